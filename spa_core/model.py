@@ -1,0 +1,164 @@
+"""A stock and its settings, checked against each other and ready to run in batches."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spa_core.arrays import Array, Span, divide, known_sum, positions
+from spa_core.back_calculation import (
+    Cohorts,
+    MeanOver,
+    Start,
+    back_calculate,
+    oldest_true_column,
+)
+from spa_core.checks import check_inside
+from spa_core.data_checks import require_complete_catch
+from spa_core.defaults import complete_settings
+from spa_core.errors import InputError
+from spa_core.settings import Settings, Treatment, given
+from spa_core.stock import Stock
+from spa_core.subset import narrow
+from spa_core.wording import cells_text
+
+
+@dataclass(frozen=True)
+class Model:
+    """`stock` is already narrowed, and `settings` have no gaps. Make one with `prepare`."""
+
+    stock: Stock
+    settings: Settings
+    assumed: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        _check_fit(self)
+
+    def updated(self, changes: dict[str, object]) -> "Model":
+        return Model(self.stock, self.settings.updated(changes))
+
+    @property
+    def treatment(self) -> Treatment:
+        return given(self.settings.oldest_age.treatment)
+
+    @property
+    def oldest(self) -> int:
+        """The column of the oldest true age."""
+        return oldest_true_column(self.treatment, len(self.stock.ages))
+
+    @property
+    def true_ages(self) -> tuple[int, ...]:
+        return self.stock.ages[: self.oldest + 1]
+
+    @property
+    def ages_used(self) -> tuple[int, ...]:
+        return self.true_ages if self.treatment == "dropped" else self.stock.ages
+
+    @property
+    def fully_recruited(self) -> Span:
+        return given(self.settings.fully_recruited)
+
+    @property
+    def partial_recruitment(self) -> Array:
+        return self._by_age(given(self.settings.last_year.partial_recruitment))
+
+    def run(self, trials: Mapping[str, ArrayLike] | None = None) -> Cohorts:
+        """Back-calculate. `trials` puts a batch of values in place of a setting, by its key."""
+        key = "m_multiplier" if self.settings.m is None else "m"
+        table = self.stock.natural_mortality if self.settings.m is None else 1.0
+        m = self._value(key, trials)[..., None, None] * given(table)
+        return back_calculate(self.stock.catch, m, self.start(trials), self.settings.equation)
+
+    def start(self, trials: Mapping[str, ArrayLike] | None = None) -> Start:
+        settings, rule = self.settings, self.settings.oldest_age
+        linked = self.treatment == "linked_plus_group"
+        ratio_mean = f_b = oldest_survivors = None
+        if linked:
+            ratio = self._value("oldest_age.plus_ratio", trials)
+        elif rule.ratio is not None:
+            ratio = self._value("oldest_age.ratio", trials)
+            ratio_mean = self.mean_over(given(rule.ages), given(rule.weighting))
+        elif rule.f is not None:
+            ratio = np.ones(())
+            f_b = self._by_year("oldest_age.f", trials)
+            f_b = f_b * self._value("oldest_age.multiplier", trials)[..., None]
+        else:
+            ratio = np.ones(())
+            oldest_survivors = self._by_year("oldest_age.survivors", trials)
+        survivors = settings.last_year.survivors
+        return Start(
+            treatment=self.treatment,
+            f_e=self._value("last_year.f", trials),
+            partial_recruitment=self._by_age(self._value("last_year.partial_recruitment", trials)),
+            fully_recruited=self.mean_over(self.fully_recruited, settings.mean_f_weighting),
+            ratio=ratio,
+            ratio_mean=ratio_mean,
+            f_b=f_b,
+            last_survivors=None if survivors is None else self._by_age(survivors),
+            oldest_survivors=oldest_survivors,
+        )
+
+    def mean_over(self, ages: Span, weighting: str) -> MeanOver:
+        return MeanOver(positions(self.stock.ages, ages), by_numbers=weighting == "numbers")
+
+    def mean_f(self, cohorts: Cohorts) -> Array:
+        """Mean F over the fully recruited ages, weighted as the settings say."""
+        over = self.mean_over(self.fully_recruited, self.settings.mean_f_weighting)
+        if self.settings.mean_f_weighting != "partial_recruitment":
+            return over.of(cohorts.n, cohorts.f)
+        f, pr = cohorts.f[..., over.columns], self.partial_recruitment[over.columns]
+        return divide(known_sum(f), (pr * ~np.isnan(f)).sum(-1))  # O'Boyle 1981, eq. 14
+
+    def _value(self, key: str, trials: Mapping[str, ArrayLike] | None) -> Array:
+        return np.asarray((trials or {}).get(key, self.settings.get(key)), dtype=float)
+
+    def _by_year(self, key: str, trials: Mapping[str, ArrayLike] | None) -> Array:
+        value = self._value(key, trials)
+        if isinstance(self.settings.get(key), tuple):
+            return value
+        return value[..., None] * np.ones(len(self.stock.years))
+
+    def _by_age(self, values: ArrayLike) -> Array:
+        """One value an age; a dropped age may have none."""
+        row = np.asarray(values, dtype=float)
+        lacking = len(self.stock.ages) - row.shape[-1]
+        return np.concatenate([row, row[..., -1:]], axis=-1) if lacking else row
+
+
+def prepare(stock: Stock, settings: Settings | None = None) -> Model:
+    """Narrow the stock, fill the gaps in the settings, and refuse what cannot be run."""
+    settings = settings or Settings()
+    used = narrow(stock, settings.subset)
+    require_complete_catch(used, settings.oldest_age.treatment == "dropped")
+    settings, assumed = complete_settings(used, settings)
+    return Model(used, settings, tuple(assumed))
+
+
+def _check_fit(model: Model) -> None:
+    stock, settings, rule = model.stock, model.settings, model.settings.oldest_age
+    if len(stock.years) < 2 or len(stock.ages) < 2:
+        raise InputError("A run needs at least two years and two ages, to follow a cohort.")
+    check_inside("fully_recruited", model.fully_recruited, model.ages_used, "ages in use")
+    if rule.ratio is not None and model.treatment != "linked_plus_group":
+        below = model.true_ages[:-1]
+        check_inside("oldest_age.ages", given(rule.ages), below or (0,), "ages below the oldest")
+    for key in ("last_year.partial_recruitment", "last_year.survivors"):
+        _check_length(settings, key, "ages", len(stock.ages), len(model.ages_used))
+    for key in ("oldest_age.f", "oldest_age.survivors"):
+        _check_length(settings, key, "years", len(stock.years))
+    if not model.partial_recruitment.any():
+        raise InputError("last_year.partial_recruitment is 0 at every age, so no cohort can start.")
+    if settings.m is None:
+        gaps = np.isnan(given(stock.natural_mortality))[:, : len(model.ages_used)]
+        if gaps.any():
+            raise InputError(
+                f"Natural mortality is missing for {cells_text(gaps, stock.years, model.ages_used)}"
+                ". Fill it in, or set one value of M for all cells."
+            )
+
+
+def _check_length(settings: Settings, key: str, noun: str, *lengths: int) -> None:
+    values = settings.get(key)
+    if isinstance(values, tuple) and len(values) not in lengths:
+        raise InputError(f"{key} has {len(values)} values, but the run has {lengths[0]} {noun}.")

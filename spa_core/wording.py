@@ -1,0 +1,42 @@
+"""Years, ages and cells as they are named in messages."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from spa_core.arrays import Mask, Span
+
+
+def span_text(span: Span) -> str:
+    return str(span[0]) if span[0] == span[1] else f"{span[0]}–{span[1]}"
+
+
+def runs_text(labels: Iterable[int]) -> str:
+    """1990, 1991, 1992 and 1995 as '1990–1992, 1995'."""
+    ordered = enumerate(sorted({int(label) for label in labels}))
+    runs = [[label for _, label in run] for _, run in groupby(ordered, lambda p: p[1] - p[0])]
+    return ", ".join(span_text((run[0], run[-1])) for run in runs)
+
+
+def ages_text(ages: Iterable[int]) -> str:
+    distinct = set(ages)
+    return f"age{'s' if len(distinct) > 1 else ''} {runs_text(distinct)}"
+
+
+def cells_text(mask: Mask, years: Sequence[int], ages: Sequence[int]) -> str:
+    """Every marked cell; years in a row with the same ages are named together."""
+    rows = [(year, np.compress(row, ages).tolist()) for year, row in zip(years, mask, strict=True)]
+    return "; ".join(
+        f"{runs_text(year for year, _ in group)}, {ages_text(marked)}"
+        for marked, group in groupby(rows, lambda row: row[1])
+        if marked
+    )
+
+
+def count_text(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def choices_text(names: Iterable[str]) -> str:
+    return ", ".join(f"'{name}'" for name in names) or "none"
