@@ -1,0 +1,1 @@
+"""What people see: charts, screens, the report and the command line."""

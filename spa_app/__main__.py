@@ -1,0 +1,3 @@
+from spa_app.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,135 @@
+"""The `spa` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, get_args
+
+from spa_core import InputError, __version__, assess
+from spa_io import AmbiguousInput, Project, ReadOptions, read_project, read_settings, read_stock
+from spa_io.options import Decimal, Orientation, Role
+from spa_io.records import nearest
+from spa_io.results import json_text, result_files, stock_description, write_files
+
+BAD_INPUT = 2
+PATH_HELP = "a file, a folder, a zip or a project"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Windows console may lack a character of a name
+            stream.reconfigure(errors="replace")
+    commands = {"inspect": _inspect, "run": _run}
+    try:
+        if words and words[0] in commands:
+            return commands[words[0]](words[1:])
+        return _dashboard(words)
+    except InputError as error:
+        advice = _flags_for(error) if isinstance(error, AmbiguousInput) else ""
+        print(f"spa: {error}{advice}", file=sys.stderr)
+        return BAD_INPUT
+
+
+def _dashboard(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="spa",
+        description="Start the SPA Workbench dashboard.",
+        epilog="Without a browser: 'spa inspect PATH' and 'spa run PATH --out DIR' (each has -h).",
+    )
+    parser.add_argument("path", nargs="?", type=Path, metavar="PATH", help=f"open {PATH_HELP}")
+    parser.add_argument("--port", type=int, metavar="N", help="default: 8501, or the next free one")
+    parser.add_argument(
+        "--host",
+        default="127.0.0.1",
+        metavar="H",
+        help="the address to listen on (default: this computer only). There is no log-in",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--version", action="version", version=f"SPA Workbench {__version__}")
+    _add_reading_flags(parser)
+    given = parser.parse_args(words)
+    project = read_project(given.path, _read_options(given)) if given.path else None
+
+    from spa_app.launcher import serve  # imports Streamlit, which the other commands never do
+
+    return serve(project, given.host, given.port, open_browser=not given.no_browser)
+
+
+def _inspect(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="spa inspect", description="Print what was read, as JSON."
+    )
+    parser.add_argument("path", type=Path, metavar="PATH", help=PATH_HELP)
+    _add_reading_flags(parser)
+    given = parser.parse_args(words)
+    print(json_text(stock_description(read_stock(given.path, _read_options(given)))), end="")
+    return 0
+
+
+def _run(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="spa run", description="Assess a stock and save the results."
+    )
+    parser.add_argument("path", type=Path, metavar="PATH", help=PATH_HELP)
+    parser.add_argument(
+        "--settings",
+        type=Path,
+        metavar="FILE",
+        help="default: the settings.toml with the data, or else settings made from the data",
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to fill")
+    _add_reading_flags(parser)
+    given = parser.parse_args(words)
+    options = _read_options(given)
+    if given.settings:
+        settings = read_settings(given.settings)
+        project = Project(stock=read_stock(given.path, options), settings=settings)
+    else:
+        project = read_project(given.path, options)
+    if given.out.resolve() == given.path.resolve():
+        raise InputError("--out is the folder of the data. Give the results a folder of their own.")
+    run = assess(project.stock, project.settings)
+    write_files(result_files(run), given.out)
+    for note in run.notes:
+        print(f"Note: {note}")
+    print(f"{run.stock.name}: F_E = {run.last_year_f:.4g}. The results are in {given.out}.")
+    return 0
+
+
+def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("when the files can be read in more than one way")
+    group.add_argument("--catch", metavar="NAME", help="the file, sheet or slot that is the catch")
+    for flag, value, text in (
+        ("--role", "ROLE", f"what a table holds: {', '.join(get_args(Role))}"),
+        ("--orientation", "WAY", "years_in_rows or ages_in_rows"),
+    ):
+        group.add_argument(flag, action="append", default=[], metavar=f"NAME={value}", help=text)
+    group.add_argument("--decimal", choices=get_args(Decimal), help="the decimal mark")
+
+
+def _read_options(given: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(
+        catch=given.catch,
+        roles=_pairs("--role", given.role, Role),
+        orientation=_pairs("--orientation", given.orientation, Orientation),
+        decimal=given.decimal,
+    )
+
+
+def _pairs(flag: str, texts: list[str], allowed: Any) -> dict[str, Any]:
+    pairs = {}
+    for text in texts:
+        name, _, value = text.rpartition("=")
+        if not name or value not in get_args(allowed):
+            advice = nearest(value, get_args(allowed))
+            raise InputError(f"{flag} takes NAME=VALUE, and '{text}' will not do. {advice}")
+        pairs[name] = value
+    return pairs
+
+
+def _flags_for(question: AmbiguousInput) -> str:
+    subject = f"{question.subject}=" if question.option == "orientation" else ""
+    flags = (f'--{question.option} "{subject}{choice}"' for choice in question.choices)
+    return f" Add {' or '.join(flags)}."

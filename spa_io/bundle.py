@@ -1,0 +1,171 @@
+"""Gather a file, a folder, a zip or several uploads into one set of named files in memory.
+
+Readers only look names up in that set, so no name in any file can reach outside it.
+"""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path, PurePosixPath
+from typing import TypeAlias
+
+from spa_core import InputError
+
+Files: TypeAlias = Mapping[str, bytes]
+
+MB = 1024 * 1024
+MAX_FILE_BYTES = 20 * MB
+MAX_TOTAL_BYTES = 100 * MB
+MAX_FILES = 5000
+NOT_DATA = re.compile(
+    r"\.(md|rmd|qmd|pdf|docx?|pptx?|png|jpe?g|gif|svg|html?|json|r|rds|rdata|py|exe|dll)$"
+    r"|^(readme|licen[cs]e|thumbs\.db|desktop\.ini)|^(\.|~\$)",
+    re.IGNORECASE,
+)
+
+
+def base_name(name: str) -> str:
+    """The last part of a path from any system."""
+    return re.split(r"[/\\]", name.strip())[-1]
+
+
+def stem(name: str) -> str:
+    return PurePosixPath(base_name(name)).stem
+
+
+def find(files: Files, name: str) -> str | None:
+    """The file that a list or stock.toml means: by its name, or its base name in any case."""
+    if name in files:
+        return name
+    wanted = base_name(name).casefold()
+    return next((known for known in files if base_name(known).casefold() == wanted), None)
+
+
+def load_path(path: Path) -> dict[str, bytes]:
+    if not path.exists():
+        raise InputError(f"There is no file or folder at {path}.")
+    if not path.is_dir():
+        return unpack([(path.name, load_file(path))])
+    found = data_files(path, "*")
+    if (path / "project.toml").exists() or not found:
+        found = data_files(path, "**/*")
+    _check_set(path.name, len(found), sum(file.stat().st_size for file in found))
+    files = [(file.relative_to(path).as_posix(), load_file(file)) for file in found]
+    # A zip beside loose files is usually an export or a backup of them.
+    return unpack([file for file in files if not _is_zip(*file)] or files)
+
+
+def data_files(folder: Path, pattern: str) -> list[Path]:
+    found = []
+    for file in folder.glob(pattern):
+        if file.is_file() and _is_data(file.relative_to(folder).as_posix()):
+            if not file.resolve().is_relative_to(folder.resolve()):
+                raise InputError(f"{file.name} is a link that leads out of its folder. Copy it in.")
+            found.append(file)
+            _check_set(folder.name, len(found), 0)
+    return sorted(found)
+
+
+def load_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    _check_file(path.name, len(data))
+    return data
+
+
+def unpack(uploads: Iterable[tuple[str, bytes]]) -> dict[str, bytes]:
+    """The files themselves, and the members of any zip among them."""
+    files: dict[str, bytes] = {}
+    for name, data in uploads:
+        _check_file(name, len(data))
+        members = _without_top_folder(unzip(name, data)) if _is_zip(name, data) else {name: data}
+        for member, content in members.items():
+            if files.setdefault(member, content) != content:
+                raise InputError(f"Two different files are named {member}. Remove or rename one.")
+        _check_set("The set", len(files), sum(map(len, files.values())))
+    return files
+
+
+def unzip(name: str, data: bytes, everything: bool = False) -> dict[str, bytes]:
+    """A zip's data files. Sizes are checked first, and no member is read past its stated size."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [info for info in archive.infolist() if not info.is_dir()]
+            _check_set(name, len(members), sum(info.file_size for info in members))
+            files = {}
+            for info in members:
+                if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise InputError(f"{name} uses an unusual compression. Zip it again plainly.")
+                member = _inside(info.filename)
+                if everything or _is_data(member):
+                    if member in files:
+                        raise InputError(f"{name} holds two files named {member}.")
+                    with archive.open(info) as stream:
+                        files[member] = stream.read(info.file_size + 1)
+            return files
+    except InputError:
+        raise
+    except Exception as error:  # zipfile and zlib raise a dozen kinds on damaged input
+        raise InputError(f"{name} is damaged, or locked with a password.") from error
+
+
+def zipped(files: Files) -> bytes:
+    """A zip that depends on the files alone, not on the time or the system."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in files.items():
+            info = zipfile.ZipInfo(name)
+            info.create_system, info.external_attr = 3, 0o644 << 16
+            archive.writestr(info, data, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def under(files: Files, folder: str) -> dict[str, bytes]:
+    prefix = f"{folder}/"
+    return {name.removeprefix(prefix): d for name, d in files.items() if name.startswith(prefix)}
+
+
+def _is_zip(name: str, data: bytes) -> bool:
+    """Whether this is an archive of files. A workbook is a zip too, but names its parts in XML."""
+    if name.lower().endswith((".xlsx", ".xlsm", ".xls", ".ods")):
+        return False
+    return name.lower().endswith(".zip") or (
+        data.startswith(b"PK\x03\x04") and b"[Content_Types].xml" not in data
+    )
+
+
+def _is_data(name: str) -> bool:
+    *folders, last = name.split("/")
+    hidden = any(folder.startswith((".", "__MACOSX")) for folder in folders)
+    return not hidden and not NOT_DATA.search(last)
+
+
+def _inside(name: str) -> str:
+    return "/".join(part for part in re.split(r"[/\\]", name) if part not in ("", ".", ".."))
+
+
+def _without_top_folder(files: dict[str, bytes]) -> dict[str, bytes]:
+    while len(tops := {name.partition("/")[:2] for name in files}) == 1:
+        top, slash = tops.pop()
+        if not slash:
+            break
+        files = under(files, top)
+    return files
+
+
+def _check_file(name: str, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{name} is larger than the limit of {MAX_FILE_BYTES // MB} MB a file.")
+
+
+def _check_set(name: str, count: int, size: int) -> None:
+    if count > MAX_FILES:
+        raise InputError(f"{name} holds more than the limit of {MAX_FILES:,} files.")
+    if size > MAX_TOTAL_BYTES:
+        raise InputError(
+            f"{name} unpacks to {size / MB:,.0f} MB; the limit is {MAX_TOTAL_BYTES // MB} MB."
+        )

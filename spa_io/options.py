@@ -1,0 +1,71 @@
+"""The user's answers about how to read a set of files, and the error that asks for one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from spa_core import InputError
+
+Orientation: TypeAlias = Literal["years_in_rows", "ages_in_rows"]
+Decimal: TypeAlias = Literal["point", "comma"]
+Role: TypeAlias = Literal[
+    "catch",
+    "discards",
+    "catch_weight",
+    "discard_weight",
+    "stock_weight",
+    "natural_mortality",
+    "maturity",
+    "prop_f",
+    "prop_m",
+    "landings",
+    "effort",
+    "cpue",
+    "index",
+    "age_length",
+    "gear_catch",
+    "gear_selection",
+    "true_n",
+    "true_f",
+    "unused",
+]
+
+ROLE_TITLES: dict[Role, str] = {
+    "catch": "Catch at age",
+    "discards": "Discards, added to the catch",
+    "catch_weight": "Catch weights",
+    "discard_weight": "Discard weights",
+    "stock_weight": "Stock weights",
+    "natural_mortality": "Natural mortality",
+    "maturity": "Maturity",
+    "prop_f": "Share of F before spawning",
+    "prop_m": "Share of M before spawning",
+    "landings": "Landings in weight",
+    "effort": "Effort",
+    "cpue": "CPUE",
+    "index": "Index of abundance",
+    "age_length": "Age-length samples",
+    "gear_catch": "Catch by gear",
+    "gear_selection": "Selection by gear",
+    "true_n": "True N (simulated)",
+    "true_f": "True F (simulated)",
+    "unused": "Not used",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """`roles` and `orientation` are keyed by the name of a file, a sheet or a slot."""
+
+    catch: str | None = None
+    roles: Mapping[str, Role] = field(default_factory=dict)
+    orientation: Mapping[str, Orientation] = field(default_factory=dict)
+    decimal: Decimal | None = None
+
+
+class AmbiguousInput(InputError):
+    """Two readings are possible. `option` is the field of ReadOptions that settles it."""
+
+    def __init__(self, message: str, option: str, subject: str, choices: Sequence[str]) -> None:
+        super().__init__(message)
+        self.option, self.subject, self.choices = option, subject, tuple(choices)

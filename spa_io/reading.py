@@ -1,0 +1,73 @@
+"""From files to a stock: the one way in, for the dashboard, the command line and Python."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from spa_core import InputError, Settings, Stock
+from spa_io.assembly import stock_from_catch, with_parts
+from spa_io.bundle import Files, data_files, find, load_file, load_path, stem
+from spa_io.casting import cast
+from spa_io.discovery import find_parts
+from spa_io.lowestoft import listed_names
+from spa_io.options import ReadOptions
+from spa_io.part import Part
+from spa_io.settings_file import SETTINGS_FILE, parse_settings
+from spa_io.stock_file import STOCK_FILE, StockFile, parse_stock_file, with_described_indices
+from spa_io.text import lines_of
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a set of files gave. `parts` are all its tables, each with the role it was given."""
+
+    stock: Stock
+    parts: list[Part]
+
+
+def list_parts(files: Files, options: ReadOptions) -> list[Part]:
+    if not files:
+        raise InputError("There are no data files to read.")
+    parts = find_parts(files, options)
+    if STOCK_FILE in files:
+        return with_described_indices(parts, parse_stock_file(files[STOCK_FILE]), files)
+    return parts
+
+
+def read_files(
+    files: Files, options: ReadOptions, name: str = "", base: Stock | None = None
+) -> Reading:
+    """Read a stock. Files that hold no catch are added to `base`, if there is one."""
+    return read_parts(list_parts(files, options), files, options, name, base)
+
+
+def read_parts(
+    found: list[Part], files: Files, options: ReadOptions, name: str, base: Stock | None
+) -> Reading:
+    parts, notes = cast(found, options, need_catch=base is None)
+    catch = next((part for part in parts if part.role == "catch"), None)
+    if catch is not None:
+        description = parse_stock_file(files[STOCK_FILE]) if STOCK_FILE in files else StockFile()
+        base = stock_from_catch(parts, description, name or stem(catch.file))
+    assert base is not None
+    stock = with_parts(base, parts)
+    return Reading(replace(stock, notes=(*stock.notes, *notes)), parts)
+
+
+def settings_in(files: Files) -> Settings | None:
+    return parse_settings(SETTINGS_FILE, files[SETTINGS_FILE]) if SETTINGS_FILE in files else None
+
+
+def files_at(path: Path) -> dict[str, bytes]:
+    """The files at a path. A stock.toml or a Lowestoft list brings those beside it that it means."""
+    if path.name in (STOCK_FILE, "project.toml") and path.is_file():
+        return load_path(path.parent)
+    files = load_path(path)
+    if path.is_file() and list(files) == [path.name] and path.stat().st_size < 10_000:
+        try:
+            names = listed_names(lines_of(path.name, files[path.name])) or []
+        except InputError:
+            names = []  # the reader will say what is wrong with it
+        beside = {file.name: b"" for file in data_files(path.parent, "*")} if names else {}
+        for listed in filter(None, (find(beside, name) for name in names)):
+            files[listed] = load_file(path.parent / listed)
+    return files

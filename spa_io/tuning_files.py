@@ -1,0 +1,148 @@
+"""Lowestoft tuning files and ICA biomass index files."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from spa_core import InputError
+from spa_core.arrays import divide, positive
+from spa_core.checks import check_count
+from spa_core.index import IndexUnit
+from spa_io.free_format import declared, leading_values, row_values, tokens, whole_numbers
+from spa_io.lowestoft import body_lines, title_of
+from spa_io.naming import words
+from spa_io.numerals import Cell
+from spa_io.part import Evidence, IndexFacts, Part
+from spa_io.table import Key, Table, table_from_cells
+
+ALL_AGES = [-1, -1]  # SAM's mark for one biomass a year
+NAMED_AGES = re.compile(r" \[(\w+), ages (\d+)-(\d+)\]$")  # how our own export describes such a one
+
+
+def is_tuning_file(lines: Sequence[str]) -> bool:
+    body = _lines(lines[:40])
+    counted = len(body) > 5 and len(leading_values(tokens(body[1]))) == 1
+    return counted and whole_numbers(body[1]) > [100] and _starts_fleet(body, 2)
+
+
+def fleet_parts(file: str, lines: Sequence[str]) -> list[Part]:
+    """Fleets are found by their headers, because the declared count can be wrong."""
+    body = _lines(lines)
+    starts = [i for i in range(2, len(body)) if _starts_fleet(body, i)]
+    check_count(file, len(starts), "indices")
+    count = whole_numbers(body[1])[0] - 100
+    miscount = (f"{file} declares {count} fleets and holds {len(starts)}.",) * (
+        count != len(starts)
+    )
+    parts = []
+    for begin, end in pairwise([*starts, len(body)]):
+        name = title_of([body[begin]]).lstrip("# ")
+        source = f"{file}: {NAMED_AGES.sub('', name)}"
+        try:
+            table, facts = _fleet(source, name, body[begin + 1 : end], miscount)
+            parts.append(_index_part(source, file, table, facts))
+        except InputError as problem:
+            parts.append(Part(name=source, file=file, role="index", problem=problem))
+    return parts
+
+
+def is_ica_file(lines: Sequence[str]) -> bool:
+    body = body_lines(lines[:40])
+    if len(body) < 4 or len(whole_numbers(body[1])) != 3:
+        return False
+    return re.match(r"""\s*['"]year['"]""", body[2], re.IGNORECASE) is not None
+
+
+def ica_parts(file: str, lines: Sequence[str]) -> list[Part]:
+    """Rows are counted, because the declared number is usually wrong."""
+    body = body_lines(lines)
+    names = re.findall(r"""['"]([^'"]*)['"]""", body[2])
+    check_count(file, len(names) - 2, "indices")
+    skipped = whole_numbers(body[1])[2] - 1
+    rows = [(whole_numbers(line)[0], tokens(line)) for line in body[3:] if whole_numbers(line)]
+    parts = []
+    for column, name in enumerate(names):
+        if column in (0, skipped):
+            continue
+        source = f"{file}: {name}"
+        cells: dict[Key, Cell] = {}
+        for year, row in rows:
+            if (year, None) in cells:
+                raise InputError(f"{file}: year {year} appears twice. Remove or correct one.")
+            cells[year, None] = row[column] if column < len(row) else ""
+        table = table_from_cells(source, cells, "point")
+        table = Table(values=positive(table.values), years=table.years)
+        # ICA relates these series to spawning biomass.
+        parts.append(
+            _index_part(source, file, table, IndexFacts(name=name, unit="spawning_biomass"))
+        )
+    return parts
+
+
+def _index_part(source: str, file: str, table: Table, facts: IndexFacts) -> Part:
+    return Part(
+        name=source, file=file, role="index", evidence=Evidence.LISTED, table=table, index=facts
+    )
+
+
+def _lines(lines: Sequence[str]) -> list[str]:
+    """SAM lets a fleet's name start with #, so only blank lines go."""
+    kept = [line for line in lines[1:] if line.strip(" \t,;")]
+    return (
+        kept if not lines[0].strip() and kept and not whole_numbers(kept[0]) else [lines[0], *kept]
+    )
+
+
+def _starts_fleet(body: Sequence[str], i: int) -> bool:
+    if i + 3 >= len(body) or leading_values(tokens(body[i]))[1:]:
+        return False
+    years, codes, ages = (leading_values(tokens(line)) for line in body[i + 1 : i + 4])
+    return len(years) == 2 and len(codes) == 4 and len(ages) in (2, 3)
+
+
+def _fleet(
+    source: str, name: str, lines: Sequence[str], notes: tuple[str, ...]
+) -> tuple[Table, IndexFacts]:
+    years = declared(source, whole_numbers(lines[0]), "years")
+    start, end = row_values(source, tokens(lines[1])[2:], None, [None, None])
+    yearly = whole_numbers(lines[2])[:1] == ALL_AGES[:1]
+    ages = None if yearly else declared(source, whole_numbers(lines[2]), "ages")
+    columns = [None, *(ages or [None])]
+    rows = [tokens(line) for line in lines[3:] if leading_values(tokens(line))][: len(years)]
+    values = np.full((len(years), len(columns)), np.nan)
+    for i, row in enumerate(rows):
+        values[i] = row_values(source, row, years[i], columns)
+    if len(rows) < len(years):
+        notes += (f"{source} declares {len(years)} years and holds {len(rows)}.",)
+    if any(len(leading_values(row)) > len(columns) for row in rows):
+        notes += (f"{source} has more values in a row than ages. The first are read.",)
+    effort = positive(values[:, 0])
+    rates = divide(np.where(values[:, 1:] < 0, np.nan, values[:, 1:]), effort[:, None])
+    unit, span = _unit(name, yearly), None
+    if described := NAMED_AGES.search(name):
+        name, unit = name[: described.start()], described[1]  # type: ignore[assignment]
+        span = (int(described[2]), int(described[3]))
+    elif ages and len(ages) > 2 and (rates == rates[:, :1])[rates[:, 0] > 0].all() and rates.any():
+        notes += (f"{source} repeats one value across its ages, and is read as one value a year.",)
+        span, ages = (ages[0], ages[-1]), None
+    varies = len(set(effort[effort > 0])) > 1
+    facts = IndexFacts(
+        name=name,
+        ages=span,
+        unit=unit,
+        timing=(float(start), float(end)),
+        effort=effort if varies else None,
+    )
+    return Table(values=rates if ages else rates[:, 0], years=years, ages=ages, notes=notes), facts
+
+
+def _unit(name: str, yearly: bool) -> IndexUnit | None:
+    """Only the name tells biomass from numbers."""
+    text = words(name)
+    if yearly and re.search(r"\bssb|spawn|\begg|larva", text):
+        return "spawning_biomass"
+    if re.search(r"exploitable|fishable", text):
+        return "fishable_biomass"
+    return "biomass" if "biomass" in text else None
