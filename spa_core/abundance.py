@@ -4,7 +4,6 @@ import numpy as np
 
 from spa_core.arrays import Array, positive, relabel, scaled_to_one
 from spa_core.back_calculation import Cohorts
-from spa_core.catch_equation import mean_alive
 from spa_core.errors import InputError
 from spa_core.index import Index, IndexUnit
 from spa_core.stock import Stock
@@ -27,7 +26,7 @@ def abundance(stock: Stock, cohorts: Cohorts, index: Index, timing: tuple[float,
     """The stock by year and age in the index's unit, averaged over a part of the year."""
     if lacking := lacking_for(stock, index.unit):
         raise InputError(f"Index '{index.name}' is a biomass, and the stock has no {lacking}.")
-    alive = cohorts.n * mean_alive(cohorts.z, *timing)
+    alive = cohorts.alive(*timing)
     if index.unit == "numbers":
         return alive
     if index.unit == "fishable_biomass":

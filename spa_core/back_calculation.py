@@ -7,11 +7,14 @@ import numpy as np
 from spa_core.arrays import Array, Mask, known_mean, positive
 from spa_core.catch_equation import (
     STEPS,
+    Equation,
     linked_step,
     numbers_fishing_complete,
     numbers_from_catch,
+    numbers_from_pulse,
+    share_alive,
 )
-from spa_core.settings import Equation, Treatment
+from spa_core.settings import Treatment
 
 
 @dataclass(frozen=True)
@@ -36,17 +39,28 @@ class Start:
     ratio: Array  # none: F_B over mean F; or, if linked, plus-group F over F of the age below
     ratio_mean: MeanOver | None = None
     f_b: Array | None = None  # year
+    last_f: Array | None = None  # age; in place of F_E × PR
     last_survivors: Array | None = None  # age; NaN leaves that age to F_E × PR
-    oldest_survivors: Array | None = None  # year
+    oldest_survivors: Array | None = None  # year; NaN only where that age has no catch
 
 
 @dataclass(frozen=True)
 class Cohorts:
-    """N on 1 January, F and M, as (..., year, age). NaN is not estimated."""
+    """N on 1 January, F and M, as (..., year, age). NaN is not estimated.
+
+    `timing` is when in the year a seasonal fishery takes the catch.
+    """
 
     n: Array
     f: Array
     m: Array
+    timing: Array | None = None
+
+    def alive(self, start: float, end: float) -> Array:
+        """Mean numbers between two fractions of the year."""
+        if end == 0:
+            return self.n
+        return self.n * share_alive(self.f, self.m, self.timing, start, end)
 
     @property
     def z(self) -> Array:
@@ -55,6 +69,13 @@ class Cohorts:
 
 def oldest_true_column(treatment: Treatment, ages: int) -> int:
     return ages - (1 if treatment in ("true_age", "fishing_complete") else 2)
+
+
+def used_once(treatment: Treatment) -> Treatment:
+    """The nearest treatment for a method that sets F at the oldest true age itself."""
+    if treatment == "linked_plus_group":
+        return "plus_group"
+    return "true_age" if treatment == "fishing_complete" else treatment
 
 
 def after_last_catch(catch: Array, start: Start) -> Mask:
@@ -66,13 +87,16 @@ def after_last_catch(catch: Array, start: Start) -> Mask:
         return spent
     if start.last_survivors is not None:
         own = oldest + (start.treatment == "linked_plus_group")  # else F_B starts the oldest age
-        unknown = np.isnan(start.last_survivors).reshape(-1, catch.shape[-1]).all(axis=0)
-        spent[..., -1, :own] &= unknown[:own]
+        spent[..., -1, :own] &= _never_given(start.last_survivors)[:own]
     if start.oldest_survivors is not None:
-        spent[..., oldest] = False
+        spent[..., oldest] &= _never_given(start.oldest_survivors)
     for age in reversed(range(oldest)):
         spent[..., :-1, age] &= spent[..., 1:, age + 1]
     return spent
+
+
+def _never_given(survivors: Array) -> Mask:
+    return np.asarray(np.isnan(survivors).reshape(-1, survivors.shape[-1]).all(axis=0))
 
 
 def last_catch_cells(catch: Array, spent: Mask) -> Mask:
@@ -96,7 +120,13 @@ class _Pass:
 
     def __init__(self, catch: Array, m: Array, start: Start, equation: Equation) -> None:
         years, ages = catch.shape[-2:]
-        rows = (start.partial_recruitment, start.f_b, start.last_survivors, start.oldest_survivors)
+        rows = (
+            start.partial_recruitment,
+            start.f_b,
+            start.last_f,
+            start.last_survivors,
+            start.oldest_survivors,
+        )
         batch = np.broadcast_shapes(
             catch.shape[:-2],
             m.shape[:-2],
@@ -110,6 +140,7 @@ class _Pass:
             for table in (catch, m, spent, last_catch_cells(catch, spent))
         )
         self.n, self.f = np.full((2, years, *batch, ages), np.nan)
+        self.numbers = numbers_from_pulse if equation == "pulse" else numbers_from_catch
         self.start, self.equation, self.step = start, equation, STEPS[equation]
         self.oldest = oldest_true_column(start.treatment, ages)
         self.linked = start.treatment == "linked_plus_group"
@@ -137,8 +168,12 @@ class _Pass:
 
     def _start_last_year(self) -> None:
         start, catch, m = self.start, self.catch[-1], self.m[-1]
-        f = start.f_e[..., None] * start.partial_recruitment
-        n = numbers_from_catch(catch, f, m)
+        f = (
+            start.f_e[..., None] * start.partial_recruitment
+            if start.last_f is None
+            else start.last_f
+        )
+        n = self.numbers(catch, f, m)
         if start.last_survivors is not None:
             n_stepped, f_stepped = self.step(catch, start.last_survivors, m)
             unknown = np.isnan(start.last_survivors)
@@ -166,16 +201,15 @@ class _Pass:
             return
         catch, m = self.catch[year, ..., column], self.m[year, ..., column]
         n, f = self.step(catch, start.oldest_survivors[..., year], m)
-        self._start_oldest(year, f)
+        below = self.f[year, ..., max(column - 1, 0)]
+        self._start_oldest(year, np.where(f > 0, f, below))  # F of 0 cannot start a plus group
         self.n[year, ..., column], self.f[year, ..., column] = n, f
 
     def _start_oldest(self, year: int, f_b: Array) -> None:
         """The oldest true age, and a plus group that is used once at the same F (section 3.1)."""
         treatment = self.start.treatment
         columns = slice(self.oldest, None if treatment == "plus_group" else self.oldest + 1)
-        numbers = (
-            numbers_fishing_complete if treatment == "fishing_complete" else numbers_from_catch
-        )
+        numbers = numbers_fishing_complete if treatment == "fishing_complete" else self.numbers
         f = np.asarray(f_b)[..., None]
         n = numbers(self.catch[year, ..., columns], f, self.m[year, ..., columns])
         self.n[year, ..., columns], self.f[year, ..., columns] = n, np.where(np.isnan(n), n, f)
@@ -208,7 +242,7 @@ class _Pass:
         return np.where(mean > 0, mean, self.start.f_e)
 
     def _fill(self, year: int, cells: Mask, f: Array) -> None:
-        n = numbers_from_catch(self.catch[year], f, self.m[year])
+        n = self.numbers(self.catch[year], f, self.m[year])
         n, f = np.where(cells, n, self.n[year]), np.where(cells, f, self.f[year])
         self._store(year, slice(None), n, f)
 

@@ -1,13 +1,14 @@
 """The catch equation, and the steps back along a cohort that follow from it."""
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from spa_core.arrays import Array, divide
-from spa_core.settings import Equation
 
+# "pulse" is Pope's step with starting cells to match: all the catch is taken at mid-year.
+Equation: TypeAlias = Literal["pope", "exact", "pulse"]
 Step: TypeAlias = Callable[[Array, Array, Array], tuple[Array, Array]]
 
 TOLERANCE = 1e-13
@@ -25,12 +26,36 @@ def numbers_from_catch(catch: Array, f: Array, m: Array) -> Array:
     return divide(catch, f * mean_alive(f + m))
 
 
+def share_caught(f: Array, m: Array, timing: Array | None = None) -> Array:
+    """Catch over N: fished all year, or at one fraction of it (Ulltang 1977, section 5)."""
+    return f * mean_alive(f + m) if timing is None else np.exp(-timing * m) * -np.expm1(-f)
+
+
+def numbers_from_pulse(catch: Array, f: Array, m: Array) -> Array:
+    """Numbers on 1 January that yield `catch` at mid-year."""
+    return divide(catch * np.exp(m / 2), -np.expm1(-f))
+
+
+def share_alive(
+    f: Array, m: Array, timing: Array | None, start: Array | float, end: Array | float
+) -> Array:
+    """`mean_alive`, also for a fishery that takes its whole catch at `timing`."""
+    if timing is None:
+        return mean_alive(f + m, start, end)
+    cut = np.clip(timing, start, end)
+    before = np.where(
+        end > start, divide(cut - start, end - start), (start <= timing) & (start < 1)
+    )
+    after = (1 - before) * np.exp(-f) * mean_alive(m, cut, end)
+    return before * mean_alive(m, start, cut) + after
+
+
 def numbers_fishing_complete(catch: Array, f: Array, m: Array) -> Array:
     """The same when `catch` holds all later catches of the cohort too (O'Boyle 1981, eq. 9)."""
     return divide(catch * (f + m), f)
 
 
-def mean_alive(z: Array, start: float = 0.0, end: float = 1.0) -> Array:
+def mean_alive(z: Array, start: Array | float = 0.0, end: Array | float = 1.0) -> Array:
     """The mean share of 1 January's fish alive between two fractions of the year."""
     during = z * (end - start) + TINY
     return np.exp(-z * start) * -np.expm1(-during) / during
@@ -59,7 +84,7 @@ def exact_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
     return survivors * np.exp(f + m), f
 
 
-STEPS: dict[Equation, Step] = {"pope": pope_step, "exact": exact_step}
+STEPS: dict[Equation, Step] = {"pope": pope_step, "exact": exact_step, "pulse": pope_step}
 
 
 def linked_step(
@@ -70,7 +95,7 @@ def linked_step(
     The last axis of `catch` and `m` is those two ages. Log survivors are convex and falling in F,
     so Newton's method converges once F is kept positive.
     """
-    per_survivor = _pope_catch_per_survivor if equation == "pope" else _exact_catch_per_survivor
+    per_survivor = _exact_catch_per_survivor if equation == "exact" else _pope_catch_per_survivor
     share = np.stack(np.broadcast_arrays(1.0, plus_ratio), axis=-1)
     f = np.log1p((catch / share * np.exp(-m / 2)).sum(-1) / survivors)
     f = np.where(f > 0, f, np.nan)

@@ -15,6 +15,7 @@ MAX_AGES = 100
 MAX_INDICES = 200
 MAX_F = 10.0
 MAX_M = 5.0
+MAX_RATIO = 10.0
 MAX_VALUE = 1e30  # keeps sums of squares far from overflow
 
 

@@ -31,12 +31,12 @@ class Decision:
 
 def flat_settings(record: Any, prefix: str = "") -> dict[str, Any]:
     """Every setting that has a value, under its key as a settings file spells it."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for field in fields(record):
         value = getattr(record, field.name)
         if is_dataclass(value):
             flat |= flat_settings(value, f"{prefix}{field.name}.")
-        elif value not in (None, ()):
+        elif value not in (None, (), {}):
             flat[prefix + field.name] = value
     return flat
 
@@ -53,6 +53,10 @@ def changed_settings(before: Settings, after: Settings) -> tuple[Change, ...]:
 def value_text(value: object) -> str:
     if isinstance(value, tuple):
         return ", ".join(map(value_text, value))
+    if is_dataclass(value):
+        value = flat_settings(value)
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {value_text(item)}" for key, item in value.items())
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

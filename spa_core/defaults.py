@@ -9,7 +9,7 @@ from spa_core.back_calculation import oldest_true_column
 from spa_core.catch_equation import numbers_from_catch, pope_step
 from spa_core.errors import InputError
 from spa_core.line import fit_line
-from spa_core.settings import Settings, Treatment, given
+from spa_core.settings import Settings, given
 from spa_core.stock import Stock
 from spa_core.wording import span_text
 
@@ -26,7 +26,13 @@ def complete_settings(stock: Stock, settings: Settings) -> tuple[Settings, list[
             raise InputError("m_multiplier is set, but the stock has no table of M. Set m instead.")
         settings = settings.updated({"m": USUAL_M})
         assumed.append(f"M = {USUAL_M}, a convention, since the stock has no table of M")
-    treatment = settings.oldest_age.treatment or _usual_treatment(stock)
+    method = settings.fit.method if settings.fit else None
+    treatment = settings.oldest_age.treatment or ("plus_group" if stock.plus_group else "true_age")
+    if settings.oldest_age.treatment is None and not stock.plus_group and _looks_lumped(stock):
+        treatment = "plus_group"
+        assumed.append(
+            f"age {stock.ages[-1]} is a plus group, as its catch exceeds the age below's"
+        )
     oldest = stock.ages[max(oldest_true_column(treatment, len(stock.ages)), 0)]
     changes: dict[str, Any] = {"oldest_age.treatment": treatment}
     full = settings.fully_recruited
@@ -38,21 +44,17 @@ def complete_settings(stock: Stock, settings: Settings) -> tuple[Settings, list[
         f_curve, pr = _from_catch_curve(stock, settings, full, oldest)
         if f_e is None:
             f_e = changes["last_year.f"] = f_curve
-            assumed.append(f"F_E = {f_e}, from the slope of the recent catch curve")
+            if method is None:
+                assumed.append(f"F_E = {f_e}, from the slope of the recent catch curve")
         if settings.last_year.partial_recruitment is None:
             changes["last_year.partial_recruitment"] = pr
-            assumed.append("PR from the rising limb of the recent catch curve")
+            if method in (None, "regression", "least_squares"):
+                assumed.append("PR from the rising limb of the recent catch curve")
     if treatment != "linked_plus_group":
-        changes |= _oldest_age_rule(stock, settings, full, oldest, f_e, assumed)
-    notes = [f"Starting guesses, not yet tuned: {'; '.join(assumed)}."] if assumed else []
+        told = [] if method in ("xsa", "separable") else assumed  # they have rules of their own
+        changes |= _oldest_age_rule(stock, settings, full, oldest, f_e, told)
+    notes = [f"Assumed, for want of a setting: {'; '.join(assumed)}."] if assumed else []
     return settings.updated(changes), notes
-
-
-def natural_mortality(stock: Stock, settings: Settings) -> Array:
-    """M by year and age."""
-    if settings.m is not None:
-        return np.full(stock.catch.shape, float(settings.m))
-    return given(stock.natural_mortality) * settings.m_multiplier
 
 
 def ages_below_oldest(stock: Stock, full: Span, oldest: int) -> Span | None:
@@ -61,8 +63,10 @@ def ages_below_oldest(stock: Stock, full: Span, oldest: int) -> Span | None:
     return overlap(full, below) or overlap((oldest - 1, oldest - 1), below)
 
 
-def _usual_treatment(stock: Stock) -> Treatment:
-    return "plus_group" if stock.plus_group else "true_age"
+def _looks_lumped(stock: Stock) -> bool:
+    """Past the peak of the catch curve, only a plus group holds more than the age below it."""
+    total = np.nansum(stock.catch, axis=0)
+    return len(total) > 3 and bool(total[-2] < min(total[-1], total[-3]))
 
 
 def _oldest_age_rule(
@@ -71,7 +75,8 @@ def _oldest_age_rule(
     rule = settings.oldest_age
     if rule.f is not None or rule.survivors is not None:
         return {}
-    ages = rule.ages or ages_below_oldest(stock, full, oldest)
+    usual_ages = full if rule.ratio is not None else (oldest - 3, oldest - 1)
+    ages = rule.ages or ages_below_oldest(stock, usual_ages, oldest)
     if ages is None:
         if rule.ratio is not None:
             raise InputError("oldest_age.ratio needs an age below the oldest. Give oldest_age.f.")
@@ -103,7 +108,12 @@ def _from_catch_curve(
 ) -> tuple[float, tuple[float, ...]]:
     """F_E and PR from the recent mean catch, read as if it were one cohort."""
     curve = _recent_catch_curve(stock)
-    m = np.nan_to_num(known_mean(natural_mortality(stock, settings), axis=0), nan=USUAL_M)
+    table = (
+        np.full(stock.catch.shape, settings.m)
+        if settings.m is not None
+        else stock.natural_mortality
+    )
+    m = np.nan_to_num(known_mean(given(table), axis=0) * settings.m_multiplier, nan=USUAL_M)
     first = min(max(full[0], stock.ages[0]), oldest)
     limb = positions(stock.ages, (first, oldest))
     if limb.stop - limb.start < 3:

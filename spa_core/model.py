@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spa_core.arrays import Array, Span, divide, known_sum, positions
+from spa_core.arrays import Array, Span, divide, known_sum, positions, positive
 from spa_core.back_calculation import (
     Cohorts,
     MeanOver,
@@ -18,10 +19,23 @@ from spa_core.checks import check_inside
 from spa_core.data_checks import require_complete_catch
 from spa_core.defaults import complete_settings
 from spa_core.errors import InputError
+from spa_core.seasons import check_seasons, run_by_season, seasonal_run
 from spa_core.settings import Settings, Treatment, given
 from spa_core.stock import Stock
 from spa_core.subset import narrow
 from spa_core.wording import cells_text
+
+Trials: TypeAlias = Mapping[str, ArrayLike]
+
+# The settings that may be lists with one value an age, or one a year.
+BY_AGE = (
+    "last_year.partial_recruitment",
+    "last_year.survivors",
+    "m_age_factors",
+    "emigration",
+    "second_area.partial_recruitment",
+)
+BY_YEAR = ("oldest_age.f", "oldest_age.survivors", "m_year_factors", "second_area.oldest_f")
 
 
 @dataclass(frozen=True)
@@ -61,16 +75,63 @@ class Model:
 
     @property
     def partial_recruitment(self) -> Array:
-        return self._by_age(given(self.settings.last_year.partial_recruitment))
+        return self.by_age(given(self.settings.last_year.partial_recruitment))
 
-    def run(self, trials: Mapping[str, ArrayLike] | None = None) -> Cohorts:
-        """Back-calculate. `trials` puts a batch of values in place of a setting, by its key."""
-        key = "m_multiplier" if self.settings.m is None else "m"
-        table = self.stock.natural_mortality if self.settings.m is None else 1.0
-        m = self._value(key, trials)[..., None, None] * given(table)
-        return back_calculate(self.stock.catch, m, self.start(trials), self.settings.equation)
+    def run(self, trials: Trials | None = None) -> Cohorts:
+        """Back-calculate. `trials` puts batches of values in place of settings, by their keys.
 
-    def start(self, trials: Mapping[str, ArrayLike] | None = None) -> Start:
+        Two more keys are known: "catch", and "m_scale", which multiplies the table of M.
+        """
+        return self.run_from(self.start(trials), trials)
+
+    def run_from(self, start: Start, trials: Trials | None = None) -> Cohorts:
+        catch, m, equation = self.catch(trials), self.m(trials), self.settings.equation
+        if equation == "seasonal":
+            return seasonal_run(catch, m, start, np.asarray(self.settings.catch_timing))
+        if equation == "by_season":
+            return run_by_season(catch, m, start, given(self.stock.season_catch))
+        return back_calculate(catch, m, start, equation)
+
+    def catch(self, trials: Trials | None = None) -> Array:
+        return np.asarray((trials or {}).get("catch", self.stock.catch), dtype=float)
+
+    def m(self, trials: Trials | None = None) -> Array:
+        """All losses but fishing, by year and age: M, and any emigration."""
+        settings = self.settings
+        if settings.m is None:
+            m = self._value("m_multiplier", trials)[..., None, None] * given(
+                self.stock.natural_mortality
+            )
+        else:
+            m = self._value("m", trials)[..., None, None] * np.ones(self.stock.catch.shape)
+        if trials and "m_scale" in trials:
+            m = m * np.asarray(trials["m_scale"])
+        if settings.m_age_factors is not None:
+            m = m * self.by_age(settings.m_age_factors)
+        if settings.m_year_factors is not None:
+            m = m * np.array(settings.m_year_factors)[:, None]
+        return m if settings.emigration is None else m + self.by_age(settings.emigration)
+
+    @property
+    def m_key(self) -> str:
+        """The setting that moves M."""
+        return "m_multiplier" if self.settings.m is None else "m"
+
+    @property
+    def f_b_key(self) -> str | None:
+        """The setting that moves F_B, unless assumed survivors stand in for it."""
+        rule = self.settings.oldest_age
+        if self.treatment == "linked_plus_group":
+            return "oldest_age.plus_ratio"
+        if rule.f is not None:
+            return "oldest_age.multiplier" if isinstance(rule.f, tuple) else "oldest_age.f"
+        return None if rule.ratio is None else "oldest_age.ratio"
+
+    @property
+    def has_plus_group(self) -> bool:
+        return self.treatment in ("plus_group", "linked_plus_group")
+
+    def start(self, trials: Trials | None = None) -> Start:
         settings, rule = self.settings, self.settings.oldest_age
         linked = self.treatment == "linked_plus_group"
         ratio_mean = f_b = oldest_survivors = None
@@ -90,12 +151,12 @@ class Model:
         return Start(
             treatment=self.treatment,
             f_e=self._value("last_year.f", trials),
-            partial_recruitment=self._by_age(self._value("last_year.partial_recruitment", trials)),
+            partial_recruitment=self.by_age(self._value("last_year.partial_recruitment", trials)),
             fully_recruited=self.mean_over(self.fully_recruited, settings.mean_f_weighting),
             ratio=ratio,
             ratio_mean=ratio_mean,
             f_b=f_b,
-            last_survivors=None if survivors is None else self._by_age(survivors),
+            last_survivors=None if survivors is None else positive(self.by_age(survivors)),
             oldest_survivors=oldest_survivors,
         )
 
@@ -110,17 +171,17 @@ class Model:
         f, pr = cohorts.f[..., over.columns], self.partial_recruitment[over.columns]
         return divide(known_sum(f), (pr * ~np.isnan(f)).sum(-1))  # O'Boyle 1981, eq. 14
 
-    def _value(self, key: str, trials: Mapping[str, ArrayLike] | None) -> Array:
+    def _value(self, key: str, trials: Trials | None) -> Array:
         return np.asarray((trials or {}).get(key, self.settings.get(key)), dtype=float)
 
-    def _by_year(self, key: str, trials: Mapping[str, ArrayLike] | None) -> Array:
+    def _by_year(self, key: str, trials: Trials | None) -> Array:
         value = self._value(key, trials)
         if isinstance(self.settings.get(key), tuple):
             return value
         return value[..., None] * np.ones(len(self.stock.years))
 
-    def _by_age(self, values: ArrayLike) -> Array:
-        """One value an age; a dropped age may have none."""
+    def by_age(self, values: ArrayLike) -> Array:
+        """One value an age. A dropped age or a plus group that has none repeats the one below."""
         row = np.asarray(values, dtype=float)
         lacking = len(self.stock.ages) - row.shape[-1]
         return np.concatenate([row, row[..., -1:]], axis=-1) if lacking else row
@@ -143,9 +204,11 @@ def _check_fit(model: Model) -> None:
     if rule.ratio is not None and model.treatment != "linked_plus_group":
         below = model.true_ages[:-1]
         check_inside("oldest_age.ages", given(rule.ages), below or (0,), "ages below the oldest")
-    for key in ("last_year.partial_recruitment", "last_year.survivors"):
+    if settings.equation == "by_season":
+        check_seasons(stock)
+    for key in BY_AGE:
         _check_length(settings, key, "ages", len(stock.ages), len(model.ages_used))
-    for key in ("oldest_age.f", "oldest_age.survivors"):
+    for key in BY_YEAR:
         _check_length(settings, key, "years", len(stock.years))
     if not model.partial_recruitment.any():
         raise InputError("last_year.partial_recruitment is 0 at every age, so no cohort can start.")

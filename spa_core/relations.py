@@ -11,10 +11,11 @@ from spa_core.back_calculation import Cohorts
 from spa_core.checks import check_inside
 from spa_core.data_checks import catch_in_weight
 from spa_core.errors import InputError
+from spa_core.fit_settings import Relation
 from spa_core.index import Index
 from spa_core.line import FEWEST_POINTS, Line, fit_line
 from spa_core.model import Model
-from spa_core.settings import Relation, given
+from spa_core.settings import given
 from spa_core.summary import Summary
 from spa_core.wording import choices_text, count_text, runs_text, span_text
 

@@ -3,10 +3,17 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias, TypeVar
 
+from spa_core.analysis_settings import (
+    AdviceSettings,
+    BootstrapSettings,
+    DiagnosticSettings,
+    RetrospectiveSettings,
+)
 from spa_core.arrays import Span
 from spa_core.checks import (
     MAX_F,
     MAX_M,
+    MAX_RATIO,
     MAX_VALUE,
     check_choice,
     check_range,
@@ -14,18 +21,16 @@ from spa_core.checks import (
     make_plain,
 )
 from spa_core.errors import InputError
+from spa_core.fit_settings import Fit
+from spa_core.step_settings import Step, Weighting
 
-Equation: TypeAlias = Literal["pope", "exact"]
-Weighting: TypeAlias = Literal["numbers", "none"]
+Equation: TypeAlias = Literal["pope", "exact", "seasonal", "by_season"]
 MeanFWeighting: TypeAlias = Literal["numbers", "none", "partial_recruitment"]
 Treatment: TypeAlias = Literal[
     "true_age", "fishing_complete", "dropped", "plus_group", "linked_plus_group"
 ]
 SurveyTiming: TypeAlias = Literal["same", "shifted", "aged"]
-Relation: TypeAlias = Literal["f_effort", "cpue_biomass", "survey_numbers"]
-Criterion: TypeAlias = Literal["r_squared", "prediction"]
 
-MAX_RATIO = 10.0
 T = TypeVar("T")
 
 
@@ -47,7 +52,8 @@ class Subset:
 class LastYear:
     """F at age in the last year is `f` (F_E) × `partial_recruitment` (PR).
 
-    `survivors`, the fish of each age left at the end of that year, start the cohorts instead.
+    `survivors`, the fish of each age left at the end of that year, start the cohorts instead;
+    a 0 among them leaves that age to F_E × PR.
     """
 
     f: float | None = None
@@ -58,7 +64,7 @@ class LastYear:
         make_plain(self)
         check_range("last_year.f", self.f, MAX_F)
         check_range("last_year.partial_recruitment", self.partial_recruitment, MAX_RATIO, zero=True)
-        check_range("last_year.survivors", self.survivors, MAX_VALUE)
+        check_range("last_year.survivors", self.survivors, MAX_VALUE, zero=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,7 +105,7 @@ class OldestAge:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Regressions:
+class RegressionSettings:
     """Which series and years the tuning regressions use."""
 
     include_last_year: bool = True
@@ -117,21 +123,23 @@ class Regressions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RegressionFit:
-    """Automatic tuning of F_E on one of the regressions, within `bounds`."""
+class SecondArea:
+    """How the cohorts start in the area that receives the emigrants (Ulltang 1977, section 6).
 
-    method: Literal["regression"] = field(default="regression", init=False)
-    relation: Relation = "f_effort"
-    criterion: Criterion = "r_squared"
-    bounds: tuple[float, float] = (0.01, 3.0)
+    `partial_recruitment` is that of the first area if left out, and `oldest_f` is `f`.
+    """
+
+    f: float
+    partial_recruitment: tuple[float, ...] | None = None
+    oldest_f: float | tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         make_plain(self)
-        check_choice("fit.relation", self.relation, Relation)
-        check_choice("fit.criterion", self.criterion, Criterion)
-        check_range("fit.bounds", self.bounds, MAX_F)
-        if len(self.bounds) != 2 or self.bounds[0] >= self.bounds[1]:
-            raise InputError("fit.bounds must be the lowest and the highest F_E, in that order.")
+        check_range("second_area.f", self.f, MAX_F)
+        check_range(
+            "second_area.partial_recruitment", self.partial_recruitment, MAX_RATIO, zero=True
+        )
+        check_range("second_area.oldest_f", self.oldest_f, MAX_F)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,21 +147,37 @@ class Settings:
     """Everything that is chosen rather than observed. docs/settings.md describes each key."""
 
     equation: Equation = "exact"
+    catch_timing: float | None = None
     m: float | None = None
     m_multiplier: float = 1.0
+    m_age_factors: tuple[float, ...] | None = None
+    m_year_factors: tuple[float, ...] | None = None
+    emigration: tuple[float, ...] | None = None
     fully_recruited: Span | None = None
     mean_f_weighting: MeanFWeighting = "numbers"
     subset: Subset = field(default_factory=Subset)
     last_year: LastYear = field(default_factory=LastYear)
     oldest_age: OldestAge = field(default_factory=OldestAge)
-    regression: Regressions = field(default_factory=Regressions)
-    fit: RegressionFit | None = None
+    regression: RegressionSettings = field(default_factory=RegressionSettings)
+    steps: tuple[Step, ...] = ()
+    fit: Fit | None = None
+    second_area: SecondArea | None = None
+    retrospective: RetrospectiveSettings | None = None
+    bootstrap: BootstrapSettings | None = None
+    diagnostics: DiagnosticSettings | None = None
+    advice: AdviceSettings | None = None
 
     def __post_init__(self) -> None:
         make_plain(self)
         check_choice("equation", self.equation, Equation)
         check_range("m", self.m, MAX_M, zero=True)
         check_range("m_multiplier", self.m_multiplier, MAX_RATIO)
+        check_range("m_age_factors", self.m_age_factors, MAX_VALUE, zero=True)
+        check_range("m_year_factors", self.m_year_factors, MAX_VALUE, zero=True)
+        check_range("emigration", self.emigration, MAX_M, zero=True)
+        check_range("catch_timing", self.catch_timing, 1, zero=True)
+        if (self.equation == "seasonal") != (self.catch_timing is not None):
+            raise InputError('catch_timing and equation = "seasonal" go together: give both.')
         check_span("fully_recruited", self.fully_recruited)
         check_choice("mean_f_weighting", self.mean_f_weighting, MeanFWeighting)
         if self.m is not None and self.m_multiplier != 1:
@@ -162,7 +186,8 @@ class Settings:
     def get(self, key: str) -> Any:
         """The value under a key as a settings file spells it, such as 'last_year.f'."""
         section, _, name = key.rpartition(".")
-        return getattr(getattr(self, section) if section else self, name)
+        record = getattr(self, section) if section else self
+        return None if record is None else getattr(record, name)
 
     def updated(self, changes: dict[str, Any]) -> "Settings":
         """A copy with other values under such keys: `updated({"last_year.f": 0.4})`."""

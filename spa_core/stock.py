@@ -26,6 +26,7 @@ AGE_TABLES = {
     "maturity": ("Maturity", 1.0),
     "prop_f": ("Share of F before spawning", 1.0),
     "prop_m": ("Share of M before spawning", 1.0),
+    "second_area_catch": ("Catch in the second area", MAX_VALUE),
     "true_n": ("True N", MAX_VALUE),
     "true_f": ("True F", MAX_VALUE),
 }
@@ -72,7 +73,9 @@ class Stock:
     A table other than the catch may be given as one row by age, or as one number.
     `effort`, `cpue` and `gear_catch` map a name to one value a year, and `gear_selection` to one
     value an age. `age_length` maps a gear to rows of year, age, length and number of fish.
-    `landings` is the reported weight of the catch. `true_n` and `true_f` belong to simulations.
+    `landings` is the reported weight of the catch. `season_catch` is (season, year, age), for equal
+    parts of the year. `second_area_catch` is taken where the emigrants go. `true_n` and `true_f`
+    belong to simulations.
     """
 
     years: tuple[int, ...]
@@ -93,6 +96,8 @@ class Stock:
     gear_catch: Mapping[str, Array] = field(default_factory=dict)
     gear_selection: Mapping[str, Array] = field(default_factory=dict)
     age_length: Mapping[str, Array] = field(default_factory=dict)
+    season_catch: Array | None = None
+    second_area_catch: Array | None = None
     true_n: Array | None = None
     true_f: Array | None = None
     units: Units = field(default_factory=Units)
@@ -116,6 +121,9 @@ class Stock:
             assign(self, **{key: MappingProxyType(series)})
         if self.landings is not None:
             assign(self, landings=self._checked_series("Landings", self.landings, "years"))
+        if self.season_catch is not None:
+            seasons = [self._checked_table("catch", season) for season in self.season_catch]
+            assign(self, season_catch=frozen(seasons))
         samples = {gear: _checked_samples(gear, rows) for gear, rows in self.age_length.items()}
         assign(self, age_length=MappingProxyType(samples))
         check_count("The stock", len(self.indices), "indices")

@@ -28,6 +28,11 @@ def narrow(stock: Stock, subset: Subset) -> Stock:
         changes[key] = table[cut["years"], cut["ages"]].copy()
         if collapse:
             changes[key][:, -1] = _plus_column(stock, key, cut["ages"].stop - 1)[cut["years"]]
+    if stock.season_catch is not None:
+        seasons = stock.season_catch[:, cut["years"]]
+        changes["season_catch"] = seasons[..., cut["ages"]].copy()
+        if collapse:
+            changes["season_catch"][..., -1] = known_sum(seasons[..., cut["ages"].stop - 1 :])
     for key, (_, axis) in NAMED_SERIES.items():
         changes[key] = {name: values[cut[axis]] for name, values in getattr(stock, key).items()}
     note = f"The run uses {span_text(years)} and ages {span_text(ages)} of the data."
@@ -64,7 +69,7 @@ def common_plus_group(stock: Stock) -> int | None:
 
 def _plus_column(stock: Stock, key: str, first: int) -> Array:
     old = stock.tables[key][:, first:]
-    if key in ("catch", "true_n"):
+    if key in ("catch", "second_area_catch", "true_n"):
         # Blanks that close a row are ages not recorded then; a blank before a value is missing.
         blank = np.isnan(old)
         hole = (blank[:, :-1] & ~blank[:, 1:]).any(axis=1)

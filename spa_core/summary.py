@@ -53,11 +53,11 @@ def fishable_numbers(cohorts: Cohorts) -> Array:
 
 def next_year_numbers(model: Model, cohorts: Cohorts) -> Array:
     """N on 1 January after the last catch. The recruits of that year are not estimated."""
-    alive = (cohorts.n * np.exp(-cohorts.z))[..., -1, :]
+    alive = cohorts.n[..., -1, :] * np.exp(-cohorts.f[..., -1, :] - cohorts.m[..., -1, :])
     survivors = np.full_like(alive, np.nan)
     ages = len(model.ages_used)
     survivors[..., 1:ages] = alive[..., : ages - 1]
-    if model.treatment in ("plus_group", "linked_plus_group"):
+    if model.has_plus_group:
         survivors[..., -1] = known_sum(alive[..., -2:])
     return survivors
 
@@ -74,3 +74,14 @@ def _spawners(stock: Stock, cohorts: Cohorts) -> Array | None:
 
 def _biomass(numbers: Array | None, weight: Array | None) -> Array | None:
     return None if numbers is None or weight is None else known_sum(numbers * weight)
+
+
+def headline_series(summary: Summary) -> dict[str, Array]:
+    """Mean F, recruitment, total numbers, and the biomasses that the stock has the data for."""
+    keys = ("mean_f", "recruitment", "total_numbers", "total_biomass", "ssb")
+    return {key: getattr(summary, key) for key in keys if getattr(summary, key) is not None}
+
+
+def stock_size_key(summary: Summary) -> str:
+    """The best measure of stock size that the data allow."""
+    return list(headline_series(summary))[-1]

@@ -1,5 +1,6 @@
 """Build a Stock from parts that have their roles."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -62,9 +63,7 @@ def with_parts(stock: Stock, parts: list[Part]) -> Stock:
     """The stock with every part but the catch added, or put in place of what it had."""
     builder = _Builder(stock)
     for part in parts:
-        if part.role == "unused" and part.problem and part.evidence < Evidence.USER:
-            builder.notes.append(f"Not read: {part.problem}")
-        elif part.role not in ("catch", "unused"):
+        if part.role not in ("catch", "unused"):
             try:
                 builder.add(part)
             except InputError as problem:
@@ -85,9 +84,7 @@ def _plus_group(part: Part, table: Table, description: StockFile) -> tuple[bool,
         return True, [
             f"Lowestoft files do not mark a plus group. Age {age} is taken as one, as is usual."
         ]
-    totals = np.nansum(table.values, axis=0)
-    doubt = " Its catch is large for that." if len(totals) > 2 and totals[-1] > totals[-2] else ""
-    return False, [f"No plus group is marked, so age {age} is taken as a true age.{doubt}"]
+    return False, [f"The data do not mark age {age} as a plus group."]
 
 
 class _Builder:
@@ -101,6 +98,7 @@ class _Builder:
         self.fleets: dict[str, tuple[Index, Array]] = {}
         self.untimed: list[str] = []
         self.discards: dict[str, Array] = {}
+        self.seasons: list[tuple[str, Array]] = []
         self.units = stock.units
 
     def add(self, part: Part) -> None:
@@ -115,7 +113,9 @@ class _Builder:
                 self._add_series(part, table, role)
             elif role == "discards":
                 self.discards[role] = self._exactly(part, table)
-            elif role in ("true_n", "true_f"):
+            elif role == "season_catch":
+                self.seasons.append((part.name, self._exactly(part, table)))
+            elif role in ("true_n", "true_f", "second_area_catch"):
                 self.fields[role] = self._exactly(part, table)
             else:
                 values, notes = biology(part.name, table, self.base.years, self.base.ages)
@@ -132,6 +132,11 @@ class _Builder:
             )
         if "discards" in self.discards:
             self._add_discards()
+        if self.seasons:
+            self.seasons.sort(
+                key=lambda season: [int(n) for n in re.findall(r"\d{1,9}", season[0])]
+            )
+            self.fields["season_catch"] = np.array([table for _, table in self.seasons])
         indices = tuple(self.indices.values())
         stock = replace(self.base, indices=indices, units=self.units, **self.fields)
         for name, (index, effort) in self.fleets.items():

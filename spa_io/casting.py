@@ -4,6 +4,8 @@ from dataclasses import replace
 from os.path import commonprefix
 from typing import get_args
 
+import numpy as np
+
 from spa_core import InputError
 from spa_core.wording import choices_text
 from spa_io.bundle import base_name, stem
@@ -16,6 +18,7 @@ REPEATABLE: tuple[Role, ...] = (
     "cpue",
     "index",
     "age_length",
+    "season_catch",
     "gear_catch",
     "gear_selection",
     "unused",
@@ -25,7 +28,7 @@ WITH_DISCARDS = " + "
 
 def cast(parts: list[Part], options: ReadOptions, need_catch: bool) -> tuple[list[Part], list[str]]:
     """The parts with their final roles, and notes on the choices made."""
-    parts = _with_chosen_roles(parts, options)
+    parts = _with_annual_catch(_with_chosen_roles(parts, options))
     catch, discards = _choose_catch(parts, options, need_catch)
     chosen: dict[str, Role] = {}
     notes: list[str] = []
@@ -46,9 +49,11 @@ def cast(parts: list[Part], options: ReadOptions, need_catch: bool) -> tuple[lis
             if len(rivals) > 1:
                 others = choices_text(part.name for part in rivals if part is not best)
                 notes.append(f"{ROLE_TITLES[role]}: '{best.name}' is used, and not {others}.")
-    unknown = [p.name for p in parts if p.role is None and p.table and p.name not in chosen]
+    unused = [part for part in parts if part.name not in chosen and part.evidence < Evidence.USER]
+    notes += [f"Not read: {part.problem}" for part in unused if part.problem and part.role]
+    unknown = [part.name for part in unused if part.role is None]
     if unknown:
-        notes.append(f"Not used, because nothing says what they hold: {choices_text(unknown)}.")
+        notes.append(f"Not used, as not recognised: {choices_text(unknown)}.")
     return [replace(part, role=chosen.get(part.name, "unused")) for part in parts], notes
 
 
@@ -77,6 +82,17 @@ def _with_chosen_roles(parts: list[Part], options: ReadOptions) -> list[Part]:
         replace(part, role=roles[part.name], evidence=Evidence.USER) if part.name in roles else part
         for part in parts
     ]
+
+
+def _with_annual_catch(parts: list[Part]) -> list[Part]:
+    """Where the catch is given by season alone, the year's catch is their sum."""
+    seasons = [part.table for part in parts if part.role == "season_catch" and part.table]
+    alike = len({(table.years, table.ages) for table in seasons}) == 1
+    if len(seasons) < 2 or not alike or any(part.role == "catch" for part in parts):
+        return parts
+    total = replace(seasons[0], values=np.sum([table.values for table in seasons], axis=0))
+    name = "the sum of the seasons"
+    return [*parts, Part(name=name, file=name, role="catch", evidence=Evidence.NAME, table=total)]
 
 
 def _could_be_catch(part: Part) -> bool:

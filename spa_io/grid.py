@@ -14,7 +14,7 @@ MAX_COLUMNS = 2000
 MAX_CELLS = 3_000_000
 WIDE_GAPS, SPACE = "  ", " "
 SEPARATORS = ("\t", ";", ",", "|", SPACE, WIDE_GAPS)  # the first wins a tie
-WORD = re.compile(rf"""(?:{AGE_WORDS}) \d+\+?(?!\S)|"[^"]*"|[^ \t]+""", re.IGNORECASE)
+WORD = re.compile(rf"""(?:{AGE_WORDS}) \d\d?\+?(?!\S)|"[^"]*"|[^ \t]+""", re.IGNORECASE)
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 

@@ -19,6 +19,7 @@ LABEL = re.compile(
     rf"(?P<over>\+|>=|≥)? ?(?P<value>\d{{1,6}}|[12][,. ]\d{{3}})(?:[.,]0+)?"
     rf"(?: ?(?P<unit>{AGE_UNIT}))?(?:[ _]?(?P<plus>{PLUS}))?(?: ?(?:{AGE_UNIT}|年))?"
 )
+EXPONENT_FORM = re.compile(r"\d(\.\d+)?[eE]\+?\d\d?")
 SEASON = re.compile(r"(\d{4})[/–-](\d{2}|\d{4})")
 NEW_YEAR = re.compile(r"(\d{4})-01-01(?:[ t]00:00:00)?")
 PLUS_GROUP = re.compile(r"\+ ?(gp|group)?|plus( ?(gp|group))?|older")
@@ -48,6 +49,8 @@ def to_label(cell: Cell) -> Label | None:
         return Label(int(cell), "year" if cell > OLDEST_AGE else None)
     if not cell or len(cell) > 30 or cell[0] in "-.":
         return None
+    if EXPONENT_FORM.fullmatch(cell):
+        return to_label(float(cell))
     text = plain(cell).rstrip("*†¹²³⁴ ")
     if (season := SEASON.fullmatch(text)) and (int(season[2]) - int(season[1])) % 100 == 1:
         return Label(int(season[1]), "year")

@@ -26,7 +26,7 @@ from spa_io.text import shown
 
 LENGTH = re.compile(r"(length|len|longueur|talla)\b.*")
 UNITS = ("units", "uom")
-FLR_DIMENSIONS = ("unit", "season", "area", "iter")
+FLR_DIMENSIONS = ("unit", "season", "quarter", "area", "iter")
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source", "cohort")
 SAMPLE = 2000  # rows that decide what each column holds
 
@@ -80,6 +80,12 @@ def _find_layout(grid: Grid) -> _Layout | None:
     sample = [row for row in rows[start : start + SAMPLE] if _is_record(row)]
     width = max(len(row.cells) for row in sample)
     header = rows[start - 1] if start and len(rows[start - 1].filled) > 2 else Row(0, ())
+    if (
+        start > 1
+        and any(map(names_years, rows[start - 2].cells))
+        and len(rows[start - 2].filled) > 2
+    ):
+        header = rows[start - 2]  # a row of units lies between
     if any(to_label(cell) for cell in header.cells):
         return None
     names = [str(header.at(i)) for i in range(width)]
@@ -140,7 +146,7 @@ def _grouped(source: str, layout: _Layout, notes: list[str]) -> dict[str, list[R
             elif any(is_number(row.at(i)) for i in layout.values):
                 raise InputError(f"{source}, row {row.number}: {shown(year)} is not a year.")
             continue
-        name = " ".join(_text(row.at(i)) for i in layout.groups).strip()
+        name = " ".join(_group(layout.names[i], row.at(i)) for i in layout.groups).strip()
         groups.setdefault(name, []).append(row)
         if len(groups) * len(layout.values) > 2 * MAX_INDICES:
             raise InputError(f"{source} holds more than {2 * MAX_INDICES} quantities.")
@@ -149,11 +155,13 @@ def _grouped(source: str, layout: _Layout, notes: list[str]) -> dict[str, list[R
     return groups
 
 
-def _text(cell: Cell) -> str:
-    return f"{cell:g}" if isinstance(cell, float) else cell
+def _group(heading: str, cell: Cell) -> str:
+    text = f"{cell:g}" if isinstance(cell, float) else cell
+    return f"{heading} {text}" if text.isdecimal() else text
 
 
 def _table(source: str, layout: _Layout, rows: list[Row], column: int, decimal: Decimal) -> Table:
+    by_age = layout.age is not None and any(to_label(row.at(layout.age)) for row in rows)
     cells: dict[Key, Cell] = {}
     totals: dict[Key, Cell] = {}
     plus_ages = set()
@@ -164,9 +172,9 @@ def _table(source: str, layout: _Layout, rows: list[Row], column: int, decimal: 
         )
         assert year is not None
         age = to_label(age_cell)
-        if age is None and not (is_missing(age_cell) or names_total(age_cell)):
+        if age is None and not (names_total(age_cell) or (is_missing(age_cell) and not by_age)):
             raise InputError(f"{source}, row {row.number}: {shown(age_cell)} is not an age.")
-        key, store = (year.value, age and age.value), cells if age else totals
+        key, store = (year.value, age.value if age else None), cells if age else totals
         if key in store:
             raise InputError(f"{place_text(source, *key)} appears twice. Remove or correct one.")
         store[key] = row.at(column)

@@ -18,10 +18,13 @@ RESULTS = (
 )
 # The first pattern that matches decides.
 PATTERNS: list[tuple[str, Role, Share]] = [
+    (r"^index \d+ (?!.* weights$)", "index", ""),
     (r"^true n$", "true_n", ""),
     (r"^true f$", "true_f", ""),
     (r"gear selection|selection by gear", "gear_selection", ""),
     (r"gear catch|catch by gear", "gear_catch", ""),
+    (r"second area|catch area b$", "second_area_catch", ""),
+    (r"(^|catch ?\w* |canum )(season|quarter|q) ?\d+$", "season_catch", ""),
     (RESULTS, "unused", ""),
     (r"^index\b", "index", ""),
     (r"[cl]pue|catch ?rate|\bpue\b|catch per", "cpue", ""),

@@ -79,8 +79,10 @@ def _judge(
     ungrouped = any(len(cell) > 3 for cell in whole)  # then thousands are not being separated
     many = len(either) >= ENOUGH_EVIDENCE and bool(whole)
     if all("." in cell for cell in either):
-        if separator == "," or ungrouped or not (many or (whole and separator == ";")):
+        if separator == "," or ungrouped:
             return "point", []
+        if separator != ";" and not many:
+            return "point", [f"{source}: the point in {shown(either[0])} is a decimal point."]
     elif all("," in cell for cell in either) and not ungrouped:
         if separator == "," or (many and separator != ";"):
             return "point", [f"{source}: commas, as in {shown(either[0])}, separate thousands."]

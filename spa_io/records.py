@@ -56,7 +56,7 @@ def to_plain(value: Any) -> Any:
     if is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, dict):
-        items = ((key, to_plain(item)) for key, item in value.items() if item is not None)
+        items = ((str(key), to_plain(item)) for key, item in value.items() if item is not None)
         return {key: item for key, item in items if item not in ({}, [])}
     return [to_plain(item) for item in value] if isinstance(value, tuple | list) else value
 
@@ -131,4 +131,4 @@ def _describe(kind: Any) -> str:
         items = {int: "whole numbers", float: "numbers"}.get(arguments[0], "texts")
         return f"a list of {'' if arguments[-1] is ... else 'two '}{items}"
     names = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
-    return names.get(kind, "a table")
+    return names.get(kind, "a table of numbers, such as { 8 = 1.0 }")

@@ -5,9 +5,12 @@ import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from spa_core import Assessment, InputError, Stock, __version__
 from spa_core.arrays import span_of
 from spa_core.data_checks import data_warnings
+from spa_core.diagnostics.bootstrap import PERCENTILES
 from spa_io.bundle import Files
 from spa_io.csv_text import csv_bytes
 from spa_io.result_tables import result_tables, tidy_table
@@ -99,8 +102,26 @@ def _results(run: Assessment) -> dict[str, Any]:
         "notes": run.notes,
         "last_year_f": run.last_year_f,
     }
-    if run.settings.m is not None:
-        results["m"] = run.settings.m
+    if run.manual_settings.m is not None:
+        results["m"] = run.manual_settings.m
+    if run.fit:
+        results["objective"] = run.fit.objective
+        results["fit"] = {
+            "method": run.fit.method,
+            "status": run.fit.status,
+            "estimates": [vars(estimate) for estimate in run.fit.estimates],
+        }
+    if run.retrospective:
+        results["mohn_rho"] = run.retrospective.mohn_rho
+    if spread := run.bootstrap:
+        results["bootstrap"] = {
+            "replicates": len(spread.last_year_f),
+            "failures": dict(spread.failures),
+            "last_year_f": np.percentile(spread.last_year_f, PERCENTILES).tolist(),
+            **{key: spread.percentiles(key)[:, -1].tolist() for key in spread.series},
+        }
+    if run.advice:
+        results["reference_points"] = run.advice.reference_points
     results["regressions"] = {
         relation: {
             "series": points.series,

@@ -43,6 +43,8 @@ def stock_tables(stock: Stock) -> dict[str, Rows]:
             tables[key] = column_rows(axis.removesuffix("s"), getattr(stock, axis), series)
     if stock.landings is not None:
         tables["landings"] = column_rows("year", stock.years, {"landings": stock.landings})
+    for number, season in enumerate(() if stock.season_catch is None else stock.season_catch, 1):
+        tables[f"catch_season_{number}"] = matrix_rows(stock.years, stock.age_labels, season)
     if stock.age_length:
         samples = [[gear, *row] for gear, rows in stock.age_length.items() for row in rows.tolist()]
         tables["age_length"] = [["gear", "year", "age", "length", "number"], *samples]

@@ -86,7 +86,10 @@ class BodyReader:
         self.block.notes.append(f"{self.grid.name}: row {row.number}, {name}, is not read as data.")
 
     def _check_lengths(self, rows: Sequence[Row]) -> None:
-        end, lengths = max(self.headings, default=0) + 1, {len(row.cells) for row in rows}
+        end, lengths = (
+            max(self.label_column, *self.headings, 0) + 1,
+            {len(row.cells) for row in rows},
+        )
         for row in rows:
             short = len(row.cells) < end and len(row.filled) > 1
             if self.grid.spaced and short and len(lengths) > 1:
@@ -105,6 +108,8 @@ class BodyReader:
         columns: dict[int, Heading] = {}
         width = max([max(self.headings, default=0) + 1, *(len(row.cells) for row in rows)])
         for i in range(min(self.headings, default=width), width):
+            if i == self.label_column:
+                continue
             heading = self.headings.get(i, "")
             numbers = [row for row in rows if is_number(row.at(i))]
             last = next(reversed(columns.values()), None)

@@ -1,5 +1,6 @@
 """Find the header and the column of row labels of each table in a grid."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
@@ -10,10 +11,11 @@ from spa_io.labels import (
     CALENDAR,
     Label,
     is_calendar_year,
+    names_ages,
     names_years,
     to_label,
 )
-from spa_io.numerals import is_missing, is_number
+from spa_io.numerals import Cell, is_missing, is_number
 from spa_io.table_body import Block, BodyReader, Heading, series_name
 from spa_io.text import shown
 
@@ -116,6 +118,15 @@ def _labelled_block(grid: Grid, header: Row, rows: Sequence[Row], title: str) ->
         i: run.get(i) or shown(cell)[1:-1] for i, cell in enumerate(header.cells) if i >= first
     }
     data = [row for row in rows if is_numeric(row)] or list(rows)
+    beyond = [i for i in headings if i > max(run)] if first == 0 and not grid.spaced else []
+    last = [
+        i for i in beyond if all(to_label(row.at(i)) for row in data) and _is_axis(header.at(i))
+    ]
+    if last:  # the labels are in a column after the values
+        del headings[last[0]]
+        return BodyReader(grid, Block(title, corner, []), headings, last[0]).read(
+            rows, labelled=True
+        )
     if grid.spaced or first == 0:
         lead = _label_columns(data, len(headings), has_corner=first > 0)
         headings = {i - first + lead: heading for i, heading in headings.items()}
@@ -134,6 +145,10 @@ def _labelled_block(grid: Grid, header: Row, rows: Sequence[Row], title: str) ->
     )
 
 
+def _is_axis(heading: Cell) -> bool:
+    return names_years(heading) or names_ages(heading)
+
+
 def _stray_heading(
     header: Row, data: Sequence[Row], label_column: int | None, first: int, grid: Grid
 ) -> str | None:
@@ -141,7 +156,7 @@ def _stray_heading(
     for column in range(0 if label_column is None else label_column + 1, first):
         heading = header.at(column)
         numbers = sum(is_number(row.at(column)) for row in data)
-        wordy = isinstance(heading, str) and len(heading) > 2 and not any(map(str.isdigit, heading))
+        wordy = re.fullmatch(r"(?!inf)\D{3,}", str(heading).lower()) and not is_missing(heading)
         if 2 * numbers > len(data) and not wordy and not grid.spaced:
             return shown(heading) if heading != "" else f"the blank heading of column {column + 1}"
     return None

@@ -75,6 +75,12 @@ def _guess(file: str, sheet: str, table: Table | None, in_stock_folder: bool) ->
     found = [(*named, evidence) for name, evidence in clues if (named := role_from_name(name))]
     if len(found) > 1 and found[0][0] == "index" and found[1][0] in ("effort", "cpue"):
         return found[1] if table is not None and table.is_yearly else found[0]
+    if (
+        len(found) > 1
+        and found[0][0] == "season_catch"
+        and found[1][0] not in ("catch", "season_catch")
+    ):
+        return found[1]
     return found[0] if found else (None, "", Evidence.NONE)
 
 

@@ -12,6 +12,7 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+FULL_WIDTH = {ord(wide): ord(wide) - 0xFEE0 for wide in "０１２３４５６７８９．＋－"}
 MAX_LINES = 500_000
 
 
@@ -22,7 +23,7 @@ def decode(name: str, data: bytes) -> str:
         raise InputError(f"{name} is damaged: its text cannot be decoded.") from error
     if "\0" in text:
         raise InputError(f"{name} is neither text nor an Excel workbook.")
-    return text.translate(INVISIBLE).replace("\r\n", "\n").replace("\r", "\n")
+    return text.translate(INVISIBLE | FULL_WIDTH).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def lines_of(name: str, data: bytes) -> list[str]:

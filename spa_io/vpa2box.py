@@ -132,7 +132,7 @@ class _Reader:
 
     def _block(self, name: str, required: bool = True) -> list[str]:
         """The lines up to one that starts with a negative number."""
-        block = []
+        block: list[str] = []
         for line in self.lines:
             if line.lstrip().startswith("-"):
                 return block

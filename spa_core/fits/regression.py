@@ -1,16 +1,18 @@
 """Automatic tuning of F_E on a regression (O'Boyle 1981, section 3.3)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from spa_core.arrays import Array, divide
 from spa_core.errors import InputError
-from spa_core.line import FEWEST_POINTS
-from spa_core.model import Model
+from spa_core.fit_settings import RegressionFit
+from spa_core.fits.result import Estimate, FitResult, Fitted, Progress, Refits, no_progress
+from spa_core.line import FEWEST_POINTS, fit_line
+from spa_core.model import Model, Trials
 from spa_core.relations import RELATION_TITLES, Relations
-from spa_core.settings import RegressionFit
 from spa_core.summary import summarise
 
 COARSE_STEPS = 81
@@ -34,8 +36,49 @@ class Tuning:
     warnings: tuple[str, ...]
 
 
-def tune_last_year_f(model: Model, fit: RegressionFit) -> Tuning:
-    """Search the whole of the bounds, so that the answer does not depend on a starting F_E."""
+def fit_regression(
+    model: Model, options: RegressionFit, progress: Progress = no_progress
+) -> Fitted:
+    tuning = tune_last_year_f(model, options)
+    by_hand = model.updated({"last_year.f": tuning.f, "fit": None})
+    cohorts = by_hand.run()
+    points = Relations(model).fit(options.relation, cohorts, summarise(model, cohorts))
+    heading = "R²" if options.criterion == "r_squared" else "Last residual ÷ mean"
+    return Fitted(
+        by_hand=by_hand,
+        cohorts=cohorts,
+        start=by_hand.start(),
+        last_year_f=tuning.f,
+        result=FitResult(
+            method=options.method,
+            status="at a bound"
+            if not tuning.converged
+            else "poorly determined"
+            if tuning.warnings
+            else "converged",
+            warnings=tuning.warnings,
+            objective=1 - points.r_squared,
+            observations=int(points.line.points),
+            degrees_of_freedom=int(points.line.points) - 2,
+            estimates=(Estimate("F_E", tuning.f),),
+            tables={
+                "Criterion along F_E": {
+                    "F_E": tuning.trials.tolist(),
+                    heading: tuning.curve.tolist(),
+                }
+            },
+        ),
+        refit=partial(_refit, by_hand, options),
+    )
+
+
+def tune_last_year_f(
+    model: Model, fit: RegressionFit, data: Trials | None = None, series: Array | None = None
+) -> Tuning:
+    """Search the whole of the bounds, so that the answer does not depend on a starting F_E.
+
+    A bootstrap gives other `data`, and another `series` for the observed side of the regression.
+    """
     title = RELATION_TITLES[fit.relation]
     if model.settings.last_year.survivors:
         raise InputError("F_E cannot be tuned while assumed survivors start the last year.")
@@ -43,8 +86,11 @@ def tune_last_year_f(model: Model, fit: RegressionFit) -> Tuning:
     include = model.settings.regression.include_last_year and not by_prediction
 
     def measure(f_e: Array) -> tuple[Array, Array]:
-        cohorts = model.run({"last_year.f": f_e})
+        cohorts = model.run({**(data or {}), "last_year.f": f_e})
         points = relations.fit(fit.relation, cohorts, summarise(model, cohorts), include)
+        if series is not None:
+            x, y = (series, points.y) if fit.relation == "f_effort" else (points.x, series)
+            points = replace(points, x=x, y=y, line=fit_line(x, y, points.used))
         mean = divide(np.where(points.used, points.y, 0).sum(-1), points.line.points)
         signed = np.sign(points.line.slope) * points.line.r_squared
         return signed, divide(points.residuals[..., -1], mean)
@@ -74,6 +120,29 @@ def tune_last_year_f(model: Model, fit: RegressionFit) -> Tuning:
         description=f"Tuned F_E by {title}: {criterion}",
         warnings=tuple(f"{title}, {criterion}: {warning}." for warning in warnings),
     )
+
+
+def _refit(
+    model: Model, options: RegressionFit, rng: np.random.Generator, count: int, data: Trials
+) -> Refits:
+    """The noise is in the effort, CPUE or survey, so that side is resampled, in logs."""
+    cohorts = model.run()
+    points = Relations(model).fit(options.relation, cohorts, summarise(model, cohorts), True)
+    seen, spa = (points.x, points.y) if options.relation == "f_effort" else (points.y, points.x)
+    expected = fit_line(spa, seen, points.used).at(spa)
+    if not (expected[points.used] > 0).all():
+        expected = spa * seen[points.used].sum() / spa[points.used].sum()
+    pool = np.log(seen[points.used] / expected[points.used])
+    pool = (pool - pool.mean()) * np.sqrt(len(pool) / max(len(pool) - 3, 1))
+    found, trouble = [], []
+    for i in range(count):
+        series = np.where(np.isnan(seen), np.nan, expected * np.exp(rng.choice(pool, len(seen))))
+        tuning = tune_last_year_f(
+            model, options, {k: np.asarray(v)[i] for k, v in data.items()}, series
+        )
+        found.append(tuning.f)
+        trouble.append("" if tuning.converged else "ran to a bound")
+    return Refits(model.run({**data, "last_year.f": found}), np.array(found), trouble)
 
 
 def _highest(

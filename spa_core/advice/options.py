@@ -1,0 +1,156 @@
+"""Catch advice for a run: reference points, a projection, catch options and their risks."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spa_core.advice.basis import Basis, advice_basis
+from spa_core.advice.per_recruit import f01, f_at_spawners, f_spr, fmax
+from spa_core.advice.projection import Projection, advance, f_for_catch, first_year, project
+from spa_core.analysis_settings import AdviceSettings
+from spa_core.arrays import Array, divide, positive
+from spa_core.assessment import Assessment, cohorts_of, manual_model_of
+from spa_core.wording import ages_text
+
+MULTIPLES = (0.5, 0.75, 1.0, 1.25)
+RISK_STEPS = 31
+
+
+@dataclass(frozen=True, kw_only=True)
+class CatchOption:
+    """Next year's catch at an F, and the stock a year later: SSB, or else total biomass."""
+
+    name: str
+    f: float
+    mean_f: float
+    catch: float
+    stock_after: float
+    change: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Risk:
+    """For each catch, the share of bootstrap replicates above each reference, or falling."""
+
+    catch: Array
+    f_above: dict[str, Array]
+    stock_falls: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Advice:
+    """`reference_points` are F at the most selected age, and NaN where there is none."""
+
+    basis: Basis
+    reference_points: dict[str, float]
+    projection: Projection
+    options: tuple[CatchOption, ...]
+    risk: Risk | None
+    notes: tuple[str, ...]
+
+
+def reference_title(key: str) -> str:
+    return {"f01": "F0.1", "fmax": "Fmax", "fmed": "Fmed"}.get(
+        key
+    ) or f"F{key.removeprefix('f_spr')}%SPR"
+
+
+def stock_and_recruits(run: Assessment) -> tuple[tuple[int, ...], Array, Array] | None:
+    """Year classes, the SSB that spawned each, and its recruits at the first age."""
+    lag, count = run.stock.ages[0], len(run.stock.years)
+    if run.summary.ssb is None or lag >= count:
+        return None
+    return (
+        run.stock.years[: count - lag],
+        run.summary.ssb[: count - lag],
+        run.summary.recruitment[lag:],
+    )
+
+
+def catch_at_f01(basis: Basis) -> Array:
+    """Next year's catch at F0.1, for any batch of runs."""
+    return basis.catch(first_year(basis), f01(basis, halvings=20))
+
+
+def advise(run: Assessment, options: AdviceSettings) -> Advice:
+    model = manual_model_of(run)
+    basis = advice_basis(model, cohorts_of(run), options)
+    points, current = _reference_points(run, basis, options), float(basis.current_f)
+    first = run.stock.years[-1] + 1
+    f = (
+        current * (1.0 if options.f_multiplier is None else options.f_multiplier)
+        if options.f is None
+        else options.f
+    )
+    projection = project(basis, tuple(range(first, first + options.horizon)), f, options.catch)
+    rates = {"No fishing": 0.0} | {reference_title(key): f for key, f in points.items() if f > 0}
+    rates |= {"Current F" if k == 1 else f"{k:g} × current F": k * current for k in MULTIPLES}
+    if (
+        options.catch is not None
+        or options.f is not None
+        or options.f_multiplier not in (None, *MULTIPLES)
+    ):
+        rates["The projection"] = float(projection.f[0])
+    full = float(basis.selectivity[model.mean_over(model.fully_recruited, "none").columns].mean())
+    notes = []
+    if lacking := [
+        a for a, n in zip(model.ages_used[1:], basis.survivors[1:], strict=True) if np.isnan(n)
+    ]:
+        notes.append(
+            f"The projection lacks {ages_text(lacking)} in {first}, which are not estimated."
+        )
+    if basis.plus_group and basis.m[-1] == 0:
+        notes.append("M is 0 in the plus group, so the per-recruit reference points mean little.")
+    return Advice(
+        basis=basis,
+        reference_points=points,
+        projection=projection,
+        options=tuple(
+            sorted((_option(basis, name, f, full) for name, f in rates.items()), key=lambda o: o.f)
+        ),
+        risk=_risk(basis, run.bootstrap.survivors, points) if run.bootstrap else None,
+        notes=tuple(notes),
+    )
+
+
+def _reference_points(run: Assessment, basis: Basis, options: AdviceSettings) -> dict[str, float]:
+    points = {"f01": f01(basis), "fmax": fmax(basis)}
+    if basis.maturity is not None:
+        points |= {f"f_spr{100 * share:g}": f_spr(basis, share) for share in (0.4, options.spr)}
+        if pairs := stock_and_recruits(run):
+            rates = positive(divide(pairs[2], pairs[1]))
+            if np.isfinite(rates).any():
+                points["fmed"] = f_at_spawners(basis, 1 / np.nanmedian(rates))
+    return {key: float(f) for key, f in points.items()}
+
+
+def _size(basis: Basis, n: Array, f: Array) -> Array:
+    return n @ basis.stock_weight if basis.maturity is None else basis.ssb(n, f)
+
+
+def _option(basis: Basis, name: str, f: float, full: float) -> CatchOption:
+    n, rate = first_year(basis), np.array(f)
+    after = _size(basis, advance(basis, n, rate), rate)
+    return CatchOption(
+        name=name,
+        f=f,
+        mean_f=f * full,
+        catch=float(basis.catch(n, rate)),
+        stock_after=float(after),
+        change=float(divide(after, _size(basis, n, rate)) - 1),
+    )
+
+
+def _risk(basis: Basis, survivors: Array, points: dict[str, float]) -> Risk:
+    """Only the survivors vary between replicates: selection, biology and references are the run's."""
+    highest = 2 * max(float(basis.current_f), float(np.nan_to_num(points["f01"])))
+    catches = np.linspace(0, basis.catch(first_year(basis), np.array(highest)), RISK_STEPS)
+    n = first_year(replace(basis, survivors=survivors[:, : len(basis.m)]))
+    above = {
+        key: (catches[:, None] > basis.catch(n, np.array(f))).mean(-1)
+        for key, f in points.items()
+        if f > 0
+    }
+    f = f_for_catch(basis, n, catches[:, None])
+    falls = (_size(basis, advance(basis, n, f), f) < _size(basis, n, f)).mean(-1)
+    return Risk(catch=catches, f_above=above, stock_falls=falls)

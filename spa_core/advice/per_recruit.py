@@ -1,0 +1,66 @@
+"""Yield and spawners per recruit, and the reference points that they give."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from spa_core.advice.basis import Basis
+from spa_core.arrays import Array, Mask
+from spa_core.roots import bisect
+
+SEARCH = np.concatenate([[0.0], np.geomspace(0.01, 5.0, 24)])
+NUDGE = 1e-6
+LEAST_Z = 1e-4  # a plus group that never dies would be infinite
+
+
+def survivorship(basis: Basis, f: Array) -> Array:
+    z = basis.f_at_age(f) + basis.m
+    alive = np.exp(z - np.cumsum(z, axis=-1))
+    if basis.plus_group:
+        alive[..., -1] /= -np.expm1(-np.maximum(z[..., -1], LEAST_Z))
+    return alive
+
+
+def yield_per_recruit(basis: Basis, f: Array) -> Array:
+    return basis.catch(survivorship(basis, f), f)
+
+
+def spawners_per_recruit(basis: Basis, f: Array) -> Array:
+    return basis.ssb(survivorship(basis, f), f)
+
+
+def f01(basis: Basis, halvings: int = 36) -> Array:
+    """Where the slope of yield per recruit is a tenth of its slope at F = 0."""
+    target = 0.1 * _slope(basis, np.full(basis.current_f.shape, NUDGE))
+    return _first(basis, lambda f: _slope(basis, f) > target, halvings)
+
+
+def fmax(basis: Basis) -> Array:
+    """The first peak of yield per recruit; NaN when it has none."""
+    return _first(basis, lambda f: _slope(basis, f) > 0)
+
+
+def f_at_spawners(basis: Basis, target: Array) -> Array:
+    """The F that leaves so many spawners per recruit; NaN when none does."""
+    return _first(basis, lambda f: spawners_per_recruit(basis, f) > target)
+
+
+def f_spr(basis: Basis, share: float) -> Array:
+    return f_at_spawners(
+        basis, share * spawners_per_recruit(basis, np.zeros(basis.current_f.shape))
+    )
+
+
+def _slope(basis: Basis, f: Array) -> Array:
+    return (yield_per_recruit(basis, f + NUDGE) - yield_per_recruit(basis, f - NUDGE)) / (2 * NUDGE)
+
+
+def _first(basis: Basis, too_low: Callable[[Array], Mask], halvings: int = 36) -> Array:
+    """The lowest F at which `too_low` turns false. Yield can rise again at very high F."""
+    shape = basis.current_f.shape
+    below = too_low(
+        np.broadcast_to((SEARCH + NUDGE).reshape(-1, *[1] * len(shape)), (len(SEARCH), *shape))
+    )
+    turn = np.argmin(below, axis=0)
+    f = bisect(too_low, SEARCH[np.maximum(turn - 1, 0)], SEARCH[turn] + NUDGE, halvings)
+    return np.where(turn > 0, f, np.nan)

@@ -1,0 +1,1 @@
+"""Fitting methods. Each is one module that turns a model into a `Fitted`."""

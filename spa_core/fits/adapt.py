@@ -1,0 +1,133 @@
+"""ADAPT: last-year F at age, by least squares on log indices."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core.arrays import Array, known_mean, positive
+from spa_core.back_calculation import Cohorts, Start
+from spa_core.catch_equation import numbers_from_catch
+from spa_core.errors import InputError
+from spa_core.fit_settings import AdaptFit
+from spa_core.fits.by_hand import from_last_year_f
+from spa_core.fits.index_fit import F_BOUNDS, STARTS, IndexFit, Parameter
+from spa_core.fits.observations import (
+    Observations,
+    Series,
+    chosen_indices,
+    estimated_cells,
+    find_series,
+)
+from spa_core.fits.result import Fitted, Progress, no_progress
+from spa_core.model import Model, Trials
+from spa_core.settings import given
+from spa_core.wording import ages_text
+
+LOWEST_F = 1e-7  # the youngest age may be all but unfished
+
+
+class _LastYear:
+    """The parameters: F at each estimated age; or its survivors, where it has no catch."""
+
+    def __init__(self, model: Model, columns: list[int]) -> None:
+        self.model, self.columns = model, np.array(columns)
+        self.caught = model.stock.catch[-1, columns] > 0
+        full = model.mean_over(model.fully_recruited, "none").columns
+        scalable = self.caught & (model.partial_recruitment[columns] > 0)
+        recruited = scalable & (self.columns >= full.start) & (self.columns < full.stop)
+        self.leading = recruited if recruited.any() else scalable
+
+    def start(self, values: Array) -> Start:
+        """Ages that are not estimated take PR × the mean of F/PR over the fully recruited that are."""
+        model, start = self.model, self.model.start()
+        pr = model.partial_recruitment
+        level = np.full(values.shape[:-1], start.f_e)
+        if self.leading.any():
+            level = values[..., self.leading].sum(-1) / pr[self.columns[self.leading]].sum()
+        f = level[..., None] * pr
+        f[..., self.columns[self.caught]] = values[..., self.caught]
+        if model.treatment == "linked_plus_group":
+            f[..., -1] = start.ratio * f[..., -2]
+        survivors = None
+        if not self.caught.all():
+            survivors = np.full_like(f, np.nan)
+            survivors[..., self.columns[~self.caught]] = values[..., ~self.caught]
+        return replace(start, f_e=level, last_f=f, last_survivors=survivors)
+
+    def run(self, values: Array, data: Trials) -> Cohorts:
+        return self.model.run_from(self.start(values), data)
+
+    def parameters(self) -> list[Parameter]:
+        model, stock = self.model, self.model.stock
+        levels = np.array([given(model.settings.last_year.f), *STARTS])
+        parameters = []
+        for column, caught in zip(self.columns, self.caught, strict=True):
+            age, pr = stock.ages[column], max(model.partial_recruitment[column], 1e-4)
+            if caught:
+                parameters.append(
+                    Parameter(f"F at age {age}", levels * pr, (LOWEST_F, F_BOUNDS[1]))
+                )
+            else:
+                usual = known_mean(positive(stock.catch[:, column]))
+                n = numbers_from_catch(
+                    np.nan_to_num(usual, nan=stock.catch.mean()), levels * pr, model.m()[-1, column]
+                )
+                parameters.append(
+                    Parameter(f"Survivors of age {age}", n, (n[1] * 1e-7, n[1] * 1e5))
+                )
+        return parameters
+
+
+def fit_adapt(model: Model, options: AdaptFit, progress: Progress = no_progress) -> Fitted:
+    model = model.updated({"last_year.survivors": None})
+    indices, notes = chosen_indices(model, options.indices)
+    own = list(range(model.oldest + (model.treatment == "linked_plus_group")))
+    if not own:
+        raise InputError("ADAPT needs an age below the oldest true age.")
+
+    def observed(columns: list[int]) -> tuple[_LastYear, list[Series], list[str]]:
+        last_year = _LastYear(model, columns)
+        first_guess = np.array([parameter.starts[1] for parameter in last_year.parameters()])
+        cells = estimated_cells(model, last_year.run(first_guess, {}))
+        return last_year, *find_series(model, indices, options.splits, cells)
+
+    last_year, series, idle = observed(_columns(model, options, own, observed(own)[1]))
+    observations, ridge = Observations(model, series), options.ridge
+    problem = IndexFit(
+        observations,
+        last_year.parameters(),
+        last_year.run,
+        penalty=(lambda values: np.sqrt(ridge) * values[..., last_year.caught]) if ridge else None,
+        scale=float(np.sqrt(1 - ridge)),
+    )
+    theta, result = problem.solve(options.method, progress)
+    start = last_year.start(problem.values(theta))
+    cohorts = model.run_from(start)
+    if rest := [model.stock.ages[column] for column in own if column not in last_year.columns]:
+        notes.append(f"Last-year F at {ages_text(rest)} is not estimated, but follows from PR.")
+    return Fitted(
+        by_hand=from_last_year_f(model, cohorts),
+        cohorts=cohorts,
+        start=start,
+        last_year_f=None,
+        result=result,
+        refit=lambda rng, count, data: problem.refit(theta, rng, count, data)[1],
+        notes=(*notes, *idle, *observations.notes),
+    )
+
+
+def _columns(model: Model, options: AdaptFit, own: list[int], series: list[Series]) -> list[int]:
+    """The ages to estimate: those asked for; or those whose cohort an index at age has seen."""
+    ages, last = model.stock.ages, len(model.stock.years) - 1
+    if options.estimated_ages is not None:
+        allowed = [ages[column] for column in own]
+        if not options.estimated_ages or not set(options.estimated_ages) <= set(allowed):
+            raise InputError(
+                f"fit.estimated_ages must be among {ages_text(allowed)}: the oldest-age rule "
+                "sets the others."
+            )
+        return sorted({age - ages[0] for age in options.estimated_ages})
+    seen = {int(c) for s in series if s.index.by_age for c in s.columns.start + last - s.rows}
+    caught = [column for column in own if model.stock.catch[-1, column] > 0] or own
+    nearest = min(caught, key=lambda column: abs(ages[column] - model.fully_recruited[0]))
+    return [column for column in own if column in seen] or [nearest]

@@ -1,0 +1,184 @@
+"""Least squares of indices on a back-calculation: what Parrack's method and ADAPT share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spa_core.arrays import Array
+from spa_core.back_calculation import Cohorts
+from spa_core.errors import InputError
+from spa_core.fit_settings import Errors
+from spa_core.fits.observations import Observations
+from spa_core.fits.result import (
+    Estimate,
+    FitResult,
+    Progress,
+    Refits,
+    rows_of,
+    trouble_of,
+)
+from spa_core.fits.solver import (
+    Residuals,
+    best_start,
+    correlation,
+    covariance,
+    is_singular,
+    jacobian,
+    minimise,
+    verdict,
+)
+from spa_core.model import Trials
+
+STARTS = (0.3, 0.01, 3.0)  # of F, tried beside the user's own
+F_BOUNDS = (1e-3, 5.0)
+POWER_BOUNDS = (-5.0, 10.0)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Estimated as its log, within `bounds`, from one value for each start."""
+
+    name: str
+    starts: Array
+    bounds: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class IndexFit:
+    """`run` turns values of the parameters, and any resampled data, into cohorts.
+
+    The powers b of the `powered` series follow the parameters in θ. Each q has a closed form.
+    `penalty` gives extra residuals, and `scale` multiplies the others.
+    """
+
+    observations: Observations
+    parameters: Sequence[Parameter]
+    run: Callable[[Array, Trials], Cohorts]
+    errors: Errors = "lognormal"
+    powered: Sequence[int] = ()
+    penalty: Callable[[Array], Array] | None = None
+    scale: float = 1.0
+
+    @property
+    def names(self) -> list[str]:
+        series = [self.observations.series[i] for i in self.powered]
+        ages = self.observations.model.stock.ages
+        powers = [
+            f"b of {s.index.name}" + s.index.by_age * f" at age {ages[s.columns.start]}"
+            for s in series
+        ]
+        return [parameter.name for parameter in self.parameters] + powers
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return len(self.observations.values) - len(self.observations.series) - len(self.names)
+
+    def values(self, theta: Array) -> Array:
+        return np.exp(theta[..., : len(self.parameters)])
+
+    def solve(self, method: str, progress: Progress) -> tuple[Array, FitResult]:
+        obs, count = self.observations, len(self.parameters)
+        if self.degrees_of_freedom < 1:
+            raise InputError(
+                f"There are {len(obs.values)} index values for {len(self.names)} parameters and "
+                f"{len(obs.series)} catchabilities. Estimate fewer, or add an index."
+            )
+        logs = np.log(np.column_stack([parameter.starts for parameter in self.parameters]))
+        starts = np.column_stack([logs, np.ones((len(logs), len(self.powered)))])
+        residuals = self.residuals(obs.values[None].repeat(len(starts), 0), {})
+        solution = minimise(residuals, starts, self._bounds, self._cells, progress=progress)
+        if np.isnan(solution.objective).all():
+            raise InputError(
+                "The indices fall on cells that cannot be estimated, so nothing can be fitted."
+            )
+        best = best_start(solution)
+        theta, objective = solution.theta[best], float(solution.objective[best])
+        r, slopes = jacobian(residuals, theta[None], np.array([0]), self._cells)
+        variance = (r[0, : len(obs.values)] ** 2).sum() / self.degrees_of_freedom
+        unscaled = covariance(slopes[0])
+        spread = np.sqrt(np.diag(unscaled) * variance)
+        status, warnings = verdict(solution, best, self.names, spread, is_singular(slopes[0]))
+        values = np.concatenate([self.values(theta), theta[count:]])
+        spread[:count] *= values[:count]
+        x = obs.abundance(self.run(self.values(theta), {}))
+        fitted, plain, q, power = self._compare(x, obs.values, theta)
+        return theta, FitResult(
+            method=method,
+            status=status,
+            warnings=tuple(warnings),
+            objective=objective,
+            observations=len(obs.values),
+            degrees_of_freedom=self.degrees_of_freedom,
+            estimates=tuple(map(Estimate, self.names, values.tolist(), spread.tolist())),
+            correlation=correlation(unscaled),
+            series=obs.fits(x, fitted, plain, q, power),
+        )
+
+    def refit(
+        self, theta: Array, rng: np.random.Generator, count: int, data: Trials
+    ) -> tuple[Array, Refits]:
+        """The parameters and cohorts of fits to resampled indices."""
+        obs = self.observations
+        x = obs.abundance(self.run(self.values(theta), {}))
+        fitted, plain, _, _ = self._compare(x, obs.values, theta)
+        noise = obs.resampled(plain, rng, count, used=len(theta))
+        drawn = fitted * np.exp(noise) if self.errors == "lognormal" else fitted + noise
+        starts = np.tile(theta, (count, 1))
+        solution = minimise(self.residuals(drawn, data), starts, self._bounds, self._cells, 1e-3)
+        values = self.values(solution.theta)
+        # A bound that the fit itself rests on is no failure of a replicate.
+        newly = solution.at_bound & (solution.theta != theta)
+        return values, Refits(
+            self.run(values, data), None, trouble_of(solution.converged, newly.any(-1))
+        )
+
+    def residuals(self, observed: Array, data: Trials) -> Residuals:
+        root = np.sqrt(self.observations.weights) * self.scale
+
+        def residuals(theta: Array, rows: np.ndarray) -> Array:
+            values = self.values(theta)
+            x = self.observations.abundance(self.run(values, rows_of(data, rows)))
+            r = self._misfit(x, observed[rows, None], theta) * root
+            return r if self.penalty is None else np.concatenate([r, self.penalty(values)], axis=-1)
+
+        return residuals
+
+    @property
+    def _cells(self) -> int:
+        return self.observations.model.stock.catch.size + len(self.observations.values)
+
+    @property
+    def _bounds(self) -> tuple[Array, Array]:
+        logs = [np.log(parameter.bounds) for parameter in self.parameters]
+        lower, upper = np.array([*logs, *[POWER_BOUNDS] * len(self.powered)]).T
+        return lower, upper
+
+    def _powers(self, theta: Array) -> Array:
+        power = np.ones((*theta.shape[:-1], len(self.observations.series)))
+        power[..., list(self.powered)] = theta[..., len(self.parameters) :]
+        return power
+
+    def _misfit(self, x: Array, observed: Array, theta: Array) -> Array:
+        """Observed less q X^b, or its log, with each q at its best (Parrack 1986, Method)."""
+        obs, logs = self.observations, np.log(x)
+        if self.powered:
+            logs = logs * self._powers(theta)[..., obs.owner]
+        weight = obs.weights / obs.totals(obs.weights)[obs.owner]
+        if self.errors == "lognormal":
+            gap = np.log(observed) - logs
+            return gap - obs.totals(gap * weight)[..., obs.owner]
+        shape = np.exp(logs - obs.totals(logs * weight)[..., obs.owner])  # X^b, of a safe size
+        q = obs.totals(weight * observed * shape) / obs.totals(weight * shape * shape)
+        return observed - q[..., obs.owner] * shape
+
+    def _compare(
+        self, x: Array, observed: Array, theta: Array
+    ) -> tuple[Array, Array, Array, Array]:
+        """Fitted values, residuals, and q and b by series."""
+        first, power = self.observations.edges[:-1], self._powers(theta)
+        residuals = self._misfit(x, observed, theta)
+        fitted = (
+            observed * np.exp(-residuals) if self.errors == "lognormal" else observed - residuals
+        )
+        return fitted, residuals, fitted[first] / x[first] ** power, power

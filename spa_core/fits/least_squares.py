@@ -1,0 +1,145 @@
+"""Least-squares calibration of F_E and M to indices of abundance (Parrack 1986)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core.arrays import Array
+from spa_core.back_calculation import Cohorts, after_last_catch
+from spa_core.data_checks import along_cohorts, year_classes
+from spa_core.errors import InputError
+from spa_core.fit_settings import LeastSquaresFit
+from spa_core.fits.index_fit import F_BOUNDS, STARTS, IndexFit, Parameter
+from spa_core.fits.observations import Observations, chosen_indices, estimated_cells, find_series
+from spa_core.fits.result import Fitted, Progress, Refits, no_progress
+from spa_core.model import Model, Trials
+from spa_core.settings import given
+from spa_core.wording import runs_text
+
+M_BOUNDS = (0.005, 2.5)
+MULTIPLIER_BOUNDS = (0.05, 10.0)
+
+
+class Calibration:
+    """The problem: F_E, then M for each period or age group, as far as they are estimated."""
+
+    def __init__(self, model: Model, options: LeastSquaresFit) -> None:
+        self.model = model = model.updated({"last_year.survivors": None})
+        self.options, stock = options, model.stock
+        indices, self.notes = chosen_indices(model, options.indices)
+        series, notes = find_series(
+            model, indices, options.splits, estimated_cells(model, model.run())
+        )
+        observations = Observations(model, series)
+        self.notes += notes + observations.notes
+        for name in options.power:
+            stock.index(name)
+        self.labels = stock.years if options.m_years else stock.ages
+        cuts = sorted({cut for cut in options.m_years or options.m_ages if cut in self.labels[1:]})
+        if len(cuts) < len(set(options.m_years or options.m_ages)):
+            self.notes.append("A break in M outside the years or ages of the run is passed over.")
+        self.group = np.searchsorted(cuts, self.labels, side="right")
+        self.fits_f = "f" in options.estimate
+        self.problem = IndexFit(
+            observations,
+            self._parameters(),
+            self.run,
+            options.errors,
+            [i for i, s in enumerate(series) if s.source in options.power],
+        )
+
+    def run(self, values: Array, data: Trials) -> Cohorts:
+        trials = dict(data)
+        if self.fits_f:
+            trials["last_year.f"] = values[..., 0]
+        if "m" in self.options.estimate:
+            level = values[..., int(self.fits_f) :][..., self.group]
+            trials[self.model.m_key] = 1.0
+            # This replaces any error that a bootstrap puts on M: an estimated M has its own.
+            trials["m_scale"] = level[..., :, None] if self.options.m_years else level[..., None, :]
+        return self.model.run(trials)
+
+    def by_hand(self, values: Array) -> Model:
+        changes: dict[str, object] = {"fit": None}
+        if self.fits_f:
+            changes["last_year.f"] = float(values[0])
+        if "m" in self.options.estimate:
+            levels = values[int(self.fits_f) :]
+            changes[self.model.m_key] = float(levels[-1])
+            if len(levels) > 1:
+                key = "m_year_factors" if self.options.m_years else "m_age_factors"
+                changes[key] = (
+                    levels[self.group] / levels[-1] * (self.model.settings.get(key) or 1.0)
+                )
+        return self.model.updated(changes)
+
+    def _parameters(self) -> list[Parameter]:
+        model, parameters = self.model, []
+        if self.fits_f:
+            starts = np.array([given(model.settings.last_year.f), *STARTS])
+            parameters.append(Parameter("F_E", starts, F_BOUNDS))
+        if "m" in self.options.estimate:
+            table = model.settings.m is None
+            if table and not np.nanmax(given(model.stock.natural_mortality)) > 0:
+                raise InputError("The table of M is zero, so no multiple of it can be estimated.")
+            level = max(model.settings.get(model.m_key), 0.05) * np.array([1, 1, 0.5, 2])
+            for group in range(self.group.max() + 1):
+                name = "M multiplier" if table else "M"
+                if self.group.max():
+                    where = runs_text(np.compress(self.group == group, self.labels))
+                    name += f" in {where}" if self.options.m_years else f" at ages {where}"
+                parameters.append(Parameter(name, level, MULTIPLIER_BOUNDS if table else M_BOUNDS))
+        return parameters
+
+
+def fit_least_squares(
+    model: Model, options: LeastSquaresFit, progress: Progress = no_progress
+) -> Fitted:
+    calibration = Calibration(model, options)
+    problem = calibration.problem
+    theta, result = problem.solve(options.method, progress)
+    by_hand = calibration.by_hand(problem.values(theta))
+    f_e = given(by_hand.settings.last_year.f)
+
+    def refit(rng: np.random.Generator, count: int, data: Trials) -> Refits:
+        values, refits = problem.refit(theta, rng, count, data)
+        return replace(
+            refits, last_year_f=values[:, 0] if calibration.fits_f else np.full(count, f_e)
+        )
+
+    cases = _starting_cases(by_hand, problem.observations)
+    return Fitted(
+        by_hand=by_hand,
+        cohorts=by_hand.run(),
+        start=by_hand.start(),
+        last_year_f=f_e,
+        result=replace(result, tables={"How each cohort starts": cases}),
+        refit=refit,
+        notes=tuple(calibration.notes),
+    )
+
+
+def _starting_cases(model: Model, observations: Observations) -> dict[str, list[object]]:
+    """Parrack's three cases. They share one rule, so the third needs no second pass."""
+    stock = model.stock
+    seen, from_f_e = np.zeros((2, *stock.catch.shape))
+    for series in observations.series:
+        seen[np.minimum(series.rows, len(seen) - 1), series.columns] = 1
+    own = model.oldest + (model.treatment == "linked_plus_group")
+    from_f_e[-1, :own] = ~after_last_catch(stock.catch, model.start())[-1, :own]
+    indexed, last, exists = (
+        np.nansum(along_cohorts(table)[:, : model.oldest + 1], -1) > 0
+        for table in (seen, from_f_e, stock.catch)
+    )
+    cases = {
+        "1: in an index, caught in the last year; from F_E × PR": indexed & last,
+        "2: in an index, last caught earlier; from that year's F": indexed & ~last,
+        "3: in no index; started alike, outside the sum of squares": ~indexed,
+    }
+    classes = year_classes(stock)
+    return {
+        "Case": list(cases),
+        "Year classes": [
+            runs_text(np.compress(c & exists, classes)) or "none" for c in cases.values()
+        ],
+    }

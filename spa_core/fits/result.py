@@ -1,0 +1,102 @@
+"""What every fitting method hands back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from spa_core.arrays import Array, Mask
+from spa_core.back_calculation import Cohorts, Start
+from spa_core.model import Model, Trials
+
+Status: TypeAlias = Literal["converged", "poorly determined", "at a bound", "not converged"]
+Progress: TypeAlias = Callable[[float], None]  # the share done; it may raise, to cancel
+
+
+def no_progress(done: float) -> None:
+    """The Progress of a caller that does not show any."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    name: str
+    value: float
+    standard_error: float = float("nan")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeriesFit:
+    """One run of observations with one q: an index at one age, or a yearly index.
+
+    `abundance` is the SPA's side. `residuals` are in logs, unless the errors are additive.
+    """
+
+    index: str
+    age: int | None
+    years: tuple[int, ...]
+    observed: Array
+    fitted: Array
+    abundance: Array
+    residuals: Array
+    q: float
+    power: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitResult:
+    """`tables` hold the method's own working, each as columns under their headings."""
+
+    method: str
+    status: Status
+    warnings: tuple[str, ...] = ()
+    objective: float = float("nan")
+    observations: int = 0
+    degrees_of_freedom: int = 0
+    estimates: tuple[Estimate, ...] = ()
+    correlation: Array | None = None
+    series: tuple[SeriesFit, ...] = ()
+    tables: dict[str, dict[str, list[object]]] = field(default_factory=dict)
+
+    @property
+    def converged(self) -> bool:
+        return self.status in ("converged", "poorly determined")
+
+
+@dataclass(frozen=True)
+class Refits:
+    """A batch of fits to resampled data. `trouble` is "" for each one that succeeded."""
+
+    cohorts: Cohorts
+    last_year_f: Array | None  # None for a method without an F_E
+    trouble: list[str]
+
+
+Refit: TypeAlias = Callable[[np.random.Generator, int, Trials], Refits]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitted:
+    """`by_hand` is the manual model that gives the same stock, or comes nearest to it.
+
+    `refit` resamples the residuals so many times and fits again, with any catch and M in the
+    trials. `start` is None for a method that does not work back along cohorts.
+    """
+
+    by_hand: Model
+    cohorts: Cohorts
+    start: Start | None
+    last_year_f: float | None
+    result: FitResult
+    refit: Refit
+    notes: tuple[str, ...] = ()
+
+
+def trouble_of(converged: Mask, at_bound: Mask) -> list[str]:
+    reasons = np.where(at_bound, "ran to a bound", np.where(converged, "", "did not converge"))
+    return reasons.tolist()
+
+
+def rows_of(trials: Trials, rows: np.ndarray) -> dict[str, Array]:
+    """Some of a batch of data sets, with an axis added for the points tried on each."""
+    return {key: np.asarray(value)[rows, None] for key, value in trials.items()}

@@ -1,0 +1,1 @@
+"""Experiments on stocks whose truth is known."""

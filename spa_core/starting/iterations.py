@@ -1,0 +1,104 @@
+"""Starting values that the SPA itself improves, run after run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spa_core.arrays import Array, known_mean, positions, positive
+from spa_core.checks import MAX_F, check_inside
+from spa_core.defaults import ages_below_oldest
+from spa_core.errors import InputError
+from spa_core.fits.by_hand import with_last_year_f
+from spa_core.model import Model
+from spa_core.starting.outcome import Outcome
+from spa_core.step_settings import IterateOldestF, MeanPattern
+from spa_core.wording import span_text
+
+MAX_RUNS = 400
+RECENT_YEARS = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iteration(Outcome):
+    """`history` has the values that went into each run, and last those that came out."""
+
+    history: Array
+
+
+def next_oldest_f(model: Model, step: IterateOldestF) -> Array:
+    """`ratio` × this run's mean F in each year (O'Boyle 1981, section 4.3.2)."""
+    rule = _rule(model, step)
+    cohorts = model.run()
+    mean = model.mean_over(rule.settings.get("oldest_age.ages"), step.weighting).of(
+        cohorts.n, cohorts.f
+    )
+    years = np.flatnonzero(mean > 0)
+    if not years.size:
+        raise InputError("The ages that set F_B have no F above 0 in any year. Choose other ages.")
+    mean = np.interp(np.arange(len(mean)), years, mean[years])
+    return np.minimum(rule.settings.get("oldest_age.ratio") * mean, MAX_F)
+
+
+def iterate_oldest_f(model: Model, step: IterateOldestF) -> Iteration:
+    """Run again with the new F_B until no year's value moves by more than the tolerance."""
+    rule = _rule(model, step)
+    start = model.start()
+    first = model.run().f[:, model.oldest] if start.f_b is None else start.f_b
+    history, current = [first], model
+    while len(history) < MAX_RUNS:
+        history.append(next_oldest_f(current, step))
+        current = model.updated({"oldest_age": model.settings.oldest_age.with_rule(f=history[-1])})
+        if not (np.abs(history[-1] - history[-2]) > step.tolerance).any():
+            break
+    oldest = rule.settings.oldest_age
+    return Iteration(
+        model=rule if step.keep_rule else current,
+        action=f"F_B iterated to {oldest.ratio:.3g} × mean F at ages {span_text(rule.settings.get('oldest_age.ages'))}",
+        history=np.array(history),
+    )
+
+
+def mean_pattern(model: Model, step: MeanPattern) -> Iteration:
+    """Last-year F as recent mean F × the mean pattern, until stable (Stefansson 2016)."""
+    years = model.stock.years
+    span = step.years or (years[max(len(years) - 1 - RECENT_YEARS, 0)], years[-2])
+    check_inside("steps.years", span, years[:-1], "years before the last")
+    rows, over = positions(years, span), model.mean_over(model.fully_recruited, "none")
+    cohorts = model.run()
+    history, settled = [cohorts.f[-1]], False
+    while len(history) < MAX_RUNS and not settled:
+        level = positive(over.of(cohorts.n, cohorts.f)[rows])
+        pattern = known_mean(cohorts.f[rows] / level[:, None], axis=0)
+        history.append(np.minimum(positive(known_mean(level) * pattern), MAX_F))
+        model = with_last_year_f(model, history[-1])
+        cohorts = model.run()
+        settled = not (np.abs(history[-1] - history[-2]) > 1e-7 * history[-1]).any()
+    warning = (
+        f"It had not settled after {MAX_RUNS} runs: F is too low for the SPA to correct itself."
+    )
+    return Iteration(
+        model=model,
+        action=f"Last-year F as the mean F × the mean pattern of {span_text(span)}",
+        warnings=() if settled else (warning,),
+        history=np.array(history),
+    )
+
+
+def _rule(model: Model, step: IterateOldestF) -> Model:
+    """The model with the ratio rule that the iteration converges to."""
+    if model.treatment == "linked_plus_group":
+        raise InputError(
+            "A linked plus group sets F at the oldest age itself: there is no F_B to iterate."
+        )
+    ages = step.ages or ages_below_oldest(model.stock, model.fully_recruited, model.true_ages[-1])
+    if ages is None:
+        raise InputError("The iteration needs an age below the oldest.")
+    check_inside("steps.ages", ages, model.true_ages[:-1], "ages below the oldest")
+    ratio = step.ratio or float(model.partial_recruitment[model.oldest]) or 1.0
+    return model.updated(
+        {
+            "oldest_age": model.settings.oldest_age.with_rule(
+                ratio=ratio, ages=ages, weighting=step.weighting
+            )
+        }
+    )

@@ -1,0 +1,18 @@
+"""What every way of choosing a starting value hands back."""
+
+from dataclasses import dataclass
+
+from spa_core.decisions import Decision
+from spa_core.model import Model
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """The model with the method applied. Each method adds its working in a subclass."""
+
+    model: Model
+    action: str
+    warnings: tuple[str, ...] = ()
+
+    def decisions(self, before: Model) -> list[Decision]:
+        return [Decision.between(self.action, before.settings, self.model.settings)]

@@ -1,0 +1,106 @@
+"""Apply any starting-value method, or the five steps of O'Boyle (1981, section 4.1) in turn."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from spa_core.decisions import Decision
+from spa_core.errors import InputError
+from spa_core.fit_settings import RegressionFit
+from spa_core.fits.regression import tune_last_year_f
+from spa_core.model import Model
+from spa_core.relations import Relations
+from spa_core.starting.cohort_method import cohort_pr
+from spa_core.starting.iterations import iterate_oldest_f, mean_pattern
+from spa_core.starting.outcome import Outcome
+from spa_core.starting.patterns import converged_years, gear_pr, historical_pr, linear_pr, survey_pr
+from spa_core.starting.recruitment import recruitment_pr
+from spa_core.starting.total_mortality import catch_curve, paloheimo
+from spa_core.step_settings import (
+    Cafsac,
+    CatchCurve,
+    HistoricalPR,
+    IterateOldestF,
+    LinearPR,
+    Paloheimo,
+    Step,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procedure(Outcome):
+    """`stages` are the methods applied, each with the number of the step that it belongs to."""
+
+    stages: tuple[tuple[int, Outcome], ...]
+
+    def decisions(self, before: Model) -> list[Decision]:
+        decisions = []
+        for number, stage in self.stages:
+            decisions.append(
+                Decision.between(
+                    f"Step {number}: {stage.action}", before.settings, stage.model.settings
+                )
+            )
+            before = stage.model
+        return decisions
+
+
+def cafsac(model: Model, step: Cafsac) -> Procedure:
+    available = Relations(model).available
+    if not available:
+        raise InputError(
+            "The procedure tunes F_E on effort, CPUE or a survey. Add one on the Data screen."
+        )
+    fit = RegressionFit(relation=step.relation or available[0], criterion=step.criterion)
+    stages: list[tuple[int, Outcome]] = []
+
+    def current() -> Model:
+        return stages[-1][1].model if stages else model
+
+    def apply(number: int, method: Step) -> None:
+        if not (isinstance(method, IterateOldestF) and model.treatment == "linked_plus_group"):
+            stages.append((number, apply_step(current(), method)))
+
+    def tune(number: int) -> None:
+        tuning = tune_last_year_f(current(), fit)
+        tuned = current().updated({"last_year.f": tuning.f})
+        stages.append(
+            (number, Outcome(model=tuned, action=tuning.description, warnings=tuning.warnings))
+        )
+
+    apply(1, LinearPR())
+    apply(1, Paloheimo() if "f_effort" in available else CatchCurve())
+    history = HistoricalPR(
+        years=converged_years(current(), step.years), ages=step.ages, older_pr=step.older_pr
+    )
+    apply(2, history)
+    apply(2, IterateOldestF(tolerance=0.01, keep_rule=False))
+    tune(3)
+    apply(4, IterateOldestF())
+    apply(5, history)
+    tune(5)
+    return Procedure(
+        model=current(),
+        action="The five steps of the CAFSAC procedure",
+        warnings=stages[-1][1].warnings,
+        stages=tuple(stages),
+    )
+
+
+STEPS: dict[str, Callable[[Model, Any], Outcome]] = {
+    "catch_curve": catch_curve,
+    "paloheimo": paloheimo,
+    "iterate_f_b": iterate_oldest_f,
+    "mean_pattern": mean_pattern,
+    "linear_pr": linear_pr,
+    "cohort_pr": cohort_pr,
+    "historical_pr": historical_pr,
+    "gear_pr": gear_pr,
+    "survey_pr": survey_pr,
+    "recruitment_pr": recruitment_pr,
+    "cafsac": cafsac,
+}
+
+
+def apply_step(model: Model, step: Step) -> Outcome:
+    return STEPS[step.method](model, step)

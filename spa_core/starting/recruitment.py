@@ -1,0 +1,120 @@
+"""PR of the young ages, from survey against SPA year-class strength (O'Boyle 1981, 3.4.4)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spa_core.abundance import observed
+from spa_core.arrays import Array, known_mean, positions
+from spa_core.checks import check_inside
+from spa_core.data_checks import along_cohorts, year_classes
+from spa_core.errors import InputError
+from spa_core.fits.solver import minimise
+from spa_core.line import FEWEST_POINTS, fit_line
+from spa_core.model import Model
+from spa_core.starting.patterns import (
+    Pattern,
+    converged_years,
+    history_ages,
+    survey_at_age,
+    yearly_patterns,
+)
+from spa_core.step_settings import RecruitmentPR
+from spa_core.wording import ages_text, span_text
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecruitmentPattern(Pattern):
+    """Year-class strength in the survey, and in the SPA before and after the adjustment."""
+
+    year_classes: tuple[int, ...]
+    survey: Array
+    before: Array
+    after: Array
+
+
+def running_median(values: Array) -> Array:
+    """The median of each year and its two neighbours; the ends and gaps stay as they are."""
+    smooth = values.copy()
+    middle = np.median([values[:-2], values[1:-1], values[2:]], axis=0)
+    smooth[1:-1] = np.where(np.isnan(middle), values[1:-1], middle)
+    return smooth
+
+
+def recruitment_pr(model: Model, step: RecruitmentPR) -> RecruitmentPattern:
+    model = model.updated({"last_year.survivors": None})
+    stock, index = model.stock, survey_at_age(model, step.index)
+    first = max(index.ages[0], stock.ages[0])
+    ages = step.ages or (first, min(first + 1, index.ages[-1], model.true_ages[-1]))
+    check_inside("steps.ages", ages, model.true_ages, "true ages")
+    years = converged_years(model, step.years)
+    columns, base = positions(stock.ages, ages), positions(stock.years, years)
+    survey = observed(stock, index)
+    survey = running_median(survey) if step.smooth else survey
+
+    def strength(table: Array) -> Array:
+        """The sum over a cohort's ages; or the mean of its shares of each age's usual value."""
+        table = np.where(np.isnan(survey), np.nan, table)[..., columns]
+        if step.normalised:
+            table = table / known_mean(table[..., base, :], axis=-2)[..., None, :]
+        cohorts = along_cohorts(table)
+        return known_mean(cohorts) if step.normalised else cohorts.sum(-1)
+
+    born = year_classes(stock)[len(stock.ages) - columns.stop :][: len(strength(survey))]
+    seen, before = strength(survey), strength(model.run().n)
+    points = np.isfinite(seen + before)
+    if points.sum() <= FEWEST_POINTS:
+        raise InputError(
+            f"Index '{index.name}' gives too few year classes at ages {span_text(ages)}"
+            + step.normalised * f", or has no values in {span_text(years)} to normalise by"
+            + "."
+        )
+    history = (
+        yearly_patterns(model, years, history_ages(model, None)) * model.partial_recruitment.max()
+    )
+    history = np.where(history > 0, history, np.nan)
+    lowest, highest = np.fmin.reduce(history), np.fmax.reduce(history)
+    young = range(
+        ages[0], min(max(model.fully_recruited[0] - 1, ages[1]), model.true_ages[-1] - 1) + 1
+    )
+    in_plot = set(np.compress(points, born).tolist())
+    free = [
+        a - stock.ages[0]
+        for a in young
+        if stock.years[-1] - a in in_plot and lowest[a - stock.ages[0]] > 0
+    ]
+    if not free:
+        raise InputError(
+            f"Index '{index.name}' has not seen the young cohorts of {stock.years[-1]}."
+        )
+
+    def pattern(theta: Array) -> Array:
+        pr = np.broadcast_to(model.partial_recruitment, (*theta.shape[:-1], len(stock.ages))).copy()
+        pr[..., free] = np.exp(theta)
+        return pr
+
+    def misfit(theta: Array, _: np.ndarray) -> Array:
+        """Its sum of squares is 1 − R²."""
+        spa = strength(model.run({"last_year.partial_recruitment": pattern(theta)}).n)[..., points]
+        return (seen[points] - fit_line(spa, seen[points]).at(spa)) / (
+            seen[points].std() * np.sqrt(points.sum())
+        )
+
+    bounds = np.log(lowest[free]), np.log(highest[free])
+    solution = minimise(misfit, np.mean(bounds, axis=0)[None], bounds, stock.catch.size)
+    adjusted = model.updated({"last_year.partial_recruitment": pattern(solution.theta[0])})
+    held = [stock.ages[column] for column in np.compress(solution.at_bound[0], free)]
+    warning = f"PR at {ages_text(held)} is held at the edge of its range in {span_text(years)}; the survey asks for more."
+    return RecruitmentPattern(
+        model=adjusted,
+        action=(
+            f"PR at {ages_text(stock.ages[column] for column in free)} from recruitment in '{index.name}', "
+            f"ages {span_text(ages)}, {'' if step.normalised else 'un'}normalised{step.smooth * ', smoothed'}"
+        ),
+        warnings=(warning,) * bool(held),
+        working={"Historical lowest": lowest, "Historical highest": highest},
+        year_classes=born,
+        survey=seen,
+        before=before,
+        after=strength(adjusted.run().n),
+    )
