@@ -16,6 +16,8 @@ from spa_core.catch_equation import (
 )
 from spa_core.settings import Treatment
 
+LONGEST_ROW = 12_000
+
 
 @dataclass(frozen=True)
 class MeanOver:
@@ -83,7 +85,7 @@ def after_last_catch(catch: Array, start: Start) -> Mask:
     oldest = oldest_true_column(start.treatment, catch.shape[-1])
     spent = catch == 0
     spent[..., oldest + 1 :] = False
-    if not spent.any():
+    if not np.count_nonzero(spent):
         return spent
     if start.last_survivors is not None:
         own = oldest + (start.treatment == "linked_plus_group")  # else F_B starts the oldest age
@@ -116,7 +118,7 @@ def back_calculate(catch: Array, m: Array, start: Start, equation: Equation) -> 
 
 
 class _Pass:
-    """One backward pass. Its tables are (year, ..., age), so that a year is one block."""
+    """One backward pass. Its arrays are transposed, (age, year, ...), so a batch lies together."""
 
     def __init__(self, catch: Array, m: Array, start: Start, equation: Equation) -> None:
         years, ages = catch.shape[-2:]
@@ -127,139 +129,155 @@ class _Pass:
             start.last_survivors,
             start.oldest_survivors,
         )
-        batch = np.broadcast_shapes(
-            catch.shape[:-2],
-            m.shape[:-2],
-            start.f_e.shape,
-            start.ratio.shape,
-            *(row.shape[:-1] for row in rows if row is not None),
-        )
+        shapes = {catch.shape[:-2], m.shape[:-2], start.f_e.shape, start.ratio.shape}
+        shapes |= {row.shape[:-1] for row in rows if row is not None}
+        self.batch = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        m = m if m.shape[-2:] == (years, ages) else np.broadcast_to(m, (*m.shape[:-2], years, ages))
         spent = after_last_catch(catch, start)
-        self.catch, self.m, self.spent, self.restart = (
-            np.moveaxis(np.broadcast_to(table, (*batch, years, ages)), -2, 0)
-            for table in (catch, m, spent, last_catch_cells(catch, spent))
+        self.has_spent = bool(np.count_nonzero(spent))
+        self.spent = self._turned(spent, 2)
+        self.restart = self._turned(last_catch_cells(catch, spent) if self.has_spent else spent, 2)
+        self.catch, self.m = self._turned(catch, 2), self._turned(m, 2)
+        self.pr, self.ratio = (
+            self._turned(start.partial_recruitment, 1),
+            self._turned(start.ratio, 0),
         )
-        self.n, self.f = np.full((2, years, *batch, ages), np.nan)
-        self.numbers = numbers_from_pulse if equation == "pulse" else numbers_from_catch
+        self.f_e = self._turned(start.f_e, 0)
+        both: Array = np.full((2, ages, years, *self.batch[::-1]), np.nan)
+        self.n, self.f = both[0], both[1]
         self.start, self.equation, self.step = start, equation, STEPS[equation]
+        self.numbers = numbers_from_pulse if equation == "pulse" else numbers_from_catch
         self.oldest = oldest_true_column(start.treatment, ages)
         self.linked = start.treatment == "linked_plus_group"
-        self.has_spent = bool(spent.any())
 
     def run(self) -> Cohorts:
-        last = len(self.n) - 1
-        for year in range(last, -1, -1):
-            if year == last:
-                self._start_last_year()
-            else:
-                self._step_back(year)
-            if not self.linked and self.start.ratio_mean is None:
-                self._start_oldest_as_given(year)
-            if self.has_spent and self.restart[year].any():
-                self._start_from_last_catch(year)
-            if self.linked and year < last:
-                self._restart_broken_link(year)
-            if not self.linked and self.start.ratio_mean is not None:
-                mean = self._latest_mean(year, self.start.ratio_mean)
-                self._start_oldest(year, self.start.ratio * mean)
+        start, young = self.start, self.oldest
+        self._start_last_year()
+        if not self.linked and start.ratio_mean is None:
+            self._start_oldest_as_given()
+        # Where no year needs the one after it to start a cohort, ten ages are fewer steps than
+        # sixty years. In a large batch the shorter rows of a year suit the cache better.
+        independent = not (
+            self.linked or start.ratio_mean or (self.has_spent and self.restart.any())
+        )
+        if independent and self.n[0].size < LONGEST_ROW:
+            for age in reversed(range(young)):
+                cells = np.s_[age, :-1]
+                self.n[cells], self.f[cells] = self.step(
+                    self.catch[cells], self.n[age + 1, 1:], self.m[cells]
+                )
+        else:
+            for year in reversed(range(self.n.shape[1])):
+                self._work_out(year)
         if self.has_spent:
             self._carry_forward()
-        return Cohorts(*(np.moveaxis(table, 0, -2) for table in (self.n, self.f, self.m)))
+        n, m = self.n.T, self.m.T
+        return Cohorts(n, self.f.T, m if m.shape == n.shape else np.broadcast_to(m, n.shape))
+
+    def _turned(self, values: np.ndarray, own_axes: int) -> np.ndarray:
+        return values[(None,) * (len(self.batch) + own_axes - values.ndim)].T
+
+    def _work_out(self, year: int) -> None:
+        young, is_last = self.oldest, year == self.n.shape[1] - 1
+        if not is_last:
+            cells, later = np.s_[:young, year], self.n[1 : young + 1, year + 1]
+            self.n[cells], self.f[cells] = self.step(self.catch[cells], later, self.m[cells])
+            if self.linked:
+                pair, plus_group = np.s_[young:, year], positive(self.n[-1, year + 1])
+                self._store(
+                    pair,
+                    *linked_step(
+                        self.catch[pair], plus_group, self.m[pair], self.ratio, self.equation
+                    ),
+                )
+        if self.has_spent and self.restart[:, year].any():
+            # Parrack's (1986) second case: that year's fully recruited F × PR.
+            self._fill(year, self.restart[:, year], self._f_by_partial_recruitment(year))
+        if not self.linked and self.start.ratio_mean:
+            self._start_oldest(year, self.ratio * self._latest_mean(year, self.start.ratio_mean))
+        elif self.linked and not is_last and np.count_nonzero(np.isnan(self.n[-1, year])):
+            self._restart_broken_link(year)
 
     def _start_last_year(self) -> None:
-        start, catch, m = self.start, self.catch[-1], self.m[-1]
-        f = (
-            start.f_e[..., None] * start.partial_recruitment
-            if start.last_f is None
-            else start.last_f
-        )
+        start, cells = self.start, np.s_[: None if self.linked else self.oldest, -1]
+        catch, m = self.catch[:, -1], self.m[:, -1]
+        f = self.f_e * self.pr if start.last_f is None else self._turned(start.last_f, 1)
         n = self.numbers(catch, f, m)
         if start.last_survivors is not None:
-            n_stepped, f_stepped = self.step(catch, start.last_survivors, m)
-            unknown = np.isnan(start.last_survivors)
+            survivors = self._turned(start.last_survivors, 1)
+            n_stepped, f_stepped = self.step(catch, survivors, m)
+            unknown = np.isnan(survivors)
             n, f = np.where(unknown, n, n_stepped), np.where(unknown, f, f_stepped)
-        self._store(-1, slice(None if self.linked else self.oldest), n, f)
+        self._store(cells, n[cells[0]], np.where(np.isnan(n), np.nan, f)[cells[0]])
 
-    def _step_back(self, year: int) -> None:
-        catch, m, later, young = self.catch[year], self.m[year], self.n[year + 1], self.oldest
-        self.n[year, ..., :young], self.f[year, ..., :young] = self.step(
-            catch[..., :young], later[..., 1 : young + 1], m[..., :young]
-        )
-        if self.linked:
-            plus_group = positive(later[..., -1])
-            pair = linked_step(
-                catch[..., young:], plus_group, m[..., young:], self.start.ratio, self.equation
-            )
-            self.n[year, ..., young:], self.f[year, ..., young:] = pair
-            self._blank_spent(year)
-
-    def _start_oldest_as_given(self, year: int) -> None:
-        start, column = self.start, self.oldest
+    def _start_oldest_as_given(self) -> None:
+        start, column, every_year = self.start, self.oldest, slice(None)
         if start.oldest_survivors is None:
             assert start.f_b is not None
-            self._start_oldest(year, start.f_b[..., year])
+            self._start_oldest(every_year, self._turned(start.f_b, 1))
             return
-        catch, m = self.catch[year, ..., column], self.m[year, ..., column]
-        n, f = self.step(catch, start.oldest_survivors[..., year], m)
-        below = self.f[year, ..., max(column - 1, 0)]
-        self._start_oldest(year, np.where(f > 0, f, below))  # F of 0 cannot start a plus group
-        self.n[year, ..., column], self.f[year, ..., column] = n, f
+        n, f = self.step(
+            self.catch[column], self._turned(start.oldest_survivors, 1), self.m[column]
+        )
+        self._store((column, every_year), n, f)
+        if start.treatment == "plus_group":
+            # An F of 0 cannot start a plus group, so the age below lends its own.
+            below = self.step(self.catch[column - 1, :-1], n[1:], self.m[column - 1, :-1])[1]
+            lent = np.concatenate([below, self.f[column - 1, -1:]]) if column else f
+            f = np.where(f > 0, f, np.where(lent > 0, lent, self.f_e))
+            self._store((-1, every_year), self.numbers(self.catch[-1], f, self.m[-1]), f)
 
-    def _start_oldest(self, year: int, f_b: Array) -> None:
+    def _start_oldest(self, years: int | slice, f_b: Array) -> None:
         """The oldest true age, and a plus group that is used once at the same F (section 3.1)."""
         treatment = self.start.treatment
-        columns = slice(self.oldest, None if treatment == "plus_group" else self.oldest + 1)
+        cells = np.s_[self.oldest : None if treatment == "plus_group" else self.oldest + 1, years]
         numbers = numbers_fishing_complete if treatment == "fishing_complete" else self.numbers
-        f = np.asarray(f_b)[..., None]
-        n = numbers(self.catch[year, ..., columns], f, self.m[year, ..., columns])
-        self.n[year, ..., columns], self.f[year, ..., columns] = n, np.where(np.isnan(n), n, f)
-        self._blank_spent(year)
-
-    def _start_from_last_catch(self, year: int) -> None:
-        """Parrack's (1986) second case: that year's fully recruited F × PR."""
-        self._fill(year, self.restart[year], self._f_by_partial_recruitment(year))
+        self._store(cells, numbers(self.catch[cells], f_b, self.m[cells]), f_b)
 
     def _restart_broken_link(self, year: int) -> None:
         """Where the next year's plus group is empty, nothing leads back to this year's pair."""
-        broken = np.isnan(self.n[year, ..., -1])
-        if broken.any():
-            f = self._f_by_partial_recruitment(year)
-            f[..., -1] = self.start.ratio * f[..., -2]
-            pair = np.arange(f.shape[-1]) >= self.oldest
-            self._fill(year, broken[..., None] & pair, f)
+        f = self._f_by_partial_recruitment(year)
+        f[-1] = self.ratio * f[-2]
+        cells = np.zeros(f.shape, bool)
+        cells[self.oldest :] = np.isnan(self.n[-1, year])
+        self._fill(year, cells, f)
 
     def _f_by_partial_recruitment(self, year: int) -> Array:
-        mean = self._latest_mean(year, self.start.fully_recruited)
-        return mean[..., None] * self.start.partial_recruitment
+        return self._latest_mean(year, self.start.fully_recruited) * self.pr
 
     def _latest_mean(self, year: int, over: MeanOver) -> Array:
         """That year's mean F. If it has none above 0, the next year's, and at last F_E."""
-        mean = over.of(self.n[year], self.f[year])
-        for later in range(year + 1, len(self.n)):
+        n, f = self.n[over.columns, year], self.f[over.columns, year]
+        if not self.has_spent:  # then no N is 0, and usually no cell is missing
+            mean = (
+                np.add.reduce(n * f) / np.add.reduce(n)
+                if over.by_numbers
+                else np.add.reduce(f) / len(f)
+            )
+            if np.count_nonzero(mean > 0) == mean.size:
+                return mean
+        mean = np.zeros(n.shape[1:])
+        for later in range(year, self.n.shape[1]):
+            mean = np.where(mean > 0, mean, over.of(self.n[:, later].T, self.f[:, later].T).T)
             if (mean > 0).all():
                 return mean
-            mean = np.where(mean > 0, mean, over.of(self.n[later], self.f[later]))
-        return np.where(mean > 0, mean, self.start.f_e)
+        return np.where(mean > 0, mean, self.f_e)
 
     def _fill(self, year: int, cells: Mask, f: Array) -> None:
-        n = self.numbers(self.catch[year], f, self.m[year])
-        n, f = np.where(cells, n, self.n[year]), np.where(cells, f, self.f[year])
-        self._store(year, slice(None), n, f)
+        n = np.where(cells, self.numbers(self.catch[:, year], f, self.m[:, year]), self.n[:, year])
+        f = np.where(cells, f, self.f[:, year])
+        self._store(np.s_[:, year], n, np.where(np.isnan(n), np.nan, f))
 
-    def _store(self, year: int, columns: slice, n: Array, f: Array) -> None:
-        self.n[year, ..., columns] = n[..., columns]
-        self.f[year, ..., columns] = np.where(np.isnan(n), np.nan, f)[..., columns]
-        self._blank_spent(year)
-
-    def _blank_spent(self, year: int) -> None:
+    def _store(self, cells: tuple[int | slice, int | slice], n: Array, f: Array) -> None:
+        """Cells after a cohort's last catch stay blank until it is carried forward."""
         if self.has_spent:
-            self.n[year][self.spent[year]] = self.f[year][self.spent[year]] = np.nan
+            n, f = (np.where(self.spent[cells], np.nan, values) for values in (n, f))
+        self.n[cells], self.f[cells] = n, f
 
     def _carry_forward(self) -> None:
         """After its last catch a cohort dies of natural causes alone."""
         for age in range(1, self.oldest + 1):
-            before = np.s_[:-1, ..., age - 1]
+            before = np.s_[age - 1, :-1]
             alive = self.n[before] * np.exp(-self.f[before] - self.m[before])
-            cells = self.spent[1:, ..., age] & ~np.isnan(alive)
-            self.n[1:, ..., age][cells] = alive[cells]
-            self.f[1:, ..., age][cells] = 0.0
+            cells = self.spent[age, 1:] & ~np.isnan(alive)
+            self.n[age, 1:][cells], self.f[age, 1:][cells] = alive[cells], 0.0

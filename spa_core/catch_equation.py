@@ -23,7 +23,8 @@ def catch_from_numbers(n: Array, f: Array, m: Array) -> Array:
 
 def numbers_from_catch(catch: Array, f: Array, m: Array) -> Array:
     """Numbers on 1 January that yield `catch` (O'Boyle 1981, eq. 8). NaN where F is zero."""
-    return divide(catch, f * mean_alive(f + m))
+    z = -TINY - f - m
+    return catch * z / (np.where(f > 0, f, np.nan) * np.expm1(z))
 
 
 def share_caught(f: Array, m: Array, timing: Array | None = None) -> Array:
@@ -57,8 +58,9 @@ def numbers_fishing_complete(catch: Array, f: Array, m: Array) -> Array:
 
 def mean_alive(z: Array, start: Array | float = 0.0, end: Array | float = 1.0) -> Array:
     """The mean share of 1 January's fish alive between two fractions of the year."""
-    during = z * (end - start) + TINY
-    return np.exp(-z * start) * -np.expm1(-during) / during
+    during = z * (start - end) - TINY
+    share = np.expm1(during) / during
+    return share if isinstance(start, float) and start == 0 else share * np.exp(-z * start)
 
 
 def pope_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
@@ -70,16 +72,22 @@ def pope_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
 def exact_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
     """The same from the catch equation itself (eq. 3), by Newton's method.
 
-    Catch per survivor is convex in F and Pope's F is close, so the steps need no safeguard.
+    Pope's F, corrected for how much earlier than mid-year the catch is taken, starts so near the
+    root that two steps usually reach rounding error, and none overshoots for F up to 10.
     """
-    target = catch / survivors
-    f = np.log1p(target * np.exp(-m / 2))
-    for _ in range(MAX_NEWTON_STEPS):
-        value, slope = _exact_catch_per_survivor(f, m)
-        change = (value - target) / slope
+    target, half = catch / survivors, 0.5 * m
+    f = np.log1p(target * np.exp(-half))
+    middle = f + half
+    f = np.log1p(target * np.exp(-half - half * middle / np.sqrt(36 + middle * middle)))
+    m = m + TINY
+    for count in range(MAX_NEWTON_STEPS):
+        z = f + m
+        growth = np.expm1(z)
+        product = f * growth
+        change = (product - target * z) / (product + growth + f - target)
         f = f - change
         # Convergence is quadratic: a step this small leaves an error below TOLERANCE.
-        if not (change * change > TOLERANCE * f).any():
+        if count and not np.count_nonzero(change * change > TOLERANCE * f):
             break
     return survivors * np.exp(f + m), f
 
@@ -92,28 +100,28 @@ def linked_step(
 ) -> tuple[Array, Array]:
     """N and F of the last true age and the plus group, whose survivors add up to `survivors`.
 
-    The last axis of `catch` and `m` is those two ages. Log survivors are convex and falling in F,
+    The first axis of `catch` and `m` is those two ages. Log survivors are convex and falling in F,
     so Newton's method converges once F is kept positive.
     """
     per_survivor = _exact_catch_per_survivor if equation == "exact" else _pope_catch_per_survivor
-    share = np.stack(np.broadcast_arrays(1.0, plus_ratio), axis=-1)
-    f = np.log1p((catch / share * np.exp(-m / 2)).sum(-1) / survivors)
-    f = np.where(f > 0, f, np.nan)
-    for _ in range(MAX_NEWTON_STEPS):
-        value, slope = per_survivor(f[..., None] * share, m)
+    share = np.array([np.ones_like(plus_ratio), plus_ratio])
+    pooled = catch / share * np.exp(-0.5 * m)
+    f = np.log1p((pooled[0] + pooled[1]) / survivors)
+    f, m = np.where(f > 0, f, np.nan), m + TINY
+    for count in range(MAX_NEWTON_STEPS):
+        value, slope = per_survivor(f * share, m)
         left = catch / value
-        total = left.sum(-1)
-        change = np.log(total / survivors) * total / (left * share * slope / value).sum(-1)
-        f = np.maximum(f + change, f / 10)
-        if not (np.abs(change) > TOLERANCE * f).any():
+        fall, total = left * share * slope / value, left[0] + left[1]
+        change = np.log(total / survivors) * total / (fall[0] + fall[1])
+        f = np.maximum(f + change, 0.1 * f)
+        if count and not np.count_nonzero(np.abs(change) > TOLERANCE**0.5 * f):
             break
-    both = f[..., None] * share
+    both = f * share
     return catch / per_survivor(both, m)[0] * np.exp(both + m), both
 
 
 def _exact_catch_per_survivor(f: Array, m: Array) -> tuple[Array, Array]:
     """(F/Z)(e^Z − 1) and its slope in F."""
-    m = m + TINY
     z = f + m
     growth = np.expm1(z) / z
     return f * growth, growth * (m / z + f) + f / z

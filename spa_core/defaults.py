@@ -18,7 +18,9 @@ FALLBACK_F = 0.3  # when the catch curve has no falling limb
 RECENT_YEARS = 10
 
 
-def complete_settings(stock: Stock, settings: Settings) -> tuple[Settings, list[str]]:
+def complete_settings(
+    stock: Stock, settings: Settings, fixed_f_b: bool = False
+) -> tuple[Settings, tuple[str, ...]]:
     """The settings with no gaps, for a stock already narrowed, and a note on what was assumed."""
     assumed = []
     if settings.m is None and stock.natural_mortality is None:
@@ -35,6 +37,9 @@ def complete_settings(stock: Stock, settings: Settings) -> tuple[Settings, list[
         )
     oldest = stock.ages[max(oldest_true_column(treatment, len(stock.ages)), 0)]
     changes: dict[str, Any] = {"oldest_age.treatment": treatment}
+    changes["equation"] = settings.equation or (
+        "pope" if method == "xsa" else "exact"
+    )  # as is usual
     full = settings.fully_recruited
     if full is None:
         full = changes["fully_recruited"] = _fully_recruited(stock, oldest)
@@ -52,9 +57,13 @@ def complete_settings(stock: Stock, settings: Settings) -> tuple[Settings, list[
                 assumed.append("PR from the rising limb of the recent catch curve")
     if treatment != "linked_plus_group":
         told = [] if method in ("xsa", "separable") else assumed  # they have rules of their own
-        changes |= _oldest_age_rule(stock, settings, full, oldest, f_e, told)
+        if fixed_f_b:
+            told.append(f"F_B = {f_e}")
+            changes["oldest_age.f"] = f_e
+        else:
+            changes |= _oldest_age_rule(stock, settings, full, oldest, f_e, told)
     notes = [f"Assumed, for want of a setting: {'; '.join(assumed)}."] if assumed else []
-    return settings.updated(changes), notes
+    return settings.updated(changes), tuple(notes)
 
 
 def ages_below_oldest(stock: Stock, full: Span, oldest: int) -> Span | None:

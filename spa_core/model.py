@@ -90,7 +90,7 @@ class Model:
             return seasonal_run(catch, m, start, np.asarray(self.settings.catch_timing))
         if equation == "by_season":
             return run_by_season(catch, m, start, given(self.stock.season_catch))
-        return back_calculate(catch, m, start, equation)
+        return back_calculate(catch, m, start, given(equation))
 
     def catch(self, trials: Trials | None = None) -> Array:
         return np.asarray((trials or {}).get("catch", self.stock.catch), dtype=float)
@@ -103,14 +103,16 @@ class Model:
                 self.stock.natural_mortality
             )
         else:
-            m = self._value("m", trials)[..., None, None] * np.ones(self.stock.catch.shape)
+            m = self._value("m", trials)[..., None, None]
         if trials and "m_scale" in trials:
             m = m * np.asarray(trials["m_scale"])
         if settings.m_age_factors is not None:
             m = m * self.by_age(settings.m_age_factors)
         if settings.m_year_factors is not None:
             m = m * np.array(settings.m_year_factors)[:, None]
-        return m if settings.emigration is None else m + self.by_age(settings.emigration)
+        if settings.emigration is not None:
+            m = m + self.by_age(settings.emigration)
+        return np.broadcast_to(m, (*m.shape[:-2], *self.stock.catch.shape))
 
     @property
     def m_key(self) -> str:
@@ -192,8 +194,17 @@ def prepare(stock: Stock, settings: Settings | None = None) -> Model:
     settings = settings or Settings()
     used = narrow(stock, settings.subset)
     require_complete_catch(used, settings.oldest_age.treatment == "dropped")
-    settings, assumed = complete_settings(used, settings)
-    return Model(used, settings, tuple(assumed))
+    model = Model(used, *complete_settings(used, settings))
+    unchosen = settings.oldest_age.with_rule() == settings.oldest_age
+    if unchosen and model.f_b_key == "oldest_age.ratio" and _drains_away(model):
+        return Model(used, *complete_settings(used, settings, fixed_f_b=True))
+    return model
+
+
+def _drains_away(model: Model) -> bool:
+    """Where catch hardly falls with age, each year's F_B lowers the one before, towards zero."""
+    mean_f = model.mean_f(model.run())
+    return bool((mean_f < 0.1 * mean_f[-1]).mean() > 0.3)
 
 
 def _check_fit(model: Model) -> None:

@@ -146,7 +146,7 @@ class SecondArea:
 class Settings:
     """Everything that is chosen rather than observed. docs/settings.md describes each key."""
 
-    equation: Equation = "exact"
+    equation: Equation | None = None
     catch_timing: float | None = None
     m: float | None = None
     m_multiplier: float = 1.0

@@ -85,3 +85,12 @@ def headline_series(summary: Summary) -> dict[str, Array]:
 def stock_size_key(summary: Summary) -> str:
     """The best measure of stock size that the data allow."""
     return list(headline_series(summary))[-1]
+
+
+def true_summary(model: Model) -> Summary | None:
+    """The same totals for the true stock, where a simulation gives it."""
+    stock = model.stock
+    if stock.true_n is None or stock.true_f is None:
+        return None
+    m = model.m() if stock.natural_mortality is None else stock.natural_mortality
+    return summarise(model, Cohorts(stock.true_n, stock.true_f, m))

@@ -46,7 +46,9 @@ def second_area(model: Model, first: Cohorts, options: SecondArea) -> tuple[Coho
     n = positive(divide(catch - from_immigrants, f * mean_alive(f + m)))
     for age in reversed(range(model.oldest)):
         cell = np.s_[:-1, age]
-        n[cell], f[cell] = _step(catch[cell], n[1:, age + 1], m[cell], inflow[cell], z_first[cell])
+        n[cell], f[cell] = step_in_second_area(
+            catch[cell], n[1:, age + 1], m[cell], inflow[cell], z_first[cell]
+        )
     f[np.isnan(n)] = np.nan
     notes = []
     lost = np.isnan(n[:, : len(model.ages_used)])
@@ -58,9 +60,11 @@ def second_area(model: Model, first: Cohorts, options: SecondArea) -> tuple[Coho
     return Cohorts(n, f, m), notes
 
 
-def _step(
+def step_in_second_area(
     catch: Array, survivors: Array, m: Array, inflow: Array, z_first: Array
 ) -> tuple[Array, Array]:
+    """N and F that leave `survivors` and give `catch`. N is NaN where no F does."""
+
     def numbers(f: Array) -> Array:
         return survivors * np.exp(f + m) - inflow * mean_alive(z_first - f - m)
 

@@ -73,7 +73,11 @@ def fit_regression(
 
 
 def tune_last_year_f(
-    model: Model, fit: RegressionFit, data: Trials | None = None, series: Array | None = None
+    model: Model,
+    fit: RegressionFit,
+    data: Trials | None = None,
+    series: Array | None = None,
+    zooms: int = ZOOMS,
 ) -> Tuning:
     """Search the whole of the bounds, so that the answer does not depend on a starting F_E.
 
@@ -95,6 +99,14 @@ def tune_last_year_f(
         signed = np.sign(points.line.slope) * points.line.r_squared
         return signed, divide(points.residuals[..., -1], mean)
 
+    def zoom(best: int, merit: Callable[[Array], Array]) -> float:
+        """The top of `merit` between the neighbours of `best`, by ever finer batches."""
+        near = trials
+        for _ in range(zooms):
+            near = np.linspace(near[max(best - 1, 0)], near[: best + 2][-1], ZOOM_STEPS)
+            best = int(np.nanargmax(merit(near)))
+        return float(f"{near[best]:.6g}")
+
     trials = np.geomspace(*fit.bounds, COARSE_STEPS)
     r_squared, residual = measure(trials)
     if np.isnan(r_squared).all():
@@ -102,12 +114,17 @@ def tune_last_year_f(
     if by_prediction:
         if np.isnan(residual).all():
             raise InputError(f"{title} has no point in {model.stock.years[-1]} to put on the line.")
-        f, warnings = _on_the_line(trials, residual, r_squared, lambda f_e: measure(f_e)[1])
+        nearest, warnings = _on_the_line(trials, residual, r_squared)
+        f = zoom(nearest, lambda f_e: -np.abs(measure(f_e)[1]))
         criterion = "the last point on the line through the others"
     else:
-        f, warnings = _highest(trials, r_squared, lambda f_e: measure(f_e)[0])
+        nearest = int(np.nanargmax(r_squared))
+        f = zoom(nearest, lambda f_e: measure(f_e)[0])
+        around = r_squared[(trials >= f / 2) & (trials <= f * 2)]
+        flat = f"the curve is flat: R² changes by under {FLAT} from half to twice this F_E"
+        warnings = [flat] * bool(np.nanmax(around) - np.nanmin(around) < FLAT)
         criterion = f"highest R², last year {'in' if include else 'out'}"
-    if not measure(np.array(f))[0] > 0:
+    if not r_squared[nearest] > 0:
         warnings.append("the line slopes down there, so the relation is not to be trusted")
     at_bound = bool(np.isclose(f, fit.bounds, rtol=1e-4).any())
     if at_bound:
@@ -138,26 +155,15 @@ def _refit(
     for i in range(count):
         series = np.where(np.isnan(seen), np.nan, expected * np.exp(rng.choice(pool, len(seen))))
         tuning = tune_last_year_f(
-            model, options, {k: np.asarray(v)[i] for k, v in data.items()}, series
+            model, options, {k: np.asarray(v)[i] for k, v in data.items()}, series, zooms=2
         )
         found.append(tuning.f)
         trouble.append("" if tuning.converged else "ran to a bound")
     return Refits(model.run({**data, "last_year.f": found}), np.array(found), trouble)
 
 
-def _highest(
-    trials: Array, curve: Array, r_squared: Callable[[Array], Array]
-) -> tuple[float, list[str]]:
-    f = _zoom(trials, int(np.nanargmax(curve)), r_squared)
-    near = curve[(trials >= f / 2) & (trials <= f * 2)]
-    if np.nanmax(near) - np.nanmin(near) < FLAT:
-        return f, [f"the curve is flat: R² changes by under {FLAT} from half to twice this F_E"]
-    return f, []
-
-
-def _on_the_line(
-    trials: Array, curve: Array, r_squared: Array, residual: Callable[[Array], Array]
-) -> tuple[float, list[str]]:
+def _on_the_line(trials: Array, curve: Array, r_squared: Array) -> tuple[int, list[str]]:
+    """The trial nearest the line. Of several crossings, that with the best line."""
     crossings = _crossings(curve)
     if not crossings.size:
         nearest = int(np.nanargmin(np.abs(curve)))
@@ -166,16 +172,8 @@ def _on_the_line(
         nearest = int(crossings[np.argmax(r_squared[crossings])])
         others = ", ".join(f"{trials[i]:.2g}" for i in crossings if i != nearest)
         warnings = [f"the point is also on the line near F_E = {others}"] if others else []
-    return _zoom(trials, nearest, lambda f_e: -np.abs(residual(f_e))), warnings
+    return nearest, warnings
 
 
 def _crossings(curve: Array) -> np.ndarray:
     return np.flatnonzero(curve[:-1] * curve[1:] <= 0)
-
-
-def _zoom(trials: Array, best: int, merit: Callable[[Array], Array]) -> float:
-    """The top of `merit` between the neighbours of `best`, by ever finer batches."""
-    for _ in range(ZOOMS):
-        trials = np.linspace(trials[max(best - 1, 0)], trials[: best + 2][-1], ZOOM_STEPS)
-        best = int(np.nanargmax(merit(trials)))
-    return float(f"{trials[best]:.6g}")

@@ -25,10 +25,11 @@ from spa_core.fits.xsa_cycle import FEWEST_FOR_POWER, Cycle, Xsa, with_donors
 from spa_core.model import Model, Trials
 from spa_core.wording import ages_text, choices_text
 
-MAX_CYCLES = 5000
+MAX_CYCLES = 2000
 TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
 HISTORICAL_TOLERANCE = 1e-9
 PROPORTIONAL_CYCLES = 5  # before the power model starts
+PLAIN_CYCLES, LONGEST_LEAP = 12, 0.5
 RUNAWAY = 40.0  # log survivors this far from the catch are no fit
 POOR_SE = 0.5
 
@@ -112,10 +113,11 @@ def _iterate(
     limit = xsa.options.iterations or MAX_CYCLES
     size = np.log(xsa.catch.max())
     history: list[Array] = []
+    trail: list[Array] = []
     with np.errstate(all="ignore"):  # a start that diverges is reported, not an error
         for count in range(1, limit + 1):
-            if count % 50 == 0:
-                progress(1 - 0.997**count)
+            if count % 20 == 0:
+                progress(1 - 0.99**count)
             power_model = warm or count > PROPORTIONAL_CYCLES
             cycle = xsa.cycle(survivors, log_index, power_model)
             change = np.abs(cycle.survivors - survivors).max(-1)
@@ -128,8 +130,25 @@ def _iterate(
             lost = ~(np.abs(cycle.survivors - size).max(-1) < RUNAWAY)
             if (settled | lost).all() or count == limit:
                 break
+            trail.append(survivors)
             survivors = np.where(lost[:, None], survivors, cycle.survivors)
+            if not xsa.options.iterations and (warm or count > PLAIN_CYCLES) and len(trail) >= 3:
+                survivors, trail = _leap(trail[-2], trail[-1], survivors), []
     return survivors, settled & ~lost, count
+
+
+def _leap(first: Array, second: Array, third: Array) -> Array:
+    """Where three cycles in a row are heading, if each step is a steady share of the last.
+
+    Plain XSA closes as little as 1% of the gap in a cycle. The leap changes no fixed point.
+    """
+    step, bend = second - first, third - 2 * second + first
+    length = np.sqrt(
+        (step * step).sum(-1, keepdims=True) / ((bend * bend).sum(-1, keepdims=True) + 1e-300)
+    )
+    length = np.clip(length, 1, 200)
+    extra = first + 2 * length * step + length**2 * bend - third
+    return third + extra / np.maximum(np.abs(extra).max(-1, keepdims=True) / LONGEST_LEAP, 1)
 
 
 def _survivor_tables(xsa: Xsa, last: Cycle) -> tuple[dict[str, list[object]], tuple[Estimate, ...]]:

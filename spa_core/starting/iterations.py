@@ -16,6 +16,7 @@ from spa_core.wording import span_text
 
 MAX_RUNS = 400
 RECENT_YEARS = 3
+LOWEST_F = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +70,7 @@ def mean_pattern(model: Model, step: MeanPattern) -> Iteration:
     while len(history) < MAX_RUNS and not settled:
         level = positive(over.of(cohorts.n, cohorts.f)[rows])
         pattern = known_mean(cohorts.f[rows] / level[:, None], axis=0)
-        history.append(np.minimum(positive(known_mean(level) * pattern), MAX_F))
+        history.append(np.clip(positive(known_mean(level) * pattern), LOWEST_F, MAX_F))
         model = with_last_year_f(model, history[-1])
         cohorts = model.run()
         settled = not (np.abs(history[-1] - history[-2]) > 1e-7 * history[-1]).any()

@@ -1,0 +1,135 @@
+"""The core's speed, as ratios to a plain Python VPA timed in the same run.
+
+python benchmarks/speed.py
+"""
+
+import math
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import brentq
+
+from spa_core import (
+    AdaptFit,
+    BootstrapSettings,
+    LastYear,
+    OldestAge,
+    Settings,
+    Simulation,
+    Stock,
+    XsaFit,
+    assess,
+    simulate,
+)
+from spa_core.fits.xsa import fit_xsa
+from spa_core.model import Model, prepare
+from spa_io import Project, write_project
+
+M, F_E, F_B, BATCH = 0.2, 0.3, 0.4, 1000
+SURVEYS = ("Winter survey", "Summer survey")
+RULES = {
+    "F_B given": OldestAge(treatment="true_age", f=F_B),
+    "F_B by ratio": OldestAge(treatment="true_age", ratio=1.0, ages=(5, 7)),
+    "linked plus group": OldestAge(treatment="linked_plus_group"),
+}
+
+
+def plain_vpa(catch: list[list[float]], pr: list[float]) -> list[list[float]]:
+    """The baseline: one call of brentq for each cell."""
+    years, ages = len(catch), len(pr)
+    n = [[0.0] * ages for _ in range(years)]
+    for y in reversed(range(years)):
+        for a in range(ages):
+            if y == years - 1 or a == ages - 1:
+                f = F_B if a == ages - 1 else F_E * pr[a]
+                n[y][a] = catch[y][a] * (f + M) / (f * (1 - math.exp(-f - M)))
+            else:
+                left = n[y + 1][a + 1]
+                f = brentq(catch_gap, 0, 10, args=(left, catch[y][a]), xtol=1e-12)
+                n[y][a] = left * math.exp(f + M)
+    return n
+
+
+def catch_gap(f: float, survivors: float, catch: float) -> float:
+    return f / (f + M) * (math.exp(f + M) - 1) * survivors - catch
+
+
+def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
+    """The shortest of as many runs as fit in the budget, which is the least disturbed."""
+    times: list[float] = []
+    while sum(times) < budget or len(times) < 3:
+        begin = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - begin)
+    return min(times)
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def model_for(stock: Stock, rule: OldestAge) -> Model:
+    return prepare(
+        stock, Settings(equation="exact", m=M, last_year=LastYear(f=F_E), oldest_age=rule)
+    )
+
+
+def command_seconds(stock: Stock, settings: Settings) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        project = Path(folder, "project.zip")
+        write_project(Project(stock=stock, settings=settings), project)
+        command = [sys.executable, "-m", "spa_app", "run", str(project), "--out", f"{folder}/out"]
+        return seconds(partial(subprocess.run, command, check=True, capture_output=True))
+
+
+def main() -> None:
+    stock = simulate(Simulation(years=60, ages=10))
+    given = model_for(stock, RULES["F_B given"])
+    plain = partial(plain_vpa, stock.catch.tolist(), given.partial_recruitment.tolist())
+    np.testing.assert_allclose(given.run().n, plain(), rtol=1e-8)
+    baseline = seconds(plain)
+    print(f"Baseline: {baseline * 1e3:.1f} ms")
+    batch = {"last_year.f": np.linspace(0.1, 1.0, BATCH)}
+    for name, rule in RULES.items():
+        model = model_for(stock, rule)
+        one, many = seconds(model.run), seconds(partial(model.run, batch)) / BATCH
+        print(
+            f"Exact, {name}: one run {baseline / one:.1f}x faster; in a batch {baseline / many:.0f}x"
+        )
+
+    xsa = prepare(stock, Settings(equation="pope"))
+    few, more = (XsaFit(indices=SURVEYS, iterations=count) for count in (2, 12))
+    cycle = (seconds(partial(fit_xsa, xsa, more)) - seconds(partial(fit_xsa, xsa, few))) / 10
+    print(f"XSA: one iteration takes 1/{baseline / cycle:.0f} of the baseline")
+
+    large = simulate(Simulation(years=300, ages=20))
+    work = [partial(assess, each) for each in (stock, large)]
+    print(
+        f"Ten times the cells: {seconds(work[1]) / seconds(work[0]):.1f}x the time, "
+        f"{peak_bytes(work[1]) / peak_bytes(work[0]):.1f}x the memory"
+    )
+
+    adapt = Settings(fit=AdaptFit(indices=SURVEYS))
+    without = command_seconds(stock, adapt)
+    with_refits = command_seconds(
+        stock, replace(adapt, bootstrap=BootstrapSettings(replicates=1000))
+    )
+    print(
+        f"spa run with 1,000 ADAPT refits: {with_refits / without:.1f}x a run without them ({without:.1f} s)"
+    )
+
+
+if __name__ == "__main__":
+    main()

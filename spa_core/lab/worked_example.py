@@ -1,0 +1,63 @@
+"""O'Boyle's (1981) hypothetical assessment, section 4, each step fed from the one before."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spa_core.arrays import Array
+from spa_core.model import Model, prepare
+from spa_core.settings import OldestAge, Settings
+from spa_core.starting.iterations import iterate_oldest_f, next_oldest_f
+from spa_core.starting.patterns import Pattern, historical_pr, linear_pr
+from spa_core.starting.total_mortality import Mortality, paloheimo
+from spa_core.step_settings import HistoricalPR, IterateOldestF, LinearPR, Paloheimo
+from spa_core.stock import Stock
+
+# He leaves ages 11 and 12 out of the average, and reads their PR off the plot by eye.
+HISTORY = HistoricalPR(years=(1979, 1983), ages=(1, 10), older_pr=(0.65, 0.6))
+ITERATION = IterateOldestF(ratio=0.6, ages=(5, 7), keep_rule=False)
+LATER_TRIALS = (0.4, 0.3)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One set of iterations of F_B, at one F_E."""
+
+    history: Array
+    model: Model
+
+
+@dataclass(frozen=True)
+class WorkedExample:
+    first_pr: Pattern
+    mortality: Mortality
+    historical: Pattern
+    trials: tuple[Trial, ...]
+    final: Pattern
+
+
+def work_example(stock: Stock) -> WorkedExample:
+    model = prepare(
+        stock,
+        Settings(
+            equation="pope",
+            m=0.2,
+            fully_recruited=(5, 7),
+            oldest_age=OldestAge(treatment="true_age"),
+        ),
+    )
+    first_pr = linear_pr(model, LinearPR(age=5))
+    mortality = paloheimo(first_pr.model, Paloheimo(ages=(5, 9)))
+    historical = historical_pr(mortality.model, HISTORY)
+    model = historical.model.updated({"oldest_age.f": next_oldest_f(mortality.model, ITERATION)})
+    trials = [trial(model, float(mortality.f[-1]))]
+    for f_e in LATER_TRIALS:
+        trials.append(trial(trials[-1].model, f_e))
+    return WorkedExample(
+        first_pr, mortality, historical, tuple(trials), historical_pr(trials[-1].model, HISTORY)
+    )
+
+
+def trial(model: Model, f_e: float) -> Trial:
+    iteration = iterate_oldest_f(model.updated({"last_year.f": f_e}), ITERATION)
+    return Trial(np.array(iteration.history), iteration.model)
