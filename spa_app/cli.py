@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, get_args
 
-from spa_core import InputError, __version__, assess
+from spa_core import Decision, InputError, __version__, assess
+from spa_core.assessing import assess_alone
 from spa_io import AmbiguousInput, Project, ReadOptions, read_project, read_settings, read_stock
 from spa_io.options import Decimal, Orientation, Role
 from spa_io.records import nearest
-from spa_io.results import json_text, result_files, stock_description, write_files
+from spa_io.results import json_text, stock_description, write_files
 
 BAD_INPUT = 2
 PATH_HELP = "a file, a folder, a zip or a project"
@@ -91,11 +92,21 @@ def _run(words: list[str]) -> int:
     if given.out.resolve() == given.path.resolve():
         raise InputError("--out is the folder of the data. Give the results a folder of their own.")
     run = assess(project.stock, project.settings)
-    write_files(result_files(run), given.out)
+    kept = {k.name: assess_alone(k.stock, k.settings) for k in project.runs}
+    base = next((k.name for k in project.runs if k.base), None)
+    log = [*project.log, *(entry for entry in run.decisions if not _logged(entry, project))]
+
+    from spa_app.outputs import Outputs  # `spa inspect` does without the report's libraries
+
+    write_files(Outputs(run, project.stock, log, kept, base).files(), given.out)
     for note in run.notes:
         print(f"Note: {note}")
     print(f"{run.stock.name}: F_E = {run.last_year_f:.4g}. The results are in {given.out}.")
     return 0
+
+
+def _logged(entry: Decision, project: Project) -> bool:
+    return any((e.action, e.changes) == (entry.action, entry.changes) for e in project.log)
 
 
 def _add_reading_flags(parser: argparse.ArgumentParser) -> None:

@@ -88,7 +88,10 @@ def simulate(plan: Simulation | None = None) -> Stock:
     """A stock with every kind of input, and its `true_n` and `true_f`."""
     plan = plan or Simulation()
     rng, m = np.random.default_rng(plan.seed), np.array(plan.m)
-    years, ages = np.arange(plan.years) + plan.first_year, np.arange(plan.ages) + 1.0
+    years, ages = (
+        np.arange(plan.years) + plan.first_year,
+        np.arange(1, plan.ages + 1, dtype=np.float64),
+    )
     level = (
         0.3 + 0.4 * np.sin(np.linspace(0, np.pi, plan.years))
         if plan.f is None

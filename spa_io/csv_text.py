@@ -4,12 +4,12 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from spa_core.arrays import Array
 from spa_io.grid import FORMULA_STARTS
 
-Rows: TypeAlias = list[list[object]]
+Rows: TypeAlias = list[list[Any]]
 
 
 def matrix_rows(years: Sequence[int], ages: Sequence[object], values: Array) -> Rows:

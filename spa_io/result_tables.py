@@ -35,6 +35,13 @@ def regression_table(run: Assessment) -> Rows:
     return rows
 
 
+def second_area_tables(run: Assessment) -> dict[str, Rows]:
+    area = run.second_area
+    if area is None:
+        return {}
+    return {"N_second_area": matrix_table(run, area.n), "F_second_area": matrix_table(run, area.f)}
+
+
 def tidy_table(run: Assessment) -> Rows:
     """One value a row. Yearly totals have no age."""
     rows: Rows = [["quantity", "year", "age", "value"]]
@@ -56,4 +63,4 @@ def result_tables(run: Assessment) -> dict[str, Rows]:
     }
     if run.regressions:
         tables["regressions"] = regression_table(run)
-    return tables
+    return tables | second_area_tables(run)

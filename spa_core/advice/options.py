@@ -120,7 +120,7 @@ def _reference_points(run: Assessment, basis: Basis, options: AdviceSettings) ->
         if pairs := stock_and_recruits(run):
             rates = positive(divide(pairs[2], pairs[1]))
             if np.isfinite(rates).any():
-                points["fmed"] = f_at_spawners(basis, 1 / np.nanmedian(rates))
+                points["fmed"] = f_at_spawners(basis, np.asarray(1 / np.nanmedian(rates)))
     return {key: float(f) for key, f in points.items()}
 
 

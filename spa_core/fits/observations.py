@@ -125,7 +125,7 @@ def _series_of(model: Model, index: Index, source: str, usable: np.ndarray) -> I
     for span in [(age, age) for age in labels_of(ages)] if index.by_age else [ages]:
         own, columns = (span[0] - index.ages[0]) * index.by_age, positions(stock.ages, span)
         # A total may lack an empty cohort, but not next year's recruits.
-        covered = usable[:, columns].any(axis=1)
+        covered = np.asarray(usable[:, columns].any(axis=1))
         covered[-1] = usable[-1, columns].all()
         rows = np.flatnonzero(covered & (values[:, own] > 0) & (weights[:, own] > 0))
         if len(rows) >= FEWEST:

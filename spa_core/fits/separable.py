@@ -41,6 +41,7 @@ SELECTION_BOUNDS = (1e-7, 20.0)
 PROFILE = np.geomspace(0.02, 3.0, 25)
 MOST_WORK = 2_000_000  # parameters × cells of one Jacobian
 WIDE_RANGE = 4.0
+RESIDUAL_TABLE, PROFILE_TABLE = "Residuals of the log catch ratios", "Profile over last-year F"
 
 
 class Separable:
@@ -240,8 +241,8 @@ def fit_separable(model: Model, options: SeparableFit, progress: Progress = no_p
             ),
             correlation=correlation(unscaled),
             tables={
-                "Residuals of the log catch ratios": ratios,
-                "Profile over last-year F": profile,
+                RESIDUAL_TABLE: ratios,
+                PROFILE_TABLE: profile,
             },
         ),
         refit=lambda rng, count, data: _refit(problem, theta, cohorts, variance, rng, count, data),

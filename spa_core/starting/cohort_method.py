@@ -92,7 +92,7 @@ def _curve(model: Model, gear: str, born: int, rows: Array, alive: Array) -> Len
         np.nan,
     )
     lengths, place = np.unique(length, return_inverse=True)
-    frequency = np.bincount(place, number)
+    frequency = np.bincount(place, number).astype(float)
     rising = np.maximum.accumulate(mean_lengths[sampled])
     decline = np.exp(np.interp(lengths, rising, np.log(alive[sampled] / alive[sampled][0])))
     return LengthCurve(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.arrays import Array, known_mean, positions, positive
+from spa_core.arrays import Array, Span, known_mean, positions, positive, span_of
 from spa_core.checks import MAX_F, check_inside
 from spa_core.defaults import ages_below_oldest
 from spa_core.errors import InputError
@@ -59,10 +59,14 @@ def iterate_oldest_f(model: Model, step: IterateOldestF) -> Iteration:
     )
 
 
+def usual_recent_years(model: Model) -> Span:
+    return span_of(model.stock.years[:-1][-RECENT_YEARS:])
+
+
 def mean_pattern(model: Model, step: MeanPattern) -> Iteration:
     """Last-year F as recent mean F × the mean pattern, until stable (Stefansson 2016)."""
     years = model.stock.years
-    span = step.years or (years[max(len(years) - 1 - RECENT_YEARS, 0)], years[-2])
+    span = step.years or usual_recent_years(model)
     check_inside("steps.years", span, years[:-1], "years before the last")
     rows, over = positions(years, span), model.mean_over(model.fully_recruited, "none")
     cohorts = model.run()
@@ -74,9 +78,8 @@ def mean_pattern(model: Model, step: MeanPattern) -> Iteration:
         model = with_last_year_f(model, history[-1])
         cohorts = model.run()
         settled = not (np.abs(history[-1] - history[-2]) > 1e-7 * history[-1]).any()
-    warning = (
-        f"It had not settled after {MAX_RUNS} runs: F is too low for the SPA to correct itself."
-    )
+    settled &= not (history[-1] == LOWEST_F).any()
+    warning = "F drifts away and does not settle: the catches alone do not hold it in place."
     return Iteration(
         model=model,
         action=f"Last-year F as the mean F × the mean pattern of {span_text(span)}",

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core.abundance import observed
-from spa_core.arrays import Array, known_mean, positions
+from spa_core.arrays import Array, Span, known_mean, positions
 from spa_core.checks import check_inside
 from spa_core.data_checks import along_cohorts, year_classes
 from spa_core.errors import InputError
 from spa_core.fits.solver import minimise
+from spa_core.index import Index
 from spa_core.line import FEWEST_POINTS, fit_line
 from spa_core.model import Model
 from spa_core.starting.patterns import (
@@ -41,11 +42,16 @@ def running_median(values: Array) -> Array:
     return smooth
 
 
+def recruit_ages(model: Model, index: Index) -> Span:
+    """The first two ages that the survey and the run share."""
+    first = min(max(index.ages[0], model.stock.ages[0]), model.true_ages[-1])
+    return first, max(min(first + 1, index.ages[-1], model.true_ages[-1]), first)
+
+
 def recruitment_pr(model: Model, step: RecruitmentPR) -> RecruitmentPattern:
     model = model.updated({"last_year.survivors": None})
     stock, index = model.stock, survey_at_age(model, step.index)
-    first = max(index.ages[0], stock.ages[0])
-    ages = step.ages or (first, min(first + 1, index.ages[-1], model.true_ages[-1]))
+    ages = step.ages or recruit_ages(model, index)
     check_inside("steps.ages", ages, model.true_ages, "true ages")
     years = converged_years(model, step.years)
     columns, base = positions(stock.ages, ages), positions(stock.years, years)

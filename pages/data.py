@@ -1,0 +1,36 @@
+import streamlit as st
+
+from spa_app import shell
+from spa_app.charts.data import catch_bubbles
+from spa_app.screens import data_details, data_sources
+from spa_app.ui import blocked, controls, show
+from spa_core.data_checks import data_warnings
+
+space = shell.open_screen()
+
+with st.container():
+    data_sources.pending(space)
+    if problem := blocked.run_problem(space):
+        blocked.explain(space, problem)
+
+left, right = st.columns([1, 2], gap="medium")
+with left:
+    data_sources.sources(space)
+with right:
+    show.charts("catch", [catch_bubbles(space.stock)], height="max(52vh, 18rem)")
+
+sections = {
+    "Files": data_sources.roles,
+    "Tables": data_details.tables,
+    "Years, ages and units": data_details.description,
+    "Indices": data_details.indices,
+    "Checks": data_details.checks,
+}
+if not getattr(space.drafts.get("intake"), "parts", None):
+    del sections["Files"]
+with st.container():
+    show.notes([*data_warnings(space.stock), *space.stock.notes], "Notes on the data")
+with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+    section = controls.tabs("data", list(sections))
+    st.page_link("pages/tune.py", label="Next: Tune", icon=":material/arrow_forward:")
+sections[section](space)

@@ -1,0 +1,27 @@
+import streamlit as st
+
+from spa_app import shell
+from spa_app.screens import results
+from spa_app.ui import controls, show
+
+space = shell.open_screen()
+
+given = results.outputs(space)
+run = given.run
+results.downloads(given)
+with st.container():
+    results.status(run)
+
+section = controls.tabs(
+    "results", ["Summary", "N, numbers", "F, fishing mortality", "Decision log"]
+)
+with st.container():
+    if section == "Summary":
+        results.overview(space, run)
+    elif section == "N, numbers":
+        results.numbers(run)
+    elif section == "F, fishing mortality":
+        results.mortality(run)
+    else:
+        results.decision_log(space)
+show.notes(run.notes, expanded=True)

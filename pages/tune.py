@@ -1,0 +1,24 @@
+import streamlit as st
+
+from spa_app import shell
+from spa_app.live.panel import live_panel
+from spa_app.screens import tune_options
+from spa_app.ui import controls, show
+
+space = shell.open_screen()
+
+live_panel(space)
+
+sections = {
+    "Model": tune_options.model_options,
+    "Regressions": tune_options.regression_options,
+    "Automatic tuning": tune_options.automatic_tuning,
+    "Exact PR and F_B": tune_options.exact_values,
+}
+with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+    section = controls.tabs("tune", list(sections))
+    tune_options.truth_switch(space)
+    st.page_link("pages/results.py", label="Next: Results", icon=":material/arrow_forward:")
+with st.container():
+    sections[section](space)
+show.notes(space.run.notes, expanded=True)

@@ -1,0 +1,30 @@
+import streamlit as st
+
+from spa_app import shell
+from spa_app.screens.worked_example import STAGES, example
+
+drafts = shell.open_screen().drafts
+
+step = drafts.get("example step", 0)
+stage, last = STAGES[step], len(STAGES) - 1
+
+guide, board = st.columns([1, 3], gap="medium")
+with guide:
+    st.progress(step / last, f"Step {step + 1} of {last + 1}")
+    st.subheader(stage.title, anchor=False)
+    with st.container(horizontal=True):
+        st.button(
+            "Back", disabled=step == 0, on_click=drafts.update, args=({"example step": step - 1},)
+        )
+        label = {last - 1: "Reveal the truth", last: "Start again"}.get(step, "Next")
+        st.button(
+            label,
+            key="next",
+            type="primary",
+            on_click=drafts.update,
+            args=({"example step": (step + 1) % (last + 1)},),
+        )
+    st.markdown(f"**What to do.** {stage.what}")
+    st.markdown(f"**Why.** {stage.why}")
+with board:
+    stage.show(example())

@@ -1,0 +1,52 @@
+"""A workspace's long analyses, kept until their inputs change, and the run with all that are done."""
+
+from dataclasses import replace
+from typing import Any
+
+from spa_app.workspace import AFTER_THE_RUN, Workspace
+from spa_core import Assessment, DiagnosticSettings, InputError
+from spa_core.assessing import ANALYSIS_TITLES, requested_analyses, with_advice, with_analysis
+from spa_core.fits.result import Progress
+
+
+def analysis_done(space: Workspace, name: str) -> Any:
+    """The result, if it was worked out for the present data and settings."""
+    wanted = name in dict(requested_analyses(space.settings))
+    return space.recall(name, _inputs(space, name)) if wanted else None
+
+
+def run_analysis(space: Workspace, name: str, progress: Progress) -> Any:
+    """Work out an analysis that the settings ask for."""
+    analysis = dict(requested_analyses(space.settings))[name]
+    return space.remember(
+        name, _inputs(space, name), lambda: analysis(space.run, progress=progress)
+    )
+
+
+def full_run(space: Workspace) -> Assessment:
+    """The run with its analyses and advice. Its settings ask for just what it holds."""
+    run, done = space.run, {name: analysis_done(space, name) for name in ANALYSIS_TITLES}
+    refits = DiagnosticSettings(
+        leave_one_out=bool(done["leave_one_out"]), m_profile=bool(done["m_profile"])
+    )
+    settings = replace(
+        run.settings,
+        retrospective=run.settings.retrospective if done["retrospective"] else None,
+        bootstrap=run.settings.bootstrap if done["bootstrap"] else None,
+        diagnostics=None if refits == DiagnosticSettings() else refits,
+    )
+    run = replace(run, settings=settings)
+    for name, result in done.items():
+        if result:
+            run = with_analysis(run, name, result)
+    try:
+        return with_advice(run)
+    except InputError as error:
+        return replace(
+            run, settings=replace(settings, advice=None), notes=(*run.notes, f"No advice. {error}")
+        )
+
+
+def _inputs(space: Workspace, name: str) -> tuple[object, ...]:
+    options = space.settings.get(name) if name in AFTER_THE_RUN else None
+    return space.stock, space.settings.updated(AFTER_THE_RUN), options

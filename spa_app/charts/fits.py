@@ -1,0 +1,206 @@
+"""How well a fit follows its data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spa_app.charts.base import (
+    BLUE,
+    CYCLE,
+    HEAT,
+    ORANGE,
+    RED,
+    Figure,
+    age_axis,
+    axis,
+    bubble_size,
+    bubbles,
+    figure,
+    from_zero,
+    line,
+    log_axis,
+    nth_line,
+    points,
+    values,
+    vertical,
+    year_axis,
+)
+from spa_core.arrays import Array
+from spa_core.fits.appraisal import Appraisal
+from spa_core.fits.result import FitResult, SeriesFit
+from spa_core.fits.separable import PROFILE_TABLE, RESIDUAL_TABLE
+
+
+def by_index(fit: FitResult) -> dict[str, list[SeriesFit]]:
+    groups: dict[str, list[SeriesFit]] = {}
+    for series in fit.series:
+        groups.setdefault(series.index, []).append(series)
+    return groups
+
+
+def index_charts(group: Sequence[SeriesFit]) -> list[Figure]:
+    charts = [observed_and_fitted(group), residuals_over_time(group)]
+    if group[0].age is None:
+        return [*charts, index_on_stock(group)]
+    cells = [(y, s.age, r) for s in group for y, r in zip(s.years, s.residuals, strict=True)]
+    years, ages, residuals = np.array(cells).T
+    return [
+        *charts,
+        residual_bubbles(f"{group[0].index}: residuals by age", years, ages, residuals),
+    ]
+
+
+def observed_and_fitted(group: Sequence[SeriesFit]) -> Figure:
+    traces = []
+    for i, series in enumerate(group):
+        name = "Fitted" if series.age is None else f"Age {series.age}"
+        seen = "Observed" if series.age is None else f"{name}, observed"
+        traces.append(nth_line(i, name, series.years, series.fitted, width=2, legendgroup=str(i)))
+        traces.append(
+            points(
+                seen,
+                series.years,
+                series.observed,
+                CYCLE[i % len(CYCLE)],
+                6,
+                legendgroup=str(i),
+                showlegend=series.age is None,
+            )
+        )
+    y = log_axis("Index") if len(group) > 1 else from_zero("Index")
+    return figure(
+        f"{group[0].index}: observed (points) and fitted",
+        traces,
+        year_axis(_years(group), most=5),
+        y,
+        legend=len(group) < 13,
+    )
+
+
+def residuals_over_time(group: Sequence[SeriesFit]) -> Figure:
+    traces = [
+        points(
+            "Residual" if s.age is None else f"Age {s.age}",
+            s.years,
+            s.residuals,
+            CYCLE[i % len(CYCLE)],
+            7,
+        )
+        for i, s in enumerate(group)
+    ]
+    return figure(
+        f"{group[0].index}: residuals",
+        traces,
+        year_axis(_years(group), most=5),
+        axis("Observed − fitted"),
+        legend=False,
+    )
+
+
+def index_on_stock(group: Sequence[SeriesFit]) -> Figure:
+    series = group[0]
+    order = np.argsort(series.abundance)
+    traces = [
+        line("Fitted", series.abundance[order], series.fitted[order]),
+        points("Observed", series.abundance, series.observed, text=list(map(str, series.years))),
+    ]
+    return figure(
+        f"{series.index}: index on stock size",
+        traces,
+        from_zero("Stock size in the SPA"),
+        from_zero("Index"),
+        legend=False,
+    )
+
+
+def residual_bubbles(title: str, years: Array, ages: Array, residuals: Array) -> Figure:
+    largest = float(np.abs(residuals).max()) or 1.0
+    size = 0.6 * bubble_size(len(set(years)), len(set(ages)))
+    traces = [
+        bubbles(
+            name,
+            years[side],
+            ages[side],
+            residuals[side],
+            np.abs(residuals[side]) / largest,
+            colour,
+            size,
+        )
+        for name, side, colour in (
+            ("Above the fit", residuals >= 0, BLUE),
+            ("Below", residuals < 0, ORANGE),
+        )
+    ]
+    x, y = (
+        year_axis(years.astype(int).tolist(), most=5),
+        age_axis(sorted(ages.astype(int).tolist())),
+    )
+    return figure(f"{title} (largest {largest:.2g})", traces, x, y)
+
+
+def own_charts(fit: FitResult, last_year_f: float) -> list[Figure]:
+    """The charts of a method that fits no index."""
+    if RESIDUAL_TABLE in fit.tables:
+        (_, pairs), *columns = fit.tables[RESIDUAL_TABLE].items()
+        cells = [
+            (str(pair).split("/")[0], ages.split("/")[0], r)
+            for ages, column in columns
+            for pair, r in zip(pairs, column, strict=True)
+        ]
+        known = np.array(cells, dtype=float)
+        years, ages, residuals = known[np.isfinite(known[:, 2])].T
+        return [
+            residual_bubbles("Residuals of the log catch ratios", years, ages, residuals),
+            curve("Profile: the best fit at each last-year F", fit.tables[PROFILE_TABLE], None),
+        ]
+    return [
+        curve(title, table, last_year_f)
+        for title, table in fit.tables.items()
+        if fit.method == "regression"
+    ]
+
+
+def curve(title: str, table: dict[str, list[object]], chosen: float | None) -> Figure:
+    (x_name, x), (y_name, y) = table.items()
+    trace = line(y_name, np.array(x, dtype=float), np.array(y, dtype=float))
+    return figure(
+        title,
+        [trace],
+        log_axis(x_name),
+        axis(y_name),
+        shapes=[] if chosen is None else [vertical(chosen, f"{chosen:.3g}", RED)],
+    )
+
+
+def surface(appraisal: Appraisal, m_name: str) -> Figure:
+    least = float(np.nanmin(appraisal.surface)) or 1.0
+    contours = {
+        "type": "contour",
+        "name": "Sum of squares over its least",
+        "x": values(appraisal.m_grid),
+        "y": values(appraisal.f_grid),
+        "z": values(appraisal.surface / least),
+        "colorscale": HEAT,
+        "reversescale": True,
+        "contours": {"start": 1.05, "end": 2.05, "size": 0.1},
+        "line": {"width": 0.5, "color": "white"},
+        "colorbar": {
+            "title": {"text": "SS ÷ least SS", "side": "right"},
+            "thickness": 12,
+            "outlinewidth": 0,
+        },
+    }
+    best = points(
+        "Fit", [appraisal.m], [appraisal.f], marker={"color": ORANGE, "size": 14, "symbol": "x"}
+    )
+    return figure(
+        f"{appraisal.index} alone: sum of squares",
+        [contours, best],
+        axis(m_name),
+        axis(f"F_E in {appraisal.last_year}"),
+        legend=False,
+    )
+
+
+def _years(group: Sequence[SeriesFit]) -> list[int]:
+    return [year for series in group for year in series.years]

@@ -1,0 +1,116 @@
+"""Each table of a stock as something to edit, cell by cell."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from spa_core import Change, Index, Stock
+from spa_core.arrays import Array
+from spa_core.stock import AGE_TABLES, NAMED_SERIES
+from spa_io.csv_text import cell_text
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`put` gives the stock with other values in this table."""
+
+    title: str
+    heading: str
+    rows: Sequence[int]
+    columns: Sequence[str]
+    values: Array
+    put: Callable[[Array], Stock]
+
+    def edited(self, cells: Sequence[tuple[int, str, float | None]]) -> tuple[Stock, list[Change]]:
+        values, changes = self.values.copy(), []
+        for row, column, value in cells:
+            place = row, self.columns.index(column)
+            before, values[place] = float(values[place]), np.nan if value is None else value
+            texts = (cell_text(number) or "blank" for number in (before, float(values[place])))
+            changes.append(Change(f"{self.title}, {self.rows[row]}, {column}", *texts))
+        return self.put(values), changes
+
+
+def sheets(stock: Stock) -> dict[str, Sheet]:
+    found = [
+        Sheet(
+            AGE_TABLES[key][0],
+            "Year",
+            stock.years,
+            stock.age_labels,
+            table,
+            partial(_with, stock, key),
+        )
+        for key, table in stock.tables.items()
+    ]
+    for key, (title, axis) in NAMED_SERIES.items():
+        if series := getattr(stock, key):
+            table = np.column_stack(list(series.values()))
+            found.append(
+                Sheet(
+                    title,
+                    axis[:-1].title(),
+                    getattr(stock, axis),
+                    list(series),
+                    table,
+                    partial(_with_series, stock, key),
+                )
+            )
+    if stock.landings is not None:
+        found.append(
+            Sheet(
+                "Landings",
+                "Year",
+                stock.years,
+                ["weight"],
+                stock.landings[:, None],
+                lambda v: _with(stock, "landings", v[:, 0]),
+            )
+        )
+    for index in stock.indices:
+        columns = list(map(str, index.ages)) if index.by_age else ["index"]
+        table = index.values.reshape(len(index.years), -1)
+        found.append(
+            Sheet(
+                f"Index: {index.name}",
+                "Year",
+                index.years,
+                columns,
+                table,
+                partial(_with_values, stock, index),
+            )
+        )
+    return {sheet.title: sheet for sheet in found}
+
+
+def with_index(stock: Stock, old: Index, new: Index) -> Stock:
+    return replace(stock, indices=tuple(new if index is old else index for index in stock.indices))
+
+
+def with_index_ages(index: Index, first: int, last: int) -> Index:
+    """A yearly index takes any ages. A table by age is cut to them, or relabelled if they are as many."""
+    ages = tuple(range(first, min(last, first + 1000) + 1))
+    if not index.by_age or len(ages) == len(index.ages):
+        return replace(index, ages=ages)
+    kept = np.isin(index.ages, ages)
+    weights = None if index.weights is None else index.weights[:, kept]
+    return replace(
+        index,
+        ages=tuple(np.compress(kept, index.ages)),
+        values=index.values[:, kept],
+        weights=weights,
+    )
+
+
+def _with(stock: Stock, key: str, values: object) -> Stock:
+    return replace(stock, **{key: values})  # type: ignore[arg-type]
+
+
+def _with_series(stock: Stock, key: str, values: Array) -> Stock:
+    return _with(stock, key, dict(zip(getattr(stock, key), values.T, strict=True)))
+
+
+def _with_values(stock: Stock, index: Index, values: Array) -> Stock:
+    return with_index(stock, index, replace(index, values=values.reshape(index.values.shape)))

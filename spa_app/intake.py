@@ -1,0 +1,136 @@
+"""Files on their way into a workspace: read, asked about, and read again with the answers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from spa_app.workspace import Workspace
+from spa_core import InputError, Settings, Stock
+from spa_core.arrays import relabel
+from spa_io import AmbiguousInput, ReadOptions, read_project
+from spa_io.bundle import Files, stem, unpack
+from spa_io.options import Orientation, Role
+from spa_io.part import Part
+from spa_io.project import PROJECT_FILE, parse_project
+from spa_io.reading import list_parts, read_parts, settings_in
+from spa_io.settings_file import SETTINGS_FILE
+
+
+@dataclass(frozen=True)
+class Intake:
+    """`base` is the stock that was loaded before: files with no catch are added to it."""
+
+    files: Files
+    name: str
+    base: Stock
+    base_settings: Settings
+    options: ReadOptions = field(default_factory=ReadOptions)
+    parts: tuple[Part, ...] = ()
+    problem: InputError | None = None
+    opened: bool = False  # whether a reading of them has replaced the base
+
+
+def open_sample(space: Workspace, folder: Path) -> None:
+    project = read_project(folder)
+    space.drafts.pop("intake", None)
+    space.open_stock(f"Opened the sample '{project.stock.name}'", project.stock, project.settings)
+
+
+def take_in(
+    space: Workspace, uploads: Iterable[tuple[str, bytes]], options: ReadOptions | None = None
+) -> None:
+    """Open a project, apply a settings file, load a stock, or add tables to the one that is loaded."""
+    given = list(uploads)
+    files = unpack(given)
+    space.drafts.pop("intake", None)
+    if PROJECT_FILE in files:
+        space.open_project(f"Opened the project {given[0][0]}", parse_project(files))
+        space.tell("success", f"Opened the project '{space.stock.name}'.")
+    elif len(files) == 1 and given[0][0].lower().endswith(".toml") and "stock.toml" not in files:
+        settings = settings_in({SETTINGS_FILE: given[0][1]})
+        space.change(f"Applied {given[0][0]}", settings or Settings())
+        space.tell("success", f"Applied the settings in {given[0][0]}.")
+    else:
+        name = stem(given[0][0]) if len(given) == 1 else ""
+        _read(space, Intake(files, name, space.stock, space.settings, options or ReadOptions()))
+
+
+def answer(space: Workspace, question: AmbiguousInput, choice: str) -> None:
+    intake: Intake = space.drafts["intake"]
+    value = (
+        {**intake.options.orientation, question.subject: choice}
+        if question.option == "orientation"
+        else choice
+    )
+    _read(space, replace(intake, options=replace(intake.options, **{question.option: value})))  # type: ignore[arg-type]
+
+
+def recast(
+    space: Workspace, roles: dict[str, Role], orientation: dict[str, Orientation | None]
+) -> None:
+    """Read the same files with other roles, or turned the other way."""
+    intake: Intake = space.drafts["intake"]
+    options = intake.options
+    kept = {
+        name: role
+        for name, role in options.roles.items()
+        if role not in roles.values() or role in ("unused", "index", "effort", "cpue")
+    }
+    catch = None if "catch" in roles.values() or options.catch in roles else options.catch
+    turned = {name: way for name, way in {**options.orientation, **orientation}.items() if way}
+    _read(
+        space,
+        replace(
+            intake, options=replace(options, catch=catch, roles=kept | roles, orientation=turned)
+        ),
+    )
+
+
+def _read(space: Workspace, intake: Intake) -> None:
+    """Whatever goes wrong, the stock that was loaded stays loaded."""
+    parts: list[Part] = []
+    try:
+        parts = list_parts(intake.files, intake.options)
+        reading = read_parts(parts, intake.files, intake.options, intake.name, intake.base)
+        settings = settings_in(intake.files)
+        used = [part for part in reading.parts if part.role != "unused"]
+        if not used:
+            failed = next((part.problem for part in parts if part.problem), None)
+            raise failed or InputError(
+                "Nothing says what these tables hold. Give them roles below."
+            )
+    except InputError as problem:
+        space.drafts["intake"] = replace(intake, parts=tuple(parts), problem=problem)
+        return
+    stock, source = (
+        reading.stock,
+        ", ".join(list(intake.files)[:3]) + (len(intake.files) > 3) * " and more",
+    )
+    has_catch = any(part.role == "catch" for part in used)
+    if not has_catch:
+        if intake.opened:  # what was first taken for a new catch belongs to the earlier stock
+            space.open_stock(f"Went back to '{stock.name}'", intake.base, intake.base_settings)
+        space.change_data(f"Added {source}", stock)
+        space.tell("success", f"Added {source} to '{stock.name}'.")
+    elif settings is None and _is_update(space.stock, stock):
+        space.tell("success", f"Loaded {source}. It is the same stock, so your settings are kept.")
+        space.change_data(f"Loaded {source}", stock)
+    else:
+        space.tell(
+            "success",
+            f"Loaded {source}: {stock.years[0]}–{stock.years[-1]}, ages {stock.ages[0]}–{stock.age_labels[-1]}.",
+        )
+        space.open_stock(f"Loaded {source}", stock, settings or Settings())
+    space.drafts["intake"] = replace(
+        intake, parts=tuple(reading.parts), problem=None, opened=has_catch
+    )
+
+
+def _is_update(old: Stock, new: Stock) -> bool:
+    """Whether most of the new catch is the old one, as in next year's data or a corrected file."""
+    before = relabel(relabel(old.catch, old.years, new.years), old.ages, new.ages, axis=1)
+    return bool(
+        np.isclose(before, new.catch, rtol=0.05)[new.catch > 0].sum() > 0.5 * new.catch.size
+    )

@@ -1,0 +1,1 @@
+"""The Tune panel, whose charts follow the sliders during a drag."""

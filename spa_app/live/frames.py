@@ -1,0 +1,105 @@
+"""The panel's charts, with one frame for every step of every slider."""
+
+import base64
+from typing import Any
+
+import numpy as np
+
+from spa_app.charts.base import values
+from spa_app.charts.regressions import COLOURS, line_ends, regression_chart, statistics
+from spa_app.charts.runs import trend
+from spa_app.live.sliders import Slider, sliders
+from spa_app.words import number
+from spa_core import Assessment
+from spa_core.arrays import Array
+from spa_core.assessment import manual_model_of
+from spa_core.summary import stock_size_key
+from spa_core.sweep import Sweep, sweep
+
+
+def panel_data(
+    run: Assessment, truth: bool, base: tuple[str, Assessment] | None, moving: bool = True
+) -> dict[str, Any]:
+    """Row 0 of every list of frames is the run itself. Without `moving`, it is the only row."""
+    model, stock = manual_model_of(run), run.stock
+    controls = sliders(model)
+    frames = sweep(model, {slider.key: slider.steps for slider in controls} if moving else {})
+    charts: list[dict[str, Any]] = []
+    for relation, batch in frames.regressions.items():
+        x, y = line_ends(batch)
+        moves = {"y": _packed(batch.y)} if relation == "f_effort" else {"x": _packed(batch.x)}
+        charts.append(
+            {
+                "name": relation,
+                "row": 0,
+                "figure": regression_chart(stock, run.regressions[relation]),
+                "series": {0: {"x": _packed(x), "y": _packed(y)}, 1: moves},
+                "scaled": ["x", "y"],
+                "unscaled": [0],
+                "years": stock.years,
+                "statistics": statistics(batch, stock.years[-1]),
+            }
+        )
+    for key in ("mean_f", stock_size_key(run.summary)):
+        figure = trend(run, key, truth, base)
+        series = {len(figure["data"]) - 1: {"y": _packed(getattr(frames.summary, key))}}
+        charts.append(
+            {
+                "name": key,
+                "row": 1,
+                "figure": figure,
+                "series": series,
+                "scaled": ["y"],
+                "unscaled": [],
+            }
+        )
+    pr = model.partial_recruitment[: model.oldest + 2 * (model.treatment == "linked_plus_group")]
+    return {
+        "sliders": [_slider(slider, frames) for slider in controls],
+        "pattern": {
+            "ages": stock.age_labels[: len(pr)],
+            "values": values(pr),
+            "top": max(1.0, float(np.ceil(pr.max(initial=0) * 10) / 10)),
+        },
+        "charts": charts,
+        "advice": _advice(run, frames),
+    }
+
+
+def _slider(slider: Slider, frames: Sweep) -> dict[str, Any]:
+    first, steps = frames.first_row.get(slider.key, 0), slider.steps
+    curves = [
+        {
+            "colour": COLOURS[relation],
+            "values": values(batch.line.r_squared[first : first + len(steps)].round(4)),
+        }
+        for relation, batch in frames.regressions.items()
+        if first
+    ]
+    return vars(slider) | {
+        "steps": None,
+        "low": steps[0],
+        "high": steps[-1],
+        "step": round(steps[1] - steps[0], 6),
+        "count": len(steps),
+        "first_row": first,
+        "curves": curves,
+        "marks": [],
+    }
+
+
+def _advice(run: Assessment, frames: Sweep) -> dict[str, Any] | None:
+    if frames.catch_at_f01 is None:
+        return None
+    unit = run.stock.units.biomass
+    texts = [
+        f"{number(catch)} {unit}".strip() if np.isfinite(catch) else "no F0.1"
+        for catch in frames.catch_at_f01.tolist()
+    ]
+    return {"label": f"Catch at F0.1 in {run.stock.years[-1] + 1}", "values": texts}
+
+
+def _packed(rows: Array) -> str:
+    """Single precision is finer than a pixel; what stays on screen after a drag is the exact run."""
+    with np.errstate(over="ignore"):
+        return base64.b64encode(rows.astype("<f4").tobytes()).decode()

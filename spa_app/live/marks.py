@@ -1,0 +1,71 @@
+"""The answers of automatic tuning, which are marked on the F_E slider."""
+
+from dataclasses import dataclass
+
+from spa_app.charts.base import ORANGE, RED, SKY
+from spa_app.workspace import Workspace
+from spa_core import InputError, RegressionFit, Settings
+from spa_core.fit_settings import Criterion, Relation
+from spa_core.fits.regression import Tuning, tune_last_year_f
+
+
+@dataclass(frozen=True)
+class Rule:
+    label: str
+    title: str
+    colour: str
+    criterion: Criterion
+    include_last_year: bool
+
+
+RULES = {
+    "in": Rule("Best R²", "Highest R², last year in", ORANGE, "r_squared", True),
+    "out": Rule("R², last out", "Highest R², last year out", SKY, "r_squared", False),
+    "line": Rule(
+        "On the line", "Last point on the line through the others", RED, "prediction", False
+    ),
+}
+
+
+def tuned_relation(space: Workspace) -> Relation | None:
+    """The regression that automatic tuning uses: the fit's, the one chosen, or the first."""
+    available, fit = list(space.run.regressions), space.settings.fit
+    wanted = space.drafts.get("relation", fit.relation if isinstance(fit, RegressionFit) else None)
+    return wanted if wanted in available else next(iter(available), None)
+
+
+def answers(space: Workspace) -> dict[str, Tuning | InputError]:
+    """They do not depend on F_E, so a move of that slider finds them ready."""
+    relation, model = tuned_relation(space), space.manual_model
+    if relation is None:
+        return {}
+
+    def answer(rule: Rule) -> Tuning | InputError:
+        own = model.updated({"regression.include_last_year": rule.include_last_year})
+        try:
+            return tune_last_year_f(
+                own, RegressionFit(relation=relation, criterion=rule.criterion), zooms=2
+            )
+        except InputError as error:
+            return error
+
+    others = model.settings.updated(
+        {"last_year.f": 1.0, "regression.include_last_year": True, "advice": None}
+    )
+    return space.remember(
+        "answers",
+        (space.stock, others, relation),
+        lambda: {name: answer(rule) for name, rule in RULES.items()},
+    )
+
+
+def tuned_settings(space: Workspace, name: str) -> Settings:
+    rule, relation = RULES[name], tuned_relation(space)
+    fit = RegressionFit(relation=relation or "f_effort", criterion=rule.criterion)
+    return space.run.manual_settings.updated(
+        {"fit": fit, "regression.include_last_year": rule.include_last_year}
+    )
+
+
+def apply_rule(space: Workspace, name: str) -> None:
+    space.change(f"Automatic tuning: {RULES[name].title}", tuned_settings(space, name))

@@ -1,0 +1,59 @@
+"""What each of the three sliders sets, for the rule that the run uses."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from spa_core.arrays import Array
+from spa_core.checks import MAX_F, MAX_M
+from spa_core.model import Model
+from spa_core.settings import given
+from spa_core.wording import span_text
+
+MOST_CELLS = 1_000_000  # in one slider's frames; a huge stock gets coarser steps
+
+
+@dataclass(frozen=True)
+class Slider:
+    symbol: str
+    words: str
+    key: str
+    value: float
+    steps: Array
+
+
+def sliders(model: Model) -> list[Slider]:
+    stock, rule, age = model.stock, model.settings.oldest_age, model.true_ages[-1]
+    f_b_key = given(model.f_b_key)
+    f_b_words = {
+        "oldest_age.f": f"F at age {age} in every year",
+        "oldest_age.multiplier": f"multiplier on the yearly F at age {age}",
+        "oldest_age.ratio": f"F at age {age} ÷ mean F at {span_text(rule.ages or (0, 0))}",
+        "oldest_age.plus_ratio": f"F of the plus group ÷ F at age {age}",
+    }
+    factored = model.settings.m_age_factors or model.settings.m_year_factors
+    m_words = (
+        "multiplier on the table of M"
+        if model.settings.m is None
+        else "natural mortality" + bool(factored) * ", before its factors"
+    )
+
+    def slider(symbol: str, words: str, key: str) -> Slider:
+        value = float(model.settings.get(key))
+        step, count = (
+            (0.01, 100 if key == "m" else 150)
+            if key in ("m", "last_year.f", "oldest_age.f")
+            else (0.02, 125)
+        )
+        while step * count < value:
+            step *= 2
+        coarser = next((k for k in (1, 2, 5) if count / k * stock.catch.size <= MOST_CELLS), 5)
+        steps = np.round(step * coarser * np.arange(key != "m", math.floor(count / coarser) + 1), 6)
+        return Slider(symbol, words, key, value, steps[steps <= (MAX_M if key == "m" else MAX_F)])
+
+    return [
+        slider("M", m_words, model.m_key),
+        slider("F_B", f_b_words[f_b_key], f_b_key),
+        slider("F_E", f"fully recruited F in {stock.years[-1]}", "last_year.f"),
+    ]

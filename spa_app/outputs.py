@@ -1,0 +1,49 @@
+"""Everything that a run hands over, the same from the dashboard and from `spa run`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from spa_app import tables
+from spa_app.report.html import report_html
+from spa_core import Assessment, Decision, Stock
+from spa_io.csv_text import csv_bytes
+from spa_io.results import result_files
+from spa_io.stock_folder import file_stem
+from spa_io.workbook import results_workbook
+
+CURRENT = "Current run"
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """`kept` are the runs to compare it with, and `base` names one of them."""
+
+    run: Assessment
+    data: Stock
+    log: Sequence[Decision] = ()
+    kept: Mapping[str, Assessment] = field(default_factory=dict)
+    base: str | None = None
+
+    @property
+    def compared(self) -> dict[str, Assessment]:
+        """The kept runs, and the current one unless it is among them."""
+        same = any(
+            kept.n.shape == self.run.n.shape and kept.n.tobytes() == self.run.n.tobytes()
+            for kept in self.kept.values()
+        )
+        return {**self.kept, **({} if same else {CURRENT + " " * (CURRENT in self.kept): self.run})}
+
+    def report(self) -> bytes:
+        return report_html(self.run, self.data, self.log, self.compared, self.base)
+
+    def workbook(self) -> bytes:
+        return results_workbook(
+            self.run, self.log, tables.analysis_tables(self.run, self.compared, self.base)
+        )
+
+    def files(self) -> dict[str, bytes]:
+        more = tables.analysis_tables(self.run, self.compared, self.base)
+        if self.run.bootstrap:
+            more["replicates"] = tables.replicates(self.run, self.run.bootstrap)
+        extra = {f"{file_stem(title)}.csv": csv_bytes(rows) for title, rows in more.items()}
+        return result_files(self.run) | extra | {"report.html": self.report()}

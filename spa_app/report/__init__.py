@@ -1,0 +1,1 @@
+"""The assessment report: one HTML file that opens offline."""

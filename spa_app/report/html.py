@@ -1,0 +1,42 @@
+"""The report's sections as one HTML file."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from jinja2 import Environment
+from markupsafe import Markup
+
+from spa_app.paths import plotly_folder
+from spa_app.report.sections import sections
+from spa_app.tables import cell_text
+from spa_core import Assessment, Decision, Stock, __version__
+from spa_io.csv_text import Rows
+from spa_io.settings_file import settings_text
+
+PAGE_COLUMNS = 13  # a wider table continues below, so that it prints
+
+
+def report_html(
+    run: Assessment,
+    data: Stock,
+    log: Sequence[Decision] = (),
+    compared: Mapping[str, Assessment] | None = None,
+    base: str | None = None,
+) -> bytes:
+    """`data` is the whole stock, of which the run may use a part."""
+    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters |= {"cell": cell_text, "pieces": _pieces}
+    template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
+    return template.render(
+        name=run.stock.name,
+        version=__version__,
+        sections=list(sections(run, data, log, compared or {}, base)),
+        settings=settings_text(run.settings),
+        plotly=Markup((plotly_folder() / "plotly.min.js").read_text("utf-8")),
+    ).encode()
+
+
+def _pieces(rows: Rows) -> Iterator[Rows]:
+    labels = 2 if rows[0][:2] == ["Index", "Age"] else 1
+    for first in range(labels, max(len(rows[0]), labels + 1), PAGE_COLUMNS):
+        yield [[*row[:labels], *row[first : first + PAGE_COLUMNS]] for row in rows]

@@ -1,0 +1,109 @@
+"""Compare: the kept runs, side by side."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from spa_app import tables
+from spa_app.charts.runs import overlay, pattern_overlay
+from spa_app.outputs import Outputs
+from spa_app.ui import controls, show
+from spa_app.ui.session import guarded
+from spa_app.workspace import Workspace
+from spa_core import InputError
+from spa_core.summary import headline_series
+from spa_io import KeptRun
+from spa_io.bundle import MAX_FILE_BYTES, MB, stem, unpack
+from spa_io.project import PROJECT_FILE, parse_project
+
+
+def comparison(given: Outputs) -> None:
+    runs = given.compared
+    base = given.base or next(iter(runs))
+    keys = list(dict.fromkeys(key for run in runs.values() for key in headline_series(run.summary)))
+    keys = [key for key in keys if key != "total_numbers" or "total_biomass" not in keys]
+    if len(runs) < 2:
+        st.info(
+            "Keep this run (above), then change a slider on Tune or try a fit: the new run appears here beside it."
+        )
+    figures = [*(overlay(runs, key, base) for key in keys), pattern_overlay(runs, base)]
+    show.table(tables.last_year_values(runs, base))
+    show.charts("compare", figures, columns=3 if len(figures) > 4 else 2, height="max(36vh, 15rem)")
+    if len(runs) > 1:
+        differing = tables.differing_settings(runs)
+        show.table(
+            differing,
+            "Settings that differ" if differing[1:] else "The settings and the data are the same",
+        )
+
+
+def kept_runs(space: Workspace) -> None:
+    runs = space.project.runs
+    for kept in runs:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            controls.words(
+                "Name",
+                kept.name,
+                partial(_rename, space, kept),
+                key=f"name {kept.name}",
+                label_visibility="collapsed",
+                width=320,
+            )
+            for label, action in (
+                ("Base" if kept.base else "Make it the base", _make_base),
+                ("Restore", _restore),
+                ("Delete", _delete),
+            ):
+                st.button(
+                    label,
+                    key=f"{action.__name__} {kept.name}",
+                    disabled=label == "Base",
+                    on_click=guarded(action),
+                    args=(space, kept),
+                )
+    key = f"other-project-{len(runs)}"
+
+    def add() -> None:
+        if upload := st.session_state[key]:
+            files = unpack([(upload.name, upload.getvalue())])
+            if PROJECT_FILE not in files:
+                raise InputError(f"{upload.name} is not a saved project.")
+            other = parse_project(files)
+            space.assess(other.stock, other.settings, slot="trial")
+            space.keep(stem(upload.name).removesuffix(".spa"), other.stock, other.settings)
+
+    st.file_uploader(
+        "Add the run of another project, such as last year's",
+        type="zip",
+        key=key,
+        on_change=guarded(add),
+        max_upload_size=MAX_FILE_BYTES // MB,
+        width=520,
+    )
+
+
+def _rename(space: Workspace, kept: KeptRun, name: str) -> None:
+    renamed = replace(kept, name=" ".join(name.split()))
+    space.set_runs(
+        f"Renamed the run '{kept.name}' to '{renamed.name}'",
+        [renamed if run is kept else run for run in space.project.runs],
+    )
+
+
+def _make_base(space: Workspace, kept: KeptRun) -> None:
+    space.set_runs(
+        f"Made '{kept.name}' the base",
+        [replace(run, base=run is kept) for run in space.project.runs],
+    )
+
+
+def _restore(space: Workspace, kept: KeptRun) -> None:
+    space.open_stock(f"Restored the run '{kept.name}'", kept.stock, kept.settings)
+    st.toast(show.plain(f"'{kept.name}' is the current run."))
+
+
+def _delete(space: Workspace, kept: KeptRun) -> None:
+    space.set_runs(
+        f"Deleted the run '{kept.name}'", [run for run in space.project.runs if run is not kept]
+    )

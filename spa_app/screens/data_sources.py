@@ -1,0 +1,176 @@
+"""Data: where the data come from, and how they were read."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from spa_app import intake
+from spa_app.paths import SAMPLES
+from spa_app.ui import controls, show
+from spa_app.ui.session import guarded
+from spa_app.workspace import Workspace
+from spa_core.arrays import span_of
+from spa_core.wording import span_text
+from spa_io import AmbiguousInput, ReadOptions
+from spa_io.bundle import MAX_FILE_BYTES, MB, zipped
+from spa_io.lowestoft_export import lowestoft_files
+from spa_io.options import ROLE_TITLES, Orientation, Role
+from spa_io.part import EVIDENCE_TEXT, Part
+from spa_io.stock_folder import file_stem, stock_files
+from spa_io.templates import template_files
+
+WAYS: dict[Orientation | None, str] = {
+    None: "From the labels",
+    "years_in_rows": "Years in rows",
+    "ages_in_rows": "Ages in rows",
+}
+ANSWERS = {
+    "point": "Decimal point: 1,234.5",
+    "comma": "Decimal comma: 1.234,5",
+    "years_in_rows": "Years in rows",
+    "ages_in_rows": "Ages in rows",
+}
+PASTED = "Pasted table"
+
+
+def sources(space: Workspace) -> None:
+    key = f"upload-{space.drafts.get('uploads', 0)}"
+
+    def uploaded() -> None:
+        space.drafts["uploads"] = (
+            space.drafts.get("uploads", 0) + 1
+        )  # an empty drop zone for the next
+        if files := st.session_state[key]:
+            intake.take_in(space, [(file.name, file.getvalue()) for file in files])
+
+    st.file_uploader(
+        "Open your files",
+        accept_multiple_files=True,
+        key=key,
+        on_change=guarded(uploaded),
+        max_upload_size=MAX_FILE_BYTES // MB,
+    )
+    show.aside(
+        "CSV, text, Excel, Lowestoft, VPA-2BOX or NOAA files, a zip of them, or a saved project. "
+        "A catch table alone is enough. Files with no catch are added to this stock.",
+        "sources",
+    )
+    controls.choice(
+        "Or open a sample",
+        list(SAMPLES),
+        None,
+        lambda name: intake.open_sample(space, SAMPLES[name]) if name else None,
+        placeholder="Choose a sample",
+    )
+    with st.container(horizontal=True):
+        _paste(space)
+        _exports(space)
+
+
+def _paste(space: Workspace) -> None:
+    def pasted() -> None:
+        role: Role = st.session_state["paste-role"]
+        options = ReadOptions(roles={PASTED: role})
+        intake.take_in(space, [(PASTED, st.session_state["paste-text"].encode())], options)
+
+    with (
+        st.popover("Paste a table", icon=":material/content_paste:", key=f"paste-{space.revision}"),
+        st.form("paste", border=False),
+    ):
+        st.text_area(
+            "Copy it from Excel or a report, with its years and ages", key="paste-text", height=200
+        )
+        roles = [role for role in ROLE_TITLES if role != "unused"]
+        st.selectbox("It holds", roles, format_func=ROLE_TITLES.__getitem__, key="paste-role")
+        st.form_submit_button("Read it", type="primary", on_click=guarded(pasted))
+
+
+def _exports(space: Workspace) -> None:
+    stock, name = space.stock, file_stem(space.stock.name)
+    with st.popover("Templates and export", icon=":material/download:"):
+        show.download(
+            "Blank templates",
+            "templates.zip",
+            lambda: zipped(template_files(stock)),
+            help="Change the years and ages to your own",
+        )
+        show.download("This stock as CSV files", f"{name}.zip", lambda: zipped(stock_files(stock)))
+        show.download(
+            "This stock as a Lowestoft set",
+            f"{name}_lowestoft.zip",
+            lambda: zipped(lowestoft_files(stock)),
+        )
+
+
+def pending(space: Workspace) -> None:
+    """The question or the problem that keeps the last files from being loaded."""
+    held: intake.Intake | None = space.drafts.get("intake")
+    if held is None or held.problem is None:
+        return
+    if isinstance(question := held.problem, AmbiguousInput):
+        show.message("warning", question)
+        with st.container(horizontal=True):
+            for choice in question.choices:
+                label = show.plain(ANSWERS.get(choice, choice))
+                st.button(
+                    label,
+                    key=f"answer-{choice}",
+                    type="primary",
+                    on_click=guarded(intake.answer),
+                    args=(space, question, choice),
+                )
+    else:
+        show.message("error", f"{held.problem} '{space.stock.name}' stays loaded.")
+
+
+def roles(space: Workspace) -> None:
+    held: intake.Intake = space.drafts["intake"]
+    parts = held.parts
+    frame = pd.DataFrame(
+        {
+            "File or sheet": [part.name for part in parts],
+            "Role": [ROLE_TITLES[part.role or "unused"] for part in parts],
+            "Layout": [
+                WAYS[held.options.orientation.get(part.grid)] if part.grid else None
+                for part in parts
+            ],
+            "Read as": [_described(part) for part in parts],
+        }
+    )
+    columns = {
+        "Role": st.column_config.SelectboxColumn(options=list(ROLE_TITLES.values()), required=True),
+        "Layout": st.column_config.SelectboxColumn(options=list(WAYS.values())),
+    }
+    controls.editor(
+        "roles", frame, partial(_recast, space, parts), list(columns), column_config=columns
+    )
+    show.aside(
+        "Double-click a role or a layout to change it. The files are then read again, without any edits made since.",
+        "roles",
+    )
+
+
+def _recast(space: Workspace, parts: tuple[Part, ...], edits: controls.Edits) -> None:
+    role_of, way_of = (
+        {title: key for key, title in titles.items()} for titles in (ROLE_TITLES, WAYS)
+    )
+    roles = {parts[row].name: role_of[value] for row, column, value in edits if column == "Role"}
+    ways = {
+        parts[row].grid or "": way_of.get(value)
+        for row, column, value in edits
+        if column == "Layout"
+    }
+    intake.recast(space, roles, ways)  # type: ignore[arg-type]
+
+
+def _described(part: Part) -> str:
+    table = part.table
+    if table is None:
+        return str(part.problem or part.remark)
+    extent = [span_text(span_of(table.years))] if table.years else []
+    extent += (
+        [f"ages {span_text(span_of(table.ages))}{'+' * table.plus_group}"] if table.ages else []
+    )
+    shape = ", ".join(extent) or ("samples" if table.samples else "one value")
+    return shape if part.role == "unused" else f"{shape}; role from {EVIDENCE_TEXT[part.evidence]}"

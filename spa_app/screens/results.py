@@ -1,0 +1,119 @@
+"""Results: the downloads, the tables and the log."""
+
+import pandas as pd
+import streamlit as st
+
+from spa_app import tables
+from spa_app.analyses import full_run
+from spa_app.charts import runs as run_charts
+from spa_app.outputs import Outputs
+from spa_app.screens.tune_options import truth_switch
+from spa_app.ui import controls, show
+from spa_app.words import method_title, number
+from spa_app.workspace import Workspace
+from spa_core import Assessment, InputError
+from spa_io.bundle import zipped
+from spa_io.csv_text import csv_bytes
+from spa_io.result_tables import matrix_table, survivors_table, tidy_table
+from spa_io.stock_folder import file_stem
+
+
+def outputs(space: Workspace) -> Outputs:
+    kept = {}
+    for entry in space.project.runs:
+        try:
+            kept[entry.name] = space.kept_run(entry)
+        except InputError as error:
+            show.message("warning", f"The kept run '{entry.name}' cannot be run. {error}")
+    base = space.base.name if space.base and space.base.name in kept else None
+    return Outputs(full_run(space), space.stock, space.project.log, kept, base)
+
+
+def downloads(given: Outputs) -> None:
+    run, name = given.run, file_stem(given.run.stock.name)
+    with st.container(horizontal=True):
+        show.download(
+            "Excel workbook",
+            f"{name}.xlsx",
+            given.workbook,
+            primary=True,
+            help="N, F, the summary, the settings, the notes and the log",
+        )
+        show.download(
+            "Report",
+            f"{name}_report.html",
+            given.report,
+            help="One HTML file that opens offline and prints",
+        )
+        show.download("N as CSV", "N.csv", lambda: csv_bytes(matrix_table(run, run.n)))
+        show.download("F as CSV", "F.csv", lambda: csv_bytes(matrix_table(run, run.f)))
+        show.download(
+            "Tidy CSV",
+            "tidy.csv",
+            lambda: csv_bytes(tidy_table(run)),
+            help="One value a row, for R or a pivot table",
+        )
+        show.download(
+            "Everything",
+            f"{name}_results.zip",
+            lambda: zipped(given.files()),
+            help="The files that `spa run` writes",
+        )
+
+
+def overview(space: Workspace, run: Assessment) -> None:
+    keys, truth = run_charts.trend_keys(run), bool(st.session_state.get("truth"))
+    for column, key in zip(st.columns(len(keys)), keys, strict=True):
+        column.metric(
+            f"{tables.heading(run, key)} in {run.stock.years[-1]}",
+            number(getattr(run.summary, key)[-1]),
+        )
+    show.charts(
+        "trends", [run_charts.trend(run, key, truth) for key in keys], height="max(50vh, 17rem)"
+    )
+    truth_switch(space)
+    show.table(tables.summary(run))
+
+
+def numbers(run: Assessment) -> None:
+    show.charts("map", [run_charts.n_map(run)])
+    show.table(matrix_table(run, run.n) + survivors_table(run)[1:])
+    show.aside(
+        f"The last row is the survivors on 1 January {run.stock.years[-1] + 1}. A blank is not estimated.",
+        "n",
+    )
+
+
+def mortality(run: Assessment) -> None:
+    show.charts("map", [run_charts.f_map(run)])
+    show.table(matrix_table(run, run.f))
+
+
+def decision_log(space: Workspace) -> None:
+    if not space.project.log:
+        st.info(
+            "Nothing has been changed yet. Every change and applied method will be listed here."
+        )
+        return
+    header, *rows = tables.log(space.project.log)
+
+    def reasons(edits: controls.Edits) -> None:
+        for row, _, reason in edits:
+            space.give_reason(row, reason or "")
+
+    wide = {
+        "Reason": st.column_config.TextColumn(width="medium", max_chars=2000),
+        "Before → after": st.column_config.TextColumn(width="medium"),
+    }
+    controls.editor(
+        "log", pd.DataFrame(rows, columns=header), reasons, ["Reason"], column_config=wide
+    )
+    show.aside(
+        "Double-click in the Reason column to say why. The log goes into the report and the workbook.",
+        "log",
+    )
+
+
+def status(run: Assessment) -> None:
+    if run.fit and (run.fit.warnings or not run.converged):
+        show.fit_status(run.fit, method_title(run))

@@ -1,0 +1,77 @@
+"""What surrounds every screen."""
+
+import runpy
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from spa_app.offline import stay_offline
+from spa_app.paths import APP
+from spa_app.screens.follow import follow
+from spa_app.ui import assets, blocked, sharing, show
+from spa_app.ui.heading import heading
+from spa_app.ui.session import copy_warning, keep_in_browser, workspace
+from spa_app.workspace import Workspace
+from spa_core import InputError
+
+ICON = "🐟"
+
+
+def run(pages: Sequence[Any]) -> None:
+    if "assets" not in st.session_state:
+        stay_offline()  # for `streamlit run`, which skips our launcher
+        assets.serve_assets()
+    token = st.query_params.get(sharing.PARAMETER)
+    page = st.navigation(list(pages), position="top" if token is None else "hidden")
+    space = workspace()
+    if destination := space.drafts.pop("go to", None):
+        st.switch_page(destination)
+    st.html(
+        assets.stylesheet("app.css")
+        + (assets.stylesheet("projector.css") if st.session_state.get("projector") else "")
+    )
+    screen, hidden = st.container(), st.container(key="keeper-place")
+    with screen:
+        if token is not None:
+            follow(space, token)
+        else:
+            heading(space, page.title)
+            _screen(space, page)
+    sharing.publish(space.project)
+    with hidden:
+        _watch_connection()
+        keep_in_browser()
+
+
+def open_screen() -> Workspace:
+    """The first call of each page. A cold deep link runs the page alone, so run app.py for it."""
+    if "assets" not in st.session_state:
+        runpy.run_path(str(APP))
+        st.stop()
+    return workspace()
+
+
+def _screen(space: Workspace, page: Any) -> None:
+    """Messages have a place of their own, so that their coming and going redraws nothing else."""
+    messages = st.container(key="messages")
+    with st.container():
+        try:
+            page.run()
+        except InputError as error:
+            if blocked.run_problem(space):
+                blocked.explain(space, error)
+                st.page_link("pages/data.py", label="Go to Data", icon=":material/arrow_forward:")
+            else:
+                show.message("error", error)
+    with messages:
+        for level, text in space.messages:
+            show.message(level, text)
+        space.messages.clear()
+        if warning := copy_warning():
+            show.message("warning", warning)
+
+
+@st.fragment
+def _watch_connection() -> None:
+    """A page that holds a fragment runs again as soon as a restarted server is back."""

@@ -1,0 +1,22 @@
+// A row of charts. Each is redrawn in place, so that nothing blinks when the page runs again.
+
+import { ChartFrame, element, loadPlotly } from "./plot.js";
+
+export default async function render({ data, parentElement }) {
+  const row = (parentElement.spaRow ??= { root: element("div", { className: "spa-charts" }), frames: [] });
+  row.data = data;
+  row.root.style.setProperty("--spa-columns", data.columns);
+  row.root.style.setProperty("--spa-height", data.height);
+  row.root.style.setProperty("--spa-rows", Math.ceil(data.figures.length / data.columns));
+  if (!row.root.isConnected) parentElement.append(row.root);
+  const Plotly = await loadPlotly(data.plotly);
+  if (row.data !== data) return;
+  while (row.frames.length > data.figures.length) row.frames.pop().root.remove();
+  while (row.frames.length < data.figures.length) {
+    row.frames.push(new ChartFrame(Plotly));
+    row.root.append(row.frames.at(-1).root);
+  }
+  data.figures.forEach((figure, i) => {
+    if (JSON.stringify(figure) !== JSON.stringify(row.frames[i].figure)) row.frames[i].show(figure);
+  });
+}

@@ -1,0 +1,139 @@
+// A chart that follows a slider. Plotly draws it; each frame then only moves Plotly's SVG nodes,
+// which is several times faster than any redraw. All values come from Python.
+
+import { ChartFrame, element, placeLabels } from "./plot.js";
+
+const INTERVALS = 4;
+const HEADROOM = 1.08;
+const STEPS = [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
+
+export class LiveChart extends ChartFrame {
+  constructor(Plotly, onPick) {
+    super(Plotly);
+    this.lines = [0, 1, 2].map(() => element("span"));
+    this.stats = element("div", { className: "spa-stats" }, ...this.lines);
+    this.title.after(this.stats);
+    this.top = {};
+    this.plot.addEventListener("click", (event) => this.pick(event, onPick), true);
+  }
+
+  // `spec.series` maps a trace to its x and y, each with one row for every frame.
+  load(spec) {
+    if (spec.figure.layout.meta.title !== this.spec?.figure.layout.meta.title) this.top = {};
+    this.spec = spec;
+    this.root.dataset.chart = spec.name;
+    this.stats.hidden = !spec.statistics;
+    this.series = Object.fromEntries(
+      Object.entries(spec.series).map(([trace, axes]) => [trace, Object.fromEntries(Object.entries(axes).map(([name, data]) => [name, decode(data)]))]),
+    );
+  }
+
+  valuesOf(trace, name) {
+    const own = this.spec.figure.data[trace]?.[name] ?? [];
+    const rows = this.row ? this.series[trace]?.[name] : undefined;
+    return rows ? rows.subarray(this.row * own.length, (this.row + 1) * own.length) : own;
+  }
+
+  // An axis runs from 0, and keeps its end until the points outgrow it or huddle near 0. Its
+  // ticks never move, so rescaling it only rewrites their text.
+  rescale() {
+    for (const name of this.spec.scaled) {
+      const all = this.spec.figure.data.flatMap((_, trace) => (this.spec.unscaled.includes(trace) ? [] : [...this.valuesOf(trace, name)]));
+      const largest = Math.max(0, ...all.filter(Number.isFinite)) || 1;
+      const top = this.top[name];
+      if (!top || largest > top || largest < top * 0.33) this.top[name] = niceTop(largest * (top && this.row ? 1.3 : 1));
+    }
+  }
+
+  adjust({ data, layout }, look) {
+    this.rescale();
+    for (const name of this.spec.scaled) {
+      const top = this.top[name];
+      const ticks = [...Array(INTERVALS + 1).keys()].map((i) => (top * i) / INTERVALS);
+      Object.assign(layout[`${name}axis`], { range: [0, top * HEADROOM], autorange: false, tickmode: "array", tickvals: ticks, ticktext: ticks.map(tickText), tickangle: 0 });
+    }
+    for (const axis of [layout.xaxis, layout.yaxis]) Object.assign(axis, { automargin: false, fixedrange: true });
+    const margin = { l: look.size * 4.6, r: look.size, t: look.size * (layout.showlegend ? 1.9 : 0.6), b: look.size * 3.1, autoexpand: false };
+    return { data, layout: { ...layout, margin, dragmode: false } };
+  }
+
+  drawn() {
+    this.paint(this.row);
+  }
+
+  paint(row) {
+    this.row = row;
+    this.spec.statistics?.[row ?? 0].forEach((text, i) => (this.lines[i].textContent = text));
+    const full = this.plot._fullLayout;
+    if (!full?.xaxis) return;
+    this.rescale();
+    const [X, Y] = ["x", "y"].map((name) => this.scaleOf(name, full[`${name}axis`]));
+    this.spots = [];
+    for (const group of this.plot.querySelectorAll(".scatterlayer .trace")) {
+      const trace = group.__data__[0].trace.index;
+      const [x, y] = [this.valuesOf(trace, "x"), this.valuesOf(trace, "y")];
+      const spots = Array.from(y, (value, i) => (Number.isFinite(value) && Number.isFinite(x[i]) ? [X(x[i]), Y(value)] : null));
+      group.querySelectorAll("path.js-line").forEach((path, i) => path.setAttribute("d", i ? "" : pathThrough(spots)));
+      for (const point of group.querySelectorAll("path.point")) {
+        const spot = spots[point.__data__.i];
+        point.style.visibility = spot ? "" : "hidden";
+        if (spot) point.setAttribute("transform", `translate(${spot})`);
+        this.spots = spots;
+      }
+      for (const label of group.querySelectorAll(".textpoint text")) {
+        const [px, py] = spots[label.__data__.i] ?? [-999, -999];
+        label.setAttribute("x", px);
+        label.setAttribute("y", py);
+      }
+    }
+    placeLabels(this.plot);
+  }
+
+  scaleOf(name, axis) {
+    const top = this.top[name];
+    if (!top) return (value) => axis.l2p(value);
+    this.plot.querySelectorAll(`.${name}tick text`).forEach((tick, i) => {
+      const text = tickText((top * i) / INTERVALS);
+      if (tick.textContent !== text) tick.textContent = text;
+    });
+    const pixels = axis._length / (top * HEADROOM);
+    return name === "x" ? (value) => round(value * pixels) : (value) => round(axis._length - value * pixels);
+  }
+
+  pick(event, onPick) {
+    const full = this.plot._fullLayout;
+    if (!this.spec.years || !full || !this.spots) return;
+    const box = this.plot.getBoundingClientRect();
+    const [x, y] = [event.clientX - box.left - full.xaxis._offset, event.clientY - box.top - full.yaxis._offset];
+    const distances = this.spots.map((spot) => (spot ? Math.hypot(spot[0] - x, spot[1] - y) : Infinity));
+    const nearest = Math.min(...distances);
+    if (nearest < 16) onPick(this.spec.years[distances.indexOf(nearest)]);
+  }
+}
+
+function decode(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new Float32Array(bytes.buffer);
+}
+
+function niceTop(largest) {
+  const step = largest / INTERVALS;
+  const power = 10 ** Math.floor(Math.log10(step));
+  return STEPS.find((each) => each * power >= step) * power * INTERVALS;
+}
+
+function tickText(value) {
+  if (value >= 1e15 || (value > 0 && value < 0.001)) return value.toExponential(1).replace(".0", "");
+  const [size, letter] = [[1e12, "T"], [1e9, "G"], [1e6, "M"], [1e3, "k"]].find(([limit]) => value >= limit) ?? [1, ""];
+  return Number((value / size).toPrecision(3)) + letter;
+}
+
+function pathThrough(spots) {
+  return spots.map((spot, i) => (spot ? `${spots[i - 1] ? "L" : "M"}${spot}` : "")).join("");
+}
+
+function round(pixels) {
+  return Math.round(pixels * 100) / 100;
+}

@@ -1,0 +1,115 @@
+// The Tune panel. Python sends the charts with one frame for every step of every slider; a drag
+// shows the frame under the thumb, and letting go sends the value back for an exact run.
+
+import { LiveChart } from "./live_chart.js";
+import { element, loadPlotly } from "./plot.js";
+import { PatternEditor, Slider } from "./sliders.js";
+
+export default async function render({ data, parentElement, setTriggerValue }) {
+  const panel = (parentElement.spaPanel ??= new Panel());
+  if (!panel.root.isConnected) parentElement.append(panel.root);
+  panel.trigger = setTriggerValue;
+  panel.latest = data;
+  panel.Plotly = await loadPlotly(data.plotly);
+  if (panel.latest === data) panel.load(data);
+}
+
+class Panel {
+  constructor() {
+    this.id = Math.random().toString(36).slice(2);
+    this.count = 0;
+    this.outbox = []; // what Python has not yet confirmed
+    const events = {
+      onMove: (slider) => this.follow(slider),
+      onCommit: (key, value) => this.send({ kind: "set", key, value }),
+      onMark: (name) => this.send({ kind: "tune", name }),
+    };
+    this.sliders = ["m", "f_b", "f_e"].map((name) => new Slider(name, events));
+    this.pattern = new PatternEditor((column, value) => this.send({ kind: "pr", column, value }));
+    this.readout = element("b");
+    this.readoutLabel = element("span");
+    this.advice = element("div", { className: "spa-readout" }, this.readoutLabel, this.readout);
+    this.hint = element("div", { className: "spa-hint" });
+    this.rows = [0, 1].map(() => element("div", { className: "spa-row" }));
+    this.charts = new Map();
+    const controls = element("div", { className: "spa-controls" }, ...this.sliders.map((slider) => slider.root), this.pattern.root, this.advice);
+    this.root = element("div", { className: "spa-panel" }, controls, element("div", { className: "spa-board" }, ...this.rows, this.hint));
+  }
+
+  send(action) {
+    this.outbox.push({ ...action, number: ++this.count, data: this.data.data });
+    this.flush();
+  }
+
+  // Every message holds all unconfirmed actions, so none is lost when two runs overlap.
+  flush() {
+    this.root.dataset.ready = false;
+    this.trigger("actions", { panel: this.id, actions: this.outbox, sent: Date.now() });
+  }
+
+  load(data) {
+    const newSession = this.data && this.data.session !== data.session;
+    this.data = data;
+    if (data.confirmed.panel === this.id) this.outbox = this.outbox.filter((action) => action.number > data.confirmed.number);
+    const waiting = this.outbox.length > 0;
+    data.sliders.forEach((spec, i) => this.sliders[i].load(spec, waiting, data.read_only));
+    this.pattern.load(data.pattern, waiting, data.read_only);
+    this.hint.textContent = data.hint;
+    this.hint.classList.toggle("spa-routine", data.hint.startsWith("Click"));
+    this.advice.hidden = !data.advice;
+    this.readoutLabel.textContent = data.advice?.label ?? "";
+    this.arrange(data.charts);
+    const held = this.sliders.find((slider) => slider.moving);
+    if (held) this.follow(held);
+    else if (!waiting) this.paint(0);
+    this.redrawSoon();
+    // After a restart, the action that woke the server was never seen by it.
+    if (waiting && newSession) this.flush();
+    else this.root.dataset.ready = !waiting;
+  }
+
+  arrange(specs) {
+    for (const [name, chart] of this.charts) {
+      if (!specs.some((spec) => spec.name === name)) {
+        chart.root.remove();
+        this.charts.delete(name);
+      }
+    }
+    for (const spec of specs) {
+      if (!this.charts.has(spec.name)) {
+        this.charts.set(spec.name, new LiveChart(this.Plotly, (year) => this.data.read_only || this.send({ kind: "year", year })));
+      }
+      this.charts.get(spec.name).load(spec);
+    }
+    this.rows.forEach((row, i) => {
+      const wanted = specs.filter((spec) => spec.row === i).map((spec) => this.charts.get(spec.name).root);
+      if (wanted.some((node, j) => row.children[j] !== node)) row.replaceChildren(...wanted);
+      row.hidden = !wanted.length;
+    });
+  }
+
+  // Plotly's redraw brings hovers and symbols up to date. It takes several frames, so it goes one
+  // chart at a time, and waits while a slider is held.
+  redrawSoon() {
+    clearTimeout(this.timer);
+    const stale = [...this.charts.values()].filter((chart) => chart.figure !== chart.spec.figure);
+    this.root.dataset.drawn = !stale.length;
+    if (!stale.length) return;
+    this.timer = setTimeout(async () => {
+      const [chart] = stale;
+      const busy = this.outbox.length || this.sliders.some((slider) => slider.moving);
+      if (!busy || !chart.figure) await chart.show(chart.spec.figure);
+      if (this.root.isConnected) this.redrawSoon();
+    }, 20);
+  }
+
+  // The frames are for the others at rest, so they do not hold while another's change is on its way.
+  follow(slider) {
+    if (this.outbox.every((action) => action.key === slider.spec.key)) this.paint(slider.row);
+  }
+
+  paint(row) {
+    for (const chart of this.charts.values()) chart.paint(row);
+    this.readout.textContent = this.data.advice?.values[row] ?? "";
+  }
+}

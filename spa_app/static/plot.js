@@ -1,0 +1,185 @@
+// What every chart shares: Plotly itself, the theme, and a frame with a title and tools.
+
+const INK = "#1B2430"; // as in charts/base.py
+const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" };
+let loading;
+
+export function loadPlotly(url) {
+  loading ??= new Promise((resolve, reject) => {
+    const script = element("script", { src: url });
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => {
+      loading = undefined;
+      reject(new Error("plotly.js did not load"));
+    };
+    document.head.append(script);
+  });
+  return loading;
+}
+
+export function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+export function svg(tag, attributes = {}) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  return node;
+}
+
+const frames = new Set();
+// Neither a change of theme nor of projector mode sends an event, so look twice a second.
+setInterval(() => {
+  for (const frame of frames) {
+    if (!frame.root.isConnected) frame.dispose();
+    else if (frame.figure && frame.look !== frame.currentLook().key) frame.redraw();
+  }
+}, 500);
+
+export class ChartFrame {
+  constructor(Plotly) {
+    this.Plotly = Plotly;
+    this.title = element("div", { className: "spa-title" });
+    this.plot = element("div", { className: "spa-plot" });
+    this.plot.setAttribute("role", "img");
+    const tool = (label, title, onclick) => element("button", { type: "button", title, ariaLabel: title, onclick }, label);
+    const tools = element(
+      "div",
+      { className: "spa-tools" },
+      tool("PNG", "Save the chart as PNG", () => this.saveImage("png")),
+      tool("SVG", "Save the chart as SVG", () => this.saveImage("svg")),
+      tool("CSV", "Save the chart's data as CSV", () => save(`${this.fileName()}.csv`, csvOf(this.figure))),
+      tool("⤢", "Fill the screen, or go back", () => (document.fullscreenElement ? document.exitFullscreen() : this.root.requestFullscreen())),
+    );
+    this.root = element("figure", { className: "spa-chart" }, this.title, tools, element("div", { className: "spa-room" }, this.plot));
+    this.watcher = new ResizeObserver(() => this.figure && this.look !== this.currentLook().key && this.redraw());
+    this.watcher.observe(this.plot);
+  }
+
+  currentLook() {
+    const style = getComputedStyle(this.root);
+    const look = {
+      ink: style.color,
+      family: style.fontFamily,
+      size: parseFloat(style.fontSize),
+      weight: parseFloat(style.getPropertyValue("--spa-weight")) || 1,
+      width: this.plot.clientWidth,
+      height: this.plot.clientHeight,
+    };
+    return { ...look, key: JSON.stringify(look) };
+  }
+
+  show(figure) {
+    this.figure = figure;
+    this.title.textContent = this.title.title = this.plot.ariaLabel = figure.layout.meta.title;
+    frames.add(this);
+    return this.redraw();
+  }
+
+  async redraw() {
+    const look = this.currentLook();
+    this.look = look.key;
+    if (look.width < 20 || look.height < 20) return;
+    const { data, layout } = this.adjust(themed(this.figure, look), look);
+    await this.Plotly.react(this.plot, data, { ...layout, width: look.width, height: look.height }, CONFIG);
+    this.drawn();
+  }
+
+  adjust(figure) {
+    return figure;
+  }
+
+  drawn() {
+    placeLabels(this.plot);
+  }
+
+  fileName() {
+    return this.figure.layout.meta.title.toLowerCase().replace(/[^a-z0-9]+/g, "_").slice(0, 60);
+  }
+
+  // A saved picture is for a report: dark on white, with its title.
+  async saveImage(format) {
+    const { data, layout } = themed(this.figure, { ink: INK, family: "sans-serif", size: 16, weight: 1 });
+    const title = { text: layout.meta.title.replace(/&/g, "&amp;").replace(/</g, "&lt;"), x: 0.01, y: 0.98, yanchor: "top" };
+    Object.assign(layout, { title, paper_bgcolor: "white", margin: { ...layout.margin, t: 90 } });
+    const url = await this.Plotly.toImage({ data, layout }, { format, width: 900, height: 560, scale: format === "png" ? 2 : 1 });
+    element("a", { href: url, download: `${this.fileName()}.${format}` }).click();
+  }
+
+  dispose() {
+    frames.delete(this);
+    this.watcher.disconnect();
+    this.Plotly.purge(this.plot);
+    this.figure = null;
+  }
+}
+
+function themed(figure, look) {
+  const copy = JSON.parse(JSON.stringify(figure).replaceAll(INK, look.ink));
+  copy.layout.font = { color: look.ink, family: look.family, size: look.size };
+  for (const axis of [copy.layout.xaxis, copy.layout.yaxis]) axis.title.font = { size: look.size };
+  const grow = Math.sqrt(look.weight);
+  for (const trace of copy.data) {
+    if (trace.line?.width) trace.line.width *= look.weight;
+    if (trace.textfont) trace.textfont.size = look.size * 0.88;
+    if (trace.marker?.size && !trace.customdata) {
+      const { size } = trace.marker;
+      trace.marker.size = Array.isArray(size) ? size.map((each) => each * grow) : size * grow;
+    }
+  }
+  return copy;
+}
+
+// Put each point's label above, below or beside it, wherever it covers nothing. One with no room
+// is hidden, the later years keeping theirs; a hover still tells its year.
+export function placeLabels(plot) {
+  const labels = [...plot.querySelectorAll(".textpoint text")].reverse();
+  if (!labels.length) return;
+  const size = parseFloat(labels[0].style.fontSize);
+  const [across, up, radius] = [size * 0.28 * labels[0].textContent.length, size * 0.45, size * 0.45];
+  const spots = labels.map((label) => [Number(label.getAttribute("x")), Number(label.getAttribute("y"))]);
+  const taken = spots.map(([x, y]) => [x, y, radius, radius]);
+  const { _length: width } = plot._fullLayout.xaxis;
+  labels.forEach((label, i) => {
+    const [x, y] = spots[i];
+    const gap = radius * (i ? 1.3 : 2);
+    const places = [[0, -up - gap], [across + gap, 0], [0, up + gap], [-across - gap, 0]];
+    const isFree = ([dx, dy]) =>
+      x + dx > across && x + dx < width + size - across &&
+      taken.every(([px, py, w, h]) => Math.abs(px - x - dx) >= w + across || Math.abs(py - y - dy) >= h + up);
+    const place = places.find(isFree) ?? (i ? null : places[0]);
+    label.style.visibility = place ? "" : "hidden";
+    if (!place) return;
+    taken.push([x + place[0], y + place[1], across, up]);
+    label.parentNode.setAttribute("transform", `translate(${place[0]},${place[1] + size * 0.35})`);
+  });
+}
+
+function csvOf({ data, layout }) {
+  const rows = [["series", layout.xaxis.title.text, layout.yaxis.title.text || "label", "value", "label"]];
+  for (const trace of data.filter((each) => each.meta?.export !== false)) {
+    if (trace.z) {
+      const cells = trace.customdata ?? trace.z;
+      trace.y.forEach((y, i) => trace.x.forEach((x, j) => rows.push([trace.name, x, y, cells[i][j], ""])));
+    } else {
+      (trace.y ?? []).forEach((y, i) => rows.push([trace.name, trace.x?.[i], y, trace.customdata?.[i], trace.text?.[i]]));
+    }
+  }
+  const used = rows[0].map((_, column) => rows.slice(1).some((row) => (row[column] ?? "") !== ""));
+  return "\ufeff" + rows.map((row) => row.filter((_, column) => used[column]).map(csvCell).join(",")).join("\r\n") + "\r\n";
+}
+
+function csvCell(value) {
+  if (typeof value !== "string") return value ?? "";
+  const text = value.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+  // A leading apostrophe keeps a spreadsheet from taking the text for a formula.
+  return `"${(/^[=+\-@\t\r]/.test(text) ? "'" : "") + text.replaceAll('"', '""')}"`;
+}
+
+function save(name, text) {
+  const url = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
+  element("a", { href: url, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(url), 10000);
+}

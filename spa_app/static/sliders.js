@@ -1,0 +1,161 @@
+// The Tune panel's controls. They are native inputs, so mouse, touch and keyboard all work.
+
+import { element, svg } from "./plot.js";
+
+const KEY_PAUSE = 250; // ms after the last arrow key, so that a run of them is one change
+
+// Calls `commit` when a range input is let go, or when its keys come to rest.
+function whenSettled(range, owner, commit) {
+  let timer;
+  let byKey = false;
+  const settle = () => {
+    clearTimeout(timer);
+    if (owner.moving) {
+      owner.moving = false;
+      commit();
+    }
+  };
+  range.addEventListener("keydown", () => (byKey = true));
+  range.addEventListener("pointerdown", () => (byKey = false));
+  range.addEventListener("input", () => {
+    owner.moving = true;
+    clearTimeout(timer);
+  });
+  range.addEventListener("change", () => (byKey ? (timer = setTimeout(settle, KEY_PAUSE)) : settle()));
+  // A drag that ends where it began sends no change.
+  for (const name of ["pointerup", "touchend"]) range.addEventListener(name, () => setTimeout(settle));
+  range.addEventListener("blur", settle);
+}
+
+export class Slider {
+  constructor(name, { onMove, onCommit, onMark }) {
+    Object.assign(this, { onMark });
+    this.symbol = element("b");
+    this.words = element("span");
+    this.range = element("input", { type: "range", id: `spa-slider-${name}` });
+    this.box = element("input", { type: "number", step: "any" });
+    this.curves = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
+    this.cursor = svg("line", { y1: 0, y2: 100, class: "spa-cursor" });
+    this.scale = element("small");
+    this.spark = element("div", { className: "spa-spark" }, this.curves, this.scale);
+    this.marks = element("div", { className: "spa-marks" });
+    const label = element("label", { htmlFor: this.range.id }, this.symbol, this.words);
+    this.root = element("div", { className: "spa-slider" }, label, this.box, this.range, this.spark, this.marks);
+    this.root.dataset.slider = name;
+    whenSettled(this.range, this, () => onCommit(this.spec.key, Number(this.range.value)));
+    this.range.addEventListener("input", () => {
+      this.box.value = this.range.value;
+      this.placeCursor();
+      onMove(this);
+    });
+    this.box.addEventListener("change", () => {
+      if (this.box.value === "") this.box.value = shortly(this.spec.value);
+      else onCommit(this.spec.key, Number(this.box.value));
+    });
+  }
+
+  // The frame under the thumb.
+  get row() {
+    const { first_row, low, step, count } = this.spec;
+    return first_row + Math.min(count - 1, Math.round((this.range.value - low) / step));
+  }
+
+  // While `waiting` for Python, the user's own value stays on show.
+  load(spec, waiting, readOnly) {
+    this.spec = spec;
+    this.symbol.textContent = spec.symbol;
+    this.words.textContent = `, ${spec.words}`;
+    this.box.ariaLabel = `${spec.symbol}, exact value`;
+    this.range.disabled = this.box.disabled = readOnly;
+    if (!this.moving && !waiting) {
+      Object.assign(this.range, { min: spec.low, max: spec.high, step: spec.step });
+      this.range.value = spec.value;
+      if (document.activeElement !== this.box || this.shown !== spec.value || spec.refused) this.box.value = shortly(spec.value);
+      this.shown = spec.value;
+    }
+    this.drawCurves(spec, readOnly);
+    this.placeCursor();
+  }
+
+  drawCurves({ curves, marks, low, high }, readOnly) {
+    const all = curves.flatMap((curve) => curve.values).filter(Number.isFinite);
+    const [least, most] = [Math.min(...all), Math.max(...all)];
+    const [middle, span] = [(least + most) / 2, Math.max(most - least, 0.05)];
+    this.spark.hidden = !all.length;
+    this.scale.textContent = `R² ${least.toFixed(2)}–${most.toFixed(2)}`;
+    const paths = curves.map(({ values, colour }) => {
+      const at = (value, i) => `${Number.isFinite(values[i - 1]) ? "L" : "M"}${(100 * i) / (values.length - 1)},${50 - (88 * (value - middle)) / span}`;
+      return svg("path", { d: values.map((value, i) => (value === null ? "" : at(value, i))).join(""), stroke: colour });
+    });
+    const share = (value) => Math.min(1, Math.max(0, (value - low) / (high - low)));
+    const ticks = marks.map(({ value, colour }) => svg("line", { x1: 100 * share(value), x2: 100 * share(value), y1: 0, y2: 45, stroke: colour, class: "spa-tick" }));
+    this.curves.replaceChildren(...paths, ...ticks, this.cursor);
+    this.marks.replaceChildren(
+      ...marks.map((mark) => {
+        const button = element("button", { type: "button", title: mark.help, disabled: readOnly, onclick: () => this.onMark(mark.name) }, mark.label, element("b", {}, mark.text));
+        button.style.borderTopColor = mark.colour;
+        return button;
+      }),
+    );
+  }
+
+  placeCursor() {
+    const x = (100 * (this.range.value - this.spec.low)) / (this.spec.high - this.spec.low);
+    this.cursor.setAttribute("x1", x);
+    this.cursor.setAttribute("x2", x);
+  }
+}
+
+// PR as one upright slider for each age, joined by a line.
+export class PatternEditor {
+  constructor(onCommit) {
+    this.onCommit = onCommit;
+    this.reading = element("span");
+    this.line = svg("polyline");
+    this.plane = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
+    this.plane.append(this.line);
+    this.columns = element("div", { className: "spa-pr-columns" });
+    this.ages = element("div", { className: "spa-pr-ages" });
+    const label = element("div", {}, element("b", {}, "PR"), ", partial recruitment by age", this.reading);
+    this.root = element("div", { className: "spa-pr" }, label, element("div", { className: "spa-pr-plane" }, this.plane, this.columns), this.ages);
+    this.inputs = [];
+  }
+
+  load({ ages, values, top }, waiting, readOnly) {
+    if (ages.join() !== this.labels) this.build(ages);
+    if (this.moving || waiting) return;
+    this.top = top;
+    this.inputs.forEach((input, i) => {
+      Object.assign(input, { max: top, disabled: readOnly, title: `Age ${ages[i]}: ${shortly(values[i])}` });
+      input.value = values[i];
+    });
+    this.reading.textContent = "";
+    this.drawLine();
+  }
+
+  build(ages) {
+    this.labels = ages.join();
+    this.inputs = ages.map((age, i) => {
+      // The lowest step is not 0: a PR of 0 would leave that cohort unestimated.
+      const input = element("input", { type: "range", min: 0.01, step: 0.01, ariaLabel: `PR at age ${age}` });
+      whenSettled(input, this, () => this.onCommit(i, Number(input.value)));
+      input.addEventListener("input", () => {
+        this.reading.textContent = ` · ${age}: ${input.value}`;
+        this.drawLine();
+      });
+      return input;
+    });
+    const every = Math.ceil(ages.length / 13);
+    this.columns.replaceChildren(...this.inputs);
+    this.ages.replaceChildren(...ages.map((age, i) => element("span", {}, i % every ? "" : age)));
+  }
+
+  drawLine() {
+    const at = (input, i) => `${(100 * (i + 0.5)) / this.inputs.length},${100 - (100 * input.value) / this.top}`;
+    this.line.setAttribute("points", this.inputs.map(at).join(" "));
+  }
+}
+
+function shortly(value) {
+  return Number(value.toPrecision(6));
+}

@@ -1,0 +1,328 @@
+"""Tables for people to read, shared by the screens, the report and the workbook."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from spa_app.words import (
+    SERIES,
+    method_title,
+    number,
+    percent,
+    regression_title,
+    series_unit,
+    with_unit,
+)
+from spa_core import Assessment, Decision
+from spa_core.advice.options import Advice, reference_title
+from spa_core.arrays import divide
+from spa_core.decisions import flat_settings, value_text
+from spa_core.diagnostics.bootstrap import Bootstrap
+from spa_core.diagnostics.refits import Retrospective
+from spa_core.fits.result import FitResult
+from spa_core.summary import headline_series
+from spa_io.csv_text import Rows, column_rows
+from spa_io.result_tables import summary_columns
+from spa_io.stock_folder import checksum
+
+
+class Share(float):
+    """A fraction that is read as a signed percentage."""
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, Share):
+        return percent(value)
+    if isinstance(value, float):
+        return "" if np.isnan(value) else number(value)
+    return "" if value is None else str(value)
+
+
+def from_columns(columns: Mapping[str, Sequence[object]]) -> Rows:
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def heading(run: Assessment, key: str) -> str:
+    return with_unit(SERIES[key], series_unit(run.stock, key))
+
+
+def summary(run: Assessment) -> Rows:
+    columns = {
+        heading(run, k): v
+        for k, v in summary_columns(run).items()
+        if k != "ages_missing" or v.any()
+    }
+    return column_rows("Year", run.stock.years, columns)
+
+
+def regressions(run: Assessment) -> Rows:
+    year = run.stock.years[-1]
+    return [
+        [
+            "Regression",
+            "Series",
+            "Intercept",
+            "Slope",
+            "R²",
+            "p",
+            "Years",
+            f"Observed in {year}",
+            f"Line in {year}",
+        ],
+        *(
+            [
+                regression_title(r),
+                r.series,
+                r.intercept,
+                r.slope,
+                r.r_squared,
+                r.p_value,
+                int(r.line.points),
+                float(r.y[-1]),
+                r.predicted_last_year,
+            ]
+            for r in run.regressions.values()
+        ),
+    ]
+
+
+def residuals(run: Assessment) -> Rows:
+    return column_rows(
+        "Year",
+        run.stock.years,
+        {regression_title(r): r.residuals for r in run.regressions.values()},
+    )
+
+
+def fit_tables(fit: FitResult) -> dict[str, Rows]:
+    tables: dict[str, Rows] = {
+        "Estimates": [
+            ["Quantity", "Estimate", "Standard error", "CV"],
+            *(
+                [e.name, e.value, e.standard_error, float(divide(e.standard_error, abs(e.value)))]
+                for e in fit.estimates
+            ),
+        ]
+    }
+    tables |= {title: from_columns(columns) for title, columns in fit.tables.items()}
+    if fit.series:
+        tables["Catchability"] = [
+            ["Index", "Age", "q", "Power b", "Values", "Root mean square residual"],
+            *(
+                [
+                    s.index,
+                    s.age,
+                    s.q,
+                    s.power,
+                    len(s.years),
+                    float(np.sqrt(np.mean(s.residuals**2))),
+                ]
+                for s in fit.series
+            ),
+        ]
+        years = sorted({year for series in fit.series for year in series.years})
+        by_year = [dict(zip(s.years, s.residuals.tolist(), strict=True)) for s in fit.series]
+        tables["Log-catchability residuals" if fit.method == "xsa" else "Index residuals"] = [
+            ["Index", "Age", *years],
+            *(
+                [s.index, s.age, *map(own.get, years)]
+                for s, own in zip(fit.series, by_year, strict=True)
+            ),
+        ]
+    if fit.correlation is not None and len(fit.correlation) > 1:
+        names = [estimate.name for estimate in fit.estimates[: len(fit.correlation)]]
+        tables["Correlations"] = [
+            ["Quantity", *names],
+            *([n, *row] for n, row in zip(names, fit.correlation.tolist(), strict=True)),
+        ]
+    return tables
+
+
+def mohn(run: Assessment, peels: Retrospective) -> Rows:
+    keys = [key for key in ("mean_f", "recruitment", list(peels.full)[-1])]
+    header: list[object] = [
+        "Last year",
+        *(f"{SERIES[k]}, {part}" for k in keys for part in ("peel", "full run", "difference")),
+    ]
+    rows: Rows = [
+        [
+            year,
+            *(
+                v
+                for k in keys
+                for v in (
+                    float(peels.peeled[k][i]),
+                    float(peels.full[k][i]),
+                    Share(peels.relative[k][i]),
+                )
+            ),
+        ]
+        for i, year in enumerate(peels.runs)
+    ]
+    return [
+        header,
+        *rows,
+        ["Mohn's rho", *(v for k in keys for v in (None, None, Share(peels.mohn_rho[k])))],
+    ]
+
+
+def intervals(run: Assessment, spread: Bootstrap) -> Rows:
+    return [
+        [
+            f"In {run.stock.years[-1]}",
+            "Estimate",
+            "90% interval from",
+            "to",
+            "Median of replicates",
+            "Bias",
+        ],
+        *(
+            [
+                heading(run, k),
+                float(v[-1]),
+                *spread.interval(k)[:, -1].tolist(),
+                float(spread.percentiles(k)[1, -1]),
+                Share(spread.bias(k)[-1]),
+            ]
+            for k, v in spread.estimate.items()
+        ),
+    ]
+
+
+def replicates(run: Assessment, spread: Bootstrap) -> Rows:
+    table = np.stack(list(spread.series.values()), axis=-1).tolist()
+    return [
+        ["replicate", "year", *spread.series],
+        *(
+            [i, year, *row]
+            for i, rows in enumerate(table, 1)
+            for year, row in zip(run.stock.years, rows, strict=True)
+        ),
+    ]
+
+
+def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
+    """Each run's last year, against the base in that same year or, failing that, its own last."""
+    first = runs[base]
+    keys = [
+        k
+        for k in headline_series(first.summary)
+        if k != "total_numbers" or first.summary.total_biomass is None
+    ]
+    rows: Rows = [
+        ["Run", "Method", "Year", *(text for k in keys for text in (heading(first, k), "Change"))]
+    ]
+    for name, run in runs.items():
+        year, own = run.stock.years[-1], headline_series(run.summary)
+        at = first.stock.years.index(year) if year in first.stock.years else -1
+        row: list[object] = [name + " (base)" * (name == base), method_title(run), year]
+        for key in keys:
+            value = float(own[key][-1]) if key in own else np.nan
+            row += [
+                value,
+                None if name == base else Share(divide(value, getattr(first.summary, key)[at]) - 1),
+            ]
+        rows.append(row)
+    return rows
+
+
+def differing_settings(runs: Mapping[str, Assessment]) -> Rows:
+    flat = [flat_settings(run.settings) for run in runs.values()]
+    for own, run in zip(flat, runs.values(), strict=True):
+        own["data (checksum)"] = checksum(run.stock)[:8]
+    keys = dict.fromkeys(key for own in flat for key in own)
+    differing = [key for key in keys if any(own.get(key) != flat[0].get(key) for own in flat)]
+    return [
+        ["Setting", *runs],
+        *([key, *(value_text(own.get(key)) for own in flat)] for key in differing),
+    ]
+
+
+def reference_points(advice: Advice) -> Rows:
+    current = float(advice.basis.current_f)
+    return [
+        ["Reference point", "F", "Current F ÷ this"],
+        ["Current F", current, None],
+        *(
+            [reference_title(k), *((f, current / f) if f > 0 else ("none", None))]
+            for k, f in advice.reference_points.items()
+        ),
+    ]
+
+
+def catch_options(run: Assessment, advice: Advice) -> Rows:
+    year, unit = advice.projection.years[0], run.stock.units.biomass
+    size = "Biomass" if advice.basis.maturity is None else "SSB"
+    return [
+        [
+            "Option",
+            "F",
+            "Mean F",
+            with_unit(f"Catch in {year}", unit),
+            with_unit(f"{size} in {year + 1}", unit),
+            f"Change from {year}",
+        ],
+        *([o.name, o.f, o.mean_f, o.catch, o.stock_after, Share(o.change)] for o in advice.options),
+    ]
+
+
+def projection(run: Assessment, advice: Advice) -> Rows:
+    ahead = advice.projection
+    columns = {
+        "F": ahead.f,
+        with_unit("Catch", run.stock.units.biomass): ahead.catch,
+        heading(run, "total_biomass"): ahead.total_biomass,
+    }
+    if advice.basis.maturity is not None:
+        columns[heading(run, "ssb")] = ahead.ssb
+    return column_rows("Year", ahead.years, columns)
+
+
+def assumptions(run: Assessment, advice: Advice) -> Rows:
+    basis = advice.basis
+    columns = {
+        "Selectivity": basis.selectivity,
+        "Catch weight": basis.catch_weight,
+        "Stock weight": basis.stock_weight,
+        "M": basis.m,
+    }
+    if basis.maturity is not None:
+        columns["Maturity"] = basis.maturity
+    columns[f"N in {advice.projection.years[0]}"] = advice.projection.n[0]
+    return column_rows("Age", run.stock.age_labels[: len(basis.m)], columns)
+
+
+def log(entries: Sequence[Decision]) -> Rows:
+    return [
+        ["Step", "Time", "What was done", "Before → after", "Reason"],
+        *(
+            [
+                step,
+                e.time,
+                e.action,
+                "; ".join(f"{c.key}: {c.before} → {c.after}" for c in e.changes),
+                e.reason,
+            ]
+            for step, e in enumerate(entries, 1)
+        ),
+    ]
+
+
+def analysis_tables(
+    run: Assessment, compared: Mapping[str, Assessment], base: str | None
+) -> dict[str, Rows]:
+    """Every table beyond N, F and the summary that this run has, for the workbook and `spa run`."""
+    tables = fit_tables(run.fit) if run.fit else {}
+    if run.retrospective:
+        tables["Retrospective"] = mohn(run, run.retrospective)
+    if run.bootstrap:
+        tables["Bootstrap"] = intervals(run, run.bootstrap)
+    if len(compared) > 1:
+        tables["Comparison"] = last_year_values(compared, base or next(iter(compared)))
+        tables["Settings that differ"] = differing_settings(compared)
+    if advice := run.advice:
+        tables["Reference points"] = reference_points(advice)
+        tables["Catch options"] = catch_options(run, advice)
+        tables["Projection"] = projection(run, advice)
+        tables["Projection assumptions"] = assumptions(run, advice)
+    return tables

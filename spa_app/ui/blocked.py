@@ -1,0 +1,66 @@
+"""What a screen shows while the data cannot be run: the cause, and the remedies at hand."""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from spa_app.ui import show
+from spa_app.ui.session import guarded
+from spa_app.workspace import Workspace
+from spa_core import InputError, Settings
+from spa_core.data_checks import complete_years
+from spa_core.subset import common_plus_group
+from spa_core.wording import span_text
+
+
+def run_problem(space: Workspace) -> InputError | None:
+    try:
+        _ = space.run
+    except InputError as error:
+        return error
+    return None
+
+
+def explain(space: Workspace, error: InputError) -> None:
+    show.message("error", error)
+    stock, subset = space.stock, space.settings.subset
+    with st.container(horizontal=True):
+        if np.isnan(stock.catch).any() and (years := complete_years(stock)):
+            label = f"Use {span_text(years)}"
+            st.button(
+                label,
+                type="primary",
+                on_click=guarded(space.change_data),
+                args=(label, stock, (), replace(subset, years=years)),
+            )
+        offer_collapse(space, "blocked")
+        if "Natural mortality" in str(error):
+            st.button(
+                "Use M = 0.2 for now",
+                on_click=guarded(space.by_hand),
+                args=("Set one value of M", {"m": 0.2, "m_multiplier": 1.0}),
+            )
+        if space.settings != Settings():
+            st.button(
+                "Make new settings from the data",
+                on_click=guarded(space.open_stock),
+                args=("Made new settings from the data", stock, Settings()),
+            )
+
+
+def offer_collapse(space: Workspace, key: str) -> None:
+    stock, subset = space.stock, space.settings.subset
+    age = common_plus_group(stock)
+    if age and (subset.ages is None or subset.ages[1] > age):
+        label, narrowed = (
+            f"Collapse to {age}+",
+            replace(subset, ages=(stock.ages[0], age), plus_group=True),
+        )
+        st.button(
+            label,
+            key=f"collapse-{key}",
+            help="The oldest age with catch changes over the years. This is the youngest plus group that all years share.",
+            on_click=guarded(space.change_data),
+            args=(label, stock, (), narrowed),
+        )

@@ -1,0 +1,239 @@
+"""Widgets that show a value held elsewhere and hand any change to a function.
+
+Streamlit forgets a widget's own state when its page is left, so none is kept there.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Generic, TypeVar
+
+import pandas as pd
+import streamlit as st
+
+from spa_app.ui.session import guarded, workspace
+from spa_app.ui.show import plain
+from spa_core.arrays import Span
+
+T = TypeVar("T")
+OnChange = Callable[[Any], object]
+Edits = list[tuple[int, str, Any]]  # row, column and the new value
+
+
+def _bound(
+    widget: Callable[..., Any],
+    label: str,
+    current: Any,
+    change: OnChange,
+    key: str,
+    /,
+    **options: Any,
+) -> None:
+    name = f"control-{key or label}"
+    st.session_state[name] = current
+    widget(label, key=name, on_change=guarded(lambda: change(st.session_state[name])), **options)
+
+
+def choice(
+    label: str,
+    options: Mapping[Any, str] | Sequence[Any],
+    value: Any,
+    change: OnChange,
+    key: str = "",
+    **more: Any,
+) -> None:
+    titles = (
+        dict(options)
+        if isinstance(options, Mapping)
+        else {option: str(option) for option in options}
+    )
+    _bound(
+        st.selectbox,
+        label,
+        value if value in titles else None,
+        change,
+        key,
+        options=list(titles),
+        format_func=lambda o: titles.get(o, str(o)),
+        **more,
+    )
+
+
+def several(
+    label: str,
+    options: Sequence[Any],
+    value: Sequence[Any],
+    change: OnChange,
+    key: str = "",
+    **more: Any,
+) -> None:
+    chosen = [option for option in options if option in value]
+    more.setdefault("placeholder", "None")
+    _bound(
+        st.multiselect,
+        label,
+        chosen,
+        lambda picked: change(tuple(o for o in options if o in picked)),
+        key,
+        options=list(options),
+        **more,
+    )
+
+
+def switch(label: str, value: bool, change: OnChange, key: str = "", **more: Any) -> None:
+    _bound(st.checkbox, label, value, change, key, **more)
+
+
+def amount(
+    label: str,
+    value: float | None,
+    change: OnChange,
+    step: float = 0.01,
+    key: str = "",
+    **more: Any,
+) -> None:
+    """A whole number if `step` is one. The settings, not the widget, say what is out of range."""
+    kind = int if isinstance(step, int) else float
+    more |= {"value": None, "step": step, "format": "%d" if kind is int else "%g"}
+    _bound(
+        st.number_input,
+        label,
+        None if value is None else kind(value),
+        lambda v: v is None and not more.get("placeholder") or change(v),
+        key,
+        **more,
+    )
+
+
+def words(label: str, value: str, change: OnChange, key: str = "", **more: Any) -> None:
+    _bound(st.text_input, label, value, change, key, max_chars=200, **more)
+
+
+def span(
+    label: str, labels: Sequence[int], value: Span, change: OnChange, key: str = "", **more: Any
+) -> None:
+    """A first and a last year or age."""
+    if len(labels) > 1:
+        inside = tuple(min(max(end, labels[0]), labels[-1]) for end in value)
+        bounds = {"min_value": labels[0], "max_value": labels[-1], "format": "%d"}
+        _bound(
+            st.slider,
+            label,
+            inside,
+            lambda picked: change(tuple(picked)),
+            f"{key or label} {labels[0]} {labels[-1]}",
+            **bounds,
+            **more,
+        )
+
+
+def scale(
+    label: str, low: float, high: float, step: float, value: float, change: OnChange, key: str = ""
+) -> None:
+    _bound(st.slider, label, value, change, key, min_value=low, max_value=high, step=step)
+
+
+def tabs(key: str, titles: Sequence[str]) -> str:
+    """A row of sections, of which only the chosen one is worked out."""
+    drafts = workspace().drafts
+    chosen = drafts[key] if drafts.get(key) in titles else titles[0]
+    _bound(
+        st.segmented_control,
+        "Section",
+        chosen,
+        lambda title: drafts.update({key: title}),
+        key,
+        options=list(titles),
+        required=True,
+        label_visibility="collapsed",
+        format_func=plain,
+    )
+    return chosen
+
+
+def picked(label: str, options: Sequence[str], key: str, first: str = "", **more: Any) -> str:
+    """A choice that is only about what to look at."""
+    drafts = workspace().drafts
+    chosen = drafts[key] if drafts.get(key) in options else first or options[0]
+    choice(label, options, chosen, lambda option: drafts.update({key: option}), key, **more)
+    return chosen
+
+
+def editor(
+    key: str,
+    frame: pd.DataFrame,
+    change: Callable[[Edits], object],
+    editable: Sequence[str],
+    **more: Any,
+) -> None:
+    """A table whose cells can be edited. It starts afresh from the workspace after each edit."""
+    drafts = workspace().drafts
+    name = f"editor-{key}-{workspace().revision}-{drafts.get('edits', 0)}"
+
+    def edited() -> None:
+        drafts["edits"] = drafts.get("edits", 0) + 1
+        rows = st.session_state[name]["edited_rows"]
+        change(
+            [
+                (int(row), column, value)
+                for row, cells in rows.items()
+                for column, value in cells.items()
+            ]
+        )
+
+    locked = [column for column in frame.columns if column not in editable]
+    st.data_editor(
+        frame,
+        key=name,
+        on_change=guarded(edited),
+        disabled=locked,
+        hide_index=True,
+        placeholder="",
+        **more,
+    )
+
+
+def vector(
+    key: str,
+    labels: Sequence[object],
+    rows: Mapping[str, Sequence[float]],
+    change: Callable[[str, tuple[float, ...]], object],
+) -> None:
+    """Named lists by age or by year, one a row, with editable cells."""
+    columns, names = list(map(str, labels)), list(rows)
+    frame = pd.DataFrame(
+        [[name, *values[: len(columns)]] for name, values in rows.items()], columns=[" ", *columns]
+    )
+
+    def edited(edits: Edits) -> None:
+        for row in dict.fromkeys(row for row, _, _ in edits):
+            values = list(rows[names[row]])
+            for _, column, value in (
+                edit for edit in edits if edit[0] == row and edit[2] is not None
+            ):
+                values[columns.index(column)] = float(value)
+            change(names[row], tuple(values))
+
+    style = {column: st.column_config.NumberColumn(format="%.4g") for column in columns}
+    editor(key, frame.astype(dict.fromkeys(columns, float)), edited, columns, column_config=style)
+
+
+class Draft(Generic[T]):
+    """Options that are being chosen on a screen. They last until the data or its range changes."""
+
+    def __init__(self, key: str, first: T) -> None:
+        space = workspace()
+        self.key, self.scope = (
+            f"draft-{key}",
+            (space.stock, space.settings.subset, space.settings.oldest_age.treatment),
+        )
+        scope, held = space.drafts.get(self.key, (None, None))
+        self.value: T = held if scope == self.scope else first
+
+    def put(self, value: T) -> None:
+        workspace().drafts[self.key] = (self.scope, value)
+
+    def update(self, **changes: Any) -> None:
+        self.put(replace(self.value, **changes))  # type: ignore[type-var]
+
+    def setter(self, field: str) -> OnChange:
+        return lambda value: self.update(**{field: value})

@@ -1,0 +1,80 @@
+"""The row at the top of every screen: where you are, undo, keep, the project and the projector."""
+
+from functools import partial
+
+import streamlit as st
+
+from spa_app.ui import sharing, show
+from spa_app.ui.session import guarded
+from spa_app.words import method_title
+from spa_app.workspace import Workspace
+from spa_core import Settings
+from spa_io.project import project_bytes
+from spa_io.stock_folder import file_stem
+
+LEARNING = ("Worked example", "Error lab")
+
+
+def heading(space: Workspace, title: str) -> None:
+    with st.container(key="heading", horizontal=True, vertical_alignment="center", wrap=False):
+        st.title(title, anchor=False, width="content")
+        with st.container(key="stock-name"):
+            st.markdown(
+                "Your own work is not touched here."
+                if title in LEARNING
+                else show.plain(space.stock.name)
+            )
+        if title not in LEARNING:
+            last = space.last_action
+            st.button(
+                "Undo",
+                icon=":material/undo:",
+                on_click=space.undo,
+                disabled=last is None,
+                help=last and show.plain(f"Undo: {last}"),
+            )
+            if title == "Tune":
+                st.button(
+                    "Reset",
+                    on_click=guarded(space.reset),
+                    help="Back to the settings that this stock was opened with",
+                )
+            if title in ("Tune", "Results", "Compare"):
+                keep_button(space, space.settings, "Keep run")
+            _project_menu(space)
+        st.toggle("Projector", key="projector", persist_state="session")
+
+
+def keep_button(space: Workspace, settings: Settings, label: str) -> None:
+    key = f"keep-{label}-{len(space.project.runs)}"
+
+    def keep() -> None:
+        run = space.assess(space.stock, settings, slot="trial")
+        taken = {kept.name for kept in space.project.runs}
+        usual = (f"{method_title(run)} {number}" for number in range(1, 100))
+        name = st.session_state[f"{key}-name"].strip() or next(n for n in usual if n not in taken)
+        space.keep(name, space.stock, run.settings)
+        st.toast(show.plain(f"Kept as '{name}'. See it on Compare."))
+
+    with (
+        st.popover(label, icon=":material/bookmark:", key=key),
+        st.form(f"{key}-form", border=False),
+    ):
+        st.text_input("Name of the run", key=f"{key}-name", max_chars=60)
+        st.form_submit_button("Keep", type="primary", on_click=guarded(keep))
+
+
+def _project_menu(space: Workspace) -> None:
+    with st.popover(
+        "Sharing" if sharing.own_room() else "Project", icon=":material/folder:", key="project-menu"
+    ):
+        show.download(
+            "Save project",
+            f"{file_stem(space.stock.name)}.spa.zip",
+            partial(project_bytes, space.project),
+            primary=True,
+        )
+        st.caption(
+            "The data, settings, kept runs and log in one file. To open it, drop it on the Data screen."
+        )
+        sharing.presenter_controls()

@@ -1,0 +1,110 @@
+"""The visitor's workspace, and the copy of it that their browser tab keeps."""
+
+import base64
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from spa_app.ui.assets import mount
+from spa_app.workspace import Workspace
+from spa_core import InputError, Stock
+from spa_io.bundle import MB, Files, unpack
+from spa_io.project import PROJECT_FILE, parse_project, project_bytes
+from spa_io.stock_folder import stock_files
+
+LARGEST_COPY = 3 * MB  # browsers give a tab about 5 million characters
+LARGEST_DATA = 12 * MB  # before zipping; anything larger is not worth trying
+TOO_LARGE = (
+    "This project is too large for the browser to keep. Save it (Project, above) before you reload."
+)
+VIEW_SWITCHES = ("projector", "truth")
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = Workspace()
+        st.session_state["session"] = secrets.token_hex(8)
+    return st.session_state["workspace"]
+
+
+def session_id() -> str:
+    """It changes when the server has lost the session, and again once the work is back."""
+    return f"{st.session_state['session']} {st.session_state.get('restored', False)}"
+
+
+def guarded(action: Callable[..., object]) -> Callable[..., None]:
+    """A widget's callback whose bad input becomes a message, with the work left as it was."""
+
+    def callback(*arguments: Any) -> None:
+        try:
+            action(*arguments)
+        except InputError as error:
+            workspace().tell("error", f"{error} Nothing was changed.")
+
+    return callback
+
+
+def keep_in_browser() -> None:
+    """A reload or a restart of the server loses the session, but not the tab's storage."""
+    space, state = workspace(), st.session_state
+    restored = state.get("restored", False)
+    copy = {name: state.get(name, False) for name in VIEW_SWITCHES}
+    copy["project"] = (
+        space.remember("copy", space.project, lambda: _packed(space)) if restored else ""
+    )
+    data = {
+        "session": session_id(),
+        "restored": restored,
+        "copy": copy,
+        "revision": space.revision,
+        "full": state.get("full", False),
+    }
+    mount(
+        "keeper.js",
+        data,
+        "keeper",
+        on_copy_change=_restore,
+        on_full_change=lambda: state.update(full=True),
+    )
+
+
+def copy_warning() -> str | None:
+    space = workspace()
+    too_large = st.session_state.get("restored") and not space.remember(
+        "copy", space.project, lambda: _packed(space)
+    )
+    return TOO_LARGE if too_large or st.session_state.get("full") else None
+
+
+def _packed(space: Workspace) -> str:
+    stocks = dict.fromkeys([space.stock, *(kept.stock for kept in space.project.runs)])
+    held: dict[Stock, Files] = space.remember(
+        "files", tuple(stocks), lambda: {s: stock_files(s) for s in stocks}
+    )
+    if sum(len(data) for files in held.values() for data in files.values()) > LARGEST_DATA:
+        return ""
+    packed = project_bytes(space.project, held.__getitem__)
+    return base64.b64encode(packed).decode() if len(packed) <= LARGEST_COPY else ""
+
+
+def _restore() -> None:
+    """The copy comes from the browser, so it is checked like any upload."""
+    state = st.session_state
+    copy = state["keeper"].get("copy")
+    if state.get("restored") or not isinstance(copy, dict):
+        return
+    state["restored"] = True
+    if not copy.get("project"):
+        return
+    try:
+        files = unpack([("copy.zip", base64.b64decode(copy["project"]))])
+        if PROJECT_FILE not in files:
+            raise InputError("It is not a project.")
+        state["workspace"] = Workspace(parse_project(files))
+    except (ValueError, TypeError) as error:
+        workspace().tell(
+            "warning", f"This tab's copy of your work could not be brought back. {error}"
+        )
+    state.update({name: bool(copy.get(name)) for name in VIEW_SWITCHES})

@@ -1,0 +1,120 @@
+"""Put text, tables and charts on a screen. Users' text stays text in all of them."""
+
+import html
+import re
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import streamlit as st
+
+from spa_app.charts.base import Figure
+from spa_app.tables import cell_text
+from spa_app.ui.assets import mount
+from spa_app.workspace import Level
+from spa_core.fits.result import FitResult, Progress
+from spa_io.csv_text import Rows
+
+TALL, MEDIUM = "max(58vh, 20rem)", "max(42vh, 17rem)"
+LONGEST_MESSAGE = 1500
+
+
+def plain(text: object) -> str:
+    """Text for anything that reads Markdown, with every mark made literal."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
+    # Addresses are turned into links even when escaped; a word joiner hides them.
+    return re.sub(r"(?i)(www|https?|\\@)(?=\\[.:]|\w)", "\\1\u2060", escaped)
+
+
+def message(level: Level, text: object) -> None:
+    whole = str(text)
+    getattr(st, level)(
+        plain(
+            whole
+            if len(whole) < LONGEST_MESSAGE
+            else f"{whole[: LONGEST_MESSAGE - 400]} … {whole[-400:]}"
+        )
+    )
+
+
+def aside(text: str, key: str) -> None:
+    """Small print, which projector mode leaves out."""
+    st.container(key=f"aside-{key}").caption(plain(text))
+
+
+def charts(
+    key: str, figures: Sequence[Figure | None], columns: int | None = None, height: str = MEDIUM
+) -> None:
+    shown = [figure for figure in figures if figure]
+    if shown:
+        mount(
+            "charts.js",
+            {"figures": shown, "columns": columns or len(shown), "height": height},
+            f"charts-{key}",
+        )
+
+
+def table(rows: Rows, caption: str = "") -> None:
+    def cell(tag: str, value: object, is_text: bool) -> str:
+        return f"<{tag}{' class=text' * is_text}>{html.escape(cell_text(value))}</{tag}>"
+
+    texts = [all(isinstance(row[i], str) for row in rows[1:3]) for i in range(len(rows[0]))]
+    lines = [
+        "".join(cell("td" if r else "th", v, t) for v, t in zip(row, texts, strict=True))
+        for r, row in enumerate(rows)
+    ]
+    title = f"<b>{html.escape(caption)}</b>" if caption else ""
+    st.html(
+        f"{title}<div class=spa-scroll tabindex=0><table class=spa-table><tr>{'</tr><tr>'.join(lines)}</tr></table></div>"
+    )
+
+
+def notes(lines: Sequence[str], title: str = "Notes", expanded: bool = False) -> None:
+    if lines:
+        with st.expander(f"{title} ({len(lines)})", expanded=expanded):
+            st.html(f"<ul>{''.join(f'<li>{html.escape(line)}</li>' for line in lines)}</ul>")
+
+
+def fit_status(fit: FitResult, title: str) -> None:
+    level: Level = "error" if not fit.converged else "warning" if fit.warnings else "success"
+    message(level, " ".join([f"{title}: {fit.status}.", *fit.warnings]))
+
+
+def download(
+    label: str, name: str, make: Callable[[], bytes], primary: bool = False, help: str | None = None
+) -> None:
+    """`make` runs only on a click, and outside the session: it must hold its own values."""
+    st.download_button(
+        label,
+        make,
+        name,
+        key=f"download-{label}",
+        on_click="ignore",
+        type="primary" if primary else "secondary",
+        icon=":material/download:",
+        help=help,
+    )
+
+
+@contextmanager
+def progress(text: str, cancel: bool = False) -> Iterator[Progress]:
+    """A bar that appears once work has run for a moment. Any click ends the work at its next report."""
+    place, begun = st.empty(), time.monotonic()
+    bar, shown = None, begun
+
+    def report(done: float) -> None:
+        nonlocal bar, shown
+        if time.monotonic() - shown > 0.25:
+            if bar is None:
+                row = place.container(horizontal=True, vertical_alignment="bottom")
+                bar = row.progress(0.0, text)
+                if cancel:
+                    row.button("Cancel")
+            bar.progress(min(max(done, 0.0), 1.0), text)
+            shown = time.monotonic()
+
+    try:
+        yield report
+    finally:
+        if bar is not None:
+            place.empty()

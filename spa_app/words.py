@@ -1,0 +1,125 @@
+"""The name of each thing, so that it is the same on every screen and in the report."""
+
+import math
+
+from spa_core import Assessment, Stock
+from spa_core.fit_settings import METHOD_TITLES
+from spa_core.relations import Regression
+from spa_core.settings import given
+from spa_core.wording import span_text
+
+SERIES = {
+    "mean_f": "Mean F",
+    "mean_f_plain": "Plain mean F",
+    "mean_f_weighted": "Mean F by numbers",
+    "recruitment": "Recruitment",
+    "total_numbers": "Total numbers",
+    "fishable_numbers": "Fishable numbers",
+    "total_biomass": "Total biomass",
+    "fishable_biomass": "Fishable biomass",
+    "ssb": "Spawning biomass",
+    "ages_missing": "Ages not estimated",
+}
+EQUATIONS = {
+    "exact": "Exact catch equation (VPA)",
+    "pope": "Pope's approximation (cohort analysis)",
+    "seasonal": "Catch taken at one time of year",
+    "by_season": "Exact, season by season",
+}
+TREATMENTS = {
+    "true_age": "A true age",
+    "fishing_complete": "A true age, fishing complete",
+    "dropped": "Dropped",
+    "plus_group": "A plus group, used once",
+    "linked_plus_group": "A plus group, linked between years",
+}
+WEIGHTINGS = {
+    "numbers": "Weighted by numbers",
+    "none": "Plain mean",
+    "partial_recruitment": "ΣF ÷ ΣPR (equation 14)",
+}
+SURVEY_TIMINGS = {
+    "aged": "SPA aged to the survey's date",
+    "same": "Same age and year",
+    "shifted": "SPA one age and one year later",
+}
+INDEX_UNITS = {
+    "numbers": "Numbers",
+    "biomass": "Total biomass",
+    "fishable_biomass": "Fishable biomass",
+    "spawning_biomass": "Spawning biomass",
+}
+
+
+def number(value: float, digits: int = 3) -> str:
+    """So many significant digits, without an exponent where people would not write one."""
+    if not math.isfinite(value):
+        return "–"
+    if abs(value) >= 10**digits:
+        return f"{value:,.0f}" if abs(value) < 1e13 else f"{value:.{digits}g}"
+    return f"{value:#.{digits}g}".rstrip(".").replace("-", "−") if value else "0"
+
+
+def percent(value: float, signed: bool = True) -> str:
+    return (
+        format(value, "+.1%" if signed else ".1%").replace("-", "−")
+        if math.isfinite(value)
+        else "–"
+    )
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def series_unit(stock: Stock, key: str) -> str:
+    if key in ("ssb", "total_biomass", "fishable_biomass"):
+        return stock.units.biomass
+    return stock.units.catch if key in ("recruitment", "total_numbers", "fishable_numbers") else ""
+
+
+def series_title(run: Assessment, key: str) -> str:
+    """With the ages that it covers."""
+    if key == "mean_f":
+        return f"Mean F, ages {span_text(given(run.settings.fully_recruited))}"
+    return f"Recruitment, age {run.stock.ages[0]}" if key == "recruitment" else SERIES[key]
+
+
+def series_axis(stock: Stock, key: str) -> str:
+    name = (
+        "SSB"
+        if key == "ssb"
+        else "F"
+        if key.startswith("mean_f")
+        else SERIES[key].split()[-1].capitalize()
+    )
+    return with_unit(name, "per year" if name == "F" else series_unit(stock, key))
+
+
+def method_title(run: Assessment) -> str:
+    return METHOD_TITLES[run.settings.fit.method] if run.settings.fit else "By hand"
+
+
+def regression_title(points: Regression) -> str:
+    if points.relation == "f_effort":
+        return "F on effort"
+    measure = "numbers" if points.measure == "numbers" else "biomass"
+    return (
+        f"CPUE on fishable {measure}"
+        if points.relation == "cpue_biomass"
+        else f"Survey on SPA {measure}"
+    )
+
+
+def line_text(intercept: float, slope: float, symbol: str = "x") -> str:
+    if not math.isfinite(slope):
+        return "no line"
+    return f"{number(intercept)} {'−' if slope < 0 else '+'} {number(abs(slope))} {symbol}"
+
+
+def p_text(p: float) -> str:
+    return "p –" if math.isnan(p) else "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def r_squared_text(value: float) -> str:
+    return f"R² = {value:.3f}" if math.isfinite(value) else "R² –"

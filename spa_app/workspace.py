@@ -1,0 +1,234 @@
+"""One visitor's work: the project, what can be undone, and results kept until their inputs change."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, Literal, TypeVar
+
+from spa_app.paths import HADDOCK
+from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
+from spa_core.adaptation import adapt_settings
+from spa_core.assessing import assess_alone
+from spa_core.decisions import changed_settings
+from spa_core.fits.result import Progress, no_progress
+from spa_core.model import Model, prepare
+from spa_io import KeptRun, Project, read_project
+
+T = TypeVar("T")
+Level = Literal["success", "info", "warning", "error"]
+
+UNDO_DEPTH = 100
+MOST_KEPT_RUNS = 30
+AFTER_THE_RUN = dict.fromkeys(("retrospective", "bootstrap", "diagnostics", "advice"))
+
+first_project: Project | None = None  # what `spa PATH` opened; every new visitor starts from it
+
+
+@dataclass(frozen=True)
+class _Earlier:
+    action: str
+    project: Project
+    opening: Settings
+    whole: bool  # the kept runs and the log go back too
+
+
+class Workspace:
+    def __init__(self, project: Project | None = None) -> None:
+        self.project = project = project or first_project or read_project(HADDOCK)
+        self.revision = 0
+        self.messages: list[tuple[Level, str]] = []
+        self.drafts: dict[str, Any] = {}  # choices on a screen that are not yet part of the run
+        self._undo: list[_Earlier] = []
+        self._memos: dict[str, tuple[Any, Any]] = {}
+        self._settle(project.settings)
+        self._opening = self.settings
+
+    @property
+    def stock(self) -> Stock:
+        return self.project.stock
+
+    @property
+    def settings(self) -> Settings:
+        return self.project.settings
+
+    @property
+    def run(self) -> Assessment:
+        """The current run, without analyses. Raises InputError while the data cannot be run."""
+        return self.assess(self.stock, self.settings)
+
+    @property
+    def manual_model(self) -> Model:
+        """The current run as settings that can be changed by hand."""
+        run = self.run
+        return Model(run.stock, run.manual_settings)
+
+    @property
+    def base(self) -> KeptRun | None:
+        return next((kept for kept in self.project.runs if kept.base), None)
+
+    @property
+    def last_action(self) -> str | None:
+        return self._undo[-1].action if self._undo else None
+
+    def assess(
+        self, stock: Stock, settings: Settings, slot: str = "run", progress: Progress = no_progress
+    ) -> Assessment:
+        """A run, worked out again only when its inputs change. Slots share what they hold."""
+        key = (stock, settings.updated(AFTER_THE_RUN))
+        for held_key, held in list(self._memos.values()):
+            if isinstance(held, Assessment) and key in (held_key, (held_key[0], held.settings)):
+                self._memos[slot] = (key, held)
+                break
+        run = self.remember(slot, key, lambda: assess_alone(*key, progress))
+        requests = {name: settings.get(name) for name in AFTER_THE_RUN}
+        manual = replace(run.manual_settings, advice=settings.advice)
+        return replace(run, settings=run.settings.updated(requests), manual_settings=manual)
+
+    def kept_run(self, kept: KeptRun) -> Assessment:
+        return self.assess(kept.stock, kept.settings, slot=f"kept {kept.name}")
+
+    def remember(self, slot: str, key: object, work: Callable[[], T]) -> T:
+        """The result of `work`, or its InputError, kept for as long as `key` stays the same."""
+        if slot not in self._memos or self._memos[slot][0] != key:
+            try:
+                self._memos[slot] = (key, work())
+            except InputError as error:
+                self._memos[slot] = (key, error)
+        result = self._memos[slot][1]
+        if isinstance(result, InputError):
+            raise result.with_traceback(None)
+        return result
+
+    def recall(self, slot: str, key: object) -> Any:
+        """What `remember` holds for this key, or None."""
+        held_key, result = self._memos.get(slot, (None, None))
+        return result if held_key == key and not isinstance(result, InputError) else None
+
+    def tell(self, level: Level, text: str) -> None:
+        self.messages.append((level, text))
+
+    def change(self, action: str, settings: Settings, details: Sequence[Decision] = ()) -> None:
+        """Make these the settings, if they can be run. `details` are logged in place of `action`."""
+        run = self.assess(self.stock, settings, slot="trial")
+        if run.settings != self.settings:
+            entries = [*(details or [Decision.between(action, self.settings, run.settings)])]
+            if run.settings.fit != self.settings.fit:
+                entries += run.decisions
+            self._commit(action, replace(self.project, settings=run.settings), entries)
+
+    def ask_for(self, **requests: Any) -> None:
+        """Add an analysis to the settings. It changes no result, so there is nothing to log or undo."""
+        self.project = replace(self.project, settings=replace(self.settings, **requests))
+        self.revision += 1
+
+    def by_hand(self, action: str, changes: dict[str, Any]) -> None:
+        """Change manual settings. A fit is first replaced by the settings that give its stock."""
+        try:
+            settings = self.run.manual_settings
+        except InputError:
+            settings = self.settings  # the change may be the remedy
+        self.change(action, settings.updated(changes))
+
+    def change_data(
+        self,
+        action: str,
+        stock: Stock,
+        changes: Sequence[Change] = (),
+        subset: Subset | None = None,
+    ) -> None:
+        """Put in edited or added data, or other years and ages, and adapt the settings to them."""
+        before = self.settings
+        settings = adapt_settings(before, self.stock, stock, subset)
+        opening = adapt_settings(self._opening, self.stock, stock, subset)
+        self._commit(action, replace(self.project, stock=stock, settings=settings), [])
+        self._opening = opening
+        self._settle(settings)
+        adapted = changed_settings(before, self.settings)
+        self._log([Decision(action=action, changes=(*changes, *adapted))])
+        if listed := [change for change in adapted if not change.key.startswith("subset")]:
+            text = "; ".join(f"{c.key}: {c.before} → {c.after}" for c in listed)
+            self.tell("info", f"The settings were adapted to the data. {text}.")
+
+    def open_stock(self, action: str, stock: Stock, settings: Settings) -> None:
+        """Turn to another stock. The kept runs stay, to be compared with it."""
+        before = self.settings
+        self._commit(action, replace(self.project, stock=stock, settings=settings), [])
+        self._settle(settings)
+        self._opening = self.settings
+        self._log([Decision.between(action, before, self.settings)])
+
+    def open_project(self, action: str, project: Project) -> None:
+        self._commit(action, project, [], whole=True)
+        self._settle(project.settings)
+        self._opening = self.settings
+
+    def undo(self) -> None:
+        if not self._undo:
+            return
+        earlier = self._undo.pop()
+        entry = Decision.between(f"Undo: {earlier.action}", self.settings, earlier.project.settings)
+        self._opening, self.revision = earlier.opening, self.revision + 1
+        self.drafts.pop("intake", None)
+        if earlier.whole:
+            self.project = earlier.project
+        else:
+            self.project = replace(
+                self.project, stock=earlier.project.stock, settings=earlier.project.settings
+            )
+            self._log([entry])
+
+    def reset(self) -> None:
+        self.change("Reset to the settings that the stock was opened with", self._opening)
+
+    def set_runs(self, action: str, runs: Sequence[KeptRun]) -> None:
+        names = [kept.name for kept in runs]
+        if len(runs) > MOST_KEPT_RUNS:
+            raise InputError(f"At most {MOST_KEPT_RUNS} runs can be kept. Delete one on Compare.")
+        if "" in names or len(set(names)) < len(names):
+            raise InputError("Each kept run needs a name of its own.")
+        self._commit(
+            action, replace(self.project, runs=tuple(runs)), [Decision(action=action)], whole=True
+        )
+        slots = {f"kept {name}" for name in names}
+        self._memos = {
+            k: v for k, v in self._memos.items() if k in slots or not k.startswith("kept ")
+        }
+
+    def keep(self, name: str, stock: Stock, settings: Settings) -> None:
+        """Keep a run under a name. The first one kept is the base."""
+        kept = KeptRun(
+            name=" ".join(name.split()), stock=stock, settings=settings, base=not self.project.runs
+        )
+        self.set_runs(f"Kept the run '{kept.name}'", [*self.project.runs, kept])
+
+    def give_reason(self, step: int, reason: str) -> None:
+        log = list(self.project.log)
+        log[step] = replace(log[step], reason=reason)
+        self.project, self.revision = replace(self.project, log=tuple(log)), self.revision + 1
+
+    def _commit(
+        self, action: str, project: Project, entries: Sequence[Decision], whole: bool = False
+    ) -> None:
+        before = self.project if whole else replace(self.project, log=())
+        self._undo = [*self._undo[1 - UNDO_DEPTH :], _Earlier(action, before, self._opening, whole)]
+        self.project, self.revision = project, self.revision + 1
+        self._log(entries)
+
+    def _log(self, entries: Sequence[Decision]) -> None:
+        now = datetime.now().strftime("%Y-%m-%d %H:%M")
+        self.project = replace(
+            self.project, log=(*self.project.log, *(replace(e, time=now) for e in entries))
+        )
+
+    def _settle(self, settings: Settings) -> None:
+        """Fill the gaps in the settings, if the data can be run, and say what was assumed."""
+        try:
+            assumed = prepare(self.stock, settings).assumed
+            run = self.assess(self.stock, settings)
+        except InputError:
+            return  # each screen shows the cause, and the remedy
+        self.project = replace(self.project, settings=run.settings)
+        if settings.steps:
+            self._log(run.decisions)
+        for note in assumed:
+            self.tell("info", note)
