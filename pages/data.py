@@ -16,8 +16,11 @@ with st.container():
 left, right = st.columns([1, 2], gap="medium")
 with left:
     data_sources.sources(space)
+    by_age = st.toggle(
+        "Scale the bubbles within each age", key="bubbles by age", persist_state="session"
+    )
 with right:
-    show.charts("catch", [catch_bubbles(space.stock)], height="max(52vh, 18rem)")
+    show.charts("catch", [catch_bubbles(space.stock, by_age)], height="max(52vh, 18rem)")
 
 sections = {
     "Files": data_sources.roles,

@@ -150,9 +150,15 @@ class Workspace:
             self.tell("info", f"The settings were adapted to the data. {text}.")
 
     def open_stock(self, action: str, stock: Stock, settings: Settings) -> None:
-        """Turn to another stock. The kept runs stay, to be compared with it."""
-        before = self.settings
-        self._commit(action, replace(self.project, stock=stock, settings=settings), [])
+        """Turn to another stock. The kept runs stay, and the log with them; else it starts afresh."""
+        before = self.settings if stock is self.stock else Settings()
+        log = self.project.log if self.project.runs or stock is self.stock else ()
+        self._commit(
+            action,
+            replace(self.project, stock=stock, settings=settings, log=log),
+            [],
+            whole=not log,
+        )
         self._settle(settings)
         self._opening = self.settings
         self._log([Decision.between(action, before, self.settings)])
@@ -222,6 +228,14 @@ class Workspace:
 
     def _settle(self, settings: Settings) -> None:
         """Fill the gaps in the settings, if the data can be run, and say what was assumed."""
+        table = self.stock.natural_mortality
+        if settings.m is None and table is not None and not table.any():
+            # The same run, but with a slider that does something: no multiplier moves a zero.
+            settings = settings.updated({"m": 0.0, "m_multiplier": 1.0})
+            self.tell(
+                "warning",
+                "The table of M is zero throughout. If that is only a placeholder, set M on Tune.",
+            )
         try:
             assumed = prepare(self.stock, settings).assumed
             run = self.assess(self.stock, settings)

@@ -102,9 +102,12 @@ def bubbles(
     amount: ArrayLike,
     share: ArrayLike,
     colour: str,
-    largest: float,
+    grid: tuple[int, ...],
 ) -> Trace:
-    """Circles whose area is `share` of the largest. `amount` is what a reader is told."""
+    """Circles whose area is `share` of the largest, which fills a cell of the years × ages `grid`."""
+    largest = float(
+        np.clip(min(500 / grid[0], 220 / grid[1]), 4, 30)
+    )  # a screen refits it to its size
     sizes = np.round(np.maximum(largest * np.sqrt(np.asarray(share, dtype=float)), 1.5), 1)
     marker = {
         "color": faint(colour, 0.55),
@@ -112,16 +115,25 @@ def bubbles(
         "line": {"color": colour, "width": 1},
     }
     hover = "%{x}, age %{y}: %{customdata:,.4~r}<extra></extra>"
-    return points(name, x, y, marker=marker, customdata=values(amount), hovertemplate=hover)
-
-
-def bubble_size(years: int, ages: int) -> float:
-    return float(np.clip(min(1100 / years, 380 / ages), 4, 40))
+    return points(
+        name,
+        x,
+        y,
+        marker=marker,
+        customdata=values(amount),
+        hovertemplate=hover,
+        meta={"grid": [*grid, largest]},
+    )
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
     style = {"gridcolor": GRID, "zerolinecolor": GREY, "automargin": True, "exponentformat": "SI"}
-    return {"title": {"text": text(title), "standoff": 6}, **style, "minexponent": 4, "ticklabelstandoff": 4} | more
+    return {
+        "title": {"text": text(title), "standoff": 6},
+        **style,
+        "minexponent": 4,
+        "ticklabelstandoff": 4,
+    } | more
 
 
 def from_zero(title: str, **more: Any) -> dict[str, Any]:
@@ -129,7 +141,18 @@ def from_zero(title: str, **more: Any) -> dict[str, Any]:
 
 
 def log_axis(title: str) -> dict[str, Any]:
-    return axis(title, type="log", minorloglabels="complete", nticks=6)
+    return axis(title, type="log", minorloglabels="complete")
+
+
+def _with_log_ticks(own: dict[str, Any], traces: Sequence[Trace], name: str) -> dict[str, Any]:
+    """1, 2 and 5 over a short range, and powers of ten over a long one."""
+    if own.get("type") != "log":
+        return own
+    shown = [value for trace in traces for value in trace[name] if value and value > 0] or [1.0]
+    decades = np.log10(max(shown) / min(shown))
+    return own | (
+        {"dtick": "D2"} if decades < (2 if name == "x" else 3) else {"dtick": 1 + int(decades / 8)}
+    )
 
 
 def whole_axis(title: str, labels: Sequence[int], most: int = 7, **more: Any) -> dict[str, Any]:
@@ -162,8 +185,8 @@ def figure(
         "data": list(traces),
         "layout": {
             "meta": {"title": title},
-            "xaxis": x,
-            "yaxis": y,
+            "xaxis": _with_log_ticks(x, traces, "x"),
+            "yaxis": _with_log_ticks(y, traces, "y"),
             "showlegend": named > 1 if legend is None else legend,
             "legend": {
                 "orientation": "h",
@@ -187,10 +210,10 @@ def vertical(x: float, label: str, colour: str = GREY, height: float = 1.0) -> d
     """A marked value on the x axis, as a layout shape."""
     words = {
         "text": text(label),
-        "textposition": "end",
+        "textposition": "start",
         "textangle": 0,
         "xanchor": "left",
-        "yanchor": "top",
+        "yanchor": "bottom",
         "padding": 3,
     }
     style = {"color": colour, "width": 1.5, "dash": "dot"}

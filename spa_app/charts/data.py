@@ -11,7 +11,6 @@ from spa_app.charts.base import (
     Figure,
     age_axis,
     axis,
-    bubble_size,
     bubbles,
     faint,
     figure,
@@ -55,11 +54,16 @@ def catch_bubbles(stock: Stock, by_age: bool = False) -> Figure:
         width=1,
         hoverinfo="skip",
     )
-    size = bubble_size(*stock.catch.shape)
     traces = [
         guides | {"meta": {"export": False}},
         bubbles(
-            "Catch", years[caught], ages[caught], stock.catch[caught], share[caught], BLUE, size
+            "Catch",
+            years[caught],
+            ages[caught],
+            stock.catch[caught],
+            share[caught],
+            BLUE,
+            stock.catch.shape,
         ),
     ]
     if missing.any():
@@ -93,7 +97,7 @@ def cohort_curves(stock: Stock) -> Figure:
     return figure(
         "Each cohort's catch: the falling slope is about Z",
         traces,
-        year_axis(stock.years),
+        year_axis(stock.years, range=[stock.years[0] - 0.5, stock.years[-1] + 0.5]),
         y,
         legend=False,
     )

@@ -34,7 +34,7 @@ def m_profile_charts(run: Assessment, profile: Alternatives) -> list[Figure]:
     measure = "1 − R²" if run.fit and run.fit.method == "regression" else "Sum of squares"
     last = run.stock.years[-1]
     curves = (
-        (f"The fit at each {name}", axis(measure), [r.fit.objective for r in runs if r.fit]),
+        ("How well it fits", axis(measure), [r.fit.objective for r in runs if r.fit]),
         (f"Mean F in {last}", from_zero("F (per year)"), [r.summary.mean_f[-1] for r in runs]),
         (
             f"{SERIES[key]} in {last}",

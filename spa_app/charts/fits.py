@@ -13,7 +13,6 @@ from spa_app.charts.base import (
     Figure,
     age_axis,
     axis,
-    bubble_size,
     bubbles,
     figure,
     from_zero,
@@ -115,7 +114,7 @@ def index_on_stock(group: Sequence[SeriesFit]) -> Figure:
 
 def residual_bubbles(title: str, years: Array, ages: Array, residuals: Array) -> Figure:
     largest = float(np.abs(residuals).max()) or 1.0
-    size = 0.6 * bubble_size(len(set(years)), len(set(ages)))
+    size = int(np.ptp(years)) + 1, int(np.ptp(ages)) + 1
     traces = [
         bubbles(
             name,

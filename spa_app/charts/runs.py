@@ -16,6 +16,7 @@ from spa_app.charts.base import (
     from_zero,
     line,
     nth_line,
+    points,
     values,
     year_axis,
 )
@@ -43,7 +44,7 @@ def trend(
             line(f"Base: {base[0]}", base[1].stock.years, earlier, GREY, width=2, opacity=0.7)
         )
     if truth and (true := true_summary(manual_model_of(run))):
-        traces.append(line("Truth", years, getattr(true, key), INK, "dot", 2))
+        traces.append(points("Truth", years, getattr(true, key), INK, 6))
     traces.append(line("This run", years, getattr(run.summary, key)))
     return figure(
         series_title(run, key),

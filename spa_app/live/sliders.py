@@ -29,7 +29,7 @@ def sliders(model: Model) -> list[Slider]:
     f_b_words = {
         "oldest_age.f": f"F at age {age} in every year",
         "oldest_age.multiplier": f"multiplier on the yearly F at age {age}",
-        "oldest_age.ratio": f"F at age {age} ÷ mean F at {span_text(rule.ages or (0, 0))}",
+        "oldest_age.ratio": f"F at {age} ÷ mean F at {span_text(rule.ages or (0, 0))}",
         "oldest_age.plus_ratio": f"F of the plus group ÷ F at age {age}",
     }
     factored = model.settings.m_age_factors or model.settings.m_year_factors

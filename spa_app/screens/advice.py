@@ -130,7 +130,7 @@ def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
     with recruits:
         controls.amount(
             with_unit("Recruitment each year", run.stock.units.catch),
-            float(basis.recruitment),
+            float(f"{basis.recruitment:.5g}"),
             lambda n: _assume(space, run, recruitment=n),
             100.0,
         )

@@ -30,7 +30,7 @@ def tables(space: Workspace) -> None:
         stock, changes = sheet.edited(cells)
         space.change_data(f"Edited {sheet.title}", stock, changes)
 
-    style = {column: st.column_config.NumberColumn(format="plain") for column in sheet.columns}
+    style = {column: st.column_config.NumberColumn(format="%.10g") for column in sheet.columns}
     controls.editor(f"sheet-{sheet.title}", frame, edited, sheet.columns, column_config=style)
     show.aside(
         "Double-click a cell to edit it. A blank is missing, never zero. Each edit is logged and can be undone.",

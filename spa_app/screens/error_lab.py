@@ -167,7 +167,7 @@ EXPERIMENTS = {
         _wrong_m,
     ),
     "M varies at random": Experiment(
-        "The swings in true Z all but vanish from the VPA. Its F and N stay within a few per cent (Figure 4).",
+        "The swings in true Z all but vanish from the VPA. Its F and N are off by far less than M is (Figure 4).",
         (Dial("CV of M, about 0.2", 0.0, 0.6, 0.05, 0.25), TRUE_F, SEED),
         _random_m,
     ),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -80,16 +81,13 @@ def switched_on(model: Model, fit: Any) -> list[str]:
 
 def _indices(model: Model, draft: Draft) -> None:
     names, on = [index.name for index in model.stock.indices], switched_on(model, draft.value)
-    if len(names) > 6:
-        controls.several("Indices", names, on, draft.setter("indices"))
-        return
-    for name in names:
-        others = [other for other in names if other in on and other != name]
 
-        def turn(use: bool, name: str = name, others: list[str] = others) -> None:
-            draft.update(indices=tuple(n for n in names if n in others or (use and n == name)))
+    def turn(name: str, use: bool) -> None:
+        draft.update(indices=tuple(each for each in names if (use if each == name else each in on)))
 
-        controls.switch(show.plain(name), name in on, turn, key=f"index {name}")
+    with st.container(height=230 if len(names) > 7 else "content"):
+        for name in names:
+            controls.switch(show.plain(name), name in on, partial(turn, name), key=f"index {name}")
 
 
 def _splits(model: Model, draft: Draft) -> None:

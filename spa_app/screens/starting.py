@@ -124,11 +124,10 @@ def iteration(space: Workspace) -> None:
         )
         result = outcome_of(space, step)
         apply_button(space, result)
-        if rule.ratio is not None:
-            show.aside(
-                "The run already follows such a rule, so it starts at or near the end. Apply a first F_B from Z to watch it converge.",
-                "iteration",
-            )
+        show.aside(
+            "It starts from the run's own F_B, or from F_E in every year if the run has a rule.",
+            "iteration",
+        )
     with board:
         show.charts("iteration", [working.iteration_chart(result, by_year=True)])
         rows = list(enumerate(result.history.tolist()))

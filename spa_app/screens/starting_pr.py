@@ -38,7 +38,7 @@ def partial_recruitment(space: Workspace) -> None:
             results[title] = outcome_of(space, draft.value)
         except InputError as error:
             results[title] = error
-    options, board = st.columns([1, 3], gap="medium")
+    options, board, beside = st.columns([2, 3, 3], gap="medium")
     with options:
         title = controls.picked("Method", list(METHODS), "pr method")
         result = results[title]
@@ -57,13 +57,13 @@ def partial_recruitment(space: Workspace) -> None:
             name: each.pr if isinstance(each, Pattern) else np.empty(0)
             for name, each in results.items()
         }
-        figures = [
-            working.patterns(model.stock, curves, model.partial_recruitment, truth, bold=title),
-            *_working(space, result, drafts[title].value),
-        ]
-        show.charts(
-            "pr", figures, columns=2, height=show.TALL if len(figures) < 3 else "max(38vh, 17rem)"
+        overlaid = working.patterns(
+            model.stock, curves, model.partial_recruitment, truth, bold=title
         )
+        show.charts("pr", [overlaid], height="max(76vh, 22rem)")
+    with beside:
+        figures = _working(space, result, drafts[title].value)
+        show.charts("pr-working", figures, columns=1, height="max(38vh, 14rem)")
 
 
 def _working(space: Workspace, result: Pattern | InputError, step: object) -> list[Figure]:

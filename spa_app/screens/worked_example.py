@@ -1,12 +1,13 @@
 """Worked example: section 4 of O'Boyle (1981), with our figures beside the paper's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import streamlit as st
 
 from spa_app.charts import starting as working
+from spa_app.charts.base import Figure
 from spa_app.charts.data import catch_bubbles
 from spa_app.charts.regressions import regression_chart
 from spa_app.charts.runs import trend
@@ -46,14 +47,17 @@ def example() -> WorkedExample:
     return work_example(read_stock(HADDOCK))
 
 
-def _beside(heading: str, labels: object, paper: tuple[float, ...], ours: Array) -> None:
-    show.table([[heading, *labels], ["Paper", *paper], ["Ours", *ours.tolist()]])  # type: ignore[misc]
+def _charts(figures: list[Figure], height: str = show.TALL) -> None:
+    show.charts("example", figures, height=height)
+
+
+def _beside(heading: str, labels: Sequence[int], paper: tuple[float, ...], ours: Array) -> None:
+    show.table([[heading, *labels], ["Paper", *paper], ["Ours", *ours.tolist()]])
 
 
 def _data(done: WorkedExample) -> None:
     stock = done.first_pr.model.stock
-    show.charts(
-        "example",
+    _charts(
         [catch_bubbles(stock), working.patterns(stock, {"First guess": done.first_pr.pr}, None)],
     )
     _beside("PR at age", stock.ages[:6], (0.001, 0.25, 0.5, 0.75, 1.0, 1.0), done.first_pr.pr[:6])
@@ -61,9 +65,7 @@ def _data(done: WorkedExample) -> None:
 
 def _mortality(done: WorkedExample) -> None:
     result = done.mortality
-    show.charts(
-        "example", [working.mortality_working(result, True), working.mortality_result(result)]
-    )
+    _charts([working.mortality_working(result, True), working.mortality_result(result)])
     labels = [f"Z, ages {age}/{age + 1}" for age in range(5, 9)]
     show.table(
         [
@@ -75,8 +77,7 @@ def _mortality(done: WorkedExample) -> None:
 
 
 def _pattern(done: WorkedExample) -> None:
-    show.charts(
-        "example",
+    _charts(
         [
             working.convergence_map(run_model(done.mortality.model)),
             working.pattern_working(done.historical),
@@ -92,18 +93,17 @@ def _pattern(done: WorkedExample) -> None:
 def _trial(result: Trial, paper: tuple[float, ...] | None, line: tuple[str, str] | None) -> None:
     run = run_model(result.model)
     fit = run.regressions["f_effort"]
-    show.charts(
-        "example",
+    _charts(
         [regression_chart(run.stock, fit), trend(run, "mean_f")],
-        height="max(36vh, 15rem)",
+        "max(42vh, 15rem)",
     )
     ours = ["Ours", f"F = {line_text(fit.intercept, fit.slope, 'E')}", f"{fit.r_squared:.3f}"]
     show.table(
         [["", "Line", "R²"], *([["Paper", f"F = {line[0]}", line[1]]] if line else []), ours]
     )
+    start = "Ours, start" if len(result.history) > 1 else "Ours"
     rows = [
-        [f"Ours, run {i}" if i else "Ours, start", *row]
-        for i, row in enumerate(result.history.tolist())
+        [f"Ours, run {i}" if i else start, *row] for i, row in enumerate(result.history.tolist())
     ]
     show.table(
         [
@@ -139,8 +139,7 @@ def _final(done: WorkedExample) -> None:
 
 def _truth(done: WorkedExample) -> None:
     run = run_model(done.final.model)
-    show.charts(
-        "example",
+    _charts(
         [trend(run, key, truth=True) for key in ("mean_f", "total_biomass", "recruitment")],
     )
     true_n = given(run.stock.true_n)[-1].astype(int).tolist()

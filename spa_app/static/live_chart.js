@@ -53,7 +53,7 @@ export class LiveChart extends ChartFrame {
       Object.assign(layout[`${name}axis`], { range: [0, top * HEADROOM], autorange: false, tickmode: "array", tickvals: ticks, ticktext: ticks.map(tickText), tickangle: 0 });
     }
     for (const axis of [layout.xaxis, layout.yaxis]) Object.assign(axis, { automargin: false, fixedrange: true });
-    const margin = { l: look.size * 4.6, r: look.size, t: look.size * (layout.showlegend ? 1.9 : 0.6), b: look.size * 3.1, autoexpand: false };
+    const margin = { l: look.size * 5, r: look.size, t: look.size * 0.6, b: look.size * 3.1, autoexpand: false };
     return { data, layout: { ...layout, margin, dragmode: false } };
   }
 

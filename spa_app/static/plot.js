@@ -1,6 +1,8 @@
 // What every chart shares: Plotly itself, the theme, and a frame with a title and tools.
 
 const INK = "#1B2430"; // as in charts/base.py
+const ON_DARK = { "#0072B2": "#56B4E9", "#56B4E9": "#2F7FB8", "rgba(0,114,178": "rgba(86,180,233" };
+const COLOUR = /#[0-9A-F]{6}|rgba\(\d+,\d+,\d+/g;
 const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" };
 let loading;
 
@@ -42,6 +44,7 @@ export class ChartFrame {
   constructor(Plotly) {
     this.Plotly = Plotly;
     this.title = element("div", { className: "spa-title" });
+    this.legend = element("div", { className: "spa-legend" });
     this.plot = element("div", { className: "spa-plot" });
     this.plot.setAttribute("role", "img");
     const tool = (label, title, onclick) => element("button", { type: "button", title, ariaLabel: title, onclick }, label);
@@ -53,7 +56,7 @@ export class ChartFrame {
       tool("CSV", "Save the chart's data as CSV", () => save(`${this.fileName()}.csv`, csvOf(this.figure))),
       tool("⤢", "Fill the screen, or go back", () => (document.fullscreenElement ? document.exitFullscreen() : this.root.requestFullscreen())),
     );
-    this.root = element("figure", { className: "spa-chart" }, this.title, tools, element("div", { className: "spa-room" }, this.plot));
+    this.root = element("figure", { className: "spa-chart" }, this.title, this.legend, tools, element("div", { className: "spa-room" }, this.plot));
     this.watcher = new ResizeObserver(() => this.figure && this.look !== this.currentLook().key && this.redraw());
     this.watcher.observe(this.plot);
   }
@@ -74,17 +77,38 @@ export class ChartFrame {
   show(figure) {
     this.figure = figure;
     this.title.textContent = this.title.title = this.plot.ariaLabel = figure.layout.meta.title;
+    this.hidden = new Set();
     frames.add(this);
     return this.redraw();
   }
 
   async redraw() {
+    this.drawLegend(getComputedStyle(this.root).color);
     const look = this.currentLook();
     this.look = look.key;
     if (look.width < 20 || look.height < 20) return;
     const { data, layout } = this.adjust(themed(this.figure, look), look);
-    await this.Plotly.react(this.plot, data, { ...layout, width: look.width, height: look.height }, CONFIG);
+    for (const trace of data) trace.visible = !this.hidden.has(trace.legendgroup ?? trace.name);
+    await this.Plotly.react(this.plot, data, { ...layout, showlegend: false, width: look.width, height: look.height }, CONFIG);
     this.drawn();
+  }
+
+  // Plotly's own legend gives every entry the width of the longest, and crowds out the chart.
+  drawLegend(ink) {
+    const { data, layout } = this.figure;
+    if (this.legendOf?.[0] === this.figure && this.legendOf[1] === ink) return;
+    this.legendOf = [this.figure, ink];
+    const entries = (layout.showlegend ? data : []).filter((trace) => trace.showlegend !== false).map((trace) => {
+      const key = trace.legendgroup ?? trace.name;
+      const button = element("button", { type: "button", title: "Hide or show", ariaPressed: String(!this.hidden.has(key)) }, swatch(trace, ink), unescaped(trace.name));
+      button.onclick = () => {
+        if (!this.hidden.delete(key)) this.hidden.add(key);
+        button.ariaPressed = String(!this.hidden.has(key));
+        this.redraw();
+      };
+      return button;
+    });
+    this.legend.replaceChildren(...entries);
   }
 
   adjust(figure) {
@@ -116,15 +140,41 @@ export class ChartFrame {
   }
 }
 
+function swatch({ line, marker, fillcolor, mode }, ink) {
+  const colour = (fillcolor ?? (mode?.includes("lines") ? line.color : marker.color)).replace(COLOUR, (own) => recoloured(own, ink));
+  const node = element("i");
+  if (mode?.includes("lines") && !fillcolor) {
+    node.style.borderTop = `0.22em ${{ solid: "solid", dot: "dotted" }[line.dash] ?? "dashed"} ${colour}`;
+  } else {
+    node.style.color = colour;
+    node.textContent = { diamond: "◆", square: "■", "triangle-up": "▲", x: "✖" }[marker?.symbol] ?? (mode === "markers" ? "●" : "■");
+  }
+  return node;
+}
+
+function unescaped(text) {
+  return text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+}
+
+// On a dark page the two blues change places, so that the main one stays bright.
+function recoloured(colour, ink) {
+  if (colour === INK) return ink;
+  return Number(ink.match(/\d+/)) > 128 ? (ON_DARK[colour] ?? colour) : colour;
+}
+
 function themed(figure, look) {
-  const copy = JSON.parse(JSON.stringify(figure).replaceAll(INK, look.ink));
+  const copy = JSON.parse(JSON.stringify(figure).replace(COLOUR, (colour) => recoloured(colour, look.ink)));
   copy.layout.font = { color: look.ink, family: look.family, size: look.size };
   for (const axis of [copy.layout.xaxis, copy.layout.yaxis]) axis.title.font = { size: look.size };
   const grow = Math.sqrt(look.weight);
   for (const trace of copy.data) {
     if (trace.line?.width) trace.line.width *= look.weight;
     if (trace.textfont) trace.textfont.size = look.size * 0.88;
-    if (trace.marker?.size && !trace.customdata) {
+    if (trace.meta?.grid && look.width) {
+      const [across, up, largest] = trace.meta.grid;
+      const room = Math.min((1.4 * (look.width - 70)) / across, (1.2 * (look.height - 50)) / up, 70);
+      trace.marker.size = trace.marker.size.map((each) => Math.max(1.5, (each * room) / largest));
+    } else if (trace.marker?.size) {
       const { size } = trace.marker;
       trace.marker.size = Array.isArray(size) ? size.map((each) => each * grow) : size * grow;
     }
@@ -173,7 +223,7 @@ function csvOf({ data, layout }) {
 
 function csvCell(value) {
   if (typeof value !== "string") return value ?? "";
-  const text = value.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+  const text = unescaped(value);
   // A leading apostrophe keeps a spreadsheet from taking the text for a formula.
   return `"${(/^[=+\-@\t\r]/.test(text) ? "'" : "") + text.replaceAll('"', '""')}"`;
 }

@@ -67,7 +67,7 @@ def several(
     **more: Any,
 ) -> None:
     chosen = [option for option in options if option in value]
-    more.setdefault("placeholder", "None")
+    more = {"placeholder": "None", "wrap": True} | more
     _bound(
         st.multiselect,
         label,
@@ -93,12 +93,16 @@ def amount(
 ) -> None:
     """A whole number if `step` is one. The settings, not the widget, say what is out of range."""
     kind = int if isinstance(step, int) else float
-    more |= {"value": None, "step": step, "format": "%d" if kind is int else "%g"}
+    more |= {
+        "value": None if "placeholder" in more else "min",
+        "step": step,
+        "format": "%d" if kind is int else "%g",
+    }
     _bound(
         st.number_input,
         label,
         None if value is None else kind(value),
-        lambda v: v is None and not more.get("placeholder") or change(v),
+        change,
         key,
         **more,
     )

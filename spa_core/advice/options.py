@@ -13,7 +13,7 @@ from spa_core.assessment import Assessment, cohorts_of, manual_model_of
 from spa_core.wording import ages_text
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25)
-RISK_STEPS = 31
+RISK_STEPS = 61
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,7 +100,9 @@ def advise(run: Assessment, options: AdviceSettings) -> Advice:
             f"The projection lacks {ages_text(lacking)} in {first}, which are not estimated."
         )
     if basis.plus_group and basis.m[-1] == 0:
-        notes.append("M is 0 in the plus group, so the per-recruit reference points mean little.")
+        notes.append(
+            "M is 0 in the plus group, so unfished it would grow for ever: there is no F0.1 or %SPR."
+        )
     return Advice(
         basis=basis,
         reference_points=points,

@@ -31,7 +31,7 @@ def spawners_per_recruit(basis: Basis, f: Array) -> Array:
 
 def f01(basis: Basis, halvings: int = 36) -> Array:
     """Where the slope of yield per recruit is a tenth of its slope at F = 0."""
-    target = 0.1 * _slope(basis, np.full(basis.current_f.shape, NUDGE))
+    target = 0.1 * _slope(basis, np.full(basis.current_f.shape, NUDGE)) * _if_mortal(basis)
     return _first(basis, lambda f: _slope(basis, f) > target, halvings)
 
 
@@ -47,8 +47,14 @@ def f_at_spawners(basis: Basis, target: Array) -> Array:
 
 def f_spr(basis: Basis, share: float) -> Array:
     return f_at_spawners(
-        basis, share * spawners_per_recruit(basis, np.zeros(basis.current_f.shape))
+        basis,
+        share * _if_mortal(basis) * spawners_per_recruit(basis, np.zeros(basis.current_f.shape)),
     )
+
+
+def _if_mortal(basis: Basis) -> Array:
+    """1; or NaN where an unfished plus group never dies, so that nothing can be a share of it."""
+    return np.where(basis.plus_group & (basis.m[..., -1] < LEAST_Z), np.nan, 1.0)
 
 
 def _slope(basis: Basis, f: Array) -> Array:

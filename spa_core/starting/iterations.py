@@ -43,9 +43,13 @@ def next_oldest_f(model: Model, step: IterateOldestF) -> Array:
 def iterate_oldest_f(model: Model, step: IterateOldestF) -> Iteration:
     """Run again with the new F_B until no year's value moves by more than the tolerance."""
     rule = _rule(model, step)
-    start = model.start()
-    first = model.run().f[:, model.oldest] if start.f_b is None else start.f_b
-    history, current = [first], model
+    first = model.start().f_b
+    if first is None:  # a rule is already in force, so there are no values: begin from F_E
+        first = np.full(len(model.stock.years), model.settings.last_year.f)
+    history, current = (
+        [first],
+        model.updated({"oldest_age": model.settings.oldest_age.with_rule(f=first)}),
+    )
     while len(history) < MAX_RUNS:
         history.append(next_oldest_f(current, step))
         current = model.updated({"oldest_age": model.settings.oldest_age.with_rule(f=history[-1])})
