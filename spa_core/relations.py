@@ -1,6 +1,6 @@
 """The three tuning regressions of O'Boyle (1981, section 3.3)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,8 +86,9 @@ class _Series:
 class Relations:
     """The observed side of each regression, chosen once for any number of runs."""
 
-    def __init__(self, model: Model) -> None:
-        self.model, self.notes = model, list[str]()
+    def __init__(self, model: Model, fitted: Sequence[str] | None = None) -> None:
+        """Where a fit names its indices, the survey is one of those `fitted`."""
+        self.model, self.fitted, self.notes = model, fitted, list[str]()
         stock, choice = model.stock, model.settings.regression
         self.in_weight = stock.weight_in_catch is not None and stock.units.cpue == "biomass"
         self.effort = _pick("effort", stock.effort, choice.effort)
@@ -176,7 +177,8 @@ class Relations:
             survey = index.name not in model.stock.effort
             return index.used, bool(seen[-1].any()), survey, index.by_age, int(seen.sum())
 
-        return max(usable_surveys(model), key=merit, default=None)
+        surveys = [i for i in usable_surveys(model) if self.fitted is None or i.name in self.fitted]
+        return max(surveys, key=merit, default=None)
 
     def _survey_ages(self, index: Index) -> Span:
         shared = overlap(span_of(index.ages), span_of(self.model.ages_used))

@@ -52,7 +52,10 @@ def run_model(
             by_hand, f_e = from_survivors(model, cohorts, oldest_too=False), None
         if model.f_b_key is None:
             by_hand = with_oldest_f(by_hand, starting_f(model, cohorts)[:, model.oldest])
-    relations, summary = Relations(measured), summarise(measured, cohorts)
+    relations, summary = (
+        Relations(measured, getattr(settings.fit, "indices", None)),
+        summarise(measured, cohorts),
+    )
     regressions = relations.fit_all(cohorts, summary)
     notes += [*run_notes(measured, cohorts, start), *relations.notes]
     notes += [

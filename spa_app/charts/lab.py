@@ -84,7 +84,12 @@ def separable_charts(found: PopeExperiment) -> list[Figure]:
         line("Bias", years, found.bias, ORANGE, mode="lines+markers"),
     ]
     return [
-        figure("F at the oldest age", traces, year_axis(years, most=10), from_zero("F (per year)")),
+        figure(
+            "F at age 5, fully recruited",
+            traces,
+            year_axis(years, most=10),
+            from_zero("F (per year)"),
+        ),
         figure(
             "Bias and CV of that F",
             errors,

@@ -204,7 +204,7 @@ EXPERIMENTS = {
         _approximation,
     ),
     "Pope's separable experiment": Experiment(
-        "Pope tried catch CVs of 5, 10, 20 and 40%, ten times each; this is 200 times. Early years are found well, but the catches alone fix last-year F only weakly, more weakly than his tables say.",
+        "Pope tried catch CVs of 5, 10, 20 and 40%, ten times each; this is 200 times. The trend in F is found well, but the catches alone fix its level only weakly, more weakly than his tables say.",
         (Dial("CV of the catch", 0.05, 0.4, 0.05, 0.1), SEED),
         _separable,
     ),

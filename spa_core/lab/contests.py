@@ -23,7 +23,7 @@ POPE_CVS = (0.05, 0.1, 0.2, 0.4)
 
 @dataclass(frozen=True)
 class PopeExperiment:
-    """F at the oldest age by (run, year), and each run's sum of squares."""
+    """F at age 5, the first fully recruited, by (run, year), and each run's sum of squares."""
 
     f: Array
     objective: Array
@@ -54,7 +54,7 @@ def pope_experiment(catch_cv: float, runs: int = 200, seed: int = 1) -> PopeExpe
     )
     solution = problem.solve(problem.starts(np.full(runs, 0.3)), {"catch": catch}, 1e-5)
     return PopeExperiment(
-        problem.f(solution.theta)[..., -1], solution.objective, problem.degrees_of_freedom
+        problem.f(solution.theta)[..., 4], solution.objective, problem.degrees_of_freedom
     )
 
 

@@ -1,0 +1,31 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from spa_core import Simulation, simulate
+from spa_io import read_project
+from tests.helpers import SAMPLES
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def haddock():
+    return read_project(SAMPLES / "haddock-1981")
+
+
+@pytest.fixture(scope="session")
+def trout():
+    return read_project(SAMPLES / "opeongo-trout")
+
+
+@pytest.fixture(scope="session")
+def noisy():
+    return simulate(Simulation(years=20, ages=8, catch_cv=0.05, seed=3))

@@ -1,0 +1,224 @@
+"""What holds for every method that fits indices, and what is particular to ADAPT and XSA."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import least_squares
+
+from spa_core import (
+    AdaptFit,
+    Index,
+    InputError,
+    LeastSquaresFit,
+    OldestAge,
+    Settings,
+    XsaFit,
+    assess,
+)
+from tests.helpers import PR, exact_stock, said, true_settings, with_cells
+
+SURVEYS = ("Winter survey", "Summer survey")
+# Shrinkage is a bias by design, so a test of the truth turns it almost off.
+METHODS = [
+    LeastSquaresFit(),
+    LeastSquaresFit(errors="normal"),
+    AdaptFit(),
+    XsaFit(qage=4, f_shrinkage_se=1e4),
+]
+every_method = pytest.mark.parametrize("fit", METHODS, ids=lambda fit: fit.method)
+
+
+def fitted(stock, fit, **changes):
+    return assess(stock, true_settings(stock, fit=fit, **changes))
+
+
+def with_winter(stock, **changes):
+    return replace(stock, indices=(replace(stock.indices[0], **changes), *stock.indices[1:]))
+
+
+@every_method
+@pytest.mark.parametrize(("start", "unit"), [(0.01, 1), (0.3, 1e-7), (3, 1e8)])
+def test_a_noise_free_stock_is_recovered_in_any_unit_from_any_start(fit, start, unit):
+    stock = exact_stock()
+    stock = replace(
+        stock, indices=tuple(replace(index, values=index.values * unit) for index in stock.indices)
+    )
+    run = fitted(stock, fit, **{"last_year.f": start})
+    assert run.fit.status == "converged" and not run.fit.warnings
+    assert_allclose(run.n, stock.true_n, rtol=1e-5)
+    assert_allclose([series.q for series in run.fit.series], 0.01 * unit, rtol=1e-5)
+
+
+@every_method
+@pytest.mark.parametrize("equation", ["pope", "exact"])
+def test_tuning_by_hand_goes_on_from_the_same_stock(noisy, fit, equation):
+    run = fitted(noisy, fit, equation=equation)
+    assert_allclose(assess(noisy, run.manual_settings).n[:, :-1], run.n[:, :-1], rtol=1e-9)
+
+
+@every_method
+def test_zero_negative_and_missing_values_are_left_out_and_counted(fit):
+    stock = exact_stock()
+    values = stock.indices[0].values.copy()
+    values[[3, 7, 15], [0, 2, 4]] = 0, -1, np.nan
+    run = fitted(with_winter(stock, values=values), fit)
+    assert_allclose(run.n, stock.true_n, rtol=1e-5)
+    assert said(run, "Winter survey", "3 values left out")
+
+
+@every_method
+def test_only_the_usable_part_of_an_index_is_used(noisy, fit):
+    index = noisy.indices[0]
+    wider = np.pad(index.values, ((3, 0), (0, 4)), constant_values=77.0)
+    wider[:, 7] = np.nan
+    run = fitted(with_winter(noisy, years=range(1988, 2011), ages=range(1, 12), values=wider), fit)
+    assert_allclose(run.n, fitted(noisy, fit).n, rtol=1e-9)
+    assert said(run, "Winter survey", "only 1991–2010, ages 1–8")
+
+
+@every_method
+def test_a_survey_a_year_after_the_catch(fit):
+    longer = exact_stock()
+    stock = assess(longer, Settings().updated({"subset.years": (1991, 2005)})).stock
+    run = fitted(stock, replace(fit, indices=SURVEYS[:1]))
+    assert_allclose(run.survivors, [np.nan, *longer.true_n[-1, 1:]], rtol=1e-5)
+    assert len(run.f) == 15
+    last_used = max(year for series in run.fit.series for year in series.years)
+    assert last_used == (2005 if fit.method == "xsa" else 2006)
+    assert fit.method != "xsa" or said(run, "XSA uses no index values after 2005")
+
+
+@every_method
+def test_an_index_switched_off_equals_a_run_that_never_had_it(noisy, fit):
+    off = fitted(noisy, replace(fit, indices=SURVEYS[1:]))
+    never = fitted(replace(noisy, indices=noisy.indices[1:2]), fit)
+    assert_allclose(off.n, never.n, rtol=0)
+    assert_allclose(off.regressions["survey_numbers"].y, never.regressions["survey_numbers"].y)
+    assert [s.residuals.tolist() for s in off.fit.series] == [
+        s.residuals.tolist() for s in never.fit.series
+    ]
+
+
+@every_method
+def test_a_method_refuses_data_that_it_cannot_use(fit):
+    stock = exact_stock()
+    with pytest.raises(InputError, match="needs an index"):
+        fitted(replace(stock, indices=()), fit)
+    with pytest.raises(InputError, match="positive values"):
+        fitted(replace(stock, indices=(replace(stock.indices[0], years=range(1950, 1966)),)), fit)
+    with pytest.raises(InputError, match="no index named 'Autumn'"):
+        fitted(stock, replace(fit, indices=("Autumn",)))
+
+
+@pytest.mark.parametrize("fit", METHODS[2:], ids=lambda fit: fit.method)
+def test_survivors_from_an_index_start_a_cohort_with_no_last_catch(fit):
+    stock = with_cells(exact_stock(), {(-1, 0): 0, (-1, 2): 0})
+    run = fitted(
+        stock, replace(fit, indices=SURVEYS[:1]), **{"last_year.partial_recruitment": (0, *PR[1:])}
+    )
+    assert_allclose(run.n, stock.true_n, rtol=1e-5)
+    assert run.f[-1, 0] == run.f[-1, 2] == 0
+    assert not said(run, "last catch") and not said(run, "Not estimated")
+
+
+def test_a_bound_is_said_beside_the_result():
+    stock = exact_stock()
+    soaring = Index(
+        name="soaring", years=stock.years, ages=stock.ages, values=10.0 ** np.arange(16)
+    )
+    run = fitted(replace(stock, indices=(soaring,)), LeastSquaresFit())
+    assert run.fit.status == "at a bound" and not run.converged
+    assert said(run, "stopped at a bound for F_E")
+
+
+def test_xsa_cut_short_is_not_converged(noisy):
+    run = fitted(noisy, XsaFit(iterations=3))
+    assert not run.converged and said(run, "after 3 iterations")
+
+
+@pytest.mark.parametrize("ridge", [0, 0.4])
+def test_adapt_agrees_with_scipy_on_estimates_and_errors(noisy, ridge):
+    logs = np.log(noisy.indices[0].values)
+
+    def residuals(theta):
+        run = assess(
+            noisy,
+            true_settings(
+                noisy,
+                **{"last_year.f": 1.0, "last_year.partial_recruitment": [*np.exp(theta[:6]), 1, 1]},
+            ),
+        )
+        misfit = (logs - theta[6:] - np.log(run.n[:, :7])).ravel()
+        return np.concatenate([np.sqrt(1 - ridge) * misfit, np.sqrt(ridge) * np.exp(theta[:6])])
+
+    best = least_squares(
+        residuals, np.r_[np.full(6, -1.0), np.full(7, -4.6)], xtol=1e-12, ftol=1e-12
+    )
+    fit = fitted(noisy, AdaptFit(indices=SURVEYS[:1], ridge=ridge)).fit
+    assert fit.objective == pytest.approx(2 * best.cost)
+    assert_allclose([e.value for e in fit.estimates], np.exp(best.x[:6]), rtol=1e-4)
+    if not ridge:
+        covariance = (np.linalg.inv(best.jac.T @ best.jac) * 2 * best.cost / (logs.size - 13))[
+            :6, :6
+        ]
+        spread = np.sqrt(np.diag(covariance))
+        assert_allclose([e.standard_error / e.value for e in fit.estimates], spread, rtol=1e-3)
+        assert_allclose(fit.correlation, covariance / np.outer(spread, spread), atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "fit", [AdaptFit(estimated_ages=(2, 5)), AdaptFit(indices=("Egg survey",))]
+)
+@pytest.mark.parametrize("rule", [OldestAge(ratio=1.0), OldestAge(treatment="linked_plus_group")])
+def test_adapt_takes_the_other_ages_from_pr(fit, rule):
+    stock = exact_stock()
+    run = fitted(stock, fit, oldest_age=rule, **{"last_year.f": 2.0})
+    assert_allclose(run.n, stock.true_n, rtol=1e-5)
+    assert said(run, "follows from PR")
+
+
+def test_a_weight_of_zero_leaves_a_value_out():
+    stock = exact_stock()
+    values, weights = stock.indices[0].values.copy(), np.ones((16, 7))
+    values[-1, 3], weights[-1, 3] = 1e9, 0
+    assert_allclose(
+        fitted(with_winter(stock, values=values, weights=weights), AdaptFit()).n,
+        stock.true_n,
+        rtol=1e-5,
+    )
+
+
+def test_xsa_power_model_finds_the_power():
+    stock = exact_stock()
+    values = stock.indices[0].values.copy()
+    values[:, 0] **= 1.5
+    run = fitted(
+        with_winter(stock, values=values), replace(METHODS[3], indices=SURVEYS[:1], rage=1)
+    )
+    assert run.fit.series[0].power == pytest.approx(1.5, rel=1e-5)
+    assert_allclose(run.n, stock.true_n, rtol=1e-5)
+
+
+def test_xsa_survivors_are_the_weighted_mean_of_its_table(noisy):
+    run = fitted(noisy, XsaFit(rage=1, population_shrinkage=True, taper_range=15, taper_power=3))
+    table = {
+        name: np.array(column) for name, column in run.fit.tables["Survivors by fleet"].items()
+    }
+    assert set(table["Fleet"][table["Age"] == 1]) == {
+        *SURVEYS,
+        "F shrinkage",
+        "Population shrinkage",
+    }
+    for age in range(1, 7):
+        rows = table["Age"] == age
+        assert np.exp(table["Weight"][rows] @ np.log(table["Survivors"][rows])) == pytest.approx(
+            run.survivors[age]
+        )
+
+
+def test_strong_shrinkage_gives_the_mean_f(noisy):
+    f = fitted(noisy, XsaFit(f_shrinkage_se=1e-4, f_shrinkage_years=4, f_shrinkage_ages=2)).f
+    assert_allclose(f[-1, :6], f[-5:-1, :6].mean(0), rtol=1e-4)
+    assert_allclose(f[:, 6], f[:, 4:6].mean(1), rtol=1e-4)

@@ -1,0 +1,98 @@
+"""Truths for the tests, worked out without the code under test."""
+
+import math
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+
+from spa_core import LastYear, OldestAge, Settings, Simulation, Stock, simulate
+from spa_io import ReadOptions
+from spa_io.bundle import unpack
+from spa_io.reading import read_files
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "sample_data"
+DATA = ROOT / "tests" / "data"
+PR = (0.05, 0.3, 0.7, 1.0, 1.0, 1.0, 1.0, 1.0)
+
+
+def matrix(path):
+    return np.genfromtxt(path, delimiter=",", skip_header=1, ndmin=2)[:, 1:]
+
+
+def fish_forward(f, m, recruits, first_year, plus_group=False, timing=None):
+    """N and catch, cell by cell. With `timing`, the catch is taken at that fraction of the year."""
+    m = np.broadcast_to(m, f.shape)
+    n, catch = np.zeros((2, *f.shape))
+    n[0], n[1:, 0] = first_year, recruits[1:]
+    for y, a in np.ndindex(f.shape):
+        z = f[y, a] + m[y, a]
+        if timing is None:
+            catch[y, a] = n[y, a] * f[y, a] / z * -math.expm1(-z) if z else 0
+        else:
+            catch[y, a] = n[y, a] * math.exp(-timing * m[y, a]) * -math.expm1(-f[y, a])
+        if y + 1 < len(f) and (a + 1 < f.shape[1] or plus_group):
+            n[y + 1, min(a + 1, f.shape[1] - 1)] += n[y, a] * math.exp(-z)
+    return n, catch
+
+
+def stock_of(catch, **more):
+    catch = np.array(catch, dtype=float)
+    return Stock(
+        years=range(2001, 2001 + len(catch)), ages=range(1, 1 + catch.shape[1]), catch=catch, **more
+    )
+
+
+def exact_stock(**plan):
+    """Simulated without noise. F is flat from age 4, so F_B = mean F holds."""
+    quiet = {
+        "years": 16,
+        "ages": 8,
+        "partial_recruitment": PR,
+        "catchability_cv": 0,
+        "survey_cv": 0,
+    }
+    return simulate(Simulation(**quiet | plan))
+
+
+def true_settings(stock, **more):
+    level = stock.true_f[-1].max()
+    return Settings(
+        equation="exact",
+        fully_recruited=(4, 6),
+        last_year=LastYear(f=level, partial_recruitment=stock.true_f[-1] / level),
+        oldest_age=OldestAge(ratio=1.0, ages=(4, 6)),
+    ).updated(more)
+
+
+def with_cells(stock, cells, key="catch"):
+    table = getattr(stock, key).copy()
+    for cell, value in cells.items():
+        table[cell] = value
+    return replace(stock, **{key: table})
+
+
+def read(files, **options):
+    """A stock from {name: text or bytes}."""
+    uploads = [
+        (name, data.encode() if isinstance(data, str) else data) for name, data in files.items()
+    ]
+    return read_files(unpack(uploads), ReadOptions(**options)).stock
+
+
+def said(run, *words):
+    return any(all(word in note for word in words) for note in run.notes)
+
+
+def assert_same(a, b, skip=()):
+    """Two stocks or two indices, field by field."""
+    for field in fields(a):
+        x, y = getattr(a, field.name), getattr(b, field.name)
+        if field.name == "indices":
+            for one, other in zip(x, y, strict=True):
+                assert_same(one, other, skip)
+        elif field.name not in skip:
+            np.testing.assert_equal(
+                *(dict(v) if hasattr(v, "keys") else v for v in (x, y)), err_msg=field.name
+            )
