@@ -8,7 +8,7 @@ space = shell.open_screen()
 
 with st.container():
     run, found = advice.advised_run(space)
-    results.status(run)
+    results.status(space, run)
 
 section = controls.tabs(
     "advice", ["Catch options", "Reference points", "Projection", "Assumptions"]

@@ -20,7 +20,11 @@ with left:
         "Scale the bubbles within each age", key="bubbles by age", persist_state="session"
     )
 with right:
-    show.charts("catch", [catch_bubbles(space.stock, by_age)], height="max(52vh, 18rem)")
+    show.charts(
+        "catch",
+        [catch_bubbles(space.stock, by_age, space.settings.subset)],
+        height="max(52vh, 18rem)",
+    )
 
 sections = {
     "Files": data_sources.roles,

@@ -2,7 +2,7 @@ import streamlit as st
 
 from spa_app import shell
 from spa_app.screens.fit_options import OPTIONS, trial_options
-from spa_app.screens.fit_results import fit_outcome
+from spa_app.screens.fit_results import fit_outcome, offer_cpue
 from spa_app.ui import controls, show
 from spa_core import InputError
 from spa_core.fit_settings import METHOD_TITLES
@@ -30,6 +30,7 @@ with board:
     except InputError as error:
         show.message("warning", error)
         if not stock.indices:
+            offer_cpue(space)
             st.page_link(
                 "pages/data.py",
                 label="Add a survey or a tuning file on Data",

@@ -10,7 +10,7 @@ given = results.outputs(space)
 run = given.run
 results.downloads(given)
 with st.container():
-    results.status(run)
+    results.status(space, run)
 
 section = controls.tabs(
     "results", ["Summary", "N, numbers", "F, fishing mortality", "Decision log"]

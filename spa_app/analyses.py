@@ -15,6 +15,12 @@ def analysis_done(space: Workspace, name: str) -> Any:
     return space.recall(name, _inputs(space, name)) if wanted else None
 
 
+def analyses_waiting(space: Workspace) -> list[str]:
+    """Those that the settings ask for, and that have not been tried on the present run."""
+    asked = dict(requested_analyses(space.settings)) if space.settings.fit else {}
+    return [name for name in asked if not space.has_tried(name, _inputs(space, name))]
+
+
 def run_analysis(space: Workspace, name: str, progress: Progress) -> Any:
     """Work out an analysis that the settings ask for."""
     analysis = dict(requested_analyses(space.settings))[name]

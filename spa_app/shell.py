@@ -2,6 +2,7 @@
 
 import runpy
 from collections.abc import Sequence
+from contextvars import ContextVar
 from typing import Any
 
 import streamlit as st
@@ -16,6 +17,7 @@ from spa_app.workspace import Workspace
 from spa_core import InputError
 
 ICON = "🐟"
+_inside = ContextVar("inside the shell", default=False)
 
 
 def run(pages: Sequence[Any]) -> None:
@@ -41,12 +43,12 @@ def run(pages: Sequence[Any]) -> None:
     sharing.publish(space.project)
     with hidden:
         _watch_connection()
-        keep_in_browser()
+        keep_in_browser(sharing.own_room() is not None)
 
 
 def open_screen() -> Workspace:
     """The first call of each page. A cold deep link runs the page alone, so run app.py for it."""
-    if "assets" not in st.session_state:
+    if not _inside.get():
         runpy.run_path(str(APP))
         st.stop()
     return workspace()
@@ -56,6 +58,7 @@ def _screen(space: Workspace, page: Any) -> None:
     """Messages have a place of their own, so that their coming and going redraws nothing else."""
     messages = st.container(key="messages")
     with st.container():
+        entered = _inside.set(True)
         try:
             page.run()
         except InputError as error:
@@ -63,10 +66,14 @@ def _screen(space: Workspace, page: Any) -> None:
                 blocked.explain(space, error)
                 st.page_link("pages/data.py", label="Go to Data", icon=":material/arrow_forward:")
             else:
-                show.message("error", error)
+                show.message("warning", error)
+        finally:
+            _inside.reset(entered)
     with messages:
         for level, text in space.messages:
             show.message(level, text)
+            if level == "error":  # the top of the page may be out of sight
+                st.toast(show.plain(text), icon=":material/error:", duration="long")
         space.messages.clear()
         if warning := copy_warning():
             show.message("warning", warning)

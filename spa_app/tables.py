@@ -21,9 +21,17 @@ from spa_core.diagnostics.bootstrap import Bootstrap
 from spa_core.diagnostics.refits import Retrospective
 from spa_core.fits.result import FitResult
 from spa_core.summary import headline_series
+from spa_core.wording import span_text
 from spa_io.csv_text import Rows, column_rows
 from spa_io.result_tables import summary_columns
 from spa_io.stock_folder import checksum
+
+REFERENCE_POINTS = {
+    "f01": "More F adds a tenth of the yield that it adds at F = 0",
+    "fmax": "The most yield per recruit",
+    "f": "Leaves that share of the unfished spawners per recruit",
+    "fmed": "The stock replaces itself in half of the years",
+}
 
 
 class Share(float):
@@ -241,10 +249,14 @@ def differing_settings(runs: Mapping[str, Assessment]) -> Rows:
 def reference_points(advice: Advice) -> Rows:
     current = float(advice.basis.current_f)
     return [
-        ["Reference point", "F", "Current F ÷ this"],
-        ["Current F", current, None],
+        ["Reference point", "Meaning", "F", "Current F ÷ this"],
+        ["Current F", f"The mean of {span_text(advice.basis.years)}", current, None],
         *(
-            [reference_title(k), *((f, current / f) if f > 0 else ("none", None))]
+            [
+                reference_title(k),
+                REFERENCE_POINTS[k.partition("_")[0]],
+                *((f, current / f) if f > 0 else ("none", None)),
+            ]
             for k, f in advice.reference_points.items()
         ),
     ]
@@ -260,7 +272,7 @@ def catch_options(run: Assessment, advice: Advice) -> Rows:
             "Mean F",
             with_unit(f"Catch in {year}", unit),
             with_unit(f"{size} in {year + 1}", unit),
-            f"Change from {year}",
+            f"Change in {size}",
         ],
         *([o.name, o.f, o.mean_f, o.catch, o.stock_after, Share(o.change)] for o in advice.options),
     ]

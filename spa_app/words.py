@@ -2,7 +2,7 @@
 
 import math
 
-from spa_core import Assessment, Stock
+from spa_core import Assessment, Change, Stock
 from spa_core.fit_settings import METHOD_TITLES
 from spa_core.relations import Regression
 from spa_core.settings import given
@@ -21,9 +21,9 @@ SERIES = {
     "ages_missing": "Ages not estimated",
 }
 EQUATIONS = {
-    "exact": "Exact catch equation (VPA)",
-    "pope": "Pope's approximation (cohort analysis)",
-    "seasonal": "Catch taken at one time of year",
+    "exact": "Exact (VPA)",
+    "pope": "Pope's approximation",
+    "seasonal": "At one time of year",
     "by_season": "Exact, season by season",
 }
 TREATMENTS = {
@@ -50,12 +50,46 @@ INDEX_UNITS = {
     "spawning_biomass": "Spawning biomass",
 }
 
+SETTINGS = {
+    "last_year.f": "F_E",
+    "last_year.partial_recruitment": "PR",
+    "oldest_age.f": "F_B",
+    "oldest_age.ratio": "F_B ÷ mean F",
+    "oldest_age.multiplier": "The multiplier on F_B",
+    "oldest_age.plus_ratio": "The plus group's F ratio",
+    "oldest_age.ages": "The ages that give F_B",
+    "oldest_age.treatment": "The oldest age",
+    "fully_recruited": "The fully recruited ages",
+    "m_multiplier": "The multiplier on M",
+    "m": "M",
+}
+
+
+def in_words(message: str) -> str:
+    """A message that begins with a key of the settings file, with the screen's name for it."""
+    key, _, rest = message.partition(" ")
+    if key in SETTINGS:
+        return f"{SETTINGS[key]} {rest}"
+    section, dot, name = key.partition(".")
+    return (
+        f"{name.replace('_', ' ').capitalize()} {rest}"
+        if dot and section.isidentifier() and rest.startswith("must")
+        else message
+    )
+
+
+def change_text(change: Change) -> str:
+    name = SETTINGS.get(change.key, change.key)
+    if change.before.count(",") > 1:
+        return f"{name} now follows the years and ages in use"
+    return f"{name}, from {change.before} to {change.after}".replace("The ", "the ")
+
 
 def number(value: float, digits: int = 3) -> str:
     """So many significant digits, without an exponent where people would not write one."""
     if not math.isfinite(value):
         return "–"
-    if abs(value) >= 10**digits:
+    if abs(value) >= 10**digits - 0.5:
         return f"{value:,.0f}" if abs(value) < 1e13 else f"{value:.{digits}g}"
     return f"{value:#.{digits}g}".rstrip(".").replace("-", "−") if value else "0"
 

@@ -6,10 +6,11 @@ from datetime import datetime
 from typing import Any, Literal, TypeVar
 
 from spa_app.paths import HADDOCK
+from spa_app.words import change_text
 from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
 from spa_core.adaptation import adapt_settings
 from spa_core.assessing import assess_alone
-from spa_core.decisions import changed_settings
+from spa_core.decisions import changed_settings, value_text
 from spa_core.fits.result import Progress, no_progress
 from spa_core.model import Model, prepare
 from spa_io import KeptRun, Project, read_project
@@ -28,12 +29,12 @@ first_project: Project | None = None  # what `spa PATH` opened; every new visito
 class _Earlier:
     action: str
     project: Project
-    opening: Settings
+    opening: tuple[Stock, Settings]
     whole: bool  # the kept runs and the log go back too
 
 
 class Workspace:
-    def __init__(self, project: Project | None = None) -> None:
+    def __init__(self, project: Project | None = None, opening: Settings | None = None) -> None:
         self.project = project = project or first_project or read_project(HADDOCK)
         self.revision = 0
         self.messages: list[tuple[Level, str]] = []
@@ -41,7 +42,7 @@ class Workspace:
         self._undo: list[_Earlier] = []
         self._memos: dict[str, tuple[Any, Any]] = {}
         self._settle(project.settings)
-        self._opening = self.settings
+        self._opening = self.stock, opening or self.settings
 
     @property
     def stock(self) -> Stock:
@@ -65,6 +66,15 @@ class Workspace:
     @property
     def base(self) -> KeptRun | None:
         return next((kept for kept in self.project.runs if kept.base), None)
+
+    @property
+    def opening_settings(self) -> Settings:
+        """The settings that the stock came with, on the present data, years and ages."""
+        stock, settings = self._opening
+        same = stock is self.stock and settings.subset == self.settings.subset
+        return (
+            settings if same else adapt_settings(settings, stock, self.stock, self.settings.subset)
+        )
 
     @property
     def last_action(self) -> str | None:
@@ -98,6 +108,9 @@ class Workspace:
         if isinstance(result, InputError):
             raise result.with_traceback(None)
         return result
+
+    def has_tried(self, slot: str, key: object) -> bool:
+        return slot in self._memos and self._memos[slot][0] == key
 
     def recall(self, slot: str, key: object) -> Any:
         """What `remember` holds for this key, or None."""
@@ -139,15 +152,18 @@ class Workspace:
         """Put in edited or added data, or other years and ages, and adapt the settings to them."""
         before = self.settings
         settings = adapt_settings(before, self.stock, stock, subset)
-        opening = adapt_settings(self._opening, self.stock, stock, subset)
         self._commit(action, replace(self.project, stock=stock, settings=settings), [])
-        self._opening = opening
         self._settle(settings)
         adapted = changed_settings(before, self.settings)
         self._log([Decision(action=action, changes=(*changes, *adapted))])
-        if listed := [change for change in adapted if not change.key.startswith("subset")]:
-            text = "; ".join(f"{c.key}: {c.before} → {c.after}" for c in listed)
-            self.tell("info", f"The settings were adapted to the data. {text}.")
+        listed = [
+            c for c in adapted if not c.key.startswith("subset") and c.before != value_text(None)
+        ]
+        if listed:
+            self.tell(
+                "info",
+                f"The settings were adapted to the data: {'; '.join(map(change_text, listed))}.",
+            )
 
     def open_stock(self, action: str, stock: Stock, settings: Settings) -> None:
         """Turn to another stock. The kept runs stay, and the log with them; else it starts afresh."""
@@ -160,13 +176,13 @@ class Workspace:
             whole=not log,
         )
         self._settle(settings)
-        self._opening = self.settings
+        self._opening = self.stock, self.settings
         self._log([Decision.between(action, before, self.settings)])
 
     def open_project(self, action: str, project: Project) -> None:
         self._commit(action, project, [], whole=True)
         self._settle(project.settings)
-        self._opening = self.settings
+        self._opening = self.stock, self.settings
 
     def undo(self) -> None:
         if not self._undo:
@@ -184,7 +200,7 @@ class Workspace:
             self._log([entry])
 
     def reset(self) -> None:
-        self.change("Reset to the settings that the stock was opened with", self._opening)
+        self.change("Reset to the settings that the stock was opened with", self.opening_settings)
 
     def set_runs(self, action: str, runs: Sequence[KeptRun]) -> None:
         names = [kept.name for kept in runs]

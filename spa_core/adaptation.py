@@ -114,16 +114,15 @@ def _analyses(settings: Settings, old: Stock, new: Stock, oldest: int) -> dict[s
 def _fit(fit: Fit, old: Stock, new: Stock, oldest: int) -> Fit:
     if isinstance(fit, RegressionFit):
         return fit
-    if isinstance(
-        fit, SeparableFit
-    ):  # the window, and what is fixed in it, move with the last year
+    if isinstance(fit, SeparableFit):  # the window, and a fixed last-year F, move with that year
         shift = new.years[-1] - old.years[-1]
         window = fit.years and _kept((fit.years[0] + shift, fit.years[1] + shift), new.years)
+        moved = {y + shift * (y == old.years[-1]): f for y, f in sorted(fit.fixed_f.items())}
         first = window[0] if window else new.years[0]
         return replace(
             fit,
             years=window,
-            fixed_f={y + shift: f for y, f in fit.fixed_f.items() if y + shift >= first},
+            fixed_f={y: f for y, f in moved.items() if first <= y <= new.years[-1]},
             fixed_selectivity={
                 a: s for a, s in fit.fixed_selectivity.items() if a in new.ages[: oldest + 1]
             },

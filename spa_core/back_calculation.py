@@ -1,6 +1,7 @@
 """The one back-calculation. Every array may have leading batch axes before (year, age)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from spa_core.catch_equation import (
     numbers_from_catch,
     numbers_from_pulse,
     share_alive,
+    share_alive_by_season,
 )
 from spa_core.settings import Treatment
 
@@ -50,19 +52,33 @@ class Start:
 class Cohorts:
     """N on 1 January, F and M, as (..., year, age). NaN is not estimated.
 
-    `timing` is when in the year a seasonal fishery takes the catch.
+    `timing` is when in the year a seasonal fishery takes the catch. `season_shares` divide F among the
+    seasons, which are its first axis.
     """
 
     n: Array
     f: Array
     m: Array
     timing: Array | None = None
+    season_shares: Array | None = None
 
     def alive(self, start: float, end: float) -> Array:
         """Mean numbers between two fractions of the year."""
-        if end == 0:
-            return self.n
-        return self.n * share_alive(self.f, self.m, self.timing, start, end)
+        return self.n if end == 0 else self.n * self.share_alive(start, end)
+
+    def share_alive(
+        self, start: Array | float, end: Array | float, cells: tuple[Any, Any] = np.s_[:, :]
+    ) -> Array:
+        """The same as a share of N, in the cells at some (years, ages). An unknown F counts as 0."""
+        f, m = np.nan_to_num(self.f[..., *cells]), self.m[..., *cells]
+        if self.season_shares is not None:
+            return share_alive_by_season(f, m, self.season_shares[..., *cells], start, end)
+        timing = (
+            self.timing[..., *cells]
+            if self.timing is not None and self.timing.ndim
+            else self.timing
+        )
+        return share_alive(f, m, timing, start, end)
 
     @property
     def z(self) -> Array:
@@ -223,7 +239,8 @@ class _Pass:
         if start.treatment == "plus_group":
             # An F of 0 cannot start a plus group, so the age below lends its own.
             below = self.step(self.catch[column - 1, :-1], n[1:], self.m[column - 1, :-1])[1]
-            lent = np.concatenate([below, self.f[column - 1, -1:]]) if column else f
+            lent = self.f[column - 1].copy()
+            lent[:-1] = below
             f = np.where(f > 0, f, np.where(lent > 0, lent, self.f_e))
             self._store((-1, every_year), self.numbers(self.catch[-1], f, self.m[-1]), f)
 

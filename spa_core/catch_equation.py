@@ -51,6 +51,24 @@ def share_alive(
     return before * mean_alive(m, start, cut) + after
 
 
+def share_alive_by_season(
+    f: Array, m: Array, shares: Array, start: Array | float, end: Array | float
+) -> Array:
+    """`mean_alive` when each of some equal seasons has its own share of F."""
+    count, total, spent = len(shares), np.zeros(()), np.zeros(())
+    for season, share in enumerate(shares):
+        opens, closes = season / count, (season + 1) / count
+        first, last = np.clip(start, opens, closes), np.clip(end, opens, closes)
+        holds_instant = np.minimum(np.floor(np.multiply(start, count)), count - 1) == season
+        weight = np.where(end > start, divide(last - first, end - start), holds_instant)
+        at_opening = np.exp(-m * opens - f * spent)
+        total = total + weight * at_opening * mean_alive(
+            m + f * share * count, first - opens, last - opens
+        )
+        spent = spent + share
+    return total
+
+
 def numbers_fishing_complete(catch: Array, f: Array, m: Array) -> Array:
     """The same when `catch` holds all later catches of the cohort too (O'Boyle 1981, eq. 9)."""
     return divide(catch * (f + m), f)

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 
 from spa_core.arrays import Span, span_of
-from spa_core.errors import InputError
+from spa_core.errors import InputError, LimitError
 from spa_core.wording import choices_text, span_text
 
 MAX_YEARS = 300
@@ -69,7 +69,7 @@ def check_inside(key: str, span: Span, labels: tuple[int, ...], noun: str) -> No
 def check_count(owner: str, count: int, noun: str) -> None:
     limit = {"years": MAX_YEARS, "ages": MAX_AGES, "indices": MAX_INDICES}[noun]
     if count > limit:
-        raise InputError(f"{owner} has {count:,} {noun}; the limit is {limit}.")
+        raise LimitError(f"{owner} has {count:,} {noun}; the limit is {limit}.")
 
 
 def consecutive(owner: str, labels: Iterable[int], noun: str) -> tuple[int, ...]:

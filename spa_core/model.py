@@ -130,6 +130,14 @@ class Model:
         return None if rule.ratio is None else "oldest_age.ratio"
 
     @property
+    def starts_from_survivors(self) -> bool:
+        """Whether assumed survivors stand in for F_E, and not just for cells with no catch."""
+        survivors = self.settings.last_year.survivors
+        return survivors is not None and bool(
+            (self.by_age(survivors) * self.stock.catch[-1] > 0).any()
+        )
+
+    @property
     def has_plus_group(self) -> bool:
         return self.treatment in ("plus_group", "linked_plus_group")
 

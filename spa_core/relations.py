@@ -171,13 +171,17 @@ class Relations:
         if name is not None:
             return model.stock.index(name)
 
-        def merit(index: Index) -> tuple[bool, bool, bool, bool, int]:
-            """Best: in use, seen in the last year, not a commercial fleet, by age, and long."""
+        def merit(index: Index) -> tuple[bool, bool, bool, int]:
+            """Best: seen in the last year, not a commercial fleet, by age, and long."""
             seen = ~np.isnan(observed(model.stock, index)).reshape(len(model.stock.years), -1)
             survey = index.name not in model.stock.effort
-            return index.used, bool(seen[-1].any()), survey, index.by_age, int(seen.sum())
+            return bool(seen[-1].any()), survey, index.by_age, int(seen.sum())
 
-        surveys = [i for i in usable_surveys(model) if self.fitted is None or i.name in self.fitted]
+        surveys = [
+            i
+            for i in usable_surveys(model)
+            if (i.used if self.fitted is None else i.name in self.fitted)
+        ]
         return max(surveys, key=merit, default=None)
 
     def _survey_ages(self, index: Index) -> Span:
@@ -213,6 +217,21 @@ class Relations:
         survey = survey[:, columns]
         both = ~np.isnan(spa + survey)
         return positive(np.where(both, spa, 0).sum(-1)), positive(np.where(both, survey, 0).sum(-1))
+
+
+def cpue_as_index(model: Model) -> Index | None:
+    """The run's CPUE, given or derived, as an index over the fully recruited ages and older."""
+    relations, stock = Relations(model), model.stock
+    if relations.cpue is None:
+        return None
+    first = stock.ages[0] if relations.in_weight else model.fully_recruited[0]
+    return Index(
+        name="CPUE",
+        years=stock.years,
+        ages=tuple(range(first, stock.ages[-1] + 1)),
+        values=relations.cpue.values,
+        unit="fishable_biomass" if relations.in_weight else "numbers",
+    )
 
 
 def usable_surveys(model: Model) -> list[Index]:

@@ -32,14 +32,15 @@ def run_by_season(catch: Array, m: Array, start: Start, season_catch: Array) -> 
     for _ in range(MAX_PASSES):
         cohorts = seasonal_run(catch, m, start, timing)
         n = survivors = np.where(cohorts.n > 0, cohorts.n * np.exp(-cohorts.z), np.nan)
-        for share in shares[::-1]:
-            n, _ = exact_step(catch * share, n, m / len(shares))
+        by_season = np.zeros((len(shares), *n.shape))
+        for season in reversed(range(len(shares))):
+            n, by_season[season] = exact_step(catch * shares[season], n, m / len(shares))
         better = equivalent_timing(n, survivors, catch, m)
         better = np.where(np.isnan(better), timing, better)
         if np.abs(better - timing).max() < 1e-9:
             break
         timing = better
-    return cohorts
+    return replace(cohorts, season_shares=np.nan_to_num(divide(by_season, by_season.sum(0))))
 
 
 def equivalent_timing(n: Array, survivors: Array, catch: Array, m: Array) -> Array:

@@ -48,9 +48,9 @@ def run_model(
     else:
         by_hand = measured = model
         cohorts, start, f_e = model.run(), model.start(), settings.last_year.f
-        if settings.last_year.survivors:
-            by_hand, f_e = from_survivors(model, cohorts, oldest_too=False), None
-        if model.f_b_key is None:
+        if model.starts_from_survivors:
+            by_hand, f_e = from_survivors(model, cohorts, model.start()), None
+        elif model.f_b_key is None:
             by_hand = with_oldest_f(by_hand, starting_f(model, cohorts)[:, model.oldest])
     relations, summary = (
         Relations(measured, getattr(settings.fit, "indices", None)),

@@ -18,6 +18,8 @@ def narrow(stock: Stock, subset: Subset) -> Stock:
     years, ages = subset.years or span_of(stock.years), subset.ages or span_of(stock.ages)
     check_inside("subset.years", years, stock.years, "years of the catch")
     check_inside("subset.ages", ages, stock.ages, "ages of the catch")
+    if stock.plus_group:
+        stock = _with_indices_collapsed(stock, stock.ages[-1], was_true_age=False)
     if (years, ages) == (span_of(stock.years), span_of(stock.ages)):
         return stock
     cut = {"years": positions(stock.years, years), "ages": positions(stock.ages, ages)}
@@ -37,7 +39,7 @@ def narrow(stock: Stock, subset: Subset) -> Stock:
         changes[key] = {name: values[cut[axis]] for name, values in getattr(stock, key).items()}
     note = f"The run uses {span_text(years)} and ages {span_text(ages)} of the data."
     if collapse:
-        changes["indices"] = tuple(_collapsed(index, ages[1]) for index in stock.indices)
+        stock = _with_indices_collapsed(stock, ages[1], was_true_age=True)
         note += f" Older ages are added to {ages[1]}+, whose biology is their catch-weighted mean."
     return replace(
         stock,
@@ -79,9 +81,25 @@ def _plus_column(stock: Stock, key: str, first: int) -> Array:
     return np.where(np.isnan(mean), old[:, 0], mean)
 
 
+def _with_indices_collapsed(stock: Stock, plus_age: int, was_true_age: bool) -> Stock:
+    """An index of one true age must not be set against a whole plus group."""
+    indices, notes = [], []
+    for index in stock.indices:
+        if index.ages[0] <= plus_age < index.ages[-1]:
+            notes.append(f"Index '{index.name}': ages above {plus_age} are added to {plus_age}+.")
+            index = _collapsed(index, plus_age)
+        elif was_true_age and index.by_age and index.ages[-1] == plus_age:
+            notes.append(
+                f"Index '{index.name}' lacks the rest of {plus_age}+, so its age {plus_age} is left out."
+            )
+            index = replace(
+                index, values=np.where(np.array(index.ages) == plus_age, np.nan, index.values)
+            )
+        indices.append(index)
+    return replace(stock, indices=tuple(indices), notes=(*stock.notes, *notes)) if notes else stock
+
+
 def _collapsed(index: Index, plus_age: int) -> Index:
-    if index.ages[-1] <= plus_age or index.ages[0] > plus_age:
-        return index
     ages = labels_of((index.ages[0], plus_age))
     if not index.by_age:
         return replace(index, ages=ages)

@@ -48,7 +48,7 @@ def summarise(model: Model, cohorts: Cohorts) -> Summary:
 
 def fishable_numbers(cohorts: Cohorts) -> Array:
     """Mid-year numbers × that year's F over its largest F (O'Boyle 1981, eqs 15 and 16)."""
-    return cohorts.n * np.exp(-cohorts.z / 2) * scaled_to_one(cohorts.f)
+    return cohorts.alive(0.5, 0.5) * scaled_to_one(cohorts.f)
 
 
 def next_year_numbers(model: Model, cohorts: Cohorts) -> Array:

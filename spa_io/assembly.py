@@ -18,11 +18,12 @@ from spa_core.arrays import (
     span_of,
 )
 from spa_core.checks import MAX_VALUE
+from spa_core.errors import LimitError
 from spa_core.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.wording import cells_text, choices_text, runs_text, span_text
 from spa_io.alignment import biology, check_values, on_labels
 from spa_io.naming import catch_unit, weight_unit
-from spa_io.options import ROLE_TITLES
+from spa_io.options import ROLE_TITLES, NoTable
 from spa_io.part import Evidence, IndexFacts, Part
 from spa_io.stock_file import StockFile
 from spa_io.table import Table, label_range
@@ -68,7 +69,11 @@ def with_parts(stock: Stock, parts: list[Part]) -> Stock:
                 builder.add(part)
             except InputError as problem:
                 # A run means the same without these, so a guessed one need not stop the rest.
-                if part.role not in ("index", "landings") or part.evidence == Evidence.USER:
+                optional = part.role in ("index", "landings") and not isinstance(
+                    problem, LimitError
+                )
+                prose = isinstance(problem, NoTable) and part.evidence < Evidence.LISTED
+                if not (optional or prose) or part.evidence == Evidence.USER:
                     raise
                 builder.notes.append(f"Not read: {problem}")
     return builder.stock()
@@ -103,6 +108,10 @@ class _Builder:
 
     def add(self, part: Part) -> None:
         table, role = table_of(part), str(part.role)
+        if part.evidence < Evidence.USER and np.isnan(table.values).all():
+            raise NoTable(f"{part.name} is blank.")
+        if role == "maturity":
+            table = _as_shares(part.name, table)
         if role == "index":
             self._add_index(part, table)
         elif role == "age_length":
@@ -223,6 +232,16 @@ class _Builder:
             self.fields["catch_weight"] = np.where(landed + discards > 0, mean, weight)
         elif weight is not None:
             self.notes.append("With no discard weights, discards weigh the same as landed fish.")
+
+
+def _as_shares(source: str, table: Table) -> Table:
+    """Maturity in per cent shows itself: most of its values are above 1."""
+    known = table.values[table.values > 0]
+    if known.size and 50 < known.max() <= 100 and (known > 1).mean() > 0.5:
+        return replace(
+            table, values=table.values / 100, notes=(*table.notes, f"{source} is read as per cent.")
+        )
+    return table
 
 
 def _catch_rate(stock: Stock, index: Index) -> Array:

@@ -19,7 +19,7 @@ MAX_FILE_BYTES = 20 * MB
 MAX_TOTAL_BYTES = 100 * MB
 MAX_FILES = 5000
 NOT_DATA = re.compile(
-    r"\.(md|rmd|qmd|pdf|docx?|pptx?|png|jpe?g|gif|svg|html?|json|r|rds|rdata|py|exe|dll)$"
+    r"\.(md|rmd|qmd|pdf|docx?|pptx?|png|jpe?g|gif|svg|html?|json|r|rds|rdata|py|exe|dll|rproj|bib|ya?ml|sh|bat)$"
     r"|^(readme|licen[cs]e|thumbs\.db|desktop\.ini)|^(\.|~\$)",
     re.IGNORECASE,
 )
@@ -34,12 +34,21 @@ def stem(name: str) -> str:
     return PurePosixPath(base_name(name)).stem
 
 
-def find(files: Files, name: str) -> str | None:
-    """The file that a list or stock.toml means: by its name, or its base name in any case."""
-    if name in files:
+def folder_of(name: str) -> str:
+    return name.rpartition("/")[0]
+
+
+def find(files: Files, name: str, beside: str = "") -> str | None:
+    """The file that a list or stock.toml means: by base name in any case, nearest to `beside`."""
+    if name in files and not beside:
         return name
     wanted = base_name(name).casefold()
-    return next((known for known in files if base_name(known).casefold() == wanted), None)
+    found = (known for known in files if base_name(known).casefold() == wanted)
+    return max(
+        found,
+        key=lambda known: (folder_of(known) == folder_of(beside), known == name),
+        default=None,
+    )
 
 
 def load_path(path: Path) -> dict[str, bytes]:
@@ -48,8 +57,17 @@ def load_path(path: Path) -> dict[str, bytes]:
     if not path.is_dir():
         return unpack([(path.name, load_file(path))])
     found = data_files(path, "*")
-    if (path / "project.toml").exists() or not found:
+    if (path / "project.toml").exists() or not any(
+        re.search(r"\.\w+$", file.name) for file in found
+    ):
         found = data_files(path, "**/*")
+    elif (path / "stock.toml").is_file():
+        described = load_file(path / "stock.toml").decode(errors="ignore")
+        found += [
+            file
+            for file in data_files(path, "*/*")
+            if file.relative_to(path).as_posix() in described
+        ]
     _check_set(path.name, len(found), sum(file.stat().st_size for file in found))
     files = [(file.relative_to(path).as_posix(), load_file(file)) for file in found]
     # A zip beside loose files is usually an export or a backup of them.
@@ -149,6 +167,10 @@ def _inside(name: str) -> str:
 
 
 def _without_top_folder(files: dict[str, bytes]) -> dict[str, bytes]:
+    for marker in ("project.toml", "stock.toml"):
+        marked = [name for name in files if base_name(name) == marker]
+        if len(marked) == 1:
+            return under(files, folder_of(marked[0])) if "/" in marked[0] else files
     while len(tops := {name.partition("/")[:2] for name in files}) == 1:
         top, slash = tops.pop()
         if not slash:

@@ -8,7 +8,8 @@ import numpy as np
 
 from spa_core import InputError
 from spa_core.wording import choices_text
-from spa_io.bundle import base_name, stem
+from spa_io.bundle import base_name, folder_of, stem
+from spa_io.labels import names_total
 from spa_io.options import ROLE_TITLES, AmbiguousInput, ReadOptions, Role
 from spa_io.part import Evidence, Part
 from spa_io.records import nearest
@@ -37,10 +38,13 @@ def cast(parts: list[Part], options: ReadOptions, need_catch: bool) -> tuple[lis
         notes += _catch_notes(parts, catch, discards)
     if discards:
         chosen[discards.name] = "discards"
+    foreign = _of_other_stocks(parts, catch)
     for role in get_args(Role):
-        rivals = [part for part in parts if part.role == role and part.name not in chosen]
+        rivals = [
+            p for p in parts if p.role == role and p.name not in chosen and p.name not in foreign
+        ]
         if role in REPEATABLE:
-            chosen |= {part.name: role for part in rivals if not _of_other_stock(part, catch)}
+            chosen |= {part.name: role for part in rivals if role != "unused"}
         elif (
             rivals and role not in ("catch", "discards") and (discards or role != "discard_weight")
         ):
@@ -50,10 +54,10 @@ def cast(parts: list[Part], options: ReadOptions, need_catch: bool) -> tuple[lis
                 others = choices_text(part.name for part in rivals if part is not best)
                 notes.append(f"{ROLE_TITLES[role]}: '{best.name}' is used, and not {others}.")
     unused = [part for part in parts if part.name not in chosen and part.evidence < Evidence.USER]
-    notes += [f"Not read: {part.problem}" for part in unused if part.problem and part.role]
-    unknown = [part.name for part in unused if part.role is None]
+    notes += [f"Not read: {part.problem}" for part in unused if part.problem]
+    unknown = [part.name for part in unused if part.table and part.role in (None, "unused")]
     if unknown:
-        notes.append(f"Not used, as not recognised: {choices_text(unknown)}.")
+        notes.append(f"Not used, as no input that we recognise: {choices_text(unknown)}.")
     return [replace(part, role=chosen.get(part.name, "unused")) for part in parts], notes
 
 
@@ -115,9 +119,12 @@ def _choose_catch(
     candidates = _candidates([part for part in pool if _could_be_catch(part)], need_catch)
     if not candidates:
         if need_catch:
+            headings = [part.table.name for part in parts if part.table and part.table.name][:6]
             raise InputError(
-                "No table of catch by year and age was found. It needs years down one side and "
-                "ages along the other, or the columns year, age and value."
+                f"No table of catch by year and age was found in {choices_text(dict.fromkeys(p.file for p in parts[:5]))}. "
+                "It needs years down one side and ages along the other, or the columns year, age and value."
+                + bool(headings)
+                * f" These headings are not ages: {choices_text(headings)}."
             )
         return None, None
     choices = [part.name for part in candidates]
@@ -166,9 +173,22 @@ def _catch_notes(parts: list[Part], catch: Part, discards: Part | None) -> list[
     return []
 
 
-def _of_other_stock(part: Part, catch: Part | None) -> bool:
-    """A VPA-2BOX file may hold two stocks, each a group of its own."""
-    return catch is not None and part.file == catch.file and not part.groups & catch.groups
+def _of_other_stocks(parts: list[Part], catch: Part | None) -> set[str]:
+    """Parts in a folder that has a catch of its own, or of a VPA-2BOX file's other stock."""
+    if catch is None:
+        return set()
+    others = {folder_of(part.file) for part in parts if part.role == "catch"} - {
+        folder_of(catch.file)
+    }
+    return {
+        part.name
+        for part in parts
+        if part.evidence < Evidence.USER
+        and (
+            folder_of(part.file) in others
+            or (part.file == catch.file and part.groups and not part.groups & catch.groups)
+        )
+    }
 
 
 def _merit(part: Part, catch: Part | None, with_discards: bool) -> tuple[object, ...]:
@@ -178,6 +198,7 @@ def _merit(part: Part, catch: Part | None, with_discards: bool) -> tuple[object,
         catch is not None and bool(part.groups & catch.groups),
         part.evidence,
         part.table is not None,
+        part.table is not None and names_total(part.table.name),
         {share: 2, "": 1}.get(part.share, 0),
         len(commonprefix([part.name, catch.name])) if catch else 0,
     )

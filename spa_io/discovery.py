@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import replace
 
 from spa_core import InputError
+from spa_core.errors import LimitError
 from spa_io import lowestoft, noaa, tuning_files, vpa2box
-from spa_io.bundle import Files, find, stem
+from spa_io.bundle import Files, find, folder_of, stem
 from spa_io.grid import text_grid
 from spa_io.naming import role_from_name
 from spa_io.options import ReadOptions
@@ -35,7 +36,9 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
     data_files = []
     for file, lines in texts.items():
         try:
-            if file in lists:
+            if in_folder and file.endswith(".csv"):
+                parts += grid_parts(file, "", text_grid(file, lines), options, in_folder)
+            elif file in lists:
                 parts.append(_list_part(file, lines, files))
             elif file in parameters:
                 parts.append(
@@ -46,28 +49,32 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
             elif vpa2box.is_2box_file(lines):
                 parts += vpa2box.two_box_parts(file, lines, parameters)
             elif tuning_files.is_tuning_file(lines):
-                parts += tuning_files.fleet_parts(file, lines)
+                parts += tuning_files.fleet_parts(file, lines, options.decimal)
             elif tuning_files.is_ica_file(lines):
                 parts += tuning_files.ica_parts(file, lines)
             elif lowestoft.is_data_file(lines):
-                data_files.append(lowestoft.data_part(file, lines))
+                data_files.append(lowestoft.data_part(file, lines, options.decimal))
             else:
                 parts += grid_parts(file, "", text_grid(file, lines), options, in_folder)
         except InputError as problem:
             parts.append(_failed(file, problem))
     parts += lowestoft.with_roles(data_files, lists, files)
-    return _distinct(_with_listed_failures(parts, lists, files))
+    return _distinct(
+        _without_older_fleets(_with_listed_failures(parts, lists, files), lists, files)
+    )
 
 
 def _failed(file: str, problem: InputError) -> Part:
     role, share = role_from_name(stem(file)) or (None, "")
+    if isinstance(problem, LimitError) and "indices" in str(problem):
+        role = "index"  # whatever its name, its fleets must not vanish
     evidence = Evidence.NAME if role else Evidence.NONE
     return Part(name=file, file=file, role=role, share=share, evidence=evidence, problem=problem)
 
 
 def _list_part(file: str, lines: list[str], files: Files) -> Part:
     names = [name for name in lowestoft.listed_names(lines) or [] if name.strip("*")]
-    absent = [name for name in names if find(files, name) is None]
+    absent = [name for name in names if find(files, name, file) is None]
     problem = InputError(f"{file} lists files that are not in the set: {', '.join(absent)}.")
     return Part(
         name=file,
@@ -83,8 +90,8 @@ def _with_listed_failures(
 ) -> list[Part]:
     """A listed file keeps its role when it is too damaged to be recognised."""
     roles = {
-        find(files, name): role
-        for lines in lists.values()
+        find(files, name, file): role
+        for file, lines in lists.items()
         for name, role in zip(
             lowestoft.listed_names(lines) or [], lowestoft.LIST_ORDER, strict=False
         )
@@ -94,6 +101,28 @@ def _with_listed_failures(
         if part.problem and part.file in roles and part.evidence < Evidence.LISTED
         else part
         for part in parts
+    ]
+
+
+def _without_older_fleets(
+    parts: list[Part], lists: dict[str, list[str]], files: Files
+) -> list[Part]:
+    """A fleet that is in the listed tuning file is not taken again from an unlisted one."""
+    listed = {
+        find(files, name, file)
+        for file, lines in lists.items()
+        for name in lowestoft.listed_names(lines) or []
+    }
+    fleets = {
+        (folder_of(p.file), p.index.name)
+        for p in parts
+        if p.file in listed and p.index and p.role == "index"
+    }
+    return [
+        replace(p, role="unused")
+        if p.index and p.file not in listed and (folder_of(p.file), p.index.name) in fleets
+        else p
+        for p in parts
     ]
 
 

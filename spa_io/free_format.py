@@ -7,7 +7,8 @@ import numpy as np
 
 from spa_core import InputError
 from spa_core.arrays import Array, Span
-from spa_io.numerals import is_number, to_number
+from spa_io.numerals import decimal_mark, is_number, to_number
+from spa_io.options import Decimal
 from spa_io.table import label_range, place_text
 
 
@@ -63,3 +64,53 @@ def age_span(source: str, text: str) -> Span:
         raise InputError(f"{source}: '{text[:20]}' is not an age or a range of ages.")
     ages = declared(source, [int(match[1]), int(match[2] or match[1])], "ages")
     return ages[0], ages[-1]
+
+
+def value_rows(
+    source: str, lines: Sequence[str], width: int, decimal: Decimal | None
+) -> list[list[str]]:
+    """Each line's words. Where spaces already part `width` values, a comma is inside a number."""
+    bare = [line[:100_000].partition("#")[0].strip(" \t,;") for line in lines[:5000]]
+    spaced = [re.findall(r'[^\s;"]+', line) for line in bare]
+    whole = [words for words in spaced if len(leading_values(words)) >= width]
+    cells = [word for words in whole for word in leading_values(words)]
+    with_commas = sum("," in line for line in bare)
+    if not any("," in cell for cell in cells) or 2 * len(whole) < with_commas:
+        # A spreadsheet's empty cell between two values is a missing one.
+        return [tokens(re.sub(r"(?<=[,;])\s*(?=[,;])", "NA", line)) for line in bare]
+    mark = decimal or decimal_mark(source, cells, " ")[0]
+    return [
+        [repr(to_number(w, mark, source)) if is_number(w) else w for w in words] for words in spaced
+    ]
+
+
+def holds_values(words: Sequence[str], width: int, years: Sequence[int]) -> bool:
+    """Whether a line is data. A note below the data may well begin with a year."""
+    values = leading_values(words)
+    if (
+        len(values) == 1 < len(words)
+        and whole_numbers(values[0])
+        and years[0] <= float(values[0]) <= years[-1] + 30
+    ):
+        return not re.match(r"[^\W\d]", words[1])
+    return 2 * len(values) > min(len(words), width)
+
+
+def leads_with_years(rows: Sequence[Sequence[str]], years: Sequence[int]) -> bool:
+    """The format has no year column, but people add one."""
+    return len(rows) > 1 and all(
+        whole_numbers(row[0]) == [year] for row, year in zip(rows, years, strict=False) if row
+    )
+
+
+def unwrapped(rows: list[list[str]], width: int, count: int) -> list[list[str]]:
+    """Rows that were wrapped over several lines, if the values then come out exactly."""
+    if not rows or len(rows[0]) >= width:
+        return rows
+    joined: list[list[str]] = [[]]
+    for row in rows:
+        if len(joined[-1]) >= width:
+            joined.append([])
+        joined[-1] += row
+    exact = len(joined) >= count and all(len(row) == width for row in joined[:count])
+    return joined if exact else rows

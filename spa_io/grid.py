@@ -120,7 +120,7 @@ def _merit(lines: list[str], separator: str) -> int:
         cells = _split(line, separator)
         if len(cells) > 1:
             numbers = [is_number(cell) for cell in cells]
-            some += any(numbers)
+            some += any(numbers) and not (separator == "," and ";" in line.split('"')[0])
             if all(n or is_missing(cell) for n, cell in zip(numbers[1:], cells[1:], strict=True)):
                 lengths[len(cells)] += any(numbers)
     return some + max(lengths.values(), default=0)

@@ -15,15 +15,19 @@ YEAR_WORDS = r"years?|yr|y|an|annees?|ann.e|ano|anno|jahr|jaar|ar|aar|rok|vuosi|
 PLUS = r"\+ ?(?:gp|group)?|p|plus|\.|(?:and|or|&) ?(?:older|over|up)|et plus|y mas|以上"
 AGE_UNIT = r"y|yo|yrs?|years?|ans?|anos?|wr|ringers?|-?group|-?gp|歳|才"
 LABEL = re.compile(
-    rf"(?:(?P<year>{YEAR_WORDS})|(?P<age>{AGE_WORDS}|a|age ?group)|x)?[ ._:=-]?"
+    rf"(?:(?P<year>{YEAR_WORDS})|(?P<age>{AGE_WORDS}|a|age ?(?:group|class)|n|c|cn|caa)|x)?[ ._:=-]?"
     rf"(?P<over>\+|>=|≥)? ?(?P<value>\d{{1,6}}|[12][,. ]\d{{3}})(?:[.,]0+)?"
     rf"(?: ?(?P<unit>{AGE_UNIT}))?(?:[ _]?(?P<plus>{PLUS}))?(?: ?(?:{AGE_UNIT}|年))?"
 )
 EXPONENT_FORM = re.compile(r"\d(\.\d+)?[eE]\+?\d\d?")
 SEASON = re.compile(r"(\d{4})[/–-](\d{2}|\d{4})")
-NEW_YEAR = re.compile(r"(\d{4})-01-01(?:[ t]00:00:00)?")
-PLUS_GROUP = re.compile(r"\+ ?(gp|group)?|plus( ?(gp|group))?|older")
-TOTAL = re.compile(r"(grand |sub)?tot|sum|somm|suma|gesamt|all\b|mean|average|avg|moy|合計|計|σ")
+DATED = re.compile(
+    r"(\d{4})(?:-(?:01-01|12-31)(?:[ t]00:00:00)?| ?[a-f]| ?\(.+\)| ?\d\))"
+)  # or footnoted
+PLUS_GROUP = re.compile(r"\+ ?(gp|group)?|plus( ?(gp|group))?|older|pg")
+TOTAL = re.compile(
+    r"\d+ ?[-–] ?\d+$|(grand |sub)?tot|sum|somm|suma|gesamt|all\b|mean|average|avg|moy|合計|計|σ"
+)
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ def to_label(cell: Cell) -> Label | None:
     text = plain(cell).rstrip("*†¹²³⁴ ")
     if (season := SEASON.fullmatch(text)) and (int(season[2]) - int(season[1])) % 100 == 1:
         return Label(int(season[1]), "year")
-    if date := NEW_YEAR.fullmatch(text):
+    if date := DATED.fullmatch(text):
         return Label(int(date[1]), "year")
     match = LABEL.fullmatch(text)
     if match is None:
@@ -64,7 +68,7 @@ def to_label(cell: Cell) -> Label | None:
     if not digits.isdecimal() and value not in CALENDAR:
         return Label(value // 1000, None) if digits.endswith("000") else None
     plus = bool(match["over"] or match["plus"]) and (match["plus"] != "." or text[0] in "xa")
-    if match["age"] or match["unit"] or (plus and value <= OLDEST_AGE):
+    if (match["age"] and value <= OLDEST_AGE) or match["unit"] or (plus and value <= OLDEST_AGE):
         return Label(value, "age", plus)
     return Label(value, "year" if match["year"] or value > OLDEST_AGE else None)
 

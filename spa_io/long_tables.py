@@ -88,7 +88,10 @@ def _find_layout(grid: Grid) -> _Layout | None:
         header = rows[start - 2]  # a row of units lies between
     if any(to_label(cell) for cell in header.cells):
         return None
-    names = [str(header.at(i)) for i in range(width)]
+    lacking = int(
+        grid.spaced and len(header.cells) == width - 1
+    )  # R gives its row numbers no heading
+    names = [str(header.at(i - lacking)) for i in range(width)]
     columns = [[row.at(i) for row in sample] for i in range(width)]
     year = next((i for i, name in enumerate(names) if names_years(name)), None)
     if year is None:
@@ -97,13 +100,13 @@ def _find_layout(grid: Grid) -> _Layout | None:
         return None
     repeated = 3 * len(set(columns[year])) <= 2 * len(sample)
     age = next((i for i, name in enumerate(names) if names_ages(name)), None)
-    if age is None and repeated and width == 3:
-        age = next((i for i in range(3) if i != year and _are_ages(columns[i])), None)
+    if age is None and repeated and width - (names[0] == "" and bool(header.cells)) == 3:
+        age = next((i for i in range(width) if i != year and _are_ages(columns[i])), None)
     length = next((i for i, name in enumerate(names) if LENGTH.fullmatch(plain(name))), None)
     groups, values = [], []
     for i, (name, cells) in enumerate(zip(map(plain, names), columns, strict=True)):
         known = [cell for cell in cells if not is_missing(cell)]
-        row_numbers = i < year and name in ("", "x") and header.cells
+        row_numbers = i == 0 and name in ("", "x") and header.cells
         if i in (year, age, length) or name in (*UNITS, *REMARKS) or row_numbers or not known:
             continue
         if name in (*FLR_DIMENSIONS, "gear", "fleet") or 2 * sum(map(is_number, known)) < len(

@@ -10,9 +10,19 @@ import numpy as np
 from spa_core import InputError
 from spa_core.arrays import Array
 from spa_io.bundle import Files, base_name, find, stem
-from spa_io.free_format import declared, leading_values, row_values, tokens, whole_numbers
+from spa_io.free_format import (
+    declared,
+    holds_values,
+    leading_values,
+    leads_with_years,
+    row_values,
+    tokens,
+    unwrapped,
+    value_rows,
+    whole_numbers,
+)
 from spa_io.naming import Share, role_from_name
-from spa_io.options import Role
+from spa_io.options import Decimal, Role
 from spa_io.part import Evidence, Part
 from spa_io.table import Table
 
@@ -59,7 +69,8 @@ def is_data_file(lines: Sequence[str]) -> bool:
     if len(head) < 4:
         return False
     years, ages, layout = (leading_values(tokens(line)) for line in head[1:])
-    whole = all(whole_numbers(line) for line in head[1:])
+    whole = all(whole_numbers(line) for line in head[1:]) and whole_numbers(head[3]) < [10]
+    whole &= whole_numbers(head[0]) < [100]
     return whole and len(years) == 2 and len(ages) in (2, 3) and len(layout) == 1
 
 
@@ -75,7 +86,7 @@ def listed_names(lines: Sequence[str]) -> list[str] | None:
     return names if looks_right == 3 and len(tokens(body[1])) < 3 else None
 
 
-def data_part(file: str, lines: Sequence[str]) -> Part:
+def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
     """The file's table, with the role that its type code gives."""
     body = body_lines(lines)
     title, codes = title_of(body), whole_numbers(body[1])
@@ -90,7 +101,7 @@ def data_part(file: str, lines: Sequence[str]) -> Part:
         remark="Lowestoft",
     )
     try:
-        return replace(part, table=replace(_table(file, body), caption=title))
+        return replace(part, table=replace(_table(file, body, decimal), caption=title))
     except InputError as problem:
         return replace(part, problem=problem)
 
@@ -99,16 +110,22 @@ def with_roles(parts: list[Part], lists: Mapping[str, Sequence[str]], files: Fil
     """Roles by place in a list, then by name, then by code; FLR's codes come before all."""
     prefix = commonprefix([stem(part.file).lower() for part in parts]) if len(parts) > 3 else ""
     named = {part.file: _named(part, prefix) for part in parts}
+    by_code = {part.file: part.role for part in parts}
     coded = {part.file: part.share for part in parts if part.share}
     for list_file, lines in lists.items():
-        members = [find(files, name) for name in listed_names(lines) or []]
+        members = [find(files, name, list_file) for name in listed_names(lines) or []]
         has_total = any(coded.get(member or "") == "total" for member in members)
         for position, member in enumerate(members):
             if member is None or member not in named:
                 continue
             part = named[member]
-            if position < len(LIST_ORDER) and member not in coded:
+            # A list with a slot left out shifts every place after it.
+            agreed = part.evidence == Evidence.NAME and part.role == by_code[member]
+            if agreed and member not in coded:
                 share: Share = "landings" if has_total and position < 3 else ""
+                part = replace(part, share=share, evidence=Evidence.LISTED)
+            elif position < len(LIST_ORDER) and member not in coded:
+                share = "landings" if has_total and position < 3 else ""
                 part = replace(
                     part, role=LIST_ORDER[position], share=share, evidence=Evidence.LISTED
                 )
@@ -128,7 +145,8 @@ def _named(part: Part, prefix: str) -> Part:
     if part.evidence == Evidence.LISTED:
         return part
     name = stem(part.file)
-    for clue in (name[len(prefix) :], name, part.file.rpartition(".")[2]):
+    sam = re.search(r"(cn|cw|sw|nm|mo|pf|pm|lw|dw|lf)[\W\d_]*$", name.lower())
+    for clue in (name[len(prefix) :], name, part.file.rpartition(".")[2], sam[1] if sam else ""):
         if named := role_from_name(clue):
             role, share = named
             if role == "catch" and part.table is not None and part.table.is_yearly:
@@ -147,9 +165,16 @@ def _negatives_as_missing(part: Part) -> Part:
     )
 
 
-def _table(file: str, body: Sequence[str]) -> Table:
+def _table(file: str, body: Sequence[str], decimal: Decimal | None) -> Table:
     years = declared(file, whole_numbers(body[2]), "years")
-    layout, rows = whole_numbers(body[4])[0], [_words(line) for line in body[HEADER_LINES:]]
+    layout, lines = whole_numbers(body[4])[0], body[HEADER_LINES:]
+    if lines and not re.match(r"\W*(\d|na)", lines[0].lower()):
+        lines = lines[1:]  # InterCatch's line of units
+    by_age = layout in (FULL, BY_AGE)
+    ages = declared(file, whole_numbers(body[3]), "ages") if by_age else (0,)
+    rows = value_rows(file, lines, len(ages), decimal)
+    if layout in (FULL, BY_YEAR) and leads_with_years(rows, years) and len(rows[0]) > len(ages):
+        rows = [row[1:] for row in rows[: len(years)]]
     if layout not in (FULL, BY_AGE, CONSTANT, BY_YEAR):
         raise InputError(f"{file}: layout code {layout} is not one of 1, 2, 3 and 5.")
     if not rows:
@@ -161,8 +186,7 @@ def _table(file: str, body: Sequence[str]) -> Table:
             rows = [[word] for word in rows[0]]
         values, years, notes = _by_year(file, rows, years, [None])
         return Table(values=values[:, 0], years=years, notes=notes)
-    ages = declared(file, whole_numbers(body[3]), "ages")
-    rows = _unwrapped(rows, len(ages), len(years) if layout == FULL else 1)
+    rows = unwrapped(rows, len(ages), len(years) if layout == FULL else 1)
     if layout == BY_AGE:
         notes = _surplus(file, rows[:1], len(ages))
         return Table(values=row_values(file, rows[0], None, ages), ages=ages, notes=notes)
@@ -170,34 +194,11 @@ def _table(file: str, body: Sequence[str]) -> Table:
     return Table(values=values, years=years, ages=ages, notes=notes)
 
 
-def _words(line: str) -> list[str]:
-    """A row's values. A spreadsheet's empty cell between two of them is a missing value."""
-    line = line.partition("#")[0].strip()
-    if re.fullmatch(
-        r"(?:\d{1,3}(?:,\d{3})*(?:\.\d+)?[ \t]+)+\d{1,3}(?:,\d{3})*(?:\.\d+)?", line[:5000]
-    ):
-        return line.replace(",", "").split()  # thousands separators, as InterCatch writes them
-    return tokens(re.sub(r"(?<=[,;])\s*(?=[,;].*\d)", "NA", line[:20_000]))
-
-
-def _unwrapped(rows: list[list[str]], width: int, count: int) -> list[list[str]]:
-    """Rows that were wrapped over several lines, if the values then come out exactly."""
-    if len(rows[0]) >= width:
-        return rows
-    joined: list[list[str]] = [[]]
-    for row in rows:
-        if len(joined[-1]) >= width:
-            joined.append([])
-        joined[-1] += row
-    exact = len(joined) >= count and all(len(row) == width for row in joined[:count])
-    return joined if exact else rows
-
-
 def _by_year(
     file: str, rows: list[list[str]], years: tuple[int, ...], ages: Sequence[int | None]
 ) -> tuple[Array, tuple[int, ...], tuple[str, ...]]:
     """Rows count from the declared first year. Text below them ends the table."""
-    is_row = [2 * len(leading_values(row)) > min(len(row), len(ages)) for row in rows[:400]]
+    is_row = [holds_values(row, len(ages), years) for row in rows[:400]]
     count = max((i + 1 for i, good in enumerate(is_row[: len(years)]) if good), default=0)
     if not count:
         raise InputError(f"{file} has a header but no values.")

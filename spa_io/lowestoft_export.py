@@ -56,8 +56,7 @@ def _fleet(stock: Stock, index: Index) -> list[str]:
     values = index.values.reshape(len(index.years), -1)
     effort = _effort(stock, index, values)
     name = _title(index.name)
-    if not index.by_age or index.unit != "numbers" or _repeats_one_value(values):
-        name += f" [{index.unit}, ages {index.ages[0]}-{index.ages[-1]}]"
+    name += f" [{index.unit}, ages {index.ages[0]}-{index.ages[-1]}{'' if index.used else ', off'}]"
     rows = np.column_stack([effort, values * effort[:, None]])
     return [
         name,
@@ -66,10 +65,6 @@ def _fleet(stock: Stock, index: Index) -> list[str]:
         _row(span_of(index.ages) if index.by_age else (-1, -1)),
         *map(_row, np.where(rows >= 0, rows, -1.0).tolist()),
     ]
-
-
-def _repeats_one_value(values: Array) -> bool:
-    return bool((values == values[:, :1])[values[:, 0] > 0].all()) and values.shape[1] > 2
 
 
 def _effort(stock: Stock, index: Index, values: Array) -> Array:

@@ -67,7 +67,14 @@ def noaa_parts(file: str, lines: Sequence[str]) -> list[Part]:
         parts.append(replace(base, name=f"{file}: MFSPAWN M", role="prop_m", table=Table(values=m)))
         parts.append(replace(base, name=f"{file}: MFSPAWN F", role="prop_f", table=Table(values=f)))
     if "SURVEY INDEX" in blocks and header[2] > 0:
-        for table, facts in _indices(file, blocks, (*years, years[-1] + 1), header[2]):
+        try:
+            indices = _indices(file, blocks, (*years, years[-1] + 1), header[2])
+        except InputError as problem:
+            return [
+                *parts,
+                replace(base, name=f"{file}: SURVEY INDEX", role="index", problem=problem),
+            ]
+        for table, facts in indices:
             name = f"{file}: {facts.name}"
             parts.append(replace(base, name=name, role="index", table=table, index=facts))
     return parts

@@ -67,6 +67,10 @@ class ReadOptions:
     decimal: Decimal | None = None
 
 
+class NoTable(InputError):
+    """A file of prose, or a template that was never filled in."""
+
+
 class AmbiguousInput(InputError):
     """Two readings are possible. `option` is the field of ReadOptions that settles it."""
 

@@ -1,5 +1,6 @@
 """From files to a stock: the one way in, for the dashboard, the command line and Python."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -58,7 +59,7 @@ def settings_in(files: Files) -> Settings | None:
 
 
 def files_at(path: Path) -> dict[str, bytes]:
-    """The files at a path. A stock.toml or a Lowestoft list brings those beside it that it means."""
+    """The files at a path. A stock.toml, a Lowestoft list or a VPA-2BOX file brings its others."""
     if path.name in (STOCK_FILE, "project.toml") and path.is_file():
         return load_path(path.parent)
     files = load_path(path)
@@ -70,4 +71,9 @@ def files_at(path: Path) -> dict[str, bytes]:
         beside = {file.name: b"" for file in data_files(path.parent, "*")} if names else {}
         for listed in filter(None, (find(beside, name) for name in names)):
             files[listed] = load_file(path.parent / listed)
+    if (
+        re.search(r"\.d\d+$", path.name)
+        and (parameters := path.with_suffix(path.suffix.replace("d", "p"))).is_file()
+    ):
+        files[parameters.name] = load_file(parameters)
     return files

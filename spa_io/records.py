@@ -21,7 +21,7 @@ T = TypeVar("T")
 def parse_toml(name: str, data: bytes, newest_format: int) -> dict[str, Any]:
     """The file's keys, less `format`, which must be one that this version knows."""
     try:
-        content = tomllib.loads(decode(name, data))
+        content = tomllib.loads(decode(name, data, tidy=False))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         if isinstance(error, InputError):
             raise
@@ -54,10 +54,11 @@ def from_plain(kind: type[T], content: Any, source: str) -> T:
 def to_plain(value: Any) -> Any:
     """Tables and lists for tomli-w. What is None or an empty table is left out."""
     if is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in fields(value)}
+        own = ((field, getattr(value, field.name)) for field in fields(value))
+        value = {field.name: item for field, item in own if not (item == field.default == ())}
     if isinstance(value, dict):
         items = ((str(key), to_plain(item)) for key, item in value.items() if item is not None)
-        return {key: item for key, item in items if item not in ({}, [])}
+        return {key: item for key, item in items if item != {}}
     return [to_plain(item) for item in value] if isinstance(value, tuple | list) else value
 
 

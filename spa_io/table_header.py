@@ -16,16 +16,22 @@ from spa_io.labels import (
     to_label,
 )
 from spa_io.numerals import Cell, is_missing, is_number
+from spa_io.options import NoTable
 from spa_io.table_body import Block, BodyReader, Heading, series_name
 from spa_io.text import shown
+
+MOST_ROWS = 20_000  # room for many tables, one under another
 
 
 def find_blocks(grid: Grid, named_columns: bool = False) -> list[Block]:
     """Each table in the grid. With `named_columns`, the first row holds names, whatever they are."""
     rows = grid.rows
-    first = next((i for i, row in enumerate(rows) if is_numeric(row)), None)
-    if first is None and len(rows) < 2:
-        raise InputError(f"{grid.name} holds no table of numbers.")
+    if len(rows) < 2:
+        raise NoTable(f"{grid.name} holds no table of numbers.")
+    if len(rows) > MOST_ROWS:
+        raise InputError(
+            f"{grid.name} has {len(rows):,} rows; a table has at most 300 years and 100 ages."
+        )
     if named_columns:
         return [_named_block(grid, 1)]
     width = usual_width([row for row in rows if is_numeric(row)])
@@ -34,7 +40,7 @@ def find_blocks(grid: Grid, named_columns: bool = False) -> list[Block]:
             return _labelled_blocks(grid, i)
         if is_numeric(row) and 2 * len(row.filled) > width:
             return [_named_block(grid, i)]
-    raise InputError(f"{grid.name} holds no table with years and ages as its labels.")
+    raise NoTable(f"{grid.name} holds no table with years and ages as its labels.")
 
 
 def is_numeric(row: Row) -> bool:
@@ -95,7 +101,13 @@ def _labelled_blocks(grid: Grid, start: int) -> list[Block]:
             steps = {b.value - a.value for a, b in pairwise(run)}
             fresh = all(label.value in CALENDAR for label in run) and steps in ({1}, {-1})
             return fresh and len(run) >= max(len(rows[i].filled) - 1, 2) and _no_age_before(rows[i])
-        return run == labels and len(labels) > 1 and rows[i].filled[0] == rows[start].filled[0]
+        same_corner = rows[i].filled[0] == rows[start].filled[0]
+        in_sequence = {b.value - a.value for a, b in pairwise(run)} == {1}
+        return (
+            same_corner
+            and len(run) > 1
+            and (run == labels or (in_sequence and not to_label(rows[i].filled[0])))
+        )
 
     starts = [start, *(i for i in range(start + 1, len(rows) - 1) if starts_again(i))]
     blocks, above = [], 0
@@ -140,9 +152,13 @@ def _labelled_block(grid: Grid, header: Row, rows: Sequence[Row], title: str) ->
         )
     if stray := _stray_heading(header, data, label_column, first, grid):
         raise InputError(f"{grid.name}, row {header.number}: {stray} is not a year or an age.")
-    return BodyReader(grid, Block(title, corner, []), headings, label_column).read(
-        rows, labelled=True
-    )
+    block = Block(title, corner, [])
+    for column in range(first if label_column is None or grid.spaced else label_column + 1, first):
+        if any(is_number(row.at(column)) for row in data):
+            block.notes.append(
+                f"{grid.name}: the column {shown(header.at(column))} is not read, and changes no other."
+            )
+    return BodyReader(grid, block, headings, label_column).read(rows, labelled=True)
 
 
 def _is_axis(heading: Cell) -> bool:
@@ -156,7 +172,9 @@ def _stray_heading(
     for column in range(0 if label_column is None else label_column + 1, first):
         heading = header.at(column)
         numbers = sum(is_number(row.at(column)) for row in data)
-        wordy = re.fullmatch(r"(?!inf)\D{3,}", str(heading).lower()) and not is_missing(heading)
+        wordy = re.fullmatch(r"(?!inf|yoy|recru)\D{3,}", str(heading).lower()) and not is_missing(
+            heading
+        )
         if 2 * numbers > len(data) and not wordy and not grid.spaced:
             return shown(heading) if heading != "" else f"the blank heading of column {column + 1}"
     return None
@@ -176,7 +194,9 @@ def _label_column(data: Sequence[Row], columns: range, want_years: bool) -> int 
     def merit(column: int) -> tuple[int, int, int, int]:
         cells = [row.at(column) for row in data]
         labels = {label for cell in cells if (label := to_label(cell))}
-        years = sum(label.value in CALENDAR for label in labels) if want_years else 0
+        years = sum(
+            label.value in CALENDAR if want_years else label.kind != "year" for label in labels
+        )
         filled = sum(cell != "" for cell in cells)
         return (
             years,
@@ -204,7 +224,7 @@ def _named_block(grid: Grid, start: int) -> Block:
         label_column = years
     else:
         label_column = named or next((i for i in range(width) if data[0].at(i) != ""), 0)
-    if grid.spaced and len(names) != usual_width(data):
+    if grid.spaced and len(names) != usual_width(data) and len(header.cells) > 0:
         names = ["", *names] if len(names) == usual_width(data) - 1 and named is None else []
     if not names and not (data and is_calendar_year(data[0].at(label_column))):
         raise InputError(f"{grid.name} has no header. Label its rows and columns by year and age.")

@@ -3,12 +3,16 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from spa_core import InputError
 from spa_core.arrays import divide, positive
 from spa_io.bundle import base_name, stem
 from spa_io.grid import Grid
+from spa_io.labels import to_label
 from spa_io.long_tables import long_tables
-from spa_io.naming import Share, role_from_name, words
+from spa_io.naming import SPREAD, Share, role_from_name, words
+from spa_io.numerals import decimal_mark, is_number, to_number
 from spa_io.options import Orientation, ReadOptions, Role
 from spa_io.part import Evidence, IndexFacts, Part
 from spa_io.table import Table
@@ -23,11 +27,30 @@ def read_grid(grid: Grid, options: ReadOptions, in_stock_folder: bool = False) -
     """Every table in a grid. A stock folder's own layout settles what the labels leave open."""
     orientation = options.orientation.get(grid.name)
     heading = str(grid.rows[0].at(0)) if grid.rows else ""
-    named = in_stock_folder and stem(grid.name) in SERIES_FILES and heading in ("year", "age")
+    as_written = grid.name.removesuffix(".csv") in SERIES_FILES and heading in ("year", "age")
+    named = as_written and (in_stock_folder or not _headed_by_ages(grid))
+    if named and not in_stock_folder and long_tables(grid, options.decimal):
+        named = False
+    if [len(row.filled) for row in grid.rows] in ([1], [1, 1]) and is_number(
+        grid.rows[-1].filled[0]
+    ):
+        value = grid.rows[-1].filled[0]
+        return [
+            Table(
+                values=np.array(
+                    to_number(value, decimal_mark(grid.name, [value], "")[0], grid.name)
+                )
+            )
+        ]
     if not named and (tables := long_tables(grid, options.decimal)):
         return tables
     usual: Orientation | None = "years_in_rows" if in_stock_folder else None
     return wide_tables(grid, orientation, options.decimal, usual, named)
+
+
+def _headed_by_ages(grid: Grid) -> bool:
+    labels = [to_label(cell) for cell in grid.rows[0].cells[1:]]
+    return all(label is not None and label.kind != "year" for label in labels)
 
 
 def grid_parts(
@@ -72,16 +95,29 @@ def _guess(file: str, sheet: str, table: Table | None, in_stock_folder: bool) ->
         clues.insert(len(clues) if fixed else 0, (table.name, Evidence.NAME))
         stacked = table.name.startswith("table ")
         clues.insert(0 if stacked else len(clues), (table.caption, Evidence.CAPTION))
-    found = [(*named, evidence) for name, evidence in clues if (named := role_from_name(name))]
-    if len(found) > 1 and found[0][0] == "index" and found[1][0] in ("effort", "cpue"):
-        return found[1] if table is not None and table.is_yearly else found[0]
+    # WEST is the classic name of the stock weights, but beside a catch it is a place.
+    of_catch = (role_from_name(stem(file)) or ("",))[0] == "catch"
+    found = [
+        (*named, evidence)
+        for name, evidence in clues
+        if (named := role_from_name(name)) and not (of_catch and words(name) == "west")
+    ]
+    if not found:
+        return None, "", Evidence.NONE
+    if role_from_name(sheet or stem(file)) == ("unused", ""):
+        return "unused", "", Evidence.NAME
+    inner, outer = found[0], found[min(1, len(found) - 1)]
+    is_column = table is not None and table.is_yearly and bool(role_from_name(table.name))
     if (
-        len(found) > 1
-        and found[0][0] == "season_catch"
-        and found[1][0] not in ("catch", "season_catch")
+        is_column
+        and outer[0] == "index"
+        and inner[0] not in ("effort", "cpue")
+        and not re.search(SPREAD, words(table.name if table else ""))
     ):
-        return found[1]
-    return found[0] if found else (None, "", Evidence.NONE)
+        return outer  # a survey's own 'abundance' or 'catch'
+    if is_column and inner[0] == "index" and outer[0] in ("effort", "cpue"):
+        return outer
+    return outer if inner[0] == "season_catch" and outer[0] != "catch" else inner
 
 
 def _fitting(role: Role | None, table: Table) -> Role | None:

@@ -16,13 +16,16 @@ FULL_WIDTH = {ord(wide): ord(wide) - 0xFEE0 for wide in "０１２３４５６�
 MAX_LINES = 500_000
 
 
-def decode(name: str, data: bytes) -> str:
+def decode(name: str, data: bytes, tidy: bool = True) -> str:
+    """To `tidy` is to drop invisible characters, and make digits and line ends plain."""
     try:
         text = data.decode(_encoding(data)).rstrip("\0")
     except UnicodeDecodeError as error:
         raise InputError(f"{name} is damaged: its text cannot be decoded.") from error
     if "\0" in text:
         raise InputError(f"{name} is neither text nor an Excel workbook.")
+    if not tidy:
+        return text.removeprefix("\ufeff")
     return text.translate(INVISIBLE | FULL_WIDTH).replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -57,6 +60,8 @@ def _encoding(data: bytes) -> str:
 def _code_page(data: bytes) -> str:
     # A table has too few letters for statistics. Lone accents mean a Western European page;
     # whole words of high bytes are another script, and worth the detector's look.
+    if re.search(rb"\d\x8d[\xce\xcb]", data):  # an age in Shift-JIS
+        return "cp932"
     if re.search(rb"[\x80-\xff]{3}", data):
         from charset_normalizer import from_bytes
 

@@ -10,29 +10,41 @@ from spa_core import InputError
 from spa_core.arrays import divide, positive
 from spa_core.checks import check_count
 from spa_core.index import IndexUnit
-from spa_io.free_format import declared, leading_values, row_values, tokens, whole_numbers
+from spa_io.free_format import (
+    declared,
+    holds_values,
+    leading_values,
+    leads_with_years,
+    row_values,
+    tokens,
+    unwrapped,
+    value_rows,
+    whole_numbers,
+)
 from spa_io.lowestoft import body_lines, title_of
 from spa_io.naming import words
 from spa_io.numerals import Cell
+from spa_io.options import Decimal
 from spa_io.part import Evidence, IndexFacts, Part
 from spa_io.table import Key, Table, table_from_cells
 
 ALL_AGES = [-1, -1]  # SAM's mark for one biomass a year
-NAMED_AGES = re.compile(r" \[(\w+), ages (\d+)-(\d+)\]$")  # how our own export describes such a one
+NAMED_AGES = re.compile(
+    r" \[(\w+), ages (\d+)-(\d+)(, off)?\]$"
+)  # how our own export describes such a one
 
 
 def is_tuning_file(lines: Sequence[str]) -> bool:
     body = _lines(lines[:40])
-    counted = len(body) > 5 and len(leading_values(tokens(body[1]))) == 1
-    return counted and whole_numbers(body[1]) > [100] and _starts_fleet(body, 2)
+    return len(body) > 5 and 0 < len(whole_numbers(body[1])) < 3 and _starts_fleet(body, 2)
 
 
-def fleet_parts(file: str, lines: Sequence[str]) -> list[Part]:
+def fleet_parts(file: str, lines: Sequence[str], decimal: Decimal | None) -> list[Part]:
     """Fleets are found by their headers, because the declared count can be wrong."""
     body = _lines(lines)
     starts = [i for i in range(2, len(body)) if _starts_fleet(body, i)]
     check_count(file, len(starts), "indices")
-    count = whole_numbers(body[1])[0] - 100
+    count = whole_numbers(body[1])[0] % 100 if len(starts) < 100 else len(starts)
     miscount = (f"{file} declares {count} fleets and holds {len(starts)}.",) * (
         count != len(starts)
     )
@@ -41,7 +53,7 @@ def fleet_parts(file: str, lines: Sequence[str]) -> list[Part]:
         name = title_of([body[begin]]).lstrip("# ")
         source = f"{file}: {NAMED_AGES.sub('', name)}"
         try:
-            table, facts = _fleet(source, name, body[begin + 1 : end], miscount)
+            table, facts = _fleet(source, name, body[begin + 1 : end], miscount, decimal)
             parts.append(_index_part(source, file, table, facts))
         except InputError as problem:
             parts.append(Part(name=source, file=file, role="index", problem=problem))
@@ -52,16 +64,20 @@ def is_ica_file(lines: Sequence[str]) -> bool:
     body = body_lines(lines[:40])
     if len(body) < 4 or len(whole_numbers(body[1])) != 3:
         return False
-    return re.match(r"""\s*['"]year['"]""", body[2], re.IGNORECASE) is not None
+    return re.match(r"""\s*['"]?year['"]?\s+['"]?[a-z]""", body[2], re.IGNORECASE) is not None
 
 
 def ica_parts(file: str, lines: Sequence[str]) -> list[Part]:
     """Rows are counted, because the declared number is usually wrong."""
     body = body_lines(lines)
-    names = re.findall(r"""['"]([^'"]*)['"]""", body[2])
+    names = re.findall(r"""['"]([^'"]*)['"]""", body[2]) or tokens(body[2])
     check_count(file, len(names) - 2, "indices")
     skipped = whole_numbers(body[1])[2] - 1
-    rows = [(whole_numbers(line)[0], tokens(line)) for line in body[3:] if whole_numbers(line)]
+    rows = [
+        (whole_numbers(line)[0], tokens(line))
+        for line in body[3:]
+        if whole_numbers(line) and leading_values(tokens(line))[1:]
+    ]
     parts = []
     for column, name in enumerate(names):
         if column in (0, skipped):
@@ -99,18 +115,29 @@ def _starts_fleet(body: Sequence[str], i: int) -> bool:
     if i + 3 >= len(body) or leading_values(tokens(body[i]))[1:]:
         return False
     years, codes, ages = (leading_values(tokens(line)) for line in body[i + 1 : i + 4])
-    return len(years) == 2 and len(codes) == 4 and len(ages) in (2, 3)
+    return len(years) == 2 and len(codes) in (4, 5, 6) and len(ages) in (2, 3)
 
 
 def _fleet(
-    source: str, name: str, lines: Sequence[str], notes: tuple[str, ...]
+    source: str, name: str, lines: Sequence[str], notes: tuple[str, ...], decimal: Decimal | None
 ) -> tuple[Table, IndexFacts]:
     years = declared(source, whole_numbers(lines[0]), "years")
-    start, end = row_values(source, tokens(lines[1])[2:], None, [None, None])
+    start, end = row_values(
+        source, value_rows(source, lines[1:2], 4, None)[0][2:], None, [None, None]
+    )
     yearly = whole_numbers(lines[2])[:1] == ALL_AGES[:1]
     ages = None if yearly else declared(source, whole_numbers(lines[2]), "ages")
     columns = [None, *(ages or [None])]
-    rows = [tokens(line) for line in lines[3:] if leading_values(tokens(line))][: len(years)]
+    rows = [
+        row
+        for row in value_rows(source, lines[3:], len(columns), decimal)
+        if holds_values(row, len(columns), years)
+    ]
+    rows = [["NA"] * len(columns) if row == ["-1"] else row for row in rows]
+    rows = unwrapped(rows, len(columns), len(years))[: len(years)]
+    if leads_with_years(rows, years):
+        notes += (f"{source}: its rows begin with the year, which is not taken for effort.",)
+        rows = [row[1:] if len(row) > len(columns) else ["1", *row[1:]] for row in rows]
     values = np.full((len(years), len(columns)), np.nan)
     for i, row in enumerate(rows):
         values[i] = row_values(source, row, years[i], columns)
@@ -123,7 +150,7 @@ def _fleet(
     unit, span = _unit(name, yearly), None
     if described := NAMED_AGES.search(name):
         name, unit = name[: described.start()], described[1]  # type: ignore[assignment]
-        span = (int(described[2]), int(described[3]))
+        span = (int(described[2]), int(described[3])) if yearly else None
     elif ages and len(ages) > 2 and (rates == rates[:, :1])[rates[:, 0] > 0].all() and rates.any():
         notes += (f"{source} repeats one value across its ages, and is read as one value a year.",)
         span, ages = (ages[0], ages[-1]), None
@@ -134,6 +161,7 @@ def _fleet(
         unit=unit,
         timing=(float(start), float(end)),
         effort=effort if varies else None,
+        used=not (described and described[4]),
     )
     return Table(values=rates if ages else rates[:, 0], years=years, ages=ages, notes=notes), facts
 

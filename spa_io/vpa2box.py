@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core import InputError
-from spa_core.arrays import known_mean
-from spa_core.checks import check_count
+from spa_core.arrays import known_mean, scaled_to_one
+from spa_core.checks import MAX_INDICES, check_count
 from spa_io.bundle import stem
 from spa_io.free_format import declared, leading_values, row_values, tokens, whole_numbers
 from spa_io.numerals import Cell
@@ -16,6 +16,8 @@ from spa_io.options import Role
 from spa_io.part import Evidence, IndexFacts, Part
 from spa_io.table import Key, Table, table_from_cells
 
+QUOTES = ("'", '"', "‘", "“")
+QUOTED = re.compile("['\"‘“]([^'\"’”]*)")
 NUMBERS, BIOMASS = 1, 2
 STANDARDISED = 12  # the one distribution whose values may be negative
 
@@ -23,7 +25,7 @@ STANDARDISED = 12  # the one distribution whose values may be negative
 def is_2box_file(lines: Sequence[str]) -> bool:
     head = _content(lines[:300])[:9]
     counts = [len(whole_numbers(line)) for line in head]
-    titled = any(line.lstrip().startswith("'") for line in head[4:])
+    titled = any(line.lstrip().startswith(QUOTES) for line in head[4:])
     return titled and counts[0] == 2 and counts[1] in (3, 4) and counts[2] >= 1
 
 
@@ -42,7 +44,7 @@ def two_box_parts(
     reader = _Reader(file, iter(content[2:]), years, ages, plus_age=age_line[2])
     stocks = [reader.stock(next(reader.lines))]
     second = next(reader.lines, "")
-    if whole_numbers(second) >= [0]:
+    if [0] <= whole_numbers(second)[:1] <= [MAX_INDICES]:
         stocks.append(reader.stock(second))
     own = [name for name in parameters if stem(name) == stem(file)] or list(parameters)
     if len(own) == 1 and len(stocks) == 1:
@@ -78,15 +80,18 @@ class _Reader:
             f"{self.file}, spawning time", tokens(next(self.lines, "")), None, [None]
         )
         maturity: list[str] = []
-        while not (title := next(self.lines, "'")).lstrip().startswith("'"):
+        while not (title := next(self.lines, "'")).lstrip().startswith(QUOTES):
             maturity += leading_values(tokens(title))
         catch = self._by_year(self._block("catch"))
         definitions, values = self._block("index definitions"), self._block("index values")
         for unused in ("selectivity", "index weights"):
             self._block(unused, required=False)
         fecundity = self._block("fecundity", required=False)
-        name = (re.findall(r"'([^']*)'", title) or [""])[0].strip()
+        name = (QUOTED.findall(title) or [""])[0].strip()
         by_age = Table(values=row_values(self.file, maturity, None, self.kept), ages=self.kept)
+        if (by_age.values > 1).any():
+            note = f"{self.file}: maturity is above 1, so it is scaled to a largest value of 1."
+            by_age = replace(by_age, values=scaled_to_one(by_age.values), notes=(note,))
         parts = [
             replace(self._part("catch", "catch", self._collapsed(catch)), stock_name=name),
             self._part("maturity", "maturity", by_age),
@@ -103,6 +108,11 @@ class _Reader:
     def natural_mortality(self, file: str, lines: Sequence[str]) -> Part:
         """M follows one parameter for each age but the last, and one F ratio for each year."""
         first = len(self.kept) - 1 + len(self.years)
+        headings = [
+            i for i, line in enumerate(lines) if re.match(r"#\W*NATURAL MORTALITY", line.upper())
+        ]
+        if headings:  # the usual comment is a surer guide than counting
+            first, lines = 0, lines[headings[-1] :]
         end = first + len(self.kept)
         estimates: list[str] = []
         for line in _content(lines):
@@ -118,7 +128,8 @@ class _Reader:
             m = row_values(f"{file}, M", estimates[first:], None, self.kept)
         except InputError as problem:
             return replace(part, problem=problem)
-        return replace(part, table=Table(values=m, ages=self.kept))
+        note = f"{file}: M at age is read as {', '.join(f'{value:g}' for value in m)}."
+        return replace(part, table=Table(values=m, ages=self.kept, notes=(note,)))
 
     def _part(self, name: str, role: Role, table: Table | None) -> Part:
         return Part(
@@ -176,7 +187,7 @@ class _Reader:
     def _index(self, definition: str, lines: Sequence[str]) -> Part:
         fields = row_values(f"{self.file}, index definition", tokens(definition), None, [None] * 7)
         number, distribution, unit, _, months, first, last = np.nan_to_num(fields).tolist()
-        name = (re.findall(r"'([^']*)'", definition) or [""])[0].strip() or f"index {number:g}"
+        name = (QUOTED.findall(definition) or [""])[0].strip() or f"index {number:g}"
         source, part = f"{self.file}: {name}", self._part(name, "index", None)
         cells: dict[Key, Cell] = {}
         try:

@@ -1,5 +1,6 @@
 """Tables with years down one side and ages, or named series, along the other."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -8,7 +9,7 @@ from spa_core.checks import check_count
 from spa_io.grid import Grid
 from spa_io.labels import Label, names_years
 from spa_io.numerals import Cell, decimal_mark
-from spa_io.options import AmbiguousInput, Decimal, Orientation
+from spa_io.options import AmbiguousInput, Decimal, NoTable, Orientation
 from spa_io.table import Key, Table, table_from_cells
 from spa_io.table_body import Block, Heading
 from spa_io.table_header import find_blocks
@@ -17,7 +18,9 @@ from spa_io.table_header import find_blocks
 @dataclass
 class _Quantity:
     name: str
+    title: str
     caption: str
+    years_in_rows: bool
     notes: list[str]
     plus_group: bool = False
     cells: dict[Key, Cell] = field(default_factory=dict)
@@ -34,7 +37,7 @@ def wide_tables(
     found: list[_Quantity] = []
     for block in find_blocks(grid, named_columns):
         if not block.rows or not block.columns:
-            raise InputError(f"{grid.name} has a header but no rows of numbers.")
+            raise NoTable(f"{grid.name} has a header but no rows of numbers.")
         years_in_rows = (orientation or _orientation(grid.name, block, usual)) == "years_in_rows"
         for quantity in _quantities(grid.name, block, years_in_rows):
             _merge(grid.name, found, quantity)
@@ -108,7 +111,7 @@ def _quantities(source: str, block: Block, years_in_rows: bool) -> list[_Quantit
         for j, age in kept_ages:
             name = next((heading for heading in (year, age) if isinstance(heading, str)), "")
             if name not in quantities:
-                quantities[name] = _Quantity(name, caption, notes, plus)
+                quantities[name] = _Quantity(name, block.title, caption, years_in_rows, notes, plus)
             key = (_value(year), _value(age))
             quantities[name].cells[key] = block.body[i][j] if years_in_rows else block.body[j][i]
     return list(quantities.values())
@@ -135,11 +138,22 @@ def _merge(source: str, found: list[_Quantity], new: _Quantity) -> None:
     for old in reversed(found):
         if old.name == new.name or not new.name:
             shared = old.cells.keys() & new.cells.keys()
-            if not shared:
+            # Another title over other years is another series; a report continues a table sideways.
+            retitled = (
+                new.title
+                and not re.search(r"cont|suite", new.title.lower())
+                and new.title != old.title
+            )
+            if not shared and not (
+                retitled
+                and {a for _, a in old.cells} == {a for _, a in new.cells}
+                and new.years_in_rows
+            ):
                 old.cells |= new.cells
+                old.plus_group |= new.plus_group
                 old.notes = [*old.notes, *new.notes]
                 return
-            if 2 * len(shared) < len(new.cells):
+            if shared and 2 * len(shared) < len(new.cells):
                 year = min(year or 0 for year, _ in shared)
                 raise InputError(f"{source}: year {year} appears twice. Remove or correct one.")
             found[0].name = found[0].name or "table 1"

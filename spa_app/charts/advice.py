@@ -15,7 +15,6 @@ from spa_app.charts.base import (
     line,
     nth_line,
     points,
-    vertical,
     year_axis,
 )
 from spa_app.words import SERIES, series_axis, with_unit
@@ -108,7 +107,7 @@ def projection_charts(run: Assessment, advice: Advice) -> list[Figure]:
     )
     charts = []
     for title, label, past, future in series:
-        traces = [] if past is None else [line("The run", years, past[-HISTORY:], BLUE)]
+        traces = [] if past is None else [line("Current run", years, past[-HISTORY:], BLUE)]
         traces.append(line("Projected", ahead.years, future, ORANGE, "dash", mode="lines+markers"))
         charts.append(
             figure(title, traces, year_axis([*years, *ahead.years], most=5), from_zero(label))
@@ -125,11 +124,14 @@ def risk_chart(run: Assessment, advice: Advice, risk: Risk) -> Figure:
     traces.append(line(f"{size} falls", risk.catch, risk.stock_falls, INK, "dash"))
     year = advice.projection.years[0]
     x = axis(with_unit(f"Catch in {year}", run.stock.units.biomass))
-    mark = vertical(float(advice.projection.catch[0]), "Projection")
+    traces.append(
+        line(
+            "The projection's catch", [advice.projection.catch[0]] * 2, [0.0, 1.0], GREY, "dot", 1.5
+        )
+    )
     return figure(
         "Risk, from the bootstrap",
         traces,
         x,
         axis("Chance", tickformat=".0%", range=[0, 1.03]),
-        shapes=[mark],
     )

@@ -144,11 +144,15 @@ def log_axis(title: str) -> dict[str, Any]:
     return axis(title, type="log", minorloglabels="complete")
 
 
-def _with_log_ticks(own: dict[str, Any], traces: Sequence[Trace], name: str) -> dict[str, Any]:
-    """1, 2 and 5 over a short range, and powers of ten over a long one."""
+def _with_ticks(own: dict[str, Any], traces: Sequence[Trace], name: str) -> dict[str, Any]:
+    """Small numbers get powers of ten, not µ. A short log axis is marked at 1, 2 and 5."""
+    shown = [
+        abs(v) for trace in traces for v in trace.get(name, ()) if isinstance(v, float) and v
+    ] or [1.0]
+    if (min if own.get("type") == "log" else max)(shown) < 1e-3:
+        own = own | {"exponentformat": "power"}
     if own.get("type") != "log":
         return own
-    shown = [value for trace in traces for value in trace[name] if value and value > 0] or [1.0]
     decades = np.log10(max(shown) / min(shown))
     return own | (
         {"dtick": "D2"} if decades < (2 if name == "x" else 3) else {"dtick": 1 + int(decades / 8)}
@@ -185,8 +189,8 @@ def figure(
         "data": list(traces),
         "layout": {
             "meta": {"title": title},
-            "xaxis": _with_log_ticks(x, traces, "x"),
-            "yaxis": _with_log_ticks(y, traces, "y"),
+            "xaxis": _with_ticks(x, traces, "x"),
+            "yaxis": _with_ticks(y, traces, "y"),
             "showlegend": named > 1 if legend is None else legend,
             "legend": {
                 "orientation": "h",

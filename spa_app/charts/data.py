@@ -23,7 +23,7 @@ from spa_app.charts.base import (
     year_axis,
 )
 from spa_app.words import with_unit
-from spa_core import Index, Stock
+from spa_core import Index, Stock, Subset
 from spa_core.arrays import divide, positive
 from spa_core.data_checks import (
     along_cohorts,
@@ -34,7 +34,7 @@ from spa_core.data_checks import (
 )
 
 
-def catch_bubbles(stock: Stock, by_age: bool = False) -> Figure:
+def catch_bubbles(stock: Stock, by_age: bool = False, subset: Subset | None = None) -> Figure:
     """Area is catch; or, `by_age`, catch over the largest at that age, which shows year classes best."""
     years, ages = np.meshgrid(stock.years, stock.ages, indexing="ij")
     largest = np.fmax.reduce(stock.catch, axis=0 if by_age else None)
@@ -81,9 +81,31 @@ def catch_bubbles(stock: Stock, by_age: bool = False) -> Figure:
         title,
         traces,
         year_axis(stock.years, most=12),
-        age_axis(stock.ages, stock.plus_group),
+        age_axis(stock.ages, stock.plus_group, range=[stock.ages[0] - 0.7, stock.ages[-1] + 0.7]),
         legend=bool(missing.any()),
+        shapes=_frame_around(stock, subset),
     )
+
+
+def _frame_around(stock: Stock, subset: Subset | None) -> list[dict[str, object]]:
+    """The years and ages in use, if they are not all."""
+    if subset is None or not (subset.years or subset.ages):
+        return []
+    years, ages = subset.years or stock.years, subset.ages or stock.ages
+    corners = {
+        "x0": years[0] - 0.5,
+        "x1": years[-1] + 0.5,
+        "y0": ages[0] - 0.5,
+        "y1": ages[-1] + 0.5,
+    }
+    return [
+        {
+            "type": "rect",
+            "line": {"color": ORANGE, "width": 3},
+            "label": {"text": "In use", "textposition": "top left"},
+            **corners,
+        }
+    ]
 
 
 def cohort_curves(stock: Stock) -> Figure:

@@ -98,11 +98,15 @@ def _axis_titles(stock: Stock, fit: Regression) -> tuple[str, str]:
         "numbers, N" if in_numbers else "biomass, B", units.catch if in_numbers else units.biomass
     )
     several = len(stock.effort if fit.relation == "f_effort" else stock.cpue) > 1
-    name = f" of {fit.series[:16]}" * several
+    name = f" of {_shortened(fit.series, 16)}" * several
     if fit.relation == "f_effort":
         return with_unit(
             f"Effort{name}{derived}, E", "" if fit.derived else units.effort
         ), "Mean F (per year)"
     if fit.relation == "cpue_biomass":
         return f"Fishable {size}", f"CPUE{name}{derived}"
-    return f"SPA {size}", fit.series[:22]
+    return f"SPA {size}", _shortened(fit.series, 22)
+
+
+def _shortened(name: str, length: int) -> str:
+    return name if len(name) <= length else f"{name[: length - 1]}…"

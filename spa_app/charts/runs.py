@@ -45,7 +45,7 @@ def trend(
         )
     if truth and (true := true_summary(manual_model_of(run))):
         traces.append(points("Truth", years, getattr(true, key), INK, 6))
-    traces.append(line("This run", years, getattr(run.summary, key)))
+    traces.append(line("Current run", years, getattr(run.summary, key)))
     return figure(
         series_title(run, key),
         traces,

@@ -119,7 +119,7 @@ def patterns(
         if pr.size
     ]
     if present is not None:
-        traces.append(line("Present PR", stock.ages, present, GREY, "dash", 2))
+        traces.append(line("Current PR", stock.ages, present, GREY, "dash", 2))
     if truth is not None:
         traces.append(line("Truth", stock.ages, truth, INK, "dot", 2))
     return figure(

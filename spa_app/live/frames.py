@@ -10,9 +10,11 @@ from spa_app.charts.regressions import COLOURS, line_ends, regression_chart, sta
 from spa_app.charts.runs import trend
 from spa_app.live.sliders import Slider, sliders
 from spa_app.words import number
-from spa_core import Assessment
+from spa_core import AdviceSettings, Assessment
+from spa_core.advice.basis import advice_basis
+from spa_core.advice.options import catch_at_f01
 from spa_core.arrays import Array
-from spa_core.assessment import manual_model_of
+from spa_core.assessment import cohorts_of, manual_model_of
 from spa_core.summary import stock_size_key
 from spa_core.sweep import Sweep, sweep
 
@@ -20,12 +22,15 @@ from spa_core.sweep import Sweep, sweep
 def panel_data(
     run: Assessment, truth: bool, base: tuple[str, Assessment] | None, moving: bool = True
 ) -> dict[str, Any]:
-    """Row 0 of every list of frames is the run itself. Without `moving`, it is the only row."""
+    """Row 0 of every list of frames is the run itself, and the rest go on from it by hand."""
     model, stock = manual_model_of(run), run.stock
+    if (survey := run.regressions.get("survey_numbers")) is not None:
+        model = model.updated({"regression.survey": survey.series})
     controls = sliders(model)
     frames = sweep(model, {slider.key: slider.steps for slider in controls} if moving else {})
     charts: list[dict[str, Any]] = []
-    for relation, batch in frames.regressions.items():
+    for relation in run.regressions:
+        batch = frames.regressions[relation]
         x, y = line_ends(batch)
         moves = {"y": _packed(batch.y)} if relation == "f_effort" else {"x": _packed(batch.x)}
         charts.append(
@@ -37,7 +42,10 @@ def panel_data(
                 "scaled": ["x", "y"],
                 "unscaled": [0],
                 "years": stock.years,
-                "statistics": statistics(batch, stock.years[-1]),
+                "statistics": [
+                    *statistics(run.regressions[relation], stock.years[-1]),
+                    *statistics(batch, stock.years[-1])[1:],
+                ],
             }
         )
     for key in ("mean_f", stock_size_key(run.summary)):
@@ -91,10 +99,15 @@ def _slider(slider: Slider, frames: Sweep) -> dict[str, Any]:
 def _advice(run: Assessment, frames: Sweep) -> dict[str, Any] | None:
     if frames.catch_at_f01 is None:
         return None
-    unit = run.stock.units.biomass
+    unit, catches = run.stock.units.biomass, frames.catch_at_f01.copy()
+    if run.settings != run.manual_settings:
+        basis = advice_basis(
+            manual_model_of(run), cohorts_of(run), run.settings.advice or AdviceSettings()
+        )
+        catches[0] = catch_at_f01(basis)
     texts = [
         f"{number(catch)} {unit}".strip() if np.isfinite(catch) else "no F0.1"
-        for catch in frames.catch_at_f01.tolist()
+        for catch in catches.tolist()
     ]
     return {"label": f"Catch at F0.1 in {run.stock.years[-1] + 1}", "values": texts}
 

@@ -8,10 +8,11 @@ from spa_app.live.frames import panel_data
 from spa_app.live.marks import RULES, answers, apply_rule, tuned_relation
 from spa_app.live.sliders import sliders
 from spa_app.ui.assets import mount
-from spa_app.ui.session import session_id, workspace
+from spa_app.ui.session import refuse, session_id, workspace
 from spa_app.words import method_title, regression_title
 from spa_app.workspace import Workspace
 from spa_core import Assessment, InputError, RegressionFit
+from spa_core.assessment import model_of
 from spa_io.stock_folder import checksum
 
 NO_REGRESSION = (
@@ -21,11 +22,7 @@ KEY = "panel"
 
 
 def live_panel(space: Workspace, read_only: bool = False) -> None:
-    run = (
-        space.run
-        if read_only
-        else space.assess(space.stock, space.run.manual_settings, slot="manual")
-    )
+    run = space.run
     base, truth = _base(space), bool(st.session_state.get("truth"))
     data = space.remember(
         "frames",
@@ -105,7 +102,7 @@ def _receive() -> None:
             if action["data"] == _data_token(space):
                 carry_out(space, action)
         except InputError as error:
-            space.tell("error", f"{error} Nothing was changed.")
+            refuse(error)
             space.drafts["refused"] = True
         except LookupError:
             pass  # it was meant for a slider that an undo has since replaced
@@ -127,7 +124,7 @@ def _marks(space: Workspace) -> list[dict[str, Any]]:
     for name, answer in answers(space).items():
         if not isinstance(answer, InputError):
             rule = RULES[name]
-            doubt = " (bound)" if not answer.converged else " ?" * bool(answer.warnings)
+            doubt = " (bound)" if not answer.converged else " (doubt)" * bool(answer.warnings)
             help = " ".join([f"{answer.description}. Click to apply.", *answer.warnings])
             marks.append(
                 {
@@ -149,7 +146,7 @@ def _hint(space: Workspace) -> str:
         sentences.append(
             f"{method_title(run)} set these values ({run.fit.status}). Moving one goes on by hand."
         )
-    elif run.settings.last_year.survivors or run.settings.oldest_age.survivors:
+    elif model_of(run).starts_from_survivors or run.settings.oldest_age.survivors:
         sentences.append(
             "The run starts from assumed survivors. Moving a slider goes on from the F that they imply."
         )

@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment
 from markupsafe import Markup
 
-from spa_app.paths import plotly_folder
+from spa_app.paths import STATIC, plotly_folder
 from spa_app.report.sections import sections
 from spa_app.tables import cell_text
 from spa_core import Assessment, Decision, Stock, __version__
@@ -32,6 +32,7 @@ def report_html(
         version=__version__,
         sections=list(sections(run, data, log, compared or {}, base)),
         settings=settings_text(run.settings),
+        labels=Markup((STATIC / "labels.js").read_text("utf-8").replace("export ", "")),
         plotly=Markup((plotly_folder() / "plotly.min.js").read_text("utf-8")),
     ).encode()
 

@@ -4,7 +4,7 @@ from spa_app.words import SURVEY_TIMINGS, regression_title
 from spa_core import AdaptFit, Assessment, LeastSquaresFit, RegressionFit, SeparableFit, XsaFit
 from spa_core.advice.options import Advice
 from spa_core.arrays import span_of
-from spa_core.assessment import manual_model_of
+from spa_core.assessment import manual_model_of, model_of
 from spa_core.decisions import value_text
 from spa_core.relations import RELATION_TITLES
 from spa_core.settings import given
@@ -56,7 +56,7 @@ def _starts(run: Assessment) -> list[str]:
     model, settings, fit = manual_model_of(run), run.settings, run.settings.fit
     year, age, rule = run.stock.years[-1], model.true_ages[-1], settings.oldest_age
     sentences = []
-    if fit is None and settings.last_year.survivors:
+    if fit is None and model_of(run).starts_from_survivors:
         sentences.append(
             f"The cohorts of {year} start from assumed survivors: {value_text(settings.last_year.survivors)}."
         )

@@ -35,11 +35,11 @@ def corrections(space: Workspace) -> None:
                 "second_area": None,
             }
         )
-        runs = {"This run": run}
+        runs = {"Current run": run}
         if plain != settings:
             runs = {"Uncorrected": space.assess(space.stock, plain, slot="uncorrected"), **runs}
         figures = [
-            overlay(runs, key, "This run") for key in ("mean_f", stock_size_key(run.summary))
+            overlay(runs, key, "Current run") for key in ("mean_f", stock_size_key(run.summary))
         ]
         show.charts("corrections", [*figures, two_areas(run) if run.second_area else None])
 

@@ -70,16 +70,26 @@ def sources(space: Workspace) -> None:
 
 def _paste(space: Workspace) -> None:
     def pasted() -> None:
+        space.drafts["pastes"] = (
+            space.drafts.get("pastes", 0) + 1
+        )  # closes the box, to show the result
         role: Role = st.session_state["paste-role"]
         options = ReadOptions(roles={PASTED: role})
         intake.take_in(space, [(PASTED, st.session_state["paste-text"].encode())], options)
 
     with (
-        st.popover("Paste a table", icon=":material/content_paste:", key=f"paste-{space.revision}"),
+        st.popover(
+            "Paste a table",
+            icon=":material/content_paste:",
+            key=f"paste-{space.drafts.get('pastes', 0)}",
+        ),
         st.form("paste", border=False),
     ):
         st.text_area(
-            "Copy it from Excel or a report, with its years and ages", key="paste-text", height=200
+            "Copy it from Excel or a report, with its years and ages",
+            key="paste-text",
+            height=200,
+            persist_state="session",
         )
         roles = [role for role in ROLE_TITLES if role != "unused"]
         st.selectbox("It holds", roles, format_func=ROLE_TITLES.__getitem__, key="paste-role")

@@ -1,5 +1,6 @@
 """Fit: what a fit gave, and Parrack's appraisal and trials."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -17,6 +18,7 @@ from spa_core import Assessment, LeastSquaresFit
 from spa_core.assessment import model_of
 from spa_core.fits.appraisal import appraise, try_partial_recruitment
 from spa_core.fits.result import FitResult
+from spa_core.relations import cpue_as_index
 
 MOST_TRIALS = 20
 
@@ -78,6 +80,17 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
     show.notes(run.notes)
 
 
+def offer_cpue(space: Workspace) -> None:
+    if index := cpue_as_index(space.manual_model):
+        stock = replace(space.stock, indices=(index,))
+        st.button(
+            "Use the CPUE as an index",
+            type="primary",
+            on_click=guarded(space.change_data),
+            args=("Added the CPUE as an index", stock),
+        )
+
+
 def _residuals(run: Assessment, fit: FitResult) -> None:
     if groups := fit_charts.by_index(fit):
         figures = fit_charts.index_charts(
@@ -135,7 +148,6 @@ def _appraisal(space: Workspace, trial: Trial, run: Assessment) -> None:
                 "Residual mean square",
                 "With b estimated",
                 "b",
-                "b, with F_E and M held",
                 "Correlation",
                 "Pr[ρ > 0]",
             ],
@@ -146,7 +158,6 @@ def _appraisal(space: Workspace, trial: Trial, run: Assessment) -> None:
                 found.rms,
                 found.rms_with_power,
                 found.power,
-                found.held_power,
                 found.correlation,
                 f"{found.probability_positive:.4f}",
             ],

@@ -1,10 +1,12 @@
 """Results: the downloads, the tables and the log."""
 
-import pandas as pd
+from contextlib import suppress
+from functools import partial
+
 import streamlit as st
 
 from spa_app import tables
-from spa_app.analyses import full_run
+from spa_app.analyses import analyses_waiting, full_run, run_analysis
 from spa_app.charts import runs as run_charts
 from spa_app.outputs import Outputs
 from spa_app.screens.tune_options import truth_switch
@@ -12,10 +14,13 @@ from spa_app.ui import controls, show
 from spa_app.words import method_title, number
 from spa_app.workspace import Workspace
 from spa_core import Assessment, InputError
+from spa_core.assessing import ANALYSIS_TITLES
 from spa_io.bundle import zipped
 from spa_io.csv_text import csv_bytes
 from spa_io.result_tables import matrix_table, survivors_table, tidy_table
 from spa_io.stock_folder import file_stem
+
+MOST_SHOWN = 200  # of the log, latest first; the report has all of it
 
 
 def outputs(space: Workspace) -> Outputs:
@@ -96,24 +101,39 @@ def decision_log(space: Workspace) -> None:
         )
         return
     header, *rows = tables.log(space.project.log)
-
-    def reasons(edits: controls.Edits) -> None:
-        for row, _, reason in edits:
-            space.give_reason(row, reason or "")
-
-    wide = {
-        "Reason": st.column_config.TextColumn(width="medium", max_chars=2000),
-        "Before → after": st.column_config.TextColumn(width="medium"),
+    steps = {
+        i: f"{i + 1}. {entry.action}" for i, entry in reversed(list(enumerate(space.project.log)))
     }
-    controls.editor(
-        "log", pd.DataFrame(rows, columns=header), reasons, ["Reason"], column_config=wide
-    )
-    show.aside(
-        "Double-click in the Reason column to say why. The log goes into the report and the workbook.",
-        "log",
-    )
+    step: int = min(space.drafts.get("log step", len(steps)), len(steps) - 1)
+    with st.container(horizontal=True):
+        controls.choice(
+            "Step", steps, step, lambda i: space.drafts.update({"log step": i}), width=420
+        )
+        controls.words(
+            "Why was it done? The reason goes into the report",
+            space.project.log[step].reason,
+            partial(space.give_reason, step),
+            key="reason",
+        )
+    show.table([header, *rows[::-1][:MOST_SHOWN]])
 
 
-def status(run: Assessment) -> None:
+def status(space: Workspace, run: Assessment) -> None:
+    """What a reader of these results must know first."""
     if run.fit and (run.fit.warnings or not run.converged):
         show.fit_status(run.fit, method_title(run))
+    if waiting := analyses_waiting(space):
+        names = ", ".join(ANALYSIS_TITLES[name].lower() for name in waiting)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                f"Not yet worked out for this run, so not in the report: {names}.", width="stretch"
+            )
+            go = st.button("Run them now", type="primary")
+        for name in waiting if go else []:
+            with (
+                show.progress(ANALYSIS_TITLES[name], cancel=True) as progress,
+                suppress(InputError),
+            ):
+                run_analysis(space, name, progress)  # Diagnostics says why one cannot be done
+        if go:
+            st.rerun()

@@ -227,7 +227,7 @@ def procedure(space: Workspace) -> None:
         )
     with board:
         after = run_model(result.model)
-        both = {"Present run": run, "After the procedure": after}
+        both = {"Current run": run, "After the procedure": after}
         chart = regression_chart(
             after.stock, after.regressions[draft.value.relation or next(iter(after.regressions))]
         )
@@ -250,7 +250,7 @@ def procedure(space: Workspace) -> None:
 
 
 def _before_and_after(space: Workspace, model: Model, name: str) -> None:
-    both = {"Present run": space.run, name: run_model(model)}
+    both = {"Current run": space.run, name: run_model(model)}
     show.charts(
         "before-after",
         [overlay(both, key, name) for key in ("mean_f", stock_size_key(space.run.summary))],

@@ -16,7 +16,20 @@ export default async function render({ data, parentElement }) {
     row.frames.push(new ChartFrame(Plotly));
     row.root.append(row.frames.at(-1).root);
   }
+  shareLegend(row, parentElement);
   data.figures.forEach((figure, i) => {
     if (JSON.stringify(figure) !== JSON.stringify(row.frames[i].figure)) row.frames[i].show(figure);
+  });
+}
+
+// Charts of the same series need one legend, above them all.
+function shareLegend(row, parent) {
+  const names = row.data.figures.map(({ data, layout }) => layout.showlegend && data.map((trace) => trace.name).join());
+  const shared = names.length > 1 && names.every((each) => each && each === names[0]);
+  row.frames.forEach((frame, i) => {
+    frame.peers = shared ? row.frames : null;
+    if (!shared) frame.title.after(frame.legend);
+    else if (i) frame.legend.remove();
+    else parent.insertBefore(frame.legend, row.root);
   });
 }

@@ -1,7 +1,8 @@
 // A chart that follows a slider. Plotly draws it; each frame then only moves Plotly's SVG nodes,
 // which is several times faster than any redraw. All values come from Python.
 
-import { ChartFrame, element, placeLabels } from "./plot.js";
+import { placeLabels } from "./labels.js";
+import { ChartFrame, element } from "./plot.js";
 
 const INTERVALS = 4;
 const HEADROOM = 1.08;

@@ -1,5 +1,8 @@
 // What every chart shares: Plotly itself, the theme, and a frame with a title and tools.
 
+import { csvOf, unescaped } from "./chart_data.js";
+import { placeLabels } from "./labels.js";
+
 const INK = "#1B2430"; // as in charts/base.py
 const ON_DARK = { "#0072B2": "#56B4E9", "#56B4E9": "#2F7FB8", "rgba(0,114,178": "rgba(86,180,233" };
 const COLOUR = /#[0-9A-F]{6}|rgba\(\d+,\d+,\d+/g;
@@ -104,7 +107,7 @@ export class ChartFrame {
       button.onclick = () => {
         if (!this.hidden.delete(key)) this.hidden.add(key);
         button.ariaPressed = String(!this.hidden.has(key));
-        this.redraw();
+        for (const frame of this.peers ?? [this]) Object.assign(frame, { hidden: this.hidden }).redraw();
       };
       return button;
     });
@@ -152,10 +155,6 @@ function swatch({ line, marker, fillcolor, mode }, ink) {
   return node;
 }
 
-function unescaped(text) {
-  return text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
-}
-
 // On a dark page the two blues change places, so that the main one stays bright.
 function recoloured(colour, ink) {
   if (colour === INK) return ink;
@@ -180,52 +179,6 @@ function themed(figure, look) {
     }
   }
   return copy;
-}
-
-// Put each point's label above, below or beside it, wherever it covers nothing. One with no room
-// is hidden, the later years keeping theirs; a hover still tells its year.
-export function placeLabels(plot) {
-  const labels = [...plot.querySelectorAll(".textpoint text")].reverse();
-  if (!labels.length) return;
-  const size = parseFloat(labels[0].style.fontSize);
-  const [across, up, radius] = [size * 0.28 * labels[0].textContent.length, size * 0.45, size * 0.45];
-  const spots = labels.map((label) => [Number(label.getAttribute("x")), Number(label.getAttribute("y"))]);
-  const taken = spots.map(([x, y]) => [x, y, radius, radius]);
-  const { _length: width } = plot._fullLayout.xaxis;
-  labels.forEach((label, i) => {
-    const [x, y] = spots[i];
-    const gap = radius * (i ? 1.3 : 2);
-    const places = [[0, -up - gap], [across + gap, 0], [0, up + gap], [-across - gap, 0]];
-    const isFree = ([dx, dy]) =>
-      x + dx > across && x + dx < width + size - across &&
-      taken.every(([px, py, w, h]) => Math.abs(px - x - dx) >= w + across || Math.abs(py - y - dy) >= h + up);
-    const place = places.find(isFree) ?? (i ? null : places[0]);
-    label.style.visibility = place ? "" : "hidden";
-    if (!place) return;
-    taken.push([x + place[0], y + place[1], across, up]);
-    label.parentNode.setAttribute("transform", `translate(${place[0]},${place[1] + size * 0.35})`);
-  });
-}
-
-function csvOf({ data, layout }) {
-  const rows = [["series", layout.xaxis.title.text, layout.yaxis.title.text || "label", "value", "label"]];
-  for (const trace of data.filter((each) => each.meta?.export !== false)) {
-    if (trace.z) {
-      const cells = trace.customdata ?? trace.z;
-      trace.y.forEach((y, i) => trace.x.forEach((x, j) => rows.push([trace.name, x, y, cells[i][j], ""])));
-    } else {
-      (trace.y ?? []).forEach((y, i) => rows.push([trace.name, trace.x?.[i], y, trace.customdata?.[i], trace.text?.[i]]));
-    }
-  }
-  const used = rows[0].map((_, column) => rows.slice(1).some((row) => (row[column] ?? "") !== ""));
-  return "\ufeff" + rows.map((row) => row.filter((_, column) => used[column]).map(csvCell).join(",")).join("\r\n") + "\r\n";
-}
-
-function csvCell(value) {
-  if (typeof value !== "string") return value ?? "";
-  const text = unescaped(value);
-  // A leading apostrophe keeps a spreadsheet from taking the text for a formula.
-  return `"${(/^[=+\-@\t\r]/.test(text) ? "'" : "") + text.replaceAll('"', '""')}"`;
 }
 
 function save(name, text) {

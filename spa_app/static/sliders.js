@@ -115,16 +115,17 @@ export class PatternEditor {
     this.plane = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
     this.plane.append(this.line);
     this.columns = element("div", { className: "spa-pr-columns" });
+    this.topLine = element("span", { className: "spa-pr-top" });
     this.ages = element("div", { className: "spa-pr-ages" });
     const label = element("div", {}, element("b", {}, "PR"), ", partial recruitment by age", this.reading);
-    this.root = element("div", { className: "spa-pr" }, label, element("div", { className: "spa-pr-plane" }, this.plane, this.columns), this.ages);
+    this.root = element("div", { className: "spa-pr" }, label, element("div", { className: "spa-pr-plane" }, this.topLine, this.plane, this.columns), this.ages);
     this.inputs = [];
   }
 
   load({ ages, values, top }, waiting, readOnly) {
     if (ages.join() !== this.labels) this.build(ages);
     if (this.moving || waiting) return;
-    this.top = top;
+    this.top = this.topLine.textContent = top;
     this.inputs.forEach((input, i) => {
       Object.assign(input, { max: top, disabled: readOnly, title: `Age ${ages[i]}: ${shortly(values[i])}` });
       input.value = values[i];

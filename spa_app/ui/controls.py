@@ -109,7 +109,7 @@ def amount(
 
 
 def words(label: str, value: str, change: OnChange, key: str = "", **more: Any) -> None:
-    _bound(st.text_input, label, value, change, key, max_chars=200, **more)
+    _bound(st.text_input, label, value, change, key, max_chars=1000, **more)
 
 
 def span(

@@ -8,10 +8,12 @@ from typing import Any
 import streamlit as st
 
 from spa_app.ui.assets import mount
+from spa_app.words import in_words
 from spa_app.workspace import Workspace
 from spa_core import InputError, Stock
 from spa_io.bundle import MB, Files, unpack
 from spa_io.project import PROJECT_FILE, parse_project, project_bytes
+from spa_io.settings_file import parse_settings, settings_text
 from spa_io.stock_folder import stock_files
 
 LARGEST_COPY = 3 * MB  # browsers give a tab about 5 million characters
@@ -41,12 +43,16 @@ def guarded(action: Callable[..., object]) -> Callable[..., None]:
         try:
             action(*arguments)
         except InputError as error:
-            workspace().tell("error", f"{error} Nothing was changed.")
+            refuse(error)
 
     return callback
 
 
-def keep_in_browser() -> None:
+def refuse(error: InputError) -> None:
+    workspace().tell("error", f"{in_words(str(error))} Nothing was changed.")
+
+
+def keep_in_browser(sharing: bool) -> None:
     """A reload or a restart of the server loses the session, but not the tab's storage."""
     space, state = workspace(), st.session_state
     restored = state.get("restored", False)
@@ -54,6 +60,7 @@ def keep_in_browser() -> None:
     copy["project"] = (
         space.remember("copy", space.project, lambda: _packed(space)) if restored else ""
     )
+    copy |= {"opening": settings_text(space.opening_settings), "sharing": sharing}
     data = {
         "session": session_id(),
         "restored": restored,
@@ -102,9 +109,15 @@ def _restore() -> None:
         files = unpack([("copy.zip", base64.b64decode(copy["project"]))])
         if PROJECT_FILE not in files:
             raise InputError("It is not a project.")
-        state["workspace"] = Workspace(parse_project(files))
+        state["workspace"] = Workspace(
+            parse_project(files), parse_settings("copy", str(copy.get("opening", "")).encode())
+        )
     except (ValueError, TypeError) as error:
         workspace().tell(
             "warning", f"This tab's copy of your work could not be brought back. {error}"
+        )
+    if copy.get("sharing"):
+        workspace().tell(
+            "warning", "Sharing ended when this page was reloaded. Share a new link under Project."
         )
     state.update({name: bool(copy.get(name)) for name in VIEW_SWITCHES})

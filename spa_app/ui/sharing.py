@@ -58,6 +58,7 @@ def presenter_controls() -> None:
         f"{address.scheme}://{place}/?{PARAMETER}={st.session_state['room']}",
         language=None,
         wrap_lines=True,
+        width=520,
     )
     if host in LOOPBACK:
         st.caption("Only this computer can open it. For a room, start with `spa --host 0.0.0.0`.")

@@ -69,7 +69,7 @@ def stock_and_recruits(run: Assessment) -> tuple[tuple[int, ...], Array, Array] 
 
 def catch_at_f01(basis: Basis) -> Array:
     """Next year's catch at F0.1, for any batch of runs."""
-    return basis.catch(first_year(basis), f01(basis, halvings=20))
+    return basis.catch(first_year(basis), f01(basis, halvings=24))
 
 
 def advise(run: Assessment, options: AdviceSettings) -> Advice:
@@ -101,7 +101,7 @@ def advise(run: Assessment, options: AdviceSettings) -> Advice:
         )
     if basis.plus_group and basis.m[-1] == 0:
         notes.append(
-            "M is 0 in the plus group, so unfished it would grow for ever: there is no F0.1 or %SPR."
+            "M is 0 in the plus group, so unfished it would grow for ever: there is no F0.1, Fmax or %SPR."
         )
     return Advice(
         basis=basis,

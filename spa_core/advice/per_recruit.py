@@ -37,7 +37,7 @@ def f01(basis: Basis, halvings: int = 36) -> Array:
 
 def fmax(basis: Basis) -> Array:
     """The first peak of yield per recruit; NaN when it has none."""
-    return _first(basis, lambda f: _slope(basis, f) > 0)
+    return _first(basis, lambda f: _slope(basis, f) * _if_mortal(basis) > 0)
 
 
 def f_at_spawners(basis: Basis, target: Array) -> Array:

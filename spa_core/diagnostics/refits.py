@@ -89,9 +89,7 @@ def retrospective(run: Assessment, peels: int, progress: Progress = no_progress)
 
 def leave_one_out(run: Assessment, progress: Progress = no_progress) -> Alternatives:
     model, fit = rule_of(run), run.fit
-    fitted = {series.index for series in fit.series} if fit else set()
-    splits = [split.index for split in getattr(model.settings.fit, "splits", ())]
-    names = [index.name for index in run.stock.indices if index.name in (*fitted, *splits)]
+    names = list(dict.fromkeys(series.source for series in fit.series)) if fit else []
     if len(names) < 2:
         raise InputError("Leaving one index out needs a fit to two or more indices.")
     return _run_all(

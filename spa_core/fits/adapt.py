@@ -106,7 +106,7 @@ def fit_adapt(model: Model, options: AdaptFit, progress: Progress = no_progress)
     if rest := [model.stock.ages[column] for column in own if column not in last_year.columns]:
         notes.append(f"Last-year F at {ages_text(rest)} is not estimated, but follows from PR.")
     return Fitted(
-        by_hand=from_last_year_f(model, cohorts),
+        by_hand=from_last_year_f(model, cohorts, start),
         cohorts=cohorts,
         start=start,
         last_year_f=None,

@@ -52,12 +52,6 @@ class Appraisal:
         return np.nan if fit is None else float(np.median([s.power for s in fit.series]))
 
     @property
-    def held_power(self) -> float:
-        """b from the regression of logs alone, with F_E and M left as they were fitted for b = 1."""
-        slopes = [fit_line(np.log(s.abundance), np.log(s.observed)).slope for s in self.fit.series]
-        return float(np.median(slopes))
-
-    @property
     def reading(self) -> str:
         b = self.power
         if np.isnan(b):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spa_core.arrays import Array, known_mean
-from spa_core.back_calculation import Cohorts, used_once
+from spa_core.arrays import Array, known_mean, positive
+from spa_core.back_calculation import Cohorts, Start, used_once
 from spa_core.catch_equation import share_caught
 from spa_core.checks import MAX_F, MAX_RATIO
 from spa_core.model import Model
@@ -28,8 +28,8 @@ def with_last_year_f(model: Model, f: Array) -> Model:
     """F at age as F_E × PR, where F_E is its mean over the fully recruited ages."""
     columns = model.mean_over(model.fully_recruited, "none").columns
     level = float(np.nan_to_num(known_mean(f[columns]), nan=given(model.settings.last_year.f)))
-    level = max(level, float(np.nanmax(f, initial=0)) / MAX_RATIO * 1.001)
-    pr = np.where(np.isnan(f), model.partial_recruitment, f / level)
+    level = min(max(level, float(np.nanmax(f, initial=0)) / MAX_RATIO), MAX_F)
+    pr = np.where(np.isnan(f), model.partial_recruitment, np.minimum(f / level, MAX_RATIO))
     return model.updated(
         {
             "fit": None,
@@ -49,13 +49,21 @@ def with_oldest_f(model: Model, f: Array) -> Model:
     return model.updated({"oldest_age": rule, "oldest_age.treatment": used_once(model.treatment)})
 
 
-def from_last_year_f(model: Model, cohorts: Cohorts) -> Model:
+def from_last_year_f(model: Model, cohorts: Cohorts, start: Start) -> Model:
     """For a run whose last year was itself started from F."""
-    return with_last_year_f(model, np.where(cohorts.f[-1] > 0, cohorts.f[-1], np.nan))
+    return _with_unfished(with_last_year_f(model, positive(cohorts.f[-1])), cohorts, start)
 
 
-def from_survivors(model: Model, cohorts: Cohorts, oldest_too: bool) -> Model:
+def from_survivors(model: Model, cohorts: Cohorts, start: Start) -> Model:
     """For a run that was started from survivors."""
     f = starting_f(model, cohorts)
-    model = with_last_year_f(model, f[-1])
-    return with_oldest_f(model, f[:, model.oldest]) if oldest_too else model
+    model = _with_unfished(with_last_year_f(model, f[-1]), cohorts, start)
+    return with_oldest_f(model, f[:, model.oldest]) if start.oldest_survivors is not None else model
+
+
+def _with_unfished(model: Model, cohorts: Cohorts, start: Start) -> Model:
+    """No F can start a cohort with no catch in the last year, so its survivors are kept."""
+    if start.last_survivors is None:
+        return model
+    survivors = np.where(cohorts.f[-1] == 0, np.nan_to_num(start.last_survivors), 0.0)
+    return model.updated({"last_year.survivors": survivors}) if survivors.any() else model

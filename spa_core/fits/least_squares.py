@@ -17,7 +17,7 @@ from spa_core.settings import given
 from spa_core.wording import runs_text
 
 M_BOUNDS = (0.005, 2.5)
-MULTIPLIER_BOUNDS = (0.05, 10.0)
+MULTIPLIER_BOUNDS = (0.05, 9.0)
 
 
 class Calibration:
@@ -68,9 +68,9 @@ class Calibration:
             changes[self.model.m_key] = float(levels[-1])
             if len(levels) > 1:
                 key = "m_year_factors" if self.options.m_years else "m_age_factors"
-                changes[key] = (
-                    levels[self.group] / levels[-1] * (self.model.settings.get(key) or 1.0)
-                )
+                own = self.model.settings.get(key) or np.ones(len(self.group))
+                own = own if self.options.m_years else self.model.by_age(own)
+                changes[key] = levels[self.group] / levels[-1] * own
         return self.model.updated(changes)
 
     def _parameters(self) -> list[Parameter]:

@@ -9,12 +9,12 @@ import numpy as np
 from spa_core.abundance import abundance, lacking_for
 from spa_core.arrays import Array, Span, labels_of, overlap, positions, relabel, span_of
 from spa_core.back_calculation import Cohorts
-from spa_core.catch_equation import share_alive
 from spa_core.errors import InputError
 from spa_core.fit_settings import IndexSplit
 from spa_core.fits.result import SeriesFit
 from spa_core.index import Index
 from spa_core.model import Model
+from spa_core.stock import Stock
 from spa_core.summary import next_year_numbers
 from spa_core.wording import choices_text, span_text
 
@@ -55,8 +55,9 @@ def chosen_indices(
         for index in filter(objection, indices):
             raise InputError(f"Index '{index.name}' cannot be fitted: {objection(index)}.")
     if not indices:
+        lack = "none is switched on" if stock.indices else "the stock has none"
         kind = "an index of numbers at age" if by_age_only else "an index of abundance"
-        raise InputError(" ".join([f"This method needs {kind}, and none is switched on.", *notes]))
+        raise InputError(" ".join([f"This method needs {kind}, and {lack}.", *notes]))
     return indices, notes
 
 
@@ -126,10 +127,19 @@ def _series_of(model: Model, index: Index, source: str, usable: np.ndarray) -> I
         own, columns = (span[0] - index.ages[0]) * index.by_age, positions(stock.ages, span)
         # A total may lack an empty cohort, but not next year's recruits.
         covered = np.asarray(usable[:, columns].any(axis=1))
-        covered[-1] = usable[-1, columns].all()
+        covered[-1] = (usable[-1] | ~_counts_in(stock, index))[columns].all()
+        if index.unit == "fishable_biomass":  # a year with no catch has no selectivity
+            covered[:-1] &= (stock.catch[:, columns] > 0).any(axis=1)
         rows = np.flatnonzero(covered & (values[:, own] > 0) & (weights[:, own] > 0))
         if len(rows) >= FEWEST:
             yield Series(index, source, columns, rows, values[rows, own], weights[rows, own])
+
+
+def _counts_in(stock: Stock, index: Index) -> np.ndarray:
+    """The ages that add to an index: immature fish add nothing to spawning biomass."""
+    if index.unit == "spawning_biomass" and stock.maturity is not None:
+        return stock.maturity[-1] > 0
+    return np.ones(len(stock.ages), bool)
 
 
 def estimated_cells(model: Model, cohorts: Cohorts) -> np.ndarray:
@@ -157,7 +167,14 @@ class Observations:
         late = {self.series[i].source for i in self.owner[self.next_year & (self.end > 0)]}
         year = self.model.stock.years[-1]
         note = f"For {choices_text(sorted(late))} in {year + 1}, mortality up to the survey is {year}'s."
-        return [note] * bool(late)
+        reached = {self.series[i].source for i in self.owner[self.next_year]}
+        given = {
+            s.source
+            for s in self.series
+            if year + 1 in s.index.years and (s.index.values[year + 1 - s.index.years[0]] > 0).any()
+        }
+        unused = f"{choices_text(sorted(given - reached))} in {year + 1}: not used, as that year's recruits are not estimated."
+        return [note] * bool(late) + [unused] * bool(given - reached)
 
     def totals(self, values: Array) -> Array:
         """Sums by series along the last axis."""
@@ -171,13 +188,7 @@ class Observations:
             survivors = next_year_numbers(self.model, cohorts)
             x[..., self.next_year] = survivors[..., self.columns[self.next_year]]
         if self.end.any():
-            f, m = cohorts.f[..., rows, self.columns], cohorts.m[..., rows, self.columns]
-            timing = cohorts.timing
-            if timing is not None and timing.ndim:
-                timing = timing[..., rows, self.columns]
-            x = x * share_alive(
-                np.nan_to_num(f) if self.next_year.any() else f, m, timing, self.start, self.end
-            )
+            x = x * cohorts.share_alive(self.start, self.end, (rows, self.columns))
         for i in np.flatnonzero(~self.plain):
             x[..., self.edges[i] : self.edges[i + 1]] = self._total(self.series[i], cohorts)
         return x
@@ -202,6 +213,7 @@ class Observations:
         return tuple(
             SeriesFit(
                 index=series.index.name,
+                source=series.source,
                 age=stock.ages[series.columns.start] if series.index.by_age else None,
                 years=tuple((stock.years[0] + series.rows).tolist()),
                 observed=series.values,

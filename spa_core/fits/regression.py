@@ -84,7 +84,7 @@ def tune_last_year_f(
     A bootstrap gives other `data`, and another `series` for the observed side of the regression.
     """
     title = RELATION_TITLES[fit.relation]
-    if model.settings.last_year.survivors:
+    if model.starts_from_survivors:
         raise InputError("F_E cannot be tuned while assumed survivors start the last year.")
     relations, by_prediction = Relations(model), fit.criterion == "prediction"
     include = model.settings.regression.include_last_year and not by_prediction

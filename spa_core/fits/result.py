@@ -29,10 +29,11 @@ class Estimate:
 class SeriesFit:
     """One run of observations with one q: an index at one age, or a yearly index.
 
-    `abundance` is the SPA's side. `residuals` are in logs, unless the errors are additive.
+    `source` is the index before any split. `abundance` is the SPA's side. `residuals` are in logs, unless the errors are additive.
     """
 
     index: str
+    source: str
     age: int | None
     years: tuple[int, ...]
     observed: Array

@@ -283,7 +283,7 @@ def _profile(
     if problem.free[last] and near.size and near[-1] / near[0] > WIDE_RANGE:
         doubt.append(
             f"The catches do not determine the answer: any last-year F from {near[0]:.2g} to "
-            f"{near[-1]:.2g} fits about as well. Fix that F, or the selection of the oldest age."
+            f"{near[-1]:.2g} fits about as well. Fix that F at a value from other evidence."
         )
     return {"Last-year F": PROFILE.tolist(), "Sum of squares": squares.tolist()}, doubt
 

@@ -129,7 +129,7 @@ def verdict(
         )
     elif weak := [f"{name} (CV {c:.0%})" for name, c in zip(names, cv, strict=True) if c > POOR_CV]:
         listed = ", ".join(weak[:6]) + (f" and {len(weak) - 6} more" if len(weak) > 6 else "")
-        findings.append(("poorly determined", f"Poorly determined: {listed}."))
+        findings.append(("poorly determined", f"The data say little about {listed}."))
     apart = np.abs(solution.theta - solution.theta[best]).max(-1) > 0.02
     others = apart & solution.converged
     warnings = [text for _, text in findings]

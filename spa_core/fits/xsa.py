@@ -72,7 +72,7 @@ def fit_xsa(model: Model, options: XsaFit, progress: Progress = no_progress) -> 
         )
 
     return Fitted(
-        by_hand=from_survivors(model, cohorts, oldest_too=True),
+        by_hand=from_survivors(model, cohorts, start),
         cohorts=cohorts,
         start=start,
         last_year_f=None,
@@ -80,7 +80,7 @@ def fit_xsa(model: Model, options: XsaFit, progress: Progress = no_progress) -> 
             method=options.method,
             status=status,
             warnings=tuple(warnings),
-            objective=float((xsa.tau * obs.weights * residuals**2).sum()),
+            objective=float((xsa.tau * xsa.heaviest * residuals**2).sum()),
             observations=int((xsa.tau > 0).sum()),
             estimates=estimates,
             series=obs.fits(np.exp(x), fitted, residuals, np.exp(log_q), power),
@@ -234,7 +234,7 @@ def _verdict(
         findings.append(
             (
                 "poorly determined",
-                f"Poorly determined (log s.e. above {POOR_SE}): survivors of {ages}.",
+                f"The data say little about the survivors of {ages}: their log s.e. is above {POOR_SE}.",
             )
         )
     warnings = [text for _, text in findings]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core.arrays import Array
-from spa_core.back_calculation import Start, used_once
+from spa_core.back_calculation import Cohorts, Start, used_once
 from spa_core.catch_equation import share_alive, share_caught
 from spa_core.errors import InputError
 from spa_core.fit_settings import XsaFit
@@ -36,7 +36,11 @@ def with_donors(
     time, first_age = taper(model, options), model.stock.ages[0]
     plateau = model.oldest if options.qage is None else min(options.qage - first_age, model.oldest)
     # An error estimate needs a total time weight above 1.
-    sound = [s for s in series if (time[s.rows] > 0).sum() >= FEWEST and time[s.rows].sum() > 1]
+    sound = [
+        s
+        for s in series
+        if (time[s.rows] > 0).sum() >= FEWEST and time[s.rows] @ s.weights > s.weights.max()
+    ]
     kept, donors, orphans = [], [], []
     for own in sound:
         column = own.columns.start
@@ -83,7 +87,9 @@ class Xsa:
         self.cell = obs.rows * ages + obs.columns
         self.obs_cohort = self.cohort[self.cell]
         self.time = taper(model, options)
-        self.tau = self.time[obs.rows]
+        # An index's own weights count like the taper's: in q, in its error, and in the survivors.
+        self.heaviest = np.maximum.reduceat(obs.weights, obs.edges[:-1])[obs.owner]
+        self.tau = self.time[obs.rows] * obs.weights / self.heaviest
         self.total = obs.totals(self.tau)
         self.donor = np.array(donors)[obs.owner]
         counts = obs.totals((self.tau > 0).astype(float))
@@ -101,6 +107,8 @@ class Xsa:
         self.known = self._known()
         self.m_after = self._m_to_the_end()
         self.timing: Array | None = None
+        self.latest: Cohorts | None = None  # the last full back-calculation, if the cycles need one
+        self.m_seen = self.m[:, self.cell]
         self.linear = (
             self._linear_form() if model.settings.equation in ("pope", "seasonal") else None
         )
@@ -124,17 +132,14 @@ class Xsa:
 
     def cycle(self, log_survivors: Array, log_index: Array, power_model: bool) -> Cycle:
         log_n, f = self._back_calculate(log_survivors)
-        x, f_seen, m_seen = log_n[:, self.cell], f[:, self.cell], self.m[:, self.cell]
+        x = log_n[:, self.cell]
         moved = log_index
         if self.obs.end.any():
-            timing = None if self.timing is None else self.timing[:, self.cell]
-            moved = log_index - np.log(
-                share_alive(f_seen, m_seen, timing, self.obs.start, self.obs.end)
-            )
+            moved = log_index - np.log(self._share_alive(f))
         predicted, variance, slope = self._catchability(x, moved, power_model)
         total_z = x - log_survivors[:, self.obs_cohort]
         floor = max(self.options.min_se**2, SMALLEST_VARIANCE)
-        weights = np.exp(self.m_after[:, self.cell] - total_z) * (self.tau * self.obs.weights)
+        weights = np.exp(self.m_after[:, self.cell] - total_z) * (self.tau * self.heaviest)
         weights /= np.maximum(variance, floor)
         estimates = predicted - total_z
         top, bottom = np.zeros((2, *log_survivors.shape))
@@ -152,6 +157,13 @@ class Xsa:
             bottom += weight
         updated = np.divide(top, bottom, out=log_survivors.copy(), where=bottom > 0)
         return Cycle(updated, f, log_n, moved, predicted, slope, estimates, weights, shrinkage)
+
+    def _share_alive(self, f: Array) -> Array:
+        obs = self.obs
+        if self.latest is not None:
+            return self.latest.share_alive(obs.start, obs.end, (obs.rows, obs.columns))
+        timing = None if self.timing is None else self.timing[:, self.cell]
+        return share_alive(f[:, self.cell], self.m_seen, timing, obs.start, obs.end)
 
     def _cells(self, table: Array) -> Array:
         return table[..., : self.ages].reshape(-1, self.years * self.ages)
@@ -202,7 +214,9 @@ class Xsa:
             n = np.exp(log_survivors)[:, self.cohort] * growth + constant
             f = -np.log1p(-caught / n)
         else:
-            cohorts = self.model.run_from(self.start(log_survivors, all_known=True), self.data)
+            self.latest = cohorts = self.model.run_from(
+                self.start(log_survivors, all_known=True), self.data
+            )
             n, f = self._cells(cohorts.n), self._cells(cohorts.f)
             self.timing = (
                 None

@@ -14,6 +14,7 @@ from spa_core import (
     LeastSquaresFit,
     OldestAge,
     Settings,
+    Subset,
     XsaFit,
     assess,
 )
@@ -72,10 +73,10 @@ def test_zero_negative_and_missing_values_are_left_out_and_counted(fit):
 def test_only_the_usable_part_of_an_index_is_used(noisy, fit):
     index = noisy.indices[0]
     wider = np.pad(index.values, ((3, 0), (0, 4)), constant_values=77.0)
-    wider[:, 7] = np.nan
+    wider[:, 7:] = np.nan
     run = fitted(with_winter(noisy, years=range(1988, 2011), ages=range(1, 12), values=wider), fit)
     assert_allclose(run.n, fitted(noisy, fit).n, rtol=1e-9)
-    assert said(run, "Winter survey", "only 1991–2010, ages 1–8")
+    assert said(run, "Winter survey", "only 1991–2010")
 
 
 @every_method
@@ -120,6 +121,7 @@ def test_survivors_from_an_index_start_a_cohort_with_no_last_catch(fit):
     )
     assert_allclose(run.n, stock.true_n, rtol=1e-5)
     assert run.f[-1, 0] == run.f[-1, 2] == 0
+    assert_allclose(assess(stock, run.manual_settings).n, run.n, rtol=1e-9)
     assert not said(run, "last catch") and not said(run, "Not estimated")
 
 
@@ -222,3 +224,54 @@ def test_strong_shrinkage_gives_the_mean_f(noisy):
     f = fitted(noisy, XsaFit(f_shrinkage_se=1e-4, f_shrinkage_years=4, f_shrinkage_ages=2)).f
     assert_allclose(f[-1, :6], f[-5:-1, :6].mean(0), rtol=1e-4)
     assert_allclose(f[:, 6], f[:, 4:6].mean(1), rtol=1e-4)
+
+
+@pytest.mark.parametrize("fit", METHODS[::2], ids=lambda fit: fit.method)
+@pytest.mark.parametrize("last_age", [8, 12])
+def test_a_true_age_is_never_set_against_the_plus_group(fit, last_age):
+    whole = exact_stock(ages=12, plus_group=False, partial_recruitment=(*PR, 1, 1, 1, 1))
+    survey = Index(
+        name="x",
+        years=whole.years,
+        ages=range(1, last_age + 1),
+        values=whole.true_n[:, :last_age],
+        timing=(0, 0),
+    )
+    settings = true_settings(exact_stock(), fit=fit, subset=Subset(ages=(1, 8)))
+    assert assess(replace(whole, indices=(survey,)), settings).last_year_f == pytest.approx(
+        0.3, rel=1e-5
+    )
+
+
+@every_method
+def test_a_tiny_weight_is_nearly_none(fit):
+    stock = exact_stock()
+    values, weights = stock.indices[0].values.copy(), np.ones((16, 7))
+    values[9], weights[9] = 100 * values[9], 1e-14
+    assert_allclose(
+        fitted(with_winter(stock, values=values, weights=weights), fit).n, stock.true_n, rtol=1e-5
+    )
+
+
+@every_method
+def test_surveys_meet_a_fishery_that_goes_by_season(fit):
+    stock = exact_stock(seasonal=True)
+    # 0.45 and 0.3 of F fall in the first two quarters.
+    values = stock.true_n * np.exp(-0.2 * 0.375 - 0.6 * stock.true_f)
+    survey = Index(
+        name="May", years=stock.years, ages=stock.ages, values=values, timing=(0.375, 0.375)
+    )
+    assert_allclose(
+        fitted(replace(stock, indices=(survey,)), fit, equation="by_season").n,
+        stock.true_n,
+        rtol=1e-5,
+    )
+
+
+@pytest.mark.parametrize("fit", METHODS[:3], ids=lambda fit: fit.method)
+def test_assumed_survivors_at_the_oldest_age_can_be_fitted_around(fit):
+    stock = exact_stock()
+    left = stock.true_n[:, -2] * np.exp(-stock.true_f[:, -2] - 0.2)
+    assert_allclose(
+        fitted(stock, fit, oldest_age=OldestAge(survivors=left)).n, stock.true_n, rtol=1e-5
+    )

@@ -61,7 +61,9 @@ def test_his_appraisal_of_the_cpue(trout):
     assert found.probability_positive == pytest.approx(
         1 - pearsonr(series.abundance, series.observed, alternative="greater").pvalue
     )
-    assert found.held_power == pytest.approx(1.1, abs=0.1) and "proportional" in found.reading
+    assert "proportional" in found.reading
+    b = appraise(model, replace(FIT, estimate=("f",)), "cpue_old").power_fit.estimates[-1]
+    assert b.value == pytest.approx(1.1, abs=b.standard_error / 2)  # at his M of 0.53
     assert found.fit.objective <= found.surface.min() < 1.01 * found.fit.objective
 
 

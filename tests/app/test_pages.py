@@ -1,0 +1,175 @@
+"""Every section of every screen, with each sample and with awkward stocks."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from spa_app.paths import SAMPLES
+from spa_app.screens.error_lab import EXPERIMENTS
+from spa_app.screens.starting_pr import METHODS
+from spa_app.ui.show import plain
+from spa_app.workspace import Workspace
+from spa_io import Project, read_project
+from tests.helpers import ROOT, exact_stock, stock_of, with_cells
+
+SCREENS = ["data", "starting_values", "tune", "fit", "results", "diagnostics", "compare", "advice"]
+PROJECTS = {folder.name: read_project(folder) for folder in SAMPLES.values()} | {
+    "tiny": Project(stock=stock_of([[9, 4], [8, 5]])),
+    "zeros": Project(
+        stock=with_cells(exact_stock(survey_cv=0.2), {(-1, 0): 0, (-1, 2): 0, (3, 7): 0, (4, 6): 0})
+    ),
+}
+
+
+def opened(project=None, screen=None):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    app.session_state["workspace"] = Workspace(project)
+    app.session_state["session"] = "test"
+    app.run()
+    return app.switch_page(f"pages/{screen}.py").run() if screen else app
+
+
+def space_of(app):
+    return app.session_state["workspace"]
+
+
+def press(app, label):
+    next(button for button in app.button if button.label.startswith(label)).click().run()
+    assert not app.exception
+
+
+def choose(app, key, option):
+    app.selectbox(key=f"control-{key}").select(option).run()
+    assert not app.exception
+
+
+def figures(app):
+    payloads = [json.loads(component.proto.json) for component in app.get("bidi_component")]
+    return [
+        f
+        for p in payloads
+        for f in [*p.get("figures", []), *(chart["figure"] for chart in p.get("charts", []))]
+    ]
+
+
+def sections(app):
+    """Open each section of the screen in turn."""
+    assert not app.exception
+    yield
+    for title in app.button_group[0].options[1:] if len(app.button_group) else []:
+        space_of(app).drafts[app.button_group[0].key.removeprefix("control-")] = title.replace(
+            "\\", ""
+        )
+        app.run()
+        assert not app.exception, title
+        yield
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+@pytest.mark.parametrize("name", PROJECTS)
+def test_each_section_shows_valid_charts_or_says_what_it_lacks(name, screen):
+    app = opened(PROJECTS[name], screen)
+    for _ in sections(app):
+        assert figures(app) or app.get("html") or app.info or app.warning or app.error
+        assert name in ("tiny", "opeongo-trout") or not app.error
+        if name == "simulated":
+            for figure in figures(app):
+                go.Figure(figure)
+
+
+@pytest.mark.parametrize("method", ["Least squares", "ADAPT", "XSA", "Separable"])
+def test_each_fit_can_be_used_diagnosed_and_tuned_on_from(method):
+    app = opened(PROJECTS["simulated"], "fit")
+    choose(app, "fit method", method)
+    assert sum(1 for _ in sections(app)) >= 3
+    press(app, "Use this fit")
+    fitted = space_of(app).run
+    assert fitted.summary.mean_f[-1] == pytest.approx(
+        0.3, abs=0.3 if method == "Separable" else 0.06
+    )
+    space_of(app).drafts["diagnostics"] = "Retrospective"
+    app.switch_page("pages/diagnostics.py").run()
+    press(app, "Run")
+    assert len(figures(app)) == 3
+    space_of(app).by_hand("Moved M", {"m_multiplier": 1.1})
+    assert space_of(app).run.fit is None and not app.run().exception
+    assert "no rule to repeat" in app.info[0].value
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_pr_method_can_be_applied_and_undone(method):
+    app = opened(PROJECTS["simulated"])
+    before = space_of(app).settings
+    space_of(app).drafts["starting"] = "Partial recruitment"
+    app.switch_page("pages/starting_values.py").run()
+    choose(app, "pr method", method)
+    press(app, "Apply")
+    assert (
+        space_of(app).settings.last_year.partial_recruitment != before.last_year.partial_recruitment
+    )
+    press(app, "Undo")
+    assert space_of(app).settings == before
+
+
+@pytest.mark.parametrize(
+    "treatment", ["true_age", "fishing_complete", "dropped", "linked_plus_group"]
+)
+def test_each_treatment_can_be_chosen_and_survives_a_change_of_page(treatment):
+    app = opened(PROJECTS["simulated"], "tune")
+    choose(app, "treatment", treatment)
+    for screen in ("starting_values", "fit", "results", "advice", "tune"):
+        assert not app.switch_page(f"pages/{screen}.py").run().exception
+    assert app.selectbox(key="control-treatment").value == treatment
+
+
+def test_a_gap_loads_is_refused_by_name_and_has_a_remedy():
+    app = opened()
+    text = (ROOT / "sample_data/opeongo-trout/catch.csv").read_text().replace("1940,82", "1940,")
+    app.file_uploader[0].upload("catch.csv", text.encode()).run()
+    assert np.isnan(space_of(app).stock.catch[4, 0])
+    app.switch_page("pages/results.py").run()
+    assert plain("missing for 1940, age 5") in app.error[0].value and not figures(app)
+    press(app, "Use 1941–1957")
+    assert figures(app)
+
+
+def test_a_catch_that_cannot_be_taken_is_refused_and_nothing_changes():
+    app = opened()
+    space_of(app).drafts["advice"] = "Projection"
+    app.switch_page("pages/advice.py").run()
+    choose(app, "Fish at", "catch")
+    before = space_of(app).settings
+    app.number_input(key="control-target catch").set_value(1e9).run()
+    assert "cannot be taken in 1989" in app.error[0].value and space_of(app).settings == before
+
+
+def test_kept_runs_can_be_renamed_restored_and_deleted():
+    app = opened()
+    space = space_of(app)
+    space.keep("a", space.stock, space.settings)
+    space.keep("b", space.stock, replace(space.settings, m=0.3))
+    app.switch_page("pages/compare.py").run()
+    app.text_input(key="control-name b").set_value("High M").run()
+    press(app, "Make it the base")
+    app.button(key="_restore High M").click().run()
+    press(app, "Delete")
+    assert [(run.name, run.base) for run in space.project.runs] == [
+        ("High M", True)
+    ] and space.settings.m == 0.3
+
+
+def test_each_experiment_has_charts_at_both_ends_of_its_sliders():
+    app = opened(screen="error_lab")
+    for title, experiment in EXPERIMENTS.items():
+        choose(app, "experiment", title)
+        assert figures(app) and app.metric
+        for end in ("low", "high") if "separable" not in title else ():
+            assert experiment.run(*(getattr(dial, end) for dial in experiment.dials))[0]
+
+
+def test_markdown_in_a_name_stays_text():
+    assert plain("![x](http://a.b/c) *y*") == "\\!\\[x\\]\\(http\u2060\\:\\/\\/a\\.b\\/c\\) \\*y\\*"

@@ -1,0 +1,141 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from spa_app import edits, intake
+from spa_app.analyses import analyses_waiting, analysis_done, full_run, run_analysis
+from spa_app.live.frames import panel_data
+from spa_app.live.panel import carry_out
+from spa_app.live.sliders import sliders
+from spa_app.workspace import Workspace
+from spa_core import (
+    AdviceSettings,
+    InputError,
+    OldestAge,
+    RetrospectiveSettings,
+    Settings,
+    Subset,
+    XsaFit,
+)
+from spa_core.advice.options import advise
+from spa_core.fits.result import no_progress
+from spa_core.model import prepare
+from spa_io import Project
+from tests.helpers import SAMPLES
+
+CATCH = (SAMPLES / "opeongo-trout" / "catch.csv").read_bytes()
+
+
+@pytest.fixture
+def space():
+    return Workspace()
+
+
+def test_a_change_is_logged_once_and_can_be_undone(space):
+    carry_out(space, {"kind": "set", "key": "last_year.f", "value": 0.3})
+    [entry] = space.project.log
+    assert (entry.action, entry.changes[0].before, entry.changes[0].after) == (
+        "Moved F_E",
+        "0.4",
+        "0.3",
+    )
+    space.undo()
+    assert space.run.last_year_f == 0.4 and space.project.log[-1].action == "Undo: Moved F_E"
+
+
+def test_a_click_leaves_a_year_out_and_puts_it_back(space):
+    for year in (1982, 1988):
+        carry_out(space, {"kind": "year", "year": year})
+    assert np.flatnonzero(~space.run.regressions["f_effort"].used).tolist() == [3, 9]
+    for year in (1982, 1988):
+        carry_out(space, {"kind": "year", "year": year})
+    assert space.run.regressions["f_effort"].used.all()
+
+
+@pytest.mark.parametrize(
+    ("m", "rule", "keys"),
+    [
+        (0.2, OldestAge(f=0.3), ["m", "oldest_age.f"]),
+        (None, OldestAge(f=(0.3,) * 20), ["m_multiplier", "oldest_age.multiplier"]),
+        (None, OldestAge(ratio=7.0), ["m_multiplier", "oldest_age.ratio"]),
+        (3.0, OldestAge(treatment="linked_plus_group"), ["m", "oldest_age.plus_ratio"]),
+    ],
+)
+def test_sliders_never_flatten_a_table(noisy, m, rule, keys):
+    found = sliders(prepare(noisy, Settings(m=m, oldest_age=rule)))
+    assert [slider.key for slider in found] == [*keys, "last_year.f"]
+    assert all(slider.steps[0] <= slider.value <= slider.steps[-1] for slider in found)
+
+
+def test_at_rest_the_panel_shows_the_fit_itself(noisy):
+    run = Workspace(Project(stock=noisy, settings=Settings(fit=XsaFit()))).run
+    data = panel_data(run, False, None)
+    catch = next(o.catch for o in advise(run, AdviceSettings()).options if o.name == "F0.1")
+    assert data["advice"]["values"][0] == f"{catch:,.0f} t"
+    assert f"{run.summary.mean_f[-1]:.3f}" in data["charts"][0]["statistics"][0][2]
+
+
+def test_bad_files_leave_the_loaded_stock_loaded(space):
+    before = space.project
+    intake.take_in(space, [("catch.csv", CATCH.replace(b"655", b"-655"))])
+    assert str(space.drafts["intake"].problem) == "catch.csv, 1936, age 8: -655 is negative."
+    assert space.project is before
+
+
+def test_files_with_no_catch_are_added_and_a_new_year_keeps_the_settings(space):
+    intake.take_in(space, [("trout.csv", CATCH)])
+    intake.take_in(space, [("effort.csv", (SAMPLES / "opeongo-trout" / "effort.csv").read_bytes())])
+    assert "f_effort" in space.run.regressions and space.stock.name == "trout"
+    space.by_hand("F_B", {"oldest_age": OldestAge(f=np.linspace(0.2, 0.62, 22))})
+    intake.take_in(space, [("trout.csv", CATCH + b"1958,1,2,3,4,5,6,7,8\n")])
+    assert space.settings.oldest_age.f[-3:] == pytest.approx((0.6, 0.62, 0.62))
+    assert "adapted" in space.messages[-1][1] and len(space.run.n) == 23
+
+
+def test_a_table_first_taken_for_a_catch_can_be_given_another_role(space):
+    table = "year,1,2,3,4,5,6,7,8,9,10,11,12" + "".join(
+        f"\n{year}" + ",0.25" * 12 for year in range(1979, 1989)
+    )
+    intake.take_in(space, [("Book1.csv", table.encode())])
+    intake.recast(space, {"Book1.csv": "natural_mortality"}, {})
+    assert "haddock" in space.stock.name and (space.run.m == 0.25).all()
+
+
+def test_an_edited_cell_is_logged_and_a_bad_one_refused(space):
+    sheet = edits.sheets(space.stock)["Catch"]
+    space.change_data("Edited", *sheet.edited([(1, "3", 3000.0)]))
+    assert space.run.stock.catch[1, 2] == 3000 and space.project.log[-1].changes[0].before == "2800"
+    with pytest.raises(InputError, match="Catch, 1980, age 3: -5 is negative"):
+        sheet.edited([(1, "3", -5.0)])
+
+
+def test_reset_brings_back_what_narrowing_lost(space):
+    before = space.run.n
+    for ages in ((1, 8), None):
+        space.change_data("Ages", space.stock, subset=Subset(ages=ages))
+    space.reset()
+    assert (space.run.n == before).all()
+
+
+def test_an_analysis_is_kept_until_its_inputs_change(noisy):
+    space = Workspace(
+        Project(
+            stock=noisy,
+            settings=Settings(fit=XsaFit(), retrospective=RetrospectiveSettings(peels=1)),
+        )
+    )
+    assert analyses_waiting(space) == ["retrospective"]
+    result = run_analysis(space, "retrospective", no_progress)
+    space.ask_for(advice=AdviceSettings())
+    assert analysis_done(space, "retrospective") is result is full_run(space).retrospective
+    space.change("M", replace(space.settings, m=0.3))
+    assert full_run(space).retrospective is None and full_run(space).settings.retrospective is None
+
+
+def test_a_kept_run_holds_its_own_data(space):
+    space.keep("first", space.stock, space.settings)
+    intake.open_sample(space, SAMPLES / "opeongo-trout")
+    assert space.kept_run(space.base).stock.years[0] == 1979
+    with pytest.raises(InputError, match="name of its own"):
+        space.keep("first", space.stock, space.settings)

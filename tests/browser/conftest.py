@@ -1,0 +1,42 @@
+import os
+
+import pytest
+from playwright.sync_api import Error, sync_playwright
+
+from tests.browser.driver import QUIET, Server, Visitor, find_browser
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with sync_playwright() as playwright:
+        try:
+            chromium = playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
+        except Error:
+            if os.environ.get("CI"):
+                raise
+            pytest.skip(
+                "No Chromium or Chrome was found. Put one on the PATH, or name it in SPA_BROWSER."
+            )
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="package")
+def server(browser):
+    with Server() as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens a visitor. None of them may meet a script error, or ask another host for anything."""
+    visitors = []
+
+    def arrive(path="/", at=server, **options):
+        visitors.append(Visitor(browser, at, path, **options))
+        return visitors[-1]
+
+    yield arrive
+    for visitor in visitors:
+        visitor.context.close()
+    assert [fault for visitor in visitors for fault in visitor.faults] == []

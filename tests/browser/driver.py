@@ -1,0 +1,167 @@
+"""A server on loopback and a visitor in Chromium, for the browser tests and the benchmarks."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parent.parent.parent
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+expect.set_options(timeout=30_000)
+
+
+def find_browser():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+    return os.environ.get("SPA_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+
+
+class Server:
+    """`command` is given the port. By default it is `spa`, from this checkout."""
+
+    def __init__(self, *arguments, command=None, folder=ROOT):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url, self.folder = f"http://127.0.0.1:{self.port}", folder
+        usual = [sys.executable, "-m", "spa_app", *map(str, arguments), "--no-browser", "--port"]
+        self.command = [*(command or usual), str(self.port)]
+        self.start()
+
+    def start(self):
+        self.process = subprocess.Popen(self.command, cwd=self.folder, stdout=subprocess.DEVNULL)
+        for _ in range(1200):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
+                    return
+            assert self.process.poll() is None, "The server did not start."
+            time.sleep(0.05)
+        self.stop()
+        raise TimeoutError("The server did not start.")
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+class Visitor:
+    """It notes every script error, and stops every request to another host."""
+
+    def __init__(self, browser, server, path="/", size=(1280, 720), **options):
+        self.context = browser.new_context(
+            viewport={"width": size[0], "height": size[1]}, **options
+        )
+        self.context.set_default_timeout(60_000)
+        self.page, self.faults = self.context.new_page(), []
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.context.route(re.compile(rf"^(?!{re.escape(server.url)}/)https?:"), self._refuse)
+        self.page.goto(server.url + path)
+        self.restored()
+
+    def _refuse(self, route):
+        self.faults.append(f"Asked for {route.request.url}")
+        route.abort()
+
+    def restored(self):
+        self.page.wait_for_selector("body[data-spa-kept]", state="attached")
+        self.settle()
+
+    def settle(self):
+        for _ in range(2):
+            self.page.wait_for_timeout(150)
+            self.page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]")
+        expect(
+            self.page.locator(".spa-panel:not([data-ready=true][data-drawn=true])")
+        ).to_have_count(0)
+        expect(self.page.get_by_test_id("stException")).to_have_count(0)
+
+    def go(self, screen):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=screen).click()
+        expect(self.page.locator("h1")).to_have_text(screen)
+        if screen == "Tune":
+            self.page.wait_for_selector(".spa-panel")
+        self.settle()
+
+    def section(self, title):
+        self.page.get_by_test_id("stButtonGroup").locator("button", has_text=title).click()
+        self.settle()
+
+    def button(self, name):
+        return self.page.get_by_role(
+            "button", name=re.compile(rf"(^|\s){re.escape(name)}(\s|$)")
+        ).first
+
+    def press(self, name):
+        self.button(name).click()
+        self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=re.compile(label)).click()
+        self.page.get_by_role("option", name=option).first.click()
+        self.settle()
+
+    def upload(self, files):
+        given = [
+            {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+            for name, data in files.items()
+        ]
+        self.page.locator("input[type=file]").set_input_files(given)
+        self.page.get_by_test_id("stAlert").first.wait_for()
+        self.settle()
+
+    def download(self, name, folder):
+        with self.page.expect_download() as pending:
+            self.button(name).click()
+        path = folder / pending.value.suggested_filename
+        pending.value.save_as(path)
+        return path
+
+    def keep(self, button, name):
+        self.press(button)
+        self.page.get_by_label("Name of the run").fill(name)
+        self.page.get_by_role("button", name="Keep", exact=True).click()
+        self.settle()
+
+    def box(self, slider):
+        return self.page.locator(f"[data-slider={slider}] input[type=number]")
+
+    def type(self, slider, value):
+        self.box(slider).fill(str(value))
+        self.box(slider).press("Enter")
+        self.settle()
+
+    def place_of(self, slider, value=None):
+        """Where the thumb is, or would be, on the screen."""
+        return self.page.locator(f"#spa-slider-{slider}").evaluate(
+            """(range, value) => {
+                const box = range.getBoundingClientRect();
+                const share = ((value ?? range.value) - range.min) / (range.max - range.min);
+                return [box.left + 8 + share * (box.width - 16), box.top + box.height / 2];
+            }""",
+            value,
+        )
+
+    def points(self, chart):
+        """The centre of each point of a live chart, on the screen."""
+        return self.page.locator(f"[data-chart={chart}] path.point").evaluate_all(
+            "points => points.map(p => p.getBoundingClientRect()).map(b => [b.left + b.width / 2, b.top + b.height / 2])"
+        )
+
+    def statistics(self, chart):
+        return self.page.locator(f"[data-chart={chart}] .spa-stats")
