@@ -11,6 +11,7 @@ from spa_core import InputError, Settings, Stock
 from spa_core.arrays import relabel
 from spa_io import AmbiguousInput, ReadOptions, read_project
 from spa_io.bundle import Files, stem, unpack
+from spa_io.casting import REPEATABLE
 from spa_io.options import Orientation, Role
 from spa_io.part import Part
 from spa_io.project import PROJECT_FILE, parse_project
@@ -67,25 +68,21 @@ def answer(space: Workspace, question: AmbiguousInput, choice: str) -> None:
     _read(space, replace(intake, options=replace(intake.options, **{question.option: value})))  # type: ignore[arg-type]
 
 
-def recast(
-    space: Workspace, roles: dict[str, Role], orientation: dict[str, Orientation | None]
-) -> None:
-    """Read the same files with other roles, or turned the other way."""
+def give_role(space: Workspace, name: str, role: Role) -> None:
+    """Read the same files with one in another role. The part that had that role gives it up."""
     intake: Intake = space.drafts["intake"]
     options = intake.options
-    kept = {
-        name: role
-        for name, role in options.roles.items()
-        if role not in roles.values() or role in ("unused", "index", "effort", "cpue")
+    roles = {
+        other: own for other, own in options.roles.items() if own != role or role in REPEATABLE
     }
-    catch = None if "catch" in roles.values() or options.catch in roles else options.catch
-    turned = {name: way for name, way in {**options.orientation, **orientation}.items() if way}
-    _read(
-        space,
-        replace(
-            intake, options=replace(options, catch=catch, roles=kept | roles, orientation=turned)
-        ),
-    )
+    catch = None if role == "catch" or options.catch == name else options.catch
+    _read(space, replace(intake, options=replace(options, catch=catch, roles=roles | {name: role})))
+
+
+def turn(space: Workspace, grid: str, way: Orientation | None) -> None:
+    intake: Intake = space.drafts["intake"]
+    ways = {name: own for name, own in {**intake.options.orientation, grid: way}.items() if own}
+    _read(space, replace(intake, options=replace(intake.options, orientation=ways)))
 
 
 def _read(space: Workspace, intake: Intake) -> None:

@@ -12,10 +12,11 @@ from spa_app.charts import data as data_charts
 from spa_app.ui import blocked, controls, show
 from spa_app.words import INDEX_UNITS
 from spa_app.workspace import Workspace
-from spa_core import Change
-from spa_core.arrays import span_of
+from spa_core import Change, Index
+from spa_core.arrays import Span, span_of
 from spa_core.decisions import value_text
 from spa_core.stock import CatchUnit, WeightUnit
+from spa_core.wording import span_text
 
 
 def tables(space: Workspace) -> None:
@@ -118,61 +119,55 @@ def indices(space: Workspace) -> None:
             "There is no index of abundance. Open a tuning file, or a table whose name holds 'survey' or 'index'."
         )
         return
-    frame = pd.DataFrame(
-        {
-            "Index": index.name,
-            "In use": index.used,
-            "Years": f"{index.years[0]}–{index.years[-1]}",
-            "Values": "by age" if index.by_age else "one a year",
-            "First age": index.ages[0],
-            "Last age": index.ages[-1],
-            "Unit": INDEX_UNITS[index.unit],
-            "Start": index.timing[0],
-            "End": index.timing[1],
-        }
-        for index in stock.indices
-    )
-    timing = st.column_config.NumberColumn(
-        help="As a fraction of the year", min_value=0.0, max_value=1.0, required=True
-    )
-    age = st.column_config.NumberColumn(min_value=0, step=1, required=True)
-    columns = {"In use": None, "First age": age, "Last age": age, "Start": timing, "End": timing}
-    columns["Unit"] = st.column_config.SelectboxColumn(
-        options=list(INDEX_UNITS.values()), required=True
-    )
-    style = {name: config for name, config in columns.items() if config}
-    controls.editor(
-        "indices",
-        frame,
-        partial(_describe_indices, space, frame),
-        list(columns),
-        column_config=style,
-    )
-    show.aside(
-        "Double-click to change an index's ages, unit or timing. Narrowing the ages of a table drops its other columns.",
-        "indices",
+    index = stock.index(
+        controls.picked("Index", [index.name for index in stock.indices], "index", width=400)
     )
 
+    def put(what: str, before: object, after: object, changed: Index) -> None:
+        change = Change(f"{index.name}, {what}", value_text(before), value_text(after))
+        space.change_data("Described an index", edits.with_index(stock, index, changed), [change])
 
-def _describe_indices(space: Workspace, frame: pd.DataFrame, cells: controls.Edits) -> None:
-    stock, changes = space.stock, []
-    for row, column, value in cells:
-        index, own = stock.indices[row], frame.iloc[row].to_dict() | {column: value}
-        unit = {title: key for key, title in INDEX_UNITS.items()}[own["Unit"]]
-        start, end = (
-            (own["Start"], max(own["Start"], own["End"]))
-            if column == "Start"
-            else (min(own["Start"], own["End"]), own["End"])
+    def setter(field: str) -> controls.OnChange:
+        return lambda value: put(
+            field, getattr(index, field), value, replace(index, **{field: value})
         )
-        if index.by_age and len(index.ages) == 1 and column.endswith("age"):
-            own["First age"] = own["Last age"] = value
-        changed = edits.with_index_ages(index, int(own["First age"]), int(own["Last age"]))
-        changed = replace(changed, unit=unit, timing=(start, end), used=bool(own["In use"]))  # type: ignore[arg-type]
-        stock = edits.with_index(stock, index, changed)
-        changes.append(
-            Change(f"{index.name}, {column.lower()}", str(frame.iloc[row][column]), str(value))
+
+    def set_ages(ages: Span) -> None:
+        put("ages", span_of(index.ages), ages, edits.with_index_ages(index, *ages))
+
+    unit, ages, timing = st.columns(3, gap="large")
+    with unit:
+        controls.choice("It measures", INDEX_UNITS, index.unit, setter("unit"))
+        controls.switch("In use", index.used, setter("used"))
+    with ages:
+        if index.by_age:
+            controls.amount(
+                "Its first column is age",
+                index.ages[0],
+                lambda first: set_ages((first, first + len(index.ages) - 1)),
+                1,
+                min_value=0,
+            )
+            controls.span("Keep only the ages", index.ages, span_of(index.ages), set_ages)
+        else:
+            controls.span("It covers the ages", stock.ages, span_of(index.ages), set_ages)
+    with timing:
+        controls.scale(
+            "When, as fractions of the year", 0.0, 1.0, 0.01, index.timing, setter("timing")
         )
-    space.change_data("Described an index", stock, changes)
+    rows = [
+        [
+            i.name,
+            span_text(span_of(i.years)),
+            span_text(span_of(i.ages)),
+            "by age" if i.by_age else "one a year",
+            INDEX_UNITS[i.unit],
+            value_text(i.timing),
+            value_text(i.used),
+        ]
+        for i in stock.indices
+    ]
+    show.table([["Index", "Years", "Ages", "Values", "Measures", "Start, end", "In use"], *rows])
 
 
 def checks(space: Workspace) -> None:
@@ -194,9 +189,7 @@ def checks(space: Workspace) -> None:
         show.aside("Add a survey by age to see how well it tracks cohorts.", "tracking")
         return
     index = stock.index(
-        controls.picked(
-            "Index", [index.name for index in stock.indices], "checked index", width=400
-        )
+        controls.picked("Index", [index.name for index in stock.indices], "index", width=400)
     )
     figures = [data_charts.index_trend(index)]
     if index.by_age and len(index.ages) > 1 and len(index.years) > 1:

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from spa_app import intake
@@ -15,13 +14,13 @@ from spa_core.wording import span_text
 from spa_io import AmbiguousInput, ReadOptions
 from spa_io.bundle import MAX_FILE_BYTES, MB, zipped
 from spa_io.lowestoft_export import lowestoft_files
-from spa_io.options import ROLE_TITLES, Orientation, Role
+from spa_io.options import ROLE_TITLES, Role
 from spa_io.part import EVIDENCE_TEXT, Part
 from spa_io.stock_folder import file_stem, stock_files
 from spa_io.templates import template_files
 
-WAYS: dict[Orientation | None, str] = {
-    None: "From the labels",
+WAYS = {
+    "": "From the labels",
     "years_in_rows": "Years in rows",
     "ages_in_rows": "Ages in rows",
 }
@@ -136,42 +135,32 @@ def pending(space: Workspace) -> None:
 
 def roles(space: Workspace) -> None:
     held: intake.Intake = space.drafts["intake"]
-    parts = held.parts
-    frame = pd.DataFrame(
-        {
-            "File or sheet": [part.name for part in parts],
-            "Role": [ROLE_TITLES[part.role or "unused"] for part in parts],
-            "Layout": [
-                WAYS[held.options.orientation.get(part.grid)] if part.grid else None
-                for part in parts
-            ],
-            "Read as": [_described(part) for part in parts],
-        }
-    )
-    columns = {
-        "Role": st.column_config.SelectboxColumn(options=list(ROLE_TITLES.values()), required=True),
-        "Layout": st.column_config.SelectboxColumn(options=list(WAYS.values())),
+    parts = {
+        part.name: part
+        for part in sorted(held.parts, key=lambda p: list(ROLE_TITLES).index(p.role or "unused"))
     }
-    controls.editor(
-        "roles", frame, partial(_recast, space, parts), list(columns), column_config=columns
-    )
-    show.aside(
-        "Double-click a role or a layout to change it. The files are then read again, without any edits made since.",
-        "roles",
-    )
-
-
-def _recast(space: Workspace, parts: tuple[Part, ...], edits: controls.Edits) -> None:
-    role_of, way_of = (
-        {title: key for key, title in titles.items()} for titles in (ROLE_TITLES, WAYS)
-    )
-    roles = {parts[row].name: role_of[value] for row, column, value in edits if column == "Role"}
-    ways = {
-        parts[row].grid or "": way_of.get(value)
-        for row, column, value in edits
-        if column == "Layout"
-    }
-    intake.recast(space, roles, ways)  # type: ignore[arg-type]
+    with st.container(horizontal=True):
+        part = parts[controls.picked("File or sheet", list(parts), "part")]
+        controls.choice(
+            "Its role",
+            ROLE_TITLES,
+            part.role or "unused",
+            partial(intake.give_role, space, part.name),
+            width=300,
+        )
+        if part.grid:
+            controls.choice(
+                "Its layout",
+                WAYS,
+                held.options.orientation.get(part.grid, ""),
+                partial(intake.turn, space, part.grid),
+                width=220,
+            )
+    rows = [
+        [name, ROLE_TITLES[each.role or "unused"], _described(each)] for name, each in parts.items()
+    ]
+    show.table([["File or sheet", "Role", "Read as"], *rows])
+    show.aside("After a change the files are read again, without any edits made since.", "roles")
 
 
 def _described(part: Part) -> str:

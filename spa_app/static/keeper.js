@@ -9,6 +9,7 @@ export default function render({ data, setTriggerValue }) {
   } catch {
     // Storage is switched off, or holds something else.
   }
+  document.body.classList.toggle("spa-restoring", !data.restored && Boolean(stored?.project));
   if (!data.restored) {
     setTriggerValue("copy", stored ?? {});
     return;

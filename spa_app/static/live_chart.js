@@ -15,7 +15,8 @@ export class LiveChart extends ChartFrame {
     this.stats = element("div", { className: "spa-stats" }, ...this.lines);
     this.title.after(this.stats);
     this.top = {};
-    this.plot.addEventListener("click", (event) => this.pick(event, onPick), true);
+    // Plotly covers the page once a button is down, so the click itself never arrives.
+    this.plot.addEventListener("pointerdown", (event) => event.button === 0 && this.pick(event, onPick), true);
   }
 
   // `spec.series` maps a trace to its x and y, each with one row for every frame.

@@ -10,9 +10,14 @@ from streamlit.components.v1 import declare_component
 
 from spa_app.paths import STATIC, plotly_folder
 
-# A component's own script is sent with every run, so it only loads the real one.
+# A component's own script is sent with every run, so it only loads the real one. Imports can finish
+# out of order, and only the latest data may be shown.
 LOADER = """export default function (component) {
-  import(new URL(component.data.script, document.baseURI)).then((module) => module.default(component));
+  const host = component.parentElement;
+  host.spaLatest = component;
+  import(new URL(component.data.script, document.baseURI)).then((module) => {
+    if (host.spaLatest === component) module.default(component);
+  });
 }"""
 
 

@@ -131,7 +131,13 @@ def span(
 
 
 def scale(
-    label: str, low: float, high: float, step: float, value: float, change: OnChange, key: str = ""
+    label: str,
+    low: float,
+    high: float,
+    step: float,
+    value: float | tuple[float, float],
+    change: OnChange,
+    key: str = "",
 ) -> None:
     _bound(st.slider, label, value, change, key, min_value=low, max_value=high, step=step)
 

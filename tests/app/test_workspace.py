@@ -98,7 +98,7 @@ def test_a_table_first_taken_for_a_catch_can_be_given_another_role(space):
         f"\n{year}" + ",0.25" * 12 for year in range(1979, 1989)
     )
     intake.take_in(space, [("Book1.csv", table.encode())])
-    intake.recast(space, {"Book1.csv": "natural_mortality"}, {})
+    intake.give_role(space, "Book1.csv", "natural_mortality")
     assert "haddock" in space.stock.name and (space.run.m == 0.25).all()
 
 

@@ -19,7 +19,7 @@ QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=20_000)
 
 
 def find_browser():

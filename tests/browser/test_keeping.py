@@ -14,7 +14,10 @@ def test_many_files_at_once_and_a_question(visit):
     user = visit()
     user.upload(COD)
     expect(stock_name(user)).to_have_text("Invented cod")
-    expect(user.page.get_by_role("gridcell", name="Catch at age")).to_be_attached()
+    expect(user.page.get_by_role("row", name="numbers.txt Catch at age")).to_be_visible()
+    user.choose("File or sheet", "b.txt")
+    user.choose("Its role", "Not used")
+    expect(user.page.get_by_role("row", name="b.txt Not used")).to_be_visible()
     table = b"year,1,2,3\n2001,9,5,2\n2002,8,6,3\n"
     user.upload({"north.csv": table, "south.csv": table})
     expect(user.page.get_by_text("Several tables could be the catch")).to_be_visible()
@@ -30,7 +33,7 @@ def test_a_pasted_table(visit):
         "Âge\t2001\t2002\t2003\n1\t9,5\t8\t7\n2\t5\t6\t4\n3+\t2\t3\t3"
     )
     user.press("Read it")
-    expect(user.page.get_by_text("2001–2003, ages 1–3+")).to_be_visible()
+    expect(user.page.get_by_text("Loaded Pasted table: 2001–2003, ages 1–3+")).to_be_visible()
 
 
 def test_save_and_reopen_with_two_visitors_who_never_meet(visit, tmp_path):

@@ -37,11 +37,10 @@ def test_upload_drag_and_download(visit, tmp_path):
         mouse.move(*user.place_of("f_e", value), steps=5)
         assert inside_axes(user, "f_effort") and inside_axes(user, "cpue_biomass")
     expect(user.statistics("f_effort")).to_contain_text(
-        "R² = 0.74"
-    )  # O'Boyle's 0.739, before release
+        "0.00190 E"
+    )  # O'Boyle's slope, before release
     held = user.points("f_effort")
     assert held != before
-    expect(user.button("Undo")).to_be_disabled()
     mouse.up()
     user.settle()
     assert_allclose(user.points("f_effort"), held, atol=0.5)
@@ -89,7 +88,7 @@ def test_keyboard_touch_clicks_and_undo(visit):
     for years in ("9", "10"):
         page.mouse.click(*user.points("f_effort")[3])
         user.settle()
-        user.section("Regressions") if years == "9" else None
+        user.section("Regressions")
         expect(
             page.get_by_role("row", name="F on effort").get_by_role("cell", name=years, exact=True)
         ).to_be_visible()

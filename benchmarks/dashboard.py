@@ -1,0 +1,197 @@
+"""The dashboard in Chromium, on loopback. Memory is read from /proc, so that part needs Linux.
+
+python -m benchmarks.dashboard [drag] [crowd] [commits] [limit]
+"""
+
+import re
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from playwright.sync_api import Browser, expect, sync_playwright
+
+from spa_core import Simulation, Stock, simulate
+from spa_io import Project, write_project
+from tests.browser.driver import QUIET, ROOT, Server, Visitor, find_browser
+
+# One step of the slider in each of the browser's frames, as a fast hand gives.
+DRAG = """async (slider) => {
+    const range = document.querySelector(`#spa-slider-${slider}`);
+    const line = () => document.querySelector("[data-chart=f_effort] .scatterlayer").innerHTML;
+    const frame = () => new Promise(requestAnimationFrame);
+    const [first, times] = [Number(range.value), [await frame()]];
+    let [before, moved] = [line(), 0];
+    for (let i = 1; i <= 120; i++) {
+        range.value = first + range.step * (30 - Math.abs((i % 60) - 30));
+        range.dispatchEvent(new Event("input"));
+        times.push(await frame());
+        moved += before !== (before = line());
+    }
+    range.dispatchEvent(new Event("change"));
+    return [moved, times.at(-1) - times[0]];
+}"""
+IDLE_RATE = """async () => {
+    const frame = () => new Promise(requestAnimationFrame);
+    const first = await frame();
+    for (let i = 1; i < 60; i++) await frame();
+    return 60 / ((await frame()) - first);
+}"""
+# From the release to the painted frame in which the next drag can begin.
+RELEASE = """async ([slider, value]) => {
+    const [range, panel] = [document.querySelector(`#spa-slider-${slider}`), document.querySelector(".spa-panel")];
+    range.value = value;
+    range.dispatchEvent(new Event("input"));
+    const begin = performance.now();
+    range.dispatchEvent(new Event("change"));
+    do await new Promise(requestAnimationFrame); while (panel.dataset.ready !== "true");
+    return performance.now() - begin;
+}"""
+PLAIN_RELEASE = """() => {
+    const text = () => document.querySelector("[data-testid=stText]").textContent;
+    window.answered = new Promise((resolve) => addEventListener("pointerup", async () => {
+        const [before, begin] = [text(), performance.now()];
+        do await new Promise(requestAnimationFrame); while (text() === before);
+        resolve(performance.now() - begin);
+    }, { once: true, capture: true }));
+}"""
+
+
+def serving(stock: Stock, folder: str) -> Server:
+    write_project(Project(stock=stock), Path(folder, "project.zip"))
+    return Server(Path(folder, "project.zip"))
+
+
+def megabytes(server: Server, field: str = "VmRSS") -> int:
+    status = Path(f"/proc/{server.process.pid}/status").read_text()
+    return int(re.findall(rf"{field}:\s+(\d+)", status)[0]) // 1024
+
+
+def plain_release(browser: Browser) -> float:
+    """With the same server settings as ours: .streamlit/config.toml applies to both."""
+    script = ROOT / "benchmarks" / "one_slider.py"
+    with Server(
+        command=[
+            sys.executable,
+            "-m",
+            "streamlit",
+            "run",
+            str(script),
+            "--server.headless=true",
+            "--server.port",
+        ]
+    ) as server:
+        page, times = browser.new_page(), []
+        page.goto(server.url)
+        page.get_by_test_id("stText").wait_for()
+        for i in range(21):
+            box = page.get_by_test_id("stSliderThumbValue").bounding_box()
+            assert box is not None
+            x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] + 6
+            page.mouse.move(x, y)
+            page.mouse.down()
+            page.mouse.move(x + 60 * (-1) ** i, y)
+            page.evaluate(PLAIN_RELEASE)
+            page.mouse.up()
+            times.append(page.evaluate("window.answered"))
+            page.wait_for_timeout(300)
+        page.close()
+    return statistics.median(times)
+
+
+def drag(browser: Browser, folder: str) -> None:
+    stock = simulate(Simulation(years=60, ages=10))
+    begin = time.perf_counter()
+    with serving(stock, folder) as server:
+        user = Visitor(browser, server)
+        user.page.wait_for_selector(".spa-plot .main-svg")
+        print(f"Start-up to first chart: {time.perf_counter() - begin:.1f} s")
+        user.go("Tune")
+        rate, times = user.page.evaluate(IDLE_RATE), {}
+        for slider in ("m", "f_b", "f_e"):
+            moved, elapsed = user.page.evaluate(DRAG, slider)
+            print(
+                f"Drag of {slider}: the charts move in {min(moved / (rate * elapsed), 1):.0%} of the frames of an idle page ({rate * 1000:.0f} a second)"
+            )
+            user.settle()
+            for i in range(15):
+                times.setdefault(slider, []).append(
+                    user.page.evaluate(RELEASE, [slider, 0.5 + 0.02 * i])
+                )
+                user.settle()
+        user.context.close()
+    plain = plain_release(browser)
+    for slider, own in times.items():
+        print(
+            f"Release of {slider} until ready: {statistics.median(own) / plain:.1f}x a page with one slider ({plain:.0f} ms)"
+        )
+
+
+def crowd(browser: Browser, folder: str, count: int = 30, rounds: int = 5) -> None:
+    with serving(simulate(Simulation(years=60, ages=10)), folder) as server:
+        users = [Visitor(browser, server, "/tune") for _ in range(count)]
+        for turn in range(rounds):
+            values = [round(0.2 + 0.01 * i + 0.1 * turn, 2) for i in range(count)]
+            for user, value in zip(users, values, strict=True):  # all let go without waiting
+                user.page.evaluate(f"(given) => void ({RELEASE})(given)", ["f_e", value])
+            for user, value in zip(users, values, strict=True):
+                user.page.wait_for_selector(".spa-panel[data-ready=true]")
+                expect(user.box("f_e")).to_have_value(f"{value:g}")
+                expect(user.statistics("f_effort")).to_contain_text(f"2050: {value:.3f}")
+                expect(user.page.get_by_test_id("stException")).to_have_count(0)
+        faults = sum(len(user.faults) for user in users)
+        print(
+            f"{count} visitors, {rounds} rounds at once: each saw their own run, {faults} errors, peak {megabytes(server, 'VmHWM')} MB"
+        )
+        for user in users:
+            user.context.close()
+
+
+def commits(browser: Browser, folder: str) -> None:
+    with serving(simulate(Simulation(years=60, ages=10)), folder) as server:
+        user, sizes = Visitor(browser, server, "/tune"), []
+        for i in range(1, 1001):
+            user.page.evaluate(RELEASE, [("m", "f_b", "f_e")[i % 3], 0.4 + 0.02 * (i % 29)])
+            if i % 200 == 0:
+                sizes.append(megabytes(server))
+        print(f"Server memory after every 200 of 1,000 commits: {sizes} MB")
+
+
+def limit(browser: Browser, folder: str) -> None:
+    stock = simulate(
+        Simulation(years=300, ages=100, first_year=1726, m=0.03, f=0.08, sample_size=50)
+    )
+    survey = stock.indices[0]
+    indices = tuple(
+        replace(survey, name=f"survey {i}", values=survey.values.round(1)) for i in range(200)
+    )
+    with serving(replace(stock, indices=indices, season_catch=None), folder) as server:
+        user = Visitor(browser, server)
+        user.go("Tune")
+        user.type("f_e", 0.2)
+        user.go("Results")
+        user.download("Excel workbook", Path(folder))
+        user.download("Report", Path(folder))
+        print(
+            f"300 years, 100 ages, 200 indices, through Data, Tune, Results and both downloads: peak {megabytes(server, 'VmHWM')} MB"
+        )
+
+
+def main(names: list[str]) -> None:
+    parts: dict[str, Callable[[Browser, str], None]] = {
+        "drag": drag,
+        "crowd": crowd,
+        "commits": commits,
+        "limit": limit,
+    }
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
+        for name in names or parts:
+            parts[name](browser, folder)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
