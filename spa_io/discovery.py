@@ -7,13 +7,12 @@ from spa_core import InputError
 from spa_core.errors import LimitError
 from spa_io import lowestoft, noaa, tuning_files, vpa2box
 from spa_io.bundle import Files, find, folder_of, stem
-from spa_io.grid import text_grid
 from spa_io.naming import role_from_name
 from spa_io.options import ReadOptions
 from spa_io.part import Evidence, Part
 from spa_io.sheets import is_workbook, workbook_grids
 from spa_io.stock_file import STOCK_FILE
-from spa_io.table_parts import grid_parts
+from spa_io.table_parts import grid_parts, text_parts
 from spa_io.text import lines_of
 
 
@@ -37,7 +36,7 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
     for file, lines in texts.items():
         try:
             if in_folder and file.endswith(".csv"):
-                parts += grid_parts(file, "", text_grid(file, lines), options, in_folder)
+                parts += text_parts(file, lines, options, in_folder)
             elif file in lists:
                 parts.append(_list_part(file, lines, files))
             elif file in parameters:
@@ -55,7 +54,7 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
             elif lowestoft.is_data_file(lines):
                 data_files.append(lowestoft.data_part(file, lines, options.decimal))
             else:
-                parts += grid_parts(file, "", text_grid(file, lines), options, in_folder)
+                parts += text_parts(file, lines, options, in_folder)
         except InputError as problem:
             parts.append(_failed(file, problem))
     parts += lowestoft.with_roles(data_files, lists, files)

@@ -51,6 +51,8 @@ def to_label(cell: Cell) -> Label | None:
         if not (cell.is_integer() and 0 <= cell < 1e6):
             return None
         return Label(int(cell), "year" if cell > OLDEST_AGE else None)
+    if cell.isdecimal() and len(cell) < 7:
+        return to_label(float(cell))
     if not cell or len(cell) > 30 or cell[0] in "-.":
         return None
     if EXPONENT_FORM.fullmatch(cell):

@@ -10,7 +10,7 @@ from spa_core.data_checks import catch_in_weight
 from spa_io.csv_text import cell_text, csv_bytes
 from spa_io.lowestoft import BY_YEAR, FULL, LIST_ORDER, PLUS_GROUP, TRUE_AGE
 from spa_io.options import ROLE_TITLES
-from spa_io.stock_folder import stock_tables
+from spa_io.stock_folder import series_tables
 
 NAMES = ("caton", "canum", "weca", "west", "natmor", "matprop", "fprop", "mprop")
 EMPTY_SLOT = "****"
@@ -46,7 +46,7 @@ def lowestoft_files(stock: Stock) -> dict[str, bytes]:
         files["fleet.txt"] = _text(header + fleets)
         slots += [EMPTY_SLOT, EMPTY_SLOT, "fleet.txt"]
     files["index.txt"] = _text([_title(stock.name), "1", *slots])
-    tables = stock_tables(stock)
+    tables = series_tables(stock)
     return files | {
         f"{key}.csv": csv_bytes(tables[key]) for key in ("effort", "cpue") if key in tables
     }

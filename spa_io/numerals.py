@@ -24,6 +24,7 @@ NUMBER = {
     )
     for decimal, mark in MARK.items()
 }
+PLAIN = re.compile(r"[0-9]{1,20}(?:\.[0-9]{1,30})?")  # most cells, and quick to tell
 ENOUGH_EVIDENCE = 12  # so many cells with exactly three digits after the mark are no accident
 
 
@@ -32,13 +33,17 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or any(_reads(cell, decimal) for decimal in MARK)
+    if isinstance(cell, float) or PLAIN.fullmatch(cell):
+        return True
+    return _reads(cell, "point") or _reads(cell, "comma")
 
 
 def to_number(cell: Cell, decimal: Decimal, place: str) -> float:
     """The cell's value, NaN if it is marked missing, and an error naming `place` otherwise."""
     if isinstance(cell, float):
         value = cell
+    elif decimal == "point" and PLAIN.fullmatch(cell):
+        return float(cell)
     elif is_missing(cell):
         return math.nan
     elif _reads(cell, decimal):

@@ -15,6 +15,7 @@ from spa_io.bundle import Files
 from spa_io.csv_text import csv_bytes
 from spa_io.result_tables import result_tables, tidy_table
 from spa_io.settings_file import SETTINGS_FILE, settings_text
+from spa_io.stock_folder import checksum
 
 
 def write_results(run: Assessment, folder: str | Path) -> None:
@@ -73,6 +74,7 @@ def stock_description(stock: Stock) -> dict[str, Any]:
             }
             for index in stock.indices
         ],
+        "checksum": checksum(stock),
         "notes": [*stock.notes, *data_warnings(stock)],
     }
 

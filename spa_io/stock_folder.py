@@ -2,7 +2,10 @@
 
 import hashlib
 import re
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+
+import numpy as np
 
 from spa_core import Index, Stock
 from spa_core.arrays import Array, span_of
@@ -13,7 +16,7 @@ from spa_io.stock_file import FORMAT, STOCK_FILE, IndexEntry, StockFile
 
 
 def stock_files(stock: Stock) -> dict[str, bytes]:
-    tables, entries = stock_tables(stock), {}
+    entries = {}
     for number, index in enumerate(stock.indices, 1):
         name = index_file_stem(number, index)
         entries[index.name] = IndexEntry(
@@ -32,36 +35,63 @@ def stock_files(stock: Stock) -> dict[str, bytes]:
         indices=entries,
     )
     text = toml_text({"format": FORMAT, **to_plain(description)})
-    return {STOCK_FILE: text.encode()} | {f"{n}.csv": csv_bytes(t) for n, t in tables.items()}
+    return {STOCK_FILE: text.encode()} | {f"{n}.csv": csv_bytes(t) for n, t in stock_tables(stock)}
 
 
-def stock_tables(stock: Stock) -> dict[str, Rows]:
-    """Every table of the stock, under the stem of its file."""
-    tables = {key: matrix_rows(stock.years, stock.age_labels, t) for key, t in stock.tables.items()}
-    for key, (_, axis) in NAMED_SERIES.items():
-        if series := dict(getattr(stock, key)):
-            tables[key] = column_rows(axis.removesuffix("s"), getattr(stock, axis), series)
+def stock_tables(stock: Stock) -> Iterator[tuple[str, Rows]]:
+    """Every table of the stock, with the stem of its file."""
+    for key, table in stock.tables.items():
+        yield key, matrix_rows(stock.years, stock.age_labels, table)
+    yield from series_tables(stock).items()
     if stock.landings is not None:
-        tables["landings"] = column_rows("year", stock.years, {"landings": stock.landings})
+        yield "landings", column_rows("year", stock.years, {"landings": stock.landings})
     for number, season in enumerate(() if stock.season_catch is None else stock.season_catch, 1):
-        tables[f"catch_season_{number}"] = matrix_rows(stock.years, stock.age_labels, season)
+        yield f"catch_season_{number}", matrix_rows(stock.years, stock.age_labels, season)
     if stock.age_length:
         samples = [[gear, *row] for gear, rows in stock.age_length.items() for row in rows.tolist()]
-        tables["age_length"] = [["gear", "year", "age", "length", "number"], *samples]
+        yield "age_length", [["gear", "year", "age", "length", "number"], *samples]
     for number, index in enumerate(stock.indices, 1):
         name = index_file_stem(number, index)
-        tables[name] = _index_rows(index, index.values)
+        yield name, _index_rows(index, index.values)
         if index.weights is not None:
-            tables[f"{name}_weights"] = _index_rows(index, index.weights)
-    return tables
+            yield f"{name}_weights", _index_rows(index, index.weights)
+
+
+def series_tables(stock: Stock) -> dict[str, Rows]:
+    return {
+        key: column_rows(axis.removesuffix("s"), getattr(stock, axis), dict(getattr(stock, key)))
+        for key, (_, axis) in NAMED_SERIES.items()
+        if getattr(stock, key)
+    }
 
 
 def checksum(stock: Stock) -> str:
-    """SHA-256 of the data alone: the stock's name and notes do not enter it."""
+    """SHA-256 of the data, whatever files they came in. Name, units and notes do not enter it."""
     digest = hashlib.sha256()
-    for name, data in stock_files(replace(stock, name="", notes=())).items():
-        digest.update(name.encode() + b"\0" + data)
+    for label, value in contents(stock):
+        if isinstance(value, np.ndarray):
+            # One pattern of bits for every NaN, and one for 0 and −0.
+            value = np.where(np.isnan(value), -np.inf, value + 0.0).astype("<f8").tobytes()
+        digest.update(
+            label.encode() + (value if isinstance(value, bytes) else repr(value).encode())
+        )
     return digest.hexdigest()
+
+
+def contents(record: Stock | Index) -> Iterator[tuple[str, object]]:
+    """Each array and fact of the data, under a label."""
+    for field in fields(record):
+        value = getattr(record, field.name)
+        if field.name == "indices":
+            yield from (
+                (f"{index.name} {label}", part)
+                for index in value
+                for label, part in contents(index)
+            )
+        elif isinstance(value, Mapping):
+            yield from ((f"{field.name} {name}", part) for name, part in value.items())
+        elif value is not None and field.name not in ("name", "units", "notes"):
+            yield field.name, value
 
 
 def file_stem(name: str) -> str:

@@ -8,7 +8,8 @@ import numpy as np
 from spa_core import InputError
 from spa_core.arrays import divide, positive
 from spa_io.bundle import base_name, stem
-from spa_io.grid import Grid
+from spa_io.clean_table import clean_table
+from spa_io.grid import Grid, text_grid
 from spa_io.labels import to_label
 from spa_io.long_tables import long_tables
 from spa_io.naming import SPREAD, Share, role_from_name, words
@@ -53,15 +54,41 @@ def _headed_by_ages(grid: Grid) -> bool:
     return all(label is not None and label.kind != "year" for label in labels)
 
 
+def text_parts(
+    file: str, lines: list[str], options: ReadOptions, in_stock_folder: bool
+) -> list[Part]:
+    usual = (
+        file not in options.orientation
+        and options.decimal != "comma"
+        and stem(file) not in SERIES_FILES
+    )
+    if usual and (table := clean_table(lines)):
+        return _parts_of(file, "", file, [table], in_stock_folder)
+    return grid_parts(file, "", text_grid(file, lines), options, in_stock_folder)
+
+
 def grid_parts(
     file: str, sheet: str, grid: Grid, options: ReadOptions, in_stock_folder: bool
 ) -> list[Part]:
-    base = Part(name=grid.name, file=file, groups=frozenset([file]), grid=grid.name)
     try:
         tables = read_grid(grid, options, in_stock_folder)
     except InputError as problem:
         role, share, evidence = _guess(file, sheet, None, in_stock_folder)
-        return [replace(base, role=role, share=share, evidence=evidence, problem=problem)]
+        return [
+            replace(
+                _blank(file, grid.name), role=role, share=share, evidence=evidence, problem=problem
+            )
+        ]
+    return _parts_of(file, sheet, grid.name, tables, in_stock_folder)
+
+
+def _blank(file: str, name: str) -> Part:
+    return Part(name=name, file=file, groups=frozenset([file]), grid=name)
+
+
+def _parts_of(
+    file: str, sheet: str, name: str, tables: list[Table], in_stock_folder: bool
+) -> list[Part]:
     parts = []
     for table in tables:
         role, share, evidence = _guess(file, sheet, table, in_stock_folder)
@@ -69,8 +96,8 @@ def grid_parts(
         several = len(tables) > 1
         parts.append(
             replace(
-                base,
-                name=f"{grid.name}: {table.name}" if several else grid.name,
+                _blank(file, name),
+                name=f"{name}: {table.name}" if several else name,
                 role=_fitting(role, table),
                 share=share,
                 evidence=evidence,

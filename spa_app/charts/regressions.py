@@ -1,5 +1,7 @@
 """The tuning regressions."""
 
+import math
+
 import numpy as np
 
 from spa_app.charts.base import (
@@ -52,7 +54,7 @@ def statistics(fit: Regression, last_year: int) -> list[tuple[str, str, str]]:
             f"{r_squared_text(r2)}, {p_text(p)}",
             f"{y} = {line_text(a, b, x)}",
             f"{last_year}: {number(seen)}, line {number(fitted)}"
-            if np.isfinite(seen + fitted)
+            if math.isfinite(seen + fitted)
             else f"No point in {last_year}",
         )
         for r2, p, a, b, seen, fitted in np.column_stack(

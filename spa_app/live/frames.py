@@ -1,6 +1,7 @@
 """The panel's charts, with one frame for every step of every slider."""
 
 import base64
+import math
 from typing import Any
 
 import numpy as np
@@ -106,7 +107,7 @@ def _advice(run: Assessment, frames: Sweep) -> dict[str, Any] | None:
         )
         catches[0] = catch_at_f01(basis)
     texts = [
-        f"{number(catch)} {unit}".strip() if np.isfinite(catch) else "no F0.1"
+        f"{number(catch)} {unit}".strip() if math.isfinite(catch) else "no F0.1"
         for catch in catches.tolist()
     ]
     return {"label": f"Catch at F0.1 in {run.stock.years[-1] + 1}", "values": texts}

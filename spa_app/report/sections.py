@@ -47,7 +47,7 @@ def sections(
     yield Section("Notes", () if run.notes else ["There are none."], run.notes)
     yield Section(
         "Inputs",
-        [f"SHA-256 of the data, as the stock folder of a saved project: {checksum(data)}"],
+        [f"Checksum of the data (SHA-256; spa inspect prints it too): {checksum(data)}"],
         list(_inputs(data)),
         [catch_bubbles(run.stock)],
         {with_unit("Catch at age, as used", data.units.catch): matrix_table(run, run.stock.catch)},

@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from spa_app.ui.assets import mount
@@ -14,10 +15,10 @@ from spa_core import InputError, Stock
 from spa_io.bundle import MB, Files, unpack
 from spa_io.project import PROJECT_FILE, parse_project, project_bytes
 from spa_io.settings_file import parse_settings, settings_text
-from spa_io.stock_folder import stock_files
+from spa_io.stock_folder import contents, stock_files
 
 LARGEST_COPY = 3 * MB  # browsers give a tab about 5 million characters
-LARGEST_DATA = 12 * MB  # before zipping; anything larger is not worth trying
+MOST_CELLS = 1_000_000  # more is not worth trying
 TOO_LARGE = (
     "This project is too large for the browser to keep. Save it (Project, above) before you reload."
 )
@@ -87,11 +88,19 @@ def copy_warning() -> str | None:
 
 def _packed(space: Workspace) -> str:
     stocks = dict.fromkeys([space.stock, *(kept.stock for kept in space.project.runs)])
+    if (
+        sum(
+            np.size(part)
+            for stock in stocks
+            for _, part in contents(stock)
+            if isinstance(part, np.ndarray)
+        )
+        > MOST_CELLS
+    ):
+        return ""
     held: dict[Stock, Files] = space.remember(
         "files", tuple(stocks), lambda: {s: stock_files(s) for s in stocks}
     )
-    if sum(len(data) for files in held.values() for data in files.values()) > LARGEST_DATA:
-        return ""
     packed = project_bytes(space.project, held.__getitem__)
     return base64.b64encode(packed).decode() if len(packed) <= LARGEST_COPY else ""
 
