@@ -1,24 +1,39 @@
-// Put each point's label above, below or beside it, wherever it covers nothing. One with no room
-// is hidden, the later years keeping theirs; a hover still tells its year.
-export function placeLabels(plot) {
-  const labels = [...plot.querySelectorAll(".textpoint text")].reverse();
-  if (!labels.length) return;
-  const size = parseFloat(labels[0].style.fontSize);
-  const [across, up, radius] = [size * 0.28 * labels[0].textContent.length, size * 0.45, size * 0.45];
-  const spots = labels.map((label) => [Number(label.getAttribute("x")), Number(label.getAttribute("y"))]);
-  const taken = spots.map(([x, y]) => [x, y, radius, radius]);
-  const { _length: width } = plot._fullLayout.xaxis;
-  labels.forEach((label, i) => {
-    const [x, y] = spots[i];
-    const gap = radius * (i ? 1.3 : 2);
-    const places = [[0, -up - gap], [across + gap, 0], [0, up + gap], [-across - gap, 0]];
-    const isFree = ([dx, dy]) =>
-      x + dx > across && x + dx < width + size - across &&
-      taken.every(([px, py, w, h]) => Math.abs(px - x - dx) >= w + across || Math.abs(py - y - dy) >= h + up);
-    const place = places.find(isFree) ?? (i ? null : places[0]);
-    label.style.visibility = place ? "" : "hidden";
-    if (!place) return;
-    taken.push([x + place[0], y + place[1], across, up]);
-    label.parentNode.setAttribute("transform", `translate(${place[0]},${place[1] + size * 0.35})`);
-  });
+// The labels of a chart's points. Each goes above, below or beside its point, wherever it covers
+// nothing. One with no room is hidden, the later years keeping theirs; a hover still tells its year.
+export class Labels {
+  constructor(plot) {
+    this.labels = [...plot.querySelectorAll(".textpoint text")].reverse().map((text) => ({
+      group: text.parentNode,
+      point: text.__data__.i,
+      origin: [Number(text.getAttribute("x")), Number(text.getAttribute("y"))],
+    }));
+    const text = this.labels[0]?.group.firstChild;
+    if (!text) return;
+    this.size = parseFloat(text.style.fontSize);
+    this.across = this.size * 0.28 * text.textContent.length;
+    this.width = plot._fullLayout.xaxis._length;
+  }
+
+  // `spots` are where the points now are, if they have moved. Only a label's group is moved, since
+  // to move the text itself makes the browser lay it out again.
+  place(spots) {
+    const { size, across, width } = this;
+    const up = size * 0.45;
+    const own = this.labels.map(({ point, origin }) => (spots ? spots[point] : origin));
+    const taken = own.filter(Boolean).map(([x, y]) => [x, y, up, up]);
+    const isFree = ([x, y]) =>
+      x > across && x < width + size - across &&
+      !taken.some((box) => Math.abs(box[0] - x) < box[2] + across && Math.abs(box[1] - y) < box[3] + up);
+    this.labels.forEach((label, i) => {
+      const [x, y] = own[i] ?? [];
+      const gap = up * (i ? 1.3 : 2);
+      const places = own[i] ? [[x, y - up - gap], [x + across + gap, y], [x, y + up + gap], [x - across - gap, y]] : [];
+      const place = places.find(isFree) ?? (i ? undefined : places[0]);
+      if (label.shown !== !!place) label.group.style.visibility = (label.shown = !!place) ? "" : "hidden";
+      if (!place) return;
+      taken.push([...place, across, up]);
+      const shift = [place[0] - label.origin[0], place[1] - label.origin[1] + size * 0.35];
+      label.group.setAttribute("transform", `translate(${shift.map(Math.round)})`);
+    });
+  }
 }

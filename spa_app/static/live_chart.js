@@ -1,7 +1,7 @@
 // A chart that follows a slider. Plotly draws it; each frame then only moves Plotly's SVG nodes,
 // which is several times faster than any redraw. All values come from Python.
 
-import { placeLabels } from "./labels.js";
+import { Labels } from "./labels.js";
 import { ChartFrame, element } from "./plot.js";
 
 const INTERVALS = 4;
@@ -60,44 +60,41 @@ export class LiveChart extends ChartFrame {
   }
 
   drawn() {
+    this.labels = new Labels(this.plot);
+    this.traces = [...this.plot.querySelectorAll(".scatterlayer .trace")].map((group) => ({
+      index: group.__data__[0].trace.index,
+      lines: [...group.querySelectorAll("path.js-line")],
+      points: [...group.querySelectorAll("path.point")],
+    }));
     this.paint(this.row);
   }
 
   paint(row) {
     this.row = row;
-    this.spec.statistics?.[row ?? 0].forEach((text, i) => (this.lines[i].textContent = text));
+    this.spec.statistics?.[row ?? 0].forEach((text, i) => write(this.lines[i], text));
     const full = this.plot._fullLayout;
-    if (!full?.xaxis) return;
+    if (!full?.xaxis || !this.traces) return;
     this.rescale();
     const [X, Y] = ["x", "y"].map((name) => this.scaleOf(name, full[`${name}axis`]));
     this.spots = [];
-    for (const group of this.plot.querySelectorAll(".scatterlayer .trace")) {
-      const trace = group.__data__[0].trace.index;
-      const [x, y] = [this.valuesOf(trace, "x"), this.valuesOf(trace, "y")];
+    for (const { index, lines, points } of this.traces) {
+      const [x, y] = [this.valuesOf(index, "x"), this.valuesOf(index, "y")];
       const spots = Array.from(y, (value, i) => (Number.isFinite(value) && Number.isFinite(x[i]) ? [X(x[i]), Y(value)] : null));
-      group.querySelectorAll("path.js-line").forEach((path, i) => path.setAttribute("d", i ? "" : pathThrough(spots)));
-      for (const point of group.querySelectorAll("path.point")) {
+      lines.forEach((path, i) => set(path, "d", i ? "" : pathThrough(spots)));
+      for (const point of points) {
         const spot = spots[point.__data__.i];
-        point.style.visibility = spot ? "" : "hidden";
-        if (spot) point.setAttribute("transform", `translate(${spot})`);
+        set(point, "visibility", spot ? "inherit" : "hidden");
+        if (spot) set(point, "transform", `translate(${spot})`);
         this.spots = spots;
       }
-      for (const label of group.querySelectorAll(".textpoint text")) {
-        const [px, py] = spots[label.__data__.i] ?? [-999, -999];
-        label.setAttribute("x", px);
-        label.setAttribute("y", py);
-      }
     }
-    placeLabels(this.plot);
+    this.labels.place(this.spots);
   }
 
   scaleOf(name, axis) {
     const top = this.top[name];
     if (!top) return (value) => axis.l2p(value);
-    this.plot.querySelectorAll(`.${name}tick text`).forEach((tick, i) => {
-      const text = tickText((top * i) / INTERVALS);
-      if (tick.textContent !== text) tick.textContent = text;
-    });
+    this.plot.querySelectorAll(`.${name}tick text`).forEach((tick, i) => write(tick, tickText((top * i) / INTERVALS)));
     const pixels = axis._length / (top * HEADROOM);
     return name === "x" ? (value) => round(value * pixels) : (value) => round(axis._length - value * pixels);
   }
@@ -111,6 +108,16 @@ export class LiveChart extends ChartFrame {
     const nearest = Math.min(...distances);
     if (nearest < 16) onPick(this.spec.years[distances.indexOf(nearest)]);
   }
+}
+
+// A node that has not changed is left alone, or the browser would paint it again.
+function set(node, name, value) {
+  if (node.getAttribute(name) !== value) node.setAttribute(name, value);
+}
+
+function write(node, text) {
+  if (node.firstChild?.nodeType !== Node.TEXT_NODE) node.textContent = text;
+  else if (node.firstChild.data !== text) node.firstChild.data = text;
 }
 
 function decode(base64) {
@@ -137,5 +144,5 @@ function pathThrough(spots) {
 }
 
 function round(pixels) {
-  return Math.round(pixels * 100) / 100;
+  return Math.round(pixels * 10) / 10;
 }

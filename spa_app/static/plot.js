@@ -1,7 +1,7 @@
 // What every chart shares: Plotly itself, the theme, and a frame with a title and tools.
 
 import { csvOf, unescaped } from "./chart_data.js";
-import { placeLabels } from "./labels.js";
+import { Labels } from "./labels.js";
 
 const INK = "#1B2430"; // as in charts/base.py
 const ON_DARK = { "#0072B2": "#56B4E9", "#56B4E9": "#2F7FB8", "rgba(0,114,178": "rgba(86,180,233" };
@@ -119,7 +119,7 @@ export class ChartFrame {
   }
 
   drawn() {
-    placeLabels(this.plot);
+    new Labels(this.plot).place();
   }
 
   fileName() {
