@@ -24,6 +24,9 @@ def divide(top: ArrayLike, bottom: ArrayLike) -> Array:
 
 def known_sum(values: Array, axis: int = -1) -> Array:
     """The sum of the known cells, and NaN where there are none."""
+    total = values.sum(axis)
+    if not np.isnan(total).any():
+        return total
     return np.where(np.isnan(values).all(axis), np.nan, np.nansum(values, axis))
 
 

@@ -70,7 +70,7 @@ class Cohorts:
         self, start: Array | float, end: Array | float, cells: tuple[Any, Any] = np.s_[:, :]
     ) -> Array:
         """The same as a share of N, in the cells at some (years, ages). An unknown F counts as 0."""
-        f, m = np.nan_to_num(self.f[..., *cells]), self.m[..., *cells]
+        f, m = np.fmax(self.f[..., *cells], 0.0), self.m[..., *cells]
         if self.season_shares is not None:
             return share_alive_by_season(f, m, self.season_shares[..., *cells], start, end)
         timing = (

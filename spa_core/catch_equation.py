@@ -76,6 +76,8 @@ def numbers_fishing_complete(catch: Array, f: Array, m: Array) -> Array:
 
 def mean_alive(z: Array, start: Array | float = 0.0, end: Array | float = 1.0) -> Array:
     """The mean share of 1 January's fish alive between two fractions of the year."""
+    if isinstance(start, float) and isinstance(end, float) and start == end:
+        return np.exp(-start * z)
     during = z * (start - end) - TINY
     share = np.expm1(during) / during
     return share if isinstance(start, float) and start == 0 else share * np.exp(-z * start)

@@ -6,7 +6,7 @@ from spa_app.charts.base import ORANGE, RED, SKY
 from spa_app.workspace import Workspace
 from spa_core import InputError, RegressionFit, Settings
 from spa_core.fit_settings import Criterion, Relation
-from spa_core.fits.regression import Tuning, tune_last_year_f
+from spa_core.fits.regression import Tuning, tune_by_rules
 
 
 @dataclass(frozen=True)
@@ -40,23 +40,18 @@ def answers(space: Workspace) -> dict[str, Tuning | InputError]:
     if relation is None:
         return {}
 
-    def answer(rule: Rule) -> Tuning | InputError:
-        own = model.updated({"regression.include_last_year": rule.include_last_year})
+    def search() -> dict[str, Tuning | InputError]:
+        rules = [(rule.criterion, rule.include_last_year) for rule in RULES.values()]
         try:
-            return tune_last_year_f(
-                own, RegressionFit(relation=relation, criterion=rule.criterion), zooms=2
-            )
+            found = tune_by_rules(model, RegressionFit(relation=relation), rules, zooms=2)
         except InputError as error:
-            return error
+            return dict.fromkeys(RULES, error)
+        return dict(zip(RULES, found, strict=True))
 
     others = model.settings.updated(
         {"last_year.f": 1.0, "regression.include_last_year": True, "advice": None}
     )
-    return space.remember(
-        "answers",
-        (space.stock, others, relation),
-        lambda: {name: answer(rule) for name, rule in RULES.items()},
-    )
+    return space.remember("answers", (space.stock, others, relation), search)
 
 
 def tuned_settings(space: Workspace, name: str) -> Settings:

@@ -69,7 +69,7 @@ def stock_and_recruits(run: Assessment) -> tuple[tuple[int, ...], Array, Array] 
 
 def catch_at_f01(basis: Basis) -> Array:
     """Next year's catch at F0.1, for any batch of runs."""
-    return basis.catch(first_year(basis), f01(basis, halvings=24))
+    return basis.catch(first_year(basis), f01(basis, halvings=18))
 
 
 def advise(run: Assessment, options: AdviceSettings) -> Advice:

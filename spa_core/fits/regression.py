@@ -1,6 +1,6 @@
 """Automatic tuning of F_E on a regression (O'Boyle 1981, section 3.3)."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from spa_core.arrays import Array, divide
 from spa_core.errors import InputError
-from spa_core.fit_settings import RegressionFit
+from spa_core.fit_settings import Criterion, RegressionFit
 from spa_core.fits.result import Estimate, FitResult, Fitted, Progress, Refits, no_progress
 from spa_core.line import FEWEST_POINTS, fit_line
 from spa_core.model import Model, Trials
@@ -83,43 +83,94 @@ def tune_last_year_f(
 
     A bootstrap gives other `data`, and another `series` for the observed side of the regression.
     """
-    title = RELATION_TITLES[fit.relation]
+    rule = (fit.criterion, model.settings.regression.include_last_year)
+    (answer,) = tune_by_rules(model, fit, [rule], data, series, zooms)
+    if isinstance(answer, InputError):
+        raise answer
+    return answer
+
+
+def tune_by_rules(
+    model: Model,
+    fit: RegressionFit,
+    rules: Sequence[tuple[Criterion, bool]],
+    data: Trials | None = None,
+    series: Array | None = None,
+    zooms: int = ZOOMS,
+) -> list[Tuning | InputError]:
+    """An answer for each criterion and choice of the last year, from the same few batches."""
     if model.starts_from_survivors:
-        raise InputError("F_E cannot be tuned while assumed survivors start the last year.")
-    relations, by_prediction = Relations(model), fit.criterion == "prediction"
-    include = model.settings.regression.include_last_year and not by_prediction
+        refusal = "F_E cannot be tuned while assumed survivors start the last year."
+        return [InputError(refusal) for _ in rules]
+    relations = Relations(model)
+    by_prediction = np.array([[criterion == "prediction"] for criterion, _ in rules])
+    chosen = np.ones((len(rules), 1, len(model.stock.years)), dtype=bool)
+    chosen[..., -1] = np.array([[include] for _, include in rules]) & ~by_prediction
 
     def measure(f_e: Array) -> tuple[Array, Array]:
-        cohorts = model.run({**(data or {}), "last_year.f": f_e})
-        points = relations.fit(fit.relation, cohorts, summarise(model, cohorts), include)
+        """Signed R² and the last residual, with a row for each rule."""
+        cohorts = model.run({**(data or {}), "last_year.f": f_e.ravel()})
+        points = relations.fit(fit.relation, cohorts, summarise(model, cohorts), True)
+        x, y = points.x.reshape(*f_e.shape, -1), points.y.reshape(*f_e.shape, -1)
+        used = points.used.reshape(x.shape) & chosen
         if series is not None:
-            x, y = (series, points.y) if fit.relation == "f_effort" else (points.x, series)
-            points = replace(points, x=x, y=y, line=fit_line(x, y, points.used))
-        mean = divide(np.where(points.used, points.y, 0).sum(-1), points.line.points)
-        signed = np.sign(points.line.slope) * points.line.r_squared
-        return signed, divide(points.residuals[..., -1], mean)
+            x, y = (series, y) if fit.relation == "f_effort" else (x, series)
+        line = fit_line(x, y, used)
+        mean = divide(np.where(used, y, 0).sum(-1), line.points)
+        return np.sign(line.slope) * line.r_squared, divide((y - line.at(x))[..., -1], mean)
 
-    def zoom(best: int, merit: Callable[[Array], Array]) -> float:
-        """The top of `merit` between the neighbours of `best`, by ever finer batches."""
-        near = trials
-        for _ in range(zooms):
-            near = np.linspace(near[max(best - 1, 0)], near[: best + 2][-1], ZOOM_STEPS)
-            best = int(np.nanargmax(merit(near)))
-        return float(f"{near[best]:.6g}")
+    def best_of(r_squared: Array, residual: Array) -> np.ndarray:
+        merit = np.where(by_prediction, -np.abs(residual), r_squared)
+        return np.where(np.isnan(merit), -np.inf, merit).argmax(-1)
 
-    trials = np.geomspace(*fit.bounds, COARSE_STEPS)
+    trials, rows = np.geomspace(*fit.bounds, COARSE_STEPS), np.arange(len(rules))
     r_squared, residual = measure(trials)
+    nearest = best_of(r_squared, residual)
+    for row in rows[by_prediction[:, 0]]:
+        if (crossings := _crossings(residual[row])).size:  # of several, that with the best line
+            nearest[row] = crossings[np.argmax(r_squared[row, crossings])]
+    near, best = np.tile(trials, (len(rules), 1)), nearest
+    for _ in range(zooms):
+        low, high = (near[rows, np.clip(best + side, 0, near.shape[1] - 1)] for side in (-1, 1))
+        near = np.linspace(low, high, ZOOM_STEPS, axis=-1)
+        best = best_of(*measure(near))
+    found = [float(f"{f:.6g}") for f in near[rows, best]]
+    return [
+        _judge(
+            model,
+            replace(fit, criterion=criterion),
+            include,
+            trials,
+            found[i],
+            nearest[i],
+            r_squared[i],
+            residual[i],
+        )
+        for i, (criterion, include) in enumerate(rules)
+    ]
+
+
+def _judge(
+    model: Model,
+    fit: RegressionFit,
+    include: bool,
+    trials: Array,
+    f: float,
+    nearest: int,
+    r_squared: Array,
+    residual: Array,
+) -> Tuning | InputError:
+    """What to say of `f`, which was found beside the trial at `nearest`."""
+    title, by_prediction = RELATION_TITLES[fit.relation], fit.criterion == "prediction"
     if np.isnan(r_squared).all():
-        raise InputError(f"{title} has no line to tune on: it needs {FEWEST_POINTS} years in use.")
+        return InputError(f"{title} has no line to tune on: it needs {FEWEST_POINTS} years in use.")
     if by_prediction:
         if np.isnan(residual).all():
-            raise InputError(f"{title} has no point in {model.stock.years[-1]} to put on the line.")
-        nearest, warnings = _on_the_line(trials, residual, r_squared)
-        f = zoom(nearest, lambda f_e: -np.abs(measure(f_e)[1]))
+            last = model.stock.years[-1]
+            return InputError(f"{title} has no point in {last} to put on the line.")
+        warnings = _doubts_on_the_line(trials, residual, nearest)
         criterion = "the last point on the line through the others"
     else:
-        nearest = int(np.nanargmax(r_squared))
-        f = zoom(nearest, lambda f_e: measure(f_e)[0])
         around = r_squared[(trials >= f / 2) & (trials <= f * 2)]
         flat = f"the curve is flat: R² changes by under {FLAT} from half to twice this F_E"
         warnings = [flat] * bool(np.nanmax(around) - np.nanmin(around) < FLAT)
@@ -162,17 +213,12 @@ def _refit(
     return Refits(model.run({**data, "last_year.f": found}), np.array(found), trouble)
 
 
-def _on_the_line(trials: Array, curve: Array, r_squared: Array) -> tuple[int, list[str]]:
-    """The trial nearest the line. Of several crossings, that with the best line."""
+def _doubts_on_the_line(trials: Array, curve: Array, nearest: int) -> list[str]:
     crossings = _crossings(curve)
     if not crossings.size:
-        nearest = int(np.nanargmin(np.abs(curve)))
-        warnings = ["no F_E within the bounds puts the point on the line; this one comes nearest"]
-    else:
-        nearest = int(crossings[np.argmax(r_squared[crossings])])
-        others = ", ".join(f"{trials[i]:.2g}" for i in crossings if i != nearest)
-        warnings = [f"the point is also on the line near F_E = {others}"] if others else []
-    return nearest, warnings
+        return ["no F_E within the bounds puts the point on the line; this one comes nearest"]
+    others = ", ".join(f"{trials[i]:.2g}" for i in crossings if i != nearest)
+    return [f"the point is also on the line near F_E = {others}"] if others else []
 
 
 def _crossings(curve: Array) -> np.ndarray:
