@@ -43,7 +43,8 @@ IDLE_RATE = """async () => {
 }"""
 # From the release to the painted frame in which the next drag can begin.
 RELEASE = """async ([slider, value]) => {
-    const [range, panel] = [document.querySelector(`#spa-slider-${slider}`), document.querySelector(".spa-panel")];
+    const range = document.querySelector(`#spa-slider-${slider}`);
+    const panel = document.querySelector(".spa-panel");
     range.value = value;
     range.dispatchEvent(new Event("input"));
     const begin = performance.now();
@@ -115,7 +116,8 @@ def drag(browser: Browser, folder: str) -> None:
         for slider in ("m", "f_b", "f_e"):
             moved, elapsed = user.page.evaluate(DRAG, slider)
             print(
-                f"Drag of {slider}: the charts move in {min(moved / (rate * elapsed), 1):.0%} of the frames of an idle page ({rate * 1000:.0f} a second)"
+                f"Drag of {slider}: the charts move in {min(moved / (rate * elapsed), 1):.0%} of "
+                f"the frames of an idle page ({rate * 1000:.0f} a second)"
             )
             user.settle()
             for i in range(15):
@@ -127,7 +129,8 @@ def drag(browser: Browser, folder: str) -> None:
     plain = plain_release(browser)
     for slider, own in times.items():
         print(
-            f"Release of {slider} until ready: {statistics.median(own) / plain:.1f}x a page with one slider ({plain:.0f} ms)"
+            f"Release of {slider} until ready: "
+            f"{statistics.median(own) / plain:.1f}x a page with one slider ({plain:.0f} ms)"
         )
 
 
@@ -145,7 +148,8 @@ def crowd(browser: Browser, folder: str, count: int = 30, rounds: int = 5) -> No
                 expect(user.page.get_by_test_id("stException")).to_have_count(0)
         faults = sum(len(user.faults) for user in users)
         print(
-            f"{count} visitors, {rounds} rounds at once: each saw their own run, {faults} errors, peak {megabytes(server, 'VmHWM')} MB"
+            f"{count} visitors, {rounds} rounds at once: each saw their own run, {faults} errors, "
+            f"peak {megabytes(server, 'VmHWM')} MB"
         )
         for user in users:
             user.context.close()
@@ -177,7 +181,8 @@ def limit(browser: Browser, folder: str) -> None:
         user.download("Excel workbook", Path(folder))
         user.download("Report", Path(folder))
         print(
-            f"300 years, 100 ages, 200 indices, through Data, Tune, Results and both downloads: peak {megabytes(server, 'VmHWM')} MB"
+            "300 years, 100 ages, 200 indices, through Data, Tune, Results and both downloads: "
+            f"peak {megabytes(server, 'VmHWM')} MB"
         )
 
 

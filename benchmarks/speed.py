@@ -106,7 +106,8 @@ def main() -> None:
         model = model_for(stock, rule)
         one, many = seconds(model.run), seconds(partial(model.run, batch)) / BATCH
         print(
-            f"Exact, {name}: one run {baseline / one:.1f}x faster; in a batch {baseline / many:.0f}x"
+            f"Exact, {name}: one run {baseline / one:.1f}x faster; "
+            f"in a batch {baseline / many:.0f}x"
         )
 
     xsa = prepare(stock, Settings(equation="pope"))
@@ -127,7 +128,8 @@ def main() -> None:
         stock, replace(adapt, bootstrap=BootstrapSettings(replicates=1000))
     )
     print(
-        f"spa run with 1,000 ADAPT refits: {with_refits / without:.1f}x a run without them ({without:.1f} s)"
+        "spa run with 1,000 ADAPT refits: "
+        f"{with_refits / without:.1f}x a run without them ({without:.1f} s)"
     )
 
 

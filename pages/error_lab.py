@@ -21,7 +21,8 @@ if title == CONTEST:
         go = st.button("Run", type="primary")
     with board:
         st.markdown(
-            "Methods that use surveys at age come closest, and those that use the catch alone scatter "
+            "Methods that use surveys at age come closest, "
+            "and those that use the catch alone scatter "
             "most. Raise the error of one kind of data to see which methods lean on it."
         )
         contest_results(space, plan, count, go)

@@ -1,4 +1,4 @@
-"""A workspace's long analyses, kept until their inputs change, and the run with all that are done."""
+"""A workspace's long analyses, each kept until its inputs change."""
 
 from dataclasses import replace
 from typing import Any

@@ -8,9 +8,9 @@ from typing import Any, get_args
 
 from spa_core import Decision, InputError, __version__, assess
 from spa_core.assessing import assess_alone
+from spa_core.wording import nearest
 from spa_io import AmbiguousInput, Project, ReadOptions, read_project, read_settings, read_stock
 from spa_io.options import Decimal, Orientation, Role
-from spa_io.records import nearest
 from spa_io.results import json_text, stock_description, write_files
 
 BAD_INPUT = 2
@@ -98,10 +98,15 @@ def _run(words: list[str]) -> int:
 
     from spa_app.outputs import Outputs  # `spa inspect` does without the report's libraries
 
-    write_files(Outputs(run, project.stock, log, kept, base).files(), given.out)
+    files = Outputs(run, project.stock, log, kept, base).files()
+    write_files(files, given.out)
     for note in run.notes:
         print(f"Note: {note}")
-    print(f"{run.stock.name}: F_E = {run.last_year_f:.4g}. The results are in {given.out}.")
+    if others := sorted(file.name for file in given.out.glob("*.csv") if file.name not in files):
+        print(f"Note: {given.out} also holds tables that are not of this run: {', '.join(others)}.")
+    status = f" ({run.fit.status})" if run.fit else ""
+    print(f"{run.stock.name}: F in {run.stock.years[-1]} is {run.last_year_f:.4g}{status}.")
+    print(f"The results are in {given.out}.")
     return 0
 
 

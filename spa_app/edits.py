@@ -90,7 +90,7 @@ def with_index(stock: Stock, old: Index, new: Index) -> Stock:
 
 
 def with_index_ages(index: Index, first: int, last: int) -> Index:
-    """A yearly index takes any ages. A table by age is cut to them, or relabelled if they are as many."""
+    """A yearly index takes any ages. A table by age is cut to them, or relabelled if as many."""
     ages = tuple(range(first, last + 1))
     if not index.by_age or len(ages) == len(index.ages):
         return replace(index, ages=ages)

@@ -42,7 +42,7 @@ def open_sample(space: Workspace, folder: Path) -> None:
 def take_in(
     space: Workspace, uploads: Iterable[tuple[str, bytes]], options: ReadOptions | None = None
 ) -> None:
-    """Open a project, apply a settings file, load a stock, or add tables to the one that is loaded."""
+    """Open a project, apply a settings file, load a stock, or add tables to the loaded one."""
     given = list(uploads)
     files = unpack(given)
     space.drafts.pop("intake", None)
@@ -117,7 +117,8 @@ def _read(space: Workspace, intake: Intake) -> None:
     else:
         space.tell(
             "success",
-            f"Loaded {source}: {stock.years[0]}–{stock.years[-1]}, ages {stock.ages[0]}–{stock.age_labels[-1]}.",
+            f"Loaded {source}: {stock.years[0]}–{stock.years[-1]}, "
+            f"ages {stock.ages[0]}–{stock.age_labels[-1]}.",
         )
         space.open_stock(f"Loaded {source}", stock, settings or Settings())
     space.drafts["intake"] = replace(

@@ -147,7 +147,7 @@ def fit_tables(fit: FitResult) -> dict[str, Rows]:
 
 
 def mohn(run: Assessment, peels: Retrospective) -> Rows:
-    keys = [key for key in ("mean_f", "recruitment", list(peels.full)[-1])]
+    keys = ["mean_f", "recruitment", list(peels.full)[-1]]
     header: list[object] = [
         "Last year",
         *(f"{SERIES[k]}, {part}" for k in keys for part in ("peel", "full run", "difference")),

@@ -1,4 +1,4 @@
-"""One visitor's work: the project, what can be undone, and results kept until their inputs change."""
+"""One visitor's work: the project, what can be undone, and the results worked out so far."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -121,7 +121,7 @@ class Workspace:
         self.messages.append((level, text))
 
     def change(self, action: str, settings: Settings, details: Sequence[Decision] = ()) -> None:
-        """Make these the settings, if they can be run. `details` are logged in place of `action`."""
+        """Take these settings, if they can be run. `details` are logged in place of `action`."""
         run = self.assess(self.stock, settings, slot="trial")
         if run.settings != self.settings:
             entries = [*(details or [Decision.between(action, self.settings, run.settings)])]
@@ -130,7 +130,7 @@ class Workspace:
             self._commit(action, replace(self.project, settings=run.settings), entries)
 
     def ask_for(self, **requests: Any) -> None:
-        """Add an analysis to the settings. It changes no result, so there is nothing to log or undo."""
+        """Add an analysis to the settings. It changes no result, so it is not logged or undone."""
         self.project = replace(self.project, settings=replace(self.settings, **requests))
         self.revision += 1
 
@@ -166,7 +166,7 @@ class Workspace:
             )
 
     def open_stock(self, action: str, stock: Stock, settings: Settings) -> None:
-        """Turn to another stock. The kept runs stay, and the log with them; else it starts afresh."""
+        """Turn to another stock. Kept runs stay, and the log with them; else it starts anew."""
         before = self.settings if stock is self.stock else Settings()
         log = self.project.log if self.project.runs or stock is self.stock else ()
         self._commit(

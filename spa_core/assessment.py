@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from spa_core.arrays import Array
+import numpy as np
+
+from spa_core.arrays import Array, divide
 from spa_core.back_calculation import Cohorts
 from spa_core.decisions import Decision
 from spa_core.fit_settings import Relation
@@ -70,3 +72,9 @@ def manual_model_of(run: Assessment) -> Model:
 
 def cohorts_of(run: Assessment) -> Cohorts:
     return Cohorts(run.n, run.f, run.m, run.catch_timing)
+
+
+def gap_by_hand(run: Assessment) -> float:
+    """The largest relative difference in N between a fit and its manual settings."""
+    gap = np.abs(divide(manual_model_of(run).run().n, run.n) - 1)
+    return float(np.nanmax(gap, initial=0.0))

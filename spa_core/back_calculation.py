@@ -52,8 +52,8 @@ class Start:
 class Cohorts:
     """N on 1 January, F and M, as (..., year, age). NaN is not estimated.
 
-    `timing` is when in the year a seasonal fishery takes the catch. `season_shares` divide F among the
-    seasons, which are its first axis.
+    `timing` is when in the year a seasonal fishery takes the catch. `season_shares` divide F
+    among the seasons, which are its first axis.
     """
 
     n: Array
@@ -69,7 +69,7 @@ class Cohorts:
     def share_alive(
         self, start: Array | float, end: Array | float, cells: tuple[Any, Any] = np.s_[:, :]
     ) -> Array:
-        """The same as a share of N, in the cells at some (years, ages). An unknown F counts as 0."""
+        """The same as a share of N, in the cells at some (years, ages). Unknown F counts as 0."""
         f, m = np.fmax(self.f[..., *cells], 0.0), self.m[..., *cells]
         if self.season_shares is not None:
             return share_alive_by_season(f, m, self.season_shares[..., *cells], start, end)

@@ -93,7 +93,8 @@ def _mortality_notes(model: Model, cohorts: Cohorts, start: Start | None) -> lis
     idle = model.mean_f(cohorts) < IMPLAUSIBLY_LOW_F
     if idle.any():
         notes.append(
-            f"Mean F is below {IMPLAUSIBLY_LOW_F} in {runs_text(np.compress(idle, model.stock.years))}. "
+            f"Mean F is below {IMPLAUSIBLY_LOW_F} in "
+            f"{runs_text(np.compress(idle, model.stock.years))}. "
             "With so little fishing the SPA does not converge, and N there rests on the starting F."
         )
     return notes

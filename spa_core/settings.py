@@ -1,6 +1,7 @@
 """The choices that, with a stock, make an assessment. What is left as None comes from the data."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Any, Literal, TypeAlias, TypeVar
 
 from spa_core.analysis_settings import (
@@ -23,6 +24,7 @@ from spa_core.checks import (
 from spa_core.errors import InputError
 from spa_core.fit_settings import Fit
 from spa_core.step_settings import Step, Weighting
+from spa_core.wording import nearest
 
 Equation: TypeAlias = Literal["pope", "exact", "seasonal", "by_season"]
 MeanFWeighting: TypeAlias = Literal["numbers", "none", "partial_recruitment"]
@@ -169,6 +171,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         make_plain(self)
+        for name, value in vars(self).items():
+            if isinstance(value, dict):
+                raise InputError(f"{name} takes a class of spa_core, not a dict.")
         check_choice("equation", self.equation, Equation)
         check_range("m", self.m, MAX_M, zero=True)
         check_range("m_multiplier", self.m_multiplier, MAX_RATIO)
@@ -197,9 +202,21 @@ class Settings:
             section, _, name = key.rpartition(".")
             if section:
                 sections.setdefault(section, {})[name] = value
+        _check_keys(self, [*top, *sections], "")
         for section, values in sections.items():
-            top[section] = replace(top.get(section, getattr(self, section)), **values)
+            record = top.get(section, getattr(self, section))
+            if not is_dataclass(record) or isinstance(record, type):
+                raise InputError(f"The settings have no section '{section}' yet: give it whole.")
+            _check_keys(record, values, f"{section}.")
+            top[section] = replace(record, **values)
         return replace(self, **top)
+
+
+def _check_keys(record: Any, names: Iterable[str], prefix: str) -> None:
+    known = record.__dataclass_fields__
+    for name in names:
+        if name not in known:
+            raise InputError(f"'{prefix}{name}' is not a setting. {nearest(name, known)}")
 
 
 def given(value: T | None) -> T:

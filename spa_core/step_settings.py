@@ -44,7 +44,7 @@ class Paloheimo(_Step):
 
 
 @dataclass(frozen=True, kw_only=True)
-class IterateOldestF(_Step):
+class IterateFB(_Step):
     """F_B as `ratio` × mean F, again and again. `keep_rule` keeps the rule and not its values."""
 
     method: Literal["iterate_f_b"] = field(default="iterate_f_b", init=False)
@@ -139,7 +139,7 @@ class Cafsac(_Step):
 Step: TypeAlias = (
     CatchCurve
     | Paloheimo
-    | IterateOldestF
+    | IterateFB
     | MeanPattern
     | LinearPR
     | CohortPR

@@ -90,7 +90,8 @@ def _with_indices_collapsed(stock: Stock, plus_age: int, was_true_age: bool) -> 
             index = _collapsed(index, plus_age)
         elif was_true_age and index.by_age and index.ages[-1] == plus_age:
             notes.append(
-                f"Index '{index.name}' lacks the rest of {plus_age}+, so its age {plus_age} is left out."
+                f"Index '{index.name}' lacks the rest of {plus_age}+, "
+                f"so its age {plus_age} is left out."
             )
             index = replace(
                 index, values=np.where(np.array(index.ages) == plus_age, np.nan, index.values)

@@ -55,7 +55,8 @@ def second_area(model: Model, first: Cohorts, options: SecondArea) -> tuple[Coho
     if lost.any():
         notes.append(
             "In the second area, the immigrants alone would give more than the catch of some "
-            f"cohorts, or these have none. Not estimated: {cells_text(lost, stock.years, model.ages_used)}."
+            "cohorts, or these have none. Not estimated: "
+            f"{cells_text(lost, stock.years, model.ages_used)}."
         )
     return Cohorts(n, f, m), notes
 

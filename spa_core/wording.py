@@ -1,5 +1,6 @@
 """Years, ages and cells as they are named in messages."""
 
+import difflib
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
@@ -40,3 +41,9 @@ def count_text(count: int, noun: str) -> str:
 
 def choices_text(names: Iterable[str]) -> str:
     return ", ".join(f"'{name}'" for name in names) or "none"
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    names = list(known)
+    close = difflib.get_close_matches(word, names, n=1, cutoff=0.5)
+    return f"Did you mean '{close[0]}'?" if close else f"The choices are {choices_text(names)}."

@@ -1,18 +1,17 @@
 """Decide which part plays each role, where several could."""
 
 from dataclasses import replace
-from os.path import commonprefix
 from typing import get_args
 
 import numpy as np
 
 from spa_core import InputError
-from spa_core.wording import choices_text
+from spa_core.wording import choices_text, nearest
 from spa_io.bundle import base_name, folder_of, stem
 from spa_io.labels import names_total
+from spa_io.naming import shared_start
 from spa_io.options import ROLE_TITLES, AmbiguousInput, ReadOptions, Role
 from spa_io.part import Evidence, Part
-from spa_io.records import nearest
 
 REPEATABLE: tuple[Role, ...] = (
     "effort",
@@ -121,8 +120,10 @@ def _choose_catch(
         if need_catch:
             headings = [part.table.name for part in parts if part.table and part.table.name][:6]
             raise InputError(
-                f"No table of catch by year and age was found in {choices_text(dict.fromkeys(p.file for p in parts[:5]))}. "
-                "It needs years down one side and ages along the other, or the columns year, age and value."
+                "No table of catch by year and age was found in "
+                f"{choices_text(dict.fromkeys(p.file for p in parts[:5]))}. "
+                "It needs years down one side and ages along the other, or the columns year, "
+                "age and value."
                 + bool(headings)
                 * f" These headings are not ages: {choices_text(headings)}."
             )
@@ -200,5 +201,5 @@ def _merit(part: Part, catch: Part | None, with_discards: bool) -> tuple[object,
         part.table is not None,
         part.table is not None and names_total(part.table.name),
         {share: 2, "": 1}.get(part.share, 0),
-        len(commonprefix([part.name, catch.name])) if catch else 0,
+        len(shared_start([part.name, catch.name])) if catch else 0,
     )

@@ -15,7 +15,8 @@ YEAR_WORDS = r"years?|yr|y|an|annees?|ann.e|ano|anno|jahr|jaar|ar|aar|rok|vuosi|
 PLUS = r"\+ ?(?:gp|group)?|p|plus|\.|(?:and|or|&) ?(?:older|over|up)|et plus|y mas|以上"
 AGE_UNIT = r"y|yo|yrs?|years?|ans?|anos?|wr|ringers?|-?group|-?gp|歳|才"
 LABEL = re.compile(
-    rf"(?:(?P<year>{YEAR_WORDS})|(?P<age>{AGE_WORDS}|a|age ?(?:group|class)|n|c|cn|caa)|x)?[ ._:=-]?"
+    rf"(?:(?P<year>{YEAR_WORDS})|(?P<age>{AGE_WORDS}|a|age ?(?:group|class)|n|c|cn|caa)|x)?"
+    r"[ ._:=-]?"
     rf"(?P<over>\+|>=|≥)? ?(?P<value>\d{{1,6}}|[12][,. ]\d{{3}})(?:[.,]0+)?"
     rf"(?: ?(?P<unit>{AGE_UNIT}))?(?:[ _]?(?P<plus>{PLUS}))?(?: ?(?:{AGE_UNIT}|年))?"
 )

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from os.path import commonprefix
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from spa_io.free_format import (
     value_rows,
     whole_numbers,
 )
-from spa_io.naming import Share, role_from_name
+from spa_io.naming import Share, role_from_name, shared_start
 from spa_io.options import Decimal, Role
 from spa_io.part import Evidence, Part
 from spa_io.table import Table
@@ -108,7 +107,7 @@ def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
 
 def with_roles(parts: list[Part], lists: Mapping[str, Sequence[str]], files: Files) -> list[Part]:
     """Roles by place in a list, then by name, then by code; FLR's codes come before all."""
-    prefix = commonprefix([stem(part.file).lower() for part in parts]) if len(parts) > 3 else ""
+    prefix = shared_start([stem(part.file).lower() for part in parts]) if len(parts) > 3 else ""
     named = {part.file: _named(part, prefix) for part in parts}
     by_code = {part.file: part.role for part in parts}
     coded = {part.file: part.share for part in parts if part.share}

@@ -1,6 +1,8 @@
 """What a table probably holds, from the name of its file, sheet, column or slot."""
 
 import re
+from collections.abc import Sequence
+from itertools import takewhile
 from typing import Literal, TypeAlias
 
 from spa_core.stock import CatchUnit, WeightUnit
@@ -15,7 +17,8 @@ INDEX = r"survey|\bindex|indices|\bidx\b|\btun(ing)?\b|\bi?bts\b|acoustic|releve
 SPREAD = r"\b(cv|se|sd|var|variance|lower|upper|low|high|[lu]c[il])\b"
 RESULTS = (
     r"^(n|f|z|naa|faa|[nf] ?matrix|[nf] ?at ?age|stock n|harvest|avef|ave f|fbar|mean f|fec|spwn|lf"
-    r"|summary|regressions|log|survivors|settings|notes|recruit\w*)$|abundance$|fishing mortality|stock numbers"
+    r"|summary|regressions|log|survivors|settings|notes|recruit\w*)$"
+    r"|abundance$|fishing mortality|stock numbers"
     r"|land ?frac|residual|fitted|predicted"
 )
 # The first pattern that matches decides. Whole words come before abbreviations.
@@ -71,6 +74,11 @@ def words(name: str) -> str:
     """'catchAtAge2020' as 'catch at age 2020'."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\d)(?=[A-Za-z])|(?<=[A-Za-z])(?=\d)", " ", name[:300])
     return " ".join(re.sub(r"[\W_]+", " ", plain(spaced)).split())
+
+
+def shared_start(names: Sequence[str]) -> str:
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in alike)
 
 
 def role_from_name(name: str) -> tuple[Role, Share] | None:

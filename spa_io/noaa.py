@@ -15,11 +15,32 @@ from spa_io.options import Role
 from spa_io.part import Evidence, IndexFacts, Part
 from spa_io.table import Table
 
-KEYWORDS = (
-    "MODEL ID|PARAM|PARTIAL RECRUIT|AGE ESTIMATE|STOCK ESTIMATE|STOCK MIN-MAX|F-PLUS|SURVEY FACTORS"
-    "|AGES-F|AGES-SUMMARY|MFSPAWN|CATCH AT AGE|WEIGHT AT AGE|BIOMASS|SSB|M MATRIX|MATURITY"
-    "|SURVEY INDEX|CHECKED INDEX|CHECKED RETRO|YEAR_RANGE|OPTIONS|RPARM|XPARM"
-).split("|")
+KEYWORDS = [
+    "MODEL ID",
+    "PARAM",
+    "PARTIAL RECRUIT",
+    "AGE ESTIMATE",
+    "STOCK ESTIMATE",
+    "STOCK MIN-MAX",
+    "F-PLUS",
+    "SURVEY FACTORS",
+    "AGES-F",
+    "AGES-SUMMARY",
+    "MFSPAWN",
+    "CATCH AT AGE",
+    "WEIGHT AT AGE",
+    "BIOMASS",
+    "SSB",
+    "M MATRIX",
+    "MATURITY",
+    "SURVEY INDEX",
+    "CHECKED INDEX",
+    "CHECKED RETRO",
+    "YEAR_RANGE",
+    "OPTIONS",
+    "RPARM",
+    "XPARM",
+]
 TABLES: dict[str, Role] = {
     "CATCH AT AGE": "catch",
     "WEIGHT AT AGE": "catch_weight",

@@ -88,9 +88,9 @@ def _judge(
             return "point", []
         if separator != ";" and not many:
             return "point", [f"{source}: the point in {shown(either[0])} is a decimal point."]
-    elif all("," in cell for cell in either) and not ungrouped:
-        if separator == "," or (many and separator != ";"):
-            return "point", [f"{source}: commas, as in {shown(either[0])}, separate thousands."]
+    grouped = all("," in cell for cell in either) and not ungrouped
+    if grouped and (separator == "," or (many and separator != ";")):
+        return "point", [f"{source}: commas, as in {shown(either[0])}, separate thousands."]
     raise AmbiguousInput(
         f"{source}: in {shown(either[0])}, the mark could be a decimal mark or separate thousands. "
         "Say which decimal mark the file uses.",

@@ -1,10 +1,8 @@
 """TOML to frozen dataclasses and back, with errors that name the key."""
 
-import difflib
 import re
 import tomllib
 import types
-from collections.abc import Iterable
 from dataclasses import MISSING, fields, is_dataclass
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -12,7 +10,7 @@ import msgspec
 import tomli_w
 
 from spa_core import InputError
-from spa_core.wording import choices_text
+from spa_core.wording import choices_text, nearest
 from spa_io.text import decode
 
 T = TypeVar("T")
@@ -60,12 +58,6 @@ def to_plain(value: Any) -> Any:
         items = ((str(key), to_plain(item)) for key, item in value.items() if item is not None)
         return {key: item for key, item in items if item != {}}
     return [to_plain(item) for item in value] if isinstance(value, tuple | list) else value
-
-
-def nearest(word: str, known: Iterable[str]) -> str:
-    names = list(known)
-    close = difflib.get_close_matches(word, names, n=1, cutoff=0.5)
-    return f"Did you mean '{close[0]}'?" if close else f"The choices are {choices_text(names)}."
 
 
 def _options(kind: Any) -> tuple[Any, ...]:

@@ -106,6 +106,8 @@ def _results(run: Assessment) -> dict[str, Any]:
     }
     if run.manual_settings.m is not None:
         results["m"] = run.manual_settings.m
+    else:
+        results["m_multiplier"] = run.manual_settings.m_multiplier
     if run.fit:
         results["objective"] = run.fit.objective
         results["fit"] = {

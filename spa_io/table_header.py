@@ -24,7 +24,7 @@ MOST_ROWS = 20_000  # room for many tables, one under another
 
 
 def find_blocks(grid: Grid, named_columns: bool = False) -> list[Block]:
-    """Each table in the grid. With `named_columns`, the first row holds names, whatever they are."""
+    """Each table in the grid. With `named_columns`, the first row always holds names."""
     rows = grid.rows
     if len(rows) < 2:
         raise NoTable(f"{grid.name} holds no table of numbers.")
@@ -156,7 +156,8 @@ def _labelled_block(grid: Grid, header: Row, rows: Sequence[Row], title: str) ->
     for column in range(first if label_column is None or grid.spaced else label_column + 1, first):
         if any(is_number(row.at(column)) for row in data):
             block.notes.append(
-                f"{grid.name}: the column {shown(header.at(column))} is not read, and changes no other."
+                f"{grid.name}: the column {shown(header.at(column))} is not read, "
+                "and changes no other."
             )
     return BodyReader(grid, block, headings, label_column).read(rows, labelled=True)
 

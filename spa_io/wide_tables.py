@@ -127,7 +127,10 @@ def _check_labels(source: str, noun: str, headings: Sequence[Heading]) -> None:
         value = heading.value if isinstance(heading, Label) else f"'{heading}'"
         if value in seen:
             kind = noun if isinstance(heading, Label) else "the name"
-            raise InputError(f"{source}: {kind} {value} appears twice. Remove or correct one.")
+            raise InputError(
+                f"{source}: {kind} {value} appears twice. Remove or correct one; or, if these are "
+                "two tables, give each its own file or sheet."
+            )
         seen.add(value)
     labelled = isinstance(headings[0], Label)
     check_count(source, len(headings), f"{noun}s" if labelled else "indices")

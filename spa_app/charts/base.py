@@ -104,7 +104,7 @@ def bubbles(
     colour: str,
     grid: tuple[int, ...],
 ) -> Trace:
-    """Circles whose area is `share` of the largest, which fills a cell of the years × ages `grid`."""
+    """Circles whose area is `share` of the largest, which fills a years × ages `grid` cell."""
     largest = float(
         np.clip(min(500 / grid[0], 220 / grid[1]), 4, 30)
     )  # a screen refits it to its size

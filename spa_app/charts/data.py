@@ -35,7 +35,7 @@ from spa_core.data_checks import (
 
 
 def catch_bubbles(stock: Stock, by_age: bool = False, subset: Subset | None = None) -> Figure:
-    """Area is catch; or, `by_age`, catch over the largest at that age, which shows year classes best."""
+    """Area is catch; or, `by_age`, catch over the largest at that age, which shows year classes."""
     years, ages = np.meshgrid(stock.years, stock.ages, indexing="ij")
     largest = np.fmax.reduce(stock.catch, axis=0 if by_age else None)
     share, caught, missing = divide(stock.catch, largest), stock.catch > 0, np.isnan(stock.catch)
@@ -190,7 +190,10 @@ def landings_check(stock: Stock) -> Figure | None:
             text=[f"ratio {r:.2f}" for r in ratio],
         ),
     ]
-    title = f"Catch × weight is {np.nanmin(ratio):.0%} to {np.nanmax(ratio):.0%} of the reported landings"
+    title = (
+        f"Catch × weight is {np.nanmin(ratio):.0%} to {np.nanmax(ratio):.0%} of the reported "
+        "landings"
+    )
     return figure(
         title, traces, year_axis(stock.years), from_zero(with_unit("Weight", stock.units.biomass))
     )

@@ -114,6 +114,6 @@ def _advice(run: Assessment, frames: Sweep) -> dict[str, Any] | None:
 
 
 def _packed(rows: Array) -> str:
-    """Single precision is finer than a pixel; what stays on screen after a drag is the exact run."""
+    """Single precision is finer than a pixel; after a drag, the exact run is shown."""
     with np.errstate(over="ignore"):
         return base64.b64encode(rows.astype("<f4").tobytes()).decode()

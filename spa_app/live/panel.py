@@ -12,7 +12,7 @@ from spa_app.ui.session import refuse, session_id, workspace
 from spa_app.words import method_title, regression_title
 from spa_app.workspace import Workspace
 from spa_core import Assessment, InputError, RegressionFit
-from spa_core.assessment import model_of
+from spa_core.assessment import gap_by_hand, model_of
 from spa_io.stock_folder import checksum
 
 NO_REGRESSION = (
@@ -143,12 +143,16 @@ def _hint(space: Workspace) -> str:
     run, relation = space.run, tuned_relation(space)
     sentences = []
     if run.fit:
+        gap = space.remember("gap", (space.stock, run.settings), lambda: gap_by_hand(run))
+        differs = f", where N differs by up to {gap:.0%}" * (gap >= 0.01)
         sentences.append(
-            f"{method_title(run)} set these values ({run.fit.status}). Moving one goes on by hand."
+            f"{method_title(run)} set these values ({run.fit.status}). "
+            f"Moving one goes on by hand{differs}."
         )
     elif model_of(run).starts_from_survivors or run.settings.oldest_age.survivors:
         sentences.append(
-            "The run starts from assumed survivors. Moving a slider goes on from the F that they imply."
+            "The run starts from assumed survivors. "
+            "Moving a slider goes on from the F that they imply."
         )
     if relation is None:
         return " ".join([*sentences, NO_REGRESSION])
@@ -156,6 +160,7 @@ def _hint(space: Workspace) -> str:
         sentences.append("A derived series shares the catch with the SPA, which flatters R².")
     if not run.fit:
         sentences.append(
-            f"Click a point to leave its year out. The marks tune {regression_title(run.regressions[relation])}. More options are below."
+            "Click a point to leave its year out. The marks tune "
+            f"{regression_title(run.regressions[relation])}. More options are below."
         )
     return " ".join(sentences)

@@ -27,8 +27,10 @@ def _model(run: Assessment) -> list[str]:
     stock, settings = run.stock, run.manual_settings
     equation = {
         "exact": "with the exact catch equation (virtual population analysis)",
-        "pope": "with Pope's approximation (cohort analysis), from starting cells by the Baranov equation",
-        "seasonal": f"with the whole catch taken at {value_text(settings.catch_timing)} of the year (Ulltang 1977)",
+        "pope": "with Pope's approximation (cohort analysis), "
+        "from starting cells by the Baranov equation",
+        "seasonal": f"with the whole catch taken at {value_text(settings.catch_timing)} of the "
+        "year (Ulltang 1977)",
         "by_season": "with the exact catch equation, season by season (Ulltang 1977)",
     }[given(settings.equation)]
     how = "by the separable model" if isinstance(run.settings.fit, SeparableFit) else equation
@@ -58,21 +60,27 @@ def _starts(run: Assessment) -> list[str]:
     sentences = []
     if fit is None and model_of(run).starts_from_survivors:
         sentences.append(
-            f"The cohorts of {year} start from assumed survivors: {value_text(settings.last_year.survivors)}."
+            f"The cohorts of {year} start from assumed survivors: "
+            f"{value_text(settings.last_year.survivors)}."
         )
     elif fit is None or isinstance(fit, RegressionFit | LeastSquaresFit):
         pr = value_text(settings.last_year.partial_recruitment)
         sentences.append(
-            f"F in {year} is F_E = {run.last_year_f:.4g} times the partial recruitment, which from age {run.stock.ages[0]} is {pr}."
+            f"F in {year} is F_E = {run.last_year_f:.4g} times the partial recruitment, "
+            f"which from age {run.stock.ages[0]} is {pr}."
         )
     if model.treatment == "linked_plus_group":
         return [
             *sentences,
-            f"The plus group is fed by its own survivors and those of age {age}, and its F is {rule.plus_ratio:g} times that age's.",
+            f"The plus group is fed by its own survivors and those of age {age}, "
+            f"and its F is {rule.plus_ratio:g} times that age's.",
         ]
     if not isinstance(fit, XsaFit | SeparableFit):
         if rule.ratio is not None:
-            how = f"{rule.ratio:.4g} times that year's mean F over ages {span_text(given(rule.ages))}, {WEIGHTED[given(rule.weighting)]}"
+            how = (
+                f"{rule.ratio:.4g} times that year's mean F over ages "
+                f"{span_text(given(rule.ages))}, {WEIGHTED[given(rule.weighting)]}"
+            )
         elif rule.f is not None:
             how = (
                 value_text(rule.f)
@@ -83,7 +91,8 @@ def _starts(run: Assessment) -> list[str]:
             how = f"what leaves {value_text(rule.survivors)} survivors"
         sentences.append(f"F_B, the F at age {age}, is {how}.")
     ending = {
-        "fishing_complete": "The catch at that age is taken to hold all later catches of the cohort.",
+        "fishing_complete": "The catch at that age is taken to hold all later catches of the "
+        "cohort.",
         "dropped": "The last column of the catch is dropped.",
         "plus_group": f"The plus group is used once, at the F of age {age}.",
     }
@@ -101,13 +110,22 @@ def _fit(run: Assessment) -> list[str]:
             if fit.criterion == "r_squared"
             else "the last point on the line through the others"
         )
-        text = f"F_E was tuned to give {aim}, in the regression of {RELATION_TITLES[fit.relation]} (O'Boyle 1981)."
+        text = (
+            f"F_E was tuned to give {aim}, "
+            f"in the regression of {RELATION_TITLES[fit.relation]} (O'Boyle 1981)."
+        )
     elif isinstance(fit, LeastSquaresFit):
         errors = "additive" if fit.errors == "normal" else "log"
         names = ", ".join(estimate.name for estimate in result.estimates)
-        text = f"Least squares with {errors} errors (Parrack 1986) estimated {names}, and each q, from {indices}."
+        text = (
+            f"Least squares with {errors} errors (Parrack 1986) estimated {names}, and each q, "
+            f"from {indices}."
+        )
     elif isinstance(fit, AdaptFit):
-        text = f"ADAPT estimated last-year F at {len(result.estimates)} age(s) from {indices}, with log errors"
+        text = (
+            f"ADAPT estimated last-year F at {len(result.estimates)} age(s) from {indices}, "
+            "with log errors"
+        )
         text += f" and a ridge penalty of {fit.ridge:g}." if fit.ridge else "."
     elif isinstance(fit, XsaFit):
         text = _xsa(run, fit, indices)
@@ -116,7 +134,10 @@ def _fit(run: Assessment) -> list[str]:
         fixed = [f"F in {y} at {f:g}" for y, f in fit.fixed_f.items()] + [
             f"selection at age {a} at {s:g}" for a, s in fit.fixed_selectivity.items()
         ]
-        text = f"F was fitted as a year effect times an age effect to the log catch ratios of {window} (Pope 1974), "
+        text = (
+            "F was fitted as a year effect times an age effect to the log catch ratios of "
+            f"{window} (Pope 1974), "
+        )
         text += f"holding {', '.join(fixed) or 'selection at the first fully recruited age at 1'}."
     return [text, f"The fit's status is: {result.status}."]
 
@@ -131,7 +152,8 @@ def _xsa(run: Assessment, fit: XsaFit, indices: str) -> str:
         if fit.taper_range
         else "no taper",
         f"a minimum standard error of {fit.min_se:g}",
-        f"shrinkage (s.e. {fit.f_shrinkage_se:g}) to the mean F of {fit.f_shrinkage_years} years and {fit.f_shrinkage_ages} ages"
+        f"shrinkage (s.e. {fit.f_shrinkage_se:g}) to the mean F of {fit.f_shrinkage_years} years "
+        f"and {fit.f_shrinkage_ages} ages"
         if fit.f_shrinkage
         else "no F shrinkage",
         f"{'' if fit.population_shrinkage else 'no '}shrinkage to the population mean",
@@ -147,7 +169,8 @@ def _regressions(run: Assessment) -> list[str]:
     names = "; ".join(f"{regression_title(r)} ('{r.series}')" for r in run.regressions.values())
     sentences = [
         f"The tuning regressions are {names}.",
-        f"The point for {year} {'helps' if choice.include_last_year else 'does not help'} to fit the lines.",
+        f"The point for {year} {'helps' if choice.include_last_year else 'does not help'} to fit "
+        "the lines.",
     ]
     if choice.excluded_years:
         sentences.append(f"Left out by choice: {runs_text(choice.excluded_years)}.")
@@ -160,11 +183,13 @@ def _uncertainty(run: Assessment) -> list[str]:
     sentences = []
     if run.retrospective:
         sentences.append(
-            f"The retrospective repeats the fit with up to {given(run.settings.retrospective).peels} years removed."
+            "The retrospective repeats the fit with up to "
+            f"{given(run.settings.retrospective).peels} years removed."
         )
     if run.bootstrap and (options := run.settings.bootstrap):
         sentences.append(
-            f"The bootstrap resamples the residuals {options.replicates} times (seed {options.seed}), with a CV "
+            f"The bootstrap resamples the residuals {options.replicates} times (seed "
+            f"{options.seed}), with a CV "
             f"of {options.catch_cv:g} on each catch and of {options.m_cv:g} on M."
         )
     return sentences + (advice_sentences(run, run.advice) if run.advice else [])

@@ -65,7 +65,10 @@ def sections(
         figures = [
             chart for group in fits.by_index(fit).values() for chart in fits.index_charts(group)
         ]
-        status = f"Status: {fit.status}. Objective {number(fit.objective, 5)}, from {fit.observations} observations."
+        status = (
+            f"Status: {fit.status}. Objective {number(fit.objective, 5)}, "
+            f"from {fit.observations} observations."
+        )
         yield Section(
             f"Fit: {method_title(run)}",
             [status],
@@ -118,8 +121,10 @@ def _inputs(stock: Stock) -> Iterator[str]:
             yield f"{title}: {', '.join(series)}."
     for index in stock.indices:
         yield (
-            f"Index {index.name}: {INDEX_UNITS[index.unit].lower()}, {span_text(span_of(index.years))}, ages "
-            f"{span_text(span_of(index.ages))}, from {index.timing[0]:.2f} to {index.timing[1]:.2f} of the year."
+            f"Index {index.name}: {INDEX_UNITS[index.unit].lower()}, "
+            f"{span_text(span_of(index.years))}, ages "
+            f"{span_text(span_of(index.ages))}, "
+            f"from {index.timing[0]:.2f} to {index.timing[1]:.2f} of the year."
         )
 
 

@@ -71,7 +71,8 @@ def reference_points(run: Assessment, advice: Advice) -> None:
     show.table(tables.reference_points(advice))
     if advice.basis.maturity is None:
         show.aside(
-            "Add maturity on the Data screen for spawners per recruit, Fmed and the stock-recruit plot.",
+            "Add maturity on the Data screen for spawners per recruit, "
+            "Fmed and the stock-recruit plot.",
             "maturity",
         )
 

@@ -25,7 +25,8 @@ def comparison(given: Outputs) -> None:
     keys = [key for key in keys if key != "total_numbers" or "total_biomass" not in keys]
     if len(runs) < 2:
         st.info(
-            "Keep this run (above), then change a slider on Tune or try a fit: the new run appears here beside it."
+            "Keep this run (above), then change a slider on Tune or try a fit: "
+            "the new run appears here beside it."
         )
     figures = [*(overlay(runs, key, base) for key in keys), pattern_overlay(runs, base)]
     show.table(tables.last_year_values(runs, base))

@@ -21,7 +21,8 @@ def corrections(space: Workspace) -> None:
         equation_choice(space)
         if space.stock.season_catch is None:
             show.aside(
-                "For a VPA in steps shorter than a year, add catch_season_1.csv, catch_season_2.csv and so on.",
+                "For a VPA in steps shorter than a year, add catch_season_1.csv, "
+                "catch_season_2.csv and so on.",
                 "seasons",
             )
         _second_area(space)
@@ -62,7 +63,8 @@ def _second_area(space: Workspace) -> None:
     settings, area = space.run.settings, space.settings.second_area
     if space.stock.second_area_catch is None or settings.emigration is None:
         show.aside(
-            "To follow the emigrants, set emigration below and add the catch where they go, as second_area_catch.csv.",
+            "To follow the emigrants, set emigration below and add the catch where they go, "
+            "as second_area_catch.csv.",
             "areas",
         )
         return

@@ -34,7 +34,8 @@ def tables(space: Workspace) -> None:
     style = {column: st.column_config.NumberColumn(format="%.10g") for column in sheet.columns}
     controls.editor(f"sheet-{sheet.title}", frame, edited, sheet.columns, column_config=style)
     show.aside(
-        "Double-click a cell to edit it. A blank is missing, never zero. Each edit is logged and can be undone.",
+        "Double-click a cell to edit it. A blank is missing, never zero. "
+        "Each edit is logged and can be undone.",
         "tables",
     )
 
@@ -116,7 +117,8 @@ def indices(space: Workspace) -> None:
     stock = space.stock
     if not stock.indices:
         st.info(
-            "There is no index of abundance. Open a tuning file, or a table whose name holds 'survey' or 'index'."
+            "There is no index of abundance. Open a tuning file, "
+            "or a table whose name holds 'survey' or 'index'."
         )
         return
     index = stock.index(
@@ -182,7 +184,8 @@ def checks(space: Workspace) -> None:
     )
     if landings is None:
         show.aside(
-            "Add catch weights and reported landings (landings.csv) to check one against the other.",
+            "Add catch weights and reported landings (landings.csv) to check one against the "
+            "other.",
             "landings",
         )
     if not stock.indices:

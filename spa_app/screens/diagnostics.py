@@ -25,7 +25,8 @@ def has_rule(space: Workspace) -> bool:
     if space.settings.fit:
         return True
     st.info(
-        "This run was tuned by hand, so there is no rule to repeat on other data. Tune F_E automatically, or use a fit."
+        "This run was tuned by hand, so there is no rule to repeat on other data. "
+        "Tune F_E automatically, or use a fit."
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         if space.run.regressions:
@@ -111,7 +112,8 @@ def bootstrap(space: Workspace) -> None:
             "Replicates as CSV", "replicates.csv", lambda: csv_bytes(tables.replicates(run, spread))
         )
         show.aside(
-            "The intervals hold the noise that was resampled. They do not cover a wrong model, or a wrong M unless M is given a CV.",
+            "The intervals hold the noise that was resampled. They do not cover a wrong model, "
+            "or a wrong M unless M is given a CV.",
             "bootstrap",
         )
 
@@ -160,6 +162,7 @@ def sensitivity(space: Workspace) -> None:
         height=show.TALL,
     )
     show.aside(
-        "Dark cells rest on the starting F, and pale ones on the catch. The bars change one input by 20% and hold the others, with no new fit.",
+        "Dark cells rest on the starting F, and pale ones on the catch. "
+        "The bars change one input by 20% and hold the others, with no new fit.",
         "sensitivity",
     )

@@ -154,7 +154,8 @@ ASSUMED_M = Dial("Assumed M", 0.0, 0.4, 0.01, 0.1)
 SEED = Dial("Another random draw", 1, 50, 1, 1)
 EXPERIMENTS = {
     "Wrong starting F": Experiment(
-        "The error fades as the VPA works back towards the young ages. It is the cumulative F that wears it away, so at low F it hardly fades at all.",
+        "The error fades as the VPA works back towards the young ages. "
+        "It is the cumulative F that wears it away, so at low F it hardly fades at all.",
         (
             Dial("True F", 0.05, 1.2, 0.05, 0.4),
             Dial("Assumed F at the oldest age", 0.05, 2.0, 0.05, 0.8),
@@ -162,27 +163,34 @@ EXPERIMENTS = {
         _wrong_start,
     ),
     "Wrong constant M": Experiment(
-        "The true M is 0.2; too low an M raises every F by about as much, and leaves Z almost right. The intercept of F on effort hardly moves, so it will not warn you (Ulltang's Figure 3 has 0.022).",
+        "The true M is 0.2; too low an M raises every F by about as much, and leaves Z almost "
+        "right. The intercept of F on effort hardly moves, "
+        "so it will not warn you (Ulltang's Figure 3 has 0.022).",
         (ASSUMED_M, Dial("Swings in F; 1 is from 0.42 to 0.83", 0.25, 2.5, 0.25, 2.0), SEED),
         _wrong_m,
     ),
     "M varies at random": Experiment(
-        "The swings in true Z all but vanish from the VPA. Its F and N are off by far less than M is (Figure 4).",
+        "The swings in true Z all but vanish from the VPA. "
+        "Its F and N are off by far less than M is (Figure 4).",
         (Dial("CV of M, about 0.2", 0.0, 0.6, 0.05, 0.25), TRUE_F, SEED),
         _random_m,
     ),
     "M falls with age": Experiment(
-        "The high M of young fish shows up as a high F, and their numbers are too low. Heavier fishing shrinks the error (Figure 5).",
+        "The high M of young fish shows up as a high F, and their numbers are too low. "
+        "Heavier fishing shrinks the error (Figure 5).",
         (ASSUMED_M, TRUE_F, Dial("True M at age 1", 0.1, 0.6, 0.05, 0.3)),
         _m_by_age,
     ),
     "M rises with year-class strength": Experiment(
-        "The VPA makes strong year classes look weaker than they were. Against a perfect survey that gives a positive intercept, which is easily blamed on the survey (Figure 6).",
+        "The VPA makes strong year classes look weaker than they were. Against a perfect survey "
+        "that gives a positive intercept, which is easily blamed on the survey (Figure 6).",
         (Dial("M at age 1 in a strong year class", 0.1, 0.6, 0.05, 0.3), TRUE_F),
         _m_by_strength,
     ),
     "A seasonal fishery": Experiment(
-        "An early season makes N too high and a late one too low, by little unless M is large (Figure 7). Even all-year fishing takes its catch before mid-year, the more so at high F (Figure 8).",
+        "An early season makes N too high and a late one too low, by little unless M is large "
+        "(Figure 7). Even all-year fishing takes its catch before mid-year, "
+        "the more so at high F (Figure 8).",
         (
             Dial("M", 0.05, 0.8, 0.05, 0.3),
             Dial("Quarter in which all the catch is taken", 1, 4, 1, 1),
@@ -190,7 +198,8 @@ EXPERIMENTS = {
         _seasons,
     ),
     "Migration": Experiment(
-        "Fish move from area A to area B from age 3, and an ordinary VPA of either area is far off. One VPA of both, or the two-area VPA, gets it right (Figure 9).",
+        "Fish move from area A to area B from age 3, and an ordinary VPA of either area is far "
+        "off. One VPA of both, or the two-area VPA, gets it right (Figure 9).",
         (
             Dial("Emigration rate", 0.0, 0.6, 0.05, 0.2),
             Dial("F in area A", 0.05, 1.0, 0.05, 0.3),
@@ -199,12 +208,15 @@ EXPERIMENTS = {
         _migration,
     ),
     "Pope's approximation": Experiment(
-        "Taking the whole catch at mid-year makes N a little too high. The error grows with both F and M, hence the usual limits of 1.2 and 0.3.",
+        "Taking the whole catch at mid-year makes N a little too high. "
+        "The error grows with both F and M, hence the usual limits of 1.2 and 0.3.",
         (Dial("M", 0.05, 1.2, 0.05, 0.3),),
         _approximation,
     ),
     "Pope's separable experiment": Experiment(
-        "Pope tried catch CVs of 5, 10, 20 and 40%, ten times each; this is 200 times. The trend in F is found well, but the catches alone fix its level only weakly, more weakly than his tables say.",
+        "Pope tried catch CVs of 5, 10, 20 and 40%, ten times each; this is 200 times. The trend "
+        "in F is found well, but the catches alone fix its level only weakly, "
+        "more weakly than his tables say.",
         (Dial("CV of the catch", 0.05, 0.4, 0.05, 0.1), SEED),
         _separable,
     ),

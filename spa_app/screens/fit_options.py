@@ -245,7 +245,8 @@ def _separable(model: Model, draft: Draft) -> None:
     ):
         _fixed_values(draft, label, field, labels, usual)
     show.aside(
-        "Pope fixes one selection alone. Pope and Shepherd also fix the oldest age's, and the last year's F.",
+        "Pope fixes one selection alone. Pope and Shepherd also fix the oldest age's, "
+        "and the last year's F.",
         "separable",
     )
 

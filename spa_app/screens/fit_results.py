@@ -47,7 +47,8 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
             )
         keep_button(space, run.settings, "Keep this fit")
         st.markdown(
-            f"Mean F in {run.stock.years[-1]}: **{number(run.summary.mean_f[-1])}** · Sum of squares: **{number(fit.objective, 4)}** from {fit.observations} values"
+            f"Mean F in {run.stock.years[-1]}: **{number(run.summary.mean_f[-1])}** · Sum of "
+            f"squares: **{number(fit.objective, 4)}** from {fit.observations} values"
         )
     show.fit_status(fit, title)
     sections = ["Stock", "Indices" if fit.series else "Residuals", "Tables"]

@@ -84,7 +84,8 @@ def numbers(run: Assessment) -> None:
     show.charts("map", [run_charts.n_map(run)])
     show.table(matrix_table(run, run.n) + survivors_table(run)[1:])
     show.aside(
-        f"The last row is the survivors on 1 January {run.stock.years[-1] + 1}. A blank is not estimated.",
+        f"The last row is the survivors on 1 January {run.stock.years[-1] + 1}. "
+        "A blank is not estimated.",
         "n",
     )
 

@@ -12,7 +12,7 @@ from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.words import WEIGHTINGS, number, regression_title
 from spa_app.workspace import Workspace
-from spa_core import Cafsac, CatchCurve, IterateOldestF, MeanPattern, Paloheimo
+from spa_core import Cafsac, CatchCurve, IterateFB, MeanPattern, Paloheimo
 from spa_core.defaults import ages_below_oldest
 from spa_core.model import Model
 from spa_core.single_run import run_model
@@ -74,7 +74,8 @@ def total_mortality(space: Workspace) -> None:
         st.metric(f"First F_E, for {model.stock.years[-1]}", number(result.f[-1]))
         apply_button(space, result)
         show.aside(
-            "Choose ages that are fully recruited: past the peak of the catch curve. Apply sets F_B for each year, and F_E.",
+            "Choose ages that are fully recruited: past the peak of the catch curve. "
+            "Apply sets F_B for each year, and F_E.",
             "z",
         )
     with board:
@@ -96,7 +97,7 @@ def iteration(space: Workspace) -> None:
     ages = rule.ages or ages_below_oldest(model.stock, model.fully_recruited, model.true_ages[-1])
     ratio = rule.ratio or round(float(model.partial_recruitment[model.oldest]), 2) or 1.0
     draft = controls.Draft(
-        "iteration", IterateOldestF(ratio=ratio, ages=ages, weighting=rule.weighting or "numbers")
+        "iteration", IterateFB(ratio=ratio, ages=ages, weighting=rule.weighting or "numbers")
     )
     step = draft.value
     options, board = st.columns([1, 3], gap="medium")
@@ -145,7 +146,8 @@ def last_year(space: Workspace) -> None:
     options, board = st.columns([1, 3], gap="medium")
     with options:
         st.markdown(
-            "Take F in the last year to be like that of the years before it, run again, and repeat until it is stable."
+            "Take F in the last year to be like that of the years before it, run again, "
+            "and repeat until it is stable."
         )
         controls.span(
             "Years to average",
@@ -168,7 +170,8 @@ def survivors(space: Workspace) -> None:
     draft = controls.Draft[tuple[tuple[float, ...], float | None]]("survivors", (last, None))
     values, at_oldest = draft.value
     st.markdown(
-        f"Assume how many fish of each age are left at the end of {year}, in place of F. Double-click a value to edit it."
+        f"Assume how many fish of each age are left at the end of {year}, in place of F. "
+        "Double-click a value to edit it."
     )
     own = model.oldest + 2 * (model.treatment == "linked_plus_group")
     controls.vector(
@@ -222,7 +225,8 @@ def procedure(space: Workspace) -> None:
         st.metric("F_E at the end", number(result.model.settings.last_year.f))
         apply_button(space, result)
         show.aside(
-            "O'Boyle's five steps: first guesses; PR and F_B from the first run; F_E from the regression; F_B again; PR and F_E again.",
+            "O'Boyle's five steps: first guesses; PR and F_B from the first run; "
+            "F_E from the regression; F_B again; PR and F_E again.",
             "procedure",
         )
     with board:

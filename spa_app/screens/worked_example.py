@@ -86,7 +86,8 @@ def _pattern(done: WorkedExample) -> None:
     stock = done.historical.model.stock
     show.table([["PR at age", *stock.ages], ["Ours", *done.historical.pr.tolist()]])
     st.caption(
-        "The paper shows this curve only as a plot (Figure 9b). It gives 0.65 and 0.60 for ages 11 and 12, by eye."
+        "The paper shows this curve only as a plot (Figure 9b). "
+        "It gives 0.65 and 0.60 for ages 11 and 12, by eye."
     )
 
 
@@ -156,32 +157,41 @@ def _truth(done: WorkedExample) -> None:
 STAGES = (
     Stage(
         "Look at the catch",
-        "Find the age from which the catch only falls. Guess a PR that rises in a straight line to that age, 5.",
-        "O'Boyle made up this stock and hid it. Like any assessor, you have only its catch at age and an effort series.",
+        "Find the age from which the catch only falls. "
+        "Guess a PR that rises in a straight line to that age, 5.",
+        "O'Boyle made up this stock and hid it. Like any assessor, "
+        "you have only its catch at age and an effort series.",
         _data,
     ),
     Stage(
         "First F_B and F_E",
-        "Follow each cohort's catch per unit effort from one age to the next. Average Z over ages 5 to 9, and take off M = 0.2.",
+        "Follow each cohort's catch per unit effort from one age to the next. "
+        "Average Z over ages 5 to 9, and take off M = 0.2.",
         "An SPA needs an F to start each cohort. Paloheimo's Z gives a rough one without any SPA.",
         _mortality,
     ),
     Stage(
         "PR from the first run",
-        "Run the SPA. Divide each year's F by its largest, and average 1979 to 1983, leaving out the two oldest ages.",
-        "Where cumulative F is high, the SPA has forgotten its guesses. That part shows the real pattern of fishing.",
+        "Run the SPA. Divide each year's F by its largest, and average 1979 to 1983, "
+        "leaving out the two oldest ages.",
+        "Where cumulative F is high, the SPA has forgotten its guesses. "
+        "That part shows the real pattern of fishing.",
         _pattern,
     ),
     Stage(
         "Iterate F_B",
-        "Set F_B to 0.6 × mean F at ages 5 to 7, and run again until it stops changing. Then plot F on effort.",
-        "F_B corrects itself, but F_E does not. 1988 lies well above the line, so F_E = 0.581 is too high.",
+        "Set F_B to 0.6 × mean F at ages 5 to 7, and run again until it stops changing. "
+        "Then plot F on effort.",
+        "F_B corrects itself, but F_E does not. 1988 lies well above the line, "
+        "so F_E = 0.581 is too high.",
         lambda done: _trial(done.trials[0], PAPER_F_B[0], None),
     ),
     Stage(
         "Tune F_E",
-        "Move the slider to lower F_E, and watch R² and the last years. The paper tried 0.4, then 0.3, then 0.2.",
-        "Each F_E changes F_B too, so that is iterated again. Choose your own F_E before you go on.",
+        "Move the slider to lower F_E, and watch R² and the last years. The paper tried 0.4, "
+        "then 0.3, then 0.2.",
+        "Each F_E changes F_B too, so that is iterated again. "
+        "Choose your own F_E before you go on.",
         _own_choice,
     ),
     Stage(
@@ -193,7 +203,8 @@ STAGES = (
     Stage(
         "The true stock",
         "Compare the assessment with the stock that O'Boyle simulated. Its F_E was 0.30.",
-        "The past is recovered closely. The last recruitment rests on a catch of 3 and a guessed PR, and is far off.",
+        "The past is recovered closely. "
+        "The last recruitment rests on a catch of 3 and a guessed PR, and is far off.",
         _truth,
     ),
 )

@@ -60,7 +60,8 @@ def offer_collapse(space: Workspace, key: str) -> None:
         st.button(
             label,
             key=f"collapse-{key}",
-            help="The oldest age with catch changes over the years. This is the youngest plus group that all years share.",
+            help="The oldest age with catch changes over the years. "
+            "This is the youngest plus group that all years share.",
             on_click=guarded(space.change_data),
             args=(label, stock, (), narrowed),
         )

@@ -75,6 +75,7 @@ def _project_menu(space: Workspace) -> None:
             primary=True,
         )
         st.caption(
-            "The data, settings, kept runs and log in one file. To open it, drop it on the Data screen."
+            "The data, settings, kept runs and log in one file. To open it, "
+            "drop it on the Data screen."
         )
         sharing.presenter_controls()

@@ -65,7 +65,8 @@ def table(rows: Rows, caption: str = "") -> None:
     ]
     title = f"<b>{html.escape(caption)}</b>" if caption else ""
     st.html(
-        f"{title}<div class=spa-scroll tabindex=0><table class=spa-table><tr>{'</tr><tr>'.join(lines)}</tr></table></div>"
+        f"{title}<div class=spa-scroll tabindex=0><table "
+        f"class=spa-table><tr>{'</tr><tr>'.join(lines)}</tr></table></div>"
     )
 
 
@@ -98,7 +99,7 @@ def download(
 
 @contextmanager
 def progress(text: str, cancel: bool = False) -> Iterator[Progress]:
-    """A bar that appears once work has run for a moment. Any click ends the work at its next report."""
+    """A bar that appears after a moment. Any click ends the work at its next report."""
     place, begun = st.empty(), time.monotonic()
     bar, shown = None, begun
 

@@ -101,7 +101,8 @@ def advise(run: Assessment, options: AdviceSettings) -> Advice:
         )
     if basis.plus_group and basis.m[-1] == 0:
         notes.append(
-            "M is 0 in the plus group, so unfished it would grow for ever: there is no F0.1, Fmax or %SPR."
+            "M is 0 in the plus group, so unfished it would grow for ever: there is no F0.1, "
+            "Fmax or %SPR."
         )
     return Advice(
         basis=basis,
@@ -144,7 +145,7 @@ def _option(basis: Basis, name: str, f: float, full: float) -> CatchOption:
 
 
 def _risk(basis: Basis, survivors: Array, points: dict[str, float]) -> Risk:
-    """Only the survivors vary between replicates: selection, biology and references are the run's."""
+    """Only survivors vary by replicate: selection, biology and references are the run's."""
     highest = 2 * max(float(basis.current_f), float(np.nan_to_num(points["f01"])))
     catches = np.linspace(0, basis.catch(first_year(basis), np.array(highest)), RISK_STEPS)
     n = first_year(replace(basis, survivors=survivors[:, : len(basis.m)]))

@@ -36,7 +36,8 @@ class Alternatives:
             return []
         reasons = " ".join(f"{label}: {why}" for label, why in self.failures.items())
         return [
-            f"{title}: {len(self.failures)} of {len(self.runs) + len(self.failures)} runs failed. {reasons}"
+            f"{title}: {len(self.failures)} of {len(self.runs) + len(self.failures)} runs failed. "
+            f"{reasons}"
         ]
 
 

@@ -30,7 +30,7 @@ def dependence_on_start(run: Assessment) -> Array:
 
 
 def ranked_effects(run: Assessment) -> tuple[str, list[Effect]]:
-    """The measure of stock size, and each input's effect on it with the others held, largest first."""
+    """The measure of stock size, and the effect on it of each input alone, largest first."""
     model, key = manual_model_of(run), stock_size_key(run.summary)
     factors = np.array([1 - CHANGE, 1 + CHANGE, 1.0])
     young = np.array(model.stock.ages) < model.fully_recruited[0]

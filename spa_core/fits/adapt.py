@@ -38,7 +38,7 @@ class _LastYear:
         self.leading = recruited if recruited.any() else scalable
 
     def start(self, values: Array) -> Start:
-        """Ages that are not estimated take PR × the mean of F/PR over the fully recruited that are."""
+        """Ages not estimated take PR × the mean F/PR of the estimated, fully recruited ages."""
         model, start = self.model, self.model.start()
         pr = model.partial_recruitment
         level = np.full(values.shape[:-1], start.f_e)

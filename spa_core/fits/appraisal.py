@@ -59,7 +59,10 @@ class Appraisal:
         if b <= 0:
             return "b is not above 0: the index is useless as a measure of abundance."
         if self.rms_with_power > APPRECIABLE * self.rms:
-            return "Estimating b hardly lowers the residual mean square: take the index as proportional."
+            return (
+                "Estimating b hardly lowers the residual mean square: "
+                "take the index as proportional."
+            )
         if b > 1:
             return "b is above 1: the index is sensitive to changes in abundance."
         return "b is between 0 and 1: the index hardly falls until the stock is very low."

@@ -166,14 +166,20 @@ class Observations:
     def notes(self) -> list[str]:
         late = {self.series[i].source for i in self.owner[self.next_year & (self.end > 0)]}
         year = self.model.stock.years[-1]
-        note = f"For {choices_text(sorted(late))} in {year + 1}, mortality up to the survey is {year}'s."
+        note = (
+            f"For {choices_text(sorted(late))} in {year + 1}, "
+            f"mortality up to the survey is {year}'s."
+        )
         reached = {self.series[i].source for i in self.owner[self.next_year]}
         given = {
             s.source
             for s in self.series
             if year + 1 in s.index.years and (s.index.values[year + 1 - s.index.years[0]] > 0).any()
         }
-        unused = f"{choices_text(sorted(given - reached))} in {year + 1}: not used, as that year's recruits are not estimated."
+        unused = (
+            f"{choices_text(sorted(given - reached))} in {year + 1}: not used, "
+            "as that year's recruits are not estimated."
+        )
         return [note] * bool(late) + [unused] * bool(given - reached)
 
     def totals(self, values: Array) -> Array:

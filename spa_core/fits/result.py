@@ -29,7 +29,8 @@ class Estimate:
 class SeriesFit:
     """One run of observations with one q: an index at one age, or a yearly index.
 
-    `source` is the index before any split. `abundance` is the SPA's side. `residuals` are in logs, unless the errors are additive.
+    `source` is the index before any split. `abundance` is the SPA's side. `residuals` are in
+    logs, unless the errors are additive.
     """
 
     index: str

@@ -83,7 +83,7 @@ class Separable:
         return np.exp(theta[..., : len(self.years), None] + theta[..., None, len(self.years) :])
 
     def residuals(self, data: Trials) -> Residuals:
-        """Observed less fitted ln(C(y, a) / C(y+1, a+1)) (eqs 3 and 4). Zero catches are left out."""
+        """Observed less fitted ln(C(y, a) / C(y+1, a+1)) (eqs 3 and 4). No zero catch is used."""
 
         def residuals(theta: Array, rows: np.ndarray) -> Array:
             own = rows_of(data, rows)
@@ -219,7 +219,8 @@ def fit_separable(model: Model, options: SeparableFit, progress: Progress = no_p
     notes.append("The separable N and F are smoothed: they do not give back the catches exactly.")
     if problem.rows.start:
         notes.append(
-            f"Before {problem.years[0]}, N and F come from an ordinary VPA, with F_B from the fitted selection."
+            f"Before {problem.years[0]}, N and F come from an ordinary VPA, "
+            "with F_B from the fitted selection."
         )
     return Fitted(
         by_hand=with_oldest_f(

@@ -1,4 +1,4 @@
-"""Extended survivors analysis: the cycle run to its end, and the tables that working groups read."""
+"""Extended survivors analysis: the cycle run to its end, and the working groups' tables."""
 
 from dataclasses import replace
 
@@ -234,7 +234,8 @@ def _verdict(
         findings.append(
             (
                 "poorly determined",
-                f"The data say little about the survivors of {ages}: their log s.e. is above {POOR_SE}.",
+                f"The data say little about the survivors of {ages}: their log s.e. "
+                f"is above {POOR_SE}.",
             )
         )
     warnings = [text for _, text in findings]
@@ -263,7 +264,8 @@ def _notes(xsa: Xsa, chosen: list[str]) -> list[str]:
         )
     if xsa.too_short_for_power.any():
         notes.append(
-            f"Ages with under {FEWEST_FOR_POWER} values keep a proportional model, not a power model."
+            f"Ages with under {FEWEST_FOR_POWER} values keep a proportional model, "
+            "not a power model."
         )
     if model.treatment in ("linked_plus_group", "fishing_complete"):
         notes.append("XSA estimates the oldest true age itself, and uses a plus group once.")

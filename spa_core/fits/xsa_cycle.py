@@ -55,7 +55,10 @@ def with_donors(
         raise InputError(
             "No index has two positive values at one age within the years of the taper."
         )
-    note = f"{choices_text(dict.fromkeys(orphans))}: no values at qage, so the next older age sets the q plateau."
+    note = (
+        f"{choices_text(dict.fromkeys(orphans))}: no values at qage, "
+        "so the next older age sets the q plateau."
+    )
     return kept, donors, [note] * bool(orphans)
 
 

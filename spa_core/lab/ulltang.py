@@ -106,7 +106,7 @@ def m_by_age(
 
 
 def m_by_strength(strong_m: float = 0.3, f: float = 0.2) -> tuple[Array, Array, Line]:
-    """Figure 6: M is 0.1 in a normal year class, and starts at `strong_m` in one three times as strong."""
+    """Figure 6: M is 0.1 in a normal year class, and starts at `strong_m` in a threefold one."""
     strength = np.linspace(1, 3, 9)
     truths = [true_cohort(f, falling_m(0.1 + (s - 1) / 2 * (strong_m - 0.1)), s) for s in strength]
     estimate = np.array([from_true_z(truth, 0.1).n[0] for truth in truths])
@@ -150,7 +150,7 @@ class Migration:
 def migration(
     emigration: float = 0.2, f_a: float = 0.3, f_b: float = 0.6, parts: int = 1
 ) -> Migration:
-    """Fish move from A to B from age 3. The VPA of both areas together takes `parts` steps a year."""
+    """Fish move from A to B from age 3. The VPA of both together takes `parts` steps a year."""
     steps = 8 * parts
     m, leaving = (
         np.full(steps, 0.2 / parts),

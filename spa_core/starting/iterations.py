@@ -11,7 +11,7 @@ from spa_core.errors import InputError
 from spa_core.fits.by_hand import with_last_year_f
 from spa_core.model import Model
 from spa_core.starting.outcome import Outcome
-from spa_core.step_settings import IterateOldestF, MeanPattern
+from spa_core.step_settings import IterateFB, MeanPattern
 from spa_core.wording import span_text
 
 MAX_RUNS = 400
@@ -26,7 +26,7 @@ class Iteration(Outcome):
     history: Array
 
 
-def next_oldest_f(model: Model, step: IterateOldestF) -> Array:
+def next_oldest_f(model: Model, step: IterateFB) -> Array:
     """`ratio` × this run's mean F in each year (O'Boyle 1981, section 4.3.2)."""
     rule = _rule(model, step)
     cohorts = model.run()
@@ -40,7 +40,7 @@ def next_oldest_f(model: Model, step: IterateOldestF) -> Array:
     return np.minimum(rule.settings.get("oldest_age.ratio") * mean, MAX_F)
 
 
-def iterate_oldest_f(model: Model, step: IterateOldestF) -> Iteration:
+def iterate_oldest_f(model: Model, step: IterateFB) -> Iteration:
     """Run again with the new F_B until no year's value moves by more than the tolerance."""
     rule = _rule(model, step)
     first = model.start().f_b
@@ -58,7 +58,8 @@ def iterate_oldest_f(model: Model, step: IterateOldestF) -> Iteration:
     oldest = rule.settings.oldest_age
     return Iteration(
         model=rule if step.keep_rule else current,
-        action=f"F_B iterated to {oldest.ratio:.3g} × mean F at ages {span_text(rule.settings.get('oldest_age.ages'))}",
+        action=f"F_B iterated to {oldest.ratio:.3g} × mean F at ages "
+        f"{span_text(rule.settings.get('oldest_age.ages'))}",
         history=np.array(history),
     )
 
@@ -92,7 +93,7 @@ def mean_pattern(model: Model, step: MeanPattern) -> Iteration:
     )
 
 
-def _rule(model: Model, step: IterateOldestF) -> Model:
+def _rule(model: Model, step: IterateFB) -> Model:
     """The model with the ratio rule that the iteration converges to."""
     if model.treatment == "linked_plus_group":
         raise InputError(

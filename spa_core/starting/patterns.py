@@ -36,7 +36,7 @@ class Pattern(Outcome):
 def with_pattern(
     model: Model, pr: Array, action: str, working: dict[str, Array], *warnings: str
 ) -> Pattern:
-    """Apply a PR. Ages that the method cannot give take the nearest older, or their present value."""
+    """Apply a PR. Ages the method cannot give take the nearest older, or stay as they are."""
     known = np.flatnonzero(pr > 0)
     if not known.size:
         raise InputError("This method gives no PR here: the cells that it needs are empty.")
@@ -128,7 +128,8 @@ def gear_pr(model: Model, step: GearPR) -> Pattern:
     if not gears or any(gear not in stock.gear_selection for gear in gears):
         raise InputError(
             "This method needs catch by gear (gear_catch.csv) and a selection curve for each of "
-            f"those gears (gear_selection.csv). Gears with a curve: {choices_text(stock.gear_selection)}."
+            "those gears (gear_selection.csv). Gears with a curve: "
+            f"{choices_text(stock.gear_selection)}."
         )
     years, recent = (
         converged_years(model, step.years),
@@ -155,7 +156,10 @@ def gear_pr(model: Model, step: GearPR) -> Pattern:
         "Recent selection": selection(recent),
     }
     action = f"PR of {span_text(years)}, adjusted to the gears of {span_text(recent)}"
-    warning = "This assumes that availability at age has not changed. Use it only when no other method will do."
+    warning = (
+        "This assumes that availability at age has not changed. "
+        "Use it only when no other method will do."
+    )
     return with_pattern(
         model, scaled_to_one(availability * selection(recent)), action, working, warning
     )

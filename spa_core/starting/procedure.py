@@ -20,7 +20,7 @@ from spa_core.step_settings import (
     Cafsac,
     CatchCurve,
     HistoricalPR,
-    IterateOldestF,
+    IterateFB,
     LinearPR,
     Paloheimo,
     Step,
@@ -58,7 +58,7 @@ def cafsac(model: Model, step: Cafsac) -> Procedure:
         return stages[-1][1].model if stages else model
 
     def apply(number: int, method: Step) -> None:
-        if not (isinstance(method, IterateOldestF) and model.treatment == "linked_plus_group"):
+        if not (isinstance(method, IterateFB) and model.treatment == "linked_plus_group"):
             stages.append((number, apply_step(current(), method)))
 
     def tune(number: int) -> None:
@@ -74,9 +74,9 @@ def cafsac(model: Model, step: Cafsac) -> Procedure:
         years=converged_years(current(), step.years), ages=step.ages, older_pr=step.older_pr
     )
     apply(2, history)
-    apply(2, IterateOldestF(tolerance=0.01, keep_rule=False))
+    apply(2, IterateFB(tolerance=0.01, keep_rule=False))
     tune(3)
-    apply(4, IterateOldestF())
+    apply(4, IterateFB())
     apply(5, history)
     tune(5)
     return Procedure(

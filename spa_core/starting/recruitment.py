@@ -110,12 +110,17 @@ def recruitment_pr(model: Model, step: RecruitmentPR) -> RecruitmentPattern:
     solution = minimise(misfit, np.mean(bounds, axis=0)[None], bounds, stock.catch.size)
     adjusted = model.updated({"last_year.partial_recruitment": pattern(solution.theta[0])})
     held = [stock.ages[column] for column in np.compress(solution.at_bound[0], free)]
-    warning = f"PR at {ages_text(held)} is held at the edge of its range in {span_text(years)}; the survey asks for more."
+    warning = (
+        f"PR at {ages_text(held)} is held at the edge of its range in {span_text(years)}; "
+        "the survey asks for more."
+    )
     return RecruitmentPattern(
         model=adjusted,
         action=(
-            f"PR at {ages_text(stock.ages[column] for column in free)} from recruitment in '{index.name}', "
-            f"ages {span_text(ages)}, {'' if step.normalised else 'un'}normalised{step.smooth * ', smoothed'}"
+            f"PR at {ages_text(stock.ages[column] for column in free)} from recruitment in "
+            f"'{index.name}', "
+            f"ages {span_text(ages)}, "
+            f"{'' if step.normalised else 'un'}normalised{step.smooth * ', smoothed'}"
         ),
         warnings=(warning,) * bool(held),
         working={"Historical lowest": lowest, "Historical highest": highest},

@@ -104,7 +104,10 @@ def _from_z(
         )
     years = np.array(model.stock.years)
     f = np.interp(years, years[good], f[good])
-    warning = f"Z is unknown or not above M in {runs_text(years[~good])}: F there is taken from the years around."
+    warning = (
+        f"Z is unknown or not above M in {runs_text(years[~good])}: "
+        "F there is taken from the years around."
+    )
     changes: dict[str, object] = {"last_year.f": float(f[-1]), "last_year.survivors": None}
     if model.treatment != "linked_plus_group":
         changes["oldest_age"] = model.settings.oldest_age.with_rule(f=tuple(f.tolist()))

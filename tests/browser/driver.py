@@ -160,7 +160,8 @@ class Visitor:
     def points(self, chart):
         """The centre of each point of a live chart, on the screen."""
         return self.page.locator(f"[data-chart={chart}] path.point").evaluate_all(
-            "points => points.map(p => p.getBoundingClientRect()).map(b => [b.left + b.width / 2, b.top + b.height / 2])"
+            "points => points.map(p => p.getBoundingClientRect()).map(b => [b.left + b.width / 2, "
+            "b.top + b.height / 2])"
         )
 
     def statistics(self, chart):

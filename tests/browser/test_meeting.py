@@ -19,17 +19,23 @@ BADLY_SET = """() => {
     for (const plot of document.querySelectorAll(".spa-plot")) {
         const frame = plot.getBoundingClientRect();
         const boxes = [...plot.querySelectorAll(".xtick text, .ytick text, .xtitle, .ytitle")]
-            .map((label) => [label.textContent, label.getBoundingClientRect()]).filter(([, b]) => b.width);
+            .map((label) => [label.textContent, label.getBoundingClientRect()])
+            .filter(([, b]) => b.width);
         boxes.forEach(([text, a], i) => {
-            if (a.left < frame.left - 3 || a.right > frame.right + 3 || a.top < frame.top - 5 || a.bottom > frame.bottom + 5)
+            if (a.left < frame.left - 3 || a.right > frame.right + 3
+                || a.top < frame.top - 5 || a.bottom > frame.bottom + 5)
                 faults.push(`${text} is clipped in ${plot.ariaLabel}`);
             for (const [other, b] of boxes.slice(0, i))
-                if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 0.4 * Math.min(a.height, b.height))
+                if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2
+                    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top)
+                        > 0.4 * Math.min(a.height, b.height))
                     faults.push(`${text} overlaps ${other} in ${plot.ariaLabel}`);
         });
     }
-    for (const node of document.querySelectorAll("[data-testid=stMain] :is(label *, button *, input[role=combobox], .spa-stats span, .spa-marks button)"))
-        if (node.clientWidth > 1 && node.scrollWidth > node.clientWidth + 2) faults.push(`${node.textContent || node.value} is cut short`);
+    const texts = "label *, button *, input[role=combobox], .spa-stats span, .spa-marks button";
+    for (const node of document.querySelectorAll(`[data-testid=stMain] :is(${texts})`))
+        if (node.clientWidth > 1 && node.scrollWidth > node.clientWidth + 2)
+            faults.push(`${node.textContent || node.value} is cut short`);
     return faults;
 }"""
 

@@ -239,3 +239,16 @@ def test_settings_that_do_not_fit_are_refused_by_name(changes, message):
     stock = exact_stock()
     with pytest.raises(InputError, match=message):
         assess(stock, true_settings(stock, **changes))
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"last_year.ff": 1}, "Did you mean 'f'"),
+        ({"advice.horizon": 2}, "no section 'advice'"),
+        ({"fit": {"method": "xsa"}}, "not a dict"),
+    ],
+)
+def test_a_change_that_is_no_setting_is_refused_by_name(changes, message):
+    with pytest.raises(InputError, match=message):
+        Settings().updated(changes)

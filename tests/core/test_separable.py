@@ -81,5 +81,5 @@ def test_the_catch_cv_and_standard_errors_match_the_scatter_of_many_fits():
 
 
 def test_too_little_data_is_refused():
-    with pytest.raises(InputError, match="catch ratios? for"):
+    with pytest.raises(InputError, match=r"catch ratios? for"):
         assess(stock_of([[5, 4, 3], [6, 5, 2]]), Settings(fit=SeparableFit()))

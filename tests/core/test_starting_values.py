@@ -11,7 +11,7 @@ from spa_core import (
     HistoricalPR,
     Index,
     InputError,
-    IterateOldestF,
+    IterateFB,
     MeanPattern,
     OldestAge,
     Paloheimo,
@@ -48,7 +48,7 @@ def test_z_gives_back_a_constant_f(step, recruitment_cv):
 
 def test_iterating_f_b_reaches_the_truth():
     stock = exact_stock()
-    step = IterateOldestF(ratio=1.0, ages=(4, 6), tolerance=1e-10, keep_rule=False)
+    step = IterateFB(ratio=1.0, ages=(4, 6), tolerance=1e-10, keep_rule=False)
     run = assess(stock, true_settings(stock, oldest_age=OldestAge(f=1.5), steps=(step,)))
     assert_allclose(run.settings.oldest_age.f, stock.true_f[:, -2], rtol=1e-7)
 

@@ -197,7 +197,8 @@ def test_tables_are_aligned_by_label():
     stock = read(
         {
             "catch.csv": "year,2,3,4\n2001,5,4,3\n2002,6,5,4\n2003,7,6,5\n",
-            "weights.csv": "age,2002,2001,2000\n4,3.2,0,3\n3,2.2,2.1,2\n2,1.2,1.1,1\n1,0.5,0.5,0.5\n",
+            "weights.csv": "age,2002,2001,2000\n4,3.2,0,3\n3,2.2,2.1,2\n"
+            "2,1.2,1.1,1\n1,0.5,0.5,0.5\n",
             "M.csv": "2,3+\n0.4,0.2\n",
             "maturity.csv": "age,share\n3,50%\n4,100%\n",
             "effort.csv": "year,trawl,seine\n2003,30,3\n2001,10,1\n",
