@@ -1,6 +1,6 @@
 """The core's speed, as ratios to a plain Python VPA timed in the same run.
 
-python benchmarks/speed.py
+python -m benchmarks.speed
 """
 
 import math

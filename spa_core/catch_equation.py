@@ -79,8 +79,11 @@ def mean_alive(z: Array, start: Array | float = 0.0, end: Array | float = 1.0) -
     if isinstance(start, float) and isinstance(end, float) and start == end:
         return np.exp(-start * z)
     during = z * (start - end) - TINY
-    share = np.expm1(during) / during
-    return share if isinstance(start, float) and start == 0 else share * np.exp(-z * start)
+    share = np.expm1(during)
+    share /= during
+    if not (isinstance(start, float) and start == 0):
+        share *= np.exp(z * -start)
+    return share
 
 
 def pope_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core.analysis_settings import BootstrapSettings
-from spa_core.arrays import Array, divide
+from spa_core.arrays import Array, divide, positive
 from spa_core.assessment import Assessment
 from spa_core.diagnostics.refits import rule_of
 from spa_core.errors import InputError
@@ -36,8 +36,16 @@ class Bootstrap:
         return np.percentile(self.series[key], PERCENTILES, axis=0)
 
     def interval(self, key: str) -> Array:
-        """The 90% interval of a yearly series, as (2, year)."""
-        return self.percentiles(key)[::2]
+        """The 90% interval of a yearly series, as (2, year).
+
+        It is the estimate times and over the factor within which 90% of the replicates lie. The
+        plain percentiles repeat a fit's bias, and hold the truth less often (docs/performance.md).
+        """
+        estimate = self.estimate[key]
+        distance = np.abs(np.log(positive(divide(self.series[key], estimate))))
+        factor = np.exp(np.percentile(distance, 90, axis=0, method="weibull"))
+        ends = np.array([estimate / factor, estimate * factor])
+        return np.where(np.isnan(ends), self.percentiles(key)[::2], ends)  # zeros have no log
 
     def bias(self, key: str) -> Array:
         """The replicates' mean over the estimate, less one."""

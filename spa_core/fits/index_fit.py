@@ -32,6 +32,7 @@ from spa_core.model import Trials
 
 STARTS = (0.3, 0.01, 3.0)  # of F, tried beside the user's own
 F_BOUNDS = (1e-3, 5.0)
+REFIT_STEP = 1e-3  # a refit ends with a step this short, far below the scatter of the replicates
 POWER_BOUNDS = (-5.0, 10.0)
 
 
@@ -125,7 +126,9 @@ class IndexFit:
         noise = obs.resampled(plain, rng, count, used=len(theta))
         drawn = fitted * np.exp(noise) if self.errors == "lognormal" else fitted + noise
         starts = np.tile(theta, (count, 1))
-        solution = minimise(self.residuals(drawn, data), starts, self._bounds, self._cells, 1e-3)
+        solution = minimise(
+            self.residuals(drawn, data), starts, self._bounds, self._cells, REFIT_STEP
+        )
         values = self.values(solution.theta)
         # A bound that the fit itself rests on is no failure of a replicate.
         newly = solution.at_bound & (solution.theta != theta)
@@ -138,7 +141,9 @@ class IndexFit:
 
         def residuals(theta: Array, rows: np.ndarray) -> Array:
             values = self.values(theta)
-            x = self.observations.abundance(self.run(values, rows_of(data, rows)))
+            alike = not data and (theta == theta[0]).all()  # as refits are, at their start
+            cohorts = self.run(values[:1] if alike else values, rows_of(data, rows))
+            x = self.observations.abundance(cohorts)
             r = self._misfit(x, observed[rows, None], theta) * root
             return r if self.penalty is None else np.concatenate([r, self.penalty(values)], axis=-1)
 

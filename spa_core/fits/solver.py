@@ -55,6 +55,8 @@ def minimise(
         gain = -(step * slope).sum(-1)
         done = (np.abs(step).max(-1) < tolerance) | (gain < tolerance**2 * objective[active])
         converged[active[done]] = True
+        small = np.abs(step).max(-1) < tolerance
+        theta[active[small]] = trial[small]  # too short a step to be worth checking
         active, trial = active[~done], trial[~done]
         if not active.size:
             break

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import norm
 
 from spa_core import (
     AdaptFit,
@@ -18,6 +19,7 @@ from spa_core import (
     XsaFit,
     assess,
 )
+from spa_core.diagnostics.bootstrap import Bootstrap
 from spa_core.diagnostics.sensitivity import dependence_on_start, ranked_effects
 from spa_core.lab.contests import contest
 from tests.helpers import exact_stock, said, true_settings
@@ -162,3 +164,16 @@ def test_effects_are_those_of_separate_runs():
 def test_with_exact_surveys_their_methods_win_the_contest():
     errors = contest(Simulation(years=14, ages=8, survey_cv=0), stocks=2)
     assert np.abs(errors["ADAPT"]).max() < 0.03 < np.abs(errors["Recent mean F"]).min()
+
+
+def test_the_interval_of_lognormal_replicates_is_the_normal_one_in_logs():
+    draws = 100 * np.exp(0.2 * norm.ppf((np.arange(999) + 1) / 1000))
+    spread = Bootstrap(
+        estimate={"ssb": np.array([100.0, 0.0])},
+        series={"ssb": np.column_stack([draws, np.zeros(999)])},
+        last_year_f=draws,
+        survivors=draws,
+        failures={},
+    )
+    ends = 100 * np.exp(0.2 * norm.ppf([0.05, 0.95]))
+    assert_allclose(spread.interval("ssb"), np.column_stack([ends, [0, 0]]), rtol=1e-9)
