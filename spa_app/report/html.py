@@ -13,7 +13,8 @@ from spa_core import Assessment, Decision, Stock, __version__
 from spa_io.csv_text import Rows
 from spa_io.settings_file import settings_text
 
-PAGE_COLUMNS = 13  # a wider table continues below, so that it prints
+PAGE_WIDTH = 104  # in characters; a wider table continues below, so that it prints
+WRAPS_AT = 15
 
 
 def report_html(
@@ -39,5 +40,15 @@ def report_html(
 
 def _pieces(rows: Rows) -> Iterator[Rows]:
     labels = 2 if rows[0][:2] == ["Index", "Age"] else 1
-    for first in range(labels, max(len(rows[0]), labels + 1), PAGE_COLUMNS):
-        yield [[*row[:labels], *row[first : first + PAGE_COLUMNS]] for row in rows]
+    widths = list(map(_width, zip(*rows, strict=True)))
+    room, first = PAGE_WIDTH - sum(widths[:labels]), labels
+    for end in range(labels + 1, max(len(widths), labels + 1) + 1):
+        if end >= len(widths) or sum(widths[first : end + 1]) > room:
+            yield [[*row[:labels], *row[first:end]] for row in rows]
+            first = end
+
+
+def _width(column: Sequence[object]) -> int:
+    """With its padding. A heading wraps between its words, and a long text anywhere."""
+    texts = [*str(column[0]).split(), *map(cell_text, column[1:])]
+    return min(max(map(len, texts), default=0), WRAPS_AT) + 2

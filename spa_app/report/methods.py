@@ -8,7 +8,7 @@ from spa_core.assessment import manual_model_of, model_of
 from spa_core.decisions import value_text
 from spa_core.relations import RELATION_TITLES
 from spa_core.settings import given
-from spa_core.wording import choices_text, runs_text, span_text
+from spa_core.wording import choices_text, count_text, runs_text, span_text
 
 WEIGHTED = {
     "numbers": "weighted by numbers",
@@ -123,8 +123,8 @@ def _fit(run: Assessment) -> list[str]:
         )
     elif isinstance(fit, AdaptFit):
         text = (
-            f"ADAPT estimated last-year F at {len(result.estimates)} age(s) from {indices}, "
-            "with log errors"
+            f"ADAPT estimated last-year F at {count_text(len(result.estimates), 'age')} "
+            f"from {indices}, with log errors"
         )
         text += f" and a ridge penalty of {fit.ridge:g}." if fit.ridge else "."
     elif isinstance(fit, XsaFit):

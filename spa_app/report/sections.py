@@ -120,11 +120,13 @@ def _inputs(stock: Stock) -> Iterator[str]:
         if series := getattr(stock, key):
             yield f"{title}: {', '.join(series)}."
     for index in stock.indices:
+        start, end = index.timing
+        when = f"at {start:.2g}" if start == end else f"from {start:.2g} to {end:.2g}"
         yield (
             f"Index {index.name}: {INDEX_UNITS[index.unit].lower()}, "
             f"{span_text(span_of(index.years))}, ages "
             f"{span_text(span_of(index.ages))}, "
-            f"from {index.timing[0]:.2f} to {index.timing[1]:.2f} of the year."
+            f"{when} of the year."
         )
 
 

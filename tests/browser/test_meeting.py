@@ -46,6 +46,9 @@ def opened_report(user, folder):
     report.on("pageerror", lambda error: user.faults.append(str(error)))
     report.goto(user.download("Report", folder).as_uri())
     expect(report.locator("figure:not(:has(.main-svg))")).to_have_count(0)
+    expect(report.locator(".textpoint[transform]").first).to_be_attached()
+    widths = report.locator("table").evaluate_all("tables => tables.map(t => t.offsetWidth)")
+    assert max(widths) <= 720  # the printed width of A4
     return report
 
 
