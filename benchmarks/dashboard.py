@@ -21,8 +21,7 @@ from tests.browser.driver import QUIET, ROOT, Server, Visitor, find_browser
 # One step of the slider in each of the browser's frames, as a fast hand gives.
 DRAG = """async (slider) => {
     const range = document.querySelector(`#spa-slider-${slider}`);
-    const points = [...document.querySelectorAll("[data-chart=f_effort] path.point")];
-    const line = () => points.map((point) => point.getAttribute("transform")).join();
+    const line = () => document.querySelector("[data-chart=f_effort] .spa-crowd").getAttribute("d");
     const frame = () => new Promise(requestAnimationFrame);
     const [first, times] = [Number(range.value), [await frame()]];
     let [before, moved] = [line(), 0];

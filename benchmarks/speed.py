@@ -13,6 +13,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from timeit import timeit
 
 import numpy as np
 from scipy.optimize import brentq
@@ -62,14 +63,13 @@ def catch_gap(f: float, survivors: float, catch: float) -> float:
     return f / (f + M) * (math.exp(f + M) - 1) * survivors - catch
 
 
-def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
-    """The shortest of as many runs as fit in the budget, which is the least disturbed."""
-    times: list[float] = []
-    while sum(times) < budget or len(times) < 3:
-        begin = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - begin)
-    return min(times)
+def seconds(*works: Callable[[], object], budget: float = 2.0) -> np.ndarray:
+    """The shortest time of each. They take turns, so that a slow spell meets them all alike."""
+    rounds: list[list[float]] = []
+    begin = time.perf_counter()
+    while time.perf_counter() - begin < budget or len(rounds) < 5:
+        rounds.append([timeit(work, number=1) for work in works])
+    return np.min(rounds, axis=0)
 
 
 def peak_bytes(work: Callable[[], object]) -> int:
@@ -86,12 +86,10 @@ def model_for(stock: Stock, rule: OldestAge) -> Model:
     )
 
 
-def command_seconds(stock: Stock, settings: Settings) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        project = Path(folder, "project.zip")
-        write_project(Project(stock=stock, settings=settings), project)
-        command = [sys.executable, "-m", "spa_app", "run", str(project), "--out", f"{folder}/out"]
-        return seconds(partial(subprocess.run, command, check=True, capture_output=True))
+def command(stock: Stock, settings: Settings, project: Path) -> Callable[[], object]:
+    write_project(Project(stock=stock, settings=settings), project)
+    words = [sys.executable, "-m", "spa_app", "run", str(project), "--out", f"{project}.out"]
+    return partial(subprocess.run, words, check=True, capture_output=True)
 
 
 def main() -> None:
@@ -99,34 +97,36 @@ def main() -> None:
     given = model_for(stock, RULES["F_B given"])
     plain = partial(plain_vpa, stock.catch.tolist(), given.partial_recruitment.tolist())
     np.testing.assert_allclose(given.run().n, plain(), rtol=1e-8)
-    baseline = seconds(plain)
-    print(f"Baseline: {baseline * 1e3:.1f} ms")
+    print(f"Baseline: {seconds(plain)[0] * 1e3:.1f} ms")
     batch = {"last_year.f": np.linspace(0.1, 1.0, BATCH)}
     for name, rule in RULES.items():
         model = model_for(stock, rule)
-        one, many = seconds(model.run), seconds(partial(model.run, batch)) / BATCH
+        # Twice, since the first of two runs finds the processor's cache full of other work.
+        baseline, *one, many = seconds(plain, model.run, model.run, partial(model.run, batch))
         print(
-            f"Exact, {name}: one run {baseline / one:.1f}x faster; "
-            f"in a batch {baseline / many:.0f}x"
+            f"Exact, {name}: one run {baseline / min(one):.1f}x faster; "
+            f"in a batch {baseline / many * BATCH:.0f}x"
         )
 
     xsa = prepare(stock, Settings(equation="pope"))
-    few, more = (XsaFit(indices=SURVEYS, iterations=count) for count in (2, 12))
-    cycle = (seconds(partial(fit_xsa, xsa, more)) - seconds(partial(fit_xsa, xsa, few))) / 10
-    print(f"XSA: one iteration takes 1/{baseline / cycle:.0f} of the baseline")
+    fits = (partial(fit_xsa, xsa, XsaFit(indices=SURVEYS, iterations=n)) for n in (2, 102))
+    baseline, few, more = seconds(plain, *fits)
+    print(f"XSA: one iteration takes 1/{baseline / (more - few) * 100:.0f} of the baseline")
 
-    large = simulate(Simulation(years=300, ages=20))
-    work = [partial(assess, each) for each in (stock, large)]
+    work = [partial(assess, each) for each in (stock, simulate(Simulation(years=300, ages=20)))]
+    small, large = seconds(*work)
     print(
-        f"Ten times the cells: {seconds(work[1]) / seconds(work[0]):.1f}x the time, "
+        f"Ten times the cells: {large / small:.1f}x the time, "
         f"{peak_bytes(work[1]) / peak_bytes(work[0]):.1f}x the memory"
     )
 
     adapt = Settings(fit=AdaptFit(indices=SURVEYS))
-    without = command_seconds(stock, adapt)
-    with_refits = command_seconds(
-        stock, replace(adapt, bootstrap=BootstrapSettings(replicates=1000))
-    )
+    refitted = replace(adapt, bootstrap=BootstrapSettings(replicates=1000))
+    with tempfile.TemporaryDirectory() as folder:
+        without, with_refits = seconds(
+            command(stock, adapt, Path(folder, "a.zip")),
+            command(stock, refitted, Path(folder, "b.zip")),
+        )
     print(
         "spa run with 1,000 ADAPT refits: "
         f"{with_refits / without:.1f}x a run without them ({without:.1f} s)"

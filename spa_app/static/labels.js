@@ -29,7 +29,7 @@ export class Labels {
       const gap = up * (i ? 1.3 : 2);
       const places = own[i] ? [[x, y - up - gap], [x + across + gap, y], [x, y + up + gap], [x - across - gap, y]] : [];
       const place = places.find(isFree) ?? (i ? undefined : places[0]);
-      if (label.shown !== !!place) label.group.style.visibility = (label.shown = !!place) ? "" : "hidden";
+      if (label.shown !== !!place) label.group.style.display = (label.shown = !!place) ? "" : "none";
       if (!place) return;
       taken.push([...place, across, up]);
       const shift = [place[0] - label.origin[0], place[1] - label.origin[1] + size * 0.35];

@@ -2,10 +2,11 @@
 // which is several times faster than any redraw. All values come from Python.
 
 import { Labels } from "./labels.js";
-import { ChartFrame, element } from "./plot.js";
+import { ChartFrame, element, svg } from "./plot.js";
 
 const INTERVALS = 4;
 const HEADROOM = 1.08;
+const CROWD = 30; // more plain points than this move as one path, and get their years back on release
 const STEPS = [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
 
 export class LiveChart extends ChartFrame {
@@ -61,11 +62,7 @@ export class LiveChart extends ChartFrame {
 
   drawn() {
     this.labels = new Labels(this.plot);
-    this.traces = [...this.plot.querySelectorAll(".scatterlayer .trace")].map((group) => ({
-      index: group.__data__[0].trace.index,
-      lines: [...group.querySelectorAll("path.js-line")],
-      points: [...group.querySelectorAll("path.point")],
-    }));
+    this.traces = [...this.plot.querySelectorAll(".scatterlayer .trace")].map(nodesOf);
     this.paint(this.row);
   }
 
@@ -77,18 +74,24 @@ export class LiveChart extends ChartFrame {
     this.rescale();
     const [X, Y] = ["x", "y"].map((name) => this.scaleOf(name, full[`${name}axis`]));
     this.spots = [];
-    for (const { index, lines, points } of this.traces) {
+    const labelled = [];
+    for (const { index, lines, points, crowd } of this.traces) {
       const [x, y] = [this.valuesOf(index, "x"), this.valuesOf(index, "y")];
       const spots = Array.from(y, (value, i) => (Number.isFinite(value) && Number.isFinite(x[i]) ? [X(x[i]), Y(value)] : null));
       lines.forEach((path, i) => set(path, "d", i ? "" : pathThrough(spots)));
+      let dots = "";
       for (const point of points) {
-        const spot = spots[point.__data__.i];
-        set(point, "visibility", spot ? "inherit" : "hidden");
-        if (spot) set(point, "transform", `translate(${spot})`);
+        const { i } = point.__data__;
+        const merged = row && crowd?.points.has(point);
+        if (merged && spots[i]) dots += `M${spots[i]}h0`;
+        labelled[i] = merged ? null : spots[i];
+        set(point, "display", labelled[i] ? "inline" : "none");
+        if (labelled[i]) set(point, "transform", `translate(${spots[i]})`);
         this.spots = spots;
       }
+      if (crowd) set(crowd.path, "d", dots);
     }
-    this.labels.place(this.spots);
+    this.labels.place(labelled);
   }
 
   scaleOf(name, axis) {
@@ -108,6 +111,17 @@ export class LiveChart extends ChartFrame {
     const nearest = Math.min(...distances);
     if (nearest < 16) onPick(this.spec.years[distances.indexOf(nearest)]);
   }
+}
+
+function nodesOf(group) {
+  const points = [...group.querySelectorAll("path.point")];
+  const nodes = { index: group.__data__[0].trace.index, lines: [...group.querySelectorAll("path.js-line")], points };
+  const plain = points.filter((point) => point.__data__.mx === "circle");
+  group.querySelector(".spa-crowd")?.remove();
+  if (plain.length <= CROWD) return nodes;
+  const path = svg("path", { class: "spa-crowd", stroke: plain[0].style.fill, "stroke-width": 2 * plain[0].__data__.mrc, "stroke-linecap": "round" });
+  group.prepend(path);
+  return { ...nodes, crowd: { path, points: new Set(plain) } };
 }
 
 // A node that has not changed is left alone, or the browser would paint it again.

@@ -18,7 +18,6 @@ from spa_core.step_settings import MeanPattern
 # Pope 1974, Table 2. The paper gives no year classes, so ours are simulated.
 POPE_F = (0.23, 0.22, 0.20, 0.27, 0.39, 0.43, 0.45, 0.46, 0.48, 0.41)
 POPE_SELECTION = (0.01, 0.08, 0.41, 0.67, 1.0, 1.0, 1.0, 1.0)
-POPE_CVS = (0.05, 0.1, 0.2, 0.4)
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,4 @@
+import re
 import sys
 
 import numpy as np
@@ -6,6 +7,8 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 from scipy.stats import linregress
 
+from spa_core import Simulation, simulate
+from spa_io import Project, write_project
 from tests.browser.driver import Server
 from tests.helpers import SAMPLES, matrix
 
@@ -59,6 +62,25 @@ def test_upload_drag_and_download(visit, tmp_path):
     expect(user.page.get_by_role("cell", name="Moved F_E")).to_have_count(1)
     user.go("Tune")
     expect(user.box("f_e")).to_have_value("0.3")
+
+
+def test_a_long_series_moves_as_one_path_and_gets_its_years_back(visit, tmp_path):
+    write_project(Project(stock=simulate(Simulation(years=40))), tmp_path / "long.zip")
+    user = visit()
+    user.upload({"long.zip": (tmp_path / "long.zip").read_bytes()})
+    user.go("Tune")
+    mouse, chart = user.page.mouse, user.page.locator("[data-chart=f_effort]")
+    mouse.move(*user.place_of("f_e"))
+    mouse.down()
+    mouse.move(*user.place_of("f_e", 0.3), steps=5)
+    dots = re.findall(r"M([\d.]+),([\d.]+)", chart.locator(".spa-crowd").get_attribute("d"))
+    expect(chart.locator(".textpoint:visible")).to_have_count(1)
+    mouse.up()
+    user.settle()
+    area = chart.locator(".nsewdrag").bounding_box()
+    held = np.array(dots, float) + np.array([area["x"], area["y"]])
+    assert_allclose(user.points("f_effort")[:-1], held, atol=1)
+    assert chart.locator(".textpoint:visible").count() > 5
 
 
 def test_keyboard_touch_clicks_and_undo(visit):
