@@ -27,8 +27,6 @@ def run(pages: Sequence[Any]) -> None:
     token = st.query_params.get(sharing.PARAMETER)
     page = st.navigation(list(pages), position="top" if token is None else "hidden")
     space = workspace()
-    if destination := space.drafts.pop("go to", None):
-        st.switch_page(destination)
     st.html(
         assets.stylesheet("app.css")
         + (assets.stylesheet("projector.css") if st.session_state.get("projector") else "")

@@ -19,7 +19,6 @@ def follow(own: Workspace, token: str) -> None:
 
     def take_copy() -> None:
         own.open_stock("Took a copy of the presenter's run", project.stock, project.settings)
-        own.drafts["go to"] = "pages/tune.py"
         st.query_params.clear()
 
     with st.container(key="heading", horizontal=True, vertical_alignment="center", wrap=False):

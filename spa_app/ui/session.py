@@ -65,6 +65,7 @@ def keep_in_browser(sharing: bool) -> None:
     data = {
         "session": session_id(),
         "restored": restored,
+        "asking": "" if restored else secrets.token_hex(4),  # new data makes the script run again
         "copy": copy,
         "revision": space.revision,
         "full": state.get("full", False),
@@ -106,14 +107,20 @@ def _packed(space: Workspace) -> str:
 
 
 def _restore() -> None:
-    """The copy comes from the browser, so it is checked like any upload."""
+    """A click can end a run at any use of the state, so `restored` is set last. Until it is, the
+    tab keeps its copy and sends it again."""
     state = st.session_state
     copy = state["keeper"].get("copy")
     if state.get("restored") or not isinstance(copy, dict):
         return
+    if copy.get("project"):
+        _open_copy(copy)
     state["restored"] = True
-    if not copy.get("project"):
-        return
+
+
+def _open_copy(copy: dict[str, Any]) -> None:
+    """It comes from the browser, so it is checked like any upload."""
+    state = st.session_state
     try:
         files = unpack([("copy.zip", base64.b64decode(copy["project"]))])
         if PROJECT_FILE not in files:
@@ -121,7 +128,7 @@ def _restore() -> None:
         state["workspace"] = Workspace(
             parse_project(files), parse_settings("copy", str(copy.get("opening", "")).encode())
         )
-    except (ValueError, TypeError) as error:
+    except Exception as error:  # whatever is wrong with the copy, it must not lock the tab
         workspace().tell(
             "warning", f"This tab's copy of your work could not be brought back. {error}"
         )

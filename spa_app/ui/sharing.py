@@ -55,7 +55,7 @@ def presenter_controls() -> None:
     if host in EVERY_ADDRESS and address.hostname in LOOPBACK:
         place = f"{public_name(host)}:{address.port}"
     st.code(
-        f"{address.scheme}://{place}/?{PARAMETER}={st.session_state['room']}",
+        f"{address.scheme}://{place}/tune?{PARAMETER}={st.session_state['room']}",
         language=None,
         wrap_lines=True,
         width=520,

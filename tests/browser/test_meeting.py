@@ -1,3 +1,5 @@
+from urllib.parse import urlsplit
+
 import pytest
 from playwright.sync_api import expect
 
@@ -107,11 +109,16 @@ def test_long_work_can_be_cancelled(visit):
     expect(user.page.get_by_text("Press Run")).to_be_visible()
 
 
+def shared_path(presenter):
+    link = urlsplit(presenter.page.get_by_test_id("stCode").inner_text().strip())
+    return f"{link.path}?{link.query}"
+
+
 def test_following_a_presenter(visit):
     presenter = visit("/tune")
     presenter.press("Project")
     presenter.press("Share a read-only link")
-    link = "/?" + presenter.page.get_by_test_id("stCode").inner_text().strip().partition("?")[2]
+    link = shared_path(presenter)
     presenter.page.keyboard.press("Escape")
     follower, copier, stranger = visit(link), visit(link), visit(link + "x")
     presenter.type("f_e", 0.3)
@@ -135,9 +142,7 @@ def test_following_a_presenter(visit):
     presenter.press("Stop sharing")
     expect(follower.page.get_by_text("This link shows nothing")).to_be_visible()
     presenter.press("Share a read-only link")
-    late = visit(
-        "/?" + presenter.page.get_by_test_id("stCode").inner_text().strip().partition("?")[2]
-    )
+    late = visit(shared_path(presenter))
     expect(late.box("f_b")).to_have_value("0.7")
     presenter.page.close()
     expect(late.page.get_by_text("This link shows nothing")).to_be_visible()
