@@ -25,6 +25,8 @@ def parse_toml(name: str, data: bytes, newest_format: int) -> dict[str, Any]:
             raise
         raise InputError(f"{name} is not valid TOML: {error}.") from error
     version = content.pop("format", 1)
+    if not isinstance(version, int):
+        raise InputError(f"{name}: format must be a whole number, without quotes.")
     if version not in range(1, newest_format + 1):
         raise InputError(
             f"{name} has format {version}, and this version reads up to {newest_format}. "

@@ -9,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parent.parent.parent
@@ -112,8 +113,17 @@ class Visitor:
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=re.compile(label)).click()
-        self.page.get_by_role("option", name=option).first.click()
+        box = self.page.get_by_role("combobox", name=re.compile(label))
+        entry = self.page.get_by_role("option", name=option).first
+        for tries_left in (2, 1, 0):  # the list shuts if the page is still scrolling or growing
+            box.click()
+            try:
+                entry.click(timeout=8_000)
+                break
+            except PlaywrightTimeout:
+                if not tries_left:
+                    raise
+                box.blur()
         self.settle()
 
     def upload(self, files):
