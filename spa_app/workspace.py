@@ -10,6 +10,7 @@ from spa_app.words import change_text
 from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
 from spa_core.adaptation import adapt_settings
 from spa_core.assessing import assess_alone
+from spa_core.assessment import manual_model_of
 from spa_core.decisions import changed_settings, value_text
 from spa_core.fits.result import Progress, no_progress
 from spa_core.model import Model, prepare
@@ -60,8 +61,7 @@ class Workspace:
     @property
     def manual_model(self) -> Model:
         """The current run as settings that can be changed by hand."""
-        run = self.run
-        return Model(run.stock, run.manual_settings)
+        return manual_model_of(self.run)
 
     @property
     def base(self) -> KeptRun | None:

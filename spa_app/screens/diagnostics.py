@@ -57,6 +57,11 @@ def _run_button(space: Workspace, name: str, changes: dict[str, Any]) -> None:
     )
 
 
+def _diagnostic_button(space: Workspace, name: str) -> None:
+    wanted = replace(space.settings.diagnostics or DiagnosticSettings(), **{name: True})
+    _run_button(space, name, {"diagnostics": wanted})
+
+
 def _result(space: Workspace, name: str, purpose: str) -> Any:
     """The work starts on the run that follows a click. Any later click, such as Cancel, ends it."""
     if space.drafts.pop("running", None) == name:
@@ -119,15 +124,7 @@ def bootstrap(space: Workspace) -> None:
 
 
 def leave_one_out(space: Workspace) -> None:
-    _run_button(
-        space,
-        "leave_one_out",
-        {
-            "diagnostics": replace(
-                space.settings.diagnostics or DiagnosticSettings(), leave_one_out=True
-            )
-        },
-    )
+    _diagnostic_button(space, "leave_one_out")
     if others := _result(space, "leave_one_out", "Repeats the fit without each index in turn."):
         show.charts(
             "leave-one-out",
@@ -140,15 +137,7 @@ def leave_one_out(space: Workspace) -> None:
 
 
 def m_profile(space: Workspace) -> None:
-    _run_button(
-        space,
-        "m_profile",
-        {
-            "diagnostics": replace(
-                space.settings.diagnostics or DiagnosticSettings(), m_profile=True
-            )
-        },
-    )
+    _diagnostic_button(space, "m_profile")
     if profile := _result(
         space, "m_profile", "Repeats the fit with M from a quarter of its value to twice it."
     ):

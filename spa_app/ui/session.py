@@ -58,9 +58,7 @@ def keep_in_browser(sharing: bool) -> None:
     space, state = workspace(), st.session_state
     restored = state.get("restored", False)
     copy = {name: state.get(name, False) for name in VIEW_SWITCHES}
-    copy["project"] = (
-        space.remember("copy", space.project, lambda: _packed(space)) if restored else ""
-    )
+    copy["project"] = _copy_of(space) if restored else ""
     copy |= {"opening": settings_text(space.opening_settings), "sharing": sharing}
     data = {
         "session": session_id(),
@@ -80,11 +78,12 @@ def keep_in_browser(sharing: bool) -> None:
 
 
 def copy_warning() -> str | None:
-    space = workspace()
-    too_large = st.session_state.get("restored") and not space.remember(
-        "copy", space.project, lambda: _packed(space)
-    )
+    too_large = st.session_state.get("restored") and not _copy_of(workspace())
     return TOO_LARGE if too_large or st.session_state.get("full") else None
+
+
+def _copy_of(space: Workspace) -> str:
+    return space.remember("copy", space.project, lambda: _packed(space))
 
 
 def _packed(space: Workspace) -> str:

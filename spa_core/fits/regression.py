@@ -100,8 +100,7 @@ def tune_by_rules(
 ) -> list[Tuning | InputError]:
     """An answer for each criterion and choice of the last year, from the same few batches."""
     if model.starts_from_survivors:
-        refusal = "F_E cannot be tuned while assumed survivors start the last year."
-        return [InputError(refusal) for _ in rules]
+        raise InputError("F_E cannot be tuned while assumed survivors start the last year.")
     relations = Relations(model)
     by_prediction = np.array([[criterion == "prediction"] for criterion, _ in rules])
     chosen = np.ones((len(rules), 1, len(model.stock.years)), dtype=bool)
