@@ -8,16 +8,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from spa_core import (
-    AdaptFit,
-    BootstrapSettings,
-    OldestAge,
-    Settings,
-    Simulation,
-    XsaFit,
-    assess,
-    simulate,
-)
+from spa_core import AdaptFit, BootstrapSettings, OldestAge, Settings, Simulation, assess, simulate
+from spa_core.fits.xsa.method import XsaFit
 
 SURVEYS = ("Winter survey", "Summer survey")
 FITS = {"ADAPT": AdaptFit(indices=SURVEYS), "XSA": XsaFit(indices=SURVEYS)}

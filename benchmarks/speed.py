@@ -26,11 +26,10 @@ from spa_core import (
     Settings,
     Simulation,
     Stock,
-    XsaFit,
     assess,
     simulate,
 )
-from spa_core.fits.xsa import fit_xsa
+from spa_core.fits.xsa.method import XsaFit, fit_xsa
 from spa_core.model import Model, prepare
 from spa_io import Project, write_project
 

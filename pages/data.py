@@ -4,7 +4,7 @@ from spa_app import shell
 from spa_app.charts.data import catch_bubbles
 from spa_app.screens import data_details, data_sources
 from spa_app.ui import blocked, controls, show
-from spa_core.data_checks import data_warnings
+from spa_core.data.checks import data_warnings
 
 space = shell.open_screen()
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from spa_app.workspace import AFTER_THE_RUN, Workspace
 from spa_core import Assessment, DiagnosticSettings, InputError
-from spa_core.assessing import ANALYSIS_TITLES, requested_analyses, with_advice, with_analysis
-from spa_core.fits.result import Progress
+from spa_core.assess import ANALYSIS_TITLES, requested_analyses, with_advice, with_analysis
+from spa_core.numerics.progress import Progress
 
 
 def analysis_done(space: Workspace, name: str) -> Any:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, get_args
 
 from spa_core import Decision, InputError, __version__, assess
-from spa_core.assessing import assess_alone
+from spa_core.assess import assess_alone
 from spa_core.wording import nearest
 from spa_io import AmbiguousInput, Project, ReadOptions, read_project, read_settings, read_stock
+from spa_io.exports.result_files import json_text, stock_description, write_files
 from spa_io.options import Decimal, Orientation, Role
-from spa_io.results import json_text, stock_description, write_files
 
 BAD_INPUT = 2
 PATH_HELP = "a file, a folder, a zip or a project"

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from spa_core import Change, Index, Stock
-from spa_core.arrays import Array
-from spa_core.stock import AGE_TABLES, NAMED_SERIES
-from spa_io.csv_text import cell_text
+from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
+from spa_core.numerics.arrays import Array
+from spa_io.tables.writing import cell_text
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,15 @@ import numpy as np
 
 from spa_app.workspace import Workspace
 from spa_core import InputError, Settings, Stock
-from spa_core.arrays import relabel
+from spa_core.numerics.arrays import relabel
 from spa_io import AmbiguousInput, ReadOptions, read_project
-from spa_io.bundle import Files, stem, unpack
-from spa_io.casting import REPEATABLE
 from spa_io.options import Orientation, Role
-from spa_io.part import Part
-from spa_io.project import PROJECT_FILE, parse_project
-from spa_io.reading import list_parts, read_parts, settings_in
-from spa_io.settings_file import SETTINGS_FILE
+from spa_io.reading import list_parts, parse_project, read_parts, settings_in
+from spa_io.roles.choosing import REPEATABLE
+from spa_io.roles.part import Part
+from spa_io.sources.bundle import Files, stem, unpack
+from spa_io.stored.project import PROJECT_FILE
+from spa_io.stored.settings_file import SETTINGS_FILE
 
 
 @dataclass(frozen=True)

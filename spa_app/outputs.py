@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from spa_app import tables
 from spa_app.report.html import report_html
 from spa_core import Assessment, Decision, Stock
-from spa_io.csv_text import csv_bytes
-from spa_io.results import result_files
-from spa_io.stock_folder import file_stem
-from spa_io.workbook import results_workbook
+from spa_io.exports.result_files import result_files
+from spa_io.exports.workbook import results_workbook
+from spa_io.stored.stock_folder import file_stem
+from spa_io.tables.writing import csv_bytes
 
 CURRENT = "Current run"
 

@@ -15,16 +15,16 @@ from spa_app.words import (
 )
 from spa_core import Assessment, Decision
 from spa_core.advice.options import Advice, reference_title
-from spa_core.arrays import divide
-from spa_core.decisions import flat_settings, value_text
-from spa_core.diagnostics.bootstrap import Bootstrap
-from spa_core.diagnostics.refits import Retrospective
-from spa_core.fits.result import FitResult
-from spa_core.summary import headline_series
+from spa_core.assessment import Retrospective
+from spa_core.fits.method import method_of
+from spa_core.numerics.arrays import divide
+from spa_core.results.intervals import Bootstrap
+from spa_core.results.summary import headline_series
+from spa_core.settings.decisions import flat_settings, value_text
 from spa_core.wording import span_text
-from spa_io.csv_text import Rows, column_rows
-from spa_io.result_tables import summary_columns
-from spa_io.stock_folder import checksum
+from spa_io.exports.result_tables import summary_columns
+from spa_io.stored.stock_folder import checksum
+from spa_io.tables.writing import Rows, column_rows
 
 REFERENCE_POINTS = {
     "f01": "More F adds a tenth of the yield that it adds at F = 0",
@@ -102,7 +102,10 @@ def residuals(run: Assessment) -> Rows:
     )
 
 
-def fit_tables(fit: FitResult) -> dict[str, Rows]:
+def fit_tables(run: Assessment) -> dict[str, Rows]:
+    fit, method = run.fit, method_of(run.settings)
+    if fit is None or method is None:
+        return {}
     tables: dict[str, Rows] = {
         "Estimates": [
             ["Quantity", "Estimate", "Standard error", "CV"],
@@ -130,7 +133,7 @@ def fit_tables(fit: FitResult) -> dict[str, Rows]:
         ]
         years = sorted({year for series in fit.series for year in series.years})
         by_year = [dict(zip(s.years, s.residuals.tolist(), strict=True)) for s in fit.series]
-        tables["Log-catchability residuals" if fit.method == "xsa" else "Index residuals"] = [
+        tables[method.residual_title] = [
             ["Index", "Age", *years],
             *(
                 [s.index, s.age, *map(own.get, years)]
@@ -324,7 +327,7 @@ def analysis_tables(
     run: Assessment, compared: Mapping[str, Assessment], base: str | None
 ) -> dict[str, Rows]:
     """Every table beyond N, F and the summary that this run has, for the workbook and `spa run`."""
-    tables = fit_tables(run.fit) if run.fit else {}
+    tables = fit_tables(run)
     if run.retrospective:
         tables["Retrospective"] = mohn(run, run.retrospective)
     if run.bootstrap:

@@ -3,9 +3,9 @@
 import math
 
 from spa_core import Assessment, Change, Stock
-from spa_core.fit_settings import METHOD_TITLES
-from spa_core.relations import Regression
-from spa_core.settings import given
+from spa_core.fits.method import method_of
+from spa_core.settings.sections import given
+from spa_core.tuning.relations import Regression
 from spa_core.wording import span_text
 
 SERIES = {
@@ -131,7 +131,8 @@ def series_axis(stock: Stock, key: str) -> str:
 
 
 def method_title(run: Assessment) -> str:
-    return METHOD_TITLES[run.settings.fit.method] if run.settings.fit else "By hand"
+    method = method_of(run.settings)
+    return method.title if method else "By hand"
 
 
 def regression_title(points: Regression) -> str:

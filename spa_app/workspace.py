@@ -8,12 +8,12 @@ from typing import Any, Literal, TypeVar
 from spa_app.paths import HADDOCK
 from spa_app.words import change_text
 from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
-from spa_core.adaptation import adapt_settings
-from spa_core.assessing import assess_alone
+from spa_core.assess import assess_alone
 from spa_core.assessment import manual_model_of
-from spa_core.decisions import changed_settings, value_text
-from spa_core.fits.result import Progress, no_progress
 from spa_core.model import Model, prepare
+from spa_core.numerics.progress import Progress, no_progress
+from spa_core.settings.carrying import adapt_settings
+from spa_core.settings.decisions import changed_settings, value_text
 from spa_io import KeptRun, Project, read_project
 
 T = TypeVar("T")

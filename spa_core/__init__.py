@@ -1,27 +1,27 @@
 """Sequential population analysis on numpy arrays. The names below are the public interface."""
 
-from spa_core.analysis_settings import (
+from spa_core.assess import assess
+from spa_core.assessment import Assessment
+from spa_core.data.index import Index
+from spa_core.data.stock import Stock, Units
+from spa_core.data.subset import Subset
+from spa_core.errors import InputError
+from spa_core.fits.adapt import AdaptFit
+from spa_core.fits.least_squares import LeastSquaresFit
+from spa_core.fits.observations import IndexSplit
+from spa_core.fits.regression import RegressionFit
+from spa_core.fits.separable.method import SeparableFit
+from spa_core.fits.xsa.method import XsaFit
+from spa_core.lab.simulation import Simulation, simulate
+from spa_core.settings.analyses import (
     AdviceSettings,
     BootstrapSettings,
     DiagnosticSettings,
     RetrospectiveSettings,
 )
-from spa_core.assessing import assess
-from spa_core.assessment import Assessment
-from spa_core.decisions import Change, Decision
-from spa_core.errors import InputError
-from spa_core.fit_settings import (
-    AdaptFit,
-    IndexSplit,
-    LeastSquaresFit,
-    RegressionFit,
-    SeparableFit,
-    XsaFit,
-)
-from spa_core.index import Index
-from spa_core.settings import LastYear, OldestAge, RegressionSettings, SecondArea, Settings, Subset
-from spa_core.simulation import Simulation, simulate
-from spa_core.step_settings import (
+from spa_core.settings.decisions import Change, Decision
+from spa_core.settings.sections import LastYear, OldestAge, RegressionSettings, SecondArea, Settings
+from spa_core.settings.steps import (
     Cafsac,
     CatchCurve,
     CohortPR,
@@ -34,7 +34,6 @@ from spa_core.step_settings import (
     RecruitmentPR,
     SurveyPR,
 )
-from spa_core.stock import Stock, Units
 from spa_core.version import __version__
 
 __all__ = [

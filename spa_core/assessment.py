@@ -4,25 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spa_core.arrays import Array, divide
-from spa_core.back_calculation import Cohorts
-from spa_core.decisions import Decision
-from spa_core.fit_settings import Relation
+from spa_core.advice.options import Advice
+from spa_core.data.stock import Stock
 from spa_core.fits.result import FitResult
 from spa_core.model import Model
-from spa_core.relations import Regression
-from spa_core.settings import Settings
-from spa_core.stock import Stock
-from spa_core.summary import Summary
-
-if TYPE_CHECKING:
-    from spa_core.advice.options import Advice
-    from spa_core.diagnostics.bootstrap import Bootstrap
-    from spa_core.diagnostics.refits import Alternatives, Retrospective
+from spa_core.numerics.arrays import Array, divide, known_mean
+from spa_core.results.intervals import Bootstrap
+from spa_core.results.summary import Summary
+from spa_core.settings.decisions import Decision
+from spa_core.settings.sections import Settings
+from spa_core.settings.steps import Relation
+from spa_core.tuning.relations import Regression
+from spa_core.vpa.back_calculation import Cohorts
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -78,3 +74,39 @@ def gap_by_hand(run: Assessment) -> float:
     """The largest relative difference in N between a fit and its manual settings."""
     gap = np.abs(divide(manual_model_of(run).run().n, run.n) - 1)
     return float(np.nanmax(gap, initial=0.0))
+
+
+@dataclass(frozen=True)
+class Alternatives:
+    """Runs under their labels, and the reason for each that failed."""
+
+    runs: Mapping[str, Assessment]
+    failures: Mapping[str, str]
+
+    def notes(self, title: str) -> list[str]:
+        if not self.failures:
+            return []
+        reasons = " ".join(f"{label}: {why}" for label, why in self.failures.items())
+        return [
+            f"{title}: {len(self.failures)} of {len(self.runs) + len(self.failures)} runs failed. "
+            f"{reasons}"
+        ]
+
+
+@dataclass(frozen=True)
+class Retrospective(Alternatives):
+    """Peels are labelled by their last year. `peeled` and `full` are the two runs' values then."""
+
+    peeled: Mapping[str, Array]
+    full: Mapping[str, Array]
+
+    @property
+    def relative(self) -> dict[str, Array]:
+        return {
+            key: divide(values - self.full[key], self.full[key])
+            for key, values in self.peeled.items()
+        }
+
+    @property
+    def mohn_rho(self) -> dict[str, float]:
+        return {key: float(known_mean(values)) for key, values in self.relative.items()}

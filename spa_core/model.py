@@ -7,35 +7,26 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spa_core.arrays import Array, Span, divide, known_sum, positions, positive
-from spa_core.back_calculation import (
+from spa_core.data.checks import require_complete_catch
+from spa_core.data.stock import Stock
+from spa_core.data.subset import narrow
+from spa_core.errors import InputError
+from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions, positive
+from spa_core.settings.defaults import complete_settings
+from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings, given
+from spa_core.validation import check_inside
+from spa_core.vpa.back_calculation import (
     Cohorts,
     MeanOver,
     Start,
+    Treatment,
     back_calculate,
     oldest_true_column,
 )
-from spa_core.checks import check_inside
-from spa_core.data_checks import require_complete_catch
-from spa_core.defaults import complete_settings
-from spa_core.errors import InputError
-from spa_core.seasons import check_seasons, run_by_season, seasonal_run
-from spa_core.settings import Settings, Treatment, given
-from spa_core.stock import Stock
-from spa_core.subset import narrow
+from spa_core.vpa.seasons import check_seasons, run_by_season, seasonal_run
 from spa_core.wording import cells_text
 
 Trials: TypeAlias = Mapping[str, ArrayLike]
-
-# The settings that may be lists with one value an age, or one a year.
-BY_AGE = (
-    "last_year.partial_recruitment",
-    "last_year.survivors",
-    "m_age_factors",
-    "emigration",
-    "second_area.partial_recruitment",
-)
-BY_YEAR = ("oldest_age.f", "oldest_age.survivors", "m_year_factors", "second_area.oldest_f")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from spa_core.arrays import Mask, Span
+from spa_core.numerics.arrays import Mask, Span
 
 
 def span_text(span: Span) -> str:

@@ -1,9 +1,10 @@
 """Stocks, settings, projects and results as files. The names below are the public interface."""
 
+from spa_io.exports.result_files import write_results
 from spa_io.options import AmbiguousInput, ReadOptions
-from spa_io.project import KeptRun, Project, read_project, read_stock, write_project
-from spa_io.results import write_results
-from spa_io.settings_file import read_settings
+from spa_io.reading import read_project, read_stock
+from spa_io.stored.project import KeptRun, Project, write_project
+from spa_io.stored.settings_file import read_settings
 
 __all__ = [
     "AmbiguousInput",

@@ -5,16 +5,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spa_core import InputError, Settings, Stock
-from spa_io.assembly import stock_from_catch, with_parts
-from spa_io.bundle import Files, data_files, find, load_file, load_path, stem
-from spa_io.casting import cast
-from spa_io.discovery import find_parts
-from spa_io.lowestoft import listed_names
+from spa_io.formats.detection import find_parts
+from spa_io.formats.lowestoft import listed_names
 from spa_io.options import ReadOptions
-from spa_io.part import Part
-from spa_io.settings_file import SETTINGS_FILE, parse_settings
-from spa_io.stock_file import STOCK_FILE, StockFile, parse_stock_file, with_described_indices
-from spa_io.text import lines_of
+from spa_io.roles.building import stock_from_catch, with_parts
+from spa_io.roles.choosing import cast
+from spa_io.roles.described import with_described_indices
+from spa_io.roles.part import Part
+from spa_io.sources.bundle import Files, data_files, find, load_file, load_path, stem
+from spa_io.sources.text import lines_of
+from spa_io.stored.project import PROJECT_FILE, Project, project_in
+from spa_io.stored.settings_file import SETTINGS_FILE, parse_settings
+from spa_io.stored.stock_file import STOCK_FILE, StockFile, parse_stock_file
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,10 @@ def read_parts(
     return Reading(replace(stock, notes=(*stock.notes, *notes)), parts)
 
 
+def parse_project(files: Files) -> Project:
+    return project_in(files, lambda folder: read_files(folder, ReadOptions()).stock)
+
+
 def settings_in(files: Files) -> Settings | None:
     return parse_settings(SETTINGS_FILE, files[SETTINGS_FILE]) if SETTINGS_FILE in files else None
 
@@ -77,3 +83,22 @@ def files_at(path: Path) -> dict[str, bytes]:
     ):
         files[parameters.name] = load_file(parameters)
     return files
+
+
+def read_stock(path: str | Path, options: ReadOptions | None = None) -> Stock:
+    """Read the stock in a file, a folder, a zip or a project."""
+    return _read(Path(path), options, with_settings=False).stock
+
+
+def read_project(path: str | Path, options: ReadOptions | None = None) -> Project:
+    """Read a project. Any other data opens as one, with the settings.toml that lies beside it."""
+    return _read(Path(path), options, with_settings=True)
+
+
+def _read(path: Path, options: ReadOptions | None, with_settings: bool) -> Project:
+    files = files_at(path)
+    if PROJECT_FILE in files:
+        return parse_project(files)
+    name = path.resolve().name if path.is_dir() else path.stem
+    stock = read_files(files, options or ReadOptions(), name).stock
+    return Project(stock=stock, settings=(with_settings and settings_in(files)) or Settings())

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from spa_core import LastYear, OldestAge, Settings, Simulation, Stock, simulate
+from spa_core import Index, LastYear, OldestAge, Settings, Simulation, Stock, simulate
 from spa_io import ReadOptions
-from spa_io.bundle import unpack
 from spa_io.reading import read_files
+from spa_io.sources.bundle import unpack
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_data"
@@ -96,3 +96,46 @@ def assert_same(a, b, skip=()):
             np.testing.assert_equal(
                 *(dict(v) if hasattr(v, "keys") else v for v in (x, y)), err_msg=field.name
             )
+
+
+def awkward_stock(seed=5, first_age=2, years=17, ages=8, cv=0.2, plus_ratio=0.7):
+    """A stock in which nothing is 0, 1 or equal to its neighbour. Its last age is a plus group."""
+    rng, shape = np.random.default_rng(seed), (years, ages)
+    selection = np.interp(range(ages), [0, 3, ages - 2], [0.13, 1.0, 0.8])
+    f = np.outer(rng.uniform(0.25, 0.75, years), selection) * rng.uniform(0.9, 1.1, shape)
+    f[:, -1] = plus_ratio * f[:, -2]
+    m = np.linspace(0.37, 0.16, ages) * rng.uniform(0.9, 1.1, (years, 1))
+    first = 6e4 * np.exp(-0.55 * np.arange(ages))
+    n, catch = fish_forward(f, m, rng.lognormal(11, 0.5, years), first, plus_group=True)
+    weight = np.linspace(0.3, 4.1, ages) * rng.uniform(0.9, 1.1, shape)
+
+    def survey(name, rows, columns, start, end):
+        z = (f + m)[rows, columns]
+        alive = n[rows, columns] * (np.exp(-start * z) - np.exp(-end * z)) / ((end - start) * z)
+        q = rng.uniform(0.002, 0.004, alive.shape[1])
+        return Index(
+            name=name,
+            years=range(1987, 1987 + years)[rows],
+            ages=range(first_age, first_age + ages)[columns],
+            values=q * alive * rng.lognormal(0, cv, alive.shape),
+            timing=(start, end),
+        )
+
+    return Stock(
+        years=range(1987, 1987 + years),
+        ages=range(first_age, first_age + ages),
+        plus_group=True,
+        catch=catch,
+        natural_mortality=m,
+        catch_weight=weight * 1.17,
+        stock_weight=weight,
+        maturity=np.clip(np.linspace(0.05, 1.5, ages) * rng.uniform(0.9, 1.1, shape), 0, 1),
+        prop_f=np.array(0.15),
+        prop_m=np.array(0.4),
+        indices=(
+            survey("Spring", slice(None), slice(ages - 1), 0.2, 0.35),
+            survey("Autumn", slice(4, None), slice(1, ages - 2), 0.7, 0.9),
+        ),
+        true_n=n,
+        true_f=f,
+    )

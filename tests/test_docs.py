@@ -17,9 +17,11 @@ import spa_core
 import spa_io
 from spa_app.cli import main
 from spa_core import InputError, Settings, Units, assess
+from spa_core.fits.registry import METHODS
+from spa_core.settings.fit import FitOptions
 from spa_io import read_settings, read_stock
 from spa_io.options import Role
-from spa_io.stock_file import IndexEntry, StockFile
+from spa_io.stored.stock_file import IndexEntry, StockFile
 from tests.helpers import ROOT, SAMPLES
 
 DOCS = ROOT / "docs"
@@ -96,6 +98,8 @@ def listed(page, under=""):
 
 
 def records_in(kind):
+    if kind is FitOptions:
+        return list(METHODS)
     if is_dataclass(kind):
         return [kind]
     return [record for part in get_args(kind) for record in records_in(part)]

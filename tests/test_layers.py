@@ -1,11 +1,13 @@
-"""Imports point down: pages, spa_app, spa_io, spa_core."""
+"""Imports point down: pages, spa_app, spa_io, spa_core; and within those two, stage by stage."""
 
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
+from spa_core.fits.registry import METHODS
 from tests.helpers import ROOT, SAMPLES
 
 ALLOWED = {
@@ -24,22 +26,71 @@ ALLOWED = {
 }
 
 
+def module_name(file):
+    return ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+SOURCE = {
+    module_name(file): ast.parse(file.read_text("utf-8"))
+    for folder in ("spa_core", "spa_io", "spa_app", "pages")
+    for file in (ROOT / folder).rglob("*.py")
+}
+
+
+def imports_of(module):
+    """Every import: those inside functions, and those for types only, too."""
+    for node in ast.walk(SOURCE[module]):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{module} has a relative import"
+            for alias in node.names:
+                inner = f"{node.module}.{alias.name}"
+                yield inner if inner in SOURCE else node.module
+
+
 def imports(folder):
-    for file in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.partition(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield node.module.partition(".")[0]
+    own = (module for module in SOURCE if module.startswith(folder))
+    return {name.partition(".")[0] for module in own for name in imports_of(module)}
 
 
 @pytest.mark.parametrize("folder", ALLOWED)
 def test_imports_point_down(folder):
-    assert set(imports(folder)) - sys.stdlib_module_names <= ALLOWED[folder]
+    assert imports(folder) - sys.stdlib_module_names <= ALLOWED[folder]
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    order = list(TopologicalSorter({m: set(imports_of(m)) for m in SOURCE}).static_order())
+    assert order.index("spa_core.model") < order.index("spa_core.assessment")
+
+
+@pytest.mark.parametrize("package", ["spa_core", "spa_io"])
+def test_no_folders_do_either(package):
+    def stage(module):
+        return ".".join(module.split(".")[:2])
+
+    graph = {}
+    for module in (module for module in SOURCE if module.startswith(package)):
+        graph.setdefault(stage(module), set()).update(
+            set(map(stage, imports_of(module))) - {stage(module)}
+        )
+    assert list(TopologicalSorter(graph).static_order())[-1] == package
+
+
+def test_only_a_method_and_its_controls_know_which_one_it_is():
+    classes, names = {kind.__name__ for kind in METHODS}, {kind.method for kind in METHODS}
+
+    def asks(node):
+        if isinstance(node, ast.Compare):
+            return any(getattr(part, "value", None) in names for part in ast.walk(node))
+        tested = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "isinstance"
+        return tested and any(getattr(part, "id", "") in classes for part in ast.walk(node))
+
+    assert [module for module, tree in SOURCE.items() if any(map(asks, ast.walk(tree)))] == []
 
 
 def test_the_core_touches_no_file():
-    assert not set(imports("spa_core")) & {"pathlib", "os", "io", "csv", "json", "tomllib"}
+    assert not imports("spa_core") & {"pathlib", "os", "io", "csv", "json", "tomllib"}
 
 
 def test_spa_run_never_imports_streamlit(tmp_path):

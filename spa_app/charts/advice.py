@@ -21,7 +21,7 @@ from spa_app.words import SERIES, series_axis, with_unit
 from spa_core import Assessment
 from spa_core.advice.options import Advice, Risk, reference_title, stock_and_recruits
 from spa_core.advice.per_recruit import spawners_per_recruit, yield_per_recruit
-from spa_core.data_checks import catch_in_weight
+from spa_core.data.checks import catch_in_weight
 
 F_AXIS = "F at the most selected age (per year)"
 HISTORY = 15
@@ -66,7 +66,7 @@ def per_recruit_charts(run: Assessment, advice: Advice) -> list[Figure]:
 
 
 def stock_recruit(run: Assessment) -> Figure | None:
-    pairs = stock_and_recruits(run)
+    pairs = stock_and_recruits(run.stock, run.summary)
     if pairs is None:
         return None
     born, ssb, recruits = pairs

@@ -24,14 +24,9 @@ from spa_app.charts.base import (
 )
 from spa_app.words import with_unit
 from spa_core import Index, Stock, Subset
-from spa_core.arrays import divide, positive
-from spa_core.data_checks import (
-    along_cohorts,
-    catch_in_weight,
-    cohort_tracking,
-    landings_ratio,
-    year_classes,
-)
+from spa_core.data.checks import catch_in_weight, landings_ratio
+from spa_core.data.year_classes import along_cohorts, cohort_tracking, year_classes
+from spa_core.numerics.arrays import divide, positive
 
 
 def catch_bubbles(stock: Stock, by_age: bool = False, subset: Subset | None = None) -> Figure:

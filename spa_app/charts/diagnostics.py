@@ -4,9 +4,11 @@ from spa_app.charts.base import BLUE, ORANGE, Figure, axis, figure, from_zero, l
 from spa_app.charts.runs import heat_map, overlay, trend_keys
 from spa_app.words import SERIES, series_axis
 from spa_core import Assessment
-from spa_core.diagnostics.refits import Alternatives, Retrospective
+from spa_core.assessment import Alternatives, Retrospective
 from spa_core.diagnostics.sensitivity import CHANGE, dependence_on_start, ranked_effects
-from spa_core.summary import stock_size_key
+from spa_core.fits.method import method_of
+from spa_core.results.summary import stock_size_key
+from spa_core.settings.sections import given
 
 
 def retrospective_charts(run: Assessment, peels: Retrospective) -> list[Figure]:
@@ -31,7 +33,7 @@ def m_profile_charts(run: Assessment, profile: Alternatives) -> list[Figure]:
         stock_size_key(run.summary),
     )
     m, runs = [float(label) for label in profile.runs], profile.runs.values()
-    measure = "1 − R²" if run.fit and run.fit.method == "regression" else "Sum of squares"
+    measure = given(method_of(run.settings)).objective_title
     last = run.stock.years[-1]
     curves = (
         ("How well it fits", axis(measure), [r.fit.objective for r in runs if r.fit]),

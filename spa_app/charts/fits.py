@@ -24,10 +24,9 @@ from spa_app.charts.base import (
     vertical,
     year_axis,
 )
-from spa_core.arrays import Array
 from spa_core.fits.appraisal import Appraisal
 from spa_core.fits.result import FitResult, SeriesFit
-from spa_core.fits.separable import PROFILE_TABLE, RESIDUAL_TABLE
+from spa_core.numerics.arrays import Array
 
 
 def by_index(fit: FitResult) -> dict[str, list[SeriesFit]]:
@@ -137,26 +136,14 @@ def residual_bubbles(title: str, years: Array, ages: Array, residuals: Array) ->
     return figure(f"{title} (largest {largest:.2g})", traces, x, y)
 
 
-def own_charts(fit: FitResult, last_year_f: float) -> list[Figure]:
-    """The charts of a method that fits no index."""
-    if RESIDUAL_TABLE in fit.tables:
-        (_, pairs), *columns = fit.tables[RESIDUAL_TABLE].items()
-        cells = [
-            (str(pair).split("/")[0], ages.split("/")[0], r)
-            for ages, column in columns
-            for pair, r in zip(pairs, column, strict=True)
-        ]
-        known = np.array(cells, dtype=float)
-        years, ages, residuals = known[np.isfinite(known[:, 2])].T
-        return [
-            residual_bubbles("Residuals of the log catch ratios", years, ages, residuals),
-            curve("Profile: the best fit at each last-year F", fit.tables[PROFILE_TABLE], None),
-        ]
-    return [
-        curve(title, table, last_year_f)
-        for title, table in fit.tables.items()
-        if fit.method == "regression"
-    ]
+def own_charts(fit: FitResult) -> list[Figure]:
+    """The charts that a method asks for, beyond those of its indices."""
+    figures = [curve(each.title, fit.tables[each.table], each.chosen) for each in fit.curves]
+    if cells := fit.cell_residuals:
+        columns, rows = np.nonzero(np.isfinite(cells.values.T))
+        years, ages = np.array(cells.years, float)[rows], np.array(cells.ages, float)[columns]
+        return [residual_bubbles(cells.title, years, ages, cells.values[rows, columns]), *figures]
+    return figures
 
 
 def curve(title: str, table: dict[str, list[object]], chosen: float | None) -> Figure:

@@ -21,10 +21,10 @@ from spa_app.charts.base import (
     values,
     year_axis,
 )
-from spa_core.arrays import Array
 from spa_core.lab.contests import POPE_F, PopeExperiment
 from spa_core.lab.ulltang import History
-from spa_core.line import Line
+from spa_core.numerics.arrays import Array
+from spa_core.numerics.line import Line
 
 F = np.linspace(0.02, 2.0, 100)
 POPE_LIMIT = np.array(1.2)

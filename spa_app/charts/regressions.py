@@ -19,8 +19,8 @@ from spa_app.charts.base import (
 )
 from spa_app.words import line_text, number, p_text, r_squared_text, regression_title, with_unit
 from spa_core import Stock
-from spa_core.arrays import Array
-from spa_core.relations import Regression
+from spa_core.numerics.arrays import Array
+from spa_core.tuning.relations import Regression
 
 COLOURS = {"f_effort": BLUE, "cpue_biomass": GREEN, "survey_numbers": PURPLE}
 

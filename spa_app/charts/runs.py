@@ -22,9 +22,9 @@ from spa_app.charts.base import (
 )
 from spa_app.words import series_axis, series_title, with_unit
 from spa_core import Assessment
-from spa_core.arrays import Array, positive, scaled_to_one
 from spa_core.assessment import manual_model_of
-from spa_core.summary import headline_series, stock_size_key, true_summary
+from spa_core.numerics.arrays import Array, positive, scaled_to_one
+from spa_core.results.summary import headline_series, stock_size_key, true_summary
 
 
 def trend_keys(run: Assessment) -> list[str]:

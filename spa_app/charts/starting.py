@@ -24,9 +24,9 @@ from spa_app.charts.base import (
 from spa_app.charts.runs import heat_map
 from spa_app.words import r_squared_text
 from spa_core import Assessment, Stock
-from spa_core.arrays import Array, known_mean
 from spa_core.assessment import manual_model_of
-from spa_core.line import fit_line
+from spa_core.numerics.arrays import Array, known_mean
+from spa_core.numerics.line import fit_line
 from spa_core.starting.cohort_method import CohortPattern
 from spa_core.starting.iterations import Iteration
 from spa_core.starting.patterns import CONVERGED, Pattern, cumulative_f

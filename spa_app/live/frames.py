@@ -14,10 +14,10 @@ from spa_app.words import number
 from spa_core import AdviceSettings, Assessment
 from spa_core.advice.basis import advice_basis
 from spa_core.advice.options import catch_at_f01
-from spa_core.arrays import Array
 from spa_core.assessment import cohorts_of, manual_model_of
-from spa_core.summary import stock_size_key
-from spa_core.sweep import Sweep, sweep
+from spa_core.numerics.arrays import Array
+from spa_core.results.summary import stock_size_key
+from spa_core.tuning.sweep import Sweep, sweep
 
 
 def panel_data(

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from spa_app.charts.base import ORANGE, RED, SKY
 from spa_app.workspace import Workspace
 from spa_core import InputError, RegressionFit, Settings
-from spa_core.fit_settings import Criterion, Relation
-from spa_core.fits.regression import Tuning, tune_by_rules
+from spa_core.fits.method import method_of
+from spa_core.settings.steps import Criterion, Relation
+from spa_core.tuning.search import Search, Tuning, tune_by_rules
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,8 @@ RULES = {
 
 def tuned_relation(space: Workspace) -> Relation | None:
     """The regression that automatic tuning uses: the fit's, the one chosen, or the first."""
-    available, fit = list(space.run.regressions), space.settings.fit
-    wanted = space.drafts.get("relation", fit.relation if isinstance(fit, RegressionFit) else None)
+    available, fit = list(space.run.regressions), method_of(space.settings)
+    wanted = space.drafts.get("relation", fit and fit.tuned_relation)
     return wanted if wanted in available else next(iter(available), None)
 
 
@@ -43,7 +44,7 @@ def answers(space: Workspace) -> dict[str, Tuning | InputError]:
     def search() -> dict[str, Tuning | InputError]:
         rules = [(rule.criterion, rule.include_last_year) for rule in RULES.values()]
         try:
-            found = tune_by_rules(model, RegressionFit(relation=relation), rules, zooms=2)
+            found = tune_by_rules(model, Search(relation), rules, zooms=2)
         except InputError as error:
             return dict.fromkeys(RULES, error)
         return dict(zip(RULES, found, strict=True))

@@ -11,9 +11,10 @@ from spa_app.ui.assets import mount
 from spa_app.ui.session import refuse, session_id, workspace
 from spa_app.words import method_title, regression_title
 from spa_app.workspace import Workspace
-from spa_core import Assessment, InputError, RegressionFit
+from spa_core import Assessment, InputError
 from spa_core.assessment import gap_by_hand, model_of
-from spa_io.stock_folder import checksum
+from spa_core.fits.method import method_of
+from spa_io.stored.stock_folder import checksum
 
 NO_REGRESSION = (
     "There is no regression to tune on: add effort, CPUE or a survey on the Data screen."
@@ -84,7 +85,7 @@ def carry_out(space: Workspace, action: dict[str, Any]) -> None:
 
 def change_regression(space: Workspace, action: str, changes: dict[str, Any]) -> None:
     """A fit to the indices does not depend on the regressions, so it stays."""
-    if isinstance(space.settings.fit, RegressionFit):
+    if (method := method_of(space.settings)) and method.tuned_relation:
         space.by_hand(action, changes)
     else:
         space.change(action, space.settings.updated(changes))

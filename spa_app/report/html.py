@@ -10,8 +10,8 @@ from spa_app.paths import STATIC, plotly_folder
 from spa_app.report.sections import sections
 from spa_app.tables import cell_text
 from spa_core import Assessment, Decision, Stock, __version__
-from spa_io.csv_text import Rows
-from spa_io.settings_file import settings_text
+from spa_io.stored.settings_file import settings_text
+from spa_io.tables.writing import Rows
 
 PAGE_WIDTH = 104  # in characters; a wider table continues below, so that it prints
 WRAPS_AT = 15

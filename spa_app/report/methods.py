@@ -1,14 +1,14 @@
 """The methods section, in plain sentences written from the settings."""
 
 from spa_app.words import SURVEY_TIMINGS, regression_title
-from spa_core import AdaptFit, Assessment, LeastSquaresFit, RegressionFit, SeparableFit, XsaFit
+from spa_core import Assessment
 from spa_core.advice.options import Advice
-from spa_core.arrays import span_of
 from spa_core.assessment import manual_model_of, model_of
-from spa_core.decisions import value_text
-from spa_core.relations import RELATION_TITLES
-from spa_core.settings import given
-from spa_core.wording import choices_text, count_text, runs_text, span_text
+from spa_core.fits.method import method_of
+from spa_core.numerics.arrays import span_of
+from spa_core.settings.decisions import value_text
+from spa_core.settings.sections import given
+from spa_core.wording import runs_text, span_text
 
 WEIGHTED = {
     "numbers": "weighted by numbers",
@@ -33,7 +33,8 @@ def _model(run: Assessment) -> list[str]:
         "year (Ulltang 1977)",
         "by_season": "with the exact catch equation, season by season (Ulltang 1977)",
     }[given(settings.equation)]
-    how = "by the separable model" if isinstance(run.settings.fit, SeparableFit) else equation
+    method = method_of(run.settings)
+    how = f"by {method.own_model}" if method and method.own_model else equation
     table = "the stock's table" + (settings.m_multiplier != 1) * f" × {settings.m_multiplier:.3g}"
     sentences = [
         f"The stock was rebuilt from its catch in {span_text(span_of(stock.years))}, at ages "
@@ -63,7 +64,7 @@ def _starts(run: Assessment) -> list[str]:
             f"The cohorts of {year} start from assumed survivors: "
             f"{value_text(settings.last_year.survivors)}."
         )
-    elif fit is None or isinstance(fit, RegressionFit | LeastSquaresFit):
+    elif fit is None or fit.holds_pr:
         pr = value_text(settings.last_year.partial_recruitment)
         sentences.append(
             f"F in {year} is F_E = {run.last_year_f:.4g} times the partial recruitment, "
@@ -75,7 +76,7 @@ def _starts(run: Assessment) -> list[str]:
             f"The plus group is fed by its own survivors and those of age {age}, "
             f"and its F is {rule.plus_ratio:g} times that age's.",
         ]
-    if not isinstance(fit, XsaFit | SeparableFit):
+    if fit is None or fit.holds_f_b:
         if rule.ratio is not None:
             how = (
                 f"{rule.ratio:.4g} times that year's mean F over ages "
@@ -100,66 +101,10 @@ def _starts(run: Assessment) -> list[str]:
 
 
 def _fit(run: Assessment) -> list[str]:
-    fit, result = run.settings.fit, run.fit
-    if fit is None or result is None:
+    method, result = method_of(run.settings), run.fit
+    if method is None or result is None:
         return ["The inputs were chosen by hand; the decision log shows how."]
-    indices = choices_text(dict.fromkeys(series.index for series in result.series))
-    if isinstance(fit, RegressionFit):
-        aim = (
-            "the highest R²"
-            if fit.criterion == "r_squared"
-            else "the last point on the line through the others"
-        )
-        text = (
-            f"F_E was tuned to give {aim}, "
-            f"in the regression of {RELATION_TITLES[fit.relation]} (O'Boyle 1981)."
-        )
-    elif isinstance(fit, LeastSquaresFit):
-        errors = "additive" if fit.errors == "normal" else "log"
-        names = ", ".join(estimate.name for estimate in result.estimates)
-        text = (
-            f"Least squares with {errors} errors (Parrack 1986) estimated {names}, and each q, "
-            f"from {indices}."
-        )
-    elif isinstance(fit, AdaptFit):
-        text = (
-            f"ADAPT estimated last-year F at {count_text(len(result.estimates), 'age')} "
-            f"from {indices}, with log errors"
-        )
-        text += f" and a ridge penalty of {fit.ridge:g}." if fit.ridge else "."
-    elif isinstance(fit, XsaFit):
-        text = _xsa(run, fit, indices)
-    else:
-        window = span_text(fit.years or span_of(run.stock.years))
-        fixed = [f"F in {y} at {f:g}" for y, f in fit.fixed_f.items()] + [
-            f"selection at age {a} at {s:g}" for a, s in fit.fixed_selectivity.items()
-        ]
-        text = (
-            "F was fitted as a year effect times an age effect to the log catch ratios of "
-            f"{window} (Pope 1974), "
-        )
-        text += f"holding {', '.join(fixed) or 'selection at the first fully recruited age at 1'}."
-    return [text, f"The fit's status is: {result.status}."]
-
-
-def _xsa(run: Assessment, fit: XsaFit, indices: str) -> str:
-    parts = [
-        f"a power model up to age {fit.rage}"
-        if fit.rage >= run.stock.ages[0]
-        else "proportional catchability",
-        "no q plateau" if fit.qage is None else f"constant q from age {fit.qage}",
-        f"a taper of power {fit.taper_power:g} over {fit.taper_range} years"
-        if fit.taper_range
-        else "no taper",
-        f"a minimum standard error of {fit.min_se:g}",
-        f"shrinkage (s.e. {fit.f_shrinkage_se:g}) to the mean F of {fit.f_shrinkage_years} years "
-        f"and {fit.f_shrinkage_ages} ages"
-        if fit.f_shrinkage
-        else "no F shrinkage",
-        f"{'' if fit.population_shrinkage else 'no '}shrinkage to the population mean",
-    ]
-    stop = f"for at most {fit.iterations} iterations" if fit.iterations else "to convergence"
-    return f"XSA was run {stop} on {indices}, with {'; '.join(parts)}."
+    return [method.describe(model_of(run), result), f"The fit's status is: {result.status}."]
 
 
 def _regressions(run: Assessment) -> list[str]:

@@ -12,13 +12,13 @@ from spa_app.charts.regressions import regression_chart
 from spa_app.report.methods import methods
 from spa_app.words import INDEX_UNITS, method_title, number, with_unit
 from spa_core import Assessment, Decision, Stock
-from spa_core.arrays import span_of
-from spa_core.stock import AGE_TABLES, NAMED_SERIES
-from spa_core.summary import headline_series
+from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
+from spa_core.numerics.arrays import span_of
+from spa_core.results.summary import headline_series
 from spa_core.wording import span_text
-from spa_io.csv_text import Rows
-from spa_io.result_tables import matrix_table, second_area_tables, survivors_table
-from spa_io.stock_folder import checksum
+from spa_io.exports.result_tables import matrix_table, second_area_tables, survivors_table
+from spa_io.stored.stock_folder import checksum
+from spa_io.tables.writing import Rows
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ def sections(
             f"Fit: {method_title(run)}",
             [status],
             fit.warnings,
-            [*figures, *fits.own_charts(fit, run.last_year_f)],
-            tables.fit_tables(fit),
+            [*figures, *fits.own_charts(fit)],
+            tables.fit_tables(run),
         )
     yield Section(
         "N and F",

@@ -14,8 +14,9 @@ from spa_app.ui.session import guarded
 from spa_app.words import with_unit
 from spa_app.workspace import Workspace
 from spa_core import AdviceSettings, Assessment, InputError
-from spa_core.advice.options import Advice, advise
-from spa_core.analysis_settings import MAX_HORIZON
+from spa_core.advice.options import Advice
+from spa_core.assess import advise
+from spa_core.settings.analyses import MAX_HORIZON
 
 BASES = {"f_multiplier": "A multiple of current F", "f": "An F", "catch": "A catch each year"}
 BY_AGE = {

@@ -12,10 +12,11 @@ from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.workspace import Workspace
 from spa_core import InputError
-from spa_core.summary import headline_series
+from spa_core.results.summary import headline_series
 from spa_io import KeptRun
-from spa_io.bundle import MAX_FILE_BYTES, MB, stem, unpack
-from spa_io.project import PROJECT_FILE, parse_project
+from spa_io.reading import parse_project
+from spa_io.sources.bundle import MAX_FILE_BYTES, MB, stem, unpack
+from spa_io.stored.project import PROJECT_FILE
 
 
 def comparison(given: Outputs) -> None:

@@ -9,8 +9,8 @@ from spa_app.screens.tune_options import equation_choice
 from spa_app.ui import controls, show
 from spa_app.workspace import Workspace
 from spa_core import SecondArea
-from spa_core.summary import stock_size_key
-from spa_io.result_tables import second_area_tables
+from spa_core.results.summary import stock_size_key
+from spa_io.exports.result_tables import second_area_tables
 
 
 def corrections(space: Workspace) -> None:

@@ -13,9 +13,9 @@ from spa_app.ui import blocked, controls, show
 from spa_app.words import INDEX_UNITS
 from spa_app.workspace import Workspace
 from spa_core import Change, Index
-from spa_core.arrays import Span, span_of
-from spa_core.decisions import value_text
-from spa_core.stock import CatchUnit, WeightUnit
+from spa_core.data.stock import CatchUnit, WeightUnit
+from spa_core.numerics.arrays import Span, span_of
+from spa_core.settings.decisions import value_text
 from spa_core.wording import span_text
 
 

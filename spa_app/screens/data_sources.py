@@ -9,15 +9,15 @@ from spa_app.paths import SAMPLES
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.workspace import Workspace
-from spa_core.arrays import span_of
+from spa_core.numerics.arrays import span_of
 from spa_core.wording import span_text
 from spa_io import AmbiguousInput, ReadOptions
-from spa_io.bundle import MAX_FILE_BYTES, MB, zipped
-from spa_io.lowestoft_export import lowestoft_files
+from spa_io.exports.lowestoft import lowestoft_files
+from spa_io.exports.templates import template_files
 from spa_io.options import ROLE_TITLES, Role
-from spa_io.part import EVIDENCE_TEXT, Part
-from spa_io.stock_folder import file_stem, stock_files
-from spa_io.templates import template_files
+from spa_io.roles.part import EVIDENCE_TEXT, Part
+from spa_io.sources.bundle import MAX_FILE_BYTES, MB, zipped
+from spa_io.stored.stock_folder import file_stem, stock_files
 
 WAYS = {
     "": "From the labels",

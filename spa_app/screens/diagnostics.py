@@ -14,8 +14,8 @@ from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.workspace import Workspace
 from spa_core import BootstrapSettings, DiagnosticSettings, RetrospectiveSettings
-from spa_core.assessing import ANALYSIS_TITLES
-from spa_io.csv_text import csv_bytes
+from spa_core.assess import ANALYSIS_TITLES
+from spa_io.tables.writing import csv_bytes
 
 HEIGHT = "max(48vh, 17rem)"
 

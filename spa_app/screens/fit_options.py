@@ -1,30 +1,30 @@
 """Fit: the options of each method."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from spa_app.screens.fit_parrack import appraisal, trials_of_pr
 from spa_app.ui import controls, show
 from spa_app.words import EQUATIONS
 from spa_app.workspace import Workspace
 from spa_core import (
     AdaptFit,
+    Assessment,
     IndexSplit,
-    InputError,
     LeastSquaresFit,
     SeparableFit,
     Settings,
-    XsaFit,
 )
-from spa_core.arrays import labels_of, span_of
-from spa_core.fits.observations import chosen_indices
+from spa_core.fits.method import IndexMethod, Method
+from spa_core.fits.xsa.method import XsaFit
 from spa_core.model import Model
+from spa_core.numerics.arrays import labels_of, span_of
 
 Draft = controls.Draft[Any]
-SEPARABLE_YEARS = 10
 
 
 @dataclass(frozen=True)
@@ -33,33 +33,31 @@ class Trial:
 
     draft: Draft
     settings: Settings
+    controls: "Controls"
 
 
-def first_options(model: Model, method: str) -> Any:
-    """The usual set-up of each method, which for two of them is firmer than the paper's own."""
-    oldest = model.true_ages[-1]
-    if method == "xsa":
-        return XsaFit(qage=max(oldest - 2, min(model.fully_recruited[0], oldest)))
-    if method == "separable":
-        flat_top = {min(model.fully_recruited[0], oldest): 1.0, oldest: 1.0}
-        return SeparableFit(
-            years=span_of(model.stock.years[-SEPARABLE_YEARS:]), fixed_selectivity=flat_top
-        )
-    return LeastSquaresFit() if method == "least_squares" else AdaptFit()
+@dataclass(frozen=True)
+class Controls:
+    """A method's options, and any sections of its own beside the results."""
+
+    options: Callable[[Model, Draft], None]
+    sections: Mapping[str, Callable[[Workspace, Draft, Assessment], None]] = field(
+        default_factory=dict
+    )
 
 
-def trial_options(space: Workspace, method: str) -> Trial:
+def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     """Each method starts from the user's own settings, not from what another fit made of them."""
     own = space.settings if space.settings.fit else space.run.manual_settings
     model = Model(space.run.stock, own)
-    current = own.fit if own.fit and own.fit.method == method else None
-    draft = controls.Draft(f"fit {method}", current or first_options(model, method))
-    usual = "pope" if method == "xsa" and own.equation == "exact" and not current else own.equation
-    equation = controls.Draft(f"equation {method} {own.equation}", usual)
-    if method != "separable":
+    current = own.fit if isinstance(own.fit, kind) else None
+    draft = controls.Draft(f"fit {kind.method}", current or kind.for_stock(model))
+    usual = kind.usual_equation if own.equation == "exact" and not current else own.equation
+    equation = controls.Draft(f"equation {kind.method} {own.equation}", usual)
+    if issubclass(kind, IndexMethod):
         _indices(model, draft)
-    OPTIONS[method](model, draft)
-    if method != "separable" and own.equation in ("pope", "exact"):
+    CONTROLS[kind].options(model, draft)
+    if not kind.own_model and own.equation in ("pope", "exact"):
         controls.choice(
             "Catch equation",
             {k: EQUATIONS[k] for k in ("exact", "pope")},
@@ -67,20 +65,12 @@ def trial_options(space: Workspace, method: str) -> Trial:
             equation.put,
             key="fit equation",
         )
-    return Trial(draft, own.updated({"fit": draft.value, "equation": equation.value}))
-
-
-def switched_on(model: Model, fit: Any) -> list[str]:
-    try:
-        return [
-            index.name for index in chosen_indices(model, fit.indices, isinstance(fit, XsaFit))[0]
-        ]
-    except InputError:
-        return list(fit.indices or ())
+    settings = own.updated({"fit": draft.value, "equation": equation.value})
+    return Trial(draft, settings, CONTROLS[kind])
 
 
 def _indices(model: Model, draft: Draft) -> None:
-    names, on = [index.name for index in model.stock.indices], switched_on(model, draft.value)
+    names, on = [index.name for index in model.stock.indices], draft.value.switched_on(model)
 
     def turn(name: str, use: bool) -> None:
         draft.update(indices=tuple(each for each in names if (use if each == name else each in on)))
@@ -91,7 +81,7 @@ def _indices(model: Model, draft: Draft) -> None:
 
 
 def _splits(model: Model, draft: Draft) -> None:
-    names = switched_on(model, draft.value)
+    names = draft.value.switched_on(model)
     if not names:
         return
     with st.expander("Split an index", expanded=bool(draft.value.splits)):
@@ -128,7 +118,7 @@ def _least_squares(model: Model, draft: Draft) -> None:
         draft.setter("errors"),
     )
     controls.several(
-        "Estimate the power b for", switched_on(model, fit), fit.power, draft.setter("power")
+        "Estimate the power b for", fit.switched_on(model), fit.power, draft.setter("power")
     )
     if "m" in fit.estimate:
         with st.expander("M by period or age group", expanded=bool(fit.m_years or fit.m_ages)):
@@ -239,11 +229,11 @@ def _separable(model: Model, draft: Draft) -> None:
         ),
     )
     level = float(f"{model.settings.last_year.f:.3g}")
-    for label, field, labels, usual in (
+    for label, name, labels, usual in (
         ("selection at age", "fixed_selectivity", model.true_ages, 1.0),
         ("F in", "fixed_f", window, level),
     ):
-        _fixed_values(draft, label, field, labels, usual)
+        _fixed_values(draft, label, name, labels, usual)
     show.aside(
         "Pope fixes one selection alone. Pope and Shepherd also fix the oldest age's, "
         "and the last year's F.",
@@ -252,18 +242,18 @@ def _separable(model: Model, draft: Draft) -> None:
 
 
 def _fixed_values(
-    draft: Draft, label: str, field: str, labels: tuple[int, ...], usual: float
+    draft: Draft, label: str, name: str, labels: tuple[int, ...], usual: float
 ) -> None:
-    fixed: dict[int, float] = getattr(draft.value, field)
+    fixed: dict[int, float] = getattr(draft.value, name)
     controls.several(
         f"Fix {label}",
         labels,
         list(fixed),
-        lambda chosen: draft.update(**{field: {k: fixed.get(k, usual) for k in chosen}}),
+        lambda chosen: draft.update(**{name: {k: fixed.get(k, usual) for k in chosen}}),
     )
 
     def setter(key: int) -> Callable[[float], None]:
-        return lambda value: draft.update(**{field: fixed | {key: value}})
+        return lambda value: draft.update(**{name: fixed | {key: value}})
 
     with st.container(horizontal=True):
         for key, value in fixed.items():
@@ -272,14 +262,16 @@ def _fixed_values(
                 value,
                 setter(key),
                 0.05,
-                key=f"{field} {key}",
+                key=f"{name} {key}",
                 width=110,
             )
 
 
-OPTIONS: dict[str, Callable[[Model, Draft], None]] = {
-    "least_squares": _least_squares,
-    "adapt": _adapt,
-    "xsa": _xsa,
-    "separable": _separable,
+CONTROLS: dict[type[Method], Controls] = {
+    LeastSquaresFit: Controls(
+        _least_squares, {"Appraise an index": appraisal, "Trials of PR": trials_of_pr}
+    ),
+    AdaptFit: Controls(_adapt),
+    XsaFit: Controls(_xsa),
+    SeparableFit: Controls(_separable),
 }

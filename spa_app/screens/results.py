@@ -14,11 +14,11 @@ from spa_app.ui import controls, show
 from spa_app.words import method_title, number
 from spa_app.workspace import Workspace
 from spa_core import Assessment, InputError
-from spa_core.assessing import ANALYSIS_TITLES
-from spa_io.bundle import zipped
-from spa_io.csv_text import csv_bytes
-from spa_io.result_tables import matrix_table, survivors_table, tidy_table
-from spa_io.stock_folder import file_stem
+from spa_core.assess import ANALYSIS_TITLES
+from spa_io.exports.result_tables import matrix_table, survivors_table, tidy_table
+from spa_io.sources.bundle import zipped
+from spa_io.stored.stock_folder import file_stem
+from spa_io.tables.writing import csv_bytes
 
 MOST_SHOWN = 200  # of the log, latest first; the report has all of it
 

@@ -13,17 +13,17 @@ from spa_app.ui.session import guarded
 from spa_app.words import WEIGHTINGS, number, regression_title
 from spa_app.workspace import Workspace
 from spa_core import Cafsac, CatchCurve, IterateFB, MeanPattern, Paloheimo
-from spa_core.defaults import ages_below_oldest
 from spa_core.model import Model
-from spa_core.single_run import run_model
+from spa_core.results.summary import stock_size_key
+from spa_core.run import run_model
+from spa_core.settings.defaults import ages_below_oldest
+from spa_core.settings.steps import Step
 from spa_core.starting.iterations import usual_recent_years
 from spa_core.starting.outcome import Outcome
 from spa_core.starting.procedure import apply_step
 from spa_core.starting.survivors import present_survivors
 from spa_core.starting.total_mortality import usual_ages
-from spa_core.step_settings import Step
-from spa_core.summary import stock_size_key
-from spa_io.csv_text import column_rows
+from spa_io.tables.writing import column_rows
 
 Z_METHODS = {
     "paloheimo": "Paloheimo's method (uses effort)",

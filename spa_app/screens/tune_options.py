@@ -16,11 +16,11 @@ from spa_app.ui.session import guarded
 from spa_app.words import EQUATIONS, SURVEY_TIMINGS, TREATMENTS, WEIGHTINGS, regression_title
 from spa_app.workspace import Workspace
 from spa_core import InputError
-from spa_core.adaptation import adapt_settings
-from spa_core.arrays import known_mean
-from spa_core.fits.by_hand import starting_f, with_oldest_f
-from spa_core.relations import Relations, usable_surveys
-from spa_core.settings import given
+from spa_core.numerics.arrays import known_mean
+from spa_core.results.by_hand import starting_f, with_oldest_f
+from spa_core.settings.carrying import adapt_settings
+from spa_core.settings.sections import given
+from spa_core.tuning.relations import Relations, usable_surveys
 
 F_B_RULES = {
     "oldest_age.ratio": "A multiple of that year's mean F",

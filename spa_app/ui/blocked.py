@@ -9,8 +9,8 @@ from spa_app.ui import show
 from spa_app.ui.session import guarded
 from spa_app.workspace import Workspace
 from spa_core import InputError, Settings
-from spa_core.data_checks import complete_years
-from spa_core.subset import common_plus_group
+from spa_core.data.checks import complete_years
+from spa_core.data.subset import common_plus_group
 from spa_core.wording import span_text
 
 

@@ -12,7 +12,7 @@ import streamlit as st
 
 from spa_app.ui.session import guarded, workspace
 from spa_app.ui.show import plain
-from spa_core.arrays import Span
+from spa_core.numerics.arrays import Span
 
 T = TypeVar("T")
 OnChange = Callable[[Any], object]

@@ -9,8 +9,8 @@ from spa_app.ui.session import guarded
 from spa_app.words import method_title
 from spa_app.workspace import Workspace
 from spa_core import Settings
-from spa_io.project import project_bytes
-from spa_io.stock_folder import file_stem
+from spa_io.stored.project import project_bytes
+from spa_io.stored.stock_folder import file_stem
 
 LEARNING = ("Worked example", "Error lab")
 

@@ -12,10 +12,11 @@ from spa_app.ui.assets import mount
 from spa_app.words import in_words
 from spa_app.workspace import Workspace
 from spa_core import InputError, Stock
-from spa_io.bundle import MB, Files, unpack
-from spa_io.project import PROJECT_FILE, parse_project, project_bytes
-from spa_io.settings_file import parse_settings, settings_text
-from spa_io.stock_folder import contents, stock_files
+from spa_io.reading import parse_project
+from spa_io.sources.bundle import MB, Files, unpack
+from spa_io.stored.project import PROJECT_FILE, project_bytes
+from spa_io.stored.settings_file import parse_settings, settings_text
+from spa_io.stored.stock_folder import contents, stock_files
 
 LARGEST_COPY = 3 * MB  # browsers give a tab about 5 million characters
 MOST_CELLS = 1_000_000  # more is not worth trying

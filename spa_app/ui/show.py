@@ -12,8 +12,9 @@ from spa_app.charts.base import Figure
 from spa_app.tables import cell_text
 from spa_app.ui.assets import mount
 from spa_app.workspace import Level
-from spa_core.fits.result import FitResult, Progress
-from spa_io.csv_text import Rows
+from spa_core.fits.result import FitResult
+from spa_core.numerics.progress import Progress
+from spa_io.tables.writing import Rows
 
 TALL, MEDIUM = "max(58vh, 20rem)", "max(42vh, 17rem)"
 LONGEST_MESSAGE = 1500

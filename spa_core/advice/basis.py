@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.analysis_settings import AdviceSettings
-from spa_core.arrays import Array, Span, divide, known_mean, positions, positive
-from spa_core.back_calculation import Cohorts
-from spa_core.catch_equation import share_caught
-from spa_core.checks import check_inside
 from spa_core.errors import InputError
 from spa_core.model import Model
-from spa_core.summary import next_year_numbers
+from spa_core.numerics.arrays import Array, Span, divide, known_mean, positions, positive
+from spa_core.results.summary import next_year_numbers
+from spa_core.settings.analyses import AdviceSettings
+from spa_core.validation import check_inside
+from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.catch_equation import share_caught
 
 USUAL_YEARS = 3
 RECRUITMENT_YEARS, UNSURE_YEARS = 10, 2

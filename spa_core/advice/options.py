@@ -1,16 +1,23 @@
 """Catch advice for a run: reference points, a projection, catch options and their risks."""
 
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
 from spa_core.advice.basis import Basis, advice_basis
 from spa_core.advice.per_recruit import f01, f_at_spawners, f_spr, fmax
 from spa_core.advice.projection import Projection, advance, f_for_catch, first_year, project
-from spa_core.analysis_settings import AdviceSettings
-from spa_core.arrays import Array, divide, positive
-from spa_core.assessment import Assessment, cohorts_of, manual_model_of
+from spa_core.data.stock import Stock
+from spa_core.model import Model
+from spa_core.numerics.arrays import Array, divide, positive
+from spa_core.results.intervals import Bootstrap
+from spa_core.results.summary import Summary, summarise
+from spa_core.settings.analyses import AdviceSettings
+from spa_core.vpa.back_calculation import Cohorts
 from spa_core.wording import ages_text
+
+Pairs: TypeAlias = tuple[tuple[int, ...], Array, Array]
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25)
 RISK_STEPS = 61
@@ -55,15 +62,15 @@ def reference_title(key: str) -> str:
     ) or f"F{key.removeprefix('f_spr')}%SPR"
 
 
-def stock_and_recruits(run: Assessment) -> tuple[tuple[int, ...], Array, Array] | None:
+def stock_and_recruits(stock: Stock, summary: Summary) -> Pairs | None:
     """Year classes, the SSB that spawned each, and its recruits at the first age."""
-    lag, count = run.stock.ages[0], len(run.stock.years)
-    if run.summary.ssb is None or lag >= count:
+    lag, count = stock.ages[0], len(stock.years)
+    if summary.ssb is None or lag >= count:
         return None
     return (
-        run.stock.years[: count - lag],
-        run.summary.ssb[: count - lag],
-        run.summary.recruitment[lag:],
+        stock.years[: count - lag],
+        summary.ssb[: count - lag],
+        summary.recruitment[lag:],
     )
 
 
@@ -72,11 +79,13 @@ def catch_at_f01(basis: Basis) -> Array:
     return basis.catch(first_year(basis), f01(basis, halvings=18))
 
 
-def advise(run: Assessment, options: AdviceSettings) -> Advice:
-    model = manual_model_of(run)
-    basis = advice_basis(model, cohorts_of(run), options)
-    points, current = _reference_points(run, basis, options), float(basis.current_f)
-    first = run.stock.years[-1] + 1
+def advice_for(
+    model: Model, cohorts: Cohorts, options: AdviceSettings, spread: Bootstrap | None
+) -> Advice:
+    basis = advice_basis(model, cohorts, options)
+    pairs = stock_and_recruits(model.stock, summarise(model, cohorts))
+    points, current = _reference_points(basis, options, pairs), float(basis.current_f)
+    first = model.stock.years[-1] + 1
     f = (
         current * (1.0 if options.f_multiplier is None else options.f_multiplier)
         if options.f is None
@@ -111,16 +120,18 @@ def advise(run: Assessment, options: AdviceSettings) -> Advice:
         options=tuple(
             sorted((_option(basis, name, f, full) for name, f in rates.items()), key=lambda o: o.f)
         ),
-        risk=_risk(basis, run.bootstrap.survivors, points) if run.bootstrap else None,
+        risk=_risk(basis, spread.survivors, points) if spread else None,
         notes=tuple(notes),
     )
 
 
-def _reference_points(run: Assessment, basis: Basis, options: AdviceSettings) -> dict[str, float]:
+def _reference_points(
+    basis: Basis, options: AdviceSettings, pairs: Pairs | None
+) -> dict[str, float]:
     points = {"f01": f01(basis), "fmax": fmax(basis)}
     if basis.maturity is not None:
         points |= {f"f_spr{100 * share:g}": f_spr(basis, share) for share in (0.4, options.spr)}
-        if pairs := stock_and_recruits(run):
+        if pairs:
             rates = positive(divide(pairs[2], pairs[1]))
             if np.isfinite(rates).any():
                 points["fmed"] = f_at_spawners(basis, np.asarray(1 / np.nanmedian(rates)))

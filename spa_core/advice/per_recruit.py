@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from spa_core.advice.basis import Basis
-from spa_core.arrays import Array, Mask
-from spa_core.roots import bisect
+from spa_core.numerics.arrays import Array, Mask
+from spa_core.numerics.roots import bisect
 
 SEARCH = np.concatenate([[0.0], np.geomspace(0.01, 5.0, 24)])
 NUDGE = 1e-6

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core.advice.basis import Basis
-from spa_core.arrays import Array
-from spa_core.catch_equation import share_caught
-from spa_core.checks import MAX_F
 from spa_core.errors import InputError
-from spa_core.roots import bisect
+from spa_core.numerics.arrays import Array
+from spa_core.numerics.roots import bisect
+from spa_core.validation import MAX_F
+from spa_core.vpa.catch_equation import share_caught
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,20 +1,18 @@
 """The same rule on other data: fewer years, one index fewer, or another M."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from spa_core.adaptation import ending_in
-from spa_core.arrays import Array, divide, known_mean
-from spa_core.assessment import Assessment, model_of
+from spa_core.assessment import Alternatives, Assessment, Retrospective, model_of
 from spa_core.errors import InputError
-from spa_core.fit_settings import LeastSquaresFit
-from spa_core.fits.result import Progress, no_progress
+from spa_core.fits.method import Method, method_of
+from spa_core.fits.peel import ending_in
 from spa_core.model import Model
-from spa_core.single_run import run_model
-from spa_core.summary import headline_series
+from spa_core.numerics.progress import Progress, no_progress
+from spa_core.results.summary import headline_series
+from spa_core.run import run_model
 
 NO_RULE = (
     "A manual run has no rule to repeat on other data. Use automatic tuning or a fit "
@@ -24,50 +22,14 @@ M_FACTORS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0)
 FEWEST_YEARS = 3
 
 
-@dataclass(frozen=True)
-class Alternatives:
-    """Runs under their labels, and the reason for each that failed."""
-
-    runs: Mapping[str, Assessment]
-    failures: Mapping[str, str]
-
-    def notes(self, title: str) -> list[str]:
-        if not self.failures:
-            return []
-        reasons = " ".join(f"{label}: {why}" for label, why in self.failures.items())
-        return [
-            f"{title}: {len(self.failures)} of {len(self.runs) + len(self.failures)} runs failed. "
-            f"{reasons}"
-        ]
-
-
-@dataclass(frozen=True)
-class Retrospective(Alternatives):
-    """Peels are labelled by their last year. `peeled` and `full` are the two runs' values then."""
-
-    peeled: Mapping[str, Array]
-    full: Mapping[str, Array]
-
-    @property
-    def relative(self) -> dict[str, Array]:
-        return {
-            key: divide(values - self.full[key], self.full[key])
-            for key, values in self.peeled.items()
-        }
-
-    @property
-    def mohn_rho(self) -> dict[str, float]:
-        return {key: float(known_mean(values)) for key, values in self.relative.items()}
-
-
-def rule_of(run: Assessment) -> Model:
-    if run.settings.fit is None:
+def rule_of(run: Assessment) -> tuple[Model, Method]:
+    if (method := method_of(run.settings)) is None:
         raise InputError(NO_RULE)
-    return model_of(run)
+    return model_of(run), method
 
 
 def retrospective(run: Assessment, peels: int, progress: Progress = no_progress) -> Retrospective:
-    model, years = rule_of(run), run.stock.years
+    model, years = rule_of(run)[0], run.stock.years
 
     def peel(year: int) -> Model:
         if year - years[0] + 1 < FEWEST_YEARS:
@@ -89,7 +51,7 @@ def retrospective(run: Assessment, peels: int, progress: Progress = no_progress)
 
 
 def leave_one_out(run: Assessment, progress: Progress = no_progress) -> Alternatives:
-    model, fit = rule_of(run), run.fit
+    model, fit = rule_of(run)[0], run.fit
     names = list(dict.fromkeys(series.source for series in fit.series)) if fit else []
     if len(names) < 2:
         raise InputError("Leaving one index out needs a fit to two or more indices.")
@@ -106,10 +68,9 @@ def leave_one_out(run: Assessment, progress: Progress = no_progress) -> Alternat
 
 def m_profile(run: Assessment, progress: Progress = no_progress) -> Alternatives:
     """The fit at fixed values of M, or of its multiplier, which label the runs."""
-    model = rule_of(run)
-    fit, centre = model.settings.fit, run.manual_settings.get(model.m_key) or 0.2
-    if isinstance(fit, LeastSquaresFit):
-        model = model.updated({"fit": replace(fit, estimate=("f",), m_years=(), m_ages=())})
+    model, method = rule_of(run)
+    centre = run.manual_settings.get(model.m_key) or 0.2
+    model = model.updated({"fit": method.with_m_held()})
     values = [float(f"{centre * factor:.3g}") for factor in M_FACTORS]
     return _run_all({f"{m:g}": partial(model.updated, {model.m_key: m}) for m in values}, progress)
 
@@ -123,8 +84,7 @@ def _run_all(models: Mapping[str, Callable[[], Model]], progress: Progress) -> A
         except InputError as error:
             failures[label] = str(error)
             continue
-        # A run that is told when to stop, as a historical XSA is, has done what was asked.
-        if run.fit and not run.converged and not getattr(run.settings.fit, "iterations", None):
+        if run.fit and not run.converged and not rule_of(run)[1].stops_when_told:
             failures[label] = run.fit.warnings[0]
         else:
             runs[label] = run

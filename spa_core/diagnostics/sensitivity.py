@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.arrays import Array, divide
 from spa_core.assessment import Assessment, manual_model_of
+from spa_core.numerics.arrays import Array, divide
+from spa_core.results.summary import headline_series, stock_size_key, summarise
 from spa_core.starting.patterns import cumulative_f
-from spa_core.summary import headline_series, stock_size_key, summarise
 
 CHANGE = 0.2
 

@@ -1,29 +1,76 @@
 """ADAPT: last-year F at age, by least squares on log indices."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import numpy as np
 
-from spa_core.arrays import Array, known_mean, positive
-from spa_core.back_calculation import Cohorts, Start
-from spa_core.catch_equation import numbers_from_catch
+from spa_core.data.stock import Stock
 from spa_core.errors import InputError
-from spa_core.fit_settings import AdaptFit
-from spa_core.fits.by_hand import from_last_year_f
 from spa_core.fits.index_fit import F_BOUNDS, STARTS, IndexFit, Parameter
+from spa_core.fits.method import IndexMethod
 from spa_core.fits.observations import (
+    IndexSplit,
     Observations,
     Series,
-    chosen_indices,
     estimated_cells,
     find_series,
+    splits_for,
 )
-from spa_core.fits.result import Fitted, Progress, no_progress
+from spa_core.fits.result import FitResult, Fitted
 from spa_core.model import Model, Trials
-from spa_core.settings import given
-from spa_core.wording import ages_text
+from spa_core.numerics.arrays import Array, known_mean, positive
+from spa_core.numerics.progress import Progress
+from spa_core.results.by_hand import from_last_year_f
+from spa_core.settings.sections import given
+from spa_core.validation import (
+    check_range,
+)
+from spa_core.vpa.back_calculation import Cohorts, Start
+from spa_core.vpa.catch_equation import numbers_from_catch
+from spa_core.wording import ages_text, count_text
 
 LOWEST_F = 1e-7  # the youngest age may be all but unfished
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdaptFit(IndexMethod):
+    """Last-year F at each of `estimated_ages`; by default, at every age that an index has seen."""
+
+    method: Literal["adapt"] = field(default="adapt", init=False)
+    estimated_ages: tuple[int, ...] | None = None
+    splits: tuple[IndexSplit, ...] = ()
+    ridge: float = 0.0
+
+    title = "ADAPT"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_range("fit.ridge", self.ridge, 0.999, zero=True)
+
+    @classmethod
+    def suitability(cls, stock: Stock) -> int:
+        return 3 * any(index.by_age for index in stock.indices)
+
+    def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
+        ages = self.estimated_ages
+        if ages and (old.ages, old.plus_group) != (new.ages, new.plus_group):
+            ages = tuple(age for age in ages if age in new.ages[:oldest]) or None
+        return replace(
+            super().carried(old, new, oldest),
+            splits=splits_for(self.splits, new),
+            estimated_ages=ages,
+        )
+
+    def solve(self, model: Model, progress: Progress) -> Fitted:
+        return _fit(model, self, progress)
+
+    def describe(self, model: Model, result: FitResult) -> str:
+        penalty = f" and a ridge penalty of {self.ridge:g}" if self.ridge else ""
+        return (
+            f"ADAPT estimated last-year F at {count_text(len(result.estimates), 'age')} "
+            f"from {result.index_text}, with log errors{penalty}."
+        )
 
 
 class _LastYear:
@@ -78,9 +125,9 @@ class _LastYear:
         return parameters
 
 
-def fit_adapt(model: Model, options: AdaptFit, progress: Progress = no_progress) -> Fitted:
+def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
     model = model.updated({"last_year.survivors": None})
-    indices, notes = chosen_indices(model, options.indices)
+    indices, notes = options.chosen(model)
     own = list(range(model.oldest + (model.treatment == "linked_plus_group")))
     if not own:
         raise InputError("ADAPT needs an age below the oldest true age.")

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spa_core.adaptation import ending_in
-from spa_core.arrays import Array
 from spa_core.errors import InputError
-from spa_core.fit_settings import LeastSquaresFit
-from spa_core.fits.least_squares import Calibration, fit_least_squares
-from spa_core.fits.result import FitResult, Progress, no_progress
-from spa_core.fits.solver import CHUNK_CELLS
-from spa_core.line import fit_line
+from spa_core.fits.least_squares import Calibration, LeastSquaresFit, fit_least_squares
+from spa_core.fits.peel import ending_in
+from spa_core.fits.result import FitResult
 from spa_core.model import Model
-from spa_core.settings import given
+from spa_core.numerics.arrays import Array
+from spa_core.numerics.line import fit_line
+from spa_core.numerics.progress import Progress, no_progress
+from spa_core.numerics.solver import CHUNK_CELLS
+from spa_core.settings.sections import given
 
 GRID = 31
 APPRECIABLE = 0.9  # b must cut the residual mean square by a tenth to be worth its place

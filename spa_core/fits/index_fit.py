@@ -2,23 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from spa_core.arrays import Array
-from spa_core.back_calculation import Cohorts
 from spa_core.errors import InputError
-from spa_core.fit_settings import Errors
 from spa_core.fits.observations import Observations
-from spa_core.fits.result import (
-    Estimate,
-    FitResult,
-    Progress,
-    Refits,
-    rows_of,
-    trouble_of,
-)
-from spa_core.fits.solver import (
+from spa_core.fits.result import Estimate, FitResult, Refits, rows_of, trouble_of
+from spa_core.fits.verdict import verdict
+from spa_core.model import Trials
+from spa_core.numerics.arrays import Array
+from spa_core.numerics.progress import Progress
+from spa_core.numerics.solver import (
     Residuals,
     best_start,
     correlation,
@@ -26,14 +21,16 @@ from spa_core.fits.solver import (
     is_singular,
     jacobian,
     minimise,
-    verdict,
 )
-from spa_core.model import Trials
+from spa_core.vpa.back_calculation import Cohorts
 
 STARTS = (0.3, 0.01, 3.0)  # of F, tried beside the user's own
 F_BOUNDS = (1e-3, 5.0)
 REFIT_STEP = 1e-3  # a refit ends with a step this short, far below the scatter of the replicates
 POWER_BOUNDS = (-5.0, 10.0)
+
+
+Errors: TypeAlias = Literal["normal", "lognormal"]
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,94 @@
 """Least-squares calibration of F_E and M to indices of abundance (Parrack 1986)."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
-from spa_core.arrays import Array
-from spa_core.back_calculation import Cohorts, after_last_catch
-from spa_core.data_checks import along_cohorts, year_classes
+from spa_core.data.stock import Stock
+from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.errors import InputError
-from spa_core.fit_settings import LeastSquaresFit
-from spa_core.fits.index_fit import F_BOUNDS, STARTS, IndexFit, Parameter
-from spa_core.fits.observations import Observations, chosen_indices, estimated_cells, find_series
-from spa_core.fits.result import Fitted, Progress, Refits, no_progress
+from spa_core.fits.index_fit import F_BOUNDS, STARTS, Errors, IndexFit, Parameter
+from spa_core.fits.method import IndexMethod, still_there
+from spa_core.fits.observations import (
+    IndexSplit,
+    Observations,
+    estimated_cells,
+    find_series,
+    splits_for,
+)
+from spa_core.fits.result import FitResult, Fitted, Refits
 from spa_core.model import Model, Trials
-from spa_core.settings import given
+from spa_core.numerics.arrays import Array
+from spa_core.numerics.progress import Progress, no_progress
+from spa_core.settings.sections import given
+from spa_core.validation import (
+    check_choice,
+)
+from spa_core.vpa.back_calculation import Cohorts, after_last_catch
 from spa_core.wording import runs_text
 
 M_BOUNDS = (0.005, 2.5)
 MULTIPLIER_BOUNDS = (0.05, 9.0)
+
+
+Estimable: TypeAlias = Literal["f", "m"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeastSquaresFit(IndexMethod):
+    """Parrack (1986). `power` names the indices whose b is estimated.
+
+    An estimated M takes a new value from each of `m_years`, or from each of `m_ages`.
+    """
+
+    method: Literal["least_squares"] = field(default="least_squares", init=False)
+    estimate: tuple[Estimable, ...] = ("f",)
+    errors: Errors = "lognormal"
+    power: tuple[str, ...] = ()
+    splits: tuple[IndexSplit, ...] = ()
+    m_years: tuple[int, ...] = ()
+    m_ages: tuple[int, ...] = ()
+
+    title = "Least squares"
+    holds_pr = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("fit.errors", self.errors, Errors)
+        for name in self.estimate:
+            check_choice("fit.estimate", name, Estimable)
+        if not self.estimate:
+            raise InputError('fit.estimate must name "f", "m" or both.')
+        if self.m_years and self.m_ages:
+            raise InputError("M can be estimated by period or by age group, not by both at once.")
+        if (self.m_years or self.m_ages) and "m" not in self.estimate:
+            raise InputError('fit.m_years and fit.m_ages need "m" in fit.estimate.')
+
+    @classmethod
+    def suitability(cls, stock: Stock) -> int:
+        return 2 * bool(stock.indices)
+
+    def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
+        return replace(
+            super().carried(old, new, oldest),
+            splits=splits_for(self.splits, new),
+            power=still_there(self.power, new),
+        )
+
+    def with_m_held(self) -> Self:
+        return replace(self, estimate=("f",), m_years=(), m_ages=())
+
+    def solve(self, model: Model, progress: Progress) -> Fitted:
+        return fit_least_squares(model, self, progress)
+
+    def describe(self, model: Model, result: FitResult) -> str:
+        errors = "additive" if self.errors == "normal" else "log"
+        names = ", ".join(estimate.name for estimate in result.estimates)
+        return (
+            f"Least squares with {errors} errors (Parrack 1986) estimated {names}, and each q, "
+            f"from {result.index_text}."
+        )
 
 
 class Calibration:
@@ -26,7 +97,7 @@ class Calibration:
     def __init__(self, model: Model, options: LeastSquaresFit) -> None:
         self.model = model = model.updated({"last_year.survivors": None})
         self.options, stock = options, model.stock
-        indices, self.notes = chosen_indices(model, options.indices)
+        indices, self.notes = options.chosen(model)
         series, notes = find_series(
             model, indices, options.splits, estimated_cells(model, model.run())
         )

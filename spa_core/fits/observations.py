@@ -6,19 +6,33 @@ from itertools import pairwise
 
 import numpy as np
 
-from spa_core.abundance import abundance, lacking_for
-from spa_core.arrays import Array, Span, labels_of, overlap, positions, relabel, span_of
-from spa_core.back_calculation import Cohorts
+from spa_core.data.index import Index
+from spa_core.data.stock import Stock
 from spa_core.errors import InputError
-from spa_core.fit_settings import IndexSplit
 from spa_core.fits.result import SeriesFit
-from spa_core.index import Index
 from spa_core.model import Model
-from spa_core.stock import Stock
-from spa_core.summary import next_year_numbers
+from spa_core.numerics.arrays import Array, Span, labels_of, overlap, positions, relabel, span_of
+from spa_core.results.abundance import abundance, lacking_for
+from spa_core.results.summary import next_year_numbers
+from spa_core.validation import (
+    make_plain,
+)
+from spa_core.vpa.back_calculation import Cohorts
 from spa_core.wording import choices_text, span_text
 
 FEWEST = 2  # one observation only sets its own q
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndexSplit:
+    """Cut an index into parts that each have their own q. A part begins at each year or age."""
+
+    index: str
+    years: tuple[int, ...] = ()
+    ages: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        make_plain(self)
 
 
 @dataclass(frozen=True)
@@ -59,6 +73,11 @@ def chosen_indices(
         kind = "an index of numbers at age" if by_age_only else "an index of abundance"
         raise InputError(" ".join([f"This method needs {kind}, and {lack}.", *notes]))
     return indices, notes
+
+
+def splits_for(splits: Sequence[IndexSplit], stock: Stock) -> tuple[IndexSplit, ...]:
+    names = {index.name for index in stock.indices}
+    return tuple(split for split in splits if split.index in names)
 
 
 def split_index(index: Index, split: IndexSplit) -> list[Index]:

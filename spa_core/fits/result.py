@@ -6,16 +6,12 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from spa_core.arrays import Array, Mask
-from spa_core.back_calculation import Cohorts, Start
 from spa_core.model import Model, Trials
+from spa_core.numerics.arrays import Array, Mask
+from spa_core.vpa.back_calculation import Cohorts, Start
+from spa_core.wording import choices_text
 
 Status: TypeAlias = Literal["converged", "poorly determined", "at a bound", "not converged"]
-Progress: TypeAlias = Callable[[float], None]  # the share done; it may raise, to cancel
-
-
-def no_progress(done: float) -> None:
-    """The Progress of a caller that does not show any."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +41,25 @@ class SeriesFit:
     power: float = 1.0
 
 
+@dataclass(frozen=True)
+class Curve:
+    """A table of two columns to draw, and the x that the fit chose."""
+
+    title: str
+    table: str
+    chosen: float | None = None
+
+
+@dataclass(frozen=True)
+class CellResiduals:
+    """Residuals by year and age that belong to no index."""
+
+    title: str
+    years: tuple[int, ...]
+    ages: tuple[int, ...]
+    values: Array
+
+
 @dataclass(frozen=True, kw_only=True)
 class FitResult:
     """`tables` hold the method's own working, each as columns under their headings."""
@@ -59,6 +74,12 @@ class FitResult:
     correlation: Array | None = None
     series: tuple[SeriesFit, ...] = ()
     tables: dict[str, dict[str, list[object]]] = field(default_factory=dict)
+    curves: tuple[Curve, ...] = ()
+    cell_residuals: CellResiduals | None = None
+
+    @property
+    def index_text(self) -> str:
+        return choices_text(dict.fromkeys(series.index for series in self.series))
 
     @property
     def converged(self) -> bool:

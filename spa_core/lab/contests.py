@@ -4,16 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spa_core.arrays import Array
-from spa_core.assessing import assess_alone
+from spa_core.assess import assess_alone
 from spa_core.errors import InputError
-from spa_core.fit_settings import AdaptFit, LeastSquaresFit, RegressionFit, SeparableFit, XsaFit
-from spa_core.fits.result import Progress, no_progress
-from spa_core.fits.separable import Separable
+from spa_core.fits.registry import METHODS
+from spa_core.fits.separable.equations import Separable
+from spa_core.lab.simulation import Simulation, simulate
 from spa_core.model import prepare
-from spa_core.settings import LastYear, OldestAge, Settings, given
-from spa_core.simulation import Simulation, lognormal, simulate
-from spa_core.step_settings import MeanPattern
+from spa_core.numerics.arrays import Array
+from spa_core.numerics.noise import lognormal
+from spa_core.numerics.progress import Progress, no_progress
+from spa_core.settings.sections import LastYear, OldestAge, Settings, given
+from spa_core.settings.steps import MeanPattern
 
 # Pope 1974, Table 2. The paper gives no year classes, so ours are simulated.
 POPE_F = (0.23, 0.22, 0.20, 0.27, 0.39, 0.43, 0.45, 0.46, 0.48, 0.41)
@@ -47,7 +48,7 @@ def pope_experiment(catch_cv: float, runs: int = 200, seed: int = 1) -> PopeExpe
         Simulation(years=10, ages=8, plus_group=False, f=POPE_F, partial_recruitment=POPE_SELECTION)
     )
     model = prepare(stock, Settings(last_year=LastYear(partial_recruitment=POPE_SELECTION)))
-    problem = Separable(model, SeparableFit(fixed_selectivity={8: 1.0}))
+    problem = Separable(model, None, {}, {8: 1.0})
     catch = stock.catch * lognormal(
         np.random.default_rng(seed), catch_cv, (runs, *stock.catch.shape)
     )
@@ -64,16 +65,12 @@ def contest(plan: Simulation, stocks: int, progress: Progress = no_progress) -> 
     """
     full = (plan.ages // 2 + 1, plan.ages - 2)
     base = Settings(equation="pope", fully_recruited=full, oldest_age=OldestAge(ratio=1.0))
-    flat_top = {full[0]: 1.0, plan.ages - plan.plus_group: 1.0}
-    entrants = {
-        "Recent mean F": replace(base, steps=(MeanPattern(),)),
-        "F on effort": replace(base, fit=RegressionFit()),
-        "CPUE on biomass": replace(base, fit=RegressionFit(relation="cpue_biomass")),
-        "Least squares": replace(base, fit=LeastSquaresFit()),
-        "ADAPT": replace(base, fit=AdaptFit()),
-        "XSA": replace(base, fit=XsaFit()),
-        "Separable": replace(base, fit=SeparableFit(fixed_selectivity=flat_top)),
-    }
+    model = prepare(simulate(plan), base)
+    entrants = {"Recent mean F": replace(base, steps=(MeanPattern(),))}
+    for method in METHODS:
+        entrants |= {
+            name: replace(base, fit=fit) for name, fit in method.contestants(model).items()
+        }
     errors = {name: np.full(stocks, np.nan) for name in entrants}
     for i in range(stocks):
         progress(i / stocks)

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.arrays import Array, divide
-from spa_core.catch_equation import (
+from spa_core.numerics.arrays import Array, divide
+from spa_core.numerics.line import Line, fit_line
+from spa_core.numerics.noise import lognormal
+from spa_core.results.two_areas import step_in_second_area, year_in_second_area
+from spa_core.vpa.catch_equation import (
     STEPS,
     Equation,
     catch_from_numbers,
@@ -13,10 +16,7 @@ from spa_core.catch_equation import (
     numbers_from_catch,
     pope_step,
 )
-from spa_core.line import Line, fit_line
-from spa_core.seasons import equivalent_timing
-from spa_core.simulation import lognormal
-from spa_core.two_areas import step_in_second_area, year_in_second_area
+from spa_core.vpa.seasons import equivalent_timing
 
 AGES = 10
 RECRUITS = 1000.0

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.arrays import Array
+from spa_core.data.stock import Stock
 from spa_core.model import Model, prepare
-from spa_core.settings import OldestAge, Settings
+from spa_core.numerics.arrays import Array
+from spa_core.settings.sections import OldestAge, Settings
+from spa_core.settings.steps import HistoricalPR, IterateFB, LinearPR, Paloheimo
 from spa_core.starting.iterations import iterate_oldest_f, next_oldest_f
 from spa_core.starting.patterns import Pattern, historical_pr, linear_pr
 from spa_core.starting.total_mortality import Mortality, paloheimo
-from spa_core.step_settings import HistoricalPR, IterateFB, LinearPR, Paloheimo
-from spa_core.stock import Stock
 
 # He leaves ages 11 and 12 out of the average, and reads their PR off the plot by eye.
 HISTORY = HistoricalPR(years=(1979, 1983), ages=(1, 10), older_pr=(0.65, 0.6))

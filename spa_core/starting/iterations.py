@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.arrays import Array, Span, known_mean, positions, positive, span_of
-from spa_core.checks import MAX_F, check_inside
-from spa_core.defaults import ages_below_oldest
 from spa_core.errors import InputError
-from spa_core.fits.by_hand import with_last_year_f
 from spa_core.model import Model
+from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive, span_of
+from spa_core.results.by_hand import with_last_year_f
+from spa_core.settings.defaults import ages_below_oldest
+from spa_core.settings.steps import IterateFB, MeanPattern
 from spa_core.starting.outcome import Outcome
-from spa_core.step_settings import IterateFB, MeanPattern
+from spa_core.validation import MAX_F, check_inside
 from spa_core.wording import span_text
 
 MAX_RUNS = 400

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from spa_core.decisions import Decision
 from spa_core.model import Model
+from spa_core.settings.decisions import Decision
 
 
 @dataclass(frozen=True, kw_only=True)

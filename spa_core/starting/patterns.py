@@ -4,14 +4,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from spa_core.abundance import observed
-from spa_core.arrays import Array, Span, divide, known_mean, positions, scaled_to_one, span_of
-from spa_core.checks import check_inside
+from spa_core.data.index import Index
 from spa_core.errors import InputError
-from spa_core.index import Index
 from spa_core.model import Model
+from spa_core.numerics.arrays import (
+    Array,
+    Span,
+    divide,
+    known_mean,
+    positions,
+    scaled_to_one,
+    span_of,
+)
+from spa_core.results.abundance import observed
+from spa_core.settings.steps import GearPR, HistoricalPR, LinearPR, SurveyPR
 from spa_core.starting.outcome import Outcome
-from spa_core.step_settings import GearPR, HistoricalPR, LinearPR, SurveyPR
+from spa_core.validation import check_inside
 from spa_core.wording import ages_text, choices_text, span_text
 
 CONVERGED = 2.0  # cumulative F above which an SPA has forgotten its start (Pope 1972)

@@ -4,19 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from spa_core.decisions import Decision
 from spa_core.errors import InputError
-from spa_core.fit_settings import RegressionFit
-from spa_core.fits.regression import tune_last_year_f
 from spa_core.model import Model
-from spa_core.relations import Relations
-from spa_core.starting.cohort_method import cohort_pr
-from spa_core.starting.iterations import iterate_oldest_f, mean_pattern
-from spa_core.starting.outcome import Outcome
-from spa_core.starting.patterns import converged_years, gear_pr, historical_pr, linear_pr, survey_pr
-from spa_core.starting.recruitment import recruitment_pr
-from spa_core.starting.total_mortality import catch_curve, paloheimo
-from spa_core.step_settings import (
+from spa_core.settings.decisions import Decision
+from spa_core.settings.steps import (
     Cafsac,
     CatchCurve,
     HistoricalPR,
@@ -25,6 +16,14 @@ from spa_core.step_settings import (
     Paloheimo,
     Step,
 )
+from spa_core.starting.cohort_method import cohort_pr
+from spa_core.starting.iterations import iterate_oldest_f, mean_pattern
+from spa_core.starting.outcome import Outcome
+from spa_core.starting.patterns import converged_years, gear_pr, historical_pr, linear_pr, survey_pr
+from spa_core.starting.recruitment import recruitment_pr
+from spa_core.starting.total_mortality import catch_curve, paloheimo
+from spa_core.tuning.relations import Relations
+from spa_core.tuning.search import Search, tune_last_year_f
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +50,7 @@ def cafsac(model: Model, step: Cafsac) -> Procedure:
         raise InputError(
             "The procedure tunes F_E on effort, CPUE or a survey. Add one on the Data screen."
         )
-    fit = RegressionFit(relation=step.relation or available[0], criterion=step.criterion)
+    search = Search(step.relation or available[0], step.criterion)
     stages: list[tuple[int, Outcome]] = []
 
     def current() -> Model:
@@ -62,7 +61,7 @@ def cafsac(model: Model, step: Cafsac) -> Procedure:
             stages.append((number, apply_step(current(), method)))
 
     def tune(number: int) -> None:
-        tuning = tune_last_year_f(current(), fit)
+        tuning = tune_last_year_f(current(), search)
         tuned = current().updated({"last_year.f": tuning.f})
         stages.append(
             (number, Outcome(model=tuned, action=tuning.description, warnings=tuning.warnings))

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.abundance import observed
-from spa_core.arrays import Array, Span, known_mean, positions
-from spa_core.checks import check_inside
-from spa_core.data_checks import along_cohorts, year_classes
+from spa_core.data.index import Index
+from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.errors import InputError
-from spa_core.fits.solver import minimise
-from spa_core.index import Index
-from spa_core.line import FEWEST_POINTS, fit_line
 from spa_core.model import Model
+from spa_core.numerics.arrays import Array, Span, known_mean, positions
+from spa_core.numerics.line import FEWEST_POINTS, fit_line
+from spa_core.numerics.solver import minimise
+from spa_core.results.abundance import observed
+from spa_core.settings.steps import RecruitmentPR
 from spa_core.starting.patterns import (
     Pattern,
     converged_years,
@@ -20,7 +20,7 @@ from spa_core.starting.patterns import (
     survey_at_age,
     yearly_patterns,
 )
-from spa_core.step_settings import RecruitmentPR
+from spa_core.validation import check_inside
 from spa_core.wording import ages_text, span_text
 
 

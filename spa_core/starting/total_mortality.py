@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.arrays import Array, Span, known_mean, positions, positive
-from spa_core.checks import MAX_F, check_inside
-from spa_core.data_checks import along_cohorts, year_classes
+from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.errors import InputError
-from spa_core.line import FEWEST_POINTS, fit_line
 from spa_core.model import Model
-from spa_core.relations import Relations
+from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive
+from spa_core.numerics.line import FEWEST_POINTS, fit_line
+from spa_core.settings.steps import CatchCurve, Paloheimo
 from spa_core.starting.outcome import Outcome
-from spa_core.step_settings import CatchCurve, Paloheimo
+from spa_core.tuning.relations import Relations
+from spa_core.validation import MAX_F, check_inside
 from spa_core.wording import runs_text, span_text
 
 

@@ -9,18 +9,11 @@ from spa_app.live.frames import panel_data
 from spa_app.live.panel import carry_out
 from spa_app.live.sliders import sliders
 from spa_app.workspace import Workspace
-from spa_core import (
-    AdviceSettings,
-    InputError,
-    OldestAge,
-    RetrospectiveSettings,
-    Settings,
-    Subset,
-    XsaFit,
-)
-from spa_core.advice.options import advise
-from spa_core.fits.result import no_progress
+from spa_core import AdviceSettings, InputError, OldestAge, RetrospectiveSettings, Settings, Subset
+from spa_core.assess import advise
+from spa_core.fits.xsa.method import XsaFit
 from spa_core.model import prepare
+from spa_core.numerics.progress import no_progress
 from spa_io import Project
 from tests.helpers import SAMPLES
 

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.driver import Server
-from tests.io.legacy_files import LOWESTOFT
+from tests.io.formats.legacy_files import LOWESTOFT
 
 COD = {name: text.encode() for name, text in LOWESTOFT.items()}
 

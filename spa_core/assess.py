@@ -1,0 +1,85 @@
+"""From a stock and its settings to an assessment: the one way through."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from spa_core.advice.options import Advice, advice_for
+from spa_core.assessment import Assessment, cohorts_of, manual_model_of
+from spa_core.data.stock import Stock
+from spa_core.diagnostics.bootstrap import bootstrap
+from spa_core.diagnostics.refits import leave_one_out, m_profile, retrospective
+from spa_core.errors import InputError
+from spa_core.model import prepare
+from spa_core.numerics.progress import Progress, no_progress
+from spa_core.run import run_model
+from spa_core.settings.analyses import AdviceSettings
+from spa_core.settings.sections import Settings
+from spa_core.starting.procedure import apply_step
+
+ANALYSIS_TITLES = {
+    "retrospective": "Retrospective",
+    "bootstrap": "Bootstrap",
+    "leave_one_out": "Leave one out",
+    "m_profile": "Profile over M",
+}
+
+
+def assess(
+    stock: Stock, settings: Settings | None = None, progress: Progress = no_progress
+) -> Assessment:
+    """Run an assessment. Settings that are left out are made from the data, with a note.
+
+    `progress` is called with the share done of each long piece of work, and may raise to stop it.
+    """
+    run = assess_alone(stock, settings, progress)
+    for key, analysis in requested_analyses(run.settings):
+        try:
+            run = with_analysis(run, key, analysis(run, progress=progress))
+        except InputError as error:
+            run = replace(run, notes=(*run.notes, f"{ANALYSIS_TITLES[key]} not done. {error}"))
+    return with_advice(run)
+
+
+def assess_alone(
+    stock: Stock, settings: Settings | None = None, progress: Progress = no_progress
+) -> Assessment:
+    """The run itself, without the analyses or the advice that its settings ask for."""
+    model = prepare(stock, settings)
+    notes, decisions = list(model.assumed), []
+    steps, fit = model.settings.steps, model.settings.fit
+    model = model.updated({"steps": (), "fit": None})
+    for step in steps:
+        outcome = apply_step(model, step)
+        decisions += outcome.decisions(model)
+        notes += [f"{outcome.action}. {warning}" for warning in outcome.warnings]
+        model = outcome.model
+    return run_model(model.updated({"fit": fit}), notes, decisions, progress)
+
+
+def requested_analyses(settings: Settings) -> Iterator[tuple[str, Callable[..., Any]]]:
+    """Each field of the Assessment that the settings ask for, and the function that fills it."""
+    if settings.retrospective:
+        yield "retrospective", partial(retrospective, peels=settings.retrospective.peels)
+    if settings.bootstrap:
+        yield "bootstrap", partial(bootstrap, options=settings.bootstrap)
+    if settings.diagnostics and settings.diagnostics.leave_one_out:
+        yield "leave_one_out", leave_one_out
+    if settings.diagnostics and settings.diagnostics.m_profile:
+        yield "m_profile", m_profile
+
+
+def with_analysis(run: Assessment, key: str, result: Any) -> Assessment:
+    return replace(run, notes=(*run.notes, *result.notes(ANALYSIS_TITLES[key])), **{key: result})
+
+
+def advise(run: Assessment, options: AdviceSettings) -> Advice:
+    return advice_for(manual_model_of(run), cohorts_of(run), options, run.bootstrap)
+
+
+def with_advice(run: Assessment) -> Assessment:
+    if run.settings.advice is None:
+        return run
+    advice = advise(run, run.settings.advice)
+    return replace(run, advice=advice, notes=(*run.notes, *advice.notes))

@@ -1,0 +1,61 @@
+"""An index of abundance: a survey or a fleet's catch rate, by age or as one value a year."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from spa_core.errors import InputError
+from spa_core.numerics.arrays import Array, frozen
+from spa_core.validation import MAX_VALUE, assign, check_choice, consecutive
+
+IndexUnit: TypeAlias = Literal["numbers", "biomass", "fishable_biomass", "spawning_biomass"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Index:
+    """An index over its own years and ages, which need not be those of the catch.
+
+    `values` is (year, age), or (year,) for one value a year over all of `ages`. `timing` is the
+    start and end as fractions of the year. `weights` multiply squared residuals. `used` is false
+    for an index that its source file had switched off.
+    """
+
+    name: str
+    years: tuple[int, ...]
+    ages: tuple[int, ...]
+    values: Array
+    unit: IndexUnit = "numbers"
+    timing: tuple[float, float] = (0.0, 1.0)
+    weights: Array | None = None
+    used: bool = True
+
+    def __post_init__(self) -> None:
+        owner = f"Index '{self.name}'"
+        assign(
+            self,
+            name=" ".join(self.name.split()) or "index",
+            years=consecutive(owner, self.years, "years"),
+            ages=consecutive(owner, self.ages, "ages"),
+            values=frozen(self.values),
+            timing=tuple(map(float, self.timing)),
+            weights=None if self.weights is None else frozen(self.weights),
+        )
+        check_choice(f"{owner}: unit", self.unit, IndexUnit)
+        if self.values.shape not in ((len(self.years),), (len(self.years), len(self.ages))):
+            raise InputError(f"{owner} needs one value a year, or one for each year and age.")
+        if (np.abs(self.values) > MAX_VALUE).any():
+            raise InputError(f"{owner} holds a value above {MAX_VALUE:g}.")
+        if len(self.timing) != 2 or not 0 <= self.timing[0] <= self.timing[1] <= 1:
+            raise InputError(
+                f"{owner}: the timing must be a start and an end between 0 and 1, "
+                f"not {list(self.timing)}."
+            )
+        if self.weights is not None and (
+            self.weights.shape != self.values.shape or (self.weights < 0).any()
+        ):
+            raise InputError(f"{owner} needs a weight of 0 or more for each of its values.")
+
+    @property
+    def by_age(self) -> bool:
+        return self.values.ndim == 2

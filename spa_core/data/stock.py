@@ -1,0 +1,195 @@
+"""A stock: catch at age, and whatever else is known about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from spa_core.data.index import Index
+from spa_core.errors import InputError
+from spa_core.numerics.arrays import Array, frozen
+from spa_core.validation import MAX_M, MAX_VALUE, assign, check_choice, check_count, consecutive
+from spa_core.wording import choices_text
+
+CatchUnit: TypeAlias = Literal["", "fish", "thousands", "millions"]
+WeightUnit: TypeAlias = Literal["", "g", "kg", "t"]
+CpueUnit: TypeAlias = Literal["biomass", "numbers"]
+
+# Every table by year and age, with its name in words and its largest possible value.
+AGE_TABLES = {
+    "catch": ("Catch", MAX_VALUE),
+    "natural_mortality": ("Natural mortality", MAX_M),
+    "catch_weight": ("Catch weight", MAX_VALUE),
+    "stock_weight": ("Stock weight", MAX_VALUE),
+    "maturity": ("Maturity", 1.0),
+    "prop_f": ("Share of F before spawning", 1.0),
+    "prop_m": ("Share of M before spawning", 1.0),
+    "second_area_catch": ("Catch in the second area", MAX_VALUE),
+    "true_n": ("True N", MAX_VALUE),
+    "true_f": ("True F", MAX_VALUE),
+}
+# Every set of named series, with its name in words and the labels that it runs over.
+NAMED_SERIES = {
+    "effort": ("Effort", "years"),
+    "cpue": ("CPUE", "years"),
+    "gear_catch": ("Catch by gear", "years"),
+    "gear_selection": ("Selection by gear", "ages"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Units:
+    """What the numbers are in. Units label the results and never rescale anything.
+
+    `cpue` says whether the catch rates are compared with fishable biomass or fishable numbers.
+    """
+
+    catch: CatchUnit = ""
+    weight: WeightUnit = ""
+    effort: str = ""
+    cpue: CpueUnit = "biomass"
+
+    def __post_init__(self) -> None:
+        check_choice("units.catch", self.catch, CatchUnit)
+        check_choice("units.weight", self.weight, WeightUnit)
+        check_choice("units.cpue", self.cpue, CpueUnit)
+
+    @property
+    def biomass(self) -> str:
+        """The unit of numbers × weight."""
+        if not (self.catch and self.weight):
+            return ""
+        power = {"fish": 0, "thousands": 1, "millions": 2}[self.catch]
+        power += {"g": 0, "kg": 1, "t": 2}[self.weight]
+        return ("g", "kg", "t", "thousand t", "million t")[power]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Stock:
+    """Tables are (year, age), and NaN is a missing cell. Only the catch is required.
+
+    A table other than the catch may be given as one row by age, or as one number.
+    `effort`, `cpue` and `gear_catch` map a name to one value a year, and `gear_selection` to one
+    value an age. `age_length` maps a gear to rows of year, age, length and number of fish.
+    `landings` is the reported weight of the catch. `season_catch` is (season, year, age), for equal
+    parts of the year. `second_area_catch` is taken where the emigrants go. `true_n` and `true_f`
+    belong to simulations.
+    """
+
+    years: tuple[int, ...]
+    ages: tuple[int, ...]
+    catch: Array
+    name: str = "Unnamed stock"
+    plus_group: bool = False
+    natural_mortality: Array | None = None
+    catch_weight: Array | None = None
+    stock_weight: Array | None = None
+    maturity: Array | None = None
+    prop_f: Array | None = None
+    prop_m: Array | None = None
+    landings: Array | None = None
+    effort: Mapping[str, Array] = field(default_factory=dict)
+    cpue: Mapping[str, Array] = field(default_factory=dict)
+    indices: tuple[Index, ...] = ()
+    gear_catch: Mapping[str, Array] = field(default_factory=dict)
+    gear_selection: Mapping[str, Array] = field(default_factory=dict)
+    age_length: Mapping[str, Array] = field(default_factory=dict)
+    season_catch: Array | None = None
+    second_area_catch: Array | None = None
+    true_n: Array | None = None
+    true_f: Array | None = None
+    units: Units = field(default_factory=Units)
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        assign(
+            self,
+            years=consecutive("The catch", self.years, "years"),
+            ages=consecutive("The catch", self.ages, "ages"),
+            indices=tuple(self.indices),
+            notes=tuple(dict.fromkeys(self.notes)),
+        )
+        for key, table in self.tables.items():
+            assign(self, **{key: self._checked_table(key, table)})
+        for key, (title, axis) in NAMED_SERIES.items():
+            series = {
+                " ".join(name.split()) or key: self._checked_series(f"{title} '{name}'", v, axis)
+                for name, v in getattr(self, key).items()
+            }
+            assign(self, **{key: MappingProxyType(series)})
+        if self.landings is not None:
+            assign(self, landings=self._checked_series("Landings", self.landings, "years"))
+        if self.season_catch is not None:
+            seasons = [self._checked_table("catch", season) for season in self.season_catch]
+            assign(self, season_catch=frozen(seasons))
+        samples = {gear: _checked_samples(gear, rows) for gear, rows in self.age_length.items()}
+        assign(self, age_length=MappingProxyType(samples))
+        check_count("The stock", len(self.indices), "indices")
+        names = [index.name for index in self.indices]
+        for name in names:
+            if names.count(name) > 1:
+                raise InputError(f"Two indices are named '{name}'. Give each its own name.")
+
+    @property
+    def tables(self) -> dict[str, Array]:
+        """The tables by year and age that this stock has."""
+        return {key: getattr(self, key) for key in AGE_TABLES if getattr(self, key) is not None}
+
+    @property
+    def age_labels(self) -> list[str]:
+        return [*map(str, self.ages[:-1]), f"{self.ages[-1]}{'+' if self.plus_group else ''}"]
+
+    @property
+    def weight_in_catch(self) -> Array | None:
+        """Catch weights, for which stock weights stand in."""
+        return self.stock_weight if self.catch_weight is None else self.catch_weight
+
+    @property
+    def weight_in_stock(self) -> Array | None:
+        """Stock weights, for which catch weights stand in."""
+        return self.catch_weight if self.stock_weight is None else self.stock_weight
+
+    def index(self, name: str) -> Index:
+        for index in self.indices:
+            if index.name == name:
+                return index
+        names = choices_text(index.name for index in self.indices)
+        raise InputError(f"The stock has no index named '{name}'. Its indices: {names}.")
+
+    def _checked_table(self, key: str, given: Array) -> Array:
+        title, high = AGE_TABLES[key]
+        shape = (len(self.years), len(self.ages))
+        if np.shape(given) not in ((shape,) if key == "catch" else (shape, shape[1:], ())):
+            raise InputError(
+                f"{title} has the shape {np.shape(given)}, for {shape[0]} years "
+                f"and {shape[1]} ages."
+            )
+        table = frozen(np.broadcast_to(given, shape))
+        for y, a in np.argwhere((table < 0) | (table > high)):
+            place = f"{title}, {self.years[y]}, age {self.ages[a]}"
+            raise InputError(f"{place}: {out_of_range(table[y, a], high)}")
+        return table
+
+    def _checked_series(self, title: str, given: Array, axis: str) -> Array:
+        labels, series = getattr(self, axis), frozen(given)
+        if series.shape != (len(labels),):
+            raise InputError(f"{title} needs one value for each of the {len(labels)} {axis}.")
+        for i in np.flatnonzero((series < 0) | (series > MAX_VALUE)):
+            raise InputError(f"{title}, {labels[i]}: {out_of_range(series[i], MAX_VALUE)}")
+        return series
+
+
+def out_of_range(value: float, high: float) -> str:
+    return f"{value:g} is negative." if value < 0 else f"{value:g} is above the limit of {high:g}."
+
+
+def _checked_samples(gear: str, given: Array) -> Array:
+    rows = frozen(given)
+    if rows.ndim != 2 or rows.shape[1] != 4 or not ((rows >= 0) & (rows < MAX_VALUE)).all():
+        raise InputError(
+            f"The age-length samples of '{gear}' need a year, an age, a length and a number in "
+            "every row, none of them negative."
+        )
+    return rows

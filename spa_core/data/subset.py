@@ -1,0 +1,136 @@
+"""Narrow a stock to some years and ages, and collapse old ages into a plus group."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from spa_core.data.index import Index
+from spa_core.data.stock import NAMED_SERIES, Stock
+from spa_core.numerics.arrays import (
+    Array,
+    Span,
+    known_mean,
+    known_sum,
+    labels_of,
+    positions,
+    span_of,
+)
+from spa_core.validation import (
+    check_inside,
+    check_span,
+    make_plain,
+)
+from spa_core.wording import span_text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subset:
+    """The years and ages used. Older ages are added to the last one, if `plus_group`."""
+
+    years: Span | None = None
+    ages: Span | None = None
+    plus_group: bool = True
+
+    def __post_init__(self) -> None:
+        make_plain(self)
+        check_span("subset.years", self.years)
+        check_span("subset.ages", self.ages)
+
+
+def narrow(stock: Stock, subset: Subset) -> Stock:
+    """The part of the stock that a run uses, with a note on what was left out."""
+    years, ages = subset.years or span_of(stock.years), subset.ages or span_of(stock.ages)
+    check_inside("subset.years", years, stock.years, "years of the catch")
+    check_inside("subset.ages", ages, stock.ages, "ages of the catch")
+    if stock.plus_group:
+        stock = _with_indices_collapsed(stock, stock.ages[-1], was_true_age=False)
+    if (years, ages) == (span_of(stock.years), span_of(stock.ages)):
+        return stock
+    cut = {"years": positions(stock.years, years), "ages": positions(stock.ages, ages)}
+    shortened = ages[1] < stock.ages[-1]
+    collapse = shortened and subset.plus_group
+    changes: dict[str, Any] = {}
+    for key, table in stock.tables.items():
+        changes[key] = table[cut["years"], cut["ages"]].copy()
+        if collapse:
+            changes[key][:, -1] = _plus_column(stock, key, cut["ages"].stop - 1)[cut["years"]]
+    if stock.season_catch is not None:
+        seasons = stock.season_catch[:, cut["years"]]
+        changes["season_catch"] = seasons[..., cut["ages"]].copy()
+        if collapse:
+            changes["season_catch"][..., -1] = known_sum(seasons[..., cut["ages"].stop - 1 :])
+    for key, (_, axis) in NAMED_SERIES.items():
+        changes[key] = {name: values[cut[axis]] for name, values in getattr(stock, key).items()}
+    note = f"The run uses {span_text(years)} and ages {span_text(ages)} of the data."
+    if collapse:
+        stock = _with_indices_collapsed(stock, ages[1], was_true_age=True)
+        note += f" Older ages are added to {ages[1]}+, whose biology is their catch-weighted mean."
+    return replace(
+        stock,
+        years=labels_of(years),
+        ages=labels_of(ages),
+        plus_group=collapse if shortened else stock.plus_group,
+        landings=None if stock.landings is None else stock.landings[cut["years"]],
+        notes=(*stock.notes, note),
+        **changes,
+    )
+
+
+def common_plus_group(stock: Stock) -> int | None:
+    """The age to collapse to, if the oldest recorded age changes over the years.
+
+    A table that is padded shows it by years whose catch ends, with a large value, before the last
+    age. Old ages that merely dwindle to zero do not count.
+    """
+    ends = []
+    for row in stock.catch:
+        caught = np.flatnonzero(row > 0)
+        if len(caught) > 1 and caught[-1] < len(row) - 1:
+            end = caught[-1]
+            blank = np.isnan(row[end + 1 :]).all()
+            if blank or (row[end] > row[end - 1] and row[end] > 0.02 * np.nansum(row)):
+                ends.append(stock.ages[end])
+    return min(ends) if len(ends) > 1 else None
+
+
+def _plus_column(stock: Stock, key: str, first: int) -> Array:
+    old = stock.tables[key][:, first:]
+    if key in ("catch", "second_area_catch", "true_n"):
+        # Blanks that close a row are ages not recorded then; a blank before a value is missing.
+        blank = np.isnan(old)
+        hole = (blank[:, :-1] & ~blank[:, 1:]).any(axis=1)
+        return np.where(hole, np.nan, known_sum(old))
+    weights = stock.true_n if key == "true_f" and stock.true_n is not None else stock.catch
+    mean = known_mean(old, weights[:, first:])
+    return np.where(np.isnan(mean), old[:, 0], mean)
+
+
+def _with_indices_collapsed(stock: Stock, plus_age: int, was_true_age: bool) -> Stock:
+    """An index of one true age must not be set against a whole plus group."""
+    indices, notes = [], []
+    for index in stock.indices:
+        if index.ages[0] <= plus_age < index.ages[-1]:
+            notes.append(f"Index '{index.name}': ages above {plus_age} are added to {plus_age}+.")
+            index = _collapsed(index, plus_age)
+        elif was_true_age and index.by_age and index.ages[-1] == plus_age:
+            notes.append(
+                f"Index '{index.name}' lacks the rest of {plus_age}+, "
+                f"so its age {plus_age} is left out."
+            )
+            index = replace(
+                index, values=np.where(np.array(index.ages) == plus_age, np.nan, index.values)
+            )
+        indices.append(index)
+    return replace(stock, indices=tuple(indices), notes=(*stock.notes, *notes)) if notes else stock
+
+
+def _collapsed(index: Index, plus_age: int) -> Index:
+    ages = labels_of((index.ages[0], plus_age))
+    if not index.by_age:
+        return replace(index, ages=ages)
+    values = index.values[:, : len(ages)].copy()
+    old = index.values[:, len(ages) - 1 :]
+    values[:, -1] = known_sum(np.where(old < 0, np.nan, old))
+    weights = None if index.weights is None else index.weights[:, : len(ages)]
+    return replace(index, ages=ages, values=values, weights=weights)

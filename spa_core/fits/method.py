@@ -1,0 +1,104 @@
+"""What a fitting method declares. Everything else asks it, and never tests which one it is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+from spa_core.data.index import Index
+from spa_core.data.stock import Stock
+from spa_core.errors import InputError
+from spa_core.fits.observations import chosen_indices
+from spa_core.fits.result import FitResult, Fitted
+from spa_core.model import Model
+from spa_core.numerics.progress import Progress
+from spa_core.settings.fit import FitOptions
+from spa_core.settings.sections import Settings
+from spa_core.settings.steps import Relation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(FitOptions, ABC):
+    """Only `title`, `solve` and `describe` have no default."""
+
+    title: ClassVar[str]
+    objective_title: ClassVar[str] = "Sum of squares"
+    residual_title: ClassVar[str] = "Index residuals"
+    own_model: ClassVar[str] = ""  # its name, if N and F are not worked back from the catch
+    most_refits: ClassVar[int] = 250  # in one batch of a bootstrap
+
+    @abstractmethod
+    def solve(self, model: Model, progress: Progress) -> Fitted:
+        """The fit, with its refit for the bootstrap."""
+
+    @abstractmethod
+    def describe(self, model: Model, result: FitResult) -> str:
+        """A sentence for the report."""
+
+    @classmethod
+    def for_stock(cls, model: Model) -> Self:
+        """The options that suit this stock."""
+        return cls()
+
+    @classmethod
+    def suitability(cls, stock: Stock) -> int:
+        """The method that scores highest on a stock's data is offered first."""
+        return 0
+
+    @classmethod
+    def contestants(cls, model: Model) -> dict[str, Self]:
+        """Its entries in the Error lab's contest."""
+        return {cls.title: cls()}
+
+    @property
+    def index_names(self) -> tuple[str, ...] | None:
+        """The indices that the user has named."""
+        return None
+
+    @property
+    def tuned_relation(self) -> Relation | None:
+        """The tuning regression on which the answer depends."""
+        return None
+
+    @property
+    def stops_when_told(self) -> bool:
+        """Whether a fit that has not converged has still done what was asked."""
+        return False
+
+    def with_m_held(self) -> Self:
+        return self
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndexMethod(Method):
+    """A fit to the named `indices`; by default, to all that are in use and suit it."""
+
+    indices: tuple[str, ...] | None = None
+
+    needs_ages: ClassVar[bool] = False  # it can use only numbers at age
+
+    @property
+    def index_names(self) -> tuple[str, ...] | None:
+        return self.indices
+
+    def chosen(self, model: Model) -> tuple[list[Index], list[str]]:
+        return chosen_indices(model, self.indices, self.needs_ages)
+
+    def switched_on(self, model: Model) -> list[str]:
+        """The names of those chosen, even if they cannot be fitted."""
+        try:
+            return [index.name for index in self.chosen(model)[0]]
+        except InputError:
+            return list(self.indices or ())
+
+    def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
+        return replace(self, indices=still_there(self.indices or (), new) or None)
+
+
+def still_there(names: Sequence[str], stock: Stock) -> tuple[str, ...]:
+    return tuple(name for name in names if any(index.name == name for index in stock.indices))
+
+
+def method_of(settings: Settings) -> Method | None:
+    assert settings.fit is None or isinstance(settings.fit, Method)
+    return settings.fit

@@ -1,0 +1,1 @@
+"""Pope's (1974) separable model."""

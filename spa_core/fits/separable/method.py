@@ -1,0 +1,266 @@
+"""Pope's (1974) separable model: F by year × selection by age, from the catch alone."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+import numpy as np
+
+from spa_core.data.stock import Stock
+from spa_core.fits.index_fit import STARTS
+from spa_core.fits.method import Method
+from spa_core.fits.result import (
+    CellResiduals,
+    Curve,
+    Estimate,
+    FitResult,
+    Fitted,
+    Refits,
+    trouble_of,
+)
+from spa_core.fits.separable.equations import Separable
+from spa_core.fits.verdict import verdict
+from spa_core.model import Model, Trials
+from spa_core.numerics.arrays import (
+    Array,
+    Span,
+    divide,
+    positive,
+    span_of,
+    within,
+)
+from spa_core.numerics.progress import Progress
+from spa_core.numerics.solver import (
+    best_start,
+    correlation,
+    covariance,
+    is_singular,
+    jacobian,
+    minimise,
+)
+from spa_core.results.by_hand import with_last_year_f, with_oldest_f
+from spa_core.settings.sections import given
+from spa_core.validation import (
+    MAX_F,
+    MAX_RATIO,
+    assign,
+    check_range,
+    check_span,
+)
+from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.catch_equation import share_caught
+from spa_core.wording import count_text, span_text
+
+PROFILE = np.geomspace(0.02, 3.0, 25)
+USUAL_YEARS = 10
+WIDE_RANGE = 4.0
+RESIDUAL_TABLE, PROFILE_TABLE = "Residuals of the log catch ratios", "Profile over last-year F"
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeparableFit(Method):
+    """Pope (1974): F is a year's `f` × an age's selectivity, over a window of `years`.
+
+    With nothing fixed, selectivity is 1 at the first fully recruited age.
+    """
+
+    method: Literal["separable"] = field(default="separable", init=False)
+    years: Span | None = None
+    fixed_f: dict[int, float] = field(default_factory=dict, hash=False)
+    fixed_selectivity: dict[int, float] = field(default_factory=dict, hash=False)
+
+    title = "Separable"
+    own_model = "the separable model"
+    holds_f_b = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_span("fit.years", self.years)
+        assign(self, fixed_f=dict(self.fixed_f), fixed_selectivity=dict(self.fixed_selectivity))
+        check_range("fit.fixed_f", tuple(self.fixed_f.values()), MAX_F)
+        check_range("fit.fixed_selectivity", tuple(self.fixed_selectivity.values()), MAX_RATIO)
+
+    @classmethod
+    def for_stock(cls, model: Model) -> Self:
+        return cls(
+            years=span_of(model.stock.years[-USUAL_YEARS:]), fixed_selectivity=_flat_top(model)
+        )
+
+    @classmethod
+    def suitability(cls, stock: Stock) -> int:
+        return 1
+
+    @classmethod
+    def contestants(cls, model: Model) -> dict[str, Self]:
+        return {cls.title: cls(fixed_selectivity=_flat_top(model))}
+
+    def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
+        """The window, and a fixed last-year F, move with that year."""
+        shift = new.years[-1] - old.years[-1]
+        window = self.years and within((self.years[0] + shift, self.years[1] + shift), new.years)
+        moved = {y + shift * (y == old.years[-1]): f for y, f in sorted(self.fixed_f.items())}
+        first = window[0] if window else new.years[0]
+        return replace(
+            self,
+            years=window,
+            fixed_f={y: f for y, f in moved.items() if first <= y <= new.years[-1]},
+            fixed_selectivity={
+                a: s for a, s in self.fixed_selectivity.items() if a in new.ages[: oldest + 1]
+            },
+        )
+
+    def solve(self, model: Model, progress: Progress) -> Fitted:
+        return _fit(model, self, progress)
+
+    def describe(self, model: Model, result: FitResult) -> str:
+        fixed = [f"F in {y} at {f:g}" for y, f in self.fixed_f.items()]
+        fixed += [f"selection at age {a} at {s:g}" for a, s in self.fixed_selectivity.items()]
+        return (
+            "F was fitted as a year effect times an age effect to the log catch ratios of "
+            f"{span_text(self.years or span_of(model.stock.years))} (Pope 1974), "
+            f"holding {', '.join(fixed) or 'selection at the first fully recruited age at 1'}."
+        )
+
+
+def _flat_top(model: Model) -> dict[int, float]:
+    oldest = model.true_ages[-1]
+    return {min(model.fully_recruited[0], oldest): 1.0, oldest: 1.0}
+
+
+def _fit(model: Model, options: SeparableFit, progress: Progress) -> Fitted:
+    problem = Separable(model, options.years, options.fixed_f, options.fixed_selectivity)
+    starts = problem.starts(np.array([given(model.settings.last_year.f), *STARTS]))
+    solution = problem.solve(starts, {}, progress=lambda done: progress(done / 2))
+    best = best_start(solution)
+    theta, objective, free = solution.theta[best], float(solution.objective[best]), problem.free
+    variance = objective / problem.degrees_of_freedom / 2  # a ratio has the error of two catches
+    r, slopes = jacobian(problem.residuals({}), theta[None], np.array([0]), problem.used.size)
+    unscaled = _covariance(problem, slopes[0, free])
+    cv = np.zeros(len(theta))
+    cv[free] = np.sqrt(np.diag(unscaled) * variance)
+    status, warnings = verdict(solution, best, problem.names, cv, is_singular(slopes[0, free]))
+    profile, doubt = _profile(problem, theta, objective, lambda done: progress(0.5 + done / 2))
+    cohorts = problem.cohorts(theta, {})
+    table = np.full(problem.used.shape, np.nan)
+    table[problem.used] = r[0]
+    values = np.exp(theta)
+    estimates = list(
+        map(
+            Estimate,
+            np.compress(free, problem.names).tolist(),
+            values[free].tolist(),
+            (values * cv)[free].tolist(),
+        )
+    )
+    ratios: dict[str, list[object]] = {"Years": [f"{y}/{y + 1}" for y in problem.years[:-1]]}
+    ratios |= {
+        f"{a}/{a + 1}": column for a, column in zip(problem.ages, table.T.tolist(), strict=False)
+    }
+    last_f = model.by_age(problem.f(theta)[-1])
+    left_out = int((~problem.used).sum())
+    notes = [
+        f"{count_text(left_out, 'catch ratio')} with a zero catch left out of the separable fit."
+    ] * bool(left_out)
+    notes.append("The separable N and F are smoothed: they do not give back the catches exactly.")
+    if problem.rows.start:
+        notes.append(
+            f"Before {problem.years[0]}, N and F come from an ordinary VPA, "
+            "with F_B from the fitted selection."
+        )
+    return Fitted(
+        by_hand=with_oldest_f(
+            with_last_year_f(model, last_f), positive(cohorts.f[:, model.oldest])
+        ),
+        cohorts=cohorts,
+        start=None,
+        last_year_f=None,
+        result=FitResult(
+            method=options.method,
+            status="poorly determined" if doubt and status == "converged" else status,
+            warnings=(*warnings, *doubt),
+            objective=objective,
+            observations=int(problem.used.sum()),
+            degrees_of_freedom=problem.degrees_of_freedom,
+            estimates=(
+                *estimates,
+                Estimate("Catch CV", float(np.sqrt(np.expm1(min(variance, 50))))),
+            ),
+            correlation=correlation(unscaled),
+            tables={
+                RESIDUAL_TABLE: ratios,
+                PROFILE_TABLE: profile,
+            },
+            curves=(Curve("Profile: the best fit at each last-year F", PROFILE_TABLE),),
+            cell_residuals=CellResiduals(
+                RESIDUAL_TABLE, problem.years[:-1], problem.ages[:-1], table
+            ),
+        ),
+        refit=lambda rng, count, data: _refit(problem, theta, cohorts, variance, rng, count, data),
+        notes=tuple(notes),
+    )
+
+
+def _covariance(problem: Separable, slopes: Array) -> Array:
+    """Neighbouring ratios share a catch, so their errors are correlated: a sandwich estimate."""
+    by_ratio = np.zeros((len(slopes), *problem.used.shape))
+    by_ratio[:, problem.used] = slopes
+    by_catch = np.pad(by_ratio, ((0, 0), (0, 1), (0, 1))) - np.pad(
+        by_ratio, ((0, 0), (1, 0), (1, 0))
+    )
+    spread = covariance(slopes) @ by_catch.reshape(len(slopes), -1)
+    return spread @ spread.T
+
+
+def _profile(
+    problem: Separable, theta: Array, objective: float, progress: Progress
+) -> tuple[dict[str, list[object]], list[str]]:
+    """The least sum of squares at each last-year F, and a warning if many fit about as well."""
+    last = len(problem.years) - 1
+    starts = np.tile(theta, (len(PROFILE), 1))
+    starts[:, : last + 1] += (np.log(PROFILE) - theta[last])[:, None] * np.linspace(
+        0, 1, last + 1
+    ) ** 3
+    lower, upper = (np.tile(bound, (len(PROFILE), 1)) for bound in (problem.lower, problem.upper))
+    lower[:, last] = upper[:, last] = np.log(PROFILE)
+    squares = minimise(
+        problem.residuals({}), starts, (lower, upper), problem.used.size, 1e-5, progress
+    ).objective
+    # An F test at 5%, roughly; the floor stands for the rounding of the best-kept catch table.
+    near = PROFILE[
+        squares <= objective * (1 + 4 / problem.degrees_of_freedom) + 1e-8 * problem.used.sum()
+    ]
+    doubt = []
+    if problem.free[last] and near.size and near[-1] / near[0] > WIDE_RANGE:
+        doubt.append(
+            f"The catches do not determine the answer: any last-year F from {near[0]:.2g} to "
+            f"{near[-1]:.2g} fits about as well. Fix that F at a value from other evidence."
+        )
+    return {"Last-year F": PROFILE.tolist(), "Sum of squares": squares.tolist()}, doubt
+
+
+def _refit(
+    problem: Separable,
+    theta: Array,
+    fit: Cohorts,
+    variance: float,
+    rng: np.random.Generator,
+    count: int,
+    data: Trials,
+) -> Refits:
+    """Fitted catches with resampled log residuals, scaled to the variance that the fit implies."""
+    observed = problem.model.stock.catch
+    expected = fit.n * share_caught(fit.f, fit.m, fit.timing)
+    inside = np.zeros(observed.shape, bool)
+    inside[problem.rows, : len(problem.ages)] = True
+    inside &= observed > 0
+    pool = np.log(observed[inside] / expected[inside])
+    pool = pool * np.nan_to_num(divide(np.sqrt(variance), pool.std()))
+    catch = np.broadcast_to(problem.model.catch(data), (count, *observed.shape)).copy()
+    catch[:, inside] *= np.exp(rng.choice(pool, (count, len(pool)))) * (
+        expected[inside] / observed[inside]
+    )
+    data = {**data, "catch": catch}
+    solution = problem.solve(np.tile(theta, (count, 1)), data, 1e-4)
+    newly = (solution.at_bound & (solution.theta != theta)).any(-1)
+    return Refits(
+        problem.cohorts(solution.theta, data), None, trouble_of(solution.converged, newly)
+    )

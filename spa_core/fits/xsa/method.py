@@ -1,0 +1,196 @@
+"""XSA as a fitting method: its defaults, its fit and refit, and what it says of them."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from spa_core.errors import InputError
+from spa_core.fits.index_fit import F_BOUNDS
+from spa_core.fits.observations import Observations, find_series
+from spa_core.fits.result import Estimate, FitResult, Fitted, Refits, Status, trouble_of
+from spa_core.fits.xsa.cycle import FEWEST_FOR_POWER, Cycle, Xsa, with_donors
+from spa_core.fits.xsa.iteration import (
+    PROPORTIONAL_CYCLES,
+    first_survivors,
+    iterate,
+)
+from spa_core.fits.xsa.options import XsaOptions
+from spa_core.fits.xsa.survivors import survivor_tables
+from spa_core.model import Model, Trials
+from spa_core.numerics.arrays import Array, Mask
+from spa_core.numerics.progress import Progress
+from spa_core.results.by_hand import from_survivors
+from spa_core.wording import ages_text, choices_text
+
+TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
+POOR_SE = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class XsaFit(XsaOptions):
+    """Extended survivors analysis. docs/settings.md describes each option."""
+
+    title = "XSA"
+    residual_title = "Log-catchability residuals"
+    usual_equation = "pope"
+    holds_f_b = False
+    needs_ages = True
+
+    @classmethod
+    def for_stock(cls, model: Model) -> Self:
+        oldest = model.true_ages[-1]
+        return cls(qage=max(oldest - 2, min(model.fully_recruited[0], oldest)))
+
+    @property
+    def stops_when_told(self) -> bool:
+        return self.iterations is not None
+
+    def solve(self, model: Model, progress: Progress) -> Fitted:
+        return _fit(model, self, progress)
+
+    def describe(self, model: Model, result: FitResult) -> str:
+        parts = [
+            f"a power model up to age {self.rage}"
+            if self.rage >= model.stock.ages[0]
+            else "proportional catchability",
+            "no q plateau" if self.qage is None else f"constant q from age {self.qage}",
+            f"a taper of power {self.taper_power:g} over {self.taper_range} years"
+            if self.taper_range
+            else "no taper",
+            f"a minimum standard error of {self.min_se:g}",
+            f"shrinkage (s.e. {self.f_shrinkage_se:g}) to the mean F of {self.f_shrinkage_years} "
+            f"years and {self.f_shrinkage_ages} ages"
+            if self.f_shrinkage
+            else "no F shrinkage",
+            f"{'' if self.population_shrinkage else 'no '}shrinkage to the population mean",
+        ]
+        stop = f"for at most {self.iterations} iterations" if self.iterations else "to convergence"
+        return f"XSA was run {stop} on {result.index_text}, with {'; '.join(parts)}."
+
+
+def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
+    if model.oldest < 1:
+        raise InputError("XSA needs at least two true ages.")
+    indices, notes = options.chosen(model)
+    usable = np.zeros((len(model.stock.years) + 1, len(model.stock.ages)), bool)
+    usable[:-1, : model.oldest + 1] = True
+    series, idle = find_series(model, indices, (), usable)
+    series, donors, orphans = with_donors(model, options, series)
+    obs = Observations(model, series)
+    xsa = Xsa(model, options, obs, donors, {})
+    log_index = np.log(obs.values)[None]
+    ends, settled, cycles = iterate(xsa, first_survivors(xsa), log_index, TOLERANCE, progress)
+    best = 0 if options.iterations else int(np.argmax(settled))
+    survivors = ends[best : best + 1]
+    last = xsa.cycle(survivors, log_index, cycles > PROPORTIONAL_CYCLES)
+    start = xsa.start(survivors[0])
+    cohorts = model.run_from(start)
+    if not (cohorts.n > 0).any():
+        raise InputError("XSA diverged on these data. Switch F shrinkage on, or make it stronger.")
+    by_fleet, estimates = survivor_tables(xsa, last)
+    status, warnings = _verdict(xsa, ends, settled, best, last, estimates, cycles)
+    x, power = last.log_n[0, xsa.cell], 1 / last.slope[0]
+    residuals = (last.predicted[0] - x) * power[obs.owner]
+    log_q = (last.moved[0] - residuals - power[obs.owner] * x)[obs.edges[:-1]]
+    fitted = obs.values * np.exp(-residuals)
+
+    def refit(rng: np.random.Generator, count: int, data: Trials) -> Refits:
+        noise = obs.resampled(residuals, rng, count, used=len(estimates))
+        again = Xsa(model, replace(options, iterations=None), obs, donors, data)
+        found, ok, _ = iterate(
+            again, survivors.repeat(count, 0), np.log(fitted) + noise, REFIT_TOLERANCE, warm=True
+        )
+        found = np.where(ok[:, None], found, survivors)
+        return Refits(
+            model.run_from(again.start(found), data), None, trouble_of(ok, np.zeros(count, bool))
+        )
+
+    return Fitted(
+        by_hand=from_survivors(model, cohorts, start),
+        cohorts=cohorts,
+        start=start,
+        last_year_f=None,
+        result=FitResult(
+            method=options.method,
+            status=status,
+            warnings=tuple(warnings),
+            objective=float((xsa.tau * xsa.heaviest * residuals**2).sum()),
+            observations=int((xsa.tau > 0).sum()),
+            estimates=estimates,
+            series=obs.fits(np.exp(x), fitted, residuals, np.exp(log_q), power),
+            tables={"Survivors by fleet": by_fleet},
+        ),
+        refit=refit,
+        notes=(*notes, *idle, *orphans, *_notes(xsa, [index.name for index in indices])),
+    )
+
+
+def _verdict(
+    xsa: Xsa,
+    ends: Array,
+    settled: Mask,
+    best: int,
+    last: Cycle,
+    estimates: tuple[Estimate, ...],
+    cycles: int,
+) -> tuple[Status, list[str]]:
+    findings: list[tuple[Status, str]] = []
+    if not settled[best]:
+        advice = (
+            "Leave out `iterations` to run it on."
+            if xsa.options.iterations
+            else "Try stronger F shrinkage."
+        )
+        findings.append(
+            ("not converged", f"XSA stopped after {cycles} iterations, not converged. {advice}")
+        )
+    highest = last.f[0, xsa.last_cell].max()
+    if highest > F_BOUNDS[1]:
+        findings.append(
+            (
+                "poorly determined",
+                f"F in a cohort's last cell ran to {highest:.3g}. Try stronger F shrinkage.",
+            )
+        )
+    if weak := [e.name.lower() for e in estimates if e.standard_error > POOR_SE * e.value]:
+        ages = ages_text(int(name.split()[-1]) for name in weak)
+        findings.append(
+            (
+                "poorly determined",
+                f"The data say little about the survivors of {ages}: their log s.e. "
+                f"is above {POOR_SE}.",
+            )
+        )
+    warnings = [text for _, text in findings]
+    apart = settled & (np.abs(ends - ends[best])[:, xsa.known].max(-1) > 0.02)
+    if apart.any():
+        warnings.append(
+            f"The starts disagree: {apart.sum()} of {len(apart)} settled on other survivors."
+        )
+    return findings[0][0] if findings else "converged", warnings
+
+
+def _notes(xsa: Xsa, chosen: list[str]) -> list[str]:
+    model, stock, notes = xsa.model, xsa.model.stock, []
+    used = {series.source for series in xsa.obs.series}
+    if outside := [name for name in chosen if name not in used]:
+        notes.append(f"Too few values within the taper to be fitted: {choices_text(outside)}.")
+    beyond = [
+        i.name
+        for i in map(stock.index, chosen)
+        if i.years[-1] > stock.years[-1] or i.ages[-1] > model.true_ages[-1]
+    ]
+    if beyond:
+        notes.append(
+            f"XSA uses no index values after {stock.years[-1]} or above age {model.true_ages[-1]}: "
+            f"{choices_text(beyond)}."
+        )
+    if xsa.too_short_for_power.any():
+        notes.append(
+            f"Ages with under {FEWEST_FOR_POWER} values keep a proportional model, "
+            "not a power model."
+        )
+    if model.treatment in ("linked_plus_group", "fishing_complete"):
+        notes.append("XSA estimates the oldest true age itself, and uses a plus group once.")
+    return notes

@@ -1,0 +1,1 @@
+"""Arrays, lines, roots and least squares. Nothing here knows about fish."""

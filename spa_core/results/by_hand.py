@@ -1,0 +1,69 @@
+"""The manual settings that give a fitted stock, so that tuning can go on from it."""
+
+import numpy as np
+
+from spa_core.model import Model
+from spa_core.numerics.arrays import Array, known_mean, positive
+from spa_core.numerics.roots import bisect
+from spa_core.settings.sections import given
+from spa_core.validation import MAX_F, MAX_RATIO
+from spa_core.vpa.back_calculation import Cohorts, Start, used_once
+from spa_core.vpa.catch_equation import share_caught
+
+
+def starting_f(model: Model, cohorts: Cohorts) -> Array:
+    """The F that, in a starting cell, turns each catch into this N. NaN where there is none."""
+    catch = model.stock.catch
+    if model.settings.equation != "pope":
+        return np.where(cohorts.f > 0, np.minimum(cohorts.f, MAX_F), np.nan)
+    f = bisect(
+        lambda f: cohorts.n * share_caught(f, cohorts.m) < catch,
+        np.zeros_like(catch),
+        np.full_like(catch, MAX_F),
+    )
+    return np.where(cohorts.f > 0, f, np.nan)
+
+
+def with_last_year_f(model: Model, f: Array) -> Model:
+    """F at age as F_E × PR, where F_E is its mean over the fully recruited ages."""
+    columns = model.mean_over(model.fully_recruited, "none").columns
+    level = float(np.nan_to_num(known_mean(f[columns]), nan=given(model.settings.last_year.f)))
+    level = min(max(level, float(np.nanmax(f, initial=0)) / MAX_RATIO), MAX_F)
+    pr = np.where(np.isnan(f), model.partial_recruitment, np.minimum(f / level, MAX_RATIO))
+    return model.updated(
+        {
+            "fit": None,
+            "last_year.f": level,
+            "last_year.partial_recruitment": pr,
+            "last_year.survivors": None,
+        }
+    )
+
+
+def with_oldest_f(model: Model, f: Array) -> Model:
+    """F_B by year. A year with none takes the mean of the others; a plus group is used once."""
+    values = np.nan_to_num(
+        f, nan=float(np.nan_to_num(known_mean(f), nan=given(model.settings.last_year.f)))
+    )
+    rule = model.settings.oldest_age.with_rule(f=tuple(np.minimum(values, MAX_F).tolist()))
+    return model.updated({"oldest_age": rule, "oldest_age.treatment": used_once(model.treatment)})
+
+
+def from_last_year_f(model: Model, cohorts: Cohorts, start: Start) -> Model:
+    """For a run whose last year was itself started from F."""
+    return _with_unfished(with_last_year_f(model, positive(cohorts.f[-1])), cohorts, start)
+
+
+def from_survivors(model: Model, cohorts: Cohorts, start: Start) -> Model:
+    """For a run that was started from survivors."""
+    f = starting_f(model, cohorts)
+    model = _with_unfished(with_last_year_f(model, f[-1]), cohorts, start)
+    return with_oldest_f(model, f[:, model.oldest]) if start.oldest_survivors is not None else model
+
+
+def _with_unfished(model: Model, cohorts: Cohorts, start: Start) -> Model:
+    """No F can start a cohort with no catch in the last year, so its survivors are kept."""
+    if start.last_survivors is None:
+        return model
+    survivors = np.where(cohorts.f[-1] == 0, np.nan_to_num(start.last_survivors), 0.0)
+    return model.updated({"last_year.survivors": survivors}) if survivors.any() else model

@@ -1,0 +1,1 @@
+"""What is chosen: the sections, their defaults, and carrying them to other data."""

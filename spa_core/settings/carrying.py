@@ -1,0 +1,88 @@
+"""Carry settings over to other years, ages or data, by label, and say what had to change."""
+
+from dataclasses import replace
+from typing import Any
+
+from spa_core.data.stock import Stock
+from spa_core.data.subset import Subset, narrow
+from spa_core.numerics.arrays import overlap, span_of, within
+from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
+from spa_core.vpa.back_calculation import oldest_true_column
+
+Labels = tuple[int, ...]
+
+
+def adapt_settings(
+    settings: Settings, before: Stock, after: Stock, subset: Subset | None = None
+) -> Settings:
+    """Settings that suited `before`, made to suit `after` and any new `subset`.
+
+    Lists by year or age follow their labels, and repeat their ends. What no longer has a meaning
+    is left out, to be made from the data again.
+    """
+    old = narrow(before, settings.subset)
+    subset = subset or settings.subset
+    subset = replace(
+        subset, years=within(subset.years, after.years), ages=within(subset.ages, after.ages)
+    )
+    return carried(replace(settings, subset=subset), old, narrow(after, subset))
+
+
+def carried(settings: Settings, old: Stock, new: Stock) -> Settings:
+    """From one stock to another, both already narrowed."""
+    changes: dict[str, Any] = {}
+    for keys, before, after in ((BY_AGE, old.ages, new.ages), (BY_YEAR, old.years, new.years)):
+        for key in keys:
+            if isinstance(values := settings.get(key), tuple) and before != after:
+                changes[key] = _relabelled(values, before, after)
+    treatment = settings.oldest_age.treatment
+    if new.plus_group != old.plus_group:
+        treatment = changes["oldest_age.treatment"] = "plus_group" if new.plus_group else "true_age"
+    oldest = max(oldest_true_column(treatment or "true_age", len(new.ages)), 0)
+    used = new.ages[: oldest + 1] if treatment == "dropped" else new.ages
+    changes["fully_recruited"] = within(settings.fully_recruited, used)
+    changes["oldest_age.ages"] = (
+        within(settings.oldest_age.ages, new.ages[:oldest]) if oldest else None
+    )
+    if not oldest:
+        changes["oldest_age.ratio"] = None
+    if new.natural_mortality is None:
+        changes["m_multiplier"] = 1.0
+    elif old.natural_mortality is None:
+        changes["m"] = None
+    if settings.equation == "by_season" and new.season_catch is None:
+        changes["equation"] = "exact"
+    if new.second_area_catch is None:
+        changes = {k: v for k, v in changes.items() if not k.startswith("second_area")} | {
+            "second_area": None
+        }
+    return settings.updated(
+        changes | _regression(settings, new, used) | _analyses(settings, old, new, oldest)
+    )
+
+
+def _relabelled(values: tuple[float, ...], before: Labels, after: Labels) -> tuple[float, ...]:
+    return tuple(values[min(max(label - before[0], 0), len(values) - 1)] for label in after)
+
+
+def _regression(settings: Settings, new: Stock, ages: Labels) -> dict[str, Any]:
+    choice = settings.regression
+    index = next((index for index in new.indices if index.name == choice.survey), None)
+    shared = overlap(span_of(index.ages), span_of(ages)) if index else None
+    return {
+        "regression.excluded_years": tuple(y for y in choice.excluded_years if y in new.years),
+        "regression.effort": choice.effort if choice.effort in new.effort else None,
+        "regression.cpue": choice.cpue if choice.cpue in new.cpue else None,
+        "regression.survey": choice.survey if shared else None,
+        "regression.survey_ages": within(choice.survey_ages, shared) if shared else None,
+    }
+
+
+def _analyses(settings: Settings, old: Stock, new: Stock, oldest: int) -> dict[str, Any]:
+    changes: dict[str, Any] = {"fit": settings.fit and settings.fit.carried(old, new, oldest)}
+    if advice := settings.advice:
+        changes["advice.years"] = within(advice.years, new.years)
+        for key in ("selectivity", "catch_weight", "stock_weight"):
+            if (values := getattr(advice, key)) and old.ages != new.ages:
+                changes[f"advice.{key}"] = _relabelled(values, old.ages, new.ages)
+    return changes

@@ -1,0 +1,64 @@
+"""The record of how the inputs were chosen, which O'Boyle (1981, section 5) asks for."""
+
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
+
+from spa_core.settings.sections import Settings
+
+
+@dataclass(frozen=True)
+class Change:
+    """One setting or one piece of data, before and after, as text."""
+
+    key: str
+    before: str
+    after: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    """One entry of the decision log."""
+
+    action: str
+    changes: tuple[Change, ...] = ()
+    reason: str = ""
+    time: str = ""
+
+    @classmethod
+    def between(cls, action: str, before: Settings, after: Settings) -> "Decision":
+        return cls(action=action, changes=changed_settings(before, after))
+
+
+def flat_settings(record: Any, prefix: str = "") -> dict[str, Any]:
+    """Every setting that has a value, under its key as a settings file spells it."""
+    flat: dict[str, Any] = {}
+    for field in fields(record):
+        value = getattr(record, field.name)
+        if is_dataclass(value):
+            flat |= flat_settings(value, f"{prefix}{field.name}.")
+        elif value not in (None, (), {}):
+            flat[prefix + field.name] = value
+    return flat
+
+
+def changed_settings(before: Settings, after: Settings) -> tuple[Change, ...]:
+    old, new = flat_settings(before), flat_settings(after)
+    return tuple(
+        Change(key, value_text(old.get(key)), value_text(new.get(key)))
+        for key in new | old
+        if old.get(key) != new.get(key)
+    )
+
+
+def value_text(value: object) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(value_text, value))
+    if is_dataclass(value):
+        value = flat_settings(value)
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {value_text(item)}" for key, item in value.items())
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.4g}" if abs(value) < 1000 else f"{value:.0f}"
+    return "not set" if value is None else str(value)

@@ -1,0 +1,25 @@
+"""The [fit] table of the settings: what they need to know of any fitting method."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, Self
+
+from spa_core.data.stock import Stock
+from spa_core.validation import make_plain
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions:
+    """A subclass's fields are the keys of the table. `fits.method.Method` adds the fit itself."""
+
+    method: str = field(default="", init=False)
+
+    usual_equation: ClassVar[str] = "exact"
+    holds_pr: ClassVar[bool] = False  # last-year F stays F_E × the PR of the settings
+    holds_f_b: ClassVar[bool] = True  # the settings' rule starts the oldest true age
+
+    def __post_init__(self) -> None:
+        make_plain(self)
+
+    def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
+        """These options for other years, ages or indices. `oldest` is a column of `new`."""
+        return self

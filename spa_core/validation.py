@@ -1,0 +1,80 @@
+"""Checks that the frozen dataclasses run on their fields when they are made."""
+
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any, get_args
+
+import numpy as np
+
+from spa_core.errors import InputError, LimitError
+from spa_core.numerics.arrays import Span, span_of
+from spa_core.wording import choices_text, span_text
+
+MAX_YEARS = 300
+MAX_AGES = 100
+MAX_INDICES = 200
+MAX_F = 10.0
+MAX_M = 5.0
+MAX_RATIO = 10.0
+MAX_VALUE = 1e30  # keeps sums of squares far from overflow
+
+
+def assign(record: object, **values: object) -> None:
+    """Set fields of a frozen dataclass from its own __post_init__."""
+    for name, value in values.items():
+        object.__setattr__(record, name, value)
+
+
+def make_plain(record: Any) -> None:
+    """Turn lists and numpy values into tuples and numbers, so that records compare and hash."""
+    for field in fields(record):
+        value = getattr(record, field.name)
+        if isinstance(value, np.ndarray | np.generic | list | tuple | range):
+            assign(record, **{field.name: _plain(value)})
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return tuple(map(_plain, value)) if isinstance(value, list | tuple | range) else value
+
+
+def check_range(
+    key: str, value: float | tuple[float, ...] | None, high: float, *, zero: bool = False
+) -> None:
+    """Every number is above 0 (or at 0, if `zero`) and at most `high`."""
+    for number in value if isinstance(value, tuple) else () if value is None else (value,):
+        if not (0 < number <= high or (zero and number == 0)):
+            low = "0 or more" if zero else "above 0"
+            raise InputError(f"{key} must be {low} and at most {high:g}, not {number:g}.")
+
+
+def check_choice(key: str, value: str | None, literal: Any) -> None:
+    if value is not None and value not in get_args(literal):
+        raise InputError(f"{key} must be one of {choices_text(get_args(literal))}, not '{value}'.")
+
+
+def check_span(key: str, span: Span | None) -> None:
+    if span is not None and (len(span) != 2 or span[0] > span[1]):
+        raise InputError(f"{key} must be the first and the last, in that order, not {list(span)}.")
+
+
+def check_inside(key: str, span: Span, labels: tuple[int, ...], noun: str) -> None:
+    if span[0] < labels[0] or span[1] > labels[-1]:
+        raise InputError(
+            f"{key} is {span_text(span)}, but the {noun} are {span_text(span_of(labels))}."
+        )
+
+
+def check_count(owner: str, count: int, noun: str) -> None:
+    limit = {"years": MAX_YEARS, "ages": MAX_AGES, "indices": MAX_INDICES}[noun]
+    if count > limit:
+        raise LimitError(f"{owner} has {count:,} {noun}; the limit is {limit}.")
+
+
+def consecutive(owner: str, labels: Iterable[int], noun: str) -> tuple[int, ...]:
+    given = list(labels)
+    check_count(owner, len(given), noun)
+    if not given or given != list(range(int(given[0]), int(given[0]) + len(given))):
+        raise InputError(f"{owner} needs whole {noun} that rise in steps of one.")
+    return tuple(map(int, given))

@@ -1,0 +1,1 @@
+"""From catches to N and F: the catch equation and the one back-calculation."""

@@ -1,0 +1,304 @@
+"""The one back-calculation. Every array may have leading batch axes before (year, age)."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from spa_core.numerics.arrays import Array, Mask, known_mean, positive
+from spa_core.vpa.catch_equation import (
+    STEPS,
+    Equation,
+    linked_step,
+    numbers_fishing_complete,
+    numbers_from_catch,
+    numbers_from_pulse,
+    share_alive,
+    share_alive_by_season,
+)
+
+LONGEST_ROW = 12_000
+
+
+Treatment: TypeAlias = Literal[
+    "true_age", "fishing_complete", "dropped", "plus_group", "linked_plus_group"
+]
+
+
+@dataclass(frozen=True)
+class MeanOver:
+    """A mean of F over some age columns, plain or weighted by numbers."""
+
+    columns: slice
+    by_numbers: bool
+
+    def of(self, n: Array, f: Array) -> Array:
+        return known_mean(f[..., self.columns], n[..., self.columns] if self.by_numbers else 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Start:
+    """What starts each cohort. The comments give the axes that follow the batch axes."""
+
+    treatment: Treatment
+    f_e: Array  # none
+    partial_recruitment: Array  # age
+    fully_recruited: MeanOver
+    ratio: Array  # none: F_B over mean F; or, if linked, plus-group F over F of the age below
+    ratio_mean: MeanOver | None = None
+    f_b: Array | None = None  # year
+    last_f: Array | None = None  # age; in place of F_E × PR
+    last_survivors: Array | None = None  # age; NaN leaves that age to F_E × PR
+    oldest_survivors: Array | None = None  # year; NaN only where that age has no catch
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    """N on 1 January, F and M, as (..., year, age). NaN is not estimated.
+
+    `timing` is when in the year a seasonal fishery takes the catch. `season_shares` divide F
+    among the seasons, which are its first axis.
+    """
+
+    n: Array
+    f: Array
+    m: Array
+    timing: Array | None = None
+    season_shares: Array | None = None
+
+    def alive(self, start: float, end: float) -> Array:
+        """Mean numbers between two fractions of the year."""
+        return self.n if end == 0 else self.n * self.share_alive(start, end)
+
+    def share_alive(
+        self, start: Array | float, end: Array | float, cells: tuple[Any, Any] = np.s_[:, :]
+    ) -> Array:
+        """The same as a share of N, in the cells at some (years, ages). Unknown F counts as 0."""
+        f, m = np.fmax(self.f[..., *cells], 0.0), self.m[..., *cells]
+        if self.season_shares is not None:
+            return share_alive_by_season(f, m, self.season_shares[..., *cells], start, end)
+        timing = (
+            self.timing[..., *cells]
+            if self.timing is not None and self.timing.ndim
+            else self.timing
+        )
+        return share_alive(f, m, timing, start, end)
+
+    @property
+    def z(self) -> Array:
+        return self.f + self.m
+
+
+def oldest_true_column(treatment: Treatment, ages: int) -> int:
+    return ages - (1 if treatment in ("true_age", "fishing_complete") else 2)
+
+
+def used_once(treatment: Treatment) -> Treatment:
+    """The nearest treatment for a method that sets F at the oldest true age itself."""
+    if treatment == "linked_plus_group":
+        return "plus_group"
+    return "true_age" if treatment == "fishing_complete" else treatment
+
+
+def after_last_catch(catch: Array, start: Start) -> Mask:
+    """Cells with no catch then or later in their cohort, and no survivors given for it."""
+    oldest = oldest_true_column(start.treatment, catch.shape[-1])
+    spent = catch == 0
+    spent[..., oldest + 1 :] = False
+    if not np.count_nonzero(spent):
+        return spent
+    if start.last_survivors is not None:
+        own = oldest + (start.treatment == "linked_plus_group")  # else F_B starts the oldest age
+        spent[..., -1, :own] &= _never_given(start.last_survivors)[:own]
+    if start.oldest_survivors is not None:
+        spent[..., oldest] &= _never_given(start.oldest_survivors)
+    for age in reversed(range(oldest)):
+        spent[..., :-1, age] &= spent[..., 1:, age + 1]
+    return spent
+
+
+def _never_given(survivors: Array) -> Mask:
+    return np.asarray(np.isnan(survivors).reshape(-1, survivors.shape[-1]).all(axis=0))
+
+
+def last_catch_cells(catch: Array, spent: Mask) -> Mask:
+    """The cells that start a cohort in place of its last cell, which has no catch."""
+    cells = np.zeros_like(spent)
+    cells[..., :-1, :-1] = spent[..., 1:, 1:] & (catch[..., :-1, :-1] > 0)
+    return cells
+
+
+def back_calculate(catch: Array, m: Array, start: Start, equation: Equation) -> Cohorts:
+    """Rebuild N and F from the last year to the first (O'Boyle 1981, section 2).
+
+    F_B in one year depends only on later years, so one pass reaches the fixed point of his
+    iteration. docs/methods.md gives the rules for zero catches.
+    """
+    return _Pass(catch, m, start, equation).run()
+
+
+class _Pass:
+    """One backward pass. Its arrays are transposed, (age, year, ...), so a batch lies together."""
+
+    def __init__(self, catch: Array, m: Array, start: Start, equation: Equation) -> None:
+        years, ages = catch.shape[-2:]
+        rows = (
+            start.partial_recruitment,
+            start.f_b,
+            start.last_f,
+            start.last_survivors,
+            start.oldest_survivors,
+        )
+        shapes = {catch.shape[:-2], m.shape[:-2], start.f_e.shape, start.ratio.shape}
+        shapes |= {row.shape[:-1] for row in rows if row is not None}
+        self.batch = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        m = m if m.shape[-2:] == (years, ages) else np.broadcast_to(m, (*m.shape[:-2], years, ages))
+        spent = after_last_catch(catch, start)
+        self.has_spent = bool(np.count_nonzero(spent))
+        self.spent = self._turned(spent, 2)
+        self.restart = self._turned(last_catch_cells(catch, spent) if self.has_spent else spent, 2)
+        self.catch, self.m = self._turned(catch, 2), self._turned(m, 2)
+        self.pr, self.ratio = (
+            self._turned(start.partial_recruitment, 1),
+            self._turned(start.ratio, 0),
+        )
+        self.f_e = self._turned(start.f_e, 0)
+        both: Array = np.full((2, ages, years, *self.batch[::-1]), np.nan)
+        self.n, self.f = both[0], both[1]
+        self.start, self.equation, self.step = start, equation, STEPS[equation]
+        self.numbers = numbers_from_pulse if equation == "pulse" else numbers_from_catch
+        self.oldest = oldest_true_column(start.treatment, ages)
+        self.linked = start.treatment == "linked_plus_group"
+
+    def run(self) -> Cohorts:
+        start, young = self.start, self.oldest
+        self._start_last_year()
+        if not self.linked and start.ratio_mean is None:
+            self._start_oldest_as_given()
+        # Where no year needs the one after it to start a cohort, ten ages are fewer steps than
+        # sixty years. In a large batch the shorter rows of a year suit the cache better.
+        independent = not (
+            self.linked or start.ratio_mean or (self.has_spent and self.restart.any())
+        )
+        if independent and self.n[0].size < LONGEST_ROW:
+            for age in reversed(range(young)):
+                cells = np.s_[age, :-1]
+                self.n[cells], self.f[cells] = self.step(
+                    self.catch[cells], self.n[age + 1, 1:], self.m[cells]
+                )
+        else:
+            for year in reversed(range(self.n.shape[1])):
+                self._work_out(year)
+        if self.has_spent:
+            self._carry_forward()
+        n, m = self.n.T, self.m.T
+        return Cohorts(n, self.f.T, m if m.shape == n.shape else np.broadcast_to(m, n.shape))
+
+    def _turned(self, values: np.ndarray, own_axes: int) -> np.ndarray:
+        return values[(None,) * (len(self.batch) + own_axes - values.ndim)].T
+
+    def _work_out(self, year: int) -> None:
+        young, is_last = self.oldest, year == self.n.shape[1] - 1
+        if not is_last:
+            cells, later = np.s_[:young, year], self.n[1 : young + 1, year + 1]
+            self.n[cells], self.f[cells] = self.step(self.catch[cells], later, self.m[cells])
+            if self.linked:
+                pair, plus_group = np.s_[young:, year], positive(self.n[-1, year + 1])
+                self._store(
+                    pair,
+                    *linked_step(
+                        self.catch[pair], plus_group, self.m[pair], self.ratio, self.equation
+                    ),
+                )
+        if self.has_spent and self.restart[:, year].any():
+            # Parrack's (1986) second case: that year's fully recruited F × PR.
+            self._fill(year, self.restart[:, year], self._f_by_partial_recruitment(year))
+        if not self.linked and self.start.ratio_mean:
+            self._start_oldest(year, self.ratio * self._latest_mean(year, self.start.ratio_mean))
+        elif self.linked and not is_last and np.count_nonzero(np.isnan(self.n[-1, year])):
+            self._restart_broken_link(year)
+
+    def _start_last_year(self) -> None:
+        start, cells = self.start, np.s_[: None if self.linked else self.oldest, -1]
+        catch, m = self.catch[:, -1], self.m[:, -1]
+        f = self.f_e * self.pr if start.last_f is None else self._turned(start.last_f, 1)
+        n = self.numbers(catch, f, m)
+        if start.last_survivors is not None:
+            survivors = self._turned(start.last_survivors, 1)
+            n_stepped, f_stepped = self.step(catch, survivors, m)
+            unknown = np.isnan(survivors)
+            n, f = np.where(unknown, n, n_stepped), np.where(unknown, f, f_stepped)
+        self._store(cells, n[cells[0]], np.where(np.isnan(n), np.nan, f)[cells[0]])
+
+    def _start_oldest_as_given(self) -> None:
+        start, column, every_year = self.start, self.oldest, slice(None)
+        if start.oldest_survivors is None:
+            assert start.f_b is not None
+            self._start_oldest(every_year, self._turned(start.f_b, 1))
+            return
+        n, f = self.step(
+            self.catch[column], self._turned(start.oldest_survivors, 1), self.m[column]
+        )
+        self._store((column, every_year), n, f)
+        if start.treatment == "plus_group":
+            # An F of 0 cannot start a plus group, so the age below lends its own.
+            below = self.step(self.catch[column - 1, :-1], n[1:], self.m[column - 1, :-1])[1]
+            lent = self.f[column - 1].copy()
+            lent[:-1] = below
+            f = np.where(f > 0, f, np.where(lent > 0, lent, self.f_e))
+            self._store((-1, every_year), self.numbers(self.catch[-1], f, self.m[-1]), f)
+
+    def _start_oldest(self, years: int | slice, f_b: Array) -> None:
+        """The oldest true age, and a plus group that is used once at the same F (section 3.1)."""
+        treatment = self.start.treatment
+        cells = np.s_[self.oldest : None if treatment == "plus_group" else self.oldest + 1, years]
+        numbers = numbers_fishing_complete if treatment == "fishing_complete" else self.numbers
+        self._store(cells, numbers(self.catch[cells], f_b, self.m[cells]), f_b)
+
+    def _restart_broken_link(self, year: int) -> None:
+        """Where the next year's plus group is empty, nothing leads back to this year's pair."""
+        f = self._f_by_partial_recruitment(year)
+        f[-1] = self.ratio * f[-2]
+        cells = np.zeros(f.shape, bool)
+        cells[self.oldest :] = np.isnan(self.n[-1, year])
+        self._fill(year, cells, f)
+
+    def _f_by_partial_recruitment(self, year: int) -> Array:
+        return self._latest_mean(year, self.start.fully_recruited) * self.pr
+
+    def _latest_mean(self, year: int, over: MeanOver) -> Array:
+        """That year's mean F. If it has none above 0, the next year's, and at last F_E."""
+        n, f = self.n[over.columns, year], self.f[over.columns, year]
+        if not self.has_spent:  # then no N is 0, and usually no cell is missing
+            mean = (
+                np.add.reduce(n * f) / np.add.reduce(n)
+                if over.by_numbers
+                else np.add.reduce(f) / len(f)
+            )
+            if np.count_nonzero(mean > 0) == mean.size:
+                return mean
+        mean = np.zeros(n.shape[1:])
+        for later in range(year, self.n.shape[1]):
+            mean = np.where(mean > 0, mean, over.of(self.n[:, later].T, self.f[:, later].T).T)
+            if (mean > 0).all():
+                return mean
+        return np.where(mean > 0, mean, self.f_e)
+
+    def _fill(self, year: int, cells: Mask, f: Array) -> None:
+        n = np.where(cells, self.numbers(self.catch[:, year], f, self.m[:, year]), self.n[:, year])
+        f = np.where(cells, f, self.f[:, year])
+        self._store(np.s_[:, year], n, np.where(np.isnan(n), np.nan, f))
+
+    def _store(self, cells: tuple[int | slice, int | slice], n: Array, f: Array) -> None:
+        """Cells after a cohort's last catch stay blank until it is carried forward."""
+        if self.has_spent:
+            n, f = (np.where(self.spent[cells], np.nan, values) for values in (n, f))
+        self.n[cells], self.f[cells] = n, f
+
+    def _carry_forward(self) -> None:
+        """After its last catch a cohort dies of natural causes alone."""
+        for age in range(1, self.oldest + 1):
+            before = np.s_[age - 1, :-1]
+            alive = self.n[before] * np.exp(-self.f[before] - self.m[before])
+            cells = self.spent[age, 1:] & ~np.isnan(alive)
+            self.n[age, 1:][cells], self.f[age, 1:][cells] = alive[cells], 0.0

@@ -1,0 +1,113 @@
+"""Cells to numbers, with the decimal mark decided once for a whole table."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from spa_core import InputError
+from spa_core.validation import MAX_VALUE
+from spa_io.options import AmbiguousInput, Decimal
+
+Cell: TypeAlias = str | float
+
+MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "--", "–", "—", "."}
+SPACES = " '’\u00a0\u202f\u2009"
+EXPONENT = r"(?:[eEdD][+-]?\d{1,3})?"
+MARK: dict[Decimal, str] = {"point": ".", "comma": ","}
+OTHER: dict[Decimal, str] = {"point": ",", "comma": "."}
+NUMBER = {
+    decimal: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{OTHER[decimal]}{SPACES}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})"
+        rf"(?:[{mark}]\d*)?|[{mark}]\d+){EXPONENT}"
+    )
+    for decimal, mark in MARK.items()
+}
+PLAIN = re.compile(r"[0-9]{1,20}(?:\.[0-9]{1,30})?")  # most cells, and quick to tell
+ENOUGH_EVIDENCE = 12  # so many cells with exactly three digits after the mark are no accident
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in MISSING
+
+
+def is_number(cell: Cell) -> bool:
+    if isinstance(cell, float) or PLAIN.fullmatch(cell):
+        return True
+    return _reads(cell, "point") or _reads(cell, "comma")
+
+
+def to_number(cell: Cell, decimal: Decimal, place: str) -> float:
+    """The cell's value, NaN if it is marked missing, and an error naming `place` otherwise."""
+    if isinstance(cell, float):
+        value = cell
+    elif decimal == "point" and PLAIN.fullmatch(cell):
+        return float(cell)
+    elif is_missing(cell):
+        return math.nan
+    elif _reads(cell, decimal):
+        digits = re.sub(f"[{OTHER[decimal]}{SPACES}]", "", _bare(cell)).replace(",", ".")
+        value = float(digits.lower().replace("d", "e")) / (100 if cell.endswith("%") else 1)
+    elif is_number(cell):
+        raise InputError(f"{place}: {shown(cell)} does not use the table's decimal {decimal}.")
+    else:
+        raise InputError(f"{place}: {shown(cell)} is not a number.")
+    if abs(value) > MAX_VALUE:
+        raise InputError(f"{place}: {shown(cell)} is too large to be real.")
+    return value
+
+
+def decimal_mark(source: str, cells: Iterable[Cell], separator: str) -> tuple[Decimal, list[str]]:
+    """The decimal mark that the cells show, and a note if that took judgement."""
+    votes: dict[Decimal, int] = {"point": 0, "comma": 0}
+    either, whole = [], []
+    for cell in cells:
+        if isinstance(cell, float):
+            continue
+        fits = [decimal for decimal in MARK if _reads(cell, decimal)]
+        if len(fits) == 1:
+            votes[fits[0]] += 1
+        elif fits and ("." in cell or "," in cell):
+            either.append(cell)
+        elif cell.isdecimal() and cell.strip("0"):
+            whole.append(cell)
+    if any(votes.values()) or not either:
+        return "comma" if votes["comma"] > votes["point"] else "point", []
+    return _judge(source, either, whole, separator)
+
+
+def _judge(
+    source: str, either: list[str], whole: list[str], separator: str
+) -> tuple[Decimal, list[str]]:
+    """Every marked cell looks like 1,234 or 1.234."""
+    ungrouped = any(len(cell) > 3 for cell in whole)  # then thousands are not being separated
+    many = len(either) >= ENOUGH_EVIDENCE and bool(whole)
+    if all("." in cell for cell in either):
+        if separator == "," or ungrouped:
+            return "point", []
+        if separator != ";" and not many:
+            return "point", [f"{source}: the point in {shown(either[0])} is a decimal point."]
+    grouped = all("," in cell for cell in either) and not ungrouped
+    if grouped and (separator == "," or (many and separator != ";")):
+        return "point", [f"{source}: commas, as in {shown(either[0])}, separate thousands."]
+    raise AmbiguousInput(
+        f"{source}: in {shown(either[0])}, the mark could be a decimal mark or separate thousands. "
+        "Say which decimal mark the file uses.",
+        "decimal",
+        source,
+        list(MARK),
+    )
+
+
+def _bare(cell: str) -> str:
+    return cell.replace("−", "-").removesuffix("%").rstrip()
+
+
+def _reads(cell: str, decimal: Decimal) -> bool:
+    return len(cell) < 60 and NUMBER[decimal].fullmatch(_bare(cell)) is not None
+
+
+def shown(cell: object) -> str:
+    """A cell as a message quotes it."""
+    text = f"{cell:g}" if isinstance(cell, float) else str(cell)
+    return f"'{text[:40]}…'" if len(text) > 40 else f"'{text}'"

@@ -1,0 +1,1 @@
+"""Results and data for other programs."""

@@ -1,0 +1,141 @@
+"""The files that hold an assessment's results."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spa_core import Assessment, InputError, Stock, __version__
+from spa_core.data.checks import data_warnings
+from spa_core.numerics.arrays import span_of
+from spa_core.results.intervals import PERCENTILES
+from spa_io.exports.result_tables import result_tables, tidy_table
+from spa_io.sources.bundle import Files
+from spa_io.stored.settings_file import SETTINGS_FILE, settings_text
+from spa_io.stored.stock_folder import checksum
+from spa_io.tables.writing import csv_bytes
+
+
+def write_results(run: Assessment, folder: str | Path) -> None:
+    """Write N.csv, F.csv, the other tables, results.json and the settings that repeat the run."""
+    write_files(result_files(run), Path(folder))
+
+
+def result_files(run: Assessment) -> dict[str, bytes]:
+    tables = result_tables(run) | {"tidy": tidy_table(run)}
+    return {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()} | {
+        SETTINGS_FILE: settings_text(run.settings).encode(),
+        "results.json": json_text(_results(run)).encode(),
+    }
+
+
+def write_files(files: Files, folder: Path) -> None:
+    """Write all the files or none: each is written beside its place, and then all are moved."""
+    drafts = {folder / name: folder / f".{name}.part" for name in files}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for (target, draft), data in zip(drafts.items(), files.values(), strict=True):
+            if target.exists():
+                target.open("ab").close()  # fails now if Excel holds the file open
+            draft.write_bytes(data)
+        for target, draft in drafts.items():
+            draft.replace(target)
+    except OSError as error:
+        for draft in filter(Path.is_file, drafts.values()):
+            draft.unlink()
+        raise InputError(
+            f"{error.filename or folder} cannot be written: {error.strerror}. "
+            "If it is open in another program, close it."
+        ) from error
+
+
+def stock_description(stock: Stock) -> dict[str, Any]:
+    """What `spa inspect` prints."""
+    return {
+        "name": stock.name,
+        "years": stock.years,
+        "ages": stock.ages,
+        "plus_group": stock.plus_group,
+        "catch": stock.catch.tolist(),
+        "tables": list(stock.tables),
+        "effort": list(stock.effort),
+        "cpue": list(stock.cpue),
+        "indices": [
+            {
+                "name": index.name,
+                "years": span_of(index.years),
+                "ages": span_of(index.ages),
+                "by_age": index.by_age,
+                "unit": index.unit,
+                "timing": index.timing,
+                "used": index.used,
+            }
+            for index in stock.indices
+        ],
+        "checksum": checksum(stock),
+        "notes": [*stock.notes, *data_warnings(stock)],
+    }
+
+
+def json_text(content: dict[str, Any]) -> str:
+    """JSON with null for NaN, and one line for each row of a table."""
+
+    def write(value: Any, indent: str) -> str:
+        inner = indent + "  "
+        if isinstance(value, dict) and value:
+            items = (f"{inner}{json.dumps(k)}: {write(v, inner)}" for k, v in value.items())
+            return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+        if isinstance(value, list | tuple):
+            if any(isinstance(item, dict | list | tuple | str) for item in value):
+                return "[\n" + ",\n".join(inner + write(v, inner) for v in value) + f"\n{indent}]"
+            return f"[{', '.join(write(item, inner) for item in value)}]"
+        return json.dumps(None if isinstance(value, float) and not math.isfinite(value) else value)
+
+    return write(content, "") + "\n"
+
+
+def _results(run: Assessment) -> dict[str, Any]:
+    results: dict[str, Any] = {
+        "version": __version__,
+        "stock": run.stock.name,
+        "converged": run.converged,
+        "notes": run.notes,
+        "last_year_f": run.last_year_f,
+    }
+    if run.manual_settings.m is not None:
+        results["m"] = run.manual_settings.m
+    else:
+        results["m_multiplier"] = run.manual_settings.m_multiplier
+    if run.fit:
+        results["objective"] = run.fit.objective
+        results["fit"] = {
+            "method": run.fit.method,
+            "status": run.fit.status,
+            "estimates": [vars(estimate) for estimate in run.fit.estimates],
+        }
+    if run.retrospective:
+        results["mohn_rho"] = run.retrospective.mohn_rho
+    if spread := run.bootstrap:
+        results["bootstrap"] = {
+            "replicates": len(spread.last_year_f),
+            "failures": dict(spread.failures),
+            "last_year_f": np.percentile(spread.last_year_f, PERCENTILES).tolist(),
+            **{key: spread.percentiles(key)[:, -1].tolist() for key in spread.series},
+        }
+    if run.advice:
+        results["reference_points"] = run.advice.reference_points
+    results["regressions"] = {
+        relation: {
+            "series": points.series,
+            "intercept": points.intercept,
+            "slope": points.slope,
+            "r_squared": points.r_squared,
+            "p_value": points.p_value,
+            "points": int(points.line.points),
+            "predicted_last_year": points.predicted_last_year,
+        }
+        for relation, points in run.regressions.items()
+    }
+    return results

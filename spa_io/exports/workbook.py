@@ -1,0 +1,77 @@
+"""Results, settings and notes as one Excel workbook."""
+
+import io
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from spa_core import Assessment, Decision, __version__
+from spa_core.settings.decisions import flat_settings
+from spa_io.exports.result_tables import matrix_table, result_tables
+from spa_io.tables.writing import Rows
+
+CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")  # not allowed in XML
+
+
+def results_workbook(
+    run: Assessment, log: Sequence[Decision] = (), more: Mapping[str, Rows] | None = None
+) -> bytes:
+    sheets = {name[0].upper() + name[1:]: rows for name, rows in result_tables(run).items()}
+    sheets |= more or {}
+    sheets["Catch"] = matrix_table(run, run.stock.catch)
+    sheets["Settings"] = [
+        ["setting", "value"],
+        *(
+            [k, *(v if isinstance(v, tuple) else [v])]
+            for k, v in flat_settings(run.settings).items()
+        ),
+    ]
+    about = [f"{run.stock.name}: SPA Workbench {__version__}", *run.notes]
+    sheets["Notes"] = [[line] for line in about]
+    if log:
+        sheets["Log"] = log_table(log)
+    return workbook_bytes(sheets)
+
+
+def log_table(log: Sequence[Decision]) -> Rows:
+    rows: Rows = [["step", "time", "action", "setting", "before", "after", "reason"]]
+    for step, entry in enumerate(log, 1):
+        changes = [[change.key, change.before, change.after] for change in entry.changes]
+        rows += ([step, entry.time, entry.action, *c, entry.reason] for c in changes or [[""] * 3])
+    return rows
+
+
+def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook()
+    book.remove(book.active)
+    book.properties.creator = "SPA Workbench"
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(re.sub(r"[\[\]:*?/\\]", " ", title)[:31])
+        widths: dict[int, int] = {}
+        for i, row in enumerate(rows, 1):
+            for j, value in enumerate(row, 1):
+                _fill(sheet.cell(i, j), value)
+                widths[j] = max(widths.get(j, 11), len(value) + 2 if isinstance(value, str) else 0)
+        for cell in sheet[1]:
+            cell.font = Font(bold=True)
+        for j, width in widths.items():
+            sheet.column_dimensions[get_column_letter(j)].width = min(width, 120)
+        sheet.freeze_panes = "B2" if len(rows[0]) > 1 else None
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _fill(cell: Any, value: object) -> None:
+    if isinstance(value, str):
+        cell.value = int(value) if re.fullmatch(r"0|[1-9][0-9]?", value) else CONTROL.sub("", value)
+        if isinstance(cell.value, str):
+            cell.data_type = "s"  # openpyxl takes a leading = for a formula
+            cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
+    elif not isinstance(value, float) or math.isfinite(value):
+        cell.value = value

@@ -1,0 +1,135 @@
+"""Tell each file's format from its content, and list the parts of a set."""
+
+from collections import Counter
+from dataclasses import replace
+
+from spa_core import InputError
+from spa_core.errors import LimitError
+from spa_io.formats import lowestoft, noaa, tuning_files, vpa2box
+from spa_io.formats.spreadsheets import grid_parts, text_parts
+from spa_io.options import ReadOptions
+from spa_io.roles.naming import role_from_name
+from spa_io.roles.part import Evidence, Part
+from spa_io.sources.bundle import Files, find, folder_of, stem
+from spa_io.sources.sheets import is_workbook, workbook_grids
+from spa_io.sources.text import lines_of
+from spa_io.stored.stock_file import STOCK_FILE
+
+
+def find_parts(files: Files, options: ReadOptions) -> list[Part]:
+    """Every table in the files with its likely role. A part that fails carries its problem."""
+    parts: list[Part] = []
+    texts: dict[str, list[str]] = {}
+    in_folder = STOCK_FILE in files
+    for file, data in files.items():
+        try:
+            if is_workbook(data):
+                for sheet, grid in workbook_grids(file, data).items():
+                    parts += grid_parts(file, sheet, grid, options, in_folder)
+            elif not file.lower().endswith(".toml"):
+                texts[file] = lines_of(file, data)
+        except InputError as problem:
+            parts.append(_failed(file, problem))
+    lists = {file: lines for file, lines in texts.items() if lowestoft.listed_names(lines)}
+    parameters = {f: lines for f, lines in texts.items() if vpa2box.is_2box_parameters(f, lines)}
+    data_files = []
+    for file, lines in texts.items():
+        try:
+            if in_folder and file.endswith(".csv"):
+                parts += text_parts(file, lines, options, in_folder)
+            elif file in lists:
+                parts.append(_list_part(file, lines, files))
+            elif file in parameters:
+                parts.append(
+                    Part(name=file, file=file, role="unused", remark="VPA-2BOX parameters")
+                )
+            elif noaa.is_noaa_file(lines):
+                parts += noaa.noaa_parts(file, lines)
+            elif vpa2box.is_2box_file(lines):
+                parts += vpa2box.two_box_parts(file, lines, parameters)
+            elif tuning_files.is_tuning_file(lines):
+                parts += tuning_files.fleet_parts(file, lines, options.decimal)
+            elif tuning_files.is_ica_file(lines):
+                parts += tuning_files.ica_parts(file, lines)
+            elif lowestoft.is_data_file(lines):
+                data_files.append(lowestoft.data_part(file, lines, options.decimal))
+            else:
+                parts += text_parts(file, lines, options, in_folder)
+        except InputError as problem:
+            parts.append(_failed(file, problem))
+    parts += lowestoft.with_roles(data_files, lists, files)
+    return _distinct(
+        _without_older_fleets(_with_listed_failures(parts, lists, files), lists, files)
+    )
+
+
+def _failed(file: str, problem: InputError) -> Part:
+    role, share = role_from_name(stem(file)) or (None, "")
+    if isinstance(problem, LimitError) and "indices" in str(problem):
+        role = "index"  # whatever its name, its fleets must not vanish
+    evidence = Evidence.NAME if role else Evidence.NONE
+    return Part(name=file, file=file, role=role, share=share, evidence=evidence, problem=problem)
+
+
+def _list_part(file: str, lines: list[str], files: Files) -> Part:
+    names = [name for name in lowestoft.listed_names(lines) or [] if name.strip("*")]
+    absent = [name for name in names if find(files, name, file) is None]
+    problem = InputError(f"{file} lists files that are not in the set: {', '.join(absent)}.")
+    return Part(
+        name=file,
+        file=file,
+        role="unused",
+        problem=problem if absent else None,
+        remark="list of files",
+    )
+
+
+def _with_listed_failures(
+    parts: list[Part], lists: dict[str, list[str]], files: Files
+) -> list[Part]:
+    """A listed file keeps its role when it is too damaged to be recognised."""
+    roles = {
+        find(files, name, file): role
+        for file, lines in lists.items()
+        for name, role in zip(
+            lowestoft.listed_names(lines) or [], lowestoft.LIST_ORDER, strict=False
+        )
+    }
+    return [
+        replace(part, role=roles[part.file], evidence=Evidence.LISTED)
+        if part.problem and part.file in roles and part.evidence < Evidence.LISTED
+        else part
+        for part in parts
+    ]
+
+
+def _without_older_fleets(
+    parts: list[Part], lists: dict[str, list[str]], files: Files
+) -> list[Part]:
+    """A fleet that is in the listed tuning file is not taken again from an unlisted one."""
+    listed = {
+        find(files, name, file)
+        for file, lines in lists.items()
+        for name in lowestoft.listed_names(lines) or []
+    }
+    fleets = {
+        (folder_of(p.file), p.index.name)
+        for p in parts
+        if p.file in listed and p.index and p.role == "index"
+    }
+    return [
+        replace(p, role="unused")
+        if p.index and p.file not in listed and (folder_of(p.file), p.index.name) in fleets
+        else p
+        for p in parts
+    ]
+
+
+def _distinct(parts: list[Part]) -> list[Part]:
+    seen = Counter[str]()
+    named = []
+    for part in parts:
+        seen[part.name] += 1
+        count = seen[part.name]
+        named.append(part if count == 1 else replace(part, name=f"{part.name} ({count})"))
+    return named

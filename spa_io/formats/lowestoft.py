@@ -1,0 +1,218 @@
+"""Lowestoft data files and their list (the ICES VPA suite, with FLR's and SAM's variants)."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core import InputError
+from spa_core.numerics.arrays import Array
+from spa_io.formats.free_format import (
+    declared,
+    holds_values,
+    leading_values,
+    leads_with_years,
+    row_values,
+    tokens,
+    unwrapped,
+    value_rows,
+    whole_numbers,
+)
+from spa_io.options import Decimal, Role
+from spa_io.roles.naming import Share, role_from_name, shared_start
+from spa_io.roles.part import Evidence, Part
+from spa_io.sources.bundle import Files, base_name, find, stem
+from spa_io.tables.table import Table
+
+LIST_ORDER: tuple[Role, ...] = (
+    "landings",
+    "catch",
+    "catch_weight",
+    "stock_weight",
+    "natural_mortality",
+    "maturity",
+    "prop_f",
+    "prop_m",
+)
+# FLR's codes are reliable. The classic ones, 1 to 8 in the order of the list, often are not.
+FLR_CODES: dict[int, tuple[Role, Share]] = {
+    21: ("unused", "discards"),
+    22: ("discards", "discards"),
+    23: ("discard_weight", "discards"),
+    24: ("landings", "total"),
+    25: ("catch", "total"),
+    26: ("catch_weight", "total"),
+    **dict.fromkeys((11, 12, 13, 27, 28), ("unused", "")),
+}
+FULL, BY_AGE, CONSTANT, BY_YEAR = 1, 2, 3, 5
+HEADER_LINES = 5
+# The format has no mark for a plus group, so our own files say it in the title.
+TRUE_AGE, PLUS_GROUP = "last age is a true age", "last age is a plus group"
+
+
+def body_lines(lines: Sequence[str]) -> list[str]:
+    """The title, which may be blank, and then every line that holds something."""
+    rest = [line for line in lines[1:] if tokens(line)]
+    if not tokens(lines[0]) and rest and not whole_numbers(rest[0]):
+        return rest  # blank lines above a title
+    return [lines[0], *rest]
+
+
+def title_of(lines: Sequence[str]) -> str:
+    return " ".join(lines[0].replace('"', " ").strip(" \t,;").split())[:200]
+
+
+def is_data_file(lines: Sequence[str]) -> bool:
+    head = body_lines(lines[:40])[1:HEADER_LINES]
+    if len(head) < 4:
+        return False
+    years, ages, layout = (leading_values(tokens(line)) for line in head[1:])
+    whole = all(whole_numbers(line) for line in head[1:]) and whole_numbers(head[3]) < [10]
+    whole &= whole_numbers(head[0]) < [100]
+    return whole and len(years) == 2 and len(ages) in (2, 3) and len(layout) == 1
+
+
+def listed_names(lines: Sequence[str]) -> list[str] | None:
+    """The file names in a list of files, or None if this is no such list."""
+    body = body_lines(lines[:60])
+    if len(body) < 5 or whole_numbers(body[1])[:1] not in ([1], [2]):
+        return None
+    names = [base_name(line.strip(' \t,;"')) for line in body[2:]]
+    looks_right = sum(
+        bool(re.search(r"[A-Za-z].*\.\w{1,8}$|^\*+$|^\w*[A-Za-z]\w*$", n)) for n in names[:3]
+    )
+    return names if looks_right == 3 and len(tokens(body[1])) < 3 else None
+
+
+def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
+    """The file's table, with the role that its type code gives."""
+    body = body_lines(lines)
+    title, codes = title_of(body), whole_numbers(body[1])
+    role, share = _coded_role(codes[1] if len(codes) > 1 else 0)
+    part = Part(
+        name=file,
+        file=file,
+        role=role,
+        share=share,
+        evidence=Evidence.LISTED if share or role == "unused" else Evidence.CODE,
+        plus_group=False if TRUE_AGE in title else True if PLUS_GROUP in title else None,
+        remark="Lowestoft",
+    )
+    try:
+        return replace(part, table=replace(_table(file, body, decimal), caption=title))
+    except InputError as problem:
+        return replace(part, problem=problem)
+
+
+def with_roles(parts: list[Part], lists: Mapping[str, Sequence[str]], files: Files) -> list[Part]:
+    """Roles by place in a list, then by name, then by code; FLR's codes come before all."""
+    prefix = shared_start([stem(part.file).lower() for part in parts]) if len(parts) > 3 else ""
+    named = {part.file: _named(part, prefix) for part in parts}
+    by_code = {part.file: part.role for part in parts}
+    coded = {part.file: part.share for part in parts if part.share}
+    for list_file, lines in lists.items():
+        members = [find(files, name, list_file) for name in listed_names(lines) or []]
+        has_total = any(coded.get(member or "") == "total" for member in members)
+        for position, member in enumerate(members):
+            if member is None or member not in named:
+                continue
+            part = named[member]
+            # A list with a slot left out shifts every place after it.
+            agreed = part.evidence == Evidence.NAME and part.role == by_code[member]
+            if agreed and member not in coded:
+                share: Share = "landings" if has_total and position < 3 else ""
+                part = replace(part, share=share, evidence=Evidence.LISTED)
+            elif position < len(LIST_ORDER) and member not in coded:
+                share = "landings" if has_total and position < 3 else ""
+                part = replace(
+                    part, role=LIST_ORDER[position], share=share, evidence=Evidence.LISTED
+                )
+            if not (has_total and part.share == "landings"):
+                part = replace(part, groups=part.groups | {list_file})
+            named[member] = replace(part, stock_name=title_of(body_lines(lines)))
+    return [_negatives_as_missing(part) for part in named.values()]
+
+
+def _coded_role(code: int) -> tuple[Role | None, Share]:
+    if 1 <= code <= len(LIST_ORDER):
+        return LIST_ORDER[code - 1], ""
+    return FLR_CODES.get(code, (None, ""))
+
+
+def _named(part: Part, prefix: str) -> Part:
+    if part.evidence == Evidence.LISTED:
+        return part
+    name = stem(part.file)
+    sam = re.search(r"(cn|cw|sw|nm|mo|pf|pm|lw|dw|lf)[\W\d_]*$", name.lower())
+    for clue in (name[len(prefix) :], name, part.file.rpartition(".")[2], sam[1] if sam else ""):
+        if named := role_from_name(clue):
+            role, share = named
+            if role == "catch" and part.table is not None and part.table.is_yearly:
+                role = "landings"
+            return replace(part, role=role, share=share, evidence=Evidence.NAME)
+    return part
+
+
+def _negatives_as_missing(part: Part) -> Part:
+    """Biology marks a missing value with a negative number. In a catch, that is an error."""
+    table = part.table
+    if table is None or part.role in ("catch", "discards"):
+        return part
+    return replace(
+        part, table=replace(table, values=np.where(table.values < 0, np.nan, table.values))
+    )
+
+
+def _table(file: str, body: Sequence[str], decimal: Decimal | None) -> Table:
+    years = declared(file, whole_numbers(body[2]), "years")
+    layout, lines = whole_numbers(body[4])[0], body[HEADER_LINES:]
+    if lines and not re.match(r"\W*(\d|na)", lines[0].lower()):
+        lines = lines[1:]  # InterCatch's line of units
+    by_age = layout in (FULL, BY_AGE)
+    ages = declared(file, whole_numbers(body[3]), "ages") if by_age else (0,)
+    rows = value_rows(file, lines, len(ages), decimal)
+    if layout in (FULL, BY_YEAR) and leads_with_years(rows, years) and len(rows[0]) > len(ages):
+        rows = [row[1:] for row in rows[: len(years)]]
+    if layout not in (FULL, BY_AGE, CONSTANT, BY_YEAR):
+        raise InputError(f"{file}: layout code {layout} is not one of 1, 2, 3 and 5.")
+    if not rows:
+        raise InputError(f"{file} has a header but no values.")
+    if layout == CONSTANT:
+        return Table(values=row_values(file, rows[0], None, [None])[0])
+    if layout == BY_YEAR:
+        if len(leading_values(rows[0])) >= len(years) > 2:
+            rows = [[word] for word in rows[0]]
+        values, years, notes = _by_year(file, rows, years, [None])
+        return Table(values=values[:, 0], years=years, notes=notes)
+    rows = unwrapped(rows, len(ages), len(years) if layout == FULL else 1)
+    if layout == BY_AGE:
+        notes = _surplus(file, rows[:1], len(ages))
+        return Table(values=row_values(file, rows[0], None, ages), ages=ages, notes=notes)
+    values, years, notes = _by_year(file, rows, years, ages)
+    return Table(values=values, years=years, ages=ages, notes=notes)
+
+
+def _by_year(
+    file: str, rows: list[list[str]], years: tuple[int, ...], ages: Sequence[int | None]
+) -> tuple[Array, tuple[int, ...], tuple[str, ...]]:
+    """Rows count from the declared first year. Text below them ends the table."""
+    is_row = [holds_values(row, len(ages), years) for row in rows[:400]]
+    count = max((i + 1 for i, good in enumerate(is_row[: len(years)]) if good), default=0)
+    if not count:
+        raise InputError(f"{file} has a header but no values.")
+    values = np.full((len(years), len(ages)), np.nan)
+    for i in range(count):
+        values[i] = row_values(file, rows[i], years[i], ages)
+    notes = _surplus(file, rows[:count], len(ages))
+    if count < len(years):
+        notes += (f"{file} declares {len(years)} years and holds {count}, read from {years[0]}.",)
+    elif count < len(is_row) and leading_values(rows[count]) == rows[count] and is_row[count]:
+        notes += (f"{file} has more rows than its {len(years)} years. The extra is not read.",)
+    return values, years, notes
+
+
+def _surplus(file: str, rows: Sequence[Sequence[str]], width: int) -> tuple[str, ...]:
+    if any(len(leading_values(row)) > width for row in rows):
+        return (f"{file} has more values in a row than it declares. The first {width} are read.",)
+    return ()

@@ -1,0 +1,212 @@
+"""VPA-2BOX data files, and natural mortality from the parameter file beside them."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core import InputError
+from spa_core.numerics.arrays import known_mean, scaled_to_one
+from spa_core.validation import MAX_INDICES, check_count
+from spa_io.cells.numerals import Cell
+from spa_io.formats.free_format import declared, leading_values, row_values, tokens, whole_numbers
+from spa_io.options import Role
+from spa_io.roles.part import Evidence, IndexFacts, Part
+from spa_io.sources.bundle import stem
+from spa_io.tables.table import Key, Table, refuse_repeats, table_from_cells
+
+QUOTES = ("'", '"', "‘", "“")
+QUOTED = re.compile("['\"‘“]([^'\"’”]*)")
+NUMBERS, BIOMASS = 1, 2
+STANDARDISED = 12  # the one distribution whose values may be negative
+
+
+def is_2box_file(lines: Sequence[str]) -> bool:
+    head = _content(lines[:300])[:9]
+    counts = [len(whole_numbers(line)) for line in head]
+    titled = any(line.lstrip().startswith(QUOTES) for line in head[4:])
+    return titled and counts[0] == 2 and counts[1] in (3, 4) and counts[2] >= 1
+
+
+def is_2box_parameters(file: str, lines: Sequence[str]) -> bool:
+    content = _content(lines[:300])
+    return bool(re.search(r"\.p\d+$", file.lower()) and content)
+
+
+def two_box_parts(
+    file: str, lines: Sequence[str], parameters: Mapping[str, Sequence[str]]
+) -> list[Part]:
+    """A run with two stocks gives two sets of parts, and the user picks the catch."""
+    content = _content(lines)
+    years, age_line = declared(file, whole_numbers(content[0]), "years"), whole_numbers(content[1])
+    ages = declared(file, age_line, "ages")
+    reader = _Reader(file, iter(content[2:]), years, ages, plus_age=age_line[2])
+    stocks = [reader.stock(next(reader.lines))]
+    second = next(reader.lines, "")
+    if [0] <= whole_numbers(second)[:1] <= [MAX_INDICES]:
+        stocks.append(reader.stock(second))
+    own = [name for name in parameters if stem(name) == stem(file)] or list(parameters)
+    if len(own) == 1 and len(stocks) == 1:
+        stocks[0].append(reader.natural_mortality(own[0], parameters[own[0]]))
+    parts = []
+    for number, stock in enumerate(stocks, 1):
+        group = file if len(stocks) == 1 else f"{file}, stock {number}"
+        for part in stock:
+            parts.append(replace(part, name=f"{group}: {part.name}", groups=frozenset([group])))
+    return parts
+
+
+def _content(lines: Sequence[str]) -> list[str]:
+    return [line for line in lines if line.strip() and not line.lstrip().startswith("#")]
+
+
+class _Reader:
+    def __init__(
+        self,
+        file: str,
+        lines: Iterator[str],
+        years: tuple[int, ...],
+        ages: tuple[int, ...],
+        plus_age: int,
+    ) -> None:
+        self.file, self.lines, self.years, self.ages = file, lines, years, ages
+        self.plus_group = ages[0] < plus_age <= ages[-1]
+        self.kept = tuple(age for age in ages if age <= plus_age or not self.plus_group)
+
+    def stock(self, count_line: str) -> list[Part]:
+        check_count(self.file, (whole_numbers(count_line) or [0])[0], "indices")
+        months = row_values(
+            f"{self.file}, spawning time", tokens(next(self.lines, "")), None, [None]
+        )
+        maturity: list[str] = []
+        while not (title := next(self.lines, "'")).lstrip().startswith(QUOTES):
+            maturity += leading_values(tokens(title))
+        catch = self._by_year(self._block("catch"))
+        definitions, values = self._block("index definitions"), self._block("index values")
+        for unused in ("selectivity", "index weights"):
+            self._block(unused, required=False)
+        fecundity = self._block("fecundity", required=False)
+        name = (QUOTED.findall(title) or [""])[0].strip()
+        by_age = Table(values=row_values(self.file, maturity, None, self.kept), ages=self.kept)
+        if (by_age.values > 1).any():
+            note = f"{self.file}: maturity is above 1, so it is scaled to a largest value of 1."
+            by_age = replace(by_age, values=scaled_to_one(by_age.values), notes=(note,))
+        parts = [
+            replace(self._part("catch", "catch", self._collapsed(catch)), stock_name=name),
+            self._part("maturity", "maturity", by_age),
+            self._part("F before spawning", "prop_f", Table(values=months[0] / 12)),
+            self._part("M before spawning", "prop_m", Table(values=months[0] / 12)),
+        ]
+        if fecundity:
+            weights = self._collapsed(self._by_year(fecundity), catch)
+            note = f"{self.file}: the fecundity table is read as the stock weights."
+            parts.append(self._part("fecundity", "stock_weight", replace(weights, notes=(note,))))
+        check_count(self.file, len(definitions), "indices")
+        return parts + [self._index(line, values) for line in definitions]
+
+    def natural_mortality(self, file: str, lines: Sequence[str]) -> Part:
+        """M follows one parameter for each age but the last, and one F ratio for each year."""
+        first = len(self.kept) - 1 + len(self.years)
+        headings = [
+            i for i, line in enumerate(lines) if re.match(r"#\W*NATURAL MORTALITY", line.upper())
+        ]
+        if headings:  # the usual comment is a surer guide than counting
+            first, lines = 0, lines[headings[-1] :]
+        end = first + len(self.kept)
+        estimates: list[str] = []
+        for line in _content(lines):
+            words = tokens(line.replace("$", "$ "))
+            repeats = 1
+            if words[:1] == ["$"]:
+                repeats, words = min((whole_numbers(" ".join(words[1:])) or [0])[0], end), words[2:]
+            if len(leading_values(words)) < 4 or len(estimates) >= end:
+                break
+            estimates += [words[1]] * repeats
+        part = replace(self._part("M", "natural_mortality", None), file=file)
+        try:
+            m = row_values(f"{file}, M", estimates[first:], None, self.kept)
+        except InputError as problem:
+            return replace(part, problem=problem)
+        note = f"{file}: M at age is read as {', '.join(f'{value:g}' for value in m)}."
+        return replace(part, table=Table(values=m, ages=self.kept, notes=(note,)))
+
+    def _part(self, name: str, role: Role, table: Table | None) -> Part:
+        return Part(
+            name=name,
+            file=self.file,
+            role=role,
+            evidence=Evidence.LISTED,
+            table=table,
+            plus_group=self.plus_group,
+        )
+
+    def _block(self, name: str, required: bool = True) -> list[str]:
+        """The lines up to one that starts with a negative number."""
+        block: list[str] = []
+        for line in self.lines:
+            if line.lstrip().startswith("-"):
+                return block
+            block.append(line)
+        if required:
+            raise InputError(f"{self.file} ends before the -1 that closes its {name}.")
+        return block
+
+    def _year(self, word: str) -> int:
+        numbers = whole_numbers(word)
+        if not numbers:
+            raise InputError(f"{self.file}: '{word[:20]}' is not a year.")
+        return numbers[0]
+
+    def _by_year(self, lines: Sequence[str]) -> Table:
+        values = np.full((len(self.years), len(self.ages)), np.nan)
+        rows = [(self._year(words[0]), words) for words in filter(None, map(tokens, lines))]
+        refuse_repeats(self.file, "year", (year for year, _ in rows))
+        for year, words in rows:
+            if year in self.years:
+                values[year - self.years[0]] = row_values(self.file, words[1:], year, self.ages)
+        beyond = any(year not in self.years for year, _ in rows)
+        notes = (f"{self.file}: rows outside the declared years are not read.",) * beyond
+        return Table(values=values, years=self.years, ages=self.ages, notes=notes)
+
+    def _collapsed(self, table: Table, catch: Table | None = None) -> Table:
+        """Ages past the plus group are added to it, or averaged by `catch`."""
+        if self.kept == self.ages:
+            return table
+        first = len(self.kept) - 1
+        values, old = table.values[:, : first + 1].copy(), table.values[:, first:]
+        values[:, -1] = old.sum(1) if catch is None else known_mean(old, catch.values[:, first:])
+        note = (
+            f"{self.file}: ages above {self.kept[-1]} are added to the plus group that it declares."
+        )
+        return replace(table, values=values, ages=self.kept, notes=(*table.notes, note))
+
+    def _index(self, definition: str, lines: Sequence[str]) -> Part:
+        fields = row_values(f"{self.file}, index definition", tokens(definition), None, [None] * 7)
+        number, distribution, unit, _, months, first, last = np.nan_to_num(fields).tolist()
+        name = (QUOTED.findall(definition) or [""])[0].strip() or f"index {number:g}"
+        source, part = f"{self.file}: {name}", self._part(name, "index", None)
+        cells: dict[Key, Cell] = {}
+        try:
+            for words in map(tokens, lines):
+                if len(words) > 2 and whole_numbers(words[0]) == [number]:
+                    cells[self._year(words[1]), None] = words[2]
+            if unit not in (NUMBERS, BIOMASS) or distribution == STANDARDISED:
+                raise InputError(f"{source} is not a plain index of numbers or biomass.")
+            table = table_from_cells(source, cells, "point")
+            ages = declared(source, [int(first), int(last)], "ages")
+        except InputError as problem:
+            return replace(part, problem=problem)
+        note = (
+            f"{self.file}: each index counts its ages fully and its years equally. The file's "
+            "selectivities, partial catches, index weights and CVs are not used."
+        )
+        facts = IndexFacts(
+            name=name,
+            ages=(min(ages[0], self.kept[-1]), min(ages[-1], self.kept[-1])),
+            unit="numbers" if unit == NUMBERS else "biomass",
+            timing=(0.0, 1.0) if months < 0 else (months / 12, months / 12),
+            used=distribution != 0,
+        )
+        values = np.where(table.values < 0, np.nan, table.values)
+        return replace(part, table=replace(table, values=values, notes=(note,)), index=facts)

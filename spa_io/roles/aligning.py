@@ -1,0 +1,61 @@
+"""Put a table on the years and ages of the catch, by label and never by position."""
+
+import numpy as np
+
+from spa_core import InputError
+from spa_core.data.stock import out_of_range
+from spa_core.numerics.arrays import Array, overlap, relabel, span_of
+from spa_core.wording import ages_text, runs_text, span_text
+from spa_io.tables.table import Table, place_text
+
+Labels = tuple[int, ...]
+
+
+def check_values(source: str, table: Table, high: float) -> None:
+    for position in np.argwhere((table.values < 0) | (table.values > high)):
+        year = table.years[position[0]] if table.years else None
+        age = table.ages[position[-1]] if table.ages else None
+        problem = out_of_range(table.values[tuple(position)], high)
+        raise InputError(f"{place_text(source, year, age)}: {problem}")
+
+
+def on_labels(source: str, values: Array, own: Labels, wanted: Labels, noun: str) -> Array:
+    """Years are the first axis and ages the last. Labels that the table lacks are missing."""
+    if overlap(span_of(own), span_of(wanted)) is None:
+        raise InputError(
+            f"{source} covers {noun} {span_text(span_of(own))}, but the catch covers "
+            f"{span_text(span_of(wanted))}."
+        )
+    return relabel(values, own, wanted, axis=0 if noun == "years" else -1)
+
+
+def biology(source: str, table: Table, years: Labels, ages: Labels) -> tuple[Array, list[str]]:
+    """Biology that stops short repeats its nearest year or its oldest age, with a note."""
+    values, notes = np.asarray(table.values), []
+    if table.ages is None:
+        values = np.repeat(values[..., None], len(ages), axis=-1)
+    else:
+        values = on_labels(source, values, table.ages, ages, "ages")
+        if older := [age for age in ages if age > table.ages[-1]]:
+            values[..., -len(older) :] = values[..., -len(older) - 1, None]
+            notes.append(f"{source} ends at age {table.ages[-1]}, repeated for {ages_text(older)}.")
+        if younger := [age for age in ages if age < table.ages[0]]:
+            notes.append(f"{source} has no values for {ages_text(younger)}.")
+        if unused := [age for age in table.ages if age > ages[-1]]:
+            notes.append(f"{source}: the catch has no {ages_text(unused)}, so those are not used.")
+    if table.years is None:
+        return np.broadcast_to(values, (len(years), len(ages))), notes
+    values = on_labels(source, values, table.years, years, "years")
+    filled = np.flatnonzero(~np.isnan(values).all(axis=1))
+    if filled.size:
+        first, last = filled[0], filled[-1]
+        for edge, rows, verb in (
+            (last, np.s_[last + 1 :], "ends"),
+            (first, np.s_[:first], "starts"),
+        ):
+            if years[rows]:
+                values[rows] = values[edge]
+                notes.append(
+                    f"{source} {verb} in {years[edge]}, repeated for {runs_text(years[rows])}."
+                )
+    return values, notes

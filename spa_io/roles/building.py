@@ -1,0 +1,256 @@
+"""Build a Stock from parts that have their roles."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spa_core import Index, InputError, Stock, Units
+from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
+from spa_core.errors import LimitError
+from spa_core.numerics.arrays import (
+    Array,
+    divide,
+    known_sum,
+    labels_of,
+    overlap,
+    positive,
+    relabel,
+    span_of,
+)
+from spa_core.validation import MAX_VALUE
+from spa_core.wording import cells_text, choices_text, runs_text, span_text
+from spa_io.options import ROLE_TITLES, NoTable
+from spa_io.roles.aligning import biology, check_values, on_labels
+from spa_io.roles.naming import catch_unit, weight_unit
+from spa_io.roles.part import Evidence, IndexFacts, Part
+from spa_io.stored.stock_file import StockFile
+from spa_io.tables.table import Table, label_range
+
+
+def table_of(part: Part) -> Table:
+    if part.problem:
+        raise part.problem
+    if part.table is None or part.table.samples != (part.role == "age_length"):
+        raise InputError(
+            f"{part.name} holds no table of {ROLE_TITLES[part.role or 'unused'].lower()}."
+        )
+    return part.table
+
+
+def stock_from_catch(parts: list[Part], description: StockFile, name: str) -> Stock:
+    """The catch alone, with its name, plus group and unit."""
+    part = next(part for part in parts if part.role == "catch")
+    table = table_of(part)
+    if table.years is None or table.ages is None:
+        raise InputError(f"{part.name} is not a table by year and age, so it cannot be the catch.")
+    check_values(part.name, table, MAX_VALUE)
+    if np.isnan(table.values).all():
+        raise InputError(f"{part.name} has years and ages, but no catch in any cell.")
+    plus_group, notes = _plus_group(part, table, description)
+    return Stock(
+        years=table.years,
+        ages=table.ages,
+        catch=table.values,
+        name=description.name or part.stock_name or name,
+        plus_group=plus_group,
+        units=description.units or Units(catch=catch_unit(table.caption)),
+        notes=(*description.notes, *table.notes, *notes),
+    )
+
+
+def with_parts(stock: Stock, parts: list[Part]) -> Stock:
+    """The stock with every part but the catch added, or put in place of what it had."""
+    builder = _Builder(stock)
+    for part in parts:
+        if part.role not in ("catch", "unused"):
+            try:
+                builder.add(part)
+            except InputError as problem:
+                # A run means the same without these, so a guessed one need not stop the rest.
+                optional = part.role in ("index", "landings") and not isinstance(
+                    problem, LimitError
+                )
+                prose = isinstance(problem, NoTable) and part.evidence < Evidence.LISTED
+                if not (optional or prose) or part.evidence == Evidence.USER:
+                    raise
+                builder.notes.append(f"Not read: {problem}")
+    return builder.stock()
+
+
+def _plus_group(part: Part, table: Table, description: StockFile) -> tuple[bool, list[str]]:
+    assert table.ages is not None
+    for said in (description.plus_group, table.plus_group or None, part.plus_group):
+        if said is not None:
+            return said, []
+    age = table.ages[-1]
+    if part.remark == "Lowestoft":
+        return True, [
+            f"Lowestoft files do not mark a plus group. Age {age} is taken as one, as is usual."
+        ]
+    return False, [f"The data do not mark age {age} as a plus group."]
+
+
+class _Builder:
+    def __init__(self, stock: Stock) -> None:
+        self.base, self.notes = stock, list(stock.notes)
+        self.fields: dict[str, Any] = {
+            key: dict(getattr(stock, key)) for key in (*NAMED_SERIES, "age_length")
+        }
+        self.indices = {index.name: index for index in stock.indices}
+        self.new_names: set[tuple[str, str]] = set()
+        self.fleets: dict[str, tuple[Index, Array]] = {}
+        self.untimed: list[str] = []
+        self.discards: dict[str, Array] = {}
+        self.seasons: list[tuple[str, Array]] = []
+        self.units = stock.units
+
+    def add(self, part: Part) -> None:
+        table, role = table_of(part), str(part.role)
+        if part.evidence < Evidence.USER and np.isnan(table.values).all():
+            raise NoTable(f"{part.name} is blank.")
+        if role == "maturity":
+            table = _as_shares(part.name, table)
+        if role == "index":
+            self._add_index(part, table)
+        elif role == "age_length":
+            self.fields[role][table.name or "all gears"] = table.values
+        else:
+            check_values(part.name, table, AGE_TABLES.get(role, ("", MAX_VALUE))[1])
+            if role in NAMED_SERIES or role == "landings":
+                self._add_series(part, table, role)
+            elif role == "discards":
+                self.discards[role] = self._exactly(part, table)
+            elif role == "season_catch":
+                self.seasons.append((part.name, self._exactly(part, table)))
+            elif role in ("true_n", "true_f", "second_area_catch"):
+                self.fields[role] = self._exactly(part, table)
+            else:
+                values, notes = biology(part.name, table, self.base.years, self.base.ages)
+                (self.discards if role == "discard_weight" else self.fields)[role] = values
+                self.notes += notes
+                if role.endswith("_weight") and not self.units.weight:
+                    self.units = replace(self.units, weight=weight_unit(table.caption))
+        self.notes += table.notes
+
+    def stock(self) -> Stock:
+        if self.untimed:
+            self.notes.append(
+                f"No timing is given for {choices_text(self.untimed)}: the whole year is assumed."
+            )
+        if "discards" in self.discards:
+            self._add_discards()
+        if self.seasons:
+            self.seasons.sort(
+                key=lambda season: [int(n) for n in re.findall(r"\d{1,9}", season[0])]
+            )
+            self.fields["season_catch"] = np.array([table for _, table in self.seasons])
+        indices = tuple(self.indices.values())
+        stock = replace(self.base, indices=indices, units=self.units, **self.fields)
+        for name, (index, effort) in self.fleets.items():
+            self.fields["effort"].setdefault(name, relabel(effort, index.years, stock.years))
+            self.fields["cpue"].setdefault(name, _catch_rate(stock, index))
+        return replace(stock, notes=tuple(self.notes), **self.fields)
+
+    def _fresh_name(self, role: str, name: str) -> str:
+        """A name from an earlier load is replaced; one from this load is kept apart."""
+        name = fresh = " ".join(name.split()) or role
+        copy = 1
+        while (role, fresh) in self.new_names:
+            copy += 1
+            fresh = f"{name} ({copy})"
+        self.new_names.add((role, fresh))
+        return fresh
+
+    def _exactly(self, part: Part, table: Table) -> Array:
+        if table.years is None or table.ages is None:
+            raise InputError(f"{part.name} is not a table by year and age.")
+        values = on_labels(part.name, table.values, table.years, self.base.years, "years")
+        return on_labels(part.name, values, table.ages, self.base.ages, "ages")
+
+    def _add_series(self, part: Part, table: Table, role: str) -> None:
+        axis = NAMED_SERIES.get(role, ("", "years"))[1]
+        own, wanted = getattr(table, axis), getattr(self.base, axis)
+        if own is None or table.is_matrix:
+            raise InputError(f"{part.name} must hold one value for each of the {axis}.")
+        values = on_labels(part.name, table.values, own, wanted, axis)
+        if role == "landings":
+            self.fields[role] = values
+        else:
+            self.fields[role][self._fresh_name(role, table.name or role)] = values
+        if beyond := set(own) - set(wanted):
+            self.notes.append(f"{part.name}: the catch has no {runs_text(beyond)}; not used.")
+
+    def _add_index(self, part: Part, table: Table) -> None:
+        facts = part.index or IndexFacts(name=part.name)
+        if table.years is None:
+            raise InputError(f"{part.name} has no years, so it cannot be an index.")
+        name, values, ages = self._fresh_name("index", facts.name), table.values, table.ages
+        weights, unit = facts.weights, facts.unit
+        if ages is None:
+            span = facts.ages or span_of(self.base.ages)
+            ages = label_range(part.name, span, "ages")
+            if facts.ages is None:
+                self.notes.append(f"Index '{name}' names no ages: {span_text(span)} are assumed.")
+            if unit is None:
+                unit = "biomass"
+                self.notes.append(f"Index '{name}' names no unit: total biomass is assumed.")
+        elif facts.ages is not None:
+            kept = labels_of(overlap(facts.ages, span_of(ages)) or span_of(ages))
+            weights = None if weights is None else relabel(weights, ages, kept, axis=1)
+            values, ages = relabel(values, ages, kept, axis=1), kept
+        if facts.timing is None:
+            self.untimed.append(name)
+        index = self.indices[name] = Index(
+            name=name,
+            years=table.years,
+            ages=ages,
+            values=values,
+            unit=unit or "numbers",
+            timing=facts.timing or (0.0, 1.0),
+            weights=weights,
+            used=facts.used,
+        )
+        commercial = index.timing[1] - index.timing[0] > 0.5
+        if facts.effort is not None and commercial:
+            self.fleets[name] = index, facts.effort
+
+    def _add_discards(self) -> None:
+        landed, discards = self.base.catch, self.discards["discards"]
+        self.fields["catch"] = landed + discards
+        if np.isnan(discards).any():
+            cells = cells_text(np.isnan(discards), self.base.years, self.base.ages)
+            self.notes.append(f"Discards are missing for {cells}, so the total catch is too.")
+        weight = self.fields.get("catch_weight", self.base.catch_weight)
+        if weight is not None and "discard_weight" in self.discards:
+            mass = [
+                np.where(n > 0, n * w, 0)
+                for n, w in ((landed, weight), (discards, self.discards["discard_weight"]))
+            ]
+            mean = divide(mass[0] + mass[1], landed + discards)
+            self.fields["catch_weight"] = np.where(landed + discards > 0, mean, weight)
+        elif weight is not None:
+            self.notes.append("With no discard weights, discards weigh the same as landed fish.")
+
+
+def _as_shares(source: str, table: Table) -> Table:
+    """Maturity in per cent shows itself: most of its values are above 1."""
+    known = table.values[table.values > 0]
+    if known.size and 50 < known.max() <= 100 and (known > 1).mean() > 0.5:
+        return replace(
+            table, values=table.values / 100, notes=(*table.notes, f"{source} is read as per cent.")
+        )
+    return table
+
+
+def _catch_rate(stock: Stock, index: Index) -> Array:
+    """A fleet's catch per unit effort over all its ages, in weight if the stock has weights."""
+    rates = relabel(index.values, index.years, stock.years)
+    if not index.by_age:
+        return positive(rates)
+    weight = stock.weight_in_catch
+    if weight is not None and index.unit == "numbers" and stock.units.cpue == "biomass":
+        ages = tuple(min(age, stock.ages[-1]) for age in index.ages)
+        rates = rates * relabel(weight, stock.ages, ages, axis=1)
+    return positive(known_sum(rates))

@@ -1,0 +1,100 @@
+"""What a table probably holds, from the name of its file, sheet, column or slot."""
+
+import re
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Literal, TypeAlias
+
+from spa_core.data.stock import CatchUnit, WeightUnit
+from spa_io.cells.labels import plain
+from spa_io.options import Role
+
+# Which part of the catch a table of numbers or weights describes; "" when it does not say.
+Share: TypeAlias = Literal["", "total", "landings", "discards"]
+
+WEIGHT = r"(weight|wts?\b|\bwt|\bwgt|poids|peso|gewicht|\bwaa\b)"
+INDEX = r"survey|\bindex|indices|\bidx\b|\btun(ing)?\b|\bi?bts\b|acoustic|releve|campagne"
+SPREAD = r"\b(cv|se|sd|var|variance|lower|upper|low|high|[lu]c[il])\b"
+RESULTS = (
+    r"^(n|f|z|naa|faa|[nf] ?matrix|[nf] ?at ?age|stock n|harvest|avef|ave f|fbar|mean f|fec|spwn|lf"
+    r"|summary|regressions|log|survivors|settings|notes|recruit\w*)$"
+    r"|abundance$|fishing mortality|stock numbers"
+    r"|land ?frac|residual|fitted|predicted"
+)
+# The first pattern that matches decides. Whole words come before abbreviations.
+PATTERNS: list[tuple[str, Role, Share]] = [
+    (r"^index \d+ (?!.* weights$)", "index", ""),
+    (r"^true n$", "true_n", ""),
+    (r"^true f$", "true_f", ""),
+    (r"gear selection|selection by gear", "gear_selection", ""),
+    (r"gear catch|catch by gear", "gear_catch", ""),
+    (r"second area|catch area b$", "second_area_catch", ""),
+    (r"(^|catch ?\w* |canum )(season|quarter|q) \d+$", "season_catch", ""),
+    (
+        rf"({INDEX}).*(weights$|{SPREAD}|residual|fitted|predicted)|^{SPREAD}( ci| \d+)?$",
+        "unused",
+        "",
+    ),
+    (r"^index\b", "index", ""),
+    (r"[cl]pue|catch ?rate|\bpue\b|catch per", "cpue", ""),
+    (r"effort|esfuerzo|\bhours\b", "effort", ""),
+    (INDEX, "index", ""),
+    (RESULTS, "unused", ""),
+    (r"fprop|prop ?f\b|harvest spwn|\bf before", "prop_f", ""),
+    (r"mprop|prop ?m\b|\bm spwn|\bm before", "prop_m", ""),
+    (r"matur|matprop|propmat|matage|\bogive\b|madurez", "maturity", ""),
+    (r"nat\w* ?mor|mortalit", "natural_mortality", ""),
+    (rf"disc.*{WEIGHT}|{WEIGHT}.*disc|wedis|wdisc", "discard_weight", "discards"),
+    (rf"land.*{WEIGHT}|{WEIGHT}.*land|weland|wland", "catch_weight", "landings"),
+    (rf"(stock|ssb).*{WEIGHT}|{WEIGHT}.*(stock|ssb)|wstock", "stock_weight", ""),
+    (rf"catch.*{WEIGHT}|{WEIGHT}.*catch|weca|wcatch", "catch_weight", "total"),
+    (WEIGHT, "catch_weight", ""),
+    (r"discard|disnum|datage|\bdaa\b|rejets", "discards", "discards"),
+    (r"caton|laton|\byield\b", "landings", ""),
+    (r"landing|lanum|latage|\blaa\b|debarq", "catch", "landings"),
+    (r"catch|canum|catage|\b(caa|cnaa)\b|captur|prises|fangst", "catch", ""),
+    (r"\bpf\b", "prop_f", ""),
+    (r"\bpm\b", "prop_m", ""),
+    (r"\b(mat|mo|maa)\b", "maturity", ""),
+    (r"\b(dw|wd)\b", "discard_weight", "discards"),
+    (r"\b(lw|wl)\b", "catch_weight", "landings"),
+    (r"\b(cw|wc)\b", "catch_weight", "total"),
+    (r"\bdn\b", "discards", "discards"),
+    (r"\bla\b", "landings", ""),
+    (r"\bln\b", "catch", "landings"),
+    (r"\bcn\b", "catch", ""),
+    (r"\b(sw|ws|west)\b", "stock_weight", ""),
+    (r"\b(nm|m)\b", "natural_mortality", ""),
+    (r"\blf\b", "unused", ""),
+    (r"\bfleet\b", "index", ""),
+]
+
+
+def words(name: str) -> str:
+    """'catchAtAge2020' as 'catch at age 2020'."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\d)(?=[A-Za-z])|(?<=[A-Za-z])(?=\d)", " ", name[:300])
+    return " ".join(re.sub(r"[\W_]+", " ", plain(spaced)).split())
+
+
+def shared_start(names: Sequence[str]) -> str:
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in alike)
+
+
+def role_from_name(name: str) -> tuple[Role, Share] | None:
+    text = words(name)
+    return next(((role, share) for rule, role, share in PATTERNS if re.search(rule, text)), None)
+
+
+def catch_unit(caption: str) -> CatchUnit:
+    text = plain(caption)
+    if re.search(r"millions?\b|10\^6", text):
+        return "millions"
+    return "thousands" if re.search(r"thous|millier|\b1,?000\b|'000|10\^3", text) else ""
+
+
+def weight_unit(caption: str) -> WeightUnit:
+    text = words(caption)
+    if re.search(r"\bkg\b|kilo", text):
+        return "kg"
+    return "g" if re.search(r"\b(g|grams?|grammes?)\b", text) else ""

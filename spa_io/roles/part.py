@@ -1,0 +1,70 @@
+"""One thing found in a set of files: a table, a sheet, a slot or a fleet, and its likely role."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from spa_core import InputError
+from spa_core.data.index import IndexUnit
+from spa_core.numerics.arrays import Array, Span
+from spa_io.options import Role
+from spa_io.roles.naming import Share
+from spa_io.tables.table import Table
+
+
+class Evidence(IntEnum):
+    """Why a part has its role. Of two rivals, the stronger is used."""
+
+    NONE = 0
+    CAPTION = 1
+    CODE = 2
+    FILE_NAME = 3
+    NAME = 4
+    LISTED = 5
+    USER = 6
+
+
+EVIDENCE_TEXT = {
+    Evidence.NONE: "its shape",
+    Evidence.CAPTION: "its title",
+    Evidence.CODE: "its type code",
+    Evidence.FILE_NAME: "its file's name",
+    Evidence.NAME: "its name",
+    Evidence.LISTED: "its place in the set",
+    Evidence.USER: "your choice",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndexFacts:
+    """What a file says about an index beyond its values. None is not said."""
+
+    name: str
+    ages: Span | None = None
+    unit: IndexUnit | None = None
+    timing: tuple[float, float] | None = None
+    weights: Array | None = None
+    effort: Array | None = None
+    used: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    """`role` is None when nothing suggests one. `groups` are the files and lists it belongs to.
+
+    `grid` names the sheet or file whose orientation the user may set. `plus_group` is what the
+    format says of the last age, where the labels cannot.
+    """
+
+    name: str
+    file: str
+    role: Role | None = None
+    evidence: Evidence = Evidence.NONE
+    share: Share = ""
+    table: Table | None = None
+    problem: InputError | None = None
+    index: IndexFacts | None = None
+    groups: frozenset[str] = frozenset()
+    grid: str | None = None
+    plus_group: bool | None = None
+    stock_name: str = ""
+    remark: str = ""

@@ -1,0 +1,1 @@
+"""Files, zips and workbooks to text, or to grids of cells."""

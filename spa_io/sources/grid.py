@@ -1,0 +1,126 @@
+"""Text to rows of cells, finding the separator from the text itself."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from spa_core import InputError
+from spa_io.cells.labels import AGE_WORDS
+from spa_io.cells.numerals import Cell, is_missing, is_number
+
+MAX_COLUMNS = 2000
+MAX_CELLS = 3_000_000
+WIDE_GAPS, SPACE = "  ", " "
+SEPARATORS = ("\t", ";", ",", "|", SPACE, WIDE_GAPS)  # the first wins a tie
+WORD = re.compile(rf"""(?:{AGE_WORDS}) \d\d?\+?(?!\S)|"[^"]*"|[^ \t]+""", re.IGNORECASE)
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int  # as an editor or a spreadsheet counts it
+    cells: tuple[Cell, ...]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if 0 <= column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell != ""]
+
+    @property
+    def is_comment(self) -> bool:
+        return str(self.at(0)).startswith("#")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a file or sheet that are not empty. A sheet has no `separator`."""
+
+    name: str
+    rows: tuple[Row, ...]
+    separator: str = ""
+
+    @property
+    def spaced(self) -> bool:
+        """Whether an empty cell leaves no trace, so that a short row cannot be placed."""
+        return self.separator in (SPACE, WIDE_GAPS)
+
+
+def make_grid(name: str, rows: Iterator[tuple[int, list[Cell]]], separator: str = "") -> Grid:
+    kept, size = [], 0
+    for number, cells in rows:
+        size += len(cells) + 1
+        while cells and cells[-1] == "":
+            cells.pop()
+        if len(cells) > MAX_COLUMNS or size > MAX_CELLS:
+            raise InputError(
+                f"{name} is past the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells "
+                "(a stock has at most 300 years and 100 ages)."
+            )
+        if cells:
+            kept.append(Row(number, tuple(cells)))
+    return Grid(name, tuple(kept), separator)
+
+
+def text_grid(name: str, lines: list[str]) -> Grid:
+    if any(len(line) > 100 * MAX_COLUMNS for line in lines):
+        raise InputError(f"{name} has a line too long for a table of 300 years and 100 ages.")
+    if stated := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
+        separator, lines = stated[1], ["", *lines[1:]]
+    else:
+        sample = [line[:5000] for line in lines[:400] if line.strip()][:100]
+        separator = max(SEPARATORS, key=lambda candidate: _merit(sample, candidate))
+    rows = ((number, _split(line, separator)) for number, line in _records(lines, separator))
+    return make_grid(name, rows, separator)
+
+
+def clean(text: str) -> str:
+    """A cell without the padding, and the guards against formulas, that spreadsheets add."""
+    text = text.strip()
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1].strip()
+    if text.startswith("'") and (text[1:].startswith(FORMULA_STARTS) or is_number(text[1:])):
+        return text[1:]
+    return text
+
+
+def _records(lines: list[str], separator: str) -> Iterator[tuple[int, str]]:
+    """Lines, with a quoted cell that holds a line break joined up."""
+    i = 0
+    while i < len(lines):
+        end = i
+        if lines[i].count('"') % 2 and separator not in (SPACE, WIDE_GAPS):
+            closing = (j for j in range(i + 1, min(i + 4, len(lines))) if lines[j].count('"') % 2)
+            end = next(closing, i)
+        yield i + 1, " ".join(lines[i : end + 1])
+        i = end + 1
+
+
+def _split(line: str, separator: str) -> list[Cell]:
+    if separator in (SPACE, WIDE_GAPS):
+        line = re.sub(r"(?<=\d)\s+#.*", "", line).strip()
+        words = WORD.findall(line) if separator == SPACE else re.split(r"\s{2,}|\t", line)
+        return [clean(word.strip('"')) for word in words]
+    try:
+        cells = next(
+            csv.reader([line], delimiter=separator, skipinitialspace=separator != "\t"), []
+        )
+    except (csv.Error, ValueError):
+        cells = line.split(separator)
+    return [clean(cell) for cell in cells]
+
+
+def _merit(lines: list[str], separator: str) -> int:
+    """Rows that hold a number count once; rows of numbers of the usual length count twice."""
+    some, lengths = 0, Counter[int]()
+    for line in lines:
+        cells = _split(line, separator)
+        if len(cells) > 1:
+            numbers = [is_number(cell) for cell in cells]
+            some += any(numbers) and not (separator == "," and ";" in line.split('"')[0])
+            if all(n or is_missing(cell) for n, cell in zip(numbers[1:], cells[1:], strict=True)):
+                lengths[len(cells)] += any(numbers)
+    return some + max(lengths.values(), default=0)

@@ -1,0 +1,87 @@
+"""The sheets of an Excel workbook as grids. Formulas count as their saved results."""
+
+import datetime
+import io
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from spa_core import InputError
+from spa_io.cells.numerals import Cell
+from spa_io.sources.bundle import unzip
+from spa_io.sources.grid import MAX_CELLS, Grid, clean, make_grid
+
+XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+MAX_SHEETS = 300
+MAX_ROWS = 1_048_576  # Excel's own; a file may claim any row number
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((XLSX, XLS))
+
+
+def workbook_grids(name: str, data: bytes) -> dict[str, Grid]:
+    if data.startswith(XLSX):
+        unzip(name, data, everything=True)  # refuses a workbook that swells
+    grids: dict[str, Grid] = {}
+    size = 0
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
+            for title, rows in _xlsx(data) if data.startswith(XLSX) else _xls(data):
+                cells = (
+                    (number, [_cell(value) for value in row])
+                    for number, row in zip(range(1, MAX_ROWS + 1), rows, strict=False)
+                )
+                grids[title] = make_grid(f"{name}: {title}", cells)
+                size += sum(len(row.cells) for row in grids[title].rows)
+                if len(grids) > MAX_SHEETS or size > MAX_CELLS:
+                    raise InputError(
+                        f"{name} is past the limit of {MAX_SHEETS} sheets or {MAX_CELLS:,} cells."
+                    )
+    except InputError:
+        raise
+    except Exception as error:  # the two libraries raise many kinds on a damaged file
+        raise InputError(
+            f"{name} cannot be opened as an Excel workbook. It may be damaged, locked with a "
+            "password or in another format: save it again as .xlsx."
+        ) from error
+    return {title: grid for title, grid in grids.items() if grid.rows}
+
+
+def _xlsx(data: bytes) -> Iterator[tuple[str, Iterator[Any]]]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(
+        io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+    )
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # the declared range may be wrong, or huge
+        yield sheet.title, sheet.iter_rows(values_only=True)
+
+
+def _xls(data: bytes) -> Iterator[tuple[str, Iterator[Any]]]:
+    import xlrd
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#ERROR")
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    book = xlrd.open_workbook(
+        file_contents=data, on_demand=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    for sheet in book:
+        yield sheet.name, ([value(cell) for cell in row] for row in sheet.get_rows())
+        book.unload_sheet(sheet.name)
+
+
+def _cell(value: Any) -> Cell:
+    if value is None:
+        return ""
+    if isinstance(value, datetime.datetime):
+        return value.date().isoformat()
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return clean(str(value))

@@ -1,0 +1,1 @@
+"""Our own formats, which have versions: stock folder, settings and project."""

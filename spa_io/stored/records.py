@@ -1,0 +1,132 @@
+"""TOML to frozen dataclasses and back, with errors that name the key."""
+
+import re
+import tomllib
+import types
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import msgspec
+import tomli_w
+
+from spa_core import InputError
+from spa_core.fits.registry import METHODS
+from spa_core.settings.fit import FitOptions
+from spa_core.wording import choices_text, nearest
+from spa_io.sources.text import decode
+
+T = TypeVar("T")
+
+
+def parse_toml(name: str, data: bytes, newest_format: int) -> dict[str, Any]:
+    """The file's keys, less `format`, which must be one that this version knows."""
+    try:
+        content = tomllib.loads(decode(name, data, tidy=False))
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{name} is not valid TOML: {error}.") from error
+    version = content.pop("format", 1)
+    if not isinstance(version, int):
+        raise InputError(f"{name}: format must be a whole number, without quotes.")
+    if version not in range(1, newest_format + 1):
+        raise InputError(
+            f"{name} has format {version}, and this version reads up to {newest_format}. "
+            "Update SPA Workbench."
+        )
+    return content
+
+
+def toml_text(content: dict[str, object]) -> str:
+    """TOML with each list of numbers on one line, where tomli-w gives every number its own."""
+
+    def one_line(match: re.Match[str]) -> str:
+        return f"= [{', '.join(match[1].replace(',', ' ').split())}]"
+
+    return re.sub(r"= \[\n((?: +[-+.\de]+,\n)+) *\]", one_line, tomli_w.dumps(content))
+
+
+def from_plain(kind: type[T], content: Any, source: str) -> T:
+    try:
+        return _convert(kind, content, "")
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
+
+
+def to_plain(value: Any) -> Any:
+    """Tables and lists for tomli-w. What is None or an empty table is left out."""
+    if is_dataclass(value):
+        own = ((field, getattr(value, field.name)) for field in fields(value))
+        value = {field.name: item for field, item in own if not (item == field.default == ())}
+    if isinstance(value, dict):
+        items = ((str(key), to_plain(item)) for key, item in value.items() if item is not None)
+        return {key: item for key, item in items if item != {}}
+    return [to_plain(item) for item in value] if isinstance(value, tuple | list) else value
+
+
+def _options(kind: Any) -> tuple[Any, ...]:
+    union = get_origin(kind) in (Union, types.UnionType)
+    kinds = tuple(k for k in get_args(kind) if k is not type(None)) if union else (kind,)
+    return METHODS if kinds == (FitOptions,) else kinds
+
+
+def _convert(kind: Any, value: Any, key: str) -> Any:
+    records = [option for option in _options(kind) if is_dataclass(option)]
+    if records:
+        if not isinstance(value, dict):
+            raise InputError(f"{key} must be a table, written [{key}].")
+        return _record(_by_method(records, value, key), value, f"{key}." if key else "")
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is dict and isinstance(value, dict) and is_dataclass(arguments[1]):
+        return {name: _convert(arguments[1], item, f"{key}.{name}") for name, item in value.items()}
+    if origin is tuple and any(map(is_dataclass, _options(arguments[0]))):
+        if not isinstance(value, list):
+            raise InputError(f"{key} must be a list of tables, each written [[{key}]].")
+        return tuple(_convert(arguments[0], item, key) for item in value)
+    try:
+        return msgspec.convert(value, kind, str_keys=True)
+    except (msgspec.ValidationError, TypeError) as error:
+        wanted = " or ".join(map(_describe, _options(kind)))
+        raise InputError(f"{key} must be {wanted}, not {str(value)[:60]!r}.") from error
+
+
+def _by_method(records: list[Any], value: dict[str, Any], key: str) -> Any:
+    """Where several kinds of table may stand, `method` says which this one is."""
+    if not hasattr(records[0], "method"):
+        return records[0]
+    known = {record.method: record for record in records}
+    method = str(value.get("method", ""))
+    if method not in known:
+        raise InputError(f"{key}.method '{method}' is not known. {nearest(method, known)}")
+    return known[method]
+
+
+def _record(kind: Any, value: dict[str, Any], prefix: str) -> Any:
+    hints, known = get_type_hints(kind), {field.name: field for field in fields(kind)}
+    for name in value:
+        if name not in known:
+            advice = nearest(name, [*known, *_inner_keys(hints)])
+            raise InputError(f"'{prefix}{name}' is not a known key. {advice}")
+    for name, field in known.items():
+        if name not in value and field.default is MISSING and field.default_factory is MISSING:
+            raise InputError(f"{prefix}{name} is missing.")
+    return kind(
+        **{n: _convert(hints[n], item, prefix + n) for n, item in value.items() if known[n].init}
+    )
+
+
+def _inner_keys(hints: dict[str, Any]) -> list[str]:
+    return [
+        f"{n}.{f.name}" for n, kind in hints.items() if is_dataclass(kind) for f in fields(kind)
+    ]
+
+
+def _describe(kind: Any) -> str:
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is Literal:
+        return f"one of {choices_text(arguments)}"
+    if origin is tuple:
+        items = {int: "whole numbers", float: "numbers"}.get(arguments[0], "texts")
+        return f"a list of {'' if arguments[-1] is ... else 'two '}{items}"
+    names = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
+    return names.get(kind, "a table of numbers, such as { 8 = 1.0 }")

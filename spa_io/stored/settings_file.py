@@ -1,0 +1,27 @@
+"""settings.toml."""
+
+from pathlib import Path
+
+from spa_core import Settings
+from spa_io.sources.bundle import load_file
+from spa_io.stored.records import from_plain, parse_toml, to_plain, toml_text
+
+SETTINGS_FILE = "settings.toml"
+FORMAT = 1
+
+
+def read_settings(path: str | Path) -> Settings:
+    """Read a settings file. An unknown key is an error that suggests the nearest known one."""
+    return parse_settings(Path(path).name, load_file(Path(path)))
+
+
+def parse_settings(name: str, data: bytes) -> Settings:
+    return from_plain(Settings, parse_toml(name, data, FORMAT), name)
+
+
+def settings_text(settings: Settings) -> str:
+    """The settings as TOML, to full precision."""
+    content = to_plain(settings)
+    if settings.subset == Settings().subset:
+        del content["subset"]
+    return toml_text({"format": FORMAT, **content})

@@ -1,0 +1,153 @@
+"""Sort the rows and columns under a header into data, totals and notes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from spa_core import InputError
+from spa_io.cells.labels import Label, names_plus_group, names_total, to_label
+from spa_io.cells.numerals import MARK, Cell, is_missing, is_number, shown, to_number
+from spa_io.sources.grid import Grid, Row
+
+Heading = Label | str  # a year or an age; or the name of a series
+
+
+@dataclass
+class Block:
+    """A header and the rows under it. `body[i][j]` is under `columns[j]`, beside `rows[i]`."""
+
+    title: str
+    corner: str
+    columns: list[Heading]
+    rows: list[Heading] = field(default_factory=list)
+    body: list[list[Cell]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def series_name(cell: Cell, position: int) -> str:
+    return (f"{cell:g}" if isinstance(cell, float) else cell) or f"column {position}"
+
+
+class BodyReader:
+    def __init__(
+        self, grid: Grid, block: Block, headings: dict[int, Heading], label_column: int | None
+    ) -> None:
+        self.grid, self.block = grid, block
+        self.headings, self.label_column = headings, -1 if label_column is None else label_column
+
+    def read(self, rows: Sequence[Row], labelled: bool) -> Block:
+        data = self._data_rows([row for row in rows if not row.is_comment])
+        self._check_lengths([row for _, row in data])
+        columns = self._data_columns([row for _, row in data], labelled)
+        self.block.columns = list(columns.values())
+        self.block.rows = [heading for heading, _ in data]
+        self.block.body = [[row.at(i) for i in columns] for _, row in data]
+        return self.block
+
+    def _values(self, row: Row) -> list[Cell]:
+        return [row.at(i) for i in self.headings if row.at(i) != ""]
+
+    def _holds_values(self, row: Row) -> bool:
+        cells = self._values(row)
+        numbers = sum(is_number(cell) or is_missing(cell) for cell in cells)
+        return bool(cells) and 2 * numbers >= len(cells)
+
+    def _data_rows(self, rows: Sequence[Row]) -> list[tuple[Heading, Row]]:
+        labels = [to_label(row.at(self.label_column)) for row in rows]
+        holding = [i for i, row in enumerate(rows) if self._holds_values(row)]
+        labelled = [i for i in holding if labels[i]]
+        if holding and 2 * len(labelled) < len(holding) and len(labelled) < 2:
+            return [(series_name(rows[i].at(self.label_column), i + 1), rows[i]) for i in holding]
+        data: list[tuple[Heading, Row]] = []
+        end = max(labelled, default=len(rows))
+        for i, (row, label) in enumerate(zip(rows, labels, strict=True)):
+            cell = row.at(self.label_column)
+            if names_plus_group(cell) and data and isinstance(last := data[-1][0], Label):
+                label = Label(last.value + 1, "age", plus=True)
+            full = len(self._values(row)) in (0, len(self.headings)) and not self.grid.spaced
+            if label and (i <= end or i in holding or full):
+                data.append((label, row))
+            elif label or i in holding:
+                self._skip_row(row, [row for _, row in data], below=i > end)
+        return data
+
+    def _skip_row(self, row: Row, above: Sequence[Row], below: bool) -> None:
+        cell = row.at(self.label_column)
+        if not any(map(is_number, self._values(row))) and not to_label(cell):
+            return
+        words = isinstance(cell, str) and cell[:3].isalpha()
+        column = next(i for i in self.headings if row.at(i) != "") if self._values(row) else 0
+        total = cell == "" and _adds_up(row.at(column), [other.at(column) for other in above])
+        if not (names_total(cell) or total or (below and (words or to_label(cell)))):
+            problem = f"{shown(cell)} is not a year or an age" if cell != "" else "it has no label"
+            raise InputError(f"{self.grid.name}, row {row.number}: {problem}.")
+        name = "of totals" if total else shown(cell)
+        self.block.notes.append(f"{self.grid.name}: row {row.number}, {name}, is not read as data.")
+
+    def _check_lengths(self, rows: Sequence[Row]) -> None:
+        end, lengths = (
+            max(self.label_column, *self.headings, 0) + 1,
+            {len(row.cells) for row in rows},
+        )
+        for row in rows:
+            short = len(row.cells) < end and len(row.filled) > 1
+            if self.grid.spaced and short and len(lengths) > 1:
+                raise InputError(
+                    f"{self._where(row)} has {len(self._values(row))} values for "
+                    f"{len(self.headings)} columns, and spaces do not show which is missing. "
+                    "Write NA in its place."
+                )
+        if len(lengths) == 1 and (lacking := end - lengths.pop()) > 0:
+            self.block.notes.append(
+                f"{self.grid.name}: the header names {lacking} more column(s) than the rows hold. "
+                "The values are read as the first ones."
+            )
+
+    def _data_columns(self, rows: Sequence[Row], labelled: bool) -> dict[int, Heading]:
+        columns: dict[int, Heading] = {}
+        width = max([max(self.headings, default=0) + 1, *(len(row.cells) for row in rows)])
+        for i in range(min(self.headings, default=width), width):
+            if i == self.label_column:
+                continue
+            heading = self.headings.get(i, "")
+            numbers = [row for row in rows if is_number(row.at(i))]
+            last = next(reversed(columns.values()), None)
+            if names_plus_group(str(heading)) and isinstance(last, Label):
+                heading = Label(last.value + 1, "age", plus=True)
+            if isinstance(heading, Label):
+                columns[i] = heading
+            elif not labelled and heading:
+                texts = sum(not is_missing(row.at(i)) for row in rows) - len(numbers)
+                if texts <= len(numbers):
+                    columns[i] = heading
+            elif numbers:
+                self._skip_column(i, heading, numbers, list(columns))
+        return columns
+
+    def _skip_column(self, i: int, heading: str, rows: Sequence[Row], before: list[int]) -> None:
+        if not heading:
+            for row in rows:
+                if len(before) < 2 or not _adds_up(row.at(i), [row.at(j) for j in before]):
+                    raise InputError(
+                        f"{self._where(row)} has a value, {shown(row.at(i))}, under no heading. "
+                        "Look for a stray separator, or a heading that is missing."
+                    )
+        elif not names_total(heading) and not heading[:2].isalpha():
+            raise InputError(f"{self.grid.name}: the heading '{heading}' is not a year or an age.")
+        name = f"'{heading}'" if heading else "of totals"
+        self.block.notes.append(f"{self.grid.name}: the column {name} is not read as data.")
+
+    def _where(self, row: Row) -> str:
+        label = row.at(self.label_column)
+        return f"{self.grid.name}, row {row.number}" + (f" ({shown(label)})" if label != "" else "")
+
+
+def _adds_up(total: Cell, cells: Sequence[Cell]) -> bool:
+    for decimal in MARK:
+        try:
+            values = [to_number(cell, decimal, "") for cell in (total, *cells)]
+        except InputError:
+            continue
+        if math.isclose(values[0], math.fsum(v for v in values[1:] if v == v), rel_tol=2e-3):
+            return len(cells) > 1
+    return False

@@ -1,0 +1,201 @@
+"""Tables with one value a row, beside its year, its age and perhaps the name of its quantity."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spa_core import InputError
+from spa_core.validation import MAX_INDICES
+from spa_io.cells.labels import (
+    OLDEST_AGE,
+    is_calendar_year,
+    names_ages,
+    names_total,
+    names_years,
+    plain,
+    to_label,
+)
+from spa_io.cells.numerals import Cell, decimal_mark, is_missing, is_number, shown, to_number
+from spa_io.options import Decimal
+from spa_io.sources.grid import Grid, Row
+from spa_io.tables.header import text_of
+from spa_io.tables.table import Key, Table, place_text, repeated, table_from_cells
+
+LENGTH = re.compile(r"(length|len|longueur|talla)\b.*")
+UNITS = ("units", "uom")
+FLR_DIMENSIONS = ("unit", "season", "quarter", "area", "iter")
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source", "cohort")
+SAMPLE = 2000  # rows that decide what each column holds
+
+
+@dataclass(frozen=True)
+class _Layout:
+    title: str
+    names: list[str]
+    rows: Sequence[Row]
+    year: int
+    age: int | None
+    length: int | None
+    groups: list[int]
+    values: list[int]
+
+
+def long_tables(grid: Grid, decimal: Decimal | None) -> list[Table] | None:
+    """One table for each quantity in the grid, or None if the grid is not in long form."""
+    layout = _find_layout(grid)
+    if layout is None:
+        return None
+    notes: list[str] = []
+    groups = _grouped(grid.name, layout, notes)
+    if decimal is None:
+        cells = (row.at(i) for row in layout.rows for i in layout.values)
+        decimal, marks = decimal_mark(grid.name, cells, grid.separator)
+        notes += marks
+    if layout.length is not None:
+        return [_samples(grid.name, layout, name, rows, decimal) for name, rows in groups.items()]
+    tables = []
+    for group, rows in groups.items():
+        units = [
+            shown(rows[0].at(i))[1:-1] for i, n in enumerate(layout.names) if plain(n) in UNITS
+        ]
+        for column in layout.values:
+            heading = layout.names[column]
+            name = " ".join(filter(None, (group, heading if len(layout.values) > 1 else "")))
+            table = _table(
+                f"{grid.name}: {name}" if name else grid.name, layout, rows, column, decimal
+            )
+            caption = " ".join([layout.title, heading, *units]).strip()
+            tables.append(replace(table, name=name, caption=caption, notes=tuple(notes)))
+    return tables
+
+
+def _find_layout(grid: Grid) -> _Layout | None:
+    rows = [row for row in grid.rows if not row.is_comment]
+    start = next((i for i, row in enumerate(rows[:100]) if _is_record(row)), None)
+    if start is None:
+        return None
+    sample = [row for row in rows[start : start + SAMPLE] if _is_record(row)]
+    width = max(len(row.cells) for row in sample)
+    header = rows[start - 1] if start and len(rows[start - 1].filled) > 2 else Row(0, ())
+    if (
+        start > 1
+        and any(map(names_years, rows[start - 2].cells))
+        and len(rows[start - 2].filled) > 2
+    ):
+        header = rows[start - 2]  # a row of units lies between
+    if any(to_label(cell) for cell in header.cells):
+        return None
+    lacking = int(
+        grid.spaced and len(header.cells) == width - 1
+    )  # R gives its row numbers no heading
+    names = [str(header.at(i - lacking)) for i in range(width)]
+    columns = [[row.at(i) for row in sample] for i in range(width)]
+    year = next((i for i, name in enumerate(names) if names_years(name)), None)
+    if year is None:
+        year = next((i for i, c in enumerate(columns) if all(map(is_calendar_year, c))), None)
+    if year is None:
+        return None
+    recurs = 3 * len(set(columns[year])) <= 2 * len(sample)
+    age = next((i for i, name in enumerate(names) if names_ages(name)), None)
+    if age is None and recurs and width - (names[0] == "" and bool(header.cells)) == 3:
+        age = next((i for i in range(width) if i != year and _are_ages(columns[i])), None)
+    length = next((i for i, name in enumerate(names) if LENGTH.fullmatch(plain(name))), None)
+    groups, values = [], []
+    for i, (name, cells) in enumerate(zip(map(plain, names), columns, strict=True)):
+        known = [cell for cell in cells if not is_missing(cell)]
+        row_numbers = i == 0 and name in ("", "x") and header.cells
+        if i in (year, age, length) or name in (*UNITS, *REMARKS) or row_numbers or not known:
+            continue
+        if name in (*FLR_DIMENSIONS, "gear", "fleet") or 2 * sum(map(is_number, known)) < len(
+            known
+        ):
+            if name not in FLR_DIMENSIONS or len({row.at(i) for row in rows[start:]}) > 1:
+                groups.append(i)
+        else:
+            values.append(i)
+    if length is not None and (age is None or not values):
+        values, length = [*values, length], None
+    if not values or (age is None and not (recurs and groups)):
+        return None
+    title = text_of(rows[: max(start - 1, 0)])
+    return _Layout(title, names, rows[start:], year, age, length, groups, values)
+
+
+def _is_record(row: Row) -> bool:
+    cells = row.filled
+    numbers = sum(is_number(cell) or to_label(cell) is not None for cell in cells[:30])
+    return len(cells) > 2 and numbers >= 2 and (numbers > 2 or len(cells) < 2 * numbers + 2)
+
+
+def _are_ages(cells: Sequence[Cell]) -> bool:
+    labels = [to_label(cell) for cell in cells]
+    small = all(label is not None and label.value <= OLDEST_AGE for label in labels)
+    return small and 3 * len(set(labels)) <= 2 * len(labels)
+
+
+def _grouped(source: str, layout: _Layout, notes: list[str]) -> dict[str, list[Row]]:
+    groups: dict[str, list[Row]] = {}
+    for row in layout.rows:
+        year = row.at(layout.year)
+        if not any(is_number(row.at(i)) or is_missing(row.at(i)) for i in layout.values):
+            if not (to_label(year) and len(row.cells) == len(layout.names)):
+                continue  # a note, or the header again
+        elif not to_label(year):
+            if names_total(row.filled[0]):
+                notes.append(f"{source}: row {row.number}, a total, is not read as data.")
+            elif any(is_number(row.at(i)) for i in layout.values):
+                raise InputError(f"{source}, row {row.number}: {shown(year)} is not a year.")
+            continue
+        name = " ".join(_group(layout.names[i], row.at(i)) for i in layout.groups).strip()
+        groups.setdefault(name, []).append(row)
+        if len(groups) * len(layout.values) > 2 * MAX_INDICES:
+            raise InputError(f"{source} holds more than {2 * MAX_INDICES} quantities.")
+    if not groups:
+        raise InputError(f"{source} has a header but no rows of numbers.")
+    return groups
+
+
+def _group(heading: str, cell: Cell) -> str:
+    text = f"{cell:g}" if isinstance(cell, float) else cell
+    return f"{heading} {text}" if text.isdecimal() else text
+
+
+def _table(source: str, layout: _Layout, rows: list[Row], column: int, decimal: Decimal) -> Table:
+    by_age = layout.age is not None and any(to_label(row.at(layout.age)) for row in rows)
+    cells: dict[Key, Cell] = {}
+    totals: dict[Key, Cell] = {}
+    plus_ages = set()
+    for row in rows:
+        year, age_cell = (
+            to_label(row.at(layout.year)),
+            "" if layout.age is None else row.at(layout.age),
+        )
+        assert year is not None
+        age = to_label(age_cell)
+        if age is None and not (names_total(age_cell) or (is_missing(age_cell) and not by_age)):
+            raise InputError(f"{source}, row {row.number}: {shown(age_cell)} is not an age.")
+        key, store = (year.value, age.value if age else None), cells if age else totals
+        if key in store:
+            raise repeated(place_text(source, *key))
+        store[key] = row.at(column)
+        if age and age.plus:
+            plus_ages.add(age.value)
+    table = table_from_cells(source, cells or totals, decimal)
+    return replace(table, plus_group=table.ages is not None and table.ages[-1] in plus_ages)
+
+
+def _samples(source: str, layout: _Layout, name: str, rows: list[Row], decimal: Decimal) -> Table:
+    assert layout.age is not None and layout.length is not None
+    records = []
+    for row in rows:
+        place = f"{source}, row {row.number}"
+        year, age = to_label(row.at(layout.year)), to_label(row.at(layout.age))
+        if year is None or age is None:
+            raise InputError(f"{place}: {shown(row.at(layout.age))} is not an age.")
+        measured = [to_number(row.at(i), decimal, place) for i in (layout.length, layout.values[0])]
+        if not all(value >= 0 for value in measured):
+            raise InputError(f"{place}: the length and the number must be given, and not negative.")
+        records.append([year.value, age.value, *measured])
+    return Table(values=np.array(records, dtype=float), samples=True, name=name)

@@ -1,0 +1,83 @@
+"""One quantity as it was read: values with their own year and age labels."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from spa_core import InputError
+from spa_core.numerics.arrays import Array, labels_of
+from spa_core.validation import check_count
+from spa_io.cells.numerals import Cell, to_number
+from spa_io.options import Decimal
+
+Key = tuple[int | None, int | None]  # year and age; None where the table has no such axis
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    """`values` runs over whichever of `years` and `ages` the table has.
+
+    `name` is its column or slot within the file. `caption` is any other text that came with it.
+    Age-length `samples` are rows of year, age, length and number instead.
+    """
+
+    values: Array
+    years: tuple[int, ...] | None = None
+    ages: tuple[int, ...] | None = None
+    plus_group: bool = False
+    samples: bool = False
+    name: str = ""
+    caption: str = ""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_matrix(self) -> bool:
+        return self.years is not None and self.ages is not None
+
+    @property
+    def is_yearly(self) -> bool:
+        return self.years is not None and self.ages is None
+
+
+def place_text(source: str, year: int | None, age: int | None) -> str:
+    return source + ("" if year is None else f", {year}") + ("" if age is None else f", age {age}")
+
+
+def repeated(what: str, remedy: str = "") -> InputError:
+    return InputError(f"{what} appears twice. Remove or correct one{remedy}.")
+
+
+def refuse_repeats(source: str, noun: str, labels: Iterable[object], remedy: str = "") -> None:
+    seen = set()
+    for label in labels:
+        if label in seen:
+            raise repeated(f"{source}: {noun} {label}", remedy)
+        seen.add(label)
+
+
+def label_range(source: str, labels: Iterable[int], noun: str) -> tuple[int, ...]:
+    """All labels from the least to the greatest, refused before they are made if too many."""
+    given = list(labels)
+    first, last = min(given), max(given)
+    if last - first >= 100:
+        check_count(f"{source}, from {first} to {last},", last - first + 1, noun)
+    return labels_of((first, last))
+
+
+def table_from_cells(source: str, cells: Mapping[Key, Cell], decimal: Decimal) -> Table:
+    """Place each cell by its labels. A year or age that is skipped becomes missing values."""
+    if not cells:
+        raise InputError(f"{source} has labels but no values.")
+    by_year, by_age = (label is not None for label in next(iter(cells)))
+    years = label_range(source, (y or 0 for y, _ in cells), "years")
+    ages = label_range(source, (a or 0 for _, a in cells), "ages")
+    values = np.full((len(years), len(ages)), np.nan)
+    for (year, age), cell in cells.items():
+        number = to_number(cell, decimal, place_text(source, year, age))
+        values[(year or 0) - years[0], (age or 0) - ages[0]] = number
+    return Table(
+        values=values if by_year and by_age else values.ravel(),
+        years=years if by_year else None,
+        ages=ages if by_age else None,
+    )

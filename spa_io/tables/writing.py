@@ -1,0 +1,38 @@
+"""CSV that Excel opens correctly, and in which text never becomes a formula."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+from spa_core.numerics.arrays import Array
+from spa_io.sources.grid import FORMULA_STARTS
+
+Rows: TypeAlias = list[list[Any]]
+
+
+def matrix_rows(years: Sequence[int], ages: Sequence[object], values: Array) -> Rows:
+    return [["year", *ages], *([y, *row] for y, row in zip(years, values.tolist(), strict=True))]
+
+
+def column_rows(heading: str, labels: Sequence[object], columns: dict[str, Array]) -> Rows:
+    rows = zip(labels, *(values.tolist() for values in columns.values()), strict=True)
+    return [[heading, *columns], *map(list, rows)]
+
+
+def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(cell_text, row) for row in rows)
+    text = buffer.getvalue()
+    # Without the byte-order mark, Excel reads accents in the local code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def cell_text(value: object) -> str:
+    """Numbers keep every digit; NaN is a blank."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+    if isinstance(value, str) and value.startswith(FORMULA_STARTS):
+        return f"'{value}"
+    return "" if value is None else str(value)

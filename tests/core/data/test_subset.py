@@ -1,0 +1,34 @@
+"""The years and ages in use."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from spa_core import InputError, Settings, Subset, assess
+from tests.helpers import exact_stock, stock_of, true_settings, with_cells
+
+
+def test_a_blank_year_is_refused_by_name_with_the_years_after_it():
+    stock = with_cells(exact_stock(), {4: np.nan})
+    with pytest.raises(InputError, match=r"missing for 1995, ages 1–8.*1996–2006"):
+        assess(stock)
+    run = assess(stock, true_settings(stock, subset=Subset(years=(1996, 2006))))
+    assert_allclose(run.n, stock.true_n[5:], rtol=1e-9)
+
+
+def test_a_changing_oldest_age_is_offered_a_plus_group():
+    stock = stock_of([[9, 7, 8, np.nan, np.nan], [9, 7, 4, 5, np.nan], [9, 7, 4, 2, 3]])
+    with pytest.raises(InputError, match=r"collapse to 3\+"):
+        assess(stock)
+    assert assess(stock, Settings(subset=Subset(ages=(1, 3)))).stock.catch[:, -1].tolist() == [
+        8,
+        9,
+        9,
+    ]
+
+
+def test_collapsing_keeps_the_weight_of_the_catch():
+    stock = exact_stock()
+    used = assess(stock, Settings(subset=Subset(ages=(1, 5)))).stock
+    assert used.plus_group
+    assert_allclose((used.catch * used.catch_weight).sum(1), stock.landings)

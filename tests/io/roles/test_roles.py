@@ -1,0 +1,58 @@
+"""Which table is what."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from spa_core import InputError
+from spa_core.data.checks import data_warnings
+from tests.helpers import read, said
+from tests.io.tables.test_tables import CATCH, rows, text
+
+
+def test_tables_are_aligned_by_label():
+    stock = read(
+        {
+            "catch.csv": "year,2,3,4\n2001,5,4,3\n2002,6,5,4\n2003,7,6,5\n",
+            "weights.csv": "age,2002,2001,2000\n4,3.2,0,3\n3,2.2,2.1,2\n"
+            "2,1.2,1.1,1\n1,0.5,0.5,0.5\n",
+            "M.csv": "2,3+\n0.4,0.2\n",
+            "maturity.csv": "age,share\n3,50%\n4,100%\n",
+            "effort.csv": "year,trawl,seine\n2003,30,3\n2001,10,1\n",
+        }
+    )
+    assert stock.catch_weight.tolist() == [[1.1, 2.1, 0], [1.2, 2.2, 3.2], [1.2, 2.2, 3.2]]
+    assert stock.natural_mortality[2].tolist() == [0.4, 0.2, 0.2]
+    assert_array_equal(stock.maturity[0], [np.nan, 0.5, 1])
+    assert_array_equal(stock.effort["seine"], [1, np.nan, 3])
+    assert said(stock, "weights.csv ends in 2002, repeated for 2003") and said(
+        stock, "maturity.csv has no values for age 2"
+    )
+    assert (
+        "Catch weight is zero or missing where there is catch: 2001, age 4"
+        in data_warnings(stock)[0]
+    )
+
+
+def test_roles_can_be_given():
+    files = {"a.csv": text(rows()), "b.csv": text(rows(cell=lambda c: 0.3))}
+    stock = read(files, roles={"b.csv": "natural_mortality"})
+    assert (stock.natural_mortality == 0.3).all()
+    with pytest.raises(InputError, match=r"Did you mean 'b\.csv'"):
+        read(files, catch="bb.csv")
+
+
+def test_a_fleets_landings_and_effort_give_its_catch_rate():
+    stock = read(
+        {
+            "catch.csv": text(rows()),
+            "lpue.csv": "year,otter_landings,otter_effort\n1979,50,10\n1980,0,0\n",
+        }
+    )
+    assert_array_equal(stock.cpue["otter"][:2], [5, np.nan])
+
+
+def test_seasons_add_up_to_the_catch():
+    stock = read({f"catch_season_{i}.csv": text(rows(cell=lambda c, i=i: i * c)) for i in (2, 1)})
+    assert_array_equal(stock.catch, 3 * CATCH)
+    assert_array_equal(stock.season_catch[1], 2 * CATCH)

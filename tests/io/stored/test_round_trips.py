@@ -1,0 +1,258 @@
+"""What we write reads back the same."""
+
+import csv
+import io
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+from spa_core import (
+    AdaptFit,
+    AdviceSettings,
+    BootstrapSettings,
+    Cafsac,
+    Change,
+    Decision,
+    HistoricalPR,
+    Index,
+    IndexSplit,
+    InputError,
+    LeastSquaresFit,
+    RegressionFit,
+    SecondArea,
+    SeparableFit,
+    Settings,
+    Simulation,
+    assess,
+    simulate,
+)
+from spa_core.fits.xsa.method import XsaFit
+from spa_io import KeptRun, Project, read_project
+from spa_io.exports.lowestoft import lowestoft_files
+from spa_io.reading import parse_project
+from spa_io.sources.bundle import unpack
+from spa_io.stored.project import project_bytes
+from spa_io.stored.settings_file import parse_settings, settings_text
+from spa_io.stored.stock_folder import stock_files
+from tests.helpers import DATA, assert_same, read, stock_of
+
+AWKWARD = [
+    "=cmd|' /C calc'!A0",
+    "total",
+    "1990",
+    "Age 3",
+    "<b>x</b>",
+    "a,b;c",
+    'say "hi"',
+    "Âge é 魚",
+    "-1",
+    "../x",
+    "# 5",
+    "effort",
+    "NA",
+    "'x",
+]
+names = st.sampled_from(AWKWARD) | st.text(
+    st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=12
+)
+
+
+@st.composite
+def stocks(draw):
+    rng = np.random.default_rng(draw(st.integers(0, 10_000)))
+    years, ages = rng.integers(2, 8), rng.integers(2, 6)
+    first_year, first_age = int(rng.choice([1, 1950, 2020])), int(rng.integers(0, 4))
+    own_years, own_ages = range(first_year, first_year + years), range(first_age, first_age + ages)
+
+    def table(*shape, gaps=0.0):
+        values = (
+            np.round(
+                rng.lognormal(draw(st.sampled_from([-6, 0, 7])), 2, shape),
+                draw(st.sampled_from([3, 30])),
+            )
+            + 0.001
+        )
+        values[rng.random(shape) < gaps] = np.nan
+        values.flat[0] = 2.5
+        return values
+
+    one, other = draw(st.lists(names, min_size=2, max_size=2, unique=True))
+    longer = range(first_year, first_year + years + 1)
+    return replace(
+        stock_of(np.ones((years, ages))),
+        name=draw(names),
+        years=own_years,
+        ages=own_ages,
+        catch=table(years, ages, gaps=0.1),
+        plus_group=draw(st.booleans()),
+        stock_weight=table(years, ages),
+        maturity=rng.random((years, ages)),
+        landings=table(years),
+        effort={one: table(years, gaps=0.2), other: table(years)},
+        indices=(
+            Index(
+                name=one,
+                years=longer,
+                ages=own_ages[1:],
+                values=table(years + 1, ages - 1, gaps=0.2),
+                timing=(0.25, 0.5),
+            ),
+            Index(
+                name=other,
+                years=own_years,
+                ages=own_ages,
+                values=table(years),
+                unit="fishable_biomass",
+            ),
+        ),
+    )
+
+
+@given(stocks())
+def test_a_stock_folder(stock):
+    assert_same(read(stock_files(stock)), stock)
+
+
+def test_a_stock_folder_with_every_kind_of_input():
+    stock = simulate(Simulation(years=6, ages=5, sample_size=50))
+    weighted = tuple(
+        replace(index, weights=index.values / 7, used=False) for index in stock.indices
+    )
+    stock = replace(stock, indices=weighted, second_area_catch=stock.catch / 3)
+    assert_same(read(stock_files(stock)), stock)
+
+
+@given(stocks())
+def test_a_lowestoft_set(stock):
+    again = read(lowestoft_files(stock))
+    assert (again.years, again.ages, again.plus_group) == (
+        stock.years,
+        stock.ages,
+        stock.plus_group,
+    )
+    for key in ("catch", "stock_weight", "maturity", "landings", "natural_mortality"):
+        assert_array_equal(getattr(again, key), getattr(stock, key))
+    for one, other in zip(again.indices, stock.indices, strict=True):
+        assert (one.years, one.ages, one.unit, one.timing) == (
+            other.years,
+            other.ages,
+            other.unit,
+            other.timing,
+        )
+        assert_allclose(one.values, other.values, rtol=1e-14)
+
+
+ALL_SETTINGS = [
+    Settings(),
+    Settings(
+        fit=RegressionFit(criterion="prediction"),
+        steps=(HistoricalPR(years=(1, 2), older_pr=(0.5,)), Cafsac()),
+    ),
+    Settings(
+        fit=LeastSquaresFit(
+            estimate=("m",), m_ages=(3,), splits=(IndexSplit(index='a "b"', years=(1990,)),)
+        ),
+        m=0.1 + 0.2,
+    ),
+    Settings(
+        fit=AdaptFit(indices=()), bootstrap=BootstrapSettings(seed=0), advice=AdviceSettings(f=0.0)
+    ),
+    Settings(
+        fit=XsaFit(iterations=30),
+        equation="seasonal",
+        catch_timing=0.0,
+        second_area=SecondArea(f=1e-9, oldest_f=(1.0, 2.0)),
+    ),
+    Settings(fit=SeparableFit(fixed_f={1990: 0.3}, fixed_selectivity={0: 1.0})),
+]
+
+
+@pytest.mark.parametrize("settings", ALL_SETTINGS)
+def test_settings(settings):
+    assert parse_settings("settings.toml", settings_text(settings).encode()) == settings
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("equaton = 'pope'", "'equaton' is not a known key. Did you mean 'equation'"),
+        ("[last_year]\npartial_recruitement = [1]", "Did you mean 'partial_recruitment'"),
+        ("m = '0.2'", "m must be a number"),
+        ("fully_recruited = [5]", "fully_recruited must be a list of two whole numbers"),
+        ("[fit]\nmethod = 'XSA '", "fit.method 'XSA ' is not known"),
+        ("[fit]\nmethod = 'adapt'\nmin_se = 0.3", "'fit.min_se' is not a known key"),
+        ("format = 2", "has format 2, and this version reads up to 1"),
+        ("m = = 2", "not valid TOML"),
+    ],
+)
+def test_bad_settings_are_named(content, message):
+    with pytest.raises(InputError, match=message):
+        parse_settings("settings.toml", content.encode())
+
+
+@given(
+    stocks(),
+    stocks(),
+    st.sampled_from(ALL_SETTINGS),
+    st.text(max_size=30).filter(lambda text: text.encode(errors="ignore").decode() == text),
+)
+def test_a_project(stock, other, settings, reason):
+    runs = (
+        KeptRun(name=stock.name, stock=stock, settings=settings, base=True),
+        KeptRun(name="last year", stock=other, settings=Settings()),
+    )
+    log = (
+        Decision(
+            action="Moved M",
+            changes=(Change("m", "0.2", "0.3"),),
+            reason=reason,
+            time="2026-01-01 10:00",
+        ),
+    )
+    again = parse_project(
+        unpack(
+            [("p.zip", project_bytes(Project(stock=stock, settings=settings, runs=runs, log=log)))]
+        )
+    )
+    assert (again.settings, again.log) == (settings, log)
+    assert [(run.name, run.settings, run.base) for run in again.runs] == [
+        (run.name, run.settings, run.base) for run in runs
+    ]
+    assert_same(again.stock, stock)
+    assert_same(again.runs[1].stock, other)
+
+
+def test_a_project_of_format_1_opens_to_the_papers_numbers():
+    project = read_project(DATA / "project-format-1.spa.zip")
+    run = assess(project.stock, project.settings)
+    assert_allclose(
+        run.f[:, -1],
+        [0.194, 0.262, 0.333, 0.385, 0.414, 0.414, 0.393, 0.340, 0.264, 0.180],
+        atol=0.004,
+    )
+    assert run.regressions["f_effort"].r_squared == pytest.approx(0.739, abs=0.005)
+    trout, simulated = (assess(kept.stock, kept.settings) for kept in project.runs)
+    assert trout.fit.objective == pytest.approx(0.8608, rel=0.0125)
+    assert_allclose(simulated.n, simulated.stock.true_n, rtol=1e-5)
+    assert [kept.base for kept in project.runs] == [True, False]
+    assert project.log[0].reason == "As in section 4.3.4"
+
+
+def as_excel_saves(data, separator, decimal):
+    """Ten significant digits, the local separator and decimal mark, and Windows line ends."""
+
+    def cell(text):
+        try:
+            return f"{float(text):.10G}".replace(".", decimal) if not text.endswith("+") else text
+        except ValueError:
+            return text
+
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=separator).writerows(
+        [cell(c) for c in row] for row in csv.reader(io.StringIO(data.decode("utf-8-sig")))
+    )
+    return buffer.getvalue().encode("cp1252")

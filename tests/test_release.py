@@ -1,0 +1,84 @@
+"""Programs written against release 2b05376 keep working, whatever today's manual says."""
+
+import importlib
+import inspect
+import json
+import shlex
+import shutil
+import tomllib
+from functools import reduce
+from pathlib import Path
+
+import pytest
+
+from spa_app import launcher
+from spa_app.cli import main
+from tests.helpers import DATA, SAMPLES
+
+RELEASE = tomllib.loads((DATA / "release-2b05376.toml").read_text("utf-8"))
+
+
+@pytest.fixture(autouse=True)
+def beside_the_samples(tmp_path, monkeypatch):
+    shutil.copytree(SAMPLES, tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", RELEASE["python"])
+def test_its_python_examples_run(page):
+    names = {}
+    exec(compile(RELEASE["python"][page], page, "exec"), names)
+    assert len(names) > 1
+
+
+@pytest.mark.parametrize("name", RELEASE["arguments"])
+def test_its_names_take_the_same_arguments(name):
+    package, _, own = name.partition(".")
+    found, old = getattr(importlib.import_module(package), own), RELEASE["arguments"][name].split()
+    now = inspect.signature(found).parameters if old else {}
+    assert set(old) <= set(now)
+    in_order = [key for key, each in now.items() if each.kind is not each.KEYWORD_ONLY]
+    assert in_order[: len(old)] == old[: len(in_order)]
+    assert all(each.default is not each.empty for key, each in now.items() if key not in old)
+
+
+def test_its_commands_run():
+    assert [main(shlex.split(line)) for line in RELEASE["commands"]] == [0] * len(
+        RELEASE["commands"]
+    )
+
+
+@pytest.mark.parametrize("run", RELEASE["runs"], ids=lambda run: run["settings"].split()[-3])
+def test_its_settings_give_the_same_files_headings_and_keys(run):
+    Path("own.toml").write_text(run["settings"], "utf-8")
+    assert main(["run", run["stock"], "--settings", "own.toml", "--out", "out"]) == 0
+    for name, heading in run["files"].items():
+        assert Path("out", name).read_text("utf-8-sig").startswith(heading), name
+    results = json.loads(Path("out/results.json").read_text("utf-8"))
+    for key in run["keys"].split():
+        reduce(dict.__getitem__, key.split("."), results)
+
+
+def test_its_reading_flags(capsys):
+    Path("set").mkdir()
+    Path("set/a.txt").write_text(";1;2;3\n1;1,250;2,500;3,750\n2;4,125;5,500;6,750\n")
+    Path("set/b.txt").write_text("year;trawl\n1;7\n2;8\n3;9\n")
+    flags = "--catch a.txt --role b.txt=effort --orientation a.txt=ages_in_rows --decimal comma"
+    assert main(["inspect", "set", *flags.split()]) == 0
+    stock = json.loads(capsys.readouterr().out)
+    assert stock["catch"] == [[1.25, 4.125], [2.5, 5.5], [3.75, 6.75]]
+    assert stock["effort"] == ["trawl"]
+    assert {"name", "years", "ages", "plus_group", "tables", "cpue", "indices"} < set(stock)
+    assert {"checksum", "notes"} < set(stock)
+    assert main(["inspect", "nowhere"]) == 2
+
+
+def test_its_dashboard_flags(monkeypatch):
+    served = []
+    monkeypatch.setattr(launcher, "serve", lambda *given, **more: served.append((*given, more)))
+    main(["sample_data/opeongo-trout", "--port", "8777", "--host", "127.0.0.1", "--no-browser"])
+    ((project, *rest),) = served
+    assert "Opeongo" in project.stock.name
+    assert rest == ["127.0.0.1", 8777, {"open_browser": False}]
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
