@@ -139,3 +139,12 @@ def awkward_stock(seed=5, first_age=2, years=17, ages=8, cv=0.2, plus_ratio=0.7)
         true_n=n,
         true_f=f,
     )
+
+
+def awkward_truth(stock, **more):
+    """The settings that give back an `awkward_stock`."""
+    return Settings(
+        fully_recruited=(4, 7),
+        last_year=LastYear(f=0.5, partial_recruitment=stock.true_f[-1] / 0.5),
+        oldest_age=OldestAge(treatment="linked_plus_group", plus_ratio=0.7),
+    ).updated(more)

@@ -13,6 +13,7 @@ import pytest
 
 from spa_app import launcher
 from spa_app.cli import main
+from spa_core.lab.contests import pope_experiment
 from tests.helpers import DATA, SAMPLES
 
 RELEASE = tomllib.loads((DATA / "release-2b05376.toml").read_text("utf-8"))
@@ -82,3 +83,7 @@ def test_its_dashboard_flags(monkeypatch):
     assert rest == ["127.0.0.1", 8777, {"open_browser": False}]
     with pytest.raises(SystemExit, match="0"):
         main(["--version"])
+
+
+def test_the_experiment_that_its_manual_names():
+    assert pope_experiment(0.1, runs=3).f.shape == (3, 10)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from spa_core import AdviceSettings, LastYear, OldestAge, Settings, assess
-from tests.helpers import awkward_stock
+from spa_core import AdviceSettings, assess
+from tests.helpers import awkward_stock, awkward_truth
 
 
 class ByHand:
@@ -14,12 +14,8 @@ class ByHand:
     def __init__(self):
         self.stock = stock = awkward_stock(cv=0)
         f, m = stock.true_f, stock.natural_mortality
-        settings = Settings(
-            fully_recruited=(4, 7),
-            mean_f_weighting="none",
-            last_year=LastYear(f=1.0, partial_recruitment=f[-1]),
-            oldest_age=OldestAge(treatment="linked_plus_group", plus_ratio=0.7),
-            advice=AdviceSettings(f_multiplier=0.83, spr=0.27),
+        settings = awkward_truth(
+            stock, mean_f_weighting="none", advice=AdviceSettings(f_multiplier=0.83, spr=0.27)
         )
         self.advice = assess(stock, settings).advice
         self.current, self.m = f[-3:].mean(0), m[-3:].mean(0)
@@ -84,3 +80,11 @@ def test_the_spawner_reference_points(hand):
     for key, target in targets.items():
         f = brentq(lambda f, target: hand.ssb(hand.per_recruit(f), f) - target, 0, 5, (target,))
         assert hand.advice.reference_points[key] == pytest.approx(f, rel=1e-6)
+
+
+def test_under_popes_steps_the_catch_is_taken_at_mid_year():
+    stock = awkward_stock()
+    run = assess(stock, awkward_truth(stock, equation="pope", advice=AdviceSettings(f=0.43)))
+    ahead, f = run.advice.projection, run.f[-3:].mean(0)
+    caught = np.exp(-run.m[-3:].mean(0) / 2) * (1 - np.exp(-0.43 * f / f.max()))
+    np.testing.assert_allclose(ahead.catch_at_age[0], ahead.n[0] * caught)

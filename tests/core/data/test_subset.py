@@ -1,11 +1,14 @@
 """The years and ages in use."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from spa_core import InputError, Settings, Subset, assess
-from tests.helpers import exact_stock, stock_of, true_settings, with_cells
+from spa_core.data.subset import narrow
+from tests.helpers import awkward_stock, exact_stock, stock_of, true_settings, with_cells
 
 
 def test_a_blank_year_is_refused_by_name_with_the_years_after_it():
@@ -32,3 +35,12 @@ def test_collapsing_keeps_the_weight_of_the_catch():
     used = assess(stock, Settings(subset=Subset(ages=(1, 5)))).stock
     assert used.plus_group
     assert_allclose((used.catch * used.catch_weight).sum(1), stock.landings)
+
+
+def test_series_and_index_weights_are_cut_by_label():
+    stock = awkward_stock()
+    index = replace(stock.indices[0], weights=np.arange(17 * 7).reshape(17, 7))
+    stock = replace(stock, landings=np.arange(17.0), indices=(index,))
+    part = narrow(stock, Subset(years=(1990, 1995), ages=(2, 6)))
+    assert part.landings.tolist() == [3, 4, 5, 6, 7, 8]
+    assert part.indices[0].weights[1].tolist() == [7, 8, 9, 10, 11]

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from spa_core import AdaptFit, BootstrapSettings, OldestAge, Settings, assess
+from spa_core import AdaptFit, BootstrapSettings, OldestAge, RegressionFit, Settings, assess
 from spa_core.fits.observations import Observations, find_series
 from spa_core.model import prepare
-from tests.helpers import awkward_stock
+from spa_core.results.intervals import Bootstrap
+from tests.helpers import awkward_stock, awkward_truth, exact_stock, true_settings
 
 
 def test_residuals_are_widened_to_the_unbiased_variance():
@@ -32,3 +33,51 @@ def test_a_catch_cv_gives_each_converged_cohort_that_error():
     parts = np.diagonal(stock.catch) * np.exp(np.cumsum(m) - m / 2)
     spread = run.bootstrap.series["recruitment"][:, 0].std()
     assert spread == pytest.approx(cv * np.sqrt((parts[:-1] ** 2).sum()), rel=0.15)
+
+
+def test_a_heavier_value_is_drawn_nearer_the_fit():
+    stock = awkward_stock()
+    weights = np.ones((17, 7))
+    weights[3] = 6.25
+    stock = replace(stock, indices=(replace(stock.indices[0], weights=weights),))
+    model = prepare(stock)
+    series, _ = find_series(model, stock.indices, (), np.ones((18, 8), bool))
+    residuals = np.random.default_rng(3).normal(0, 0.3, 17 * 7)
+    draws = Observations(model, series).resampled(residuals, np.random.default_rng(1), 20_000, 2)
+    assert draws[:, 3].std() == pytest.approx(draws[:, 8].std() / 2.5, rel=0.03)
+
+
+def test_a_cv_of_m_spreads_the_stock_as_runs_at_those_values_do():
+    stock = awkward_stock(cv=0)
+    settings = awkward_truth(stock, fit=AdaptFit())
+    low, high = (assess(stock, settings.updated({"m_multiplier": k})).n[0, 0] for k in (0.88, 1.12))
+    run = assess(
+        stock, settings.updated({"bootstrap": BootstrapSettings(replicates=400, m_cv=0.12)})
+    )
+    assert run.bootstrap.series["recruitment"][:, 0].std() == pytest.approx(
+        (high - low) / 2, rel=0.12
+    )
+
+
+def test_automatic_tuning_scatters_as_it_does_on_fresh_effort():
+    stock, rng = exact_stock(years=30), np.random.default_rng(4)
+    settings = true_settings(stock, fit=RegressionFit(criterion="prediction"))
+    fresh = [
+        replace(stock, effort={"fleet": stock.effort["fleet"] * rng.lognormal(0, 0.05, 30)})
+        for _ in range(40)
+    ]
+    truth = np.log([assess(each, settings).last_year_f for each in fresh]).std()
+    run = assess(fresh[0], settings.updated({"bootstrap": BootstrapSettings(replicates=40)}))
+    assert np.log(run.bootstrap.last_year_f).std() == pytest.approx(truth, rel=0.3)
+
+
+def test_bias_is_the_mean_over_the_estimate():
+    rows, nothing = np.array([[3.0], [9.0]]), np.zeros(2)
+    spread = Bootstrap(
+        estimate={"ssb": np.array([5.0])},
+        series={"ssb": rows},
+        last_year_f=nothing,
+        survivors=nothing,
+        failures={},
+    )
+    assert spread.bias("ssb") == pytest.approx([0.2])

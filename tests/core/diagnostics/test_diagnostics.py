@@ -22,7 +22,7 @@ from spa_core.diagnostics.sensitivity import dependence_on_start, ranked_effects
 from spa_core.fits.xsa.method import XsaFit
 from spa_core.lab.contests import contest
 from spa_core.results.intervals import Bootstrap
-from tests.helpers import exact_stock, said, true_settings
+from tests.helpers import awkward_stock, awkward_truth, exact_stock, said, true_settings
 
 METHODS = [
     RegressionFit(),
@@ -177,3 +177,13 @@ def test_the_interval_of_lognormal_replicates_is_the_normal_one_in_logs():
     )
     ends = 100 * np.exp(0.2 * norm.ppf([0.05, 0.95]))
     assert_allclose(spread.interval("ssb"), np.column_stack([ends, [0, 0]]), rtol=1e-9)
+
+
+def test_the_young_ages_are_those_below_full_recruitment():
+    stock = awkward_stock()
+    settings = awkward_truth(stock)
+    run = assess(stock, settings)
+    pr = np.array(settings.last_year.partial_recruitment) * [1.2, 1.2, 1, 1, 1, 1, 1, 1]
+    other = assess(stock, settings.updated({"last_year.partial_recruitment": pr}))
+    effect = next(each for each in ranked_effects(run)[1] if each.name.startswith("PR"))
+    assert effect.higher == pytest.approx(other.summary.ssb[-1] / run.summary.ssb[-1] - 1)

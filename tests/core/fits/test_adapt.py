@@ -1,13 +1,15 @@
 """ADAPT alone."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 
-from spa_core import AdaptFit, OldestAge, Settings, assess
+from spa_core import AdaptFit, Index, OldestAge, Settings, assess
 from tests.core.fits.test_index_methods import SURVEYS, fitted
-from tests.helpers import awkward_stock, exact_stock, said, true_settings
+from tests.helpers import awkward_stock, awkward_truth, exact_stock, said, true_settings
 
 
 @pytest.mark.parametrize("ridge", [0, 0.4])
@@ -58,3 +60,38 @@ def test_a_linked_plus_group_keeps_its_ratio_in_the_last_year(ratio):
     run = assess(stock, Settings(oldest_age=rule, fit=AdaptFit()))
     np.testing.assert_allclose(run.f, stock.true_f, rtol=1e-5)
     np.testing.assert_allclose(run.n, stock.true_n, rtol=1e-5)
+
+
+def test_ages_not_estimated_take_pr_times_the_level_of_the_others():
+    stock = awkward_stock(cv=0)
+    run = assess(
+        stock, awkward_truth(stock, **{"last_year.f": 1.7}, fit=AdaptFit(estimated_ages=(4, 6)))
+    )
+    np.testing.assert_allclose(run.f, stock.true_f, rtol=1e-5)
+
+
+def test_a_weight_multiplies_the_squared_residual():
+    stock = awkward_stock()
+    weights = np.random.default_rng(2).uniform(0.3, 4, stock.indices[0].values.shape)
+    stock = replace(stock, indices=(replace(stock.indices[0], weights=weights),))
+    fit = assess(stock, awkward_truth(stock, fit=AdaptFit())).fit
+    residuals = np.column_stack([np.log(s.observed / s.fitted) for s in fit.series])
+    assert fit.objective == pytest.approx((weights * residuals**2).sum())
+
+
+def test_a_biomass_in_the_next_year_meets_the_survivors():
+    stock = awkward_stock(cv=0)
+    total = (stock.true_n * stock.stock_weight)[:, 1:].sum(1)
+    alive = (stock.true_n * np.exp(-stock.true_f - stock.natural_mortality))[-1]
+    later = np.array([*alive[:-2], alive[-2:].sum()]) @ stock.stock_weight[-1, 1:]
+    index = Index(
+        name="B",
+        years=range(1987, 2005),
+        ages=range(3, 10),
+        values=[*total, later],
+        unit="biomass",
+        timing=(0, 0),
+    )
+    stock = replace(stock, indices=(stock.indices[0], index))
+    fit = assess(stock, awkward_truth(stock, fit=AdaptFit())).fit
+    assert fit.series[-1].years[-1] == 2004 and fit.objective < 1e-12

@@ -83,3 +83,10 @@ def test_the_catch_cv_and_standard_errors_match_the_scatter_of_many_fits():
 def test_too_little_data_is_refused():
     with pytest.raises(InputError, match=r"catch ratios? for"):
         assess(stock_of([[5, 4, 3], [6, 5, 2]]), Settings(fit=SeparableFit()))
+
+
+def test_before_the_window_f_b_follows_the_fitted_dome():
+    pr = (0.1, 0.45, 0.8, 1.0, 0.9, 0.75, 0.55)
+    stock = exact_stock(ages=7, partial_recruitment=pr, plus_group=False)
+    fit = SeparableFit(years=(1999, 2006), fixed_selectivity={4: 1.0, 7: 0.55}, fixed_f={2006: 0.3})
+    np.testing.assert_allclose(assess(stock, Settings(fit=fit)).f, stock.true_f, rtol=1e-5)

@@ -172,3 +172,22 @@ def test_running_median():
 def test_a_method_says_what_data_it_lacks(step, needs):
     with pytest.raises(InputError, match=needs):
         assess(stock_of(exact_stock().catch), Settings(steps=(step,)))
+
+
+def test_paloheimo_takes_off_the_m_of_its_own_ages():
+    m = np.array([0.9, 0.6, 0.35, 0.25, 0.15, 0.1])
+    _, catch = fish_forward(np.full((6, 6), 0.44), m, np.full(6, 900.0), np.full(6, 500.0))
+    stock = stock_of(catch, natural_mortality=m, effort={"fleet": np.full(6, 7.0)})
+    z = np.log(catch[-2, 2:4] / catch[-1, 3:5]).mean()
+    run = assess(stock, Settings(steps=(Paloheimo(ages=(3, 5)),)))
+    assert run.last_year_f == pytest.approx(z - 0.3)
+
+
+def test_smoothing_is_one_two_one_and_leaves_the_rising_limb():
+    pr = (0.1, 0.4, 0.9, 0.6, 1.0, 0.8, 0.8, 0.8)
+    stock = exact_stock(partial_recruitment=pr)
+    rule = OldestAge(f=stock.true_f[:, -2])
+    step = HistoricalPR(ages=(1, 6), smooth=True)
+    run = assess(stock, true_settings(stock, oldest_age=rule, steps=(step,)))
+    smooth = np.array([0.1, 0.4, 0.7, 0.775, 0.85, 0.8]) / 0.85
+    np.testing.assert_allclose(run.settings.last_year.partial_recruitment[:6], smooth)

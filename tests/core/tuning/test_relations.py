@@ -90,3 +90,10 @@ def test_every_frame_of_a_sweep_is_that_run(haddock):
         assert frames.regressions["cpue_biomass"].line.r_squared[row] == pytest.approx(
             run.regressions["cpue_biomass"].r_squared
         )
+
+
+def test_a_falling_line_is_never_the_best():
+    stock = exact_stock()
+    stock = replace(stock, effort={"fleet": 1000 - stock.effort["fleet"]})
+    run = assess(stock, true_settings(stock, fit=RegressionFit()))
+    assert run.regressions["f_effort"].r_squared < 0.9  # at the true F_E it is 1, and falls

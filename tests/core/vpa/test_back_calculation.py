@@ -8,7 +8,16 @@ from numpy.testing import assert_allclose
 
 from spa_core import LastYear, OldestAge, Settings, Subset, assess
 from spa_core.model import prepare
-from tests.helpers import exact_stock, fish_forward, said, stock_of, true_settings, with_cells
+from tests.helpers import (
+    awkward_stock,
+    awkward_truth,
+    exact_stock,
+    fish_forward,
+    said,
+    stock_of,
+    true_settings,
+    with_cells,
+)
 
 RULES = [
     OldestAge(treatment="true_age", f=0.5),
@@ -169,3 +178,15 @@ def test_popes_formula_beyond_its_range_reports_the_measured_gap():
     stock = exact_stock(m=0.5)
     run = assess(stock, true_settings(stock, equation="pope"))
     assert said(run, "Pope", f"{np.abs(run.n / stock.true_n - 1).max():.1%}")
+
+
+def test_a_broken_link_starts_again_at_the_plus_ratio():
+    stock = with_cells(awkward_stock(), {(-1, -1): 0})
+    run = assess(stock, awkward_truth(stock))
+    assert run.f[-2, -1] == pytest.approx(0.7 * run.f[-2, -2])
+
+
+def test_a_spent_cohort_dies_at_each_years_own_m():
+    stock = with_cells(awkward_stock(), {(-1, 4): 0, (-2, 3): 0})
+    n = assess(stock, awkward_truth(stock)).n
+    assert n[-1, 4] == pytest.approx(n[-2, 3] * np.exp(-stock.natural_mortality[-2, 3]))

@@ -1,0 +1,32 @@
+"""Figures that check the data."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from spa_core import Index, Units
+from spa_core.data.checks import landings_ratio
+from spa_core.data.year_classes import cohort_tracking
+from tests.helpers import awkward_stock
+
+
+def test_landings_in_other_units_are_compared_after_the_power_of_1000():
+    stock = awkward_stock()
+    stock = replace(stock, landings=(stock.catch * stock.catch_weight).sum(1) / 1070)
+    ratio, scale = landings_ratio(stock)
+    assert scale == 1000 and ratio == pytest.approx(1.07)
+
+
+def test_a_survey_tracks_a_cohort_to_its_next_age_and_year():
+    values = [[np.exp(np.sin(year - age) - 0.6 * age) for age in range(3)] for year in range(9)]
+    line = cohort_tracking(Index(name="s", years=range(9), ages=(2, 3, 4), values=values))[2]
+    assert line.slope == pytest.approx(1) and line.intercept == pytest.approx(-0.6)
+
+
+@pytest.mark.parametrize(
+    ("catch", "weight", "biomass"),
+    [("thousands", "g", "kg"), ("thousands", "kg", "t"), ("millions", "t", "million t")],
+)
+def test_the_unit_of_biomass(catch, weight, biomass):
+    assert Units(catch=catch, weight=weight).biomass == biomass
