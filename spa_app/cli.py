@@ -10,8 +10,13 @@ from spa_core import Decision, InputError, __version__, assess
 from spa_core.assess import assess_alone
 from spa_core.wording import nearest
 from spa_io import AmbiguousInput, Project, ReadOptions, read_project, read_settings, read_stock
-from spa_io.exports.result_files import json_text, stock_description, write_files
+from spa_io.exports.result_files import json_text, stock_description
 from spa_io.options import Decimal, Orientation, Role
+from spa_io.reading import paths_at
+from spa_io.sources.bundle import PROJECT_FILE
+from spa_io.sources.disk import write_files
+from spa_io.stored.settings_file import SETTINGS_FILE
+from spa_io.stored.stock_file import STOCK_FILE
 
 BAD_INPUT = 2
 PATH_HELP = "a file, a folder, a zip or a project"
@@ -89,25 +94,65 @@ def _run(words: list[str]) -> int:
         project = Project(stock=read_stock(given.path, options), settings=settings)
     else:
         project = read_project(given.path, options)
-    if given.out.resolve() == given.path.resolve():
+    if given.out.exists() and given.out.samefile(given.path):
         raise InputError("--out is the folder of the data. Give the results a folder of their own.")
+
+    # `spa inspect` does without the report's libraries.
+    from spa_app.outputs import Outputs, runs_kept
+
     run = assess(project.stock, project.settings)
-    kept = {k.name: assess_alone(k.stock, k.settings) for k in project.runs}
-    base = next((k.name for k in project.runs if k.base), None)
+    kept, notes = runs_kept(project, lambda k: assess_alone(k.stock, k.settings))
+    base = next((k.name for k in project.runs if k.base and k.name in kept), None)
     log = [*project.log, *(entry for entry in run.decisions if not _logged(entry, project))]
 
-    from spa_app.outputs import Outputs  # `spa inspect` does without the report's libraries
-
     files = Outputs(run, project.stock, log, kept, base).files()
+    inputs = _inputs(given.path, given.settings, given.out)
+    notes += _spare_inputs(files, given.out, inputs)
     write_files(files, given.out)
-    for note in run.notes:
+    for note in (*run.notes, *notes):
         print(f"Note: {note}")
-    if others := sorted(file.name for file in given.out.glob("*.csv") if file.name not in files):
+    tables = (file for file in given.out.glob("*.csv") if _identity(file) not in inputs)
+    if others := sorted(file.name for file in tables if file.name not in files):
         print(f"Note: {given.out} also holds tables that are not of this run: {', '.join(others)}.")
     status = f" ({run.fit.status})" if run.fit else ""
     print(f"{run.stock.name}: F in {run.stock.years[-1]} is {run.last_year_f:.4g}{status}.")
     print(f"The results are in {given.out}.")
     return 0
+
+
+def _inputs(path: Path, settings: Path | None, out: Path) -> set[object]:
+    """The files that were read, and those that belong to this stock or to one in `out`."""
+    paths = [*paths_at(path), *([settings] if settings else [])]
+    if path.is_file():
+        paths.append(path.with_name(SETTINGS_FILE))
+    if (out / STOCK_FILE).exists() or (out / PROJECT_FILE).exists():
+        paths += paths_at(out)
+    return {_identity(file) for file in paths if file.exists()}
+
+
+def _identity(file: Path) -> object:
+    """The same for every spelling of a file's path, and every link to it."""
+    if not file.exists():
+        return None
+    status = file.stat()
+    return (status.st_dev, status.st_ino) if status.st_ino else file.resolve()
+
+
+def _spare_inputs(files: dict[str, bytes], out: Path, inputs: set[object]) -> list[str]:
+    """Take the settings out of `files` if they would replace the user's; refuse any other."""
+    at_risk = [name for name in files if _identity(out / name) in inputs]
+    if data := [name for name in at_risk if name != SETTINGS_FILE]:
+        raise InputError(
+            f"The results would replace {', '.join(data)} in {out}, which belongs to the data. "
+            "Give the results a folder of their own."
+        )
+    if not at_risk:
+        return []
+    del files[SETTINGS_FILE]
+    return [
+        f"{out / SETTINGS_FILE} is kept as it was. "
+        "The settings that repeat this run are at the end of report.html."
+    ]
 
 
 def _logged(entry: Decision, project: Project) -> bool:

@@ -6,16 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from spa_app.workspace import Workspace
+from spa_app.workspace import Work, Workspace
 from spa_core import InputError, Settings, Stock
 from spa_core.numerics.arrays import relabel
 from spa_io import AmbiguousInput, ReadOptions, read_project
 from spa_io.options import Orientation, Role
-from spa_io.reading import list_parts, parse_project, read_parts, settings_in
+from spa_io.reading import list_parts, parse_project, read_exactly, read_parts, settings_in
 from spa_io.roles.choosing import REPEATABLE
 from spa_io.roles.part import Part
-from spa_io.sources.bundle import Files, stem, unpack
-from spa_io.stored.project import PROJECT_FILE
+from spa_io.sources.bundle import PROJECT_FILE, Files, stem, unpack
 from spa_io.stored.settings_file import SETTINGS_FILE
 
 
@@ -37,6 +36,7 @@ def open_sample(space: Workspace, folder: Path) -> None:
     project = read_project(folder)
     space.drafts.pop("intake", None)
     space.open_stock(f"Opened the sample '{project.stock.name}'", project.stock, project.settings)
+    space.work = Work(given_log=space.project.log)
 
 
 def take_in(
@@ -89,11 +89,12 @@ def _read(space: Workspace, intake: Intake) -> None:
     """Whatever goes wrong, the stock that was loaded stays loaded."""
     parts: list[Part] = []
     try:
-        parts = list_parts(intake.files, intake.options)
-        reading = read_parts(parts, intake.files, intake.options, intake.name, intake.base)
+        if (reading := read_exactly(intake.files, intake.options)) is None:
+            parts = list_parts(intake.files, intake.options)
+            reading = read_parts(parts, intake.files, intake.options, intake.name, intake.base)
         settings = settings_in(intake.files)
         used = [part for part in reading.parts if part.role != "unused"]
-        if not used:
+        if parts and not used:
             failed = next((part.problem for part in parts if part.problem), None)
             raise failed or InputError(
                 "Nothing says what these tables hold. Give them roles below."
@@ -105,7 +106,7 @@ def _read(space: Workspace, intake: Intake) -> None:
         reading.stock,
         ", ".join(list(intake.files)[:3]) + (len(intake.files) > 3) * " and more",
     )
-    has_catch = any(part.role == "catch" for part in used)
+    has_catch = not parts or any(part.role == "catch" for part in used)
     if not has_catch:
         if intake.opened:  # what was first taken for a new catch belongs to the earlier stock
             space.open_stock(f"Went back to '{stock.name}'", intake.base, intake.base_settings)

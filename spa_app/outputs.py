@@ -1,15 +1,15 @@
 """Everything that a run hands over, the same from the dashboard and from `spa run`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from spa_app import tables
 from spa_app.report.html import report_html
-from spa_core import Assessment, Decision, Stock
+from spa_core import Assessment, Decision, InputError, Stock
+from spa_io import KeptRun, Project
 from spa_io.exports.result_files import result_files
 from spa_io.exports.workbook import results_workbook
 from spa_io.stored.stock_folder import file_stem
-from spa_io.tables.writing import csv_bytes
 
 CURRENT = "Current run"
 
@@ -45,5 +45,18 @@ class Outputs:
         more = tables.analysis_tables(self.run, self.compared, self.base)
         if self.run.bootstrap:
             more["replicates"] = tables.replicates(self.run, self.run.bootstrap)
-        extra = {f"{file_stem(title)}.csv": csv_bytes(rows) for title, rows in more.items()}
-        return result_files(self.run) | extra | {"report.html": self.report()}
+        named = {file_stem(title): rows for title, rows in more.items()}
+        return result_files(self.run, named) | {"report.html": self.report()}
+
+
+def runs_kept(
+    project: Project, assess: Callable[[KeptRun], Assessment]
+) -> tuple[dict[str, Assessment], list[str]]:
+    """The kept runs under their names, and why any cannot be run."""
+    runs, problems = {}, []
+    for kept in project.runs:
+        try:
+            runs[kept.name] = assess(kept)
+        except InputError as error:
+            problems.append(f"The kept run '{kept.name}' cannot be run. {error}")
+    return runs, problems

@@ -7,12 +7,14 @@ from typing import Any
 
 import streamlit as st
 
+from spa_app.in_order import keep_clicks_in_order
 from spa_app.offline import stay_offline
 from spa_app.paths import APP
 from spa_app.screens.follow import follow
+from spa_app.screens.keeper import keep_in_browser
 from spa_app.ui import assets, blocked, sharing, show
 from spa_app.ui.heading import heading
-from spa_app.ui.session import copy_warning, keep_in_browser, workspace
+from spa_app.ui.session import workspace
 from spa_app.workspace import Workspace
 from spa_core import InputError
 
@@ -23,6 +25,7 @@ _inside = ContextVar("inside the shell", default=False)
 def run(pages: Sequence[Any]) -> None:
     if "assets" not in st.session_state:
         stay_offline()  # for `streamlit run`, which skips our launcher
+        keep_clicks_in_order()
         assets.serve_assets()
     token = st.query_params.get(sharing.PARAMETER)
     page = st.navigation(list(pages), position="top" if token is None else "hidden")
@@ -32,16 +35,20 @@ def run(pages: Sequence[Any]) -> None:
         + (assets.stylesheet("projector.css") if st.session_state.get("projector") else "")
     )
     screen, hidden = st.container(), st.container(key="keeper-place")
-    with screen:
-        if token is not None:
-            follow(space, token)
-        else:
-            heading(space, page.title)
-            _screen(space, page)
+    try:
+        with screen:
+            if token is not None:
+                follow(space, token)
+            else:
+                heading(space, page.title)
+                _screen(space, page)
+    except Exception:  # a fault of one screen must not cut off the browser's copy
+        with hidden:
+            keep_in_browser(space)
+        raise
     sharing.publish(space.project)
     with hidden:
-        _watch_connection()
-        keep_in_browser(sharing.own_room() is not None)
+        keep_in_browser(space)
 
 
 def open_screen() -> Workspace:
@@ -73,10 +80,3 @@ def _screen(space: Workspace, page: Any) -> None:
             if level == "error":  # the top of the page may be out of sight
                 st.toast(show.plain(text), icon=":material/error:", duration="long")
         space.messages.clear()
-        if warning := copy_warning():
-            show.message("warning", warning)
-
-
-@st.fragment
-def _watch_connection() -> None:
-    """A page that holds a fragment runs again as soon as a restarted server is back."""

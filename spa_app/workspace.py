@@ -1,7 +1,8 @@
 """One visitor's work: the project, what can be undone, and the results worked out so far."""
 
+import secrets
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, Literal, TypeVar
 
@@ -15,6 +16,7 @@ from spa_core.numerics.progress import Progress, no_progress
 from spa_core.settings.carrying import adapt_settings
 from spa_core.settings.decisions import changed_settings, value_text
 from spa_io import KeptRun, Project, read_project
+from spa_io.stored.project import check_size, stocks_of
 
 T = TypeVar("T")
 Level = Literal["success", "info", "warning", "error"]
@@ -27,7 +29,19 @@ first_project: Project | None = None  # what `spa PATH` opened; every new visito
 
 
 @dataclass(frozen=True)
+class Work:
+    """One piece of work, from the opening of a stock or a project until the next.
+
+    `given_log` is the log of a sample or a saved project, which is not worth listing unchanged.
+    """
+
+    id: str = field(default_factory=lambda: secrets.token_hex(6))
+    given_log: tuple[Decision, ...] | None = None
+
+
+@dataclass(frozen=True)
 class _Earlier:
+    work: Work
     action: str
     project: Project
     opening: tuple[Stock, Settings]
@@ -44,6 +58,11 @@ class Workspace:
         self._memos: dict[str, tuple[Any, Any]] = {}
         self._settle(project.settings)
         self._opening = self.stock, opening or self.settings
+        self.work = Work(given_log=self.project.log)
+
+    @property
+    def is_own_work(self) -> bool:
+        return self.project.log != self.work.given_log
 
     @property
     def stock(self) -> Stock:
@@ -167,6 +186,7 @@ class Workspace:
 
     def open_stock(self, action: str, stock: Stock, settings: Settings) -> None:
         """Turn to another stock. Kept runs stay, and the log with them; else it starts anew."""
+        work = self.work if stock is self.stock else Work()
         before = self.settings if stock is self.stock else Settings()
         log = self.project.log if self.project.runs or stock is self.stock else ()
         self._commit(
@@ -178,18 +198,20 @@ class Workspace:
         self._settle(settings)
         self._opening = self.stock, self.settings
         self._log([Decision.between(action, before, self.settings)])
+        self.work = work
 
     def open_project(self, action: str, project: Project) -> None:
         self._commit(action, project, [], whole=True)
         self._settle(project.settings)
         self._opening = self.stock, self.settings
+        self.work = Work(given_log=self.project.log)
 
     def undo(self) -> None:
         if not self._undo:
             return
         earlier = self._undo.pop()
         entry = Decision.between(f"Undo: {earlier.action}", self.settings, earlier.project.settings)
-        self._opening, self.revision = earlier.opening, self.revision + 1
+        self.work, self._opening, self.revision = earlier.work, earlier.opening, self.revision + 1
         self.drafts.pop("intake", None)
         if earlier.whole:
             self.project = earlier.project
@@ -204,9 +226,9 @@ class Workspace:
 
     def set_runs(self, action: str, runs: Sequence[KeptRun]) -> None:
         names = [kept.name for kept in runs]
-        if len(runs) > MOST_KEPT_RUNS:
+        if len(runs) > max(MOST_KEPT_RUNS, len(self.project.runs)):
             raise InputError(f"At most {MOST_KEPT_RUNS} runs can be kept. Delete one on Compare.")
-        if "" in names or len(set(names)) < len(names):
+        if _badly_named(runs) > _badly_named(self.project.runs):
             raise InputError("Each kept run needs a name of its own.")
         self._commit(
             action, replace(self.project, runs=tuple(runs)), [Decision(action=action)], whole=True
@@ -231,8 +253,13 @@ class Workspace:
     def _commit(
         self, action: str, project: Project, entries: Sequence[Decision], whole: bool = False
     ) -> None:
+        if stocks_of(project) != stocks_of(self.project):
+            check_size(project)
         before = self.project if whole else replace(self.project, log=())
-        self._undo = [*self._undo[1 - UNDO_DEPTH :], _Earlier(action, before, self._opening, whole)]
+        self._undo = [
+            *self._undo[1 - UNDO_DEPTH :],
+            _Earlier(self.work, action, before, self._opening, whole),
+        ]
         self.project, self.revision = project, self.revision + 1
         self._log(entries)
 
@@ -262,3 +289,8 @@ class Workspace:
             self._log(run.decisions)
         for note in assumed:
             self.tell("info", note)
+
+
+def _badly_named(runs: Sequence[KeptRun]) -> int:
+    """A project made in Python may come with some, and must not stop others being deleted."""
+    return len(runs) - len({kept.name for kept in runs} - {""})

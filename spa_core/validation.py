@@ -13,6 +13,7 @@ from spa_core.wording import choices_text, span_text
 MAX_YEARS = 300
 MAX_AGES = 100
 MAX_INDICES = 200
+MAX_STEPS = 100
 MAX_F = 10.0
 MAX_M = 5.0
 MAX_RATIO = 10.0
@@ -67,7 +68,7 @@ def check_inside(key: str, span: Span, labels: tuple[int, ...], noun: str) -> No
 
 
 def check_count(owner: str, count: int, noun: str) -> None:
-    limit = {"years": MAX_YEARS, "ages": MAX_AGES, "indices": MAX_INDICES}[noun]
+    limit = {"years": MAX_YEARS, "ages": MAX_AGES, "indices": MAX_INDICES, "steps": MAX_STEPS}[noun]
     if count > limit:
         raise LimitError(f"{owner} has {count:,} {noun}; the limit is {limit}.")
 

@@ -45,5 +45,5 @@ def choices_text(names: Iterable[str]) -> str:
 
 def nearest(word: str, known: Iterable[str]) -> str:
     names = list(known)
-    close = difflib.get_close_matches(word, names, n=1, cutoff=0.5)
+    close = difflib.get_close_matches(word[:100], names, n=1, cutoff=0.5)
     return f"Did you mean '{close[0]}'?" if close else f"The choices are {choices_text(names)}."

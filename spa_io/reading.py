@@ -1,6 +1,7 @@
 """From files to a stock: the one way in, for the dashboard, the command line and Python."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,9 +13,19 @@ from spa_io.roles.building import stock_from_catch, with_parts
 from spa_io.roles.choosing import cast
 from spa_io.roles.described import with_described_indices
 from spa_io.roles.part import Part
-from spa_io.sources.bundle import Files, data_files, find, load_file, load_path, stem
+from spa_io.sources.bundle import (
+    PROJECT_FILE,
+    Files,
+    data_files,
+    files_in,
+    find,
+    load_file,
+    load_path,
+    stem,
+)
 from spa_io.sources.text import lines_of
-from spa_io.stored.project import PROJECT_FILE, Project, project_in
+from spa_io.stored.exact import stock_as_written
+from spa_io.stored.project import Project, project_in
 from spa_io.stored.settings_file import SETTINGS_FILE, parse_settings
 from spa_io.stored.stock_file import STOCK_FILE, StockFile, parse_stock_file
 
@@ -40,7 +51,14 @@ def read_files(
     files: Files, options: ReadOptions, name: str = "", base: Stock | None = None
 ) -> Reading:
     """Read a stock. Files that hold no catch are added to `base`, if there is one."""
-    return read_parts(list_parts(files, options), files, options, name, base)
+    exact = read_exactly(files, options)
+    return exact or read_parts(list_parts(files, options), files, options, name, base)
+
+
+def read_exactly(files: Files, options: ReadOptions) -> Reading | None:
+    """A stock folder of our own writing, unless the user has asked for another reading."""
+    stock = stock_as_written(files) if options == ReadOptions() else None
+    return Reading(stock, []) if stock else None
 
 
 def read_parts(
@@ -65,24 +83,31 @@ def settings_in(files: Files) -> Settings | None:
 
 
 def files_at(path: Path) -> dict[str, bytes]:
-    """The files at a path. A stock.toml, a Lowestoft list or a VPA-2BOX file brings its others."""
-    if path.name in (STOCK_FILE, "project.toml") and path.is_file():
-        return load_path(path.parent)
-    files = load_path(path)
-    if path.is_file() and list(files) == [path.name] and path.stat().st_size < 10_000:
-        try:
-            names = listed_names(lines_of(path.name, files[path.name])) or []
-        except InputError:
-            names = []  # the reader will say what is wrong with it
+    files = load_path(_opened(path))
+    return files | {file.name: load_file(file) for file in _brought_by(path)}
+
+
+def paths_at(path: Path) -> list[Path]:
+    """Every file that opening this path reads."""
+    opened = _opened(path)
+    return files_in(opened) if opened.is_dir() else [path, *_brought_by(path)]
+
+
+def _opened(path: Path) -> Path:
+    return path.parent if path.name in (STOCK_FILE, PROJECT_FILE) and path.is_file() else path
+
+
+def _brought_by(path: Path) -> list[Path]:
+    """The files that a Lowestoft list names, or the parameters of a VPA-2BOX file."""
+    found, names = [], []
+    if path.is_file() and path.stat().st_size < 10_000:
+        with suppress(InputError):  # the reader will say what is wrong with it
+            names = listed_names(lines_of(path.name, load_file(path))) or []
         beside = {file.name: b"" for file in data_files(path.parent, "*")} if names else {}
-        for listed in filter(None, (find(beside, name) for name in names)):
-            files[listed] = load_file(path.parent / listed)
-    if (
-        re.search(r"\.d\d+$", path.name)
-        and (parameters := path.with_suffix(path.suffix.replace("d", "p"))).is_file()
-    ):
-        files[parameters.name] = load_file(parameters)
-    return files
+        found = [path.parent / name for name in filter(None, (find(beside, n) for n in names))]
+    if re.search(r"\.d\d+$", path.name):
+        found.append(path.with_suffix(path.suffix.replace("d", "p")))
+    return [file for file in found if file.is_file()]
 
 
 def read_stock(path: str | Path, options: ReadOptions | None = None) -> Stock:

@@ -1,20 +1,17 @@
-"""Mount the Tune panel, and carry out what the user does in it."""
+"""Mount the Tune panel."""
 
 from typing import Any
 
 import streamlit as st
 
+from spa_app.live.actions import data_token
 from spa_app.live.frames import panel_data
-from spa_app.live.marks import RULES, answers, apply_rule, tuned_relation
-from spa_app.live.sliders import sliders
+from spa_app.live.marks import RULES, answers, tuned_relation
 from spa_app.ui.assets import mount
-from spa_app.ui.session import refuse, session_id, workspace
 from spa_app.words import method_title, regression_title
 from spa_app.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assessment import gap_by_hand, model_of
-from spa_core.fits.method import method_of
-from spa_io.stored.stock_folder import checksum
 
 NO_REGRESSION = (
     "There is no regression to tune on: add effort, CPUE or a survey on the Data screen."
@@ -30,87 +27,22 @@ def live_panel(space: Workspace, read_only: bool = False) -> None:
         (space.stock, run.settings, space.base, truth, read_only),
         lambda: panel_data(run, truth, base, not read_only),
     )
-    controls = [
-        slider | {"refused": bool(space.drafts.get("refused"))} for slider in data["sliders"]
-    ]
+    refused = space.drafts.get("refused")  # the number of the last action that was
+    controls = [slider | {"refused": refused} for slider in data["sliders"]]
     if not read_only:
         controls[-1]["marks"] = _marks(space)
     state = {
         "sliders": controls,
         "hint": "" if read_only else _hint(space),
         "read_only": read_only,
-        "session": session_id(),
-        "data": _data_token(space),
-        "confirmed": space.drafts.get("confirmed", {}),
+        "data": data_token(space),
+        "confirmed": space.drafts.get("confirmed"),
     }
-    space.drafts.pop("refused", None)
     mount(
         "panel.js",
         data | state,
         KEY + "-followed" * read_only,
-        **({} if read_only else {"on_actions_change": _receive}),
     )
-
-
-def carry_out(space: Workspace, action: dict[str, Any]) -> None:
-    model = space.manual_model
-    settings, stock = model.settings, model.stock
-    if action["kind"] == "set":
-        slider = {slider.key: slider for slider in sliders(model)}[action["key"]]
-        space.by_hand(f"Moved {slider.symbol}", {slider.key: float(action["value"])})
-    elif action["kind"] == "pr":
-        pr = model.partial_recruitment.copy()
-        pr[action["column"]] = float(action["value"])
-        space.by_hand(
-            f"Moved PR at age {stock.ages[action['column']]}", {"last_year.partial_recruitment": pr}
-        )
-    elif action["kind"] == "tune":
-        apply_rule(space, action["name"])
-    else:
-        year, choice = int(action["year"]), settings.regression
-        if year == stock.years[-1] and year not in choice.excluded_years:
-            back = not choice.include_last_year
-            changes: dict[str, Any] = {"regression.include_last_year": back}
-        else:
-            back = year in choice.excluded_years
-            changes = {"regression.excluded_years": sorted({*choice.excluded_years} ^ {year})}
-        change_regression(
-            space,
-            f"Put {year} back in the regressions"
-            if back
-            else f"Left {year} out of the regressions",
-            changes,
-        )
-
-
-def change_regression(space: Workspace, action: str, changes: dict[str, Any]) -> None:
-    """A fit to the indices does not depend on the regressions, so it stays."""
-    if (method := method_of(space.settings)) and method.tuned_relation:
-        space.by_hand(action, changes)
-    else:
-        space.change(action, space.settings.updated(changes))
-
-
-def _receive() -> None:
-    space, message = workspace(), st.session_state[KEY].get("actions")
-    if not message or not st.session_state.get("restored"):
-        return  # the panel sends it again once the tab's copy of the work is back
-    confirmed = space.drafts.get("confirmed", {})
-    done = confirmed.get("number", 0) if confirmed.get("panel") == message["panel"] else 0
-    for action in (action for action in message["actions"] if action["number"] > done):
-        space.drafts["confirmed"] = {"panel": message["panel"], "number": action["number"]}
-        try:
-            if action["data"] == _data_token(space):
-                carry_out(space, action)
-        except InputError as error:
-            refuse(error)
-            space.drafts["refused"] = True
-        except LookupError:
-            pass  # it was meant for a slider that an undo has since replaced
-
-
-def _data_token(space: Workspace) -> str:
-    return space.remember("checksum", space.stock, lambda: checksum(space.stock))
 
 
 def _base(space: Workspace) -> tuple[str, Assessment] | None:

@@ -35,7 +35,7 @@ def report_html(
         settings=settings_text(run.settings),
         labels=Markup((STATIC / "labels.js").read_text("utf-8").replace("export ", "")),
         plotly=Markup((plotly_folder() / "plotly.min.js").read_text("utf-8")),
-    ).encode()
+    ).encode(errors="replace")
 
 
 def _pieces(rows: Rows) -> Iterator[Rows]:

@@ -15,8 +15,7 @@ from spa_core import InputError
 from spa_core.results.summary import headline_series
 from spa_io import KeptRun
 from spa_io.reading import parse_project
-from spa_io.sources.bundle import MAX_FILE_BYTES, MB, stem, unpack
-from spa_io.stored.project import PROJECT_FILE
+from spa_io.sources.bundle import OF_A_PROJECT, PROJECT_FILE, stem, unpack
 
 
 def comparison(given: Outputs) -> None:
@@ -42,13 +41,13 @@ def comparison(given: Outputs) -> None:
 
 def kept_runs(space: Workspace) -> None:
     runs = space.project.runs
-    for kept in runs:
+    for number, kept in enumerate(runs):
         with st.container(horizontal=True, vertical_alignment="center"):
             controls.words(
                 "Name",
                 kept.name,
                 partial(_rename, space, kept),
-                key=f"name {kept.name}",
+                key=f"name {number} {kept.name}",
                 label_visibility="collapsed",
                 width=320,
             )
@@ -59,7 +58,7 @@ def kept_runs(space: Workspace) -> None:
             ):
                 st.button(
                     label,
-                    key=f"{action.__name__} {kept.name}",
+                    key=f"{action.__name__} {number} {kept.name}",
                     disabled=label == "Base",
                     on_click=guarded(action),
                     args=(space, kept),
@@ -80,7 +79,7 @@ def kept_runs(space: Workspace) -> None:
         type="zip",
         key=key,
         on_change=guarded(add),
-        max_upload_size=MAX_FILE_BYTES // MB,
+        max_upload_size=OF_A_PROJECT.file_mb,
         width=520,
     )
 

@@ -16,7 +16,7 @@ from spa_io.exports.lowestoft import lowestoft_files
 from spa_io.exports.templates import template_files
 from spa_io.options import ROLE_TITLES, Role
 from spa_io.roles.part import EVIDENCE_TEXT, Part
-from spa_io.sources.bundle import MAX_FILE_BYTES, MB, zipped
+from spa_io.sources.bundle import OF_A_PROJECT, zipped
 from spa_io.stored.stock_folder import file_stem, stock_files
 
 WAYS = {
@@ -48,7 +48,7 @@ def sources(space: Workspace) -> None:
         accept_multiple_files=True,
         key=key,
         on_change=guarded(uploaded),
-        max_upload_size=MAX_FILE_BYTES // MB,
+        max_upload_size=OF_A_PROJECT.file_mb,
     )
     show.aside(
         "CSV, text, Excel, Lowestoft, VPA-2BOX or NOAA files, a zip of them, or a saved project. "

@@ -8,7 +8,7 @@ import streamlit as st
 from spa_app import tables
 from spa_app.analyses import analyses_waiting, full_run, run_analysis
 from spa_app.charts import runs as run_charts
-from spa_app.outputs import Outputs
+from spa_app.outputs import Outputs, runs_kept
 from spa_app.screens.tune_options import truth_switch
 from spa_app.ui import controls, show
 from spa_app.words import method_title, number
@@ -24,12 +24,9 @@ MOST_SHOWN = 200  # of the log, latest first; the report has all of it
 
 
 def outputs(space: Workspace) -> Outputs:
-    kept = {}
-    for entry in space.project.runs:
-        try:
-            kept[entry.name] = space.kept_run(entry)
-        except InputError as error:
-            show.message("warning", f"The kept run '{entry.name}' cannot be run. {error}")
+    kept, problems = runs_kept(space.project, space.kept_run)
+    for problem in problems:
+        show.message("warning", problem)
     base = space.base.name if space.base and space.base.name in kept else None
     return Outputs(full_run(space), space.stock, space.project.log, kept, base)
 

@@ -9,8 +9,8 @@ import streamlit as st
 
 from spa_app import tables
 from spa_app.charts.fits import curve
+from spa_app.live.actions import change_regression
 from spa_app.live.marks import RULES, answers, apply_rule, tuned_relation
-from spa_app.live.panel import change_regression
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.words import EQUATIONS, SURVEY_TIMINGS, TREATMENTS, WEIGHTINGS, regression_title

@@ -1,6 +1,7 @@
 // A row of charts. Each is redrawn in place, so that nothing blinks when the page runs again.
 
-import { ChartFrame, element, loadPlotly } from "./plot.js";
+import { element } from "./dom.js";
+import { ChartFrame, loadPlotly } from "./plot.js";
 
 export default async function render({ data, parentElement }) {
   const row = (parentElement.spaRow ??= { root: element("div", { className: "spa-charts" }), frames: [] });

@@ -1,25 +1,117 @@
-// Keeps a copy of the workspace in this tab's own storage, and hands it to a new server session.
+// Keeps a copy of the work in the browser, and hands it to a server that has lost the session.
 
-const KEY = "spa-workbench";
+import { holdClicks } from "./held_clicks.js";
+import { link } from "./link.js";
+import { closable } from "./notices.js";
+import * as store from "./store.js";
 
-export default function render({ data, setTriggerValue }) {
-  let stored = null;
-  try {
-    stored = JSON.parse(sessionStorage.getItem(KEY));
-  } catch {
-    // Storage is switched off, or holds something else.
-  }
-  document.body.classList.toggle("spa-restoring", !data.restored && Boolean(stored?.project));
+const TAB = "spa-tab";
+const FIRST_RELEASE = "spa-workbench"; // where it kept its copy, which a tab may still hold
+const NOT_KEPT = "This browser is not keeping a copy of your work. Save the project (Project, above) before you reload or leave.";
+const TOO_LARGE = "This project is too large for the browser to keep. Save it (Project, above) before you reload or leave.";
+const ELSEWHERE = "Your earlier work is under Project → Recent work.";
+
+const tab = claimTab();
+let copy; // the latest, with its project; undefined until the stored one has been read
+let bulk = {};
+let safe = true; // whether the work would outlast this tab
+let stored = ""; // what was last written, or cleared on purpose
+let writing = Promise.resolve();
+let handed;
+
+const loading = storedCopy().then((found) => (copy ??= found));
+link.extras = () => ({ bulk: bulk.id ?? null, ...(link.restored || copy === undefined ? {} : { copy: (handed = copy) }) });
+holdClicks();
+window.addEventListener("beforeunload", (event) => {
+  if (!safe || link.outbox.length) event.preventDefault();
+});
+window.addEventListener("spa-cleared", () => (safe = !copy?.listed));
+window.addEventListener("pagehide", () => noteTab({ open: false }));
+window.addEventListener("pageshow", () => noteTab({ open: true }));
+
+export default async function render({ data, setStateValue, setTriggerValue }) {
+  link.hear(data, setTriggerValue);
+  if (!data.restored) delete document.body.dataset.spaKept;
+  await loading;
+  document.body.classList.toggle("spa-restoring", !link.restored && Boolean(copy));
   if (!data.restored) {
-    setTriggerValue("copy", stored ?? {});
-    return;
+    setStateValue("page", link.page); // on a change of page, Streamlit forgets a component with no state
+    return link.ping();
   }
-  try {
-    if (data.copy.project) sessionStorage.setItem(KEY, JSON.stringify(data.copy));
-    else sessionStorage.removeItem(KEY); // an old copy must not come back in place of newer work
-  } catch {
-    sessionStorage.removeItem(KEY);
-    if (!data.full) setTriggerValue("full", true);
+  if (data.failure && handed) setAside(handed, data.failure);
+  handed = null;
+  if (data.parts?.bulk) bulk = data.parts;
+  if (!data.copy) {
+    safe = false;
+    closable("keeping", TOO_LARGE);
+  } else if (bulk.id !== data.parts.id) {
+    return link.ping();
+  } else {
+    keep({ ...data.copy, key: `${tab.id} ${data.copy.work}`, project: bulk.bulk + data.parts.tail }, JSON.stringify(data.copy));
   }
+  await writing;
   document.body.dataset.spaKept = data.revision;
+}
+
+function keep(next, facts) {
+  const before = copy;
+  copy = { ...next, time: before?.id === next.id ? before.time : Date.now() };
+  if (facts === stored) return;
+  [stored, safe] = [facts, !next.listed];
+  write(copy).then(async (written) => {
+    if (facts !== stored) return;
+    safe = (written && noteTab({ key: next.key })) || !next.listed;
+    closable("keeping", safe ? "" : NOT_KEPT);
+    if (!written) return;
+    const leftBehind = before ? before.listed && before.work !== next.work && !before.damaged : (await store.recent()).length > 0;
+    if (leftBehind && !next.listed) {
+      closable("elsewhere", ELSEWHERE);
+      setTimeout(() => closable("elsewhere", ""), 8000);
+    }
+  });
+}
+
+function write(what) {
+  return (writing = writing.then(() => store.put(what)).then(() => true, () => false));
+}
+
+function setAside(failed, reason) {
+  copy = { ...failed, listed: true, damaged: true };
+  write(copy);
+  const text = `This tab's copy of your work could not be brought back. ${reason} The copy stays under Project → Recent work.`;
+  closable("damaged", text, { "Download the copy": () => store.download(failed) });
+}
+
+async function storedCopy() {
+  try {
+    if (tab.key) return await store.get(tab.key);
+    const old = JSON.parse(sessionStorage.getItem(FIRST_RELEASE));
+    return old?.project ? { ...old, key: `${tab.id} first`, name: "Earlier work", time: Date.now() } : null;
+  } catch {
+    return null; // storage is switched off
+  }
+}
+
+// A duplicated tab starts with its original's sessionStorage, which then still says "open". It reads
+// the same copy, but writes under a name of its own.
+function claimTab() {
+  const own = { id: link.page, open: true };
+  try {
+    const found = JSON.parse(sessionStorage.getItem(TAB));
+    Object.assign(own, { key: found?.key }, found?.open === false && { id: found.id });
+    sessionStorage.setItem(TAB, JSON.stringify(own));
+  } catch {
+    // Then a reload starts afresh, and the visitor is warned.
+  }
+  return own;
+}
+
+function noteTab(facts) {
+  try {
+    sessionStorage.setItem(TAB, JSON.stringify(Object.assign(tab, facts)));
+    if (facts.key) sessionStorage.removeItem(FIRST_RELEASE);
+    return true;
+  } catch {
+    return false;
+  }
 }

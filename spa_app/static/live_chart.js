@@ -1,8 +1,9 @@
 // A chart that follows a slider. Plotly draws it; each frame then only moves Plotly's SVG nodes,
 // which is several times faster than any redraw. All values come from Python.
 
+import { element, svg } from "./dom.js";
 import { Labels } from "./labels.js";
-import { ChartFrame, element, svg } from "./plot.js";
+import { ChartFrame } from "./plot.js";
 
 const INTERVALS = 4;
 const HEADROOM = 1.08;

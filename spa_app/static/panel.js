@@ -1,14 +1,15 @@
 // The Tune panel. Python sends the charts with one frame for every step of every slider; a drag
 // shows the frame under the thumb, and letting go sends the value back for an exact run.
 
+import { element } from "./dom.js";
+import { link } from "./link.js";
 import { LiveChart } from "./live_chart.js";
-import { element, loadPlotly } from "./plot.js";
+import { loadPlotly } from "./plot.js";
 import { PatternEditor, Slider } from "./sliders.js";
 
-export default async function render({ data, parentElement, setTriggerValue }) {
+export default async function render({ data, parentElement }) {
   const panel = (parentElement.spaPanel ??= new Panel());
   if (!panel.root.isConnected) parentElement.append(panel.root);
-  panel.trigger = setTriggerValue;
   panel.latest = data;
   panel.Plotly = await loadPlotly(data.plotly);
   if (panel.latest === data) panel.load(data);
@@ -16,9 +17,6 @@ export default async function render({ data, parentElement, setTriggerValue }) {
 
 class Panel {
   constructor() {
-    this.id = Math.random().toString(36).slice(2);
-    this.count = 0;
-    this.outbox = []; // what Python has not yet confirmed
     const events = {
       onMove: (slider) => this.follow(slider),
       onCommit: (key, value) => this.send({ kind: "set", key, value }),
@@ -37,21 +35,14 @@ class Panel {
   }
 
   send(action) {
-    this.outbox.push({ ...action, number: ++this.count, data: this.data.data });
-    this.flush();
-  }
-
-  // Every message holds all unconfirmed actions, so none is lost when two runs overlap.
-  flush() {
     this.root.dataset.ready = false;
-    this.trigger("actions", { panel: this.id, actions: this.outbox, sent: Date.now() });
+    link.send({ ...action, data: this.data.data });
   }
 
   load(data) {
-    const newSession = this.data && this.data.session !== data.session;
     this.data = data;
-    if (data.confirmed.panel === this.id) this.outbox = this.outbox.filter((action) => action.number > data.confirmed.number);
-    const waiting = this.outbox.length > 0;
+    link.confirm(data.confirmed);
+    const waiting = link.outbox.length > 0;
     data.sliders.forEach((spec, i) => this.sliders[i].load(spec, waiting, data.read_only));
     this.pattern.load(data.pattern, waiting, data.read_only);
     this.hint.textContent = data.hint;
@@ -63,9 +54,7 @@ class Panel {
     if (held) this.follow(held);
     else if (!waiting) this.paint(0);
     this.redrawSoon();
-    // After a restart, the action that woke the server was never seen by it.
-    if (waiting && newSession) this.flush();
-    else this.root.dataset.ready = !waiting;
+    this.root.dataset.ready = !waiting;
   }
 
   arrange(specs) {
@@ -97,7 +86,7 @@ class Panel {
     if (!stale.length) return;
     this.timer = setTimeout(async () => {
       const [chart] = stale;
-      const busy = this.outbox.length || this.sliders.some((slider) => slider.moving);
+      const busy = link.outbox.length || this.sliders.some((slider) => slider.moving);
       if (!busy || !chart.figure) await chart.show(chart.spec.figure);
       if (this.root.isConnected) this.redrawSoon();
     }, 20);
@@ -105,7 +94,7 @@ class Panel {
 
   // The frames are for the others at rest, so they do not hold while another's change is on its way.
   follow(slider) {
-    if (this.outbox.every((action) => action.key === slider.spec.key)) this.paint(slider.row);
+    if (link.outbox.every((action) => action.key === slider.spec.key)) this.paint(slider.row);
   }
 
   paint(row) {

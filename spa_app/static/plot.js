@@ -1,6 +1,7 @@
 // What every chart shares: Plotly itself, the theme, and a frame with a title and tools.
 
 import { csvOf, unescaped } from "./chart_data.js";
+import { element, save } from "./dom.js";
 import { Labels } from "./labels.js";
 
 const INK = "#1B2430"; // as in charts/base.py
@@ -20,18 +21,6 @@ export function loadPlotly(url) {
     document.head.append(script);
   });
   return loading;
-}
-
-export function element(tag, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
-
-export function svg(tag, attributes = {}) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  return node;
 }
 
 const frames = new Set();
@@ -56,7 +45,7 @@ export class ChartFrame {
       { className: "spa-tools" },
       tool("PNG", "Save the chart as PNG", () => this.saveImage("png")),
       tool("SVG", "Save the chart as SVG", () => this.saveImage("svg")),
-      tool("CSV", "Save the chart's data as CSV", () => save(`${this.fileName()}.csv`, csvOf(this.figure))),
+      tool("CSV", "Save the chart's data as CSV", () => save(`${this.fileName()}.csv`, new Blob([csvOf(this.figure)], { type: "text/csv" }))),
       tool("⤢", "Fill the screen, or go back", () => (document.fullscreenElement ? document.exitFullscreen() : this.root.requestFullscreen())),
     );
     this.root = element("figure", { className: "spa-chart" }, this.title, this.legend, tools, element("div", { className: "spa-room" }, this.plot));
@@ -179,10 +168,4 @@ function themed(figure, look) {
     }
   }
   return copy;
-}
-
-function save(name, text) {
-  const url = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
-  element("a", { href: url, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(url), 10000);
 }

@@ -1,6 +1,6 @@
 // The Tune panel's controls. They are native inputs, so mouse, touch and keyboard all work.
 
-import { element, svg } from "./plot.js";
+import { element, svg } from "./dom.js";
 
 const KEY_PAUSE = 250; // ms after the last arrow key, so that a run of them is one change
 
@@ -70,8 +70,9 @@ export class Slider {
     if (!this.moving && !waiting) {
       Object.assign(this.range, { min: spec.low, max: spec.high, step: spec.step });
       this.range.value = spec.value;
-      if (document.activeElement !== this.box || this.shown !== spec.value || spec.refused) this.box.value = shortly(spec.value);
+      if (document.activeElement !== this.box || this.shown !== spec.value || this.refused !== spec.refused) this.box.value = shortly(spec.value);
       this.shown = spec.value;
+      this.refused = spec.refused;
     }
     this.drawCurves(spec, readOnly);
     this.placeCursor();

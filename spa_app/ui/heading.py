@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from spa_app.ui import sharing, show
+from spa_app.ui.assets import mount
 from spa_app.ui.session import guarded
 from spa_app.words import method_title
 from spa_app.workspace import Workspace
@@ -79,3 +80,4 @@ def _project_menu(space: Workspace) -> None:
             "drop it on the Data screen."
         )
         sharing.presenter_controls()
+        mount("recent.js", {}, "recent")

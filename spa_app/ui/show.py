@@ -85,7 +85,10 @@ def fit_status(fit: FitResult, title: str) -> None:
 def download(
     label: str, name: str, make: Callable[[], bytes], primary: bool = False, help: str | None = None
 ) -> None:
-    """`make` runs only on a click, and outside the session: it must hold its own values."""
+    """`make` runs only on a click, and outside the session: it must hold its own values.
+
+    static/held_clicks.js holds that click back until the page is up to date.
+    """
     st.download_button(
         label,
         make,

@@ -115,16 +115,19 @@ class Stock:
             assign(self, **{key: self._checked_table(key, table)})
         for key, (title, axis) in NAMED_SERIES.items():
             series = {
-                " ".join(name.split()) or key: self._checked_series(f"{title} '{name}'", v, axis)
-                for name, v in getattr(self, key).items()
+                name: self._checked_series(f"{title} '{name}'", values, axis)
+                for name, values in _tidily_named(getattr(self, key), key).items()
             }
             assign(self, **{key: MappingProxyType(series)})
         if self.landings is not None:
             assign(self, landings=self._checked_series("Landings", self.landings, "years"))
         if self.season_catch is not None:
             seasons = [self._checked_table("catch", season) for season in self.season_catch]
-            assign(self, season_catch=frozen(seasons))
-        samples = {gear: _checked_samples(gear, rows) for gear, rows in self.age_length.items()}
+            assign(self, season_catch=frozen(seasons) if seasons else None)
+        samples = {
+            gear: _checked_samples(gear, rows)
+            for gear, rows in _tidily_named(self.age_length, "all gears").items()
+        }
         assign(self, age_length=MappingProxyType(samples))
         check_count("The stock", len(self.indices), "indices")
         names = [index.name for index in self.indices]
@@ -179,6 +182,13 @@ class Stock:
         for i in np.flatnonzero((series < 0) | (series > MAX_VALUE)):
             raise InputError(f"{title}, {labels[i]}: {out_of_range(series[i], MAX_VALUE)}")
         return series
+
+
+def _tidily_named(series: Mapping[str, Array], unnamed: str) -> dict[str, Array]:
+    tidy = {" ".join(name.split()) or unnamed: values for name, values in series.items()}
+    if len(tidy) < len(series):
+        raise InputError(f"Two of {choices_text(series)} differ only in their spaces. Rename one.")
+    return tidy
 
 
 def out_of_range(value: float, high: float) -> str:

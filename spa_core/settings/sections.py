@@ -21,6 +21,7 @@ from spa_core.validation import (
     MAX_RATIO,
     MAX_VALUE,
     check_choice,
+    check_count,
     check_range,
     check_span,
     make_plain,
@@ -173,6 +174,7 @@ class Settings:
         for name, value in vars(self).items():
             if isinstance(value, dict):
                 raise InputError(f"{name} takes a class of spa_core, not a dict.")
+        check_count("The procedure", len(self.steps), "steps")
         check_choice("equation", self.equation, Equation)
         check_range("m", self.m, MAX_M, zero=True)
         check_range("m_multiplier", self.m_multiplier, MAX_RATIO)

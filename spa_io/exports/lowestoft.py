@@ -87,4 +87,4 @@ def _row(values: Iterable[float]) -> str:
 
 
 def _text(lines: list[str]) -> bytes:
-    return "".join(f"{line}\r\n" for line in lines).encode()
+    return "".join(f"{line}\r\n" for line in lines).encode(errors="replace")

@@ -2,20 +2,23 @@
 
 import json
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from spa_core import Assessment, InputError, Stock, __version__
+from spa_core import Assessment, Stock, __version__
 from spa_core.data.checks import data_warnings
 from spa_core.numerics.arrays import span_of
 from spa_core.results.intervals import PERCENTILES
 from spa_io.exports.result_tables import result_tables, tidy_table
-from spa_io.sources.bundle import Files
+from spa_io.sources.bundle import RESULTS_FILE
+from spa_io.sources.disk import write_files
+from spa_io.sources.text import encode
 from spa_io.stored.settings_file import SETTINGS_FILE, settings_text
 from spa_io.stored.stock_folder import checksum
-from spa_io.tables.writing import csv_bytes
+from spa_io.tables.writing import Rows, csv_bytes
 
 
 def write_results(run: Assessment, folder: str | Path) -> None:
@@ -23,32 +26,13 @@ def write_results(run: Assessment, folder: str | Path) -> None:
     write_files(result_files(run), Path(folder))
 
 
-def result_files(run: Assessment) -> dict[str, bytes]:
-    tables = result_tables(run) | {"tidy": tidy_table(run)}
-    return {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()} | {
-        SETTINGS_FILE: settings_text(run.settings).encode(),
-        "results.json": json_text(_results(run)).encode(),
+def result_files(run: Assessment, more: Mapping[str, Rows] | None = None) -> dict[str, bytes]:
+    tables = result_tables(run) | {"tidy": tidy_table(run), **(more or {})}
+    files = {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
+    return files | {
+        SETTINGS_FILE: encode(settings_text(run.settings)),
+        RESULTS_FILE: json_text(_results(run) | {"files": list(files)}).encode(),
     }
-
-
-def write_files(files: Files, folder: Path) -> None:
-    """Write all the files or none: each is written beside its place, and then all are moved."""
-    drafts = {folder / name: folder / f".{name}.part" for name in files}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for (target, draft), data in zip(drafts.items(), files.values(), strict=True):
-            if target.exists():
-                target.open("ab").close()  # fails now if Excel holds the file open
-            draft.write_bytes(data)
-        for target, draft in drafts.items():
-            draft.replace(target)
-    except OSError as error:
-        for draft in filter(Path.is_file, drafts.values()):
-            draft.unlink()
-        raise InputError(
-            f"{error.filename or folder} cannot be written: {error.strerror}. "
-            "If it is open in another program, close it."
-        ) from error
 
 
 def stock_description(stock: Stock) -> dict[str, Any]:

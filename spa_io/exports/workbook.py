@@ -11,7 +11,7 @@ from spa_core.settings.decisions import flat_settings
 from spa_io.exports.result_tables import matrix_table, result_tables
 from spa_io.tables.writing import Rows
 
-CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")  # not allowed in XML
+CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # not allowed in XML
 
 
 def results_workbook(

@@ -10,9 +10,10 @@ from spa_io.formats.spreadsheets import grid_parts, text_parts
 from spa_io.options import ReadOptions
 from spa_io.roles.naming import role_from_name
 from spa_io.roles.part import Evidence, Part
-from spa_io.sources.bundle import Files, find, folder_of, stem
+from spa_io.sources.bundle import USUAL, Files, find, folder_of, stem
 from spa_io.sources.sheets import is_workbook, workbook_grids
 from spa_io.sources.text import lines_of
+from spa_io.sources.workbook_size import unpacked_size
 from spa_io.stored.stock_file import STOCK_FILE
 
 
@@ -21,6 +22,7 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
     parts: list[Part] = []
     texts: dict[str, list[str]] = {}
     in_folder = STOCK_FILE in files
+    USUAL.check_set("The set", len(files), sum(map(unpacked_size, files.values())))
     for file, data in files.items():
         try:
             if is_workbook(data):

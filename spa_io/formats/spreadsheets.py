@@ -62,7 +62,7 @@ def text_parts(
         and options.decimal != "comma"
         and stem(file) not in SERIES_FILES
     )
-    if usual and (table := clean_table(lines)):
+    if usual and (table := clean_table(lines, 1 if in_stock_folder else 2)):
         return _parts_of(file, "", file, [table], in_stock_folder)
     return grid_parts(file, "", text_grid(file, lines), options, in_stock_folder)
 

@@ -4,9 +4,11 @@ Readers only look names up in that set, so no name in any file can reach outside
 """
 
 import io
+import json
 import re
 import zipfile
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
@@ -15,14 +17,38 @@ from spa_core import InputError
 Files: TypeAlias = Mapping[str, bytes]
 
 MB = 1024 * 1024
-MAX_FILE_BYTES = 20 * MB
-MAX_TOTAL_BYTES = 100 * MB
-MAX_FILES = 5000
+PROJECT_FILE = "project.toml"
+RESULTS_FILE = "results.json"
 NOT_DATA = re.compile(
     r"\.(md|rmd|qmd|pdf|docx?|pptx?|png|jpe?g|gif|svg|html?|json|r|rds|rdata|py|exe|dll|rproj|bib|ya?ml|sh|bat)$"
     r"|^(readme|licen[cs]e|thumbs\.db|desktop\.ini)|^(\.|~\$)",
     re.IGNORECASE,
 )
+
+
+@dataclass(frozen=True)
+class Limits:
+    file_mb: int
+    total_mb: int
+    files: int
+
+    def check_file(self, name: str, size: int) -> None:
+        if size > self.file_mb * MB:
+            raise InputError(f"{name} is larger than the limit of {self.file_mb} MB a file.")
+
+    def check_set(self, name: str, count: int, size: int) -> None:
+        if count > self.files:
+            raise InputError(f"{name} holds more than the limit of {self.files:,} files.")
+        if size > self.total_mb * MB:
+            raise InputError(
+                f"{name} unpacks to {size / MB:,.0f} MB; the limit is {self.total_mb} MB."
+            )
+
+
+USUAL = Limits(file_mb=20, total_mb=100, files=5000)
+OF_A_PROJECT = Limits(
+    file_mb=200, total_mb=500, files=50_000
+)  # each kept run may have its own data
 
 
 def base_name(name: str) -> str:
@@ -55,65 +81,91 @@ def load_path(path: Path) -> dict[str, bytes]:
     if not path.exists():
         raise InputError(f"There is no file or folder at {path}.")
     if not path.is_dir():
-        return unpack([(path.name, load_file(path))])
-    found = data_files(path, "*")
-    if (path / "project.toml").exists() or not any(
-        re.search(r"\.\w+$", file.name) for file in found
-    ):
-        found = data_files(path, "**/*")
-    elif (path / "stock.toml").is_file():
-        described = load_file(path / "stock.toml").decode(errors="ignore")
-        found += [
-            file
-            for file in data_files(path, "*/*")
-            if file.relative_to(path).as_posix() in described
-        ]
-    _check_set(path.name, len(found), sum(file.stat().st_size for file in found))
+        return unpack([(path.name, load_file(path, OF_A_PROJECT))])
+    found, limits = files_in(path), _limits_in(path)
+    limits.check_set(path.name, len(found), sum(file.stat().st_size for file in found))
     files = [(file.relative_to(path).as_posix(), load_file(file)) for file in found]
     # A zip beside loose files is usually an export or a backup of them.
     return unpack([file for file in files if not _is_zip(*file)] or files)
 
 
+def files_in(folder: Path) -> list[Path]:
+    """The files that are read when a folder is opened."""
+    found = data_files(folder, "*")
+    if (folder / PROJECT_FILE).exists() or not any(re.search(r"\.\w+$", f.name) for f in found):
+        return data_files(folder, "**/*")
+    if (folder / "stock.toml").is_file():
+        described = load_file(folder / "stock.toml").decode(errors="ignore")
+        inner = data_files(folder, "*/*")
+        found += [file for file in inner if file.relative_to(folder).as_posix() in described]
+    results = _results_in(folder)
+    data = [file for file in found if file.relative_to(folder).as_posix() not in results]
+    return data if any(file.suffix != ".toml" for file in data) else found
+
+
+def _results_in(folder: Path) -> list[str]:
+    """The tables that `spa run` wrote here, which must not come back as data."""
+    try:
+        names = json.loads(load_file(folder / RESULTS_FILE))["files"]
+        return [name for name in names if name.endswith(".csv")]
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return []
+
+
+def _limits_in(folder: Path) -> Limits:
+    return OF_A_PROJECT if (folder / PROJECT_FILE).exists() else USUAL
+
+
 def data_files(folder: Path, pattern: str) -> list[Path]:
-    found = []
+    found, limits = [], _limits_in(folder)
     for file in folder.glob(pattern):
         if file.is_file() and _is_data(file.relative_to(folder).as_posix()):
             if not file.resolve().is_relative_to(folder.resolve()):
                 raise InputError(f"{file.name} is a link that leads out of its folder. Copy it in.")
             found.append(file)
-            _check_set(folder.name, len(found), 0)
+            limits.check_set(folder.name, len(found), 0)
     return sorted(found)
 
 
-def load_file(path: Path) -> bytes:
+def load_file(path: Path, limits: Limits = USUAL) -> bytes:
     try:
         with path.open("rb") as stream:
-            data = stream.read(MAX_FILE_BYTES + 1)
+            data = stream.read(limits.file_mb * MB + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
-    _check_file(path.name, len(data))
+    limits.check_file(path.name, len(data))
     return data
 
 
 def unpack(uploads: Iterable[tuple[str, bytes]]) -> dict[str, bytes]:
     """The files themselves, and the members of any zip among them."""
+    given, size = list(uploads), 0
     files: dict[str, bytes] = {}
-    for name, data in uploads:
-        _check_file(name, len(data))
+    for name, data in given:
         members = _without_top_folder(unzip(name, data)) if _is_zip(name, data) else {name: data}
+        (OF_A_PROJECT if PROJECT_FILE in members else USUAL).check_file(name, len(data))
         for member, content in members.items():
+            size += len(content) * (member not in files)
             if files.setdefault(member, content) != content:
                 raise InputError(f"Two different files are named {member}. Remove or rename one.")
-        _check_set("The set", len(files), sum(map(len, files.values())))
+        OF_A_PROJECT.check_set("The set", len(files), size)
+    if PROJECT_FILE not in files:
+        USUAL.check_set("The set", len(files), size)
     return files
 
 
 def unzip(name: str, data: bytes, everything: bool = False) -> dict[str, bytes]:
     """A zip's data files. Sizes are checked first, and no member is read past its stated size."""
+    if data.count(b"PK\x01\x02") > 2 * OF_A_PROJECT.files:  # before zipfile lists them all
+        OF_A_PROJECT.check_set(name, 2 * OF_A_PROJECT.files, 0)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [info for info in archive.infolist() if not info.is_dir()]
-            _check_set(name, len(members), sum(info.file_size for info in members))
+            is_project = not everything and any(
+                base_name(m.filename) == PROJECT_FILE for m in members
+            )
+            limits = OF_A_PROJECT if is_project else USUAL
+            limits.check_set(name, len(members), sum(info.file_size for info in members))
             files = {}
             for info in members:
                 if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
@@ -131,15 +183,20 @@ def unzip(name: str, data: bytes, everything: bool = False) -> dict[str, bytes]:
         raise InputError(f"{name} is damaged, or locked with a password.") from error
 
 
-def zipped(files: Files) -> bytes:
-    """A zip that depends on the files alone, not on the time or the system."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
+def zipped(files: Files, after: bytes = b"") -> bytes:
+    """A zip, or an addition to one, that depends on neither the time nor the system."""
+    buffer = io.BytesIO(after)
+    with zipfile.ZipFile(buffer, "a") as archive:
         for name, data in files.items():
             info = zipfile.ZipInfo(name)
             info.create_system, info.external_attr = 3, 0o644 << 16
             archive.writestr(info, data, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def members_end(data: bytes) -> int:
+    """Where the directory starts in a zip of ours. An addition changes nothing before that."""
+    return int.from_bytes(data[-6:-2], "little")
 
 
 def under(files: Files, folder: str) -> dict[str, bytes]:
@@ -167,7 +224,7 @@ def _inside(name: str) -> str:
 
 
 def _without_top_folder(files: dict[str, bytes]) -> dict[str, bytes]:
-    for marker in ("project.toml", "stock.toml"):
+    for marker in (PROJECT_FILE, "stock.toml"):
         marked = [name for name in files if base_name(name) == marker]
         if len(marked) == 1:
             return under(files, folder_of(marked[0])) if "/" in marked[0] else files
@@ -177,17 +234,3 @@ def _without_top_folder(files: dict[str, bytes]) -> dict[str, bytes]:
             break
         files = under(files, top)
     return files
-
-
-def _check_file(name: str, size: int) -> None:
-    if size > MAX_FILE_BYTES:
-        raise InputError(f"{name} is larger than the limit of {MAX_FILE_BYTES // MB} MB a file.")
-
-
-def _check_set(name: str, count: int, size: int) -> None:
-    if count > MAX_FILES:
-        raise InputError(f"{name} holds more than the limit of {MAX_FILES:,} files.")
-    if size > MAX_TOTAL_BYTES:
-        raise InputError(
-            f"{name} unpacks to {size / MB:,.0f} MB; the limit is {MAX_TOTAL_BYTES // MB} MB."
-        )

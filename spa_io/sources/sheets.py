@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from spa_core import InputError
+from spa_core.errors import LimitError
 from spa_io.cells.numerals import Cell
-from spa_io.sources.bundle import unzip
 from spa_io.sources.grid import MAX_CELLS, Grid, clean, make_grid
+from spa_io.sources.workbook_size import MAX_SHEETS, within_limits
 
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-MAX_SHEETS = 300
 MAX_ROWS = 1_048_576  # Excel's own; a file may claim any row number
 
 
@@ -22,17 +22,25 @@ def is_workbook(data: bytes) -> bool:
 
 def workbook_grids(name: str, data: bytes) -> dict[str, Grid]:
     if data.startswith(XLSX):
-        unzip(name, data, everything=True)  # refuses a workbook that swells
+        data = within_limits(name, data)
     grids: dict[str, Grid] = {}
-    size = 0
+    size = visited = 0
+
+    def cells(rows: Iterator[Any]) -> Iterator[tuple[int, list[Cell]]]:
+        nonlocal visited
+        for number, row in zip(range(1, MAX_ROWS + 1), rows, strict=False):
+            visited += len(row) + 1
+            if visited > 3 * MAX_CELLS:
+                raise LimitError(
+                    f"{name} is past the limit of {3 * MAX_CELLS:,} cells, empty ones included."
+                )
+            if row:
+                yield number, [_cell(value) for value in row]
+
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
             for title, rows in _xlsx(data) if data.startswith(XLSX) else _xls(data):
-                cells = (
-                    (number, [_cell(value) for value in row])
-                    for number, row in zip(range(1, MAX_ROWS + 1), rows, strict=False)
-                )
-                grids[title] = make_grid(f"{name}: {title}", cells)
+                grids[title] = make_grid(f"{name}: {title}", cells(rows))
                 size += sum(len(row.cells) for row in grids[title].rows)
                 if len(grids) > MAX_SHEETS or size > MAX_CELLS:
                     raise InputError(
@@ -54,6 +62,8 @@ def _xlsx(data: bytes) -> Iterator[tuple[str, Iterator[Any]]]:
     book = openpyxl.load_workbook(
         io.BytesIO(data), read_only=True, data_only=True, keep_links=False
     )
+    if len({sheet._worksheet_path for sheet in book.worksheets}) < len(book.worksheets):
+        raise ValueError("Several sheets are one part of the file, which would be read for each.")
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # the declared range may be wrong, or huge
         yield sheet.title, sheet.iter_rows(values_only=True)

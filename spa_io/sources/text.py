@@ -18,8 +18,9 @@ MAX_LINES = 500_000
 
 def decode(name: str, data: bytes, tidy: bool = True) -> str:
     """To `tidy` is to drop invisible characters, and make digits and line ends plain."""
+    errors = "strict" if tidy else "surrogatepass"
     try:
-        text = data.decode(_encoding(data)).rstrip("\0")
+        text = data.decode(_encoding(data, errors), errors).rstrip("\0")
     except UnicodeDecodeError as error:
         raise InputError(f"{name} is damaged: its text cannot be decoded.") from error
     if "\0" in text:
@@ -29,6 +30,11 @@ def decode(name: str, data: bytes, tidy: bool = True) -> str:
     return text.translate(INVISIBLE | FULL_WIDTH).replace("\r\n", "\n").replace("\r", "\n")
 
 
+def encode(text: str) -> bytes:
+    """UTF-8. A name taken from a file's can hold bytes that are no letter, and they must last."""
+    return text.encode("utf-8", "surrogatepass")
+
+
 def lines_of(name: str, data: bytes) -> list[str]:
     text = decode(name, data)
     if text.count("\n") > MAX_LINES:
@@ -36,7 +42,7 @@ def lines_of(name: str, data: bytes) -> list[str]:
     return text.split("\n")
 
 
-def _encoding(data: bytes) -> str:
+def _encoding(data: bytes, errors: str) -> str:
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return encoding
@@ -45,7 +51,7 @@ def _encoding(data: bytes) -> str:
         if head[offset::2].count(0) > 0.4 * len(head):
             return encoding
     try:
-        data.decode("utf-8")
+        data.decode("utf-8", errors)
     except UnicodeDecodeError:
         return _code_page(data)
     return "utf-8"

@@ -1,17 +1,24 @@
 """A project: the stock folder, settings, kept runs and decision log, in one zip."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from spa_core import Decision, InputError, Settings, Stock, __version__
-from spa_io.sources.bundle import Files, under, zipped
-from spa_io.stored.records import from_plain, parse_toml, to_plain, toml_text
+from spa_core.errors import LimitError
+from spa_io.sources.bundle import MB, PROJECT_FILE, USUAL, Files, under, zipped
+from spa_io.sources.disk import write_files
+from spa_io.sources.text import encode
+from spa_io.stored.exact import stock_as_written
+from spa_io.stored.records import from_plain, to_plain
 from spa_io.stored.settings_file import SETTINGS_FILE, parse_settings, settings_text
-from spa_io.stored.stock_folder import stock_files
+from spa_io.stored.stock_folder import count_values, stock_files
+from spa_io.stored.toml import MAX_TOML_BYTES, parse_toml, toml_text
 
-PROJECT_FILE = "project.toml"
 FORMAT = 1
+MAX_RUNS = 1000
+MAX_VALUES = 20_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,38 +55,73 @@ class _ProjectFile:
 
 
 def write_project(project: Project, path: str | Path) -> None:
-    Path(path).write_bytes(project_bytes(project))
+    """Write a project. If that fails, an earlier file of the same name is left as it was."""
+    write_files({Path(path).name: project_bytes(project)}, Path(path).parent)
 
 
-def project_bytes(project: Project, files_of: Callable[[Stock], Files] = stock_files) -> bytes:
-    folders = {"stock": files_of(project.stock)}
-    files = {SETTINGS_FILE: settings_text(project.settings).encode()}
-    entries = []
+def stocks_of(project: Project) -> tuple[Stock, ...]:
+    return (project.stock, *(run.stock for run in project.runs))
+
+
+def check_size(project: Project) -> None:
+    """What could not be opened again is not written."""
+    _check_counts(len(project.runs), count_values(stocks_of(project)))
+
+
+def project_bytes(project: Project) -> bytes:
+    check_size(project)
+    return with_choices(project, *zipped_data(stocks_of(project)))
+
+
+def zipped_data(
+    stocks: Sequence[Stock], files_of: Callable[[Stock], Files] = stock_files
+) -> tuple[bytes, list[str]]:
+    """A zip of the project's stock and its runs' stocks, and the folder of each in it."""
+    written = {stock: files_of(stock) for stock in dict.fromkeys(stocks)}
+    folders: dict[str, Files] = {}
+    places = []
+    for number, stock in enumerate(stocks):
+        new = f"runs/{number}/stock" if number else "stock"
+        places.append(next((name for name, own in folders.items() if own == written[stock]), new))
+        folders[places[-1]] = written[stock]
+    files = {f"{folder}/{name}": d for folder, own in folders.items() for name, d in own.items()}
+    return zipped(files), places
+
+
+def with_choices(project: Project, data: bytes, places: Sequence[str]) -> bytes:
+    """The whole project: the settings, runs and log, which change often, added to its data."""
+    files, entries = {SETTINGS_FILE: encode(settings_text(project.settings))}, []
     for number, run in enumerate(project.runs, 1):
-        own = files_of(run.stock)
-        folder = next((name for name, f in folders.items() if f == own), f"runs/{number}/stock")
-        folders[folder] = own
-        settings = f"runs/{number}/{SETTINGS_FILE}"
-        files[settings] = settings_text(run.settings).encode()
-        entries.append(_RunEntry(name=run.name, stock=folder, settings=settings, base=run.base))
+        name = f"runs/{number}/{SETTINGS_FILE}"
+        files[name] = encode(settings_text(run.settings))
+        entries.append(_RunEntry(name=run.name, stock=places[number], settings=name, base=run.base))
     content = to_plain(_ProjectFile(version=__version__, runs=tuple(entries), log=project.log))
-    index = {PROJECT_FILE: toml_text({"format": FORMAT, **content}).encode()}
-    data = {f"{folder}/{name}": d for folder, own in folders.items() for name, d in own.items()}
-    return zipped(index | files | data)
+    return zipped({PROJECT_FILE: encode(toml_text({"format": FORMAT, **content}))} | files, data)
 
 
-def project_in(files: Files, read_folder: Callable[[Files], Stock]) -> Project:
+def project_in(files: Files, read_edited: Callable[[Files], Stock]) -> Project:
+    """`read_edited` reads a stock folder that has been changed by hand since we wrote it."""
+    if sum(len(d) for name, d in files.items() if name.endswith(".toml")) > 2 * MAX_TOML_BYTES:
+        raise LimitError(
+            f"The project's TOML files are past the limit of {2 * MAX_TOML_BYTES // MB} MB."
+        )
     content = parse_toml(PROJECT_FILE, files[PROJECT_FILE], FORMAT)
     listing = from_plain(_ProjectFile, content, PROJECT_FILE)
-    stocks: dict[str, Stock] = {}
+    commas = sum(data.count(b",") for name, data in files.items() if name.endswith(".csv"))
+    _check_counts(len(listing.runs), commas // 2)  # a heading has one too
+    edited: list[bytes] = []
 
+    @cache
     def stock_in(folder: str) -> Stock:
-        if folder not in stocks:
-            if not (own := under(files, folder)):
-                raise InputError(f"The project is incomplete: it has no folder '{folder}'.")
-            stocks[folder] = read_folder(own)
-        return stocks[folder]
+        if not (own := under(files, folder)):
+            raise InputError(f"The project is incomplete: it has no folder '{folder}'.")
+        if stock := stock_as_written(own):
+            return stock
+        edited.extend(own.values())
+        USUAL.check_set("The edited part of the project", len(edited), sum(map(len, edited)))
+        return read_edited(own)
 
+    @cache
     def settings_at(name: str) -> Settings:
         if name not in files:
             raise InputError(f"The project is incomplete: it has no file '{name}'.")
@@ -92,3 +134,13 @@ def project_in(files: Files, read_folder: Callable[[Files], Stock]) -> Project:
     return Project(
         stock=stock_in("stock"), settings=settings_at(SETTINGS_FILE), runs=runs, log=listing.log
     )
+
+
+def _check_counts(runs: int, values: int) -> None:
+    if runs > MAX_RUNS:
+        raise LimitError(f"The project has {runs:,} kept runs; the limit is {MAX_RUNS:,}.")
+    if values > MAX_VALUES:
+        raise LimitError(
+            f"The data of the project and its kept runs are past "
+            f"the limit of {MAX_VALUES:,} values."
+        )

@@ -1,49 +1,20 @@
-"""TOML to frozen dataclasses and back, with errors that name the key."""
+"""Plain tables to frozen dataclasses and back, with errors that name the key."""
 
-import re
-import tomllib
 import types
 from dataclasses import MISSING, fields, is_dataclass
+from functools import cache
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import msgspec
-import tomli_w
+import numpy as np
 
 from spa_core import InputError
 from spa_core.fits.registry import METHODS
 from spa_core.settings.fit import FitOptions
 from spa_core.wording import choices_text, nearest
-from spa_io.sources.text import decode
 
 T = TypeVar("T")
-
-
-def parse_toml(name: str, data: bytes, newest_format: int) -> dict[str, Any]:
-    """The file's keys, less `format`, which must be one that this version knows."""
-    try:
-        content = tomllib.loads(decode(name, data, tidy=False))
-    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{name} is not valid TOML: {error}.") from error
-    version = content.pop("format", 1)
-    if not isinstance(version, int):
-        raise InputError(f"{name}: format must be a whole number, without quotes.")
-    if version not in range(1, newest_format + 1):
-        raise InputError(
-            f"{name} has format {version}, and this version reads up to {newest_format}. "
-            "Update SPA Workbench."
-        )
-    return content
-
-
-def toml_text(content: dict[str, object]) -> str:
-    """TOML with each list of numbers on one line, where tomli-w gives every number its own."""
-
-    def one_line(match: re.Match[str]) -> str:
-        return f"= [{', '.join(match[1].replace(',', ' ').split())}]"
-
-    return re.sub(r"= \[\n((?: +[-+.\de]+,\n)+) *\]", one_line, tomli_w.dumps(content))
+_hints = cache(get_type_hints)
 
 
 def from_plain(kind: type[T], content: Any, source: str) -> T:
@@ -55,6 +26,8 @@ def from_plain(kind: type[T], content: Any, source: str) -> T:
 
 def to_plain(value: Any) -> Any:
     """Tables and lists for tomli-w. What is None or an empty table is left out."""
+    if isinstance(value, np.generic):
+        return value.item()
     if is_dataclass(value):
         own = ((field, getattr(value, field.name)) for field in fields(value))
         value = {field.name: item for field, item in own if not (item == field.default == ())}
@@ -84,10 +57,21 @@ def _convert(kind: Any, value: Any, key: str) -> Any:
             raise InputError(f"{key} must be a list of tables, each written [[{key}]].")
         return tuple(_convert(arguments[0], item, key) for item in value)
     try:
-        return msgspec.convert(value, kind, str_keys=True)
-    except (msgspec.ValidationError, TypeError) as error:
+        return msgspec.convert(_whole(value), kind, str_keys=True)
+    except (msgspec.ValidationError, TypeError, OverflowError) as error:
         wanted = " or ".join(map(_describe, _options(kind)))
         raise InputError(f"{key} must be {wanted}, not {str(value)[:60]!r}.") from error
+
+
+def _whole(value: Any) -> Any:
+    """1990.0 will do for a year, as it does in Python. Where a number is wanted, it stays one."""
+    if isinstance(value, list):
+        return list(map(_whole, value))
+    return (
+        int(value)
+        if isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+        else value
+    )
 
 
 def _by_method(records: list[Any], value: dict[str, Any], key: str) -> Any:
@@ -102,11 +86,11 @@ def _by_method(records: list[Any], value: dict[str, Any], key: str) -> Any:
 
 
 def _record(kind: Any, value: dict[str, Any], prefix: str) -> Any:
-    hints, known = get_type_hints(kind), {field.name: field for field in fields(kind)}
+    hints, known = _hints(kind), {field.name: field for field in fields(kind)}
     for name in value:
         if name not in known:
             advice = nearest(name, [*known, *_inner_keys(hints)])
-            raise InputError(f"'{prefix}{name}' is not a known key. {advice}")
+            raise InputError(f"'{prefix}{name[:60]}' is not a known key. {advice}")
     for name, field in known.items():
         if name not in value and field.default is MISSING and field.default_factory is MISSING:
             raise InputError(f"{prefix}{name} is missing.")

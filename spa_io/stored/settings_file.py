@@ -4,7 +4,8 @@ from pathlib import Path
 
 from spa_core import Settings
 from spa_io.sources.bundle import load_file
-from spa_io.stored.records import from_plain, parse_toml, to_plain, toml_text
+from spa_io.stored.records import from_plain, to_plain
+from spa_io.stored.toml import parse_toml, toml_text
 
 SETTINGS_FILE = "settings.toml"
 FORMAT = 1

@@ -6,7 +6,8 @@ from spa_core import Units
 from spa_core.data.index import IndexUnit
 from spa_core.numerics.arrays import Span
 from spa_core.validation import check_count
-from spa_io.stored.records import from_plain, parse_toml
+from spa_io.stored.records import from_plain
+from spa_io.stored.toml import parse_toml
 
 STOCK_FILE = "stock.toml"
 FORMAT = 1

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 
 import numpy as np
@@ -10,12 +10,21 @@ import numpy as np
 from spa_core import Index, Stock
 from spa_core.data.stock import NAMED_SERIES
 from spa_core.numerics.arrays import Array, span_of
-from spa_io.stored.records import to_plain, toml_text
+from spa_io.sources.text import encode
+from spa_io.stored.records import to_plain
 from spa_io.stored.stock_file import FORMAT, STOCK_FILE, IndexEntry, StockFile
+from spa_io.stored.toml import toml_text
 from spa_io.tables.writing import Rows, column_rows, csv_bytes, matrix_rows
+
+SAMPLE_HEADINGS = ["gear", "year", "age", "length", "number"]
 
 
 def stock_files(stock: Stock) -> dict[str, bytes]:
+    text = toml_text({"format": FORMAT, **to_plain(description_of(stock))})
+    return {STOCK_FILE: encode(text)} | {f"{n}.csv": csv_bytes(t) for n, t in stock_tables(stock)}
+
+
+def description_of(stock: Stock) -> StockFile:
     entries = {}
     for number, index in enumerate(stock.indices, 1):
         name = index_file_stem(number, index)
@@ -27,15 +36,13 @@ def stock_files(stock: Stock) -> dict[str, bytes]:
             weights=None if index.weights is None else f"{name}_weights.csv",
             used=index.used,
         )
-    description = StockFile(
+    return StockFile(
         name=stock.name,
         plus_group=stock.plus_group,
         notes=stock.notes,
         units=stock.units,
         indices=entries,
     )
-    text = toml_text({"format": FORMAT, **to_plain(description)})
-    return {STOCK_FILE: text.encode()} | {f"{n}.csv": csv_bytes(t) for n, t in stock_tables(stock)}
 
 
 def stock_tables(stock: Stock) -> Iterator[tuple[str, Rows]]:
@@ -48,8 +55,12 @@ def stock_tables(stock: Stock) -> Iterator[tuple[str, Rows]]:
     for number, season in enumerate(() if stock.season_catch is None else stock.season_catch, 1):
         yield f"catch_season_{number}", matrix_rows(stock.years, stock.age_labels, season)
     if stock.age_length:
-        samples = [[gear, *row] for gear, rows in stock.age_length.items() for row in rows.tolist()]
-        yield "age_length", [["gear", "year", "age", "length", "number"], *samples]
+        samples = [
+            [gear, *row]
+            for gear, rows in stock.age_length.items()
+            for row in rows.tolist() or [[None] * 4]
+        ]
+        yield "age_length", [SAMPLE_HEADINGS, *samples]
     for number, index in enumerate(stock.indices, 1):
         name = index_file_stem(number, index)
         yield name, _index_rows(index, index.values)
@@ -72,9 +83,7 @@ def checksum(stock: Stock) -> str:
         if isinstance(value, np.ndarray):
             # One pattern of bits for every NaN, and one for 0 and −0.
             value = np.where(np.isnan(value), -np.inf, value + 0.0).astype("<f8").tobytes()
-        digest.update(
-            label.encode() + (value if isinstance(value, bytes) else repr(value).encode())
-        )
+        digest.update(encode(label) + (value if isinstance(value, bytes) else repr(value).encode()))
     return digest.hexdigest()
 
 
@@ -92,6 +101,12 @@ def contents(record: Stock | Index) -> Iterator[tuple[str, object]]:
             yield from ((f"{field.name} {name}", part) for name, part in value.items())
         elif value is not None and field.name not in ("name", "units", "notes"):
             yield field.name, value
+
+
+def count_values(stocks: Iterable[Stock]) -> int:
+    """The cells of all their tables. A stock that several runs share counts once."""
+    parts = (part for stock in set(stocks) for _, part in contents(stock))
+    return sum(part.size for part in parts if isinstance(part, np.ndarray))
 
 
 def file_stem(name: str) -> str:

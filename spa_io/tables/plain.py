@@ -8,11 +8,11 @@ from spa_core.validation import MAX_AGES, MAX_VALUE, MAX_YEARS
 from spa_io.cells.labels import CALENDAR
 from spa_io.tables.table import Table
 
-HEADER = re.compile(r"year((?:,\d\d?){2,})(\+?)")
+HEADER = re.compile(r"year((?:,\d\d?)+)(\+?)")
 NOT_PLAIN = re.compile(r"[^0-9.,e+\n-]")
 
 
-def clean_table(lines: list[str]) -> Table | None:
+def clean_table(lines: list[str], fewest_ages: int) -> Table | None:
     """The table; or None, which leaves anything unusual to the readers that can explain it."""
     header, rows = HEADER.fullmatch(lines[0]), [line for line in lines[1 : MAX_YEARS + 3] if line]
     if header is None or len(lines) > MAX_YEARS + 2 or not 1 < len(rows) <= MAX_YEARS:
@@ -28,7 +28,7 @@ def clean_table(lines: list[str]) -> Table | None:
     in_order = (np.diff(years) == 1).all() and (np.diff(ages) == 1).all() and years[0] in CALENDAR
     if (
         not in_order
-        or len(ages) > MAX_AGES
+        or not fewest_ages <= len(ages) <= MAX_AGES
         or values.shape[1] != len(ages)
         or (np.abs(values) > MAX_VALUE).any()
     ):

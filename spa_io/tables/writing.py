@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from spa_core.numerics.arrays import Array
 from spa_io.sources.grid import FORMULA_STARTS
+from spa_io.sources.text import encode
 
 Rows: TypeAlias = list[list[Any]]
 
@@ -26,7 +27,7 @@ def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
     csv.writer(buffer, lineterminator="\n").writerows(map(cell_text, row) for row in rows)
     text = buffer.getvalue()
     # Without the byte-order mark, Excel reads accents in the local code page.
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+    return encode(text if text.isascii() else f"\ufeff{text}")
 
 
 def cell_text(value: object) -> str:

@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 import socket
 from html import unescape
 
@@ -9,7 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from spa_app.cli import main
 from spa_app.launcher import server_flags
 from spa_app.offline import stay_offline
-from tests.helpers import DATA, SAMPLES, matrix
+from spa_io import read_stock
+from tests.helpers import DATA, SAMPLES, assert_same, matrix
 
 EVERYTHING = """
 [fit]
@@ -147,3 +149,40 @@ def test_the_server_never_looks_up_its_own_address(monkeypatch):
     stay_offline()
     assert not is_url_from_allowed_origins("http://elsewhere.invalid") and not asked
     assert "--server.allowedHosts=*" not in server_flags("127.0.0.1", 1)
+
+
+@pytest.fixture
+def own(tmp_path):
+    """A user's own copy of a stock folder."""
+    return shutil.copytree(SAMPLES / "haddock-1981", tmp_path / "h")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "{0}/stock.toml --out {0}",
+        "{0}/catch.csv --out {0}/../h/.",
+        "{1}/haddock-1981 --settings {0}/settings.toml --out {0}",
+        "{1}/opeongo-trout --out {0}",
+    ],
+)
+def test_the_users_settings_are_kept_and_the_results_written(own, capsys, words):
+    before = {file: file.read_bytes() for file in own.iterdir()}
+    for _ in range(2):
+        assert spa("run", *(word.format(own, SAMPLES) for word in words.split())) == 0
+        assert "settings.toml is kept as it was" in capsys.readouterr().out
+    assert {file: file.read_bytes() for file in before} == before and (own / "N.csv").exists()
+    assert_same(read_stock(own), read_stock(SAMPLES / "haddock-1981"))
+
+
+def test_data_are_never_replaced_under_any_name(own, tmp_path, capsys):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "N.csv").hardlink_to(own / "catch.csv")
+    shutil.copy(own / "catch.csv", tmp_path / "summary.csv")
+    for path, out in ((own, tmp_path / "out"), (tmp_path / "summary.csv", tmp_path)):
+        assert (
+            spa("run", path, "--catch", "catch.csv" if path == own else path.name, "--out", out)
+            == 2
+        )
+        assert "which belongs to the data" in capsys.readouterr().err
+        assert not (out / "F.csv").exists()

@@ -28,7 +28,6 @@ PROJECTS = {folder.name: read_project(folder) for folder in SAMPLES.values()} | 
 def opened(project=None, screen=None):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
     app.session_state["workspace"] = Workspace(project)
-    app.session_state["session"] = "test"
     app.run()
     return app.switch_page(f"pages/{screen}.py").run() if screen else app
 

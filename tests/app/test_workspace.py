@@ -5,8 +5,8 @@ import pytest
 
 from spa_app import edits, intake
 from spa_app.analyses import analyses_waiting, analysis_done, full_run, run_analysis
+from spa_app.live.actions import carry_out
 from spa_app.live.frames import panel_data
-from spa_app.live.panel import carry_out
 from spa_app.live.sliders import sliders
 from spa_app.workspace import Workspace
 from spa_core import AdviceSettings, InputError, OldestAge, RetrospectiveSettings, Settings, Subset
@@ -14,7 +14,10 @@ from spa_core.assess import advise
 from spa_core.fits.xsa.method import XsaFit
 from spa_core.model import prepare
 from spa_core.numerics.progress import no_progress
-from spa_io import Project
+from spa_io import KeptRun, Project
+from spa_io.reading import parse_project
+from spa_io.sources.bundle import unpack
+from spa_io.stored.project import project_bytes
 from tests.helpers import SAMPLES
 
 CATCH = (SAMPLES / "opeongo-trout" / "catch.csv").read_bytes()
@@ -132,3 +135,17 @@ def test_a_kept_run_holds_its_own_data(space):
     assert space.kept_run(space.base).stock.years[0] == 1979
     with pytest.raises(InputError, match="name of its own"):
         space.keep("first", space.stock, space.settings)
+
+
+def test_a_project_with_too_many_kept_runs_opens_whole_and_takes_no_more(haddock):
+    runs = tuple(
+        KeptRun(name=str(k), stock=haddock.stock, settings=haddock.settings) for k in range(33)
+    )
+    space = Workspace(
+        parse_project(unpack([("p.zip", project_bytes(replace(haddock, runs=runs)))]))
+    )
+    assert len(space.project.runs) == 33
+    with pytest.raises(InputError, match="At most 30"):
+        space.keep("one more", space.stock, space.settings)
+    space.set_runs("Deleted one", space.project.runs[1:])
+    assert len(space.project.runs) == 32

@@ -7,18 +7,23 @@ from tests.browser.driver import QUIET, Server, Visitor, find_browser
 
 
 @pytest.fixture(scope="package")
-def browser():
-    with sync_playwright() as playwright:
-        try:
-            chromium = playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
-        except Error:
-            if os.environ.get("CI"):
-                raise
-            pytest.skip(
-                "No Chromium or Chrome was found. Put one on the PATH, or name it in SPA_BROWSER."
-            )
-        yield chromium
-        chromium.close()
+def playwright():
+    with sync_playwright() as running:
+        yield running
+
+
+@pytest.fixture(scope="package")
+def browser(playwright):
+    try:
+        chromium = playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
+    except Error:
+        if os.environ.get("CI"):
+            raise
+        pytest.skip(
+            "No Chromium or Chrome was found. Put one on the PATH, or name it in SPA_BROWSER."
+        )
+    yield chromium
+    chromium.close()
 
 
 @pytest.fixture(scope="package")

@@ -31,16 +31,19 @@ def find_browser():
 class Server:
     """`command` is given the port. By default it is `spa`, from this checkout."""
 
-    def __init__(self, *arguments, command=None, folder=ROOT):
+    def __init__(self, *arguments, command=None, folder=ROOT, **environment):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.url, self.folder = f"http://127.0.0.1:{self.port}", folder
         usual = [sys.executable, "-m", "spa_app", *map(str, arguments), "--no-browser", "--port"]
         self.command = [*(command or usual), str(self.port)]
+        self.environment = os.environ | environment
         self.start()
 
     def start(self):
-        self.process = subprocess.Popen(self.command, cwd=self.folder, stdout=subprocess.DEVNULL)
+        self.process = subprocess.Popen(
+            self.command, cwd=self.folder, env=self.environment, stdout=subprocess.DEVNULL
+        )
         for _ in range(1200):
             with socket.socket() as probe:
                 if probe.connect_ex(("127.0.0.1", self.port)) == 0:
@@ -64,14 +67,21 @@ class Server:
 class Visitor:
     """It notes every script error, and stops every request to another host."""
 
-    def __init__(self, browser, server, path="/", size=(1280, 720), **options):
-        self.context = browser.new_context(
-            viewport={"width": size[0], "height": size[1]}, **options
+    def __init__(
+        self, browser, server, path="/", size=(1280, 720), beside=None, script=None, **options
+    ):
+        """`beside` is another visitor, in whose browser this one is a second tab."""
+        self.context = (
+            beside.context
+            if beside
+            else browser.new_context(viewport={"width": size[0], "height": size[1]}, **options)
         )
         self.context.set_default_timeout(60_000)
         self.page, self.faults = self.context.new_page(), []
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.context.route(re.compile(rf"^(?!{re.escape(server.url)}/)https?:"), self._refuse)
+        if script:
+            self.page.add_init_script(script)
         self.page.goto(server.url + path)
         self.restored()
 
@@ -83,6 +93,10 @@ class Visitor:
         self.page.wait_for_selector("body[data-spa-kept]", state="attached")
         self.settle()
 
+    def reload(self):
+        self.page.reload()
+        self.restored()
+
     def settle(self):
         for _ in range(2):
             self.page.wait_for_timeout(150)
@@ -90,10 +104,14 @@ class Visitor:
         expect(
             self.page.locator(".spa-panel:not([data-ready=true][data-drawn=true])")
         ).to_have_count(0)
+        expect(self.page.locator(".spa-waiting")).to_have_count(0)
         expect(self.page.get_by_test_id("stException")).to_have_count(0)
 
+    def link(self, screen):
+        return self.page.get_by_test_id("stTopNavLink").filter(has_text=screen)
+
     def go(self, screen):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=screen).click()
+        self.link(screen).click()
         expect(self.page.locator("h1")).to_have_text(screen)
         if screen == "Tune":
             self.page.wait_for_selector(".spa-panel")
@@ -166,6 +184,14 @@ class Visitor:
             }""",
             value,
         )
+
+    def drag(self, slider, value):
+        """Without waiting for the server. Gives the value that is then on show."""
+        self.page.mouse.move(*self.place_of(slider))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.place_of(slider, value), steps=2)
+        self.page.mouse.up()
+        return float(self.box(slider).input_value())
 
     def points(self, chart):
         """The centre of each point of a live chart, on the screen."""

@@ -146,3 +146,44 @@ def test_names_never_reach_outside_the_set(tmp_path):
     with zipfile.ZipFile(buffer, "w") as archive:
         archive.writestr("../../catch.csv", table(3, 3))
     assert list(unpack([("set.zip", buffer.getvalue())])) == ["catch.csv"]
+
+
+@pytest.mark.parametrize(
+    ("part", "end", "filling", "message"),
+    [
+        (
+            "worksheets/sheet2",
+            b"</row>",
+            b"<c/>" * 20_000_000,
+            "3,000,000 cells, empty ones included",
+        ),
+        ("worksheets/sheet2", b"</row>", b"<c/>" * 70_000, "16,384 cells in a row"),
+        ("styles", b"</cellXfs>", b"<xf/>" * 300_001, "300,000 styles"),
+        ("workbook", b"</sheets>", b"<sheet/>" * 300, "300 sheets"),
+    ],
+    ids=["cells", "row", "styles", "sheets"],
+)
+def test_a_small_workbook_that_swells_is_refused_by_name(part, end, filling, message):
+    members = unzip(
+        "w", xlsx({"catch": [["year", 1, 2], [2001, 5, 4], [2002, 6, 3]]}), everything=True
+    )
+    members[f"xl/{part}.xml"] = members[f"xl/{part}.xml"].replace(end, filling + end, 1)
+    with pytest.raises(InputError, match=f"catch.xlsx is past the limit of {message}"):
+        read({"catch.xlsx": zipped(members)})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a." * 40_000 + "a = 1", "limit of 16 levels"),
+        ("[m." + '"a" . ' * 3000 + "a]", "limit of 16 levels"),
+        ("m = " + "{a.a.a.a.a.a.a.a.a.a = " * 140 + "1" + "}" * 140, "limit of 16 levels"),
+        ("m = " + "[" * 5000, "limit of 16 levels"),
+        ("[[steps]]\nmethod = 'cafsac'\n" * 20_000, "20,000 steps; the limit is 100"),
+        ("# " * 6 * MB, "limit of 10 MB"),
+    ],
+    ids=["key", "table", "inline", "list", "steps", "size"],
+)
+def test_toml_that_swells_is_refused_by_name(text, message):
+    with pytest.raises(InputError, match=f"s.toml.*{message}"):
+        parse_settings("s.toml", text.encode())

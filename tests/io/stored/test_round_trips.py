@@ -15,8 +15,6 @@ from spa_core import (
     AdviceSettings,
     BootstrapSettings,
     Cafsac,
-    Change,
-    Decision,
     HistoricalPR,
     Index,
     IndexSplit,
@@ -31,11 +29,8 @@ from spa_core import (
     simulate,
 )
 from spa_core.fits.xsa.method import XsaFit
-from spa_io import KeptRun, Project, read_project
+from spa_io import read_project
 from spa_io.exports.lowestoft import lowestoft_files
-from spa_io.reading import parse_project
-from spa_io.sources.bundle import unpack
-from spa_io.stored.project import project_bytes
 from spa_io.stored.settings_file import parse_settings, settings_text
 from spa_io.stored.stock_folder import stock_files
 from tests.helpers import DATA, assert_same, read, stock_of
@@ -192,38 +187,6 @@ def test_settings(settings):
 def test_bad_settings_are_named(content, message):
     with pytest.raises(InputError, match=message):
         parse_settings("settings.toml", content.encode())
-
-
-@given(
-    stocks(),
-    stocks(),
-    st.sampled_from(ALL_SETTINGS),
-    st.text(max_size=30).filter(lambda text: text.encode(errors="ignore").decode() == text),
-)
-def test_a_project(stock, other, settings, reason):
-    runs = (
-        KeptRun(name=stock.name, stock=stock, settings=settings, base=True),
-        KeptRun(name="last year", stock=other, settings=Settings()),
-    )
-    log = (
-        Decision(
-            action="Moved M",
-            changes=(Change("m", "0.2", "0.3"),),
-            reason=reason,
-            time="2026-01-01 10:00",
-        ),
-    )
-    again = parse_project(
-        unpack(
-            [("p.zip", project_bytes(Project(stock=stock, settings=settings, runs=runs, log=log)))]
-        )
-    )
-    assert (again.settings, again.log) == (settings, log)
-    assert [(run.name, run.settings, run.base) for run in again.runs] == [
-        (run.name, run.settings, run.base) for run in runs
-    ]
-    assert_same(again.stock, stock)
-    assert_same(again.runs[1].stock, other)
 
 
 def test_a_project_of_format_1_opens_to_the_papers_numbers():

@@ -1,0 +1,42 @@
+"""Make Streamlit carry out each click whole, and in the order in which the clicks came.
+
+It starts a new thread for every click and stops the last one at its next use of the session, even
+in the middle of a callback. A value typed just before a click could so be lost, or applied after
+the next page had been drawn. No setting prevents that.
+"""
+
+import threading
+from functools import cache
+from typing import Any
+
+from streamlit.runtime.state.safe_session_state import SafeSessionState
+
+_guard = threading.Lock()
+_latest: dict[int, threading.Event] = {}  # by session: set when its latest callbacks have run
+
+
+@cache
+def keep_clicks_in_order() -> None:
+    run_callbacks = SafeSessionState.on_script_will_rerun
+
+    def in_turn(self: SafeSessionState, *given: Any, **more: Any) -> None:
+        session, own = id(self._state), threading.Event()
+        runner = getattr(self._yield_callback, "__self__", None)
+        if runner is None:
+            return run_callbacks(self, *given, **more)
+        with _guard:
+            self._yield_callback()  # overtaken before it began: its values are the older ones
+            earlier, _latest[session] = _latest.get(session), own
+        runner._execing = False  # while this is so, nothing stops the thread
+        try:
+            if earlier:
+                earlier.wait()
+            run_callbacks(self, *given, **more)
+        finally:
+            runner._execing = True
+            with _guard:
+                if _latest[session] is own:
+                    del _latest[session]
+            own.set()
+
+    SafeSessionState.on_script_will_rerun = in_turn  # type: ignore[method-assign]

@@ -1,0 +1,138 @@
+"""Read a stock folder just as stock_folder.py wrote it. Nothing is guessed, filled in or noted."""
+
+import csv
+import io
+from itertools import count, takewhile
+from typing import Any
+
+import numpy as np
+
+from spa_core import Index, Stock
+from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
+from spa_core.numerics.arrays import Array, labels_of
+from spa_core.validation import MAX_AGES, MAX_YEARS
+from spa_io.sources.bundle import Files
+from spa_io.sources.grid import FORMULA_STARTS, MAX_CELLS
+from spa_io.stored.records import from_plain, to_plain
+from spa_io.stored.stock_file import FORMAT, STOCK_FILE, IndexEntry, StockFile
+from spa_io.stored.stock_folder import SAMPLE_HEADINGS, description_of
+from spa_io.stored.toml import parse_toml
+
+Labels = tuple[int, ...]
+
+
+def stock_as_written(files: Files) -> Stock | None:
+    """None if the folder was made or changed by hand, and needs the readers that can explain it."""
+    if STOCK_FILE not in files:
+        return None
+    content = parse_toml(STOCK_FILE, files[STOCK_FILE], FORMAT)
+    unread = {name: data for name, data in files.items() if not name.endswith(".toml")}
+    try:
+        stock = _stock(from_plain(StockFile, content, STOCK_FILE), unread)
+    except (ValueError, LookupError, csv.Error):
+        return None
+    return stock if not unread and content == to_plain(description_of(stock)) else None
+
+
+def _stock(description: StockFile, unread: dict[str, bytes]) -> Stock:
+    if description.name is None or description.plus_group is None or description.units is None:
+        raise ValueError("We write all three.")
+    years, headings, catch = _table(unread.pop("catch.csv"), "year")
+    labels = {"years": years, "ages": tuple(int(age.removesuffix("+")) for age in headings)}
+
+    def table(name: str) -> Array:
+        own_years, own_headings, values = _table(unread.pop(name), "year")
+        _require((own_years, own_headings) == (years, headings))
+        return values
+
+    def series(key: str, axis: str) -> dict[str, Array]:
+        own, names, values = _table(unread.pop(f"{key}.csv"), axis.removesuffix("s"))
+        _require(own == labels[axis] and len(set(names)) == len(names))
+        return dict(zip(names, values.T, strict=True))
+
+    fields: dict[str, Any] = {
+        key: table(f"{key}.csv") for key in AGE_TABLES if f"{key}.csv" in unread
+    }
+    for key, (_, axis) in NAMED_SERIES.items():
+        if f"{key}.csv" in unread:
+            fields[key] = series(key, axis)
+    if "landings.csv" in unread:
+        (fields["landings"],) = series("landings", "years").values()
+    seasons = takewhile(unread.__contains__, (f"catch_season_{number}.csv" for number in count(1)))
+    fields["season_catch"] = np.array(list(map(table, seasons)))
+    if "age_length.csv" in unread:
+        fields["age_length"] = _samples(unread.pop("age_length.csv"))
+    stock = Stock(
+        years=years,
+        ages=labels["ages"],
+        catch=catch,
+        name=description.name,
+        plus_group=description.plus_group,
+        units=description.units,
+        notes=description.notes,
+        indices=tuple(_index(name, entry, unread) for name, entry in description.indices.items()),
+        **fields,
+    )
+    _require(stock.age_labels == headings)
+    return stock
+
+
+def _index(name: str, entry: IndexEntry, unread: dict[str, bytes]) -> Index:
+    if entry.unit is None or entry.timing is None:
+        raise ValueError("We write both.")
+    years, headings, values = _table(unread.pop(entry.file), "year")
+    weights = None
+    if entry.weights is not None:
+        own_years, own_headings, weights = _table(unread.pop(entry.weights), "year")
+        _require((own_years, own_headings) == (years, headings))
+    if entry.ages is None:
+        ages = tuple(map(int, headings))
+    else:
+        _require(headings == ["index"] and entry.ages[1] - entry.ages[0] < MAX_AGES)
+        ages, values = labels_of(entry.ages), values[:, 0]
+        weights = None if weights is None else weights[:, 0]
+    return Index(
+        name=name,
+        years=years,
+        ages=ages,
+        values=values,
+        unit=entry.unit,
+        timing=entry.timing,
+        weights=weights,
+        used=entry.used,
+    )
+
+
+def _table(data: bytes, corner: str) -> tuple[Labels, list[str], Array]:
+    """The labels of the rows, the headings of the columns, and the values."""
+    _require(data.count(b"\n") <= MAX_YEARS + 1)
+    header, *rows = _rows(data)
+    _require(header[0] == corner and bool(rows) and all(len(row) == len(header) for row in rows))
+    values = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
+    return tuple(int(row[0]) for row in rows), list(map(_unguarded, header[1:])), values
+
+
+def _samples(data: bytes) -> dict[str, Array]:
+    header, *rows = _rows(data)
+    _require(header == SAMPLE_HEADINGS)
+    gears: dict[str, list[list[float]]] = {}
+    for gear, *cells in rows:
+        own = gears.setdefault(_unguarded(gear), [])
+        if any(cells):
+            own.append(list(map(float, cells)))
+    return {gear: np.reshape(own, (len(own), 4)) for gear, own in gears.items()}
+
+
+def _rows(data: bytes) -> list[list[str]]:
+    _require(data.count(b",") + data.count(b"\n") <= MAX_CELLS)
+    text = data.decode("utf-8", "surrogatepass").removeprefix("\ufeff")
+    return list(csv.reader(io.StringIO(text, newline=""), strict=True))
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
+
+
+def _require(as_written: bool) -> None:
+    if not as_written:
+        raise ValueError("We did not write this.")
