@@ -5,36 +5,60 @@ python -m benchmarks.interval_coverage [STOCKS] [FIRST_SEED]
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
-from spa_core import AdaptFit, BootstrapSettings, OldestAge, Settings, Simulation, assess, simulate
-from spa_core.fits.xsa.method import XsaFit
+from spa_core import (
+    AdaptFit,
+    BootstrapSettings,
+    OldestAge,
+    Settings,
+    Simulation,
+    Stock,
+    XsaFit,
+    simulate,
+)
+from spa_core.diagnostics.bootstrap import bootstrap
+from spa_core.run import assess_alone
 
 SURVEYS = ("Winter survey", "Summer survey")
 FITS = {"ADAPT": AdaptFit(indices=SURVEYS), "XSA": XsaFit(indices=SURVEYS)}
 CATCH_CV = 0.1
-CASES = [(name, catch_cv) for name in FITS for catch_cv in (0.0, CATCH_CV)]
+SURVEY_SD = 0.3
+CORRELATIONS = (0.0, 0.5)  # of a survey's errors between the ages of one year
+CASES = list(product(CORRELATIONS, FITS, (0.0, CATCH_CV)))
+
+
+def with_survey_error(stock: Stock, correlation: float, seed: int) -> Stock:
+    rng, indices = np.random.default_rng(seed), []
+    for index in map(stock.index, SURVEYS):
+        shared, own = rng.normal(size=(len(index.years), 1)), rng.normal(size=index.values.shape)
+        error = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
+        indices.append(replace(index, values=index.values * np.exp(SURVEY_SD * error)))
+    return replace(stock, indices=tuple(indices))
 
 
 def one_stock(seed: int) -> list[list[float]]:
     """For each case: the truth, the estimate, the plain percentiles and the reported interval."""
-    stock = simulate(Simulation(years=25, ages=8, survey_cv=0.3, catch_cv=CATCH_CV, seed=seed))
+    stock = simulate(Simulation(years=25, ages=8, survey_cv=0, catch_cv=CATCH_CV, seed=seed))
     assert (
         stock.true_n is not None and stock.stock_weight is not None and stock.maturity is not None
     )
     truth = (stock.true_n * stock.stock_weight * stock.maturity)[-1].sum()
     rows = []
-    for name, catch_cv in CASES:
+    for correlation, name, catch_cv in CASES:
         settings = Settings(
             equation="pope",
             fully_recruited=(4, 6),
             oldest_age=OldestAge(ratio=1.0, ages=(5, 6)),
             fit=FITS[name],
-            bootstrap=BootstrapSettings(replicates=200, seed=seed, catch_cv=catch_cv),
         )
-        spread = assess(stock, settings).bootstrap
-        assert spread is not None
+        options = BootstrapSettings(replicates=200, seed=seed, catch_cv=catch_cv)
+        spread = bootstrap(
+            assess_alone(with_survey_error(stock, correlation, seed + 10**6), settings), options
+        )
         plain, reported = spread.percentiles("ssb")[::2, -1], spread.interval("ssb")[:, -1]
         rows.append([truth, spread.estimate["ssb"][-1], *plain, *reported])
     return rows
@@ -44,12 +68,13 @@ def main(count: int = 400, first_seed: int = 5001) -> None:
     with ProcessPoolExecutor() as pool:
         results = np.array(list(pool.map(one_stock, range(first_seed, first_seed + count))))
     print(f"{count} stocks; the standard error of a coverage is {np.sqrt(0.09 / count):.1%}")
-    for (name, cv), rows in zip(CASES, results.transpose(1, 2, 0), strict=True):
+    for (correlation, name, cv), rows in zip(CASES, results.transpose(1, 2, 0), strict=True):
         truth, estimate, *ends = rows
         plain, reported = (np.mean((ends[i] <= truth) & (truth <= ends[i + 1])) for i in (0, 2))
         error = np.log(estimate / truth)
         print(
-            f"{name}, bootstrap.catch_cv {cv}: plain percentiles {plain:.1%}, "
+            f"Correlation {correlation}, {name}, bootstrap.catch_cv {cv}: plain percentiles "
+            f"{plain:.1%}, "
             f"reported interval {reported:.1%}; "
             f"log error: mean {error.mean():+.3f}, s.d. {error.std():.3f}"
         )

@@ -8,6 +8,7 @@ space = shell.open_screen()
 
 with st.container():
     run, found = advice.advised_run(space)
+    advice.cautions(run, found)
     results.status(space, run)
 
 section = controls.tabs(

@@ -6,6 +6,7 @@ from typing import Any
 from spa_app.workspace import AFTER_THE_RUN, Workspace
 from spa_core import Assessment, DiagnosticSettings, InputError
 from spa_core.assess import ANALYSIS_TITLES, requested_analyses, with_advice, with_analysis
+from spa_core.diagnostics.checks import checks_of, with_analyses_checked
 from spa_core.numerics.progress import Progress
 
 
@@ -45,12 +46,18 @@ def full_run(space: Workspace) -> Assessment:
     for name, result in done.items():
         if result:
             run = with_analysis(run, name, result)
+    run = with_checks(space, run, "checks")
     try:
         return with_advice(run)
     except InputError as error:
         return replace(
             run, settings=replace(settings, advice=None), notes=(*run.notes, f"No advice. {error}")
         )
+
+
+def with_checks(space: Workspace, run: Assessment, slot: str) -> Assessment:
+    key = (space.stock, run.settings.updated(AFTER_THE_RUN))
+    return with_analyses_checked(run, space.remember(slot, key, lambda: checks_of(run)))
 
 
 def _inputs(space: Workspace, name: str) -> tuple[object, ...]:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, get_args
 
 from spa_core import Decision, InputError, __version__, assess
-from spa_core.assess import assess_alone
+from spa_core.assessment import kind_of
+from spa_core.run import assess_alone
 from spa_core.wording import nearest
 from spa_io import AmbiguousInput, Project, ReadOptions, read_project, read_settings, read_stock
 from spa_io.exports.result_files import json_text, stock_description
@@ -114,6 +115,9 @@ def _run(words: list[str]) -> int:
     tables = (file for file in given.out.glob("*.csv") if _identity(file) not in inputs)
     if others := sorted(file.name for file in tables if file.name not in files):
         print(f"Note: {given.out} also holds tables that are not of this run: {', '.join(others)}.")
+    for check in (check for check in run.checks if not check.passed):
+        print(f"Doubtful. {check.name}: {check.figure}. {check.remedy}.")
+    print(f"The run: {kind_of(run)}.")
     status = f" ({run.fit.status})" if run.fit else ""
     print(f"{run.stock.name}: F in {run.stock.years[-1]} is {run.last_year_f:.4g}{status}.")
     print(f"The results are in {given.out}.")

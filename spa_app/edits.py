@@ -70,7 +70,7 @@ def sheets(stock: Stock) -> dict[str, Sheet]:
             )
         )
     for index in stock.indices:
-        columns = list(map(str, index.ages)) if index.by_age else ["index"]
+        columns = index.age_labels if index.by_age else ["index"]
         table = index.values.reshape(len(index.years), -1)
         found.append(
             Sheet(
@@ -101,6 +101,7 @@ def with_index_ages(index: Index, first: int, last: int) -> Index:
         ages=tuple(np.compress(kept, index.ages)),
         values=index.values[:, kept],
         weights=weights,
+        plus_group=index.plus_group and bool(kept[-1]),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from spa_app import tables
 from spa_app.report.html import report_html
+from spa_app.words import guess_warning
 from spa_core import Assessment, Decision, InputError, Stock
 from spa_io import KeptRun, Project
 from spa_io.exports.result_files import result_files
@@ -37,9 +38,10 @@ class Outputs:
         return report_html(self.run, self.data, self.log, self.compared, self.base)
 
     def workbook(self) -> bytes:
-        return results_workbook(
-            self.run, self.log, tables.analysis_tables(self.run, self.compared, self.base)
-        )
+        more = tables.analysis_tables(self.run, self.compared, self.base)
+        if self.run.advice and (warning := guess_warning(self.run)):
+            more["Catch options"].insert(0, [warning])
+        return results_workbook(self.run, self.log, more)
 
     def files(self) -> dict[str, bytes]:
         more = tables.analysis_tables(self.run, self.compared, self.base)

@@ -3,9 +3,11 @@
 import math
 
 from spa_core import Assessment, Change, Stock
+from spa_core.assessment import UNTUNED, kind_of
 from spa_core.fits.method import method_of
-from spa_core.settings.sections import given
+from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
+from spa_core.validation import given
 from spa_core.wording import span_text
 
 SERIES = {
@@ -132,7 +134,7 @@ def series_axis(stock: Stock, key: str) -> str:
 
 def method_title(run: Assessment) -> str:
     method = method_of(run.settings)
-    return method.title if method else "By hand"
+    return method.title if method else UNTUNED if kind_of(run) == UNTUNED else "By hand"
 
 
 def regression_title(points: Regression) -> str:
@@ -158,3 +160,14 @@ def p_text(p: float) -> str:
 
 def r_squared_text(value: float) -> str:
     return f"R² = {value:.3f}" if math.isfinite(value) else "R² –"
+
+
+def guess_warning(run: Assessment) -> str | None:
+    """For advice whose last year nothing has tuned."""
+    if source_of_f(run.settings) != "guessed" or (run.fit and not run.fit.last_f_held):
+        return None
+    return (
+        f"This advice rests on an untuned guess: F_E = {run.settings.last_year.f:.3g} comes "
+        "from the catch alone. The catches below could be out by a factor of two or more. Do "
+        "not use them for a quota."
+    )

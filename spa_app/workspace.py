@@ -9,12 +9,13 @@ from typing import Any, Literal, TypeVar
 from spa_app.paths import HADDOCK
 from spa_app.words import change_text
 from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
-from spa_core.assess import assess_alone
 from spa_core.assessment import manual_model_of
-from spa_core.model import Model, prepare
+from spa_core.model import Model
 from spa_core.numerics.progress import Progress, no_progress
+from spa_core.run import ASSUMED, assess_alone
 from spa_core.settings.carrying import adapt_settings
 from spa_core.settings.decisions import changed_settings, value_text
+from spa_core.settings.origin import as_asked
 from spa_io import KeptRun, Project, read_project
 from spa_io.stored.project import check_size, stocks_of
 
@@ -142,7 +143,7 @@ class Workspace:
     def change(self, action: str, settings: Settings, details: Sequence[Decision] = ()) -> None:
         """Take these settings, if they can be run. `details` are logged in place of `action`."""
         run = self.assess(self.stock, settings, slot="trial")
-        if run.settings != self.settings:
+        if changed_settings(self.settings, run.settings):
             entries = [*(details or [Decision.between(action, self.settings, run.settings)])]
             if run.settings.fit != self.settings.fit:
                 entries += run.decisions
@@ -171,6 +172,14 @@ class Workspace:
         """Put in edited or added data, or other years and ages, and adapt the settings to them."""
         before = self.settings
         settings = adapt_settings(before, self.stock, stock, subset)
+        if before.origin and (
+            _outline(stock) != _outline(self.stock) or settings.subset != before.subset
+        ):
+            afresh = adapt_settings(as_asked(before), self.stock, stock, subset)
+            try:  # defaults that nobody has touched follow the data, such as a survey just added
+                settings = self.assess(stock, afresh, slot="trial").settings
+            except InputError:
+                settings = replace(settings, origin=None) if afresh.steps else afresh
         self._commit(action, replace(self.project, stock=stock, settings=settings), [])
         self._settle(settings)
         adapted = changed_settings(before, self.settings)
@@ -280,15 +289,28 @@ class Workspace:
                 "The table of M is zero throughout. If that is only a placeholder, set M on Tune.",
             )
         try:
-            assumed = prepare(self.stock, settings).assumed
             run = self.assess(self.stock, settings)
         except InputError:
             return  # each screen shows the cause, and the remedy
         self.project = replace(self.project, settings=run.settings)
         if settings.steps:
             self._log(run.decisions)
-        for note in assumed:
-            self.tell("info", note)
+        if run.settings != settings:
+            self.messages += [("info", note) for note in run.notes if note.startswith(ASSUMED)]
+
+
+def _outline(stock: Stock) -> object:
+    """What data there are, whatever their values."""
+    indices = [
+        (index.name, index.used, index.ages, index.unit, index.timing) for index in stock.indices
+    ]
+    return (
+        stock.years,
+        stock.age_labels,
+        stock.unmarked,
+        [*stock.tables, *stock.effort, *stock.cpue],
+        indices,
+    )
 
 
 def _badly_named(runs: Sequence[KeptRun]) -> int:

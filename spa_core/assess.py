@@ -6,17 +6,16 @@ from functools import partial
 from typing import Any
 
 from spa_core.advice.options import Advice, advice_for
-from spa_core.assessment import Assessment, cohorts_of, manual_model_of
+from spa_core.assessment import Assessment, cohorts_of, indices_of, manual_model_of
 from spa_core.data.stock import Stock
 from spa_core.diagnostics.bootstrap import bootstrap
+from spa_core.diagnostics.checks import checks_of, with_analyses_checked
 from spa_core.diagnostics.refits import leave_one_out, m_profile, retrospective
 from spa_core.errors import InputError
-from spa_core.model import prepare
 from spa_core.numerics.progress import Progress, no_progress
-from spa_core.run import run_model
+from spa_core.run import assess_alone
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.sections import Settings
-from spa_core.starting.procedure import apply_step
 
 ANALYSIS_TITLES = {
     "retrospective": "Retrospective",
@@ -39,23 +38,7 @@ def assess(
             run = with_analysis(run, key, analysis(run, progress=progress))
         except InputError as error:
             run = replace(run, notes=(*run.notes, f"{ANALYSIS_TITLES[key]} not done. {error}"))
-    return with_advice(run)
-
-
-def assess_alone(
-    stock: Stock, settings: Settings | None = None, progress: Progress = no_progress
-) -> Assessment:
-    """The run itself, without the analyses or the advice that its settings ask for."""
-    model = prepare(stock, settings)
-    notes, decisions = list(model.assumed), []
-    steps, fit = model.settings.steps, model.settings.fit
-    model = model.updated({"steps": (), "fit": None})
-    for step in steps:
-        outcome = apply_step(model, step)
-        decisions += outcome.decisions(model)
-        notes += [f"{outcome.action}. {warning}" for warning in outcome.warnings]
-        model = outcome.model
-    return run_model(model.updated({"fit": fit}), notes, decisions, progress)
+    return with_advice(with_analyses_checked(run, checks_of(run, progress)))
 
 
 def requested_analyses(settings: Settings) -> Iterator[tuple[str, Callable[..., Any]]]:
@@ -75,7 +58,9 @@ def with_analysis(run: Assessment, key: str, result: Any) -> Assessment:
 
 
 def advise(run: Assessment, options: AdviceSettings) -> Advice:
-    return advice_for(manual_model_of(run), cohorts_of(run), options, run.bootstrap)
+    return advice_for(
+        manual_model_of(run), cohorts_of(run), options, run.bootstrap, indices_of(run)
+    )
 
 
 def with_advice(run: Assessment) -> Assessment:

@@ -3,22 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from spa_core.advice.options import Advice
 from spa_core.data.stock import Stock
-from spa_core.fits.result import FitResult
+from spa_core.fits.method import method_of
+from spa_core.fits.result import FitResult, Refit
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, known_mean
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import Summary
 from spa_core.settings.decisions import Decision
+from spa_core.settings.origin import source_of_f
 from spa_core.settings.sections import Settings
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression
 from spa_core.vpa.back_calculation import Cohorts
+
+UNTUNED = "Untuned guess"
+
+
+@dataclass(frozen=True)
+class Check:
+    """One reason to trust a run, or to doubt it: the figure behind it, and what to try if so."""
+
+    name: str
+    passed: bool
+    figure: str
+    remedy: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,10 +65,22 @@ class Assessment:
     leave_one_out: Alternatives | None = None
     m_profile: Alternatives | None = None
     advice: Advice | None = None
+    checks: tuple[Check, ...] = ()
+    refit: Refit | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:
         return self.fit is None or self.fit.converged
+
+
+def kind_of(run: Assessment) -> str:
+    """What the run is, as its headings name it."""
+    if method := method_of(run.settings):
+        return f"Fit: {method.title}"
+    by_hand = "Tuned by hand" if run.regressions else "Set by hand, untested"
+    return {"guessed": UNTUNED, "tuned": "By hand, tuned start", None: by_hand}[
+        source_of_f(run.settings)
+    ]
 
 
 def model_of(run: Assessment) -> Model:
@@ -64,6 +90,10 @@ def model_of(run: Assessment) -> Model:
 
 def manual_model_of(run: Assessment) -> Model:
     return Model(run.stock, run.manual_settings)
+
+
+def indices_of(run: Assessment) -> tuple[str, ...] | None:
+    return run.settings.fit.index_names if run.settings.fit else None
 
 
 def cohorts_of(run: Assessment) -> Cohorts:

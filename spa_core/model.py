@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,8 @@ from spa_core.data.subset import narrow
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions, positive
 from spa_core.settings.defaults import complete_settings
-from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings, given
-from spa_core.validation import check_inside
+from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
+from spa_core.validation import check_inside, given
 from spa_core.vpa.back_calculation import (
     Cohorts,
     MeanOver,
@@ -40,7 +40,7 @@ class Model:
     def __post_init__(self) -> None:
         _check_fit(self)
 
-    def updated(self, changes: dict[str, object]) -> "Model":
+    def updated(self, changes: dict[str, Any]) -> "Model":
         return Model(self.stock, self.settings.updated(changes))
 
     @property
@@ -195,12 +195,12 @@ def prepare(stock: Stock, settings: Settings | None = None) -> Model:
     require_complete_catch(used, settings.oldest_age.treatment == "dropped")
     model = Model(used, *complete_settings(used, settings))
     unchosen = settings.oldest_age.with_rule() == settings.oldest_age
-    if unchosen and model.f_b_key == "oldest_age.ratio" and _drains_away(model):
+    if unchosen and model.f_b_key == "oldest_age.ratio" and drains_away(model):
         return Model(used, *complete_settings(used, settings, fixed_f_b=True))
     return model
 
 
-def _drains_away(model: Model) -> bool:
+def drains_away(model: Model) -> bool:
     """Where catch hardly falls with age, each year's F_B lowers the one before, towards zero."""
     mean_f = model.mean_f(model.run())
     return bool((mean_f < 0.1 * mean_f[-1]).mean() > 0.3)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from spa_core.assessment import Assessment
 from spa_core.data.checks import data_warnings
+from spa_core.data.stock import Stock
 from spa_core.fits.method import method_of
 from spa_core.model import Model
 from spa_core.numerics.arrays import frozen
@@ -15,9 +16,29 @@ from spa_core.results.notes import run_notes
 from spa_core.results.summary import next_year_numbers, summarise
 from spa_core.results.two_areas import second_area
 from spa_core.settings.decisions import Decision
+from spa_core.settings.origin import recorded
+from spa_core.settings.sections import Settings
+from spa_core.starting.defaults import with_defaults
+from spa_core.starting.procedure import apply_step
 from spa_core.tuning.relations import RELATION_TITLES, Relations
 
+ASSUMED = "Assumed, for want of a setting: "
 NEEDS_A_FIT = {"fit": None, "retrospective": None, "bootstrap": None, "diagnostics": None}
+
+
+def assess_alone(
+    stock: Stock, settings: Settings | None = None, progress: Progress = no_progress
+) -> Assessment:
+    """The run itself, without the analyses or the advice that its settings ask for."""
+    model, decisions = with_defaults(stock, settings or Settings()), []
+    notes = [f"{ASSUMED}{'; '.join(model.assumed)}."] * bool(model.assumed)
+    steps, model = model.settings.steps, model.updated({"steps": ()})
+    for step in steps:
+        outcome = apply_step(model, step)
+        decisions += outcome.decisions(model)
+        notes += [f"{outcome.action}. {warning}" for warning in outcome.warnings]
+        model = outcome.model
+    return run_model(model, notes, decisions, progress)
 
 
 def run_model(
@@ -26,6 +47,7 @@ def run_model(
     decisions: Sequence[Decision] = (),
     progress: Progress = no_progress,
 ) -> Assessment:
+    model = _with_fit_completed(model)
     settings, notes, decisions = model.settings, list(notes), list(decisions)
     if method := method_of(settings):
         fitted = method.solve(model, progress)
@@ -82,4 +104,12 @@ def run_model(
         decisions=tuple(decisions),
         fit=fitted.result if method else None,
         second_area=other_area,
+        refit=fitted.refit if method else None,
     )
+
+
+def _with_fit_completed(model: Model) -> Model:
+    if (method := method_of(model.settings)) is None:
+        return model
+    complete = replace(model.settings, fit=method.completed(model))
+    return Model(model.stock, recorded(model.settings, complete, model.stock.years[-1], None))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import fields
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 
@@ -79,3 +79,12 @@ def consecutive(owner: str, labels: Iterable[int], noun: str) -> tuple[int, ...]
     if not given or given != list(range(int(given[0]), int(given[0]) + len(given))):
         raise InputError(f"{owner} needs whole {noun} that rise in steps of one.")
     return tuple(map(int, given))
+
+
+T = TypeVar("T")
+
+
+def given(value: T | None) -> T:
+    """A value that is known to be there, such as a setting that has been filled in."""
+    assert value is not None
+    return value

@@ -25,6 +25,10 @@ def ages_text(ages: Iterable[int]) -> str:
     return f"age{'s' if len(distinct) > 1 else ''} {runs_text(distinct)}"
 
 
+def age_labels(ages: Sequence[int], plus_group: bool) -> list[str]:
+    return [*map(str, ages[:-1]), f"{ages[-1]}{'+' if plus_group else ''}"]
+
+
 def cells_text(mask: Mask, years: Sequence[int], ages: Sequence[int]) -> str:
     """Every marked cell; years in a row with the same ages are named together."""
     rows = [(year, np.compress(row, ages).tolist()) for year, row in zip(years, mask, strict=True)]

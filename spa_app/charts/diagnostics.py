@@ -8,7 +8,7 @@ from spa_core.assessment import Alternatives, Retrospective
 from spa_core.diagnostics.sensitivity import CHANGE, dependence_on_start, ranked_effects
 from spa_core.fits.method import method_of
 from spa_core.results.summary import stock_size_key
-from spa_core.settings.sections import given
+from spa_core.validation import given
 
 
 def retrospective_charts(run: Assessment, peels: Retrospective) -> list[Figure]:

@@ -22,6 +22,7 @@ from spa_core import Stock
 from spa_core.numerics.arrays import Array
 from spa_core.tuning.relations import Regression
 
+WRONG_WAY = "⚠ wrong sign"
 COLOURS = {"f_effort": BLUE, "cpue_biomass": GREEN, "survey_numbers": PURPLE}
 
 
@@ -51,7 +52,7 @@ def statistics(fit: Regression, last_year: int) -> list[tuple[str, str, str]]:
     x = "N" if fit.measure == "numbers" else x
     return [
         (
-            f"{r_squared_text(r2)}, {p_text(p)}",
+            f"{r_squared_text(r2)}, {WRONG_WAY if b < 0 else p_text(p)}",
             f"{y} = {line_text(a, b, x)}",
             f"{last_year}: {number(seen)}, line {number(fitted)}"
             if math.isfinite(seen + fitted)
@@ -63,7 +64,7 @@ def statistics(fit: Regression, last_year: int) -> list[tuple[str, str, str]]:
     ]
 
 
-def regression_chart(stock: Stock, fit: Regression) -> Figure:
+def regression_chart(stock: Stock, fit: Regression, live: bool = False) -> Figure:
     """The line, then the points. The last year is a diamond, and a year left out is hollow."""
     colour, count = COLOURS[fit.relation], len(stock.years)
     shapes = ["circle"] * (count - 1) + ["diamond"]
@@ -90,7 +91,10 @@ def regression_chart(stock: Stock, fit: Regression) -> Figure:
     )
     x, y = _axis_titles(stock, fit)
     traces = [line("Line", *line_ends(fit), colour, width=2, hoverinfo="skip"), years]
-    return figure(regression_title(fit), traces, from_zero(x), from_zero(y), legend=False)
+    title = (
+        regression_title(fit) + (fit.slope < 0 and not live) * f": {WRONG_WAY}"
+    )  # else in its statistics
+    return figure(title, traces, from_zero(x), from_zero(y), legend=False)
 
 
 def _axis_titles(stock: Stock, fit: Regression) -> tuple[str, str]:

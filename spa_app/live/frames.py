@@ -14,7 +14,7 @@ from spa_app.words import number
 from spa_core import AdviceSettings, Assessment
 from spa_core.advice.basis import advice_basis
 from spa_core.advice.options import catch_at_f01
-from spa_core.assessment import cohorts_of, manual_model_of
+from spa_core.assessment import UNTUNED, cohorts_of, indices_of, kind_of, manual_model_of
 from spa_core.numerics.arrays import Array
 from spa_core.results.summary import stock_size_key
 from spa_core.tuning.sweep import Sweep, sweep
@@ -38,7 +38,7 @@ def panel_data(
             {
                 "name": relation,
                 "row": 0,
-                "figure": regression_chart(stock, run.regressions[relation]),
+                "figure": regression_chart(stock, run.regressions[relation], live=True),
                 "series": {0: {"x": _packed(x), "y": _packed(y)}, 1: moves},
                 "scaled": ["x", "y"],
                 "unscaled": [0],
@@ -103,14 +103,18 @@ def _advice(run: Assessment, frames: Sweep) -> dict[str, Any] | None:
     unit, catches = run.stock.units.biomass, frames.catch_at_f01.copy()
     if run.settings != run.manual_settings:
         basis = advice_basis(
-            manual_model_of(run), cohorts_of(run), run.settings.advice or AdviceSettings()
+            manual_model_of(run),
+            cohorts_of(run),
+            run.settings.advice or AdviceSettings(),
+            indices_of(run),
         )
         catches[0] = catch_at_f01(basis)
     texts = [
         f"{number(catch)} {unit}".strip() if math.isfinite(catch) else "no F0.1"
         for catch in catches.tolist()
     ]
-    return {"label": f"Catch at F0.1 in {run.stock.years[-1] + 1}", "values": texts}
+    guess = ", untuned" * (kind_of(run) == UNTUNED)
+    return {"label": f"Catch at F0.1 in {run.stock.years[-1] + 1}{guess}", "values": texts}
 
 
 def _packed(rows: Array) -> str:

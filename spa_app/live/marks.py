@@ -8,6 +8,7 @@ from spa_core import InputError, RegressionFit, Settings
 from spa_core.fits.method import method_of
 from spa_core.settings.steps import Criterion, Relation
 from spa_core.tuning.search import Search, Tuning, tune_by_rules
+from spa_core.tuning.series import best_relation
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,16 @@ RULES = {
 
 
 def tuned_relation(space: Workspace) -> Relation | None:
-    """The regression that automatic tuning uses: the fit's, the one chosen, or the first."""
-    available, fit = list(space.run.regressions), method_of(space.settings)
+    """The regression that automatic tuning uses: the one chosen, the fit's, or that of most use.
+
+    The last is judged once for these data, so that the marks do not change sides during tuning.
+    """
+    regressions, fit = space.run.regressions, method_of(space.settings)
     wanted = space.drafts.get("relation", fit and fit.tuned_relation)
-    return wanted if wanted in available else next(iter(available), None)
+    if wanted in regressions:
+        return wanted
+    series = {relation: points.series for relation, points in regressions.items()}
+    return space.remember("relation", (space.stock, series), lambda: best_relation(regressions))
 
 
 def answers(space: Workspace) -> dict[str, Tuning | InputError]:
@@ -50,7 +57,7 @@ def answers(space: Workspace) -> dict[str, Tuning | InputError]:
         return dict(zip(RULES, found, strict=True))
 
     others = model.settings.updated(
-        {"last_year.f": 1.0, "regression.include_last_year": True, "advice": None}
+        {"last_year.f": 1.0, "regression.include_last_year": True, "advice": None, "origin": None}
     )
     return space.remember("answers", (space.stock, others, relation), search)
 

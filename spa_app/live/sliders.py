@@ -7,8 +7,7 @@ import numpy as np
 
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array
-from spa_core.settings.sections import given
-from spa_core.validation import MAX_F, MAX_M
+from spa_core.validation import MAX_F, MAX_M, given
 from spa_core.wording import span_text
 
 MOST_CELLS = 1_000_000  # in one slider's frames; a huge stock gets coarser steps

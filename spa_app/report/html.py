@@ -10,6 +10,7 @@ from spa_app.paths import STATIC, plotly_folder
 from spa_app.report.sections import sections
 from spa_app.tables import cell_text
 from spa_core import Assessment, Decision, Stock, __version__
+from spa_core.assessment import kind_of
 from spa_io.stored.settings_file import settings_text
 from spa_io.tables.writing import Rows
 
@@ -30,6 +31,7 @@ def report_html(
     template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
     return template.render(
         name=run.stock.name,
+        kind=kind_of(run),
         version=__version__,
         sections=list(sections(run, data, log, compared or {}, base)),
         settings=settings_text(run.settings),

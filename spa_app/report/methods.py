@@ -2,12 +2,13 @@
 
 from spa_app.words import SURVEY_TIMINGS, regression_title
 from spa_core import Assessment
-from spa_core.advice.options import Advice
+from spa_core.advice.options import Advice, recruit_notes
 from spa_core.assessment import manual_model_of, model_of
 from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import span_of
 from spa_core.settings.decisions import value_text
-from spa_core.settings.sections import given
+from spa_core.settings.origin import source_of_f
+from spa_core.validation import given
 from spa_core.wording import runs_text, span_text
 
 WEIGHTED = {
@@ -103,7 +104,13 @@ def _starts(run: Assessment) -> list[str]:
 def _fit(run: Assessment) -> list[str]:
     method, result = method_of(run.settings), run.fit
     if method is None or result is None:
-        return ["The inputs were chosen by hand; the decision log shows how."]
+        return [
+            {
+                "guessed": "F_E is an untuned guess from the catch.",
+                "tuned": "F_E was tuned automatically, as a start for tuning by hand.",
+                None: "The inputs were chosen by hand; the decision log shows how.",
+            }[source_of_f(run.settings)]
+        ]
     return [method.describe(model_of(run), result), f"The fit's status is: {result.status}."]
 
 
@@ -156,5 +163,7 @@ def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
         f"The advice takes selection, weights and M as their means in {span_text(basis.years)}"
         + (f", except for the {' and '.join(own)} given." if own else "."),
         f"Future recruitment is assumed to be {value_text(float(basis.recruitment))}, {source}.",
+        *recruit_notes(basis, advice.projection.years[0]),
+        *["The first year has the biology that the data give for it."] * bool(basis.next_year),
         "Its F is that of the most selected age.",
     ]

@@ -10,13 +10,18 @@ from spa_app.charts.base import Figure
 from spa_app.charts.data import catch_bubbles
 from spa_app.charts.regressions import regression_chart
 from spa_app.report.methods import methods
-from spa_app.words import INDEX_UNITS, method_title, number, with_unit
+from spa_app.words import INDEX_UNITS, guess_warning, method_title, number, with_unit
 from spa_core import Assessment, Decision, Stock
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.numerics.arrays import span_of
 from spa_core.results.summary import headline_series
 from spa_core.wording import span_text
-from spa_io.exports.result_tables import matrix_table, second_area_tables, survivors_table
+from spa_io.exports.result_tables import (
+    checks_table,
+    matrix_table,
+    second_area_tables,
+    survivors_table,
+)
 from spa_io.stored.stock_folder import checksum
 from spa_io.tables.writing import Rows
 
@@ -41,7 +46,10 @@ def sections(
     yield Section(
         "Result",
         figures=[runs.trend(run, key) for key in runs.trend_keys(run)],
-        tables={f"In {run.stock.years[-1]}": tables.from_columns(last)},
+        tables={
+            f"In {run.stock.years[-1]}": tables.from_columns(last),
+            "Checks": checks_table(run),
+        },
     )
     yield Section("Methods", methods(run))
     yield Section("Notes", () if run.notes else ["There are none."], run.notes)
@@ -167,6 +175,7 @@ def _advice(run: Assessment) -> Section:
     ]
     return Section(
         "Advice",
+        [*filter(None, [guess_warning(run)]), *advice.warnings],
         figures=figures,
         tables={
             "Catch options": tables.catch_options(run, advice),

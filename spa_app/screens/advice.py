@@ -11,7 +11,7 @@ from spa_app.charts import advice as charts
 from spa_app.report.methods import advice_sentences
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
-from spa_app.words import with_unit
+from spa_app.words import guess_warning, with_unit
 from spa_app.workspace import Workspace
 from spa_core import AdviceSettings, Assessment, InputError
 from spa_core.advice.options import Advice
@@ -159,7 +159,12 @@ def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
     show.table(tables.assumptions(run, advice))
 
 
-def footnote(run: Assessment, advice: Advice) -> None:
-    for note in advice.notes:
+def cautions(run: Assessment, advice: Advice) -> None:
+    if warning := guess_warning(run):
+        show.message("error", warning)
+    for note in advice.warnings:
         show.message("warning", note)
+
+
+def footnote(run: Assessment, advice: Advice) -> None:
     show.aside(" ".join(advice_sentences(run, advice)), "advice")

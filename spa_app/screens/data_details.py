@@ -47,7 +47,11 @@ def description(space: Workspace) -> None:
         on_units = field.startswith("units.")
         name = field.removeprefix("units.")
         before = getattr(stock.units if on_units else stock, name)
-        changes = {"units": replace(stock.units, **{name: value})} if on_units else {name: value}
+        changes: dict[str, Any] = (
+            {"units": replace(stock.units, **{name: value})} if on_units else {name: value}
+        )
+        if field == "plus_group":
+            changes["unmarked"] = False
         space.change_data(
             "Described the stock",
             replace(stock, **changes),
@@ -150,6 +154,12 @@ def indices(space: Workspace) -> None:
                 1,
                 min_value=0,
             )
+            controls.switch(
+                f"Age {index.ages[-1]} holds all older fish too",
+                index.plus_group,
+                setter("plus_group"),
+                key="index plus group",
+            )
             controls.span("Keep only the ages", index.ages, span_of(index.ages), set_ages)
         else:
             controls.span("It covers the ages", stock.ages, span_of(index.ages), set_ages)
@@ -161,7 +171,7 @@ def indices(space: Workspace) -> None:
         [
             i.name,
             span_text(span_of(i.years)),
-            span_text(span_of(i.ages)),
+            span_text(span_of(i.ages)) + "+" * i.plus_group,
             "by age" if i.by_age else "one a year",
             INDEX_UNITS[i.unit],
             value_text(i.timing),

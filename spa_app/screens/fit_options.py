@@ -23,6 +23,8 @@ from spa_core.fits.method import IndexMethod, Method
 from spa_core.fits.xsa.method import XsaFit
 from spa_core.model import Model
 from spa_core.numerics.arrays import labels_of, span_of
+from spa_core.settings.origin import still_made
+from spa_core.validation import given
 
 Draft = controls.Draft[Any]
 
@@ -51,7 +53,7 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     own = space.settings if space.settings.fit else space.run.manual_settings
     model = Model(space.run.stock, own)
     current = own.fit if isinstance(own.fit, kind) else None
-    draft = controls.Draft(f"fit {kind.method}", current or kind.for_stock(model))
+    draft = controls.Draft(f"fit {kind.method}", current or kind().completed(model))
     usual = kind.usual_equation if own.equation == "exact" and not current else own.equation
     equation = controls.Draft(f"equation {kind.method} {own.equation}", usual)
     if issubclass(kind, IndexMethod):
@@ -66,6 +68,12 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
             key="fit equation",
         )
     settings = own.updated({"fit": draft.value, "equation": equation.value})
+    if (
+        draft.value.index_names
+        and own.regression.survey not in draft.value.index_names
+        and "regression.survey" in still_made(own)
+    ):
+        settings = settings.updated({"regression.survey": None})
     return Trial(draft, settings, CONTROLS[kind])
 
 
@@ -163,10 +171,9 @@ def _xsa(model: Model, draft: Draft) -> None:
     ages = model.true_ages
     controls.choice(
         "q is constant from age",
-        {None: "No plateau"} | {a: str(a) for a in ages},
-        fit.qage,
+        {a: str(a) for a in ages} | {ages[-1]: "No plateau"},
+        min(given(fit.qage), ages[-1]),
         draft.setter("qage"),
-        placeholder="No plateau",
     )
     controls.choice(
         "Power model up to age",
@@ -229,6 +236,13 @@ def _separable(model: Model, draft: Draft) -> None:
         ),
     )
     level = float(f"{model.settings.last_year.f:.3g}")
+    controls.switch(
+        f"Hold F in {years[-1]} at F_E, {level:g}",
+        bool(fit.hold_last_f),
+        draft.setter("hold_last_f"),
+        key="hold last f",
+        help="Catches alone hardly tell it. Move F_E on Tune",
+    )
     for label, name, labels, usual in (
         ("selection at age", "fixed_selectivity", model.true_ages, 1.0),
         ("F in", "fixed_f", window, level),

@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from spa_app import tables
+from spa_app.analyses import with_checks
 from spa_app.charts import fits as fit_charts
 from spa_app.charts.runs import overlay, trend_keys
 from spa_app.screens.fit_options import Trial
@@ -15,8 +16,9 @@ from spa_app.words import method_title, number
 from spa_app.workspace import Workspace
 from spa_core.fits.method import method_of
 from spa_core.fits.result import FitResult
-from spa_core.settings.sections import given
+from spa_core.settings.decisions import changed_settings
 from spa_core.tuning.relations import cpue_as_index
+from spa_core.validation import given
 
 
 def fit_outcome(space: Workspace, trial: Trial) -> None:
@@ -25,7 +27,7 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
             space.stock, trial.settings, slot=f"fit {trial.draft.key}", progress=progress
         )
     fit, method, title = given(run.fit), given(method_of(run.settings)), method_title(run)
-    in_use = run.settings == space.settings
+    in_use = not changed_settings(run.settings, space.settings)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "In use" if in_use else "Use this fit",
@@ -45,7 +47,7 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
             f"Mean F in {run.stock.years[-1]}: **{number(run.summary.mean_f[-1])}** · Sum of "
             f"squares: **{number(fit.objective, 4)}** from {fit.observations} values"
         )
-    show.fit_status(fit, title)
+    show.checks(with_checks(space, run, f"checks {trial.draft.key}"))
     sections = ["Stock", "Indices" if fit.series else "Residuals", "Tables"]
     section = controls.tabs("fit view", [*sections, *trial.controls.sections])
     if section == "Stock":

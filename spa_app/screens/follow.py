@@ -4,6 +4,7 @@ import streamlit as st
 
 from spa_app.live.panel import live_panel
 from spa_app.ui import sharing, show
+from spa_app.ui.heading import run_kind
 from spa_app.workspace import Workspace
 from spa_core import InputError
 
@@ -24,6 +25,7 @@ def follow(own: Workspace, token: str) -> None:
     with st.container(key="heading", horizontal=True, vertical_alignment="center", wrap=False):
         st.title("Following", anchor=False, width="content")
         st.container(key="stock-name").markdown(show.plain(project.stock.name))
+        run_kind(view)
         st.button("Take a copy to tune", type="primary", on_click=take_copy)
         st.toggle("Projector", key="projector", persist_state="session")
     try:

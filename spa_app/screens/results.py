@@ -11,7 +11,7 @@ from spa_app.charts import runs as run_charts
 from spa_app.outputs import Outputs, runs_kept
 from spa_app.screens.tune_options import truth_switch
 from spa_app.ui import controls, show
-from spa_app.words import method_title, number
+from spa_app.words import number
 from spa_app.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assess import ANALYSIS_TITLES
@@ -118,8 +118,7 @@ def decision_log(space: Workspace) -> None:
 
 def status(space: Workspace, run: Assessment) -> None:
     """What a reader of these results must know first."""
-    if run.fit and (run.fit.warnings or not run.converged):
-        show.fit_status(run.fit, method_title(run))
+    show.checks(run)
     if waiting := analyses_waiting(space):
         names = ", ".join(ANALYSIS_TITLES[name].lower() for name in waiting)
         with st.container(horizontal=True, vertical_alignment="center"):

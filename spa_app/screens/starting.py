@@ -8,6 +8,7 @@ from spa_app import tables
 from spa_app.charts import starting as working
 from spa_app.charts.regressions import regression_chart
 from spa_app.charts.runs import overlay
+from spa_app.live.marks import tuned_relation
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.words import WEIGHTINGS, number, regression_title
@@ -16,6 +17,7 @@ from spa_core import Cafsac, CatchCurve, IterateFB, MeanPattern, Paloheimo
 from spa_core.model import Model
 from spa_core.results.summary import stock_size_key
 from spa_core.run import run_model
+from spa_core.settings.decisions import changed_settings
 from spa_core.settings.defaults import ages_below_oldest
 from spa_core.settings.steps import Step
 from spa_core.starting.iterations import usual_recent_years
@@ -45,7 +47,7 @@ def apply_button(space: Workspace, outcome: Outcome) -> None:
         space.change(outcome.action, outcome.model.settings, outcome.decisions(space.manual_model))
         st.toast(show.plain(f"Applied: {outcome.action}."))
 
-    applied = outcome.model.settings == space.settings
+    applied = not changed_settings(outcome.model.settings, space.settings)
     st.button(
         "Applied" if applied else "Apply",
         key="apply",
@@ -208,7 +210,7 @@ def survivors(space: Workspace) -> None:
 
 def procedure(space: Workspace) -> None:
     run = space.run
-    draft = controls.Draft("cafsac", Cafsac(relation=next(iter(run.regressions), None)))
+    draft = controls.Draft("cafsac", Cafsac(relation=tuned_relation(space)))
     options, board = st.columns([1, 3], gap="medium")
     with options:
         if run.regressions:

@@ -19,8 +19,8 @@ from spa_core import InputError
 from spa_core.numerics.arrays import known_mean
 from spa_core.results.by_hand import starting_f, with_oldest_f
 from spa_core.settings.carrying import adapt_settings
-from spa_core.settings.sections import given
 from spa_core.tuning.relations import Relations, usable_surveys
+from spa_core.validation import given
 
 F_B_RULES = {
     "oldest_age.ratio": "A multiple of that year's mean F",

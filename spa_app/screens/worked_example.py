@@ -18,7 +18,7 @@ from spa_app.words import line_text
 from spa_core.lab.worked_example import Trial, WorkedExample, trial, work_example
 from spa_core.numerics.arrays import Array
 from spa_core.run import run_model
-from spa_core.settings.sections import given
+from spa_core.validation import given
 from spa_io import read_stock
 
 # The paper's figures: Table 11's last column, the last rows of Tables 12 to 14, and Table 15.

@@ -70,6 +70,7 @@ export class LiveChart extends ChartFrame {
   paint(row) {
     this.row = row;
     this.spec.statistics?.[row ?? 0].forEach((text, i) => write(this.lines[i], text));
+    this.lines[0].classList.toggle("spa-wrong", this.lines[0].textContent.includes("⚠"));
     const full = this.plot._fullLayout;
     if (!full?.xaxis || !this.traces) return;
     this.rescale();

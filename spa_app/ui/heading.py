@@ -6,10 +6,12 @@ import streamlit as st
 
 from spa_app.ui import sharing, show
 from spa_app.ui.assets import mount
+from spa_app.ui.blocked import run_problem
 from spa_app.ui.session import guarded
 from spa_app.words import method_title
 from spa_app.workspace import Workspace
 from spa_core import Settings
+from spa_core.assessment import UNTUNED, kind_of
 from spa_io.stored.project import project_bytes
 from spa_io.stored.stock_folder import file_stem
 
@@ -26,6 +28,7 @@ def heading(space: Workspace, title: str) -> None:
                 else show.plain(space.stock.name)
             )
         if title not in LEARNING:
+            run_kind(space)
             last = space.last_action
             st.button(
                 "Undo",
@@ -44,6 +47,13 @@ def heading(space: Workspace, title: str) -> None:
                 keep_button(space, space.settings, "Keep run")
             _project_menu(space)
         st.toggle("Projector", key="projector", persist_state="session")
+
+
+def run_kind(space: Workspace) -> None:
+    kind = "No run" if run_problem(space) else kind_of(space.run)
+    st.html(
+        f'<span class="spa-kind{" spa-guess" * (kind == UNTUNED)}">{kind}</span>', width="content"
+    )
 
 
 def keep_button(space: Workspace, settings: Settings, label: str) -> None:

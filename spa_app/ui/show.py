@@ -12,7 +12,8 @@ from spa_app.charts.base import Figure
 from spa_app.tables import cell_text
 from spa_app.ui.assets import mount
 from spa_app.workspace import Level
-from spa_core.fits.result import FitResult
+from spa_core import Assessment
+from spa_core.assessment import Check
 from spa_core.numerics.progress import Progress
 from spa_io.tables.writing import Rows
 
@@ -77,9 +78,20 @@ def notes(lines: Sequence[str], title: str = "Notes", expanded: bool = False) ->
             st.html(f"<ul>{''.join(f'<li>{html.escape(line)}</li>' for line in lines)}</ul>")
 
 
-def fit_status(fit: FitResult, title: str) -> None:
-    level: Level = "error" if not fit.converged else "warning" if fit.warnings else "success"
-    message(level, " ".join([f"{title}: {fit.status}.", *fit.warnings]))
+def checks(run: Assessment) -> None:
+    """The doubtful checks in full. Those that passed are named, and open to their figures."""
+
+    def line(check: Check) -> str:
+        remedy = "" if check.passed else f" <i>{html.escape(check.remedy)}.</i>"
+        mark = "✓" if check.passed else "⚠"
+        return f"<li><b>{mark} {check.name}.</b> {html.escape(check.figure)}.{remedy}</li>"
+
+    doubtful = "".join(line(check) for check in run.checks if not check.passed)
+    passed = [check for check in run.checks if check.passed]
+    names = " · ".join(check.name for check in passed)
+    folded = f"<summary><b>✓ Passed:</b> {names}</summary><ul>{''.join(map(line, passed))}</ul>"
+    details = f"<details>{folded}</details>" * bool(passed)
+    st.html(f"<div class=spa-checks><ul class=spa-doubtful>{doubtful}</ul>{details}</div>")
 
 
 def download(

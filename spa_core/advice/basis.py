@@ -1,20 +1,24 @@
 """The assumptions on which reference points and projections rest."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from spa_core.data.stock import BIOLOGY, Stock
 from spa_core.errors import InputError
 from spa_core.model import Model
-from spa_core.numerics.arrays import Array, Span, divide, known_mean, positions, positive
+from spa_core.numerics.arrays import Array, Span, divide, known_mean, positions
+from spa_core.results.recruits import mean_recruitment, next_recruits, recent_rows, recruit_surveys
 from spa_core.results.summary import next_year_numbers
 from spa_core.settings.analyses import AdviceSettings
-from spa_core.validation import check_inside
+from spa_core.validation import check_inside, given
 from spa_core.vpa.back_calculation import Cohorts
 from spa_core.vpa.catch_equation import share_caught
 
 USUAL_YEARS = 3
-RECRUITMENT_YEARS, UNSURE_YEARS = 10, 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +26,8 @@ class Basis:
     """Vectors over the ages in use, with any batch axes in front.
 
     F always means F at the most selected age, where `selectivity` is 1. `timing` is when the catch
-    is taken, as in the run; None is all year.
+    is taken, as in the run; None is all year. `next_year` has the biology that the data give
+    for the first projected year. `whole_life` adds an oldest age that the run drops.
     """
 
     years: Span
@@ -39,6 +44,14 @@ class Basis:
     prop_m: Array
     recruitment: Array
     survivors: Array
+    recruits_seen_by: tuple[str, ...]
+    next_year: dict[str, Any]
+    whole_life: "Basis | None" = None
+
+    @cached_property
+    def first(self) -> "Basis":
+        """The basis of the first projected year."""
+        return replace(self, **self.next_year) if self.next_year else self
 
     def f_at_age(self, f: Array) -> Array:
         return np.asarray(f)[..., None] * self.selectivity
@@ -59,8 +72,27 @@ def catch_timing(model: Model, cohorts: Cohorts) -> Array | None:
     return np.array(0.5) if model.settings.equation == "pope" else cohorts.timing
 
 
-def advice_basis(model: Model, cohorts: Cohorts, options: AdviceSettings) -> Basis:
-    stock, used = model.stock, len(model.ages_used)
+def advice_basis(
+    model: Model, cohorts: Cohorts, options: AdviceSettings, indices: Sequence[str] | None = None
+) -> Basis:
+    """`indices` are those that a fit names, which alone may count next year's recruits."""
+    basis = _basis(model, cohorts, options, indices, len(model.ages_used))
+    if model.treatment != "dropped":
+        return basis
+    f, m = (np.concatenate([t[..., :-1], t[..., -2:-1]], -1) for t in (cohorts.f, cohorts.m))
+    whole = replace(cohorts, f=f, m=np.where(np.isnan(cohorts.m), m, cohorts.m))
+    life = _basis(model, whole, options, indices, len(model.stock.ages))
+    return replace(basis, whole_life=replace(life, plus_group=model.stock.plus_group))
+
+
+def _basis(
+    model: Model,
+    cohorts: Cohorts,
+    options: AdviceSettings,
+    indices: Sequence[str] | None,
+    used: int,
+) -> Basis:
+    stock = model.stock
     years = options.years or (stock.years[-USUAL_YEARS:][0], stock.years[-1])
     check_inside("advice.years", years, stock.years, "years of the run")
     rows = positions(stock.years, years)
@@ -68,11 +100,12 @@ def advice_basis(model: Model, cohorts: Cohorts, options: AdviceSettings) -> Bas
     def mean(table: Array | None, key: str = "") -> Array:
         own = getattr(options, key) if key else None
         if own is not None:
-            if len(own) not in (used, len(stock.ages)):
+            if len(own) not in (len(model.ages_used), len(stock.ages)):
                 raise InputError(
-                    f"advice.{key} has {len(own)} values, but the run has {used} ages."
+                    f"advice.{key} has {len(own)} values, but the run has "
+                    f"{len(model.ages_used)} ages."
                 )
-            return np.array(own[:used])
+            return model.by_age(own)[:used]
         if table is None:
             return np.zeros(used)
         return np.nan_to_num(known_mean(table[..., rows, :used], axis=-2))
@@ -86,11 +119,10 @@ def advice_basis(model: Model, cohorts: Cohorts, options: AdviceSettings) -> Bas
             "No age has both a selectivity and a weight above 0, so there is no yield."
         )
     timing = catch_timing(model, cohorts)
-    # The last recruitments rest on little but PR, so the mean leaves them out.
-    recent = slice(
-        -RECRUITMENT_YEARS - UNSURE_YEARS, -UNSURE_YEARS if len(stock.years) > 4 else None
-    )
-    recruitment = np.exp(known_mean(np.log(positive(cohorts.n[..., recent, 0]))))
+    recent, recruitment = recent_rows(stock), mean_recruitment(stock, cohorts)
+    survivors = next_year_numbers(model, cohorts)[..., :used]
+    surveys = recruit_surveys(stock, indices) if options.recruitment is None else []
+    survivors[..., 0] = next_recruits(stock, cohorts, surveys)
     if options.recruitment is not None:
         recruitment = np.full_like(recruitment, options.recruitment)
     no_stock_weight = stock.weight_in_stock is None and options.stock_weight is None
@@ -112,5 +144,21 @@ def advice_basis(model: Model, cohorts: Cohorts, options: AdviceSettings) -> Bas
         prop_f=mean(stock.prop_f),
         prop_m=mean(stock.prop_m),
         recruitment=np.nan_to_num(recruitment),
-        survivors=next_year_numbers(model, cohorts)[..., :used],
+        survivors=survivors,
+        recruits_seen_by=tuple(index.name for index in surveys),
+        next_year=_next_year(stock, options, used),
     )
+
+
+def _next_year(stock: Stock, options: AdviceSettings, used: int) -> dict[str, Any]:
+    """M is left to the run, whose settings may change it. The user's own weights stand."""
+    known = set(stock.next_year) - {"natural_mortality"}
+    if (stock.catch_weight is None or stock.stock_weight is None) and any(
+        "weight" in k for k in known
+    ):
+        known |= {"catch_weight", "stock_weight"}
+    return {
+        key: np.nan_to_num(given(stock.a_year_on(key))[-1, :used])
+        for key in BIOLOGY
+        if key in known and getattr(options, key, None) is None
+    }

@@ -1,12 +1,13 @@
 """Catch advice for a run: reference points, a projection, catch options and their risks."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 
 from spa_core.advice.basis import Basis, advice_basis
-from spa_core.advice.per_recruit import f01, f_at_spawners, f_spr, fmax
+from spa_core.advice.per_recruit import f01, f_at_spawners, f_spr, fmax, share_left_out
 from spa_core.advice.projection import Projection, advance, f_for_catch, first_year, project
 from spa_core.data.stock import Stock
 from spa_core.model import Model
@@ -14,13 +15,15 @@ from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import Summary, summarise
 from spa_core.settings.analyses import AdviceSettings
+from spa_core.settings.decisions import value_text
 from spa_core.vpa.back_calculation import Cohorts
-from spa_core.wording import ages_text
+from spa_core.wording import ages_text, choices_text
 
 Pairs: TypeAlias = tuple[tuple[int, ...], Array, Array]
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25)
 RISK_STEPS = 61
+MUCH_LEFT_OUT = 0.15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +56,7 @@ class Advice:
     projection: Projection
     options: tuple[CatchOption, ...]
     risk: Risk | None
+    warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
 
@@ -76,13 +80,17 @@ def stock_and_recruits(stock: Stock, summary: Summary) -> Pairs | None:
 
 def catch_at_f01(basis: Basis) -> Array:
     """Next year's catch at F0.1, for any batch of runs."""
-    return basis.catch(first_year(basis), f01(basis, halvings=18))
+    return basis.first.catch(first_year(basis), f01(basis, halvings=18))
 
 
 def advice_for(
-    model: Model, cohorts: Cohorts, options: AdviceSettings, spread: Bootstrap | None
+    model: Model,
+    cohorts: Cohorts,
+    options: AdviceSettings,
+    spread: Bootstrap | None,
+    indices: Sequence[str] | None,
 ) -> Advice:
-    basis = advice_basis(model, cohorts, options)
+    basis = advice_basis(model, cohorts, options, indices)
     pairs = stock_and_recruits(model.stock, summarise(model, cohorts))
     points, current = _reference_points(basis, options, pairs), float(basis.current_f)
     first = model.stock.years[-1] + 1
@@ -100,29 +108,47 @@ def advice_for(
         or options.f_multiplier not in (None, *MULTIPLES)
     ):
         rates["The projection"] = float(projection.f[0])
-    full = float(basis.selectivity[model.mean_over(model.fully_recruited, "none").columns].mean())
-    notes = []
-    if lacking := [
-        a for a, n in zip(model.ages_used[1:], basis.survivors[1:], strict=True) if np.isnan(n)
-    ]:
-        notes.append(
-            f"The projection lacks {ages_text(lacking)} in {first}, which are not estimated."
-        )
-    if basis.plus_group and basis.m[-1] == 0:
-        notes.append(
-            "M is 0 in the plus group, so unfished it would grow for ever: there is no F0.1, "
-            "Fmax or %SPR."
-        )
+    warnings = tuple(_warnings(model, basis))
     return Advice(
         basis=basis,
         reference_points=points,
         projection=projection,
         options=tuple(
-            sorted((_option(basis, name, f, full) for name, f in rates.items()), key=lambda o: o.f)
+            sorted((_option(model, basis, name, f) for name, f in rates.items()), key=lambda o: o.f)
         ),
         risk=_risk(basis, spread.survivors, points) if spread else None,
-        notes=tuple(notes),
+        warnings=warnings,
+        notes=(*warnings, *recruit_notes(basis, first)),
     )
+
+
+def recruit_notes(basis: Basis, year: int) -> list[str]:
+    return [
+        f"The recruits of {year}, {value_text(float(basis.survivors[0]))}, come from "
+        f"{choices_text(basis.recruits_seen_by)}, drawn towards their recent mean."
+    ] * bool(basis.recruits_seen_by)
+
+
+def _warnings(model: Model, basis: Basis) -> Iterator[str]:
+    first = model.stock.years[-1] + 1
+    if lacking := np.compress(np.isnan(basis.survivors[1:]), model.ages_used[1:]).tolist():
+        yield (
+            f"The run has no estimate of {ages_text(lacking)} in {first}. The projection assumes "
+            "mean recruitment for those fish."
+        )
+    if basis.plus_group and basis.m[-1] == 0:
+        yield (
+            "M is 0 in the plus group, so unfished it would grow for ever: there is no F0.1, "
+            "Fmax or %SPR."
+        )
+    if (share := share_left_out(basis)) > MUCH_LEFT_OUT:
+        yield (
+            f"Age {model.stock.ages[-1]} is not a plus group, so fish are taken to die after "
+            "it. If "
+            f"they live on, {share:.0%} of the unfished stock is left out, and F0.1 and F40% "
+            "are too "
+            "high, perhaps by far. If that age holds the older fish too, mark it on Data."
+        )
 
 
 def _reference_points(
@@ -134,7 +160,8 @@ def _reference_points(
         if pairs:
             rates = positive(divide(pairs[2], pairs[1]))
             if np.isfinite(rates).any():
-                points["fmed"] = f_at_spawners(basis, np.asarray(1 / np.nanmedian(rates)))
+                as_run = replace(basis, whole_life=None)  # the ages that its SSB counts
+                points["fmed"] = f_at_spawners(as_run, np.asarray(1 / np.nanmedian(rates)))
     return {key: float(f) for key, f in points.items()}
 
 
@@ -142,29 +169,31 @@ def _size(basis: Basis, n: Array, f: Array) -> Array:
     return n @ basis.stock_weight if basis.maturity is None else basis.ssb(n, f)
 
 
-def _option(basis: Basis, name: str, f: float, full: float) -> CatchOption:
+def _option(model: Model, basis: Basis, name: str, f: float) -> CatchOption:
     n, rate = first_year(basis), np.array(f)
     after = _size(basis, advance(basis, n, rate), rate)
     return CatchOption(
         name=name,
         f=f,
-        mean_f=f * full,
-        catch=float(basis.catch(n, rate)),
+        mean_f=float(model.mean_f(Cohorts(n, basis.f_at_age(rate), basis.m))),
+        catch=float(basis.first.catch(n, rate)),
         stock_after=float(after),
-        change=float(divide(after, _size(basis, n, rate)) - 1),
+        change=float(divide(after, _size(basis.first, n, rate)) - 1),
     )
 
 
 def _risk(basis: Basis, survivors: Array, points: dict[str, float]) -> Risk:
     """Only survivors vary by replicate: selection, biology and references are the run's."""
     highest = 2 * max(float(basis.current_f), float(np.nan_to_num(points["f01"])))
-    catches = np.linspace(0, basis.catch(first_year(basis), np.array(highest)), RISK_STEPS)
-    n = first_year(replace(basis, survivors=survivors[:, : len(basis.m)]))
+    catches = np.linspace(0, basis.first.catch(first_year(basis), np.array(highest)), RISK_STEPS)
+    n = np.where(
+        np.isnan(survivors[:, : len(basis.m)]), first_year(basis), survivors[:, : len(basis.m)]
+    )
     above = {
-        key: (catches[:, None] > basis.catch(n, np.array(f))).mean(-1)
+        key: (catches[:, None] > basis.first.catch(n, np.array(f))).mean(-1)
         for key, f in points.items()
         if f > 0
     }
-    f = f_for_catch(basis, n, catches[:, None])
-    falls = (_size(basis, advance(basis, n, f), f) < _size(basis, n, f)).mean(-1)
+    f = f_for_catch(basis.first, n, catches[:, None])
+    falls = (_size(basis, advance(basis, n, f), f) < _size(basis.first, n, f)).mean(-1)
     return Risk(catch=catches, f_above=above, stock_falls=falls)

@@ -1,11 +1,12 @@
 """Yield and spawners per recruit, and the reference points that they give."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from spa_core.advice.basis import Basis
-from spa_core.numerics.arrays import Array, Mask
+from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.roots import bisect
 
 SEARCH = np.concatenate([[0.0], np.geomspace(0.01, 5.0, 24)])
@@ -22,10 +23,12 @@ def survivorship(basis: Basis, f: Array) -> Array:
 
 
 def yield_per_recruit(basis: Basis, f: Array) -> Array:
+    basis = basis.whole_life or basis
     return basis.catch(survivorship(basis, f), f)
 
 
 def spawners_per_recruit(basis: Basis, f: Array) -> Array:
+    basis = basis.whole_life or basis
     return basis.ssb(survivorship(basis, f), f)
 
 
@@ -52,8 +55,21 @@ def f_spr(basis: Basis, share: float) -> Array:
     )
 
 
+def share_left_out(basis: Basis) -> float:
+    """The share of an unfished stock that is past the last age, if fish lived on as at that age."""
+    basis = basis.whole_life or basis
+    if basis.plus_group or basis.m[-1] < LEAST_Z:
+        return 0.0
+    size = basis.stock_weight * (1.0 if basis.maturity is None else basis.maturity)
+    counted, whole = (
+        survivorship(replace(basis, plus_group=on), np.zeros(())) @ size for on in (False, True)
+    )
+    return float(1 - divide(counted, whole))
+
+
 def _if_mortal(basis: Basis) -> Array:
     """1; or NaN where an unfished plus group never dies, so that nothing can be a share of it."""
+    basis = basis.whole_life or basis
     return np.where(basis.plus_group & (basis.m[..., -1] < LEAST_Z), np.nan, 1.0)
 
 

@@ -26,10 +26,13 @@ class Projection:
 
 
 def first_year(basis: Basis) -> Array:
-    """The survivors with the assumed recruits. A cohort that was not estimated counts as none."""
-    n = np.nan_to_num(basis.survivors)
-    n[..., 0] = basis.recruitment
-    return n
+    """The survivors.
+
+    A cohort that was not estimated has the assumed recruits, fished as of late.
+    """
+    z = basis.f_at_age(basis.current_f) + basis.m
+    assumed = basis.recruitment[..., None] * np.exp(z - np.cumsum(z, axis=-1))
+    return np.where(np.isnan(basis.survivors), assumed, basis.survivors)
 
 
 def a_year_later(n: Array, z: Array, recruits: Array, plus_group: bool) -> Array:
@@ -56,12 +59,13 @@ def project(
     basis: Basis, years: tuple[int, ...], f: Array | float | None = None, catch: float | None = None
 ) -> Projection:
     """Fish at `f`, one value or one a year; or take the same `catch` each year."""
-    n, rows, rates = first_year(basis), [], []
+    n, rows, rates, totals = first_year(basis), [], [], []
     for i, year in enumerate(years):
+        own = basis if i else basis.first
         if catch is None:
             rate = np.broadcast_to(np.asarray(f, dtype=float), len(years))[i]
-        elif catch < (most := float(basis.catch(n, np.array(MAX_F)))):
-            rate = f_for_catch(basis, n, np.array(catch))
+        elif catch < (most := float(own.catch(n, np.array(MAX_F)))):
+            rate = f_for_catch(own, n, np.array(catch))
         else:
             raise InputError(
                 f"A catch of {catch:,.6g} cannot be taken in {year}: even F = {MAX_F:g} would "
@@ -69,14 +73,16 @@ def project(
             )
         rows.append(n)
         rates.append(rate)
+        totals.append((own.catch(n, rate), n @ own.stock_weight, own.ssb(n, rate)))
         n = advance(basis, n, rate)
     numbers, fishing = np.array(rows), np.array(rates)
+    weight, biomass, ssb = np.array(totals).T
     return Projection(
         years=years,
         f=fishing,
         n=numbers,
         catch_at_age=numbers * share_caught(basis.f_at_age(fishing), basis.m, basis.timing),
-        catch=basis.catch(numbers, fishing),
-        total_biomass=numbers @ basis.stock_weight,
-        ssb=basis.ssb(numbers, fishing),
+        catch=weight,
+        total_biomass=biomass,
+        ssb=ssb,
     )

@@ -6,8 +6,11 @@ from spa_core.data.index import Index
 from spa_core.data.stock import AGE_TABLES, Stock
 from spa_core.data.subset import common_plus_group
 from spa_core.errors import InputError
-from spa_core.numerics.arrays import Array, Span, divide, overlap, positive, span_of
-from spa_core.wording import cells_text, count_text, span_text
+from spa_core.numerics.arrays import Array, Span, divide, known_mean, overlap, positive, span_of
+from spa_core.wording import cells_text, count_text, runs_text, span_text
+
+FAR_FROM_LANDINGS = 1.25
+JUMPS = {"weight": 8.0, "numbers": 200.0}  # from one year to the next; a change of unit is 1,000
 
 
 def require_complete_catch(stock: Stock, last_age_dropped: bool = False) -> None:
@@ -68,7 +71,7 @@ def data_warnings(stock: Stock) -> list[str]:
             f"the table to {age}+, the youngest that all years share."
         )
     notes += [note for index in stock.indices if (note := _index_warning(stock, index))]
-    return notes
+    return [*notes, *_landings_warnings(stock), *_jump_warnings(stock)]
 
 
 def _index_warning(stock: Stock, index: Index) -> str | None:
@@ -81,9 +84,55 @@ def _index_warning(stock: Stock, index: Index) -> str | None:
         parts.append(
             f"only {span_text(years)}, ages {span_text(ages)}, can be used with this catch"
         )
-    if unusable := int((~(index.values > 0)).sum()):
-        parts.append(f"{count_text(unusable, 'value')} left out as zero, negative or missing")
+    if (unusable := ~(index.values > 0)).any():
+        where = (
+            cells_text(unusable, index.years, index.ages)
+            if index.by_age
+            else runs_text(np.compress(unusable, index.years))
+        )
+        parts.append(
+            f"{count_text(int(unusable.sum()), 'value')} left out as zero, negative or "
+            f"missing ({where})"
+        )
     return f"Index '{index.name}': {'; '.join(parts)}." if parts else None
+
+
+def _landings_warnings(stock: Stock) -> list[str]:
+    if (found := landings_ratio(stock)) is None:
+        return []
+    ratio = found[0]
+    distance = np.nan_to_num(np.abs(np.log(ratio)))
+    far, worst = distance > np.log(FAR_FROM_LANDINGS), int(distance.argmax())
+    return [
+        f"Catch × weight is far from the landings in {runs_text(np.compress(far, stock.years))}: "
+        f"{ratio[worst]:.3g} times them in {stock.years[worst]}. Check the units, and whether both "
+        "hold the discards."
+    ] * bool(far.any())
+
+
+def _jump_warnings(stock: Stock) -> list[str]:
+    """Years in which most ages of a table jump together, as they do when its unit changes."""
+    tables = [
+        (AGE_TABLES[k][0], stock.years, t, k)
+        for k, t in stock.tables.items()
+        if k in ("catch", "catch_weight", "stock_weight")
+    ]
+    tables += [
+        (f"Index '{i.name}'", i.years, i.values.reshape(len(i.years), -1), "")
+        for i in stock.indices
+    ]
+    notes = []
+    for title, years, table, key in tables:
+        steps = np.diff(np.log(positive(table)), axis=0)
+        limit = np.log(JUMPS["weight" if key.endswith("weight") else "numbers"])
+        together = np.maximum((steps > limit).sum(-1), (steps < -limit).sum(-1))
+        if (jumps := 2 * together > np.maximum(np.isfinite(steps).sum(-1), 2)).any():
+            size = np.exp(np.abs(known_mean(steps[jumps])).max())
+            notes.append(
+                f"{title} jumps about {float(f'{size:.1g}'):,.0f}-fold in "
+                f"{runs_text(np.compress(jumps, years[1:]))}. Check that all years are in one unit."
+            )
+    return notes
 
 
 def catch_in_weight(stock: Stock) -> Array | None:

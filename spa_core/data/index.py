@@ -8,6 +8,7 @@ import numpy as np
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, frozen
 from spa_core.validation import MAX_VALUE, assign, check_choice, consecutive
+from spa_core.wording import age_labels
 
 IndexUnit: TypeAlias = Literal["numbers", "biomass", "fishable_biomass", "spawning_biomass"]
 
@@ -18,7 +19,8 @@ class Index:
 
     `values` is (year, age), or (year,) for one value a year over all of `ages`. `timing` is the
     start and end as fractions of the year. `weights` multiply squared residuals. `used` is false
-    for an index that its source file had switched off.
+    for an index that its source file had switched off. `plus_group` is true if its last age holds
+    all older fish too.
     """
 
     name: str
@@ -29,6 +31,7 @@ class Index:
     timing: tuple[float, float] = (0.0, 1.0)
     weights: Array | None = None
     used: bool = True
+    plus_group: bool = False
 
     def __post_init__(self) -> None:
         owner = f"Index '{self.name}'"
@@ -41,6 +44,7 @@ class Index:
             timing=tuple(map(float, self.timing)),
             weights=None if self.weights is None else frozen(self.weights),
         )
+        assign(self, plus_group=bool(self.plus_group) and self.by_age)
         check_choice(f"{owner}: unit", self.unit, IndexUnit)
         if self.values.shape not in ((len(self.years),), (len(self.years), len(self.ages))):
             raise InputError(f"{owner} needs one value a year, or one for each year and age.")
@@ -59,3 +63,7 @@ class Index:
     @property
     def by_age(self) -> bool:
         return self.values.ndim == 2
+
+    @property
+    def age_labels(self) -> list[str]:
+        return age_labels(self.ages, self.plus_group)

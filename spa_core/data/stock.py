@@ -11,7 +11,7 @@ from spa_core.data.index import Index
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, frozen
 from spa_core.validation import MAX_M, MAX_VALUE, assign, check_choice, check_count, consecutive
-from spa_core.wording import choices_text
+from spa_core.wording import age_labels, choices_text
 
 CatchUnit: TypeAlias = Literal["", "fish", "thousands", "millions"]
 WeightUnit: TypeAlias = Literal["", "g", "kg", "t"]
@@ -30,6 +30,7 @@ AGE_TABLES = {
     "true_n": ("True N", MAX_VALUE),
     "true_f": ("True F", MAX_VALUE),
 }
+BIOLOGY = ("natural_mortality", "catch_weight", "stock_weight", "maturity", "prop_f", "prop_m")
 # Every set of named series, with its name in words and the labels that it runs over.
 NAMED_SERIES = {
     "effort": ("Effort", "years"),
@@ -75,14 +76,16 @@ class Stock:
     value an age. `age_length` maps a gear to rows of year, age, length and number of fish.
     `landings` is the reported weight of the catch. `season_catch` is (season, year, age), for equal
     parts of the year. `second_area_catch` is taken where the emigrants go. `true_n` and `true_f`
-    belong to simulations.
+    belong to simulations. `next_year` maps the name of a table of biology to its row for the year
+    after the last catch. If `plus_group` is left out it is false, and the last age is `unmarked`:
+    a run may then guess.
     """
 
     years: tuple[int, ...]
     ages: tuple[int, ...]
     catch: Array
     name: str = "Unnamed stock"
-    plus_group: bool = False
+    plus_group: bool = None  # type: ignore[assignment]
     natural_mortality: Array | None = None
     catch_weight: Array | None = None
     stock_weight: Array | None = None
@@ -102,12 +105,16 @@ class Stock:
     true_f: Array | None = None
     units: Units = field(default_factory=Units)
     notes: tuple[str, ...] = ()
+    next_year: Mapping[str, Array] = field(default_factory=dict)
+    unmarked: bool = False
 
     def __post_init__(self) -> None:
         assign(
             self,
             years=consecutive("The catch", self.years, "years"),
             ages=consecutive("The catch", self.ages, "ages"),
+            plus_group=bool(self.plus_group),
+            unmarked=self.plus_group is None or (self.unmarked and not self.plus_group),
             indices=tuple(self.indices),
             notes=tuple(dict.fromkeys(self.notes)),
         )
@@ -129,6 +136,7 @@ class Stock:
             for gear, rows in _tidily_named(self.age_length, "all gears").items()
         }
         assign(self, age_length=MappingProxyType(samples))
+        assign(self, next_year=MappingProxyType(self._checked_next_year()))
         check_count("The stock", len(self.indices), "indices")
         names = [index.name for index in self.indices]
         for name in names:
@@ -142,7 +150,7 @@ class Stock:
 
     @property
     def age_labels(self) -> list[str]:
-        return [*map(str, self.ages[:-1]), f"{self.ages[-1]}{'+' if self.plus_group else ''}"]
+        return age_labels(self.ages, self.plus_group)
 
     @property
     def weight_in_catch(self) -> Array | None:
@@ -153,6 +161,15 @@ class Stock:
     def weight_in_stock(self) -> Array | None:
         """Stock weights, for which catch weights stand in."""
         return self.catch_weight if self.stock_weight is None else self.stock_weight
+
+    def a_year_on(self, key: str) -> Array | None:
+        """A table of biology with one more row: next year's values, or else the last year's."""
+        if key.endswith("_weight") and key not in self.tables:
+            key = "stock_weight" if key == "catch_weight" else "catch_weight"
+        if (table := getattr(self, key)) is None:
+            return None
+        row = self.next_year.get(key, table[-1])
+        return np.vstack([table, np.where(np.isnan(row), table[-1], row)])
 
     def index(self, name: str) -> Index:
         for index in self.indices:
@@ -175,12 +192,27 @@ class Stock:
             raise InputError(f"{place}: {out_of_range(table[y, a], high)}")
         return table
 
-    def _checked_series(self, title: str, given: Array, axis: str) -> Array:
+    def _checked_next_year(self) -> dict[str, Array]:
+        rows = {}
+        for key in self.next_year:
+            check_choice("next_year", key, Literal[BIOLOGY])
+        for key in (key for key in BIOLOGY if key in self.next_year and key in self.tables):
+            title, high = AGE_TABLES[key]
+            row = self._checked_series(
+                f"{title}, {self.years[-1] + 1}", self.next_year[key], "ages", high
+            )
+            if not np.isnan(row).all():
+                rows[key] = row
+        return rows
+
+    def _checked_series(
+        self, title: str, given: Array, axis: str, high: float = MAX_VALUE
+    ) -> Array:
         labels, series = getattr(self, axis), frozen(given)
         if series.shape != (len(labels),):
             raise InputError(f"{title} needs one value for each of the {len(labels)} {axis}.")
-        for i in np.flatnonzero((series < 0) | (series > MAX_VALUE)):
-            raise InputError(f"{title}, {labels[i]}: {out_of_range(series[i], MAX_VALUE)}")
+        for i in np.flatnonzero((series < 0) | (series > high)):
+            raise InputError(f"{title}, {labels[i]}: {out_of_range(series[i], high)}")
         return series
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from spa_core.data.gaps import with_gaps_filled
 from spa_core.data.index import Index
 from spa_core.data.stock import NAMED_SERIES, Stock
 from spa_core.numerics.arrays import (
@@ -19,9 +20,10 @@ from spa_core.numerics.arrays import (
 from spa_core.validation import (
     check_inside,
     check_span,
+    given,
     make_plain,
 )
-from spa_core.wording import span_text
+from spa_core.wording import ages_text, span_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +45,9 @@ def narrow(stock: Stock, subset: Subset) -> Stock:
     years, ages = subset.years or span_of(stock.years), subset.ages or span_of(stock.ages)
     check_inside("subset.years", years, stock.years, "years of the catch")
     check_inside("subset.ages", ages, stock.ages, "ages of the catch")
+    stock = _with_single_ages(with_gaps_filled(stock))
     if stock.plus_group:
-        stock = _with_indices_collapsed(stock, stock.ages[-1], was_true_age=False)
+        stock = _with_indices_collapsed(stock, stock.ages[-1])
     if (years, ages) == (span_of(stock.years), span_of(stock.ages)):
         return stock
     cut = {"years": positions(stock.years, years), "ages": positions(stock.ages, ages)}
@@ -62,15 +65,25 @@ def narrow(stock: Stock, subset: Subset) -> Stock:
             changes["season_catch"][..., -1] = known_sum(seasons[..., cut["ages"].stop - 1 :])
     for key, (_, axis) in NAMED_SERIES.items():
         changes[key] = {name: values[cut[axis]] for name, values in getattr(stock, key).items()}
+    changes["next_year"] = {}
+    for key in stock.next_year:
+        row = given(stock.a_year_on(key))[cut["years"].stop]
+        changes["next_year"][key] = row[cut["ages"]].copy()
+        if collapse:
+            older = np.s_[cut["ages"].stop - 1 :]
+            changes["next_year"][key][-1] = known_mean(
+                row[older], stock.catch[cut["years"]][-1, older]
+            )
     note = f"The run uses {span_text(years)} and ages {span_text(ages)} of the data."
     if collapse:
-        stock = _with_indices_collapsed(stock, ages[1], was_true_age=True)
+        stock = _with_indices_collapsed(stock, ages[1])
         note += f" Older ages are added to {ages[1]}+, whose biology is their catch-weighted mean."
     return replace(
         stock,
         years=labels_of(years),
         ages=labels_of(ages),
         plus_group=collapse if shortened else stock.plus_group,
+        unmarked=stock.unmarked and not shortened,
         landings=None if stock.landings is None else stock.landings[cut["years"]],
         notes=(*stock.notes, note),
         **changes,
@@ -106,31 +119,59 @@ def _plus_column(stock: Stock, key: str, first: int) -> Array:
     return np.where(np.isnan(mean), old[:, 0], mean)
 
 
-def _with_indices_collapsed(stock: Stock, plus_age: int, was_true_age: bool) -> Stock:
-    """An index of one true age must not be set against a whole plus group."""
+def _with_single_ages(stock: Stock) -> Stock:
+    """A yearly index of one age is an index at that age."""
+
+    def at_age(index: Index) -> Index:
+        if index.by_age or len(index.ages) > 1:
+            return index
+        weights = None if index.weights is None else index.weights[:, None]
+        return replace(index, values=index.values[:, None], weights=weights)
+
+    indices = tuple(map(at_age, stock.indices))
+    return stock if indices == stock.indices else replace(stock, indices=indices)
+
+
+def _with_indices_collapsed(stock: Stock, plus_age: int) -> Stock:
+    """Only an index that holds all of a plus group may be set against it."""
     indices, notes = [], []
     for index in stock.indices:
-        if index.ages[0] <= plus_age < index.ages[-1]:
+        whole = index.plus_group or index.ages[-1] >= stock.ages[-1]
+        if index.ages[0] <= plus_age <= index.ages[-1] and not whole:
+            lacks = (
+                f"Index '{index.name}' ends at age {index.ages[-1]} and lacks the rest of "
+                f"{plus_age}+"
+            )
+            if index.by_age:
+                notes.append(
+                    f"{lacks}, so its {ages_text(range(plus_age, index.ages[-1] + 1))} cannot "
+                    "be used."
+                )
+                older = np.array(index.ages) >= plus_age
+                index = _collapsed(
+                    replace(index, values=np.where(older, np.nan, index.values)), plus_age
+                )
+            else:
+                notes.append(
+                    f"{lacks}, yet is set against all of it. Switch it off, or collapse less."
+                )
+                index = _collapsed(index, plus_age)
+        elif index.ages[0] <= plus_age < index.ages[-1]:
             notes.append(f"Index '{index.name}': ages above {plus_age} are added to {plus_age}+.")
             index = _collapsed(index, plus_age)
-        elif was_true_age and index.by_age and index.ages[-1] == plus_age:
-            notes.append(
-                f"Index '{index.name}' lacks the rest of {plus_age}+, "
-                f"so its age {plus_age} is left out."
-            )
-            index = replace(
-                index, values=np.where(np.array(index.ages) == plus_age, np.nan, index.values)
-            )
         indices.append(index)
     return replace(stock, indices=tuple(indices), notes=(*stock.notes, *notes)) if notes else stock
 
 
 def _collapsed(index: Index, plus_age: int) -> Index:
+    """A sum with a blank in it is missing. An age that is blank in every year is only padding."""
     ages = labels_of((index.ages[0], plus_age))
     if not index.by_age:
         return replace(index, ages=ages)
     values = index.values[:, : len(ages)].copy()
     old = index.values[:, len(ages) - 1 :]
-    values[:, -1] = known_sum(np.where(old < 0, np.nan, old))
+    old = np.where(old < 0, np.nan, old)
+    recorded = ~np.isnan(old).all(axis=0)
+    values[:, -1] = old[:, recorded].sum(-1) if recorded.any() else np.nan
     weights = None if index.weights is None else index.weights[:, : len(ages)]
-    return replace(index, ages=ages, values=values, weights=weights)
+    return replace(index, ages=ages, values=values, weights=weights, plus_group=True)

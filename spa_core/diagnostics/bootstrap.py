@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from spa_core.assessment import Assessment
+from spa_core.assessment import Assessment, manual_model_of
 from spa_core.diagnostics.refits import rule_of
 from spa_core.errors import InputError
 from spa_core.numerics.noise import lognormal
@@ -12,6 +12,7 @@ from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import headline_series, next_year_numbers, summarise
 from spa_core.settings.analyses import BootstrapSettings
+from spa_core.validation import given
 
 BATCH_CELLS = 150_000
 
@@ -19,8 +20,7 @@ BATCH_CELLS = 150_000
 def bootstrap(
     run: Assessment, options: BootstrapSettings, progress: Progress = no_progress
 ) -> Bootstrap:
-    model, method = rule_of(run)
-    fitted = method.solve(model, no_progress)
+    method, model = rule_of(run)[1], manual_model_of(run)
     rng, catch = np.random.default_rng(options.seed), run.stock.catch
     size = int(np.clip(BATCH_CELLS // catch.size, 1, method.most_refits))
     batches, failures = [], Counter[str]()
@@ -31,14 +31,14 @@ def bootstrap(
             data["catch"] = catch * lognormal(rng, options.catch_cv, (count, *catch.shape))
         if options.m_cv:
             data["m_scale"] = lognormal(rng, options.m_cv, (count, 1, 1))
-        refits = fitted.refit(rng, count, data)
+        refits = given(run.refit)(rng, count, data)
         failures.update(filter(None, refits.trouble))
         kept = np.array(refits.trouble) == ""
-        series = headline_series(summarise(fitted.by_hand, refits.cohorts))
+        series = headline_series(summarise(model, refits.cohorts))
         series["last_year_f"] = (
             series["mean_f"][:, -1] if refits.last_year_f is None else refits.last_year_f
         )
-        series["survivors"] = next_year_numbers(fitted.by_hand, refits.cohorts)
+        series["survivors"] = next_year_numbers(model, refits.cohorts)
         batches.append({key: values[kept] for key, values in series.items()})
     merged = {key: np.concatenate([batch[key] for batch in batches]) for key in batches[0]}
     if not len(merged["last_year_f"]):

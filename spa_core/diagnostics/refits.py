@@ -1,18 +1,22 @@
 """The same rule on other data: fewer years, one index fewer, or another M."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from spa_core.assessment import Alternatives, Assessment, Retrospective, model_of
+from spa_core.assessment import Alternatives, Assessment, Retrospective, cohorts_of, model_of
+from spa_core.data.subset import Subset
 from spa_core.errors import InputError
 from spa_core.fits.method import Method, method_of
-from spa_core.fits.peel import ending_in
+from spa_core.fits.peel import stock_ending_in
 from spa_core.model import Model
 from spa_core.numerics.progress import Progress, no_progress
-from spa_core.results.summary import headline_series
-from spa_core.run import run_model
+from spa_core.results.summary import headline_series, summarise
+from spa_core.run import assess_alone, run_model
+from spa_core.settings.carrying import carried
+from spa_core.settings.origin import as_asked
 
 NO_RULE = (
     "A manual run has no rule to repeat on other data. Use automatic tuning or a fit "
@@ -31,20 +35,30 @@ def rule_of(run: Assessment) -> tuple[Model, Method]:
 def retrospective(run: Assessment, peels: int, progress: Progress = no_progress) -> Retrospective:
     model, years = rule_of(run)[0], run.stock.years
 
-    def peel(year: int) -> Model:
+    def peel(year: int, progress: Progress) -> Assessment:
+        """As on files that end then: the defaults are made again, and the steps repeated."""
         if year - years[0] + 1 < FEWEST_YEARS:
             raise InputError("Too few years are left.")
-        return ending_in(model, year)
+        shorter, asked = (
+            stock_ending_in(run.stock, year),
+            as_asked(replace(run.settings, subset=Subset())),
+        )
+        return assess_alone(shorter, carried(asked, run.stock, shorter), progress)
 
     found = _run_all(
         {str(years[-1] - k): partial(peel, years[-1] - k) for k in range(1, peels + 1)}, progress
     )
     rows = [int(year) - years[0] for year in found.runs]
     full = headline_series(run.summary)
-    peeled = {
-        key: np.array([headline_series(r.summary)[key][-1] for r in found.runs.values()])
-        for key in full
-    }
+    # A peel may make other fully recruited ages for itself, so mean F is measured as in the run.
+    alike = [
+        summarise(
+            Model(r.stock, r.manual_settings.updated({"fully_recruited": model.fully_recruited})),
+            cohorts_of(r),
+        )
+        for r in found.runs.values()
+    ]
+    peeled = {key: np.array([getattr(summary, key)[-1] for summary in alike]) for key in full}
     return Retrospective(
         found.runs, found.failures, peeled, {key: values[rows] for key, values in full.items()}
     )
@@ -58,7 +72,7 @@ def leave_one_out(run: Assessment, progress: Progress = no_progress) -> Alternat
     return _run_all(
         {
             f"without {name}": partial(
-                model.updated, {"fit.indices": [n for n in names if n != name]}
+                _run_with, model, {"fit.indices": [n for n in names if n != name]}
             )
             for name in names
         },
@@ -72,15 +86,23 @@ def m_profile(run: Assessment, progress: Progress = no_progress) -> Alternatives
     centre = run.manual_settings.get(model.m_key) or 0.2
     model = model.updated({"fit": method.with_m_held()})
     values = [float(f"{centre * factor:.3g}") for factor in M_FACTORS]
-    return _run_all({f"{m:g}": partial(model.updated, {model.m_key: m}) for m in values}, progress)
+    return _run_all(
+        {f"{m:g}": partial(_run_with, model, {model.m_key: m}) for m in values}, progress
+    )
 
 
-def _run_all(models: Mapping[str, Callable[[], Model]], progress: Progress) -> Alternatives:
+def _run_with(model: Model, changes: dict[str, object], progress: Progress) -> Assessment:
+    return run_model(model.updated(changes), progress=progress)
+
+
+def _run_all(
+    models: Mapping[str, Callable[[Progress], Assessment]], progress: Progress
+) -> Alternatives:
     runs, failures = {}, {}
     for i, (label, make) in enumerate(models.items()):
         progress(i / len(models))
         try:
-            run = run_model(make(), progress=partial(_part_of, progress, i, len(models)))
+            run = make(partial(_part_of, progress, i, len(models)))
         except InputError as error:
             failures[label] = str(error)
             continue

@@ -9,22 +9,16 @@ from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.fits.index_fit import F_BOUNDS, STARTS, IndexFit, Parameter
 from spa_core.fits.method import IndexMethod
-from spa_core.fits.observations import (
-    IndexSplit,
-    Observations,
-    Series,
-    estimated_cells,
-    find_series,
-    splits_for,
-)
+from spa_core.fits.observations import IndexSplit, Observations, Series, find_series, splits_for
 from spa_core.fits.result import FitResult, Fitted
 from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.progress import Progress
+from spa_core.results.abundance import estimated_cells
 from spa_core.results.by_hand import from_last_year_f
-from spa_core.settings.sections import given
 from spa_core.validation import (
     check_range,
+    given,
 )
 from spa_core.vpa.back_calculation import Cohorts, Start
 from spa_core.vpa.catch_equation import numbers_from_catch
@@ -147,7 +141,7 @@ def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
         penalty=(lambda values: np.sqrt(ridge) * values[..., last_year.caught]) if ridge else None,
         scale=float(np.sqrt(1 - ridge)),
     )
-    theta, result = problem.solve(options.method, progress)
+    theta, result, weak = problem.solve(options.method, progress)
     start = last_year.start(problem.values(theta))
     cohorts = model.run_from(start)
     if rest := [model.stock.ages[column] for column in own if column not in last_year.columns]:
@@ -159,7 +153,7 @@ def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
         last_year_f=None,
         result=result,
         refit=lambda rng, count, data: problem.refit(theta, rng, count, data)[1],
-        notes=(*notes, *idle, *observations.notes),
+        notes=(*weak, *notes, *idle, *observations.notes),
     )
 
 
@@ -174,7 +168,7 @@ def _columns(model: Model, options: AdaptFit, own: list[int], series: list[Serie
                 "sets the others."
             )
         return sorted({age - ages[0] for age in options.estimated_ages})
-    seen = {int(c) for s in series if s.index.by_age for c in s.columns.start + last - s.rows}
+    seen = {int(c) for s in series if s.is_one_age for c in s.columns.start + last - s.rows}
     caught = [column for column in own if model.stock.catch[-1, column] > 0] or own
     nearest = min(caught, key=lambda column: abs(ages[column] - model.fully_recruited[0]))
     return [column for column in own if column in seen] or [nearest]

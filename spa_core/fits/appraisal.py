@@ -14,7 +14,7 @@ from spa_core.numerics.arrays import Array
 from spa_core.numerics.line import fit_line
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.numerics.solver import CHUNK_CELLS
-from spa_core.settings.sections import given
+from spa_core.validation import given
 
 GRID = 31
 APPRECIABLE = 0.9  # b must cut the residual mean square by a tenth to be worth its place

@@ -75,7 +75,8 @@ class IndexFit:
     def values(self, theta: Array) -> Array:
         return np.exp(theta[..., : len(self.parameters)])
 
-    def solve(self, method: str, progress: Progress) -> tuple[Array, FitResult]:
+    def solve(self, method: str, progress: Progress) -> tuple[Array, FitResult, list[str]]:
+        """θ, the result, and a note on any few parameters that are poorly known."""
         obs, count = self.observations, len(self.parameters)
         if self.degrees_of_freedom < 1:
             raise InputError(
@@ -96,21 +97,25 @@ class IndexFit:
         variance = (r[0, : len(obs.values)] ** 2).sum() / self.degrees_of_freedom
         unscaled = covariance(slopes[0])
         spread = np.sqrt(np.diag(unscaled) * variance)
-        status, warnings = verdict(solution, best, self.names, spread, is_singular(slopes[0]))
+        status, warnings, weak = verdict(solution, best, self.names, spread, is_singular(slopes[0]))
         values = np.concatenate([self.values(theta), theta[count:]])
         spread[:count] *= values[:count]
         x = obs.abundance(self.run(self.values(theta), {}))
         fitted, plain, q, power = self._compare(x, obs.values, theta)
-        return theta, FitResult(
-            method=method,
-            status=status,
-            warnings=tuple(warnings),
-            objective=objective,
-            observations=len(obs.values),
-            degrees_of_freedom=self.degrees_of_freedom,
-            estimates=tuple(map(Estimate, self.names, values.tolist(), spread.tolist())),
-            correlation=correlation(unscaled),
-            series=obs.fits(x, fitted, plain, q, power),
+        return (
+            theta,
+            FitResult(
+                method=method,
+                status=status,
+                warnings=tuple(warnings),
+                objective=objective,
+                observations=len(obs.values),
+                degrees_of_freedom=self.degrees_of_freedom,
+                estimates=tuple(map(Estimate, self.names, values.tolist(), spread.tolist())),
+                correlation=correlation(unscaled),
+                series=obs.fits(x, fitted, plain, q, power),
+            ),
+            weak,
         )
 
     def refit(

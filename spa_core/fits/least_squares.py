@@ -10,20 +10,15 @@ from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.errors import InputError
 from spa_core.fits.index_fit import F_BOUNDS, STARTS, Errors, IndexFit, Parameter
 from spa_core.fits.method import IndexMethod, still_there
-from spa_core.fits.observations import (
-    IndexSplit,
-    Observations,
-    estimated_cells,
-    find_series,
-    splits_for,
-)
+from spa_core.fits.observations import IndexSplit, Observations, find_series, splits_for
 from spa_core.fits.result import FitResult, Fitted, Refits
 from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress, no_progress
-from spa_core.settings.sections import given
+from spa_core.results.abundance import estimated_cells
 from spa_core.validation import (
     check_choice,
+    given,
 )
 from spa_core.vpa.back_calculation import Cohorts, after_last_catch
 from spa_core.wording import runs_text
@@ -168,7 +163,7 @@ def fit_least_squares(
 ) -> Fitted:
     calibration = Calibration(model, options)
     problem = calibration.problem
-    theta, result = problem.solve(options.method, progress)
+    theta, result, weak = problem.solve(options.method, progress)
     by_hand = calibration.by_hand(problem.values(theta))
     f_e = given(by_hand.settings.last_year.f)
 
@@ -184,9 +179,11 @@ def fit_least_squares(
         cohorts=by_hand.run(),
         start=by_hand.start(),
         last_year_f=f_e,
-        result=replace(result, tables={"How each cohort starts": cases}),
+        result=replace(
+            result, last_f_held=not calibration.fits_f, tables={"How each cohort starts": cases}
+        ),
         refit=refit,
-        notes=tuple(calibration.notes),
+        notes=(*weak, *calibration.notes),
     )
 
 

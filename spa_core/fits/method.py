@@ -12,6 +12,7 @@ from spa_core.fits.observations import chosen_indices
 from spa_core.fits.result import FitResult, Fitted
 from spa_core.model import Model
 from spa_core.numerics.progress import Progress
+from spa_core.results.by_hand import with_lower_f_b
 from spa_core.settings.fit import FitOptions
 from spa_core.settings.sections import Settings
 from spa_core.settings.steps import Relation
@@ -35,10 +36,13 @@ class Method(FitOptions, ABC):
     def describe(self, model: Model, result: FitResult) -> str:
         """A sentence for the report."""
 
-    @classmethod
-    def for_stock(cls, model: Model) -> Self:
-        """The options that suit this stock."""
-        return cls()
+    def completed(self, model: Model) -> Self:
+        """With what was left open made to suit this stock."""
+        return self
+
+    def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
+        """A like fit that assumes something else of the oldest fish, and that in words."""
+        return with_lower_f_b(model)
 
     @classmethod
     def suitability(cls, stock: Stock) -> int:
@@ -49,11 +53,6 @@ class Method(FitOptions, ABC):
     def contestants(cls, model: Model) -> dict[str, Self]:
         """Its entries in the Error lab's contest."""
         return {cls.title: cls()}
-
-    @property
-    def index_names(self) -> tuple[str, ...] | None:
-        """The indices that the user has named."""
-        return None
 
     @property
     def tuned_relation(self) -> Relation | None:

@@ -11,14 +11,24 @@ from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.fits.result import SeriesFit
 from spa_core.model import Model
-from spa_core.numerics.arrays import Array, Span, labels_of, overlap, positions, relabel, span_of
-from spa_core.results.abundance import abundance, lacking_for
+from spa_core.numerics.arrays import (
+    Array,
+    Mask,
+    Span,
+    labels_of,
+    overlap,
+    positions,
+    relabel,
+    scaled_to_one,
+    span_of,
+)
+from spa_core.results.abundance import abundance, lacking_for, per_fish, whole_totals
 from spa_core.results.summary import next_year_numbers
 from spa_core.validation import (
     make_plain,
 )
 from spa_core.vpa.back_calculation import Cohorts
-from spa_core.wording import choices_text, span_text
+from spa_core.wording import ages_text, choices_text, runs_text, span_text
 
 FEWEST = 2  # one observation only sets its own q
 
@@ -45,6 +55,10 @@ class Series:
     rows: np.ndarray
     values: Array
     weights: Array
+
+    @property
+    def is_one_age(self) -> bool:
+        return self.index.by_age and self.columns.stop - self.columns.start == 1
 
 
 def chosen_indices(
@@ -104,6 +118,7 @@ def split_index(index: Index, split: IndexSplit) -> list[Index]:
                     ages=labels_of(ages),
                     values=index.values[cut],
                     weights=None if index.weights is None else index.weights[cut],
+                    plus_group=index.plus_group and ages[1] == index.ages[-1],
                 )
             )
     return parts
@@ -119,20 +134,30 @@ def find_series(
     by_name = {split.index: split for split in splits}
     for name in by_name:
         model.stock.index(name)
-    series, idle = [], []
+    series, idle, notes = [], [], list[str]()
     for whole in indices:
         parts = split_index(whole, by_name[whole.name]) if whole.name in by_name else [whole]
-        own = [s for part in parts for s in _series_of(model, part, whole.name, usable)]
+        own = [s for part in parts for s in _series_of(model, part, whole.name, usable, notes)]
         series += own
         idle += [] if own else [whole.name]
     if not series:
         raise InputError(
-            f"No index has {FEWEST} or more positive values within the years and ages of the run."
+            " ".join(
+                [
+                    f"No index has {FEWEST} or more positive values within the years and ages "
+                    "of the run.",
+                    *notes,
+                ]
+            )
         )
-    return series, [f"Too few usable values to be fitted: {choices_text(idle)}."] * bool(idle)
+    return series, notes + [f"Too few usable values to be fitted: {choices_text(idle)}."] * bool(
+        idle
+    )
 
 
-def _series_of(model: Model, index: Index, source: str, usable: np.ndarray) -> Iterator[Series]:
+def _series_of(
+    model: Model, index: Index, source: str, usable: Mask, notes: list[str]
+) -> Iterator[Series]:
     stock = model.stock
     ages = overlap(span_of(index.ages), span_of(model.ages_used))
     if ages is None:
@@ -142,27 +167,32 @@ def _series_of(model: Model, index: Index, source: str, usable: np.ndarray) -> I
     values, weights = (
         relabel(t.reshape(len(t), -1), index.years, years) for t in (index.values, weights)
     )
-    for span in [(age, age) for age in labels_of(ages)] if index.by_age else [ages]:
+    spans = [(age, age) for age in labels_of(ages)] if index.by_age else [ages]
+    if index.plus_group and index.ages[-1] == ages[1]:
+        spans[-1] = (ages[1], model.ages_used[-1])
+        if model.treatment == "dropped":
+            spans.pop()
+            notes.append(
+                f"Index '{index.name}': {ages[1]}+ is not fitted, as the run drops its oldest fish."
+            )
+    elif not index.by_age and index.ages[-1] > ages[1] and not model.has_plus_group:
+        notes.append(f"Index '{index.name}' holds ages above {ages[1]}, which the run lacks.")
+    for span in spans:
         own, columns = (span[0] - index.ages[0]) * index.by_age, positions(stock.ages, span)
-        # A total may lack an empty cohort, but not next year's recruits.
-        covered = np.asarray(usable[:, columns].any(axis=1))
-        covered[-1] = (usable[-1] | ~_counts_in(stock, index))[columns].all()
-        if index.unit == "fishable_biomass":  # a year with no catch has no selectivity
-            covered[:-1] &= (stock.catch[:, columns] > 0).any(axis=1)
-        rows = np.flatnonzero(covered & (values[:, own] > 0) & (weights[:, own] > 0))
+        seen = (values[:, own] > 0) & (weights[:, own] > 0)
+        if span[0] == span[1] and index.unit == "numbers":
+            covered = usable[:, columns.start]
+        else:
+            covered = whole_totals(model, usable, index.unit, columns)
+            if (lacking := (seen & ~covered)[:-1]).any():
+                notes.append(
+                    f"Index '{index.name}', {ages_text(labels_of(span))}, is not fitted in "
+                    f"{runs_text(np.compress(lacking, stock.years))}: the run lacks a cohort "
+                    "or the biology then."
+                )
+        rows = np.flatnonzero(covered & seen)
         if len(rows) >= FEWEST:
             yield Series(index, source, columns, rows, values[rows, own], weights[rows, own])
-
-
-def _counts_in(stock: Stock, index: Index) -> np.ndarray:
-    """The ages that add to an index: immature fish add nothing to spawning biomass."""
-    if index.unit == "spawning_biomass" and stock.maturity is not None:
-        return stock.maturity[-1] > 0
-    return np.ones(len(stock.ages), bool)
-
-
-def estimated_cells(model: Model, cohorts: Cohorts) -> np.ndarray:
-    return np.vstack([cohorts.n, next_year_numbers(model, cohorts)]) > 0
 
 
 class Observations:
@@ -178,7 +208,7 @@ class Observations:
         self.rows = np.concatenate([s.rows for s in series])
         self.columns = np.array([s.columns.start for s in series])[self.owner]
         self.start, self.end = np.array([s.index.timing for s in series])[self.owner].T
-        self.plain = np.array([s.index.by_age and s.index.unit == "numbers" for s in series])
+        self.plain = np.array([s.is_one_age and s.index.unit == "numbers" for s in series])
         self.next_year = self.rows == len(model.stock.years)
 
     @property
@@ -196,8 +226,8 @@ class Observations:
             if year + 1 in s.index.years and (s.index.values[year + 1 - s.index.years[0]] > 0).any()
         }
         unused = (
-            f"{choices_text(sorted(given - reached))} in {year + 1}: not used, "
-            "as that year's recruits are not estimated."
+            f"{choices_text(sorted(given - reached))} in {year + 1}: not fitted, "
+            "as the catch says nothing of that year's recruits."
         )
         return [note] * bool(late) + [unused] * bool(given - reached)
 
@@ -218,18 +248,41 @@ class Observations:
             x[..., self.edges[i] : self.edges[i + 1]] = self._total(self.series[i], cohorts)
         return x
 
+    def log_residuals(self, cohorts: Cohorts) -> Array:
+        """Of the indices about these cohorts, with each q at its best."""
+        gap = np.log(self.values / self.abundance(cohorts))
+        return gap - (self.totals(gap * self.weights) / self.totals(self.weights))[..., self.owner]
+
     def resampled(
-        self, residuals: Array, rng: np.random.Generator, count: int, used: float
+        self,
+        residuals: Array,
+        rng: np.random.Generator,
+        count: int,
+        used: float,
+        counted: Mask | None = None,
     ) -> Array:
-        """Residuals drawn within each series, widened for the `used` degrees of freedom."""
-        sizes = np.diff(self.edges)
-        root = np.sqrt(self.weights)
+        """Residuals drawn among those `counted`, widened for the `used` degrees of freedom.
+
+        A survey's ages share much of their error within a year, so whole years are drawn. An age
+        that the drawn year lacks takes one of its own residuals.
+        """
+        counted = np.ones(len(residuals), bool) if counted is None else counted
+        sizes, root = np.bincount(self.owner[counted]), np.sqrt(self.weights)
         scaled = residuals * root
-        scaled = scaled - (self.totals(scaled) / sizes)[self.owner]
+        scaled = scaled - (self.totals(scaled * counted) / sizes)[self.owner]
         spare = np.maximum(sizes - 1 - used * sizes / sizes.sum(), 0.5)
         scaled = scaled * np.sqrt(sizes / spare)[self.owner]
-        draws = rng.integers(sizes[self.owner], size=(count, len(self.owner)))
-        return scaled[self.edges[self.owner] + draws] / root
+        by_year = np.full((len(sizes), len(self.model.stock.years) + 1), np.nan)
+        by_year[self.owner[counted], self.rows[counted]] = scaled[counted]
+        first = (np.cumsum(sizes) - sizes)[self.owner]
+        drawn = scaled[counted][first + rng.integers(sizes[self.owner], size=(count, len(first)))]
+        surveys = np.unique([s.index.name for s in self.series], return_inverse=True)[1][self.owner]
+        for survey in range(surveys.max() + 1):
+            own = surveys == survey
+            years = rng.choice(np.unique(self.rows[own & counted]), (count, by_year.shape[1]))
+            together = by_year[self.owner[own], years[:, self.rows[own]]]
+            drawn[:, own] = np.where(np.isnan(together), drawn[:, own], together)
+        return drawn / root
 
     def fits(
         self, x: Array, fitted: Array, residuals: Array, q: Array, power: Array
@@ -254,11 +307,14 @@ class Observations:
         )
 
     def _total(self, series: Series, cohorts: Cohorts) -> Array:
-        """A biomass, or a total over ages. The next year has the last year's rates and biology."""
+        """A biomass, or a total over ages. The next year has the last year's rates."""
         stock, index, last = self.model.stock, series.index, len(self.model.stock.years) - 1
         cells = abundance(stock, cohorts, index, index.timing)[..., series.columns]
         total = np.nansum(cells, -1)[..., np.minimum(series.rows, last)]
         if series.rows[-1] > last:
-            later = next_year_numbers(self.model, cohorts) / cohorts.n[..., -1, :]
-            total[..., -1] = np.nansum(cells[..., -1, :] * later[..., series.columns], -1)
+            later = next_year_numbers(self.model, cohorts) * per_fish(stock, index.unit)[-1]
+            later = later * cohorts.share_alive(*index.timing, (last, slice(None)))
+            if index.unit == "fishable_biomass":
+                later = later * scaled_to_one(cohorts.f[..., -1, :])
+            total[..., -1] = np.nansum(later[..., series.columns], -1)
         return total

@@ -75,6 +75,7 @@ class FitResult:
     series: tuple[SeriesFit, ...] = ()
     tables: dict[str, dict[str, list[object]]] = field(default_factory=dict)
     curves: tuple[Curve, ...] = ()
+    last_f_held: bool = False  # it was taken as given, not estimated
     cell_residuals: CellResiduals | None = None
 
     @property

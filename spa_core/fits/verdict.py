@@ -13,9 +13,10 @@ POOR_CV = 0.5
 
 def verdict(
     solution: Solution, best: int, names: Sequence[str], cv: Array, singular: bool
-) -> tuple[Status, list[str]]:
-    """How the best of several starts ended, in plain words."""
+) -> tuple[Status, list[str], list[str]]:
+    """How the best of several starts ended: its status, warnings, and notes."""
     findings: list[tuple[Status, str]] = []
+    notes = []
     if not solution.converged[best]:
         findings.append(
             ("not converged", f"The fit did not converge in {MAX_ITERATIONS} iterations.")
@@ -31,7 +32,10 @@ def verdict(
         )
     elif weak := [f"{name} (CV {c:.0%})" for name, c in zip(names, cv, strict=True) if c > POOR_CV]:
         listed = ", ".join(weak[:6]) + (f" and {len(weak) - 6} more" if len(weak) > 6 else "")
-        findings.append(("poorly determined", f"The data say little about {listed}."))
+        if is_mostly_weak(cv):
+            findings.append(("poorly determined", f"The data say little about {listed}."))
+        else:
+            notes.append(f"The data say little about {listed}.")
     apart = np.abs(solution.theta - solution.theta[best]).max(-1) > 0.02
     others = apart & solution.converged
     warnings = [text for _, text in findings]
@@ -41,4 +45,9 @@ def verdict(
             f"The starts disagree: {others.sum()} of {len(others)} ended elsewhere, with objective "
             f"{values} against {solution.objective[best]:.5g}. The best is shown."
         )
-    return findings[0][0] if findings else "converged", warnings
+    return findings[0][0] if findings else "converged", warnings, notes
+
+
+def is_mostly_weak(cv: Array) -> bool:
+    """The youngest age nearly always is, and that alone does not make a fit poor."""
+    return bool(2 * (cv > POOR_CV).sum() > np.isfinite(cv).sum())

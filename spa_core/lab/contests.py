@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spa_core.assess import assess_alone
 from spa_core.errors import InputError
 from spa_core.fits.registry import METHODS
 from spa_core.fits.separable.equations import Separable
@@ -13,8 +12,10 @@ from spa_core.model import prepare
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.noise import lognormal
 from spa_core.numerics.progress import Progress, no_progress
-from spa_core.settings.sections import LastYear, OldestAge, Settings, given
+from spa_core.run import assess_alone
+from spa_core.settings.sections import LastYear, OldestAge, Settings
 from spa_core.settings.steps import MeanPattern
+from spa_core.validation import given
 
 # Pope 1974, Table 2. The paper gives no year classes, so ours are simulated.
 POPE_F = (0.23, 0.22, 0.20, 0.27, 0.39, 0.43, 0.45, 0.46, 0.48, 0.41)

@@ -1,18 +1,32 @@
 """What an index should be proportional to, given a back-calculation."""
 
+from typing import Any
+
 import numpy as np
 
 from spa_core.data.index import Index, IndexUnit
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
-from spa_core.numerics.arrays import Array, positive, relabel, scaled_to_one
+from spa_core.model import Model
+from spa_core.numerics.arrays import Array, Mask, positive, relabel, scaled_to_one
+from spa_core.results.summary import next_year_numbers
+from spa_core.validation import given
 from spa_core.vpa.back_calculation import Cohorts
 
 
 def observed(stock: Stock, index: Index) -> Array:
-    """The index on the years and ages of the catch, with NaN for zeros and negatives."""
+    """The index on the years and ages of the catch, with NaN for zeros and negatives.
+
+    A plus group of its own that is younger than the catch's is no one age, and is left out.
+    """
     values = relabel(positive(index.values), index.years, stock.years)
+    if has_younger_plus_group(stock, index):
+        values[:, -1] = np.nan
     return relabel(values, index.ages, stock.ages, axis=1) if index.by_age else values
+
+
+def has_younger_plus_group(stock: Stock, index: Index) -> bool:
+    return index.plus_group and index.ages[-1] < stock.ages[-1]
 
 
 def lacking_for(stock: Stock, unit: IndexUnit) -> str | None:
@@ -22,6 +36,16 @@ def lacking_for(stock: Stock, unit: IndexUnit) -> str | None:
     return "maturity" if unit == "spawning_biomass" and stock.maturity is None else None
 
 
+def per_fish(stock: Stock, unit: IndexUnit) -> Array:
+    """What one fish adds to an index, by age, in each year of the catch and the next."""
+    value = np.ones((len(stock.years) + 1, len(stock.ages)))
+    if unit != "numbers":
+        value = given(
+            stock.a_year_on("catch_weight" if unit == "fishable_biomass" else "stock_weight")
+        )
+    return value * given(stock.a_year_on("maturity")) if unit == "spawning_biomass" else value
+
+
 def abundance(stock: Stock, cohorts: Cohorts, index: Index, timing: tuple[float, float]) -> Array:
     """The stock by year and age in the index's unit, averaged over a part of the year."""
     if lacking := lacking_for(stock, index.unit):
@@ -29,7 +53,30 @@ def abundance(stock: Stock, cohorts: Cohorts, index: Index, timing: tuple[float,
     alive = cohorts.alive(*timing)
     if index.unit == "numbers":
         return alive
-    if index.unit == "fishable_biomass":
-        return alive * np.asarray(stock.weight_in_catch) * scaled_to_one(cohorts.f)
-    biomass = alive * np.asarray(stock.weight_in_stock)
-    return biomass * np.asarray(stock.maturity) if index.unit == "spawning_biomass" else biomass
+    biomass = alive * per_fish(stock, index.unit)[:-1]
+    return biomass * scaled_to_one(cohorts.f) if index.unit == "fishable_biomass" else biomass
+
+
+def whole_totals(model: Model, estimated: Mask, unit: IndexUnit, columns: slice) -> Mask:
+    """The years, with the next, in which a total over these ages lacks no fish and no biology.
+
+    A cohort that is fully recruited and never caught is taken as empty. A younger one may be large.
+    """
+    stock, value = model.stock, per_fish(model.stock, unit)
+    counted = np.broadcast_to(np.nan_to_num(value) > 0, estimated.shape).copy()
+    counted[:-1] &= np.array(stock.ages) < model.fully_recruited[0]
+    if unit == "fishable_biomass":  # fish that are not caught are not fishable
+        counted[:-1] &= stock.catch > 0
+    whole: Any = (estimated | ~counted)[:, columns].all(-1) & (estimated & (value > 0))[
+        :, columns
+    ].any(-1)
+    if unit == "fishable_biomass":  # a year with no catch has no selectivity
+        fished: Any = (stock.catch[:, columns] > 0).any(-1)
+        whole &= np.append(fished, fished[-1])
+    return whole
+
+
+def estimated_cells(model: Model, cohorts: Cohorts) -> Mask:
+    """By year, with the next, and age; in the first run of a batch."""
+    cells = np.concatenate([cohorts.n, next_year_numbers(model, cohorts)[..., None, :]], -2) > 0
+    return cells[(0,) * (cells.ndim - 2)]

@@ -5,8 +5,7 @@ import numpy as np
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.roots import bisect
-from spa_core.settings.sections import given
-from spa_core.validation import MAX_F, MAX_RATIO
+from spa_core.validation import MAX_F, MAX_RATIO, given
 from spa_core.vpa.back_calculation import Cohorts, Start, used_once
 from spa_core.vpa.catch_equation import share_caught
 
@@ -67,3 +66,9 @@ def _with_unfished(model: Model, cohorts: Cohorts, start: Start) -> Model:
         return model
     survivors = np.where(cohorts.f[-1] == 0, np.nan_to_num(start.last_survivors), 0.0)
     return model.updated({"last_year.survivors": survivors}) if survivors.any() else model
+
+
+def with_lower_f_b(model: Model) -> tuple[Model, str] | None:
+    if (key := model.f_b_key) is None:
+        return None
+    return model.updated({key: 0.8 * model.settings.get(key)}), "F at the oldest age 20% lower"

@@ -44,7 +44,15 @@ def _oldest_age_notes(model: Model, cohorts: Cohorts, start: Start | None) -> li
                 f"In {runs_text(np.compress(lacking, stock.years))} the ages that set F_B have no "
                 "F above 0, so the next year's mean is used (after the last year, F_E)."
             )
-    empty = stock.catch[:, -1] == 0
+    closed = ~(stock.catch > 0).any(-1)
+    if closed.any():
+        notes.append(
+            f"There is no catch at all in {runs_text(np.compress(closed, stock.years))}: the "
+            "fishery "
+            "is taken as closed, with F = "
+            f"0{model.has_plus_group * ', and the plus group keeps its fish'}."
+        )
+    empty = (stock.catch[:, -1] == 0) & ~closed
     if model.has_plus_group and empty.any():
         notes.append(
             f"The plus group has no catch in {runs_text(np.compress(empty, stock.years))}, and is "
@@ -90,7 +98,7 @@ def _mortality_notes(model: Model, cohorts: Cohorts, start: Start | None) -> lis
             f"F is above {IMPLAUSIBLE_F:g} in {_cells(model, cohorts.f > IMPLAUSIBLE_F)}. Check "
             "the catch there, and the F that starts those cohorts."
         )
-    idle = model.mean_f(cohorts) < IMPLAUSIBLY_LOW_F
+    idle = (model.mean_f(cohorts) < IMPLAUSIBLY_LOW_F) & (model.stock.catch > 0).any(-1)
     if idle.any():
         notes.append(
             f"Mean F is below {IMPLAUSIBLY_LOW_F} in "

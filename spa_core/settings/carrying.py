@@ -25,6 +25,11 @@ def adapt_settings(
     subset = replace(
         subset, years=within(subset.years, after.years), ages=within(subset.ages, after.ages)
     )
+    switched_off = {i.name for i in after.indices if not i.used} - {
+        i.name for i in before.indices if not i.used
+    }
+    if settings.regression.survey in switched_off:
+        settings = settings.updated({"regression.survey": None})
     return carried(replace(settings, subset=subset), old, narrow(after, subset))
 
 
@@ -36,9 +41,14 @@ def carried(settings: Settings, old: Stock, new: Stock) -> Settings:
             if isinstance(values := settings.get(key), tuple) and before != after:
                 changes[key] = _relabelled(values, before, after)
     treatment = settings.oldest_age.treatment
-    if new.plus_group != old.plus_group:
+    if (new.plus_group, new.unmarked) != (old.plus_group, old.unmarked):
         treatment = changes["oldest_age.treatment"] = "plus_group" if new.plus_group else "true_age"
-    oldest = max(oldest_true_column(treatment or "true_age", len(new.ages)), 0)
+    oldest = max(
+        oldest_true_column(
+            treatment or ("plus_group" if new.plus_group else "true_age"), len(new.ages)
+        ),
+        0,
+    )
     used = new.ages[: oldest + 1] if treatment == "dropped" else new.ages
     changes["fully_recruited"] = within(settings.fully_recruited, used)
     changes["oldest_age.ages"] = (

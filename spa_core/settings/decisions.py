@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
-from spa_core.settings.sections import Settings
+from spa_core.settings.sections import Origin, Settings
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ def flat_settings(record: Any, prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for field in fields(record):
         value = getattr(record, field.name)
+        if isinstance(value, Origin):
+            continue
         if is_dataclass(value):
             flat |= flat_settings(value, f"{prefix}{field.name}.")
         elif value not in (None, (), {}):

@@ -1,4 +1,7 @@
-"""Settings made from the data, for whatever the user has not chosen."""
+"""Rough settings from the catch curve, for whatever the user has not chosen.
+
+They are the defaults of the first release. starting/defaults.py improves on them.
+"""
 
 from typing import Any
 
@@ -8,7 +11,8 @@ from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, known_mean, overlap, positions, positive
 from spa_core.numerics.line import fit_line
-from spa_core.settings.sections import Settings, given
+from spa_core.settings.sections import Settings
+from spa_core.validation import given
 from spa_core.vpa.back_calculation import oldest_true_column
 from spa_core.vpa.catch_equation import numbers_from_catch, pope_step
 from spa_core.wording import span_text
@@ -21,7 +25,7 @@ RECENT_YEARS = 10
 def complete_settings(
     stock: Stock, settings: Settings, fixed_f_b: bool = False
 ) -> tuple[Settings, tuple[str, ...]]:
-    """The settings with no gaps, for a stock already narrowed, and a note on what was assumed."""
+    """The settings with no gaps, for a stock already narrowed, and what was assumed."""
     assumed = []
     if settings.m is None and stock.natural_mortality is None:
         if settings.m_multiplier != 1:
@@ -30,7 +34,8 @@ def complete_settings(
         assumed.append(f"M = {USUAL_M}, a convention, since the stock has no table of M")
     fit = settings.fit
     treatment = settings.oldest_age.treatment or ("plus_group" if stock.plus_group else "true_age")
-    if settings.oldest_age.treatment is None and not stock.plus_group and _looks_lumped(stock):
+    open_to_guess = stock.unmarked or (settings.defaults == 1 and not stock.plus_group)
+    if settings.oldest_age.treatment is None and open_to_guess and _looks_lumped(stock):
         treatment = "plus_group"
         assumed.append(
             f"age {stock.ages[-1]} is a plus group, as its catch exceeds the age below's"
@@ -60,8 +65,7 @@ def complete_settings(
             changes["oldest_age.f"] = f_e
         else:
             changes |= _oldest_age_rule(stock, settings, full, oldest, f_e, told)
-    notes = [f"Assumed, for want of a setting: {'; '.join(assumed)}."] if assumed else []
-    return settings.updated(changes), tuple(notes)
+    return settings.updated(changes), tuple(assumed)
 
 
 def ages_below_oldest(stock: Stock, full: Span, oldest: int) -> Span | None:

@@ -20,6 +20,11 @@ class FitOptions:
     def __post_init__(self) -> None:
         make_plain(self)
 
+    @property
+    def index_names(self) -> tuple[str, ...] | None:
+        """The indices that the user has named. None is all that are in use."""
+        return None
+
     def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
         """These options for other years, ages or indices. `oldest` is a column of `new`."""
         return self

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, is_dataclass, replace
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias
 
 from spa_core.data.subset import Subset
 from spa_core.errors import InputError
@@ -33,9 +33,8 @@ from spa_core.wording import nearest
 
 Equation: TypeAlias = Literal["pope", "exact", "seasonal", "by_season"]
 MeanFWeighting: TypeAlias = Literal["numbers", "none", "partial_recruitment"]
+StartingF: TypeAlias = Literal["guessed", "tuned"]
 SurveyTiming: TypeAlias = Literal["same", "shifted", "aged"]
-
-T = TypeVar("T")
 
 
 # The settings that may be lists with one value an age, or one a year.
@@ -145,6 +144,27 @@ class SecondArea:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Origin:
+    """Which values the program made, for data that end in `year`. settings/origin.py keeps it.
+
+    `made` has a mark of each value, so that one changed since is known to be the user's own.
+    `stepped` are those that the `steps` set. `last_year` and `oldest_age` are as they were given.
+    """
+
+    year: int
+    start: StartingF | None = None
+    made: dict[str, str] = field(default_factory=dict, hash=False)
+    stepped: tuple[str, ...] = ()
+    steps: tuple[Step, ...] = ()
+    last_year: LastYear = field(default_factory=LastYear)
+    oldest_age: OldestAge = field(default_factory=OldestAge)
+
+    def __post_init__(self) -> None:
+        make_plain(self)
+        check_count("The procedure", len(self.steps), "steps")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     """Everything that is chosen rather than observed. docs/settings.md describes each key."""
 
@@ -168,6 +188,8 @@ class Settings:
     bootstrap: BootstrapSettings | None = None
     diagnostics: DiagnosticSettings | None = None
     advice: AdviceSettings | None = None
+    defaults: Literal[1] | None = None
+    origin: Origin | None = None
 
     def __post_init__(self) -> None:
         make_plain(self)
@@ -175,6 +197,8 @@ class Settings:
             if isinstance(value, dict):
                 raise InputError(f"{name} takes a class of spa_core, not a dict.")
         check_count("The procedure", len(self.steps), "steps")
+        if self.defaults not in (None, 1):
+            raise InputError("defaults can only be 1, for those of the first release.")
         check_choice("equation", self.equation, Equation)
         check_range("m", self.m, MAX_M, zero=True)
         check_range("m_multiplier", self.m_multiplier, MAX_RATIO)
@@ -218,9 +242,3 @@ def _check_keys(record: Any, names: Iterable[str], prefix: str) -> None:
     for name in names:
         if name not in known:
             raise InputError(f"'{prefix}{name}' is not a setting. {nearest(name, known)}")
-
-
-def given(value: T | None) -> T:
-    """A setting that `complete_settings` has filled in."""
-    assert value is not None
-    return value

@@ -1,12 +1,14 @@
 """Apply any starting-value method, or the five steps of O'Boyle (1981, section 4.1) in turn."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from spa_core.errors import InputError
 from spa_core.model import Model
 from spa_core.settings.decisions import Decision
+from spa_core.settings.origin import recorded
+from spa_core.settings.sections import StartingF
 from spa_core.settings.steps import (
     Cafsac,
     CatchCurve,
@@ -58,7 +60,7 @@ def cafsac(model: Model, step: Cafsac) -> Procedure:
 
     def apply(number: int, method: Step) -> None:
         if not (isinstance(method, IterateFB) and model.treatment == "linked_plus_group"):
-            stages.append((number, apply_step(current(), method)))
+            stages.append((number, STEPS[method.method](current(), method)))
 
     def tune(number: int) -> None:
         tuning = tune_last_year_f(current(), search)
@@ -102,4 +104,9 @@ STEPS: dict[str, Callable[[Model, Any], Outcome]] = {
 
 
 def apply_step(model: Model, step: Step) -> Outcome:
-    return STEPS[step.method](model, step)
+    """The outcome's settings note the step, so that it can be repeated on other data."""
+    outcome = STEPS[step.method](model.updated({"fit": None}), step)
+    start: StartingF = "tuned" if isinstance(step, Cafsac) else "guessed"
+    made = replace(outcome.model.settings, fit=model.settings.fit)
+    settings = recorded(model.settings, made, model.stock.years[-1], start, step)
+    return replace(outcome, model=Model(model.stock, settings))

@@ -1,7 +1,7 @@
 """The three tuning regressions of O'Boyle (1981, section 3.3)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,11 +21,17 @@ from spa_core.numerics.arrays import (
     span_of,
 )
 from spa_core.numerics.line import FEWEST_POINTS, Line, fit_line
-from spa_core.results.abundance import abundance, lacking_for, observed
+from spa_core.results.abundance import (
+    abundance,
+    estimated_cells,
+    has_younger_plus_group,
+    lacking_for,
+    observed,
+    whole_totals,
+)
 from spa_core.results.summary import Summary, fishable_numbers
-from spa_core.settings.sections import given
 from spa_core.settings.steps import Relation
-from spa_core.validation import check_inside
+from spa_core.validation import check_inside, given
 from spa_core.vpa.back_calculation import Cohorts
 from spa_core.wording import choices_text, count_text, runs_text, span_text
 
@@ -126,8 +132,7 @@ class Relations:
     ) -> Regression:
         """Without the run's `summary`, only the one series that is needed is worked out."""
         if relation not in self.available:
-            needed = "an index of abundance" if relation == "survey_numbers" else "effort or CPUE"
-            raise InputError(f"{RELATION_TITLES[relation]} needs {needed}, and the stock has none.")
+            raise InputError(f"{RELATION_TITLES[relation]} needs {self._lack(relation)}")
         if relation == "f_effort":
             series, measure = given(self.effort), "f"
             x, y = series.values, summary.mean_f if summary else self.model.mean_f(cohorts)
@@ -156,6 +161,15 @@ class Relations:
 
     def fit_all(self, cohorts: Cohorts, summary: Summary) -> dict[Relation, Regression]:
         return {relation: self.fit(relation, cohorts, summary) for relation in self.available}
+
+    def _lack(self, relation: Relation) -> str:
+        if relation != "survey_numbers":
+            return "effort or CPUE, and the stock has none."
+        reasons = [
+            f"'{i.name}' {_objection(self.model, i) or 'is not in use'}"
+            for i in self.model.stock.indices
+        ]
+        return f"an index of abundance, and {'; '.join(reasons) or 'the stock has none'}."
 
     def _fishable(self, cohorts: Cohorts, summary: Summary | None) -> Array:
         if summary:
@@ -210,15 +224,19 @@ class Relations:
         if ages is None:
             ages = overlap(shared, self.model.fully_recruited) or shared
         check_inside("regression.survey_ages", ages, shared, f"usable ages of '{index.name}'")
-        gaps = np.isnan(
-            observed(self.model.stock, index)[:, positions(self.model.stock.ages, ages)]
-        )
+        gaps = np.isnan(self._seen(index)[:, positions(self.model.stock.ages, ages)])
         if partial := int(gaps[~gaps.all(axis=1)].sum()):
             self.notes.append(
                 f"Index '{index.name}' has {count_text(partial, 'zero or missing value')} at ages "
                 f"{span_text(ages)}. Those cells are left out of both sides of its regression."
             )
         return ages
+
+    def _seen(self, index: Index) -> Array:
+        """With its own plus group, which is set against the sum of those ages."""
+        return observed(
+            self.model.stock, replace(index, plus_group=False) if index.plus_group else index
+        )
 
     def _survey_points(self, index: Index, cohorts: Cohorts) -> tuple[Array, Array]:
         """SPA and survey totals over the same cells (section 3.3.3)."""
@@ -227,10 +245,16 @@ class Relations:
         timings = {"same": (0.0, 0.0), "shifted": (1.0, 1.0), "aged": index.timing}
         timing = timings[self.model.settings.regression.survey_timing]
         columns = positions(stock.ages, given(self.survey_ages))
-        spa, survey = abundance(stock, cohorts, index, timing)[..., columns], observed(stock, index)
+        spa, survey = abundance(stock, cohorts, index, timing), self._seen(index)
         if not index.by_age:
-            return positive(np.nansum(spa, -1)), survey
-        survey = survey[:, columns]
+            whole = whole_totals(
+                self.model, estimated_cells(self.model, cohorts), index.unit, columns
+            )
+            return positive(np.nansum(spa[..., columns], -1) * whole[:-1]), survey
+        if has_younger_plus_group(stock, index) and (plus := index.ages[-1] - stock.ages[0]) >= 0:
+            spa = spa.copy()
+            spa[..., plus] = known_sum(spa[..., plus:])
+        spa, survey = spa[..., columns], survey[:, columns]
         both = ~np.isnan(spa + survey)
         return positive(np.where(both, spa, 0).sum(-1)), positive(np.where(both, survey, 0).sum(-1))
 
@@ -252,14 +276,20 @@ def cpue_as_index(model: Model) -> Index | None:
 
 def usable_surveys(model: Model) -> list[Index]:
     """The indices that can be set against this run."""
-    stock = model.stock
-    return [
-        index
-        for index in stock.indices
-        if not lacking_for(stock, index.unit)
-        and overlap(span_of(index.ages), span_of(model.ages_used))
-        and len(set(index.years) & set(stock.years)) >= FEWEST_POINTS
-    ]
+    return [index for index in model.stock.indices if not _objection(model, index)]
+
+
+def _objection(model: Model, index: Index) -> str | None:
+    if lacking := lacking_for(model.stock, index.unit):
+        return f"is a biomass, but the stock has no {lacking}"
+    if not overlap(span_of(index.ages), span_of(model.ages_used)):
+        return "shares no age with the run"
+    years = len(set(index.years) & set(model.stock.years))
+    few = (
+        f"has only {count_text(years, 'year')} within the catch's, where a line takes "
+        f"{FEWEST_POINTS}"
+    )
+    return few if years < FEWEST_POINTS else None
 
 
 def _pick(key: str, series: Mapping[str, Array], name: str | None) -> _Series | None:

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from spa_core.numerics.arrays import Array, Mask, known_mean, positive
+from spa_core.numerics.arrays import Array, Mask, known_mean, known_sum, positive
 from spa_core.vpa.catch_equation import (
     STEPS,
     Equation,
@@ -134,7 +134,22 @@ def back_calculate(catch: Array, m: Array, start: Start, equation: Equation) -> 
     F_B in one year depends only on later years, so one pass reaches the fixed point of his
     iteration. docs/methods.md gives the rules for zero catches.
     """
-    return _Pass(catch, m, start, equation).run()
+    cohorts = _Pass(catch, m, start, equation).run()
+    close_fishery(catch, cohorts, start.treatment)
+    return cohorts
+
+
+def close_fishery(catch: Array, cohorts: Cohorts, treatment: Treatment) -> None:
+    """In a year with no catch at all F is 0, and a plus group keeps the fish that it had."""
+    if catch.all():
+        return
+    n, f, m = cohorts.n, cohorts.f, cohorts.m
+    fished = (catch > 0).any(-1).reshape(-1, catch.shape[-2]).any(0)
+    for year in np.flatnonzero(~fished):
+        if year and treatment in ("plus_group", "linked_plus_group"):
+            before = np.s_[..., year - 1, -2:]
+            n[..., year, -1] = known_sum(n[before] * np.exp(-f[before] - m[before]))
+        f[..., year, :] = np.where(np.isnan(n[..., year, :]), np.nan, 0.0)
 
 
 class _Pass:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from spa_core import Assessment, Stock, __version__
+from spa_core.assessment import kind_of
 from spa_core.data.checks import data_warnings
 from spa_core.numerics.arrays import span_of
 from spa_core.results.intervals import PERCENTILES
@@ -85,6 +86,8 @@ def _results(run: Assessment) -> dict[str, Any]:
         "version": __version__,
         "stock": run.stock.name,
         "converged": run.converged,
+        "run": kind_of(run),
+        "checks": [vars(check) for check in run.checks],
         "notes": run.notes,
         "last_year_f": run.last_year_f,
     }

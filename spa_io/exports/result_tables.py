@@ -35,6 +35,16 @@ def regression_table(run: Assessment) -> Rows:
     return rows
 
 
+def checks_table(run: Assessment) -> Rows:
+    return [
+        ["Check", "Result", "Figure", "What to try"],
+        *(
+            [c.name, "Passed" if c.passed else "Doubtful", c.figure, "" if c.passed else c.remedy]
+            for c in run.checks
+        ),
+    ]
+
+
 def second_area_tables(run: Assessment) -> dict[str, Rows]:
     area = run.second_area
     if area is None:

@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from spa_core import Assessment, Decision, __version__
+from spa_core.assessment import kind_of
 from spa_core.settings.decisions import flat_settings
-from spa_io.exports.result_tables import matrix_table, result_tables
+from spa_io.exports.result_tables import checks_table, matrix_table, result_tables
 from spa_io.tables.writing import Rows
 
 CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # not allowed in XML
@@ -18,6 +19,7 @@ def results_workbook(
     run: Assessment, log: Sequence[Decision] = (), more: Mapping[str, Rows] | None = None
 ) -> bytes:
     sheets = {name[0].upper() + name[1:]: rows for name, rows in result_tables(run).items()}
+    sheets["Checks"] = [["The run", kind_of(run)], *checks_table(run)]
     sheets |= more or {}
     sheets["Catch"] = matrix_table(run, run.stock.catch)
     sheets["Settings"] = [
@@ -27,7 +29,11 @@ def results_workbook(
             for k, v in flat_settings(run.settings).items()
         ),
     ]
-    about = [f"{run.stock.name}: SPA Workbench {__version__}", *run.notes]
+    about = [
+        f"{run.stock.name}: SPA Workbench {__version__}",
+        f"The run: {kind_of(run)}",
+        *run.notes,
+    ]
     sheets["Notes"] = [[line] for line in about]
     if log:
         sheets["Log"] = log_table(log)

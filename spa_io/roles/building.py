@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from spa_core import Index, InputError, Stock, Units
-from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
+from spa_core.data.stock import AGE_TABLES, BIOLOGY, NAMED_SERIES
 from spa_core.errors import LimitError
 from spa_core.numerics.arrays import (
     Array,
@@ -54,7 +54,8 @@ def stock_from_catch(parts: list[Part], description: StockFile, name: str) -> St
         ages=table.ages,
         catch=table.values,
         name=description.name or part.stock_name or name,
-        plus_group=plus_group,
+        plus_group=bool(plus_group),
+        unmarked=plus_group is None,
         units=description.units or Units(catch=catch_unit(table.caption)),
         notes=(*description.notes, *table.notes, *notes),
     )
@@ -79,7 +80,7 @@ def with_parts(stock: Stock, parts: list[Part]) -> Stock:
     return builder.stock()
 
 
-def _plus_group(part: Part, table: Table, description: StockFile) -> tuple[bool, list[str]]:
+def _plus_group(part: Part, table: Table, description: StockFile) -> tuple[bool | None, list[str]]:
     assert table.ages is not None
     for said in (description.plus_group, table.plus_group or None, part.plus_group):
         if said is not None:
@@ -89,14 +90,14 @@ def _plus_group(part: Part, table: Table, description: StockFile) -> tuple[bool,
         return True, [
             f"Lowestoft files do not mark a plus group. Age {age} is taken as one, as is usual."
         ]
-    return False, [f"The data do not mark age {age} as a plus group."]
+    return None, [f"The data do not mark age {age} as a plus group."]
 
 
 class _Builder:
     def __init__(self, stock: Stock) -> None:
         self.base, self.notes = stock, list(stock.notes)
         self.fields: dict[str, Any] = {
-            key: dict(getattr(stock, key)) for key in (*NAMED_SERIES, "age_length")
+            key: dict(getattr(stock, key)) for key in (*NAMED_SERIES, "age_length", "next_year")
         }
         self.indices = {index.name: index for index in stock.indices}
         self.new_names: set[tuple[str, str]] = set()
@@ -121,7 +122,7 @@ class _Builder:
             if role in NAMED_SERIES or role == "landings":
                 self._add_series(part, table, role)
             elif role == "discards":
-                self.discards[role] = self._exactly(part, table)
+                self.discards[role] = self._with_older_fish_kept(part, self._exactly(part, table))
             elif role == "season_catch":
                 self.seasons.append((part.name, self._exactly(part, table)))
             elif role in ("true_n", "true_f", "second_area_catch"):
@@ -129,6 +130,7 @@ class _Builder:
             else:
                 values, notes = biology(part.name, table, self.base.years, self.base.ages)
                 (self.discards if role == "discard_weight" else self.fields)[role] = values
+                self._add_next_year(role, part, table)
                 self.notes += notes
                 if role.endswith("_weight") and not self.units.weight:
                     self.units = replace(self.units, weight=weight_unit(table.caption))
@@ -169,6 +171,23 @@ class _Builder:
         values = on_labels(part.name, table.values, table.years, self.base.years, "years")
         return on_labels(part.name, values, table.ages, self.base.ages, "ages")
 
+    def _add_next_year(self, role: str, part: Part, table: Table) -> None:
+        year = self.base.years[-1] + 1
+        self.fields["next_year"].pop(role, None)
+        if role in BIOLOGY and year in (table.years or ()):
+            self.fields["next_year"][role] = biology(part.name, table, (year,), self.base.ages)[0][
+                0
+            ]
+
+    def _with_older_fish_kept(self, part: Part, discards: Array) -> Array:
+        recorded = np.flatnonzero(~np.isnan(discards).all(axis=0))
+        if recorded.size and (older := self.base.ages[recorded[-1] + 1 :]):
+            discards[:, -len(older) :] = 0
+            self.notes.append(
+                f"{part.name} stops at age {older[0] - 1}: no older fish are discarded."
+            )
+        return discards
+
     def _add_series(self, part: Part, table: Table, role: str) -> None:
         axis = NAMED_SERIES.get(role, ("", "years"))[1]
         own, wanted = getattr(table, axis), getattr(self.base, axis)
@@ -193,7 +212,7 @@ class _Builder:
             ages = label_range(part.name, span, "ages")
             if facts.ages is None:
                 self.notes.append(f"Index '{name}' names no ages: {span_text(span)} are assumed.")
-            if unit is None:
+            if unit is None and len(ages) > 1:
                 unit = "biomass"
                 self.notes.append(f"Index '{name}' names no unit: total biomass is assumed.")
         elif facts.ages is not None:
@@ -211,6 +230,7 @@ class _Builder:
             timing=facts.timing or (0.0, 1.0),
             weights=weights,
             used=facts.used,
+            plus_group=table.plus_group and ages[-1:] == (table.ages or ())[-1:],
         )
         commercial = index.timing[1] - index.timing[0] > 0.5
         if facts.effort is not None and commercial:
@@ -228,6 +248,7 @@ class _Builder:
                 np.where(n > 0, n * w, 0)
                 for n, w in ((landed, weight), (discards, self.discards["discard_weight"]))
             ]
+            self.fields["next_year"].pop("catch_weight", None)  # those are of landed fish alone
             mean = divide(mass[0] + mass[1], landed + discards)
             self.fields["catch_weight"] = np.where(landed + discards > 0, mean, weight)
         elif weight is not None:

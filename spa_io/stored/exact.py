@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from spa_core import Index, Stock
-from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
+from spa_core.data.stock import AGE_TABLES, BIOLOGY, NAMED_SERIES
 from spa_core.numerics.arrays import Array, labels_of
 from spa_core.validation import MAX_AGES, MAX_YEARS
 from spa_io.sources.bundle import Files
@@ -31,17 +31,25 @@ def stock_as_written(files: Files) -> Stock | None:
         stock = _stock(from_plain(StockFile, content, STOCK_FILE), unread)
     except (ValueError, LookupError, csv.Error):
         return None
-    return stock if not unread and content == to_plain(description_of(stock)) else None
+    return (
+        stock
+        if not unread and content == {"format": FORMAT, **to_plain(description_of(stock))}
+        else None
+    )
 
 
 def _stock(description: StockFile, unread: dict[str, bytes]) -> Stock:
-    if description.name is None or description.plus_group is None or description.units is None:
-        raise ValueError("We write all three.")
+    if description.name is None or description.units is None:
+        raise ValueError("We write both.")
     years, headings, catch = _table(unread.pop("catch.csv"), "year")
-    labels = {"years": years, "ages": tuple(int(age.removesuffix("+")) for age in headings)}
+    labels = {"years": years, "ages": _ages(headings)}
+
+    next_year: dict[str, Array] = {}
 
     def table(name: str) -> Array:
         own_years, own_headings, values = _table(unread.pop(name), "year")
+        if own_years == (*years, years[-1] + 1) and name.removesuffix(".csv") in BIOLOGY:
+            own_years, values, next_year[name.removesuffix(".csv")] = years, values[:-1], values[-1]
         _require((own_years, own_headings) == (years, headings))
         return values
 
@@ -67,7 +75,9 @@ def _stock(description: StockFile, unread: dict[str, bytes]) -> Stock:
         ages=labels["ages"],
         catch=catch,
         name=description.name,
-        plus_group=description.plus_group,
+        plus_group=bool(description.plus_group),
+        unmarked=description.plus_group is None,
+        next_year=next_year,
         units=description.units,
         notes=description.notes,
         indices=tuple(_index(name, entry, unread) for name, entry in description.indices.items()),
@@ -86,7 +96,7 @@ def _index(name: str, entry: IndexEntry, unread: dict[str, bytes]) -> Index:
         own_years, own_headings, weights = _table(unread.pop(entry.weights), "year")
         _require((own_years, own_headings) == (years, headings))
     if entry.ages is None:
-        ages = tuple(map(int, headings))
+        ages = _ages(headings)
     else:
         _require(headings == ["index"] and entry.ages[1] - entry.ages[0] < MAX_AGES)
         ages, values = labels_of(entry.ages), values[:, 0]
@@ -100,16 +110,21 @@ def _index(name: str, entry: IndexEntry, unread: dict[str, bytes]) -> Index:
         timing=entry.timing,
         weights=weights,
         used=entry.used,
+        plus_group=headings[-1].endswith("+"),
     )
 
 
 def _table(data: bytes, corner: str) -> tuple[Labels, list[str], Array]:
     """The labels of the rows, the headings of the columns, and the values."""
-    _require(data.count(b"\n") <= MAX_YEARS + 1)
+    _require(data.count(b"\n") <= MAX_YEARS + 2)
     header, *rows = _rows(data)
     _require(header[0] == corner and bool(rows) and all(len(row) == len(header) for row in rows))
     values = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
     return tuple(int(row[0]) for row in rows), list(map(_unguarded, header[1:])), values
+
+
+def _ages(headings: list[str]) -> Labels:
+    return (*map(int, headings[:-1]), int(headings[-1].removesuffix("+")))
 
 
 def _samples(data: bytes) -> dict[str, Array]:

@@ -19,7 +19,7 @@ _hints = cache(get_type_hints)
 
 def from_plain(kind: type[T], content: Any, source: str) -> T:
     try:
-        return _convert(kind, content, "")
+        return _convert(kind, {k: v for k, v in content.items() if k != "format"}, "")
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
 

@@ -8,7 +8,7 @@ from spa_io.stored.records import from_plain, to_plain
 from spa_io.stored.toml import parse_toml, toml_text
 
 SETTINGS_FILE = "settings.toml"
-FORMAT = 1
+FORMAT = 2
 
 
 def read_settings(path: str | Path) -> Settings:
@@ -17,7 +17,10 @@ def read_settings(path: str | Path) -> Settings:
 
 
 def parse_settings(name: str, data: bytes) -> Settings:
-    return from_plain(Settings, parse_toml(name, data, FORMAT), name)
+    content = parse_toml(name, data, FORMAT)
+    if content.get("format") == 1:  # what it left open must be filled as it was then
+        content["defaults"] = 1
+    return from_plain(Settings, content, name)
 
 
 def settings_text(settings: Settings) -> str:

@@ -38,7 +38,7 @@ def description_of(stock: Stock) -> StockFile:
         )
     return StockFile(
         name=stock.name,
-        plus_group=stock.plus_group,
+        plus_group=None if stock.unmarked else stock.plus_group,
         notes=stock.notes,
         units=stock.units,
         indices=entries,
@@ -48,7 +48,10 @@ def description_of(stock: Stock) -> StockFile:
 def stock_tables(stock: Stock) -> Iterator[tuple[str, Rows]]:
     """Every table of the stock, with the stem of its file."""
     for key, table in stock.tables.items():
-        yield key, matrix_rows(stock.years, stock.age_labels, table)
+        rows = matrix_rows(stock.years, stock.age_labels, table)
+        if key in stock.next_year:
+            rows.append([stock.years[-1] + 1, *stock.next_year[key].tolist()])
+        yield key, rows
     yield from series_tables(stock).items()
     if stock.landings is not None:
         yield "landings", column_rows("year", stock.years, {"landings": stock.landings})
@@ -99,7 +102,9 @@ def contents(record: Stock | Index) -> Iterator[tuple[str, object]]:
             )
         elif isinstance(value, Mapping):
             yield from ((f"{field.name} {name}", part) for name, part in value.items())
-        elif value is not None and field.name not in ("name", "units", "notes"):
+        elif isinstance(record, Index) and field.name == "plus_group" and not value:
+            continue  # so that data without one have the checksum that earlier reports print
+        elif value is not None and field.name not in ("name", "units", "notes", "unmarked"):
             yield field.name, value
 
 
@@ -120,5 +125,5 @@ def index_file_stem(number: int, index: Index) -> str:
 
 def _index_rows(index: Index, values: Array) -> Rows:
     if index.by_age:
-        return matrix_rows(index.years, index.ages, values)
+        return matrix_rows(index.years, index.age_labels, values)
     return column_rows("year", index.years, {"index": values})

@@ -25,7 +25,7 @@ LONG_KEY = re.compile(rf"\.(?:[ \t]*+[\w-]++[ \t]*+\.){{{MAX_DEPTH - 1}}}")
 
 
 def parse_toml(name: str, data: bytes, newest_format: int) -> dict[str, Any]:
-    """The file's keys, less `format`, which must be one that this version knows."""
+    """The file's keys. Any `format` among them is one that this version knows."""
     if len(data) > MAX_TOML_BYTES:
         raise LimitError(f"{name} is past the limit of {MAX_TOML_BYTES // MB} MB for TOML.")
     text = decode(name, data, tidy=False)
@@ -40,7 +40,7 @@ def parse_toml(name: str, data: bytes, newest_format: int) -> dict[str, Any]:
         raise InputError(f"{name} is not valid TOML: {str(error)[:200]}.") from error
     if _is_deeper(content, MAX_DEPTH):
         raise too_deep
-    version = content.pop("format", 1)
+    version = content.get("format", 1)
     if not isinstance(version, int):
         raise InputError(f"{name}: format must be a whole number, without quotes.")
     if version not in range(1, newest_format + 1):

@@ -8,6 +8,7 @@ import numpy as np
 
 from spa_core import InputError
 from spa_core.validation import MAX_INDICES
+from spa_core.wording import count_text
 from spa_io.cells.labels import (
     OLDEST_AGE,
     is_calendar_year,
@@ -54,7 +55,8 @@ def long_tables(grid: Grid, decimal: Decimal | None) -> list[Table] | None:
         decimal, marks = decimal_mark(grid.name, cells, grid.separator)
         notes += marks
     if layout.length is not None:
-        return [_samples(grid.name, layout, name, rows, decimal) for name, rows in groups.items()]
+        found = [_samples(grid.name, layout, name, rows, decimal) for name, rows in groups.items()]
+        return [replace(table, notes=(*notes, *table.notes)) for table in found]
     tables = []
     for group, rows in groups.items():
         units = [
@@ -146,7 +148,10 @@ def _grouped(source: str, layout: _Layout, notes: list[str]) -> dict[str, list[R
             if names_total(row.filled[0]):
                 notes.append(f"{source}: row {row.number}, a total, is not read as data.")
             elif any(is_number(row.at(i)) for i in layout.values):
-                raise InputError(f"{source}, row {row.number}: {shown(year)} is not a year.")
+                fault = f"{source}, row {row.number}: {shown(year)} is not a year."
+                if layout.length is None:
+                    raise InputError(fault)
+                notes.append(f"{fault} That row of samples is left out.")
             continue
         name = " ".join(_group(layout.names[i], row.at(i)) for i in layout.groups).strip()
         groups.setdefault(name, []).append(row)
@@ -188,14 +193,27 @@ def _table(source: str, layout: _Layout, rows: list[Row], column: int, decimal: 
 
 def _samples(source: str, layout: _Layout, name: str, rows: list[Row], decimal: Decimal) -> Table:
     assert layout.age is not None and layout.length is not None
-    records = []
+    records, faults = [], []
     for row in rows:
         place = f"{source}, row {row.number}"
         year, age = to_label(row.at(layout.year)), to_label(row.at(layout.age))
-        if year is None or age is None:
-            raise InputError(f"{place}: {shown(row.at(layout.age))} is not an age.")
-        measured = [to_number(row.at(i), decimal, place) for i in (layout.length, layout.values[0])]
-        if not all(value >= 0 for value in measured):
-            raise InputError(f"{place}: the length and the number must be given, and not negative.")
-        records.append([year.value, age.value, *measured])
-    return Table(values=np.array(records, dtype=float), samples=True, name=name)
+        try:
+            if year is None or age is None:
+                raise InputError(f"{place}: {shown(row.at(layout.age))} is not an age.")
+            measured = [
+                to_number(row.at(i), decimal, place) for i in (layout.length, layout.values[0])
+            ]
+            if not all(value >= 0 for value in measured):
+                raise InputError(
+                    f"{place}: the length and the number must be given, and not negative."
+                )
+        except InputError as fault:
+            faults.append(str(fault))
+        else:
+            records.append([year.value, age.value, *measured])
+    if len(faults) > len(records):
+        raise InputError(faults[0])
+    notes = (
+        f"{count_text(len(faults), 'row')} of samples left out. {' '.join(faults[:5])}",
+    ) * bool(faults)
+    return Table(values=np.array(records, dtype=float), samples=True, name=name, notes=notes)

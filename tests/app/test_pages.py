@@ -1,13 +1,17 @@
 """Every section of every screen, with each sample and with awkward stocks."""
 
+import io
 import json
 from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+from openpyxl import load_workbook
 from streamlit.testing.v1 import AppTest
 
+from spa_app.analyses import full_run
+from spa_app.outputs import Outputs
 from spa_app.paths import SAMPLES
 from spa_app.screens.error_lab import EXPERIMENTS
 from spa_app.screens.starting_pr import METHODS
@@ -152,7 +156,7 @@ def test_kept_runs_can_be_renamed_restored_and_deleted():
     space.keep("a", space.stock, space.settings)
     space.keep("b", space.stock, replace(space.settings, m=0.3))
     app.switch_page("pages/compare.py").run()
-    app.text_input(key="control-name b").set_value("High M").run()
+    app.text_input(key="control-name 1 b").set_value("High M").run()
     press(app, "Make it the base")
     app.button(key="_restore High M").click().run()
     press(app, "Delete")
@@ -172,3 +176,19 @@ def test_each_experiment_has_charts_at_both_ends_of_its_sliders():
 
 def test_markdown_in_a_name_stays_text():
     assert plain("![x](http://a.b/c) *y*") == "\\!\\[x\\]\\(http\u2060\\:\\/\\/a\\.b\\/c\\) \\*y\\*"
+
+
+def test_a_guess_is_named_on_every_screen_and_above_the_advice():
+    stock = exact_stock()
+    app = opened(Project(stock=replace(stock, indices=(), effort={}, cpue={})))
+    for screen in SCREENS:
+        app.switch_page(f"pages/{screen}.py").run()
+        assert any("Untuned guess" in each.proto.body for each in app.get("html")), screen
+    assert "untuned guess" in app.error[0].value
+    given = Outputs(full_run(space_of(app)), stock)
+    book = load_workbook(io.BytesIO(given.workbook()))
+    assert (
+        book["Checks"]["B1"].value == "Untuned guess"
+        and "untuned" in book["Catch options"]["A1"].value
+    )
+    assert b"<b>Untuned guess.</b>" in given.report()

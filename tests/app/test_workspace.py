@@ -5,12 +5,22 @@ import pytest
 
 from spa_app import edits, intake
 from spa_app.analyses import analyses_waiting, analysis_done, full_run, run_analysis
+from spa_app.charts.regressions import regression_chart
 from spa_app.live.actions import carry_out
 from spa_app.live.frames import panel_data
 from spa_app.live.sliders import sliders
 from spa_app.workspace import Workspace
-from spa_core import AdviceSettings, InputError, OldestAge, RetrospectiveSettings, Settings, Subset
+from spa_core import (
+    AdviceSettings,
+    InputError,
+    OldestAge,
+    RetrospectiveSettings,
+    Settings,
+    Subset,
+    assess,
+)
 from spa_core.assess import advise
+from spa_core.assessment import kind_of
 from spa_core.fits.xsa.method import XsaFit
 from spa_core.model import prepare
 from spa_core.numerics.progress import no_progress
@@ -18,7 +28,7 @@ from spa_io import KeptRun, Project
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import unpack
 from spa_io.stored.project import project_bytes
-from tests.helpers import SAMPLES
+from tests.helpers import SAMPLES, exact_stock
 
 CATCH = (SAMPLES / "opeongo-trout" / "catch.csv").read_bytes()
 
@@ -149,3 +159,25 @@ def test_a_project_with_too_many_kept_runs_opens_whole_and_takes_no_more(haddock
         space.keep("one more", space.stock, space.settings)
     space.set_runs("Deleted one", space.project.runs[1:])
     assert len(space.project.runs) == 32
+
+
+def test_an_untouched_guess_is_tuned_once_a_survey_is_added_and_a_chosen_f_stays():
+    stock = exact_stock()
+    bare = replace(stock, indices=(), effort={}, cpue={})
+    untouched, chosen = Workspace(Project(stock=bare)), Workspace(Project(stock=bare))
+    chosen.by_hand("Moved F_E", {"last_year.f": 0.83})
+    for space in (untouched, chosen):
+        space.change_data("Added surveys", stock)
+    assert untouched.run.last_year_f == pytest.approx(0.3, rel=0.01)
+    assert (chosen.run.last_year_f, kind_of(chosen.run)) == (0.83, "Tuned by hand")
+
+
+def test_a_line_of_the_wrong_sign_is_flagged():
+    stock = exact_stock()
+    run = assess(replace(stock, effort={"fleet": 1000 - stock.effort["fleet"]}))
+    chart = panel_data(run, False, None)["charts"][0]
+    assert "wrong sign" in chart["statistics"][0][0]
+    assert (
+        "wrong sign"
+        in regression_chart(stock, run.regressions["f_effort"])["layout"]["meta"]["title"]
+    )

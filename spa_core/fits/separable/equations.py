@@ -19,7 +19,14 @@ from spa_core.numerics.solver import (
 from spa_core.validation import (
     check_inside,
 )
-from spa_core.vpa.back_calculation import Cohorts, MeanOver, Start, back_calculate, used_once
+from spa_core.vpa.back_calculation import (
+    Cohorts,
+    MeanOver,
+    Start,
+    back_calculate,
+    close_fishery,
+    used_once,
+)
 from spa_core.vpa.catch_equation import share_caught
 from spa_core.vpa.seasons import seasonal_run
 from spa_core.wording import count_text
@@ -121,7 +128,9 @@ class Separable:
                 theta, catch[..., :first, :], m[..., :first, :], n[..., first, :]
             )
             n[..., :first, :], f[..., :first, :] = earlier.n, earlier.f
-        return Cohorts(n, np.where(np.isnan(n), np.nan, f), m, self.timing)
+        cohorts = Cohorts(n, np.where(np.isnan(n), np.nan, f), m, self.timing)
+        close_fishery(catch, cohorts, model.treatment)
+        return cohorts
 
     def _window(self, table: Array) -> Array:
         return table[..., self.rows, : len(self.ages)]
@@ -160,8 +169,6 @@ class Separable:
         bounds = np.array([F_BOUNDS] * len(self.years) + [SELECTION_BOUNDS] * len(self.ages))
         empty = ~np.concatenate([caught.any(axis=1), caught.any(axis=0)])
         bounds[empty, 1] = bounds[empty, 0]
-        if not selection and not fixed_f:
-            selection = {min(self.model.fully_recruited[0], self.ages[-1]): 1.0}
         for key, fixed, labels, offset in (
             ("fit.fixed_f", fixed_f, self.years, 0),
             ("fit.fixed_selectivity", selection, self.ages, len(self.years)),

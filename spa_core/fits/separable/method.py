@@ -38,13 +38,13 @@ from spa_core.numerics.solver import (
     minimise,
 )
 from spa_core.results.by_hand import with_last_year_f, with_oldest_f
-from spa_core.settings.sections import given
 from spa_core.validation import (
     MAX_F,
     MAX_RATIO,
     assign,
     check_range,
     check_span,
+    given,
 )
 from spa_core.vpa.back_calculation import Cohorts
 from spa_core.vpa.catch_equation import share_caught
@@ -60,13 +60,14 @@ RESIDUAL_TABLE, PROFILE_TABLE = "Residuals of the log catch ratios", "Profile ov
 class SeparableFit(Method):
     """Pope (1974): F is a year's `f` × an age's selectivity, over a window of `years`.
 
-    With nothing fixed, selectivity is 1 at the first fully recruited age.
+    `hold_last_f` holds the last year at F_E.
     """
 
     method: Literal["separable"] = field(default="separable", init=False)
     years: Span | None = None
     fixed_f: dict[int, float] = field(default_factory=dict, hash=False)
     fixed_selectivity: dict[int, float] = field(default_factory=dict, hash=False)
+    hold_last_f: bool | None = None
 
     title = "Separable"
     own_model = "the separable model"
@@ -79,11 +80,43 @@ class SeparableFit(Method):
         check_range("fit.fixed_f", tuple(self.fixed_f.values()), MAX_F)
         check_range("fit.fixed_selectivity", tuple(self.fixed_selectivity.values()), MAX_RATIO)
 
-    @classmethod
-    def for_stock(cls, model: Model) -> Self:
-        return cls(
-            years=span_of(model.stock.years[-USUAL_YEARS:]), fixed_selectivity=_flat_top(model)
+    def completed(self, model: Model) -> Self:
+        """Catches hardly tell last-year F, so with nothing fixed it is held, under a flat top."""
+        first_release, unfixed = (
+            model.settings.defaults == 1,
+            not (self.fixed_f or self.fixed_selectivity),
         )
+        years = model.stock.years if first_release else model.stock.years[-USUAL_YEARS:]
+        first = min([years[0], *(year for year in self.fixed_f if year in model.stock.years)])
+        top = dict(list(_flat_top(model).items())[: 1 if first_release else 2])
+        return replace(
+            self,
+            years=self.years or (first, years[-1]),
+            fixed_selectivity=top if unfixed else self.fixed_selectivity,
+            hold_last_f=unfixed and not first_release
+            if self.hold_last_f is None
+            else self.hold_last_f,
+        )
+
+    def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
+        fixed, oldest = self.fixed_selectivity, model.true_ages[-1]
+        if oldest not in fixed or len(fixed) < 2:
+            return None
+        lower = fixed | {oldest: 0.8 * fixed[oldest]}
+        return model.updated(
+            {"fit.fixed_selectivity": lower}
+        ), "selection at the oldest age 20% lower"
+
+    def held_f(self, model: Model) -> dict[int, float]:
+        """A held last-year F gives F_E at an age of fixed selection, × PR if that age is young."""
+        if not self.hold_last_f or model.stock.years[-1] in self.fixed_f:
+            return self.fixed_f
+        f, ages = given(model.settings.last_year.f), model.stock.ages
+        if fixed := [age for age in self.fixed_selectivity if age in ages]:
+            age = min(fixed, key=lambda age: abs(age - model.fully_recruited[0]))
+            pr = model.partial_recruitment[age - ages[0]] if age < model.fully_recruited[0] else 1
+            f *= float(pr or 1) / self.fixed_selectivity[age]
+        return self.fixed_f | {model.stock.years[-1]: f}
 
     @classmethod
     def suitability(cls, stock: Stock) -> int:
@@ -112,12 +145,12 @@ class SeparableFit(Method):
         return _fit(model, self, progress)
 
     def describe(self, model: Model, result: FitResult) -> str:
-        fixed = [f"F in {y} at {f:g}" for y, f in self.fixed_f.items()]
+        fixed = [f"F in {y} at {f:g}" for y, f in self.held_f(model).items()]
         fixed += [f"selection at age {a} at {s:g}" for a, s in self.fixed_selectivity.items()]
         return (
             "F was fitted as a year effect times an age effect to the log catch ratios of "
             f"{span_text(self.years or span_of(model.stock.years))} (Pope 1974), "
-            f"holding {', '.join(fixed) or 'selection at the first fully recruited age at 1'}."
+            f"holding {', '.join(fixed)}."
         )
 
 
@@ -127,7 +160,7 @@ def _flat_top(model: Model) -> dict[int, float]:
 
 
 def _fit(model: Model, options: SeparableFit, progress: Progress) -> Fitted:
-    problem = Separable(model, options.years, options.fixed_f, options.fixed_selectivity)
+    problem = Separable(model, options.years, options.held_f(model), options.fixed_selectivity)
     starts = problem.starts(np.array([given(model.settings.last_year.f), *STARTS]))
     solution = problem.solve(starts, {}, progress=lambda done: progress(done / 2))
     best = best_start(solution)
@@ -137,7 +170,9 @@ def _fit(model: Model, options: SeparableFit, progress: Progress) -> Fitted:
     unscaled = _covariance(problem, slopes[0, free])
     cv = np.zeros(len(theta))
     cv[free] = np.sqrt(np.diag(unscaled) * variance)
-    status, warnings = verdict(solution, best, problem.names, cv, is_singular(slopes[0, free]))
+    status, warnings, weak = verdict(
+        solution, best, problem.names, np.where(free, cv, np.nan), is_singular(slopes[0, free])
+    )
     profile, doubt = _profile(problem, theta, objective, lambda done: progress(0.5 + done / 2))
     cohorts = problem.cohorts(theta, {})
     table = np.full(problem.used.shape, np.nan)
@@ -160,7 +195,13 @@ def _fit(model: Model, options: SeparableFit, progress: Progress) -> Fitted:
     notes = [
         f"{count_text(left_out, 'catch ratio')} with a zero catch left out of the separable fit."
     ] * bool(left_out)
+    notes += weak
     notes.append("The separable N and F are smoothed: they do not give back the catches exactly.")
+    if options.held_f(model) != options.fixed_f:
+        notes.append(
+            f"The separable fit holds F in {problem.years[-1]} at F_E = "
+            f"{model.settings.last_year.f:.3g}. It does not estimate it."
+        )
     if problem.rows.start:
         notes.append(
             f"Before {problem.years[0]}, N and F come from an ordinary VPA, "
@@ -189,6 +230,7 @@ def _fit(model: Model, options: SeparableFit, progress: Progress) -> Fitted:
                 RESIDUAL_TABLE: ratios,
                 PROFILE_TABLE: profile,
             },
+            last_f_held=not free[len(problem.years) - 1],
             curves=(Curve("Profile: the best fit at each last-year F", PROFILE_TABLE),),
             cell_residuals=CellResiduals(
                 RESIDUAL_TABLE, problem.years[:-1], problem.ages[:-1], table

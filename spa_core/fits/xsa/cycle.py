@@ -13,6 +13,7 @@ from spa_core.fits.observations import FEWEST, Observations, Series
 from spa_core.fits.xsa.options import XsaOptions
 from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array
+from spa_core.validation import given
 from spa_core.vpa.back_calculation import Cohorts, Start, used_once
 from spa_core.vpa.catch_equation import share_alive, share_caught
 from spa_core.wording import choices_text
@@ -174,7 +175,7 @@ class Xsa:
     def _f_pools(self, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each cohort, the cells whose mean F it is shrunk to."""
         options = self.options
-        pools = [grid[year, :-1][-options.f_shrinkage_ages :] for year in range(self.years)]
+        pools = [grid[year, :-1][-given(options.f_shrinkage_ages) :] for year in range(self.years)]
         pools += [
             grid[:-1, age][-options.f_shrinkage_years :] for age in reversed(range(self.ages - 1))
         ]
@@ -258,7 +259,7 @@ class Xsa:
         caught = share_caught(mean, m, None if self.timing is None else self.timing[:, cells])
         estimate, weight = np.zeros((2, len(f), len(self.last_cell)))
         estimate[:, self.pooled] = np.log(self.catch[:, cells] / caught) - mean - m
-        weight[:, self.pooled] = (count > 0) / self.options.f_shrinkage_se**2
+        weight[:, self.pooled] = (count > 0) / given(self.options.f_shrinkage_se) ** 2
         return estimate, weight
 
     def _shrink_to_mean_n(self, log_n: Array) -> tuple[Array, Array]:

@@ -9,7 +9,9 @@ from spa_core.errors import InputError
 from spa_core.fits.index_fit import F_BOUNDS
 from spa_core.fits.observations import Observations, find_series
 from spa_core.fits.result import Estimate, FitResult, Fitted, Refits, Status, trouble_of
+from spa_core.fits.verdict import POOR_CV, is_mostly_weak
 from spa_core.fits.xsa.cycle import FEWEST_FOR_POWER, Cycle, Xsa, with_donors
+from spa_core.fits.xsa.defaults import usual_options
 from spa_core.fits.xsa.iteration import (
     PROPORTIONAL_CYCLES,
     first_survivors,
@@ -20,11 +22,12 @@ from spa_core.fits.xsa.survivors import survivor_tables
 from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
+from spa_core.results.abundance import has_younger_plus_group
 from spa_core.results.by_hand import from_survivors
+from spa_core.validation import given
 from spa_core.wording import ages_text, choices_text
 
 TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
-POOR_SE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,10 +40,19 @@ class XsaFit(XsaOptions):
     holds_f_b = False
     needs_ages = True
 
-    @classmethod
-    def for_stock(cls, model: Model) -> Self:
-        oldest = model.true_ages[-1]
-        return cls(qage=max(oldest - 2, min(model.fully_recruited[0], oldest)))
+    def completed(self, model: Model) -> Self:
+        names = [
+            name
+            for name in ("qage", "f_shrinkage_se", "f_shrinkage_ages")
+            if getattr(self, name) is None
+        ]
+        usual = usual_options(model, self) if names else {}
+        return replace(self, **{name: usual[name] for name in names})
+
+    def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
+        qage = min(given(self.qage), model.true_ages[-1])
+        other = qage - 1 if qage - 1 > max(self.rage, model.stock.ages[0]) else qage + 1
+        return model.updated({"fit.qage": other}), f"q constant from age {other}"
 
     @property
     def stops_when_told(self) -> bool:
@@ -54,7 +66,9 @@ class XsaFit(XsaOptions):
             f"a power model up to age {self.rage}"
             if self.rage >= model.stock.ages[0]
             else "proportional catchability",
-            "no q plateau" if self.qage is None else f"constant q from age {self.qage}",
+            "no q plateau"
+            if given(self.qage) >= model.true_ages[-1]
+            else f"constant q from age {self.qage}",
             f"a taper of power {self.taper_power:g} over {self.taper_range} years"
             if self.taper_range
             else "no taper",
@@ -76,7 +90,11 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
     usable = np.zeros((len(model.stock.years) + 1, len(model.stock.ages)), bool)
     usable[:-1, : model.oldest + 1] = True
     series, idle = find_series(model, indices, (), usable)
-    series, donors, orphans = with_donors(model, options, series)
+    sums = [index.name for index in indices if has_younger_plus_group(model.stock, index)]
+    notes += [
+        f"XSA follows single cohorts, so it leaves out the plus group of {choices_text(sums)}."
+    ] * bool(sums)
+    series, donors, orphans = with_donors(model, options, [s for s in series if s.is_one_age])
     obs = Observations(model, series)
     xsa = Xsa(model, options, obs, donors, {})
     log_index = np.log(obs.values)[None]
@@ -89,14 +107,14 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
     if not (cohorts.n > 0).any():
         raise InputError("XSA diverged on these data. Switch F shrinkage on, or make it stronger.")
     by_fleet, estimates = survivor_tables(xsa, last)
-    status, warnings = _verdict(xsa, ends, settled, best, last, estimates, cycles)
+    status, warnings, weak = _verdict(xsa, ends, settled, best, last, estimates, cycles)
     x, power = last.log_n[0, xsa.cell], 1 / last.slope[0]
     residuals = (last.predicted[0] - x) * power[obs.owner]
     log_q = (last.moved[0] - residuals - power[obs.owner] * x)[obs.edges[:-1]]
     fitted = obs.values * np.exp(-residuals)
 
     def refit(rng: np.random.Generator, count: int, data: Trials) -> Refits:
-        noise = obs.resampled(residuals, rng, count, used=len(estimates))
+        noise = obs.resampled(residuals, rng, count, len(estimates), counted=xsa.tau > 0)
         again = Xsa(model, replace(options, iterations=None), obs, donors, data)
         found, ok, _ = iterate(
             again, survivors.repeat(count, 0), np.log(fitted) + noise, REFIT_TOLERANCE, warm=True
@@ -122,7 +140,7 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
             tables={"Survivors by fleet": by_fleet},
         ),
         refit=refit,
-        notes=(*notes, *idle, *orphans, *_notes(xsa, [index.name for index in indices])),
+        notes=(*weak, *notes, *idle, *orphans, *_notes(xsa, [index.name for index in indices])),
     )
 
 
@@ -134,7 +152,7 @@ def _verdict(
     last: Cycle,
     estimates: tuple[Estimate, ...],
     cycles: int,
-) -> tuple[Status, list[str]]:
+) -> tuple[Status, list[str], list[str]]:
     findings: list[tuple[Status, str]] = []
     if not settled[best]:
         advice = (
@@ -153,22 +171,25 @@ def _verdict(
                 f"F in a cohort's last cell ran to {highest:.3g}. Try stronger F shrinkage.",
             )
         )
-    if weak := [e.name.lower() for e in estimates if e.standard_error > POOR_SE * e.value]:
-        ages = ages_text(int(name.split()[-1]) for name in weak)
-        findings.append(
-            (
-                "poorly determined",
-                f"The data say little about the survivors of {ages}: their log s.e. "
-                f"is above {POOR_SE}.",
-            )
+    notes, errors = [], np.array([e.standard_error / e.value for e in estimates])
+    if weak := [
+        int(e.name.split()[-1])
+        for e, error in zip(estimates, errors, strict=True)
+        if error > POOR_CV
+    ]:
+        notes.append(
+            f"The data say little about the survivors of {ages_text(weak)}: their log s.e. is "
+            f"above {POOR_CV}."
         )
+        if is_mostly_weak(errors):
+            findings.append(("poorly determined", notes.pop()))
     warnings = [text for _, text in findings]
     apart = settled & (np.abs(ends - ends[best])[:, xsa.known].max(-1) > 0.02)
     if apart.any():
         warnings.append(
             f"The starts disagree: {apart.sum()} of {len(apart)} settled on other survivors."
         )
-    return findings[0][0] if findings else "converged", warnings
+    return findings[0][0] if findings else "converged", warnings, notes
 
 
 def _notes(xsa: Xsa, chosen: list[str]) -> list[str]:

@@ -22,9 +22,9 @@ class XsaOptions(IndexMethod):
     method: Literal["xsa"] = field(default="xsa", init=False)
     min_se: float = 0.3
     f_shrinkage: bool = True
-    f_shrinkage_se: float = 1.5
+    f_shrinkage_se: float | None = None
     f_shrinkage_years: int = 5
-    f_shrinkage_ages: int = 3
+    f_shrinkage_ages: int | None = None
     population_shrinkage: bool = False
     rage: int = -1
     qage: int | None = None

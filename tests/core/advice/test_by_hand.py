@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 from spa_core import AdviceSettings, assess
-from tests.helpers import awkward_stock, awkward_truth
+from tests.helpers import awkward_stock, awkward_truth, exact_stock, said, true_settings
 
 
 class ByHand:
@@ -88,3 +88,36 @@ def test_under_popes_steps_the_catch_is_taken_at_mid_year():
     ahead, f = run.advice.projection, run.f[-3:].mean(0)
     caught = np.exp(-run.m[-3:].mean(0) / 2) * (1 - np.exp(-0.43 * f / f.max()))
     np.testing.assert_allclose(ahead.catch_at_age[0], ahead.n[0] * caught)
+
+
+def test_mean_f_is_weighted_as_in_the_run(hand):
+    advice = assess(hand.stock, awkward_truth(hand.stock, advice=AdviceSettings())).advice
+    option = next(each for each in advice.options if each.name == "Current F")
+    assert option.mean_f == pytest.approx(np.average(hand.current[2:6], weights=hand.n[2:6]))
+
+
+def test_a_cohort_that_was_not_estimated_enters_at_mean_recruitment(hand):
+    pr = hand.stock.true_f[-1] / 0.5 * (np.arange(8) > 0)
+    settings = awkward_truth(
+        hand.stock, advice=AdviceSettings(), **{"last_year.partial_recruitment": pr}
+    )
+    run = assess(hand.stock, settings)
+    z = hand.stock.true_f[-3:-1, 0].mean() + hand.m[0]
+    assert run.advice.projection.n[0, 1] == pytest.approx(hand.recruits * np.exp(-z))
+    assert said(run, "age 3 in 2004", "mean recruitment")
+
+
+def test_fish_outlive_a_dropped_plus_group_and_an_unmarked_last_age_is_warned_of():
+    stock = exact_stock()
+    whole, dropped, cut = (
+        assess(
+            stock,
+            true_settings(stock, advice=AdviceSettings(), **{"oldest_age.treatment": treatment}),
+        )
+        for treatment in ("plus_group", "dropped", "true_age")
+    )
+    for key in ("f01", "f_spr40"):
+        assert dropped.advice.reference_points[key] == pytest.approx(
+            whole.advice.reference_points[key]
+        )
+    assert said(cut, "unfished stock is left out") and not said(dropped, "left out, and F0.1")

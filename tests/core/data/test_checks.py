@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from spa_core import Index, Units
-from spa_core.data.checks import landings_ratio
+from spa_core.data.checks import data_warnings, landings_ratio
 from spa_core.data.year_classes import cohort_tracking
-from tests.helpers import awkward_stock
+from tests.helpers import awkward_stock, with_cells
 
 
 def test_landings_in_other_units_are_compared_after_the_power_of_1000():
@@ -30,3 +30,22 @@ def test_a_survey_tracks_a_cohort_to_its_next_age_and_year():
 )
 def test_the_unit_of_biomass(catch, weight, biomass):
     assert Units(catch=catch, weight=weight).biomass == biomass
+
+
+def test_a_year_in_other_units_is_named():
+    stock = awkward_stock()
+    stock = replace(stock, landings=(stock.catch * stock.catch_weight).sum(1))
+    assert data_warnings(stock) == []
+    notes = " ".join(
+        data_warnings(with_cells(stock, {16: 1000 * stock.catch_weight[16]}, "catch_weight"))
+    )
+    assert (
+        "far from the landings in 2003" in notes
+        and "Catch weight jumps about 1,000-fold in 2003" in notes
+    )
+
+
+def test_an_index_value_that_is_left_out_is_named():
+    stock = awkward_stock()
+    stock = replace(stock, indices=(with_cells(stock.indices[0], {(4, 2): 0}, "values"),))
+    assert "(1991, age 4)" in data_warnings(stock)[0]

@@ -81,3 +81,17 @@ def test_bias_is_the_mean_over_the_estimate():
         failures={},
     )
     assert spread.bias("ssb") == pytest.approx([0.2])
+
+
+def test_whole_survey_years_are_drawn_and_only_from_those_that_count():
+    stock = awkward_stock()
+    model = prepare(stock)
+    observations = Observations(
+        model, find_series(model, stock.indices[:1], (), np.ones((18, 8), bool))[0]
+    )
+    by_year = np.r_[np.full(7, 50.0), np.linspace(-0.45, 0.45, 10)]
+    draws = observations.resampled(
+        np.tile(by_year, 7), np.random.default_rng(1), 500, 2, observations.rows >= 7
+    )
+    draws = draws.reshape(500, 7, 17)
+    assert np.abs(draws).max() < 0.6 and np.ptp(draws, axis=1).max() < 1e-12 < draws.std()

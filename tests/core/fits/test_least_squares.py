@@ -10,6 +10,7 @@ from scipy.stats import pearsonr
 from spa_core import Index, IndexSplit, LeastSquaresFit, assess
 from spa_core.fits.appraisal import appraise, try_partial_recruitment
 from spa_core.model import prepare
+from spa_core.run import assess_alone
 from tests.helpers import PR, exact_stock, fish_forward, stock_of, true_settings
 
 FIT = LeastSquaresFit(estimate=("f", "m"), errors="normal")
@@ -149,3 +150,15 @@ def test_m_by_period_or_age_group(by):
     run = assess(stock, true_settings(stock, fit=fit, m=0.3))
     assert_allclose(run.m, m, rtol=1e-5)
     assert_allclose(assess(stock, run.manual_settings).n, n, rtol=1e-4)
+
+
+def test_at_his_own_m_his_f_is_near_ours(trout):
+    for pr, _, m, f in TRIALS:
+        changes = {
+            "m": m,
+            "last_year.partial_recruitment": (*pr, 1, 1, 1),
+            "fit": replace(FIT, estimate=("f",)),
+        }
+        assert f == pytest.approx(
+            assess_alone(trout.stock, trout.settings.updated(changes)).last_year_f, rel=0.036
+        )

@@ -37,7 +37,7 @@ def test_table_2(start):
 def test_table_1_has_no_single_answer():
     f = np.outer([0.23, 0.22, 0.20, 0.27, 0.39], np.ones(4))
     stock = stock_of(fish_forward(f, 0.2, [0, 600, 450, 800, 600], [820, 380, 120, 280])[1])
-    run = assess(stock, Settings(m=0.2, fit=SeparableFit()))
+    run = assess(stock, Settings(m=0.2, fit=SeparableFit(hold_last_f=False)))
     assert said(run, "do not determine")
     profile = run.fit.tables["Profile over last-year F"]
     assert max(s for f, s in zip(*profile.values(), strict=True) if 0.15 < f < 1) < 1e-8

@@ -56,3 +56,24 @@ def test_seasons_add_up_to_the_catch():
     stock = read({f"catch_season_{i}.csv": text(rows(cell=lambda c, i=i: i * c)) for i in (2, 1)})
     assert_array_equal(stock.catch, 3 * CATCH)
     assert_array_equal(stock.season_catch[1], 2 * CATCH)
+
+
+def test_discards_stop_a_survey_has_a_plus_group_and_biology_runs_a_year_on():
+    stock = read(
+        {
+            "catch.csv": "year,1,2,3\n2001,9,5,2\n2002,8,6,3\n",
+            "discards.csv": "year,1,2\n2001,4,1\n2002,7,2\n",
+            "maturity.csv": "year,1,2,3\n2001,0.1,0.5,1\n2002,0.2,0.6,1\n2003,0.3,0.7,1\n",
+            "survey.csv": "year,1,2+\n2001,4,1\n2002,7,2\n",
+        },
+        catch="catch.csv + discards.csv",
+    )
+    assert stock.catch.tolist() == [[13, 6, 2], [15, 8, 3]] and said(stock, "stops at age 2")
+    assert stock.indices[0].plus_group and stock.next_year["maturity"].tolist() == [0.3, 0.7, 1]
+
+
+@pytest.mark.parametrize("bad", ["trawl,2001,2,,7", "trawl,2001,x,31,7", "trawl,20o1,2,31,7"])
+def test_one_bad_row_of_samples_does_not_drop_the_file(bad):
+    lines = ["gear,year,age,length,number", "trawl,2001,1,20,5", bad, "trawl,2002,2,30,6"]
+    stock = read({"catch.csv": "year,1,2\n2001,9,5\n2002,8,6\n", "samples.csv": "\n".join(lines)})
+    assert len(stock.age_length["trawl"]) == 2 and said(stock, "row 3", "left out")

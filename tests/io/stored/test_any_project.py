@@ -21,9 +21,10 @@ from spa_core import (
     Units,
 )
 from spa_core.data.index import IndexUnit
-from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
+from spa_core.data.stock import AGE_TABLES, BIOLOGY, NAMED_SERIES
 from spa_core.fits.registry import METHODS
 from spa_core.settings.fit import FitOptions
+from spa_core.settings.sections import Origin
 from spa_io import KeptRun, Project, read_project, write_project
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import unpack
@@ -74,6 +75,7 @@ def any_stock(draw):
             timing=sorted(rng.random(2)),
             weights=values(*shape) if draw(st.booleans()) else None,
             used=draw(st.booleans()),
+            plus_group=draw(st.booleans()),
         )
 
     def names():
@@ -92,7 +94,8 @@ def any_stock(draw):
         "age_length": {name: rng.random((draw(st.integers(0, 2)), 4)) for name in names()},
         "indices": tuple(map(index, names())),
         "units": Units(catch="fish", effort=draw(texts), cpue="numbers"),
-        "plus_group": np.True_,
+        "plus_group": draw(st.sampled_from([np.True_, False])),
+        "next_year": {key: values(len(ages), high=1) for key in BIOLOGY[::2]},
         "notes": names(),
         "name": draw(texts),
     }
@@ -118,7 +121,11 @@ def any_record(kind):
             items = st.lists(of_type(arguments[0]), max_size=3).map(tuple)
             return items if arguments[1] is ... else st.tuples(*map(of_type, arguments))
         if get_origin(hint) is dict:
-            return st.dictionaries(st.integers(-1, 2020), of_type(arguments[1]), max_size=2)
+            return st.dictionaries(
+                texts if arguments[0] is str else st.integers(-1, 2020),
+                of_type(arguments[1]),
+                max_size=2,
+            )
         return st.one_of(*map(of_type, arguments)) if arguments else PLAIN[hint]
 
     @st.composite
@@ -140,7 +147,7 @@ PLAIN = {
     str: texts,
     type(None): st.none(),
 }
-REQUIRED = {SecondArea: {"f": 0.3}, IndexSplit: {"index": "a"}}
+REQUIRED = {Origin: {"year": 2001}, SecondArea: {"f": 0.3}, IndexSplit: {"index": "a"}}
 changes = st.lists(st.builds(Change, texts, texts, texts), max_size=2).map(tuple)
 logs = st.lists(
     st.builds(Decision, action=texts, changes=changes, reason=texts, time=texts), max_size=2

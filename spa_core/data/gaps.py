@@ -1,0 +1,41 @@
+"""Single cells of biology that are missing. A weight of 0 is one of them."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spa_core.data.stock import AGE_TABLES, BIOLOGY, Stock
+from spa_core.numerics.arrays import positive
+from spa_core.wording import cells_text
+
+
+def with_gaps_filled(stock: Stock) -> Stock:
+    """Each takes the value of its age in the years around. A year with no value stays blank."""
+    changes: dict[str, Any] = {}
+    notes = []
+    for key in (key for key in BIOLOGY[1:] if key in stock.tables):  # a gap in M stops the run
+        table = stock.tables[key]
+        known: Any = table > 0 if key.endswith("_weight") else ~np.isnan(table)
+        if known.all() or not known.any():
+            continue
+        filled, years = table.copy(), np.arange(len(table))
+        for column in np.flatnonzero(known.any(axis=0)):
+            own = known[:, column]
+            filled[:, column] = np.interp(years, years[own], table[own, column])
+        filled[~known.any(axis=1)] = np.nan
+        if not np.array_equal(filled, table, equal_nan=True):
+            changes[key] = filled
+        if (cells := ~known & known.any(axis=0) & known.any(axis=1)[:, None]).any():
+            notes.append(
+                f"{AGE_TABLES[key][0]} is missing{key.endswith('_weight') * ' or 0'} for "
+                f"{cells_text(cells, stock.years, stock.ages)}, and is taken from the years around."
+            )
+    later = {
+        k: positive(row) if k.endswith("_weight") else row for k, row in stock.next_year.items()
+    }
+    if not changes and not any(
+        (row == 0).any() for k, row in stock.next_year.items() if "weight" in k
+    ):
+        return stock
+    return replace(stock, notes=(*stock.notes, *notes), next_year=later, **changes)

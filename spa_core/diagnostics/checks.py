@@ -1,0 +1,205 @@
+"""How far a run can be trusted: a few checks, each passed or doubtful.
+
+docs/methods.md lists them.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core.assessment import Assessment, Check, manual_model_of, model_of
+from spa_core.diagnostics.bootstrap import bootstrap
+from spa_core.diagnostics.residuals import residual_checks
+from spa_core.errors import InputError
+from spa_core.fits.method import method_of
+from spa_core.numerics.arrays import divide, known_mean, positive
+from spa_core.numerics.progress import Progress, no_progress
+from spa_core.results.by_hand import with_lower_f_b
+from spa_core.results.intervals import Bootstrap
+from spa_core.results.notes import IMPLAUSIBLE_F
+from spa_core.results.summary import stock_size_key
+from spa_core.run import run_model
+from spa_core.settings.analyses import BootstrapSettings
+from spa_core.settings.origin import source_of_f
+from spa_core.tuning.relations import RELATION_TITLES
+from spa_core.tuning.series import best_relation
+from spa_core.wording import cells_text
+
+REPLICATES, MOST_WORK = 40, 30_000_000  # refits for the precision, and their cells × parameters
+WIDE = 1.6  # the factor of a 90% interval; a CV of about 30%
+WEAK_R_SQUARED = 0.25
+LARGE_EFFECT = 0.15
+RHO_RANGE = (-0.15, 0.2)
+PLAUSIBLE_F = (0.02, 2.0)
+LEAP = 3.0
+
+
+def checks_of(run: Assessment, progress: Progress = no_progress) -> tuple[Check, ...]:
+    """Those that need only the run. `with_analyses_checked` adds what its analyses show."""
+    return (
+        *_convergence(run),
+        *_tuning(run),
+        *_precision(run, progress),
+        *residual_checks(run),
+        *_dependence_on_f_b(run, progress),
+        _plausibility(run),
+    )
+
+
+def with_analyses_checked(run: Assessment, checks: Sequence[Check]) -> Assessment:
+    named = {check.name: check for check in checks}
+    if run.bootstrap and not (run.fit and run.fit.last_f_held):
+        named["Precision"] = _interval(run, run.bootstrap)
+    if run.retrospective and run.retrospective.runs:
+        rho = run.retrospective.mohn_rho[stock_size_key(run.summary)]
+        named["Retrospective bias"] = Check(
+            "Retrospective bias",
+            RHO_RANGE[0] <= rho <= RHO_RANGE[1],
+            f"Mohn's rho for {_size_name(run)} is {rho:+.2f}",
+            f"Recent runs came out too {'high' if rho > 0 else 'low'}, and this one may too. "
+            "Look for a change in q, M or the reporting of catch",
+        )
+    return replace(run, checks=tuple(named.values()))
+
+
+def _size_name(run: Assessment) -> str:
+    return {"ssb": "SSB", "total_biomass": "biomass"}.get(stock_size_key(run.summary), "numbers")
+
+
+def _size(run: Assessment) -> float:
+    return float(getattr(run.summary, stock_size_key(run.summary))[-1])
+
+
+def _convergence(run: Assessment) -> Iterator[Check]:
+    if fit := run.fit:
+        yield Check(
+            "Convergence",
+            fit.converged and not fit.warnings,
+            " ".join([f"{fit.status.capitalize()}.", *fit.warnings]).removesuffix("."),
+            "Estimate less, add an index, or compare another method",
+        )
+
+
+def _tuning(run: Assessment) -> Iterator[Check]:
+    """For a run that is not fitted to the indices themselves."""
+    method = method_of(run.settings)
+    relation = method.tuned_relation if method else best_relation(run.regressions)
+    if method and not relation and not (run.fit and run.fit.last_f_held):
+        return
+    remedy = (
+        "Move F_E on Tune, or use a fit"
+        if run.regressions
+        else "Add a survey, effort or CPUE on Data"
+    )
+    if source_of_f(run.settings) == "guessed" and not (method and relation):
+        yield Check(
+            "Tuning",
+            False,
+            f"F_E = {run.settings.last_year.f:.3g} is a guess from the catch, and the last "
+            "years rest on it",
+            remedy,
+        )
+    elif not run.regressions:
+        yield Check("Tuning", False, "There are no data to test F_E against", remedy)
+    elif relation:
+        points = run.regressions[relation]
+        yield Check(
+            "Tuning",
+            points.slope > 0 and points.r_squared >= WEAK_R_SQUARED,
+            f"{RELATION_TITLES[relation]} ('{points.series}') has R² = {points.r_squared:.2f}"
+            + (points.slope < 0) * ", and slopes the wrong way"
+            if np.isfinite(points.r_squared)
+            else f"{RELATION_TITLES[relation]} has no line",
+            "That series says little about F_E. Try another, or use a fit",
+        )
+
+
+def _precision(run: Assessment, progress: Progress) -> Iterator[Check]:
+    if (fit := run.fit) is None:
+        return
+    if fit.last_f_held:
+        yield Check(
+            "Precision",
+            False,
+            "Last-year F is held, not estimated, so the fit has no interval for the last year",
+            "Compare it with a fit to the indices",
+        )
+    elif REPLICATES * (run.stock.catch.size + fit.observations) * len(fit.estimates) <= MOST_WORK:
+        try:
+            yield _interval(run, bootstrap(run, BootstrapSettings(replicates=REPLICATES), progress))
+        except InputError as error:
+            yield Check(
+                "Precision", False, str(error).removesuffix("."), "Estimate less, or add an index"
+            )
+
+
+def _interval(run: Assessment, spread: Bootstrap) -> Check:
+    size, f = (spread.interval(key)[:, -1] for key in (stock_size_key(run.summary), "mean_f"))
+    factors = np.nan_to_num(np.sqrt(divide([size[1], f[1]], [size[0], f[0]])), nan=1.0)
+    kept, failed = len(spread.last_year_f), sum(spread.failures.values())
+    return Check(
+        "Precision",
+        bool(factors.max() <= WIDE and failed <= 0.25 * (kept + failed)),
+        f"In {run.stock.years[-1]}, {_size_name(run)} is known to a factor of "
+        f"{factors[0]:.2f} and mean F to {factors[1]:.2f} (90% of {kept} "
+        f"refits{bool(failed) * f'; {failed} more failed'})",
+        "Give advice as a range. The bootstrap on Diagnostics shows the risk of each catch",
+    )
+
+
+def _dependence_on_f_b(run: Assessment, progress: Progress) -> Iterator[Check]:
+    method = method_of(run.settings)
+    remedy = "The data do not settle the oldest fish. Try other values, and report the range"
+    try:
+        other = (
+            method.with_other_oldest_age(model_of(run))
+            if method
+            else with_lower_f_b(manual_model_of(run))
+        )
+        if other is None:
+            return
+        change = float(divide(_size(run_model(other[0], progress=progress)), _size(run))) - 1
+    except InputError:
+        return
+    if np.isfinite(change):
+        figure = (
+            f"With {other[1]}, {_size_name(run)} in {run.stock.years[-1]} changes by {change:+.0%}"
+        )
+        yield Check("Dependence on F_B", abs(change) <= LARGE_EFFECT, figure, remedy)
+
+
+def _plausibility(run: Assessment) -> Check:
+    years, f, recruits = run.stock.years, run.summary.mean_f, run.summary.recruitment
+    closed, doubts = not (run.stock.catch[-1] > 0).any(), []
+    before = float(known_mean(positive(f[-4:-1])))
+    if not closed and not PLAUSIBLE_F[0] <= f[-1] <= PLAUSIBLE_F[1]:
+        doubts.append(f"mean F is {f[-1]:.2g} in {years[-1]}")
+    elif not closed and np.isfinite(before) and not 1 / LEAP <= f[-1] / before <= LEAP:
+        doubts.append(
+            f"mean F goes from {before:.2g} in the years before to {f[-1]:.2g} in {years[-1]}"
+        )
+    if (high := run.f[-3:] > IMPLAUSIBLE_F).any():
+        doubts.append(
+            f"F is above {IMPLAUSIBLE_F:g} in {cells_text(high, years[-3:], run.stock.ages)}"
+        )
+    earlier = recruits[:-3][recruits[:-3] > 0]
+    for year, count in zip(years[-3:], recruits[-3:], strict=True) if len(earlier) > 4 else ():
+        if count > LEAP * earlier.max():
+            doubts.append(
+                f"recruitment in {year} is {count / earlier.max():,.0f} times the largest before"
+            )
+        elif 0 < count < earlier.min() / LEAP**2:
+            doubts.append(
+                f"recruitment in {year} is 1/{earlier.min() / count:,.0f} of the least before"
+            )
+    text = (
+        "; ".join(doubts)
+        or f"mean F is {f[-1]:.2g} in {years[-1]}, and recruitment is near its past range"
+    )
+    return Check(
+        "Plausible F and recruitment",
+        not doubts,
+        text[0].upper() + text[1:],
+        "Check the last year's catch and indices, and the PR of the young ages",
+    )

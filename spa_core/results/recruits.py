@@ -1,0 +1,61 @@
+"""Recruitment that the catch does not show: its recent mean, and next year's from a survey."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spa_core.data.index import Index
+from spa_core.data.stock import Stock
+from spa_core.numerics.arrays import Array, known_mean, positive
+from spa_core.numerics.line import FEWEST_POINTS
+from spa_core.results.abundance import observed
+from spa_core.vpa.back_calculation import Cohorts
+
+RECENT_YEARS, UNSURE_YEARS = 10, 2
+CALIBRATION_YEARS = 15
+LEAST_VARIANCE = 1e-12
+
+
+def recent_rows(stock: Stock) -> slice:
+    """The last recruitments rest on little but PR, so a mean leaves them out."""
+    return slice(-RECENT_YEARS - UNSURE_YEARS, -UNSURE_YEARS if len(stock.years) > 4 else None)
+
+
+def mean_recruitment(stock: Stock, cohorts: Cohorts) -> Array:
+    return np.exp(known_mean(np.log(positive(cohorts.n[..., recent_rows(stock), 0]))))
+
+
+def recruit_surveys(stock: Stock, names: Sequence[str] | None) -> list[Index]:
+    """Of the named indices, or those in use, the ones that have counted next year's recruits."""
+    year, age = stock.years[-1] + 1, stock.ages[0]
+    return [
+        index
+        for index in stock.indices
+        if (index.used if names is None else index.name in names)
+        and index.by_age
+        and index.unit == "numbers"
+        and year in index.years
+        and age in index.ages[: len(index.ages) - index.plus_group]
+        and index.values[year - index.years[0], age - index.ages[0]] > 0
+        and (observed(stock, index)[-CALIBRATION_YEARS:, 0] > 0).sum() >= FEWEST_POINTS
+    ]
+
+
+def next_recruits(stock: Stock, cohorts: Cohorts, surveys: Sequence[Index]) -> Array:
+    """Each survey over its q, and the recent recruitments, weighted by their inverse variances.
+
+    A survey that has told year classes apart counts for much, and a noisy one for little. NaN
+    without a survey.
+    """
+    if not surveys:
+        return np.full(cohorts.n.shape[:-2], np.nan)
+    logs = np.log(positive(cohorts.n[..., 0]))
+    samples = [logs[..., recent_rows(stock)]]
+    for index in surveys:
+        moved = np.log(cohorts.share_alive(*index.timing, (slice(None), 0)))
+        log_q = (np.log(observed(stock, index)[:, 0]) - moved - logs)[..., -CALIBRATION_YEARS:]
+        latest = index.values[stock.years[-1] + 1 - index.years[0], stock.ages[0] - index.ages[0]]
+        samples.append(np.log(latest) - moved[..., -1:] - log_q)
+    means = np.stack([known_mean(sample) for sample in samples], -1)
+    variances = np.stack([known_mean((s - known_mean(s)[..., None]) ** 2) for s in samples], -1)
+    return np.exp(known_mean(means, 1 / np.maximum(variances, LEAST_VARIANCE)))

@@ -1,0 +1,158 @@
+"""A first F_E and PR, tuned to the indices; or, without any, to effort or CPUE.
+
+It is ADAPT with each series weighted by how well it fits, and two loose expectations that decide
+only where the data say little: that last-year F has the pattern and level of the years before.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core.data.index import Index
+from spa_core.data.subset import Subset, narrow
+from spa_core.errors import InputError
+from spa_core.fits.observations import Observations, Series, find_series
+from spa_core.model import Model
+from spa_core.numerics.arrays import Array, known_mean, positive, span_of
+from spa_core.numerics.line import FEWEST_POINTS
+from spa_core.numerics.solver import best_start, minimise
+from spa_core.results.abundance import estimated_cells, lacking_for
+from spa_core.results.by_hand import with_last_year_f
+from spa_core.settings.carrying import carried
+from spa_core.tuning.relations import cpue_as_index
+from spa_core.validation import given
+from spa_core.vpa.back_calculation import Cohorts
+
+YEARS = 40  # older values say little of today's q
+PAST_YEARS = 4
+PATTERN_SD, LEVEL_SD = 0.8, 1.0  # in logs
+STARTS = (0.15, 0.8)
+MOST_VALUES = 20_000
+LOWEST_F, HIGHEST_F = 1e-6, 3.0
+
+
+def tuned_last_year(model: Model, hold_pr: bool) -> tuple[Model, list[str]]:
+    """The model with its last year tuned, and the names of what it was tuned to, if any."""
+    whole = model
+    if len(model.stock.years) > YEARS:
+        recent = narrow(model.stock, Subset(years=span_of(model.stock.years[-YEARS:])))
+        model = Model(recent, carried(model.settings, model.stock, recent))
+    series = _series(model, [i for i in model.stock.indices if i.used]) or _series(
+        model, _catch_rates(model)
+    )
+    if not series:
+        return whole, []
+    problem = _Problem(model, Observations(model, series), hold_pr)
+    if (f := problem.solve()) is None:
+        return whole, []
+    if hold_pr:
+        tuned = whole.updated({"last_year.f": _rounded(f.max() / whole.partial_recruitment.max())})
+    else:
+        exact = with_last_year_f(whole, f).settings.last_year
+        pr = tuple(map(_rounded, given(exact.partial_recruitment)))
+        tuned = whole.updated(
+            {"last_year.f": _rounded(given(exact.f)), "last_year.partial_recruitment": pr}
+        )
+    return tuned, list(dict.fromkeys(each.source for each in series))
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _catch_rates(model: Model) -> list[Index]:
+    stock = model.stock
+    fleets = [{"regression.cpue": name} for name in stock.cpue]
+    fleets += [{"regression.effort": name} for name in stock.effort if not stock.cpue]
+    return [
+        replace(given(cpue_as_index(model.updated(fleet))), name=str(*fleet.values()))
+        for fleet in fleets
+    ]
+
+
+def _series(model: Model, indices: list[Index]) -> list[Series]:
+    """Those that are long enough, and still run in the last few years, or have seen its cohorts."""
+    try:
+        usable = [index for index in indices if not lacking_for(model.stock, index.unit)]
+        found = find_series(model, usable, (), estimated_cells(model, model.run()))[0]
+    except InputError:
+        return []
+    last = len(model.stock.years) - 1
+    telling = [
+        s
+        for s in found
+        if len(s.rows) > FEWEST_POINTS
+        and last - s.rows[-1] <= max(model.oldest - s.columns.start, 2)
+    ]
+    telling.sort(key=lambda s: -s.rows[-1])
+    return telling[: np.searchsorted(np.cumsum([len(s.rows) for s in telling]), MOST_VALUES) + 1]
+
+
+class _Problem:
+    """θ is log F in the last year: at each age that F_E × PR starts, or with PR held, F_E alone."""
+
+    def __init__(self, model: Model, observations: Observations, hold_pr: bool) -> None:
+        self.model, self.observations, self.hold_pr = model, observations, hold_pr
+        self.linked = model.treatment == "linked_plus_group"
+        self.own = model.oldest + self.linked
+        self.root = np.sqrt(
+            observations.weights
+            / (observations.totals(observations.weights) / np.diff(observations.edges))[
+                observations.owner
+            ]
+        )
+        self.error = np.full(len(observations.series), 0.4)
+        # In a closed year, F_E and PR start the cohorts in the last year that was fished.
+        self.last = int(np.flatnonzero((model.stock.catch > 0).any(-1))[-1])
+        self.past = slice(max(self.last - PAST_YEARS, 0), self.last)
+
+    def f(self, theta: Array) -> Array:
+        if self.hold_pr:
+            return np.exp(theta) * self.model.partial_recruitment
+        f = np.exp(theta[..., np.minimum(np.arange(len(self.model.stock.ages)), self.own - 1)])
+        if self.linked:
+            f[..., -1] *= self.model.settings.oldest_age.plus_ratio
+        return f
+
+    def run(self, theta: Array) -> Cohorts:
+        f = self.f(theta)
+        level = f[..., self.model.mean_over(self.model.fully_recruited, "none").columns].mean(-1)
+        return self.model.run(
+            {"last_year.f": level, "last_year.partial_recruitment": f / level[..., None]}
+        )
+
+    def misfit(self, cohorts: Cohorts) -> Array:
+        return self.observations.log_residuals(cohorts) * self.root
+
+    def residuals(self, theta: Array, _: np.ndarray) -> Array:
+        cohorts = self.run(theta)
+        before = np.log(known_mean(positive(cohorts.f[..., self.past, : self.own]), axis=-2))
+        change = np.log(positive(self.f(theta)[..., : self.own])) - before
+        level = np.nan_to_num(
+            known_mean(change, self.model.stock.catch[self.past, : self.own].sum(0) ** 0.5)
+        )[..., None]
+        pattern = np.nan_to_num(change - level) * (not self.hold_pr)
+        misfit = self.misfit(cohorts) / self.error[self.observations.owner]
+        return np.concatenate([misfit, pattern / PATTERN_SD, level / LEVEL_SD], -1)
+
+    def solve(self) -> Array | None:
+        obs, sizes = self.observations, np.diff(self.observations.edges)
+        shape = (
+            np.ones(1)
+            if self.hold_pr
+            else np.maximum(self.model.partial_recruitment[: self.own], 1e-4)
+        )
+        theta = np.log(np.outer(STARTS, shape))
+        bounds = np.log(np.array(LOWEST_F)), np.log(np.array(HIGHEST_F))
+        for _ in range(3):
+            solution = minimise(
+                self.residuals, theta, bounds, self.model.stock.catch.size + len(obs.values), 1e-3
+            )
+            if np.isnan(solution.objective).all():
+                return None
+            theta = solution.theta[best_start(solution)][None]
+            squares = obs.totals(self.misfit(self.run(theta[0])) ** 2)
+            pooled = squares.sum() / max((sizes - 1).sum() - len(shape), 1)
+            # A few years can fit well by luck, so each variance is drawn towards that of all.
+            self.error = np.sqrt((squares + 4 * pooled) / (sizes + 3) + 1e-6)
+        return self.f(theta[0])

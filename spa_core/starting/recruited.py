@@ -1,0 +1,65 @@
+"""The fully recruited ages and the rule for F_B, from the pattern of F in the stock's past."""
+
+import numpy as np
+
+from spa_core.model import Model
+from spa_core.numerics.arrays import Array, Span, divide, known_mean
+from spa_core.settings.sections import OldestAge
+
+FULL, NEARLY_FULL = (
+    0.85,
+    0.7,
+)  # F at a fully recruited age, as a share of the mean F of the older ages
+PATTERN_YEARS, UNSURE_YEARS = 12, 3
+OFTEN_FISHED = 0.75  # the share of years with catch
+MOST_AGES, FEW_AGES, MANY_AGES = 3, 4, 10
+
+
+def least_assuming(model: Model) -> Model:
+    """The oldest true age takes the F of the fished age below; among few ages, a plus group's."""
+    if model.has_plus_group and model.oldest < FEW_AGES:
+        return model.updated({"oldest_age": OldestAge(treatment="linked_plus_group")})
+    if not (below := fished_ages(model)[-1:]):
+        return model
+    rule = model.settings.oldest_age.with_rule(ratio=1.0, ages=below * 2, weighting="none")
+    return model.updated({"oldest_age": rule})
+
+
+def past_pattern(model: Model) -> Array:
+    """F at each true age over its year's mean, in recent years that have begun to converge."""
+    f = model.run().f[:, : model.oldest + 1]
+    unsure = min(UNSURE_YEARS, len(f) // 3)
+    recent = f[: len(f) - unsure][-PATTERN_YEARS:]
+    return np.nan_to_num(known_mean(divide(recent, known_mean(recent)[:, None]), axis=0))
+
+
+def fished_ages(model: Model) -> list[int]:
+    """The ages below the oldest true one that have catch in most years."""
+    caught = model.stock.catch[-2 * PATTERN_YEARS :, : model.oldest] > 0
+    often = caught[caught.any(axis=1)].sum(0) >= OFTEN_FISHED * max(caught.any(axis=1).sum(), 1)
+    return np.compress(often, model.true_ages).tolist()
+
+
+def first_recruited(model: Model) -> int:
+    """The youngest age whose F is near that of the fished ages above it."""
+    pattern, ages = past_pattern(model), [*fished_ages(model), model.true_ages[-1]]
+    shares = pattern[np.array(ages) - model.stock.ages[0]]
+    for i, age in enumerate(ages[:-1]):
+        # Among many ages, F that creeps up to the last must not leave F_B to one thin age.
+        last_chance = len(ages) >= MANY_AGES and len(ages) - i <= MOST_AGES + 1
+        if shares[i] >= (NEARLY_FULL if last_chance else FULL) * shares[i + 1 :].mean():
+            return age
+    return ages[-1]
+
+
+def recruited_ages(model: Model, first: int) -> Span:
+    """Up to three, short of the oldest true age, whose F is assumed."""
+    return first, max(
+        first, min(first + MOST_AGES - 1, *fished_ages(model)[-1:], model.true_ages[-1])
+    )
+
+
+def ages_for_f_b(model: Model, first: int) -> Span | None:
+    """The three oldest below the oldest true age that are fully recruited and fished."""
+    ages = [age for age in fished_ages(model) if age >= first]
+    return (max(ages[0], ages[-1] - MOST_AGES + 1), ages[-1]) if ages else None

@@ -1,0 +1,74 @@
+"""Which of several effort series, catch rates and surveys the regressions show."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from spa_core.errors import InputError
+from spa_core.model import Model
+from spa_core.settings.steps import Relation
+from spa_core.tuning.relations import Regression, Relations, usable_surveys
+
+KEYS: dict[str, Relation] = {
+    "effort": "f_effort",
+    "cpue": "cpue_biomass",
+    "survey": "survey_numbers",
+}
+
+
+def merit(points: Regression) -> tuple[bool, float]:
+    """Whether it has a point in the last year; and its correlation, less a standard error."""
+    r = np.sign(points.slope) * np.sqrt(min(points.r_squared, 1 - 1e-12))
+    bound = np.arctanh(r) - max(int(points.line.points) - 3, 0.25) ** -0.5
+    if np.isnan(bound):
+        return False, -np.inf
+    return bool(np.isfinite(points.x[-1] + points.y[-1]) and r > 0), float(bound)
+
+
+def best_relation(regressions: Mapping[Relation, Regression]) -> Relation | None:
+    """The one to tune on. A series derived from the catch flatters its line, so it comes last."""
+    return max(
+        regressions,
+        key=lambda key: (not regressions[key].derived, merit(regressions[key])),
+        default=None,
+    )
+
+
+def best_series(model: Model) -> dict[str, Any]:
+    """For each choice that is open, the series that best follows the run."""
+    if not (choices := _open_choices(model)):
+        return {}
+    cohorts = model.run()
+
+    def score(key: str, name: str) -> tuple[bool, bool, float]:
+        try:
+            points = Relations(model.updated({f"regression.{key}": name})).fit(KEYS[key], cohorts)
+        except InputError:  # it lacks the ages that were asked for
+            return False, False, -np.inf
+        current, bound = merit(points)
+        return current, key != "survey" or name not in model.stock.effort, bound
+
+    return {
+        f"regression.{key}": max(names, key=partial(score, key)) for key, names in choices.items()
+    }
+
+
+def usual_series(model: Model) -> dict[str, Any]:
+    """The same choices, made by length alone."""
+    method = model.settings.fit
+    relations = Relations(model, method.index_names if method else None)
+    return {f"regression.{key}": getattr(relations, key).name for key in _open_choices(model)}
+
+
+def _open_choices(model: Model) -> dict[str, list[str]]:
+    stock, choice, fit = model.stock, model.settings.regression, model.settings.fit
+    fitted = fit.index_names if fit else None
+    surveys = [
+        i.name for i in usable_surveys(model) if (i.used if fitted is None else i.name in fitted)
+    ]
+    names = {"effort": list(stock.effort), "cpue": list(stock.cpue), "survey": surveys}
+    if choice.effort in stock.cpue:  # the user's fleet brings its own catch rate
+        del names["cpue"]
+    return {key: own for key, own in names.items() if getattr(choice, key) is None and len(own) > 1}

@@ -1,0 +1,79 @@
+"""Each check passes on a sound stock, and doubts the fault that it is there for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core import AdaptFit, OldestAge, RetrospectiveSettings, assess
+from tests.helpers import exact_stock, said, true_settings
+
+STOCK = exact_stock(years=20, survey_cv=0.1)
+
+
+def doubts(stock=STOCK, **more):
+    run = assess(stock, true_settings(STOCK, **{"fit": AdaptFit()} | more))
+    return {check.name: check.figure for check in run.checks if not check.passed}
+
+
+def scaled(factors, names=("Winter survey",)):
+    factors = np.array(factors, dtype=float)[:, None]
+    indices = (
+        replace(i, values=i.values * factors) if i.name in names else i for i in STOCK.indices
+    )
+    return replace(STOCK, indices=tuple(indices))
+
+
+def test_a_sound_fit_passes_them_all():
+    run = assess(STOCK, true_settings(STOCK, fit=AdaptFit(), retrospective=RetrospectiveSettings()))
+    assert [check.passed for check in run.checks] == [True] * 8
+
+
+def test_a_drifting_survey():
+    found = doubts(scaled(np.exp(0.15 * np.arange(20))))
+    assert "'Winter survey' has risen" in found["Trends in residuals"]
+
+
+def test_one_odd_survey():
+    assert "'Winter survey' in 2009" in doubts(scaled([1] * 18 + [5, 1]))["Year effects"]
+
+
+def test_indices_that_part():
+    assert "'Winter survey' points to" in doubts(scaled([1] * 17 + [4] * 3))["Agreement of indices"]
+
+
+def test_noisy_indices():
+    assert "SSB is known to a factor" in doubts(exact_stock(years=20, survey_cv=2.5))["Precision"]
+
+
+def test_a_rising_q_shows_as_retrospective_bias():
+    stock = scaled(
+        np.exp(0.5 * np.maximum(np.arange(20) - 13, 0)), ("Winter survey", "Summer survey")
+    )
+    fit = AdaptFit(indices=("Winter survey", "Summer survey"))
+    assert (
+        "is +"
+        in doubts(stock, fit=fit, retrospective=RetrospectiveSettings())["Retrospective bias"]
+    )
+
+
+def test_light_fishing_leaves_the_stock_to_f_b():
+    stock = exact_stock(years=20, f=0.04, survey_cv=0.1)
+    found = doubts(stock, oldest_age=OldestAge(f=0.04))
+    assert "20% lower, SSB in 2010 changes by +2" in found["Dependence on F_B"]
+
+
+def test_an_absurd_last_year():
+    assert (
+        "Mean F is 0.003"
+        in doubts(fit=None, **{"last_year.f": 0.003})["Plausible F and recruitment"]
+    )
+
+
+def test_one_young_age_does_not_make_a_fit_poor():
+    survey = STOCK.indices[0]
+    values = survey.values * np.random.default_rng(2).lognormal(0, 0.5, survey.values.shape)
+    run = assess(
+        replace(STOCK, indices=(replace(survey, values=values),)),
+        true_settings(STOCK, fit=AdaptFit()),
+    )
+    assert run.fit.status == "converged" and said(run, "say little about F at age 1")
