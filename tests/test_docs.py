@@ -108,6 +108,8 @@ def records_in(kind):
 def settings_keys(record=Settings, prefix=""):
     """Each key, the method that it belongs to if any, and its default."""
     for field in fields(record):
+        if field.name == "origin":  # the program's own record
+            continue
         sections = records_in(get_type_hints(record)[field.name])
         for section in sections:
             yield from settings_keys(section, f"{prefix}{field.name}.")

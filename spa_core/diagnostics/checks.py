@@ -44,6 +44,7 @@ def checks_of(run: Assessment, progress: Progress = no_progress) -> tuple[Check,
         *residual_checks(run),
         *_dependence_on_f_b(run, progress),
         _plausibility(run),
+        *_natural_mortality(run),
     )
 
 
@@ -104,11 +105,13 @@ def _tuning(run: Assessment) -> Iterator[Check]:
         yield Check("Tuning", False, "There are no data to test F_E against", remedy)
     elif relation:
         points = run.regressions[relation]
+        stale = not np.isfinite(points.x[-1] + points.y[-1])
         yield Check(
             "Tuning",
-            points.slope > 0 and points.r_squared >= WEAK_R_SQUARED,
+            points.slope > 0 and points.r_squared >= WEAK_R_SQUARED and not stale,
             f"{RELATION_TITLES[relation]} ('{points.series}') has R² = {points.r_squared:.2f}"
             + (points.slope < 0) * ", and slopes the wrong way"
+            + stale * f", with no point in {run.stock.years[-1]}"
             if np.isfinite(points.r_squared)
             else f"{RELATION_TITLES[relation]} has no line",
             "That series says little about F_E. Try another, or use a fit",
@@ -167,6 +170,16 @@ def _dependence_on_f_b(run: Assessment, progress: Progress) -> Iterator[Check]:
             f"With {other[1]}, {_size_name(run)} in {run.stock.years[-1]} changes by {change:+.0%}"
         )
         yield Check("Dependence on F_B", abs(change) <= LARGE_EFFECT, figure, remedy)
+
+
+def _natural_mortality(run: Assessment) -> Iterator[Check]:
+    if not (run.m > 0).any():
+        yield Check(
+            "Natural mortality",
+            False,
+            "M is 0 at every age, so every death is put down to fishing",
+            "Set M on Tune",
+        )
 
 
 def _plausibility(run: Assessment) -> Check:

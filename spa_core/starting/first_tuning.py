@@ -20,7 +20,7 @@ from spa_core.results.abundance import estimated_cells, lacking_for
 from spa_core.results.by_hand import with_last_year_f
 from spa_core.settings.carrying import carried
 from spa_core.tuning.relations import cpue_as_index
-from spa_core.validation import given
+from spa_core.validation import MAX_RATIO, given
 from spa_core.vpa.back_calculation import Cohorts
 
 YEARS = 40  # older values say little of today's q
@@ -48,12 +48,18 @@ def tuned_last_year(model: Model, hold_pr: bool) -> tuple[Model, list[str]]:
     if hold_pr:
         tuned = whole.updated({"last_year.f": _rounded(f.max() / whole.partial_recruitment.max())})
     else:
-        exact = with_last_year_f(whole, f).settings.last_year
-        pr = tuple(map(_rounded, given(exact.partial_recruitment)))
-        tuned = whole.updated(
-            {"last_year.f": _rounded(given(exact.f)), "last_year.partial_recruitment": pr}
-        )
+        tuned = _at_its_mean_f(with_last_year_f(whole, f))
     return tuned, list(dict.fromkeys(each.source for each in series))
+
+
+def _at_its_mean_f(model: Model) -> Model:
+    """The same F at age, split so that F_E is the mean F that the run shows for the last year."""
+    level = given(model.settings.last_year.f)
+    f = level * model.partial_recruitment
+    if (mean := float(model.mean_f(model.run())[-1])) > 1.01 * f.max() / MAX_RATIO:
+        level = mean
+    pr = tuple(map(_rounded, f / level))
+    return model.updated({"last_year.f": _rounded(level), "last_year.partial_recruitment": pr})
 
 
 def _rounded(value: float) -> float:

@@ -8,9 +8,11 @@ import numpy as np
 
 from spa_core.errors import InputError
 from spa_core.model import Model
+from spa_core.numerics.line import fit_line
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression, Relations, usable_surveys
 
+FAIR = 0.55  # a correlation of 0.5, as `merit` scales it
 KEYS: dict[str, Relation] = {
     "effort": "f_effort",
     "cpue": "cpue_biomass",
@@ -19,8 +21,15 @@ KEYS: dict[str, Relation] = {
 
 
 def merit(points: Regression) -> tuple[bool, float]:
-    """Whether it has a point in the last year; and its correlation, less a standard error."""
-    r = np.sign(points.slope) * np.sqrt(min(points.r_squared, 1 - 1e-12))
+    """Whether it has a point in the last year; and its correlation, less a standard error.
+
+    One huge year class makes any line look good, so it must also hold without its farthest point.
+    """
+    farthest = np.argmax(np.where(points.used, np.nan_to_num(points.x), -np.inf))
+    others = fit_line(points.x, points.y, points.used & (np.arange(len(points.x)) != farthest))
+    r = np.fmin(
+        *(np.sign(line.slope) * np.sqrt(line.r_squared) for line in (points.line, others))
+    ) * (1 - 1e-12)
     bound = np.arctanh(r) - max(int(points.line.points) - 3, 0.25) ** -0.5
     if np.isnan(bound):
         return False, -np.inf
@@ -42,13 +51,17 @@ def best_series(model: Model) -> dict[str, Any]:
         return {}
     cohorts = model.run()
 
-    def score(key: str, name: str) -> tuple[bool, bool, float]:
+    def score(key: str, name: str) -> tuple[bool, bool, bool, float]:
         try:
             points = Relations(model.updated({f"regression.{key}": name})).fit(KEYS[key], cohorts)
         except InputError:  # it lacks the ages that were asked for
-            return False, False, -np.inf
+            return False, False, False, -np.inf
         current, bound = merit(points)
-        return current, key != "survey" or name not in model.stock.effort, bound
+        if key != "survey":
+            return current, True, True, bound
+        # A survey of recruits follows the year classes well, and says little about F_E.
+        grown = model.stock.index(name).ages[-1] >= model.fully_recruited[0]
+        return current, name not in model.stock.effort, grown and bound > FAIR, bound
 
     return {
         f"regression.{key}": max(names, key=partial(score, key)) for key, names in choices.items()

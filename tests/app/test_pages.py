@@ -158,7 +158,7 @@ def test_kept_runs_can_be_renamed_restored_and_deleted():
     app.switch_page("pages/compare.py").run()
     app.text_input(key="control-name 1 b").set_value("High M").run()
     press(app, "Make it the base")
-    app.button(key="_restore High M").click().run()
+    app.button(key="_restore 1 High M").click().run()
     press(app, "Delete")
     assert [(run.name, run.base) for run in space.project.runs] == [
         ("High M", True)

@@ -45,15 +45,14 @@ def test_noisy_indices():
     assert "SSB is known to a factor" in doubts(exact_stock(years=20, survey_cv=2.5))["Precision"]
 
 
-def test_a_rising_q_shows_as_retrospective_bias():
-    stock = scaled(
-        np.exp(0.5 * np.maximum(np.arange(20) - 13, 0)), ("Winter survey", "Summer survey")
-    )
-    fit = AdaptFit(indices=("Winter survey", "Summer survey"))
-    assert (
-        "is +"
-        in doubts(stock, fit=fit, retrospective=RetrospectiveSettings())["Retrospective bias"]
-    )
+def test_unreported_catch_shows_as_retrospective_bias():
+    """Mohn's (1999) classic cause: each run is too high, and is cut by the next."""
+    stock = replace(STOCK, catch=STOCK.catch * np.where(np.arange(20) > 11, 0.3, 1)[:, None])
+    assert "is +" in doubts(stock, retrospective=RetrospectiveSettings())["Retrospective bias"]
+
+
+def test_no_natural_mortality():
+    assert "M is 0" in doubts(fit=None, m=0.0)["Natural mortality"]
 
 
 def test_light_fishing_leaves_the_stock_to_f_b():
