@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -10,10 +11,10 @@ from spa_core import Decision, InputError, __version__, assess
 from spa_core.assessment import kind_of
 from spa_core.run import assess_alone
 from spa_core.wording import nearest
-from spa_io import AmbiguousInput, Project, ReadOptions, read_project, read_settings, read_stock
+from spa_io import AmbiguousInput, Project, ReadOptions, read_project, read_stock
 from spa_io.exports.result_files import json_text, stock_description
 from spa_io.options import Decimal, Orientation, Role
-from spa_io.reading import paths_at
+from spa_io.reading import paths_at, settings_at
 from spa_io.sources.bundle import PROJECT_FILE
 from spa_io.sources.disk import write_files
 from spa_io.stored.settings_file import SETTINGS_FILE
@@ -84,15 +85,17 @@ def _run(words: list[str]) -> int:
         "--settings",
         type=Path,
         metavar="FILE",
-        help="default: the settings.toml with the data, or else settings made from the data",
+        help="a settings file, or NOAA's or VPA-2BOX's own input. "
+        "Default: the settings.toml with the data, or else settings made from the data",
     )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to fill")
     _add_reading_flags(parser)
     given = parser.parse_args(words)
     options = _read_options(given)
     if given.settings:
-        settings = read_settings(given.settings)
-        project = Project(stock=read_stock(given.path, options), settings=settings)
+        settings, left_out = settings_at(given.settings)
+        stock = read_stock(given.path, options)
+        project = Project(stock=replace(stock, notes=(*left_out, *stock.notes)), settings=settings)
     else:
         project = read_project(given.path, options)
     if given.out.exists() and given.out.samefile(given.path):
@@ -169,9 +172,11 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     for flag, value, text in (
         ("--role", "ROLE", f"what a table holds: {', '.join(get_args(Role))}"),
         ("--orientation", "WAY", "years_in_rows or ages_in_rows"),
+        ("--mark", "CELLS", "its header row, label column and numbers, as in 2,A,C3:H10"),
     ):
         group.add_argument(flag, action="append", default=[], metavar=f"NAME={value}", help=text)
     group.add_argument("--decimal", choices=get_args(Decimal), help="the decimal mark")
+    group.add_argument("--dashes-as-zeros", action="store_true", help="a dash in a catch is 0")
 
 
 def _read_options(given: argparse.Namespace) -> ReadOptions:
@@ -180,6 +185,8 @@ def _read_options(given: argparse.Namespace) -> ReadOptions:
         roles=_pairs("--role", given.role, Role),
         orientation=_pairs("--orientation", given.orientation, Orientation),
         decimal=given.decimal,
+        marks=_pairs("--mark", given.mark, str),
+        dashes_as_zeros=given.dashes_as_zeros,
     )
 
 
@@ -187,14 +194,16 @@ def _pairs(flag: str, texts: list[str], allowed: Any) -> dict[str, Any]:
     pairs = {}
     for text in texts:
         name, _, value = text.rpartition("=")
-        if not name or value not in get_args(allowed):
-            advice = nearest(value, get_args(allowed))
+        if not name or (allowed is not str and value not in get_args(allowed)):
+            advice = "" if allowed is str else nearest(value, get_args(allowed))
             raise InputError(f"{flag} takes NAME=VALUE, and '{text}' will not do. {advice}")
         pairs[name] = value
     return pairs
 
 
 def _flags_for(question: AmbiguousInput) -> str:
-    subject = f"{question.subject}=" if question.option == "orientation" else ""
-    flags = (f'--{question.option} "{subject}{choice}"' for choice in question.choices)
+    subject = f"{question.subject}=" if question.option in ("orientation", "roles") else ""
+    flags = (
+        f'--{question.option.removesuffix("s")} "{subject}{choice}"' for choice in question.choices
+    )
     return f" Add {' or '.join(flags)}."

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from spa_core import Change, Index, Stock
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
-from spa_core.numerics.arrays import Array
+from spa_core.numerics.arrays import Array, relabel
 from spa_io.tables.writing import cell_text
 
 
@@ -79,9 +80,20 @@ def sheets(stock: Stock) -> dict[str, Sheet]:
                 index.years,
                 columns,
                 table,
-                partial(_with_values, stock, index),
+                partial(_with_index_table, stock, index, "values"),
             )
         )
+        found += [
+            Sheet(
+                f"Index: {index.name}, {key.replace('_', ' ')}",
+                "Year",
+                index.years,
+                index.age_labels,
+                own,
+                partial(_with_index_table, stock, index, key),
+            )
+            for key, own in index.age_tables.items()
+        ]
     return {sheet.title: sheet for sheet in found}
 
 
@@ -93,7 +105,7 @@ def with_index_ages(index: Index, first: int, last: int) -> Index:
     """A yearly index takes any ages. A table by age is cut to them, or relabelled if as many."""
     ages = tuple(range(first, last + 1))
     if not index.by_age or len(ages) == len(index.ages):
-        return replace(index, ages=ages)
+        return index.with_age_tables(lambda table: relabel(table, index.ages, ages, 1), ages=ages)
     kept = np.isin(index.ages, ages)
     weights = None if index.weights is None else index.weights[:, kept]
     return replace(
@@ -113,5 +125,6 @@ def _with_series(stock: Stock, key: str, values: Array) -> Stock:
     return _with(stock, key, dict(zip(getattr(stock, key), values.T, strict=True)))
 
 
-def _with_values(stock: Stock, index: Index, values: Array) -> Stock:
-    return with_index(stock, index, replace(index, values=values.reshape(index.values.shape)))
+def _with_index_table(stock: Stock, index: Index, key: str, values: Array) -> Stock:
+    change: dict[str, Any] = {key: values.reshape(getattr(index, key).shape)}
+    return with_index(stock, index, replace(index, **change))

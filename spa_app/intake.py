@@ -1,15 +1,18 @@
 """Files on their way into a workspace: read, asked about, and read again with the answers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from spa_app.workspace import Work, Workspace
 from spa_core import InputError, Settings, Stock
 from spa_core.numerics.arrays import relabel
+from spa_core.validation import given
 from spa_io import AmbiguousInput, ReadOptions, read_project
+from spa_io.formats.own_settings import own_settings
 from spa_io.options import Orientation, Role
 from spa_io.reading import list_parts, parse_project, read_exactly, read_parts, settings_in
 from spa_io.roles.choosing import REPEATABLE
@@ -31,6 +34,11 @@ class Intake:
     problem: InputError | None = None
     opened: bool = False  # whether a reading of them has replaced the base
 
+    @property
+    def file_with_settings(self) -> str | None:
+        catch = (part for part in self.parts if part.role == "catch" and part.has_settings)
+        return next((part.file for part in catch if self.problem is None), None)
+
 
 def open_sample(space: Workspace, folder: Path) -> None:
     project = read_project(folder)
@@ -43,29 +51,48 @@ def take_in(
     space: Workspace, uploads: Iterable[tuple[str, bytes]], options: ReadOptions | None = None
 ) -> None:
     """Open a project, apply a settings file, load a stock, or add tables to the loaded one."""
-    given = list(uploads)
-    files = unpack(given)
+    sent = list(uploads)
+    files = unpack(sent)
     space.drafts.pop("intake", None)
     if PROJECT_FILE in files:
-        space.open_project(f"Opened the project {given[0][0]}", parse_project(files))
+        space.open_project(f"Opened the project {sent[0][0]}", parse_project(files))
         space.tell("success", f"Opened the project '{space.stock.name}'.")
-    elif len(files) == 1 and given[0][0].lower().endswith(".toml") and "stock.toml" not in files:
-        settings = settings_in({SETTINGS_FILE: given[0][1]})
-        space.change(f"Applied {given[0][0]}", settings or Settings())
-        space.tell("success", f"Applied the settings in {given[0][0]}.")
+    elif len(files) == 1 and sent[0][0].lower().endswith(".toml") and "stock.toml" not in files:
+        settings = settings_in({SETTINGS_FILE: sent[0][1]})
+        space.change(f"Applied {sent[0][0]}", settings or Settings())
+        space.tell("success", f"Applied the settings in {sent[0][0]}.")
     else:
-        name = stem(given[0][0]) if len(given) == 1 else ""
+        name = stem(sent[0][0]) if len(sent) == 1 else ""
         _read(space, Intake(files, name, space.stock, space.settings, options or ReadOptions()))
 
 
 def answer(space: Workspace, question: AmbiguousInput, choice: str) -> None:
     intake: Intake = space.drafts["intake"]
-    value = (
-        {**intake.options.orientation, question.subject: choice}
-        if question.option == "orientation"
-        else choice
-    )
-    _read(space, replace(intake, options=replace(intake.options, **{question.option: value})))  # type: ignore[arg-type]
+    before = getattr(intake.options, question.option)
+    value = {**before, question.subject: choice} if isinstance(before, Mapping) else choice
+    read_again(space, **{question.option: value})
+
+
+def read_again(space: Workspace, **answers: Any) -> None:
+    intake: Intake = space.drafts["intake"]
+    _read(space, replace(intake, options=replace(intake.options, **answers)))
+
+
+def mark(space: Workspace, grid: str, cells: str | None) -> None:
+    marks = {**space.drafts["intake"].options.marks, grid: cells}
+    read_again(space, marks={name: own for name, own in marks.items() if own})
+
+
+def use_own_settings(space: Workspace) -> None:
+    """Repeat the run that the other program's file describes."""
+    intake: Intake = space.drafts["intake"]
+    file = given(intake.file_with_settings)
+    settings, left_out = given(own_settings(intake.files, file))
+    stock = replace(space.stock, notes=(*left_out, *space.stock.notes))
+    run = space.assess(stock, settings, slot="trial")  # if that fails, nothing changes
+    space.open_stock(f"Took the settings of {file}", stock, settings)
+    summary = f"The run now has the settings of {file}: ADAPT, {given(run.fit).status}."
+    space.tell("success", " ".join([summary, *left_out]))
 
 
 def give_role(space: Workspace, name: str, role: Role) -> None:
@@ -76,13 +103,13 @@ def give_role(space: Workspace, name: str, role: Role) -> None:
         other: own for other, own in options.roles.items() if own != role or role in REPEATABLE
     }
     catch = None if role == "catch" or options.catch == name else options.catch
-    _read(space, replace(intake, options=replace(options, catch=catch, roles=roles | {name: role})))
+    read_again(space, catch=catch, roles=roles | {name: role})
 
 
 def turn(space: Workspace, grid: str, way: Orientation | None) -> None:
     intake: Intake = space.drafts["intake"]
     ways = {name: own for name, own in {**intake.options.orientation, grid: way}.items() if own}
-    _read(space, replace(intake, options=replace(intake.options, orientation=ways)))
+    read_again(space, orientation=ways)
 
 
 def _read(space: Workspace, intake: Intake) -> None:

@@ -299,6 +299,11 @@ def assumptions(run: Assessment, advice: Advice) -> Rows:
         "Selectivity": basis.selectivity,
         "Catch weight": basis.catch_weight,
         "Stock weight": basis.stock_weight,
+        **(
+            {}
+            if (basis.spawning_weight == basis.stock_weight).all()
+            else {"Spawning weight": basis.spawning_weight}
+        ),
         "M": basis.m,
     }
     if basis.maturity is not None:

@@ -132,6 +132,12 @@ class Model:
     def has_plus_group(self) -> bool:
         return self.treatment in ("plus_group", "linked_plus_group")
 
+    @property
+    def last_plus_ratio(self) -> float:
+        """F of a linked plus group over F of the age below, in the last year."""
+        rule = self.settings.oldest_age
+        return rule.plus_ratio * (rule.plus_factors or (1.0,))[-1]
+
     def start(self, trials: Trials | None = None) -> Start:
         settings, rule = self.settings, self.settings.oldest_age
         linked = self.treatment == "linked_plus_group"
@@ -156,13 +162,17 @@ class Model:
             fully_recruited=self.mean_over(self.fully_recruited, settings.mean_f_weighting),
             ratio=ratio,
             ratio_mean=ratio_mean,
+            last_by_pr=ratio_mean is not None and rule.last_year == "partial_recruitment",
+            plus_factors=None if rule.plus_factors is None else np.array(rule.plus_factors),
             f_b=f_b,
             last_survivors=None if survivors is None else positive(self.by_age(survivors)),
             oldest_survivors=oldest_survivors,
         )
 
     def mean_over(self, ages: Span, weighting: str) -> MeanOver:
-        return MeanOver(positions(self.stock.ages, ages), by_numbers=weighting == "numbers")
+        return MeanOver(
+            positions(self.stock.ages, ages), weighting == "numbers", weighting == "heinke"
+        )
 
     def mean_f(self, cohorts: Cohorts) -> Array:
         """Mean F over the fully recruited ages, weighted as the settings say."""
@@ -222,6 +232,9 @@ def _check_fit(model: Model) -> None:
         _check_length(settings, key, "years", len(stock.years))
     if not model.partial_recruitment.any():
         raise InputError("last_year.partial_recruitment is 0 at every age, so no cohort can start.")
+    by_pr = rule.ratio is not None and rule.last_year == "partial_recruitment"
+    if by_pr and not model.partial_recruitment[model.oldest]:
+        raise InputError("oldest_age.last_year needs a PR above 0 at the oldest true age.")
     if settings.m is None:
         gaps = np.isnan(given(stock.natural_mortality))[:, : len(model.ages_used)]
         if gaps.any():

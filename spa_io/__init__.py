@@ -2,9 +2,8 @@
 
 from spa_io.exports.result_files import write_results
 from spa_io.options import AmbiguousInput, ReadOptions
-from spa_io.reading import read_project, read_stock
+from spa_io.reading import read_project, read_settings, read_stock
 from spa_io.stored.project import KeptRun, Project, write_project
-from spa_io.stored.settings_file import read_settings
 
 __all__ = [
     "AmbiguousInput",

@@ -14,6 +14,7 @@ Role: TypeAlias = Literal[
     "catch_weight",
     "discard_weight",
     "stock_weight",
+    "spawning_weight",
     "natural_mortality",
     "maturity",
     "prop_f",
@@ -38,6 +39,7 @@ ROLE_TITLES: dict[Role, str] = {
     "catch_weight": "Catch weights",
     "discard_weight": "Discard weights",
     "stock_weight": "Stock weights",
+    "spawning_weight": "Spawning weights",
     "natural_mortality": "Natural mortality",
     "maturity": "Maturity",
     "prop_f": "Share of F before spawning",
@@ -59,12 +61,17 @@ ROLE_TITLES: dict[Role, str] = {
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """`roles` and `orientation` are keyed by the name of a file, a sheet or a slot."""
+    """`roles`, `orientation` and `marks` are keyed by the name of a file, a sheet or a slot.
+
+    `marks` give a table's header row, label column and numbers, as in '2,A,C3:H10'.
+    """
 
     catch: str | None = None
     roles: Mapping[str, Role] = field(default_factory=dict)
     orientation: Mapping[str, Orientation] = field(default_factory=dict)
     decimal: Decimal | None = None
+    marks: Mapping[str, str] = field(default_factory=dict)
+    dashes_as_zeros: bool = False
 
 
 class NoTable(InputError):

@@ -8,10 +8,14 @@ from pathlib import Path
 from spa_core import InputError, Settings, Stock
 from spa_io.formats.detection import find_parts
 from spa_io.formats.lowestoft import listed_names
+from spa_io.formats.own_settings import own_settings
+from spa_io.formats.tuning_files import is_tuning_file
 from spa_io.options import ReadOptions
 from spa_io.roles.building import stock_from_catch, with_parts
 from spa_io.roles.choosing import cast
+from spa_io.roles.codes import with_codes_read, with_dashes_read
 from spa_io.roles.described import with_described_indices
+from spa_io.roles.indices import with_numbered_series
 from spa_io.roles.part import Part
 from spa_io.sources.bundle import (
     PROJECT_FILE,
@@ -64,7 +68,12 @@ def read_exactly(files: Files, options: ReadOptions) -> Reading | None:
 def read_parts(
     found: list[Part], files: Files, options: ReadOptions, name: str, base: Stock | None
 ) -> Reading:
+    found = with_numbered_series(with_dashes_read(found, options), options)
     parts, notes = cast(found, options, need_catch=base is None)
+    years = next(
+        (p.table.years for p in parts if p.role == "catch" and p.table), base and base.years
+    )
+    parts = with_codes_read(parts, years or (0,))
     catch = next((part for part in parts if part.role == "catch"), None)
     if catch is not None:
         description = parse_stock_file(files[STOCK_FILE]) if STOCK_FILE in files else StockFile()
@@ -80,6 +89,25 @@ def parse_project(files: Files) -> Project:
 
 def settings_in(files: Files) -> Settings | None:
     return parse_settings(SETTINGS_FILE, files[SETTINGS_FILE]) if SETTINGS_FILE in files else None
+
+
+def read_settings(path: str | Path) -> Settings:
+    """Read a settings file, or take the settings from NOAA's or VPA-2BOX's input.
+
+    An unknown key is an error that suggests the nearest known one.
+    """
+    return settings_at(Path(path))[0]
+
+
+def settings_at(path: Path) -> tuple[Settings, list[str]]:
+    """The settings, and notes on any of another program's options that they leave out."""
+    data = load_file(path)
+    if path.suffix.lower() != ".toml":
+        files = {path.name: data} | {file.name: load_file(file) for file in _brought_by(path)}
+        for name in files:
+            if found := own_settings(files, name):
+                return found
+    return parse_settings(path.name, data), []
 
 
 def files_at(path: Path) -> dict[str, bytes]:
@@ -98,16 +126,25 @@ def _opened(path: Path) -> Path:
 
 
 def _brought_by(path: Path) -> list[Path]:
-    """The files that a Lowestoft list names, or the parameters of a VPA-2BOX file."""
+    """The files that a Lowestoft list names, or the others of a VPA-2BOX run."""
     found, names = [], []
     if path.is_file() and path.stat().st_size < 10_000:
         with suppress(InputError):  # the reader will say what is wrong with it
             names = listed_names(lines_of(path.name, load_file(path))) or []
         beside = {file.name: b"" for file in data_files(path.parent, "*")} if names else {}
         found = [path.parent / name for name in filter(None, (find(beside, n) for n in names))]
-    if re.search(r"\.d\d+$", path.name):
-        found.append(path.with_suffix(path.suffix.replace("d", "p")))
-    return [file for file in found if file.is_file()]
+        if not any(map(_is_tuning, found)):  # lists often stop before it
+            found += filter(_is_tuning, (path.parent / name for name in beside))
+    if run := re.search(r"\.[cdp](\d+)$", path.name, re.IGNORECASE):
+        kinds = "DP" if path.suffix.isupper() else "dp"
+        found += [path.with_suffix(f".{kind}{run[1]}") for kind in kinds]
+    return [file for file in found if file.is_file() and file != path]
+
+
+def _is_tuning(path: Path) -> bool:
+    with suppress(InputError):
+        return is_tuning_file(lines_of(path.name, load_file(path)))
+    return False
 
 
 def read_stock(path: str | Path, options: ReadOptions | None = None) -> Stock:

@@ -14,6 +14,7 @@ from spa_core.wording import runs_text, span_text
 WEIGHTED = {
     "numbers": "weighted by numbers",
     "none": "unweighted",
+    "heinke": "pooled by Heinke's method",
     "partial_recruitment": "as ΣF ÷ ΣPR",
 }
 
@@ -71,6 +72,10 @@ def _starts(run: Assessment) -> list[str]:
             f"F in {year} is F_E = {run.last_year_f:.4g} times the partial recruitment, "
             f"which from age {run.stock.ages[0]} is {pr}."
         )
+    if rule.plus_factors and model.has_plus_group:
+        sentences.append(
+            f"The plus group's F is multiplied, by year, by {value_text(rule.plus_factors)}."
+        )
     if model.treatment == "linked_plus_group":
         return [
             *sentences,
@@ -82,6 +87,8 @@ def _starts(run: Assessment) -> list[str]:
             how = (
                 f"{rule.ratio:.4g} times that year's mean F over ages "
                 f"{span_text(given(rule.ages))}, {WEIGHTED[given(rule.weighting)]}"
+                + (rule.last_year == "partial_recruitment")
+                * f"; in {year}, fully recruited F times its PR"
             )
         elif rule.f is not None:
             how = (

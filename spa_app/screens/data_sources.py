@@ -6,6 +6,7 @@ import streamlit as st
 
 from spa_app import intake
 from spa_app.paths import SAMPLES
+from spa_app.screens.marking import marking
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.workspace import Workspace
@@ -15,6 +16,7 @@ from spa_io import AmbiguousInput, ReadOptions
 from spa_io.exports.lowestoft import lowestoft_files
 from spa_io.exports.templates import template_files
 from spa_io.options import ROLE_TITLES, Role
+from spa_io.roles.codes import has_dashes
 from spa_io.roles.part import EVIDENCE_TEXT, Part
 from spa_io.sources.bundle import OF_A_PROJECT, zipped
 from spa_io.stored.stock_folder import file_stem, stock_files
@@ -29,7 +31,9 @@ ANSWERS = {
     "comma": "Decimal comma: 1.234,5",
     "years_in_rows": "Years in rows",
     "ages_in_rows": "Ages in rows",
+    **{str(role): title for role, title in ROLE_TITLES.items()},
 }
+BY_TITLE = "What its title says, or else the catch"
 PASTED = "Pasted table"
 
 
@@ -51,7 +55,8 @@ def sources(space: Workspace) -> None:
         max_upload_size=OF_A_PROJECT.file_mb,
     )
     show.aside(
-        "CSV, text, Excel, Lowestoft, VPA-2BOX or NOAA files, a zip of them, or a saved project. "
+        "CSV, text, Excel, OpenDocument, Lowestoft, VPA-2BOX, NOAA or ASAP3 files, a zip of them, "
+        "or a saved project. "
         "A catch table alone is enough. Files with no catch are added to this stock.",
         "sources",
     )
@@ -73,7 +78,7 @@ def _paste(space: Workspace) -> None:
             space.drafts.get("pastes", 0) + 1
         )  # closes the box, to show the result
         role: Role = st.session_state["paste-role"]
-        options = ReadOptions(roles={PASTED: role})
+        options = ReadOptions(roles={PASTED: role} if role else {})
         intake.take_in(space, [(PASTED, st.session_state["paste-text"].encode())], options)
 
     with (
@@ -91,7 +96,12 @@ def _paste(space: Workspace) -> None:
             persist_state="session",
         )
         roles = [role for role in ROLE_TITLES if role != "unused"]
-        st.selectbox("It holds", roles, format_func=ROLE_TITLES.__getitem__, key="paste-role")
+        st.selectbox(
+            "It holds",
+            ["", *roles],
+            format_func=lambda role: ANSWERS.get(role, BY_TITLE),
+            key="paste-role",
+        )
         st.form_submit_button("Read it", type="primary", on_click=guarded(pasted))
 
 
@@ -113,9 +123,12 @@ def _exports(space: Workspace) -> None:
 
 
 def pending(space: Workspace) -> None:
-    """The question or the problem that keeps the last files from being loaded."""
+    """The question or the problem that holds the last files back; or else what they offer."""
     held: intake.Intake | None = space.drafts.get("intake")
-    if held is None or held.problem is None:
+    if held is None:
+        return
+    if held.problem is None:
+        _offers(space, held)
         return
     if isinstance(question := held.problem, AmbiguousInput):
         show.message("warning", question)
@@ -131,6 +144,38 @@ def pending(space: Workspace) -> None:
                 )
     else:
         show.message("error", f"{held.problem} '{space.stock.name}' stays loaded.")
+        if part := _failed_part(held):
+            st.markdown("**Point out the table.** This is how the text was cut into cells.")
+            marking(space, part)
+
+
+def _failed_part(held: intake.Intake) -> Part | None:
+    """The sheet or text file that the problem lies in."""
+    cut = [part for part in held.parts if part.grid and held.problem]
+    at_fault = (part for part in cut if str(part.grid) in str(held.problem))
+    return next(at_fault, None)
+
+
+def _offers(space: Workspace, held: intake.Intake) -> None:
+    dashes = not held.options.dashes_as_zeros and any(map(has_dashes, held.parts))
+    own = held.file_with_settings and space.settings.fit is None
+    if dashes or own:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if dashes:
+                st.button(
+                    "Take the dashes as zeros",
+                    type="primary",
+                    on_click=guarded(partial(intake.read_again, dashes_as_zeros=True)),
+                    args=(space,),
+                )
+            if own:
+                st.button(
+                    "Use this file's settings",
+                    type="primary",
+                    on_click=guarded(intake.use_own_settings),
+                    args=(space,),
+                )
+                st.caption("The file also describes a run. Its settings repeat that run.")
 
 
 def roles(space: Workspace) -> None:
@@ -156,6 +201,8 @@ def roles(space: Workspace) -> None:
                 partial(intake.turn, space, part.grid),
                 width=220,
             )
+    if part.grid and not _failed_part(held) and st.toggle("Point out its cells", key="marking"):
+        marking(space, part)
     rows = [
         [name, ROLE_TITLES[each.role or "unused"], _described(each)] for name, each in parts.items()
     ]

@@ -99,7 +99,10 @@ def iteration(space: Workspace) -> None:
     ages = rule.ages or ages_below_oldest(model.stock, model.fully_recruited, model.true_ages[-1])
     ratio = rule.ratio or round(float(model.partial_recruitment[model.oldest]), 2) or 1.0
     draft = controls.Draft(
-        "iteration", IterateFB(ratio=ratio, ages=ages, weighting=rule.weighting or "numbers")
+        "iteration",
+        IterateFB(
+            ratio=ratio, ages=ages, weighting="none" if rule.weighting == "none" else "numbers"
+        ),
     )
     step = draft.value
     options, board = st.columns([1, 3], gap="medium")

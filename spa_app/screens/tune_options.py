@@ -95,9 +95,25 @@ def model_options(space: Workspace) -> None:
             )
             controls.choice(
                 "That mean is",
-                {k: WEIGHTINGS[k] for k in ("numbers", "none")},
+                {k: WEIGHTINGS[k] for k in ("numbers", "none")}
+                | {"heinke": "Pooled, by Heinke's method"},
                 rule.weighting,
                 setter(space, "oldest_age.weighting", "the weighting that gives F_B"),
+            )
+            controls.choice(
+                f"In {stock.years[-1]}, F_B is",
+                {"rule": "That multiple too", "partial_recruitment": "F_E × PR"},
+                rule.last_year or "rule",
+                setter(space, "oldest_age.last_year", "the last year's rule for F_B"),
+            )
+        if settings.oldest_age.plus_factors:
+            st.button(
+                "Remove the yearly factors on the plus group's F",
+                on_click=guarded(space.by_hand),
+                args=(
+                    "Removed the factors on the plus group's F",
+                    {"oldest_age.plus_factors": None},
+                ),
             )
 
 

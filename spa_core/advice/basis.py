@@ -39,6 +39,7 @@ class Basis:
     timing: Array | None
     catch_weight: Array
     stock_weight: Array
+    spawning_weight: Array
     maturity: Array | None
     prop_f: Array
     prop_m: Array
@@ -64,7 +65,7 @@ class Basis:
         if self.maturity is None:
             return np.full(np.broadcast_shapes(n.shape[:-1], np.shape(f)), np.nan)
         before = np.exp(-self.prop_f * self.f_at_age(f) - self.prop_m * self.m)
-        return (n * before * self.maturity * self.stock_weight).sum(-1)
+        return (n * before * self.maturity * self.spawning_weight).sum(-1)
 
 
 def catch_timing(model: Model, cohorts: Cohorts) -> Array | None:
@@ -126,6 +127,8 @@ def _basis(
     if options.recruitment is not None:
         recruitment = np.full_like(recruitment, options.recruitment)
     no_stock_weight = stock.weight_in_stock is None and options.stock_weight is None
+    stock_weight = catch_weight if no_stock_weight else mean(stock.weight_in_stock, "stock_weight")
+    own_spawning = stock.spawning_weight is not None and options.stock_weight is None
     return Basis(
         years=years,
         recruitment_years=None
@@ -137,9 +140,8 @@ def _basis(
         m=mean(cohorts.m),
         timing=timing if timing is None or not timing.ndim else mean(timing),
         catch_weight=catch_weight,
-        stock_weight=catch_weight
-        if no_stock_weight
-        else mean(stock.weight_in_stock, "stock_weight"),
+        stock_weight=stock_weight,
+        spawning_weight=mean(stock.spawning_weight) if own_spawning else stock_weight,
         maturity=None if stock.maturity is None else mean(stock.maturity),
         prop_f=mean(stock.prop_f),
         prop_m=mean(stock.prop_m),
@@ -157,6 +159,10 @@ def _next_year(stock: Stock, options: AdviceSettings, used: int) -> dict[str, An
         "weight" in k for k in known
     ):
         known |= {"catch_weight", "stock_weight"}
+    if options.stock_weight is not None:
+        known -= {"spawning_weight"}
+    elif stock.spawning_weight is None and "stock_weight" in known:
+        known |= {"spawning_weight"}
     return {
         key: np.nan_to_num(given(stock.a_year_on(key))[-1, :used])
         for key in BIOLOGY

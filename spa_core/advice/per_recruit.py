@@ -60,7 +60,7 @@ def share_left_out(basis: Basis) -> float:
     basis = basis.whole_life or basis
     if basis.plus_group or basis.m[-1] < LEAST_Z:
         return 0.0
-    size = basis.stock_weight * (1.0 if basis.maturity is None else basis.maturity)
+    size = basis.stock_weight if basis.maturity is None else basis.spawning_weight * basis.maturity
     counted, whole = (
         survivorship(replace(basis, plus_group=on), np.zeros(())) @ size for on in (False, True)
     )

@@ -53,7 +53,7 @@ def data_warnings(stock: Stock) -> list[str]:
             notes.append(text.format(cells_text(cells, stock.years, stock.ages)))
 
     name_cells("The catch is missing for {}.", np.isnan(stock.catch))
-    for key in ("catch_weight", "stock_weight"):
+    for key in ("catch_weight", "stock_weight", "spawning_weight"):
         if key in stock.tables:
             name_cells(
                 f"{AGE_TABLES[key][0]} is zero or missing where there is catch: {{}}. "
@@ -115,7 +115,7 @@ def _jump_warnings(stock: Stock) -> list[str]:
     tables = [
         (AGE_TABLES[k][0], stock.years, t, k)
         for k, t in stock.tables.items()
-        if k in ("catch", "catch_weight", "stock_weight")
+        if k == "catch" or k.endswith("_weight")
     ]
     tables += [
         (f"Index '{i.name}'", i.years, i.values.reshape(len(i.years), -1), "")

@@ -1,7 +1,8 @@
 """An index of abundance: a survey or a fleet's catch rate, by age or as one value a year."""
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from spa_core.validation import MAX_VALUE, assign, check_choice, consecutive
 from spa_core.wording import age_labels
 
 IndexUnit: TypeAlias = Literal["numbers", "biomass", "fishable_biomass", "spawning_biomass"]
+INDEX_TABLES = ("selectivity", "partial_catch", "mean_weight")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -21,6 +23,10 @@ class Index:
     start and end as fractions of the year. `weights` multiply squared residuals. `used` is false
     for an index that its source file had switched off. `plus_group` is true if its last age holds
     all older fish too.
+
+    A yearly index may have tables by its years and ages: its `selectivity`; its fleet's
+    `partial_catch`, from which selection is worked out by year or `pooled`; and the `mean_weight`
+    of its fish.
     """
 
     name: str
@@ -32,6 +38,10 @@ class Index:
     weights: Array | None = None
     used: bool = True
     plus_group: bool = False
+    selectivity: Array | None = None
+    partial_catch: Array | None = None
+    pooled: bool = False
+    mean_weight: Array | None = None
 
     def __post_init__(self) -> None:
         owner = f"Index '{self.name}'"
@@ -59,6 +69,24 @@ class Index:
             self.weights.shape != self.values.shape or (self.weights < 0).any()
         ):
             raise InputError(f"{owner} needs a weight of 0 or more for each of its values.")
+        for key, given in self.age_tables.items():
+            assign(self, **{key: (table := frozen(given))})
+            if self.by_age or table.shape != (len(self.years), len(self.ages)):
+                raise InputError(
+                    f"{owner}: {key} is for a yearly index, with a value for each of its "
+                    "years and ages."
+                )
+            if ((table < 0) | (table > MAX_VALUE)).any():
+                raise InputError(f"{owner}: {key} holds a value that is negative or too large.")
+
+    @property
+    def age_tables(self) -> dict[str, Array]:
+        return {key: getattr(self, key) for key in INDEX_TABLES if getattr(self, key) is not None}
+
+    def with_age_tables(self, change: Callable[[Array], Array], **others: Any) -> "Index":
+        """For other years or ages, which those tables must follow."""
+        others.update({key: change(table) for key, table in self.age_tables.items()})
+        return replace(self, **others)
 
     @property
     def by_age(self) -> bool:

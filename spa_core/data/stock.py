@@ -23,6 +23,7 @@ AGE_TABLES = {
     "natural_mortality": ("Natural mortality", MAX_M),
     "catch_weight": ("Catch weight", MAX_VALUE),
     "stock_weight": ("Stock weight", MAX_VALUE),
+    "spawning_weight": ("Spawning weight", MAX_VALUE),
     "maturity": ("Maturity", 1.0),
     "prop_f": ("Share of F before spawning", 1.0),
     "prop_m": ("Share of M before spawning", 1.0),
@@ -30,7 +31,15 @@ AGE_TABLES = {
     "true_n": ("True N", MAX_VALUE),
     "true_f": ("True F", MAX_VALUE),
 }
-BIOLOGY = ("natural_mortality", "catch_weight", "stock_weight", "maturity", "prop_f", "prop_m")
+BIOLOGY = (
+    "natural_mortality",
+    "catch_weight",
+    "stock_weight",
+    "spawning_weight",
+    "maturity",
+    "prop_f",
+    "prop_m",
+)
 # Every set of named series, with its name in words and the labels that it runs over.
 NAMED_SERIES = {
     "effort": ("Effort", "years"),
@@ -107,6 +116,7 @@ class Stock:
     notes: tuple[str, ...] = ()
     next_year: Mapping[str, Array] = field(default_factory=dict)
     unmarked: bool = False
+    spawning_weight: Array | None = None
 
     def __post_init__(self) -> None:
         assign(
@@ -162,8 +172,15 @@ class Stock:
         """Stock weights, for which catch weights stand in."""
         return self.catch_weight if self.stock_weight is None else self.stock_weight
 
+    @property
+    def weight_at_spawning(self) -> Array | None:
+        """Spawning weights, for which stock weights stand in."""
+        return self.weight_in_stock if self.spawning_weight is None else self.spawning_weight
+
     def a_year_on(self, key: str) -> Array | None:
         """A table of biology with one more row: next year's values, or else the last year's."""
+        if key == "spawning_weight" and key not in self.tables:
+            key = "stock_weight"
         if key.endswith("_weight") and key not in self.tables:
             key = "stock_weight" if key == "catch_weight" else "catch_weight"
         if (table := getattr(self, key)) is None:

@@ -123,7 +123,7 @@ def _with_single_ages(stock: Stock) -> Stock:
     """A yearly index of one age is an index at that age."""
 
     def at_age(index: Index) -> Index:
-        if index.by_age or len(index.ages) > 1:
+        if index.by_age or len(index.ages) > 1 or index.age_tables:
             return index
         weights = None if index.weights is None else index.weights[:, None]
         return replace(index, values=index.values[:, None], weights=weights)
@@ -167,7 +167,13 @@ def _collapsed(index: Index, plus_age: int) -> Index:
     """A sum with a blank in it is missing. An age that is blank in every year is only padding."""
     ages = labels_of((index.ages[0], plus_age))
     if not index.by_age:
-        return replace(index, ages=ages)
+        tables: dict[str, Any] = {}
+        for key, table in index.age_tables.items():
+            pool = known_sum if key == "partial_catch" else known_mean
+            tables[key] = np.column_stack(
+                [table[:, : len(ages) - 1], pool(table[:, len(ages) - 1 :])]
+            )
+        return replace(index, ages=ages, **tables)
     values = index.values[:, : len(ages)].copy()
     old = index.values[:, len(ages) - 1 :]
     old = np.where(old < 0, np.nan, old)

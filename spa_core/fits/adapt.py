@@ -29,12 +29,16 @@ LOWEST_F = 1e-7  # the youngest age may be all but unfished
 
 @dataclass(frozen=True, kw_only=True)
 class AdaptFit(IndexMethod):
-    """Last-year F at each of `estimated_ages`; by default, at every age that an index has seen."""
+    """Last-year F at each of `estimated_ages`; by default, at every age that an index has seen.
+
+    The other ages take PR × the level of the `reference_ages`.
+    """
 
     method: Literal["adapt"] = field(default="adapt", init=False)
     estimated_ages: tuple[int, ...] | None = None
     splits: tuple[IndexSplit, ...] = ()
     ridge: float = 0.0
+    reference_ages: tuple[int, ...] | None = None
 
     title = "ADAPT"
 
@@ -54,6 +58,8 @@ class AdaptFit(IndexMethod):
             super().carried(old, new, oldest),
             splits=splits_for(self.splits, new),
             estimated_ages=ages,
+            reference_ages=tuple(a for a in self.reference_ages or () if a in new.ages[:oldest])
+            or None,
         )
 
     def solve(self, model: Model, progress: Progress) -> Fitted:
@@ -70,12 +76,16 @@ class AdaptFit(IndexMethod):
 class _LastYear:
     """The parameters: F at each estimated age; or its survivors, where it has no catch."""
 
-    def __init__(self, model: Model, columns: list[int]) -> None:
+    def __init__(
+        self, model: Model, columns: list[int], reference_ages: tuple[int, ...] | None
+    ) -> None:
         self.model, self.columns = model, np.array(columns)
         self.caught = model.stock.catch[-1, columns] > 0
         full = model.mean_over(model.fully_recruited, "none").columns
         scalable = self.caught & (model.partial_recruitment[columns] > 0)
         recruited = scalable & (self.columns >= full.start) & (self.columns < full.stop)
+        if reference_ages is not None:
+            recruited = scalable & np.isin(self.columns + model.stock.ages[0], reference_ages)
         self.leading = recruited if recruited.any() else scalable
 
     def start(self, values: Array) -> Start:
@@ -88,7 +98,7 @@ class _LastYear:
         f = level[..., None] * pr
         f[..., self.columns[self.caught]] = values[..., self.caught]
         if model.treatment == "linked_plus_group":
-            f[..., -1] = start.ratio * f[..., -2]
+            f[..., -1] = model.last_plus_ratio * f[..., -2]
         survivors = None
         if not self.caught.all():
             survivors = np.full_like(f, np.nan)
@@ -127,12 +137,18 @@ def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
         raise InputError("ADAPT needs an age below the oldest true age.")
 
     def observed(columns: list[int]) -> tuple[_LastYear, list[Series], list[str]]:
-        last_year = _LastYear(model, columns)
+        last_year = _LastYear(model, columns, options.reference_ages)
         first_guess = np.array([parameter.starts[1] for parameter in last_year.parameters()])
         cells = estimated_cells(model, last_year.run(first_guess, {}))
         return last_year, *find_series(model, indices, options.splits, cells)
 
     last_year, series, idle = observed(_columns(model, options, own, observed(own)[1]))
+    if idle_ages := set(options.reference_ages or ()) - set(
+        last_year.columns + model.stock.ages[0]
+    ):
+        notes.append(
+            f"The reference {ages_text(sorted(idle_ages))} is not estimated, and does not count."
+        )
     observations, ridge = Observations(model, series), options.ridge
     problem = IndexFit(
         observations,

@@ -1,8 +1,9 @@
 """The usable index values of a fit, as one vector cut into series that each have their own q."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
+from operator import itemgetter
 
 import numpy as np
 
@@ -19,10 +20,9 @@ from spa_core.numerics.arrays import (
     overlap,
     positions,
     relabel,
-    scaled_to_one,
     span_of,
 )
-from spa_core.results.abundance import abundance, lacking_for, per_fish, whole_totals
+from spa_core.results.abundance import abundance, lacking_for, seen_per_fish, whole_totals
 from spa_core.results.summary import next_year_numbers
 from spa_core.validation import (
     make_plain,
@@ -108,11 +108,12 @@ def split_index(index: Index, split: IndexSplit) -> list[Index]:
     parts = []
     for years in spans(index.years, split.years, "years"):
         for ages in spans(index.ages, split.ages, "ages"):
-            cut = (positions(index.years, years), positions(index.ages, ages))[: index.values.ndim]
+            cells = positions(index.years, years), positions(index.ages, ages)
+            cut = cells[: index.values.ndim]
             name = index.name + bool(split.years) * f" {span_text(years)}"
             parts.append(
-                replace(
-                    index,
+                index.with_age_tables(
+                    itemgetter(cells),
                     name=name + bool(split.ages) * f" ages {span_text(ages)}",
                     years=labels_of(years),
                     ages=labels_of(ages),
@@ -312,9 +313,10 @@ class Observations:
         cells = abundance(stock, cohorts, index, index.timing)[..., series.columns]
         total = np.nansum(cells, -1)[..., np.minimum(series.rows, last)]
         if series.rows[-1] > last:
-            later = next_year_numbers(self.model, cohorts) * per_fish(stock, index.unit)[-1]
+            later = (
+                next_year_numbers(self.model, cohorts)
+                * seen_per_fish(stock, cohorts, index)[..., -1, :]
+            )
             later = later * cohorts.share_alive(*index.timing, (last, slice(None)))
-            if index.unit == "fishable_biomass":
-                later = later * scaled_to_one(cohorts.f[..., -1, :])
             total[..., -1] = np.nansum(later[..., series.columns], -1)
         return total

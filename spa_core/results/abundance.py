@@ -8,10 +8,16 @@ from spa_core.data.index import Index, IndexUnit
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.model import Model
-from spa_core.numerics.arrays import Array, Mask, positive, relabel, scaled_to_one
+from spa_core.numerics.arrays import Array, Mask, divide, positive, relabel, scaled_to_one
 from spa_core.results.summary import next_year_numbers
 from spa_core.validation import given
 from spa_core.vpa.back_calculation import Cohorts
+
+WEIGHT_OF = {
+    "biomass": "stock_weight",
+    "fishable_biomass": "catch_weight",
+    "spawning_biomass": "spawning_weight",
+}
 
 
 def observed(stock: Stock, index: Index) -> Array:
@@ -40,9 +46,7 @@ def per_fish(stock: Stock, unit: IndexUnit) -> Array:
     """What one fish adds to an index, by age, in each year of the catch and the next."""
     value = np.ones((len(stock.years) + 1, len(stock.ages)))
     if unit != "numbers":
-        value = given(
-            stock.a_year_on("catch_weight" if unit == "fishable_biomass" else "stock_weight")
-        )
+        value = given(stock.a_year_on(WEIGHT_OF[unit]))
     return value * given(stock.a_year_on("maturity")) if unit == "spawning_biomass" else value
 
 
@@ -51,10 +55,45 @@ def abundance(stock: Stock, cohorts: Cohorts, index: Index, timing: tuple[float,
     if lacking := lacking_for(stock, index.unit):
         raise InputError(f"Index '{index.name}' is a biomass, and the stock has no {lacking}.")
     alive = cohorts.alive(*timing)
-    if index.unit == "numbers":
+    if index.unit == "numbers" and not index.age_tables:
         return alive
-    biomass = alive * per_fish(stock, index.unit)[:-1]
-    return biomass * scaled_to_one(cohorts.f) if index.unit == "fishable_biomass" else biomass
+    return alive * seen_per_fish(stock, cohorts, index)[..., :-1, :]
+
+
+def seen_per_fish(stock: Stock, cohorts: Cohorts, index: Index) -> Array:
+    """`per_fish`, with the index's own weights and selection.
+
+    The next year has the last one's F.
+    """
+    years = (*stock.years, stock.years[-1] + 1)
+    own = {
+        key: relabel(relabel(table, index.years, years), index.ages, stock.ages, axis=1)
+        for key, table in index.age_tables.items()
+    }
+    value = per_fish(stock, index.unit)
+    if "mean_weight" in own and index.unit != "numbers":
+        ratio = divide(own["mean_weight"], given(stock.a_year_on(WEIGHT_OF[index.unit])))
+        value = value * np.nan_to_num(ratio, nan=1.0)
+    if "selectivity" in own:
+        value = value * np.nan_to_num(own["selectivity"], nan=1.0)
+    if "partial_catch" in own:
+        share = divide(own["partial_catch"][:-1], stock.catch)
+        selection = _fleet_selection(cohorts.f * share, index.pooled)
+    elif index.unit == "fishable_biomass":
+        selection = scaled_to_one(cohorts.f)
+    else:
+        return value
+    return value * np.concatenate([selection, selection[..., -1:, :]], -2)
+
+
+def _fleet_selection(partial_f: Array, pooled: bool) -> Array:
+    """The fleet's part of F over its largest, as in VPA-2BOX.
+
+    A year with none has that of all years.
+    """
+    overall = np.nan_to_num(scaled_to_one(np.nansum(partial_f, -2, keepdims=True)), nan=1.0)
+    known = np.nansum(partial_f, -1, keepdims=True) > 0
+    return np.where(known & (not pooled), scaled_to_one(np.nan_to_num(partial_f)), overall)
 
 
 def whole_totals(model: Model, estimated: Mask, unit: IndexUnit, columns: slice) -> Mask:

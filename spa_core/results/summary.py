@@ -41,7 +41,7 @@ def summarise(model: Model, cohorts: Cohorts) -> Summary:
         fishable_numbers=known_sum(fishable),
         total_biomass=_biomass(n, stock.weight_in_stock),
         fishable_biomass=_biomass(fishable, stock.weight_in_catch),
-        ssb=_biomass(_spawners(stock, cohorts), stock.weight_in_stock),
+        ssb=_biomass(_spawners(stock, cohorts), stock.weight_at_spawning),
         ages_missing=np.isnan(n[..., : len(model.ages_used)]).sum(-1),
     )
 

@@ -14,7 +14,7 @@ from spa_core.settings.analyses import (
     RetrospectiveSettings,
 )
 from spa_core.settings.fit import FitOptions
-from spa_core.settings.steps import Step, Weighting
+from spa_core.settings.steps import Step
 from spa_core.validation import (
     MAX_F,
     MAX_M,
@@ -33,6 +33,8 @@ from spa_core.wording import nearest
 
 Equation: TypeAlias = Literal["pope", "exact", "seasonal", "by_season"]
 MeanFWeighting: TypeAlias = Literal["numbers", "none", "partial_recruitment"]
+OldestWeighting: TypeAlias = Literal["numbers", "none", "heinke"]
+OldestInLastYear: TypeAlias = Literal["rule", "partial_recruitment"]
 StartingF: TypeAlias = Literal["guessed", "tuned"]
 SurveyTiming: TypeAlias = Literal["same", "shifted", "aged"]
 
@@ -46,7 +48,13 @@ BY_AGE = (
     "second_area.partial_recruitment",
 )
 
-BY_YEAR = ("oldest_age.f", "oldest_age.survivors", "m_year_factors", "second_area.oldest_f")
+BY_YEAR = (
+    "oldest_age.f",
+    "oldest_age.survivors",
+    "oldest_age.plus_factors",
+    "m_year_factors",
+    "second_area.oldest_f",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +82,8 @@ class OldestAge:
 
     `f` (F_B) is one value or one a year, times `multiplier`. `ratio` multiplies that year's mean F
     over `ages`. A linked plus group uses none of them: its F is `plus_ratio` × F of the age below.
+    `plus_factors` multiply the F of either kind of plus group, by year. In the `last_year`, the
+    oldest true age may take F_E × PR in place of the ratio.
     """
 
     treatment: Treatment | None = None
@@ -81,9 +91,11 @@ class OldestAge:
     multiplier: float = 1.0
     ratio: float | None = None
     ages: Span | None = None
-    weighting: Weighting | None = None
+    weighting: OldestWeighting | None = None
     survivors: float | tuple[float, ...] | None = None
     plus_ratio: float = 1.0
+    plus_factors: tuple[float, ...] | None = None
+    last_year: OldestInLastYear | None = None
 
     def __post_init__(self) -> None:
         make_plain(self)
@@ -92,7 +104,9 @@ class OldestAge:
         check_range("oldest_age.multiplier", self.multiplier, MAX_RATIO)
         check_range("oldest_age.ratio", self.ratio, MAX_RATIO)
         check_span("oldest_age.ages", self.ages)
-        check_choice("oldest_age.weighting", self.weighting, Weighting)
+        check_choice("oldest_age.weighting", self.weighting, OldestWeighting)
+        check_choice("oldest_age.last_year", self.last_year, OldestInLastYear)
+        check_range("oldest_age.plus_factors", self.plus_factors, MAX_RATIO)
         check_range("oldest_age.survivors", self.survivors, MAX_VALUE)
         check_range("oldest_age.plus_ratio", self.plus_ratio, MAX_RATIO)
         if sum(rule is not None for rule in (self.f, self.ratio, self.survivors)) > 1:
@@ -102,7 +116,12 @@ class OldestAge:
 
     def with_rule(self, **rule: Any) -> "OldestAge":
         """The same treatment, started by another rule."""
-        return OldestAge(treatment=self.treatment, plus_ratio=self.plus_ratio, **rule)
+        return OldestAge(
+            treatment=self.treatment,
+            plus_ratio=self.plus_ratio,
+            plus_factors=self.plus_factors,
+            **rule,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -117,7 +117,7 @@ class _Problem:
             return np.exp(theta) * self.model.partial_recruitment
         f = np.exp(theta[..., np.minimum(np.arange(len(self.model.stock.ages)), self.own - 1)])
         if self.linked:
-            f[..., -1] *= self.model.settings.oldest_age.plus_ratio
+            f[..., -1] *= self.model.last_plus_ratio
         return f
 
     def run(self, theta: Array) -> Cohorts:

@@ -27,12 +27,18 @@ Treatment: TypeAlias = Literal[
 
 @dataclass(frozen=True)
 class MeanOver:
-    """A mean of F over some age columns, plain or weighted by numbers."""
+    """A mean of F over some age columns, plain or weighted by numbers.
+
+    Heinke's is the F of the ages pooled, ln(ΣN / Σ survivors) − M.
+    """
 
     columns: slice
     by_numbers: bool
+    heinke: bool = False
 
     def of(self, n: Array, f: Array) -> Array:
+        if self.heinke:
+            return -np.log1p(known_mean(np.expm1(-f[..., self.columns]), n[..., self.columns]))
         return known_mean(f[..., self.columns], n[..., self.columns] if self.by_numbers else 1.0)
 
 
@@ -46,6 +52,8 @@ class Start:
     fully_recruited: MeanOver
     ratio: Array  # none: F_B over mean F; or, if linked, plus-group F over F of the age below
     ratio_mean: MeanOver | None = None
+    last_by_pr: bool = False  # whether F_E × PR replaces that ratio in the last year
+    plus_factors: Array | None = None  # year, with no batch axes; on the plus group's F
     f_b: Array | None = None  # year
     last_f: Array | None = None  # age; in place of F_E × PR
     last_survivors: Array | None = None  # age; NaN leaves that age to F_E × PR
@@ -222,21 +230,35 @@ class _Pass:
                 self._store(
                     pair,
                     *linked_step(
-                        self.catch[pair], plus_group, self.m[pair], self.ratio, self.equation
+                        self.catch[pair],
+                        plus_group,
+                        self.m[pair],
+                        self._plus_f(year, self.ratio),
+                        self.equation,
                     ),
                 )
         if self.has_spent and self.restart[:, year].any():
             # Parrack's (1986) second case: that year's fully recruited F × PR.
             self._fill(year, self.restart[:, year], self._f_by_partial_recruitment(year))
-        if not self.linked and self.start.ratio_mean:
+        if not self.linked and is_last and self.start.last_by_pr:
+            self._start_oldest(year, self._last_f()[young])
+        elif not self.linked and self.start.ratio_mean:
             self._start_oldest(year, self.ratio * self._latest_mean(year, self.start.ratio_mean))
         elif self.linked and not is_last and np.count_nonzero(np.isnan(self.n[-1, year])):
             self._restart_broken_link(year)
 
+    def _last_f(self) -> Array:
+        last_f = self.start.last_f
+        return self.f_e * self.pr if last_f is None else self._turned(last_f, 1)
+
+    def _plus_f(self, years: int | slice, f: Array) -> Array:
+        factors = self.start.plus_factors
+        return f if factors is None else f * self._turned(factors, 1)[years]
+
     def _start_last_year(self) -> None:
         start, cells = self.start, np.s_[: None if self.linked else self.oldest, -1]
         catch, m = self.catch[:, -1], self.m[:, -1]
-        f = self.f_e * self.pr if start.last_f is None else self._turned(start.last_f, 1)
+        f = self._last_f()
         n = self.numbers(catch, f, m)
         if start.last_survivors is not None:
             survivors = self._turned(start.last_survivors, 1)
@@ -260,7 +282,7 @@ class _Pass:
             below = self.step(self.catch[column - 1, :-1], n[1:], self.m[column - 1, :-1])[1]
             lent = self.f[column - 1].copy()
             lent[:-1] = below
-            f = np.where(f > 0, f, np.where(lent > 0, lent, self.f_e))
+            f = self._plus_f(every_year, np.where(f > 0, f, np.where(lent > 0, lent, self.f_e)))
             self._store((-1, every_year), self.numbers(self.catch[-1], f, self.m[-1]), f)
 
     def _start_oldest(self, years: int | slice, f_b: Array) -> None:
@@ -269,11 +291,14 @@ class _Pass:
         cells = np.s_[self.oldest : None if treatment == "plus_group" else self.oldest + 1, years]
         numbers = numbers_fishing_complete if treatment == "fishing_complete" else self.numbers
         self._store(cells, numbers(self.catch[cells], f_b, self.m[cells]), f_b)
+        if treatment == "plus_group" and self.start.plus_factors is not None:
+            f = self._plus_f(years, f_b)
+            self._store((-1, years), numbers(self.catch[-1, years], f, self.m[-1, years]), f)
 
     def _restart_broken_link(self, year: int) -> None:
         """Where the next year's plus group is empty, nothing leads back to this year's pair."""
         f = self._f_by_partial_recruitment(year)
-        f[-1] = self.ratio * f[-2]
+        f[-1] = self._plus_f(year, self.ratio * f[-2])
         cells = np.zeros(f.shape, bool)
         cells[self.oldest :] = np.isnan(self.n[-1, year])
         self._fill(year, cells, f)
@@ -284,7 +309,7 @@ class _Pass:
     def _latest_mean(self, year: int, over: MeanOver) -> Array:
         """That year's mean F. If it has none above 0, the next year's, and at last F_E."""
         n, f = self.n[over.columns, year], self.f[over.columns, year]
-        if not self.has_spent:  # then no N is 0, and usually no cell is missing
+        if not (self.has_spent or over.heinke):  # then no N is 0, and usually no cell is missing
             mean = (
                 np.add.reduce(n * f) / np.add.reduce(n)
                 if over.by_numbers

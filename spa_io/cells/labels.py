@@ -2,17 +2,19 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
-from spa_io.cells.numerals import Cell
+from spa_io.cells.numerals import FOOTNOTE, RAISED, Cell
 
 OLDEST_AGE = 150  # a larger label is a year
 CALENDAR = range(1700, 2300)
 # ".ge" is "âge" in any code page.
 AGE_WORDS = r"ages?|.{1,2}ge|edad|idade|eta|alter|alder|aldur|leeftijd|wiek|ika|возраст|年齢|wr"
 YEAR_WORDS = r"years?|yr|y|an|annees?|ann.e|ano|anno|jahr|jaar|ar|aar|rok|vuosi|год|年|年度"
-PLUS = r"\+ ?(?:gp|group)?|p|plus|\.|(?:and|or|&) ?(?:older|over|up)|et plus|y mas|以上"
+PLUS = r"\+ ?(?:gp|group)?|p|plus|[~〜～]|\.|(?:and|or|&) ?(?:older|over|up)|et plus|y mas|以上"
 AGE_UNIT = r"y|yo|yrs?|years?|ans?|anos?|wr|ringers?|-?group|-?gp|歳|才"
 LABEL = re.compile(
     rf"(?:(?P<year>{YEAR_WORDS})|(?P<age>{AGE_WORDS}|a|age ?(?:group|class)|n|c|cn|caa)|x)?"
@@ -22,22 +24,32 @@ LABEL = re.compile(
 )
 EXPONENT_FORM = re.compile(r"\d(\.\d+)?[eE]\+?\d\d?")
 SEASON = re.compile(r"(\d{4})[/–-](\d{2}|\d{4})")
-DATED = re.compile(
-    r"(\d{4})(?:-(?:01-01|12-31)(?:[ t]00:00:00)?| ?[a-f]| ?\(.+\)| ?\d\))"
-)  # or footnoted
+DATED = re.compile(r"(\d{4})-(?:01-01|12-31)(?:[ t]00:00:00)?|\((\d{4})\)|['’](\d\d)")
+MARKED = re.compile(
+    rf"(\d{{4}}(?:[/–-]\d{{2,4}})?|\d+ ?\+) ?(?:{FOOTNOTE}|\(.+\)| \d\)|prov\w*\.?|prel\w*\.?)"
+)
+PART_OF_YEAR = re.compile(r"(\d{4})[.,](\d{1,3})")
+YEAR_CLASS = re.compile(
+    r"year[ _.-]?class|cohort|\byc\b|birth ?year|brood|classe (d.age|annuelle)|jahrgang"
+)
 PLUS_GROUP = re.compile(r"\+ ?(gp|group)?|plus( ?(gp|group))?|older|pg")
 TOTAL = re.compile(
     r"\d+ ?[-–] ?\d+$|(grand |sub)?tot|sum|somm|suma|gesamt|all\b|mean|average|avg|moy|合計|計|σ"
+    r"|tonsland|sopcof|fbar"
 )
 
 
 @dataclass(frozen=True)
 class Label:
-    """`kind` is None for a small bare number, which could be an age or a simulated year."""
+    """`kind` is None for a small bare number, which could be an age or a simulated year.
+
+    `fraction` is the time of year in a label such as 1990.5.
+    """
 
     value: int
     kind: Literal["year", "age"] | None
     plus: bool = False
+    fraction: float = 0.0
 
 
 def plain(text: str) -> str:
@@ -50,7 +62,7 @@ def plain(text: str) -> str:
 def to_label(cell: Cell) -> Label | None:
     if isinstance(cell, float):
         if not (cell.is_integer() and 0 <= cell < 1e6):
-            return None
+            return to_label(repr(cell)) if CALENDAR[0] < cell < CALENDAR[-1] else None
         return Label(int(cell), "year" if cell > OLDEST_AGE else None)
     if cell.isdecimal() and len(cell) < 7:
         return to_label(float(cell))
@@ -58,11 +70,15 @@ def to_label(cell: Cell) -> Label | None:
         return None
     if EXPONENT_FORM.fullmatch(cell):
         return to_label(float(cell))
-    text = plain(cell).rstrip("*†¹²³⁴ ")
+    text = plain(cell).rstrip(f"{RAISED} ")
+    if marked := MARKED.fullmatch(text):
+        text = marked[1]
+    if (part := PART_OF_YEAR.fullmatch(text)) and int(part[1]) in CALENDAR:
+        return Label(int(part[1]), "year", fraction=float(f"0.{part[2]}"))
     if (season := SEASON.fullmatch(text)) and (int(season[2]) - int(season[1])) % 100 == 1:
         return Label(int(season[1]), "year")
     if date := DATED.fullmatch(text):
-        return Label(int(date[1]), "year")
+        return Label(int(date[1] or date[2] or date[3]), None if date[3] else "year")
     match = LABEL.fullmatch(text)
     if match is None:
         return None
@@ -89,6 +105,19 @@ def names_ages(cell: Cell) -> bool:
     return _is(rf"{AGE_WORDS}|age ?(group|class)", cell)
 
 
+def names_axis(cell: Cell) -> bool:
+    return names_years(cell) or names_ages(cell) or names_year_classes(cell)
+
+
+def names_year_classes(cell: Cell) -> bool:
+    return isinstance(cell, str) and YEAR_CLASS.search(plain(cell[:60])) is not None
+
+
+def in_sequence(labels: Sequence[Label]) -> bool:
+    """Whether each follows the one before, or each precedes it. 00 follows 99."""
+    return {(b.value - a.value) % 100 for a, b in pairwise(labels)} in ({1}, {99}, set())
+
+
 def names_plus_group(cell: Cell) -> bool:
     return _is(PLUS_GROUP.pattern, cell)
 
@@ -101,3 +130,8 @@ def _is(pattern: str, cell: Cell) -> bool:
     if not isinstance(cell, str):
         return False
     return re.fullmatch(rf"(?:{pattern})(?: ?\(.*\))?", plain(cell[:60])) is not None
+
+
+def is_run(cells: Sequence[Cell]) -> bool:
+    labels = [label for cell in cells if (label := to_label(cell))]
+    return len(labels) == len(cells) > 2 and in_sequence(labels)

@@ -12,6 +12,10 @@ from spa_io.options import AmbiguousInput, Decimal
 Cell: TypeAlias = str | float
 
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "--", "–", "—", "."}
+DASHES = ("-", "--", "–", "—")
+RAISED = "*†‡§⁰¹²³⁴⁵⁶⁷⁸⁹⁾ªᵃᵇᶜᵈᵉᶠ"
+FOOTNOTE = rf"[{RAISED}]+|[a-fpr]\)?|\([a-f\d]\)"
+MARKED = re.compile(rf"(.*\d) ?(?:{FOOTNOTE})")
 SPACES = " '’\u00a0\u202f\u2009"
 EXPONENT = r"(?:[eEdD][+-]?\d{1,3})?"
 MARK: dict[Decimal, str] = {"point": ".", "comma": ","}
@@ -35,6 +39,22 @@ def is_number(cell: Cell) -> bool:
     if isinstance(cell, float) or PLAIN.fullmatch(cell):
         return True
     return _reads(cell, "point") or _reads(cell, "comma")
+
+
+def as_raised(text: str) -> str:
+    """Text that is formatted as a superscript, in characters that show it."""
+    if text.strip() in ("+", ""):
+        return text
+    digits = text.strip().translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return digits if text.strip().isdecimal() else "*"
+
+
+def unmarked(cell: Cell) -> Cell:
+    """A number without its footnote mark. Any other cell stays as it is."""
+    if isinstance(cell, float) or len(cell) > 40 or PLAIN.fullmatch(cell):
+        return cell
+    marked = MARKED.fullmatch(cell)
+    return marked[1] if marked and is_number(marked[1]) else cell
 
 
 def to_number(cell: Cell, decimal: Decimal, place: str) -> float:

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from spa_core import InputError
 from spa_core.errors import LimitError
-from spa_io.formats import lowestoft, noaa, tuning_files, vpa2box
+from spa_io.formats import asap, lowestoft, noaa, tuning_files, vpa2box
 from spa_io.formats.spreadsheets import grid_parts, text_parts
+from spa_io.formats.vpa2box_parameters import is_2box_control, is_2box_parameters
 from spa_io.options import ReadOptions
 from spa_io.roles.naming import role_from_name
 from spa_io.roles.part import Evidence, Part
@@ -33,7 +34,7 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
         except InputError as problem:
             parts.append(_failed(file, problem))
     lists = {file: lines for file, lines in texts.items() if lowestoft.listed_names(lines)}
-    parameters = {f: lines for f, lines in texts.items() if vpa2box.is_2box_parameters(f, lines)}
+    parameters = {f: lines for f, lines in texts.items() if is_2box_parameters(f)}
     data_files = []
     for file, lines in texts.items():
         try:
@@ -45,6 +46,12 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
                 parts.append(
                     Part(name=file, file=file, role="unused", remark="VPA-2BOX parameters")
                 )
+            elif is_2box_control(lines):
+                parts.append(
+                    Part(name=file, file=file, role="unused", remark="VPA-2BOX control file")
+                )
+            elif asap.is_asap_file(lines):
+                parts += asap.asap_parts(file, lines)
             elif noaa.is_noaa_file(lines):
                 parts += noaa.noaa_parts(file, lines)
             elif vpa2box.is_2box_file(lines):

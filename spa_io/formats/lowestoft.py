@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from spa_io.formats.free_format import (
     whole_numbers,
 )
 from spa_io.options import Decimal, Role
+from spa_io.roles.evidence import CODE, DECISIVE, FAINT, NAME, PLACE, Clue, weighed
 from spa_io.roles.naming import Share, role_from_name, shared_start
 from spa_io.roles.part import Evidence, Part
 from spa_io.sources.bundle import Files, base_name, find, stem
@@ -106,32 +108,36 @@ def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
 
 
 def with_roles(parts: list[Part], lists: Mapping[str, Sequence[str]], files: Files) -> list[Part]:
-    """Roles by place in a list, then by name, then by code; FLR's codes come before all."""
+    """Roles from each file's type code, its name, and its place in any list."""
     prefix = shared_start([stem(part.file).lower() for part in parts]) if len(parts) > 3 else ""
-    named = {part.file: _named(part, prefix) for part in parts}
-    by_code = {part.file: part.role for part in parts}
-    coded = {part.file: part.share for part in parts if part.share}
+    by_file, clues = (
+        {part.file: part for part in parts},
+        {part.file: _clues(part, prefix) for part in parts},
+    )
     for list_file, lines in lists.items():
-        members = [find(files, name, list_file) for name in listed_names(lines) or []]
-        has_total = any(coded.get(member or "") == "total" for member in members)
+        members = [find(files, name, list_file) or "" for name in listed_names(lines) or []]
+        has_total = any(by_file[member].share == "total" for member in members if member in by_file)
+        shifted = False
         for position, member in enumerate(members):
-            if member is None or member not in named:
+            if member not in by_file:
                 continue
-            part = named[member]
-            # A list with a slot left out shifts every place after it.
-            agreed = part.evidence == Evidence.NAME and part.role == by_code[member]
-            if agreed and member not in coded:
-                share: Share = "landings" if has_total and position < 3 else ""
-                part = replace(part, share=share, evidence=Evidence.LISTED)
-            elif position < len(LIST_ORDER) and member not in coded:
-                share = "landings" if has_total and position < 3 else ""
-                part = replace(
-                    part, role=LIST_ORDER[position], share=share, evidence=Evidence.LISTED
+            part, share = by_file[member], cast(Share, "landings" * (has_total and position < 3))
+            if position < len(LIST_ORDER):
+                own = {clue.role for clue in clues[member]}
+                agreed = own.pop() if len(clues[member]) == 2 and len(own) == 1 else None
+                # A list with a slot left out shifts every place after it.
+                shifted = agreed != LIST_ORDER[position] if agreed else shifted
+                place = Clue(
+                    agreed or LIST_ORDER[position],
+                    share,
+                    Evidence.LISTED,
+                    FAINT if shifted and not agreed else PLACE,
                 )
-            if not (has_total and part.share == "landings"):
+                clues[member] = [place, *clues[member]]
+            if not (has_total and (part.share or share) == "landings"):
                 part = replace(part, groups=part.groups | {list_file})
-            named[member] = replace(part, stock_name=title_of(body_lines(lines)))
-    return [_negatives_as_missing(part) for part in named.values()]
+            by_file[member] = replace(part, stock_name=title_of(body_lines(lines)))
+    return [_negatives_as_missing(weighed(part, clues[file])) for file, part in by_file.items()]
 
 
 def _coded_role(code: int) -> tuple[Role | None, Share]:
@@ -140,22 +146,21 @@ def _coded_role(code: int) -> tuple[Role | None, Share]:
     return FLR_CODES.get(code, (None, ""))
 
 
-def _named(part: Part, prefix: str) -> Part:
-    if part.evidence == Evidence.LISTED:
-        return part
+def _clues(part: Part, prefix: str) -> list[Clue]:
+    """Its name's, and its code's. Titles are copied from file to file, and tell nothing."""
+    weight = DECISIVE if part.evidence == Evidence.LISTED else CODE
+    coded = [Clue(part.role, part.share, part.evidence, weight)] * bool(part.role)
     name = stem(part.file)
     sam = re.search(r"(cn|cw|sw|nm|mo|pf|pm|lw|dw|lf)[\W\d_]*$", name.lower())
-    for clue in (name[len(prefix) :], name, part.file.rpartition(".")[2], sam[1] if sam else ""):
-        if named := role_from_name(clue):
-            role, share = named
-            if role == "catch" and part.table is not None and part.table.is_yearly:
-                role = "landings"
-            return replace(part, role=role, share=share, evidence=Evidence.NAME)
-    return part
+    for text in (name[len(prefix) :], name, part.file.rpartition(".")[2], sam[1] if sam else ""):
+        if named := role_from_name(text):
+            yearly = named[0] == "catch" and part.table is not None and part.table.is_yearly
+            return [Clue("landings" if yearly else named[0], named[1], Evidence.NAME, NAME), *coded]
+    return coded
 
 
 def _negatives_as_missing(part: Part) -> Part:
-    """Biology marks a missing value with a negative number. In a catch, that is an error."""
+    """Biology marks a missing value with a negative number. In a catch, only the usual codes do."""
     table = part.table
     if table is None or part.role in ("catch", "discards"):
         return part

@@ -45,7 +45,7 @@ TABLES: dict[str, Role] = {
     "CATCH AT AGE": "catch",
     "WEIGHT AT AGE": "catch_weight",
     "BIOMASS": "stock_weight",
-    "SSB": "unused",
+    "SSB": "spawning_weight",
     "M MATRIX": "natural_mortality",
     "MATURITY": "maturity",
 }
@@ -57,34 +57,27 @@ def is_noaa_file(lines: Sequence[str]) -> bool:
 
 
 def noaa_parts(file: str, lines: Sequence[str]) -> list[Part]:
-    blocks = _blocks(lines)
-    header = whole_numbers(" ".join(blocks.get("PARAM", [])))
-    if len(header) < 7 or "CATCH AT AGE" not in blocks:
-        raise InputError(f"{file} needs a PARAM block of nine numbers and a CATCH AT AGE block.")
-    years = declared(file, [header[5], header[5] + header[0] - 1], "years")
-    ages = declared(file, [header[6], header[6] + header[1] - 1], "ages")
+    blocks = blocks_of(lines)
+    header, years, ages = extent_of(file, blocks)
     base = Part(
         name=file,
         file=file,
         evidence=Evidence.LISTED,
         groups=frozenset([file]),
         plus_group=True,
+        has_settings=True,
         stock_name=" ".join(blocks.get("MODEL ID", [])[:1]).strip(),
     )
     tables = {}
     for keyword in filter(blocks.__contains__, TABLES):
-        values = _matrix(f"{file}: {keyword}", _values(blocks[keyword]), years, ages)
-        tables[keyword] = Table(values=values, years=years, ages=ages)
-    if {"SSB", "BIOMASS"} <= set(tables) and (
-        tables["SSB"].values != tables["BIOMASS"].values
-    ).any():
-        note = (
-            f"{file}: spawning biomass uses the BIOMASS weights. The SSB weights differ from them."
-        )
-        tables["BIOMASS"] = replace(tables["BIOMASS"], notes=(note,))
+        words = words_of(blocks[keyword])
+        longer = len(words) > len(years) * len(ages) and keyword != "CATCH AT AGE"
+        own = (*years, years[-1] + 1) if longer else years
+        values = _matrix(f"{file}: {keyword}", words, own, ages)
+        tables[keyword] = Table(values=values, years=own, ages=ages)
     parts = [replace(base, name=f"{file}: {k}", role=TABLES[k], table=t) for k, t in tables.items()]
     if "MFSPAWN" in blocks:
-        m, f = row_values(f"{file}: MFSPAWN", _values(blocks["MFSPAWN"]), None, [None, None])
+        m, f = row_values(f"{file}: MFSPAWN", words_of(blocks["MFSPAWN"]), None, [None, None])
         parts.append(replace(base, name=f"{file}: MFSPAWN M", role="prop_m", table=Table(values=m)))
         parts.append(replace(base, name=f"{file}: MFSPAWN F", role="prop_f", table=Table(values=f)))
     if "SURVEY INDEX" in blocks and header[2] > 0:
@@ -101,7 +94,18 @@ def noaa_parts(file: str, lines: Sequence[str]) -> list[Part]:
     return parts
 
 
-def _blocks(lines: Sequence[str]) -> dict[str, list[str]]:
+def extent_of(
+    file: str, blocks: dict[str, list[str]]
+) -> tuple[list[int], tuple[int, ...], tuple[int, ...]]:
+    """The numbers of the PARAM block, and the years and ages that they declare."""
+    header = whole_numbers(" ".join(blocks.get("PARAM", [])))
+    if len(header) < 7 or "CATCH AT AGE" not in blocks:
+        raise InputError(f"{file} needs a PARAM block of nine numbers and a CATCH AT AGE block.")
+    years = declared(file, [header[5], header[5] + header[0] - 1], "years")
+    return header, years, declared(file, [header[6], header[6] + header[1] - 1], "ages")
+
+
+def blocks_of(lines: Sequence[str]) -> dict[str, list[str]]:
     blocks: dict[str, list[str]] = {}
     current: list[str] = []
     for line in lines:
@@ -120,7 +124,7 @@ def _ends_block(lines: Sequence[str]) -> bool:
     return len(lines) > 4 or (bool(lines) and not re.search(r"[A-DF-Za-df-z]", "".join(lines)))
 
 
-def _values(lines: Sequence[str]) -> list[str]:
+def words_of(lines: Sequence[str]) -> list[str]:
     """All words of a block; '1.0*35' is 35 copies of 1.0."""
     values: list[str] = []
     for word in (word for line in lines for word in tokens(line)):
@@ -151,14 +155,14 @@ def _indices(
     file: str, blocks: dict[str, list[str]], years: tuple[int, ...], count: int
 ) -> list[tuple[Table, IndexFacts]]:
     """Columns of one survey, timing and unit, each for one age, make one index by age."""
-    source, words = f"{file}: SURVEY INDEX", _values(blocks["SURVEY INDEX"])
+    source, words = f"{file}: SURVEY INDEX", words_of(blocks["SURVEY INDEX"])
     if count > MAX_COLUMNS:
         raise InputError(f"{source} declares {count:,} columns; the limit is {MAX_COLUMNS:,}.")
     values = positive(_matrix(source, words[4 * count :], years, [None] * count))
     names, age_texts, timings, units = (words[i * count : (i + 1) * count] for i in range(4))
     weights = None
     if "SURVEY FACTORS" in blocks:  # a factor multiplies a residual, and a weight its square
-        factors = _values(blocks["SURVEY FACTORS"])
+        factors = words_of(blocks["SURVEY FACTORS"])
         weights = _matrix(f"{file}: SURVEY FACTORS", factors, years, [None] * count) ** 2
     checked = whole_numbers(" ".join(blocks.get("CHECKED INDEX", []))) or range(1, count + 1)
     surveys: dict[tuple[str, str, str, bool, Span | None, int], dict[int, int]] = {}

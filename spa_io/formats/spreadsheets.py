@@ -1,32 +1,41 @@
 """The parts of a CSV file, pasted text or workbook."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from spa_core import InputError
-from spa_core.numerics.arrays import divide, positive
-from spa_io.cells.labels import to_label
+from spa_core.numerics.arrays import divide, positive, relabel
+from spa_core.validation import given
+from spa_io.cells.labels import names_total, to_label
 from spa_io.cells.numerals import decimal_mark, is_number, to_number
-from spa_io.options import Orientation, ReadOptions, Role
-from spa_io.roles.naming import SPREAD, Share, role_from_name, words
-from spa_io.roles.part import Evidence, IndexFacts, Part
-from spa_io.sources.bundle import base_name, stem
+from spa_io.options import Orientation, ReadOptions
+from spa_io.roles.evidence import weighed
+from spa_io.roles.naming import words
+from spa_io.roles.part import IndexFacts, Part
+from spa_io.roles.sheet_clues import SERIES_FILES, sheet_clues
+from spa_io.sources.bundle import Files, stem
+from spa_io.sources.excel_cells import UNSAVED
 from spa_io.sources.grid import Grid, text_grid
+from spa_io.sources.sheets import is_workbook, workbook_grids
+from spa_io.sources.text import lines_of
+from spa_io.tables.header import find_blocks
 from spa_io.tables.long import long_tables
+from spa_io.tables.marked import marked_block, parse_marks
 from spa_io.tables.plain import clean_table
 from spa_io.tables.table import Table
 from spa_io.tables.wide import wide_tables
-
-# In a stock folder these files hold one named series a column.
-SERIES_FILES = ("effort", "cpue", "landings", "gear_catch", "gear_selection")
-Guess = tuple[Role | None, Share, Evidence]
 
 
 def read_grid(grid: Grid, options: ReadOptions, in_stock_folder: bool = False) -> list[Table]:
     """Every table in a grid. A stock folder's own layout settles what the labels leave open."""
     orientation = options.orientation.get(grid.name)
+    if grid.name in options.marks:
+        marked = marked_block(grid, parse_marks(options.marks[grid.name]))
+        return wide_tables(grid, [marked], orientation, options.decimal)
     heading = str(grid.rows[0].at(0)) if grid.rows else ""
     as_written = grid.name.removesuffix(".csv") in SERIES_FILES and heading in ("year", "age")
     named = as_written and (in_stock_folder or not _headed_by_ages(grid))
@@ -46,7 +55,7 @@ def read_grid(grid: Grid, options: ReadOptions, in_stock_folder: bool = False) -
     if not named and (tables := long_tables(grid, options.decimal)):
         return tables
     usual: Orientation | None = "years_in_rows" if in_stock_folder else None
-    return wide_tables(grid, orientation, options.decimal, usual, named)
+    return wide_tables(grid, find_blocks(grid, named), orientation, options.decimal, usual)
 
 
 def _headed_by_ages(grid: Grid) -> bool:
@@ -58,7 +67,7 @@ def text_parts(
     file: str, lines: list[str], options: ReadOptions, in_stock_folder: bool
 ) -> list[Part]:
     usual = (
-        file not in options.orientation
+        file not in (*options.orientation, *options.marks)
         and options.decimal != "comma"
         and stem(file) not in SERIES_FILES
     )
@@ -71,15 +80,32 @@ def grid_parts(
     file: str, sheet: str, grid: Grid, options: ReadOptions, in_stock_folder: bool
 ) -> list[Part]:
     try:
-        tables = read_grid(grid, options, in_stock_folder)
+        tables = _with_saved_results(grid, lambda: read_grid(grid, options, in_stock_folder))
     except InputError as problem:
-        role, share, evidence = _guess(file, sheet, None, in_stock_folder)
+        clues = sheet_clues(file, sheet, None, 1, in_stock_folder)
         return [
-            replace(
-                _blank(file, grid.name), role=role, share=share, evidence=evidence, problem=problem
-            )
+            weighed(replace(_blank(file, grid.name), problem=problem, hidden=grid.hidden), clues)
         ]
-    return _parts_of(file, sheet, grid.name, tables, in_stock_folder)
+    parts = _parts_of(file, sheet, grid.name, tables, in_stock_folder)
+    return [replace(part, hidden=grid.hidden) for part in parts]
+
+
+def _with_saved_results(grid: Grid, read: Callable[[], list[Table]]) -> list[Table]:
+    """Formulas with no result do no harm in a row or column of totals."""
+    rows = [row for row in grid.rows if UNSAVED in row.cells]
+    if not rows:
+        return read()
+    problem = (
+        f"{grid.name}, row {rows[0].number}, has formulas with no saved result. Open the "
+        "workbook in Excel, and save it."
+    )
+    with suppress(InputError):
+        if all(row.is_numeric or names_total(row.filled[0]) for row in rows):
+            return [
+                replace(table, notes=(*table.notes, f"{problem} They are not read."))
+                for table in read()
+            ]
+    raise InputError(problem)
 
 
 def _blank(file: str, name: str) -> Part:
@@ -89,85 +115,44 @@ def _blank(file: str, name: str) -> Part:
 def _parts_of(
     file: str, sheet: str, name: str, tables: list[Table], in_stock_folder: bool
 ) -> list[Part]:
-    parts = []
+    parts: list[Part] = []
+    own, count = (
+        re.sub(r"^index[_ -](?=.)", "", sheet or stem(file)),
+        sum(not t.aside for t in tables),
+    )
     for table in tables:
-        role, share, evidence = _guess(file, sheet, table, in_stock_folder)
-        own = re.sub(r"^index[_ -](?=.)", "", sheet or stem(file))
-        several = len(tables) > 1
-        parts.append(
-            replace(
-                _blank(file, name),
-                name=f"{name}: {table.name}" if several else name,
-                role=_fitting(role, table),
-                share=share,
-                evidence=evidence,
-                table=table,
-                index=IndexFacts(name=table.name if several and table.name else own),
-            )
+        if table.aside and parts[-1].role == "index":
+            parts[-1] = _per_unit_effort(parts[-1], table)
+            continue
+        several = count > 1 or table.aside
+        title = table.caption.split("\n")[0] if table.name.startswith("table ") else ""
+        part = replace(
+            _blank(file, name),
+            name=f"{name}: {table.name}" if several else name,
+            table=table,
+            index=IndexFacts(name=(title[:40] or table.name) if several and table.name else own),
         )
+        parts.append(weighed(part, sheet_clues(file, sheet, table, count, in_stock_folder)))
     return parts if in_stock_folder else _with_catch_rates(parts)
 
 
-def _guess(file: str, sheet: str, table: Table | None, in_stock_folder: bool) -> Guess:
-    if table is not None and table.samples:
-        return "age_length", "", Evidence.NAME
-    extension = base_name(file).rpartition(".")[2]
-    clues = [
-        (sheet, Evidence.NAME),
-        (stem(file), Evidence.FILE_NAME if sheet else Evidence.NAME),
-        (extension, Evidence.FILE_NAME),
-    ]
-    if table is not None:
-        fixed = in_stock_folder and stem(file) in SERIES_FILES
-        clues.insert(len(clues) if fixed else 0, (table.name, Evidence.NAME))
-        stacked = table.name.startswith("table ")
-        clues.insert(0 if stacked else len(clues), (table.caption, Evidence.CAPTION))
-    # WEST is the classic name of the stock weights, but beside a catch it is a place.
-    of_catch = (role_from_name(stem(file)) or ("",))[0] == "catch"
-    found = [
-        (*named, evidence)
-        for name, evidence in clues
-        if (named := role_from_name(name)) and not (of_catch and words(name) == "west")
-    ]
-    if not found:
-        return None, "", Evidence.NONE
-    if role_from_name(sheet or stem(file)) == ("unused", ""):
-        return "unused", "", Evidence.NAME
-    inner, outer = found[0], found[min(1, len(found) - 1)]
-    is_column = table is not None and table.is_yearly and bool(role_from_name(table.name))
-    if (
-        is_column
-        and outer[0] == "index"
-        and inner[0] not in ("effort", "cpue")
-        and not re.search(SPREAD, words(table.name if table else ""))
-    ):
-        return outer  # a survey's own 'abundance' or 'catch'
-    if is_column and inner[0] == "index" and outer[0] in ("effort", "cpue"):
-        return outer
-    return outer if inner[0] == "season_catch" and outer[0] != "catch" else inner
-
-
-def _fitting(role: Role | None, table: Table) -> Role | None:
-    """The role that a name means for a table of this shape."""
-    if table.is_yearly:
-        if role == "catch":
-            return "landings"
-        if role in ("discards", "discard_weight", "catch_weight", "stock_weight", "maturity"):
-            return "unused"
-    elif table.years is None and role in (
-        "catch",
-        "discards",
-        "landings",
-        "effort",
-        "cpue",
-        "index",
-    ):
-        return "unused"
-    elif role == "cpue":
-        return "index"
-    elif role in ("landings", "effort"):
-        return None
-    return role
+def _per_unit_effort(part: Part, effort: Table) -> Part:
+    """A tuning table has its effort beside the catches, as in a Lowestoft file."""
+    table, facts = given(part.table), given(part.index)
+    spent = positive(relabel(effort.values, given(effort.years), given(table.years)))
+    if re.search(r"[cl]pue|\bper\b|\brates?\b", words(f"{part.name} {table.caption}")):
+        values, note = (
+            table.values,
+            "is named as a rate already, so it is not divided by its effort",
+        )
+    else:
+        values, note = divide(table.values, spent[:, None]), "is divided by the effort beside it"
+    table = replace(table, values=values, notes=(*table.notes, f"{part.name} {note}."))
+    return replace(
+        part,
+        table=table,
+        index=replace(facts, effort=spent if len(set(spent[spent > 0])) > 1 else None),
+    )
 
 
 def _with_catch_rates(parts: list[Part]) -> list[Part]:
@@ -193,3 +178,11 @@ def _with_catch_rates(parts: list[Part]) -> list[Part]:
             }
             parts = [changed.get(part.name, part) for part in parts]
     return parts
+
+
+def grid_of(files: Files, part: Part) -> Grid:
+    """A part's file or sheet as it was cut into cells."""
+    data = files[part.file]
+    if not is_workbook(data):
+        return text_grid(part.file, lines_of(part.file, data))
+    return next(grid for grid in workbook_grids(part.file, data).values() if grid.name == part.grid)

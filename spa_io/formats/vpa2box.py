@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core import InputError
-from spa_core.numerics.arrays import known_mean, scaled_to_one
+from spa_core.numerics.arrays import Array, divide, known_mean, positive, scaled_to_one
 from spa_core.validation import MAX_INDICES, check_count
 from spa_io.cells.numerals import Cell
 from spa_io.formats.free_format import declared, leading_values, row_values, tokens, whole_numbers
+from spa_io.formats.vpa2box_parameters import content_of, natural_mortality
 from spa_io.options import Role
 from spa_io.roles.part import Evidence, IndexFacts, Part
 from spa_io.sources.bundle import stem
@@ -19,26 +20,23 @@ from spa_io.tables.table import Key, Table, refuse_repeats, table_from_cells
 QUOTES = ("'", '"', "‘", "“")
 QUOTED = re.compile("['\"‘“]([^'\"’”]*)")
 NUMBERS, BIOMASS = 1, 2
+GIVEN, WHOLE_CATCH, POOLED = 1, 2, 4  # kinds of selectivity; 3 is partial catches by year
+PER_CENT = 3.0  # a series whose usual CV is larger gives it in per cent
 STANDARDISED = 12  # the one distribution whose values may be negative
 
 
 def is_2box_file(lines: Sequence[str]) -> bool:
-    head = _content(lines[:300])[:9]
+    head = content_of(lines[:300])[:9]
     counts = [len(whole_numbers(line)) for line in head]
     titled = any(line.lstrip().startswith(QUOTES) for line in head[4:])
     return titled and counts[0] == 2 and counts[1] in (3, 4) and counts[2] >= 1
-
-
-def is_2box_parameters(file: str, lines: Sequence[str]) -> bool:
-    content = _content(lines[:300])
-    return bool(re.search(r"\.p\d+$", file.lower()) and content)
 
 
 def two_box_parts(
     file: str, lines: Sequence[str], parameters: Mapping[str, Sequence[str]]
 ) -> list[Part]:
     """A run with two stocks gives two sets of parts, and the user picks the catch."""
-    content = _content(lines)
+    content = content_of(lines)
     years, age_line = declared(file, whole_numbers(content[0]), "years"), whole_numbers(content[1])
     ages = declared(file, age_line, "ages")
     reader = _Reader(file, iter(content[2:]), years, ages, plus_age=age_line[2])
@@ -53,12 +51,15 @@ def two_box_parts(
     for number, stock in enumerate(stocks, 1):
         group = file if len(stocks) == 1 else f"{file}, stock {number}"
         for part in stock:
-            parts.append(replace(part, name=f"{group}: {part.name}", groups=frozenset([group])))
+            parts.append(
+                replace(
+                    part,
+                    name=f"{group}: {part.name}",
+                    groups=frozenset([group]),
+                    has_settings=bool(own),
+                )
+            )
     return parts
-
-
-def _content(lines: Sequence[str]) -> list[str]:
-    return [line for line in lines if line.strip() and not line.lstrip().startswith("#")]
 
 
 class _Reader:
@@ -84,8 +85,8 @@ class _Reader:
             maturity += leading_values(tokens(title))
         catch = self._by_year(self._block("catch"))
         definitions, values = self._block("index definitions"), self._block("index values")
-        for unused in ("selectivity", "index weights"):
-            self._block(unused, required=False)
+        selection = self._block("selectivity", required=False)
+        mean_weights = self._block("index weights", required=False)
         fecundity = self._block("fecundity", required=False)
         name = (QUOTED.findall(title) or [""])[0].strip()
         by_age = Table(values=row_values(self.file, maturity, None, self.kept), ages=self.kept)
@@ -103,29 +104,14 @@ class _Reader:
             note = f"{self.file}: the fecundity table is read as the stock weights."
             parts.append(self._part("fecundity", "stock_weight", replace(weights, notes=(note,))))
         check_count(self.file, len(definitions), "indices")
-        return parts + [self._index(line, values) for line in definitions]
+        return parts + [
+            self._index(line, values, selection, mean_weights, catch) for line in definitions
+        ]
 
     def natural_mortality(self, file: str, lines: Sequence[str]) -> Part:
-        """M follows one parameter for each age but the last, and one F ratio for each year."""
-        first = len(self.kept) - 1 + len(self.years)
-        headings = [
-            i for i, line in enumerate(lines) if re.match(r"#\W*NATURAL MORTALITY", line.upper())
-        ]
-        if headings:  # the usual comment is a surer guide than counting
-            first, lines = 0, lines[headings[-1] :]
-        end = first + len(self.kept)
-        estimates: list[str] = []
-        for line in _content(lines):
-            words = tokens(line.replace("$", "$ "))
-            repeats = 1
-            if words[:1] == ["$"]:
-                repeats, words = min((whole_numbers(" ".join(words[1:])) or [0])[0], end), words[2:]
-            if len(leading_values(words)) < 4 or len(estimates) >= end:
-                break
-            estimates += [words[1]] * repeats
         part = replace(self._part("M", "natural_mortality", None), file=file)
         try:
-            m = row_values(f"{file}, M", estimates[first:], None, self.kept)
+            m = np.array(natural_mortality(file, lines, len(self.years), len(self.kept)))
         except InputError as problem:
             return replace(part, problem=problem)
         note = f"{file}: M at age is read as {', '.join(f'{value:g}' for value in m)}."
@@ -181,32 +167,91 @@ class _Reader:
         )
         return replace(table, values=values, ages=self.kept, notes=(*table.notes, note))
 
-    def _index(self, definition: str, lines: Sequence[str]) -> Part:
+    def _index(
+        self,
+        definition: str,
+        lines: Sequence[str],
+        selection: Sequence[str],
+        mean_weights: Sequence[str],
+        catch: Table,
+    ) -> Part:
         fields = row_values(f"{self.file}, index definition", tokens(definition), None, [None] * 7)
-        number, distribution, unit, _, months, first, last = np.nan_to_num(fields).tolist()
+        number, distribution, unit, kind, months, first, last = np.nan_to_num(fields).tolist()
         name = (QUOTED.findall(definition) or [""])[0].strip() or f"index {number:g}"
         source, part = f"{self.file}: {name}", self._part(name, "index", None)
-        cells: dict[Key, Cell] = {}
+        rows = [words for words in map(tokens, _of_index(lines, number)) if len(words) > 1]
+        tables = {}
         try:
-            for words in map(tokens, lines):
-                if len(words) > 2 and whole_numbers(words[0]) == [number]:
-                    cells[self._year(words[1]), None] = words[2]
             if unit not in (NUMBERS, BIOMASS) or distribution == STANDARDISED:
                 raise InputError(f"{source} is not a plain index of numbers or biomass.")
-            table = table_from_cells(source, cells, "point")
-            ages = declared(source, [int(first), int(last)], "ages")
+            table, spread = (self._column(source, rows, column) for column in (1, 2))
+            ages = [
+                min(age, self.kept[-1]) for age in declared(source, [int(first), int(last)], "ages")
+            ]
+            own = _of_index(selection, number)
+            if kind == GIVEN and own:
+                tables["selectivity"] = self._collapsed(self._by_year(own), catch)
+            elif ages[0] < ages[-1] and (own or kind == WHOLE_CATCH):
+                tables["partial_catch"] = self._collapsed(
+                    catch if kind == WHOLE_CATCH else self._by_year(own)
+                )
+            if unit == BIOMASS and (own := _of_index(mean_weights, number)):
+                tables["mean_weight"] = self._collapsed(self._by_year(own), catch)
         except InputError as problem:
             return replace(part, problem=problem)
-        note = (
-            f"{self.file}: each index counts its ages fully and its years equally. The file's "
-            "selectivities, partial catches, index weights and CVs are not used."
-        )
+        values = np.where(table.values < 0, np.nan, table.values)
+        weights, notes = _weights(source, values, spread.values)
         facts = IndexFacts(
             name=name,
-            ages=(min(ages[0], self.kept[-1]), min(ages[-1], self.kept[-1])),
+            ages=(ages[0], ages[-1]),
             unit="numbers" if unit == NUMBERS else "biomass",
             timing=(0.0, 1.0) if months < 0 else (months / 12, months / 12),
+            weights=weights,
             used=distribution != 0,
+            tables={
+                key: replace(own, values=np.where(own.values < 0, np.nan, own.values))
+                for key, own in tables.items()
+            },
+            pooled=kind == POOLED and "partial_catch" in tables,
         )
-        values = np.where(table.values < 0, np.nan, table.values)
-        return replace(part, table=replace(table, values=values, notes=(note,)), index=facts)
+        note = (
+            f"{self.file}: each index has the file's selectivity or partial catches, and is "
+            "weighted by its CVs."
+        )
+        return replace(part, table=replace(table, values=values, notes=(note, *notes)), index=facts)
+
+    def _column(self, source: str, rows: Sequence[list[str]], column: int) -> Table:
+        cells: dict[Key, Cell] = {
+            (self._year(words[0]), None): [
+                *(words if column == 1 else leading_values(words)),
+                "",
+                "",
+                "",
+            ][column]
+            for words in rows
+        }
+        return table_from_cells(source, cells, "point")
+
+
+def _of_index(lines: Sequence[str], number: float) -> list[str]:
+    """The lines that begin with this index's number, without it."""
+    return [
+        " ".join(words[1:])
+        for words in map(tokens, lines)
+        if words and whole_numbers(words[0]) == [number]
+    ]
+
+
+def _weights(source: str, values: Array, spread: Array) -> tuple[Array | None, list[str]]:
+    """1 over the variance of each log. A negative spread is a standard error."""
+    cv = positive(np.where(spread < 0, divide(-spread, values), spread))
+    stated, notes = cv[(values > 0) & (cv > 0)], []
+    if not stated.size:
+        return None, [f"{source} has no CVs, so each year has a weight of 1."]
+    if np.isnan(cv[values > 0]).any():
+        notes.append(f"{source}: a year with no CV takes the median of the others.")
+    cv = np.nan_to_num(cv, nan=np.median(stated))
+    if np.median(stated) > PER_CENT:
+        cv = cv / 100
+        notes.append(f"{source}: its CVs are read as per cent.")
+    return 1 / np.log1p(np.maximum(cv, 1e-3) ** 2), notes

@@ -19,10 +19,11 @@ from spa_core.numerics.arrays import (
     relabel,
     span_of,
 )
-from spa_core.validation import MAX_VALUE
+from spa_core.validation import MAX_VALUE, given
 from spa_core.wording import cells_text, choices_text, runs_text, span_text
 from spa_io.options import ROLE_TITLES, NoTable
 from spa_io.roles.aligning import biology, check_values, on_labels
+from spa_io.roles.evidence import are_shares
 from spa_io.roles.naming import catch_unit, weight_unit
 from spa_io.roles.part import Evidence, IndexFacts, Part
 from spa_io.stored.stock_file import StockFile
@@ -49,6 +50,11 @@ def stock_from_catch(parts: list[Part], description: StockFile, name: str) -> St
     if np.isnan(table.values).all():
         raise InputError(f"{part.name} has years and ages, but no catch in any cell.")
     plus_group, notes = _plus_group(part, table, description)
+    if are_shares(table.values):
+        notes.append(
+            f"{part.name} sums to 1, or to 100, in every year. These look like proportions, "
+            "and a run needs numbers of fish."
+        )
     return Stock(
         years=table.years,
         ages=table.ages,
@@ -219,8 +225,17 @@ class _Builder:
             kept = labels_of(overlap(facts.ages, span_of(ages)) or span_of(ages))
             weights = None if weights is None else relabel(weights, ages, kept, axis=1)
             values, ages = relabel(values, ages, kept, axis=1), kept
+        if facts.timing is None and table.timing is not None:
+            facts = replace(facts, timing=(table.timing, table.timing))
+            self.notes.append(f"Index '{name}' takes its timing, {table.timing:g}, from its years.")
         if facts.timing is None:
             self.untimed.append(name)
+        tables: dict[str, Any] = {
+            key: relabel(
+                relabel(own.values, given(own.years), table.years), given(own.ages), ages, 1
+            )
+            for key, own in facts.tables.items()
+        }
         index = self.indices[name] = Index(
             name=name,
             years=table.years,
@@ -231,6 +246,8 @@ class _Builder:
             weights=weights,
             used=facts.used,
             plus_group=table.plus_group and ages[-1:] == (table.ages or ())[-1:],
+            pooled=facts.pooled,
+            **tables,
         )
         commercial = index.timing[1] - index.timing[0] > 0.5
         if facts.effort is not None and commercial:

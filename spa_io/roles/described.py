@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from spa_core import InputError
+from spa_core.data.index import INDEX_TABLES
 from spa_core.numerics.arrays import Array, relabel
 from spa_core.wording import choices_text
 from spa_io.roles.part import Evidence, IndexFacts, Part
@@ -23,7 +24,16 @@ def with_described_indices(parts: list[Part], description: StockFile, files: Fil
             source = _part_of(parts, files, name, entry.weights, entry.column, any_column=True)
             claimed.add(source.file)
             weights = _on_labels_of(part.table, source)
+        tables = {}
+        for key in (key for key in INDEX_TABLES if getattr(entry, key)):
+            source = _part_of(parts, files, name, getattr(entry, key), None)
+            claimed.add(source.file)
+            if source.table is None or not source.table.is_matrix:
+                raise InputError(f"{source.name} is not a table by year and age.")
+            tables[key] = source.table
         facts = IndexFacts(
+            tables=tables,
+            pooled=bool(entry.pooled),
             name=name,
             ages=entry.ages,
             unit=entry.unit,

@@ -14,14 +14,25 @@ Share: TypeAlias = Literal["", "total", "landings", "discards"]
 
 WEIGHT = r"(weight|wts?\b|\bwt|\bwgt|poids|peso|gewicht|\bwaa\b)"
 INDEX = r"survey|\bindex|indices|\bidx\b|\btun(ing)?\b|\bi?bts\b|acoustic|releve|campagne"
-SPREAD = r"\b(cv|se|sd|var|variance|lower|upper|low|high|[lu]c[il])\b"
+SPREAD = (
+    r"\b(cvs?|se|sem|sd|std\w*|stdev|sigma|err|errors?|deviation|var|variance|precision|lower|upper"
+    r"|lwr|upr|low|high|lo|hi|min|max"
+    r"|limits?|[lu]c[il]|ci|[luq] \d+|tows?|hauls?|sets|stations?|samples?|ess)\b"
+)
+NOT_NUMBERS = r"\b(t|tonnes?|tons?|biomass|percent\w*|pct|prop|proportions?|shares?|composition)\b"
+NUMBERS = r"\b(numbers?|nos?|nombres?|thousands|millions|000 ?s?)\b"
+OUTDATED = r"\b(old|older|previous|prev|trial|test|copy|alt|alternative|backup|bak|sens\w*|draft)\b"
+# Names that say too little to outweigh another clue.
+VAGUE = r"(mean )?(weights?|wts?|waa|mortality|m)( at age)?"
 RESULTS = (
     r"^(n|f|z|naa|faa|[nf] ?matrix|[nf] ?at ?age|stock n|harvest|avef|ave f|fbar|mean f|fec|spwn|lf"
     r"|summary|regressions|log|survivors|settings|notes|recruit\w*)$"
-    r"|abundance$|fishing mortality|stock numbers"
+    r"|abundance$|(fishing|total) mortality"
+    r"|mortalite (totale|par peche)|(stock|population) numbers|stock size"
     r"|land ?frac|residual|fitted|predicted"
 )
-# The first pattern that matches decides. Whole words come before abbreviations.
+# What a table measures comes before where it is from, so 'survey weight at age' is weights; and
+# whole words come before abbreviations. The first pattern that matches gives the name's reading.
 PATTERNS: list[tuple[str, Role, Share]] = [
     (r"^index \d+ (?!.* weights$)", "index", ""),
     (r"^true n$", "true_n", ""),
@@ -35,8 +46,15 @@ PATTERNS: list[tuple[str, Role, Share]] = [
         "unused",
         "",
     ),
+    (r"(length|longueur|talla)s? (at|by|a l|par) age|mean length", "unused", ""),
+    (rf"({INDEX}).*matur|matur.*({INDEX})", "maturity", ""),
+    (
+        rf"^(?!.*{NUMBERS}|.* per )(?=.*({INDEX})).*(mean {WEIGHT}|{WEIGHT}s? (at|by) age|\bwaa\b)",
+        "stock_weight",
+        "",
+    ),
     (r"^index\b", "index", ""),
-    (r"[cl]pue|catch ?rate|\bpue\b|catch per", "cpue", ""),
+    (r"[cl]pue|catch ?rate|\bpue\b|catch per\b", "cpue", ""),
     (r"effort|esfuerzo|\bhours\b", "effort", ""),
     (INDEX, "index", ""),
     (RESULTS, "unused", ""),
@@ -46,6 +64,7 @@ PATTERNS: list[tuple[str, Role, Share]] = [
     (r"nat\w* ?mor|mortalit", "natural_mortality", ""),
     (rf"disc.*{WEIGHT}|{WEIGHT}.*disc|wedis|wdisc", "discard_weight", "discards"),
     (rf"land.*{WEIGHT}|{WEIGHT}.*land|weland|wland", "catch_weight", "landings"),
+    (rf"^spawning {WEIGHT}", "spawning_weight", ""),
     (rf"(stock|ssb).*{WEIGHT}|{WEIGHT}.*(stock|ssb)|wstock", "stock_weight", ""),
     (rf"catch.*{WEIGHT}|{WEIGHT}.*catch|weca|wcatch", "catch_weight", "total"),
     (WEIGHT, "catch_weight", ""),
@@ -73,7 +92,7 @@ PATTERNS: list[tuple[str, Role, Share]] = [
 def words(name: str) -> str:
     """'catchAtAge2020' as 'catch at age 2020'."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\d)(?=[A-Za-z])|(?<=[A-Za-z])(?=\d)", " ", name[:300])
-    return " ".join(re.sub(r"[\W_]+", " ", plain(spaced)).split())
+    return " ".join(re.sub(r"[\W_]+", " ", plain(spaced).replace("%", " percent ")).split())
 
 
 def shared_start(names: Sequence[str]) -> str:
@@ -86,11 +105,19 @@ def role_from_name(name: str) -> tuple[Role, Share] | None:
     return next(((role, share) for rule, role, share in PATTERNS if re.search(rule, text)), None)
 
 
+def names_other_measure(name: str) -> bool:
+    """Whether it calls the catch tonnes or shares, and not numbers."""
+    text = words(name)
+    return bool(re.search(NOT_NUMBERS, text)) and not re.search(NUMBERS, text)
+
+
 def catch_unit(caption: str) -> CatchUnit:
     text = plain(caption)
     if re.search(r"millions?\b|10\^6", text):
         return "millions"
-    return "thousands" if re.search(r"thous|millier|\b1,?000\b|'000|10\^3", text) else ""
+    return (
+        "thousands" if re.search(r"thous|millier|\b1,?000\b|'000|10\^3|10³|10\*\*-3", text) else ""
+    )
 
 
 def weight_unit(caption: str) -> WeightUnit:

@@ -1,6 +1,7 @@
 """One thing found in a set of files: a table, a sheet, a slot or a fleet, and its likely role."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 from spa_core import InputError
@@ -45,6 +46,8 @@ class IndexFacts:
     weights: Array | None = None
     effort: Array | None = None
     used: bool = True
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    pooled: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +55,7 @@ class Part:
     """`role` is None when nothing suggests one. `groups` are the files and lists it belongs to.
 
     `grid` names the sheet or file whose orientation the user may set. `plus_group` is what the
-    format says of the last age, where the labels cannot.
+    format says of the last age, where the labels cannot. `rival` is a role nearly as likely.
     """
 
     name: str
@@ -68,3 +71,6 @@ class Part:
     plus_group: bool | None = None
     stock_name: str = ""
     remark: str = ""
+    rival: Role | None = None
+    hidden: bool = False
+    has_settings: bool = False  # whether its file also describes a run

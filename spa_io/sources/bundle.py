@@ -6,6 +6,7 @@ Readers only look names up in that set, so no name in any file can reach outside
 import io
 import json
 import re
+import unicodedata
 import zipfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -68,13 +69,36 @@ def find(files: Files, name: str, beside: str = "") -> str | None:
     """The file that a list or stock.toml means: by base name in any case, nearest to `beside`."""
     if name in files and not beside:
         return name
-    wanted = base_name(name).casefold()
-    found = (known for known in files if base_name(known).casefold() == wanted)
+    for spelling in (_composed, _unaccented):
+        if found := [known for known in files if spelling(known) == spelling(name)]:
+            break
     return max(
         found,
         key=lambda known: (folder_of(known) == folder_of(beside), known == name),
         default=None,
     )
+
+
+def _composed(name: str) -> str:
+    """macOS stores an accent apart from its letter."""
+    return unicodedata.normalize("NFC", base_name(name)).casefold()
+
+
+def _unaccented(name: str) -> str:
+    """With any accented letter as a blank, since a zip does not say which code page it used."""
+    return re.sub(r"[^\0-\x7f]", "?", _composed(name))
+
+
+def _member_name(info: zipfile.ZipInfo) -> str:
+    """Without the flag for UTF-8, macOS still uses that, and Windows a DOS code page."""
+    name = info.filename
+    if not info.flag_bits & 0x800:
+        raw = name.encode("cp437")
+        try:
+            name = raw.decode()
+        except UnicodeDecodeError:
+            name = raw.decode("cp850")
+    return _inside(unicodedata.normalize("NFC", name))
 
 
 def load_path(path: Path) -> dict[str, bytes]:
@@ -170,7 +194,7 @@ def unzip(name: str, data: bytes, everything: bool = False) -> dict[str, bytes]:
             for info in members:
                 if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise InputError(f"{name} uses an unusual compression. Zip it again plainly.")
-                member = _inside(info.filename)
+                member = _member_name(info)
                 if everything or _is_data(member):
                     if member in files:
                         raise InputError(f"{name} holds two files named {member}.")

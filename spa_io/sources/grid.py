@@ -5,16 +5,19 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from spa_core import InputError
-from spa_io.cells.labels import AGE_WORDS
-from spa_io.cells.numerals import Cell, is_missing, is_number
+from spa_io.cells.labels import AGE_WORDS, is_run
+from spa_io.cells.numerals import Cell, is_missing, is_number, unmarked
+from spa_io.sources.printed import with_marks_joined, without_rules
 
 MAX_COLUMNS = 2000
 MAX_CELLS = 3_000_000
 WIDE_GAPS, SPACE = "  ", " "
 SEPARATORS = ("\t", ";", ",", "|", SPACE, WIDE_GAPS)  # the first wins a tie
-WORD = re.compile(rf"""(?:{AGE_WORDS}) \d\d?\+?(?!\S)|"[^"]*"|[^ \t]+""", re.IGNORECASE)
+WORD = re.compile(rf"""(?:{AGE_WORDS}) [1-3]?\d\+?(?!\S)|"[^"]*"|[^ \t]+""", re.IGNORECASE)
+COMMA_AND_SPACE = re.compile(r"\d, +[\d.][\d. ]*, ")  # as the Lowestoft suite prints
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
@@ -31,6 +34,19 @@ class Row:
         return [cell for cell in self.cells if cell != ""]
 
     @property
+    def text(self) -> str:
+        return " ".join(
+            f"{cell:g}" if isinstance(cell, float) else cell for cell in self.filled[:30]
+        )
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether the row is mostly numbers, as a row of data is."""
+        cells = self.filled
+        values = sum(is_number(unmarked(cell)) or is_missing(cell) for cell in cells[1:])
+        return not self.is_comment and len(cells) > 1 and 2 * values >= len(cells) - 1
+
+    @property
     def is_comment(self) -> bool:
         return str(self.at(0)).startswith("#")
 
@@ -42,6 +58,7 @@ class Grid:
     name: str
     rows: tuple[Row, ...]
     separator: str = ""
+    hidden: bool = False
 
     @property
     def spaced(self) -> bool:
@@ -68,11 +85,11 @@ def make_grid(name: str, rows: Iterator[tuple[int, list[Cell]]], separator: str 
 def text_grid(name: str, lines: list[str]) -> Grid:
     if any(len(line) > 100 * MAX_COLUMNS for line in lines):
         raise InputError(f"{name} has a line too long for a table of 300 years and 100 ages.")
+    lines = without_rules(lines)
     if stated := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
         separator, lines = stated[1], ["", *lines[1:]]
     else:
-        sample = [line[:5000] for line in lines[:400] if line.strip()][:100]
-        separator = max(SEPARATORS, key=lambda candidate: _merit(sample, candidate))
+        separator = _separator([line[:5000] for line in lines[:400] if line.strip()][:100])
     rows = ((number, _split(line, separator)) for number, line in _records(lines, separator))
     return make_grid(name, rows, separator)
 
@@ -103,7 +120,14 @@ def _split(line: str, separator: str) -> list[Cell]:
     if separator in (SPACE, WIDE_GAPS):
         line = re.sub(r"(?<=\d)\s+#.*", "", line).strip()
         words = WORD.findall(line) if separator == SPACE else re.split(r"\s{2,}|\t", line)
-        return [clean(word.strip('"')) for word in words]
+        if (
+            separator == SPACE
+            and len(words) > 2
+            and " " in words[0]
+            and is_run([words[0].split()[-1], *words[1:4]])
+        ):
+            words[:1] = words[0].rsplit(" ", 1)  # 'Age 1 2 3' is a corner and its labels
+        return [*with_marks_joined([clean(word.strip('"')) for word in words])]
     try:
         cells = next(
             csv.reader([line], delimiter=separator, skipinitialspace=separator != "\t"), []
@@ -111,6 +135,18 @@ def _split(line: str, separator: str) -> list[Cell]:
     except (csv.Error, ValueError):
         cells = line.split(separator)
     return [clean(cell) for cell in cells]
+
+
+def _separator(lines: list[str]) -> str:
+    tabbed = [line for line in lines if re.search(r"\t *[\d.,]+ *(\t|$)", line)]
+    if 2 * len(tabbed) > len(lines):
+        lines = tabbed  # a title's numbers must not vote for spaces
+    listed = sum(
+        bool(COMMA_AND_SPACE.search(line)) and not re.search("[;\t]", line) for line in lines
+    )
+    if 3 * listed > len(lines):
+        return ","
+    return max(SEPARATORS, key=lambda candidate: _merit(lines, candidate))
 
 
 def _merit(lines: list[str], separator: str) -> int:

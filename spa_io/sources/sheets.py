@@ -1,17 +1,20 @@
-"""The sheets of an Excel workbook as grids. Formulas count as their saved results."""
+"""The sheets of a workbook as grids. Formulas count as their saved results."""
 
 import datetime
 import io
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from spa_core import InputError
 from spa_core.errors import LimitError
-from spa_io.cells.numerals import Cell
+from spa_io.cells.numerals import Cell, as_raised
 from spa_io.sources.grid import MAX_CELLS, Grid, clean, make_grid
+from spa_io.sources.ods import is_ods, ods_sheets
 from spa_io.sources.workbook_size import MAX_SHEETS, within_limits
 
+Sheets = Iterator[tuple[str, bool, Iterator[Any]]]  # title, whether hidden, and rows
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MAX_ROWS = 1_048_576  # Excel's own; a file may claim any row number
 
@@ -21,8 +24,6 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_grids(name: str, data: bytes) -> dict[str, Grid]:
-    if data.startswith(XLSX):
-        data = within_limits(name, data)
     grids: dict[str, Grid] = {}
     size = visited = 0
 
@@ -39,8 +40,8 @@ def workbook_grids(name: str, data: bytes) -> dict[str, Grid]:
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            for title, rows in _xlsx(data) if data.startswith(XLSX) else _xls(data):
-                grids[title] = make_grid(f"{name}: {title}", cells(rows))
+            for title, hidden, rows in _sheets(name, data):
+                grids[title] = replace(make_grid(f"{name}: {title}", cells(rows)), hidden=hidden)
                 size += sum(len(row.cells) for row in grids[title].rows)
                 if len(grids) > MAX_SHEETS or size > MAX_CELLS:
                     raise InputError(
@@ -56,7 +57,13 @@ def workbook_grids(name: str, data: bytes) -> dict[str, Grid]:
     return {title: grid for title, grid in grids.items() if grid.rows}
 
 
-def _xlsx(data: bytes) -> Iterator[tuple[str, Iterator[Any]]]:
+def _sheets(name: str, data: bytes) -> Sheets:
+    if data.startswith(XLS):
+        return _xls(data)
+    return ods_sheets(name, data) if is_ods(data) else _xlsx(within_limits(name, data))
+
+
+def _xlsx(data: bytes) -> Sheets:
     import openpyxl
 
     book = openpyxl.load_workbook(
@@ -66,24 +73,38 @@ def _xlsx(data: bytes) -> Iterator[tuple[str, Iterator[Any]]]:
         raise ValueError("Several sheets are one part of the file, which would be read for each.")
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # the declared range may be wrong, or huge
-        yield sheet.title, sheet.iter_rows(values_only=True)
+        yield sheet.title, sheet.sheet_state != "visible", sheet.iter_rows(values_only=True)
 
 
-def _xls(data: bytes) -> Iterator[tuple[str, Iterator[Any]]]:
+def _xls(data: bytes) -> Sheets:
     import xlrd
 
-    def value(cell: Any) -> Any:
+    def value(cell: Any, runs: list[tuple[int, int]]) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code.get(cell.value, "#ERROR")
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        for start, font in runs:
+            if book.font_list[font].escapement == 1:  # a superscript
+                return cell.value[:start] + as_raised(cell.value[start:])
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
+    def rows(sheet: Any) -> Iterator[Any]:
+        for i, row in enumerate(sheet.get_rows()):
+            yield [
+                value(cell, sheet.rich_text_runlist_map.get((i, j), []))
+                for j, cell in enumerate(row)
+            ]
+
     book = xlrd.open_workbook(
-        file_contents=data, on_demand=True, ragged_rows=True, logfile=io.StringIO()
+        file_contents=data,
+        on_demand=True,
+        ragged_rows=True,
+        formatting_info=True,
+        logfile=io.StringIO(),
     )
     for sheet in book:
-        yield sheet.name, ([value(cell) for cell in row] for row in sheet.get_rows())
+        yield sheet.name, bool(sheet.visibility), rows(sheet)
         book.unload_sheet(sheet.name)
 
 

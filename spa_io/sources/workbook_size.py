@@ -8,6 +8,7 @@ from xml.parsers import expat
 
 from spa_core.errors import LimitError
 from spa_io.sources.bundle import unzip
+from spa_io.sources.excel_cells import made_visible
 from spa_io.sources.grid import MAX_CELLS
 
 MAX_SHEETS = 300
@@ -29,7 +30,7 @@ def within_limits(name: str, data: bytes) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for part, xml in members.items():
-            archive.writestr(part, xml)
+            archive.writestr(part, made_visible(xml))
     return buffer.getvalue()
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from spa_core import Index, Stock
+from spa_core.data.index import INDEX_TABLES
 from spa_core.data.stock import AGE_TABLES, BIOLOGY, NAMED_SERIES
 from spa_core.numerics.arrays import Array, labels_of
 from spa_core.validation import MAX_AGES, MAX_YEARS
@@ -101,6 +102,10 @@ def _index(name: str, entry: IndexEntry, unread: dict[str, bytes]) -> Index:
         _require(headings == ["index"] and entry.ages[1] - entry.ages[0] < MAX_AGES)
         ages, values = labels_of(entry.ages), values[:, 0]
         weights = None if weights is None else weights[:, 0]
+    tables: dict[str, Any] = {}
+    for key in (key for key in INDEX_TABLES if getattr(entry, key)):
+        own_years, own_headings, tables[key] = _table(unread.pop(getattr(entry, key)), "year")
+        _require((own_years, _ages(own_headings)) == (years, ages))
     return Index(
         name=name,
         years=years,
@@ -111,6 +116,8 @@ def _index(name: str, entry: IndexEntry, unread: dict[str, bytes]) -> Index:
         weights=weights,
         used=entry.used,
         plus_group=headings[-1].endswith("+"),
+        pooled=bool(entry.pooled),
+        **tables,
     )
 
 

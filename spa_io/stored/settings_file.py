@@ -1,19 +1,11 @@
 """settings.toml."""
 
-from pathlib import Path
-
 from spa_core import Settings
-from spa_io.sources.bundle import load_file
 from spa_io.stored.records import from_plain, to_plain
 from spa_io.stored.toml import parse_toml, toml_text
 
 SETTINGS_FILE = "settings.toml"
 FORMAT = 2
-
-
-def read_settings(path: str | Path) -> Settings:
-    """Read a settings file. An unknown key is an error that suggests the nearest known one."""
-    return parse_settings(Path(path).name, load_file(Path(path)))
 
 
 def parse_settings(name: str, data: bytes) -> Settings:

@@ -22,6 +22,10 @@ class IndexEntry:
     timing: tuple[float, float] | None = None
     weights: str | None = None
     used: bool = True
+    selectivity: str | None = None
+    partial_catch: str | None = None
+    pooled: bool | None = None
+    mean_weight: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

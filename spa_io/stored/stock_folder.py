@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,7 @@ def description_of(stock: Stock) -> StockFile:
     entries = {}
     for number, index in enumerate(stock.indices, 1):
         name = index_file_stem(number, index)
+        tables: dict[str, Any] = {key: f"{name}_{key}.csv" for key in index.age_tables}
         entries[index.name] = IndexEntry(
             file=f"{name}.csv",
             ages=None if index.by_age else span_of(index.ages),
@@ -35,6 +37,8 @@ def description_of(stock: Stock) -> StockFile:
             timing=index.timing,
             weights=None if index.weights is None else f"{name}_weights.csv",
             used=index.used,
+            pooled=index.pooled or None,
+            **tables,
         )
     return StockFile(
         name=stock.name,
@@ -69,6 +73,8 @@ def stock_tables(stock: Stock) -> Iterator[tuple[str, Rows]]:
         yield name, _index_rows(index, index.values)
         if index.weights is not None:
             yield f"{name}_weights", _index_rows(index, index.weights)
+        for key, table in index.age_tables.items():
+            yield f"{name}_{key}", matrix_rows(index.years, index.age_labels, table)
 
 
 def series_tables(stock: Stock) -> dict[str, Rows]:
@@ -102,7 +108,7 @@ def contents(record: Stock | Index) -> Iterator[tuple[str, object]]:
             )
         elif isinstance(value, Mapping):
             yield from ((f"{field.name} {name}", part) for name, part in value.items())
-        elif isinstance(record, Index) and field.name == "plus_group" and not value:
+        elif isinstance(record, Index) and field.name in ("plus_group", "pooled") and not value:
             continue  # so that data without one have the checksum that earlier reports print
         elif value is not None and field.name not in ("name", "units", "notes", "unmarked"):
             yield field.name, value

@@ -1,20 +1,32 @@
 """Sort the rows and columns under a header into data, totals and notes."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from spa_core import InputError
-from spa_io.cells.labels import Label, names_plus_group, names_total, to_label
-from spa_io.cells.numerals import MARK, Cell, is_missing, is_number, shown, to_number
+from spa_io.cells.labels import (
+    Label,
+    in_sequence,
+    is_calendar_year,
+    names_plus_group,
+    names_total,
+    to_label,
+)
+from spa_io.cells.numerals import MARK, Cell, is_missing, is_number, shown, to_number, unmarked
 from spa_io.sources.grid import Grid, Row
 
+EFFORT = re.compile(r"effort\b|.* effort\b|hours", re.IGNORECASE)
 Heading = Label | str  # a year or an age; or the name of a series
 
 
 @dataclass
 class Block:
-    """A header and the rows under it. `body[i][j]` is under `columns[j]`, beside `rows[i]`."""
+    """A header and the rows under it. `body[i][j]` is under `columns[j]`, beside `rows[i]`.
+
+    `effort` is a further column or row of that name.
+    """
 
     title: str
     corner: str
@@ -22,6 +34,7 @@ class Block:
     rows: list[Heading] = field(default_factory=list)
     body: list[list[Cell]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    effort: dict[Heading, Cell] = field(default_factory=dict)
 
 
 def series_name(cell: Cell, position: int) -> str:
@@ -30,26 +43,44 @@ def series_name(cell: Cell, position: int) -> str:
 
 class BodyReader:
     def __init__(
-        self, grid: Grid, block: Block, headings: dict[int, Heading], label_column: int | None
+        self,
+        grid: Grid,
+        block: Block,
+        headings: dict[int, Heading],
+        label_column: int | None,
+        leading: dict[int, Heading] | None = None,
     ) -> None:
-        self.grid, self.block = grid, block
+        """`leading` are the headings between the labels and the values."""
+        self.grid, self.block, self.leading = grid, block, leading or {}
         self.headings, self.label_column = headings, -1 if label_column is None else label_column
 
     def read(self, rows: Sequence[Row], labelled: bool) -> Block:
         data = self._data_rows([row for row in rows if not row.is_comment])
         self._check_lengths([row for _, row in data])
         columns = self._data_columns([row for _, row in data], labelled)
+        if labelled:
+            self._keep_effort(rows, data, columns)
         self.block.columns = list(columns.values())
         self.block.rows = [heading for heading, _ in data]
         self.block.body = [[row.at(i) for i in columns] for _, row in data]
         return self.block
+
+    def _keep_effort(
+        self, rows: Sequence[Row], data: list[tuple[Heading, Row]], columns: dict[int, Heading]
+    ) -> None:
+        for i, heading in (self.leading | self.headings).items():
+            if EFFORT.match(str(heading)):
+                self.block.effort = {label: row.at(i) for label, row in data}
+        for row in rows:
+            if EFFORT.match(str(row.at(self.label_column))) and isinstance(data[0][0], Label):
+                self.block.effort = {label: row.at(i) for i, label in columns.items()}
 
     def _values(self, row: Row) -> list[Cell]:
         return [row.at(i) for i in self.headings if row.at(i) != ""]
 
     def _holds_values(self, row: Row) -> bool:
         cells = self._values(row)
-        numbers = sum(is_number(cell) or is_missing(cell) for cell in cells)
+        numbers = sum(is_number(unmarked(cell)) or is_missing(cell) for cell in cells)
         return bool(cells) and 2 * numbers >= len(cells)
 
     def _data_rows(self, rows: Sequence[Row]) -> list[tuple[Heading, Row]]:
@@ -64,6 +95,14 @@ class BodyReader:
             cell = row.at(self.label_column)
             if names_plus_group(cell) and data and isinstance(last := data[-1][0], Label):
                 label = Label(last.value + 1, "age", plus=True)
+            follows = (
+                label
+                and data
+                and isinstance(last := data[-1][0], Label)
+                and in_sequence([last, label])
+            )
+            if data and len(row.filled) == 1 and not follows and is_page_number(row):
+                continue
             full = len(self._values(row)) in (0, len(self.headings)) and not self.grid.spaced
             if label and (i <= end or i in holding or full):
                 data.append((label, row))
@@ -76,8 +115,13 @@ class BodyReader:
         if not any(map(is_number, self._values(row))) and not to_label(cell):
             return
         words = isinstance(cell, str) and cell[:3].isalpha()
+        if EFFORT.match(str(cell)):
+            return
+        below |= (
+            words and self.grid.spaced and 2 * len(self._values(row)) < len(self.headings)
+        )  # a running head
         column = next(i for i in self.headings if row.at(i) != "") if self._values(row) else 0
-        total = cell == "" and _adds_up(row.at(column), [other.at(column) for other in above])
+        total = cell == "" and adds_up(row.at(column), [other.at(column) for other in above])
         if not (names_total(cell) or total or (below and (words or to_label(cell)))):
             problem = f"{shown(cell)} is not a year or an age" if cell != "" else "it has no label"
             raise InputError(f"{self.grid.name}, row {row.number}: {problem}.")
@@ -110,7 +154,7 @@ class BodyReader:
             if i == self.label_column:
                 continue
             heading = self.headings.get(i, "")
-            numbers = [row for row in rows if is_number(row.at(i))]
+            numbers = [row for row in rows if is_number(unmarked(row.at(i)))]
             last = next(reversed(columns.values()), None)
             if names_plus_group(str(heading)) and isinstance(last, Label):
                 heading = Label(last.value + 1, "age", plus=True)
@@ -120,17 +164,19 @@ class BodyReader:
                 texts = sum(not is_missing(row.at(i)) for row in rows) - len(numbers)
                 if texts <= len(numbers):
                     columns[i] = heading
-            elif numbers:
+            elif numbers and not EFFORT.match(heading):
                 self._skip_column(i, heading, numbers, list(columns))
         return columns
 
     def _skip_column(self, i: int, heading: str, rows: Sequence[Row], before: list[int]) -> None:
         if not heading:
             for row in rows:
-                if len(before) < 2 or not _adds_up(row.at(i), [row.at(j) for j in before]):
+                if len(before) < 2 or not adds_up(row.at(i), [row.at(j) for j in before]):
                     raise InputError(
                         f"{self._where(row)} has a value, {shown(row.at(i))}, under no heading. "
                         "Look for a stray separator, or a heading that is missing."
+                        + self.grid.spaced
+                        * " A space in thousands has this effect too."
                     )
         elif not names_total(heading) and not heading[:2].isalpha():
             raise InputError(f"{self.grid.name}: the heading '{heading}' is not a year or an age.")
@@ -142,12 +188,22 @@ class BodyReader:
         return f"{self.grid.name}, row {row.number}" + (f" ({shown(label)})" if label != "" else "")
 
 
-def _adds_up(total: Cell, cells: Sequence[Cell]) -> bool:
+def adds_up(total: Cell, cells: Sequence[Cell]) -> bool:
     for decimal in MARK:
         try:
-            values = [to_number(cell, decimal, "") for cell in (total, *cells)]
+            values = [to_number(unmarked(cell), decimal, "") for cell in (total, *cells)]
         except InputError:
             continue
         if math.isclose(values[0], math.fsum(v for v in values[1:] if v == v), rel_tol=2e-3):
             return len(cells) > 1
     return False
+
+
+PAGE = re.compile(r"\W*(page |p\. ?)?\d{1,4}( (of|/) \d+)?\W*", re.IGNORECASE)
+
+
+def is_page_number(row: Row) -> bool:
+    """'1990 -' is a year with no value, and so is '1990' alone."""
+    cells = row.filled
+    labelled = is_calendar_year(cells[0]) or (len(cells) == 2 and to_label(cells[0]))
+    return len(cells) < 5 and not labelled and PAGE.fullmatch(row.text) is not None

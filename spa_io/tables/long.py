@@ -7,22 +7,40 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core import InputError
-from spa_core.validation import MAX_INDICES
+from spa_core.validation import MAX_INDICES, given
 from spa_core.wording import count_text
 from spa_io.cells.labels import (
     OLDEST_AGE,
     is_calendar_year,
+    is_run,
     names_ages,
     names_total,
+    names_year_classes,
     names_years,
     plain,
     to_label,
 )
-from spa_io.cells.numerals import Cell, decimal_mark, is_missing, is_number, shown, to_number
+from spa_io.cells.numerals import (
+    Cell,
+    decimal_mark,
+    is_missing,
+    is_number,
+    shown,
+    to_number,
+    unmarked,
+)
 from spa_io.options import Decimal
 from spa_io.sources.grid import Grid, Row
-from spa_io.tables.header import text_of
-from spa_io.tables.table import Key, Table, place_text, repeated, table_from_cells
+from spa_io.tables.blocks import text_of
+from spa_io.tables.table import (
+    Key,
+    Table,
+    by_year_of_catch,
+    place_text,
+    repeated,
+    table_from_cells,
+    time_of_year,
+)
 
 LENGTH = re.compile(r"(length|len|longueur|talla)\b.*")
 UNITS = ("units", "uom")
@@ -51,7 +69,7 @@ def long_tables(grid: Grid, decimal: Decimal | None) -> list[Table] | None:
     notes: list[str] = []
     groups = _grouped(grid.name, layout, notes)
     if decimal is None:
-        cells = (row.at(i) for row in layout.rows for i in layout.values)
+        cells = (unmarked(row.at(i)) for row in layout.rows for i in layout.values)
         decimal, marks = decimal_mark(grid.name, cells, grid.separator)
         notes += marks
     if layout.length is not None:
@@ -69,7 +87,7 @@ def long_tables(grid: Grid, decimal: Decimal | None) -> list[Table] | None:
                 f"{grid.name}: {name}" if name else grid.name, layout, rows, column, decimal
             )
             caption = " ".join([layout.title, heading, *units]).strip()
-            tables.append(replace(table, name=name, caption=caption, notes=tuple(notes)))
+            tables.append(replace(table, name=name, caption=caption, notes=(*notes, *table.notes)))
     return tables
 
 
@@ -87,7 +105,7 @@ def _find_layout(grid: Grid) -> _Layout | None:
         and len(rows[start - 2].filled) > 2
     ):
         header = rows[start - 2]  # a row of units lies between
-    if any(to_label(cell) for cell in header.cells):
+    if any(to_label(cell) for cell in header.cells) or is_run(rows[start].filled):
         return None
     lacking = int(
         grid.spaced and len(header.cells) == width - 1
@@ -141,7 +159,7 @@ def _grouped(source: str, layout: _Layout, notes: list[str]) -> dict[str, list[R
     groups: dict[str, list[Row]] = {}
     for row in layout.rows:
         year = row.at(layout.year)
-        if not any(is_number(row.at(i)) or is_missing(row.at(i)) for i in layout.values):
+        if not any(is_number(unmarked(row.at(i))) or is_missing(row.at(i)) for i in layout.values):
             if not (to_label(year) and len(row.cells) == len(layout.names)):
                 continue  # a note, or the header again
         elif not to_label(year):
@@ -187,8 +205,17 @@ def _table(source: str, layout: _Layout, rows: list[Row], column: int, decimal: 
         store[key] = row.at(column)
         if age and age.plus:
             plus_ages.add(age.value)
+    notes = []
+    if names_year_classes(layout.names[layout.year]):
+        cells, note = by_year_of_catch(source, cells or totals)
+        notes.append(note)
     table = table_from_cells(source, cells or totals, decimal)
-    return replace(table, plus_group=table.ages is not None and table.ages[-1] in plus_ages)
+    return replace(
+        table,
+        plus_group=table.ages is not None and table.ages[-1] in plus_ages,
+        notes=(*table.notes, *notes),
+        timing=time_of_year(given(to_label(row.at(layout.year))) for row in rows),
+    )
 
 
 def _samples(source: str, layout: _Layout, name: str, rows: list[Row], decimal: Decimal) -> Table:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core import InputError
-from spa_core.numerics.arrays import Array, labels_of
-from spa_core.validation import check_count
-from spa_io.cells.numerals import Cell, to_number
+from spa_core.numerics.arrays import Array, Mask, labels_of
+from spa_core.validation import check_count, given
+from spa_io.cells.labels import CALENDAR, Label
+from spa_io.cells.numerals import DASHES, Cell, shown, to_number, unmarked
 from spa_io.options import Decimal
 
 Key = tuple[int | None, int | None]  # year and age; None where the table has no such axis
@@ -19,7 +20,10 @@ class Table:
     """`values` runs over whichever of `years` and `ages` the table has.
 
     `name` is its column or slot within the file. `caption` is any other text that came with it.
-    Age-length `samples` are rows of year, age, length and number instead.
+    Age-length `samples` are rows of year, age, length and number instead. `timing` is the time of
+    year that its labels give, and `dashes` marks the cells that held one. It is `numbered` if its
+    rows are bare 1, 2, …, which need not be ages. An `aside` was a further column of the table
+    before it.
     """
 
     values: Array
@@ -30,6 +34,10 @@ class Table:
     name: str = ""
     caption: str = ""
     notes: tuple[str, ...] = ()
+    timing: float | None = None
+    dashes: Mask | None = None
+    numbered: bool = False
+    aside: bool = False
 
     @property
     def is_matrix(self) -> bool:
@@ -70,14 +78,49 @@ def table_from_cells(source: str, cells: Mapping[Key, Cell], decimal: Decimal) -
     if not cells:
         raise InputError(f"{source} has labels but no values.")
     by_year, by_age = (label is not None for label in next(iter(cells)))
+    _refuse_marked_years(source, {year or 0 for year, _ in cells})
     years = label_range(source, (y or 0 for y, _ in cells), "years")
     ages = label_range(source, (a or 0 for _, a in cells), "ages")
     values = np.full((len(years), len(ages)), np.nan)
+    dashes, marked = np.zeros(values.shape, bool), []
     for (year, age), cell in cells.items():
-        number = to_number(cell, decimal, place_text(source, year, age))
-        values[(year or 0) - years[0], (age or 0) - ages[0]] = number
+        place, bare = place_text(source, year, age), unmarked(cell)
+        at = (year or 0) - years[0], (age or 0) - ages[0]
+        values[at], dashes[at] = to_number(bare, decimal, place), cell in DASHES
+        if bare is not cell:
+            marked.append(f"{place}: {shown(cell)} is read as {bare}, with a footnote mark.")
     return Table(
         values=values if by_year and by_age else values.ravel(),
         years=years if by_year else None,
         ages=ages if by_age else None,
+        notes=(*marked[:3], *[f"{source}: so are {len(marked) - 3} more."] * (len(marked) > 3)),
+        dashes=dashes if by_year and by_age and dashes.any() else None,
     )
+
+
+def _refuse_marked_years(source: str, years: set[int]) -> None:
+    for year in (year for year in years if year // 10 in CALENDAR and min(years) in CALENDAR):
+        raise InputError(
+            f"{source}: {year} is no year. If it is {year // 10} with a footnote mark, remove "
+            "the mark."
+        )
+
+
+def by_year_of_catch(source: str, cells: Mapping[Key, Cell]) -> tuple[dict[Key, Cell], str]:
+    """Cells that are labelled by year class, under the year in which each was that age."""
+    if any(year is None or age is None for year, age in cells):
+        raise InputError(
+            f"{source} is labelled by year class, and without ages its years are unknown."
+        )
+    moved: dict[Key, Cell] = {
+        (given(year) + given(age), age): cell for (year, age), cell in cells.items()
+    }
+    return (
+        moved,
+        f"{source} is labelled by year class: each value's year is its class plus its age.",
+    )
+
+
+def time_of_year(years: Iterable[Label]) -> float | None:
+    fractions = [year.fraction for year in years]
+    return round(sum(fractions) / len(fractions), 3) if any(fractions) else None

@@ -6,36 +6,51 @@ from dataclasses import dataclass, field, replace
 
 from spa_core import InputError
 from spa_core.validation import check_count
-from spa_io.cells.labels import Label, names_years
-from spa_io.cells.numerals import Cell, decimal_mark
+from spa_io.cells.labels import Label, names_axis, names_year_classes, names_years
+from spa_io.cells.numerals import Cell, decimal_mark, unmarked
 from spa_io.options import AmbiguousInput, Decimal, NoTable, Orientation
 from spa_io.sources.grid import Grid
-from spa_io.tables.body import Block, Heading
-from spa_io.tables.header import find_blocks
-from spa_io.tables.table import Key, Table, refuse_repeats, repeated, table_from_cells
+from spa_io.tables.body import PAGE, Block, Heading
+from spa_io.tables.short_years import with_full_years
+from spa_io.tables.table import (
+    Key,
+    Table,
+    by_year_of_catch,
+    refuse_repeats,
+    repeated,
+    table_from_cells,
+    time_of_year,
+)
 
 
 @dataclass
 class _Quantity:
     name: str
     title: str
-    caption: str
     years_in_rows: bool
     notes: list[str]
     plus_group: bool = False
     cells: dict[Key, Cell] = field(default_factory=dict)
+    years: list[Label] = field(default_factory=list)
+    corner: str = ""
+    numbered: bool = False
+    aside: bool = False
+
+    @property
+    def axes(self) -> tuple[bool, ...]:
+        return tuple(label is not None for label in next(iter(self.cells)))
 
 
 def wide_tables(
     grid: Grid,
+    blocks: Sequence[Block],
     orientation: Orientation | None,
     decimal: Decimal | None,
     usual: Orientation | None = None,
-    named_columns: bool = False,
 ) -> list[Table]:
     """`orientation` overrules the labels; `usual` only settles what they leave open."""
     found: list[_Quantity] = []
-    for block in find_blocks(grid, named_columns):
+    for block in with_full_years(grid.name, blocks, guess=not (orientation or usual)):
         if not block.rows or not block.columns:
             raise NoTable(f"{grid.name} has a header but no rows of numbers.")
         years_in_rows = (orientation or _orientation(grid.name, block, usual)) == "years_in_rows"
@@ -43,18 +58,32 @@ def wide_tables(
             _merge(grid.name, found, quantity)
     notes: list[str] = []
     if decimal is None:
-        cells = (cell for quantity in found for cell in quantity.cells.values())
+        cells = (unmarked(cell) for quantity in found for cell in quantity.cells.values())
         decimal, notes = decimal_mark(grid.name, cells, grid.separator)
+    if sum(not quantity.aside for quantity in found) > 1:
+        for number, quantity in enumerate(found, 1):
+            quantity.name = quantity.name or f"table {number}"
     return [
-        replace(
-            table_from_cells(_source(grid.name, quantity, found), quantity.cells, decimal),
-            name=quantity.name,
-            caption=quantity.caption,
-            plus_group=quantity.plus_group,
-            notes=(*quantity.notes, *notes),
-        )
-        for quantity in found
+        _table(_source(grid.name, quantity, found), quantity, decimal, notes) for quantity in found
     ]
+
+
+def _table(source: str, quantity: _Quantity, decimal: Decimal, notes: list[str]) -> Table:
+    cells = quantity.cells
+    if names_year_classes(quantity.corner):
+        cells, note = by_year_of_catch(source, cells)
+        notes = [*notes, note]
+    table = table_from_cells(source, cells, decimal)
+    return replace(
+        table,
+        name=quantity.name,
+        caption=f"{quantity.title}\n{quantity.corner}".strip(),
+        plus_group=quantity.plus_group,
+        notes=(*quantity.notes, *notes, *table.notes),
+        timing=time_of_year(quantity.years),
+        numbered=quantity.numbered,
+        aside=quantity.aside,
+    )
 
 
 def _source(name: str, quantity: _Quantity, found: list[_Quantity]) -> str:
@@ -104,17 +133,24 @@ def _quantities(source: str, block: Block, years_in_rows: bool) -> list[_Quantit
             kept_ages.append((j, age))
     for noun, headings in (("year", years), ("age", [age for _, age in kept_ages])):
         _check_labels(source, noun, headings)
-    caption = f"{block.title} {block.corner}".strip()
+    dated = [year for year in years if isinstance(year, Label)]
+    numbered = not years_in_rows and ages == [Label(i + 1, None) for i in range(len(ages))]
     plus = any(isinstance(age, Label) and age.plus for _, age in kept_ages)
     quantities: dict[str, _Quantity] = {}
     for i, year in enumerate(years):
         for j, age in kept_ages:
             name = next((heading for heading in (year, age) if isinstance(heading, str)), "")
             if name not in quantities:
-                quantities[name] = _Quantity(name, block.title, caption, years_in_rows, notes, plus)
+                quantities[name] = _Quantity(
+                    name, block.title, years_in_rows, notes, plus, {}, dated, block.corner, numbered
+                )
             key = (_value(year), _value(age))
             quantities[name].cells[key] = block.body[i][j] if years_in_rows else block.body[j][i]
-    return list(quantities.values())
+    effort: dict[Key, Cell] = {
+        (_value(year), None): block.effort[year] for year in dated if year in block.effort
+    }
+    aside = _Quantity("effort", block.title, years_in_rows, [], cells=effort, aside=True)
+    return [*quantities.values(), *[aside] * bool(effort)]
 
 
 def _value(heading: Heading) -> int | None:
@@ -130,29 +166,50 @@ def _check_labels(source: str, noun: str, headings: Sequence[Heading]) -> None:
 
 
 def _merge(source: str, found: list[_Quantity], new: _Quantity) -> None:
-    """A block with other years continues a table; one with the same cells is another table."""
-    for old in reversed(found):
-        if old.name == new.name or not new.name:
-            shared = old.cells.keys() & new.cells.keys()
-            # Another title over other years is another series; a report continues a table sideways.
-            retitled = (
-                new.title
-                and not re.search(r"cont|suite", new.title.lower())
-                and new.title != old.title
-            )
-            if not shared and not (
-                retitled
-                and {a for _, a in old.cells} == {a for _, a in new.cells}
-                and new.years_in_rows
-            ):
-                old.cells |= new.cells
-                old.plus_group |= new.plus_group
-                old.notes = [*old.notes, *new.notes]
-                return
-            if shared and 2 * len(shared) < len(new.cells):
-                year = min(year or 0 for year, _ in shared)
-                raise repeated(f"{source}: year {year}")
-            found[0].name = found[0].name or "table 1"
-            new.name = f"table {len(found) + 1}"
-            break
+    """A block with other cells continues a table, unless its heading says that it is another."""
+    alike = [old for old in found if old.axes == new.axes and old.name == new.name]
+    for old in ([old for old in alike if _same_heading(old, new)] or alike)[-1:]:
+        shared = old.cells.keys() & new.cells.keys()
+        ages = [{age for _, age in each.cells} for each in (old, new)]
+        sideways = not new.years_in_rows or ages[0] != ages[1]
+        running_head = re.search(r"\d", new.title) or sideways
+        if not shared and (_same_heading(old, new) or (running_head and not _tells(new))):
+            old.cells |= new.cells
+            old.plus_group |= new.plus_group
+            old.years, old.notes = [*old.years, *new.years], [*old.notes, *new.notes]
+            return
+        if 0 < 2 * len(shared) < len(new.cells) and _same_heading(old, new):
+            year = min(year or 0 for year, _ in shared)
+            raise repeated(f"{source}: year {year}")
     found.append(new)
+
+
+def _same_heading(old: _Quantity, new: _Quantity) -> bool:
+    """A continuation repeats the title or its number, says that it continues, or has none."""
+    numbers = [
+        re.findall(r"\btab\w*\.? ?(\d+(?:\.\d+)*)", each.title.lower())[-1:] for each in (old, new)
+    ]
+    if all(numbers):
+        return numbers[0] == numbers[1]
+    if new.corner and old.corner != new.corner and not names_axis(new.corner):
+        return False
+    lines = [
+        line for line in new.title.splitlines() if not PAGE.fullmatch(line) and not names_axis(line)
+    ]
+    return (
+        not lines
+        or lines[-1] in old.title.splitlines()
+        or bool(re.search(r"\bcont|suite", new.title.lower()))
+    )
+
+
+def _tells(quantity: _Quantity) -> bool:
+    """Whether its heading is a table's, and not a page's."""
+    return (
+        re.search(
+            r"\btab|\bage|weight|survey|index|fleet|matur",
+            f"{quantity.title.lower()} "
+            f"{quantity.corner.lower() * (not names_axis(quantity.corner))}",
+        )
+        is not None
+    )

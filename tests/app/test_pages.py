@@ -11,6 +11,7 @@ from openpyxl import load_workbook
 from streamlit.testing.v1 import AppTest
 
 from spa_app.analyses import full_run
+from spa_app.intake import take_in
 from spa_app.outputs import Outputs
 from spa_app.paths import SAMPLES
 from spa_app.screens.error_lab import EXPERIMENTS
@@ -19,6 +20,7 @@ from spa_app.ui.show import plain
 from spa_app.workspace import Workspace
 from spa_io import Project, read_project
 from tests.helpers import ROOT, exact_stock, stock_of, with_cells
+from tests.io.formats.test_own_settings import noaa_file
 
 SCREENS = ["data", "starting_values", "tune", "fit", "results", "diagnostics", "compare", "advice"]
 PROJECTS = {folder.name: read_project(folder) for folder in SAMPLES.values()} | {
@@ -192,3 +194,19 @@ def test_a_guess_is_named_on_every_screen_and_above_the_advice():
         and "untuned" in book["Catch options"]["A1"].value
     )
     assert b"<b>Untuned guess.</b>" in given.report()
+
+
+def test_the_data_screen_offers_dashes_marks_and_a_files_own_settings():
+    app = opened(screen="data")
+    space = space_of(app)
+    take_in(space, [("catch.csv", b"Year,1,2\n2001,-,40\n2002,70,55")])
+    press(app.run(), "Take the dashes as zeros")
+    assert space.stock.catch[0, 0] == 0
+    take_in(space, [("odd.csv", b"Year,1,2,\n2001,30,40,7\n2002,70,55,8")])
+    next(box for box in app.run().selectbox if box.label == "to column").select(2).run()
+    press(app, "Read these cells")
+    assert space.stock.catch.tolist() == [[30, 40], [70, 55]]
+    text, n = noaa_file()
+    take_in(space, [("run.dat", text.encode())])
+    press(app.run(), "Use this file's settings")
+    np.testing.assert_allclose(space.run.n, n, rtol=1e-5)

@@ -129,6 +129,7 @@ class Xsa:
             model.start(),
             treatment=used_once(model.treatment),
             ratio_mean=None,
+            last_by_pr=False,
             f_b=None,
             last_survivors=last,
             oldest_survivors=survivors[..., : self.years],

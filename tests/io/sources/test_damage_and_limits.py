@@ -15,7 +15,8 @@ from spa_io.stored.settings_file import parse_settings
 from spa_io.stored.stock_folder import stock_files
 from tests.helpers import SAMPLES, read
 from tests.io.formats.legacy_files import LOWESTOFT, NOAA, SAM, TWO_BOX
-from tests.io.tables.test_tables import VARIANTS, xlsx
+from tests.io.printing import workbook
+from tests.io.tables.test_tables import VARIANTS
 
 TROUT = read_stock(SAMPLES / "opeongo-trout")
 SETS = {
@@ -123,10 +124,10 @@ def test_a_zip_that_lies_about_its_size_is_refused():
 
 def test_a_workbook_with_one_far_cell_is_refused():
     members = unzip(
-        "w", xlsx({"catch": [["year", 1, 2], [2001, 5, 4], [2002, 6, 3]]}), everything=True
+        "w", workbook({"catch": [["year", 1, 2], [2001, 5, 4], [2002, 6, 3]]}), everything=True
     )
     far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
-    sheet = "xl/worksheets/sheet2.xml"
+    sheet = "xl/worksheets/sheet1.xml"
     with pytest.raises(InputError, match="past the limit"):
         read(
             {"catch.xlsx": zipped(members | {sheet: members[sheet].replace(b"</sheetData>", far)})}
@@ -152,12 +153,12 @@ def test_names_never_reach_outside_the_set(tmp_path):
     ("part", "end", "filling", "message"),
     [
         (
-            "worksheets/sheet2",
+            "worksheets/sheet1",
             b"</row>",
             b"<c/>" * 20_000_000,
             "3,000,000 cells, empty ones included",
         ),
-        ("worksheets/sheet2", b"</row>", b"<c/>" * 70_000, "16,384 cells in a row"),
+        ("worksheets/sheet1", b"</row>", b"<c/>" * 70_000, "16,384 cells in a row"),
         ("styles", b"</cellXfs>", b"<xf/>" * 300_001, "300,000 styles"),
         ("workbook", b"</sheets>", b"<sheet/>" * 300, "300 sheets"),
     ],
@@ -165,7 +166,7 @@ def test_names_never_reach_outside_the_set(tmp_path):
 )
 def test_a_small_workbook_that_swells_is_refused_by_name(part, end, filling, message):
     members = unzip(
-        "w", xlsx({"catch": [["year", 1, 2], [2001, 5, 4], [2002, 6, 3]]}), everything=True
+        "w", workbook({"catch": [["year", 1, 2], [2001, 5, 4], [2002, 6, 3]]}), everything=True
     )
     members[f"xl/{part}.xml"] = members[f"xl/{part}.xml"].replace(end, filling + end, 1)
     with pytest.raises(InputError, match=f"catch.xlsx is past the limit of {message}"):

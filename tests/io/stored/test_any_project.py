@@ -20,7 +20,7 @@ from spa_core import (
     Stock,
     Units,
 )
-from spa_core.data.index import IndexUnit
+from spa_core.data.index import INDEX_TABLES, IndexUnit
 from spa_core.data.stock import AGE_TABLES, BIOLOGY, NAMED_SERIES
 from spa_core.fits.registry import METHODS
 from spa_core.settings.fit import FitOptions
@@ -76,6 +76,12 @@ def any_stock(draw):
             weights=values(*shape) if draw(st.booleans()) else None,
             used=draw(st.booleans()),
             plus_group=draw(st.booleans()),
+            pooled=draw(st.booleans()),
+            **{
+                key: values(len(own_years), len(own_ages))
+                for key in INDEX_TABLES
+                if len(shape) == 1 and draw(st.booleans())
+            },
         )
 
     def names():

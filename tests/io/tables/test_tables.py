@@ -3,7 +3,6 @@
 import io
 
 import numpy as np
-import openpyxl
 import pytest
 import xlwt
 from numpy.testing import assert_array_equal
@@ -12,6 +11,7 @@ from spa_core import InputError
 from spa_core.data.checks import data_warnings
 from spa_io import AmbiguousInput
 from tests.helpers import SAMPLES, matrix, read
+from tests.io.printing import workbook
 
 CATCH = matrix(SAMPLES / "haddock-1981" / "catch.csv")
 YEARS, AGES = list(range(1979, 1989)), list(range(1, 13))
@@ -34,16 +34,6 @@ def turned(table):
 
 def long(header=("year", "age", "catch")):
     return [list(header), *([y, a, int(CATCH[y - 1979, a - 1])] for a in AGES for y in YEARS)]
-
-
-def xlsx(sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    for title, table in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in table:
-            sheet.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 def xls(table):
@@ -121,8 +111,8 @@ VARIANTS = {
     "Shift-JIS": text([["年齢別漁獲尾数の表"], *rows(age=lambda a: f"{a}歳", corner="年")]).encode(
         "cp932"
     ),
-    "xlsx": xlsx({"Notes": [["About"]], "Data": [["Haddock"], [], *with_totals(rows())]}),
-    "xlsx with text labels": xlsx(
+    "xlsx": workbook({"Notes": [["About"]], "Data": [["Haddock"], [], *with_totals(rows())]}),
+    "xlsx with text labels": workbook(
         {"n": rows(cell=lambda c: 5 * c), "caa": turned(rows(year=str, age=str))}
     ),
     "xls": xls(rows()),
@@ -157,7 +147,7 @@ def changed(row, column, value):
         (changed(3, 0, 1980), "catch.csv: year 1980 appears twice"),
         (changed(0, 3, 2), "catch.csv: age 2 appears twice"),
         (changed(3, 0, "19x1"), "row 4: '19x1' is not a year"),
-        (changed(3, 0, 19811), "17,833 years; the limit is 300"),
+        (changed(3, 0, 19811), "19811 is no year.*footnote"),
         (changed(3, 6, "4,895"), "under no heading"),
         (text(rows(), " ").replace(" 4895", ""), "spaces do not show which is missing"),
         (text([*long(), [1980, 3, 1]]), "1980, age 3 appears twice"),

@@ -1,0 +1,169 @@
+"""Input files of ASAP3: numbers in a fixed order, which are counted, as the comments vary."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core import InputError
+from spa_core.numerics.arrays import Array, divide, positive
+from spa_core.validation import check_count
+from spa_io.cells.numerals import to_number
+from spa_io.formats.free_format import declared, tokens, whole_numbers
+from spa_io.options import Role
+from spa_io.roles.part import Evidence, IndexFacts, Part
+from spa_io.tables.table import Table
+
+TEST_VALUE = "-23456"  # closes the numbers of every such file
+BIOMASS = 1
+
+
+def is_asap_file(lines: Sequence[str]) -> bool:
+    named = any(re.match(r"\s*#\s*ASAP\b", line, re.IGNORECASE) for line in lines[:5])
+    head = whole_numbers(" ".join(word for line in lines[:60] for word in tokens(line)))
+    return len(head) >= 6 and (named or any(line.strip() == TEST_VALUE for line in lines[-300:]))
+
+
+class _Numbers:
+    def __init__(self, file: str, lines: Sequence[str]) -> None:
+        self.file, self.taken = file, 0
+        self.words = [word for line in lines for word in tokens(line)]
+
+    def take(self, what: str, *shape: int) -> Array:
+        first, self.taken = self.taken, self.taken + math.prod(shape)
+        if min(shape, default=0) < 0 or self.taken > len(self.words):
+            raise InputError(f"{self.file} ends before its {what}.")
+        place = f"{self.file}, {what}"
+        return np.reshape(
+            [to_number(w, "point", place) for w in self.words[first : self.taken]], shape
+        )
+
+    def whole(self, what: str, count: int) -> list[int]:
+        values = self.take(what, count)
+        if not (values == values.round()).all():
+            raise self.out_of_step(what)
+        return [int(value) for value in values]
+
+    def out_of_step(self, what: str) -> InputError:
+        return InputError(
+            f"{self.file} does not count out as ASAP3 input: a value is lacking or extra, at "
+            f"or before its {what}."
+        )
+
+
+def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
+    data = _Numbers(file, lines)
+    count, first, oldest, fleets, blocks, indices = data.whole("header", 6)
+    check_count(file, indices, "indices")
+    years, ages = (
+        declared(file, [first, first + count - 1], "years"),
+        declared(file, [1, oldest], "ages"),
+    )
+    m = data.take("natural mortality", count, oldest)
+    by_numbers, spawning_time = data.take("spawning time", 2)
+    maturity = data.take("maturity", count, oldest)
+    matrices = data.take("weights", *data.whole("number of weight matrices", 1), count, oldest)
+
+    def pointed(what: str, number: int) -> Array:
+        pointers = np.array(data.whole(what, number), int)
+        if not ((pointers >= 1) & (pointers <= len(matrices))).all():
+            raise data.out_of_step(what)
+        return matrices[pointers - 1]
+
+    weights = pointed("pointers to weights", 2 * fleets + 4)
+    data.take("selectivity", fleets * (count + 2) + blocks * (1 + 4 * (oldest + 6)) + 4)
+    released = data.take("release mortality", fleets, 1, 1)
+    landed, discarded = (
+        data.take(what, fleets, count, oldest + 1) for what in ("catch", "discards")
+    )
+    data.take("release proportions", fleets, count, oldest)
+    own_weights = np.concatenate([weights[:-4:2], weights[1:-4:2]])
+    dead = _in_numbers(np.concatenate([landed, discarded]), own_weights)
+    dead[fleets:] = np.where(released > 0, dead[fleets:] * released, 0)
+    catch = dead.sum(0)
+    mass = np.where(dead > 0, dead * own_weights, 0).sum(0)
+    notes = [
+        f"{file}: each fleet's catch at age is scaled to its total weight, and the fleets and "
+        "dead discards are added. The file's selectivities and CVs are not used."
+    ]
+    notes += [f"{file} counts spawners in numbers. Here SSB is in weight."] * bool(by_numbers)
+    tables: dict[Role, Array] = {
+        "catch": catch,
+        "catch_weight": np.where(catch > 0, divide(mass, catch), weights[-4]),
+        "stock_weight": weights[-1],
+        "spawning_weight": weights[-2],
+        "natural_mortality": m,
+        "maturity": maturity,
+        "prop_f": np.full(m.shape, spawning_time),
+        "prop_m": np.full(m.shape, spawning_time),
+    }
+    base = Part(
+        name=file, file=file, evidence=Evidence.LISTED, groups=frozenset([file]), plus_group=True
+    )
+    blank = Table(values=catch, years=years, ages=ages, notes=tuple(notes))
+    parts = [
+        replace(base, name=f"{file}: {role}", role=role, table=replace(blank, values=values))
+        for role, values in tables.items()
+    ]
+    units = data.take("units of the indices", 2, indices)
+    index_weights = pointed("pointers to the indices' weights", indices)
+    return parts + [
+        replace(base, name=f"{file}: {facts.name}", role="index", table=table, index=facts)
+        for table, facts in _indices(
+            data, years, units.T == BIOMASS, index_weights, _survey_names(lines, indices)
+        )
+    ]
+
+
+def _in_numbers(rows: Array, weights: Array) -> Array:
+    """Each row is ages, as numbers or proportions, and then their total weight."""
+    at_age, total = np.maximum(rows[..., :-1], 0), rows[..., -1:]
+    scaled = at_age * divide(total, (at_age * weights).sum(-1, keepdims=True))
+    return np.where(total > 0, scaled, np.where(total < 0, np.nan, 0.0))
+
+
+def _survey_names(lines: Sequence[str], count: int) -> list[str]:
+    """They close the file, after those of the fleets."""
+    names = [line.strip()[2:].strip() for line in lines if line.strip().startswith("#$")]
+    names = names[-count:] if len(names) > count else [""] * count
+    return [name or f"index {number}" for number, name in enumerate(names, 1)]
+
+
+def _indices(
+    data: _Numbers, years: tuple[int, ...], in_weight: Array, weights: Array, names: list[str]
+) -> Iterator[tuple[Table, IndexFacts]]:
+    count, oldest = len(weights), weights.shape[-1]
+    months = data.take("months of the indices", count)
+    data.take("selectivity of the indices", 2, count)
+    firsts, lasts, by_age, used = (
+        data.whole("ages and use of the indices", count) for _ in range(4)
+    )
+    data.take("selectivity of the indices", count, oldest + 6, 4)
+    rows = data.take("indices", count, len(years), oldest + 4)
+    if (rows[..., 0] != years).any():
+        raise data.out_of_step("indices")
+    for i, name in enumerate(names):
+        ages = declared(f"{data.file}: {name}", [max(firsts[i], 1), min(lasts[i], oldest)], "ages")
+        time = (0.0, 1.0) if months[i] < 1 else (float(months[i] - 1) / 12,) * 2
+        total, facts = (
+            positive(rows[i, :, 1]),
+            IndexFacts(name=name, timing=time, used=bool(used[i])),
+        )
+        if not by_age[i]:
+            yield (
+                Table(values=total, years=years),
+                replace(
+                    facts,
+                    ages=(ages[0], ages[-1]),
+                    unit="biomass" if in_weight[i, 0] else "numbers",
+                ),
+            )
+            continue
+        own = slice(ages[0] - 1, ages[-1])
+        weight, shares = weights[i][:, own], np.maximum(rows[i, :, 3:-1][:, own], 0)
+        fish = np.nan_to_num(divide(shares, weight)) if in_weight[i, 1] else shares
+        size = (fish * weight if in_weight[i, 0] else fish).sum(-1)
+        values = positive(fish * divide(total, size)[:, None])
+        yield Table(values=values, years=years, ages=ages, plus_group=ages[-1] == oldest), facts

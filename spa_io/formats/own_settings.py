@@ -1,0 +1,34 @@
+"""The settings that another program's input files hold beside their data."""
+
+from spa_core import InputError, Settings
+from spa_core.validation import given
+from spa_io.formats.noaa import is_noaa_file
+from spa_io.formats.noaa_settings import noaa_settings
+from spa_io.formats.vpa2box import is_2box_file, two_box_parts
+from spa_io.formats.vpa2box_parameters import is_2box_parameters, two_box_settings
+from spa_io.sources.bundle import Files, stem
+from spa_io.sources.text import lines_of
+
+
+def own_settings(files: Files, file: str) -> tuple[Settings, list[str]] | None:
+    """Those of the data in `file`, with notes on what they leave out. None for any other format."""
+    lines = lines_of(file, files[file])
+    if is_noaa_file(lines):
+        return noaa_settings(file, lines)
+    if not is_2box_file(lines):
+        return None
+    found = [name for name in files if is_2box_parameters(name)]
+    found = [name for name in found if stem(name) == stem(file)] or found
+    catch, *others = (part for part in two_box_parts(file, lines, {}) if part.role == "catch")
+    if others or len(found) != 1:
+        raise InputError(
+            f"{file}: its settings need a run of one stock, with its parameter file (.p1)."
+        )
+    table = given(catch.table)
+    return two_box_settings(
+        found[0],
+        lines_of(found[0], files[found[0]]),
+        given(table.years),
+        given(table.ages),
+        bool(catch.plus_group),
+    )

@@ -1,0 +1,64 @@
+"""Cells and labels whose meaning depends on the table's role, or on the rest of the set."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spa_io.cells.labels import CALENDAR
+from spa_io.options import ReadOptions
+from spa_io.roles.part import Part
+from spa_io.tables.short_years import full_year
+from spa_io.tables.table import Table
+
+MISSING_CODES = (-1, -9, -99, -999, -9999)
+CATCHES = ("catch", "discards", "season_catch", "second_area_catch")
+
+
+def has_dashes(part: Part) -> bool:
+    """Whether it is a catch, in which a dash could be a zero. It may not have its role yet."""
+    return (
+        part.role in (*CATCHES, None) and part.table is not None and part.table.dashes is not None
+    )
+
+
+def with_dashes_read(parts: list[Part], options: ReadOptions) -> list[Part]:
+    def read(part: Part, table: Table) -> Table:
+        assert table.dashes is not None
+        if options.dashes_as_zeros:
+            return _noted(
+                replace(table, values=np.where(table.dashes, 0.0, table.values)),
+                f"{part.name}: dashes are read as zeros.",
+            )
+        return _noted(
+            table,
+            f"{part.name}: dashes are read as missing. If they mean no catch, take them as "
+            "zeros (--dashes-as-zeros).",
+        )
+
+    return [replace(p, table=read(p, p.table)) if p.table and has_dashes(p) else p for p in parts]
+
+
+def with_codes_read(parts: list[Part], catch_years: tuple[int, ...]) -> list[Part]:
+    """−1 and its like are missing values, and two-digit years follow the catch's century."""
+
+    def read(part: Part, table: Table) -> Table:
+        if part.role != "index" and (coded := np.isin(table.values, MISSING_CODES)).any():
+            table = _noted(
+                replace(table, values=np.where(coded, np.nan, table.values)),
+                f"{part.name}: {table.values[coded][0]:g} is read as a missing value.",
+            )
+        if table.years and table.years[-1] < 100 and catch_years[0] in CALENDAR:
+            first = full_year(table.years[0])
+            table = _noted(
+                replace(table, years=tuple(range(first, first + len(table.years)))),
+                f"{part.name} has two-digit years, read from {first}.",
+            )
+        return table
+
+    return [
+        replace(p, table=read(p, p.table)) if p.table and p.role != "unused" else p for p in parts
+    ]
+
+
+def _noted(table: Table, note: str) -> Table:
+    return replace(table, notes=(*table.notes, note))

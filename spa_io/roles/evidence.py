@@ -1,0 +1,144 @@
+"""Where a table gets its role: from its names, type code, place and values together."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spa_core.numerics.arrays import Array, known_mean, positive
+from spa_core.validation import MAX_M
+from spa_io.options import ROLE_TITLES, Role
+from spa_io.roles.naming import VAGUE, Share, names_other_measure, role_from_name, words
+from spa_io.roles.part import Evidence, Part
+from spa_io.tables.table import Table
+
+# What each kind of clue counts for. A name and a code that agree outweigh a place in a list.
+DECISIVE, PLACE, NAME, TITLE, CODE, FAINT = 12.0, 5.0, 4.0, 2.5, 2.0, 1.0
+UNLIKELY = 0.25  # multiplies the clues for a role that the values belie
+CLOSE = 0.85  # a second reading with this share of the best one's score is asked about
+
+
+@dataclass(frozen=True)
+class Clue:
+    role: Role | None
+    share: Share
+    evidence: Evidence
+    weight: float
+
+
+def name_clue(name: str, table: Table | None, evidence: Evidence, weight: float) -> list[Clue]:
+    """What a name says of a table of this shape, if anything."""
+    if (named := role_from_name(name)) is None:
+        return []
+    role: Role | None = named[0]
+    if table is not None:
+        in_other_unit = role == "catch" and table.is_matrix and names_other_measure(name)
+        role = None if in_other_unit else _for_shape(named[0], table)
+    vague = re.fullmatch(VAGUE, words(name)) and weight < DECISIVE
+    return [Clue(role, named[1], evidence, weight / 2 if vague else weight)]
+
+
+def weighed(part: Part, clues: Iterable[Clue]) -> Part:
+    """The part in its likeliest role, with any `rival` that comes close."""
+    clues, table = list(clues), part.table
+    if not clues:
+        return part
+    if table is not None and clues[0].role == "index" and _like_weights(table):
+        clues.append(Clue("stock_weight", "", Evidence.NONE, NAME * UNLIKELY))
+    scores = {
+        role: sum(clue.weight for clue in clues if clue.role == role)
+        * (UNLIKELY if table and belied(role, table) else 1)
+        for role in dict.fromkeys(clue.role for clue in clues)
+    }
+    best, *others = sorted(scores, key=lambda role: -scores[role])
+    if table and scores[best] < FAINT and belied(best, table):
+        return replace(
+            part,
+            role="unused",
+            remark=f"its values are unlike {ROLE_TITLES[best or 'unused'].lower()}",
+        )
+    own = max((clue for clue in clues if clue.role == best), key=lambda clue: clue.weight)
+    share = own.share or next(
+        (clue.share for clue in clues if clue.role == best and clue.evidence > Evidence.CAPTION), ""
+    )
+    close = [
+        role for role in others if role and best and table and scores[role] >= CLOSE * scores[best]
+    ]
+    if table and best and best != "catch" and belied(best, table) and not close:
+        note = (
+            f"{part.name} is read as {ROLE_TITLES[best].lower()}, though its values are "
+            "unlike that. Check its role."
+        )
+        table = replace(table, notes=(*table.notes, note))
+    return replace(
+        part,
+        role=best,
+        share=share,
+        evidence=own.evidence,
+        table=table,
+        rival=next(iter(close), None),
+    )
+
+
+def belied(role: Role | None, table: Table) -> bool:
+    """Whether the range, shape or sums of the values speak against a role."""
+    known = table.values[table.values >= 0]
+    if not known.size or table.samples:
+        return False
+    by_age = (
+        known_mean(positive(table.values), axis=0) if table.is_matrix else positive(table.values)
+    )
+    by_age = by_age[by_age > 0] if table.ages else np.ones(1)
+    rise = by_age[-1] / by_age[0] if len(by_age) > 2 else 1.0
+    if role == "catch":
+        return table.is_matrix and are_shares(table.values)
+    if role == "index":
+        return _like_weights(table)
+    if role in ("prop_f", "prop_m"):
+        return bool(known.max() > 1 or (rise > 3 and _changes(table) > 0))
+    if role == "natural_mortality":
+        return bool(known.max() > MAX_M or (rise > 2 and _changes(table) > 0))
+    if role == "maturity":
+        return bool(known.max() > 100 or rise < 0.5)
+    return bool(
+        role and role.endswith("_weight") and len(by_age) > 2 and by_age[-1] < by_age.max() / 5
+    )
+
+
+def _like_weights(table: Table) -> bool:
+    """They grow with age and vary little, where a survey's year classes come and go."""
+    if not table.is_matrix or min(table.values.shape) < 4:
+        return False
+    steps = np.diff(np.log(positive(table.values)), axis=1)
+    steps = steps[np.isfinite(steps)]
+    return steps.size > 11 and bool((steps > 0).mean() > 0.9) and _changes(table) < 0.12
+
+
+def _changes(table: Table) -> float:
+    """The usual change of a cell from one year to the next, in logs."""
+    steps = (
+        np.abs(np.diff(np.log(positive(table.values)), axis=0)) if table.is_matrix else np.zeros(1)
+    )
+    return float(np.median(steps[np.isfinite(steps)])) if np.isfinite(steps).any() else 0.0
+
+
+def _for_shape(role: Role, table: Table) -> Role | None:
+    """The role that a name means for a table of this shape."""
+    if table.is_yearly:
+        if role == "catch":
+            return "landings"
+        return "unused" if role in ("discards", "maturity") or role.endswith("_weight") else role
+    if table.years is None:
+        return (
+            "unused"
+            if role in ("catch", "discards", "landings", "effort", "cpue", "index")
+            else role
+        )
+    return "index" if role == "cpue" else None if role in ("landings", "effort") else role
+
+
+def are_shares(table: Array) -> bool:
+    totals = np.nansum(table, axis=-1)
+    totals = totals[totals > 0]
+    return totals.size > 1 and any(np.allclose(totals, whole, rtol=0.03) for whole in (1, 100))

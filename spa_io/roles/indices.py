@@ -1,0 +1,110 @@
+"""What only the whole set shows about its indices: copies of one survey, and numbered series."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core.numerics.arrays import positive, relabel
+from spa_core.validation import given
+from spa_io.options import ReadOptions
+from spa_io.roles.naming import OUTDATED, words
+from spa_io.roles.part import Evidence, IndexFacts, Part
+from spa_io.sources.bundle import stem
+from spa_io.tables.table import Table
+
+SAME, REVISED = 1e-3, 0.2  # the usual difference of two copies, in logs
+
+
+def with_numbered_series(parts: list[Part], options: ReadOptions) -> list[Part]:
+    """Rows 1, 2, … are separate indices if the corner says so, or in a set of frasyr's."""
+    of_frasyr = any(stem(part.file).lower() == "caa" for part in parts)
+    found = []
+    for part in parts:
+        table = part.table
+        if (
+            part.role != "index"
+            or not (table and table.numbered)
+            or part.grid in options.orientation
+            or part.evidence == Evidence.USER
+        ):
+            found.append(part)
+            continue
+        corner = words(table.caption.split("\n")[-1])
+        usual = (
+            of_frasyr and stem(part.file).lower() in ("index", "cpue") and corner in ("", "year")
+        )
+        if not (usual or re.fullmatch(r"(index|series|fleet|survey)( no| number)?|no|id", corner)):
+            found.append(part)
+            continue
+        note = (
+            f"{part.name}: each numbered row is read as a yearly index. If they are ages, set "
+            "its layout to ages in rows."
+        )
+        for number, values in enumerate(table.values.T, 1):
+            own = Table(values=values, years=table.years, notes=(*table.notes, note))
+            found.append(
+                replace(
+                    part,
+                    name=f"{part.name}: {number}",
+                    table=own,
+                    index=IndexFacts(name=f"index {number}"),
+                )
+            )
+    return found
+
+
+def with_copies_off(parts: list[Part]) -> tuple[list[Part], list[str]]:
+    """Of a survey that comes twice, the copy that is listed, or ends later, stays in use."""
+    in_use = [
+        p
+        for p in parts
+        if p.role == "index" and p.table and p.table.years and p.index and p.index.used
+    ]
+    kept: list[Part] = []
+    off, notes = {}, []
+    for part in sorted(in_use, key=_merit, reverse=True):
+        twin = next((other for other in kept if _are_copies(part, other)), None)
+        if part.evidence == Evidence.USER or not (twin or part.hidden):
+            kept.append(part)
+            continue
+        facts = given(part.index)
+        name = f"{facts.name} (other copy)" if twin else facts.name
+        off[part.name] = replace(part, index=replace(facts, name=name, used=False, effort=None))
+        reason = f"repeats '{twin.name}'" if twin else "is on a hidden sheet"
+        notes.append(f"'{part.name}' {reason}, and is switched off.")
+    return [off.get(part.name, part) for part in parts], notes
+
+
+def _merit(part: Part) -> tuple[object, ...]:
+    table = given(part.table)
+    seen = np.flatnonzero((table.values > 0).reshape(len(table.values), -1).any(axis=1))
+    last = given(table.years)[seen[-1]] if seen.size else 0
+    return (
+        part.evidence == Evidence.USER,
+        not part.hidden,
+        not re.search(OUTDATED, words(part.name)),
+        last,
+        seen.size,
+    )
+
+
+def _are_copies(a: Part, b: Part) -> bool:
+    """The same values from another file or sheet; or under the same name, nearly the same."""
+    one, other = given(a.table), given(b.table)
+    if (a.grid or a.file) == (b.grid or b.file) or one.is_matrix != other.is_matrix:
+        return False
+    values = relabel(other.values, given(other.years), given(one.years))
+    if one.ages and other.ages:
+        values = relabel(values, other.ages, one.ages, axis=1)
+    gaps = np.log(positive(one.values) / positive(values))
+    gaps = gaps[np.isfinite(gaps)]
+    names = {
+        re.sub(rf"{OUTDATED}|\b(new|final|\d{{4}})\b| ", "", words(given(p.index).name))
+        for p in (a, b)
+    }
+    if gaps.size < 4:
+        return False
+    if len(names) == 1:
+        return bool(np.median(np.abs(gaps - np.median(gaps))) < REVISED)
+    return bool(np.median(np.abs(gaps)) < SAME)

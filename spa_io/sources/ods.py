@@ -1,0 +1,130 @@
+"""The sheets of an OpenDocument spreadsheet, as rows of values."""
+
+from collections.abc import Iterator
+from xml.parsers import expat
+
+from spa_core.errors import LimitError
+from spa_io.cells.numerals import as_raised
+from spa_io.sources.bundle import unzip
+from spa_io.sources.excel_cells import UNSAVED
+from spa_io.sources.grid import MAX_CELLS, MAX_COLUMNS
+from spa_io.sources.workbook_size import MAX_ELEMENTS, MAX_SHEETS
+
+Rows = list[list[float | str]]
+CELLS = ("table:table-cell", "table:covered-table-cell")
+MOST_BLANK_ROWS = 100_000  # a sheet often ends with a million, as one element
+
+
+def is_ods(data: bytes) -> bool:
+    return b"opendocument.spreadsheet" in data[:200] or b"META-INF/manifest.xml" in data[-20_000:]
+
+
+def ods_sheets(name: str, data: bytes) -> Iterator[tuple[str, bool, Iterator[list[float | str]]]]:
+    """Each sheet's title, whether it is hidden, and its rows."""
+    xml, reader, parser = (
+        unzip(name, data, everything=True)["content.xml"],
+        _Reader(name),
+        expat.ParserCreate(),
+    )
+    if xml.count(b"<") - xml.count(b"</") > MAX_ELEMENTS:
+        reader.refuse()
+    parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
+    parser.CharacterDataHandler = reader.text
+    parser.EntityDeclHandler = lambda *_: reader.refuse()
+    parser.Parse(xml, True)
+    return ((title, hidden, iter(rows)) for title, hidden, rows in reader.sheets)
+
+
+class _Reader:
+    """Repeated blanks are only counted, until a value follows them."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.style = name, ""
+        self.sheets: list[tuple[str, bool, Rows]] = []
+        self.hidden: set[str] = set()
+        self.raised: set[str] = set()
+        self.open: list[tuple[str, dict[str, str]]] = []
+        self.row: list[float | str] = []
+        self.words: list[str] = []
+        self.blank_rows = self.blank_cells = self.size = self.comments = 0
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.open.append((tag, attributes))
+        if tag == "style:style":
+            self.style = attributes.get("style:name", "")
+        elif attributes.get("table:display") == "false" and tag == "style:table-properties":
+            self.hidden.add(self.style)
+        elif (
+            attributes.get("style:text-position", "0")[:1] in tuple("s123456789")
+            and "sub" not in attributes["style:text-position"]
+        ):
+            self.raised.add(self.style)
+        elif tag == "table:table":
+            self.sheets.append(
+                (
+                    attributes.get("table:name", ""),
+                    attributes.get("table:style-name") in self.hidden,
+                    [],
+                )
+            )
+            self.blank_rows = 0
+        elif tag in CELLS:
+            self.words = []
+        elif tag in ("text:p", "text:s", "text:tab", "text:line-break"):
+            self.words.append(" ")
+        self.comments += tag == "office:annotation"
+        if len(self.sheets) > MAX_SHEETS or len(self.open) > 100:
+            self.refuse()
+
+    def text(self, text: str) -> None:
+        tag, attributes = self.open[-1]
+        if tag.startswith("text:") and not self.comments:
+            self.words.append(
+                as_raised(text) if attributes.get("text:style-name") in self.raised else text
+            )
+
+    def end(self, tag: str) -> None:
+        attributes = self.open.pop()[1]
+        self.comments -= tag == "office:annotation"
+        if tag in CELLS:
+            self._add_cell(
+                self._value(attributes), int(attributes.get("table:number-columns-repeated", 1))
+            )
+        elif tag == "table:table-row":
+            self._add_row(int(attributes.get("table:number-rows-repeated", 1)))
+
+    def _value(self, attributes: dict[str, str]) -> float | str:
+        text = "".join(self.words).strip()
+        if "office:value" in attributes and attributes.get("calcext:value-type") != "error":
+            return float(attributes["office:value"])
+        unsaved = (
+            "table:formula" in attributes
+            and "office:value-type" not in attributes
+            and not self.words
+        )
+        return attributes.get("office:date-value", "")[:10] or text or UNSAVED * unsaved
+
+    def _add_cell(self, value: float | str, copies: int) -> None:
+        if value == "":
+            self.blank_cells += copies
+            return
+        if len(self.row) + self.blank_cells + copies > MAX_COLUMNS:
+            self.refuse()
+        self.row += [""] * self.blank_cells + [value] * copies
+        self.blank_cells = 0
+
+    def _add_row(self, copies: int) -> None:
+        if self.row:
+            blank = min(self.blank_rows, MOST_BLANK_ROWS)
+            self.size += blank + len(self.row) * max(copies, 1)
+            if self.size > MAX_CELLS:
+                self.refuse()
+            self.sheets[-1][2].extend([[]] * blank + [self.row] * copies)
+        self.blank_rows = 0 if self.row else self.blank_rows + copies
+        self.row, self.blank_cells = [], 0
+
+    def refuse(self) -> None:
+        raise LimitError(
+            f"{self.name} is past the limit of {MAX_SHEETS} plain sheets, {MAX_COLUMNS:,} "
+            f"columns or {MAX_CELLS:,} cells."
+        )

@@ -1,0 +1,68 @@
+"""An invented ASAP3 file of two years, three ages, two fleets and two indices."""
+
+import numpy as np
+import pytest
+
+from spa_core import InputError
+from tests.helpers import read
+
+SELECTIVITY = "0 " * 36
+FILE = f"""# ASAP VERSION 3.0
+2 2001 3 2 1 2
+0.4 0.3 0.2  0.4 0.3 0.2
+0 0.25
+0 0.5 1  0 0.5 1
+# weights, and their pointers
+3
+1 2 4  1 2 4
+0.5 1 2  0.5 1 2
+0.7 1.5 3  0.7 1.5 3
+1 2 2 2 1 2 3 2
+1 1 1 1 1 {SELECTIVITY} 1 1 3 3 2 3 1 0
+0.5 1
+# catch: numbers, then proportions
+10 20 5 70   20 20 10 100
+0.5 0.25 0.25 40   0 0 0 0
+# discards
+8 2 0 6   4 0 0 2
+0 0 0 0   0 0 0 0
+{"0 " * 12}
+1 1  2 2  1 1  4 -1  -1 -1  1 1  1 2  3 3  1 0  1 0
+{SELECTIVITY * 2}
+2001 40 0.3 0.5 0.25 0.25 50
+2002 -999 0.3 0 0 0 0
+2001 7 0.3 0 0 0 0
+2002 9 0.3 0 0 0 0
+-23456
+#$Trawl
+#$Lines
+#$Spring
+#$Sport
+"""
+
+
+def test_fleets_and_dead_discards_are_added_in_numbers():
+    stock = read({"a.dat": FILE})
+    np.testing.assert_allclose(stock.catch, [[10 + 20 + 4, 20 + 10 + 1, 5 + 10], [20 + 2, 20, 10]])
+    assert (stock.catch * stock.catch_weight).sum(1) == pytest.approx([70 + 40 + 3, 100 + 1])
+    assert (stock.spawning_weight[0, 2], stock.stock_weight[0, 2], stock.prop_m[0, 0]) == (
+        3,
+        2,
+        0.25,
+    )
+    assert stock.plus_group and stock.natural_mortality[1].tolist() == [0.4, 0.3, 0.2]
+
+
+def test_indices():
+    spring, sport = read({"a.dat": FILE}).indices
+    np.testing.assert_allclose(spring.values, [[10, 5, 5], [np.nan] * 3])
+    assert (spring.name, spring.timing, spring.plus_group) == ("Spring", (0.25, 0.25), True)
+    assert (sport.unit, sport.ages, sport.timing, sport.used) == ("biomass", (2, 3), (0, 1), False)
+
+
+@pytest.mark.parametrize(
+    "old, new", [("10 20 5 70", "10 20 70"), ("0 0.25", "0 0 0.25"), ("2 2001 3", "9 2001 3")]
+)
+def test_a_value_too_few_or_too_many_is_refused(old, new):
+    with pytest.raises(InputError, match=r"does not count out|ends before"):
+        read({"a.dat": FILE.replace(old, new)})
