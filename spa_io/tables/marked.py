@@ -6,10 +6,17 @@ from string import ascii_uppercase
 
 from spa_core import InputError
 from spa_core.wording import runs_text
-from spa_io.cells.labels import Label, is_run, names_axis, names_plus_group, to_label
+from spa_io.cells.labels import (
+    Label,
+    is_calendar_year,
+    is_run,
+    names_axis,
+    names_plus_group,
+    to_label,
+)
 from spa_io.cells.numerals import Cell, shown
 from spa_io.sources.grid import MAX_COLUMNS, Grid
-from spa_io.tables.blocks import text_of
+from spa_io.tables.blocks import text_of, usual_width
 from spa_io.tables.body import Block, Heading, series_name
 
 CELL = r"([A-Z]{1,3})(\d{1,7})"
@@ -52,12 +59,18 @@ def parse_marks(text: str) -> Marks:
 
 
 def likely_marks(grid: Grid) -> Marks:
-    """A start for the user: the first stretch of numbers, under the row above it."""
-    data = [row for row in grid.rows if row.is_numeric and len(row.filled) > 2] or list(grid.rows)
-    has_labels = is_run(data[0].filled[-3:]) or any(map(names_axis, data[0].cells))
-    first = min(grid.rows.index(data[0]) + has_labels, len(grid.rows) - 1)
-    header, top = grid.rows[max(first - 1, 0)], grid.rows[first]
-    return Marks(header.number, 0, (top.number, data[-1].number), (1, max(len(top.cells) - 1, 1)))
+    """A start for the user: the rows of the usual length, and the numbers beside any years."""
+    numeric = [row for row in grid.rows if row.is_numeric] or list(grid.rows)
+    data = [row for row in numeric if len(row.filled) >= usual_width(numeric)]
+    is_header = is_run(data[0].filled[-3:]) or any(map(names_axis, data[0].cells))
+    top = data[min(is_header, len(data) - 1)]
+    header = grid.rows[max(grid.rows.index(top) - 1, 0)]
+    labels = next(
+        (j for j in range(3) if is_calendar_year(top.at(j)) and is_calendar_year(data[-1].at(j))), 0
+    )
+    return Marks(
+        header.number, labels, (top.number, data[-1].number), (labels + 1, len(top.cells) - 1)
+    )
 
 
 def marked_block(grid: Grid, marks: Marks) -> Block:
