@@ -2,6 +2,7 @@ import streamlit as st
 
 from spa_app import shell
 from spa_app.screens import advice, results
+from spa_app.screens.advice_sheet import advice_sheet
 from spa_app.ui import controls
 
 space = shell.open_screen()
@@ -11,16 +12,18 @@ with st.container():
     advice.cautions(run, found)
     results.status(space, run)
 
-section = controls.tabs(
-    "advice", ["Catch options", "Reference points", "Projection", "Assumptions"]
-)
+sections = {
+    "Catch options": lambda: advice.catch_options(run, found),
+    "Advice sheet": lambda: advice_sheet(space, run, found),
+    "Status": lambda: advice.status(run, found),
+    "Reference points": lambda: advice.reference_points(run, found),
+    "Recruitment": lambda: advice.recruitment(space, run, found),
+    "Projection": lambda: advice.projection(space, run, found),
+    "Assumptions": lambda: advice.assumptions(space, run, found),
+}
+if found.sheet:
+    space.drafts.setdefault("advice", "Advice sheet")
+section = controls.tabs("advice", list(sections))
 with st.container():
-    if section == "Catch options":
-        advice.catch_options(run, found)
-    elif section == "Reference points":
-        advice.reference_points(run, found)
-    elif section == "Projection":
-        advice.projection(space, run, found)
-    else:
-        advice.assumptions(space, run, found)
+    sections[section]()
 advice.footnote(run, found)

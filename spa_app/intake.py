@@ -88,6 +88,7 @@ def use_own_settings(space: Workspace) -> None:
     intake: Intake = space.drafts["intake"]
     file = given(intake.file_with_settings)
     settings, left_out = given(own_settings(intake.files, file))
+    settings = replace(settings, advice=space.settings.advice)
     stock = replace(space.stock, notes=(*left_out, *space.stock.notes))
     run = space.assess(stock, settings, slot="trial")  # if that fails, nothing changes
     space.open_stock(f"Took the settings of {file}", stock, settings)

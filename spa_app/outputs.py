@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from spa_app import tables
+from spa_app.advice_tables import advice_files, advice_tables
 from spa_app.report.html import report_html
 from spa_app.words import guess_warning
 from spa_core import Assessment, Decision, InputError, Stock
@@ -39,12 +40,16 @@ class Outputs:
 
     def workbook(self) -> bytes:
         more = tables.analysis_tables(self.run, self.compared, self.base)
-        if self.run.advice and (warning := guess_warning(self.run)):
-            more["Catch options"].insert(0, [warning])
+        if self.run.advice:
+            more |= advice_tables(self.run, self.run.advice)
+            for title in more.keys() & {"Catch options", "Advice sheet"}:
+                more[title][:0] = [[warning] for warning in filter(None, [guess_warning(self.run)])]
         return results_workbook(self.run, self.log, more)
 
     def files(self) -> dict[str, bytes]:
         more = tables.analysis_tables(self.run, self.compared, self.base)
+        if self.run.advice:
+            more |= advice_files(self.run, self.run.advice)
         if self.run.bootstrap:
             more["replicates"] = tables.replicates(self.run, self.run.bootstrap)
         named = {file_stem(title): rows for title, rows in more.items()}

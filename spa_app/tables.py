@@ -14,31 +14,36 @@ from spa_app.words import (
     with_unit,
 )
 from spa_core import Assessment, Decision
-from spa_core.advice.options import Advice, reference_title
 from spa_core.assessment import Retrospective
 from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import divide
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import headline_series
 from spa_core.settings.decisions import flat_settings, value_text
-from spa_core.wording import span_text
 from spa_io.exports.result_tables import summary_columns
 from spa_io.stored.stock_folder import checksum
 from spa_io.tables.writing import Rows, column_rows
-
-REFERENCE_POINTS = {
-    "f01": "More F adds a tenth of the yield that it adds at F = 0",
-    "fmax": "The most yield per recruit",
-    "f": "Leaves that share of the unfished spawners per recruit",
-    "fmed": "The stock replaces itself in half of the years",
-}
 
 
 class Share(float):
     """A fraction that is read as a signed percentage."""
 
 
+class Chance(float):
+    """A fraction that is read as a whole percentage."""
+
+
 def cell_text(value: object) -> str:
+    if isinstance(value, Chance):
+        return (
+            ""
+            if np.isnan(value)
+            else "<1%"
+            if value < 0.005
+            else ">99%"
+            if value > 0.995
+            else f"{value:.0%}"
+        )
     if isinstance(value, Share):
         return percent(value)
     if isinstance(value, float):
@@ -249,69 +254,6 @@ def differing_settings(runs: Mapping[str, Assessment]) -> Rows:
     ]
 
 
-def reference_points(advice: Advice) -> Rows:
-    current = float(advice.basis.current_f)
-    return [
-        ["Reference point", "Meaning", "F", "Current F ÷ this"],
-        ["Current F", f"The mean of {span_text(advice.basis.years)}", current, None],
-        *(
-            [
-                reference_title(k),
-                REFERENCE_POINTS[k.partition("_")[0]],
-                *((f, current / f) if f > 0 else ("none", None)),
-            ]
-            for k, f in advice.reference_points.items()
-        ),
-    ]
-
-
-def catch_options(run: Assessment, advice: Advice) -> Rows:
-    year, unit = advice.projection.years[0], run.stock.units.biomass
-    size = "Biomass" if advice.basis.maturity is None else "SSB"
-    return [
-        [
-            "Option",
-            "F",
-            "Mean F",
-            with_unit(f"Catch in {year}", unit),
-            with_unit(f"{size} in {year + 1}", unit),
-            f"Change in {size}",
-        ],
-        *([o.name, o.f, o.mean_f, o.catch, o.stock_after, Share(o.change)] for o in advice.options),
-    ]
-
-
-def projection(run: Assessment, advice: Advice) -> Rows:
-    ahead = advice.projection
-    columns = {
-        "F": ahead.f,
-        with_unit("Catch", run.stock.units.biomass): ahead.catch,
-        heading(run, "total_biomass"): ahead.total_biomass,
-    }
-    if advice.basis.maturity is not None:
-        columns[heading(run, "ssb")] = ahead.ssb
-    return column_rows("Year", ahead.years, columns)
-
-
-def assumptions(run: Assessment, advice: Advice) -> Rows:
-    basis = advice.basis
-    columns = {
-        "Selectivity": basis.selectivity,
-        "Catch weight": basis.catch_weight,
-        "Stock weight": basis.stock_weight,
-        **(
-            {}
-            if (basis.spawning_weight == basis.stock_weight).all()
-            else {"Spawning weight": basis.spawning_weight}
-        ),
-        "M": basis.m,
-    }
-    if basis.maturity is not None:
-        columns["Maturity"] = basis.maturity
-    columns[f"N in {advice.projection.years[0]}"] = advice.projection.n[0]
-    return column_rows("Age", run.stock.age_labels[: len(basis.m)], columns)
-
-
 def log(entries: Sequence[Decision]) -> Rows:
     return [
         ["Step", "Time", "What was done", "Before → after", "Reason"],
@@ -331,7 +273,7 @@ def log(entries: Sequence[Decision]) -> Rows:
 def analysis_tables(
     run: Assessment, compared: Mapping[str, Assessment], base: str | None
 ) -> dict[str, Rows]:
-    """Every table beyond N, F and the summary that this run has, for the workbook and `spa run`."""
+    """The tables of the fit, the diagnostics and the comparison, for the workbook and `spa run`."""
     tables = fit_tables(run)
     if run.retrospective:
         tables["Retrospective"] = mohn(run, run.retrospective)
@@ -340,9 +282,4 @@ def analysis_tables(
     if len(compared) > 1:
         tables["Comparison"] = last_year_values(compared, base or next(iter(compared)))
         tables["Settings that differ"] = differing_settings(compared)
-    if advice := run.advice:
-        tables["Reference points"] = reference_points(advice)
-        tables["Catch options"] = catch_options(run, advice)
-        tables["Projection"] = projection(run, advice)
-        tables["Projection assumptions"] = assumptions(run, advice)
     return tables

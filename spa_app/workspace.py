@@ -231,7 +231,10 @@ class Workspace:
             self._log([entry])
 
     def reset(self) -> None:
-        self.change("Reset to the settings that the stock was opened with", self.opening_settings)
+        """The advice stays as it is: agreed reference points are no part of the tuning."""
+        settings = self.opening_settings
+        settings = replace(settings, advice=self.settings.advice or settings.advice)
+        self.change("Reset to the settings that the stock was opened with", settings)
 
     def set_runs(self, action: str, runs: Sequence[KeptRun]) -> None:
         names = [kept.name for kept in runs]

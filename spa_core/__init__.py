@@ -18,6 +18,7 @@ from spa_core.settings.analyses import (
     BootstrapSettings,
     DiagnosticSettings,
     RetrospectiveSettings,
+    SheetSettings,
 )
 from spa_core.settings.decisions import Change, Decision
 from spa_core.settings.sections import LastYear, OldestAge, RegressionSettings, SecondArea, Settings
@@ -66,6 +67,7 @@ __all__ = [
     "SecondArea",
     "SeparableFit",
     "Settings",
+    "SheetSettings",
     "Simulation",
     "Stock",
     "Subset",

@@ -11,6 +11,7 @@ Decimal: TypeAlias = Literal["point", "comma"]
 Role: TypeAlias = Literal[
     "catch",
     "discards",
+    "discard_share",
     "catch_weight",
     "discard_weight",
     "stock_weight",
@@ -36,6 +37,7 @@ Role: TypeAlias = Literal[
 ROLE_TITLES: dict[Role, str] = {
     "catch": "Catch at age",
     "discards": "Discards, added to the catch",
+    "discard_share": "Share of the catch discarded",
     "catch_weight": "Catch weights",
     "discard_weight": "Discard weights",
     "stock_weight": "Stock weights",

@@ -85,6 +85,17 @@ def points(
     return trace | {"marker": {"color": colour, "size": size}} | more
 
 
+def year_points(name: str, x: ArrayLike, y: ArrayLike, years: Sequence[int], **more: Any) -> Trace:
+    """Points named by their years. The page moves the names apart, and hides those with no room."""
+    labels: dict[str, Any] = {
+        "text": list(map(str, years)),
+        "textposition": "top center",
+        "textfont": {"size": 11},
+    }
+    hover = "%{text}: %{x:,.4~r}, %{y:,.4~r}<extra></extra>"
+    return points(name, x, y, mode="markers+text", hovertemplate=hover, **labels) | more
+
+
 def band(
     name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str = BLUE
 ) -> list[Trace]:

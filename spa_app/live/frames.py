@@ -13,7 +13,7 @@ from spa_app.live.sliders import Slider, sliders
 from spa_app.words import number
 from spa_core import AdviceSettings, Assessment
 from spa_core.advice.basis import advice_basis
-from spa_core.advice.options import catch_at_f01
+from spa_core.advice.options import leading_catch
 from spa_core.assessment import UNTUNED, cohorts_of, indices_of, kind_of, manual_model_of
 from spa_core.numerics.arrays import Array
 from spa_core.results.summary import stock_size_key
@@ -98,23 +98,21 @@ def _slider(slider: Slider, frames: Sweep) -> dict[str, Any]:
 
 
 def _advice(run: Assessment, frames: Sweep) -> dict[str, Any] | None:
-    if frames.catch_at_f01 is None:
+    if frames.leading_catch is None:
         return None
-    unit, catches = run.stock.units.biomass, frames.catch_at_f01.copy()
+    unit, catches = run.stock.units.biomass, frames.leading_catch.copy()
+    options, year = run.settings.advice or AdviceSettings(), run.stock.years[-1] + 1
     if run.settings != run.manual_settings:
-        basis = advice_basis(
-            manual_model_of(run),
-            cohorts_of(run),
-            run.settings.advice or AdviceSettings(),
-            indices_of(run),
-        )
-        catches[0] = catch_at_f01(basis)
+        basis = advice_basis(manual_model_of(run), cohorts_of(run), options, indices_of(run))
+        catches[0] = leading_catch(basis, options)
+    label, lacking = f"Catch at F0.1 in {year}", "no F0.1"
+    if options.sheet and options.sheet.f_target:
+        label, lacking = f"Advised catch in {year + 1}", f"too few fish in {year}"
     texts = [
-        f"{number(catch)} {unit}".strip() if math.isfinite(catch) else "no F0.1"
+        f"{number(catch)} {unit}".strip() if math.isfinite(catch) else lacking
         for catch in catches.tolist()
     ]
-    guess = ", untuned" * (kind_of(run) == UNTUNED)
-    return {"label": f"Catch at F0.1 in {run.stock.years[-1] + 1}{guess}", "values": texts}
+    return {"label": label + ", untuned" * (kind_of(run) == UNTUNED), "values": texts}
 
 
 def _packed(rows: Array) -> str:

@@ -1,6 +1,7 @@
 """The methods section, in plain sentences written from the settings."""
 
-from spa_app.words import SURVEY_TIMINGS, regression_title
+from spa_app.advice_tables import recruit_source
+from spa_app.words import SURVEY_TIMINGS, number, regression_title
 from spa_core import Assessment
 from spa_core.advice.options import Advice, recruit_notes
 from spa_core.assessment import manual_model_of, model_of
@@ -156,11 +157,8 @@ def _uncertainty(run: Assessment) -> list[str]:
 
 def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
     basis, options = advice.basis, given(run.settings.advice)
-    source = (
-        f"the geometric mean of {span_text(basis.recruitment_years)}"
-        if basis.recruitment_years
-        else "as given"
-    )
+    source = recruit_source(advice, len(basis.recruitment_by_year) or 1)
+    recruits = "" if basis.curve else f" {value_text(float(basis.recruitment))},"
     own = [
         key.replace("_", " ")
         for key in ("selectivity", "catch_weight", "stock_weight")
@@ -169,8 +167,23 @@ def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
     return [
         f"The advice takes selection, weights and M as their means in {span_text(basis.years)}"
         + (f", except for the {' and '.join(own)} given." if own else "."),
-        f"Future recruitment is assumed to be {value_text(float(basis.recruitment))}, {source}.",
+        *[
+            f"Recruitment from {advice.projection.years[0]} is given as "
+            f"{value_text(basis.recruitment_by_year)}."
+        ]
+        * bool(basis.recruitment_by_year),
+        f"{'Later' if basis.recruitment_by_year else 'Future'} recruitment is{recruits} "
+        f"{source[0].lower()}{source[1:]}.",
         *recruit_notes(basis, advice.projection.years[0]),
-        *["The first year has the biology that the data give for it."] * bool(basis.next_year),
-        "Its F is that of the most selected age.",
+        *["Years for which the data give biology have their own."] * bool(basis.later),
+        f"F is mean F over ages {span_text(given(run.settings.fully_recruited))}, "
+        f"{WEIGHTED[run.settings.mean_f_weighting]}.",
     ]
+
+
+def headline(run: Assessment, advice: Advice) -> str | None:
+    """The advice in a sentence, once there is a rule."""
+    if not (advice.sheet and (row := advice.sheet.advised)):
+        return None
+    catch = f"{number(row.catch)} {run.stock.units.biomass}".strip()
+    return f"Advised catch in {advice.sheet.year}: {catch}, at a mean F of {number(row.f)}."

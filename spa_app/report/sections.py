@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from spa_app import tables
+from spa_app.advice_tables import advice_tables
 from spa_app.charts import advice as advice_charts
 from spa_app.charts import diagnostics, fits, runs
 from spa_app.charts.base import Figure
 from spa_app.charts.data import catch_bubbles
 from spa_app.charts.regressions import regression_chart
-from spa_app.report.methods import methods
+from spa_app.charts.status import status_charts
+from spa_app.report.methods import headline, methods
 from spa_app.words import INDEX_UNITS, guess_warning, method_title, number, with_unit
 from spa_core import Assessment, Decision, Stock
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
@@ -168,19 +170,15 @@ def _advice(run: Assessment) -> Section:
     advice = run.advice
     assert advice is not None
     figures = [
+        *status_charts(run, advice),
         *advice_charts.per_recruit_charts(run, advice),
-        advice_charts.stock_recruit(run),
+        advice_charts.stock_recruit(run, advice),
         *advice_charts.projection_charts(run, advice),
-        advice_charts.risk_chart(run, advice, advice.risk) if advice.risk else None,
+        advice_charts.risk_chart(run, advice),
     ]
     return Section(
         "Advice",
-        [*filter(None, [guess_warning(run)]), *advice.warnings],
+        [*filter(None, [guess_warning(run), headline(run, advice)]), *advice.warnings],
         figures=figures,
-        tables={
-            "Catch options": tables.catch_options(run, advice),
-            "Reference points": tables.reference_points(advice),
-            "Projection": tables.projection(run, advice),
-            "Assumptions": tables.assumptions(run, advice),
-        },
+        tables=advice_tables(run, advice),
     )

@@ -3,6 +3,7 @@
 Streamlit forgets a widget's own state when its page is left, so none is kept there.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
@@ -13,6 +14,7 @@ import streamlit as st
 from spa_app.ui.session import guarded, workspace
 from spa_app.ui.show import plain
 from spa_core.numerics.arrays import Span
+from spa_io.cells.numerals import decimal_mark, to_number
 
 T = TypeVar("T")
 OnChange = Callable[[Any], object]
@@ -110,6 +112,23 @@ def amount(
 
 def words(label: str, value: str, change: OnChange, key: str = "", **more: Any) -> None:
     _bound(st.text_input, label, value, change, key, max_chars=1000, **more)
+
+
+def numbers(label: str, values: Sequence[float], change: OnChange, key: str = "") -> None:
+    """A short list, typed with spaces or semicolons between."""
+
+    def typed(text: str) -> None:
+        cells = [cell for cell in re.split(r"[\s;]+|,(?=\s)", text) if cell]
+        decimal = decimal_mark(label, cells, ",")[0]
+        change(tuple(to_number(cell, decimal, label) for cell in cells))
+
+    words(
+        label,
+        "; ".join(f"{value:.10g}" for value in values),
+        typed,
+        key,
+        placeholder="None, or a list: a; b",
+    )
 
 
 def span(

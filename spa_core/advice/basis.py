@@ -1,18 +1,18 @@
 """The assumptions on which reference points and projections rest."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from spa_core.advice.stock_recruit import Curve, fit_curve, stock_and_recruits
 from spa_core.data.stock import BIOLOGY, Stock
 from spa_core.errors import InputError
 from spa_core.model import Model
-from spa_core.numerics.arrays import Array, Span, divide, known_mean, positions
-from spa_core.results.recruits import mean_recruitment, next_recruits, recent_rows, recruit_surveys
-from spa_core.results.summary import next_year_numbers
+from spa_core.numerics.arrays import Array, Span, divide, known_mean, positions, positive
+from spa_core.results.recruits import next_recruits, recent_rows, recruit_surveys
+from spa_core.results.summary import next_year_numbers, summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import check_inside, given
 from spa_core.vpa.back_calculation import Cohorts
@@ -25,9 +25,11 @@ USUAL_YEARS = 3
 class Basis:
     """Vectors over the ages in use, with any batch axes in front.
 
-    F always means F at the most selected age, where `selectivity` is 1. `timing` is when the catch
-    is taken, as in the run; None is all year. `next_year` has the biology that the data give
-    for the first projected year. `whole_life` adds an oldest age that the run drops.
+    `f` is always F at the most selected age, where `selectivity` is 1; `mean_share` turns it into
+    mean F. `timing` is when the catch is taken, as in the run; None is all year. `discarded` is
+    the part of `catch_weight` that is not landed. `later` has the biology that the data give for
+    each projected year. `past_ssb` ends in the last year of the catch. `whole_life` adds an oldest
+    age that the run drops.
     """
 
     years: Span
@@ -46,13 +48,25 @@ class Basis:
     recruitment: Array
     survivors: Array
     recruits_seen_by: tuple[str, ...]
-    next_year: dict[str, Any]
+    recruitment_by_year: tuple[float, ...]
+    recruitment_sd: Array
+    curve: Curve | None
+    first_age: int
+    past_ssb: Array | None
+    discarded: Array | None
+    last_mean_f: Array
+    mean_of: Callable[[Cohorts], Array]
+    later: tuple[dict[str, Any], ...]
     whole_life: "Basis | None" = None
 
-    @cached_property
-    def first(self) -> "Basis":
-        """The basis of the first projected year."""
-        return replace(self, **self.next_year) if self.next_year else self
+    def in_year(self, step: int) -> "Basis":
+        """The basis of a projected year, counted from 0."""
+        return replace(self, **self.later[step]) if step < len(self.later) else self
+
+    def mean_share(self, n: Array) -> Array:
+        """Mean F, as the run defines it, when `f` is 1."""
+        n, f = np.broadcast_arrays(n, self.selectivity)
+        return self.mean_of(Cohorts(n, f, self.m))
 
     def f_at_age(self, f: Array) -> Array:
         return np.asarray(f)[..., None] * self.selectivity
@@ -60,6 +74,19 @@ class Basis:
     def catch(self, n: Array, f: Array) -> Array:
         """The catch in weight from `n` fish at age."""
         return (n * share_caught(self.f_at_age(f), self.m, self.timing) * self.catch_weight).sum(-1)
+
+    def landings(self, n: Array, f: Array) -> Array:
+        if self.discarded is None:
+            return self.catch(n, f)
+        return replace(self, catch_weight=np.maximum(self.catch_weight - self.discarded, 0)).catch(
+            n, f
+        )
+
+    def size(self, n: Array, f: Array) -> Array:
+        """SSB; or, without maturity, total biomass."""
+        if self.maturity is None:
+            return (n * self.stock_weight).sum(-1) + np.zeros(np.shape(f))
+        return self.ssb(n, f)
 
     def ssb(self, n: Array, f: Array) -> Array:
         if self.maturity is None:
@@ -114,15 +141,41 @@ def _basis(
     if stock.weight_in_catch is None and options.catch_weight is None:
         raise InputError("Advice needs weights at age. Add them on the Data screen.")
     catch_weight = mean(stock.weight_in_catch, "catch_weight")
+    discarded = None
+    if stock.discard_share is not None and stock.weight_in_catch is not None:
+        share, (landed_weight, discard_weight) = (
+            mean(stock.discard_share),
+            map(mean, _weights_apart(stock)),
+        )
+        if options.catch_weight is None:
+            catch_weight = (1 - share) * landed_weight + share * discard_weight
+        discarded = share * discard_weight
     pattern = mean(cohorts.f, "selectivity")
     if not (pattern * catch_weight).any():
         raise InputError(
             "No age has both a selectivity and a weight above 0, so there is no yield."
         )
     timing = catch_timing(model, cohorts)
-    recent, recruitment = recent_rows(stock), mean_recruitment(stock, cohorts)
+    recent, summary, curve = recent_rows(stock), summarise(model, cohorts), None
+    if options.recruitment_years:
+        check_inside(
+            "advice.recruitment_years", options.recruitment_years, stock.years, "years of the run"
+        )
+        recent = positions(stock.years, options.recruitment_years)
+    logs = np.log(positive(cohorts.n[..., recent, 0]))
+    recruitment = np.exp(known_mean(logs))
+    spread = np.sqrt(known_mean((logs - known_mean(logs)[..., None]) ** 2))
+    if options.recruits_from_curve:
+        curve = fit_curve(
+            given(options.stock_recruit),
+            stock_and_recruits(stock, summary, options.year_classes_left_out),
+        )
     survivors = next_year_numbers(model, cohorts)[..., :used]
-    surveys = recruit_surveys(stock, indices) if options.recruitment is None else []
+    surveys = (
+        recruit_surveys(stock, indices)
+        if options.recruitment is None and not options.recruitment_by_year
+        else []
+    )
     survivors[..., 0] = next_recruits(stock, cohorts, surveys)
     if options.recruitment is not None:
         recruitment = np.full_like(recruitment, options.recruitment)
@@ -148,13 +201,38 @@ def _basis(
         recruitment=np.nan_to_num(recruitment),
         survivors=survivors,
         recruits_seen_by=tuple(index.name for index in surveys),
-        next_year=_next_year(stock, options, used),
+        recruitment_by_year=options.recruitment_by_year or (),
+        recruitment_sd=curve.sd if curve else np.nan_to_num(spread),
+        curve=curve,
+        first_age=stock.ages[0],
+        past_ssb=summary.ssb,
+        discarded=discarded,
+        last_mean_f=summary.mean_f[..., -1],
+        mean_of=model.mean_f,
+        later=tuple(
+            _biology_in(step, stock, options, used)
+            for step in range(max(map(len, stock.later_years.values()), default=0))
+        ),
     )
 
 
-def _next_year(stock: Stock, options: AdviceSettings, used: int) -> dict[str, Any]:
+def _weights_apart(stock: Stock) -> tuple[Array, Array]:
+    """Of a landed and of a discarded fish, where there are any. The catch's are a mean of both."""
+    whole, share = given(stock.weight_in_catch), given(stock.discard_share)
+    own = (
+        whole
+        if stock.discard_weight is None
+        else np.where(stock.discard_weight > 0, stock.discard_weight, whole)
+    )
+    landed = np.maximum(divide(whole - share * own, 1 - share), 0)
+    return np.where(np.isnan(share), whole, landed), np.where(share > 0, own, np.nan)
+
+
+def _biology_in(step: int, stock: Stock, options: AdviceSettings, used: int) -> dict[str, Any]:
     """M is left to the run, whose settings may change it. The user's own weights stand."""
-    known = set(stock.next_year) - {"natural_mortality"}
+    known = {key for key, rows in stock.later_years.items() if step < len(rows)} - {
+        "natural_mortality"
+    }
     if (stock.catch_weight is None or stock.stock_weight is None) and any(
         "weight" in k for k in known
     ):
@@ -164,7 +242,7 @@ def _next_year(stock: Stock, options: AdviceSettings, used: int) -> dict[str, An
     elif stock.spawning_weight is None and "stock_weight" in known:
         known |= {"spawning_weight"}
     return {
-        key: np.nan_to_num(given(stock.a_year_on(key))[-1, :used])
+        key: np.nan_to_num(given(stock.a_year_on(key, step + 1))[-1, :used])
         for key in BIOLOGY
         if key in known and getattr(options, key, None) is None
     }

@@ -2,85 +2,81 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 import numpy as np
 
 from spa_core.advice.basis import Basis, advice_basis
-from spa_core.advice.per_recruit import f01, f_at_spawners, f_spr, fmax, share_left_out
-from spa_core.advice.projection import Projection, advance, f_for_catch, first_year, project
-from spa_core.data.stock import Stock
+from spa_core.advice.per_recruit import Msy, f01, f_at_spawners, f_spr, fmax, msy, share_left_out
+from spa_core.advice.projection import Projection, Year, first_year, project
+from spa_core.advice.risk import STEPS, Risk, risk_of, uncertain_year
+from spa_core.advice.sheet import Sheet, advised_catch, agreed, point_titles, sheet_for
+from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, Pairs, fit_curve, stock_and_recruits
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.results.intervals import Bootstrap
-from spa_core.results.summary import Summary, summarise
+from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import value_text
 from spa_core.vpa.back_calculation import Cohorts
 from spa_core.wording import ages_text, choices_text
 
-Pairs: TypeAlias = tuple[tuple[int, ...], Array, Array]
-
 MULTIPLES = (0.5, 0.75, 1.0, 1.25)
-RISK_STEPS = 61
 MUCH_LEFT_OUT = 0.15
 
 
 @dataclass(frozen=True, kw_only=True)
 class CatchOption:
-    """Next year's catch at an F, and the stock a year later: SSB, or else total biomass."""
+    """Next year's catch at an F, and the stock a year later: SSB, or else total biomass.
+
+    `change` is from next year's stock under the same F.
+    """
 
     name: str
     f: float
     mean_f: float
     catch: float
+    landings: float
     stock_after: float
     change: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class Risk:
-    """For each catch, the share of bootstrap replicates above each reference, or falling."""
-
-    catch: Array
-    f_above: dict[str, Array]
-    stock_falls: Array
-
-
-@dataclass(frozen=True, kw_only=True)
 class Advice:
-    """`reference_points` are F at the most selected age, and NaN where there is none."""
+    """`reference_points` are F at the most selected age, and NaN where there is none.
+
+    `mean_share` turns such an F into mean F. `baseline` is next year's stock at current F.
+    """
 
     basis: Basis
     reference_points: dict[str, float]
+    mean_share: float
+    baseline: float
     projection: Projection
     options: tuple[CatchOption, ...]
     risk: Risk | None
+    pairs: Pairs | None
+    curve: Curve | None
+    msy: Msy | None
+    sheet: Sheet | None
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
+    @property
+    def mean_f_points(self) -> dict[str, float]:
+        return {key: f * self.mean_share for key, f in self.reference_points.items()}
+
 
 def reference_title(key: str) -> str:
-    return {"f01": "F0.1", "fmax": "Fmax", "fmed": "Fmed"}.get(
+    return {"f01": "F0.1", "fmax": "Fmax", "fmed": "Fmed", "fmsy": "FMSY"}.get(
         key
     ) or f"F{key.removeprefix('f_spr')}%SPR"
 
 
-def stock_and_recruits(stock: Stock, summary: Summary) -> Pairs | None:
-    """Year classes, the SSB that spawned each, and its recruits at the first age."""
-    lag, count = stock.ages[0], len(stock.years)
-    if summary.ssb is None or lag >= count:
-        return None
-    return (
-        stock.years[: count - lag],
-        summary.ssb[: count - lag],
-        summary.recruitment[lag:],
-    )
-
-
-def catch_at_f01(basis: Basis) -> Array:
-    """Next year's catch at F0.1, for any batch of runs."""
-    return basis.first.catch(first_year(basis), f01(basis, halvings=18))
+def leading_catch(basis: Basis, options: AdviceSettings) -> Array:
+    """The advised catch, once there is a rule; until then next year's at F0.1. For any batch."""
+    if options.sheet and options.sheet.f_target:
+        return advised_catch(basis, options.sheet)
+    return first_year(basis).catch(f01(basis, halvings=18))
 
 
 def advice_for(
@@ -91,32 +87,47 @@ def advice_for(
     indices: Sequence[str] | None,
 ) -> Advice:
     basis = advice_basis(model, cohorts, options, indices)
-    pairs = stock_and_recruits(model.stock, summarise(model, cohorts))
+    pairs = stock_and_recruits(
+        model.stock, summarise(model, cohorts), options.year_classes_left_out
+    )
+    curve = fit_curve(options.stock_recruit, pairs) if options.stock_recruit else None
+    best, year = msy(basis, curve) if curve else None, first_year(basis)
     points, current = _reference_points(basis, options, pairs), float(basis.current_f)
-    first = model.stock.years[-1] + 1
+    points |= {"fmsy": best.f} if best else {}
+    first, share = model.stock.years[-1] + 1, float(year.mean_share)
     f = (
         current * (1.0 if options.f_multiplier is None else options.f_multiplier)
         if options.f is None
         else options.f
     )
-    projection = project(basis, tuple(range(first, first + options.horizon)), f, options.catch)
+    projection = project(
+        basis, tuple(range(first, first + options.horizon)), f, options.catch, options.mean_f
+    )
     rates = {"No fishing": 0.0} | {reference_title(key): f for key, f in points.items() if f > 0}
     rates |= {"Current F" if k == 1 else f"{k:g} × current F": k * current for k in MULTIPLES}
-    if (
-        options.catch is not None
-        or options.f is not None
-        or options.f_multiplier not in (None, *MULTIPLES)
+    if (options.catch, options.f, options.mean_f) != (None,) * 3 or options.f_multiplier not in (
+        None,
+        *MULTIPLES,
     ):
         rates["The projection"] = float(projection.f[0])
-    warnings = tuple(_warnings(model, basis))
+    means = {reference_title(key): f * share for key, f in points.items() if f > 0}
+    survivors = spread.survivors if spread else None
+    sheet = sheet_for(basis, options.sheet, first - 1, means, survivors) if options.sheet else None
+    warnings = (*_warnings(model, basis), *_doubts(model, curve, best, sheet))
     return Advice(
         basis=basis,
         reference_points=points,
+        mean_share=share,
+        baseline=float(year.size(basis.current_f)),
         projection=projection,
         options=tuple(
-            sorted((_option(model, basis, name, f) for name, f in rates.items()), key=lambda o: o.f)
+            sorted((_option(year, name, f) for name, f in rates.items()), key=lambda o: o.f)
         ),
         risk=_risk(basis, spread.survivors, points) if spread else None,
+        pairs=pairs,
+        curve=curve,
+        msy=best,
+        sheet=sheet,
         warnings=warnings,
         notes=(*warnings, *recruit_notes(basis, first)),
     )
@@ -151,6 +162,32 @@ def _warnings(model: Model, basis: Basis) -> Iterator[str]:
         )
 
 
+def _doubts(
+    model: Model, curve: Curve | None, best: Msy | None, sheet: Sheet | None
+) -> Iterator[str]:
+    if curve and curve.doubt:
+        yield curve.doubt
+    if curve and not best:
+        yield f"The {CURVE_TITLES[curve.name]} curve gives no MSY: its yield has no peak."
+    if sheet is None:
+        return
+    limit, advised = sheet.options.b_limit, sheet.advised
+    if limit and advised and advised.catch > 0 and advised.ssb_next < limit:
+        yield (
+            "The rule's catch leaves the stock below "
+            f"{point_titles(sheet.options)['b_limit']} in {sheet.year + 1}."
+        )
+    if (
+        agreed(sheet.options, "f")
+        and model.settings.mean_f_weighting != "none"
+        and len(set(model.fully_recruited)) > 1
+    ):
+        yield (
+            "This run's mean F is weighted, and agreed points are usually plain means. Check "
+            "that on Tune, with the ages."
+        )
+
+
 def _reference_points(
     basis: Basis, options: AdviceSettings, pairs: Pairs | None
 ) -> dict[str, float]:
@@ -158,42 +195,29 @@ def _reference_points(
     if basis.maturity is not None:
         points |= {f"f_spr{100 * share:g}": f_spr(basis, share) for share in (0.4, options.spr)}
         if pairs:
-            rates = positive(divide(pairs[2], pairs[1]))
+            rates = positive(divide(pairs.recruits, np.where(pairs.used, pairs.ssb, np.nan)))
             if np.isfinite(rates).any():
                 as_run = replace(basis, whole_life=None)  # the ages that its SSB counts
                 points["fmed"] = f_at_spawners(as_run, np.asarray(1 / np.nanmedian(rates)))
     return {key: float(f) for key, f in points.items()}
 
 
-def _size(basis: Basis, n: Array, f: Array) -> Array:
-    return n @ basis.stock_weight if basis.maturity is None else basis.ssb(n, f)
-
-
-def _option(model: Model, basis: Basis, name: str, f: float) -> CatchOption:
-    n, rate = first_year(basis), np.array(f)
-    after = _size(basis, advance(basis, n, rate), rate)
+def _option(year: Year, name: str, f: float) -> CatchOption:
+    rate = np.array(f)
+    after = year.after(rate).size(rate)
     return CatchOption(
         name=name,
         f=f,
-        mean_f=float(model.mean_f(Cohorts(n, basis.f_at_age(rate), basis.m))),
-        catch=float(basis.first.catch(n, rate)),
+        mean_f=float(f * year.mean_share),
+        catch=float(year.catch(rate)),
+        landings=float(year.landings(rate)),
         stock_after=float(after),
-        change=float(divide(after, _size(basis.first, n, rate)) - 1),
+        change=float(divide(after, year.size(rate)) - 1),
     )
 
 
 def _risk(basis: Basis, survivors: Array, points: dict[str, float]) -> Risk:
-    """Only survivors vary by replicate: selection, biology and references are the run's."""
     highest = 2 * max(float(basis.current_f), float(np.nan_to_num(points["f01"])))
-    catches = np.linspace(0, basis.first.catch(first_year(basis), np.array(highest)), RISK_STEPS)
-    n = np.where(
-        np.isnan(survivors[:, : len(basis.m)]), first_year(basis), survivors[:, : len(basis.m)]
-    )
-    above = {
-        key: (catches[:, None] > basis.first.catch(n, np.array(f))).mean(-1)
-        for key, f in points.items()
-        if f > 0
-    }
-    f = f_for_catch(basis.first, n, catches[:, None])
-    falls = (_size(basis, advance(basis, n, f), f) < _size(basis.first, n, f)).mean(-1)
-    return Risk(catch=catches, f_above=above, stock_falls=falls)
+    catches = np.linspace(0, first_year(basis).catch(np.array(highest)), STEPS)
+    known = {key: np.array(f) for key, f in points.items() if f > 0}
+    return risk_of(uncertain_year(basis, survivors), catches, known, {}, lambda _: basis.current_f)

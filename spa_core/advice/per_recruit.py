@@ -1,13 +1,14 @@
 """Yield and spawners per recruit, and the reference points that they give."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spa_core.advice.basis import Basis
+from spa_core.advice.stock_recruit import Curve
 from spa_core.numerics.arrays import Array, Mask, divide
-from spa_core.numerics.roots import bisect
+from spa_core.numerics.roots import bisect, least
 
 SEARCH = np.concatenate([[0.0], np.geomspace(0.01, 5.0, 24)])
 NUDGE = 1e-6
@@ -23,8 +24,9 @@ def survivorship(basis: Basis, f: Array) -> Array:
 
 
 def yield_per_recruit(basis: Basis, f: Array) -> Array:
+    """What is landed: discards are no yield."""
     basis = basis.whole_life or basis
-    return basis.catch(survivorship(basis, f), f)
+    return basis.landings(survivorship(basis, f), f)
 
 
 def spawners_per_recruit(basis: Basis, f: Array) -> Array:
@@ -52,6 +54,40 @@ def f_spr(basis: Basis, share: float) -> Array:
     return f_at_spawners(
         basis,
         share * _if_mortal(basis) * spawners_per_recruit(basis, np.zeros(basis.current_f.shape)),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Msy:
+    """The equilibrium with the most landings. `f` is at the most selected age."""
+
+    f: float
+    catch: float
+    landings: float
+    ssb: float
+
+
+def equilibrium(basis: Basis, curve: Curve, f: Array) -> Array:
+    """Numbers at age after long fishing at `f`, over the ages that the run's SSB counts."""
+    alive = survivorship(basis, f)
+    spawners = basis.ssb(alive, f)
+    return alive * np.nan_to_num(divide(curve.equilibrium(spawners), spawners))[..., None]
+
+
+def msy(basis: Basis, curve: Curve) -> Msy | None:
+    """None if the stock cannot replace itself, or if its yield has no peak."""
+    f = least(
+        lambda f: -basis.landings(equilibrium(basis, curve, f), f),
+        np.geomspace(1e-3, SEARCH[-1], 400),
+    )
+    n = equilibrium(basis, curve, f)
+    if not (basis.landings(n, f) * _if_mortal(basis) > 0 and f < 0.999 * SEARCH[-1]):
+        return None
+    return Msy(
+        f=float(f),
+        catch=float(basis.catch(n, f)),
+        landings=float(basis.landings(n, f)),
+        ssb=float(basis.ssb(n, f)),
     )
 
 

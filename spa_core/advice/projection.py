@@ -1,38 +1,117 @@
 """The stock carried forward from its survivors."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from spa_core.advice.basis import Basis
 from spa_core.errors import InputError
-from spa_core.numerics.arrays import Array
+from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.roots import bisect
-from spa_core.validation import MAX_F
+from spa_core.validation import MAX_F, given
 from spa_core.vpa.catch_equation import share_caught
 
 
 @dataclass(frozen=True, kw_only=True)
 class Projection:
-    """One row a year. `n` is on 1 January, and `catch_at_age` in numbers."""
+    """One row a year. `n` is on 1 January, `catch_at_age` in numbers, and `f` at the top age."""
 
     years: tuple[int, ...]
     f: Array
+    mean_f: Array
     n: Array
     catch_at_age: Array
     catch: Array
+    landings: Array
     total_biomass: Array
     ssb: Array
 
 
-def first_year(basis: Basis) -> Array:
+@dataclass(frozen=True)
+class Year:
+    """A projected year, before its F is chosen. Any batch axes are in front.
+
+    `older` has NaN for recruits that are still to come. `luck` multiplies those of each year, along
+    its last axis. `spawned` is the SSB of the projected years before this one.
+    """
+
+    basis: Basis
+    older: Array
+    luck: Array | None = None
+    spawned: tuple[Array, ...] = ()
+
+    @cached_property
+    def own(self) -> Basis:
+        return self.basis.in_year(len(self.spawned))
+
+    def n(self, f: Array) -> Array:
+        """Recruits of age 0 from a curve depend on this year's spawning, and so on its F."""
+        if self.basis.curve is None or self.basis.first_age:
+            return self._settled
+        return self._with_recruits(self.own.ssb(np.nan_to_num(self.older), f))
+
+    def catch(self, f: Array) -> Array:
+        return self.own.catch(self.n(f), f)
+
+    def landings(self, f: Array) -> Array:
+        return self.own.landings(self.n(f), f)
+
+    def size(self, f: Array) -> Array:
+        return self.own.size(self.n(f), f)
+
+    @cached_property
+    def mean_share(self) -> Array:
+        return self.basis.mean_share(self.n(self.basis.current_f))
+
+    def f_for_mean(self, mean_f: Array | float) -> Array:
+        return divide(mean_f, self.mean_share)
+
+    def f_where(self, too_low: Callable[[Array], Mask]) -> Array:
+        """0 if even that is enough, and MAX_F if even that is too low."""
+        at_zero = too_low(np.zeros(self.older.shape[:-1]))
+        f = bisect(too_low, np.zeros(at_zero.shape), np.full(at_zero.shape, MAX_F), 44)
+        return np.where(at_zero, f, 0.0)
+
+    def f_for_catch(self, catch: Array | float) -> Array:
+        return self.f_where(lambda f: self.catch(f) < catch)
+
+    def after(self, f: Array) -> "Year":
+        n, basis = self.n(f), self.basis
+        older = a_year_later(n, basis.f_at_age(f) + basis.m, np.array(np.nan), basis.plus_group)
+        return Year(basis, older, self.luck, (*self.spawned, self.own.ssb(n, f)))
+
+    @cached_property
+    def _settled(self) -> Array:
+        basis, born = self.basis, len(self.spawned) - self.basis.first_age
+        if basis.curve is None:
+            return self._with_recruits(None)
+        return self._with_recruits(
+            self.spawned[born] if born >= 0 else given(basis.past_ssb)[..., born]
+        )
+
+    def _with_recruits(self, parents: Array | None) -> Array:
+        basis, step = self.basis, len(self.spawned)
+        recruits = basis.recruitment
+        if step < len(basis.recruitment_by_year):
+            recruits = np.array(basis.recruitment_by_year[step])
+        elif basis.curve and parents is not None:
+            recruits = np.where(np.isnan(parents), recruits, basis.curve.recruits(parents))
+        if self.luck is not None:
+            recruits = recruits * self.luck[..., step]
+        return np.where(np.isnan(self.older), recruits[..., None], self.older)
+
+
+def first_year(basis: Basis) -> Year:
     """The survivors.
 
     A cohort that was not estimated has the assumed recruits, fished as of late.
     """
     z = basis.f_at_age(basis.current_f) + basis.m
     assumed = basis.recruitment[..., None] * np.exp(z - np.cumsum(z, axis=-1))
-    return np.where(np.isnan(basis.survivors), assumed, basis.survivors)
+    assumed[..., 0] = np.nan
+    return Year(basis, np.where(np.isnan(basis.survivors), assumed, basis.survivors))
 
 
 def a_year_later(n: Array, z: Array, recruits: Array, plus_group: bool) -> Array:
@@ -44,45 +123,57 @@ def a_year_later(n: Array, z: Array, recruits: Array, plus_group: bool) -> Array
     return later
 
 
-def advance(basis: Basis, n: Array, f: Array) -> Array:
-    return a_year_later(n, basis.f_at_age(f) + basis.m, basis.recruitment, basis.plus_group)
-
-
-def f_for_catch(basis: Basis, n: Array, catch: Array) -> Array:
-    """The F that takes this catch; MAX_F where the stock cannot give it."""
-    shape = np.broadcast_shapes(n.shape[:-1], np.shape(catch))
-    f = bisect(lambda f: basis.catch(n, f) < catch, np.zeros(shape), np.full(shape, MAX_F), 50)
-    return np.where(np.asarray(catch) > 0, f, 0.0)
+def out_of_reach(year: Year, catch: float, label: int) -> str | None:
+    """Why the stock cannot give a catch, if it cannot."""
+    most = float(year.catch(np.array(MAX_F)))
+    if catch < most or not catch:
+        return None
+    return (
+        f"A catch of {catch:,.6g} cannot be taken in {label}: even F = {MAX_F:g} would take "
+        f"only {most:,.6g} from the stock that is left."
+    )
 
 
 def project(
-    basis: Basis, years: tuple[int, ...], f: Array | float | None = None, catch: float | None = None
+    basis: Basis,
+    years: tuple[int, ...],
+    f: Array | float | None = None,
+    catch: float | None = None,
+    mean_f: float | None = None,
 ) -> Projection:
-    """Fish at `f`, one value or one a year; or take the same `catch` each year."""
-    n, rows, rates, totals = first_year(basis), [], [], []
-    for i, year in enumerate(years):
-        own = basis if i else basis.first
-        if catch is None:
-            rate = np.broadcast_to(np.asarray(f, dtype=float), len(years))[i]
-        elif catch < (most := float(own.catch(n, np.array(MAX_F)))):
-            rate = f_for_catch(own, n, np.array(catch))
+    """Fish at `f`, one value or one a year; at `mean_f`; or take the same `catch` each year."""
+    year, rows, totals = first_year(basis), [], []
+    for i, label in enumerate(years):
+        if catch is not None:
+            if reason := out_of_reach(year, catch, label):
+                raise InputError(reason)
+            rate = year.f_for_catch(catch)
+        elif mean_f is not None:
+            rate = year.f_for_mean(mean_f)
         else:
-            raise InputError(
-                f"A catch of {catch:,.6g} cannot be taken in {year}: even F = {MAX_F:g} would "
-                f"take only {most:,.6g} from the stock that is left."
-            )
+            rate = np.broadcast_to(np.asarray(f, dtype=float), len(years))[i]
+        n, own = year.n(rate), year.own
         rows.append(n)
-        rates.append(rate)
-        totals.append((own.catch(n, rate), n @ own.stock_weight, own.ssb(n, rate)))
-        n = advance(basis, n, rate)
-    numbers, fishing = np.array(rows), np.array(rates)
-    weight, biomass, ssb = np.array(totals).T
+        totals.append(
+            (
+                rate,
+                rate * year.mean_share,
+                year.catch(rate),
+                year.landings(rate),
+                n @ own.stock_weight,
+                own.ssb(n, rate),
+            )
+        )
+        year = year.after(rate)
+    numbers, (fishing, mean, weight, landings, biomass, ssb) = np.array(rows), np.array(totals).T
     return Projection(
         years=years,
         f=fishing,
+        mean_f=mean,
         n=numbers,
         catch_at_age=numbers * share_caught(basis.f_at_age(fishing), basis.m, basis.timing),
         catch=weight,
+        landings=landings,
         total_biomass=biomass,
         ssb=ssb,
     )

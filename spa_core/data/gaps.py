@@ -32,10 +32,10 @@ def with_gaps_filled(stock: Stock) -> Stock:
                 f"{cells_text(cells, stock.years, stock.ages)}, and is taken from the years around."
             )
     later = {
-        k: positive(row) if k.endswith("_weight") else row for k, row in stock.next_year.items()
+        k: positive(row) if k.endswith("_weight") else row for k, row in stock.later_years.items()
     }
     if not changes and not any(
-        (row == 0).any() for k, row in stock.next_year.items() if "weight" in k
+        (row == 0).any() for k, row in stock.later_years.items() if "weight" in k
     ):
         return stock
-    return replace(stock, notes=(*stock.notes, *notes), next_year=later, **changes)
+    return replace(stock, notes=(*stock.notes, *notes), later_years=later, **changes)

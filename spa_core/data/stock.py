@@ -27,6 +27,8 @@ AGE_TABLES = {
     "maturity": ("Maturity", 1.0),
     "prop_f": ("Share of F before spawning", 1.0),
     "prop_m": ("Share of M before spawning", 1.0),
+    "discard_share": ("Share of the catch discarded", 1.0),
+    "discard_weight": ("Discard weight", MAX_VALUE),
     "second_area_catch": ("Catch in the second area", MAX_VALUE),
     "true_n": ("True N", MAX_VALUE),
     "true_f": ("True F", MAX_VALUE),
@@ -40,6 +42,7 @@ BIOLOGY = (
     "prop_f",
     "prop_m",
 )
+LATER_YEARS = 5  # as far as a projection goes
 # Every set of named series, with its name in words and the labels that it runs over.
 NAMED_SERIES = {
     "effort": ("Effort", "years"),
@@ -85,9 +88,10 @@ class Stock:
     value an age. `age_length` maps a gear to rows of year, age, length and number of fish.
     `landings` is the reported weight of the catch. `season_catch` is (season, year, age), for equal
     parts of the year. `second_area_catch` is taken where the emigrants go. `true_n` and `true_f`
-    belong to simulations. `next_year` maps the name of a table of biology to its row for the year
-    after the last catch. If `plus_group` is left out it is false, and the last age is `unmarked`:
-    a run may then guess.
+    belong to simulations. `later_years` maps the name of a table of biology to its rows for any
+    years after the last catch. If `plus_group` is left out it is false, and the last age is
+    `unmarked`: a run may then guess. The catch and its weights include any discards, which are
+    `discard_share` of its numbers.
     """
 
     years: tuple[int, ...]
@@ -114,9 +118,11 @@ class Stock:
     true_f: Array | None = None
     units: Units = field(default_factory=Units)
     notes: tuple[str, ...] = ()
-    next_year: Mapping[str, Array] = field(default_factory=dict)
+    later_years: Mapping[str, Array] = field(default_factory=dict)
     unmarked: bool = False
     spawning_weight: Array | None = None
+    discard_share: Array | None = None
+    discard_weight: Array | None = None
 
     def __post_init__(self) -> None:
         assign(
@@ -146,7 +152,7 @@ class Stock:
             for gear, rows in _tidily_named(self.age_length, "all gears").items()
         }
         assign(self, age_length=MappingProxyType(samples))
-        assign(self, next_year=MappingProxyType(self._checked_next_year()))
+        assign(self, later_years=MappingProxyType(self._checked_later_years()))
         check_count("The stock", len(self.indices), "indices")
         names = [index.name for index in self.indices]
         for name in names:
@@ -177,16 +183,18 @@ class Stock:
         """Spawning weights, for which stock weights stand in."""
         return self.weight_in_stock if self.spawning_weight is None else self.spawning_weight
 
-    def a_year_on(self, key: str) -> Array | None:
-        """A table of biology with one more row: next year's values, or else the last year's."""
+    def a_year_on(self, key: str, years: int = 1) -> Array | None:
+        """A table of biology with more rows: the later years' values, or else those before them."""
         if key == "spawning_weight" and key not in self.tables:
             key = "stock_weight"
         if key.endswith("_weight") and key not in self.tables:
             key = "stock_weight" if key == "catch_weight" else "catch_weight"
         if (table := getattr(self, key)) is None:
             return None
-        row = self.next_year.get(key, table[-1])
-        return np.vstack([table, np.where(np.isnan(row), table[-1], row)])
+        later = self.later_years.get(key, table[-1:])
+        for row in (later[min(i, len(later) - 1)] for i in range(years)):
+            table = np.vstack([table, np.where(np.isnan(row), table[-1], row)])
+        return table
 
     def index(self, name: str) -> Index:
         for index in self.indices:
@@ -209,17 +217,22 @@ class Stock:
             raise InputError(f"{place}: {out_of_range(table[y, a], high)}")
         return table
 
-    def _checked_next_year(self) -> dict[str, Array]:
+    def _checked_later_years(self) -> dict[str, Array]:
         rows = {}
-        for key in self.next_year:
-            check_choice("next_year", key, Literal[BIOLOGY])
-        for key in (key for key in BIOLOGY if key in self.next_year and key in self.tables):
+        for key in self.later_years:
+            check_choice("later_years", key, Literal[BIOLOGY])
+        for key in (key for key in BIOLOGY if key in self.later_years and key in self.tables):
             title, high = AGE_TABLES[key]
-            row = self._checked_series(
-                f"{title}, {self.years[-1] + 1}", self.next_year[key], "ages", high
-            )
-            if not np.isnan(row).all():
-                rows[key] = row
+            later = [
+                self._checked_series(f"{title}, {year}", row, "ages", high)
+                for year, row in enumerate(
+                    np.atleast_2d(self.later_years[key])[:LATER_YEARS], self.years[-1] + 1
+                )
+            ]
+            while later and np.isnan(later[-1]).all():
+                later.pop()
+            if later:
+                rows[key] = frozen(later)
         return rows
 
     def _checked_series(

@@ -65,15 +65,13 @@ def narrow(stock: Stock, subset: Subset) -> Stock:
             changes["season_catch"][..., -1] = known_sum(seasons[..., cut["ages"].stop - 1 :])
     for key, (_, axis) in NAMED_SERIES.items():
         changes[key] = {name: values[cut[axis]] for name, values in getattr(stock, key).items()}
-    changes["next_year"] = {}
-    for key in stock.next_year:
-        row = given(stock.a_year_on(key))[cut["years"].stop]
-        changes["next_year"][key] = row[cut["ages"]].copy()
+    changes["later_years"] = {}
+    for key, later in stock.later_years.items():
+        rows = given(stock.a_year_on(key, len(later)))[cut["years"].stop :][: len(later)]
+        kept = changes["later_years"][key] = rows[:, cut["ages"]].copy()
         if collapse:
             older = np.s_[cut["ages"].stop - 1 :]
-            changes["next_year"][key][-1] = known_mean(
-                row[older], stock.catch[cut["years"]][-1, older]
-            )
+            kept[:, -1] = known_mean(rows[:, older], stock.catch[cut["years"]][-1, older])
     note = f"The run uses {span_text(years)} and ages {span_text(ages)} of the data."
     if collapse:
         stock = _with_indices_collapsed(stock, ages[1])

@@ -21,10 +21,6 @@ def recent_rows(stock: Stock) -> slice:
     return slice(-RECENT_YEARS - UNSURE_YEARS, -UNSURE_YEARS if len(stock.years) > 4 else None)
 
 
-def mean_recruitment(stock: Stock, cohorts: Cohorts) -> Array:
-    return np.exp(known_mean(np.log(positive(cohorts.n[..., recent_rows(stock), 0]))))
-
-
 def recruit_surveys(stock: Stock, names: Sequence[str] | None) -> list[Index]:
     """Of the named indices, or those in use, the ones that have counted next year's recruits."""
     year, age = stock.years[-1] + 1, stock.ages[0]

@@ -92,6 +92,7 @@ def _analyses(settings: Settings, old: Stock, new: Stock, oldest: int) -> dict[s
     changes: dict[str, Any] = {"fit": settings.fit and settings.fit.carried(old, new, oldest)}
     if advice := settings.advice:
         changes["advice.years"] = within(advice.years, new.years)
+        changes["advice.recruitment_years"] = within(advice.recruitment_years, new.years)
         for key in ("selectivity", "catch_weight", "stock_weight"):
             if (values := getattr(advice, key)) and old.ages != new.ages:
                 changes[f"advice.{key}"] = _relabelled(values, old.ages, new.ages)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core.advice.basis import advice_basis
-from spa_core.advice.options import catch_at_f01
+from spa_core.advice.options import leading_catch
 from spa_core.errors import InputError
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array
@@ -23,7 +23,7 @@ class Sweep:
     first_row: dict[str, int]
     summary: Summary
     regressions: dict[Relation, Regression]
-    catch_at_f01: Array | None
+    leading_catch: Array | None
 
 
 def sweep(model: Model, steps: Mapping[str, Array]) -> Sweep:
@@ -35,10 +35,9 @@ def sweep(model: Model, steps: Mapping[str, Array]) -> Sweep:
     with np.errstate(all="ignore"):  # the far end of a slider may be absurd for this stock
         cohorts = model.run(trials)
         summary = summarise(model, cohorts)
+        options = model.settings.advice or AdviceSettings()
         try:
-            catch = catch_at_f01(
-                advice_basis(model, cohorts, model.settings.advice or AdviceSettings())
-            )
+            catch = leading_catch(advice_basis(model, cohorts, options), options)
         except InputError:
             catch = None  # there are no weights; the Advice screen says so
         regressions = Relations(model).fit_all(cohorts, summary)

@@ -83,6 +83,7 @@ def decimal_mark(source: str, cells: Iterable[Cell], separator: str) -> tuple[De
     either, whole = [], []
     for cell in cells:
         if isinstance(cell, float):
+            whole += [f"{cell:.0f}"] * (cell.is_integer() and cell > 0)
             continue
         fits = [decimal for decimal in MARK if _reads(cell, decimal)]
         if len(fits) == 1:

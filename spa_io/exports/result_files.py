@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from spa_core import Assessment, Stock, __version__
+from spa_core.advice.options import Advice
 from spa_core.assessment import kind_of
 from spa_core.data.checks import data_warnings
 from spa_core.numerics.arrays import span_of
@@ -112,7 +113,7 @@ def _results(run: Assessment) -> dict[str, Any]:
             **{key: spread.percentiles(key)[:, -1].tolist() for key in spread.series},
         }
     if run.advice:
-        results["reference_points"] = run.advice.reference_points
+        results |= _advice(run.advice)
     results["regressions"] = {
         relation: {
             "series": points.series,
@@ -125,4 +126,33 @@ def _results(run: Assessment) -> dict[str, Any]:
         }
         for relation, points in run.regressions.items()
     }
+    return results
+
+
+def _advice(advice: Advice) -> dict[str, Any]:
+    results: dict[str, Any] = {
+        "reference_points": advice.reference_points,
+        "reference_mean_f": advice.mean_f_points,
+    }
+    if curve := advice.curve:
+        figures = {key: float(getattr(curve, key)) for key in ("a", "b", "sd", "aic")}
+        results["stock_recruit"] = {"curve": curve.name, **figures}
+        best = advice.msy
+        results["msy"] = best and {
+            "mean_f": best.f * advice.mean_share,
+            "catch": best.catch,
+            "landings": best.landings,
+            "ssb": best.ssb,
+        }
+    if sheet := advice.sheet:
+        results["advice_sheet"] = {
+            "year": sheet.year,
+            "baseline_ssb": sheet.baseline,
+            "intermediate": {
+                key: getattr(sheet.intermediate, key)
+                for key in ("f", "catch", "landings", "discards", "ssb")
+            },
+            "advised": sheet.advised and vars(sheet.advised),
+            "scenarios": [vars(scenario) for scenario in sheet.scenarios],
+        }
     return results

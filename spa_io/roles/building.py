@@ -103,13 +103,13 @@ class _Builder:
     def __init__(self, stock: Stock) -> None:
         self.base, self.notes = stock, list(stock.notes)
         self.fields: dict[str, Any] = {
-            key: dict(getattr(stock, key)) for key in (*NAMED_SERIES, "age_length", "next_year")
+            key: dict(getattr(stock, key)) for key in (*NAMED_SERIES, "age_length", "later_years")
         }
         self.indices = {index.name: index for index in stock.indices}
         self.new_names: set[tuple[str, str]] = set()
         self.fleets: dict[str, tuple[Index, Array]] = {}
         self.untimed: list[str] = []
-        self.discards: dict[str, Array] = {}
+        self.discards: Array | None = None
         self.seasons: list[tuple[str, Array]] = []
         self.units = stock.units
 
@@ -128,15 +128,15 @@ class _Builder:
             if role in NAMED_SERIES or role == "landings":
                 self._add_series(part, table, role)
             elif role == "discards":
-                self.discards[role] = self._with_older_fish_kept(part, self._exactly(part, table))
+                self.discards = self._with_older_fish_kept(part, self._exactly(part, table))
             elif role == "season_catch":
                 self.seasons.append((part.name, self._exactly(part, table)))
-            elif role in ("true_n", "true_f", "second_area_catch"):
+            elif role in ("true_n", "true_f", "second_area_catch", "discard_share"):
                 self.fields[role] = self._exactly(part, table)
             else:
                 values, notes = biology(part.name, table, self.base.years, self.base.ages)
-                (self.discards if role == "discard_weight" else self.fields)[role] = values
-                self._add_next_year(role, part, table)
+                self.fields[role] = values
+                self._add_later_years(role, part, table)
                 self.notes += notes
                 if role.endswith("_weight") and not self.units.weight:
                     self.units = replace(self.units, weight=weight_unit(table.caption))
@@ -147,8 +147,8 @@ class _Builder:
             self.notes.append(
                 f"No timing is given for {choices_text(self.untimed)}: the whole year is assumed."
             )
-        if "discards" in self.discards:
-            self._add_discards()
+        if self.discards is not None:
+            self._add_discards(self.discards)
         if self.seasons:
             self.seasons.sort(
                 key=lambda season: [int(n) for n in re.findall(r"\d{1,9}", season[0])]
@@ -177,13 +177,14 @@ class _Builder:
         values = on_labels(part.name, table.values, table.years, self.base.years, "years")
         return on_labels(part.name, values, table.ages, self.base.ages, "ages")
 
-    def _add_next_year(self, role: str, part: Part, table: Table) -> None:
-        year = self.base.years[-1] + 1
-        self.fields["next_year"].pop(role, None)
-        if role in BIOLOGY and year in (table.years or ()):
-            self.fields["next_year"][role] = biology(part.name, table, (year,), self.base.ages)[0][
-                0
-            ]
+    def _add_later_years(self, role: str, part: Part, table: Table) -> None:
+        self.fields["later_years"].pop(role, None)
+        first, known = self.base.years[-1] + 1, table.years or ()
+        if role in BIOLOGY and first in known:
+            later = labels_of((first, known[-1]))
+            own = replace(table, values=relabel(table.values, known, later), years=later)
+            if not np.isnan(own.values).all():
+                self.fields["later_years"][role] = biology(part.name, own, later, self.base.ages)[0]
 
     def _with_older_fish_kept(self, part: Part, discards: Array) -> Array:
         recorded = np.flatnonzero(~np.isnan(discards).all(axis=0))
@@ -253,19 +254,22 @@ class _Builder:
         if facts.effort is not None and commercial:
             self.fleets[name] = index, facts.effort
 
-    def _add_discards(self) -> None:
-        landed, discards = self.base.catch, self.discards["discards"]
+    def _add_discards(self, discards: Array) -> None:
+        landed = self.base.catch
         self.fields["catch"] = landed + discards
+        self.fields["discard_share"] = np.where(
+            landed + discards == 0, 0, divide(discards, landed + discards)
+        )
         if np.isnan(discards).any():
             cells = cells_text(np.isnan(discards), self.base.years, self.base.ages)
             self.notes.append(f"Discards are missing for {cells}, so the total catch is too.")
         weight = self.fields.get("catch_weight", self.base.catch_weight)
-        if weight is not None and "discard_weight" in self.discards:
+        if weight is not None and "discard_weight" in self.fields:
             mass = [
                 np.where(n > 0, n * w, 0)
-                for n, w in ((landed, weight), (discards, self.discards["discard_weight"]))
+                for n, w in ((landed, weight), (discards, self.fields["discard_weight"]))
             ]
-            self.fields["next_year"].pop("catch_weight", None)  # those are of landed fish alone
+            self.fields["later_years"].pop("catch_weight", None)  # those are of landed fish alone
             mean = divide(mass[0] + mass[1], landed + discards)
             self.fields["catch_weight"] = np.where(landed + discards > 0, mean, weight)
         elif weight is not None:

@@ -7,6 +7,7 @@ from typing import get_args
 import numpy as np
 
 from spa_core import InputError
+from spa_core.numerics.arrays import divide, positive
 from spa_core.wording import choices_text, nearest
 from spa_io.cells.labels import names_total
 from spa_io.options import ROLE_TITLES, AmbiguousInput, ReadOptions, Role
@@ -34,6 +35,9 @@ def cast(parts: list[Part], options: ReadOptions, need_catch: bool) -> tuple[lis
     parts = _with_annual_catch(_with_chosen_roles(parts, options))
     parts, options = _with_fleets_added(parts, options)
     catch, discards = _choose_catch(parts, options, need_catch)
+    if catch and not discards:
+        parts = _with_discard_share(parts, catch)
+    apart = discards or any(part.role == "discard_share" for part in parts)
     chosen: dict[str, Role] = {}
     notes: list[str] = []
     if catch:
@@ -48,9 +52,7 @@ def cast(parts: list[Part], options: ReadOptions, need_catch: bool) -> tuple[lis
         ]
         if role in REPEATABLE:
             chosen |= {part.name: role for part in rivals if role != "unused"}
-        elif (
-            rivals and role not in ("catch", "discards") and (discards or role != "discard_weight")
-        ):
+        elif rivals and role not in ("catch", "discards") and (apart or role != "discard_weight"):
             best = max(rivals, key=lambda part: _merit(part, catch, bool(discards)))
             chosen[best.name] = role
             if len(rivals) > 1:
@@ -216,6 +218,30 @@ def _candidates(parts: list[Part], need_catch: bool) -> list[Part]:
     if not need_catch:
         return unnamed[:1]
     return unnamed[:1] or [part for part in free if part.table] or free[:1]
+
+
+def _with_discard_share(parts: list[Part], catch: Part) -> list[Part]:
+    """Discards that a total catch holds already are kept, as their share of it."""
+    is_total = catch.share == "total" or (
+        not catch.share and any(p.role == "catch" and p.share == "landings" for p in parts)
+    )
+    found = [
+        part
+        for part in parts
+        if part.role == "discards" and folder_of(part.file) == folder_of(catch.file)
+    ]
+    total, own = catch.table, found[0].table if len(found) == 1 else None
+    if not (is_total and total and own and (own.years, own.ages) == (total.years, total.ages)):
+        return parts
+    share = divide(np.where(own.values < 0, np.nan, own.values), positive(total.values))
+    if not (share > 0).any() or (share > 1.01).any():
+        return parts
+    note = f"The catch includes the discards in '{found[0].name}', which advice keeps apart."
+    table = replace(own, values=np.minimum(share, 1), notes=(note,))
+    return [
+        replace(part, role="discard_share", table=table) if part is found[0] else part
+        for part in parts
+    ]
 
 
 def _may_continue(catch: Part, part: Part) -> bool:

@@ -35,6 +35,7 @@ RESULTS = (
 # whole words come before abbreviations. The first pattern that matches gives the name's reading.
 PATTERNS: list[tuple[str, Role, Share]] = [
     (r"^index \d+ (?!.* weights$)", "index", ""),
+    (r"^discard share$", "discard_share", ""),
     (r"^true n$", "true_n", ""),
     (r"^true f$", "true_f", ""),
     (r"gear selection|selection by gear", "gear_selection", ""),

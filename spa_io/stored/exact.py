@@ -9,7 +9,7 @@ import numpy as np
 
 from spa_core import Index, Stock
 from spa_core.data.index import INDEX_TABLES
-from spa_core.data.stock import AGE_TABLES, BIOLOGY, NAMED_SERIES
+from spa_core.data.stock import AGE_TABLES, BIOLOGY, LATER_YEARS, NAMED_SERIES
 from spa_core.numerics.arrays import Array, labels_of
 from spa_core.validation import MAX_AGES, MAX_YEARS
 from spa_io.sources.bundle import Files
@@ -45,12 +45,19 @@ def _stock(description: StockFile, unread: dict[str, bytes]) -> Stock:
     years, headings, catch = _table(unread.pop("catch.csv"), "year")
     labels = {"years": years, "ages": _ages(headings)}
 
-    next_year: dict[str, Array] = {}
+    later_years: dict[str, Array] = {}
 
     def table(name: str) -> Array:
         own_years, own_headings, values = _table(unread.pop(name), "year")
-        if own_years == (*years, years[-1] + 1) and name.removesuffix(".csv") in BIOLOGY:
-            own_years, values, next_year[name.removesuffix(".csv")] = years, values[:-1], values[-1]
+        key, later = name.removesuffix(".csv"), own_years[len(years) :]
+        if (
+            key in BIOLOGY
+            and later == tuple(range(years[-1] + 1, years[-1] + 1 + len(later)))[:LATER_YEARS]
+        ):
+            own_years, (values, later_years[key]) = (
+                own_years[: len(years)],
+                np.split(values, [len(years)]),
+            )
         _require((own_years, own_headings) == (years, headings))
         return values
 
@@ -78,7 +85,7 @@ def _stock(description: StockFile, unread: dict[str, bytes]) -> Stock:
         name=description.name,
         plus_group=bool(description.plus_group),
         unmarked=description.plus_group is None,
-        next_year=next_year,
+        later_years=later_years,
         units=description.units,
         notes=description.notes,
         indices=tuple(_index(name, entry, unread) for name, entry in description.indices.items()),
@@ -123,7 +130,7 @@ def _index(name: str, entry: IndexEntry, unread: dict[str, bytes]) -> Index:
 
 def _table(data: bytes, corner: str) -> tuple[Labels, list[str], Array]:
     """The labels of the rows, the headings of the columns, and the values."""
-    _require(data.count(b"\n") <= MAX_YEARS + 2)
+    _require(data.count(b"\n") <= MAX_YEARS + LATER_YEARS + 2)
     header, *rows = _rows(data)
     _require(header[0] == corner and bool(rows) and all(len(row) == len(header) for row in rows))
     values = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])

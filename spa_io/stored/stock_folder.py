@@ -53,8 +53,8 @@ def stock_tables(stock: Stock) -> Iterator[tuple[str, Rows]]:
     """Every table of the stock, with the stem of its file."""
     for key, table in stock.tables.items():
         rows = matrix_rows(stock.years, stock.age_labels, table)
-        if key in stock.next_year:
-            rows.append([stock.years[-1] + 1, *stock.next_year[key].tolist()])
+        for year, row in enumerate(stock.later_years.get(key, ()), stock.years[-1] + 1):
+            rows.append([year, *row.tolist()])
         yield key, rows
     yield from series_tables(stock).items()
     if stock.landings is not None:

@@ -108,7 +108,9 @@ def _with_merged_headings(above: Row, header: Row) -> Row:
     return Row(
         header.number,
         tuple(
-            above.at(i) if header.at(i) == "" and not to_label(above.at(i)) else header.at(i)
+            above.at(i)
+            if header.at(i) == "" and not (to_label(above.at(i)) or (i and names_axis(above.at(i))))
+            else header.at(i)
             for i in range(width)
         ),
     )

@@ -18,6 +18,7 @@ from spa_app.screens.error_lab import EXPERIMENTS
 from spa_app.screens.starting_pr import METHODS
 from spa_app.ui.show import plain
 from spa_app.workspace import Workspace
+from spa_core import AdviceSettings, SheetSettings
 from spa_io import Project, read_project
 from tests.helpers import ROOT, exact_stock, stock_of, with_cells
 from tests.io.formats.test_own_settings import noaa_file
@@ -210,3 +211,23 @@ def test_the_data_screen_offers_dashes_marks_and_a_files_own_settings():
     take_in(space, [("run.dat", text.encode())])
     press(app.run(), "Use this file's settings")
     np.testing.assert_allclose(space.run.n, n, rtol=1e-5)
+
+
+def test_agreed_points_outlast_a_reset_and_a_run_that_cannot_meet_them():
+    app = opened(PROJECTS["simulated"], "advice")
+    space = space_of(app)
+    sheet = SheetSettings(f_target=0.3, b_limit=2e4, b_trigger=5e4, intermediate_catch=1e9)
+    space.ask_for(advice=AdviceSettings(sheet=sheet))
+    space.reset()
+    space.drafts["advice"] = "Advice sheet"
+    assert "cannot be taken" in app.run().error[0].value and space.settings.advice.sheet == sheet
+    app.number_input(key="control-sheet intermediate_f").set_value(0.4).run()
+    choose(app, "Framework", "dfo")
+    assert not app.error and full_run(space).advice.sheet.intermediate.f == pytest.approx(0.4)
+    space.drafts["advice"] = "Status"
+    zones = figures(app.run())[-1]["layout"]["shapes"]
+    assert [(zone["label"]["text"], zone["x0"]) for zone in zones] == [
+        ("Critical", 0),
+        ("Cautious", 2e4),
+        ("Healthy", 5e4),
+    ]

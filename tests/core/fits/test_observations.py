@@ -97,7 +97,7 @@ def test_next_years_recruits_and_weights_are_used():
     run = fitted(
         survey,
         older,
-        stock=replace(STOCK, years=STOCK.years[:-1], next_year=later, **cut),
+        stock=replace(STOCK, years=STOCK.years[:-1], later_years=later, **cut),
         advice=AdviceSettings(),
     )
     assert run.fit.objective < 1e-12 and said(run, "recruits of 2003", "'Own'")

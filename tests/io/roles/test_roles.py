@@ -69,7 +69,7 @@ def test_discards_stop_a_survey_has_a_plus_group_and_biology_runs_a_year_on():
         catch="catch.csv + discards.csv",
     )
     assert stock.catch.tolist() == [[13, 6, 2], [15, 8, 3]] and said(stock, "stops at age 2")
-    assert stock.indices[0].plus_group and stock.next_year["maturity"].tolist() == [0.3, 0.7, 1]
+    assert stock.indices[0].plus_group and stock.later_years["maturity"].tolist() == [[0.3, 0.7, 1]]
 
 
 @pytest.mark.parametrize("bad", ["trawl,2001,2,,7", "trawl,2001,x,31,7", "trawl,20o1,2,31,7"])

@@ -101,7 +101,9 @@ def any_stock(draw):
         "indices": tuple(map(index, names())),
         "units": Units(catch="fish", effort=draw(texts), cpue="numbers"),
         "plus_group": draw(st.sampled_from([np.True_, False])),
-        "next_year": {key: values(len(ages), high=1) for key in BIOLOGY[::2]},
+        "later_years": {
+            key: values(draw(st.integers(1, 3)), len(ages), high=1) for key in BIOLOGY[::2]
+        },
         "notes": names(),
         "name": draw(texts),
     }

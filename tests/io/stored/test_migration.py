@@ -32,4 +32,4 @@ def test_a_project_of_format_2_opens_to_its_true_stock_and_knows_what_was_made()
     np.testing.assert_allclose(run.n, project.stock.true_n, rtol=1e-4)
     assert as_asked(project.settings).steps == (HistoricalPR(),)
     assert as_asked(project.settings).fully_recruited is None
-    assert project.stock.indices[0].plus_group and list(project.stock.next_year) == ["maturity"]
+    assert project.stock.indices[0].plus_group and list(project.stock.later_years) == ["maturity"]

@@ -1,0 +1,124 @@
+"""Curves of recruitment on spawning biomass, by least squares in logs. They take batches too."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from spa_core.data.stock import Stock
+from spa_core.errors import InputError
+from spa_core.numerics.arrays import Array, Mask, known_mean, positive
+from spa_core.numerics.roots import least
+from spa_core.results.summary import Summary
+from spa_core.settings.analyses import CurveName
+
+CURVE_TITLES: dict[CurveName, str] = {
+    "beverton_holt": "Beverton-Holt",
+    "ricker": "Ricker",
+    "segmented": "Segmented",
+}
+FEWEST_PAIRS = 5
+GRID = np.linspace(0, 1, 200)
+CHI_SQUARED = 3.84  # 95%, with one degree of freedom
+
+
+class Pairs(NamedTuple):
+    """Year classes, the SSB that spawned each, its recruits at the first age, and if it counts."""
+
+    born: tuple[int, ...]
+    ssb: Array
+    recruits: Array
+    used: Mask
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`sd` is of the log residuals. `doubt` says what the data leave open, if anything."""
+
+    name: CurveName
+    a: Array
+    b: Array
+    sd: Array
+    aic: Array
+    doubt: str = ""
+
+    def recruits(self, ssb: Array) -> Array:
+        return self.a * _shape(self.name, ssb, self.b)
+
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        """The SSB at which the recruits replace their parents; 0 if they cannot."""
+        excess = np.maximum(self.a * spawners_per_recruit, 1)
+        if self.name == "segmented":
+            return np.where(excess > 1, excess * self.b, 0.0)
+        return (np.log(excess) if self.name == "ricker" else excess - 1) / self.b
+
+
+def stock_and_recruits(
+    stock: Stock, summary: Summary, left_out: tuple[int, ...] = ()
+) -> Pairs | None:
+    lag, count = stock.ages[0], len(stock.years)
+    if summary.ssb is None or not 0 <= lag < count:
+        return None
+    born, ssb, recruits = (
+        stock.years[: count - lag],
+        summary.ssb[..., : count - lag],
+        summary.recruitment[..., lag:],
+    )
+    return Pairs(born, ssb, recruits, (ssb > 0) & (recruits > 0) & ~np.isin(born, left_out))
+
+
+def fit_curve(name: CurveName, pairs: Pairs | None) -> Curve:
+    """For a given b, ln a is a mean, so the search is over b alone."""
+    if pairs is None or pairs.used.sum(-1).max() < FEWEST_PAIRS:
+        raise InputError(
+            f"A stock-recruit curve needs maturity, weights and {FEWEST_PAIRS} year classes."
+        )
+    ssb, count = np.where(pairs.used, pairs.ssb, np.nan), pairs.used.sum(-1)
+    low, high = np.fmin.reduce(ssb, -1), np.fmax.reduce(ssb, -1)
+    ends = {
+        "beverton_holt": (1e-3 / high, 1e3 / low),
+        "ricker": (1e-3 / high, 20 / high),
+        "segmented": (low, high),
+    }[name]
+
+    def b_at(share: Array) -> Array:
+        return ends[0] * (ends[1] / ends[0]) ** share
+
+    def gaps(share: Array) -> Array:
+        return np.log(positive(pairs.recruits) / _shape(name, ssb, b_at(share)[..., None]))
+
+    def variance(share: Array) -> Array:
+        gap = gaps(share)
+        return known_mean((gap - known_mean(gap)[..., None]) ** 2)
+
+    grid = GRID.reshape(-1, *[1] * np.ndim(low))
+    best = least(variance, grid + np.zeros(np.shape(low)))
+    spread = np.maximum(variance(best), 1e-30)
+    near = count * np.log(np.maximum(variance(grid[[0, -1]]), 1e-30) / spread) < CHI_SQUARED
+    return Curve(
+        name,
+        a=np.exp(known_mean(gaps(best))),
+        b=b_at(best),
+        sd=np.sqrt(spread),
+        aic=count * (np.log(2 * np.pi * spread) + 1) + 6,
+        doubt=_doubt(name, *(near.reshape(2, -1)[:: -1 if name == "segmented" else 1, 0])),
+    )
+
+
+def _shape(name: CurveName, ssb: Array, b: Array) -> Array:
+    if name == "segmented":
+        return np.minimum(ssb, b)
+    return ssb * np.exp(-b * ssb) if name == "ricker" else ssb / (1 + b * ssb)
+
+
+def _doubt(name: CurveName, straight: bool, flat: bool) -> str:
+    """Whether a line through the origin, or a level one, fits about as well."""
+    open_points = ["where recruitment levels off"] * int(straight) + [
+        "how it falls at low SSB"
+    ] * int(flat)
+    if not open_points:
+        return ""
+    return (
+        f"The data do not fix the {CURVE_TITLES[name]} curve: they do not show "
+        f"{', or '.join(open_points)}. MSY and its F and SSB rest on the curve's shape."
+    )

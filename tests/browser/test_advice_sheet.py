@@ -1,0 +1,51 @@
+"""A meeting enters its reference points, and finds one advised catch wherever it looks."""
+
+import re
+
+import pytest
+from openpyxl import load_workbook
+from playwright.sync_api import expect
+
+from spa_app.paths import HADDOCK
+from spa_core import AdviceSettings, SheetSettings, assess
+from spa_io import read_project
+
+
+def test_the_advised_catch_is_the_same_on_screen_in_the_workbook_and_in_the_report(visit, tmp_path):
+    user = visit()
+
+    def enter(label, value):
+        box = user.page.get_by_role("spinbutton", name=label)
+        box.fill(str(value))
+        box.press("Enter")
+        user.settle()
+
+    user.go("Advice")
+    user.section("Advice sheet")
+    for label, value in (
+        ("Target F", 0.27),
+        ("Limit biomass", 30_000),
+        ("Trigger biomass", 250_000),
+        ("TAC for", 21_000),
+        ("Catch in 1989", 21_000),
+    ):
+        enter(label, value)
+    headline = user.page.locator(".spa-headline")
+    before = headline.inner_text()
+    enter("Catch in 1989", 12_500)
+    expect(headline).not_to_have_text(before)
+    said = headline.inner_text()
+    shown = re.search(r"1990: ([\d,]+)", said)[1]
+
+    project = read_project(HADDOCK)
+    sheet = SheetSettings(f_target=0.27, b_trigger=250_000, intermediate_catch=12_500)
+    catch = assess(
+        project.stock, project.settings.updated({"advice": AdviceSettings(sheet=sheet)})
+    ).advice.sheet.advised.catch
+    assert shown == f"{catch:,.0f}"
+    user.go("Tune")
+    expect(user.page.locator(".spa-readout")).to_contain_text(f"Advised catch in 1990{shown}")
+    user.go("Results")
+    rows = list(load_workbook(user.download("Excel workbook", tmp_path))["Advice sheet"].values)
+    assert rows[1][:2] == ("The rule", pytest.approx(catch))
+    assert said in user.download("Report", tmp_path).read_text("utf-8")
