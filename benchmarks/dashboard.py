@@ -14,9 +14,10 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, expect, sync_playwright
 
+from spa_app.report.pictures import find_browser
 from spa_core import Simulation, Stock, simulate
 from spa_io import Project, write_project
-from tests.browser.driver import QUIET, ROOT, Server, Visitor, find_browser
+from tests.browser.driver import QUIET, ROOT, Server, Visitor
 
 # One step of the slider in each of the browser's frames, as a fast hand gives.
 DRAG = """async (slider) => {

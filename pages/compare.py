@@ -3,10 +3,16 @@ import streamlit as st
 from spa_app import shell
 from spa_app.screens import compare
 from spa_app.screens.results import outputs
+from spa_app.ui import controls
 
 space = shell.open_screen()
 
+given = outputs(space)
+section = controls.tabs("compare", ["Side by side", "Bridge"])
 with st.container():
-    compare.comparison(outputs(space))
+    if section == "Bridge":
+        compare.revision(space, given)
+    else:
+        compare.comparison(given)
 st.subheader("Kept runs", anchor=False)
 compare.kept_runs(space)

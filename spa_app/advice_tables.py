@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spa_app.tables import Chance, Share, from_columns, heading
+from spa_app.tables import Chance, Share, Tenths, from_columns, heading
 from spa_app.words import number, with_unit
 from spa_core import Assessment, InputError
 from spa_core.advice.options import Advice, reference_title
@@ -277,7 +277,7 @@ def curves(run: Assessment, advice: Advice) -> Rows:
             [
                 CURVE_TITLES[curve.name] + " (chosen)" * bool(chosen),
                 *map(float, (curve.a, curve.b, curve.sd)),
-                round(float(curve.aic), 1),
+                Tenths(curve.aic),
                 *points,
                 "No" if curve.doubt else "Yes",
             ]

@@ -7,18 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
+from spa_app.report.pictures import NO_BROWSER
 from spa_core import Decision, InputError, __version__, assess
 from spa_core.assessment import kind_of
 from spa_core.run import assess_alone
 from spa_core.wording import nearest
-from spa_io import AmbiguousInput, Project, ReadOptions, read_project, read_stock
+from spa_io import AmbiguousInput, Project, ReadOptions, read_project, read_stock, write_project
 from spa_io.exports.result_files import json_text, stock_description
 from spa_io.options import Decimal, Orientation, Role
-from spa_io.reading import paths_at, settings_at
+from spa_io.reading import files_at, paths_at, settings_at
 from spa_io.sources.bundle import PROJECT_FILE
 from spa_io.sources.disk import write_files
 from spa_io.stored.settings_file import SETTINGS_FILE
 from spa_io.stored.stock_file import STOCK_FILE
+from spa_io.updating import NewData, new_data, updated, with_headers
 
 BAD_INPUT = 2
 PATH_HELP = "a file, a folder, a zip or a project"
@@ -29,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows console may lack a character of a name
             stream.reconfigure(errors="replace")
-    commands = {"inspect": _inspect, "run": _run}
+    commands = {"inspect": _inspect, "run": _run, "update": _update}
     try:
         if words and words[0] in commands:
             return commands[words[0]](words[1:])
@@ -44,7 +46,7 @@ def _dashboard(words: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="spa",
         description="Start the SPA Workbench dashboard.",
-        epilog="Without a browser: 'spa inspect PATH' and 'spa run PATH --out DIR' (each has -h).",
+        epilog="Without a browser: 'spa inspect', 'spa run' and 'spa update' (each has -h).",
     )
     parser.add_argument("path", nargs="?", type=Path, metavar="PATH", help=f"open {PATH_HELP}")
     parser.add_argument("--port", type=int, metavar="N", help="default: 8501, or the next free one")
@@ -89,6 +91,7 @@ def _run(words: list[str]) -> int:
         "Default: the settings.toml with the data, or else settings made from the data",
     )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to fill")
+    parser.add_argument("--word", action="store_true", help="add report.docx, and figures as PNG")
     _add_reading_flags(parser)
     given = parser.parse_args(words)
     options = _read_options(given)
@@ -109,7 +112,9 @@ def _run(words: list[str]) -> int:
     base = next((k.name for k in project.runs if k.base and k.name in kept), None)
     log = [*project.log, *(entry for entry in run.decisions if not _logged(entry, project))]
 
-    files = Outputs(run, project.stock, log, kept, base).files()
+    outputs = Outputs(run, project.stock, log, kept, base)
+    files = outputs.files(given.word)
+    notes += [NO_BROWSER] * (given.word and not outputs.pictures)
     inputs = _inputs(given.path, given.settings, given.out)
     notes += _spare_inputs(files, given.out, inputs)
     write_files(files, given.out)
@@ -124,6 +129,42 @@ def _run(words: list[str]) -> int:
     status = f" ({run.fit.status})" if run.fit else ""
     print(f"{run.stock.name}: F in {run.stock.years[-1]} is {run.last_year_f:.4g}{status}.")
     print(f"The results are in {given.out}.")
+    return 0
+
+
+def _update(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="spa update",
+        description="Merge new data into a project, and keep its run as the base.",
+    )
+    parser.add_argument("project", type=Path, metavar="PROJECT", help="last year's project")
+    parser.add_argument(
+        "path", type=Path, metavar="PATH", help="new rows, new tables or a whole new set"
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="the new project")
+    _add_reading_flags(parser)
+    given = parser.parse_args(words)
+    project = read_project(given.project)
+    if given.out.is_dir() or _identity(given.out) in {
+        _identity(file)
+        for path in (given.project, given.path)
+        for file in paths_at(path)
+        if file.exists()
+    }:
+        raise InputError(f"--out must be a new file, and {given.out} is a folder or an input.")
+    files = with_headers(files_at(given.path), project.stock)
+    new = (
+        NewData(stock := read_stock(given.path), stock.years[-1])
+        if PROJECT_FILE in files
+        else new_data(files, _read_options(given), project.stock)
+    )
+    update = updated(project, new, given.path.name)
+    write_project(update.project, given.out)
+    for heading, lines in update.account.items():
+        print(f"{heading}:", *lines, sep="\n  ")
+    for cell in update.revised:
+        print(f"{cell.table}, {cell.place}: {cell.before:.10g} → {cell.after:.10g}")
+    print(f"The project is in {given.out}.")
     return 0
 
 

@@ -9,16 +9,27 @@ import numpy as np
 
 from spa_app.workspace import Work, Workspace
 from spa_core import InputError, Settings, Stock
+from spa_core.data.differences import every_table
+from spa_core.data.merging import blank_year, merged
 from spa_core.numerics.arrays import relabel
 from spa_core.validation import given
 from spa_io import AmbiguousInput, ReadOptions, read_project
 from spa_io.formats.own_settings import own_settings
 from spa_io.options import Orientation, Role
-from spa_io.reading import list_parts, parse_project, read_exactly, read_parts, settings_in
+from spa_io.reading import (
+    Reading,
+    cast_parts,
+    list_parts,
+    parse_project,
+    read_exactly,
+    read_parts,
+    settings_in,
+)
 from spa_io.roles.choosing import REPEATABLE
 from spa_io.roles.part import Part
 from spa_io.sources.bundle import PROJECT_FILE, Files, stem, unpack
 from spa_io.stored.settings_file import SETTINGS_FILE
+from spa_io.updating import NewData, Update, data_of, updated, with_headers
 
 
 @dataclass(frozen=True)
@@ -33,11 +44,13 @@ class Intake:
     parts: tuple[Part, ...] = ()
     problem: InputError | None = None
     opened: bool = False  # whether a reading of them has replaced the base
+    new: NewData | None = None  # what they would add to the stock, until the user decides
+    replaces: bool = False  # whether the user chose that over merging
 
     @property
     def file_with_settings(self) -> str | None:
         catch = (part for part in self.parts if part.role == "catch" and part.has_settings)
-        return next((part.file for part in catch if self.problem is None), None)
+        return next((part.file for part in catch if self.opened and not self.problem), None)
 
 
 def open_sample(space: Workspace, folder: Path) -> None:
@@ -63,6 +76,7 @@ def take_in(
         space.tell("success", f"Applied the settings in {sent[0][0]}.")
     else:
         name = stem(sent[0][0]) if len(sent) == 1 else ""
+        files = dict(with_headers(files, space.stock))
         _read(space, Intake(files, name, space.stock, space.settings, options or ReadOptions()))
 
 
@@ -71,6 +85,38 @@ def answer(space: Workspace, question: AmbiguousInput, choice: str) -> None:
     before = getattr(intake.options, question.option)
     value = {**before, question.subject: choice} if isinstance(before, Mapping) else choice
     read_again(space, **{question.option: value})
+
+
+def pending_update(space: Workspace) -> Update | None:
+    intake: Intake | None = space.drafts.get("intake")
+    if intake is None or (new := intake.new) is None:
+        return None
+    return space.remember(
+        "update", (space.project, new.stock), lambda: updated(space.project, new, _source(intake))
+    )
+
+
+def confirm_update(space: Workspace) -> None:
+    update = given(pending_update(space))
+    space.take_update(update.project)
+    del space.drafts["intake"]
+    to_do = update.account.get("To do", [])
+    space.tell(
+        "success",
+        " ".join(["The data are merged. Compare shows what that did to the run.", *to_do]),
+    )
+
+
+def replace_instead(space: Workspace) -> None:
+    _read(space, replace(space.drafts["intake"], new=None, replaces=True))
+
+
+def add_year(space: Workspace) -> None:
+    year = space.stock.years[-1] + 1
+    space.take_update(
+        updated(space.project, NewData(blank_year(space.stock), year), "the table editor").project
+    )
+    space.tell("info", f"{year} is added. Type in its catch, and its row of each other table.")
 
 
 def read_again(space: Workspace, **answers: Any) -> None:
@@ -119,7 +165,12 @@ def _read(space: Workspace, intake: Intake) -> None:
     try:
         if (reading := read_exactly(intake.files, intake.options)) is None:
             parts = list_parts(intake.files, intake.options)
-            reading = read_parts(parts, intake.files, intake.options, intake.name, intake.base)
+        if not (intake.opened or intake.replaces) and (found := _as_update(intake, reading, parts)):
+            space.drafts["intake"] = found
+            return
+        reading = reading or read_parts(
+            parts, intake.files, intake.options, intake.name, intake.base
+        )
         settings = settings_in(intake.files)
         used = [part for part in reading.parts if part.role != "unused"]
         if parts and not used:
@@ -128,19 +179,16 @@ def _read(space: Workspace, intake: Intake) -> None:
                 "Nothing says what these tables hold. Give them roles below."
             )
     except InputError as problem:
-        space.drafts["intake"] = replace(intake, parts=tuple(parts), problem=problem)
+        space.drafts["intake"] = replace(intake, parts=tuple(parts), problem=problem, new=None)
         return
-    stock, source = (
-        reading.stock,
-        ", ".join(list(intake.files)[:3]) + (len(intake.files) > 3) * " and more",
-    )
+    stock, source = reading.stock, _source(intake)
     has_catch = not parts or any(part.role == "catch" for part in used)
     if not has_catch:
         if intake.opened:  # what was first taken for a new catch belongs to the earlier stock
             space.open_stock(f"Went back to '{stock.name}'", intake.base, intake.base_settings)
         space.change_data(f"Added {source}", stock)
         space.tell("success", f"Added {source} to '{stock.name}'.")
-    elif settings is None and _is_update(space.stock, stock):
+    elif settings is None and not intake.replaces and _agrees(space.stock, stock):
         space.tell("success", f"Loaded {source}. It is the same stock, so your settings are kept.")
         space.change_data(f"Loaded {source}", stock)
     else:
@@ -151,13 +199,44 @@ def _read(space: Workspace, intake: Intake) -> None:
         )
         space.open_stock(f"Loaded {source}", stock, settings or Settings())
     space.drafts["intake"] = replace(
-        intake, parts=tuple(reading.parts), problem=None, opened=has_catch
+        intake, parts=tuple(reading.parts), problem=None, opened=has_catch, new=None
     )
 
 
-def _is_update(old: Stock, new: Stock) -> bool:
-    """Whether most of the new catch is the old one, as in next year's data or a corrected file."""
+def _source(intake: Intake) -> str:
+    return ", ".join(list(intake.files)[:3]) + (len(intake.files) > 3) * " and more"
+
+
+def _as_update(intake: Intake, exact: Reading | None, found: list[Part]) -> Intake | None:
+    """If the files go on from the stock's catch, repeat most of it, or hold tables that it has."""
+    old, parts = intake.base, list[Part]()
+    try:
+        if exact:
+            new = NewData(replace(exact.stock, notes=()), exact.stock.years[-1])
+        else:
+            parts, notes = cast_parts(found, intake.options, old)
+            new = data_of(parts, notes, old)
+        result = merged(old, new.stock, new.last_year)
+    except InputError:
+        return None  # reading them as a stock of their own will say what is wrong
+    caught = np.compress((new.stock.catch > 0).any(-1), new.stock.years)
+    if caught.size:
+        belongs = (
+            caught[0] == old.years[-1] + 1
+            or _agrees(old, new.stock)
+            or (caught.size < 4 and caught[-1] in (old.years[-1], old.years[-1] + 1))
+        )
+    else:
+        belongs = (
+            any(result.matches.values())
+            or bool((every_table(old).keys() - {"Catch"}) & every_table(new.stock).keys())
+            or any(getattr(old, key) and getattr(new.stock, key) for key in ("effort", "cpue"))
+        )
+    return replace(intake, parts=tuple(parts), problem=None, new=new) if belongs else None
+
+
+def _agrees(old: Stock, new: Stock) -> bool:
+    """Whether most of the catch that both have is the same, as in next year's data."""
     before = relabel(relabel(old.catch, old.years, new.years), old.ages, new.ages, axis=1)
-    return bool(
-        np.isclose(before, new.catch, rtol=0.05)[new.catch > 0].sum() > 0.5 * new.catch.size
-    )
+    shared = (before > 0) & (new.catch > 0)
+    return bool(2 * np.isclose(before, new.catch, rtol=0.05)[shared].sum() > shared.sum())

@@ -1,17 +1,24 @@
 """Everything that a run hands over, the same from the dashboard and from `spa run`."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from spa_app import tables
 from spa_app.advice_tables import advice_files, advice_tables
+from spa_app.charts.bridge import bridge_table
 from spa_app.report.html import report_html
+from spa_app.report.pictures import pictures
+from spa_app.report.sections import Report, bridge_section, comparison_section, report_of
 from spa_app.words import guess_warning
 from spa_core import Assessment, Decision, InputError, Stock
+from spa_core.diagnostics.bridge import Bridge, bridge
 from spa_io import KeptRun, Project
 from spa_io.exports.result_files import result_files
 from spa_io.exports.workbook import results_workbook
 from spa_io.stored.stock_folder import file_stem
+from spa_io.tables.writing import Rows
 
 CURRENT = "Current run"
 
@@ -35,25 +42,65 @@ class Outputs:
         )
         return {**self.kept, **({} if same else {CURRENT + " " * (CURRENT in self.kept): self.run})}
 
+    @cached_property
+    def revision(self) -> tuple[Bridge, tuple[str, str]] | None:
+        """From the base to this run, with the names of both."""
+        if self.base is not None and self.kept[self.base].n.tobytes() != self.run.n.tobytes():
+            with suppress(InputError):  # runs with no year in common have no revision
+                return bridge(self.kept[self.base], self.run), (self.base, CURRENT)
+        return None
+
+    @cached_property
+    def description(self) -> Report:
+        comparison = []
+        if len(compared := self.compared) > 1:
+            comparison.append(comparison_section(compared, self.base or next(iter(compared))))
+        if self.revision:
+            comparison.append(bridge_section(self.run, *self.revision))
+        return report_of(self.run, self.data, self.log, comparison)
+
+    @cached_property
+    def pictures(self) -> list[bytes]:
+        return pictures(self.description.figures)
+
     def report(self) -> bytes:
-        return report_html(self.run, self.data, self.log, self.compared, self.base)
+        return report_html(self.description)
+
+    def word(self) -> bytes:
+        from spa_app.report.word import report_docx  # most runs do without its library
+
+        return report_docx(self.description, self.pictures)
 
     def workbook(self) -> bytes:
-        more = tables.analysis_tables(self.run, self.compared, self.base)
+        more = tables.in_words(self.run) | self._analyses()
         if self.run.advice:
             more |= advice_tables(self.run, self.run.advice)
             for title in more.keys() & {"Catch options", "Advice sheet"}:
                 more[title][:0] = [[warning] for warning in filter(None, [guess_warning(self.run)])]
         return results_workbook(self.run, self.log, more)
 
-    def files(self) -> dict[str, bytes]:
-        more = tables.analysis_tables(self.run, self.compared, self.base)
+    def files(self, word: bool = False) -> dict[str, bytes]:
+        """With `word`, also the Word report and each figure as PNG."""
+        more = self._analyses()
         if self.run.advice:
             more |= advice_files(self.run, self.run.advice)
         if self.run.bootstrap:
             more["replicates"] = tables.replicates(self.run, self.run.bootstrap)
         named = {file_stem(title): rows for title, rows in more.items()}
-        return result_files(self.run, named) | {"report.html": self.report()}
+        files = result_files(self.run, named) | {"report.html": self.report()}
+        if word:
+            files["report.docx"] = self.word()
+            for number, (figure, png) in enumerate(
+                zip(self.description.figures, self.pictures, strict=False), 1
+            ):
+                files[f"figure_{number:02}_{file_stem(figure['layout']['meta']['title'])}.png"] = (
+                    png
+                )
+        return files
+
+    def _analyses(self) -> dict[str, Rows]:
+        found = tables.analysis_tables(self.run, self.compared, self.base)
+        return found | ({"Bridge": bridge_table(self.run, *self.revision)} if self.revision else {})
 
 
 def runs_kept(

@@ -1,6 +1,7 @@
 """Tables for people to read, shared by the screens, the report and the workbook."""
 
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -15,13 +16,15 @@ from spa_app.words import (
 )
 from spa_core import Assessment, Decision
 from spa_core.assessment import Retrospective
+from spa_core.data.differences import differences
 from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import divide
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import headline_series
 from spa_core.settings.decisions import flat_settings, value_text
-from spa_io.exports.result_tables import summary_columns
-from spa_io.stored.stock_folder import checksum
+from spa_core.settings.steps import Relation
+from spa_core.tuning.relations import RELATION_TITLES
+from spa_io.exports.result_tables import matrix_table, result_tables, summary_columns
 from spa_io.tables.writing import Rows, column_rows
 
 
@@ -33,7 +36,13 @@ class Chance(float):
     """A fraction that is read as a whole percentage."""
 
 
+class Tenths(float):
+    """A number whose differences matter, whatever its size."""
+
+
 def cell_text(value: object) -> str:
+    if isinstance(value, Tenths):
+        return f"{value:.1f}"
     if isinstance(value, Chance):
         return (
             ""
@@ -45,7 +54,7 @@ def cell_text(value: object) -> str:
             else f"{value:.0%}"
         )
     if isinstance(value, Share):
-        return percent(value)
+        return percent(round(value, 9) + 0.0)
     if isinstance(value, float):
         return "" if np.isnan(value) else number(value)
     return "" if value is None else str(value)
@@ -66,6 +75,41 @@ def summary(run: Assessment) -> Rows:
         if k != "ages_missing" or v.any()
     }
     return column_rows("Year", run.stock.years, columns)
+
+
+def in_words(run: Assessment) -> dict[str, Rows]:
+    """The workbook's main sheets, headed in words with units."""
+    found, unit = result_tables(run), run.stock.units.catch
+    titles = {
+        "N": with_unit("N", unit),
+        "F": "F (per year)",
+        "s": with_unit("N", unit),
+        "C": with_unit("catch", unit),
+    }
+    sheets = {"Summary": summary(run)}
+    for name, (header, *rows) in (found | {"Catch": matrix_table(run, run.stock.catch)}).items():
+        if name == "regressions":
+            words = [
+                "Regression",
+                "Series",
+                "Year",
+                "Across (x)",
+                "Up (y)",
+                "On the line",
+                "Residual",
+                "In the fit",
+            ]
+            sheets["Regressions"] = [
+                [*words],
+                *([RELATION_TITLES[cast(Relation, row[0])], *row[1:]] for row in rows),
+            ]
+        elif name != "summary":
+            corner = f"Year; {titles[name[0]]} at age"
+            sheets[name[0].upper() + name[1:]] = [
+                [corner, *(f"Age {age}" for age in header[1:])],
+                *rows,
+            ]
+    return sheets
 
 
 def regressions(run: Assessment) -> Rows:
@@ -218,8 +262,14 @@ def replicates(run: Assessment, spread: Bootstrap) -> Rows:
 
 
 def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
-    """Each run's last year, against the base in that same year or, failing that, its own last."""
-    first = runs[base]
+    """The last year that all the runs have, so that a change is a revision and not a trend."""
+    first, year = runs[base], min(run.stock.years[-1] for run in runs.values())
+
+    def value_of(run: Assessment, key: str) -> float:
+        own = headline_series(run.summary)
+        known = key in own and year in run.stock.years
+        return float(own[key][run.stock.years.index(year)]) if known else np.nan
+
     keys = [
         k
         for k in headline_series(first.summary)
@@ -229,28 +279,33 @@ def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
         ["Run", "Method", "Year", *(text for k in keys for text in (heading(first, k), "Change"))]
     ]
     for name, run in runs.items():
-        year, own = run.stock.years[-1], headline_series(run.summary)
-        at = first.stock.years.index(year) if year in first.stock.years else -1
         row: list[object] = [name + " (base)" * (name == base), method_title(run), year]
         for key in keys:
-            value = float(own[key][-1]) if key in own else np.nan
-            row += [
-                value,
-                None if name == base else Share(divide(value, getattr(first.summary, key)[at]) - 1),
-            ]
+            change = divide(value_of(run, key), value_of(first, key)) - 1
+            row += [value_of(run, key), None if name == base else Share(change)]
         rows.append(row)
     return rows
 
 
 def differing_settings(runs: Mapping[str, Assessment]) -> Rows:
     flat = [flat_settings(run.settings) for run in runs.values()]
-    for own, run in zip(flat, runs.values(), strict=True):
-        own["data (checksum)"] = checksum(run.stock)[:8]
     keys = dict.fromkeys(key for own in flat for key in own)
     differing = [key for key in keys if any(own.get(key) != flat[0].get(key) for own in flat)]
     return [
         ["Setting", *runs],
         *([key, *(value_text(own.get(key)) for own in flat)] for key in differing),
+    ]
+
+
+def differing_data(runs: Mapping[str, Assessment], base: str) -> Rows:
+    return [
+        ["Run", "Table", "How it differs from the base"],
+        *(
+            [name, *line]
+            for name, run in runs.items()
+            if name != base
+            for line in differences(runs[base].stock, run.stock)
+        ),
     ]
 
 
@@ -282,4 +337,5 @@ def analysis_tables(
     if len(compared) > 1:
         tables["Comparison"] = last_year_values(compared, base or next(iter(compared)))
         tables["Settings that differ"] = differing_settings(compared)
+        tables["Data that differ"] = differing_data(compared, base or next(iter(compared)))
     return tables

@@ -215,6 +215,17 @@ class Workspace:
         self._opening = self.stock, self.settings
         self.work = Work(given_log=self.project.log)
 
+    def take_update(self, project: Project) -> None:
+        """One Undo takes back the data, the settings, the kept run and the log."""
+        if len(project.runs) > max(MOST_KEPT_RUNS, len(self.project.runs)):
+            raise InputError(
+                f"An update keeps the present run, and {MOST_KEPT_RUNS} are kept already. "
+                "Delete one on Compare."
+            )
+        entry = project.log[-1]
+        self._commit(entry.action, replace(project, log=project.log[:-1]), [entry], whole=True)
+        self._opening = self.stock, self.settings
+
     def undo(self) -> None:
         if not self._undo:
             return

@@ -65,15 +65,22 @@ def read_exactly(files: Files, options: ReadOptions) -> Reading | None:
     return Reading(stock, []) if stock else None
 
 
-def read_parts(
-    found: list[Part], files: Files, options: ReadOptions, name: str, base: Stock | None
-) -> Reading:
+def cast_parts(
+    found: list[Part], options: ReadOptions, base: Stock | None
+) -> tuple[list[Part], list[str]]:
+    """The parts with their roles settled, and notes. Without a `base`, one must be the catch."""
     found = with_numbered_series(with_dashes_read(found, options), options)
     parts, notes = cast(found, options, need_catch=base is None)
     years = next(
         (p.table.years for p in parts if p.role == "catch" and p.table), base and base.years
     )
-    parts = with_codes_read(parts, years or (0,))
+    return with_codes_read(parts, years or (0,)), notes
+
+
+def read_parts(
+    found: list[Part], files: Files, options: ReadOptions, name: str, base: Stock | None
+) -> Reading:
+    parts, notes = cast_parts(found, options, base)
     catch = next((part for part in parts if part.role == "catch"), None)
     if catch is not None:
         description = parse_stock_file(files[STOCK_FILE]) if STOCK_FILE in files else StockFile()

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from spa_core import Index, LastYear, OldestAge, Settings, Simulation, Stock, simulate
+from spa_core import Index, LastYear, OldestAge, Settings, Simulation, Stock, Subset, simulate
+from spa_core.data.subset import narrow
 from spa_io import ReadOptions
 from spa_io.reading import read_files
 from spa_io.sources.bundle import unpack
+from spa_io.tables.writing import column_rows, csv_bytes, matrix_rows
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_data"
@@ -148,3 +150,42 @@ def awkward_truth(stock, **more):
         last_year=LastYear(f=0.5, partial_recruitment=stock.true_f[-1] / 0.5),
         oldest_age=OldestAge(treatment="linked_plus_group", plus_ratio=0.7),
     ).updated(more)
+
+
+def ending_in(stock, year):
+    """The data as they were then."""
+
+    def cut(index):
+        count = year + 1 - index.years[0]
+        return replace(index, years=index.years[:count], values=index.values[:count])
+
+    return replace(
+        narrow(stock, Subset(years=(stock.years[0], year))),
+        indices=tuple(map(cut, stock.indices)),
+        notes=(),
+    )
+
+
+def rows_from(stock, first):
+    """Plain CSV files of the years from `first`, with nothing that describes them."""
+    tables = {
+        key: matrix_rows(stock.years, stock.ages, t)
+        for key, t in stock.tables.items()
+        if "true" not in key
+    }
+    tables |= {
+        f"index_{i.name}": matrix_rows(i.years, i.ages, i.values)
+        if i.by_age
+        else column_rows("year", i.years, {"index": i.values})
+        for i in stock.indices
+    }
+    tables |= {
+        key: column_rows("year", stock.years, dict(getattr(stock, key)))
+        for key in ("effort", "cpue")
+        if getattr(stock, key)
+    }
+    kept = {
+        name: [header, *(row for row in rows if row[0] >= first)]
+        for name, (header, *rows) in tables.items()
+    }
+    return {f"{name}.csv": csv_bytes(rows) for name, rows in kept.items() if rows[1:]}

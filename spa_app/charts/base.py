@@ -93,7 +93,10 @@ def year_points(name: str, x: ArrayLike, y: ArrayLike, years: Sequence[int], **m
         "textfont": {"size": 11},
     }
     hover = "%{text}: %{x:,.4~r}, %{y:,.4~r}<extra></extra>"
-    return points(name, x, y, mode="markers+text", hovertemplate=hover, **labels) | more
+    return (
+        points(name, x, y, mode="markers+text", cliponaxis=False, hovertemplate=hover, **labels)
+        | more
+    )
 
 
 def band(

@@ -83,7 +83,7 @@ def _trend(run: Assessment, key: str, levels: dict[str, float], colours: tuple[s
 def _path(run: Assessment, key: str, options: SheetSettings, is_agreed: bool) -> Figure:
     size, f, years = getattr(run.summary, key), run.summary.mean_f, run.stock.years
     right = 1.12 * np.nanmax([*size, *agreed(options, "b").values()])
-    top = 1.12 * np.nanmax([*f, *agreed(options, "f").values()])
+    top = 1.25 * np.nanmax([*f, *agreed(options, "f").values()])
     traces = [
         line("Path", size, f, GREY, width=1.2, showlegend=False),
         year_points(

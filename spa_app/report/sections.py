@@ -1,21 +1,25 @@
 """What the report holds, section by section."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 from spa_app import tables
 from spa_app.advice_tables import advice_tables
 from spa_app.charts import advice as advice_charts
 from spa_app.charts import diagnostics, fits, runs
 from spa_app.charts.base import Figure
+from spa_app.charts.bridge import BRIDGE_WORDS, bridge_table, waterfalls
 from spa_app.charts.data import catch_bubbles
 from spa_app.charts.regressions import regression_chart
 from spa_app.charts.status import status_charts
 from spa_app.report.methods import headline, methods
 from spa_app.words import INDEX_UNITS, guess_warning, method_title, number, with_unit
-from spa_core import Assessment, Decision, Stock
+from spa_core import Assessment, Decision, Stock, __version__
+from spa_core.assessment import kind_of
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
-from spa_core.numerics.arrays import span_of
+from spa_core.diagnostics.bridge import Bridge
+from spa_core.numerics.arrays import Array, span_of
 from spa_core.results.summary import headline_series
 from spa_core.wording import span_text
 from spa_io.exports.result_tables import (
@@ -24,6 +28,7 @@ from spa_io.exports.result_tables import (
     second_area_tables,
     survivors_table,
 )
+from spa_io.stored.settings_file import settings_text
 from spa_io.stored.stock_folder import checksum
 from spa_io.tables.writing import Rows
 
@@ -35,33 +40,124 @@ class Section:
     bullets: Sequence[str] = ()
     figures: Sequence[Figure | None] = ()
     tables: Mapping[str, Rows] = field(default_factory=dict)
+    first_tables: Mapping[str, Rows] = field(default_factory=dict)  # above the figures
+    level: int = 1
 
 
-def sections(
-    run: Assessment,
-    data: Stock,
-    log: Sequence[Decision],
-    compared: Mapping[str, Assessment],
-    base: str | None,
-) -> Iterator[Section]:
+@dataclass(frozen=True)
+class Report:
+    """One description, for the HTML file and the Word document."""
+
+    name: str
+    byline: str
+    sections: Sequence[Section]
+    settings: str
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [figure for section in self.sections for figure in section.figures if figure]
+
+
+def report_of(
+    run: Assessment, data: Stock, log: Sequence[Decision], comparison: Sequence[Section]
+) -> Report:
+    """`data` is the whole stock, of which the run may use a part."""
     last = {tables.heading(run, k): [float(v[-1])] for k, v in headline_series(run.summary).items()}
-    yield Section(
-        "Result",
+    summary = Section(
+        "Summary",
+        [*filter(None, [guess_warning(run), headline(run, run.advice) if run.advice else None])],
         figures=[runs.trend(run, key) for key in runs.trend_keys(run)],
-        tables={
-            f"In {run.stock.years[-1]}": tables.from_columns(last),
+        first_tables={
+            f"The stock in {run.stock.years[-1]}": tables.from_columns(last),
             "Checks": checks_table(run),
         },
     )
-    yield Section("Methods", methods(run))
-    yield Section("Notes", () if run.notes else ["There are none."], run.notes)
-    yield Section(
-        "Inputs",
-        [f"Checksum of the data (SHA-256; spa inspect prints it too): {checksum(data)}"],
-        list(_inputs(data)),
-        [catch_bubbles(run.stock)],
-        {with_unit("Catch at age, as used", data.units.catch): matrix_table(run, run.stock.catch)},
+    sections = [
+        summary,
+        *([_advice(run)] if run.advice else []),
+        _data(run, data),
+        Section("Methods", methods(run)),
+        Section("Notes", () if run.notes else ["There are none."], run.notes, level=2),
+        _results(run),
+        Section("Diagnostics"),
+        *(replace(section, level=2) for section in (*_fit(run), *_diagnostics(run))),
+        *comparison,
+        Section(
+            "Decision log",
+            () if log else ["No changes were logged."],
+            tables={"": tables.log(log)} if log else {},
+        ),
+    ]
+    byline = f"{kind_of(run)}. Assessment report, by SPA Workbench {__version__}."
+    return Report(run.stock.name, byline, sections, settings_text(run.settings))
+
+
+def _data(run: Assessment, data: Stock) -> Section:
+    stock, units = run.stock, data.units
+    shown = {with_unit("Catch at age, as used", units.catch): matrix_table(run, stock.catch)}
+    for key in ("catch_weight", "stock_weight", "spawning_weight", "maturity"):
+        if key in stock.tables:
+            shown[with_unit(AGE_TABLES[key][0], units.weight * key.endswith("weight"))] = (
+                _by_period(run, stock.tables[key])
+            )
+    shown["Natural mortality, as used (per year)"] = _by_period(run, run.m)
+    about = [f"Checksum of the data (SHA-256; spa inspect prints it too): {checksum(data)}"]
+    return Section("Data", about, list(_inputs(data)), [catch_bubbles(stock)], shown)
+
+
+def _by_period(run: Assessment, table: Array) -> Rows:
+    """Years with the same values share a row."""
+    header, *rows = matrix_table(run, table)
+    periods = [list(group) for _, group in groupby(rows, lambda row: repr(row[1:]))]
+    return [
+        header,
+        *(
+            [own[0][0] if len(own) == 1 else f"{own[0][0]}–{own[-1][0]}", *own[0][1:]]
+            for own in periods
+        ),
+    ]
+
+
+def _results(run: Assessment) -> Section:
+    return Section(
+        "Results",
+        figures=[
+            runs.n_map(run),
+            runs.f_map(run),
+            runs.two_areas(run) if run.second_area else None,
+        ],
+        tables={
+            "Summary": tables.summary(run),
+            with_unit("N on 1 January", run.stock.units.catch): matrix_table(run, run.n)
+            + survivors_table(run)[1:],
+            "F (per year)": matrix_table(run, run.f),
+            **{name.replace("_", " "): rows for name, rows in second_area_tables(run).items()},
+        },
     )
+
+
+def comparison_section(compared: Mapping[str, Assessment], base: str) -> Section:
+    figures = [runs.overlay(compared, key, base) for key in headline_series(compared[base].summary)]
+    differing = {
+        "Settings that differ": tables.differing_settings(compared),
+        "Data that differ": tables.differing_data(compared, base),
+    }
+    return Section(
+        "Comparison",
+        figures=[*figures, runs.pattern_overlay(compared, base)],
+        first_tables={"The last year that the runs share": tables.last_year_values(compared, base)},
+        tables={title: rows for title, rows in differing.items() if rows[1:]},
+    )
+
+
+def bridge_section(run: Assessment, found: Bridge, names: tuple[str, str]) -> Section:
+    steps = {"The revision, step by step": bridge_table(run, found, names)}
+    return Section(
+        "Bridge", [BRIDGE_WORDS], figures=waterfalls(run, found, names), first_tables=steps
+    )
+
+
+def _fit(run: Assessment) -> Iterator[Section]:
     if run.regressions:
         figures = [regression_chart(run.stock, fit) for fit in run.regressions.values()]
         key = f"The diamond is {run.stock.years[-1]}. Hollow points do not help to fit the line."
@@ -86,41 +182,6 @@ def sections(
             [*figures, *fits.own_charts(fit)],
             tables.fit_tables(run),
         )
-    yield Section(
-        "N and F",
-        figures=[
-            runs.n_map(run),
-            runs.f_map(run),
-            runs.two_areas(run) if run.second_area else None,
-        ],
-        tables={
-            with_unit("N on 1 January", data.units.catch): matrix_table(run, run.n)
-            + survivors_table(run)[1:],
-            "F": matrix_table(run, run.f),
-            "Summary": tables.summary(run),
-            **{name.replace("_", " "): rows for name, rows in second_area_tables(run).items()},
-        },
-    )
-    yield from _diagnostics(run)
-    if len(compared) > 1:
-        base = base or next(iter(compared))
-        figures = [
-            runs.overlay(compared, key, base) for key in headline_series(compared[base].summary)
-        ]
-        both = {
-            "Last year": tables.last_year_values(compared, base),
-            "Settings that differ": tables.differing_settings(compared),
-        }
-        yield Section(
-            "Comparison", figures=[*figures, runs.pattern_overlay(compared, base)], tables=both
-        )
-    if run.advice:
-        yield _advice(run)
-    yield Section(
-        "Decision log",
-        () if log else ["No changes were logged."],
-        tables={"": tables.log(log)} if log else {},
-    )
 
 
 def _inputs(stock: Stock) -> Iterator[str]:
@@ -176,9 +237,12 @@ def _advice(run: Assessment) -> Section:
         *advice_charts.projection_charts(run, advice),
         advice_charts.risk_chart(run, advice),
     ]
+    found = advice_tables(run, advice)
+    leading = ("Advice sheet", "Sheet assumptions", "Risk") if advice.sheet else ("Catch options",)
     return Section(
         "Advice",
-        [*filter(None, [guess_warning(run), headline(run, advice)]), *advice.warnings],
+        [*filter(None, [guess_warning(run)]), *advice.warnings],
         figures=figures,
-        tables=advice_tables(run, advice),
+        first_tables={title: rows for title, rows in found.items() if title in leading},
+        tables={title: rows for title, rows in found.items() if title not in leading},
     )

@@ -27,7 +27,7 @@ def advice_sheet(space: Workspace, run: Assessment, advice: Advice) -> None:
         _inputs(space, run)
         return
     inputs, results = st.columns([1, 3], gap="medium")
-    with inputs:
+    with inputs, st.container(key="agreed"):
         _inputs(space, run)
     with results:
         if advice.sheet:

@@ -6,12 +6,14 @@ from functools import partial
 import streamlit as st
 
 from spa_app import tables
+from spa_app.charts.bridge import BRIDGE_WORDS, bridge_table, waterfalls
 from spa_app.charts.runs import overlay, pattern_overlay
 from spa_app.outputs import Outputs
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.workspace import Workspace
 from spa_core import InputError
+from spa_core.diagnostics.bridge import bridge
 from spa_core.results.summary import headline_series
 from spa_io import KeptRun
 from spa_io.reading import parse_project
@@ -32,11 +34,36 @@ def comparison(given: Outputs) -> None:
     show.table(tables.last_year_values(runs, base))
     show.charts("compare", figures, columns=3 if len(figures) > 4 else 2, height="max(36vh, 15rem)")
     if len(runs) > 1:
-        differing = tables.differing_settings(runs)
-        show.table(
-            differing,
-            "Settings that differ" if differing[1:] else "The settings and the data are the same",
-        )
+        for rows, what in (
+            (tables.differing_settings(runs), "Settings"),
+            (tables.differing_data(runs, base), "Data"),
+        ):
+            if rows[1:]:
+                show.table(rows, f"{what} that differ")
+            else:
+                st.markdown(f"**The {what.lower()} are the same.**")
+
+
+def revision(space: Workspace, given: Outputs) -> None:
+    runs, names = given.compared, list(given.compared)
+    if len(runs) < 2:
+        st.info("A bridge needs two runs. Keep this one, then change it or update its data.")
+        return
+    with st.container(horizontal=True):
+        first = controls.picked("From", names, "bridge from", given.base or names[0], width=300)
+        others = [name for name in names if name != first]
+        last = controls.picked("To", others, "bridge to", others[-1], width=300)
+    old, new = runs[first], runs[last]
+    with show.progress("Running each step") as progress:
+        key = [(run.n.tobytes(), run.settings) for run in (old, new)]
+        found = space.remember("bridge", key, lambda: bridge(old, new, progress))
+    show.charts(
+        "bridge",
+        waterfalls(new, found, (first, last)),
+        height=f"max(42vh, {1.8 * len(found.steps) + 8}rem)",
+    )
+    show.table(bridge_table(new, found, (first, last)))
+    show.aside(BRIDGE_WORDS, "bridge")
 
 
 def kept_runs(space: Workspace) -> None:

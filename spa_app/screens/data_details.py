@@ -9,7 +9,9 @@ import streamlit as st
 
 from spa_app import edits
 from spa_app.charts import data as data_charts
+from spa_app.intake import add_year
 from spa_app.ui import blocked, controls, show
+from spa_app.ui.session import guarded
 from spa_app.words import INDEX_UNITS
 from spa_app.workspace import Workspace
 from spa_core import Change, Index
@@ -21,9 +23,16 @@ from spa_core.wording import span_text
 
 def tables(space: Workspace) -> None:
     sheets = edits.sheets(space.stock)
-    sheet = sheets[
-        controls.picked("Table", list(sheets), "sheet", width=400, label_visibility="collapsed")
-    ]
+    with st.container(horizontal=True):
+        sheet = sheets[
+            controls.picked("Table", list(sheets), "sheet", width=400, label_visibility="collapsed")
+        ]
+        st.button(
+            f"Add {space.stock.years[-1] + 1}",
+            icon=":material/add:",
+            on_click=guarded(add_year),
+            args=(space,),
+        )
     frame = pd.DataFrame(sheet.values, columns=sheet.columns)
     frame.insert(0, f"{sheet.heading} ", list(map(str, sheet.rows)))
 

@@ -7,6 +7,7 @@ import streamlit as st
 from spa_app import intake
 from spa_app.paths import SAMPLES
 from spa_app.screens.marking import marking
+from spa_app.screens.update import preview
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.workspace import Workspace
@@ -127,6 +128,8 @@ def pending(space: Workspace) -> None:
     held: intake.Intake | None = space.drafts.get("intake")
     if held is None:
         return
+    if update := intake.pending_update(space):
+        preview(space, update)
     if held.problem is None:
         _offers(space, held)
         return

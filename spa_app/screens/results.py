@@ -9,6 +9,7 @@ from spa_app import tables
 from spa_app.analyses import analyses_waiting, full_run, run_analysis
 from spa_app.charts import runs as run_charts
 from spa_app.outputs import Outputs, runs_kept
+from spa_app.report.pictures import NO_BROWSER, find_browser
 from spa_app.screens.tune_options import truth_switch
 from spa_app.ui import controls, show
 from spa_app.words import number
@@ -47,6 +48,12 @@ def downloads(given: Outputs) -> None:
             given.report,
             help="One HTML file that opens offline and prints",
         )
+        show.download(
+            "Word",
+            f"{name}_report.docx",
+            given.word,
+            help="The same report, to edit" if find_browser() else NO_BROWSER,
+        )
         show.download("N as CSV", "N.csv", lambda: csv_bytes(matrix_table(run, run.n)))
         show.download("F as CSV", "F.csv", lambda: csv_bytes(matrix_table(run, run.f)))
         show.download(
@@ -58,8 +65,8 @@ def downloads(given: Outputs) -> None:
         show.download(
             "Everything",
             f"{name}_results.zip",
-            lambda: zipped(given.files()),
-            help="The files that `spa run` writes",
+            lambda: zipped(given.files(word=True)),
+            help="The files that `spa run` writes, both reports, and each figure as PNG",
         )
 
 

@@ -98,7 +98,7 @@ def amount(
     more |= {
         "value": None if "placeholder" in more else "min",
         "step": step,
-        "format": "%d" if kind is int else "%g",
+        "format": "%d" if kind is int else "%.10g" if step >= 1 else "%g",
     }
     _bound(
         st.number_input,

@@ -168,7 +168,9 @@ def _doubts(
     if curve and curve.doubt:
         yield curve.doubt
     if curve and not best:
-        yield f"The {CURVE_TITLES[curve.name]} curve gives no MSY: its yield has no peak."
+        yield (
+            f"The {CURVE_TITLES[curve.name]} curve gives no MSY: yield or recruitment has no peak."
+        )
     if sheet is None:
         return
     limit, advised = sheet.options.b_limit, sheet.advised

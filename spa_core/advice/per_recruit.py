@@ -81,7 +81,9 @@ def msy(basis: Basis, curve: Curve) -> Msy | None:
         np.geomspace(1e-3, SEARCH[-1], 400),
     )
     n = equilibrium(basis, curve, f)
-    if not (basis.landings(n, f) * _if_mortal(basis) > 0 and f < 0.999 * SEARCH[-1]):
+    if curve.straight or not (
+        basis.landings(n, f) * _if_mortal(basis) > 0 and f < 0.999 * SEARCH[-1]
+    ):
         return None
     return Msy(
         f=float(f),

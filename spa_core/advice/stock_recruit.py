@@ -33,13 +33,17 @@ class Pairs(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    """`sd` is of the log residuals. `doubt` says what the data leave open, if anything."""
+    """`sd` is of the log residuals. `doubt` says what the data leave open, if anything.
+
+    A `straight` curve fits best as a line through the origin, which has no equilibrium.
+    """
 
     name: CurveName
     a: Array
     b: Array
     sd: Array
     aic: Array
+    straight: Mask
     doubt: str = ""
 
     def recruits(self, ssb: Array) -> Array:
@@ -101,6 +105,7 @@ def fit_curve(name: CurveName, pairs: Pairs | None) -> Curve:
         b=b_at(best),
         sd=np.sqrt(spread),
         aic=count * (np.log(2 * np.pi * spread) + 1) + 6,
+        straight=(best < GRID[1]) & (name != "segmented"),
         doubt=_doubt(name, *(near.reshape(2, -1)[:: -1 if name == "segmented" else 1, 0])),
     )
 

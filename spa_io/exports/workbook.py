@@ -20,10 +20,10 @@ def results_workbook(
 ) -> bytes:
     sheets = {name[0].upper() + name[1:]: rows for name, rows in result_tables(run).items()}
     sheets["Checks"] = [["The run", kind_of(run)], *checks_table(run)]
-    sheets |= more or {}
     sheets["Catch"] = matrix_table(run, run.stock.catch)
+    sheets |= more or {}
     sheets["Settings"] = [
-        ["setting", "value"],
+        ["Setting", "Value"],
         *(
             [k, *(v if isinstance(v, tuple) else [v])]
             for k, v in flat_settings(run.settings).items()
@@ -41,7 +41,7 @@ def results_workbook(
 
 
 def log_table(log: Sequence[Decision]) -> Rows:
-    rows: Rows = [["step", "time", "action", "setting", "before", "after", "reason"]]
+    rows: Rows = [["Step", "Time", "What was done", "Setting", "Before", "After", "Reason"]]
     for step, entry in enumerate(log, 1):
         changes = [[change.key, change.before, change.after] for change in entry.changes]
         rows += ([step, entry.time, entry.action, *c, entry.reason] for c in changes or [[""] * 3])

@@ -108,7 +108,7 @@ def extent_of(
 def blocks_of(lines: Sequence[str]) -> dict[str, list[str]]:
     blocks: dict[str, list[str]] = {}
     current: list[str] = []
-    for line in lines:
+    for line in (" ".join(line.split()) for line in lines):
         is_title = current is blocks.get("MODEL ID") and not current
         if line.strip().upper() in KEYWORDS and not is_title:
             current = blocks.setdefault(line.strip().upper(), [])

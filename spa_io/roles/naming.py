@@ -15,9 +15,13 @@ Share: TypeAlias = Literal["", "total", "landings", "discards"]
 WEIGHT = r"(weight|wts?\b|\bwt|\bwgt|poids|peso|gewicht|\bwaa\b)"
 INDEX = r"survey|\bindex|indices|\bidx\b|\btun(ing)?\b|\bi?bts\b|acoustic|releve|campagne"
 SPREAD = (
-    r"\b(cvs?|se|sem|sd|std\w*|stdev|sigma|err|errors?|deviation|var|variance|precision|lower|upper"
-    r"|lwr|upr|low|high|lo|hi|min|max"
-    r"|limits?|[lu]c[il]|ci|[luq] \d+|tows?|hauls?|sets|stations?|samples?|ess)\b"
+    r"\b(cvs?|se|sem|sd|std\w*|stdev|sigma|errors?|deviation|var|variance|lower|upper"
+    r"|low|high|limits?|[lu]c[il]|ci|[lu] 9\d)\b"
+)
+# A column beside an index that tells how it was measured. 'Mean per tow' is the index itself.
+BESIDE_AN_INDEX = (
+    r"^(n|precision|err|lwr|upr|lo|hi|min|max|ess|q (0\d+|9\d+|2 5))$"
+    r"|^((n|no|nb|num|number|valid) )?(of )?(tows|hauls|sets|stations|samples)$"
 )
 NOT_NUMBERS = r"\b(t|tonnes?|tons?|biomass|percent\w*|pct|prop|proportions?|shares?|composition)\b"
 NUMBERS = r"\b(numbers?|nos?|nombres?|thousands|millions|000 ?s?)\b"

@@ -5,7 +5,7 @@ from typing import cast, get_args
 
 from spa_io.options import Role
 from spa_io.roles.evidence import DECISIVE, FAINT, NAME, TITLE, Clue, name_clue
-from spa_io.roles.naming import SPREAD, role_from_name, words
+from spa_io.roles.naming import BESIDE_AN_INDEX, SPREAD, role_from_name, words
 from spa_io.roles.part import Evidence
 from spa_io.sources.bundle import base_name, stem
 from spa_io.tables.table import Table
@@ -70,7 +70,7 @@ def sheet_clues(
     if table.is_yearly and source in ("index", "cpue", "effort"):
         if (
             count > 1
-            and re.search(rf"{SPREAD}|^n$", words(table.name))
+            and re.search(rf"{SPREAD}|{BESIDE_AN_INDEX}", words(table.name))
             and not re.search("effort", words(table.name))
             and source != "effort"
         ):

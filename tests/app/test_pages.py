@@ -194,7 +194,7 @@ def test_a_guess_is_named_on_every_screen_and_above_the_advice():
         book["Checks"]["B1"].value == "Untuned guess"
         and "untuned" in book["Catch options"]["A1"].value
     )
-    assert b"<b>Untuned guess.</b>" in given.report()
+    assert b"<p>Untuned guess." in given.report()
 
 
 def test_the_data_screen_offers_dashes_marks_and_a_files_own_settings():
@@ -203,7 +203,7 @@ def test_the_data_screen_offers_dashes_marks_and_a_files_own_settings():
     take_in(space, [("catch.csv", b"Year,1,2\n2001,-,40\n2002,70,55")])
     press(app.run(), "Take the dashes as zeros")
     assert space.stock.catch[0, 0] == 0
-    take_in(space, [("odd.csv", b"Year,1,2,\n2001,30,40,7\n2002,70,55,8")])
+    take_in(space, [("odd.csv", b"Year,1,2,\n1991,30,40,7\n1992,70,55,8")])
     next(box for box in app.run().selectbox if box.label == "to column").select(2).run()
     press(app, "Read these cells")
     assert space.stock.catch.tolist() == [[30, 40], [70, 55]]
@@ -231,3 +231,16 @@ def test_agreed_points_outlast_a_reset_and_a_run_that_cannot_meet_them():
         ("Cautious", 2e4),
         ("Healthy", 5e4),
     ]
+
+
+def test_the_table_editor_adds_a_year():
+    app = opened(PROJECTS["simulated"], "data")
+    space, before = space_of(app), space_of(app).project
+    press(app, "Add 2025")
+    assert (
+        np.isnan(space.stock.catch[-1]).all()
+        and (space.stock.maturity[-1] == before.stock.maturity[-1]).all()
+    )
+    assert space.stock.index("Summer survey").years[-1] == 2025 and space.base.stock is before.stock
+    space.undo()
+    assert space.project == before

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import socket
 import subprocess
 import sys
@@ -21,11 +20,6 @@ QUIET = [
     "--no-first-run",
 ]
 expect.set_options(timeout=20_000)
-
-
-def find_browser():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-    return os.environ.get("SPA_BROWSER") or next(filter(None, map(shutil.which, names)), None)
 
 
 class Server:

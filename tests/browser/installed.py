@@ -8,7 +8,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.driver import QUIET, ROOT, Server, Visitor, find_browser
+from spa_app.report.pictures import find_browser
+from tests.browser.driver import QUIET, ROOT, Server, Visitor
 
 
 def main():

@@ -92,6 +92,13 @@ def test_a_spread_is_no_index(spread):
     assert index.values[0] == 50
 
 
+@pytest.mark.parametrize("name", ["IBTS Q1", "Survey mean number per tow", "Survey all stations"])
+def test_names_that_only_look_like_a_spread(name):
+    assert read(book(Catch=CATCH, **{name: SURVEY})).indices[0].name == name
+    survey = [["Year", "kg per tow", "CV"], *([1990 + i, 50 + i, 0.3] for i in range(6))]
+    assert len(read({"catch.csv": csv(CATCH), f"{name}.csv": csv(survey)}).indices) == 1
+
+
 def test_results_in_a_shifted_list_and_a_trial_of_m():
     names = ["canum", "weca", "west", "natmor", "matprop", "fprop", "mprop", "x"]
     tables = [CATCH, WEIGHT, WEIGHT, *(np.full((6, 5), v) for v in (0.25, 1, 0.2, 0.5)), F]

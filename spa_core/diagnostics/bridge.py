@@ -1,0 +1,186 @@
+"""Why one run differs from another: the data and settings changed one at a time, and run again."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spa_core.advice.basis import advice_basis
+from spa_core.advice.options import leading_catch
+from spa_core.assessment import Assessment, cohorts_of, indices_of, manual_model_of
+from spa_core.data.differences import differences
+from spa_core.data.index import Index
+from spa_core.data.stock import Stock
+from spa_core.data.subset import Subset, narrow
+from spa_core.errors import InputError
+from spa_core.fits.method import method_of
+from spa_core.numerics.arrays import Array, relabel
+from spa_core.numerics.progress import Progress, no_progress
+from spa_core.results.summary import headline_series
+from spa_core.run import assess_alone
+from spa_core.settings.analyses import AdviceSettings
+from spa_core.settings.decisions import flat_settings
+from spa_core.settings.moving_on import moved_on
+from spa_core.settings.sections import Settings
+from spa_core.wording import runs_text
+
+MOST_INDICES = 12  # more are one step
+NO_EFFECT = ("subset", "retrospective", "bootstrap", "diagnostics", "second_area", "defaults")
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """Stock size and mean F in `year`, and the leading catch: at first, and after each step.
+
+    The last row of `values` is the second run's, so the steps add up.
+    """
+
+    year: int
+    size_key: str
+    has_rule: bool
+    steps: tuple[str, ...]
+    values: Array
+
+
+def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -> Bridge:
+    """A step that cannot be run alone is joined to the next."""
+    year = min(old.stock.years[-1], new.stock.years[-1])
+    if year < max(old.stock.years[0], new.stock.years[0]):
+        raise InputError("The two runs have no year in common.")
+    size_key = [key for key in headline_series(new.summary) if key in headline_series(old.summary)][
+        -1
+    ]
+    options = new.settings.advice or AdviceSettings()
+    has_rule = _has_rule(options)
+
+    def values_of(run: Assessment) -> list[float]:
+        row, own = run.stock.years.index(year), run.settings.advice or AdviceSettings()
+        catch = np.nan
+        with suppress(InputError):
+            own = own if _has_rule(own) == has_rule else replace(own, sheet=options.sheet)
+            catch = float(
+                leading_catch(
+                    advice_basis(manual_model_of(run), cohorts_of(run), own, indices_of(run)), own
+                )
+            )
+        return [headline_series(run.summary)[size_key][row], run.summary.mean_f[row], catch]
+
+    steps, values, waiting = [], [values_of(old)], []
+    for title, run in _runs(old, new, progress):
+        waiting.append(title)
+        if run is not None and year in run.stock.years and size_key in headline_series(run.summary):
+            steps.append(" and ".join(waiting))
+            values.append(values_of(run))
+            waiting = []
+    if waiting or not np.allclose(values[-1], values_of(new), 1e-4, 0, equal_nan=True):
+        steps.append(" and ".join(waiting) or "Other differences")
+        values.append([])
+    values[-1] = values_of(new)
+    return Bridge(year, size_key, has_rule, tuple(steps), np.array(values))
+
+
+def _has_rule(options: AdviceSettings) -> bool:
+    return bool(options.sheet and options.sheet.f_target)
+
+
+def _runs(
+    old: Assessment, new: Assessment, progress: Progress
+) -> Iterator[tuple[str, Assessment | None]]:
+    def attempt(stock: Stock, settings: Settings) -> Assessment | None:
+        with suppress(InputError):
+            return assess_alone(stock, settings)
+        return None
+
+    named = [name for run in (old, new) for name in indices_of(run) or ()]
+    data, first = (
+        list(_data_steps(old.stock, new.stock, named)),
+        replace(old.settings, subset=Subset()),
+    )
+    settings = first
+    for done, (title, stock) in enumerate(data):
+        progress(0.7 * done / len(data))
+        settings = moved_on(first, old.stock, stock)
+        yield title, (run := attempt(stock, settings))
+        settings = run.settings if run else settings
+    settings = replace(settings, origin=None)
+    keys = _changed_keys(settings, new.settings)
+    for done, key in enumerate(keys):
+        progress(0.7 + 0.3 * done / len(keys))
+        try:
+            settings = settings.updated({key: new.settings.get(key)})
+        except InputError:  # it goes with others of its section
+            section = key.partition(".")[0]
+            with suppress(InputError):
+                settings = settings.updated({section: new.settings.get(section)})
+        yield key, attempt(new.stock, settings)
+
+
+def _changed_keys(old: Settings, new: Settings) -> list[str]:
+    """Another method is one change, and so is all the advice."""
+    before, after = flat_settings(old), flat_settings(new)
+    whole = ["advice", *["fit"] * (type(old.fit) is not type(new.fit))]
+    ignored = (
+        *NO_EFFECT,
+        *["regression"] * (not any(m and m.tuned_relation for m in map(method_of, (old, new)))),
+    )
+    keys = (
+        key
+        for key in after | before
+        if before.get(key) != after.get(key) and not key.startswith(ignored)
+    )
+    return list(
+        dict.fromkeys(
+            section if (section := key.partition(".")[0]) in whole else key for key in keys
+        )
+    )
+
+
+def _data_steps(old: Stock, new: Stock, named: Sequence[str]) -> Iterator[tuple[str, Stock]]:
+    def in_use(stock: Stock) -> Stock:
+        return replace(stock, indices=tuple(i for i in stock.indices if i.used or i.name in named))
+
+    before = old
+    for title, stock in _versions(old, new):
+        if any(differences(in_use(before), in_use(stock))):
+            yield title, (before := stock)
+
+
+def _versions(old: Stock, new: Stock) -> Iterator[tuple[str, Stock]]:
+    later = {index.name: index for index in new.indices}
+    if old.ages != new.ages or new.years[-1] < old.years[-1]:
+        yield "The data", new
+        return
+    indices = {i.name: _revised(i, later[i.name]) if i.name in later else i for i in old.indices}
+    shorter = narrow(new, Subset(years=(new.years[0], old.years[-1])))
+    yield (
+        "Revised data",
+        replace(
+            shorter,
+            indices=tuple(indices.values()),
+            later_years=old.later_years if old.years != new.years else new.later_years,
+        ),
+    )
+    yield (
+        f"Catch of {runs_text(set(new.years) - set(old.years) or new.years)}",
+        replace(new, indices=tuple(indices.values())),
+    )
+    names = list(indices | later)
+    for name in names if len(names) <= MOST_INDICES else ():
+        indices = {
+            own: later[own] if own == name else indices[own]
+            for own in names
+            if own in (later if own == name else indices)
+        }
+        yield f"Index '{name}'", replace(new, indices=tuple(indices.values()))
+    yield "The indices", new
+
+
+def _revised(old: Index, new: Index) -> Index:
+    """The new values, in the cells that had one."""
+    if (old.ages, old.by_age) != (new.ages, new.by_age):
+        return old
+    values = relabel(new.values, new.years, old.years)
+    return replace(
+        old, values=np.where(np.isnan(old.values) | np.isnan(values), old.values, values)
+    )

@@ -1,0 +1,54 @@
+"""Each step of a bridge against a run made by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from spa_app.tables import differing_data, last_year_values
+from spa_core import AdaptFit, AdviceSettings, SheetSettings, assess
+from spa_core.diagnostics.bridge import bridge
+from tests.helpers import awkward_stock, awkward_truth, ending_in, with_cells
+
+WHOLE = awkward_stock()
+SETTINGS = awkward_truth(
+    WHOLE, fit=AdaptFit(), advice=AdviceSettings(sheet=SheetSettings(f_target=0.3))
+)
+LAST_YEARS = ending_in(WHOLE, 2002)
+MISTYPED = with_cells(LAST_YEARS, {(13, 2): 1.4 * WHOLE.catch[13, 2]})
+OLD, NEW = assess(MISTYPED, SETTINGS), assess(WHOLE, SETTINGS.updated({"m_multiplier": 1.2}))
+
+
+def test_the_steps_are_runs_and_add_up():
+    found = bridge(OLD, NEW)
+    assert found.steps == (
+        "Revised data",
+        "Catch of 2003",
+        "Index 'Spring'",
+        "Index 'Autumn'",
+        "m_multiplier",
+    )
+    spring, autumn = LAST_YEARS.indices
+    stocks = (
+        LAST_YEARS,
+        replace(WHOLE, indices=(spring, autumn)),
+        replace(WHOLE, indices=(WHOLE.indices[0], autumn)),
+        WHOLE,
+    )
+    runs = [OLD, *(assess(stock, SETTINGS) for stock in stocks), NEW]
+    expected = [
+        [run.summary.ssb[15], run.summary.mean_f[15], run.advice.sheet.advised.catch]
+        for run in runs
+    ]
+    np.testing.assert_allclose(found.values, expected, rtol=1e-5)
+    assert found.year == 2002
+
+
+def test_compare_sets_like_years_side_by_side_and_lists_the_data():
+    runs = {"old": OLD, "new": NEW}
+    header, _, row = last_year_values(runs, "old")
+    assert row[header.index("Year")] == 2002
+    assert row[-1] == pytest.approx(NEW.summary.ssb[-2] / OLD.summary.ssb[-1] - 1)
+    assert differing_data(runs, "old")[1][2].startswith(
+        "Adds 2003; 1 cell revised, from 2000, age 4"
+    )
