@@ -16,10 +16,13 @@ from spa_core import (
     OldestAge,
     Settings,
     Simulation,
+    StateSpaceFit,
     Stock,
+    SurveyOptions,
     XsaFit,
     simulate,
 )
+from spa_core.assessment import interval_of
 from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.run import assess_alone
 
@@ -64,9 +67,31 @@ def one_stock(seed: int) -> list[list[float]]:
     return rows
 
 
+def state_space(seed: int) -> list[bool]:
+    """Whether its own interval holds the truth, at each correlation. It is told of any."""
+    stock = simulate(Simulation(years=25, ages=8, survey_cv=0, catch_cv=CATCH_CV, seed=seed))
+    truth, held = (stock.true_n * stock.stock_weight * stock.maturity)[-1].sum(), []
+    for correlation in CORRELATIONS:
+        surveys = tuple(
+            SurveyOptions(index=name, correlation_groups=(0,) * 8)
+            for name in SURVEYS
+            if correlation
+        )
+        settings = Settings(
+            fully_recruited=(4, 6), fit=StateSpaceFit(indices=SURVEYS, surveys=surveys)
+        )
+        run = assess_alone(with_survey_error(stock, correlation, seed + 10**6), settings)
+        low, high = interval_of(run, "ssb")[:, -1]
+        held.append(run.converged and low <= truth <= high)
+    return held
+
+
 def main(count: int = 400, first_seed: int = 5001) -> None:
     with ProcessPoolExecutor() as pool:
         results = np.array(list(pool.map(one_stock, range(first_seed, first_seed + count))))
+        own = np.mean(list(pool.map(state_space, range(first_seed, first_seed + count))), axis=0)
+    for correlation, share in zip(CORRELATIONS, own, strict=True):
+        print(f"Correlation {correlation}, state-space: {share:.1%}")
     print(f"{count} stocks; the standard error of a coverage is {np.sqrt(0.09 / count):.1%}")
     for (correlation, name, cv), rows in zip(CASES, results.transpose(1, 2, 0), strict=True):
         truth, estimate, *ends = rows

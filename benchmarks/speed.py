@@ -25,12 +25,15 @@ from spa_core import (
     OldestAge,
     Settings,
     Simulation,
+    StateSpaceFit,
     Stock,
-    assess,
     simulate,
 )
-from spa_core.fits.xsa.method import XsaFit, fit_xsa
+from spa_core.diagnostics.refits import retrospective
+from spa_core.fits.xsa.method import XsaFit
 from spa_core.model import Model, prepare
+from spa_core.numerics.progress import no_progress
+from spa_core.run import assess_alone
 from spa_io import Project, write_project
 
 M, F_E, F_B, BATCH = 0.2, 0.3, 0.4, 1000
@@ -91,6 +94,19 @@ def command(stock: Stock, settings: Settings, project: Path) -> Callable[[], obj
     return partial(subprocess.run, words, check=True, capture_output=True)
 
 
+def state_space(plain: Callable[[], object]) -> None:
+    settings = Settings(fit=StateSpaceFit(indices=SURVEYS))
+    stocks = [simulate(Simulation(years=years, ages=6, catch_cv=0.1)) for years in (50, 30, 300)]
+    fits = [partial(assess_alone, stock, settings) for stock in stocks]
+    baseline, fit, peels, short, long = seconds(
+        plain, fits[0], partial(retrospective, fits[0](), 5), *fits[1:]
+    )
+    print(
+        f"State-space: a fit costs {fit / baseline:.0f} baselines, five peels "
+        f"{peels / fit:.1f} fits, and ten times the years {long / short:.1f}x"
+    )
+
+
 def main() -> None:
     stock = simulate(Simulation(years=60, ages=10))
     given = model_for(stock, RULES["F_B given"])
@@ -108,11 +124,17 @@ def main() -> None:
         )
 
     xsa = prepare(stock, Settings(equation="pope"))
-    fits = (partial(fit_xsa, xsa, XsaFit(indices=SURVEYS, iterations=n)) for n in (2, 102))
+    fits = (
+        partial(XsaFit(indices=SURVEYS, iterations=n).completed(xsa).solve, xsa, no_progress)
+        for n in (2, 102)
+    )
     baseline, few, more = seconds(plain, *fits)
     print(f"XSA: one iteration takes 1/{baseline / (more - few) * 100:.0f} of the baseline")
 
-    work = [partial(assess, each) for each in (stock, simulate(Simulation(years=300, ages=20)))]
+    state_space(plain)
+    work = [
+        partial(assess_alone, each) for each in (stock, simulate(Simulation(years=300, ages=20)))
+    ]
     small, large = seconds(*work)
     print(
         f"Ten times the cells: {large / small:.1f}x the time, "

@@ -2,6 +2,7 @@ from spa_app import shell
 from spa_app.screens import diagnostics
 from spa_app.screens.corrections import corrections
 from spa_app.ui import controls
+from spa_app.ui.blocked import require_vpa
 
 space = shell.open_screen()
 
@@ -14,6 +15,7 @@ of_a_fit = {
 }
 section = controls.tabs("diagnostics", ["Sensitivity", *of_a_fit, "Seasons and migration"])
 if section in of_any_run:
+    require_vpa(space)
     of_any_run[section](space)
 elif diagnostics.has_rule(space):
     of_a_fit[section](space)

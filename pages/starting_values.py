@@ -1,8 +1,10 @@
 from spa_app import shell
 from spa_app.screens import starting, starting_pr
 from spa_app.ui import controls
+from spa_app.ui.blocked import require_vpa
 
 space = shell.open_screen()
+require_vpa(space)
 
 sections = {
     "Z and first F": starting.total_mortality,

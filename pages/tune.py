@@ -4,8 +4,10 @@ from spa_app import shell
 from spa_app.live.panel import live_panel
 from spa_app.screens import tune_options
 from spa_app.ui import controls, show
+from spa_app.ui.blocked import require_vpa
 
 space = shell.open_screen()
+require_vpa(space)
 
 live_panel(space)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from spa_app.words import method_title
 from spa_app.workspace import Work, Workspace
 from spa_core import InputError, Settings, Stock
 from spa_core.data.differences import every_table
@@ -49,8 +50,12 @@ class Intake:
 
     @property
     def file_with_settings(self) -> str | None:
-        catch = (part for part in self.parts if part.role == "catch" and part.has_settings)
-        return next((part.file for part in catch if self.opened and not self.problem), None)
+        own = (
+            part.file
+            for part in self.parts
+            if part.has_settings and (part.role == "catch" or not (part.table or part.problem))
+        )
+        return next(own, None) if self.opened and not self.problem else None
 
 
 def open_sample(space: Workspace, folder: Path) -> None:
@@ -74,6 +79,8 @@ def take_in(
         settings = settings_in({SETTINGS_FILE: sent[0][1]})
         space.change(f"Applied {sent[0][0]}", settings or Settings())
         space.tell("success", f"Applied the settings in {sent[0][0]}.")
+    elif len(files) == 1 and sent[0][0].lower().endswith(".cfg"):
+        _take_settings(space, files, sent[0][0])
     else:
         name = stem(sent[0][0]) if len(sent) == 1 else ""
         files = dict(with_headers(files, space.stock))
@@ -132,13 +139,20 @@ def mark(space: Workspace, grid: str, cells: str | None) -> None:
 def use_own_settings(space: Workspace) -> None:
     """Repeat the run that the other program's file describes."""
     intake: Intake = space.drafts["intake"]
-    file = given(intake.file_with_settings)
-    settings, left_out = given(own_settings(intake.files, file))
+    _take_settings(space, intake.files, given(intake.file_with_settings))
+
+
+def _take_settings(space: Workspace, files: Files, file: str) -> None:
+    if (found := own_settings(files, file)) is None:
+        raise InputError(f"{file} holds no settings that we know.")
+    settings, left_out = found
     settings = replace(settings, advice=space.settings.advice)
-    stock = replace(space.stock, notes=(*left_out, *space.stock.notes))
+    stock = replace(space.stock, notes=(*left_out, *space.stock.notes)) if left_out else space.stock
     run = space.assess(stock, settings, slot="trial")  # if that fails, nothing changes
     space.open_stock(f"Took the settings of {file}", stock, settings)
-    summary = f"The run now has the settings of {file}: ADAPT, {given(run.fit).status}."
+    summary = (
+        f"The run now has the settings of {file}: {method_title(run)}, {given(run.fit).status}."
+    )
     space.tell("success", " ".join([summary, *left_out]))
 
 

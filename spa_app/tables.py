@@ -18,12 +18,14 @@ from spa_core import Assessment, Decision
 from spa_core.assessment import Retrospective
 from spa_core.data.differences import differences
 from spa_core.fits.method import method_of
-from spa_core.numerics.arrays import divide
+from spa_core.fits.result import SeriesFit
+from spa_core.numerics.arrays import Array, divide
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import headline_series
 from spa_core.settings.decisions import flat_settings, value_text
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import RELATION_TITLES
+from spa_core.validation import given
 from spa_io.exports.result_tables import matrix_table, result_tables, summary_columns
 from spa_io.tables.writing import Rows, column_rows
 
@@ -103,6 +105,12 @@ def in_words(run: Assessment) -> dict[str, Rows]:
                 [*words],
                 *([RELATION_TITLES[cast(Relation, row[0])], *row[1:]] for row in rows),
             ]
+        elif name == "intervals":
+            keys = given(run.fit).log_se
+            sheets["Intervals"] = [
+                ["Year", *(f"{SERIES[key]}: standard error of its log" for key in keys)],
+                *rows,
+            ]
         elif name != "summary":
             corner = f"Year; {titles[name[0]]} at age"
             sheets[name[0].upper() + name[1:]] = [
@@ -180,15 +188,11 @@ def fit_tables(run: Assessment) -> dict[str, Rows]:
                 for s in fit.series
             ),
         ]
-        years = sorted({year for series in fit.series for year in series.years})
-        by_year = [dict(zip(s.years, s.residuals.tolist(), strict=True)) for s in fit.series]
-        tables[method.residual_title] = [
-            ["Index", "Age", *years],
-            *(
-                [s.index, s.age, *map(own.get, years)]
-                for s, own in zip(fit.series, by_year, strict=True)
-            ),
-        ]
+        tables[method.residual_title] = _by_year([(s, s.residuals) for s in fit.series])
+    if ahead := [
+        (s, s.one_step) for s in (*fit.catch_series, *fit.series) if s.one_step is not None
+    ]:
+        tables["One-step residuals"] = _by_year(ahead)
     if fit.correlation is not None and len(fit.correlation) > 1:
         names = [estimate.name for estimate in fit.estimates[: len(fit.correlation)]]
         tables["Correlations"] = [
@@ -196,6 +200,17 @@ def fit_tables(run: Assessment) -> dict[str, Rows]:
             *([n, *row] for n, row in zip(names, fit.correlation.tolist(), strict=True)),
         ]
     return tables
+
+
+def _by_year(residuals: Sequence[tuple[SeriesFit, Array]]) -> Rows:
+    years = sorted({year for series, _ in residuals for year in series.years})
+    return [
+        ["Index", "Age", *years],
+        *(
+            [s.index, s.age, *map(dict(zip(s.years, own.tolist(), strict=True)).get, years)]
+            for s, own in residuals
+        ),
+    ]
 
 
 def mohn(run: Assessment, peels: Retrospective) -> Rows:

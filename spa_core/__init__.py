@@ -11,6 +11,8 @@ from spa_core.fits.least_squares import LeastSquaresFit
 from spa_core.fits.observations import IndexSplit
 from spa_core.fits.regression import RegressionFit
 from spa_core.fits.separable.method import SeparableFit
+from spa_core.fits.state_space.method import StateSpaceFit
+from spa_core.fits.state_space.options import CatchScale, SurveyOptions
 from spa_core.fits.xsa.method import XsaFit
 from spa_core.lab.simulation import Simulation, simulate
 from spa_core.settings.analyses import (
@@ -44,6 +46,7 @@ __all__ = [
     "BootstrapSettings",
     "Cafsac",
     "CatchCurve",
+    "CatchScale",
     "Change",
     "CohortPR",
     "Decision",
@@ -69,8 +72,10 @@ __all__ = [
     "Settings",
     "SheetSettings",
     "Simulation",
+    "StateSpaceFit",
     "Stock",
     "Subset",
+    "SurveyOptions",
     "SurveyPR",
     "Units",
     "XsaFit",

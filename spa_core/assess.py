@@ -58,9 +58,10 @@ def with_analysis(run: Assessment, key: str, result: Any) -> Assessment:
 
 
 def advise(run: Assessment, options: AdviceSettings) -> Advice:
-    return advice_for(
-        manual_model_of(run), cohorts_of(run), options, run.bootstrap, indices_of(run)
-    )
+    survivors = run.fit.survivors if run.fit else None
+    if survivors is None and run.bootstrap:
+        survivors = run.bootstrap.survivors
+    return advice_for(manual_model_of(run), cohorts_of(run), options, survivors, indices_of(run))
 
 
 def with_advice(run: Assessment) -> Assessment:

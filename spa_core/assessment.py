@@ -22,6 +22,7 @@ from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression
 from spa_core.vpa.back_calculation import Cohorts
 
+Z_90 = 1.6448536269514722
 UNTUNED = "Untuned guess"
 
 
@@ -98,6 +99,13 @@ def indices_of(run: Assessment) -> tuple[str, ...] | None:
 
 def cohorts_of(run: Assessment) -> Cohorts:
     return Cohorts(run.n, run.f, run.m, run.catch_timing)
+
+
+def interval_of(run: Assessment, key: str) -> Array | None:
+    """The 90% interval of a yearly series, as (2, year): the fit's own, or else a bootstrap's."""
+    if run.fit and key in run.fit.log_se:
+        return getattr(run.summary, key) * np.exp(np.outer([-Z_90, Z_90], run.fit.log_se[key]))
+    return run.bootstrap.interval(key) if run.bootstrap and key in run.bootstrap.series else None
 
 
 def gap_by_hand(run: Assessment) -> float:

@@ -1,15 +1,16 @@
 """A stock and its settings, checked against each other and ready to run in batches."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spa_core.data.checks import require_complete_catch
+from spa_core.data.gaps import with_catch_bridged
 from spa_core.data.stock import Stock
-from spa_core.data.subset import narrow
+from spa_core.data.subset import Subset, narrow
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions, positive
 from spa_core.settings.defaults import complete_settings
@@ -31,11 +32,15 @@ Trials: TypeAlias = Mapping[str, ArrayLike]
 
 @dataclass(frozen=True)
 class Model:
-    """`stock` is already narrowed, and `settings` have no gaps. Make one with `prepare`."""
+    """`stock` is already narrowed, and `settings` have no gaps. Make one with `prepare`.
+
+    `near` is the state of a like fit, from which a method may start.
+    """
 
     stock: Stock
     settings: Settings
     assumed: tuple[str, ...] = ()
+    near: object = None
 
     def __post_init__(self) -> None:
         _check_fit(self)
@@ -202,12 +207,19 @@ def prepare(stock: Stock, settings: Settings | None = None) -> Model:
     """Narrow the stock, fill the gaps in the settings, and refuse what cannot be run."""
     settings = settings or Settings()
     used = narrow(stock, settings.subset)
+    if passes_over_blanks(used, settings):
+        bridged = prepare(with_catch_bridged(used), replace(settings, subset=Subset()))
+        return Model(used, replace(bridged.settings, subset=settings.subset), bridged.assumed)
     require_complete_catch(used, settings.oldest_age.treatment == "dropped")
     model = Model(used, *complete_settings(used, settings))
     unchosen = settings.oldest_age.with_rule() == settings.oldest_age
     if unchosen and model.f_b_key == "oldest_age.ratio" and drains_away(model):
         return Model(used, *complete_settings(used, settings, fixed_f_b=True))
     return model
+
+
+def passes_over_blanks(stock: Stock, settings: Settings) -> bool:
+    return bool(settings.fit and not settings.fit.needs_whole_catch and np.isnan(stock.catch).any())
 
 
 def drains_away(model: Model) -> bool:

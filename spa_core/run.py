@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from spa_core.assessment import Assessment
-from spa_core.data.checks import data_warnings
+from spa_core.data.checks import data_warnings, require_complete_catch
 from spa_core.data.stock import Stock
 from spa_core.fits.method import method_of
 from spa_core.model import Model
@@ -27,18 +27,26 @@ NEEDS_A_FIT = {"fit": None, "retrospective": None, "bootstrap": None, "diagnosti
 
 
 def assess_alone(
-    stock: Stock, settings: Settings | None = None, progress: Progress = no_progress
+    stock: Stock,
+    settings: Settings | None = None,
+    progress: Progress = no_progress,
+    near: Assessment | None = None,
 ) -> Assessment:
-    """The run itself, without the analyses or the advice that its settings ask for."""
+    """The run itself, without the analyses or the advice that its settings ask for.
+
+    A fit may start from a run that is `near`.
+    """
     model, decisions = with_defaults(stock, settings or Settings()), []
     notes = [f"{ASSUMED}{'; '.join(model.assumed)}."] * bool(model.assumed)
     steps, model = model.settings.steps, model.updated({"steps": ()})
+    if steps:
+        require_complete_catch(model.stock, model.treatment == "dropped")
     for step in steps:
         outcome = apply_step(model, step)
         decisions += outcome.decisions(model)
         notes += [f"{outcome.action}. {warning}" for warning in outcome.warnings]
         model = outcome.model
-    return run_model(model, notes, decisions, progress)
+    return run_model(model, notes, decisions, progress, near)
 
 
 def run_model(
@@ -46,11 +54,12 @@ def run_model(
     notes: Sequence[str] = (),
     decisions: Sequence[Decision] = (),
     progress: Progress = no_progress,
+    near: Assessment | None = None,
 ) -> Assessment:
     model = _with_fit_completed(model)
     settings, notes, decisions = model.settings, list(notes), list(decisions)
     if method := method_of(settings):
-        fitted = method.solve(model, progress)
+        fitted = method.solve(replace(model, near=near and near.fit and near.fit.state), progress)
         by_hand, cohorts, start, f_e = (
             fitted.by_hand,
             fitted.cohorts,
@@ -78,7 +87,7 @@ def run_model(
         summarise(measured, cohorts),
     )
     regressions = relations.fit_all(cohorts, summary)
-    notes += [*run_notes(measured, cohorts, start), *relations.notes]
+    notes += [*run_notes(measured.updated({"fit": settings.fit}), cohorts, start), *relations.notes]
     notes += [
         f"{RELATION_TITLES[relation]} has no line: it needs {FEWEST_POINTS} years that differ."
         for relation, regression in regressions.items()

@@ -4,6 +4,7 @@ import ast
 import subprocess
 import sys
 from graphlib import TopologicalSorter
+from importlib import import_module
 
 import pytest
 
@@ -99,3 +100,8 @@ def test_spa_run_never_imports_streamlit(tmp_path):
     )
     command = [sys.executable, "-c", program, "run", SAMPLES / "simulated", "--out", tmp_path]
     assert subprocess.run(command, cwd=ROOT, capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize("name", ["speed", "interval_coverage", "dashboard"])
+def test_the_benchmarks_still_import(name):
+    assert callable(import_module(f"benchmarks.{name}").main)

@@ -150,7 +150,7 @@ def risk_chart(run: Assessment, advice: Advice) -> Figure | None:
         line(name, [catch] * 2, [0.0, 1.0], GREY, "dot", 1.5) for name, catch in marked.items()
     ]
     return figure(
-        "Risk, from the bootstrap and the spread of recruitment",
+        "Risk, from the spread of survivors and recruits",
         traces,
         axis(with_unit(f"Catch in {year}", run.stock.units.biomass)),
         axis("Chance", tickformat=".0%", range=[0, 1.03]),

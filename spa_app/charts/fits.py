@@ -33,19 +33,28 @@ def by_index(fit: FitResult) -> dict[str, list[SeriesFit]]:
     groups: dict[str, list[SeriesFit]] = {}
     for series in fit.series:
         groups.setdefault(series.index, []).append(series)
-    return groups
+    return ({"The catch": list(fit.catch_series)} if fit.catch_series else {}) | groups
 
 
 def index_charts(group: Sequence[SeriesFit]) -> list[Figure]:
     charts = [observed_and_fitted(group), residuals_over_time(group)]
     if group[0].age is None:
         return [*charts, index_on_stock(group)]
-    cells = [(y, s.age, r) for s in group for y, r in zip(s.years, s.residuals, strict=True)]
+    cells = [
+        (y, s.age, r) for s in group for y, r in zip(s.years, _residuals(s), strict=True) if r == r
+    ]
+    if not cells:
+        return charts
     years, ages, residuals = np.array(cells).T
     return [
         *charts,
         residual_bubbles(f"{group[0].index}: residuals by age", years, ages, residuals),
     ]
+
+
+def _residuals(series: SeriesFit) -> Array:
+    """Where states follow the data, plain residuals are too small and not independent."""
+    return series.residuals if series.one_step is None else series.one_step
 
 
 def observed_and_fitted(group: Sequence[SeriesFit]) -> Figure:
@@ -65,7 +74,7 @@ def observed_and_fitted(group: Sequence[SeriesFit]) -> Figure:
                 showlegend=series.age is None,
             )
         )
-    y = log_axis("Index") if len(group) > 1 else from_zero("Index")
+    y = log_axis("Value") if len(group) > 1 else from_zero("Value")
     return figure(
         f"{group[0].index}: observed (points) and fitted",
         traces,
@@ -80,7 +89,7 @@ def residuals_over_time(group: Sequence[SeriesFit]) -> Figure:
         points(
             "Residual" if s.age is None else f"Age {s.age}",
             s.years,
-            s.residuals,
+            _residuals(s),
             CYCLE[i % len(CYCLE)],
             7,
         )
@@ -90,7 +99,7 @@ def residuals_over_time(group: Sequence[SeriesFit]) -> Figure:
         f"{group[0].index}: residuals",
         traces,
         year_axis(_years(group), most=5),
-        axis("Observed − fitted"),
+        axis("Observed − fitted" if group[0].one_step is None else "One step ahead, in SDs"),
         legend=False,
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from spa_app.charts.base import (
+    CYCLE,
     GREY,
     HEAT,
     INK,
@@ -22,9 +23,11 @@ from spa_app.charts.base import (
 )
 from spa_app.words import series_axis, series_title, with_unit
 from spa_core import Assessment
-from spa_core.assessment import manual_model_of
+from spa_core.assessment import interval_of, manual_model_of
 from spa_core.numerics.arrays import Array, positive, scaled_to_one
 from spa_core.results.summary import headline_series, stock_size_key, true_summary
+
+MOST_BANDS = 3  # more runs than these would be lost in them
 
 
 def trend_keys(run: Assessment) -> list[str]:
@@ -35,10 +38,10 @@ def trend_keys(run: Assessment) -> list[str]:
 def trend(
     run: Assessment, key: str, truth: bool = False, base: tuple[str, Assessment] | None = None
 ) -> Figure:
-    """With the bootstrap's band if the run has one. The run's own line is the last trace."""
+    """With the 90% band if the run has one. The run's own line is the last trace."""
     years, traces = run.stock.years, list[Trace]()
-    if run.bootstrap:
-        traces += band("90% interval", years, *run.bootstrap.interval(key))
+    if (ends := interval_of(run, key)) is not None:
+        traces += band("90% interval", years, *ends)
     if base and (earlier := getattr(base[1].summary, key)) is not None:
         traces.append(
             line(f"Base: {base[0]}", base[1].stock.years, earlier, GREY, width=2, opacity=0.7)
@@ -59,7 +62,11 @@ def overlay(
 ) -> Figure:
     """One series of several runs. The `bold` one is drawn in ink, over the others."""
     having = {name: run for name, run in runs.items() if key in headline_series(run.summary)}
-    traces = []
+    traces, others = [], [name for name in runs if name != bold]
+    for name, run in having.items() if len(having) <= MOST_BANDS else ():
+        if (ends := interval_of(run, key)) is not None:
+            colour = GREY if name == bold else CYCLE[others.index(name) % len(CYCLE)]
+            traces += band(f"{name}, 90%", run.stock.years, ends[0], ends[1], colour)
     for i, (name, run) in enumerate((name, run) for name, run in runs.items() if name != bold):
         if name in having:
             years = run.stock.years

@@ -25,8 +25,9 @@ from spa_app.words import SERIES, series_axis
 from spa_core import Assessment, SheetSettings
 from spa_core.advice.options import Advice
 from spa_core.advice.sheet import agreed, point_titles, rule_f
-from spa_core.numerics.arrays import Array
+from spa_core.assessment import interval_of
 from spa_core.results.summary import stock_size_key
+from spa_core.validation import given
 
 YELLOW = "#F0E442"
 DFO_ZONES = (("Critical", RED), ("Cautious", YELLOW), ("Healthy", GREEN))
@@ -101,8 +102,8 @@ def _path(run: Assessment, key: str, options: SheetSettings, is_agreed: bool) ->
             marker={"color": BLUE, "size": 17, "symbol": "diamond"},
         ),
     ]
-    if run.bootstrap:
-        ends: list[Array] = [run.bootstrap.interval(each)[:, -1] for each in (key, "mean_f")]
+    if interval_of(run, key) is not None:
+        ends = [given(interval_of(run, each))[:, -1] for each in (key, "mean_f")]
         traces.append(
             line(
                 "90% interval",

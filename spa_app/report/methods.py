@@ -146,7 +146,9 @@ def _uncertainty(run: Assessment) -> list[str]:
             "The retrospective repeats the fit with up to "
             f"{given(run.settings.retrospective).peels} years removed."
         )
-    if run.bootstrap and (options := run.settings.bootstrap):
+    if run.bootstrap and run.fit and run.fit.log_se:
+        sentences.append("The bootstrap's replicates are draws from the fit's covariance.")
+    elif run.bootstrap and (options := run.settings.bootstrap):
         sentences.append(
             f"The bootstrap resamples the residuals {options.replicates} times (seed "
             f"{options.seed}), with a CV "

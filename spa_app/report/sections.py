@@ -202,9 +202,10 @@ def _inputs(stock: Stock) -> Iterator[str]:
 
 
 def _diagnostics(run: Assessment) -> Iterator[Section]:
-    yield Section(
-        "Sensitivity", figures=[diagnostics.dependence_map(run), diagnostics.effects_chart(run)]
-    )
+    if run.settings.fit is None or run.settings.fit.needs_whole_catch:
+        yield Section(
+            "Sensitivity", figures=[diagnostics.dependence_map(run), diagnostics.effects_chart(run)]
+        )
     if peels := run.retrospective:
         yield Section(
             "Retrospective",

@@ -178,7 +178,7 @@ def _offers(space: Workspace, held: intake.Intake) -> None:
                     on_click=guarded(intake.use_own_settings),
                     args=(space,),
                 )
-                st.caption("The file also describes a run. Its settings repeat that run.")
+                st.caption("The files also describe a run. These settings repeat it.")
 
 
 def roles(space: Workspace) -> None:

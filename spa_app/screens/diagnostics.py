@@ -104,7 +104,9 @@ def bootstrap(space: Workspace) -> None:
             )
         _run_button(space, "bootstrap", {"bootstrap": draft.value})
     if spread := _result(
-        space, "bootstrap", "Resamples the fit's residuals and fits again, many times."
+        space,
+        "bootstrap",
+        "Resamples the residuals and fits again, or draws from a fit's own covariance.",
     ):
         run = full_run(space)
         show.charts(

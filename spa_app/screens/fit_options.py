@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from spa_app.screens.fit_parrack import appraisal, trials_of_pr
+from spa_app.screens.fit_state_space import state_space_options
 from spa_app.ui import controls, show
 from spa_app.words import EQUATIONS
 from spa_app.workspace import Workspace
@@ -18,6 +19,7 @@ from spa_core import (
     LeastSquaresFit,
     SeparableFit,
     Settings,
+    StateSpaceFit,
 )
 from spa_core.fits.method import IndexMethod, Method
 from spa_core.fits.xsa.method import XsaFit
@@ -288,4 +290,5 @@ CONTROLS: dict[type[Method], Controls] = {
     AdaptFit: Controls(_adapt),
     XsaFit: Controls(_xsa),
     SeparableFit: Controls(_separable),
+    StateSpaceFit: Controls(state_space_options),
 }

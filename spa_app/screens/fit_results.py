@@ -1,7 +1,9 @@
 """Fit: what a fit gave."""
 
 from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import streamlit as st
 
 from spa_app import tables
@@ -12,17 +14,26 @@ from spa_app.screens.fit_options import Trial
 from spa_app.ui import controls, show
 from spa_app.ui.heading import keep_button
 from spa_app.ui.session import guarded
-from spa_app.words import method_title, number
+from spa_app.words import SERIES, method_title, number
 from spa_app.workspace import Workspace
+from spa_core import Assessment
+from spa_core.assessment import manual_model_of
 from spa_core.fits.method import method_of
 from spa_core.fits.result import FitResult
+from spa_core.numerics.arrays import divide
+from spa_core.results.summary import stock_size_key, summarise
 from spa_core.settings.decisions import changed_settings
 from spa_core.tuning.relations import cpue_as_index
 from spa_core.validation import given
 
 
 def fit_outcome(space: Workspace, trial: Trial) -> None:
-    with show.progress("Fitting") as progress:
+    if space.drafts.get("stopped") == (space.stock, trial.settings):
+        st.info("The fit was stopped.")
+        st.button("Fit again", type="primary", on_click=space.drafts.pop, args=("stopped",))
+        return
+    stop = partial(space.drafts.update, stopped=(space.stock, trial.settings))
+    with show.progress("Fitting", on_cancel=stop) as progress:
         run = space.assess(
             space.stock, trial.settings, slot=f"fit {trial.draft.key}", progress=progress
         )
@@ -36,7 +47,8 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
             on_click=guarded(space.change),
             args=(f"Used the fit: {title}", run.settings),
         )
-        if method.own_model:
+        has_vpa = method.own_model and not np.isnan(run.stock.catch).any()
+        if has_vpa:
             st.button(
                 "Hand to Tune as PR, F_E and F_B",
                 on_click=guarded(space.change),
@@ -44,9 +56,12 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
             )
         keep_button(space, run.settings, "Keep this fit")
         st.markdown(
-            f"Mean F in {run.stock.years[-1]}: **{number(run.summary.mean_f[-1])}** · Sum of "
-            f"squares: **{number(fit.objective, 4)}** from {fit.observations} values"
+            f"Mean F in {run.stock.years[-1]}: **{number(run.summary.mean_f[-1])}** · "
+            f"{method.objective_title}: **{number(fit.objective, 4)}** from "
+            f"{fit.observations} values"
         )
+    if has_vpa:
+        st.caption(_nearness(run))
     show.checks(with_checks(space, run, f"checks {trial.draft.key}"))
     sections = ["Stock", "Indices" if fit.series else "Residuals", "Tables"]
     section = controls.tabs("fit view", [*sections, *trial.controls.sections])
@@ -73,6 +88,16 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
     else:
         trial.controls.sections[section](space, trial.draft, run)
     show.notes(run.notes)
+
+
+def _nearness(run: Assessment) -> str:
+    model, key = manual_model_of(run), stock_size_key(run.summary)
+    gaps = divide(getattr(summarise(model, model.run()), key), getattr(run.summary, key)) - 1
+    return (
+        f"The nearest VPA, which Tune would get, differs in {SERIES[key].lower()} by "
+        f"{gaps[-1]:+.0%} in {run.stock.years[-1]}, and by up to "
+        f"{np.nanmax(np.abs(gaps)):.0%} in other years."
+    )
 
 
 def offer_cpue(space: Workspace) -> None:

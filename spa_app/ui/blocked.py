@@ -11,7 +11,8 @@ from spa_app.workspace import Workspace
 from spa_core import InputError, Settings
 from spa_core.data.checks import complete_years
 from spa_core.data.subset import common_plus_group
-from spa_core.wording import span_text
+from spa_core.fits.registry import METHODS
+from spa_core.wording import cells_text, span_text
 
 
 def run_problem(space: Workspace) -> InputError | None:
@@ -20,6 +21,17 @@ def run_problem(space: Workspace) -> InputError | None:
     except InputError as error:
         return error
     return None
+
+
+def require_vpa(space: Workspace) -> None:
+    """For a screen that works back from the catch, which a fit with blanks in it cannot serve."""
+    model = space.manual_model
+    if (blank := np.isnan(model.stock.catch[:, : len(model.ages_used)])).any():
+        raise InputError(
+            "This screen needs a VPA, which cannot pass over the blank catch of "
+            f"{cells_text(blank, model.stock.years, model.ages_used)}. Fill that in on Data, "
+            "or go on with Fit, Results and Advice."
+        )
 
 
 def explain(space: Workspace, error: InputError) -> None:
@@ -34,6 +46,16 @@ def explain(space: Workspace, error: InputError) -> None:
                 on_click=guarded(space.change_data),
                 args=(label, stock, (), replace(subset, years=years)),
             )
+        for kind in METHODS if np.isnan(stock.catch).any() and stock.indices else ():
+            if not kind.needs_whole_catch and not isinstance(space.settings.fit, kind):
+                st.button(
+                    f"Fit {kind.own_model}",
+                    on_click=guarded(space.change),
+                    args=(
+                        f"Used the fit: {kind.title}",
+                        replace(space.settings, fit=kind(), steps=()),
+                    ),
+                )
         offer_collapse(space, "blocked")
         if "Natural mortality" in str(error):
             st.button(

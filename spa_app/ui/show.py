@@ -114,7 +114,9 @@ def download(
 
 
 @contextmanager
-def progress(text: str, cancel: bool = False) -> Iterator[Progress]:
+def progress(
+    text: str, cancel: bool = False, on_cancel: Callable[[], None] | None = None
+) -> Iterator[Progress]:
     """A bar that appears after a moment. Any click ends the work at its next report."""
     place, begun = st.empty(), time.monotonic()
     bar, shown = None, begun
@@ -125,8 +127,8 @@ def progress(text: str, cancel: bool = False) -> Iterator[Progress]:
             if bar is None:
                 row = place.container(horizontal=True, vertical_alignment="bottom")
                 bar = row.progress(0.0, text)
-                if cancel:
-                    row.button("Cancel")
+                if cancel or on_cancel:
+                    row.button("Cancel", on_click=on_cancel)
             bar.progress(min(max(done, 0.0), 1.0), text)
             shown = time.monotonic()
 

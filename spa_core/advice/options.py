@@ -13,7 +13,6 @@ from spa_core.advice.sheet import Sheet, advised_catch, agreed, point_titles, sh
 from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, Pairs, fit_curve, stock_and_recruits
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, positive
-from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import value_text
@@ -83,9 +82,10 @@ def advice_for(
     model: Model,
     cohorts: Cohorts,
     options: AdviceSettings,
-    spread: Bootstrap | None,
+    survivors: Array | None,
     indices: Sequence[str] | None,
 ) -> Advice:
+    """`survivors` are replicates, for the risk."""
     basis = advice_basis(model, cohorts, options, indices)
     pairs = stock_and_recruits(
         model.stock, summarise(model, cohorts), options.year_classes_left_out
@@ -111,7 +111,6 @@ def advice_for(
     ):
         rates["The projection"] = float(projection.f[0])
     means = {reference_title(key): f * share for key, f in points.items() if f > 0}
-    survivors = spread.survivors if spread else None
     sheet = sheet_for(basis, options.sheet, first - 1, means, survivors) if options.sheet else None
     warnings = (*_warnings(model, basis), *_doubts(model, curve, best, sheet))
     return Advice(
@@ -123,7 +122,7 @@ def advice_for(
         options=tuple(
             sorted((_option(year, name, f) for name, f in rates.items()), key=lambda o: o.f)
         ),
-        risk=_risk(basis, spread.survivors, points) if spread else None,
+        risk=None if survivors is None else _risk(basis, survivors, points),
         pairs=pairs,
         curve=curve,
         msy=best,

@@ -23,6 +23,9 @@ def require_complete_catch(stock: Stock, last_age_dropped: bool = False) -> None
             remedies.append(f"use only {span_text(years)} (subset.years = {list(years)})")
         if age := common_plus_group(stock):
             remedies.append(f"collapse to {age}+ (subset.ages = {[stock.ages[0], age]})")
+        remedies.append(
+            'fit the state-space model, which passes over blanks (fit.method = "state_space")'
+        )
         raise InputError(
             f"The catch is missing for {cells_text(gaps, stock.years, ages)}, and a blank is not "
             f"a zero. {', or '.join(remedies)}."

@@ -39,3 +39,12 @@ def with_gaps_filled(stock: Stock) -> Stock:
     ):
         return stock
     return replace(stock, notes=(*stock.notes, *notes), later_years=later, **changes)
+
+
+def with_catch_bridged(stock: Stock) -> Stock:
+    """A stand-in, from which defaults can be made for a method that passes over blanks."""
+    catch, years = np.nan_to_num(stock.catch), np.arange(len(stock.years))
+    for column, known in enumerate(~np.isnan(stock.catch).T):
+        if known.any():
+            catch[:, column] = np.interp(years, years[known], catch[known, column])
+    return replace(stock, catch=catch)

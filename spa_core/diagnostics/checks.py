@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spa_core.assessment import Assessment, Check, manual_model_of, model_of
+from spa_core.assessment import Assessment, Check, interval_of, manual_model_of, model_of
 from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.residuals import residual_checks
 from spa_core.errors import InputError
@@ -24,6 +24,7 @@ from spa_core.settings.analyses import BootstrapSettings
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import RELATION_TITLES
 from spa_core.tuning.series import best_relation
+from spa_core.validation import given
 from spa_core.wording import cells_text
 
 REPLICATES, MOST_WORK = 40, 30_000_000  # refits for the precision, and their cells × parameters
@@ -50,7 +51,7 @@ def checks_of(run: Assessment, progress: Progress = no_progress) -> tuple[Check,
 
 def with_analyses_checked(run: Assessment, checks: Sequence[Check]) -> Assessment:
     named = {check.name: check for check in checks}
-    if run.bootstrap and not (run.fit and run.fit.last_f_held):
+    if run.bootstrap and not (run.fit and (run.fit.last_f_held or run.fit.log_se)):
         named["Precision"] = _interval(run, run.bootstrap)
     if run.retrospective and run.retrospective.runs:
         rho = run.retrospective.mohn_rho[stock_size_key(run.summary)]
@@ -128,6 +129,8 @@ def _precision(run: Assessment, progress: Progress) -> Iterator[Check]:
             "Last-year F is held, not estimated, so the fit has no interval for the last year",
             "Compare it with a fit to the indices",
         )
+    elif fit.log_se:
+        yield _interval(run, None)
     elif REPLICATES * (run.stock.catch.size + fit.observations) * len(fit.estimates) <= MOST_WORK:
         try:
             yield _interval(run, bootstrap(run, BootstrapSettings(replicates=REPLICATES), progress))
@@ -137,17 +140,25 @@ def _precision(run: Assessment, progress: Progress) -> Iterator[Check]:
             )
 
 
-def _interval(run: Assessment, spread: Bootstrap) -> Check:
-    size, f = (spread.interval(key)[:, -1] for key in (stock_size_key(run.summary), "mean_f"))
+def _interval(run: Assessment, spread: Bootstrap | None) -> Check:
+    size, f = (
+        given(interval_of(replace(run, bootstrap=spread), key))[:, -1]
+        for key in (stock_size_key(run.summary), "mean_f")
+    )
     factors = np.nan_to_num(np.sqrt(divide([size[1], f[1]], [size[0], f[0]])), nan=1.0)
-    kept, failed = len(spread.last_year_f), sum(spread.failures.values())
+    kept, failed = (len(spread.last_year_f), sum(spread.failures.values())) if spread else (0, 0)
+    source = (
+        f" of {kept} refits{bool(failed) * f'; {failed} more failed'}"
+        if spread
+        else ", by the fit's covariance"
+    )
     return Check(
         "Precision",
         bool(factors.max() <= WIDE and failed <= 0.25 * (kept + failed)),
         f"In {run.stock.years[-1]}, {_size_name(run)} is known to a factor of "
-        f"{factors[0]:.2f} and mean F to {factors[1]:.2f} (90% of {kept} "
-        f"refits{bool(failed) * f'; {failed} more failed'})",
-        "Give advice as a range. The bootstrap on Diagnostics shows the risk of each catch",
+        f"{factors[0]:.2f} and mean F to {factors[1]:.2f} (90%{source})",
+        f"Give advice as a range. {'After a bootstrap, ' * bool(spread)}Advice shows the risk "
+        "of each catch",
     )
 
 

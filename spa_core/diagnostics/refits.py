@@ -43,7 +43,7 @@ def retrospective(run: Assessment, peels: int, progress: Progress = no_progress)
             stock_ending_in(run.stock, year),
             as_asked(replace(run.settings, subset=Subset())),
         )
-        return assess_alone(shorter, carried(asked, run.stock, shorter), progress)
+        return assess_alone(shorter, carried(asked, run.stock, shorter), progress, run)
 
     found = _run_all(
         {str(years[-1] - k): partial(peel, years[-1] - k) for k in range(1, peels + 1)}, progress
@@ -72,7 +72,7 @@ def leave_one_out(run: Assessment, progress: Progress = no_progress) -> Alternat
     return _run_all(
         {
             f"without {name}": partial(
-                _run_with, model, {"fit.indices": [n for n in names if n != name]}
+                _run_with, run, model, {"fit.indices": [n for n in names if n != name]}
             )
             for name in names
         },
@@ -87,12 +87,14 @@ def m_profile(run: Assessment, progress: Progress = no_progress) -> Alternatives
     model = model.updated({"fit": method.with_m_held()})
     values = [float(f"{centre * factor:.3g}") for factor in M_FACTORS]
     return _run_all(
-        {f"{m:g}": partial(_run_with, model, {model.m_key: m}) for m in values}, progress
+        {f"{m:g}": partial(_run_with, run, model, {model.m_key: m}) for m in values}, progress
     )
 
 
-def _run_with(model: Model, changes: dict[str, object], progress: Progress) -> Assessment:
-    return run_model(model.updated(changes), progress=progress)
+def _run_with(
+    near: Assessment, model: Model, changes: dict[str, object], progress: Progress
+) -> Assessment:
+    return run_model(model.updated(changes), progress=progress, near=near)
 
 
 def _run_all(

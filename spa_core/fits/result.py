@@ -27,6 +27,7 @@ class SeriesFit:
 
     `source` is the index before any split. `abundance` is the SPA's side. `residuals` are in
     logs, unless the errors are additive.
+    `one_step` are one-step-ahead residuals, in standard deviations.
     """
 
     index: str
@@ -39,6 +40,7 @@ class SeriesFit:
     residuals: Array
     q: float
     power: float = 1.0
+    one_step: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,11 @@ class CellResiduals:
 
 @dataclass(frozen=True, kw_only=True)
 class FitResult:
-    """`tables` hold the method's own working, each as columns under their headings."""
+    """`tables` hold the method's own working, each as columns under their headings.
+
+    A method with a covariance of its own gives `log_se` of each yearly total, and draws of the
+    `survivors`. A like fit may start from its `state`.
+    """
 
     method: str
     status: Status
@@ -77,6 +83,10 @@ class FitResult:
     curves: tuple[Curve, ...] = ()
     last_f_held: bool = False  # it was taken as given, not estimated
     cell_residuals: CellResiduals | None = None
+    catch_series: tuple[SeriesFit, ...] = ()
+    log_se: dict[str, Array] = field(default_factory=dict)
+    survivors: Array | None = None
+    state: object = field(default=None, repr=False)
 
     @property
     def index_text(self) -> str:

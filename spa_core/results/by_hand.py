@@ -12,15 +12,18 @@ from spa_core.vpa.catch_equation import share_caught
 
 def starting_f(model: Model, cohorts: Cohorts) -> Array:
     """The F that, in a starting cell, turns each catch into this N. NaN where there is none."""
-    catch = model.stock.catch
     if model.settings.equation != "pope":
         return np.where(cohorts.f > 0, np.minimum(cohorts.f, MAX_F), np.nan)
-    f = bisect(
+    return np.where(cohorts.f > 0, f_that_takes_the_catch(model, cohorts), np.nan)
+
+
+def f_that_takes_the_catch(model: Model, cohorts: Cohorts) -> Array:
+    catch = model.stock.catch
+    return bisect(
         lambda f: cohorts.n * share_caught(f, cohorts.m) < catch,
         np.zeros_like(catch),
         np.full_like(catch, MAX_F),
     )
-    return np.where(cohorts.f > 0, f, np.nan)
 
 
 def with_last_year_f(model: Model, f: Array) -> Model:

@@ -44,6 +44,8 @@ def _oldest_age_notes(model: Model, cohorts: Cohorts, start: Start | None) -> li
                 f"In {runs_text(np.compress(lacking, stock.years))} the ages that set F_B have no "
                 "F above 0, so the next year's mean is used (after the last year, F_E)."
             )
+    if model.settings.fit and not model.settings.fit.needs_whole_catch:
+        return notes  # to it a catch of 0 is missing
     closed = ~(stock.catch > 0).any(-1)
     if closed.any():
         notes.append(

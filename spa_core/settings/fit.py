@@ -16,6 +16,7 @@ class FitOptions:
     usual_equation: ClassVar[str] = "exact"
     holds_pr: ClassVar[bool] = False  # last-year F stays F_E × the PR of the settings
     holds_f_b: ClassVar[bool] = True  # the settings' rule starts the oldest true age
+    needs_whole_catch: ClassVar[bool] = True  # it cannot pass over a blank
 
     def __post_init__(self) -> None:
         make_plain(self)

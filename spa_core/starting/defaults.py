@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from spa_core.data.gaps import with_catch_bridged
 from spa_core.data.stock import Stock
+from spa_core.data.subset import narrow
 from spa_core.fits.method import method_of
-from spa_core.model import Model, drains_away, prepare
+from spa_core.model import Model, drains_away, passes_over_blanks, prepare
 from spa_core.numerics.arrays import divide, known_mean, labels_of
 from spa_core.results.notes import IMPLAUSIBLY_LOW_F
 from spa_core.settings.origin import as_asked, recorded
@@ -34,6 +36,9 @@ def with_defaults(stock: Stock, settings: Settings) -> Model:
     last = (settings.subset.years or stock.years)[-1]
     if settings.origin and settings.origin.year != last:
         settings = as_asked(settings)
+    if passes_over_blanks(stock, settings):
+        model = with_defaults(with_catch_bridged(stock), settings)
+        return replace(model, stock=narrow(stock, settings.subset))
     if settings.defaults == 1:
         return _as_in_the_first_release(stock, settings)
     chosen, assumed, start = (
@@ -71,6 +76,7 @@ def _from_the_data(stock: Stock, settings: Settings) -> tuple[dict[str, Any], li
             "pattern of F"
         )
     tune = None in (asked.f, asked.partial_recruitment) and asked.survivors is None
+    tune &= fit is None or fit.needs_whole_catch  # else no VPA starts from them
     for rule in _rules(rough, settings, first) if open_rule else [settings.oldest_age]:
         model = prepare(stock, plain.updated(chosen | {"oldest_age": rule}))
         model, sources = (

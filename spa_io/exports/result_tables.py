@@ -73,4 +73,8 @@ def result_tables(run: Assessment) -> dict[str, Rows]:
     }
     if run.regressions:
         tables["regressions"] = regression_table(run)
+    if run.fit and (errors := run.fit.log_se):
+        tables["intervals"] = column_rows(
+            "year", run.stock.years, {f"{key}_log_se": se for key, se in errors.items()}
+        )
     return tables | second_area_tables(run)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from spa_core import InputError
 from spa_core.errors import LimitError
 from spa_io.formats import asap, lowestoft, noaa, tuning_files, vpa2box
+from spa_io.formats.sam_config import is_sam_config
 from spa_io.formats.spreadsheets import grid_parts, text_parts
 from spa_io.formats.vpa2box_parameters import is_2box_control, is_2box_parameters
 from spa_io.options import ReadOptions
@@ -45,6 +46,16 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
             elif file in parameters:
                 parts.append(
                     Part(name=file, file=file, role="unused", remark="VPA-2BOX parameters")
+                )
+            elif is_sam_config(lines):
+                parts.append(
+                    Part(
+                        name=file,
+                        file=file,
+                        role="unused",
+                        remark="SAM's settings",
+                        has_settings=True,
+                    )
                 )
             elif is_2box_control(lines):
                 parts.append(

@@ -4,6 +4,7 @@ from spa_core import InputError, Settings
 from spa_core.validation import given
 from spa_io.formats.noaa import is_noaa_file
 from spa_io.formats.noaa_settings import noaa_settings
+from spa_io.formats.sam_config import is_sam_config, sam_settings
 from spa_io.formats.vpa2box import is_2box_file, two_box_parts
 from spa_io.formats.vpa2box_parameters import is_2box_parameters, two_box_settings
 from spa_io.sources.bundle import Files, stem
@@ -13,6 +14,8 @@ from spa_io.sources.text import lines_of
 def own_settings(files: Files, file: str) -> tuple[Settings, list[str]] | None:
     """Those of the data in `file`, with notes on what they leave out. None for any other format."""
     lines = lines_of(file, files[file])
+    if is_sam_config(lines):
+        return sam_settings(file, lines), []
     if is_noaa_file(lines):
         return noaa_settings(file, lines)
     if not is_2box_file(lines):

@@ -20,6 +20,7 @@ from spa_app.ui.show import plain
 from spa_app.workspace import Workspace
 from spa_core import AdviceSettings, SheetSettings
 from spa_io import Project, read_project
+from tests.core.fits.test_state_space import walking_stock
 from tests.helpers import ROOT, exact_stock, stock_of, with_cells
 from tests.io.formats.test_own_settings import noaa_file
 
@@ -244,3 +245,27 @@ def test_the_table_editor_adds_a_year():
     assert space.stock.index("Summer survey").years[-1] == 2025 and space.base.stock is before.stock
     space.undo()
     assert space.project == before
+
+
+def test_a_blank_catch_is_offered_the_state_space_model_on_every_screen():
+    app = opened(Project(stock=with_cells(walking_stock(3, 18), {9: np.nan})), "data")
+    press(app, "Fit the state-space model")
+    space = space_of(app)
+    first = space.run.fit
+    for screen in SCREENS:
+        app.switch_page(f"pages/{screen}.py").run()
+        needs_vpa = any("needs a VPA" in warning.value for warning in app.warning)
+        assert not app.exception and needs_vpa == (
+            screen in ("starting_values", "tune", "diagnostics")
+        )
+        if screen in ("results", "compare"):
+            assert "90%" in figures(app)[0]["data"][1]["name"]
+    assert space.run.fit is first
+    outputs = Outputs(full_run(space), space.stock)
+    assert {"intervals.csv", "one_step_residuals.csv"} <= set(
+        outputs.files()
+    ) and outputs.workbook()
+    app.switch_page("pages/fit.py").run()
+    app.multiselect(key="control-A new q from the ages").set_value([1, 3]).run()
+    press(app, "Use this fit")
+    assert "q of Spring, ages 3–5" in [estimate.name for estimate in space.run.fit.estimates]

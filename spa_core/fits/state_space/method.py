@@ -1,0 +1,173 @@
+"""The state-space model as a fitting method."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from spa_core.data.index import Index
+from spa_core.errors import InputError
+from spa_core.fits.result import FitResult, Fitted, Refits, Status
+from spa_core.fits.state_space import results
+from spa_core.fits.state_space.laplace import Problem
+from spa_core.fits.state_space.layout import Layout
+from spa_core.fits.state_space.options import StateSpaceOptions
+from spa_core.fits.state_space.search import BOUNDS, Solution, best_fit
+from spa_core.model import Model, Trials
+from spa_core.numerics.arrays import positive
+from spa_core.numerics.progress import Progress
+from spa_core.numerics.solver import correlation
+from spa_core.results.by_hand import f_that_takes_the_catch, with_last_year_f, with_oldest_f
+from spa_core.wording import cells_text, choices_text, count_text, runs_text
+
+POORLY_KNOWN = 0.5  # the standard error of the log of last-year mean F or stock size
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateSpaceFit(StateSpaceOptions):
+    """N and F are random walks that the catch and the indices both observe with error."""
+
+    method: Literal["state_space"] = field(default="state_space", init=False)
+
+    title = "State-space"
+    objective_title = "Negative log-likelihood"
+    own_model = "the state-space model"
+    holds_f_b = False
+    needs_whole_catch = False
+
+    def chosen(self, model: Model) -> tuple[list[Index], list[str]]:
+        indices, notes = super().chosen(model)
+        kept = [i for i in indices if i.unit != "fishable_biomass" and not i.age_tables]
+        reason = "the state-space model takes no index with a selection or weights of its own"
+        if left_out := choices_text(i.name for i in indices if i not in kept) * (kept != indices):
+            notes.append(f"Not fitted, as {reason}: {left_out}.")
+        if not kept:
+            raise InputError(f"There is no index to fit: {reason}.")
+        return kept, notes
+
+    def with_other_oldest_age(self, model: Model) -> None:
+        """It has no F_B."""
+
+    def solve(self, model: Model, progress: Progress) -> Fitted:
+        return _fit(model, self, progress)
+
+    def describe(self, model: Model, result: FitResult) -> str:
+        return (
+            "The state-space model (Nielsen and Berg 2014) was fitted by maximum likelihood to the "
+            f"catch and {result.index_text}, with "
+            f"{count_text(len(result.estimates), 'parameter')}. "
+            "Recruitment and F are random walks, survival has error, and the catch is not taken as "
+            "exact. The intervals come from the fit's own covariance."
+        )
+
+
+def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
+    indices, notes = options.chosen(model)
+    layout = Layout(model, options, indices)
+    problem, observations = Problem(layout), int(layout.seen[:, layout.states :].sum())
+    spare = observations - len(layout.parameters.kinds) - layout.states
+    if len(layout.fleets) < 2 or spare < 1:
+        raise InputError(
+            " ".join(
+                ["The state-space model has too few values for its parameters.", *layout.notes]
+            )
+        )
+    solution = best_fit(problem, model.near if isinstance(model.near, Solution) else None, progress)
+    cohorts = results.cohorts_from(problem, solution.mode.point.u)
+    f = f_that_takes_the_catch(model, cohorts)
+    f = positive(np.where(model.stock.catch > 0, f, cohorts.f))
+    by_hand = with_oldest_f(with_last_year_f(model, f[-1]), f[:, model.oldest])
+    spread, one_step = (
+        results.log_standard_errors(solution, by_hand),
+        results.one_step_residuals(solution.mode),
+    )
+    catch, *surveys = (
+        tuple(results.series_of(solution.mode, fleet, one_step)) for fleet in layout.fleets
+    )
+    status, warnings = _verdict(solution, max(spread["mean_f"][-1], list(spread.values())[-1][-1]))
+
+    def draw(rng: np.random.Generator, count: int, data: Trials) -> Refits:
+        if data:
+            raise InputError(
+                "The state-space model has its own error in the catch and in survival. Set "
+                "the CVs of the catch and of M to 0."
+            )
+        return Refits(results.drawn_cohorts(solution, rng, count), None, [""] * count)
+
+    return Fitted(
+        by_hand=by_hand,
+        cohorts=cohorts,
+        start=None,
+        last_year_f=None,
+        result=FitResult(
+            method=options.method,
+            status=status,
+            warnings=warnings,
+            objective=solution.mode.objective,
+            observations=observations,
+            degrees_of_freedom=spare,
+            estimates=results.estimates(solution),
+            correlation=correlation(solution.covariance),
+            series=tuple(series for survey in surveys for series in survey),
+            catch_series=catch,
+            log_se=spread,
+            survivors=results.drawn_survivors(solution, by_hand),
+            state=solution,
+        ),
+        refit=draw,
+        notes=(*notes, *layout.notes, *_notes(model, layout, indices, solution)),
+    )
+
+
+def _verdict(solution: Solution, log_se: float) -> tuple[Status, tuple[str, ...]]:
+    if not solution.converged:
+        fault = (
+            f"its largest gradient is {solution.steepest:.2g}"
+            if solution.is_minimum
+            else "its Hessian is not positive definite"
+        )
+        parameters = solution.mode.point.problem.layout.parameters
+        vanished = parameters.of_kind("sd") & (solution.mode.theta <= BOUNDS["sd"][0])
+        cure = "Let more ages share a parameter."
+        if vanished.sum() > 1:
+            cure = (
+                f"These fell to 0: {'; '.join(np.compress(vanished, parameters.names))}. If two "
+                "indices are one survey twice, fit only one of them."
+            )
+        return "not converged", (f"No start gave a true minimum: at best, {fault}. {cure}",)
+    if log_se > POORLY_KNOWN:
+        return "poorly determined", (
+            f"The data say little about the last year: a standard error of {log_se:.2f}, in logs.",
+        )
+    return "converged", ()
+
+
+def _notes(model: Model, layout: Layout, indices: list[Index], solution: Solution) -> list[str]:
+    stock, notes = model.stock, ["The state-space N and F do not give back the catches exactly."]
+    if (missing := ~(stock.catch > 0)).any():
+        notes.append(
+            "The catch is blank or 0, and so taken as missing, for "
+            f"{cells_text(missing, stock.years, stock.ages)}."
+        )
+    if (empty := missing.all(-1)).any():
+        notes.append(
+            f"F in {runs_text(np.compress(empty, stock.years))} rests on its random walk and "
+            "the surveys, not on any catch."
+        )
+    if held := np.compress(~solution.free, layout.parameters.names).tolist():
+        notes.append(
+            "At a limit, or not told by the data, and so with no standard error: "
+            f"{'; '.join(held)}."
+        )
+    if outside := {
+        year
+        for i in indices
+        for year, row in zip(i.years, i.values, strict=True)
+        if year not in layout.years and (row > 0).any()
+    }:
+        notes.append(
+            f"Index values of {runs_text(outside)} lie outside the run, and are not fitted."
+        )
+    if model.settings.equation != "exact":
+        notes.append("The state-space model always uses the exact catch equation.")
+    return notes

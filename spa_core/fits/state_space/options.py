@@ -1,0 +1,107 @@
+"""The options of the state-space model.
+
+A list of groups has a number for each age of the run. Ages with the same number share one value.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self, TypeAlias
+
+from spa_core.data.stock import Stock
+from spa_core.errors import InputError
+from spa_core.fits.method import IndexMethod
+from spa_core.validation import check_choice, make_plain
+
+Groups: TypeAlias = tuple[int, ...] | None
+FCorrelation: TypeAlias = Literal["none", "equal", "by_distance"]
+OWN_GROUPS = ("f_groups", "f_variance_groups", "n_variance_groups", "catch_variance_groups")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyOptions:
+    """`index` is a name, or a place among the stock's indices, from 1.
+
+    `correlation_groups` are of the gap from each age to the next. `spawning` takes a yearly index
+    as SSB, whatever its unit.
+    """
+
+    index: str | int
+    q_groups: Groups = None
+    variance_groups: Groups = None
+    correlation_groups: Groups = None
+    plus_group: bool | None = None
+    spawning: bool | None = None
+
+    def __post_init__(self) -> None:
+        make_plain(self)
+
+    def name_in(self, stock: Stock) -> str:
+        if isinstance(self.index, str):
+            return stock.index(self.index).name
+        if not 1 <= self.index <= len(stock.indices):
+            raise InputError(
+                f"fit.surveys has options for index {self.index}, and the stock has "
+                f"{len(stock.indices)}."
+            )
+        return stock.indices[self.index - 1].name
+
+
+@dataclass(frozen=True, kw_only=True)
+class CatchScale:
+    """One estimated factor from the reported to the true catch, in these years and ages."""
+
+    years: tuple[int, ...]
+    ages: tuple[int, ...] | None = None
+
+    def __post_init__(self) -> None:
+        make_plain(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateSpaceOptions(IndexMethod):
+    """With `groups_shared`, a number means the same in every survey and in the catch."""
+
+    f_groups: Groups = None
+    f_correlation: FCorrelation = "by_distance"
+    f_variance_groups: Groups = None
+    n_variance_groups: Groups = None
+    catch_variance_groups: Groups = None
+    surveys: tuple[SurveyOptions, ...] = ()
+    groups_shared: bool = False
+    catch_scales: tuple[CatchScale, ...] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("fit.f_correlation", self.f_correlation, FCorrelation)
+
+    def survey(self, name: str, stock: Stock) -> SurveyOptions:
+        own = (survey for survey in self.surveys if survey.name_in(stock) == name)
+        return next(own, SurveyOptions(index=name))
+
+    def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
+        def moved(record: Any, *keys: str) -> Any:
+            lists = {
+                key: own for key in keys if (own := getattr(record, key)) and old.ages != new.ages
+            }
+            return replace(
+                record,
+                **{
+                    key: tuple(
+                        own[min(max(age - old.ages[0], 0), len(own) - 1)] for age in new.ages
+                    )
+                    for key, own in lists.items()
+                },
+            )
+
+        surveys, names = [], [[index.name for index in stock.indices] for stock in (old, new)]
+        for survey in self.surveys:
+            if names[0] != names[1] and isinstance(survey.index, int):
+                survey = replace(survey, index=dict(enumerate(names[0], 1)).get(survey.index, ""))
+            if isinstance(survey.index, int) or survey.index in names[1]:
+                surveys.append(moved(survey, "q_groups", "variance_groups", "correlation_groups"))
+        scales = (
+            replace(s, years=tuple(y for y in s.years if y in new.years)) for s in self.catch_scales
+        )
+        own = moved(super().carried(old, new, oldest), *OWN_GROUPS)
+        return replace(
+            own, surveys=tuple(surveys), catch_scales=tuple(s for s in scales if s.years)
+        )

@@ -1,0 +1,127 @@
+"""What a solution says: the stock, its uncertainty, and how well each series is followed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spa_core.fits.result import Estimate, SeriesFit
+from spa_core.fits.state_space.laplace import Mode, Problem
+from spa_core.fits.state_space.layout import Fleet
+from spa_core.fits.state_space.search import Solution
+from spa_core.model import Model
+from spa_core.numerics.arrays import Array, positive
+from spa_core.results.summary import headline_series, next_year_numbers, summarise
+from spa_core.vpa.back_calculation import Cohorts
+
+NUDGE, DRAWS = 1e-6, 1000
+WIDE_PRIOR = 100.0  # the variance of the first year's states, for one-step residuals
+
+
+def cohorts_from(problem: Problem, u: Array, years: slice | None = None) -> Cohorts:
+    """For states (..., year, state), over the years of the catch. A dropped age is blank."""
+    model = problem.layout.model
+    m = model.m()[years or slice(None)]
+    u, blank = u[..., : len(m), :], [(0, 0)] * (u.ndim - 1) + [(0, m.shape[-1] - problem.ages)]
+    tables = np.exp(u[..., : problem.ages]), np.exp(u[..., problem.ages :]) @ problem.spread.T
+    n, f = (np.pad(table, blank, constant_values=np.nan) for table in tables)
+    return Cohorts(n, f, np.broadcast_to(m, n.shape))
+
+
+def state_covariance(solution: Solution) -> Array:
+    """Within each year: that at the fitted parameters, and what their own error adds."""
+    moved = solution.mode.response[0]
+    return solution.mode.inverse[0] + moved @ solution.covariance @ moved.swapaxes(1, 2)
+
+
+def log_standard_errors(solution: Solution, model: Model) -> dict[str, Array]:
+    """Of each yearly total, by the delta method. It depends on its own year's states alone."""
+    point = solution.mode.point
+    steps = np.vstack([np.zeros(point.problem.states), NUDGE * np.eye(point.problem.states)])
+    series = headline_series(
+        summarise(model, cohorts_from(point.problem, point.u + steps[:, None]))
+    )
+    covariance = state_covariance(solution)[: len(model.stock.years)]
+    slopes = {
+        key: np.log(positive(values[1:]) / positive(values[0])) / NUDGE
+        for key, values in series.items()
+    }
+    return {
+        key: np.sqrt(np.einsum("iy,yij,jy->y", own, covariance, own)) for key, own in slopes.items()
+    }
+
+
+def drawn_survivors(solution: Solution, model: Model) -> Array:
+    point, last = solution.mode.point, len(model.stock.years) - 1
+    u = np.random.default_rng(1).multivariate_normal(
+        point.u[last], state_covariance(solution)[last], DRAWS, check_valid="ignore", method="eigh"
+    )
+    return next_year_numbers(model, cohorts_from(point.problem, u[:, None], slice(-1, None)))
+
+
+def drawn_cohorts(solution: Solution, rng: np.random.Generator, count: int) -> Cohorts:
+    mode = solution.mode
+    theta = rng.multivariate_normal(
+        np.zeros(len(mode.theta)), solution.covariance, count, check_valid="ignore", method="eigh"
+    )
+    spread = (
+        mode.scatter(rng.standard_normal((*mode.point.u.shape, count))) + mode.response[0] @ theta.T
+    )
+    return cohorts_from(mode.point.problem, mode.point.u + np.moveaxis(spread, -1, 0))
+
+
+def estimates(solution: Solution) -> tuple[Estimate, ...]:
+    """Each on its own scale: a correlation for a gap between ages, and else no log."""
+    theta, parameters = solution.mode.theta, solution.mode.point.problem.layout.parameters
+
+    def natural(theta: Array) -> Array:
+        values = np.where(parameters.of_kind("gap"), 0.5 ** np.exp(theta), np.exp(theta))
+        return np.where(parameters.of_kind("rho"), np.tanh(theta), values)
+
+    slopes = np.abs(natural(theta + NUDGE) - natural(theta)) / NUDGE
+    errors = np.where(solution.free, np.sqrt(np.diag(solution.covariance)) * slopes, np.nan)
+    return tuple(map(Estimate, parameters.names, natural(theta).tolist(), errors.tolist()))
+
+
+def one_step_residuals(mode: Mode) -> Array:
+    """Each observation less its prediction from all before it, in standard deviations.
+
+    They come from a Kalman filter on the model made linear at û. The first year has none.
+    """
+    point = mode.point
+    problem, covariance = point.problem, point.errors.covariance
+    states, seen = problem.states, problem.layout.seen
+    mean, spread = np.zeros(states), WIDE_PRIOR * np.eye(states)
+    residuals = np.full(seen.shape, np.nan)
+    for year, (slope, r) in enumerate(zip(point.slope, point.r, strict=True)):
+        if (rows := states + np.flatnonzero(seen[year, states:])).size:
+            own, scale = slope[rows] @ spread, problem.scale[year, rows]
+            root = np.linalg.cholesky(
+                own @ slope[rows].T + covariance[np.ix_(rows, rows)] * np.outer(scale, scale)
+            )
+            solved = np.linalg.solve(root, np.column_stack([r[rows] - slope[rows] @ mean, own]))
+            news, gain = solved[:, 0], solved[:, 1:]
+            residuals[year, rows] = news if year else np.nan
+            mean, spread = mean + news @ gain, spread - gain.T @ gain
+        mean = slope[:states] @ mean - r[:states]
+        spread = slope[:states] @ spread @ slope[:states].T + covariance[:states, :states]
+    return residuals
+
+
+def series_of(mode: Mode, fleet: Fleet, one_step: Array) -> Iterator[SeriesFit]:
+    point = mode.point
+    layout = point.problem.layout
+    for row, age in enumerate(fleet.ages, fleet.rows.start):
+        if (seen := layout.seen[:, row]).any():
+            observed, residuals = np.exp(layout.observed[seen, row]), point.r[seen, row]
+            yield SeriesFit(
+                index=fleet.name,
+                source=fleet.name,
+                age=age,
+                years=tuple(np.compress(seen, layout.years).tolist()),
+                observed=observed,
+                fitted=observed * np.exp(-residuals),
+                abundance=np.exp(point.predicted[seen, row]),
+                residuals=residuals,
+                q=float(np.exp(-point.errors.shift[seen, row][-1])),
+                one_step=one_step[seen, row],
+            )

@@ -1,0 +1,226 @@
+"""The parameters that minimise the objective, and whether that is a true minimum."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from spa_core.errors import InputError
+from spa_core.fits.state_space.laplace import Errors, Mode, Point, Problem, find_mode
+from spa_core.numerics.arrays import Array, Mask, known_mean
+from spa_core.numerics.progress import Progress
+
+FLAT = 1e-4  # the largest gradient of a converged fit, as in SAM
+MOST_ITERATIONS, NUDGE = 200, 1e-5
+LEAST_CURVATURE = 1e-2  # a parameter with less has a standard error above 10
+CLOSE, CLEARLY_CURVED = 0.5, 0.25
+BOUNDS = {"q": (-np.inf, np.inf), "scale": (-5, 5), "sd": (-8, 3), "gap": (-8, 5), "rho": (-6, 6)}
+FIRST_VALUES = {"q": 0.0, "scale": 0.0, "sd": -0.7, "gap": 0.05, "rho": 0.5}
+STARTS = ((0.4, 0.0), (0.15, 0.35), (0.9, 0.35), (0.4, -0.6))  # F, and a change to each log SD
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`hessian` is the objective's. Parameters that are not `free` are at a bound, or not told."""
+
+    mode: Mode
+    hessian: Array
+    free: Mask
+    steepest: float
+    is_minimum: bool
+
+    @property
+    def converged(self) -> bool:
+        return self.is_minimum and self.steepest < FLAT
+
+    @property
+    def covariance(self) -> Array:
+        whole, own = np.zeros_like(self.hessian), np.ix_(self.free, self.free)
+        whole[own] = np.linalg.inv(_positive(self.hessian[own]))
+        return whole
+
+
+def best_fit(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
+    """The first start that converges. g can have two modes, and a false sink where one vanishes."""
+    tried = []
+    with np.errstate(all="ignore"):  # a trial step may be absurd, and is then cut back
+        if near and (peel := _as_a_peel(problem, near, progress)):
+            return peel
+        for theta, u, hessian in _starts(problem, near):
+            if mode := find_mode(Errors(problem, theta), u):
+                tried.append(_judged(_descend(mode, hessian, progress), progress))
+                if tried[-1].converged:
+                    return tried[-1]
+    if not tried:
+        raise InputError(
+            "The state-space model found no stock that fits these data, from any start."
+            + _likely_cause(problem)
+        )
+    return min(tried, key=lambda solution: solution.steepest)
+
+
+def _likely_cause(problem: Problem) -> str:
+    """The first year's N has no prior, so each of its cohorts must be seen apart from the rest."""
+    layout = problem.layout
+    whole = layout.seen[:, problem.catch_rows].all(-1)
+    if whole[0] or not whole.any():
+        return ""
+    return (
+        f" Some ages have no catch in {layout.years[0]}, so their first numbers may not be told. "
+        f"Start the run in {layout.years[whole.argmax()]}, or make the plus group younger."
+    )
+
+
+def _starts(problem: Problem, near: Solution | None) -> Iterator[tuple[Array, Array, Array | None]]:
+    layout = problem.layout
+    kinds, names = layout.parameters.kinds, layout.parameters.names
+    first = np.array([FIRST_VALUES[kind] for kind in kinds])
+    if near and (other := near.mode.point.problem.layout).years[0] == layout.years[0]:
+        known = other.parameters.names
+        if (
+            set(names) <= set(known)
+            and other.states == layout.states
+            and len(other.years) >= len(layout.years)
+        ):
+            own = [known.index(name) for name in names]
+            # A variance at its floor could never leave it.
+            theta = np.where(
+                near.free[own], near.mode.theta[own], np.clip(near.mode.theta[own], -3, 2)
+            )
+            yield (
+                theta,
+                near.mode.point.u[: len(layout.years)],
+                near.hessian[np.ix_(own, own)] if near.free.all() else None,
+            )
+    for f, change in STARTS:
+        theta, u = first + change * layout.parameters.of_kind("sd"), _rough_states(problem, f)
+        gaps = np.tensordot(Point(Errors(problem, theta), u).r, problem.shift, 2)
+        counts = np.maximum(np.abs(problem.shift).sum((0, 1)), 1)
+        yield theta - gaps / counts * layout.parameters.of_kind("q"), u, None
+
+
+def _rough_states(problem: Problem, f: float) -> Array:
+    """Pope's steps back through the catch, with its gaps bridged, and F the same in all years."""
+    layout, rows = problem.layout, np.arange(len(problem.layout.years))
+    catch, m = np.zeros(layout.m.shape), layout.m
+    for age, row in zip(np.flatnonzero(problem.fished).tolist(), problem.catch_rows, strict=True):
+        if (seen := layout.seen[:, row]).any():
+            catch[:, age] = np.exp(np.interp(rows, rows[seen], layout.observed[seen, row]))
+    n = np.maximum(catch, 1e-3 * catch.mean()) * (f + m) / f / -np.expm1(-f - m)
+    peak = int(catch.sum(0).argmax())
+    for age in reversed(range(problem.ages - 1)):
+        if age < problem.ages - 1 - layout.model.has_plus_group:
+            n[:-1, age] = n[1:, age + 1] * np.exp(m[:-1, age]) + catch[:-1, age] * np.exp(
+                m[:-1, age] / 2
+            )
+        if age < peak:
+            n[-1, age] = np.exp(np.log(n[-6:-1, age]).mean())
+    rates = np.log(np.clip(catch * np.exp(m / 2) / n, 1e-6, 1.5))
+    by_group = known_mean(rates, axis=0) @ problem.spread / problem.spread.sum(0)
+    return np.column_stack([np.log(n), np.tile(by_group, (len(n), 1))])
+
+
+def _bounds(mode: Mode) -> Array:
+    return np.array([BOUNDS[kind] for kind in mode.point.problem.layout.parameters.kinds]).T
+
+
+def _inside(mode: Mode) -> Mask:
+    low, high = _bounds(mode)
+    return np.asarray(~np.where(mode.gradient > 0, mode.theta <= low, mode.theta >= high))
+
+
+def _positive(matrix: Array) -> Array:
+    values, vectors = np.linalg.eigh(np.nan_to_num(matrix))
+    return vectors * np.maximum(np.abs(values), 1e-7) @ vectors.T
+
+
+def _descend(mode: Mode, hessian: Array | None, progress: Progress) -> Mode:
+    """Steps by the average information while they gain much, and then by BFGS."""
+    problem, (low, high), gain = mode.point.problem, _bounds(mode), np.inf if hessian is None else 0
+    for iteration in range(MOST_ITERATIONS):
+        progress(0.8 * iteration / (iteration + 15))
+        free = _inside(mode)
+        if not np.abs(mode.gradient[free]).max(initial=0) > FLAT / 3:
+            break
+        moved, information = mode.response
+        if hessian is None or gain > 0.5:
+            hessian = _positive(information)
+        step = np.zeros(len(free))
+        step[free] = _capped(hessian[np.ix_(free, free)], mode.gradient[free])
+        for _ in range(12):
+            theta = np.clip(mode.theta + step, low, high)
+            tolerance = float(np.clip(1e-3 * np.abs(mode.gradient[free]).max() ** 2, 1e-8, 1e-5))
+            trial = find_mode(
+                Errors(problem, theta), mode.point.u + moved @ (theta - mode.theta), tolerance
+            )
+            if (
+                trial
+                and trial.objective < mode.objective + 1e-7
+                and np.isfinite(trial.gradient).all()
+            ):
+                break
+            step /= 3
+        else:
+            break
+        s, y = theta - mode.theta, trial.gradient - mode.gradient
+        if s @ y > 1e-14:
+            along = hessian @ s
+            hessian = hessian + np.outer(y, y) / (s @ y) - np.outer(along, along) / (s @ along)
+        gain, mode = (mode.objective - trial.objective) * (gain > 0.5), trial
+    return mode
+
+
+def _capped(hessian: Array, gradient: Array) -> Array:
+    """Newton's step, shortened to 1 along each direction in which the objective is nearly flat."""
+    values, vectors = np.linalg.eigh(hessian)
+    return -vectors @ np.clip(vectors.T @ gradient / np.maximum(values, 1e-9), -1, 1)
+
+
+def _as_a_peel(problem: Problem, full: Solution, progress: Progress) -> Solution | None:
+    """A clear minimum close to the full fit takes its Hessian, less the information peeled off."""
+    own, other = problem.layout, full.mode.point.problem.layout
+    if not (
+        own.parameters.names == other.parameters.names
+        and own.years == other.years[:-1][: len(own.years)]
+        and own.states == other.states
+        and full.converged
+    ):
+        return None
+    start = find_mode(Errors(problem, full.mode.theta), full.mode.point.u[: len(own.years)])
+    if start is None:
+        return None
+    rest, free = full.hessian - full.mode.response[1], full.free
+    guess = np.where(np.outer(free, free), rest + start.response[1], np.eye(len(free)))
+    mode = _descend(start, _positive(guess), progress)
+    hessian = rest + mode.response[1]
+    solution = Solution(
+        mode,
+        hessian,
+        free,
+        float(np.abs(mode.gradient[_inside(mode)]).max(initial=0)),
+        bool(np.linalg.eigvalsh(hessian[np.ix_(free, free)])[0] > CLEARLY_CURVED),
+    )
+    still_held = (mode.gradient * full.mode.gradient > 0)[~free].all()
+    close = np.abs(mode.theta - full.mode.theta).max() < CLOSE
+    return solution if solution.converged and still_held and close else None
+
+
+def _judged(mode: Mode, progress: Progress) -> Solution:
+    """By the gradient, and by a Hessian from its differences."""
+    problem, inside, count = mode.point.problem, _inside(mode), len(mode.theta)
+    hessian = np.zeros((count, count))
+    for i in np.flatnonzero(inside).tolist():
+        progress(0.8 + 0.2 * i / count)
+        errors = Errors(problem, mode.theta + NUDGE * (np.arange(count) == i))
+        point = Point(errors, mode.point.u + NUDGE * mode.response[0][..., i])
+        factor = point.factor()
+        hessian[i] = (
+            np.nan if factor is None else (Mode(point, factor).gradient - mode.gradient) / NUDGE
+        )
+    hessian = (hessian + hessian.T) / 2
+    free = inside & ~(np.abs(np.diag(hessian)) < LEAST_CURVATURE)
+    own = hessian[np.ix_(free, free)]
+    is_minimum = bool(np.isfinite(own).all() and (np.linalg.eigvalsh(own) > 0).all())
+    return Solution(
+        mode, hessian, free, float(np.abs(mode.gradient[inside]).max(initial=0)), is_minimum
+    )

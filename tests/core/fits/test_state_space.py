@@ -1,0 +1,257 @@
+"""The state-space model against its definition, written out here with dense matrices."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from scipy.stats import multivariate_normal, norm
+
+from spa_core import (
+    AdviceSettings,
+    BootstrapSettings,
+    CatchScale,
+    DiagnosticSettings,
+    Index,
+    InputError,
+    RetrospectiveSettings,
+    Settings,
+    StateSpaceFit,
+    SurveyOptions,
+    assess,
+)
+from spa_core.assessment import interval_of
+from spa_core.fits.state_space.laplace import Errors, Problem, find_mode
+from spa_core.fits.state_space.layout import Layout
+from spa_core.fits.state_space.search import _rough_states
+from spa_core.model import prepare
+from spa_core.run import assess_alone
+from tests.helpers import awkward_stock, ending_in, said, stock_of, with_cells
+
+OPTIONS = StateSpaceFit(
+    f_groups=(0, 1, 1),
+    f_variance_groups=(0, 1, 1),
+    surveys=(
+        SurveyOptions(index=1, q_groups=(0, 1, 1), correlation_groups=(0, 0), plus_group=True),
+    ),
+    catch_scales=(CatchScale(years=(2002, 2003), ages=(2, 3)),),
+)
+SURVEY = np.array([[50, 41], [np.nan, 33], [70, 25], [44, 52], [61, 30]])
+WEIGHTS = np.array([[1, 2], [1, 1], [0.5, 3], [1, 1], [2, 1.0]])
+EGGS = np.array([9, 12, 0, 8, 11.0])
+TINY = stock_of(
+    [[120, 340, 95], [98, np.nan, 110], [143, 290, 0], [170, 310, 88]],
+    plus_group=True,
+    natural_mortality=np.array([0.4, 0.25, 0.2]),
+    stock_weight=np.array([0.3, 1.1, 2.7]),
+    maturity=np.array([0, 0.6, 0.9]),
+    prop_f=np.array(0.15),
+    prop_m=np.array(0.35),
+    indices=(
+        Index(
+            name="A",
+            years=range(2001, 2006),
+            ages=(1, 2),
+            values=SURVEY,
+            weights=WEIGHTS,
+            timing=(0.2, 0.5),
+        ),
+        Index(
+            name="B", years=range(2001, 2006), ages=(1, 2, 3), values=EGGS, unit="spawning_biomass"
+        ),
+    ),
+)
+VALUES = {
+    "SD of recruitment": 0.5,
+    "SD of survival, ages 2–3": 0.15,
+    "SD of F, age 1": 0.3,
+    "SD of F, ages 2–3": 0.2,
+    "SD of the catch, ages 1–3": 0.25,
+    "q of A, age 1": 0.06,
+    "SD of A, ages 1–2": 0.35,
+    "q of A, age 2": 0.04,
+    "Correlation of A with the next age, age 1": 0.8,
+    "q of B": 0.01,
+    "SD of B": 0.4,
+    "Catch scale in 2002–2003, ages 2–3": 1.3,
+    "Correlation of F between ages": np.exp(0.6),
+}
+
+
+def minus_log_density(states):
+    u, m = states.reshape(5, 5), np.array([0.4, 0.25, 0.2])
+    n, f = np.exp(u[:, :3]), np.exp(u[:, [3, 4, 4]])
+    alive, sd, rho = n * np.exp(-f - m), np.array([0.3, 0.2]), np.tanh(0.6)
+    expected = np.log([n[:, 0], alive[:, 0], alive[:, 1] + alive[:, 2]]).T
+    total = norm.logpdf(u[1:, :3], expected[:-1], [0.5, 0.15, 0.15]).sum()
+    total += multivariate_normal.logpdf(
+        np.diff(u[:, 3:], axis=0), cov=np.outer(sd, sd) * [[1, rho], [rho, 1]]
+    ).sum()
+    catch = (f / (f + m) * (n - alive))[:4]
+    catch[1:3, 1:] /= 1.3
+    known = TINY.catch > 0
+    total += norm.logpdf(np.log(TINY.catch[known]), np.log(catch[known]), 0.25).sum()
+    then = n * np.exp(-0.35 * (f + m))
+    gaps = np.log(SURVEY / np.column_stack([0.06 * then[:, 0], 0.04 * then[:, 1:].sum(1)]))
+    for gap, own in zip(gaps, 0.35 / np.sqrt(WEIGHTS), strict=True):
+        cov, seen = np.outer(own, own) * [[1, 0.5**0.8], [0.5**0.8, 1]], np.isfinite(gap)
+        total += -0.5 * (
+            gap[seen] @ np.linalg.solve(cov[seen][:, seen], gap[seen])
+            + np.linalg.slogdet(2 * np.pi * cov[seen][:, seen])[1]
+        )
+    ssb = n * np.exp(-0.15 * f - 0.35 * m) @ [0, 0.66, 2.43]
+    return -total - norm.logpdf(np.log(EGGS[EGGS > 0]), np.log(0.01 * ssb[EGGS > 0]), 0.4).sum()
+
+
+@pytest.fixture(scope="module")
+def mode():
+    model = prepare(TINY, Settings(fit=OPTIONS))
+    problem = Problem(Layout(model, OPTIONS, model.stock.indices))
+    theta = np.log([VALUES[name] for name in problem.layout.parameters.names])
+    return find_mode(Errors(problem, theta), _rough_states(problem, 0.4), 1e-11)
+
+
+def test_the_laplace_value_against_a_dense_calculation(mode):
+    u = minimize(minus_log_density, mode.point.u.ravel() + 0.01, method="BFGS", jac="3-point").x
+    steps, g = 1e-3 * np.eye(25), minus_log_density
+    hessian = np.zeros((25, 25))
+    for i, j in zip(*np.tril_indices(25), strict=True):
+        a, b = steps[i], steps[j]
+        hessian[i, j] = hessian[j, i] = (
+            g(u + a + b) - g(u + a - b) - g(u - a + b) + g(u - a - b)
+        ) / 4e-6
+    np.testing.assert_allclose(mode.point.u.ravel(), u, atol=1e-5)
+    assert mode.objective == pytest.approx(
+        g(u) + np.linalg.slogdet(hessian / (2 * np.pi))[1] / 2, abs=1e-4
+    )
+    np.testing.assert_allclose(mode.inverse[0][2], np.linalg.inv(hessian)[10:15, 10:15], atol=1e-5)
+
+
+def test_the_gradient_against_differences(mode):
+    for i, step in enumerate(1e-5 * np.eye(len(mode.theta))):
+        up, down = (
+            find_mode(Errors(mode.point.problem, mode.theta + s), mode.point.u, 1e-11)
+            for s in (step, -step)
+        )
+        assert mode.gradient[i] == pytest.approx((up.objective - down.objective) / 2e-5, abs=1e-6)
+        np.testing.assert_allclose(
+            mode.response[0][..., i], (up.point.u - down.point.u) / 2e-5, atol=1e-6
+        )
+
+
+def walking_stock(seed=1, years=45):
+    """A stock that follows the model: survival with error, and F a correlated random walk."""
+    rng, m = np.random.default_rng(seed), np.linspace(0.4, 0.2, 6)
+    steps = rng.multivariate_normal(
+        np.zeros(5), 0.12**2 * 0.8 ** np.abs(np.subtract.outer(range(5), range(5))), years
+    )
+    f = (
+        np.array([0.1, 0.3, 0.5, 0.55, 0.5])
+        * np.exp(np.cumsum(steps, 0) - np.cumsum(steps, 0).mean(0))
+    )[:, [0, 1, 2, 3, 4, 4]]
+    n = [5e4 * 0.5 ** np.arange(6)]
+    for z in (f + m)[:-1]:
+        alive = n[-1] * np.exp(-z)
+        n.append(
+            np.array([n[-1][0], *alive[:4], alive[4:].sum()]) * rng.lognormal(0, [0.35] + [0.1] * 5)
+        )
+    n, labels = np.array(n), range(2001, 2001 + years)
+    indices = tuple(
+        Index(
+            name=name,
+            years=labels,
+            ages=range(1, 6),
+            timing=(t, t),
+            values=(n * np.exp(-t * (f + m)))[:, :5]
+            * [0.01, 0.02, 0.03, 0.025, 0.025]
+            * rng.lognormal(0, sd, (years, 5)),
+        )
+        for name, t, sd in (("Spring", 0.2, 0.2), ("Autumn", 0.75, 0.3))
+    )
+    catch = n * f / (f + m) * (1 - np.exp(-f - m)) * rng.lognormal(0, 0.15, n.shape)
+    return stock_of(
+        catch,
+        plus_group=True,
+        natural_mortality=m,
+        stock_weight=np.linspace(0.3, 4, 6),
+        maturity=np.linspace(0, 1, 6),
+        indices=indices,
+        true_n=n,
+        true_f=f,
+    )
+
+
+def test_a_simulated_stock_is_recovered_across_missing_years():
+    stock = with_cells(walking_stock(), {20: np.nan, 21: np.nan, (30, 2): np.nan})
+    run = assess(stock, Settings(fit=StateSpaceFit(), advice=AdviceSettings()))
+    assert (
+        run.fit.status == "converged"
+        and said(run, "2021–2022", "random walk")
+        and not said(run, "closed")
+    )
+    found = {e.name: e for e in run.fit.estimates}
+    for name, truth in {
+        "SD of recruitment": 0.35,
+        "SD of survival, ages 2–6": 0.1,
+        "SD of F, ages 1–6": 0.12,
+        "SD of the catch, ages 1–6": 0.15,
+        "SD of Autumn, ages 1–5": 0.3,
+        "q of Spring, ages 4–5": 0.025,
+        "Correlation of F between ages": 0.8,
+    }.items():
+        assert abs(found[name].value - truth) < 3 * found[name].standard_error < truth, name
+    ahead = np.concatenate([s.one_step for s in (*run.fit.catch_series, *run.fit.series)])
+    assert abs(np.nanmean(ahead)) < 0.1 and np.nanstd(ahead) == pytest.approx(1, abs=0.06)
+    assert 0 == run.advice.risk.f_above["f01"][0] < run.advice.risk.f_above["f01"][-1]
+    with pytest.raises(InputError, match="state-space model"):
+        assess(stock)
+
+
+def test_the_intervals_hold_the_truth_nine_times_in_ten():
+    held = []
+    for stock in (walking_stock(seed, 30) for seed in range(12)):
+        low, high = interval_of(assess_alone(stock, Settings(fit=StateSpaceFit())), "ssb")
+        truth = (stock.true_n * stock.stock_weight * stock.maturity).sum(1)
+        held.append((low < truth) & (truth < high))
+    assert np.mean(held) == pytest.approx(0.9, abs=0.05)
+
+
+def test_diagnostics_and_draws_from_the_covariance():
+    stock = walking_stock(2, 25)
+    asked = {
+        "retrospective": RetrospectiveSettings(peels=2),
+        "bootstrap": BootstrapSettings(replicates=2000),
+        "diagnostics": DiagnosticSettings(leave_one_out=True, m_profile=True),
+    }
+    run = assess(stock, Settings(fit=StateSpaceFit(), **asked))
+    assert len(run.leave_one_out.runs) == 2 and len(run.m_profile.runs) == 8
+    cut = assess_alone(ending_in(stock, 2023), Settings(fit=StateSpaceFit()))
+    np.testing.assert_allclose(run.retrospective.runs["2023"].n, cut.n, rtol=1e-4)
+    np.testing.assert_allclose(
+        run.retrospective.runs["2023"].fit.log_se["ssb"], cut.fit.log_se["ssb"], rtol=0.02
+    )
+    np.testing.assert_allclose(
+        np.log(run.bootstrap.series["ssb"]).std(0), run.fit.log_se["ssb"], rtol=0.08
+    )
+    np.testing.assert_allclose(
+        np.log(run.fit.survivors[:, 1:]).std(0),
+        np.log(run.bootstrap.survivors[:, 1:]).std(0),
+        rtol=0.1,
+    )
+
+
+def test_what_cannot_be_fitted_is_refused_at_once():
+    with pytest.raises(InputError, match="at most 30 ages"):
+        assess_alone(awkward_stock(ages=31), Settings(fit=StateSpaceFit()))
+    with pytest.raises(InputError, match="f_groups has 2 values"):
+        assess_alone(TINY, Settings(fit=StateSpaceFit(f_groups=(0, 1))))
+    with pytest.raises(InputError, match="options for index 5"):
+        assess_alone(TINY, Settings(fit=replace(OPTIONS, surveys=(SurveyOptions(index=5),))))
+
+
+def test_one_survey_twice_is_named_as_the_likely_cause():
+    stock = walking_stock(2, 15)
+    first = stock.indices[0]
+    twice = replace(stock, indices=(first, replace(first, name="Copy")))
+    run = assess_alone(twice, Settings(fit=StateSpaceFit()))
+    assert not run.converged and "one survey twice" in run.fit.warnings[0]
