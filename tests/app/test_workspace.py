@@ -96,7 +96,8 @@ def test_files_with_no_catch_are_added_and_a_new_year_keeps_the_settings(space):
     space.by_hand("F_B", {"oldest_age": OldestAge(f=np.linspace(0.2, 0.62, 22))})
     intake.take_in(space, [("trout.csv", CATCH + b"1958,1,2,3,4,5,6,7,8\n")])
     assert len(space.run.n) == 22
-    assert "oldest_age.f" in intake.pending_update(space).account["Settings that change"][0]
+    changes = intake.pending_update(space).account["Settings that change"]
+    assert any(change.startswith("oldest_age.f") for change in changes)
     intake.confirm_update(space)
     assert space.settings.oldest_age.f[-3:] == pytest.approx((0.6, 0.62, 0.62))
     assert space.base.name == "Run to 1957" and len(space.run.n) == 23

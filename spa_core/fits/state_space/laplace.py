@@ -30,7 +30,8 @@ def _times(stack: Array, vectors: Array) -> Array:
 class Problem:
     """What no parameter changes."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, least_log_sd: float = -8.0) -> None:
+        self.least_log_sd = least_log_sd
         self.layout, self.ages, self.states = layout, len(layout.ages), layout.states
         self.fished = layout.f_state >= 0
         self.spread = (

@@ -12,7 +12,7 @@ from spa_core.fits.state_space import results
 from spa_core.fits.state_space.laplace import Problem
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.options import StateSpaceOptions
-from spa_core.fits.state_space.search import BOUNDS, Solution, best_fit
+from spa_core.fits.state_space.search import Solution, best_fit, vanished
 from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import positive
 from spa_core.numerics.progress import Progress
@@ -127,11 +127,10 @@ def _verdict(solution: Solution, log_se: float) -> tuple[Status, tuple[str, ...]
             else "its Hessian is not positive definite"
         )
         parameters = solution.mode.point.problem.layout.parameters
-        vanished = parameters.of_kind("sd") & (solution.mode.theta <= BOUNDS["sd"][0])
         cure = "Let more ages share a parameter."
-        if vanished.sum() > 1:
+        if (tiny := vanished(solution.mode)).sum() > 1:
             cure = (
-                f"These fell to 0: {'; '.join(np.compress(vanished, parameters.names))}. If two "
+                f"These fell to 0: {'; '.join(np.compress(tiny, parameters.names))}. If two "
                 "indices are one survey twice, fit only one of them."
             )
         return "not converged", (f"No start gave a true minimum: at best, {fault}. {cure}",)

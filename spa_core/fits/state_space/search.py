@@ -13,8 +13,9 @@ from spa_core.numerics.progress import Progress
 FLAT = 1e-4  # the largest gradient of a converged fit, as in SAM
 MOST_ITERATIONS, NUDGE = 200, 1e-5
 LEAST_CURVATURE = 1e-2  # a parameter with less has a standard error above 10
+VANISHED = -7.0  # below this log SD, rounding can blur the gradient
 CLOSE, CLEARLY_CURVED = 0.5, 0.25
-BOUNDS = {"q": (-np.inf, np.inf), "scale": (-5, 5), "sd": (-8, 3), "gap": (-8, 5), "rho": (-6, 6)}
+BOUNDS = {"q": (-np.inf, np.inf), "scale": (-5, 5), "gap": (-8, 5), "rho": (-6, 6)}
 FIRST_VALUES = {"q": 0.0, "scale": 0.0, "sd": -0.7, "gap": 0.05, "rho": 0.5}
 STARTS = ((0.4, 0.0), (0.15, 0.35), (0.9, 0.35), (0.4, -0.6))  # F, and a change to each log SD
 
@@ -48,7 +49,7 @@ def best_fit(problem: Problem, near: Solution | None, progress: Progress) -> Sol
             return peel
         for theta, u, hessian in _starts(problem, near):
             if mode := find_mode(Errors(problem, theta), u):
-                tried.append(_judged(_descend(mode, hessian, progress), progress))
+                tried.append(_settled(_descend(mode, hessian, progress), progress))
                 if tried[-1].converged:
                     return tried[-1]
     if not tried:
@@ -121,7 +122,9 @@ def _rough_states(problem: Problem, f: float) -> Array:
 
 
 def _bounds(mode: Mode) -> Array:
-    return np.array([BOUNDS[kind] for kind in mode.point.problem.layout.parameters.kinds]).T
+    problem = mode.point.problem
+    bounds = BOUNDS | {"sd": (problem.least_log_sd, 3)}
+    return np.array([bounds[kind] for kind in problem.layout.parameters.kinds]).T
 
 
 def _inside(mode: Mode) -> Mask:
@@ -203,6 +206,24 @@ def _as_a_peel(problem: Problem, full: Solution, progress: Progress) -> Solution
     still_held = (mode.gradient * full.mode.gradient > 0)[~free].all()
     close = np.abs(mode.theta - full.mode.theta).max() < CLOSE
     return solution if solution.converged and still_held and close else None
+
+
+def vanished(mode: Mode) -> Mask:
+    return mode.point.problem.layout.parameters.of_kind("sd") & (mode.theta <= VANISHED)
+
+
+def _settled(mode: Mode, progress: Progress) -> Solution:
+    solution, tiny = _judged(mode, progress), vanished(mode)
+    if solution.converged or not tiny.any():
+        return solution
+    errors = Errors(
+        Problem(mode.point.problem.layout, VANISHED), np.where(tiny, VANISHED, mode.theta)
+    )
+    again = find_mode(errors, mode.point.u)
+    # Where the likelihood has no limit, a higher floor would only hide that.
+    if again is None or again.objective > mode.objective + 0.1:
+        return solution
+    return _judged(_descend(again, None, progress), progress)
 
 
 def _judged(mode: Mode, progress: Progress) -> Solution:

@@ -237,11 +237,11 @@ def test_curves_their_msy_and_their_recruits(name):
         stock_recruit=name,
         recruits_from_curve=True,
         recruitment_by_year=None,
-        year_classes_left_out=[1990],
+        year_classes_left_out=[1989],
         mean_f=0.3,
     )
     curve, advice = run.advice.curve, run.advice
-    spawners, recruits = np.delete(run.summary.ssb[:-2], 3), np.delete(STOCK.true_n[2:, 0], 3)
+    spawners, recruits = np.delete(run.summary.ssb[:-2], 2), np.delete(STOCK.true_n[2:, 0], 2)
 
     def misfit(logs):
         return np.log(recruits / CURVES[name](spawners, *np.exp(logs)))
@@ -269,6 +269,12 @@ def test_curves_their_msy_and_their_recruits(name):
         lambda f: -settled(f)[0], bounds=(0.5 * f_msy, 1.2 * f_msy), options={"xatol": 1e-3}
     )
     assert -peak.fun <= advice.msy.landings * (1 + 1e-4)
+
+
+def test_recruits_in_proportion_to_spawners_give_no_msy():
+    advice = run_with(stock_recruit="ricker", year_classes_left_out=[1990], mean_f=0.3).advice
+    assert advice.curve.recruits(9e4) / advice.curve.recruits(3e4) == pytest.approx(3, rel=0.01)
+    assert advice.msy is None and "fmsy" not in advice.mean_f_points
 
 
 def test_recruits_of_age_0_come_from_the_same_years_spawning():

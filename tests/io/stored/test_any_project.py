@@ -10,6 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from spa_core import (
+    CatchScale,
     Change,
     Decision,
     Index,
@@ -18,6 +19,7 @@ from spa_core import (
     SecondArea,
     Settings,
     Stock,
+    SurveyOptions,
     Units,
 )
 from spa_core.data.index import INDEX_TABLES, IndexUnit
@@ -155,7 +157,13 @@ PLAIN = {
     str: texts,
     type(None): st.none(),
 }
-REQUIRED = {Origin: {"year": 2001}, SecondArea: {"f": 0.3}, IndexSplit: {"index": "a"}}
+REQUIRED = {
+    Origin: {"year": 2001},
+    SecondArea: {"f": 0.3},
+    IndexSplit: {"index": "a"},
+    SurveyOptions: {"index": "a"},
+    CatchScale: {"years": (2001,)},
+}
 changes = st.lists(st.builds(Change, texts, texts, texts), max_size=2).map(tuple)
 logs = st.lists(
     st.builds(Decision, action=texts, changes=changes, reason=texts, time=texts), max_size=2
