@@ -179,7 +179,9 @@ def _read(space: Workspace, intake: Intake) -> None:
     try:
         if (reading := read_exactly(intake.files, intake.options)) is None:
             parts = list_parts(intake.files, intake.options)
-        if not (intake.opened or intake.replaces) and (found := _as_update(intake, reading, parts)):
+        # Files that bring their own settings are a whole run, and merging would lose those.
+        whole = intake.opened or intake.replaces or SETTINGS_FILE in intake.files
+        if not whole and (found := _as_update(intake, reading, parts)):
             space.drafts["intake"] = found
             return
         reading = reading or read_parts(
