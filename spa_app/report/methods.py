@@ -160,7 +160,7 @@ def _uncertainty(run: Assessment) -> list[str]:
 def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
     basis, options = advice.basis, given(run.settings.advice)
     source = recruit_source(advice, len(basis.recruitment_by_year) or 1)
-    recruits = "" if basis.curve else f" {value_text(float(basis.recruitment))},"
+    recruits = "" if basis.curve else f" {number(float(basis.recruitment))},"
     own = [
         key.replace("_", " ")
         for key in ("selectivity", "catch_weight", "stock_weight")
