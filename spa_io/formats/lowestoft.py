@@ -25,7 +25,7 @@ from spa_io.roles.evidence import CODE, DECISIVE, FAINT, NAME, PLACE, Clue, weig
 from spa_io.roles.naming import Share, role_from_name, shared_start
 from spa_io.roles.part import Evidence, Part
 from spa_io.sources.bundle import Files, base_name, find, stem
-from spa_io.tables.table import Table
+from spa_io.tables.table import Table, without_negatives
 
 LIST_ORDER: tuple[Role, ...] = (
     "landings",
@@ -164,9 +164,7 @@ def _negatives_as_missing(part: Part) -> Part:
     table = part.table
     if table is None or part.role in ("catch", "discards"):
         return part
-    return replace(
-        part, table=replace(table, values=np.where(table.values < 0, np.nan, table.values))
-    )
+    return replace(part, table=replace(table, values=without_negatives(table.values)))
 
 
 def _table(file: str, body: Sequence[str], decimal: Decimal | None) -> Table:

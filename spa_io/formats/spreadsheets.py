@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core import InputError
-from spa_core.numerics.arrays import divide, positive, relabel
+from spa_core.numerics.arrays import divide, positive
 from spa_core.validation import given
 from spa_io.cells.labels import names_total, to_label
 from spa_io.cells.numerals import decimal_mark, is_number, to_number
@@ -26,7 +26,7 @@ from spa_io.tables.header import find_blocks
 from spa_io.tables.long import long_tables
 from spa_io.tables.marked import marked_block, parse_marks
 from spa_io.tables.plain import clean_table
-from spa_io.tables.table import Table
+from spa_io.tables.table import Table, without_negatives
 from spa_io.tables.wide import wide_tables
 
 
@@ -139,7 +139,7 @@ def _parts_of(
 def _per_unit_effort(part: Part, effort: Table) -> Part:
     """A tuning table has its effort beside the catches, as in a Lowestoft file."""
     table, facts = given(part.table), given(part.index)
-    spent = positive(relabel(effort.values, given(effort.years), given(table.years)))
+    spent = positive(effort.values_on(given(table.years)))
     if re.search(r"[cl]pue|\bper\b|\brates?\b", words(f"{part.name} {table.caption}")):
         values, note = (
             table.values,
@@ -169,11 +169,13 @@ def _with_catch_rates(parts: list[Part]) -> list[Part]:
     for name, effort in by_role["effort"].items():
         landings = by_role["landings"].get(name)
         if name and landings and name not in by_role["cpue"]:
-            assert landings.table is not None and effort.table is not None
-            rate = divide(landings.table.values, positive(effort.table.values))
-            table = replace(landings.table, values=rate, name=name)
+            landed, spent = given(landings.table), given(effort.table)
+            rate = divide(
+                without_negatives(landed.values), positive(spent.values_on(given(landed.years)))
+            )
+            table = replace(landed, values=rate, name=name)
             changed = {
-                effort.name: replace(effort, table=replace(effort.table, name=name)),
+                effort.name: replace(effort, table=replace(spent, name=name)),
                 landings.name: replace(landings, role="cpue", table=table, remark="÷ its effort"),
             }
             parts = [changed.get(part.name, part) for part in parts]

@@ -26,7 +26,7 @@ from spa_io.formats.lowestoft import body_lines, title_of
 from spa_io.options import Decimal
 from spa_io.roles.naming import words
 from spa_io.roles.part import Evidence, IndexFacts, Part
-from spa_io.tables.table import Key, Table, refuse_repeats, table_from_cells
+from spa_io.tables.table import Key, Table, refuse_repeats, table_from_cells, without_negatives
 
 ALL_AGES = [-1, -1]  # SAM's mark for one biomass a year
 NAMED_AGES = re.compile(
@@ -145,7 +145,7 @@ def _fleet(
     if any(len(leading_values(row)) > len(columns) for row in rows):
         notes += (f"{source} has more values in a row than ages. The first are read.",)
     effort = positive(values[:, 0])
-    rates = divide(np.where(values[:, 1:] < 0, np.nan, values[:, 1:]), effort[:, None])
+    rates = divide(without_negatives(values[:, 1:]), effort[:, None])
     unit, span = _unit(name, yearly), None
     if described := NAMED_AGES.search(name):
         name, unit = name[: described.start()], described[1]  # type: ignore[assignment]

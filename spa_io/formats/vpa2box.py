@@ -15,7 +15,7 @@ from spa_io.formats.vpa2box_parameters import content_of, natural_mortality
 from spa_io.options import Role
 from spa_io.roles.part import Evidence, IndexFacts, Part
 from spa_io.sources.bundle import stem
-from spa_io.tables.table import Key, Table, refuse_repeats, table_from_cells
+from spa_io.tables.table import Key, Table, refuse_repeats, table_from_cells, without_negatives
 
 QUOTES = ("'", '"', "‘", "“")
 QUOTED = re.compile("['\"‘“]([^'\"’”]*)")
@@ -160,8 +160,14 @@ class _Reader:
         if self.kept == self.ages:
             return table
         first = len(self.kept) - 1
-        values, old = table.values[:, : first + 1].copy(), table.values[:, first:]
-        values[:, -1] = old.sum(1) if catch is None else known_mean(old, catch.values[:, first:])
+        values, old = (
+            table.values[:, : first + 1].copy(),
+            without_negatives(table.values[:, first:]),
+        )
+        if catch is None:
+            values[:, -1] = old.sum(1)
+        else:
+            values[:, -1] = known_mean(old, without_negatives(catch.values[:, first:]))
         note = (
             f"{self.file}: ages above {self.kept[-1]} are added to the plus group that it declares."
         )
@@ -199,7 +205,7 @@ class _Reader:
                 tables["mean_weight"] = self._collapsed(self._by_year(own), catch)
         except InputError as problem:
             return replace(part, problem=problem)
-        values = np.where(table.values < 0, np.nan, table.values)
+        values = without_negatives(table.values)
         weights, notes = _weights(source, values, spread.values)
         facts = IndexFacts(
             name=name,
@@ -209,7 +215,7 @@ class _Reader:
             weights=weights,
             used=distribution != 0,
             tables={
-                key: replace(own, values=np.where(own.values < 0, np.nan, own.values))
+                key: replace(own, values=without_negatives(own.values))
                 for key, own in tables.items()
             },
             pooled=kind == POOLED and "partial_catch" in tables,

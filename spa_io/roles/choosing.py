@@ -17,6 +17,7 @@ from spa_io.roles.indices import with_copies_off
 from spa_io.roles.naming import OUTDATED, names_other_measure, shared_start, words
 from spa_io.roles.part import Evidence, Part
 from spa_io.sources.bundle import base_name, folder_of, stem
+from spa_io.tables.table import without_negatives
 
 REPEATABLE: tuple[Role, ...] = (
     "effort",
@@ -109,7 +110,8 @@ def _with_annual_catch(parts: list[Part]) -> list[Part]:
     alike = len({(table.years, table.ages) for table in seasons}) == 1
     if len(seasons) < 2 or not alike or any(part.role == "catch" for part in parts):
         return parts
-    total = replace(seasons[0], values=np.sum([table.values for table in seasons], axis=0))
+    catches = without_negatives(np.array([table.values for table in seasons]))
+    total = replace(seasons[0], values=catches.sum(0))
     name = "the sum of the seasons"
     return [*parts, Part(name=name, file=name, role="catch", evidence=Evidence.NAME, table=total)]
 
@@ -233,7 +235,7 @@ def _with_discard_share(parts: list[Part], catch: Part) -> list[Part]:
     total, own = catch.table, found[0].table if len(found) == 1 else None
     if not (is_total and total and own and (own.years, own.ages) == (total.years, total.ages)):
         return parts
-    share = divide(np.where(own.values < 0, np.nan, own.values), positive(total.values))
+    share = divide(without_negatives(own.values), positive(total.values))
     if not (share > 0).any() or (share > 1.01).any():
         return parts
     note = f"The catch includes the discards in '{found[0].name}', which advice keeps apart."

@@ -7,17 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core import InputError
-from spa_core.numerics.arrays import Array, divide, relabel
+from spa_core.numerics.arrays import Array, divide
 from spa_core.validation import given
 from spa_core.wording import choices_text
 from spa_io.roles.naming import OUTDATED, words
 from spa_io.roles.part import Evidence, Part
-from spa_io.tables.table import Table, label_range
+from spa_io.tables.table import Labels, Table, label_range, without_negatives
 
 PLUS = " + "
 ROLE_WORDS = (
-    r"\b(catch|canum|caa|cn|numbers?|at|age|mean|"
-    r"weights?|weca|waa|cw|wt|landings?|csv|txt|dat|xlsx)\b"
+    r"\b(catch|canum|caa|cn|numbers?|at|age|landings?"
+    r"|mean|weights?|weca|waa|cw|wt|csv|txt|dat|xlsx)\b"
 )
 
 
@@ -39,36 +39,14 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
         if part.table is None or not part.table.is_matrix:
             raise part.problem or InputError(f"{part.name} is not a table by year and age.")
     tables, name = [given(part.table) for part in fleets], PLUS.join(part.name for part in fleets)
-    if (
-        len(
-            {
-                given(table.ages)[-1]
-                for table in tables
-                if table.plus_group or any(t.plus_group for t in tables)
-            }
-        )
-        > 1
-    ):
+    plus_group = any(table.plus_group for table in tables)
+    if plus_group and len({given(table.ages)[-1] for table in tables}) > 1:
         raise InputError(
             f"{name}: their plus groups begin at different ages, so they cannot be added."
         )
     years = label_range(name, (year for table in tables for year in given(table.years)), "years")
     ages = label_range(name, (age for table in tables for age in given(table.ages)), "ages")
-
-    def placed(table: Table, values: Array) -> Array:
-        return relabel(relabel(values, given(table.years), years), given(table.ages), ages, axis=1)
-
-    # A negative code for a missing cell must not lower the sum.
-    catches = np.array(
-        [
-            np.where(
-                placed(t, np.ones_like(t.values)) == 1,
-                placed(t, np.where(t.values < 0, np.nan, t.values)),
-                0,
-            )
-            for t in tables
-        ]
-    )
+    catches = np.array([_catch_on(table, years, ages) for table in tables])
     notes = [note for table in tables for note in table.notes]
     notes.append(f"The catch is the sum of {choices_text(part.name for part in fleets)}.")
     if short := [
@@ -76,25 +54,44 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
     ]:
         notes.append(f"No catch is added for the years or ages that {choices_text(short)} lacks.")
     total = replace(
-        tables[0], values=catches.sum(0), years=years, ages=ages, notes=tuple(notes), dashes=None
+        tables[0],
+        values=catches.sum(0),
+        years=years,
+        ages=ages,
+        plus_group=plus_group,
+        notes=tuple(notes),
+        dashes=None,
     )
-    found = [replace(fleets[0], name=name, role="catch", evidence=Evidence.USER, table=total)]
+    catch = replace(fleets[0], name=name, role="catch", evidence=Evidence.USER, table=total)
+    weights = _weights_of(fleets, parts)
+    if not weights:
+        return [catch]
+    each = [without_negatives(given(part.table).values_on(years, ages)) for part in weights]
+    mass = np.where(catches > 0, catches * each, 0).sum(0)
+    mean = replace(
+        given(weights[0].table), values=divide(mass, total.values), years=years, ages=ages
+    )
+    return [
+        catch,
+        replace(weights[0], name="the fleets' mean weights", evidence=Evidence.USER, table=mean),
+    ]
+
+
+def _catch_on(table: Table, years: Labels, ages: Labels) -> Array:
+    """A year or age that a fleet's table lacks is no catch. A missing cell stays missing."""
+    covered = np.outer(np.isin(years, given(table.years)), np.isin(ages, given(table.ages)))
+    return np.where(covered, without_negatives(table.values_on(years, ages)), 0)
+
+
+def _weights_of(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
+    """The weights of each fleet; or none, unless every fleet has its own."""
     weights = {
         _fleet(p): p for p in parts if p.role == "catch_weight" and p.table and p.table.is_matrix
     }
-    if len(own := {_fleet(part) for part in fleets}) == len(fleets) and own <= set(weights):
-        each = [given(weights[_fleet(part)].table) for part in fleets]
-        mass = np.where(catches > 0, catches * [placed(t, t.values) for t in each], 0).sum(0)
-        mean = replace(each[0], values=divide(mass, total.values), years=years, ages=ages)
-        found.append(
-            replace(
-                weights[_fleet(fleets[0])],
-                name="the fleets' mean weights",
-                evidence=Evidence.USER,
-                table=mean,
-            )
-        )
-    return found
+    names = [_fleet(part) for part in fleets]
+    if len(set(names)) < len(names) or not set(names) <= set(weights):
+        return []
+    return [weights[name] for name in names]
 
 
 def _fleet(part: Part) -> str:

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core import InputError
-from spa_core.numerics.arrays import Array, Mask, labels_of
+from spa_core.numerics.arrays import Array, Mask, labels_of, relabel
 from spa_core.validation import check_count, given
 from spa_io.cells.labels import CALENDAR, Label
 from spa_io.cells.numerals import DASHES, Cell, shown, to_number, unmarked
 from spa_io.options import Decimal
 
+Labels = tuple[int, ...]
 Key = tuple[int | None, int | None]  # year and age; None where the table has no such axis
 
 
@@ -46,6 +47,11 @@ class Table:
     @property
     def is_yearly(self) -> bool:
         return self.years is not None and self.ages is None
+
+    def values_on(self, years: Labels, ages: Labels | None = None) -> Array:
+        """The values under other years, and any other ages. Those that it lacks are missing."""
+        values = relabel(self.values, given(self.years), years)
+        return relabel(values, self.ages, ages, axis=1) if self.ages and ages else values
 
 
 def place_text(source: str, year: int | None, age: int | None) -> str:
@@ -124,3 +130,8 @@ def by_year_of_catch(source: str, cells: Mapping[Key, Cell]) -> tuple[dict[Key, 
 def time_of_year(years: Iterable[Label]) -> float | None:
     fractions = [year.fraction for year in years]
     return round(sum(fractions) / len(fractions), 3) if any(fractions) else None
+
+
+def without_negatives(values: Array) -> Array:
+    """A negative code for a missing cell must not enter a sum, a mean or a ratio."""
+    return np.where(values < 0, np.nan, values)

@@ -79,6 +79,11 @@ def test_vpa_2box():
     assert_array_equal(traps.values, [7.5, NAN, 6.5])
 
 
+def test_a_missing_code_past_the_plus_age_does_not_lower_the_plus_group():
+    stock = read(TWO_BOX | {"tuna.d1": TWO_BOX["tuna.d1"].replace(b"340 50 5", b"340 50 -9")})
+    assert_array_equal(stock.catch[:, -1], [NAN, 61, 47])
+
+
 def test_noaa():
     stock = read(NOAA)
     survey, total = stock.indices

@@ -52,6 +52,39 @@ def test_a_fleets_landings_and_effort_give_its_catch_rate():
     assert_array_equal(stock.cpue["otter"][:2], [5, np.nan])
 
 
+def test_a_catch_rate_pairs_landings_and_effort_by_year_and_skips_missing_codes():
+    fleet = (
+        "year,otter_landings\n1979,50\n1980,60\n1981,-1\n1982,90\n"
+        "year,otter_effort\n1980,20\n1981,10\n1982,45\n1983,5\n"
+    )
+    stock = read({"catch.csv": text(rows()), "lpue.csv": fleet})
+    assert_array_equal(stock.cpue["otter"][:4], [np.nan, 3, np.nan, 2])
+
+
+def test_a_missing_code_in_one_season_leaves_the_years_catch_missing():
+    stock = read(
+        {
+            "catch_season_1.csv": "year,1,2\n2001,90,50\n2002,80,60\n",
+            "catch_season_2.csv": "year,1,2\n2001,7,-9\n2002,3,4\n",
+        }
+    )
+    assert_array_equal(stock.catch, [[97, np.nan], [83, 64]])
+
+
+def test_added_fleets_keep_a_plus_group_and_do_not_average_a_missing_code():
+    stock = read(
+        {
+            "catch_lines.csv": "year,1,2\n2001,10,30\n2002,10,30\n",
+            "catch_trawl.csv": "year,1,2+\n2001,30,90\n2002,30,90\n",
+            "weight_lines.csv": "year,1,2\n2001,2,-1\n2002,2,8\n",
+            "weight_trawl.csv": "year,1,2\n2001,6,4\n2002,6,4\n",
+        },
+        catch="catch_lines.csv + catch_trawl.csv",
+    )
+    assert_array_equal(stock.catch_weight, [[5, np.nan], [5, 5]])
+    assert stock.plus_group
+
+
 def test_seasons_add_up_to_the_catch():
     stock = read({f"catch_season_{i}.csv": text(rows(cell=lambda c, i=i: i * c)) for i in (2, 1)})
     assert_array_equal(stock.catch, 3 * CATCH)
