@@ -18,18 +18,19 @@ from spa_core.settings.decisions import changed_settings
 from spa_core.settings.moving_on import moved_on, still_last_years
 from spa_core.validation import MAX_YEARS, given
 from spa_core.wording import count_text, runs_text
-from spa_io.cells.labels import is_calendar_year
+from spa_io.cells.labels import is_calendar_year, to_label
 from spa_io.options import ReadOptions
 from spa_io.reading import cast_parts, list_parts, read_exactly
 from spa_io.roles.building import stock_from_catch, with_parts
 from spa_io.roles.part import Part
 from spa_io.sources.bundle import Files
-from spa_io.sources.grid import text_grid
+from spa_io.sources.grid import Row, text_grid
 from spa_io.sources.text import lines_of
 from spa_io.stored.project import KeptRun, Project
 from spa_io.stored.stock_file import StockFile
 
 MOST_LOGGED = 200  # revised cells
+MOST_BARE_BYTES = 5000
 ABOUT_INDICES = re.compile(r"No timing|Index '.*' (names no|takes its)")
 
 
@@ -54,26 +55,24 @@ def with_headers(files: Files, stock: Stock) -> Files:
     """A few bare rows, each a year and a value for each age, are given the stock's ages."""
     headed = dict(files)
     for name, data in files.items():
+        if len(data) >= MOST_BARE_BYTES or not data.strip():
+            continue
         with suppress(InputError):
-            grid = (
-                text_grid(name, lines_of(name, data)) if len(data) < 5000 and data.strip() else None
-            )
-            rows = grid.rows if grid else ()
-            if (
-                grid
-                and rows
-                and all(
-                    is_calendar_year(row.at(0))
-                    and row.is_numeric
-                    and len(row.cells) == len(stock.ages) + 1
-                    for row in rows
-                )
-                and int(float(str(rows[0].at(0))[:4])) in (*stock.years, stock.years[-1] + 1)
-            ):
-                headed[name] = "\n".join(
-                    [grid.separator.join(["Year", *stock.age_labels]), *lines_of(name, data)]
-                ).encode()
+            lines = lines_of(name, data)
+            grid = text_grid(name, lines)
+            if _are_bare_rows(grid.rows, stock):
+                header = grid.separator.join(["Year", *stock.age_labels])
+                headed[name] = "\n".join([header, *lines]).encode()
     return headed
+
+
+def _are_bare_rows(rows: tuple[Row, ...], stock: Stock) -> bool:
+    width = len(stock.ages) + 1
+    if not rows or not all(
+        is_calendar_year(row.at(0)) and row.is_numeric and len(row.cells) == width for row in rows
+    ):
+        return False
+    return stock.years[0] <= given(to_label(rows[0].at(0))).value <= stock.years[-1] + 1
 
 
 def new_data(files: Files, options: ReadOptions, old: Stock) -> NewData:

@@ -127,7 +127,7 @@ def _in_numbers(rows: Array, weights: Array) -> Array:
 def _survey_names(lines: Sequence[str], count: int) -> list[str]:
     """They close the file, after those of the fleets."""
     names = [line.strip()[2:].strip() for line in lines if line.strip().startswith("#$")]
-    names = names[-count:] if len(names) > count else [""] * count
+    names = names[len(names) - count :] if len(names) > count else [""] * count
     return [name or f"index {number}" for number, name in enumerate(names, 1)]
 
 

@@ -11,8 +11,8 @@ from spa_core import InputError
 from spa_core.numerics.arrays import divide, positive
 from spa_core.validation import given
 from spa_io.cells.labels import names_total, to_label
-from spa_io.cells.numerals import decimal_mark, is_number, to_number
-from spa_io.options import Orientation, ReadOptions
+from spa_io.cells.numerals import Cell, decimal_mark, is_number, to_number
+from spa_io.options import AmbiguousInput, Decimal, Orientation, ReadOptions
 from spa_io.roles.evidence import weighed
 from spa_io.roles.naming import words
 from spa_io.roles.part import IndexFacts, Part
@@ -41,21 +41,23 @@ def read_grid(grid: Grid, options: ReadOptions, in_stock_folder: bool = False) -
     named = as_written and (in_stock_folder or not _headed_by_ages(grid))
     if named and not in_stock_folder and long_tables(grid, options.decimal):
         named = False
-    if [len(row.filled) for row in grid.rows] in ([1], [1, 1]) and is_number(
-        grid.rows[-1].filled[0]
-    ):
-        value = grid.rows[-1].filled[0]
-        return [
-            Table(
-                values=np.array(
-                    to_number(value, decimal_mark(grid.name, [value], "")[0], grid.name)
-                )
-            )
-        ]
+    one_cell = [len(row.filled) for row in grid.rows] in ([1], [1, 1])  # perhaps under a title
+    if one_cell and is_number(cell := grid.rows[-1].filled[0]):
+        return [_constant(grid.name, cell, options.decimal)]
     if not named and (tables := long_tables(grid, options.decimal)):
         return tables
     usual: Orientation | None = "years_in_rows" if in_stock_folder else None
     return wide_tables(grid, find_blocks(grid, named), orientation, options.decimal, usual)
+
+
+def _constant(source: str, cell: Cell, answer: Decimal | None) -> Table:
+    try:
+        decimal = decimal_mark(source, [cell], "")[0]
+    except AmbiguousInput:
+        if answer is None:
+            raise
+        decimal = answer
+    return Table(values=np.array(to_number(cell, decimal, source)))
 
 
 def _headed_by_ages(grid: Grid) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from spa_core import InputError
 from spa_core.data.index import IndexUnit
-from spa_core.numerics.arrays import divide, positive
+from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.validation import check_count
 from spa_io.cells.numerals import Cell
 from spa_io.formats.free_format import (
@@ -150,7 +150,7 @@ def _fleet(
     if described := NAMED_AGES.search(name):
         name, unit = name[: described.start()], described[1]  # type: ignore[assignment]
         span = (int(described[2]), int(described[3])) if yearly else None
-    elif ages and len(ages) > 2 and (rates == rates[:, :1])[rates[:, 0] > 0].all() and rates.any():
+    elif ages and len(ages) > 2 and _repeats_across_ages(rates):
         notes += (f"{source} repeats one value across its ages, and is read as one value a year.",)
         span, ages = (ages[0], ages[-1]), None
     varies = len(set(effort[effort > 0])) > 1
@@ -163,6 +163,11 @@ def _fleet(
         used=not (described and described[4]),
     )
     return Table(values=rates if ages else rates[:, 0], years=years, ages=ages, notes=notes), facts
+
+
+def _repeats_across_ages(rates: Array) -> bool:
+    seen = rates[rates[:, 0] > 0]
+    return bool(seen.size and (seen == seen[:, :1]).all())
 
 
 def _unit(name: str, yearly: bool) -> IndexUnit | None:

@@ -119,6 +119,13 @@ def test_a_bare_row_and_settings_that_mean_the_last_years():
         update(project, {"catch.csv": "year,1,2\n2003,4,5"})
 
 
+@pytest.mark.parametrize("year", ["2003*", "X2003", "(2003)"])
+def test_a_bare_row_may_write_its_year_as_any_table_does(year):
+    row = "\t".join(map(str, [year, *WHOLE.catch[-1]]))
+    result = update(Project(stock=ending_in(WHOLE, 2002)), {"Pasted table": row})
+    assert (result.project.stock.catch == WHOLE.catch).all()
+
+
 def test_the_command(tmp_path, capsys):
     last, new, out = tmp_path / "last.spa.zip", tmp_path / "new", tmp_path / "this.spa.zip"
     write_project(Project(stock=with_choices(ending_in(WHOLE, 2002))), last)

@@ -60,6 +60,12 @@ def test_indices():
     assert (sport.unit, sport.ages, sport.timing, sport.used) == ("biomass", (2, 3), (0, 1), False)
 
 
+def test_a_file_with_named_fleets_and_no_index():
+    catches = FILE.partition("1 1  2 2  1 1")[0].replace("2 2001 3 2 1 2", "2 2001 3 2 1 0")
+    stock = read({"a.dat": f"{catches}-23456\n#$Trawl\n#$Lines\n"})
+    assert not stock.indices and stock.catch[1].tolist() == [22, 20, 10]
+
+
 @pytest.mark.parametrize(
     "old, new", [("10 20 5 70", "10 20 70"), ("0 0.25", "0 0 0.25"), ("2 2001 3", "9 2001 3")]
 )

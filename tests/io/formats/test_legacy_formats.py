@@ -52,6 +52,18 @@ def test_fleets_are_catch_over_effort_and_reach_the_regressions():
     assert said(stock, "declares 5 fleets and holds 2")
 
 
+@pytest.mark.parametrize(("cell", "value"), [("0", 0), ("-1", NAN)])
+def test_a_survey_that_never_caught_its_first_age_keeps_the_others(cell, value):
+    survey = f"Tuning\n101\nSummer\n2001 2002\n1 1 0.5 0.6\n1 3\n1 {cell} 8 3\n1 {cell} 6 4\n"
+    (index,) = read(SAM | {"survey.dat": survey}).indices
+    assert_array_equal(index.values, [[value, 8, 3], [value, 6, 4]])
+
+
+def test_a_value_repeated_across_the_ages_is_one_value_a_year():
+    survey = "Tuning\n101\nSummer\n2001 2002\n1 1 0.5 0.6\n1 3\n1 8 8 8\n1 6 6 6\n"
+    assert read(SAM | {"survey.dat": survey}).indices[0].values.tolist() == [8, 6]
+
+
 def test_sam_roles_come_from_the_names_and_not_the_codes():
     stock = read(SAM)
     assert stock.catch_weight[0].tolist() == [0.5, 1, 2] and (stock.stock_weight == 1.5).all()

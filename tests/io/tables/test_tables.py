@@ -181,3 +181,10 @@ def test_two_readings_are_asked_about():
             read(files)
         assert question.value.option == option and len(question.value.choices) == 2
         assert_array_equal(read(files, **{option: answer}).catch, expected)
+
+
+def test_the_answer_on_the_decimal_mark_reaches_a_lone_value():
+    files = {"catch.csv": text(rows()), "M.csv": 'M\n"1,250"\n'}
+    with pytest.raises(AmbiguousInput, match="1,250"):
+        read(files)
+    assert (read(files, decimal="comma").natural_mortality == 1.25).all()
