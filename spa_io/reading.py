@@ -25,7 +25,6 @@ from spa_io.sources.bundle import (
     find,
     load_file,
     load_path,
-    stem,
 )
 from spa_io.sources.text import lines_of
 from spa_io.stored.exact import stock_as_written
@@ -81,10 +80,9 @@ def read_parts(
     found: list[Part], files: Files, options: ReadOptions, name: str, base: Stock | None
 ) -> Reading:
     parts, notes = cast_parts(found, options, base)
-    catch = next((part for part in parts if part.role == "catch"), None)
-    if catch is not None:
+    if any(part.role == "catch" for part in parts):
         description = parse_stock_file(files[STOCK_FILE]) if STOCK_FILE in files else StockFile()
-        base = stock_from_catch(parts, description, name or stem(catch.file))
+        base = stock_from_catch(parts, description, name)
     assert base is not None
     stock = with_parts(base, parts)
     return Reading(replace(stock, notes=(*stock.notes, *notes)), parts)
@@ -168,6 +166,7 @@ def _read(path: Path, options: ReadOptions | None, with_settings: bool) -> Proje
     files = files_at(path)
     if PROJECT_FILE in files:
         return parse_project(files)
-    name = path.resolve().name if path.is_dir() else path.stem
+    opened = _opened(path)
+    name = opened.resolve().name if opened.is_dir() else opened.stem
     stock = read_files(files, options or ReadOptions(), name).stock
     return Project(stock=stock, settings=(with_settings and settings_in(files)) or Settings())

@@ -23,7 +23,7 @@ from spa_io.formats.free_format import (
 from spa_io.options import Decimal, Role
 from spa_io.roles.evidence import CODE, DECISIVE, FAINT, NAME, PLACE, Clue, weighed
 from spa_io.roles.naming import Share, role_from_name, shared_start
-from spa_io.roles.part import Evidence, Part
+from spa_io.roles.part import LOWESTOFT, Evidence, Part
 from spa_io.sources.bundle import Files, base_name, find, stem
 from spa_io.tables.table import Table, without_negatives
 
@@ -99,7 +99,7 @@ def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
         share=share,
         evidence=Evidence.LISTED if share or role == "unused" else Evidence.CODE,
         plus_group=False if TRUE_AGE in title else True if PLUS_GROUP in title else None,
-        remark="Lowestoft",
+        remark=LOWESTOFT,
     )
     try:
         return replace(part, table=replace(_table(file, body, decimal), caption=title))

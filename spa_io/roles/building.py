@@ -24,8 +24,9 @@ from spa_core.wording import cells_text, choices_text, runs_text, span_text
 from spa_io.options import ROLE_TITLES, NoTable
 from spa_io.roles.aligning import biology, check_values, on_labels
 from spa_io.roles.evidence import are_shares
-from spa_io.roles.naming import catch_unit, weight_unit
-from spa_io.roles.part import Evidence, IndexFacts, Part
+from spa_io.roles.naming import catch_unit, stock_in_title, weight_unit
+from spa_io.roles.part import LOWESTOFT, Evidence, IndexFacts, Part
+from spa_io.sources.bundle import base_name, folder_of, stem
 from spa_io.stored.stock_file import StockFile
 from spa_io.tables.table import Table, label_range
 
@@ -41,7 +42,7 @@ def table_of(part: Part) -> Table:
 
 
 def stock_from_catch(parts: list[Part], description: StockFile, name: str) -> Stock:
-    """The catch alone, with its name, plus group and unit."""
+    """The catch alone, with its plus group and unit. `name` is that of what was opened, if any."""
     part = next(part for part in parts if part.role == "catch")
     table = table_of(part)
     if table.years is None or table.ages is None:
@@ -59,7 +60,7 @@ def stock_from_catch(parts: list[Part], description: StockFile, name: str) -> St
         years=table.years,
         ages=table.ages,
         catch=table.values,
-        name=description.name or part.stock_name or name,
+        name=description.name or part.stock_name or _stock_name(part, table, name),
         plus_group=bool(plus_group),
         unmarked=plus_group is None,
         units=description.units or Units(catch=catch_unit(table.caption)),
@@ -86,13 +87,22 @@ def with_parts(stock: Stock, parts: list[Part]) -> Stock:
     return builder.stock()
 
 
+def _stock_name(catch: Part, table: Table, opened: str) -> str:
+    """A Lowestoft file is named for its role, as cn.dat is, which makes a poor name for a stock."""
+    own = stem(catch.file)
+    if catch.remark != LOWESTOFT or opened not in ("", own):
+        return opened or own
+    found = stock_in_title(table.caption) or base_name(folder_of(catch.file))
+    return found or (own if stock_in_title(own) else Stock.name)
+
+
 def _plus_group(part: Part, table: Table, description: StockFile) -> tuple[bool | None, list[str]]:
     assert table.ages is not None
     for said in (description.plus_group, table.plus_group or None, part.plus_group):
         if said is not None:
             return said, []
     age = table.ages[-1]
-    if part.remark == "Lowestoft":
+    if part.remark == LOWESTOFT:
         return True, [
             f"Lowestoft files do not mark a plus group. Age {age} is taken as one, as is usual."
         ]

@@ -26,6 +26,9 @@ BESIDE_AN_INDEX = (
 NOT_NUMBERS = r"\b(t|tonnes?|tons?|biomass|percent\w*|pct|prop|proportions?|shares?|composition)\b"
 NUMBERS = r"\b(numbers?|nos?|nombres?|thousands|millions|000 ?s?)\b"
 OUTDATED = r"\b(old|older|previous|prev|trial|test|copy|alt|alternative|backup|bak|sens\w*|draft)\b"
+CATCH_TITLE = re.compile(
+    r"\b(?:total|catch\w*|landings?|numbers?|canum|lanum|catage|caa|cn)\b", re.IGNORECASE
+)
 # Names that say too little to outweigh another clue.
 VAGUE = r"(mean )?(weights?|wts?|waa|mortality|m)( at age)?"
 RESULTS = (
@@ -114,6 +117,11 @@ def names_other_measure(name: str) -> bool:
     """Whether it calls the catch tonnes or shares, and not numbers."""
     text = words(name)
     return bool(re.search(NOT_NUMBERS, text)) and not re.search(NUMBERS, text)
+
+
+def stock_in_title(title: str) -> str:
+    """What comes before the title of a catch says what it holds: 'Saithe 3a46 - Catch Numbers'."""
+    return CATCH_TITLE.split(title)[0].strip(" -–:,;.(_")
 
 
 def catch_unit(caption: str) -> CatchUnit:

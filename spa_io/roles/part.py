@@ -11,6 +11,8 @@ from spa_io.options import Role
 from spa_io.roles.naming import Share
 from spa_io.tables.table import Table
 
+LOWESTOFT = "Lowestoft"  # the remark on a part that is one of that format's data files
+
 
 class Evidence(IntEnum):
     """Why a part has its role. Of two rivals, the stronger is used."""

@@ -70,6 +70,28 @@ def test_sam_roles_come_from_the_names_and_not_the_codes():
     assert stock.natural_mortality[:, 2].tolist() == [0.1, 0.2, 0.3]
 
 
+@pytest.mark.parametrize(
+    ("file", "title", "name"),
+    [
+        ("cn.dat", '"Saithe 3a46 - Catch Numbers"', "Saithe 3a46"),
+        ("PLE7ECN.DAT", "PLE7E (Catch numbers at age, thousands)", "PLE7E"),
+        ("herring/canum.txt", "Catch in Numbers (thousands)", "herring"),
+        ("cod_cn.dat", "Catch in Numbers (thousands)", "cod_cn"),
+        ("cn.dat", "Catch in Numbers (thousands)", "Unnamed stock"),
+    ],
+)
+def test_a_set_with_no_list_is_not_named_after_the_role_of_its_catch(file, title, name):
+    assert read({file: SAM["cod_cn.dat"].replace("Title\n1 1", f"{title}\n1 2")}).name == name
+
+
+def test_the_folder_that_is_opened_names_the_stock(tmp_path):
+    (folder := tmp_path / "North Sea").mkdir()
+    (folder / "cn.dat").write_text(SAM["cod_cn.dat"].replace("Title", "Cod catch"))
+    assert (read_stock(folder).name, read_stock(folder / "cn.dat").name) == ("North Sea", "Cod")
+    (folder / "stock.toml").write_text("plus_group = true")
+    assert read_stock(folder / "stock.toml").name == "North Sea"
+
+
 def test_total_catch_comes_before_landings():
     total = LOWESTOFT["numbers.txt"].replace("1\t2", "1\t25").replace("120", "999")
     stock = read(LOWESTOFT | {"all.txt": total})
