@@ -196,8 +196,12 @@ class _Pass:
     def run(self) -> Cohorts:
         start, young = self.start, self.oldest
         self._start_last_year()
-        if not self.linked and start.ratio_mean is None:
+        whole_link = self.linked and self._link_holds()
+        if whole_link:
+            self._follow_link()
+        elif not self.linked and start.ratio_mean is None:
             self._start_oldest_as_given()
+        self.linked &= not whole_link  # its two ages are done
         # Where no year needs the one after it to start a cohort, ten ages are fewer steps than
         # sixty years. In a large batch the shorter rows of a year suit the cache better.
         independent = not (
@@ -227,16 +231,9 @@ class _Pass:
             self.n[cells], self.f[cells] = self.step(self.catch[cells], later, self.m[cells])
             if self.linked:
                 pair, plus_group = np.s_[young:, year], positive(self.n[-1, year + 1])
-                self._store(
-                    pair,
-                    *linked_step(
-                        self.catch[pair],
-                        plus_group,
-                        self.m[pair],
-                        self._plus_f(year, self.ratio),
-                        self.equation,
-                    ),
-                )
+                ratio = self._plus_f(year, self.ratio)
+                n, f = linked_step(self.catch[pair], plus_group, self.m[pair], ratio, self.equation)
+                self._store(pair, np.array(n), np.array(f))
         if self.has_spent and self.restart[:, year].any():
             # Parrack's (1986) second case: that year's fully recruited F × PR.
             self._fill(year, self.restart[:, year], self._f_by_partial_recruitment(year))
@@ -246,6 +243,29 @@ class _Pass:
             self._start_oldest(year, self.ratio * self._latest_mean(year, self.start.ratio_mean))
         elif self.linked and not is_last and np.count_nonzero(np.isnan(self.n[-1, year])):
             self._restart_broken_link(year)
+
+    def _link_holds(self) -> bool:
+        """Whether the two oldest ages of every year follow from the last plus group alone."""
+        return bool((self.catch[self.oldest :] > 0).all() and (self.n[-1, -1] > 0).all())
+
+    def _follow_link(self) -> None:
+        pair, years = slice(self.oldest, None), reversed(range(self.n.shape[1] - 1))
+        catch, m, n, f = self.catch[pair], self.m[pair], self.n[pair], self.f[pair]
+        ratio, later = self.ratio[()], n[1, -1]
+        if self.start.plus_factors is None and (ratio == 1).all() and (m[0] == m[1]).all():
+            # With one F and one M the two ages are as one, and share N as they do the catch.
+            both = catch[0] + catch[1]
+            share = catch[1] / both
+            for year in years:
+                total, f[:, year] = self.step(both[year], later, m[0, year])
+                n[1, year] = later = total * share[year]
+            n[0, :-1] = n[1, :-1] * (catch[0, :-1] / catch[1, :-1])
+            return
+        for year in years:
+            (n[0, year], later), (f[0, year], f[1, year]) = linked_step(
+                catch[:, year], later, m[:, year], self._plus_f(year, ratio), self.equation
+            )
+            n[1, year] = later
 
     def _last_f(self) -> Array:
         last_f = self.start.last_f

@@ -96,19 +96,26 @@ def exact_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
     """The same from the catch equation itself (eq. 3), by Newton's method.
 
     Pope's F, corrected for how much earlier than mid-year the catch is taken, starts so near the
-    root that two steps usually reach rounding error, and none overshoots for F up to 10.
+    root that two steps usually reach rounding error, and none overshoots for F up to 10. Most of
+    a batch's time is spent here, so the arrays are changed in place.
     """
     target, half = catch / survivors, 0.5 * m
-    f = np.log1p(target * np.exp(-half))
+    pulse = target * np.exp(-half)
+    f = np.log1p(pulse)
     middle = f + half
-    f = np.log1p(target * np.exp(-half - half * middle / np.sqrt(36 + middle * middle)))
+    f -= pulse * middle * half / ((pulse + 1) * np.sqrt(36 + middle * middle))
     m = m + TINY
     for count in range(MAX_NEWTON_STEPS):
         z = f + m
-        growth = np.expm1(z)
-        product = f * growth
-        change = (product - target * z) / (product + growth + f - target)
-        f = f - change
+        slope = np.expm1(z)
+        change = f * slope
+        slope += change
+        slope += f
+        slope -= target
+        z *= target
+        change -= z
+        change /= slope  # F (e^Z − 1) − Z C/S, over its slope in F
+        f -= change
         # Convergence is quadratic: a step this small leaves an error below TOLERANCE.
         if count and not np.count_nonzero(change * change > TOLERANCE * f):
             break
@@ -120,36 +127,35 @@ STEPS: dict[Equation, Step] = {"pope": pope_step, "exact": exact_step, "pulse": 
 
 def linked_step(
     catch: Array, survivors: Array, m: Array, plus_ratio: Array, equation: Equation
-) -> tuple[Array, Array]:
+) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
     """N and F of the last true age and the plus group, whose survivors add up to `survivors`.
 
     The first axis of `catch` and `m` is those two ages. Log survivors are convex and falling in F,
     so Newton's method converges once F is kept positive.
     """
-    per_survivor = _exact_catch_per_survivor if equation == "exact" else _pope_catch_per_survivor
-    share = np.array([np.ones_like(plus_ratio), plus_ratio])
-    pooled = catch / share * np.exp(-0.5 * m)
-    f = np.log1p((pooled[0] + pooled[1]) / survivors)
-    f, m = np.where(f > 0, f, np.nan), m + TINY
+    (young, old), m_young, m_old = catch, m[0] + TINY, m[1] + TINY
+    pooled = young * np.exp(-0.5 * m_young) + old / plus_ratio * np.exp(-0.5 * m_old)
+    f = np.log1p(pooled / survivors)
+    f = np.where(f > 0, f, np.nan)[()]
     for count in range(MAX_NEWTON_STEPS):
-        value, slope = per_survivor(f * share, m)
-        left = catch / value
-        fall, total = left * share * slope / value, left[0] + left[1]
-        change = np.log(total / survivors) * total / (fall[0] + fall[1])
+        value, slope = catch_per_survivor(f, m_young, equation)
+        old_value, old_slope = catch_per_survivor(f * plus_ratio, m_old, equation)
+        left, old_left = young / value, old / old_value
+        fall, old_fall = left * slope / value, old_left * plus_ratio * old_slope / old_value
+        total = left + old_left
+        change = np.log(total / survivors) * total / (fall + old_fall)
         f = np.maximum(f + change, 0.1 * f)
-        if count and not np.count_nonzero(np.abs(change) > TOLERANCE**0.5 * f):
+        if count and not np.count_nonzero(change * change > TOLERANCE * f * f):
             break
-    both = f * share
-    return catch / per_survivor(both, m)[0] * np.exp(both + m), both
+    old_f = f * plus_ratio
+    n = (left - fall * change) * np.exp(f + m_young)
+    return (n, (old_left - old_fall * change) * np.exp(old_f + m_old)), (f, old_f)
 
 
-def _exact_catch_per_survivor(f: Array, m: Array) -> tuple[Array, Array]:
-    """(F/Z)(e^Z − 1) and its slope in F."""
+def catch_per_survivor(f: Array, m: Array, equation: Equation) -> tuple[Array, Array]:
+    """(F/Z)(e^Z − 1), or Pope's e^(M/2)(e^F − 1); and its slope in F. Z must not be 0."""
+    if equation != "exact":
+        return np.exp(m / 2) * np.expm1(f), np.exp(m / 2 + f)
     z = f + m
     growth = np.expm1(z) / z
     return f * growth, growth * (m / z + f) + f / z
-
-
-def _pope_catch_per_survivor(f: Array, m: Array) -> tuple[Array, Array]:
-    """e^(M/2)(e^F − 1) and its slope in F."""
-    return np.exp(m / 2) * np.expm1(f), np.exp(m / 2 + f)
