@@ -121,6 +121,8 @@ def names_other_measure(name: str) -> bool:
 
 def stock_in_title(title: str) -> str:
     """What comes before the title of a catch says what it holds: 'Saithe 3a46 - Catch Numbers'."""
+    if (named := role_from_name(title)) and named[0] != "catch":
+        return ""  # copied from another file
     return CATCH_TITLE.split(title)[0].strip(" -–:,;.(_")
 
 

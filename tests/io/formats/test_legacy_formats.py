@@ -76,6 +76,7 @@ def test_sam_roles_come_from_the_names_and_not_the_codes():
         ("cn.dat", '"Saithe 3a46 - Catch Numbers"', "Saithe 3a46"),
         ("PLE7ECN.DAT", "PLE7E (Catch numbers at age, thousands)", "PLE7E"),
         ("herring/canum.txt", "Catch in Numbers (thousands)", "herring"),
+        ("herring/canum.txt", "Mean Weight in Catch (kg)", "herring"),
         ("cod_cn.dat", "Catch in Numbers (thousands)", "cod_cn"),
         ("cn.dat", "Catch in Numbers (thousands)", "Unnamed stock"),
     ],
