@@ -10,7 +10,7 @@ import numpy as np
 from spa_core.advice.options import Advice
 from spa_core.data.stock import Stock
 from spa_core.fits.method import method_of
-from spa_core.fits.result import FitResult, Refit
+from spa_core.fits.result import FitResult, Follow, Refit
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, known_mean
 from spa_core.results.intervals import Bootstrap
@@ -68,6 +68,7 @@ class Assessment:
     advice: Advice | None = None
     checks: tuple[Check, ...] = ()
     refit: Refit | None = field(default=None, repr=False)
+    follow: Follow | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:

@@ -203,6 +203,15 @@ class Model:
         return np.concatenate([row, row[..., -1:]], axis=-1) if lacking else row
 
 
+def rows_of(trials: Trials, rows: np.ndarray | slice) -> dict[str, Array]:
+    """Some of a batch of data sets, with an axis added for the points tried on each."""
+    return {key: np.asarray(value)[rows, None] for key, value in trials.items()}
+
+
+def batch_size(trials: Trials) -> int:
+    return len(np.asarray(next(iter(trials.values()))))
+
+
 def prepare(stock: Stock, settings: Settings | None = None) -> Model:
     """Narrow the stock, fill the gaps in the settings, and refuse what cannot be run."""
     settings = settings or Settings()

@@ -114,6 +114,7 @@ def run_model(
         fit=fitted.result if method else None,
         second_area=other_area,
         refit=fitted.refit if method else None,
+        follow=fitted.follow if method else None,
     )
 
 

@@ -14,7 +14,7 @@ from spa_core.results.summary import headline_series, next_year_numbers, summari
 from spa_core.settings.analyses import BootstrapSettings
 from spa_core.validation import given
 
-BATCH_CELLS = 150_000
+BATCH_CELLS = 600_000
 
 
 def bootstrap(

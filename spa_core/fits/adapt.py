@@ -1,6 +1,7 @@
 """ADAPT: last-year F at age, by least squares on log indices."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal, Self
 
 import numpy as np
@@ -15,13 +16,11 @@ from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.progress import Progress
 from spa_core.results.abundance import estimated_cells
-from spa_core.results.by_hand import from_last_year_f
-from spa_core.validation import (
-    check_range,
-    given,
-)
+from spa_core.results.by_hand import as_f_e_and_pr, from_last_year_f
+from spa_core.validation import check_range, given
 from spa_core.vpa.back_calculation import Cohorts, Start
-from spa_core.vpa.catch_equation import numbers_from_catch
+from spa_core.vpa.catch_equation import Equation, numbers_from_catch
+from spa_core.vpa.slopes import Slopes, has_slopes, slopes_of
 from spa_core.wording import ages_text, count_text
 
 LOWEST_F = 1e-7  # the youngest age may be all but unfished
@@ -88,9 +87,9 @@ class _LastYear:
             recruited = scalable & np.isin(self.columns + model.stock.ages[0], reference_ages)
         self.leading = recruited if recruited.any() else scalable
 
-    def start(self, values: Array) -> Start:
+    def start(self, values: Array, data: Trials | None = None) -> Start:
         """Ages not estimated take PR × the mean F/PR of the estimated, fully recruited ages."""
-        model, start = self.model, self.model.start()
+        model, start = self.model, self.model.start(data)
         pr = model.partial_recruitment
         level = np.full(values.shape[:-1], start.f_e)
         if self.leading.any():
@@ -106,7 +105,23 @@ class _LastYear:
         return replace(start, f_e=level, last_f=f, last_survivors=survivors)
 
     def run(self, values: Array, data: Trials) -> Cohorts:
-        return self.model.run_from(self.start(values), data)
+        return self.model.run_from(self.start(values, data), data)
+
+    def with_slopes(self, values: Array, data: Trials) -> tuple[Cohorts, Slopes]:
+        start = self.start(values, data)
+        cohorts, leading = self.model.run_from(start, data), values * self.leading
+        share = leading / leading.sum(-1, keepdims=True) if self.leading.any() else leading
+        by_age = share[:, None].repeat(len(self.model.stock.ages), axis=1)
+        by_age[:, self.columns] = np.eye(len(self.columns))
+        equation: Equation = "exact" if self.model.settings.equation == "exact" else "pope"
+        return cohorts, slopes_of(cohorts, start, equation, by_age)
+
+    def has_slopes(self) -> bool:
+        start = self.start(self.first_guess())
+        return has_slopes(self.model.stock.catch, start, self.model.run_from(start))
+
+    def first_guess(self) -> Array:
+        return np.array([parameter.starts[1] for parameter in self.parameters()])
 
     def parameters(self) -> list[Parameter]:
         model, stock = self.model, self.model.stock
@@ -138,8 +153,7 @@ def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
 
     def observed(columns: list[int]) -> tuple[_LastYear, list[Series], list[str]]:
         last_year = _LastYear(model, columns, options.reference_ages)
-        first_guess = np.array([parameter.starts[1] for parameter in last_year.parameters()])
-        cells = estimated_cells(model, last_year.run(first_guess, {}))
+        cells = estimated_cells(model, last_year.run(last_year.first_guess(), {}))
         return last_year, *find_series(model, indices, options.splits, cells)
 
     last_year, series, idle = observed(_columns(model, options, own, observed(own)[1]))
@@ -156,6 +170,7 @@ def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
         last_year.run,
         penalty=(lambda values: np.sqrt(ridge) * values[..., last_year.caught]) if ridge else None,
         scale=float(np.sqrt(1 - ridge)),
+        slopes=last_year.with_slopes if last_year.has_slopes() else None,
     )
     theta, result, weak = problem.solve(options.method, progress)
     start = last_year.start(problem.values(theta))
@@ -169,6 +184,9 @@ def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
         last_year_f=None,
         result=result,
         refit=lambda rng, count, data: problem.refit(theta, rng, count, data)[1],
+        follow=partial(
+            problem.follow, theta, lambda _, runs: as_f_e_and_pr(model, positive(runs.f[:, -1]))
+        ),
         notes=(*weak, *notes, *idle, *observations.notes),
     )
 

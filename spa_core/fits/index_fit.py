@@ -2,31 +2,39 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from functools import partial
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from spa_core.errors import InputError
+from spa_core.fits.normal_equations import normal_equations
 from spa_core.fits.observations import Observations
-from spa_core.fits.result import Estimate, FitResult, Refits, rows_of, trouble_of
+from spa_core.fits.result import Estimate, FitResult, Followed, Refits, trouble_of
 from spa_core.fits.verdict import verdict
-from spa_core.model import Trials
+from spa_core.model import Trials, batch_size, rows_of
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress
 from spa_core.numerics.solver import (
+    Linear,
     Residuals,
+    Solution,
     best_start,
+    by_differences,
     correlation,
     covariance,
     is_singular,
     jacobian,
     minimise,
 )
+from spa_core.validation import given
 from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.slopes import Slopes
 
 STARTS = (0.3, 0.01, 3.0)  # of F, tried beside the user's own
 F_BOUNDS = (1e-3, 5.0)
 REFIT_STEP = 1e-3  # a refit ends with a step this short, far below the scatter of the replicates
+FRAME_STEP, FRAME_ITERATIONS = 1e-4, 60  # finer than a pixel; a slower frame is given up
 POWER_BOUNDS = (-5.0, 10.0)
 
 
@@ -47,7 +55,8 @@ class IndexFit:
     """`run` turns values of the parameters, and any resampled data, into cohorts.
 
     The powers b of the `powered` series follow the parameters in θ. Each q has a closed form.
-    `penalty` gives extra residuals, and `scale` multiplies the others.
+    `penalty` gives extra residuals, and `scale` multiplies the others. `slopes` is `run` with its
+    exact slopes, for log errors with no powers.
     """
 
     observations: Observations
@@ -57,6 +66,7 @@ class IndexFit:
     powered: Sequence[int] = ()
     penalty: Callable[[Array], Array] | None = None
     scale: float = 1.0
+    slopes: Callable[[Array, Trials], tuple[Cohorts, Slopes]] | None = None
 
     @property
     def names(self) -> list[str]:
@@ -85,15 +95,16 @@ class IndexFit:
             )
         logs = np.log(np.column_stack([parameter.starts for parameter in self.parameters]))
         starts = np.column_stack([logs, np.ones((len(logs), len(self.powered)))])
-        residuals = self.residuals(obs.values[None].repeat(len(starts), 0), {})
-        solution = minimise(residuals, starts, self._bounds, self._cells, progress=progress)
+        solution = self._minimise(obs.values, {}, starts, progress=progress)
         if np.isnan(solution.objective).all():
             raise InputError(
                 "The indices fall on cells that cannot be estimated, so nothing can be fitted."
             )
         best = best_start(solution)
         theta, objective = solution.theta[best], float(solution.objective[best])
-        r, slopes = jacobian(residuals, theta[None], np.array([0]), self._cells)
+        r, slopes = jacobian(
+            self.residuals(obs.values[None], {}), theta[None], np.array([0]), self._cells
+        )
         variance = (r[0, : len(obs.values)] ** 2).sum() / self.degrees_of_freedom
         unscaled = covariance(slopes[0])
         spread = np.sqrt(np.diag(unscaled) * variance)
@@ -127,16 +138,52 @@ class IndexFit:
         fitted, plain, _, _ = self._compare(x, obs.values, theta)
         noise = obs.resampled(plain, rng, count, used=len(theta))
         drawn = fitted * np.exp(noise) if self.errors == "lognormal" else fitted + noise
-        starts = np.tile(theta, (count, 1))
-        solution = minimise(
-            self.residuals(drawn, data), starts, self._bounds, self._cells, REFIT_STEP
-        )
+        solution = self._minimise(drawn, data, np.tile(theta, (count, 1)), tolerance=REFIT_STEP)
         values = self.values(solution.theta)
         # A bound that the fit itself rests on is no failure of a replicate.
         newly = solution.at_bound & (solution.theta != theta)
         return values, Refits(
             self.run(values, data), None, trouble_of(solution.converged, newly.any(-1))
         )
+
+    def follow(
+        self,
+        theta: Array,
+        settings: Callable[[Array, Cohorts], dict[str, Array]],
+        trials: Trials,
+        starts: Array | None,
+    ) -> Followed:
+        """`settings` gives the manual ones from the parameters and the cohorts."""
+        starts = np.tile(theta, (batch_size(trials), 1)) if starts is None else starts
+        solution = self._minimise(
+            self.observations.values,
+            trials,
+            starts,
+            tolerance=FRAME_STEP,
+            iterations=FRAME_ITERATIONS,
+        )
+        values = self.values(solution.theta)
+        cohorts = self.run(values, trials)
+        return Followed(
+            state=solution.theta,
+            cohorts=cohorts,
+            settings=settings(values, cohorts),
+            objective=solution.objective,
+            converged=solution.converged,
+            at_bound=solution.at_bound.any(-1),
+        )
+
+    def exact(self, observed: Array, data: Trials, theta: Array, rows: np.ndarray) -> Linear:
+        obs, own = self.observations, {key: np.asarray(v)[rows] for key, v in data.items()}
+        cohorts, slopes = given(self.slopes)(self.values(theta), own)
+        misfit = self._misfit(obs.abundance(cohorts), observed[rows], theta)
+        objective, gradient, hessian = (
+            part * self.scale**2 for part in normal_equations(obs, cohorts, slopes, misfit)
+        )
+        if (penalty := self.penalty) is None:
+            return objective, gradient, hessian
+        more = by_differences(lambda points, _: penalty(self.values(points)), 1, theta, rows)
+        return objective + more[0], gradient + more[1], hessian + more[2]
 
     def residuals(self, observed: Array, data: Trials) -> Residuals:
         root = np.sqrt(self.observations.weights) * self.scale
@@ -150,6 +197,15 @@ class IndexFit:
             return r if self.penalty is None else np.concatenate([r, self.penalty(values)], axis=-1)
 
         return residuals
+
+    def _minimise(self, observed: Array, data: Trials, starts: Array, **options: Any) -> Solution:
+        observed = np.broadcast_to(observed, (len(starts), observed.shape[-1]))
+        exact, cells = partial(self.exact, observed, data) if self.slopes else None, self._cells
+        if exact and not self.observations.plain.all():  # totals are nudged for each parameter
+            cells *= len(self.parameters)
+        return minimise(
+            self.residuals(observed, data), starts, self._bounds, cells, exact=exact, **options
+        )
 
     @property
     def _cells(self) -> int:

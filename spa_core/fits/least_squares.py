@@ -1,6 +1,7 @@
 """Least-squares calibration of F_E and M to indices of abundance (Parrack 1986)."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
@@ -16,10 +17,7 @@ from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.abundance import estimated_cells
-from spa_core.validation import (
-    check_choice,
-    given,
-)
+from spa_core.validation import check_choice, given
 from spa_core.vpa.back_calculation import Cohorts, after_last_catch
 from spa_core.wording import runs_text
 
@@ -71,6 +69,10 @@ class LeastSquaresFit(IndexMethod):
             power=still_there(self.power, new),
         )
 
+    @property
+    def estimates_m(self) -> bool:
+        return "m" in self.estimate
+
     def with_m_held(self) -> Self:
         return replace(self, estimate=("f",), m_years=(), m_ages=())
 
@@ -118,18 +120,23 @@ class Calibration:
         trials = dict(data)
         if self.fits_f:
             trials["last_year.f"] = values[..., 0]
-        if "m" in self.options.estimate:
+        if self.options.estimates_m:
             level = values[..., int(self.fits_f) :][..., self.group]
             trials[self.model.m_key] = 1.0
             # This replaces any error that a bootstrap puts on M: an estimated M has its own.
             trials["m_scale"] = level[..., :, None] if self.options.m_years else level[..., None, :]
         return self.model.run(trials)
 
+    def moved(self, values: Array, _: Cohorts) -> dict[str, Array]:
+        """The sliders that follow the parameters of a batch."""
+        moved = {"last_year.f": values[:, 0]} if self.fits_f else {}
+        return moved | ({self.model.m_key: values[:, -1]} if self.options.estimates_m else {})
+
     def by_hand(self, values: Array) -> Model:
         changes: dict[str, object] = {"fit": None}
         if self.fits_f:
             changes["last_year.f"] = float(values[0])
-        if "m" in self.options.estimate:
+        if self.options.estimates_m:
             levels = values[int(self.fits_f) :]
             changes[self.model.m_key] = float(levels[-1])
             if len(levels) > 1:
@@ -144,7 +151,7 @@ class Calibration:
         if self.fits_f:
             starts = np.array([given(model.settings.last_year.f), *STARTS])
             parameters.append(Parameter("F_E", starts, F_BOUNDS))
-        if "m" in self.options.estimate:
+        if self.options.estimates_m:
             table = model.settings.m is None
             if table and not np.nanmax(given(model.stock.natural_mortality)) > 0:
                 raise InputError("The table of M is zero, so no multiple of it can be estimated.")
@@ -183,6 +190,7 @@ def fit_least_squares(
             result, last_f_held=not calibration.fits_f, tables={"How each cohort starts": cases}
         ),
         refit=refit,
+        follow=partial(problem.follow, theta, calibration.moved),
         notes=(*weak, *calibration.notes),
     )
 

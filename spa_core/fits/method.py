@@ -17,6 +17,8 @@ from spa_core.settings.fit import FitOptions
 from spa_core.settings.sections import Settings
 from spa_core.settings.steps import Relation
 
+M_KEYS = ("m", "m_multiplier", "m_age_factors", "m_year_factors")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Method(FitOptions, ABC):
@@ -64,8 +66,19 @@ class Method(FitOptions, ABC):
         """Whether a fit that has not converged has still done what was asked."""
         return False
 
+    @property
+    def estimates_m(self) -> bool:
+        return False
+
     def with_m_held(self) -> Self:
         return self
+
+    def takes(self, key: str) -> bool:
+        """Whether it can be fitted again at another value of this setting."""
+        section = key.partition(".")[0]
+        if section == "oldest_age":
+            return self.holds_f_b or key == "oldest_age.treatment"
+        return not (section == "last_year" or (section in M_KEYS and self.estimates_m))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -24,9 +24,7 @@ from spa_core.numerics.arrays import (
 )
 from spa_core.results.abundance import abundance, lacking_for, seen_per_fish, whole_totals
 from spa_core.results.summary import next_year_numbers
-from spa_core.validation import (
-    make_plain,
-)
+from spa_core.validation import make_plain
 from spa_core.vpa.back_calculation import Cohorts
 from spa_core.wording import ages_text, choices_text, runs_text, span_text
 
@@ -240,14 +238,20 @@ class Observations:
         """What each observation should be proportional to."""
         rows = np.minimum(self.rows, len(self.model.stock.years) - 1)
         x = cohorts.n[..., rows, self.columns]
-        if self.next_year.any():
-            survivors = next_year_numbers(self.model, cohorts)
-            x[..., self.next_year] = survivors[..., self.columns[self.next_year]]
         if self.end.any():
             x = x * cohorts.share_alive(self.start, self.end, (rows, self.columns))
+        self.fill_in_sums(x, cohorts)
+        return x
+
+    def fill_in_sums(self, x: Array, cohorts: Cohorts) -> None:
+        """Write into `x` the abundances that are not one cell's: totals, and the survivors'."""
+        if (late := self.next_year).any():
+            columns = self.columns[late]
+            alive = cohorts.share_alive(self.start[late], self.end[late], (-1, columns))
+            survivors = next_year_numbers(self.model, cohorts)[..., columns]
+            x[..., late] = survivors * alive if self.end.any() else survivors
         for i in np.flatnonzero(~self.plain):
             x[..., self.edges[i] : self.edges[i + 1]] = self._total(self.series[i], cohorts)
-        return x
 
     def log_residuals(self, cohorts: Cohorts) -> Array:
         """Of the indices about these cohorts, with each q at its best."""

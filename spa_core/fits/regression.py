@@ -8,13 +8,14 @@ import numpy as np
 
 from spa_core.errors import InputError
 from spa_core.fits.method import Method
-from spa_core.fits.result import Curve, Estimate, FitResult, Fitted, Refits
+from spa_core.fits.result import Curve, Estimate, FitResult, Fitted, Followed, Refits
 from spa_core.model import Model, Trials
+from spa_core.numerics.arrays import Array
 from spa_core.numerics.line import fit_line
 from spa_core.numerics.progress import Progress
 from spa_core.settings.steps import Criterion, Relation
 from spa_core.tuning.relations import RELATION_TITLES, Relations
-from spa_core.tuning.search import USUAL_BOUNDS, Search, tune_last_year_f
+from spa_core.tuning.search import USUAL_BOUNDS, Search, tune_each, tune_last_year_f
 from spa_core.validation import MAX_F, check_choice, check_range
 
 CRITERION_TABLE = "Criterion along F_E"
@@ -96,6 +97,21 @@ def _fit(model: Model, search: Search, method: str) -> Fitted:
             curves=(Curve(CRITERION_TABLE, CRITERION_TABLE, tuning.f),),
         ),
         refit=partial(_refit, by_hand, search),
+        follow=partial(_follow, by_hand, search),
+    )
+
+
+def _follow(model: Model, search: Search, trials: Trials, starts: Array | None) -> Followed:
+    f, inside = tune_each(model, search, trials, None if starts is None else np.exp(starts[:, 0]))
+    cohorts = model.run({**trials, "last_year.f": f})
+    r_squared = Relations(model).fit(search.relation, cohorts).line.r_squared
+    return Followed(
+        state=np.log(f)[:, None],
+        cohorts=cohorts,
+        settings={"last_year.f": f},
+        objective=1 - r_squared,
+        converged=np.isfinite(r_squared),
+        at_bound=~inside,
     )
 
 

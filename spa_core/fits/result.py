@@ -110,11 +110,31 @@ Refit: TypeAlias = Callable[[np.random.Generator, int, Trials], Refits]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Followed:
+    """A batch of fits to the same data, at other values of a setting.
+
+    A neighbour may start from a row of `state`. `settings` are the manual ones that the fit moved.
+    """
+
+    state: Array
+    cohorts: Cohorts
+    settings: dict[str, Array]
+    objective: Array
+    converged: Mask
+    at_bound: Mask
+
+
+# The trial values, and a state to start each from; or None, for the fit's own.
+Follow: TypeAlias = Callable[[Trials, Array | None], Followed]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Fitted:
     """`by_hand` is the manual model that gives the same stock, or comes nearest to it.
 
     `refit` resamples the residuals so many times and fits again, with any catch and M in the
-    trials. `start` is None for a method that does not work back along cohorts.
+    trials. `start` is None for a method that does not work back along cohorts, and `follow` for
+    one that is too slow to follow a slider.
     """
 
     by_hand: Model
@@ -123,14 +143,10 @@ class Fitted:
     last_year_f: float | None
     result: FitResult
     refit: Refit
+    follow: Follow | None = None
     notes: tuple[str, ...] = ()
 
 
 def trouble_of(converged: Mask, at_bound: Mask) -> list[str]:
     reasons = np.where(at_bound, "ran to a bound", np.where(converged, "", "did not converge"))
     return reasons.tolist()
-
-
-def rows_of(trials: Trials, rows: np.ndarray) -> dict[str, Array]:
-    """Some of a batch of data sets, with an axis added for the points tried on each."""
-    return {key: np.asarray(value)[rows, None] for key, value in trials.items()}

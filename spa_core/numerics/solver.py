@@ -6,6 +6,7 @@ refits advance together, and each Jacobian is one batched back-calculation.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -15,11 +16,15 @@ from spa_core.numerics.progress import Progress, no_progress
 
 # (problem, point, parameter) and which problems those are, to (problem, point, residual).
 Residuals: TypeAlias = Callable[[Array, np.ndarray], Array]
+Linear: TypeAlias = tuple[Array, Array, Array]  # for each problem: rᵀr, Jᵀr and JᵀJ
+# (problem, parameter) and which problems those are, to the same without finite differences.
+Exact: TypeAlias = Callable[[Array, np.ndarray], Linear]
 
 NUDGE = 1e-6
 LONGEST_STEP = 1.0  # parameters are logs
 MAX_ITERATIONS = 400
 CHUNK_CELLS = 400_000  # small enough for the processor's cache to help
+EXACT_CELLS = 1_800_000  # here the calls of each year cost more than the cache saves
 
 
 @dataclass(frozen=True)
@@ -37,15 +42,18 @@ def minimise(
     cells: int,
     tolerance: float = 1e-8,
     progress: Progress = no_progress,
+    exact: Exact | None = None,
+    iterations: int = MAX_ITERATIONS,
 ) -> Solution:
     """Minimise each problem's sum of squares. `cells` is the size of one evaluation."""
     lower, upper = (np.broadcast_to(bound, start.shape) for bound in bounds)
     theta = np.clip(start, lower, upper)
-    objective, gradient, hessian = _linearise(residuals, theta, np.arange(len(theta)), cells)
+    linearise = partial(_linearise, residuals, exact, cells)
+    objective, gradient, hessian = linearise(theta, np.arange(len(theta)))
     damping = np.full(len(theta), 1e-4)
     converged = np.zeros(len(theta), bool)
     active = np.flatnonzero(np.isfinite(objective))
-    for iteration in range(MAX_ITERATIONS):
+    for iteration in range(iterations):
         progress(1 - 0.9**iteration)
         here, slope = theta[active], gradient[active]
         held = ((here <= lower[active]) & (slope >= 0)) | ((here >= upper[active]) & (slope <= 0))
@@ -59,7 +67,7 @@ def minimise(
         active, trial = active[~done], trial[~done]
         if not active.size:
             break
-        tried = _linearise(residuals, trial, active, cells)
+        tried = linearise(trial, active)
         better = tried[0] < objective[active]
         kept = active[better]
         # Gauss–Newton overshoots when residuals are large: damp unless it gained what it promised.
@@ -110,20 +118,22 @@ def best_start(solution: Solution) -> int:
     return int(np.argmax(equal * (1 + solution.converged)))
 
 
+def by_differences(residuals: Residuals, cells: int, theta: Array, rows: np.ndarray) -> Linear:
+    r, slopes = jacobian(residuals, theta, rows, cells)
+    return (r * r).sum(-1), (slopes @ r[..., None])[..., 0], slopes @ slopes.swapaxes(1, 2)
+
+
 def _linearise(
-    residuals: Residuals, theta: Array, rows: np.ndarray, cells: int
-) -> tuple[Array, Array, Array]:
-    each = max(CHUNK_CELLS // (cells * (theta.shape[-1] + 1)), 1)
-    parts = []
+    residuals: Residuals, exact: Exact | None, cells: int, theta: Array, rows: np.ndarray
+) -> Linear:
+    each = max(EXACT_CELLS // cells if exact else CHUNK_CELLS // (cells * (theta.shape[-1] + 1)), 1)
+    one_chunk = exact or partial(by_differences, residuals, cells)
     with np.errstate(all="ignore"):  # a wild trial gives NaN, and is turned down
-        for i in range(0, len(theta), each):
-            r, slopes = jacobian(residuals, theta[i : i + each], rows[i : i + each], cells)
-            objective = np.where(np.isfinite(slopes).all((1, 2)), (r * r).sum(-1), np.nan)
-            parts.append(
-                (objective, (slopes @ r[..., None])[..., 0], slopes @ slopes.swapaxes(1, 2))
-            )
+        parts = [
+            one_chunk(theta[i : i + each], rows[i : i + each]) for i in range(0, len(theta), each)
+        ]
     objective, gradient, hessian = map(np.concatenate, zip(*parts, strict=True))
-    return objective, gradient, hessian
+    return np.where(np.isfinite(hessian).all((1, 2)), objective, np.nan), gradient, hessian
 
 
 def _step(hessian: Array, gradient: Array, held: Mask, damping: Array) -> Array:

@@ -9,37 +9,35 @@ from spa_core.validation import MAX_F, MAX_RATIO, given
 from spa_core.vpa.back_calculation import Cohorts, Start, used_once
 from spa_core.vpa.catch_equation import share_caught
 
+EVERY_YEAR = slice(None)
 
-def starting_f(model: Model, cohorts: Cohorts) -> Array:
+
+def starting_f(model: Model, cohorts: Cohorts, years: slice = EVERY_YEAR) -> Array:
     """The F that, in a starting cell, turns each catch into this N. NaN where there is none."""
+    f = cohorts.f[..., years, :]
     if model.settings.equation != "pope":
-        return np.where(cohorts.f > 0, np.minimum(cohorts.f, MAX_F), np.nan)
-    return np.where(cohorts.f > 0, f_that_takes_the_catch(model, cohorts), np.nan)
+        return np.where(f > 0, np.minimum(f, MAX_F), np.nan)
+    return np.where(f > 0, f_that_takes_the_catch(model, cohorts, years), np.nan)
 
 
-def f_that_takes_the_catch(model: Model, cohorts: Cohorts) -> Array:
-    catch = model.stock.catch
+def f_that_takes_the_catch(model: Model, cohorts: Cohorts, years: slice = EVERY_YEAR) -> Array:
+    catch, n, m = (table[..., years, :] for table in (model.stock.catch, cohorts.n, cohorts.m))
     return bisect(
-        lambda f: cohorts.n * share_caught(f, cohorts.m) < catch,
-        np.zeros_like(catch),
-        np.full_like(catch, MAX_F),
+        lambda f: n * share_caught(f, m) < catch, np.zeros_like(n), np.full_like(n, MAX_F)
     )
+
+
+def as_f_e_and_pr(model: Model, f: Array) -> dict[str, Array]:
+    """F at age as F_E × PR, where F_E is its mean over the fully recruited ages. For any batch."""
+    columns = model.mean_over(model.fully_recruited, "none").columns
+    level = np.nan_to_num(known_mean(f[..., columns]), nan=given(model.settings.last_year.f))
+    level = np.minimum(np.maximum(level, np.nanmax(f, axis=-1, initial=0) / MAX_RATIO), MAX_F)
+    pr = np.where(np.isnan(f), model.partial_recruitment, f / level[..., None])
+    return {"last_year.f": level, "last_year.partial_recruitment": np.minimum(pr, MAX_RATIO)}
 
 
 def with_last_year_f(model: Model, f: Array) -> Model:
-    """F at age as F_E × PR, where F_E is its mean over the fully recruited ages."""
-    columns = model.mean_over(model.fully_recruited, "none").columns
-    level = float(np.nan_to_num(known_mean(f[columns]), nan=given(model.settings.last_year.f)))
-    level = min(max(level, float(np.nanmax(f, initial=0)) / MAX_RATIO), MAX_F)
-    pr = np.where(np.isnan(f), model.partial_recruitment, np.minimum(f / level, MAX_RATIO))
-    return model.updated(
-        {
-            "fit": None,
-            "last_year.f": level,
-            "last_year.partial_recruitment": pr,
-            "last_year.survivors": None,
-        }
-    )
+    return model.updated({"fit": None, "last_year.survivors": None, **as_f_e_and_pr(model, f)})
 
 
 def with_oldest_f(model: Model, f: Array) -> Model:

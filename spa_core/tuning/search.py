@@ -6,17 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core.errors import InputError
-from spa_core.model import Model, Trials
-from spa_core.numerics.arrays import Array, divide
+from spa_core.model import Model, Trials, batch_size, rows_of
+from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.line import FEWEST_POINTS, fit_line
 from spa_core.settings.steps import Criterion, Relation
 from spa_core.tuning.relations import RELATION_TITLES, Relations
 
 USUAL_BOUNDS = (0.01, 3.0)
 COARSE_STEPS = 81
-
 ZOOM_STEPS, ZOOMS = 41, 4  # each zoom narrows the interval twenty times
-
+NEAR, NEAR_STEPS, NEAR_ZOOMS = 1.1, 7, 6  # beside a neighbour's F_E; each zoom narrows it 3 times
 FLAT = 0.01  # R² that changes less than this between half and twice the best F_E decides nothing
 
 
@@ -72,52 +71,102 @@ def tune_by_rules(
     """An answer for each criterion and choice of the last year, from the same few batches."""
     if model.starts_from_survivors:
         raise InputError("F_E cannot be tuned while assumed survivors start the last year.")
-    relations = Relations(model)
-    by_prediction = np.array([[criterion == "prediction"] for criterion, _ in rules])
-    chosen = np.ones((len(rules), 1, len(model.stock.years)), dtype=bool)
-    chosen[..., -1] = np.array([[include] for _, include in rules]) & ~by_prediction
-
-    def measure(f_e: Array) -> tuple[Array, Array]:
-        """Signed R² and the last residual, with a row for each rule."""
-        cohorts = model.run({**(data or {}), "last_year.f": f_e.ravel()})
-        points = relations.fit(search.relation, cohorts, include_last_year=True)
-        x, y = points.x.reshape(*f_e.shape, -1), points.y.reshape(*f_e.shape, -1)
-        used = points.used.reshape(x.shape) & chosen
-        if series is not None:
-            x, y = (series, y) if search.relation == "f_effort" else (x, series)
-        line = fit_line(x, y, used)
-        mean = divide(np.where(used, y, 0).sum(-1), line.points)
-        return np.sign(line.slope) * line.r_squared, divide((y - line.at(x))[..., -1], mean)
-
-    def best_of(r_squared: Array, residual: Array) -> np.ndarray:
-        merit = np.where(by_prediction, -np.abs(residual), r_squared)
-        return np.where(np.isnan(merit), -np.inf, merit).argmax(-1)
-
-    trials, rows = np.geomspace(*search.bounds, COARSE_STEPS), np.arange(len(rules))
-    r_squared, residual = measure(trials)
-    nearest = best_of(r_squared, residual)
-    for row in rows[by_prediction[:, 0]]:
-        if (crossings := _crossings(residual[row])).size:  # of several, that with the best line
-            nearest[row] = crossings[np.argmax(r_squared[row, crossings])]
-    near, best = np.tile(trials, (len(rules), 1)), nearest
-    for _ in range(zooms):
-        low, high = (near[rows, np.clip(best + side, 0, near.shape[1] - 1)] for side in (-1, 1))
-        near = np.linspace(low, high, ZOOM_STEPS, axis=-1)
-        best = best_of(*measure(near))
-    found = [float(f"{f:.6g}") for f in near[rows, best]]
+    criteria = _Criteria(model, search.relation, rules, series)
+    trials = np.geomspace(*search.bounds, COARSE_STEPS)
+    r_squared, residual = criteria.measure(trials[None], data or {})
+    nearest = criteria.best_of_all(r_squared, residual)
+    grid = np.tile(trials, (len(rules), 1))
+    found = criteria.zoom(grid, nearest, data or {}, ZOOM_STEPS, zooms).tolist()
     return [
         _judge(
             model,
             replace(search, criterion=criterion),
             include,
             trials,
-            found[i],
+            float(f"{found[i]:.6g}"),
             nearest[i],
             r_squared[i],
             residual[i],
         )
         for i, (criterion, include) in enumerate(rules)
     ]
+
+
+def tune_each(
+    model: Model, search: Search, trials: Trials, near: Array | None
+) -> tuple[Array, Mask]:
+    """F_E for each of a batch of settings, and whether it lies within the bounds.
+
+    The search is `near` a neighbour's answer, and over all the bounds if the best is not there.
+    """
+    rule = (search.criterion, model.settings.regression.include_last_year)
+    criteria, data = _Criteria(model, search.relation, [rule]), rows_of(trials, slice(None))
+    if near is None:
+        grid = np.tile(np.geomspace(*search.bounds, COARSE_STEPS), (batch_size(trials), 1))
+        best = criteria.best_of_all(*criteria.measure(grid, data))
+    else:
+        grid = np.geomspace(*np.clip([near / NEAR, near * NEAR], *search.bounds), NEAR_STEPS).T
+        best = criteria.best_of(*criteria.measure(grid, data))
+    f = criteria.zoom(grid, best, data, NEAR_STEPS, NEAR_ZOOMS)
+    at_bound = _at_bound(search, f)
+    if near is not None and (lost := np.isin(best, (0, NEAR_STEPS - 1)) & ~at_bound).any():
+        own = {key: np.asarray(values)[lost] for key, values in trials.items()}
+        f[lost] = tune_each(model, search, own, None)[0]
+    inside = ~_at_bound(search, f)
+    if search.criterion == "prediction":
+        inside &= np.abs(criteria.measure(f[:, None], data)[1][:, 0]) < 1e-3
+    return f, inside
+
+
+class _Criteria:
+    """Each row of a grid of F_E is judged by its own rule, or all of them by one."""
+
+    def __init__(
+        self,
+        model: Model,
+        relation: Relation,
+        rules: Sequence[tuple[Criterion, bool]],
+        series: Array | None = None,
+    ) -> None:
+        self.relations, self.relation, self.series = Relations(model), relation, series
+        self.by_prediction = np.array([[criterion == "prediction"] for criterion, _ in rules])
+        self.chosen = np.ones((len(rules), 1, len(model.stock.years)), dtype=bool)
+        self.chosen[..., -1] = np.array([[include] for _, include in rules]) & ~self.by_prediction
+
+    def measure(self, f_e: Array, data: Trials) -> tuple[Array, Array]:
+        """Signed R², and the last residual as a share of mean y."""
+        cohorts = self.relations.model.run({**data, "last_year.f": f_e})
+        points = self.relations.fit(self.relation, cohorts, include_last_year=True)
+        x, y, used = points.x, points.y, points.used & self.chosen
+        if self.series is not None:
+            x, y = (self.series, y) if self.relation == "f_effort" else (x, self.series)
+        line = fit_line(x, y, used)
+        mean = divide(np.where(used, y, 0).sum(-1), line.points)
+        return np.sign(line.slope) * line.r_squared, divide((y - line.at(x))[..., -1], mean)
+
+    def best_of(self, r_squared: Array, residual: Array) -> np.ndarray:
+        merit = np.where(self.by_prediction, -np.abs(residual), r_squared)
+        return np.where(np.isnan(merit), -np.inf, merit).argmax(-1)
+
+    def best_of_all(self, r_squared: Array, residual: Array) -> np.ndarray:
+        """Where the point crosses the line more than once, the crossing with the best line."""
+        best = self.best_of(r_squared, residual)
+        for row in np.flatnonzero(np.broadcast_to(self.by_prediction[:, 0], best.shape)):
+            if (crossings := _crossings(residual[row])).size:
+                best[row] = crossings[np.argmax(r_squared[row, crossings])]
+        return best
+
+    def zoom(self, grid: Array, best: np.ndarray, data: Trials, steps: int, zooms: int) -> Array:
+        rows = np.arange(len(grid))
+        for _ in range(zooms):
+            low, high = (grid[rows, np.clip(best + side, 0, grid.shape[1] - 1)] for side in (-1, 1))
+            grid = np.linspace(low, high, steps, axis=-1)
+            best = self.best_of(*self.measure(grid, data))
+        return grid[rows, best]
+
+
+def _at_bound(search: Search, f: Array | float) -> Mask:
+    return np.asarray(np.isclose(np.asarray(f)[..., None], search.bounds, rtol=1e-4).any(-1))
 
 
 def _judge(
@@ -147,7 +196,7 @@ def _judge(
         criterion = f"highest R², last year {'in' if include else 'out'}"
     if not r_squared[nearest] > 0:
         warnings.append("the line slopes down there, so the relation is not to be trusted")
-    at_bound = bool(np.isclose(f, search.bounds, rtol=1e-4).any())
+    at_bound = bool(_at_bound(search, f))
     if at_bound:
         warnings.insert(0, f"F_E = {f:g} is at a bound of the search, so the data do not set it")
     return Tuning(

@@ -86,6 +86,12 @@ def mean_alive(z: Array, start: Array | float = 0.0, end: Array | float = 1.0) -
     return share
 
 
+def log_alive_slope(z: Array, start: Array, end: Array) -> Array:
+    """The slope in Z of the log of `mean_alive`."""
+    during = np.maximum(z * (end - start), 1e-5)  # nearer 0 the difference below is all rounding
+    return (start - end) * (1 / during - 1 / np.expm1(during)) - start
+
+
 def pope_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
     """N and F in the year that left `survivors`, the catch taken at mid-year (eq. 7)."""
     f = np.log1p(catch / survivors * np.exp(-m / 2))

@@ -163,6 +163,13 @@ class Xsa:
         updated = np.divide(top, bottom, out=log_survivors.copy(), where=bottom > 0)
         return Cycle(updated, f, log_n, moved, predicted, slope, estimates, weights, shrinkage)
 
+    def residuals(self, cycle: Cycle) -> Array:
+        """Of the log indices."""
+        return (cycle.predicted - cycle.log_n[:, self.cell]) / cycle.slope[:, self.obs.owner]
+
+    def objective(self, cycle: Cycle) -> Array:
+        return self.residuals(cycle) ** 2 @ (self.tau * self.heaviest)
+
     def _share_alive(self, f: Array) -> Array:
         obs = self.obs
         if self.latest is not None:

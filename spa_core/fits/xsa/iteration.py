@@ -9,13 +9,9 @@ from spa_core.numerics.progress import Progress, no_progress
 from spa_core.vpa.catch_equation import numbers_from_catch
 
 MAX_CYCLES = 2000
-
 HISTORICAL_TOLERANCE = 1e-9
-
 PROPORTIONAL_CYCLES = 5  # before the power model starts
-
 PLAIN_CYCLES, LONGEST_LEAP = 12, 0.5
-
 RUNAWAY = 40.0  # log survivors this far from the catch are no fit
 
 
@@ -36,9 +32,10 @@ def iterate(
     tolerance: float,
     progress: Progress = no_progress,
     warm: bool = False,
+    most: int = MAX_CYCLES,
 ) -> tuple[Array, Mask, int]:
     """The survivors that went into the last cycle, and which of the batch had settled."""
-    limit = xsa.options.iterations or MAX_CYCLES
+    limit = xsa.options.iterations or most
     size = np.log(xsa.catch.max())
     history: list[Array] = []
     trail: list[Array] = []

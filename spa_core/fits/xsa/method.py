@@ -8,26 +8,23 @@ import numpy as np
 from spa_core.errors import InputError
 from spa_core.fits.index_fit import F_BOUNDS
 from spa_core.fits.observations import Observations, find_series
-from spa_core.fits.result import Estimate, FitResult, Fitted, Refits, Status, trouble_of
+from spa_core.fits.result import Estimate, FitResult, Fitted, Followed, Refits, Status, trouble_of
 from spa_core.fits.verdict import POOR_CV, is_mostly_weak
 from spa_core.fits.xsa.cycle import FEWEST_FOR_POWER, Cycle, Xsa, with_donors
 from spa_core.fits.xsa.defaults import usual_options
-from spa_core.fits.xsa.iteration import (
-    PROPORTIONAL_CYCLES,
-    first_survivors,
-    iterate,
-)
+from spa_core.fits.xsa.iteration import PROPORTIONAL_CYCLES, first_survivors, iterate
 from spa_core.fits.xsa.options import XsaOptions
 from spa_core.fits.xsa.survivors import survivor_tables
-from spa_core.model import Model, Trials
+from spa_core.model import Model, Trials, batch_size
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
 from spa_core.results.abundance import has_younger_plus_group
-from spa_core.results.by_hand import from_survivors
+from spa_core.results.by_hand import as_f_e_and_pr, from_survivors, starting_f
 from spa_core.validation import given
 from spa_core.wording import ages_text, choices_text
 
 TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
+FRAME_CYCLES = 150  # a slower frame is given up
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +106,7 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
     by_fleet, estimates = survivor_tables(xsa, last)
     status, warnings, weak = _verdict(xsa, ends, settled, best, last, estimates, cycles)
     x, power = last.log_n[0, xsa.cell], 1 / last.slope[0]
-    residuals = (last.predicted[0] - x) * power[obs.owner]
+    residuals = xsa.residuals(last)[0]
     log_q = (last.moved[0] - residuals - power[obs.owner] * x)[obs.edges[:-1]]
     fitted = obs.values * np.exp(-residuals)
 
@@ -124,6 +121,22 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
             model.run_from(again.start(found), data), None, trouble_of(ok, np.zeros(count, bool))
         )
 
+    def follow(trials: Trials, starts: Array | None) -> Followed:
+        again = Xsa(model, options, obs, donors, trials)
+        starts = survivors.repeat(batch_size(trials), 0) if starts is None else starts
+        found, ok, _ = iterate(
+            again, starts, log_index, REFIT_TOLERANCE, warm=True, most=FRAME_CYCLES
+        )
+        runs = model.run_from(again.start(found), trials)
+        return Followed(
+            state=found,
+            cohorts=runs,
+            settings=as_f_e_and_pr(model, starting_f(model, runs, slice(-1, None))[:, 0]),
+            objective=again.objective(again.cycle(found, log_index, True)),
+            converged=ok,
+            at_bound=np.zeros(len(found), bool),
+        )
+
     return Fitted(
         by_hand=from_survivors(model, cohorts, start),
         cohorts=cohorts,
@@ -133,13 +146,14 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
             method=options.method,
             status=status,
             warnings=tuple(warnings),
-            objective=float((xsa.tau * xsa.heaviest * residuals**2).sum()),
+            objective=float(xsa.objective(last)[0]),
             observations=int((xsa.tau > 0).sum()),
             estimates=estimates,
             series=obs.fits(np.exp(x), fitted, residuals, np.exp(log_q), power),
             tables={"Survivors by fleet": by_fleet},
         ),
         refit=refit,
+        follow=None if options.iterations else follow,  # a count of cycles needs the old start
         notes=(*weak, *notes, *idle, *orphans, *_notes(xsa, [index.name for index in indices])),
     )
 
