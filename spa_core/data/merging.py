@@ -114,7 +114,7 @@ def _with_later_years(stock: Stock, key: str, years: Labels) -> Array | None:
 
 
 def _fill_new_years(table: Array, years: Labels, known_before: Labels) -> list[int]:
-    blank = np.isnan(table).all(-1)
+    blank = np.isnan(table).reshape(len(table), -1).all(-1)
     filled, rows = np.flatnonzero(~blank), np.flatnonzero(blank & ~np.isin(years, known_before))
     for row in rows if filled.size else ():
         table[row] = table[filled[np.abs(filled - row).argmin()]]
