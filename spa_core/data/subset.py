@@ -112,7 +112,11 @@ def _plus_column(stock: Stock, key: str, first: int) -> Array:
         blank = np.isnan(old)
         hole = (blank[:, :-1] & ~blank[:, 1:]).any(axis=1)
         return np.where(hole, np.nan, known_sum(old))
-    weights = stock.true_n if key == "true_f" and stock.true_n is not None else stock.catch
+    weights = stock.catch
+    if key == "true_f" and stock.true_n is not None:
+        weights = stock.true_n
+    elif key == "discard_weight" and stock.discard_share is not None:
+        weights = stock.catch * stock.discard_share
     mean = known_mean(old, weights[:, first:])
     return np.where(np.isnan(mean), old[:, 0], mean)
 

@@ -23,11 +23,8 @@ def test_a_changing_oldest_age_is_offered_a_plus_group():
     stock = stock_of([[9, 7, 8, np.nan, np.nan], [9, 7, 4, 5, np.nan], [9, 7, 4, 2, 3]])
     with pytest.raises(InputError, match=r"collapse to 3\+"):
         assess(stock)
-    assert assess(stock, Settings(subset=Subset(ages=(1, 3)))).stock.catch[:, -1].tolist() == [
-        8,
-        9,
-        9,
-    ]
+    used = assess(stock, Settings(subset=Subset(ages=(1, 3)))).stock
+    assert used.catch[:, -1].tolist() == [8, 9, 9]
 
 
 def test_collapsing_keeps_the_weight_of_the_catch():
@@ -35,6 +32,17 @@ def test_collapsing_keeps_the_weight_of_the_catch():
     used = assess(stock, Settings(subset=Subset(ages=(1, 5)))).stock
     assert used.plus_group
     assert_allclose((used.catch * used.catch_weight).sum(1), stock.landings)
+
+
+def test_collapsing_keeps_the_weight_of_the_discards():
+    stock = stock_of(
+        [[90, 40, 20, 140]] * 2,
+        discard_share=np.array([0.7, 0.5, 0.25, 0]),
+        discard_weight=np.array([0.2, 0.4, 0.6, 0]),
+    )
+    part = narrow(stock, Subset(ages=(1, 2)))
+    discards = part.catch * part.discard_share * part.discard_weight
+    assert_allclose(discards[:, -1], 20 * 0.4 + 5 * 0.6)
 
 
 def test_series_and_index_weights_are_cut_by_label():
