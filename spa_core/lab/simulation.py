@@ -8,7 +8,7 @@ from spa_core.advice.projection import a_year_later
 from spa_core.data.index import Index, IndexUnit
 from spa_core.data.stock import Stock, Units
 from spa_core.errors import InputError
-from spa_core.numerics.arrays import Array, scaled_to_one
+from spa_core.numerics.arrays import Array, divide, scaled_to_one
 from spa_core.numerics.noise import lognormal
 from spa_core.validation import (
     MAX_AGES,
@@ -64,6 +64,9 @@ class Simulation:
         check_range("gear_change", self.gear_change, 0.8, zero=True)
         for key in ("recruitment_cv", "catchability_cv", "survey_cv", "catch_cv"):
             check_range(key, getattr(self, key), 5, zero=True)
+        for key in ("sample_size", "seed"):
+            if (number := getattr(self, key)) is not None and number < 0:
+                raise InputError(f"{key} must be 0 or more, not {number}.")
         for values, count in ((self.f, self.years), (self.partial_recruitment, self.ages)):
             if isinstance(values, tuple) and len(values) != count:
                 raise InputError("A simulation needs one F a year, and one PR an age.")
@@ -112,7 +115,9 @@ def simulate(plan: Simulation | None = None) -> Stock:
     true_catch, error = seasons.sum(0), lognormal(rng, plan.catch_cv, f.shape)
     in_stock, in_catch = weight_at(ages), weight_at(ages + 0.5)
     maturity = np.round(1 / (1 + np.exp(-1.6 * (ages - 0.35 * plan.ages))), 2)
-    by_gear = {gear: true_catch * share / f for gear, share in partial_f.items()}
+    by_gear = {
+        gear: np.nan_to_num(divide(true_catch * share, f)) for gear, share in partial_f.items()
+    }
     fishable = (n * np.exp(-(f + m) / 2) * scaled_to_one(f)) @ in_catch
 
     def survey(
