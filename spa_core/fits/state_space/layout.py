@@ -224,6 +224,8 @@ class Layout:
         if index.unit == "spawning_biomass":
             time = self._biology(stock.a_year_on("prop_f"))
             part = part - self._biology(stock.a_year_on("prop_m")) * self.m
+            # With no time of spawning there is no SSB, and that year's value is not fitted.
+            part, time = np.where(np.isnan(part + time), -np.inf, part), np.nan_to_num(time)
         else:
             part = part - time * self.m
         weights = np.ones_like(index.values) if index.weights is None else index.weights
@@ -246,7 +248,7 @@ class Layout:
                 raise InputError(
                     f"fit.surveys.{key} of '{name}' has no group for age {self.ages[a]}."
                 )
-            return (self.options.groups_shared and own is not None) or name, groups[a]
+            return (self.options.groups_shared and own is not None) or ("index", name), groups[a]
 
         first, flat = len(self._rows), [0] * len(self.ages)
         ages: list[int | None] = []

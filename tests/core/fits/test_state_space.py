@@ -240,6 +240,30 @@ def test_diagnostics_and_draws_from_the_covariance():
     )
 
 
+@pytest.mark.parametrize("name", ["n", "f", "Catch"])
+def test_an_index_has_its_own_variance_whatever_its_name(name):
+    stock = replace(TINY, indices=(TINY.indices[0], replace(TINY.indices[1], name=name)))
+    layout = Layout(prepare(stock, Settings(fit=OPTIONS)), OPTIONS, stock.indices)
+    assert set(layout.parameters.names) == {key.replace("of B", f"of {name}") for key in VALUES}
+
+
+@pytest.mark.parametrize("key", ["prop_f", "prop_m"])
+def test_a_year_with_no_spawning_time_is_a_year_with_no_index_of_ssb(key):
+    stock = replace(walking_stock(2, 15), prop_f=0.15, prop_m=0.35)
+    noise = np.random.default_rng(5).lognormal(0, 0.2, 15)
+    eggs = Index(
+        name="Eggs",
+        years=stock.years,
+        ages=stock.ages,
+        values=(stock.true_n * stock.stock_weight * stock.maturity).sum(1) * noise,
+        unit="spawning_biomass",
+    )
+    no_time = with_cells(replace(stock, indices=(*stock.indices, eggs)), {0: np.nan}, key)
+    no_value = replace(stock, indices=(*stock.indices, with_cells(eggs, {0: np.nan}, "values")))
+    found, expected = (assess_alone(s, Settings(fit=StateSpaceFit())) for s in (no_time, no_value))
+    np.testing.assert_allclose(found.n, expected.n, rtol=1e-4)
+
+
 def test_what_cannot_be_fitted_is_refused_at_once():
     with pytest.raises(InputError, match="at most 30 ages"):
         assess_alone(awkward_stock(ages=31), Settings(fit=StateSpaceFit()))
