@@ -1,32 +1,22 @@
 """From files to a stock: the one way in, for the dashboard, the command line and Python."""
 
-import re
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spa_core import InputError, Settings, Stock
+from spa_io.cells.labels import CALENDAR
+from spa_io.formats.companions import companions
 from spa_io.formats.detection import find_parts
-from spa_io.formats.lowestoft import listed_names
 from spa_io.formats.own_settings import own_settings
-from spa_io.formats.tuning_files import is_tuning_file
 from spa_io.options import ReadOptions
 from spa_io.roles.building import stock_from_catch, with_parts
-from spa_io.roles.choosing import cast
+from spa_io.roles.choosing import with_final_roles
 from spa_io.roles.codes import with_codes_read, with_dashes_read
 from spa_io.roles.described import with_described_indices
 from spa_io.roles.indices import with_numbered_series
 from spa_io.roles.part import Part
-from spa_io.sources.bundle import (
-    PROJECT_FILE,
-    Files,
-    data_files,
-    files_in,
-    find,
-    load_file,
-    load_path,
-)
-from spa_io.sources.text import lines_of
+from spa_io.sources.bundle import PROJECT_FILE, Files
+from spa_io.sources.disk import files_in, load_file, load_path
 from spa_io.stored.exact import stock_as_written
 from spa_io.stored.project import Project, project_in
 from spa_io.stored.settings_file import SETTINGS_FILE, parse_settings
@@ -69,11 +59,10 @@ def cast_parts(
 ) -> tuple[list[Part], list[str]]:
     """The parts with their roles settled, and notes. Without a `base`, one must be the catch."""
     found = with_numbered_series(with_dashes_read(found, options), options)
-    parts, notes = cast(found, options, need_catch=base is None)
-    years = next(
-        (p.table.years for p in parts if p.role == "catch" and p.table), base and base.years
-    )
-    return with_codes_read(parts, years or (0,)), notes
+    parts, notes = with_final_roles(found, options, need_catch=base is None)
+    catch = next((part.table for part in parts if part.role == "catch" and part.table), base)
+    dated = bool(catch and catch.years and catch.years[0] in CALENDAR)
+    return with_codes_read(parts, dated), notes
 
 
 def read_parts(
@@ -97,7 +86,7 @@ def settings_in(files: Files) -> Settings | None:
 
 
 def read_settings(path: str | Path) -> Settings:
-    """Read a settings file, or take the settings from NOAA's or VPA-2BOX's input.
+    """Read a settings file, or take the settings from NOAA's, SAM's or VPA-2BOX's input.
 
     An unknown key is an error that suggests the nearest known one.
     """
@@ -108,7 +97,7 @@ def settings_at(path: Path) -> tuple[Settings, list[str]]:
     """The settings, and notes on any of another program's options that they leave out."""
     data = load_file(path)
     if path.suffix.lower() != ".toml":
-        files = {path.name: data} | {file.name: load_file(file) for file in _brought_by(path)}
+        files = {path.name: data} | {file.name: load_file(file) for file in companions(path)}
         for name in files:
             if found := own_settings(files, name):
                 return found
@@ -117,39 +106,17 @@ def settings_at(path: Path) -> tuple[Settings, list[str]]:
 
 def files_at(path: Path) -> dict[str, bytes]:
     files = load_path(_opened(path))
-    return files | {file.name: load_file(file) for file in _brought_by(path)}
+    return files | {file.name: load_file(file) for file in companions(path)}
 
 
 def paths_at(path: Path) -> list[Path]:
     """Every file that opening this path reads."""
     opened = _opened(path)
-    return files_in(opened) if opened.is_dir() else [path, *_brought_by(path)]
+    return files_in(opened) if opened.is_dir() else [path, *companions(path)]
 
 
 def _opened(path: Path) -> Path:
     return path.parent if path.name in (STOCK_FILE, PROJECT_FILE) and path.is_file() else path
-
-
-def _brought_by(path: Path) -> list[Path]:
-    """The files that a Lowestoft list names, or the others of a VPA-2BOX run."""
-    found, names = [], []
-    if path.is_file() and path.stat().st_size < 10_000:
-        with suppress(InputError):  # the reader will say what is wrong with it
-            names = listed_names(lines_of(path.name, load_file(path))) or []
-        beside = {file.name: b"" for file in data_files(path.parent, "*")} if names else {}
-        found = [path.parent / name for name in filter(None, (find(beside, n) for n in names))]
-        if not any(map(_is_tuning, found)):  # lists often stop before it
-            found += filter(_is_tuning, (path.parent / name for name in beside))
-    if run := re.search(r"\.[cdp](\d+)$", path.name, re.IGNORECASE):
-        kinds = "DP" if path.suffix.isupper() else "dp"
-        found += [path.with_suffix(f".{kind}{run[1]}") for kind in kinds]
-    return [file for file in found if file.is_file() and file != path]
-
-
-def _is_tuning(path: Path) -> bool:
-    with suppress(InputError):
-        return is_tuning_file(lines_of(path.name, load_file(path)))
-    return False
 
 
 def read_stock(path: str | Path, options: ReadOptions | None = None) -> Stock:
@@ -169,4 +136,5 @@ def _read(path: Path, options: ReadOptions | None, with_settings: bool) -> Proje
     opened = _opened(path)
     name = opened.resolve().name if opened.is_dir() else opened.stem
     stock = read_files(files, options or ReadOptions(), name).stock
-    return Project(stock=stock, settings=(with_settings and settings_in(files)) or Settings())
+    settings = settings_in(files) if with_settings else None
+    return Project(stock=stock, settings=settings or Settings())

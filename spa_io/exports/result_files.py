@@ -15,8 +15,7 @@ from spa_core.data.checks import data_warnings
 from spa_core.numerics.arrays import span_of
 from spa_core.results.intervals import PERCENTILES
 from spa_io.exports.result_tables import result_tables, tidy_table
-from spa_io.sources.bundle import RESULTS_FILE
-from spa_io.sources.disk import write_files
+from spa_io.sources.disk import RESULTS_FILE, write_files
 from spa_io.sources.text import encode
 from spa_io.stored.settings_file import SETTINGS_FILE, settings_text
 from spa_io.stored.stock_folder import checksum

@@ -8,13 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core import InputError
-from spa_core.numerics.arrays import divide, positive
-from spa_core.validation import given
 from spa_io.cells.labels import names_total, to_label
 from spa_io.cells.numerals import Cell, decimal_mark, is_number, to_number
 from spa_io.options import AmbiguousInput, Decimal, Orientation, ReadOptions
+from spa_io.roles.catch_rates import per_unit_effort, with_catch_rates
 from spa_io.roles.evidence import weighed
-from spa_io.roles.naming import words
 from spa_io.roles.part import IndexFacts, Part
 from spa_io.roles.sheet_clues import SERIES_FILES, sheet_clues
 from spa_io.sources.bundle import Files, stem
@@ -26,7 +24,7 @@ from spa_io.tables.header import find_blocks
 from spa_io.tables.long import long_tables
 from spa_io.tables.marked import marked_block, parse_marks
 from spa_io.tables.plain import clean_table
-from spa_io.tables.table import Table, without_negatives
+from spa_io.tables.table import Table
 from spa_io.tables.wide import wide_tables
 
 
@@ -124,7 +122,7 @@ def _parts_of(
     )
     for table in tables:
         if table.aside and parts[-1].role == "index":
-            parts[-1] = _per_unit_effort(parts[-1], table)
+            parts[-1] = per_unit_effort(parts[-1], table)
             continue
         several = count > 1 or table.aside
         title = table.caption.split("\n")[0] if table.name.startswith("table ") else ""
@@ -135,53 +133,7 @@ def _parts_of(
             index=IndexFacts(name=(title[:40] or table.name) if several and table.name else own),
         )
         parts.append(weighed(part, sheet_clues(file, sheet, table, count, in_stock_folder)))
-    return parts if in_stock_folder else _with_catch_rates(parts)
-
-
-def _per_unit_effort(part: Part, effort: Table) -> Part:
-    """A tuning table has its effort beside the catches, as in a Lowestoft file."""
-    table, facts = given(part.table), given(part.index)
-    spent = positive(effort.values_on(given(table.years)))
-    if re.search(r"[cl]pue|\bper\b|\brates?\b", words(f"{part.name} {table.caption}")):
-        values, note = (
-            table.values,
-            "is named as a rate already, so it is not divided by its effort",
-        )
-    else:
-        values, note = divide(table.values, spent[:, None]), "is divided by the effort beside it"
-    table = replace(table, values=values, notes=(*table.notes, f"{part.name} {note}."))
-    return replace(
-        part,
-        table=table,
-        index=replace(facts, effort=spent if len(set(spent[spent > 0])) > 1 else None),
-    )
-
-
-def _with_catch_rates(parts: list[Part]) -> list[Part]:
-    """Columns such as otter_landings and otter_effort give that fleet's catch rate."""
-
-    def fleet(part: Part) -> str:
-        name = words(part.table.name) if part.table else ""
-        return re.sub(r"\b(effort|landings?|catch|yield|[cl]pue)\b", "", name).strip()
-
-    by_role = {
-        role: {fleet(part): part for part in parts if part.role == role}
-        for role in ("effort", "landings", "cpue")
-    }
-    for name, effort in by_role["effort"].items():
-        landings = by_role["landings"].get(name)
-        if name and landings and name not in by_role["cpue"]:
-            landed, spent = given(landings.table), given(effort.table)
-            rate = divide(
-                without_negatives(landed.values), positive(spent.values_on(given(landed.years)))
-            )
-            table = replace(landed, values=rate, name=name)
-            changed = {
-                effort.name: replace(effort, table=replace(spent, name=name)),
-                landings.name: replace(landings, role="cpue", table=table, remark="÷ its effort"),
-            }
-            parts = [changed.get(part.name, part) for part in parts]
-    return parts
+    return parts if in_stock_folder else with_catch_rates(parts)
 
 
 def grid_of(files: Files, part: Part) -> Grid:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from spa_io.cells.labels import CALENDAR
 from spa_io.options import ReadOptions
 from spa_io.roles.part import Part
 from spa_io.tables.short_years import full_year
@@ -38,8 +37,8 @@ def with_dashes_read(parts: list[Part], options: ReadOptions) -> list[Part]:
     return [replace(p, table=read(p, p.table)) if p.table and has_dashes(p) else p for p in parts]
 
 
-def with_codes_read(parts: list[Part], catch_years: tuple[int, ...]) -> list[Part]:
-    """−1 and its like are missing values, and two-digit years follow the catch's century."""
+def with_codes_read(parts: list[Part], catch_is_dated: bool) -> list[Part]:
+    """−1 and its like are missing values. Beside a dated catch, two-digit years are dates too."""
 
     def read(part: Part, table: Table) -> Table:
         if part.role != "index" and (coded := np.isin(table.values, MISSING_CODES)).any():
@@ -47,7 +46,7 @@ def with_codes_read(parts: list[Part], catch_years: tuple[int, ...]) -> list[Par
                 replace(table, values=np.where(coded, np.nan, table.values)),
                 f"{part.name}: {table.values[coded][0]:g} is read as a missing value.",
             )
-        if table.years and table.years[-1] < 100 and catch_years[0] in CALENDAR:
+        if table.years and table.years[-1] < 100 and catch_is_dated:
             first = full_year(table.years[0])
             table = _noted(
                 replace(table, years=tuple(range(first, first + len(table.years)))),

@@ -10,7 +10,7 @@ from spa_core import InputError
 from spa_core.numerics.arrays import Array, divide
 from spa_core.validation import given
 from spa_core.wording import choices_text
-from spa_io.roles.naming import OUTDATED, words
+from spa_io.roles.naming import names_outdated, words
 from spa_io.roles.part import Evidence, Part
 from spa_io.tables.table import Labels, Table, label_range, without_negatives
 
@@ -23,9 +23,7 @@ ROLE_WORDS = (
 
 def could_be_fleets(parts: Sequence[Part]) -> bool:
     """Tables with the same last age, none of them an older version of another."""
-    tables = [
-        part.table for part in parts if part.table and not re.search(OUTDATED, words(part.name))
-    ]
+    tables = [part.table for part in parts if part.table and not names_outdated(part.name)]
     return (
         parts[0].role == "catch"
         and len(tables) == len(parts) > 1

@@ -8,7 +8,7 @@ import numpy as np
 from spa_core.numerics.arrays import positive, relabel
 from spa_core.validation import given
 from spa_io.options import ReadOptions
-from spa_io.roles.naming import OUTDATED, words
+from spa_io.roles.naming import OUTDATED, names_outdated, words
 from spa_io.roles.part import Evidence, IndexFacts, Part
 from spa_io.sources.bundle import stem
 from spa_io.tables.table import Table
@@ -83,7 +83,7 @@ def _merit(part: Part) -> tuple[object, ...]:
     return (
         part.evidence == Evidence.USER,
         not part.hidden,
-        not re.search(OUTDATED, words(part.name)),
+        not names_outdated(part.name),
         last,
         seen.size,
     )

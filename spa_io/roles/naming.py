@@ -113,6 +113,10 @@ def role_from_name(name: str) -> tuple[Role, Share] | None:
     return next(((role, share) for rule, role, share in PATTERNS if re.search(rule, text)), None)
 
 
+def names_outdated(name: str) -> bool:
+    return re.search(OUTDATED, words(name)) is not None
+
+
 def names_other_measure(name: str) -> bool:
     """Whether it calls the catch tonnes or shares, and not numbers."""
     text = words(name)

@@ -7,8 +7,10 @@ from enum import IntEnum
 from spa_core import InputError
 from spa_core.data.index import IndexUnit
 from spa_core.numerics.arrays import Array, Span
+from spa_core.wording import nearest
 from spa_io.options import Role
 from spa_io.roles.naming import Share
+from spa_io.sources.bundle import base_name, stem
 from spa_io.tables.table import Table
 
 LOWESTOFT = "Lowestoft"  # the remark on a part that is one of that format's data files
@@ -76,3 +78,22 @@ class Part:
     rival: Role | None = None
     hidden: bool = False
     has_settings: bool = False  # whether its file also describes a run
+
+
+def parts_named(parts: list[Part], name: str) -> list[Part]:
+    """The parts that a user means: by full name, or by file, sheet or slot, in any case."""
+    wanted = name.strip().casefold()
+
+    def aliases(part: Part) -> list[str]:
+        pieces = part.name.split(": ")
+        tails = [": ".join(pieces[i:]) for i in range(1, len(pieces))]
+        slot = [part.table.name] if part.table else []
+        return [*tails, *pieces, *slot, part.file, base_name(part.file), stem(part.file)]
+
+    found = [part for part in parts if part.name.casefold() == wanted] or [
+        part for part in parts if wanted in map(str.casefold, aliases(part))
+    ]
+    if not found:
+        names = (part.name for part in parts)
+        raise InputError(f"No file, sheet or slot is named '{name}'. {nearest(name, names)}")
+    return found

@@ -1,16 +1,15 @@
-"""Gather a file, a folder, a zip or several uploads into one set of named files in memory.
+"""One set of named files in memory, from uploads and zips, and its limits.
 
 Readers only look names up in that set, so no name in any file can reach outside it.
 """
 
 import io
-import json
 import re
 import unicodedata
 import zipfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from typing import TypeAlias
 
 from spa_core import InputError
@@ -19,7 +18,6 @@ Files: TypeAlias = Mapping[str, bytes]
 
 MB = 1024 * 1024
 PROJECT_FILE = "project.toml"
-RESULTS_FILE = "results.json"
 NOT_DATA = re.compile(
     r"\.(md|rmd|qmd|pdf|docx?|pptx?|png|jpe?g|gif|svg|html?|json|r|rds|rdata|py|exe|dll|rproj|bib|ya?ml|sh|bat)$"
     r"|^(readme|licen[cs]e|thumbs\.db|desktop\.ini)|^(\.|~\$)",
@@ -47,9 +45,8 @@ class Limits:
 
 
 USUAL = Limits(file_mb=20, total_mb=100, files=5000)
-OF_A_PROJECT = Limits(
-    file_mb=200, total_mb=500, files=50_000
-)  # each kept run may have its own data
+# Each kept run may have its own data.
+OF_A_PROJECT = Limits(file_mb=200, total_mb=500, files=50_000)
 
 
 def base_name(name: str) -> str:
@@ -101,75 +98,16 @@ def _member_name(info: zipfile.ZipInfo) -> str:
     return _inside(unicodedata.normalize("NFC", name))
 
 
-def load_path(path: Path) -> dict[str, bytes]:
-    if not path.exists():
-        raise InputError(f"There is no file or folder at {path}.")
-    if not path.is_dir():
-        return unpack([(path.name, load_file(path, OF_A_PROJECT))])
-    found, limits = files_in(path), _limits_in(path)
-    limits.check_set(path.name, len(found), sum(file.stat().st_size for file in found))
-    files = [(file.relative_to(path).as_posix(), load_file(file)) for file in found]
-    # A zip beside loose files is usually an export or a backup of them.
-    return unpack([file for file in files if not _is_zip(*file)] or files)
-
-
-def files_in(folder: Path) -> list[Path]:
-    """The files that are read when a folder is opened."""
-    found = data_files(folder, "*")
-    if (folder / PROJECT_FILE).exists() or not any(re.search(r"\.\w+$", f.name) for f in found):
-        return data_files(folder, "**/*")
-    if (folder / "stock.toml").is_file():
-        described = load_file(folder / "stock.toml").decode(errors="ignore")
-        inner = data_files(folder, "*/*")
-        found += [file for file in inner if file.relative_to(folder).as_posix() in described]
-    results = _results_in(folder)
-    data = [file for file in found if file.relative_to(folder).as_posix() not in results]
-    return data if any(file.suffix != ".toml" for file in data) else found
-
-
-def _results_in(folder: Path) -> list[str]:
-    """The tables that `spa run` wrote here, which must not come back as data."""
-    try:
-        names = json.loads(load_file(folder / RESULTS_FILE))["files"]
-        return [name for name in names if name.endswith(".csv")]
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        return []
-
-
-def _limits_in(folder: Path) -> Limits:
-    return OF_A_PROJECT if (folder / PROJECT_FILE).exists() else USUAL
-
-
-def data_files(folder: Path, pattern: str) -> list[Path]:
-    found, limits = [], _limits_in(folder)
-    for file in folder.glob(pattern):
-        if file.is_file() and _is_data(file.relative_to(folder).as_posix()):
-            if not file.resolve().is_relative_to(folder.resolve()):
-                raise InputError(f"{file.name} is a link that leads out of its folder. Copy it in.")
-            found.append(file)
-            limits.check_set(folder.name, len(found), 0)
-    return sorted(found)
-
-
-def load_file(path: Path, limits: Limits = USUAL) -> bytes:
-    try:
-        with path.open("rb") as stream:
-            data = stream.read(limits.file_mb * MB + 1)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
-    limits.check_file(path.name, len(data))
-    return data
-
-
 def unpack(uploads: Iterable[tuple[str, bytes]]) -> dict[str, bytes]:
     """The files themselves, and the members of any zip among them."""
-    given, size = list(uploads), 0
+    size = 0
     files: dict[str, bytes] = {}
-    for name, data in given:
-        members = _without_top_folder(unzip(name, data)) if _is_zip(name, data) else {name: data}
+    for name, data in uploads:
+        members = _without_top_folder(unzip(name, data)) if is_zip(name, data) else {name: data}
         (OF_A_PROJECT if PROJECT_FILE in members else USUAL).check_file(name, len(data))
         for member, content in members.items():
-            size += len(content) * (member not in files)
+            if member not in files:
+                size += len(content)
             if files.setdefault(member, content) != content:
                 raise InputError(f"Two different files are named {member}. Remove or rename one.")
         OF_A_PROJECT.check_set("The set", len(files), size)
@@ -185,17 +123,15 @@ def unzip(name: str, data: bytes, everything: bool = False) -> dict[str, bytes]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [info for info in archive.infolist() if not info.is_dir()]
-            is_project = not everything and any(
-                base_name(m.filename) == PROJECT_FILE for m in members
-            )
-            limits = OF_A_PROJECT if is_project else USUAL
+            is_project = any(base_name(info.filename) == PROJECT_FILE for info in members)
+            limits = OF_A_PROJECT if is_project and not everything else USUAL
             limits.check_set(name, len(members), sum(info.file_size for info in members))
             files = {}
             for info in members:
                 if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise InputError(f"{name} uses an unusual compression. Zip it again plainly.")
                 member = _member_name(info)
-                if everything or _is_data(member):
+                if everything or is_data(member):
                     if member in files:
                         raise InputError(f"{name} holds two files named {member}.")
                     with archive.open(info) as stream:
@@ -228,7 +164,7 @@ def under(files: Files, folder: str) -> dict[str, bytes]:
     return {name.removeprefix(prefix): d for name, d in files.items() if name.startswith(prefix)}
 
 
-def _is_zip(name: str, data: bytes) -> bool:
+def is_zip(name: str, data: bytes) -> bool:
     """Whether this is an archive of files. A workbook is a zip too, but names its parts in XML."""
     if name.lower().endswith((".xlsx", ".xlsm", ".xls", ".ods")):
         return False
@@ -237,7 +173,7 @@ def _is_zip(name: str, data: bytes) -> bool:
     )
 
 
-def _is_data(name: str) -> bool:
+def is_data(name: str) -> bool:
     *folders, last = name.split("/")
     hidden = any(folder.startswith((".", "__MACOSX")) for folder in folders)
     return not hidden and not NOT_DATA.search(last)

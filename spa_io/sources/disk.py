@@ -1,9 +1,83 @@
-"""Write files whole, or not at all."""
+"""Load a file or a folder as a set of files, and write files whole or not at all."""
 
+import json
+import re
 from pathlib import Path
 
 from spa_core import InputError
-from spa_io.sources.bundle import Files
+from spa_io.sources.bundle import (
+    MB,
+    OF_A_PROJECT,
+    PROJECT_FILE,
+    USUAL,
+    Files,
+    Limits,
+    is_data,
+    is_zip,
+    unpack,
+)
+
+RESULTS_FILE = "results.json"
+
+
+def load_path(path: Path) -> dict[str, bytes]:
+    if not path.exists():
+        raise InputError(f"There is no file or folder at {path}.")
+    if not path.is_dir():
+        return unpack([(path.name, load_file(path, OF_A_PROJECT))])
+    found, limits = files_in(path), _limits_in(path)
+    limits.check_set(path.name, len(found), sum(file.stat().st_size for file in found))
+    files = [(file.relative_to(path).as_posix(), load_file(file)) for file in found]
+    # A zip beside loose files is usually an export or a backup of them.
+    return unpack([file for file in files if not is_zip(*file)] or files)
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The files that are read when a folder is opened."""
+    found = data_files(folder, "*")
+    if (folder / PROJECT_FILE).exists() or not any(re.search(r"\.\w+$", f.name) for f in found):
+        return data_files(folder, "**/*")
+    if (folder / "stock.toml").is_file():
+        described = load_file(folder / "stock.toml").decode(errors="ignore")
+        inner = data_files(folder, "*/*")
+        found += [file for file in inner if file.relative_to(folder).as_posix() in described]
+    results = _results_in(folder)
+    data = [file for file in found if file.relative_to(folder).as_posix() not in results]
+    return data if any(file.suffix != ".toml" for file in data) else found
+
+
+def _results_in(folder: Path) -> list[str]:
+    """The tables that `spa run` wrote here, which must not come back as data."""
+    try:
+        names = json.loads(load_file(folder / RESULTS_FILE))["files"]
+        return [name for name in names if name.endswith(".csv")]
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return []
+
+
+def _limits_in(folder: Path) -> Limits:
+    return OF_A_PROJECT if (folder / PROJECT_FILE).exists() else USUAL
+
+
+def data_files(folder: Path, pattern: str) -> list[Path]:
+    found, limits = [], _limits_in(folder)
+    for file in folder.glob(pattern):
+        if file.is_file() and is_data(file.relative_to(folder).as_posix()):
+            if not file.resolve().is_relative_to(folder.resolve()):
+                raise InputError(f"{file.name} is a link that leads out of its folder. Copy it in.")
+            found.append(file)
+            limits.check_set(folder.name, len(found), 0)
+    return sorted(found)
+
+
+def load_file(path: Path, limits: Limits = USUAL) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(limits.file_mb * MB + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    limits.check_file(path.name, len(data))
+    return data
 
 
 def write_files(files: Files, folder: Path) -> None:

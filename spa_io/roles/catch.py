@@ -1,0 +1,187 @@
+"""Decide which part is the catch, or which parts add up to it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core import InputError
+from spa_core.numerics.arrays import divide, positive
+from spa_core.wording import choices_text
+from spa_io.options import AmbiguousInput, ReadOptions
+from spa_io.roles.evidence import belied
+from spa_io.roles.fleets import PLUS, could_be_fleets, summed
+from spa_io.roles.naming import names_other_measure
+from spa_io.roles.part import Evidence, Part, parts_named
+from spa_io.sources.bundle import folder_of
+from spa_io.tables.table import without_negatives
+
+
+def with_annual_catch(parts: list[Part]) -> list[Part]:
+    """Where the catch is given by season alone, the year's catch is their sum."""
+    seasons = [part.table for part in parts if part.role == "season_catch" and part.table]
+    alike = len({(table.years, table.ages) for table in seasons}) == 1
+    if len(seasons) < 2 or not alike or any(part.role == "catch" for part in parts):
+        return parts
+    catches = without_negatives(np.array([table.values for table in seasons]))
+    total = replace(seasons[0], values=catches.sum(0))
+    name = "the sum of the seasons"
+    return [*parts, Part(name=name, file=name, role="catch", evidence=Evidence.NAME, table=total)]
+
+
+def with_fleets_added(parts: list[Part], options: ReadOptions) -> tuple[list[Part], ReadOptions]:
+    """A catch of 'A + B + C' is their sum.
+
+    The last is discards, if it is named as anything but a catch.
+    """
+    if options.catch is None or not _is_sum(options.catch, parts):
+        return parts, options
+    first, *others = (parts_named(parts, name)[0] for name in options.catch.split(PLUS))
+    last = others[-1:] if others[-1].role not in ("catch", None) else []
+    if not (fleets := others[: len(others) - len(last)]):
+        return parts, options
+    added = summed([first, *fleets], parts)
+    spent = {part.name for part in (first, *fleets)}
+    kept = [
+        replace(part, role="unused", evidence=Evidence.USER) if part.name in spent else part
+        for part in parts
+    ]
+    discards = [replace(part, role="discards", evidence=Evidence.USER) for part in last]
+    rest = [part for part in kept if not (last and part is last[0])]
+    return [*added, *discards, *rest], replace(options, catch=added[0].name)
+
+
+def choose_catch(
+    parts: list[Part], options: ReadOptions, need_catch: bool
+) -> tuple[Part | None, Part | None]:
+    """The catch, and any discards that are to be added to it."""
+    discards = [part for part in parts if part.role == "discards"]
+    added = next((part for part in discards if part.evidence == Evidence.USER), None)
+    pool = parts
+    if options.catch is not None:
+        first, _, second = options.catch.partition(PLUS)
+        if _is_sum(options.catch, parts):
+            added = parts_named(parts, second)[0]
+        pool = parts_named(parts, first if added else options.catch)
+        if len(pool) == 1:
+            return replace(pool[0], evidence=Evidence.USER), added
+    candidates = _candidates([part for part in pool if _could_be_catch(part)], need_catch)
+    if not candidates:
+        if need_catch:
+            raise _no_catch(parts)
+        return None, None
+    choices = [part.name for part in candidates]
+    best = candidates[0]
+    landed_only = best.share == "landings" and best.evidence < Evidence.USER
+    if landed_only and discards and not added and options.catch is None:
+        choices += [f"{name}{PLUS}{discards[0].name}" for name in choices]
+    remedy = "Choose one."
+    if could_be_fleets(candidates):
+        choices.append(PLUS.join(part.name for part in candidates))
+        remedy = "Choose one, or their sum if they are fleets."
+    if len(choices) > 1:
+        question = f"Several tables could be the catch: {choices_text(choices)}. {remedy}"
+        raise AmbiguousInput(question, "catch", "", choices)
+    return best, added
+
+
+def with_discard_share(parts: list[Part], catch: Part) -> list[Part]:
+    """Discards that a total catch holds already are kept, as their share of it."""
+    is_total = catch.share == "total" or (
+        not catch.share and any(p.role == "catch" and p.share == "landings" for p in parts)
+    )
+    found = [
+        part
+        for part in parts
+        if part.role == "discards" and folder_of(part.file) == folder_of(catch.file)
+    ]
+    total, own = catch.table, found[0].table if len(found) == 1 else None
+    if not (is_total and total and own and (own.years, own.ages) == (total.years, total.ages)):
+        return parts
+    share = divide(without_negatives(own.values), positive(total.values))
+    if not (share > 0).any() or (share > 1.01).any():
+        return parts
+    note = f"The catch includes the discards in '{found[0].name}', which advice keeps apart."
+    table = replace(own, values=np.minimum(share, 1), notes=(note,))
+    return [
+        replace(part, role="discard_share", table=table) if part is found[0] else part
+        for part in parts
+    ]
+
+
+def catch_notes(parts: list[Part], catch: Part, discards: Part | None) -> list[str]:
+    if discards:
+        return [f"The catch is '{catch.name}' plus the discards in '{discards.name}'."]
+    others = [p.name for p in parts if p.role in ("catch", "discards") and p.name != catch.name]
+    if others:
+        return [f"The catch is '{catch.name}' alone. Not used: {choices_text(others)}."]
+    if catch.role not in ("catch", None) and catch.evidence < Evidence.USER:
+        return [f"'{catch.name}' is read as the catch, though its name suggests otherwise."]
+    if (
+        catch.table
+        and names_other_measure(f"{catch.name} {catch.table.caption}")
+        and catch.role is None
+    ):
+        return [
+            f"'{catch.name}' is read as numbers of fish, though its name or title suggests "
+            "weight or shares."
+        ]
+    return []
+
+
+def _is_sum(name: str, parts: list[Part]) -> bool:
+    return PLUS in name and not any(part.name == name for part in parts)
+
+
+def _no_catch(parts: list[Part]) -> InputError:
+    files = choices_text(dict.fromkeys(part.file for part in parts[:5]))
+    message = (
+        f"No table of catch by year and age was found in {files}. It needs years down one side "
+        "and ages along the other, or the columns year, age and value."
+    )
+    if headings := [part.table.name for part in parts if part.table and part.table.name][:6]:
+        message += f" These headings are not ages: {choices_text(headings)}."
+    return InputError(message)
+
+
+def _could_be_catch(part: Part) -> bool:
+    return part.problem is not None or (part.table is not None and part.table.is_matrix)
+
+
+def _candidates(parts: list[Part], need_catch: bool) -> list[Part]:
+    """The strongest claims to be the catch. Total catch comes before landings."""
+
+    def strength(part: Part) -> tuple[bool, bool, int, int]:
+        order = {"landings": 0, "total": 2}.get(part.share, 1)
+        weak = part.evidence <= Evidence.CODE and order == 1
+        return part.evidence == Evidence.USER, not part.hidden, -1 if weak else order, part.evidence
+
+    if any(part.role is None and part.table and not part.hidden for part in parts):
+        parts = [replace(part, role=None) if _is_doubtful(part) else part for part in parts]
+    if claims := [part for part in parts if part.role == "catch"]:
+        top = max(map(strength, claims))
+        best = [part for part in claims if strength(part) == top]
+        if best[0].evidence == Evidence.USER:
+            return best
+        return best + [part for part in parts if _may_continue(best[0], part)]
+    free = [part for part in parts if part.evidence < Evidence.USER]
+    unnamed = [part for part in free if part.role is None]
+    if readable := [part for part in unnamed if part.table]:
+        return readable
+    if not need_catch:
+        return unnamed[:1]
+    return unnamed[:1] or [part for part in free if part.table] or free[:1]
+
+
+def _is_doubtful(part: Part) -> bool:
+    """A catch that is hidden, or holds proportions, is no surer than a table with no name."""
+    if part.role != "catch" or part.evidence == Evidence.USER:
+        return False
+    return part.hidden or (part.table is not None and belied("catch", part.table))
+
+
+def _may_continue(catch: Part, part: Part) -> bool:
+    """Whether a table with no name, on the catch's sheet, has the same ages in other years."""
+    one, other = catch.table, part.table
+    if part.role is not None or part.grid != catch.grid or not (one and other):
+        return False
+    return one.ages == other.ages and not set(one.years or ()) & set(other.years or ())

@@ -1,0 +1,56 @@
+"""Catch per unit effort, where a sheet has the effort beside the catch."""
+
+import re
+from dataclasses import replace
+
+from spa_core.numerics.arrays import divide, positive
+from spa_core.validation import given
+from spa_io.roles.naming import words
+from spa_io.roles.part import Part
+from spa_io.tables.table import Table, without_negatives
+
+
+def per_unit_effort(part: Part, effort: Table) -> Part:
+    """A tuning table has its effort beside the catches, as in a Lowestoft file."""
+    table, facts = given(part.table), given(part.index)
+    spent = positive(effort.values_on(given(table.years)))
+    if re.search(r"[cl]pue|\bper\b|\brates?\b", words(f"{part.name} {table.caption}")):
+        values, note = (
+            table.values,
+            "is named as a rate already, so it is not divided by its effort",
+        )
+    else:
+        values, note = divide(table.values, spent[:, None]), "is divided by the effort beside it"
+    table = replace(table, values=values, notes=(*table.notes, f"{part.name} {note}."))
+    return replace(
+        part,
+        table=table,
+        index=replace(facts, effort=spent if len(set(spent[spent > 0])) > 1 else None),
+    )
+
+
+def with_catch_rates(parts: list[Part]) -> list[Part]:
+    """Columns such as otter_landings and otter_effort give that fleet's catch rate."""
+
+    def fleet(part: Part) -> str:
+        name = words(part.table.name) if part.table else ""
+        return re.sub(r"\b(effort|landings?|catch|yield|[cl]pue)\b", "", name).strip()
+
+    by_role = {
+        role: {fleet(part): part for part in parts if part.role == role}
+        for role in ("effort", "landings", "cpue")
+    }
+    for name, effort in by_role["effort"].items():
+        landings = by_role["landings"].get(name)
+        if name and landings and name not in by_role["cpue"]:
+            landed, spent = given(landings.table), given(effort.table)
+            rate = divide(
+                without_negatives(landed.values), positive(spent.values_on(given(landed.years)))
+            )
+            table = replace(landed, values=rate, name=name)
+            changed = {
+                effort.name: replace(effort, table=replace(spent, name=name)),
+                landings.name: replace(landings, role="cpue", table=table, remark="÷ its effort"),
+            }
+            parts = [changed.get(part.name, part) for part in parts]
+    return parts
