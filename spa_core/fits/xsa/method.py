@@ -24,7 +24,7 @@ from spa_core.validation import given
 from spa_core.wording import ages_text, choices_text
 
 TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
-FRAME_CYCLES = 150  # a slower frame is given up
+FRAME_CYCLES = (16, 31, 76)  # those that settle leave the batch after each; the rest are given up
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,11 +122,20 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
         )
 
     def follow(trials: Trials, starts: Array | None) -> Followed:
+        found = survivors.repeat(batch_size(trials), 0) if starts is None else starts.copy()
+        ok = np.zeros(len(found), bool)
+        for most in FRAME_CYCLES:
+            if (rest := np.flatnonzero(~ok)).size:
+                own = {key: np.asarray(values)[rest] for key, values in trials.items()}
+                found[rest], ok[rest], _ = iterate(
+                    Xsa(model, options, obs, donors, own),
+                    found[rest],
+                    log_index,
+                    REFIT_TOLERANCE,
+                    warm=True,
+                    most=most,
+                )
         again = Xsa(model, options, obs, donors, trials)
-        starts = survivors.repeat(batch_size(trials), 0) if starts is None else starts
-        found, ok, _ = iterate(
-            again, starts, log_index, REFIT_TOLERANCE, warm=True, most=FRAME_CYCLES
-        )
         runs = model.run_from(again.start(found), trials)
         return Followed(
             state=found,
