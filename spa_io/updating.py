@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -102,30 +101,22 @@ def data_of(parts: list[Part], notes: list[str], old: Stock) -> NewData:
         for key in ("catch_weight", "stock_weight")
         if key in old.tables
     }
-    catch = (
-        relabel(own.catch, own.years, years)
-        if own
-        else np.full((len(years), len(old.ages)), np.nan)
+    blank = np.full((len(years), len(old.ages)), np.nan)
+    base = Stock(
+        years=years,
+        ages=old.ages,
+        catch=relabel(own.catch, own.years, years) if own else blank,
+        units=old.units,
+        notes=own.notes if own else (),
+        **weights,
     )
-    stock = with_parts(
-        Stock(
-            years=years,
-            ages=old.ages,
-            catch=catch,
-            units=old.units,
-            notes=own.notes if own else (),
-            **weights,
-        ),
-        parts,
-    )
+    stock = with_parts(base, parts)
     tables: dict[str, Any] = dict.fromkeys(weights)
-    for part in (
-        part for part in used if part.role in stock.tables and part.role != "catch" and part.table
-    ):
-        given_years = given(part.table).years or years[: max(ends) + 1 - years[0]]
-        tables[str(part.role)] = np.where(
-            np.isin(years, given_years)[:, None], stock.tables[str(part.role)], np.nan
-        )
+    for part in used:
+        role = str(part.role)
+        if part.table and role in stock.tables and role != "catch":
+            stated = np.isin(years, part.table.years or years[: max(ends) + 1 - years[0]])
+            tables[role] = np.where(stated[:, None], stock.tables[role], np.nan)
     kept = [
         note
         for note in (*stock.notes, *notes)
@@ -149,13 +140,10 @@ def updated(project: Project, new: NewData, source: str) -> Update:
     with suppress(InputError):  # data that could not be run leave no run to keep
         before = assess_alone(old, before).settings
         # More data for the same year leave last year's run as the base.
-        if stock.years != old.years or not any(
-            run.base and run.stock.years[-1] < old.years[-1] for run in runs
-        ):
-            runs = _with_base(
-                project,
-                KeptRun(name=f"Run to {old.years[-1]}", stock=old, settings=before, base=True),
-            )
+        has_base = any(run.base and run.stock.years[-1] < old.years[-1] for run in runs)
+        if stock.years != old.years or not has_base:
+            base = KeptRun(name=f"Run to {old.years[-1]}", stock=old, settings=before, base=True)
+            runs = _with_base(project, base)
     try:
         settings = assess_alone(stock, settings).settings
     except InputError as problem:
@@ -164,8 +152,8 @@ def updated(project: Project, new: NewData, source: str) -> Update:
     changes = () if problems else changed_settings(before, settings)
     absent = [index.name for index in old.indices if index.name not in result.matches.values()]
     account = {
-        "Years added": [runs_text(added)] * bool(added),
-        "Revised": [count_text(len(revised), "cell")] * bool(revised),
+        "Years added": [runs_text(added)] if added else [],
+        "Revised": [count_text(len(revised), "cell")] if revised else [],
         "New tables": [
             title
             for title, how in differences(old, stock)
@@ -185,28 +173,26 @@ def updated(project: Project, new: NewData, source: str) -> Update:
         Change(f"{r.table}, {r.place}", f"{r.before:.10g}", f"{r.after:.10g}")
         for r in revised[:MOST_LOGGED]
     ]
-    entry = Decision(
-        action=f"Updated from {source}" + bool(added) * f", adding {runs_text(added or [0])}",
-        changes=(*cells, *changes),
-    )
+    action = f"Updated from {source}"
+    if added:
+        action += f", adding {runs_text(added)}"
+    entry = Decision(action=action, changes=(*cells, *changes))
     project = Project(stock=stock, settings=settings, runs=runs, log=(*project.log, entry))
     return Update(project, {heading: lines for heading, lines in account.items() if lines}, revised)
 
 
 def _with_base(project: Project, base: KeptRun) -> tuple[KeptRun, ...]:
     taken = {run.name for run in project.runs}
-    name = next(
-        name for name in (base.name + f" ({n})" * (n > 1) for n in count(1)) if name not in taken
-    )
+    name, copy = base.name, 1
+    while name in taken:
+        copy += 1
+        name = f"{base.name} ({copy})"
     return (*(replace(run, base=False) for run in project.runs), replace(base, name=name))
 
 
 def _match_text(stock: Stock, name: str, own: str) -> str:
-    return (
-        own
-        + (name != own) * f" (as '{name}')"
-        + (not stock.index(own).used) * ", still switched off"
-    )
+    text = own if name == own else f"{own} (as '{name}')"
+    return text if stock.index(own).used else f"{text}, still switched off"
 
 
 def _lacking(old: Stock, stock: Stock, repeated: tuple[str, ...]) -> list[str]:

@@ -32,7 +32,7 @@ PART_OF_YEAR = re.compile(r"(\d{4})[.,](\d{1,3})")
 YEAR_CLASS = re.compile(
     r"year[ _.-]?class|cohort|\byc\b|birth ?year|brood|classe (d.age|annuelle)|jahrgang"
 )
-PLUS_GROUP = re.compile(r"\+ ?(gp|group)?|plus( ?(gp|group))?|older|pg")
+PLUS_GROUP = r"\+ ?(gp|group)?|plus( ?(gp|group))?|older|pg"
 TOTAL = re.compile(
     r"\d+ ?[-–] ?\d+$|(grand |sub)?tot|sum|somm|suma|gesamt|all\b|mean|average|avg|moy|合計|計|σ"
     r"|tonsland|sopcof|fbar"
@@ -50,6 +50,10 @@ class Label:
     kind: Literal["year", "age"] | None
     plus: bool = False
     fraction: float = 0.0
+
+    def next_as_plus_group(self) -> "Label":
+        """What a bare '+gp' means after this age."""
+        return Label(self.value + 1, "age", plus=True)
 
 
 def plain(text: str) -> str:
@@ -98,11 +102,11 @@ def is_calendar_year(cell: Cell) -> bool:
 
 
 def names_years(cell: Cell) -> bool:
-    return _is(YEAR_WORDS, cell)
+    return _names(YEAR_WORDS, cell)
 
 
 def names_ages(cell: Cell) -> bool:
-    return _is(rf"{AGE_WORDS}|age ?(group|class)", cell)
+    return _names(rf"{AGE_WORDS}|age ?(group|class)", cell)
 
 
 def names_axis(cell: Cell) -> bool:
@@ -119,19 +123,20 @@ def in_sequence(labels: Sequence[Label]) -> bool:
 
 
 def names_plus_group(cell: Cell) -> bool:
-    return _is(PLUS_GROUP.pattern, cell)
+    return _names(PLUS_GROUP, cell)
 
 
 def names_total(cell: Cell) -> bool:
     return isinstance(cell, str) and TOTAL.match(plain(cell)) is not None
 
 
-def _is(pattern: str, cell: Cell) -> bool:
+def _names(pattern: str, cell: Cell) -> bool:
     if not isinstance(cell, str):
         return False
     return re.fullmatch(rf"(?:{pattern})(?: ?\(.*\))?", plain(cell[:60])) is not None
 
 
 def is_run(cells: Sequence[Cell]) -> bool:
+    """Whether the cells are three or more labels in sequence, and nothing else."""
     labels = [label for cell in cells if (label := to_label(cell))]
     return len(labels) == len(cells) > 2 and in_sequence(labels)

@@ -22,7 +22,8 @@ MARK: dict[Decimal, str] = {"point": ".", "comma": ","}
 OTHER: dict[Decimal, str] = {"point": ",", "comma": "."}
 NUMBER = {
     decimal: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{OTHER[decimal]}{SPACES}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})"
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{OTHER[decimal]}{SPACES}]\d{{3}})+"
+        r"|[1-9]\d?(?:,\d\d)+,\d{3})"  # as India groups digits
         rf"(?:[{mark}]\d*)?|[{mark}]\d+){EXPONENT}"
     )
     for decimal, mark in MARK.items()
@@ -39,6 +40,11 @@ def is_number(cell: Cell) -> bool:
     if isinstance(cell, float) or PLAIN.fullmatch(cell):
         return True
     return _reads(cell, "point") or _reads(cell, "comma")
+
+
+def is_value(cell: Cell) -> bool:
+    """Whether it belongs in the body of a table: a number, footnoted or not, or a missing one."""
+    return is_number(unmarked(cell)) or is_missing(cell)
 
 
 def as_raised(text: str) -> str:
@@ -83,7 +89,8 @@ def decimal_mark(source: str, cells: Iterable[Cell], separator: str) -> tuple[De
     either, whole = [], []
     for cell in cells:
         if isinstance(cell, float):
-            whole += [f"{cell:.0f}"] * (cell.is_integer() and cell > 0)
+            if cell.is_integer() and cell > 0:
+                whole.append(f"{cell:.0f}")
             continue
         fits = [decimal for decimal in MARK if _reads(cell, decimal)]
         if len(fits) == 1:
@@ -128,7 +135,15 @@ def _reads(cell: str, decimal: Decimal) -> bool:
     return len(cell) < 60 and NUMBER[decimal].fullmatch(_bare(cell)) is not None
 
 
+def as_text(cell: object) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else str(cell)
+
+
+def clipped(cell: object) -> str:
+    text = as_text(cell)
+    return f"{text[:40]}…" if len(text) > 40 else text
+
+
 def shown(cell: object) -> str:
     """A cell as a message quotes it."""
-    text = f"{cell:g}" if isinstance(cell, float) else str(cell)
-    return f"'{text[:40]}…'" if len(text) > 40 else f"'{text}'"
+    return f"'{clipped(cell)}'"

@@ -8,7 +8,7 @@ from spa_core import Index, Stock
 from spa_core.data.checks import catch_in_weight
 from spa_core.numerics.arrays import Array, relabel, span_of
 from spa_io.formats.lowestoft import BY_YEAR, FULL, LIST_ORDER, PLUS_GROUP, TRUE_AGE
-from spa_io.options import ROLE_TITLES
+from spa_io.options import ROLE_TITLES, Role
 from spa_io.stored.stock_folder import series_tables
 from spa_io.tables.writing import cell_text, csv_bytes
 
@@ -29,17 +29,7 @@ def lowestoft_files(stock: Stock) -> dict[str, bytes]:
             values, title = catch_in_weight(stock), f"Catch x weight: {_title(stock.name)}"
         slots.append(EMPTY_SLOT if values is None else f"{name}.txt")
         if values is not None:
-            unit = {"catch": stock.units.catch}.get(role, stock.units.weight * ("weight" in role))
-            last_age = PLUS_GROUP if stock.plus_group else TRUE_AGE
-            lines = [
-                f"{title[:150]} ({unit + '; ' if unit else ''}{last_age})",
-                f"1 {code}",
-                _row(span_of(stock.years)),
-                _row(span_of(stock.ages)),
-                str(FULL if values.ndim == 2 else BY_YEAR),
-                *map(_row, values.reshape(len(stock.years), -1).tolist()),
-            ]
-            files[f"{name}.txt"] = _text(lines)
+            files[f"{name}.txt"] = _data_file(stock, code, title, _unit(stock, role), values)
     if stock.indices:
         fleets = [line for index in stock.indices for line in _fleet(stock, index)]
         header = [f"Tuning data: {_title(stock.name)}", str(100 + len(stock.indices))]
@@ -50,6 +40,25 @@ def lowestoft_files(stock: Stock) -> dict[str, bytes]:
     return files | {
         f"{key}.csv": csv_bytes(tables[key]) for key in ("effort", "cpue") if key in tables
     }
+
+
+def _unit(stock: Stock, role: Role) -> str:
+    if role == "catch":
+        return stock.units.catch
+    return stock.units.weight if role.endswith("_weight") else ""
+
+
+def _data_file(stock: Stock, code: int, title: str, unit: str, values: Array) -> bytes:
+    last_age = PLUS_GROUP if stock.plus_group else TRUE_AGE
+    remark = f"{unit}; {last_age}" if unit else last_age
+    header = [
+        f"{title[:150]} ({remark})",
+        f"1 {code}",
+        _row(span_of(stock.years)),
+        _row(span_of(stock.ages)),
+        str(FULL if values.ndim == 2 else BY_YEAR),
+    ]
+    return _text([*header, *map(_row, values.reshape(len(stock.years), -1).tolist())])
 
 
 def _fleet(stock: Stock, index: Index) -> list[str]:

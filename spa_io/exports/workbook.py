@@ -22,13 +22,9 @@ def results_workbook(
     sheets["Checks"] = [["The run", kind_of(run)], *checks_table(run)]
     sheets["Catch"] = matrix_table(run, run.stock.catch)
     sheets |= more or {}
-    sheets["Settings"] = [
-        ["Setting", "Value"],
-        *(
-            [k, *(v if isinstance(v, tuple) else [v])]
-            for k, v in flat_settings(run.settings).items()
-        ),
-    ]
+    sheets["Settings"] = [["Setting", "Value"]]
+    for key, value in flat_settings(run.settings).items():
+        sheets["Settings"].append([key, *value] if isinstance(value, tuple) else [key, value])
     about = [
         f"{run.stock.name}: SPA Workbench {__version__}",
         f"The run: {kind_of(run)}",

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core import InputError
-from spa_core.numerics.arrays import Array, divide, positive
+from spa_core.data.index import IndexUnit
+from spa_core.numerics.arrays import Array, divide, positive, span_of
 from spa_core.validation import check_count
 from spa_io.cells.numerals import to_number
 from spa_io.formats.free_format import declared, tokens, whole_numbers
@@ -57,10 +58,8 @@ def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
     data = _Numbers(file, lines)
     count, first, oldest, fleets, blocks, indices = data.whole("header", 6)
     check_count(file, indices, "indices")
-    years, ages = (
-        declared(file, [first, first + count - 1], "years"),
-        declared(file, [1, oldest], "ages"),
-    )
+    years = declared(file, [first, first + count - 1], "years")
+    ages = declared(file, [1, oldest], "ages")
     m = data.take("natural mortality", count, oldest)
     by_numbers, spawning_time = data.take("spawning time", 2)
     maturity = data.take("maturity", count, oldest)
@@ -79,6 +78,8 @@ def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
         data.take(what, fleets, count, oldest + 1) for what in ("catch", "discards")
     )
     data.take("release proportions", fleets, count, oldest)
+    # The pointers are each fleet's catch and discards, then the total catch, all discards,
+    # spawners and 1 January.
     own_weights = np.concatenate([weights[:-4:2], weights[1:-4:2]])
     dead = _in_numbers(np.concatenate([landed, discarded]), own_weights)
     dead[fleets:] = np.where(released > 0, dead[fleets:] * released, 0)
@@ -88,7 +89,8 @@ def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
         f"{file}: each fleet's catch at age is scaled to its total weight, and the fleets and "
         "dead discards are added. The file's selectivities and CVs are not used."
     ]
-    notes += [f"{file} counts spawners in numbers. Here SSB is in weight."] * bool(by_numbers)
+    if by_numbers:
+        notes.append(f"{file} counts spawners in numbers. Here SSB is in weight.")
     tables: dict[Role, Array] = {
         "catch": catch,
         "catch_weight": np.where(catch > 0, divide(mass, catch), weights[-4]),
@@ -109,11 +111,10 @@ def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
     ]
     units = data.take("units of the indices", 2, indices)
     index_weights = pointed("pointers to the indices' weights", indices)
+    names = _survey_names(lines, indices)
     return parts + [
         replace(base, name=f"{file}: {facts.name}", role="index", table=table, index=facts)
-        for table, facts in _indices(
-            data, years, units.T == BIOMASS, index_weights, _survey_names(lines, indices)
-        )
+        for table, facts in _indices(data, years, units.T == BIOMASS, index_weights, names)
     ]
 
 
@@ -147,19 +148,11 @@ def _indices(
     for i, name in enumerate(names):
         ages = declared(f"{data.file}: {name}", [max(firsts[i], 1), min(lasts[i], oldest)], "ages")
         time = (0.0, 1.0) if months[i] < 1 else (float(months[i] - 1) / 12,) * 2
-        total, facts = (
-            positive(rows[i, :, 1]),
-            IndexFacts(name=name, timing=time, used=bool(used[i])),
-        )
+        total = positive(rows[i, :, 1])
+        facts = IndexFacts(name=name, timing=time, used=bool(used[i]))
         if not by_age[i]:
-            yield (
-                Table(values=total, years=years),
-                replace(
-                    facts,
-                    ages=(ages[0], ages[-1]),
-                    unit="biomass" if in_weight[i, 0] else "numbers",
-                ),
-            )
+            unit: IndexUnit = "biomass" if in_weight[i, 0] else "numbers"
+            yield Table(values=total, years=years), replace(facts, ages=span_of(ages), unit=unit)
             continue
         own = slice(ages[0] - 1, ages[-1])
         weight, shares = weights[i][:, own], np.maximum(rows[i, :, 3:-1][:, own], 0)

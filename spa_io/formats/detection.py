@@ -44,23 +44,11 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
             elif file in lists:
                 parts.append(_list_part(file, lines, files))
             elif file in parameters:
-                parts.append(
-                    Part(name=file, file=file, role="unused", remark="VPA-2BOX parameters")
-                )
+                parts.append(_no_table(file, "VPA-2BOX parameters"))
             elif is_sam_config(lines):
-                parts.append(
-                    Part(
-                        name=file,
-                        file=file,
-                        role="unused",
-                        remark="SAM's settings",
-                        has_settings=True,
-                    )
-                )
+                parts.append(replace(_no_table(file, "SAM's settings"), has_settings=True))
             elif is_2box_control(lines):
-                parts.append(
-                    Part(name=file, file=file, role="unused", remark="VPA-2BOX control file")
-                )
+                parts.append(_no_table(file, "VPA-2BOX control file"))
             elif asap.is_asap_file(lines):
                 parts += asap.asap_parts(file, lines)
             elif noaa.is_noaa_file(lines):
@@ -78,9 +66,12 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
         except InputError as problem:
             parts.append(_failed(file, problem))
     parts += lowestoft.with_roles(data_files, lists, files)
-    return _distinct(
-        _without_older_fleets(_with_listed_failures(parts, lists, files), lists, files)
-    )
+    listed = [lowestoft.listed_files(file, lines, files) for file, lines in lists.items()]
+    return _distinct(_without_older_fleets(_with_listed_failures(parts, listed), listed))
+
+
+def _no_table(file: str, remark: str) -> Part:
+    return Part(name=file, file=file, role="unused", remark=remark)
 
 
 def _failed(file: str, problem: InputError) -> Part:
@@ -95,25 +86,15 @@ def _list_part(file: str, lines: list[str], files: Files) -> Part:
     names = [name for name in lowestoft.listed_names(lines) or [] if name.strip("*")]
     absent = [name for name in names if find(files, name, file) is None]
     problem = InputError(f"{file} lists files that are not in the set: {', '.join(absent)}.")
-    return Part(
-        name=file,
-        file=file,
-        role="unused",
-        problem=problem if absent else None,
-        remark="list of files",
-    )
+    return replace(_no_table(file, "list of files"), problem=problem if absent else None)
 
 
-def _with_listed_failures(
-    parts: list[Part], lists: dict[str, list[str]], files: Files
-) -> list[Part]:
+def _with_listed_failures(parts: list[Part], lists: list[list[str]]) -> list[Part]:
     """A listed file keeps its role when it is too damaged to be recognised."""
     roles = {
-        find(files, name, file): role
-        for file, lines in lists.items()
-        for name, role in zip(
-            lowestoft.listed_names(lines) or [], lowestoft.LIST_ORDER, strict=False
-        )
+        file: role
+        for members in lists
+        for file, role in zip(members, lowestoft.LIST_ORDER, strict=False)
     }
     return [
         replace(part, role=roles[part.file], evidence=Evidence.LISTED)
@@ -123,15 +104,9 @@ def _with_listed_failures(
     ]
 
 
-def _without_older_fleets(
-    parts: list[Part], lists: dict[str, list[str]], files: Files
-) -> list[Part]:
+def _without_older_fleets(parts: list[Part], lists: list[list[str]]) -> list[Part]:
     """A fleet that is in the listed tuning file is not taken again from an unlisted one."""
-    listed = {
-        find(files, name, file)
-        for file, lines in lists.items()
-        for name in lowestoft.listed_names(lines) or []
-    }
+    listed = {file for members in lists for file in members}
     fleets = {
         (folder_of(p.file), p.index.name)
         for p in parts

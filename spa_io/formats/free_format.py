@@ -1,4 +1,4 @@
-"""Lines of values as Fortran programs read them: what the three legacy formats share."""
+"""Lines of values as Fortran programs read them: what other programs' formats share."""
 
 import re
 from collections.abc import Sequence
@@ -87,11 +87,8 @@ def value_rows(
 def holds_values(words: Sequence[str], width: int, years: Sequence[int]) -> bool:
     """Whether a line is data. A note below the data may well begin with a year."""
     values = leading_values(words)
-    if (
-        len(values) == 1 < len(words)
-        and whole_numbers(values[0])
-        and years[0] <= float(values[0]) <= years[-1] + 30
-    ):
+    lone_number = len(values) == 1 and len(words) > 1 and whole_numbers(values[0])
+    if lone_number and years[0] <= float(values[0]) <= years[-1] + 30:
         return not re.match(r"[^\W\d]", words[1])
     return 2 * len(values) > min(len(words), width)
 

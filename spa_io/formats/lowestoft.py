@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
@@ -87,6 +86,11 @@ def listed_names(lines: Sequence[str]) -> list[str] | None:
     return names if looks_right == 3 and len(tokens(body[1])) < 3 else None
 
 
+def listed_files(list_file: str, lines: Sequence[str], files: Files) -> list[str]:
+    """The file in each place of a list; "" where the set has none."""
+    return [find(files, name, list_file) or "" for name in listed_names(lines) or []]
+
+
 def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
     """The file's table, with the role that its type code gives."""
     body = body_lines(lines)
@@ -98,7 +102,7 @@ def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
         role=role,
         share=share,
         evidence=Evidence.LISTED if share or role == "unused" else Evidence.CODE,
-        plus_group=False if TRUE_AGE in title else True if PLUS_GROUP in title else None,
+        plus_group=_plus_group_in(title),
         remark=LOWESTOFT,
     )
     try:
@@ -110,34 +114,35 @@ def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
 def with_roles(parts: list[Part], lists: Mapping[str, Sequence[str]], files: Files) -> list[Part]:
     """Roles from each file's type code, its name, and its place in any list."""
     prefix = shared_start([stem(part.file).lower() for part in parts]) if len(parts) > 3 else ""
-    by_file, clues = (
-        {part.file: part for part in parts},
-        {part.file: _clues(part, prefix) for part in parts},
-    )
+    by_file = {part.file: part for part in parts}
+    clues = {part.file: _clues(part, prefix) for part in parts}
     for list_file, lines in lists.items():
-        members = [find(files, name, list_file) or "" for name in listed_names(lines) or []]
+        members = listed_files(list_file, lines, files)
         has_total = any(by_file[member].share == "total" for member in members if member in by_file)
         shifted = False
         for position, member in enumerate(members):
             if member not in by_file:
                 continue
-            part, share = by_file[member], cast(Share, "landings" * (has_total and position < 3))
+            part = by_file[member]
+            share: Share = "landings" if has_total and position < 3 else ""
             if position < len(LIST_ORDER):
                 own = {clue.role for clue in clues[member]}
                 agreed = own.pop() if len(clues[member]) == 2 and len(own) == 1 else None
                 # A list with a slot left out shifts every place after it.
                 shifted = agreed != LIST_ORDER[position] if agreed else shifted
-                place = Clue(
-                    agreed or LIST_ORDER[position],
-                    share,
-                    Evidence.LISTED,
-                    FAINT if shifted and not agreed else PLACE,
-                )
+                weight = FAINT if shifted and not agreed else PLACE
+                place = Clue(agreed or LIST_ORDER[position], share, Evidence.LISTED, weight)
                 clues[member] = [place, *clues[member]]
             if not (has_total and (part.share or share) == "landings"):
                 part = replace(part, groups=part.groups | {list_file})
             by_file[member] = replace(part, stock_name=title_of(body_lines(lines)))
     return [_negatives_as_missing(weighed(part, clues[file])) for file, part in by_file.items()]
+
+
+def _plus_group_in(title: str) -> bool | None:
+    if TRUE_AGE in title:
+        return False
+    return True if PLUS_GROUP in title else None
 
 
 def _coded_role(code: int) -> tuple[Role | None, Share]:
@@ -149,7 +154,7 @@ def _coded_role(code: int) -> tuple[Role | None, Share]:
 def _clues(part: Part, prefix: str) -> list[Clue]:
     """Its name's, and its code's. Titles are copied from file to file, and tell nothing."""
     weight = DECISIVE if part.evidence == Evidence.LISTED else CODE
-    coded = [Clue(part.role, part.share, part.evidence, weight)] * bool(part.role)
+    coded = [Clue(part.role, part.share, part.evidence, weight)] if part.role else []
     name = stem(part.file)
     sam = re.search(r"(cn|cw|sw|nm|mo|pf|pm|lw|dw|lf)[\W\d_]*$", name.lower())
     for text in (name[len(prefix) :], name, part.file.rpartition(".")[2], sam[1] if sam else ""):

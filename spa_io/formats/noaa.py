@@ -84,10 +84,8 @@ def noaa_parts(file: str, lines: Sequence[str]) -> list[Part]:
         try:
             indices = _indices(file, blocks, (*years, years[-1] + 1), header[2])
         except InputError as problem:
-            return [
-                *parts,
-                replace(base, name=f"{file}: SURVEY INDEX", role="index", problem=problem),
-            ]
+            failed = replace(base, name=f"{file}: SURVEY INDEX", role="index", problem=problem)
+            return [*parts, failed]
         for table, facts in indices:
             name = f"{file}: {facts.name}"
             parts.append(replace(base, name=name, role="index", table=table, index=facts))
@@ -110,11 +108,11 @@ def blocks_of(lines: Sequence[str]) -> dict[str, list[str]]:
     current: list[str] = []
     for line in (" ".join(line.split()) for line in lines):
         is_title = current is blocks.get("MODEL ID") and not current
-        if line.strip().upper() in KEYWORDS and not is_title:
-            current = blocks.setdefault(line.strip().upper(), [])
-        elif re.fullmatch(r"[A-Z][A-Z _-]{3,}", line.strip()) and _ends_block(current):
+        if line.upper() in KEYWORDS and not is_title:
+            current = blocks.setdefault(line.upper(), [])
+        elif re.fullmatch(r"[A-Z][A-Z _-]{3,}", line) and _ends_block(current):
             current = []  # a keyword that we do not know
-        elif line.strip() or is_title:
+        elif line or is_title:
             current.append(line)
     return blocks
 
@@ -187,9 +185,8 @@ def _indices(
             weights=None if weights is None else _columns(weights, columns, ages),
             used=used,
         )
-        indices.append(
-            (Table(values=_columns(values, columns, ages), years=years, ages=ages), facts)
-        )
+        table = Table(values=_columns(values, columns, ages), years=years, ages=ages)
+        indices.append((table, facts))
     return indices
 
 

@@ -53,8 +53,8 @@ def noaa_settings(file: str, lines: Sequence[str]) -> tuple[Settings, list[str]]
     estimated = tuple(age for age in asked if age >= ages[0])
     if not estimated or max(estimated) >= ages[-2]:
         raise InputError(
-            f"{file}: AGE ESTIMATE cannot be honoured. We estimate ages {ages[0] + 1} to "
-            f"{ages[-2]}."
+            f"{file}: AGE ESTIMATE cannot be honoured. "
+            f"We estimate ages {ages[0] + 1} to {ages[-2]}."
         )
     first, last = span("AGES-F")
     settings = Settings(
@@ -77,8 +77,9 @@ def noaa_settings(file: str, lines: Sequence[str]) -> tuple[Settings, list[str]]
         ),
     )
     idle = [f"{key} ({title})" for key, title in NOT_USED.items() if key in blocks]
-    idle += [f"the {count} bootstrap runs in PARAM" for count in header[7:8] if count]
-    notes = [f"{file}: these are not used: {'; '.join(idle)}."] * bool(idle)
+    if len(header) > 7 and header[7]:
+        idle.append(f"the {header[7]} bootstrap runs in PARAM")
+    notes = [f"{file}: these are not used: {'; '.join(idle)}."] if idle else []
     if len(estimated) < len(asked):
         notes.append(
             f"{file}: AGE ESTIMATE {ages[0]}, the recruits of {years[-1] + 1}, is not part of "
@@ -96,6 +97,6 @@ def _refuse_unknown(file: str, switches: dict[int, float]) -> None:
     ]
     if lacking:
         raise InputError(
-            f"{file}: its run cannot be repeated, because {' and '.join(lacking)}. Its data "
-            "can be assessed with settings of your own."
+            f"{file}: its run cannot be repeated, because {' and '.join(lacking)}. "
+            "Its data can be assessed with settings of your own."
         )

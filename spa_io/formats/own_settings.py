@@ -6,8 +6,8 @@ from spa_io.formats.noaa import is_noaa_file
 from spa_io.formats.noaa_settings import noaa_settings
 from spa_io.formats.sam_config import is_sam_config, sam_settings
 from spa_io.formats.vpa2box import is_2box_file, two_box_parts
-from spa_io.formats.vpa2box_parameters import is_2box_parameters, two_box_settings
-from spa_io.sources.bundle import Files, stem
+from spa_io.formats.vpa2box_parameters import parameter_files, two_box_settings
+from spa_io.sources.bundle import Files
 from spa_io.sources.text import lines_of
 
 
@@ -20,8 +20,7 @@ def own_settings(files: Files, file: str) -> tuple[Settings, list[str]] | None:
         return noaa_settings(file, lines)
     if not is_2box_file(lines):
         return None
-    found = [name for name in files if is_2box_parameters(name)]
-    found = [name for name in found if stem(name) == stem(file)] or found
+    found = parameter_files(file, files)
     catch, *others = (part for part in two_box_parts(file, lines, {}) if part.role == "catch")
     if others or len(found) != 1:
         raise InputError(

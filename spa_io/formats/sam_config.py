@@ -16,6 +16,7 @@ from spa_core.fits.state_space.options import FCorrelation
 from spa_io.formats.free_format import tokens
 
 CORRELATIONS: dict[int, FCorrelation] = {0: "none", 1: "equal", 2: "by_distance"}
+DEFAULT_CORRELATION = 2
 SSB, TOTAL_BIOMASS = 0, 5
 READ = (
     "minAge",
@@ -89,6 +90,7 @@ def sam_settings(file: str, lines: Sequence[str]) -> Settings:
         for i in range(1, fleets)
     )
     years = numbers("keyScaledYears") if any(numbers("noScaledYears")) else []
+    scaled = table("keyParScaledYA", width, len(years)) if years else []
     low, high = numbers("fbarRange", 2)[:2]
     return Settings(
         equation="exact",
@@ -98,15 +100,13 @@ def sam_settings(file: str, lines: Sequence[str]) -> Settings:
         oldest_age=OldestAge(treatment="plus_group" if plus[0] else "true_age"),
         fit=StateSpaceFit(
             f_groups=f,
-            f_correlation=CORRELATIONS[[*numbers("corFlag"), 2][0]],
+            f_correlation=CORRELATIONS[next(iter(numbers("corFlag")), DEFAULT_CORRELATION)],
             f_variance_groups=table("keyVarF", width)[0],
             n_variance_groups=table("keyVarLogN", width)[0],
             catch_variance_groups=variance[0],
             surveys=tuple(surveys),
             groups_shared=True,
-            catch_scales=_scales(
-                file, years, first, table("keyParScaledYA", width, len(years)) if years else []
-            ),
+            catch_scales=_scales(file, years, first, scaled),
         ),
     )
 
@@ -151,8 +151,8 @@ def _scales(
         own_years, ages = (tuple(sorted(set(labels))) for labels in zip(*own, strict=True))
         if len(own) != len(own_years) * len(ages):
             raise InputError(
-                f"{file}: a factor of $keyParScaledYA must cover the same ages in each of its "
-                "years."
+                f"{file}: a factor of $keyParScaledYA must cover the same ages "
+                "in each of its years."
             )
         scales.append(CatchScale(years=own_years, ages=ages))
     return tuple(scales)

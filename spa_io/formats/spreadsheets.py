@@ -83,9 +83,8 @@ def grid_parts(
         tables = _with_saved_results(grid, lambda: read_grid(grid, options, in_stock_folder))
     except InputError as problem:
         clues = sheet_clues(file, sheet, None, 1, in_stock_folder)
-        return [
-            weighed(replace(_blank(file, grid.name), problem=problem, hidden=grid.hidden), clues)
-        ]
+        failed = replace(_blank(file, grid.name), problem=problem, hidden=grid.hidden)
+        return [weighed(failed, clues)]
     parts = _parts_of(file, sheet, grid.name, tables, in_stock_folder)
     return [replace(part, hidden=grid.hidden) for part in parts]
 
@@ -101,10 +100,7 @@ def _with_saved_results(grid: Grid, read: Callable[[], list[Table]]) -> list[Tab
     )
     with suppress(InputError):
         if all(row.is_numeric or names_total(row.filled[0]) for row in rows):
-            return [
-                replace(table, notes=(*table.notes, f"{problem} They are not read."))
-                for table in read()
-            ]
+            return [table.noted(f"{problem} They are not read.") for table in read()]
     raise InputError(problem)
 
 
@@ -116,10 +112,8 @@ def _parts_of(
     file: str, sheet: str, name: str, tables: list[Table], in_stock_folder: bool
 ) -> list[Part]:
     parts: list[Part] = []
-    own, count = (
-        re.sub(r"^index[_ -](?=.)", "", sheet or stem(file)),
-        sum(not t.aside for t in tables),
-    )
+    own = re.sub(r"^index[_ -](?=.)", "", sheet or stem(file))
+    count = sum(not table.aside for table in tables)
     for table in tables:
         if table.aside and parts[-1].role == "index":
             parts[-1] = per_unit_effort(parts[-1], table)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
@@ -24,14 +25,14 @@ from spa_io.formats.free_format import (
 )
 from spa_io.formats.lowestoft import body_lines, title_of
 from spa_io.options import Decimal
+from spa_io.roles.catch_rates import if_it_varies
 from spa_io.roles.naming import words
 from spa_io.roles.part import Evidence, IndexFacts, Part
 from spa_io.tables.table import Key, Table, refuse_repeats, table_from_cells, without_negatives
 
-ALL_AGES = [-1, -1]  # SAM's mark for one biomass a year
-NAMED_AGES = re.compile(
-    r" \[(\w+), ages (\d+)-(\d+)(, off)?\]$"
-)  # how our own export describes such a one
+ALL_AGES = -1  # SAM's mark for one biomass a year
+# What our own export adds to a fleet's name: its unit, its ages, and whether it is in use.
+DESCRIPTION = re.compile(r" \[(\w+), ages (\d+)-(\d+)(, off)?\]$")
 
 
 def is_tuning_file(lines: Sequence[str]) -> bool:
@@ -45,13 +46,13 @@ def fleet_parts(file: str, lines: Sequence[str], decimal: Decimal | None) -> lis
     starts = [i for i in range(2, len(body)) if _starts_fleet(body, i)]
     check_count(file, len(starts), "indices")
     count = whole_numbers(body[1])[0] % 100 if len(starts) < 100 else len(starts)
-    miscount = (f"{file} declares {count} fleets and holds {len(starts)}.",) * (
-        count != len(starts)
-    )
+    miscount: tuple[str, ...] = ()
+    if count != len(starts):
+        miscount = (f"{file} declares {count} fleets and holds {len(starts)}.",)
     parts = []
     for begin, end in pairwise([*starts, len(body)]):
         name = title_of([body[begin]]).lstrip("# ")
-        source = f"{file}: {NAMED_AGES.sub('', name)}"
+        source = f"{file}: {DESCRIPTION.sub('', name)}"
         try:
             table, facts = _fleet(source, name, body[begin + 1 : end], miscount, decimal)
             parts.append(_index_part(source, file, table, facts))
@@ -90,9 +91,8 @@ def ica_parts(file: str, lines: Sequence[str]) -> list[Part]:
         table = table_from_cells(source, cells, "point")
         table = Table(values=positive(table.values), years=table.years)
         # ICA relates these series to spawning biomass.
-        parts.append(
-            _index_part(source, file, table, IndexFacts(name=name, unit="spawning_biomass"))
-        )
+        facts = IndexFacts(name=name, unit="spawning_biomass")
+        parts.append(_index_part(source, file, table, facts))
     return parts
 
 
@@ -105,9 +105,9 @@ def _index_part(source: str, file: str, table: Table, facts: IndexFacts) -> Part
 def _lines(lines: Sequence[str]) -> list[str]:
     """SAM lets a fleet's name start with #, so only blank lines go."""
     kept = [line for line in lines[1:] if line.strip(" \t,;")]
-    return (
-        kept if not lines[0].strip() and kept and not whole_numbers(kept[0]) else [lines[0], *kept]
-    )
+    if not lines[0].strip() and kept and not whole_numbers(kept[0]):
+        return kept  # blank lines above a title
+    return [lines[0], *kept]
 
 
 def _starts_fleet(body: Sequence[str], i: int) -> bool:
@@ -121,10 +121,9 @@ def _fleet(
     source: str, name: str, lines: Sequence[str], notes: tuple[str, ...], decimal: Decimal | None
 ) -> tuple[Table, IndexFacts]:
     years = declared(source, whole_numbers(lines[0]), "years")
-    start, end = row_values(
-        source, value_rows(source, lines[1:2], 4, None)[0][2:], None, [None, None]
-    )
-    yearly = whole_numbers(lines[2])[:1] == ALL_AGES[:1]
+    codes = value_rows(source, lines[1:2], 4, None)[0]
+    start, end = row_values(source, codes[2:], None, [None, None])
+    yearly = whole_numbers(lines[2])[:1] == [ALL_AGES]
     ages = None if yearly else declared(source, whole_numbers(lines[2]), "ages")
     columns = [None, *(ages or [None])]
     rows = [
@@ -147,19 +146,18 @@ def _fleet(
     effort = positive(values[:, 0])
     rates = divide(without_negatives(values[:, 1:]), effort[:, None])
     unit, span = _unit(name, yearly), None
-    if described := NAMED_AGES.search(name):
-        name, unit = name[: described.start()], described[1]  # type: ignore[assignment]
+    if described := DESCRIPTION.search(name):
+        name, unit = name[: described.start()], cast(IndexUnit, described[1])
         span = (int(described[2]), int(described[3])) if yearly else None
     elif ages and len(ages) > 2 and _repeats_across_ages(rates):
         notes += (f"{source} repeats one value across its ages, and is read as one value a year.",)
         span, ages = (ages[0], ages[-1]), None
-    varies = len(set(effort[effort > 0])) > 1
     facts = IndexFacts(
         name=name,
         ages=span,
         unit=unit,
         timing=(float(start), float(end)),
-        effort=effort if varies else None,
+        effort=if_it_varies(effort),
         used=not (described and described[4]),
     )
     return Table(values=rates if ages else rates[:, 0], years=years, ages=ages, notes=notes), facts

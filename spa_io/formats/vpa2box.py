@@ -11,10 +11,9 @@ from spa_core.numerics.arrays import Array, divide, known_mean, positive, scaled
 from spa_core.validation import MAX_INDICES, check_count
 from spa_io.cells.numerals import Cell
 from spa_io.formats.free_format import declared, leading_values, row_values, tokens, whole_numbers
-from spa_io.formats.vpa2box_parameters import content_of, natural_mortality
+from spa_io.formats.vpa2box_parameters import content_of, natural_mortality, parameter_files
 from spa_io.options import Role
 from spa_io.roles.part import Evidence, IndexFacts, Part
-from spa_io.sources.bundle import stem
 from spa_io.tables.table import Key, Table, refuse_repeats, table_from_cells, without_negatives
 
 QUOTES = ("'", '"', "‘", "“")
@@ -42,23 +41,19 @@ def two_box_parts(
     reader = _Reader(file, iter(content[2:]), years, ages, plus_age=age_line[2])
     stocks = [reader.stock(next(reader.lines))]
     second = next(reader.lines, "")
-    if [0] <= whole_numbers(second)[:1] <= [MAX_INDICES]:
+    if (indices := whole_numbers(second)) and 0 <= indices[0] <= MAX_INDICES:
         stocks.append(reader.stock(second))
-    own = [name for name in parameters if stem(name) == stem(file)] or list(parameters)
+    own = parameter_files(file, parameters)
     if len(own) == 1 and len(stocks) == 1:
         stocks[0].append(reader.natural_mortality(own[0], parameters[own[0]]))
-    parts = []
+    parts: list[Part] = []
     for number, stock in enumerate(stocks, 1):
         group = file if len(stocks) == 1 else f"{file}, stock {number}"
-        for part in stock:
-            parts.append(
-                replace(
-                    part,
-                    name=f"{group}: {part.name}",
-                    groups=frozenset([group]),
-                    has_settings=bool(own),
-                )
-            )
+        groups = frozenset([group])
+        parts += (
+            replace(part, name=f"{group}: {part.name}", groups=groups, has_settings=bool(own))
+            for part in stock
+        )
     return parts
 
 
@@ -88,7 +83,7 @@ class _Reader:
         selection = self._block("selectivity", required=False)
         mean_weights = self._block("index weights", required=False)
         fecundity = self._block("fecundity", required=False)
-        name = (QUOTED.findall(title) or [""])[0].strip()
+        name = _quoted(title)
         by_age = Table(values=row_values(self.file, maturity, None, self.kept), ages=self.kept)
         if (by_age.values > 1).any():
             note = f"{self.file}: maturity is above 1, so it is scaled to a largest value of 1."
@@ -151,9 +146,10 @@ class _Reader:
         for year, words in rows:
             if year in self.years:
                 values[year - self.years[0]] = row_values(self.file, words[1:], year, self.ages)
-        beyond = any(year not in self.years for year, _ in rows)
-        notes = (f"{self.file}: rows outside the declared years are not read.",) * beyond
-        return Table(values=values, years=self.years, ages=self.ages, notes=notes)
+        table = Table(values=values, years=self.years, ages=self.ages)
+        if any(year not in self.years for year, _ in rows):
+            return table.noted(f"{self.file}: rows outside the declared years are not read.")
+        return table
 
     def _collapsed(self, table: Table, catch: Table | None = None) -> Table:
         """Ages past the plus group are added to it, or averaged by `catch`."""
@@ -171,7 +167,7 @@ class _Reader:
         note = (
             f"{self.file}: ages above {self.kept[-1]} are added to the plus group that it declares."
         )
-        return replace(table, values=values, ages=self.kept, notes=(*table.notes, note))
+        return replace(table, values=values, ages=self.kept).noted(note)
 
     def _index(
         self,
@@ -183,14 +179,16 @@ class _Reader:
     ) -> Part:
         fields = row_values(f"{self.file}, index definition", tokens(definition), None, [None] * 7)
         number, distribution, unit, kind, months, first, last = np.nan_to_num(fields).tolist()
-        name = (QUOTED.findall(definition) or [""])[0].strip() or f"index {number:g}"
+        name = _quoted(definition) or f"index {number:g}"
         source, part = f"{self.file}: {name}", self._part(name, "index", None)
         rows = [words for words in map(tokens, _of_index(lines, number)) if len(words) > 1]
         tables = {}
         try:
             if unit not in (NUMBERS, BIOMASS) or distribution == STANDARDISED:
                 raise InputError(f"{source} is not a plain index of numbers or biomass.")
-            table, spread = (self._column(source, rows, column) for column in (1, 2))
+            table = self._column(source, rows, 1)
+            # A name may stand where the spread is left out.
+            spread = self._column(source, [leading_values(words) for words in rows], 2)
             ages = [
                 min(age, self.kept[-1]) for age in declared(source, [int(first), int(last)], "ages")
             ]
@@ -228,15 +226,15 @@ class _Reader:
 
     def _column(self, source: str, rows: Sequence[list[str]], column: int) -> Table:
         cells: dict[Key, Cell] = {
-            (self._year(words[0]), None): [
-                *(words if column == 1 else leading_values(words)),
-                "",
-                "",
-                "",
-            ][column]
+            (self._year(words[0]), None): words[column] if column < len(words) else ""
             for words in rows
         }
         return table_from_cells(source, cells, "point")
+
+
+def _quoted(line: str) -> str:
+    found = QUOTED.search(line)
+    return found[1].strip() if found else ""
 
 
 def _of_index(lines: Sequence[str], number: float) -> list[str]:

@@ -1,13 +1,14 @@
 """The parameter file of VPA-2BOX: M, and the run that it describes as our own settings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from spa_core import AdaptFit, InputError, OldestAge, Settings
 from spa_core.wording import ages_text
 from spa_io.cells.numerals import to_number
 from spa_io.formats.free_format import leading_values, tokens, whole_numbers
+from spa_io.sources.bundle import stem
 
 FIXED, AS_THE_LAST_ESTIMATED = 0, -0.1  # methods; any other below 0 names a parameter by number
 
@@ -16,6 +17,12 @@ FIXED, AS_THE_LAST_ESTIMATED = 0, -0.1  # methods; any other below 0 names a par
 class Parameter:
     value: float
     method: float
+
+
+def parameter_files(file: str, names: Iterable[str]) -> list[str]:
+    """Those with the stem of this data file; or else all that there are."""
+    found = list(filter(is_2box_parameters, names))
+    return [name for name in found if stem(name) == stem(file)] or found
 
 
 def content_of(lines: Sequence[str]) -> list[str]:
@@ -72,9 +79,8 @@ def two_box_settings(
     rule = OldestAge(
         treatment="linked_plus_group", plus_factors=tuple(ratio.value for ratio in ratios)
     )
-    return Settings(
-        equation="exact", oldest_age=rule, fit=AdaptFit(estimated_ages=estimated or None)
-    ), notes
+    fit = AdaptFit(estimated_ages=estimated or None)
+    return Settings(equation="exact", oldest_age=rule, fit=fit), notes
 
 
 def _parameters(source: str, lines: Sequence[str], count: int) -> list[Parameter]:

@@ -6,13 +6,13 @@ from spa_core import InputError
 from spa_core.data.stock import out_of_range
 from spa_core.numerics.arrays import Array, overlap, relabel, span_of
 from spa_core.wording import ages_text, runs_text, span_text
-from spa_io.tables.table import Table, place_text
-
-Labels = tuple[int, ...]
+from spa_io.tables.table import Labels, Table, place_text
 
 
 def check_values(source: str, table: Table, high: float) -> None:
-    for position in np.argwhere((table.values < 0) | (table.values > high)):
+    outside = np.argwhere((table.values < 0) | (table.values > high))
+    if len(outside):
+        position = outside[0]
         year = table.years[position[0]] if table.years else None
         age = table.ages[position[-1]] if table.ages else None
         problem = out_of_range(table.values[tuple(position)], high)

@@ -19,7 +19,7 @@ from spa_core.numerics.arrays import (
     relabel,
     span_of,
 )
-from spa_core.validation import MAX_VALUE, given
+from spa_core.validation import MAX_VALUE
 from spa_core.wording import cells_text, choices_text, runs_text, span_text
 from spa_io.options import ROLE_TITLES, NoTable
 from spa_io.roles.aligning import biology, check_values, on_labels
@@ -77,9 +77,8 @@ def with_parts(stock: Stock, parts: list[Part]) -> Stock:
                 builder.add(part)
             except InputError as problem:
                 # A run means the same without these, so a guessed one need not stop the rest.
-                optional = part.role in ("index", "landings") and not isinstance(
-                    problem, LimitError
-                )
+                too_many = isinstance(problem, LimitError)
+                optional = part.role in ("index", "landings") and not too_many
                 prose = isinstance(problem, NoTable) and part.evidence < Evidence.LISTED
                 if not (optional or prose) or part.evidence == Evidence.USER:
                     raise
@@ -138,11 +137,11 @@ class _Builder:
             if role in NAMED_SERIES or role == "landings":
                 self._add_series(part, table, role)
             elif role == "discards":
-                self.discards = self._with_older_fish_kept(part, self._exactly(part, table))
+                self.discards = self._with_older_fish_kept(part, self._on_catch_labels(part, table))
             elif role == "season_catch":
-                self.seasons.append((part.name, self._exactly(part, table)))
+                self.seasons.append((part.name, self._on_catch_labels(part, table)))
             elif role in ("true_n", "true_f", "second_area_catch", "discard_share"):
-                self.fields[role] = self._exactly(part, table)
+                self.fields[role] = self._on_catch_labels(part, table)
             else:
                 values, notes = biology(part.name, table, self.base.years, self.base.ages)
                 self.fields[role] = values
@@ -181,7 +180,7 @@ class _Builder:
         self.new_names.add((role, fresh))
         return fresh
 
-    def _exactly(self, part: Part, table: Table) -> Array:
+    def _on_catch_labels(self, part: Part, table: Table) -> Array:
         if table.years is None or table.ages is None:
             raise InputError(f"{part.name} is not a table by year and age.")
         values = on_labels(part.name, table.values, table.years, self.base.years, "years")
@@ -192,7 +191,7 @@ class _Builder:
         first, known = self.base.years[-1] + 1, table.years or ()
         if role in BIOLOGY and first in known:
             later = labels_of((first, known[-1]))
-            own = replace(table, values=relabel(table.values, known, later), years=later)
+            own = replace(table, values=table.values_on(later), years=later)
             if not np.isnan(own.values).all():
                 self.fields["later_years"][role] = biology(part.name, own, later, self.base.ages)[0]
 
@@ -242,10 +241,7 @@ class _Builder:
         if facts.timing is None:
             self.untimed.append(name)
         tables: dict[str, Any] = {
-            key: relabel(
-                relabel(own.values, given(own.years), table.years), given(own.ages), ages, 1
-            )
-            for key, own in facts.tables.items()
+            key: own.values_on(table.years, ages) for key, own in facts.tables.items()
         }
         index = self.indices[name] = Index(
             name=name,
@@ -266,22 +262,17 @@ class _Builder:
 
     def _add_discards(self, discards: Array) -> None:
         landed = self.base.catch
-        self.fields["catch"] = landed + discards
-        self.fields["discard_share"] = np.where(
-            landed + discards == 0, 0, divide(discards, landed + discards)
-        )
+        total = self.fields["catch"] = landed + discards
+        self.fields["discard_share"] = np.where(total == 0, 0, divide(discards, total))
         if np.isnan(discards).any():
             cells = cells_text(np.isnan(discards), self.base.years, self.base.ages)
             self.notes.append(f"Discards are missing for {cells}, so the total catch is too.")
         weight = self.fields.get("catch_weight", self.base.catch_weight)
         if weight is not None and "discard_weight" in self.fields:
-            mass = [
-                np.where(n > 0, n * w, 0)
-                for n, w in ((landed, weight), (discards, self.fields["discard_weight"]))
-            ]
+            mass = np.where(landed > 0, landed * weight, 0)
+            mass += np.where(discards > 0, discards * self.fields["discard_weight"], 0)
             self.fields["later_years"].pop("catch_weight", None)  # those are of landed fish alone
-            mean = divide(mass[0] + mass[1], landed + discards)
-            self.fields["catch_weight"] = np.where(landed + discards > 0, mean, weight)
+            self.fields["catch_weight"] = np.where(total > 0, divide(mass, total), weight)
         elif weight is not None:
             self.notes.append("With no discard weights, discards weigh the same as landed fish.")
 
@@ -290,9 +281,7 @@ def _as_shares(source: str, table: Table) -> Table:
     """Maturity in per cent shows itself: most of its values are above 1."""
     known = table.values[table.values > 0]
     if known.size and 50 < known.max() <= 100 and (known > 1).mean() > 0.5:
-        return replace(
-            table, values=table.values / 100, notes=(*table.notes, f"{source} is read as per cent.")
-        )
+        return replace(table, values=table.values / 100).noted(f"{source} is read as per cent.")
     return table
 
 

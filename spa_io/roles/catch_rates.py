@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from spa_core.numerics.arrays import divide, positive
+from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.validation import given
 from spa_io.roles.naming import words
 from spa_io.roles.part import Part
@@ -15,18 +15,17 @@ def per_unit_effort(part: Part, effort: Table) -> Part:
     table, facts = given(part.table), given(part.index)
     spent = positive(effort.values_on(given(table.years)))
     if re.search(r"[cl]pue|\bper\b|\brates?\b", words(f"{part.name} {table.caption}")):
-        values, note = (
-            table.values,
-            "is named as a rate already, so it is not divided by its effort",
-        )
+        note = "is named as a rate already, so it is not divided by its effort"
     else:
-        values, note = divide(table.values, spent[:, None]), "is divided by the effort beside it"
-    table = replace(table, values=values, notes=(*table.notes, f"{part.name} {note}."))
-    return replace(
-        part,
-        table=table,
-        index=replace(facts, effort=spent if len(set(spent[spent > 0])) > 1 else None),
-    )
+        note = "is divided by the effort beside it"
+        table = replace(table, values=divide(table.values, spent[:, None]))
+    facts = replace(facts, effort=if_it_varies(spent))
+    return replace(part, table=table.noted(f"{part.name} {note}."), index=facts)
+
+
+def if_it_varies(effort: Array) -> Array | None:
+    """A constant effort only fills its column, as a survey's 1 does."""
+    return effort if len(set(effort[effort > 0])) > 1 else None
 
 
 def with_catch_rates(parts: list[Part]) -> list[Part]:

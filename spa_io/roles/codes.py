@@ -24,14 +24,11 @@ def with_dashes_read(parts: list[Part], options: ReadOptions) -> list[Part]:
     def read(part: Part, table: Table) -> Table:
         assert table.dashes is not None
         if options.dashes_as_zeros:
-            return _noted(
-                replace(table, values=np.where(table.dashes, 0.0, table.values)),
-                f"{part.name}: dashes are read as zeros.",
-            )
-        return _noted(
-            table,
-            f"{part.name}: dashes are read as missing. If they mean no catch, take them as "
-            "zeros (--dashes-as-zeros).",
+            zeros = replace(table, values=np.where(table.dashes, 0.0, table.values))
+            return zeros.noted(f"{part.name}: dashes are read as zeros.")
+        return table.noted(
+            f"{part.name}: dashes are read as missing. "
+            "If they mean no catch, take them as zeros (--dashes-as-zeros)."
         )
 
     return [replace(p, table=read(p, p.table)) if p.table and has_dashes(p) else p for p in parts]
@@ -42,22 +39,14 @@ def with_codes_read(parts: list[Part], catch_is_dated: bool) -> list[Part]:
 
     def read(part: Part, table: Table) -> Table:
         if part.role != "index" and (coded := np.isin(table.values, MISSING_CODES)).any():
-            table = _noted(
-                replace(table, values=np.where(coded, np.nan, table.values)),
-                f"{part.name}: {table.values[coded][0]:g} is read as a missing value.",
-            )
+            note = f"{part.name}: {table.values[coded][0]:g} is read as a missing value."
+            table = replace(table, values=np.where(coded, np.nan, table.values)).noted(note)
         if table.years and table.years[-1] < 100 and catch_is_dated:
             first = full_year(table.years[0])
-            table = _noted(
-                replace(table, years=tuple(range(first, first + len(table.years)))),
-                f"{part.name} has two-digit years, read from {first}.",
-            )
+            note = f"{part.name} has two-digit years, read from {first}."
+            table = replace(table, years=tuple(range(first, first + len(table.years)))).noted(note)
         return table
 
     return [
         replace(p, table=read(p, p.table)) if p.table and p.role != "unused" else p for p in parts
     ]
-
-
-def _noted(table: Table, note: str) -> Table:
-    return replace(table, notes=(*table.notes, note))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from spa_core import InputError
 from spa_core.data.index import INDEX_TABLES
-from spa_core.numerics.arrays import Array, relabel
+from spa_core.numerics.arrays import Array
 from spa_core.wording import choices_text
 from spa_io.roles.part import Evidence, IndexFacts, Part
 from spa_io.sources.bundle import Files, find
@@ -77,5 +77,4 @@ def _on_labels_of(index: Table, weights: Part) -> Array:
     assert table is not None
     if table.years is None or index.years is None or table.is_matrix != index.is_matrix:
         raise InputError(f"{weights.name} must be laid out like the index that it weights.")
-    values = relabel(table.values, table.years, index.years)
-    return relabel(values, table.ages, index.ages, axis=1) if table.ages and index.ages else values
+    return table.values_on(index.years, index.ages)

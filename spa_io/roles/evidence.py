@@ -53,11 +53,8 @@ def weighed(part: Part, clues: Iterable[Clue]) -> Part:
     }
     best, *others = sorted(scores, key=lambda role: -scores[role])
     if table and scores[best] < FAINT and belied(best, table):
-        return replace(
-            part,
-            role="unused",
-            remark=f"its values are unlike {ROLE_TITLES[best or 'unused'].lower()}",
-        )
+        title = ROLE_TITLES[best or "unused"].lower()
+        return replace(part, role="unused", remark=f"its values are unlike {title}")
     own = max((clue for clue in clues if clue.role == best), key=lambda clue: clue.weight)
     share = own.share or next(
         (clue.share for clue in clues if clue.role == best and clue.evidence > Evidence.CAPTION), ""
@@ -70,15 +67,9 @@ def weighed(part: Part, clues: Iterable[Clue]) -> Part:
             f"{part.name} is read as {ROLE_TITLES[best].lower()}, though its values are "
             "unlike that. Check its role."
         )
-        table = replace(table, notes=(*table.notes, note))
-    return replace(
-        part,
-        role=best,
-        share=share,
-        evidence=own.evidence,
-        table=table,
-        rival=next(iter(close), None),
-    )
+        table = table.noted(note)
+    rival = close[0] if close else None
+    return replace(part, role=best, share=share, evidence=own.evidence, table=table, rival=rival)
 
 
 def belied(role: Role | None, table: Table) -> bool:
@@ -117,10 +108,11 @@ def _like_weights(table: Table) -> bool:
 
 def _changes(table: Table) -> float:
     """The usual change of a cell from one year to the next, in logs."""
-    steps = (
-        np.abs(np.diff(np.log(positive(table.values)), axis=0)) if table.is_matrix else np.zeros(1)
-    )
-    return float(np.median(steps[np.isfinite(steps)])) if np.isfinite(steps).any() else 0.0
+    if not table.is_matrix:
+        return 0.0
+    steps = np.abs(np.diff(np.log(positive(table.values)), axis=0))
+    steps = steps[np.isfinite(steps)]
+    return float(np.median(steps)) if steps.size else 0.0
 
 
 def _for_shape(role: Role, table: Table) -> Role | None:
@@ -130,12 +122,11 @@ def _for_shape(role: Role, table: Table) -> Role | None:
             return "landings"
         return "unused" if role in ("discards", "maturity") or role.endswith("_weight") else role
     if table.years is None:
-        return (
-            "unused"
-            if role in ("catch", "discards", "landings", "effort", "cpue", "index")
-            else role
-        )
-    return "index" if role == "cpue" else None if role in ("landings", "effort") else role
+        needs_years = role in ("catch", "discards", "landings", "effort", "cpue", "index")
+        return "unused" if needs_years else role
+    if role == "cpue":
+        return "index"
+    return None if role in ("landings", "effort") else role
 
 
 def are_shares(table: Array) -> bool:

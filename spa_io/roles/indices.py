@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spa_core.numerics.arrays import positive, relabel
+from spa_core.numerics.arrays import positive
 from spa_core.validation import given
 from spa_io.options import ReadOptions
 from spa_io.roles.naming import OUTDATED, names_outdated, words
@@ -21,37 +21,34 @@ def with_numbered_series(parts: list[Part], options: ReadOptions) -> list[Part]:
     of_frasyr = any(stem(part.file).lower() == "caa" for part in parts)
     found = []
     for part in parts:
-        table = part.table
-        if (
-            part.role != "index"
-            or not (table and table.numbered)
-            or part.grid in options.orientation
-            or part.evidence == Evidence.USER
-        ):
-            found.append(part)
-            continue
-        corner = words(table.caption.split("\n")[-1])
-        usual = (
-            of_frasyr and stem(part.file).lower() in ("index", "cpue") and corner in ("", "year")
-        )
-        if not (usual or re.fullmatch(r"(index|series|fleet|survey)( no| number)?|no|id", corner)):
-            found.append(part)
-            continue
-        note = (
-            f"{part.name}: each numbered row is read as a yearly index. If they are ages, set "
-            "its layout to ages in rows."
-        )
-        for number, values in enumerate(table.values.T, 1):
-            own = Table(values=values, years=table.years, notes=(*table.notes, note))
-            found.append(
-                replace(
-                    part,
-                    name=f"{part.name}: {number}",
-                    table=own,
-                    index=IndexFacts(name=f"index {number}"),
-                )
-            )
+        settled = part.grid in options.orientation or part.evidence == Evidence.USER
+        found += _each_row(part) if not settled and _holds_series(part, of_frasyr) else [part]
     return found
+
+
+def _holds_series(part: Part, of_frasyr: bool) -> bool:
+    if part.role != "index" or part.table is None or not part.table.numbered:
+        return False
+    corner = words(part.table.caption.split("\n")[-1])
+    if of_frasyr and stem(part.file).lower() in ("index", "cpue") and corner in ("", "year"):
+        return True
+    return bool(re.fullmatch(r"(index|series|fleet|survey)( no| number)?|no|id", corner))
+
+
+def _each_row(part: Part) -> list[Part]:
+    table = given(part.table).noted(
+        f"{part.name}: each numbered row is read as a yearly index. "
+        "If they are ages, set its layout to ages in rows."
+    )
+    return [
+        replace(
+            part,
+            name=f"{part.name}: {number}",
+            table=Table(values=values, years=table.years, notes=table.notes),
+            index=IndexFacts(name=f"index {number}"),
+        )
+        for number, values in enumerate(table.values.T, 1)
+    ]
 
 
 def with_copies_off(parts: list[Part]) -> tuple[list[Part], list[str]]:
@@ -94,10 +91,7 @@ def _are_copies(a: Part, b: Part) -> bool:
     one, other = given(a.table), given(b.table)
     if (a.grid or a.file) == (b.grid or b.file) or one.is_matrix != other.is_matrix:
         return False
-    values = relabel(other.values, given(other.years), given(one.years))
-    if one.ages and other.ages:
-        values = relabel(values, other.ages, one.ages, axis=1)
-    gaps = np.log(positive(one.values) / positive(values))
+    gaps = np.log(positive(one.values) / positive(other.values_on(given(one.years), one.ages)))
     gaps = gaps[np.isfinite(gaps)]
     names = {
         re.sub(rf"{OUTDATED}|\b(new|final|\d{{4}})\b| ", "", words(given(p.index).name))

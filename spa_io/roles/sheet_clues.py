@@ -12,6 +12,7 @@ from spa_io.tables.table import Table
 
 # In a stock folder these files hold one named series a column.
 SERIES_FILES = ("effort", "cpue", "landings", "gear_catch", "gear_selection")
+NO_INPUT = Clue("unused", "", Evidence.NAME, DECISIVE)
 
 
 def sheet_clues(
@@ -22,48 +23,31 @@ def sheet_clues(
         return [Clue("age_length", "", Evidence.NAME, DECISIVE)]
     holder = sheet or stem(file)
     if role_from_name(holder) == ("unused", ""):
-        return [Clue("unused", "", Evidence.NAME, DECISIVE)]
+        return [NO_INPUT]
     exact = in_stock_folder and holder in get_args(Role)
     if exact and table is not None and (holder in SERIES_FILES or table.is_matrix):
-        return [
-            Clue(
-                cast(Role, holder),
-                (role_from_name(holder) or (None, ""))[1],
-                Evidence.NAME,
-                DECISIVE,
-            )
-        ]
-    # WEST is the classic name of the stock weights, but beside a catch it is a place.
-    of_catch = (role_from_name(stem(file)) or ("",))[0] == "catch"
+        _, share = role_from_name(holder) or (None, "")
+        return [Clue(cast(Role, holder), share, Evidence.NAME, DECISIVE)]
+    file_role, _ = role_from_name(stem(file)) or (None, "")
 
     def clue(name: str, evidence: Evidence, weight: float) -> list[Clue]:
-        return (
-            [] if of_catch and words(name) == "west" else name_clue(name, table, evidence, weight)
-        )
+        if file_role == "catch" and words(name) == "west":
+            return []  # the classic name of the stock weights, but beside a catch it is a place
+        return name_clue(name, table, evidence, weight)
 
     outer = clue(holder, Evidence.NAME, NAME)
-    if (
-        outer
-        and outer[0].role == "season_catch"
-        and sheet
-        and role_from_name(stem(file))
-        and not of_catch
-    ):
+    if outer and outer[0].role == "season_catch" and sheet and file_role not in ("catch", None):
         outer = []  # a survey's quarter
-    outer += clue(stem(file), Evidence.FILE_NAME, FAINT) if sheet else []
-    outer += [] if outer else clue(base_name(file).rpartition(".")[2], Evidence.FILE_NAME, NAME)
+    if sheet:
+        outer += clue(stem(file), Evidence.FILE_NAME, FAINT)
+    if not outer:
+        outer = clue(base_name(file).rpartition(".")[2], Evidence.FILE_NAME, NAME)
     if table is None:
         return outer
     # The nearest line of a title is its own. Those above may be the notes of the table before.
     stacked = count > 1 and not (table.is_yearly and role_from_name(table.name))
-    titles = (
-        clue(
-            line,
-            Evidence.CAPTION,
-            DECISIVE if stacked and table.name.startswith("table ") else TITLE,
-        )
-        for line in reversed(table.caption.split("\n"))
-    )
+    weight = DECISIVE if stacked and table.name.startswith("table ") else TITLE
+    titles = (clue(line, Evidence.CAPTION, weight) for line in reversed(table.caption.split("\n")))
     outer = next(filter(None, titles), []) + outer
     inner = clue(table.name, Evidence.NAME, 2 * DECISIVE)
     source = max(outer, key=lambda each: each.weight).role if outer else None
@@ -74,13 +58,13 @@ def sheet_clues(
             and not re.search("effort", words(table.name))
             and source != "effort"
         ):
-            return [Clue("unused", "", Evidence.NAME, DECISIVE)]
+            return [NO_INPUT]
         if inner and (
             inner[0].role == "index"
             or (source == "index" and inner[0].role not in ("effort", "cpue"))
         ):
             return outer  # a survey's own 'abundance' or 'catch'
     elif count > 1 and re.search(rf"{SPREAD}$", words(table.name)) and source == "index":
-        return [Clue("unused", "", Evidence.NAME, DECISIVE)]
+        return [NO_INPUT]
     seasonal = inner and inner[0].role == "season_catch" and source not in ("catch", None)
     return outer if seasonal else inner + outer

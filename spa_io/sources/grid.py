@@ -9,7 +9,7 @@ from functools import cached_property
 
 from spa_core import InputError
 from spa_io.cells.labels import AGE_WORDS, is_run
-from spa_io.cells.numerals import Cell, is_missing, is_number, unmarked
+from spa_io.cells.numerals import Cell, as_text, is_missing, is_number, is_value
 from spa_io.sources.printed import with_marks_joined, without_rules
 
 MAX_COLUMNS = 2000
@@ -35,15 +35,13 @@ class Row:
 
     @property
     def text(self) -> str:
-        return " ".join(
-            f"{cell:g}" if isinstance(cell, float) else cell for cell in self.filled[:30]
-        )
+        return " ".join(map(as_text, self.filled[:30]))
 
     @cached_property
     def is_numeric(self) -> bool:
         """Whether the row is mostly numbers, as a row of data is."""
         cells = self.filled
-        values = sum(is_number(unmarked(cell)) or is_missing(cell) for cell in cells[1:])
+        values = sum(map(is_value, cells[1:]))
         return not self.is_comment and len(cells) > 1 and 2 * values >= len(cells) - 1
 
     @property

@@ -21,11 +21,8 @@ def is_ods(data: bytes) -> bool:
 
 def ods_sheets(name: str, data: bytes) -> Iterator[tuple[str, bool, Iterator[list[float | str]]]]:
     """Each sheet's title, whether it is hidden, and its rows."""
-    xml, reader, parser = (
-        unzip(name, data, everything=True)["content.xml"],
-        _Reader(name),
-        expat.ParserCreate(),
-    )
+    xml = unzip(name, data, everything=True)["content.xml"]
+    reader, parser = _Reader(name), expat.ParserCreate()
     if xml.count(b"<") - xml.count(b"</") > MAX_ELEMENTS:
         reader.refuse()
     parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
@@ -33,6 +30,11 @@ def ods_sheets(name: str, data: bytes) -> Iterator[tuple[str, bool, Iterator[lis
     parser.EntityDeclHandler = lambda *_: reader.refuse()
     parser.Parse(xml, True)
     return ((title, hidden, iter(rows)) for title, hidden, rows in reader.sheets)
+
+
+def _is_raised(position: str) -> bool:
+    """'super 58%', or a positive offset such as '33% 58%'."""
+    return position.startswith(tuple("s123456789")) and "sub" not in position
 
 
 class _Reader:
@@ -54,25 +56,18 @@ class _Reader:
             self.style = attributes.get("style:name", "")
         elif attributes.get("table:display") == "false" and tag == "style:table-properties":
             self.hidden.add(self.style)
-        elif (
-            attributes.get("style:text-position", "0")[:1] in tuple("s123456789")
-            and "sub" not in attributes["style:text-position"]
-        ):
+        elif _is_raised(attributes.get("style:text-position", "")):
             self.raised.add(self.style)
         elif tag == "table:table":
-            self.sheets.append(
-                (
-                    attributes.get("table:name", ""),
-                    attributes.get("table:style-name") in self.hidden,
-                    [],
-                )
-            )
+            hidden = attributes.get("table:style-name") in self.hidden
+            self.sheets.append((attributes.get("table:name", ""), hidden, []))
             self.blank_rows = 0
         elif tag in CELLS:
             self.words = []
         elif tag in ("text:p", "text:s", "text:tab", "text:line-break"):
             self.words.append(" ")
-        self.comments += tag == "office:annotation"
+        elif tag == "office:annotation":
+            self.comments += 1
         if len(self.sheets) > MAX_SHEETS or len(self.open) > 100:
             self.refuse()
 
@@ -85,8 +80,9 @@ class _Reader:
 
     def end(self, tag: str) -> None:
         attributes = self.open.pop()[1]
-        self.comments -= tag == "office:annotation"
-        if tag in CELLS:
+        if tag == "office:annotation":
+            self.comments -= 1
+        elif tag in CELLS:
             self._add_cell(
                 self._value(attributes), int(attributes.get("table:number-columns-repeated", 1))
             )
@@ -97,12 +93,10 @@ class _Reader:
         text = "".join(self.words).strip()
         if "office:value" in attributes and attributes.get("calcext:value-type") != "error":
             return float(attributes["office:value"])
-        unsaved = (
-            "table:formula" in attributes
-            and "office:value-type" not in attributes
-            and not self.words
-        )
-        return attributes.get("office:date-value", "")[:10] or text or UNSAVED * unsaved
+        if found := attributes.get("office:date-value", "")[:10] or text:
+            return found
+        has_result = "office:value-type" in attributes or self.words
+        return UNSAVED if "table:formula" in attributes and not has_result else ""
 
     def _add_cell(self, value: float | str, copies: int) -> None:
         if value == "":

@@ -7,9 +7,8 @@ from spa_io.cells.labels import to_label
 from spa_io.cells.numerals import FOOTNOTE, is_number
 
 RULE = re.compile(r"[ \t|+:]*[-=_─═]{3}[-=_─═┼|+: \t]*")
-CARRIAGE_CONTROL = re.compile(
-    r"^\s*0\s+(?=TOTAL|TOTSP|FBAR|SOPCOF|TONS)"
-)  # Fortran's, for a blank line
+# Fortran's, for a blank line.
+CARRIAGE_CONTROL = re.compile(r"^\s*0\s+(?=TOTAL|TOTSP|FBAR|SOPCOF|TONS)")
 BAR = re.compile("[|│¦]")
 MARK = re.compile(rf"{FOOTNOTE}|\d\)|\(?(?:prov|prel)\w*\.?\)?|[+~%]")
 

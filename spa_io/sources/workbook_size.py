@@ -62,7 +62,9 @@ class _Census:
         elif (tag := tag.rpartition(":")[2]) in ("row", "si"):
             self.depth, self.in_row = 1, 0
         else:
-            self.sheets, self.others = self.sheets + (tag == "sheet"), self.others + 1
+            self.others += 1
+            if tag == "sheet":
+                self.sheets += 1
             if self.sheets > MAX_SHEETS:
                 self._refuse(f"{MAX_SHEETS} sheets")
             if self.others > MOST_OTHERS:

@@ -18,8 +18,7 @@ from spa_io.stored.records import from_plain, to_plain
 from spa_io.stored.stock_file import FORMAT, STOCK_FILE, IndexEntry, StockFile
 from spa_io.stored.stock_folder import SAMPLE_HEADINGS, description_of
 from spa_io.stored.toml import parse_toml
-
-Labels = tuple[int, ...]
+from spa_io.tables.table import Labels
 
 
 def stock_as_written(files: Files) -> Stock | None:
@@ -32,11 +31,9 @@ def stock_as_written(files: Files) -> Stock | None:
         stock = _stock(from_plain(StockFile, content, STOCK_FILE), unread)
     except (ValueError, LookupError, csv.Error):
         return None
-    return (
-        stock
-        if not unread and content == {"format": FORMAT, **to_plain(description_of(stock))}
-        else None
-    )
+    if unread or content != {"format": FORMAT, **to_plain(description_of(stock))}:
+        return None
+    return stock
 
 
 def _stock(description: StockFile, unread: dict[str, bytes]) -> Stock:
@@ -50,14 +47,10 @@ def _stock(description: StockFile, unread: dict[str, bytes]) -> Stock:
     def table(name: str) -> Array:
         own_years, own_headings, values = _table(unread.pop(name), "year")
         key, later = name.removesuffix(".csv"), own_years[len(years) :]
-        if (
-            key in BIOLOGY
-            and later == tuple(range(years[-1] + 1, years[-1] + 1 + len(later)))[:LATER_YEARS]
-        ):
-            own_years, (values, later_years[key]) = (
-                own_years[: len(years)],
-                np.split(values, [len(years)]),
-            )
+        may_follow = labels_of((years[-1] + 1, years[-1] + LATER_YEARS))
+        if key in BIOLOGY and later == may_follow[: len(later)]:
+            own_years = own_years[: len(years)]
+            values, later_years[key] = np.split(values, [len(years)])
         _require((own_years, own_headings) == (years, headings))
         return values
 

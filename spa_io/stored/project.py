@@ -141,6 +141,6 @@ def _check_counts(runs: int, values: int) -> None:
         raise LimitError(f"The project has {runs:,} kept runs; the limit is {MAX_RUNS:,}.")
     if values > MAX_VALUES:
         raise LimitError(
-            f"The data of the project and its kept runs are past "
-            f"the limit of {MAX_VALUES:,} values."
+            "The data of the project and its kept runs "
+            f"are past the limit of {MAX_VALUES:,} values."
         )

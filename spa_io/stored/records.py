@@ -25,7 +25,7 @@ def from_plain(kind: type[T], content: Any, source: str) -> T:
 
 
 def to_plain(value: Any) -> Any:
-    """Tables and lists for tomli-w. What is None or an empty table is left out."""
+    """Tables and lists for tomli-w. None, an empty table and an empty default are left out."""
     if isinstance(value, np.generic):
         return value.item()
     if is_dataclass(value):
@@ -67,11 +67,8 @@ def _whole(value: Any) -> Any:
     """1990.0 will do for a year, as it does in Python. Where a number is wanted, it stays one."""
     if isinstance(value, list):
         return list(map(_whole, value))
-    return (
-        int(value)
-        if isinstance(value, float) and value.is_integer() and abs(value) < 2**53
-        else value
-    )
+    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+    return int(value) if is_whole else value
 
 
 def _by_method(records: list[Any], value: dict[str, Any], key: str) -> Any:

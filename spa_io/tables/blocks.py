@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from spa_core import InputError
 from spa_io.cells.labels import (
@@ -14,14 +14,18 @@ from spa_io.cells.labels import (
     names_years,
     to_label,
 )
-from spa_io.cells.numerals import is_missing, is_number, shown
+from spa_io.cells.numerals import Cell, clipped, is_missing, is_number, shown
 from spa_io.sources.grid import Grid, Row
 from spa_io.tables.body import EFFORT, Block, BodyReader, Heading, is_page_number, series_name
 from spa_io.tables.spaced import fitted
 
 
 def usual_width(rows: Sequence[Row]) -> int:
-    counts = Counter(len(row.filled) for row in rows)
+    return _commonest(len(row.filled) for row in rows)
+
+
+def _commonest(widths: Iterable[int]) -> int:
+    counts = Counter(widths)
     return max(counts, key=lambda width: (counts[width], width), default=0)
 
 
@@ -52,14 +56,14 @@ def labelled_block(grid: Grid, above: Sequence[Row], header: Row, rows: Sequence
         header = _with_merged_headings(above[-1], header)
     run = label_run(header)
     first = min(run)
-    corner = " ".join(shown(cell)[1:-1] for cell in header.cells[:first] if cell != "")
+    corner = " ".join(clipped(cell) for cell in header.cells[:first] if cell != "")
     # A printout names its columns on the line above them, and its rows on the line below.
     beside = (row.text for row in (*above[-1:], *rows[:1]) if len(row.filled) < 3)
     corner = " ".join(
         [corner, *(text for text in beside if len(text) < 15 and names_year_classes(text))]
     ).strip()
     headings: dict[int, Heading] = {
-        i: run.get(i) or shown(cell)[1:-1] for i, cell in enumerate(header.cells) if i >= first
+        i: run.get(i) or clipped(cell) for i, cell in enumerate(header.cells) if i >= first
     }
     data = [row for row in rows if row.is_numeric] or list(rows)
     beyond = [i for i in headings if i > max(run)] if first == 0 else []
@@ -68,9 +72,8 @@ def labelled_block(grid: Grid, above: Sequence[Row], header: Row, rows: Sequence
     ]
     if last:  # the labels are in a column after the values
         del headings[last[0]]
-        return BodyReader(grid, Block(title, corner, []), headings, last[0]).read(
-            rows, labelled=True
-        )
+        reader = BodyReader(grid, Block(title, corner, []), headings, last[0])
+        return reader.read(rows, labelled=True)
     if not by_position or first == 0:
         lead = _label_columns(data, len(headings), has_corner=first > 0)
         headings = {i - first + lead: heading for i, heading in headings.items()}
@@ -104,16 +107,14 @@ def _with_merged_headings(above: Row, header: Row) -> Row:
     """A heading that is merged over two rows lies in the upper one."""
     if len(above.filled) < 2 or above.is_numeric:
         return header
+
+    def heading(i: int) -> Cell:
+        upper = above.at(i)
+        merged = header.at(i) == "" and not (to_label(upper) or (i and names_axis(upper)))
+        return upper if merged else header.at(i)
+
     width = max(len(above.cells), len(header.cells))
-    return Row(
-        header.number,
-        tuple(
-            above.at(i)
-            if header.at(i) == "" and not (to_label(above.at(i)) or (i and names_axis(above.at(i))))
-            else header.at(i)
-            for i in range(width)
-        ),
-    )
+    return Row(header.number, tuple(map(heading, range(width))))
 
 
 def _stray_heading(
@@ -123,18 +124,15 @@ def _stray_heading(
     for column in range(0 if label_column is None else label_column + 1, first):
         heading = header.at(column)
         numbers = sum(is_number(row.at(column)) for row in data)
-        wordy = re.fullmatch(r"(?!inf|yoy|recru)\D{3,}", str(heading).lower()) and not is_missing(
-            heading
-        )
-        if 2 * numbers > len(data) and not wordy and not grid.spaced:
+        wordy = re.fullmatch(r"(?!inf|yoy|recru)\D{3,}", str(heading).lower())
+        if 2 * numbers > len(data) and (not wordy or is_missing(heading)) and not grid.spaced:
             return shown(heading) if heading != "" else f"the blank heading of column {column + 1}"
     return None
 
 
 def _label_columns(data: Sequence[Row], headings: int, has_corner: bool) -> int:
     """How many columns of labels lead each row, where the header does not show it by position."""
-    lengths = Counter(len(row.cells) for row in data)
-    spare = max(lengths, key=lambda n: (lengths[n], n), default=0) - headings
+    spare = _commonest(len(row.cells) for row in data) - headings
     top = data[0] if data else Row(0, ())
     if spare > 1 and is_calendar_year(top.at(1)) and not is_calendar_year(top.at(0)):
         return 2  # row numbers, then years
@@ -149,12 +147,8 @@ def _label_column(data: Sequence[Row], columns: Sequence[int], want_years: bool)
             label.value in CALENDAR if want_years else label.kind != "year" for label in labels
         )
         filled = sum(cell != "" for cell in cells)
-        return (
-            years,
-            len(labels) if len(labels) > 1 else 0,
-            filled,
-            -column if want_years else column,
-        )
+        distinct = len(labels) if len(labels) > 1 else 0
+        return years, distinct, filled, -column if want_years else column
 
     best = max(columns, key=merit, default=None)
     return best if best is not None and merit(best)[2] else None

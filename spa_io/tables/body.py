@@ -14,10 +14,21 @@ from spa_io.cells.labels import (
     names_total,
     to_label,
 )
-from spa_io.cells.numerals import MARK, Cell, is_missing, is_number, shown, to_number, unmarked
+from spa_io.cells.numerals import (
+    MARK,
+    Cell,
+    as_text,
+    is_missing,
+    is_number,
+    is_value,
+    shown,
+    to_number,
+    unmarked,
+)
 from spa_io.sources.grid import Grid, Row
 
 EFFORT = re.compile(r"effort\b|.* effort\b|hours", re.IGNORECASE)
+PAGE = re.compile(r"\W*(page |p\. ?)?\d{1,4}( (of|/) \d+)?\W*", re.IGNORECASE)
 Heading = Label | str  # a year or an age; or the name of a series
 
 
@@ -38,7 +49,7 @@ class Block:
 
 
 def series_name(cell: Cell, position: int) -> str:
-    return (f"{cell:g}" if isinstance(cell, float) else cell) or f"column {position}"
+    return as_text(cell) or f"column {position}"
 
 
 class BodyReader:
@@ -80,7 +91,7 @@ class BodyReader:
 
     def _holds_values(self, row: Row) -> bool:
         cells = self._values(row)
-        numbers = sum(is_number(unmarked(cell)) or is_missing(cell) for cell in cells)
+        numbers = sum(map(is_value, cells))
         return bool(cells) and 2 * numbers >= len(cells)
 
     def _data_rows(self, rows: Sequence[Row]) -> list[tuple[Heading, Row]]:
@@ -93,14 +104,10 @@ class BodyReader:
         end = max(labelled, default=len(rows))
         for i, (row, label) in enumerate(zip(rows, labels, strict=True)):
             cell = row.at(self.label_column)
-            if names_plus_group(cell) and data and isinstance(last := data[-1][0], Label):
-                label = Label(last.value + 1, "age", plus=True)
-            follows = (
-                label
-                and data
-                and isinstance(last := data[-1][0], Label)
-                and in_sequence([last, label])
-            )
+            last = data[-1][0] if data else None
+            if names_plus_group(cell) and isinstance(last, Label):
+                label = last.next_as_plus_group()
+            follows = label and isinstance(last, Label) and in_sequence([last, label])
             if data and len(row.filled) == 1 and not follows and is_page_number(row):
                 continue
             full = len(self._values(row)) in (0, len(self.headings)) and not self.grid.spaced
@@ -117,9 +124,8 @@ class BodyReader:
         words = isinstance(cell, str) and cell[:3].isalpha()
         if EFFORT.match(str(cell)):
             return
-        below |= (
-            words and self.grid.spaced and 2 * len(self._values(row)) < len(self.headings)
-        )  # a running head
+        if words and self.grid.spaced and 2 * len(self._values(row)) < len(self.headings):
+            below = True  # a running head
         column = next(i for i in self.headings if row.at(i) != "") if self._values(row) else 0
         total = cell == "" and adds_up(row.at(column), [other.at(column) for other in above])
         if not (names_total(cell) or total or (below and (words or to_label(cell)))):
@@ -129,10 +135,8 @@ class BodyReader:
         self.block.notes.append(f"{self.grid.name}: row {row.number}, {name}, is not read as data.")
 
     def _check_lengths(self, rows: Sequence[Row]) -> None:
-        end, lengths = (
-            max(self.label_column, *self.headings, 0) + 1,
-            {len(row.cells) for row in rows},
-        )
+        end = max(self.label_column, *self.headings, 0) + 1
+        lengths = {len(row.cells) for row in rows}
         for row in rows:
             short = len(row.cells) < end and len(row.filled) > 1
             if self.grid.spaced and short and len(lengths) > 1:
@@ -157,7 +161,7 @@ class BodyReader:
             numbers = [row for row in rows if is_number(unmarked(row.at(i)))]
             last = next(reversed(columns.values()), None)
             if names_plus_group(str(heading)) and isinstance(last, Label):
-                heading = Label(last.value + 1, "age", plus=True)
+                heading = last.next_as_plus_group()
             if isinstance(heading, Label):
                 columns[i] = heading
             elif not labelled and heading:
@@ -172,11 +176,10 @@ class BodyReader:
         if not heading:
             for row in rows:
                 if len(before) < 2 or not adds_up(row.at(i), [row.at(j) for j in before]):
+                    hint = " A space in thousands has this effect too." if self.grid.spaced else ""
                     raise InputError(
                         f"{self._where(row)} has a value, {shown(row.at(i))}, under no heading. "
-                        "Look for a stray separator, or a heading that is missing."
-                        + self.grid.spaced
-                        * " A space in thousands has this effect too."
+                        f"Look for a stray separator, or a heading that is missing.{hint}"
                     )
         elif not names_total(heading) and not heading[:2].isalpha():
             raise InputError(f"{self.grid.name}: the heading '{heading}' is not a year or an age.")
@@ -194,12 +197,10 @@ def adds_up(total: Cell, cells: Sequence[Cell]) -> bool:
             values = [to_number(unmarked(cell), decimal, "") for cell in (total, *cells)]
         except InputError:
             continue
-        if math.isclose(values[0], math.fsum(v for v in values[1:] if v == v), rel_tol=2e-3):
+        known = (value for value in values[1:] if not math.isnan(value))
+        if math.isclose(values[0], math.fsum(known), rel_tol=2e-3):
             return len(cells) > 1
     return False
-
-
-PAGE = re.compile(r"\W*(page |p\. ?)?\d{1,4}( (of|/) \d+)?\W*", re.IGNORECASE)
 
 
 def is_page_number(row: Row) -> bool:

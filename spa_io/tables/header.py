@@ -17,12 +17,7 @@ from spa_io.cells.labels import (
 from spa_io.cells.numerals import is_missing, is_number
 from spa_io.options import NoTable
 from spa_io.sources.grid import Grid, Row
-from spa_io.tables.blocks import (
-    label_run,
-    labelled_block,
-    named_block,
-    usual_width,
-)
+from spa_io.tables.blocks import label_run, labelled_block, named_block, usual_width
 from spa_io.tables.body import Block
 from spa_io.tables.short_years import FIRST_OF_LAST_CENTURY
 from spa_io.tables.side_by_side import panels
@@ -49,7 +44,8 @@ def _stacked_blocks(grid: Grid) -> list[Block]:
     starts = [_first_start(grid)]
     for i in range(starts[0][0] + 1, len(rows) - 1):
         latest, labelled = starts[-1]
-        if _is_named_header(rows, i) and any(row.is_numeric for row in rows[latest + labelled : i]):
+        body = latest + 1 if labelled else latest
+        if _is_named_header(rows, i) and any(row.is_numeric for row in rows[body:i]):
             starts.append((i + 1, False))
         elif i > latest and (
             _is_plain_header(rows, i)
@@ -58,7 +54,7 @@ def _stacked_blocks(grid: Grid) -> list[Block]:
             starts.append((i, True))
     blocks, above = [], 0
     for (begin, labelled), (end, next_labelled) in pairwise([*starts, (len(rows), True)]):
-        own = rows[begin : end - (not next_labelled)]
+        own = rows[begin : end if next_labelled else end - 1]  # names lie above their start
         # A title follows the last row of data, and may hold numbers of its own.
         top = max((i + 1 for i in range(above, begin) if _is_data(rows[i])), default=above)
         if labelled:

@@ -22,9 +22,12 @@ from spa_io.cells.labels import (
 )
 from spa_io.cells.numerals import (
     Cell,
+    as_text,
+    clipped,
     decimal_mark,
     is_missing,
     is_number,
+    is_value,
     shown,
     to_number,
     unmarked,
@@ -77,9 +80,7 @@ def long_tables(grid: Grid, decimal: Decimal | None) -> list[Table] | None:
         return [replace(table, notes=(*notes, *table.notes)) for table in found]
     tables = []
     for group, rows in groups.items():
-        units = [
-            shown(rows[0].at(i))[1:-1] for i, n in enumerate(layout.names) if plain(n) in UNITS
-        ]
+        units = [clipped(rows[0].at(i)) for i, n in enumerate(layout.names) if plain(n) in UNITS]
         for column in layout.values:
             heading = layout.names[column]
             name = " ".join(filter(None, (group, heading if len(layout.values) > 1 else "")))
@@ -107,9 +108,7 @@ def _find_layout(grid: Grid) -> _Layout | None:
         header = rows[start - 2]  # a row of units lies between
     if any(to_label(cell) for cell in header.cells) or is_run(rows[start].filled):
         return None
-    lacking = int(
-        grid.spaced and len(header.cells) == width - 1
-    )  # R gives its row numbers no heading
+    lacking = int(grid.spaced and len(header.cells) == width - 1)  # R's unheaded row numbers
     names = [str(header.at(i - lacking)) for i in range(width)]
     columns = [[row.at(i) for row in sample] for i in range(width)]
     year = next((i for i, name in enumerate(names) if names_years(name)), None)
@@ -128,9 +127,8 @@ def _find_layout(grid: Grid) -> _Layout | None:
         row_numbers = i == 0 and name in ("", "x") and header.cells
         if i in (year, age, length) or name in (*UNITS, *REMARKS) or row_numbers or not known:
             continue
-        if name in (*FLR_DIMENSIONS, "gear", "fleet") or 2 * sum(map(is_number, known)) < len(
-            known
-        ):
+        mostly_text = 2 * sum(map(is_number, known)) < len(known)
+        if name in (*FLR_DIMENSIONS, "gear", "fleet") or mostly_text:
             if name not in FLR_DIMENSIONS or len({row.at(i) for row in rows[start:]}) > 1:
                 groups.append(i)
         else:
@@ -159,7 +157,7 @@ def _grouped(source: str, layout: _Layout, notes: list[str]) -> dict[str, list[R
     groups: dict[str, list[Row]] = {}
     for row in layout.rows:
         year = row.at(layout.year)
-        if not any(is_number(unmarked(row.at(i))) or is_missing(row.at(i)) for i in layout.values):
+        if not any(is_value(row.at(i)) for i in layout.values):
             if not (to_label(year) and len(row.cells) == len(layout.names)):
                 continue  # a note, or the header again
         elif not to_label(year):
@@ -181,7 +179,7 @@ def _grouped(source: str, layout: _Layout, notes: list[str]) -> dict[str, list[R
 
 
 def _group(heading: str, cell: Cell) -> str:
-    text = f"{cell:g}" if isinstance(cell, float) else cell
+    text = as_text(cell)
     return f"{heading} {text}" if text.isdecimal() else text
 
 
@@ -191,11 +189,8 @@ def _table(source: str, layout: _Layout, rows: list[Row], column: int, decimal: 
     totals: dict[Key, Cell] = {}
     plus_ages = set()
     for row in rows:
-        year, age_cell = (
-            to_label(row.at(layout.year)),
-            "" if layout.age is None else row.at(layout.age),
-        )
-        assert year is not None
+        year = given(to_label(row.at(layout.year)))
+        age_cell = "" if layout.age is None else row.at(layout.age)
         age = to_label(age_cell)
         if age is None and not (names_total(age_cell) or (is_missing(age_cell) and not by_age)):
             raise InputError(f"{source}, row {row.number}: {shown(age_cell)} is not an age.")
@@ -240,7 +235,9 @@ def _samples(source: str, layout: _Layout, name: str, rows: list[Row], decimal: 
             records.append([year.value, age.value, *measured])
     if len(faults) > len(records):
         raise InputError(faults[0])
-    notes = (
-        f"{count_text(len(faults), 'row')} of samples left out. {' '.join(faults[:5])}",
-    ) * bool(faults)
-    return Table(values=np.array(records, dtype=float), samples=True, name=name, notes=notes)
+    table = Table(values=np.array(records, dtype=float), samples=True, name=name)
+    if not faults:
+        return table
+    return table.noted(
+        f"{count_text(len(faults), 'row')} of samples left out. {' '.join(faults[:5])}"
+    )

@@ -40,6 +40,13 @@ def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + ascii_uppercase[column % 26]
 
 
+def _column_number(letters: str) -> int:
+    number = 0
+    for letter in letters:
+        number = 26 * number + ascii_uppercase.index(letter) + 1
+    return number - 1
+
+
 def parse_marks(text: str) -> Marks:
     found = re.fullmatch(
         rf"(\d{{1,7}}),([A-Z]{{1,3}}),{CELL}:{CELL}", text.upper().replace(" ", "")
@@ -49,10 +56,7 @@ def parse_marks(text: str) -> Marks:
             f"{shown(text)} does not mark a table. Give its header row, label column and "
             "numbers, as in 2,A,C3:H10."
         )
-    labels, first, last = (
-        sum(26**i * (ord(letter) - 64) for i, letter in enumerate(reversed(found[k]))) - 1
-        for k in (2, 3, 5)
-    )
+    labels, first, last = map(_column_number, found.group(2, 3, 5))
     return Marks(
         int(found[1]), labels, (int(found[4]), int(found[6])), (first, min(last, MAX_COLUMNS))
     )
@@ -63,7 +67,7 @@ def likely_marks(grid: Grid) -> Marks:
     numeric = [row for row in grid.rows if row.is_numeric] or list(grid.rows)
     data = [row for row in numeric if len(row.filled) >= usual_width(numeric)]
     is_header = is_run(data[0].filled[-3:]) or any(map(names_axis, data[0].cells))
-    top = data[min(is_header, len(data) - 1)]
+    top = data[1] if is_header and len(data) > 1 else data[0]
     header = grid.rows[max(grid.rows.index(top) - 1, 0)]
     labels = next(
         (j for j in range(3) if is_calendar_year(top.at(j)) and is_calendar_year(data[-1].at(j))), 0
@@ -127,7 +131,7 @@ def _labels(grid: Grid, cells: list[Cell]) -> list[Heading]:
     labels: list[Label] = []
     for cell in cells:
         if names_plus_group(cell) and labels:
-            labels.append(Label(labels[-1].value + 1, "age", plus=True))
+            labels.append(labels[-1].next_as_plus_group())
         elif label := to_label(cell):
             labels.append(label)
         else:

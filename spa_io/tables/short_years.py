@@ -32,7 +32,7 @@ def with_full_years(source: str, blocks: Sequence[Block], guess: bool) -> list[B
         isinstance(label, Label) and label.kind is None
         for label in (*blocks[0].rows, *blocks[0].columns)
     )
-    if not (_turn(years) or (guess and bare)):
+    if not (_crosses_century(years) or (guess and bare)):
         return list(blocks)
     return [
         _lengthened(source, block, axis) if axis else block
@@ -40,7 +40,7 @@ def with_full_years(source: str, blocks: Sequence[Block], guess: bool) -> list[B
     ]
 
 
-def _turn(years: Sequence[int]) -> bool:
+def _crosses_century(years: Sequence[int]) -> bool:
     return any({a, b} == {99, 0} for a, b in pairwise(years))
 
 
@@ -50,7 +50,7 @@ def _are_short(values: list[int], before: list[int]) -> bool:
     follows = bool(before) and (
         values[0] == (before[-1] + 1) % 100 or (values[0] > 3 and values[0] in before)
     )
-    return follows or _turn(values) or min(values) >= FIRST_OF_LAST_CENTURY
+    return follows or _crosses_century(values) or min(values) >= FIRST_OF_LAST_CENTURY
 
 
 def _lengthened(source: str, block: Block, axis: list[Heading]) -> Block:

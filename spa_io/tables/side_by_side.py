@@ -34,14 +34,14 @@ def panels(grid: Grid) -> list[Grid]:
 def _holds_labels(rows: Sequence[Row], column: int, apart: bool) -> bool:
     """Whether years or ages run down a column that is headed as such, or stands apart."""
     cells = [row.at(column) for row in rows if row.at(column) != ""]
-    if not (apart or any(map(names_axis, cells))):
+    headed = any(map(names_axis, cells))
+    if not (apart or headed):
         return False
     labels = [label for cell in cells if (label := to_label(cell))]
     steps = sum(in_sequence(pair) for pair in pairwise(labels))
     plausible = all(label.value in CALENDAR or label.value < 100 for label in labels)
-    return plausible and steps >= max(
-        FEWEST_LABELS - 1 - any(map(names_axis, cells)), len(labels) / 2
-    )
+    fewest = FEWEST_LABELS - 1 if headed else FEWEST_LABELS
+    return plausible and steps >= max(fewest - 1, len(labels) / 2)
 
 
 def _restarts(rows: Sequence[Row], label_column: int, end: int) -> list[int]:

@@ -7,11 +7,11 @@ cells alone says nothing.
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 from spa_core import InputError
 from spa_io.cells.labels import is_calendar_year, names_axis, names_plus_group, to_label
-from spa_io.cells.numerals import Cell, is_missing, is_number, unmarked
+from spa_io.cells.numerals import Cell, is_value, unmarked
 from spa_io.sources.grid import Grid, Row
 from spa_io.tables.body import adds_up, is_page_number
 
@@ -27,14 +27,15 @@ def fitted(
 
     The header's labels run from its cell `first` to `last`.
     """
-    last += names_plus_group(header.at(last + 1))
+    if names_plus_group(header.at(last + 1)):
+        last += 1
     count, after = last + 1 - first, header.cells[last + 1 :]
     rows = [
         _with_label_joined(row)
         for row in rows
         if not (is_page_number(row) or (len(row.cells) == 1 and to_label(row.cells[0])))
     ]
-    data = [row for row in rows if row.is_numeric and to_label(row.cells[0])]
+    data = _data(rows)
     named = [
         i for i in range(first) if names_axis(header.at(i)) or str(header.at(i)).lower() == "class"
     ]
@@ -45,11 +46,10 @@ def fitted(
         return header, rows, []
     names_column = bool(before) and not re.fullmatch(r"\W.*|of|de|at|by|in", str(before[0]))
     readings = []
-    for lead, trail in (
-        (a, b)
-        for a in range(names_column, len(before) + 1)
-        for b in range(bool(after), len(after) + 1)
-    ):
+    # How many further columns the words before and after the labels could head.
+    leads = range(1 if names_column else 0, len(before) + 1)
+    trails = range(1 if after else 0, len(after) + 1)
+    for lead, trail in product(leads, trails):
         if spare == {lead + trail}:
             readings.append((lead, trail, rows))
         elif (
@@ -69,7 +69,11 @@ def fitted(
         *_headings(after, trail),
     )
     note = f"{grid.name}: spaces within numbers are read as separating thousands. Check the table."
-    return Row(header.number, cells), joined, [note] * (joined is not rows)
+    return Row(header.number, cells), joined, [] if joined is rows else [note]
+
+
+def _data(rows: Sequence[Row]) -> list[Row]:
+    return [row for row in rows if row.is_numeric and to_label(row.cells[0])]
 
 
 def _words(cells: Sequence[Cell]) -> str:
@@ -82,14 +86,7 @@ def _headings(words: Sequence[Cell], columns: int) -> Sequence[Cell]:
 
 def _with_label_joined(row: Row) -> Row:
     """'Total catch 12 34' has one label."""
-    words = next(
-        (
-            i
-            for i, cell in enumerate(row.cells)
-            if is_number(unmarked(cell)) or is_missing(cell) or to_label(cell)
-        ),
-        0,
-    )
+    words = next((i for i, cell in enumerate(row.cells) if is_value(cell) or to_label(cell)), 0)
     return Row(row.number, (_words(row.cells[:words]), *row.cells[words:])) if words > 1 else row
 
 
@@ -98,27 +95,23 @@ def _settled(
 ) -> tuple[int, int, list[Row]]:
     """The only reading that fits, or the only one in which the ages add up to another column."""
 
-    def data(rows: list[Row]) -> list[Row]:
-        return [row for row in rows if row.is_numeric and to_label(row.cells[0])]
-
     def unfit(lead: int, trail: int, rows: list[Row]) -> list[Row]:
-        return [row for row in data(rows) if len(row.cells) != 1 + lead + count + trail]
+        return [row for row in _data(rows) if len(row.cells) != 1 + lead + count + trail]
 
     def totalled(lead: int, trail: int, rows: list[Row]) -> bool:
-        return all(_has_total(row.cells[1:], lead, count) for row in data(rows))
+        return all(_has_total(row.cells[1:], lead, count) for row in _data(rows))
 
-    sure = [
-        reading for reading in readings if not unfit(*reading) and totalled(*reading)
-    ] or readings
+    with_total = [reading for reading in readings if not unfit(*reading) and totalled(*reading)]
+    sure = with_total or readings
     if len(sure) > 1:
         raise InputError(
             f"{grid.name}, row {header.number}: the rows have more values than the heading has "
             "years or ages, and spaces do not show which belong to them. There may be "
             "further columns, or spaces in thousands."
         )
-    for row in unfit(*sure[0]):
+    if unclear := unfit(*sure[0]):
         raise InputError(
-            f"{grid.name}, row {row.number}: it seems to have spaces in its thousands, and "
+            f"{grid.name}, row {unclear[0].number}: it seems to have spaces in its thousands, and "
             "they can be joined in several ways. Remove them, or paste from a spreadsheet."
         )
     return sure[0]
@@ -153,11 +146,8 @@ def _with_thousands(rows: Sequence[Row], lead: int, count: int, trail: int) -> l
     """A row that has no one clear reading is left as it is."""
     joined = []
     for row in rows:
-        found = (
-            list(_joinings(row.cells[1:], lead + count + trail))
-            if to_label(row.cells[0]) or names_plus_group(row.cells[0])
-            else []
-        )
+        labelled = to_label(row.cells[0]) or names_plus_group(row.cells[0])
+        found = list(_joinings(row.cells[1:], lead + count + trail)) if labelled else []
         found = [cells for cells in found if _has_total(cells, lead, count)] or found
         found.sort(key=lambda cells: _roughness(cells[lead : lead + count]))
         gaps = [_roughness(cells[lead : lead + count]) for cells in found[:2]]

@@ -1,7 +1,7 @@
 """One quantity as it was read: values with their own year and age labels."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,6 +48,9 @@ class Table:
     def is_yearly(self) -> bool:
         return self.years is not None and self.ages is None
 
+    def noted(self, *notes: str) -> "Table":
+        return replace(self, notes=(*self.notes, *notes))
+
     def values_on(self, years: Labels, ages: Labels | None = None) -> Array:
         """The values under other years, and any other ages. Those that it lacks are missing."""
         values = relabel(self.values, given(self.years), years)
@@ -72,8 +75,8 @@ def refuse_repeats(source: str, noun: str, labels: Iterable[object], remedy: str
 
 def label_range(source: str, labels: Iterable[int], noun: str) -> tuple[int, ...]:
     """All labels from the least to the greatest, refused before they are made if too many."""
-    given = list(labels)
-    first, last = min(given), max(given)
+    listed = list(labels)
+    first, last = min(listed), max(listed)
     if last - first >= 100:
         check_count(f"{source}, from {first} to {last},", last - first + 1, noun)
     return labels_of((first, last))
@@ -95,21 +98,24 @@ def table_from_cells(source: str, cells: Mapping[Key, Cell], decimal: Decimal) -
         values[at], dashes[at] = to_number(bare, decimal, place), cell in DASHES
         if bare is not cell:
             marked.append(f"{place}: {shown(cell)} is read as {bare}, with a footnote mark.")
+    if len(marked) > 3:
+        marked[3:] = [f"{source}: so are {len(marked) - 3} more."]
     return Table(
         values=values if by_year and by_age else values.ravel(),
         years=years if by_year else None,
         ages=ages if by_age else None,
-        notes=(*marked[:3], *[f"{source}: so are {len(marked) - 3} more."] * (len(marked) > 3)),
+        notes=tuple(marked),
         dashes=dashes if by_year and by_age and dashes.any() else None,
     )
 
 
 def _refuse_marked_years(source: str, years: set[int]) -> None:
-    for year in (year for year in years if year // 10 in CALENDAR and min(years) in CALENDAR):
-        raise InputError(
-            f"{source}: {year} is no year. If it is {year // 10} with a footnote mark, remove "
-            "the mark."
-        )
+    for year in years:
+        if year // 10 in CALENDAR and min(years) in CALENDAR:
+            raise InputError(
+                f"{source}: {year} is no year. "
+                f"If it is {year // 10} with a footnote mark, remove the mark."
+            )
 
 
 def by_year_of_catch(source: str, cells: Mapping[Key, Cell]) -> tuple[dict[Key, Cell], str]:
@@ -121,10 +127,8 @@ def by_year_of_catch(source: str, cells: Mapping[Key, Cell]) -> tuple[dict[Key, 
     moved: dict[Key, Cell] = {
         (given(year) + given(age), age): cell for (year, age), cell in cells.items()
     }
-    return (
-        moved,
-        f"{source} is labelled by year class: each value's year is its class plus its age.",
-    )
+    note = f"{source} is labelled by year class: each value's year is its class plus its age."
+    return moved, note
 
 
 def time_of_year(years: Iterable[Label]) -> float | None:

@@ -149,8 +149,10 @@ def _quantities(source: str, block: Block, years_in_rows: bool) -> list[_Quantit
     effort: dict[Key, Cell] = {
         (_value(year), None): block.effort[year] for year in dated if year in block.effort
     }
-    aside = _Quantity("effort", block.title, years_in_rows, [], cells=effort, aside=True)
-    return [*quantities.values(), *[aside] * bool(effort)]
+    found = list(quantities.values())
+    if effort:
+        found.append(_Quantity("effort", block.title, years_in_rows, [], cells=effort, aside=True))
+    return found
 
 
 def _value(heading: Heading) -> int | None:
@@ -168,12 +170,13 @@ def _check_labels(source: str, noun: str, headings: Sequence[Heading]) -> None:
 def _merge(source: str, found: list[_Quantity], new: _Quantity) -> None:
     """A block with other cells continues a table, unless its heading says that it is another."""
     alike = [old for old in found if old.axes == new.axes and old.name == new.name]
-    for old in ([old for old in alike if _same_heading(old, new)] or alike)[-1:]:
+    if alike:
+        old = ([other for other in alike if _same_heading(other, new)] or alike)[-1]
         shared = old.cells.keys() & new.cells.keys()
         ages = [{age for _, age in each.cells} for each in (old, new)]
         sideways = not new.years_in_rows or ages[0] != ages[1]
         running_head = re.search(r"\d", new.title) or sideways
-        if not shared and (_same_heading(old, new) or (running_head and not _tells(new))):
+        if not shared and (_same_heading(old, new) or (running_head and not _has_own_heading(new))):
             old.cells |= new.cells
             old.plus_group |= new.plus_group
             old.years, old.notes = [*old.years, *new.years], [*old.notes, *new.notes]
@@ -203,13 +206,8 @@ def _same_heading(old: _Quantity, new: _Quantity) -> bool:
     )
 
 
-def _tells(quantity: _Quantity) -> bool:
+def _has_own_heading(quantity: _Quantity) -> bool:
     """Whether its heading is a table's, and not a page's."""
-    return (
-        re.search(
-            r"\btab|\bage|weight|survey|index|fleet|matur",
-            f"{quantity.title.lower()} "
-            f"{quantity.corner.lower() * (not names_axis(quantity.corner))}",
-        )
-        is not None
-    )
+    corner = "" if names_axis(quantity.corner) else quantity.corner
+    heading = f"{quantity.title} {corner}".lower()
+    return re.search(r"\btab|\bage|weight|survey|index|fleet|matur", heading) is not None
