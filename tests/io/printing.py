@@ -85,33 +85,23 @@ class Style:
         for top in range(0, len(down), step):
             for left in range(0, len(across), self.block_across):
                 own = slice(left, left + self.block_across)
-                lead, trail = (
-                    bool(text) and self.years_down and edge
-                    for text, edge in (
-                        (self.before, not left),
-                        (self.after, own.stop >= len(across)),
-                    )
-                )
+                lead = bool(self.before) and self.years_down and not left
+                trail = bool(self.after) and self.years_down and own.stop >= len(across)
                 heading = (
                     title if not rows or self.continued == "same" else self.continued.format(number)
                 )
                 if rows and self.pages:
                     rows.append([self.pages.format(20 + len(rows) % 9)])
-                rows += [[heading]] * bool(heading)
+                if heading:
+                    rows.append([heading])
                 block = [[corner, *[self.before] * lead, *across[own], *[self.after] * trail]]
                 for i in range(top, min(top + step, len(down))):
                     block.append(
                         [down[i], *[str(40 + i)] * lead, *cells[i, own], *totals[i : i + trail]]
                     )
                 if not self.years_down and self.after:
-                    block.append(
-                        [
-                            {"apl": f"{ages[0]}+", "xsa": "0  TOTALNUM"}.get(
-                                self.medium, self.after
-                            ),
-                            *totals[own],
-                        ]
-                    )
+                    labels = {"apl": f"{ages[0]}+", "xsa": "0  TOTALNUM"}
+                    block.append([labels.get(self.medium, self.after), *totals[own]])
                 rows += [[*row[1:], row[0]] for row in block] if self.year_last else block
         return rows
 
@@ -124,34 +114,28 @@ class Style:
                 for left, right in zip(*pieces, strict=True)
             ]
         if self.medium == "xlsx":
-            return {
-                "stock.xlsx": workbook(
-                    {
-                        "Sheet1": [
-                            [
-                                float(c)
-                                if c.replace(".", "").isdecimal() and c[0] != "0"
-                                else c or None
-                                for c in row
-                            ]
-                            for row in rows
-                        ]
-                    }
-                )
-            }
+            return {"stock.xlsx": workbook({"Sheet1": [list(map(typed, row)) for row in rows]})}
         if self.medium == "apl":
-            return {
-                "pasted.txt": "\n".join(
-                    f"{row[0]:>3} | {' '.join(row[1:])}" + (not row[0]) * "\n----+--------"
-                    if row[1:]
-                    else row[0]
-                    for row in rows
-                )
-            }
+            return {"pasted.txt": "\n".join(map(apl_line, rows))}
         joint = ", " if self.medium == "xsa" else self.medium
         return {
             "pasted.txt": "\n".join(joint.join(row) + "\nAGE" * (row[0] == "YEAR") for row in rows)
         }
+
+
+def typed(text):
+    """A cell as Excel keeps it."""
+    if text.replace(".", "").isdecimal() and text[0] != "0":
+        return float(text)
+    return text or None
+
+
+def apl_line(row):
+    label, *cells = row
+    if not cells:
+        return label
+    line = f"{label:>3} | {' '.join(cells)}"
+    return line if label else f"{line}\n----+--------"
 
 
 def workbook(sheets, hidden=()):

@@ -17,11 +17,7 @@ def outcome(seed):
         return "refused", str(refusal)
     as_printed = printed.short_years and stock.years == tuple(year % 100 for year in printed.years)
     years = printed.years if as_printed else stock.years
-    if (years, stock.ages, stock.plus_group) != (
-        printed.years,
-        printed.ages,
-        printed.plus_group,
-    ):
+    if (years, stock.ages, stock.plus_group) != (printed.years, printed.ages, printed.plus_group):
         return "misread", (stock.years, stock.age_labels)
     for role, table in printed.tables.items():
         if not np.array_equal(stock.tables.get(role, []), table):

@@ -64,10 +64,8 @@ def test_new_rows_give_the_run_on_all_the_data(seed):
         Project(stock=old, settings=assess(old, settings).settings), rows_from(whole, first)
     )
     assert_same(result.project.stock, with_choices(whole), skip=("notes",))
-    run, expected = (
-        assess(result.project.stock, result.project.settings),
-        assess(with_choices(whole), settings),
-    )
+    run = assess(result.project.stock, result.project.settings)
+    expected = assess(with_choices(whole), settings)
     np.testing.assert_array_equal(run.n, expected.n)
     (base,) = result.project.runs
     assert base.base and base.stock is old and not result.revised
@@ -109,10 +107,8 @@ def test_a_bare_row_and_settings_that_mean_the_last_years():
     )
     result = update(project, {"Pasted table": "\t".join(map(str, [2003, *WHOLE.catch[-1]]))})
     settings = result.project.settings
-    assert (result.project.stock.catch == WHOLE.catch).all() and settings.subset.years == (
-        1989,
-        2003,
-    )
+    assert (result.project.stock.catch == WHOLE.catch).all()
+    assert settings.subset.years == (1989, 2003)
     assert settings.advice == replace(advice, years=(2001, 2003), recruitment_by_year=(8,))
     assert "TAC" in result.account["To do"][0]
     with pytest.raises(InputError, match="cannot be merged"):

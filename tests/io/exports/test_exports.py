@@ -1,22 +1,36 @@
 """What is exported reads back."""
 
+import csv
 import io
+import re
 from dataclasses import replace
 
 import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 
-from spa_core import (
-    Decision,
-    assess,
-)
+from spa_core import Decision, assess
 from spa_io.exports.result_files import result_files
 from spa_io.exports.templates import template_files
 from spa_io.exports.workbook import results_workbook
 from spa_io.stored.stock_folder import stock_files
 from tests.helpers import read
-from tests.io.stored.test_round_trips import as_excel_saves
+
+
+def as_excel_saves(data, separator, decimal):
+    """Ten significant digits, the local separator and decimal mark, and Windows line ends."""
+
+    def cell(text):
+        try:
+            return f"{float(text):.10G}".replace(".", decimal) if not text.endswith("+") else text
+        except ValueError:
+            return text
+
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=separator).writerows(
+        [cell(c) for c in row] for row in csv.reader(io.StringIO(data.decode("utf-8-sig")))
+    )
+    return buffer.getvalue().encode("cp1252")
 
 
 @pytest.mark.parametrize(("separator", "decimal"), [(",", "."), (";", ",")])
@@ -53,27 +67,19 @@ def test_the_workbook_reads_back_and_holds_no_formula(noisy):
     assert_allclose(read({"r.xlsx": data}, catch="N").catch, run.n, rtol=1e-14)
     book = openpyxl.load_workbook(io.BytesIO(data))
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert hostile in [cell.value for cell in cells] and "f" not in {
-        cell.data_type for cell in cells
-    }
-    assert ("last_year.f", run.last_year_f) in [
-        row[:2] for row in book["Settings"].iter_rows(values_only=True)
-    ]
+    assert hostile in [cell.value for cell in cells]
+    assert "f" not in {cell.data_type for cell in cells}
+    settings = [row[:2] for row in book["Settings"].iter_rows(values_only=True)]
+    assert ("last_year.f", run.last_year_f) in settings
     assert b",'=HYPERLINK" in result_files(run)["regressions.csv"]
 
 
 def test_templates_come_back_in_their_roles_and_blank_ones_are_passed_over(noisy):
     blank = template_files(noisy)
     filled = {
-        name: blank[name]
-        .replace(b",\n", b",0.5\n")
-        .replace(b",,", b",0.5,")
-        .replace(b",,", b",0.5,")
+        name: re.sub(rb",(?=[,\n])", b",0.5", blank[name])
         for name in ("catch.csv", "maturity.csv", "effort.csv")
     }
     stock = read(blank | filled)
-    assert (
-        list(stock.tables) == ["catch", "maturity"]
-        and list(stock.effort) == ["effort"]
-        and not stock.indices
-    )
+    assert list(stock.tables) == ["catch", "maturity"]
+    assert list(stock.effort) == ["effort"] and not stock.indices

@@ -45,11 +45,8 @@ def test_fleets_and_dead_discards_are_added_in_numbers():
     stock = read({"a.dat": FILE})
     np.testing.assert_allclose(stock.catch, [[10 + 20 + 4, 20 + 10 + 1, 5 + 10], [20 + 2, 20, 10]])
     assert (stock.catch * stock.catch_weight).sum(1) == pytest.approx([70 + 40 + 3, 100 + 1])
-    assert (stock.spawning_weight[0, 2], stock.stock_weight[0, 2], stock.prop_m[0, 0]) == (
-        3,
-        2,
-        0.25,
-    )
+    assert (stock.spawning_weight[0, 2], stock.stock_weight[0, 2]) == (3, 2)
+    assert stock.prop_m[0, 0] == 0.25
     assert stock.plus_group and stock.natural_mortality[1].tolist() == [0.4, 0.3, 0.2]
 
 

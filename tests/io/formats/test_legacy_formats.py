@@ -104,13 +104,8 @@ def test_vpa_2box():
     traps, bait = stock.indices
     assert stock.natural_mortality[0].tolist() == [0.38, 0.2, 0.2]
     assert stock.stock_weight[0].tolist() == [1, 2, 4] and (stock.prop_m == 0.5).all()
-    assert (traps.ages, traps.timing, bait.timing, bait.unit, bait.used) == (
-        (2, 3),
-        (0, 1),
-        (0.25, 0.25),
-        "biomass",
-        False,
-    )
+    assert (traps.ages, traps.timing) == ((2, 3), (0, 1))
+    assert (bait.timing, bait.unit, bait.used) == ((0.25, 0.25), "biomass", False)
     assert_array_equal(traps.values, [7.5, NAN, 6.5])
 
 

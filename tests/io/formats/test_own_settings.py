@@ -68,9 +68,8 @@ def test_two_box_gives_cvs_partial_catches_and_the_f_ratio_by_year(tmp_path):
     stock = read(files)
     traps, bait = stock.indices
     assert (traps.weights[0], bait.weights[0]) == pytest.approx([1 / np.log(1.09)] * 2)
-    assert (
-        traps.pooled and traps.partial_catch[0].tolist() == [30, 5] and not said(stock, "tuna.c1")
-    )
+    assert traps.pooled and traps.partial_catch[0].tolist() == [30, 5]
+    assert not said(stock, "tuna.c1")
     for name, data in files.items():
         (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
     for name in files:

@@ -40,11 +40,8 @@ def test_keys_become_options(tmp_path):
     settings = read_settings(path)
     fit = settings.fit
     assert (settings.fully_recruited, settings.mean_f_weighting) == ((2, 3), "none")
-    assert (fit.f_groups, fit.f_correlation, fit.catch_variance_groups) == (
-        (0, 1, 1),
-        "equal",
-        (0, 1, 1),
-    )
+    assert (fit.f_groups, fit.f_correlation) == ((0, 1, 1), "equal")
+    assert fit.catch_variance_groups == (0, 1, 1)
     assert fit.surveys[0] == SurveyOptions(
         index=1,
         q_groups=(0, 1, -1),

@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 from spa_core import InputError
 from spa_core.data.checks import data_warnings
 from tests.helpers import read, said
-from tests.io.tables.test_tables import CATCH, rows, text
+from tests.io.haddock import CATCH, rows, text
 
 
 def test_tables_are_aligned_by_label():
@@ -25,13 +25,10 @@ def test_tables_are_aligned_by_label():
     assert stock.natural_mortality[2].tolist() == [0.4, 0.2, 0.2]
     assert_array_equal(stock.maturity[0], [np.nan, 0.5, 1])
     assert_array_equal(stock.effort["seine"], [1, np.nan, 3])
-    assert said(stock, "weights.csv ends in 2002, repeated for 2003") and said(
-        stock, "maturity.csv has no values for age 2"
-    )
-    assert (
-        "Catch weight is zero or missing where there is catch: 2001, age 4"
-        in data_warnings(stock)[0]
-    )
+    assert said(stock, "weights.csv ends in 2002, repeated for 2003")
+    assert said(stock, "maturity.csv has no values for age 2")
+    warning = data_warnings(stock)[0]
+    assert "Catch weight is zero or missing where there is catch: 2001, age 4" in warning
 
 
 def test_roles_can_be_given():

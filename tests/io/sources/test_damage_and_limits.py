@@ -15,8 +15,8 @@ from spa_io.stored.settings_file import parse_settings
 from spa_io.stored.stock_folder import stock_files
 from tests.helpers import SAMPLES, read
 from tests.io.formats.legacy_files import LOWESTOFT, NOAA, SAM, TWO_BOX
+from tests.io.haddock import VARIANTS
 from tests.io.printing import workbook
-from tests.io.tables.test_tables import VARIANTS
 
 TROUT = read_stock(SAMPLES / "opeongo-trout")
 SETS = {
@@ -122,10 +122,13 @@ def test_a_zip_that_lies_about_its_size_is_refused():
         read({"set.zip": data})
 
 
+def workbook_members():
+    book = workbook({"catch": [["year", 1, 2], [2001, 5, 4], [2002, 6, 3]]})
+    return unzip("w", book, everything=True)
+
+
 def test_a_workbook_with_one_far_cell_is_refused():
-    members = unzip(
-        "w", workbook({"catch": [["year", 1, 2], [2001, 5, 4], [2002, 6, 3]]}), everything=True
-    )
+    members = workbook_members()
     far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
     sheet = "xl/worksheets/sheet1.xml"
     with pytest.raises(InputError, match="past the limit"):
@@ -165,9 +168,7 @@ def test_names_never_reach_outside_the_set(tmp_path):
     ids=["cells", "row", "styles", "sheets"],
 )
 def test_a_small_workbook_that_swells_is_refused_by_name(part, end, filling, message):
-    members = unzip(
-        "w", workbook({"catch": [["year", 1, 2], [2001, 5, 4], [2002, 6, 3]]}), everything=True
-    )
+    members = workbook_members()
     members[f"xl/{part}.xml"] = members[f"xl/{part}.xml"].replace(end, filling + end, 1)
     with pytest.raises(InputError, match=f"catch.xlsx is past the limit of {message}"):
         read({"catch.xlsx": zipped(members)})

@@ -34,7 +34,7 @@ from spa_io.stored import project as project_file
 from spa_io.stored.project import project_bytes
 from spa_io.stored.stock_folder import stock_files
 from tests.helpers import DATA, assert_same, read, stock_of
-from tests.io.stored.test_round_trips import ALL_SETTINGS, AWKWARD
+from tests.io.stored.examples import ALL_SETTINGS, AWKWARD
 
 ODD = [
     "",

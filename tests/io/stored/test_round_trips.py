@@ -1,7 +1,5 @@
 """What we write reads back the same."""
 
-import csv
-import io
 from dataclasses import replace
 
 import numpy as np
@@ -11,46 +9,19 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from spa_core import (
-    AdaptFit,
-    AdviceSettings,
-    BootstrapSettings,
-    Cafsac,
-    HistoricalPR,
     Index,
-    IndexSplit,
     InputError,
-    LeastSquaresFit,
-    RegressionFit,
-    SecondArea,
-    SeparableFit,
-    Settings,
     Simulation,
     assess,
     simulate,
 )
-from spa_core.fits.xsa.method import XsaFit
 from spa_io import read_project
 from spa_io.exports.lowestoft import lowestoft_files
 from spa_io.stored.settings_file import parse_settings, settings_text
 from spa_io.stored.stock_folder import stock_files
 from tests.helpers import DATA, assert_same, read, stock_of
+from tests.io.stored.examples import ALL_SETTINGS, AWKWARD
 
-AWKWARD = [
-    "=cmd|' /C calc'!A0",
-    "total",
-    "1990",
-    "Age 3",
-    "<b>x</b>",
-    "a,b;c",
-    'say "hi"',
-    "Âge é 魚",
-    "-1",
-    "../x",
-    "# 5",
-    "effort",
-    "NA",
-    "'x",
-]
 names = st.sampled_from(AWKWARD) | st.text(
     st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=12
 )
@@ -124,46 +95,14 @@ def test_a_stock_folder_with_every_kind_of_input():
 @given(stocks())
 def test_a_lowestoft_set(stock):
     again = read(lowestoft_files(stock))
-    assert (again.years, again.ages, again.plus_group) == (
-        stock.years,
-        stock.ages,
-        stock.plus_group,
-    )
+    assert (again.years, again.ages) == (stock.years, stock.ages)
+    assert again.plus_group == stock.plus_group
     for key in ("catch", "stock_weight", "maturity", "landings", "natural_mortality"):
         assert_array_equal(getattr(again, key), getattr(stock, key))
     for one, other in zip(again.indices, stock.indices, strict=True):
-        assert (one.years, one.ages, one.unit, one.timing) == (
-            other.years,
-            other.ages,
-            other.unit,
-            other.timing,
-        )
+        assert (one.years, one.ages) == (other.years, other.ages)
+        assert (one.unit, one.timing) == (other.unit, other.timing)
         assert_allclose(one.values, other.values, rtol=1e-14)
-
-
-ALL_SETTINGS = [
-    Settings(),
-    Settings(
-        fit=RegressionFit(criterion="prediction"),
-        steps=(HistoricalPR(years=(1, 2), older_pr=(0.5,)), Cafsac()),
-    ),
-    Settings(
-        fit=LeastSquaresFit(
-            estimate=("m",), m_ages=(3,), splits=(IndexSplit(index='a "b"', years=(1990,)),)
-        ),
-        m=0.1 + 0.2,
-    ),
-    Settings(
-        fit=AdaptFit(indices=()), bootstrap=BootstrapSettings(seed=0), advice=AdviceSettings(f=0.0)
-    ),
-    Settings(
-        fit=XsaFit(iterations=30),
-        equation="seasonal",
-        catch_timing=0.0,
-        second_area=SecondArea(f=1e-9, oldest_f=(1.0, 2.0)),
-    ),
-    Settings(fit=SeparableFit(fixed_f={1990: 0.3}, fixed_selectivity={0: 1.0})),
-]
 
 
 @pytest.mark.parametrize("settings", ALL_SETTINGS)
@@ -203,19 +142,3 @@ def test_a_project_of_format_1_opens_to_the_papers_numbers():
     assert_allclose(simulated.n, simulated.stock.true_n, rtol=1e-5)
     assert [kept.base for kept in project.runs] == [True, False]
     assert project.log[0].reason == "As in section 4.3.4"
-
-
-def as_excel_saves(data, separator, decimal):
-    """Ten significant digits, the local separator and decimal mark, and Windows line ends."""
-
-    def cell(text):
-        try:
-            return f"{float(text):.10G}".replace(".", decimal) if not text.endswith("+") else text
-        except ValueError:
-            return text
-
-    buffer = io.StringIO()
-    csv.writer(buffer, delimiter=separator).writerows(
-        [cell(c) for c in row] for row in csv.reader(io.StringIO(data.decode("utf-8-sig")))
-    )
-    return buffer.getvalue().encode("cp1252")
