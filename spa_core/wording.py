@@ -1,4 +1,4 @@
-"""Years, ages and cells as they are named in messages."""
+"""Years, ages, cells and figures as people are shown them."""
 
 import difflib
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from spa_core.numerics.arrays import Mask, Span
+from spa_core.numerics.arrays import Array, Mask, Span
 
 
 def span_text(span: Span) -> str:
@@ -41,6 +41,16 @@ def cells_text(mask: Mask, years: Sequence[int], ages: Sequence[int]) -> str:
 
 def count_text(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def rounded(value: float | Array, digits: int) -> float:
+    """To significant figures, for a value that people read or edit."""
+    return float(f"{value:.{digits}g}")
+
+
+def capitalised(text: str) -> str:
+    """Unlike str.capitalize, it leaves 'SSB' as it is."""
+    return text[:1].upper() + text[1:]
 
 
 def choices_text(names: Iterable[str]) -> str:

@@ -7,10 +7,10 @@ from spa_core.data.stock import AGE_TABLES, Stock
 from spa_core.data.subset import common_plus_group
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, divide, known_mean, overlap, positive, span_of
-from spa_core.wording import cells_text, count_text, runs_text, span_text
+from spa_core.wording import cells_text, count_text, rounded, runs_text, span_text
 
 FAR_FROM_LANDINGS = 1.25
-JUMPS = {"weight": 8.0, "numbers": 200.0}  # from one year to the next; a change of unit is 1,000
+WEIGHT_JUMP, NUMBERS_JUMP = 8.0, 200.0  # from one year to the next; a change of unit is 1,000
 
 
 def require_complete_catch(stock: Stock, last_age_dropped: bool = False) -> None:
@@ -106,33 +106,34 @@ def _landings_warnings(stock: Stock) -> list[str]:
     ratio = found[0]
     distance = np.nan_to_num(np.abs(np.log(ratio)))
     far, worst = distance > np.log(FAR_FROM_LANDINGS), int(distance.argmax())
+    if not far.any():
+        return []
     return [
         f"Catch × weight is far from the landings in {runs_text(np.compress(far, stock.years))}: "
         f"{ratio[worst]:.3g} times them in {stock.years[worst]}. Check the units, and whether both "
         "hold the discards."
-    ] * bool(far.any())
+    ]
 
 
 def _jump_warnings(stock: Stock) -> list[str]:
     """Years in which most ages of a table jump together, as they do when its unit changes."""
     tables = [
-        (AGE_TABLES[k][0], stock.years, t, k)
-        for k, t in stock.tables.items()
-        if k == "catch" or k.endswith("_weight")
+        (AGE_TABLES[key][0], stock.years, table, NUMBERS_JUMP if key == "catch" else WEIGHT_JUMP)
+        for key, table in stock.tables.items()
+        if key == "catch" or key.endswith("_weight")
     ]
     tables += [
-        (f"Index '{i.name}'", i.years, i.values.reshape(len(i.years), -1), "")
+        (f"Index '{i.name}'", i.years, i.values.reshape(len(i.years), -1), NUMBERS_JUMP)
         for i in stock.indices
     ]
     notes = []
-    for title, years, table, key in tables:
-        steps = np.diff(np.log(positive(table)), axis=0)
-        limit = np.log(JUMPS["weight" if key.endswith("weight") else "numbers"])
+    for title, years, table, jump in tables:
+        steps, limit = np.diff(np.log(positive(table)), axis=0), np.log(jump)
         together = np.maximum((steps > limit).sum(-1), (steps < -limit).sum(-1))
         if (jumps := 2 * together > np.maximum(np.isfinite(steps).sum(-1), 2)).any():
             size = np.exp(np.abs(known_mean(steps[jumps])).max())
             notes.append(
-                f"{title} jumps about {float(f'{size:.1g}'):,.0f}-fold in "
+                f"{title} jumps about {rounded(size, 1):,.0f}-fold in "
                 f"{runs_text(np.compress(jumps, years[1:]))}. Check that all years are in one unit."
             )
     return notes

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spa_core.data.index import Index
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES, Stock
 from spa_core.numerics.arrays import Array, relabel, span_of
-from spa_core.wording import count_text, runs_text, span_text
+from spa_core.wording import capitalised, count_text, runs_text, span_text
 
 
 class Labelled(NamedTuple):
@@ -58,13 +59,14 @@ def revisions(old: Stock, new: Stock) -> list[Revision]:
     for title, before in every_table(old).items():
         if (after := later.get(title)) is None:
             continue
-        values = _on(before, after)
+        values = _on_labels_of(before, after)
         shared = np.isin(before.rows, after.rows)[:, None] & np.isin(before.columns, after.columns)
         shared &= ~np.isnan(before.values).all(-1, keepdims=True)
-        for i, j in np.argwhere(
-            shared & ~np.isclose(before.values, values, 1e-12, 0, equal_nan=True)
-        ):
-            place = f"{before.rows[i]}" + before.by_age * f", age {before.columns[j]}"
+        same = np.isclose(before.values, values, rtol=1e-12, atol=0, equal_nan=True)
+        for i, j in np.argwhere(shared & ~same):
+            place = str(before.rows[i])
+            if before.by_age:
+                place += f", age {before.columns[j]}"
             found.append(Revision(title, place, float(before.values[i, j]), float(values[i, j])))
     return found
 
@@ -78,7 +80,7 @@ def differences(old: Stock, new: Stock) -> Iterator[tuple[str, str]]:
         if title not in before or title not in after:
             yield title, "New" if title in after else "Absent"
             continue
-        one, other = (_filled(each[title]) for each in (before, after))
+        one, other = (_filled_rows(each[title]) for each in (before, after))
         cells = [revision for revision in revised if revision.table == title]
         parts = [
             f"{verb} {runs_text(years)}"
@@ -92,8 +94,7 @@ def differences(old: Stock, new: Stock) -> Iterator[tuple[str, str]]:
                 f"({first.before:.6g} → {first.after:.6g})"
             )
         if parts:
-            text = "; ".join(parts)
-            yield title, text[0].upper() + text[1:]
+            yield title, capitalised("; ".join(parts))
     yield from _descriptions(old, new)
 
 
@@ -103,24 +104,19 @@ def _descriptions(old: Stock, new: Stock) -> Iterator[tuple[str, str]]:
         before, title = earlier[index.name], f"Index '{index.name}'"
         if before.used != index.used:
             yield title, "Switched on" if index.used else "Switched off"
-        for one, other in zip(
-            *(
-                (
-                    i.unit,
-                    f"timing {i.timing[0]:g}–{i.timing[1]:g}",
-                    f"ages {span_text(span_of(i.ages))}",
-                )
-                for i in (before, index)
-            ),
-            strict=True,
-        ):
+        for one, other in zip(_described(before), _described(index), strict=True):
             if one != other:
                 yield title, f"{one} → {other}"
 
 
-def _on(labels: Labelled, table: Labelled) -> Array:
+def _described(index: Index) -> tuple[str, str, str]:
+    start, end = index.timing
+    return index.unit, f"timing {start:g}–{end:g}", f"ages {span_text(span_of(index.ages))}"
+
+
+def _on_labels_of(labels: Labelled, table: Labelled) -> Array:
     return relabel(relabel(table.values, table.rows, labels.rows), table.columns, labels.columns, 1)
 
 
-def _filled(table: Labelled) -> set[int]:
+def _filled_rows(table: Labelled) -> set[int]:
     return set(np.compress(~np.isnan(table.values).all(-1), table.rows).tolist())

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from spa_core.data.stock import AGE_TABLES, BIOLOGY, Stock
-from spa_core.numerics.arrays import positive
+from spa_core.numerics.arrays import Array, positive
 from spa_core.wording import cells_text
 
 
@@ -16,7 +16,7 @@ def with_gaps_filled(stock: Stock) -> Stock:
     notes = []
     for key in (key for key in BIOLOGY[1:] if key in stock.tables):  # a gap in M stops the run
         table = stock.tables[key]
-        known: Any = table > 0 if key.endswith("_weight") else ~np.isnan(table)
+        known: Any = ~np.isnan(_zero_weights_blanked(key, table))
         if known.all() or not known.any():
             continue
         filled, years = table.copy(), np.arange(len(table))
@@ -27,16 +27,16 @@ def with_gaps_filled(stock: Stock) -> Stock:
         if not np.array_equal(filled, table, equal_nan=True):
             changes[key] = filled
         if (cells := ~known & known.any(axis=0) & known.any(axis=1)[:, None]).any():
+            fault = "missing or 0" if key.endswith("_weight") else "missing"
             notes.append(
-                f"{AGE_TABLES[key][0]} is missing{key.endswith('_weight') * ' or 0'} for "
+                f"{AGE_TABLES[key][0]} is {fault} for "
                 f"{cells_text(cells, stock.years, stock.ages)}, and is taken from the years around."
             )
-    later = {
-        k: positive(row) if k.endswith("_weight") else row for k, row in stock.later_years.items()
-    }
-    if not changes and not any(
-        (row == 0).any() for k, row in stock.later_years.items() if "weight" in k
-    ):
+    later = {key: _zero_weights_blanked(key, rows) for key, rows in stock.later_years.items()}
+    later_as_given = all(
+        np.array_equal(later[key], rows, equal_nan=True) for key, rows in stock.later_years.items()
+    )
+    if not changes and later_as_given:
         return stock
     return replace(stock, notes=(*stock.notes, *notes), later_years=later, **changes)
 
@@ -48,3 +48,7 @@ def with_catch_bridged(stock: Stock) -> Stock:
         if known.any():
             catch[:, column] = np.interp(years, years[known], catch[known, column])
     return replace(stock, catch=catch)
+
+
+def _zero_weights_blanked(key: str, table: Array) -> Array:
+    return positive(table) if key.endswith("_weight") else table

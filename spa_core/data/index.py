@@ -70,7 +70,8 @@ class Index:
         ):
             raise InputError(f"{owner} needs a weight of 0 or more for each of its values.")
         for key, given in self.age_tables.items():
-            assign(self, **{key: (table := frozen(given))})
+            table = frozen(given)
+            assign(self, **{key: table})
             if self.by_age or table.shape != (len(self.years), len(self.ages)):
                 raise InputError(
                     f"{owner}: {key} is for a yearly index, with a value for each of its "

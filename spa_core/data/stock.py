@@ -223,11 +223,10 @@ class Stock:
             check_choice("later_years", key, Literal[BIOLOGY])
         for key in (key for key in BIOLOGY if key in self.later_years and key in self.tables):
             title, high = AGE_TABLES[key]
+            given = np.atleast_2d(self.later_years[key])[:LATER_YEARS]
             later = [
                 self._checked_series(f"{title}, {year}", row, "ages", high)
-                for year, row in enumerate(
-                    np.atleast_2d(self.later_years[key])[:LATER_YEARS], self.years[-1] + 1
-                )
+                for year, row in enumerate(given, self.years[-1] + 1)
             ]
             while later and np.isnan(later[-1]).all():
                 later.pop()

@@ -1,4 +1,4 @@
-"""Narrow a stock to some years and ages, and collapse old ages into a plus group."""
+"""Narrow a stock to some years and ages."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,9 +7,9 @@ import numpy as np
 
 from spa_core.data.gaps import with_gaps_filled
 from spa_core.data.index import Index
+from spa_core.data.plus_group import plus_column, with_indices_collapsed
 from spa_core.data.stock import NAMED_SERIES, Stock
 from spa_core.numerics.arrays import (
-    Array,
     Span,
     known_mean,
     known_sum,
@@ -17,13 +17,8 @@ from spa_core.numerics.arrays import (
     positions,
     span_of,
 )
-from spa_core.validation import (
-    check_inside,
-    check_span,
-    given,
-    make_plain,
-)
-from spa_core.wording import ages_text, span_text
+from spa_core.validation import check_inside, check_span, given, make_plain
+from spa_core.wording import span_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,34 +42,15 @@ def narrow(stock: Stock, subset: Subset) -> Stock:
     check_inside("subset.ages", ages, stock.ages, "ages of the catch")
     stock = _with_single_ages(with_gaps_filled(stock))
     if stock.plus_group:
-        stock = _with_indices_collapsed(stock, stock.ages[-1])
+        stock = with_indices_collapsed(stock, stock.ages[-1])
     if (years, ages) == (span_of(stock.years), span_of(stock.ages)):
         return stock
-    cut = {"years": positions(stock.years, years), "ages": positions(stock.ages, ages)}
     shortened = ages[1] < stock.ages[-1]
     collapse = shortened and subset.plus_group
-    changes: dict[str, Any] = {}
-    for key, table in stock.tables.items():
-        changes[key] = table[cut["years"], cut["ages"]].copy()
-        if collapse:
-            changes[key][:, -1] = _plus_column(stock, key, cut["ages"].stop - 1)[cut["years"]]
-    if stock.season_catch is not None:
-        seasons = stock.season_catch[:, cut["years"]]
-        changes["season_catch"] = seasons[..., cut["ages"]].copy()
-        if collapse:
-            changes["season_catch"][..., -1] = known_sum(seasons[..., cut["ages"].stop - 1 :])
-    for key, (_, axis) in NAMED_SERIES.items():
-        changes[key] = {name: values[cut[axis]] for name, values in getattr(stock, key).items()}
-    changes["later_years"] = {}
-    for key, later in stock.later_years.items():
-        rows = given(stock.a_year_on(key, len(later)))[cut["years"].stop :][: len(later)]
-        kept = changes["later_years"][key] = rows[:, cut["ages"]].copy()
-        if collapse:
-            older = np.s_[cut["ages"].stop - 1 :]
-            kept[:, -1] = known_mean(rows[:, older], stock.catch[cut["years"]][-1, older])
+    changes = _cut(stock, positions(stock.years, years), positions(stock.ages, ages), collapse)
     note = f"The run uses {span_text(years)} and ages {span_text(ages)} of the data."
     if collapse:
-        stock = _with_indices_collapsed(stock, ages[1])
+        stock = with_indices_collapsed(stock, ages[1])
         note += f" Older ages are added to {ages[1]}+, whose biology is their catch-weighted mean."
     return replace(
         stock,
@@ -82,7 +58,6 @@ def narrow(stock: Stock, subset: Subset) -> Stock:
         ages=labels_of(ages),
         plus_group=collapse if shortened else stock.plus_group,
         unmarked=stock.unmarked and not shortened,
-        landings=None if stock.landings is None else stock.landings[cut["years"]],
         notes=(*stock.notes, note),
         **changes,
     )
@@ -105,20 +80,29 @@ def common_plus_group(stock: Stock) -> int | None:
     return min(ends) if len(ends) > 1 else None
 
 
-def _plus_column(stock: Stock, key: str, first: int) -> Array:
-    old = stock.tables[key][:, first:]
-    if key in ("catch", "second_area_catch", "true_n"):
-        # Blanks that close a row are ages not recorded then; a blank before a value is missing.
-        blank = np.isnan(old)
-        hole = (blank[:, :-1] & ~blank[:, 1:]).any(axis=1)
-        return np.where(hole, np.nan, known_sum(old))
-    weights = stock.catch
-    if key == "true_f" and stock.true_n is not None:
-        weights = stock.true_n
-    elif key == "discard_weight" and stock.discard_share is not None:
-        weights = stock.catch * stock.discard_share
-    mean = known_mean(old, weights[:, first:])
-    return np.where(np.isnan(mean), old[:, 0], mean)
+def _cut(stock: Stock, rows: slice, columns: slice, collapse: bool) -> dict[str, Any]:
+    """Each field that runs over years or ages. To `collapse`, the last column takes the older."""
+    older = slice(columns.stop - 1, None)
+    fields: dict[str, Any] = {"later_years": {}}
+    for key, table in stock.tables.items():
+        fields[key] = table[rows, columns].copy()
+        if collapse:
+            fields[key][:, -1] = plus_column(stock, key, older.start)[rows]
+    if stock.season_catch is not None:
+        fields["season_catch"] = stock.season_catch[:, rows, columns].copy()
+        if collapse:
+            fields["season_catch"][..., -1] = known_sum(stock.season_catch[:, rows, older])
+    if stock.landings is not None:
+        fields["landings"] = stock.landings[rows]
+    for key, (_, axis) in NAMED_SERIES.items():
+        part = rows if axis == "years" else columns
+        fields[key] = {name: values[part] for name, values in getattr(stock, key).items()}
+    for key, later in stock.later_years.items():
+        following = given(stock.a_year_on(key, len(later)))[rows.stop :][: len(later)]
+        kept = fields["later_years"][key] = following[:, columns].copy()
+        if collapse:
+            kept[:, -1] = known_mean(following[:, older], stock.catch[rows][-1, older])
+    return fields
 
 
 def _with_single_ages(stock: Stock) -> Stock:
@@ -132,54 +116,3 @@ def _with_single_ages(stock: Stock) -> Stock:
 
     indices = tuple(map(at_age, stock.indices))
     return stock if indices == stock.indices else replace(stock, indices=indices)
-
-
-def _with_indices_collapsed(stock: Stock, plus_age: int) -> Stock:
-    """Only an index that holds all of a plus group may be set against it."""
-    indices, notes = [], []
-    for index in stock.indices:
-        whole = index.plus_group or index.ages[-1] >= stock.ages[-1]
-        if index.ages[0] <= plus_age <= index.ages[-1] and not whole:
-            lacks = (
-                f"Index '{index.name}' ends at age {index.ages[-1]} and lacks the rest of "
-                f"{plus_age}+"
-            )
-            if index.by_age:
-                notes.append(
-                    f"{lacks}, so its {ages_text(range(plus_age, index.ages[-1] + 1))} cannot "
-                    "be used."
-                )
-                older = np.array(index.ages) >= plus_age
-                index = _collapsed(
-                    replace(index, values=np.where(older, np.nan, index.values)), plus_age
-                )
-            else:
-                notes.append(
-                    f"{lacks}, yet is set against all of it. Switch it off, or collapse less."
-                )
-                index = _collapsed(index, plus_age)
-        elif index.ages[0] <= plus_age < index.ages[-1]:
-            notes.append(f"Index '{index.name}': ages above {plus_age} are added to {plus_age}+.")
-            index = _collapsed(index, plus_age)
-        indices.append(index)
-    return replace(stock, indices=tuple(indices), notes=(*stock.notes, *notes)) if notes else stock
-
-
-def _collapsed(index: Index, plus_age: int) -> Index:
-    """A sum with a blank in it is missing. An age that is blank in every year is only padding."""
-    ages = labels_of((index.ages[0], plus_age))
-    if not index.by_age:
-        tables: dict[str, Any] = {}
-        for key, table in index.age_tables.items():
-            pool = known_sum if key == "partial_catch" else known_mean
-            tables[key] = np.column_stack(
-                [table[:, : len(ages) - 1], pool(table[:, len(ages) - 1 :])]
-            )
-        return replace(index, ages=ages, **tables)
-    values = index.values[:, : len(ages)].copy()
-    old = index.values[:, len(ages) - 1 :]
-    old = np.where(old < 0, np.nan, old)
-    recorded = ~np.isnan(old).all(axis=0)
-    values[:, -1] = old[:, recorded].sum(-1) if recorded.any() else np.nan
-    weights = None if index.weights is None else index.weights[:, : len(ages)]
-    return replace(index, ages=ages, values=values, weights=weights, plus_group=True)

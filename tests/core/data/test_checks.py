@@ -39,10 +39,8 @@ def test_a_year_in_other_units_is_named():
     notes = " ".join(
         data_warnings(with_cells(stock, {16: 1000 * stock.catch_weight[16]}, "catch_weight"))
     )
-    assert (
-        "far from the landings in 2003" in notes
-        and "Catch weight jumps about 1,000-fold in 2003" in notes
-    )
+    assert "far from the landings in 2003" in notes
+    assert "Catch weight jumps about 1,000-fold in 2003" in notes
 
 
 def test_an_index_value_that_is_left_out_is_named():
