@@ -22,6 +22,7 @@ StatusQuo: TypeAlias = Literal["mean", "last_year"]
 MOST_OWN_ROWS = 20
 MAX_REPLICATES = 5000
 MAX_HORIZON = 5
+ADVICE_BY_AGE = ("selectivity", "catch_weight", "stock_weight")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,13 +81,10 @@ class SheetSettings:
         make_plain(self)
         check_choice("advice.sheet.framework", self.framework, Framework)
         check_choice("advice.sheet.status_quo", self.status_quo, StatusQuo)
-        for key in ("intermediate_f", "f_target", "f_limit", "own_f"):
-            check_range(
-                f"advice.sheet.{key}",
-                getattr(self, key),
-                MAX_F,
-                zero=key not in ("f_target", "f_limit"),
-            )
+        for key in ("f_target", "f_limit"):
+            check_range(f"advice.sheet.{key}", getattr(self, key), MAX_F)
+        for key in ("intermediate_f", "own_f"):
+            check_range(f"advice.sheet.{key}", getattr(self, key), MAX_F, zero=True)
         for key in ("b_limit", "b_trigger", "own_ssb"):
             check_range(f"advice.sheet.{key}", getattr(self, key), MAX_VALUE)
         for key in ("intermediate_catch", "b_zero", "tac", "own_catch"):
@@ -98,8 +96,9 @@ class SheetSettings:
     @property
     def ramp_foot(self) -> float:
         """The biomass at which the rule's F reaches 0. DFO's is the limit."""
-        usual = self.b_limit if self.framework == "dfo" else None
-        return (usual or 0.0) if self.b_zero is None else self.b_zero
+        if self.b_zero is not None:
+            return self.b_zero
+        return self.b_limit if self.framework == "dfo" and self.b_limit else 0.0
 
     def _refuse_contradictions(self) -> None:
         if None not in (self.intermediate_catch, self.intermediate_f):
@@ -108,8 +107,8 @@ class SheetSettings:
             )
         if self.f_target and self.f_limit and self.f_target > self.f_limit:
             raise InputError(
-                f"The target F (f_target, {self.f_target:g}) is above the limit F (f_limit, "
-                f"{self.f_limit:g})."
+                f"The target F (f_target, {self.f_target:g}) is above the limit F "
+                f"(f_limit, {self.f_limit:g})."
             )
         if self.b_limit and self.b_trigger and self.b_limit > self.b_trigger:
             raise InputError(
@@ -161,14 +160,7 @@ class AdviceSettings:
         check_range("advice.horizon", self.horizon, MAX_HORIZON)
         check_range("advice.f", self.f, MAX_F, zero=True)
         check_range("advice.f_multiplier", self.f_multiplier, MAX_RATIO, zero=True)
-        for key in (
-            "catch",
-            "recruitment",
-            "recruitment_by_year",
-            "selectivity",
-            "catch_weight",
-            "stock_weight",
-        ):
+        for key in ("catch", "recruitment", "recruitment_by_year", *ADVICE_BY_AGE):
             check_range(f"advice.{key}", getattr(self, key), MAX_VALUE, zero=True)
         check_range("advice.mean_f", self.mean_f, MAX_F, zero=True)
         check_span("advice.recruitment_years", self.recruitment_years)

@@ -1,15 +1,17 @@
 """Carry settings over to other years, ages or data, by label, and say what had to change."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
+from spa_core.data.overlay import Labels
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
 from spa_core.numerics.arrays import overlap, span_of, within
+from spa_core.settings.analyses import ADVICE_BY_AGE
 from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
-from spa_core.vpa.back_calculation import oldest_true_column
+from spa_core.vpa.back_calculation import Treatment, oldest_true_column
 
-Labels = tuple[int, ...]
+T = TypeVar("T")
 
 
 def adapt_settings(
@@ -25,10 +27,7 @@ def adapt_settings(
     subset = replace(
         subset, years=within(subset.years, after.years), ages=within(subset.ages, after.ages)
     )
-    switched_off = {i.name for i in after.indices if not i.used} - {
-        i.name for i in before.indices if not i.used
-    }
-    if settings.regression.survey in switched_off:
+    if settings.regression.survey in _switched_off(after) - _switched_off(before):
         settings = settings.updated({"regression.survey": None})
     return carried(replace(settings, subset=subset), old, narrow(after, subset))
 
@@ -39,23 +38,18 @@ def carried(settings: Settings, old: Stock, new: Stock) -> Settings:
     for keys, before, after in ((BY_AGE, old.ages, new.ages), (BY_YEAR, old.years, new.years)):
         for key in keys:
             if isinstance(values := settings.get(key), tuple) and before != after:
-                changes[key] = _relabelled(values, before, after)
+                changes[key] = by_label(values, before, after)
     treatment = settings.oldest_age.treatment
+    as_marked: Treatment = "plus_group" if new.plus_group else "true_age"
     if (new.plus_group, new.unmarked) != (old.plus_group, old.unmarked):
-        treatment = changes["oldest_age.treatment"] = "plus_group" if new.plus_group else "true_age"
-    oldest = max(
-        oldest_true_column(
-            treatment or ("plus_group" if new.plus_group else "true_age"), len(new.ages)
-        ),
-        0,
-    )
+        treatment = changes["oldest_age.treatment"] = as_marked
+    oldest = max(oldest_true_column(treatment or as_marked, len(new.ages)), 0)
     used = new.ages[: oldest + 1] if treatment == "dropped" else new.ages
     changes["fully_recruited"] = within(settings.fully_recruited, used)
-    changes["oldest_age.ages"] = (
-        within(settings.oldest_age.ages, new.ages[:oldest]) if oldest else None
-    )
-    if not oldest:
-        changes["oldest_age.ratio"] = None
+    if oldest:
+        changes["oldest_age.ages"] = within(settings.oldest_age.ages, new.ages[:oldest])
+    else:
+        changes["oldest_age.ages"] = changes["oldest_age.ratio"] = None
     if new.natural_mortality is None:
         changes["m_multiplier"] = 1.0
     elif old.natural_mortality is None:
@@ -63,16 +57,20 @@ def carried(settings: Settings, old: Stock, new: Stock) -> Settings:
     if settings.equation == "by_season" and new.season_catch is None:
         changes["equation"] = "exact"
     if new.second_area_catch is None:
-        changes = {k: v for k, v in changes.items() if not k.startswith("second_area")} | {
-            "second_area": None
-        }
+        changes = {key: v for key, v in changes.items() if not key.startswith("second_area.")}
+        changes["second_area"] = None
     return settings.updated(
         changes | _regression(settings, new, used) | _analyses(settings, old, new, oldest)
     )
 
 
-def _relabelled(values: tuple[float, ...], before: Labels, after: Labels) -> tuple[float, ...]:
+def by_label(values: tuple[T, ...], before: Labels, after: Labels) -> tuple[T, ...]:
+    """A list by year or age on other labels, with its ends repeated."""
     return tuple(values[min(max(label - before[0], 0), len(values) - 1)] for label in after)
+
+
+def _switched_off(stock: Stock) -> set[str]:
+    return {index.name for index in stock.indices if not index.used}
 
 
 def _regression(settings: Settings, new: Stock, ages: Labels) -> dict[str, Any]:
@@ -93,7 +91,7 @@ def _analyses(settings: Settings, old: Stock, new: Stock, oldest: int) -> dict[s
     if advice := settings.advice:
         changes["advice.years"] = within(advice.years, new.years)
         changes["advice.recruitment_years"] = within(advice.recruitment_years, new.years)
-        for key in ("selectivity", "catch_weight", "stock_weight"):
+        for key in ADVICE_BY_AGE:
             if (values := getattr(advice, key)) and old.ages != new.ages:
-                changes[f"advice.{key}"] = _relabelled(values, old.ages, new.ages)
+                changes[f"advice.{key}"] = by_label(values, old.ages, new.ages)
     return changes

@@ -15,7 +15,7 @@ from spa_core.settings.sections import Settings
 from spa_core.validation import given
 from spa_core.vpa.back_calculation import oldest_true_column
 from spa_core.vpa.catch_equation import numbers_from_catch, pope_step
-from spa_core.wording import span_text
+from spa_core.wording import rounded, span_text
 
 USUAL_M = 0.2
 FALLBACK_F = 0.3  # when the catch curve has no falling limb
@@ -59,12 +59,13 @@ def complete_settings(
             if fit is None or fit.holds_pr:
                 assumed.append("PR from the rising limb of the recent catch curve")
     if treatment != "linked_plus_group":
-        told = assumed if fit is None or fit.holds_f_b else []
         if fixed_f_b:
-            told.append(f"F_B = {f_e}")
-            changes["oldest_age.f"] = f_e
+            rule, how = _fixed_f_b(f_e)
         else:
-            changes |= _oldest_age_rule(stock, settings, full, oldest, f_e, told)
+            rule, how = _oldest_age_rule(stock, settings, full, oldest, f_e)
+        changes |= rule
+        if how and (fit is None or fit.holds_f_b):
+            assumed.append(how)
     return settings.updated(changes), tuple(assumed)
 
 
@@ -80,27 +81,30 @@ def _looks_lumped(stock: Stock) -> bool:
     return len(total) > 3 and bool(total[-2] < min(total[-1], total[-3]))
 
 
+def _fixed_f_b(f_e: float) -> tuple[dict[str, Any], str]:
+    return {"oldest_age.f": f_e}, f"F_B = {f_e}"
+
+
 def _oldest_age_rule(
-    stock: Stock, settings: Settings, full: Span, oldest: int, f_e: float, assumed: list[str]
-) -> dict[str, Any]:
+    stock: Stock, settings: Settings, full: Span, oldest: int, f_e: float
+) -> tuple[dict[str, Any], str]:
+    """The settings that complete the rule, and what was assumed, if anything."""
     rule = settings.oldest_age
     if rule.f is not None or rule.survivors is not None:
-        return {}
+        return {}, ""
     usual_ages = full if rule.ratio is not None else (oldest - 3, oldest - 1)
     ages = rule.ages or ages_below_oldest(stock, usual_ages, oldest)
     if ages is None:
         if rule.ratio is not None:
             raise InputError("oldest_age.ratio needs an age below the oldest. Give oldest_age.f.")
-        assumed.append(f"F_B = {f_e}")
-        return {"oldest_age.f": f_e}
-    if rule.ratio is None:
-        assumed.append(f"F_B equal to mean F over ages {span_text(ages)}")
+        return _fixed_f_b(f_e)
     usual = "numbers" if settings.mean_f_weighting == "numbers" else "none"
-    return {
+    changes = {
         "oldest_age.ratio": rule.ratio or 1.0,
         "oldest_age.ages": ages,
         "oldest_age.weighting": rule.weighting or usual,
     }
+    return changes, f"F_B equal to mean F over ages {span_text(ages)}" if rule.ratio is None else ""
 
 
 def _recent_catch_curve(stock: Stock) -> Array:
@@ -138,4 +142,4 @@ def _from_catch_curve(
     for age in reversed(range(column) if n > 0 else []):
         n, f = pope_step(curve[age], n, m[age])
         pr[age] = np.clip(f / f_e, 1e-4, 1)
-    return f_e, tuple(float(f"{value:.2g}") for value in pr)
+    return f_e, tuple(rounded(value, 2) for value in pr)

@@ -24,7 +24,7 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
     steps = []
     for step in settings.steps:
         spans: dict[str, Any] = {
-            key: moved(getattr(step, key), 1)
+            key: moved(getattr(step, key), slack=1)
             for key in ("years", "recent_years")
             if hasattr(step, key)
         }
@@ -32,7 +32,7 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
     changes: dict[str, Any] = {"steps": tuple(steps)}
     if advice := settings.advice:
         changes["advice.years"] = moved(advice.years)
-        changes["advice.recruitment_years"] = moved(advice.recruitment_years, 2)
+        changes["advice.recruitment_years"] = moved(advice.recruitment_years, slack=2)
         changes["advice.recruitment_by_year"] = (advice.recruitment_by_year or ())[gain:] or None
     subset = replace(subset, years=subset.years and (subset.years[0], after.years[-1]))
     adapted = adapt_settings(settings, before, after, subset)
@@ -42,11 +42,13 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
 def still_last_years(settings: Settings, year: int) -> list[str]:
     """What the user gave for last year, and now stands for this one."""
     asked, sheet = as_asked(settings), settings.advice and settings.advice.sheet
-    by_hand = asked.fit is None and (asked.last_year.f or asked.last_year.survivors)
-    assumed = sheet and (sheet.tac, sheet.intermediate_catch, sheet.intermediate_f) != (None,) * 3
-    return [
-        *[f"F_E, or the survivors, are as you set them last time. Tune them for {year}."]
-        * bool(by_hand),
-        *[f"The TAC and the intermediate year are as before. Enter those of {year + 1} on Advice."]
-        * bool(assumed),
-    ]
+    reminders = []
+    if asked.fit is None and (asked.last_year.f or asked.last_year.survivors):
+        reminders.append(
+            f"F_E, or the survivors, are as you set them last time. Tune them for {year}."
+        )
+    if sheet and (sheet.tac, sheet.intermediate_catch, sheet.intermediate_f) != (None, None, None):
+        reminders.append(
+            f"The TAC and the intermediate year are as before. Enter those of {year + 1} on Advice."
+        )
+    return reminders

@@ -4,22 +4,12 @@ from dataclasses import dataclass, field, fields
 from typing import Literal, TypeAlias
 
 from spa_core.numerics.arrays import Span
-from spa_core.validation import (
-    MAX_RATIO,
-    check_choice,
-    check_range,
-    check_span,
-    make_plain,
-)
+from spa_core.validation import MAX_RATIO, check_choice, check_range, check_span, make_plain
 
 Weighting: TypeAlias = Literal["numbers", "none"]
 CurveKind: TypeAlias = Literal["year", "cohort"]
-
-
 Relation: TypeAlias = Literal["f_effort", "cpue_biomass", "survey_numbers"]
-
 Criterion: TypeAlias = Literal["r_squared", "prediction"]
-
 
 CHOICES = {"weighting": Weighting, "by": CurveKind, "relation": Relation, "criterion": Criterion}
 

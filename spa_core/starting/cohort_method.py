@@ -7,12 +7,13 @@ import numpy as np
 from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.errors import InputError
 from spa_core.model import Model
-from spa_core.numerics.arrays import Array, known_mean, scaled_to_one
+from spa_core.numerics.arrays import Array, divide, known_mean, scaled_to_one
 from spa_core.settings.steps import CohortPR
 from spa_core.starting.patterns import Pattern, with_pattern
 from spa_core.wording import runs_text
 
 FEWEST_AGES = 3
+YEAR, AGE, LENGTH, NUMBER = range(4)  # the columns of the samples
 
 
 @dataclass(frozen=True)
@@ -47,22 +48,16 @@ def cohort_pr(model: Model, step: CohortPR) -> CohortPattern:
     alive = dict(zip(year_classes(stock), along_cohorts(model.run().alive(0, 1)), strict=True))
     curves = []
     for gear, rows in stock.age_length.items():
-        rows = rows[
-            np.isin(rows[:, 1], model.true_ages)
-            & np.isin(rows[:, 0], stock.years)
-            & (rows[:, 3] > 0)
-        ]
-        for born in np.unique(rows[:, 0] - rows[:, 1]).astype(int).tolist():
-            if curve := _curve(
-                model, gear, born, rows[rows[:, 0] - rows[:, 1] == born], alive[born]
-            ):
+        in_run = np.isin(rows[:, YEAR], stock.years) & np.isin(rows[:, AGE], model.true_ages)
+        rows = rows[in_run & (rows[:, NUMBER] > 0)]
+        for year in np.unique(_born(rows)).astype(int).tolist():
+            if curve := _curve(model, gear, year, rows[_born(rows) == year], alive[year]):
                 curves.append(curve)
     curves = _chosen(model, step, curves)
     by_gear = {}
     for gear in dict.fromkeys(curve.gear for curve in curves):
-        by_gear[gear] = scaled_to_one(
-            known_mean(np.array([c.by_age for c in curves if c.gear == gear]), axis=0)
-        )
+        own = np.array([curve.by_age for curve in curves if curve.gear == gear])
+        by_gear[gear] = scaled_to_one(known_mean(own, axis=0))
     born = sorted({curve.year_class for curve in curves})
     mean_alive = known_mean(np.array([alive[year] for year in born]), axis=0)
     partial_f = [
@@ -79,18 +74,20 @@ def cohort_pr(model: Model, step: CohortPR) -> CohortPattern:
     return CohortPattern(**vars(pattern), curves=tuple(curves))
 
 
+def _born(rows: Array) -> Array:
+    return rows[:, YEAR] - rows[:, AGE]
+
+
 def _curve(model: Model, gear: str, born: int, rows: Array, alive: Array) -> LengthCurve | None:
     """Steps 1 to 6."""
-    column, length, number = (rows[:, 1] - model.stock.ages[0]).astype(int), rows[:, 2], rows[:, 3]
+    column = (rows[:, AGE] - model.stock.ages[0]).astype(int)
+    length, number = rows[:, LENGTH], rows[:, NUMBER]
     counts = np.bincount(column, number, len(alive))
     sampled = (counts > 0) & (alive > 0)
     if sampled.sum() < FEWEST_AGES:
         return None
-    mean_lengths = np.where(
-        sampled,
-        np.bincount(column, number * length, len(alive)) / np.where(sampled, counts, 1),
-        np.nan,
-    )
+    total_lengths = np.bincount(column, number * length, len(alive))
+    mean_lengths = np.where(sampled, divide(total_lengths, counts), np.nan)
     lengths, place = np.unique(length, return_inverse=True)
     frequency = np.bincount(place, number).astype(float)
     rising = np.maximum.accumulate(mean_lengths[sampled])
@@ -107,12 +104,9 @@ def _chosen(model: Model, step: CohortPR, curves: list[LengthCurve]) -> list[Len
     elif curves:
         last_gone = model.stock.years[-1] - model.true_ages[-1]
         curves = [curve for curve in curves if curve.year_class <= last_gone] or curves
-        ages = {curve.year_class: 0 for curve in curves}
-        for curve in curves:
-            ages[curve.year_class] = max(
-                ages[curve.year_class], int(np.isfinite(curve.mean_lengths).sum())
-            )
-        curves = [curve for curve in curves if ages[curve.year_class] == max(ages.values())]
+        ages = [int(np.isfinite(curve.mean_lengths).sum()) for curve in curves]
+        longest = {c.year_class for c, own in zip(curves, ages, strict=True) if own == max(ages)}
+        curves = [curve for curve in curves if curve.year_class in longest]
     if not curves:
         raise InputError(
             f"No year class there was sampled at {FEWEST_AGES} or more ages by one gear."
@@ -124,7 +118,7 @@ def _share(model: Model, gear: str, born: list[int]) -> float:
     """The gear's catch while those cohorts were fished; without that table, its number of fish."""
     stock = model.stock
     rows = stock.age_length[gear]
-    rows = rows[np.isin(rows[:, 0] - rows[:, 1], born)]
+    rows = rows[np.isin(_born(rows), born)]
     if all(name in stock.gear_catch for name in stock.age_length):
-        return float(np.nansum(stock.gear_catch[gear][np.isin(stock.years, rows[:, 0])]))
-    return float(rows[np.isin(rows[:, 1], model.true_ages), 3].sum())
+        return float(np.nansum(stock.gear_catch[gear][np.isin(stock.years, rows[:, YEAR])]))
+    return float(rows[np.isin(rows[:, AGE], model.true_ages), NUMBER].sum())

@@ -26,7 +26,7 @@ from spa_core.starting.recruited import (
 )
 from spa_core.tuning.series import best_series, usual_series
 from spa_core.validation import MAX_RATIO, given
-from spa_core.wording import ages_text, choices_text, span_text
+from spa_core.wording import ages_text, choices_text, rounded, span_text
 
 DRAINED = 0.15  # of the catch curve's F
 
@@ -55,12 +55,12 @@ def _has_gaps(settings: Settings) -> bool:
 
 
 def _lacks_rule(rule: OldestAge) -> bool:
-    return (rule.f, rule.ratio, rule.survivors) == (
-        None,
-    ) * 3 and rule.treatment != "linked_plus_group"
+    unset = rule.f is None and rule.ratio is None and rule.survivors is None
+    return unset and rule.treatment != "linked_plus_group"
 
 
 def _from_the_data(stock: Stock, settings: Settings) -> tuple[dict[str, Any], list[str], StartingF]:
+    """The settings chosen, what was assumed in words, and how the last year's F was found."""
     asked, fit = settings.last_year, settings.fit
     plain = settings.updated({"last_year.f": None, "fit": None, "steps": ()})
     rough, open_rule = prepare(stock, plain), _lacks_rule(settings.oldest_age)
@@ -71,17 +71,15 @@ def _from_the_data(stock: Stock, settings: Settings) -> tuple[dict[str, Any], li
     else:
         first = first_recruited(least_assuming(rough) if open_rule else rough)
         chosen["fully_recruited"] = recruited_ages(rough, first)
-        assumed.append(
-            f"fully recruited ages {span_text(chosen['fully_recruited'])}, from the past "
-            "pattern of F"
-        )
+        span = span_text(chosen["fully_recruited"])
+        assumed.append(f"fully recruited ages {span}, from the past pattern of F")
     tune = None in (asked.f, asked.partial_recruitment) and asked.survivors is None
     tune &= fit is None or fit.needs_whole_catch  # else no VPA starts from them
     for rule in _rules(rough, settings, first) if open_rule else [settings.oldest_age]:
         model = prepare(stock, plain.updated(chosen | {"oldest_age": rule}))
-        model, sources = (
-            tuned_last_year(model, asked.partial_recruitment is not None) if tune else (model, [])
-        )
+        sources: list[str] = []
+        if tune:
+            model, sources = tuned_last_year(model, hold_pr=asked.partial_recruitment is not None)
         if not _drains(model, given(rough.settings.last_year.f)):
             break
     chosen["oldest_age"], made = rule, model.settings.last_year
@@ -90,13 +88,16 @@ def _from_the_data(stock: Stock, settings: Settings) -> tuple[dict[str, Any], li
     told = []
     if asked.f is None:
         chosen["last_year.f"] = made.f
-        told += [f"F_E = {made.f:g}"] * (fit is None)
+        if fit is None:
+            told.append(f"F_E = {made.f:g}")
     if asked.partial_recruitment is None:
         chosen["last_year.partial_recruitment"] = made.partial_recruitment
-        told += ["PR"] * (fit is None or fit.holds_pr)
-    names = choices_text(sources) if len(sources) < 4 else f"{len(sources)} series"
-    how = f"tuned to {names}" if sources else "guessed from the recent catch curve"
-    assumed += [f"{' and '.join(told)}, {how}"] * bool(told)
+        if fit is None or fit.holds_pr:
+            told.append("PR")
+    if told:
+        names = choices_text(sources) if len(sources) < 4 else f"{len(sources)} series"
+        how = f"tuned to {names}" if sources else "guessed from the recent catch curve"
+        assumed.append(f"{' and '.join(told)}, {how}")
     return chosen, assumed, "tuned" if sources else "guessed"
 
 
@@ -113,7 +114,7 @@ def _rules(rough: Model, settings: Settings, first: int) -> Iterator[OldestAge]:
     if not ages and (below := fished_ages(rough)[-1:]):
         pattern = past_pattern(least_assuming(rough))
         share = divide(pattern[-1], pattern[below[0] - rough.stock.ages[0]])
-        ratio = float(f"{np.clip(np.nan_to_num(share, nan=1), 0.1, MAX_RATIO):.2g}")
+        ratio = rounded(np.clip(np.nan_to_num(share, nan=1), 0.1, MAX_RATIO), 2)
         yield replace(asked, ratio=ratio, ages=(below[0], below[0]))
     yield replace(asked, f=rough.settings.last_year.f)
 

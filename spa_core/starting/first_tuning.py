@@ -22,6 +22,7 @@ from spa_core.settings.carrying import carried
 from spa_core.tuning.relations import cpue_as_index
 from spa_core.validation import MAX_RATIO, given
 from spa_core.vpa.back_calculation import Cohorts
+from spa_core.wording import rounded
 
 YEARS = 40  # older values say little of today's q
 PAST_YEARS = 4
@@ -37,16 +38,17 @@ def tuned_last_year(model: Model, hold_pr: bool) -> tuple[Model, list[str]]:
     if len(model.stock.years) > YEARS:
         recent = narrow(model.stock, Subset(years=span_of(model.stock.years[-YEARS:])))
         model = Model(recent, carried(model.settings, model.stock, recent))
-    series = _series(model, [i for i in model.stock.indices if i.used]) or _series(
-        model, _catch_rates(model)
-    )
+    in_use = [index for index in model.stock.indices if index.used]
+    series = _series(model, in_use) or _series(model, _catch_rates(model))
     if not series:
         return whole, []
     problem = _Problem(model, Observations(model, series), hold_pr)
     if (f := problem.solve()) is None:
         return whole, []
     if hold_pr:
-        tuned = whole.updated({"last_year.f": _rounded(f.max() / whole.partial_recruitment.max())})
+        tuned = whole.updated(
+            {"last_year.f": rounded(f.max() / whole.partial_recruitment.max(), 3)}
+        )
     else:
         tuned = _at_its_mean_f(with_last_year_f(whole, f))
     return tuned, list(dict.fromkeys(each.source for each in series))
@@ -58,21 +60,17 @@ def _at_its_mean_f(model: Model) -> Model:
     f = level * model.partial_recruitment
     if (mean := float(model.mean_f(model.run())[-1])) > 1.01 * f.max() / MAX_RATIO:
         level = mean
-    pr = tuple(map(_rounded, f / level))
-    return model.updated({"last_year.f": _rounded(level), "last_year.partial_recruitment": pr})
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.3g}")
+    pr = tuple(rounded(share, 3) for share in f / level)
+    return model.updated({"last_year.f": rounded(level, 3), "last_year.partial_recruitment": pr})
 
 
 def _catch_rates(model: Model) -> list[Index]:
+    """Each series of CPUE; or, with none, the catch over each series of effort."""
     stock = model.stock
-    fleets = [{"regression.cpue": name} for name in stock.cpue]
-    fleets += [{"regression.effort": name} for name in stock.effort if not stock.cpue]
+    key, names = ("cpue", stock.cpue) if stock.cpue else ("effort", stock.effort)
     return [
-        replace(given(cpue_as_index(model.updated(fleet))), name=str(*fleet.values()))
-        for fleet in fleets
+        replace(given(cpue_as_index(model.updated({f"regression.{key}": name}))), name=name)
+        for name in names
     ]
 
 
@@ -100,13 +98,9 @@ class _Problem:
     def __init__(self, model: Model, observations: Observations, hold_pr: bool) -> None:
         self.model, self.observations, self.hold_pr = model, observations, hold_pr
         self.linked = model.treatment == "linked_plus_group"
-        self.own = model.oldest + self.linked
-        self.root = np.sqrt(
-            observations.weights
-            / (observations.totals(observations.weights) / np.diff(observations.edges))[
-                observations.owner
-            ]
-        )
+        self.ages = model.oldest + self.linked  # how many F_E × PR starts
+        mean_weights = observations.totals(observations.weights) / np.diff(observations.edges)
+        self.root_weights = np.sqrt(observations.weights / mean_weights[observations.owner])
         self.error = np.full(len(observations.series), 0.4)
         # In a closed year, F_E and PR start the cohorts in the last year that was fished.
         self.last = int(np.flatnonzero((model.stock.catch > 0).any(-1))[-1])
@@ -115,7 +109,7 @@ class _Problem:
     def f(self, theta: Array) -> Array:
         if self.hold_pr:
             return np.exp(theta) * self.model.partial_recruitment
-        f = np.exp(theta[..., np.minimum(np.arange(len(self.model.stock.ages)), self.own - 1)])
+        f = np.exp(theta[..., np.minimum(np.arange(len(self.model.stock.ages)), self.ages - 1)])
         if self.linked:
             f[..., -1] *= self.model.last_plus_ratio
         return f
@@ -128,16 +122,15 @@ class _Problem:
         )
 
     def misfit(self, cohorts: Cohorts) -> Array:
-        return self.observations.log_residuals(cohorts) * self.root
+        return self.observations.log_residuals(cohorts) * self.root_weights
 
     def residuals(self, theta: Array, _: np.ndarray) -> Array:
         cohorts = self.run(theta)
-        before = np.log(known_mean(positive(cohorts.f[..., self.past, : self.own]), axis=-2))
-        change = np.log(positive(self.f(theta)[..., : self.own])) - before
-        level = np.nan_to_num(
-            known_mean(change, self.model.stock.catch[self.past, : self.own].sum(0) ** 0.5)
-        )[..., None]
-        pattern = np.nan_to_num(change - level) * (not self.hold_pr)
+        before = np.log(known_mean(positive(cohorts.f[..., self.past, : self.ages]), axis=-2))
+        change = np.log(positive(self.f(theta)[..., : self.ages])) - before
+        weights = self.model.stock.catch[self.past, : self.ages].sum(0) ** 0.5
+        level = np.nan_to_num(known_mean(change, weights))[..., None]
+        pattern = np.zeros_like(change) if self.hold_pr else np.nan_to_num(change - level)
         misfit = self.misfit(cohorts) / self.error[self.observations.owner]
         return np.concatenate([misfit, pattern / PATTERN_SD, level / LEVEL_SD], -1)
 
@@ -146,7 +139,7 @@ class _Problem:
         shape = (
             np.ones(1)
             if self.hold_pr
-            else np.maximum(self.model.partial_recruitment[: self.own], 1e-4)
+            else np.maximum(self.model.partial_recruitment[: self.ages], 1e-4)
         )
         theta = np.log(np.outer(STARTS, shape))
         bounds = np.log(np.array(LOWEST_F)), np.log(np.array(HIGHEST_F))

@@ -11,7 +11,7 @@ from spa_core.results.by_hand import with_last_year_f
 from spa_core.settings.defaults import ages_below_oldest
 from spa_core.settings.steps import IterateFB, MeanPattern
 from spa_core.starting.outcome import Outcome
-from spa_core.validation import MAX_F, check_inside
+from spa_core.validation import MAX_F, check_inside, given
 from spa_core.wording import span_text
 
 MAX_RUNS = 400
@@ -28,16 +28,13 @@ class Iteration(Outcome):
 
 def next_oldest_f(model: Model, step: IterateFB) -> Array:
     """`ratio` × this run's mean F in each year (O'Boyle 1981, section 4.3.2)."""
-    rule = _rule(model, step)
-    cohorts = model.run()
-    mean = model.mean_over(rule.settings.get("oldest_age.ages"), step.weighting).of(
-        cohorts.n, cohorts.f
-    )
+    rule, cohorts = _rule(model, step).settings.oldest_age, model.run()
+    mean = model.mean_over(given(rule.ages), step.weighting).of(cohorts.n, cohorts.f)
     years = np.flatnonzero(mean > 0)
     if not years.size:
         raise InputError("The ages that set F_B have no F above 0 in any year. Choose other ages.")
     mean = np.interp(np.arange(len(mean)), years, mean[years])
-    return np.minimum(rule.settings.get("oldest_age.ratio") * mean, MAX_F)
+    return np.minimum(given(rule.ratio) * mean, MAX_F)
 
 
 def iterate_oldest_f(model: Model, step: IterateFB) -> Iteration:
@@ -46,20 +43,16 @@ def iterate_oldest_f(model: Model, step: IterateFB) -> Iteration:
     first = model.start().f_b
     if first is None:  # a rule is already in force, so there are no values: begin from F_E
         first = np.full(len(model.stock.years), model.settings.last_year.f)
-    history, current = (
-        [first],
-        model.updated({"oldest_age": model.settings.oldest_age.with_rule(f=first)}),
-    )
+    history, current = [first], _with_rule(model, f=first)
     while len(history) < MAX_RUNS:
         history.append(next_oldest_f(current, step))
-        current = model.updated({"oldest_age": model.settings.oldest_age.with_rule(f=history[-1])})
+        current = _with_rule(model, f=history[-1])
         if not (np.abs(history[-1] - history[-2]) > step.tolerance).any():
             break
-    oldest = rule.settings.oldest_age
+    ratio, ages = rule.settings.oldest_age.ratio, given(rule.settings.oldest_age.ages)
     return Iteration(
         model=rule if step.keep_rule else current,
-        action=f"F_B iterated to {oldest.ratio:.3g} × mean F at ages "
-        f"{span_text(rule.settings.get('oldest_age.ages'))}",
+        action=f"F_B iterated to {ratio:.3g} × mean F at ages {span_text(ages)}",
         history=np.array(history),
     )
 
@@ -104,10 +97,8 @@ def _rule(model: Model, step: IterateFB) -> Model:
         raise InputError("The iteration needs an age below the oldest.")
     check_inside("steps.ages", ages, model.true_ages[:-1], "ages below the oldest")
     ratio = step.ratio or float(model.partial_recruitment[model.oldest]) or 1.0
-    return model.updated(
-        {
-            "oldest_age": model.settings.oldest_age.with_rule(
-                ratio=ratio, ages=ages, weighting=step.weighting
-            )
-        }
-    )
+    return _with_rule(model, ratio=ratio, ages=ages, weighting=step.weighting)
+
+
+def _with_rule(model: Model, **rule: object) -> Model:
+    return model.updated({"oldest_age": model.settings.oldest_age.with_rule(**rule)})

@@ -44,15 +44,13 @@ class Pattern(Outcome):
 def with_pattern(
     model: Model, pr: Array, action: str, working: dict[str, Array], *warnings: str
 ) -> Pattern:
-    """Apply a PR. Ages the method cannot give take the nearest older, or stay as they are."""
+    """Apply a PR. Ages above its last value repeat that one; other gaps stay as they are."""
     known = np.flatnonzero(pr > 0)
     if not known.size:
         raise InputError("This method gives no PR here: the cells that it needs are empty.")
     filled = np.where(pr > 0, pr, model.partial_recruitment)
     filled[known[-1] :] = pr[known[-1]]
-    if kept := [
-        age for age, value in zip(model.stock.ages[: known[-1]], pr, strict=False) if not value > 0
-    ]:
+    if kept := [model.stock.ages[a] for a in range(known[-1]) if not pr[a] > 0]:
         warnings += (
             f"The method gives nothing for {ages_text(kept)}, where the present PR is kept.",
         )
@@ -83,9 +81,8 @@ def converged_years(model: Model, years: Span | None = None) -> Span:
 def history_ages(model: Model, ages: Span | None) -> Span:
     """By default all but the two oldest true ages, whose F is mostly F_B."""
     if ages is None:
-        return model.true_ages[0], min(
-            max(model.true_ages[-1] - 2, model.fully_recruited[1]), model.true_ages[-1]
-        )
+        first, oldest = span_of(model.true_ages)
+        return first, min(max(oldest - 2, model.fully_recruited[1]), oldest)
     check_inside("steps.ages", ages, model.ages_used, "ages in use")
     return ages
 
@@ -126,7 +123,7 @@ def historical_pr(model: Model, step: HistoricalPR) -> Pattern:
         older[:] = step.older_pr
     working = {str(year): row for year, row in enumerate(patterns, years[0])}
     action = f"PR by historical averaging of {span_text(years)}, ages {span_text(ages)}"
-    return with_pattern(model, pr, action + step.smooth * ", smoothed", working)
+    return with_pattern(model, pr, f"{action}, smoothed" if step.smooth else action, working)
 
 
 def gear_pr(model: Model, step: GearPR) -> Pattern:
@@ -139,23 +136,19 @@ def gear_pr(model: Model, step: GearPR) -> Pattern:
             "those gears (gear_selection.csv). Gears with a curve: "
             f"{choices_text(stock.gear_selection)}."
         )
-    years, recent = (
-        converged_years(model, step.years),
-        step.recent_years or span_of(stock.years[-1:]),
-    )
+    years = converged_years(model, step.years)
+    recent = step.recent_years or span_of(stock.years[-1:])
     check_inside("steps.recent_years", recent, stock.years, "years of the run")
 
     def selection(span: Span) -> Array:
-        catches = [
-            np.nansum(stock.gear_catch[gear][positions(stock.years, span)]) for gear in gears
-        ]
+        rows = positions(stock.years, span)
+        catches = [np.nansum(stock.gear_catch[gear][rows]) for gear in gears]
         if not sum(catches) > 0:
             raise InputError(f"There is no catch by gear in {span_text(span)}.")
         return scaled_to_one(np.array(catches) @ np.array([stock.gear_selection[g] for g in gears]))
 
-    history = scaled_to_one(
-        known_mean(yearly_patterns(model, years, history_ages(model, step.ages)), axis=0)
-    )
+    patterns = yearly_patterns(model, years, history_ages(model, step.ages))
+    history = scaled_to_one(known_mean(patterns, axis=0))
     availability = divide(history, selection(years))
     working = {
         "Historical PR": history,

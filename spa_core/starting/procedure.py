@@ -37,11 +37,8 @@ class Procedure(Outcome):
     def decisions(self, before: Model) -> list[Decision]:
         decisions = []
         for number, stage in self.stages:
-            decisions.append(
-                Decision.between(
-                    f"Step {number}: {stage.action}", before.settings, stage.model.settings
-                )
-            )
+            action = f"Step {number}: {stage.action}"
+            decisions.append(Decision.between(action, before.settings, stage.model.settings))
             before = stage.model
         return decisions
 

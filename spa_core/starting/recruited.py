@@ -6,10 +6,8 @@ from spa_core.model import Model
 from spa_core.numerics.arrays import Array, Span, divide, known_mean
 from spa_core.settings.sections import OldestAge
 
-FULL, NEARLY_FULL = (
-    0.85,
-    0.7,
-)  # F at a fully recruited age, as a share of the mean F of the older ages
+# F at a fully recruited age, as a share of the mean F of the older ages.
+FULL, NEARLY_FULL = 0.85, 0.7
 PATTERN_YEARS, UNSURE_YEARS = 12, 3
 OFTEN_FISHED = 0.75  # the share of years with catch
 MOST_AGES, FEW_AGES, MANY_AGES = 3, 4, 10
@@ -21,7 +19,9 @@ def least_assuming(model: Model) -> Model:
         return model.updated({"oldest_age": OldestAge(treatment="linked_plus_group")})
     if not (below := fished_ages(model)[-1:]):
         return model
-    rule = model.settings.oldest_age.with_rule(ratio=1.0, ages=below * 2, weighting="none")
+    rule = model.settings.oldest_age.with_rule(
+        ratio=1.0, ages=(below[0], below[0]), weighting="none"
+    )
     return model.updated({"oldest_age": rule})
 
 
@@ -54,9 +54,8 @@ def first_recruited(model: Model) -> int:
 
 def recruited_ages(model: Model, first: int) -> Span:
     """Up to three, short of the oldest true age, whose F is assumed."""
-    return first, max(
-        first, min(first + MOST_AGES - 1, *fished_ages(model)[-1:], model.true_ages[-1])
-    )
+    last = min(first + MOST_AGES - 1, *fished_ages(model)[-1:], model.true_ages[-1])
+    return first, max(first, last)
 
 
 def ages_for_f_b(model: Model, first: int) -> Span | None:

@@ -8,7 +8,7 @@ from spa_core.data.index import Index
 from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.errors import InputError
 from spa_core.model import Model
-from spa_core.numerics.arrays import Array, Span, known_mean, positions
+from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive
 from spa_core.numerics.line import FEWEST_POINTS, fit_line
 from spa_core.numerics.solver import minimise
 from spa_core.results.abundance import observed
@@ -70,25 +70,12 @@ def recruitment_pr(model: Model, step: RecruitmentPR) -> RecruitmentPattern:
     seen, before = strength(survey), strength(model.run().n)
     points = np.isfinite(seen + before)
     if points.sum() <= FEWEST_POINTS:
-        raise InputError(
-            f"Index '{index.name}' gives too few year classes at ages {span_text(ages)}"
-            + step.normalised * f", or has no values in {span_text(years)} to normalise by"
-            + "."
-        )
-    history = (
-        yearly_patterns(model, years, history_ages(model, None)) * model.partial_recruitment.max()
-    )
-    history = np.where(history > 0, history, np.nan)
-    lowest, highest = np.fmin.reduce(history), np.fmax.reduce(history)
-    young = range(
-        ages[0], min(max(model.fully_recruited[0] - 1, ages[1]), model.true_ages[-1] - 1) + 1
-    )
-    in_plot = set(np.compress(points, born).tolist())
-    free = [
-        a - stock.ages[0]
-        for a in young
-        if stock.years[-1] - a in in_plot and lowest[a - stock.ages[0]] > 0
-    ]
+        fault = f"Index '{index.name}' gives too few year classes at ages {span_text(ages)}"
+        if step.normalised:
+            fault += f", or has no values in {span_text(years)} to normalise by"
+        raise InputError(f"{fault}.")
+    lowest, highest = _historical_range(model, years)
+    free = _adjustable(model, ages, set(np.compress(points, born).tolist()), lowest)
     if not free:
         raise InputError(
             f"Index '{index.name}' has not seen the young cohorts of {stock.years[-1]}."
@@ -102,9 +89,8 @@ def recruitment_pr(model: Model, step: RecruitmentPR) -> RecruitmentPattern:
     def misfit(theta: Array, _: np.ndarray) -> Array:
         """Its sum of squares is 1 − R²."""
         spa = strength(model.run({"last_year.partial_recruitment": pattern(theta)}).n)[..., points]
-        return (seen[points] - fit_line(spa, seen[points]).at(spa)) / (
-            seen[points].std() * np.sqrt(points.sum())
-        )
+        own = seen[points]
+        return (own - fit_line(spa, own).at(spa)) / (own.std() * np.sqrt(len(own)))
 
     bounds = np.log(lowest[free]), np.log(highest[free])
     solution = minimise(misfit, np.mean(bounds, axis=0)[None], bounds, stock.catch.size)
@@ -114,18 +100,32 @@ def recruitment_pr(model: Model, step: RecruitmentPR) -> RecruitmentPattern:
         f"PR at {ages_text(held)} is held at the edge of its range in {span_text(years)}; "
         "the survey asks for more."
     )
+    how = "normalised" if step.normalised else "unnormalised"
+    if step.smooth:
+        how += ", smoothed"
     return RecruitmentPattern(
         model=adjusted,
-        action=(
-            f"PR at {ages_text(stock.ages[column] for column in free)} from recruitment in "
-            f"'{index.name}', "
-            f"ages {span_text(ages)}, "
-            f"{'' if step.normalised else 'un'}normalised{step.smooth * ', smoothed'}"
-        ),
-        warnings=(warning,) * bool(held),
+        action=f"PR at {ages_text(stock.ages[column] for column in free)} "
+        f"from recruitment in '{index.name}', ages {span_text(ages)}, {how}",
+        warnings=(warning,) if held else (),
         working={"Historical lowest": lowest, "Historical highest": highest},
         year_classes=born,
         survey=seen,
         before=before,
         after=strength(adjusted.run().n),
     )
+
+
+def _historical_range(model: Model, years: Span) -> tuple[Array, Array]:
+    """The lowest and highest PR at each age, on the scale of the present one."""
+    patterns = yearly_patterns(model, years, history_ages(model, None))
+    history = positive(patterns * model.partial_recruitment.max())
+    return np.fmin.reduce(history), np.fmax.reduce(history)
+
+
+def _adjustable(model: Model, ages: Span, plotted: set[int], lowest: Array) -> list[int]:
+    """The columns of the young ages with a range, whose last-year cohorts are `plotted`."""
+    first, year = model.stock.ages[0], model.stock.years[-1]
+    last = min(max(model.fully_recruited[0] - 1, ages[1]), model.true_ages[-1] - 1)
+    young = range(ages[0], last + 1)
+    return [age - first for age in young if year - age in plotted and lowest[age - first] > 0]

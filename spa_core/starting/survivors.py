@@ -4,6 +4,7 @@ import numpy as np
 
 from spa_core.model import Model
 from spa_core.numerics.arrays import known_mean
+from spa_core.wording import rounded
 
 
 def present_survivors(model: Model) -> tuple[tuple[float, ...], float]:
@@ -11,4 +12,4 @@ def present_survivors(model: Model) -> tuple[tuple[float, ...], float]:
     cohorts = model.run()
     alive = cohorts.n * np.exp(-cohorts.z)
     usual = np.nan_to_num(known_mean(alive[:, model.oldest]), nan=1.0)
-    return tuple(float(f"{n:.3g}") for n in np.nan_to_num(alive[-1])), float(f"{usual:.3g}")
+    return tuple(rounded(n, 3) for n in np.nan_to_num(alive[-1])), rounded(usual, 3)

@@ -42,21 +42,12 @@ def catch_curve(model: Model, step: CatchCurve) -> Mortality:
     table = logs if step.by == "year" else along_cohorts(logs)
     z = -fit_line(np.array(stock.ages[columns], dtype=float), table[:, columns]).slope
     if step.by == "cohort":
-        cohort = (
-            np.arange(len(stock.years))[:, None] - np.arange(len(stock.ages)) + len(stock.ages) - 1
-        )
-        z = known_mean(z[cohort[:, columns]])
+        year, age = np.arange(len(stock.years))[:, None], np.arange(len(stock.ages))[columns]
+        z = known_mean(z[year - age + len(stock.ages) - 1])
     rows = stock.years if step.by == "year" else year_classes(stock)
     action = f"F_B and F_E from catch curves by {step.by}, ages {span_text(ages)}"
-    return _from_z(
-        model,
-        action,
-        ages,
-        z,
-        known_mean(model.m()[:, columns]),
-        rows,
-        table[:, : model.oldest + 1],
-    )
+    m = known_mean(model.m()[:, columns])
+    return _from_z(model, action, ages, z, m, rows, table[:, : model.oldest + 1])
 
 
 def paloheimo(model: Model, step: Paloheimo) -> Mortality:
@@ -73,15 +64,8 @@ def paloheimo(model: Model, step: Paloheimo) -> Mortality:
     pairs = positions(stock.ages, (ages[0], ages[1] - 1))
     z = known_mean(table[:, pairs])
     action = f"F_B and F_E by Paloheimo's method, ages {span_text(ages)}"
-    return _from_z(
-        model,
-        action,
-        ages,
-        np.append(z, z[-1]),
-        known_mean(model.m()[:, pairs]),
-        stock.years[:-1],
-        table,
-    )
+    m = known_mean(model.m()[:, pairs])
+    return _from_z(model, action, ages, np.append(z, z[-1]), m, stock.years[:-1], table)
 
 
 def usual_ages(model: Model, ages: Span | None) -> Span:
