@@ -34,9 +34,8 @@ class Problem:
         self.least_log_sd = least_log_sd
         self.layout, self.ages, self.states = layout, len(layout.ages), layout.states
         self.fished = layout.f_state >= 0
-        self.spread = (
-            layout.f_state[:, None] == np.arange(self.states - self.ages)
-        ) * 1.0  # age × group
+        # By age and F state: 1 where the age takes that state.
+        self.age_groups = (layout.f_state[:, None] == np.arange(self.states - self.ages)) * 1.0
         self.catch_rows = np.arange(len(layout.sd))[layout.fleets[0].rows]
         self.of_f = slice(self.ages, self.states)
         parameters = layout.parameters
@@ -95,7 +94,7 @@ class Point:
         self.errors, self.u = errors, u
         self.problem = problem = errors.problem
         layout, ages = problem.layout, problem.ages
-        self.f = np.exp(np.minimum(u[:, ages:], HIGHEST_LOG_F)) @ problem.spread.T
+        self.f = np.exp(np.minimum(u[:, ages:], HIGHEST_LOG_F)) @ problem.age_groups.T
         self.phi = -layout.time * self.f[:, None]
         terms = layout.part + u[:, None, :ages] + self.phi
         f = np.maximum(self.f[:, problem.fished], 1e-300)
@@ -132,7 +131,7 @@ class Point:
     def slope(self) -> Array:
         """Of each prediction in its year's states."""
         problem = self.problem
-        slope = np.concatenate([self.p, (self.p * self.phi_slopes[0]) @ problem.spread], -1)
+        slope = np.concatenate([self.p, (self.p * self.phi_slopes[0]) @ problem.age_groups], -1)
         slope[:, problem.of_f, problem.of_f] = np.eye(problem.states - problem.ages)
         return slope
 
@@ -159,14 +158,15 @@ class Point:
             ]
             n, k = np.arange(ages), np.arange(ages, states)
             own[:, n, n] -= by_age[0]
-            own[:, ages:, :ages] -= problem.spread.T * by_age[1][:, None]  # the lower half serves
-            own[:, k, k] -= by_age[2] @ problem.spread
+            own[:, ages:, :ages] -= problem.age_groups.T * by_age[1][:, None]  # lower half only
+            own[:, k, k] -= by_age[2] @ problem.age_groups
         else:
             own += _t(slope) @ weighted
         own[1:] += w[:-1, :states, :states]
         blocks[:, states : 2 * states] = -weighted[:, :states]
         band = blocks[:, problem.row, problem.column].reshape(-1, 2 * states).T
-        band[0] += 0.0 if exact else 1e-6
+        if not exact:
+            band[0] += 1e-6
         factor, failed = dpbtrf(band, lower=1, overwrite_ab=1)
         return None if failed or not np.isfinite(factor[0]).all() else factor
 
@@ -179,9 +179,12 @@ def solve(factor: Array, states: Array) -> Array:
 def find_mode(errors: Errors, u: Array, tolerance: float = SHORT_STEP) -> "Mode | None":
     """Newton's method, with Gauss-Newton's step wherever H is not positive definite."""
     point = Point(errors, u)
-    for _ in range(MOST_STEPS if np.isfinite(point.g) else 0):
+    if not np.isfinite(point.g):
+        return None
+    for _ in range(MOST_STEPS):
         exact = point.factor()
-        if (factor := point.factor(exact=False) if exact is None else exact) is None:
+        factor = point.factor(exact=False) if exact is None else exact
+        if factor is None:
             return None
         step = -solve(factor, point.back(point.pull[..., None]))[..., 0]
         length = np.abs(step).max()
@@ -242,16 +245,14 @@ class Mode:
         spread = -with_states @ _t(slope)
         spread[..., :states] += with_next
         bend, by_states = self._curvature(of_prediction, w @ with_states)
-        adjoint = solve(self.factor, by_states[..., None] - point.back(w @ bend[..., None]) / 2)[
-            ..., 0
-        ]
+        force = by_states[..., None] - point.back(w @ bend[..., None]) / 2
+        adjoint = solve(self.factor, force)[..., 0]
         moved = -_times(slope, adjoint)
         moved[:-1, :states] += adjoint[1:]
         carried = _times(w, -bend / 2 - moved)
         gradient = np.tensordot(point.pull + carried, problem.shift, 2)
-        by_covariance = (w - w @ spread @ w) / 2 - (point.pull / 2 + carried)[
-            ..., None
-        ] * point.pull[:, None]
+        pulls = (point.pull / 2 + carried)[..., None] * point.pull[:, None]
+        by_covariance = (w - w @ spread @ w) / 2 - pulls
         scaled = (by_covariance * problem.scale[..., None] * problem.scale[:, None]).sum(0)
         gradient[problem.of_errors] = np.tensordot(errors.slopes, scaled, 2)
         return gradient
@@ -259,13 +260,9 @@ class Mode:
     def _curvature(self, of_prediction: Array, weighted: Array) -> tuple[Array, Array]:
         """Each prediction's tr(H⁻¹ × its Hessian), and ½ d ln det H / du with λ held."""
         point, within = self.point, self.inverse[0]
-        problem, p, pull, (first, second, third) = (
-            point.problem,
-            point.p,
-            point.pull.copy(),
-            point.phi_slopes,
-        )
-        ages, groups, slope = problem.ages, problem.spread, point.slope.copy()
+        problem, p, pull = point.problem, point.p, point.pull.copy()
+        first, second, third = point.phi_slopes
+        ages, groups, slope = problem.ages, problem.age_groups, point.slope.copy()
         slope[:, problem.of_f], pull[:, problem.of_f] = 0, 0  # those rows are linear
         diagonal = np.diagonal(within, axis1=1, axis2=2)
         nn, ff = diagonal[:, None, :ages], (diagonal[:, ages:] @ groups.T)[:, None]
@@ -279,10 +276,8 @@ class Mode:
         along = p * (x[..., :ages] + first * x_f) + pull[..., None] * own / 2
         by_f = along * first + p * second * x_f + pull[..., None] * own_slope / 2
         shared = (slope * x).sum(-1) + pull * total / 2
-        by_states = (shared[:, None] @ slope)[:, 0] - np.concatenate(
-            [along.sum(1), by_f.sum(1) @ groups], -1
-        )
-        return bend, by_states
+        direct = np.concatenate([along.sum(1), by_f.sum(1) @ groups], -1)
+        return bend, (shared[:, None] @ slope)[:, 0] - direct
 
     @cached_property
     def response(self) -> tuple[Array, Array]:
@@ -295,9 +290,8 @@ class Mode:
         weighted = errors.w @ change
         force = point.back(weighted)
         moved = -solve(self.factor, force)
-        information = np.tensordot(change, weighted, ((0, 1), (0, 1))) + np.tensordot(
-            force, moved, ((0, 1), (0, 1))
-        )
+        summed = (0, 1), (0, 1)
+        information = np.tensordot(change, weighted, summed) + np.tensordot(force, moved, summed)
         of_error = np.isin(np.arange(len(errors.theta)), problem.of_errors)
         return moved, information * (of_error == of_error[:, None]) / (1 + of_error)
 

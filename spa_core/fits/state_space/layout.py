@@ -6,21 +6,23 @@ year's states, the catch at each age, and each index at each of its ages.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from spa_core.data.index import Index
 from spa_core.errors import InputError
 from spa_core.fits.state_space.options import Groups, StateSpaceOptions, SurveyOptions
+from spa_core.fits.state_space.parameters import Parameters
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array, positive, relabel
 from spa_core.results.abundance import lacking_for, per_fish
-from spa_core.wording import ages_text, runs_text
+from spa_core.wording import runs_text
 
-Kind = Literal["q", "scale", "sd", "gap", "rho"]
 MOST_AGES, MOST_SERIES = 30, 120
 NO_PART = -1e4  # the log of an age's part in a row that does not count it
+LEAST_PART = -600  # a log below this is of a weight or maturity that is 0 or missing
 CATCH = "Catch"
 
 
@@ -34,33 +36,13 @@ class Fleet:
     gaps: tuple[int, ...] = ()
 
 
-class Parameters:
-    """Each is made when its group is first met, and named by all that share it."""
-
-    def __init__(self) -> None:
-        self.keys: dict[tuple[object, ...], int] = {}
-        self.kinds: list[Kind] = []
-        self.users: list[dict[str, list[int]]] = []
-
-    def take(self, kind: Kind, key: tuple[object, ...], title: str, age: int | None = None) -> int:
-        place = self.keys.setdefault((kind, *key), len(self.keys))
-        if place == len(self.kinds):
-            self.kinds.append(kind)
-            self.users.append({})
-        self.users[place].setdefault(title, []).extend([] if age is None else [age])
-        return place
-
-    @property
-    def names(self) -> list[str]:
-        return [
-            " and ".join(
-                f"{title}, {ages_text(ages)}" if ages else title for title, ages in users.items()
-            )
-            for users in self.users
-        ]
-
-    def of_kind(self, *kinds: Kind) -> np.ndarray:
-        return np.isin(self.kinds, kinds)
+class _Row(NamedTuple):
+    part: Array
+    time: Array
+    observed: Array
+    weight: Array
+    sd: int
+    q: int
 
 
 class Layout:
@@ -72,18 +54,19 @@ class Layout:
 
     def __init__(self, model: Model, options: StateSpaceOptions, indices: Sequence[Index]) -> None:
         stock, self.ages, self.options = model.stock, model.ages_used, options
-        _check_size(len(self.ages), indices, self.ages)
+        _check_size(self.ages, indices)
         self.model, self.parameters, self.notes = model, Parameters(), list[str]()
         later = stock.years[-1] + 1
         extra = any(later in i.years and (i.values[later - i.years[0]] > 0).any() for i in indices)
-        self.years = (*stock.years, *[later] * extra)
+        self.years = (*stock.years, later) if extra else stock.years
         self.m = self._m()
-        catch = positive(self._by_year(stock.catch, stock.years))
+        catch = positive(relabel(stock.catch, stock.years, self.years)[:, : len(self.ages)])
         self.f_state = self._f_states(catch)
         self.states = len(self.ages) + self.f_state.max() + 1
-        self._rows: list[tuple[Array, Array, Array, Array, int, int]] = []
+        self._rows: list[_Row] = []
         self.fleets: list[Fleet] = []
-        self._add_process()
+        self._add_n_process()
+        self._add_f_process()
         self._add_catch(catch)
         for index in indices:
             self._add_index(index, options.survey(index.name, stock))
@@ -96,10 +79,9 @@ class Layout:
         self.root_weight = np.sqrt(np.where(self.seen, weights, 0.0))
         self.sd, self.offset = np.array(sd), np.tile(q, (len(self.years), 1))
         self._add_scales()
-        correlated = options.f_correlation != "none" and self.f_state.max() > 0
-        self.rho = (
-            self.parameters.take("rho", (), "Correlation of F between ages") if correlated else -1
-        )
+        self.rho = -1
+        if options.f_correlation != "none" and self.f_state.max() > 0:
+            self.rho = self.parameters.take("rho", (), "Correlation of F between ages")
 
     def covariance(self, theta: Array) -> Array:
         """Of one year's rows, for a batch of parameters that may be complex."""
@@ -107,7 +89,8 @@ class Layout:
         whole = np.zeros((*theta.shape[:-1], count, count), theta.dtype)
         whole[..., np.arange(count), np.arange(count)] = 1
         if self.rho >= 0:
-            apart = np.abs(np.subtract.outer(*[np.arange(self.states - ages)] * 2))
+            groups = np.arange(self.states - ages)
+            apart = np.abs(groups[:, None] - groups)
             power = apart if self.options.f_correlation == "by_distance" else np.minimum(apart, 1)
             whole[..., ages : self.states, ages : self.states] = (
                 np.tanh(theta[..., self.rho, None, None]) ** power
@@ -122,11 +105,8 @@ class Layout:
     @property
     def blocks(self) -> list[slice]:
         """The runs of rows whose errors are correlated."""
-        of_f = [slice(len(self.ages), self.states)] * (self.rho >= 0)
+        of_f = [slice(len(self.ages), self.states)] if self.rho >= 0 else []
         return of_f + [fleet.rows for fleet in self.fleets if fleet.gaps]
-
-    def _by_year(self, table: Array, years: tuple[int, ...]) -> Array:
-        return relabel(table, years, self.years)[:, : len(self.ages)]
 
     def _biology(self, table: Array | None) -> Array:
         shape = len(self.years), len(self.ages)
@@ -148,12 +128,10 @@ class Layout:
         return groups[: len(self.ages)]
 
     def _f_states(self, catch: Array) -> np.ndarray:
-        usual = np.minimum(np.arange(len(self.ages)), len(self.ages) - 2)
-        groups = np.array(
-            self._groups(
-                "f_groups", self.options.f_groups, np.where((catch > 0).any(0), usual, -1).tolist()
-            )
-        )
+        """Each age's place among the F states, or −1. Usually the last two ages share one."""
+        count = len(self.ages)
+        usual = np.where((catch > 0).any(0), np.minimum(np.arange(count), count - 2), -1)
+        groups = np.array(self._groups("f_groups", self.options.f_groups, usual.tolist()))
         if not (catch[:, groups >= 0] > 0).any():
             raise InputError("No age has both an F and a catch, so nothing can be fitted.")
         return np.where(groups < 0, -1, np.searchsorted(np.unique(groups[groups >= 0]), groups))
@@ -170,41 +148,39 @@ class Layout:
     ) -> None:
         parts, times = np.full(self.m.shape, NO_PART), np.broadcast_to(time, self.m.shape)
         parts[:, columns] = np.maximum(np.broadcast_to(part, self.m.shape)[:, columns], NO_PART)
-        self._rows.append((parts, times, observed, np.broadcast_to(weight, len(parts)), sd, q))
+        self._rows.append(_Row(parts, times, observed, np.broadcast_to(weight, len(parts)), sd, q))
 
-    def _add_process(self) -> None:
-        options, take, count = self.options, self.parameters.take, len(self.ages)
-        every_year = np.append(np.zeros(len(self.years) - 1), np.nan)
-        groups = self._groups(
-            "n_variance_groups", options.n_variance_groups, [0] + [1] * (count - 1)
-        )
-        for a, age in enumerate(self.ages):
-            sd = (
-                take("sd", ("n", groups[a]), "SD of survival", age)
-                if a
-                else take("sd", ("n", groups[0]), "SD of recruitment")
-            )
-            end = a + (a == count - 1 and self.model.has_plus_group)
-            self._add_row(
-                slice(a - 1, end) if a else slice(1),
-                -self.m * bool(a),
-                float(a > 0),
-                every_year,
-                sd,
-            )
-        groups = self._groups("f_variance_groups", options.f_variance_groups, [0] * count)
-        for state in range(self.states - count):
+    def _add_process_row(self, columns: slice, part: Array | float, time: float, sd: int) -> None:
+        """It observes 0, to which the next year's state is added. The last year has no next."""
+        self._add_row(columns, part, time, np.append(np.zeros(len(self.years) - 1), np.nan), sd)
+
+    def _add_n_process(self) -> None:
+        take, count = self.parameters.take, len(self.ages)
+        usual = [0] + [1] * (count - 1)
+        groups = self._groups("n_variance_groups", self.options.n_variance_groups, usual)
+        self._add_process_row(slice(1), 0.0, 0.0, take("sd", ("n", groups[0]), "SD of recruitment"))
+        for a in range(1, count):
+            sd = take("sd", ("n", groups[a]), "SD of survival", self.ages[a])
+            is_plus = a == count - 1 and self.model.has_plus_group
+            self._add_process_row(slice(a - 1, a + 1 if is_plus else a), -self.m, 1.0, sd)
+
+    def _add_f_process(self) -> None:
+        usual = [0] * len(self.ages)
+        groups = self._groups("f_variance_groups", self.options.f_variance_groups, usual)
+        for state in range(self.states - len(self.ages)):
             own = np.flatnonzero(self.f_state == state)
-            sds = [take("sd", ("f", groups[own[0]]), "SD of F", self.ages[a]) for a in own]
-            self._add_row(slice(1), 0.0, 0.0, every_year, sds[0])
+            for a in own:  # all have the youngest's SD, and each is named in it
+                sd = self.parameters.take("sd", ("f", groups[own[0]]), "SD of F", self.ages[a])
+            self._add_process_row(slice(1), 0.0, 0.0, sd)
+
+    def _owner(self, given: Groups, fleet: str) -> str:
+        """Groups that are given may be shared between fleets. The usual ones never are."""
+        return "all fleets" if self.options.groups_shared and given is not None else fleet
 
     def _add_catch(self, catch: Array) -> None:
-        groups = self._groups(
-            "catch_variance_groups", self.options.catch_variance_groups, [0] * len(self.ages)
-        )
-        owner = (
-            self.options.groups_shared and self.options.catch_variance_groups is not None
-        ) or CATCH
+        given = self.options.catch_variance_groups
+        groups = self._groups("catch_variance_groups", given, [0] * len(self.ages))
+        owner = self._owner(given, "catch")
         first, fished = len(self._rows), np.flatnonzero(self.f_state >= 0)
         for a in fished:
             sd = self.parameters.take("sd", (owner, groups[a]), "SD of the catch", self.ages[a])
@@ -213,21 +189,37 @@ class Layout:
             Fleet(CATCH, slice(first, len(self._rows)), tuple(self.ages[a] for a in fished))
         )
 
+    def _part_and_time(self, index: Index) -> tuple[Array, Array | float]:
+        """A survey is at the middle of its period, and an index of SSB at spawning, as in SAM."""
+        stock = self.model.stock
+        if lacking := lacking_for(stock, index.unit):
+            raise InputError(f"Index '{index.name}' is a biomass, and the stock has no {lacking}.")
+        part = np.log(np.maximum(np.nan_to_num(self._biology(per_fish(stock, index.unit))), 1e-300))
+        if index.unit != "spawning_biomass":
+            middle = sum(index.timing) / 2
+            return part - middle * self.m, middle
+        time = self._biology(stock.a_year_on("prop_f"))
+        part = part - self._biology(stock.a_year_on("prop_m")) * self.m
+        # With no time of spawning there is no SSB, and that year's value is not fitted.
+        return np.where(np.isnan(part + time), -np.inf, part), np.nan_to_num(time)
+
+    def _index_group(
+        self, name: str, options: SurveyOptions, key: str, column: int, usual: Sequence[int]
+    ) -> tuple[str, int]:
+        given = getattr(options, key)
+        spare = 1 if key == "correlation_groups" else 0  # the last age has no gap to a next
+        group = self._groups(f"surveys.{key}", given, usual, spare)[column]
+        if group < 0 and key != "q_groups":
+            raise InputError(
+                f"fit.surveys.{key} of '{name}' has no group for age {self.ages[column]}."
+            )
+        return self._owner(given, f"index {name}"), group
+
     def _add_index(self, index: Index, options: SurveyOptions) -> None:
-        stock, name, take = self.model.stock, index.name, self.parameters.take
+        name, take = index.name, self.parameters.take
         if not index.by_age and options.spawning is not None:
             index = replace(index, unit="spawning_biomass" if options.spawning else "biomass")
-        if lacking := lacking_for(stock, index.unit):
-            raise InputError(f"Index '{name}' is a biomass, and the stock has no {lacking}.")
-        time: Array | float = sum(index.timing) / 2
-        part = np.log(np.maximum(np.nan_to_num(self._biology(per_fish(stock, index.unit))), 1e-300))
-        if index.unit == "spawning_biomass":
-            time = self._biology(stock.a_year_on("prop_f"))
-            part = part - self._biology(stock.a_year_on("prop_m")) * self.m
-            # With no time of spawning there is no SSB, and that year's value is not fitted.
-            part, time = np.where(np.isnan(part + time), -np.inf, part), np.nan_to_num(time)
-        else:
-            part = part - time * self.m
+        part, time = self._part_and_time(index)
         weights = np.ones_like(index.values) if index.weights is None else index.weights
         values, weights = (
             relabel(t.reshape(len(t), -1), index.years, self.years)
@@ -237,75 +229,59 @@ class Layout:
         if not columns or not (values > 0).any():
             self.notes.append(f"Index '{name}' has no values within the years and ages of the run.")
             return
-        last = columns[-1] if index.by_age else columns[0]
-        plus = index.plus_group if options.plus_group is None else options.plus_group
-        usual = np.minimum(np.arange(len(self.ages)), last - 1).clip(0).tolist()
-
-        def group(key: str, a: int, usual: Sequence[int]) -> tuple[object, int]:
-            own = getattr(options, key)
-            groups = self._groups(f"surveys.{key}", own, usual, key == "correlation_groups")
-            if groups[a] < 0 and key != "q_groups":
-                raise InputError(
-                    f"fit.surveys.{key} of '{name}' has no group for age {self.ages[a]}."
-                )
-            return (self.options.groups_shared and own is not None) or ("index", name), groups[a]
-
-        first, flat = len(self._rows), [0] * len(self.ages)
-        ages: list[int | None] = []
-        for a in columns if index.by_age else columns[:1]:
-            own = self.ages[a] - index.ages[0] if index.by_age else 0
-            ages.append(self.ages[a] if index.by_age else None)
-            span = (
-                slice(a, None if plus and a == last else a + 1)
-                if index.by_age
-                else slice(a, columns[-1] + 1)
-            )
-            key = group("q_groups", a, usual)
-            q = (
-                take("q", key, f"q of {name}", ages[-1])
-                if key[1] >= 0 and (values[:, own] > 0).any()
-                else -1
-            )
-            sd = take("sd", group("variance_groups", a, flat), f"SD of {name}", ages[-1])
-            seen = np.where(part[:, span].max(-1) > -600, values[:, own], np.nan)
+        spans = _counted_columns(index, options, columns)
+        ages = tuple(self.ages[span.start] if index.by_age else None for span in spans)
+        group = partial(self._index_group, name, options)
+        # Usually an index has one SD, and its last two ages share a q.
+        one_for_all = [0] * len(self.ages)
+        usual_q = np.minimum(np.arange(len(self.ages)), spans[-1].start - 1).clip(0).tolist()
+        first = len(self._rows)
+        for age, span in zip(ages, spans, strict=True):
+            own = 0 if age is None else age - index.ages[0]
+            q, key = -1, group("q_groups", span.start, usual_q)
+            if key[1] >= 0 and (values[:, own] > 0).any():
+                q = take("q", key, f"q of {name}", age)
+            sd = take("sd", group("variance_groups", span.start, one_for_all), f"SD of {name}", age)
+            seen = np.where(part[:, span].max(-1) > LEAST_PART, values[:, own], np.nan)
             self._add_row(span, part, time, np.log(seen), sd, q, np.nan_to_num(weights[:, own]))
         linked = columns[:-1] if options.correlation_groups and index.by_age else []
+        title = f"Correlation of {name} with the next age"
         gaps = tuple(
-            take(
-                "gap",
-                group("correlation_groups", a, flat),
-                f"Correlation of {name} with the next age",
-                self.ages[a],
-            )
+            take("gap", group("correlation_groups", a, one_for_all), title, self.ages[a])
             for a in linked
         )
-        self.fleets.append(Fleet(name, slice(first, len(self._rows)), tuple(ages), gaps))
+        self.fleets.append(Fleet(name, slice(first, len(self._rows)), ages, gaps))
 
     def _add_scales(self) -> None:
         catch = self.fleets[0]
         for number, scale in enumerate(self.options.catch_scales):
-            cells = np.isin(self.years, scale.years)[:, None] & np.isin(
-                np.array(catch.ages), scale.ages or self.ages
-            )
+            columns = np.isin(np.array(catch.ages), scale.ages or self.ages)
+            cells = np.isin(self.years, scale.years)[:, None] & columns
             if not (cells & self.seen[:, catch.rows]).any():
                 raise InputError(
                     f"fit.catch_scales: there is no catch to scale in {list(scale.years)}."
                 )
             title = f"Catch scale in {runs_text(scale.years)}"
-            places = [
-                self.parameters.take("scale", (number,), title, age)
-                for age in (
-                    scale.ages if scale.ages and len(scale.ages) < len(catch.ages) else [None]
-                )
-            ]
-            self.offset[:, catch.rows][cells] = places[0]
+            named = scale.ages if scale.ages and len(scale.ages) < len(catch.ages) else [None]
+            for age in named:
+                place = self.parameters.take("scale", (number,), title, age)
+            self.offset[:, catch.rows][cells] = place
 
 
-def _check_size(ages: int, indices: Sequence[Index], labels: tuple[int, ...]) -> None:
+def _counted_columns(index: Index, options: SurveyOptions, columns: list[int]) -> list[slice]:
+    """The ages that each row of an index sums, out of the `columns` that it shares with the run."""
+    if not index.by_age:
+        return [slice(columns[0], columns[-1] + 1)]
+    plus = index.plus_group if options.plus_group is None else options.plus_group
+    return [slice(a, None if plus and a == columns[-1] else a + 1) for a in columns]
+
+
+def _check_size(labels: tuple[int, ...], indices: Sequence[Index]) -> None:
+    ages = len(labels)
     series = sum(len(set(i.ages) & set(labels)) if i.by_age else 1 for i in indices)
     if ages > MOST_AGES or series > MOST_SERIES:
         raise InputError(
             f"The state-space model takes at most {MOST_AGES} ages and {MOST_SERIES} series, "
-            f"counting each age of each index. This run has {ages} and {series}. Use fewer "
-            "ages or indices."
+            f"counting each age of each index. This run has {ages} and {series}. "
+            "Use fewer ages or indices."
         )

@@ -3,17 +3,20 @@
 A list of groups has a number for each age of the run. Ages with the same number share one value.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, TypeAlias
 
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.fits.method import IndexMethod
+from spa_core.settings.carrying import by_label
 from spa_core.validation import check_choice, make_plain
 
 Groups: TypeAlias = tuple[int, ...] | None
 FCorrelation: TypeAlias = Literal["none", "equal", "by_distance"]
 OWN_GROUPS = ("f_groups", "f_variance_groups", "n_variance_groups", "catch_variance_groups")
+SURVEY_GROUPS = ("q_groups", "variance_groups", "correlation_groups")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,30 +81,29 @@ class StateSpaceOptions(IndexMethod):
         return next(own, SurveyOptions(index=name))
 
     def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
-        def moved(record: Any, *keys: str) -> Any:
-            lists = {
-                key: own for key in keys if (own := getattr(record, key)) and old.ages != new.ages
-            }
-            return replace(
-                record,
-                **{
-                    key: tuple(
-                        own[min(max(age - old.ages[0], 0), len(own) - 1)] for age in new.ages
-                    )
-                    for key, own in lists.items()
-                },
-            )
-
-        surveys, names = [], [[index.name for index in stock.indices] for stock in (old, new)]
-        for survey in self.surveys:
-            if names[0] != names[1] and isinstance(survey.index, int):
-                survey = replace(survey, index=dict(enumerate(names[0], 1)).get(survey.index, ""))
-            if isinstance(survey.index, int) or survey.index in names[1]:
-                surveys.append(moved(survey, "q_groups", "variance_groups", "correlation_groups"))
         scales = (
             replace(s, years=tuple(y for y in s.years if y in new.years)) for s in self.catch_scales
         )
-        own = moved(super().carried(old, new, oldest), *OWN_GROUPS)
         return replace(
-            own, surveys=tuple(surveys), catch_scales=tuple(s for s in scales if s.years)
+            _on_new_ages(super().carried(old, new, oldest), OWN_GROUPS, old, new),
+            surveys=tuple(self._carried_surveys(old, new)),
+            catch_scales=tuple(scale for scale in scales if scale.years),
         )
+
+    def _carried_surveys(self, old: Stock, new: Stock) -> Iterator[SurveyOptions]:
+        """If the indices change, a place among them becomes a name. One that is gone is dropped."""
+        before, after = ([index.name for index in stock.indices] for stock in (old, new))
+        for survey in self.surveys:
+            if before != after and isinstance(survey.index, int):
+                survey = replace(survey, index=dict(enumerate(before, 1)).get(survey.index, ""))
+            if isinstance(survey.index, int) or survey.index in after:
+                yield _on_new_ages(survey, SURVEY_GROUPS, old, new)
+
+
+def _on_new_ages(record: Any, keys: tuple[str, ...], old: Stock, new: Stock) -> Any:
+    if old.ages == new.ages:
+        return record
+    lists = {
+        key: by_label(own, old.ages, new.ages) for key in keys if (own := getattr(record, key))
+    }
+    return replace(record, **lists)

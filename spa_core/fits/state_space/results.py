@@ -21,8 +21,9 @@ def cohorts_from(problem: Problem, u: Array, years: slice | None = None) -> Coho
     """For states (..., year, state), over the years of the catch. A dropped age is blank."""
     model = problem.layout.model
     m = model.m()[years or slice(None)]
-    u, blank = u[..., : len(m), :], [(0, 0)] * (u.ndim - 1) + [(0, m.shape[-1] - problem.ages)]
-    tables = np.exp(u[..., : problem.ages]), np.exp(u[..., problem.ages :]) @ problem.spread.T
+    u = u[..., : len(m), :]
+    blank = [(0, 0)] * (u.ndim - 1) + [(0, m.shape[-1] - problem.ages)]
+    tables = np.exp(u[..., : problem.ages]), np.exp(u[..., problem.ages :]) @ problem.age_groups.T
     n, f = (np.pad(table, blank, constant_values=np.nan) for table in tables)
     return Cohorts(n, f, np.broadcast_to(m, n.shape))
 
@@ -37,9 +38,8 @@ def log_standard_errors(solution: Solution, model: Model) -> dict[str, Array]:
     """Of each yearly total, by the delta method. It depends on its own year's states alone."""
     point = solution.mode.point
     steps = np.vstack([np.zeros(point.problem.states), NUDGE * np.eye(point.problem.states)])
-    series = headline_series(
-        summarise(model, cohorts_from(point.problem, point.u + steps[:, None]))
-    )
+    cohorts = cohorts_from(point.problem, point.u + steps[:, None])
+    series = headline_series(summarise(model, cohorts))
     covariance = state_covariance(solution)[: len(model.stock.years)]
     slopes = {
         key: np.log(positive(values[1:]) / positive(values[0])) / NUDGE
@@ -63,9 +63,8 @@ def drawn_cohorts(solution: Solution, rng: np.random.Generator, count: int) -> C
     theta = rng.multivariate_normal(
         np.zeros(len(mode.theta)), solution.covariance, count, check_valid="ignore", method="eigh"
     )
-    spread = (
-        mode.scatter(rng.standard_normal((*mode.point.u.shape, count))) + mode.response[0] @ theta.T
-    )
+    noise = rng.standard_normal((*mode.point.u.shape, count))
+    spread = mode.scatter(noise) + mode.response[0] @ theta.T
     return cohorts_from(mode.point.problem, mode.point.u + np.moveaxis(spread, -1, 0))
 
 

@@ -7,7 +7,9 @@ import numpy as np
 
 from spa_core.errors import InputError
 from spa_core.fits.state_space.laplace import Errors, Mode, Point, Problem, find_mode
-from spa_core.numerics.arrays import Array, Mask, known_mean
+from spa_core.fits.state_space.layout import Layout
+from spa_core.fits.state_space.starts import fresh_starts
+from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
 
 FLAT = 1e-4  # the largest gradient of a converged fit, as in SAM
@@ -16,8 +18,6 @@ LEAST_CURVATURE = 1e-2  # a parameter with less has a standard error above 10
 VANISHED = -7.0  # below this log SD, rounding can blur the gradient
 CLOSE, CLEARLY_CURVED = 0.5, 0.25
 BOUNDS = {"q": (-np.inf, np.inf), "scale": (-5, 5), "gap": (-8, 5), "rho": (-6, 6)}
-FIRST_VALUES = {"q": 0.0, "scale": 0.0, "sd": -0.7, "gap": 0.05, "rho": 0.5}
-STARTS = ((0.4, 0.0), (0.15, 0.35), (0.9, 0.35), (0.4, -0.6))  # F, and a change to each log SD
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Solution:
     @property
     def covariance(self) -> Array:
         whole, own = np.zeros_like(self.hessian), np.ix_(self.free, self.free)
-        whole[own] = np.linalg.inv(_positive(self.hessian[own]))
+        whole[own] = np.linalg.inv(_positive_definite(self.hessian[own]))
         return whole
 
 
@@ -73,52 +73,25 @@ def _likely_cause(problem: Problem) -> str:
 
 
 def _starts(problem: Problem, near: Solution | None) -> Iterator[tuple[Array, Array, Array | None]]:
-    layout = problem.layout
-    kinds, names = layout.parameters.kinds, layout.parameters.names
-    first = np.array([FIRST_VALUES[kind] for kind in kinds])
-    if near and (other := near.mode.point.problem.layout).years[0] == layout.years[0]:
-        known = other.parameters.names
-        if (
-            set(names) <= set(known)
-            and other.states == layout.states
-            and len(other.years) >= len(layout.years)
-        ):
-            own = [known.index(name) for name in names]
-            # A variance at its floor could never leave it.
-            theta = np.where(
-                near.free[own], near.mode.theta[own], np.clip(near.mode.theta[own], -3, 2)
-            )
-            yield (
-                theta,
-                near.mode.point.u[: len(layout.years)],
-                near.hessian[np.ix_(own, own)] if near.free.all() else None,
-            )
-    for f, change in STARTS:
-        theta, u = first + change * layout.parameters.of_kind("sd"), _rough_states(problem, f)
-        gaps = np.tensordot(Point(Errors(problem, theta), u).r, problem.shift, 2)
-        counts = np.maximum(np.abs(problem.shift).sum((0, 1)), 1)
-        yield theta - gaps / counts * layout.parameters.of_kind("q"), u, None
+    """θ, the states, and a Hessian if one is known."""
+    if near and _covers(near.mode.point.problem.layout, problem.layout):
+        known = near.mode.point.problem.layout.parameters.names
+        own = [known.index(name) for name in problem.layout.parameters.names]
+        # A variance at its floor could never leave it.
+        theta = np.where(near.free, near.mode.theta, np.clip(near.mode.theta, -3, 2))[own]
+        hessian = near.hessian[np.ix_(own, own)] if near.free.all() else None
+        yield theta, near.mode.point.u[: len(problem.layout.years)], hessian
+    for theta, u in fresh_starts(problem):
+        yield theta, u, None
 
 
-def _rough_states(problem: Problem, f: float) -> Array:
-    """Pope's steps back through the catch, with its gaps bridged, and F the same in all years."""
-    layout, rows = problem.layout, np.arange(len(problem.layout.years))
-    catch, m = np.zeros(layout.m.shape), layout.m
-    for age, row in zip(np.flatnonzero(problem.fished).tolist(), problem.catch_rows, strict=True):
-        if (seen := layout.seen[:, row]).any():
-            catch[:, age] = np.exp(np.interp(rows, rows[seen], layout.observed[seen, row]))
-    n = np.maximum(catch, 1e-3 * catch.mean()) * (f + m) / f / -np.expm1(-f - m)
-    peak = int(catch.sum(0).argmax())
-    for age in reversed(range(problem.ages - 1)):
-        if age < problem.ages - 1 - layout.model.has_plus_group:
-            n[:-1, age] = n[1:, age + 1] * np.exp(m[:-1, age]) + catch[:-1, age] * np.exp(
-                m[:-1, age] / 2
-            )
-        if age < peak:
-            n[-1, age] = np.exp(np.log(n[-6:-1, age]).mean())
-    rates = np.log(np.clip(catch * np.exp(m / 2) / n, 1e-6, 1.5))
-    by_group = known_mean(rates, axis=0) @ problem.spread / problem.spread.sum(0)
-    return np.column_stack([np.log(n), np.tile(by_group, (len(n), 1))])
+def _covers(other: Layout, layout: Layout) -> bool:
+    """Whether `other` has every state and parameter of `layout`."""
+    return (
+        other.years[: len(layout.years)] == layout.years
+        and other.states == layout.states
+        and set(layout.parameters.names) <= set(other.parameters.names)
+    )
 
 
 def _bounds(mode: Mode) -> Array:
@@ -132,27 +105,32 @@ def _inside(mode: Mode) -> Mask:
     return np.asarray(~np.where(mode.gradient > 0, mode.theta <= low, mode.theta >= high))
 
 
-def _positive(matrix: Array) -> Array:
+def _steepest(mode: Mode) -> float:
+    return float(np.abs(mode.gradient[_inside(mode)]).max(initial=0))
+
+
+def _positive_definite(matrix: Array) -> Array:
     values, vectors = np.linalg.eigh(np.nan_to_num(matrix))
     return vectors * np.maximum(np.abs(values), 1e-7) @ vectors.T
 
 
 def _descend(mode: Mode, hessian: Array | None, progress: Progress) -> Mode:
     """Steps by the average information while they gain much, and then by BFGS."""
-    problem, (low, high), gain = mode.point.problem, _bounds(mode), np.inf if hessian is None else 0
+    problem, (low, high) = mode.point.problem, _bounds(mode)
+    gains_much = hessian is None
     for iteration in range(MOST_ITERATIONS):
         progress(0.8 * iteration / (iteration + 15))
-        free = _inside(mode)
-        if not np.abs(mode.gradient[free]).max(initial=0) > FLAT / 3:
+        free, steepest = _inside(mode), _steepest(mode)
+        if not steepest > FLAT / 3:
             break
         moved, information = mode.response
-        if hessian is None or gain > 0.5:
-            hessian = _positive(information)
+        if hessian is None or gains_much:
+            hessian = _positive_definite(information)
         step = np.zeros(len(free))
         step[free] = _capped(hessian[np.ix_(free, free)], mode.gradient[free])
+        tolerance = float(np.clip(1e-3 * np.square(steepest), 1e-8, 1e-5))
         for _ in range(12):
             theta = np.clip(mode.theta + step, low, high)
-            tolerance = float(np.clip(1e-3 * np.abs(mode.gradient[free]).max() ** 2, 1e-8, 1e-5))
             trial = find_mode(
                 Errors(problem, theta), mode.point.u + moved @ (theta - mode.theta), tolerance
             )
@@ -169,7 +147,8 @@ def _descend(mode: Mode, hessian: Array | None, progress: Progress) -> Mode:
         if s @ y > 1e-14:
             along = hessian @ s
             hessian = hessian + np.outer(y, y) / (s @ y) - np.outer(along, along) / (s @ along)
-        gain, mode = (mode.objective - trial.objective) * (gain > 0.5), trial
+        gains_much = gains_much and mode.objective - trial.objective > 0.5
+        mode = trial
     return mode
 
 
@@ -194,15 +173,10 @@ def _as_a_peel(problem: Problem, full: Solution, progress: Progress) -> Solution
         return None
     rest, free = full.hessian - full.mode.response[1], full.free
     guess = np.where(np.outer(free, free), rest + start.response[1], np.eye(len(free)))
-    mode = _descend(start, _positive(guess), progress)
+    mode = _descend(start, _positive_definite(guess), progress)
     hessian = rest + mode.response[1]
-    solution = Solution(
-        mode,
-        hessian,
-        free,
-        float(np.abs(mode.gradient[_inside(mode)]).max(initial=0)),
-        bool(np.linalg.eigvalsh(hessian[np.ix_(free, free)])[0] > CLEARLY_CURVED),
-    )
+    curved = bool(np.linalg.eigvalsh(hessian[np.ix_(free, free)])[0] > CLEARLY_CURVED)
+    solution = Solution(mode, hessian, free, _steepest(mode), curved)
     still_held = (mode.gradient * full.mode.gradient > 0)[~free].all()
     close = np.abs(mode.theta - full.mode.theta).max() < CLOSE
     return solution if solution.converged and still_held and close else None
@@ -242,6 +216,4 @@ def _judged(mode: Mode, progress: Progress) -> Solution:
     free = inside & ~(np.abs(np.diag(hessian)) < LEAST_CURVATURE)
     own = hessian[np.ix_(free, free)]
     is_minimum = bool(np.isfinite(own).all() and (np.linalg.eigvalsh(own) > 0).all())
-    return Solution(
-        mode, hessian, free, float(np.abs(mode.gradient[inside]).max(initial=0)), is_minimum
-    )
+    return Solution(mode, hessian, free, _steepest(mode), is_minimum)

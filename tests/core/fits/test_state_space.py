@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import minimize
-from scipy.stats import multivariate_normal, norm
 
 from spa_core import (
     AdviceSettings,
@@ -17,13 +16,14 @@ from spa_core import (
     RetrospectiveSettings,
     Settings,
     StateSpaceFit,
+    Subset,
     SurveyOptions,
     assess,
 )
 from spa_core.assessment import interval_of
 from spa_core.fits.state_space.laplace import Errors, Problem, find_mode
 from spa_core.fits.state_space.layout import Layout
-from spa_core.fits.state_space.search import _rough_states
+from spa_core.fits.state_space.starts import rough_states
 from spa_core.model import prepare
 from spa_core.run import assess_alone
 from tests.helpers import awkward_stock, ending_in, said, stock_of, with_cells
@@ -78,29 +78,35 @@ VALUES = {
 }
 
 
+def log_normal(x, mean, sd):
+    """Written out, as thousands of calls to scipy.stats are slow."""
+    return np.sum(-0.5 * ((x - mean) / sd) ** 2 - np.log(sd) - 0.5 * np.log(2 * np.pi))
+
+
+def log_correlated(gaps, cov):
+    """Of each row of `gaps`, about 0."""
+    squares = (gaps.T * np.linalg.solve(cov, gaps.T)).sum()
+    return -0.5 * (squares + len(gaps) * np.linalg.slogdet(2 * np.pi * cov)[1])
+
+
 def minus_log_density(states):
     u, m = states.reshape(5, 5), np.array([0.4, 0.25, 0.2])
     n, f = np.exp(u[:, :3]), np.exp(u[:, [3, 4, 4]])
     alive, sd, rho = n * np.exp(-f - m), np.array([0.3, 0.2]), np.tanh(0.6)
     expected = np.log([n[:, 0], alive[:, 0], alive[:, 1] + alive[:, 2]]).T
-    total = norm.logpdf(u[1:, :3], expected[:-1], [0.5, 0.15, 0.15]).sum()
-    total += multivariate_normal.logpdf(
-        np.diff(u[:, 3:], axis=0), cov=np.outer(sd, sd) * [[1, rho], [rho, 1]]
-    ).sum()
+    total = log_normal(u[1:, :3], expected[:-1], np.array([0.5, 0.15, 0.15]))
+    total += log_correlated(np.diff(u[:, 3:], axis=0), np.outer(sd, sd) * [[1, rho], [rho, 1]])
     catch = (f / (f + m) * (n - alive))[:4]
     catch[1:3, 1:] /= 1.3
     known = TINY.catch > 0
-    total += norm.logpdf(np.log(TINY.catch[known]), np.log(catch[known]), 0.25).sum()
+    total += log_normal(np.log(TINY.catch[known]), np.log(catch[known]), 0.25)
     then = n * np.exp(-0.35 * (f + m))
     gaps = np.log(SURVEY / np.column_stack([0.06 * then[:, 0], 0.04 * then[:, 1:].sum(1)]))
     for gap, own in zip(gaps, 0.35 / np.sqrt(WEIGHTS), strict=True):
         cov, seen = np.outer(own, own) * [[1, 0.5**0.8], [0.5**0.8, 1]], np.isfinite(gap)
-        total += -0.5 * (
-            gap[seen] @ np.linalg.solve(cov[seen][:, seen], gap[seen])
-            + np.linalg.slogdet(2 * np.pi * cov[seen][:, seen])[1]
-        )
+        total += log_correlated(gap[None, seen], cov[seen][:, seen])
     ssb = n * np.exp(-0.15 * f - 0.35 * m) @ [0, 0.66, 2.43]
-    return -total - norm.logpdf(np.log(EGGS[EGGS > 0]), np.log(0.01 * ssb[EGGS > 0]), 0.4).sum()
+    return -total - log_normal(np.log(EGGS[EGGS > 0]), np.log(0.01 * ssb[EGGS > 0]), 0.4)
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +114,7 @@ def mode():
     model = prepare(TINY, Settings(fit=OPTIONS))
     problem = Problem(Layout(model, OPTIONS, model.stock.indices))
     theta = np.log([VALUES[name] for name in problem.layout.parameters.names])
-    return find_mode(Errors(problem, theta), _rough_states(problem, 0.4), 1e-11)
+    return find_mode(Errors(problem, theta), rough_states(problem, 0.4), 1e-11)
 
 
 def test_the_laplace_value_against_a_dense_calculation(mode):
@@ -184,11 +190,8 @@ def walking_stock(seed=1, years=45):
 def test_a_simulated_stock_is_recovered_across_missing_years():
     stock = with_cells(walking_stock(), {20: np.nan, 21: np.nan, (30, 2): np.nan})
     run = assess(stock, Settings(fit=StateSpaceFit(), advice=AdviceSettings()))
-    assert (
-        run.fit.status == "converged"
-        and said(run, "2021–2022", "random walk")
-        and not said(run, "closed")
-    )
+    assert run.fit.status == "converged"
+    assert said(run, "2021–2022", "random walk") and not said(run, "closed")
     found = {e.name: e for e in run.fit.estimates}
     for name, truth in {
         "SD of recruitment": 0.35,
@@ -274,8 +277,8 @@ def test_what_cannot_be_fitted_is_refused_at_once():
 
 
 def test_one_survey_twice_is_named_as_the_likely_cause():
-    stock = walking_stock(2, 15)
+    stock = walking_stock(2, 12)
     first = stock.indices[0]
     twice = replace(stock, indices=(first, replace(first, name="Copy")))
-    run = assess_alone(twice, Settings(fit=StateSpaceFit()))
+    run = assess_alone(twice, Settings(fit=StateSpaceFit(), subset=Subset(ages=(1, 4))))
     assert not run.converged and "one survey twice" in run.fit.warnings[0]
