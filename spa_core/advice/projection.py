@@ -13,6 +13,8 @@ from spa_core.numerics.roots import bisect
 from spa_core.validation import MAX_F, given
 from spa_core.vpa.catch_equation import share_caught
 
+HALVINGS = 44  # of 0 to MAX_F, which leaves F within 1e-12
+
 
 @dataclass(frozen=True, kw_only=True)
 class Projection:
@@ -49,7 +51,7 @@ class Year:
     def n(self, f: Array) -> Array:
         """Recruits of age 0 from a curve depend on this year's spawning, and so on its F."""
         if self.basis.curve is None or self.basis.first_age:
-            return self._settled
+            return self._n_at_any_f
         return self._with_recruits(self.own.ssb(np.nan_to_num(self.older), f))
 
     def catch(self, f: Array) -> Array:
@@ -57,6 +59,9 @@ class Year:
 
     def landings(self, f: Array) -> Array:
         return self.own.landings(self.n(f), f)
+
+    def ssb(self, f: Array) -> Array:
+        return self.own.ssb(self.n(f), f)
 
     def size(self, f: Array) -> Array:
         return self.own.size(self.n(f), f)
@@ -71,7 +76,7 @@ class Year:
     def f_where(self, too_low: Callable[[Array], Mask]) -> Array:
         """0 if even that is enough, and MAX_F if even that is too low."""
         at_zero = too_low(np.zeros(self.older.shape[:-1]))
-        f = bisect(too_low, np.zeros(at_zero.shape), np.full(at_zero.shape, MAX_F), 44)
+        f = bisect(too_low, np.zeros(at_zero.shape), np.full(at_zero.shape, MAX_F), HALVINGS)
         return np.where(at_zero, f, 0.0)
 
     def f_for_catch(self, catch: Array | float) -> Array:
@@ -80,10 +85,10 @@ class Year:
     def after(self, f: Array) -> "Year":
         n, basis = self.n(f), self.basis
         older = a_year_later(n, basis.f_at_age(f) + basis.m, np.array(np.nan), basis.plus_group)
-        return Year(basis, older, self.luck, (*self.spawned, self.own.ssb(n, f)))
+        return Year(basis, older, self.luck, (*self.spawned, self.ssb(f)))
 
     @cached_property
-    def _settled(self) -> Array:
+    def _n_at_any_f(self) -> Array:
         basis, born = self.basis, len(self.spawned) - self.basis.first_age
         if basis.curve is None:
             return self._with_recruits(None)
@@ -142,7 +147,8 @@ def project(
     mean_f: float | None = None,
 ) -> Projection:
     """Fish at `f`, one value or one a year; at `mean_f`; or take the same `catch` each year."""
-    year, rows, totals = first_year(basis), [], []
+    year = first_year(basis)
+    fished: list[tuple[Year, Array]] = []
     for i, label in enumerate(years):
         if catch is not None:
             if reason := out_of_reach(year, catch, label):
@@ -152,28 +158,21 @@ def project(
             rate = year.f_for_mean(mean_f)
         else:
             rate = np.broadcast_to(np.asarray(f, dtype=float), len(years))[i]
-        n, own = year.n(rate), year.own
-        rows.append(n)
-        totals.append(
-            (
-                rate,
-                rate * year.mean_share,
-                year.catch(rate),
-                year.landings(rate),
-                n @ own.stock_weight,
-                own.ssb(n, rate),
-            )
-        )
+        fished.append((year, rate))
         year = year.after(rate)
-    numbers, (fishing, mean, weight, landings, biomass, ssb) = np.array(rows), np.array(totals).T
+
+    def yearly(figure: Callable[[Year, Array], Array]) -> Array:
+        return np.array([figure(year, rate) for year, rate in fished])
+
+    numbers, rates = yearly(Year.n), np.array([rate for _, rate in fished])
     return Projection(
         years=years,
-        f=fishing,
-        mean_f=mean,
+        f=rates,
+        mean_f=yearly(lambda year, rate: rate * year.mean_share),
         n=numbers,
-        catch_at_age=numbers * share_caught(basis.f_at_age(fishing), basis.m, basis.timing),
-        catch=weight,
-        landings=landings,
-        total_biomass=biomass,
-        ssb=ssb,
+        catch_at_age=numbers * share_caught(basis.f_at_age(rates), basis.m, basis.timing),
+        catch=yearly(Year.catch),
+        landings=yearly(Year.landings),
+        total_biomass=yearly(lambda year, rate: year.n(rate) @ year.own.stock_weight),
+        ssb=yearly(Year.ssb),
     )

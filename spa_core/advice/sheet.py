@@ -13,6 +13,7 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide
 from spa_core.settings.analyses import Framework, SheetSettings
 from spa_core.validation import MAX_F, given
+from spa_core.wording import capitalised
 
 POINTS = ("f_target", "f_limit", "b_limit", "b_trigger")
 POINT_TITLES: dict[Framework | None, tuple[str, ...]] = {
@@ -25,7 +26,7 @@ RULE_TITLES: dict[Framework | None, str] = {
     "ices": "MSY approach",
     "dfo": "Precautionary approach",
 }
-TAC_STEP = 0.15
+TAC_ROWS = {"TAC −15%": 0.85, "TAC unchanged": 1.0, "TAC +15%": 1.15}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,12 +107,11 @@ def sheet_for(
     f = _intermediate_f(options, first)
     rows = _Rows(options, first.after(f), last_year + 2)
     year, usual = rows.year, _status_quo(options, rows.year)
-    advised = (
-        rows.at(RULE_TITLES[options.framework], _by_the_rule(options, year))
-        if options.f_target
-        else None
-    )
-    after = year.after(_by_the_rule(options, year) if advised else usual)
+    advised, advised_f = None, usual
+    if options.f_target:
+        advised_f = _by_the_rule(options, year)
+        advised = rows.at(RULE_TITLES[options.framework], advised_f)
+    after, others = year.after(advised_f), tuple(_scenarios(rows, references))
     sheet = Sheet(
         options=options,
         year=last_year + 2,
@@ -120,16 +120,15 @@ def sheet_for(
         baseline=rows.baseline,
         intermediate=_Rows(options, first, last_year + 1).at("Intermediate year", f),
         advised=advised,
-        scenarios=(*filter(None, [advised]), *_scenarios(rows, references)),
+        scenarios=(advised, *others) if advised else others,
     )
     return sheet if survivors is None else _with_risk(sheet, uncertain_year(basis, survivors))
 
 
 def _status_quo(options: SheetSettings, year: Year) -> Array:
-    basis = year.basis
-    return (
-        year.f_for_mean(basis.last_mean_f) if options.status_quo == "last_year" else basis.current_f
-    )
+    if options.status_quo == "last_year":
+        return year.f_for_mean(year.basis.last_mean_f)
+    return year.basis.current_f
 
 
 def _intermediate_f(options: SheetSettings, year: Year) -> Array:
@@ -148,9 +147,11 @@ def _by_the_rule(options: SheetSettings, year: Year) -> Array:
 
 
 class _Rows:
+    """Makes the scenarios of one year, whose number is `label`."""
+
     def __init__(self, options: SheetSettings, year: Year, label: int) -> None:
         self.options, self.year, self.label = options, year, label
-        self.size = "biomass" if year.basis.maturity is None else "SSB"
+        self.size_title = "biomass" if year.basis.maturity is None else "SSB"
         self.baseline = float(year.size(_status_quo(options, year)))
 
     def left(self, f: Array) -> Array:
@@ -185,30 +186,26 @@ class _Rows:
         if fewest <= size <= most:
             return self.at(name, self.year.f_where(lambda f: self.left(f) > size))
         reason = (
-            f"with no fishing, {self.size} in {self.label + 1} is only {most:,.5g}"
+            f"with no fishing, {self.size_title} in {self.label + 1} is only {most:,.5g}"
             if size > most
-            else f"at F = {MAX_F:g}, {self.size} in {self.label + 1} is still {fewest:,.5g}"
+            else f"at F = {MAX_F:g}, {self.size_title} in {self.label + 1} is still {fewest:,.5g}"
         )
         return Scenario(name=name, problem=f"Cannot be reached: even {reason}.")
 
 
 def _scenarios(rows: _Rows, references: Mapping[str, float]) -> Iterator[Scenario]:
-    options, size = rows.options, rows.size[0].upper() + rows.size[1:]
+    options, size = rows.options, capitalised(rows.size_title)
     yield rows.at("No fishing", np.zeros(()))
     yield rows.at("Status quo", _status_quo(options, rows.year))
     own = agreed(options, "f")
-    for title, f in (
-        *own.items(),
-        *((f"{t} of this run" if t in own else t, f) for t, f in references.items()),
-    ):
+    for title, f in own.items():
         yield rows.at_mean(title, f)
-    for name, share in (
-        ((f"−{TAC_STEP:.0%}", -TAC_STEP), ("unchanged", 0), (f"+{TAC_STEP:.0%}", TAC_STEP))
-        if options.tac
-        else ()
-    ):
-        yield rows.taking(f"TAC {name}", given(options.tac) * (1 + share))
-    yield rows.leaving(f"Stable {rows.size}", rows.baseline)
+    for title, f in references.items():
+        yield rows.at_mean(f"{title} of this run" if title in own else title, f)
+    if options.tac:
+        for title, factor in TAC_ROWS.items():
+            yield rows.taking(title, options.tac * factor)
+    yield rows.leaving(f"Stable {rows.size_title}", rows.baseline)
     for title, biomass in agreed(options, "b").items():
         yield rows.leaving(f"{size} = {title}", biomass)
     yield from (rows.at_mean(f"F = {f:g}", f) for f in options.own_f)

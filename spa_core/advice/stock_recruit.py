@@ -63,11 +63,8 @@ def stock_and_recruits(
     lag, count = stock.ages[0], len(stock.years)
     if summary.ssb is None or not 0 <= lag < count:
         return None
-    born, ssb, recruits = (
-        stock.years[: count - lag],
-        summary.ssb[..., : count - lag],
-        summary.recruitment[..., lag:],
-    )
+    born, ssb = stock.years[: count - lag], summary.ssb[..., : count - lag]
+    recruits = summary.recruitment[..., lag:]
     return Pairs(born, ssb, recruits, (ssb > 0) & (recruits > 0) & ~np.isin(born, left_out))
 
 
@@ -99,6 +96,9 @@ def fit_curve(name: CurveName, pairs: Pairs | None) -> Curve:
     best = least(variance, grid + np.zeros(np.shape(low)))
     spread = np.maximum(variance(best), 1e-30)
     near = count * np.log(np.maximum(variance(grid[[0, -1]]), 1e-30) / spread) < CHI_SQUARED
+    fits_low_b, fits_high_b = near.reshape(2, -1)[:, 0]
+    # A segmented curve is straight at its largest b, and the others at their smallest.
+    straight, flat = (fits_high_b, fits_low_b) if name == "segmented" else (fits_low_b, fits_high_b)
     return Curve(
         name,
         a=np.exp(known_mean(gaps(best))),
@@ -106,7 +106,7 @@ def fit_curve(name: CurveName, pairs: Pairs | None) -> Curve:
         sd=np.sqrt(spread),
         aic=count * (np.log(2 * np.pi * spread) + 1) + 6,
         straight=(best < GRID[1]) & (name != "segmented"),
-        doubt=_doubt(name, *(near.reshape(2, -1)[:: -1 if name == "segmented" else 1, 0])),
+        doubt=_doubt(name, straight, flat),
     )
 
 
@@ -118,9 +118,11 @@ def _shape(name: CurveName, ssb: Array, b: Array) -> Array:
 
 def _doubt(name: CurveName, straight: bool, flat: bool) -> str:
     """Whether a line through the origin, or a level one, fits about as well."""
-    open_points = ["where recruitment levels off"] * int(straight) + [
-        "how it falls at low SSB"
-    ] * int(flat)
+    open_points = []
+    if straight:
+        open_points.append("where recruitment levels off")
+    if flat:
+        open_points.append("how it falls at low SSB")
     if not open_points:
         return ""
     return (

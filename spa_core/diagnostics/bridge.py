@@ -48,9 +48,8 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
     year = min(old.stock.years[-1], new.stock.years[-1])
     if year < max(old.stock.years[0], new.stock.years[0]):
         raise InputError("The two runs have no year in common.")
-    size_key = [key for key in headline_series(new.summary) if key in headline_series(old.summary)][
-        -1
-    ]
+    in_both = [key for key in headline_series(new.summary) if key in headline_series(old.summary)]
+    size_key = in_both[-1]
     options = new.settings.advice or AdviceSettings()
     has_rule = _has_rule(options)
 
@@ -59,11 +58,8 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         catch = np.nan
         with suppress(InputError):
             own = own if _has_rule(own) == has_rule else replace(own, sheet=options.sheet)
-            catch = float(
-                leading_catch(
-                    advice_basis(manual_model_of(run), cohorts_of(run), own, indices_of(run)), own
-                )
-            )
+            basis = advice_basis(manual_model_of(run), cohorts_of(run), own, indices_of(run))
+            catch = float(leading_catch(basis, own))
         return [headline_series(run.summary)[size_key][row], run.summary.mean_f[row], catch]
 
     steps, values, waiting = [], [values_of(old)], []
@@ -73,10 +69,12 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
             steps.append(" and ".join(waiting))
             values.append(values_of(run))
             waiting = []
-    if waiting or not np.allclose(values[-1], values_of(new), 1e-4, 0, equal_nan=True):
+    final = values_of(new)
+    if waiting or not np.allclose(values[-1], final, rtol=1e-4, atol=0, equal_nan=True):
         steps.append(" and ".join(waiting) or "Other differences")
-        values.append([])
-    values[-1] = values_of(new)
+        values.append(final)
+    else:
+        values[-1] = final
     return Bridge(year, size_key, has_rule, tuple(steps), np.array(values))
 
 
@@ -93,15 +91,13 @@ def _runs(
         return None
 
     named = [name for run in (old, new) for name in indices_of(run) or ()]
-    data, first = (
-        list(_data_steps(old.stock, new.stock, named)),
-        replace(old.settings, subset=Subset()),
-    )
-    settings = first
+    data = list(_data_steps(old.stock, new.stock, named))
+    settings = first = replace(old.settings, subset=Subset())
     for done, (title, stock) in enumerate(data):
         progress(0.7 * done / len(data))
         settings = moved_on(first, old.stock, stock)
-        yield title, (run := attempt(stock, settings))
+        run = attempt(stock, settings)
+        yield title, run
         settings = run.settings if run else settings
     settings = replace(settings, origin=None)
     keys = _changed_keys(settings, new.settings)
@@ -119,21 +115,15 @@ def _runs(
 def _changed_keys(old: Settings, new: Settings) -> list[str]:
     """Another method is one change, and so is all the advice."""
     before, after = flat_settings(old), flat_settings(new)
-    whole = ["advice", *["fit"] * (type(old.fit) is not type(new.fit))]
-    ignored = (
-        *NO_EFFECT,
-        *["regression"] * (not any(m and m.tuned_relation for m in map(method_of, (old, new)))),
-    )
-    keys = (
-        key
-        for key in after | before
-        if before.get(key) != after.get(key) and not key.startswith(ignored)
-    )
-    return list(
-        dict.fromkeys(
-            section if (section := key.partition(".")[0]) in whole else key for key in keys
-        )
-    )
+    whole = {"advice"} if type(old.fit) is type(new.fit) else {"advice", "fit"}
+    tuned = any(method and method.tuned_relation for method in map(method_of, (old, new)))
+    ignored = NO_EFFECT if tuned else (*NO_EFFECT, "regression")
+    keys = []
+    for key in after | before:
+        if before.get(key) != after.get(key) and not key.startswith(ignored):
+            section = key.partition(".")[0]
+            keys.append(section if section in whole else key)
+    return list(dict.fromkeys(keys))
 
 
 def _data_steps(old: Stock, new: Stock, named: Sequence[str]) -> Iterator[tuple[str, Stock]]:
@@ -143,7 +133,8 @@ def _data_steps(old: Stock, new: Stock, named: Sequence[str]) -> Iterator[tuple[
     before = old
     for title, stock in _versions(old, new):
         if any(differences(in_use(before), in_use(stock))):
-            yield title, (before := stock)
+            yield title, stock
+            before = stock
 
 
 def _versions(old: Stock, new: Stock) -> Iterator[tuple[str, Stock]]:
@@ -153,26 +144,18 @@ def _versions(old: Stock, new: Stock) -> Iterator[tuple[str, Stock]]:
         return
     indices = {i.name: _revised(i, later[i.name]) if i.name in later else i for i in old.indices}
     shorter = narrow(new, Subset(years=(new.years[0], old.years[-1])))
-    yield (
-        "Revised data",
-        replace(
-            shorter,
-            indices=tuple(indices.values()),
-            later_years=old.later_years if old.years != new.years else new.later_years,
-        ),
-    )
-    yield (
-        f"Catch of {runs_text(set(new.years) - set(old.years) or new.years)}",
-        replace(new, indices=tuple(indices.values())),
-    )
+    later_years = old.later_years if old.years != new.years else new.later_years
+    yield "Revised data", replace(shorter, indices=tuple(indices.values()), later_years=later_years)
+    added = set(new.years) - set(old.years) or new.years
+    yield f"Catch of {runs_text(added)}", replace(new, indices=tuple(indices.values()))
     names = list(indices | later)
-    for name in names if len(names) <= MOST_INDICES else ():
-        indices = {
-            own: later[own] if own == name else indices[own]
-            for own in names
-            if own in (later if own == name else indices)
-        }
-        yield f"Index '{name}'", replace(new, indices=tuple(indices.values()))
+    if len(names) <= MOST_INDICES:
+        for name in names:
+            if name in later:
+                indices[name] = later[name]
+            else:
+                del indices[name]
+            yield f"Index '{name}'", replace(new, indices=tuple(indices.values()))
     yield "The indices", new
 
 

@@ -15,6 +15,7 @@ from spa_core.results.abundance import estimated_cells
 RECENT_YEARS, TREND_YEARS = 3, 15
 LARGE_TREND, LARGE_YEAR_EFFECT, LARGE_GAP = 2.0, 2.5, 2.0  # factors
 SHARED = 0.75  # the correlation between ages within a year; about 0.5 is usual
+HARMLESS = "within the noise or too little to matter"
 
 
 def residual_tables(run: Assessment) -> dict[str, Array]:
@@ -34,9 +35,8 @@ def residual_tables(run: Assessment) -> dict[str, Array]:
 def _about_the_run(run: Assessment) -> list[tuple[str, np.ndarray, Array]]:
     model, cohorts = manual_model_of(run), cohorts_of(run)
     try:
-        series = find_series(
-            model, chosen_indices(model, None)[0], (), estimated_cells(model, cohorts)
-        )[0]
+        indices = chosen_indices(model, None)[0]
+        series = find_series(model, indices, (), estimated_cells(model, cohorts))[0]
     except InputError:
         return []
     observations = Observations(model, series)
@@ -69,15 +69,16 @@ def _trends(years: np.ndarray, means: Mapping[str, Array]) -> Iterator[Check]:
             drifts.append((bool(real), abs(change), change, name, years[rows[0]]))
     if drifts:
         real, size, change, name, first = max(drifts)
+        figure = (
+            f"'{name}' has {'risen' if change > 0 else 'fallen'} {np.exp(size):.1f}-fold "
+            f"against the run since {first}"
+        )
         yield Check(
             "Trends in residuals",
             not real,
-            f"'{name}' has {'risen' if change > 0 else 'fallen'} {np.exp(size):.1f}-fold "
-            f"against the run since {first}"
-            + (not real)
-            * ", the most of any, and within the noise or too little to matter",
-            "Its q, M or the reporting of catch may have changed. Split that index, or leave "
-            "it out",
+            figure if real else f"{figure}, the most of any, and {HARMLESS}",
+            "Its q, M or the reporting of catch may have changed. "
+            "Split that index, or leave it out",
         )
 
 
@@ -104,8 +105,8 @@ def _year_effects(years: np.ndarray, tables: Mapping[str, Array]) -> Iterator[Ch
             not large,
             f"'{name}' in {year} is {np.exp(effect):.2g} times the run over all ages, and its "
             f"ages correlate at {shared:.2f} within a year",
-            "One odd survey can move the last year. Run the retrospective, and leave that "
-            "index out once",
+            "One odd survey can move the last year. "
+            "Run the retrospective, and leave that index out once",
         )
 
 
@@ -115,23 +116,18 @@ def _agreement(means: Mapping[str, Array]) -> Iterator[Check]:
         last = mean[-RECENT_YEARS - 1 :]
         recent[name] = float(np.nanmean(last))
         error[name] = float(np.nanvar(mean) / np.isfinite(last).sum())
-    gaps = [
-        (
-            gap > np.log(LARGE_GAP)
-            and gap**2 > 2 * np.log(4 * len(means)) * (error[high] + error[low]),
-            gap,
-            high,
-            low,
-        )
-        for high, low in permutations(means, 2)
-        if (gap := recent[high] - recent[low]) >= 0
-    ]
+    gaps = []
+    for high, low in permutations(means, 2):
+        if (gap := recent[high] - recent[low]) >= 0:
+            # The more indices there are, the further apart two of them fall by chance.
+            beyond_noise = gap**2 > 2 * np.log(4 * len(means)) * (error[high] + error[low])
+            gaps.append((gap > np.log(LARGE_GAP) and beyond_noise, gap, high, low))
     if gaps:
         real, gap, high, low = max(gaps)
+        figure = f"Of late, '{high}' points to {np.exp(gap):.1f} times the stock that '{low}' does"
         yield Check(
             "Agreement of indices",
             not real,
-            f"Of late, '{high}' points to {np.exp(gap):.1f} times the stock that '{low}' does"
-            + (not real) * ", within the noise or too little to matter",
+            figure if real else f"{figure}, {HARMLESS}",
             "The answer lies between them. Leave one index out on Diagnostics, to see each side",
         )

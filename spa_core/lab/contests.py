@@ -50,9 +50,8 @@ def pope_experiment(catch_cv: float, runs: int = 200, seed: int = 1) -> PopeExpe
     )
     model = prepare(stock, Settings(last_year=LastYear(partial_recruitment=POPE_SELECTION)))
     problem = Separable(model, None, {}, {8: 1.0})
-    catch = stock.catch * lognormal(
-        np.random.default_rng(seed), catch_cv, (runs, *stock.catch.shape)
-    )
+    rng = np.random.default_rng(seed)
+    catch = stock.catch * lognormal(rng, catch_cv, (runs, *stock.catch.shape))
     solution = problem.solve(problem.starts(np.full(runs, 0.3)), {"catch": catch}, 1e-5)
     return PopeExperiment(
         problem.f(solution.theta)[..., 4], solution.objective, problem.degrees_of_freedom

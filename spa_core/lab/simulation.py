@@ -25,6 +25,8 @@ CATCHABILITY = 0.0025
 SURVEY_Q = 0.01
 SEASON_SHARES = (0.45, 0.3, 0.1, 0.15)  # of F, by quarter
 LENGTH_CLASS, LENGTH_SD = 2.0, 2.5  # cm
+LONGEST, GROWTH = 110.0, 0.11  # L∞ in cm, and K
+SAMPLED_YEARS = 15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,9 +74,9 @@ class Simulation:
                 raise InputError("A simulation needs one F a year, and one PR an age.")
 
 
-def length_at(ages: Array, limit: float = 110.0, growth: float = 0.11) -> Array:
+def length_at(ages: Array) -> Array:
     """von Bertalanffy's curve, in cm."""
-    return limit * -np.expm1(-growth * (ages + 0.5))
+    return LONGEST * -np.expm1(-GROWTH * (ages + 0.5))
 
 
 def weight_at(ages: Array) -> Array:
@@ -95,10 +97,8 @@ def simulate(plan: Simulation | None = None) -> Stock:
     """A stock with every kind of input, and its `true_n` and `true_f`."""
     plan = plan or Simulation()
     rng, m = np.random.default_rng(plan.seed), np.array(plan.m)
-    years, ages = (
-        np.arange(plan.years) + plan.first_year,
-        np.arange(1, plan.ages + 1, dtype=np.float64),
-    )
+    years = np.arange(plan.years) + plan.first_year
+    ages = np.arange(1, plan.ages + 1, dtype=np.float64)
     level = (
         0.3 + 0.4 * np.sin(np.linspace(0, np.pi, plan.years))
         if plan.f is None
@@ -193,14 +193,15 @@ def _season_catch(n: Array, f: Array, m: Array, shares: tuple[float, ...]) -> Ar
 
 
 def _samples(plan: Simulation, rng: np.random.Generator, years: np.ndarray, catch: Array) -> Array:
-    """Rows of year, age, length and number, from the last fifteen years of the catch."""
+    """Rows of year, age, length and number, from the last years of the catch."""
+    years, catch = years[-SAMPLED_YEARS:], catch[-SAMPLED_YEARS:]
     ages = np.arange(plan.ages) + 1.0
     lengths = np.arange(LENGTH_CLASS, 130, LENGTH_CLASS)
     key = np.exp(-0.5 * ((lengths - length_at(ages + 0.5)[:, None]) / LENGTH_SD) ** 2)
-    expected = catch[-15:, :, None] * key / key.sum(1, keepdims=True)
+    expected = catch[..., None] * key / key.sum(1, keepdims=True)
     if plan.sample_size is None:
         numbers = np.where(key > 1e-3, expected, 0)
     else:
-        numbers = rng.poisson(expected * plan.sample_size / catch[-15:].sum(1).mean()).astype(float)
+        numbers = rng.poisson(expected * plan.sample_size / catch.sum(1).mean()).astype(float)
     y, a, length = np.nonzero(numbers)
-    return np.column_stack([years[-15:][y], ages[a], lengths[length], numbers[y, a, length]])
+    return np.column_stack([years[y], ages[a], lengths[length], numbers[y, a, length]])

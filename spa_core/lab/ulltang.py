@@ -50,7 +50,8 @@ def true_cohort(
 def worked_back(
     catch: Array, m: Array | float, survivors: float, equation: Equation = "exact"
 ) -> History:
-    natural, (n, f), left = np.full(len(catch), m), np.zeros((2, len(catch))), np.array(survivors)
+    natural, left = np.full(len(catch), m), np.array(survivors)
+    n, f = np.zeros((2, len(catch)))
     for age in reversed(range(len(catch))):
         left, f[age] = STEPS[equation](catch[age], left, natural[age])
         n[age] = left
@@ -84,9 +85,8 @@ def wrong_m(
 
 def random_m(cv: float = 0.25, f: float = 0.2, seed: int = 1) -> tuple[History, History]:
     """Figure 4."""
-    truth = true_cohort(
-        f, 0.2 * lognormal(np.random.default_rng(seed), cv, 2 * AGES), ages=2 * AGES
-    )
+    m = 0.2 * lognormal(np.random.default_rng(seed), cv, 2 * AGES)
+    truth = true_cohort(f, m, ages=2 * AGES)
     return truth, from_true_z(truth, 0.2)
 
 
@@ -129,9 +129,8 @@ def mean_catch_time(f: Array, m: float) -> Array:
 def pope_error(f: Array, m: float) -> Array:
     """The relative error in N of one step of Pope's approximation."""
     natural = np.array(m)
-    return (
-        pope_step(catch_from_numbers(np.ones_like(f), f, natural), np.exp(-f - m), natural)[0] - 1
-    )
+    catch = catch_from_numbers(np.ones_like(f), f, natural)
+    return pope_step(catch, np.exp(-f - m), natural)[0] - 1
 
 
 @dataclass(frozen=True)
@@ -152,10 +151,8 @@ def migration(
 ) -> Migration:
     """Fish move from A to B from age 3. The VPA of both together takes `parts` steps a year."""
     steps = 8 * parts
-    m, leaving = (
-        np.full(steps, 0.2 / parts),
-        np.where(np.arange(steps) < 2 * parts, 0, emigration / parts),
-    )
+    m = np.full(steps, 0.2 / parts)
+    leaving = np.where(np.arange(steps) < 2 * parts, 0, emigration / parts)
     a = true_cohort(f_a / parts, m + leaving, 6000.0, steps)
     fishing, inflow = np.array(f_b / parts), leaving * a.n
     b, catch_b = np.full(steps + 1, 3000.0), np.zeros(steps)

@@ -42,6 +42,8 @@ class Bootstrap:
 
     def notes(self, title: str) -> list[str]:
         failed = sum(self.failures.values())
+        if not failed:
+            return []
         reasons = ", ".join(f"{count} {why}" for why, count in self.failures.items())
         total = failed + len(self.last_year_f)
-        return [f"{title}: {failed} of {total} replicates are left out ({reasons})."] * bool(failed)
+        return [f"{title}: {failed} of {total} replicates are left out ({reasons})."]

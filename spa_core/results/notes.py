@@ -16,6 +16,7 @@ def run_notes(model: Model, cohorts: Cohorts, start: Start | None) -> list[str]:
     """`start` is what started the cohorts; None for a model that does not work back along them."""
     return [
         *_oldest_age_notes(model, cohorts, start),
+        *_no_fishing_notes(model, start),
         *_zero_catch_notes(model, cohorts, start),
         *_mortality_notes(model, cohorts, start),
         *_biology_notes(model),
@@ -26,42 +27,53 @@ def _cells(model: Model, mask: Mask) -> str:
     return cells_text(mask, model.stock.years, model.stock.ages)
 
 
+def _years(model: Model, mask: Mask | np.bool_) -> str:
+    return runs_text(np.compress(mask, model.stock.years))
+
+
+def _is_linked(start: Start | None) -> bool:
+    return start is not None and start.treatment == "linked_plus_group"
+
+
 def _oldest_age_notes(model: Model, cohorts: Cohorts, start: Start | None) -> list[str]:
     stock, rule, notes = model.stock, model.settings.oldest_age, []
-    last_age, linked = stock.ages[-1], start is not None and start.treatment == "linked_plus_group"
+    last_age = stock.ages[-1]
     if model.treatment == "dropped":
         notes.append(f"Age {stock.age_labels[-1]} is dropped: it is blank, and in no total.")
     elif stock.plus_group and last_age in model.true_ages:
         notes.append(f"The data mark age {last_age} as a plus group; the run takes it as one age.")
     elif not stock.plus_group and last_age not in model.true_ages:
         notes.append(f"The run takes age {last_age} as a plus group.")
-    if linked and (rule.f, rule.ratio, rule.survivors) != (None, None, None):
+    if _is_linked(start) and (rule.f, rule.ratio, rule.survivors) != (None, None, None):
         notes.append("With a linked plus group, the setting for F_B is not used.")
     if start and (over := start.ratio_mean):
         lacking = ~(over.of(cohorts.n, cohorts.f) > 0)
         if lacking.any():
             notes.append(
-                f"In {runs_text(np.compress(lacking, stock.years))} the ages that set F_B have no "
-                "F above 0, so the next year's mean is used (after the last year, F_E)."
+                f"In {_years(model, lacking)} the ages that set F_B have no F above 0, "
+                "so the next year's mean is used (after the last year, F_E)."
             )
+    return notes
+
+
+def _no_fishing_notes(model: Model, start: Start | None) -> list[str]:
     if model.settings.fit and not model.settings.fit.needs_whole_catch:
-        return notes  # to it a catch of 0 is missing
-    closed = ~(stock.catch > 0).any(-1)
+        return []  # to it a catch of 0 is missing
+    catch, notes = model.stock.catch, []
+    closed = ~(catch > 0).any(-1)
     if closed.any():
+        kept = ", and the plus group keeps its fish" if model.has_plus_group else ""
         notes.append(
-            f"There is no catch at all in {runs_text(np.compress(closed, stock.years))}: the "
-            "fishery "
-            "is taken as closed, with F = "
-            f"0{model.has_plus_group * ', and the plus group keeps its fish'}."
+            f"There is no catch at all in {_years(model, closed)}: "
+            f"the fishery is taken as closed, with F = 0{kept}."
         )
-    empty = (stock.catch[:, -1] == 0) & ~closed
+    empty = (catch[:, -1] == 0) & ~closed
     if model.has_plus_group and empty.any():
-        notes.append(
-            f"The plus group has no catch in {runs_text(np.compress(empty, stock.years))}, and is "
-            "taken to be empty then."
-            + linked
-            * " The year before starts afresh, from its fully recruited F × PR."
-        )
+        years = _years(model, empty)
+        note = f"The plus group has no catch in {years}, and is taken to be empty then."
+        if _is_linked(start):
+            note += " The year before starts afresh, from its fully recruited F × PR."
+        notes.append(note)
     return notes
 
 
@@ -103,8 +115,7 @@ def _mortality_notes(model: Model, cohorts: Cohorts, start: Start | None) -> lis
     idle = (model.mean_f(cohorts) < IMPLAUSIBLY_LOW_F) & (model.stock.catch > 0).any(-1)
     if idle.any():
         notes.append(
-            f"Mean F is below {IMPLAUSIBLY_LOW_F} in "
-            f"{runs_text(np.compress(idle, model.stock.years))}. "
+            f"Mean F is below {IMPLAUSIBLY_LOW_F} in {_years(model, idle)}. "
             "With so little fishing the SPA does not converge, and N there rests on the starting F."
         )
     return notes

@@ -10,14 +10,8 @@ from spa_core.fits.index_fit import F_BOUNDS
 from spa_core.model import Model, Trials, rows_of
 from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive, span_of
 from spa_core.numerics.progress import Progress, no_progress
-from spa_core.numerics.solver import (
-    Residuals,
-    Solution,
-    minimise,
-)
-from spa_core.validation import (
-    check_inside,
-)
+from spa_core.numerics.solver import Residuals, Solution, minimise
+from spa_core.validation import check_inside
 from spa_core.vpa.back_calculation import (
     Cohorts,
     MeanOver,
@@ -31,7 +25,6 @@ from spa_core.vpa.seasons import seasonal_run
 from spa_core.wording import count_text
 
 SELECTION_BOUNDS = (1e-7, 20.0)
-
 MOST_WORK = 2_000_000  # parameters × cells of one Jacobian
 
 
@@ -60,9 +53,8 @@ class Separable:
         self.timing = None if timing is None else np.array(timing)
         caught = self._window(stock.catch) > 0
         self.used = caught[:-1, :-1] & caught[1:, 1:]
-        self.names = [f"F in {y}" for y in self.years] + [
-            f"Selection at age {a}" for a in self.ages
-        ]
+        self.names = [f"F in {year}" for year in self.years]
+        self.names += [f"Selection at age {age}" for age in self.ages]
         if len(self.names) * caught.size > MOST_WORK:
             raise InputError(
                 "The separable window is too large to fit. Give fit.years fewer years."
@@ -92,14 +84,8 @@ class Separable:
     def solve(
         self, starts: Array, data: Trials, tolerance: float = 1e-9, progress: Progress = no_progress
     ) -> Solution:
-        return minimise(
-            self.residuals(data),
-            starts,
-            (self.lower, self.upper),
-            self.used.size,
-            tolerance,
-            progress,
-        )
+        bounds = self.lower, self.upper
+        return minimise(self.residuals(data), starts, bounds, self.used.size, tolerance, progress)
 
     def starts(self, levels: Array) -> Array:
         selection = np.maximum(self.model.partial_recruitment[: len(self.ages)], 1e-3)
@@ -168,13 +154,11 @@ class Separable:
         bounds = np.array([F_BOUNDS] * len(self.years) + [SELECTION_BOUNDS] * len(self.ages))
         empty = ~np.concatenate([caught.any(axis=1), caught.any(axis=0)])
         bounds[empty, 1] = bounds[empty, 0]
-        for key, fixed, labels, offset in (
-            ("fit.fixed_f", fixed_f, self.years, 0),
-            ("fit.fixed_selectivity", selection, self.ages, len(self.years)),
+        for key, fixed, labels, noun, offset in (
+            ("fit.fixed_f", fixed_f, self.years, "years of the window", 0),
+            ("fit.fixed_selectivity", selection, self.ages, "true ages", len(self.years)),
         ):
             for label, value in fixed.items():
-                check_inside(
-                    key, (label, label), labels, "true ages" if offset else "years of the window"
-                )
+                check_inside(key, (label, label), labels, noun)
                 bounds[offset + label - labels[0]] = value
         return np.log(bounds[:, 0]), np.log(bounds[:, 1])

@@ -115,9 +115,8 @@ def test_assumptions_can_be_changed():
 def test_catch_options_rise_with_f():
     options = advised(exact_stock()).options
     assert options[0].catch == 0
-    assert (np.diff([o.catch for o in options]) > 0).all() and (
-        np.diff([o.stock_after for o in options]) < 0
-    ).all()
+    assert (np.diff([o.catch for o in options]) > 0).all()
+    assert (np.diff([o.stock_after for o in options]) < 0).all()
 
 
 def test_the_risk_is_about_even_at_the_reference_catch(noisy):
@@ -131,11 +130,8 @@ def test_the_risk_is_about_even_at_the_reference_catch(noisy):
     advice = assess(noisy, settings).advice
     catch, risk = next(o.catch for o in advice.options if o.name == "F0.1"), advice.risk
     assert np.interp(catch, risk.catch, risk.f_above["f01"]) == pytest.approx(0.5, abs=0.15)
-    assert (
-        risk.stock_falls[0] == 0
-        and (np.diff(risk.stock_falls) >= 0).all()
-        and risk.stock_falls[-1] > 0.5
-    )
+    assert risk.stock_falls[0] == 0 and risk.stock_falls[-1] > 0.5
+    assert (np.diff(risk.stock_falls) >= 0).all()
 
 
 def test_advice_needs_weights():

@@ -39,9 +39,8 @@ def test_figures_4_and_6_to_8_in_kind():
     assert estimate.z.std() < truth.z.std() / 2
     assert ulltang.m_by_strength()[2].intercept > 0.3
     f = np.array([0.2, 1.0])
-    assert (ulltang.seasonal_error(f, 0.3, 1) > 0).all() and (
-        ulltang.seasonal_error(f, 0.3, 4) < 0
-    ).all()
+    assert (ulltang.seasonal_error(f, 0.3, 1) > 0).all()
+    assert (ulltang.seasonal_error(f, 0.3, 4) < 0).all()
     assert (np.diff([0.5, *ulltang.mean_catch_time(f, 0.3)]) < 0).all()
 
 
