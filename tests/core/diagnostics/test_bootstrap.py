@@ -9,6 +9,7 @@ from spa_core import AdaptFit, BootstrapSettings, OldestAge, RegressionFit, Sett
 from spa_core.fits.observations import Observations, find_series
 from spa_core.model import prepare
 from spa_core.results.intervals import Bootstrap
+from spa_core.run import assess_alone
 from tests.helpers import awkward_stock, awkward_truth, exact_stock, true_settings
 
 
@@ -66,7 +67,7 @@ def test_automatic_tuning_scatters_as_it_does_on_fresh_effort():
         replace(stock, effort={"fleet": stock.effort["fleet"] * rng.lognormal(0, 0.05, 30)})
         for _ in range(40)
     ]
-    truth = np.log([assess(each, settings).last_year_f for each in fresh]).std()
+    truth = np.log([assess_alone(each, settings).last_year_f for each in fresh]).std()
     run = assess(fresh[0], settings.updated({"bootstrap": BootstrapSettings(replicates=40)}))
     assert np.log(run.bootstrap.last_year_f).std() == pytest.approx(truth, rel=0.3)
 
