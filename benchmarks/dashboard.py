@@ -1,6 +1,6 @@
 """The dashboard in Chromium, on loopback. Memory is read from /proc, so that part needs Linux.
 
-python -m benchmarks.dashboard [drag] [crowd] [commits] [limit]
+python -m benchmarks.dashboard [start] [drag] [crowd] [commits] [limit]
 """
 
 import re
@@ -15,10 +15,15 @@ from pathlib import Path
 from playwright.sync_api import Browser, expect, sync_playwright
 
 from spa_app.report.pictures import find_browser
-from spa_core import Simulation, Stock, simulate
+from spa_core import AdaptFit, Settings, Simulation, Stock, XsaFit, simulate
 from spa_io import Project, write_project
 from tests.browser.driver import QUIET, ROOT, Server, Visitor
 
+RUNS = {  # each with the sliders that keep it in use
+    "By hand": (None, ("m", "f_b", "f_e")),
+    "ADAPT": (AdaptFit(), ("m", "f_b")),
+    "XSA": (XsaFit(), ("m",)),
+}
 # One step of the slider in each of the browser's frames, as a fast hand gives.
 DRAG = """async (slider) => {
     const range = document.querySelector(`#spa-slider-${slider}`);
@@ -27,7 +32,7 @@ DRAG = """async (slider) => {
     const [first, times] = [Number(range.value), [await frame()]];
     let [before, moved] = [line(), 0];
     for (let i = 1; i <= 120; i++) {
-        range.value = first + range.step * (30 - Math.abs((i % 60) - 30));
+        range.value = first + range.step * (20 - Math.abs((i % 40) - 20));
         range.dispatchEvent(new Event("input"));
         times.push(await frame());
         moved += before !== (before = line());
@@ -62,9 +67,18 @@ PLAIN_RELEASE = """() => {
 }"""
 
 
-def serving(stock: Stock, folder: str) -> Server:
-    write_project(Project(stock=stock), Path(folder, "project.zip"))
+def serving(stock: Stock, folder: str, settings: Settings | None = None) -> Server:
+    write_project(
+        Project(stock=stock, settings=settings or Settings()), Path(folder, "project.zip")
+    )
     return Server(Path(folder, "project.zip"))
+
+
+def plain_server() -> Server:
+    """With the same server settings as ours: .streamlit/config.toml applies to both."""
+    script = str(ROOT / "benchmarks" / "one_slider.py")
+    flags = ["--server.headless=true", "--logger.level=warning", "--server.port"]
+    return Server(command=[sys.executable, "-m", "streamlit", "run", script, *flags])
 
 
 def megabytes(server: Server, field: str = "VmRSS") -> int:
@@ -73,19 +87,7 @@ def megabytes(server: Server, field: str = "VmRSS") -> int:
 
 
 def plain_release(browser: Browser) -> float:
-    """With the same server settings as ours: .streamlit/config.toml applies to both."""
-    script = ROOT / "benchmarks" / "one_slider.py"
-    with Server(
-        command=[
-            sys.executable,
-            "-m",
-            "streamlit",
-            "run",
-            str(script),
-            "--server.headless=true",
-            "--server.port",
-        ]
-    ) as server:
+    with plain_server() as server:
         page, times = browser.new_page(), []
         page.goto(server.url)
         page.get_by_test_id("stText").wait_for()
@@ -104,34 +106,52 @@ def plain_release(browser: Browser) -> float:
     return statistics.median(times)
 
 
-def drag(browser: Browser, folder: str) -> None:
-    stock = simulate(Simulation(years=60, ages=10))
-    begin = time.perf_counter()
-    with serving(stock, folder) as server:
-        user = Visitor(browser, server)
-        user.page.wait_for_selector(".spa-plot .main-svg")
-        print(f"Start-up to first chart: {time.perf_counter() - begin:.1f} s")
-        user.go("Tune")
-        rate, times = user.page.evaluate(IDLE_RATE), {}
-        for slider in ("m", "f_b", "f_e"):
-            moved, elapsed = user.page.evaluate(DRAG, slider)
-            print(
-                f"Drag of {slider}: the charts move in {min(moved / (rate * elapsed), 1):.0%} of "
-                f"the frames of an idle page ({rate * 1000:.0f} a second)"
-            )
-            user.settle()
-            for i in range(15):
-                times.setdefault(slider, []).append(
-                    user.page.evaluate(RELEASE, [slider, 0.5 + 0.02 * i])
-                )
-                user.settle()
-        user.context.close()
-    plain = plain_release(browser)
-    for slider, own in times.items():
-        print(
-            f"Release of {slider} until ready: "
-            f"{statistics.median(own) / plain:.1f}x a page with one slider ({plain:.0f} ms)"
+def start(browser: Browser, folder: str) -> None:
+    """From the command to the first thing drawn, in a browser with an empty cache."""
+    project = Path(folder, "start.zip")
+    write_project(Project(stock=simulate(Simulation(years=60, ages=10))), project)
+
+    def seconds(launch: Callable[[], Server], drawn: str) -> float:
+        page, begin = browser.new_page(), time.perf_counter()
+        with launch() as server:
+            page.goto(server.url, wait_until="commit")
+            page.wait_for_function("(drawn) => document.querySelector(drawn)", arg=drawn)
+            taken = time.perf_counter() - begin
+        page.close()
+        return taken
+
+    rounds = [
+        (
+            seconds(plain_server, "[data-testid=stSlider]"),
+            seconds(lambda: Server(project), ".spa-plot .point"),
         )
+        for _ in range(5)
+    ]
+    plain, own = map(statistics.median, zip(*rounds, strict=True))
+    print(f"Start-up to first chart: {own / plain:.1f}x a page with one slider ({plain:.1f} s)")
+
+
+def drag(browser: Browser, folder: str) -> None:
+    stock, plain = simulate(Simulation(years=60, ages=10)), plain_release(browser)
+    print(f"A page with one slider answers a release in {plain:.0f} ms")
+    for name, (fit, sliders) in RUNS.items():
+        with serving(
+            stock, folder, Settings(fit=fit, equation=fit and fit.usual_equation)
+        ) as server:
+            user = Visitor(browser, server, "/tune")
+            rate = user.page.evaluate(IDLE_RATE)
+            for slider in sliders:
+                moved, elapsed = user.page.evaluate(DRAG, slider)
+                user.settle()
+                times = []
+                for i in range(11):
+                    times.append(user.page.evaluate(RELEASE, [slider, 0.8 + 0.02 * i]))
+                    user.settle()
+                print(
+                    f"{name}, {slider}: the charts move in {min(moved / (rate * elapsed), 1):.0%} "
+                    f"of the frames; all sliders are ready in {statistics.median(times) / plain:.1f}x"
+                )
+            user.context.close()
 
 
 def crowd(browser: Browser, folder: str, count: int = 30, rounds: int = 5) -> None:
@@ -188,6 +208,7 @@ def limit(browser: Browser, folder: str) -> None:
 
 def main(names: list[str]) -> None:
     parts: dict[str, Callable[[Browser, str], None]] = {
+        "start": start,
         "drag": drag,
         "crowd": crowd,
         "commits": commits,

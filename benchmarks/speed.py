@@ -27,10 +27,11 @@ from spa_core import (
     Simulation,
     StateSpaceFit,
     Stock,
+    XsaFit,
     simulate,
 )
+from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.refits import retrospective
-from spa_core.fits.xsa.method import XsaFit
 from spa_core.model import Model, prepare
 from spa_core.numerics.progress import no_progress
 from spa_core.run import assess_alone
@@ -42,6 +43,7 @@ RULES = {
     "F_B given": OldestAge(treatment="true_age", f=F_B),
     "F_B by ratio": OldestAge(treatment="true_age", ratio=1.0, ages=(5, 7)),
     "linked plus group": OldestAge(treatment="linked_plus_group"),
+    "linked at a ratio of 0.8": OldestAge(treatment="linked_plus_group", plus_ratio=0.8),
 }
 
 
@@ -132,9 +134,8 @@ def main() -> None:
     print(f"XSA: one iteration takes 1/{baseline / (more - few) * 100:.0f} of the baseline")
 
     state_space(plain)
-    work = [
-        partial(assess_alone, each) for each in (stock, simulate(Simulation(years=300, ages=20)))
-    ]
+    stocks = stock, simulate(Simulation(years=300, ages=20))
+    work = [partial(assess_alone, each) for each in stocks]
     small, large = seconds(*work)
     print(
         f"Ten times the cells: {large / small:.1f}x the time, "
@@ -142,6 +143,13 @@ def main() -> None:
     )
 
     adapt = Settings(fit=AdaptFit(indices=SURVEYS))
+    small, large = seconds(
+        *(
+            partial(bootstrap, assess_alone(each, adapt), BootstrapSettings(replicates=250))
+            for each in stocks
+        )
+    )
+    print(f"ADAPT's bootstrap at ten times the cells: {large / small:.1f}x the time")
     refitted = replace(adapt, bootstrap=BootstrapSettings(replicates=1000))
     with tempfile.TemporaryDirectory() as folder:
         without, with_refits = seconds(

@@ -1,7 +1,7 @@
 """One visitor's work: the project, what can be undone, and the results worked out so far."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, Literal, TypeVar
@@ -9,7 +9,8 @@ from typing import Any, Literal, TypeVar
 from spa_app.paths import HADDOCK
 from spa_app.words import change_text
 from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
-from spa_core.assessment import manual_model_of
+from spa_core.assessment import manual_model_of, refits
+from spa_core.fits.method import method_of
 from spa_core.model import Model
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import ASSUMED, assess_alone
@@ -55,6 +56,7 @@ class Workspace:
         self.revision = 0
         self.messages: list[tuple[Level, str]] = []
         self.drafts: dict[str, Any] = {}  # choices on a screen that are not yet part of the run
+        self.progress: Progress = no_progress  # for a fit that a change sets off
         self._undo: list[_Earlier] = []
         self._memos: dict[str, tuple[Any, Any]] = {}
         self._settle(project.settings)
@@ -101,7 +103,7 @@ class Workspace:
         return self._undo[-1].action if self._undo else None
 
     def assess(
-        self, stock: Stock, settings: Settings, slot: str = "run", progress: Progress = no_progress
+        self, stock: Stock, settings: Settings, slot: str = "run", progress: Progress | None = None
     ) -> Assessment:
         """A run, worked out again only when its inputs change. Slots share what they hold."""
         key = (stock, settings.updated(AFTER_THE_RUN))
@@ -109,7 +111,7 @@ class Workspace:
             if isinstance(held, Assessment) and key in (held_key, (held_key[0], held.settings)):
                 self._memos[slot] = (key, held)
                 break
-        run = self.remember(slot, key, lambda: assess_alone(*key, progress))
+        run = self.remember(slot, key, lambda: assess_alone(*key, progress or self.progress))
         requests = {name: settings.get(name) for name in AFTER_THE_RUN}
         manual = replace(run.manual_settings, advice=settings.advice)
         return replace(run, settings=run.settings.updated(requests), manual_settings=manual)
@@ -154,13 +156,33 @@ class Workspace:
         self.project = replace(self.project, settings=replace(self.settings, **requests))
         self.revision += 1
 
-    def by_hand(self, action: str, changes: dict[str, Any]) -> None:
-        """Change manual settings. A fit is first replaced by the settings that give its stock."""
+    def adjust(self, action: str, changes: dict[str, Any]) -> None:
+        """Change some settings. A fit that sets any of them gives way to its settings by hand."""
+        self.change(action, self.settings_for(changes).updated(changes))
+
+    def settings_for(self, keys: Iterable[str]) -> Settings:
+        """The settings in which these keys can be changed."""
         try:
-            settings = self.run.manual_settings
+            run = self.run
         except InputError:
-            settings = self.settings  # the change may be the remedy
-        self.change(action, settings.updated(changes))
+            return self.settings  # the change may be the remedy
+        return self.settings if all(refits(run, key) for key in keys) else run.manual_settings
+
+    @property
+    def fit_left(self) -> Settings | None:
+        """The settings of the fit from which the present tuning by hand went on."""
+        for earlier in () if self.settings.fit else reversed(self._undo):
+            stock, settings = earlier.project.stock, earlier.project.settings
+            if stock is not self.stock or settings.subset != self.settings.subset:
+                break
+            if settings.fit:
+                return settings
+        return None
+
+    def return_to_fit(self) -> None:
+        """What was changed by hand stays, unless the fit sets it."""
+        if (left := self.fit_left) and (method := method_of(left)):
+            self.change(f"Back to the fit: {method.title}", method.resumed(left, self.settings))
 
     def change_data(
         self,

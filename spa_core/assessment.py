@@ -94,6 +94,13 @@ def manual_model_of(run: Assessment) -> Model:
     return Model(run.stock, run.manual_settings)
 
 
+def refits(run: Assessment, key: str) -> bool:
+    """Whether a fit is in use, and can be repeated at another value of this setting."""
+    if (method := method_of(run.settings)) is None or not method.takes(key):
+        return False
+    return not key.startswith("oldest_age") or model_of(run).f_b_key is not None
+
+
 def indices_of(run: Assessment) -> tuple[str, ...] | None:
     return run.settings.fit.index_names if run.settings.fit else None
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from spa_io.results import write_files
-from spa_io.stock_folder import stock_files
 
 from spa_core import Simulation, simulate
+from spa_io.sources.disk import write_files
+from spa_io.stored.stock_folder import stock_files
 
 PLAN = Simulation(
     years=25,

@@ -1,4 +1,4 @@
-"""The panel's charts, with one frame for every step of every slider."""
+"""One frame for every step of a slider: what the browser shows during a drag."""
 
 import base64
 import math
@@ -7,112 +7,93 @@ from typing import Any
 import numpy as np
 
 from spa_app.charts.base import values
-from spa_app.charts.regressions import COLOURS, line_ends, regression_chart, statistics
-from spa_app.charts.runs import trend
-from spa_app.live.sliders import Slider, sliders
+from spa_app.charts.regressions import COLOURS, line_ends, statistics
+from spa_app.live.sliders import Slider
 from spa_app.words import number
-from spa_core import AdviceSettings, Assessment
-from spa_core.advice.basis import advice_basis
-from spa_core.advice.options import leading_catch
-from spa_core.assessment import UNTUNED, cohorts_of, indices_of, kind_of, manual_model_of
+from spa_core import Assessment
+from spa_core.assessment import indices_of, manual_model_of
+from spa_core.fits.following import follow_along
+from spa_core.fits.method import method_of
+from spa_core.model import Model
 from spa_core.numerics.arrays import Array
 from spa_core.results.summary import stock_size_key
-from spa_core.tuning.sweep import Sweep, sweep
+from spa_core.tuning.sweep import Sweep, sweep, sweep_of
+from spa_core.validation import given
+
+LINE, LAST = -2, -1  # the traces that move, counted from the end of a chart's list
 
 
-def panel_data(
-    run: Assessment, truth: bool, base: tuple[str, Assessment] | None, moving: bool = True
-) -> dict[str, Any]:
-    """Row 0 of every list of frames is the run itself, and the rest go on from it by hand."""
-    model, stock = manual_model_of(run), run.stock
-    if (survey := run.regressions.get("survey_numbers")) is not None:
-        model = model.updated({"regression.survey": survey.series})
-    controls = sliders(model)
-    frames = sweep(model, {slider.key: slider.steps for slider in controls} if moving else {})
-    charts: list[dict[str, Any]] = []
-    for relation in run.regressions:
-        batch = frames.regressions[relation]
-        x, y = line_ends(batch)
-        moves = {"y": _packed(batch.y)} if relation == "f_effort" else {"x": _packed(batch.x)}
-        charts.append(
-            {
-                "name": relation,
-                "row": 0,
-                "figure": regression_chart(stock, run.regressions[relation], live=True),
-                "series": {0: {"x": _packed(x), "y": _packed(y)}, 1: moves},
-                "scaled": ["x", "y"],
-                "unscaled": [0],
-                "years": stock.years,
-                "statistics": [
-                    *statistics(run.regressions[relation], stock.years[-1]),
-                    *statistics(batch, stock.years[-1])[1:],
-                ],
-            }
-        )
-    for key in ("mean_f", stock_size_key(run.summary)):
-        figure = trend(run, key, truth, base)
-        series = {len(figure["data"]) - 1: {"y": _packed(getattr(frames.summary, key))}}
-        charts.append(
-            {
-                "name": key,
-                "row": 1,
-                "figure": figure,
-                "series": series,
-                "scaled": ["y"],
-                "unscaled": [],
-            }
-        )
-    pr = model.partial_recruitment[: model.oldest + 2 * (model.treatment == "linked_plus_group")]
-    return {
-        "sliders": [_slider(slider, frames) for slider in controls],
-        "pattern": {
-            "ages": stock.age_labels[: len(pr)],
-            "values": values(pr),
-            "top": max(1.0, float(np.ceil(pr.max(initial=0) * 10) / 10)),
-        },
-        "charts": charts,
-        "advice": _advice(run, frames),
-    }
+def model_on_show(run: Assessment) -> Model:
+    """The run by hand, with the survey that a fit may have chosen."""
+    model, survey = manual_model_of(run), run.regressions.get("survey_numbers")
+    return model.updated({"regression.survey": survey.series}) if survey else model
 
 
-def _slider(slider: Slider, frames: Sweep) -> dict[str, Any]:
-    first, steps = frames.first_row.get(slider.key, 0), slider.steps
+def frames_by_hand(run: Assessment, slider: Slider) -> dict[str, Any]:
+    batch = sweep(model_on_show(run), slider.key, slider.steps)
     curves = [
-        {
-            "colour": COLOURS[relation],
-            "values": values(batch.line.r_squared[first : first + len(steps)].round(4)),
-        }
-        for relation, batch in frames.regressions.items()
-        if first
+        {"colour": COLOURS[relation], "values": values(points.line.r_squared.round(4))}
+        for relation, points in batch.regressions.items()
     ]
-    return vars(slider) | {
-        "steps": None,
-        "low": steps[0],
-        "high": steps[-1],
-        "step": round(steps[1] - steps[0], 6),
-        "count": len(steps),
-        "first_row": first,
-        "curves": curves,
-        "marks": [],
+    return _frames(run, batch) | {"curves": curves, "measure": "R²", "least_span": 0.05}
+
+
+def fitted_frames(run: Assessment, slider: Slider) -> dict[str, Any]:
+    method = given(method_of(run.settings))
+    fits = follow_along(given(run.follow), slider.key, slider.steps)
+    frames = _frames(run, sweep_of(model_on_show(run), fits.cohorts, indices_of(run)))
+    for step in np.flatnonzero(~fits.converged) if frames["advice"] else ():
+        frames["advice"][step] = "no fit"
+    doubts = np.select(
+        [~fits.converged, fits.at_bound],
+        [
+            f"{method.title} has not converged at this value. Let go to run it in full.",
+            f"{method.title} stops at a bound here: the data do not set this answer.",
+        ],
+        "",
+    )
+    objective = given(run.fit).objective
+    # An absurd end of the slider must not flatten the rest of the curve.
+    highest = 1.5 * np.median([objective, *fits.objective[fits.converged]])
+    return frames | {
+        "curves": [
+            {
+                "colour": "currentColor",
+                "values": values(np.where(fits.objective > highest, np.nan, fits.objective)),
+            }
+        ],
+        "measure": method.objective_title,
+        "least_span": 0.01 * objective,
+        "moved": {key: values(moved.round(4)) for key, moved in fits.settings.items()},
+        "doubts": doubts.tolist(),
     }
 
 
-def _advice(run: Assessment, frames: Sweep) -> dict[str, Any] | None:
-    if frames.leading_catch is None:
-        return None
-    unit, catches = run.stock.units.biomass, frames.leading_catch.copy()
-    options, year = run.settings.advice or AdviceSettings(), run.stock.years[-1] + 1
-    if run.settings != run.manual_settings:
-        basis = advice_basis(manual_model_of(run), cohorts_of(run), options, indices_of(run))
-        catches[0] = leading_catch(basis, options)
-    label, lacking = f"Catch at F0.1 in {year}", "no F0.1"
-    if options.sheet and options.sheet.f_target:
-        label, lacking = f"Advised catch in {year + 1}", f"too few fish in {year}"
-    texts = [
-        f"{number(catch)} {unit}".strip() if math.isfinite(catch) else lacking
-        for catch in catches.tolist()
+def catch_texts(run: Assessment, catches: Array) -> list[str]:
+    sheet = run.settings.advice and run.settings.advice.sheet
+    lacking = (
+        f"too few fish in {run.stock.years[-1] + 1}" if sheet and sheet.f_target else "no F0.1"
+    )
+    return [
+        f"{number(catch)} {run.stock.units.biomass}".strip() if math.isfinite(catch) else lacking
+        for catch in catches.ravel().tolist()
     ]
-    return {"label": label + ", untuned" * (kind_of(run) == UNTUNED), "values": texts}
+
+
+def _frames(run: Assessment, batch: Sweep) -> dict[str, Any]:
+    charts: dict[str, Any] = {}
+    for relation in run.regressions:
+        points = batch.regressions[relation]
+        x, y = line_ends(points)
+        moves = {"y": _packed(points.y)} if relation == "f_effort" else {"x": _packed(points.x)}
+        charts[relation] = {
+            "series": {LINE: {"x": _packed(x), "y": _packed(y)}, LAST: moves},
+            "statistics": statistics(points, run.stock.years[-1]),
+        }
+    for key in ("mean_f", stock_size_key(run.summary)):
+        charts[key] = {"series": {LAST: {"y": _packed(getattr(batch.summary, key))}}}
+    catches = batch.leading_catch
+    return {"charts": charts, "advice": None if catches is None else catch_texts(run, catches)}
 
 
 def _packed(rows: Array) -> str:

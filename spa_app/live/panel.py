@@ -5,13 +5,17 @@ from typing import Any
 import streamlit as st
 
 from spa_app.live.actions import data_token
-from spa_app.live.frames import panel_data
+from spa_app.live.at_rest import at_rest
+from spa_app.live.frames import fitted_frames, frames_by_hand, model_on_show
 from spa_app.live.marks import RULES, answers, tuned_relation
+from spa_app.live.sliders import Slider, follows, role_of, sliders
 from spa_app.ui.assets import mount
 from spa_app.words import method_title, regression_title
 from spa_app.workspace import Workspace
 from spa_core import Assessment, InputError
-from spa_core.assessment import gap_by_hand, model_of
+from spa_core.assessment import gap_by_hand, model_of, refits
+from spa_core.fits.method import method_of
+from spa_core.validation import given
 
 NO_REGRESSION = (
     "There is no regression to tune on: add effort, CPUE or a survey on the Data screen."
@@ -20,28 +24,53 @@ KEY = "panel"
 
 
 def live_panel(space: Workspace, read_only: bool = False) -> None:
-    run = space.run
-    base, truth = _base(space), bool(st.session_state.get("truth"))
+    run, truth = space.run, bool(st.session_state.get("truth"))
     data = space.remember(
-        "frames",
-        (space.stock, run.settings, space.base, truth, read_only),
-        lambda: panel_data(run, truth, base, not read_only),
+        "panel",
+        (space.stock, run.settings, space.base, truth),
+        lambda: at_rest(run, truth, _base(space)),
     )
-    refused = space.drafts.get("refused")  # the number of the last action that was
-    controls = [slider | {"refused": refused} for slider in data["sliders"]]
+    controls = [_slider(space, run, slider, read_only) for slider in sliders(space.manual_model)]
     if not read_only:
         controls[-1]["marks"] = _marks(space)
+    left = None if read_only else space.fit_left
     state = {
         "sliders": controls,
         "hint": "" if read_only else _hint(space),
+        "back": left and f"Back to the fit: {given(method_of(left)).title}",
         "read_only": read_only,
         "data": data_token(space),
         "confirmed": space.drafts.get("confirmed"),
     }
-    mount(
-        "panel.js",
-        data | state,
-        KEY + "-followed" * read_only,
+    mount("panel.js", data | state, KEY + "-followed" * read_only)
+
+
+def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) -> dict[str, Any]:
+    steps = slider.steps
+    return vars(slider) | {
+        "steps": None,
+        "low": steps[0],
+        "high": steps[-1],
+        "step": round(steps[1] - steps[0], 6),
+        "count": len(steps),
+        "role": role_of(run, slider.key),
+        "frames": None if read_only else _frames(space, run, slider),
+        "marks": [],
+        "refused": space.drafts.get("refused"),  # the number of the last action that was
+    }
+
+
+def _frames(space: Workspace, run: Assessment, slider: Slider) -> dict[str, Any] | None:
+    """They do not depend on the slider's own value, so they outlast its release."""
+    fitted = refits(run, slider.key)
+    if fitted and not follows(run, slider.key):
+        return None
+    own = run.settings if fitted else model_on_show(run).settings
+    others = own.updated({slider.key: 1.0, "origin": None})
+    return space.remember(
+        f"frames {slider.symbol}",
+        (space.stock, others, slider.steps[-1]),
+        lambda: (fitted_frames if fitted else frames_by_hand)(run, slider),
     )
 
 
@@ -79,8 +108,8 @@ def _hint(space: Workspace) -> str:
         gap = space.remember("gap", (space.stock, run.settings), lambda: gap_by_hand(run))
         differs = f", where N differs by up to {gap:.0%}" * (gap >= 0.01)
         sentences.append(
-            f"{method_title(run)} set these values ({run.fit.status}). "
-            f"Moving one goes on by hand{differs}."
+            f"{method_title(run)} is in use ({run.fit.status}). "
+            f"Moving a value that it sets or holds goes on by hand{differs}."
         )
     elif model_of(run).starts_from_survivors or run.settings.oldest_age.survivors:
         sentences.append(

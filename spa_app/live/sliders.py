@@ -5,12 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spa_core import Assessment
+from spa_core.assessment import refits
+from spa_core.fits.method import method_of
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array
 from spa_core.validation import MAX_F, MAX_M, given
 from spa_core.wording import span_text
 
 MOST_CELLS = 1_000_000  # in one slider's frames; a huge stock gets coarser steps
+MOST_WORK = 100_000  # cells and observations × parameters, of a fit that follows a drag
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,23 @@ class Slider:
     key: str
     value: float
     steps: Array
+
+
+def follows(run: Assessment, key: str) -> bool:
+    """Whether it is also quick enough to be refitted for every step."""
+    if not (run.fit and run.follow and refits(run, key)):
+        return False
+    return (run.stock.catch.size + run.fit.observations) * len(run.fit.estimates) <= MOST_WORK
+
+
+def role_of(run: Assessment, key: str) -> str:
+    """What the fit in use makes of a slider, in a word or two."""
+    if (method := method_of(run.settings)) is None:
+        return ""
+    if refits(run, key):
+        return "refits" if follows(run, key) else "refits on release"
+    held = {"last_year.f": method.holds_last_f, "last_year.partial_recruitment": method.holds_pr}
+    return "held in the fit" if held.get(key) else "set by the fit"
 
 
 def sliders(model: Model) -> list[Slider]:

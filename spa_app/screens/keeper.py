@@ -13,7 +13,7 @@ from spa_app.browser_copy import copy_of, project_of, workspace_of
 from spa_app.live.actions import carry_out, data_token
 from spa_app.ui import sharing
 from spa_app.ui.assets import mount
-from spa_app.ui.session import refuse, workspace
+from spa_app.ui.session import refuse, showing_progress, workspace
 from spa_app.workspace import Workspace
 from spa_core import InputError
 from spa_io.stored.settings_file import settings_text
@@ -67,7 +67,8 @@ def _receive() -> None:
     for action in (action for action in message["actions"] if action["number"] > done):
         space.drafts["confirmed"] = {"page": message["page"], "number": action["number"]}
         try:
-            _carry_out(space, action)
+            with showing_progress():
+                _carry_out(space, action)
         except InputError as error:
             refuse(error)
             space.drafts["refused"] = action["number"]

@@ -9,7 +9,6 @@ import streamlit as st
 
 from spa_app import tables
 from spa_app.charts.fits import curve
-from spa_app.live.actions import change_regression
 from spa_app.live.marks import RULES, answers, apply_rule, tuned_relation
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
@@ -30,7 +29,7 @@ F_B_RULES = {
 
 
 def setter(space: Workspace, key: str, what: str) -> Callable[[Any], None]:
-    return lambda value: space.by_hand(f"Set {what}", {key: value})
+    return lambda value: space.adjust(f"Set {what}", {key: value})
 
 
 def truth_switch(space: Workspace) -> bool:
@@ -52,14 +51,14 @@ def model_options(space: Workspace) -> None:
                 "M, natural mortality",
                 sources,
                 settings.m is None,
-                lambda table: space.by_hand(
+                lambda table: space.adjust(
                     "Chose the source of M", {"m": None if table else level, "m_multiplier": 1.0}
                 ),
             )
         if settings.m_age_factors or settings.m_year_factors:
             st.button(
                 "Remove the fitted factors on M",
-                on_click=guarded(space.by_hand),
+                on_click=guarded(space.adjust),
                 args=("Removed the factors on M", {"m_age_factors": None, "m_year_factors": None}),
             )
     with means:
@@ -109,7 +108,7 @@ def model_options(space: Workspace) -> None:
         if settings.oldest_age.plus_factors:
             st.button(
                 "Remove the yearly factors on the plus group's F",
-                on_click=guarded(space.by_hand),
+                on_click=guarded(space.adjust),
                 args=(
                     "Removed the factors on the plus group's F",
                     {"oldest_age.plus_factors": None},
@@ -143,7 +142,8 @@ def equation_choice(space: Workspace) -> None:
 
 
 def _treat_oldest(space: Workspace, treatment: str) -> None:
-    settings = space.run.manual_settings.updated({"oldest_age.treatment": treatment})
+    change = {"oldest_age.treatment": treatment}
+    settings = space.settings_for(change).updated(change)
     if treatment == "linked_plus_group":
         settings = settings.updated({"oldest_age": settings.oldest_age.with_rule()})
     space.change(
@@ -162,7 +162,7 @@ def _choose_rule(space: Workspace, key: str) -> None:
         "oldest_age.f": {"f": float(f"{np.mean(given(yearly)):.2g}")},
         "oldest_age.multiplier": {"f": yearly},
     }
-    space.by_hand(
+    space.adjust(
         "Set the rule for F_B", {"oldest_age": model.settings.oldest_age.with_rule(**rules[key])}
     )
 
@@ -198,8 +198,8 @@ def regression_options(space: Workspace) -> None:
 
     def put(name: str, **more: Any) -> Callable[[Any], None]:
         others = {f"regression.{key}": value for key, value in more.items()}
-        return lambda value: change_regression(
-            space, "Changed the regressions", {f"regression.{name}": value, **others}
+        return lambda value: space.adjust(
+            "Changed the regressions", {f"regression.{name}": value, **others}
         )
 
     years, series, survey = st.columns(3, gap="large")

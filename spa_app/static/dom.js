@@ -21,3 +21,8 @@ export function save(name, blob) {
   element("a", { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 10000);
 }
+
+// Text as nodes, with F_B and F_E set as symbols. Nothing in it is read as markup.
+export function withSymbols(text) {
+  return text.split(/(?<=\bF)_([BE])\b/).map((part, i) => (i % 2 ? element("sub", {}, part) : part));
+}

@@ -1,5 +1,5 @@
 // The labels of a chart's points. Each goes above, below or beside its point, wherever it covers
-// nothing. One with no room is hidden, the later years keeping theirs; a hover still tells its year.
+// no point, label or axis. One with no room is hidden, the later years keeping theirs; a hover still tells its year.
 export class Labels {
   constructor(plot) {
     this.labels = [...plot.querySelectorAll(".textpoint text")].reverse().map((text) => ({
@@ -10,19 +10,20 @@ export class Labels {
     const text = this.labels[0]?.group.firstChild;
     if (!text) return;
     this.size = parseFloat(text.style.fontSize);
-    this.across = this.size * 0.28 * text.textContent.length;
+    this.across = this.size * 0.3 * text.textContent.length;
     this.width = plot._fullLayout.xaxis._length;
+    this.height = plot._fullLayout.yaxis._length;
   }
 
   // `spots` are where the points now are, if they have moved. Only a label's group is moved, since
   // to move the text itself makes the browser lay it out again.
   place(spots) {
-    const { size, across, width } = this;
-    const up = size * 0.45;
+    const { size, across, width, height } = this;
+    const up = size * 0.5;
     const own = this.labels.map(({ point, origin }) => (spots ? spots[point] : origin));
     const taken = own.filter(Boolean).map(([x, y]) => [x, y, up, up]);
     const isFree = ([x, y]) =>
-      x > across && x < width + size - across &&
+      x > across && x < width + size - across && y > 0 && y < height - up &&
       !taken.some((box) => Math.abs(box[0] - x) < box[2] + across && Math.abs(box[1] - y) < box[3] + up);
     this.labels.forEach((label, i) => {
       const [x, y] = own[i] ?? [];

@@ -21,21 +21,21 @@ export class LiveChart extends ChartFrame {
     this.plot.addEventListener("pointerdown", (event) => event.button === 0 && this.pick(event, onPick), true);
   }
 
-  // `spec.series` maps a trace to its x and y, each with one row for every frame.
   load(spec) {
     if (spec.figure.layout.meta.title !== this.spec?.figure.layout.meta.title) this.top = {};
     this.spec = spec;
     this.root.dataset.chart = spec.name;
     this.stats.hidden = !spec.statistics;
-    this.series = Object.fromEntries(
-      Object.entries(spec.series).map(([trace, axes]) => [trace, Object.fromEntries(Object.entries(axes).map(([name, data]) => [name, decode(data)]))]),
-    );
   }
 
+  // A frame's `series` map a trace, counted from the end, to its x and y with a row for every step.
   valuesOf(trace, name) {
-    const own = this.spec.figure.data[trace]?.[name] ?? [];
-    const rows = this.row ? this.series[trace]?.[name] : undefined;
-    return rows ? rows.subarray(this.row * own.length, (this.row + 1) * own.length) : own;
+    const { data } = this.spec.figure;
+    const own = data[trace]?.[name] ?? [];
+    const axes = this.frame?.series[trace - data.length];
+    if (!axes?.[name]) return own;
+    if (typeof axes[name] === "string") axes[name] = decode(axes[name]);
+    return axes[name].subarray(this.frame.step * own.length, (this.frame.step + 1) * own.length);
   }
 
   // An axis runs from 0, and keeps its end until the points outgrow it or huddle near 0. Its
@@ -43,9 +43,9 @@ export class LiveChart extends ChartFrame {
   rescale() {
     for (const name of this.spec.scaled) {
       const all = this.spec.figure.data.flatMap((_, trace) => (this.spec.unscaled.includes(trace) ? [] : [...this.valuesOf(trace, name)]));
-      const largest = Math.max(0, ...all.filter(Number.isFinite)) || 1;
       const top = this.top[name];
-      if (!top || largest > top || largest < top * 0.33) this.top[name] = niceTop(largest * (top && this.row ? 1.3 : 1));
+      const largest = Math.max(0, ...all.filter(Number.isFinite)) || top || 1;
+      if (!top || largest > top || largest < top * 0.33) this.top[name] = niceTop(largest * (top && this.frame ? 1.3 : 1));
     }
   }
 
@@ -64,12 +64,13 @@ export class LiveChart extends ChartFrame {
   drawn() {
     this.labels = new Labels(this.plot);
     this.traces = [...this.plot.querySelectorAll(".scatterlayer .trace")].map(nodesOf);
-    this.paint(this.row);
+    this.paint(this.frame);
   }
 
-  paint(row) {
-    this.row = row;
-    this.spec.statistics?.[row ?? 0].forEach((text, i) => write(this.lines[i], text));
+  // No frame is the run itself.
+  paint(frame) {
+    this.frame = frame;
+    (frame ? frame.statistics?.[frame.step] : this.spec.statistics)?.forEach((text, i) => write(this.lines[i], text));
     this.lines[0].classList.toggle("spa-wrong", this.lines[0].textContent.includes("⚠"));
     const full = this.plot._fullLayout;
     if (!full?.xaxis || !this.traces) return;
@@ -84,7 +85,7 @@ export class LiveChart extends ChartFrame {
       let dots = "";
       for (const point of points) {
         const { i } = point.__data__;
-        const merged = row && crowd?.points.has(point);
+        const merged = frame && crowd?.points.has(point);
         if (merged && spots[i]) dots += `M${spots[i]}h0`;
         labelled[i] = merged ? null : spots[i];
         set(point, "display", labelled[i] ? "inline" : "none");

@@ -1,6 +1,6 @@
 // The Tune panel's controls. They are native inputs, so mouse, touch and keyboard all work.
 
-import { element, svg } from "./dom.js";
+import { element, svg, withSymbols } from "./dom.js";
 
 const KEY_PAUSE = 250; // ms after the last arrow key, so that a run of them is one change
 
@@ -32,12 +32,13 @@ export class Slider {
     Object.assign(this, { onMark });
     this.symbol = element("b");
     this.words = element("span");
+    this.role = element("i", { className: "spa-role" });
     this.range = element("input", { type: "range", id: `spa-slider-${name}` });
     this.box = element("input", { type: "number", step: "any" });
     this.curves = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
     this.cursor = svg("line", { y1: 0, y2: 100, class: "spa-cursor" });
     this.scale = element("small");
-    this.spark = element("div", { className: "spa-spark" }, this.curves, this.scale);
+    this.spark = element("div", { className: "spa-spark" }, this.curves, element("div", {}, this.scale, this.role));
     this.marks = element("div", { className: "spa-marks" });
     const label = element("label", { htmlFor: this.range.id }, this.symbol, this.words);
     this.root = element("div", { className: "spa-slider" }, label, this.box, this.range, this.spark, this.marks);
@@ -54,23 +55,33 @@ export class Slider {
     });
   }
 
-  // The frame under the thumb.
-  get row() {
-    const { first_row, low, step, count } = this.spec;
-    return first_row + Math.min(count - 1, Math.round((this.range.value - low) / step));
+  // The step under the thumb.
+  get step() {
+    const { low, step, count } = this.spec;
+    return Math.min(count - 1, Math.round((this.range.value - low) / step));
+  }
+
+  // The value that a fit gives it while another slider is held; null where there is no fit.
+  show(value) {
+    if (value === undefined) return;
+    this.box.value = value === null ? "" : shortly(value, 3);
+    if (value !== null) this.range.value = value;
+    this.shown = undefined;
+    this.placeCursor();
   }
 
   // While `waiting` for Python, the user's own value stays on show.
   load(spec, waiting, readOnly) {
     this.spec = spec;
-    this.symbol.textContent = spec.symbol;
+    this.symbol.replaceChildren(...withSymbols(spec.symbol));
+    this.role.textContent = spec.role;
     this.words.textContent = `, ${spec.words}`;
     this.box.ariaLabel = `${spec.symbol}, exact value`;
     this.range.disabled = this.box.disabled = readOnly;
     if (!this.moving && !waiting) {
       Object.assign(this.range, { min: spec.low, max: spec.high, step: spec.step });
       this.range.value = spec.value;
-      if (document.activeElement !== this.box || this.shown !== spec.value || this.refused !== spec.refused) this.box.value = shortly(spec.value);
+      if (document.activeElement !== this.box || this.shown !== spec.value || this.refused !== spec.refused) this.box.value = shortly(spec.value, spec.role ? 4 : 6);
       this.shown = spec.value;
       this.refused = spec.refused;
     }
@@ -78,12 +89,14 @@ export class Slider {
     this.placeCursor();
   }
 
-  drawCurves({ curves, marks, low, high }, readOnly) {
+  drawCurves({ frames, marks, low, high, role }, readOnly) {
+    const { curves = [], measure, least_span } = frames ?? {};
     const all = curves.flatMap((curve) => curve.values).filter(Number.isFinite);
     const [least, most] = [Math.min(...all), Math.max(...all)];
-    const [middle, span] = [(least + most) / 2, Math.max(most - least, 0.05)];
-    this.spark.hidden = !all.length;
-    this.scale.textContent = `R² ${least.toFixed(2)}–${most.toFixed(2)}`;
+    const [middle, span] = [(least + most) / 2, Math.max(most - least, least_span)];
+    this.spark.hidden = !all.length && !role;
+    this.scale.hidden = !all.length;
+    this.scale.textContent = `${measure} ${[least, most].map((end) => (most < 2 ? end.toFixed(2) : shortly(end, 3))).join("–")}`;
     const paths = curves.map(({ values, colour }) => {
       const at = (value, i) => `${Number.isFinite(values[i - 1]) ? "L" : "M"}${(100 * i) / (values.length - 1)},${50 - (88 * (value - middle)) / span}`;
       return svg("path", { d: values.map((value, i) => (value === null ? "" : at(value, i))).join(""), stroke: colour });
@@ -112,31 +125,41 @@ export class PatternEditor {
   constructor(onCommit) {
     this.onCommit = onCommit;
     this.reading = element("span");
+    this.role = element("i", { className: "spa-role" });
     this.line = svg("polyline");
     this.plane = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
     this.plane.append(this.line);
     this.columns = element("div", { className: "spa-pr-columns" });
     this.topLine = element("span", { className: "spa-pr-top" });
     this.ages = element("div", { className: "spa-pr-ages" });
-    const label = element("div", {}, element("b", {}, "PR"), ", partial recruitment by age", this.reading);
+    const label = element("div", {}, element("b", {}, "PR"), ", partial recruitment by age", this.reading, this.role);
     this.root = element("div", { className: "spa-pr" }, label, element("div", { className: "spa-pr-plane" }, this.topLine, this.plane, this.columns), this.ages);
     this.inputs = [];
   }
 
-  load({ ages, values, top }, waiting, readOnly) {
+  load({ ages, values, role }, waiting, readOnly) {
     if (ages.join() !== this.labels) this.build(ages);
+    this.role.textContent = role;
     if (this.moving || waiting) return;
-    this.top = this.topLine.textContent = top;
-    this.inputs.forEach((input, i) => {
-      Object.assign(input, { max: top, disabled: readOnly, title: `Age ${ages[i]}: ${shortly(values[i])}` });
-      input.value = values[i];
-    });
+    this.inputs.forEach((input, i) => Object.assign(input, { disabled: readOnly, title: `Age ${ages[i]}: ${shortly(values[i])}` }));
     this.reading.textContent = "";
+    this.show(values);
+  }
+
+  show(values) {
+    if (!values) return;
+    if (this.root.classList.toggle("spa-unknown", values.includes(null))) return;
+    const top = Math.max(1, Math.ceil(10 * Math.max(...values.slice(0, this.inputs.length))) / 10);
+    if (top !== this.top) {
+      this.top = this.topLine.textContent = top;
+      for (const input of this.inputs) input.max = top;
+    }
+    this.inputs.forEach((input, i) => (input.value = values[i]));
     this.drawLine();
   }
 
   build(ages) {
-    this.labels = ages.join();
+    [this.labels, this.top] = [ages.join(), undefined];
     this.inputs = ages.map((age, i) => {
       // The lowest step is not 0: a PR of 0 would leave that cohort unestimated.
       const input = element("input", { type: "range", min: 0.01, step: 0.01, ariaLabel: `PR at age ${age}` });
@@ -158,6 +181,6 @@ export class PatternEditor {
   }
 }
 
-function shortly(value) {
-  return Number(value.toPrecision(6));
+function shortly(value, digits = 6) {
+  return Number(value.toPrecision(digits));
 }

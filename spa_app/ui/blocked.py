@@ -60,7 +60,7 @@ def explain(space: Workspace, error: InputError) -> None:
         if "Natural mortality" in str(error):
             st.button(
                 "Use M = 0.2 for now",
-                on_click=guarded(space.by_hand),
+                on_click=guarded(space.adjust),
                 args=("Set one value of M", {"m": 0.2, "m_multiplier": 1.0}),
             )
         if space.settings != Settings():

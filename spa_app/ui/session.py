@@ -1,13 +1,16 @@
 """The visitor's workspace, and changes to it that may be refused."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
 
+from spa_app.ui import show
 from spa_app.words import in_words
 from spa_app.workspace import Workspace
 from spa_core import InputError
+from spa_core.numerics.progress import no_progress
 
 
 def workspace() -> Workspace:
@@ -21,11 +24,23 @@ def guarded(action: Callable[..., object]) -> Callable[..., None]:
 
     def callback(*arguments: Any) -> None:
         try:
-            action(*arguments)
+            with showing_progress():
+                action(*arguments)
         except InputError as error:
             refuse(error)
 
     return callback
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """A slow fit that a callback sets off gets a bar at the foot, where it moves nothing else."""
+    space = workspace()
+    with show.progress("Fitting", place=lambda: st.bottom.empty()) as space.progress:
+        try:
+            yield
+        finally:
+            space.progress = no_progress
 
 
 def refuse(error: InputError) -> None:

@@ -5,6 +5,7 @@ import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import streamlit as st
 
@@ -115,17 +116,24 @@ def download(
 
 @contextmanager
 def progress(
-    text: str, cancel: bool = False, on_cancel: Callable[[], None] | None = None
+    text: str,
+    cancel: bool = False,
+    on_cancel: Callable[[], None] | None = None,
+    place: Callable[[], Any] | None = None,
 ) -> Iterator[Progress]:
-    """A bar that appears after a moment. Any click ends the work at its next report."""
-    place, begun = st.empty(), time.monotonic()
-    bar, shown = None, begun
+    """A bar that appears after a moment, here or in a `place` that is made only then.
+
+    Outside a callback, any click ends the work at its next report.
+    """
+    slot: Any = None if place else st.empty()
+    bar, shown = None, time.monotonic()
 
     def report(done: float) -> None:
-        nonlocal bar, shown
+        nonlocal slot, bar, shown
         if time.monotonic() - shown > 0.25:
             if bar is None:
-                row = place.container(horizontal=True, vertical_alignment="bottom")
+                slot = place() if place else slot
+                row = slot.container(horizontal=True, vertical_alignment="bottom")
                 bar = row.progress(0.0, text)
                 if cancel or on_cancel:
                     row.button("Cancel", on_click=on_cancel)
@@ -136,4 +144,4 @@ def progress(
         yield report
     finally:
         if bar is not None:
-            place.empty()
+            slot.empty()

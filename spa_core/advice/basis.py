@@ -12,7 +12,7 @@ from spa_core.errors import InputError
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array, Span, divide, known_mean, positions, positive
 from spa_core.results.recruits import next_recruits, recent_rows, recruit_surveys
-from spa_core.results.summary import next_year_numbers, summarise
+from spa_core.results.summary import Summary, next_year_numbers, summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import check_inside, given
 from spa_core.vpa.back_calculation import Cohorts
@@ -101,21 +101,27 @@ def catch_timing(model: Model, cohorts: Cohorts) -> Array | None:
 
 
 def advice_basis(
-    model: Model, cohorts: Cohorts, options: AdviceSettings, indices: Sequence[str] | None = None
+    model: Model,
+    cohorts: Cohorts,
+    options: AdviceSettings,
+    indices: Sequence[str] | None = None,
+    summary: Summary | None = None,
 ) -> Basis:
     """`indices` are those that a fit names, which alone may count next year's recruits."""
-    basis = _basis(model, cohorts, options, indices, len(model.ages_used))
+    summary = summary or summarise(model, cohorts)
+    basis = _basis(model, cohorts, summary, options, indices, len(model.ages_used))
     if model.treatment != "dropped":
         return basis
     f, m = (np.concatenate([t[..., :-1], t[..., -2:-1]], -1) for t in (cohorts.f, cohorts.m))
     whole = replace(cohorts, f=f, m=np.where(np.isnan(cohorts.m), m, cohorts.m))
-    life = _basis(model, whole, options, indices, len(model.stock.ages))
+    life = _basis(model, whole, summary, options, indices, len(model.stock.ages))
     return replace(basis, whole_life=replace(life, plus_group=model.stock.plus_group))
 
 
 def _basis(
     model: Model,
     cohorts: Cohorts,
+    summary: Summary,
     options: AdviceSettings,
     indices: Sequence[str] | None,
     used: int,
@@ -156,7 +162,7 @@ def _basis(
             "No age has both a selectivity and a weight above 0, so there is no yield."
         )
     timing = catch_timing(model, cohorts)
-    recent, summary, curve = recent_rows(stock), summarise(model, cohorts), None
+    recent, curve = recent_rows(stock), None
     if options.recruitment_years:
         check_inside(
             "advice.recruitment_years", options.recruitment_years, stock.years, "years of the run"

@@ -170,7 +170,7 @@ class IndexFit:
             settings=settings(values, cohorts),
             objective=solution.objective,
             converged=solution.converged,
-            at_bound=solution.at_bound.any(-1),
+            at_bound=np.asarray(solution.at_bound.any(-1)),
         )
 
     def exact(self, observed: Array, data: Trials, theta: Array, rows: np.ndarray) -> Linear:

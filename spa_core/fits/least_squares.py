@@ -73,6 +73,10 @@ class LeastSquaresFit(IndexMethod):
     def estimates_m(self) -> bool:
         return "m" in self.estimate
 
+    @property
+    def holds_last_f(self) -> bool:
+        return "f" not in self.estimate
+
     def with_m_held(self) -> Self:
         return replace(self, estimate=("f",), m_years=(), m_ages=())
 

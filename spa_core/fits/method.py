@@ -70,6 +70,11 @@ class Method(FitOptions, ABC):
     def estimates_m(self) -> bool:
         return False
 
+    @property
+    def holds_last_f(self) -> bool:
+        """Whether F_E is taken as given."""
+        return False
+
     def with_m_held(self) -> Self:
         return self
 
@@ -79,6 +84,16 @@ class Method(FitOptions, ABC):
         if section == "oldest_age":
             return self.holds_f_b or key == "oldest_age.treatment"
         return not (section == "last_year" or (section in M_KEYS and self.estimates_m))
+
+    def resumed(self, fitted: Settings, by_hand: Settings) -> Settings:
+        """The `fitted` settings again, with what has since been changed `by_hand` and it takes."""
+        own = [key for key in ("last_year", "oldest_age", *M_KEYS) if not self.takes(key)]
+        if self.holds_pr:
+            own.remove("last_year")
+        changes = {key: fitted.get(key) for key in ("fit", "origin", *own)}
+        if self.holds_last_f:
+            changes["last_year.f"] = by_hand.last_year.f
+        return by_hand.updated(changes)
 
 
 @dataclass(frozen=True, kw_only=True)

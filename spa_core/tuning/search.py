@@ -105,7 +105,8 @@ def tune_each(
         grid = np.tile(np.geomspace(*search.bounds, COARSE_STEPS), (batch_size(trials), 1))
         best = criteria.best_of_all(*criteria.measure(grid, data))
     else:
-        grid = np.geomspace(*np.clip([near / NEAR, near * NEAR], *search.bounds), NEAR_STEPS).T
+        low, high = np.clip([near / NEAR, near * NEAR], *search.bounds)
+        grid = np.geomspace(low, high, NEAR_STEPS, axis=-1)
         best = criteria.best_of(*criteria.measure(grid, data))
     f = criteria.zoom(grid, best, data, NEAR_STEPS, NEAR_ZOOMS)
     at_bound = _at_bound(search, f)

@@ -1,6 +1,6 @@
-"""Every step of several sliders, each moved with the others at rest, in one batch."""
+"""What a slider's frames show, for a batch of runs."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,31 +14,29 @@ from spa_core.results.summary import Summary, summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression, Relations
+from spa_core.vpa.back_calculation import Cohorts
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """Row 0 is the model as it stands. The steps of each setting follow, from its `first_row`."""
-
-    first_row: dict[str, int]
     summary: Summary
     regressions: dict[Relation, Regression]
     leading_catch: Array | None
 
 
-def sweep(model: Model, steps: Mapping[str, Array]) -> Sweep:
-    edges = np.cumsum([1, *map(len, steps.values())]).tolist()
-    trials = {"last_year.f": np.full(edges[-1], model.settings.last_year.f)}
-    for (key, values), first in zip(steps.items(), edges, strict=False):
-        trials[key] = np.full(edges[-1], model.settings.get(key), dtype=float)
-        trials[key][first : first + len(values)] = values
+def sweep(model: Model, key: str, values: Array) -> Sweep:
+    """By hand: one setting at each of these values, and the others at rest."""
     with np.errstate(all="ignore"):  # the far end of a slider may be absurd for this stock
-        cohorts = model.run(trials)
+        return sweep_of(model, model.run({key: values}))
+
+
+def sweep_of(model: Model, cohorts: Cohorts, indices: Sequence[str] | None = None) -> Sweep:
+    """`indices` are those that a fit names."""
+    options = model.settings.advice or AdviceSettings()
+    with np.errstate(all="ignore"):
         summary = summarise(model, cohorts)
-        options = model.settings.advice or AdviceSettings()
         try:
-            catch = leading_catch(advice_basis(model, cohorts, options), options)
+            catch = leading_catch(advice_basis(model, cohorts, options, indices, summary), options)
         except InputError:
             catch = None  # there are no weights; the Advice screen says so
-        regressions = Relations(model).fit_all(cohorts, summary)
-    return Sweep(dict(zip(steps, edges, strict=False)), summary, regressions, catch)
+        return Sweep(summary, Relations(model).fit_all(cohorts, summary), catch)

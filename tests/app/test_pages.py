@@ -102,7 +102,7 @@ def test_each_fit_can_be_used_diagnosed_and_tuned_on_from(method):
     app.switch_page("pages/diagnostics.py").run()
     press(app, "Run")
     assert len(figures(app)) == 3
-    space_of(app).by_hand("Moved M", {"m_multiplier": 1.1})
+    space_of(app).adjust("Moved M", {"m_multiplier": 1.1})
     assert space_of(app).run.fit is None and not app.run().exception
     assert "no rule to repeat" in app.info[0].value
 

@@ -7,7 +7,7 @@ from spa_app import edits, intake
 from spa_app.analyses import analyses_waiting, analysis_done, full_run, run_analysis
 from spa_app.charts.regressions import regression_chart
 from spa_app.live.actions import carry_out
-from spa_app.live.frames import panel_data
+from spa_app.live.at_rest import at_rest
 from spa_app.live.sliders import sliders
 from spa_app.workspace import Workspace
 from spa_core import (
@@ -76,10 +76,10 @@ def test_sliders_never_flatten_a_table(noisy, m, rule, keys):
 
 def test_at_rest_the_panel_shows_the_fit_itself(noisy):
     run = Workspace(Project(stock=noisy, settings=Settings(fit=XsaFit()))).run
-    data = panel_data(run, False, None)
+    data = at_rest(run, False, None)
     catch = next(o.catch for o in advise(run, AdviceSettings()).options if o.name == "F0.1")
-    assert data["advice"]["values"][0] == f"{catch:,.0f} t"
-    assert f"{run.summary.mean_f[-1]:.3f}" in data["charts"][0]["statistics"][0][2]
+    assert data["advice"]["value"] == f"{catch:,.0f} t"
+    assert f"{run.summary.mean_f[-1]:.3f}" in data["charts"][0]["statistics"][2]
 
 
 def test_bad_files_leave_the_loaded_stock_loaded(space):
@@ -93,7 +93,7 @@ def test_files_with_no_catch_are_added_and_a_new_year_keeps_the_settings(space):
     intake.take_in(space, [("trout.csv", CATCH)])
     intake.take_in(space, [("effort.csv", (SAMPLES / "opeongo-trout" / "effort.csv").read_bytes())])
     assert "f_effort" in space.run.regressions and space.stock.name == "trout"
-    space.by_hand("F_B", {"oldest_age": OldestAge(f=np.linspace(0.2, 0.62, 22))})
+    space.adjust("F_B", {"oldest_age": OldestAge(f=np.linspace(0.2, 0.62, 22))})
     intake.take_in(space, [("trout.csv", CATCH + b"1958,1,2,3,4,5,6,7,8\n")])
     assert len(space.run.n) == 22
     changes = intake.pending_update(space).account["Settings that change"]
@@ -169,7 +169,7 @@ def test_an_untouched_guess_is_tuned_once_a_survey_is_added_and_a_chosen_f_stays
     stock = exact_stock()
     bare = replace(stock, indices=(), effort={}, cpue={})
     untouched, chosen = Workspace(Project(stock=bare)), Workspace(Project(stock=bare))
-    chosen.by_hand("Moved F_E", {"last_year.f": 0.83})
+    chosen.adjust("Moved F_E", {"last_year.f": 0.83})
     for space in (untouched, chosen):
         space.change_data("Added surveys", stock)
     assert untouched.run.last_year_f == pytest.approx(0.3, rel=0.01)
@@ -179,8 +179,8 @@ def test_an_untouched_guess_is_tuned_once_a_survey_is_added_and_a_chosen_f_stays
 def test_a_line_of_the_wrong_sign_is_flagged():
     stock = exact_stock()
     run = assess(replace(stock, effort={"fleet": 1000 - stock.effort["fleet"]}))
-    chart = panel_data(run, False, None)["charts"][0]
-    assert "wrong sign" in chart["statistics"][0][0]
+    chart = at_rest(run, False, None)["charts"][0]
+    assert "wrong sign" in chart["statistics"][0]
     assert (
         "wrong sign"
         in regression_chart(stock, run.regressions["f_effort"])["layout"]["meta"]["title"]

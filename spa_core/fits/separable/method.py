@@ -107,6 +107,10 @@ class SeparableFit(Method):
             {"fit.fixed_selectivity": lower}
         ), "selection at the oldest age 20% lower"
 
+    @property
+    def holds_last_f(self) -> bool:
+        return bool(self.hold_last_f)
+
     def held_f(self, model: Model) -> dict[int, float]:
         """A held last-year F gives F_E at an age of fixed selection, × PR if that age is young."""
         if not self.hold_last_f or model.stock.years[-1] in self.fixed_f:

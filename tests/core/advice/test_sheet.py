@@ -191,7 +191,7 @@ def test_contradictions_are_named(more, cause):
 
 def test_the_frames_of_a_slider_give_the_advised_catch(run):
     model = manual_model_of(run)
-    frames = sweep(model, {"last_year.f": np.array([0.37, 0.61])}).leading_catch
+    frames = sweep(model, "last_year.f", np.array([0.5, 0.37, 0.61])).leading_catch
     for frame, f in zip(frames, (0.5, 0.37, 0.61), strict=True):
         exact = assess(STOCK, run.settings.updated({"last_year.f": f})).advice.sheet.advised
         assert frame == pytest.approx(exact.catch)

@@ -81,11 +81,12 @@ def test_tuning_says_when_it_is_at_a_bound_or_flat(haddock):
     assert said(assess(stock, true_settings(stock, **early)), "flat")
 
 
-def test_every_frame_of_a_sweep_is_that_run(haddock):
-    steps = {"m": np.array([0.1, 0.3]), "last_year.f": np.array([0.25])}
-    frames = sweep(prepare(haddock.stock, haddock.settings), steps)
-    for row, changes in enumerate([{}, {"m": 0.1}, {"m": 0.3}, {"last_year.f": 0.25}]):
-        run = assess(haddock.stock, haddock.settings.updated(changes))
+@pytest.mark.parametrize("key", ["m", "last_year.f"])
+def test_every_frame_of_a_sweep_is_that_run(haddock, key):
+    values = np.array([0.13, 0.31])
+    frames = sweep(prepare(haddock.stock, haddock.settings), key, values)
+    for row, value in enumerate(values):
+        run = assess(haddock.stock, haddock.settings.updated({key: value}))
         assert_allclose(frames.summary.ssb[row], run.summary.ssb)
         assert frames.regressions["cpue_biomass"].line.r_squared[row] == pytest.approx(
             run.regressions["cpue_biomass"].r_squared
