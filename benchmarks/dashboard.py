@@ -3,6 +3,7 @@
 python -m benchmarks.dashboard [start] [drag] [crowd] [commits] [limit]
 """
 
+import compileall
 import re
 import statistics
 import sys
@@ -108,6 +109,8 @@ def plain_release(browser: Browser) -> float:
 
 def start(browser: Browser, folder: str) -> None:
     """From the command to the first thing drawn, in a browser with an empty cache."""
+    for package in ("spa_app", "spa_core", "spa_io"):
+        compileall.compile_dir(ROOT / package, quiet=1)  # as pip does
     project = Path(folder, "start.zip")
     write_project(Project(stock=simulate(Simulation(years=60, ages=10))), project)
 
@@ -147,9 +150,10 @@ def drag(browser: Browser, folder: str) -> None:
                 for i in range(11):
                     times.append(user.page.evaluate(RELEASE, [slider, 0.8 + 0.02 * i]))
                     user.settle()
+                share, ratio = min(moved / (rate * elapsed), 1), statistics.median(times) / plain
                 print(
-                    f"{name}, {slider}: the charts move in {min(moved / (rate * elapsed), 1):.0%} "
-                    f"of the frames; all sliders are ready in {statistics.median(times) / plain:.1f}x"
+                    f"{name}, {slider}: the charts move in {share:.0%} of the frames; "
+                    f"all sliders are ready in {ratio:.1f}x"
                 )
             user.context.close()
 

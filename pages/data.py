@@ -28,8 +28,8 @@ with right:
 
 sections = {
     "Files": data_sources.roles,
-    "Tables": data_details.tables,
     "Years, ages and units": data_details.description,
+    "Tables": data_details.tables,
     "Indices": data_details.indices,
     "Checks": data_details.checks,
 }

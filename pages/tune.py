@@ -18,9 +18,10 @@ sections = {
     "Exact PR and F_B": tune_options.exact_values,
 }
 with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
-    section = controls.tabs("tune", list(sections))
+    section = controls.tabs("tune", list(sections), folded=True)
     tune_options.truth_switch(space)
     st.page_link("pages/results.py", label="Next: Results", icon=":material/arrow_forward:")
 with st.container():
-    sections[section](space)
+    if section:
+        sections[section](space)
 show.notes(space.run.notes, expanded=True)

@@ -31,8 +31,6 @@ def live_panel(space: Workspace, read_only: bool = False) -> None:
         lambda: at_rest(run, truth, _base(space)),
     )
     controls = [_slider(space, run, slider, read_only) for slider in sliders(space.manual_model)]
-    if not read_only:
-        controls[-1]["marks"] = _marks(space)
     left = None if read_only else space.fit_left
     state = {
         "sliders": controls,
@@ -43,6 +41,9 @@ def live_panel(space: Workspace, read_only: bool = False) -> None:
         "confirmed": space.drafts.get("confirmed"),
     }
     mount("panel.js", data | state, KEY + "-followed" * read_only)
+    if not read_only:  # they take a search, which the sliders need not wait for
+        with st.container(key="marks-place"):
+            mount("marks.js", {"marks": _marks(space)}, "marks")
 
 
 def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) -> dict[str, Any]:
@@ -55,7 +56,6 @@ def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) 
         "count": len(steps),
         "role": role_of(run, slider.key),
         "frames": None if read_only else _frames(space, run, slider),
-        "marks": [],
         "refused": space.drafts.get("refused"),  # the number of the last action that was
     }
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, get_args
 
-import pandas as pd
 import streamlit as st
 
 from spa_app import edits
@@ -33,15 +32,15 @@ def tables(space: Workspace) -> None:
             on_click=guarded(add_year),
             args=(space,),
         )
-    frame = pd.DataFrame(sheet.values, columns=sheet.columns)
-    frame.insert(0, f"{sheet.heading} ", list(map(str, sheet.rows)))
+    columns = {f"{sheet.heading} ": list(map(str, sheet.rows))}
+    columns |= dict(zip(sheet.columns, sheet.values.T, strict=True))
 
     def edited(cells: controls.Edits) -> None:
         stock, changes = sheet.edited(cells)
         space.change_data(f"Edited {sheet.title}", stock, changes)
 
     style = {column: st.column_config.NumberColumn(format="%.10g") for column in sheet.columns}
-    controls.editor(f"sheet-{sheet.title}", frame, edited, sheet.columns, column_config=style)
+    controls.editor(f"sheet-{sheet.title}", columns, edited, sheet.columns, column_config=style)
     show.aside(
         "Double-click a cell to edit it. A blank is missing, never zero. "
         "Each edit is logged and can be undone.",

@@ -1,16 +1,16 @@
 // A row of charts. Each is redrawn in place, so that nothing blinks when the page runs again.
 
 import { element } from "./dom.js";
-import { ChartFrame, loadPlotly } from "./plot.js";
+import { ChartFrame } from "./plot.js";
 
-export default async function render({ data, parentElement }) {
+export default async function render({ data, parentElement, plotly }) {
   const row = (parentElement.spaRow ??= { root: element("div", { className: "spa-charts" }), frames: [] });
   row.data = data;
   row.root.style.setProperty("--spa-columns", data.columns);
   row.root.style.setProperty("--spa-height", data.height);
   row.root.style.setProperty("--spa-rows", Math.ceil(data.figures.length / data.columns));
   if (!row.root.isConnected) parentElement.append(row.root);
-  const Plotly = await loadPlotly(data.plotly);
+  const Plotly = await plotly;
   if (row.data !== data) return;
   while (row.frames.length > data.figures.length) row.frames.pop().root.remove();
   while (row.frames.length < data.figures.length) {

@@ -4,15 +4,15 @@
 import { button, element, withSymbols } from "./dom.js";
 import { link } from "./link.js";
 import { LiveChart } from "./live_chart.js";
-import { loadPlotly } from "./plot.js";
+import { marks } from "./marks.js";
 import { PatternEditor, Slider } from "./sliders.js";
 
-export default async function render({ data, parentElement }) {
+export default async function render({ data, parentElement, plotly }) {
   const panel = (parentElement.spaPanel ??= new Panel());
   if (!panel.root.isConnected) parentElement.append(panel.root);
   panel.latest = data;
   panel.loadControls(data);
-  panel.Plotly = await loadPlotly(data.plotly);
+  panel.Plotly = await plotly;
   if (panel.latest === data) panel.load(data);
 }
 
@@ -25,6 +25,7 @@ class Panel {
     };
     this.sliders = ["m", "f_b", "f_e"].map((name) => new Slider(name, events));
     this.pattern = new PatternEditor((column, value) => this.send({ kind: "pr", column, value }));
+    marks.onChange = () => this.data?.read_only === false && this.sliders[2].showMarks(marks.list);
     this.readout = element("b");
     this.readoutLabel = element("span");
     this.advice = element("div", { className: "spa-readout" }, this.readoutLabel, this.readout);
@@ -52,6 +53,7 @@ class Panel {
     link.confirm(data.confirmed);
     const waiting = link.outbox.length > 0;
     data.sliders.forEach((spec, i) => this.sliders[i].load(spec, waiting, data.read_only));
+    marks.onChange();
     this.pattern.load(data.pattern, waiting, data.read_only);
     this.hint.replaceChildren(...withSymbols(data.hint));
     this.hint.classList.toggle("spa-routine", data.hint.startsWith("Click"));

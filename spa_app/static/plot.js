@@ -8,20 +8,6 @@ const INK = "#1B2430"; // as in charts/base.py
 const ON_DARK = { "#0072B2": "#56B4E9", "#56B4E9": "#2F7FB8", "rgba(0,114,178": "rgba(86,180,233" };
 const COLOUR = /#[0-9A-F]{6}|rgba\(\d+,\d+,\d+/g;
 const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" };
-let loading;
-
-export function loadPlotly(url) {
-  loading ??= new Promise((resolve, reject) => {
-    const script = element("script", { src: url });
-    script.onload = () => resolve(window.Plotly);
-    script.onerror = () => {
-      loading = undefined;
-      reject(new Error("plotly.js did not load"));
-    };
-    document.head.append(script);
-  });
-  return loading;
-}
 
 const frames = new Set();
 // Neither a change of theme nor of projector mode sends an event, so look twice a second.

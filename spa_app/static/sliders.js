@@ -37,6 +37,7 @@ export class Slider {
     this.box = element("input", { type: "number", step: "any" });
     this.curves = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
     this.cursor = svg("line", { y1: 0, y2: 100, class: "spa-cursor" });
+    this.ticks = svg("g");
     this.scale = element("small");
     this.spark = element("div", { className: "spa-spark" }, this.curves, element("div", {}, this.scale, this.role));
     this.marks = element("div", { className: "spa-marks" });
@@ -85,11 +86,11 @@ export class Slider {
       this.shown = spec.value;
       this.refused = spec.refused;
     }
-    this.drawCurves(spec, readOnly);
+    this.drawCurves(spec);
     this.placeCursor();
   }
 
-  drawCurves({ frames, marks, low, high, role }, readOnly) {
+  drawCurves({ frames, role }) {
     const { curves = [], measure, least_span } = frames ?? {};
     const all = curves.flatMap((curve) => curve.values).filter(Number.isFinite);
     const [least, most] = [Math.min(...all), Math.max(...all)];
@@ -101,12 +102,20 @@ export class Slider {
       const at = (value, i) => `${Number.isFinite(values[i - 1]) ? "L" : "M"}${(100 * i) / (values.length - 1)},${50 - (88 * (value - middle)) / span}`;
       return svg("path", { d: values.map((value, i) => (value === null ? "" : at(value, i))).join(""), stroke: colour });
     });
+    this.curves.replaceChildren(...paths, this.ticks, this.cursor);
+  }
+
+  showMarks(marks) {
+    const { low, high } = this.spec;
+    const shown = JSON.stringify([marks, low, high]);
+    if (shown === this.marksShown) return;
+    this.marksShown = shown;
     const share = (value) => Math.min(1, Math.max(0, (value - low) / (high - low)));
     const ticks = marks.map(({ value, colour }) => svg("line", { x1: 100 * share(value), x2: 100 * share(value), y1: 0, y2: 45, stroke: colour, class: "spa-tick" }));
-    this.curves.replaceChildren(...paths, ...ticks, this.cursor);
+    this.ticks.replaceChildren(...ticks);
     this.marks.replaceChildren(
       ...marks.map((mark) => {
-        const button = element("button", { type: "button", title: mark.help, disabled: readOnly, onclick: () => this.onMark(mark.name) }, mark.label, element("b", {}, mark.text));
+        const button = element("button", { type: "button", title: mark.help, onclick: () => this.onMark(mark.name) }, mark.label, element("b", {}, mark.text));
         button.style.borderTopColor = mark.colour;
         return button;
       }),

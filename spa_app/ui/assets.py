@@ -5,18 +5,32 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+import msgspec
+import numpy as np
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
 from spa_app.paths import STATIC, plotly_folder
 
 # A component's own script is sent with every run, so it only loads the real one. Imports can finish
-# out of order, and only the latest data may be shown.
+# out of order, and only the latest data may be shown. plotly.js is the slowest to come, so it is
+# asked for at once.
 LOADER = """export default function (component) {
   const host = component.parentElement;
+  const data = JSON.parse(new TextDecoder().decode(component.data));
   host.spaLatest = component;
-  import(new URL(component.data.script, document.baseURI)).then((module) => {
-    if (host.spaLatest === component) module.default(component);
+  window.spaPlotly ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: data.plotly });
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => {
+      delete window.spaPlotly;
+      reject(new Error("plotly.js did not load"));
+    };
+    document.head.append(script);
+  });
+  const plotly = window.spaPlotly;
+  import(new URL(data.script, document.baseURI)).then((module) => {
+    if (host.spaLatest === component) module.default({ ...component, data, plotly });
   });
 }"""
 
@@ -53,6 +67,6 @@ def serve_assets() -> None:
 def mount(script: str, data: dict[str, Any], key: str, **callbacks: Any) -> None:
     """Run one of spa_app/static's scripts in this place of the page."""
     component, scripts, plotly = st.session_state["assets"]
-    component(
-        data={"script": f"{scripts}/{script}", "plotly": plotly, **data}, key=key, **callbacks
-    )
+    # Given a dict, Streamlit would import pandas to look through it, and encode it more slowly.
+    whole = {"script": f"{scripts}/{script}", "plotly": plotly, **data}
+    component(data=msgspec.json.encode(whole, enc_hook=np.generic.item), key=key, **callbacks)

@@ -8,7 +8,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
-import pandas as pd
 import streamlit as st
 
 from spa_app.ui.session import guarded, workspace
@@ -161,18 +160,18 @@ def scale(
     _bound(st.slider, label, value, change, key, min_value=low, max_value=high, step=step)
 
 
-def tabs(key: str, titles: Sequence[str]) -> str:
-    """A row of sections, of which only the chosen one is worked out."""
+def tabs(key: str, titles: Sequence[str], folded: bool = False) -> str:
+    """A row of sections, of which only the chosen one is worked out. If `folded`, it may be ""."""
     drafts = workspace().drafts
-    chosen = drafts[key] if drafts.get(key) in titles else titles[0]
+    chosen = drafts[key] if drafts.get(key) in titles else "" if folded else titles[0]
     _bound(
         st.segmented_control,
         "Section",
-        chosen,
+        chosen or None,
         lambda title: drafts.update({key: title}),
         key,
         options=list(titles),
-        required=True,
+        required=not folded,
         label_visibility="collapsed",
         format_func=plain,
     )
@@ -189,13 +188,15 @@ def picked(label: str, options: Sequence[str], key: str, first: str = "", **more
 
 def editor(
     key: str,
-    frame: pd.DataFrame,
+    columns: Mapping[str, Any],
     change: Callable[[Edits], object],
     editable: Sequence[str],
     **more: Any,
 ) -> None:
     """A table whose cells can be edited. It starts afresh from the workspace after each edit."""
-    drafts = workspace().drafts
+    import pandas as pd  # slow to import, and the first screen does without it
+
+    drafts, frame = workspace().drafts, pd.DataFrame(columns)
     name = f"editor-{key}-{workspace().revision}-{drafts.get('edits', 0)}"
 
     def edited() -> None:
@@ -229,9 +230,9 @@ def vector(
 ) -> None:
     """Named lists by age or by year, one a row, with editable cells."""
     columns, names = list(map(str, labels)), list(rows)
-    frame = pd.DataFrame(
-        [[name, *values[: len(columns)]] for name, values in rows.items()], columns=[" ", *columns]
-    )
+    table = {
+        column: [float(values[i]) for values in rows.values()] for i, column in enumerate(columns)
+    }
 
     def edited(edits: Edits) -> None:
         for row in dict.fromkeys(row for row, _, _ in edits):
@@ -243,7 +244,7 @@ def vector(
             change(names[row], tuple(values))
 
     style = {column: st.column_config.NumberColumn(format="%.4g") for column in columns}
-    editor(key, frame.astype(dict.fromkeys(columns, float)), edited, columns, column_config=style)
+    editor(key, {" ": names, **table}, edited, columns, column_config=style)
 
 
 class Draft(Generic[T]):

@@ -55,7 +55,7 @@ def choose(app, key, option):
 
 
 def figures(app):
-    payloads = [json.loads(component.proto.json) for component in app.get("bidi_component")]
+    payloads = [json.loads(component.proto.bytes) for component in app.get("bidi_component")]
     return [
         f
         for p in payloads

@@ -7,9 +7,9 @@ state or an observation less its prediction, and λ = W r with W the inverse cov
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.linalg.lapack import dpbtrf, dpbtrs, dtbtrs
 
 from spa_core.fits.state_space.layout import Layout
 from spa_core.numerics.arrays import Array
@@ -167,13 +167,17 @@ class Point:
         band = blocks[:, problem.row, problem.column].reshape(-1, 2 * states).T
         if not exact:
             band[0] += 1e-6
-        factor, failed = dpbtrf(band, lower=1, overwrite_ab=1)
+        factor, failed = _lapack().dpbtrf(band, lower=1, overwrite_ab=1)
         return None if failed or not np.isfinite(factor[0]).all() else factor
 
 
 def solve(factor: Array, states: Array) -> Array:
     """H⁻¹ × states, which are (year, state, any)."""
-    return dpbtrs(factor, states.reshape(factor.shape[1], -1), lower=1)[0].reshape(states.shape)
+    return (
+        _lapack()
+        .dpbtrs(factor, states.reshape(factor.shape[1], -1), lower=1)[0]
+        .reshape(states.shape)
+    )
 
 
 def find_mode(errors: Errors, u: Array, tolerance: float = SHORT_STEP) -> "Mode | None":
@@ -298,4 +302,10 @@ class Mode:
     def scatter(self, noise: Array) -> Array:
         """Standard normal `noise`, (year, state, draw), as draws about û with covariance H⁻¹."""
         flat = noise.reshape(self.factor.shape[1], -1)
-        return dtbtrs(self.factor, flat, uplo="L", trans="T")[0].reshape(noise.shape)
+        return _lapack().dtbtrs(self.factor, flat, uplo="L", trans="T")[0].reshape(noise.shape)
+
+
+def _lapack() -> Any:
+    from scipy.linalg import lapack  # slow to import, and only this method needs it
+
+    return lapack
