@@ -40,8 +40,7 @@ def run(pages: Sequence[Any]) -> None:
             if token is not None:
                 follow(space, token)
             else:
-                heading(space, page.title)
-                _screen(space, page)
+                _headed(space, page)
     except Exception:  # a fault of one screen must not cut off the browser's copy
         with hidden:
             keep_in_browser(space)
@@ -57,6 +56,22 @@ def open_screen() -> Workspace:
         runpy.run_path(str(APP))
         st.stop()
     return workspace()
+
+
+def _headed(space: Workspace, page: Any) -> None:
+    """After a move on Tune the sliders wait for the panel, so it goes out before the heading."""
+    top = st.container()
+    moved = st.session_state.get("screen") == page.title == "Tune"
+    st.session_state["screen"] = page.title
+    if not moved:
+        with top:
+            heading(space, page.title)
+    try:
+        _screen(space, page)
+    finally:
+        if moved:
+            with top:
+                heading(space, page.title)
 
 
 def _screen(space: Workspace, page: Any) -> None:
