@@ -2,6 +2,7 @@ import streamlit as st
 
 from spa_app import shell
 from spa_app.screens.worked_example import STAGES, example
+from spa_app.symbols import in_markdown
 
 drafts = shell.open_screen().drafts
 
@@ -11,7 +12,7 @@ stage, last = STAGES[step], len(STAGES) - 1
 guide, board = st.columns([1, 3], gap="medium")
 with guide:
     st.progress(step / last, f"Step {step + 1} of {last + 1}")
-    st.subheader(stage.title, anchor=False)
+    st.subheader(in_markdown(stage.title), anchor=False)
     with st.container(horizontal=True):
         st.button(
             "Back", disabled=step == 0, on_click=drafts.update, args=({"example step": step - 1},)
@@ -24,7 +25,7 @@ with guide:
             on_click=drafts.update,
             args=({"example step": (step + 1) % (last + 1)},),
         )
-    st.markdown(f"**What to do.** {stage.what}")
-    st.markdown(f"**Why.** {stage.why}")
+    st.markdown(f"**What to do.** {in_markdown(stage.what)}")
+    st.markdown(f"**Why.** {in_markdown(stage.why)}")
 with board:
     stage.show(example())

@@ -114,7 +114,8 @@ def _run(words: list[str]) -> int:
 
     outputs = Outputs(run, project.stock, log, kept, base)
     files = outputs.files(given.word)
-    notes += [NO_BROWSER] * (given.word and not outputs.pictures)
+    if given.word and not outputs.pictures:
+        notes.append(NO_BROWSER)
     inputs = _inputs(given.path, given.settings, given.out)
     notes += _spare_inputs(files, given.out, inputs)
     write_files(files, given.out)

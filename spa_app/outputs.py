@@ -5,12 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from spa_app import tables
-from spa_app.advice_tables import advice_files, advice_tables
-from spa_app.charts.bridge import bridge_table
 from spa_app.report.html import report_html
 from spa_app.report.pictures import pictures
 from spa_app.report.sections import Report, bridge_section, comparison_section, report_of
+from spa_app.tables.advice import advice_files, advice_tables
+from spa_app.tables.bridge import bridge_table
+from spa_app.tables.comparison import differing_data, differing_settings, last_year_values
+from spa_app.tables.fit import fit_tables, interval_table, mohn_table, replicate_table
+from spa_app.tables.run import workbook_sheets
 from spa_app.words import guess_warning
 from spa_core import Assessment, Decision, InputError, Stock
 from spa_core.diagnostics.bridge import Bridge, bridge
@@ -72,7 +74,7 @@ class Outputs:
         return report_docx(self.description, self.pictures)
 
     def workbook(self) -> bytes:
-        more = tables.in_words(self.run) | self._analyses()
+        more = workbook_sheets(self.run) | self._analyses()
         if self.run.advice:
             more |= advice_tables(self.run, self.run.advice)
             for title in more.keys() & {"Catch options", "Advice sheet"}:
@@ -85,22 +87,32 @@ class Outputs:
         if self.run.advice:
             more |= advice_files(self.run, self.run.advice)
         if self.run.bootstrap:
-            more["replicates"] = tables.replicates(self.run, self.run.bootstrap)
+            more["replicates"] = replicate_table(self.run, self.run.bootstrap)
         named = {file_stem(title): rows for title, rows in more.items()}
         files = result_files(self.run, named) | {"report.html": self.report()}
         if word:
             files["report.docx"] = self.word()
-            for number, (figure, png) in enumerate(
-                zip(self.description.figures, self.pictures, strict=False), 1
-            ):
-                files[f"figure_{number:02}_{file_stem(figure['layout']['meta']['title'])}.png"] = (
-                    png
-                )
+            drawn = zip(self.description.figures, self.pictures, strict=False)
+            for number, (figure, png) in enumerate(drawn, 1):
+                title = file_stem(figure["layout"]["meta"]["title"])
+                files[f"figure_{number:02}_{title}.png"] = png
         return files
 
     def _analyses(self) -> dict[str, Rows]:
-        found = tables.analysis_tables(self.run, self.compared, self.base)
-        return found | ({"Bridge": bridge_table(self.run, *self.revision)} if self.revision else {})
+        """The tables of the fit, the diagnostics and the comparison."""
+        run, compared, found = self.run, self.compared, fit_tables(self.run)
+        if run.retrospective:
+            found["Retrospective"] = mohn_table(run, run.retrospective)
+        if run.bootstrap:
+            found["Bootstrap"] = interval_table(run, run.bootstrap)
+        if len(compared) > 1:
+            base = self.base or next(iter(compared))
+            found["Comparison"] = last_year_values(compared, base)
+            found["Settings that differ"] = differing_settings(compared)
+            found["Data that differ"] = differing_data(compared, base)
+        if self.revision:
+            found["Bridge"] = bridge_table(run, *self.revision)
+        return found
 
 
 def runs_kept(

@@ -1,6 +1,7 @@
 """The name of each thing, so that it is the same on every screen and in the report."""
 
 import math
+import re
 
 from spa_core import Assessment, Change, Stock
 from spa_core.assessment import UNTUNED, kind_of
@@ -78,6 +79,11 @@ def in_words(message: str) -> str:
         if dot and section.isidentifier() and rest.startswith("must")
         else message
     )
+
+
+def without_keys(message: str) -> str:
+    """A remedy's spelling in a settings file, which a screen offers as a button."""
+    return re.sub(r" \(\w+\.\w+ = [^()]*\)", "", message)
 
 
 def change_text(change: Change) -> str:

@@ -37,7 +37,7 @@ def assess_alone(
     A fit may start from a run that is `near`.
     """
     model, decisions = with_defaults(stock, settings or Settings()), []
-    notes = [f"{ASSUMED}{'; '.join(model.assumed)}."] * bool(model.assumed)
+    notes = [f"{ASSUMED}{'; '.join(model.assumed)}."] if model.assumed else []
     steps, model = model.settings.steps, model.updated({"steps": ()})
     if steps:
         require_complete_catch(model.stock, model.treatment == "dropped")
@@ -60,13 +60,8 @@ def run_model(
     settings, notes, decisions = model.settings, list(notes), list(decisions)
     if method := method_of(settings):
         fitted = method.solve(replace(model, near=near and near.fit and near.fit.state), progress)
-        by_hand, cohorts, start, f_e = (
-            fitted.by_hand,
-            fitted.cohorts,
-            fitted.start,
-            fitted.last_year_f,
-        )
-        title = method.title
+        by_hand, cohorts, start = fitted.by_hand, fitted.cohorts, fitted.start
+        f_e, title = fitted.last_year_f, method.title
         notes = [
             *(f"{title}: {warning}" for warning in fitted.result.warnings),
             *notes,
@@ -74,6 +69,8 @@ def run_model(
         ]
         action = f"{title}: {fitted.result.status}"
         decisions.append(Decision.between(action, replace(settings, fit=None), by_hand.settings))
+        if by_hand.f_b_key is None:
+            by_hand = with_oldest_f(by_hand, starting_f(model, cohorts)[:, model.oldest])
         measured = by_hand
     else:
         by_hand = measured = model
@@ -82,10 +79,8 @@ def run_model(
             by_hand, f_e = from_survivors(model, cohorts, model.start()), None
         elif model.f_b_key is None:
             by_hand = with_oldest_f(by_hand, starting_f(model, cohorts)[:, model.oldest])
-    relations, summary = (
-        Relations(measured, method.index_names if method else None),
-        summarise(measured, cohorts),
-    )
+    relations = Relations(measured, method.index_names if method else None)
+    summary = summarise(measured, cohorts)
     regressions = relations.fit_all(cohorts, summary)
     notes += [*run_notes(measured.updated({"fit": settings.fit}), cohorts, start), *relations.notes]
     notes += [

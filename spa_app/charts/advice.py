@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from spa_app.advice_tables import fitted_curves, risk_series
 from spa_app.charts.base import (
     BLUE,
     GREEN,
@@ -21,6 +20,7 @@ from spa_app.charts.base import (
     year_axis,
     year_points,
 )
+from spa_app.tables.advice import fitted_curves, risk_series
 from spa_app.words import SERIES, series_axis, with_unit
 from spa_core import Assessment
 from spa_core.advice.options import Advice, reference_title

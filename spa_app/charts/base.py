@@ -1,11 +1,12 @@
 """Figures as Plotly's own JSON: plain data that is quick to make and needs no import of Plotly."""
 
-import html
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from spa_app.symbols import in_html
 
 Figure: TypeAlias = dict[str, Any]
 Trace: TypeAlias = dict[str, Any]
@@ -29,7 +30,7 @@ HEAT = [[0, "#F7FBFF"], [0.35, "#9ECAE1"], [0.7, "#3182BD"], [1, "#08306B"]]
 
 def text(value: object) -> str:
     """Plotly reads a few HTML tags in any label; users' text must stay text."""
-    return html.escape(str(value), quote=False)
+    return in_html(value)
 
 
 def values(array: ArrayLike) -> list[Any]:

@@ -28,9 +28,8 @@ COLOURS = {"f_effort": BLUE, "cpue_biomass": GREEN, "survey_numbers": PURPLE}
 
 def line_ends(fit: Regression) -> tuple[Array, Array]:
     """The line from x = 0, where the intercept shows, to the last point; for any batch."""
-    x = np.fmax.reduce(np.where(np.isnan(fit.y), np.nan, fit.x), axis=-1)[..., None] * np.array(
-        [0.0, 1.0]
-    )
+    farthest = np.fmax.reduce(np.where(np.isnan(fit.y), np.nan, fit.x), axis=-1)
+    x = farthest[..., None] * np.array([0.0, 1.0])
     return x, fit.line.at(x)
 
 
@@ -91,9 +90,9 @@ def regression_chart(stock: Stock, fit: Regression, live: bool = False) -> Figur
     )
     x, y = _axis_titles(stock, fit)
     traces = [line("Line", *line_ends(fit), colour, width=2, hoverinfo="skip"), years]
-    title = (
-        regression_title(fit) + (fit.slope < 0 and not live) * f": {WRONG_WAY}"
-    )  # else in its statistics
+    title = regression_title(fit)
+    if fit.slope < 0 and not live:  # a live chart says so in its statistics
+        title += f": {WRONG_WAY}"
     return figure(title, traces, from_zero(x), from_zero(y), legend=False)
 
 

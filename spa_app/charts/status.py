@@ -128,20 +128,16 @@ def _path(run: Assessment, key: str, options: SheetSettings, is_agreed: bool) ->
 def _zones(options: SheetSettings, right: float, top: float) -> list[dict[str, Any]]:
     """DFO's three, or else Kobe's four."""
 
-    def zone(
-        x: tuple[float, float], y: tuple[float, float], colour: str, name: str = ""
-    ) -> dict[str, Any]:
+    def zone(x: tuple[float, float], y: tuple[float, float], colour: str) -> dict[str, Any]:
         box = {"type": "rect", "x0": x[0], "x1": x[1], "y0": y[0], "y1": y[1], "layer": "below"}
-        return box | {
-            "fillcolor": faint(colour, 0.22),
-            "line": {"width": 0},
-            "label": {"text": name, "textposition": "top center"},
-        }
+        return box | {"fillcolor": faint(colour, 0.22), "line": {"width": 0}}
 
     if options.framework == "dfo" and options.b_limit and options.b_trigger:
         edges = (0, options.b_limit, options.b_trigger, right)
+        # Upright, since a zone may be narrower than its name.
+        upright = {"textposition": "top right", "textangle": -90, "xanchor": "right"}
         return [
-            zone((edges[i], edges[i + 1]), (0, top), colour, name)
+            zone((edges[i], edges[i + 1]), (0, top), colour) | {"label": {"text": name, **upright}}
             for i, (name, colour) in enumerate(DFO_ZONES)
         ]
     b, f = options.b_trigger or options.b_limit or 0, options.f_target or options.f_limit or top

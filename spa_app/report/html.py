@@ -6,14 +6,19 @@ from jinja2 import Environment
 from markupsafe import Markup
 
 from spa_app.paths import STATIC, plotly_folder
-from spa_app.report.fitting import pieces
+from spa_app.report.page_width import pieces
 from spa_app.report.sections import Report
-from spa_app.tables import cell_text
+from spa_app.symbols import in_html
+from spa_app.tables.cells import cell_text
 
 
 def report_html(report: Report) -> bytes:
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters |= {"cell": cell_text, "pieces": pieces}
+    environment.filters |= {
+        "cell": cell_text,
+        "pieces": pieces,
+        "text": lambda text: Markup(in_html(text)),
+    }
     template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
     return template.render(
         report=report,

@@ -1,6 +1,6 @@
 """The methods section, in plain sentences written from the settings."""
 
-from spa_app.advice_tables import recruit_source
+from spa_app.tables.advice import recruit_source
 from spa_app.words import SURVEY_TIMINGS, number, regression_title
 from spa_core import Assessment
 from spa_core.advice.options import Advice, recruit_notes
@@ -151,8 +151,8 @@ def _uncertainty(run: Assessment) -> list[str]:
     elif run.bootstrap and (options := run.settings.bootstrap):
         sentences.append(
             f"The bootstrap resamples the residuals {options.replicates} times (seed "
-            f"{options.seed}), with a CV "
-            f"of {options.catch_cv:g} on each catch and of {options.m_cv:g} on M."
+            f"{options.seed}), with a CV of {options.catch_cv:g} on each catch and of "
+            f"{options.m_cv:g} on M."
         )
     return sentences + (advice_sentences(run, run.advice) if run.advice else [])
 
@@ -166,21 +166,22 @@ def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
         for key in ("selectivity", "catch_weight", "stock_weight")
         if getattr(options, key)
     ]
-    return [
+    first, by_year = advice.projection.years[0], basis.recruitment_by_year
+    sentences = [
         f"The advice takes selection, weights and M as their means in {span_text(basis.years)}"
-        + (f", except for the {' and '.join(own)} given." if own else "."),
-        *[
-            f"Recruitment from {advice.projection.years[0]} is given as "
-            f"{value_text(basis.recruitment_by_year)}."
-        ]
-        * bool(basis.recruitment_by_year),
-        f"{'Later' if basis.recruitment_by_year else 'Future'} recruitment is{recruits} "
-        f"{source[0].lower()}{source[1:]}.",
-        *recruit_notes(basis, advice.projection.years[0]),
-        *["Years for which the data give biology have their own."] * bool(basis.later),
-        f"F is mean F over ages {span_text(given(run.settings.fully_recruited))}, "
-        f"{WEIGHTED[run.settings.mean_f_weighting]}.",
+        + (f", except for the {' and '.join(own)} given." if own else ".")
     ]
+    if by_year:
+        sentences.append(f"Recruitment from {first} is given as {value_text(by_year)}.")
+    sentences.append(
+        f"{'Later' if by_year else 'Future'} recruitment is{recruits} "
+        f"{source[0].lower()}{source[1:]}."
+    )
+    sentences += recruit_notes(basis, first)
+    if basis.later:
+        sentences.append("Years for which the data give biology have their own.")
+    ages = span_text(given(run.settings.fully_recruited))
+    return [*sentences, f"F is mean F over ages {ages}, {WEIGHTED[run.settings.mean_f_weighting]}."]
 
 
 def headline(run: Assessment, advice: Advice) -> str | None:

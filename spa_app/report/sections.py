@@ -4,16 +4,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from spa_app import tables
-from spa_app.advice_tables import advice_tables
 from spa_app.charts import advice as advice_charts
 from spa_app.charts import diagnostics, fits, runs
 from spa_app.charts.base import Figure
-from spa_app.charts.bridge import BRIDGE_WORDS, bridge_table, waterfalls
+from spa_app.charts.bridge import waterfalls
 from spa_app.charts.data import catch_bubbles
 from spa_app.charts.regressions import regression_chart
 from spa_app.charts.status import status_charts
 from spa_app.report.methods import headline, methods
+from spa_app.tables.advice import advice_tables
+from spa_app.tables.bridge import BRIDGE_WORDS, bridge_table
+from spa_app.tables.cells import from_columns
+from spa_app.tables.comparison import differing_data, differing_settings, last_year_values
+from spa_app.tables.fit import fit_tables, interval_table, mohn_table
+from spa_app.tables.run import heading, log_table, regression_table, residual_table, summary_table
 from spa_app.words import INDEX_UNITS, guess_warning, method_title, number, with_unit
 from spa_core import Assessment, Decision, Stock, __version__
 from spa_core.assessment import kind_of
@@ -62,13 +66,13 @@ def report_of(
     run: Assessment, data: Stock, log: Sequence[Decision], comparison: Sequence[Section]
 ) -> Report:
     """`data` is the whole stock, of which the run may use a part."""
-    last = {tables.heading(run, k): [float(v[-1])] for k, v in headline_series(run.summary).items()}
+    last = {heading(run, k): [float(v[-1])] for k, v in headline_series(run.summary).items()}
     summary = Section(
         "Summary",
         [*filter(None, [guess_warning(run), headline(run, run.advice) if run.advice else None])],
         figures=[runs.trend(run, key) for key in runs.trend_keys(run)],
         first_tables={
-            f"The stock in {run.stock.years[-1]}": tables.from_columns(last),
+            f"The stock in {run.stock.years[-1]}": from_columns(last),
             "Checks": checks_table(run),
         },
     )
@@ -85,7 +89,7 @@ def report_of(
         Section(
             "Decision log",
             () if log else ["No changes were logged."],
-            tables={"": tables.log(log)} if log else {},
+            tables={"": log_table(log)} if log else {},
         ),
     ]
     byline = f"{kind_of(run)}. Assessment report, by SPA Workbench {__version__}."
@@ -127,7 +131,7 @@ def _results(run: Assessment) -> Section:
             runs.two_areas(run) if run.second_area else None,
         ],
         tables={
-            "Summary": tables.summary(run),
+            "Summary": summary_table(run),
             with_unit("N on 1 January", run.stock.units.catch): matrix_table(run, run.n)
             + survivors_table(run)[1:],
             "F (per year)": matrix_table(run, run.f),
@@ -139,13 +143,13 @@ def _results(run: Assessment) -> Section:
 def comparison_section(compared: Mapping[str, Assessment], base: str) -> Section:
     figures = [runs.overlay(compared, key, base) for key in headline_series(compared[base].summary)]
     differing = {
-        "Settings that differ": tables.differing_settings(compared),
-        "Data that differ": tables.differing_data(compared, base),
+        "Settings that differ": differing_settings(compared),
+        "Data that differ": differing_data(compared, base),
     }
     return Section(
         "Comparison",
         figures=[*figures, runs.pattern_overlay(compared, base)],
-        first_tables={"The last year that the runs share": tables.last_year_values(compared, base)},
+        first_tables={"The last year that the runs share": last_year_values(compared, base)},
         tables={title: rows for title, rows in differing.items() if rows[1:]},
     )
 
@@ -165,7 +169,7 @@ def _fit(run: Assessment) -> Iterator[Section]:
             "Regressions",
             [key],
             figures=figures,
-            tables={"Lines": tables.regressions(run), "Residuals": tables.residuals(run)},
+            tables={"Lines": regression_table(run), "Residuals": residual_table(run)},
         )
     if fit := run.fit:
         figures = [
@@ -180,7 +184,7 @@ def _fit(run: Assessment) -> Iterator[Section]:
             [status],
             fit.warnings,
             [*figures, *fits.own_charts(fit)],
-            tables.fit_tables(run),
+            fit_tables(run),
         )
 
 
@@ -210,15 +214,15 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
         yield Section(
             "Retrospective",
             figures=diagnostics.retrospective_charts(run, peels),
-            tables={"": tables.mohn(run, peels)},
+            tables={"": mohn_table(run, peels)},
         )
     if spread := run.bootstrap:
         count = (
             f"From {len(spread.last_year_f)} replicates. The bands are on the charts of the result."
         )
-        yield Section("Bootstrap", [count], tables={"": tables.intervals(run, spread)})
+        yield Section("Bootstrap", [count], tables={"": interval_table(run, spread)})
     if others := run.leave_one_out:
-        table = tables.last_year_values({"All indices": run, **others.runs}, "All indices")
+        table = last_year_values({"All indices": run, **others.runs}, "All indices")
         yield Section(
             "One index left out",
             figures=diagnostics.alternative_charts(run, others, "All indices"),

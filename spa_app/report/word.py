@@ -13,10 +13,11 @@ from docx.oxml.ns import nsdecls
 from docx.shared import Cm, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 
-from spa_app.report.fitting import WRAPS_AT, column_width, pieces
+from spa_app.report.page_width import WRAPS_AT, column_width, pieces
 from spa_app.report.pictures import NO_BROWSER
 from spa_app.report.sections import Report
-from spa_app.tables import cell_text
+from spa_app.symbols import pieces_of
+from spa_app.tables.cells import cell_text
 from spa_io.exports.workbook import CONTROL
 from spa_io.tables.writing import Rows
 
@@ -37,9 +38,8 @@ def report_docx(report: Report, pictures: Sequence[bytes]) -> bytes:
     for section in report.sections:
         writer.say(section.title, f"Heading {section.level}")
         for text in section.paragraphs:
-            writer.say(text).paragraph_format.keep_with_next = text is section.paragraphs[
-                -1
-            ] and bool(section.figures or section.first_tables)
+            leads_on = text is section.paragraphs[-1] and (section.figures or section.first_tables)
+            writer.say(text).paragraph_format.keep_with_next = bool(leads_on)
         for text in section.bullets:
             writer.say(text, "List Bullet")
         for caption, rows in section.first_tables.items():
@@ -49,7 +49,7 @@ def report_docx(report: Report, pictures: Sequence[bytes]) -> bytes:
         for caption, rows in section.tables.items():
             writer.table(caption or section.title, rows)
     writer.say("Settings that repeat this run", "Heading 1")
-    writer.say(report.settings, "macro")
+    writer.document.add_paragraph(_legal(report.settings), "macro")
     buffer = io.BytesIO()
     writer.document.save(buffer)
     return buffer.getvalue()
@@ -80,7 +80,7 @@ class _Writer:
         _add_field(footer, "PAGE", 1)
 
     def say(self, text: str, style: str | None = None) -> Paragraph:
-        return self.document.add_paragraph(_legal(text), style)
+        return _with_text(self.document.add_paragraph(style=style), text)
 
     def figure(self, caption: str, png: bytes) -> None:
         holder = self.say("")
@@ -105,12 +105,26 @@ class _Writer:
         self.counts[kind] += 1
         paragraph = self.say(f"{kind} ", "Caption")
         _add_field(paragraph, f"SEQ {kind} \\* ARABIC", self.counts[kind])
-        paragraph.add_run(_legal(f". {text}"))
-        return paragraph
+        return _with_text(paragraph, f". {text}")
 
 
 def _legal(text: str) -> str:
     return CONTROL.sub("", text)
+
+
+def _with_text(paragraph: Paragraph, text: str) -> Paragraph:
+    for i, piece in enumerate(pieces_of(_legal(text))):
+        if piece:
+            paragraph.add_run(piece).font.subscript = True if i % 2 else None
+    return paragraph
+
+
+def _runs_xml(text: str, bold: bool) -> str:
+    looks = ("<w:b/>" * bold, "<w:b/>" * bold + '<w:vertAlign w:val="subscript"/>')
+    return "".join(
+        f'<w:r><w:rPr>{looks[i % 2]}</w:rPr><w:t xml:space="preserve">{escape(piece)}</w:t></w:r>'
+        for i, piece in enumerate(pieces_of(_legal(text)))
+    )
 
 
 def _add_field(paragraph: Paragraph, instruction: str, value: int) -> None:
@@ -141,8 +155,7 @@ def _table_xml(rows: Rows) -> str:
         cells = (
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{look}</w:tcPr>'
             f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{keep}<w:jc w:val="{side}"/></w:pPr>'
-            f"<w:r>{'<w:rPr><w:b/></w:rPr>' * (not number)}"
-            f"<w:t>{escape(_legal(cell_text(value)))}</w:t></w:r></w:p></w:tc>"
+            f"{_runs_xml(cell_text(value), bold=not number)}</w:p></w:tc>"
             for value, width, side in zip(row, twips, sides, strict=True)
         )
         repeated = "<w:tblHeader/>" * (not number)

@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from spa_app import advice_tables
 from spa_app.analyses import full_run
 from spa_app.charts import advice as charts
 from spa_app.charts.status import status_charts
 from spa_app.report.methods import advice_sentences
+from spa_app.tables import advice as advice_tables
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.words import guess_warning, with_unit
@@ -20,6 +20,7 @@ from spa_core.advice.stock_recruit import CURVE_TITLES
 from spa_core.assess import advise
 from spa_core.settings.analyses import MAX_HORIZON
 from spa_core.validation import given
+from spa_core.wording import rounded
 
 BASES = {
     "f_multiplier": "A multiple of current F",
@@ -149,9 +150,9 @@ def projection(space: Workspace, run: Assessment, advice: Advice) -> None:
     kind = next((key for key in BASES if getattr(options, key) is not None), "f_multiplier")
     starts = {
         "f_multiplier": 1.0,
-        "mean_f": float(f"{ahead.mean_f[0]:.3g}"),
-        "f": float(f"{ahead.f[0]:.3g}"),
-        "catch": float(f"{ahead.catch.min():.3g}"),
+        "mean_f": rounded(ahead.mean_f[0], 3),
+        "f": rounded(ahead.f[0], 3),
+        "catch": rounded(ahead.catch.min(), 3),
     }
     value = starts[kind] if getattr(options, kind) is None else getattr(options, kind)
     label = {
@@ -172,7 +173,7 @@ def projection(space: Workspace, run: Assessment, advice: Advice) -> None:
             label,
             value,
             lambda new: assume(space, run, **{kind: new}),
-            0.05 if kind != "catch" else float(f"{max(value, 1) / 20:.1g}"),
+            0.05 if kind != "catch" else rounded(max(value, 1) / 20, 1),
             key=f"target {kind}",
             width=200,
         )
@@ -207,7 +208,7 @@ def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
     with recruits:
         controls.amount(
             with_unit("Recruitment each year", run.stock.units.catch),
-            float(f"{basis.recruitment:.5g}"),
+            rounded(basis.recruitment, 5),
             lambda n: assume(space, run, recruitment=n, recruits_from_curve=None),
             100.0,
         )

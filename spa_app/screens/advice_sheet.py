@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from spa_app import advice_tables
 from spa_app.charts.advice import risk_chart
 from spa_app.report.methods import headline
 from spa_app.screens.advice import assume
+from spa_app.tables import advice as advice_tables
 from spa_app.ui import controls, show
 from spa_app.words import with_unit
 from spa_app.workspace import Workspace

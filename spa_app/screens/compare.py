@@ -5,12 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from spa_app import tables
-from spa_app.charts.bridge import BRIDGE_WORDS, bridge_table, waterfalls
+from spa_app.charts.bridge import waterfalls
 from spa_app.charts.runs import overlay, pattern_overlay
 from spa_app.outputs import Outputs
+from spa_app.tables.bridge import BRIDGE_WORDS, bridge_table
+from spa_app.tables.comparison import differing_data, differing_settings, last_year_values
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
+from spa_app.words import SETTINGS
 from spa_app.workspace import Workspace
 from spa_core import InputError
 from spa_core.diagnostics.bridge import bridge
@@ -31,12 +33,13 @@ def comparison(given: Outputs) -> None:
             "the new run appears here beside it."
         )
     figures = [*(overlay(runs, key, base) for key in keys), pattern_overlay(runs, base)]
-    show.table(tables.last_year_values(runs, base))
+    show.table(last_year_values(runs, base))
     show.charts("compare", figures, columns=3 if len(figures) > 4 else 2, height="max(36vh, 15rem)")
     if len(runs) > 1:
+        named = [[SETTINGS.get(str(key), key), *own] for key, *own in differing_settings(runs)]
         for rows, what in (
-            (tables.differing_settings(runs), "Settings"),
-            (tables.differing_data(runs, base), "Data"),
+            (named, "Settings"),
+            (differing_data(runs, base), "Data"),
         ):
             if rows[1:]:
                 show.table(rows, f"{what} that differ")

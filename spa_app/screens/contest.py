@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from spa_app.charts.lab import contest_chart
-from spa_app.tables import Share
+from spa_app.tables.cells import Share
 from spa_app.ui import controls, show
 from spa_app.workspace import Workspace
 from spa_core import Simulation

@@ -78,8 +78,10 @@ def _second_area(space: Workspace) -> None:
         lambda on: put(SecondArea(f=space.run.last_year_f) if on else None),
     )
     if area is not None:
-        controls.amount("Its F_E", area.f, lambda f: put(replace(area, f=f)))
+        controls.amount("Its last-year F", area.f, lambda f: put(replace(area, f=f)))
         if not isinstance(area.oldest_f, tuple):
             controls.amount(
-                "Its F_B", area.oldest_f or area.f, lambda f: put(replace(area, oldest_f=f))
+                "Its F at the oldest age",
+                area.oldest_f or area.f,
+                lambda f: put(replace(area, oldest_f=f)),
             )

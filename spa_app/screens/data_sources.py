@@ -42,9 +42,8 @@ def sources(space: Workspace) -> None:
     key = f"upload-{space.drafts.get('uploads', 0)}"
 
     def uploaded() -> None:
-        space.drafts["uploads"] = (
-            space.drafts.get("uploads", 0) + 1
-        )  # an empty drop zone for the next
+        # The next drop zone is a new, empty one.
+        space.drafts["uploads"] = space.drafts.get("uploads", 0) + 1
         if files := st.session_state[key]:
             intake.take_in(space, [(file.name, file.getvalue()) for file in files])
 
@@ -75,9 +74,8 @@ def sources(space: Workspace) -> None:
 
 def _paste(space: Workspace) -> None:
     def pasted() -> None:
-        space.drafts["pastes"] = (
-            space.drafts.get("pastes", 0) + 1
-        )  # closes the box, to show the result
+        # A new box is a closed one, which shows the result.
+        space.drafts["pastes"] = space.drafts.get("pastes", 0) + 1
         role: Role = st.session_state["paste-role"]
         options = ReadOptions(roles={PASTED: role} if role else {})
         intake.take_in(space, [(PASTED, st.session_state["paste-text"].encode())], options)

@@ -5,11 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from spa_app import tables
 from spa_app.analyses import analysis_done, full_run, run_analysis
 from spa_app.charts import diagnostics as charts
 from spa_app.charts.runs import trend, trend_keys
 from spa_app.live.marks import apply_rule
+from spa_app.tables.comparison import last_year_values
+from spa_app.tables.fit import interval_table, mohn_table, replicate_table
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.workspace import Workspace
@@ -24,14 +25,11 @@ def has_rule(space: Workspace) -> bool:
     """Whether the run can be repeated on other data. If not, say so and offer a rule."""
     if space.settings.fit:
         return True
-    st.info(
-        "This run was tuned by hand, so there is no rule to repeat on other data. "
-        "Tune F_E automatically, or use a fit."
-    )
+    st.info("A run by hand has no rule to repeat on other data. Tune automatically, or use a fit.")
     with st.container(horizontal=True, vertical_alignment="center"):
         if space.run.regressions:
             st.button(
-                "Tune F_E automatically, by highest R²",
+                "Tune automatically, by highest R²",
                 type="primary",
                 on_click=guarded(apply_rule),
                 args=(space, "in"),
@@ -48,13 +46,7 @@ def _run_button(space: Workspace, name: str, changes: dict[str, Any]) -> None:
         space.ask_for(**changes)
         space.drafts["running"] = name
 
-    st.button(
-        "Done" if done else "Run",
-        key=f"run-{name}",
-        type="primary",
-        disabled=bool(done),
-        on_click=guarded(ask),
-    )
+    controls.once("Run", "Done", bool(done), ask, key=name)
 
 
 def _diagnostic_button(space: Workspace, name: str) -> None:
@@ -87,7 +79,7 @@ def retrospective(space: Workspace) -> None:
         "Repeats the fit as it would have stood in each of the last few years.",
     ):
         show.charts("retrospective", charts.retrospective_charts(space.run, peels), height=HEIGHT)
-        show.table(tables.mohn(space.run, peels))
+        show.table(mohn_table(space.run, peels))
 
 
 def bootstrap(space: Workspace) -> None:
@@ -114,9 +106,9 @@ def bootstrap(space: Workspace) -> None:
             [trend(run, key, bool(st.session_state.get("truth"))) for key in trend_keys(run)],
             height=HEIGHT,
         )
-        show.table(tables.intervals(run, spread))
+        show.table(interval_table(run, spread))
         show.download(
-            "Replicates as CSV", "replicates.csv", lambda: csv_bytes(tables.replicates(run, spread))
+            "Replicates as CSV", "replicates.csv", lambda: csv_bytes(replicate_table(run, spread))
         )
         show.aside(
             "The intervals hold the noise that was resampled. They do not cover a wrong model, "
@@ -133,9 +125,7 @@ def leave_one_out(space: Workspace) -> None:
             charts.alternative_charts(space.run, others, "All indices"),
             height=HEIGHT,
         )
-        show.table(
-            tables.last_year_values({"All indices": space.run, **others.runs}, "All indices")
-        )
+        show.table(last_year_values({"All indices": space.run, **others.runs}, "All indices"))
 
 
 def m_profile(space: Workspace) -> None:

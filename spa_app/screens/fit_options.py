@@ -27,6 +27,7 @@ from spa_core.model import Model
 from spa_core.numerics.arrays import labels_of, span_of
 from spa_core.settings.origin import still_made
 from spa_core.validation import given
+from spa_core.wording import rounded
 
 Draft = controls.Draft[Any]
 
@@ -237,13 +238,13 @@ def _separable(model: Model, draft: Draft) -> None:
             years=(first, years[-1]), fixed_f={y: f for y, f in fit.fixed_f.items() if y >= first}
         ),
     )
-    level = float(f"{model.settings.last_year.f:.3g}")
+    level = rounded(given(model.settings.last_year.f), 3)
     controls.switch(
-        f"Hold F in {years[-1]} at F_E, {level:g}",
+        f"Hold F in {years[-1]} at {level:g}",
         bool(fit.hold_last_f),
         draft.setter("hold_last_f"),
         key="hold last f",
-        help="Catches alone hardly tell it. Move F_E on Tune",
+        help="Catches alone hardly tell it. Move it on Tune",
     )
     for label, name, labels, usual in (
         ("selection at age", "fixed_selectivity", model.true_ages, 1.0),

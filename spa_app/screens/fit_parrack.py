@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from spa_app import tables
 from spa_app.charts import fits as fit_charts
+from spa_app.tables.cells import from_columns
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.workspace import Workspace
@@ -102,7 +102,7 @@ def trials_of_pr(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: As
             key,
             lambda: try_partial_recruitment(model, fit.value, draft.value, progress),
         )
-    show.table(tables.from_columns(found))
+    show.table(from_columns(found))
     best = min(range(len(vectors)), key=lambda i: float(str(found["Sum of squares"][i])))
     settings = run.settings.updated({"last_year.partial_recruitment": draft.value[best]})
     st.button(

@@ -1,16 +1,17 @@
 """Fit: what a fit gave."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
-from spa_app import tables
 from spa_app.analyses import with_checks
 from spa_app.charts import fits as fit_charts
 from spa_app.charts.runs import overlay, trend_keys
 from spa_app.screens.fit_options import Trial
+from spa_app.tables.fit import fit_tables
 from spa_app.ui import controls, show
 from spa_app.ui.heading import keep_button
 from spa_app.ui.session import guarded
@@ -40,17 +41,12 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
     fit, method, title = given(run.fit), given(method_of(run.settings)), method_title(run)
     in_use = not changed_settings(run.settings, space.settings)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "In use" if in_use else "Use this fit",
-            type="primary",
-            disabled=in_use,
-            on_click=guarded(space.change),
-            args=(f"Used the fit: {title}", run.settings),
-        )
+        use = partial(space.change, f"Used the fit: {title}", run.settings)
+        controls.once("Use this fit", "In use", in_use, use, key="fit")
         has_vpa = method.own_model and not np.isnan(run.stock.catch).any()
         if has_vpa:
             st.button(
-                "Hand to Tune as PR, F_E and F_B",
+                show.plain("Hand to Tune as PR, F_E and F_B"),
                 on_click=guarded(space.change),
                 args=(f"Took PR, F_E and F_B from {method.own_model}", run.manual_settings),
             )
@@ -71,18 +67,8 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
             "fit", [overlay(both, key, title) for key in trend_keys(run)], height="max(50vh, 17rem)"
         )
     elif section == "Tables":
-        named = tables.fit_tables(run)
-        show.table(
-            named[
-                controls.picked(
-                    "Table",
-                    list(named),
-                    f"fit table {fit.method}",
-                    width=400,
-                    label_visibility="collapsed",
-                )
-            ]
-        )
+        named = fit_tables(run)
+        show.table(named[_one_of("Table", named, f"fit table {fit.method}")])
     elif section in sections:
         _residuals(fit)
     else:
@@ -95,7 +81,7 @@ def _nearness(run: Assessment) -> str:
     gaps = divide(getattr(summarise(model, model.run()), key), getattr(run.summary, key)) - 1
     return (
         f"The nearest VPA, which Tune would get, differs in {SERIES[key].lower()} by "
-        f"{gaps[-1]:+.0%} in {run.stock.years[-1]}, and by up to "
+        f"{gaps[-1]:+.1%} in {run.stock.years[-1]}, and by up to "
         f"{np.nanmax(np.abs(gaps)):.0%} in other years."
     )
 
@@ -113,13 +99,11 @@ def offer_cpue(space: Workspace) -> None:
 
 def _residuals(fit: FitResult) -> None:
     if groups := fit_charts.by_index(fit):
-        figures = fit_charts.index_charts(
-            groups[
-                controls.picked(
-                    "Index", list(groups), "fit index", width=400, label_visibility="collapsed"
-                )
-            ]
-        )
+        figures = fit_charts.index_charts(groups[_one_of("Index", groups, "fit index")])
     else:
         figures = fit_charts.own_charts(fit)
     show.charts("fit", figures, height="max(50vh, 17rem)")
+
+
+def _one_of(label: str, names: Iterable[str], key: str) -> str:
+    return controls.picked(label, list(names), key, width=400, label_visibility="collapsed")

@@ -5,12 +5,13 @@ from functools import partial
 
 import streamlit as st
 
-from spa_app import tables
 from spa_app.analyses import analyses_waiting, full_run, run_analysis
 from spa_app.charts import runs as run_charts
 from spa_app.outputs import Outputs, runs_kept
 from spa_app.report.pictures import NO_BROWSER, find_browser
 from spa_app.screens.tune_options import truth_switch
+from spa_app.symbols import spelled_out
+from spa_app.tables.run import heading, log_table, summary_table
 from spa_app.ui import controls, show
 from spa_app.words import number
 from spa_app.workspace import Workspace
@@ -74,14 +75,14 @@ def overview(space: Workspace, run: Assessment) -> None:
     keys, truth = run_charts.trend_keys(run), bool(st.session_state.get("truth"))
     for column, key in zip(st.columns(len(keys)), keys, strict=True):
         column.metric(
-            f"{tables.heading(run, key)} in {run.stock.years[-1]}",
+            f"{heading(run, key)} in {run.stock.years[-1]}",
             number(getattr(run.summary, key)[-1]),
         )
     show.charts(
         "trends", [run_charts.trend(run, key, truth) for key in keys], height="max(50vh, 17rem)"
     )
     truth_switch(space)
-    show.table(tables.summary(run))
+    show.table(summary_table(run))
 
 
 def numbers(run: Assessment) -> None:
@@ -105,9 +106,10 @@ def decision_log(space: Workspace) -> None:
             "Nothing has been changed yet. Every change and applied method will be listed here."
         )
         return
-    header, *rows = tables.log(space.project.log)
+    header, *rows = log_table(space.project.log)
     steps = {
-        i: f"{i + 1}. {entry.action}" for i, entry in reversed(list(enumerate(space.project.log)))
+        i: f"{i + 1}. {spelled_out(entry.action)}"
+        for i, entry in reversed(list(enumerate(space.project.log)))
     }
     step: int = min(space.drafts.get("log step", len(steps)), len(steps) - 1)
     with st.container(horizontal=True):

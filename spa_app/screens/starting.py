@@ -4,13 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from spa_app import tables
 from spa_app.charts import starting as working
 from spa_app.charts.regressions import regression_chart
 from spa_app.charts.runs import overlay
 from spa_app.live.marks import tuned_relation
 from spa_app.ui import controls, show
-from spa_app.ui.session import guarded
 from spa_app.words import WEIGHTINGS, number, regression_title
 from spa_app.workspace import Workspace
 from spa_core import Cafsac, CatchCurve, IterateFB, MeanPattern, Paloheimo
@@ -25,7 +23,7 @@ from spa_core.starting.outcome import Outcome
 from spa_core.starting.procedure import apply_step
 from spa_core.starting.survivors import present_survivors
 from spa_core.starting.total_mortality import usual_ages
-from spa_io.tables.writing import column_rows
+from spa_io.tables.writing import Rows, column_rows
 
 Z_METHODS = {
     "paloheimo": "Paloheimo's method (uses effort)",
@@ -48,13 +46,7 @@ def apply_button(space: Workspace, outcome: Outcome) -> None:
         st.toast(show.plain(f"Applied: {outcome.action}."))
 
     applied = not changed_settings(outcome.model.settings, space.settings)
-    st.button(
-        "Applied" if applied else "Apply",
-        key="apply",
-        type="primary",
-        disabled=applied,
-        on_click=guarded(apply),
-    )
+    controls.once("Apply", "Applied", applied, apply, key="apply")
     for warning in outcome.warnings:
         show.message("warning", warning)
 
@@ -73,7 +65,7 @@ def total_mortality(space: Workspace) -> None:
         result = outcome_of(
             space, Paloheimo(ages=ages) if kind == "paloheimo" else CatchCurve(by=kind, ages=ages)
         )
-        st.metric(f"First F_E, for {model.stock.years[-1]}", number(result.f[-1]))
+        st.metric(show.plain(f"First F_E, for {model.stock.years[-1]}"), number(result.f[-1]))
         apply_button(space, result)
         show.aside(
             "Choose ages that are fully recruited: past the peak of the catch curve. "
@@ -108,7 +100,7 @@ def iteration(space: Workspace) -> None:
     options, board = st.columns([1, 3], gap="medium")
     with options:
         controls.amount(
-            "F_B ÷ mean F",
+            "F at the oldest age ÷ mean F",
             step.ratio,
             draft.setter("ratio"),
             0.05,
@@ -124,7 +116,7 @@ def iteration(space: Workspace) -> None:
             draft.setter("weighting"),
         )
         controls.switch(
-            "Keep the rule, so that F_B follows later changes",
+            "Keep the rule, so that it follows later changes",
             step.keep_rule,
             draft.setter("keep_rule"),
         )
@@ -162,7 +154,8 @@ def last_year(space: Workspace) -> None:
         )
         result = outcome_of(space, draft.value)
         st.metric(
-            f"F_E, after {len(result.history) - 1} runs", number(result.model.settings.last_year.f)
+            show.plain(f"F_E, after {len(result.history) - 1} runs"),
+            number(result.model.settings.last_year.f),
         )
         apply_button(space, result)
     with board:
@@ -219,7 +212,7 @@ def procedure(space: Workspace) -> None:
         if run.regressions:
             titles = {key: regression_title(fit) for key, fit in run.regressions.items()}
             controls.choice(
-                "Tune F_E on",
+                "Tune on",
                 titles,
                 draft.value.relation,
                 draft.setter("relation"),
@@ -227,7 +220,7 @@ def procedure(space: Workspace) -> None:
             )
             controls.choice("By", CRITERIA, draft.value.criterion, draft.setter("criterion"))
         result = outcome_of(space, draft.value)
-        st.metric("F_E at the end", number(result.model.settings.last_year.f))
+        st.metric(show.plain("F_E at the end"), number(result.model.settings.last_year.f))
         apply_button(space, result)
         show.aside(
             "O'Boyle's five steps: first guesses; PR and F_B from the first run; "
@@ -241,21 +234,11 @@ def procedure(space: Workspace) -> None:
             after.stock, after.regressions[draft.value.relation or next(iter(after.regressions))]
         )
         show.charts("procedure", [chart, overlay(both, "mean_f", "After the procedure")])
-        stages = [
-            (step, stage.action, stage.model.settings.last_year.f, " ".join(stage.warnings))
+        stages: Rows = [
+            [step, stage.action, stage.model.settings.last_year.f, " ".join(stage.warnings)]
             for step, stage in result.stages
         ]
-        show.table(
-            tables.from_columns(
-                dict(
-                    zip(
-                        ("Step", "What it did", "F_E after it", "Doubts"),
-                        zip(*stages, strict=True),
-                        strict=True,
-                    )
-                )
-            )
-        )
+        show.table([["Step", "What it did", "F_E after it", "Doubts"], *stages])
 
 
 def _before_and_after(space: Workspace, model: Model, name: str) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from spa_app import tables
 from spa_app.charts.fits import curve
 from spa_app.live.marks import RULES, answers, apply_rule, tuned_relation
+from spa_app.tables.run import regression_table, residual_table
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
 from spa_app.words import EQUATIONS, SURVEY_TIMINGS, TREATMENTS, WEIGHTINGS, regression_title
@@ -20,6 +20,7 @@ from spa_core.results.by_hand import starting_f, with_oldest_f
 from spa_core.settings.carrying import adapt_settings
 from spa_core.tuning.relations import Relations, usable_surveys
 from spa_core.validation import given
+from spa_core.wording import rounded
 
 F_B_RULES = {
     "oldest_age.ratio": "A multiple of that year's mean F",
@@ -83,7 +84,12 @@ def model_options(space: Workspace) -> None:
             key="treatment",
         )
         if model.treatment != "linked_plus_group":
-            controls.choice("F_B is", F_B_RULES, model.f_b_key, partial(_choose_rule, space))
+            controls.choice(
+                "F at the oldest true age is",
+                F_B_RULES,
+                model.f_b_key,
+                partial(_choose_rule, space),
+            )
         if model.f_b_key == "oldest_age.ratio":
             rule = settings.oldest_age
             controls.span(
@@ -100,8 +106,8 @@ def model_options(space: Workspace) -> None:
                 setter(space, "oldest_age.weighting", "the weighting that gives F_B"),
             )
             controls.choice(
-                f"In {stock.years[-1]}, F_B is",
-                {"rule": "That multiple too", "partial_recruitment": "F_E × PR"},
+                f"In {stock.years[-1]}, that F is",
+                {"rule": "That multiple too", "partial_recruitment": "Fully recruited F × PR"},
                 rule.last_year or "rule",
                 setter(space, "oldest_age.last_year", "the last year's rule for F_B"),
             )
@@ -159,7 +165,7 @@ def _choose_rule(space: Workspace, key: str) -> None:
     ).settings.oldest_age.f
     rules: dict[str, dict[str, Any]] = {
         "oldest_age.ratio": {"ratio": 1.0},
-        "oldest_age.f": {"f": float(f"{np.mean(given(yearly)):.2g}")},
+        "oldest_age.f": {"f": rounded(float(np.mean(given(yearly))), 2)},
         "oldest_age.multiplier": {"f": yearly},
     }
     space.adjust(
@@ -179,7 +185,7 @@ def exact_values(space: Workspace) -> None:
         controls.vector(
             "f_b",
             model.stock.years,
-            {"F_B": f_b},
+            {f"F at age {model.true_ages[-1]}": f_b},
             lambda _, f: setter(space, "oldest_age.f", "the yearly F_B")(f),
         )
     show.aside(
@@ -239,19 +245,19 @@ def regression_options(space: Workspace) -> None:
                     given(relations.survey_ages),
                     put("survey_ages", survey=index.name),
                 )
-    show.table(tables.regressions(run))
+    show.table(regression_table(run))
     with st.expander("Residuals"):
-        show.table(tables.residuals(run))
+        show.table(residual_table(run))
 
 
 def automatic_tuning(space: Workspace) -> None:
     relation = tuned_relation(space)
     if relation is None:
-        st.info("Add effort, CPUE or a survey on the Data screen to tune F_E automatically.")
+        st.info("Add effort, CPUE or a survey on the Data screen to tune automatically.")
         return
     titles = {key: regression_title(fit) for key, fit in space.run.regressions.items()}
     controls.choice(
-        "Tune F_E on", titles, relation, lambda key: space.drafts.update(relation=key), width=400
+        "Tune on", titles, relation, lambda key: space.drafts.update(relation=key), width=400
     )
     for column, (name, answer) in zip(st.columns(len(RULES)), answers(space).items(), strict=True):
         with column:
@@ -271,7 +277,7 @@ def automatic_tuning(space: Workspace) -> None:
                 height="15rem",
             )
             st.button(
-                f"Apply F_E = {answer.f:.3g}",
+                show.plain(f"Apply F_E = {answer.f:.3g}"),
                 key=f"apply-{name}",
                 on_click=guarded(apply_rule),
                 args=(space, name),

@@ -5,6 +5,7 @@ import html
 import streamlit as st
 
 from spa_app import intake
+from spa_app.symbols import in_html
 from spa_app.ui import show
 from spa_app.ui.session import guarded
 from spa_app.words import SETTINGS
@@ -34,7 +35,7 @@ def preview(space: Workspace, update: Update) -> None:
     account, cells = st.columns([3, 2], gap="medium")
     items = ""
     for heading, lines in update.account.items():
-        texts = "<br>".join(html.escape(_in_words(line)) for line in lines)
+        texts = "<br>".join(in_html(_in_words(line)) for line in lines)
         items += f"<dt>{html.escape(heading)}</dt><dd>{texts}</dd>"
     account.html(f"<dl class=spa-account>{items}</dl>")
     with cells:

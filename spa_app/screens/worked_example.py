@@ -120,7 +120,7 @@ def _own_choice(done: WorkedExample) -> None:
     drafts = workspace().drafts
     f_e = drafts.get("example F_E", 0.4)
     controls.scale(
-        "F_E, fully recruited F in 1988",
+        "Fully recruited F in 1988",
         0.1,
         0.6,
         0.02,

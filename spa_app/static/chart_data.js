@@ -22,5 +22,5 @@ function csvCell(value) {
 }
 
 export function unescaped(text) {
-  return text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+  return text.replace(/<sub>(.)<\/sub>/g, "_$1").replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
 }

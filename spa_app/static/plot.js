@@ -1,7 +1,7 @@
 // What every chart shares: Plotly itself, the theme, and a frame with a title and tools.
 
 import { csvOf, unescaped } from "./chart_data.js";
-import { element, save } from "./dom.js";
+import { element, save, withSymbols } from "./dom.js";
 import { Labels } from "./labels.js";
 
 const INK = "#1B2430"; // as in charts/base.py
@@ -54,7 +54,7 @@ export class ChartFrame {
 
   show(figure) {
     this.figure = figure;
-    this.title.textContent = this.title.title = this.plot.ariaLabel = figure.layout.meta.title;
+    this.title.replaceChildren(...withSymbols((this.title.title = this.plot.ariaLabel = figure.layout.meta.title)));
     this.hidden = new Set();
     frames.add(this);
     return this.redraw();
@@ -78,7 +78,7 @@ export class ChartFrame {
     this.legendOf = [this.figure, ink];
     const entries = (layout.showlegend ? data : []).filter((trace) => trace.showlegend !== false).map((trace) => {
       const key = trace.legendgroup ?? trace.name;
-      const button = element("button", { type: "button", title: "Hide or show", ariaPressed: String(!this.hidden.has(key)) }, swatch(trace, ink), unescaped(trace.name));
+      const button = element("button", { type: "button", title: "Hide or show", ariaPressed: String(!this.hidden.has(key)) }, swatch(trace, ink), element("span", {}, ...withSymbols(unescaped(trace.name))));
       button.onclick = () => {
         if (!this.hidden.delete(key)) this.hidden.add(key);
         button.ariaPressed = String(!this.hidden.has(key));
@@ -104,7 +104,7 @@ export class ChartFrame {
   // A saved picture is for a report: dark on white, with its title.
   async saveImage(format) {
     const { data, layout } = themed(this.figure, { ink: INK, family: "sans-serif", size: 16, weight: 1 });
-    const title = { text: layout.meta.title.replace(/&/g, "&amp;").replace(/</g, "&lt;"), x: 0.01, y: 0.98, yanchor: "top" };
+    const title = { text: layout.meta.title.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/\bF_([BE])\b/g, "F<sub>$1</sub>"), x: 0.01, y: 0.98, yanchor: "top" };
     Object.assign(layout, { title, paper_bgcolor: "white", margin: { ...layout.margin, t: 90 } });
     const url = await this.Plotly.toImage({ data, layout }, { format, width: 900, height: 560, scale: format === "png" ? 2 : 1 });
     element("a", { href: url, download: `${this.fileName()}.${format}` }).click();

@@ -7,6 +7,7 @@ import streamlit as st
 
 from spa_app.ui import show
 from spa_app.ui.session import guarded
+from spa_app.words import without_keys
 from spa_app.workspace import Workspace
 from spa_core import InputError, Settings
 from spa_core.data.checks import complete_years
@@ -35,7 +36,7 @@ def require_vpa(space: Workspace) -> None:
 
 
 def explain(space: Workspace, error: InputError) -> None:
-    show.message("error", error)
+    show.message("error", without_keys(str(error)))
     stock, subset = space.stock, space.settings.subset
     with st.container(horizontal=True):
         if np.isnan(stock.catch).any() and (years := complete_years(stock)):

@@ -109,6 +109,17 @@ def amount(
     )
 
 
+def once(label: str, after: str, done: bool, action: Callable[[], object], key: str) -> None:
+    """A main button that shows when its work is `done`. To disable it would drop the focus."""
+    st.button(
+        after if done else label,
+        key=f"once-{key}",
+        type="primary",
+        icon=":material/check:" if done else None,
+        on_click=None if done else guarded(action),
+    )
+
+
 def words(label: str, value: str, change: OnChange, key: str = "", **more: Any) -> None:
     _bound(st.text_input, label, value, change, key, max_chars=1000, **more)
 

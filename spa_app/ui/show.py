@@ -1,6 +1,5 @@
 """Put text, tables and charts on a screen. Users' text stays text in all of them."""
 
-import html
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +9,8 @@ from typing import Any
 import streamlit as st
 
 from spa_app.charts.base import Figure
-from spa_app.tables import cell_text
+from spa_app.symbols import in_html, in_markdown
+from spa_app.tables.cells import cell_text
 from spa_app.ui.assets import mount
 from spa_app.workspace import Level
 from spa_core import Assessment
@@ -26,7 +26,7 @@ def plain(text: object) -> str:
     """Text for anything that reads Markdown, with every mark made literal."""
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
     # Addresses are turned into links even when escaped; a word joiner hides them.
-    return re.sub(r"(?i)(www|https?|\\@)(?=\\[.:]|\w)", "\\1\u2060", escaped)
+    return re.sub(r"(?i)(www|https?|\\@)(?=\\[.:]|\w)", "\\1\u2060", in_markdown(escaped))
 
 
 def message(level: Level, text: object) -> None:
@@ -59,14 +59,14 @@ def charts(
 
 def table(rows: Rows, caption: str = "") -> None:
     def cell(tag: str, value: object, is_text: bool) -> str:
-        return f"<{tag}{' class=text' * is_text}>{html.escape(cell_text(value))}</{tag}>"
+        return f"<{tag}{' class=text' * is_text}>{in_html(cell_text(value))}</{tag}>"
 
     texts = [all(isinstance(row[i], str) for row in rows[1:3]) for i in range(len(rows[0]))]
     lines = [
         "".join(cell("td" if r else "th", v, t) for v, t in zip(row, texts, strict=True))
         for r, row in enumerate(rows)
     ]
-    title = f"<b>{html.escape(caption)}</b>" if caption else ""
+    title = f"<b>{in_html(caption)}</b>" if caption else ""
     st.html(
         f"{title}<div class=spa-scroll tabindex=0><table "
         f"class=spa-table><tr>{'</tr><tr>'.join(lines)}</tr></table></div>"
@@ -76,20 +76,20 @@ def table(rows: Rows, caption: str = "") -> None:
 def notes(lines: Sequence[str], title: str = "Notes", expanded: bool = False) -> None:
     if lines:
         with st.expander(f"{title} ({len(lines)})", expanded=expanded):
-            st.html(f"<ul>{''.join(f'<li>{html.escape(line)}</li>' for line in lines)}</ul>")
+            st.html(f"<ul>{''.join(f'<li>{in_html(line)}</li>' for line in lines)}</ul>")
 
 
 def checks(run: Assessment) -> None:
     """The doubtful checks in full. Those that passed are named, and open to their figures."""
 
     def line(check: Check) -> str:
-        remedy = "" if check.passed else f" <i>{html.escape(check.remedy)}.</i>"
+        remedy = "" if check.passed else f" <i>{in_html(check.remedy)}.</i>"
         mark = "✓" if check.passed else "⚠"
-        return f"<li><b>{mark} {check.name}.</b> {html.escape(check.figure)}.{remedy}</li>"
+        return f"<li><b>{mark} {in_html(check.name)}.</b> {in_html(check.figure)}.{remedy}</li>"
 
     doubtful = "".join(line(check) for check in run.checks if not check.passed)
     passed = [check for check in run.checks if check.passed]
-    names = " · ".join(check.name for check in passed)
+    names = " · ".join(in_html(check.name) for check in passed)
     folded = f"<summary><b>✓ Passed:</b> {names}</summary><ul>{''.join(map(line, passed))}</ul>"
     details = f"<details>{folded}</details>" * bool(passed)
     st.html(f"<div class=spa-checks><ul class=spa-doubtful>{doubtful}</ul>{details}</div>")

@@ -15,7 +15,6 @@ from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings
-from spa_core.settings.decisions import value_text
 from spa_core.vpa.back_calculation import Cohorts
 from spa_core.wording import ages_text, choices_text
 
@@ -133,10 +132,13 @@ def advice_for(
 
 
 def recruit_notes(basis: Basis, year: int) -> list[str]:
+    if not basis.recruits_seen_by:
+        return []
+    count = float(basis.survivors[0])
     return [
-        f"The recruits of {year}, {value_text(float(basis.survivors[0]))}, come from "
+        f"The recruits of {year}, {count:{',.0f' if count >= 1000 else '.4g'}}, come from "
         f"{choices_text(basis.recruits_seen_by)}, drawn towards their recent mean."
-    ] * bool(basis.recruits_seen_by)
+    ]
 
 
 def _warnings(model: Model, basis: Basis) -> Iterator[str]:
@@ -154,10 +156,9 @@ def _warnings(model: Model, basis: Basis) -> Iterator[str]:
     if (share := share_left_out(basis)) > MUCH_LEFT_OUT:
         yield (
             f"Age {model.stock.ages[-1]} is not a plus group, so fish are taken to die after "
-            "it. If "
-            f"they live on, {share:.0%} of the unfished stock is left out, and F0.1 and F40% "
-            "are too "
-            "high, perhaps by far. If that age holds the older fish too, mark it on Data."
+            f"it. If they live on, {share:.0%} of the unfished stock is left out, and F0.1 and "
+            "F40% are too high, perhaps by far. If that age holds the older fish too, mark it "
+            "on Data."
         )
 
 

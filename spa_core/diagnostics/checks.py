@@ -25,7 +25,7 @@ from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import RELATION_TITLES
 from spa_core.tuning.series import best_relation
 from spa_core.validation import given
-from spa_core.wording import cells_text
+from spa_core.wording import capitalised, cells_text
 
 REPLICATES, MOST_WORK = 40, 30_000_000  # refits for the precision, and their cells × parameters
 WIDE = 1.6  # the factor of a 90% interval; a CV of about 30%
@@ -224,6 +224,6 @@ def _plausibility(run: Assessment) -> Check:
     return Check(
         "Plausible F and recruitment",
         not doubts,
-        text[0].upper() + text[1:],
+        capitalised(text),
         "Check the last year's catch and indices, and the PR of the young ages",
     )

@@ -17,6 +17,7 @@ from spa_core.results.summary import headline_series, summarise
 from spa_core.run import assess_alone, run_model
 from spa_core.settings.carrying import carried
 from spa_core.settings.origin import as_asked
+from spa_core.wording import rounded
 
 NO_RULE = (
     "A manual run has no rule to repeat on other data. Use automatic tuning or a fit "
@@ -85,7 +86,7 @@ def m_profile(run: Assessment, progress: Progress = no_progress) -> Alternatives
     model, method = rule_of(run)
     centre = run.manual_settings.get(model.m_key) or 0.2
     model = model.updated({"fit": method.with_m_held()})
-    values = [float(f"{centre * factor:.3g}") for factor in M_FACTORS]
+    values = [rounded(centre * factor, 3) for factor in M_FACTORS]
     return _run_all(
         {f"{m:g}": partial(_run_with, run, model, {model.m_key: m}) for m in values}, progress
     )

@@ -140,18 +140,13 @@ def find_series(
         series += own
         idle += [] if own else [whole.name]
     if not series:
-        raise InputError(
-            " ".join(
-                [
-                    f"No index has {FEWEST} or more positive values within the years and ages "
-                    "of the run.",
-                    *notes,
-                ]
-            )
+        lack = (
+            f"No index has {FEWEST} or more positive values within the years and ages of the run."
         )
-    return series, notes + [f"Too few usable values to be fitted: {choices_text(idle)}."] * bool(
-        idle
-    )
+        raise InputError(" ".join([lack, *notes]))
+    if idle:
+        notes.append(f"Too few usable values to be fitted: {choices_text(idle)}.")
+    return series, notes
 
 
 def _series_of(
@@ -228,7 +223,7 @@ class Observations:
             f"{choices_text(sorted(given - reached))} in {year + 1}: not fitted, "
             "as the catch says nothing of that year's recruits."
         )
-        return [note] * bool(late) + [unused] * bool(given - reached)
+        return [text for text, names in ((note, late), (unused, given - reached)) if names]
 
     def totals(self, values: Array) -> Array:
         """Sums by series along the last axis."""

@@ -11,6 +11,7 @@ from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.line import FEWEST_POINTS, fit_line
 from spa_core.settings.steps import Criterion, Relation
 from spa_core.tuning.relations import RELATION_TITLES, Relations
+from spa_core.wording import rounded
 
 USUAL_BOUNDS = (0.01, 3.0)
 COARSE_STEPS = 81
@@ -83,7 +84,7 @@ def tune_by_rules(
             replace(search, criterion=criterion),
             include,
             trials,
-            float(f"{found[i]:.6g}"),
+            rounded(found[i], 6),
             nearest[i],
             r_squared[i],
             residual[i],
@@ -193,7 +194,7 @@ def _judge(
     else:
         around = r_squared[(trials >= f / 2) & (trials <= f * 2)]
         flat = f"the curve is flat: R² changes by under {FLAT} from half to twice this F_E"
-        warnings = [flat] * bool(np.nanmax(around) - np.nanmin(around) < FLAT)
+        warnings = [flat] if np.nanmax(around) - np.nanmin(around) < FLAT else []
         criterion = f"highest R², last year {'in' if include else 'out'}"
     if not r_squared[nearest] > 0:
         warnings.append("the line slopes down there, so the relation is not to be trusted")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -63,17 +64,21 @@ def figures(app):
     ]
 
 
+def open_section(app, title):
+    group = app.button_group[0]
+    space_of(app).drafts[group.key.removeprefix("control-")] = title
+    app.run()
+    assert not app.exception and app.button_group[0].value == title
+
+
 def sections(app):
     """Open each section of the screen in turn."""
     assert not app.exception
     yield
-    for title in app.button_group[0].options[1:] if len(app.button_group) else []:
-        space_of(app).drafts[app.button_group[0].key.removeprefix("control-")] = title.replace(
-            "\\", ""
-        )
-        app.run()
-        assert not app.exception, title
-        yield
+    for group in app.button_group[:1]:
+        for label in group.options[group.value is not None :]:
+            open_section(app, re.sub(r":small\[(.)\]", r"_\1", label).replace("\\", ""))
+            yield
 
 
 @pytest.mark.parametrize("screen", SCREENS)
@@ -103,6 +108,8 @@ def test_each_fit_can_be_used_diagnosed_and_tuned_on_from(method):
     press(app, "Run")
     assert len(figures(app)) == 3
     space_of(app).adjust("Moved M", {"m_multiplier": 1.1})
+    assert space_of(app).settings.fit == fitted.settings.fit
+    space_of(app).adjust("Moved F_E", {"last_year.f": 0.37})
     assert space_of(app).run.fit is None and not app.run().exception
     assert "no rule to repeat" in app.info[0].value
 
@@ -127,6 +134,7 @@ def test_each_pr_method_can_be_applied_and_undone(method):
 )
 def test_each_treatment_can_be_chosen_and_survives_a_change_of_page(treatment):
     app = opened(PROJECTS["simulated"], "tune")
+    open_section(app, "Model")
     choose(app, "treatment", treatment)
     for screen in ("starting_values", "fit", "results", "advice", "tune"):
         assert not app.switch_page(f"pages/{screen}.py").run().exception
@@ -237,6 +245,7 @@ def test_agreed_points_outlast_a_reset_and_a_run_that_cannot_meet_them():
 def test_the_table_editor_adds_a_year():
     app = opened(PROJECTS["simulated"], "data")
     space, before = space_of(app), space_of(app).project
+    open_section(app, "Tables")
     press(app, "Add 2025")
     assert (
         np.isnan(space.stock.catch[-1]).all()

@@ -195,10 +195,10 @@ def _fit(model: Model, options: SeparableFit, progress: Progress) -> Fitted:
         f"{a}/{a + 1}": column for a, column in zip(problem.ages, table.T.tolist(), strict=False)
     }
     last_f = model.by_age(problem.f(theta)[-1])
-    left_out = int((~problem.used).sum())
-    notes = [
-        f"{count_text(left_out, 'catch ratio')} with a zero catch left out of the separable fit."
-    ] * bool(left_out)
+    notes = []
+    if left_out := int((~problem.used).sum()):
+        ratios_text = count_text(left_out, "catch ratio")
+        notes.append(f"{ratios_text} with a zero catch left out of the separable fit.")
     notes += weak
     notes.append("The separable N and F are smoothed: they do not give back the catches exactly.")
     if options.held_f(model) != options.fixed_f:
@@ -262,9 +262,8 @@ def _profile(
     """The least sum of squares at each last-year F, and a warning if many fit about as well."""
     last = len(problem.years) - 1
     starts = np.tile(theta, (len(PROFILE), 1))
-    starts[:, : last + 1] += (np.log(PROFILE) - theta[last])[:, None] * np.linspace(
-        0, 1, last + 1
-    ) ** 3
+    fading = np.linspace(0, 1, last + 1) ** 3  # earlier years follow the last less and less
+    starts[:, : last + 1] += (np.log(PROFILE) - theta[last])[:, None] * fading
     lower, upper = (np.tile(bound, (len(PROFILE), 1)) for bound in (problem.lower, problem.upper))
     lower[:, last] = upper[:, last] = np.log(PROFILE)
     squares = minimise(

@@ -39,8 +39,8 @@ class StateSpaceFit(StateSpaceOptions):
         indices, notes = super().chosen(model)
         kept = [i for i in indices if i.unit != "fishable_biomass" and not i.age_tables]
         reason = "the state-space model takes no index with a selection or weights of its own"
-        if left_out := choices_text(i.name for i in indices if i not in kept) * (kept != indices):
-            notes.append(f"Not fitted, as {reason}: {left_out}.")
+        if left_out := [index.name for index in indices if index not in kept]:
+            notes.append(f"Not fitted, as {reason}: {choices_text(left_out)}.")
         if not kept:
             raise InputError(f"There is no index to fit: {reason}.")
         return kept, notes

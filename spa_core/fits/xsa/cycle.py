@@ -60,7 +60,7 @@ def with_donors(
         f"{choices_text(dict.fromkeys(orphans))}: no values at qage, "
         "so the next older age sets the q plateau."
     )
-    return kept, donors, [note] * bool(orphans)
+    return kept, donors, [note] if orphans else []
 
 
 @dataclass(frozen=True)

@@ -87,10 +87,10 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
     usable = np.zeros((len(model.stock.years) + 1, len(model.stock.ages)), bool)
     usable[:-1, : model.oldest + 1] = True
     series, idle = find_series(model, indices, (), usable)
-    sums = [index.name for index in indices if has_younger_plus_group(model.stock, index)]
-    notes += [
-        f"XSA follows single cohorts, so it leaves out the plus group of {choices_text(sums)}."
-    ] * bool(sums)
+    if sums := [index.name for index in indices if has_younger_plus_group(model.stock, index)]:
+        notes.append(
+            f"XSA follows single cohorts, so it leaves out the plus group of {choices_text(sums)}."
+        )
     series, donors, orphans = with_donors(model, options, [s for s in series if s.is_one_age])
     obs = Observations(model, series)
     xsa = Xsa(model, options, obs, donors, {})

@@ -5,10 +5,7 @@ from typing import Literal
 
 from spa_core.errors import InputError
 from spa_core.fits.method import IndexMethod
-from spa_core.validation import (
-    MAX_AGES,
-    check_range,
-)
+from spa_core.validation import MAX_AGES, check_range
 
 
 @dataclass(frozen=True, kw_only=True)

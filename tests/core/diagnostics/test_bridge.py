@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from spa_app.tables import differing_data, last_year_values
+from spa_app.tables.comparison import differing_data, last_year_values
 from spa_core import AdaptFit, AdviceSettings, SheetSettings, assess
 from spa_core.diagnostics.bridge import bridge
 from tests.helpers import awkward_stock, awkward_truth, ending_in, with_cells

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spa_app.tables import Chance, Share, Tenths, from_columns, heading
+from spa_app.tables.cells import Chance, Share, Tenths, from_columns
+from spa_app.tables.run import heading
 from spa_app.words import number, with_unit
 from spa_core import Assessment, InputError
 from spa_core.advice.options import Advice, reference_title

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from spa_app.tables import cell_text
+from spa_app.tables.cells import cell_text
 from spa_io.tables.writing import Rows
 
 PAGE_WIDTH = 104  # in characters; a wider table continues below, so that it prints
