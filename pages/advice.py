@@ -9,7 +9,7 @@ space = shell.open_screen()
 
 with st.container():
     run, found = advice.advised_run(space)
-    advice.cautions(run, found)
+    advice.cautions(space, run, found)
     results.status(space, run)
 
 sections = {

@@ -39,5 +39,5 @@ with st.container():
     show.notes([*data_warnings(space.stock), *space.stock.notes], "Notes on the data")
 with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
     section = controls.tabs("data", list(sections))
-    st.page_link("pages/tune.py", label="Next: Tune", icon=":material/arrow_forward:")
+    show.link("tune", "Next: Tune")
 sections[section](space)

@@ -24,8 +24,4 @@ with board:
         show.message("warning", error)
         if not stock.indices:
             offer_cpue(space)
-            st.page_link(
-                "pages/data.py",
-                label="Add a survey or a tuning file on Data",
-                icon=":material/arrow_forward:",
-            )
+            show.link("data", "Add a survey or a tuning file on Data")

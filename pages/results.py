@@ -8,7 +8,8 @@ space = shell.open_screen()
 
 given = results.outputs(space)
 run = given.run
-results.downloads(given)
+# A meeting sees the figures first.
+top = st.container()
 with st.container():
     results.status(space, run)
 
@@ -24,4 +25,6 @@ with st.container():
         results.mortality(run)
     else:
         results.decision_log(space)
+with st.container() if st.session_state.get("projector") else top:
+    results.downloads(given)
 show.notes(run.notes, expanded=True)

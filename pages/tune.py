@@ -20,7 +20,7 @@ sections = {
 with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
     section = controls.tabs("tune", list(sections), folded=True)
     tune_options.truth_switch(space)
-    st.page_link("pages/results.py", label="Next: Results", icon=":material/arrow_forward:")
+    show.link("results", "Next: Results")
 with st.container():
     if section:
         sections[section](space)

@@ -16,7 +16,7 @@ from spa_core.numerics.arrays import relabel
 from spa_core.validation import given
 from spa_io import AmbiguousInput, ReadOptions, read_project
 from spa_io.formats.own_settings import own_settings
-from spa_io.options import Orientation, Role
+from spa_io.options import ROLE_TITLES, Orientation, Role
 from spa_io.reading import (
     Reading,
     cast_parts,
@@ -189,7 +189,7 @@ def _read(space: Workspace, intake: Intake) -> None:
         )
         settings = settings_in(intake.files)
         used = [part for part in reading.parts if part.role != "unused"]
-        if parts and not used:
+        if parts and all(part.problem for part in used):
             failed = next((part.problem for part in parts if part.problem), None)
             raise failed or InputError(
                 "Nothing says what these tables hold. Give them roles below."
@@ -202,8 +202,11 @@ def _read(space: Workspace, intake: Intake) -> None:
     if not has_catch:
         if intake.opened:  # what was first taken for a new catch belongs to the earlier stock
             space.open_stock(f"Went back to '{stock.name}'", intake.base, intake.base_settings)
+        roles = dict.fromkeys(ROLE_TITLES[part.role] for part in used if part.role and part.table)
+        space.tell(
+            "success", f"Added {source} to '{stock.name}', as: {'; '.join(roles) or 'indices'}."
+        )
         space.change_data(f"Added {source}", stock)
-        space.tell("success", f"Added {source} to '{stock.name}'.")
     elif settings is None and not intake.replaces and _agrees(space.stock, stock):
         space.tell("success", f"Loaded {source}. It is the same stock, so your settings are kept.")
         space.change_data(f"Loaded {source}", stock)

@@ -16,6 +16,7 @@ from spa_app.tables.run import workbook_sheets
 from spa_app.words import guess_warning
 from spa_core import Assessment, Decision, InputError, Stock
 from spa_core.diagnostics.bridge import Bridge, bridge
+from spa_core.results.summary import headline_series
 from spa_io import KeptRun, Project
 from spa_io.exports.result_files import result_files
 from spa_io.exports.workbook import results_workbook
@@ -38,16 +39,13 @@ class Outputs:
     @property
     def compared(self) -> dict[str, Assessment]:
         """The kept runs, and the current one unless it is among them."""
-        same = any(
-            kept.n.shape == self.run.n.shape and kept.n.tobytes() == self.run.n.tobytes()
-            for kept in self.kept.values()
-        )
+        same = any(_alike(kept, self.run) for kept in self.kept.values())
         return {**self.kept, **({} if same else {CURRENT + " " * (CURRENT in self.kept): self.run})}
 
     @cached_property
     def revision(self) -> tuple[Bridge, tuple[str, str]] | None:
         """From the base to this run, with the names of both."""
-        if self.base is not None and self.kept[self.base].n.tobytes() != self.run.n.tobytes():
+        if self.base is not None and not _alike(self.kept[self.base], self.run):
             with suppress(InputError):  # runs with no year in common have no revision
                 return bridge(self.kept[self.base], self.run), (self.base, CURRENT)
         return None
@@ -113,6 +111,15 @@ class Outputs:
         if self.revision:
             found["Bridge"] = bridge_table(run, *self.revision)
         return found
+
+
+def _alike(a: Assessment, b: Assessment) -> bool:
+    """Whether they give the same stock, and report the same mean F and totals."""
+
+    def figures(run: Assessment) -> list[bytes]:
+        return [each.tobytes() for each in (run.n, *headline_series(run.summary).values())]
+
+    return figures(a) == figures(b)
 
 
 def runs_kept(

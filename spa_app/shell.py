@@ -84,12 +84,15 @@ def _screen(space: Workspace, page: Any) -> None:
         except InputError as error:
             if blocked.run_problem(space):
                 blocked.explain(space, error)
-                st.page_link("pages/data.py", label="Go to Data", icon=":material/arrow_forward:")
             else:
                 show.message("warning", error)
+            if page.title != "Data":
+                show.link("data", "Go to Data")
         finally:
             _inside.reset(entered)
     with messages:
+        if page.title != "Data" and getattr(space.drafts.get("intake"), "new", None):
+            show.message("warning", "Your new data are not in use yet. Merge them on Data.")
         for level, text in space.messages:
             show.message(level, text)
             if level == "error":  # the top of the page may be out of sight

@@ -9,7 +9,7 @@ from spa_core.fits.method import method_of
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
 from spa_core.validation import given
-from spa_core.wording import span_text
+from spa_core.wording import capitalised, span_text
 
 SERIES = {
     "mean_f": "Mean F",
@@ -65,6 +65,10 @@ SETTINGS = {
     "fully_recruited": "The fully recruited ages",
     "m_multiplier": "The multiplier on M",
     "m": "M",
+    "equation": "The catch equation",
+    "mean_f_weighting": "The weighting of mean F",
+    "fit.method": "The method",
+    "regression.survey": "The survey on Tune",
 }
 
 
@@ -89,7 +93,7 @@ def without_keys(message: str) -> str:
 def change_text(change: Change) -> str:
     name = SETTINGS.get(change.key, change.key)
     if change.before.count(",") > 1:
-        return f"{name} now follows the years and ages in use"
+        return f"{name}, made anew"
     return f"{name}, from {change.before} to {change.after}".replace("The ", "the ")
 
 
@@ -141,6 +145,19 @@ def series_axis(stock: Stock, key: str) -> str:
 def method_title(run: Assessment) -> str:
     method = method_of(run.settings)
     return method.title if method else UNTUNED if kind_of(run) == UNTUNED else "By hand"
+
+
+def catch_title(run: Assessment) -> str:
+    """Of the one catch that stands for a run's advice."""
+    sheet, year = run.settings.advice and run.settings.advice.sheet, run.stock.years[-1] + 1
+    return (
+        f"Advised catch in {year + 1}" if sheet and sheet.f_target else f"Catch at F0.1 in {year}"
+    )
+
+
+def setting_title(key: str) -> str:
+    """The screens' name for a key of the settings file, or else the key in plain words."""
+    return SETTINGS.get(key) or capitalised(key.replace(".", ": ").replace("_", " "))
 
 
 def regression_title(points: Regression) -> str:

@@ -7,14 +7,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from spa_core.advice.options import Advice
+from spa_core.advice.basis import advice_basis
+from spa_core.advice.options import Advice, leading_catch
 from spa_core.data.stock import Stock
+from spa_core.errors import InputError
 from spa_core.fits.method import method_of
 from spa_core.fits.result import FitResult, Follow, Refit
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, known_mean
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import Summary
+from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import Decision
 from spa_core.settings.origin import source_of_f
 from spa_core.settings.sections import Settings
@@ -107,6 +110,17 @@ def indices_of(run: Assessment) -> tuple[str, ...] | None:
 
 def cohorts_of(run: Assessment) -> Cohorts:
     return Cohorts(run.n, run.f, run.m, run.catch_timing)
+
+
+def leading_catch_of(run: Assessment, options: AdviceSettings) -> float:
+    """The advised catch, or else that at F0.1. NaN if there is none."""
+    try:
+        with np.errstate(all="ignore"):
+            model, indices = manual_model_of(run), indices_of(run)
+            basis = advice_basis(model, cohorts_of(run), options, indices, run.summary)
+            return float(leading_catch(basis, options))
+    except InputError:
+        return np.nan
 
 
 def interval_of(run: Assessment, key: str) -> Array | None:

@@ -16,7 +16,7 @@ from spa_core.run import assess_alone
 from spa_core.settings.decisions import changed_settings
 from spa_core.settings.moving_on import moved_on, still_last_years
 from spa_core.validation import MAX_YEARS, given
-from spa_core.wording import count_text, runs_text
+from spa_core.wording import count_text, runs_text, span_text
 from spa_io.cells.labels import is_calendar_year, to_label
 from spa_io.options import ReadOptions
 from spa_io.reading import cast_parts, list_parts, read_exactly
@@ -150,6 +150,11 @@ def updated(project: Project, new: NewData, source: str) -> Update:
         problems.append(str(problem))
     added, revised = set(stock.years) - set(old.years), revisions(old, stock)
     changes = () if problems else changed_settings(before, settings)
+    if before.fully_recruited and any(change.key == "fully_recruited" for change in changes):
+        problems.append(
+            f"Mean F was over ages {span_text(before.fully_recruited)}, and the new data give "
+            "others. To keep those, set them on Tune, under Model."
+        )
     absent = [index.name for index in old.indices if index.name not in result.matches.values()]
     account = {
         "Years added": [runs_text(added)] if added else [],

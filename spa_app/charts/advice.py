@@ -125,7 +125,12 @@ def projection_charts(run: Assessment, advice: Advice) -> list[Figure]:
         traces = [] if past is None else [line("Current run", years, past[-HISTORY:], BLUE)]
         traces.append(line("Projected", ahead.years, future, ORANGE, "dash", mode="lines+markers"))
         charts.append(
-            figure(title, traces, year_axis([*years, *ahead.years], most=5), from_zero(label))
+            figure(
+                f"{title}, projected",
+                traces,
+                year_axis([*years, *ahead.years], most=5),
+                from_zero(label),
+            )
         )
     return charts
 

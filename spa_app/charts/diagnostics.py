@@ -10,6 +10,8 @@ from spa_core.fits.method import method_of
 from spa_core.results.summary import stock_size_key
 from spa_core.validation import given
 
+RECENT = 20  # years
+
 
 def retrospective_charts(run: Assessment, peels: Retrospective) -> list[Figure]:
     last = str(run.stock.years[-1])
@@ -19,6 +21,8 @@ def retrospective_charts(run: Assessment, peels: Retrospective) -> list[Figure]:
         chart["layout"]["meta"]["title"] += (
             f": Mohn's rho {peels.mohn_rho[key]:+.2f}" if peels.runs else ""
         )
+        if len(years := run.stock.years) > RECENT + 5:  # the peels part only near the end
+            chart["layout"]["xaxis"] |= {"range": [years[-RECENT], years[-1] + 0.7], "dtick": 5}
         charts.append(chart)
     return charts
 
@@ -75,6 +79,7 @@ def effects_chart(run: Assessment) -> Figure:
         for side, colour in (("lower", ORANGE), ("higher", BLUE))
     ]
     title = f"What moves {SERIES[key].lower()} in {run.stock.years[-1]}"
+    title += ", without refitting" if run.fit else ""
     return figure(
         title, bars, axis("Change", tickformat="+.0%"), axis("", type="category"), barmode="overlay"
     )

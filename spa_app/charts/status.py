@@ -73,7 +73,7 @@ def _trend(run: Assessment, key: str, levels: dict[str, float], colours: tuple[s
         for (title, level), colour in zip(levels.items(), colours, strict=False)
     ]
     return figure(
-        SERIES[key],
+        f"{SERIES[key]}: status",
         traces,
         year_axis(years, most=4),
         from_zero(series_axis(run.stock, key)),
@@ -85,22 +85,17 @@ def _path(run: Assessment, key: str, options: SheetSettings, is_agreed: bool) ->
     size, f, years = getattr(run.summary, key), run.summary.mean_f, run.stock.years
     right = 1.12 * np.nanmax([*size, *agreed(options, "b").values()])
     top = 1.25 * np.nanmax([*f, *agreed(options, "f").values()])
+    past = len(years) - 1
+    marker = {
+        "color": [INK] * past + [BLUE],
+        "size": [5] * past + [17],
+        "symbol": ["circle"] * past + ["diamond"],
+        "opacity": 1,
+    }
+    zones = _zones(options, right, top)
     traces = [
         line("Path", size, f, GREY, width=1.2, showlegend=False),
-        year_points(
-            "Years",
-            size[:-1],
-            f[:-1],
-            years[:-1],
-            marker={"color": INK, "size": 5},
-            showlegend=False,
-        ),
-        points(
-            str(years[-1]),
-            size[-1:],
-            f[-1:],
-            marker={"color": BLUE, "size": 17, "symbol": "diamond"},
-        ),
+        year_points("Years", size, f, years, marker=marker, showlegend=False),
     ]
     if interval_of(run, key) is not None:
         ends = [given(interval_of(run, each))[:, -1] for each in (key, "mean_f")]
@@ -116,13 +111,22 @@ def _path(run: Assessment, key: str, options: SheetSettings, is_agreed: bool) ->
     if is_agreed and options.f_target:
         corners = np.array([0, options.ramp_foot, options.b_trigger or 0, right])
         traces.append(line("The rule", corners, rule_f(options, corners), INK, "dash", 2))
+    traces += [  # a zone may be narrower than its name, so that goes in the legend
+        points(
+            name,
+            [np.nan],
+            [np.nan],
+            marker={"color": faint(colour, 0.6), "symbol": "square"},
+            meta={"export": False},
+        )
+        for name, colour in DFO_ZONES
+        if "name" in zones[0]
+    ]
     x, y = (
         axis(series_axis(run.stock, key), range=[0, right]),
         axis("Mean F (per year)", range=[0, top]),
     )
-    return figure(
-        "The path through the zones", traces, x, y, legend=True, shapes=_zones(options, right, top)
-    )
+    return figure("The path through the zones", traces, x, y, legend=True, shapes=zones)
 
 
 def _zones(options: SheetSettings, right: float, top: float) -> list[dict[str, Any]]:
@@ -134,10 +138,8 @@ def _zones(options: SheetSettings, right: float, top: float) -> list[dict[str, A
 
     if options.framework == "dfo" and options.b_limit and options.b_trigger:
         edges = (0, options.b_limit, options.b_trigger, right)
-        # Upright, since a zone may be narrower than its name.
-        upright = {"textposition": "top right", "textangle": -90, "xanchor": "right"}
         return [
-            zone((edges[i], edges[i + 1]), (0, top), colour) | {"label": {"text": name, **upright}}
+            zone((edges[i], edges[i + 1]), (0, top), colour) | {"name": name}
             for i, (name, colour) in enumerate(DFO_ZONES)
         ]
     b, f = options.b_trigger or options.b_limit or 0, options.f_target or options.f_limit or top

@@ -9,10 +9,14 @@ from spa_app.charts.regressions import regression_chart, statistics
 from spa_app.charts.runs import trend
 from spa_app.live.frames import catch_texts
 from spa_app.live.sliders import role_of
-from spa_core import AdviceSettings, Assessment, InputError
-from spa_core.advice.basis import advice_basis
-from spa_core.advice.options import leading_catch
-from spa_core.assessment import UNTUNED, cohorts_of, indices_of, kind_of, manual_model_of
+from spa_app.words import catch_title
+from spa_core import AdviceSettings, Assessment
+from spa_core.assessment import (
+    UNTUNED,
+    kind_of,
+    leading_catch_of,
+    manual_model_of,
+)
 from spa_core.results.summary import stock_size_key
 
 
@@ -53,18 +57,11 @@ def at_rest(run: Assessment, truth: bool, base: tuple[str, Assessment] | None) -
 
 
 def _advice(run: Assessment) -> dict[str, str] | None:
-    options, year = run.settings.advice or AdviceSettings(), run.stock.years[-1] + 1
-    try:
-        with np.errstate(all="ignore"):
-            basis = advice_basis(
-                manual_model_of(run), cohorts_of(run), options, indices_of(run), run.summary
-            )
-            catch = leading_catch(basis, options)
-    except InputError:
-        return None  # there are no weights; the Advice screen says so
-    has_rule = options.sheet and options.sheet.f_target
-    label = f"Advised catch in {year + 1}" if has_rule else f"Catch at F0.1 in {year}"
+    options = run.settings.advice or AdviceSettings()
+    if run.stock.weight_in_catch is None and options.catch_weight is None:
+        return None  # the Advice screen says what is lacking
+    label = catch_title(run)
     return {
         "label": f"{label}, untuned" if kind_of(run) == UNTUNED else label,
-        "value": catch_texts(run, catch)[0],
+        "value": catch_texts(run, np.array(leading_catch_of(run, options)))[0],
     }

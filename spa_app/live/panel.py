@@ -10,7 +10,7 @@ from spa_app.live.frames import fitted_frames, frames_by_hand, model_on_show
 from spa_app.live.marks import RULES, answers, tuned_relation
 from spa_app.live.sliders import Slider, follows, role_of, sliders
 from spa_app.ui.assets import mount
-from spa_app.words import method_title, regression_title
+from spa_app.words import method_title
 from spa_app.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assessment import gap_by_hand, model_of, refits
@@ -106,11 +106,14 @@ def _hint(space: Workspace) -> str:
     sentences = []
     if run.fit:
         gap = space.remember("gap", (space.stock, run.settings), lambda: gap_by_hand(run))
-        differs = f", where N differs by up to {gap:.0%}" * (gap >= 0.01)
-        sentences.append(
-            f"{method_title(run)} is in use ({run.fit.status}). "
-            f"Moving a value that it sets or holds goes on by hand{differs}."
-        )
+        differs = f" N then differs by up to {gap:.0%}." if gap >= 0.01 else ""
+        controls = sliders(space.manual_model)
+        kept = [slider.symbol for slider in controls if refits(run, slider.key)]
+        others = [*(slider.symbol for slider in controls if slider.symbol not in kept), "PR"]
+        sentences.append(f"{method_title(run)} is in use ({run.fit.status}).")
+        if kept:
+            sentences.append(f"Moving {' or '.join(kept)} refits it.")
+        sentences.append(f"Moving {' or '.join(others)} goes on by hand.{differs}")
     elif model_of(run).starts_from_survivors or run.settings.oldest_age.survivors:
         sentences.append(
             "The run starts from assumed survivors. "
@@ -122,7 +125,7 @@ def _hint(space: Workspace) -> str:
         sentences.append("A derived series shares the catch with the SPA, which flatters R².")
     if not run.fit:
         sentences.append(
-            "Click a point to leave its year out. The marks tune "
-            f"{regression_title(run.regressions[relation])}. More options are below."
+            "Click a point to leave its year out. The marks under F_E rest on "
+            f"'{run.regressions[relation].series}' alone. More options are below."
         )
     return " ".join(sentences)

@@ -142,6 +142,8 @@ def _results(run: Assessment) -> Section:
 
 def comparison_section(compared: Mapping[str, Assessment], base: str) -> Section:
     figures = [runs.overlay(compared, key, base) for key in headline_series(compared[base].summary)]
+    for figure in figures:
+        figure["layout"]["meta"]["title"] += ", run by run"
     differing = {
         "Settings that differ": differing_settings(compared),
         "Data that differ": differing_data(compared, base),

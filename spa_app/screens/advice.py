@@ -15,12 +15,12 @@ from spa_app.ui.session import guarded
 from spa_app.words import guess_warning, with_unit
 from spa_app.workspace import Workspace
 from spa_core import AdviceSettings, Assessment, InputError
-from spa_core.advice.options import Advice
+from spa_core.advice.options import WEIGHTED_MEAN, Advice
 from spa_core.advice.stock_recruit import CURVE_TITLES
 from spa_core.assess import advise
 from spa_core.settings.analyses import MAX_HORIZON
 from spa_core.validation import given
-from spa_core.wording import rounded
+from spa_core.wording import rounded, span_text
 
 BASES = {
     "f_multiplier": "A multiple of current F",
@@ -78,6 +78,7 @@ def catch_options(run: Assessment, advice: Advice) -> None:
     table, chart = st.columns([6, 5], gap="medium")
     with table:
         show.table(advice_tables.catch_options(run, advice))
+        st.caption(f"Current F is the mean of {span_text(advice.basis.years)}.")
     with chart:
         figure = (
             charts.risk_chart(run, replace(advice, sheet=None))
@@ -95,6 +96,7 @@ def reference_points(run: Assessment, advice: Advice) -> None:
         height="max(48vh, 17rem)",
     )
     show.table(advice_tables.reference_points(advice))
+    show.aside("These come from the run. Enter agreed points under Advice sheet.", "agreed")
     if advice.basis.maturity is None:
         show.aside(
             "Add maturity on the Data screen for spawners per recruit, "
@@ -106,7 +108,8 @@ def reference_points(run: Assessment, advice: Advice) -> None:
 def recruitment(space: Workspace, run: Assessment, advice: Advice) -> None:
     options = space.settings.advice or AdviceSettings()
     if advice.pairs is None or not advice_tables.fitted_curves(advice):
-        st.info("A stock-recruit curve needs maturity and five year classes. Add them on Data.")
+        st.info("A stock-recruit curve needs maturity and five year classes.")
+        show.link("data", "Add them on Data")
         return
     choices, chart = st.columns([1, 3], gap="medium")
     with choices:
@@ -142,7 +145,8 @@ def status(run: Assessment, advice: Advice) -> None:
     if figures := status_charts(run, advice):
         show.charts("status", figures, height=show.TALL)
     else:
-        st.info("Enter reference points under Advice sheet, or choose a curve under Recruitment.")
+        curve = ", or choose a curve under Recruitment" if advice.pairs else ""
+        st.info(f"Enter reference points under Advice sheet{curve}.")
 
 
 def projection(space: Workspace, run: Assessment, advice: Advice) -> None:
@@ -242,11 +246,18 @@ def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
     show.table(advice_tables.assumptions(run, advice))
 
 
-def cautions(run: Assessment, advice: Advice) -> None:
+def cautions(space: Workspace, run: Assessment, advice: Advice) -> None:
     if warning := guess_warning(run):
         show.message("error", warning)
     for note in advice.warnings:
-        show.message("warning", note)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            show.message("warning", note)
+            if note == WEIGHTED_MEAN:
+                st.button(
+                    "Use the plain mean",
+                    on_click=guarded(space.adjust),
+                    args=("Set the weighting of mean F", {"mean_f_weighting": "none"}),
+                )
 
 
 def footnote(run: Assessment, advice: Advice) -> None:

@@ -10,6 +10,7 @@ from spa_app.charts.advice import risk_chart
 from spa_app.report.methods import headline
 from spa_app.screens.advice import assume
 from spa_app.tables import advice as advice_tables
+from spa_app.tables.cells import Chance
 from spa_app.ui import controls, show
 from spa_app.words import with_unit
 from spa_app.workspace import Workspace
@@ -71,7 +72,7 @@ def _inputs(space: Workspace, run: Assessment) -> None:
     )
     amounts({key: titles[key] for key in ("f_target", "f_limit")})
     amounts({key: with_unit(titles[key], unit) for key in ("b_limit", "b_trigger")})
-    amounts({"tac": with_unit(f"TAC for {year}", unit), "b_zero": with_unit("F is 0 at", unit)})
+    amounts({"tac": with_unit(f"TAC for {year}", unit), "b_zero": with_unit("SSB for F = 0", unit)})
     amounts(
         {
             "intermediate_catch": with_unit(f"Catch in {year}", unit),
@@ -96,8 +97,16 @@ def _results(run: Assessment, advice: Advice, sheet: Sheet) -> None:
     if text := headline(run, advice):
         st.html(f'<p class="spa-headline">{html.escape(text)}</p>')
     rows = advice_tables.scenarios(run, advice, sheet)
+    rows = [row[:-1] for row in rows] if rows[0][-1] == "Note" else rows
+    if sheet.risk:  # the gravest one; the others have a table below
+        title, chances = next(
+            iter(advice_tables.risk_series(advice, sheet.risk, sheet.year).items())
+        )
+        pairs = zip(chances, sheet.scenarios, strict=True)
+        column = [f"Chance: {title}", *(None if row.problem else Chance(c) for c, row in pairs)]
+        rows = [[*row, cell] for row, cell in zip(rows, column, strict=True)]
     with st.container(key="scenarios"):
-        show.table([row[:-1] for row in rows] if rows[0][-1] == "Note" else rows)
+        show.table(rows)
     for row in (row for row in sheet.scenarios if row.problem):
         st.caption(show.plain(f"{row.name}. {row.problem}"))
     show.table(advice_tables.sheet_assumptions(run, advice, sheet))

@@ -1,50 +1,83 @@
 """Compare: the kept runs, side by side."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from spa_app.charts.bridge import waterfalls
-from spa_app.charts.runs import overlay, pattern_overlay
+from spa_app.charts.runs import overlay, pattern_overlay, trend_keys
 from spa_app.outputs import Outputs
 from spa_app.tables.bridge import BRIDGE_WORDS, bridge_table
 from spa_app.tables.comparison import differing_data, differing_settings, last_year_values
+from spa_app.tables.run import heading
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
-from spa_app.words import SETTINGS
+from spa_app.words import catch_title, setting_title, with_unit
 from spa_app.workspace import Workspace
-from spa_core import InputError
+from spa_core import AdviceSettings, Assessment, InputError
+from spa_core.assessment import leading_catch_of
 from spa_core.diagnostics.bridge import bridge
+from spa_core.fits.method import method_of
 from spa_core.results.summary import headline_series
 from spa_io import KeptRun
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import OF_A_PROJECT, PROJECT_FILE, stem, unpack
+from spa_io.tables.writing import Rows
 
 
 def comparison(given: Outputs) -> None:
     runs = given.compared
     base = given.base or next(iter(runs))
-    keys = list(dict.fromkeys(key for run in runs.values() for key in headline_series(run.summary)))
-    keys = [key for key in keys if key != "total_numbers" or "total_biomass" not in keys]
+    keys = dict.fromkeys(key for run in runs.values() for key in headline_series(run.summary))
+    first = trend_keys(runs[base])
+    rest = [key for key in keys if key not in (*first, "total_numbers")]
     if len(runs) < 2:
         st.info(
             "Keep this run (above), then change a slider on Tune or try a fit: "
             "the new run appears here beside it."
         )
-    figures = [*(overlay(runs, key, base) for key in keys), pattern_overlay(runs, base)]
-    show.table(last_year_values(runs, base))
-    show.charts("compare", figures, columns=3 if len(figures) > 4 else 2, height="max(36vh, 15rem)")
+    with st.container(key="compared"):
+        show.table(_side_by_side(runs, base, given.run))
+    room = f"max(100vh - {11.5 + 2 * len(runs)}rem, 14rem)"  # down to the foot of the screen
+    show.charts("compare", [overlay(runs, key, base) for key in first], height=room)
+    show.charts("more", [*(overlay(runs, key, base) for key in rest), pattern_overlay(runs, base)])
     if len(runs) > 1:
-        named = [[SETTINGS.get(str(key), key), *own] for key, *own in differing_settings(runs)]
-        for rows, what in (
-            (named, "Settings"),
-            (differing_data(runs, base), "Data"),
-        ):
-            if rows[1:]:
-                show.table(rows, f"{what} that differ")
+        header, *rows = differing_settings(runs)
+        named: Rows = [
+            [setting_title(str(key)), *own] for key, *own in rows if _has_effect(runs, str(key))
+        ]
+        for what, table in (("Settings", [header, *named]), ("Data", differing_data(runs, base))):
+            if table[1:]:
+                show.table(table, f"{what} that differ")
             else:
                 st.markdown(f"**The {what.lower()} are the same.**")
+
+
+def _side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment) -> Rows:
+    """The three trends in the last year, and the catch that the current rule gives each."""
+    table = last_year_values(runs, base)
+    starts = [table[0].index(heading(runs[base], key)) for key in trend_keys(runs[base])]
+    columns = [0, 1, 2, *(column for start in starts for column in (start, start + 1))]
+    table = [[row[column] for column in columns] for row in table]
+    catches = [
+        leading_catch_of(run, current.settings.advice or AdviceSettings())
+        if run.stock.years[-1] == current.stock.years[-1]
+        else math.nan
+        for run in runs.values()
+    ]
+    if not any(map(math.isfinite, catches)):
+        return table
+    title = with_unit(catch_title(current), current.stock.units.biomass)
+    return [[*row, catch] for row, catch in zip(table, [title, *catches], strict=True)]
+
+
+def _has_effect(runs: Mapping[str, Assessment], key: str) -> bool:
+    """A start that every fit replaces has none."""
+    methods = [method_of(run.settings) for run in runs.values()]
+    return key != "last_year.f" or any(not method or method.holds_last_f for method in methods)
 
 
 def revision(space: Workspace, given: Outputs) -> None:

@@ -56,7 +56,7 @@ def sources(space: Workspace) -> None:
     )
     show.aside(
         "CSV, text, Excel, OpenDocument, Lowestoft, VPA-2BOX, NOAA or ASAP3 files, a zip of them, "
-        "or a saved project. "
+        "or a saved project. A data file may have 20 MB. "
         "A catch table alone is enough. Files with no catch are added to this stock.",
         "sources",
     )

@@ -25,7 +25,9 @@ def has_rule(space: Workspace) -> bool:
     """Whether the run can be repeated on other data. If not, say so and offer a rule."""
     if space.settings.fit:
         return True
-    st.info("A run by hand has no rule to repeat on other data. Tune automatically, or use a fit.")
+    has_series = space.run.regressions or space.stock.indices
+    remedy = "Tune automatically, or use a fit" if has_series else "Add effort, CPUE or a survey"
+    st.info(f"A run by hand has no rule to repeat on other data. {remedy}.")
     with st.container(horizontal=True, vertical_alignment="center"):
         if space.run.regressions:
             st.button(
@@ -34,7 +36,9 @@ def has_rule(space: Workspace) -> bool:
                 on_click=guarded(apply_rule),
                 args=(space, "in"),
             )
-        st.page_link("pages/fit.py", label="Go to Fit", icon=":material/arrow_forward:")
+        if not has_series:
+            show.link("data", "Go to Data")
+        show.link("fit", "Go to Fit")
     return False
 
 
@@ -111,6 +115,7 @@ def bootstrap(space: Workspace) -> None:
             "Replicates as CSV", "replicates.csv", lambda: csv_bytes(replicate_table(run, spread))
         )
         show.aside(
+            "Bias is that of the replicates' mean. "
             "The intervals hold the noise that was resampled. They do not cover a wrong model, "
             "or a wrong M unless M is given a CV.",
             "bootstrap",

@@ -171,26 +171,27 @@ EXPERIMENTS = {
     ),
     "M varies at random": Experiment(
         "The swings in true Z all but vanish from the VPA. "
-        "Its F and N are off by far less than M is (Figure 4).",
+        "Its F and N are off by far less than M is (Ulltang's Figure 4).",
         (Dial("CV of M, about 0.2", 0.0, 0.6, 0.05, 0.25), TRUE_F, SEED),
         _random_m,
     ),
     "M falls with age": Experiment(
         "The high M of young fish shows up as a high F, and their numbers are too low. "
-        "Heavier fishing shrinks the error (Figure 5).",
+        "Heavier fishing shrinks the error (Ulltang's Figure 5).",
         (ASSUMED_M, TRUE_F, Dial("True M at age 1", 0.1, 0.6, 0.05, 0.3)),
         _m_by_age,
     ),
     "M rises with year-class strength": Experiment(
         "The VPA makes strong year classes look weaker than they were. Against a perfect survey "
-        "that gives a positive intercept, which is easily blamed on the survey (Figure 6).",
+        "that gives a positive intercept, which is easily blamed on the survey "
+        "(Ulltang's Figure 6).",
         (Dial("M at age 1 in a strong year class", 0.1, 0.6, 0.05, 0.3), TRUE_F),
         _m_by_strength,
     ),
     "A seasonal fishery": Experiment(
         "An early season makes N too high and a late one too low, by little unless M is large "
-        "(Figure 7). Even all-year fishing takes its catch before mid-year, "
-        "the more so at high F (Figure 8).",
+        "(Ulltang's Figure 7). Even all-year fishing takes its catch before mid-year, "
+        "the more so at high F (Ulltang's Figure 8).",
         (
             Dial("M", 0.05, 0.8, 0.05, 0.3),
             Dial("Quarter in which all the catch is taken", 1, 4, 1, 1),
@@ -199,7 +200,7 @@ EXPERIMENTS = {
     ),
     "Migration": Experiment(
         "Fish move from area A to area B from age 3, and an ordinary VPA of either area is far "
-        "off. One VPA of both, or the two-area VPA, gets it right (Figure 9).",
+        "off. One VPA of both, or the two-area VPA, gets it right (Ulltang's Figure 9).",
         (
             Dial("Emigration rate", 0.0, 0.6, 0.05, 0.2),
             Dial("F in area A", 0.05, 1.0, 0.05, 0.3),

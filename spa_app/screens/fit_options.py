@@ -57,7 +57,8 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     model = Model(space.run.stock, own)
     current = own.fit if isinstance(own.fit, kind) else None
     draft = controls.Draft(f"fit {kind.method}", current or kind().completed(model))
-    usual = kind.usual_equation if own.equation == "exact" and not current else own.equation
+    unchosen = own.equation == (own.fit.usual_equation if own.fit else "exact")
+    usual = kind.usual_equation if unchosen and not current else own.equation
     equation = controls.Draft(f"equation {kind.method} {own.equation}", usual)
     if issubclass(kind, IndexMethod):
         _indices(model, draft)

@@ -64,7 +64,7 @@ def model_options(space: Workspace) -> None:
             )
     with means:
         controls.span(
-            "Fully recruited ages",
+            "Fully recruited ages, which give mean F",
             model.ages_used,
             model.fully_recruited,
             setter(space, "fully_recruited", "the fully recruited ages"),

@@ -8,7 +8,7 @@ from spa_app import intake
 from spa_app.symbols import in_html
 from spa_app.ui import show
 from spa_app.ui.session import guarded
-from spa_app.words import SETTINGS
+from spa_app.words import setting_title
 from spa_app.workspace import Workspace
 from spa_io.updating import Update
 
@@ -56,4 +56,4 @@ def preview(space: Workspace, update: Update) -> None:
 
 def _in_words(line: str) -> str:
     key, colon, rest = line.partition(": ")
-    return SETTINGS.get(key, key) + colon + rest
+    return (setting_title(key) if " → " in rest else key) + colon + rest

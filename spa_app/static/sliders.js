@@ -51,7 +51,7 @@ export class Slider {
       onMove(this);
     });
     this.box.addEventListener("change", () => {
-      if (this.box.value === "") this.box.value = shortly(this.spec.value);
+      if (this.box.value === "") this.box.value = asTyped(this.spec.value);
       else onCommit(this.spec.key, Number(this.box.value));
     });
   }
@@ -82,7 +82,7 @@ export class Slider {
     if (!this.moving && !waiting) {
       Object.assign(this.range, { min: spec.low, max: spec.high, step: spec.step });
       this.range.value = spec.value;
-      if (document.activeElement !== this.box || this.shown !== spec.value || this.refused !== spec.refused) this.box.value = shortly(spec.value, spec.role ? 4 : 6);
+      if (document.activeElement !== this.box || this.shown !== spec.value || this.refused !== spec.refused) this.box.value = asTyped(spec.value);
       this.shown = spec.value;
       this.refused = spec.refused;
     }
@@ -192,4 +192,9 @@ export class PatternEditor {
 
 function shortly(value, digits = 6) {
   return Number(value.toPrecision(digits));
+}
+
+// A value that someone typed is shown whole, and one that was worked out is rounded.
+function asTyped(value) {
+  return shortly(value, 5) === value ? value : shortly(value, 4);
 }

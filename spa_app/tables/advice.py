@@ -207,7 +207,11 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     )
     if options.f_target and options.b_trigger:
         rows.append(
-            [with_unit(f"{size} at which the rule's F is 0", unit), options.ramp_foot, "Agreed"]
+            [
+                with_unit(f"{size} at which the rule's F is 0", unit),
+                options.ramp_foot,
+                "As usual" if options.b_zero is None else "Agreed",
+            ]
         )
     return rows
 

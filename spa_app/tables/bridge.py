@@ -4,13 +4,13 @@ import numpy as np
 
 from spa_app.tables.cells import Share
 from spa_app.tables.run import heading
-from spa_app.words import SETTINGS, with_unit
+from spa_app.words import setting_title, with_unit
 from spa_core import Assessment
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.numerics.arrays import divide
 from spa_io.tables.writing import Rows
 
-STEP_TITLES = SETTINGS | {"fit": "The method", "advice": "The assumptions of advice"}
+STEP_TITLES = {"fit": "The method", "advice": "The assumptions of advice"}
 BRIDGE_WORDS = (
     "Each step changes one thing more and repeats the run, so its size depends on the order. "
     "The step that adds a year's catch also moves the advice on by a year."
@@ -27,7 +27,10 @@ def bridge_titles(run: Assessment, found: Bridge) -> dict[int, str]:
 
 
 def step_titles(found: Bridge) -> list[str]:
-    return [STEP_TITLES.get(step, step) for step in found.steps]
+    return [
+        STEP_TITLES.get(step) or (setting_title(step) if step.islower() else step)
+        for step in found.steps
+    ]
 
 
 def bridge_table(run: Assessment, found: Bridge, names: tuple[str, str]) -> Rows:

@@ -36,9 +36,13 @@ def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
     ]
     for name, run in runs.items():
         row: list[object] = [name + " (base)" * (name == base), method_title(run), year]
+        other_ages = run.settings.fully_recruited != first.settings.fully_recruited
         for key in keys:
             change = divide(value_of(run, key), value_of(first, key)) - 1
-            row += [value_of(run, key), None if name == base else Share(change)]
+            row += [
+                value_of(run, key),
+                None if name == base or (key == "mean_f" and other_ages) else Share(change),
+            ]
         rows.append(row)
     return rows
 

@@ -40,6 +40,10 @@ def message(level: Level, text: object) -> None:
     )
 
 
+def link(screen: str, label: str) -> None:
+    st.page_link(f"pages/{screen}.py", label=label, icon=":material/arrow_forward:")
+
+
 def aside(text: str, key: str) -> None:
     """Small print, which projector mode leaves out."""
     st.container(key=f"aside-{key}").caption(plain(text))
@@ -87,12 +91,19 @@ def checks(run: Assessment) -> None:
         mark = "✓" if check.passed else "⚠"
         return f"<li><b>{mark} {in_html(check.name)}.</b> {in_html(check.figure)}.{remedy}</li>"
 
-    doubtful = "".join(line(check) for check in run.checks if not check.passed)
-    passed = [check for check in run.checks if check.passed]
-    names = " · ".join(in_html(check.name) for check in passed)
-    folded = f"<summary><b>✓ Passed:</b> {names}</summary><ul>{''.join(map(line, passed))}</ul>"
-    details = f"<details>{folded}</details>" * bool(passed)
-    st.html(f"<div class=spa-checks><ul class=spa-doubtful>{doubtful}</ul>{details}</div>")
+    def folded(title: str, group: Sequence[Check], look: str = "") -> str:
+        names = " · ".join(in_html(check.name) for check in group)
+        items = "".join(map(line, group))
+        summary = f'<summary class="{look}"><b>{title}:</b> {names}</summary>'
+        return f"<details>{summary}<ul>{items}</ul></details>" if group else ""
+
+    doubtful = [check for check in run.checks if not check.passed]
+    passed = folded("✓ Passed", [check for check in run.checks if check.passed])
+    if not st.session_state.get("projector"):
+        shown = f"<ul class=spa-doubtful>{''.join(map(line, doubtful))}</ul>{passed}"
+    else:  # one line, which leaves the screen to the figures
+        shown = folded("⚠ Doubtful", doubtful, "spa-doubtful") or passed
+    st.html(f"<div class=spa-checks>{shown}</div>")
 
 
 def download(

@@ -20,6 +20,7 @@ from spa_core.wording import ages_text, choices_text
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25)
 MUCH_LEFT_OUT = 0.15
+WEIGHTED_MEAN = "This run's mean F is weighted, and agreed points are usually plain means."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -184,10 +185,7 @@ def _doubts(
         and model.settings.mean_f_weighting != "none"
         and len(set(model.fully_recruited)) > 1
     ):
-        yield (
-            "This run's mean F is weighted, and agreed points are usually plain means. Check "
-            "that on Tune, with the ages."
-        )
+        yield WEIGHTED_MEAN
 
 
 def _reference_points(

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spa_core.advice.basis import advice_basis
-from spa_core.advice.options import leading_catch
-from spa_core.assessment import Assessment, cohorts_of, indices_of, manual_model_of
+from spa_core.assessment import (
+    Assessment,
+    indices_of,
+    leading_catch_of,
+)
 from spa_core.data.differences import differences
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
@@ -55,11 +57,8 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
 
     def values_of(run: Assessment) -> list[float]:
         row, own = run.stock.years.index(year), run.settings.advice or AdviceSettings()
-        catch = np.nan
-        with suppress(InputError):
-            own = own if _has_rule(own) == has_rule else replace(own, sheet=options.sheet)
-            basis = advice_basis(manual_model_of(run), cohorts_of(run), own, indices_of(run))
-            catch = float(leading_catch(basis, own))
+        own = own if _has_rule(own) == has_rule else replace(own, sheet=options.sheet)
+        catch = leading_catch_of(run, own)
         return [headline_series(run.summary)[size_key][row], run.summary.mean_f[row], catch]
 
     steps, values, waiting = [], [values_of(old)], []
@@ -96,6 +95,8 @@ def _runs(
     for done, (title, stock) in enumerate(data):
         progress(0.7 * done / len(data))
         settings = moved_on(first, old.stock, stock)
+        if stock.ages == old.stock.ages:
+            settings = settings.updated(_held_back(first, new.settings))
         run = attempt(stock, settings)
         yield title, run
         settings = run.settings if run else settings
@@ -110,6 +111,14 @@ def _runs(
             with suppress(InputError):
                 settings = settings.updated({section: new.settings.get(section)})
         yield key, attempt(new.stock, settings)
+
+
+def _held_back(old: Settings, new: Settings) -> dict[str, object]:
+    """Ages that the defaults choose anew get a step of their own, and are not put down to data."""
+    keys = ["fully_recruited"]
+    if old.oldest_age.ages and not old.oldest_age.plus_factors:  # those fit only the old years
+        keys.append("oldest_age")
+    return {key: old.get(key) for key in keys if old.get(key) != new.get(key)}
 
 
 def _changed_keys(old: Settings, new: Settings) -> list[str]:

@@ -207,6 +207,12 @@ def _plausibility(run: Assessment) -> Check:
         doubts.append(
             f"F is above {IMPLAUSIBLE_F:g} in {cells_text(high, years[-3:], run.stock.ages)}"
         )
+    young, usual = run.f[-1, 0], np.fmax.reduce(run.f[-6:-1, 0])
+    if young > max(f[-1], LEAP * usual):
+        doubts.append(
+            f"F at age {run.stock.ages[0]} leaps to {young:.2g} in {years[-1]}, above mean F, "
+            "which makes that year class small"
+        )
     earlier = recruits[:-3][recruits[:-3] > 0]
     for year, count in zip(years[-3:], recruits[-3:], strict=True) if len(earlier) > 4 else ():
         if count > LEAP * earlier.max():

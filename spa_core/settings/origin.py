@@ -49,6 +49,9 @@ def as_asked(settings: Settings) -> Settings:
     asked = Settings(last_year=origin.last_year, oldest_age=origin.oldest_age, fit=fit)
     steps = origin.steps if set(origin.stepped) <= set(made) else ()
     changes = {key: asked.get(key) for key in made}
+    sheet = settings.advice and settings.advice.sheet
+    if sheet and (sheet.f_target or sheet.f_limit):  # an agreed F is a mean over these ages
+        changes.pop("fully_recruited", None)
     return settings.updated(changes | {"origin": None, "steps": (*steps, *settings.steps)})
 
 

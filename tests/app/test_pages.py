@@ -235,7 +235,7 @@ def test_agreed_points_outlast_a_reset_and_a_run_that_cannot_meet_them():
     assert not app.error and full_run(space).advice.sheet.intermediate.f == pytest.approx(0.4)
     space.drafts["advice"] = "Status"
     zones = figures(app.run())[-1]["layout"]["shapes"]
-    assert [(zone["label"]["text"], zone["x0"]) for zone in zones] == [
+    assert [(zone["name"], zone["x0"]) for zone in zones] == [
         ("Critical", 0),
         ("Cautious", 2e4),
         ("Healthy", 5e4),
