@@ -185,3 +185,10 @@ def test_a_line_of_the_wrong_sign_is_flagged():
         "wrong sign"
         in regression_chart(stock, run.regressions["f_effort"])["layout"]["meta"]["title"]
     )
+
+
+def test_a_file_that_cannot_be_read_is_not_said_to_be_added(space):
+    before = space.project
+    intake.take_in(space, [("yield.png", b"\x89PNG\r\n\x1a\n" + bytes(range(256)))])
+    assert "neither text nor" in str(space.drafts["intake"].problem)
+    assert space.project is before and not space.messages

@@ -16,8 +16,9 @@ from spa_core import (
     Subset,
     Units,
     XsaFit,
-    assess,
 )
+from spa_core.run import assess_alone
+from spa_core.settings.origin import recorded
 from spa_io import Project, ReadOptions, read_project, write_project
 from spa_io.updating import new_data, updated, with_headers
 from tests.helpers import assert_same, awkward_stock, ending_in, rows_from
@@ -61,11 +62,11 @@ def test_new_rows_give_the_run_on_all_the_data(seed):
     old = with_choices(ending_in(whole, cut))
     first = (cut + 1, cut - 1, whole.years[0])[rng.integers(3)]  # new rows, an overlap, or all
     result = update(
-        Project(stock=old, settings=assess(old, settings).settings), rows_from(whole, first)
+        Project(stock=old, settings=assess_alone(old, settings).settings), rows_from(whole, first)
     )
     assert_same(result.project.stock, with_choices(whole), skip=("notes",))
-    run = assess(result.project.stock, result.project.settings)
-    expected = assess(with_choices(whole), settings)
+    run = assess_alone(result.project.stock, result.project.settings)
+    expected = assess_alone(with_choices(whole), settings)
     np.testing.assert_array_equal(run.n, expected.n)
     (base,) = result.project.runs
     assert base.base and base.stock is old and not result.revised
@@ -132,3 +133,18 @@ def test_the_command(tmp_path, capsys):
     assert main(["update", str(last), str(new), "--out", str(out)]) == 0
     assert "Years added:\n  2003" in capsys.readouterr().out
     assert_same(read_project(out).stock, with_choices(WHOLE), skip=("notes",))
+
+
+@pytest.mark.parametrize("agreed", [True, False])
+def test_the_ages_of_an_agreed_f_are_never_chosen_anew(agreed):
+    old = ending_in(WHOLE, 2002)
+    made = assess_alone(old, Settings(fit=AdaptFit())).settings
+    other = (made.fully_recruited[0] - 1, made.fully_recruited[1] - 1)
+    # As if last year's data had led the defaults to other ages.
+    made = recorded(made, made.updated({"fully_recruited": other}), 2002, None)
+    sheet = SheetSettings(f_target=0.21) if agreed else None
+    project = Project(stock=old, settings=replace(made, advice=AdviceSettings(sheet=sheet)))
+    result = update(project, rows_from(WHOLE, 2003))
+    assert (result.project.settings.fully_recruited == other) == agreed
+    warned = any("Mean F was over ages" in line for line in result.account.get("To do", []))
+    assert warned != agreed

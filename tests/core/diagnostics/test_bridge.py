@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from spa_app.outputs import Outputs
 from spa_app.tables.comparison import differing_data, last_year_values
-from spa_core import AdaptFit, AdviceSettings, SheetSettings, assess
+from spa_core import AdaptFit, AdviceSettings, Settings, SheetSettings, assess
 from spa_core.diagnostics.bridge import bridge
+from spa_core.settings.origin import recorded
 from tests.helpers import awkward_stock, awkward_truth, ending_in, with_cells
 
 WHOLE = awkward_stock()
@@ -52,3 +54,24 @@ def test_compare_sets_like_years_side_by_side_and_lists_the_data():
     assert differing_data(runs, "old")[1][2].startswith(
         "Adds 2003; 1 cell revised, from 2000, age 4"
     )
+
+
+def test_ages_that_the_defaults_choose_anew_are_a_step_of_their_own():
+    made = assess(LAST_YEARS, Settings(fit=AdaptFit())).settings
+    other = (made.fully_recruited[0] - 1, made.fully_recruited[1] - 1)
+    old = assess(LAST_YEARS, recorded(made, made.updated({"fully_recruited": other}), 2002, None))
+    new = assess(WHOLE, Settings(fit=AdaptFit()))
+    found = bridge(old, new)
+    step = found.steps.index("fully_recruited")
+    ages = slice(other[0] - 2, other[1] - 1)
+    on_old_ages = np.average(new.f[15, ages], weights=new.n[15, ages])
+    assert found.values[step : step + 2, 1] == pytest.approx(
+        [on_old_ages, new.summary.mean_f[15]], rel=0.02
+    )
+    assert last_year_values({"Old": old, "New": new}, "Old")[2][4] is None
+
+
+def test_a_run_with_other_ages_of_mean_f_is_compared_though_its_n_is_the_same():
+    other = assess(WHOLE, NEW.settings.updated({"fully_recruited": (5, 6)}))
+    assert list(Outputs(other, WHOLE, kept={"Kept": NEW}).compared) == ["Kept", "Current run"]
+    assert list(Outputs(NEW, WHOLE, kept={"Kept": NEW}).compared) == ["Kept"]

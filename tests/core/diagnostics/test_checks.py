@@ -76,3 +76,9 @@ def test_one_young_age_does_not_make_a_fit_poor():
         true_settings(STOCK, fit=AdaptFit()),
     )
     assert run.fit.status == "converged" and said(run, "say little about F at age 1")
+
+
+def test_a_leap_in_f_at_the_youngest_age_is_doubted():
+    pr = [1.7, *true_settings(STOCK).last_year.partial_recruitment[1:]]
+    found = doubts(fit=None, **{"last_year.partial_recruitment": pr})
+    assert "F at age 1 leaps" in found["Plausible F and recruitment"]

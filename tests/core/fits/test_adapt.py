@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 
-from spa_core import AdaptFit, Index, OldestAge, Settings, assess
+from spa_core import AdaptFit, Index, OldestAge, Settings
+from spa_core.run import assess_alone
 from tests.core.fits.test_index_methods import SURVEYS, fitted
 from tests.helpers import awkward_stock, awkward_truth, exact_stock, said, true_settings
 
@@ -17,7 +18,7 @@ def test_adapt_agrees_with_scipy_on_estimates_and_errors(noisy, ridge):
     logs = np.log(noisy.indices[0].values)
 
     def residuals(theta):
-        run = assess(
+        run = assess_alone(
             noisy,
             true_settings(
                 noisy,
@@ -57,14 +58,14 @@ def test_adapt_takes_the_other_ages_from_pr(fit, rule):
 def test_a_linked_plus_group_keeps_its_ratio_in_the_last_year(ratio):
     stock = awkward_stock(cv=0, plus_ratio=ratio)
     rule = OldestAge(treatment="linked_plus_group", plus_ratio=ratio)
-    run = assess(stock, Settings(oldest_age=rule, fit=AdaptFit()))
+    run = assess_alone(stock, Settings(oldest_age=rule, fit=AdaptFit()))
     np.testing.assert_allclose(run.f, stock.true_f, rtol=1e-5)
     np.testing.assert_allclose(run.n, stock.true_n, rtol=1e-5)
 
 
 def test_ages_not_estimated_take_pr_times_the_level_of_the_others():
     stock = awkward_stock(cv=0)
-    run = assess(
+    run = assess_alone(
         stock, awkward_truth(stock, **{"last_year.f": 1.7}, fit=AdaptFit(estimated_ages=(4, 6)))
     )
     np.testing.assert_allclose(run.f, stock.true_f, rtol=1e-5)
@@ -74,7 +75,7 @@ def test_a_weight_multiplies_the_squared_residual():
     stock = awkward_stock()
     weights = np.random.default_rng(2).uniform(0.3, 4, stock.indices[0].values.shape)
     stock = replace(stock, indices=(replace(stock.indices[0], weights=weights),))
-    fit = assess(stock, awkward_truth(stock, fit=AdaptFit())).fit
+    fit = assess_alone(stock, awkward_truth(stock, fit=AdaptFit())).fit
     residuals = np.column_stack([np.log(s.observed / s.fitted) for s in fit.series])
     assert fit.objective == pytest.approx((weights * residuals**2).sum())
 
@@ -93,5 +94,5 @@ def test_a_biomass_in_the_next_year_meets_the_survivors():
         timing=(0, 0),
     )
     stock = replace(stock, indices=(stock.indices[0], index))
-    fit = assess(stock, awkward_truth(stock, fit=AdaptFit())).fit
+    fit = assess_alone(stock, awkward_truth(stock, fit=AdaptFit())).fit
     assert fit.series[-1].years[-1] == 2004 and fit.objective < 1e-12

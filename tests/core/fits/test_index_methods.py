@@ -14,9 +14,9 @@ from spa_core import (
     OldestAge,
     Settings,
     Subset,
-    assess,
 )
 from spa_core.fits.xsa.method import XsaFit
+from spa_core.run import assess_alone
 from tests.helpers import PR, exact_stock, said, true_settings, with_cells
 
 SURVEYS = ("Winter survey", "Summer survey")
@@ -31,7 +31,7 @@ every_method = pytest.mark.parametrize("fit", METHODS, ids=lambda fit: fit.metho
 
 
 def fitted(stock, fit, **changes):
-    return assess(stock, true_settings(stock, fit=fit, **changes))
+    return assess_alone(stock, true_settings(stock, fit=fit, **changes))
 
 
 def with_winter(stock, **changes):
@@ -55,7 +55,7 @@ def test_a_noise_free_stock_is_recovered_in_any_unit_from_any_start(fit, start, 
 @pytest.mark.parametrize("equation", ["pope", "exact"])
 def test_tuning_by_hand_goes_on_from_the_same_stock(noisy, fit, equation):
     run = fitted(noisy, fit, equation=equation)
-    assert_allclose(assess(noisy, run.manual_settings).n[:, :-1], run.n[:, :-1], rtol=1e-9)
+    assert_allclose(assess_alone(noisy, run.manual_settings).n[:, :-1], run.n[:, :-1], rtol=1e-9)
 
 
 @every_method
@@ -81,7 +81,7 @@ def test_only_the_usable_part_of_an_index_is_used(noisy, fit):
 @every_method
 def test_a_survey_a_year_after_the_catch(fit):
     longer = exact_stock()
-    stock = assess(longer, Settings().updated({"subset.years": (1991, 2005)})).stock
+    stock = assess_alone(longer, Settings().updated({"subset.years": (1991, 2005)})).stock
     run = fitted(stock, replace(fit, indices=SURVEYS[:1]))
     assert_allclose(run.survivors, [np.nan, *longer.true_n[-1, 1:]], rtol=1e-5)
     assert len(run.f) == 15
@@ -120,7 +120,7 @@ def test_survivors_from_an_index_start_a_cohort_with_no_last_catch(fit):
     )
     assert_allclose(run.n, stock.true_n, rtol=1e-5)
     assert run.f[-1, 0] == run.f[-1, 2] == 0
-    assert_allclose(assess(stock, run.manual_settings).n, run.n, rtol=1e-9)
+    assert_allclose(assess_alone(stock, run.manual_settings).n, run.n, rtol=1e-9)
     assert not said(run, "last catch") and not said(run, "Not estimated")
 
 
@@ -157,7 +157,7 @@ def test_a_true_age_is_never_set_against_the_plus_group(fit, last_age):
         timing=(0, 0),
     )
     settings = true_settings(exact_stock(), fit=fit, subset=Subset(ages=(1, 8)))
-    assert assess(replace(whole, indices=(survey,)), settings).last_year_f == pytest.approx(
+    assert assess_alone(replace(whole, indices=(survey,)), settings).last_year_f == pytest.approx(
         0.3, rel=1e-5
     )
 

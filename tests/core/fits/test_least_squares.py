@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import pearsonr
 
-from spa_core import Index, IndexSplit, LeastSquaresFit, assess
+from spa_core import Index, IndexSplit, LeastSquaresFit
 from spa_core.fits.appraisal import appraise, try_partial_recruitment
 from spa_core.model import prepare
 from spa_core.run import assess_alone
@@ -69,7 +69,7 @@ def test_his_appraisal_of_the_cpue(trout):
 
 
 def test_the_cohort_with_no_last_catch_is_his_case_2(trout):
-    run = assess(trout.stock, trout.settings.updated({"fit": FIT}))
+    run = assess_alone(trout.stock, trout.settings.updated({"fit": FIT}))
     assert run.f[-2, -2] == pytest.approx(run.f[-2, 3:6].mean())
     assert run.fit.tables["How each cohort starts"]["Year classes"] == [
         "1946–1952",
@@ -106,7 +106,7 @@ def test_f_m_q_and_b_are_recovered_in_every_unit(errors, unit):
         timing=(0.3, 0.3),
     )
     fit = LeastSquaresFit(estimate=("f", "m"), errors=errors, power=("x",))
-    run = assess(
+    run = assess_alone(
         replace(stock, indices=(index,)),
         true_settings(stock, fit=fit, m=0.4, **{"last_year.f": 1.0}),
     )
@@ -119,14 +119,14 @@ def test_a_split_gives_each_period_its_own_q():
     egg = stock.index("Egg survey")
     changed = replace(egg, values=egg.values * np.where(np.array(egg.years) < 1999, 1, 3))
     fit = LeastSquaresFit(splits=(IndexSplit(index="Egg survey", years=(1999,)),))
-    run = assess(replace(stock, indices=(changed,)), true_settings(stock, fit=fit))
+    run = assess_alone(replace(stock, indices=(changed,)), true_settings(stock, fit=fit))
     assert_allclose([series.q for series in run.fit.series], [0.01, 0.03], rtol=1e-5)
 
 
 def test_a_split_by_age_is_his_two_cpue_sets(trout):
     whole = replace(trout.stock.indices[0], name="cpue", ages=range(5, 13))
     settings = trout.settings.updated({"regression.survey": None})
-    split = assess(
+    split = assess_alone(
         replace(trout.stock, indices=(whole,)),
         settings.updated({"fit": replace(FIT, splits=(IndexSplit(index="cpue", ages=(8,)),))}),
     )
@@ -147,9 +147,9 @@ def test_m_by_period_or_age_group(by):
         ),
     )
     fit = LeastSquaresFit(estimate=("f", "m"), **{by: (2009,) if by == "m_years" else (4,)})
-    run = assess(stock, true_settings(stock, fit=fit, m=0.3))
+    run = assess_alone(stock, true_settings(stock, fit=fit, m=0.3))
     assert_allclose(run.m, m, rtol=1e-5)
-    assert_allclose(assess(stock, run.manual_settings).n, n, rtol=1e-4)
+    assert_allclose(assess_alone(stock, run.manual_settings).n, n, rtol=1e-4)
 
 
 def test_at_his_own_m_his_f_is_near_ours(trout):

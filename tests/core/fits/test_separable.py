@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from spa_core import InputError, SeparableFit, Settings, assess
+from spa_core import InputError, SeparableFit, Settings
 from spa_core.lab.contests import pope_experiment
+from spa_core.run import assess_alone
 from spa_io import read_stock
 from tests.helpers import (
     DATA,
@@ -27,21 +28,21 @@ def test_table_2(start):
         {"last_year.f": start}
     )
     stock = read_stock(DATA / "pope-table-2-catch.csv")
-    run = assess(stock, settings)
+    run = assess_alone(stock, settings)
     assert run.fit.degrees_of_freedom == 46 and run.fit.status == "converged"
     assert_allclose(run.f, matrix(DATA / "pope-table-2-f.csv"), rtol=1e-5)
     assert_allclose(run.n, matrix(DATA / "pope-table-2-n.csv"), rtol=1e-5)
-    assert_allclose(assess(stock, run.manual_settings).n, run.n, rtol=1e-5)
+    assert_allclose(assess_alone(stock, run.manual_settings).n, run.n, rtol=1e-5)
 
 
 def test_table_1_has_no_single_answer():
     f = np.outer([0.23, 0.22, 0.20, 0.27, 0.39], np.ones(4))
     stock = stock_of(fish_forward(f, 0.2, [0, 600, 450, 800, 600], [820, 380, 120, 280])[1])
-    run = assess(stock, Settings(m=0.2, fit=SeparableFit(hold_last_f=False)))
+    run = assess_alone(stock, Settings(m=0.2, fit=SeparableFit(hold_last_f=False)))
     assert said(run, "do not determine")
     profile = run.fit.tables["Profile over last-year F"]
     assert max(s for f, s in zip(*profile.values(), strict=True) if 0.15 < f < 1) < 1e-8
-    other = assess(
+    other = assess_alone(
         stock, Settings(m=0.2, fit=SeparableFit(fixed_f={2005: 0.49}, fixed_selectivity={4: 1.0}))
     )
     assert_allclose(other.f[:, -1], [0.25, 0.24, 0.23, 0.32, 0.49], atol=0.011)
@@ -58,7 +59,7 @@ def test_his_experiment_at_a_cv_of_ten_per_cent():
 def test_a_window_a_plus_group_and_zero_catches():
     stock = exact_stock()
     fit = SeparableFit(years=(1999, 2006), fixed_f={2006: 0.3}, fixed_selectivity={4: 1.0, 7: 1.0})
-    run = assess(with_cells(stock, {(12, 2): 0}), true_settings(stock, fit=fit))
+    run = assess_alone(with_cells(stock, {(12, 2): 0}), true_settings(stock, fit=fit))
     assert_allclose(run.n, stock.true_n, rtol=1e-6)
     assert said(run, "2 catch ratios with a zero catch") and said(run, "Before 1999")
 
@@ -69,7 +70,9 @@ def test_the_catch_cv_and_standard_errors_match_the_scatter_of_many_fits():
         stock, fit=SeparableFit(fixed_f={2002: 0.3}, fixed_selectivity={4: 1.0, 7: 1.0})
     )
     fits = [
-        assess(replace(stock, catch=stock.catch * rng.lognormal(0, 0.1, (12, 8))), settings).fit
+        assess_alone(
+            replace(stock, catch=stock.catch * rng.lognormal(0, 0.1, (12, 8))), settings
+        ).fit
         for _ in range(60)
     ]
     values, errors = (
@@ -82,11 +85,11 @@ def test_the_catch_cv_and_standard_errors_match_the_scatter_of_many_fits():
 
 def test_too_little_data_is_refused():
     with pytest.raises(InputError, match=r"catch ratios? for"):
-        assess(stock_of([[5, 4, 3], [6, 5, 2]]), Settings(fit=SeparableFit()))
+        assess_alone(stock_of([[5, 4, 3], [6, 5, 2]]), Settings(fit=SeparableFit()))
 
 
 def test_before_the_window_f_b_follows_the_fitted_dome():
     pr = (0.1, 0.45, 0.8, 1.0, 0.9, 0.75, 0.55)
     stock = exact_stock(ages=7, partial_recruitment=pr, plus_group=False)
     fit = SeparableFit(years=(1999, 2006), fixed_selectivity={4: 1.0, 7: 0.55}, fixed_f={2006: 0.3})
-    np.testing.assert_allclose(assess(stock, Settings(fit=fit)).f, stock.true_f, rtol=1e-5)
+    np.testing.assert_allclose(assess_alone(stock, Settings(fit=fit)).f, stock.true_f, rtol=1e-5)

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from spa_core import AdaptFit, Index, OldestAge, assess
+from spa_core import AdaptFit, Index, OldestAge
 from spa_core.fits.index_fit import IndexFit
+from spa_core.run import assess_alone
 from tests.helpers import awkward_stock, awkward_truth, with_cells
 
 BY_RATIO = OldestAge(treatment="plus_group", ratio=0.85, ages=(5, 7))
@@ -43,7 +44,7 @@ def with_every_kind_of_index(stock):
 def problem_of(stock, settings, monkeypatch):
     seen, solve = [], IndexFit.solve
     monkeypatch.setattr(IndexFit, "solve", lambda self, *a: seen.append(self) or solve(self, *a))
-    assess(stock, settings)
+    assess_alone(stock, settings)
     return seen[0]
 
 

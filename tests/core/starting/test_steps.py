@@ -18,8 +18,8 @@ from spa_core import (
     RecruitmentPR,
     Settings,
     SurveyPR,
-    assess,
 )
+from spa_core.run import assess_alone
 from spa_core.starting.recruitment import running_median
 from tests.helpers import PR, exact_stock, fish_forward, said, stock_of, true_settings
 
@@ -27,7 +27,7 @@ WRONG_PR = {"last_year.partial_recruitment": (0.5,) * 3 + (1.0,) * 5}
 
 
 def pr_from(stock, step, **changes):
-    run = assess(stock, true_settings(stock, steps=(step,), **WRONG_PR | changes))
+    run = assess_alone(stock, true_settings(stock, steps=(step,), **WRONG_PR | changes))
     return np.array(run.settings.last_year.partial_recruitment)
 
 
@@ -40,7 +40,7 @@ def pr_from(stock, step, **changes):
     ],
 )
 def test_z_gives_back_a_constant_f(step, recruitment_cv):
-    settings = assess(
+    settings = assess_alone(
         exact_stock(f=0.45, recruitment_cv=recruitment_cv), Settings(steps=(step,))
     ).settings
     assert_allclose([settings.last_year.f, *settings.oldest_age.f], 0.45)
@@ -49,13 +49,13 @@ def test_z_gives_back_a_constant_f(step, recruitment_cv):
 def test_iterating_f_b_reaches_the_truth():
     stock = exact_stock()
     step = IterateFB(ratio=1.0, ages=(4, 6), tolerance=1e-10, keep_rule=False)
-    run = assess(stock, true_settings(stock, oldest_age=OldestAge(f=1.5), steps=(step,)))
+    run = assess_alone(stock, true_settings(stock, oldest_age=OldestAge(f=1.5), steps=(step,)))
     assert_allclose(run.settings.oldest_age.f, stock.true_f[:, -2], rtol=1e-7)
 
 
 def test_the_mean_pattern_settles_on_a_steady_fishery():
     stock = exact_stock(f=0.6)
-    run = assess(
+    run = assess_alone(
         stock, true_settings(stock, steps=(MeanPattern(),), **WRONG_PR, **{"last_year.f": 1.2})
     )
     assert_allclose(run.n, stock.true_n, rtol=1e-4)
@@ -69,14 +69,14 @@ def test_assumed_survivors_follow_stefanssons_formula():
         "last_year.survivors": (60, 40, 1),
         "oldest_age": OldestAge(survivors=1.0),
     }
-    run = assess(stock, Settings().updated(changes))
+    run = assess_alone(stock, Settings().updated(changes))
 
     def back(survivors, catch):
         return (survivors * np.exp(0.075) + catch) * np.exp(0.075)
 
     last = [back(60, 12), back(40, 18), back(1, 6)]
     assert_allclose(run.n, [[back(last[1], 10), back(last[2], 20), back(1, 5)], last])
-    assert_allclose(assess(stock, run.manual_settings).n, run.n, rtol=1e-10)
+    assert_allclose(assess_alone(stock, run.manual_settings).n, run.n, rtol=1e-10)
 
 
 def test_historical_averaging_recovers_the_pattern():
@@ -117,7 +117,7 @@ def test_catch_over_survey_recovers_the_pattern_and_warns():
     )
     stock = replace(stock, indices=(mean_numbers,))
     assert_allclose(pr_from(stock, SurveyPR()), PR)
-    assert said(assess(stock, Settings(steps=(SurveyPR(),))), "discourages")
+    assert said(assess_alone(stock, Settings(steps=(SurveyPR(),))), "discourages")
 
 
 def varying_pr(last_year_factor):
@@ -142,7 +142,7 @@ def test_survey_recruitment_recovers_the_young_ages(normalised, first):
 
 def test_survey_recruitment_stays_within_the_historical_range():
     stock = varying_pr(3.0)
-    run = assess(
+    run = assess_alone(
         stock,
         true_settings(
             stock,
@@ -171,7 +171,7 @@ def test_running_median():
 )
 def test_a_method_says_what_data_it_lacks(step, needs):
     with pytest.raises(InputError, match=needs):
-        assess(stock_of(exact_stock().catch), Settings(steps=(step,)))
+        assess_alone(stock_of(exact_stock().catch), Settings(steps=(step,)))
 
 
 def test_paloheimo_takes_off_the_m_of_its_own_ages():
@@ -179,7 +179,7 @@ def test_paloheimo_takes_off_the_m_of_its_own_ages():
     _, catch = fish_forward(np.full((6, 6), 0.44), m, np.full(6, 900.0), np.full(6, 500.0))
     stock = stock_of(catch, natural_mortality=m, effort={"fleet": np.full(6, 7.0)})
     z = np.log(catch[-2, 2:4] / catch[-1, 3:5]).mean()
-    run = assess(stock, Settings(steps=(Paloheimo(ages=(3, 5)),)))
+    run = assess_alone(stock, Settings(steps=(Paloheimo(ages=(3, 5)),)))
     assert run.last_year_f == pytest.approx(z - 0.3)
 
 
@@ -188,6 +188,6 @@ def test_smoothing_is_one_two_one_and_leaves_the_rising_limb():
     stock = exact_stock(partial_recruitment=pr)
     rule = OldestAge(f=stock.true_f[:, -2])
     step = HistoricalPR(ages=(1, 6), smooth=True)
-    run = assess(stock, true_settings(stock, oldest_age=rule, steps=(step,)))
+    run = assess_alone(stock, true_settings(stock, oldest_age=rule, steps=(step,)))
     smooth = np.array([0.1, 0.4, 0.7, 0.775, 0.85, 0.8]) / 0.85
     np.testing.assert_allclose(run.settings.last_year.partial_recruitment[:6], smooth)

@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from spa_core import LastYear, OldestAge, Settings, Subset, assess
+from spa_core import LastYear, OldestAge, Settings, Subset
 from spa_core.model import prepare
+from spa_core.run import assess_alone
 from tests.helpers import (
     awkward_stock,
     awkward_truth,
@@ -50,7 +51,7 @@ def test_catches_simulated_forward_are_recovered_backward(seed, treatment):
         if treatment == "linked_plus_group"
         else {"f": f[:, -2 if ratio else -1]}
     )
-    run = assess(
+    run = assess_alone(
         stock,
         Settings(
             last_year=LastYear(f=1, partial_recruitment=f[-1]),
@@ -98,8 +99,8 @@ def test_a_large_batch_sweeps_by_year_to_the_same_numbers():
 def test_scaling_the_catch_scales_n_and_leaves_f(seed, rule, equation, scale):
     stock, settings = random_truth(seed)[0], Settings(equation=equation, oldest_age=rule)
     run, scaled = (
-        assess(stock, settings),
-        assess(replace(stock, catch=stock.catch * scale), settings),
+        assess_alone(stock, settings),
+        assess_alone(replace(stock, catch=stock.catch * scale), settings),
     )
     assert_allclose(scaled.n, run.n * scale, rtol=1e-9)
     assert_allclose(scaled.f, run.f, rtol=1e-9)
@@ -107,12 +108,12 @@ def test_scaling_the_catch_scales_n_and_leaves_f(seed, rule, equation, scale):
 
 def test_fishing_complete_is_equation_9():
     stock = exact_stock(plus_group=False)
-    run = assess(stock, Settings(oldest_age=OldestAge(treatment="fishing_complete", f=0.5)))
+    run = assess_alone(stock, Settings(oldest_age=OldestAge(treatment="fishing_complete", f=0.5)))
     assert_allclose(run.n[:, -1], stock.catch[:, -1] * 0.7 / 0.5)
 
 
 def test_a_linked_plus_group_holds_its_link_under_popes_steps():
-    run = assess(exact_stock(), Settings(equation="pope", oldest_age=RULES[-1]))
+    run = assess_alone(exact_stock(), Settings(equation="pope", oldest_age=RULES[-1]))
     alive = (run.n * np.exp(-0.1) - run.stock.catch) * np.exp(-0.1)
     assert_allclose(run.n[1:, -1], alive[:-1, -2:].sum(1), rtol=1e-11)
     assert_allclose(run.f[:-1, -1], 0.7 * run.f[:-1, -2])
@@ -121,7 +122,7 @@ def test_a_linked_plus_group_holds_its_link_under_popes_steps():
 def test_survivors_are_next_years_true_numbers():
     whole = exact_stock()
     level = whole.true_f[-2].max()
-    run = assess(
+    run = assess_alone(
         whole, true_settings(whole, subset=Subset(years=(1991, 2005)), **{"last_year.f": level})
     )
     assert_allclose(run.survivors, [np.nan, *whole.true_n[-1, 1:]], rtol=1e-9)
@@ -129,14 +130,14 @@ def test_survivors_are_next_years_true_numbers():
 
 def test_zero_catch_inside_a_cohort():
     stock = with_cells(exact_stock(), {(5, 2): 0})
-    run = assess(stock, true_settings(stock))
+    run = assess_alone(stock, true_settings(stock))
     assert run.f[5, 2] == 0
     assert run.n[5, 2] == pytest.approx(run.n[6, 3] * np.exp(0.2))
 
 
 def test_zero_catch_in_a_last_cell_starts_from_the_last_positive_catch():
     stock = with_cells(exact_stock(), {(-1, 2): 0})
-    run = assess(stock, true_settings(stock))
+    run = assess_alone(stock, true_settings(stock))
     # In a separable truth, that year's fully recruited F × PR is the true F.
     assert_allclose(run.n, stock.true_n, rtol=1e-9)
     assert run.f[-1, 2] == 0
@@ -153,7 +154,7 @@ def test_a_cohort_with_nothing_to_start_from_is_not_estimated(cause):
         settings = settings.updated(
             {"last_year.partial_recruitment": (0, *settings.last_year.partial_recruitment[1:])}
         )
-    run = assess(stock, settings)
+    run = assess_alone(stock, settings)
     assert (
         np.argwhere(np.isnan(run.n)).tolist() == np.argwhere(np.isnan(run.f)).tolist() == [[15, 0]]
     )
@@ -167,7 +168,7 @@ def test_a_cohort_with_nothing_to_start_from_is_not_estimated(cause):
 )
 def test_an_empty_plus_group_loses_no_earlier_year(rule):
     stock = with_cells(exact_stock(), {(8, -1): 0})
-    run = assess(stock, true_settings(stock, oldest_age=rule))
+    run = assess_alone(stock, true_settings(stock, oldest_age=rule))
     assert np.isfinite(run.n).all() and run.n[8, -1] == 0
     assert said(run, "plus group has no catch in 1999")
     if rule.ratio:
@@ -176,17 +177,26 @@ def test_an_empty_plus_group_loses_no_earlier_year(rule):
 
 def test_popes_formula_beyond_its_range_reports_the_measured_gap():
     stock = exact_stock(m=0.5)
-    run = assess(stock, true_settings(stock, equation="pope"))
+    run = assess_alone(stock, true_settings(stock, equation="pope"))
     assert said(run, "Pope", f"{np.abs(run.n / stock.true_n - 1).max():.1%}")
 
 
 def test_a_broken_link_starts_again_at_the_plus_ratio():
     stock = with_cells(awkward_stock(), {(-1, -1): 0})
-    run = assess(stock, awkward_truth(stock))
+    run = assess_alone(stock, awkward_truth(stock))
     assert run.f[-2, -1] == pytest.approx(0.7 * run.f[-2, -2])
 
 
 def test_a_spent_cohort_dies_at_each_years_own_m():
     stock = with_cells(awkward_stock(), {(-1, 4): 0, (-2, 3): 0})
-    n = assess(stock, awkward_truth(stock)).n
+    n = assess_alone(stock, awkward_truth(stock)).n
     assert n[-1, 4] == pytest.approx(n[-2, 3] * np.exp(-stock.natural_mortality[-2, 3]))
+
+
+@pytest.mark.parametrize("equation", ["exact", "pope"])
+def test_a_linked_plus_group_at_one_f_and_m_is_the_limit_of_the_general_case(equation):
+    stock = awkward_stock(plus_ratio=1.0)
+    model = prepare(stock, awkward_truth(stock, m=0.23, equation=equation))
+    pooled, general = (model.run({"oldest_age.plus_ratio": r}) for r in (1.0, 1 + 1e-12))
+    assert_allclose(pooled.n, general.n, rtol=1e-10)
+    assert_allclose(pooled.f, general.f, rtol=1e-10)

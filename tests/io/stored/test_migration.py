@@ -33,3 +33,19 @@ def test_a_project_of_format_2_opens_to_its_true_stock_and_knows_what_was_made()
     assert as_asked(project.settings).steps == (HistoricalPR(),)
     assert as_asked(project.settings).fully_recruited is None
     assert project.stock.indices[0].plus_group and list(project.stock.later_years) == ["maturity"]
+
+
+def test_a_project_of_version_0_2_opens_with_its_sheet_kept_run_and_log():
+    project = read_project(DATA / "project-0.2.0.spa.zip")
+    run, (kept,) = assess(project.stock, project.settings), project.runs
+    np.testing.assert_allclose(run.n, project.stock.true_n, rtol=1e-4)
+    sheet = run.advice.sheet
+    assert (sheet.options.framework, sheet.options.tac, sheet.advised.f) == (
+        "dfo",
+        31000,
+        pytest.approx(0.27),
+    )
+    assert kept.base and kept.stock.years[-1] == 2002
+    assert kept.settings.fit.surveys[0].q_groups == (0, 1, 2, 3, 3, 3, 3, 3)
+    assert kept.settings.fit.catch_scales[0].years == (1995, 1996)
+    assert project.log[0].reason == "Agreed at an invented meeting"
