@@ -1,8 +1,11 @@
 """Take the manual's pictures again: python -m docs.pictures.make"""
 
+import io
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from spa_app.paths import SAMPLES
@@ -14,6 +17,7 @@ from tests.browser.driver import QUIET, Server, Visitor
 from tests.helpers import ending_in, rows_from, with_cells
 
 SAMPLE = "Simulated groundfish"
+NO_DITHER = Image.Dither.NONE
 
 
 def take(user: Visitor, name: str) -> None:
@@ -30,6 +34,27 @@ def first_assessment(user: Visitor) -> None:
     user.choose("sample", SAMPLE)
     user.go("Fit")
     take(user, "fit")
+
+
+def drag(user: Visitor) -> None:
+    """M is dragged up and back, with ADAPT in use."""
+    user.choose("sample", SAMPLE)
+    user.go("Fit")
+    user.press("Use this fit")
+    user.go("Tune")
+    mouse, frames = user.page.mouse, []
+    mouse.move(*user.place_of("m"))
+    mouse.down()
+    for value in np.arange(1.0, 2.01, 0.1):
+        mouse.move(*user.place_of("m", float(value)))
+        shot = Image.open(io.BytesIO(user.page.screenshot())).convert("RGB")
+        frames.append(
+            shot.quantize(palette=frames[0], dither=NO_DITHER) if frames else shot.quantize(128)
+        )
+    first, *rest = [*frames, *frames[-2:0:-1]]
+    pauses = [900 if frame is first or frame is frames[-1] else 160 for frame in (first, *rest)]
+    path = Path(__file__).with_name("drag.gif")
+    first.save(path, save_all=True, append_images=rest, duration=pauses, loop=0)
 
 
 def annual_update(user: Visitor) -> None:
@@ -63,5 +88,5 @@ def annual_update(user: Visitor) -> None:
 if __name__ == "__main__":
     with sync_playwright() as playwright, Server() as server:
         browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
-        for tour in (first_assessment, annual_update):
+        for tour in (first_assessment, drag, annual_update):
             tour(Visitor(browser, server, size=(1280, 720)))

@@ -117,11 +117,12 @@ def description(space: Workspace) -> None:
         controls.span(
             "Ages used", stock.ages, subset.ages or span_of(stock.ages), partial(narrow, "ages")
         )
-        controls.switch(
-            "Add older ages to the last, as a plus group",
-            subset.plus_group,
-            partial(narrow, "plus_group"),
-        )
+        if subset.ages and subset.ages[1] < stock.ages[-1]:
+            controls.switch(
+                "Add older ages to the last, as a plus group",
+                subset.plus_group,
+                partial(narrow, "plus_group"),
+            )
         blocked.offer_collapse(space, "description")
 
 

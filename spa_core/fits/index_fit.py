@@ -34,7 +34,7 @@ from spa_core.vpa.slopes import Slopes
 STARTS = (0.3, 0.01, 3.0)  # of F, tried beside the user's own
 F_BOUNDS = (1e-3, 5.0)
 REFIT_STEP = 1e-3  # a refit ends with a step this short, far below the scatter of the replicates
-FRAME_STEP, FRAME_ITERATIONS = 1e-4, 30  # finer than a pixel; a slower frame is given up
+FRAME_STEP, FRAME_ITERATIONS = 1e-4, 22  # finer than a pixel; a slower frame is given up
 POWER_BOUNDS = (-5.0, 10.0)
 
 

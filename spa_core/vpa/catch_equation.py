@@ -108,8 +108,15 @@ def exact_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
     target, half = catch / survivors, 0.5 * m
     pulse = target * np.exp(-half)
     f = np.log1p(pulse)
-    middle = f + half
-    f -= pulse * middle * half / ((pulse + 1) * np.sqrt(36 + middle * middle))
+    early = f + half
+    divisor = early * early
+    divisor += 72
+    early *= pulse
+    pulse += 1
+    divisor *= pulse
+    early *= 12 * half
+    early /= divisor  # the fall in F, from a catch taken early by about Z/12 of a year
+    f -= early
     m = m + TINY
     for count in range(MAX_NEWTON_STEPS):
         z = f + m

@@ -171,3 +171,17 @@ def test_a_chart_can_be_saved_and_fill_the_screen(visit, tmp_path):
     user.page.wait_for_function(
         "document.fullscreenElement?.querySelector('svg').clientWidth > 1100"
     )
+
+
+def test_while_plotly_loads_the_sliders_show_and_charts_are_said_to_be_coming(visit):
+    user, held = visit(), []
+    user.page.route("**/plotly.min.js", lambda route: held.append(route))
+    user.page.goto(user.page.url.rstrip("/").removesuffix("/start") + "/tune")
+    expect(user.box("f_e")).to_have_value("0.4")
+    said = user.page.locator(".spa-row").first.evaluate(
+        "row => getComputedStyle(row, '::before').content"
+    )
+    assert "Drawing the charts" in said
+    held[0].continue_()
+    user.settle()
+    assert len(user.points("f_effort")) == 10

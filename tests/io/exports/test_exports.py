@@ -14,6 +14,7 @@ from spa_io.exports.result_files import result_files
 from spa_io.exports.templates import template_files
 from spa_io.exports.workbook import results_workbook
 from spa_io.stored.stock_folder import stock_files
+from spa_io.tables.writing import csv_bytes
 from tests.helpers import read
 
 
@@ -83,3 +84,10 @@ def test_templates_come_back_in_their_roles_and_blank_ones_are_passed_over(noisy
     stock = read(blank | filled)
     assert list(stock.tables) == ["catch", "maturity"]
     assert list(stock.effort) == ["effort"] and not stock.indices
+
+
+def test_a_row_of_numbers_alone_is_written_like_any_other():
+    numbers = [1990, 2.0, -0.0, 10.05, 1e22, 1.5e-9, 300.0]
+    text = "1990,2,-0,10.05,1e+22,1.5e-09,300"
+    rows = [numbers, ["=x", *numbers], [1, float("nan"), 2.5]]
+    assert csv_bytes(rows).decode() == f"{text}\n'=x,{text}\n1,,2.5\n"
