@@ -23,7 +23,7 @@ from spa_core.settings.origin import source_of_f
 from spa_core.settings.sections import Settings
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression
-from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.cohorts import Cohorts
 
 Z_90 = 1.6448536269514722
 UNTUNED = "Untuned guess"

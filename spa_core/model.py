@@ -16,14 +16,8 @@ from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions, 
 from spa_core.settings.defaults import complete_settings
 from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
 from spa_core.validation import check_inside, given
-from spa_core.vpa.back_calculation import (
-    Cohorts,
-    MeanOver,
-    Start,
-    Treatment,
-    back_calculate,
-    oldest_true_column,
-)
+from spa_core.vpa.back_calculation import back_calculate
+from spa_core.vpa.cohorts import Cohorts, MeanOver, Start, Treatment, oldest_true_column
 from spa_core.vpa.seasons import check_seasons, run_by_season, seasonal_run
 from spa_core.wording import cells_text
 

@@ -15,8 +15,8 @@ from spa_core.results.recruits import next_recruits, recent_rows, recruit_survey
 from spa_core.results.summary import Summary, next_year_numbers, summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import check_inside, given
-from spa_core.vpa.back_calculation import Cohorts
 from spa_core.vpa.catch_equation import share_caught
+from spa_core.vpa.cohorts import Cohorts
 
 USUAL_YEARS = 3
 

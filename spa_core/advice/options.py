@@ -15,7 +15,7 @@ from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings
-from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import ages_text, choices_text
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25)

@@ -18,8 +18,8 @@ from spa_core.numerics.progress import Progress
 from spa_core.results.abundance import estimated_cells
 from spa_core.results.by_hand import as_f_e_and_pr, from_last_year_f
 from spa_core.validation import check_range, given
-from spa_core.vpa.back_calculation import Cohorts, Start
 from spa_core.vpa.catch_equation import Equation, numbers_from_catch
+from spa_core.vpa.cohorts import Cohorts, Start
 from spa_core.vpa.slopes import Slopes, has_slopes, slopes_of
 from spa_core.wording import ages_text, count_text
 

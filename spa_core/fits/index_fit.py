@@ -28,7 +28,7 @@ from spa_core.numerics.solver import (
     minimise,
 )
 from spa_core.validation import given
-from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.cohorts import Cohorts
 from spa_core.vpa.slopes import Slopes
 
 STARTS = (0.3, 0.01, 3.0)  # of F, tried beside the user's own

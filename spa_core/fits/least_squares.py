@@ -18,7 +18,8 @@ from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.abundance import estimated_cells
 from spa_core.validation import check_choice, given
-from spa_core.vpa.back_calculation import Cohorts, after_last_catch
+from spa_core.vpa.back_calculation import after_last_catch
+from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import runs_text
 
 M_BOUNDS = (0.005, 2.5)

@@ -5,8 +5,8 @@ import numpy as np
 from spa_core.fits.observations import Observations
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.solver import NUDGE, Linear
-from spa_core.vpa.back_calculation import Cohorts
 from spa_core.vpa.catch_equation import log_alive_slope
+from spa_core.vpa.cohorts import Cohorts
 from spa_core.vpa.slopes import Slopes
 
 

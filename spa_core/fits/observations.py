@@ -25,7 +25,7 @@ from spa_core.numerics.arrays import (
 from spa_core.results.abundance import abundance, lacking_for, seen_per_fish, whole_totals
 from spa_core.results.summary import next_year_numbers
 from spa_core.validation import make_plain
-from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import ages_text, choices_text, runs_text, span_text
 
 FEWEST = 2  # one observation only sets its own q

@@ -8,7 +8,7 @@ import numpy as np
 
 from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array, Mask
-from spa_core.vpa.back_calculation import Cohorts, Start
+from spa_core.vpa.cohorts import Cohorts, Start
 from spa_core.wording import choices_text
 
 Status: TypeAlias = Literal["converged", "poorly determined", "at a bound", "not converged"]

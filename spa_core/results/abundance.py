@@ -11,7 +11,7 @@ from spa_core.model import Model
 from spa_core.numerics.arrays import Array, Mask, divide, positive, relabel, scaled_to_one
 from spa_core.results.summary import next_year_numbers
 from spa_core.validation import given
-from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.cohorts import Cohorts
 
 WEIGHT_OF = {
     "biomass": "stock_weight",

@@ -9,7 +9,7 @@ from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.line import FEWEST_POINTS
 from spa_core.results.abundance import observed
-from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.cohorts import Cohorts
 
 RECENT_YEARS, UNSURE_YEARS = 10, 2
 CALIBRATION_YEARS = 15

@@ -7,8 +7,8 @@ from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.numerics.roots import bisect
 from spa_core.settings.sections import SecondArea
-from spa_core.vpa.back_calculation import Cohorts
 from spa_core.vpa.catch_equation import mean_alive
+from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import cells_text
 
 HIGHEST_F = 20.0

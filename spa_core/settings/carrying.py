@@ -9,7 +9,7 @@ from spa_core.data.subset import Subset, narrow
 from spa_core.numerics.arrays import overlap, span_of, within
 from spa_core.settings.analyses import ADVICE_BY_AGE
 from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
-from spa_core.vpa.back_calculation import Treatment, oldest_true_column
+from spa_core.vpa.cohorts import Treatment, oldest_true_column
 
 T = TypeVar("T")
 

@@ -13,8 +13,8 @@ from spa_core.numerics.arrays import Array, Span, known_mean, overlap, positions
 from spa_core.numerics.line import fit_line
 from spa_core.settings.sections import Settings
 from spa_core.validation import given
-from spa_core.vpa.back_calculation import oldest_true_column
 from spa_core.vpa.catch_equation import numbers_from_catch, pope_step
+from spa_core.vpa.cohorts import oldest_true_column
 from spa_core.wording import rounded, span_text
 
 USUAL_M = 0.2

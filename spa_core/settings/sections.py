@@ -26,7 +26,7 @@ from spa_core.validation import (
     check_span,
     make_plain,
 )
-from spa_core.vpa.back_calculation import Treatment
+from spa_core.vpa.cohorts import Treatment
 from spa_core.wording import nearest
 
 Equation: TypeAlias = Literal["pope", "exact", "seasonal", "by_season"]

@@ -21,7 +21,7 @@ from spa_core.results.by_hand import with_last_year_f
 from spa_core.settings.carrying import carried
 from spa_core.tuning.relations import cpue_as_index
 from spa_core.validation import MAX_RATIO, given
-from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import rounded
 
 YEARS = 40  # older values say little of today's q

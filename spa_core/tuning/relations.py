@@ -32,7 +32,7 @@ from spa_core.results.abundance import (
 from spa_core.results.summary import Summary, fishable_numbers
 from spa_core.settings.steps import Relation
 from spa_core.validation import check_inside, given
-from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import choices_text, count_text, runs_text, span_text
 
 RELATION_TITLES: dict[Relation, str] = {

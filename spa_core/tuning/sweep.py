@@ -14,7 +14,7 @@ from spa_core.results.summary import Summary, summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression, Relations
-from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.cohorts import Cohorts
 
 
 @dataclass(frozen=True)

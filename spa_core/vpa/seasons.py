@@ -7,8 +7,9 @@ import numpy as np
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide
-from spa_core.vpa.back_calculation import Cohorts, Start, back_calculate
+from spa_core.vpa.back_calculation import back_calculate
 from spa_core.vpa.catch_equation import exact_step
+from spa_core.vpa.cohorts import Cohorts, Start
 from spa_core.wording import cells_text
 
 MAX_PASSES = 50

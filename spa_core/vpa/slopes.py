@@ -9,14 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core.numerics.arrays import Array
-from spa_core.vpa.back_calculation import (
-    Cohorts,
-    MeanOver,
-    Start,
-    after_last_catch,
-    oldest_true_column,
-)
+from spa_core.vpa.back_calculation import after_last_catch
 from spa_core.vpa.catch_equation import TINY, Equation, catch_per_survivor
+from spa_core.vpa.cohorts import Cohorts, MeanOver, Start, oldest_true_column
 
 
 @dataclass(frozen=True)

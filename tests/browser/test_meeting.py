@@ -86,7 +86,7 @@ def test_a_meeting(visit, tmp_path):
     assert user.download("Replicates as CSV", tmp_path).read_text().count("\n") == 1 + 200 * 25
     user.go("Compare")
     expect(user.page.get_by_role("row", name="By eye (base)")).to_be_visible()
-    expect(user.page.get_by_role("row", name="fit.method")).to_contain_text("xsa")
+    expect(user.page.get_by_role("row", name="The method")).to_contain_text("xsa")
     user.go("Advice")
     expect(user.page.get_by_text("Risk, from the spread")).to_be_visible()
     catch = user.page.get_by_role("row", name="F0.1").get_by_role("cell").nth(2).inner_text()
@@ -100,7 +100,7 @@ def test_a_meeting(visit, tmp_path):
 def test_long_work_can_be_cancelled(visit):
     user = visit("/diagnostics")
     user.section("Bootstrap")
-    user.press("Tune F_E automatically,")
+    user.press("Tune automatically,")
     user.page.get_by_label("Replicates").fill("5000")
     user.page.get_by_label("Replicates").press("Enter")
     user.settle()
@@ -158,7 +158,7 @@ def test_every_screen_is_free_of_errors_and_reads_well_on_a_projector(visit, sch
     for screen in SCREENS:
         user.go(screen)
         titles = user.page.get_by_test_id("stButtonGroup").locator("button").all_inner_texts()
-        for title in [None, *titles[1:]] if scheme == "light" else [None]:
+        for title in [None, *titles[screen != "Tune" :]] if scheme == "light" else [None]:
             user.section(title) if title else user.page.wait_for_selector(".spa-plot .main-svg")
             user.page.wait_for_timeout(400)
             faults += [f"{screen}, {title}: {fault}" for fault in user.page.evaluate(BADLY_SET)]

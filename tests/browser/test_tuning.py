@@ -59,7 +59,7 @@ def test_upload_drag_and_download(visit, tmp_path):
     )
     assert f"R² = {line.rvalue**2:.3f}" in shown
     user.section("Decision log")
-    expect(user.page.get_by_role("cell", name="Moved F_E")).to_have_count(1)
+    expect(user.page.get_by_role("cell", name=re.compile("Moved F ?E"))).to_have_count(1)
     user.go("Tune")
     expect(user.box("f_e")).to_have_value("0.3")
 
@@ -107,17 +107,17 @@ def test_keyboard_touch_clicks_and_undo(visit):
     user.press("Reset")
     expect(user.box("f_b")).to_have_value("0.6")
 
+    user.section("Regressions")
     for years in ("9", "10"):
+        page.locator("h1").scroll_into_view_if_needed()
         page.mouse.click(*user.points("f_effort")[3])
         user.settle()
-        user.section("Regressions")
         expect(
             page.get_by_role("row", name="F on effort").get_by_role("cell", name=years, exact=True)
         ).to_be_visible()
-        page.locator("h1").scroll_into_view_if_needed()
 
     user.type("f_e", -1)
-    expect(page.get_by_test_id("stAlert")).to_contain_text("F_E must be above 0")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("FE must be above 0")
     expect(user.box("f_e")).to_have_value("0.4")
     user.press("On the line")
     assert float(user.box("f_e").input_value()) == pytest.approx(0.485, abs=0.005)

@@ -12,15 +12,9 @@ from spa_core.numerics.arrays import Array, Span, known_mean, positions, positiv
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.numerics.solver import Residuals, Solution, minimise
 from spa_core.validation import check_inside
-from spa_core.vpa.back_calculation import (
-    Cohorts,
-    MeanOver,
-    Start,
-    back_calculate,
-    close_fishery,
-    used_once,
-)
+from spa_core.vpa.back_calculation import back_calculate, close_fishery
 from spa_core.vpa.catch_equation import share_caught
+from spa_core.vpa.cohorts import Cohorts, MeanOver, Start, used_once
 from spa_core.vpa.seasons import seasonal_run
 from spa_core.wording import count_text
 

@@ -46,8 +46,8 @@ from spa_core.validation import (
     check_span,
     given,
 )
-from spa_core.vpa.back_calculation import Cohorts
 from spa_core.vpa.catch_equation import share_caught
+from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import count_text, span_text
 
 PROFILE = np.geomspace(0.02, 3.0, 25)

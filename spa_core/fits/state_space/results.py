@@ -11,7 +11,7 @@ from spa_core.fits.state_space.search import Solution
 from spa_core.model import Model
 from spa_core.numerics.arrays import Array, positive
 from spa_core.results.summary import headline_series, next_year_numbers, summarise
-from spa_core.vpa.back_calculation import Cohorts
+from spa_core.vpa.cohorts import Cohorts
 
 NUDGE, DRAWS = 1e-6, 1000
 WIDE_PRIOR = 100.0  # the variance of the first year's states, for one-step residuals

@@ -14,8 +14,8 @@ from spa_core.fits.xsa.options import XsaOptions
 from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array
 from spa_core.validation import given
-from spa_core.vpa.back_calculation import Cohorts, Start, used_once
 from spa_core.vpa.catch_equation import share_alive, share_caught
+from spa_core.vpa.cohorts import Cohorts, Start, used_once
 from spa_core.wording import choices_text
 
 FEWEST_FOR_POWER = 5
