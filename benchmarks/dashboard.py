@@ -16,7 +16,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, expect, sync_playwright
 
 from spa_app.report.pictures import find_browser
-from spa_core import AdaptFit, Settings, Simulation, Stock, XsaFit, simulate
+from spa_core import AdaptFit, LastYear, Settings, Simulation, Stock, XsaFit, simulate
 from spa_io import Project, write_project
 from tests.browser.driver import QUIET, ROOT, Server, Visitor
 
@@ -104,7 +104,7 @@ def plain_release(browser: Browser) -> float:
             times.append(page.evaluate("window.answered"))
             page.wait_for_timeout(300)
         page.close()
-    return statistics.median(times)
+    return statistics.mean(times[1:])  # a median would jump by whole frames
 
 
 def start(browser: Browser, folder: str) -> None:
@@ -150,7 +150,7 @@ def drag(browser: Browser, folder: str) -> None:
                 for i in range(11):
                     times.append(user.page.evaluate(RELEASE, [slider, 0.8 + 0.02 * i]))
                     user.settle()
-                share, ratio = min(moved / (rate * elapsed), 1), statistics.median(times) / plain
+                share, ratio = min(moved / (rate * elapsed), 1), statistics.mean(times[1:]) / plain
                 print(
                     f"{name}, {slider}: the charts move in {share:.0%} of the frames; "
                     f"all sliders are ready in {ratio:.1f}x"
@@ -159,7 +159,8 @@ def drag(browser: Browser, folder: str) -> None:
 
 
 def crowd(browser: Browser, folder: str, count: int = 30, rounds: int = 5) -> None:
-    with serving(simulate(Simulation(years=60, ages=10)), folder) as server:
+    flat = Settings(last_year=LastYear(f=0.3, partial_recruitment=(1.0,) * 10))  # mean F is F_E
+    with serving(simulate(Simulation(years=60, ages=10)), folder, flat) as server:
         users = [Visitor(browser, server, "/tune") for _ in range(count)]
         for turn in range(rounds):
             values = [round(0.2 + 0.01 * i + 0.1 * turn, 2) for i in range(count)]

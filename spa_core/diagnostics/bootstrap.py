@@ -14,7 +14,7 @@ from spa_core.results.summary import headline_series, next_year_numbers, summari
 from spa_core.settings.analyses import BootstrapSettings
 from spa_core.validation import given
 
-BATCH_CELLS = 600_000
+BATCH_CELLS, BATCH_OBSERVATIONS = 600_000, 3_000_000  # which bound its memory
 
 
 def bootstrap(
@@ -22,7 +22,8 @@ def bootstrap(
 ) -> Bootstrap:
     method, model = rule_of(run)[1], manual_model_of(run)
     rng, catch = np.random.default_rng(options.seed), run.stock.catch
-    size = int(np.clip(BATCH_CELLS // catch.size, 1, method.most_refits))
+    room = min(BATCH_CELLS // catch.size, BATCH_OBSERVATIONS // (given(run.fit).observations or 1))
+    size = int(np.clip(room, 1, method.most_refits))
     batches, failures = [], Counter[str]()
     for done in range(0, options.replicates, size):
         progress(done / options.replicates)
