@@ -14,11 +14,11 @@ def follow_along(follow: Follow, key: str, values: Array) -> Followed:
     """A step that does not converge has NaN for its N, F, settings and objective."""
     leading = values[np.unique([*range(0, len(values), STRIDE), len(values) - 1])]
     with np.errstate(all="ignore"):  # the far end of a slider may be absurd for this stock
-        first, starts = follow({key: leading}, None), None
-        if (sound := first.converged).any():
-            starts = np.column_stack(
-                [np.interp(values, leading[sound], column) for column in first.state[sound].T]
-            )
+        first = follow({key: leading}, None)
+        sound = first.converged | ~first.converged.any()
+        starts = np.column_stack(
+            [np.interp(values, leading[sound], column) for column in first.state[sound].T]
+        )
         found = follow({key: values}, starts)
 
     def blanked(table: Array) -> Array:

@@ -34,7 +34,8 @@ from spa_core.vpa.slopes import Slopes
 STARTS = (0.3, 0.01, 3.0)  # of F, tried beside the user's own
 F_BOUNDS = (1e-3, 5.0)
 REFIT_STEP = 1e-3  # a refit ends with a step this short, far below the scatter of the replicates
-FRAME_STEP, FRAME_ITERATIONS = 1e-4, 22  # finer than a pixel; a slower frame is given up
+# The last step, and the iterations after which a frame is given up.
+LEADING_FRAMES, FRAMES = (1e-2, 9), (1e-4, 22)
 POWER_BOUNDS = (-5.0, 10.0)
 
 
@@ -154,13 +155,10 @@ class IndexFit:
         starts: Array | None,
     ) -> Followed:
         """`settings` gives the manual ones from the parameters and the cohorts."""
+        tolerance, iterations = LEADING_FRAMES if starts is None else FRAMES
         starts = np.tile(theta, (batch_size(trials), 1)) if starts is None else starts
         solution = self._minimise(
-            self.observations.values,
-            trials,
-            starts,
-            tolerance=FRAME_STEP,
-            iterations=FRAME_ITERATIONS,
+            self.observations.values, trials, starts, tolerance=tolerance, iterations=iterations
         )
         values = self.values(solution.theta)
         cohorts = self.run(values, trials)

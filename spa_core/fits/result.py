@@ -124,7 +124,8 @@ class Followed:
     at_bound: Mask
 
 
-# The trial values, and a state to start each from; or None, for the fit's own.
+# The trial values, and a state to start each from. With none they start from the fit's own, and
+# need only be near enough for others to start from.
 Follow: TypeAlias = Callable[[Trials, Array | None], Followed]
 
 
