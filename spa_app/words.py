@@ -4,6 +4,7 @@ import math
 import re
 
 from spa_core import Assessment, Change, Stock
+from spa_core.advice.options import has_rule
 from spa_core.assessment import UNTUNED, kind_of
 from spa_core.fits.method import method_of
 from spa_core.settings.origin import source_of_f
@@ -149,10 +150,10 @@ def method_title(run: Assessment) -> str:
 
 def catch_title(run: Assessment) -> str:
     """Of the one catch that stands for a run's advice."""
-    sheet, year = run.settings.advice and run.settings.advice.sheet, run.stock.years[-1] + 1
-    return (
-        f"Advised catch in {year + 1}" if sheet and sheet.f_target else f"Catch at F0.1 in {year}"
-    )
+    year = run.stock.years[-1] + 1
+    if has_rule(run.settings.advice):
+        return f"Advised catch in {year + 1}"
+    return f"Catch at F0.1 in {year}"
 
 
 def setting_title(key: str) -> str:

@@ -202,6 +202,10 @@ def rows_of(trials: Trials, rows: np.ndarray | slice) -> dict[str, Array]:
     return {key: np.asarray(value)[rows, None] for key, value in trials.items()}
 
 
+def some_of(trials: Trials, rows: np.ndarray | int) -> dict[str, Array]:
+    return {key: np.asarray(value)[rows] for key, value in trials.items()}
+
+
 def batch_size(trials: Trials) -> int:
     return len(np.asarray(next(iter(trials.values()))))
 

@@ -69,16 +69,14 @@ def run_model(
         ]
         action = f"{title}: {fitted.result.status}"
         decisions.append(Decision.between(action, replace(settings, fit=None), by_hand.settings))
-        if by_hand.f_b_key is None:
-            by_hand = with_oldest_f(by_hand, starting_f(model, cohorts)[:, model.oldest])
-        measured = by_hand
     else:
-        by_hand = measured = model
+        by_hand = model
         cohorts, start, f_e = model.run(), model.start(), settings.last_year.f
         if model.starts_from_survivors:
             by_hand, f_e = from_survivors(model, cohorts, model.start()), None
-        elif model.f_b_key is None:
-            by_hand = with_oldest_f(by_hand, starting_f(model, cohorts)[:, model.oldest])
+    if by_hand.f_b_key is None:
+        by_hand = with_oldest_f(by_hand, starting_f(model, cohorts)[:, model.oldest])
+    measured = by_hand if method else model
     relations = Relations(measured, method.index_names if method else None)
     summary = summarise(measured, cohorts)
     regressions = relations.fit_all(cohorts, summary)

@@ -11,6 +11,7 @@ from spa_app.charts.regressions import COLOURS, line_ends, statistics
 from spa_app.live.sliders import Slider
 from spa_app.words import number
 from spa_core import Assessment
+from spa_core.advice.options import has_rule
 from spa_core.assessment import indices_of, manual_model_of
 from spa_core.fits.following import follow_along
 from spa_core.fits.method import method_of
@@ -70,10 +71,8 @@ def fitted_frames(run: Assessment, slider: Slider) -> dict[str, Any]:
 
 
 def catch_texts(run: Assessment, catches: Array) -> list[str]:
-    sheet = run.settings.advice and run.settings.advice.sheet
-    lacking = (
-        f"too few fish in {run.stock.years[-1] + 1}" if sheet and sheet.f_target else "no F0.1"
-    )
+    year = run.stock.years[-1] + 1
+    lacking = f"too few fish in {year}" if has_rule(run.settings.advice) else "no F0.1"
     return [
         f"{number(catch)} {run.stock.units.biomass}".strip() if math.isfinite(catch) else lacking
         for catch in catches.ravel().tolist()

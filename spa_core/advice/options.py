@@ -15,6 +15,7 @@ from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings
+from spa_core.validation import given
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import ages_text, choices_text
 
@@ -71,10 +72,14 @@ def reference_title(key: str) -> str:
     ) or f"F{key.removeprefix('f_spr')}%SPR"
 
 
+def has_rule(options: AdviceSettings | None) -> bool:
+    return bool(options and options.sheet and options.sheet.f_target)
+
+
 def leading_catch(basis: Basis, options: AdviceSettings) -> Array:
     """The advised catch, once there is a rule; until then next year's at F0.1. For any batch."""
-    if options.sheet and options.sheet.f_target:
-        return advised_catch(basis, options.sheet)
+    if has_rule(options):
+        return advised_catch(basis, given(options.sheet))
     return first_year(basis).catch(f01(basis, halvings=18))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from spa_core.advice.options import has_rule
 from spa_core.assessment import (
     Assessment,
     indices_of,
@@ -53,11 +54,11 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
     in_both = [key for key in headline_series(new.summary) if key in headline_series(old.summary)]
     size_key = in_both[-1]
     options = new.settings.advice or AdviceSettings()
-    has_rule = _has_rule(options)
+    by_rule = has_rule(options)
 
     def values_of(run: Assessment) -> list[float]:
         row, own = run.stock.years.index(year), run.settings.advice or AdviceSettings()
-        own = own if _has_rule(own) == has_rule else replace(own, sheet=options.sheet)
+        own = own if has_rule(own) == by_rule else replace(own, sheet=options.sheet)
         catch = leading_catch_of(run, own)
         return [headline_series(run.summary)[size_key][row], run.summary.mean_f[row], catch]
 
@@ -74,11 +75,7 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         values.append(final)
     else:
         values[-1] = final
-    return Bridge(year, size_key, has_rule, tuple(steps), np.array(values))
-
-
-def _has_rule(options: AdviceSettings) -> bool:
-    return bool(options.sheet and options.sheet.f_target)
+    return Bridge(year, size_key, by_rule, tuple(steps), np.array(values))
 
 
 def _runs(

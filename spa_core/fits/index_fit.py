@@ -12,7 +12,7 @@ from spa_core.fits.normal_equations import normal_equations
 from spa_core.fits.observations import Observations
 from spa_core.fits.result import Estimate, FitResult, Followed, Refits, trouble_of
 from spa_core.fits.verdict import verdict
-from spa_core.model import Trials, batch_size, rows_of
+from spa_core.model import Trials, batch_size, rows_of, some_of
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress
 from spa_core.numerics.solver import (
@@ -172,7 +172,7 @@ class IndexFit:
         )
 
     def exact(self, observed: Array, data: Trials, theta: Array, rows: np.ndarray) -> Linear:
-        obs, own = self.observations, {key: np.asarray(v)[rows] for key, v in data.items()}
+        obs, own = self.observations, some_of(data, rows)
         cohorts, slopes = given(self.slopes)(self.values(theta), own)
         misfit = self._misfit(obs.abundance(cohorts), observed[rows], theta)
         objective, gradient, hessian = (

@@ -9,7 +9,7 @@ import numpy as np
 from spa_core.errors import InputError
 from spa_core.fits.method import Method
 from spa_core.fits.result import Curve, Estimate, FitResult, Fitted, Followed, Refits
-from spa_core.model import Model, Trials
+from spa_core.model import Model, Trials, some_of
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.line import fit_line
 from spa_core.numerics.progress import Progress
@@ -130,9 +130,7 @@ def _refit(
     found, trouble = [], []
     for i in range(count):
         series = np.where(np.isnan(seen), np.nan, expected * np.exp(rng.choice(pool, len(seen))))
-        tuning = tune_last_year_f(
-            model, search, {k: np.asarray(v)[i] for k, v in data.items()}, series, zooms=2
-        )
+        tuning = tune_last_year_f(model, search, some_of(data, i), series, zooms=2)
         found.append(tuning.f)
         trouble.append("" if tuning.converged else "ran to a bound")
     return Refits(model.run({**data, "last_year.f": found}), np.array(found), trouble)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core.errors import InputError
-from spa_core.model import Model, Trials, batch_size, rows_of
+from spa_core.model import Model, Trials, batch_size, rows_of, some_of
 from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.line import FEWEST_POINTS, fit_line
 from spa_core.settings.steps import Criterion, Relation
@@ -112,7 +112,7 @@ def tune_each(
     f = criteria.zoom(grid, best, data, NEAR_STEPS, NEAR_ZOOMS)
     at_bound = _at_bound(search, f)
     if near is not None and (lost := np.isin(best, (0, NEAR_STEPS - 1)) & ~at_bound).any():
-        own = {key: np.asarray(values)[lost] for key, values in trials.items()}
+        own = some_of(trials, lost)
         f[lost] = tune_each(model, search, own, None)[0]
     inside = ~_at_bound(search, f)
     if search.criterion == "prediction":

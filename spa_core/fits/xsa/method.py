@@ -15,7 +15,7 @@ from spa_core.fits.xsa.defaults import usual_options
 from spa_core.fits.xsa.iteration import PROPORTIONAL_CYCLES, first_survivors, iterate
 from spa_core.fits.xsa.options import XsaOptions
 from spa_core.fits.xsa.survivors import survivor_tables
-from spa_core.model import Model, Trials, batch_size
+from spa_core.model import Model, Trials, batch_size, some_of
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
 from spa_core.results.abundance import has_younger_plus_group
@@ -126,7 +126,7 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
         ok = np.zeros(len(found), bool)
         for most in FRAME_CYCLES:
             if (rest := np.flatnonzero(~ok)).size:
-                own = {key: np.asarray(values)[rest] for key, values in trials.items()}
+                own = some_of(trials, rest)
                 found[rest], ok[rest], _ = iterate(
                     Xsa(model, options, obs, donors, own),
                     found[rest],
