@@ -15,7 +15,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, expect, sync_playwright
 
-from spa_app.report.pictures import find_browser
+from spa_app.reports.pictures import find_browser
 from spa_core import AdaptFit, LastYear, Settings, Simulation, Stock, XsaFit, simulate
 from spa_io import Project, write_project
 from tests.browser.driver import QUIET, ROOT, Server, Visitor

@@ -1,8 +1,9 @@
 import streamlit as st
 
 from spa_app import shell
-from spa_app.screens import advice, results
-from spa_app.screens.advice_sheet import advice_sheet
+from spa_app.screens import results
+from spa_app.screens.advice import sections as advice
+from spa_app.screens.advice.sheet import advice_sheet
 from spa_app.ui import controls
 
 space = shell.open_screen()

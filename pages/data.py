@@ -1,21 +1,21 @@
 import streamlit as st
 
 from spa_app import shell
-from spa_app.charts.data import catch_bubbles
-from spa_app.screens import data_details, data_sources
+from spa_app.screens.data import details, sources
 from spa_app.ui import blocked, controls, show
+from spa_app.views.charts.data import catch_bubbles
 from spa_core.data.checks import data_warnings
 
 space = shell.open_screen()
 
 with st.container():
-    data_sources.pending(space)
+    sources.pending(space)
     if problem := blocked.run_problem(space):
         blocked.explain(space, problem)
 
 left, right = st.columns([1, 2], gap="medium")
 with left:
-    data_sources.sources(space)
+    sources.sources(space)
     by_age = st.toggle(
         "Scale the bubbles within each age", key="bubbles by age", persist_state="session"
     )
@@ -27,11 +27,11 @@ with right:
     )
 
 sections = {
-    "Files": data_sources.roles,
-    "Years, ages and units": data_details.description,
-    "Tables": data_details.tables,
-    "Indices": data_details.indices,
-    "Checks": data_details.checks,
+    "Files": sources.roles,
+    "Years, ages and units": details.description,
+    "Tables": details.tables,
+    "Indices": details.indices,
+    "Checks": details.checks,
 }
 if not getattr(space.drafts.get("intake"), "parts", None):
     del sections["Files"]

@@ -3,8 +3,8 @@ from functools import partial
 import streamlit as st
 
 from spa_app import shell
-from spa_app.screens.contest import contest_options, contest_results
-from spa_app.screens.error_lab import EXPERIMENTS
+from spa_app.screens.error_lab.contest import contest_options, contest_results
+from spa_app.screens.error_lab.experiments import EXPERIMENTS
 from spa_app.ui import controls, show
 
 space = shell.open_screen()

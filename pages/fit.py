@@ -1,8 +1,8 @@
 import streamlit as st
 
 from spa_app import shell
-from spa_app.screens.fit_options import CONTROLS, trial_options
-from spa_app.screens.fit_results import fit_outcome, offer_cpue
+from spa_app.screens.fit.options import CONTROLS, trial_options
+from spa_app.screens.fit.outcome import fit_outcome, offer_cpue
 from spa_app.ui import controls, show
 from spa_core import InputError
 

@@ -1,5 +1,5 @@
 from spa_app import shell
-from spa_app.screens import starting, starting_pr
+from spa_app.screens.starting_values import partial_recruitment, steps
 from spa_app.ui import controls
 from spa_app.ui.blocked import require_vpa
 
@@ -7,11 +7,11 @@ space = shell.open_screen()
 require_vpa(space)
 
 sections = {
-    "Z and first F": starting.total_mortality,
-    "Iterate F_B": starting.iteration,
-    "Partial recruitment": starting_pr.partial_recruitment,
-    "Recent mean F": starting.last_year,
-    "Assumed survivors": starting.survivors,
-    "All five steps": starting.procedure,
+    "Z and first F": steps.total_mortality,
+    "Iterate F_B": steps.iteration,
+    "Partial recruitment": partial_recruitment.partial_recruitment,
+    "Recent mean F": steps.last_year,
+    "Assumed survivors": steps.survivors,
+    "All five steps": steps.procedure,
 }
 sections[controls.tabs("starting", list(sections))](space)

@@ -1,8 +1,8 @@
 import streamlit as st
 
 from spa_app import shell
-from spa_app.live.panel import live_panel
-from spa_app.screens import tune_options
+from spa_app.screens.tune import options
+from spa_app.screens.tune.panel import live_panel
 from spa_app.ui import controls, show
 from spa_app.ui.blocked import require_vpa
 
@@ -12,14 +12,14 @@ require_vpa(space)
 live_panel(space)
 
 sections = {
-    "Model": tune_options.model_options,
-    "Regressions": tune_options.regression_options,
-    "Automatic tuning": tune_options.automatic_tuning,
-    "Exact PR and F_B": tune_options.exact_values,
+    "Model": options.model_options,
+    "Regressions": options.regression_options,
+    "Automatic tuning": options.automatic_tuning,
+    "Exact PR and F_B": options.exact_values,
 }
 with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
     section = controls.tabs("tune", list(sections), folded=True)
-    tune_options.truth_switch(space)
+    options.truth_switch(space)
     show.link("results", "Next: Results")
 with st.container():
     if section:

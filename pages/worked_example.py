@@ -2,7 +2,7 @@ import streamlit as st
 
 from spa_app import shell
 from spa_app.screens.worked_example import STAGES, example
-from spa_app.symbols import in_markdown
+from spa_app.views.symbols import in_markdown
 
 drafts = shell.open_screen().drafts
 

@@ -1,3 +1,3 @@
-from spa_app.cli import main
+from spa_app.command.main import main
 
 raise SystemExit(main())

@@ -6,7 +6,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "_app" if (PACKAGE / "_app").is_dir() else PACKAGE.parent
 APP = ROOT / "app.py"
-STATIC = PACKAGE / "static"
+STATIC = PACKAGE / "browser" / "static"
 SAMPLES = {
     "4X haddock (O'Boyle's simulation)": ROOT / "sample_data" / "haddock-1981",
     "Lake Opeongo trout": ROOT / "sample_data" / "opeongo-trout",

@@ -7,15 +7,15 @@ from typing import Any
 
 import streamlit as st
 
-from spa_app.in_order import keep_clicks_in_order
-from spa_app.offline import stay_offline
+from spa_app.browser.keeper import keep_in_browser
+from spa_app.network import stay_offline
 from spa_app.paths import APP
-from spa_app.screens.follow import follow
-from spa_app.screens.keeper import keep_in_browser
+from spa_app.screens.shared_run import follow
 from spa_app.ui import assets, blocked, sharing, show
+from spa_app.ui.click_order import keep_clicks_in_order
 from spa_app.ui.heading import heading
 from spa_app.ui.session import workspace
-from spa_app.workspace import Workspace
+from spa_app.work.workspace import Workspace
 from spa_core import InputError
 
 ICON = "🐟"

@@ -15,7 +15,7 @@ import pytest
 
 import spa_core
 import spa_io
-from spa_app.cli import main
+from spa_app.command.main import main
 from spa_core import InputError, Settings, Units, assess
 from spa_core.fits.registry import METHODS
 from spa_core.settings.fit import FitOptions

@@ -95,9 +95,7 @@ def test_the_core_touches_no_file():
 
 
 def test_spa_run_never_imports_streamlit(tmp_path):
-    program = (
-        "import sys; from spa_app.cli import main; sys.exit(main() or 'streamlit' in sys.modules)"
-    )
+    program = "import sys; from spa_app.command.main import main; sys.exit(main() or 'streamlit' in sys.modules)"
     command = [sys.executable, "-c", program, "run", SAMPLES / "simulated", "--out", tmp_path]
     assert subprocess.run(command, cwd=ROOT, capture_output=True).returncode == 0
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from spa_app import launcher
-from spa_app.cli import main
+from spa_app.command import launcher
+from spa_app.command.main import main
 from spa_core.lab.contests import pope_experiment
 from tests.helpers import DATA, SAMPLES
 

@@ -9,7 +9,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from spa_app.paths import SAMPLES
-from spa_app.report.pictures import find_browser
+from spa_app.reports.pictures import find_browser
 from spa_core import AdaptFit, AdviceSettings, Settings, SheetSettings
 from spa_io import Project, read_stock
 from spa_io.stored.project import project_bytes

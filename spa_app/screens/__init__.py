@@ -1,1 +1,1 @@
-"""The sections of each screen."""
+"""A module or folder for each screen, named as in the menu."""

@@ -7,16 +7,16 @@ from functools import partial
 
 import streamlit as st
 
-from spa_app.charts.bridge import waterfalls
-from spa_app.charts.runs import overlay, pattern_overlay, trend_keys
-from spa_app.outputs import Outputs
-from spa_app.tables.bridge import BRIDGE_WORDS, bridge_table
-from spa_app.tables.comparison import differing_data, differing_settings, last_year_values
-from spa_app.tables.run import heading
+from spa_app.reports.outputs import Outputs
 from spa_app.ui import controls, show
 from spa_app.ui.session import guarded
-from spa_app.words import catch_title, setting_title, with_unit
-from spa_app.workspace import Workspace
+from spa_app.views.charts.bridge import waterfalls
+from spa_app.views.charts.runs import overlay, pattern_overlay, trend_keys
+from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_table
+from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
+from spa_app.views.tables.run import heading
+from spa_app.views.words import catch_title, setting_title, with_unit
+from spa_app.work.workspace import Workspace
 from spa_core import AdviceSettings, Assessment, InputError
 from spa_core.assessment import leading_catch_of
 from spa_core.diagnostics.bridge import bridge

@@ -5,16 +5,16 @@ from functools import partial
 
 import streamlit as st
 
-from spa_app.analyses import analyses_waiting, full_run, run_analysis
-from spa_app.charts import runs as run_charts
-from spa_app.outputs import Outputs, runs_kept
-from spa_app.report.pictures import NO_BROWSER, find_browser
-from spa_app.screens.tune_options import truth_switch
-from spa_app.symbols import spelled_out
-from spa_app.tables.run import heading, log_table, summary_table
+from spa_app.reports.outputs import Outputs, runs_kept
+from spa_app.reports.pictures import NO_BROWSER, find_browser
+from spa_app.screens.tune.options import truth_switch
 from spa_app.ui import controls, show
-from spa_app.words import number
-from spa_app.workspace import Workspace
+from spa_app.views.charts import runs as run_charts
+from spa_app.views.symbols import spelled_out
+from spa_app.views.tables.run import heading, log_table, summary_table
+from spa_app.views.words import number
+from spa_app.work.analyses import analyses_waiting, full_run, run_analysis
+from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assess import ANALYSIS_TITLES
 from spa_io.exports.result_tables import matrix_table, survivors_table, tidy_table

@@ -6,15 +6,15 @@ from functools import cache
 
 import streamlit as st
 
-from spa_app.charts import starting as working
-from spa_app.charts.base import Figure
-from spa_app.charts.data import catch_bubbles
-from spa_app.charts.regressions import regression_chart
-from spa_app.charts.runs import trend
 from spa_app.paths import HADDOCK
 from spa_app.ui import controls, show
 from spa_app.ui.session import workspace
-from spa_app.words import line_text
+from spa_app.views.charts import starting as working
+from spa_app.views.charts.base import Figure
+from spa_app.views.charts.data import catch_bubbles
+from spa_app.views.charts.regressions import regression_chart
+from spa_app.views.charts.runs import trend
+from spa_app.views.words import line_text
 from spa_core.lab.worked_example import Trial, WorkedExample, trial, work_example
 from spa_core.numerics.arrays import Array
 from spa_core.run import run_model

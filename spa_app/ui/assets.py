@@ -39,7 +39,7 @@ LOADER = """export default function (component) {
 def _fingerprint() -> str:
     """It is part of the scripts' address, so that a browser never keeps an old one."""
     return hashlib.sha256(
-        b"".join(file.read_bytes() for file in sorted(STATIC.glob("*.js")))
+        b"".join(file.read_bytes() for file in sorted(STATIC.rglob("*.js")))
     ).hexdigest()[:10]
 
 
@@ -50,7 +50,7 @@ def _plotly_version() -> str:
 
 @cache
 def stylesheet(name: str) -> str:
-    return f"<style>{(STATIC / name).read_text('utf-8')}</style>"
+    return f"<style>{(STATIC / 'styles' / name).read_text('utf-8')}</style>"
 
 
 def serve_assets() -> None:
@@ -65,7 +65,7 @@ def serve_assets() -> None:
 
 
 def mount(script: str, data: dict[str, Any], key: str, **callbacks: Any) -> None:
-    """Run one of spa_app/static's scripts in this place of the page."""
+    """Run one of the scripts in spa_app/browser/static in this place of the page."""
     component, scripts, plotly = st.session_state["assets"]
     # Given a dict, Streamlit would import pandas to look through it, and encode it more slowly.
     whole = {"script": f"{scripts}/{script}", "plotly": plotly, **data}

@@ -7,8 +7,8 @@ import streamlit as st
 
 from spa_app.ui import show
 from spa_app.ui.session import guarded
-from spa_app.words import without_keys
-from spa_app.workspace import Workspace
+from spa_app.views.words import without_keys
+from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings
 from spa_core.data.checks import complete_years
 from spa_core.data.subset import common_plus_group

@@ -8,8 +8,8 @@ from spa_app.ui import sharing, show
 from spa_app.ui.assets import mount
 from spa_app.ui.blocked import run_problem
 from spa_app.ui.session import guarded
-from spa_app.words import method_title
-from spa_app.workspace import Workspace
+from spa_app.views.words import method_title
+from spa_app.work.workspace import Workspace
 from spa_core import Settings
 from spa_core.assessment import UNTUNED, kind_of
 from spa_io.stored.project import project_bytes
@@ -90,4 +90,4 @@ def _project_menu(space: Workspace) -> None:
             "drop it on the Data screen."
         )
         sharing.presenter_controls()
-        mount("recent.js", {}, "recent")
+        mount("link/recent.js", {}, "recent")

@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from spa_app.ui import show
-from spa_app.words import in_words
-from spa_app.workspace import Workspace
+from spa_app.views.words import in_words
+from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.numerics.progress import no_progress
 

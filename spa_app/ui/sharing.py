@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from spa_app.launcher import EVERY_ADDRESS, LOOPBACK, public_name
+from spa_app.command.launcher import EVERY_ADDRESS, LOOPBACK, public_name
 from spa_io import Project
 
 PARAMETER = "follow"

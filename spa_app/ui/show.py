@@ -8,11 +8,11 @@ from typing import Any
 
 import streamlit as st
 
-from spa_app.charts.base import Figure
-from spa_app.symbols import in_html, in_markdown
-from spa_app.tables.cells import cell_text
 from spa_app.ui.assets import mount
-from spa_app.workspace import Level
+from spa_app.views.charts.base import Figure
+from spa_app.views.symbols import in_html, in_markdown
+from spa_app.views.tables.cells import cell_text
+from spa_app.work.workspace import Level
 from spa_core import Assessment
 from spa_core.assessment import Check
 from spa_core.numerics.progress import Progress
@@ -55,7 +55,7 @@ def charts(
     shown = [figure for figure in figures if figure]
     if shown:
         mount(
-            "charts.js",
+            "charts/charts.js",
             {"figures": shown, "columns": columns or len(shown), "height": height},
             f"charts-{key}",
         )
@@ -111,7 +111,7 @@ def download(
 ) -> None:
     """`make` runs only on a click, and outside the session: it must hold its own values.
 
-    static/held_clicks.js holds that click back until the page is up to date.
+    static/link/held_clicks.js holds that click back until the page is up to date.
     """
     st.download_button(
         label,

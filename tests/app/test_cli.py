@@ -7,9 +7,9 @@ from html import unescape
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from spa_app.cli import main
-from spa_app.launcher import server_flags
-from spa_app.offline import stay_offline
+from spa_app.command.launcher import server_flags
+from spa_app.command.main import main
+from spa_app.network import stay_offline
 from spa_io import read_stock
 from tests.helpers import DATA, SAMPLES, assert_same, matrix
 

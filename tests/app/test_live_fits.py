@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from spa_app.live.actions import carry_out
-from spa_app.live.frames import fitted_frames
-from spa_app.live.sliders import role_of, sliders
-from spa_app.workspace import Workspace
+from spa_app.screens.tune.actions import carry_out
+from spa_app.screens.tune.frames import fitted_frames
+from spa_app.screens.tune.sliders import role_of, sliders
+from spa_app.work.workspace import Workspace
 from spa_core import (
     AdaptFit,
     AdviceSettings,

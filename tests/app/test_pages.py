@@ -11,14 +11,14 @@ import pytest
 from openpyxl import load_workbook
 from streamlit.testing.v1 import AppTest
 
-from spa_app.analyses import full_run
-from spa_app.intake import take_in
-from spa_app.outputs import Outputs
 from spa_app.paths import SAMPLES
-from spa_app.screens.error_lab import EXPERIMENTS
-from spa_app.screens.starting_pr import METHODS
+from spa_app.reports.outputs import Outputs
+from spa_app.screens.error_lab.experiments import EXPERIMENTS
+from spa_app.screens.starting_values.partial_recruitment import METHODS
 from spa_app.ui.show import plain
-from spa_app.workspace import Workspace
+from spa_app.work.analyses import full_run
+from spa_app.work.intake import take_in
+from spa_app.work.workspace import Workspace
 from spa_core import AdviceSettings, SheetSettings
 from spa_io import Project, read_project
 from tests.core.fits.test_state_space import walking_stock

@@ -2,9 +2,9 @@ import io
 
 from docx import Document
 
-from spa_app.outputs import Outputs
-from spa_app.symbols import in_html
+from spa_app.reports.outputs import Outputs
 from spa_app.ui.show import plain
+from spa_app.views.symbols import in_html
 from spa_core import assess
 
 

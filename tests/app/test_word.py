@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from docx import Document
 
-from spa_app.cli import main
-from spa_app.outputs import Outputs
+from spa_app.command.main import main
 from spa_app.paths import HADDOCK
+from spa_app.reports.outputs import Outputs
 from spa_core import AdviceSettings, Settings, assess
 from tests.helpers import awkward_stock, ending_in
 

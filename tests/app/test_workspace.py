@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from spa_app import edits, intake
-from spa_app.analyses import analyses_waiting, analysis_done, full_run, run_analysis
-from spa_app.charts.regressions import regression_chart
-from spa_app.live.actions import carry_out
-from spa_app.live.at_rest import at_rest
-from spa_app.live.sliders import sliders
-from spa_app.workspace import Workspace
+from spa_app.screens.tune.actions import carry_out
+from spa_app.screens.tune.at_rest import at_rest
+from spa_app.screens.tune.sliders import sliders
+from spa_app.views.charts.regressions import regression_chart
+from spa_app.work import edits, intake
+from spa_app.work.analyses import analyses_waiting, analysis_done, full_run, run_analysis
+from spa_app.work.workspace import Workspace
 from spa_core import (
     AdviceSettings,
     InputError,

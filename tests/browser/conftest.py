@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from spa_app.report.pictures import find_browser
+from spa_app.reports.pictures import find_browser
 from tests.browser.driver import QUIET, Server, Visitor
 
 

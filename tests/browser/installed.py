@@ -8,7 +8,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-from spa_app.report.pictures import find_browser
+from spa_app.reports.pictures import find_browser
 from tests.browser.driver import QUIET, ROOT, Server, Visitor
 
 

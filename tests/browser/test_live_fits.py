@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
-from spa_app.cli import main
+from spa_app.command.main import main
 from spa_core import AdaptFit, Settings, Simulation, StateSpaceFit, simulate
 from spa_io import Project, write_project
 from tests.helpers import matrix

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from spa_app.cli import main
+from spa_app.command.main import main
 from spa_core import (
     AdaptFit,
     AdviceSettings,

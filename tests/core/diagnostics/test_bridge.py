@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from spa_app.outputs import Outputs
-from spa_app.tables.comparison import differing_data, last_year_values
+from spa_app.reports.outputs import Outputs
+from spa_app.views.tables.comparison import differing_data, last_year_values
 from spa_core import AdaptFit, AdviceSettings, Settings, SheetSettings, assess
 from spa_core.diagnostics.bridge import bridge
 from spa_core.settings.origin import recorded

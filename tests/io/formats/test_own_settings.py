@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from spa_app.cli import main
+from spa_app.command.main import main
 from spa_core import InputError, assess
 from spa_io import read_settings, read_stock
 from tests.helpers import fish_forward, read, said

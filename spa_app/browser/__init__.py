@@ -1,0 +1,1 @@
+"""The link with the browser: its copy of the work, its scripts and its styles."""

@@ -1,0 +1,77 @@
+// Copies of the visitor's work, in this browser's IndexedDB. A copy's key is its tab and its piece of
+// work, so only one tab ever writes to it. The projects lie apart, so that the list is quick to read.
+
+import { save } from "../dom.js";
+
+const MOST_LISTED = 50;
+const MOST_UNLISTED = 20; // unchanged samples, which serve only for a reload
+const STORES = ["copies", "projects"];
+let opening;
+
+function done(request) {
+  return new Promise((resolve, reject) => {
+    request.onsuccess = request.oncomplete = () => resolve(request.result);
+    request.onerror = request.onabort = () => reject(request.error);
+  });
+}
+
+async function within(mode, work) {
+  opening ??= (async () => {
+    const request = indexedDB.open("spa-workbench", 1);
+    request.onupgradeneeded = () => STORES.forEach((name) => request.result.createObjectStore(name));
+    return done(request);
+  })();
+  try {
+    const transaction = (await opening).transaction(STORES, mode);
+    const [result] = await Promise.all([work(...STORES.map((name) => transaction.objectStore(name))), done(transaction)]);
+    return result;
+  } catch (error) {
+    opening = undefined; // the browser closes the database when its user clears the site's data
+    throw error;
+  }
+}
+
+const newestFirst = async (copies) => (await done(copies.getAll())).sort((a, b) => b.time - a.time);
+
+export function put({ project, ...copy }) {
+  return within("readwrite", async (copies, projects) => {
+    copies.put(copy, copy.key);
+    projects.put(project, copy.key);
+    const sound = (await newestFirst(copies)).filter((each) => !each.damaged);
+    const old = [...sound.filter((each) => each.listed).slice(MOST_LISTED), ...sound.filter((each) => !each.listed).slice(MOST_UNLISTED)];
+    for (const { key } of old) [copies, projects].forEach((store) => store.delete(key));
+  }).then(changed);
+}
+
+export function get(key) {
+  return within("readonly", async (copies, projects) => {
+    const [copy, project] = await Promise.all([done(copies.get(key)), done(projects.get(key))]);
+    return copy ? { ...copy, project } : null;
+  });
+}
+
+// Work that two tabs hold alike is listed once.
+export async function recent() {
+  const listed = (await within("readonly", newestFirst)).filter((copy) => copy.listed);
+  return listed.filter((copy, i) => copy.damaged || listed.findIndex((other) => other.id === copy.id && !other.damaged) === i);
+}
+
+export async function clear() {
+  await within("readwrite", (...stores) => stores.forEach((store) => store.clear()));
+  window.dispatchEvent(new Event("spa-cleared"));
+  changed();
+}
+
+export function download({ name, project }) {
+  let content = project;
+  try {
+    content = Uint8Array.from(atob(project), (letter) => letter.charCodeAt(0));
+  } catch {
+    // Even a damaged copy is handed over, as it is.
+  }
+  save(`${String(name).toLowerCase().replace(/[^a-z0-9]+/g, "_").slice(0, 40)}.spa.zip`, new Blob([content], { type: "application/zip" }));
+}
+
+function changed() {
+  window.dispatchEvent(new Event("spa-stored"));
+}

@@ -1,0 +1,134 @@
+// The Tune panel. Python sends the charts with one frame for every step of every slider, refitted if
+// a fit is in use. A drag shows the frame under the thumb, and letting go asks for an exact run.
+
+import { button, element, withSymbols } from "../dom.js";
+import { link } from "../link/link.js";
+import { LiveChart } from "./live_chart.js";
+import { marks } from "./marks.js";
+import { PatternEditor, Slider } from "./sliders.js";
+
+export default async function render({ data, parentElement, plotly }) {
+  const panel = (parentElement.spaPanel ??= new Panel());
+  if (!panel.root.isConnected) parentElement.append(panel.root);
+  panel.latest = data;
+  panel.loadControls(data);
+  panel.Plotly = await plotly;
+  if (panel.latest === data) panel.load(data);
+}
+
+class Panel {
+  constructor() {
+    const events = {
+      onMove: (slider) => this.follow(slider),
+      onCommit: (key, value) => this.send({ kind: "set", key, value }),
+      onMark: (name) => this.send({ kind: "tune", name }),
+    };
+    this.sliders = ["m", "f_b", "f_e"].map((name) => new Slider(name, events));
+    this.pattern = new PatternEditor((column, value) => this.send({ kind: "pr", column, value }));
+    marks.onChange = () => this.data?.read_only === false && this.sliders[2].showMarks(marks.list);
+    this.readout = element("b");
+    this.readoutLabel = element("span");
+    this.advice = element("div", { className: "spa-readout" }, this.readoutLabel, this.readout);
+    this.hint = element("div", { className: "spa-hint" });
+    this.back = button("", () => this.send({ kind: "back" }));
+    this.banner = element("div", { className: "spa-banner", role: "status", hidden: true });
+    this.rows = [0, 1].map(() => element("div", { className: "spa-row" }));
+    this.charts = new Map();
+    const controls = element("div", { className: "spa-controls" }, ...this.sliders.map((slider) => slider.root), this.pattern.root, this.advice);
+    const foot = element("div", { className: "spa-foot" }, this.back, this.hint);
+    const board = element("div", { className: "spa-board" }, ...this.rows, foot, this.banner);
+    this.root = element("div", { className: "spa-panel" }, controls, board);
+  }
+
+  send(action) {
+    this.root.dataset.ready = false;
+    const slider = this.sliders.find(({ spec }) => spec.key === action.key);
+    if (action.kind === "back" || (slider && !slider.spec.frames)) this.say("Fitting…", true);
+    link.send({ ...action, data: this.data.data });
+  }
+
+  // These need no Plotly, so they show while it loads.
+  loadControls(data) {
+    this.data = data;
+    link.confirm(data.confirmed);
+    const waiting = link.outbox.length > 0;
+    data.sliders.forEach((spec, i) => this.sliders[i].load(spec, waiting, data.read_only));
+    marks.onChange();
+    this.pattern.load(data.pattern, waiting, data.read_only);
+    this.hint.replaceChildren(...withSymbols(data.hint));
+    this.hint.classList.toggle("spa-routine", data.hint.startsWith("Click"));
+    if (!data.back && document.activeElement === this.back) this.sliders[0].range.focus();
+    Object.assign(this.back, { hidden: !data.back, textContent: data.back ?? "" });
+    this.advice.hidden = !data.advice;
+    this.readoutLabel.textContent = data.advice?.label ?? "";
+    if (!waiting) this.readout.textContent = data.advice?.value ?? "";
+  }
+
+  load(data) {
+    this.arrange(data.charts);
+    const held = this.sliders.find((slider) => slider.moving);
+    const waiting = link.outbox.length > 0;
+    if (held) this.follow(held);
+    else if (!waiting) this.paint();
+    this.redrawSoon();
+    this.root.dataset.ready = !waiting;
+  }
+
+  arrange(specs) {
+    for (const [name, chart] of this.charts) {
+      if (!specs.some((spec) => spec.name === name)) {
+        chart.root.remove();
+        this.charts.delete(name);
+      }
+    }
+    for (const spec of specs) {
+      if (!this.charts.has(spec.name)) {
+        this.charts.set(spec.name, new LiveChart(this.Plotly, (year) => this.data.read_only || this.send({ kind: "year", year })));
+      }
+      this.charts.get(spec.name).load(spec);
+    }
+    this.rows.forEach((row, i) => {
+      const wanted = specs.filter((spec) => spec.row === i).map((spec) => this.charts.get(spec.name).root);
+      if (wanted.some((node, j) => row.children[j] !== node)) row.replaceChildren(...wanted);
+      row.hidden = !wanted.length;
+    });
+  }
+
+  // Plotly's redraw brings hovers and symbols up to date. It takes several frames, so it goes one
+  // chart at a time, and waits while a slider is held.
+  redrawSoon() {
+    clearTimeout(this.timer);
+    const stale = [...this.charts.values()].filter((chart) => chart.figure !== chart.spec.figure);
+    this.root.dataset.drawn = !stale.length;
+    if (!stale.length) return;
+    this.timer = setTimeout(async () => {
+      const [chart] = stale;
+      const busy = link.outbox.length || this.sliders.some((slider) => slider.moving);
+      if (!busy || !chart.figure) await chart.show(chart.spec.figure);
+      if (this.root.isConnected) this.redrawSoon();
+    }, 20);
+  }
+
+  // The frames are for the others at rest, so they do not hold while another's change is on its way.
+  follow(slider) {
+    const { frames, key } = slider.spec;
+    if (!link.outbox.every((action) => action.key === key)) return this.say("The charts are catching up with your last move.", true);
+    if (!frames) return this.say("This fit is too slow to follow a drag. Let go, and it is run again.", true);
+    const { step } = slider;
+    this.paint(frames, step);
+    for (const other of this.sliders) other.show(frames.moved?.[other.spec.key]?.[step]);
+    this.pattern.show(frames.moved?.["last_year.partial_recruitment"]?.[step]);
+  }
+
+  paint(frames, step) {
+    for (const [name, chart] of this.charts) chart.paint(frames && { ...frames.charts[name], step });
+    this.readout.textContent = (frames ? frames.advice?.[step] : this.data.advice?.value) ?? "";
+    this.say(frames?.doubts?.[step] ?? "");
+  }
+
+  // `stale` fades what is not for the sliders as they now stand.
+  say(text, stale = false) {
+    if (text !== this.banner.textContent) Object.assign(this.banner, { textContent: text, hidden: !text });
+    this.root.classList.toggle("spa-stale", stale);
+  }
+}

@@ -1,0 +1,200 @@
+// The Tune panel's controls. They are native inputs, so mouse, touch and keyboard all work.
+
+import { element, svg, withSymbols } from "../dom.js";
+
+const KEY_PAUSE = 250; // ms after the last arrow key, so that a run of them is one change
+
+// Calls `commit` when a range input is let go, or when its keys come to rest.
+function whenSettled(range, owner, commit) {
+  let timer;
+  let byKey = false;
+  const settle = () => {
+    clearTimeout(timer);
+    if (owner.moving) {
+      owner.moving = false;
+      commit();
+    }
+  };
+  range.addEventListener("keydown", () => (byKey = true));
+  range.addEventListener("pointerdown", () => (byKey = false));
+  range.addEventListener("input", () => {
+    owner.moving = true;
+    clearTimeout(timer);
+  });
+  range.addEventListener("change", () => (byKey ? (timer = setTimeout(settle, KEY_PAUSE)) : settle()));
+  // A drag that ends where it began sends no change.
+  for (const name of ["pointerup", "touchend"]) range.addEventListener(name, () => setTimeout(settle));
+  range.addEventListener("blur", settle);
+}
+
+export class Slider {
+  constructor(name, { onMove, onCommit, onMark }) {
+    Object.assign(this, { onMark });
+    this.symbol = element("b");
+    this.words = element("span");
+    this.role = element("i", { className: "spa-role" });
+    this.range = element("input", { type: "range", id: `spa-slider-${name}` });
+    this.box = element("input", { type: "number", step: "any" });
+    this.curves = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
+    this.cursor = svg("line", { y1: 0, y2: 100, class: "spa-cursor" });
+    this.ticks = svg("g");
+    this.scale = element("small");
+    this.spark = element("div", { className: "spa-spark" }, this.curves, element("div", {}, this.scale, this.role));
+    this.marks = element("div", { className: "spa-marks" });
+    const label = element("label", { htmlFor: this.range.id }, this.symbol, this.words);
+    this.root = element("div", { className: "spa-slider" }, label, this.box, this.range, this.spark, this.marks);
+    this.root.dataset.slider = name;
+    whenSettled(this.range, this, () => onCommit(this.spec.key, Number(this.range.value)));
+    this.range.addEventListener("input", () => {
+      this.box.value = this.range.value;
+      this.placeCursor();
+      onMove(this);
+    });
+    this.box.addEventListener("change", () => {
+      if (this.box.value === "") this.box.value = asTyped(this.spec.value);
+      else onCommit(this.spec.key, Number(this.box.value));
+    });
+  }
+
+  // The step under the thumb.
+  get step() {
+    const { low, step, count } = this.spec;
+    return Math.min(count - 1, Math.round((this.range.value - low) / step));
+  }
+
+  // The value that a fit gives it while another slider is held; null where there is no fit.
+  show(value) {
+    if (value === undefined) return;
+    this.box.value = value === null ? "" : shortly(value, 3);
+    if (value !== null) this.range.value = value;
+    this.shown = undefined;
+    this.placeCursor();
+  }
+
+  // While `waiting` for Python, the user's own value stays on show.
+  load(spec, waiting, readOnly) {
+    this.spec = spec;
+    this.symbol.replaceChildren(...withSymbols(spec.symbol));
+    this.role.textContent = spec.role;
+    this.words.textContent = `, ${spec.words}`;
+    this.box.ariaLabel = `${spec.symbol}, exact value`;
+    this.range.disabled = this.box.disabled = readOnly;
+    if (!this.moving && !waiting) {
+      Object.assign(this.range, { min: spec.low, max: spec.high, step: spec.step });
+      this.range.value = spec.value;
+      if (document.activeElement !== this.box || this.shown !== spec.value || this.refused !== spec.refused) this.box.value = asTyped(spec.value);
+      this.shown = spec.value;
+      this.refused = spec.refused;
+    }
+    this.drawCurves(spec);
+    this.placeCursor();
+  }
+
+  drawCurves({ frames, role }) {
+    const { curves = [], measure, least_span } = frames ?? {};
+    const all = curves.flatMap((curve) => curve.values).filter(Number.isFinite);
+    const [least, most] = [Math.min(...all), Math.max(...all)];
+    const [middle, span] = [(least + most) / 2, Math.max(most - least, least_span)];
+    this.spark.hidden = !all.length && !role;
+    this.scale.hidden = !all.length;
+    this.scale.textContent = `${measure} ${[least, most].map((end) => (most < 2 ? end.toFixed(2) : shortly(end, 3))).join("–")}`;
+    const paths = curves.map(({ values, colour }) => {
+      const at = (value, i) => `${Number.isFinite(values[i - 1]) ? "L" : "M"}${(100 * i) / (values.length - 1)},${50 - (88 * (value - middle)) / span}`;
+      return svg("path", { d: values.map((value, i) => (value === null ? "" : at(value, i))).join(""), stroke: colour });
+    });
+    this.curves.replaceChildren(...paths, this.ticks, this.cursor);
+  }
+
+  showMarks(marks) {
+    const { low, high } = this.spec;
+    const shown = JSON.stringify([marks, low, high]);
+    if (shown === this.marksShown) return;
+    this.marksShown = shown;
+    const share = (value) => Math.min(1, Math.max(0, (value - low) / (high - low)));
+    const ticks = marks.map(({ value, colour }) => svg("line", { x1: 100 * share(value), x2: 100 * share(value), y1: 0, y2: 45, stroke: colour, class: "spa-tick" }));
+    this.ticks.replaceChildren(...ticks);
+    this.marks.replaceChildren(
+      ...marks.map((mark) => {
+        const button = element("button", { type: "button", title: mark.help, onclick: () => this.onMark(mark.name) }, mark.label, element("b", {}, mark.text));
+        button.style.borderTopColor = mark.colour;
+        return button;
+      }),
+    );
+  }
+
+  placeCursor() {
+    const x = (100 * (this.range.value - this.spec.low)) / (this.spec.high - this.spec.low);
+    this.cursor.setAttribute("x1", x);
+    this.cursor.setAttribute("x2", x);
+  }
+}
+
+// PR as one upright slider for each age, joined by a line.
+export class PatternEditor {
+  constructor(onCommit) {
+    this.onCommit = onCommit;
+    this.reading = element("span");
+    this.role = element("i", { className: "spa-role" });
+    this.line = svg("polyline");
+    this.plane = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
+    this.plane.append(this.line);
+    this.columns = element("div", { className: "spa-pr-columns" });
+    this.topLine = element("span", { className: "spa-pr-top" });
+    this.ages = element("div", { className: "spa-pr-ages" });
+    const label = element("div", {}, element("b", {}, "PR"), ", partial recruitment by age", this.reading, this.role);
+    this.root = element("div", { className: "spa-pr" }, label, element("div", { className: "spa-pr-plane" }, this.topLine, this.plane, this.columns), this.ages);
+    this.inputs = [];
+  }
+
+  load({ ages, values, role }, waiting, readOnly) {
+    if (ages.join() !== this.labels) this.build(ages);
+    this.role.textContent = role;
+    if (this.moving || waiting) return;
+    this.inputs.forEach((input, i) => Object.assign(input, { disabled: readOnly, title: `Age ${ages[i]}: ${shortly(values[i])}` }));
+    this.reading.textContent = "";
+    this.show(values);
+  }
+
+  show(values) {
+    if (!values) return;
+    if (this.root.classList.toggle("spa-unknown", values.includes(null))) return;
+    const top = Math.max(1, Math.ceil(10 * Math.max(...values.slice(0, this.inputs.length))) / 10);
+    if (top !== this.top) {
+      this.top = this.topLine.textContent = top;
+      for (const input of this.inputs) input.max = top;
+    }
+    this.inputs.forEach((input, i) => (input.value = values[i]));
+    this.drawLine();
+  }
+
+  build(ages) {
+    [this.labels, this.top] = [ages.join(), undefined];
+    this.inputs = ages.map((age, i) => {
+      // The lowest step is not 0: a PR of 0 would leave that cohort unestimated.
+      const input = element("input", { type: "range", min: 0.01, step: 0.01, ariaLabel: `PR at age ${age}` });
+      whenSettled(input, this, () => this.onCommit(i, Number(input.value)));
+      input.addEventListener("input", () => {
+        this.reading.textContent = ` · ${age}: ${input.value}`;
+        this.drawLine();
+      });
+      return input;
+    });
+    const every = Math.ceil(ages.length / 13);
+    this.columns.replaceChildren(...this.inputs);
+    this.ages.replaceChildren(...ages.map((age, i) => element("span", {}, i % every ? "" : age)));
+  }
+
+  drawLine() {
+    const at = (input, i) => `${(100 * (i + 0.5)) / this.inputs.length},${100 - (100 * input.value) / this.top}`;
+    this.line.setAttribute("points", this.inputs.map(at).join(" "));
+  }
+}
+
+function shortly(value, digits = 6) {
+  return Number(value.toPrecision(digits));
+}
+
+// A value that someone typed is shown whole, and one that was worked out is rounded.
+function asTyped(value) {
+  return shortly(value, 5) === value ? value : shortly(value, 4);
+}

@@ -1,1 +1,0 @@
-"""The Tune panel, whose charts follow the sliders during a drag."""

@@ -1,0 +1,192 @@
+"""The methods section, in plain sentences written from the settings."""
+
+from spa_app.views.tables.advice import recruit_source
+from spa_app.views.words import SURVEY_TIMINGS, number, regression_title
+from spa_core import Assessment
+from spa_core.advice.options import Advice, recruit_notes
+from spa_core.assessment import manual_model_of, model_of
+from spa_core.fits.method import method_of
+from spa_core.numerics.arrays import span_of
+from spa_core.settings.decisions import value_text
+from spa_core.settings.origin import source_of_f
+from spa_core.validation import given
+from spa_core.wording import runs_text, span_text
+
+WEIGHTED = {
+    "numbers": "weighted by numbers",
+    "none": "unweighted",
+    "heinke": "pooled by Heinke's method",
+    "partial_recruitment": "as ΣF ÷ ΣPR",
+}
+
+
+def methods(run: Assessment) -> list[str]:
+    """Paragraphs."""
+    parts = [_model(run), _fit(run), _starts(run), _regressions(run), _uncertainty(run)]
+    return [" ".join(sentences) for sentences in parts if sentences]
+
+
+def _model(run: Assessment) -> list[str]:
+    stock, settings = run.stock, run.manual_settings
+    equation = {
+        "exact": "with the exact catch equation (virtual population analysis)",
+        "pope": "with Pope's approximation (cohort analysis), "
+        "from starting cells by the Baranov equation",
+        "seasonal": f"with the whole catch taken at {value_text(settings.catch_timing)} of the "
+        "year (Ulltang 1977)",
+        "by_season": "with the exact catch equation, season by season (Ulltang 1977)",
+    }[given(settings.equation)]
+    method = method_of(run.settings)
+    how = f"by {method.own_model}" if method and method.own_model else equation
+    table = "the stock's table" + (settings.m_multiplier != 1) * f" × {settings.m_multiplier:.3g}"
+    sentences = [
+        f"The stock was rebuilt from its catch in {span_text(span_of(stock.years))}, at ages "
+        f"{stock.ages[0]}–{stock.age_labels[-1]}, {how}.",
+        f"Natural mortality was {table if settings.m is None else f'{settings.m:.4g} a year'}.",
+    ]
+    for values, text in (
+        (settings.m_age_factors, "It was multiplied, by age, by"),
+        (settings.m_year_factors, "It was multiplied, by year, by"),
+        (settings.emigration, "Emigration was added to it, by age:"),
+    ):
+        sentences += [f"{text} {value_text(values)}."] if values else []
+    if settings.second_area:
+        sentences.append(
+            f"A second area receives the emigrants; its last-year F is {settings.second_area.f:g}."
+        )
+    ages = span_text(given(settings.fully_recruited))
+    return [*sentences, f"Mean F is over ages {ages}, {WEIGHTED[settings.mean_f_weighting]}."]
+
+
+def _starts(run: Assessment) -> list[str]:
+    model, settings, fit = manual_model_of(run), run.settings, run.settings.fit
+    year, age, rule = run.stock.years[-1], model.true_ages[-1], settings.oldest_age
+    sentences = []
+    if fit is None and model_of(run).starts_from_survivors:
+        sentences.append(
+            f"The cohorts of {year} start from assumed survivors: "
+            f"{value_text(settings.last_year.survivors)}."
+        )
+    elif fit is None or fit.holds_pr:
+        pr = value_text(settings.last_year.partial_recruitment)
+        sentences.append(
+            f"F in {year} is F_E = {run.last_year_f:.4g} times the partial recruitment, "
+            f"which from age {run.stock.ages[0]} is {pr}."
+        )
+    if rule.plus_factors and model.has_plus_group:
+        sentences.append(
+            f"The plus group's F is multiplied, by year, by {value_text(rule.plus_factors)}."
+        )
+    if model.treatment == "linked_plus_group":
+        return [
+            *sentences,
+            f"The plus group is fed by its own survivors and those of age {age}, "
+            f"and its F is {rule.plus_ratio:g} times that age's.",
+        ]
+    if fit is None or fit.holds_f_b:
+        if rule.ratio is not None:
+            how = (
+                f"{rule.ratio:.4g} times that year's mean F over ages "
+                f"{span_text(given(rule.ages))}, {WEIGHTED[given(rule.weighting)]}"
+                + (rule.last_year == "partial_recruitment")
+                * f"; in {year}, fully recruited F times its PR"
+            )
+        elif rule.f is not None:
+            how = (
+                value_text(rule.f)
+                + isinstance(rule.f, tuple) * ", by year"
+                + (rule.multiplier != 1) * f", times {rule.multiplier:g}"
+            )
+        else:
+            how = f"what leaves {value_text(rule.survivors)} survivors"
+        sentences.append(f"F_B, the F at age {age}, is {how}.")
+    ending = {
+        "fishing_complete": "The catch at that age is taken to hold all later catches of the "
+        "cohort.",
+        "dropped": "The last column of the catch is dropped.",
+        "plus_group": f"The plus group is used once, at the F of age {age}.",
+    }
+    return sentences + ([ending[model.treatment]] if model.treatment in ending else [])
+
+
+def _fit(run: Assessment) -> list[str]:
+    method, result = method_of(run.settings), run.fit
+    if method is None or result is None:
+        return [
+            {
+                "guessed": "F_E is an untuned guess from the catch.",
+                "tuned": "F_E was tuned automatically, as a start for tuning by hand.",
+                None: "The inputs were chosen by hand; the decision log shows how.",
+            }[source_of_f(run.settings)]
+        ]
+    return [method.describe(model_of(run), result), f"The fit's status is: {result.status}."]
+
+
+def _regressions(run: Assessment) -> list[str]:
+    if not run.regressions:
+        return []
+    choice, year = run.settings.regression, run.stock.years[-1]
+    names = "; ".join(f"{regression_title(r)} ('{r.series}')" for r in run.regressions.values())
+    sentences = [
+        f"The tuning regressions are {names}.",
+        f"The point for {year} {'helps' if choice.include_last_year else 'does not help'} to fit "
+        "the lines.",
+    ]
+    if choice.excluded_years:
+        sentences.append(f"Left out by choice: {runs_text(choice.excluded_years)}.")
+    if "survey_numbers" in run.regressions:
+        sentences.append(f"The survey is compared thus: {SURVEY_TIMINGS[choice.survey_timing]}.")
+    return sentences
+
+
+def _uncertainty(run: Assessment) -> list[str]:
+    sentences = []
+    if run.retrospective:
+        sentences.append(
+            "The retrospective repeats the fit with up to "
+            f"{given(run.settings.retrospective).peels} years removed."
+        )
+    if run.bootstrap and run.fit and run.fit.log_se:
+        sentences.append("The bootstrap's replicates are draws from the fit's covariance.")
+    elif run.bootstrap and (options := run.settings.bootstrap):
+        sentences.append(
+            f"The bootstrap resamples the residuals {options.replicates} times (seed "
+            f"{options.seed}), with a CV of {options.catch_cv:g} on each catch and of "
+            f"{options.m_cv:g} on M."
+        )
+    return sentences + (advice_sentences(run, run.advice) if run.advice else [])
+
+
+def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
+    basis, options = advice.basis, given(run.settings.advice)
+    source = recruit_source(advice, len(basis.recruitment_by_year) or 1)
+    recruits = "" if basis.curve else f" {number(float(basis.recruitment))},"
+    own = [
+        key.replace("_", " ")
+        for key in ("selectivity", "catch_weight", "stock_weight")
+        if getattr(options, key)
+    ]
+    first, by_year = advice.projection.years[0], basis.recruitment_by_year
+    sentences = [
+        f"The advice takes selection, weights and M as their means in {span_text(basis.years)}"
+        + (f", except for the {' and '.join(own)} given." if own else ".")
+    ]
+    if by_year:
+        sentences.append(f"Recruitment from {first} is given as {value_text(by_year)}.")
+    sentences.append(
+        f"{'Later' if by_year else 'Future'} recruitment is{recruits} "
+        f"{source[0].lower()}{source[1:]}."
+    )
+    sentences += recruit_notes(basis, first)
+    if basis.later:
+        sentences.append("Years for which the data give biology have their own.")
+    ages = span_text(given(run.settings.fully_recruited))
+    return [*sentences, f"F is mean F over ages {ages}, {WEIGHTED[run.settings.mean_f_weighting]}."]
+
+
+def headline(run: Assessment, advice: Advice) -> str | None:
+    """The advice in a sentence, once there is a rule."""
+    if not (advice.sheet and (row := advice.sheet.advised)):
+        return None
+    catch = f"{number(row.catch)} {run.stock.units.biomass}".strip()
+    return f"Advised catch in {advice.sheet.year}: {catch}, at a mean F of {number(row.f)}."

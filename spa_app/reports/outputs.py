@@ -1,0 +1,135 @@
+"""Everything that a run hands over, the same from the dashboard and from `spa run`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from spa_app.reports.html import report_html
+from spa_app.reports.pictures import pictures
+from spa_app.reports.sections import Report, bridge_section, comparison_section, report_of
+from spa_app.views.tables.advice import advice_files, advice_tables
+from spa_app.views.tables.bridge import bridge_table
+from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
+from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table, replicate_table
+from spa_app.views.tables.run import workbook_sheets
+from spa_app.views.words import guess_warning
+from spa_core import Assessment, Decision, InputError, Stock
+from spa_core.diagnostics.bridge import Bridge, bridge
+from spa_core.results.summary import headline_series
+from spa_io import KeptRun, Project
+from spa_io.exports.result_files import result_files
+from spa_io.exports.workbook import results_workbook
+from spa_io.stored.stock_folder import file_stem
+from spa_io.tables.writing import Rows
+
+CURRENT = "Current run"
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """`kept` are the runs to compare it with, and `base` names one of them."""
+
+    run: Assessment
+    data: Stock
+    log: Sequence[Decision] = ()
+    kept: Mapping[str, Assessment] = field(default_factory=dict)
+    base: str | None = None
+
+    @property
+    def compared(self) -> dict[str, Assessment]:
+        """The kept runs, and the current one unless it is among them."""
+        same = any(_alike(kept, self.run) for kept in self.kept.values())
+        return {**self.kept, **({} if same else {CURRENT + " " * (CURRENT in self.kept): self.run})}
+
+    @cached_property
+    def revision(self) -> tuple[Bridge, tuple[str, str]] | None:
+        """From the base to this run, with the names of both."""
+        if self.base is not None and not _alike(self.kept[self.base], self.run):
+            with suppress(InputError):  # runs with no year in common have no revision
+                return bridge(self.kept[self.base], self.run), (self.base, CURRENT)
+        return None
+
+    @cached_property
+    def description(self) -> Report:
+        comparison = []
+        if len(compared := self.compared) > 1:
+            comparison.append(comparison_section(compared, self.base or next(iter(compared))))
+        if self.revision:
+            comparison.append(bridge_section(self.run, *self.revision))
+        return report_of(self.run, self.data, self.log, comparison)
+
+    @cached_property
+    def pictures(self) -> list[bytes]:
+        return pictures(self.description.figures)
+
+    def report(self) -> bytes:
+        return report_html(self.description)
+
+    def word(self) -> bytes:
+        from spa_app.reports.word import report_docx  # most runs do without its library
+
+        return report_docx(self.description, self.pictures)
+
+    def workbook(self) -> bytes:
+        more = workbook_sheets(self.run) | self._analyses()
+        if self.run.advice:
+            more |= advice_tables(self.run, self.run.advice)
+            for title in more.keys() & {"Catch options", "Advice sheet"}:
+                more[title][:0] = [[warning] for warning in filter(None, [guess_warning(self.run)])]
+        return results_workbook(self.run, self.log, more)
+
+    def files(self, word: bool = False) -> dict[str, bytes]:
+        """With `word`, also the Word report and each figure as PNG."""
+        more = self._analyses()
+        if self.run.advice:
+            more |= advice_files(self.run, self.run.advice)
+        if self.run.bootstrap:
+            more["replicates"] = replicate_table(self.run, self.run.bootstrap)
+        named = {file_stem(title): rows for title, rows in more.items()}
+        files = result_files(self.run, named) | {"report.html": self.report()}
+        if word:
+            files["report.docx"] = self.word()
+            drawn = zip(self.description.figures, self.pictures, strict=False)
+            for number, (figure, png) in enumerate(drawn, 1):
+                title = file_stem(figure["layout"]["meta"]["title"])
+                files[f"figure_{number:02}_{title}.png"] = png
+        return files
+
+    def _analyses(self) -> dict[str, Rows]:
+        """The tables of the fit, the diagnostics and the comparison."""
+        run, compared, found = self.run, self.compared, fit_tables(self.run)
+        if run.retrospective:
+            found["Retrospective"] = mohn_table(run, run.retrospective)
+        if run.bootstrap:
+            found["Bootstrap"] = interval_table(run, run.bootstrap)
+        if len(compared) > 1:
+            base = self.base or next(iter(compared))
+            found["Comparison"] = last_year_values(compared, base)
+            found["Settings that differ"] = differing_settings(compared)
+            found["Data that differ"] = differing_data(compared, base)
+        if self.revision:
+            found["Bridge"] = bridge_table(run, *self.revision)
+        return found
+
+
+def _alike(a: Assessment, b: Assessment) -> bool:
+    """Whether they give the same stock, and report the same mean F and totals."""
+
+    def figures(run: Assessment) -> list[bytes]:
+        return [each.tobytes() for each in (run.n, *headline_series(run.summary).values())]
+
+    return figures(a) == figures(b)
+
+
+def runs_kept(
+    project: Project, assess: Callable[[KeptRun], Assessment]
+) -> tuple[dict[str, Assessment], list[str]]:
+    """The kept runs under their names, and why any cannot be run."""
+    runs, problems = {}, []
+    for kept in project.runs:
+        try:
+            runs[kept.name] = assess(kept)
+        except InputError as error:
+            problems.append(f"The kept run '{kept.name}' cannot be run. {error}")
+    return runs, problems

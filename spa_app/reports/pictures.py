@@ -1,0 +1,81 @@
+"""Figures as PNG, drawn by a browser on this computer with the network shut off."""
+
+import base64
+import json
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from spa_app.paths import STATIC, plotly_folder
+from spa_app.views.charts.base import Figure
+
+WIDTH, HEIGHT = 760, 360
+NO_BROWSER = (
+    "The figures are left out, since no browser could draw them. Install Chrome, Edge or "
+    "Chromium, or name one in SPA_BROWSER."
+)
+NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge", "microsoft-edge")
+ON_WINDOWS = ("Microsoft/Edge/Application/msedge.exe", "Google/Chrome/Application/chrome.exe")
+ON_MACOS = ("Google Chrome", "Microsoft Edge", "Chromium")
+QUIET = (
+    "--headless",
+    "--disable-gpu",
+    "--no-first-run",
+    "--no-proxy-server",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--host-resolver-rules=MAP * ~NOTFOUND",
+    "--virtual-time-budget=600000",
+)
+PAGE = """<!doctype html><meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data: blob:;
+ script-src file: 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'">
+<body><script src="plotly.js"></script><script src="draw.js"></script>"""
+SECONDS = 120
+
+
+def find_browser() -> str | None:
+    if named := os.environ.get("SPA_BROWSER"):
+        return shutil.which(named)
+    roots = filter(None, map(os.environ.get, ("PROGRAMFILES(X86)", "PROGRAMFILES", "LOCALAPPDATA")))
+    places = [str(Path(root, name)) for root in roots for name in ON_WINDOWS]
+    places += [f"/Applications/{name}.app/Contents/MacOS/{name}" for name in ON_MACOS]
+    return next(filter(None, map(shutil.which, (*NAMES, *places))), None)
+
+
+def pictures(figures: Sequence[Figure]) -> list[bytes]:
+    """One for each figure, or none at all."""
+    if not figures or (browser := find_browser()) is None:
+        return []
+    scripts = [
+        (STATIC / "charts" / name).read_text("utf-8").replace("export ", "")
+        for name in ("labels.js", "pictures.js")
+    ]
+    as_root = hasattr(os, "getuid") and os.getuid() == 0  # Chromium's sandbox refuses root
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        shutil.copy(plotly_folder() / "plotly.min.js", folder / "plotly.js")
+        (folder / "draw.js").write_text(
+            "\n".join([*scripts, f"drawAll({json.dumps(figures)}, {WIDTH}, {HEIGHT});"]), "utf-8"
+        )
+        (page := folder / "figures.html").write_text(PAGE, "utf-8")
+        command = [
+            browser,
+            *QUIET,
+            *["--no-sandbox"] * as_root,
+            f"--user-data-dir={folder / 'profile'}",
+            "--dump-dom",
+            page.as_uri(),
+        ]
+        try:
+            drawn = subprocess.run(
+                command, capture_output=True, timeout=SECONDS, check=False
+            ).stdout
+        except (OSError, subprocess.TimeoutExpired):
+            return []
+    found = re.findall(rb"<pre>data:image/png;base64,([\w+/=]+)</pre>", drawn)
+    return list(map(base64.b64decode, found)) if len(found) == len(figures) else []

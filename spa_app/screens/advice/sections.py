@@ -1,0 +1,264 @@
+"""Advice: catch options, reference points, the projection and its assumptions."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from spa_app.reports.methods import advice_sentences
+from spa_app.ui import controls, show
+from spa_app.ui.session import guarded
+from spa_app.views.charts import advice as charts
+from spa_app.views.charts.status import status_charts
+from spa_app.views.tables import advice as advice_tables
+from spa_app.views.words import guess_warning, with_unit
+from spa_app.work.analyses import full_run
+from spa_app.work.workspace import Workspace
+from spa_core import AdviceSettings, Assessment, InputError
+from spa_core.advice.options import WEIGHTED_MEAN, Advice
+from spa_core.advice.stock_recruit import CURVE_TITLES
+from spa_core.assess import advise
+from spa_core.settings.analyses import MAX_HORIZON
+from spa_core.validation import given
+from spa_core.wording import rounded, span_text
+
+BASES = {
+    "f_multiplier": "A multiple of current F",
+    "mean_f": "A mean F",
+    "f": "An F at the most selected age",
+    "catch": "A catch each year",
+}
+BY_AGE = {
+    "Selectivity": "selectivity",
+    "Catch weight": "catch_weight",
+    "Stock weight": "stock_weight",
+}
+
+
+def advised_run(space: Workspace) -> tuple[Assessment, Advice]:
+    """From the first look at this screen, the advice is part of the run and of its report."""
+    run, options = full_run(space), space.settings.advice
+    if run.advice is None and options is None:
+        advise(run, AdviceSettings())  # says why there can be none
+        space.ask_for(advice=AdviceSettings())
+        run = full_run(space)
+    if run.advice:
+        return run, run.advice
+    return _with_usual_advice(space, run, given(options))
+
+
+def _with_usual_advice(
+    space: Workspace, run: Assessment, options: AdviceSettings
+) -> tuple[Assessment, Advice]:
+    """For assumptions that this run cannot meet. What was agreed is never dropped."""
+    usual = advise(run, AdviceSettings())
+    try:
+        advise(run, replace(options, sheet=None))
+    except InputError as error:
+        show.message("warning", f"{error} The projection is back at its usual assumptions.")
+        options = AdviceSettings(sheet=options.sheet)
+        space.ask_for(advice=options)
+    else:
+        usual = advise(run, replace(options, sheet=None))
+    run = replace(run, settings=replace(run.settings, advice=options))
+    try:
+        return run, advise(run, options)
+    except InputError as error:
+        show.message("error", f"{error} Change it under Advice sheet.")
+        return run, usual
+
+
+def assume(space: Workspace, run: Assessment, **changes: Any) -> None:
+    options = replace(space.settings.advice or AdviceSettings(), **changes)
+    advise(run, options)  # refuses a catch that cannot be taken
+    space.change("Changed the assumptions of the advice", replace(space.settings, advice=options))
+
+
+def catch_options(run: Assessment, advice: Advice) -> None:
+    table, chart = st.columns([6, 5], gap="medium")
+    with table:
+        show.table(advice_tables.catch_options(run, advice))
+        st.caption(f"Current F is the mean of {span_text(advice.basis.years)}.")
+    with chart:
+        figure = (
+            charts.risk_chart(run, replace(advice, sheet=None))
+            or charts.per_recruit_charts(run, advice)[0]
+        )
+        show.charts("options", [figure], height=show.TALL)
+        if advice.risk is None:
+            show.aside("Run a bootstrap on Diagnostics to see the risk of each catch here.", "risk")
+
+
+def reference_points(run: Assessment, advice: Advice) -> None:
+    show.charts(
+        "reference",
+        charts.per_recruit_charts(run, advice),
+        height="max(48vh, 17rem)",
+    )
+    show.table(advice_tables.reference_points(advice))
+    show.aside("These come from the run. Enter agreed points under Advice sheet.", "agreed")
+    if advice.basis.maturity is None:
+        show.aside(
+            "Add maturity on the Data screen for spawners per recruit, "
+            "Fmed and the stock-recruit plot.",
+            "maturity",
+        )
+
+
+def recruitment(space: Workspace, run: Assessment, advice: Advice) -> None:
+    options = space.settings.advice or AdviceSettings()
+    if advice.pairs is None or not advice_tables.fitted_curves(advice):
+        st.info("A stock-recruit curve needs maturity and five year classes.")
+        show.link("data", "Add them on Data")
+        return
+    choices, chart = st.columns([1, 3], gap="medium")
+    with choices:
+        controls.choice(
+            "Curve for MSY",
+            {"": "None", **{str(name): title for name, title in CURVE_TITLES.items()}},
+            options.stock_recruit or "",
+            lambda name: assume(
+                space,
+                run,
+                stock_recruit=name or None,
+                recruits_from_curve=options.recruits_from_curve if name else None,
+            ),
+        )
+        controls.switch(
+            "Project recruitment from it",
+            bool(options.recruits_from_curve),
+            lambda on: assume(space, run, recruits_from_curve=on or None, recruitment=None),
+            disabled=options.stock_recruit is None,
+        )
+        controls.several(
+            "Year classes left out",
+            advice.pairs.born,
+            options.year_classes_left_out,
+            lambda years: assume(space, run, year_classes_left_out=years),
+        )
+    with chart:
+        show.charts("recruitment", [charts.stock_recruit(run, advice)], height="max(48vh, 17rem)")
+    show.table(advice_tables.curves(run, advice))
+
+
+def status(run: Assessment, advice: Advice) -> None:
+    if figures := status_charts(run, advice):
+        show.charts("status", figures, height=show.TALL)
+    else:
+        curve = ", or choose a curve under Recruitment" if advice.pairs else ""
+        st.info(f"Enter reference points under Advice sheet{curve}.")
+
+
+def projection(space: Workspace, run: Assessment, advice: Advice) -> None:
+    options, ahead = space.settings.advice or AdviceSettings(), advice.projection
+    kind = next((key for key in BASES if getattr(options, key) is not None), "f_multiplier")
+    starts = {
+        "f_multiplier": 1.0,
+        "mean_f": rounded(ahead.mean_f[0], 3),
+        "f": rounded(ahead.f[0], 3),
+        "catch": rounded(ahead.catch.min(), 3),
+    }
+    value = starts[kind] if getattr(options, kind) is None else getattr(options, kind)
+    label = {
+        "f_multiplier": "Multiple",
+        "mean_f": "Mean F",
+        "f": "F",
+        "catch": with_unit("Catch", run.stock.units.biomass),
+    }[kind]
+    with st.container(horizontal=True):
+        controls.choice(
+            "Fish at",
+            {key: title for key, title in BASES.items() if key != "f" or kind == "f"},
+            kind,
+            lambda key: assume(space, run, **(dict.fromkeys(BASES) | {key: starts[key]})),
+            width=260,
+        )
+        controls.amount(
+            label,
+            value,
+            lambda new: assume(space, run, **{kind: new}),
+            0.05 if kind != "catch" else rounded(max(value, 1) / 20, 1),
+            key=f"target {kind}",
+            width=200,
+        )
+        controls.choice(
+            "Years ahead",
+            range(1, MAX_HORIZON + 1),
+            options.horizon,
+            lambda years: assume(space, run, horizon=years),
+            width=140,
+        )
+    show.charts("projection", charts.projection_charts(run, advice))
+    show.table(advice_tables.projection(run, advice))
+
+
+def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
+    basis, options = advice.basis, space.settings.advice or AdviceSettings()
+    years, recruits, share = st.columns(3, gap="large")
+    with years:
+        controls.span(
+            "Years averaged for selection and biology",
+            run.stock.years,
+            basis.years,
+            lambda span: assume(space, run, years=span),
+        )
+        if basis.recruitment_years and not basis.curve:
+            controls.span(
+                "Years averaged for recruitment",
+                run.stock.years,
+                basis.recruitment_years,
+                lambda span: assume(space, run, recruitment_years=span),
+            )
+    with recruits:
+        controls.amount(
+            with_unit("Recruitment each year", run.stock.units.catch),
+            rounded(basis.recruitment, 5),
+            lambda n: assume(space, run, recruitment=n, recruits_from_curve=None),
+            100.0,
+        )
+        controls.numbers(
+            f"Or year by year, from {advice.projection.years[0]}",
+            options.recruitment_by_year or (),
+            lambda values: assume(space, run, recruitment_by_year=values or None),
+        )
+    with share:
+        controls.amount(
+            "%SPR for the reference point",
+            round(100 * options.spr),
+            lambda percent: assume(space, run, spr=percent / 100),
+            5,
+        )
+    vectors = {title: getattr(basis, key).tolist() for title, key in BY_AGE.items()}
+    controls.vector(
+        "assumed",
+        run.stock.age_labels[: len(basis.m)],
+        vectors,
+        lambda title, values: assume(space, run, **{BY_AGE[title]: values}),
+    )
+    own = dict.fromkeys(
+        ["years", "recruitment", "recruitment_years", "recruitment_by_year", *BY_AGE.values()]
+    )
+    st.button(
+        "Back to the run's own",
+        disabled=all(getattr(options, key) is None for key in own),
+        on_click=guarded(lambda: assume(space, run, **own)),
+    )
+    show.table(advice_tables.assumptions(run, advice))
+
+
+def cautions(space: Workspace, run: Assessment, advice: Advice) -> None:
+    if warning := guess_warning(run):
+        show.message("error", warning)
+    for note in advice.warnings:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            show.message("warning", note)
+            if note == WEIGHTED_MEAN:
+                st.button(
+                    "Use the plain mean",
+                    on_click=guarded(space.adjust),
+                    args=("Set the weighting of mean F", {"mean_f_weighting": "none"}),
+                )
+
+
+def footnote(run: Assessment, advice: Advice) -> None:
+    show.aside(" ".join(advice_sentences(run, advice)), "advice")

@@ -1,0 +1,219 @@
+"""Data: the tables, what they mean, and checks on them."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, get_args
+
+import streamlit as st
+
+from spa_app.ui import blocked, controls, show
+from spa_app.ui.session import guarded
+from spa_app.views.charts import data as data_charts
+from spa_app.views.words import INDEX_UNITS
+from spa_app.work import edits
+from spa_app.work.intake import add_year
+from spa_app.work.workspace import Workspace
+from spa_core import Change, Index
+from spa_core.data.stock import CatchUnit, WeightUnit
+from spa_core.numerics.arrays import Span, span_of
+from spa_core.settings.decisions import value_text
+from spa_core.wording import span_text
+
+
+def tables(space: Workspace) -> None:
+    sheets = edits.sheets(space.stock)
+    with st.container(horizontal=True):
+        sheet = sheets[
+            controls.picked("Table", list(sheets), "sheet", width=400, label_visibility="collapsed")
+        ]
+        st.button(
+            f"Add {space.stock.years[-1] + 1}",
+            icon=":material/add:",
+            on_click=guarded(add_year),
+            args=(space,),
+        )
+    columns = {f"{sheet.heading} ": list(map(str, sheet.rows))}
+    columns |= dict(zip(sheet.columns, sheet.values.T, strict=True))
+
+    def edited(cells: controls.Edits) -> None:
+        stock, changes = sheet.edited(cells)
+        space.change_data(f"Edited {sheet.title}", stock, changes)
+
+    style = {column: st.column_config.NumberColumn(format="%.10g") for column in sheet.columns}
+    controls.editor(f"sheet-{sheet.title}", columns, edited, sheet.columns, column_config=style)
+    show.aside(
+        "Double-click a cell to edit it. A blank is missing, never zero. "
+        "Each edit is logged and can be undone.",
+        "tables",
+    )
+
+
+def description(space: Workspace) -> None:
+    stock, subset = space.stock, space.settings.subset
+
+    def describe(field: str, value: Any) -> None:
+        on_units = field.startswith("units.")
+        name = field.removeprefix("units.")
+        before = getattr(stock.units if on_units else stock, name)
+        changes: dict[str, Any] = (
+            {"units": replace(stock.units, **{name: value})} if on_units else {name: value}
+        )
+        if field == "plus_group":
+            changes["unmarked"] = False
+        space.change_data(
+            "Described the stock",
+            replace(stock, **changes),
+            [Change(field, value_text(before), value_text(value))],
+        )
+
+    def narrow(field: str, value: Any) -> None:
+        whole = field != "plus_group" and value == span_of(getattr(stock, field))
+        changes: dict[str, Any] = {field: None if whole else value}
+        space.change_data(
+            "Chose the years and ages",
+            stock,
+            (),
+            replace(subset, **changes),
+        )
+
+    about, units, extent = st.columns(3, gap="large")
+    with about:
+        controls.words(
+            "Name", stock.name, lambda name: describe("name", name.strip() or stock.name)
+        )
+        controls.switch(
+            f"Age {stock.ages[-1]} is a plus group",
+            stock.plus_group,
+            partial(describe, "plus_group"),
+            key="plus group",
+        )
+        controls.choice(
+            "CPUE is in",
+            {"biomass": "Weight", "numbers": "Numbers"},
+            stock.units.cpue,
+            partial(describe, "units.cpue"),
+        )
+    with units:
+        for label, field, literal in (
+            ("Unit of the catch", "catch", CatchUnit),
+            ("Unit of the weights", "weight", WeightUnit),
+        ):
+            titles = {unit: unit or "Not stated" for unit in get_args(literal)}
+            controls.choice(
+                label,
+                titles,
+                getattr(stock.units, field),
+                partial(describe, f"units.{field}"),
+                help="Units label the results. They rescale nothing.",
+            )
+        controls.words("Unit of effort", stock.units.effort, partial(describe, "units.effort"))
+    with extent:
+        controls.span(
+            "Years used",
+            stock.years,
+            subset.years or span_of(stock.years),
+            partial(narrow, "years"),
+        )
+        controls.span(
+            "Ages used", stock.ages, subset.ages or span_of(stock.ages), partial(narrow, "ages")
+        )
+        if subset.ages and subset.ages[1] < stock.ages[-1]:
+            controls.switch(
+                "Add older ages to the last, as a plus group",
+                subset.plus_group,
+                partial(narrow, "plus_group"),
+            )
+        blocked.offer_collapse(space, "description")
+
+
+def indices(space: Workspace) -> None:
+    stock = space.stock
+    if not stock.indices:
+        st.info(
+            "There is no index of abundance. Open a tuning file, "
+            "or a table whose name holds 'survey' or 'index'."
+        )
+        return
+    index = stock.index(
+        controls.picked("Index", [index.name for index in stock.indices], "index", width=400)
+    )
+
+    def put(what: str, before: object, after: object, changed: Index) -> None:
+        change = Change(f"{index.name}, {what}", value_text(before), value_text(after))
+        space.change_data("Described an index", edits.with_index(stock, index, changed), [change])
+
+    def setter(field: str) -> controls.OnChange:
+        return lambda value: put(
+            field, getattr(index, field), value, replace(index, **{field: value})
+        )
+
+    def set_ages(ages: Span) -> None:
+        put("ages", span_of(index.ages), ages, edits.with_index_ages(index, *ages))
+
+    unit, ages, timing = st.columns(3, gap="large")
+    with unit:
+        controls.choice("It measures", INDEX_UNITS, index.unit, setter("unit"))
+        controls.switch("In use", index.used, setter("used"))
+    with ages:
+        if index.by_age:
+            controls.amount(
+                "Its first column is age",
+                index.ages[0],
+                lambda first: set_ages((first, first + len(index.ages) - 1)),
+                1,
+                min_value=0,
+            )
+            controls.switch(
+                f"Age {index.ages[-1]} holds all older fish too",
+                index.plus_group,
+                setter("plus_group"),
+                key="index plus group",
+            )
+            controls.span("Keep only the ages", index.ages, span_of(index.ages), set_ages)
+        else:
+            controls.span("It covers the ages", stock.ages, span_of(index.ages), set_ages)
+    with timing:
+        controls.scale(
+            "When, as fractions of the year", 0.0, 1.0, 0.01, index.timing, setter("timing")
+        )
+    rows = [
+        [
+            i.name,
+            span_text(span_of(i.years)),
+            span_text(span_of(i.ages)) + "+" * i.plus_group,
+            "by age" if i.by_age else "one a year",
+            INDEX_UNITS[i.unit],
+            value_text(i.timing),
+            value_text(i.used),
+        ]
+        for i in stock.indices
+    ]
+    show.table([["Index", "Years", "Ages", "Values", "Measures", "Start, end", "In use"], *rows])
+
+
+def checks(space: Workspace) -> None:
+    stock = space.stock
+    landings = data_charts.landings_check(stock)
+    show.charts(
+        "checks",
+        [
+            data_charts.cohort_curves(stock),
+            landings or data_charts.catch_bubbles(stock, by_age=True),
+        ],
+    )
+    if landings is None:
+        show.aside(
+            "Add catch weights and reported landings (landings.csv) to check one against the "
+            "other.",
+            "landings",
+        )
+    if not stock.indices:
+        show.aside("Add a survey by age to see how well it tracks cohorts.", "tracking")
+        return
+    index = stock.index(
+        controls.picked("Index", [index.name for index in stock.indices], "index", width=400)
+    )
+    figures = [data_charts.index_trend(index)]
+    if index.by_age and len(index.ages) > 1 and len(index.years) > 1:
+        figures += [data_charts.index_pairs(index), data_charts.index_tracking(index)]
+    show.charts("index", figures)

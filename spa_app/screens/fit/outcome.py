@@ -1,0 +1,109 @@
+"""Fit: what a fit gave."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from spa_app.screens.fit.options import Trial
+from spa_app.ui import controls, show
+from spa_app.ui.heading import keep_button
+from spa_app.ui.session import guarded
+from spa_app.views.charts import fits as fit_charts
+from spa_app.views.charts.runs import overlay, trend_keys
+from spa_app.views.tables.fit import fit_tables
+from spa_app.views.words import SERIES, method_title, number
+from spa_app.work.analyses import with_checks
+from spa_app.work.workspace import Workspace
+from spa_core import Assessment
+from spa_core.assessment import manual_model_of
+from spa_core.fits.method import method_of
+from spa_core.fits.result import FitResult
+from spa_core.numerics.arrays import divide
+from spa_core.results.summary import stock_size_key, summarise
+from spa_core.settings.decisions import changed_settings
+from spa_core.tuning.relations import cpue_as_index
+from spa_core.validation import given
+
+
+def fit_outcome(space: Workspace, trial: Trial) -> None:
+    if space.drafts.get("stopped") == (space.stock, trial.settings):
+        st.info("The fit was stopped.")
+        st.button("Fit again", type="primary", on_click=space.drafts.pop, args=("stopped",))
+        return
+    stop = partial(space.drafts.update, stopped=(space.stock, trial.settings))
+    with show.progress("Fitting", on_cancel=stop) as progress:
+        run = space.assess(
+            space.stock, trial.settings, slot=f"fit {trial.draft.key}", progress=progress
+        )
+    fit, method, title = given(run.fit), given(method_of(run.settings)), method_title(run)
+    in_use = not changed_settings(run.settings, space.settings)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        use = partial(space.change, f"Used the fit: {title}", run.settings)
+        controls.once("Use this fit", "In use", in_use, use, key="fit")
+        has_vpa = method.own_model and not np.isnan(run.stock.catch).any()
+        if has_vpa:
+            st.button(
+                show.plain("Hand to Tune as PR, F_E and F_B"),
+                on_click=guarded(space.change),
+                args=(f"Took PR, F_E and F_B from {method.own_model}", run.manual_settings),
+            )
+        keep_button(space, run.settings, "Keep this fit")
+        st.markdown(
+            f"Mean F in {run.stock.years[-1]}: **{number(run.summary.mean_f[-1])}** · "
+            f"{method.objective_title}: **{number(fit.objective, 4)}** from "
+            f"{fit.observations} values"
+        )
+    if has_vpa:
+        st.caption(_nearness(run))
+    show.checks(with_checks(space, run, f"checks {trial.draft.key}"))
+    sections = ["Stock", "Indices" if fit.series else "Residuals", "Tables"]
+    section = controls.tabs("fit view", [*sections, *trial.controls.sections])
+    if section == "Stock":
+        both = {title: run} if in_use else {"Current run": space.run, title: run}
+        show.charts(
+            "fit", [overlay(both, key, title) for key in trend_keys(run)], height="max(50vh, 17rem)"
+        )
+    elif section == "Tables":
+        named = fit_tables(run)
+        show.table(named[_one_of("Table", named, f"fit table {fit.method}")])
+    elif section in sections:
+        _residuals(fit)
+    else:
+        trial.controls.sections[section](space, trial.draft, run)
+    show.notes(run.notes)
+
+
+def _nearness(run: Assessment) -> str:
+    model, key = manual_model_of(run), stock_size_key(run.summary)
+    gaps = divide(getattr(summarise(model, model.run()), key), getattr(run.summary, key)) - 1
+    return (
+        f"The nearest VPA, which Tune would get, differs in {SERIES[key].lower()} by "
+        f"{gaps[-1]:+.1%} in {run.stock.years[-1]}, and by up to "
+        f"{np.nanmax(np.abs(gaps)):.0%} in other years."
+    )
+
+
+def offer_cpue(space: Workspace) -> None:
+    if index := cpue_as_index(space.manual_model):
+        stock = replace(space.stock, indices=(index,))
+        st.button(
+            "Use the CPUE as an index",
+            type="primary",
+            on_click=guarded(space.change_data),
+            args=("Added the CPUE as an index", stock),
+        )
+
+
+def _residuals(fit: FitResult) -> None:
+    if groups := fit_charts.by_index(fit):
+        figures = fit_charts.index_charts(groups[_one_of("Index", groups, "fit index")])
+    else:
+        figures = fit_charts.own_charts(fit)
+    show.charts("fit", figures, height="max(50vh, 17rem)")
+
+
+def _one_of(label: str, names: Iterable[str], key: str) -> str:
+    return controls.picked(label, list(names), key, width=400, label_visibility="collapsed")

@@ -1,0 +1,112 @@
+"""Fit: Parrack's appraisal of one index, and his trials of PR."""
+
+from functools import partial
+
+import streamlit as st
+
+from spa_app.ui import controls, show
+from spa_app.ui.session import guarded
+from spa_app.views.charts import fits as fit_charts
+from spa_app.views.tables.cells import from_columns
+from spa_app.work.workspace import Workspace
+from spa_core import Assessment, LeastSquaresFit
+from spa_core.assessment import model_of
+from spa_core.fits.appraisal import appraise, try_partial_recruitment
+
+MOST_TRIALS = 20
+
+
+def appraisal(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: Assessment) -> None:
+    model, options = model_of(run), fit.value
+    names, accepted = [index.name for index in run.stock.indices], options.switched_on(model)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = controls.picked("Index, fitted alone", names, "appraised", width=300)
+        others = [other for other in accepted if other != name]
+        st.button(
+            "Accept",
+            disabled=name in accepted,
+            on_click=partial(fit.update, indices=tuple(n for n in names if n in (*others, name))),
+        )
+        st.button(
+            "Reject",
+            disabled=name not in accepted or not others,
+            on_click=partial(fit.update, indices=tuple(others)),
+            help="A fit needs at least one index",
+        )
+    with show.progress("Appraising") as progress:
+        key = (space.stock, run.settings.updated({"fit.indices": None}), name)
+        found = space.remember("appraisal", key, lambda: appraise(model, options, name, progress))
+    m_name = "M" if model.m_key == "m" else "Multiplier on M"
+    series = list(found.fit.series)
+    last = (
+        fit_charts.index_on_stock(series)
+        if len(series) == 1
+        else fit_charts.observed_and_fitted(series)
+    )
+    show.charts(
+        "appraisal",
+        [fit_charts.surface(found, m_name), fit_charts.residuals_over_time(series), last],
+    )
+    show.table(
+        [
+            [
+                "Catch up to",
+                "F_E",
+                m_name,
+                "Residual mean square",
+                "With b estimated",
+                "b",
+                "Correlation",
+                "Pr[ρ > 0]",
+            ],
+            [
+                found.last_year,
+                found.f,
+                found.m,
+                found.rms,
+                found.rms_with_power,
+                found.power,
+                found.correlation,
+                f"{found.probability_positive:.4f}",
+            ],
+        ]
+    )
+    show.message("info", " ".join([found.reading, *found.fit.warnings]))
+
+
+def trials_of_pr(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: Assessment) -> None:
+    model = model_of(run)
+    present = tuple(model.partial_recruitment.tolist())
+    draft = controls.Draft[list[tuple[float, ...]]]("pr trials", [present, (1.0,) * len(present)])
+    vectors = {f"Trial {i}": vector for i, vector in enumerate(draft.value, 1)}
+    controls.vector(
+        "trials",
+        run.stock.age_labels,
+        vectors,
+        lambda name, vector: draft.put(list((vectors | {name: vector}).values())),
+    )
+    st.button(
+        "Add a trial",
+        disabled=len(vectors) >= MOST_TRIALS,
+        on_click=draft.put,
+        args=([*draft.value, draft.value[-1]],),
+    )
+    with show.progress("Fitting each trial") as progress:
+        key = (
+            space.stock,
+            run.settings.updated({"last_year.partial_recruitment": None}),
+            draft.value,
+        )
+        found = space.remember(
+            "trials",
+            key,
+            lambda: try_partial_recruitment(model, fit.value, draft.value, progress),
+        )
+    show.table(from_columns(found))
+    best = min(range(len(vectors)), key=lambda i: float(str(found["Sum of squares"][i])))
+    settings = run.settings.updated({"last_year.partial_recruitment": draft.value[best]})
+    st.button(
+        f"Use the fit with trial {best + 1}, the best",
+        on_click=guarded(space.change),
+        args=("Used the least-squares fit with the best trial of PR", settings),
+    )

@@ -1,0 +1,1 @@
+"""The Starting values screen."""

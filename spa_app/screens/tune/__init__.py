@@ -1,0 +1,1 @@
+"""The Tune screen: the live panel, and the choices below it."""

@@ -1,0 +1,44 @@
+"""Carry out what the user does in the Tune panel."""
+
+from typing import Any
+
+from spa_app.screens.tune.marks import apply_rule
+from spa_app.screens.tune.sliders import sliders
+from spa_app.work.workspace import Workspace
+from spa_io.stored.stock_folder import checksum
+
+
+def carry_out(space: Workspace, action: dict[str, Any]) -> None:
+    model = space.manual_model
+    if action["kind"] == "set":
+        slider = {slider.key: slider for slider in sliders(model)}[action["key"]]
+        space.adjust(f"Moved {slider.symbol}", {slider.key: float(action["value"])})
+    elif action["kind"] == "pr":
+        pr, age = model.partial_recruitment.copy(), model.stock.ages[action["column"]]
+        pr[action["column"]] = float(action["value"])
+        space.adjust(f"Moved PR at age {age}", {"last_year.partial_recruitment": pr})
+    elif action["kind"] == "tune":
+        apply_rule(space, action["name"])
+    elif action["kind"] == "back":
+        space.return_to_fit()
+    else:
+        _turn_year(space, int(action["year"]))
+
+
+def _turn_year(space: Workspace, year: int) -> None:
+    choice = space.settings.regression
+    if year == space.run.stock.years[-1] and year not in choice.excluded_years:
+        back = not choice.include_last_year
+        changes: dict[str, Any] = {"regression.include_last_year": back}
+    else:
+        back = year in choice.excluded_years
+        changes = {"regression.excluded_years": sorted({*choice.excluded_years} ^ {year})}
+    space.adjust(
+        f"Put {year} back in the regressions" if back else f"Left {year} out of the regressions",
+        changes,
+    )
+
+
+def data_token(space: Workspace) -> str:
+    """An action is meant for the data that were on show, and for no others."""
+    return space.remember("checksum", space.stock, lambda: checksum(space.stock))

@@ -1,0 +1,67 @@
+"""The panel while no slider is held: the run itself."""
+
+from typing import Any
+
+import numpy as np
+
+from spa_app.screens.tune.frames import catch_texts
+from spa_app.screens.tune.sliders import role_of
+from spa_app.views.charts.base import values
+from spa_app.views.charts.regressions import regression_chart, statistics
+from spa_app.views.charts.runs import trend
+from spa_app.views.words import catch_title
+from spa_core import AdviceSettings, Assessment
+from spa_core.assessment import (
+    UNTUNED,
+    kind_of,
+    leading_catch_of,
+    manual_model_of,
+)
+from spa_core.results.summary import stock_size_key
+
+
+def at_rest(run: Assessment, truth: bool, base: tuple[str, Assessment] | None) -> dict[str, Any]:
+    model, stock = manual_model_of(run), run.stock
+    regressions = [
+        {
+            "name": relation,
+            "row": 0,
+            "figure": regression_chart(stock, points, live=True),
+            "scaled": ["x", "y"],
+            "unscaled": [0],
+            "years": stock.years,
+            "statistics": statistics(points, stock.years[-1])[0],
+        }
+        for relation, points in run.regressions.items()
+    ]
+    trends = [
+        {
+            "name": key,
+            "row": 1,
+            "figure": trend(run, key, truth, base),
+            "scaled": ["y"],
+            "unscaled": [],
+        }
+        for key in ("mean_f", stock_size_key(run.summary))
+    ]
+    pr = model.partial_recruitment[: model.oldest + 2 * (model.treatment == "linked_plus_group")]
+    return {
+        "pattern": {
+            "ages": stock.age_labels[: len(pr)],
+            "values": values(pr),
+            "role": role_of(run, "last_year.partial_recruitment"),
+        },
+        "charts": [*regressions, *trends],
+        "advice": _advice(run),
+    }
+
+
+def _advice(run: Assessment) -> dict[str, str] | None:
+    options = run.settings.advice or AdviceSettings()
+    if run.stock.weight_in_catch is None and options.catch_weight is None:
+        return None  # the Advice screen says what is lacking
+    label = catch_title(run)
+    return {
+        "label": f"{label}, untuned" if kind_of(run) == UNTUNED else label,
+        "value": catch_texts(run, np.array(leading_catch_of(run, options)))[0],
+    }

@@ -1,0 +1,101 @@
+"""One frame for every step of a slider: what the browser shows during a drag."""
+
+import base64
+import math
+from typing import Any
+
+import numpy as np
+
+from spa_app.screens.tune.sliders import Slider
+from spa_app.views.charts.base import values
+from spa_app.views.charts.regressions import COLOURS, line_ends, statistics
+from spa_app.views.words import number
+from spa_core import Assessment
+from spa_core.advice.options import has_rule
+from spa_core.assessment import indices_of, manual_model_of
+from spa_core.fits.along_slider import follow_along
+from spa_core.fits.method import method_of
+from spa_core.model import Model
+from spa_core.numerics.arrays import Array
+from spa_core.results.summary import stock_size_key
+from spa_core.tuning.sweep import Sweep, sweep, sweep_of
+from spa_core.validation import given
+
+LINE, LAST = -2, -1  # the traces that move, counted from the end of a chart's list
+
+
+def model_on_show(run: Assessment) -> Model:
+    """The run by hand, with the survey that a fit may have chosen."""
+    model, survey = manual_model_of(run), run.regressions.get("survey_numbers")
+    return model.updated({"regression.survey": survey.series}) if survey else model
+
+
+def frames_by_hand(run: Assessment, slider: Slider) -> dict[str, Any]:
+    batch = sweep(model_on_show(run), slider.key, slider.steps)
+    curves = [
+        {"colour": COLOURS[relation], "values": values(points.line.r_squared.round(4))}
+        for relation, points in batch.regressions.items()
+    ]
+    return _frames(run, batch) | {"curves": curves, "measure": "R²", "least_span": 0.05}
+
+
+def fitted_frames(run: Assessment, slider: Slider) -> dict[str, Any]:
+    method = given(method_of(run.settings))
+    fits = follow_along(given(run.follow), slider.key, slider.steps)
+    frames = _frames(run, sweep_of(model_on_show(run), fits.cohorts, indices_of(run)))
+    for step in np.flatnonzero(~fits.converged) if frames["advice"] else ():
+        frames["advice"][step] = "no fit"
+    doubts = np.select(
+        [~fits.converged, fits.at_bound],
+        [
+            f"{method.title} has not converged at this value. Let go to run it in full.",
+            f"{method.title} stops at a bound here: the data do not set this answer.",
+        ],
+        "",
+    )
+    objective = given(run.fit).objective
+    # An absurd end of the slider must not flatten the rest of the curve.
+    highest = 1.5 * np.median([objective, *fits.objective[fits.converged]])
+    return frames | {
+        "curves": [
+            {
+                "colour": "currentColor",
+                "values": values(np.where(fits.objective > highest, np.nan, fits.objective)),
+            }
+        ],
+        "measure": method.objective_title,
+        "least_span": 0.01 * objective,
+        "moved": {key: values(moved.round(4)) for key, moved in fits.settings.items()},
+        "doubts": doubts.tolist(),
+    }
+
+
+def catch_texts(run: Assessment, catches: Array) -> list[str]:
+    year = run.stock.years[-1] + 1
+    lacking = f"too few fish in {year}" if has_rule(run.settings.advice) else "no F0.1"
+    return [
+        f"{number(catch)} {run.stock.units.biomass}".strip() if math.isfinite(catch) else lacking
+        for catch in catches.ravel().tolist()
+    ]
+
+
+def _frames(run: Assessment, batch: Sweep) -> dict[str, Any]:
+    charts: dict[str, Any] = {}
+    for relation in run.regressions:
+        points = batch.regressions[relation]
+        x, y = line_ends(points)
+        moves = {"y": _packed(points.y)} if relation == "f_effort" else {"x": _packed(points.x)}
+        charts[relation] = {
+            "series": {LINE: {"x": _packed(x), "y": _packed(y)}, LAST: moves},
+            "statistics": statistics(points, run.stock.years[-1]),
+        }
+    for key in ("mean_f", stock_size_key(run.summary)):
+        charts[key] = {"series": {LAST: {"y": _packed(getattr(batch.summary, key))}}}
+    catches = batch.leading_catch
+    return {"charts": charts, "advice": None if catches is None else catch_texts(run, catches)}
+
+
+def _packed(rows: Array) -> str:
+    """Single precision is finer than a pixel; after a drag, the exact run is shown."""
+    with np.errstate(over="ignore"):
+        return base64.b64encode(rows.astype("<f4").tobytes()).decode()

@@ -1,0 +1,131 @@
+"""Mount the Tune panel."""
+
+from typing import Any
+
+import streamlit as st
+
+from spa_app.screens.tune.actions import data_token
+from spa_app.screens.tune.at_rest import at_rest
+from spa_app.screens.tune.frames import fitted_frames, frames_by_hand, model_on_show
+from spa_app.screens.tune.marks import RULES, answers, tuned_relation
+from spa_app.screens.tune.sliders import Slider, follows, role_of, sliders
+from spa_app.ui.assets import mount
+from spa_app.views.words import method_title
+from spa_app.work.workspace import Workspace
+from spa_core import Assessment, InputError
+from spa_core.assessment import gap_by_hand, model_of, refits
+from spa_core.fits.method import method_of
+from spa_core.validation import given
+
+NO_REGRESSION = (
+    "There is no regression to tune on: add effort, CPUE or a survey on the Data screen."
+)
+KEY = "panel"
+
+
+def live_panel(space: Workspace, read_only: bool = False) -> None:
+    run, truth = space.run, bool(st.session_state.get("truth"))
+    data = space.remember(
+        "panel",
+        (space.stock, run.settings, space.base, truth),
+        lambda: at_rest(run, truth, _base(space)),
+    )
+    controls = [_slider(space, run, slider, read_only) for slider in sliders(space.manual_model)]
+    left = None if read_only else space.fit_left
+    state = {
+        "sliders": controls,
+        "hint": "" if read_only else _hint(space),
+        "back": left and f"Back to the fit: {given(method_of(left)).title}",
+        "read_only": read_only,
+        "data": data_token(space),
+        "confirmed": space.drafts.get("confirmed"),
+    }
+    mount("tune/panel.js", data | state, KEY + "-followed" * read_only)
+    if not read_only:  # they take a search, which the sliders need not wait for
+        with st.container(key="marks-place"):
+            mount("tune/marks.js", {"marks": _marks(space)}, "marks")
+
+
+def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) -> dict[str, Any]:
+    steps = slider.steps
+    return vars(slider) | {
+        "steps": None,
+        "low": steps[0],
+        "high": steps[-1],
+        "step": round(steps[1] - steps[0], 6),
+        "count": len(steps),
+        "role": role_of(run, slider.key),
+        "frames": None if read_only else _frames(space, run, slider),
+        "refused": space.drafts.get("refused"),  # the number of the last action that was
+    }
+
+
+def _frames(space: Workspace, run: Assessment, slider: Slider) -> dict[str, Any] | None:
+    """They do not depend on the slider's own value, so they outlast its release."""
+    fitted = refits(run, slider.key)
+    if fitted and not follows(run, slider.key):
+        return None
+    own = run.settings if fitted else model_on_show(run).settings
+    others = own.updated({slider.key: 1.0, "origin": None})
+    return space.remember(
+        f"frames {slider.symbol}",
+        (space.stock, others, slider.steps[-1]),
+        lambda: (fitted_frames if fitted else frames_by_hand)(run, slider),
+    )
+
+
+def _base(space: Workspace) -> tuple[str, Assessment] | None:
+    try:
+        return (space.base.name, space.kept_run(space.base)) if space.base else None
+    except InputError:
+        return None  # Compare says why
+
+
+def _marks(space: Workspace) -> list[dict[str, Any]]:
+    marks = []
+    for name, answer in answers(space).items():
+        if not isinstance(answer, InputError):
+            rule = RULES[name]
+            doubt = " (bound)" if not answer.converged else " (doubt)" * bool(answer.warnings)
+            help = " ".join([f"{answer.description}. Click to apply.", *answer.warnings])
+            marks.append(
+                {
+                    "name": name,
+                    "value": answer.f,
+                    "label": rule.label,
+                    "text": f"{answer.f:.3g}{doubt}",
+                    "colour": rule.colour,
+                    "help": help,
+                }
+            )
+    return marks
+
+
+def _hint(space: Workspace) -> str:
+    run, relation = space.run, tuned_relation(space)
+    sentences = []
+    if run.fit:
+        gap = space.remember("gap", (space.stock, run.settings), lambda: gap_by_hand(run))
+        differs = f" N then differs by up to {gap:.0%}." if gap >= 0.01 else ""
+        controls = sliders(space.manual_model)
+        kept = [slider.symbol for slider in controls if refits(run, slider.key)]
+        others = [*(slider.symbol for slider in controls if slider.symbol not in kept), "PR"]
+        sentences.append(f"{method_title(run)} is in use ({run.fit.status}).")
+        if kept:
+            sentences.append(f"Moving {' or '.join(kept)} refits it.")
+        sentences.append(f"Moving {' or '.join(others)} goes on by hand.{differs}")
+    elif model_of(run).starts_from_survivors or run.settings.oldest_age.survivors:
+        sentences.append(
+            "The run starts from assumed survivors. "
+            "Moving a slider goes on from the F that they imply."
+        )
+    if relation is None:
+        return " ".join([*sentences, NO_REGRESSION])
+    if any(fit.derived for fit in run.regressions.values()):
+        sentences.append("A derived series shares the catch with the SPA, which flatters R².")
+    if not run.fit:
+        sentences.append(
+            "Click a point to leave its year out. The marks under F_E rest on "
+            f"'{run.regressions[relation].series}' alone. More options are below."
+        )
+    return " ".join(sentences)

@@ -1,0 +1,1 @@
+"""What a run looks like: words, tables and charts. No Streamlit."""

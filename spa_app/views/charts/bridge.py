@@ -1,0 +1,51 @@
+"""The bridge between two runs, as waterfalls."""
+
+import numpy as np
+
+from spa_app.views.charts.base import BLUE, GREEN, RED, Figure, axis, figure, text, values
+from spa_app.views.tables.bridge import bridge_titles, step_titles
+from spa_app.views.words import number
+from spa_core import Assessment
+from spa_core.diagnostics.bridge import Bridge
+
+LONGEST_LABEL = 26
+
+
+def waterfalls(run: Assessment, found: Bridge, names: tuple[str, str]) -> list[Figure]:
+    labels = [
+        name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…"
+        for name in (names[0], *step_titles(found), names[1])
+    ]
+    charts = []
+    for column, title in bridge_titles(run, found).items():
+        levels = found.values[:, column]
+        steps = np.diff(levels)
+        bars = {
+            "type": "bar",
+            "name": text(title),
+            "orientation": "h",
+            "y": list(range(len(labels))),
+            "base": values([0, *levels[:-1], 0]),
+            "x": values([levels[0], *steps, levels[-1]]),
+            "marker": {"color": [BLUE, *(GREEN if step > 0 else RED for step in steps), BLUE]},
+            "text": [
+                number(levels[0]),
+                *("+" * bool(step > 0) + number(step) for step in steps),
+                number(levels[-1]),
+            ],
+            "textposition": "auto",
+            "cliponaxis": False,
+            "hovertemplate": "%{text}<extra></extra>",
+        }
+        side = axis(
+            "",
+            tickvals=bars["y"],
+            ticktext=list(map(text, labels)),
+            autorange="reversed",
+            showgrid=False,
+            zeroline=False,
+        )
+        charts.append(
+            figure(title, [bars], axis("", range=[0, 1.3 * levels.max()], nticks=4), side)
+        )
+    return charts

@@ -1,0 +1,151 @@
+"""The stock against its reference points: two trends, and its path through the zones."""
+
+from typing import Any
+
+import numpy as np
+
+from spa_app.views.charts.base import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    Figure,
+    axis,
+    faint,
+    figure,
+    from_zero,
+    line,
+    points,
+    year_axis,
+    year_points,
+)
+from spa_app.views.words import SERIES, series_axis
+from spa_core import Assessment, SheetSettings
+from spa_core.advice.options import Advice
+from spa_core.advice.sheet import agreed, point_titles, rule_f
+from spa_core.assessment import interval_of
+from spa_core.results.summary import stock_size_key
+from spa_core.validation import given
+
+YELLOW = "#F0E442"
+DFO_ZONES = (("Critical", RED), ("Cautious", YELLOW), ("Healthy", GREEN))
+
+
+def status_points(advice: Advice) -> SheetSettings | None:
+    """The agreed points; or, without any, those of MSY."""
+    options = advice.sheet.options if advice.sheet else SheetSettings()
+    if agreed(options, "f") or agreed(options, "b"):
+        return options
+    best = advice.msy
+    return SheetSettings(f_target=best.f * advice.mean_share, b_trigger=best.ssb) if best else None
+
+
+def status_charts(run: Assessment, advice: Advice) -> list[Figure]:
+    if (options := status_points(advice)) is None:
+        return []
+    key, is_agreed = (
+        stock_size_key(run.summary),
+        advice.sheet is not None and options is advice.sheet.options,
+    )
+    names = (
+        {}
+        if is_agreed
+        else {point_titles(options)["f_target"]: "FMSY", point_titles(options)["b_trigger"]: "BMSY"}
+    )
+    f_lines, b_lines = (
+        {names.get(title, title): value for title, value in agreed(options, kind).items()}
+        for kind in "fb"
+    )
+    return [
+        _trend(run, key, b_lines, (RED, GREEN) if options.b_limit else (GREEN,)),
+        _trend(run, "mean_f", f_lines, (GREEN, RED) if options.f_target else (RED,)),
+        _path(run, key, options, is_agreed),
+    ]
+
+
+def _trend(run: Assessment, key: str, levels: dict[str, float], colours: tuple[str, ...]) -> Figure:
+    years = run.stock.years
+    traces = [line(SERIES[key], years, getattr(run.summary, key), BLUE, width=3, showlegend=False)]
+    traces += [
+        line(title, [years[0], years[-1]], [level] * 2, colour, "dash", 2)
+        for (title, level), colour in zip(levels.items(), colours, strict=False)
+    ]
+    return figure(
+        f"{SERIES[key]}: status",
+        traces,
+        year_axis(years, most=4),
+        from_zero(series_axis(run.stock, key)),
+        legend=True,
+    )
+
+
+def _path(run: Assessment, key: str, options: SheetSettings, is_agreed: bool) -> Figure:
+    size, f, years = getattr(run.summary, key), run.summary.mean_f, run.stock.years
+    right = 1.12 * np.nanmax([*size, *agreed(options, "b").values()])
+    top = 1.25 * np.nanmax([*f, *agreed(options, "f").values()])
+    past = len(years) - 1
+    marker = {
+        "color": [INK] * past + [BLUE],
+        "size": [5] * past + [17],
+        "symbol": ["circle"] * past + ["diamond"],
+        "opacity": 1,
+    }
+    zones = _zones(options, right, top)
+    traces = [
+        line("Path", size, f, GREY, width=1.2, showlegend=False),
+        year_points("Years", size, f, years, marker=marker, showlegend=False),
+    ]
+    if interval_of(run, key) is not None:
+        ends = [given(interval_of(run, each))[:, -1] for each in (key, "mean_f")]
+        traces.append(
+            line(
+                "90% interval",
+                [*ends[0], np.nan, size[-1], size[-1]],
+                [f[-1], f[-1], np.nan, *ends[1]],
+                BLUE,
+                width=2,
+            )
+        )
+    if is_agreed and options.f_target:
+        corners = np.array([0, options.ramp_foot, options.b_trigger or 0, right])
+        traces.append(line("The rule", corners, rule_f(options, corners), INK, "dash", 2))
+    traces += [  # a zone may be narrower than its name, so that goes in the legend
+        points(
+            name,
+            [np.nan],
+            [np.nan],
+            marker={"color": faint(colour, 0.6), "symbol": "square"},
+            meta={"export": False},
+        )
+        for name, colour in DFO_ZONES
+        if "name" in zones[0]
+    ]
+    x, y = (
+        axis(series_axis(run.stock, key), range=[0, right]),
+        axis("Mean F (per year)", range=[0, top]),
+    )
+    return figure("The path through the zones", traces, x, y, legend=True, shapes=zones)
+
+
+def _zones(options: SheetSettings, right: float, top: float) -> list[dict[str, Any]]:
+    """DFO's three, or else Kobe's four."""
+
+    def zone(x: tuple[float, float], y: tuple[float, float], colour: str) -> dict[str, Any]:
+        box = {"type": "rect", "x0": x[0], "x1": x[1], "y0": y[0], "y1": y[1], "layer": "below"}
+        return box | {"fillcolor": faint(colour, 0.22), "line": {"width": 0}}
+
+    if options.framework == "dfo" and options.b_limit and options.b_trigger:
+        edges = (0, options.b_limit, options.b_trigger, right)
+        return [
+            zone((edges[i], edges[i + 1]), (0, top), colour) | {"name": name}
+            for i, (name, colour) in enumerate(DFO_ZONES)
+        ]
+    b, f = options.b_trigger or options.b_limit or 0, options.f_target or options.f_limit or top
+    return [
+        zone((0, b), (f, top), RED),
+        zone((0, b), (0, f), YELLOW),
+        zone((b, right), (f, top), ORANGE),
+        zone((b, right), (0, f), GREEN),
+    ]

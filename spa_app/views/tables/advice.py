@@ -1,0 +1,308 @@
+"""The tables of advice. Their F is mean F; the files of `spa run` keep their first columns too."""
+
+from collections.abc import Sequence
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spa_app.views.tables.cells import Chance, Share, Tenths, from_columns
+from spa_app.views.tables.run import heading
+from spa_app.views.words import number, with_unit
+from spa_core import Assessment, InputError
+from spa_core.advice.options import Advice, reference_title
+from spa_core.advice.per_recruit import msy
+from spa_core.advice.risk import Risk
+from spa_core.advice.sheet import Sheet, agreed
+from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, fit_curve
+from spa_core.numerics.arrays import Array, divide, labels_of
+from spa_core.validation import given
+from spa_core.wording import ages_text, choices_text, span_text
+from spa_io.tables.writing import Rows, column_rows
+
+REFERENCE_POINTS = {
+    "f01": "More F adds a tenth of the yield that it adds at F = 0",
+    "fmax": "The most yield per recruit",
+    "f": "Leaves that share of the unfished spawners per recruit",
+    "fmed": "The stock replaces itself in half of the years",
+    "fmsy": "The most lasting yield, on the stock-recruit curve",
+}
+
+
+def size_name(advice: Advice) -> str:
+    return "Biomass" if advice.basis.maturity is None else "SSB"
+
+
+def advice_tables(run: Assessment, advice: Advice) -> dict[str, Rows]:
+    found = {}
+    if sheet := advice.sheet:
+        found = {
+            "Advice sheet": scenarios(run, advice, sheet),
+            "Sheet assumptions": sheet_assumptions(run, advice, sheet),
+        }
+        if sheet.risk:
+            found["Risk"] = risks(run, advice, sheet, sheet.risk)
+    if advice.curve:
+        found["Stock and recruitment"] = curves(run, advice)
+    return found | {
+        "Reference points": reference_points(advice),
+        "Catch options": catch_options(run, advice),
+        "Projection": projection(run, advice),
+        "Projection assumptions": assumptions(run, advice),
+    }
+
+
+def advice_files(run: Assessment, advice: Advice) -> dict[str, Rows]:
+    """For programs, which rely on a column 'F' that is at the most selected age."""
+    found, options = advice_tables(run, advice), advice.options
+
+    def with_top_f(title: str, column: int, values: Sequence[object]) -> Rows:
+        rows = zip(found[title], ["F", *values], strict=True)
+        return [[*row[:column], f, *row[column + 1 :], row[column]] for row, f in rows]
+
+    points = [f if f > 0 else "none" for f in advice.reference_points.values()]
+    found["Reference points"] = with_top_f(
+        "Reference points", 2, [float(advice.basis.current_f), *points]
+    )
+    found["Projection"] = with_top_f("Projection", 1, advice.projection.f.tolist())
+    own: Rows = [["F", f"Change in {size_name(advice)}"], *([o.f, o.change] for o in options)]
+    found["Catch options"] = [
+        [row[0], f, *row[1:4], change, *row[4:]]
+        for row, (f, change) in zip(found["Catch options"], own, strict=True)
+    ]
+    return found
+
+
+def reference_points(advice: Advice) -> Rows:
+    current = float(advice.basis.current_f) * advice.mean_share
+    return [
+        ["Reference point", "Meaning", "Mean F", "Current F ÷ this"],
+        ["Current F", f"The mean of {span_text(advice.basis.years)}", current, None],
+        *(
+            [
+                reference_title(k),
+                REFERENCE_POINTS[k.partition("_")[0]],
+                *((f, current / f) if f > 0 else ("none", None)),
+            ]
+            for k, f in advice.mean_f_points.items()
+        ),
+    ]
+
+
+def catch_options(run: Assessment, advice: Advice) -> Rows:
+    year, unit, size, options = (
+        advice.projection.years[0],
+        run.stock.units.biomass,
+        size_name(advice),
+        advice.options,
+    )
+    columns: dict[str, Sequence[object]] = {
+        "Option": [o.name for o in options],
+        "Mean F": [o.mean_f for o in options],
+        with_unit(f"Catch in {year}", unit): [o.catch for o in options],
+        with_unit(f"{size} in {year + 1}", unit): [o.stock_after for o in options],
+        f"Change from {number(advice.baseline)} in {year}": [
+            Share(divide(o.stock_after, advice.baseline) - 1) for o in options
+        ],
+    }
+    return from_columns(
+        columns | _apart(run, advice, [o.catch for o in options], [o.landings for o in options])
+    )
+
+
+def _apart(
+    run: Assessment, advice: Advice, catch: ArrayLike, landings: ArrayLike
+) -> dict[str, Any]:
+    if advice.basis.discarded is None:
+        return {}
+    parts = {"Landings": np.asarray(landings), "Discards": np.subtract(catch, landings)}
+    return {
+        with_unit(title, run.stock.units.biomass): part.tolist() for title, part in parts.items()
+    }
+
+
+def projection(run: Assessment, advice: Advice) -> Rows:
+    ahead = advice.projection
+    columns = {
+        "Mean F": ahead.mean_f,
+        with_unit("Catch", run.stock.units.biomass): ahead.catch,
+        heading(run, "total_biomass"): ahead.total_biomass,
+    }
+    if advice.basis.maturity is not None:
+        columns[heading(run, "ssb")] = ahead.ssb
+    apart = _apart(run, advice, ahead.catch, ahead.landings)
+    return column_rows(
+        "Year", ahead.years, columns | {title: np.array(part) for title, part in apart.items()}
+    )
+
+
+def scenarios(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
+    rows, unit, size, year = sheet.scenarios, run.stock.units.biomass, size_name(advice), sheet.year
+    catches = [row.catch for row in rows]
+    columns: dict[str, Sequence[object]] = {
+        "Basis": [row.name for row in rows],
+        with_unit(f"Catch in {year}", unit): catches,
+        **_apart(run, advice, catches, [row.landings for row in rows]),
+        f"Mean F in {year}": [row.f for row in rows],
+    }
+    if advice.basis.prop_f.any():
+        columns[with_unit(f"{size} in {year}", unit)] = [row.ssb for row in rows]
+    columns[with_unit(f"{size} in {year + 1}", unit)] = [row.ssb_next for row in rows]
+    columns[f"{size} change from {number(sheet.baseline)} in {year}"] = [
+        Share(row.ssb_change) for row in rows
+    ]
+    if sheet.options.tac:
+        columns[f"TAC change from {number(sheet.options.tac)} in {year - 1}"] = [
+            Share(row.tac_change) for row in rows
+        ]
+    if any(row.problem for row in rows):
+        columns["Note"] = [row.problem for row in rows]
+    return from_columns(columns)
+
+
+def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
+    options, now, year, basis = sheet.options, sheet.intermediate, sheet.year - 1, advice.basis
+    unit, size = run.stock.units.biomass, size_name(advice)
+    usual = (
+        f"That of {year - 1}"
+        if options.status_quo == "last_year"
+        else f"The mean of {span_text(basis.years)}"
+    )
+    by_catch, by_f = options.intermediate_catch is not None, options.intermediate_f is not None
+    rows: Rows = [
+        ["Assumption", "Value", "Source"],
+        [
+            f"Mean F in {year}, {ages_text(labels_of(given(run.settings.fully_recruited)))}",
+            now.f,
+            "Takes the assumed catch" if by_catch else "Assumed" if by_f else "Status quo",
+        ],
+        [with_unit(f"Catch in {year}", unit), now.catch, "Assumed" if by_catch else "From that F"],
+        *(
+            [f"{title} in {year}", part[0], "Split as of late"]
+            for title, part in _apart(run, advice, [now.catch], [now.landings]).items()
+        ),
+        [with_unit(f"{size} in {year}", unit), now.ssb, "From the survivors"],
+        [
+            with_unit(f"{size} in {year + 1}", unit),
+            sheet.baseline,
+            "At status-quo F: the baseline of changes",
+        ],
+        [
+            "Status-quo F",
+            sheet.status_quo_f,
+            f"{usual}; also taken before spawning in {year + 2}" if basis.prop_f.any() else usual,
+        ],
+    ]
+    rows += (
+        [
+            with_unit(f"Recruitment in {year + step}", run.stock.units.catch),
+            recruits,
+            recruit_source(advice, step),
+        ]
+        for step, recruits in enumerate(sheet.recruits)
+    )
+    rows += (
+        [title, value, "Agreed"] for kind in "fb" for title, value in agreed(options, kind).items()
+    )
+    if options.f_target and options.b_trigger:
+        rows.append(
+            [
+                with_unit(f"{size} at which the rule's F is 0", unit),
+                options.ramp_foot,
+                "As usual" if options.b_zero is None else "Agreed",
+            ]
+        )
+    return rows
+
+
+def recruit_source(advice: Advice, step: int) -> str:
+    basis = advice.basis
+    if step == 0 and basis.recruits_seen_by:
+        return f"From {choices_text(basis.recruits_seen_by)}"
+    if step >= len(basis.recruitment_by_year) and basis.curve:
+        return f"From the {CURVE_TITLES[basis.curve.name]} curve"
+    if step >= len(basis.recruitment_by_year) and basis.recruitment_years:
+        return f"The geometric mean of {span_text(basis.recruitment_years)}"
+    return "As given"
+
+
+def risks(run: Assessment, advice: Advice, sheet: Sheet, risk: Risk) -> Rows:
+    reached = [not row.problem for row in sheet.scenarios]
+    columns: dict[str, Sequence[object]] = {
+        "Basis": [row.name for row in compress(sheet.scenarios, reached)],
+        with_unit(f"Catch in {sheet.year}", run.stock.units.biomass): risk.catch[reached].tolist(),
+    }
+    for title, chances in risk_series(advice, risk, sheet.year).items():
+        columns[title] = list(map(Chance, chances[reached]))
+    return from_columns(columns)
+
+
+def risk_series(advice: Advice, risk: Risk, year: int) -> dict[str, Array]:
+    size = size_name(advice)
+    return {
+        **{
+            f"{size} in {year + 1} below {title}": chance
+            for title, chance in risk.stock_below.items()
+        },
+        f"{size} falls": risk.stock_falls,
+        **{
+            f"F above {reference_title(key) if key in advice.reference_points else key}": chance
+            for key, chance in risk.f_above.items()
+        },
+    }
+
+
+def fitted_curves(advice: Advice) -> list[Curve]:
+    try:
+        return [fit_curve(name, advice.pairs) for name in CURVE_TITLES]
+    except InputError:
+        return []
+
+
+def curves(run: Assessment, advice: Advice) -> Rows:
+    unit = run.stock.units.biomass
+    rows: Rows = [
+        [
+            "Curve",
+            "a",
+            "b",
+            "SD of logs",
+            "AIC",
+            "FMSY (mean F)",
+            with_unit("MSY", unit),
+            with_unit("BMSY", unit),
+            "Fixed by the data",
+        ]
+    ]
+    for curve in fitted_curves(advice):
+        best, chosen = msy(advice.basis, curve), advice.curve and advice.curve.name == curve.name
+        points = (best.f * advice.mean_share, best.landings, best.ssb) if best else (None,) * 3
+        rows.append(
+            [
+                CURVE_TITLES[curve.name] + " (chosen)" * bool(chosen),
+                *map(float, (curve.a, curve.b, curve.sd)),
+                Tenths(curve.aic),
+                *points,
+                "No" if curve.doubt else "Yes",
+            ]
+        )
+    return rows
+
+
+def assumptions(run: Assessment, advice: Advice) -> Rows:
+    basis = advice.basis
+    columns = {
+        "Selectivity": basis.selectivity,
+        "Catch weight": basis.catch_weight,
+        "Stock weight": basis.stock_weight,
+        "M": basis.m,
+    }
+    if basis.maturity is not None:
+        columns["Maturity"] = basis.maturity
+    columns[f"N in {advice.projection.years[0]}"] = advice.projection.n[0]
+    if (basis.spawning_weight != basis.stock_weight).any():
+        columns["Spawning weight"] = basis.spawning_weight
+    if basis.discarded is not None:
+        columns["Share of the weight discarded"] = divide(basis.discarded, basis.catch_weight)
+    return column_rows("Age", run.stock.age_labels[: len(basis.m)], columns)

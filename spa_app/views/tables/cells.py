@@ -1,0 +1,41 @@
+"""How one value is shown."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from spa_app.views.words import (
+    number,
+    percent,
+)
+from spa_io.tables.writing import Rows
+
+
+class Share(float):
+    """A fraction that is read as a signed percentage."""
+
+
+class Chance(float):
+    """A fraction that is read as a whole percentage."""
+
+
+class Tenths(float):
+    """A number whose differences matter, whatever its size."""
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, Tenths):
+        return f"{value:.1f}"
+    if isinstance(value, Chance):
+        if np.isnan(value):
+            return ""
+        return "<1%" if value < 0.005 else ">99%" if value > 0.995 else f"{value:.0%}"
+    if isinstance(value, Share):
+        return percent(round(value, 9) + 0.0)
+    if isinstance(value, float):
+        return "" if np.isnan(value) else number(value)
+    return "" if value is None else str(value)
+
+
+def from_columns(columns: Mapping[str, Sequence[object]]) -> Rows:
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]

@@ -1,0 +1,69 @@
+"""The tables that set runs side by side."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from spa_app.views.tables.cells import Share
+from spa_app.views.tables.run import heading
+from spa_app.views.words import (
+    method_title,
+)
+from spa_core import Assessment
+from spa_core.data.differences import differences
+from spa_core.numerics.arrays import divide
+from spa_core.results.summary import headline_series
+from spa_core.settings.decisions import flat_settings, value_text
+from spa_io.tables.writing import Rows
+
+
+def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
+    """The last year that all the runs have, so that a change is a revision and not a trend."""
+    first, year = runs[base], min(run.stock.years[-1] for run in runs.values())
+
+    def value_of(run: Assessment, key: str) -> float:
+        own = headline_series(run.summary)
+        known = key in own and year in run.stock.years
+        return float(own[key][run.stock.years.index(year)]) if known else np.nan
+
+    keys = [
+        k
+        for k in headline_series(first.summary)
+        if k != "total_numbers" or first.summary.total_biomass is None
+    ]
+    rows: Rows = [
+        ["Run", "Method", "Year", *(text for k in keys for text in (heading(first, k), "Change"))]
+    ]
+    for name, run in runs.items():
+        row: list[object] = [name + " (base)" * (name == base), method_title(run), year]
+        other_ages = run.settings.fully_recruited != first.settings.fully_recruited
+        for key in keys:
+            change = divide(value_of(run, key), value_of(first, key)) - 1
+            row += [
+                value_of(run, key),
+                None if name == base or (key == "mean_f" and other_ages) else Share(change),
+            ]
+        rows.append(row)
+    return rows
+
+
+def differing_settings(runs: Mapping[str, Assessment]) -> Rows:
+    flat = [flat_settings(run.settings) for run in runs.values()]
+    keys = dict.fromkeys(key for own in flat for key in own)
+    differing = [key for key in keys if any(own.get(key) != flat[0].get(key) for own in flat)]
+    return [
+        ["Setting", *runs],
+        *([key, *(value_text(own.get(key)) for own in flat)] for key in differing),
+    ]
+
+
+def differing_data(runs: Mapping[str, Assessment], base: str) -> Rows:
+    return [
+        ["Run", "Table", "How it differs from the base"],
+        *(
+            [name, *line]
+            for name, run in runs.items()
+            if name != base
+            for line in differences(runs[base].stock, run.stock)
+        ),
+    ]
