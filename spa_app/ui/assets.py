@@ -12,27 +12,12 @@ from streamlit.components.v1 import declare_component
 
 from spa_app.paths import STATIC, plotly_folder
 
-# A component's own script is sent with every run, so it only loads the real one. Imports can finish
-# out of order, and only the latest data may be shown. plotly.js is the slowest to come, so it is
-# asked for at once.
-LOADER = """export default function (component) {
-  const host = component.parentElement;
-  const data = JSON.parse(new TextDecoder().decode(component.data));
-  host.spaLatest = component;
-  window.spaPlotly ??= new Promise((resolve, reject) => {
-    const script = Object.assign(document.createElement("script"), { src: data.plotly });
-    script.onload = () => resolve(window.Plotly);
-    script.onerror = () => {
-      delete window.spaPlotly;
-      reject(new Error("plotly.js did not load"));
-    };
-    document.head.append(script);
-  });
-  const plotly = window.spaPlotly;
-  import(new URL(data.script, document.baseURI)).then((module) => {
-    if (host.spaLatest === component) module.default({ ...component, data, plotly });
-  });
-}"""
+
+@cache
+def _loader() -> str:
+    """It is sent with every run, so its comments are left out."""
+    lines = (STATIC / "loader.js").read_text("utf-8").splitlines()
+    return "\n".join(line for line in lines if line and not line.lstrip().startswith(("//", "/*")))
 
 
 @cache
@@ -58,7 +43,7 @@ def serve_assets() -> None:
     scripts = declare_component(f"scripts_{_fingerprint()}", path=STATIC)
     plotly = declare_component(f"plotly_{_plotly_version()}", path=plotly_folder())
     st.session_state["assets"] = (
-        st.components.v2.component("spa_script", js=LOADER, isolate_styles=False),
+        st.components.v2.component("spa_script", js=_loader(), isolate_styles=False),
         f"component/{scripts.name}",
         f"component/{plotly.name}/plotly.min.js",
     )

@@ -3,19 +3,21 @@
 import { element } from "../dom.js";
 import { ChartFrame } from "./plot.js";
 
+/** @param {Mounted<ChartsData>} component */
 export default async function render({ data, parentElement, plotly }) {
-  const row = (parentElement.spaRow ??= { root: element("div", { className: "spa-charts" }), frames: [] });
+  const row = (parentElement.spaRow ??= { root: element("div", { className: "spa-charts" }), frames: [], data });
   row.data = data;
-  row.root.style.setProperty("--spa-columns", data.columns);
+  row.root.style.setProperty("--spa-columns", String(data.columns));
   row.root.style.setProperty("--spa-height", data.height);
-  row.root.style.setProperty("--spa-rows", Math.ceil(data.figures.length / data.columns));
+  row.root.style.setProperty("--spa-rows", String(Math.ceil(data.figures.length / data.columns)));
   if (!row.root.isConnected) parentElement.append(row.root);
   const Plotly = await plotly;
   if (row.data !== data) return;
-  while (row.frames.length > data.figures.length) row.frames.pop().root.remove();
+  while (row.frames.length > data.figures.length) row.frames.pop()?.root.remove();
   while (row.frames.length < data.figures.length) {
-    row.frames.push(new ChartFrame(Plotly));
-    row.root.append(row.frames.at(-1).root);
+    const frame = new ChartFrame(Plotly);
+    row.frames.push(frame);
+    row.root.append(frame.root);
   }
   shareLegend(row, parentElement);
   data.figures.forEach((figure, i) => {
@@ -24,6 +26,7 @@ export default async function render({ data, parentElement, plotly }) {
 }
 
 // Charts of the same series need one legend, above them all.
+/** @param {ChartRow} row @param {HTMLElement} parent */
 function shareLegend(row, parent) {
   const names = row.data.figures.map(({ data, layout }) => layout.showlegend && data.map((trace) => trace.name).join());
   const shared = names.length > 1 && names.every((each) => each && each === names[0]);

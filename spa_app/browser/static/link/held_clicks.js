@@ -10,13 +10,17 @@ const LONGEST_FOR_A_PAGE = 5000;
 
 let queue = Promise.resolve();
 let held = 0;
+/** @type {HTMLElement | null} */
 let released = null;
+/** @type {EventTarget | null} */
 let typedIn = null;
 let typedAt = 0;
 
+/** @param {number} ms */
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const justTyped = () => Date.now() - typedAt < COMMIT;
 
+/** @param {boolean} isDownload */
 async function upToDate(isDownload) {
   const begun = Date.now();
   const mustAsk = isDownload || justTyped();
@@ -29,14 +33,15 @@ async function upToDate(isDownload) {
 }
 
 // The page may have been drawn anew since the click, with another node in this one's place.
+/** @param {HTMLElement} target @param {boolean} isDownload @returns {() => HTMLElement | null} */
 function finder(target, isDownload) {
-  const key = isDownload && [...target.closest("[data-testid=stElementContainer]").classList].find((name) => name.startsWith("st-key-"));
-  return () => (target.isConnected ? target : key && document.querySelector(`.${CSS.escape(key)} ${DOWNLOAD}`));
+  const key = isDownload && [...(target.closest("[data-testid=stElementContainer]")?.classList ?? [])].find((name) => name.startsWith("st-key-"));
+  return () => (target.isConnected ? target : key ? document.querySelector(`.${CSS.escape(key)} ${DOWNLOAD}`) : null);
 }
 
 export function holdClicks() {
   document.addEventListener("input", ({ target }) => {
-    if (!target.closest(".spa-panel")) [typedIn, typedAt] = [target, Date.now()];
+    if (target instanceof Element && !target.closest(".spa-panel")) [typedIn, typedAt] = [target, Date.now()];
   }, true);
   for (const name of ["pointerdown", "focusout"]) {
     window.addEventListener(name, ({ target }) => {
@@ -44,7 +49,8 @@ export function holdClicks() {
     }, true);
   }
   window.addEventListener("click", (event) => {
-    const target = event.target.closest?.(`${DOWNLOAD}, ${PAGE_LINK}`);
+    /** @type {HTMLElement | null} */
+    const target = event.target instanceof Element ? event.target.closest(`${DOWNLOAD}, ${PAGE_LINK}`) : null;
     if (!target || target === released || event.ctrlKey || event.metaKey) return;
     const isDownload = target.matches(DOWNLOAD);
     if (!isDownload && !held && !justTyped() && link.answered) return;

@@ -12,11 +12,14 @@ const TOO_LARGE = "This project is too large for the browser to keep. Save it (P
 const ELSEWHERE = "Your earlier work is under Project → Recent work.";
 
 const tab = claimTab();
+/** @type {StoredCopy | null | undefined} */
 let copy; // the latest, with its project; undefined until the stored one has been read
+/** @type {Partial<Parts>} */
 let bulk = {};
 let safe = true; // whether the work would outlast this tab
 let stored = ""; // what was last written, or cleared on purpose
-let writing = Promise.resolve();
+let writing = Promise.resolve(true);
+/** @type {StoredCopy | null | undefined} */
 let handed;
 
 const loading = storedCopy().then((found) => (copy ??= found));
@@ -29,11 +32,11 @@ window.addEventListener("spa-cleared", () => (safe = !copy?.listed));
 window.addEventListener("pagehide", () => noteTab({ open: false }));
 window.addEventListener("pageshow", () => noteTab({ open: true }));
 
+/** @param {Mounted<KeeperData>} component */
 export default async function render({ data, setStateValue, setTriggerValue }) {
   link.hear(data, setTriggerValue);
   if (!data.restored) delete document.body.dataset.spaKept;
   await loading;
-  document.body.classList.toggle("spa-restoring", !link.restored && Boolean(copy));
   if (!data.restored) {
     setStateValue("page", link.page); // on a change of page, Streamlit forgets a component with no state
     return link.ping();
@@ -41,7 +44,7 @@ export default async function render({ data, setStateValue, setTriggerValue }) {
   if (data.failure && handed) setAside(handed, data.failure);
   handed = null;
   if (data.parts?.bulk) bulk = data.parts;
-  if (!data.copy) {
+  if (!data.copy || !data.parts) {
     safe = false;
     closable("keeping", TOO_LARGE);
   } else if (bulk.id !== data.parts.id) {
@@ -50,9 +53,10 @@ export default async function render({ data, setStateValue, setTriggerValue }) {
     keep({ ...data.copy, key: `${tab.id} ${data.copy.work}`, project: bulk.bulk + data.parts.tail }, JSON.stringify(data.copy));
   }
   await writing;
-  document.body.dataset.spaKept = data.revision;
+  document.body.dataset.spaKept = String(data.revision);
 }
 
+/** @param {Omit<StoredCopy, "time">} next @param {string} facts */
 function keep(next, facts) {
   const before = copy;
   copy = { ...next, time: before?.id === next.id ? before.time : Date.now() };
@@ -71,10 +75,12 @@ function keep(next, facts) {
   });
 }
 
+/** @param {StoredCopy} what */
 function write(what) {
   return (writing = writing.then(() => store.put(what)).then(() => true, () => false));
 }
 
+/** @param {StoredCopy} failed @param {string} reason */
 function setAside(failed, reason) {
   copy = { ...failed, listed: true, damaged: true };
   write(copy);
@@ -82,10 +88,11 @@ function setAside(failed, reason) {
   closable("damaged", text, { "Download the copy": () => store.download(failed) });
 }
 
+/** @returns {Promise<StoredCopy | null>} */
 async function storedCopy() {
   try {
     if (tab.key) return await store.get(tab.key);
-    const old = JSON.parse(sessionStorage.getItem(FIRST_RELEASE));
+    const old = JSON.parse(sessionStorage.getItem(FIRST_RELEASE) ?? "null");
     return old?.project ? { ...old, key: `${tab.id} first`, name: "Earlier work", time: Date.now() } : null;
   } catch {
     return null; // storage is switched off
@@ -95,9 +102,11 @@ async function storedCopy() {
 // A duplicated tab starts with its original's sessionStorage, which then still says "open". It reads
 // the same copy, but writes under a name of its own.
 function claimTab() {
+  /** @type {Tab} */
   const own = { id: link.page, open: true };
   try {
-    const found = JSON.parse(sessionStorage.getItem(TAB));
+    /** @type {Tab | null} */
+    const found = JSON.parse(sessionStorage.getItem(TAB) ?? "null");
     Object.assign(own, { key: found?.key }, found?.open === false && { id: found.id });
     sessionStorage.setItem(TAB, JSON.stringify(own));
   } catch {
@@ -106,6 +115,7 @@ function claimTab() {
   return own;
 }
 
+/** @param {Partial<Tab>} facts */
 function noteTab(facts) {
   try {
     sessionStorage.setItem(TAB, JSON.stringify(Object.assign(tab, facts)));

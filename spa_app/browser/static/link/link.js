@@ -9,14 +9,22 @@ const OFFLINE =
   "This page is offline, and is trying to reconnect. A slider that you move now takes effect when it is back, " +
   "and downloads wait until then. If spa has stopped, start it again.";
 
-const app = document.querySelector("[data-testid=stApp]");
+const app = /** @type {HTMLElement} */ (document.querySelector("[data-testid=stApp]"));
 
 export const link = {
   page: Math.random().toString(36).slice(2),
+  /** @type {NumberedAction[]} */
   outbox: [],
   count: 0,
   pings: 0,
   pong: 0,
+  askedAt: 0,
+  sentAt: 0,
+  restored: false,
+  offline: false,
+  /** @type {((name: "message", message: Message) => void) | null} */
+  trigger: null,
+  /** @type {() => Pick<Message, "bulk" | "copy">} */
   extras: () => ({}),
 
   get connected() {
@@ -27,9 +35,10 @@ export const link = {
   },
   // The server has the work, and has answered all that was sent.
   get answered() {
-    return Boolean(this.restored) && this.pong === this.pings;
+    return this.restored && this.pong === this.pings;
   },
 
+  /** @param {Action} action */
   send(action) {
     this.outbox.push({ ...action, number: ++this.count });
     this.ping();
@@ -47,10 +56,12 @@ export const link = {
     if (this.connected) this.trigger?.("message", { page: this.page, ping, actions: this.outbox, sent: this.sentAt, ...this.extras() });
   },
 
+  /** @param {Count | null} confirmed */
   confirm(confirmed) {
     if (confirmed?.page === this.page) this.outbox = this.outbox.filter((action) => action.number > confirmed.number);
   },
 
+  /** @param {KeeperData} data @param {(name: string, message: Message) => void} trigger */
   hear(data, trigger) {
     Object.assign(this, { trigger, restored: data.restored, askedAt: Date.now() });
     if (data.pong?.page === this.page) this.pong = data.pong.number;

@@ -7,6 +7,7 @@ import * as store from "./store.js";
 const root = element("div", { className: "spa-recent" });
 for (const name of ["spa-stored", "focus"]) window.addEventListener(name, () => root.isConnected && draw());
 
+/** @param {Mounted} component */
 export default function render({ parentElement }) {
   if (root.parentElement !== parentElement) parentElement.append(root);
   draw();
@@ -29,9 +30,11 @@ async function draw() {
   root.replaceChildren(title, element("div", { className: "spa-recent-list" }, ...copies.map(row)), foot);
 }
 
+/** @param {CopyEntry} entry */
 function row({ key, name, time, damaged }) {
   const when = new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
   const label = element("span", {}, name, element("small", {}, when + (damaged ? " · could not be opened" : "")));
+  /** @param {(copy: StoredCopy) => void} use */
   const withCopy = (use) => async () => {
     const copy = await store.get(key);
     if (copy) use(copy);

@@ -6,15 +6,19 @@ import { save } from "../dom.js";
 const MOST_LISTED = 50;
 const MOST_UNLISTED = 20; // unchanged samples, which serve only for a reload
 const STORES = ["copies", "projects"];
+/** @type {Promise<IDBDatabase> | undefined} */
 let opening;
 
+/** @template T @param {IDBRequest<T> | IDBTransaction} request @returns {Promise<T>} */
 function done(request) {
   return new Promise((resolve, reject) => {
-    request.onsuccess = request.oncomplete = () => resolve(request.result);
-    request.onerror = request.onabort = () => reject(request.error);
+    const succeed = () => resolve(/** @type {IDBRequest<T>} */ (request).result);
+    const fail = () => reject(request.error);
+    Object.assign(request, { onsuccess: succeed, oncomplete: succeed, onerror: fail, onabort: fail });
   });
 }
 
+/** @template T @param {IDBTransactionMode} mode @param {(...stores: IDBObjectStore[]) => T | Promise<T>} work @returns {Promise<T>} */
 async function within(mode, work) {
   opening ??= (async () => {
     const request = indexedDB.open("spa-workbench", 1);
@@ -31,8 +35,10 @@ async function within(mode, work) {
   }
 }
 
-const newestFirst = async (copies) => (await done(copies.getAll())).sort((a, b) => b.time - a.time);
+/** @type {(copies: IDBObjectStore) => Promise<CopyEntry[]>} */
+const newestFirst = async (copies) => (await done(/** @type {IDBRequest<CopyEntry[]>} */ (copies.getAll()))).sort((a, b) => b.time - a.time);
 
+/** @param {StoredCopy} whole */
 export function put({ project, ...copy }) {
   return within("readwrite", async (copies, projects) => {
     copies.put(copy, copy.key);
@@ -43,6 +49,7 @@ export function put({ project, ...copy }) {
   }).then(changed);
 }
 
+/** @param {string} key @returns {Promise<StoredCopy | null>} */
 export function get(key) {
   return within("readonly", async (copies, projects) => {
     const [copy, project] = await Promise.all([done(copies.get(key)), done(projects.get(key))]);
@@ -62,7 +69,9 @@ export async function clear() {
   changed();
 }
 
+/** @param {StoredCopy} copy */
 export function download({ name, project }) {
+  /** @type {BlobPart} */
   let content = project;
   try {
     content = Uint8Array.from(atob(project), (letter) => letter.charCodeAt(0));

@@ -9,18 +9,28 @@ const INTERVALS = 4;
 const HEADROOM = 1.08;
 const CROWD = 30; // more plain points than this move as one path, and get their years back on release
 const STEPS = [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
+/** @type {[number, string][]} */
+const PREFIXES = [[1e12, "T"], [1e9, "G"], [1e6, "M"], [1e3, "k"]];
 
 export class LiveChart extends ChartFrame {
+  /** @type {ChartSpec} */ spec;
+  /** @type {Frame | undefined} */ frame;
+  /** @type {Labels} */ labels;
+  /** @type {Spot[] | undefined} */ spots;
+
+  /** @param {PlotlyLibrary} Plotly @param {(year: number) => void} onPick */
   constructor(Plotly, onPick) {
     super(Plotly);
     this.lines = [0, 1, 2].map(() => element("span"));
     this.stats = element("div", { className: "spa-stats" }, ...this.lines);
     this.title.after(this.stats);
+    /** @type {{ x?: number, y?: number }} */
     this.top = {};
     // Plotly covers the page once a button is down, so the click itself never arrives.
     this.plot.addEventListener("pointerdown", (event) => event.button === 0 && this.pick(event, onPick), true);
   }
 
+  /** @param {ChartSpec} spec */
   load(spec) {
     if (spec.figure.layout.meta.title !== this.spec?.figure.layout.meta.title) this.top = {};
     this.spec = spec;
@@ -29,11 +39,12 @@ export class LiveChart extends ChartFrame {
   }
 
   // A frame's `series` map a trace, counted from the end, to its x and y with a row for every step.
+  /** @param {number} trace @param {AxisName} name @returns {number[] | Float32Array} */
   valuesOf(trace, name) {
     const { data } = this.spec.figure;
-    const own = data[trace]?.[name] ?? [];
+    const own = /** @type {number[]} */ (data[trace]?.[name] ?? []); // callers skip the nulls
     const axes = this.frame?.series[trace - data.length];
-    if (!axes?.[name]) return own;
+    if (!this.frame || !axes?.[name]) return own;
     if (typeof axes[name] === "string") axes[name] = decode(axes[name]);
     return axes[name].subarray(this.frame.step * own.length, (this.frame.step + 1) * own.length);
   }
@@ -49,10 +60,11 @@ export class LiveChart extends ChartFrame {
     }
   }
 
+  /** @param {Figure} figure @param {Look} look @returns {Figure} */
   adjust({ data, layout }, look) {
     this.rescale();
     for (const name of this.spec.scaled) {
-      const top = this.top[name];
+      const top = this.top[name] ?? 1;
       const ticks = [...Array(INTERVALS + 1).keys()].map((i) => (top * i) / INTERVALS);
       Object.assign(layout[`${name}axis`], { range: [0, top * HEADROOM], autorange: false, tickmode: "array", tickvals: ticks, ticktext: ticks.map(tickText), tickangle: 0 });
     }
@@ -68,6 +80,7 @@ export class LiveChart extends ChartFrame {
   }
 
   // No frame is the run itself.
+  /** @param {Frame | undefined} frame */
   paint(frame) {
     this.frame = frame;
     (frame ? frame.statistics?.[frame.step] : this.spec.statistics)?.forEach((text, i) => write(this.lines[i], text));
@@ -75,8 +88,9 @@ export class LiveChart extends ChartFrame {
     const full = this.plot._fullLayout;
     if (!full?.xaxis || !this.traces) return;
     this.rescale();
-    const [X, Y] = ["x", "y"].map((name) => this.scaleOf(name, full[`${name}axis`]));
+    const [X, Y] = [this.scaleOf("x", full.xaxis), this.scaleOf("y", full.yaxis)];
     this.spots = [];
+    /** @type {Spot[]} */
     const labelled = [];
     for (const { index, lines, points, crowd } of this.traces) {
       const [x, y] = [this.valuesOf(index, "x"), this.valuesOf(index, "y")];
@@ -97,6 +111,7 @@ export class LiveChart extends ChartFrame {
     this.labels.place(labelled);
   }
 
+  /** @param {AxisName} name @param {DrawnAxis} axis @returns {(value: number) => number} */
   scaleOf(name, axis) {
     const top = this.top[name];
     if (!top) return (value) => axis.l2p(value);
@@ -105,6 +120,7 @@ export class LiveChart extends ChartFrame {
     return name === "x" ? (value) => round(value * pixels) : (value) => round(axis._length - value * pixels);
   }
 
+  /** @param {PointerEvent} event @param {(year: number) => void} onPick */
   pick(event, onPick) {
     const full = this.plot._fullLayout;
     if (!this.spec.years || !full || !this.spots) return;
@@ -116,27 +132,31 @@ export class LiveChart extends ChartFrame {
   }
 }
 
+/** @param {TraceNode} group */
 function nodesOf(group) {
   const points = [...group.querySelectorAll("path.point")];
   const nodes = { index: group.__data__[0].trace.index, lines: [...group.querySelectorAll("path.js-line")], points };
   const plain = points.filter((point) => point.__data__.mx === "circle");
   group.querySelector(".spa-crowd")?.remove();
-  if (plain.length <= CROWD) return nodes;
+  if (plain.length <= CROWD) return { ...nodes, crowd: null };
   const path = svg("path", { class: "spa-crowd", stroke: plain[0].style.fill, "stroke-width": 2 * plain[0].__data__.mrc, "stroke-linecap": "round" });
   group.prepend(path);
   return { ...nodes, crowd: { path, points: new Set(plain) } };
 }
 
 // A node that has not changed is left alone, or the browser would paint it again.
+/** @param {Element} node @param {string} name @param {string} value */
 function set(node, name, value) {
   if (node.getAttribute(name) !== value) node.setAttribute(name, value);
 }
 
+/** @param {Element} node @param {string} text */
 function write(node, text) {
   if (node.firstChild?.nodeType !== Node.TEXT_NODE) node.textContent = text;
-  else if (node.firstChild.data !== text) node.firstChild.data = text;
+  else if (node.firstChild.nodeValue !== text) node.firstChild.nodeValue = text;
 }
 
+/** @param {string} base64 */
 function decode(base64) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
@@ -144,22 +164,26 @@ function decode(base64) {
   return new Float32Array(bytes.buffer);
 }
 
+/** @param {number} largest */
 function niceTop(largest) {
   const step = largest / INTERVALS;
   const power = 10 ** Math.floor(Math.log10(step));
-  return STEPS.find((each) => each * power >= step) * power * INTERVALS;
+  return (STEPS.find((each) => each * power >= step) ?? 10) * power * INTERVALS;
 }
 
+/** @param {number} value */
 function tickText(value) {
   if (value >= 1e15 || (value > 0 && value < 0.001)) return value.toExponential(1).replace(".0", "");
-  const [size, letter] = [[1e12, "T"], [1e9, "G"], [1e6, "M"], [1e3, "k"]].find(([limit]) => value >= limit) ?? [1, ""];
+  const [size, letter] = PREFIXES.find(([limit]) => value >= limit) ?? [1, ""];
   return Number((value / size).toPrecision(3)) + letter;
 }
 
+/** @param {Spot[]} spots */
 function pathThrough(spots) {
   return spots.map((spot, i) => (spot ? `${spots[i - 1] ? "L" : "M"}${spot}` : "")).join("");
 }
 
+/** @param {number} pixels */
 function round(pixels) {
   return Math.round(pixels * 10) / 10;
 }

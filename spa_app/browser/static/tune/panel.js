@@ -7,6 +7,7 @@ import { LiveChart } from "./live_chart.js";
 import { marks } from "./marks.js";
 import { PatternEditor, Slider } from "./sliders.js";
 
+/** @param {Mounted<PanelData>} component */
 export default async function render({ data, parentElement, plotly }) {
   const panel = (parentElement.spaPanel ??= new Panel());
   if (!panel.root.isConnected) parentElement.append(panel.root);
@@ -16,8 +17,13 @@ export default async function render({ data, parentElement, plotly }) {
   if (panel.latest === data) panel.load(data);
 }
 
-class Panel {
+export class Panel {
+  /** @type {PanelData} */ data;
+  /** @type {PanelData} */ latest;
+  /** @type {PlotlyLibrary} */ Plotly;
+
   constructor() {
+    /** @type {import("./sliders.js").SliderEvents} */
     const events = {
       onMove: (slider) => this.follow(slider),
       onCommit: (key, value) => this.send({ kind: "set", key, value }),
@@ -33,6 +39,7 @@ class Panel {
     this.back = button("", () => this.send({ kind: "back" }));
     this.banner = element("div", { className: "spa-banner", role: "status", hidden: true });
     this.rows = [0, 1].map(() => element("div", { className: "spa-row" }));
+    /** @type {Map<string, LiveChart>} */
     this.charts = new Map();
     const controls = element("div", { className: "spa-controls" }, ...this.sliders.map((slider) => slider.root), this.pattern.root, this.advice);
     const foot = element("div", { className: "spa-foot" }, this.back, this.hint);
@@ -40,20 +47,22 @@ class Panel {
     this.root = element("div", { className: "spa-panel" }, controls, board);
   }
 
+  /** @param {TuneAction} action */
   send(action) {
-    this.root.dataset.ready = false;
-    const slider = this.sliders.find(({ spec }) => spec.key === action.key);
+    this.root.dataset.ready = "false";
+    const slider = this.sliders.find(({ spec }) => action.kind === "set" && spec.key === action.key);
     if (action.kind === "back" || (slider && !slider.spec.frames)) this.say("Fitting…", true);
     link.send({ ...action, data: this.data.data });
   }
 
   // These need no Plotly, so they show while it loads.
+  /** @param {PanelData} data */
   loadControls(data) {
     this.data = data;
     link.confirm(data.confirmed);
     const waiting = link.outbox.length > 0;
     data.sliders.forEach((spec, i) => this.sliders[i].load(spec, waiting, data.read_only));
-    marks.onChange();
+    marks.onChange?.();
     this.pattern.load(data.pattern, waiting, data.read_only);
     this.hint.replaceChildren(...withSymbols(data.hint));
     this.hint.classList.toggle("spa-routine", data.hint.startsWith("Click"));
@@ -64,6 +73,7 @@ class Panel {
     if (!waiting) this.readout.textContent = data.advice?.value ?? "";
   }
 
+  /** @param {PanelData} data */
   load(data) {
     this.arrange(data.charts);
     const held = this.sliders.find((slider) => slider.moving);
@@ -71,9 +81,10 @@ class Panel {
     if (held) this.follow(held);
     else if (!waiting) this.paint();
     this.redrawSoon();
-    this.root.dataset.ready = !waiting;
+    this.root.dataset.ready = String(!waiting);
   }
 
+  /** @param {ChartSpec[]} specs */
   arrange(specs) {
     for (const [name, chart] of this.charts) {
       if (!specs.some((spec) => spec.name === name)) {
@@ -85,10 +96,10 @@ class Panel {
       if (!this.charts.has(spec.name)) {
         this.charts.set(spec.name, new LiveChart(this.Plotly, (year) => this.data.read_only || this.send({ kind: "year", year })));
       }
-      this.charts.get(spec.name).load(spec);
+      this.charts.get(spec.name)?.load(spec);
     }
     this.rows.forEach((row, i) => {
-      const wanted = specs.filter((spec) => spec.row === i).map((spec) => this.charts.get(spec.name).root);
+      const wanted = specs.filter((spec) => spec.row === i).flatMap((spec) => this.charts.get(spec.name)?.root ?? []);
       if (wanted.some((node, j) => row.children[j] !== node)) row.replaceChildren(...wanted);
       row.hidden = !wanted.length;
     });
@@ -99,7 +110,7 @@ class Panel {
   redrawSoon() {
     clearTimeout(this.timer);
     const stale = [...this.charts.values()].filter((chart) => chart.figure !== chart.spec.figure);
-    this.root.dataset.drawn = !stale.length;
+    this.root.dataset.drawn = String(!stale.length);
     if (!stale.length) return;
     this.timer = setTimeout(async () => {
       const [chart] = stale;
@@ -110,9 +121,10 @@ class Panel {
   }
 
   // The frames are for the others at rest, so they do not hold while another's change is on its way.
+  /** @param {Slider} slider */
   follow(slider) {
     const { frames, key } = slider.spec;
-    if (!link.outbox.every((action) => action.key === key)) return this.say("The charts are catching up with your last move.", true);
+    if (!link.outbox.every((action) => action.kind === "set" && action.key === key)) return this.say("The charts are catching up with your last move.", true);
     if (!frames) return this.say("This fit is too slow to follow a drag. Let go, and it is run again.", true);
     const { step } = slider;
     this.paint(frames, step);
@@ -120,13 +132,15 @@ class Panel {
     this.pattern.show(frames.moved?.["last_year.partial_recruitment"]?.[step]);
   }
 
-  paint(frames, step) {
+  /** @param {Frames} [frames] */
+  paint(frames, step = 0) {
     for (const [name, chart] of this.charts) chart.paint(frames && { ...frames.charts[name], step });
     this.readout.textContent = (frames ? frames.advice?.[step] : this.data.advice?.value) ?? "";
     this.say(frames?.doubts?.[step] ?? "");
   }
 
   // `stale` fades what is not for the sliders as they now stand.
+  /** @param {string} text */
   say(text, stale = false) {
     if (text !== this.banner.textContent) Object.assign(this.banner, { textContent: text, hidden: !text });
     this.root.classList.toggle("spa-stale", stale);

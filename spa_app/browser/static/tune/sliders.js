@@ -4,8 +4,17 @@ import { element, svg, withSymbols } from "../dom.js";
 
 const KEY_PAUSE = 250; // ms after the last arrow key, so that a run of them is one change
 
+/**
+ * @typedef {object} SliderEvents
+ * @property {(slider: Slider) => void} onMove
+ * @property {(key: string, value: number) => void} onCommit
+ * @property {(name: string) => void} onMark
+ */
+
 // Calls `commit` when a range input is let go, or when its keys come to rest.
+/** @param {HTMLInputElement} range @param {{ moving: boolean }} owner @param {() => void} commit */
 function whenSettled(range, owner, commit) {
+  /** @type {number | undefined} */
   let timer;
   let byKey = false;
   const settle = () => {
@@ -28,8 +37,13 @@ function whenSettled(range, owner, commit) {
 }
 
 export class Slider {
+  /** @type {SliderSpec} */ spec;
+  moving = false;
+  marksShown = "";
+
+  /** @param {string} name @param {SliderEvents} events */
   constructor(name, { onMove, onCommit, onMark }) {
-    Object.assign(this, { onMark });
+    this.onMark = onMark;
     this.symbol = element("b");
     this.words = element("span");
     this.role = element("i", { className: "spa-role" });
@@ -59,19 +73,21 @@ export class Slider {
   // The step under the thumb.
   get step() {
     const { low, step, count } = this.spec;
-    return Math.min(count - 1, Math.round((this.range.value - low) / step));
+    return Math.min(count - 1, Math.round((Number(this.range.value) - low) / step));
   }
 
   // The value that a fit gives it while another slider is held; null where there is no fit.
+  /** @param {number | null | undefined} value */
   show(value) {
     if (value === undefined) return;
-    this.box.value = value === null ? "" : shortly(value, 3);
-    if (value !== null) this.range.value = value;
+    this.box.value = value === null ? "" : String(shortly(value, 3));
+    if (value !== null) this.range.value = String(value);
     this.shown = undefined;
     this.placeCursor();
   }
 
   // While `waiting` for Python, the user's own value stays on show.
+  /** @param {SliderSpec} spec @param {boolean} waiting @param {boolean} readOnly */
   load(spec, waiting, readOnly) {
     this.spec = spec;
     this.symbol.replaceChildren(...withSymbols(spec.symbol));
@@ -81,7 +97,7 @@ export class Slider {
     this.range.disabled = this.box.disabled = readOnly;
     if (!this.moving && !waiting) {
       Object.assign(this.range, { min: spec.low, max: spec.high, step: spec.step });
-      this.range.value = spec.value;
+      this.range.value = String(spec.value);
       if (document.activeElement !== this.box || this.shown !== spec.value || this.refused !== spec.refused) this.box.value = asTyped(spec.value);
       this.shown = spec.value;
       this.refused = spec.refused;
@@ -90,26 +106,30 @@ export class Slider {
     this.placeCursor();
   }
 
+  /** @param {SliderSpec} spec */
   drawCurves({ frames, role }) {
-    const { curves = [], measure, least_span } = frames ?? {};
-    const all = curves.flatMap((curve) => curve.values).filter(Number.isFinite);
+    const { curves = [], measure, least_span = 0 } = frames ?? {};
+    const all = curves.flatMap((curve) => curve.values).filter((value) => value !== null);
     const [least, most] = [Math.min(...all), Math.max(...all)];
     const [middle, span] = [(least + most) / 2, Math.max(most - least, least_span)];
     this.spark.hidden = !all.length && !role;
     this.scale.hidden = !all.length;
     this.scale.textContent = `${measure} ${[least, most].map((end) => (most < 2 ? end.toFixed(2) : shortly(end, 3))).join("–")}`;
     const paths = curves.map(({ values, colour }) => {
+      /** @type {(value: number, i: number) => string} */
       const at = (value, i) => `${Number.isFinite(values[i - 1]) ? "L" : "M"}${(100 * i) / (values.length - 1)},${50 - (88 * (value - middle)) / span}`;
       return svg("path", { d: values.map((value, i) => (value === null ? "" : at(value, i))).join(""), stroke: colour });
     });
     this.curves.replaceChildren(...paths, this.ticks, this.cursor);
   }
 
+  /** @param {Mark[]} marks */
   showMarks(marks) {
     const { low, high } = this.spec;
     const shown = JSON.stringify([marks, low, high]);
     if (shown === this.marksShown) return;
     this.marksShown = shown;
+    /** @param {number} value */
     const share = (value) => Math.min(1, Math.max(0, (value - low) / (high - low)));
     const ticks = marks.map(({ value, colour }) => svg("line", { x1: 100 * share(value), x2: 100 * share(value), y1: 0, y2: 45, stroke: colour, class: "spa-tick" }));
     this.ticks.replaceChildren(...ticks);
@@ -123,14 +143,19 @@ export class Slider {
   }
 
   placeCursor() {
-    const x = (100 * (this.range.value - this.spec.low)) / (this.spec.high - this.spec.low);
-    this.cursor.setAttribute("x1", x);
-    this.cursor.setAttribute("x2", x);
+    const x = (100 * (Number(this.range.value) - this.spec.low)) / (this.spec.high - this.spec.low);
+    this.cursor.setAttribute("x1", String(x));
+    this.cursor.setAttribute("x2", String(x));
   }
 }
 
 // PR as one upright slider for each age, joined by a line.
 export class PatternEditor {
+  moving = false;
+  labels = "";
+  top = 0;
+
+  /** @param {(column: number, value: number) => void} onCommit */
   constructor(onCommit) {
     this.onCommit = onCommit;
     this.reading = element("span");
@@ -143,9 +168,11 @@ export class PatternEditor {
     this.ages = element("div", { className: "spa-pr-ages" });
     const label = element("div", {}, element("b", {}, "PR"), ", partial recruitment by age", this.reading, this.role);
     this.root = element("div", { className: "spa-pr" }, label, element("div", { className: "spa-pr-plane" }, this.topLine, this.plane, this.columns), this.ages);
+    /** @type {HTMLInputElement[]} */
     this.inputs = [];
   }
 
+  /** @param {PatternSpec} spec @param {boolean} waiting @param {boolean} readOnly */
   load({ ages, values, role }, waiting, readOnly) {
     if (ages.join() !== this.labels) this.build(ages);
     this.role.textContent = role;
@@ -155,23 +182,26 @@ export class PatternEditor {
     this.show(values);
   }
 
+  /** @param {Values | undefined} values */
   show(values) {
     if (!values) return;
     if (this.root.classList.toggle("spa-unknown", values.includes(null))) return;
-    const top = Math.max(1, Math.ceil(10 * Math.max(...values.slice(0, this.inputs.length))) / 10);
+    const top = Math.max(1, Math.ceil(10 * Math.max(...values.slice(0, this.inputs.length).map(Number))) / 10);
     if (top !== this.top) {
-      this.top = this.topLine.textContent = top;
-      for (const input of this.inputs) input.max = top;
+      this.top = top;
+      this.topLine.textContent = String(top);
+      for (const input of this.inputs) input.max = String(top);
     }
-    this.inputs.forEach((input, i) => (input.value = values[i]));
+    this.inputs.forEach((input, i) => (input.value = String(values[i])));
     this.drawLine();
   }
 
+  /** @param {string[]} ages */
   build(ages) {
-    [this.labels, this.top] = [ages.join(), undefined];
+    [this.labels, this.top] = [ages.join(), 0];
     this.inputs = ages.map((age, i) => {
       // The lowest step is not 0: a PR of 0 would leave that cohort unestimated.
-      const input = element("input", { type: "range", min: 0.01, step: 0.01, ariaLabel: `PR at age ${age}` });
+      const input = element("input", { type: "range", min: "0.01", step: "0.01", ariaLabel: `PR at age ${age}` });
       whenSettled(input, this, () => this.onCommit(i, Number(input.value)));
       input.addEventListener("input", () => {
         this.reading.textContent = ` · ${age}: ${input.value}`;
@@ -185,16 +215,19 @@ export class PatternEditor {
   }
 
   drawLine() {
-    const at = (input, i) => `${(100 * (i + 0.5)) / this.inputs.length},${100 - (100 * input.value) / this.top}`;
+    /** @type {(input: HTMLInputElement, i: number) => string} */
+    const at = (input, i) => `${(100 * (i + 0.5)) / this.inputs.length},${100 - (100 * Number(input.value)) / this.top}`;
     this.line.setAttribute("points", this.inputs.map(at).join(" "));
   }
 }
 
+/** @param {number} value */
 function shortly(value, digits = 6) {
   return Number(value.toPrecision(digits));
 }
 
 // A value that someone typed is shown whole, and one that was worked out is rounded.
+/** @param {number} value */
 function asTyped(value) {
-  return shortly(value, 5) === value ? value : shortly(value, 4);
+  return String(shortly(value, 5) === value ? value : shortly(value, 4));
 }

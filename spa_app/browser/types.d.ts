@@ -1,0 +1,281 @@
+// The shapes that pass between Python and the scripts in static/, and from one script to another.
+// Only tsc reads this file, and it cannot see the Python: change the two together.
+
+// Components: ui/assets.py and static/loader.js
+
+interface Component<Data> {
+  data: Data;
+  parentElement: HTMLElement;
+  setStateValue(name: string, value: unknown): void;
+  setTriggerValue(name: string, value: unknown): void;
+}
+
+type Mounted<Data = unknown> = Component<Data> & { plotly: Promise<PlotlyLibrary> };
+
+// The link: keeper.py
+
+/** The nth ping or action since a page was loaded. */
+interface Count {
+  page: string;
+  number: number;
+}
+
+interface KeeperData {
+  run: string;
+  restored: boolean;
+  confirmed: Count | null;
+  pong: Count | null;
+  failure: string | null;
+  revision: number;
+  /** These two are absent until the session is restored, and if the project is too large. */
+  copy?: CopyFacts;
+  parts?: Parts;
+}
+
+/** `bulk + tail` is the project, in base64. The bulk is left out if the browser holds it. */
+interface Parts {
+  id: string;
+  bulk: string | null;
+  tail: string;
+}
+
+interface Message {
+  page: string;
+  ping: Count;
+  actions: NumberedAction[];
+  sent: number;
+  /** The id of the bulk that the browser holds. */
+  bulk?: string | null;
+  /** For a new session only. It is null if this tab has none. */
+  copy?: StoredCopy | null;
+}
+
+type Action = { kind: "open"; copy: StoredCopy } | (TuneAction & { data: string });
+type NumberedAction = Action & { number: number };
+
+// The stored copy: kept_copy.py. Browsers still hold those of earlier releases.
+
+interface CopyFacts {
+  id: string;
+  work: string;
+  name: string;
+  listed: boolean;
+  opening: string;
+  sharing: boolean;
+  projector: boolean;
+  truth: boolean;
+}
+
+interface CopyEntry extends CopyFacts {
+  key: string;
+  time: number;
+  damaged?: boolean;
+}
+
+interface StoredCopy extends CopyEntry {
+  project: string;
+}
+
+/** In sessionStorage. `key` is that of the tab's latest copy. */
+interface Tab {
+  id: string;
+  open: boolean;
+  key?: string;
+}
+
+// The Tune panel: screens/tune/
+
+/** Null is missing, or a step with no fit. */
+type Values = (number | null)[];
+
+type TuneAction =
+  | { kind: "set"; key: string; value: number }
+  | { kind: "pr"; column: number; value: number }
+  | { kind: "tune"; name: string }
+  | { kind: "year"; year: number }
+  | { kind: "back" };
+
+interface PanelData {
+  sliders: SliderSpec[];
+  pattern: PatternSpec;
+  charts: ChartSpec[];
+  advice: { label: string; value: string } | null;
+  hint: string;
+  back: string | null;
+  read_only: boolean;
+  /** Names the work and the data on show. Each action carries it back. */
+  data: string;
+  confirmed: Count | null;
+}
+
+interface SliderSpec {
+  key: string;
+  symbol: string;
+  words: string;
+  role: string;
+  value: number;
+  low: number;
+  high: number;
+  step: number;
+  count: number;
+  frames: Frames | null;
+  refused: number | null;
+}
+
+interface PatternSpec {
+  ages: string[];
+  values: number[];
+  role: string;
+}
+
+interface Mark {
+  name: string;
+  value: number;
+  label: string;
+  text: string;
+  colour: string;
+  help: string;
+}
+
+interface ChartSpec {
+  name: string;
+  row: number;
+  figure: Figure;
+  scaled: AxisName[];
+  /** The traces that an axis need not make room for. */
+  unscaled: number[];
+  years?: number[];
+  statistics?: string[];
+}
+
+/** One slider's frames. `advice`, `doubts` and the lists in `moved` have an item for each step. */
+interface Frames {
+  charts: Record<string, ChartFrames>;
+  advice: string[] | null;
+  curves: { colour: string; values: Values }[];
+  measure: string;
+  least_span: number;
+  /** What a fit makes of the other controls, by their keys. */
+  moved?: { [key: string]: Values } & { "last_year.partial_recruitment"?: Values[] };
+  doubts?: string[];
+}
+
+interface ChartFrames {
+  /** Each is base64 until it is first used. */
+  series: Record<number, { [name in AxisName]?: string | Float32Array } | undefined>;
+  statistics?: string[][];
+}
+
+type Frame = ChartFrames & { step: number };
+
+// Charts: views/charts/base.py and ui/show.py. Only the parts that the scripts use are listed.
+
+type AxisName = "x" | "y";
+type Cell = string | number | null | undefined;
+/** A point's place in pixels, or null if it is not drawn. */
+type Spot = number[] | null;
+
+interface ChartsData {
+  figures: Figure[];
+  columns: number;
+  height: string;
+}
+
+interface Figure {
+  data: Trace[];
+  layout: Layout;
+}
+
+interface Layout {
+  meta: { title: string };
+  xaxis: Axis;
+  yaxis: Axis;
+  showlegend: boolean;
+  font: object;
+  margin: object;
+  dragmode?: false;
+}
+
+interface Axis {
+  title: { text: string; font?: object };
+}
+
+interface Trace {
+  name: string;
+  x?: Cell[];
+  y?: Cell[];
+  z?: Cell[][];
+  /** A heat map has a row of them for each y. */
+  customdata?: any[];
+  text?: string[];
+  mode?: string;
+  line?: { color: string; dash: string; width: number };
+  marker?: { color: string; size?: number | number[]; symbol?: string };
+  textfont?: { size: number };
+  fillcolor?: string;
+  legendgroup?: string;
+  showlegend?: boolean;
+  visible?: boolean;
+  meta?: { export?: boolean; grid?: number[] };
+}
+
+interface Look {
+  ink: string;
+  family: string;
+  size: number;
+  weight: number;
+  width?: number;
+  height?: number;
+}
+
+// plotly.js. The names with underscores are its internals, for which pyproject.toml pins it.
+
+interface PlotlyLibrary {
+  newPlot(plot: Plot, data: Trace[], layout: object, config: object): Promise<Plot>;
+  react(plot: Plot, data: Trace[], layout: object, config: object): Promise<Plot>;
+  toImage(figure: Figure, options: object): Promise<string>;
+  purge(plot: Plot): void;
+  Snapshot: { toSVG(plot: Plot): string };
+}
+
+interface Plot extends HTMLElement {
+  _fullLayout?: { xaxis: DrawnAxis; yaxis: DrawnAxis };
+}
+
+interface DrawnAxis {
+  _length: number;
+  _offset: number;
+  l2p(value: number): number;
+}
+
+interface PointNode extends SVGElement {
+  __data__: { i: number; mx: string; mrc: number };
+}
+
+interface TraceNode extends SVGElement {
+  __data__: { trace: { index: number } }[];
+}
+
+interface ParentNode {
+  querySelectorAll(selectors: ".scatterlayer .trace"): NodeListOf<TraceNode>;
+  querySelectorAll(selectors: "path.point" | ".textpoint text"): NodeListOf<PointNode>;
+}
+
+// What the scripts keep on the page between runs
+
+interface HTMLElement {
+  spaLatest?: Component<Uint8Array>;
+  spaPanel?: import("./static/tune/panel.js").Panel;
+  spaRow?: ChartRow;
+}
+
+interface ChartRow {
+  root: HTMLElement;
+  frames: import("./static/charts/plot.js").ChartFrame[];
+  data: ChartsData;
+}
+
+declare var spaPlotly: Promise<PlotlyLibrary> | undefined;
+declare var Plotly: PlotlyLibrary;
+/** A global only where labels.js is inlined. */
+declare var Labels: typeof import("./static/charts/labels.js").Labels;
