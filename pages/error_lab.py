@@ -43,7 +43,7 @@ else:
             )
     with board:
         st.markdown(experiment.notice)
-        figures, findings = space.remember(
+        figures, findings = space.cache.remember(
             "experiment", (title, values), lambda: experiment.run(*values)
         )
         show.charts("lab", figures, height="max(54vh, 17rem)")

@@ -4,6 +4,7 @@ from spa_app import shell
 from spa_app.screens.fit.options import CONTROLS, trial_options
 from spa_app.screens.fit.outcome import fit_outcome, offer_cpue
 from spa_app.ui import controls, show
+from spa_app.work.cache import Cancelled
 from spa_core import InputError
 
 space = shell.open_screen()
@@ -20,6 +21,8 @@ with options:
 with board:
     try:
         fit_outcome(space, trial)
+    except Cancelled:
+        pass  # the frame of the screen says so
     except InputError as error:
         show.message("warning", error)
         if not stock.indices:

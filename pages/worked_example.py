@@ -2,6 +2,7 @@ import streamlit as st
 
 from spa_app import shell
 from spa_app.screens.worked_example import STAGES, example
+from spa_app.ui import controls
 from spa_app.views.symbols import in_markdown
 
 drafts = shell.open_screen().drafts
@@ -14,16 +15,14 @@ with guide:
     st.progress(step / last, f"Step {step + 1} of {last + 1}")
     st.subheader(in_markdown(stage.title), anchor=False)
     with st.container(horizontal=True):
-        st.button(
-            "Back", disabled=step == 0, on_click=drafts.update, args=({"example step": step - 1},)
-        )
+        controls.button("Back", drafts.update, {"example step": step - 1}, disabled=step == 0)
         label = {last - 1: "Reveal the truth", last: "Start again"}.get(step, "Next")
-        st.button(
+        controls.button(
             label,
+            drafts.update,
+            {"example step": (step + 1) % (last + 1)},
             key="next",
             type="primary",
-            on_click=drafts.update,
-            args=({"example step": (step + 1) % (last + 1)},),
         )
     st.markdown(f"**What to do.** {in_markdown(stage.what)}")
     st.markdown(f"**Why.** {in_markdown(stage.why)}")

@@ -7,14 +7,15 @@ from typing import Any
 
 import streamlit as st
 
-from spa_app.browser.keeper import keep_in_browser
+from spa_app.browser.keeper import awaits_the_browser, keep_in_browser
 from spa_app.network import stay_offline
 from spa_app.paths import APP
-from spa_app.screens.shared_run import follow
-from spa_app.ui import assets, blocked, sharing, show
-from spa_app.ui.click_order import keep_clicks_in_order
+from spa_app.screens.shared_run import shared_run
+from spa_app.ui import assets, blocked, controls, sharing, show
+from spa_app.ui.click_order import clear_cancel, keep_clicks_in_order
 from spa_app.ui.heading import heading
 from spa_app.ui.session import workspace
+from spa_app.work.cache import Cancelled
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 
@@ -29,22 +30,28 @@ def run(pages: Sequence[Any]) -> None:
         assets.serve_assets()
     token = st.query_params.get(sharing.PARAMETER)
     page = st.navigation(list(pages), position="top" if token is None else "hidden")
-    space = workspace()
     st.html(
         assets.stylesheet("app.css")
         + (assets.stylesheet("projector.css") if st.session_state.get("projector") else "")
     )
     screen, hidden = st.container(), st.container(key="keeper-place")
+    if awaits_the_browser():
+        screen.caption("Opening…")
+        with hidden:
+            keep_in_browser(None)
+        return
+    space = workspace()
     try:
         with screen:
             if token is not None:
-                follow(space, token)
+                shared_run(space, token)
             else:
                 _headed(space, page)
     except Exception:  # a fault of one screen must not cut off the browser's copy
         with hidden:
             keep_in_browser(space)
         raise
+    clear_cancel()
     sharing.publish(space.project)
     with hidden:
         keep_in_browser(space)
@@ -84,7 +91,7 @@ def _screen(space: Workspace, page: Any) -> None:
         except InputError as error:
             if blocked.run_problem(space):
                 blocked.explain(space, error)
-            else:
+            elif not isinstance(error, Cancelled):
                 show.message("warning", error)
             if page.title != "Data":
                 show.link("data", "Go to Data")
@@ -98,3 +105,7 @@ def _screen(space: Workspace, page: Any) -> None:
             if level == "error":  # the top of the page may be out of sight
                 st.toast(show.plain(text), icon=":material/error:", duration="long")
         space.messages.clear()
+        if space.cache.cancelled:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.info("A fit was cancelled, so its results are missing.", width="stretch")
+                controls.button("Fit again", space.cache.forget_cancelled, type="primary")

@@ -32,13 +32,20 @@ def assess(
 
     `progress` is called with the share done of each long piece of work, and may raise to stop it.
     """
-    run = assess_alone(stock, settings, progress)
+    return assess_in_parts(stock, settings, lambda title: progress)
+
+
+def assess_in_parts(
+    stock: Stock, settings: Settings | None, start: Callable[[str], Progress]
+) -> Assessment:
+    """`start` is told the title of each part, and gives the Progress for it."""
+    run = assess_alone(stock, settings, start("The fit"))
     for key, analysis in requested_analyses(run.settings):
         try:
-            run = with_analysis(run, key, analysis(run, progress=progress))
+            run = with_analysis(run, key, analysis(run, progress=start(ANALYSIS_TITLES[key])))
         except InputError as error:
             run = replace(run, notes=(*run.notes, f"{ANALYSIS_TITLES[key]} not done. {error}"))
-    return with_advice(with_analyses_checked(run, checks_of(run, progress)))
+    return with_advice(with_analyses_checked(run, checks_of(run, start("The checks"))))
 
 
 def requested_analyses(settings: Settings) -> Iterator[tuple[str, Callable[..., Any]]]:

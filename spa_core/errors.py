@@ -6,4 +6,4 @@ class InputError(ValueError):
 
 
 class LimitError(InputError):
-    """More years, ages or indices than the stated limits."""
+    """More years, ages, indices or memory than the stated limits."""

@@ -14,6 +14,7 @@ MAX_YEARS = 300
 MAX_AGES = 100
 MAX_INDICES = 200
 MAX_STEPS = 100
+MAX_MEMORY, BASE_MEMORY = 2e9, 2e8  # bytes: the limit, and what the program takes at rest
 MAX_F = 10.0
 MAX_M = 5.0
 MAX_RATIO = 10.0
@@ -71,6 +72,15 @@ def check_count(owner: str, count: int, noun: str) -> None:
     limit = {"years": MAX_YEARS, "ages": MAX_AGES, "indices": MAX_INDICES, "steps": MAX_STEPS}[noun]
     if count > limit:
         raise LimitError(f"{owner} has {count:,} {noun}; the limit is {limit}.")
+
+
+def check_memory(work: str, needed: float, remedy: str) -> None:
+    """Before the work begins. `needed` is in bytes, by a rule measured on that kind of work."""
+    if needed + BASE_MEMORY > MAX_MEMORY:
+        raise LimitError(
+            f"{work} would need about {(needed + BASE_MEMORY) / 1e9:.1f} GB of memory, and the "
+            f"limit is {MAX_MEMORY / 1e9:g} GB. {remedy}"
+        )
 
 
 def consecutive(owner: str, labels: Iterable[int], noun: str) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""Imports point down: pages, spa_app, spa_io, spa_core; and within those two, stage by stage."""
+"""Imports point down: pages, spa_app, spa_io, spa_core; and within those, stage by stage."""
 
 import ast
 import subprocess
@@ -65,7 +65,7 @@ def test_no_modules_import_each_other_in_a_circle():
     assert order.index("spa_core.model") < order.index("spa_core.assessment")
 
 
-@pytest.mark.parametrize("package", ["spa_core", "spa_io"])
+@pytest.mark.parametrize("package", ["spa_core", "spa_io", "spa_app"])
 def test_no_folders_do_either(package):
     def stage(module):
         return ".".join(module.split(".")[:2])
@@ -75,7 +75,7 @@ def test_no_folders_do_either(package):
         graph.setdefault(stage(module), set()).update(
             set(map(stage, imports_of(module))) - {stage(module)}
         )
-    assert list(TopologicalSorter(graph).static_order())[-1] == package
+    assert list(TopologicalSorter(graph).static_order())[-1].startswith(package)
 
 
 def test_only_a_method_and_its_controls_know_which_one_it_is():
@@ -95,7 +95,10 @@ def test_the_core_touches_no_file():
 
 
 def test_spa_run_never_imports_streamlit(tmp_path):
-    program = "import sys; from spa_app.command.main import main; sys.exit(main() or 'streamlit' in sys.modules)"
+    program = (
+        "import sys; from spa_app.command.main import main; "
+        "sys.exit(main() or 'streamlit' in sys.modules)"
+    )
     command = [sys.executable, "-c", program, "run", SAMPLES / "simulated", "--out", tmp_path]
     assert subprocess.run(command, cwd=ROOT, capture_output=True).returncode == 0
 
@@ -103,3 +106,22 @@ def test_spa_run_never_imports_streamlit(tmp_path):
 @pytest.mark.parametrize("name", ["speed", "interval_coverage", "dashboard"])
 def test_the_benchmarks_still_import(name):
     assert callable(import_module(f"benchmarks.{name}").main)
+
+
+def test_only_the_controls_bind_a_widget_to_an_action():
+    """They tie each action to the work that it was drawn for. A download has no action."""
+
+    def binds(node):
+        return (
+            isinstance(node, ast.keyword)
+            and node.arg in ("on_click", "on_change")
+            and getattr(node.value, "value", None) != "ignore"
+        )
+
+    found = [module for module, tree in SOURCE.items() if any(map(binds, ast.walk(tree)))]
+    assert found == ["spa_app.ui.controls"]
+
+
+@pytest.mark.parametrize("folder", ["views", "reports", "work"])
+def test_these_folders_of_the_app_need_no_streamlit(folder):
+    assert "streamlit" not in imports(f"spa_app.{folder}")

@@ -10,10 +10,10 @@ from typing import Any
 import streamlit as st
 
 from spa_app.browser.kept_copy import copy_of, project_of, workspace_of
-from spa_app.screens.tune.actions import carry_out, data_token
+from spa_app.screens.tune.actions import carry_out, work_token
 from spa_app.ui import sharing
 from spa_app.ui.assets import mount
-from spa_app.ui.session import refuse, showing_progress, workspace
+from spa_app.ui.session import fit_bar, refuse, workspace
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_io.stored.settings_file import settings_text
@@ -22,18 +22,22 @@ KEY = "keeper"
 VIEW_SWITCHES = ("projector", "truth")
 
 
-def keep_in_browser(space: Workspace) -> None:
+def awaits_the_browser() -> bool:
+    """A new session has no work, and draws no screen, until its browser says if it holds any."""
+    return st.context.url is not None and "workspace" not in st.session_state
+
+
+def keep_in_browser(space: Workspace | None) -> None:
     state = st.session_state
-    restored = state.get("restored", False)
     data = {
         "run": secrets.token_hex(4),  # new data make the script run again
-        "restored": restored,
-        "confirmed": space.drafts.get("confirmed"),
+        "restored": space is not None,
+        "confirmed": space and space.drafts.get("confirmed"),
         "pong": state.get("pong"),
         "failure": state.get("failure"),
-        "revision": space.revision,
+        "revision": space.revision if space else 0,
     }
-    if restored and (copy := copy_of(space)):
+    if space and (copy := copy_of(space)):
         data["copy"] = {
             "id": copy.id,
             "work": space.work.id,
@@ -54,12 +58,11 @@ def _receive() -> None:
     message = state.get(KEY, {}).get("message")
     if not isinstance(message, dict):
         return
-    if not state.get("restored"):
+    if awaits_the_browser():
         if "copy" not in message:
             return  # it has yet to learn that this session is new
         if message["copy"]:
             _restore(message["copy"])
-        state["restored"] = True
     state["bulk held"] = message["bulk"]
     space = workspace()
     confirmed = space.drafts.get("confirmed")
@@ -67,8 +70,7 @@ def _receive() -> None:
     for action in (action for action in message["actions"] if action["number"] > done):
         space.drafts["confirmed"] = {"page": message["page"], "number": action["number"]}
         try:
-            with showing_progress():
-                _carry_out(space, action)
+            _carry_out(space, action)
         except InputError as error:
             refuse(error)
             space.drafts["refused"] = action["number"]
@@ -78,11 +80,10 @@ def _receive() -> None:
 def _carry_out(space: Workspace, action: dict[str, Any]) -> None:
     if action["kind"] == "open":
         project = project_of(action["copy"])
-        space.drafts.pop("intake", None)
         space.open_project(f"Opened the recent work '{project.stock.name}'", project)
-        space.tell("success", f"Opened the recent work '{project.stock.name}'.")
-    elif action["data"] != data_token(space):
-        raise InputError("Your last move on Tune was for data that are no longer open.")
+        space.messages.tell("success", f"Opened the recent work '{project.stock.name}'.")
+    elif action["data"] != work_token(space):
+        raise InputError("Your last move on Tune was for work that is no longer open.")
     else:
         try:
             carry_out(space, action)
@@ -94,11 +95,11 @@ def _restore(copy: dict[str, Any]) -> None:
     """If it fails, the session goes on with other work, so the browser keeps that copy as it is."""
     state = st.session_state
     try:
-        state["workspace"] = workspace_of(copy)
+        state["workspace"] = workspace_of(copy, fit_bar)
     except Exception as error:  # whatever is wrong with the copy, it must not lock the tab
         state["failure"] = str(error)[:300]
     if copy.get("sharing"):
-        workspace().tell(
+        workspace().messages.tell(
             "warning", "Sharing ended when this page was reloaded. Share a new link under Project."
         )
     state.update({name: bool(copy.get(name)) for name in VIEW_SWITCHES})

@@ -5,7 +5,9 @@ import hashlib
 from dataclasses import dataclass
 from typing import Any
 
-from spa_app.work.workspace import Work, Workspace
+from spa_app.work.cache import Watch
+from spa_app.work.history import Work
+from spa_app.work.workspace import Workspace
 from spa_core import InputError, Stock
 from spa_io import Project
 from spa_io.reading import parse_project
@@ -33,7 +35,7 @@ class Copy:
 
 def copy_of(space: Workspace) -> Copy | None:
     """None if the project is too large."""
-    return space.remember("copy", space.project, lambda: _packed(space))
+    return space.cache.remember("copy", space.project, lambda: _packed(space))
 
 
 def project_of(copy: dict[str, Any]) -> Project:
@@ -44,9 +46,9 @@ def project_of(copy: dict[str, Any]) -> Project:
     return parse_project(files)
 
 
-def workspace_of(copy: dict[str, Any]) -> Workspace:
+def workspace_of(copy: dict[str, Any], watch: Watch) -> Workspace:
     opening = parse_settings("The copy", encode(str(copy.get("opening", ""))))
-    space = Workspace(project_of(copy), opening)
+    space = Workspace(project_of(copy), opening, watch)
     given_log = None if copy.get("listed", True) else space.project.log
     space.work = Work(str(copy.get("work") or space.work.id), given_log)
     return space
@@ -56,7 +58,9 @@ def _packed(space: Workspace) -> Copy | None:
     stocks = stocks_of(space.project)
     if count_values(stocks) > MOST_VALUES:
         return None
-    data, places, cut, bulk, bulk_id = space.remember("bulk", stocks, lambda: _bulk(space, stocks))
+    data, places, cut, bulk, bulk_id = space.cache.remember(
+        "bulk", stocks, lambda: _bulk(space, stocks)
+    )
     return Copy(bulk, bulk_id, _text(with_choices(space.project, data, places)[cut:]))
 
 

@@ -9,13 +9,13 @@ import streamlit as st
 
 from spa_app.reports.outputs import Outputs
 from spa_app.ui import controls, show
-from spa_app.ui.session import guarded
 from spa_app.views.charts.bridge import waterfalls
 from spa_app.views.charts.runs import overlay, pattern_overlay, trend_keys
 from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_table
 from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
 from spa_app.views.tables.run import heading
 from spa_app.views.words import catch_title, setting_title, with_unit
+from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
 from spa_core import AdviceSettings, Assessment, InputError
 from spa_core.assessment import leading_catch_of
@@ -24,7 +24,7 @@ from spa_core.fits.method import method_of
 from spa_core.results.summary import headline_series
 from spa_io import KeptRun
 from spa_io.reading import parse_project
-from spa_io.sources.bundle import OF_A_PROJECT, PROJECT_FILE, stem, unpack
+from spa_io.sources.bundle import PROJECT_FILE, stem, unpack
 from spa_io.tables.writing import Rows
 
 
@@ -90,9 +90,8 @@ def revision(space: Workspace, given: Outputs) -> None:
         others = [name for name in names if name != first]
         last = controls.picked("To", others, "bridge to", others[-1], width=300)
     old, new = runs[first], runs[last]
-    with show.progress("Running each step") as progress:
-        key = [(run.n.tobytes(), run.settings) for run in (old, new)]
-        found = space.remember("bridge", key, lambda: bridge(old, new, progress))
+    key = [(run.n.tobytes(), run.settings) for run in (old, new)]
+    found = space.cache.remember_long("bridge", key, partial(bridge, old, new))
     show.charts(
         "bridge",
         waterfalls(new, found, (first, last)),
@@ -119,31 +118,25 @@ def kept_runs(space: Workspace) -> None:
                 ("Restore", _restore),
                 ("Delete", _delete),
             ):
-                st.button(
+                controls.button(
                     label,
+                    action,
+                    space,
+                    kept,
                     key=f"{action.__name__} {number} {kept.name}",
                     disabled=label == "Base",
-                    on_click=guarded(action),
-                    args=(space, kept),
                 )
-    key = f"other-project-{len(runs)}"
 
-    def add() -> None:
-        if upload := st.session_state[key]:
-            files = unpack([(upload.name, upload.getvalue())])
-            if PROJECT_FILE not in files:
-                raise InputError(f"{upload.name} is not a saved project.")
-            other = parse_project(files)
-            space.assess(other.stock, other.settings, slot="trial")
-            space.keep(stem(upload.name).removesuffix(".spa"), other.stock, other.settings)
+    def add(sent: list[tuple[str, bytes]]) -> None:
+        name, files = sent[0][0], unpack(sent)
+        if PROJECT_FILE not in files:
+            raise InputError(f"{name} is not a saved project.")
+        other = parse_project(files)
+        space.cache.assess(other.stock, other.settings, slot=TRIAL)
+        space.keep(stem(name).removesuffix(".spa"), other.stock, other.settings)
 
-    st.file_uploader(
-        "Add the run of another project, such as last year's",
-        type="zip",
-        key=key,
-        on_change=guarded(add),
-        max_upload_size=OF_A_PROJECT.file_mb,
-        width=520,
+    controls.upload(
+        "Add the run of another project, such as last year's", add, type="zip", width=520
     )
 
 

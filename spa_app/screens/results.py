@@ -26,7 +26,7 @@ MOST_SHOWN = 200  # of the log, latest first; the report has all of it
 
 
 def outputs(space: Workspace) -> Outputs:
-    kept, problems = runs_kept(space.project, space.kept_run)
+    kept, problems = runs_kept(space.project, space.cache.kept_run)
     for problem in problems:
         show.message("warning", problem)
     base = space.base.name if space.base and space.base.name in kept else None
@@ -137,7 +137,7 @@ def status(space: Workspace, run: Assessment) -> None:
             go = st.button("Run them now", type="primary")
         for name in waiting if go else []:
             with (
-                show.progress(ANALYSIS_TITLES[name], cancel=True) as progress,
+                show.progress(ANALYSIS_TITLES[name]) as progress,
                 suppress(InputError),
             ):
                 run_analysis(space, name, progress)  # Diagnostics says why one cannot be done

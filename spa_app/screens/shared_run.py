@@ -3,20 +3,20 @@
 import streamlit as st
 
 from spa_app.screens.tune.panel import live_panel
-from spa_app.ui import sharing, show
+from spa_app.ui import controls, sharing, show
 from spa_app.ui.heading import run_kind
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 
 
-def follow(own: Workspace, token: str) -> None:
+def shared_run(own: Workspace, token: str) -> None:
     room = sharing.find_room(token)
     if room is None or room.project is None:
         st.info("This link shows nothing. It is wrong, or the presenter has stopped sharing.")
-        st.button("Open my own workspace", on_click=st.query_params.clear)
+        controls.button("Open my own workspace", st.query_params.clear)
         return
     project, version = room.project, room.version
-    view = own.remember("followed", project, lambda: Workspace(project))
+    view = own.cache.remember("followed", project, lambda: Workspace(project))
 
     def take_copy() -> None:
         own.open_stock("Took a copy of the presenter's run", project.stock, project.settings)
@@ -26,7 +26,7 @@ def follow(own: Workspace, token: str) -> None:
         st.title("Following", anchor=False, width="content")
         st.container(key="stock-name").markdown(show.plain(project.stock.name))
         run_kind(view)
-        st.button("Take a copy to tune", type="primary", on_click=take_copy)
+        controls.button("Take a copy to tune", take_copy, type="primary")
         st.toggle("Projector", key="projector", persist_state="session")
     try:
         live_panel(view, read_only=True)

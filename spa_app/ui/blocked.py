@@ -1,13 +1,14 @@
 """What a screen shows while the data cannot be run: the cause, and the remedies at hand."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import streamlit as st
 
-from spa_app.ui import show
-from spa_app.ui.session import guarded
+from spa_app.ui import controls, show
 from spa_app.views.words import without_keys
+from spa_app.work.cache import Cancelled
 from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings
 from spa_core.data.checks import complete_years
@@ -36,39 +37,40 @@ def require_vpa(space: Workspace) -> None:
 
 
 def explain(space: Workspace, error: InputError) -> None:
+    if isinstance(error, Cancelled):
+        controls.button(
+            "Go on without the fit",
+            lambda: space.change("Went on without the fit", replace(space.settings, fit=None)),
+        )
+        return
     show.message("error", without_keys(str(error)))
-    stock, subset = space.stock, space.settings.subset
+    stock = space.stock
     with st.container(horizontal=True):
         if np.isnan(stock.catch).any() and (years := complete_years(stock)):
             label = f"Use {span_text(years)}"
-            st.button(
-                label,
-                type="primary",
-                on_click=guarded(space.change_data),
-                args=(label, stock, (), replace(subset, years=years)),
-            )
+            controls.button(label, partial(space.use_subset, label, years=years), type="primary")
         for kind in METHODS if np.isnan(stock.catch).any() and stock.indices else ():
             if not kind.needs_whole_catch and not isinstance(space.settings.fit, kind):
-                st.button(
+                controls.button(
                     f"Fit {kind.own_model}",
-                    on_click=guarded(space.change),
-                    args=(
-                        f"Used the fit: {kind.title}",
-                        replace(space.settings, fit=kind(), steps=()),
-                    ),
+                    space.change,
+                    f"Used the fit: {kind.title}",
+                    replace(space.settings, fit=kind(), steps=()),
                 )
         offer_collapse(space, "blocked")
         if "Natural mortality" in str(error):
-            st.button(
+            controls.button(
                 "Use M = 0.2 for now",
-                on_click=guarded(space.adjust),
-                args=("Set one value of M", {"m": 0.2, "m_multiplier": 1.0}),
+                space.adjust,
+                "Set one value of M",
+                {"m": 0.2, "m_multiplier": 1.0},
             )
         if space.settings != Settings():
-            st.button(
+            controls.button(
                 "Make new settings from the data",
-                on_click=guarded(space.open_stock),
-                args=("Made new settings from the data", stock, Settings()),
+                lambda: space.open_stock(
+                    "Made new settings from the data", space.stock, Settings()
+                ),
             )
 
 
@@ -76,15 +78,11 @@ def offer_collapse(space: Workspace, key: str) -> None:
     stock, subset = space.stock, space.settings.subset
     age = common_plus_group(stock)
     if age and (subset.ages is None or subset.ages[1] > age):
-        label, narrowed = (
-            f"Collapse to {age}+",
-            replace(subset, ages=(stock.ages[0], age), plus_group=True),
-        )
-        st.button(
+        label = f"Collapse to {age}+"
+        controls.button(
             label,
+            partial(space.use_subset, label, ages=(stock.ages[0], age), plus_group=True),
             key=f"collapse-{key}",
             help="The oldest age with catch changes over the years. "
             "This is the youngest plus group that all years share.",
-            on_click=guarded(space.change_data),
-            args=(label, stock, (), narrowed),
         )

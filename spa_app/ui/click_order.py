@@ -9,8 +9,12 @@ import threading
 from functools import cache
 from typing import Any
 
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.state.safe_session_state import SafeSessionState
 
+CANCEL_KEY = "cancel-fit-"  # how the key of a button that must not wait its turn begins
+
+_cancelled: set[int] = set()  # sessions
 _guard = threading.Lock()
 _latest: dict[int, threading.Event] = {}  # by session: set when its latest callbacks have run
 
@@ -24,6 +28,11 @@ def keep_clicks_in_order() -> None:
         runner = getattr(self._yield_callback, "__self__", None)
         if runner is None:
             return run_callbacks(self, *given, **more)
+        if any(
+            widget.trigger_value and f"-{CANCEL_KEY}" in widget.id
+            for widget in getattr(given[0], "widgets", ())
+        ):
+            _cancelled.add(session)
         with _guard:
             self._yield_callback()  # overtaken before it began: its values are the older ones
             earlier, _latest[session] = _latest.get(session), own
@@ -40,3 +49,17 @@ def keep_clicks_in_order() -> None:
             own.set()
 
     SafeSessionState.on_script_will_rerun = in_turn  # type: ignore[method-assign]
+
+
+def is_cancelled() -> bool:
+    """Whether Cancel was pressed since the screen was last drawn to its end."""
+    return _session() in _cancelled
+
+
+def clear_cancel() -> None:
+    _cancelled.discard(_session())
+
+
+def _session() -> int:
+    context = get_script_run_ctx()
+    return id(context.session_state._state) if context else 0

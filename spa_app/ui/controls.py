@@ -1,11 +1,16 @@
 """Widgets that show a value held elsewhere and hand any change to a function.
 
 Streamlit forgets a widget's own state when its page is left, so none is kept there.
+
+The browser sends every widget's value with every message, and Streamlit takes any that differs from
+the server's for a change. So a widget's key names the edition of the work that it was drawn for,
+and is new whenever anything else changes its value. What the old widget sends then goes nowhere.
 """
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
@@ -14,10 +19,24 @@ from spa_app.ui.session import guarded, workspace
 from spa_app.ui.show import plain
 from spa_core.numerics.arrays import Span
 from spa_io.cells.numerals import decimal_mark, to_number
+from spa_io.sources.bundle import OF_A_PROJECT
 
 T = TypeVar("T")
 OnChange = Callable[[Any], object]
 Edits = list[tuple[int, str, Any]]  # row, column and the new value
+
+
+@dataclass
+class _Held:
+    """What a widget holds in the browser, and the revision that its own last change led to."""
+
+    value: Any
+    generation: int = 0
+    changed_at: int | None = None
+
+
+def of_this_work(key: str) -> str:
+    return f"{key}@{workspace().edition}"
 
 
 def _bound(
@@ -29,9 +48,60 @@ def _bound(
     /,
     **options: Any,
 ) -> None:
-    name = f"control-{key or label}"
-    st.session_state[name] = current
-    widget(label, key=name, on_change=guarded(lambda: change(st.session_state[name])), **options)
+    space, name = workspace(), f"control-{key or label}"
+    held = space.drafts.setdefault(name, _Held(current))
+    if held.value != current and held.changed_at != space.revision:
+        held.generation += 1
+    held.value, held.changed_at = current, None
+    own = f"{of_this_work(name)}.{held.generation}"
+
+    def changed() -> None:
+        held.value = st.session_state[own]
+        try:
+            change(held.value)
+        finally:
+            held.changed_at = space.revision
+
+    st.session_state[own] = current
+    widget(label, key=own, on_change=guarded(changed), **options)
+
+
+def button(
+    label: str,
+    action: Callable[..., object] | None,
+    *arguments: Any,
+    key: str = "",
+    any_work: bool = False,
+    **more: Any,
+) -> None:
+    """With `any_work` it outlasts a change of work, and keeps the focus, as Undo must."""
+    name = f"button-{key or label}"
+    click: Any = action and partial(action, *arguments)
+    if any_work:
+        st.button(label, key=name, on_click=click, **more)
+    else:
+        st.button(label, key=of_this_work(name), on_click=click and guarded(click), **more)
+
+
+def submit(label: str, action: Callable[[], object], key: str) -> None:
+    """The main button of a form."""
+    st.form_submit_button(label, key=of_this_work(key), type="primary", on_click=guarded(action))
+
+
+def upload(label: str, take: Callable[[list[tuple[str, bytes]]], object], **more: Any) -> None:
+    """`take` gets each file's name and content. The next drop zone is a new, empty one."""
+    drafts = workspace().drafts
+    name = of_this_work(f"upload-{drafts.get('uploads', 0)}-{label}")
+
+    def uploaded() -> None:
+        drafts["uploads"] = drafts.get("uploads", 0) + 1
+        if sent := st.session_state[name]:
+            files = sent if isinstance(sent, list) else [sent]
+            take([(file.name, file.getvalue()) for file in files])
+
+    st.file_uploader(
+        label, key=name, on_change=guarded(uploaded), max_upload_size=OF_A_PROJECT.file_mb, **more
+    )
 
 
 def choice(
@@ -111,12 +181,12 @@ def amount(
 
 def once(label: str, after: str, done: bool, action: Callable[[], object], key: str) -> None:
     """A main button that shows when its work is `done`. To disable it would drop the focus."""
-    st.button(
+    button(
         after if done else label,
+        None if done else action,
         key=f"once-{key}",
         type="primary",
         icon=":material/check:" if done else None,
-        on_click=None if done else guarded(action),
     )
 
 
@@ -208,7 +278,7 @@ def editor(
     import pandas as pd  # slow to import, and the first screen does without it
 
     drafts, frame = workspace().drafts, pd.DataFrame(columns)
-    name = f"editor-{key}-{workspace().revision}-{drafts.get('edits', 0)}"
+    name = of_this_work(f"editor-{key}-{workspace().revision}-{drafts.get('edits', 0)}")
 
     def edited() -> None:
         drafts["edits"] = drafts.get("edits", 0) + 1

@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from spa_app.ui import sharing, show
+from spa_app.ui import controls, sharing, show
 from spa_app.ui.assets import mount
 from spa_app.ui.blocked import run_problem
-from spa_app.ui.session import guarded
 from spa_app.views.words import method_title
+from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
 from spa_core import Settings
 from spa_core.assessment import UNTUNED, kind_of
@@ -29,18 +29,19 @@ def heading(space: Workspace, title: str) -> None:
             )
         if title not in LEARNING:
             run_kind(space)
-            last = space.last_action
-            st.button(
+            last = space.history.last_action
+            controls.button(
                 "Undo",
+                space.undo,
                 icon=":material/undo:",
-                on_click=space.undo,
+                any_work=True,
                 disabled=last is None,
                 help=last and show.plain(f"Undo: {last}"),
             )
             if title == "Tune":
-                st.button(
+                controls.button(
                     "Reset",
-                    on_click=guarded(space.reset),
+                    space.reset,
                     help="Back to the settings that this stock was opened with",
                 )
             if title in ("Tune", "Results", "Compare"):
@@ -60,7 +61,7 @@ def keep_button(space: Workspace, settings: Settings, label: str) -> None:
     key = f"keep-{label}-{len(space.project.runs)}"
 
     def keep() -> None:
-        run = space.assess(space.stock, settings, slot="trial")
+        run = space.cache.assess(space.stock, settings, slot=TRIAL)
         taken = {kept.name for kept in space.project.runs}
         usual = (f"{method_title(run)} {number}" for number in range(1, 100))
         name = st.session_state[f"{key}-name"].strip() or next(n for n in usual if n not in taken)
@@ -72,7 +73,7 @@ def keep_button(space: Workspace, settings: Settings, label: str) -> None:
         st.form(f"{key}-form", border=False),
     ):
         st.text_input("Name of the run", key=f"{key}-name", max_chars=60)
-        st.form_submit_button("Keep", type="primary", on_click=guarded(keep))
+        controls.submit("Keep", keep, key)
 
 
 def _project_menu(space: Workspace) -> None:

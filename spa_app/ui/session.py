@@ -1,31 +1,37 @@
-"""The visitor's workspace, and changes to it that may be refused."""
+"""The visitor's workspace, and changes to it that may be refused or cancelled."""
 
+import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import streamlit as st
 
 from spa_app.ui import show
+from spa_app.ui.click_order import CANCEL_KEY, is_cancelled
 from spa_app.views.words import in_words
+from spa_app.work.cache import Cancel
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
-from spa_core.numerics.progress import no_progress
+from spa_core.numerics.progress import Progress
 
 
 def workspace() -> Workspace:
     if "workspace" not in st.session_state:
-        st.session_state["workspace"] = Workspace()
+        st.session_state["workspace"] = Workspace(watch=fit_bar)
     return st.session_state["workspace"]
 
 
-def guarded(action: Callable[..., object]) -> Callable[..., None]:
-    """A widget's callback whose bad input becomes a message, with the work left as it was."""
+def guarded(action: Callable[[], object]) -> Callable[[], None]:
+    """A widget's callback. It acts only on the work that is being drawn now, and its bad input
+    becomes a message, with the work left as it was.
+    """
+    edition = workspace().edition
 
-    def callback(*arguments: Any) -> None:
+    def callback() -> None:
         try:
-            with showing_progress():
-                action(*arguments)
+            if workspace().edition != edition:
+                raise InputError("Your last change was made on work that is no longer on show.")
+            action()
         except InputError as error:
             refuse(error)
 
@@ -33,15 +39,19 @@ def guarded(action: Callable[..., object]) -> Callable[..., None]:
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
-    """A slow fit that a callback sets off gets a bar at the foot, where it moves nothing else."""
-    space = workspace()
-    with show.progress("Fitting", place=lambda: st.bottom.empty()) as space.progress:
-        try:
-            yield
-        finally:
-            space.progress = no_progress
+def fit_bar() -> Iterator[Progress]:
+    """A slow fit gets a bar at the foot, where it moves nothing else."""
+
+    def cancel_button() -> None:
+        st.button("Cancel", key=f"{CANCEL_KEY}{secrets.token_hex(4)}")
+
+    def stop_if_asked() -> None:
+        if is_cancelled():
+            raise Cancel
+
+    with show.progress_bar("Fitting", st.bottom.empty, cancel_button, stop_if_asked) as progress:
+        yield progress
 
 
 def refuse(error: InputError) -> None:
-    workspace().tell("error", f"{in_words(str(error))} Nothing was changed.")
+    workspace().messages.tell("error", f"{in_words(str(error))} Nothing was changed.")

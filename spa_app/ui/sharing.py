@@ -9,6 +9,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from spa_app.command.launcher import EVERY_ADDRESS, LOOPBACK, public_name
+from spa_app.ui import controls
 from spa_io import Project
 
 PARAMETER = "follow"
@@ -47,7 +48,7 @@ def publish(project: Project) -> None:
 
 def presenter_controls() -> None:
     if own_room() is None:
-        st.button("Share a read-only link", icon=":material/share:", on_click=_start)
+        controls.button("Share a read-only link", _start, icon=":material/share:")
         st.caption("Anyone with the link sees your data and current run, and can take a copy.")
         return
     address, host = urlsplit(st.context.url or "http://localhost"), st.get_option("server.address")
@@ -62,7 +63,7 @@ def presenter_controls() -> None:
     )
     if host in LOOPBACK:
         st.caption("Only this computer can open it. For a room, start with `spa --host 0.0.0.0`.")
-    st.button("Stop sharing", on_click=_stop)
+    controls.button("Stop sharing", _stop)
 
 
 def _stop() -> None:

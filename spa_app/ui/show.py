@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import streamlit as st
@@ -12,7 +12,7 @@ from spa_app.ui.assets import mount
 from spa_app.views.charts.base import Figure
 from spa_app.views.symbols import in_html, in_markdown
 from spa_app.views.tables.cells import cell_text
-from spa_app.work.workspace import Level
+from spa_app.work.messages import Level
 from spa_core import Assessment
 from spa_core.assessment import Check
 from spa_core.numerics.progress import Progress
@@ -125,34 +125,38 @@ def download(
     )
 
 
-@contextmanager
-def progress(
-    text: str,
-    cancel: bool = False,
-    on_cancel: Callable[[], None] | None = None,
-    place: Callable[[], Any] | None = None,
-) -> Iterator[Progress]:
-    """A bar that appears after a moment, here or in a `place` that is made only then.
+def progress(text: str) -> AbstractContextManager[Progress]:
+    """For work that a click has just asked for. Any later click, such as Cancel, ends it."""
+    slot = st.empty()
+    return progress_bar(text, lambda: slot, lambda: st.button("Cancel", key=f"cancel-{text}"))
 
-    Outside a callback, any click ends the work at its next report.
-    """
-    slot: Any = None if place else st.empty()
-    bar, shown = None, time.monotonic()
+
+@contextmanager
+def progress_bar(
+    text: str,
+    place: Callable[[], Any],
+    beside: Callable[[], object],
+    on_report: Callable[[], None] = lambda: None,
+) -> Iterator[Progress]:
+    """It appears after a moment, and only then is its `place` made."""
+    slot: Any = None
+    bar: Any = None
+    shown = time.monotonic()
 
     def report(done: float) -> None:
         nonlocal slot, bar, shown
         if time.monotonic() - shown > 0.25:
+            on_report()
             if bar is None:
-                slot = place() if place else slot
-                row = slot.container(horizontal=True, vertical_alignment="bottom")
-                bar = row.progress(0.0, text)
-                if cancel or on_cancel:
-                    row.button("Cancel", on_click=on_cancel)
+                slot = place()
+                with slot.container(horizontal=True, vertical_alignment="bottom"):
+                    bar = st.progress(0.0, text)
+                    beside()
             bar.progress(min(max(done, 0.0), 1.0), text)
             shown = time.monotonic()
 
     try:
         yield report
     finally:
-        if bar is not None:
+        if slot is not None:
             slot.empty()

@@ -1,9 +1,11 @@
 """A workspace's long analyses, each kept until its inputs change."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from spa_app.work.workspace import AFTER_THE_RUN, Workspace
+from spa_app.work.cache import AFTER_THE_RUN, Cancelled
+from spa_app.work.workspace import Workspace
 from spa_core import Assessment, DiagnosticSettings, InputError
 from spa_core.assess import ANALYSIS_TITLES, requested_analyses, with_advice, with_analysis
 from spa_core.diagnostics.checks import checks_of, with_analyses_checked
@@ -13,19 +15,19 @@ from spa_core.numerics.progress import Progress
 def analysis_done(space: Workspace, name: str) -> Any:
     """The result, if it was worked out for the present data and settings."""
     wanted = name in dict(requested_analyses(space.settings))
-    return space.recall(name, _inputs(space, name)) if wanted else None
+    return space.cache.recall(name, _inputs(space, name)) if wanted else None
 
 
 def analyses_waiting(space: Workspace) -> list[str]:
     """Those that the settings ask for, and that have not been tried on the present run."""
     asked = dict(requested_analyses(space.settings)) if space.settings.fit else {}
-    return [name for name in asked if not space.has_tried(name, _inputs(space, name))]
+    return [name for name in asked if not space.cache.has_tried(name, _inputs(space, name))]
 
 
 def run_analysis(space: Workspace, name: str, progress: Progress) -> Any:
     """Work out an analysis that the settings ask for."""
     analysis = dict(requested_analyses(space.settings))[name]
-    return space.remember(
+    return space.cache.remember(
         name, _inputs(space, name), lambda: analysis(space.run, progress=progress)
     )
 
@@ -57,7 +59,12 @@ def full_run(space: Workspace) -> Assessment:
 
 def with_checks(space: Workspace, run: Assessment, slot: str) -> Assessment:
     key = (space.stock, run.settings.updated(AFTER_THE_RUN))
-    return with_analyses_checked(run, space.remember(slot, key, lambda: checks_of(run)))
+    try:
+        return with_analyses_checked(
+            run, space.cache.remember_long(slot, key, partial(checks_of, run))
+        )
+    except Cancelled:
+        return replace(run, notes=(*run.notes, "The checks were cancelled."))
 
 
 def _inputs(space: Workspace, name: str) -> tuple[object, ...]:

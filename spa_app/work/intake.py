@@ -2,16 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from spa_app.views.words import method_title
-from spa_app.work.workspace import Work, Workspace
+from spa_app.work.cache import TRIAL
+from spa_app.work.history import Work
+from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings, Stock
 from spa_core.data.differences import every_table
-from spa_core.data.merging import blank_year, merged
+from spa_core.data.merging.incoming import NewData
+from spa_core.data.merging.indices import matched_indices
+from spa_core.data.merging.questions import Answer
+from spa_core.data.merging.scale import agree
+from spa_core.data.merging.stocks import blank_year
 from spa_core.numerics.arrays import relabel
 from spa_core.validation import given
 from spa_io import AmbiguousInput, ReadOptions, read_project
@@ -19,7 +26,6 @@ from spa_io.formats.own_settings import own_settings
 from spa_io.options import ROLE_TITLES, Orientation, Role
 from spa_io.reading import (
     Reading,
-    cast_parts,
     list_parts,
     parse_project,
     read_exactly,
@@ -30,7 +36,8 @@ from spa_io.roles.choosing import REPEATABLE
 from spa_io.roles.part import Part
 from spa_io.sources.bundle import PROJECT_FILE, Files, stem, unpack
 from spa_io.stored.settings_file import SETTINGS_FILE
-from spa_io.updating import NewData, Update, data_of, updated, with_headers
+from spa_io.updating.new_files import data_of, whole_stock, with_headers
+from spa_io.updating.update import Update, updated
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,7 @@ class Intake:
     problem: InputError | None = None
     opened: bool = False  # whether a reading of them has replaced the base
     new: NewData | None = None  # what they would add to the stock, until the user decides
+    answers: Mapping[str, Answer] = field(default_factory=dict)  # to the merge's questions
     replaces: bool = False  # whether the user chose that over merging
 
     @property
@@ -60,7 +68,6 @@ class Intake:
 
 def open_sample(space: Workspace, folder: Path) -> None:
     project = read_project(folder)
-    space.drafts.pop("intake", None)
     space.open_stock(f"Opened the sample '{project.stock.name}'", project.stock, project.settings)
     space.work = Work(given_log=space.project.log)
 
@@ -74,11 +81,11 @@ def take_in(
     space.drafts.pop("intake", None)
     if PROJECT_FILE in files:
         space.open_project(f"Opened the project {sent[0][0]}", parse_project(files))
-        space.tell("success", f"Opened the project '{space.stock.name}'.")
+        space.messages.tell("success", f"Opened the project '{space.stock.name}'.")
     elif len(files) == 1 and sent[0][0].lower().endswith(".toml") and "stock.toml" not in files:
         settings = settings_in({SETTINGS_FILE: sent[0][1]})
         space.change(f"Applied {sent[0][0]}", settings or Settings())
-        space.tell("success", f"Applied the settings in {sent[0][0]}.")
+        space.messages.tell("success", f"Applied the settings in {sent[0][0]}.")
     elif len(files) == 1 and sent[0][0].lower().endswith(".cfg"):
         _take_settings(space, files, sent[0][0])
     else:
@@ -94,21 +101,31 @@ def answer(space: Workspace, question: AmbiguousInput, choice: str) -> None:
     read_again(space, **{question.option: value})
 
 
+def answer_merge(space: Workspace, subject: str | None, choice: Answer = "take") -> None:
+    """No subject forgets every answer."""
+    intake: Intake = space.drafts["intake"]
+    answers = {**intake.answers, subject: choice} if subject else {}
+    space.drafts["intake"] = replace(intake, answers=answers)
+
+
 def pending_update(space: Workspace) -> Update | None:
+    """Raises OpenQuestions until they are answered."""
     intake: Intake | None = space.drafts.get("intake")
     if intake is None or (new := intake.new) is None:
         return None
-    return space.remember(
-        "update", (space.project, new.stock), lambda: updated(space.project, new, _source(intake))
+    return space.cache.remember_long(
+        "update",
+        (space.project, new.stock, intake.answers),
+        partial(updated, space.project, new, _source(intake), intake.answers),
     )
 
 
 def confirm_update(space: Workspace) -> None:
     update = given(pending_update(space))
     space.take_update(update.project)
-    del space.drafts["intake"]
+    space.drafts.pop("intake")
     to_do = update.account.get("To do", [])
-    space.tell(
+    space.messages.tell(
         "success",
         " ".join(["The data are merged. Compare shows what that did to the run.", *to_do]),
     )
@@ -123,7 +140,9 @@ def add_year(space: Workspace) -> None:
     space.take_update(
         updated(space.project, NewData(blank_year(space.stock), year), "the table editor").project
     )
-    space.tell("info", f"{year} is added. Type in its catch, and its row of each other table.")
+    space.messages.tell(
+        "info", f"{year} is added. Type in its catch, and its row of each other table."
+    )
 
 
 def read_again(space: Workspace, **answers: Any) -> None:
@@ -148,12 +167,12 @@ def _take_settings(space: Workspace, files: Files, file: str) -> None:
     settings, left_out = found
     settings = replace(settings, advice=space.settings.advice)
     stock = replace(space.stock, notes=(*left_out, *space.stock.notes)) if left_out else space.stock
-    run = space.assess(stock, settings, slot="trial")  # if that fails, nothing changes
+    run = space.cache.assess(stock, settings, slot=TRIAL)  # if that fails, nothing changes
     space.open_stock(f"Took the settings of {file}", stock, settings)
     summary = (
         f"The run now has the settings of {file}: {method_title(run)}, {given(run.fit).status}."
     )
-    space.tell("success", " ".join([summary, *left_out]))
+    space.messages.tell("success", " ".join([summary, *left_out]))
 
 
 def give_role(space: Workspace, name: str, role: Role) -> None:
@@ -203,15 +222,17 @@ def _read(space: Workspace, intake: Intake) -> None:
         if intake.opened:  # what was first taken for a new catch belongs to the earlier stock
             space.open_stock(f"Went back to '{stock.name}'", intake.base, intake.base_settings)
         roles = dict.fromkeys(ROLE_TITLES[part.role] for part in used if part.role and part.table)
-        space.tell(
+        space.messages.tell(
             "success", f"Added {source} to '{stock.name}', as: {'; '.join(roles) or 'indices'}."
         )
         space.change_data(f"Added {source}", stock)
     elif settings is None and not intake.replaces and _agrees(space.stock, stock):
-        space.tell("success", f"Loaded {source}. It is the same stock, so your settings are kept.")
+        space.messages.tell(
+            "success", f"Loaded {source}. It is the same stock, so your settings are kept."
+        )
         space.change_data(f"Loaded {source}", stock)
     else:
-        space.tell(
+        space.messages.tell(
             "success",
             f"Loaded {source}: {stock.years[0]}–{stock.years[-1]}, "
             f"ages {stock.ages[0]}–{stock.age_labels[-1]}.",
@@ -231,27 +252,36 @@ def _as_update(intake: Intake, exact: Reading | None, found: list[Part]) -> Inta
     old, parts = intake.base, list[Part]()
     try:
         if exact:
-            new = NewData(replace(exact.stock, notes=()), exact.stock.years[-1])
+            new = whole_stock(exact.stock)
         else:
-            parts, notes = cast_parts(found, intake.options, old)
-            new = data_of(parts, notes, old)
-        result = merged(old, new.stock, new.last_year)
+            new, parts = data_of(found, intake.files, intake.options, old)
     except InputError:
         return None  # reading them as a stock of their own will say what is wrong
+    if new.stock.ages != old.ages:
+        return None
     caught = np.compress((new.stock.catch > 0).any(-1), new.stock.years)
     if caught.size:
         belongs = (
             caught[0] == old.years[-1] + 1
             or _agrees(old, new.stock)
+            or agree(relabel(old.catch, old.years, new.stock.years), new.stock.catch, True)
             or (caught.size < 4 and caught[-1] in (old.years[-1], old.years[-1] + 1))
         )
     else:
         belongs = (
-            any(result.matches.values())
+            any(matched_indices(old, new.stock).values())
             or bool((every_table(old).keys() - {"Catch"}) & every_table(new.stock).keys())
             or any(getattr(old, key) and getattr(new.stock, key) for key in ("effort", "cpue"))
+            or _has_later_landings(old, new.stock)
         )
-    return replace(intake, parts=tuple(parts), problem=None, new=new) if belongs else None
+    return (
+        replace(intake, parts=tuple(parts), problem=None, new=new, answers={}) if belongs else None
+    )
+
+
+def _has_later_landings(old: Stock, new: Stock) -> bool:
+    later = np.array(new.years) > old.years[-1]
+    return new.landings is not None and not np.isnan(new.landings[later]).all()
 
 
 def _agrees(old: Stock, new: Stock) -> bool:

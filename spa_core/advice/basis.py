@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from spa_core.advice.stock_recruit import Curve, fit_curve, stock_and_recruits
+from spa_core.data.discards import weights_apart
 from spa_core.data.stock import BIOLOGY, Stock
 from spa_core.errors import InputError
 from spa_core.model import Model
@@ -151,7 +152,7 @@ def _basis(
     if stock.discard_share is not None and stock.weight_in_catch is not None:
         share, (landed_weight, discard_weight) = (
             mean(stock.discard_share),
-            map(mean, _weights_apart(stock)),
+            map(mean, weights_apart(stock)),
         )
         if options.catch_weight is None:
             catch_weight = (1 - share) * landed_weight + share * discard_weight
@@ -220,18 +221,6 @@ def _basis(
             for step in range(max(map(len, stock.later_years.values()), default=0))
         ),
     )
-
-
-def _weights_apart(stock: Stock) -> tuple[Array, Array]:
-    """Of a landed and of a discarded fish, where there are any. The catch's are a mean of both."""
-    whole, share = given(stock.weight_in_catch), given(stock.discard_share)
-    own = (
-        whole
-        if stock.discard_weight is None
-        else np.where(stock.discard_weight > 0, stock.discard_weight, whole)
-    )
-    landed = np.maximum(divide(whole - share * own, 1 - share), 0)
-    return np.where(np.isnan(share), whole, landed), np.where(share > 0, own, np.nan)
 
 
 def _biology_in(step: int, stock: Stock, options: AdviceSettings, used: int) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from spa_core.wording import age_labels, choices_text
 CatchUnit: TypeAlias = Literal["", "fish", "thousands", "millions"]
 WeightUnit: TypeAlias = Literal["", "g", "kg", "t"]
 CpueUnit: TypeAlias = Literal["biomass", "numbers"]
+UNIT_SIZES = {"fish": 1.0, "thousands": 1e3, "millions": 1e6, "g": 1.0, "kg": 1e3, "t": 1e6}
 
 # Every table by year and age, with its name in words and its largest possible value.
 AGE_TABLES = {
@@ -74,8 +75,7 @@ class Units:
         """The unit of numbers × weight."""
         if not (self.catch and self.weight):
             return ""
-        power = {"fish": 0, "thousands": 1, "millions": 2}[self.catch]
-        power += {"g": 0, "kg": 1, "t": 2}[self.weight]
+        power = round(np.log10(UNIT_SIZES[self.catch] * UNIT_SIZES[self.weight]) / 3)
         return ("g", "kg", "t", "thousand t", "million t")[power]
 
 

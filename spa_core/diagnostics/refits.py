@@ -17,6 +17,7 @@ from spa_core.results.summary import headline_series, summarise
 from spa_core.run import assess_alone, run_model
 from spa_core.settings.carrying import carried
 from spa_core.settings.origin import as_asked
+from spa_core.validation import check_memory, given
 from spa_core.wording import rounded
 
 NO_RULE = (
@@ -47,7 +48,9 @@ def retrospective(run: Assessment, peels: int, progress: Progress = no_progress)
         return assess_alone(shorter, carried(asked, run.stock, shorter), progress, run)
 
     found = _run_all(
-        {str(years[-1] - k): partial(peel, years[-1] - k) for k in range(1, peels + 1)}, progress
+        run,
+        {str(years[-1] - k): partial(peel, years[-1] - k) for k in range(1, peels + 1)},
+        progress,
     )
     rows = [int(year) - years[0] for year in found.runs]
     full = headline_series(run.summary)
@@ -71,6 +74,7 @@ def leave_one_out(run: Assessment, progress: Progress = no_progress) -> Alternat
     if len(names) < 2:
         raise InputError("Leaving one index out needs a fit to two or more indices.")
     return _run_all(
+        run,
         {
             f"without {name}": partial(
                 _run_with, run, model, {"fit.indices": [n for n in names if n != name]}
@@ -88,7 +92,7 @@ def m_profile(run: Assessment, progress: Progress = no_progress) -> Alternatives
     model = model.updated({"fit": method.with_m_held()})
     values = [rounded(centre * factor, 3) for factor in M_FACTORS]
     return _run_all(
-        {f"{m:g}": partial(_run_with, run, model, {model.m_key: m}) for m in values}, progress
+        run, {f"{m:g}": partial(_run_with, run, model, {model.m_key: m}) for m in values}, progress
     )
 
 
@@ -99,8 +103,11 @@ def _run_with(
 
 
 def _run_all(
-    models: Mapping[str, Callable[[Progress], Assessment]], progress: Progress
+    full: Assessment, models: Mapping[str, Callable[[Progress], Assessment]], progress: Progress
 ) -> Alternatives:
+    """The runs are held without their means to refit, which is most of a fit's memory."""
+    each = 80 * given(full.fit).observations + 200 * full.n.size
+    check_memory(f"Holding {len(models)} runs", len(models) * each, "Use fewer years or indices.")
     runs, failures = {}, {}
     for i, (label, make) in enumerate(models.items()):
         progress(i / len(models))
@@ -112,7 +119,9 @@ def _run_all(
         if run.fit and not run.converged and not rule_of(run)[1].stops_when_told:
             failures[label] = run.fit.warnings[0]
         else:
-            runs[label] = run
+            runs[label] = replace(
+                run, refit=None, follow=None, fit=replace(given(run.fit), state=None)
+            )
     return Alternatives(runs, failures)
 
 

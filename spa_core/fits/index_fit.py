@@ -94,6 +94,8 @@ class IndexFit:
                 f"There are {len(obs.values)} index values for {len(self.names)} parameters and "
                 f"{len(obs.series)} catchabilities. Estimate fewer, or add an index."
             )
+        size = len(self.names)
+        obs.check_memory(200 + 50 * min(size, 20) + 24 * size)
         logs = np.log(np.column_stack([parameter.starts for parameter in self.parameters]))
         starts = np.column_stack([logs, np.ones((len(logs), len(self.powered)))])
         solution = self._minimise(obs.values, {}, starts, progress=progress)

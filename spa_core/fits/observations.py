@@ -24,7 +24,7 @@ from spa_core.numerics.arrays import (
 )
 from spa_core.results.abundance import abundance, lacking_for, seen_per_fish, whole_totals
 from spa_core.results.summary import next_year_numbers
-from spa_core.validation import make_plain
+from spa_core.validation import check_memory, make_plain
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import ages_text, choices_text, runs_text, span_text
 
@@ -224,6 +224,12 @@ class Observations:
             "as the catch says nothing of that year's recruits."
         )
         return [text for text, names in ((note, late), (unused, given - reached)) if names]
+
+    def check_memory(self, bytes_each: float) -> None:
+        count = len(self.values)
+        check_memory(
+            f"A fit to {count:,} index values", count * bytes_each, "Use fewer years or indices."
+        )
 
     def totals(self, values: Array) -> Array:
         """Sums by series along the last axis."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from spa_core.data.overlay import Labels
+from spa_core.data.merging.overlay import Labels
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
 from spa_core.numerics.arrays import overlap, span_of, within

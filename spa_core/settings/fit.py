@@ -29,3 +29,7 @@ class FitOptions:
     def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
         """These options for other years, ages or indices. `oldest` is a column of `new`."""
         return self
+
+    def moved_on(self, last_year: int, new_last_year: int) -> Self:
+        """With whatever ran to the end of the data made to run to their new end."""
+        return self

@@ -1,17 +1,35 @@
 """Last year's settings, for data that go on to a later year."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import Span
+from spa_core.settings.analyses import SheetSettings
 from spa_core.settings.carrying import adapt_settings
+from spa_core.settings.decisions import flat_settings
 from spa_core.settings.origin import as_asked
 from spa_core.settings.sections import Settings
 
+FOR_ONE_YEAR = {
+    "tac": "the TAC",
+    "intermediate_catch": "the intermediate year's catch",
+    "intermediate_f": "the intermediate year's F",
+    "own_catch": "your own rows of catch",
+    "catch": "the projection's catch",
+    "recruitment": "the assumed recruitment",
+    "selectivity": "the projection's selectivity",
+    "catch_weight": "the projection's catch weights",
+    "stock_weight": "the projection's stock weights",
+}
+
 
 def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
-    """Spans that end with the data move with them, and what the program made is left open."""
+    """Spans that end with the data move with them, and what the program made is left open.
+
+    Catches that were stated for one year are cleared.
+    """
     last, gain = before.years[-1], after.years[-1] - before.years[-1]
     subset = settings.subset
     if gain <= 0 or (subset.years and subset.years[1] < last):
@@ -34,21 +52,30 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
         changes["advice.years"] = moved(advice.years)
         changes["advice.recruitment_years"] = moved(advice.recruitment_years, slack=2)
         changes["advice.recruitment_by_year"] = (advice.recruitment_by_year or ())[gain:] or None
+        changes["advice.catch"] = None
+        changes["advice.sheet"] = advice.sheet and replace(
+            advice.sheet, tac=None, intermediate_catch=None
+        )
+    if settings.fit:
+        settings = replace(settings, fit=settings.fit.moved_on(last, after.years[-1]))
     subset = replace(subset, years=subset.years and (subset.years[0], after.years[-1]))
     adapted = adapt_settings(settings, before, after, subset)
     return adapted.updated(changes)
 
 
-def still_last_years(settings: Settings, year: int) -> list[str]:
-    """What the user gave for last year, and now stands for this one."""
-    asked, sheet = as_asked(settings), settings.advice and settings.advice.sheet
-    reminders = []
+def for_the_new_year(before: Settings, after: Settings, year: int) -> Iterator[str]:
+    """What the user gave for last year: either it is cleared, or it now stands for this one."""
+    asked = as_asked(after)
     if asked.fit is None and (asked.last_year.f or asked.last_year.survivors):
-        reminders.append(
-            f"F_E, or the survivors, are as you set them last time. Tune them for {year}."
-        )
-    if sheet and (sheet.tac, sheet.intermediate_catch, sheet.intermediate_f) != (None, None, None):
-        reminders.append(
-            f"The TAC and the intermediate year are as before. Enter those of {year + 1} on Advice."
-        )
-    return reminders
+        yield f"F_E, or the survivors, are as you set them last time. Tune them for {year}."
+    if not (before.advice and after.advice):
+        return
+    old, new = (
+        flat_settings(advice) | flat_settings(advice.sheet or SheetSettings())
+        for advice in (before.advice, after.advice)
+    )
+    stated = [key for key in FOR_ONE_YEAR if key in old]
+    if cleared := [FOR_ONE_YEAR[key] for key in stated if key not in new]:
+        yield f"Cleared, as last year's: {', '.join(cleared)}. Enter those of {year + 1} on Advice."
+    if kept := [FOR_ONE_YEAR[key] for key in stated if key in new]:
+        yield f"Still as last year: {', '.join(kept)}. Check them for {year + 1} on Advice."

@@ -15,7 +15,7 @@ from spa_core.data.checks import data_warnings
 from spa_core.numerics.arrays import span_of
 from spa_core.results.intervals import PERCENTILES
 from spa_io.exports.result_tables import result_tables, tidy_table
-from spa_io.sources.disk import RESULTS_FILE, write_files
+from spa_io.sources.disk import RESULTS_FILE, results_in, write_files
 from spa_io.sources.text import encode
 from spa_io.stored.settings_file import SETTINGS_FILE, settings_text
 from spa_io.stored.stock_folder import checksum
@@ -24,7 +24,16 @@ from spa_io.tables.writing import Rows, csv_bytes
 
 def write_results(run: Assessment, folder: str | Path) -> None:
     """Write N.csv, F.csv, the other tables, results.json and the settings that repeat the run."""
-    write_files(result_files(run), Path(folder))
+    write_listed(result_files(run), Path(folder))
+
+
+def write_listed(files: Mapping[str, bytes], folder: Path) -> None:
+    """results.json names all that any run has left in the folder, so that none is read as data."""
+    results = json.loads(files[RESULTS_FILE])
+    earlier = (name for name in results_in(folder) if name != SETTINGS_FILE)
+    ours = {*files, *(name for name in earlier if (folder / name).is_file())}
+    results["other_files"] = sorted(ours - {*results["files"], RESULTS_FILE})
+    write_files({**files, RESULTS_FILE: json_text(results).encode()}, folder)
 
 
 def result_files(run: Assessment, more: Mapping[str, Rows] | None = None) -> dict[str, bytes]:

@@ -31,15 +31,18 @@ REPEATABLE: tuple[Role, ...] = (
 
 
 def with_final_roles(
-    parts: list[Part], options: ReadOptions, need_catch: bool
+    parts: list[Part], options: ReadOptions, need_catch: bool, has_discards: bool = False
 ) -> tuple[list[Part], list[str]]:
-    """The parts, each in use or 'unused', and notes on the choices made."""
+    """The parts, each in use or 'unused', and notes on the choices made.
+
+    With `has_discards`, they are for a stock that keeps its discards apart already.
+    """
     parts = with_annual_catch(_with_chosen_roles(parts, options))
     parts, options = with_fleets_added(parts, options)
     catch, discards = choose_catch(parts, options, need_catch)
     if catch and not discards:
         parts = with_discard_share(parts, catch)
-    discards_apart = discards or any(part.role == "discard_share" for part in parts)
+    discards_apart = has_discards or discards or any(part.role == "discard_share" for part in parts)
     chosen: dict[str, Role] = {}
     notes: list[str] = []
     if catch:

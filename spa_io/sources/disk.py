@@ -1,5 +1,6 @@
 """Load a file or a folder as a set of files, and write files whole or not at all."""
 
+import errno
 import json
 import re
 from pathlib import Path
@@ -41,16 +42,17 @@ def files_in(folder: Path) -> list[Path]:
         described = load_file(folder / "stock.toml").decode(errors="ignore")
         inner = data_files(folder, "*/*")
         found += [file for file in inner if file.relative_to(folder).as_posix() in described]
-    results = _results_in(folder)
+    results = [name for name in results_in(folder) if name.endswith(".csv")]  # they are no data
     data = [file for file in found if file.relative_to(folder).as_posix() not in results]
     return data if any(file.suffix != ".toml" for file in data) else found
 
 
-def _results_in(folder: Path) -> list[str]:
-    """The tables that `spa run` wrote here, which must not come back as data."""
+def results_in(folder: Path) -> list[str]:
+    """The files that `spa run` wrote here, in its last run or an earlier one."""
     try:
-        names = json.loads(load_file(folder / RESULTS_FILE))["files"]
-        return [name for name in names if name.endswith(".csv")]
+        listing = json.loads(load_file(folder / RESULTS_FILE))
+        names = [*listing["files"], *listing.get("other_files", ["settings.toml"])]
+        return [name for name in names if isinstance(name, str)]
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return []
 
@@ -83,6 +85,7 @@ def load_file(path: Path, limits: Limits = USUAL) -> bytes:
 def write_files(files: Files, folder: Path) -> None:
     """Write all the files or none: each is written beside its place, and then all are moved."""
     drafts = {folder / name: folder / f".{name}.part" for name in files}
+    target = folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for (target, draft), data in zip(drafts.items(), files.values(), strict=True):
@@ -94,7 +97,18 @@ def write_files(files: Files, folder: Path) -> None:
     except OSError as error:
         for draft in filter(Path.is_file, drafts.values()):
             draft.unlink()
-        raise InputError(
-            f"{error.filename or folder} cannot be written: {error.strerror}. "
-            "If it is open in another program, close it."
-        ) from error
+        raise InputError(f"{target} cannot be written: {_cause(error, target)}") from error
+
+
+def _cause(error: OSError, target: Path) -> str:
+    if file := next(filter(Path.is_file, target.parents), None):
+        return f"{file} is a file, where a folder is needed."
+    if isinstance(error, FileExistsError):
+        return "a file of that name is in the way."
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "the disk is full."
+    if error.errno == errno.EISDIR or (target.is_dir() and error.filename == str(target)):
+        return "a folder of that name is in the way."
+    if isinstance(error, PermissionError) and target.is_file():
+        return f"{error.strerror}. If it is open in another program, close it."
+    return f"{error.strerror}."

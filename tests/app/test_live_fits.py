@@ -68,13 +68,15 @@ def test_each_slider_does_what_it_says(fit, roles):
 def test_one_click_returns_to_the_fit_at_the_present_m(fit):
     space = using(fit)
     expected = assess(STOCK, space.settings.updated({"m_multiplier": 1.22}))
-    assert space.fit_left is None
+    assert space.history.last_fit(space.project) is None
     move(space, "last_year.f", 0.83)
     move(space, "m_multiplier", 1.22)
     assert space.run.fit is None
     carry_out(space, {"kind": "back"})
     assert_allclose(space.run.n, expected.n, rtol=1e-6)
-    assert space.fit_left is None and space.project.log[-2].action.startswith("Back to the fit")
+    assert space.history.last_fit(space.project) is None and space.project.log[
+        -2
+    ].action.startswith("Back to the fit")
 
 
 def test_a_fit_that_holds_pr_takes_the_new_pr_on_return():
@@ -88,7 +90,7 @@ def test_the_way_back_ends_with_other_data():
     space = using(AdaptFit())
     move(space, "last_year.f", 0.83)
     space.change_data("Edited", replace(STOCK, catch=STOCK.catch * 1.1))
-    assert space.fit_left is None
+    assert space.history.last_fit(space.project) is None
 
 
 def test_adapt_on_assumed_oldest_survivors_has_sliders_too():

@@ -50,8 +50,12 @@ def press(app, label):
     assert not app.exception
 
 
+def control(widgets, key):
+    return next(widget for widget in widgets if str(widget.key).startswith(f"control-{key}@"))
+
+
 def choose(app, key, option):
-    app.selectbox(key=f"control-{key}").select(option).run()
+    control(app.selectbox, key).select(option).run()
     assert not app.exception
 
 
@@ -66,7 +70,7 @@ def figures(app):
 
 def open_section(app, title):
     group = app.button_group[0]
-    space_of(app).drafts[group.key.removeprefix("control-")] = title
+    space_of(app).drafts[group.key.removeprefix("control-").partition("@")[0]] = title
     app.run()
     assert not app.exception and app.button_group[0].value == title
 
@@ -138,7 +142,7 @@ def test_each_treatment_can_be_chosen_and_survives_a_change_of_page(treatment):
     choose(app, "treatment", treatment)
     for screen in ("starting_values", "fit", "results", "advice", "tune"):
         assert not app.switch_page(f"pages/{screen}.py").run().exception
-    assert app.selectbox(key="control-treatment").value == treatment
+    assert control(app.selectbox, "treatment").value == treatment
 
 
 def test_a_gap_loads_is_refused_by_name_and_has_a_remedy():
@@ -158,7 +162,7 @@ def test_a_catch_that_cannot_be_taken_is_refused_and_nothing_changes():
     app.switch_page("pages/advice.py").run()
     choose(app, "Fish at", "catch")
     before = space_of(app).settings
-    app.number_input(key="control-target catch").set_value(1e9).run()
+    control(app.number_input, "target catch").set_value(1e9).run()
     assert "cannot be taken in 1989" in app.error[0].value and space_of(app).settings == before
 
 
@@ -168,9 +172,9 @@ def test_kept_runs_can_be_renamed_restored_and_deleted():
     space.keep("a", space.stock, space.settings)
     space.keep("b", space.stock, replace(space.settings, m=0.3))
     app.switch_page("pages/compare.py").run()
-    app.text_input(key="control-name 1 b").set_value("High M").run()
+    control(app.text_input, "name 1 b").set_value("High M").run()
     press(app, "Make it the base")
-    app.button(key="_restore 1 High M").click().run()
+    [button for button in app.button if button.label == "Restore"][1].click().run()
     press(app, "Delete")
     assert [(run.name, run.base) for run in space.project.runs] == [
         ("High M", True)
@@ -230,7 +234,7 @@ def test_agreed_points_outlast_a_reset_and_a_run_that_cannot_meet_them():
     space.reset()
     space.drafts["advice"] = "Advice sheet"
     assert "cannot be taken" in app.run().error[0].value and space.settings.advice.sheet == sheet
-    app.number_input(key="control-sheet intermediate_f").set_value(0.4).run()
+    control(app.number_input, "sheet intermediate_f").set_value(0.4).run()
     choose(app, "Framework", "dfo")
     assert not app.error and full_run(space).advice.sheet.intermediate.f == pytest.approx(0.4)
     space.drafts["advice"] = "Status"
@@ -275,6 +279,6 @@ def test_a_blank_catch_is_offered_the_state_space_model_on_every_screen():
         outputs.files()
     ) and outputs.workbook()
     app.switch_page("pages/fit.py").run()
-    app.multiselect(key="control-A new q from the ages").set_value([1, 3]).run()
+    control(app.multiselect, "A new q from the ages").set_value([1, 3]).run()
     press(app, "Use this fit")
     assert "q of Spring, ages 3–5" in [estimate.name for estimate in space.run.fit.estimates]

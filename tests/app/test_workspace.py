@@ -94,7 +94,7 @@ def test_files_with_no_catch_are_added_and_a_new_year_keeps_the_settings(space):
     intake.take_in(space, [("effort.csv", (SAMPLES / "opeongo-trout" / "effort.csv").read_bytes())])
     assert "f_effort" in space.run.regressions and space.stock.name == "trout"
     space.adjust("F_B", {"oldest_age": OldestAge(f=np.linspace(0.2, 0.62, 22))})
-    intake.take_in(space, [("trout.csv", CATCH + b"1958,1,2,3,4,5,6,7,8\n")])
+    intake.take_in(space, [("trout.csv", CATCH + b"1958,21,62,153,240,135,46,17,8\n")])
     assert len(space.run.n) == 22
     changes = intake.pending_update(space).account["Settings that change"]
     assert any(change.startswith("oldest_age.f") for change in changes)
@@ -146,7 +146,7 @@ def test_an_analysis_is_kept_until_its_inputs_change(noisy):
 def test_a_kept_run_holds_its_own_data(space):
     space.keep("first", space.stock, space.settings)
     intake.open_sample(space, SAMPLES / "opeongo-trout")
-    assert space.kept_run(space.base).stock.years[0] == 1979
+    assert space.cache.kept_run(space.base).stock.years[0] == 1979
     with pytest.raises(InputError, match="name of its own"):
         space.keep("first", space.stock, space.settings)
 

@@ -7,7 +7,6 @@ import streamlit as st
 
 from spa_app.reports.methods import advice_sentences
 from spa_app.ui import controls, show
-from spa_app.ui.session import guarded
 from spa_app.views.charts import advice as charts
 from spa_app.views.charts.status import status_charts
 from spa_app.views.tables import advice as advice_tables
@@ -238,10 +237,10 @@ def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
     own = dict.fromkeys(
         ["years", "recruitment", "recruitment_years", "recruitment_by_year", *BY_AGE.values()]
     )
-    st.button(
+    controls.button(
         "Back to the run's own",
+        lambda: assume(space, run, **own),
         disabled=all(getattr(options, key) is None for key in own),
-        on_click=guarded(lambda: assume(space, run, **own)),
     )
     show.table(advice_tables.assumptions(run, advice))
 
@@ -253,10 +252,11 @@ def cautions(space: Workspace, run: Assessment, advice: Advice) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             show.message("warning", note)
             if note == WEIGHTED_MEAN:
-                st.button(
+                controls.button(
                     "Use the plain mean",
-                    on_click=guarded(space.adjust),
-                    args=("Set the weighting of mean F", {"mean_f_weighting": "none"}),
+                    space.adjust,
+                    "Set the weighting of mean F",
+                    {"mean_f_weighting": "none"},
                 )
 
 

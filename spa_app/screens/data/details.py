@@ -7,15 +7,14 @@ from typing import Any, get_args
 import streamlit as st
 
 from spa_app.ui import blocked, controls, show
-from spa_app.ui.session import guarded
 from spa_app.views.charts import data as data_charts
 from spa_app.views.words import INDEX_UNITS
 from spa_app.work import edits
 from spa_app.work.intake import add_year
 from spa_app.work.workspace import Workspace
-from spa_core import Change, Index
+from spa_core import Change
 from spa_core.data.stock import CatchUnit, WeightUnit
-from spa_core.numerics.arrays import Span, span_of
+from spa_core.numerics.arrays import span_of
 from spa_core.settings.decisions import value_text
 from spa_core.wording import span_text
 
@@ -26,17 +25,12 @@ def tables(space: Workspace) -> None:
         sheet = sheets[
             controls.picked("Table", list(sheets), "sheet", width=400, label_visibility="collapsed")
         ]
-        st.button(
-            f"Add {space.stock.years[-1] + 1}",
-            icon=":material/add:",
-            on_click=guarded(add_year),
-            args=(space,),
-        )
+        controls.button(f"Add {space.stock.years[-1] + 1}", add_year, space, icon=":material/add:")
     columns = {f"{sheet.heading} ": list(map(str, sheet.rows))}
     columns |= dict(zip(sheet.columns, sheet.values.T, strict=True))
 
     def edited(cells: controls.Edits) -> None:
-        stock, changes = sheet.edited(cells)
+        stock, changes = edits.sheets(space.stock)[sheet.title].edited(cells)
         space.change_data(f"Edited {sheet.title}", stock, changes)
 
     style = {column: st.column_config.NumberColumn(format="%.10g") for column in sheet.columns}
@@ -52,9 +46,11 @@ def description(space: Workspace) -> None:
     stock, subset = space.stock, space.settings.subset
 
     def describe(field: str, value: Any) -> None:
-        on_units = field.startswith("units.")
+        stock, on_units = space.stock, field.startswith("units.")  # two changes can come at once
         name = field.removeprefix("units.")
         before = getattr(stock.units if on_units else stock, name)
+        if value == before:
+            return
         changes: dict[str, Any] = (
             {"units": replace(stock.units, **{name: value})} if on_units else {name: value}
         )
@@ -68,13 +64,7 @@ def description(space: Workspace) -> None:
 
     def narrow(field: str, value: Any) -> None:
         whole = field != "plus_group" and value == span_of(getattr(stock, field))
-        changes: dict[str, Any] = {field: None if whole else value}
-        space.change_data(
-            "Chose the years and ages",
-            stock,
-            (),
-            replace(subset, **changes),
-        )
+        space.use_subset("Chose the years and ages", **{field: None if whole else value})
 
     about, units, extent = st.columns(3, gap="large")
     with about:
@@ -138,18 +128,21 @@ def indices(space: Workspace) -> None:
         controls.picked("Index", [index.name for index in stock.indices], "index", width=400)
     )
 
-    def put(what: str, before: object, after: object, changed: Index) -> None:
-        change = Change(f"{index.name}, {what}", value_text(before), value_text(after))
-        space.change_data("Described an index", edits.with_index(stock, index, changed), [change])
-
-    def setter(field: str) -> controls.OnChange:
-        return lambda value: put(
-            field, getattr(index, field), value, replace(index, **{field: value})
+    def put(field: str, value: Any) -> None:
+        now = space.stock.index(index.name)
+        if field == "ages":
+            before, changed = span_of(now.ages), edits.with_index_ages(now, *value)
+        else:
+            before, changed = getattr(now, field), replace(now, **{field: value})
+        change = Change(f"{now.name}, {field}", value_text(before), value_text(value))
+        space.change_data(
+            "Described an index", edits.with_index(space.stock, now, changed), [change]
         )
 
-    def set_ages(ages: Span) -> None:
-        put("ages", span_of(index.ages), ages, edits.with_index_ages(index, *ages))
+    def setter(field: str) -> controls.OnChange:
+        return partial(put, field)
 
+    set_ages = setter("ages")
     unit, ages, timing = st.columns(3, gap="large")
     with unit:
         controls.choice("It measures", INDEX_UNITS, index.unit, setter("unit"))

@@ -4,8 +4,7 @@ import html
 
 import streamlit as st
 
-from spa_app.ui import show
-from spa_app.ui.session import guarded
+from spa_app.ui import controls, show
 from spa_app.work import intake
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
@@ -58,14 +57,9 @@ def marking(space: Workspace, part: Part) -> None:
             (row("Numbers from row", start.rows[0]), row("to row", start.rows[1])),
             (column("From column", start.columns[0]), column("to column", start.columns[1])),
         )
-        st.button(
-            "Read these cells",
-            type="primary",
-            on_click=guarded(intake.mark),
-            args=(space, name, str(marks)),
-        )
+        controls.button("Read these cells", intake.mark, space, name, str(marks), type="primary")
         if name in held.options.marks:
-            st.button("Forget the marks", on_click=guarded(intake.mark), args=(space, name, None))
+            controls.button("Forget the marks", intake.mark, space, name, None)
     st.html(_marked_grid(grid, marks, min(width, MOST_COLUMNS)))
 
 

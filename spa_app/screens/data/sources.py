@@ -8,7 +8,6 @@ from spa_app.paths import SAMPLES
 from spa_app.screens.data.marking import marking
 from spa_app.screens.data.update import preview
 from spa_app.ui import controls, show
-from spa_app.ui.session import guarded
 from spa_app.work import intake
 from spa_app.work.workspace import Workspace
 from spa_core.numerics.arrays import span_of
@@ -19,7 +18,7 @@ from spa_io.exports.templates import template_files
 from spa_io.options import ROLE_TITLES, Role
 from spa_io.roles.codes import has_dashes
 from spa_io.roles.part import EVIDENCE_TEXT, Part
-from spa_io.sources.bundle import OF_A_PROJECT, zipped
+from spa_io.sources.bundle import zipped
 from spa_io.stored.stock_folder import file_stem, stock_files
 
 WAYS = {
@@ -39,21 +38,7 @@ PASTED = "Pasted table"
 
 
 def sources(space: Workspace) -> None:
-    key = f"upload-{space.drafts.get('uploads', 0)}"
-
-    def uploaded() -> None:
-        # The next drop zone is a new, empty one.
-        space.drafts["uploads"] = space.drafts.get("uploads", 0) + 1
-        if files := st.session_state[key]:
-            intake.take_in(space, [(file.name, file.getvalue()) for file in files])
-
-    st.file_uploader(
-        "Open your files",
-        accept_multiple_files=True,
-        key=key,
-        on_change=guarded(uploaded),
-        max_upload_size=OF_A_PROJECT.file_mb,
-    )
+    controls.upload("Open your files", partial(intake.take_in, space), accept_multiple_files=True)
     show.aside(
         "CSV, text, Excel, OpenDocument, Lowestoft, VPA-2BOX, NOAA or ASAP3 files, a zip of them, "
         "or a saved project. A data file may have 20 MB. "
@@ -101,7 +86,7 @@ def _paste(space: Workspace) -> None:
             format_func=lambda role: ANSWERS.get(role, BY_TITLE),
             key="paste-role",
         )
-        st.form_submit_button("Read it", type="primary", on_click=guarded(pasted))
+        controls.submit("Read it", pasted, "paste")
 
 
 def _exports(space: Workspace) -> None:
@@ -126,8 +111,8 @@ def pending(space: Workspace) -> None:
     held: intake.Intake | None = space.drafts.get("intake")
     if held is None:
         return
-    if update := intake.pending_update(space):
-        preview(space, update)
+    if held.new:
+        preview(space, held)
     if held.problem is None:
         _offers(space, held)
         return
@@ -136,12 +121,14 @@ def pending(space: Workspace) -> None:
         with st.container(horizontal=True):
             for choice in question.choices:
                 label = show.plain(ANSWERS.get(choice, choice))
-                st.button(
+                controls.button(
                     label,
+                    intake.answer,
+                    space,
+                    question,
+                    choice,
                     key=f"answer-{choice}",
                     type="primary",
-                    on_click=guarded(intake.answer),
-                    args=(space, question, choice),
                 )
     else:
         show.message("error", f"{held.problem} '{space.stock.name}' stays loaded.")
@@ -163,18 +150,15 @@ def _offers(space: Workspace, held: intake.Intake) -> None:
     if dashes or own:
         with st.container(horizontal=True, vertical_alignment="center"):
             if dashes:
-                st.button(
+                controls.button(
                     "Take the dashes as zeros",
+                    partial(intake.read_again, dashes_as_zeros=True),
+                    space,
                     type="primary",
-                    on_click=guarded(partial(intake.read_again, dashes_as_zeros=True)),
-                    args=(space,),
                 )
             if own:
-                st.button(
-                    "Use this file's settings",
-                    type="primary",
-                    on_click=guarded(intake.use_own_settings),
-                    args=(space,),
+                controls.button(
+                    "Use this file's settings", intake.use_own_settings, space, type="primary"
                 )
                 st.caption("The files also describe a run. These settings repeat it.")
 

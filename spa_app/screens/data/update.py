@@ -4,34 +4,62 @@ import html
 
 import streamlit as st
 
-from spa_app.ui import show
-from spa_app.ui.session import guarded
+from spa_app.ui import controls, show
 from spa_app.views.symbols import in_html
 from spa_app.views.words import setting_title
 from spa_app.work import intake
 from spa_app.work.workspace import Workspace
-from spa_io.updating import Update
+from spa_core import InputError
+from spa_core.data.merging.questions import OpenQuestions, Question
+from spa_core.validation import given
+from spa_io.updating.update import Update
 
 MOST_SHOWN = 2000
 
 
-def preview(space: Workspace, update: Update) -> None:
+def preview(space: Workspace, held: intake.Intake) -> None:
     st.subheader("Update this stock?", anchor=False)
+    update, questions = None, tuple[Question, ...]()
+    try:
+        update = intake.pending_update(space)
+    except OpenQuestions as doubts:
+        questions = doubts.questions
+    except InputError as problem:
+        show.message("error", problem)
+    for question in questions:
+        _ask(space, question)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "Merge the new data",
-            type="primary",
-            on_click=guarded(intake.confirm_update),
-            args=(space,),
+        if update:
+            controls.button("Merge the new data", intake.confirm_update, space, type="primary")
+        if held.answers:
+            controls.button("Answer again", intake.answer_merge, space, None)
+        controls.button(
+            "Replace the stock" if given(held.new).last_year else "Replace those tables",
+            intake.replace_instead,
+            space,
         )
-        has_catch = space.drafts["intake"].new.last_year
-        st.button(
-            "Replace the stock" if has_catch else "Replace those tables",
-            on_click=guarded(intake.replace_instead),
-            args=(space,),
-        )
-        st.button("Cancel", on_click=space.drafts.pop, args=("intake", None))
+        controls.button("Cancel", space.drafts.pop, "intake", None)
         st.caption("Merging keeps your choices, and keeps the present run to compare with.")
+    if update:
+        _account(update)
+
+
+def _ask(space: Workspace, question: Question) -> None:
+    show.message("warning", question.text)
+    with st.container(horizontal=True):
+        for place, (answer, label) in enumerate(question.answers.items()):
+            controls.button(
+                show.plain(label),
+                intake.answer_merge,
+                space,
+                question.subject,
+                answer,
+                key=f"{question.subject} {answer}",
+                type="secondary" if place else "primary",
+            )
+
+
+def _account(update: Update) -> None:
     account, cells = st.columns([3, 2], gap="medium")
     items = ""
     for heading, lines in update.account.items():

@@ -7,7 +7,6 @@ import streamlit as st
 
 from spa_app.screens.tune.marks import apply_rule
 from spa_app.ui import controls, show
-from spa_app.ui.session import guarded
 from spa_app.views.charts import diagnostics as charts
 from spa_app.views.charts.runs import trend, trend_keys
 from spa_app.views.tables.comparison import last_year_values
@@ -30,11 +29,8 @@ def has_rule(space: Workspace) -> bool:
     st.info(f"A run by hand has no rule to repeat on other data. {remedy}.")
     with st.container(horizontal=True, vertical_alignment="center"):
         if space.run.regressions:
-            st.button(
-                "Tune automatically, by highest R²",
-                type="primary",
-                on_click=guarded(apply_rule),
-                args=(space, "in"),
+            controls.button(
+                "Tune automatically, by highest R²", apply_rule, space, "in", type="primary"
             )
         if not has_series:
             show.link("data", "Go to Data")
@@ -61,7 +57,7 @@ def _diagnostic_button(space: Workspace, name: str) -> None:
 def _result(space: Workspace, name: str, purpose: str) -> Any:
     """The work starts on the run that follows a click. Any later click, such as Cancel, ends it."""
     if space.drafts.pop("running", None) == name:
-        with show.progress(ANALYSIS_TITLES[name], cancel=True) as progress:
+        with show.progress(ANALYSIS_TITLES[name]) as progress:
             run_analysis(space, name, progress)
         st.rerun()
     result = analysis_done(space, name)

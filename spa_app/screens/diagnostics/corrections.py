@@ -38,7 +38,10 @@ def corrections(space: Workspace) -> None:
         )
         runs = {"Current run": run}
         if plain != settings:
-            runs = {"Uncorrected": space.assess(space.stock, plain, slot="uncorrected"), **runs}
+            runs = {
+                "Uncorrected": space.cache.assess(space.stock, plain, slot="uncorrected"),
+                **runs,
+            }
         figures = [
             overlay(runs, key, "Current run") for key in ("mean_f", stock_size_key(run.summary))
         ]

@@ -35,9 +35,9 @@ def contest_options() -> tuple[Simulation, int]:
 
 def contest_results(space: Workspace, plan: Simulation, count: int, go: bool) -> None:
     if go:
-        with show.progress("Running every method", cancel=True) as progress:
-            space.remember("contest", (plan, count), lambda: contest(plan, count, progress))
-    errors = space.recall("contest", (plan, count))
+        with show.progress("Running every method") as progress:
+            space.cache.remember("contest", (plan, count), lambda: contest(plan, count, progress))
+    errors = space.cache.recall("contest", (plan, count))
     if errors is None:
         st.info("Press Run to simulate the stocks and try every method on each.")
         return

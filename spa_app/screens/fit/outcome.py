@@ -10,7 +10,6 @@ import streamlit as st
 from spa_app.screens.fit.options import Trial
 from spa_app.ui import controls, show
 from spa_app.ui.heading import keep_button
-from spa_app.ui.session import guarded
 from spa_app.views.charts import fits as fit_charts
 from spa_app.views.charts.runs import overlay, trend_keys
 from spa_app.views.tables.fit import fit_tables
@@ -29,15 +28,7 @@ from spa_core.validation import given
 
 
 def fit_outcome(space: Workspace, trial: Trial) -> None:
-    if space.drafts.get("stopped") == (space.stock, trial.settings):
-        st.info("The fit was stopped.")
-        st.button("Fit again", type="primary", on_click=space.drafts.pop, args=("stopped",))
-        return
-    stop = partial(space.drafts.update, stopped=(space.stock, trial.settings))
-    with show.progress("Fitting", on_cancel=stop) as progress:
-        run = space.assess(
-            space.stock, trial.settings, slot=f"fit {trial.draft.key}", progress=progress
-        )
+    run = space.cache.assess(space.stock, trial.settings, slot=f"fit {trial.draft.key}")
     fit, method, title = given(run.fit), given(method_of(run.settings)), method_title(run)
     in_use = not changed_settings(run.settings, space.settings)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -45,10 +36,11 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
         controls.once("Use this fit", "In use", in_use, use, key="fit")
         has_vpa = method.own_model and not np.isnan(run.stock.catch).any()
         if has_vpa:
-            st.button(
+            controls.button(
                 show.plain("Hand to Tune as PR, F_E and F_B"),
-                on_click=guarded(space.change),
-                args=(f"Took PR, F_E and F_B from {method.own_model}", run.manual_settings),
+                space.change,
+                f"Took PR, F_E and F_B from {method.own_model}",
+                run.manual_settings,
             )
         keep_button(space, run.settings, "Keep this fit")
         st.markdown(
@@ -89,11 +81,12 @@ def _nearness(run: Assessment) -> str:
 def offer_cpue(space: Workspace) -> None:
     if index := cpue_as_index(space.manual_model):
         stock = replace(space.stock, indices=(index,))
-        st.button(
+        controls.button(
             "Use the CPUE as an index",
+            space.change_data,
+            "Added the CPUE as an index",
+            stock,
             type="primary",
-            on_click=guarded(space.change_data),
-            args=("Added the CPUE as an index", stock),
         )
 
 

@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from spa_app.ui import controls, show
-from spa_app.ui.session import guarded
 from spa_app.views.charts import fits as fit_charts
 from spa_app.views.tables.cells import from_columns
 from spa_app.work.workspace import Workspace
@@ -22,20 +21,19 @@ def appraisal(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: Asses
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = controls.picked("Index, fitted alone", names, "appraised", width=300)
         others = [other for other in accepted if other != name]
-        st.button(
+        controls.button(
             "Accept",
+            partial(fit.update, indices=tuple(n for n in names if n in (*others, name))),
             disabled=name in accepted,
-            on_click=partial(fit.update, indices=tuple(n for n in names if n in (*others, name))),
         )
-        st.button(
+        controls.button(
             "Reject",
+            partial(fit.update, indices=tuple(others)),
             disabled=name not in accepted or not others,
-            on_click=partial(fit.update, indices=tuple(others)),
             help="A fit needs at least one index",
         )
-    with show.progress("Appraising") as progress:
-        key = (space.stock, run.settings.updated({"fit.indices": None}), name)
-        found = space.remember("appraisal", key, lambda: appraise(model, options, name, progress))
+    key = (space.stock, run.settings.updated({"fit.indices": None}), name)
+    found = space.cache.remember_long("appraisal", key, partial(appraise, model, options, name))
     m_name = "M" if model.m_key == "m" else "Multiplier on M"
     series = list(found.fit.series)
     last = (
@@ -85,28 +83,22 @@ def trials_of_pr(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: As
         vectors,
         lambda name, vector: draft.put(list((vectors | {name: vector}).values())),
     )
-    st.button(
+    controls.button(
         "Add a trial",
+        draft.put,
+        [*draft.value, draft.value[-1]],
         disabled=len(vectors) >= MOST_TRIALS,
-        on_click=draft.put,
-        args=([*draft.value, draft.value[-1]],),
     )
-    with show.progress("Fitting each trial") as progress:
-        key = (
-            space.stock,
-            run.settings.updated({"last_year.partial_recruitment": None}),
-            draft.value,
-        )
-        found = space.remember(
-            "trials",
-            key,
-            lambda: try_partial_recruitment(model, fit.value, draft.value, progress),
-        )
+    key = (space.stock, run.settings.updated({"last_year.partial_recruitment": None}), draft.value)
+    found = space.cache.remember_long(
+        "trials", key, partial(try_partial_recruitment, model, fit.value, draft.value)
+    )
     show.table(from_columns(found))
     best = min(range(len(vectors)), key=lambda i: float(str(found["Sum of squares"][i])))
     settings = run.settings.updated({"last_year.partial_recruitment": draft.value[best]})
-    st.button(
+    controls.button(
         f"Use the fit with trial {best + 1}, the best",
-        on_click=guarded(space.change),
-        args=("Used the least-squares fit with the best trial of PR", settings),
+        space.change,
+        "Used the least-squares fit with the best trial of PR",
+        settings,
     )

@@ -35,7 +35,7 @@ CRITERIA = {"r_squared": "Highest R²", "prediction": "Last point on the line"}
 
 def outcome_of(space: Workspace, step: Step) -> Any:
     model = space.manual_model
-    return space.remember(
+    return space.cache.remember(
         f"step {step.method}", (space.stock, model.settings, step), lambda: apply_step(model, step)
     )
 

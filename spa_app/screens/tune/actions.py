@@ -39,6 +39,7 @@ def _turn_year(space: Workspace, year: int) -> None:
     )
 
 
-def data_token(space: Workspace) -> str:
-    """An action is meant for the data that were on show, and for no others."""
-    return space.remember("checksum", space.stock, lambda: checksum(space.stock))
+def work_token(space: Workspace) -> str:
+    """A move is meant for the work and the data that were on show. This outlasts a session."""
+    data = space.cache.remember("checksum", space.stock, lambda: checksum(space.stock))
+    return f"{space.work.id} {data}"

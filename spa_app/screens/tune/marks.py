@@ -39,7 +39,9 @@ def tuned_relation(space: Workspace) -> Relation | None:
     if wanted in regressions:
         return wanted
     series = {relation: points.series for relation, points in regressions.items()}
-    return space.remember("relation", (space.stock, series), lambda: best_relation(regressions))
+    return space.cache.remember(
+        "relation", (space.stock, series), lambda: best_relation(regressions)
+    )
 
 
 def answers(space: Workspace) -> dict[str, Tuning | InputError]:
@@ -59,7 +61,7 @@ def answers(space: Workspace) -> dict[str, Tuning | InputError]:
     others = model.settings.updated(
         {"last_year.f": 1.0, "regression.include_last_year": True, "advice": None, "origin": None}
     )
-    return space.remember("answers", (space.stock, others, relation), search)
+    return space.cache.remember("answers", (space.stock, others, relation), search)
 
 
 def tuned_settings(space: Workspace, name: str) -> Settings:

@@ -9,7 +9,6 @@ import streamlit as st
 
 from spa_app.screens.tune.marks import RULES, answers, apply_rule, tuned_relation
 from spa_app.ui import controls, show
-from spa_app.ui.session import guarded
 from spa_app.views.charts.fits import curve
 from spa_app.views.tables.run import regression_table, residual_table
 from spa_app.views.words import EQUATIONS, SURVEY_TIMINGS, TREATMENTS, WEIGHTINGS, regression_title
@@ -57,10 +56,11 @@ def model_options(space: Workspace) -> None:
                 ),
             )
         if settings.m_age_factors or settings.m_year_factors:
-            st.button(
+            controls.button(
                 "Remove the fitted factors on M",
-                on_click=guarded(space.adjust),
-                args=("Removed the factors on M", {"m_age_factors": None, "m_year_factors": None}),
+                space.adjust,
+                "Removed the factors on M",
+                {"m_age_factors": None, "m_year_factors": None},
             )
     with means:
         controls.span(
@@ -112,13 +112,11 @@ def model_options(space: Workspace) -> None:
                 setter(space, "oldest_age.last_year", "the last year's rule for F_B"),
             )
         if settings.oldest_age.plus_factors:
-            st.button(
+            controls.button(
                 "Remove the yearly factors on the plus group's F",
-                on_click=guarded(space.adjust),
-                args=(
-                    "Removed the factors on the plus group's F",
-                    {"oldest_age.plus_factors": None},
-                ),
+                space.adjust,
+                "Removed the factors on the plus group's F",
+                {"oldest_age.plus_factors": None},
             )
 
 
@@ -276,11 +274,12 @@ def automatic_tuning(space: Workspace) -> None:
                 ],
                 height="15rem",
             )
-            st.button(
+            controls.button(
                 show.plain(f"Apply F_E = {answer.f:.3g}"),
+                apply_rule,
+                space,
+                name,
                 key=f"apply-{name}",
-                on_click=guarded(apply_rule),
-                args=(space, name),
             )
             for warning in answer.warnings:
                 show.message("warning", warning)

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from spa_app.screens.tune.actions import data_token
+from spa_app.screens.tune.actions import work_token
 from spa_app.screens.tune.at_rest import at_rest
 from spa_app.screens.tune.frames import fitted_frames, frames_by_hand, model_on_show
 from spa_app.screens.tune.marks import RULES, answers, tuned_relation
@@ -25,19 +25,19 @@ KEY = "panel"
 
 def live_panel(space: Workspace, read_only: bool = False) -> None:
     run, truth = space.run, bool(st.session_state.get("truth"))
-    data = space.remember(
+    data = space.cache.remember(
         "panel",
         (space.stock, run.settings, space.base, truth),
         lambda: at_rest(run, truth, _base(space)),
     )
     controls = [_slider(space, run, slider, read_only) for slider in sliders(space.manual_model)]
-    left = None if read_only else space.fit_left
+    left = None if read_only else space.history.last_fit(space.project)
     state = {
         "sliders": controls,
         "hint": "" if read_only else _hint(space),
         "back": left and f"Back to the fit: {given(method_of(left)).title}",
         "read_only": read_only,
-        "data": data_token(space),
+        "data": work_token(space),
         "confirmed": space.drafts.get("confirmed"),
     }
     mount("tune/panel.js", data | state, KEY + "-followed" * read_only)
@@ -67,7 +67,7 @@ def _frames(space: Workspace, run: Assessment, slider: Slider) -> dict[str, Any]
         return None
     own = run.settings if fitted else model_on_show(run).settings
     others = own.updated({slider.key: 1.0, "origin": None})
-    return space.remember(
+    return space.cache.remember(
         f"frames {slider.symbol}",
         (space.stock, others, slider.steps[-1]),
         lambda: (fitted_frames if fitted else frames_by_hand)(run, slider),
@@ -76,7 +76,7 @@ def _frames(space: Workspace, run: Assessment, slider: Slider) -> dict[str, Any]
 
 def _base(space: Workspace) -> tuple[str, Assessment] | None:
     try:
-        return (space.base.name, space.kept_run(space.base)) if space.base else None
+        return (space.base.name, space.cache.kept_run(space.base)) if space.base else None
     except InputError:
         return None  # Compare says why
 
@@ -105,7 +105,7 @@ def _hint(space: Workspace) -> str:
     run, relation = space.run, tuned_relation(space)
     sentences = []
     if run.fit:
-        gap = space.remember("gap", (space.stock, run.settings), lambda: gap_by_hand(run))
+        gap = space.cache.remember("gap", (space.stock, run.settings), lambda: gap_by_hand(run))
         differs = f" N then differs by up to {gap:.0%}." if gap >= 0.01 else ""
         controls = sliders(space.manual_model)
         kept = [slider.symbol for slider in controls if refits(run, slider.key)]

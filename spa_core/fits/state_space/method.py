@@ -18,6 +18,7 @@ from spa_core.numerics.arrays import positive
 from spa_core.numerics.progress import Progress
 from spa_core.numerics.solver import correlation
 from spa_core.results.by_hand import f_that_takes_the_catch, with_last_year_f, with_oldest_f
+from spa_core.validation import check_memory
 from spa_core.wording import cells_text, choices_text, count_text, runs_text
 
 POORLY_KNOWN = 0.5  # the standard error of the log of last-year mean F or stock size
@@ -64,6 +65,12 @@ class StateSpaceFit(StateSpaceOptions):
 def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
     indices, notes = options.chosen(model)
     layout = Layout(model, options, indices)
+    rows, years = len(layout.sd), len(layout.years)
+    check_memory(
+        f"The state-space model of {years} years and {rows} series of states and data",
+        8 * years * rows * (16 * rows + 4 * len(layout.parameters.kinds)),
+        "Use fewer years, ages or indices.",
+    )
     problem, observations = Problem(layout), int(layout.seen[:, layout.states :].sum())
     spare = observations - len(layout.parameters.kinds) - layout.states
     if len(layout.fleets) < 2 or spare < 1:

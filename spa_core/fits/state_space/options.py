@@ -90,6 +90,14 @@ class StateSpaceOptions(IndexMethod):
             catch_scales=tuple(scale for scale in scales if scale.years),
         )
 
+    def moved_on(self, last_year: int, new_last_year: int) -> Self:
+        added = range(last_year + 1, new_last_year + 1)
+        scales = (
+            replace(s, years=tuple(sorted({*s.years, *added}))) if last_year in s.years else s
+            for s in self.catch_scales
+        )
+        return replace(self, catch_scales=tuple(scales))
+
     def _carried_surveys(self, old: Stock, new: Stock) -> Iterator[SurveyOptions]:
         """If the indices change, a place among them becomes a name. One that is gone is dropped."""
         before, after = ([index.name for index in stock.indices] for stock in (old, new))

@@ -93,6 +93,7 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
         )
     series, donors, orphans = with_donors(model, options, [s for s in series if s.is_one_age])
     obs = Observations(model, series)
+    obs.check_memory(600)
     xsa = Xsa(model, options, obs, donors, {})
     log_index = np.log(obs.values)[None]
     ends, settled, cycles = iterate(xsa, first_survivors(xsa), log_index, TOLERANCE, progress)

@@ -1,14 +1,21 @@
 """Put new data into a stock by label. The stock's own descriptions and choices stay."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
+from spa_core.data.differences import every_table
 from spa_core.data.index import Index
-from spa_core.data.merging_indices import matched_indices, merged_indices
-from spa_core.data.overlay import Labels, fill_new_years, laid_over, placed
+from spa_core.data.merging.incoming import NewData
+from spa_core.data.merging.indices import merged_indices
+from spa_core.data.merging.overlay import Labels, fill_new_years, laid_over, placed
+from spa_core.data.merging.questions import Answer, Interview, OpenQuestions
+from spa_core.data.merging.same_indices import Matches, with_same_indices
+from spa_core.data.merging.same_series import with_same_series
+from spa_core.data.merging.same_tables import with_same_tables
 from spa_core.data.stock import AGE_TABLES, BIOLOGY, LATER_YEARS, NAMED_SERIES, Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, labels_of, relabel
@@ -20,20 +27,45 @@ REPEATED = "is repeated from the nearest year for"
 
 @dataclass(frozen=True)
 class Merged:
-    """`matches` gives each incoming index's name in the stock, or None if it is new."""
+    """`repeated` are the tables that lack a new year. `settled` is what each answer did."""
 
     stock: Stock
-    matches: dict[str, str | None]
+    matches: Matches
     repeated: tuple[str, ...]
+    settled: dict[str, str]
+    remarks: tuple[str, ...]
 
 
-def merged(old: Stock, new: Stock, last_year: int) -> Merged:
-    """`new` is NaN wherever it says nothing. Its biology may run past `last_year`, the catch's."""
-    if new.ages != old.ages:
+def merged(old: Stock, new: NewData, answers: Mapping[str, Answer] | None = None) -> Merged:
+    """Raises OpenQuestions while any doubt has no answer."""
+    if new.stock.ages != old.ages:
         raise InputError(
             "The new catch has other ages than the stock, so the two cannot be merged."
         )
-    years = labels_of((min(old.years[0], new.years[0]), max(old.years[-1], last_year)))
+    interview = Interview(answers or {})
+    new = with_same_tables(old, new, interview)
+    old, coming, matches = with_same_indices(old, new, interview)
+    old, coming = with_same_series(old, coming, interview)
+    if interview.open:
+        raise OpenQuestions(interview.open)
+    last_year = max(old.years[-1], new.last_year)
+    stock, repeated = _joined(old, coming, last_year)
+    remarks = (*interview.remarks, *_beyond_the_catch(coming, last_year))
+    return Merged(stock, matches, repeated, interview.settled, remarks)
+
+
+def _beyond_the_catch(new: Stock, last_year: int) -> Iterator[str]:
+    """Only biology and indices can be held for a year with no catch."""
+    held = {AGE_TABLES[key][0] for key in BIOLOGY}
+    for title, table in every_table(replace(new, indices=(), gear_selection={})).items():
+        later = (np.array(table.rows) > last_year) & ~np.isnan(table.values).all(-1)
+        if later.any() and title not in held:
+            years = runs_text(np.compress(later, table.rows))
+            yield f"{title} of {years} cannot be used, as the catch at age ends in {last_year}."
+
+
+def _joined(old: Stock, new: Stock, last_year: int) -> tuple[Stock, tuple[str, ...]]:
+    years = labels_of((min(old.years[0], new.years[0]), last_year))
     fields: dict[str, Any] = {"years": years, "later_years": {}}
     notes, repeated = list(old.notes), []
     longer = labels_of((years[0], years[-1] + LATER_YEARS))
@@ -57,22 +89,20 @@ def merged(old: Stock, new: Stock, last_year: int) -> Merged:
 
     for key, (_, axis) in NAMED_SERIES.items():
         one, other = getattr(old, key), getattr(new, key)
-        if len(one) == len(other) == 1:  # a lone series is the same, whatever its heading
-            other = dict(zip(one, other.values(), strict=True))
         join = by_year if axis == "years" else laid_over
-        fields[key] = {name: join(one.get(name), other.get(name)) for name in {**one, **other}}
+        series = {name: join(one.get(name), other.get(name)) for name in {**one, **other}}
+        fields[key] = {n: v for n, v in series.items() if n in one or not np.isnan(v).all()}
     if old.landings is not None or new.landings is not None:
-        fields["landings"] = by_year(old.landings, new.landings)
+        landings = by_year(old.landings, new.landings)
+        fields["landings"] = None if np.isnan(landings).all() else landings
     seasons = [() if stock.season_catch is None else stock.season_catch for stock in (old, new)]
     fields["season_catch"] = [by_year(*pair) for pair in zip_longest(*seasons)] or None
     fields["age_length"] = {
         gear: _samples(old.age_length.get(gear), new.age_length.get(gear))
         for gear in {**old.age_length, **new.age_length}
     }
-    matches = matched_indices(old, new)
-    indices = merged_indices(old, new, matches)
-    stock = replace(old, indices=indices, notes=(*notes, *new.notes), **fields)
-    return Merged(stock, matches, tuple(repeated))
+    stock = replace(old, indices=merged_indices(old, new), notes=(*notes, *new.notes), **fields)
+    return stock, tuple(repeated)
 
 
 def blank_year(stock: Stock) -> Stock:

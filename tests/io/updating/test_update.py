@@ -20,7 +20,8 @@ from spa_core import (
 from spa_core.run import assess_alone
 from spa_core.settings.origin import recorded
 from spa_io import Project, ReadOptions, read_project, write_project
-from spa_io.updating import new_data, updated, with_headers
+from spa_io.updating.new_files import new_data, with_headers
+from spa_io.updating.update import updated
 from tests.helpers import assert_same, awkward_stock, ending_in, rows_from
 
 WHOLE = awkward_stock()
@@ -110,7 +111,9 @@ def test_a_bare_row_and_settings_that_mean_the_last_years():
     settings = result.project.settings
     assert (result.project.stock.catch == WHOLE.catch).all()
     assert settings.subset.years == (1989, 2003)
-    assert settings.advice == replace(advice, years=(2001, 2003), recruitment_by_year=(8,))
+    assert settings.advice == replace(
+        advice, years=(2001, 2003), recruitment_by_year=(8,), sheet=replace(sheet, tac=None)
+    )
     assert "TAC" in result.account["To do"][0]
     with pytest.raises(InputError, match="cannot be merged"):
         update(project, {"catch.csv": "year,1,2\n2003,4,5"})

@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from spa_core.numerics.arrays import Array, relabel
+from spa_core.numerics.arrays import Array, labels_of, relabel
 from spa_core.validation import given
 
 Labels: TypeAlias = tuple[int, ...]
@@ -29,3 +29,20 @@ def fill_new_years(table: Array, years: Labels, known_before: Labels) -> list[in
     for row in rows:
         table[row] = table[filled[np.abs(filled - row).argmin()]]
     return [years[row] for row in rows]
+
+
+def on_all_years(
+    old: Array, old_years: Labels, new: Array, new_years: Labels
+) -> tuple[Labels, Array, Array]:
+    years = labels_of((min(old_years[0], new_years[0]), max(old_years[-1], new_years[-1])))
+    return years, relabel(old, old_years, years), relabel(new, new_years, years)
+
+
+def carried_to(table: Array, own: Labels, wanted: Labels) -> Array:
+    """On other years. Each blank cell takes its age's value in the nearest year that has one."""
+    carried = np.full((len(wanted), table.shape[1]), np.nan)
+    for column, values in enumerate(table.T):
+        if (known := ~np.isnan(values)).any():
+            distance = np.abs(np.subtract.outer(wanted, np.compress(known, own)))
+            carried[:, column] = values[known][distance.argmin(-1)]
+    return carried

@@ -1,0 +1,79 @@
+"""`spa run`."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from spa_app.command.flags import PATH_HELP, add_reading_flags, read_options
+from spa_app.command.overwriting import left_over, spare_users_files
+from spa_app.command.terminal import ticking
+from spa_app.reports.pictures import NO_BROWSER
+from spa_core import Decision, InputError
+from spa_core.assess import assess_in_parts
+from spa_core.assessment import kind_of
+from spa_core.run import assess_alone
+from spa_io import Project, read_project, read_stock
+from spa_io.exports.result_files import write_listed
+from spa_io.reading import paths_at, settings_at
+from spa_io.stored.settings_file import SETTINGS_FILE
+
+
+def run_command(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="spa run", description="Assess a stock and save the results."
+    )
+    parser.add_argument("path", type=Path, metavar="PATH", help=PATH_HELP)
+    parser.add_argument(
+        "--settings",
+        type=Path,
+        metavar="FILE",
+        help="a settings file, or NOAA's or VPA-2BOX's own input. "
+        "Default: the settings.toml with the data, or else settings made from the data",
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to fill")
+    parser.add_argument("--word", action="store_true", help="add report.docx, and figures as PNG")
+    add_reading_flags(parser)
+    given = parser.parse_args(words)
+    options = read_options(given)
+    if given.settings:
+        settings, left_out = settings_at(given.settings)
+        stock = read_stock(given.path, options)
+        project = Project(stock=replace(stock, notes=(*left_out, *stock.notes)), settings=settings)
+    else:
+        project = read_project(given.path, options)
+    out = given.out.resolve()  # a path through a folder that is not there would pass every guard
+    if out.exists() and out.samefile(given.path):
+        raise InputError("--out is the folder of the data. Give the results a folder of their own.")
+    # `spa inspect` does without the report's libraries.
+    from spa_app.reports.outputs import Outputs, runs_kept
+
+    with ticking() as ticker:
+        run = assess_in_parts(project.stock, project.settings, ticker.start)
+        kept, notes = runs_kept(
+            project, lambda k: assess_alone(k.stock, k.settings, ticker.start("A kept run"))
+        )
+        base = next((k.name for k in project.runs if k.base and k.name in kept), None)
+        log = [*project.log, *(entry for entry in run.decisions if not _logged(entry, project))]
+        ticker.start("The report")
+        outputs = Outputs(run, project.stock, log, kept, base)
+        files = outputs.files(given.word)
+    if given.word and not outputs.pictures:
+        notes.append(NO_BROWSER)
+    read = [*paths_at(given.path), *([given.settings] if given.settings else [])]
+    if given.path.is_file():
+        read.append(given.path.with_name(SETTINGS_FILE))
+    notes += spare_users_files(files, out, read)
+    write_listed(files, out)
+    for note in (*run.notes, *notes, *left_over(files, out, read)):
+        print(f"Note: {note}")
+    for check in (check for check in run.checks if not check.passed):
+        print(f"Doubtful. {check.name}: {check.figure}. {check.remedy}.")
+    print(f"The run: {kind_of(run)}.")
+    status = f" ({run.fit.status})" if run.fit else ""
+    print(f"{run.stock.name}: F in {run.stock.years[-1]} is {run.last_year_f:.4g}{status}.")
+    print(f"The results are in {given.out}.")
+    return 0
+
+
+def _logged(entry: Decision, project: Project) -> bool:
+    return any((e.action, e.changes) == (entry.action, entry.changes) for e in project.log)

@@ -1,0 +1,63 @@
+"""Text and progress on a terminal, or down a pipe."""
+
+import codecs
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from spa_core.numerics.progress import Progress
+
+PLAINER = {"→": "->", "−": "-", "–": "-", "×": "x", "²": "2", "≥": ">=", "≤": "<=", "…": "..."}
+QUIET = 2.0  # seconds before the first sign of life
+ON_A_TERMINAL, IN_A_LOG = 0.5, 15.0  # and between the next
+
+
+def print_in_any_encoding() -> None:
+    """A Windows pipe lacks some characters. None of them may be lost as a question mark."""
+
+    def plainer(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        lacking = error.object[error.start : error.end]
+        return "".join(PLAINER.get(letter) or ascii(letter)[1:-1] for letter in lacking), error.end
+
+    codecs.register_error("plainer", plainer)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="plainer")
+
+
+class Ticker:
+    """The piece of work in hand. A thread shows it, for some pieces report seldom."""
+
+    def __init__(self) -> None:
+        self.title, self.done = "Reading", 0.0
+
+    def start(self, title: str) -> Progress:
+        self.title, self.done = title, 0.0
+        return lambda done: setattr(self, "done", done)
+
+    def show_until(self, finished: threading.Event, stream: TextIO) -> None:
+        begun, live, width = time.monotonic(), stream.isatty(), 0
+        pause = QUIET if live else IN_A_LOG
+        while not finished.wait(pause):
+            share = f", {self.done:.0%}" * (self.done > 0)
+            line = f"{self.title}{share} ({time.monotonic() - begun:.0f} s; Ctrl+C stops it)"
+            width, pause = max(width, len(line)), ON_A_TERMINAL if live else IN_A_LOG
+            print(f"\r{line:{width}}" if live else f"{line}\n", end="", file=stream, flush=True)
+        if live and width:
+            print(f"\r{'':{width}}\r", end="", file=stream, flush=True)
+
+
+@contextmanager
+def ticking() -> Iterator[Ticker]:
+    ticker, finished = Ticker(), threading.Event()
+    thread = threading.Thread(target=ticker.show_until, args=(finished, sys.stderr), daemon=True)
+    thread.start()
+    try:
+        yield ticker
+    finally:
+        finished.set()
+        thread.join()

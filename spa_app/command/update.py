@@ -1,0 +1,69 @@
+"""`spa update`."""
+
+import argparse
+from pathlib import Path
+from typing import get_args
+
+from spa_app.command.flags import add_reading_flags, pairs, read_options
+from spa_app.command.overwriting import check_update_target
+from spa_app.command.terminal import ticking
+from spa_core import InputError
+from spa_core.data.merging.questions import Answer, OpenQuestions, Question
+from spa_io import read_project, read_stock, write_project
+from spa_io.reading import files_at, paths_at
+from spa_io.sources.bundle import PROJECT_FILE
+from spa_io.updating.new_files import new_data, whole_stock, with_headers
+from spa_io.updating.update import updated
+
+
+def update_command(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="spa update",
+        description="Merge new data into a project, and keep its run as the base.",
+    )
+    parser.add_argument("project", type=Path, metavar="PROJECT", help="last year's project")
+    parser.add_argument(
+        "path", type=Path, metavar="PATH", help="new rows, new tables or a whole new set"
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="the new project")
+    parser.add_argument(
+        "--answer",
+        action="append",
+        default=[],
+        metavar="SUBJECT=ANSWER",
+        help=f"settle a doubt that the merge raises: {', '.join(get_args(Answer))}",
+    )
+    add_reading_flags(parser)
+    given = parser.parse_args(words)
+
+    project, answers = read_project(given.project), pairs("--answer", given.answer, Answer)
+    files = with_headers(files_at(given.path), project.stock)
+    new = (
+        whole_stock(read_stock(given.path))
+        if PROJECT_FILE in files
+        else new_data(files, read_options(given), project.stock)
+    )
+    try:
+        with ticking() as ticker:
+            update = updated(project, new, given.path.name, answers, ticker.start("The fits"))
+    except OpenQuestions as doubts:
+        asked = "\n".join(map(_with_flags, doubts.questions))
+        raise InputError(f"Nothing was merged, as this is in doubt.\n{asked}") from doubts
+    out = given.out.resolve()  # a path through a folder that is not there would pass every guard
+    read = [*paths_at(given.project), *paths_at(given.path)]
+    check_update_target(out, read, project, update.project)
+    write_project(update.project, out)
+    for heading, lines in update.account.items():
+        print(f"{heading}:", *lines, sep="\n  ")
+    for cell in update.revised:
+        print(f"{cell.table}, {cell.place}: {cell.before:.10g} → {cell.after:.10g}")
+    print(f"The project is in {given.out}.")
+    return 0
+
+
+def _with_flags(question: Question) -> str:
+    flags = (
+        f'  --answer "{question.subject}={answer}"  {does}'
+        for answer, does in question.answers.items()
+    )
+    return "\n".join([question.text, *flags])

@@ -1,0 +1,48 @@
+"""What a merge must ask, where new data may not be the same thing as those that they join."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from spa_core.errors import InputError
+from spa_core.wording import choices_text
+
+Answer: TypeAlias = Literal["convert", "replace", "add", "take", "skip"]
+AS_IT_IS: dict[Answer, str] = {"take": "Take it as it is"}
+ADD: dict[Answer, str] = {"add": "Add it as a new series"}
+REPLACE: dict[Answer, str] = {"replace": "Replace the old series"}
+
+
+@dataclass(frozen=True)
+class Question:
+    """`answers` say what each would do, the likeliest first."""
+
+    subject: str
+    text: str
+    answers: Mapping[Answer, str]
+
+
+class OpenQuestions(InputError):
+    def __init__(self, questions: Sequence[Question]) -> None:
+        super().__init__(" ".join(question.text for question in questions))
+        self.questions = tuple(questions)
+
+
+class Interview:
+    """Looks up the user's answers, by subject, and gathers the questions that have none."""
+
+    def __init__(self, answers: Mapping[str, Answer]) -> None:
+        self._answers = {subject.casefold(): answer for subject, answer in answers.items()}
+        self.open: list[Question] = []
+        self.settled: dict[str, str] = {}  # by subject, what was done
+        self.remarks: list[str] = []  # on what needed no question
+
+    def ask(self, subject: str, text: str, answers: Mapping[Answer, str]) -> Answer | None:
+        answer = self._answers.get(subject.casefold())
+        if answer is None:
+            self.open.append(Question(subject, text, answers))
+        elif answer not in answers:
+            raise InputError(f"For '{subject}', the answers are {choices_text(answers)}. {text}")
+        else:
+            self.settled[subject] = answers[answer]
+        return answer

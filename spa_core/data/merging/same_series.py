@@ -1,0 +1,95 @@
+"""Make each new series of effort, CPUE or gear the same thing as the one it continues, or ask."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spa_core.data.merging import scale
+from spa_core.data.merging.indices import bare_name
+from spa_core.data.merging.overlay import Labels, on_all_years
+from spa_core.data.merging.questions import ADD, AS_IT_IS, REPLACE, Answer, Interview
+from spa_core.data.stock import NAMED_SERIES, Stock
+from spa_core.numerics.arrays import Array, relabel
+
+KINDS = {"effort": scale.EFFORT, "cpue": scale.INDEX, "gear_catch": scale.CATCH}
+NO_NAMES = {"", "effort", "cpue", "lpue", "value", "values", "total", "gearcatch", "gearselection"}
+
+
+def with_same_series(old: Stock, new: Stock, interview: Interview) -> tuple[Stock, Stock]:
+    """A series that continues one of the stock's then has its name, and no other has."""
+    before: dict[str, Any] = {}
+    after: dict[str, Any] = {}
+    for key in NAMED_SERIES:
+        kept, coming = dict(getattr(old, key)), dict[str, Array]()
+        before[key], after[key] = kept, coming
+        for name, values in getattr(new, key).items():
+            own, answer = _continued(old, new, key, name, coming, interview)
+            if own and not answer and key in KINDS:
+                years, was, now = on_all_years(kept[own], old.years, values, new.years)
+                answer, now = _on_scale(old, new, key, own, years, was, now, interview)
+                values = relabel(now, years, new.years)
+            if own and answer == "replace":
+                del kept[own]
+            if own is None or answer in ("add", "replace"):
+                own = unused_name(name, [*kept, *coming])
+            coming[own] = values
+    return replace(old, **before), replace(new, **after)
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    names = (f"{name} ({copy})" for copy in range(2, len(taken) + 3))
+    return name if name not in taken else next(own for own in names if own not in taken)
+
+
+def _continued(
+    old: Stock, new: Stock, key: str, name: str, taken: Collection[str], interview: Interview
+) -> tuple[str | None, Answer | None]:
+    """By its name, by its values, or as the only series on both sides."""
+    free = {own: values for own, values in getattr(old, key).items() if own not in taken}
+    coming, title = getattr(new, key), NAMED_SERIES[key][0]
+    if name in free:
+        return name, None
+    for own in (own for own in free if own not in coming):
+        if bare_name(own) == bare_name(name) or (
+            key in KINDS and scale.agree(relabel(free[own], old.years, new.years), coming[name])
+        ):
+            return own, None
+    if not len(getattr(old, key)) == len(coming) == 1:
+        return None, None
+    (own,) = free
+    if NO_NAMES & {bare_name(own), bare_name(name)}:
+        return own, None
+    answers: dict[Answer, str] = {**ADD, "take": f"It continues '{own}'", **REPLACE}
+    text = f"{title}: the new series is '{name}', and the stock's is '{own}'. Is it the same fleet?"
+    answer = interview.ask(f"{title} fleet", text, answers)
+    return own, None if answer == "take" else answer or "add"
+
+
+def _on_scale(
+    old: Stock,
+    new: Stock,
+    key: str,
+    name: str,
+    years: Labels,
+    before: Array,
+    after: Array,
+    interview: Interview,
+) -> tuple[Answer | None, Array]:
+    title, units = NAMED_SERIES[key][0], (old.units.effort, new.units.effort)
+    if found := scale.mismatch(before, after, years, KINDS[key]):
+        text, answers = found.text, found.conversion | AS_IT_IS | ADD | REPLACE
+    elif (
+        key == "effort"
+        and all(units)
+        and bare_name(units[0]) != bare_name(units[1])
+        and not scale.agree(before, after)
+        and (np.isnan(after) & ~np.isnan(before)).any()
+    ):
+        text = f"the new files state the unit '{units[1]}', and the stock is in '{units[0]}'."
+        answers = ADD | AS_IT_IS | REPLACE
+    else:
+        return None, after
+    answer = interview.ask(f"{title} {name}", f"{title} '{name}': {text}", answers)
+    return answer, found.converted(after) if found and answer == "convert" else after

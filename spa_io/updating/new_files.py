@@ -1,0 +1,137 @@
+"""New files, read beside the stock that they are for."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spa_core import InputError, Stock, Units
+from spa_core.data.merging.incoming import NewData
+from spa_core.data.stock import LATER_YEARS
+from spa_core.numerics.arrays import labels_of, relabel
+from spa_core.validation import MAX_YEARS, given
+from spa_io.cells.labels import is_calendar_year, to_label
+from spa_io.options import ReadOptions, Role
+from spa_io.reading import cast_parts, list_parts, read_exactly
+from spa_io.roles.building import stock_from_catch, with_parts
+from spa_io.roles.part import Part
+from spa_io.sources.bundle import Files
+from spa_io.sources.grid import Row, text_grid
+from spa_io.sources.text import lines_of
+from spa_io.stored.stock_file import STOCK_FILE, StockFile, parse_stock_file
+
+MOST_BARE_BYTES = 5000
+
+
+def with_headers(files: Files, stock: Stock) -> Files:
+    """A few bare rows, each a year and a value for each age, are given the stock's ages."""
+    headed = dict(files)
+    for name, data in files.items():
+        if len(data) >= MOST_BARE_BYTES or not data.strip():
+            continue
+        with suppress(InputError):
+            lines = lines_of(name, data)
+            grid = text_grid(name, lines)
+            if _are_bare_rows(grid.rows, stock):
+                header = grid.separator.join(["Year", *stock.age_labels])
+                headed[name] = "\n".join([header, *lines]).encode()
+    return headed
+
+
+def _are_bare_rows(rows: tuple[Row, ...], stock: Stock) -> bool:
+    width = len(stock.ages) + 1
+    if not rows or not all(
+        is_calendar_year(row.at(0)) and row.is_numeric and len(row.cells) == width for row in rows
+    ):
+        return False
+    return stock.years[0] <= given(to_label(rows[0].at(0))).value <= stock.years[-1] + 1
+
+
+def new_data(files: Files, options: ReadOptions, old: Stock) -> NewData:
+    if reading := read_exactly(files, options):
+        return whole_stock(reading.stock)
+    return data_of(list_parts(files, options), files, options, old)[0]
+
+
+def whole_stock(stock: Stock) -> NewData:
+    """One of our own writing, which states all that there is to state."""
+    return NewData(
+        replace(stock, notes=()),
+        stock.years[-1],
+        discards_added=stock.discard_share is not None,
+        stated_kinds=frozenset(index.name for index in stock.indices),
+    )
+
+
+def data_of(
+    found: list[Part], files: Files, options: ReadOptions, old: Stock
+) -> tuple[NewData, list[Part]]:
+    """With the parts in their roles. Nothing is filled in, for the stock has those years."""
+    parts, notes = cast_parts(found, options, old, old.discard_share is not None)
+    used = [part for part in parts if part.role != "unused"]
+    if not used:
+        failed = next((part.problem for part in parts if part.problem), None)
+        raise failed or InputError("Nothing says what these tables hold. Give them roles.")
+    roles = {part.role: part for part in used}
+    units = parse_stock_file(files[STOCK_FILE]).units if STOCK_FILE in files else None
+    description = StockFile(plus_group=old.plus_group, units=units)
+    own = stock_from_catch(parts, description, "") if "catch" in roles else None
+    if own and own.ages != old.ages:
+        raise InputError(
+            f"The new catch has ages {own.ages[0]}–{own.ages[-1]}, and the stock "
+            f"{old.ages[0]}–{old.ages[-1]}, so they cannot be merged."
+        )
+    ends = (*old.years, *(own.years if own else ()))
+    years = labels_of((min(ends), min(max(ends) + LATER_YEARS, min(ends) + MAX_YEARS - 1)))
+    # The old weights are there to turn a fleet's catch rate into weight.
+    weights: dict[str, Any] = {
+        key: given(old.a_year_on(key, len(years)))[np.clip(np.array(years) - old.years[0], 0, None)]
+        for key in ("catch_weight", "stock_weight")
+        if key in old.tables
+    }
+    blank = np.full((len(years), len(old.ages)), np.nan)
+    base = Stock(
+        years=years,
+        ages=old.ages,
+        catch=relabel(own.catch, own.years, years) if own else blank,
+        units=replace(units or (own.units if own else Units()), cpue=old.units.cpue),
+        notes=own.notes if own else (),
+        **weights,
+    )
+    stock = with_parts(base, parts)
+    tables: dict[str, Any] = dict.fromkeys(weights)
+    for part in used:
+        role = str(part.role)
+        if part.table and role in stock.tables and role != "catch":
+            stated = np.isin(years, part.table.years or years[: max(ends) + 1 - years[0]])
+            tables[role] = np.where(stated[:, None], stock.tables[role], np.nan)
+    apart = "discards" in roles and old.discard_weight is not None
+    kept = [
+        note
+        for note in (*stock.notes, *notes)
+        if not re.search(r"repeated for \d{4}|Discards are missing", note)
+        and not (apart and note.startswith("With no discard weights"))
+    ]
+    landings_only = (
+        own is not None
+        and roles["catch"].share == "landings"
+        and not roles.keys() & {"discards", "discard_share"}
+    )
+    new = NewData(
+        replace(stock, notes=tuple(kept), **tables),
+        own.years[-1] if own else 0,
+        landings_only=landings_only,
+        discards_added="discards" in roles,
+        landed_weights=_are_landed_weights(roles),
+        stated_kinds=frozenset(part.index.name for part in used if part.index and part.index.unit),
+    )
+    return new, parts
+
+
+def _are_landed_weights(roles: dict[Role | None, Part]) -> bool:
+    """The reader makes mean weights of them only if discards come too, with their weights."""
+    if "discards" in roles:
+        return "discard_weight" not in roles
+    return "catch_weight" in roles and roles["catch_weight"].share == "landings"

@@ -1,0 +1,145 @@
+"""New data merged into a project, with an account of what that changes."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spa_core import Change, Decision, InputError, Stock
+from spa_core.data.differences import Revision, differences, every_table, revisions
+from spa_core.data.merging.incoming import NewData
+from spa_core.data.merging.questions import Answer
+from spa_core.data.merging.stocks import REPEATED, merged
+from spa_core.numerics.progress import Progress, no_progress
+from spa_core.run import assess_alone
+from spa_core.settings.decisions import changed_settings
+from spa_core.settings.moving_on import for_the_new_year, moved_on
+from spa_core.wording import choices_text, count_text, runs_text, span_text
+from spa_io.stored.project import KeptRun, Project
+
+MOST_LOGGED = 200  # revised cells
+ABOUT_INDICES = re.compile(r"No timing|Index '.*' (names no|takes its)")
+
+
+@dataclass(frozen=True)
+class Update:
+    """`account` is what the user should know before confirming, under headings."""
+
+    project: Project
+    account: dict[str, list[str]]
+    revised: list[Revision]
+
+
+def updated(
+    project: Project,
+    new: NewData,
+    source: str,
+    answers: Mapping[str, Answer] | None = None,
+    progress: Progress = no_progress,
+) -> Update:
+    """The earlier run is kept as the base. Raises OpenQuestions while a doubt has no answer."""
+    old, result = project.stock, merged(project.stock, new, answers)
+    fresh = [name for name, own in result.matches.items() if own is None]
+    notes = (
+        note
+        for note in result.stock.notes
+        if note in old.notes or not ABOUT_INDICES.match(note) or any(name in note for name in fresh)
+    )
+    stock = replace(result.stock, notes=tuple(notes))
+    before, settings = project.settings, moved_on(project.settings, old, stock)
+    runs, problems = project.runs, []
+    with suppress(InputError):  # data that could not be run leave no run to keep
+        before = assess_alone(old, before, progress).settings
+        # More data for the same year leave last year's run as the base.
+        has_base = any(run.base and run.stock.years[-1] < old.years[-1] for run in runs)
+        if stock.years != old.years or not has_base:
+            base = KeptRun(name=f"Run to {old.years[-1]}", stock=old, settings=before, base=True)
+            runs = _with_base(project, base)
+    try:
+        settings = assess_alone(stock, settings, progress).settings
+    except InputError as problem:
+        problems.append(str(problem))
+    added, revised = set(stock.years) - set(old.years), revisions(old, stock)
+    changes = () if problems else changed_settings(before, settings)
+    if before.fully_recruited and any(change.key == "fully_recruited" for change in changes):
+        problems.append(
+            f"Mean F was over ages {span_text(before.fully_recruited)}, and the new data give "
+            "others. To keep those, set them on Tune, under Model."
+        )
+    absent = [index.name for index in old.indices if index.name not in result.matches.values()]
+    if (named := settings.fit and settings.fit.index_names) and (idle := set(fresh) - set(named)):
+        problems.append(
+            f"The fit names its indices. To use {choices_text(sorted(idle))}, go to Fit."
+        )
+    unasked = {s.casefold() for s in answers or ()} - {s.casefold() for s in result.settled}
+    account = {
+        "Your answers": [f"{subject}: {done}" for subject, done in result.settled.items()],
+        "Answers that no question asked for": sorted(unasked),
+        "Years added": [runs_text(added)] if added else [],
+        "Revised": [count_text(len(revised), "cell")] if revised else [],
+        "New tables": [
+            title
+            for title, how in differences(old, stock)
+            if how == "New" and not title.startswith("Index")
+        ],
+        f"Still lacking {stock.years[-1]}": _lacking(old, stock, result.repeated) if added else [],
+        "Indices matched": [
+            _match_text(stock, name, own) for name, own in result.matches.items() if own
+        ],
+        "Indices that are new": fresh,
+        "Indices not in these files, and kept": absent,
+        "Settings that change": [f"{c.key}: {c.before} → {c.after}" for c in changes],
+        "To do": [
+            *problems,
+            *(for_the_new_year(before, settings, stock.years[-1]) if added else []),
+        ],
+        "Notes": [
+            *result.remarks,
+            *(note for note in stock.notes if note not in old.notes and REPEATED not in note),
+        ],
+    }
+    cells = [
+        Change(f"{r.table}, {r.place}", f"{r.before:.10g}", f"{r.after:.10g}")
+        for r in revised[:MOST_LOGGED]
+    ]
+    answered = [Change(subject, "in doubt", done) for subject, done in result.settled.items()]
+    action = f"Updated from {source}"
+    if added:
+        action += f", adding {runs_text(added)}"
+    entry = Decision(action=action, changes=(*answered, *cells, *changes))
+    project = Project(stock=stock, settings=settings, runs=runs, log=(*project.log, entry))
+    return Update(project, {heading: lines for heading, lines in account.items() if lines}, revised)
+
+
+def _with_base(project: Project, base: KeptRun) -> tuple[KeptRun, ...]:
+    taken = {run.name for run in project.runs}
+    name, copy = base.name, 1
+    while name in taken:
+        copy += 1
+        name = f"{base.name} ({copy})"
+    return (*(replace(run, base=False) for run in project.runs), replace(base, name=name))
+
+
+def _match_text(stock: Stock, name: str, own: str) -> str:
+    text = own if name == own else f"{own} (as '{name}')"
+    return text if stock.index(own).used else f"{text}, still switched off"
+
+
+def _lacking(old: Stock, stock: Stock, repeated: tuple[str, ...]) -> list[str]:
+    """Tables that had the last year, and lack the new one."""
+
+    def having(own: Stock) -> list[str]:
+        year = own.years[-1]
+        return [
+            title
+            for title, t in every_table(own).items()
+            if year in t.rows and not np.isnan(t.values[t.rows.index(year)]).all()
+        ]
+
+    now = having(stock)
+    return [
+        *(f"{title} (the year before is repeated)" for title in repeated),
+        *(title for title in having(old) if title not in now),
+    ]
