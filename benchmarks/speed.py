@@ -32,8 +32,9 @@ from spa_core import (
 )
 from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.refits import retrospective
-from spa_core.model import Model, prepare
+from spa_core.model import prepare
 from spa_core.numerics.progress import no_progress
+from spa_core.prepared import Model
 from spa_core.run import assess_alone
 from spa_io import Project, write_project
 
@@ -127,7 +128,11 @@ def main() -> None:
 
     xsa = prepare(stock, Settings(equation="pope"))
     fits = (
-        partial(XsaFit(indices=SURVEYS, iterations=n).completed(xsa).solve, xsa, no_progress)
+        partial(
+            XsaFit(indices=SURVEYS, iterations=n).completed(xsa, lambda: xsa).solve,
+            xsa,
+            no_progress,
+        )
         for n in (2, 102)
     )
     baseline, few, more = seconds(plain, *fits)

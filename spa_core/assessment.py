@@ -13,8 +13,8 @@ from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.fits.method import method_of
 from spa_core.fits.result import FitResult, Follow, Refit
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, known_mean
+from spa_core.prepared import Model
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import Summary
 from spa_core.settings.analyses import AdviceSettings

@@ -4,25 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from spa_core.assessment import Assessment
-from spa_core.data.checks import data_warnings, require_complete_catch
+from spa_core.data.checks import data_warnings
 from spa_core.data.stock import Stock
+from spa_core.defaults.complete import complete
 from spa_core.fits.method import method_of
-from spa_core.model import Model
 from spa_core.numerics.arrays import frozen
 from spa_core.numerics.line import FEWEST_POINTS
 from spa_core.numerics.progress import Progress, no_progress
+from spa_core.prepared import Model
 from spa_core.results.by_hand import from_survivors, starting_f, with_oldest_f
 from spa_core.results.notes import run_notes
 from spa_core.results.summary import next_year_numbers, summarise
 from spa_core.results.two_areas import second_area
 from spa_core.settings.decisions import Decision
-from spa_core.settings.origin import recorded
 from spa_core.settings.sections import Settings
-from spa_core.starting.defaults import with_defaults
-from spa_core.starting.procedure import apply_step
 from spa_core.tuning.relations import RELATION_TITLES, Relations
 
-ASSUMED = "Assumed, for want of a setting: "
 NEEDS_A_FIT = {"fit": None, "retrospective": None, "bootstrap": None, "diagnostics": None}
 
 
@@ -36,17 +33,8 @@ def assess_alone(
 
     A fit may start from a run that is `near`.
     """
-    model, decisions = with_defaults(stock, settings or Settings()), []
-    notes = [f"{ASSUMED}{'; '.join(model.assumed)}."] if model.assumed else []
-    steps, model = model.settings.steps, model.updated({"steps": ()})
-    if steps:
-        require_complete_catch(model.stock, model.treatment == "dropped")
-    for step in steps:
-        outcome = apply_step(model, step)
-        decisions += outcome.decisions(model)
-        notes += [f"{outcome.action}. {warning}" for warning in outcome.warnings]
-        model = outcome.model
-    return run_model(model, notes, decisions, progress, near)
+    done = complete(stock, settings or Settings())
+    return run_model(done.model, done.notes, done.decisions, progress, near)
 
 
 def run_model(
@@ -56,7 +44,7 @@ def run_model(
     progress: Progress = no_progress,
     near: Assessment | None = None,
 ) -> Assessment:
-    model = _with_fit_completed(model)
+    """For a model whose settings are complete."""
     settings, notes, decisions = model.settings, list(notes), list(decisions)
     if method := method_of(settings):
         fitted = method.solve(replace(model, near=near and near.fit and near.fit.state), progress)
@@ -109,10 +97,3 @@ def run_model(
         refit=fitted.refit if method else None,
         follow=fitted.follow if method else None,
     )
-
-
-def _with_fit_completed(model: Model) -> Model:
-    if (method := method_of(model.settings)) is None:
-        return model
-    complete = replace(model.settings, fit=method.completed(model))
-    return Model(model.stock, recorded(model.settings, complete, model.stock.years[-1], None))

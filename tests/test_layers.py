@@ -62,7 +62,7 @@ def test_imports_point_down(folder):
 
 def test_no_modules_import_each_other_in_a_circle():
     order = list(TopologicalSorter({m: set(imports_of(m)) for m in SOURCE}).static_order())
-    assert order.index("spa_core.model") < order.index("spa_core.assessment")
+    assert order.index("spa_core.prepared") < order.index("spa_core.assessment")
 
 
 @pytest.mark.parametrize("package", ["spa_core", "spa_io", "spa_app"])
@@ -125,3 +125,11 @@ def test_only_the_controls_bind_a_widget_to_an_action():
 @pytest.mark.parametrize("folder", ["views", "reports", "work"])
 def test_these_folders_of_the_app_need_no_streamlit(folder):
     assert "streamlit" not in imports(f"spa_app.{folder}")
+
+
+def test_only_the_frozen_defaults_know_an_earlier_release():
+    def asks(node):
+        return isinstance(node, ast.Attribute) and node.attr == "defaults"
+
+    found = {m for m, tree in SOURCE.items() if any(map(asks, ast.walk(tree)))}
+    assert found == {"spa_core.defaults.releases", "spa_core.settings.sections"}

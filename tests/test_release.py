@@ -1,8 +1,9 @@
-"""Programs written against release 2b05376 keep working, whatever today's manual says."""
+"""Programs written against a release keep working, whatever today's manual says."""
 
 import importlib
 import inspect
 import json
+import re
 import shlex
 import shutil
 import tomllib
@@ -16,7 +17,23 @@ from spa_app.command.main import main
 from spa_core.lab.contests import pope_experiment
 from tests.helpers import DATA, SAMPLES
 
-RELEASE = tomllib.loads((DATA / "release-2b05376.toml").read_text("utf-8"))
+RELEASES = {
+    commit: tomllib.loads((DATA / f"release-{commit}.toml").read_text("utf-8"))
+    for commit in ("2b05376", "f343658")
+}
+
+
+def each(part):
+    """Each item of that part of every release, as its name or number and its content."""
+    for commit, release in RELEASES.items():
+        found = release[part]
+        for key, item in found.items() if isinstance(found, dict) else enumerate(found):
+            yield pytest.param(key, item, id=f"{commit}-{key}")
+
+
+def figures_out(heading):
+    """A few headings quote a result."""
+    return re.sub(r"(?<=from )[\d,.]+", "", heading)
 
 
 @pytest.fixture(autouse=True)
@@ -25,17 +42,17 @@ def beside_the_samples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", RELEASE["python"])
-def test_its_python_examples_run(page):
+@pytest.mark.parametrize(("page", "code"), list(each("python")))
+def test_its_python_examples_run(page, code):
     names = {}
-    exec(compile(RELEASE["python"][page], page, "exec"), names)
+    exec(compile(code, page, "exec"), names)
     assert len(names) > 1
 
 
-@pytest.mark.parametrize("name", RELEASE["arguments"])
-def test_its_names_take_the_same_arguments(name):
+@pytest.mark.parametrize(("name", "arguments"), list(each("arguments")))
+def test_its_names_take_the_same_arguments(name, arguments):
     package, _, own = name.partition(".")
-    found, old = getattr(importlib.import_module(package), own), RELEASE["arguments"][name].split()
+    found, old = getattr(importlib.import_module(package), own), arguments.split()
     now = inspect.signature(found).parameters if old else {}
     assert set(old) <= set(now)
     in_order = [key for key, each in now.items() if each.kind is not each.KEYWORD_ONLY]
@@ -43,18 +60,18 @@ def test_its_names_take_the_same_arguments(name):
     assert all(each.default is not each.empty for key, each in now.items() if key not in old)
 
 
-def test_its_commands_run():
-    assert [main(shlex.split(line)) for line in RELEASE["commands"]] == [0] * len(
-        RELEASE["commands"]
-    )
+@pytest.mark.parametrize("commit", RELEASES)
+def test_its_commands_run(commit):
+    assert {main(shlex.split(line)) for line in RELEASES[commit]["commands"]} == {0}
 
 
-@pytest.mark.parametrize("run", RELEASE["runs"], ids=lambda run: run["settings"].split()[-3])
-def test_its_settings_give_the_same_files_headings_and_keys(run):
+@pytest.mark.parametrize(("number", "run"), list(each("runs")))
+def test_its_settings_give_the_same_files_headings_and_keys(number, run):
     Path("own.toml").write_text(run["settings"], "utf-8")
     assert main(["run", run["stock"], "--settings", "own.toml", "--out", "out"]) == 0
     for name, heading in run["files"].items():
-        assert Path("out", name).read_text("utf-8-sig").startswith(heading), name
+        written = Path("out", name).read_text("utf-8-sig")
+        assert figures_out(written[:2000]).startswith(figures_out(heading)), name
     results = json.loads(Path("out/results.json").read_text("utf-8"))
     for key in run["keys"].split():
         reduce(dict.__getitem__, key.split("."), results)

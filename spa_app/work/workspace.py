@@ -13,13 +13,13 @@ from spa_app.work.history import Earlier, History, Work
 from spa_app.work.messages import Messages
 from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
 from spa_core.assessment import manual_model_of, refits
+from spa_core.defaults.complete import ASSUMED
 from spa_core.fits.method import method_of
-from spa_core.model import Model
-from spa_core.run import ASSUMED
+from spa_core.prepared import Model
 from spa_core.settings.carrying import adapt_settings
 from spa_core.settings.decisions import changed_settings, value_text
 from spa_core.settings.moving_on import for_the_new_year, moved_on
-from spa_core.settings.origin import as_asked
+from spa_core.settings.origin import asked_for
 from spa_io import KeptRun, Project, read_project
 from spa_io.stored.project import check_size, stocks_of
 
@@ -131,7 +131,7 @@ class Workspace:
         if settings.origin and (
             _outline(stock) != _outline(self.stock) or settings.subset != before.subset
         ):
-            afresh = adapt_settings(as_asked(before), self.stock, stock, subset)
+            afresh = adapt_settings(asked_for(before), self.stock, stock, subset)
             try:  # defaults that nobody has touched follow the data, such as a survey just added
                 settings = self.cache.assess(stock, afresh, slot=TRIAL).settings
             except InputError:

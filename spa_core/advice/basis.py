@@ -10,8 +10,8 @@ from spa_core.advice.stock_recruit import Curve, fit_curve, stock_and_recruits
 from spa_core.data.discards import weights_apart
 from spa_core.data.stock import BIOLOGY, Stock
 from spa_core.errors import InputError
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, Span, divide, known_mean, positions, positive
+from spa_core.prepared import Model
 from spa_core.results.recruits import next_recruits, recent_rows, recruit_surveys
 from spa_core.results.summary import Summary, next_year_numbers, summarise
 from spa_core.settings.analyses import AdviceSettings

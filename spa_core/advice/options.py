@@ -11,8 +11,8 @@ from spa_core.advice.projection import Projection, Year, first_year, project
 from spa_core.advice.risk import STEPS, Risk, risk_of, uncertain_year
 from spa_core.advice.sheet import Sheet, advised_catch, agreed, point_titles, sheet_for
 from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, Pairs, fit_curve, stock_and_recruits
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, positive
+from spa_core.prepared import Model
 from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import given

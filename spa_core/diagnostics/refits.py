@@ -11,12 +11,12 @@ from spa_core.data.subset import Subset
 from spa_core.errors import InputError
 from spa_core.fits.method import Method, method_of
 from spa_core.fits.peel import stock_ending_in
-from spa_core.model import Model
 from spa_core.numerics.progress import Progress, no_progress
+from spa_core.prepared import Model
 from spa_core.results.summary import headline_series, summarise
 from spa_core.run import assess_alone, run_model
 from spa_core.settings.carrying import carried
-from spa_core.settings.origin import as_asked
+from spa_core.settings.origin import asked_for
 from spa_core.validation import check_memory, given
 from spa_core.wording import rounded
 
@@ -43,7 +43,7 @@ def retrospective(run: Assessment, peels: int, progress: Progress = no_progress)
             raise InputError("Too few years are left.")
         shorter, asked = (
             stock_ending_in(run.stock, year),
-            as_asked(replace(run.settings, subset=Subset())),
+            asked_for(replace(run.settings, subset=Subset())),
         )
         return assess_alone(shorter, carried(asked, run.stock, shorter), progress, run)
 

@@ -12,9 +12,9 @@ from spa_core.fits.index_fit import F_BOUNDS, STARTS, IndexFit, Parameter
 from spa_core.fits.method import IndexMethod
 from spa_core.fits.observations import IndexSplit, Observations, Series, find_series, splits_for
 from spa_core.fits.result import FitResult, Fitted
-from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.progress import Progress
+from spa_core.prepared import Model, Trials
 from spa_core.results.abundance import estimated_cells
 from spa_core.results.by_hand import as_f_e_and_pr, from_last_year_f
 from spa_core.validation import check_range, given

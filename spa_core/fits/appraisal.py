@@ -9,11 +9,11 @@ from spa_core.errors import InputError
 from spa_core.fits.least_squares import Calibration, LeastSquaresFit, fit_least_squares
 from spa_core.fits.peel import ending_in
 from spa_core.fits.result import FitResult
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.line import fit_line
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.numerics.solver import CHUNK_CELLS
+from spa_core.prepared import Model
 from spa_core.validation import given
 
 GRID = 31

@@ -12,7 +12,6 @@ from spa_core.fits.normal_equations import normal_equations
 from spa_core.fits.observations import Observations
 from spa_core.fits.result import Estimate, FitResult, Followed, Refits, trouble_of
 from spa_core.fits.verdict import verdict
-from spa_core.model import Trials, batch_size, rows_of, some_of
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress
 from spa_core.numerics.solver import (
@@ -27,6 +26,7 @@ from spa_core.numerics.solver import (
     jacobian,
     minimise,
 )
+from spa_core.prepared import Trials, batch_size, rows_of, some_of
 from spa_core.validation import given
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.vpa.slopes import Slopes

@@ -13,9 +13,9 @@ from spa_core.fits.index_fit import F_BOUNDS, STARTS, Errors, IndexFit, Paramete
 from spa_core.fits.method import IndexMethod, still_there
 from spa_core.fits.observations import IndexSplit, Observations, find_series, splits_for
 from spa_core.fits.result import FitResult, Fitted, Refits
-from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress, no_progress
+from spa_core.prepared import Model, Trials
 from spa_core.results.abundance import estimated_cells
 from spa_core.validation import check_choice, given
 from spa_core.vpa.back_calculation import after_last_catch

@@ -1,7 +1,7 @@
 """What a fitting method declares. Everything else asks it, and never tests which one it is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -10,8 +10,8 @@ from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.fits.observations import chosen_indices
 from spa_core.fits.result import FitResult, Fitted
-from spa_core.model import Model
 from spa_core.numerics.progress import Progress
+from spa_core.prepared import Model
 from spa_core.results.by_hand import with_lower_f_b
 from spa_core.settings.fit import FitOptions
 from spa_core.settings.sections import Settings
@@ -28,6 +28,7 @@ class Method(FitOptions, ABC):
     objective_title: ClassVar[str] = "Sum of squares"
     residual_title: ClassVar[str] = "Index residuals"
     own_model: ClassVar[str] = ""  # its name, if N and F are not worked back from the catch
+    reasons: ClassVar[dict[str, str]] = {}  # for each option that `completed` makes
     most_refits: ClassVar[int] = 250  # in one batch of a bootstrap
 
     @abstractmethod
@@ -38,8 +39,8 @@ class Method(FitOptions, ABC):
     def describe(self, model: Model, result: FitResult) -> str:
         """A sentence for the report."""
 
-    def completed(self, model: Model) -> Self:
-        """With what was left open made to suit this stock."""
+    def completed(self, model: Model, guessed: Callable[[], Model]) -> Self:
+        """With what was left open made to suit this stock. `guessed` has an untuned last year."""
         return self
 
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:

@@ -11,7 +11,6 @@ from spa_core.data.index import Index
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.fits.result import SeriesFit
-from spa_core.model import Model
 from spa_core.numerics.arrays import (
     Array,
     Mask,
@@ -22,6 +21,7 @@ from spa_core.numerics.arrays import (
     relabel,
     span_of,
 )
+from spa_core.prepared import Model
 from spa_core.results.abundance import abundance, lacking_for, seen_per_fish, whole_totals
 from spa_core.results.summary import next_year_numbers
 from spa_core.validation import check_memory, make_plain

@@ -6,7 +6,7 @@ import numpy as np
 
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
-from spa_core.model import Model
+from spa_core.prepared import Model
 from spa_core.settings.carrying import carried
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from spa_core.errors import InputError
 from spa_core.fits.method import Method
 from spa_core.fits.result import Curve, Estimate, FitResult, Fitted, Followed, Refits
-from spa_core.model import Model, Trials, some_of
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.line import fit_line
 from spa_core.numerics.progress import Progress
+from spa_core.prepared import Model, Trials, some_of
 from spa_core.settings.steps import Criterion, Relation
 from spa_core.tuning.relations import RELATION_TITLES, Relations
 from spa_core.tuning.search import USUAL_BOUNDS, Search, tune_each, tune_last_year_f

@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array, Mask
+from spa_core.prepared import Model, Trials
 from spa_core.vpa.cohorts import Cohorts, Start
 from spa_core.wording import choices_text
 

@@ -7,8 +7,8 @@ import numpy as np
 from spa_core.data.index import Index, IndexUnit
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, Mask, divide, positive, relabel, scaled_to_one
+from spa_core.prepared import Model
 from spa_core.results.summary import next_year_numbers
 from spa_core.validation import given
 from spa_core.vpa.cohorts import Cohorts

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.roots import bisect
+from spa_core.prepared import Model
 from spa_core.validation import MAX_F, MAX_RATIO, given
 from spa_core.vpa.catch_equation import share_caught
 from spa_core.vpa.cohorts import Cohorts, Start, used_once

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spa_core.model import Model
 from spa_core.numerics.arrays import Mask, divide
+from spa_core.prepared import Model
 from spa_core.vpa.back_calculation import after_last_catch, last_catch_cells
 from spa_core.vpa.cohorts import Cohorts, Start
 from spa_core.wording import cells_text, runs_text

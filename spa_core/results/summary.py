@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core.data.stock import Stock
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, known_sum, scaled_to_one
+from spa_core.prepared import Model
 from spa_core.vpa.cohorts import Cohorts
 
 

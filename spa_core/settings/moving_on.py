@@ -9,7 +9,7 @@ from spa_core.numerics.arrays import Span
 from spa_core.settings.analyses import SheetSettings
 from spa_core.settings.carrying import adapt_settings
 from spa_core.settings.decisions import flat_settings
-from spa_core.settings.origin import as_asked
+from spa_core.settings.origin import asked_for
 from spa_core.settings.sections import Settings
 
 FOR_ONE_YEAR = {
@@ -38,7 +38,7 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
     def moved(span: Span | None, slack: int = 0) -> Span | None:
         return (span[0] + gain, span[1] + gain) if span and span[1] >= last - slack else span
 
-    settings = as_asked(settings)
+    settings = asked_for(settings)
     steps = []
     for step in settings.steps:
         spans: dict[str, Any] = {
@@ -65,7 +65,7 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
 
 def for_the_new_year(before: Settings, after: Settings, year: int) -> Iterator[str]:
     """What the user gave for last year: either it is cleared, or it now stands for this one."""
-    asked = as_asked(after)
+    asked = asked_for(after)
     if asked.fit is None and (asked.last_year.f or asked.last_year.survivors):
         yield f"F_E, or the survivors, are as you set them last time. Tune them for {year}."
     if not (before.advice and after.advice):

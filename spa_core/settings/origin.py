@@ -1,17 +1,16 @@
-"""Keep apart what the user chose and what was made from the data, so that it can be made again.
+"""What the user asked for, kept apart from what the program made, so that it can be made again.
 
 A retrospective peel must not inherit a PR that was worked out with later years in view.
 """
 
-import re
-import zlib
-from dataclasses import astuple, fields, is_dataclass, replace
+from collections.abc import Mapping
+from dataclasses import fields, replace
 
 from spa_core.settings.sections import Origin, Settings, StartingF
 from spa_core.settings.steps import Step
 from spa_core.validation import MAX_STEPS
 
-KEYS = (
+REMADE = (
     "fully_recruited",
     "last_year.f",
     "last_year.partial_recruitment",
@@ -23,12 +22,12 @@ KEYS = (
 )
 
 
-def still_made(settings: Settings) -> list[str]:
+def made_keys(settings: Settings) -> list[str]:
     """The keys whose values the program made, and nobody has changed since."""
     origin = settings.origin
     if origin is None:
         return []
-    kept = [key for key in _keys(settings) if origin.made.get(key) == _mark(settings, key)]
+    kept = [key for key in remade_keys(settings) if _is_as_made(settings, key)]
     whole = set(origin.stepped) <= set(kept)  # else the steps would undo the user's change
     return kept if whole else [key for key in kept if key not in origin.stepped]
 
@@ -36,18 +35,16 @@ def still_made(settings: Settings) -> list[str]:
 def source_of_f(settings: Settings) -> StartingF | None:
     """How the program came by F_E. None if the user chose it."""
     origin = settings.origin
-    unchanged = origin and origin.made.get("last_year.f") == _mark(settings, "last_year.f")
-    return origin.start if origin and unchanged else None
+    return origin.start if origin and _is_as_made(settings, "last_year.f") else None
 
 
-def as_asked(settings: Settings) -> Settings:
+def asked_for(settings: Settings) -> Settings:
     """With gaps where the defaults stood, and the steps still to be applied."""
     if (origin := settings.origin) is None:
         return settings
-    made = still_made(settings)
-    fit = settings.fit and type(settings.fit)()
-    asked = Settings(last_year=origin.last_year, oldest_age=origin.oldest_age, fit=fit)
-    steps = origin.steps if set(origin.stepped) <= set(made) else ()
+    made = made_keys(settings)
+    asked = replace(origin.asked, fit=settings.fit and type(settings.fit)())
+    steps = asked.steps if set(origin.stepped) <= set(made) else ()
     changes = {key: asked.get(key) for key in made}
     sheet = settings.advice and settings.advice.sheet
     if sheet and (sheet.f_target or sheet.f_limit):  # an agreed F is a mean over these ages
@@ -55,34 +52,54 @@ def as_asked(settings: Settings) -> Settings:
     return settings.updated(changes | {"origin": None, "steps": (*steps, *settings.steps)})
 
 
-def recorded(
-    before: Settings, after: Settings, year: int, start: StartingF | None, step: Step | None = None
+def with_origin(
+    before: Settings,
+    after: Settings,
+    year: int,
+    reasons: Mapping[str, str],
+    start: StartingF | None = None,
+    step: Step | None = None,
 ) -> Settings:
     """`after`, noting what the defaults or a step changed. `start` holds if F_E is among that."""
-    changed = [key for key in _keys(after) if after.get(key) != before.get(key)]
+    changed = [key for key in remade_keys(after) if after.get(key) != before.get(key)]
     if not changed and step is None:
         return after
-    asked, made = as_asked(replace(before, steps=())), still_made(before)
+    asked, made = asked_for(replace(before, steps=())), made_keys(before)
+    why = {key: before.origin.reasons[key] for key in made} if before.origin else {}
+    why |= {key: reasons[key] for key in changed}
     stepped = [key for key in before.origin.stepped if key in made] if before.origin else []
     origin = Origin(
         year=year,
         start=start if "last_year.f" in changed else source_of_f(before),
-        made={key: _mark(after, key) for key in _keys(after) if key in (*made, *changed)},
+        asked=Settings(
+            last_year=asked.last_year,
+            oldest_age=asked.oldest_age,
+            steps=(*asked.steps, *([step] if step else []))[-MAX_STEPS:],
+        ),
+        made=only(after, list(why)),
+        reasons={key: why[key] for key in remade_keys(after) if key in why},
         stepped=tuple(dict.fromkeys(stepped + changed if step else stepped)),
-        steps=(*asked.steps, *([step] if step else []))[-MAX_STEPS:],
-        last_year=asked.last_year,
-        oldest_age=asked.oldest_age,
     )
     return replace(after, origin=origin)
 
 
-def _keys(settings: Settings) -> list[str]:
+def only(settings: Settings, keys: list[str]) -> Settings:
+    """Settings that hold these keys' values and no others."""
+    own = [key for key in remade_keys(settings) if key in keys]
+    has_fit = settings.fit and any(key.startswith("fit.") for key in own)
+    blank = Settings(fit=type(settings.fit)() if has_fit and settings.fit else None)
+    return blank.updated({key: settings.get(key) for key in own})
+
+
+def remade_keys(settings: Settings) -> list[str]:
     own = fields(settings.fit) if settings.fit else ()
-    return [*KEYS, *(f"fit.{item.name}" for item in own if item.init)]
+    return [*REMADE, *(f"fit.{item.name}" for item in own if item.init)]
 
 
-def _mark(settings: Settings, key: str) -> str:
-    """The same for 1 and 1.0, and for a value that has been through a file."""
-    value = settings.get(key)
-    text = repr(astuple(value) if is_dataclass(value) and not isinstance(value, type) else value)
-    return f"{zlib.crc32(re.sub(r'[.]0(?![0-9])', '', text).encode()):08x}"
+def _is_as_made(settings: Settings, key: str) -> bool:
+    origin = settings.origin
+    if origin is None or key not in origin.reasons:
+        return False
+    if key.startswith("fit.") and type(origin.made.fit) is not type(settings.fit):
+        return False
+    return bool(origin.made.get(key) == settings.get(key))

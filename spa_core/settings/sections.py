@@ -162,23 +162,21 @@ class SecondArea:
 
 @dataclass(frozen=True, kw_only=True)
 class Origin:
-    """Which values the program made, for data that end in `year`. settings/origin.py keeps it.
+    """What was `asked` for and what was `made`, for data that end in `year`: see origin.py.
 
-    `made` has a mark of each value, so that one changed since is known to be the user's own.
-    `stepped` are those that the `steps` set. `last_year` and `oldest_age` are as they were given.
+    `reasons` has each key that was made, and `stepped` those of them that a step set. A value that
+    is no longer as it was made is the user's own.
     """
 
     year: int
     start: StartingF | None = None
-    made: dict[str, str] = field(default_factory=dict, hash=False)
+    asked: "Settings" = field(default_factory=lambda: Settings())
+    made: "Settings" = field(default_factory=lambda: Settings())
+    reasons: dict[str, str] = field(default_factory=dict, hash=False)
     stepped: tuple[str, ...] = ()
-    steps: tuple[Step, ...] = ()
-    last_year: LastYear = field(default_factory=LastYear)
-    oldest_age: OldestAge = field(default_factory=OldestAge)
 
     def __post_init__(self) -> None:
         make_plain(self)
-        check_count("The procedure", len(self.steps), "steps")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,8 +6,8 @@ import numpy as np
 
 from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.errors import InputError
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, divide, known_mean, scaled_to_one
+from spa_core.prepared import Model
 from spa_core.settings.steps import CohortPR
 from spa_core.starting.patterns import Pattern, with_pattern
 from spa_core.wording import runs_text

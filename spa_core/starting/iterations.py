@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spa_core.data.stock import Stock
 from spa_core.errors import InputError
-from spa_core.model import Model
-from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive, span_of
+from spa_core.numerics.arrays import Array, Span, known_mean, overlap, positions, positive, span_of
+from spa_core.prepared import Model
 from spa_core.results.by_hand import with_last_year_f
-from spa_core.settings.defaults import ages_below_oldest
 from spa_core.settings.steps import IterateFB, MeanPattern
 from spa_core.starting.outcome import Outcome
 from spa_core.validation import MAX_F, check_inside, given
@@ -102,3 +102,9 @@ def _rule(model: Model, step: IterateFB) -> Model:
 
 def _with_rule(model: Model, **rule: object) -> Model:
     return model.updated({"oldest_age": model.settings.oldest_age.with_rule(**rule)})
+
+
+def ages_below_oldest(stock: Stock, full: Span, oldest: int) -> Span | None:
+    """The fully recruited ages that can set F_B, or else the age below the oldest."""
+    below = (stock.ages[0], oldest - 1)
+    return overlap(full, below) or overlap((oldest - 1, oldest - 1), below)

@@ -6,7 +6,6 @@ import numpy as np
 
 from spa_core.data.index import Index
 from spa_core.errors import InputError
-from spa_core.model import Model
 from spa_core.numerics.arrays import (
     Array,
     Span,
@@ -16,6 +15,7 @@ from spa_core.numerics.arrays import (
     scaled_to_one,
     span_of,
 )
+from spa_core.prepared import Model
 from spa_core.results.abundance import observed
 from spa_core.settings.steps import GearPR, HistoricalPR, LinearPR, SurveyPR
 from spa_core.starting.outcome import Outcome

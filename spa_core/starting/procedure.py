@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from spa_core.errors import InputError
-from spa_core.model import Model
+from spa_core.prepared import Model
 from spa_core.settings.decisions import Decision
-from spa_core.settings.origin import recorded
+from spa_core.settings.origin import remade_keys, with_origin
 from spa_core.settings.sections import StartingF
 from spa_core.settings.steps import (
     Cafsac,
@@ -105,5 +105,6 @@ def apply_step(model: Model, step: Step) -> Outcome:
     outcome = STEPS[step.method](model.updated({"fit": None}), step)
     start: StartingF = "tuned" if isinstance(step, Cafsac) else "guessed"
     made = replace(outcome.model.settings, fit=model.settings.fit)
-    settings = recorded(model.settings, made, model.stock.years[-1], start, step)
+    reasons = dict.fromkeys(remade_keys(made), f"set by the step {step.method}")
+    settings = with_origin(model.settings, made, model.stock.years[-1], reasons, start, step)
     return replace(outcome, model=Model(model.stock, settings))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spa_core.model import Model
 from spa_core.numerics.arrays import known_mean
+from spa_core.prepared import Model
 from spa_core.wording import rounded
 
 

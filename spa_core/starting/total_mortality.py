@@ -6,9 +6,9 @@ import numpy as np
 
 from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.errors import InputError
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive
 from spa_core.numerics.line import FEWEST_POINTS, fit_line
+from spa_core.prepared import Model
 from spa_core.settings.steps import CatchCurve, Paloheimo
 from spa_core.starting.outcome import Outcome
 from spa_core.tuning.relations import Relations

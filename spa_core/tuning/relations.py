@@ -8,7 +8,6 @@ import numpy as np
 from spa_core.data.checks import catch_in_weight
 from spa_core.data.index import Index
 from spa_core.errors import InputError
-from spa_core.model import Model
 from spa_core.numerics.arrays import (
     Array,
     Mask,
@@ -21,6 +20,7 @@ from spa_core.numerics.arrays import (
     span_of,
 )
 from spa_core.numerics.line import FEWEST_POINTS, Line, fit_line
+from spa_core.prepared import Model
 from spa_core.results.abundance import (
     abundance,
     estimated_cells,

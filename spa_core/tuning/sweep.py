@@ -8,8 +8,8 @@ import numpy as np
 from spa_core.advice.basis import advice_basis
 from spa_core.advice.options import leading_catch
 from spa_core.errors import InputError
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array
+from spa_core.prepared import Model
 from spa_core.results.summary import Summary, summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.steps import Relation

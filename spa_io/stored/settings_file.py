@@ -1,18 +1,25 @@
 """settings.toml."""
 
+from typing import Any
+
 from spa_core import Settings
+from spa_io.stored.origin_format_2 import MarkedSection, with_marked_origin
 from spa_io.stored.records import from_plain, to_plain
 from spa_io.stored.toml import parse_toml, toml_text
 
 SETTINGS_FILE = "settings.toml"
-FORMAT = 2
+FORMAT = 3
 
 
 def parse_settings(name: str, data: bytes) -> Settings:
     content = parse_toml(name, data, FORMAT)
     if content.get("format") == 1:  # what it left open must be filled as it was then
         content["defaults"] = 1
-    return from_plain(Settings, content, name)
+    origin = content.get("origin")
+    if not isinstance(origin, dict) or "reasons" in origin or content.get("format") == FORMAT:
+        return from_plain(Settings, content, name)
+    marked = from_plain(MarkedSection, {"origin": content.pop("origin")}, name).origin
+    return with_marked_origin(from_plain(Settings, content, name), marked)
 
 
 def settings_text(settings: Settings) -> str:
@@ -20,4 +27,17 @@ def settings_text(settings: Settings) -> str:
     content = to_plain(settings)
     if settings.subset == Settings().subset:
         del content["subset"]
+    if origin := settings.origin:
+        for key, part in (("asked", origin.asked), ("made", origin.made)):
+            blank = to_plain(Settings(fit=part.fit and type(part.fit)()))
+            content["origin"][key] = _other_than(blank, to_plain(part))
+        content["origin"] = {key: v for key, v in content["origin"].items() if v != {}}
     return toml_text({"format": FORMAT, **content})
+
+
+def _other_than(blank: dict[str, Any], content: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: _other_than(blank.get(key, {}), value) if isinstance(value, dict) else value
+        for key, value in content.items()
+        if key in ("fit", "method") or value != blank.get(key)
+    }

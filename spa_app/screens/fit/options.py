@@ -21,11 +21,12 @@ from spa_core import (
     Settings,
     StateSpaceFit,
 )
+from spa_core.defaults.complete import with_method_completed
 from spa_core.fits.method import IndexMethod, Method
 from spa_core.fits.xsa.method import XsaFit
-from spa_core.model import Model
 from spa_core.numerics.arrays import labels_of, span_of
-from spa_core.settings.origin import still_made
+from spa_core.prepared import Model
+from spa_core.settings.origin import made_keys
 from spa_core.validation import given
 from spa_core.wording import rounded
 
@@ -56,7 +57,7 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     own = space.settings if space.settings.fit else space.run.manual_settings
     model = Model(space.run.stock, own)
     current = own.fit if isinstance(own.fit, kind) else None
-    draft = controls.Draft(f"fit {kind.method}", current or kind().completed(model))
+    draft = controls.Draft(f"fit {kind.method}", current or _usual(model, kind))
     unchosen = own.equation == (own.fit.usual_equation if own.fit else "exact")
     usual = kind.usual_equation if unchosen and not current else own.equation
     equation = controls.Draft(f"equation {kind.method} {own.equation}", usual)
@@ -75,10 +76,14 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     if (
         draft.value.index_names
         and own.regression.survey not in draft.value.index_names
-        and "regression.survey" in still_made(own)
+        and "regression.survey" in made_keys(own)
     ):
         settings = settings.updated({"regression.survey": None})
     return Trial(draft, settings, CONTROLS[kind])
+
+
+def _usual(model: Model, kind: type[Method]) -> Any:
+    return with_method_completed(model.updated({"fit": kind()})).settings.fit
 
 
 def _indices(model: Model, draft: Draft) -> None:

@@ -10,7 +10,7 @@ import streamlit as st
 from spa_app.ui import controls
 from spa_core import CatchScale, StateSpaceFit
 from spa_core.fits.state_space.options import Groups
-from spa_core.model import Model
+from spa_core.prepared import Model
 
 CORRELATIONS = {
     "by_distance": "More, the nearer the ages",

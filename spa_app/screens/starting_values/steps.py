@@ -12,13 +12,12 @@ from spa_app.views.charts.runs import overlay
 from spa_app.views.words import WEIGHTINGS, number, regression_title
 from spa_app.work.workspace import Workspace
 from spa_core import Cafsac, CatchCurve, IterateFB, MeanPattern, Paloheimo
-from spa_core.model import Model
+from spa_core.prepared import Model
 from spa_core.results.summary import stock_size_key
 from spa_core.run import run_model
 from spa_core.settings.decisions import changed_settings
-from spa_core.settings.defaults import ages_below_oldest
 from spa_core.settings.steps import Step
-from spa_core.starting.iterations import usual_recent_years
+from spa_core.starting.iterations import ages_below_oldest, usual_recent_years
 from spa_core.starting.outcome import Outcome
 from spa_core.starting.procedure import apply_step
 from spa_core.starting.survivors import present_survivors

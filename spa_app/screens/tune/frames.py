@@ -15,8 +15,8 @@ from spa_core.advice.options import has_rule
 from spa_core.assessment import indices_of, manual_model_of
 from spa_core.fits.along_slider import follow_along
 from spa_core.fits.method import method_of
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array
+from spa_core.prepared import Model
 from spa_core.results.summary import stock_size_key
 from spa_core.tuning.sweep import Sweep, sweep, sweep_of
 from spa_core.validation import given

@@ -8,8 +8,8 @@ import numpy as np
 from spa_core import Assessment
 from spa_core.assessment import refits
 from spa_core.fits.method import method_of
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array
+from spa_core.prepared import Model
 from spa_core.validation import MAX_F, MAX_M, given
 from spa_core.wording import span_text
 

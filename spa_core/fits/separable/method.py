@@ -1,7 +1,8 @@
 """Pope's (1974) separable model: F by year × selection by age, from the catch alone."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
@@ -19,7 +20,6 @@ from spa_core.fits.result import (
 )
 from spa_core.fits.separable.equations import Separable
 from spa_core.fits.verdict import verdict
-from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import (
     Array,
     Span,
@@ -37,6 +37,7 @@ from spa_core.numerics.solver import (
     jacobian,
     minimise,
 )
+from spa_core.prepared import Model, Trials
 from spa_core.results.by_hand import with_last_year_f, with_oldest_f
 from spa_core.validation import (
     MAX_F,
@@ -72,6 +73,11 @@ class SeparableFit(Method):
     title = "Separable"
     own_model = "the separable model"
     holds_f_b = False
+    reasons: ClassVar = {
+        "years": "the recent years, in which selection may have been steady",
+        "fixed_selectivity": "a flat top",
+        "hold_last_f": "held unless something else is fixed",
+    }
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -80,22 +86,15 @@ class SeparableFit(Method):
         check_range("fit.fixed_f", tuple(self.fixed_f.values()), MAX_F)
         check_range("fit.fixed_selectivity", tuple(self.fixed_selectivity.values()), MAX_RATIO)
 
-    def completed(self, model: Model) -> Self:
+    def completed(self, model: Model, guessed: Callable[[], Model]) -> Self:
         """Catches hardly tell last-year F, so with nothing fixed it is held, under a flat top."""
-        first_release, unfixed = (
-            model.settings.defaults == 1,
-            not (self.fixed_f or self.fixed_selectivity),
-        )
-        years = model.stock.years if first_release else model.stock.years[-USUAL_YEARS:]
-        first = min([years[0], *(year for year in self.fixed_f if year in model.stock.years)])
-        top = dict(list(_flat_top(model).items())[: 1 if first_release else 2])
+        unfixed, years = not (self.fixed_f or self.fixed_selectivity), model.stock.years
+        first = min([years[-USUAL_YEARS:][0], *(year for year in self.fixed_f if year in years)])
         return replace(
             self,
             years=self.years or (first, years[-1]),
-            fixed_selectivity=top if unfixed else self.fixed_selectivity,
-            hold_last_f=unfixed and not first_release
-            if self.hold_last_f is None
-            else self.hold_last_f,
+            fixed_selectivity=_flat_top(model) if unfixed else self.fixed_selectivity,
+            hold_last_f=unfixed if self.hold_last_f is None else self.hold_last_f,
         )
 
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:

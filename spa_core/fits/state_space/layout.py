@@ -15,8 +15,8 @@ from spa_core.data.index import Index
 from spa_core.errors import InputError
 from spa_core.fits.state_space.options import Groups, StateSpaceOptions, SurveyOptions
 from spa_core.fits.state_space.parameters import Parameters
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, positive, relabel
+from spa_core.prepared import Model
 from spa_core.results.abundance import lacking_for, per_fish
 from spa_core.wording import runs_text
 

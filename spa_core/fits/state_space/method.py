@@ -13,10 +13,10 @@ from spa_core.fits.state_space.laplace import Problem
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.options import StateSpaceOptions
 from spa_core.fits.state_space.search import Solution, best_fit, vanished
-from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import positive
 from spa_core.numerics.progress import Progress
 from spa_core.numerics.solver import correlation
+from spa_core.prepared import Model, Trials
 from spa_core.results.by_hand import f_that_takes_the_catch, with_last_year_f, with_oldest_f
 from spa_core.validation import check_memory
 from spa_core.wording import cells_text, choices_text, count_text, runs_text

@@ -8,8 +8,8 @@ from spa_core.fits.result import Estimate, SeriesFit
 from spa_core.fits.state_space.laplace import Mode, Problem
 from spa_core.fits.state_space.layout import Fleet
 from spa_core.fits.state_space.search import Solution
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, positive
+from spa_core.prepared import Model
 from spa_core.results.summary import headline_series, next_year_numbers, summarise
 from spa_core.vpa.cohorts import Cohorts
 

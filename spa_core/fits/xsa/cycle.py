@@ -11,8 +11,8 @@ import numpy as np
 from spa_core.errors import InputError
 from spa_core.fits.observations import FEWEST, Observations, Series
 from spa_core.fits.xsa.options import XsaOptions
-from spa_core.model import Model, Trials
 from spa_core.numerics.arrays import Array
+from spa_core.prepared import Model, Trials
 from spa_core.validation import given
 from spa_core.vpa.catch_equation import share_alive, share_caught
 from spa_core.vpa.cohorts import Cohorts, Start, used_once

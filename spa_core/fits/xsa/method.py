@@ -1,7 +1,8 @@
 """XSA as a fitting method: its defaults, its fit and refit, and what it says of them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -11,19 +12,19 @@ from spa_core.fits.observations import Observations, find_series
 from spa_core.fits.result import Estimate, FitResult, Fitted, Followed, Refits, Status, trouble_of
 from spa_core.fits.verdict import POOR_CV, is_mostly_weak
 from spa_core.fits.xsa.cycle import FEWEST_FOR_POWER, Cycle, Xsa, with_donors
-from spa_core.fits.xsa.defaults import usual_options
 from spa_core.fits.xsa.iteration import PROPORTIONAL_CYCLES, first_survivors, iterate
 from spa_core.fits.xsa.options import XsaOptions
 from spa_core.fits.xsa.survivors import survivor_tables
-from spa_core.model import Model, Trials, batch_size, some_of
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
-from spa_core.results.abundance import has_younger_plus_group
+from spa_core.prepared import Model, Trials, batch_size, some_of
+from spa_core.results.abundance import estimated_cells, has_younger_plus_group
 from spa_core.results.by_hand import as_f_e_and_pr, from_survivors, starting_f
 from spa_core.validation import given
 from spa_core.wording import ages_text, choices_text
 
 TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
+SCATTERS, SHRINKAGE_SES = (0.15, 0.35), (1.5, 0.7)  # noisy indices cannot hold the oldest ages
 FRAME_CYCLES = (16, 31, 76)  # those that settle leave the batch after each; the rest are given up
 
 
@@ -36,15 +37,24 @@ class XsaFit(XsaOptions):
     usual_equation = "pope"
     holds_f_b = False
     needs_ages = True
+    reasons: ClassVar = {
+        "qage": "the age below the oldest",
+        "f_shrinkage_se": "the firmer, the noisier the indices",
+        "f_shrinkage_ages": "up to three fully recruited ages",
+    }
 
-    def completed(self, model: Model) -> Self:
-        names = [
-            name
-            for name in ("qage", "f_shrinkage_se", "f_shrinkage_ages")
-            if getattr(self, name) is None
-        ]
-        usual = usual_options(model, self) if names else {}
-        return replace(self, **{name: usual[name] for name in names})
+    def completed(self, model: Model, guessed: Callable[[], Model]) -> Self:
+        """The q plateau and the shrinkage between them hold the oldest ages in place."""
+        oldest, se = model.true_ages[-1], self.f_shrinkage_se
+        if se is None:
+            se = round(float(np.interp(_scatter(guessed(), self), SCATTERS, SHRINKAGE_SES)), 1)
+        return replace(
+            self,
+            qage=max(oldest - 1, self.rage + 1) if self.qage is None else self.qage,
+            f_shrinkage_se=se,
+            f_shrinkage_ages=self.f_shrinkage_ages
+            or min(max(oldest - model.fully_recruited[0], 1), 3),
+        )
 
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
         qage = min(given(self.qage), model.true_ages[-1])
@@ -78,6 +88,18 @@ class XsaFit(XsaOptions):
         ]
         stop = f"for at most {self.iterations} iterations" if self.iterations else "to convergence"
         return f"XSA was run {stop} on {result.index_text}, with {'; '.join(parts)}."
+
+
+def _scatter(model: Model, options: XsaFit) -> float:
+    """Of the log indices from year to year, which a wrong F_E hardly changes."""
+    cohorts = model.run()
+    try:
+        indices, cells = options.chosen(model)[0], estimated_cells(model, cohorts)
+        observations = Observations(model, find_series(model, indices, (), cells)[0])
+    except InputError:
+        return SCATTERS[-1]  # the fit will say what is lacking
+    steps = np.diff(observations.log_residuals(cohorts))[np.diff(observations.owner) == 0]
+    return float(np.sqrt((steps**2).mean() / 2))
 
 
 def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:

@@ -1,37 +1,57 @@
 """Stored settings give the numbers that they gave."""
 
+import re
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from spa_core import HistoricalPR, assess
+from spa_core import HistoricalPR, OldestAge, SeparableFit, Settings, assess
+from spa_core.diagnostics.refits import retrospective
 from spa_core.run import assess_alone
-from spa_core.settings.origin import as_asked
+from spa_core.settings.origin import asked_for, made_keys
 from spa_io import read_project, read_stock
 from spa_io.stored.settings_file import parse_settings, settings_text
 from tests.helpers import DATA, SAMPLES
 
-OLD_RUNS = tomllib.loads((DATA / "settings-format-1.toml").read_text("utf-8"))["runs"]
+OLD_RUNS = [
+    run
+    for number in (1, 2)
+    for run in tomllib.loads((DATA / f"settings-format-{number}.toml").read_text("utf-8"))["runs"]
+]
 
 
-@pytest.mark.parametrize("old", OLD_RUNS, ids=lambda old: old["settings"].split()[-1])
-def test_format_1_keeps_its_defaults_also_once_it_is_saved_again(old):
+@pytest.mark.parametrize("old", OLD_RUNS, ids=lambda old: " ".join(old["settings"].split()[2::4]))
+def test_earlier_formats_keep_their_defaults_also_once_they_are_saved_again(old):
     stock, text = read_stock(SAMPLES / old["sample"]), old["settings"]
     for _ in range(2):
         run = assess_alone(stock, parse_settings("settings.toml", text.encode()))
         found = [*run.summary.total_numbers[[0, -1]], run.summary.mean_f[-1]]
         assert found == pytest.approx([old["first"], old["last"], old["mean_f"]], rel=1e-6)
         text = settings_text(run.settings)
-        assert text.startswith("format = 2") and "defaults" not in text
+        assert text.startswith("format = 3")
+    if "rho" in old:
+        assert retrospective(run, 2).mohn_rho["mean_f"] == pytest.approx(old["rho"], abs=1e-5)
+
+
+def test_what_was_made_is_known_through_a_file_until_it_is_edited():
+    stock = read_stock(SAMPLES / "simulated")
+    asked = Settings(fit=SeparableFit(), oldest_age=OldestAge(ages=(5, 6)), steps=(HistoricalPR(),))
+    text = settings_text(assess_alone(stock, asked).settings)
+    read = parse_settings("settings.toml", text.encode())
+    assert asked_for(read) == replace(asked, equation="exact")
+    assert set(read.origin.reasons) == set(made_keys(read)) > {"fit.years", "fully_recruited"}
+    edited = re.sub(r"(?m)^fully_recruited = \[[^]]*]", "fully_recruited = [2, 7]", text, count=1)
+    assert asked_for(parse_settings("settings.toml", edited.encode())).fully_recruited == (2, 7)
 
 
 def test_a_project_of_format_2_opens_to_its_true_stock_and_knows_what_was_made():
     project = read_project(DATA / "project-format-2.spa.zip")
     run = assess(project.stock, project.settings)
     np.testing.assert_allclose(run.n, project.stock.true_n, rtol=1e-4)
-    assert as_asked(project.settings).steps == (HistoricalPR(),)
-    assert as_asked(project.settings).fully_recruited is None
+    assert asked_for(project.settings).steps == (HistoricalPR(),)
+    assert asked_for(project.settings).fully_recruited is None
     assert project.stock.indices[0].plus_group and list(project.stock.later_years) == ["maturity"]
 
 

@@ -119,7 +119,7 @@ def test_settings(settings):
         ("fully_recruited = [5]", "fully_recruited must be a list of two whole numbers"),
         ("[fit]\nmethod = 'XSA '", "fit.method 'XSA ' is not known"),
         ("[fit]\nmethod = 'adapt'\nmin_se = 0.3", "'fit.min_se' is not a known key"),
-        ("format = 3", "has format 3, and this version reads up to 2"),
+        ("format = 4", "has format 4, and this version reads up to 3"),
         ("m = = 2", "not valid TOML"),
     ],
 )

@@ -18,7 +18,7 @@ from spa_core import (
     XsaFit,
 )
 from spa_core.run import assess_alone
-from spa_core.settings.origin import recorded
+from spa_core.settings.origin import with_origin
 from spa_io import Project, ReadOptions, read_project, write_project
 from spa_io.updating.new_files import new_data, with_headers
 from spa_io.updating.update import updated
@@ -144,7 +144,7 @@ def test_the_ages_of_an_agreed_f_are_never_chosen_anew(agreed):
     made = assess_alone(old, Settings(fit=AdaptFit())).settings
     other = (made.fully_recruited[0] - 1, made.fully_recruited[1] - 1)
     # As if last year's data had led the defaults to other ages.
-    made = recorded(made, made.updated({"fully_recruited": other}), 2002, None)
+    made = with_origin(made, made.updated({"fully_recruited": other}), 2002, made.origin.reasons)
     sheet = SheetSettings(f_target=0.21) if agreed else None
     project = Project(stock=old, settings=replace(made, advice=AdviceSettings(sheet=sheet)))
     result = update(project, rows_from(WHOLE, 2003))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, Span, divide, known_mean
+from spa_core.prepared import Model
 from spa_core.settings.sections import OldestAge
 
 # F at a fully recruited age, as a share of the mean F of the older ages.

@@ -12,10 +12,10 @@ from spa_core.data.index import Index
 from spa_core.data.subset import Subset, narrow
 from spa_core.errors import InputError
 from spa_core.fits.observations import Observations, Series, find_series
-from spa_core.model import Model
 from spa_core.numerics.arrays import Array, known_mean, positive, span_of
 from spa_core.numerics.line import FEWEST_POINTS
 from spa_core.numerics.solver import best_start, minimise
+from spa_core.prepared import Model
 from spa_core.results.abundance import estimated_cells, lacking_for
 from spa_core.results.by_hand import with_last_year_f
 from spa_core.settings.carrying import carried

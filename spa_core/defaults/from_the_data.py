@@ -1,0 +1,133 @@
+"""The settings that a run has when nobody chose them. They are the same for every method."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spa_core.data.stock import Stock
+from spa_core.defaults.filled import Filled, Reason
+from spa_core.defaults.first_guess import drains_away, first_guess
+from spa_core.defaults.first_tuning import tuned_last_year
+from spa_core.defaults.recruited import (
+    ages_for_f_b,
+    first_recruited,
+    fished_ages,
+    least_assuming,
+    past_pattern,
+    recruited_ages,
+)
+from spa_core.numerics.arrays import divide, known_mean, labels_of
+from spa_core.prepared import Model
+from spa_core.results.notes import IMPLAUSIBLY_LOW_F
+from spa_core.settings.origin import with_origin
+from spa_core.settings.sections import OldestAge, Settings, StartingF
+from spa_core.tuning.series import best_series
+from spa_core.validation import MAX_RATIO, given
+from spa_core.wording import ages_text, choices_text, rounded, span_text
+
+DRAINED = 0.15  # of the catch curve's F
+
+
+def from_the_data(stock: Stock, asked: Settings) -> Filled:
+    """Nothing made here depends on the user's F_E."""
+    chosen, reasons, start = _tuned(stock, asked) if _has_gaps(asked) else ({}, [], None)
+    model, guesses = first_guess(stock, asked.updated(chosen))
+    series = best_series(model)
+    silent = [
+        Reason(tuple(series), "the series that best follows the run", False),
+        Reason(("oldest_age",), "the rule that was asked for, completed", False),
+    ]
+    filled = Filled(model, (*silent, *guesses, *reasons))
+    settings = model.settings.updated(series)
+    settings = with_origin(asked, settings, model.stock.years[-1], filled.by_key, start)
+    return Filled(Model(model.stock, settings), filled.reasons)
+
+
+def _has_gaps(settings: Settings) -> bool:
+    last, rule = settings.last_year, settings.oldest_age
+    return None in (settings.fully_recruited, last.f, last.partial_recruitment) or _lacks_rule(rule)
+
+
+def _lacks_rule(rule: OldestAge) -> bool:
+    unset = rule.f is None and rule.ratio is None and rule.survivors is None
+    return unset and rule.treatment != "linked_plus_group"
+
+
+def _tuned(stock: Stock, settings: Settings) -> tuple[dict[str, Any], list[Reason], StartingF]:
+    """The settings chosen, the reasons, and how the last year's F was found."""
+    asked, fit = settings.last_year, settings.fit
+    plain = settings.updated({"last_year.f": None, "fit": None, "steps": ()})
+    rough, open_rule = first_guess(stock, plain).model, _lacks_rule(settings.oldest_age)
+    chosen: dict[str, Any] = {}
+    reasons = []
+    if settings.fully_recruited:
+        first = settings.fully_recruited[0]
+    else:
+        first = first_recruited(least_assuming(rough) if open_rule else rough)
+        chosen["fully_recruited"] = recruited_ages(rough, first)
+        span = span_text(chosen["fully_recruited"])
+        why = f"fully recruited ages {span}, from the past pattern of F"
+        reasons.append(Reason(("fully_recruited",), why))
+    tune = None in (asked.f, asked.partial_recruitment) and asked.survivors is None
+    tune &= fit is None or fit.needs_whole_catch  # else no VPA starts from them
+    for rule in _rules(rough, settings, first) if open_rule else [settings.oldest_age]:
+        model = first_guess(stock, plain.updated(chosen | {"oldest_age": rule})).model
+        sources: list[str] = []
+        if tune:
+            model, sources = tuned_last_year(model, hold_pr=asked.partial_recruitment is not None)
+        if not _drains(model, given(rough.settings.last_year.f)):
+            break
+    chosen["oldest_age"], made = rule, model.settings.last_year
+    if open_rule:
+        reasons.append(Reason(("oldest_age",), _in_words(rule), fit is None or fit.holds_f_b))
+    names = choices_text(sources) if len(sources) < 4 else f"{len(sources)} series"
+    how = f"tuned to {names}" if sources else "guessed from the recent catch curve"
+    told = []
+    for name, title, used in (
+        ("f", f"F_E = {made.f:g}", fit is None),
+        ("partial_recruitment", "PR", fit is None or fit.holds_pr),
+    ):
+        if getattr(asked, name) is None:
+            chosen[f"last_year.{name}"] = getattr(made, name)
+            reasons.append(Reason((f"last_year.{name}",), how, False))
+            told += [title] * used
+    if told:
+        reasons.append(Reason((), f"{' and '.join(told)}, {how}"))
+    return chosen, reasons, "tuned" if sources else "guessed"
+
+
+def _rules(rough: Model, settings: Settings, first: int) -> Iterator[OldestAge]:
+    """Rules for the oldest age, best first.
+
+    A later one serves if F drains away under an earlier.
+    """
+    asked = settings.oldest_age
+    if ages := asked.ages or ages_for_f_b(rough, first):
+        yield replace(asked, ratio=1.0, ages=ages)
+    if rough.has_plus_group and asked.treatment is None:
+        yield replace(asked, treatment="linked_plus_group")
+    if not ages and (below := fished_ages(rough)[-1:]):
+        pattern = past_pattern(least_assuming(rough))
+        share = divide(pattern[-1], pattern[below[0] - rough.stock.ages[0]])
+        ratio = rounded(np.clip(np.nan_to_num(share, nan=1), 0.1, MAX_RATIO), 2)
+        yield replace(asked, ratio=ratio, ages=(below[0], below[0]))
+    yield replace(asked, f=rough.settings.last_year.f)
+
+
+def _drains(model: Model, guess: float) -> bool:
+    """Whether F runs towards zero, and the stock towards infinity, in the past or in all years."""
+    mean_f = model.mean_f(model.run())
+    return drains_away(model) or bool(
+        known_mean(mean_f) < DRAINED * guess or 0 < mean_f[-1] < IMPLAUSIBLY_LOW_F
+    )
+
+
+def _in_words(rule: OldestAge) -> str:
+    if rule.f is not None:
+        return f"F_B = {rule.f} in every year, from the catch curve"
+    if rule.ratio is None:
+        return "a linked plus group, with the F of the age below"
+    times = "equal to" if rule.ratio == 1 else f"= {rule.ratio:g} ×"
+    return f"F_B {times} mean F over {ages_text(labels_of(given(rule.ages)))}"

@@ -1,0 +1,239 @@
+"""A stock and its settings, checked against each other and ready to run in batches."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spa_core.data.stock import Stock
+from spa_core.errors import InputError
+from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions, positive
+from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
+from spa_core.validation import check_inside, given
+from spa_core.vpa.back_calculation import back_calculate
+from spa_core.vpa.cohorts import Cohorts, MeanOver, Start, Treatment, oldest_true_column
+from spa_core.vpa.seasons import check_seasons, run_by_season, seasonal_run
+from spa_core.wording import cells_text
+
+Trials: TypeAlias = Mapping[str, ArrayLike]
+
+
+@dataclass(frozen=True)
+class Model:
+    """`stock` is already narrowed, and `settings` have no gaps. defaults/ makes them.
+
+    `near` is the state of a like fit, from which a method may start.
+    """
+
+    stock: Stock
+    settings: Settings
+    near: object = None
+
+    def __post_init__(self) -> None:
+        _check_fit(self)
+
+    def updated(self, changes: dict[str, Any]) -> "Model":
+        return Model(self.stock, self.settings.updated(changes))
+
+    @property
+    def treatment(self) -> Treatment:
+        return given(self.settings.oldest_age.treatment)
+
+    @property
+    def oldest(self) -> int:
+        """The column of the oldest true age."""
+        return oldest_true_column(self.treatment, len(self.stock.ages))
+
+    @property
+    def true_ages(self) -> tuple[int, ...]:
+        return self.stock.ages[: self.oldest + 1]
+
+    @property
+    def ages_used(self) -> tuple[int, ...]:
+        return self.true_ages if self.treatment == "dropped" else self.stock.ages
+
+    @property
+    def fully_recruited(self) -> Span:
+        return given(self.settings.fully_recruited)
+
+    @property
+    def partial_recruitment(self) -> Array:
+        return self.by_age(given(self.settings.last_year.partial_recruitment))
+
+    def run(self, trials: Trials | None = None) -> Cohorts:
+        """Back-calculate. `trials` puts batches of values in place of settings, by their keys.
+
+        Two more keys are known: "catch", and "m_scale", which multiplies the table of M.
+        """
+        return self.run_from(self.start(trials), trials)
+
+    def run_from(self, start: Start, trials: Trials | None = None) -> Cohorts:
+        catch, m, equation = self.catch(trials), self.m(trials), self.settings.equation
+        if equation == "seasonal":
+            return seasonal_run(catch, m, start, np.asarray(self.settings.catch_timing))
+        if equation == "by_season":
+            return run_by_season(catch, m, start, given(self.stock.season_catch))
+        return back_calculate(catch, m, start, given(equation))
+
+    def catch(self, trials: Trials | None = None) -> Array:
+        return np.asarray((trials or {}).get("catch", self.stock.catch), dtype=float)
+
+    def m(self, trials: Trials | None = None) -> Array:
+        """All losses but fishing, by year and age: M, and any emigration."""
+        settings = self.settings
+        if settings.m is None:
+            m = self._value("m_multiplier", trials)[..., None, None] * given(
+                self.stock.natural_mortality
+            )
+        else:
+            m = self._value("m", trials)[..., None, None]
+        if trials and "m_scale" in trials:
+            m = m * np.asarray(trials["m_scale"])
+        if settings.m_age_factors is not None:
+            m = m * self.by_age(settings.m_age_factors)
+        if settings.m_year_factors is not None:
+            m = m * np.array(settings.m_year_factors)[:, None]
+        if settings.emigration is not None:
+            m = m + self.by_age(settings.emigration)
+        return np.broadcast_to(m, (*m.shape[:-2], *self.stock.catch.shape))
+
+    @property
+    def m_key(self) -> str:
+        """The setting that moves M."""
+        return "m_multiplier" if self.settings.m is None else "m"
+
+    @property
+    def f_b_key(self) -> str | None:
+        """The setting that moves F_B, unless assumed survivors stand in for it."""
+        rule = self.settings.oldest_age
+        if self.treatment == "linked_plus_group":
+            return "oldest_age.plus_ratio"
+        if rule.f is not None:
+            return "oldest_age.multiplier" if isinstance(rule.f, tuple) else "oldest_age.f"
+        return None if rule.ratio is None else "oldest_age.ratio"
+
+    @property
+    def starts_from_survivors(self) -> bool:
+        """Whether assumed survivors stand in for F_E, and not just for cells with no catch."""
+        survivors = self.settings.last_year.survivors
+        return survivors is not None and bool(
+            (self.by_age(survivors) * self.stock.catch[-1] > 0).any()
+        )
+
+    @property
+    def has_plus_group(self) -> bool:
+        return self.treatment in ("plus_group", "linked_plus_group")
+
+    @property
+    def last_plus_ratio(self) -> float:
+        """F of a linked plus group over F of the age below, in the last year."""
+        rule = self.settings.oldest_age
+        return rule.plus_ratio * (rule.plus_factors or (1.0,))[-1]
+
+    def start(self, trials: Trials | None = None) -> Start:
+        settings, rule = self.settings, self.settings.oldest_age
+        linked = self.treatment == "linked_plus_group"
+        ratio_mean = f_b = oldest_survivors = None
+        if linked:
+            ratio = self._value("oldest_age.plus_ratio", trials)
+        elif rule.ratio is not None:
+            ratio = self._value("oldest_age.ratio", trials)
+            ratio_mean = self.mean_over(given(rule.ages), given(rule.weighting))
+        elif rule.f is not None:
+            ratio = np.ones(())
+            f_b = self._by_year("oldest_age.f", trials)
+            f_b = f_b * self._value("oldest_age.multiplier", trials)[..., None]
+        else:
+            ratio = np.ones(())
+            oldest_survivors = self._by_year("oldest_age.survivors", trials)
+        survivors = settings.last_year.survivors
+        return Start(
+            treatment=self.treatment,
+            f_e=self._value("last_year.f", trials),
+            partial_recruitment=self.by_age(self._value("last_year.partial_recruitment", trials)),
+            fully_recruited=self.mean_over(self.fully_recruited, settings.mean_f_weighting),
+            ratio=ratio,
+            ratio_mean=ratio_mean,
+            last_by_pr=ratio_mean is not None and rule.last_year == "partial_recruitment",
+            plus_factors=None if rule.plus_factors is None else np.array(rule.plus_factors),
+            f_b=f_b,
+            last_survivors=None if survivors is None else positive(self.by_age(survivors)),
+            oldest_survivors=oldest_survivors,
+        )
+
+    def mean_over(self, ages: Span, weighting: str) -> MeanOver:
+        return MeanOver(
+            positions(self.stock.ages, ages), weighting == "numbers", weighting == "heinke"
+        )
+
+    def mean_f(self, cohorts: Cohorts) -> Array:
+        """Mean F over the fully recruited ages, weighted as the settings say."""
+        over = self.mean_over(self.fully_recruited, self.settings.mean_f_weighting)
+        if self.settings.mean_f_weighting != "partial_recruitment":
+            return over.of(cohorts.n, cohorts.f)
+        f, pr = cohorts.f[..., over.columns], self.partial_recruitment[over.columns]
+        return divide(known_sum(f), (pr * ~np.isnan(f)).sum(-1))  # O'Boyle 1981, eq. 14
+
+    def _value(self, key: str, trials: Trials | None) -> Array:
+        return np.asarray((trials or {}).get(key, self.settings.get(key)), dtype=float)
+
+    def _by_year(self, key: str, trials: Trials | None) -> Array:
+        value = self._value(key, trials)
+        if isinstance(self.settings.get(key), tuple):
+            return value
+        return value[..., None] * np.ones(len(self.stock.years))
+
+    def by_age(self, values: ArrayLike) -> Array:
+        """One value an age. A dropped age or a plus group that has none repeats the one below."""
+        row = np.asarray(values, dtype=float)
+        lacking = len(self.stock.ages) - row.shape[-1]
+        return np.concatenate([row, row[..., -1:]], axis=-1) if lacking else row
+
+
+def rows_of(trials: Trials, rows: np.ndarray | slice) -> dict[str, Array]:
+    """Some of a batch of data sets, with an axis added for the points tried on each."""
+    return {key: np.asarray(value)[rows, None] for key, value in trials.items()}
+
+
+def some_of(trials: Trials, rows: np.ndarray | int) -> dict[str, Array]:
+    return {key: np.asarray(value)[rows] for key, value in trials.items()}
+
+
+def batch_size(trials: Trials) -> int:
+    return len(np.asarray(next(iter(trials.values()))))
+
+
+def _check_fit(model: Model) -> None:
+    stock, settings, rule = model.stock, model.settings, model.settings.oldest_age
+    if len(stock.years) < 2 or len(stock.ages) < 2:
+        raise InputError("A run needs at least two years and two ages, to follow a cohort.")
+    check_inside("fully_recruited", model.fully_recruited, model.ages_used, "ages in use")
+    if rule.ratio is not None and model.treatment != "linked_plus_group":
+        below = model.true_ages[:-1]
+        check_inside("oldest_age.ages", given(rule.ages), below or (0,), "ages below the oldest")
+    if settings.equation == "by_season":
+        check_seasons(stock)
+    for key in BY_AGE:
+        _check_length(settings, key, "ages", len(stock.ages), len(model.ages_used))
+    for key in BY_YEAR:
+        _check_length(settings, key, "years", len(stock.years))
+    if not model.partial_recruitment.any():
+        raise InputError("last_year.partial_recruitment is 0 at every age, so no cohort can start.")
+    by_pr = rule.ratio is not None and rule.last_year == "partial_recruitment"
+    if by_pr and not model.partial_recruitment[model.oldest]:
+        raise InputError("oldest_age.last_year needs a PR above 0 at the oldest true age.")
+    if settings.m is None:
+        gaps = np.isnan(given(stock.natural_mortality))[:, : len(model.ages_used)]
+        if gaps.any():
+            raise InputError(
+                f"Natural mortality is missing for {cells_text(gaps, stock.years, model.ages_used)}"
+                ". Fill it in, or set one value of M for all cells."
+            )
+
+
+def _check_length(settings: Settings, key: str, noun: str, *lengths: int) -> None:
+    values = settings.get(key)
+    if isinstance(values, tuple) and len(values) not in lengths:
+        raise InputError(f"{key} has {len(values)} values, but the run has {lengths[0]} {noun}.")
