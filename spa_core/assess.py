@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from spa_core.advice.options import Advice, advice_for
+from spa_core.advice.risk import Spread
 from spa_core.assessment import Assessment, cohorts_of, indices_of, manual_model_of
 from spa_core.data.stock import Stock
 from spa_core.diagnostics.bootstrap import bootstrap
@@ -65,10 +66,13 @@ def with_analysis(run: Assessment, key: str, result: Any) -> Assessment:
 
 
 def advise(run: Assessment, options: AdviceSettings) -> Advice:
-    survivors = run.fit.survivors if run.fit else None
-    if survivors is None and run.bootstrap:
-        survivors = run.bootstrap.survivors
-    return advice_for(manual_model_of(run), cohorts_of(run), options, survivors, indices_of(run))
+    fit, spread = run.fit, None
+    if fit and fit.survivors is not None:
+        spread = Spread(fit.survivors, fit.survival_sd)
+    elif run.bootstrap:
+        spread = Spread(run.bootstrap.survivors)
+    model, scale = manual_model_of(run), fit.catch_scale if fit else 1.0
+    return advice_for(model, cohorts_of(run), options, spread, indices_of(run), scale)
 
 
 def with_advice(run: Assessment) -> Assessment:

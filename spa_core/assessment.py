@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from spa_core.advice.basis import advice_basis
+from spa_core.advice.assumptions import advice_basis
 from spa_core.advice.options import Advice, leading_catch
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
@@ -109,7 +109,7 @@ def indices_of(run: Assessment) -> tuple[str, ...] | None:
 
 
 def cohorts_of(run: Assessment) -> Cohorts:
-    return Cohorts(run.n, run.f, run.m, run.catch_timing)
+    return Cohorts(run.n, run.f, run.m, run.catch_timing, next_n=run.survivors)
 
 
 def leading_catch_of(run: Assessment, options: AdviceSettings) -> float:

@@ -99,6 +99,20 @@ class Model:
             m = m + self.by_age(settings.emigration)
         return np.broadcast_to(m, (*m.shape[:-2], *self.stock.catch.shape))
 
+    def later_m(self, m: Array, years: int = 1) -> Array | None:
+        """The losses so many years after the last, if the data give M then, for a run with `m`.
+
+        Whatever multiplies the table in the last year goes on doing so.
+        """
+        settings, stock = self.settings, self.stock
+        if settings.m is not None or len(stock.later_years.get("natural_mortality", ())) < years:
+            return None
+        table = given(stock.a_year_on("natural_mortality", years))[[len(stock.years) - 1, -1]]
+        before, after = table * self.by_age(settings.m_age_factors or np.ones(len(stock.ages)))
+        leaving = self.by_age(settings.emigration or np.zeros(len(stock.ages)))
+        level = divide(known_sum(m[..., -1, :] - leaving), known_sum(before))
+        return np.nan_to_num(level, nan=settings.m_multiplier)[..., None] * after + leaving
+
     @property
     def m_key(self) -> str:
         """The setting that moves M."""

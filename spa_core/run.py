@@ -7,7 +7,7 @@ from spa_core.assessment import Assessment
 from spa_core.data.checks import data_warnings
 from spa_core.data.stock import Stock
 from spa_core.defaults.complete import complete
-from spa_core.fits.method import method_of
+from spa_core.fits.method import IndexMethod, method_of
 from spa_core.numerics.arrays import frozen
 from spa_core.numerics.line import FEWEST_POINTS
 from spa_core.numerics.progress import Progress, no_progress
@@ -16,6 +16,7 @@ from spa_core.results.by_hand import from_survivors, starting_f, with_oldest_f
 from spa_core.results.notes import run_notes
 from spa_core.results.summary import next_year_numbers, summarise
 from spa_core.results.two_areas import second_area
+from spa_core.results.unused import unused_data, unused_indices
 from spa_core.settings.decisions import Decision
 from spa_core.settings.sections import Settings
 from spa_core.tuning.relations import RELATION_TITLES, Relations
@@ -74,6 +75,8 @@ def run_model(
         for relation, regression in regressions.items()
         if not regression.r_squared >= 0
     ]
+    drawn = [regression.series for regression in regressions.values()]
+    notes += [*unused_data(model), *unused_indices(model, isinstance(method, IndexMethod), drawn)]
     other_area = None
     if settings.second_area:
         other_area, doubts = second_area(measured, cohorts, settings.second_area)

@@ -1,7 +1,7 @@
 """The methods section, in plain sentences written from the settings."""
 
 from spa_app.views.tables.advice import recruit_source
-from spa_app.views.words import SURVEY_TIMINGS, number, regression_title
+from spa_app.views.words import SURVEY_TIMINGS, WEIGHTED, mean_f_text, number, regression_title
 from spa_core import Assessment
 from spa_core.advice.options import Advice, recruit_notes
 from spa_core.assessment import manual_model_of, model_of
@@ -11,13 +11,6 @@ from spa_core.settings.decisions import value_text
 from spa_core.settings.origin import source_of_f
 from spa_core.validation import given
 from spa_core.wording import runs_text, span_text
-
-WEIGHTED = {
-    "numbers": "weighted by numbers",
-    "none": "unweighted",
-    "heinke": "pooled by Heinke's method",
-    "partial_recruitment": "as ΣF ÷ ΣPR",
-}
 
 
 def methods(run: Assessment) -> list[str]:
@@ -180,8 +173,7 @@ def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
     sentences += recruit_notes(basis, first)
     if basis.later:
         sentences.append("Years for which the data give biology have their own.")
-    ages = span_text(given(run.settings.fully_recruited))
-    return [*sentences, f"F is mean F over ages {ages}, {WEIGHTED[run.settings.mean_f_weighting]}."]
+    return [*sentences, f"F is mean F over {mean_f_text(advice)}."]
 
 
 def headline(run: Assessment, advice: Advice) -> str | None:
@@ -189,4 +181,5 @@ def headline(run: Assessment, advice: Advice) -> str | None:
     if not (advice.sheet and (row := advice.sheet.advised)):
         return None
     catch = f"{number(row.catch)} {run.stock.units.biomass}".strip()
-    return f"Advised catch in {advice.sheet.year}: {catch}, at a mean F of {number(row.f)}."
+    reason = f", {row.name.partition(': ')[2]}".rstrip(", ")  # any rule that overruled the ramp
+    return f"Advised catch in {advice.sheet.year}: {catch}, at a mean F of {number(row.f)}{reason}."

@@ -75,8 +75,9 @@ class Outputs:
         more = workbook_sheets(self.run) | self._analyses()
         if self.run.advice:
             more |= advice_tables(self.run, self.run.advice)
+            warnings = [*filter(None, [guess_warning(self.run)]), *self.run.advice.cautions]
             for title in more.keys() & {"Catch options", "Advice sheet"}:
-                more[title][:0] = [[warning] for warning in filter(None, [guess_warning(self.run)])]
+                more[title][:0] = [[warning] for warning in warnings]
         return results_workbook(self.run, self.log, more)
 
     def files(self, word: bool = False) -> dict[str, bytes]:

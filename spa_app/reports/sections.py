@@ -75,7 +75,7 @@ def report_of(
     last = {heading(run, k): [float(v[-1])] for k, v in headline_series(run.summary).items()}
     summary = Section(
         "Summary",
-        [*filter(None, [guess_warning(run), headline(run, run.advice) if run.advice else None])],
+        _opening(run),
         figures=[runs.trend(run, key) for key in runs.trend_keys(run)],
         first_tables={
             f"The stock in {run.stock.years[-1]}": from_columns(last),
@@ -238,6 +238,13 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
         )
     if run.m_profile:
         yield Section("Profile over M", figures=diagnostics.m_profile_charts(run, run.m_profile))
+
+
+def _opening(run: Assessment) -> list[str]:
+    lines = [guess_warning(run)]
+    if run.advice and (advised := headline(run, run.advice)):
+        lines += [advised, *run.advice.cautions]
+    return [line for line in lines if line]
 
 
 def _advice(run: Assessment) -> Section:

@@ -4,7 +4,8 @@ import math
 import re
 
 from spa_core import Assessment, Change, Stock
-from spa_core.advice.options import has_rule
+from spa_core.advice.doubts import f_ages_unstated
+from spa_core.advice.options import Advice, has_rule
 from spa_core.assessment import UNTUNED, kind_of
 from spa_core.fits.method import method_of
 from spa_core.settings.origin import source_of_f
@@ -41,6 +42,12 @@ WEIGHTINGS = {
     "numbers": "Weighted by numbers",
     "none": "Plain mean",
     "partial_recruitment": "ΣF ÷ ΣPR (equation 14)",
+}
+WEIGHTED = {
+    "numbers": "weighted by numbers",
+    "none": "unweighted",
+    "heinke": "pooled by Heinke's method",
+    "partial_recruitment": "as ΣF ÷ ΣPR",
 }
 SURVEY_TIMINGS = {
     "aged": "SPA aged to the survey's date",
@@ -88,7 +95,7 @@ def in_words(message: str) -> str:
 
 def without_keys(message: str) -> str:
     """A remedy's spelling in a settings file, which a screen offers as a button."""
-    return re.sub(r" \(\w+\.\w+ = [^()]*\)", "", message)
+    return re.sub(r" \(\w+\.[\w.]+ = [^()]*\)", "", message)
 
 
 def change_text(change: Change) -> str:
@@ -148,11 +155,23 @@ def method_title(run: Assessment) -> str:
     return method.title if method else UNTUNED if kind_of(run) == UNTUNED else "By hand"
 
 
+def advice_flag(run: Assessment) -> str:
+    """What a label of the advised catch must add, where the cautions have no room."""
+    flags = ["ages of F not stated"] * f_ages_unstated(run.settings)
+    flags += ["true removals"] * bool(run.fit and not math.isclose(run.fit.catch_scale, 1))
+    return f" [{'; '.join(flags)}]" if flags else ""
+
+
+def mean_f_text(advice: Advice) -> str:
+    """The advice's own mean F, which may be over other ages than the run's."""
+    return f"ages {span_text(advice.basis.f_ages)}, {WEIGHTED[advice.basis.f_weighting]}"
+
+
 def catch_title(run: Assessment) -> str:
     """Of the one catch that stands for a run's advice."""
     year = run.stock.years[-1] + 1
     if has_rule(run.settings.advice):
-        return f"Advised catch in {year + 1}"
+        return f"Advised catch in {year + 1}{advice_flag(run)}"
     return f"Catch at F0.1 in {year}"
 
 

@@ -1,27 +1,27 @@
 """Catch advice for a run: reference points, a projection, catch options and their risks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spa_core.advice.basis import Basis, advice_basis
-from spa_core.advice.per_recruit import Msy, f01, f_at_spawners, f_spr, fmax, msy, share_left_out
+from spa_core.advice import doubts
+from spa_core.advice.assumptions import advice_basis
+from spa_core.advice.basis import Basis
+from spa_core.advice.per_recruit import Msy, f01, f_at_spawners, f_spr, fmax, msy
 from spa_core.advice.projection import Projection, Year, first_year, project
-from spa_core.advice.risk import STEPS, Risk, risk_of, uncertain_year
-from spa_core.advice.sheet import Sheet, advised_catch, agreed, point_titles, sheet_for
-from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, Pairs, fit_curve, stock_and_recruits
+from spa_core.advice.risk import STEPS, Risk, Spread, risk_of, uncertain_year
+from spa_core.advice.sheet import Sheet, advised_catch, sheet_for
+from spa_core.advice.stock_recruit import Curve, Pairs, fit_curve, stock_and_recruits
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.prepared import Model
 from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import given
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import ages_text, choices_text
+from spa_core.wording import choices_text
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25)
-MUCH_LEFT_OUT = 0.15
-WEIGHTED_MEAN = "This run's mean F is weighted, and agreed points are usually plain means."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +45,7 @@ class Advice:
     """`reference_points` are F at the most selected age, and NaN where there is none.
 
     `mean_share` turns such an F into mean F. `baseline` is next year's stock at current F.
+    `cautions` are those of the `warnings` that go wherever the advised catch does.
     """
 
     basis: Basis
@@ -58,6 +59,7 @@ class Advice:
     curve: Curve | None
     msy: Msy | None
     sheet: Sheet | None
+    cautions: tuple[str, ...]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
@@ -87,10 +89,11 @@ def advice_for(
     model: Model,
     cohorts: Cohorts,
     options: AdviceSettings,
-    survivors: Array | None,
+    spread: Spread | None,
     indices: Sequence[str] | None,
+    catch_scale: float = 1.0,
 ) -> Advice:
-    """`survivors` are replicates, for the risk."""
+    """With a `spread` there are risks. `catch_scale` is the true over the reported catch."""
     basis = advice_basis(model, cohorts, options, indices)
     pairs = stock_and_recruits(
         model.stock, summarise(model, cohorts), options.year_classes_left_out
@@ -108,16 +111,22 @@ def advice_for(
     projection = project(
         basis, tuple(range(first, first + options.horizon)), f, options.catch, options.mean_f
     )
-    rates = {"No fishing": 0.0} | {reference_title(key): f for key, f in points.items() if f > 0}
+    named = {reference_title(key): f for key, f in points.items() if f > 0}
+    rates = {"No fishing": 0.0} | named
     rates |= {"Current F" if k == 1 else f"{k:g} × current F": k * current for k in MULTIPLES}
     if (options.catch, options.f, options.mean_f) != (None,) * 3 or options.f_multiplier not in (
         None,
         *MULTIPLES,
     ):
         rates["The projection"] = float(projection.f[0])
-    means = {reference_title(key): f * share for key, f in points.items() if f > 0}
-    sheet = sheet_for(basis, options.sheet, first - 1, means, survivors) if options.sheet else None
-    warnings = (*_warnings(model, basis), *_doubts(model, curve, best, sheet))
+    sheet = sheet_for(basis, options.sheet, first - 1, named, spread) if options.sheet else None
+    cautions = tuple(doubts.cautions(model, basis, options, catch_scale))
+    warnings = (
+        *cautions,
+        *doubts.basis_warnings(model, basis, options),
+        *doubts.curve_warnings(curve, best),
+        *(doubts.sheet_warnings(sheet) if sheet else ()),
+    )
     return Advice(
         basis=basis,
         reference_points=points,
@@ -127,13 +136,18 @@ def advice_for(
         options=tuple(
             sorted((_option(year, name, f) for name, f in rates.items()), key=lambda o: o.f)
         ),
-        risk=None if survivors is None else _risk(basis, survivors, points),
+        risk=None if spread is None else _risk(basis, spread, points),
         pairs=pairs,
         curve=curve,
         msy=best,
         sheet=sheet,
+        cautions=cautions,
         warnings=warnings,
-        notes=(*warnings, *recruit_notes(basis, first)),
+        notes=(
+            *warnings,
+            *recruit_notes(basis, first),
+            *doubts.unused_notes(model, basis, options),
+        ),
     )
 
 
@@ -145,52 +159,6 @@ def recruit_notes(basis: Basis, year: int) -> list[str]:
         f"The recruits of {year}, {count:{',.0f' if count >= 1000 else '.4g'}}, come from "
         f"{choices_text(basis.recruits_seen_by)}, drawn towards their recent mean."
     ]
-
-
-def _warnings(model: Model, basis: Basis) -> Iterator[str]:
-    first = model.stock.years[-1] + 1
-    if lacking := np.compress(np.isnan(basis.survivors[1:]), model.ages_used[1:]).tolist():
-        yield (
-            f"The run has no estimate of {ages_text(lacking)} in {first}. The projection assumes "
-            "mean recruitment for those fish."
-        )
-    if basis.plus_group and basis.m[-1] == 0:
-        yield (
-            "M is 0 in the plus group, so unfished it would grow for ever: there is no F0.1, "
-            "Fmax or %SPR."
-        )
-    if (share := share_left_out(basis)) > MUCH_LEFT_OUT:
-        yield (
-            f"Age {model.stock.ages[-1]} is not a plus group, so fish are taken to die after "
-            f"it. If they live on, {share:.0%} of the unfished stock is left out, and F0.1 and "
-            "F40% are too high, perhaps by far. If that age holds the older fish too, mark it "
-            "on Data."
-        )
-
-
-def _doubts(
-    model: Model, curve: Curve | None, best: Msy | None, sheet: Sheet | None
-) -> Iterator[str]:
-    if curve and curve.doubt:
-        yield curve.doubt
-    if curve and not best:
-        yield (
-            f"The {CURVE_TITLES[curve.name]} curve gives no MSY: yield or recruitment has no peak."
-        )
-    if sheet is None:
-        return
-    limit, advised = sheet.options.b_limit, sheet.advised
-    if limit and advised and advised.catch > 0 and advised.ssb_next < limit:
-        yield (
-            "The rule's catch leaves the stock below "
-            f"{point_titles(sheet.options)['b_limit']} in {sheet.year + 1}."
-        )
-    if (
-        agreed(sheet.options, "f")
-        and model.settings.mean_f_weighting != "none"
-        and len(set(model.fully_recruited)) > 1
-    ):
-        yield WEIGHTED_MEAN
 
 
 def _reference_points(
@@ -221,8 +189,8 @@ def _option(year: Year, name: str, f: float) -> CatchOption:
     )
 
 
-def _risk(basis: Basis, survivors: Array, points: dict[str, float]) -> Risk:
+def _risk(basis: Basis, spread: Spread, points: dict[str, float]) -> Risk:
     highest = 2 * max(float(basis.current_f), float(np.nan_to_num(points["f01"])))
     catches = np.linspace(0, first_year(basis).catch(np.array(highest)), STEPS)
     known = {key: np.array(f) for key, f in points.items() if f > 0}
-    return risk_of(uncertain_year(basis, survivors), catches, known, {}, lambda _: basis.current_f)
+    return risk_of(uncertain_year(basis, spread), catches, known, {}, lambda _: basis.current_f)

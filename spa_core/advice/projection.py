@@ -11,7 +11,6 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.roots import bisect
 from spa_core.validation import MAX_F, given
-from spa_core.vpa.catch_equation import share_caught
 
 HALVINGS = 44  # of 0 to MAX_F, which leaves F within 1e-12
 
@@ -35,8 +34,8 @@ class Projection:
 class Year:
     """A projected year, before its F is chosen. Any batch axes are in front.
 
-    `older` has NaN for recruits that are still to come. `luck` multiplies those of each year, along
-    its last axis. `spawned` is the SSB of the projected years before this one.
+    `older` has NaN for recruits that are still to come. `luck` is by year and age, and multiplies
+    the fish that arrive there. `spawned` is the SSB of the projected years before this one.
     """
 
     basis: Basis
@@ -73,18 +72,20 @@ class Year:
     def f_for_mean(self, mean_f: Array | float) -> Array:
         return divide(mean_f, self.mean_share)
 
-    def f_where(self, too_low: Callable[[Array], Mask]) -> Array:
+    def f_where(self, too_low: Callable[[Array], Mask], halvings: int = HALVINGS) -> Array:
         """0 if even that is enough, and MAX_F if even that is too low."""
         at_zero = too_low(np.zeros(self.older.shape[:-1]))
-        f = bisect(too_low, np.zeros(at_zero.shape), np.full(at_zero.shape, MAX_F), HALVINGS)
+        f = bisect(too_low, np.zeros(at_zero.shape), np.full(at_zero.shape, MAX_F), halvings)
         return np.where(at_zero, f, 0.0)
 
-    def f_for_catch(self, catch: Array | float) -> Array:
-        return self.f_where(lambda f: self.catch(f) < catch)
+    def f_for_catch(self, catch: Array | float, halvings: int = HALVINGS) -> Array:
+        return self.f_where(lambda f: self.catch(f) < catch, halvings)
 
     def after(self, f: Array) -> "Year":
         n, basis = self.n(f), self.basis
-        older = a_year_later(n, basis.f_at_age(f) + basis.m, np.array(np.nan), basis.plus_group)
+        older = a_year_later(n, basis.f_at_age(f) + self.own.m, np.array(np.nan), basis.plus_group)
+        if self.luck is not None:
+            older = older * self.luck[..., len(self.spawned) + 1, :]
         return Year(basis, older, self.luck, (*self.spawned, self.ssb(f)))
 
     @cached_property
@@ -104,7 +105,7 @@ class Year:
         elif basis.curve and parents is not None:
             recruits = np.where(np.isnan(parents), recruits, basis.curve.recruits(parents))
         if self.luck is not None:
-            recruits = recruits * self.luck[..., step]
+            recruits = recruits * self.luck[..., step, 0]
         return np.where(np.isnan(self.older), recruits[..., None], self.older)
 
 
@@ -164,13 +165,12 @@ def project(
     def yearly(figure: Callable[[Year, Array], Array]) -> Array:
         return np.array([figure(year, rate) for year, rate in fished])
 
-    numbers, rates = yearly(Year.n), np.array([rate for _, rate in fished])
     return Projection(
         years=years,
-        f=rates,
+        f=np.array([rate for _, rate in fished]),
         mean_f=yearly(lambda year, rate: rate * year.mean_share),
-        n=numbers,
-        catch_at_age=numbers * share_caught(basis.f_at_age(rates), basis.m, basis.timing),
+        n=yearly(Year.n),
+        catch_at_age=yearly(lambda year, rate: year.own.caught(year.n(rate), rate)),
         catch=yearly(Year.catch),
         landings=yearly(Year.landings),
         total_biomass=yearly(lambda year, rate: year.n(rate) @ year.own.stock_weight),

@@ -7,9 +7,10 @@ import numpy as np
 
 from spa_core.advice.basis import Basis
 from spa_core.advice.projection import Year, first_year
-from spa_core.numerics.arrays import Array
+from spa_core.numerics.arrays import Array, divide, known_median
 
 DRAWS, YEARS, STEPS = 1000, 3, 41
+HALVINGS = 18  # F to 4e-5, which is far finer than a chance from so many draws
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,13 +23,32 @@ class Risk:
     stock_falls: Array
 
 
-def uncertain_year(basis: Basis, survivors: Array) -> Year:
-    """The first year, with a row for each draw. Selection and biology stay the run's."""
-    older = np.resize(survivors[:, : len(basis.m)], (max(DRAWS, len(survivors)), len(basis.m)))
-    luck = np.exp(
-        basis.recruitment_sd * np.random.default_rng(1).standard_normal((len(older), YEARS))
-    )
-    return Year(basis, np.where(np.isnan(older), first_year(basis).older, older), luck)
+@dataclass(frozen=True)
+class Spread:
+    """Replicates of the survivors, one a row, and any error in survival that a fit estimates."""
+
+    survivors: Array
+    survival_sd: Array | None = None
+
+
+def uncertain_year(basis: Basis, spread: Spread) -> Year:
+    """The first year, with a row for each draw. Selection and biology stay the run's.
+
+    The draws are centred on the run at each age. Fish that no replicate estimates vary as
+    recruitment does, or as the survey that counted them.
+    """
+    ages, rng = len(basis.m), np.random.default_rng(1)
+    drawn = spread.survivors[:, :ages]
+    factors = divide(drawn, known_median(drawn, axis=0))
+    factors = np.resize(factors, (max(DRAWS, len(factors)), ages))
+    first_sd = np.where(np.isnan(basis.survivors), basis.recruitment_sd, 0.0)
+    first_sd[0] = basis.counted_sd
+    guessed = np.exp(first_sd * rng.standard_normal(factors.shape))
+    sd = np.zeros(ages) if spread.survival_sd is None else spread.survival_sd.copy()
+    sd[0] = basis.recruitment_sd
+    luck = np.exp(sd * rng.standard_normal((len(factors), YEARS, ages)))
+    older = first_year(basis).older * np.where(np.isnan(factors), guessed, factors)
+    return Year(basis, older, luck)
 
 
 def risk_of(
@@ -39,7 +59,7 @@ def risk_of(
     status_quo: Callable[[Year], Array],
 ) -> Risk:
     """The stock is taken a year on, and compared with this year's, both at status-quo F."""
-    after = year.after(year.f_for_catch(catches[:, None]))
+    after = year.after(year.f_for_catch(catches[:, None], HALVINGS))
     size = after.size(status_quo(after))
     return Risk(
         catch=catches,

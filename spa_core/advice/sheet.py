@@ -8,11 +8,12 @@ import numpy as np
 
 from spa_core.advice.basis import Basis
 from spa_core.advice.projection import Year, first_year, out_of_reach
-from spa_core.advice.risk import STEPS, Risk, risk_of, uncertain_year
+from spa_core.advice.risk import STEPS, Risk, Spread, risk_of, uncertain_year
+from spa_core.advice.rule import NEARLY_ALL, SetBy, advised_f, on_the_ramp, size_left, status_quo
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide
 from spa_core.settings.analyses import Framework, SheetSettings
-from spa_core.validation import MAX_F, given
+from spa_core.validation import MAX_F
 from spa_core.wording import capitalised
 
 POINTS = ("f_target", "f_limit", "b_limit", "b_trigger")
@@ -26,6 +27,7 @@ RULE_TITLES: dict[Framework | None, str] = {
     "ices": "MSY approach",
     "dfo": "Precautionary approach",
 }
+STATUS_QUO = "Status quo"
 TAC_ROWS = {"TAC −15%": 0.85, "TAC unchanged": 1.0, "TAC +15%": 1.15}
 
 
@@ -49,7 +51,7 @@ class Scenario:
 class Sheet:
     """`year` is the advice year. `baseline` is its SSB at status-quo F, the base of changes.
 
-    `recruits` start in the intermediate year.
+    `recruits` start in the intermediate year. `most_catch` is all that any F could take.
     `risk` has a catch for each scenario, and `risk_curve` a range of them.
     """
 
@@ -58,6 +60,7 @@ class Sheet:
     status_quo_f: float
     recruits: tuple[float, ...]
     baseline: float
+    most_catch: float
     intermediate: Scenario
     advised: Scenario | None
     scenarios: tuple[Scenario, ...]
@@ -78,19 +81,12 @@ def agreed(options: SheetSettings, kind: str) -> dict[str, float]:
     }
 
 
-def rule_f(options: SheetSettings, biomass: Array) -> Array:
-    if options.b_trigger is None:
-        return np.full(np.shape(biomass), given(options.f_target))
-    foot = options.ramp_foot
-    return given(options.f_target) * np.clip((biomass - foot) / (options.b_trigger - foot), 0, 1)
-
-
 def advised_catch(basis: Basis, options: SheetSettings) -> Array:
     """For any batch of runs. NaN where the intermediate catch cannot be taken."""
     first = first_year(basis)
     f = _intermediate_f(options, first)
     year = first.after(f)
-    return np.where(f < 0.999 * MAX_F, year.catch(_by_the_rule(options, year)), np.nan)
+    return np.where(f < NEARLY_ALL, year.catch(advised_f(options, year)[0]), np.nan)
 
 
 def sheet_for(
@@ -98,37 +94,32 @@ def sheet_for(
     options: SheetSettings,
     last_year: int,
     references: Mapping[str, float],
-    survivors: Array | None,
+    spread: Spread | None,
 ) -> Sheet:
-    """`references` are further mean Fs to show, and `survivors` are a bootstrap's."""
+    """`references` are further Fs to show, at the most selected age."""
     first = first_year(basis)
     if reason := out_of_reach(first, options.intermediate_catch or 0, last_year + 1):
         raise InputError(f"The intermediate year cannot be as assumed. {reason}")
     f = _intermediate_f(options, first)
     rows = _Rows(options, first.after(f), last_year + 2)
-    year, usual = rows.year, _status_quo(options, rows.year)
-    advised, advised_f = None, usual
+    year, usual = rows.year, status_quo(options, rows.year)
+    by_rule, leading_f = [], usual
     if options.f_target:
-        advised_f = _by_the_rule(options, year)
-        advised = rows.at(RULE_TITLES[options.framework], advised_f)
-    after, others = year.after(advised_f), tuple(_scenarios(rows, references))
+        leading_f, set_by = advised_f(options, year)
+        by_rule = _rule_rows(rows, leading_f, SetBy(int(set_by)))
+    after = year.after(leading_f)
     sheet = Sheet(
         options=options,
         year=last_year + 2,
         status_quo_f=float(usual * year.mean_share),
-        recruits=tuple(float(own.n(_status_quo(options, own))[0]) for own in (first, year, after)),
+        recruits=tuple(float(own.n(status_quo(options, own))[0]) for own in (first, year, after)),
         baseline=rows.baseline,
+        most_catch=float(year.catch(np.array(NEARLY_ALL))),
         intermediate=_Rows(options, first, last_year + 1).at("Intermediate year", f),
-        advised=advised,
-        scenarios=(advised, *others) if advised else others,
+        advised=by_rule[0] if by_rule else None,
+        scenarios=(*by_rule, *_scenarios(rows, references)),
     )
-    return sheet if survivors is None else _with_risk(sheet, uncertain_year(basis, survivors))
-
-
-def _status_quo(options: SheetSettings, year: Year) -> Array:
-    if options.status_quo == "last_year":
-        return year.f_for_mean(year.basis.last_mean_f)
-    return year.basis.current_f
+    return sheet if spread is None else _with_risk(sheet, uncertain_year(basis, spread))
 
 
 def _intermediate_f(options: SheetSettings, year: Year) -> Array:
@@ -136,14 +127,7 @@ def _intermediate_f(options: SheetSettings, year: Year) -> Array:
         return year.f_for_catch(options.intermediate_catch)
     if options.intermediate_f is not None:
         return year.f_for_mean(options.intermediate_f)
-    return _status_quo(options, year)
-
-
-def _by_the_rule(options: SheetSettings, year: Year) -> Array:
-    """The rule reads SSB at spawning, under the F that it gives."""
-    if options.b_trigger is None or not year.own.prop_f.any():
-        return year.f_for_mean(rule_f(options, year.size(np.zeros(()))))
-    return year.f_where(lambda f: f * year.mean_share < rule_f(options, year.size(f)))
+    return status_quo(options, year)
 
 
 class _Rows:
@@ -152,11 +136,10 @@ class _Rows:
     def __init__(self, options: SheetSettings, year: Year, label: int) -> None:
         self.options, self.year, self.label = options, year, label
         self.size_title = "biomass" if year.basis.maturity is None else "SSB"
-        self.baseline = float(year.size(_status_quo(options, year)))
+        self.baseline = float(year.size(status_quo(options, year)))
 
     def left(self, f: Array) -> Array:
-        after = self.year.after(f)
-        return after.size(_status_quo(self.options, after))
+        return size_left(self.options, self.year, f)
 
     def at(self, name: str, f: Array) -> Scenario:
         year = self.year
@@ -193,15 +176,32 @@ class _Rows:
         return Scenario(name=name, problem=f"Cannot be reached: even {reason}.")
 
 
+def _rule_rows(rows: _Rows, f: Array, set_by: SetBy) -> list[Scenario]:
+    """The advised row, named for what set it; and then the ramp's own, if that was overruled."""
+    options = rows.options
+    title, limit = RULE_TITLES[options.framework], point_titles(options)["b_limit"]
+    if set_by == SetBy.RAMP:
+        return [rows.at(title, f)]
+    reason = {
+        SetBy.TAC_UP: f"held to TAC +{100 * (options.tac_limit_up or 0):g}%",
+        SetBy.TAC_DOWN: f"held to TAC −{100 * (options.tac_limit_down or 0):g}%",
+        SetBy.REBUILDING: f"rebuilding to {limit}"
+        if f
+        else f"no catch, as {limit} is out of reach",
+    }[set_by]
+    ramp = rows.at(f"{title}: the ramp alone", on_the_ramp(options, rows.year))
+    return [rows.at(f"{title}: {reason}", f), ramp]
+
+
 def _scenarios(rows: _Rows, references: Mapping[str, float]) -> Iterator[Scenario]:
     options, size = rows.options, capitalised(rows.size_title)
     yield rows.at("No fishing", np.zeros(()))
-    yield rows.at("Status quo", _status_quo(options, rows.year))
+    yield rows.at(STATUS_QUO, status_quo(options, rows.year))
     own = agreed(options, "f")
     for title, f in own.items():
         yield rows.at_mean(title, f)
     for title, f in references.items():
-        yield rows.at_mean(f"{title} of this run" if title in own else title, f)
+        yield rows.at(f"{title} of this run" if title in own else title, np.array(f))
     if options.tac:
         for title, factor in TAC_ROWS.items():
             yield rows.taking(title, options.tac * factor)
@@ -222,8 +222,9 @@ def _with_risk(sheet: Sheet, first: Year) -> Sheet:
         year,
         f_points=limits,
         b_points=agreed(options, "b"),
-        status_quo=partial(_status_quo, options),
+        status_quo=partial(status_quo, options),
     )
     catches = np.nan_to_num([scenario.catch for scenario in sheet.scenarios])
-    highest = 2 * max(catches[:3].max(), options.tac or 0)  # of the rule and the status quo
+    leading = [scenario.name for scenario in sheet.scenarios].index(STATUS_QUO) + 1
+    highest = 2 * max(catches[:leading].max(), options.tac or 0)
     return replace(sheet, risk=risk(catches), risk_curve=risk(np.linspace(0, highest, STEPS)))

@@ -6,7 +6,16 @@ from spa_core.data.index import Index
 from spa_core.data.stock import AGE_TABLES, Stock
 from spa_core.data.subset import common_plus_group
 from spa_core.errors import InputError
-from spa_core.numerics.arrays import Array, Span, divide, known_mean, overlap, positive, span_of
+from spa_core.numerics.arrays import (
+    Array,
+    Mask,
+    Span,
+    divide,
+    known_mean,
+    overlap,
+    positive,
+    span_of,
+)
 from spa_core.wording import cells_text, count_text, rounded, runs_text, span_text
 
 FAR_FROM_LANDINGS = 1.25
@@ -32,6 +41,12 @@ def require_complete_catch(stock: Stock, last_age_dropped: bool = False) -> None
         )
     if not (stock.catch > 0).any():
         raise InputError("The catch is zero in every cell, so there is nothing to work back from.")
+
+
+def closed_years(stock: Stock) -> Mask:
+    """Those whose catch is a stated 0 at every age that is ever caught, with no landings either."""
+    closed = np.asarray((stock.catch[:, (stock.catch > 0).any(0)] == 0).all(-1))
+    return closed if stock.landings is None else closed & ~(stock.landings > 0)
 
 
 def complete_years(stock: Stock) -> Span | None:
@@ -118,8 +133,12 @@ def _landings_warnings(stock: Stock) -> list[str]:
 def _jump_warnings(stock: Stock) -> list[str]:
     """Years in which most ages of a table jump together, as they do when its unit changes."""
     tables = [
-        (AGE_TABLES[key][0], stock.years, table, NUMBERS_JUMP if key == "catch" else WEIGHT_JUMP)
-        for key, table in stock.tables.items()
+        (
+            AGE_TABLES[key][0],
+            *stock.with_later_rows(key),
+            NUMBERS_JUMP if key == "catch" else WEIGHT_JUMP,
+        )
+        for key in stock.tables
         if key == "catch" or key.endswith("_weight")
     ]
     tables += [

@@ -1,10 +1,19 @@
 """A catch's weights are a mean of its landed and its discarded fish."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from spa_core.data.stock import Stock
-from spa_core.numerics.arrays import Array, divide
+from spa_core.numerics.arrays import Array, divide, latest_mean, positive
 from spa_core.validation import given
+
+RECENT_YEARS = 3
+
+
+def known_share(stock: Stock) -> Array:
+    """The share discarded. Where nothing was caught there is none to know."""
+    return np.where(stock.catch == 0, np.nan, given(stock.discard_share))
 
 
 def weights_apart(stock: Stock) -> tuple[Array, Array]:
@@ -13,11 +22,52 @@ def weights_apart(stock: Stock) -> tuple[Array, Array]:
     own = whole
     if stock.discard_weight is not None:
         own = np.where(stock.discard_weight > 0, stock.discard_weight, whole)
-    landed = np.maximum(divide(whole - share * own, 1 - share), 0)
-    return np.where(np.isnan(share), whole, landed), np.where(share > 0, own, np.nan)
+    return _landed_weight(whole, share, own), np.where(share > 0, own, np.nan)
 
 
 def mean_weight(share: Array, landed: Array, discarded: Array) -> Array:
     """Where one kind of fish has no weight, the other's stands in."""
     mean = (1 - share) * landed + share * discarded
     return np.where(np.isnan(mean), np.where(np.isnan(landed), discarded, landed), mean)
+
+
+def _later_mean_weights(stock: Stock, landed: Array) -> Array:
+    """The catch weights of the years after the catch, from those of their landed fish."""
+    mean = mean_weight(_recent_share(stock), landed, _later_discard_weights(stock, landed))
+    return np.where(landed > 0, mean, landed)
+
+
+def later_weights_apart(stock: Stock, whole: Array) -> tuple[Array, Array]:
+    """Of a landed and of a discarded fish, from the catch weights of the years after the catch."""
+    discarded = _later_discard_weights(stock, whole)
+    return _landed_weight(whole, _recent_share(stock), discarded), discarded
+
+
+def _landed_weight(whole: Array, share: Array, discarded: Array) -> Array:
+    landed = np.maximum(divide(whole - share * discarded, 1 - share), 0)
+    return np.where(np.isnan(share), whole, landed)
+
+
+def _recent_share(stock: Stock) -> Array:
+    return np.nan_to_num(latest_mean(known_share(stock), RECENT_YEARS))
+
+
+def _later_discard_weights(stock: Stock, others: Array) -> Array:
+    """As given, or else as of late. Discards that were never weighed weigh as the `others`."""
+    if stock.discard_weight is None:
+        return others
+    weighed = np.where(given(stock.discard_share) > 0, positive(stock.discard_weight), np.nan)
+    weights = np.tile(latest_mean(weighed, RECENT_YEARS), (len(others), 1))
+    stated = positive(stock.later_years.get("discard_weight", weights)[: len(others)])
+    weights[: len(stated)] = np.where(np.isnan(stated), weights[: len(stated)], stated)
+    return np.where(np.isnan(weights), others, weights)
+
+
+def with_later_weights_mixed(stock: Stock, landed: Array | None) -> Stock:
+    """`landed` weighs the landed fish of later years, and is blank where the stock's own stand."""
+    own = stock.later_years.get("catch_weight")
+    if landed is None or own is None or stock.discard_share is None:
+        return stock
+    mean = _later_mean_weights(stock, landed[: len(own)])
+    later = {**stock.later_years, "catch_weight": np.where(np.isnan(mean), own, mean)}
+    return replace(stock, later_years=later)

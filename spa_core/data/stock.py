@@ -43,6 +43,7 @@ BIOLOGY = (
     "prop_f",
     "prop_m",
 )
+MAY_RUN_ON = (*BIOLOGY, "discard_weight")  # past the last catch
 LATER_YEARS = 5  # as far as a projection goes
 # Every set of named series, with its name in words and the labels that it runs over.
 NAMED_SERIES = {
@@ -91,7 +92,7 @@ class Stock:
     belong to simulations. `later_years` maps the name of a table of biology to its rows for any
     years after the last catch. If `plus_group` is left out it is false, and the last age is
     `unmarked`: a run may then guess. The catch and its weights include any discards, which are
-    `discard_share` of its numbers.
+    `discard_share` of its numbers. Later catch weights include them at their recent share.
     """
 
     years: tuple[int, ...]
@@ -196,6 +197,11 @@ class Stock:
             table = np.vstack([table, np.where(np.isnan(row), table[-1], row)])
         return table
 
+    def with_later_rows(self, key: str) -> tuple[tuple[int, ...], Array]:
+        """A table as it was given, with any rows for later years, and the years of all its rows."""
+        table = np.vstack([self.tables[key], *self.later_years.get(key, ())])
+        return tuple(range(self.years[0], self.years[0] + len(table))), table
+
     def index(self, name: str) -> Index:
         for index in self.indices:
             if index.name == name:
@@ -220,8 +226,8 @@ class Stock:
     def _checked_later_years(self) -> dict[str, Array]:
         rows = {}
         for key in self.later_years:
-            check_choice("later_years", key, Literal[BIOLOGY])
-        for key in (key for key in BIOLOGY if key in self.later_years and key in self.tables):
+            check_choice("later_years", key, Literal[MAY_RUN_ON])
+        for key in (key for key in MAY_RUN_ON if key in self.later_years and key in self.tables):
             title, high = AGE_TABLES[key]
             given = np.atleast_2d(self.later_years[key])[:LATER_YEARS]
             later = [

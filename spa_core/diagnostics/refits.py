@@ -10,7 +10,7 @@ from spa_core.assessment import Alternatives, Assessment, Retrospective, cohorts
 from spa_core.data.subset import Subset
 from spa_core.errors import InputError
 from spa_core.fits.method import Method, method_of
-from spa_core.fits.peel import stock_ending_in
+from spa_core.fits.peel import stock_ending_in, with_delays_kept
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.prepared import Model
 from spa_core.results.summary import headline_series, summarise
@@ -41,10 +41,8 @@ def retrospective(run: Assessment, peels: int, progress: Progress = no_progress)
         """As on files that end then: the defaults are made again, and the steps repeated."""
         if year - years[0] + 1 < FEWEST_YEARS:
             raise InputError("Too few years are left.")
-        shorter, asked = (
-            stock_ending_in(run.stock, year),
-            asked_for(replace(run.settings, subset=Subset())),
-        )
+        shorter = with_delays_kept(stock_ending_in(run.stock, year), run.stock)
+        asked = asked_for(replace(run.settings, subset=Subset()))
         return assess_alone(shorter, carried(asked, run.stock, shorter), progress, run)
 
     found = _run_all(

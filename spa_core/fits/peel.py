@@ -1,13 +1,17 @@
 """The data as they stood in an earlier year."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
+from spa_core.numerics.arrays import Array
 from spa_core.prepared import Model
 from spa_core.settings.carrying import carried
+
+LONGEST_DELAY = 2  # a series that ends earlier has been given up
 
 
 def stock_ending_in(stock: Stock, year: int) -> Stock:
@@ -21,6 +25,32 @@ def stock_ending_in(stock: Stock, year: int) -> Stock:
             values[row] = np.where(early, index.values[row], np.nan)
         indices.append(replace(index, values=values))
     return narrow(replace(stock, indices=tuple(indices)), Subset(years=(stock.years[0], year)))
+
+
+def with_delays_kept(peeled: Stock, whole: Stock) -> Stock:
+    """A yearly series that ends a year or two before the catch does so in the peel too."""
+
+    def delayed(values: Array, years: tuple[int, ...], full: Array, own: tuple[int, ...]) -> Array:
+        known = np.compress((full > 0).reshape(len(full), -1).any(-1), own)
+        is_yearly = len(known) > 1 and known[-1] - known[-2] == 1
+        delay = whole.years[-1] - known[-1] if is_yearly else 0
+        values = values.copy()
+        if 0 < delay <= LONGEST_DELAY:
+            values[np.array(years) > peeled.years[-1] - delay] = np.nan
+        return values
+
+    indices = (
+        replace(index, values=delayed(index.values, index.years, full.values, full.years))
+        for index, full in zip(peeled.indices, whole.indices, strict=True)
+    )
+    series: dict[str, Any] = {
+        key: {
+            name: delayed(values, peeled.years, getattr(whole, key)[name], whole.years)
+            for name, values in getattr(peeled, key).items()
+        }
+        for key in ("effort", "cpue")
+    }
+    return replace(peeled, indices=tuple(indices), **series)
 
 
 def ending_in(model: Model, year: int) -> Model:

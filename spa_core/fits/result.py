@@ -67,7 +67,8 @@ class FitResult:
     """`tables` hold the method's own working, each as columns under their headings.
 
     A method with a covariance of its own gives `log_se` of each yearly total, and draws of the
-    `survivors`. A like fit may start from its `state`.
+    `survivors`. One with error in survival gives its `survival_sd` by age. `catch_scale` is the
+    true over the reported catch of late. A like fit may start from its `state`.
     """
 
     method: str
@@ -86,6 +87,8 @@ class FitResult:
     catch_series: tuple[SeriesFit, ...] = ()
     log_se: dict[str, Array] = field(default_factory=dict)
     survivors: Array | None = None
+    survival_sd: Array | None = None
+    catch_scale: float = 1.0
     state: object = field(default=None, repr=False)
 
     @property

@@ -37,6 +37,19 @@ def known_mean(values: Array, weights: ArrayLike = 1.0, axis: int = -1) -> Array
     return divide(np.where(known, product, 0).sum(axis), np.where(known, weights, 0).sum(axis))
 
 
+def known_median(values: Array, axis: int = -1) -> Array:
+    """The median of the known cells, and NaN where there are none."""
+    none = np.isnan(values).all(axis)
+    filled = np.where(np.expand_dims(none, axis), 0, values)
+    return np.where(none, np.nan, np.nanmedian(filled, axis))
+
+
+def latest_mean(table: Array, count: int) -> Array:
+    """Of each column, the mean of its last `count` known cells."""
+    from_the_end = np.cumsum(~np.isnan(table[..., ::-1, :]), axis=-2)[..., ::-1, :]
+    return known_mean(table, from_the_end <= count, axis=-2)
+
+
 def scaled_to_one(values: Array) -> Array:
     """Each row over its largest known value."""
     return divide(values, np.fmax.reduce(values, axis=-1, keepdims=True))

@@ -59,7 +59,7 @@ def _oldest_age_notes(model: Model, cohorts: Cohorts, start: Start | None) -> li
 
 def _no_fishing_notes(model: Model, start: Start | None) -> list[str]:
     if model.settings.fit and not model.settings.fit.needs_whole_catch:
-        return []  # to it a catch of 0 is missing
+        return []  # it says itself what it makes of a catch of 0
     catch, notes = model.stock.catch, []
     closed = ~(catch > 0).any(-1)
     if closed.any():

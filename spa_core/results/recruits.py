@@ -6,7 +6,7 @@ import numpy as np
 
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
-from spa_core.numerics.arrays import Array, known_mean, positive
+from spa_core.numerics.arrays import Array, known_mean, known_sum, positive
 from spa_core.numerics.line import FEWEST_POINTS
 from spa_core.results.abundance import observed
 from spa_core.vpa.cohorts import Cohorts
@@ -37,14 +37,14 @@ def recruit_surveys(stock: Stock, names: Sequence[str] | None) -> list[Index]:
     ]
 
 
-def next_recruits(stock: Stock, cohorts: Cohorts, surveys: Sequence[Index]) -> Array:
+def next_recruits(stock: Stock, cohorts: Cohorts, surveys: Sequence[Index]) -> tuple[Array, Array]:
     """Each survey over its q, and the recent recruitments, weighted by their inverse variances.
 
-    A survey that has told year classes apart counts for much, and a noisy one for little. NaN
-    without a survey.
+    A survey that has told year classes apart counts for much, and a noisy one for little. With
+    the standard deviation of the log. NaN without a survey.
     """
     if not surveys:
-        return np.full(cohorts.n.shape[:-2], np.nan)
+        return np.full(cohorts.n.shape[:-2], np.nan), np.full(cohorts.n.shape[:-2], np.nan)
     logs = np.log(positive(cohorts.n[..., 0]))
     samples = [logs[..., recent_rows(stock)]]
     for index in surveys:
@@ -54,4 +54,5 @@ def next_recruits(stock: Stock, cohorts: Cohorts, surveys: Sequence[Index]) -> A
         samples.append(np.log(latest) - moved[..., -1:] - log_q)
     means = np.stack([known_mean(sample) for sample in samples], -1)
     variances = np.stack([known_mean((s - known_mean(s)[..., None]) ** 2) for s in samples], -1)
-    return np.exp(known_mean(means, 1 / np.maximum(variances, LEAST_VARIANCE)))
+    weights = 1 / np.maximum(variances, LEAST_VARIANCE)
+    return np.exp(known_mean(means, weights)), known_sum(weights) ** -0.5

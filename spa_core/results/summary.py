@@ -52,7 +52,9 @@ def fishable_numbers(cohorts: Cohorts) -> Array:
 
 
 def next_year_numbers(model: Model, cohorts: Cohorts) -> Array:
-    """N on 1 January after the last catch. The recruits of that year are not estimated."""
+    """N on 1 January after the last catch. Only a survey can tell that year's recruits."""
+    if cohorts.next_n is not None:
+        return cohorts.next_n.copy()
     alive = cohorts.n[..., -1, :] * np.exp(-cohorts.f[..., -1, :] - cohorts.m[..., -1, :])
     survivors = np.full_like(alive, np.nan)
     ages = len(model.ages_used)

@@ -17,9 +17,12 @@ from spa_core.validation import (
 
 CurveName: TypeAlias = Literal["beverton_holt", "ricker", "segmented"]
 Framework: TypeAlias = Literal["ices", "dfo"]
+MeanFWeighting: TypeAlias = Literal["numbers", "none", "partial_recruitment"]
+AgreedWeighting: TypeAlias = Literal["none", "numbers"]
 StatusQuo: TypeAlias = Literal["mean", "last_year"]
 
 MOST_OWN_ROWS = 20
+MOST_TAC_RISE = 2  # so that 20, meant as per cent, is refused
 MAX_REPLICATES = 5000
 MAX_HORIZON = 5
 ADVICE_BY_AGE = ("selectivity", "catch_weight", "stock_weight")
@@ -60,6 +63,7 @@ class SheetSettings:
     """The intermediate year, the agreed reference points and the rule. Every F is mean F.
 
     The rule is `f_target` × (B − `b_zero`) / (`b_trigger` − `b_zero`), kept from 0 to `f_target`.
+    `f_ages` and `f_weighting` say which mean F was agreed. The limits on the TAC are shares of it.
     The `own_` lists add rows at an F, at a catch, or that reach an SSB.
     """
 
@@ -76,11 +80,21 @@ class SheetSettings:
     own_f: tuple[float, ...] = ()
     own_catch: tuple[float, ...] = ()
     own_ssb: tuple[float, ...] = ()
+    f_ages: Span | None = None
+    f_weighting: AgreedWeighting | None = None
+    rebuild: bool | None = None
+    tac_limit_up: float | None = None
+    tac_limit_down: float | None = None
+    tac_limit_lapses: bool | None = None
 
     def __post_init__(self) -> None:
         make_plain(self)
         check_choice("advice.sheet.framework", self.framework, Framework)
         check_choice("advice.sheet.status_quo", self.status_quo, StatusQuo)
+        check_span("advice.sheet.f_ages", self.f_ages)
+        check_choice("advice.sheet.f_weighting", self.f_weighting, AgreedWeighting)
+        check_range("advice.sheet.tac_limit_up", self.tac_limit_up, MOST_TAC_RISE, zero=True)
+        check_range("advice.sheet.tac_limit_down", self.tac_limit_down, 1, zero=True)
         for key in ("f_target", "f_limit"):
             check_range(f"advice.sheet.{key}", getattr(self, key), MAX_F)
         for key in ("intermediate_f", "own_f"):
@@ -92,6 +106,15 @@ class SheetSettings:
         if len(self.own_f + self.own_catch + self.own_ssb) > MOST_OWN_ROWS:
             raise InputError(f"advice.sheet can have at most {MOST_OWN_ROWS} rows of your own.")
         self._refuse_contradictions()
+
+    @property
+    def rebuilds(self) -> bool:
+        """Whether a stock below its limit gets no more catch than brings it back."""
+        return self.framework == "ices" if self.rebuild is None else self.rebuild
+
+    @property
+    def limits_tac(self) -> bool:
+        return (self.tac_limit_up, self.tac_limit_down) != (None, None)
 
     @property
     def ramp_foot(self) -> float:

@@ -46,10 +46,13 @@ def asked_for(settings: Settings) -> Settings:
     asked = replace(origin.asked, fit=settings.fit and type(settings.fit)())
     steps = asked.steps if set(origin.stepped) <= set(made) else ()
     changes = {key: asked.get(key) for key in made}
-    sheet = settings.advice and settings.advice.sheet
-    if sheet and (sheet.f_target or sheet.f_limit):  # an agreed F is a mean over these ages
-        changes.pop("fully_recruited", None)
-    return settings.updated(changes | {"origin": None, "steps": (*steps, *settings.steps)})
+    sheet, key, left = settings.advice and settings.advice.sheet, "fully_recruited", None
+    if key in made and sheet and (sheet.f_target or sheet.f_limit) and not sheet.f_ages:
+        del changes[key]  # an agreed F is set against these ages, so they stay, as a guess
+        left = Origin(
+            year=origin.year, made=only(settings, [key]), reasons={key: origin.reasons[key]}
+        )
+    return settings.updated(changes | {"origin": left, "steps": (*steps, *settings.steps)})
 
 
 def with_origin(

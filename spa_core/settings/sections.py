@@ -11,6 +11,7 @@ from spa_core.settings.analyses import (
     AdviceSettings,
     BootstrapSettings,
     DiagnosticSettings,
+    MeanFWeighting,
     RetrospectiveSettings,
 )
 from spa_core.settings.fit import FitOptions
@@ -30,7 +31,6 @@ from spa_core.vpa.cohorts import Treatment
 from spa_core.wording import nearest
 
 Equation: TypeAlias = Literal["pope", "exact", "seasonal", "by_season"]
-MeanFWeighting: TypeAlias = Literal["numbers", "none", "partial_recruitment"]
 OldestWeighting: TypeAlias = Literal["numbers", "none", "heinke"]
 OldestInLastYear: TypeAlias = Literal["rule", "partial_recruitment"]
 StartingF: TypeAlias = Literal["guessed", "tuned"]

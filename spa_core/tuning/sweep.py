@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.advice.basis import advice_basis
+from spa_core.advice.assumptions import advice_basis
 from spa_core.advice.options import leading_catch
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array

@@ -56,7 +56,8 @@ class Cohorts:
     """N on 1 January, F and M, as (..., year, age). NaN is not estimated.
 
     `timing` is when in the year a seasonal fishery takes the catch. `season_shares` divide F
-    among the seasons, which are its first axis.
+    among the seasons, which are its first axis. `next_n` is N on 1 January after the last year, for
+    a model that estimates it.
     """
 
     n: Array
@@ -64,6 +65,7 @@ class Cohorts:
     m: Array
     timing: Array | None = None
     season_shares: Array | None = None
+    next_n: Array | None = None
 
     def alive(self, start: float, end: float) -> Array:
         """Mean numbers between two fractions of the year."""

@@ -156,6 +156,8 @@ def _advice(advice: Advice) -> dict[str, Any]:
         results["advice_sheet"] = {
             "year": sheet.year,
             "baseline_ssb": sheet.baseline,
+            "f_ages": advice.basis.f_ages,
+            "cautions": advice.cautions,
             "intermediate": {
                 key: getattr(sheet.intermediate, key)
                 for key in ("f", "catch", "landings", "discards", "ssb")

@@ -36,7 +36,8 @@ def read_grid(grid: Grid, options: ReadOptions, in_stock_folder: bool = False) -
         return wide_tables(grid, [marked], orientation, options.decimal)
     heading = str(grid.rows[0].at(0)) if grid.rows else ""
     as_written = grid.name.removesuffix(".csv") in SERIES_FILES and heading in ("year", "age")
-    named = as_written and (in_stock_folder or not _headed_by_ages(grid))
+    one_series = grid.name == "landings.csv"  # so a column for each age is the landed catch
+    named = as_written and ((in_stock_folder and not one_series) or not _headed_by_ages(grid))
     if named and not in_stock_folder and long_tables(grid, options.decimal):
         named = False
     one_cell = [len(row.filled) for row in grid.rows] in ([1], [1, 1])  # perhaps under a title

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from spa_core import Index, InputError, Stock, Units
-from spa_core.data.stock import AGE_TABLES, BIOLOGY, NAMED_SERIES
+from spa_core.data.discards import with_later_weights_mixed
+from spa_core.data.stock import AGE_TABLES, MAY_RUN_ON, NAMED_SERIES
 from spa_core.errors import LimitError
 from spa_core.numerics.arrays import (
     Array,
@@ -168,7 +169,10 @@ class _Builder:
         for name, (index, effort) in self.fleets.items():
             self.fields["effort"].setdefault(name, relabel(effort, index.years, stock.years))
             self.fields["cpue"].setdefault(name, _catch_rate(stock, index))
-        return replace(stock, notes=tuple(self.notes), **self.fields)
+        stock = replace(stock, notes=tuple(self.notes), **self.fields)
+        if self.discards is None:
+            return stock
+        return with_later_weights_mixed(stock, stock.later_years.get("catch_weight"))
 
     def _fresh_name(self, role: str, name: str) -> str:
         """A name from an earlier load is replaced; one from this load is kept apart."""
@@ -189,7 +193,7 @@ class _Builder:
     def _add_later_years(self, role: str, part: Part, table: Table) -> None:
         self.fields["later_years"].pop(role, None)
         first, known = self.base.years[-1] + 1, table.years or ()
-        if role in BIOLOGY and first in known:
+        if role in MAY_RUN_ON and first in known:
             later = labels_of((first, known[-1]))
             own = replace(table, values=table.values_on(later), years=later)
             if not np.isnan(own.values).all():
@@ -271,7 +275,6 @@ class _Builder:
         if weight is not None and "discard_weight" in self.fields:
             mass = np.where(landed > 0, landed * weight, 0)
             mass += np.where(discards > 0, discards * self.fields["discard_weight"], 0)
-            self.fields["later_years"].pop("catch_weight", None)  # those are of landed fish alone
             self.fields["catch_weight"] = np.where(total > 0, divide(mass, total), weight)
         elif weight is not None:
             self.notes.append("With no discard weights, discards weigh the same as landed fish.")

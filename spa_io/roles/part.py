@@ -75,6 +75,7 @@ class Part:
     plus_group: bool | None = None
     stock_name: str = ""
     remark: str = ""
+    set_aside: str = ""  # why it cannot serve in its role
     rival: Role | None = None
     hidden: bool = False
     has_settings: bool = False  # whether its file also describes a run

@@ -25,6 +25,8 @@ def sheet_clues(
     if role_from_name(holder) == ("unused", ""):
         return [NO_INPUT]
     exact = in_stock_folder and holder in get_args(Role)
+    if holder == "landings" and table is not None and table.is_matrix:
+        exact = False  # at age, they are a catch
     if exact and table is not None and (holder in SERIES_FILES or table.is_matrix):
         _, share = role_from_name(holder) or (None, "")
         return [Clue(cast(Role, holder), share, Evidence.NAME, DECISIVE)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from spa_core import Index, Stock
 from spa_core.data.index import INDEX_TABLES
-from spa_core.data.stock import AGE_TABLES, BIOLOGY, LATER_YEARS, NAMED_SERIES
+from spa_core.data.stock import AGE_TABLES, LATER_YEARS, MAY_RUN_ON, NAMED_SERIES
 from spa_core.numerics.arrays import Array, labels_of
 from spa_core.validation import MAX_AGES, MAX_YEARS
 from spa_io.sources.bundle import Files
@@ -48,7 +48,7 @@ def _stock(description: StockFile, unread: dict[str, bytes]) -> Stock:
         own_years, own_headings, values = _table(unread.pop(name), "year")
         key, later = name.removesuffix(".csv"), own_years[len(years) :]
         may_follow = labels_of((years[-1] + 1, years[-1] + LATER_YEARS))
-        if key in BIOLOGY and later == may_follow[: len(later)]:
+        if key in MAY_RUN_ON and later == may_follow[: len(later)]:
             own_years = own_years[: len(years)]
             values, later_years[key] = np.split(values, [len(years)])
         _require((own_years, own_headings) == (years, headings))

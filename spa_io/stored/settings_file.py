@@ -15,11 +15,21 @@ def parse_settings(name: str, data: bytes) -> Settings:
     content = parse_toml(name, data, FORMAT)
     if content.get("format") == 1:  # what it left open must be filled as it was then
         content["defaults"] = 1
+    if content.get("format") in (1, 2):
+        _without_rebuilding(content)
     origin = content.get("origin")
     if not isinstance(origin, dict) or "reasons" in origin or content.get("format") == FORMAT:
         return from_plain(Settings, content, name)
     marked = from_plain(MarkedSection, {"origin": content.pop("origin")}, name).origin
     return with_marked_origin(from_plain(Settings, content, name), marked)
+
+
+def _without_rebuilding(content: dict[str, Any]) -> None:
+    """An ICES sheet of those formats had the ramp alone."""
+    advice = content.get("advice")
+    sheet = advice.get("sheet") if isinstance(advice, dict) else None
+    if isinstance(sheet, dict) and sheet.get("framework") == "ices":
+        sheet.setdefault("rebuild", False)
 
 
 def settings_text(settings: Settings) -> str:

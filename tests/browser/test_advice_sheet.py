@@ -30,6 +30,13 @@ def test_the_advised_catch_is_the_same_on_screen_in_the_workbook_and_in_the_repo
         ("Catch in 1989", 21_000),
     ):
         enter(label, value)
+    expect(user.page.get_by_text("The ages of the agreed F are not stated")).to_be_visible()
+    user.go("Tune")
+    expect(user.page.locator(".spa-readout")).to_contain_text("ages of F not stated")
+    user.go("Advice")
+    user.choose("That F is from age", "5")
+    user.choose("To age", "8")
+    expect(user.page.get_by_text("The ages of the agreed F are not stated")).to_have_count(0)
     headline = user.page.locator(".spa-headline")
     before = headline.inner_text()
     enter("Catch in 1989", 12_500)
@@ -38,7 +45,9 @@ def test_the_advised_catch_is_the_same_on_screen_in_the_workbook_and_in_the_repo
     shown = re.search(r"1990: ([\d,]+)", said)[1]
 
     project = read_project(HADDOCK)
-    sheet = SheetSettings(f_target=0.27, b_trigger=250_000, intermediate_catch=12_500)
+    sheet = SheetSettings(
+        f_target=0.27, b_trigger=250_000, intermediate_catch=12_500, f_ages=(5, 8)
+    )
     catch = assess(
         project.stock, project.settings.updated({"advice": AdviceSettings(sheet=sheet)})
     ).advice.sheet.advised.catch

@@ -10,13 +10,15 @@ from spa_app.ui import controls, show
 from spa_app.views.charts import advice as charts
 from spa_app.views.charts.status import status_charts
 from spa_app.views.tables import advice as advice_tables
-from spa_app.views.words import guess_warning, with_unit
+from spa_app.views.words import guess_warning, with_unit, without_keys
 from spa_app.work.analyses import full_run
 from spa_app.work.workspace import Workspace
 from spa_core import AdviceSettings, Assessment, InputError
-from spa_core.advice.options import WEIGHTED_MEAN, Advice
+from spa_core.advice.doubts import AGES_UNSTATED
+from spa_core.advice.options import Advice
 from spa_core.advice.stock_recruit import CURVE_TITLES
 from spa_core.assess import advise
+from spa_core.numerics.arrays import Span
 from spa_core.settings.analyses import MAX_HORIZON
 from spa_core.validation import given
 from spa_core.wording import rounded, span_text
@@ -49,27 +51,30 @@ def advised_run(space: Workspace) -> tuple[Assessment, Advice]:
 def _with_usual_advice(
     space: Workspace, run: Assessment, options: AdviceSettings
 ) -> tuple[Assessment, Advice]:
-    """For assumptions that this run cannot meet. What was agreed is never dropped."""
-    usual = advise(run, AdviceSettings())
-    try:
-        advise(run, replace(options, sheet=None))
-    except InputError as error:
-        show.message("warning", f"{error} The projection is back at its usual assumptions.")
-        options = AdviceSettings(sheet=options.sheet)
-        space.ask_for(advice=options)
-    else:
-        usual = advise(run, replace(options, sheet=None))
+    """For assumptions that this run cannot meet. They stay as they are until the user acts."""
     run = replace(run, settings=replace(run.settings, advice=options))
     try:
         return run, advise(run, options)
     except InputError as error:
-        show.message("error", f"{error} Change it under Advice sheet.")
-        return run, usual
+        cause = without_keys(str(error))
+    try:
+        advice, without = advise(run, replace(options, sheet=None)), "the advice sheet"
+    except InputError:
+        advice, without = advise(run, AdviceSettings()), "your assumptions and any sheet"
+        controls.button(
+            "Go back to the usual assumptions",
+            space.adjust,
+            "Went back to the usual assumptions of the advice",
+            {"advice": AdviceSettings(sheet=options.sheet)},
+        )
+    show.message("error", f"{cause} Until you change that, this screen does without {without}.")
+    return run, advice
 
 
 def assume(space: Workspace, run: Assessment, **changes: Any) -> None:
     options = replace(space.settings.advice or AdviceSettings(), **changes)
-    advise(run, options)  # refuses a catch that cannot be taken
+    if run.advice:  # else it is being mended, perhaps in several steps
+        advise(run, options)  # refuses a catch that cannot be taken
     space.change("Changed the assumptions of the advice", replace(space.settings, advice=options))
 
 
@@ -250,14 +255,17 @@ def cautions(space: Workspace, run: Assessment, advice: Advice) -> None:
         show.message("error", warning)
     for note in advice.warnings:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            show.message("warning", note)
-            if note == WEIGHTED_MEAN:
+            show.message("warning", without_keys(note))
+            if note.startswith(AGES_UNSTATED):
+                ages = advice.basis.f_ages
                 controls.button(
-                    "Use the plain mean",
-                    space.adjust,
-                    "Set the weighting of mean F",
-                    {"mean_f_weighting": "none"},
+                    f"It is the plain mean of {span_text(ages)}", _state_ages, space, run, ages
                 )
+
+
+def _state_ages(space: Workspace, run: Assessment, ages: Span) -> None:
+    sheet = given(given(space.settings.advice).sheet)
+    assume(space, run, sheet=replace(sheet, f_ages=ages, f_weighting=None))
 
 
 def footnote(run: Assessment, advice: Advice) -> None:

@@ -1,6 +1,7 @@
 """Advice: the agreed points, the intermediate year, and the table of scenarios."""
 
 import html
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -12,14 +13,21 @@ from spa_app.ui import controls, show
 from spa_app.views.charts.advice import risk_chart
 from spa_app.views.tables import advice as advice_tables
 from spa_app.views.tables.cells import Chance
-from spa_app.views.words import with_unit
+from spa_app.views.words import WEIGHTINGS, with_unit
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, SheetSettings
 from spa_core.advice.options import Advice
 from spa_core.advice.sheet import Sheet, point_titles
+from spa_core.assessment import manual_model_of
+from spa_core.validation import given
 
 FRAMEWORKS = {"": "Plain names", "ices": "ICES", "dfo": "DFO's three zones"}
 STATUS_QUO = {"mean": "The recent mean", "last_year": "The last year's"}
+OWN_ROWS = {"own_f": "F", "own_catch": "catch", "own_ssb": "SSB"}
+TAC_LIMITS = {
+    "tac_limit_up": "Largest rise of the TAC (%)",
+    "tac_limit_down": "Largest fall of the TAC (%)",
+}
 
 
 def advice_sheet(space: Workspace, run: Assessment, advice: Advice) -> None:
@@ -71,6 +79,7 @@ def _inputs(space: Workspace, run: Assessment) -> None:
         lambda name: change(framework=name or None),
     )
     amounts({key: titles[key] for key in ("f_target", "f_limit")})
+    _agreed_ages(run, options, change)
     amounts({key: with_unit(titles[key], unit) for key in ("b_limit", "b_trigger")})
     amounts({"tac": with_unit(f"TAC for {year}", unit), "b_zero": with_unit("SSB for F = 0", unit)})
     amounts(
@@ -81,15 +90,68 @@ def _inputs(space: Workspace, run: Assessment) -> None:
         "Status quo",
         replaces=True,
     )
+    with st.expander("Further rules and rows"):
+        _further_rules(options, change)
+        for key, title in OWN_ROWS.items():
+            controls.numbers(
+                f"Rows of your own: {title}",
+                getattr(options, key),
+                lambda values, key=key: change(**{key: values}),  # type: ignore[misc]
+            )
+
+
+def _agreed_ages(run: Assessment, options: SheetSettings, change: Callable[..., None]) -> None:
+    """Choosing one end takes the other from the run, unless that would put them out of order."""
+    ages = {"": "Not stated"} | {str(age): str(age) for age in manual_model_of(run).ages_used}
+    first, last = options.f_ages or given(run.settings.fully_recruited)
+    spans = {
+        "That F is from age": lambda age: (age, max(age, last)),
+        "To age": lambda age: (min(age, first), age),
+    }
+    for end, (column, label) in enumerate(zip(st.columns(2, gap="small"), spans, strict=True)):
+        with column:
+            controls.choice(
+                label,
+                ages,
+                str(options.f_ages[end]) if options.f_ages else "",
+                lambda age, label=label: change(f_ages=spans[label](int(age)) if age else None),  # type: ignore[misc]
+            )
+    if options.f_ages or options.f_weighting:
+        controls.choice(
+            "Its weighting",
+            {key: WEIGHTINGS[key] for key in ("none", "numbers")},
+            options.f_weighting or "none",
+            lambda weighting: change(f_weighting=weighting),
+        )
+
+
+def _further_rules(options: SheetSettings, change: Callable[..., None]) -> None:
+    titles = point_titles(options)
     controls.choice(
         "Status-quo F", STATUS_QUO, options.status_quo, lambda kind: change(status_quo=kind)
     )
-    controls.numbers("Rows of your own: F", options.own_f, lambda values: change(own_f=values))
-    controls.numbers(
-        "Rows of your own: catch", options.own_catch, lambda values: change(own_catch=values)
+    controls.switch(
+        f"Below {titles['b_limit']}, rebuild to it",
+        options.rebuilds,
+        lambda on: change(rebuild=on),
+        key="sheet rebuild",
+        help="The catch is cut to what brings the stock back in one year, or to 0 if none does.",
     )
-    controls.numbers(
-        "Rows of your own: SSB", options.own_ssb, lambda values: change(own_ssb=values)
+    for key, label in TAC_LIMITS.items():
+        share = getattr(options, key)
+        controls.amount(
+            label,
+            None if share is None else round(100 * share, 8),
+            lambda value, key=key: change(**{key: None if value is None else value / 100}),  # type: ignore[misc]
+            5.0,
+            placeholder="No limit",
+        )
+    controls.switch(
+        f"They lapse below {titles['b_trigger']}",
+        bool(options.tac_limit_lapses),
+        lambda on: change(tac_limit_lapses=on or None),
+        key="sheet lapse",
+        disabled=not (options.limits_tac or options.tac_limit_lapses),
     )
 
 

@@ -118,7 +118,7 @@ def projection_charts(run: Assessment, advice: Advice) -> list[Figure]:
             ahead.catch,
         ),
         (SERIES[key], series_axis(run.stock, key), getattr(run.summary, key), getattr(ahead, key)),
-        ("Mean F", F_AXIS, run.summary.mean_f, ahead.mean_f),
+        ("Mean F", F_AXIS, advice.basis.past_mean_f, ahead.mean_f),
     )
     charts = []
     for title, label, past, future in series:

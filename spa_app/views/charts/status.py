@@ -24,8 +24,10 @@ from spa_app.views.charts.base import (
 from spa_app.views.words import SERIES, series_axis
 from spa_core import Assessment, SheetSettings
 from spa_core.advice.options import Advice
-from spa_core.advice.sheet import agreed, point_titles, rule_f
+from spa_core.advice.rule import rule_f
+from spa_core.advice.sheet import agreed, point_titles
 from spa_core.assessment import interval_of
+from spa_core.numerics.arrays import Array, divide
 from spa_core.results.summary import stock_size_key
 from spa_core.validation import given
 
@@ -58,16 +60,25 @@ def status_charts(run: Assessment, advice: Advice) -> list[Figure]:
         {names.get(title, title): value for title, value in agreed(options, kind).items()}
         for kind in "fb"
     )
+    f = advice.basis.past_mean_f  # over the ages that were agreed
     return [
-        _trend(run, key, b_lines, (RED, GREEN) if options.b_limit else (GREEN,)),
-        _trend(run, "mean_f", f_lines, (GREEN, RED) if options.f_target else (RED,)),
-        _path(run, key, options, is_agreed),
+        _trend(
+            run,
+            key,
+            getattr(run.summary, key),
+            b_lines,
+            (RED, GREEN) if options.b_limit else (GREEN,),
+        ),
+        _trend(run, "mean_f", f, f_lines, (GREEN, RED) if options.f_target else (RED,)),
+        _path(run, key, f, options, is_agreed),
     ]
 
 
-def _trend(run: Assessment, key: str, levels: dict[str, float], colours: tuple[str, ...]) -> Figure:
+def _trend(
+    run: Assessment, key: str, values: Array, levels: dict[str, float], colours: tuple[str, ...]
+) -> Figure:
     years = run.stock.years
-    traces = [line(SERIES[key], years, getattr(run.summary, key), BLUE, width=3, showlegend=False)]
+    traces = [line(SERIES[key], years, values, BLUE, width=3, showlegend=False)]
     traces += [
         line(title, [years[0], years[-1]], [level] * 2, colour, "dash", 2)
         for (title, level), colour in zip(levels.items(), colours, strict=False)
@@ -81,8 +92,8 @@ def _trend(run: Assessment, key: str, levels: dict[str, float], colours: tuple[s
     )
 
 
-def _path(run: Assessment, key: str, options: SheetSettings, is_agreed: bool) -> Figure:
-    size, f, years = getattr(run.summary, key), run.summary.mean_f, run.stock.years
+def _path(run: Assessment, key: str, f: Array, options: SheetSettings, is_agreed: bool) -> Figure:
+    size, years = getattr(run.summary, key), run.stock.years
     right = 1.12 * np.nanmax([*size, *agreed(options, "b").values()])
     top = 1.25 * np.nanmax([*f, *agreed(options, "f").values()])
     past = len(years) - 1
@@ -99,6 +110,7 @@ def _path(run: Assessment, key: str, options: SheetSettings, is_agreed: bool) ->
     ]
     if interval_of(run, key) is not None:
         ends = [given(interval_of(run, each))[:, -1] for each in (key, "mean_f")]
+        ends[1] = ends[1] * divide(f[-1], run.summary.mean_f[-1])  # as wide as the run's own F's
         traces.append(
             line(
                 "90% interval",

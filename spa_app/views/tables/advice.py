@@ -9,15 +9,16 @@ from numpy.typing import ArrayLike
 
 from spa_app.views.tables.cells import Chance, Share, Tenths, from_columns
 from spa_app.views.tables.run import heading
-from spa_app.views.words import number, with_unit
+from spa_app.views.words import mean_f_text, number, with_unit
 from spa_core import Assessment, InputError
+from spa_core.advice.basis import Basis
+from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, reference_title
 from spa_core.advice.per_recruit import msy
 from spa_core.advice.risk import Risk
 from spa_core.advice.sheet import Sheet, agreed
 from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, fit_curve
 from spa_core.numerics.arrays import Array, divide, labels_of
-from spa_core.validation import given
 from spa_core.wording import ages_text, choices_text, span_text
 from spa_io.tables.writing import Rows, column_rows
 
@@ -27,6 +28,15 @@ REFERENCE_POINTS = {
     "f": "Leaves that share of the unfished spawners per recruit",
     "fmed": "The stock replaces itself in half of the years",
     "fmsy": "The most lasting yield, on the stock-recruit curve",
+}
+BY_YEAR = {
+    "catch_weight": "Catch weight",
+    "stock_weight": "Stock weight",
+    "spawning_weight": "Spawning weight",
+    "m": "M",
+    "maturity": "Maturity",
+    "prop_f": "F before spawning",
+    "prop_m": "M before spawning",
 }
 
 
@@ -65,6 +75,8 @@ def advice_files(run: Assessment, advice: Advice) -> dict[str, Rows]:
     found["Reference points"] = with_top_f(
         "Reference points", 2, [float(advice.basis.current_f), *points]
     )
+    if advice.sheet and advice.sheet.advised and advice.cautions:
+        found["Advice sheet"] = _with_note(found["Advice sheet"], " ".join(advice.cautions))
     found["Projection"] = with_top_f("Projection", 1, advice.projection.f.tolist())
     own: Rows = [["F", f"Change in {size_name(advice)}"], *([o.f, o.change] for o in options)]
     found["Catch options"] = [
@@ -72,6 +84,13 @@ def advice_files(run: Assessment, advice: Advice) -> dict[str, Rows]:
         for row, (f, change) in zip(found["Catch options"], own, strict=True)
     ]
     return found
+
+
+def _with_note(rows: Rows, note: str) -> Rows:
+    """Beside the advised catch, which is the first row."""
+    if rows[0][-1] != "Note":
+        rows = [[*row, "Note" if row is rows[0] else ""] for row in rows]
+    return [rows[0], [*rows[1][:-1], note], *rows[2:]]
 
 
 def reference_points(advice: Advice) -> Rows:
@@ -167,13 +186,13 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     usual = (
         f"That of {year - 1}"
         if options.status_quo == "last_year"
-        else f"The mean of {span_text(basis.years)}"
+        else f"The mean of {span_text(basis.years)}" + (basis.f_weighting == "numbers") * ", by age"
     )
     by_catch, by_f = options.intermediate_catch is not None, options.intermediate_f is not None
     rows: Rows = [
         ["Assumption", "Value", "Source"],
         [
-            f"Mean F in {year}, {ages_text(labels_of(given(run.settings.fully_recruited)))}",
+            f"Mean F in {year}, {ages_text(labels_of(basis.f_ages))}",
             now.f,
             "Takes the assumed catch" if by_catch else "Assumed" if by_f else "Status quo",
         ],
@@ -204,6 +223,16 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     )
     rows += (
         [title, value, "Agreed"] for kind in "fb" for title, value in agreed(options, kind).items()
+    )
+    if agreed(options, "f"):
+        source = "Not stated: the run's" if f_ages_unstated(run.settings) else "Agreed"
+        rows.append([f"F is over {mean_f_text(advice)}", None, source])
+    limits = {"rise": options.tac_limit_up, "fall": options.tac_limit_down}
+    lapse = "Agreed" + bool(options.tac_limit_lapses) * ", and lapses below the trigger"
+    rows += (
+        [f"Largest {way} of the TAC", Share(limit if way == "rise" else -limit), lapse]
+        for way, limit in limits.items()
+        if limit is not None
     )
     if options.f_target and options.b_trigger:
         rows.append(
@@ -305,4 +334,21 @@ def assumptions(run: Assessment, advice: Advice) -> Rows:
         columns["Spawning weight"] = basis.spawning_weight
     if basis.discarded is not None:
         columns["Share of the weight discarded"] = divide(basis.discarded, basis.catch_weight)
+    for step in range(len(basis.later)):
+        year = advice.projection.years[0] + step
+        columns |= {f"{title} in {year}": own for title, own in _own_in(basis, step).items()}
     return column_rows("Age", run.stock.age_labels[: len(basis.m)], columns)
+
+
+def _own_in(basis: Basis, step: int) -> dict[str, Array]:
+    """What the data give for a projected year, where that is not the mean."""
+    year = basis.in_year(step)
+    own = {
+        title: getattr(year, key)
+        for key, title in BY_YEAR.items()
+        if getattr(basis, key) is not None
+        and not np.allclose(getattr(year, key), getattr(basis, key), rtol=1e-9, atol=0)
+    }
+    if np.array_equal(year.spawning_weight, year.stock_weight):
+        own.pop("Spawning weight", None)
+    return own

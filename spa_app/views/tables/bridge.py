@@ -4,7 +4,7 @@ import numpy as np
 
 from spa_app.views.tables.cells import Share
 from spa_app.views.tables.run import heading
-from spa_app.views.words import setting_title, with_unit
+from spa_app.views.words import advice_flag, setting_title, with_unit
 from spa_core import Assessment
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.numerics.arrays import divide
@@ -20,7 +20,8 @@ BRIDGE_WORDS = (
 def bridge_titles(run: Assessment, found: Bridge) -> dict[int, str]:
     """By column of the values. A stock with no weights has no catch."""
     catch = with_unit(
-        "Advised catch" if found.has_rule else "Next catch at F0.1", run.stock.units.biomass
+        f"Advised catch{advice_flag(run)}" if found.has_rule else "Next catch at F0.1",
+        run.stock.units.biomass,
     )
     titles = [f"{heading(run, found.size_key)} in {found.year}", f"Mean F in {found.year}", catch]
     return {i: title for i, title in enumerate(titles) if np.isfinite(found.values[:, i]).all()}

@@ -127,7 +127,9 @@ def _with_mean_weights(old: Stock, new: NewData) -> NewData:
         discarded = np.where(stock.discard_weight > 0, stock.discard_weight, discarded)
     if stock.catch_weight is not None and new.landed_weights:
         mean = mean_weight(share, stock.catch_weight, discarded)
-        return _with(new, catch_weight=np.where(np.isnan(stock.catch_weight), np.nan, mean))
+        later = np.array(stock.years)[:, None] > max(old.years[-1], new.last_year)
+        as_given = np.isnan(stock.catch_weight) | later  # those are mixed once the stock is whole
+        return _with(new, catch_weight=np.where(as_given, stock.catch_weight, mean))
     fresh = (stock.catch > 0).any(-1) & ~np.isin(stock.years, old.years)
     if stock.catch_weight is not None or stock.discard_share is None or not fresh.any():
         return new

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from spa_core.data.differences import every_table
+from spa_core.data.discards import with_later_weights_mixed
 from spa_core.data.index import Index
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.indices import merged_indices
@@ -16,7 +17,7 @@ from spa_core.data.merging.questions import Answer, Interview, OpenQuestions
 from spa_core.data.merging.same_indices import Matches, with_same_indices
 from spa_core.data.merging.same_series import with_same_series
 from spa_core.data.merging.same_tables import with_same_tables
-from spa_core.data.stock import AGE_TABLES, BIOLOGY, LATER_YEARS, NAMED_SERIES, Stock
+from spa_core.data.stock import AGE_TABLES, BIOLOGY, LATER_YEARS, MAY_RUN_ON, NAMED_SERIES, Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, labels_of, relabel
 from spa_core.wording import runs_text
@@ -50,13 +51,16 @@ def merged(old: Stock, new: NewData, answers: Mapping[str, Answer] | None = None
         raise OpenQuestions(interview.open)
     last_year = max(old.years[-1], new.last_year)
     stock, repeated = _joined(old, coming, last_year)
+    if (new.landed_weights or new.discards_added) and coming.catch_weight is not None:
+        later = labels_of((last_year + 1, last_year + LATER_YEARS))
+        stock = with_later_weights_mixed(stock, relabel(coming.catch_weight, coming.years, later))
     remarks = (*interview.remarks, *_beyond_the_catch(coming, last_year))
     return Merged(stock, matches, repeated, interview.settled, remarks)
 
 
 def _beyond_the_catch(new: Stock, last_year: int) -> Iterator[str]:
     """Only biology and indices can be held for a year with no catch."""
-    held = {AGE_TABLES[key][0] for key in BIOLOGY}
+    held = {AGE_TABLES[key][0] for key in MAY_RUN_ON}
     for title, table in every_table(replace(new, indices=(), gear_selection={})).items():
         later = (np.array(table.rows) > last_year) & ~np.isnan(table.values).all(-1)
         if later.any() and title not in held:
@@ -70,11 +74,9 @@ def _joined(old: Stock, new: Stock, last_year: int) -> tuple[Stock, tuple[str, .
     notes, repeated = list(old.notes), []
     longer = labels_of((years[0], years[-1] + LATER_YEARS))
     for key in old.tables | new.tables:
-        table = laid_over(
-            _with_later_years(old, key, longer), placed(new.tables.get(key), new.years, longer)
-        )
+        table = laid_over(*(_with_later_years(stock, key, longer) for stock in (old, new)))
         fields[key], later = np.split(table, [len(years)])
-        if key in BIOLOGY:
+        if key in MAY_RUN_ON:
             fields["later_years"][key] = later
         title = AGE_TABLES[key][0]
         if key in new.tables:
@@ -121,8 +123,8 @@ def blank_year(stock: Stock) -> Stock:
 def _with_later_years(stock: Stock, key: str, years: Labels) -> Array | None:
     if key not in stock.tables:
         return None
-    table = np.vstack([stock.tables[key], *stock.later_years.get(key, ())])
-    return relabel(table, labels_of((stock.years[0], stock.years[0] + len(table) - 1)), years)
+    own_years, table = stock.with_later_rows(key)
+    return relabel(table, own_years, years)
 
 
 def _samples(before: Array | None, after: Array | None) -> Array:

@@ -95,6 +95,7 @@ class Point:
         self.problem = problem = errors.problem
         layout, ages = problem.layout, problem.ages
         self.f = np.exp(np.minimum(u[:, ages:], HIGHEST_LOG_F)) @ problem.age_groups.T
+        self.f *= layout.open[:, None]
         self.phi = -layout.time * self.f[:, None]
         terms = layout.part + u[:, None, :ages] + self.phi
         f = np.maximum(self.f[:, problem.fished], 1e-300)

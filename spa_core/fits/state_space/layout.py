@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spa_core.data.checks import closed_years
 from spa_core.data.index import Index
 from spa_core.errors import InputError
 from spa_core.fits.state_space.options import Groups, StateSpaceOptions, SurveyOptions
@@ -24,6 +25,7 @@ MOST_AGES, MOST_SERIES = 30, 120
 NO_PART = -1e4  # the log of an age's part in a row that does not count it
 LEAST_PART = -600  # a log below this is of a weight or maturity that is 0 or missing
 CATCH = "Catch"
+NO_DATE = ((0, 1), (0, 0))  # the timing that is assumed, and what SAM's files put for none
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,9 @@ class Layout:
         extra = any(later in i.years and (i.values[later - i.years[0]] > 0).any() for i in indices)
         self.years = (*stock.years, later) if extra else stock.years
         self.m = self._m()
+        closed = closed_years(stock)
+        # In a closed year F is 0, while its state walks on unseen.
+        self.open = ~np.append(closed, closed[-1])[: len(self.years)]
         catch = positive(relabel(stock.catch, stock.years, self.years)[:, : len(self.ages)])
         self.f_state = self._f_states(catch)
         self.states = len(self.ages) + self.f_state.max() + 1
@@ -113,11 +118,9 @@ class Layout:
         return np.zeros(shape) if table is None else table[: shape[0], : shape[1]]
 
     def _m(self) -> Array:
-        m, table = self.model.m(), self.model.stock.a_year_on("natural_mortality")
-        change = 0.0
-        if table is not None and self.model.settings.m is None:
-            change = (table[-1] - table[-2]) * self.model.settings.m_multiplier
-        return self._biology(np.vstack([m, m[-1] + change]))
+        m = self.model.m()
+        later = self.model.later_m(m)
+        return self._biology(np.vstack([m, m[-1] if later is None else later]))
 
     def _groups(self, key: str, given: Groups, usual: Sequence[int], spare: int = 0) -> list[int]:
         groups = list(usual if given is None else given)
@@ -189,13 +192,13 @@ class Layout:
             Fleet(CATCH, slice(first, len(self._rows)), tuple(self.ages[a] for a in fished))
         )
 
-    def _part_and_time(self, index: Index) -> tuple[Array, Array | float]:
-        """A survey is at the middle of its period, and an index of SSB at spawning, as in SAM."""
+    def _part_and_time(self, index: Index, at_spawning: bool) -> tuple[Array, Array | float]:
+        """An index is at the middle of its period, unless it is SSB `at_spawning`, as in SAM."""
         stock = self.model.stock
         if lacking := lacking_for(stock, index.unit):
             raise InputError(f"Index '{index.name}' is a biomass, and the stock has no {lacking}.")
         part = np.log(np.maximum(np.nan_to_num(self._biology(per_fish(stock, index.unit))), 1e-300))
-        if index.unit != "spawning_biomass":
+        if not at_spawning:
             middle = sum(index.timing) / 2
             return part - middle * self.m, middle
         time = self._biology(stock.a_year_on("prop_f"))
@@ -219,7 +222,13 @@ class Layout:
         name, take = index.name, self.parameters.take
         if not index.by_age and options.spawning is not None:
             index = replace(index, unit="spawning_biomass" if options.spawning else "biomass")
-        part, time = self._part_and_time(index)
+        at_spawning = index.unit == "spawning_biomass" and bool(
+            options.spawning or index.timing in NO_DATE
+        )
+        if at_spawning:
+            why = "as fit.surveys.spawning says" if options.spawning else "as it has no date"
+            self.notes.append(f"Index '{name}' is compared with SSB at spawning, {why}.")
+        part, time = self._part_and_time(index, at_spawning)
         weights = np.ones_like(index.values) if index.weights is None else index.weights
         values, weights = (
             relabel(t.reshape(len(t), -1), index.years, self.years)

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from spa_core.data.checks import closed_years
 from spa_core.data.index import Index
 from spa_core.errors import InputError
 from spa_core.fits.result import FitResult, Fitted, Refits, Status
@@ -91,7 +92,7 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
     catch, *surveys = (
         tuple(results.series_of(solution.mode, fleet, one_step)) for fleet in layout.fleets
     )
-    status, warnings = _verdict(solution, max(spread["mean_f"][-1], list(spread.values())[-1][-1]))
+    status, warnings = _verdict(solution, np.fmax(spread["mean_f"], [*spread.values()][-1])[-1])
 
     def draw(rng: np.random.Generator, count: int, data: Trials) -> Refits:
         if data:
@@ -119,6 +120,8 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
             catch_series=catch,
             log_se=spread,
             survivors=results.drawn_survivors(solution, by_hand),
+            survival_sd=results.survival_sd(solution),
+            catch_scale=results.last_catch_scale(solution),
             state=solution,
         ),
         refit=draw,
@@ -150,7 +153,12 @@ def _verdict(solution: Solution, log_se: float) -> tuple[Status, tuple[str, ...]
 
 def _notes(model: Model, layout: Layout, indices: list[Index], solution: Solution) -> list[str]:
     stock, notes = model.stock, ["The state-space N and F do not give back the catches exactly."]
-    if (missing := ~(stock.catch > 0)).any():
+    if (closed := closed_years(stock)).any():
+        notes.append(
+            f"Every catch of {runs_text(np.compress(closed, stock.years))} is 0: the fishery is "
+            "taken as closed, with F = 0. If it was only not sampled, leave the cells blank."
+        )
+    if (missing := ~(stock.catch > 0) & ~closed[:, None]).any():
         notes.append(
             "The catch is blank or 0, and so taken as missing, for "
             f"{cells_text(missing, stock.years, stock.ages)}."

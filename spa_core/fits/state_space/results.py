@@ -6,9 +6,9 @@ import numpy as np
 
 from spa_core.fits.result import Estimate, SeriesFit
 from spa_core.fits.state_space.laplace import Mode, Problem
-from spa_core.fits.state_space.layout import Fleet
+from spa_core.fits.state_space.layout import LEAST_PART, Fleet
 from spa_core.fits.state_space.search import Solution
-from spa_core.numerics.arrays import Array, positive
+from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.prepared import Model
 from spa_core.results.summary import headline_series, next_year_numbers, summarise
 from spa_core.vpa.cohorts import Cohorts
@@ -17,15 +17,24 @@ NUDGE, DRAWS = 1e-6, 1000
 WIDE_PRIOR = 100.0  # the variance of the first year's states, for one-step residuals
 
 
-def cohorts_from(problem: Problem, u: Array, years: slice | None = None) -> Cohorts:
-    """For states (..., year, state), over the years of the catch. A dropped age is blank."""
-    model = problem.layout.model
-    m = model.m()[years or slice(None)]
-    u = u[..., : len(m), :]
+def cohorts_from(problem: Problem, u: Array, first: int = 0) -> Cohorts:
+    """For states (..., year, state) from row `first` on, over the years of the catch.
+
+    A dropped age is blank. A year after the catch, which a survey has seen, gives `next_n`.
+    """
+    layout = problem.layout
+    m = layout.model.m()[first:]
+    f = np.exp(u[..., problem.ages :]) @ problem.age_groups.T * layout.open[first:, None]
     blank = [(0, 0)] * (u.ndim - 1) + [(0, m.shape[-1] - problem.ages)]
-    tables = np.exp(u[..., : problem.ages]), np.exp(u[..., problem.ages :]) @ problem.age_groups.T
-    n, f = (np.pad(table, blank, constant_values=np.nan) for table in tables)
-    return Cohorts(n, f, np.broadcast_to(m, n.shape))
+    n, f = (np.pad(t, blank, constant_values=np.nan) for t in (np.exp(u[..., : problem.ages]), f))
+    next_n = None
+    if u.shape[-2] > len(m):
+        next_n = n[..., -1, :].copy()
+        counts = (layout.part[-1, layout.seen[-1]] > LEAST_PART).tolist()
+        if [True] + [False] * (problem.ages - 1) not in counts:  # else a survey saw the recruits
+            next_n[..., 0] = np.nan
+    n, f = n[..., : len(m), :], f[..., : len(m), :]
+    return Cohorts(n, f, np.broadcast_to(m, n.shape), next_n=next_n)
 
 
 def state_covariance(solution: Solution) -> Array:
@@ -50,12 +59,35 @@ def log_standard_errors(solution: Solution, model: Model) -> dict[str, Array]:
     }
 
 
+def survival_sd(solution: Solution) -> Array:
+    """Of log N at each age about what survives to it. Recruits have none."""
+    layout = solution.mode.point.problem.layout
+    return np.append(0.0, np.exp(solution.mode.theta[layout.sd[1 : len(layout.ages)]]))
+
+
 def drawn_survivors(solution: Solution, model: Model) -> Array:
-    point, last = solution.mode.point, len(model.stock.years) - 1
-    u = np.random.default_rng(1).multivariate_normal(
-        point.u[last], state_covariance(solution)[last], DRAWS, check_valid="ignore", method="eigh"
+    """From the states of the fit's last year. If that is the catch's, survival has its error."""
+    point, rng = solution.mode.point, np.random.default_rng(1)
+    u = rng.multivariate_normal(
+        point.u[-1], state_covariance(solution)[-1], DRAWS, check_valid="ignore", method="eigh"
     )
-    return next_year_numbers(model, cohorts_from(point.problem, u[:, None], slice(-1, None)))
+    last = len(model.stock.years) - 1
+    rows = len(point.u) - last
+    cohorts = cohorts_from(point.problem, np.repeat(u[:, None], rows, axis=1), last)
+    survivors = next_year_numbers(model, cohorts)
+    if cohorts.next_n is None:
+        sd = survival_sd(solution)
+        survivors[:, : len(sd)] *= np.exp(sd * rng.standard_normal((DRAWS, len(sd))))
+    return survivors
+
+
+def last_catch_scale(solution: Solution) -> float:
+    """True over reported catch, by number, in the last year that has any."""
+    point = solution.mode.point
+    layout, rows = point.problem.layout, point.problem.catch_rows
+    reported = np.where(layout.seen, np.exp(layout.observed), 0)[:, rows]
+    year = np.flatnonzero(reported.any(-1))[-1]
+    return float(known_mean(np.exp(point.errors.shift[year, rows]), reported[year]))
 
 
 def drawn_cohorts(solution: Solution, rng: np.random.Generator, count: int) -> Cohorts:

@@ -14,7 +14,7 @@ from spa_core import (
     Subset,
     assess,
 )
-from spa_core.advice.basis import advice_basis
+from spa_core.advice.assumptions import advice_basis
 from spa_core.advice.projection import project
 from spa_core.model import prepare
 from tests.helpers import PR, exact_stock, fish_forward, true_settings

@@ -209,9 +209,10 @@ def test_risk_counts_the_survivors_and_the_recruits(run):
         return sheet.risk, [row.name for row in sheet.scenarios].index
 
     # With no recruits to speak of, a catch needs more than the limit F in the smaller replicates.
-    scaled = np.array([0.3, 0.4, 2, 3, 4])[:, None] * [np.nan, *FIRST[1:]]
+    # They are centred on the run, so their own level does not count.
+    scaled = np.array([0.6, 0.8, 1, 1.5, 2, 7, 9, 11, 12, 13])[:, None] * [np.nan, *FIRST[1:]]
     found, row = risk(scaled, f_limit=0.57)
-    assert found.f_above["Limit F"][row("Limit F")] == pytest.approx(0.4, abs=0.01)
+    assert found.f_above["Limit F"][row("Limit F")] == pytest.approx(0.5, abs=0.01)
 
     # With the survivors exact, SSB varies by the three year classes alone.
     sd, rng = np.log(STOCK.true_n[-12:-2, 0]).std(), np.random.default_rng(3)

@@ -9,7 +9,7 @@ from spa_app.reports.outputs import Outputs
 from spa_app.views.tables.comparison import differing_data, last_year_values
 from spa_core import AdaptFit, AdviceSettings, Settings, SheetSettings, assess
 from spa_core.diagnostics.bridge import bridge
-from spa_core.settings.origin import recorded
+from spa_core.settings.origin import with_origin
 from tests.helpers import awkward_stock, awkward_truth, ending_in, with_cells
 
 WHOLE = awkward_stock()
@@ -59,7 +59,8 @@ def test_compare_sets_like_years_side_by_side_and_lists_the_data():
 def test_ages_that_the_defaults_choose_anew_are_a_step_of_their_own():
     made = assess(LAST_YEARS, Settings(fit=AdaptFit())).settings
     other = (made.fully_recruited[0] - 1, made.fully_recruited[1] - 1)
-    old = assess(LAST_YEARS, recorded(made, made.updated({"fully_recruited": other}), 2002, None))
+    moved = made.updated({"fully_recruited": other})
+    old = assess(LAST_YEARS, with_origin(made, moved, 2002, {"fully_recruited": "as if made"}))
     new = assess(WHOLE, Settings(fit=AdaptFit()))
     found = bridge(old, new)
     step = found.steps.index("fully_recruited")

@@ -236,9 +236,10 @@ def test_diagnostics_and_draws_from_the_covariance():
     np.testing.assert_allclose(
         np.log(run.bootstrap.series["ssb"]).std(0), run.fit.log_se["ssb"], rtol=0.08
     )
+    survival = next(e.value for e in run.fit.estimates if e.name.startswith("SD of survival"))
     np.testing.assert_allclose(
         np.log(run.fit.survivors[:, 1:]).std(0),
-        np.log(run.bootstrap.survivors[:, 1:]).std(0),
+        np.hypot(np.log(run.bootstrap.survivors[:, 1:]).std(0), survival),
         rtol=0.1,
     )
 

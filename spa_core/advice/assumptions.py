@@ -1,0 +1,166 @@
+"""From a run and the advice's settings to the basis of its projections."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spa_core.advice.basis import Basis
+from spa_core.advice.biology import Biology
+from spa_core.advice.stock_recruit import fit_curve, stock_and_recruits
+from spa_core.data.checks import closed_years
+from spa_core.data.discards import RECENT_YEARS
+from spa_core.data.stock import Stock
+from spa_core.errors import InputError
+from spa_core.numerics.arrays import (
+    Array,
+    Span,
+    divide,
+    known_mean,
+    positions,
+    positive,
+    span_of,
+)
+from spa_core.prepared import Model
+from spa_core.results.recruits import next_recruits, recent_rows, recruit_surveys
+from spa_core.results.summary import Summary, next_year_numbers, summarise
+from spa_core.settings.analyses import AdviceSettings, SheetSettings
+from spa_core.validation import check_inside, given
+from spa_core.vpa.cohorts import Cohorts
+from spa_core.wording import span_text
+
+
+def catch_timing(model: Model, cohorts: Cohorts) -> Array | None:
+    """When the run takes the catch: Pope's steps take it at mid-year."""
+    return np.array(0.5) if model.settings.equation == "pope" else cohorts.timing
+
+
+def advice_basis(
+    model: Model,
+    cohorts: Cohorts,
+    options: AdviceSettings,
+    indices: Sequence[str] | None = None,
+    summary: Summary | None = None,
+) -> Basis:
+    """`indices` are those that a fit names, which alone may count next year's recruits."""
+    summary = summary or summarise(model, cohorts)
+    model = _with_agreed_mean_f(model, options.sheet)
+    basis = _basis(model, cohorts, summary, options, indices, len(model.ages_used))
+    if model.treatment != "dropped":
+        return basis
+    f, m = (np.concatenate([t[..., :-1], t[..., -2:-1]], -1) for t in (cohorts.f, cohorts.m))
+    whole = replace(cohorts, f=f, m=np.where(np.isnan(cohorts.m), m, cohorts.m))
+    life = _basis(model, whole, summary, options, indices, len(model.stock.ages))
+    return replace(basis, whole_life=replace(life, plus_group=model.stock.plus_group))
+
+
+def _with_agreed_mean_f(model: Model, sheet: SheetSettings | None) -> Model:
+    if sheet is None or not (sheet.f_ages or sheet.f_weighting):
+        return model
+    ages = sheet.f_ages or model.fully_recruited
+    check_inside("advice.sheet.f_ages", ages, model.ages_used, "ages in use")
+    return model.updated({"fully_recruited": ages, "mean_f_weighting": sheet.f_weighting or "none"})
+
+
+def _basis(
+    model: Model,
+    cohorts: Cohorts,
+    summary: Summary,
+    options: AdviceSettings,
+    indices: Sequence[str] | None,
+    used: int,
+) -> Basis:
+    stock = model.stock
+    years = options.years or span_of(stock.years[-RECENT_YEARS:])
+    check_inside("advice.years", years, stock.years, "years of the run")
+    biology = Biology(model, options, positions(stock.years, years), used)
+    usual, recent_f, own = biology.usual(), biology.mean(cohorts.f), biology.own("selectivity")
+    fished = _years_with_fishing(stock, years)
+    rows = positions(stock.years, fished)
+    pattern = biology.mean(cohorts.f, rows) if own is None else own
+    if not (pattern * usual["catch_weight"]).any():
+        raise InputError(
+            "No age has both a selectivity and a weight above 0, so there is no yield. Give "
+            "others in advice.selectivity, or average other years with advice.years."
+        )
+    has_mean_f = pattern[..., positions(stock.ages, model.fully_recruited)].any()
+    if not has_mean_f and (options.sheet or options.mean_f):
+        raise InputError(
+            f"The selectivity is 0 at ages {span_text(model.fully_recruited)}, so no fishing has a "
+            "mean F. Change advice.selectivity, or the ages of mean F."
+        )
+    timing = catch_timing(model, cohorts)
+    basis = Basis(
+        years=years,
+        selection_years=fished,
+        taken_earlier=tuple(biology.taken_earlier),
+        plus_group=model.has_plus_group,
+        selectivity=divide(pattern, pattern.max(-1, keepdims=True)),
+        current_f=recent_f.max(-1),
+        m=biology.mean(cohorts.m),
+        timing=timing if timing is None or not timing.ndim else biology.mean(timing, rows),
+        first_age=stock.ages[0],
+        past_ssb=summary.ssb,
+        f_ages=model.fully_recruited,
+        f_weighting=model.settings.mean_f_weighting,
+        past_mean_f=model.mean_f(cohorts),
+        mean_of=model.mean_f,
+        later=biology.later(cohorts.m),
+        **usual,
+        **_recruits(model, cohorts, summary, options, indices, used),
+    )
+    if own is None or not has_mean_f:
+        return basis
+    # Another selection spreads the same mean F otherwise over the ages.
+    n = np.where(np.isnan(basis.survivors), cohorts.n[..., -1, :used], basis.survivors)
+    recent = model.mean_f(Cohorts(n, recent_f, basis.m))
+    return replace(basis, current_f=divide(recent, basis.mean_share(n)))
+
+
+def _years_with_fishing(stock: Stock, years: Span) -> Span:
+    """Those averaged; or, if the fishery was closed in them all, its last years before that."""
+    fished = np.compress(~closed_years(stock), stock.years).tolist()
+    earlier = [year for year in fished if year <= years[1]]
+    if not earlier or earlier[-1] >= years[0]:
+        return years
+    return span_of(tuple(earlier[-RECENT_YEARS:]))
+
+
+def _recruits(
+    model: Model,
+    cohorts: Cohorts,
+    summary: Summary,
+    options: AdviceSettings,
+    indices: Sequence[str] | None,
+    used: int,
+) -> dict[str, Any]:
+    """The basis's fields on the survivors, and on the recruits to come."""
+    stock, recent, curve = model.stock, recent_rows(model.stock), None
+    if span := options.recruitment_years:
+        check_inside("advice.recruitment_years", span, stock.years, "years of the run")
+        recent = positions(stock.years, span)
+    logs = np.log(positive(cohorts.n[..., recent, 0]))
+    recruitment = np.exp(known_mean(logs))
+    spread = np.sqrt(known_mean((logs - known_mean(logs)[..., None]) ** 2))
+    if options.recruits_from_curve:
+        pairs = stock_and_recruits(stock, summary, options.year_classes_left_out)
+        curve = fit_curve(given(options.stock_recruit), pairs)
+    is_given = options.recruitment is not None
+    surveys = [] if is_given or options.recruitment_by_year else recruit_surveys(stock, indices)
+    counted, counted_sd = next_recruits(stock, cohorts, surveys)
+    survivors = next_year_numbers(model, cohorts)[..., :used]
+    by_the_fit = bool(surveys) & (survivors[..., 0] > 0)
+    survivors[..., 0] = np.where(by_the_fit, survivors[..., 0], counted)
+    if is_given:
+        recruitment = np.full_like(recruitment, options.recruitment)
+    return {
+        "recruitment": np.nan_to_num(recruitment),
+        "recruitment_years": None if is_given else span_of(stock.years[recent]),
+        "recruitment_by_year": options.recruitment_by_year or (),
+        "recruitment_sd": curve.sd if curve else np.nan_to_num(spread),
+        "curve": curve,
+        "survivors": survivors,
+        "recruits_seen_by": tuple(index.name for index in surveys),
+        "counted_sd": counted_sd,
+    }

@@ -1,0 +1,141 @@
+"""What a reader of the advice must know: where it had to assume, and what it did not use."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spa_core.advice.basis import Basis
+from spa_core.advice.per_recruit import Msy, share_left_out
+from spa_core.advice.sheet import Sheet, agreed, point_titles
+from spa_core.advice.stock_recruit import CURVE_TITLES, Curve
+from spa_core.data.checks import WEIGHT_JUMP
+from spa_core.data.stock import MAY_RUN_ON
+from spa_core.numerics.arrays import known_median, latest_mean, positive
+from spa_core.prepared import Model
+from spa_core.settings.analyses import AdviceSettings
+from spa_core.settings.origin import made_keys
+from spa_core.settings.sections import Settings
+from spa_core.wording import ages_text, rounded, span_text
+
+MUCH_LEFT_OUT = 0.15
+AGES_UNSTATED = "The ages of the agreed F are not stated"
+
+
+def f_ages_unstated(settings: Settings) -> bool:
+    """Whether an agreed F is set against a mean F that the defaults chose."""
+    sheet = settings.advice and settings.advice.sheet
+    if not sheet or not agreed(sheet, "f") or sheet.f_ages:
+        return False
+    ages = settings.fully_recruited
+    by_default = settings.mean_f_weighting == "numbers" and sheet.f_weighting is None
+    return (
+        not ages or "fully_recruited" in made_keys(settings) or (by_default and ages[0] < ages[1])
+    )
+
+
+def cautions(model: Model, basis: Basis, options: AdviceSettings, scale: float) -> Iterator[str]:
+    """Those that go wherever the advised catch does. `scale` is true over reported catch."""
+    if f_ages_unstated(model.settings.updated({"advice": options})):
+        weighted = ", weighted by numbers" * (basis.f_weighting == "numbers")
+        yield (
+            f"{AGES_UNSTATED}, so it is taken as the run's mean F, over ages "
+            f"{span_text(basis.f_ages)}{weighted}. If it was agreed for others, the advised catch "
+            "is wrong. State them with the points (advice.sheet.f_ages = [first, last])."
+        )
+    if not np.isclose(scale, 1):
+        yield (
+            f"The fit takes the true catch as {scale:.3g} times the reported catch. Every catch in "
+            "the advice is in true removals, and so must be any TAC or catch that you enter. If "
+            f"reporting stays as it is, divide the advised catch by {scale:.3g}."
+        )
+    yield from _weight_jumps(model, options)
+
+
+def _weight_jumps(model: Model, options: AdviceSettings) -> Iterator[str]:
+    stock = model.stock
+    for key in (key for key in MAY_RUN_ON if key.endswith("_weight")):
+        own, table = getattr(options, key, None), stock.a_year_on(key, 0)
+        ahead = stock.later_years.get(key) if own is None else model.by_age(own)[None]
+        if table is None or ahead is None:
+            continue
+        steps = np.log(positive(ahead) / latest_mean(positive(table), 1))
+        if (jump := np.exp(np.fmax.reduce(np.abs(known_median(steps))))) > WEIGHT_JUMP:
+            yield (
+                f"The {key.replace('_', ' ')}s of the projection differ about "
+                f"{rounded(jump, 1):,.0f}-fold from the last year's. Check their unit: the advice "
+                "rests on them."
+            )
+
+
+def basis_warnings(model: Model, basis: Basis, options: AdviceSettings) -> Iterator[str]:
+    first, years = model.stock.years[-1] + 1, span_text(basis.years)
+    if basis.selection_years != basis.years and options.selectivity is None:
+        yield (
+            f"The fishery was closed in {years}, so status-quo F is 0 and the selection is that of "
+            f"{span_text(basis.selection_years)}. For another, set advice.years or "
+            "advice.selectivity."
+        )
+    if basis.taken_earlier:
+        yield (
+            f"The data have no {' or '.join(basis.taken_earlier)} for {years}, so the advice takes "
+            "the mean of the latest years that have them."
+        )
+    if lacking := np.compress(np.isnan(basis.survivors[1:]), model.ages_used[1:]).tolist():
+        yield (
+            f"The run has no estimate of {ages_text(lacking)} in {first}. The projection assumes "
+            "mean recruitment for those fish."
+        )
+    if basis.plus_group and basis.m[-1] == 0:
+        yield (
+            "M is 0 in the plus group, so unfished it would grow for ever: there is no F0.1, "
+            "Fmax or %SPR."
+        )
+    if (share := share_left_out(basis)) > MUCH_LEFT_OUT:
+        yield (
+            f"Age {model.stock.ages[-1]} is not a plus group, so fish are taken to die after "
+            f"it. If they live on, {share:.0%} of the unfished stock is left out, and F0.1 and "
+            "F40% are too high, perhaps by far. If that age holds the older fish too, mark it "
+            "on Data."
+        )
+
+
+def curve_warnings(curve: Curve | None, best: Msy | None) -> Iterator[str]:
+    if curve and curve.doubt:
+        yield curve.doubt
+    if curve and not best:
+        yield (
+            f"The {CURVE_TITLES[curve.name]} curve gives no MSY: yield or recruitment has no peak."
+        )
+
+
+def sheet_warnings(sheet: Sheet) -> Iterator[str]:
+    options, advised, titles = sheet.options, sheet.advised, point_titles(sheet.options)
+    if options.limits_tac and not options.tac:
+        yield f"The limit on the change of TAC is not used, as {sheet.year - 1} has no TAC above 0."
+    elif options.tac_limit_lapses and not (options.limits_tac and options.b_trigger):
+        yield "tac_limit_lapses is not used: it needs a limit on the change of TAC, and a trigger."
+    if options.rebuild and not options.b_limit:
+        yield f"Rebuilding is not used, as {titles['b_limit']} is not set."
+    if advised is None:
+        if options.rebuild or options.limits_tac:
+            yield f"The rules are not used until {titles['f_target']} is set."
+        return
+    if advised.catch > 0 and advised.ssb_next < (1 - 1e-9) * (options.b_limit or 0):
+        yield f"The rule's catch leaves the stock below {titles['b_limit']} in {sheet.year + 1}."
+    if options.tac and options.tac_limit_down is not None:
+        lowest = options.tac * (1 - options.tac_limit_down)
+        if lowest > sheet.most_catch:
+            yield "The limit on the fall of the TAC is not used: the stock cannot give that catch."
+    if options.f_limit and advised.f > (1 + 1e-9) * options.f_limit:
+        yield f"The limit on the change of TAC holds F above {titles['f_limit']} in {sheet.year}."
+
+
+def unused_notes(model: Model, basis: Basis, options: AdviceSettings) -> Iterator[str]:
+    later = model.stock.later_years
+    if "natural_mortality" in later and model.settings.m is not None:
+        yield "The table's M for the projected years is not used, as M is set to one value."
+    for key in ("catch_weight", "stock_weight"):
+        if key in later and getattr(options, key) is not None:
+            yield f"The data's later {key.replace('_', ' ')}s are not used, as advice.{key} is set."
+    if options.recruitment_years and (basis.curve or options.recruitment is not None):
+        yield "advice.recruitment_years is not used for the level of recruitment, which is given."
