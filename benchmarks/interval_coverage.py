@@ -18,7 +18,6 @@ from spa_core import (
     Simulation,
     StateSpaceFit,
     Stock,
-    SurveyOptions,
     XsaFit,
     simulate,
 )
@@ -68,18 +67,11 @@ def one_stock(seed: int) -> list[list[float]]:
 
 
 def state_space(seed: int) -> list[bool]:
-    """Whether its own interval holds the truth, at each correlation. It is told of any."""
+    """Whether its own interval holds the truth, at each correlation. It is not told of any."""
     stock = simulate(Simulation(years=25, ages=8, survey_cv=0, catch_cv=CATCH_CV, seed=seed))
     truth, held = (stock.true_n * stock.stock_weight * stock.maturity)[-1].sum(), []
     for correlation in CORRELATIONS:
-        surveys = tuple(
-            SurveyOptions(index=name, correlation_groups=(0,) * 8)
-            for name in SURVEYS
-            if correlation
-        )
-        settings = Settings(
-            fully_recruited=(4, 6), fit=StateSpaceFit(indices=SURVEYS, surveys=surveys)
-        )
+        settings = Settings(fully_recruited=(4, 6), fit=StateSpaceFit(indices=SURVEYS))
         run = assess_alone(with_survey_error(stock, correlation, seed + 10**6), settings)
         low, high = interval_of(run, "ssb")[:, -1]
         held.append(run.converged and low <= truth <= high)

@@ -1,6 +1,7 @@
 import streamlit as st
 
 from spa_app import shell
+from spa_app.screens.fit import side_by_side
 from spa_app.screens.fit.options import CONTROLS, trial_options
 from spa_app.screens.fit.outcome import fit_outcome, offer_cpue
 from spa_app.ui import controls, show
@@ -16,11 +17,16 @@ first = next(in_use, max(CONTROLS, key=lambda kind: kind.suitability(stock)))
 
 options, board = st.columns([1, 3], gap="medium")
 with options:
-    title = controls.picked("Method", list(methods), "fit method", first.title)
-    trial = trial_options(space, methods[title])
+    title = controls.picked("Method", [*methods, side_by_side.TITLE], "fit method", first.title)
+    trial = trial_options(space, methods[title]) if title in methods else None
+    if trial is None:
+        st.caption(show.plain("Each has your data, M and F_B, and its own usual options."))
 with board:
     try:
-        fit_outcome(space, trial)
+        if trial:
+            fit_outcome(space, trial)
+        else:
+            side_by_side.side_by_side(space)
     except Cancelled:
         pass  # the frame of the screen says so
     except InputError as error:

@@ -31,12 +31,16 @@ UNTUNED = "Untuned guess"
 
 @dataclass(frozen=True)
 class Check:
-    """One reason to trust a run, or to doubt it: the figure behind it, and what to try if so."""
+    """One reason to trust a run, or to doubt it: the figure behind it, and what to try if so.
+
+    A `serious` doubt means that last-year biomass may well be out by half. Others are remarks.
+    """
 
     name: str
     passed: bool
     figure: str
     remedy: str
+    serious: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,6 +80,11 @@ class Assessment:
     @property
     def converged(self) -> bool:
         return self.fit is None or self.fit.converged
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether the checks find that last-year biomass may well be out by half."""
+        return any(check.serious for check in self.checks)
 
 
 def kind_of(run: Assessment) -> str:

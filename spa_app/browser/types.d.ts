@@ -113,6 +113,7 @@ interface SliderSpec {
   symbol: string;
   words: string;
   role: string;
+  evidence: string;
   value: number;
   low: number;
   high: number;

@@ -67,7 +67,8 @@ def run_command(words: list[str]) -> int:
     for note in (*run.notes, *notes, *left_over(files, out, read)):
         print(f"Note: {note}")
     for check in (check for check in run.checks if not check.passed):
-        print(f"Doubtful. {check.name}: {check.figure}. {check.remedy}.")
+        kind = "Doubtful" if check.serious else "Remark"
+        print(f"{kind}. {check.name}: {check.figure}. {check.remedy}.")
     print(f"The run: {kind_of(run)}.")
     status = f" ({run.fit.status})" if run.fit else ""
     print(f"{run.stock.name}: F in {run.stock.years[-1]} is {run.last_year_f:.4g}{status}.")

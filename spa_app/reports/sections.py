@@ -24,7 +24,14 @@ from spa_app.views.tables.run import (
     residual_table,
     summary_table,
 )
-from spa_app.views.words import INDEX_UNITS, guess_warning, method_title, number, with_unit
+from spa_app.views.words import (
+    INDEX_UNITS,
+    doubt_text,
+    guess_warning,
+    method_title,
+    number,
+    with_unit,
+)
 from spa_core import Assessment, Decision, Stock, __version__
 from spa_core.assessment import kind_of
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
@@ -241,7 +248,7 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
 
 
 def _opening(run: Assessment) -> list[str]:
-    lines = [guess_warning(run)]
+    lines = [guess_warning(run), doubt_text(run) if run.doubtful else None]
     if run.advice and (advised := headline(run, run.advice)):
         lines += [advised, *run.advice.cautions]
     return [line for line in lines if line]

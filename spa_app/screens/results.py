@@ -9,6 +9,7 @@ from spa_app.reports.outputs import Outputs, runs_kept
 from spa_app.reports.pictures import NO_BROWSER, find_browser
 from spa_app.screens.tune.options import truth_switch
 from spa_app.ui import controls, show
+from spa_app.ui.blocked import blanks_caution
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, summary_table
@@ -128,6 +129,7 @@ def decision_log(space: Workspace) -> None:
 def status(space: Workspace, run: Assessment) -> None:
     """What a reader of these results must know first."""
     show.checks(run)
+    blanks_caution(space)
     if waiting := analyses_waiting(space):
         names = ", ".join(ANALYSIS_TITLES[name].lower() for name in waiting)
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -10,11 +10,14 @@ from spa_app.ui import controls, show
 from spa_app.views.words import without_keys
 from spa_app.work.cache import Cancelled
 from spa_app.work.workspace import Workspace
-from spa_core import InputError, Settings
+from spa_core import InputError, Settings, Subset
+from spa_core.data.blanks import remedies
 from spa_core.data.checks import complete_years
 from spa_core.data.subset import common_plus_group
 from spa_core.fits.registry import METHODS
-from spa_core.wording import cells_text, span_text
+from spa_core.settings.carrying import adapt_settings
+from spa_core.settings.origin import asked_for
+from spa_core.wording import capitalised, cells_text, span_text
 
 
 def run_problem(space: Workspace) -> InputError | None:
@@ -44,20 +47,8 @@ def explain(space: Workspace, error: InputError) -> None:
         )
         return
     show.message("error", without_keys(str(error)))
-    stock = space.stock
     with st.container(horizontal=True):
-        if np.isnan(stock.catch).any() and (years := complete_years(stock)):
-            label = f"Use {span_text(years)}"
-            controls.button(label, partial(space.use_subset, label, years=years), type="primary")
-        for kind in METHODS if np.isnan(stock.catch).any() and stock.indices else ():
-            if not kind.needs_whole_catch and not isinstance(space.settings.fit, kind):
-                controls.button(
-                    f"Fit {kind.own_model}",
-                    space.change,
-                    f"Used the fit: {kind.title}",
-                    replace(space.settings, fit=kind(), steps=()),
-                )
-        offer_collapse(space, "blocked")
+        offer_round_the_blanks(space)
         if "Natural mortality" in str(error):
             controls.button(
                 "Use M = 0.2 for now",
@@ -72,6 +63,44 @@ def explain(space: Workspace, error: InputError) -> None:
                     "Made new settings from the data", space.stock, Settings()
                 ),
             )
+
+
+def offer_round_the_blanks(space: Workspace) -> None:
+    """Each way but the one in use, starting with that which loses least."""
+    stock, settings = space.stock, space.settings
+    if not np.isnan(stock.catch).any():
+        return
+    ways = [(remedy.words, remedy.subset) for remedy in remedies(stock, Subset())[:2]]
+    if not ways and (years := complete_years(stock)):
+        ways = [(f"use {span_text(years)}", Subset(years=years))]
+    for words, subset in ways:
+        if subset != settings.subset:
+            label = capitalised(words)
+            controls.button(label, partial(space.use_subset, label, **vars(subset)))
+    for kind in METHODS if stock.indices else ():
+        if not kind.needs_whole_catch and not (
+            isinstance(settings.fit, kind) and settings.subset == Subset()
+        ):
+            whole = adapt_settings(asked_for(settings), stock, stock, Subset())
+            controls.button(
+                f"Fit {kind.own_model} to all the data",
+                space.change,
+                f"Used the fit: {kind.title}",
+                replace(whole, fit=kind(), steps=()),
+            )
+    if not ways:
+        offer_collapse(space, "blocked")
+
+
+def blanks_caution(space: Workspace) -> None:
+    """Where the run does without some data for their blanks, the other ways are at hand."""
+    stock, subset = space.stock, space.settings.subset
+    if np.isnan(stock.catch).any() and subset != Subset():
+        for remedy in (r for r in remedies(stock, Subset()) if r.subset == subset):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                text = f"The catch has blanks, so this run has to {remedy.words}."
+                st.caption(show.plain(text), width="content")
+                offer_round_the_blanks(space)
 
 
 def offer_collapse(space: Workspace, key: str) -> None:

@@ -12,10 +12,12 @@ from spa_app.ui.assets import mount
 from spa_app.views.charts.base import Figure
 from spa_app.views.symbols import in_html, in_markdown
 from spa_app.views.tables.cells import cell_text
+from spa_app.views.words import doubt_text
 from spa_app.work.messages import Level
 from spa_core import Assessment
 from spa_core.assessment import Check
 from spa_core.numerics.progress import Progress
+from spa_core.wording import count_text
 from spa_io.tables.writing import Rows
 
 TALL, MEDIUM = "max(58vh, 20rem)", "max(42vh, 17rem)"
@@ -84,25 +86,31 @@ def notes(lines: Sequence[str], title: str = "Notes", expanded: bool = False) ->
 
 
 def checks(run: Assessment) -> None:
-    """The doubtful checks in full. Those that passed are named, and open to their figures."""
+    """The verdict, with any serious doubts in full. Remarks and passes are folded away."""
 
     def line(check: Check) -> str:
         remedy = "" if check.passed else f" <i>{in_html(check.remedy)}.</i>"
-        mark = "✓" if check.passed else "⚠"
-        return f"<li><b>{mark} {in_html(check.name)}.</b> {in_html(check.figure)}.{remedy}</li>"
+        mark = "✓ " if check.passed else "" if check.serious else "Remark: "
+        return f"<li><b>{mark}{in_html(check.name)}.</b> {in_html(check.figure)}.{remedy}</li>"
 
-    def folded(title: str, group: Sequence[Check], look: str = "") -> str:
-        names = " · ".join(in_html(check.name) for check in group)
+    def folded(title: str, words: str, group: Sequence[Check], look: str = "") -> str:
         items = "".join(map(line, group))
-        summary = f'<summary class="{look}"><b>{title}:</b> {names}</summary>'
+        summary = f'<summary class="{look}"><b>{title}:</b> {in_html(words)}</summary>'
         return f"<details>{summary}<ul>{items}</ul></details>" if group else ""
 
-    doubtful = [check for check in run.checks if not check.passed]
-    passed = folded("✓ Passed", [check for check in run.checks if check.passed])
-    if not st.session_state.get("projector"):
-        shown = f"<ul class=spa-doubtful>{''.join(map(line, doubtful))}</ul>{passed}"
-    else:  # one line, which leaves the screen to the figures
-        shown = folded("⚠ Doubtful", doubtful, "spa-doubtful") or passed
+    serious = [check for check in run.checks if check.serious]
+    remarks = [check for check in run.checks if not (check.passed or check.serious)]
+    passed = [check for check in run.checks if check.passed]
+    rest = f"{count_text(len(remarks), 'remark')}, {len(passed)} passed"
+    if not serious:
+        shown = folded("✓ No serious doubt", rest, remarks + passed)
+    elif st.session_state.get("projector"):  # one line, which leaves the screen to the figures
+        names = " · ".join(check.name for check in serious)
+        shown = folded("⚠ Doubtful", names, serious + remarks + passed, "spa-doubtful")
+    else:
+        verdict = f"<li><b>⚠ {in_html(doubt_text(run))}</b></li>"
+        shown = f"<ul class=spa-doubtful>{verdict}{''.join(map(line, serious))}</ul>"
+        shown += folded("Other checks", rest, remarks + passed)
     st.html(f"<div class=spa-checks>{shown}</div>")
 
 

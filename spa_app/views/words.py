@@ -8,6 +8,7 @@ from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, has_rule
 from spa_core.assessment import UNTUNED, kind_of
 from spa_core.fits.method import method_of
+from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
 from spa_core.validation import given
@@ -203,6 +204,11 @@ def p_text(p: float) -> str:
 
 def r_squared_text(value: float) -> str:
     return f"R² = {value:.3f}" if math.isfinite(value) else "R² –"
+
+
+def doubt_text(run: Assessment) -> str:
+    """The verdict on a run that is doubtful."""
+    return f"Doubtful: {size_name(run.summary)} in {run.stock.years[-1]} may well be out by half."
 
 
 def guess_warning(run: Assessment) -> str | None:

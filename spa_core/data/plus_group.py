@@ -7,13 +7,23 @@ import numpy as np
 
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
-from spa_core.numerics.arrays import Array, known_mean, known_sum, labels_of
+from spa_core.numerics.arrays import Array, divide, known_mean, known_sum, labels_of
 from spa_core.wording import ages_text
 
+MOSTLY_KNOWN = 0.5  # of a plus group's catch; with less, it stays blank
 
-def plus_column(stock: Stock, key: str, first: int) -> Array:
-    """From column `first` on: the sum of numbers, or else the mean over the fish it is of."""
+
+def plus_column(stock: Stock, key: str, first: int, raised: bool = False) -> Array:
+    """From column `first` on: the sum of numbers, or else the mean over the fish it is of.
+
+    A `raised` catch makes up for its blank ages by their share in the years that have them all.
+    """
     old = stock.tables[key][:, first:]
+    if raised and key == "catch":
+        whole = old[~np.isnan(old).any(-1)].sum(0)
+        known = ~np.isnan(old) @ divide(whole, whole.sum())
+        estimate = np.where(known >= MOSTLY_KNOWN, divide(known_sum(old), known), np.nan)
+        return np.where(np.isnan(old).any(-1), estimate, old.sum(-1))
     if key in ("catch", "second_area_catch", "true_n"):
         # Blanks that close a row are ages not recorded then; a blank before a value is missing.
         blank = np.isnan(old)

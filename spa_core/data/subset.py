@@ -18,16 +18,20 @@ from spa_core.numerics.arrays import (
     span_of,
 )
 from spa_core.validation import check_inside, check_span, given, make_plain
-from spa_core.wording import span_text
+from spa_core.wording import runs_text, span_text
 
 
 @dataclass(frozen=True, kw_only=True)
 class Subset:
-    """The years and ages used. Older ages are added to the last one, if `plus_group`."""
+    """The years and ages used. Older ages are added to the last one, if `plus_group`.
+
+    If that is `raised`, its catch makes up for any blanks among those ages.
+    """
 
     years: Span | None = None
     ages: Span | None = None
     plus_group: bool = True
+    raised: bool | None = None
 
     def __post_init__(self) -> None:
         make_plain(self)
@@ -47,11 +51,19 @@ def narrow(stock: Stock, subset: Subset) -> Stock:
         return stock
     shortened = ages[1] < stock.ages[-1]
     collapse = shortened and subset.plus_group
-    changes = _cut(stock, positions(stock.years, years), positions(stock.ages, ages), collapse)
+    rows, columns = positions(stock.years, years), positions(stock.ages, ages)
+    changes = _cut(stock, rows, columns, collapse)
     note = f"The run uses {span_text(years)} and ages {span_text(ages)} of the data."
     if collapse:
         stock = with_indices_collapsed(stock, ages[1])
         note += f" Older ages are added to {ages[1]}+, whose biology is their catch-weighted mean."
+        blank = np.isnan(stock.catch[rows, columns.stop - 1 :]).any(-1)
+        if subset.raised and blank.any():
+            changes["catch"][:, -1] = plus_column(stock, "catch", columns.stop - 1, True)[rows]
+            note += (
+                f" In {runs_text(np.compress(blank, labels_of(years)))} some of those ages are "
+                "blank, and its catch is raised by their usual share."
+            )
     return replace(
         stock,
         years=labels_of(years),

@@ -9,16 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core.data.index import Index
-from spa_core.data.subset import Subset, narrow
 from spa_core.errors import InputError
 from spa_core.fits.observations import Observations, Series, find_series
-from spa_core.numerics.arrays import Array, known_mean, positive, span_of
+from spa_core.fits.peel import latest_years
+from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.line import FEWEST_POINTS
 from spa_core.numerics.solver import best_start, minimise
 from spa_core.prepared import Model
 from spa_core.results.abundance import estimated_cells, lacking_for
 from spa_core.results.by_hand import with_last_year_f
-from spa_core.settings.carrying import carried
 from spa_core.tuning.relations import cpue_as_index
 from spa_core.validation import MAX_RATIO, given
 from spa_core.vpa.cohorts import Cohorts
@@ -26,35 +25,57 @@ from spa_core.wording import rounded
 
 YEARS = 40  # older values say little of today's q
 PAST_YEARS = 4
-PATTERN_SD, LEVEL_SD = 0.8, 1.0  # in logs
+PATTERN_SD, THIN_PATTERN_SD, LEVEL_SD = 0.8, 0.25, 1.0  # in logs
 STARTS = (0.15, 0.8)
 MOST_VALUES = 20_000
+LEAST_VARIANCE = 1e-3  # no survey is better, so a fit beyond that proves nothing
 LOWEST_F, HIGHEST_F = 1e-6, 3.0
 
 
-def tuned_last_year(model: Model, hold_pr: bool) -> tuple[Model, list[str]]:
-    """The model with its last year tuned, and the names of what it was tuned to, if any."""
+def tuned_last_year(
+    model: Model, hold_pr: bool, steady_above: float = np.inf, again: bool = False
+) -> tuple[Model, list[str]]:
+    """The model with its last year tuned, and the names of what it was tuned to, if any.
+
+    PR keeps closer to its past at the ages that are `steady_above` one. To tune `again`, it starts
+    from the model's own last year.
+    """
     whole = model
-    if len(model.stock.years) > YEARS:
-        recent = narrow(model.stock, Subset(years=span_of(model.stock.years[-YEARS:])))
-        model = Model(recent, carried(model.settings, model.stock, recent))
-    in_use = [index for index in model.stock.indices if index.used]
-    series = _series(model, in_use) or _series(model, _catch_rates(model))
+    model, series = _evidence(model)
     if not series:
         return whole, []
-    problem = _Problem(model, Observations(model, series), hold_pr)
-    if (f := problem.solve()) is None:
+    problem = _Problem(model, Observations(model, series), hold_pr, steady_above)
+    if (f := problem.solve(again)) is None:
         return whole, []
     if hold_pr:
         tuned = whole.updated(
             {"last_year.f": rounded(f.max() / whole.partial_recruitment.max(), 3)}
         )
     else:
-        tuned = _at_its_mean_f(with_last_year_f(whole, f))
+        tuned = at_its_mean_f(with_last_year_f(whole, f))
     return tuned, list(dict.fromkeys(each.source for each in series))
 
 
-def _at_its_mean_f(model: Model) -> Model:
+def index_misfit(model: Model) -> float:
+    """−2 ln likelihood of the series that tuning uses, less a constant. NaN without any."""
+    model, series = _evidence(model)
+    if not series:
+        return np.nan
+    observations = Observations(model, series)
+    squares = observations.totals(
+        _Problem(model, observations, False, np.inf).misfit(model.run()) ** 2
+    )
+    sizes = np.diff(observations.edges)
+    return float(sizes @ np.log(squares / sizes + LEAST_VARIANCE))
+
+
+def _evidence(model: Model) -> tuple[Model, list[Series]]:
+    model = latest_years(model, YEARS)
+    in_use = [index for index in model.stock.indices if index.used]
+    return model, _series(model, in_use) or _series(model, _catch_rates(model))
+
+
+def at_its_mean_f(model: Model) -> Model:
     """The same F at age, split so that F_E is the mean F that the run shows for the last year."""
     level = given(model.settings.last_year.f)
     f = level * model.partial_recruitment
@@ -95,10 +116,14 @@ def _series(model: Model, indices: list[Index]) -> list[Series]:
 class _Problem:
     """θ is log F in the last year: at each age that F_E × PR starts, or with PR held, F_E alone."""
 
-    def __init__(self, model: Model, observations: Observations, hold_pr: bool) -> None:
+    def __init__(
+        self, model: Model, observations: Observations, hold_pr: bool, steady_above: float
+    ) -> None:
         self.model, self.observations, self.hold_pr = model, observations, hold_pr
         self.linked = model.treatment == "linked_plus_group"
         self.ages = model.oldest + self.linked  # how many F_E × PR starts
+        is_thin = np.array(model.stock.ages[: self.ages]) > steady_above
+        self.pattern_sd = np.where(is_thin, THIN_PATTERN_SD, PATTERN_SD)
         mean_weights = observations.totals(observations.weights) / np.diff(observations.edges)
         self.root_weights = np.sqrt(observations.weights / mean_weights[observations.owner])
         self.error = np.full(len(observations.series), 0.4)
@@ -132,26 +157,34 @@ class _Problem:
         level = np.nan_to_num(known_mean(change, weights))[..., None]
         pattern = np.zeros_like(change) if self.hold_pr else np.nan_to_num(change - level)
         misfit = self.misfit(cohorts) / self.error[self.observations.owner]
-        return np.concatenate([misfit, pattern / PATTERN_SD, level / LEVEL_SD], -1)
+        return np.concatenate([misfit, pattern / self.pattern_sd, level / LEVEL_SD], -1)
 
-    def solve(self) -> Array | None:
-        obs, sizes = self.observations, np.diff(self.observations.edges)
+    def solve(self, again: bool) -> Array | None:
+        obs = self.observations
         shape = (
             np.ones(1)
             if self.hold_pr
             else np.maximum(self.model.partial_recruitment[: self.ages], 1e-4)
         )
-        theta = np.log(np.outer(STARTS, shape))
+        theta = np.log(
+            np.outer([given(self.model.settings.last_year.f)] if again else STARTS, shape)
+        )
         bounds = np.log(np.array(LOWEST_F)), np.log(np.array(HIGHEST_F))
-        for _ in range(3):
+        if again:
+            self._weigh_series(theta[0])
+        for _ in range(1 if again else 3):
             solution = minimise(
                 self.residuals, theta, bounds, self.model.stock.catch.size + len(obs.values), 1e-3
             )
             if np.isnan(solution.objective).all():
                 return None
             theta = solution.theta[best_start(solution)][None]
-            squares = obs.totals(self.misfit(self.run(theta[0])) ** 2)
-            pooled = squares.sum() / max((sizes - 1).sum() - len(shape), 1)
-            # A few years can fit well by luck, so each variance is drawn towards that of all.
-            self.error = np.sqrt((squares + 4 * pooled) / (sizes + 3) + 1e-6)
+            self._weigh_series(theta[0])
         return self.f(theta[0])
+
+    def _weigh_series(self, theta: Array) -> None:
+        obs, sizes = self.observations, np.diff(self.observations.edges)
+        squares = obs.totals(self.misfit(self.run(theta)) ** 2)
+        pooled = squares.sum() / max((sizes - 1).sum() - len(theta), 1)
+        # A few years can fit well by luck, so each variance is drawn towards that of all.
+        self.error = np.sqrt((squares + 4 * pooled) / (sizes + 3) + 1e-6)

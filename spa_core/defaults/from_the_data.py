@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from spa_core.data.stock import Stock
+from spa_core.defaults.dome import with_dome
 from spa_core.defaults.filled import Filled, Reason
 from spa_core.defaults.first_guess import drains_away, first_guess
-from spa_core.defaults.first_tuning import tuned_last_year
+from spa_core.defaults.first_tuning import at_its_mean_f, tuned_last_year
 from spa_core.defaults.recruited import (
     ages_for_f_b,
+    carrying_ages,
     first_recruited,
     fished_ages,
     least_assuming,
@@ -21,6 +24,7 @@ from spa_core.defaults.recruited import (
 from spa_core.numerics.arrays import divide, known_mean, labels_of
 from spa_core.prepared import Model
 from spa_core.results.notes import IMPLAUSIBLY_LOW_F
+from spa_core.results.old_fish import bulk_of_the_catch
 from spa_core.settings.origin import with_origin
 from spa_core.settings.sections import OldestAge, Settings, StartingF
 from spa_core.tuning.series import best_series
@@ -30,9 +34,12 @@ from spa_core.wording import ages_text, choices_text, rounded, span_text
 DRAINED = 0.15  # of the catch curve's F
 
 
-def from_the_data(stock: Stock, asked: Settings) -> Filled:
-    """Nothing made here depends on the user's F_E."""
-    chosen, reasons, start = _tuned(stock, asked) if _has_gaps(asked) else ({}, [], None)
+def from_the_data(stock: Stock, asked: Settings, refined: bool = True) -> Filled:
+    """Nothing made here depends on the user's F_E.
+
+    Unless `refined`, no dome is looked for, and mean F is over the ages where F levels off.
+    """
+    chosen, reasons, start = _tuned(stock, asked, refined) if _has_gaps(asked) else ({}, [], None)
     model, guesses = first_guess(stock, asked.updated(chosen))
     series = best_series(model)
     silent = [
@@ -55,33 +62,49 @@ def _lacks_rule(rule: OldestAge) -> bool:
     return unset and rule.treatment != "linked_plus_group"
 
 
-def _tuned(stock: Stock, settings: Settings) -> tuple[dict[str, Any], list[Reason], StartingF]:
+def _tuned(
+    stock: Stock, settings: Settings, refined: bool
+) -> tuple[dict[str, Any], list[Reason], StartingF]:
     """The settings chosen, the reasons, and how the last year's F was found."""
     asked, fit = settings.last_year, settings.fit
     plain = settings.updated({"last_year.f": None, "fit": None, "steps": ()})
     rough, open_rule = first_guess(stock, plain).model, _lacks_rule(settings.oldest_age)
     chosen: dict[str, Any] = {}
-    reasons = []
     if settings.fully_recruited:
         first = settings.fully_recruited[0]
     else:
         first = first_recruited(least_assuming(rough) if open_rule else rough)
         chosen["fully_recruited"] = recruited_ages(rough, first)
-        span = span_text(chosen["fully_recruited"])
-        why = f"fully recruited ages {span}, from the past pattern of F"
-        reasons.append(Reason(("fully_recruited",), why))
-    tune = None in (asked.f, asked.partial_recruitment) and asked.survivors is None
-    tune &= fit is None or fit.needs_whole_catch  # else no VPA starts from them
+    wanted = None in (asked.f, asked.partial_recruitment) and asked.survivors is None
+    wanted &= refined or fit is None or fit.needs_whole_catch
+    hold_pr, sources = asked.partial_recruitment is not None, list[str]()
+    steady_above = bulk_of_the_catch(rough.stock)[1] if refined else np.inf
+
+    def tune(model: Model, again: bool = False) -> Model:
+        if wanted:
+            model, sources[:] = tuned_last_year(model, hold_pr, steady_above, again)
+        return model
+
     for rule in _rules(rough, settings, first) if open_rule else [settings.oldest_age]:
-        model = first_guess(stock, plain.updated(chosen | {"oldest_age": rule})).model
-        sources: list[str] = []
-        if tune:
-            model, sources = tuned_last_year(model, hold_pr=asked.partial_recruitment is not None)
+        model = tune(first_guess(stock, plain.updated(chosen | {"oldest_age": rule})).model)
         if not _drains(model, given(rough.settings.last_year.f)):
             break
+    evidence, whence = "", "from the past pattern of F"
+    if refined and open_rule and rule.ratio == 1:
+        model, evidence = with_dome(model, partial(tune, again=True))
+        rule = replace(rule, ratio=model.settings.oldest_age.ratio)
+    # The steps, and a PR of the user's, take those ages to be where selection is 1.
+    if refined and not (settings.fully_recruited or hold_pr or settings.steps):
+        chosen["fully_recruited"], whence = carrying_ages(model), "which carry the catch"
+        model = at_its_mean_f(model.updated({"fully_recruited": chosen["fully_recruited"]}))
+    reasons = []
+    if span := chosen.get("fully_recruited"):
+        why = f"fully recruited ages {span_text(span)}, {whence}"
+        reasons.append(Reason(("fully_recruited",), why))
     chosen["oldest_age"], made = rule, model.settings.last_year
     if open_rule:
-        reasons.append(Reason(("oldest_age",), _in_words(rule), fit is None or fit.holds_f_b))
+        why = _in_words(rule) + bool(evidence) * f" ({evidence})"
+        reasons.append(Reason(("oldest_age",), why, fit is None or fit.holds_f_b))
     names = choices_text(sources) if len(sources) < 4 else f"{len(sources)} series"
     how = f"tuned to {names}" if sources else "guessed from the recent catch curve"
     told = []

@@ -4,11 +4,12 @@ import numpy as np
 
 from spa_core.numerics.arrays import Array, Span, divide, known_mean
 from spa_core.prepared import Model
+from spa_core.results.old_fish import bulk_of_the_catch
 from spa_core.settings.sections import OldestAge
 
 # F at a fully recruited age, as a share of the mean F of the older ages.
 FULL, NEARLY_FULL = 0.85, 0.7
-PATTERN_YEARS, UNSURE_YEARS = 12, 3
+PATTERN_YEARS, STEADY_YEARS, UNSURE_YEARS = 12, 20, 3
 OFTEN_FISHED = 0.75  # the share of years with catch
 MOST_AGES, FEW_AGES, MANY_AGES = 3, 4, 10
 
@@ -56,6 +57,24 @@ def recruited_ages(model: Model, first: int) -> Span:
     """Up to three, short of the oldest true age, whose F is assumed."""
     last = min(first + MOST_AGES - 1, *fished_ages(model)[-1:], model.true_ages[-1])
     return first, max(first, last)
+
+
+def carrying_ages(model: Model) -> Span:
+    """Those of the bulk of the catch, from the first whose F is near that of the rest of them."""
+    first, last = bulk_of_the_catch(model.stock)
+    youngest = model.stock.ages[0]
+    last = min(last, max(model.true_ages[-1] - 1, youngest))
+    f = model.run().f[: len(model.stock.years) - min(UNSURE_YEARS, len(model.stock.years) // 3)]
+    f = f[-STEADY_YEARS:]
+    shares = divide(f, known_mean(f[:, : last + 1 - youngest])[:, None])
+    pattern = np.nan_to_num(known_mean(shares, axis=0))
+    for age in range(max(min(first, last - 1), youngest), last):
+        if (
+            pattern[age - youngest]
+            >= NEARLY_FULL * pattern[age + 1 - youngest : last + 1 - youngest].mean()
+        ):
+            return age, last
+    return last, last
 
 
 def ages_for_f_b(model: Model, first: int) -> Span | None:

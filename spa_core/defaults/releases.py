@@ -7,6 +7,7 @@ from typing import Any
 from spa_core.data.stock import Stock
 from spa_core.defaults.filled import Filled
 from spa_core.defaults.first_guess import first_guess
+from spa_core.defaults.from_the_data import from_the_data
 from spa_core.fits.separable.method import SeparableFit
 from spa_core.fits.xsa.method import XsaFit
 from spa_core.prepared import Model
@@ -16,7 +17,7 @@ from spa_core.tuning.series import usual_series
 
 
 def earlier_defaults(settings: Settings) -> Callable[[Stock, Settings], Filled] | None:
-    return _first_release if settings.defaults == 1 else None
+    return {1: _first_release, 2: _second_release, None: None}[settings.defaults]
 
 
 def doubts_true_age(settings: Settings) -> bool:
@@ -25,7 +26,7 @@ def doubts_true_age(settings: Settings) -> bool:
 
 
 def _first_release(stock: Stock, asked: Settings) -> Filled:
-    """The catch curve's guess, written out in full so that later defaults never fill it."""
+    """The catch curve's guess, written out in full. A peel has the second release's defaults."""
     model, reasons = first_guess(stock, asked, doubt_true_age=True)
     fit = asked.fit
     if options := FIRST_OPTIONS.get(type(fit)):
@@ -34,12 +35,17 @@ def _first_release(stock: Stock, asked: Settings) -> Filled:
         i if stock.index(i.name).by_age else stock.index(i.name) for i in model.stock.indices
     )
     series = usual_series(Model(replace(model.stock, indices=tuple(as_read)), model.settings))
-    settings = model.settings.updated(series | {"defaults": None, "fit": fit})
+    settings = model.settings.updated(series | {"defaults": 2, "fit": fit})
     guess = first_guess(stock, settings.updated({"last_year": LastYear()}))
     if guess.model.settings.last_year == settings.last_year:
         unset = settings.updated({"last_year.f": None})
         settings = with_origin(unset, settings, model.stock.years[-1], guess.by_key, "guessed")
     return Filled(replace(model, settings=settings), reasons)
+
+
+def _second_release(stock: Stock, asked: Settings) -> Filled:
+    """Nor are its methods `refined`, so the state-space model has SAM's structure."""
+    return from_the_data(stock, asked, refined=False)
 
 
 def _first_xsa(model: Model, fit: XsaFit) -> XsaFit:

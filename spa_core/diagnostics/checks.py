@@ -1,6 +1,6 @@
-"""How far a run can be trusted: a few checks, each passed or doubtful.
+"""How far a run can be trusted: a few checks, of which a serious failure makes it doubtful.
 
-docs/methods.md lists them.
+docs/methods.md lists them. benchmarks/doubts.py shows what their thresholds catch.
 """
 
 from collections.abc import Iterator, Sequence
@@ -8,8 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from spa_core.assessment import Assessment, Check, interval_of, manual_model_of, model_of
+from spa_core.assessment import (
+    Assessment,
+    Check,
+    cohorts_of,
+    interval_of,
+    manual_model_of,
+    model_of,
+)
 from spa_core.diagnostics.bootstrap import bootstrap
+from spa_core.diagnostics.peers import agreement_of_methods
 from spa_core.diagnostics.residuals import residual_checks
 from spa_core.errors import InputError
 from spa_core.fits.method import method_of
@@ -18,7 +26,8 @@ from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.by_hand import with_lower_f_b
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.notes import IMPLAUSIBLE_F
-from spa_core.results.summary import stock_size_key
+from spa_core.results.old_fish import plus_group_surplus
+from spa_core.results.summary import size_name, stock_size_key
 from spa_core.run import run_model
 from spa_core.settings.analyses import BootstrapSettings
 from spa_core.settings.origin import source_of_f
@@ -34,6 +43,8 @@ LARGE_EFFECT = 0.15
 RHO_RANGE = (-0.15, 0.2)
 PLAUSIBLE_F = (0.02, 2.0)
 LEAP = 3.0
+HALF = 1.5  # the factor that a serious doubt stands for
+OUT_OF_BALANCE = 1.32
 
 
 def checks_of(run: Assessment, progress: Progress = no_progress) -> tuple[Check, ...]:
@@ -42,6 +53,8 @@ def checks_of(run: Assessment, progress: Progress = no_progress) -> tuple[Check,
         *_convergence(run),
         *_tuning(run),
         *_precision(run, progress),
+        *agreement_of_methods(run, progress),
+        *_plus_group(run),
         *residual_checks(run),
         *_dependence_on_f_b(run, progress),
         _plausibility(run),
@@ -58,15 +71,12 @@ def with_analyses_checked(run: Assessment, checks: Sequence[Check]) -> Assessmen
         named["Retrospective bias"] = Check(
             "Retrospective bias",
             RHO_RANGE[0] <= rho <= RHO_RANGE[1],
-            f"Mohn's rho for {_size_name(run)} is {rho:+.2f}",
+            f"Mohn's rho for {size_name(run.summary)} is {rho:+.2f}",
             f"Recent runs came out too {'high' if rho > 0 else 'low'}, and this one may too. "
             "Look for a change in q, M or the reporting of catch",
+            serious=bool(rho > HALF - 1 or rho < 1 / HALF - 1),
         )
     return replace(run, checks=tuple(named.values()))
-
-
-def _size_name(run: Assessment) -> str:
-    return {"ssb": "SSB", "total_biomass": "biomass"}.get(stock_size_key(run.summary), "numbers")
 
 
 def _size(run: Assessment) -> float:
@@ -80,6 +90,7 @@ def _convergence(run: Assessment) -> Iterator[Check]:
             fit.converged and not fit.warnings,
             " ".join([f"{fit.status.capitalize()}.", *fit.warnings]).removesuffix("."),
             "Estimate less, add an index, or compare another method",
+            serious=not fit.converged,
         )
 
 
@@ -101,9 +112,10 @@ def _tuning(run: Assessment) -> Iterator[Check]:
             f"F_E = {run.settings.last_year.f:.3g} is a guess from the catch, and the last "
             "years rest on it",
             remedy,
+            serious=True,
         )
     elif not run.regressions:
-        yield Check("Tuning", False, "There are no data to test F_E against", remedy)
+        yield Check("Tuning", False, "There are no data to test F_E against", remedy, serious=True)
     elif relation:
         points = run.regressions[relation]
         stale = not np.isfinite(points.x[-1] + points.y[-1])
@@ -136,7 +148,11 @@ def _precision(run: Assessment, progress: Progress) -> Iterator[Check]:
             yield _interval(run, bootstrap(run, BootstrapSettings(replicates=REPLICATES), progress))
         except InputError as error:
             yield Check(
-                "Precision", False, str(error).removesuffix("."), "Estimate less, or add an index"
+                "Precision",
+                False,
+                str(error).removesuffix("."),
+                "Estimate less, or add an index",
+                True,
             )
 
 
@@ -155,10 +171,11 @@ def _interval(run: Assessment, spread: Bootstrap | None) -> Check:
     return Check(
         "Precision",
         bool(factors.max() <= WIDE and failed <= 0.25 * (kept + failed)),
-        f"In {run.stock.years[-1]}, {_size_name(run)} is known to a factor of "
+        f"In {run.stock.years[-1]}, {size_name(run.summary)} is known to a factor of "
         f"{factors[0]:.2f} and mean F to {factors[1]:.2f} (90%{source})",
         f"Give advice as a range. {'After a bootstrap, ' * bool(spread)}Advice shows the risk "
         "of each catch",
+        serious=bool(factors[0] > WIDE or failed > kept),
     )
 
 
@@ -177,10 +194,28 @@ def _dependence_on_f_b(run: Assessment, progress: Progress) -> Iterator[Check]:
     except InputError:
         return
     if np.isfinite(change):
-        figure = (
-            f"With {other[1]}, {_size_name(run)} in {run.stock.years[-1]} changes by {change:+.0%}"
-        )
+        size = f"{size_name(run.summary)} in {run.stock.years[-1]}"
+        figure = f"With {other[1]}, {size} changes by {change:+.0%}"
         yield Check("Dependence on F_B", abs(change) <= LARGE_EFFECT, figure, remedy)
+
+
+def _plus_group(run: Assessment) -> Iterator[Check]:
+    """Only one that is used once can be out of balance."""
+    method = method_of(run.settings)
+    if model_of(run).treatment != "plus_group" or (method and not method.needs_whole_catch):
+        return
+    surplus = plus_group_surplus(cohorts_of(run))
+    if np.isfinite(surplus.mean):
+        limit = max(np.log(OUT_OF_BALANCE), 2 * float(surplus.standard_error))
+        balanced = bool(abs(surplus.mean) <= limit)
+        yield Check(
+            "Plus group",
+            balanced,
+            f"The plus group holds {np.exp(surplus.mean):.2f} times the fish that survive into it",
+            f"F_B, or M of the old fish, is too {'high' if surplus.mean > 0 else 'low'} for their "
+            "catch, or they are fished unlike the age below. Move F_B, or link the plus group",
+            serious=not balanced,
+        )
 
 
 def _natural_mortality(run: Assessment) -> Iterator[Check]:
@@ -190,6 +225,7 @@ def _natural_mortality(run: Assessment) -> Iterator[Check]:
             False,
             "M is 0 at every age, so every death is put down to fishing",
             "Set M on Tune",
+            serious=True,
         )
 
 
@@ -203,6 +239,7 @@ def _plausibility(run: Assessment) -> Check:
         doubts.append(
             f"mean F goes from {before:.2g} in the years before to {f[-1]:.2g} in {years[-1]}"
         )
+    is_serious = bool(doubts)  # the rest are of a few fish, or of ones that do not yet spawn
     if (high := run.f[-3:] > IMPLAUSIBLE_F).any():
         doubts.append(
             f"F is above {IMPLAUSIBLE_F:g} in {cells_text(high, years[-3:], run.stock.ages)}"
@@ -232,4 +269,5 @@ def _plausibility(run: Assessment) -> Check:
         not doubts,
         capitalised(text),
         "Check the last year's catch and indices, and the PR of the young ages",
+        serious=is_serious,
     )

@@ -40,6 +40,7 @@ class AdaptFit(IndexMethod):
     reference_ages: tuple[int, ...] | None = None
 
     title = "ADAPT"
+    is_peer = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

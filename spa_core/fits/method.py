@@ -29,6 +29,7 @@ class Method(FitOptions, ABC):
     residual_title: ClassVar[str] = "Index residuals"
     own_model: ClassVar[str] = ""  # its name, if N and F are not worked back from the catch
     reasons: ClassVar[dict[str, str]] = {}  # for each option that `completed` makes
+    is_peer: ClassVar[bool] = False  # quick and general enough for every run to be set against it
     most_refits: ClassVar[int] = 250  # in one batch of a bootstrap
 
     @abstractmethod
@@ -41,6 +42,10 @@ class Method(FitOptions, ABC):
 
     def completed(self, model: Model, guessed: Callable[[], Model]) -> Self:
         """With what was left open made to suit this stock. `guessed` has an untuned last year."""
+        return self
+
+    def refined(self, model: Model, guessed: Callable[[], Model]) -> Self:
+        """Before that, the choices that earlier releases did not make."""
         return self
 
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:

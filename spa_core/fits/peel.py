@@ -1,4 +1,4 @@
-"""The data as they stood in an earlier year."""
+"""Fewer years of the data: as they stood in an earlier year, or only the latest."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
-from spa_core.numerics.arrays import Array
+from spa_core.numerics.arrays import Array, span_of
 from spa_core.prepared import Model
 from spa_core.settings.carrying import carried
 
@@ -59,3 +59,10 @@ def ending_in(model: Model, year: int) -> Model:
         return model
     shorter = stock_ending_in(model.stock, year)
     return Model(shorter, carried(model.settings, model.stock, shorter))
+
+
+def latest_years(model: Model, count: int) -> Model:
+    if len(model.stock.years) <= count:
+        return model
+    recent = narrow(model.stock, Subset(years=span_of(model.stock.years[-count:])))
+    return Model(recent, carried(model.settings, model.stock, recent))

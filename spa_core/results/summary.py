@@ -89,6 +89,10 @@ def stock_size_key(summary: Summary) -> str:
     return list(headline_series(summary))[-1]
 
 
+def size_name(summary: Summary) -> str:
+    return {"ssb": "SSB", "total_biomass": "biomass"}.get(stock_size_key(summary), "numbers")
+
+
 def true_summary(model: Model) -> Summary | None:
     """The same totals for the true stock, where a simulation gives it."""
     stock = model.stock

@@ -203,7 +203,7 @@ class Settings:
     bootstrap: BootstrapSettings | None = None
     diagnostics: DiagnosticSettings | None = None
     advice: AdviceSettings | None = None
-    defaults: Literal[1] | None = None
+    defaults: Literal[1, 2] | None = None
     origin: Origin | None = None
 
     def __post_init__(self) -> None:
@@ -212,8 +212,8 @@ class Settings:
             if isinstance(value, dict):
                 raise InputError(f"{name} takes a class of spa_core, not a dict.")
         check_count("The procedure", len(self.steps), "steps")
-        if self.defaults not in (None, 1):
-            raise InputError("defaults can only be 1, for those of the first release.")
+        if self.defaults not in (None, 1, 2):
+            raise InputError("defaults can only be 1 or 2, for those of an earlier release.")
         check_choice("equation", self.equation, Equation)
         check_range("m", self.m, MAX_M, zero=True)
         check_range("m_multiplier", self.m_multiplier, MAX_RATIO)

@@ -96,6 +96,7 @@ def _results(run: Assessment) -> dict[str, Any]:
         "stock": run.stock.name,
         "converged": run.converged,
         "run": kind_of(run),
+        "doubtful": run.doubtful,
         "checks": [vars(check) for check in run.checks],
         "notes": run.notes,
         "last_year_f": run.last_year_f,

@@ -39,7 +39,12 @@ def checks_table(run: Assessment) -> Rows:
     return [
         ["Check", "Result", "Figure", "What to try"],
         *(
-            [c.name, "Passed" if c.passed else "Doubtful", c.figure, "" if c.passed else c.remedy]
+            [
+                c.name,
+                "Passed" if c.passed else "Doubtful" if c.serious else "Remark",
+                c.figure,
+                "" if c.passed else c.remedy,
+            ]
             for c in run.checks
         ),
     ]

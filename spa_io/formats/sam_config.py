@@ -99,6 +99,7 @@ def sam_settings(file: str, lines: Sequence[str]) -> Settings:
         subset=Subset(ages=(first, last)),
         oldest_age=OldestAge(treatment="plus_group" if plus[0] else "true_age"),
         fit=StateSpaceFit(
+            structure="sam",
             f_groups=f,
             f_correlation=CORRELATIONS[next(iter(numbers("corFlag")), DEFAULT_CORRELATION)],
             f_variance_groups=table("keyVarF", width)[0],

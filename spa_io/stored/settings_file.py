@@ -13,9 +13,8 @@ FORMAT = 3
 
 def parse_settings(name: str, data: bytes) -> Settings:
     content = parse_toml(name, data, FORMAT)
-    if content.get("format") == 1:  # what it left open must be filled as it was then
-        content["defaults"] = 1
-    if content.get("format") in (1, 2):
+    if content.get("format") in (1, 2):  # what it left open must be filled as it was then
+        content.setdefault("defaults", content["format"])
         _without_rebuilding(content)
     origin = content.get("origin")
     if not isinstance(origin, dict) or "reasons" in origin or content.get("format") == FORMAT:

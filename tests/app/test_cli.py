@@ -4,13 +4,14 @@ import shutil
 import socket
 from html import unescape
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from spa_app.command.launcher import server_flags
 from spa_app.command.main import main
 from spa_app.network import stay_offline
-from spa_io import read_stock
+from spa_io import read_settings, read_stock
 from tests.helpers import DATA, SAMPLES, assert_same, matrix
 
 EVERYTHING = """
@@ -46,7 +47,13 @@ def test_run_writes_every_file_and_its_settings_repeat_it(tmp_path):
         spa("run", SAMPLES / "simulated", "--settings", tmp_path / "all.toml", "--out", first) == 0
     )
     results = json.loads((first / "results.json").read_text())
-    assert results["converged"] and results["last_year_f"] == pytest.approx(0.3, abs=0.05)
+    stock, (young, old) = (
+        read_stock(SAMPLES / "simulated"),
+        read_settings(first / "settings.toml").fully_recruited,
+    )
+    truth = np.average(stock.true_f[-1, young - 1 : old], weights=stock.true_n[-1, young - 1 : old])
+    assert results["converged"] and results["last_year_f"] == pytest.approx(truth, abs=0.03)
+    assert results["doubtful"] is False
     assert {"ssb", "mean_f", "recruitment"} <= set(results["mohn_rho"])
     assert {"f01", "fmax", "f_spr40"} <= set(results["reference_points"])
     assert sorted(results["bootstrap"]["last_year_f"]) == results["bootstrap"]["last_year_f"]

@@ -145,12 +145,15 @@ def test_each_treatment_can_be_chosen_and_survives_a_change_of_page(treatment):
     assert control(app.selectbox, "treatment").value == treatment
 
 
-def test_a_gap_loads_is_refused_by_name_and_has_a_remedy():
+def test_a_gap_loads_is_got_round_and_is_refused_by_name_in_years_that_were_asked_for():
     app = opened()
     text = (ROOT / "sample_data/opeongo-trout/catch.csv").read_text().replace("1940,82", "1940,")
     app.file_uploader[0].upload("catch.csv", text.encode()).run()
     assert np.isnan(space_of(app).stock.catch[4, 0])
     app.switch_page("pages/results.py").run()
+    assert figures(app) and any(plain("has to use 1941–1957") in c.value for c in app.caption)
+    space_of(app).use_subset("All years", years=(1936, 1957))
+    app.run()
     assert plain("missing for 1940, age 5") in app.error[0].value and not figures(app)
     press(app, "Use 1941–1957")
     assert figures(app)
@@ -261,7 +264,7 @@ def test_the_table_editor_adds_a_year():
 
 
 def test_a_blank_catch_is_offered_the_state_space_model_on_every_screen():
-    app = opened(Project(stock=with_cells(walking_stock(3, 18), {9: np.nan})), "data")
+    app = opened(Project(stock=with_cells(walking_stock(3, 18), {9: np.nan})), "results")
     press(app, "Fit the state-space model")
     space = space_of(app)
     first = space.run.fit

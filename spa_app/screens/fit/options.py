@@ -53,13 +53,11 @@ class Controls:
 
 
 def trial_options(space: Workspace, kind: type[Method]) -> Trial:
-    """Each method starts from the user's own settings, not from what another fit made of them."""
-    own = space.settings if space.settings.fit else space.run.manual_settings
+    own = _own_settings(space)
     model = Model(space.run.stock, own)
     current = own.fit if isinstance(own.fit, kind) else None
     draft = controls.Draft(f"fit {kind.method}", current or _usual(model, kind))
-    unchosen = own.equation == (own.fit.usual_equation if own.fit else "exact")
-    usual = kind.usual_equation if unchosen and not current else own.equation
+    usual = own.equation if current else _usual_equation(own, kind)
     equation = controls.Draft(f"equation {kind.method} {own.equation}", usual)
     if issubclass(kind, IndexMethod):
         _indices(model, draft)
@@ -80,6 +78,21 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     ):
         settings = settings.updated({"regression.survey": None})
     return Trial(draft, settings, CONTROLS[kind])
+
+
+def usual_settings(space: Workspace, kind: type[Method]) -> Settings:
+    own = _own_settings(space)
+    return own.updated({"fit": kind(), "equation": _usual_equation(own, kind)})
+
+
+def _own_settings(space: Workspace) -> Settings:
+    """Each method starts from the user's own settings, not from what another fit made of them."""
+    return space.settings if space.settings.fit else space.run.manual_settings
+
+
+def _usual_equation(own: Settings, kind: type[Method]) -> str | None:
+    unchosen = own.equation == (own.fit.usual_equation if own.fit else "exact")
+    return kind.usual_equation if unchosen else own.equation
 
 
 def _usual(model: Model, kind: type[Method]) -> Any:

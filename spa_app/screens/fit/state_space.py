@@ -9,9 +9,11 @@ import streamlit as st
 
 from spa_app.ui import controls
 from spa_core import CatchScale, StateSpaceFit
-from spa_core.fits.state_space.options import Groups
+from spa_core.defaults.complete import with_method_completed
+from spa_core.fits.state_space.options import Groups, Structure
 from spa_core.prepared import Model
 
+STRUCTURES = {"from_data": "Chosen from the data", "sam": "SAM's default"}
 CORRELATIONS = {
     "by_distance": "More, the nearer the ages",
     "equal": "Alike for all ages",
@@ -22,6 +24,12 @@ CORRELATIONS = {
 def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
     fit: StateSpaceFit = draft.value
     ages = model.ages_used
+
+    def restart(structure: Structure) -> None:
+        fresh = replace(fit, structure=structure, f_groups=None, year_effects=None)
+        draft.put(with_method_completed(model.updated({"fit": fresh})).settings.fit)
+
+    controls.choice("Structure", STRUCTURES, fit.structure or "sam", restart)
     _groups(
         "A new F from the ages",
         ages,
@@ -67,8 +75,8 @@ def _survey(model: Model, draft: controls.Draft[Any], name: str) -> None:
         return
 
     def put(**changes: Any) -> None:
-        others = (survey for survey in fit.surveys if survey is not own)
-        draft.update(surveys=(*others, replace(own, **changes)))
+        rest = (survey for survey in fit.surveys if survey is not own)
+        draft.update(surveys=(*rest, replace(own, **changes)))
 
     seen = [age for age in ages if age in index.ages]
     first = 1000 * (1 + model.stock.indices.index(index)) * fit.groups_shared  # numbers of its own
@@ -90,8 +98,15 @@ def _survey(model: Model, draft: controls.Draft[Any], name: str) -> None:
         "One",
         first,
     )
+    others = tuple(other for other in fit.year_effects or () if other != name)
     controls.switch(
-        "Its ages err together",
+        "It has year effects",
+        name in (fit.year_effects or ()),
+        lambda on: draft.update(year_effects=(*others, name) if on else others),
+        help="In some years it counts too many or too few fish at all ages.",
+    )
+    controls.switch(
+        "Neighbouring ages err together",
         own.correlation_groups is not None,
         lambda on: put(correlation_groups=(first,) * len(ages) if on else None),
     )

@@ -14,6 +14,7 @@ from spa_app.views.words import method_title
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assessment import gap_by_hand, model_of, refits
+from spa_core.defaults.dome import evidence_on_f_b
 from spa_core.fits.method import method_of
 from spa_core.validation import given
 
@@ -55,9 +56,18 @@ def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) 
         "step": round(steps[1] - steps[0], 6),
         "count": len(steps),
         "role": role_of(run, slider.key),
+        "evidence": _evidence(space) if slider.symbol == "F_B" else "",
         "frames": None if read_only else _frames(space, run, slider),
         "refused": space.drafts.get("refused"),  # the number of the last action that was
     }
+
+
+def _evidence(space: Workspace) -> str:
+    model = space.manual_model
+    if model.f_b_key != "oldest_age.ratio":
+        return ""
+    others = model.settings.updated({"oldest_age.ratio": 1.0, "advice": None})
+    return space.cache.remember("evidence", (space.stock, others), lambda: evidence_on_f_b(model))
 
 
 def _frames(space: Workspace, run: Assessment, slider: Slider) -> dict[str, Any] | None:

@@ -22,6 +22,8 @@ from spa_core.results.abundance import lacking_for, per_fish
 from spa_core.wording import runs_text
 
 MOST_AGES, MOST_SERIES = 30, 120
+FEW_AGES = 3  # too few to tell a correlation that fades from one that does not
+ANCHOR_WEIGHT = 0.02
 NO_PART = -1e4  # the log of an age's part in a row that does not count it
 LEAST_PART = -600  # a log below this is of a weight or maturity that is 0 or missing
 CATCH = "Catch"
@@ -30,12 +32,16 @@ NO_DATE = ((0, 1), (0, 0))  # the timing that is assumed, and what SAM's files p
 
 @dataclass(frozen=True)
 class Fleet:
-    """The catch or an index. `ages` label its `rows`, and `gaps` are parameters, if correlated."""
+    """The catch or an index. `ages` label its `rows`, and `gaps` are parameters, if correlated.
+
+    A `year_effect` is the parameter of a further correlation, which is alike for all its ages.
+    """
 
     name: str
     rows: slice
     ages: tuple[int | None, ...]
     gaps: tuple[int, ...] = ()
+    year_effect: int | None = None
 
 
 class _Row(NamedTuple):
@@ -54,7 +60,14 @@ class Layout:
     equation stands in for the last term.
     """
 
-    def __init__(self, model: Model, options: StateSpaceOptions, indices: Sequence[Index]) -> None:
+    def __init__(
+        self,
+        model: Model,
+        options: StateSpaceOptions,
+        indices: Sequence[Index],
+        anchored: bool = False,
+    ) -> None:
+        """If `anchored`, a catch that the first year lacks counts as a rough, small one."""
         stock, self.ages, self.options = model.stock, model.ages_used, options
         _check_size(self.ages, indices)
         self.model, self.parameters, self.notes = model, Parameters(), list[str]()
@@ -72,7 +85,7 @@ class Layout:
         self.fleets: list[Fleet] = []
         self._add_n_process()
         self._add_f_process()
-        self._add_catch(catch)
+        self._add_catch(catch, anchored)
         for index in indices:
             self._add_index(index, options.survey(index.name, stock))
         part, time, observed, weight, sd, q = zip(*self._rows, strict=True)
@@ -104,14 +117,26 @@ class Layout:
             along = np.cumsum(np.insert(np.exp(theta[..., fleet.gaps]), 0, 0, axis=-1), -1)
             apart = along[..., :, None] - along[..., None, :]
             whole[..., fleet.rows, fleet.rows] = 0.5 ** (apart * np.sign(apart.real))
+        for fleet in (fleet for fleet in self.fleets if fleet.year_effect is not None):
+            shared = 0.5 ** np.exp(theta[..., fleet.year_effect, None, None])
+            own = whole[..., fleet.rows, fleet.rows]
+            whole[..., fleet.rows, fleet.rows] = shared + (1 - shared) * own
         sd = np.exp(theta[..., self.sd])
         return whole * sd[..., :, None] * sd[..., None, :]
+
+    @property
+    def observations(self) -> int:
+        return int(self.seen[:, self.states :].sum())
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.observations - len(self.parameters.kinds) - int(self.states)
 
     @property
     def blocks(self) -> list[slice]:
         """The runs of rows whose errors are correlated."""
         of_f = [slice(len(self.ages), self.states)] if self.rho >= 0 else []
-        return of_f + [fleet.rows for fleet in self.fleets if fleet.gaps]
+        return of_f + [f.rows for f in self.fleets if f.gaps or f.year_effect is not None]
 
     def _biology(self, table: Array | None) -> Array:
         shape = len(self.years), len(self.ages)
@@ -180,14 +205,18 @@ class Layout:
         """Groups that are given may be shared between fleets. The usual ones never are."""
         return "all fleets" if self.options.groups_shared and given is not None else fleet
 
-    def _add_catch(self, catch: Array) -> None:
+    def _add_catch(self, catch: Array, anchored: bool) -> None:
         given = self.options.catch_variance_groups
         groups = self._groups("catch_variance_groups", given, [0] * len(self.ages))
         owner = self._owner(given, "catch")
         first, fished = len(self._rows), np.flatnonzero(self.f_state >= 0)
         for a in fished:
             sd = self.parameters.take("sd", (owner, groups[a]), "SD of the catch", self.ages[a])
-            self._add_row(slice(a, a + 1), 0.0, 0.0, np.log(catch[:, a]), sd)
+            observed, weight = np.log(catch[:, a]), np.ones(len(catch))
+            if anchored and np.isnan(observed[0]) and (known := observed[~np.isnan(observed)]).size:
+                is_blank = np.isnan(self.model.stock.catch[0, a])
+                observed[0], weight[0] = known[0] if is_blank else known.min(), ANCHOR_WEIGHT
+            self._add_row(slice(a, a + 1), 0.0, 0.0, observed, sd, weight=weight)
         self.fleets.append(
             Fleet(CATCH, slice(first, len(self._rows)), tuple(self.ages[a] for a in fished))
         )
@@ -253,13 +282,17 @@ class Layout:
             sd = take("sd", group("variance_groups", span.start, one_for_all), f"SD of {name}", age)
             seen = np.where(part[:, span].max(-1) > LEAST_PART, values[:, own], np.nan)
             self._add_row(span, part, time, np.log(seen), sd, q, np.nan_to_num(weights[:, own]))
-        linked = columns[:-1] if options.correlation_groups and index.by_age else []
+        by_year = name in (self.options.year_effects or ()) and len(spans) > 1
+        by_distance = options.correlation_groups or (by_year and len(spans) > FEW_AGES)
+        linked = columns[:-1] if by_distance and index.by_age else []
         title = f"Correlation of {name} with the next age"
         gaps = tuple(
             take("gap", group("correlation_groups", a, one_for_all), title, self.ages[a])
             for a in linked
         )
-        self.fleets.append(Fleet(name, slice(first, len(self._rows)), ages, gaps))
+        title = f"Correlation of {name} between all ages"
+        shared = take("gap", ("year", name), title) if by_year else None
+        self.fleets.append(Fleet(name, slice(first, len(self._rows)), ages, gaps, shared))
 
     def _add_scales(self) -> None:
         catch = self.fleets[0]

@@ -1,15 +1,16 @@
 """The state-space model as a fitting method."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
 from spa_core.data.checks import closed_years
 from spa_core.data.index import Index
-from spa_core.errors import InputError
+from spa_core.errors import InputError, LimitError
 from spa_core.fits.result import FitResult, Fitted, Refits, Status
-from spa_core.fits.state_space import results
+from spa_core.fits.state_space import results, structure
 from spa_core.fits.state_space.laplace import Problem
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.options import StateSpaceOptions
@@ -20,8 +21,9 @@ from spa_core.numerics.solver import correlation
 from spa_core.prepared import Model, Trials
 from spa_core.results.by_hand import f_that_takes_the_catch, with_last_year_f, with_oldest_f
 from spa_core.validation import check_memory
-from spa_core.wording import cells_text, choices_text, count_text, runs_text
+from spa_core.wording import ages_text, cells_text, choices_text, count_text, runs_text
 
+NO_CORRELATION = 2.0  # a log distance above this is a correlation below 0.01
 POORLY_KNOWN = 0.5  # the standard error of the log of last-year mean F or stock size
 
 
@@ -36,6 +38,28 @@ class StateSpaceFit(StateSpaceOptions):
     own_model = "the state-space model"
     holds_f_b = False
     needs_whole_catch = False
+    reasons: ClassVar = {
+        "structure": "the usual one",
+        "f_groups": "level past the bulk of the catch, unless the data show a dome",
+        "year_effects": "the indices whose residuals go together within a year",
+    }
+
+    def refined(self, model: Model, guessed: Callable[[], Model]) -> Self:
+        return replace(self, structure=self.structure or "from_data")
+
+    def completed(self, model: Model, guessed: Callable[[], Model]) -> Self:
+        if self.structure != "from_data":
+            return replace(self, structure="sam")
+        vpa, groups, names = structure.vpa_of(model), self.f_groups, self.year_effects
+        if groups is None:
+            groups = structure.f_groups(model, level=not structure.shows_dome(vpa))
+        if names is None:
+            names = tuple(
+                name
+                for name in structure.with_year_effects(vpa)
+                if self.survey(name, model.stock).correlation_groups is None
+            )
+        return replace(self, f_groups=groups, year_effects=names)
 
     def chosen(self, model: Model) -> tuple[list[Index], list[str]]:
         indices, notes = super().chosen(model)
@@ -63,24 +87,70 @@ class StateSpaceFit(StateSpaceOptions):
         )
 
 
-def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
-    indices, notes = options.chosen(model)
-    layout = Layout(model, options, indices)
-    rows, years = len(layout.sd), len(layout.years)
+def _solved(layout: Layout, progress: Progress) -> Solution:
+    rows, years, near = len(layout.sd), len(layout.years), layout.model.near
     check_memory(
         f"The state-space model of {years} years and {rows} series of states and data",
         8 * years * rows * (16 * rows + 4 * len(layout.parameters.kinds)),
         "Use fewer years, ages or indices.",
     )
-    problem, observations = Problem(layout), int(layout.seen[:, layout.states :].sum())
-    spare = observations - len(layout.parameters.kinds) - layout.states
-    if len(layout.fleets) < 2 or spare < 1:
-        raise InputError(
-            " ".join(
-                ["The state-space model has too few values for its parameters.", *layout.notes]
-            )
+    if len(layout.fleets) < 2 or layout.degrees_of_freedom < 1:
+        lack = "The state-space model has too few values for its parameters."
+        raise InputError(" ".join([lack, *layout.notes]))
+    return best_fit(Problem(layout), near if isinstance(near, Solution) else None, progress)
+
+
+def _layouts(model: Model, options: StateSpaceFit, indices: list[Index]) -> Iterator[Layout]:
+    """As asked; and then, unless that is SAM's own, ever simpler ones, each with its note."""
+    yield Layout(model, options, indices)
+    if options.structure == "sam":
+        return
+    first_catch = model.stock.catch[0, : len(model.ages_used)]
+    anchored = bool(
+        (~(first_catch > 0) & (np.array(options.f_groups) >= 0)[: len(first_catch)]).any()
+    )
+    changes = [f"with a rough value for each catch that {model.stock.years[0]} lacks"] * anchored
+
+    def simpler(options: StateSpaceFit) -> Layout:
+        layout = Layout(model, options, indices, anchored)
+        layout.notes.append(
+            f"The model as it was set up did not converge, so it is fitted {' and '.join(changes)}."
         )
-    solution = best_fit(problem, model.near if isinstance(model.near, Solution) else None, progress)
+        return layout
+
+    if anchored:
+        yield simpler(options)
+    plain = replace(options, f_groups=structure.f_groups(model, level=True), year_effects=())
+    changes += ["with F level at the old ages"] * (plain.f_groups != options.f_groups)
+    changes += ["without year effects"] * bool(options.year_effects)
+    if plain != options:
+        yield simpler(plain)
+
+
+def _first_to_converge(layouts: Iterator[Layout], progress: Progress) -> Solution:
+    """If none does, the first that gave anything; or else the first refusal."""
+    tried, refusals = [], []
+    for layout in layouts:
+        try:
+            tried.append(_solved(layout, progress))
+        except LimitError:
+            raise
+        except InputError as refusal:
+            refusals.append(refusal)
+        if tried and tried[-1].converged:
+            return tried[-1]
+    if not tried:
+        raise refusals[0]
+    return tried[0]
+
+
+def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
+    indices, notes = options.chosen(model)
+    for name in options.year_effects or ():
+        model.stock.index(name)
+    solution = _first_to_converge(_layouts(model, options, indices), progress)
+    problem = solution.mode.point.problem
+    layout = problem.layout
     cohorts = results.cohorts_from(problem, solution.mode.point.u)
     f = f_that_takes_the_catch(model, cohorts)
     f = positive(np.where(model.stock.catch > 0, f, cohorts.f))
@@ -112,8 +182,8 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
             status=status,
             warnings=warnings,
             objective=solution.mode.objective,
-            observations=observations,
-            degrees_of_freedom=spare,
+            observations=layout.observations,
+            degrees_of_freedom=layout.degrees_of_freedom,
             estimates=results.estimates(solution),
             correlation=correlation(solution.covariance),
             series=tuple(series for survey in surveys for series in survey),
@@ -151,8 +221,21 @@ def _verdict(solution: Solution, log_se: float) -> tuple[Status, tuple[str, ...]
     return "converged", ()
 
 
+def _structure_in_words(layout: Layout) -> str:
+    level = np.compress(layout.f_state == layout.f_state[-1], layout.ages)
+    shared = [fleet.name for fleet in layout.fleets if fleet.year_effect is not None]
+    return (
+        f"The structure: one F for {ages_text(level.tolist())}, and "
+        f"{f'year effects in {choices_text(shared)}' if shared else 'no year effects'}. Unless you "
+        "set them, F is level past the bulk of the catch where the data show no dome, and an index "
+        'has year effects where its residuals do. SAM\'s default is fit.structure = "sam".'
+    )
+
+
 def _notes(model: Model, layout: Layout, indices: list[Index], solution: Solution) -> list[str]:
     stock, notes = model.stock, ["The state-space N and F do not give back the catches exactly."]
+    if layout.options.structure != "sam":
+        notes.append(_structure_in_words(layout))
     if (closed := closed_years(stock)).any():
         notes.append(
             f"Every catch of {runs_text(np.compress(closed, stock.years))} is 0: the fishery is "
@@ -168,7 +251,8 @@ def _notes(model: Model, layout: Layout, indices: list[Index], solution: Solutio
             f"F in {runs_text(np.compress(empty, stock.years))} rests on its random walk and "
             "the surveys, not on any catch."
         )
-    if held := np.compress(~solution.free, layout.parameters.names).tolist():
+    uncorrelated = layout.parameters.of_kind("gap") & (solution.mode.theta > NO_CORRELATION)
+    if held := np.compress(~solution.free & ~uncorrelated, layout.parameters.names).tolist():
         notes.append(
             "At a limit, or not told by the data, and so with no standard error: "
             f"{'; '.join(held)}."

@@ -9,12 +9,13 @@ from typing import Any, Literal, Self, TypeAlias
 
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
-from spa_core.fits.method import IndexMethod
+from spa_core.fits.method import IndexMethod, still_there
 from spa_core.settings.carrying import by_label
 from spa_core.validation import check_choice, make_plain
 
 Groups: TypeAlias = tuple[int, ...] | None
 FCorrelation: TypeAlias = Literal["none", "equal", "by_distance"]
+Structure: TypeAlias = Literal["from_data", "sam"]
 OWN_GROUPS = ("f_groups", "f_variance_groups", "n_variance_groups", "catch_variance_groups")
 SURVEY_GROUPS = ("q_groups", "variance_groups", "correlation_groups")
 
@@ -61,7 +62,11 @@ class CatchScale:
 
 @dataclass(frozen=True, kw_only=True)
 class StateSpaceOptions(IndexMethod):
-    """With `groups_shared`, a number means the same in every survey and in the catch."""
+    """With `groups_shared`, a number means the same in every survey and in the catch.
+
+    `structure` says how `f_groups` and `year_effects` are filled, if they are left open. The
+    second names the indices whose ages err together within a year.
+    """
 
     f_groups: Groups = None
     f_correlation: FCorrelation = "by_distance"
@@ -71,10 +76,13 @@ class StateSpaceOptions(IndexMethod):
     surveys: tuple[SurveyOptions, ...] = ()
     groups_shared: bool = False
     catch_scales: tuple[CatchScale, ...] = ()
+    structure: Structure | None = None
+    year_effects: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice("fit.f_correlation", self.f_correlation, FCorrelation)
+        check_choice("fit.structure", self.structure, Structure)
 
     def survey(self, name: str, stock: Stock) -> SurveyOptions:
         own = (survey for survey in self.surveys if survey.name_in(stock) == name)
@@ -86,6 +94,7 @@ class StateSpaceOptions(IndexMethod):
         )
         return replace(
             _on_new_ages(super().carried(old, new, oldest), OWN_GROUPS, old, new),
+            year_effects=self.year_effects and still_there(self.year_effects, new),
             surveys=tuple(self._carried_surveys(old, new)),
             catch_scales=tuple(scale for scale in scales if scale.years),
         )

@@ -14,6 +14,7 @@ from spa_core.results.summary import headline_series, next_year_numbers, summari
 from spa_core.vpa.cohorts import Cohorts
 
 NUDGE, DRAWS = 1e-6, 1000
+WILD = 150.0  # a log state that only a draw from a failed fit reaches; its square must not overflow
 WIDE_PRIOR = 100.0  # the variance of the first year's states, for one-step residuals
 
 
@@ -23,7 +24,7 @@ def cohorts_from(problem: Problem, u: Array, first: int = 0) -> Cohorts:
     A dropped age is blank. A year after the catch, which a survey has seen, gives `next_n`.
     """
     layout = problem.layout
-    m = layout.model.m()[first:]
+    m, u = layout.model.m()[first:], np.clip(u, -WILD, WILD)
     f = np.exp(u[..., problem.ages :]) @ problem.age_groups.T * layout.open[first:, None]
     blank = [(0, 0)] * (u.ndim - 1) + [(0, m.shape[-1] - problem.ages)]
     n, f = (np.pad(t, blank, constant_values=np.nan) for t in (np.exp(u[..., : problem.ages]), f))

@@ -15,16 +15,19 @@ from spa_core.fits.xsa.cycle import FEWEST_FOR_POWER, Cycle, Xsa, with_donors
 from spa_core.fits.xsa.iteration import PROPORTIONAL_CYCLES, first_survivors, iterate
 from spa_core.fits.xsa.options import XsaOptions
 from spa_core.fits.xsa.survivors import survivor_tables
-from spa_core.numerics.arrays import Array, Mask
+from spa_core.numerics.arrays import Array, Mask, known_mean
 from spa_core.numerics.progress import Progress
 from spa_core.prepared import Model, Trials, batch_size, some_of
 from spa_core.results.abundance import estimated_cells, has_younger_plus_group
 from spa_core.results.by_hand import as_f_e_and_pr, from_survivors, starting_f
+from spa_core.settings.origin import source_of_f
 from spa_core.validation import given
 from spa_core.wording import ages_text, choices_text
 
 TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
 SCATTERS, SHRINKAGE_SES = (0.15, 0.35), (1.5, 0.7)  # noisy indices cannot hold the oldest ages
+LIGHT, RECENT_YEARS = 1.3, 15  # F summed over a cohort's life
+LIGHT_SCATTERS, LIGHT_SES = (0.1, 0.2), (1.5, 0.4)
 FRAME_CYCLES = (16, 31, 76)  # those that settle leave the batch after each; the rest are given up
 
 
@@ -33,13 +36,14 @@ class XsaFit(XsaOptions):
     """Extended survivors analysis. docs/settings.md describes each option."""
 
     title = "XSA"
+    is_peer = True
     residual_title = "Log-catchability residuals"
     usual_equation = "pope"
     holds_f_b = False
     needs_ages = True
     reasons: ClassVar = {
         "qage": "the age below the oldest",
-        "f_shrinkage_se": "the firmer, the noisier the indices",
+        "f_shrinkage_se": "the firmer, the noisier the indices and the lighter the fishing",
         "f_shrinkage_ages": "up to three fully recruited ages",
     }
 
@@ -55,6 +59,17 @@ class XsaFit(XsaOptions):
             f_shrinkage_ages=self.f_shrinkage_ages
             or min(max(oldest - model.fully_recruited[0], 1), 3),
         )
+
+    def refined(self, model: Model, guessed: Callable[[], Model]) -> Self:
+        """Under light fishing the cohorts never converge, and only shrinkage holds their level."""
+        if self.f_shrinkage_se is not None:
+            return self
+        model = model if source_of_f(model.settings) == "tuned" else guessed()
+        recent_f = known_mean(model.run().f[-RECENT_YEARS:, : model.oldest + 1], axis=0)
+        if np.nansum(recent_f) > LIGHT:
+            return self
+        se = np.interp(_scatter(guessed(), self), LIGHT_SCATTERS, LIGHT_SES)
+        return replace(self, f_shrinkage_se=round(float(se), 1))
 
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
         qage = min(given(self.qage), model.true_ages[-1])

@@ -14,7 +14,7 @@ from tests.helpers import awkward_stock, exact_stock, stock_of, true_settings, w
 def test_a_blank_year_is_refused_by_name_with_the_years_after_it():
     stock = with_cells(exact_stock(), {4: np.nan})
     with pytest.raises(InputError, match=r"missing for 1995, ages 1–8.*1996–2006"):
-        assess(stock)
+        assess(stock, true_settings(stock))
     run = assess(stock, true_settings(stock, subset=Subset(years=(1996, 2006))))
     assert_allclose(run.n, stock.true_n[5:], rtol=1e-9)
 

@@ -25,7 +25,7 @@ def scaled(factors, names=("Winter survey",)):
 
 def test_a_sound_fit_passes_them_all():
     run = assess(STOCK, true_settings(STOCK, fit=AdaptFit(), retrospective=RetrospectiveSettings()))
-    assert [check.passed for check in run.checks] == [True] * 8
+    assert [check.passed for check in run.checks] == [True] * 10 and not run.doubtful
 
 
 def test_a_drifting_survey():

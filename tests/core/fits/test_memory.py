@@ -18,7 +18,9 @@ def with_surveys(count, **size):
 def test_the_largest_state_space_model_is_refused_at_once():
     stock = with_surveys(4, years=300, ages=30)
     with pytest.raises(InputError, match=r"would need about 2\.\d GB .* fewer years"):
-        assess_alone(stock, Settings(fit=StateSpaceFit()), lambda _: pytest.fail("It began."))
+        assess_alone(
+            stock, Settings(fit=StateSpaceFit(structure="sam")), lambda _: pytest.fail("It began.")
+        )
 
 
 @pytest.mark.parametrize("fit", [AdaptFit(), XsaFit()], ids=lambda fit: fit.method)

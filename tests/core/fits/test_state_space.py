@@ -207,7 +207,7 @@ def test_a_simulated_stock_is_recovered_across_missing_years():
     assert abs(np.nanmean(ahead)) < 0.1 and np.nanstd(ahead) == pytest.approx(1, abs=0.06)
     assert 0 == run.advice.risk.f_above["f01"][0] < run.advice.risk.f_above["f01"][-1]
     with pytest.raises(InputError, match="state-space model"):
-        assess(stock)
+        assess(stock, Settings(fully_recruited=(3, 5)))
 
 
 def test_the_intervals_hold_the_truth_nine_times_in_ten():

@@ -55,8 +55,9 @@ export class Slider {
     this.scale = element("small");
     this.spark = element("div", { className: "spa-spark" }, this.curves, element("div", {}, this.scale, this.role));
     this.marks = element("div", { className: "spa-marks" });
+    this.evidence = element("small", { className: "spa-evidence" });
     const label = element("label", { htmlFor: this.range.id }, this.symbol, this.words);
-    this.root = element("div", { className: "spa-slider" }, label, this.box, this.range, this.spark, this.marks);
+    this.root = element("div", { className: "spa-slider" }, label, this.box, this.range, this.spark, this.evidence, this.marks);
     this.root.dataset.slider = name;
     whenSettled(this.range, this, () => onCommit(this.spec.key, Number(this.range.value)));
     this.range.addEventListener("input", () => {
@@ -92,6 +93,7 @@ export class Slider {
     this.spec = spec;
     this.symbol.replaceChildren(...withSymbols(spec.symbol));
     this.role.textContent = spec.role;
+    this.evidence.textContent = spec.evidence;
     this.words.textContent = `, ${spec.words}`;
     this.box.ariaLabel = `${spec.symbol}, exact value`;
     this.range.disabled = this.box.disabled = readOnly;

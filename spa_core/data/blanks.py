@@ -1,0 +1,54 @@
+"""The years and ages that a VPA can use, where the catch has blanks."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from spa_core.data.checks import complete_years
+from spa_core.data.plus_group import plus_column
+from spa_core.data.stock import Stock
+from spa_core.data.subset import Subset, common_plus_group, narrow
+from spa_core.numerics.arrays import known_sum
+from spa_core.wording import span_text
+
+FEWEST_YEARS, FEWEST_AGES = 8, 4
+
+
+class Remedy(NamedTuple):
+    """`kept` is about the share of the data that the run still has."""
+
+    subset: Subset
+    words: str
+    kept: float
+
+
+def remedies(stock: Stock, asked: Subset) -> list[Remedy]:
+    """Each leaves no blank, and keeps the last year and whatever was `asked`. The best is first."""
+    used, found = narrow(stock, asked), list[Remedy]()
+    by_age = np.nan_to_num(known_sum(used.catch, axis=0))
+    padded_from = common_plus_group(used)
+    for age in used.ages[-1:] if asked.ages else used.ages[: FEWEST_AGES - 2 : -1]:
+        column, subset, actions = age - used.ages[0], asked, []
+        catch = used.catch[:, : column + 1].copy()
+        if age < used.ages[-1]:
+            raised = padded_from != age or np.isnan(plus_column(used, "catch", column)).any()
+            catch[:, -1] = plus_column(used, "catch", column, bool(raised))
+            subset = Subset(
+                years=asked.years, ages=(used.ages[0], age), raised=bool(raised) or None
+            )
+            actions.append(f"collapse to {age}+")
+        years = complete_years(Stock(years=used.years, ages=used.ages[: column + 1], catch=catch))
+        if np.isnan(catch).any():
+            if asked.years or not years or years[1] < used.years[-1]:
+                continue
+            if years[1] + 1 - years[0] < FEWEST_YEARS:
+                continue
+            subset = replace(subset, years=years)
+            actions.append(f"use {span_text(years)}")
+        first = (subset.years or used.years)[0]
+        of_ages = ((column + 1) / len(used.ages) + by_age[: column + 1].sum() / by_age.sum()) / 2
+        kept = of_ages * (used.years[-1] + 1 - first) / len(used.years)
+        if not any(other.subset.years == subset.years for other in found):
+            found.append(Remedy(subset, " and ".join(actions), float(kept)))
+    return sorted(found, key=lambda remedy: -remedy.kept)

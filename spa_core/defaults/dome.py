@@ -1,0 +1,75 @@
+"""An F_B below the F of the ages before it, where the data show a dome.
+
+The surveys' sum of squares alone prefers too high a ratio, since that damps the noise of the oldest
+catch. So a ratio above 1 is never taken, and a plus group's balance leads wherever there is one.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from spa_core.defaults.first_guess import drains_away
+from spa_core.defaults.first_tuning import index_misfit
+from spa_core.prepared import Model
+from spa_core.results.old_fish import plus_group_surplus
+
+KEY = "oldest_age.ratio"
+RATIOS = np.arange(100, 29, -1) / 100
+TRIED = (0.75, 0.55, 0.4)
+BY_THE_INDICES = "the indices fit clearly better than at a ratio of 1"
+FOR_A_DOME = "A dome: the indices fit better below 1"
+OBJECTION, PROOF = 25.0, 15.0  # in −2 ln likelihood of the indices
+
+
+def with_dome(flat: Model, tune: Callable[[Model], Model]) -> tuple[Model, str]:
+    """From a run with a ratio of 1: the one to use, and the evidence for or against a dome."""
+    if flat.treatment == "plus_group":
+        return _by_the_plus_group(flat, tune)
+    level = index_misfit(flat)
+    if np.isnan(level):
+        return flat, ""
+    best, least = flat, level
+    for ratio in TRIED:
+        model = tune(flat.updated({KEY: ratio}))
+        if drains_away(model) or not (misfit := index_misfit(model)) < least:
+            break
+        best, least = model, misfit
+    if level - least > PROOF:
+        return best, BY_THE_INDICES
+    return flat, "no lower ratio fits the indices clearly better"
+
+
+def _by_the_plus_group(flat: Model, tune: Callable[[Model], Model]) -> tuple[Model, str]:
+    surplus = plus_group_surplus(flat.run())
+    if not surplus.is_clear:
+        return flat, "the plus group shows no dome" if np.isfinite(surplus.mean) else ""
+    found = (
+        f"at a ratio of 1 the plus group holds {np.expm1(surplus.mean):.0%} more fish than reach it"
+    )
+    model = tune(flat.updated({KEY: _balancing_ratio(flat)}))
+    if drains_away(model):
+        return flat, f"{found}, but a lower one sends past F towards zero"
+    if index_misfit(model) - index_misfit(flat) > OBJECTION:
+        return flat, f"{found}, but the indices speak against a lower one"
+    return model, found
+
+
+def _balancing_ratio(model: Model) -> float:
+    """The first, going down from 1, at which the surplus is gone or stops falling."""
+    with np.errstate(all="ignore"):  # the lowest ratios may be absurd for this stock
+        left = np.nan_to_num(plus_group_surplus(model.run({KEY: RATIOS})).mean, nan=np.inf)
+    ends = (left[:-1] <= 0) | (left[1:] >= left[:-1])
+    return float(RATIOS[np.append(ends, True).argmax()])
+
+
+def evidence_on_f_b(model: Model) -> str:
+    """A few words for the slider of the ratio: on the run in hand, or else on its tuned start."""
+    if model.f_b_key != KEY:
+        return ""
+    if model.treatment != "plus_group":
+        origin = model.settings.origin
+        return FOR_A_DOME * bool(origin and BY_THE_INDICES in origin.reasons.get("oldest_age", ""))
+    surplus = plus_group_surplus(model.run({KEY: 1.0}))
+    if surplus.is_clear:
+        return f"A dome: the plus group balances near {round(20 * _balancing_ratio(model)) / 20:g}"
+    return "The plus group shows no dome" * bool(np.isfinite(surplus.mean))

@@ -1,0 +1,85 @@
+"""The same data and M by other methods, each with its defaults: the plainest evidence of all."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core.assessment import Assessment, Check, indices_of
+from spa_core.defaults.complete import complete, with_method_completed
+from spa_core.errors import InputError
+from spa_core.fits.method import method_of
+from spa_core.fits.peel import latest_years
+from spa_core.fits.registry import METHODS
+from spa_core.numerics.progress import Progress
+from spa_core.prepared import Model
+from spa_core.results.summary import size_name, stock_size_key, summarise
+from spa_core.settings.origin import made_keys, source_of_f
+from spa_core.settings.sections import OldestAge, Settings
+from spa_core.validation import given
+
+TUNED_START = "the tuned start"
+LOSSES = ("m", "m_multiplier", "m_age_factors", "m_year_factors", "emigration")
+NEAR, FAR = 1.25, 2.0  # factors: to the nearest of the others, and to the farthest
+YEARS = 20  # a fit's cost grows with the years, and older ones say little of the last
+MOST_SERIES = 300  # ages of the catch and the indices; more would keep the user waiting
+
+
+def usual_model(run: Assessment) -> Model:
+    """The run's data, losses and choice of indices, with all else made from the data."""
+    stock, own, named = run.stock, run.manual_settings, indices_of(run)
+    made = set(made_keys(run.settings))
+    if {"last_year.f", "last_year.partial_recruitment", "oldest_age"} <= made and not (
+        named or np.isnan(stock.catch).any() or run.settings.get("origin").stepped
+    ):
+        return Model(stock, run.settings.updated({"fit": None} | {k: own.get(k) for k in LOSSES}))
+    if named:
+        stock = replace(
+            stock, indices=tuple(replace(i, used=i.name in named) for i in stock.indices)
+        )
+    is_plus = own.oldest_age.treatment in ("plus_group", "linked_plus_group")
+    stock = replace(stock, plus_group=is_plus or stock.plus_group, unmarked=False)
+    rule = OldestAge(treatment="dropped") if own.oldest_age.treatment == "dropped" else OldestAge()
+    asked = Settings(oldest_age=rule, equation=own.equation, catch_timing=own.catch_timing)
+    return complete(stock, asked.updated({key: own.get(key) for key in LOSSES})).model
+
+
+def peer_sizes(run: Assessment, progress: Progress) -> dict[str, float]:
+    """The stock in the last year, by each other quick method that gives an answer."""
+    model, key, sizes = usual_model(run), stock_size_key(run.summary), {}
+    is_the_start = run.fit is None and model.settings.last_year == run.settings.last_year
+    if source_of_f(model.settings) == "tuned" and not is_the_start:
+        sizes[TUNED_START] = getattr(summarise(model, model.run()), key)[-1]
+    model = latest_years(model, YEARS)
+    for kind in METHODS:
+        if kind.is_peer and not isinstance(run.settings.fit, kind):
+            with suppress(InputError):
+                other = with_method_completed(model.updated({"fit": kind()}))
+                fitted = given(method_of(other.settings)).solve(other, progress)
+                if fitted.result.converged:
+                    sizes[kind.title] = getattr(summarise(other, fitted.cohorts), key)[-1]
+    return {name: float(size) for name, size in sizes.items() if size > 0}
+
+
+def agreement_of_methods(run: Assessment, progress: Progress) -> Iterator[Check]:
+    stock, size = run.stock, getattr(run.summary, stock_size_key(run.summary))[-1]
+    series = len(stock.ages) + sum(i.values[0].size for i in stock.indices if i.used)
+    if not size > 0 or series > MOST_SERIES:
+        return
+    try:
+        ratios = {name: other / size for name, other in peer_sizes(run, progress).items()}
+    except InputError:
+        return
+    if ratios:
+        apart = np.exp(np.abs(np.log(list(ratios.values()))))
+        agree = bool(apart.min() <= NEAR and apart.max() <= FAR)
+        others = ", ".join(f"{ratio:.2f} by {name}" for name, ratio in ratios.items())
+        yield Check(
+            "Agreement of methods",
+            agree,
+            f"Against this run's 1, {size_name(run.summary)} in {stock.years[-1]} is {others}"
+            + (len(stock.years) > YEARS) * f" (fits to the last {YEARS} years)",
+            "The answer depends on the method. See them side by side on Fit, and report the range",
+            serious=not agree,
+        )

@@ -1,0 +1,61 @@
+"""The structure that the data support, judged on a VPA before anything is fitted.
+
+The model's own likelihood is no guide: it often prefers a large stock of old fish that nothing
+catches and nothing counts.
+"""
+
+import numpy as np
+
+from spa_core.data.gaps import with_catch_bridged
+from spa_core.errors import InputError
+from spa_core.fits.observations import Observations, find_series
+from spa_core.numerics.arrays import divide
+from spa_core.prepared import Model
+from spa_core.results.abundance import estimated_cells
+from spa_core.results.old_fish import bulk_of_the_catch, plus_group_surplus
+
+CLEAR, LEAST_CORRELATION = 2.0, 0.1  # the first in standard errors
+
+
+def vpa_of(model: Model) -> Model:
+    return Model(with_catch_bridged(model.stock), model.settings.updated({"fit": None}))
+
+
+def shows_dome(vpa: Model) -> bool:
+    """Whether the settings' F_B is below the F before it, or the plus group says that it is."""
+    if vpa.f_b_key == "oldest_age.ratio" and vpa.settings.get("oldest_age.ratio") < 1:
+        return True
+    return vpa.treatment == "plus_group" and plus_group_surplus(vpa.run()).is_clear
+
+
+def f_groups(model: Model, level: bool) -> tuple[int, ...]:
+    """An F for each fished age but the last; or, if `level`, one for all that lie past the bulk."""
+    count = len(model.ages_used)
+    last = max(count - 2, 0)
+    if level:
+        last = min(last, max(bulk_of_the_catch(model.stock)[1] - model.stock.ages[0], 1))
+    fished = (model.stock.catch[:, :count] > 0).any(0)
+    return tuple(np.where(fished, np.minimum(np.arange(count), last), -1).tolist())
+
+
+def with_year_effects(vpa: Model) -> list[str]:
+    """The indices whose residuals go together between the ages of a year."""
+    indices = [i for i in vpa.stock.indices if i.by_age and i.unit == "numbers"]
+    cohorts = vpa.run()
+    try:
+        series = find_series(vpa, indices, (), estimated_cells(vpa, cohorts))[0]
+    except InputError:
+        return []
+    observations = Observations(vpa, series)
+    residuals, owner = observations.log_residuals(cohorts), observations.owner
+    variances = observations.totals(residuals**2) / np.diff(observations.edges)
+    scaled = np.nan_to_num(divide(residuals, np.sqrt(variances)[owner]))
+    sources, found = np.array([each.source for each in series])[owner], []
+    for index in indices:
+        rows, own = (values[sources == index.name] for values in (observations.rows, scaled))
+        counts = np.bincount(rows)
+        if pairs := int((counts * (counts - 1)).sum()) // 2:
+            correlation = ((np.bincount(rows, own) ** 2).sum() - (own**2).sum()) / (2 * pairs)
+            if correlation > max(CLEAR / np.sqrt(pairs), LEAST_CORRELATION):
+                found.append(index.name)
+    return found
