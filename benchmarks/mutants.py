@@ -32,7 +32,7 @@ AREAS = {
         "tests/core/advice/test_sheet.py tests/core/advice/test_rules.py tests/core/advice",
         110,
     ),
-    "merging": ("spa_core/data/merging/*.py", "tests/io/updating tests/core/data", 70),
+    "merging": ("spa_core/data/merging/*.py", "tests/core/data tests/io/updating", 70),
     "carrying": (
         "spa_core/settings/carrying.py spa_core/settings/moving_on.py spa_core/settings/origin.py",
         "tests/core/settings tests/io/updating/test_update.py tests/core/defaults",

@@ -23,6 +23,7 @@ from spa_core import (
 from spa_core.advice.risk import Spread, uncertain_year
 from spa_core.assessment import manual_model_of
 from spa_core.data.subset import narrow
+from spa_core.run import assess_alone
 from spa_core.tuning.sweep import sweep
 from spa_io import Project, ReadOptions, read_project, write_project
 from spa_io.tables.writing import csv_bytes, matrix_rows
@@ -190,6 +191,18 @@ def test_a_closed_fishery_has_no_f_and_is_advised_with_its_last_selection():
     assert landed.f[-3:].all() and said(landed, "taken as missing")
 
 
+def test_a_survey_in_spring_of_the_next_year_has_that_years_m():
+    whole = walking_stock(2, 26)
+    later = {"natural_mortality": 2.5 * whole.natural_mortality[-1:]}
+    stock = replace(
+        narrow(whole, Subset(years=(2001, 2025))), indices=whole.indices[:1], later_years=later
+    )
+    run = assess_alone(stock, FIT)
+    state = run.fit.state.mode.point
+    expected = run.survivors[2] * np.exp(-0.2 * (state.f[-1, 2] + later["natural_mortality"][0, 2]))
+    assert run.fit.series[2].abundance[-1] == pytest.approx(expected)
+
+
 def test_the_forecast_starts_from_the_survey_after_the_catch():
     whole = walking_stock(2, 26)
     stock = replace(narrow(whole, Subset(years=(2001, 2025))), indices=whole.indices)
@@ -247,7 +260,7 @@ def test_a_catch_scale_goes_wherever_the_advised_catch_does():
         caution in files[name].decode()
         for name in ("advice_sheet.csv", "results.json", "report.html")
     )
-    assert "true removals" in catch_title(run) and not scaled(2020, 2021).advice.cautions
+    assert "true removals" in catch_title(run) and not scaled(2023, 2024).advice.cautions
 
 
 def test_the_draws_have_the_error_of_survival_and_of_fish_that_were_not_estimated():

@@ -23,6 +23,8 @@ from spa_core import (
 from spa_core.assessment import interval_of
 from spa_core.fits.state_space.laplace import Errors, Problem, find_mode
 from spa_core.fits.state_space.layout import Layout
+from spa_core.fits.state_space.results import estimates, one_step_residuals, series_of
+from spa_core.fits.state_space.search import Solution
 from spa_core.fits.state_space.starts import rough_states
 from spa_core.model import prepare
 from spa_core.run import assess_alone
@@ -143,6 +145,60 @@ def test_the_gradient_against_differences(mode):
         np.testing.assert_allclose(
             mode.response[0][..., i], (up.point.u - down.point.u) / 2e-5, atol=1e-6
         )
+
+
+def test_estimates_are_on_their_own_scales_with_errors_by_the_delta_method(mode):
+    count = len(mode.theta)
+    free = np.arange(count) > 0
+    found = estimates(Solution(mode, np.eye(count) / 0.1**2, free, 0.0, True))
+    expected = {name: (value, 0.1 * value) for name, value in VALUES.items()} | {
+        "SD of recruitment": (0.5, np.nan),
+        "Correlation of F between ages": (np.tanh(0.6), 0.1 / np.cosh(0.6) ** 2),
+        "Correlation of A with the next age, age 1": (0.5**0.8, 0.1 * 0.8 * np.log(2) * 0.5**0.8),
+    }
+    for estimate in found:
+        assert (estimate.value, estimate.standard_error) == pytest.approx(
+            expected[estimate.name], rel=1e-4, nan_ok=True
+        )
+
+
+def test_each_series_gives_what_was_observed_and_what_the_states_predict(mode):
+    u, m = mode.point.u, np.array([0.4, 0.25, 0.2])
+    fleet, ahead = mode.point.problem.layout.fleets[1], one_step_residuals(mode)
+    young = next(series_of(mode, fleet, ahead))
+    counted = np.exp(u[:, 0] - 0.35 * (np.exp(u[:, 3]) + m[0]))[[0, 2, 3, 4]]
+    assert (young.age, young.years, young.q) == (1, (2001, 2003, 2004, 2005), pytest.approx(0.06))
+    assert young.observed == pytest.approx([50, 70, 44, 61]) and young.abundance == pytest.approx(
+        counted
+    )
+    assert young.fitted == pytest.approx(0.06 * counted)
+    assert young.residuals == pytest.approx(np.log(young.observed / young.fitted))
+    assert np.isnan(young.one_step).tolist() == [True, False, False, False]
+
+
+def test_one_step_residuals_against_dense_conditioning(mode):
+    """In the model made linear, all data are jointly normal, and Cholesky whitens them in order."""
+    point, layout = mode.point, mode.point.problem.layout
+    years, states, errors = 5, 5, point.errors.covariance
+    maps = np.zeros((years, states, years * states))  # from the shocks to the states
+    means, shocks = np.zeros((years, states)), np.kron(np.eye(years), errors[:states, :states])
+    shocks[:states, :states] = 100 * np.eye(states)
+    for year in range(years):
+        maps[year, :, year * states : (year + 1) * states] = np.eye(states)
+        if year:
+            maps[year] += point.slope[year - 1, :states] @ maps[year - 1]
+            means[year] = (
+                point.slope[year - 1, :states] @ means[year - 1] - point.r[year - 1, :states]
+            )
+    year, row = np.nonzero(layout.seen * (np.arange(len(errors)) >= states))
+    design = np.einsum("is,isk->ik", point.slope[year, row], maps[year])
+    root = layout.root_weight[year, row]
+    noise = errors[np.ix_(row, row)] * (year[:, None] == year) / np.outer(root, root)
+    gaps = point.r[year, row] - (point.slope[year, row] * means[year]).sum(1)
+    white = np.linalg.solve(np.linalg.cholesky(design @ shocks @ design.T + noise), gaps)
+    np.testing.assert_allclose(
+        one_step_residuals(mode)[year, row][year > 0], white[year > 0], atol=1e-8
+    )
 
 
 def walking_stock(seed=1, years=45):

@@ -1,0 +1,151 @@
+"""Each warning of the advice appears when it should, with its figures, and at no other time."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from spa_core import AdviceSettings, InputError, OldestAge, SheetSettings, assess
+from spa_core.advice.per_recruit import msy, share_left_out
+from spa_core.advice.risk import Spread, uncertain_year
+from spa_core.advice.stock_recruit import Curve, Pairs, fit_curve
+from spa_core.assess import advise
+from spa_core.results.intervals import Bootstrap
+from tests.core.advice.test_sheet import (
+    FIRST,
+    PATTERN,
+    SECOND,
+    STOCK,
+    M,
+    catch,
+    left,
+    recent,
+    run_with,
+    sheet_with,
+)
+from tests.helpers import awkward_truth, said, with_cells
+
+
+def test_a_sound_run_has_no_warning_and_no_note():
+    for options in (
+        {},
+        {"sheet": SheetSettings(f_target=0.3)},
+        {"sheet": SheetSettings()},
+        {"recruitment_years": (1990, 1995)},
+    ):
+        assert run_with(**options).advice.notes == ()
+    rules = {"tac_limit_up": 0.2, "tac_limit_down": 0.3, "tac_limit_lapses": True, "rebuild": True}
+    assert run_with(sheet=sheet_with(**rules)).advice.notes == ()
+    assert said(run_with(sheet=sheet_with(**rules, b_trigger=None)), "tac_limit_lapses is not used")
+
+
+def test_the_lowest_tac_is_set_against_all_that_the_stock_can_give():
+    most = catch(SECOND, 10 / PATTERN.max())
+    for margin in (0.99, 1.01):
+        run = run_with(sheet=sheet_with(tac=margin * most / 0.7, tac_limit_down=0.3))
+        assert said(run, "fall of the TAC is not used") == (margin > 1)
+
+
+def test_a_row_out_of_reach_names_the_year_and_the_nearest_that_can_be_had():
+    high, low = run_with(sheet=sheet_with(own_ssb=[1e7, 1])).advice.sheet.scenarios[-2:]
+    assert (
+        high.problem
+        == f"Cannot be reached: even with no fishing, SSB in 2006 is only {left(0):,.5g}."
+    )
+    assert "even at F = 10, SSB in 2006 is still" in low.problem
+    with pytest.raises(InputError, match="cannot be taken in 2004"):
+        run_with(sheet=sheet_with(intermediate_catch=1e9))
+
+
+def test_the_source_of_recruitment():
+    years, given = run_with().advice.basis, run_with(recruitment=9, recruitment_years=(1990, 1995))
+    assert years.recruitment_years == (1992, 2001) and given.advice.basis.recruitment_years is None
+    curve = run_with(
+        stock_recruit="ricker", recruits_from_curve=True, recruitment_years=(1990, 1995)
+    )
+    assert all(said(run, "recruitment_years is not used") for run in (given, curve))
+
+
+@pytest.mark.parametrize("maturity", [STOCK.maturity, None], ids=["SSB", "biomass"])
+def test_the_share_of_the_stock_that_a_true_last_age_leaves_out(maturity):
+    stock = replace(STOCK, plus_group=False, maturity=maturity)
+    run = assess(stock, awkward_truth(stock, oldest_age=OldestAge(f=0.4), advice=AdviceSettings()))
+    size = np.exp(-np.append(0, np.cumsum(M)[:-1])) * recent(STOCK.stock_weight)
+    size = size if maturity is None else size * recent(maturity)
+    beyond = size[-1] / np.expm1(M[-1])
+    share = beyond / (size.sum() + beyond)
+    assert share_left_out(run.advice.basis) == pytest.approx(share)
+    assert said(run, "Age 9 is not a plus group", f"{share:.0%} of the unfished")
+    assert share_left_out(run_with().advice.basis) == 0
+
+
+def test_an_immortal_plus_group_has_no_points_per_recruit():
+    def with_no_m(column, **more):
+        stock = with_cells(STOCK, {(year, column): 0 for year in range(17)}, "natural_mortality")
+        return assess(
+            stock, awkward_truth(stock, advice=AdviceSettings(stock_recruit="segmented"), **more)
+        )
+
+    run = with_no_m(7)
+    assert said(run, "M is 0 in the plus group") and said(run, "Segmented", "gives no MSY")
+    assert np.isnan([run.advice.reference_points[key] for key in ("f01", "fmax", "f_spr40")]).all()
+    for other in (with_no_m(6), with_no_m(7, oldest_age=OldestAge(treatment="true_age", f=0.4))):
+        assert other.advice.reference_points["f_spr40"] > 0 and not said(
+            other, "M is 0 in the plus"
+        )
+
+
+SSB = np.geomspace(10, 300, 14)
+NOISE = np.exp(0.1 * norm.ppf(np.random.default_rng(1).permutation(np.arange(0.5, 14)) / 14))
+
+
+def fitted(name, recruits, used=SSB > 0):
+    return fit_curve(name, Pairs(tuple(range(14)), SSB, recruits * NOISE, used))
+
+
+@pytest.mark.parametrize("name", ["beverton_holt", "ricker", "segmented"])
+def test_what_the_pairs_leave_open_of_each_curve(name):
+    bent = {
+        "beverton_holt": SSB / (1 + SSB / 60),
+        "ricker": SSB * np.exp(-SSB / 150),
+        "segmented": np.minimum(SSB, 70),
+    }[name]
+    curve, line = fitted(name, bent), fitted(name, SSB**1.2)
+    assert not curve.doubt and not curve.straight
+    likelihood = norm.logpdf(np.log(bent * NOISE / curve.recruits(SSB)), 0, curve.sd).sum()
+    assert curve.aic == pytest.approx(2 * 3 - 2 * likelihood)
+    assert "levels off" in line.doubt and "low SSB" not in line.doubt
+    assert line.straight == (name != "segmented")
+    if name != "ricker":
+        level = fitted(name, np.full(14, 50.0))
+        assert "low SSB" in level.doubt and "levels off" not in level.doubt and not level.straight
+    assert fitted(name, bent, SSB[5] > SSB).sd > 0
+    with pytest.raises(InputError, match="5 year classes"):
+        fitted(name, bent, SSB[4] > SSB)
+
+
+@pytest.mark.parametrize("name", ["beverton_holt", "ricker", "segmented"])
+def test_a_stock_that_cannot_replace_itself_has_no_equilibrium_and_no_msy(name):
+    curve = Curve(name, *map(np.array, (1e-3, 40.0, 0.1, 0.0, False)))
+    assert curve.equilibrium(np.array(999.0)) == 0 and msy(run_with().advice.basis, curve) is None
+    ssb = curve.equilibrium(np.array(1700.0))
+    assert ssb > 0 and 1700 * curve.recruits(ssb) == pytest.approx(ssb)
+
+
+def test_the_risk_runs_from_no_catch_to_that_at_twice_the_current_f():
+    run = run_with(sheet=sheet_with(tac=None, intermediate_catch=None))
+    spread = Bootstrap(
+        estimate={}, series={}, last_year_f=np.ones(1), survivors=run.survivors[None], failures={}
+    )
+    advice = advise(replace(run, bootstrap=spread), run.settings.advice)
+    status_quo = advice.sheet.scenarios[2]
+    assert advice.risk.catch[[0, -1]] == pytest.approx([0, catch(FIRST, 2 * status_quo.f)])
+    assert advice.sheet.risk_curve.catch[[0, -1]] == pytest.approx([0, 2 * status_quo.catch])
+
+
+def test_survival_and_recruits_have_their_own_luck_in_each_year():
+    run = run_with()
+    first = uncertain_year(run.advice.basis, Spread(run.survivors[None], np.full(8, 0.2)))
+    luck = first.luck[:, 1, 3]
+    assert first.after(np.zeros(())).older[:, 3] == pytest.approx(FIRST[2] * np.exp(-M[2]) * luck)
