@@ -69,3 +69,15 @@ def test_a_project_of_version_0_2_opens_with_its_sheet_kept_run_and_log():
     assert kept.settings.fit.surveys[0].q_groups == (0, 1, 2, 3, 3, 3, 3, 3)
     assert kept.settings.fit.catch_scales[0].years == (1995, 1996)
     assert project.log[0].reason == "Agreed at an invented meeting"
+
+
+def test_a_project_of_format_3_opens_with_its_rules_and_what_was_made():
+    project = read_project(DATA / "project-format-3.spa.zip")
+    run, (kept,) = assess(project.stock, project.settings), project.runs
+    np.testing.assert_allclose(run.n, project.stock.true_n, rtol=1e-4)
+    sheet = run.advice.sheet
+    assert sheet.advised.catch == pytest.approx(1.15 * 9000) and sheet.options.rebuilds
+    assert run.advice.basis.f_ages == (3, 6) and "discard_weight" in project.stock.later_years
+    assert (
+        kept.settings.fit.structure == "from_data" and asked_for(kept.settings).fit.f_groups is None
+    )
