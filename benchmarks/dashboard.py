@@ -1,6 +1,6 @@
 """The dashboard in Chromium, on loopback. Memory is read from /proc, so that part needs Linux.
 
-python -m benchmarks.dashboard [start] [drag] [crowd] [commits] [limit]
+python -m benchmarks.dashboard [start] [drag] [surveys] [crowd] [commits] [limit]
 """
 
 import compileall
@@ -26,9 +26,9 @@ RUNS = {  # each with the sliders that keep it in use
     "XSA": (XsaFit(), ("m",)),
 }
 # One step of the slider in each of the browser's frames, as a fast hand gives.
-DRAG = """async (slider) => {
+DRAG = """async ([slider, moving]) => {
     const range = document.querySelector(`#spa-slider-${slider}`);
-    const line = () => document.querySelector("[data-chart=f_effort] .spa-crowd").getAttribute("d");
+    const line = () => [...document.querySelectorAll(moving)].map((p) => p.getAttribute("d")).join();
     const frame = () => new Promise(requestAnimationFrame);
     const [first, times] = [Number(range.value), [await frame()]];
     let [before, moved] = [line(), 0];
@@ -144,7 +144,9 @@ def drag(browser: Browser, folder: str) -> None:
             user = Visitor(browser, server, "/tune")
             rate = user.page.evaluate(IDLE_RATE)
             for slider in sliders:
-                moved, elapsed = user.page.evaluate(DRAG, slider)
+                moved, elapsed = user.page.evaluate(
+                    DRAG, [slider, "[data-chart=f_effort] .spa-crowd"]
+                )
                 user.settle()
                 times = []
                 for i in range(11):
@@ -156,6 +158,27 @@ def drag(browser: Browser, folder: str) -> None:
                     f"all sliders are ready in {ratio:.1f}x"
                 )
             user.context.close()
+
+
+def surveys(browser: Browser, folder: str) -> None:
+    """North Sea plaice with a card for each survey, if the reference stocks are at hand."""
+    plaice = ROOT.parent / "shared" / "stocks" / "ple4"
+    if not plaice.exists():
+        print("There is no ../shared/stocks/ple4, so the drag with its surveys is left out.")
+        return
+    with Server(plaice) as server:
+        user = Visitor(browser, server, "/tune")
+        rate, devtools = user.page.evaluate(IDLE_RATE), user.context.new_cdp_session(user.page)
+        for slowing in (1, 2):
+            devtools.send("Emulation.setCPUThrottlingRate", {"rate": slowing})
+            for slider in ("m", "f_b", "f_e"):
+                moved, elapsed = user.page.evaluate(DRAG, [slider, ".spa-card-line"])
+                user.settle()
+                share = min(moved / (rate * elapsed), 1)
+                print(
+                    f"Plaice, CPU ÷ {slowing}, {slider}: the charts move in {share:.0%} of the frames"
+                )
+        user.context.close()
 
 
 def crowd(browser: Browser, folder: str, count: int = 30, rounds: int = 5) -> None:
@@ -215,6 +238,7 @@ def main(names: list[str]) -> None:
     parts: dict[str, Callable[[Browser, str], None]] = {
         "start": start,
         "drag": drag,
+        "surveys": surveys,
         "crowd": crowd,
         "commits": commits,
         "limit": limit,

@@ -22,9 +22,20 @@ sections = {
     "Projection": lambda: advice.projection(space, run, found),
     "Assumptions": lambda: advice.assumptions(space, run, found),
 }
-if found.sheet:
-    space.drafts.setdefault("advice", "Advice sheet")
-section = controls.tabs("advice", list(sections))
+year = run.stock.years[-1] + 1
+catches = {
+    "Catch options": f"Catch options for {year}",
+    "Advice sheet": f"Advice sheet for {year + 1}",
+}
+groups = {
+    "What catch?": dict(reversed(catches.items())) if found.sheet else catches,
+    "How does the stock stand?": {
+        key: key for key in ("Status", "Reference points", "Recruitment")
+    },
+    "What lies ahead?": {key: key for key in ("Projection", "Assumptions")},
+}
+space.drafts.setdefault("advice", "Advice sheet" if found.sheet else "Catch options")
+section = controls.grouped_tabs("advice", groups, "Catch options")
 with st.container():
     sections[section]()
 advice.footnote(run, found)

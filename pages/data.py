@@ -1,7 +1,7 @@
 import streamlit as st
 
 from spa_app import shell
-from spa_app.screens.data import details, sources
+from spa_app.screens.data import details, sources, units
 from spa_app.ui import blocked, controls, show
 from spa_app.views.charts.data import catch_bubbles
 from spa_core.data.checks import data_warnings
@@ -12,6 +12,9 @@ with st.container():
     sources.pending(space)
     if problem := blocked.run_problem(space):
         blocked.explain(space, problem)
+    else:
+        blocked.blanks_caution(space)
+    units.ask_for_units(space, on_data=True)
 
 left, right = st.columns([1, 2], gap="medium")
 with left:

@@ -19,6 +19,7 @@ sections = {
 }
 with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
     section = controls.tabs("tune", list(sections), folded=True)
+    options.view_choice(space)
     options.truth_switch(space)
     show.link("results", "Next: Results")
 with st.container():

@@ -93,12 +93,14 @@ type TuneAction =
   | { kind: "pr"; column: number; value: number }
   | { kind: "tune"; name: string }
   | { kind: "year"; year: number }
+  | { kind: "index"; name: string; used: boolean }
   | { kind: "back" };
 
 interface PanelData {
   sliders: SliderSpec[];
   pattern: PatternSpec;
   charts: ChartSpec[];
+  indices: IndicesSpec | null;
   advice: { label: string; value: string } | null;
   hint: string;
   back: string | null;
@@ -129,6 +131,27 @@ interface PatternSpec {
   role: string;
 }
 
+/** `residuals` are base64, one byte each. `others` are the indices that have no card. */
+interface IndicesSpec {
+  cards: CardSpec[];
+  others: { name: string; title: string; used: boolean }[];
+  residuals: string;
+}
+
+/** `seen` is the log of the index over its mean, by year. A cell is age × years + year. */
+interface CardSpec {
+  name: string;
+  title: string;
+  about: string;
+  colour: string;
+  first_year: number;
+  ages: string[];
+  first: number;
+  cells: number[];
+  seen: Values;
+}
+
+/** With no `name` it sets the slider to its value, and with no `label` it is only a tick. */
 interface Mark {
   name: string;
   value: number;
@@ -143,8 +166,6 @@ interface ChartSpec {
   row: number;
   figure: Figure;
   scaled: AxisName[];
-  /** The traces that an axis need not make room for. */
-  unscaled: number[];
   years?: number[];
   statistics?: string[];
 }
@@ -156,6 +177,10 @@ interface Frames {
   curves: { colour: string; values: Values }[];
   measure: string;
   least_span: number;
+  /** The curve's values mean nothing to a reader. */
+  unscaled?: boolean;
+  /** Those of the indices, step after step. They are base64 until first used. */
+  residuals: string | Int8Array | null;
   /** What a fit makes of the other controls, by their keys. */
   moved?: { [key: string]: Values } & { "last_year.partial_recruitment"?: Values[] };
   doubts?: string[];

@@ -4,20 +4,24 @@ from contextlib import suppress
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from spa_app.reports.outputs import Outputs, runs_kept
 from spa_app.reports.pictures import NO_BROWSER, find_browser
+from spa_app.screens.data.units import ask_for_units
 from spa_app.screens.tune.options import truth_switch
 from spa_app.ui import controls, show
 from spa_app.ui.blocked import blanks_caution
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
-from spa_app.views.tables.run import heading, log_table, summary_table
-from spa_app.views.words import number
+from spa_app.views.tables.run import heading, log_table, main_summary
+from spa_app.views.words import last_year_text, rough, with_unit
 from spa_app.work.analyses import analyses_waiting, full_run, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assess import ANALYSIS_TITLES
+from spa_core.data.checks import catch_in_weight
+from spa_core.validation import given
 from spa_io.exports.result_tables import matrix_table, survivors_table, tidy_table
 from spa_io.sources.bundle import zipped
 from spa_io.stored.stock_folder import file_stem
@@ -36,54 +40,48 @@ def outputs(space: Workspace) -> Outputs:
 
 def downloads(given: Outputs) -> None:
     run, name = given.run, file_stem(given.run.stock.name)
-    with st.container(horizontal=True):
-        show.download(
-            "Excel workbook",
-            f"{name}.xlsx",
-            given.workbook,
-            primary=True,
-            help="N, F, the summary, the settings, the notes and the log",
-        )
-        show.download(
-            "Report",
-            f"{name}_report.html",
-            given.report,
-            help="One HTML file that opens offline and prints",
-        )
-        show.download(
-            "Word",
-            f"{name}_report.docx",
-            given.word,
-            help="The same report, to edit" if find_browser() else NO_BROWSER,
-        )
-        show.download("N as CSV", "N.csv", lambda: csv_bytes(matrix_table(run, run.n)))
-        show.download("F as CSV", "F.csv", lambda: csv_bytes(matrix_table(run, run.f)))
-        show.download(
-            "Tidy CSV",
-            "tidy.csv",
-            lambda: csv_bytes(tidy_table(run)),
-            help="One value a row, for R or a pivot table",
-        )
-        show.download(
-            "Everything",
-            f"{name}_results.zip",
-            lambda: zipped(given.files(word=True)),
-            help="The files that `spa run` writes, both reports, and each figure as PNG",
-        )
+    with st.container(horizontal=True, gap="large"):
+        with _group("To hand over:"):
+            help = "One HTML file that opens offline and prints"
+            show.download("Report", f"{name}_report.html", given.report, True, help)
+            help = "The same report, to edit" if find_browser() else NO_BROWSER
+            show.download("Word", f"{name}_report.docx", given.word, help=help)
+        with _group("To work with:"):
+            help = "N, F, the summary, the settings, the notes and the log"
+            show.download("Excel workbook", f"{name}.xlsx", given.workbook, help=help)
+            show.download("N as CSV", "N.csv", lambda: csv_bytes(matrix_table(run, run.n)))
+            show.download("F as CSV", "F.csv", lambda: csv_bytes(matrix_table(run, run.f)))
+            with st.popover("More"):
+                help = "One value a row, for R or a pivot table"
+                show.download("Tidy CSV", "tidy.csv", lambda: csv_bytes(tidy_table(run)), help=help)
+                show.download(
+                    "Everything",
+                    f"{name}_results.zip",
+                    lambda: zipped(given.files(word=True)),
+                    help="The files that `spa run` writes, both reports, and each figure as PNG",
+                )
+
+
+def _group(purpose: str) -> DeltaGenerator:
+    group = st.container(horizontal=True, vertical_alignment="center", width="content")
+    group.markdown(purpose, width="content")
+    return group
 
 
 def overview(space: Workspace, run: Assessment) -> None:
     keys, truth = run_charts.trend_keys(run), bool(st.session_state.get("truth"))
-    for column, key in zip(st.columns(len(keys)), keys, strict=True):
-        column.metric(
-            f"{heading(run, key)} in {run.stock.years[-1]}",
-            number(getattr(run.summary, key)[-1]),
-        )
-    show.charts(
-        "trends", [run_charts.trend(run, key, truth) for key in keys], height="max(50vh, 17rem)"
-    )
+    year, caught = run.stock.years[-1], run_charts.catch_trend(run)
+    figures = [(heading(run, key), *last_year_text(run, key)) for key in keys]
+    charts = [run_charts.trend(run, key, truth) for key in keys]
+    if caught:
+        weight = rough(given(catch_in_weight(run.stock))[-1])
+        figures.insert(0, (with_unit("Catch", run.stock.units.biomass), weight, ""))
+        charts.insert(0, caught)
+    for column, (title, figure, interval) in zip(st.columns(len(figures)), figures, strict=True):
+        column.metric(f"{title} in {year}", figure, delta_description=interval or None)
+    show.charts("trends", charts, height="max(46vh, 17rem)", columns=len(charts))
     truth_switch(space)
-    show.table(summary_table(run))
+    show.table(main_summary(run))
 
 
 def numbers(run: Assessment) -> None:
@@ -128,6 +126,7 @@ def decision_log(space: Workspace) -> None:
 
 def status(space: Workspace, run: Assessment) -> None:
     """What a reader of these results must know first."""
+    ask_for_units(space)
     show.checks(run)
     blanks_caution(space)
     if waiting := analyses_waiting(space):

@@ -259,6 +259,26 @@ def tabs(key: str, titles: Sequence[str], folded: bool = False) -> str:
     return chosen
 
 
+def grouped_tabs(key: str, groups: Mapping[str, Mapping[str, str]], first: str) -> str:
+    """`tabs` under the questions that they answer. A group maps its sections to their titles."""
+    drafts = workspace().drafts
+    known = any(drafts.get(key) in titles for titles in groups.values())
+    chosen: str = drafts[key] if known else first
+    with st.container(horizontal=True, gap="medium", key="grouped-tabs"):
+        for question, titles in groups.items():
+            _bound(
+                st.segmented_control,
+                question,
+                chosen if chosen in titles else None,
+                lambda section: drafts.update({key: section or chosen}),
+                f"{key} {question}",
+                options=list(titles),
+                required=chosen in titles,
+                format_func=titles.get,
+            )
+    return chosen
+
+
 def picked(label: str, options: Sequence[str], key: str, first: str = "", **more: Any) -> str:
     """A choice that is only about what to look at."""
     drafts = workspace().drafts

@@ -7,7 +7,7 @@ import streamlit as st
 from spa_app.ui import controls, sharing, show
 from spa_app.ui.assets import mount
 from spa_app.ui.blocked import run_problem
-from spa_app.views.words import method_title
+from spa_app.views.words import KINDS, method_title
 from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
 from spa_core import Settings
@@ -52,9 +52,12 @@ def heading(space: Workspace, title: str) -> None:
 
 def run_kind(space: Workspace) -> None:
     kind = "No run" if run_problem(space) else kind_of(space.run)
-    st.html(
-        f'<span class="spa-kind{" spa-guess" * (kind == UNTUNED)}">{kind}</span>', width="content"
+    label, help = KINDS.get(kind, (kind, "A fit sets last-year F. Fit has its options."))
+    told = f' tabindex=0 role=note data-help="{help}" aria-description="{help}"' * (
+        kind != "No run"
     )
+    look = "spa-kind" + " spa-guess" * (kind == UNTUNED)
+    st.html(f'<span class="{look}"{told}>{label}</span>', width="content")
 
 
 def keep_button(space: Workspace, settings: Settings, label: str) -> None:

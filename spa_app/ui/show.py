@@ -67,7 +67,7 @@ def table(rows: Rows, caption: str = "") -> None:
     def cell(tag: str, value: object, is_text: bool) -> str:
         return f"<{tag}{' class=text' * is_text}>{in_html(cell_text(value))}</{tag}>"
 
-    texts = [all(isinstance(row[i], str) for row in rows[1:3]) for i in range(len(rows[0]))]
+    texts = [all(type(row[i]) is str for row in rows[1:3]) for i in range(len(rows[0]))]
     lines = [
         "".join(cell("td" if r else "th", v, t) for v, t in zip(row, texts, strict=True))
         for r, row in enumerate(rows)

@@ -6,13 +6,13 @@ import re
 from spa_core import Assessment, Change, Stock
 from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, has_rule
-from spa_core.assessment import UNTUNED, kind_of
+from spa_core.assessment import UNTUNED, interval_of, kind_of
 from spa_core.fits.method import method_of
 from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
 from spa_core.validation import given
-from spa_core.wording import capitalised, span_text
+from spa_core.wording import capitalised, rounded, span_text
 
 SERIES = {
     "mean_f": "Mean F",
@@ -60,6 +60,21 @@ INDEX_UNITS = {
     "biomass": "Total biomass",
     "fishable_biomass": "Fishable biomass",
     "spawning_biomass": "Spawning biomass",
+}
+
+CLUTTER = r"^FLT\d+:|\((catch|effort):[^)]*\)?|_"
+# What each kind of run is called on screen, and a line of help.
+KINDS = {
+    "By hand, tuned start": (
+        "Tuned to the data",
+        "Last-year F and PR were tuned for you. Move any slider on Tune to go on by hand.",
+    ),
+    "Tuned by hand": ("Tuned by hand", "Last-year F is as you set it, and Tune tests it."),
+    "Set by hand, untested": ("Set by hand, untested", "No survey, effort or CPUE tests your F."),
+    UNTUNED: (
+        UNTUNED,
+        "Last-year F is guessed from the catch alone. Add a survey, effort or CPUE.",
+    ),
 }
 
 SETTINGS = {
@@ -125,6 +140,31 @@ def percent(value: float, signed: bool = True) -> str:
 
 def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
+
+
+def short_name(stock: Stock, name: str) -> str:
+    """The user's own for an index; or else its name without what tuning files add to it."""
+
+    def tidied(name: str) -> str:
+        bare = " ".join(re.sub(CLUTTER, " ", name, flags=re.IGNORECASE).split()).strip(" :-")
+        return bare or name
+
+    own = next((index.short_name for index in stock.indices if index.name == name), None)
+    twins = sum(tidied(index.name) == tidied(name) for index in stock.indices)
+    return own or (name if twins > 1 else tidied(name))
+
+
+def rough(value: float) -> str:
+    """To the three figures that an estimate of a stock has at best."""
+    return number(rounded(value, 3) if math.isfinite(value) and value else value)
+
+
+def last_year_text(run: Assessment, key: str) -> tuple[str, str]:
+    """The figure, and its interval if it has one."""
+    ends = interval_of(run, key)
+    known = ends is not None and all(map(math.isfinite, ends[:, -1]))
+    interval = "90%: {} to {}".format(*map(rough, given(ends)[:, -1])) if known else ""
+    return rough(getattr(run.summary, key)[-1]), interval
 
 
 def series_unit(stock: Stock, key: str) -> str:

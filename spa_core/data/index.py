@@ -26,7 +26,7 @@ class Index:
 
     A yearly index may have tables by its years and ages: its `selectivity`; its fleet's
     `partial_catch`, from which selection is worked out by year or `pooled`; and the `mean_weight`
-    of its fish.
+    of its fish. `short_name` is the user's own, for charts.
     """
 
     name: str
@@ -42,12 +42,14 @@ class Index:
     partial_catch: Array | None = None
     pooled: bool = False
     mean_weight: Array | None = None
+    short_name: str | None = None
 
     def __post_init__(self) -> None:
         owner = f"Index '{self.name}'"
         assign(
             self,
             name=" ".join(self.name.split()) or "index",
+            short_name=" ".join((self.short_name or "").split()) or None,
             years=consecutive(owner, self.years, "years"),
             ages=consecutive(owner, self.ages, "ages"),
             values=frozen(self.values),

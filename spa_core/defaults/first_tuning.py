@@ -41,10 +41,10 @@ def tuned_last_year(
     from the model's own last year.
     """
     whole = model
-    model, series = _evidence(model)
+    model, series = tuning_series(model)
     if not series:
         return whole, []
-    problem = _Problem(model, Observations(model, series), hold_pr, steady_above)
+    problem = TuningProblem(model, Observations(model, series), hold_pr, steady_above)
     if (f := problem.solve(again)) is None:
         return whole, []
     if hold_pr:
@@ -58,18 +58,19 @@ def tuned_last_year(
 
 def index_misfit(model: Model) -> float:
     """−2 ln likelihood of the series that tuning uses, less a constant. NaN without any."""
-    model, series = _evidence(model)
+    model, series = tuning_series(model)
     if not series:
         return np.nan
     observations = Observations(model, series)
     squares = observations.totals(
-        _Problem(model, observations, False, np.inf).misfit(model.run()) ** 2
+        TuningProblem(model, observations, False, np.inf).misfit(model.run()) ** 2
     )
     sizes = np.diff(observations.edges)
     return float(sizes @ np.log(squares / sizes + LEAST_VARIANCE))
 
 
-def _evidence(model: Model) -> tuple[Model, list[Series]]:
+def tuning_series(model: Model) -> tuple[Model, list[Series]]:
+    """The years that tuning looks at, and the series that it uses."""
     model = latest_years(model, YEARS)
     in_use = [index for index in model.stock.indices if index.used]
     return model, _series(model, in_use) or _series(model, _catch_rates(model))
@@ -113,7 +114,7 @@ def _series(model: Model, indices: list[Index]) -> list[Series]:
     return telling[: np.searchsorted(np.cumsum([len(s.rows) for s in telling]), MOST_VALUES) + 1]
 
 
-class _Problem:
+class TuningProblem:
     """θ is log F in the last year: at each age that F_E × PR starts, or with PR held, F_E alone."""
 
     def __init__(
@@ -149,15 +150,25 @@ class _Problem:
     def misfit(self, cohorts: Cohorts) -> Array:
         return self.observations.log_residuals(cohorts) * self.root_weights
 
-    def residuals(self, theta: Array, _: np.ndarray) -> Array:
-        cohorts = self.run(theta)
+    def priors(self, cohorts: Cohorts, last_f: Array) -> Array:
+        """How far last-year F is from the years before, in pattern and level, as residuals."""
         before = np.log(known_mean(positive(cohorts.f[..., self.past, : self.ages]), axis=-2))
-        change = np.log(positive(self.f(theta)[..., : self.ages])) - before
+        change = np.log(positive(last_f[..., : self.ages])) - before
         weights = self.model.stock.catch[self.past, : self.ages].sum(0) ** 0.5
         level = np.nan_to_num(known_mean(change, weights))[..., None]
         pattern = np.zeros_like(change) if self.hold_pr else np.nan_to_num(change - level)
+        return np.concatenate([pattern / self.pattern_sd, level / LEVEL_SD], -1)
+
+    def residuals(self, theta: Array, _: np.ndarray) -> Array:
+        cohorts = self.run(theta)
         misfit = self.misfit(cohorts) / self.error[self.observations.owner]
-        return np.concatenate([misfit, pattern / self.pattern_sd, level / LEVEL_SD], -1)
+        return np.concatenate([misfit, self.priors(cohorts, self.f(theta))], -1)
+
+    def variances(self, squares: Array, parameters: int) -> Array:
+        """A few years can fit well by luck, so each variance is drawn towards that of all."""
+        sizes = np.diff(self.observations.edges)
+        pooled = squares.sum(-1, keepdims=True) / max((sizes - 1).sum() - parameters, 1)
+        return (squares + 4 * pooled) / (sizes + 3) + 1e-6
 
     def solve(self, again: bool) -> Array | None:
         obs = self.observations
@@ -172,7 +183,7 @@ class _Problem:
         bounds = np.log(np.array(LOWEST_F)), np.log(np.array(HIGHEST_F))
         if again:
             self._weigh_series(theta[0])
-        for _ in range(1 if again else 3):
+        for _ in range(2 if again else 3):
             solution = minimise(
                 self.residuals, theta, bounds, self.model.stock.catch.size + len(obs.values), 1e-3
             )
@@ -183,8 +194,5 @@ class _Problem:
         return self.f(theta[0])
 
     def _weigh_series(self, theta: Array) -> None:
-        obs, sizes = self.observations, np.diff(self.observations.edges)
-        squares = obs.totals(self.misfit(self.run(theta)) ** 2)
-        pooled = squares.sum() / max((sizes - 1).sum() - len(theta), 1)
-        # A few years can fit well by luck, so each variance is drawn towards that of all.
-        self.error = np.sqrt((squares + 4 * pooled) / (sizes + 3) + 1e-6)
+        squares = self.observations.totals(self.misfit(self.run(theta)) ** 2)
+        self.error = np.sqrt(self.variances(squares, len(theta)))

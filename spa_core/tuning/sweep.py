@@ -22,6 +22,7 @@ class Sweep:
     summary: Summary
     regressions: dict[Relation, Regression]
     leading_catch: Array | None
+    cohorts: Cohorts
 
 
 def sweep(model: Model, key: str, values: Array) -> Sweep:
@@ -39,4 +40,4 @@ def sweep_of(model: Model, cohorts: Cohorts, indices: Sequence[str] | None = Non
             catch = leading_catch(advice_basis(model, cohorts, options, indices, summary), options)
         except InputError:
             catch = None  # there are no weights; the Advice screen says so
-        return Sweep(summary, Relations(model).fit_all(cohorts, summary), catch)
+        return Sweep(summary, Relations(model).fit_all(cohorts, summary), catch, cohorts)

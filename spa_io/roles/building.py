@@ -258,6 +258,7 @@ class _Builder:
             used=facts.used,
             plus_group=table.plus_group and ages[-1:] == (table.ages or ())[-1:],
             pooled=facts.pooled,
+            short_name=facts.short_name,
             **tables,
         )
         commercial = index.timing[1] - index.timing[0] > 0.5

@@ -40,6 +40,7 @@ def with_described_indices(parts: list[Part], description: StockFile, files: Fil
             timing=entry.timing,
             weights=weights,
             used=entry.used,
+            short_name=entry.short_name,
         )
         described = replace(part, role="index", evidence=Evidence.USER, index=facts)
         indices.append(replace(described, name=f"{part.file}: {name}", remark=STOCK_FILE))

@@ -52,6 +52,7 @@ class IndexFacts:
     used: bool = True
     tables: Mapping[str, Table] = field(default_factory=dict)
     pooled: bool = False
+    short_name: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

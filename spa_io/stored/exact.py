@@ -117,6 +117,7 @@ def _index(name: str, entry: IndexEntry, unread: dict[str, bytes]) -> Index:
         used=entry.used,
         plus_group=headings[-1].endswith("+"),
         pooled=bool(entry.pooled),
+        short_name=entry.short_name,
         **tables,
     )
 

@@ -26,6 +26,7 @@ class IndexEntry:
     partial_catch: str | None = None
     pooled: bool | None = None
     mean_weight: str | None = None
+    short_name: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,6 +17,7 @@ from spa_io.stored.stock_file import FORMAT, STOCK_FILE, IndexEntry, StockFile
 from spa_io.stored.toml import toml_text
 from spa_io.tables.writing import Rows, column_rows, csv_bytes, matrix_rows
 
+LABELS = ("name", "short_name", "units", "notes", "unmarked")
 SAMPLE_HEADINGS = ["gear", "year", "age", "length", "number"]
 
 
@@ -38,6 +39,7 @@ def description_of(stock: Stock) -> StockFile:
             weights=None if index.weights is None else f"{name}_weights.csv",
             used=index.used,
             pooled=index.pooled or None,
+            short_name=index.short_name,
             **tables,
         )
     return StockFile(
@@ -110,7 +112,7 @@ def contents(record: Stock | Index) -> Iterator[tuple[str, object]]:
             yield from ((f"{field.name} {name}", part) for name, part in value.items())
         elif isinstance(record, Index) and field.name in ("plus_group", "pooled") and not value:
             continue  # so that data without one have the checksum that earlier reports print
-        elif value is not None and field.name not in ("name", "units", "notes", "unmarked"):
+        elif value is not None and field.name not in LABELS:
             yield field.name, value
 
 

@@ -11,7 +11,7 @@ from spa_core import AdaptFit, Settings, Simulation, StateSpaceFit, simulate
 from spa_io import Project, write_project
 from tests.helpers import matrix
 
-CHART = "survey_numbers"
+CHART = "cpue_biomass"
 
 
 def opened(visit, path, fit=None, years=22, **options):
@@ -54,7 +54,7 @@ def test_m_is_dragged_with_adapt_in_use_and_gives_the_n_of_spa_run(visit, tmp_pa
     expect(kind).to_have_text("Fit: ADAPT")
     user.go("Results")
     n = matrix(user.download("N as CSV", tmp_path))
-    settings.write_text('format = 2\nm = 0.33\nfully_recruited = [4, 6]\n[fit]\nmethod = "adapt"')
+    settings.write_text('m = 0.33\nfully_recruited = [4, 6]\n[fit]\nmethod = "adapt"')
     main(["run", str(project), "--settings", str(settings), "--out", str(tmp_path / "out")])
     assert_allclose(n, matrix(tmp_path / "out" / "N.csv"), rtol=1e-6)
 

@@ -119,7 +119,7 @@ def test_keyboard_touch_clicks_and_undo(visit):
     user.type("f_e", -1)
     expect(page.get_by_test_id("stAlert")).to_contain_text("FE must be above 0")
     expect(user.box("f_e")).to_have_value("0.4")
-    user.press("On the line")
+    user.press("1988 on the line")
     assert float(user.box("f_e").input_value()) == pytest.approx(0.485, abs=0.005)
     page.get_by_label("PR at age 4").press("ArrowDown")
     expect(page.get_by_label("PR at age 4")).to_have_attribute("title", "Age 4: 0.68")

@@ -83,6 +83,7 @@ def test_the_annual_update(visit, tmp_path):
     np.testing.assert_array_equal(
         update_in_the_browser(user, whole, tmp_path), without_first_index(whole).n
     )
+    user.press("More")
     with zipfile.ZipFile(user.download("Everything", tmp_path)) as archive:
         pictures = [archive.read(name) for name in archive.namelist() if name.endswith(".png")]
         document = Document(io.BytesIO(archive.read("report.docx")))

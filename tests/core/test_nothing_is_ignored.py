@@ -26,6 +26,7 @@ NO_NUMBER = {
     "Stock.unmarked": "it says that plus_group was left out, and holds only without one",
     "Stock.indices": "each field of Index is tried",
     "Index.name": "a label",
+    "Index.short_name": "a label",
     "AdviceSettings.sheet": "each field of SheetSettings is tried",
 }
 BASE = awkward_stock(years=14, ages=6, cv=0.1)

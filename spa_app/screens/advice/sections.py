@@ -82,7 +82,12 @@ def catch_options(run: Assessment, advice: Advice) -> None:
     table, chart = st.columns([6, 5], gap="medium")
     with table:
         show.table(advice_tables.catch_options(run, advice))
-        st.caption(f"Current F is the mean of {span_text(advice.basis.years)}.")
+        year = advice.projection.years[0]
+        st.caption(
+            f"Current F is the mean of {span_text(advice.basis.years)}. These are for {year}, the "
+            f"year after the data. If its catch is settled already, the advice sheet takes that "
+            f"catch first and advises for {year + 1}."
+        )
     with chart:
         figure = (
             charts.risk_chart(run, replace(advice, sheet=None))

@@ -8,7 +8,7 @@ import streamlit as st
 
 from spa_app.ui import blocked, controls, show
 from spa_app.views.charts import data as data_charts
-from spa_app.views.words import INDEX_UNITS
+from spa_app.views.words import INDEX_UNITS, short_name
 from spa_app.work import edits
 from spa_app.work.intake import add_year
 from spa_app.work.workspace import Workspace
@@ -146,6 +146,12 @@ def indices(space: Workspace) -> None:
     unit, ages, timing = st.columns(3, gap="large")
     with unit:
         controls.choice("It measures", INDEX_UNITS, index.unit, setter("unit"))
+        controls.words(
+            "Short name, for charts",
+            index.short_name or "",
+            setter("short_name"),
+            placeholder=short_name(stock, index.name),
+        )
         controls.switch("In use", index.used, setter("used"))
     with ages:
         if index.by_age:

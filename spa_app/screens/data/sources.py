@@ -41,7 +41,7 @@ def sources(space: Workspace) -> None:
     controls.upload("Open your files", partial(intake.take_in, space), accept_multiple_files=True)
     show.aside(
         "CSV, text, Excel, OpenDocument, Lowestoft, VPA-2BOX, NOAA or ASAP3 files, a zip of them, "
-        "or a saved project. A data file may have 20 MB. "
+        "or a saved project. A data file may have 20 MB, and a project 200 MB. "
         "A catch table alone is enough. Files with no catch are added to this stock.",
         "sources",
     )

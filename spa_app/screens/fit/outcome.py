@@ -1,6 +1,6 @@
 """Fit: what a fit gave."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +13,7 @@ from spa_app.ui.heading import keep_button
 from spa_app.views.charts import fits as fit_charts
 from spa_app.views.charts.runs import overlay, trend_keys
 from spa_app.views.tables.fit import fit_tables
-from spa_app.views.words import SERIES, method_title, number
+from spa_app.views.words import SERIES, last_year_text, method_title, number, series_unit
 from spa_app.work.analyses import with_checks
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment
@@ -21,7 +21,7 @@ from spa_core.assessment import manual_model_of
 from spa_core.fits.method import method_of
 from spa_core.fits.result import FitResult
 from spa_core.numerics.arrays import divide
-from spa_core.results.summary import stock_size_key, summarise
+from spa_core.results.summary import size_name, stock_size_key, summarise
 from spa_core.settings.decisions import changed_settings
 from spa_core.tuning.relations import cpue_as_index
 from spa_core.validation import given
@@ -43,11 +43,7 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
                 run.manual_settings,
             )
         keep_button(space, run.settings, "Keep this fit")
-        st.markdown(
-            f"Mean F in {run.stock.years[-1]}: **{number(run.summary.mean_f[-1])}** · "
-            f"{method.objective_title}: **{number(fit.objective, 4)}** from "
-            f"{fit.observations} values"
-        )
+        st.markdown(f"In {run.stock.years[-1]}: {' · '.join(_figures(run))}")
     if has_vpa:
         st.caption(_nearness(run))
     show.checks(with_checks(space, run, f"checks {trial.draft.key}"))
@@ -59,6 +55,8 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
             "fit", [overlay(both, key, title) for key in trend_keys(run)], height="max(50vh, 17rem)"
         )
     elif section == "Tables":
+        objective = f"{method.objective_title}: **{number(fit.objective, 4)}**"
+        st.markdown(f"{objective}, from {fit.observations} values")
         named = fit_tables(run)
         show.table(named[_one_of("Table", named, f"fit table {fit.method}")])
     elif section in sections:
@@ -66,6 +64,13 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
     else:
         trial.controls.sections[section](space, trial.draft, run)
     show.notes(run.notes)
+
+
+def _figures(run: Assessment) -> Iterator[str]:
+    for title, key in (("mean F", "mean_f"), (size_name(run.summary), stock_size_key(run.summary))):
+        figure, interval = last_year_text(run, key)
+        unit = series_unit(run.stock, key)
+        yield f"{title} **{figure}** {unit}" + bool(interval) * f" ({interval})"
 
 
 def _nearness(run: Assessment) -> str:

@@ -8,7 +8,7 @@ from spa_app.screens.fit.options import CONTROLS, usual_settings
 from spa_app.ui import controls, show
 from spa_app.views.charts.runs import overlay, trend_keys
 from spa_app.views.tables.run import heading
-from spa_app.views.words import method_title, number, without_keys
+from spa_app.views.words import method_title, rough, without_keys
 from spa_app.work.cache import Cancelled
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
@@ -44,7 +44,7 @@ def side_by_side(space: Workspace) -> None:
 
 def _row(space: Workspace, name: str, run: Assessment, size: str) -> None:
     *cells, last = st.columns(WIDTHS, vertical_alignment="center")
-    figures = (number(getattr(run.summary, key)[-1]) for key in (size, "mean_f"))
+    figures = (rough(getattr(run.summary, key)[-1]) for key in (size, "mean_f"))
     status = "" if run.fit is None else "holds F_E" if run.fit.last_f_held else run.fit.status
     for cell, text in zip(cells, (name, *figures, status), strict=True):
         cell.markdown(show.plain(text))

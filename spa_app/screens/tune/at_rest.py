@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from spa_app.screens.tune.frames import catch_texts
+from spa_app.screens.tune.frames import catch_texts, relations_on_show
+from spa_app.screens.tune.indices import cards
 from spa_app.screens.tune.sliders import role_of
 from spa_app.views.charts.base import values
 from spa_app.views.charts.regressions import regression_chart, statistics
@@ -17,10 +18,16 @@ from spa_core.assessment import (
     leading_catch_of,
     manual_model_of,
 )
+from spa_core.diagnostics.evidence import Evidence
 from spa_core.results.summary import stock_size_key
 
 
-def at_rest(run: Assessment, truth: bool, base: tuple[str, Assessment] | None) -> dict[str, Any]:
+def at_rest(
+    run: Assessment,
+    truth: bool,
+    base: tuple[str, Assessment] | None,
+    evidence: Evidence | None = None,
+) -> dict[str, Any]:
     model, stock = manual_model_of(run), run.stock
     regressions = [
         {
@@ -28,11 +35,11 @@ def at_rest(run: Assessment, truth: bool, base: tuple[str, Assessment] | None) -
             "row": 0,
             "figure": regression_chart(stock, points, live=True),
             "scaled": ["x", "y"],
-            "unscaled": [0],
             "years": stock.years,
             "statistics": statistics(points, stock.years[-1])[0],
         }
         for relation, points in run.regressions.items()
+        if relation in relations_on_show(run, evidence)
     ]
     trends = [
         {
@@ -40,7 +47,6 @@ def at_rest(run: Assessment, truth: bool, base: tuple[str, Assessment] | None) -
             "row": 1,
             "figure": trend(run, key, truth, base),
             "scaled": ["y"],
-            "unscaled": [],
         }
         for key in ("mean_f", stock_size_key(run.summary))
     ]
@@ -52,6 +58,7 @@ def at_rest(run: Assessment, truth: bool, base: tuple[str, Assessment] | None) -
             "role": role_of(run, "last_year.partial_recruitment"),
         },
         "charts": [*regressions, *trends],
+        "indices": evidence and cards(run, evidence),
         "advice": _advice(run),
     }
 

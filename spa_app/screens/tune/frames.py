@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from spa_app.screens.tune.indices import misfit_along, packed
 from spa_app.screens.tune.sliders import Slider
 from spa_app.views.charts.base import values
 from spa_app.views.charts.regressions import COLOURS, line_ends, statistics
@@ -13,11 +14,13 @@ from spa_app.views.words import number
 from spa_core import Assessment
 from spa_core.advice.options import has_rule
 from spa_core.assessment import indices_of, manual_model_of
+from spa_core.diagnostics.evidence import Evidence
 from spa_core.fits.along_slider import follow_along
 from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import Array
 from spa_core.prepared import Model
 from spa_core.results.summary import stock_size_key
+from spa_core.settings.steps import Relation
 from spa_core.tuning.sweep import Sweep, sweep, sweep_of
 from spa_core.validation import given
 
@@ -30,19 +33,25 @@ def model_on_show(run: Assessment) -> Model:
     return model.updated({"regression.survey": survey.series}) if survey else model
 
 
-def frames_by_hand(run: Assessment, slider: Slider) -> dict[str, Any]:
+def frames_by_hand(
+    run: Assessment, slider: Slider, evidence: Evidence | None = None
+) -> dict[str, Any]:
     batch = sweep(model_on_show(run), slider.key, slider.steps)
+    if evidence:
+        return _frames(run, batch, evidence) | misfit_along(evidence, slider.steps, batch.cohorts)
     curves = [
         {"colour": COLOURS[relation], "values": values(points.line.r_squared.round(4))}
         for relation, points in batch.regressions.items()
     ]
-    return _frames(run, batch) | {"curves": curves, "measure": "R²", "least_span": 0.05}
+    return _frames(run, batch, None) | {"curves": curves, "measure": "R²", "least_span": 0.05}
 
 
-def fitted_frames(run: Assessment, slider: Slider) -> dict[str, Any]:
+def fitted_frames(
+    run: Assessment, slider: Slider, evidence: Evidence | None = None
+) -> dict[str, Any]:
     method = given(method_of(run.settings))
     fits = follow_along(given(run.follow), slider.key, slider.steps)
-    frames = _frames(run, sweep_of(model_on_show(run), fits.cohorts, indices_of(run)))
+    frames = _frames(run, sweep_of(model_on_show(run), fits.cohorts, indices_of(run)), evidence)
     for step in np.flatnonzero(~fits.converged) if frames["advice"] else ():
         frames["advice"][step] = "no fit"
     doubts = np.select(
@@ -79,9 +88,14 @@ def catch_texts(run: Assessment, catches: Array) -> list[str]:
     ]
 
 
-def _frames(run: Assessment, batch: Sweep) -> dict[str, Any]:
+def relations_on_show(run: Assessment, evidence: Evidence | None) -> list[Relation]:
+    """The cards of all the indices take the place of the one survey's regression."""
+    return [key for key in run.regressions if not (evidence and key == "survey_numbers")]
+
+
+def _frames(run: Assessment, batch: Sweep, evidence: Evidence | None) -> dict[str, Any]:
     charts: dict[str, Any] = {}
-    for relation in run.regressions:
+    for relation in relations_on_show(run, evidence):
         points = batch.regressions[relation]
         x, y = line_ends(points)
         moves = {"y": _packed(points.y)} if relation == "f_effort" else {"x": _packed(points.x)}
@@ -92,7 +106,11 @@ def _frames(run: Assessment, batch: Sweep) -> dict[str, Any]:
     for key in ("mean_f", stock_size_key(run.summary)):
         charts[key] = {"series": {LAST: {"y": _packed(getattr(batch.summary, key))}}}
     catches = batch.leading_catch
-    return {"charts": charts, "advice": None if catches is None else catch_texts(run, catches)}
+    return {
+        "charts": charts,
+        "advice": None if catches is None else catch_texts(run, catches),
+        "residuals": evidence and packed(evidence, batch.cohorts),
+    }
 
 
 def _packed(rows: Array) -> str:

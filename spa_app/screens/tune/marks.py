@@ -22,9 +22,9 @@ class Rule:
 
 RULES = {
     "in": Rule("Best R²", "Highest R², last year in", ORANGE, "r_squared", True),
-    "out": Rule("R², last out", "Highest R², last year out", SKY, "r_squared", False),
+    "out": Rule("Without {}", "Highest R², last year out", SKY, "r_squared", False),
     "line": Rule(
-        "On the line", "Last point on the line through the others", RED, "prediction", False
+        "{} on the line", "Last point on the line through the others", RED, "prediction", False
     ),
 }
 

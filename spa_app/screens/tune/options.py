@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from spa_app.screens.tune.indices import VIEW, VIEWS, usual_view
 from spa_app.screens.tune.marks import RULES, answers, apply_rule, tuned_relation
 from spa_app.ui import controls, show
 from spa_app.views.charts.fits import curve
@@ -36,6 +37,18 @@ def truth_switch(space: Workspace) -> bool:
     if space.stock.true_n is None or space.stock.true_f is None:
         return False
     return st.toggle("Show the true stock", key="truth", persist_state="session")
+
+
+def view_choice(space: Workspace) -> None:
+    if space.stock.indices:
+        controls.choice(
+            "Tune on",
+            VIEWS,
+            space.drafts.get(VIEW, usual_view(space.run)),
+            lambda view: space.drafts.update({VIEW: view}),
+            label_visibility="collapsed",
+            width=300,
+        )
 
 
 def model_options(space: Workspace) -> None:

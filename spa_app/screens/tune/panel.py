@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from spa_app.screens.tune import indices
 from spa_app.screens.tune.actions import work_token
 from spa_app.screens.tune.at_rest import at_rest
 from spa_app.screens.tune.frames import fitted_frames, frames_by_hand, model_on_show
@@ -21,15 +22,17 @@ from spa_core.validation import given
 NO_REGRESSION = (
     "There is no regression to tune on: add effort, CPUE or a survey on the Data screen."
 )
+ON_THE_CARDS = "Click a chart of an index to enlarge it, or untick it to tune without it."
 KEY = "panel"
 
 
 def live_panel(space: Workspace, read_only: bool = False) -> None:
     run, truth = space.run, bool(st.session_state.get("truth"))
+    evidence = indices.evidence_on_show(space)
     data = space.cache.remember(
         "panel",
-        (space.stock, run.settings, space.base, truth),
-        lambda: at_rest(run, truth, _base(space)),
+        (space.stock, run.settings, space.base, truth, evidence),
+        lambda: at_rest(run, truth, _base(space), evidence),
     )
     controls = [_slider(space, run, slider, read_only) for slider in sliders(space.manual_model)]
     left = None if read_only else space.history.last_fit(space.project)
@@ -44,7 +47,7 @@ def live_panel(space: Workspace, read_only: bool = False) -> None:
     mount("tune/panel.js", data | state, KEY + "-followed" * read_only)
     if not read_only:  # they take a search, which the sliders need not wait for
         with st.container(key="marks-place"):
-            mount("tune/marks.js", {"marks": _marks(space)}, "marks")
+            mount("tune/marks.js", {"marks": _marks(space, controls[-1]["frames"])}, "marks")
 
 
 def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) -> dict[str, Any]:
@@ -77,10 +80,11 @@ def _frames(space: Workspace, run: Assessment, slider: Slider) -> dict[str, Any]
         return None
     own = run.settings if fitted else model_on_show(run).settings
     others = own.updated({slider.key: 1.0, "origin": None})
+    evidence = indices.evidence_on_show(space)
     return space.cache.remember(
         f"frames {slider.symbol}",
-        (space.stock, others, slider.steps[-1]),
-        lambda: (fitted_frames if fitted else frames_by_hand)(run, slider),
+        (space.stock, others, slider.steps[-1], evidence),
+        lambda: (fitted_frames if fitted else frames_by_hand)(run, slider, evidence),
     )
 
 
@@ -91,18 +95,20 @@ def _base(space: Workspace) -> tuple[str, Assessment] | None:
         return None  # Compare says why
 
 
-def _marks(space: Workspace) -> list[dict[str, Any]]:
-    marks = []
+def _marks(space: Workspace, frames: dict[str, Any]) -> list[dict[str, Any]]:
+    if evidence := indices.evidence_on_show(space):
+        return indices.marks(evidence, frames["best"])
+    marks, year = [], space.run.stock.years[-1]
     for name, answer in answers(space).items():
         if not isinstance(answer, InputError):
             rule = RULES[name]
-            doubt = " (bound)" if not answer.converged else " (doubt)" * bool(answer.warnings)
+            doubt = ", a limit" if not answer.converged else ", unsure" * bool(answer.warnings)
             help = " ".join([f"{answer.description}. Click to apply.", *answer.warnings])
             marks.append(
                 {
                     "name": name,
                     "value": answer.f,
-                    "label": rule.label,
+                    "label": rule.label.format(year),
                     "text": f"{answer.f:.3g}{doubt}",
                     "colour": rule.colour,
                     "help": help,
@@ -129,6 +135,8 @@ def _hint(space: Workspace) -> str:
             "The run starts from assumed survivors. "
             "Moving a slider goes on from the F that they imply."
         )
+    if indices.evidence_on_show(space):
+        return " ".join(sentences or [ON_THE_CARDS])
     if relation is None:
         return " ".join([*sentences, NO_REGRESSION])
     if any(fit.derived for fit in run.regressions.values()):

@@ -19,10 +19,11 @@ from spa_app.views.charts.base import (
 )
 from spa_app.views.words import (
     line_text,
-    number,
     p_text,
     r_squared_text,
     regression_title,
+    rough,
+    short_name,
     with_unit,
 )
 from spa_core import Stock
@@ -60,7 +61,7 @@ def statistics(fit: Regression, last_year: int) -> list[tuple[str, str, str]]:
         (
             f"{r_squared_text(r2)}, {WRONG_WAY if b < 0 else p_text(p)}",
             f"{y} = {line_text(a, b, x)}",
-            f"{last_year}: {number(seen)}, line {number(fitted)}"
+            f"{last_year}: {rough(seen)} seen, {rough(fitted)} expected"
             if math.isfinite(seen + fitted)
             else f"No point in {last_year}",
         )
@@ -110,14 +111,14 @@ def _axis_titles(stock: Stock, fit: Regression) -> tuple[str, str]:
         "numbers, N" if in_numbers else "biomass, B", units.catch if in_numbers else units.biomass
     )
     several = len(stock.effort if fit.relation == "f_effort" else stock.cpue) > 1
-    name = f" of {_shortened(fit.series, 16)}" * several
+    name = f" of {_shortened(short_name(stock, fit.series), 16)}" * several
     if fit.relation == "f_effort":
         return with_unit(
             f"Effort{name}{derived}, E", "" if fit.derived else units.effort
         ), "Mean F (per year)"
     if fit.relation == "cpue_biomass":
         return f"Fishable {size}", f"CPUE{name}{derived}"
-    return f"SPA {size}", _shortened(fit.series, 22)
+    return f"SPA {size}", _shortened(short_name(stock, fit.series), 22)
 
 
 def _shortened(name: str, length: int) -> str:

@@ -24,6 +24,7 @@ from spa_app.views.charts.base import (
 from spa_app.views.words import series_axis, series_title, with_unit
 from spa_core import Assessment
 from spa_core.assessment import interval_of, manual_model_of
+from spa_core.data.checks import catch_in_weight
 from spa_core.numerics.arrays import Array, positive, scaled_to_one
 from spa_core.results.summary import headline_series, stock_size_key, true_summary
 
@@ -55,6 +56,14 @@ def trend(
         year_axis(years, most=5),
         from_zero(series_axis(run.stock, key)),
     )
+
+
+def catch_trend(run: Assessment) -> Figure | None:
+    if (weight := catch_in_weight(run.stock)) is None or np.isnan(weight).all():
+        return None
+    years, label = run.stock.years, with_unit("Catch", run.stock.units.biomass)
+    traces = [line("Catch", years, weight)]
+    return figure("Catch in weight", traces, year_axis(years, most=5), from_zero(label))
 
 
 def overlay(

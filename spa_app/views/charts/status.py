@@ -12,7 +12,9 @@ from spa_app.views.charts.base import (
     ORANGE,
     RED,
     Figure,
+    Trace,
     axis,
+    band,
     faint,
     figure,
     from_zero,
@@ -78,7 +80,10 @@ def _trend(
     run: Assessment, key: str, values: Array, levels: dict[str, float], colours: tuple[str, ...]
 ) -> Figure:
     years = run.stock.years
-    traces = [line(SERIES[key], years, values, BLUE, width=3, showlegend=False)]
+    ends, traces = interval_of(run, key), list[Trace]()
+    if ends is not None:  # as wide as that of the run's own series
+        traces += band("90% interval", years, *(ends * divide(values, getattr(run.summary, key))))
+    traces.append(line(SERIES[key], years, values, BLUE, width=3, showlegend=False))
     traces += [
         line(title, [years[0], years[-1]], [level] * 2, colour, "dash", 2)
         for (title, level), colour in zip(levels.items(), colours, strict=False)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spa_app.views.tables.cells import Chance, Share, Tenths, from_columns
+from spa_app.views.tables.cells import Chance, Rough, Share, Tenths, from_columns
 from spa_app.views.tables.run import heading
 from spa_app.views.words import mean_f_text, number, with_unit
 from spa_core import Assessment, InputError
@@ -120,7 +120,7 @@ def catch_options(run: Assessment, advice: Advice) -> Rows:
         "Option": [o.name for o in options],
         "Mean F": [o.mean_f for o in options],
         with_unit(f"Catch in {year}", unit): [o.catch for o in options],
-        with_unit(f"{size} in {year + 1}", unit): [o.stock_after for o in options],
+        with_unit(f"{size} in {year + 1}", unit): [Rough(o.stock_after) for o in options],
         f"Change from {number(advice.baseline)} in {year}": [
             Share(divide(o.stock_after, advice.baseline) - 1) for o in options
         ],
@@ -166,8 +166,8 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
         f"Mean F in {year}": [row.f for row in rows],
     }
     if advice.basis.prop_f.any():
-        columns[with_unit(f"{size} in {year}", unit)] = [row.ssb for row in rows]
-    columns[with_unit(f"{size} in {year + 1}", unit)] = [row.ssb_next for row in rows]
+        columns[with_unit(f"{size} in {year}", unit)] = [Rough(row.ssb) for row in rows]
+    columns[with_unit(f"{size} in {year + 1}", unit)] = [Rough(row.ssb_next) for row in rows]
     columns[f"{size} change from {number(sheet.baseline)} in {year}"] = [
         Share(row.ssb_change) for row in rows
     ]
@@ -201,10 +201,10 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
             [f"{title} in {year}", part[0], "Split as of late"]
             for title, part in _apart(run, advice, [now.catch], [now.landings]).items()
         ),
-        [with_unit(f"{size} in {year}", unit), now.ssb, "From the survivors"],
+        [with_unit(f"{size} in {year}", unit), Rough(now.ssb), "From the survivors"],
         [
             with_unit(f"{size} in {year + 1}", unit),
-            sheet.baseline,
+            Rough(sheet.baseline),
             "At status-quo F: the baseline of changes",
         ],
         [
@@ -216,7 +216,7 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     rows += (
         [
             with_unit(f"Recruitment in {year + step}", run.stock.units.catch),
-            recruits,
+            Rough(recruits),
             recruit_source(advice, step),
         ]
         for step, recruits in enumerate(sheet.recruits)

@@ -7,6 +7,7 @@ import numpy as np
 from spa_app.views.words import (
     number,
     percent,
+    rough,
 )
 from spa_io.tables.writing import Rows
 
@@ -19,6 +20,14 @@ class Chance(float):
     """A fraction that is read as a whole percentage."""
 
 
+class Figures(str):
+    """Numbers that are already written out, and are set like numbers."""
+
+
+class Rough(float):
+    """An estimate of a stock, which is read to three figures."""
+
+
 class Tenths(float):
     """A number whose differences matter, whatever its size."""
 
@@ -26,6 +35,8 @@ class Tenths(float):
 def cell_text(value: object) -> str:
     if isinstance(value, Tenths):
         return f"{value:.1f}"
+    if isinstance(value, Rough) and not np.isnan(value):
+        return rough(value)
     if isinstance(value, Chance):
         if np.isnan(value):
             return ""

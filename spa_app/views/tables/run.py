@@ -1,15 +1,23 @@
 """The tables of one run: its summary, regressions and log."""
 
+import math
 from collections.abc import Sequence
 from typing import cast
 
+from spa_app.views.tables.cells import Figures, from_columns
 from spa_app.views.words import (
     SERIES,
     regression_title,
+    rough,
+    series_title,
     series_unit,
     with_unit,
 )
 from spa_core import Assessment, Decision
+from spa_core.assessment import interval_of
+from spa_core.data.checks import catch_in_weight
+from spa_core.numerics.arrays import Array
+from spa_core.results.summary import stock_size_key
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import RELATION_TITLES
 from spa_core.validation import given
@@ -28,6 +36,32 @@ def summary_table(run: Assessment) -> Rows:
         if k != "ages_missing" or v.any()
     }
     return column_rows("Year", run.stock.years, columns)
+
+
+def main_summary(run: Assessment) -> Rows:
+    """For a screen: the latest year first, one mean F, and figures as rough as they are."""
+    columns: dict[str, Sequence[object]] = {"Year": run.stock.years}
+    if (weight := catch_in_weight(run.stock)) is not None:
+        columns[with_unit("Catch", run.stock.units.biomass)] = _texts(weight)
+    size = stock_size_key(run.summary)
+    for key in ("mean_f", size, "recruitment"):
+        title = series_title(run, key)
+        columns[with_unit(title, series_unit(run.stock, key))] = _texts(getattr(run.summary, key))
+        if (ends := interval_of(run, key)) is not None:
+            pairs = zip(*map(_texts, ends), strict=True)
+            columns[f"{SERIES[key]}, 90%"] = [
+                Figures(low and f"{low} to {high}") for low, high in pairs
+            ]
+    if size == "ssb":
+        columns[heading(run, "total_biomass")] = _texts(given(run.summary.total_biomass))
+    if run.summary.ages_missing.any():
+        columns[heading(run, "ages_missing")] = run.summary.ages_missing.tolist()
+    header, *rows = from_columns(columns)
+    return [header, *rows[::-1]]
+
+
+def _texts(values: Array) -> list[Figures]:
+    return [Figures("" if math.isnan(value) else rough(value)) for value in values.tolist()]
 
 
 def workbook_sheets(run: Assessment) -> dict[str, Rows]:

@@ -45,7 +45,7 @@ export class LiveChart extends ChartFrame {
     const own = /** @type {number[]} */ (data[trace]?.[name] ?? []); // callers skip the nulls
     const axes = this.frame?.series[trace - data.length];
     if (!this.frame || !axes?.[name]) return own;
-    if (typeof axes[name] === "string") axes[name] = decode(axes[name]);
+    if (typeof axes[name] === "string") axes[name] = new Float32Array(bytesOf(axes[name]).buffer);
     return axes[name].subarray(this.frame.step * own.length, (this.frame.step + 1) * own.length);
   }
 
@@ -53,7 +53,7 @@ export class LiveChart extends ChartFrame {
   // ticks never move, so rescaling it only rewrites their text.
   rescale() {
     for (const name of this.spec.scaled) {
-      const all = this.spec.figure.data.flatMap((_, trace) => (this.spec.unscaled.includes(trace) ? [] : [...this.valuesOf(trace, name)]));
+      const all = this.spec.figure.data.flatMap((_, trace) => [...this.valuesOf(trace, name)]);
       const top = this.top[name];
       const largest = Math.max(0, ...all.filter(Number.isFinite)) || top || 1;
       if (!top || largest > top || largest < top * 0.33) this.top[name] = niceTop(largest * (top && this.frame ? 1.3 : 1));
@@ -157,11 +157,11 @@ function write(node, text) {
 }
 
 /** @param {string} base64 */
-function decode(base64) {
+export function bytesOf(base64) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new Float32Array(bytes.buffer);
+  return bytes;
 }
 
 /** @param {number} largest */

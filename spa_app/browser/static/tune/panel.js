@@ -3,6 +3,7 @@
 
 import { button, element, withSymbols } from "../dom.js";
 import { link } from "../link/link.js";
+import { IndexCards } from "./index_cards.js";
 import { LiveChart } from "./live_chart.js";
 import { marks } from "./marks.js";
 import { PatternEditor, Slider } from "./sliders.js";
@@ -41,6 +42,7 @@ export class Panel {
     this.rows = [0, 1].map(() => element("div", { className: "spa-row" }));
     /** @type {Map<string, LiveChart>} */
     this.charts = new Map();
+    this.indices = new IndexCards((name, used) => this.send({ kind: "index", name, used }));
     const controls = element("div", { className: "spa-controls" }, ...this.sliders.map((slider) => slider.root), this.pattern.root, this.advice);
     const foot = element("div", { className: "spa-foot" }, this.back, this.hint);
     const board = element("div", { className: "spa-board" }, ...this.rows, foot, this.banner);
@@ -75,7 +77,8 @@ export class Panel {
 
   /** @param {PanelData} data */
   load(data) {
-    this.arrange(data.charts);
+    if (data.indices) this.indices.load(data.indices, data.read_only);
+    this.arrange(data.charts, Boolean(data.indices));
     const held = this.sliders.find((slider) => slider.moving);
     const waiting = link.outbox.length > 0;
     if (held) this.follow(held);
@@ -84,8 +87,8 @@ export class Panel {
     this.root.dataset.ready = String(!waiting);
   }
 
-  /** @param {ChartSpec[]} specs */
-  arrange(specs) {
+  /** @param {ChartSpec[]} specs @param {boolean} withIndices */
+  arrange(specs, withIndices) {
     for (const [name, chart] of this.charts) {
       if (!specs.some((spec) => spec.name === name)) {
         chart.root.remove();
@@ -99,8 +102,10 @@ export class Panel {
       this.charts.get(spec.name)?.load(spec);
     }
     this.rows.forEach((row, i) => {
+      /** @type {HTMLElement[]} */
       const wanted = specs.filter((spec) => spec.row === i).flatMap((spec) => this.charts.get(spec.name)?.root ?? []);
-      if (wanted.some((node, j) => row.children[j] !== node)) row.replaceChildren(...wanted);
+      if (withIndices && i === 0) wanted.push(this.indices.root);
+      if (wanted.length !== row.children.length || wanted.some((node, j) => row.children[j] !== node)) row.replaceChildren(...wanted);
       row.hidden = !wanted.length;
     });
   }
@@ -135,6 +140,7 @@ export class Panel {
   /** @param {Frames} [frames] */
   paint(frames, step = 0) {
     for (const [name, chart] of this.charts) chart.paint(frames && { ...frames.charts[name], step });
+    if (this.indices.root.isConnected) this.indices.paint(frames, step);
     this.readout.textContent = (frames ? frames.advice?.[step] : this.data.advice?.value) ?? "";
     this.say(frames?.doubts?.[step] ?? "");
   }

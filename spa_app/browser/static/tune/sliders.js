@@ -44,6 +44,7 @@ export class Slider {
   /** @param {string} name @param {SliderEvents} events */
   constructor(name, { onMove, onCommit, onMark }) {
     this.onMark = onMark;
+    this.onCommit = onCommit;
     this.symbol = element("b");
     this.words = element("span");
     this.role = element("i", { className: "spa-role" });
@@ -110,13 +111,13 @@ export class Slider {
 
   /** @param {SliderSpec} spec */
   drawCurves({ frames, role }) {
-    const { curves = [], measure, least_span = 0 } = frames ?? {};
+    const { curves = [], measure, least_span = 0, unscaled } = frames ?? {};
     const all = curves.flatMap((curve) => curve.values).filter((value) => value !== null);
     const [least, most] = [Math.min(...all), Math.max(...all)];
     const [middle, span] = [(least + most) / 2, Math.max(most - least, least_span)];
     this.spark.hidden = !all.length && !role;
     this.scale.hidden = !all.length;
-    this.scale.textContent = `${measure} ${[least, most].map((end) => (most < 2 ? end.toFixed(2) : shortly(end, 3))).join("–")}`;
+    this.scale.textContent = unscaled ? `${measure}` : `${measure} ${[least, most].map((end) => (most < 2 ? end.toFixed(2) : shortly(end, 3))).join("–")}`;
     const paths = curves.map(({ values, colour }) => {
       /** @type {(value: number, i: number) => string} */
       const at = (value, i) => `${Number.isFinite(values[i - 1]) ? "L" : "M"}${(100 * i) / (values.length - 1)},${50 - (88 * (value - middle)) / span}`;
@@ -136,8 +137,10 @@ export class Slider {
     const ticks = marks.map(({ value, colour }) => svg("line", { x1: 100 * share(value), x2: 100 * share(value), y1: 0, y2: 45, stroke: colour, class: "spa-tick" }));
     this.ticks.replaceChildren(...ticks);
     this.marks.replaceChildren(
-      ...marks.map((mark) => {
-        const button = element("button", { type: "button", title: mark.help, onclick: () => this.onMark(mark.name) }, mark.label, element("b", {}, mark.text));
+      ...marks.filter((mark) => mark.label).map((mark) => {
+        const onclick = () => (mark.name ? this.onMark(mark.name) : this.onCommit(this.spec.key, mark.value));
+        const button = element("button", { type: "button", onclick }, mark.label, element("b", {}, mark.text));
+        button.ariaDescription = button.dataset.help = mark.help.replaceAll("F_", "F");
         button.style.borderTopColor = mark.colour;
         return button;
       }),
@@ -166,10 +169,10 @@ export class PatternEditor {
     this.plane = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
     this.plane.append(this.line);
     this.columns = element("div", { className: "spa-pr-columns" });
-    this.topLine = element("span", { className: "spa-pr-top" });
+    this.levels = element("div", { className: "spa-pr-levels" });
     this.ages = element("div", { className: "spa-pr-ages" });
     const label = element("div", {}, element("b", {}, "PR"), ", partial recruitment by age", this.reading, this.role);
-    this.root = element("div", { className: "spa-pr" }, label, element("div", { className: "spa-pr-plane" }, this.topLine, this.plane, this.columns), this.ages);
+    this.root = element("div", { className: "spa-pr" }, label, element("div", { className: "spa-pr-plane" }, this.levels, this.plane, this.columns), this.ages);
     /** @type {HTMLInputElement[]} */
     this.inputs = [];
   }
@@ -191,7 +194,10 @@ export class PatternEditor {
     const top = Math.max(1, Math.ceil(10 * Math.max(...values.slice(0, this.inputs.length).map(Number))) / 10);
     if (top !== this.top) {
       this.top = top;
-      this.topLine.textContent = String(top);
+      const step = [0.5, 1, 2, 5, 10, 50].find((each) => top / each < 4) ?? 100;
+      const levels = [...Array(Math.floor(top / step) + 1).keys()].map((i) => element("span", {}, String(i * step)));
+      levels.forEach((level, i) => (level.style.bottom = `${(100 * i * step) / top}%`));
+      this.levels.replaceChildren(...levels);
       for (const input of this.inputs) input.max = String(top);
     }
     this.inputs.forEach((input, i) => (input.value = String(values[i])));

@@ -1,0 +1,69 @@
+"""All the indices that the first tuning uses, set against any batch of runs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core.defaults.first_tuning import TuningProblem, tuning_series
+from spa_core.fits.observations import Observations
+from spa_core.numerics.arrays import Array
+from spa_core.prepared import Model
+from spa_core.vpa.cohorts import Cohorts
+
+
+class Evidence:
+    """`sources` names the index of each observation, and `names` each index once."""
+
+    def __init__(self, observations: Observations) -> None:
+        self.observations, self.model = observations, observations.model
+        self._of_series = np.array([series.source for series in observations.series])
+        self.sources = self._of_series[observations.owner]
+        self.names: list[str] = list(dict.fromkeys(self._of_series.tolist()))
+        self._problem = TuningProblem(self.model, observations, True, np.inf)
+
+    def residuals(self, cohorts: Cohorts) -> Array:
+        """In logs, with each q at its best."""
+        return self.observations.log_residuals(self._recent(cohorts))
+
+    def misfits(self, cohorts: Cohorts) -> tuple[Array, dict[str, Array]]:
+        """−2 ln likelihood less a constant: that which the tuning minimises, and each index's."""
+        obs, problem, recent = self.observations, self._problem, self._recent(cohorts)
+        squares, sizes = obs.totals(problem.misfit(recent) ** 2), np.diff(obs.edges)
+        whole = np.log(problem.variances(squares, problem.ages)) @ (sizes + 3)
+        priors = problem.priors(recent, recent.f[..., problem.last, :])
+        own = sizes * np.log(squares / sizes + 1e-6)
+        parts = {name: own[..., self._of_series == name].sum(-1) for name in self.names}
+        return whole + (priors**2).sum(-1), parts
+
+    def _recent(self, cohorts: Cohorts) -> Cohorts:
+        rows = slice(-len(self.model.stock.years), None)
+        tables = {
+            key: table[..., rows, :]
+            for key in ("n", "f", "m", "timing", "season_shares")
+            if (table := getattr(cohorts, key)) is not None and table.ndim > 1
+        }
+        return replace(cohorts, **tables)
+
+
+def evidence_for(model: Model, fitted: Sequence[str] | None) -> Evidence | None:
+    """Of the indices in use, or of those that a fit names. None if none of them tells anything."""
+    stock = model.stock
+    if fitted is not None:
+        indices = tuple(replace(index, used=index.name in fitted) for index in stock.indices)
+        stock = replace(stock, indices=indices)
+    recent, series = tuning_series(Model(replace(stock, effort={}, cpue={}), model.settings))
+    order = [index.name for index in stock.indices]
+    series.sort(key=lambda each: (order.index(each.source), each.columns.start))
+    return Evidence(Observations(recent, series)) if series else None
+
+
+def lowest_at(steps: Array, misfit: Array) -> float:
+    """Between the steps, by a parabola. NaN if the misfit is still falling at either end."""
+    best = int(np.nan_to_num(misfit, nan=np.inf).argmin())
+    if not 0 < best < len(steps) - 1 or np.isnan(misfit[best - 1 : best + 2]).any():
+        return np.nan
+    before, at, after = misfit[best - 1 : best + 2]
+    return float(
+        steps[best] + (steps[1] - steps[0]) * (before - after) / (2 * (before - 2 * at + after))
+    )
