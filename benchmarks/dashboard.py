@@ -28,7 +28,7 @@ RUNS = {  # each with the sliders that keep it in use
 # One step of the slider in each of the browser's frames, as a fast hand gives.
 DRAG = """async ([slider, moving]) => {
     const range = document.querySelector(`#spa-slider-${slider}`);
-    const line = () => [...document.querySelectorAll(moving)].map((p) => p.getAttribute("d")).join();
+    const line = () => [...document.querySelectorAll(moving)].map((p) => p.getAttribute("d")) + "";
     const frame = () => new Promise(requestAnimationFrame);
     const [first, times] = [Number(range.value), [await frame()]];
     let [before, moved] = [line(), 0];
@@ -176,7 +176,7 @@ def surveys(browser: Browser, folder: str) -> None:
                 user.settle()
                 share = min(moved / (rate * elapsed), 1)
                 print(
-                    f"Plaice, CPU ÷ {slowing}, {slider}: the charts move in {share:.0%} of the frames"
+                    f"Plaice, CPU ÷ {slowing}, {slider}: charts move in {share:.0%} of the frames"
                 )
         user.context.close()
 

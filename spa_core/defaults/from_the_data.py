@@ -86,6 +86,9 @@ def _tuned(
         return model
 
     for rule in _rules(rough, settings, first) if open_rule else [settings.oldest_age]:
+        if refined and open_rule and rule.ratio and not rule.weighting:
+            # Noise that raises N lowers F, so a mean by numbers is too low, and that builds up.
+            rule = replace(rule, weighting="none")
         model = tune(first_guess(stock, plain.updated(chosen | {"oldest_age": rule})).model)
         if not _drains(model, given(rough.settings.last_year.f)):
             break
