@@ -97,7 +97,7 @@ def blanks_caution(space: Workspace) -> None:
     stock, subset = space.stock, space.settings.subset
     if np.isnan(stock.catch).any() and subset != Subset():
         for remedy in (r for r in remedies(stock, Subset()) if r.subset == subset):
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(horizontal=True, vertical_alignment="center", key="aside-blanks"):
                 text = f"The catch has blanks, so this run has to {remedy.words}."
                 st.caption(show.plain(text), width="content")
                 offer_round_the_blanks(space)

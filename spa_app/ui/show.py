@@ -101,7 +101,7 @@ def checks(run: Assessment) -> None:
     serious = [check for check in run.checks if check.serious]
     remarks = [check for check in run.checks if not (check.passed or check.serious)]
     passed = [check for check in run.checks if check.passed]
-    rest = f"{count_text(len(remarks), 'remark')}, {len(passed)} passed"
+    rest = f"{count_text(len(remarks), 'remark')}, " * bool(remarks) + f"{len(passed)} passed"
     if not serious:
         shown = folded("✓ No serious doubt", rest, remarks + passed)
     elif st.session_state.get("projector"):  # one line, which leaves the screen to the figures

@@ -8,6 +8,7 @@ from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, has_rule
 from spa_core.assessment import UNTUNED, interval_of, kind_of
 from spa_core.fits.method import method_of
+from spa_core.numerics.arrays import span_of
 from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
@@ -62,7 +63,7 @@ INDEX_UNITS = {
     "spawning_biomass": "Spawning biomass",
 }
 
-CLUTTER = r"^FLT\d+:|\((catch|effort):[^)]*\)?|_"
+CLUTTER = r"^FLT\w+:|\((catch|effort):[^)]*\)?|_"
 # What each kind of run is called on screen, and a line of help.
 KINDS = {
     "By hand, tuned start": (
@@ -149,9 +150,16 @@ def short_name(stock: Stock, name: str) -> str:
         bare = " ".join(re.sub(CLUTTER, " ", name, flags=re.IGNORECASE).split()).strip(" :-")
         return bare or name
 
-    own = next((index.short_name for index in stock.indices if index.name == name), None)
-    twins = sum(tidied(index.name) == tidied(name) for index in stock.indices)
-    return own or (name if twins > 1 else tidied(name))
+    index = next((index for index in stock.indices if index.name == name), None)
+    if index is None:
+        return tidied(name)
+    if index.short_name:
+        return index.short_name
+    twins = [other.years for other in stock.indices if tidied(other.name) == tidied(name)]
+    if len(twins) == 1:
+        return tidied(name)
+    years = span_text(span_of(index.years))
+    return f"{tidied(name)} {years}" if twins.count(index.years) == 1 else name
 
 
 def rough(value: float) -> str:

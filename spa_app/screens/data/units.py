@@ -39,7 +39,7 @@ def ask_for_units(space: Workspace, on_data: bool = False) -> None:
         space.change_data("Stated the units", replace(stock, units=units), [change])
 
     counted = "single fish" if likely.catch == "fish" else f"{likely.catch} of fish"
-    with st.container(horizontal=True, vertical_alignment="center", key="units"):
+    with st.container(horizontal=True, vertical_alignment="center", key="aside-units"):
         st.markdown(
             f"The files state no units. Is the catch in **{counted}**, with weights in "
             f"**{likely.weight}**? Biomass is then in {likely.biomass}.",

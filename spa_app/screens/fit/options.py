@@ -10,7 +10,7 @@ import streamlit as st
 from spa_app.screens.fit.parrack import appraisal, trials_of_pr
 from spa_app.screens.fit.state_space import state_space_options
 from spa_app.ui import controls, show
-from spa_app.views.words import EQUATIONS
+from spa_app.views.words import EQUATIONS, short_name
 from spa_app.work.workspace import Workspace
 from spa_core import (
     AdaptFit,
@@ -107,7 +107,8 @@ def _indices(model: Model, draft: Draft) -> None:
 
     with st.container(height=230 if len(names) > 7 else "content"):
         for name in names:
-            controls.switch(show.plain(name), name in on, partial(turn, name), key=f"index {name}")
+            label = show.plain(short_name(model.stock, name))
+            controls.switch(label, name in on, partial(turn, name), key=f"index {name}")
 
 
 def _splits(model: Model, draft: Draft) -> None:
