@@ -32,6 +32,8 @@ def first_assessment(user: Visitor) -> None:
         take(user, screen.lower())
     user.go("Data")
     user.choose("sample", SAMPLE)
+    user.go("Tune")
+    take(user, "indices")
     user.go("Fit")
     take(user, "fit")
 
@@ -68,7 +70,7 @@ def annual_update(user: Visitor) -> None:
     )
     year = whole.years[-1]
     provisional = {(-1, age): round(0.8 * whole.catch[-2, age]) for age in (2, 3, 4)}
-    advice = AdviceSettings(sheet=SheetSettings(f_target=0.25))
+    advice = AdviceSettings(sheet=SheetSettings(f_target=0.25, f_ages=(4, 7)))
     old = Project(
         stock=with_cells(ending_in(whole, year - 1), provisional),
         settings=Settings(mean_f_weighting="none", fit=AdaptFit(), advice=advice),

@@ -279,10 +279,12 @@ def grouped_tabs(key: str, groups: Mapping[str, Mapping[str, str]], first: str) 
     return chosen
 
 
-def picked(label: str, options: Sequence[str], key: str, first: str = "", **more: Any) -> str:
+def picked(
+    label: str, options: Mapping[str, str] | Sequence[str], key: str, first: str = "", **more: Any
+) -> str:
     """A choice that is only about what to look at."""
     drafts = workspace().drafts
-    chosen = drafts[key] if drafts.get(key) in options else first or options[0]
+    chosen = drafts[key] if drafts.get(key) in options else first or next(iter(options))
     choice(label, options, chosen, lambda option: drafts.update({key: option}), key, **more)
     return chosen
 

@@ -9,6 +9,7 @@ from spa_core.defaults.first_tuning import TuningProblem, tuning_series
 from spa_core.fits.observations import Observations
 from spa_core.numerics.arrays import Array
 from spa_core.prepared import Model
+from spa_core.results.old_fish import bulk_of_the_catch
 from spa_core.vpa.cohorts import Cohorts
 
 
@@ -20,7 +21,8 @@ class Evidence:
         self._of_series = np.array([series.source for series in observations.series])
         self.sources = self._of_series[observations.owner]
         self.names: list[str] = list(dict.fromkeys(self._of_series.tolist()))
-        self._problem = TuningProblem(self.model, observations, True, np.inf)
+        thin_above = bulk_of_the_catch(self.model.stock)[1]
+        self._problem = TuningProblem(self.model, observations, False, thin_above)
 
     def residuals(self, cohorts: Cohorts) -> Array:
         """In logs, with each q at its best."""

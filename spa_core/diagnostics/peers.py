@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core.assessment import Assessment, Check, indices_of
+from spa_core.data.stock import Stock
 from spa_core.defaults.complete import complete, with_method_completed
 from spa_core.errors import InputError
 from spa_core.fits.method import method_of
@@ -22,8 +23,16 @@ from spa_core.validation import given
 TUNED_START = "the tuned start"
 LOSSES = ("m", "m_multiplier", "m_age_factors", "m_year_factors", "emigration")
 NEAR, FAR = 1.25, 2.0  # factors: to the nearest of the others, and to the farthest
-YEARS = 20  # a fit's cost grows with the years, and older ones say little of the last
+MOST_VALUES, FEWEST_YEARS = 1300, 20  # a large stock is fitted over its latest years, to be quick
 MOST_SERIES = 300  # ages of the catch and the indices; more would keep the user waiting
+
+
+def _series(stock: Stock) -> int:
+    return len(stock.ages) + sum(index.values[0].size for index in stock.indices if index.used)
+
+
+def _years_fitted(stock: Stock) -> int:
+    return max(MOST_VALUES // _series(stock), FEWEST_YEARS)
 
 
 def usual_model(run: Assessment) -> Model:
@@ -51,7 +60,7 @@ def peer_sizes(run: Assessment, progress: Progress) -> dict[str, float]:
     is_the_start = run.fit is None and model.settings.last_year == run.settings.last_year
     if source_of_f(model.settings) == "tuned" and not is_the_start:
         sizes[TUNED_START] = getattr(summarise(model, model.run()), key)[-1]
-    model = latest_years(model, YEARS)
+    model = latest_years(model, _years_fitted(run.stock))
     for kind in METHODS:
         if kind.is_peer and not isinstance(run.settings.fit, kind):
             with suppress(InputError):
@@ -64,8 +73,7 @@ def peer_sizes(run: Assessment, progress: Progress) -> dict[str, float]:
 
 def agreement_of_methods(run: Assessment, progress: Progress) -> Iterator[Check]:
     stock, size = run.stock, getattr(run.summary, stock_size_key(run.summary))[-1]
-    series = len(stock.ages) + sum(i.values[0].size for i in stock.indices if i.used)
-    if not size > 0 or series > MOST_SERIES:
+    if not size > 0 or _series(stock) > MOST_SERIES:
         return
     try:
         ratios = {name: other / size for name, other in peer_sizes(run, progress).items()}
@@ -75,11 +83,12 @@ def agreement_of_methods(run: Assessment, progress: Progress) -> Iterator[Check]
         apart = np.exp(np.abs(np.log(list(ratios.values()))))
         agree = bool(apart.min() <= NEAR and apart.max() <= FAR)
         others = ", ".join(f"{ratio:.2f} by {name}" for name, ratio in ratios.items())
+        years = _years_fitted(stock)
         yield Check(
             "Agreement of methods",
             agree,
             f"Against this run's 1, {size_name(run.summary)} in {stock.years[-1]} is {others}"
-            + (len(stock.years) > YEARS) * f" (fits to the last {YEARS} years)",
+            + (len(stock.years) > years) * f" (fits to the last {years} years)",
             "The answer depends on the method. See them side by side on Fit, and report the range",
             serious=not agree,
         )

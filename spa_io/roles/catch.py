@@ -6,7 +6,6 @@ import numpy as np
 
 from spa_core import InputError
 from spa_core.numerics.arrays import divide, positive
-from spa_core.validation import given
 from spa_core.wording import cells_text, choices_text, runs_text
 from spa_io.options import AmbiguousInput, ReadOptions
 from spa_io.roles.aligning import on_labels
@@ -96,7 +95,7 @@ def with_discard_share(parts: list[Part], catch: Part) -> list[Part]:
         for part in parts
         if part.role == "discards" and folder_of(part.file) == folder_of(catch.file)
     ]
-    if not (is_total and catch.table and len(found) == 1 and found[0].table):
+    if not (is_total and catch.table and len(found) == 1):
         return parts
     discards = found[0]
     try:
@@ -108,8 +107,10 @@ def with_discard_share(parts: list[Part], catch: Part) -> list[Part]:
 
 def _share_of(total: Table, discards: Part) -> Table:
     """On the catch's years and ages. Ages older than any discard have none."""
-    own, name = given(discards.table), f"'{discards.name}'"
-    if not (own.years and own.ages and total.years and total.ages):
+    if discards.problem:
+        raise discards.problem
+    own, name = discards.table, f"'{discards.name}'"
+    if not (own and own.years and own.ages and total.years and total.ages):
         raise InputError(f"{name} is not a table by year and age.")
     values = on_labels(name, without_negatives(own.values), own.years, total.years, "years")
     values = on_labels(name, values, own.ages, total.ages, "ages")

@@ -116,7 +116,8 @@ def _splits(model: Model, draft: Draft) -> None:
     if not names:
         return
     with st.expander("Split an index", expanded=bool(draft.value.splits)):
-        index = model.stock.index(controls.picked("Index to split", names, "split index"))
+        titles = {name: short_name(model.stock, name) for name in names}
+        index = model.stock.index(controls.picked("Index to split", titles, "split index"))
         split = next(
             (s for s in draft.value.splits if s.index == index.name), IndexSplit(index=index.name)
         )

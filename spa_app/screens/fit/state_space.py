@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from spa_app.ui import controls
+from spa_app.views.words import short_name
 from spa_core import CatchScale, StateSpaceFit
 from spa_core.defaults.complete import with_method_completed
 from spa_core.fits.state_space.options import Groups, Structure
@@ -57,7 +58,8 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
             )
     if names := fit.switched_on(model):
         with st.expander("Each index"):
-            _survey(model, draft, controls.picked("Index", names, "state-space index"))
+            titles = {name: short_name(model.stock, name) for name in names}
+            _survey(model, draft, controls.picked("Index", titles, "state-space index"))
     with st.expander("Unreported catch"):
         controls.several(
             "Estimate a factor on the catch of each of",

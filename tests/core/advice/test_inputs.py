@@ -143,6 +143,7 @@ def test_discards_that_cover_less_than_a_total_catch():
     assert said(stock, "stops at age 2") and said(stock, "no values for 2001")
     too_many = with_discards("year,1,2\n2002,15,90\n2003,6,15")
     assert too_many.discard_share is None and said(too_many, "more than the whole catch", "2002")
+    assert said(with_discards("year,1,2\n2002,15,x\n2003,6,15"), "Not used", "'x'")
     assert said(with_discards("year,1,2\n1992,15,90\n1993,6,15"), "covers years 1992–1993")
 
 
