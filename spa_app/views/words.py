@@ -8,12 +8,12 @@ from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, has_rule
 from spa_core.assessment import UNTUNED, interval_of, kind_of
 from spa_core.fits.method import method_of
-from spa_core.numerics.arrays import span_of
+from spa_core.numerics.arrays import labels_of, span_of
 from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
 from spa_core.validation import given
-from spa_core.wording import capitalised, rounded, span_text
+from spa_core.wording import ages_text, capitalised, rounded, span_text
 
 SERIES = {
     "mean_f": "Mean F",
@@ -184,7 +184,7 @@ def series_unit(stock: Stock, key: str) -> str:
 def series_title(run: Assessment, key: str) -> str:
     """With the ages that it covers."""
     if key == "mean_f":
-        return f"Mean F, ages {span_text(given(run.settings.fully_recruited))}"
+        return f"Mean F, {ages_text(labels_of(given(run.settings.fully_recruited)))}"
     return f"Recruitment, age {run.stock.ages[0]}" if key == "recruitment" else SERIES[key]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from spa_core.defaults.first_guess import drains_away
 from spa_core.defaults.first_tuning import index_misfit
 from spa_core.prepared import Model
-from spa_core.results.old_fish import plus_group_surplus
+from spa_core.results.old_fish import LEAST_SURPLUS, plus_group_surplus
 
 KEY = "oldest_age.ratio"
 RATIOS = np.arange(100, 29, -1) / 100
@@ -42,7 +42,7 @@ def with_dome(flat: Model, tune: Callable[[Model], Model]) -> tuple[Model, str]:
 def _by_the_plus_group(flat: Model, tune: Callable[[Model], Model]) -> tuple[Model, str]:
     surplus = plus_group_surplus(flat.run())
     if not surplus.is_clear:
-        return flat, "the plus group shows no dome" if np.isfinite(surplus.mean) else ""
+        return flat, "the plus group shows no clear dome" if np.isfinite(surplus.mean) else ""
     found = (
         f"at a ratio of 1 the plus group holds {np.expm1(surplus.mean):.0%} more fish than reach it"
     )
@@ -72,4 +72,6 @@ def evidence_on_f_b(model: Model) -> str:
     surplus = plus_group_surplus(model.run({KEY: 1.0}))
     if surplus.is_clear:
         return f"A dome: the plus group balances near {round(20 * _balancing_ratio(model)) / 20:g}"
+    if surplus.mean > max(2 * float(surplus.standard_error), LEAST_SURPLUS):
+        return "The plus group only hints at a dome"
     return "The plus group shows no dome" * bool(np.isfinite(surplus.mean))

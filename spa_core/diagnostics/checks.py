@@ -21,7 +21,7 @@ from spa_core.diagnostics.peers import agreement_of_methods
 from spa_core.diagnostics.residuals import residual_checks
 from spa_core.errors import InputError
 from spa_core.fits.method import method_of
-from spa_core.numerics.arrays import divide, known_mean, positive
+from spa_core.numerics.arrays import divide, known_mean, known_median, known_sum, positive
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.by_hand import with_lower_f_b
 from spa_core.results.intervals import Bootstrap
@@ -229,6 +229,14 @@ def _natural_mortality(run: Assessment) -> Iterator[Check]:
         )
 
 
+def _follows_the_catch(run: Assessment) -> bool:
+    """Whether last-year F left a plausible level as the catch did, as after a cut in quota."""
+    f, catch = run.summary.mean_f, known_sum(run.stock.catch)
+    usual_f, usual_catch = (known_median(positive(series[-11:-1])) for series in (f, catch))
+    unexplained = float(divide(f[-1] / usual_f, catch[-1] / usual_catch))
+    return bool(PLAUSIBLE_F[0] <= usual_f <= PLAUSIBLE_F[1] and 1 / LEAP <= unexplained <= LEAP)
+
+
 def _plausibility(run: Assessment) -> Check:
     years, f, recruits = run.stock.years, run.summary.mean_f, run.summary.recruitment
     closed, doubts = not (run.stock.catch[-1] > 0).any(), []
@@ -239,7 +247,8 @@ def _plausibility(run: Assessment) -> Check:
         doubts.append(
             f"mean F goes from {before:.2g} in the years before to {f[-1]:.2g} in {years[-1]}"
         )
-    is_serious = bool(doubts)  # the rest are of a few fish, or of ones that do not yet spawn
+    # The rest are of a few fish, or of ones that do not yet spawn.
+    is_serious = bool(doubts) and not _follows_the_catch(run)
     if (high := run.f[-3:] > IMPLAUSIBLE_F).any():
         doubts.append(
             f"F is above {IMPLAUSIBLE_F:g} in {cells_text(high, years[-3:], run.stock.ages)}"

@@ -29,10 +29,13 @@ class Evidence:
         return self.observations.log_residuals(self._recent(cohorts))
 
     def misfits(self, cohorts: Cohorts) -> tuple[Array, dict[str, Array]]:
-        """−2 ln likelihood less a constant: that which the tuning minimises, and each index's."""
+        """−2 ln likelihood less a constant: what the tuning minimises, and each index's, by run."""
         obs, problem, recent = self.observations, self._problem, self._recent(cohorts)
         squares, sizes = obs.totals(problem.misfit(recent) ** 2), np.diff(obs.edges)
-        whole = np.log(problem.variances(squares, problem.ages)) @ (sizes + 3)
+        variances = problem.variances(squares, problem.ages)
+        # The tuning holds the pooled part of each variance fixed, so it is that of the best run.
+        best = np.nan_to_num(np.log(variances) @ (sizes + 3), nan=np.inf).argmin()
+        whole = np.log(variances[best] + (squares - squares[best]) / (sizes + 3)) @ (sizes + 3)
         priors = problem.priors(recent, recent.f[..., problem.last, :])
         own = sizes * np.log(squares / sizes + 1e-6)
         parts = {name: own[..., self._of_series == name].sum(-1) for name in self.names}
@@ -61,10 +64,10 @@ def evidence_for(model: Model, fitted: Sequence[str] | None) -> Evidence | None:
 
 
 def lowest_at(steps: Array, misfit: Array) -> float:
-    """Between the steps, by a parabola. NaN if the misfit is still falling at either end."""
+    """Between the steps, by a parabola. An end, if the misfit is still falling there."""
     best = int(np.nan_to_num(misfit, nan=np.inf).argmin())
     if not 0 < best < len(steps) - 1 or np.isnan(misfit[best - 1 : best + 2]).any():
-        return np.nan
+        return np.nan if np.isnan(misfit[best]) else float(steps[best])
     before, at, after = misfit[best - 1 : best + 2]
     return float(
         steps[best] + (steps[1] - steps[0]) * (before - after) / (2 * (before - 2 * at + after))

@@ -68,20 +68,22 @@ def figures(app):
     ]
 
 
-def open_section(app, title):
-    group = app.button_group[0]
-    space_of(app).drafts[group.key.removeprefix("control-").partition("@")[0]] = title
+def open_section(app, title, place=0):
+    key = app.button_group[place].key.removeprefix("control-").partition("@")[0]
+    space_of(app).drafts["advice" if key.startswith("advice") else key] = title
     app.run()
-    assert not app.exception and app.button_group[0].value == title
+    assert not app.exception and app.button_group[place].value == title
 
 
 def sections(app):
-    """Open each section of the screen in turn."""
+    """Open each section of the screen in turn. Advice has them in three groups."""
     assert not app.exception
     yield
-    for group in app.button_group[:1]:
+    on_advice = any(group.key.startswith("control-advice") for group in app.button_group)
+    for place, group in enumerate(app.button_group[: 3 if on_advice else 1]):
         for label in group.options[group.value is not None :]:
-            open_section(app, re.sub(r":small\[(.)\]", r"_\1", label).replace("\\", ""))
+            title = re.sub(r":small\[(.)\]", r"_\1", label).replace("\\", "")
+            open_section(app, re.sub(r" for \d+$", "", title), place)
             yield
 
 
@@ -275,7 +277,7 @@ def test_a_blank_catch_is_offered_the_state_space_model_on_every_screen():
             screen in ("starting_values", "tune", "diagnostics")
         )
         if screen in ("results", "compare"):
-            assert "90%" in figures(app)[0]["data"][1]["name"]
+            assert "90%" in figures(app)[1]["data"][1]["name"]
     assert space.run.fit is first
     outputs = Outputs(full_run(space), space.stock)
     assert {"intervals.csv", "one_step_residuals.csv"} <= set(

@@ -101,23 +101,24 @@ def misfit_along(evidence: Evidence, steps: Array, cohorts: Cohorts) -> dict[str
     }
 
 
-def marks(evidence: Evidence, best: list[float]) -> list[dict[str, Any]]:
+def marks(evidence: Evidence, best: list[float], ends: tuple[float, float]) -> list[dict[str, Any]]:
     """A tick for each index. The best for them all, and the two extremes, can be clicked."""
 
     def mark(value: float, label: str, colour: str, help: str) -> dict[str, Any]:
+        beyond = {ends[0]: " or less", ends[1]: " or more"}.get(value, "")
         value = rounded(value, 3)
-        text = {"label": label, "text": f"{value:.3g}", "help": f"{help} {TO_APPLY}"}
+        text = {"label": label, "text": f"{value:.3g}{beyond}", "help": f"{help} {TO_APPLY}"}
         return {"name": "", "value": value, "colour": colour, **text}
 
     whole, *parts = best
     titles = [short_name(evidence.model.stock, name) for name in evidence.names]
     own = sorted(each for each in zip(parts, titles, cycle(CYCLE), strict=False) if each[0] > 0)
-    ends = {0: "Lowest index", len(own) - 1: "Highest index"} if len(own) > 1 else {}
+    labels = {0: "Lowest index", len(own) - 1: "Highest index"} if len(own) > 1 else {}
     together = "The F_E that fits all the indices best, with M, F_B and PR as they are."
     return [
         *([mark(whole, "All indices", INK, together)] if whole > 0 else []),
         *(
-            mark(value, ends.get(i, ""), colour, f"The F_E that fits '{title}' best, alone.")
+            mark(value, labels.get(i, ""), colour, f"The F_E that fits '{title}' best, alone.")
             for i, (value, title, colour) in enumerate(own)
         ),
     ]

@@ -47,7 +47,7 @@ def live_panel(space: Workspace, read_only: bool = False) -> None:
     mount("tune/panel.js", data | state, KEY + "-followed" * read_only)
     if not read_only:  # they take a search, which the sliders need not wait for
         with st.container(key="marks-place"):
-            mount("tune/marks.js", {"marks": _marks(space, controls[-1]["frames"])}, "marks")
+            mount("tune/marks.js", {"marks": _marks(space, controls[-1])}, "marks")
 
 
 def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) -> dict[str, Any]:
@@ -95,9 +95,9 @@ def _base(space: Workspace) -> tuple[str, Assessment] | None:
         return None  # Compare says why
 
 
-def _marks(space: Workspace, frames: dict[str, Any]) -> list[dict[str, Any]]:
+def _marks(space: Workspace, slider: dict[str, Any]) -> list[dict[str, Any]]:
     if evidence := indices.evidence_on_show(space):
-        return indices.marks(evidence, frames["best"])
+        return indices.marks(evidence, slider["frames"]["best"], (slider["low"], slider["high"]))
     marks, year = [], space.run.stock.years[-1]
     for name, answer in answers(space).items():
         if not isinstance(answer, InputError):

@@ -14,6 +14,7 @@ from spa_core.validation import MAX_F, MAX_M, given
 from spa_core.wording import span_text
 
 MOST_CELLS = 1_000_000  # in one slider's frames; a huge stock gets coarser steps
+LIGHT_F = 0.05  # a stock that is tuned to less gets finer steps
 MOST_WORK = 100_000  # cells and observations × parameters, of a fit that follows a drag
 
 
@@ -66,6 +67,8 @@ def sliders(model: Model) -> list[Slider]:
             if key in ("m", "last_year.f", "oldest_age.f")
             else (0.02, 125)
         )
+        if key == "last_year.f" and (origin := model.settings.origin):
+            step /= 5 if (origin.made.last_year.f or 1) < LIGHT_F else 1
         while step * count < value:
             step *= 2
         coarser = next((k for k in (1, 2, 5) if count / k * stock.catch.size <= MOST_CELLS), 5)

@@ -52,7 +52,7 @@ class StateSpaceFit(StateSpaceOptions):
             return replace(self, structure="sam")
         vpa, groups, names = structure.vpa_of(model), self.f_groups, self.year_effects
         if groups is None:
-            groups = structure.f_groups(model, level=not structure.shows_dome(vpa))
+            groups = structure.f_groups(model, level=not structure.shows_dome(model))
         if names is None:
             names = tuple(
                 name

@@ -9,10 +9,11 @@ import numpy as np
 from spa_core.data.gaps import with_catch_bridged
 from spa_core.errors import InputError
 from spa_core.fits.observations import Observations, find_series
+from spa_core.fits.peel import latest_years
 from spa_core.numerics.arrays import divide
 from spa_core.prepared import Model
 from spa_core.results.abundance import estimated_cells
-from spa_core.results.old_fish import bulk_of_the_catch, plus_group_surplus
+from spa_core.results.old_fish import FEWEST_YEARS, bulk_of_the_catch, plus_group_surplus
 
 CLEAR, LEAST_CORRELATION = 2.0, 0.1  # the first in standard errors
 
@@ -21,8 +22,17 @@ def vpa_of(model: Model) -> Model:
     return Model(with_catch_bridged(model.stock), model.settings.updated({"fit": None}))
 
 
-def shows_dome(vpa: Model) -> bool:
-    """Whether the settings' F_B is below the F before it, or the plus group says that it is."""
+def shows_dome(model: Model) -> bool:
+    """Whether the settings' F_B is below the F before it, or the plus group says that it is.
+
+    Catches that only bridge a gap are no evidence, so then only the years after it count.
+    """
+    vpa, whole = vpa_of(model), np.asarray(~np.isnan(model.stock.catch).any(-1))
+    if vpa.f_b_key == "oldest_age.ratio" and not whole.all():
+        years = int(whole[::-1].argmin())
+        if years <= FEWEST_YEARS:
+            return False
+        vpa = latest_years(vpa, years).updated({"oldest_age.ratio": 1.0})
     if vpa.f_b_key == "oldest_age.ratio" and vpa.settings.get("oldest_age.ratio") < 1:
         return True
     return vpa.treatment == "plus_group" and plus_group_surplus(vpa.run()).is_clear

@@ -16,6 +16,7 @@ from tests.core.advice.test_sheet import (
     FIRST,
     PATTERN,
     SECOND,
+    STATUS_QUO,
     STOCK,
     M,
     catch,
@@ -149,3 +150,17 @@ def test_survival_and_recruits_have_their_own_luck_in_each_year():
     first = uncertain_year(run.advice.basis, Spread(run.survivors[None], np.full(8, 0.2)))
     luck = first.luck[:, 1, 3]
     assert first.after(np.zeros(())).older[:, 3] == pytest.approx(FIRST[2] * np.exp(-M[2]) * luck)
+
+
+def test_the_catch_options_are_at_the_fs_that_they_name():
+    advice = run_with(catch=43_000).advice
+    options = {option.name: option for option in advice.options}
+    for name, share in (("0.5 ×", 0.5), ("0.75 ×", 0.75), ("1.25 ×", 1.25)):
+        assert options[f"{name} current F"].catch == pytest.approx(catch(FIRST, share * STATUS_QUO))
+    assert options["The projection"].catch == pytest.approx(43_000)
+
+
+def test_a_yield_that_rises_without_end_has_no_msy():
+    """Only fish that have spawned are caught, and recruitment holds up at any SSB."""
+    basis = replace(run_with().advice.basis, selectivity=np.append(np.zeros(7), 1))
+    assert msy(basis, Curve("segmented", *map(np.array, (1e3, 1.0, 0.1, 0.0, False)))) is None

@@ -16,6 +16,7 @@ from spa_core import (
     XsaFit,
     assess,
 )
+from spa_core.defaults.complete import complete
 from spa_core.defaults.dome import evidence_on_f_b
 from spa_core.model import prepare
 from spa_core.run import assess_alone
@@ -156,6 +157,14 @@ def test_the_state_space_structure_follows_the_data():
     assert stored.n == pytest.approx(sam.n) and len(set(sam.f[-1])) == 8
 
 
+@pytest.mark.parametrize("blank_row, last_group", [(5, 7), (24, 4)])
+def test_only_the_years_after_a_blank_can_show_a_dome(blank_row, last_group):
+    stock = with_cells(fished(DOME), {blank_row: np.nan})
+    assert (
+        complete(stock, Settings(fit=StateSpaceFit())).model.settings.fit.f_groups[-1] == last_group
+    )
+
+
 def test_first_year_cohorts_that_nothing_sees_are_anchored():
     stock = fished(FLAT)
     survey = replace(stock.indices[0], ages=range(1, 7), values=stock.indices[0].values[:, :6])
@@ -184,6 +193,15 @@ def test_a_run_that_the_other_methods_contradict_is_doubtful():
         assert all(name in check.figure for name in ("the tuned start", "ADAPT", "XSA"))
     assert assess(replace(stock, indices=())).doubtful
     assert assess(fished(DOME), Settings(oldest_age=OldestAge(ratio=1.6), fit=AdaptFit())).doubtful
+
+
+def test_a_fall_in_f_that_follows_the_catch_is_only_a_remark():
+    stock = fished(FLAT)
+    run = assess(replace(stock, catch=stock.catch * np.append(np.ones(29), 0.02)[:, None]))
+    (check,) = (check for check in run.checks if check.name.startswith("Plausible"))
+    assert not check.passed and not check.serious
+    wrong = assess(stock, run.settings)
+    assert any(check.serious for check in wrong.checks if check.name.startswith("Plausible"))
 
 
 def test_a_remark_is_no_verdict():
