@@ -96,10 +96,10 @@ def _tuned(
     if refined and open_rule and rule.ratio == 1:
         model, evidence = with_dome(model, partial(tune, again=True))
         rule = replace(rule, ratio=model.settings.oldest_age.ratio)
-    # The steps, and a PR of the user's, take those ages to be where selection is 1.
-    if refined and not (settings.fully_recruited or hold_pr or settings.steps):
+    if refined and not settings.fully_recruited:
         chosen["fully_recruited"], whence = carrying_ages(model), "which carry the catch"
-        model = at_its_mean_f(model.updated({"fully_recruited": chosen["fully_recruited"]}))
+        model = model.updated({"fully_recruited": chosen["fully_recruited"]})
+        model = model if hold_pr else at_its_mean_f(model)
     reasons = []
     if span := chosen.get("fully_recruited"):
         why = f"fully recruited ages {span_text(span)}, {whence}"

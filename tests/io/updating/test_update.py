@@ -114,7 +114,7 @@ def test_a_bare_row_and_settings_that_mean_the_last_years():
     assert settings.advice == replace(
         advice, years=(2001, 2003), recruitment_by_year=(8,), sheet=replace(sheet, tac=None)
     )
-    assert "TAC" in result.account["To do"][0]
+    assert any("TAC" in line for line in result.account["To do"])
     with pytest.raises(InputError, match="cannot be merged"):
         update(project, {"catch.csv": "year,1,2\n2003,4,5"})
 
