@@ -81,5 +81,5 @@ def test_tune_fits_an_upright_tablet(visit, tmp_path):
     user.page.wait_for_selector(".spa-panel")
     user.restored()
     areas = [area.bounding_box() for area in user.page.locator(".nsewdrag").all()]
-    assert len(areas) == 5
+    assert len(areas) == 4  # beside the cards of the indices
     assert all(area["width"] > 160 and area["y"] + area["height"] < 1180 for area in areas)

@@ -132,7 +132,7 @@ def test_tune_fits_the_screen(visit, projector):
     if projector:
         user.page.get_by_text("Projector").click()
     user.go("Tune")
-    parts = user.page.locator(".spa-slider, .spa-chart, .spa-readout").all()
+    parts = user.page.locator(".spa-slider, .spa-chart, .spa-indices, .spa-readout").all()
     assert len(parts) == 9
     for box in (part.bounding_box() for part in parts):
         assert box["y"] + box["height"] <= 720 and box["x"] + box["width"] <= 1280

@@ -61,7 +61,7 @@ def statistics(fit: Regression, last_year: int) -> list[tuple[str, str, str]]:
         (
             f"{r_squared_text(r2)}, {WRONG_WAY if b < 0 else p_text(p)}",
             f"{y} = {line_text(a, b, x)}",
-            f"{last_year}: {rough(seen)} seen, {rough(fitted)} expected"
+            f"{last_year}: {rough(seen)}, expected {rough(fitted)}"
             if math.isfinite(seen + fitted)
             else f"No point in {last_year}",
         )
