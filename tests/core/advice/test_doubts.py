@@ -11,7 +11,9 @@ from spa_core.advice.per_recruit import msy, share_left_out
 from spa_core.advice.risk import Spread, uncertain_year
 from spa_core.advice.stock_recruit import Curve, Pairs, fit_curve
 from spa_core.assess import advise
+from spa_core.assessment import manual_model_of
 from spa_core.results.intervals import Bootstrap
+from spa_core.tuning.sweep import sweep
 from tests.core.advice.test_sheet import (
     FIRST,
     PATTERN,
@@ -164,3 +166,45 @@ def test_a_yield_that_rises_without_end_has_no_msy():
     """Only fish that have spawned are caught, and recruitment holds up at any SSB."""
     basis = replace(run_with().advice.basis, selectivity=np.append(np.zeros(7), 1))
     assert msy(basis, Curve("segmented", *map(np.array, (1e3, 1.0, 0.1, 0.0, False)))) is None
+
+
+def test_the_chance_of_too_high_an_f_grows_with_the_catch():
+    run = run_with(sheet=sheet_with())
+    replicates = run.survivors * np.array([[0.5], [1], [2]])
+    spread = Bootstrap(
+        estimate={}, series={}, last_year_f=np.ones(3), survivors=replicates, failures={}
+    )
+    chances = advise(replace(run, bootstrap=spread), run.settings.advice).sheet.risk_curve.f_above
+    assert chances["Target F"][0] == 0 and chances["Target F"][-1] > 0.6
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {},
+        {
+            "stock_recruit": "ricker",
+            "recruits_from_curve": True,
+            "sheet": SheetSettings(f_target=0.3),
+        },
+    ],
+)
+def test_a_batch_gives_each_runs_leading_catch(more):
+    run = run_with(recruitment_by_year=None, **more)
+    frames = sweep(manual_model_of(run), "last_year.f", np.array([0.41, 0.5, 0.63])).leading_catch
+    exact = assess(STOCK, run.settings.updated({"last_year.f": 0.63})).advice
+    f01 = next(option for option in exact.options if option.name == "F0.1")
+    assert frames[2] == pytest.approx((exact.sheet.advised if more else f01).catch, rel=1e-4)
+
+
+def test_a_tac_that_may_not_fall_and_a_stock_of_less_than_one_unit():
+    held = run_with(sheet=sheet_with(tac=60_000, tac_limit_down=0)).advice.sheet.advised
+    assert (held.name, held.catch) == ("The rule: held to TAC −0%", pytest.approx(60_000))
+    tiny = replace(STOCK, catch=STOCK.catch / 1e7)
+    assert (
+        0
+        < run_with(
+            tiny, sheet=SheetSettings(), recruitment_by_year=None
+        ).advice.sheet.intermediate.catch
+        < 1
+    )
