@@ -180,7 +180,7 @@ interface Frames {
   /** The curve's values mean nothing to a reader. */
   unscaled?: boolean;
   /** Those of the indices, step after step. They are base64 until first used. */
-  residuals: string | Int8Array | null;
+  residuals?: string | Int8Array;
   /** What a fit makes of the other controls, by their keys. */
   moved?: { [key: string]: Values } & { "last_year.partial_recruitment"?: Values[] };
   doubts?: string[];

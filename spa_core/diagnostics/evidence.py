@@ -26,12 +26,13 @@ class Evidence:
 
     def residuals(self, cohorts: Cohorts) -> Array:
         """In logs, with each q at its best."""
-        return self.observations.log_residuals(self._recent(cohorts))
+        with np.errstate(all="ignore"):  # the far end of a slider may be absurd for this stock
+            return self.observations.log_residuals(self._recent(cohorts))
 
-    def misfits(self, cohorts: Cohorts) -> tuple[Array, dict[str, Array]]:
+    def misfits(self, cohorts: Cohorts, residuals: Array) -> tuple[Array, dict[str, Array]]:
         """−2 ln likelihood less a constant: what the tuning minimises, and each index's, by run."""
         obs, problem, recent = self.observations, self._problem, self._recent(cohorts)
-        squares, sizes = obs.totals(problem.misfit(recent) ** 2), np.diff(obs.edges)
+        squares, sizes = obs.totals((residuals * problem.root_weights) ** 2), np.diff(obs.edges)
         variances = problem.variances(squares, problem.ages)
         # The tuning holds the pooled part of each variance fixed, so it is that of the best run.
         best = np.nan_to_num(np.log(variances) @ (sizes + 3), nan=np.inf).argmin()

@@ -52,6 +52,8 @@ def fitted_frames(
     method = given(method_of(run.settings))
     fits = follow_along(given(run.follow), slider.key, slider.steps)
     frames = _frames(run, sweep_of(model_on_show(run), fits.cohorts, indices_of(run)), evidence)
+    if evidence:
+        frames["residuals"] = packed(evidence.residuals(fits.cohorts))
     for step in np.flatnonzero(~fits.converged) if frames["advice"] else ():
         frames["advice"][step] = "no fit"
     doubts = np.select(
@@ -109,7 +111,6 @@ def _frames(run: Assessment, batch: Sweep, evidence: Evidence | None) -> dict[st
     return {
         "charts": charts,
         "advice": None if catches is None else catch_texts(run, catches),
-        "residuals": evidence and packed(evidence, batch.cohorts),
     }
 
 

@@ -77,19 +77,23 @@ def cards(run: Assessment, evidence: Evidence) -> dict[str, Any]:
         for i in stock.indices
         if i.name not in evidence.names
     ]
-    return {"cards": shown, "others": others, "residuals": packed(evidence, cohorts_of(run))}
+    return {
+        "cards": shown,
+        "others": others,
+        "residuals": packed(evidence.residuals(cohorts_of(run))),
+    }
 
 
-def packed(evidence: Evidence, cohorts: Cohorts) -> str:
-    with np.errstate(all="ignore"):
-        steps = np.clip(np.round(PER_UNIT * evidence.residuals(cohorts)), -127, 127)
+def packed(residuals: Array) -> str:
+    steps = np.clip(np.round(PER_UNIT * residuals), -127, 127)
     return base64.b64encode(np.nan_to_num(steps, nan=NO_VALUE).astype("i1").tobytes()).decode()
 
 
 def misfit_along(evidence: Evidence, steps: Array, cohorts: Cohorts) -> dict[str, Any]:
     """The curve under a slider, in logs so that its foot shows; and where each index is best."""
+    residuals = evidence.residuals(cohorts)
     with np.errstate(all="ignore"):
-        whole, parts = evidence.misfits(cohorts)
+        whole, parts = evidence.misfits(cohorts, residuals)
         whole = np.where(np.isfinite(whole), whole, np.nan)
         curve = np.log1p((whole - np.fmin.reduce(whole)) / 10)
     return {
@@ -97,6 +101,7 @@ def misfit_along(evidence: Evidence, steps: Array, cohorts: Cohorts) -> dict[str
         "measure": "Misfit to all indices",
         "least_span": 0.5,
         "unscaled": True,
+        "residuals": packed(residuals),
         "best": [lowest_at(steps, misfit) for misfit in (whole, *parts.values())],
     }
 
