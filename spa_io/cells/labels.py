@@ -28,6 +28,10 @@ DATED = re.compile(r"(\d{4})-(?:01-01|12-31)(?:[ t]00:00:00)?|\((\d{4})\)|['’]
 MARKED = re.compile(
     rf"(\d{{4}}(?:[/–-]\d{{2,4}})?|\d+ ?\+) ?(?:{FOOTNOTE}|\(.+\)| \d\)|prov\w*\.?|prel\w*\.?)"
 )
+PROVISIONAL = r"\(?(?:prov|prel|vorl)[a-z]*\.?\)?:?|\(?(?:est|estimated?|revised|rev)\.?\)?"
+QUALIFIED = re.compile(
+    rf"(?:(?:{PROVISIONAL}|[*†‡]+) ?)?(\d{{4}}(?:[/–-]\d{{2,4}})?)(?:[ ,_–-]*(?:{PROVISIONAL}))?"
+)
 PART_OF_YEAR = re.compile(r"(\d{4})[.,](\d{1,3})")
 YEAR_CLASS = re.compile(
     r"year[ _.-]?class|cohort|\byc\b|birth ?year|brood|classe (d.age|annuelle)|jahrgang"
@@ -75,7 +79,7 @@ def to_label(cell: Cell) -> Label | None:
     if EXPONENT_FORM.fullmatch(cell):
         return to_label(float(cell))
     text = plain(cell).rstrip(f"{RAISED} ")
-    if marked := MARKED.fullmatch(text):
+    if marked := MARKED.fullmatch(text) or QUALIFIED.fullmatch(text):
         text = marked[1]
     if (part := PART_OF_YEAR.fullmatch(text)) and int(part[1]) in CALENDAR:
         return Label(int(part[1]), "year", fraction=float(f"0.{part[2]}"))

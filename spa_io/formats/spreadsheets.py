@@ -13,6 +13,7 @@ from spa_io.cells.numerals import Cell, decimal_mark, is_number, to_number
 from spa_io.options import AmbiguousInput, Decimal, Orientation, ReadOptions
 from spa_io.roles.catch_rates import per_unit_effort, with_catch_rates
 from spa_io.roles.evidence import weighed
+from spa_io.roles.fleet_tables import with_fleet_catches
 from spa_io.roles.part import IndexFacts, Part
 from spa_io.roles.sheet_clues import SERIES_FILES, sheet_clues
 from spa_io.sources.bundle import Files, stem
@@ -86,6 +87,7 @@ def grid_parts(
         clues = sheet_clues(file, sheet, None, 1, in_stock_folder)
         failed = replace(_blank(file, grid.name), problem=problem, hidden=grid.hidden)
         return [weighed(failed, clues)]
+    tables = [table.noted(*grid.notes) for table in tables]
     parts = _parts_of(file, sheet, grid.name, tables, in_stock_folder)
     return [replace(part, hidden=grid.hidden) for part in parts]
 
@@ -128,7 +130,7 @@ def _parts_of(
             index=IndexFacts(name=(title[:40] or table.name) if several and table.name else own),
         )
         parts.append(weighed(part, sheet_clues(file, sheet, table, count, in_stock_folder)))
-    return parts if in_stock_folder else with_catch_rates(parts)
+    return parts if in_stock_folder else with_fleet_catches(with_catch_rates(parts))
 
 
 def grid_of(files: Files, part: Part) -> Grid:

@@ -77,6 +77,9 @@ class Part:
     stock_name: str = ""
     remark: str = ""
     set_aside: str = ""  # why it cannot serve in its role
+    guess: str = (
+        ""  # a note for if it keeps its role: what was taken as what, and the other reading
+    )
     rival: Role | None = None
     hidden: bool = False
     has_settings: bool = False  # whether its file also describes a run

@@ -57,6 +57,7 @@ class Grid:
     rows: tuple[Row, ...]
     separator: str = ""
     hidden: bool = False
+    notes: tuple[str, ...] = ()
 
     @property
     def spaced(self) -> bool:

@@ -11,7 +11,9 @@ from spa_io.sources.grid import MAX_CELLS, MAX_COLUMNS
 from spa_io.sources.workbook_size import MAX_ELEMENTS, MAX_SHEETS
 
 Rows = list[list[float | str]]
+COVERED = "=covered"  # stands for a value that a merged cell hides
 CELLS = ("table:table-cell", "table:covered-table-cell")
+ASIDES = ("office:annotation", "draw:", "dr3d:")  # comments and shapes lie over a cell, not in it
 MOST_BLANK_ROWS = 100_000  # a sheet often ends with a million, as one element
 
 
@@ -48,11 +50,13 @@ class _Reader:
         self.open: list[tuple[str, dict[str, str]]] = []
         self.row: list[float | str] = []
         self.words: list[str] = []
-        self.blank_rows = self.blank_cells = self.size = self.comments = 0
+        self.blank_rows = self.blank_cells = self.size = self.asides = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.open.append((tag, attributes))
-        if tag == "style:style":
+        if self.asides or tag.startswith(ASIDES):
+            self.asides += 1
+        elif tag == "style:style":
             self.style = attributes.get("style:name", "")
         elif attributes.get("table:display") == "false" and tag == "style:table-properties":
             self.hidden.add(self.style)
@@ -66,31 +70,30 @@ class _Reader:
             self.words = []
         elif tag in ("text:p", "text:s", "text:tab", "text:line-break"):
             self.words.append(" ")
-        elif tag == "office:annotation":
-            self.comments += 1
         if len(self.sheets) > MAX_SHEETS or len(self.open) > 100:
             self.refuse()
 
     def text(self, text: str) -> None:
         tag, attributes = self.open[-1]
-        if tag.startswith("text:") and not self.comments:
+        if tag.startswith("text:") and not self.asides:
             self.words.append(
                 as_raised(text) if attributes.get("text:style-name") in self.raised else text
             )
 
     def end(self, tag: str) -> None:
         attributes = self.open.pop()[1]
-        if tag == "office:annotation":
-            self.comments -= 1
+        if self.asides:
+            self.asides -= 1
         elif tag in CELLS:
-            self._add_cell(
-                self._value(attributes), int(attributes.get("table:number-columns-repeated", 1))
-            )
+            value = self._value(attributes)
+            if tag == "table:covered-table-cell" and value != "":
+                value = COVERED
+            self._add_cell(value, int(attributes.get("table:number-columns-repeated", 1)))
         elif tag == "table:table-row":
             self._add_row(int(attributes.get("table:number-rows-repeated", 1)))
 
     def _value(self, attributes: dict[str, str]) -> float | str:
-        text = "".join(self.words).strip()
+        text = attributes.get("office:string-value", "").strip() or "".join(self.words).strip()
         if "office:value" in attributes and attributes.get("calcext:value-type") != "error":
             return float(attributes["office:value"])
         if found := attributes.get("office:date-value", "")[:10] or text:

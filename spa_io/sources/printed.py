@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from spa_io.cells.labels import to_label
+from spa_io.cells.labels import PROVISIONAL, is_calendar_year, to_label
 from spa_io.cells.numerals import FOOTNOTE, is_number
 
 RULE = re.compile(r"[ \t|+:]*[-=_─═]{3}[-=_─═┼|+: \t]*")
@@ -35,7 +35,13 @@ def _fences_labels(line: str) -> bool:
 
 
 def with_marks_joined(words: Sequence[str]) -> list[str]:
-    """Spaces part '6 +' and '1997 *' in two."""
+    """Spaces part '6 +', '1997 *' and 'Prelim. 1997' in two."""
+    if (
+        len(words) > 2
+        and re.fullmatch(PROVISIONAL, words[0].lower())
+        and is_calendar_year(words[1])
+    ):
+        words = [f"{words[0]} {words[1]}", *words[2:]]
     joined: list[str] = []
     for word in words:
         if joined and MARK.fullmatch(word) and (to_label(joined[-1]) or is_number(joined[-1])):

@@ -9,9 +9,10 @@ from typing import Any
 
 from spa_core import InputError
 from spa_core.errors import LimitError
+from spa_core.wording import runs_text
 from spa_io.cells.numerals import Cell, as_raised
 from spa_io.sources.grid import MAX_CELLS, Grid, clean, make_grid
-from spa_io.sources.ods import is_ods, ods_sheets
+from spa_io.sources.ods import COVERED, is_ods, ods_sheets
 from spa_io.sources.workbook_size import MAX_SHEETS, within_limits
 
 Sheets = Iterator[tuple[str, bool, Iterator[Any]]]  # title, whether hidden, and rows
@@ -26,6 +27,7 @@ def is_workbook(data: bytes) -> bool:
 def workbook_grids(name: str, data: bytes) -> dict[str, Grid]:
     grids: dict[str, Grid] = {}
     size = visited = 0
+    covered: list[int] = []
 
     def cells(rows: Iterator[Any]) -> Iterator[tuple[int, list[Cell]]]:
         nonlocal visited
@@ -35,13 +37,17 @@ def workbook_grids(name: str, data: bytes) -> dict[str, Grid]:
                 raise LimitError(
                     f"{name} is past the limit of {3 * MAX_CELLS:,} cells, empty ones included."
                 )
+            if COVERED in row:
+                covered.append(number)
             if row:
                 yield number, [_cell(value) for value in row]
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
             for title, hidden, rows in _sheets(name, data):
-                grids[title] = replace(make_grid(f"{name}: {title}", cells(rows)), hidden=hidden)
+                covered.clear()
+                grid = make_grid(f"{name}: {title}", cells(rows))
+                grids[title] = replace(grid, hidden=hidden, notes=_covered_notes(grid, covered))
                 size += sum(len(row.cells) for row in grids[title].rows)
                 if len(grids) > MAX_SHEETS or size > MAX_CELLS:
                     raise InputError(
@@ -55,6 +61,12 @@ def workbook_grids(name: str, data: bytes) -> dict[str, Grid]:
             "password or in another format: save it again as .xlsx."
         ) from error
     return {title: grid for title, grid in grids.items() if grid.rows}
+
+
+def _covered_notes(grid: Grid, rows: list[int]) -> tuple[str, ...]:
+    if not rows:
+        return ()
+    return (f"{grid.name}, row {runs_text(rows)}: a value that a merged cell covers is not read.",)
 
 
 def _sheets(name: str, data: bytes) -> Sheets:
@@ -109,7 +121,7 @@ def _xls(data: bytes) -> Sheets:
 
 
 def _cell(value: Any) -> Cell:
-    if value is None:
+    if value is None or value == COVERED:
         return ""
     if isinstance(value, datetime.datetime):
         return value.date().isoformat()

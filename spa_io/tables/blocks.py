@@ -9,6 +9,7 @@ from spa_io.cells.labels import (
     CALENDAR,
     Label,
     is_calendar_year,
+    is_run,
     names_axis,
     names_year_classes,
     names_years,
@@ -18,6 +19,8 @@ from spa_io.cells.numerals import Cell, clipped, is_missing, is_number, shown
 from spa_io.sources.grid import Grid, Row
 from spa_io.tables.body import EFFORT, Block, BodyReader, Heading, is_page_number, series_name
 from spa_io.tables.spaced import fitted
+
+CODES = re.compile(r"x|id|no\.?|row|code|area|division|quarter|season|month", re.IGNORECASE)
 
 
 def usual_width(rows: Sequence[Row]) -> int:
@@ -154,6 +157,14 @@ def _label_column(data: Sequence[Row], columns: Sequence[int], want_years: bool)
     return best if best is not None and merit(best)[2] else None
 
 
+def _is_series(heading: Cell, cells: Sequence[Cell]) -> bool:
+    """Whether a column before the labels holds values, and not codes or the numbers of rows."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    if heading == "" or names_axis(heading) or CODES.fullmatch(str(heading)):
+        return False
+    return 2 * len(numbers) >= len(cells) and len(set(numbers)) > 1 and not is_run(numbers)
+
+
 def named_block(grid: Grid, rows: Sequence[Row], start: int) -> Block:
     """Years or ages down one column, and a named series in each of the others."""
     if grid.spaced:
@@ -166,7 +177,9 @@ def named_block(grid: Grid, rows: Sequence[Row], start: int) -> Block:
     names = [cell for cell in header.cells if cell != "#"]
     named = next((i for i, cell in enumerate(names) if names_years(cell)), None)
     years = _label_column(data, range(min(width, 4)), want_years=True)
-    if years is not None and data and is_calendar_year(data[0].at(years)):
+    if named and len(names) == width and all(is_calendar_year(row.at(named)) for row in data[:2]):
+        label_column = named
+    elif years is not None and data and is_calendar_year(data[0].at(years)):
         label_column = years
     else:
         label_column = named or next((i for i in range(width) if data[0].at(i) != ""), 0)
@@ -175,10 +188,12 @@ def named_block(grid: Grid, rows: Sequence[Row], start: int) -> Block:
     if not names and not (data and is_calendar_year(data[0].at(label_column))):
         raise InputError(f"{grid.name} has no header. Label its rows and columns by year and age.")
     header = Row(header.number, tuple(names))
+    before = (i for i in range(label_column) if _is_series(header.at(i), [r.at(i) for r in data]))
+    first = next(before, label_column + 1)
     headings: dict[int, Heading] = {
-        i: series_name(header.at(i), i - label_column)
-        for i in range(label_column + 1, len(names) or usual_width(data) + label_column)
-        if header.at(i) != "" or any(row.at(i) != "" for row in data)
+        i: series_name(header.at(i), i - first + 1)
+        for i in range(first, len(names) or usual_width(data) + label_column)
+        if i != label_column and (header.at(i) != "" or any(row.at(i) != "" for row in data))
     }
     block = Block(text_of(rows[: max(start - 1, 0)]), str(header.at(label_column)), [])
     return BodyReader(grid, block, headings, label_column).read(rows[start:], labelled=False)

@@ -171,3 +171,58 @@ def test_accented_names_in_zips_of_windows_and_macos(stored):
         archive.writestr(stand_in, "year,index\n1990,3\n1991,4")
     stock = read({"set.zip": buffer.getvalue().replace(stand_in.encode(), stored)})
     assert stock.index("A").values.tolist() == [3, 4]
+
+
+@pytest.mark.parametrize(
+    "over",
+    [
+        "<draw:frame><draw:text-box><text:p>Revised</text:p></draw:text-box></draw:frame>",
+        "<draw:g><draw:rect><text:p>1</text:p></draw:rect><draw:line/></draw:g>",
+        f"<draw:frame><table:table>{ods_row([7, 8])}</table:table></draw:frame>",
+        "<office:annotation><text:p>See 2</text:p></office:annotation>",
+    ],
+)
+def test_what_lies_over_a_cell_is_no_part_of_it(over):
+    rows = "".join(map(ods_row, with_last_cell("8897")))
+    marked = rows.replace("<text:p>8897", f"{over}<text:p>8897")
+    assert read({"a.ods": ods(marked)}).catch.tolist() == CATCH
+
+
+def test_text_that_an_open_document_holds_in_an_attribute():
+    cells = "".join(f'<table:table-cell office:string-value="{c}"/>' for c in ("Year", 2, 3, "4+"))
+    rows = f"<table:table-row>{cells}</table:table-row>" + "".join(map(ods_row, ROWS[1:]))
+    stock = read({"a.ods": ods(rows)})
+    assert stock.catch.tolist() == CATCH and stock.plus_group
+
+
+def test_a_value_under_a_merged_cell_is_not_counted():
+    rows = "".join(map(ods_row, ROWS)).replace(
+        '<table:table-cell office:value="4512"><text:p>rounded</text:p></table:table-cell>',
+        '<table:covered-table-cell office:value="4512"/>',
+    )
+    stock = read({"a.ods": ods(rows)})
+    assert stock.catch[1] == pytest.approx([412, float("nan"), 17577], nan_ok=True)
+    assert said(stock, "row 3", "merged cell")
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+@pytest.mark.parametrize("label", ["Prelim. 1992", "provisional 1992", "*1992", "Est. 1992"])
+def test_a_provisional_year_is_a_year(label, separator):
+    text = TEXT.replace(" ", separator).replace("1992", label)
+    assert read({"a.txt": text}).catch.tolist() == CATCH
+
+
+def test_a_forecast_is_no_year_of_catch():
+    stock = read({"a.csv": TEXT.replace(" ", ",").replace("1992", "Forecast 1992")})
+    assert stock.years == (1990, 1991) and said(stock, "Forecast 1992")
+
+
+@pytest.mark.parametrize("order", ["a b year", "a year b", "id a b c d year", "area year a b"])
+def test_the_years_of_named_series_may_be_in_any_column(order):
+    series = {"a": [1850, 1900, 1870], "b": [31, 35, 32], "c": [4, 9, 5], "d": [7, 2, 8]}
+    columns = series | {"year": [1990, 1991, 1992], "id": [1, 2, 3], "area": [4, 4, 4]}
+    rows = zip(*([name, *columns[name]] for name in order.split()), strict=True)
+    effort = "\n".join(",".join(map(str, row)) for row in rows)
+    stock = read({"catch.txt": TEXT, "effort.csv": effort})
+    wanted = {name: values for name, values in series.items() if name in order.split()}
+    assert {name: values.tolist() for name, values in stock.effort.items()} == wanted
