@@ -11,6 +11,7 @@ from spa_core import InputError
 from spa_core.data.index import IndexUnit
 from spa_core.numerics.arrays import Array, divide, positive, span_of
 from spa_core.validation import check_count
+from spa_core.wording import runs_text
 from spa_io.cells.numerals import to_number
 from spa_io.formats.free_format import declared, tokens, whole_numbers
 from spa_io.options import Role
@@ -19,6 +20,7 @@ from spa_io.tables.table import Table
 
 TEST_VALUE = "-23456"  # closes the numbers of every such file
 BIOMASS = 1
+TOKEN = 0.01  # of a year's catch in weight
 
 
 def is_asap_file(lines: Sequence[str]) -> bool:
@@ -83,11 +85,14 @@ def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
     own_weights = np.concatenate([weights[:-4:2], weights[1:-4:2]])
     dead = _in_numbers(np.concatenate([landed, discarded]), own_weights)
     dead[fleets:] = np.where(released > 0, dead[fleets:] * released, 0)
+    totals = np.concatenate([landed[..., -1], discarded[..., -1] * released[..., 0]])
+    dead, unaged = _without_token_catches(file, dead, totals, years)
     catch = dead.sum(0)
     mass = np.where(dead > 0, dead * own_weights, 0).sum(0)
     notes = [
         f"{file}: each fleet's catch at age is scaled to its total weight, and the fleets and "
-        "dead discards are added. The file's selectivities and CVs are not used."
+        "dead discards are added. The file's selectivities and CVs are not used.",
+        *unaged,
     ]
     if by_numbers:
         notes.append(f"{file} counts spawners in numbers. Here SSB is in weight.")
@@ -123,6 +128,26 @@ def _in_numbers(rows: Array, weights: Array) -> Array:
     at_age, total = np.maximum(rows[..., :-1], 0), rows[..., -1:]
     scaled = at_age * divide(total, (at_age * weights).sum(-1, keepdims=True))
     return np.where(total > 0, scaled, np.where(total < 0, np.nan, 0.0))
+
+
+def _without_token_catches(
+    file: str, dead: Array, totals: Array, years: tuple[int, ...]
+) -> tuple[Array, list[str]]:
+    """A fleet that did not fish is often given a token weight, and no ages."""
+    unaged = (totals > 0) & np.isnan(dead).all(-1)
+    share = divide(np.where(unaged, totals, 0).sum(0), np.maximum(totals, 0).sum(0))
+    token, notes = unaged & (share < TOKEN), []
+    for mask, outcome in (
+        (token, f"It is under {TOKEN:.0%} of the catch, and is left out"),
+        (unaged & ~token, "The catch at age is then blank"),
+    ):
+        for row in np.flatnonzero(mask.any(-1)):
+            kind, fleet = divmod(int(row), len(totals) // 2)
+            notes.append(
+                f"{file}: fleet {fleet + 1} has a weight of {'discards' if kind else 'catch'} but "
+                f"no ages in {runs_text(np.compress(mask[row], years))}. {outcome}."
+            )
+    return np.where(token[..., None], 0, dead), notes
 
 
 def _survey_names(lines: Sequence[str], count: int) -> list[str]:

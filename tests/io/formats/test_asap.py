@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from spa_core import InputError
-from tests.helpers import read
+from tests.helpers import read, said
 
 SELECTIVITY = "0 " * 36
 FILE = f"""# ASAP VERSION 3.0
@@ -69,3 +69,12 @@ def test_a_file_with_named_fleets_and_no_index():
 def test_a_value_too_few_or_too_many_is_refused(old, new):
     with pytest.raises(InputError, match=r"does not count out|ends before"):
         read({"a.dat": FILE.replace(old, new)})
+
+
+@pytest.mark.parametrize(
+    ("total", "catch", "note"), [(0.1, [22, 20, 10], "left out"), (30, [np.nan] * 3, "blank")]
+)
+def test_a_fleet_with_a_total_and_no_ages(total, catch, note):
+    stock = read({"a.dat": FILE.replace("40   0 0 0 0", f"40   0 0 0 {total}")})
+    np.testing.assert_allclose(stock.catch[1], catch)
+    assert said(stock, "fleet 2", "no ages in 2002", note)
