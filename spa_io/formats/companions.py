@@ -7,6 +7,8 @@ from pathlib import Path
 from spa_core import InputError
 from spa_io.formats.lowestoft import listed_names
 from spa_io.formats.tuning_files import is_tuning_file
+from spa_io.formats.vpa2box import is_2box_file
+from spa_io.formats.vpa2box_control import MOST_CONTROL_BYTES, Control, control_in
 from spa_io.sources.bundle import find
 from spa_io.sources.disk import data_files, load_file
 from spa_io.sources.text import lines_of
@@ -35,11 +37,42 @@ def _listed_in(path: Path) -> list[Path]:
 
 
 def _of_2box_run(path: Path) -> list[Path]:
-    run = re.search(r"\.[cdp](\d+)$", path.name, re.IGNORECASE)
-    if run is None:
+    """From a control file, the two that it names. From one of those, the rest of its runs."""
+    if not path.is_file():
         return []
+    run = re.search(r"\.[cdp](\d+)$", path.name, re.IGNORECASE)
+    own = _control_at(path)
+    if not (own or run or _is_2box_data(path) or path.suffix.lower() == ".par"):
+        return []
+    # Links are passed over, since one could lead out of the folder.
+    beside = {
+        f.name: b"" for f in sorted(path.parent.iterdir()) if f.is_file() and not f.is_symlink()
+    }
+    found = []
+    for control in [own] if own else filter(None, (_control_at(path.parent / f) for f in beside)):
+        named = [find(beside, name) for name in (control.data, control.parameters)]
+        if named[0] and (own or path.name in named):
+            found += [control.file, *filter(None, named)]
+    if found:
+        return [path.parent / name for name in dict.fromkeys(found)]
+    if run is None:
+        return [path.parent / name] if (name := find(beside, f"{path.stem}.par") or "") else []
     kinds = "DP" if path.suffix.isupper() else "dp"
     return [path.with_suffix(f".{kind}{run[1]}") for kind in kinds]
+
+
+def _control_at(path: Path) -> Control | None:
+    with suppress(InputError):
+        if path.stat().st_size < MOST_CONTROL_BYTES:
+            return control_in(path.name, load_file(path))
+    return None
+
+
+def _is_2box_data(path: Path) -> bool:
+    with suppress(InputError):
+        data = load_file(path)
+        return b"\0" not in data and is_2box_file(lines_of(path.name, data))
+    return False
 
 
 def _is_tuning(path: Path) -> bool:

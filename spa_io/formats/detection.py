@@ -1,14 +1,16 @@
 """Tell each file's format from its content, and list the parts of a set."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
 from spa_core import InputError
 from spa_core.errors import LimitError
-from spa_io.formats import asap, lowestoft, noaa, tuning_files, vpa2box
+from spa_io.formats import asap, flr_printout, lowestoft, noaa, tuning_files, vpa2box
 from spa_io.formats.sam_config import is_sam_config
 from spa_io.formats.spreadsheets import grid_parts, text_parts
-from spa_io.formats.vpa2box_parameters import is_2box_control, is_2box_parameters
+from spa_io.formats.vpa2box_control import controls_in
+from spa_io.formats.vpa2box_parameters import is_2box_parameters, parameter_files
 from spa_io.options import ReadOptions
 from spa_io.roles.naming import role_from_name
 from spa_io.roles.part import Evidence, Part
@@ -35,7 +37,7 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
         except InputError as problem:
             parts.append(_failed(file, problem))
     lists = {file: lines for file, lines in texts.items() if lowestoft.listed_names(lines)}
-    parameters = {f: lines for f, lines in texts.items() if is_2box_parameters(f)}
+    of_runs = _of_2box_runs(texts, files)
     data_files = []
     for file, lines in texts.items():
         try:
@@ -43,18 +45,23 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
                 parts += text_parts(file, lines, options, in_folder)
             elif file in lists:
                 parts.append(_list_part(file, lines, files))
-            elif file in parameters:
-                parts.append(_no_table(file, "VPA-2BOX parameters"))
+            elif file in of_runs:
+                parts.append(_no_table(file, of_runs[file]))
             elif is_sam_config(lines):
                 parts.append(replace(_no_table(file, "SAM's settings"), has_settings=True))
-            elif is_2box_control(lines):
-                parts.append(_no_table(file, "VPA-2BOX control file"))
+            elif _is_stock_synthesis(lines):
+                raise InputError(
+                    f"{file} is a file of Stock Synthesis (SS3), which is not read. Give the catch "
+                    "in numbers as a table by year and age."
+                )
+            elif flr_printout.is_flr_printout(lines):
+                parts += flr_printout.printout_parts(file, lines)
             elif asap.is_asap_file(lines):
                 parts += asap.asap_parts(file, lines)
             elif noaa.is_noaa_file(lines):
                 parts += noaa.noaa_parts(file, lines)
             elif vpa2box.is_2box_file(lines):
-                parts += vpa2box.two_box_parts(file, lines, parameters)
+                parts += vpa2box.two_box_parts(file, lines, files)
             elif tuning_files.is_tuning_file(lines):
                 parts += tuning_files.fleet_parts(file, lines, options.decimal)
             elif tuning_files.is_ica_file(lines):
@@ -68,6 +75,27 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
     parts += lowestoft.with_roles(data_files, lists, files)
     listed = [lowestoft.listed_files(file, lines, files) for file, lines in lists.items()]
     return _distinct(_without_older_fleets(_with_listed_failures(parts, listed), listed))
+
+
+def _of_2box_runs(texts: dict[str, list[str]], files: Files) -> dict[str, str]:
+    """The control files and parameter files, each with a remark that says which it is."""
+    controls = controls_in({file: files[file] for file in texts})
+    data = [file for file, lines in texts.items() if vpa2box.is_2box_file(lines)]
+    parameters = [
+        *filter(is_2box_parameters, texts),
+        *(find(files, control.parameters, control.file) for control in controls),
+        *(name for file in data for name in parameter_files(file, files)),
+    ]
+    remarks = {file: "VPA-2BOX parameters" for file in parameters if file and file not in data}
+    return remarks | {control.file: "VPA-2BOX control file" for control in controls}
+
+
+def _is_stock_synthesis(lines: list[str]) -> bool:
+    """By the version that it writes first, or by its own comment on the first year."""
+    versioned = any(re.match(r"\s*#V3\.\d\d", line) for line in lines[:5])
+    return versioned or any(
+        re.match(r"\s*\d+\s+#_(styr|StartYr)\b", line[:200]) for line in lines[:40]
+    )
 
 
 def _no_table(file: str, remark: str) -> Part:

@@ -145,7 +145,7 @@ def _fleet(
         notes += (f"{source} has more values in a row than ages. The first are read.",)
     effort = positive(values[:, 0])
     rates = divide(without_negatives(values[:, 1:]), effort[:, None])
-    unit, span = _unit(name, yearly), None
+    unit, span = unit_in_name(name, yearly), None
     if described := DESCRIPTION.search(name):
         name, unit = name[: described.start()], cast(IndexUnit, described[1])
         span = (int(described[2]), int(described[3])) if yearly else None
@@ -168,7 +168,7 @@ def _repeats_across_ages(rates: Array) -> bool:
     return bool(seen.size and (seen == seen[:, :1]).all())
 
 
-def _unit(name: str, yearly: bool) -> IndexUnit | None:
+def unit_in_name(name: str, yearly: bool) -> IndexUnit | None:
     """Only the name tells biomass from numbers."""
     text = words(name)
     if yearly and re.search(r"\bssb|spawn|\begg|larva", text):

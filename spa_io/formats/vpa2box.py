@@ -1,7 +1,8 @@
 """VPA-2BOX data files, and natural mortality from the parameter file beside them."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +10,15 @@ import numpy as np
 from spa_core import InputError
 from spa_core.numerics.arrays import Array, divide, known_mean, positive, scaled_to_one
 from spa_core.validation import MAX_INDICES, check_count
+from spa_core.wording import runs_text
 from spa_io.cells.numerals import Cell
 from spa_io.formats.free_format import declared, leading_values, row_values, tokens, whole_numbers
-from spa_io.formats.vpa2box_parameters import content_of, natural_mortality, parameter_files
+from spa_io.formats.vpa2box_control import content_of, controls_of
+from spa_io.formats.vpa2box_parameters import natural_mortality, parameter_files
 from spa_io.options import Role
 from spa_io.roles.part import Evidence, IndexFacts, Part
+from spa_io.sources.bundle import Files
+from spa_io.sources.text import lines_of
 from spa_io.tables.table import Key, Table, refuse_repeats, table_from_cells, without_negatives
 
 QUOTES = ("'", '"', "‘", "“")
@@ -22,6 +27,7 @@ NUMBERS, BIOMASS = 1, 2
 GIVEN, WHOLE_CATCH, POOLED = 1, 2, 4  # kinds of selectivity; 3 is partial catches by year
 PER_CENT = 3.0  # a series whose usual CV is larger gives it in per cent
 STANDARDISED = 12  # the one distribution whose values may be negative
+UNNAMED = "is taken as the parameter file. If the run has another, open its control file too."
 
 
 def is_2box_file(lines: Sequence[str]) -> bool:
@@ -31,9 +37,7 @@ def is_2box_file(lines: Sequence[str]) -> bool:
     return titled and counts[0] == 2 and counts[1] in (3, 4) and counts[2] >= 1
 
 
-def two_box_parts(
-    file: str, lines: Sequence[str], parameters: Mapping[str, Sequence[str]]
-) -> list[Part]:
+def two_box_parts(file: str, lines: Sequence[str], files: Files) -> list[Part]:
     """A run with two stocks gives two sets of parts, and the user picks the catch."""
     content = content_of(lines)
     years, age_line = declared(file, whole_numbers(content[0]), "years"), whole_numbers(content[1])
@@ -43,9 +47,9 @@ def two_box_parts(
     second = next(reader.lines, "")
     if (indices := whole_numbers(second)) and 0 <= indices[0] <= MAX_INDICES:
         stocks.append(reader.stock(second))
-    own = parameter_files(file, parameters)
-    if len(own) == 1 and len(stocks) == 1:
-        stocks[0].append(reader.natural_mortality(own[0], parameters[own[0]]))
+    own = parameter_files(file, files)
+    if len(stocks) == 1:
+        stocks[0] += reader.natural_mortality(own, files)
     parts: list[Part] = []
     for number, stock in enumerate(stocks, 1):
         group = file if len(stocks) == 1 else f"{file}, stock {number}"
@@ -103,14 +107,29 @@ class _Reader:
             self._index(line, values, selection, mean_weights, catch) for line in definitions
         ]
 
-    def natural_mortality(self, file: str, lines: Sequence[str]) -> Part:
-        part = replace(self._part("M", "natural_mortality", None), file=file)
-        try:
-            m = np.array(natural_mortality(file, lines, len(self.years), len(self.kept)))
-        except InputError as problem:
-            return replace(part, problem=problem)
-        note = f"{file}: M at age is read as {', '.join(f'{value:g}' for value in m)}."
-        return replace(part, table=Table(values=m, ages=self.kept, notes=(note,)))
+    def natural_mortality(self, own: Sequence[str], files: Files) -> list[Part]:
+        """One for each parameter file that could be the run's, the likeliest first."""
+        controls = controls_of(self.file, files)
+        if controls and not own:
+            problem = InputError(
+                f"M is in {controls[0].parameters}, which {controls[0].file} names as the "
+                "parameter file. It is not in the set."
+            )
+            return [replace(self._part("M", "unused", None), problem=problem)]
+        parts = []
+        for file in own:
+            name = "M" if len(own) == 1 else f"M of {file}"
+            guess = "" if controls else f"{file} {UNNAMED}"
+            part = replace(self._part(name, "natural_mortality", None), file=file, guess=guess)
+            try:
+                lines = lines_of(file, files[file])
+                m, notes = natural_mortality(file, lines, len(self.years), self.kept)
+            except InputError as problem:
+                parts.append(replace(part, problem=problem))
+            else:
+                table = Table(values=np.array(m), ages=self.kept, notes=tuple(notes))
+                parts.append(replace(part, table=table))
+        return parts
 
     def _part(self, name: str, role: Role, table: Table | None) -> Part:
         return Part(
@@ -205,6 +224,11 @@ class _Reader:
             return replace(part, problem=problem)
         values = without_negatives(table.values)
         weights, notes = _weights(source, values, spread.values)
+        counts = Counter(self._year(words[0]) for words in rows)
+        if twice := [year for year, count in counts.items() if count > 1]:
+            notes.append(
+                f"{source} has more than one line for {runs_text(twice)}. The last is read."
+            )
         facts = IndexFacts(
             name=name,
             ages=(ages[0], ages[-1]),

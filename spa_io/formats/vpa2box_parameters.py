@@ -1,16 +1,18 @@
 """The parameter file of VPA-2BOX: M, and the run that it describes as our own settings."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spa_core import AdaptFit, InputError, OldestAge, Settings
 from spa_core.wording import ages_text
 from spa_io.cells.numerals import to_number
 from spa_io.formats.free_format import leading_values, tokens, whole_numbers
-from spa_io.sources.bundle import stem
+from spa_io.formats.vpa2box_control import content_of, controls_of
+from spa_io.sources.bundle import Files, find, folder_of, stem
 
 FIXED, AS_THE_LAST_ESTIMATED = 0, -0.1  # methods; any other below 0 names a parameter by number
+MOST_PARAMETERS = 10_000
 
 
 @dataclass(frozen=True)
@@ -19,37 +21,46 @@ class Parameter:
     method: float
 
 
-def parameter_files(file: str, names: Iterable[str]) -> list[str]:
-    """Those with the stem of this data file; or else all that there are."""
-    found = list(filter(is_2box_parameters, names))
-    return [name for name in found if stem(name) == stem(file)] or found
-
-
-def content_of(lines: Sequence[str]) -> list[str]:
-    return [line for line in lines if line.strip() and not line.lstrip().startswith("#")]
-
-
 def is_2box_parameters(file: str) -> bool:
     return re.search(r"\.p\d+$", file.lower()) is not None
 
 
-def is_2box_control(lines: Sequence[str]) -> bool:
-    """A title and the names of files, each in quotes."""
-    head = content_of(lines[:300])[:5]
-    return len(head) == 5 and all(
-        re.match(r"\s*'[^']*'(?!\s*[,;\t]\s*[-\d'])", line) for line in head
-    )
-
-
-def natural_mortality(file: str, lines: Sequence[str], years: int, ages: int) -> list[float]:
-    """M follows one parameter for each age but the last, and one F ratio for each year."""
-    first = ages - 1 + years
-    headings = [
-        i for i, line in enumerate(lines) if re.match(r"#\W*NATURAL MORTALITY", line.upper())
+def parameter_files(file: str, files: Files) -> list[str]:
+    """Those that a control file gives this data file; else those with its stem; else any."""
+    if controls := controls_of(file, files):
+        named = (find(files, control.parameters, control.file) for control in controls)
+        return list(dict.fromkeys(filter(None, named)))
+    alike = [
+        name
+        for name in files
+        if name != file
+        and stem(name).casefold() == stem(file).casefold()
+        and (is_2box_parameters(name) or name.lower().endswith(".par"))
     ]
-    if headings:  # the usual comment is a surer guide than counting
-        first, lines = 0, lines[headings[-1] :]
-    return [own.value for own in _parameters(f"{file}, M", lines, first + ages)[first:]]
+    beside = [name for name in alike if folder_of(name) == folder_of(file)] or alike
+    numbered = [name for name in beside if name[-1] == file[-1]]  # .d2 goes with .p2
+    return numbered or beside or list(filter(is_2box_parameters, files))
+
+
+def natural_mortality(
+    file: str, lines: Sequence[str], years: int, ages: Sequence[int]
+) -> tuple[list[float], list[str]]:
+    """M, and notes. It follows a parameter for each age but the last, and an F ratio a year."""
+    first = len(ages) - 1 + years
+    own = _parameters(file, lines, first + len(ages))[first:]
+    m = [parameter.value for parameter in own]
+    notes = [f"{file}: M at age is read as {', '.join(f'{value:g}' for value in m)}."]
+    if estimated := [age for age, each in zip(ages, own, strict=True) if each.method > FIXED]:
+        notes.append(
+            f"{file}: VPA-2BOX estimates M for {ages_text(estimated)}. Here it is held at the "
+            "file's starting values."
+        )
+    if min(m) <= 0:
+        notes.append(
+            f"{file}: M is counted as parameters {first + 1} to {first + len(ages)}. An M of 0 "
+            f"suggests that the file is not for these {years} years and {len(ages)} ages."
+        )
+    return m, notes
 
 
 def two_box_settings(
@@ -84,20 +95,38 @@ def two_box_settings(
 
 
 def _parameters(source: str, lines: Sequence[str], count: int) -> list[Parameter]:
+    """The first `count`. Comments mark nothing, so a parameter is known by its place alone."""
+    found = _listed(source, lines)
+    if len(found) < count:
+        raise InputError(f"{source} has {len(found)} parameters, and needs {count}.")
+    return [Parameter(_value(source, found, i), found[i].method) for i in range(count)]
+
+
+def _listed(source: str, lines: Sequence[str]) -> list[Parameter]:
     """Lines of lower bound, value, upper bound and method. '$ n' in front repeats one."""
     found: list[Parameter] = []
     for line in content_of(lines):
         words, repeats = tokens(line.replace("$", "$ ")), 1
         if words[:1] == ["$"]:
-            repeats, words = min((whole_numbers(" ".join(words[1:])) or [0])[0], count), words[2:]
-        if len(leading_values(words)) < 4 or len(found) >= count:
+            repeats, words = (whole_numbers(" ".join(words[1:])) or [0])[0], words[2:]
+        if len(leading_values(words)) < 4 or len(found) >= MOST_PARAMETERS:
             break
         value, method = (to_number(words[i], "point", source) for i in (1, 3))
-        if method == AS_THE_LAST_ESTIMATED:
-            value = next((own.value for own in reversed(found) if own.method > FIXED), value)
-        elif -len(found) <= method <= -1:
-            value = found[int(-method) - 1].value
-        found += [Parameter(value, method)] * repeats
-    if len(found) < count:
-        raise InputError(f"{source} has {len(found)} parameters, and needs {count}.")
-    return found[:count]
+        found += [Parameter(value, method)] * min(repeats, MOST_PARAMETERS)
+    return found
+
+
+def _value(source: str, found: Sequence[Parameter], place: int) -> float:
+    """A parameter may copy another, above or below it, which may be a copy too."""
+    seen, at = set(), place
+    while found[at].method <= -1:
+        seen.add(at)
+        number = int(-found[at].method)
+        if number > len(found) or number - 1 in seen:
+            raise InputError(
+                f"{source}: parameter {at + 1} copies parameter {number}, which has no value."
+            )
+        at = number - 1
+    if found[at].method == AS_THE_LAST_ESTIMATED:
+        return next((own for own in reversed(found[:at]) if own.method > FIXED), found[at]).value
+    return found[at].value
