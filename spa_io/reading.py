@@ -14,6 +14,7 @@ from spa_io.roles.choosing import with_final_roles
 from spa_io.roles.codes import with_codes_read, with_dashes_read
 from spa_io.roles.described import with_described_indices
 from spa_io.roles.indices import with_numbered_series
+from spa_io.roles.landed_share import with_weights_completed
 from spa_io.roles.part import Part
 from spa_io.sources.bundle import PROJECT_FILE, Files
 from spa_io.sources.disk import files_in, load_file, load_path
@@ -73,7 +74,7 @@ def read_parts(
         description = parse_stock_file(files[STOCK_FILE]) if STOCK_FILE in files else StockFile()
         base = stock_from_catch(parts, description, name)
     assert base is not None
-    stock = with_parts(base, parts)
+    stock = with_weights_completed(with_parts(base, parts), found, parts)
     return Reading(replace(stock, notes=(*stock.notes, *notes)), parts)
 
 

@@ -21,9 +21,10 @@ from spa_io.formats.free_format import (
 )
 from spa_io.options import Decimal, Role
 from spa_io.roles.evidence import CODE, DECISIVE, FAINT, NAME, PLACE, Clue, weighed
+from spa_io.roles.landed_share import is_landed_share
 from spa_io.roles.naming import Share, role_from_name, shared_start
 from spa_io.roles.part import LOWESTOFT, Evidence, Part
-from spa_io.sources.bundle import Files, base_name, find, stem
+from spa_io.sources.bundle import Files, base_name, find, folder_of, stem
 from spa_io.tables.table import Table, without_negatives
 
 LIST_ORDER: tuple[Role, ...] = (
@@ -48,6 +49,13 @@ FLR_CODES: dict[int, tuple[Role, Share]] = {
 }
 FULL, BY_AGE, CONSTANT, BY_YEAR = 1, 2, 3, 5
 HEADER_LINES = 5
+# InterCatch gives every kind of catch the classic codes, and says in its title which it is.
+CATEGORY = re.compile(r"catch ?category\W*([a-z]?)", re.IGNORECASE)
+CATEGORIES: dict[tuple[str, int], tuple[Role, Share]] = {
+    ("l", 2): ("catch", "landings"),
+    ("l", 3): ("catch_weight", "landings"),
+    **{("d", code): FLR_CODES[20 + code] for code in (1, 2, 3)},
+}
 # The format has no mark for a plus group, so our own files say it in the title.
 TRUE_AGE, PLUS_GROUP = "last age is a true age", "last age is a plus group"
 
@@ -64,8 +72,17 @@ def title_of(lines: Sequence[str]) -> str:
     return " ".join(lines[0].replace('"', " ").strip(" \t,;").split())[:200]
 
 
+def _data_lines(lines: Sequence[str]) -> list[str]:
+    """As `body_lines`, with a title of several lines made one."""
+    body = body_lines(lines)
+    count = next((i for i, line in enumerate(body[1:4], 1) if whole_numbers(line)), 1)
+    # InterCatch puts the stock's name under the kind of catch.
+    titles = sorted(body[:count], key=lambda line: CATEGORY.search(line) is not None)
+    return [" ".join(title.strip(" \t,;") for title in titles), *body[count:]]
+
+
 def is_data_file(lines: Sequence[str]) -> bool:
-    head = body_lines(lines[:40])[1:HEADER_LINES]
+    head = _data_lines(lines[:40])[1:HEADER_LINES]
     if len(head) < 4:
         return False
     years, ages, layout = (leading_values(tokens(line)) for line in head[1:])
@@ -93,9 +110,14 @@ def listed_files(list_file: str, lines: Sequence[str], files: Files) -> list[str
 
 def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
     """The file's table, with the role that its type code gives."""
-    body = body_lines(lines)
+    body = _data_lines(lines)
     title, codes = title_of(body), whole_numbers(body[1])
-    role, share = _coded_role(codes[1] if len(codes) > 1 else 0)
+    code = codes[1] if len(codes) > 1 else 0
+    role, share = _coded_role(code)
+    if category := CATEGORY.search(title):
+        role, share = CATEGORIES.get((category[1].lower(), code), (role, share))
+        decimal = decimal or "point"  # its commas separate thousands
+    caption = " ".join([title, *filter(_is_unit, body[HEADER_LINES : HEADER_LINES + 1])])
     part = Part(
         name=file,
         file=file,
@@ -106,7 +128,7 @@ def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
         remark=LOWESTOFT,
     )
     try:
-        return replace(part, table=replace(_table(file, body, decimal), caption=title))
+        return replace(part, table=replace(_table(file, body, decimal), caption=caption))
     except InputError as problem:
         return replace(part, problem=problem)
 
@@ -136,7 +158,29 @@ def with_roles(parts: list[Part], lists: Mapping[str, Sequence[str]], files: Fil
             if not (has_total and (part.share or share) == "landings"):
                 part = replace(part, groups=part.groups | {list_file})
             by_file[member] = replace(part, stock_name=title_of(body_lines(lines)))
-    return [_negatives_as_missing(weighed(part, clues[file])) for file, part in by_file.items()]
+    found = [_negatives_as_missing(weighed(part, clues[file])) for file, part in by_file.items()]
+    return _with_landings_known(found)
+
+
+def _with_landings_known(parts: list[Part]) -> list[Part]:
+    """Beside discards of type 22, a catch of type 2 is landings, unless the set shows otherwise."""
+
+    def is_landings(catch: Part) -> bool:
+        beside = [part for part in parts if folder_of(part.file) == folder_of(catch.file)]
+        coded = any(p.role == "discards" and p.evidence == Evidence.LISTED for p in beside)
+        return coded and not any(
+            is_landed_share(p) or (p.role == "catch" and p.share) for p in beside
+        )
+
+    return [
+        replace(part, share="landings") if part.role == "catch" and is_landings(part) else part
+        for part in parts
+    ]
+
+
+def _is_unit(line: str) -> bool:
+    """InterCatch has a line such as 'in grams' above the values."""
+    return not re.match(r"\W*(\d|na)", line.lower())
 
 
 def _plus_group_in(title: str) -> bool | None:
@@ -156,7 +200,7 @@ def _clues(part: Part, prefix: str) -> list[Clue]:
     weight = DECISIVE if part.evidence == Evidence.LISTED else CODE
     coded = [Clue(part.role, part.share, part.evidence, weight)] if part.role else []
     name = stem(part.file)
-    sam = re.search(r"(cn|cw|sw|nm|mo|pf|pm|lw|dw|lf)[\W\d_]*$", name.lower())
+    sam = re.search(r"(cn|cw|sw|nm|mo|pf|pm|lw|dw|(?<!gu|ha|he)lf)[\W\d_]*$", name.lower())
     for text in (name[len(prefix) :], name, part.file.rpartition(".")[2], sam[1] if sam else ""):
         if named := role_from_name(text):
             yearly = named[0] == "catch" and part.table is not None and part.table.is_yearly
@@ -175,8 +219,8 @@ def _negatives_as_missing(part: Part) -> Part:
 def _table(file: str, body: Sequence[str], decimal: Decimal | None) -> Table:
     years = declared(file, whole_numbers(body[2]), "years")
     layout, lines = whole_numbers(body[4])[0], body[HEADER_LINES:]
-    if lines and not re.match(r"\W*(\d|na)", lines[0].lower()):
-        lines = lines[1:]  # InterCatch's line of units
+    if lines and _is_unit(lines[0]):
+        lines = lines[1:]
     by_age = layout in (FULL, BY_AGE)
     ages = declared(file, whole_numbers(body[3]), "ages") if by_age else (0,)
     rows = value_rows(file, lines, len(ages), decimal)

@@ -25,6 +25,7 @@ from spa_core.wording import cells_text, choices_text, runs_text, span_text
 from spa_io.options import ROLE_TITLES, NoTable
 from spa_io.roles.aligning import biology, check_values, on_labels
 from spa_io.roles.evidence import are_shares
+from spa_io.roles.landed_share import is_landed_share
 from spa_io.roles.naming import catch_unit, stock_in_title, weight_unit
 from spa_io.roles.part import LOWESTOFT, Evidence, IndexFacts, Part
 from spa_io.sources.bundle import base_name, folder_of, stem
@@ -72,14 +73,17 @@ def stock_from_catch(parts: list[Part], description: StockFile, name: str) -> St
 def with_parts(stock: Stock, parts: list[Part]) -> Stock:
     """The stock with every part but the catch added, or put in place of what it had."""
     builder = _Builder(stock)
+    # A run means the same without these, so a guessed one need not stop the rest.
+    spare = ["index", "landings"]
+    if any(map(is_landed_share, parts)):
+        spare += ["discard_share", "discard_weight"]
     for part in parts:
         if part.role not in ("catch", "unused"):
             try:
                 builder.add(part)
             except InputError as problem:
-                # A run means the same without these, so a guessed one need not stop the rest.
                 too_many = isinstance(problem, LimitError)
-                optional = part.role in ("index", "landings") and not too_many
+                optional = part.role in spare and not too_many
                 prose = isinstance(problem, NoTable) and part.evidence < Evidence.LISTED
                 if not (optional or prose) or part.evidence == Evidence.USER:
                     raise
@@ -141,6 +145,11 @@ class _Builder:
                 self.discards = self._with_older_fish_kept(part, self._on_catch_labels(part, table))
             elif role == "season_catch":
                 self.seasons.append((part.name, self._on_catch_labels(part, table)))
+            elif is_landed_share(part):
+                self.fields[role], notes = biology(
+                    part.name, table, self.base.years, self.base.ages
+                )
+                self.notes += notes
             elif role in ("true_n", "true_f", "second_area_catch", "discard_share"):
                 self.fields[role] = self._on_catch_labels(part, table)
             else:

@@ -7,12 +7,12 @@ import numpy as np
 from spa_core import InputError
 from spa_core.numerics.arrays import divide, positive
 from spa_core.wording import cells_text, choices_text, runs_text
-from spa_io.options import AmbiguousInput, ReadOptions
+from spa_io.options import ROLE_TITLES, AmbiguousInput, ReadOptions
 from spa_io.roles.aligning import on_labels
 from spa_io.roles.evidence import belied
 from spa_io.roles.fleets import PLUS, could_be_fleets, summed
 from spa_io.roles.naming import names_other_measure
-from spa_io.roles.part import Evidence, Part, parts_named
+from spa_io.roles.part import LOWESTOFT, Evidence, Part, parts_named
 from spa_io.sources.bundle import folder_of
 from spa_io.tables.table import Table, without_negatives
 
@@ -137,7 +137,8 @@ def catch_notes(parts: list[Part], catch: Part, discards: Part | None) -> list[s
     others = [p.name for p in parts if p.role in ("catch", "discards") and p.name != catch.name]
     if others:
         unused = f"The catch is '{catch.name}' alone. Not used: {choices_text(others)}."
-        return [" ".join([unused, *(part.set_aside for part in parts if part.set_aside)])]
+        reasons = dict.fromkeys(p.set_aside for p in parts if p.set_aside and p.name in others)
+        return [" ".join([unused, *reasons])]
     if catch.role not in ("catch", None) and catch.evidence < Evidence.USER:
         return [f"'{catch.name}' is read as the catch, though its name suggests otherwise."]
     if (
@@ -158,6 +159,12 @@ def _is_sum(name: str, parts: list[Part]) -> bool:
 
 def _no_catch(parts: list[Part]) -> InputError:
     files = choices_text(dict.fromkeys(part.file for part in parts[:5]))
+    known = dict.fromkeys(ROLE_TITLES[p.role].lower() for p in parts if p.role and p.table)
+    if known and all(_is_surely_other(part) for part in parts if part.table):
+        return InputError(
+            f"No table of catch at age was found in {files}, but only: {', '.join(known)}. "
+            "Open the file of the catch in numbers as well."
+        )
     message = (
         f"No table of catch by year and age was found in {files}. It needs years down one side "
         "and ages along the other, or the columns year, age and value."
@@ -193,7 +200,14 @@ def _candidates(parts: list[Part], need_catch: bool) -> list[Part]:
         return readable
     if not need_catch:
         return unnamed[:1]
-    return unnamed[:1] or [part for part in free if part.table] or free[:1]
+    others = [part for part in free if not (part.table and _is_surely_other(part))]
+    return unnamed[:1] or [part for part in others if part.table] or others[:1]
+
+
+def _is_surely_other(part: Part) -> bool:
+    """Whether its format, and not just a word in its name, says that it is no catch."""
+    least = Evidence.NAME if part.remark == LOWESTOFT else Evidence.LISTED
+    return part.role not in ("catch", None) and part.evidence >= least
 
 
 def _is_doubtful(part: Part) -> bool:

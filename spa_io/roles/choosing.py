@@ -14,6 +14,7 @@ from spa_io.roles.catch import (
     with_fleets_added,
 )
 from spa_io.roles.indices import with_copies_off
+from spa_io.roles.landed_share import with_landed_shares_read
 from spa_io.roles.naming import names_outdated, shared_start
 from spa_io.roles.part import Evidence, Part, parts_named
 from spa_io.sources.bundle import folder_of
@@ -40,11 +41,11 @@ def with_final_roles(
     parts = with_annual_catch(_with_chosen_roles(parts, options))
     parts, options = with_fleets_added(parts, options)
     catch, discards = choose_catch(parts, options, need_catch)
+    parts, notes = with_landed_shares_read(parts, catch, discards, has_discards)
     if catch and not discards:
         parts = with_discard_share(parts, catch)
     discards_apart = has_discards or discards or any(part.role == "discard_share" for part in parts)
     chosen: dict[str, Role] = {}
-    notes: list[str] = []
     if catch:
         chosen[catch.name] = "catch"
         notes += catch_notes(parts, catch, discards)
@@ -73,6 +74,8 @@ def with_final_roles(
             continue
         if part.rival and not (catch and part.name == catch.name and options.catch):
             raise _which_role(part.name, [chosen[part.name], part.rival])
+        if part.guess:
+            notes.append(part.guess)
         if part.hidden and part.role != "index":
             notes.append(f"'{part.name}' is a hidden sheet, and is used: no other has its role.")
     notes += _unused_notes([part for part in guessed if part.name not in chosen])
@@ -87,7 +90,8 @@ def _which_role(name: str, roles: list[Role]) -> AmbiguousInput:
 
 def _unused_notes(unused: list[Part]) -> list[str]:
     notes = [f"Not read: {part.problem}" for part in unused if part.problem]
-    if unknown := [part.name for part in unused if part.table and part.role in (None, "unused")]:
+    unexplained = [part for part in unused if part.table and not part.set_aside]
+    if unknown := [part.name for part in unexplained if part.role in (None, "unused")]:
         notes.append(f"Not used, as no input that we recognise: {choices_text(unknown)}.")
     return notes
 

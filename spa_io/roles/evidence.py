@@ -56,9 +56,8 @@ def weighed(part: Part, clues: Iterable[Clue]) -> Part:
         title = ROLE_TITLES[best or "unused"].lower()
         return replace(part, role="unused", remark=f"its values are unlike {title}")
     own = max((clue for clue in clues if clue.role == best), key=lambda clue: clue.weight)
-    share = own.share or next(
-        (clue.share for clue in clues if clue.role == best and clue.evidence > Evidence.CAPTION), ""
-    )
+    sure = (clue for clue in clues if clue.role == best and clue.evidence > Evidence.CAPTION)
+    share = own.share or next((clue.share for clue in sure if clue.share), "")
     close = [
         role for role in others if role and best and table and scores[role] >= CLOSE * scores[best]
     ]

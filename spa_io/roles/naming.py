@@ -32,17 +32,19 @@ CATCH_TITLE = re.compile(
 # Names that say too little to outweigh another clue.
 VAGUE = r"(mean )?(weights?|wts?|waa|mortality|m)( at age)?"
 RESULTS = (
-    r"^(n|f|z|naa|faa|[nf] ?matrix|[nf] ?at ?age|stock n|harvest|avef|ave f|fbar|mean f|fec|spwn|lf"
+    r"^(n|f|z|naa|faa|[nf] ?matrix|[nf] ?at ?age|stock n|harvest|avef|ave f|fbar|mean f|fec|spwn"
     r"|summary|regressions|log|survivors|settings|notes|recruit\w*)$"
     r"|abundance$|(fishing|total) mortality"
     r"|mortalite (totale|par peche)|(stock|population) numbers|stock size"
-    r"|land ?frac|residual|fitted|predicted"
+    r"|residual|fitted|predicted"
 )
+LANDED_SHARE = r"land\w* ?frac|\blanded (share|prop)|\b(frac\w*|share|prop\w*) landed"
 # What a table measures comes before where it is from, so 'survey weight at age' is weights; and
 # whole words come before abbreviations. The first pattern that matches gives the name's reading.
 PATTERNS: list[tuple[str, Role, Share]] = [
     (r"^index \d+ (?!.* weights$)", "index", ""),
     (r"^discard share$", "discard_share", ""),
+    (LANDED_SHARE, "discard_share", "landings"),
     (r"^true n$", "true_n", ""),
     (r"^true f$", "true_f", ""),
     (r"gear selection|selection by gear", "gear_selection", ""),
@@ -70,13 +72,13 @@ PATTERNS: list[tuple[str, Role, Share]] = [
     (r"mprop|prop ?m\b|\bm spwn|\bm before", "prop_m", ""),
     (r"matur|matprop|propmat|matage|\bogive\b|madurez", "maturity", ""),
     (r"nat\w* ?mor|mortalit", "natural_mortality", ""),
-    (rf"disc.*{WEIGHT}|{WEIGHT}.*disc|wedis|wdisc", "discard_weight", "discards"),
-    (rf"land.*{WEIGHT}|{WEIGHT}.*land|weland|wland", "catch_weight", "landings"),
+    (rf"disc.*{WEIGHT}|{WEIGHT}.*disc|wedis|\bwedi\b|wdisc", "discard_weight", "discards"),
+    (rf"land.*{WEIGHT}|{WEIGHT}.*land|weland|\bwela\b|wland", "catch_weight", "landings"),
     (rf"^spawning {WEIGHT}", "spawning_weight", ""),
     (rf"(stock|ssb).*{WEIGHT}|{WEIGHT}.*(stock|ssb)|wstock", "stock_weight", ""),
     (rf"catch.*{WEIGHT}|{WEIGHT}.*catch|weca|wcatch", "catch_weight", "total"),
     (WEIGHT, "catch_weight", ""),
-    (r"discard|disnum|datage|\bdaa\b|rejets", "discards", "discards"),
+    (r"discard|dis?num|datage|\bdaa\b|rejets", "discards", "discards"),
     (r"caton|laton|\byield\b", "landings", ""),
     (r"landing|lanum|latage|\blaa\b|debarq", "catch", "landings"),
     (r"catch|canum|catage|\b(caa|cnaa)\b|captur|prises|fangst", "catch", ""),
@@ -92,7 +94,7 @@ PATTERNS: list[tuple[str, Role, Share]] = [
     (r"\bcn\b", "catch", ""),
     (r"\b(sw|ws|west)\b", "stock_weight", ""),
     (r"\b(nm|m)\b", "natural_mortality", ""),
-    (r"\blf\b", "unused", ""),
+    (r"\blf\b", "discard_share", "landings"),
     (r"\bfleet\b", "index", ""),
 ]
 

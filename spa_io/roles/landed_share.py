@@ -1,0 +1,121 @@
+"""Discards that are given as the landed share of the catch, as in SAM's lf.dat."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core import InputError, Stock
+from spa_core.data.discards import mean_weight, weights_apart, with_later_weights_mixed
+from spa_core.numerics.arrays import Array, divide, positive
+from spa_core.validation import given
+from spa_core.wording import runs_text
+from spa_io.roles.aligning import biology
+from spa_io.roles.evidence import are_shares
+from spa_io.roles.part import LOWESTOFT, Evidence, Part
+from spa_io.tables.table import Table, without_negatives
+
+ROUNDING = 1.01  # a share up to this is 1
+DISAGREE = 0.05  # of a year's landings in weight
+
+
+def is_landed_share(part: Part) -> bool:
+    return part.role == "discard_share" and part.share == "landings"
+
+
+def with_landed_shares_read(
+    parts: list[Part], catch: Part | None, discards: Part | None, has_discards: bool
+) -> tuple[list[Part], list[str]]:
+    """Each becomes the share that is discarded, or is left out with a note of why."""
+    found, notes = [], []
+    for part in parts:
+        if is_landed_share(part):
+            try:
+                if catch and (discards or catch.share == "landings"):
+                    raise InputError(f"'{catch.name}' holds landings, and not the whole catch.")
+                part = replace(part, table=_discarded(part, has_discards))
+            except InputError as reason:
+                notes.append(f"'{part.name}' is not used as the landed share: {reason}")
+                part = replace(part, role="unused", set_aside=str(reason), problem=None)
+        found.append(part)
+    return found, notes
+
+
+def _discarded(part: Part, has_discards: bool) -> Table:
+    if part.problem or part.table is None:
+        raise part.problem or InputError("it holds no table.")
+    table, landed = part.table, without_negatives(part.table.values)
+    lengths = table.is_matrix and are_shares(landed)  # 'LF' also stands for length frequencies
+    if lengths or (landed > ROUNDING).any() or not (landed > 0).any():
+        raise InputError("its values are not shares of each age, from 0 to 1.")
+    if table.is_yearly and part.remark != LOWESTOFT:
+        raise InputError("it is not by age.")
+    if not (has_discards or (landed < 1).any()):
+        raise InputError("all the catch is landed, so there are no discards.")
+    return replace(table, values=np.maximum(1 - landed, 0)).noted(
+        f"'{part.name}' is read as the landed share of the catch. The rest is discards, which "
+        "advice keeps apart. If it holds something else, set its role to not used."
+    )
+
+
+def with_weights_completed(stock: Stock, found: list[Part], cast: list[Part]) -> Stock:
+    """Of the mean, landed and discarded weights, any two give the third.
+
+    `found` are the parts as their names have them, and `cast` as they are used.
+    """
+    used = {part.role: part for part in cast}
+    if not {"discard_share", "catch_weight"} <= used.keys() or "discards" in used:
+        return stock
+    if stock.discard_share is None or stock.catch_weight is None:
+        return stock
+    if used["catch_weight"].share == "landings":
+        return _with_mean_weights(stock, used["catch_weight"].name)
+    decided = {part.name for part in cast if part.evidence == Evidence.USER}
+    landed = [
+        p
+        for p in found
+        if (p.role, p.share) == ("catch_weight", "landings") and p.table and p.name not in decided
+    ]
+    if len(landed) != 1 or not is_landed_share(used["discard_share"]):
+        return stock
+    name = landed[0].name
+    try:
+        weights = positive(biology(name, given(landed[0].table), stock.years, stock.ages)[0])
+    except InputError:
+        return stock  # a note says already that it is not used
+    if stock.discard_weight is None:
+        return _with_discard_weights(stock, name, weights)
+    return _with_disagreement_noted(stock, name, weights)
+
+
+def _with_mean_weights(stock: Stock, name: str) -> Stock:
+    if stock.discard_weight is None:
+        return stock
+    share, landed = given(stock.discard_share), given(stock.catch_weight)
+    mean = mean_weight(share, positive(landed), positive(stock.discard_weight))
+    note = f"The catch weights are the mean of the landed fish, in '{name}', and of the discards."
+    mixed = replace(
+        stock, catch_weight=np.where(np.isnan(mean), landed, mean), notes=(*stock.notes, note)
+    )
+    return with_later_weights_mixed(mixed, stock.later_years.get("catch_weight"))
+
+
+def _with_discard_weights(stock: Stock, name: str, landed: Array) -> Stock:
+    share = given(stock.discard_share)
+    weights = positive(divide(given(stock.catch_weight) - (1 - share) * landed, positive(share)))
+    note = f"The discard weights are worked out from the catch weights and those in '{name}'."
+    return replace(stock, discard_weight=weights, notes=(*stock.notes, note))
+
+
+def _with_disagreement_noted(stock: Stock, name: str, stated: Array) -> Stock:
+    fish = stock.catch * (1 - given(stock.discard_share))
+    ours, theirs = fish * weights_apart(stock)[0], fish * stated
+    both = ~np.isnan(ours + theirs)
+    ratio = divide(np.where(both, ours, 0).sum(-1), np.where(both, theirs, 0).sum(-1))
+    if not (differs := np.abs(ratio - 1) > DISAGREE).any():
+        return stock
+    note = (
+        "Landings are the catch less the discards, in weight. With the weights in "
+        f"'{name}' they would differ by over {DISAGREE:.0%} in "
+        f"{runs_text(np.compress(differs, stock.years))}."
+    )
+    return replace(stock, notes=(*stock.notes, note))
