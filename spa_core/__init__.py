@@ -12,7 +12,7 @@ from spa_core.fits.observations import IndexSplit
 from spa_core.fits.regression import RegressionFit
 from spa_core.fits.separable.method import SeparableFit
 from spa_core.fits.state_space.method import StateSpaceFit
-from spa_core.fits.state_space.options import CatchScale, SurveyOptions
+from spa_core.fits.state_space.options import CatchScale, ExtraSd, FixedParameter, SurveyOptions
 from spa_core.fits.xsa.method import XsaFit
 from spa_core.lab.simulation import Simulation, simulate
 from spa_core.settings.analyses import (
@@ -51,6 +51,8 @@ __all__ = [
     "CohortPR",
     "Decision",
     "DiagnosticSettings",
+    "ExtraSd",
+    "FixedParameter",
     "GearPR",
     "HistoricalPR",
     "Index",

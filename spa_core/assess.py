@@ -7,7 +7,7 @@ from typing import Any
 
 from spa_core.advice.options import Advice, advice_for
 from spa_core.advice.risk import Spread
-from spa_core.assessment import Assessment, cohorts_of, indices_of, manual_model_of
+from spa_core.assessment import Assessment, cohorts_of, indices_of, manual_model_of, recruitment_of
 from spa_core.data.stock import Stock
 from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.checks import checks_of, with_analyses_checked
@@ -72,7 +72,9 @@ def advise(run: Assessment, options: AdviceSettings) -> Advice:
     elif run.bootstrap:
         spread = Spread(run.bootstrap.survivors)
     model, scale = manual_model_of(run), fit.catch_scale if fit else 1.0
-    return advice_for(model, cohorts_of(run), options, spread, indices_of(run), scale)
+    return advice_for(
+        model, cohorts_of(run), options, spread, indices_of(run), scale, recruitment_of(run)
+    )
 
 
 def with_advice(run: Assessment) -> Assessment:

@@ -9,6 +9,7 @@ import numpy as np
 
 from spa_core.advice.assumptions import advice_basis
 from spa_core.advice.options import Advice, leading_catch
+from spa_core.advice.stock_recruit import OwnRecruitment
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.fits.method import method_of
@@ -16,6 +17,7 @@ from spa_core.fits.result import FitResult, Follow, Refit
 from spa_core.numerics.arrays import Array, divide, known_mean
 from spa_core.prepared import Model
 from spa_core.results.intervals import Bootstrap
+from spa_core.results.stored import Stored, stored_result
 from spa_core.results.summary import Summary
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import Decision
@@ -106,6 +108,12 @@ def manual_model_of(run: Assessment) -> Model:
     return Model(run.stock, run.manual_settings)
 
 
+def stored_of(run: Assessment) -> Stored | None:
+    return (
+        stored_result(manual_model_of(run), run.summary) if run.stock.stored_n is not None else None
+    )
+
+
 def refits(run: Assessment, key: str) -> bool:
     """Whether a fit is in use, and can be repeated at another value of this setting."""
     if (method := method_of(run.settings)) is None or not method.takes(key):
@@ -117,6 +125,10 @@ def indices_of(run: Assessment) -> tuple[str, ...] | None:
     return run.settings.fit.index_names if run.settings.fit else None
 
 
+def recruitment_of(run: Assessment) -> OwnRecruitment | None:
+    return run.fit.recruitment if run.fit else None
+
+
 def cohorts_of(run: Assessment) -> Cohorts:
     return Cohorts(run.n, run.f, run.m, run.catch_timing, next_n=run.survivors)
 
@@ -126,7 +138,14 @@ def leading_catch_of(run: Assessment, options: AdviceSettings) -> float:
     try:
         with np.errstate(all="ignore"):
             model, indices = manual_model_of(run), indices_of(run)
-            basis = advice_basis(model, cohorts_of(run), options, indices, run.summary)
+            basis = advice_basis(
+                model,
+                cohorts_of(run),
+                options,
+                indices,
+                run.summary,
+                recruitment_of(run),
+            )
             return float(leading_catch(basis, options))
     except InputError:
         return np.nan

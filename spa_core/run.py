@@ -14,6 +14,7 @@ from spa_core.numerics.progress import Progress, no_progress
 from spa_core.prepared import Model
 from spa_core.results.by_hand import from_survivors, starting_f, with_oldest_f
 from spa_core.results.notes import run_notes
+from spa_core.results.stored import stored_result
 from spa_core.results.summary import next_year_numbers, summarise
 from spa_core.results.two_areas import second_area
 from spa_core.results.unused import unused_data, unused_indices
@@ -77,6 +78,8 @@ def run_model(
     ]
     drawn = [regression.series for regression in regressions.values()]
     notes += [*unused_data(model), *unused_indices(model, isinstance(method, IndexMethod), drawn)]
+    if stored := stored_result(measured, summary):
+        notes.append(stored.sentence)
     other_area = None
     if settings.second_area:
         other_area, doubts = second_area(measured, cohorts, settings.second_area)

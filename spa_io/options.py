@@ -31,6 +31,9 @@ Role: TypeAlias = Literal[
     "gear_selection",
     "true_n",
     "true_f",
+    "catch_fit_weight",
+    "stored_n",
+    "stored_f",
     "unused",
 ]
 
@@ -57,6 +60,9 @@ ROLE_TITLES: dict[Role, str] = {
     "gear_selection": "Selection by gear",
     "true_n": "True N (simulated)",
     "true_f": "True F (simulated)",
+    "catch_fit_weight": "Weight of each catch in a fit",
+    "stored_n": "N of a stored result",
+    "stored_f": "F of a stored result",
     "unused": "Not used",
 }
 

@@ -94,13 +94,13 @@ def read_settings(path: str | Path) -> Settings:
     return settings_at(Path(path))[0]
 
 
-def settings_at(path: Path) -> tuple[Settings, list[str]]:
+def settings_at(path: Path, chosen: str | None = None) -> tuple[Settings, list[str]]:
     """The settings, and notes on any of another program's options that they leave out."""
     data = load_file(path)
     if path.suffix.lower() != ".toml":
         files = {path.name: data} | {file.name: load_file(file) for file in companions(path)}
         for name in files:
-            if found := own_settings(files, name):
+            if found := own_settings(files, name, chosen):
                 return found
     return parse_settings(path.name, data), []
 

@@ -27,7 +27,7 @@ def run_command(words: list[str]) -> int:
         "--settings",
         type=Path,
         metavar="FILE",
-        help="a settings file, or NOAA's or VPA-2BOX's own input. "
+        help="a settings file, SAM's model.cfg or saved fit, or NOAA's or VPA-2BOX's own input. "
         "Default: the settings.toml with the data, or else settings made from the data",
     )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to fill")
@@ -36,7 +36,7 @@ def run_command(words: list[str]) -> int:
     given = parser.parse_args(words)
     options = read_options(given)
     if given.settings:
-        settings, left_out = settings_at(given.settings)
+        settings, left_out = settings_at(given.settings, options.catch)
         stock = read_stock(given.path, options)
         project = Project(stock=replace(stock, notes=(*left_out, *stock.notes)), settings=settings)
     else:

@@ -33,7 +33,7 @@ from spa_app.views.words import (
     with_unit,
 )
 from spa_core import Assessment, Decision, Stock, __version__
-from spa_core.assessment import kind_of
+from spa_core.assessment import kind_of, stored_of
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.numerics.arrays import Array, span_of
@@ -249,6 +249,8 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
 
 def _opening(run: Assessment) -> list[str]:
     lines = [guess_warning(run), doubt_text(run) if run.doubtful else None]
+    if stored := stored_of(run):
+        lines.append(stored.sentence)
     if run.advice and (advised := headline(run, run.advice)):
         lines += [advised, *run.advice.cautions]
     return [line for line in lines if line]

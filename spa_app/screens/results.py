@@ -79,6 +79,7 @@ def overview(space: Workspace, run: Assessment) -> None:
         charts.insert(0, caught)
     for column, (title, figure, interval) in zip(st.columns(len(figures)), figures, strict=True):
         column.metric(f"{title} in {year}", figure, delta_description=interval or None)
+    show.stored_result(run)
     show.charts("trends", charts, height="max(46vh, 17rem)", columns=len(charts))
     truth_switch(space)
     show.table(main_summary(run))

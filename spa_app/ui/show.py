@@ -15,7 +15,7 @@ from spa_app.views.tables.cells import cell_text
 from spa_app.views.words import doubt_text
 from spa_app.work.messages import Level
 from spa_core import Assessment
-from spa_core.assessment import Check
+from spa_core.assessment import Check, stored_of
 from spa_core.numerics.progress import Progress
 from spa_core.wording import count_text
 from spa_io.tables.writing import Rows
@@ -112,6 +112,13 @@ def checks(run: Assessment) -> None:
         shown = f"<ul class=spa-doubtful>{verdict}{''.join(map(line, serious))}</ul>"
         shown += folded("Other checks", rest, remarks + passed)
     st.html(f"<div class=spa-checks>{shown}</div>")
+
+
+def stored_result(run: Assessment) -> None:
+    """How the run stands to a result that came with the data, if any did."""
+    if stored := stored_of(run):
+        mark = "✓ " * stored.is_repeated
+        st.html(f"<p class=spa-stored><b>{mark}{in_html(stored.sentence)}</b></p>")
 
 
 def download(

@@ -13,6 +13,7 @@ from spa_app.work.cache import TRIAL
 from spa_app.work.history import Work
 from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings, Stock
+from spa_core.assessment import stored_of
 from spa_core.data.differences import every_table
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.indices import matched_indices
@@ -158,11 +159,11 @@ def mark(space: Workspace, grid: str, cells: str | None) -> None:
 def use_own_settings(space: Workspace) -> None:
     """Repeat the run that the other program's file describes."""
     intake: Intake = space.drafts["intake"]
-    _take_settings(space, intake.files, given(intake.file_with_settings))
+    _take_settings(space, intake.files, given(intake.file_with_settings), intake.options.catch)
 
 
-def _take_settings(space: Workspace, files: Files, file: str) -> None:
-    if (found := own_settings(files, file)) is None:
+def _take_settings(space: Workspace, files: Files, file: str, chosen: str | None = None) -> None:
+    if (found := own_settings(files, file, chosen)) is None:
         raise InputError(f"{file} holds no settings that we know.")
     settings, left_out = found
     settings = replace(settings, advice=space.settings.advice)
@@ -172,7 +173,8 @@ def _take_settings(space: Workspace, files: Files, file: str) -> None:
     summary = (
         f"The run now has the settings of {file}: {method_title(run)}, {given(run.fit).status}."
     )
-    space.messages.tell("success", " ".join([summary, *left_out]))
+    compared = [stored.sentence] if (stored := stored_of(run)) else []
+    space.messages.tell("success", " ".join([summary, *compared, *left_out]))
 
 
 def give_role(space: Workspace, name: str, role: Role) -> None:

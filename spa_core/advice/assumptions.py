@@ -8,7 +8,7 @@ import numpy as np
 
 from spa_core.advice.basis import Basis
 from spa_core.advice.biology import Biology
-from spa_core.advice.stock_recruit import fit_curve, stock_and_recruits
+from spa_core.advice.stock_recruit import OwnRecruitment, fit_curve, stock_and_recruits
 from spa_core.data.checks import closed_years
 from spa_core.data.discards import RECENT_YEARS
 from spa_core.data.stock import Stock
@@ -42,11 +42,23 @@ def advice_basis(
     options: AdviceSettings,
     indices: Sequence[str] | None = None,
     summary: Summary | None = None,
+    fitted: OwnRecruitment | None = None,
 ) -> Basis:
-    """`indices` are those that a fit names, which alone may count next year's recruits."""
+    """`indices` are those that a fit names, which alone may count next year's recruits.
+
+    Its `fitted` recruitment serves, unless the options say anything of their own about that.
+    """
     summary = summary or summarise(model, cohorts)
     model = _with_agreed_mean_f(model, options.sheet)
     basis = _basis(model, cohorts, summary, options, indices, len(model.ages_used))
+    if (
+        fitted
+        and not (options.recruitment_years or options.recruits_from_curve)
+        and options.recruitment is None
+    ):
+        basis = replace(basis, recruitment_sd=fitted.sd, curve=fitted.curve, recruits_fitted=True)
+        if fitted.level is not None:
+            basis = replace(basis, recruitment=fitted.level, recruitment_years=fitted.years)
     if model.treatment != "dropped":
         return basis
     f, m = (np.concatenate([t[..., :-1], t[..., -2:-1]], -1) for t in (cohorts.f, cohorts.m))

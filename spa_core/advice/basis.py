@@ -56,6 +56,7 @@ class Basis:
     mean_of: Callable[[Cohorts], Array]
     later: tuple[dict[str, Any], ...]
     whole_life: "Basis | None" = None
+    recruits_fitted: bool = False  # their curve or level is the fit's own
 
     def in_year(self, step: int) -> "Basis":
         """The basis of a projected year, counted from 0."""

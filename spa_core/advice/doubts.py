@@ -7,7 +7,7 @@ import numpy as np
 from spa_core.advice.basis import Basis
 from spa_core.advice.per_recruit import Msy, share_left_out
 from spa_core.advice.sheet import Sheet, agreed, point_titles
-from spa_core.advice.stock_recruit import CURVE_TITLES, Curve
+from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, OwnRecruitment
 from spa_core.data.checks import WEIGHT_JUMP
 from spa_core.data.stock import MAY_RUN_ON
 from spa_core.numerics.arrays import known_median, latest_mean, positive
@@ -128,6 +128,16 @@ def sheet_warnings(sheet: Sheet) -> Iterator[str]:
             yield "The limit on the fall of the TAC is not used: the stock cannot give that catch."
     if options.f_limit and advised.f > (1 + 1e-9) * options.f_limit:
         yield f"The limit on the change of TAC holds F above {titles['f_limit']} in {sheet.year}."
+
+
+def fitted_recruitment_notes(basis: Basis, fitted: OwnRecruitment | None) -> Iterator[str]:
+    if fitted is None:
+        return
+    own = f"median of {span_text(fitted.years)}" if fitted.years else "curve"
+    if basis.recruits_fitted:
+        yield f"The forecast takes its recruits from the fit's own {own}."
+    else:
+        yield f"The fit's own {own} is not used for the forecast, which has recruitment of its own."
 
 
 def unused_notes(model: Model, basis: Basis, options: AdviceSettings) -> Iterator[str]:

@@ -12,7 +12,13 @@ from spa_core.advice.per_recruit import Msy, f01, f_at_spawners, f_spr, fmax, ms
 from spa_core.advice.projection import Projection, Year, first_year, project
 from spa_core.advice.risk import STEPS, Risk, Spread, risk_of, uncertain_year
 from spa_core.advice.sheet import Sheet, advised_catch, sheet_for
-from spa_core.advice.stock_recruit import Curve, Pairs, fit_curve, stock_and_recruits
+from spa_core.advice.stock_recruit import (
+    Curve,
+    OwnRecruitment,
+    Pairs,
+    fit_curve,
+    stock_and_recruits,
+)
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.prepared import Model
 from spa_core.results.summary import summarise
@@ -92,9 +98,10 @@ def advice_for(
     spread: Spread | None,
     indices: Sequence[str] | None,
     catch_scale: float = 1.0,
+    fitted: OwnRecruitment | None = None,
 ) -> Advice:
     """With a `spread` there are risks. `catch_scale` is the true over the reported catch."""
-    basis = advice_basis(model, cohorts, options, indices)
+    basis = advice_basis(model, cohorts, options, indices, fitted=fitted)
     pairs = stock_and_recruits(
         model.stock, summarise(model, cohorts), options.year_classes_left_out
     )
@@ -146,6 +153,7 @@ def advice_for(
         notes=(
             *warnings,
             *recruit_notes(basis, first),
+            *doubts.fitted_recruitment_notes(basis, fitted),
             *doubts.unused_notes(model, basis, options),
         ),
     )

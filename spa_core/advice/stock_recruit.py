@@ -7,7 +7,7 @@ import numpy as np
 
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
-from spa_core.numerics.arrays import Array, Mask, known_mean, positive
+from spa_core.numerics.arrays import Array, Mask, Span, known_mean, positive
 from spa_core.numerics.roots import least
 from spa_core.results.summary import Summary
 from spa_core.settings.analyses import CurveName
@@ -55,6 +55,16 @@ class Curve:
         if self.name == "segmented":
             return np.where(excess > 1, excess * self.b, 0.0)
         return (np.log(excess) if self.name == "ricker" else excess - 1) / self.b
+
+
+@dataclass(frozen=True)
+class OwnRecruitment:
+    """What a fit estimates: the SD of the log, about a `level` of some `years`, or a `curve`."""
+
+    sd: Array
+    level: Array | None = None
+    years: Span | None = None
+    curve: Curve | None = None
 
 
 def stock_and_recruits(

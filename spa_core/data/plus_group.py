@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from spa_core.data.index import Index
-from spa_core.data.stock import Stock
+from spa_core.data.stock import N_OF_F, Stock
 from spa_core.numerics.arrays import Array, divide, known_mean, known_sum, labels_of
 from spa_core.wording import ages_text
 
@@ -24,14 +24,14 @@ def plus_column(stock: Stock, key: str, first: int, raised: bool = False) -> Arr
         known = ~np.isnan(old) @ divide(whole, whole.sum())
         estimate = np.where(known >= MOSTLY_KNOWN, divide(known_sum(old), known), np.nan)
         return np.where(np.isnan(old).any(-1), estimate, old.sum(-1))
-    if key in ("catch", "second_area_catch", "true_n"):
+    if key in ("catch", "second_area_catch", *N_OF_F.values()):
         # Blanks that close a row are ages not recorded then; a blank before a value is missing.
         blank = np.isnan(old)
         hole = (blank[:, :-1] & ~blank[:, 1:]).any(axis=1)
         return np.where(hole, np.nan, known_sum(old))
     weights = stock.catch
-    if key == "true_f" and stock.true_n is not None:
-        weights = stock.true_n
+    if N_OF_F.get(key) in stock.tables:
+        weights = stock.tables[N_OF_F[key]]
     elif key == "discard_weight" and stock.discard_share is not None:
         weights = stock.catch * stock.discard_share
     mean = known_mean(old, weights[:, first:])

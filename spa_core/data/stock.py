@@ -31,8 +31,11 @@ AGE_TABLES = {
     "discard_share": ("Share of the catch discarded", 1.0),
     "discard_weight": ("Discard weight", MAX_VALUE),
     "second_area_catch": ("Catch in the second area", MAX_VALUE),
+    "catch_fit_weight": ("Weight of the catch in a fit", MAX_VALUE),
     "true_n": ("True N", MAX_VALUE),
     "true_f": ("True F", MAX_VALUE),
+    "stored_n": ("N of the stored result", MAX_VALUE),
+    "stored_f": ("F of the stored result", MAX_VALUE),
 }
 BIOLOGY = (
     "natural_mortality",
@@ -44,6 +47,7 @@ BIOLOGY = (
     "prop_m",
 )
 MAY_RUN_ON = (*BIOLOGY, "discard_weight")  # past the last catch
+N_OF_F = {"true_f": "true_n", "stored_f": "stored_n"}  # results, which are no input
 LATER_YEARS = 5  # as far as a projection goes
 # Every set of named series, with its name in words and the labels that it runs over.
 NAMED_SERIES = {
@@ -93,6 +97,8 @@ class Stock:
     years after the last catch. If `plus_group` is left out it is false, and the last age is
     `unmarked`: a run may then guess. The catch and its weights include any discards, which are
     `discard_share` of its numbers. Later catch weights include them at their recent share.
+    `catch_fit_weight` is to the catch what `weights` are to an index; a blank is 1. `stored_n` and
+    `stored_f` are another program's result, to compare with.
     """
 
     years: tuple[int, ...]
@@ -124,6 +130,9 @@ class Stock:
     spawning_weight: Array | None = None
     discard_share: Array | None = None
     discard_weight: Array | None = None
+    catch_fit_weight: Array | None = None
+    stored_n: Array | None = None
+    stored_f: Array | None = None
 
     def __post_init__(self) -> None:
         assign(

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from spa_core.advice.stock_recruit import OwnRecruitment
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.prepared import Model, Trials
 from spa_core.vpa.cohorts import Cohorts, Start
@@ -68,7 +69,8 @@ class FitResult:
 
     A method with a covariance of its own gives `log_se` of each yearly total, and draws of the
     `survivors`. One with error in survival gives its `survival_sd` by age. `catch_scale` is the
-    true over the reported catch of late. A like fit may start from its `state`.
+    true over the reported catch of late. One with a model of `recruitment` lends it to the
+    forecast. A like fit may start from its `state`.
     """
 
     method: str
@@ -89,6 +91,7 @@ class FitResult:
     survivors: Array | None = None
     survival_sd: Array | None = None
     catch_scale: float = 1.0
+    recruitment: OwnRecruitment | None = None
     state: object = field(default=None, repr=False)
 
     @property

@@ -18,6 +18,10 @@ def unused_data(model: Model) -> Iterator[str]:
         and settings.equation != "by_season",
         "catch in the second area, which needs [second_area]": stock.second_area_catch is not None
         and settings.second_area is None,
+        "the weights of the catch in a fit, which only the state-space model takes": (
+            stock.catch_fit_weight is not None
+            and (not settings.fit or settings.fit.needs_whole_catch)
+        ),
     }
     if titles := [title for title, is_there in unused.items() if is_there]:
         for_steps = bool(stock.gear_catch or stock.gear_selection or stock.age_length)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from spa_core import InputError
 from spa_core.errors import LimitError
 from spa_io.formats import asap, flr_printout, lowestoft, noaa, tuning_files, vpa2box
+from spa_io.formats.r.contents import r_parts
 from spa_io.formats.sam_config import is_sam_config
 from spa_io.formats.spreadsheets import grid_parts, text_parts
 from spa_io.formats.vpa2box_control import controls_in
@@ -15,6 +16,7 @@ from spa_io.options import ReadOptions
 from spa_io.roles.naming import role_from_name
 from spa_io.roles.part import Evidence, Part
 from spa_io.sources.bundle import USUAL, Files, find, folder_of, stem
+from spa_io.sources.r_file import is_r_file
 from spa_io.sources.sheets import is_workbook, workbook_grids
 from spa_io.sources.text import lines_of
 from spa_io.sources.workbook_size import unpacked_size
@@ -28,6 +30,9 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
     in_folder = STOCK_FILE in files
     USUAL.check_set("The set", len(files), sum(map(unpacked_size, files.values())))
     for file, data in files.items():
+        if is_r_file(file, data):
+            parts += r_parts(file, data, options.catch)
+            continue
         try:
             if is_workbook(data):
                 for sheet, grid in workbook_grids(file, data).items():

@@ -4,18 +4,30 @@ from spa_core import InputError, Settings
 from spa_core.validation import given
 from spa_io.formats.noaa import is_noaa_file
 from spa_io.formats.noaa_settings import noaa_settings
-from spa_io.formats.sam_config import is_sam_config, sam_settings
+from spa_io.formats.r.contents import r_settings
+from spa_io.formats.sam_config import config_keys, is_sam_config
+from spa_io.formats.sam_settings import sam_settings
 from spa_io.formats.vpa2box import is_2box_file, two_box_parts
 from spa_io.formats.vpa2box_parameters import parameter_files, two_box_settings
 from spa_io.sources.bundle import Files
+from spa_io.sources.r_file import is_r_file
 from spa_io.sources.text import lines_of
 
 
-def own_settings(files: Files, file: str) -> tuple[Settings, list[str]] | None:
-    """Those of the data in `file`, with notes on what they leave out. None for any other format."""
+def own_settings(
+    files: Files, file: str, chosen: str | None = None
+) -> tuple[Settings, list[str]] | None:
+    """Those of the data in `file`, with notes on what they leave out. None for any other format.
+
+    `chosen` names one of several fits.
+    """
+    if is_r_file(file, files[file]):
+        return r_settings(file, files[file], chosen)
     lines = lines_of(file, files[file])
     if is_sam_config(lines):
-        return sam_settings(file, lines), []
+        keys, notes = config_keys(file, lines)
+        settings, more = sam_settings(file, keys)
+        return settings, notes + more
     if is_noaa_file(lines):
         return noaa_settings(file, lines)
     if not is_2box_file(lines):

@@ -150,7 +150,7 @@ class _Builder:
                     part.name, table, self.base.years, self.base.ages
                 )
                 self.notes += notes
-            elif role in ("true_n", "true_f", "second_area_catch", "discard_share"):
+            elif role in AGE_TABLES and role not in MAY_RUN_ON:
                 self.fields[role] = self._on_catch_labels(part, table)
             else:
                 values, notes = biology(part.name, table, self.base.years, self.base.ages)

@@ -18,8 +18,9 @@ Files: TypeAlias = Mapping[str, bytes]
 
 MB = 1024 * 1024
 PROJECT_FILE = "project.toml"
+R_DATA = re.compile(r"\.(rds|rda|rdata)$", re.IGNORECASE)
 NOT_DATA = re.compile(
-    r"\.(md|rmd|qmd|pdf|docx?|pptx?|png|jpe?g|gif|svg|html?|json|r|rds|rdata|py|exe|dll|rproj|bib|ya?ml|sh|bat)$"
+    r"\.(md|rmd|qmd|pdf|docx?|pptx?|png|jpe?g|gif|svg|html?|json|r|py|exe|dll|rproj|bib|ya?ml|sh|bat)$"
     r"|^(readme|licen[cs]e|thumbs\.db|desktop\.ini)|^(\.|~\$)",
     re.IGNORECASE,
 )
@@ -126,12 +127,12 @@ def unzip(name: str, data: bytes, everything: bool = False) -> dict[str, bytes]:
             is_project = any(base_name(info.filename) == PROJECT_FILE for info in members)
             limits = OF_A_PROJECT if is_project and not everything else USUAL
             limits.check_set(name, len(members), sum(info.file_size for info in members))
-            files = {}
+            files, wanted = {}, data_among(map(_member_name, members))
             for info in members:
                 if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise InputError(f"{name} uses an unusual compression. Zip it again plainly.")
                 member = _member_name(info)
-                if everything or is_data(member):
+                if everything or member in wanted:
                     if member in files:
                         raise InputError(f"{name} holds two files named {member}.")
                     with archive.open(info) as stream:
@@ -177,6 +178,13 @@ def is_data(name: str) -> bool:
     *folders, last = name.split("/")
     hidden = any(folder.startswith((".", "__MACOSX")) for folder in folders)
     return not hidden and not NOT_DATA.search(last)
+
+
+def data_among(names: Iterable[str]) -> set[str]:
+    """R's files count only where there are no tables: beside those, they are mostly results."""
+    found = set(filter(is_data, names))
+    others = {name for name in found if not R_DATA.search(name)}
+    return others if any(not name.lower().endswith((".toml", ".cfg")) for name in others) else found
 
 
 def _inside(name: str) -> str:

@@ -10,9 +10,11 @@ from spa_io.sources.bundle import (
     MB,
     OF_A_PROJECT,
     PROJECT_FILE,
+    R_DATA,
     USUAL,
     Files,
     Limits,
+    data_among,
     is_data,
     is_zip,
     unpack,
@@ -36,7 +38,8 @@ def load_path(path: Path) -> dict[str, bytes]:
 def files_in(folder: Path) -> list[Path]:
     """The files that are read when a folder is opened."""
     found = data_files(folder, "*")
-    if (folder / PROJECT_FILE).exists() or not any(re.search(r"\.\w+$", f.name) for f in found):
+    named = (f for f in found if re.search(r"\.\w+$", f.name) and not R_DATA.search(f.name))
+    if (folder / PROJECT_FILE).exists() or not any(named):
         return data_files(folder, "**/*")
     if (folder / "stock.toml").is_file():
         described = load_file(folder / "stock.toml").decode(errors="ignore")
@@ -69,7 +72,8 @@ def data_files(folder: Path, pattern: str) -> list[Path]:
                 raise InputError(f"{file.name} is a link that leads out of its folder. Copy it in.")
             found.append(file)
             limits.check_set(folder.name, len(found), 0)
-    return sorted(found)
+    wanted = data_among(file.name for file in found)
+    return sorted(file for file in found if file.name in wanted)
 
 
 def load_file(path: Path, limits: Limits = USUAL) -> bytes:

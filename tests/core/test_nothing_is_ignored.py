@@ -23,6 +23,8 @@ NO_NUMBER = {
     "Stock.notes": "text that is passed on",
     "Stock.true_n": "a simulation's truth, which is drawn beside the run",
     "Stock.true_f": "a simulation's truth, which is drawn beside the run",
+    "Stock.stored_n": "another program's result, which is drawn beside the run",
+    "Stock.stored_f": "another program's result, which is drawn beside the run",
     "Stock.unmarked": "it says that plus_group was left out, and holds only without one",
     "Stock.indices": "each field of Index is tried",
     "Index.name": "a label",
@@ -71,6 +73,7 @@ STOCK = replace(
     age_length={"Nets": np.array([[1999, 3, 41.5, 12], [1999, 4, 52.5, 9]])},
     season_catch=BASE.catch * np.array([0.3, 0.7])[:, None, None],
     second_area_catch=BASE.catch * 0.2,
+    catch_fit_weight=by_cell(0.5, 2),
     later_years={"maturity": BASE.maturity[-2:]},
     indices=(SPRING, YEARLY, BASE.indices[1]),
 )
@@ -135,6 +138,7 @@ CHANGES = {
 # The words by which a note must name a field that is not used. An index is named itself.
 CALLED = {
     "Stock.landings": "total landings",
+    "Stock.catch_fit_weight": "weights of the catch in a fit",
     "Stock.gear_catch": "catch by gear",
     "Stock.gear_selection": "selection by gear",
     "Stock.age_length": "age-length samples",

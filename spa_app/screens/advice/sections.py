@@ -139,6 +139,8 @@ def recruitment(space: Workspace, run: Assessment, advice: Advice) -> None:
             lambda on: assume(space, run, recruits_from_curve=on or None, recruitment=None),
             disabled=options.stock_recruit is None,
         )
+        if advice.basis.recruits_fitted:
+            st.caption("Until then, the forecast has the state-space fit's own recruitment.")
         controls.several(
             "Year classes left out",
             advice.pairs.born,

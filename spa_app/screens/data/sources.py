@@ -40,9 +40,9 @@ PASTED = "Pasted table"
 def sources(space: Workspace) -> None:
     controls.upload("Open your files", partial(intake.take_in, space), accept_multiple_files=True)
     show.aside(
-        "CSV, text, Excel, OpenDocument, Lowestoft, VPA-2BOX, NOAA or ASAP3 files, a zip of them, "
-        "or a saved project. A data file may have 20 MB, and a project 200 MB. "
-        "A catch table alone is enough. Files with no catch are added to this stock.",
+        "CSV, text, Excel, OpenDocument, Lowestoft, VPA-2BOX, NOAA or ASAP3 files, R data of FLR "
+        "or SAM, a zip of them, or a saved project. A data file may have 20 MB, and a project "
+        "200 MB. A catch table alone is enough. Files with no catch are added to this stock.",
         "sources",
     )
     controls.choice(
@@ -147,6 +147,8 @@ def _failed_part(held: intake.Intake) -> Part | None:
 def _offers(space: Workspace, held: intake.Intake) -> None:
     dashes = not held.options.dashes_as_zeros and any(map(has_dashes, held.parts))
     own = held.file_with_settings and space.settings.fit is None
+    if space.stock.stored_n is not None and held.opened and not own:
+        show.link("results", "See the run beside the stored result")
     if dashes or own:
         with st.container(horizontal=True, vertical_alignment="center"):
             if dashes:

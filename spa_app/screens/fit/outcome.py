@@ -11,7 +11,7 @@ from spa_app.screens.fit.options import Trial
 from spa_app.ui import controls, show
 from spa_app.ui.heading import keep_button
 from spa_app.views.charts import fits as fit_charts
-from spa_app.views.charts.runs import overlay, trend_keys
+from spa_app.views.charts.runs import overlay, stored_points, trend_keys
 from spa_app.views.tables.fit import fit_tables
 from spa_app.views.words import SERIES, last_year_text, method_title, number, series_unit
 from spa_app.work.analyses import with_checks
@@ -51,9 +51,11 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
     section = controls.tabs("fit view", [*sections, *trial.controls.sections])
     if section == "Stock":
         both = {title: run} if in_use else {"Current run": space.run, title: run}
-        show.charts(
-            "fit", [overlay(both, key, title) for key in trend_keys(run)], height="max(50vh, 17rem)"
-        )
+        figures = [overlay(both, key, title) for key in trend_keys(run)]
+        for figure, key in zip(figures, trend_keys(run), strict=True):
+            figure["data"] += stored_points(run, key)
+        show.stored_result(run)
+        show.charts("fit", figures, height="max(50vh, 17rem)")
     elif section == "Tables":
         objective = f"{method.objective_title}: **{number(fit.objective, 4)}**"
         st.markdown(f"{objective}, from {fit.observations} values")

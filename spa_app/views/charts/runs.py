@@ -23,7 +23,7 @@ from spa_app.views.charts.base import (
 )
 from spa_app.views.words import series_axis, series_title, with_unit
 from spa_core import Assessment
-from spa_core.assessment import interval_of, manual_model_of
+from spa_core.assessment import interval_of, manual_model_of, stored_of
 from spa_core.data.checks import catch_in_weight
 from spa_core.numerics.arrays import Array, positive, scaled_to_one
 from spa_core.results.summary import headline_series, stock_size_key, true_summary
@@ -49,6 +49,7 @@ def trend(
         )
     if truth and (true := true_summary(manual_model_of(run))):
         traces.append(points("Truth", years, getattr(true, key), INK, 6))
+    traces += stored_points(run, key)
     traces.append(line("Current run", years, getattr(run.summary, key)))
     return figure(
         series_title(run, key),
@@ -56,6 +57,15 @@ def trend(
         year_axis(years, most=5),
         from_zero(series_axis(run.stock, key)),
     )
+
+
+def stored_points(run: Assessment, key: str) -> list[Trace]:
+    """Rings, which show a line that runs through them."""
+    if (stored := stored_of(run)) is None:
+        return []
+    rings = points("Stored result", run.stock.years, getattr(stored.summary, key), INK, 7)
+    rings["marker"] |= {"symbol": "circle-open", "line": {"width": 1.5}}
+    return [rings]
 
 
 def catch_trend(run: Assessment) -> Figure | None:

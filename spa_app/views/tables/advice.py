@@ -250,9 +250,11 @@ def recruit_source(advice: Advice, step: int) -> str:
     if step == 0 and basis.recruits_seen_by:
         return f"From {choices_text(basis.recruits_seen_by)}"
     if step >= len(basis.recruitment_by_year) and basis.curve:
-        return f"From the {CURVE_TITLES[basis.curve.name]} curve"
+        whose = "fit's own " * basis.recruits_fitted
+        return f"From the {whose}{CURVE_TITLES[basis.curve.name]} curve"
     if step >= len(basis.recruitment_by_year) and basis.recruitment_years:
-        return f"The geometric mean of {span_text(basis.recruitment_years)}"
+        level = "fit's own median" if basis.recruits_fitted else "geometric mean"
+        return f"The {level} of {span_text(basis.recruitment_years)}"
     return "As given"
 
 

@@ -22,7 +22,8 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, labels_of, relabel
 from spa_core.wording import runs_text
 
-CARRIED = (*BIOLOGY, "discard_share", "discard_weight")  # a year that they lack repeats another
+# A year that these lack repeats another.
+CARRIED = (*BIOLOGY, "discard_share", "discard_weight", "catch_fit_weight")
 REPEATED = "is repeated from the nearest year for"
 
 

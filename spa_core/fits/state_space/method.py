@@ -10,11 +10,12 @@ from spa_core.data.checks import closed_years
 from spa_core.data.index import Index
 from spa_core.errors import InputError, LimitError
 from spa_core.fits.result import FitResult, Fitted, Refits, Status
-from spa_core.fits.state_space import results, structure
-from spa_core.fits.state_space.laplace import Problem
+from spa_core.fits.state_space import results, structure, words
+from spa_core.fits.state_space.density import Problem
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.options import StateSpaceOptions
-from spa_core.fits.state_space.search import Solution, best_fit, vanished
+from spa_core.fits.state_space.places import notes_on_places
+from spa_core.fits.state_space.search import Solution, best_fit, continued, vanished
 from spa_core.numerics.arrays import positive
 from spa_core.numerics.progress import Progress
 from spa_core.numerics.solver import correlation
@@ -24,6 +25,7 @@ from spa_core.validation import check_memory
 from spa_core.wording import ages_text, cells_text, choices_text, count_text, runs_text
 
 NO_CORRELATION = 2.0  # a log distance above this is a correlation below 0.01
+CORNERS = (0.1, 0.03)
 POORLY_KNOWN = 0.5  # the standard error of the log of last-year mean F or stock size
 
 
@@ -63,7 +65,12 @@ class StateSpaceFit(StateSpaceOptions):
 
     def chosen(self, model: Model) -> tuple[list[Index], list[str]]:
         indices, notes = super().chosen(model)
-        kept = [i for i in indices if i.unit != "fishable_biomass" and not i.age_tables]
+        kept = [
+            i
+            for i in indices
+            if (i.unit != "fishable_biomass" or self.survey(i.name, model.stock).measures)
+            and not i.age_tables
+        ]
         reason = "the state-space model takes no index with a selection or weights of its own"
         if left_out := [index.name for index in indices if index not in kept]:
             notes.append(f"Not fitted, as {reason}: {choices_text(left_out)}.")
@@ -78,13 +85,15 @@ class StateSpaceFit(StateSpaceOptions):
         return _fit(model, self, progress)
 
     def describe(self, model: Model, result: FitResult) -> str:
-        return (
+        fitted = (
             "The state-space model (Nielsen and Berg 2014) was fitted by maximum likelihood to the "
             f"catch and {result.index_text}, with "
-            f"{count_text(len(result.estimates), 'parameter')}. "
-            "Recruitment and F are random walks, survival has error, and the catch is not taken as "
-            "exact. The intervals come from the fit's own covariance."
+            f"{count_text(len(result.estimates), 'parameter')}."
         )
+        assert isinstance(result.state, Solution)
+        further = words.observations(result.state.mode.point.problem.layout)
+        intervals = "The intervals come from the fit's own covariance."
+        return " ".join([fitted, words.processes(self), *further, intervals])
 
 
 def _solved(layout: Layout, progress: Progress) -> Solution:
@@ -97,7 +106,15 @@ def _solved(layout: Layout, progress: Progress) -> Solution:
     if len(layout.fleets) < 2 or layout.degrees_of_freedom < 1:
         lack = "The state-space model has too few values for its parameters."
         raise InputError(" ".join([lack, *layout.notes]))
-    return best_fit(Problem(layout), near if isinstance(near, Solution) else None, progress)
+    near = near if isinstance(near, Solution) else None
+    if layout.options.recruitment != "hockey_stick":
+        return best_fit(Problem(layout), near, progress)
+    # The objective jumps wherever an SSB crosses a sharp corner, so the search nears it by steps.
+    best = last = best_fit(Problem(layout.with_corner(CORNERS[0])), near, progress)
+    for sharper in (*map(layout.with_corner, CORNERS[1:]), layout):
+        last = continued(Problem(sharper), last, progress) or last
+        best = last if last.converged else best
+    return best
 
 
 def _layouts(model: Model, options: StateSpaceFit, indices: list[Index]) -> Iterator[Layout]:
@@ -191,6 +208,7 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
             log_se=spread,
             survivors=results.drawn_survivors(solution, by_hand),
             survival_sd=results.survival_sd(solution),
+            recruitment=results.recruitment(solution),
             catch_scale=results.last_catch_scale(solution),
             state=solution,
         ),
@@ -252,7 +270,10 @@ def _notes(model: Model, layout: Layout, indices: list[Index], solution: Solutio
             "the surveys, not on any catch."
         )
     uncorrelated = layout.parameters.of_kind("gap") & (solution.mode.theta > NO_CORRELATION)
-    if held := np.compress(~solution.free & ~uncorrelated, layout.parameters.names).tolist():
+    names, is_fixed = layout.parameters.names, layout.parameters.is_fixed
+    notes += words.held(layout)
+    notes += notes_on_places(layout.options.places(stock), layout.options.ages_by_place, indices)
+    if held := np.compress(~solution.free & ~uncorrelated & ~is_fixed, names).tolist():
         notes.append(
             "At a limit, or not told by the data, and so with no standard error: "
             f"{'; '.join(held)}."

@@ -1,39 +1,142 @@
-"""The model's parameters: their kinds, who shares each, and their names."""
+"""The model's parameters: their kinds, who shares each, their names, and which are fixed."""
 
-from typing import Literal, TypeAlias
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from spa_core.numerics.arrays import Array
 from spa_core.wording import ages_text
 
-Kind: TypeAlias = Literal["q", "scale", "sd", "gap", "rho"]
+ParameterName: TypeAlias = Literal[
+    "recruitment_sd",
+    "survival_sd",
+    "f_sd",
+    "f_trend_sd",
+    "f_correlation",
+    "sd",
+    "q",
+    "power",
+    "link",
+    "correlation",
+    "year_effect",
+    "unstructured",
+    "extra_sd",
+    "catch_scale",
+    "recruitment",
+]
+NONE = -1  # the place of no parameter. `padded` makes its value 0
+
+
+class Kind(NamedTuple):
+    """θ starts at `start` and keeps within `bounds`. Users see its `natural` value."""
+
+    start: float
+    bounds: tuple[float, float]
+    natural: Callable[[Array], Array] = np.exp
+    from_natural: Callable[[Array], Array] = np.log
+
+
+FREE = (-np.inf, np.inf)
+KINDS = {
+    "q": Kind(0.0, FREE),
+    "scale": Kind(0.0, (-5, 5)),
+    "power": Kind(0.0, (-3, 3)),
+    "recruitment": Kind(0.0, FREE),
+    "sd": Kind(-0.7, (-8, 3)),
+    "gap": Kind(0.05, (-8, 5), lambda t: 0.5 ** np.exp(t), lambda r: np.log(-np.log2(r))),
+    "rho": Kind(0.5, (-6, 6), np.tanh, np.arctanh),
+    "factor": Kind(0.0, (-10, 10), np.positive, np.positive),
+    "link": Kind(0.0, (-8, 3), np.expm1, np.log1p),
+    "extra": Kind(0.0, (-8, 5)),
+}
+OF_COVARIANCE = ("sd", "gap", "rho", "factor")
+OF_SPREAD = (*OF_COVARIANCE, "link", "extra")
+NAMES: dict[ParameterName, tuple[str, str]] = {  # the kind, and the title
+    "recruitment_sd": ("sd", "SD of recruitment"),
+    "survival_sd": ("sd", "SD of survival"),
+    "f_sd": ("sd", "SD of F"),
+    "f_trend_sd": ("sd", "SD of the trend in F"),
+    "f_correlation": ("rho", "Correlation of F between ages"),
+    "sd": ("sd", "SD of {fleet}"),
+    "q": ("q", "q of {fleet}"),
+    "power": ("power", "Power of {fleet}"),
+    "link": ("link", "Slope of the variance of {fleet} on its level"),
+    "correlation": ("gap", "Correlation of {fleet} with the next age"),
+    "year_effect": ("gap", "Correlation of {fleet} between all ages"),
+    "unstructured": ("factor", "Factor {number} of the correlations of {fleet}"),
+    "extra_sd": ("extra", "Extra SD, as a factor, of group {number}"),
+    "catch_scale": ("scale", "Catch scale in {detail}"),
+    "recruitment": ("recruitment", "{detail}"),
+}
+
+
+@dataclass(frozen=True)
+class Use:
+    """One place where a parameter serves. An `index` of None is the catch, or no fleet at all."""
+
+    name: ParameterName
+    index: str | None = None
+    age: int | None = None
+    number: int | None = None
+    detail: str = ""
+
+    @property
+    def title(self) -> str:
+        fleet = "the catch" if self.index is None else self.index
+        return NAMES[self.name][1].format(fleet=fleet, number=self.number, detail=self.detail)
 
 
 class Parameters:
     """Each is made when its group is first met, and named by all that share it."""
 
     def __init__(self) -> None:
-        self.keys: dict[tuple[object, ...], int] = {}
-        self.kinds: list[Kind] = []
-        self.users: list[dict[str, list[int]]] = []
+        self.places: dict[tuple[object, ...], int] = {}
+        self.kinds: list[str] = []
+        self.uses: list[list[Use]] = []
+        self.fixed: dict[int, float] = {}
 
-    def take(self, kind: Kind, key: tuple[object, ...], title: str, age: int | None = None) -> int:
-        """The parameter's place in θ. `title` and `age` are added to its name."""
-        place = self.keys.setdefault((kind, *key), len(self.keys))
+    def take(self, use: Use, *group: object) -> int:
+        """The parameter's place in θ."""
+        kind = NAMES[use.name][0]
+        place = self.places.setdefault((kind, *group), len(self.places))
         if place == len(self.kinds):
             self.kinds.append(kind)
-            self.users.append({})
-        self.users[place].setdefault(title, []).extend([] if age is None else [age])
+            self.uses.append([])
+        self.uses[place].append(use)
         return place
 
     @property
     def names(self) -> list[str]:
-        return [
-            " and ".join(
-                f"{title}, {ages_text(ages)}" if ages else title for title, ages in users.items()
-            )
-            for users in self.users
-        ]
+        return list(map(_name, self.uses))
 
-    def of_kind(self, *kinds: Kind) -> np.ndarray:
-        return np.isin(self.kinds, kinds)
+    def of_kind(self, *kinds: str) -> np.ndarray:
+        return np.array([kind in kinds for kind in self.kinds])
+
+    @property
+    def is_fixed(self) -> np.ndarray:
+        return np.array([place in self.fixed for place in range(len(self.kinds))])
+
+    def bounds(self, least_log_sd: float) -> Array:
+        """The lowest θ, and the highest."""
+        ends = np.array([KINDS[kind].bounds for kind in self.kinds], dtype=float).T
+        ends[0, self.of_kind("sd")] = least_log_sd
+        ends[:, list(self.fixed)] = list(self.fixed.values())
+        return ends
+
+    def natural(self, theta: Array) -> Array:
+        return np.array([KINDS[k].natural(t) for k, t in zip(self.kinds, theta, strict=True)])
+
+
+def padded(theta: Array) -> Array:
+    return np.concatenate([theta, np.zeros((*theta.shape[:-1], 1))], -1)
+
+
+def _name(uses: list[Use]) -> str:
+    ages: dict[str, list[int]] = {}
+    for use in uses:
+        ages.setdefault(use.title, []).extend([] if use.age is None else [use.age])
+    return " and ".join(
+        f"{title}, {ages_text(own)}" if own else title for title, own in ages.items()
+    )

@@ -4,15 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from spa_core.advice.stock_recruit import Curve, OwnRecruitment
 from spa_core.fits.result import Estimate, SeriesFit
-from spa_core.fits.state_space.laplace import Mode, Problem
-from spa_core.fits.state_space.layout import LEAST_PART, Fleet
+from spa_core.fits.state_space.density import Problem
+from spa_core.fits.state_space.frame import LEAST_PART, Fleet
+from spa_core.fits.state_space.laplace import Mode
+from spa_core.fits.state_space.parameters import padded
 from spa_core.fits.state_space.search import Solution
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.prepared import Model
 from spa_core.results.summary import headline_series, next_year_numbers, summarise
+from spa_core.settings.analyses import CurveName
 from spa_core.vpa.cohorts import Cohorts
 
+CURVE_NAMES: dict[str, CurveName] = {
+    "ricker": "ricker",
+    "beverton_holt": "beverton_holt",
+    "hockey_stick": "segmented",
+}
 NUDGE, DRAWS = 1e-6, 1000
 WILD = 150.0  # a log state that only a draw from a failed fit reaches; its square must not overflow
 WIDE_PRIOR = 100.0  # the variance of the first year's states, for one-step residuals
@@ -66,6 +75,24 @@ def survival_sd(solution: Solution) -> Array:
     return np.append(0.0, np.exp(solution.mode.theta[layout.sd[1 : len(layout.ages)]]))
 
 
+def recruitment(solution: Solution) -> OwnRecruitment | None:
+    """The curve, or the last period's median. A random walk has neither."""
+    layout, theta = solution.mode.point.problem.layout, solution.mode.theta
+    if layout.options.recruits_walk:
+        return None
+    values = np.exp(theta[layout.parameters.of_kind("recruitment")])
+    sd = np.exp(theta[layout.sd[0]])
+    if layout.options.recruitment == "constant":
+        breaks = [year for year in layout.options.recruitment_breaks if year < layout.years[-1]]
+        return OwnRecruitment(
+            sd, values[-1], (max([layout.years[0], *breaks]) + 1, layout.years[-1])
+        )
+    a, b = values
+    name = CURVE_NAMES[str(layout.options.recruitment)]
+    a = a / b if name == "segmented" else a
+    return OwnRecruitment(sd, curve=Curve(name, a, b, sd, np.array(np.nan), np.array(False)))
+
+
 def drawn_survivors(solution: Solution, model: Model) -> Array:
     """From the states of the fit's last year. If that is the catch's, survival has its error."""
     point, rng = solution.mode.point, np.random.default_rng(1)
@@ -104,11 +131,7 @@ def drawn_cohorts(solution: Solution, rng: np.random.Generator, count: int) -> C
 def estimates(solution: Solution) -> tuple[Estimate, ...]:
     """Each on its own scale: a correlation for a gap between ages, and else no log."""
     theta, parameters = solution.mode.theta, solution.mode.point.problem.layout.parameters
-
-    def natural(theta: Array) -> Array:
-        values = np.where(parameters.of_kind("gap"), 0.5 ** np.exp(theta), np.exp(theta))
-        return np.where(parameters.of_kind("rho"), np.tanh(theta), values)
-
+    natural = parameters.natural
     slopes = np.abs(natural(theta + NUDGE) - natural(theta)) / NUDGE
     errors = np.where(solution.free, np.sqrt(np.diag(solution.covariance)) * slopes, np.nan)
     return tuple(map(Estimate, parameters.names, natural(theta).tolist(), errors.tolist()))
@@ -117,15 +140,20 @@ def estimates(solution: Solution) -> tuple[Estimate, ...]:
 def one_step_residuals(mode: Mode) -> Array:
     """Each observation less its prediction from all before it, in standard deviations.
 
-    They come from a Kalman filter on the model made linear at û. The first year has none.
+    They come from a Kalman filter on the model made linear at û. The first year has none. A curve
+    of recruitment is read at the SSB of û.
     """
     point = mode.point
     problem, covariance = point.problem, point.errors.covariance
-    states, seen = problem.states, problem.layout.seen
+    states, seen = problem.states, problem.layout.seen & problem.layout.is_data
+    slopes, gaps = point.terms.slope @ point.slope, point.r.copy()
+    gaps[:, 0] = sum(
+        np.roll(point.r[:, row], lead - 1) for row, lead in problem.layout.recruit_rows
+    )
     mean, spread = np.zeros(states), WIDE_PRIOR * np.eye(states)
     residuals = np.full(seen.shape, np.nan)
-    for year, (slope, r) in enumerate(zip(point.slope, point.r, strict=True)):
-        if (rows := states + np.flatnonzero(seen[year, states:])).size:
+    for year, (slope, r) in enumerate(zip(slopes, gaps, strict=True)):
+        if (rows := np.flatnonzero(seen[year])).size:
             own, scale = slope[rows] @ spread, problem.scale[year, rows]
             root = np.linalg.cholesky(
                 own @ slope[rows].T + covariance[np.ix_(rows, rows)] * np.outer(scale, scale)
@@ -142,18 +170,21 @@ def one_step_residuals(mode: Mode) -> Array:
 def series_of(mode: Mode, fleet: Fleet, one_step: Array) -> Iterator[SeriesFit]:
     point = mode.point
     layout = point.problem.layout
-    for row, age in enumerate(fleet.ages, fleet.rows.start):
+    powers = np.exp(padded(mode.theta)[list(fleet.powers)]).tolist()
+    for row, (age, power) in enumerate(zip(fleet.ages, powers, strict=True), fleet.rows.start):
         if (seen := layout.seen[:, row]).any():
-            observed, residuals = np.exp(layout.observed[seen, row]), point.r[seen, row]
+            observed, residuals = np.exp(layout.observed[seen, row]), point.log_residuals[seen, row]
+            fitted, q = observed * np.exp(-residuals), np.exp(-point.errors.shift[seen, row])
             yield SeriesFit(
                 index=fleet.name,
                 source=fleet.name,
                 age=age,
                 years=tuple(np.compress(seen, layout.years).tolist()),
                 observed=observed,
-                fitted=observed * np.exp(-residuals),
-                abundance=np.exp(point.predicted[seen, row]),
+                fitted=fitted,
+                abundance=(fitted / q) ** (1 / power),
                 residuals=residuals,
-                q=float(np.exp(-point.errors.shift[seen, row][-1])),
+                q=float(q[-1]),
+                power=power,
                 one_step=one_step[seen, row],
             )

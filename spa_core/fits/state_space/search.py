@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core.errors import InputError
-from spa_core.fits.state_space.laplace import Errors, Mode, Point, Problem, find_mode
+from spa_core.fits.state_space.density import Errors, Point, Problem
+from spa_core.fits.state_space.laplace import Mode, find_mode
 from spa_core.fits.state_space.layout import Layout
+from spa_core.fits.state_space.parameters import OF_SPREAD
 from spa_core.fits.state_space.starts import fresh_starts
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
@@ -17,7 +19,6 @@ MOST_ITERATIONS, NUDGE = 200, 1e-5
 LEAST_CURVATURE = 1e-2  # a parameter with less has a standard error above 10
 VANISHED = -7.0  # below this log SD, rounding can blur the gradient
 CLOSE, CLEARLY_CURVED = 0.5, 0.25
-BOUNDS = {"q": (-np.inf, np.inf), "scale": (-5, 5), "gap": (-8, 5), "rho": (-6, 6)}
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def best_fit(problem: Problem, near: Solution | None, progress: Progress) -> Sol
         if near and (peel := _as_a_peel(problem, near, progress)):
             return peel
         for theta, u, hessian in _starts(problem, near):
-            if mode := find_mode(Errors(problem, theta), u):
+            if mode := find_mode(Errors(problem, np.clip(theta, *problem.bounds)), u):
                 tried.append(_settled(_descend(mode, hessian, progress), progress))
                 if tried[-1].converged:
                     return tried[-1]
@@ -60,10 +61,17 @@ def best_fit(problem: Problem, near: Solution | None, progress: Progress) -> Sol
     return min(tried, key=lambda solution: solution.steepest)
 
 
+def continued(problem: Problem, near: Solution, progress: Progress) -> Solution | None:
+    """From the solution of a model that differs little, and from nowhere else."""
+    with np.errstate(all="ignore"):
+        mode = find_mode(Errors(problem, near.mode.theta), near.mode.point.u)
+        return _settled(_descend(mode, None, progress), progress) if mode else None
+
+
 def _likely_cause(problem: Problem) -> str:
     """The first year's N has no prior, so each of its cohorts must be seen apart from the rest."""
     layout = problem.layout
-    whole = layout.seen[:, problem.catch_rows].all(-1)
+    whole = np.asarray(layout.seen[:, problem.catch_rows].all(-1))
     if whole[0] or not whole.any():
         return ""
     return (
@@ -75,10 +83,12 @@ def _likely_cause(problem: Problem) -> str:
 def _starts(problem: Problem, near: Solution | None) -> Iterator[tuple[Array, Array, Array | None]]:
     """θ, the states, and a Hessian if one is known."""
     if near and _covers(near.mode.point.problem.layout, problem.layout):
-        known = near.mode.point.problem.layout.parameters.names
-        own = [known.index(name) for name in problem.layout.parameters.names]
+        known = near.mode.point.problem.layout.parameters
+        names = known.names
+        own = [names.index(name) for name in problem.layout.parameters.names]
         # A variance at its floor could never leave it.
-        theta = np.where(near.free, near.mode.theta, np.clip(near.mode.theta, -3, 2))[own]
+        stuck = ~near.free & known.of_kind(*OF_SPREAD)
+        theta = np.where(stuck, np.clip(near.mode.theta, -3, 2), near.mode.theta)[own]
         hessian = near.hessian[np.ix_(own, own)] if near.free.all() else None
         yield theta, near.mode.point.u[: len(problem.layout.years)], hessian
     for theta, u in fresh_starts(problem):
@@ -94,14 +104,8 @@ def _covers(other: Layout, layout: Layout) -> bool:
     )
 
 
-def _bounds(mode: Mode) -> Array:
-    problem = mode.point.problem
-    bounds = BOUNDS | {"sd": (problem.least_log_sd, 3)}
-    return np.array([bounds[kind] for kind in problem.layout.parameters.kinds]).T
-
-
 def _inside(mode: Mode) -> Mask:
-    low, high = _bounds(mode)
+    low, high = mode.point.problem.bounds
     return np.asarray(~np.where(mode.gradient > 0, mode.theta <= low, mode.theta >= high))
 
 
@@ -116,7 +120,7 @@ def _positive_definite(matrix: Array) -> Array:
 
 def _descend(mode: Mode, hessian: Array | None, progress: Progress) -> Mode:
     """Steps by the average information while they gain much, and then by BFGS."""
-    problem, (low, high) = mode.point.problem, _bounds(mode)
+    problem, (low, high) = mode.point.problem, mode.point.problem.bounds
     gains_much = hessian is None
     for iteration in range(MOST_ITERATIONS):
         progress(0.8 * iteration / (iteration + 15))
@@ -164,6 +168,7 @@ def _as_a_peel(problem: Problem, full: Solution, progress: Progress) -> Solution
     if not (
         own.parameters.names == other.parameters.names
         and own.years == other.years[:-1][: len(own.years)]
+        and own.parameters.fixed == other.parameters.fixed
         and own.states == other.states
         and full.converged
     ):
@@ -177,13 +182,14 @@ def _as_a_peel(problem: Problem, full: Solution, progress: Progress) -> Solution
     hessian = rest + mode.response[1]
     curved = bool(np.linalg.eigvalsh(hessian[np.ix_(free, free)])[0] > CLEARLY_CURVED)
     solution = Solution(mode, hessian, free, _steepest(mode), curved)
-    still_held = (mode.gradient * full.mode.gradient > 0)[~free].all()
+    still_held = (mode.gradient * full.mode.gradient > 0)[~free & ~own.parameters.is_fixed].all()
     close = np.abs(mode.theta - full.mode.theta).max() < CLOSE
     return solution if solution.converged and still_held and close else None
 
 
 def vanished(mode: Mode) -> Mask:
-    return mode.point.problem.layout.parameters.of_kind("sd") & (mode.theta <= VANISHED)
+    parameters = mode.point.problem.layout.parameters
+    return parameters.of_kind("sd") & (mode.theta <= VANISHED) & ~parameters.is_fixed
 
 
 def _settled(mode: Mode, progress: Progress) -> Solution:

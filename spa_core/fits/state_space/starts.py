@@ -4,22 +4,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spa_core.fits.state_space.laplace import Errors, Point, Problem
+from spa_core.fits.state_space.density import Errors, Point, Problem
+from spa_core.fits.state_space.parameters import KINDS
+from spa_core.fits.state_space.process import CURVES
 from spa_core.numerics.arrays import Array, known_mean
 
-FIRST_VALUES = {"q": 0.0, "scale": 0.0, "sd": -0.7, "gap": 0.05, "rho": 0.5}
 STARTS = ((0.4, 0.0), (0.15, 0.35), (0.9, 0.35), (0.4, -0.6))  # F, and a change to each log SD
 
 
 def fresh_starts(problem: Problem) -> Iterator[tuple[Array, Array]]:
     """θ and the states, with each q set so that its residuals have a mean of 0."""
-    parameters = problem.layout.parameters
-    first = np.array([FIRST_VALUES[kind] for kind in parameters.kinds])
-    counts = np.maximum(np.abs(problem.shift).sum((0, 1)), 1)
+    layout, parameters = problem.layout, problem.layout.parameters
+    first = np.array([KINDS[kind].start for kind in parameters.kinds])
+    counts = np.maximum(np.tensordot(layout.seen, np.abs(problem.shift), 2), 1)
     for f, change in STARTS:
         theta, u = first + change * parameters.of_kind("sd"), rough_states(problem, f)
-        gaps = np.tensordot(Point(Errors(problem, theta), u).r, problem.shift, 2)
+        theta[parameters.of_kind("recruitment")] = _recruitment(problem, u)
+        theta = np.clip(theta, *problem.bounds)
+        gaps = np.tensordot(Point(Errors(problem, theta), u).log_residuals, problem.shift, 2)
         yield theta - gaps / counts * parameters.of_kind("q"), u
+
+
+def _recruitment(problem: Problem, u: Array) -> Array | float:
+    """A curve that bends at the typical SSB, and gives the typical recruits there."""
+    layout, recruits = problem.layout, float(u[:, 0].mean())
+    if layout.options.recruitment not in CURVES:
+        return recruits
+    spawners = layout.part[:, layout.terms[-1].inputs[0][1]] + u[:, : problem.ages]
+    ssb = float(np.median(np.logaddexp.reduce(spawners, -1)))
+    if layout.options.recruitment == "hockey_stick":
+        return np.array([recruits, ssb])
+    return np.array([recruits - ssb + np.log(2), -ssb])
 
 
 def rough_states(problem: Problem, f: float) -> Array:
@@ -38,5 +53,7 @@ def rough_states(problem: Problem, f: float) -> Array:
         if age < peak:
             n[-1, age] = np.exp(np.log(n[-6:-1, age]).mean())
     rates = np.log(np.clip(catch * np.exp(m / 2) / n, 1e-6, 1.5))
-    by_group = known_mean(rates, axis=0) @ problem.age_groups / problem.age_groups.sum(0)
+    by_group = (
+        known_mean(rates, axis=0) @ problem.age_groups / np.maximum(problem.age_groups.sum(0), 1)
+    )
     return np.column_stack([np.log(n), np.tile(by_group, (len(n), 1))])

@@ -21,7 +21,8 @@ from spa_core import (
     assess,
 )
 from spa_core.assessment import interval_of
-from spa_core.fits.state_space.laplace import Errors, Problem, find_mode
+from spa_core.fits.state_space.density import Errors, Problem
+from spa_core.fits.state_space.laplace import find_mode
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.results import estimates, one_step_residuals, series_of
 from spa_core.fits.state_space.search import Solution

@@ -1,0 +1,222 @@
+"""The rows that observe the states: the catch at each age, and each index at each of its ages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from spa_core.data.index import Index
+from spa_core.errors import InputError
+from spa_core.fits.state_space import equations
+from spa_core.fits.state_space.frame import LEAST_PART, Fleet, Frame, Row, Sum
+from spa_core.fits.state_space.options import Groups, SurveyOptions
+from spa_core.fits.state_space.parameters import NONE, ParameterName, Use
+from spa_core.fits.state_space.terms import Term
+from spa_core.fits.state_space.yearly import catch_weights, from_the_catch, part_of
+from spa_core.numerics.arrays import Array, positive, relabel
+
+FEW_AGES = 3  # too few to tell a correlation that fades from one that does not
+ANCHOR_WEIGHT = 0.02
+CATCH = "Catch"
+GROUP_KEYS: dict[ParameterName, str] = {
+    "q": "q_groups",
+    "sd": "variance_groups",
+    "correlation": "correlation_groups",
+    "power": "power_groups",
+    "link": "link_groups",
+}
+
+
+@dataclass(frozen=True)
+class _Source:
+    """An index, or the catch if that is None. Its rows have `ages`, and take keys at `columns`.
+
+    `logs` and `weights` are by year and row, and blank outside its own years.
+    """
+
+    frame: Frame
+    index: str | None
+    options: SurveyOptions
+    columns: Sequence[int]
+    ages: tuple[int | None, ...]
+    logs: Array
+    weights: Array
+
+    def take(self, name: ParameterName, row: int, usual: Sequence[int] | int) -> int:
+        """Groups that are given may be shared between fleets. The usual ones never are."""
+        frame, column = self.frame, self.columns[row]
+        given: Groups = getattr(self.options, GROUP_KEYS[name])
+        key = f"{'catch_' if self.index is None else 'surveys.'}{GROUP_KEYS[name]}"
+        every = [usual] * len(frame.ages) if isinstance(usual, int) else usual
+        # The last age has no gap to a next.
+        group = frame.groups(key, given, every, spare=name == "correlation")[column]
+        if group < 0 and name in ("sd", "correlation") and self.index is not None:
+            raise InputError(
+                f"fit.{key} of '{self.index}' has no group for age {frame.ages[column]}."
+            )
+        if group < 0 and name not in ("sd", "correlation"):
+            return NONE
+        shared = frame.options.groups_shared and given is not None
+        owner = "all fleets" if shared else ("fleet", self.index)
+        return frame.parameters.take(Use(name, self.index, self.ages[row]), owner, group)
+
+    @property
+    def weighted(self) -> np.ndarray:
+        return np.nan_to_num(self.weights, nan=1.0) != 1
+
+    def sd(self, row: int) -> int:
+        """Where the weights give every variance, there is none to estimate."""
+        if self.options.absolute_weights and self.weighted[np.isfinite(self.logs)].all():
+            return NONE
+        return self.take("sd", row, 0)
+
+    def close(self, first: int, by_year: bool = False) -> Term | None:
+        """After its rows: their correlation, and the term for any further options."""
+        frame, options, count = self.frame, self.options, len(self.ages)
+        take, rows = frame.parameters.take, range(first, first + count)
+        by_distance = options.correlation_groups or (by_year and count > FEW_AGES)
+        pairs = count * (count - 1) // 2 if options.unstructured else 0
+        fleet = Fleet(
+            CATCH if self.index is None else self.index,
+            slice(first, first + count),
+            self.ages,
+            gaps=tuple(self.take("correlation", i, 0) for i in range(count - 1) if by_distance),
+            year_effect=take(Use("year_effect", self.index), "year", self.index)
+            if by_year
+            else None,
+            factors=tuple(
+                take(Use("unstructured", self.index, number=i + 1), self.index, i)
+                for i in range(pairs)
+            ),
+            powers=tuple(self.take("power", i, NONE) for i in range(count)),
+        )
+        frame.fleets.append(fleet)
+        links, extra = np.array([self.take("link", i, NONE) for i in range(count)]), self._extra()
+        absolute = self.weighted & bool(options.absolute_weights)
+        linked = (links != NONE) & (extra == NONE) & ~self.weighted & ~np.isnan(self.weights)
+        if self.index is None:
+            linked &= frame.open[:, None]
+        sds = np.array([frame.rows[row].sd for row in rows])
+        varies = linked.any() or (extra != NONE).any() or (absolute & (sds != NONE)).any()
+        if not (varies or max(fleet.powers) != NONE or options.measures == "fishable_biomass"):
+            return None
+        return Term(
+            rows,
+            [[row] for row in rows],
+            {"power": np.array(fleet.powers), "link": links, "extra": extra, "sd": sds},
+            equations.power_curve,
+            partial(equations.observation_sd, absolute, linked),
+            missing=linked & np.isnan(self.logs),
+        )
+
+    def _extra(self) -> np.ndarray:
+        frame, places = self.frame, np.full(self.logs.shape, NONE)
+        for own in frame.options.extra_sds:
+            if frame.options.name_of(own.index, frame.model.stock) != self.index:
+                continue
+            at_age = [age is None or own.ages is None or age in own.ages for age in self.ages]
+            cells = np.isin(frame.years, own.years)[:, None] & at_age & ~self.weighted
+            if (cells & np.isfinite(self.logs)).any():
+                places[cells] = frame.parameters.take(Use("extra_sd", number=own.group), own.group)
+            else:
+                frame.notes.append(
+                    f"An extra SD of group {own.group} is not used: it covers no value that is "
+                    "fitted and has no weight."
+                )
+        return places
+
+
+def add_catch(frame: Frame, anchored: bool) -> None:
+    """If `anchored`, a catch that the first year lacks counts as a rough, small one."""
+    stock, fished = frame.model.stock, np.flatnonzero(frame.f_state >= 0).tolist()
+    given = stock.catch_fit_weight
+    weights = np.ones(stock.catch.shape) if given is None else np.nan_to_num(given, nan=1.0)
+    logs, weights = np.log(frame.catch[:, fished]), frame.in_all_years(weights)[:, fished]
+    ages = tuple(frame.ages[a] for a in fished)
+    source = _Source(frame, None, frame.options.of_the_catch, fished, ages, logs, weights)
+    first = len(frame.rows)
+    for i, a in enumerate(fished):
+        observed, weight = logs[:, i], weights[:, i].copy()
+        if anchored and np.isnan(observed[0]) and (known := observed[~np.isnan(observed)]).size:
+            observed[0] = known[0] if np.isnan(stock.catch[0, a]) else known.min()
+            weight[0] = ANCHOR_WEIGHT
+        frame.add(Row(Sum(slice(a, a + 1)), observed, source.sd(i), weight=weight))
+    if term := source.close(first):
+        frame.terms.append(term)
+
+
+def add_index(frame: Frame, index: Index, options: SurveyOptions) -> None:
+    if options.measures and index.by_age:
+        frame.notes.append(f"fit.surveys.measures is not used for '{index.name}', which has ages.")
+        options = replace(options, measures=None)
+    whole = part_of(frame, index, options)
+    columns = [a for a, age in enumerate(frame.ages) if age in index.ages]
+    given = np.ones_like(index.values) if index.weights is None else np.nan_to_num(index.weights)
+    values, weights = (
+        relabel(t.reshape(len(t), -1), index.years, frame.years)
+        for t in (positive(index.values), given)
+    )
+    if not columns or not (values > 0).any():
+        frame.notes.append(
+            f"Index '{index.name}' has no values within the years and ages of the run."
+        )
+        return
+    spans = _counted_columns(index, options, columns)
+    ages = tuple(frame.ages[span.start] if index.by_age else None for span in spans)
+    own = [0 if age is None else age - index.ages[0] for age in ages]
+    known = np.column_stack([np.max(np.asarray(whole.part)[:, s], -1) > LEAST_PART for s in spans])
+    logs = np.log(np.where(known, values[:, own], np.nan))
+    weights = np.where(known, weights[:, own], np.nan)
+    source = _Source(frame, index.name, options, [s.start for s in spans], ages, logs, weights)
+    if options.measures in ("catch", "landings"):
+        return _add_total_catch(source, whole._replace(columns=spans[0]))
+    # Usually an index has one SD, and its last two ages share a q.
+    usual_q = np.minimum(np.arange(len(frame.ages)), spans[-1].start - 1).clip(0).tolist()
+    first = len(frame.rows)
+    for i, span in enumerate(spans):
+        q = source.take("q", i, usual_q) if (values[:, own[i]] > 0).any() else NONE
+        frame.add(Row(whole._replace(columns=span), logs[:, i], source.sd(i), q, weights[:, i]))
+    by_year = index.name in (frame.options.year_effects or ()) and not options.unstructured
+    term = source.close(first, by_year and len(spans) > 1)
+    if options.measures:
+        term = _of_the_fishery(source, first, term, whole._replace(columns=spans[0]))
+    if term:
+        frame.terms.append(term)
+
+
+def _of_the_fishery(source: _Source, row: int, term: Term | None, own: Sum) -> Term | None:
+    """The term of a yearly index that follows the catch, or the fish that it selects."""
+    frame = source.frame
+    if source.options.measures == "catch_index":
+        return from_the_catch(frame, row, term, catch_weights(frame, own))
+    if term is None or source.options.measures != "fishable_biomass":
+        return term
+    states = [frame.add(Row({k: 1.0})) for k in range(frame.of_f.start, frame.of_f.stop)]
+    sharing = np.bincount(frame.f_state[frame.f_state >= 0]).astype(float)
+    equation = partial(equations.fishable_biomass, sharing)
+    return replace(term, inputs=[[row, *states]], predicted=equation)
+
+
+def _add_total_catch(source: _Source, own: Sum) -> None:
+    """It has no q, and its variance follows from that of the catch at age."""
+    frame, weights = source.frame, catch_weights(source.frame, own)
+    row = frame.add(Row({}, source.logs[:, 0]))
+    frame.fleets.append(Fleet(str(source.index), slice(row, row + 1), (None,), powers=(NONE,)))
+    sds = {
+        f"sd {i}": np.array([each.sd]) for i, each in enumerate(frame.rows[frame.fleets[0].rows])
+    }
+    spread = partial(equations.sd_of_catch_in_weight, weights)
+    frame.terms.append(
+        replace(from_the_catch(frame, row, None, weights), parameters=sds, log_factor=spread)
+    )
+    if source.weighted.any():
+        frame.notes.append(f"The weights of '{source.index}' are not used, as it is a total catch.")
+
+
+def _counted_columns(index: Index, options: SurveyOptions, columns: list[int]) -> list[slice]:
+    """The ages that each row of an index sums, out of the `columns` that it shares with the run."""
+    if not index.by_age:
+        return [slice(columns[0], columns[-1] + 1)]
+    plus = index.plus_group if options.plus_group is None else options.plus_group
+    return [slice(a, None if plus and a == columns[-1] else a + 1) for a in columns]

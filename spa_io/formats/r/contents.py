@@ -1,0 +1,129 @@
+"""Which stock one of R's files holds, and which indices go with it."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core import InputError, Settings
+from spa_core.wording import choices_text
+from spa_io.formats.r import flr
+from spa_io.formats.r.sam_data import SavedFit, fit_parts
+from spa_io.formats.r.sam_model import fit_settings
+from spa_io.options import AmbiguousInput
+from spa_io.roles.part import Part
+from spa_io.sources.r_objects import R, r_objects
+
+FIT, STOCK, INDICES = "sam", "FLStock", ("FLIndex", "FLIndexBiomass")
+DEEPEST = 3  # lists within lists
+
+
+def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
+    """`chosen` names one of several stocks."""
+    with _read_as_expected(file):
+        objects = r_objects(file, data)
+        found = dict(_within(objects))
+        stocks = {name: own for name, own in found.items() if {FIT, STOCK} & {*own.classes}}
+        indices = {name: own for name, own in found.items() if name not in stocks}
+        if not found:
+            held = (f"{name} ({(*own.classes, 'no class')[0]})" for name, own in objects[:8])
+            listed = ", ".join(held) or "nothing"
+            raise InputError(f"{file} holds no FLStock, FLIndex or fit of SAM, but: {listed}.")
+        if not stocks:
+            return _index_parts(file, indices, set(indices), None)
+        name = _choice(file, list(stocks), chosen)
+        is_fit = FIT in stocks[name].classes
+        catch, *parts = (fit_parts if is_fit else flr.stock_parts)(file, name, stocks[name])
+        assert catch.table and catch.table.ages
+        used = set() if is_fit else _indices_of(name, list(stocks), list(indices))
+        notes = []
+        if others := [own for own in stocks if own != name]:
+            notes.append(f"{file}: '{name}' is opened, and not {choices_text(others)}.")
+        if is_fit and indices:
+            notes.append(f"{file}: the fit has its own indices, and not {choices_text(indices)}.")
+        elif off := [own for own in indices if own not in used]:
+            notes.append(
+                f"{file}: switched off, as they may not be of this run: {choices_text(off)}."
+            )
+        plus_age = catch.table.ages[-1] if catch.plus_group else None
+        parts += [] if is_fit else _index_parts(file, indices, used, plus_age)
+        return [replace(catch, table=catch.table.noted(*notes)), *parts]
+
+
+def r_settings(file: str, data: bytes, chosen: str | None) -> tuple[Settings, list[str]]:
+    with _read_as_expected(file):
+        fits = {name: own for name, own in _within(r_objects(file, data)) if FIT in own.classes}
+        if not fits:
+            raise InputError(f"{file} holds no fit of SAM, and so no settings.")
+        name = _choice(file, list(fits), chosen)
+        return fit_settings(SavedFit(f"{file}: {name}", fits[name]))
+
+
+@contextmanager
+def _read_as_expected(file: str) -> Iterator[None]:
+    """Any object can bear any class, so what is inside may be anything."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except InputError:
+        raise
+    except (
+        LookupError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
+        raise InputError(
+            f"{file} is damaged, or is not laid out as FLR or SAM saves it."
+        ) from error
+
+
+def _within(objects: Iterable[tuple[str, R]], depth: int = 0) -> Iterator[tuple[str, R]]:
+    """The stocks, fits and indices, also in lists such as FLIndices."""
+    for name, own in objects:
+        if {FIT, STOCK, *INDICES} & {*own.classes}:
+            yield name, own
+        elif depth < DEEPEST:
+            yield from _within(((f"{name}: {key}", item) for key, item in own.items), depth + 1)
+
+
+def _choice(file: str, names: list[str], chosen: str | None) -> str:
+    asked = (chosen or "").strip().casefold()
+    named = [n for n in names if asked in (n.casefold(), n.casefold().rpartition(": ")[2])]
+    if len(named or names) > 1:
+        question = f"{file} holds several stocks: {choices_text(names)}. Choose one."
+        raise AmbiguousInput(question, "catch", "", names)
+    return (named or names)[0]
+
+
+def _indices_of(stock: str, stocks: list[str], indices: list[str]) -> set[str]:
+    """All, if nothing else could be meant. Else the set that bears the stock's name."""
+    sets = {name: name.rpartition(": ")[0] for name in indices}
+    if len(stocks) == 1 and len(set(sets.values())) == 1:
+        return set(indices)
+
+    def words(name: str) -> set[str]:
+        return set(re.findall(r"[^\W_]+", name.lower())) - {"stock", "stk"}
+
+    own = words(stock).difference(*(words(other) for other in stocks if other != stock))
+    named = {name for name in indices if own & words(sets[name] or name)}
+    if len({sets[name] for name in named}) == 1:
+        return named
+    in_sets = {name for name in indices if sets[name]}  # beside a loose index, as in FLR's examples
+    return in_sets if len(stocks) == 1 and len(set(sets.values()) - {""}) == 1 else set()
+
+
+def _index_parts(
+    file: str, indices: dict[str, R], used: set[str], plus_age: int | None
+) -> list[Part]:
+    parts = []
+    for name, own in indices.items():
+        try:
+            parts += flr.index_parts(file, name, own, name in used, plus_age)
+        except InputError as problem:
+            parts.append(Part(name=f"{file}: {name}", file=file, role="index", problem=problem))
+    return parts

@@ -1,0 +1,165 @@
+"""FLR's FLStock and FLIndex. Each of their tables is an FLQuant, of six dimensions."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core import InputError
+from spa_core.data.discards import mean_weight
+from spa_core.numerics.arrays import divide, positive
+from spa_core.validation import given
+from spa_core.wording import runs_text
+from spa_io.formats.r.tables import labels_from, part_of, parts_of, with_values
+from spa_io.options import Role
+from spa_io.roles.part import IndexFacts, Part
+from spa_io.sources.r_objects import R
+from spa_io.tables.table import Table
+
+FURTHER = ("units, such as sexes", "seasons", "areas", "iterations")
+BIOLOGY: dict[Role, str] = {
+    "stock_weight": "stock.wt",
+    "natural_mortality": "m",
+    "maturity": "mat",
+    "prop_f": "harvest.spwn",
+    "prop_m": "m.spwn",
+}
+UNITS = {
+    r"1000|10\^3|1e\+?0?3|thousands?": "in thousands",
+    r"1000000|10\^6|1e\+?0?6|millions?": "in millions",
+    r"kg|g|t": "weights ({})",
+}
+
+
+def _quant(source: str, owner: R, slot: str) -> Table | None:
+    """By year and age; or by year alone, if its age is "all". None if it is blank."""
+    quant, source = owner.attribute(slot), f"{source}: {slot}"
+    values, labels = quant.numbers, quant.labels
+    if np.isnan(values).all():
+        return None
+    for count, noun in zip(values.shape[2:], FURTHER, strict=True):
+        if count > 1:
+            raise InputError(
+                f"{source} has {count} {noun}, and we can hold only one. Take one in R."
+            )
+    kind = (*quant.attribute("dimnames").attribute("names").texts, "age")[0]
+    if kind.lower().startswith("len"):
+        raise InputError(f"{source} is by length, and we need it by age.")
+    unit = " ".join(quant.attribute("units").texts).strip().lower()
+    caption = next(
+        (text.format(unit) for own, text in UNITS.items() if re.fullmatch(own, unit)), ""
+    )
+    years, values = labels_from(source, labels[1], "years"), values.reshape(values.shape[:2]).T
+    if labels[0] == ["all"]:
+        return Table(values=values[:, 0], years=years)
+    return Table(
+        values=values, years=years, ages=labels_from(source, labels[0], "ages"), caption=caption
+    )
+
+
+def stock_parts(file: str, name: str, stock: R) -> list[Part]:
+    source = f"{file}: {name}"
+    span, tables = stock.attribute("range").named, dict[Role, tuple[str, Table | None]]()
+    slot, catch, share = _catch(source, stock)
+    weight, discarded = (_quant(source, stock, own) for own in ("catch.wt", "discards.wt"))
+    tables["catch_weight"] = "catch.wt", weight
+    if weight is None and (landed := _quant(source, stock, "landings.wt")):
+        if share and discarded:
+            own = share.values_on(given(landed.years))
+            mean = mean_weight(own, positive(landed.values), positive(discarded.values))
+            landed = replace(landed, values=np.where(np.isnan(mean), landed.values, mean))
+        note = (
+            f"{source}: catch.wt is blank, so the weights of its landings and any discards serve."
+        )
+        tables["catch_weight"] = "landings.wt", landed.noted(note)
+    if share:
+        tables |= {
+            "discard_share": ("discards.n", share),
+            "discard_weight": ("discards.wt", discarded),
+        }
+    tables |= {role: (own, _quant(source, stock, own)) for role, own in BIOLOGY.items()}
+    if slot == "catch.n" and (total := _quant(source, stock, "catch")) and total.is_yearly:
+        years = given(catch.years)
+        tables["landings"] = "catch", Table(values=total.values_on(years), years=years)
+    n, f = (_quant(source, stock, own) for own in ("stock.n", "harvest"))
+    if n and f and stock.attribute("harvest").attribute("units").texts == ["f"]:
+        tables |= {"stored_n": ("stock.n", n), "stored_f": ("harvest", f)}
+    elif n or f:
+        catch = catch.noted(
+            f'{source}: its result is not shown. That needs stock.n, and harvest in "f".'
+        )
+    if np.isfinite(ages := [span.get(key, np.nan) for key in ("minfbar", "maxfbar")]).all():
+        catch = catch.noted(
+            f"{source} has its mean F over ages {ages[0]:g}–{ages[1]:g}, unweighted. To use those, "
+            "set them on Tune, under Model (fully_recruited)."
+        )
+    plus_group = span.get("plusgroup") == given(catch.ages)[-1]
+    title = " ".join(stock.attribute("name").texts).strip()
+    first = part_of(
+        file,
+        name,
+        slot,
+        "catch",
+        catch,
+        plus_group=plus_group,
+        stock_name="" if title == "NA" else title,
+    )
+    return [first, *parts_of(file, name, tables)]
+
+
+def _catch(source: str, stock: R) -> tuple[str, Table, Table | None]:
+    """The slot that it comes from, the catch, and the share of it that is discarded, if any."""
+    total, landed, thrown = (
+        _quant(source, stock, f"{s}.n") for s in ("catch", "landings", "discards")
+    )
+    discards = thrown.values if thrown and (thrown.values > 0).any() else None
+    slot = "catch.n" if total else "landings.n"
+    if landed:
+        both = landed.values if discards is None else landed.values + discards
+        blank = np.isnan(total.values).all(-1) if total else True
+        if (lacking := np.asarray(blank & ~np.isnan(both).all(-1))).any():
+            years = runs_text(np.compress(lacking, given(landed.years)))
+            others = "stands" if discards is None else "and discards.n stand"
+            note = f"{source}: catch.n is blank in {years}, so landings.n {others} for the catch."
+            values = np.where(lacking[:, None], both, (total or landed).values)
+            total = replace(total or landed, values=values).noted(note)
+    if total is None or not total.is_matrix:
+        raise InputError(f"{source} has no catch at age, in catch.n or in landings.n.")
+    share = None
+    if discards is not None:
+        share = replace(
+            total, values=np.minimum(divide(discards, positive(total.values)), 1), notes=()
+        )
+    return slot, given(with_values(total)), share
+
+
+def index_parts(file: str, name: str, index: R, used: bool, plus_age: int | None) -> list[Part]:
+    """FLR marks any index's last age as a plus group, so only the stock's own counts as one."""
+    source, span = f"{file}: {name}", index.attribute("range").named
+    title = " ".join(index.attribute("name").texts).strip()
+    title = name.rpartition(": ")[2] if title in ("", "NA") else title
+    if (whole := _quant(source, index, "index")) is None:
+        raise InputError(f"{source} has no values in its index slot.")
+    table = given(with_values(whole))
+    start, end, first, last = (span.get(key, np.nan) for key in ("startf", "endf", "min", "max"))
+    effort = _quant(source, index, "effort")
+    if effort and (not effort.is_yearly or np.nanmin(effort.values) == np.nanmax(effort.values)):
+        effort = None
+    varied = (own for own in ("index.var", "sel.pattern") if _varies(index.attribute(own)))
+    if unused := " and ".join(varied):
+        table = table.noted(f"{source}: its {unused} are not used.")
+    is_biomass = "FLIndexBiomass" in index.classes or index.attribute("type").texts == ["biomass"]
+    facts = IndexFacts(
+        name=title,
+        ages=(int(first), int(last)) if table.is_yearly and 0 <= first <= last < 1000 else None,
+        unit="biomass" if is_biomass else None,
+        timing=(start, end) if np.isfinite([start, end]).all() else None,
+        effort=effort.values_on(given(table.years)) if effort else None,
+        used=used,
+    )
+    is_plus = bool(table.ages) and given(table.ages)[-1] == plus_age == span.get("plusgroup")
+    return [part_of(file, name, "index", "index", replace(table, plus_group=is_plus), index=facts)]
+
+
+def _varies(quant: R) -> bool:
+    return len(np.unique(quant.numbers[np.isfinite(quant.numbers)])) > 1

@@ -1,0 +1,104 @@
+"""The model of a saved fit of SAM, as our settings: its configuration, and what it held fixed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core import FixedParameter, InputError, Settings, StateSpaceFit
+from spa_core.fits.state_space.parameters import KINDS, NAMES, ParameterName
+from spa_io.formats.r.sam_data import SavedFit
+from spa_io.formats.sam_config import Keys
+from spa_io.formats.sam_settings import Configuration, sam_settings
+from spa_io.sources.r_objects import R
+
+BY_KEY: dict[str, tuple[ParameterName, str]] = {
+    "logFpar": ("q", "keyLogFpar"),
+    "logQpow": ("power", "keyQpow"),
+    "logSdLogFsta": ("f_sd", "keyVarF"),
+    "logSdLogN": ("survival_sd", "keyVarLogN"),
+    "logSdLogObs": ("sd", "keyVarObs"),
+    "transfIRARdist": ("correlation", "keyCorObs"),
+    "predVarObs": ("link", "predVarObsLink"),
+}
+BY_NUMBER: dict[str, ParameterName] = {
+    "rec_pars": "recruitment",
+    "rec_loga": "recruitment",
+    "rec_logb": "recruitment",
+    "logXtraSd": "extra_sd",
+    "logScale": "catch_scale",
+    "sigmaObsParUS": "unstructured",
+    "itrans_rho": "f_correlation",
+}
+
+
+def fit_settings(saved: SavedFit) -> tuple[Settings, list[str]]:
+    if saved.fit["data"]["corList"].items:
+        raise InputError(
+            f"{saved.source} has correlations given with its data, which is not supported."
+        )
+    keys: Keys = {key: _words(value) for key, value in saved.fit["conf"].items}
+    settings, notes = sam_settings(saved.source, keys)
+    assert isinstance(settings.fit, StateSpaceFit)
+    fit = replace(settings.fit, fixed=tuple(_fixed(saved, Configuration(saved.source, keys))))
+    if any(map(saved.is_of_the_catch, range(len(saved.types)))):  # those are switched off
+        fit = replace(fit, indices=tuple(saved.index_names))
+    return replace(settings, fit=fit), notes
+
+
+def _words(value: R) -> list[list[str]]:
+    if texts := value.texts:
+        return [texts]
+    rows = np.atleast_2d(value.numbers).tolist() if value.numbers.size else []
+    return [["NA" if np.isnan(number) else f"{number:g}" for number in row] for row in rows]
+
+
+def _fixed(saved: SavedFit, conf: Configuration) -> Iterator[FixedParameter]:
+    """Those with no standard error, if that is how many the optimiser was not given."""
+    estimated = saved.fit["opt"]["par"].attribute("names").texts
+    for name in (*BY_KEY, *BY_NUMBER):
+        values, errors = (saved.fit[part][name].numbers.ravel() for part in ("pl", "plsd"))
+        if not estimated or estimated.count(name) == len(values):
+            continue
+        held = np.flatnonzero(np.isnan(errors) if estimated.count(name) else np.ones(len(values)))
+        if estimated.count(name) + len(held) != len(values):
+            raise InputError(
+                f"{saved.source} ties some of {name} together, or does not show which of them it "
+                "fixed. That is not supported."
+            )
+        for place in held.tolist():
+            parameter = BY_NUMBER.get(name) or BY_KEY[name][0]
+            value = float(KINDS[NAMES[parameter][0]].natural(values[place]))
+            if name in BY_KEY:
+                yield from _keyed(conf, name, place, value)
+            else:
+                yield from _numbered(conf, parameter, place + (name == "rec_logb"), value)
+
+
+def _keyed(conf: Configuration, name: str, place: int, value: float) -> list[FixedParameter]:
+    """By the first fleet and age that have its key."""
+    parameter, key = BY_KEY[name]
+    rows = conf.table(key, conf.width - (key == "keyCorObs"))
+    for fleet, column in ((i, row.index(place)) for i, row in enumerate(rows) if place in row):
+        if parameter == "survival_sd" and not column:
+            return [FixedParameter(parameter="recruitment_sd", value=value)]
+        age = (conf.first or 0) + column
+        return [FixedParameter(parameter=parameter, value=value, index=fleet or None, age=age)]
+    return []
+
+
+def _numbered(
+    conf: Configuration, parameter: ParameterName, place: int, value: float
+) -> Iterator[FixedParameter]:
+    if parameter == "f_correlation":
+        yield FixedParameter(parameter=parameter, value=value)
+    elif parameter != "unstructured":
+        yield FixedParameter(parameter=parameter, value=value, number=place + 1)
+    else:  # they run on from one fleet to the next
+        for fleet in (i for i in range(conf.fleets) if conf.errors(i)["unstructured"]):
+            ages = sum(key >= 0 for key in conf.row("keyVarObs", fleet) or ())
+            if 0 <= place < ages * (ages - 1) // 2:
+                yield FixedParameter(
+                    parameter=parameter, value=value, index=fleet or None, number=place + 1
+                )
+            place -= ages * (ages - 1) // 2

@@ -1,0 +1,246 @@
+"""A configuration of SAM, from model.cfg or a saved fit, as our settings."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from spa_core import (
+    CatchScale,
+    ExtraSd,
+    InputError,
+    OldestAge,
+    Settings,
+    StateSpaceFit,
+    Subset,
+    SurveyOptions,
+)
+from spa_core.fits.state_space.options import FCorrelation, Groups, Measure, Recruitment
+from spa_core.validation import MAX_AGES
+from spa_io.formats.sam_config import Keys
+
+T = TypeVar("T")
+CORRELATIONS: dict[int, FCorrelation] = {0: "none", 1: "equal", 2: "by_distance"}
+RECRUITMENT: dict[int, Recruitment | None] = {
+    0: None,
+    1: "ricker",
+    2: "beverton_holt",
+    3: "constant",
+    61: "hockey_stick",
+}
+SSB, TOTAL_BIOMASS = 0, 5
+MEASURES: dict[int, Measure] = {
+    1: "catch_index",
+    2: "fishable_biomass",
+    3: "catch",
+    4: "landings",
+    6: "numbers",
+}
+BY_FLEET_AND_AGE = ("keyLogFsta", "keyLogFpar", "keyVarObs", "keyVarF", "keyQpow")
+# What we cannot fit: each key, the values at which it does nothing, and what it is otherwise.
+AT_REST = {
+    "obsLikelihoodFlag": ("LN", "errors that are not lognormal"),
+    "fracMixF|fracMixN|fracMixObs": ("0", "errors with heavy tails"),
+    "logNMeanAssumption": ("0", "process errors about a mean or mode"),
+    "initState": ("0", "parameters for the first year"),
+    "stockWeightModel|catchWeightModel": ("0", "a model for weights"),
+    "matureModel": ("0", "a model for maturity"),
+    "mortalityModel|keyScaleMModel": ("0", "a model for M"),
+    "keyLogFmu|keyLogFrho|keyLogFbound.*": ("-1", "an F that is not a random walk"),
+    "keyLogFseason": ("-1", "seasons"),
+    "seasonTimes": ("0 1", "seasons"),
+    "isFishingSeason": ("1", "seasons"),
+    "seasonFixedEffect": ("0", "seasons"),
+    "fecundityScaling": ("1", "fecundity that is not in proportion to weight"),
+    "recruitmentAutocorrelation": ("0", "autocorrelated recruitment"),
+    "recVarScaleDegree": ("0", "a variance of recruitment that changes with SSB"),
+}
+READ = (
+    *BY_FLEET_AND_AGE,
+    "m(in|ax)Age|maxAgePlusGroup|corFlag|keyVarLogN|obsCorStruct|keyCorObs|fbarRange",
+    "stockRecruitmentModelCode|constRecBreaks|noScaledYears|keyScaledYears|keyParScaledYA",
+    "keyBiomassTreat|fixVarToWeight|predVarObsLink|keyXtraSd",
+)
+IDLE = (
+    "hockeyStickCurve|keyVarLogP|seasonFirstYear|mortalityModel.+|key(.*Weight|Mature|Mortality).*"
+)
+
+
+class Configuration:
+    """Rows of a key table are the catch, and then the indices. An absent key takes its default."""
+
+    def __init__(self, file: str, keys: Keys) -> None:
+        self.file, self.keys = file, keys
+        first, last = (next(iter(self.numbers(key)), None) for key in ("minAge", "maxAge"))
+        lines = [len(keys[key][0]) for key in (*BY_FLEET_AND_AGE, "keyVarLogN") if keys.get(key)]
+        self.width = max(lines, default=1) if first is None or last is None else last + 1 - first
+        if not 0 < self.width <= MAX_AGES:
+            raise InputError(f"{file}: $minAge and $maxAge must give 1 to {MAX_AGES} ages.")
+        self.first = first if last is None else last + 1 - self.width
+        self.has_ages = bool(lines) or None not in (first, last)
+        counts = [len(self.table(key)) for key in BY_FLEET_AND_AGE[:3]]
+        self.fleets = max(*counts, len(self.words("obsCorStruct")), 1)
+
+    def words(self, key: str) -> list[str]:
+        return [word for row in self.keys.get(key, []) for word in row]
+
+    def numbers(self, key: str) -> list[int]:
+        words = self.words(key)
+        if not all(re.fullmatch(r"-?\d{1,6}|NA", word) for word in words):
+            raise InputError(f"{self.file}: ${key} needs whole numbers.")
+        return [-1 if word == "NA" else int(word) for word in words]
+
+    def table(self, key: str, width: int | None = None) -> list[tuple[int, ...]]:
+        values, width = self.numbers(key), max(width or self.width, 1)
+        if len(values) % width:
+            raise InputError(f"{self.file}: ${key} must have {width} values in each row.")
+        return [tuple(values[i : i + width]) for i in range(0, len(values), width)]
+
+    def row(self, key: str, fleet: int = 0, width: int | None = None) -> Groups:
+        if (rows := self.table(key, width)) and fleet >= len(rows):
+            raise InputError(f"{self.file}: ${key} needs a row for each of {self.fleets} fleets.")
+        return rows[fleet] if rows else None
+
+    def keyed(self, key: str, fleet: int, width: int | None = None) -> Groups:
+        """None if no age has a parameter."""
+        own = self.row(key, fleet, width)
+        return own if own and max(own) >= 0 else None
+
+    def choice(self, key: str, known: dict[int, T], default: int) -> T:
+        if (code := next(iter(self.numbers(key)), default)) not in known:
+            raise InputError(f"{self.file} sets ${key} to {code}, which is not supported.")
+        return known[code]
+
+    def errors(self, fleet: int) -> dict[str, Any]:
+        """The options that the catch and an index have alike."""
+        structure = (*self.words("obsCorStruct")[fleet:], "ID")[0]
+        if structure not in ("ID", "AR", "US"):
+            raise InputError(f"{self.file}: $obsCorStruct is '{structure[:20]}', not ID, AR or US.")
+        absolute = self.numbers("fixVarToWeight") or [0]
+        gaps = self.keyed("keyCorObs", fleet, self.width - 1) if structure == "AR" else None
+        return {
+            "variance_groups": self.row("keyVarObs", fleet),
+            "correlation_groups": gaps,
+            "link_groups": self.keyed("predVarObsLink", fleet),
+            "unstructured": structure == "US" or None,
+            "absolute_weights": absolute[min(fleet, len(absolute) - 1)] == 1 or None,
+        }
+
+    def survey(self, fleet: int) -> SurveyOptions:
+        plus, treat = self.numbers("maxAgePlusGroup"), self.numbers("keyBiomassTreat")[fleet:]
+        keys = self.row("keyVarObs", fleet) or self.row("keyLogFpar", fleet)
+        columns = [i for i, key in enumerate(keys or ()) if key >= 0]
+        code = treat[0] if treat and columns in ([], [0]) else -1  # it is idle at age
+        if code not in (-1, SSB, TOTAL_BIOMASS, *MEASURES):
+            raise InputError(
+                f"{self.file} sets $keyBiomassTreat to {code}, which is not supported."
+            )
+        ages = None
+        if keys and self.first is not None:
+            ages = () if code >= 0 else tuple(self.first + i for i in columns)
+        return SurveyOptions(
+            index=fleet,
+            ages=ages,
+            q_groups=self.row("keyLogFpar", fleet),
+            power_groups=self.keyed("keyQpow", fleet) if code in (-1, SSB, 2) else None,
+            plus_group=bool(plus[fleet]) if fleet < len(plus) else None,
+            spawning={SSB: True, TOTAL_BIOMASS: False}.get(code),
+            measures=MEASURES.get(code),
+            **self.errors(fleet),
+        )
+
+    def scales(self) -> Iterator[CatchScale]:
+        years = self.numbers("keyScaledYears") if any(self.numbers("noScaledYears")) else []
+        rows, cells = self.table("keyParScaledYA") if years else [], dict[int, list[Any]]()
+        if len(rows) < len(years) or (years and self.first is None):
+            raise InputError(
+                f"{self.file}: $keyParScaledYA needs $minAge, and a row for each year."
+            )
+        for year, row in zip(years, rows, strict=False):
+            for age, key in enumerate(row, self.first or 0):
+                cells.setdefault(key, []).append((year, age))
+        for own in (own for key, own in sorted(cells.items()) if key >= 0):
+            own_years, ages = (tuple(sorted(set(labels))) for labels in zip(*own, strict=True))
+            if len(own) != len(own_years) * len(ages):
+                raise InputError(
+                    f"{self.file}: a factor of $keyParScaledYA must cover the same ages "
+                    "in each of its years."
+                )
+            yield CatchScale(years=own_years, ages=ages)
+
+    def extra_sds(self) -> Iterator[ExtraSd]:
+        """Ages that have the same years share a record."""
+        years: dict[tuple[int, int, int], set[int]] = {}
+        for fleet, year, age, key in self.table("keyXtraSd", 4):
+            years.setdefault((fleet, key, age), set()).add(year)
+        ages: dict[tuple[int, int, tuple[int, ...]], list[int]] = {}
+        for (fleet, key, age), own in sorted(years.items()):
+            if age >= 0:  # a yearly index takes none
+                ages.setdefault((fleet, key, tuple(sorted(own))), []).append(age)
+        for (fleet, key, labels), these in ages.items():
+            yield ExtraSd(index=fleet - 1 or None, years=labels, ages=tuple(these), group=key + 1)
+
+
+def sam_settings(file: str, keys: Keys) -> tuple[Settings, list[str]]:
+    """With notes on the keys that are passed over."""
+    own = Configuration(file, keys)
+    _refuse_unsupported(own)
+    recruitment = own.choice("stockRecruitmentModelCode", RECRUITMENT, 0)
+    span, plus = own.numbers("fbarRange"), own.numbers("maxAgePlusGroup") or [1]
+    if len(span) not in (0, 2):
+        raise InputError(f"{file}: $fbarRange needs two ages.")
+    ages = (
+        (own.first, own.first + own.width - 1) if own.has_ages and own.first is not None else None
+    )
+    fit = StateSpaceFit(
+        structure="sam",
+        f_groups=own.row("keyLogFsta"),
+        f_correlation=own.choice("corFlag", CORRELATIONS, 2),
+        f_variance_groups=own.row("keyVarF"),
+        n_variance_groups=own.row("keyVarLogN"),
+        surveys=tuple(map(own.survey, range(1, own.fleets))),
+        groups_shared=True,
+        catch_scales=tuple(own.scales()),
+        recruitment=recruitment,
+        recruitment_breaks=tuple(
+            own.numbers("constRecBreaks") if recruitment == "constant" else ()
+        ),
+        extra_sds=tuple(own.extra_sds()),
+        **{f"catch_{key}": value for key, value in own.errors(0).items()},
+    )
+    settings = Settings(
+        equation="exact",
+        fully_recruited=(span[0], span[1]) if span else None,
+        mean_f_weighting="none",
+        subset=Subset(ages=ages),
+        oldest_age=OldestAge(treatment="plus_group" if plus[0] else "true_age"),
+        fit=fit,
+    )
+    known = "|".join((*READ, *AT_REST, IDLE))
+    unknown = [
+        f"${key}"
+        for key in keys
+        if not re.fullmatch(known, key) and not _is_at_rest(key, own.words(key))
+    ]
+    return settings, [
+        f"{file}: not known, and so ignored: {', '.join(unknown[:20])}. If your SAM uses any of "
+        "them, this is another model."
+    ] * bool(unknown)
+
+
+def _is_at_rest(key: str, words: list[str]) -> bool:
+    """A table of keys with no parameter, or a switch that is off."""
+    return set(words) <= {"NA", "-1" if key.startswith("key") else "0"}
+
+
+def _refuse_unsupported(own: Configuration) -> None:
+    if any(max(row) >= 0 for row in own.table("keyLogFsta")[1:]):
+        raise InputError(
+            f"{own.file}: $keyLogFsta has more than one fleet of catch, which is not supported."
+        )
+    if asked := [
+        f"${key} ({meaning})"
+        for key in own.keys
+        for pattern, (at_rest, meaning) in AT_REST.items()
+        if re.fullmatch(pattern, key) and not set(own.words(key)) <= {*at_rest.split(), "NA"}
+    ]:
+        raise InputError(f"{own.file} sets {', '.join(asked)} to something that is not supported.")
