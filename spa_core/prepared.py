@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -67,7 +68,14 @@ class Model:
 
         Two more keys are known: "catch", and "m_scale", which multiplies the table of M.
         """
-        return self.run_from(self.start(trials), trials)
+        return self.run_from(self.start(trials), trials) if trials else self._own_run
+
+    @cached_property
+    def _own_run(self) -> Cohorts:
+        """Many ask for it, and so none may write to it."""
+        cohorts = self.run_from(self.start())
+        cohorts.n.flags.writeable = cohorts.f.flags.writeable = False
+        return cohorts
 
     def run_from(self, start: Start, trials: Trials | None = None) -> Cohorts:
         catch, m, equation = self.catch(trials), self.m(trials), self.settings.equation

@@ -157,7 +157,10 @@ def ending_in(stock, year):
 
     def cut(index):
         count = year + 1 - index.years[0]
-        return replace(index, years=index.years[:count], values=index.values[:count])
+        weights = None if index.weights is None else index.weights[:count]
+        return replace(
+            index, years=index.years[:count], values=index.values[:count], weights=weights
+        )
 
     return replace(
         narrow(stock, Subset(years=(stock.years[0], year))),

@@ -72,15 +72,17 @@ class Problem:
 
 
 class Errors:
-    """The inverse covariance of each year's rows at some parameters, with 0 for what is missing."""
+    """The inverse covariance of each year's rows at some parameters, with 0 for what is missing.
+
+    It is `diagonal`, but for its `blocks`.
+    """
 
     def __init__(self, problem: Problem, theta: Array) -> None:
         layout = problem.layout
         self.problem, self.theta = problem, theta
         self.covariance = whole = layout.covariance(theta)
-        seen, root, diagonal = layout.seen, layout.root_weight, np.arange(len(whole))
-        self.w = np.zeros((*seen.shape, len(whole)))
-        self.w[:, diagonal, diagonal] = root**2 / np.diag(whole)
+        seen, root = layout.seen, layout.root_weight
+        self.diagonal, self.blocks = root**2 / np.diag(whole), list[Array]()
         logs = np.where(seen, np.log(np.diag(whole) / np.where(seen, root, 1) ** 2) + LOG_2PI, 0)
         self.constant = logs.sum() / 2
         for rows, (patterns, of_year) in zip(layout.blocks, problem.patterns, strict=True):
@@ -89,13 +91,21 @@ class Errors:
             own = np.where(both, whole[rows, rows] / np.outer(sd, sd), np.eye(len(sd)))
             sign, logdet = np.linalg.slogdet(own)
             self.constant += np.where(sign > 0, logdet, np.nan)[of_year].sum() / 2
-            side = root[:, rows] / sd
-            self.w[:, rows, rows] = (
-                np.linalg.inv(own if (sign > 0).all() else own * np.nan)[of_year]
-                * side[:, :, None]
-                * side[:, None, :]
+            inverse, side = (
+                np.linalg.inv(own if (sign > 0).all() else own * np.nan),
+                root[:, rows] / sd,
             )
+            self.blocks.append(inverse[of_year] * side[:, :, None] * side[:, None, :])
         self.shift = padded(problem.sign * theta)[layout.offset]
+
+    def weigh(self, rows: Array) -> Array:
+        """W × rows, which are (year, row) or (year, row, any)."""
+        if rows.ndim == 2:
+            return self.weigh(rows[..., None])[..., 0]
+        weighted = self.diagonal[..., None] * rows
+        for own, w in zip(self.problem.layout.blocks, self.blocks, strict=True):
+            weighted[:, own] = w @ rows[:, own]
+        return weighted
 
     @cached_property
     def slopes(self) -> Array:
@@ -129,7 +139,7 @@ class Point:
         data = Data(layout.observed, layout.seen, errors.shift)
         self.terms = Terms(layout.terms, data, problem.with_links(-predicted, u), errors.theta)
         self.r = self.terms.r
-        self.pull = times(errors.w, self.r)  # λ
+        self.pull = errors.weigh(self.r)  # λ
         self.g = float((self.r * self.pull).sum() / 2 + errors.constant + self.terms.c.sum())
 
     @property
@@ -141,15 +151,14 @@ class Point:
         return self.terms.pull(self.pull)
 
     @cached_property
-    def rough_w_on_y(self) -> Array:
-        """Gauss-Newton's Hessian of g in y."""
-        if not self.terms.each:
-            return self.errors.w
-        return transposed(self.terms.slope) @ self.errors.w @ self.terms.slope
+    def w_on_y(self) -> tuple[Array, Array]:
+        """g's Hessian in y, which terms make differ from W: Gauss-Newton's, and the exact one."""
+        rough = transposed(self.terms.slope) @ self.errors.weigh(self.terms.slope)
+        return rough, rough + self.terms.bend(self.pull)
 
-    @cached_property
-    def w_on_y(self) -> Array:
-        return self.rough_w_on_y + self.terms.bend(self.pull) if self.terms.each else self.errors.w
+    def weigh(self, rows: Array, exact: bool = True) -> Array:
+        """That Hessian × rows, which are (year, row, any)."""
+        return self.w_on_y[exact] @ rows if self.terms.each else self.errors.weigh(rows)
 
     @cached_property
     def phi_slopes(self) -> tuple[Array, Array, Array]:
@@ -183,8 +192,8 @@ class Point:
     def factor(self, exact: bool = True) -> Array | None:
         """H's banded Cholesky factor, or Gauss-Newton's. None if it is not positive definite."""
         problem, slope = self.problem, self.slope
-        ages, states, w = problem.ages, problem.states, self.w_on_y if exact else self.rough_w_on_y
-        weighted, blocks = w @ slope, problem.blocks()
+        ages, states = problem.ages, problem.states
+        weighted, blocks = self.weigh(slope, exact), problem.blocks()
         own = blocks[:, :states]
         if exact:
             pull = self.pull_on_y.copy()
@@ -200,6 +209,7 @@ class Point:
             own[:, k, k] -= by_age[2] @ problem.age_groups
         else:
             own += transposed(slope) @ weighted
+        w = self.w_on_y[exact] if self.terms.each else self.errors.blocks[0]
         for rows, linked, lead in problem.layout.links:
             own[lead:, linked, linked] += w[:-lead, rows, rows]
             blocks[:, problem.later(lead, linked)] -= weighted[:, rows]

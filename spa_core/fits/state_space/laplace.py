@@ -91,46 +91,64 @@ class Mode:
     def gradient(self) -> Array:
         """The objective's, which also moves through û. One solve with H carries that part."""
         point = self.point
-        problem, errors, w, terms = point.problem, point.errors, point.errors.w, point.terms
-        of_prediction, with_states, spread = self._covariances()
-        bend, by_states = self._curvature(of_prediction, point.w_on_y @ with_states)
-        on_y = -times(point.w_on_y, bend) / 2
+        problem, errors, terms = point.problem, point.errors, point.terms
+        of_prediction, with_states = self._with_states()
+        bend, by_states = self._curvature(of_prediction, point.weigh(with_states))
+        on_y = -point.weigh(bend[..., None]) / 2
         if terms.each:
-            bent, across = times(w, terms.mean_bend(spread)), terms.slope @ spread
-            weights = Weights(point.pull, spread, bent, w @ across)
-            on_y += terms.force(weights)
-        adjoint = solve(self.factor, by_states[..., None] + point.back(on_y[..., None]))[..., 0]
+            spread = self._spread(slice(0, bend.shape[1]), with_states)
+            bent, across = errors.weigh(terms.mean_bend(spread)), terms.slope @ spread
+            weights = Weights(point.pull, spread, bent, errors.weigh(across))
+            on_y += terms.force(weights)[..., None]
+        adjoint = solve(self.factor, by_states[..., None] + point.back(on_y))[..., 0]
         drift = -bend / 2 - problem.with_links(-times(point.slope, adjoint), adjoint)
         if terms.each:
-            carried = times(w, times(terms.slope, drift)) + bent
+            carried = errors.weigh(times(terms.slope, drift)) + bent
             weights = weights._replace(of_value=point.pull + carried)
             gradient, by_shift = terms.gradient(weights, drift, len(self.theta))
             spread = across @ transposed(terms.slope)
+            variances = np.diagonal(spread, axis1=1, axis2=2)
+            blocks = [spread[:, rows, rows] for rows in problem.layout.blocks]
         else:
-            carried = times(w, drift)
+            carried = errors.weigh(drift)
             gradient, by_shift = np.zeros(len(self.theta)), point.pull + carried
-        gradient += np.tensordot(by_shift, problem.shift, 2)
-        pulls = (point.pull / 2 + carried)[..., None] * point.pull[:, None]
-        by_covariance = (w - w @ spread @ w) / 2 - pulls
-        scaled = (by_covariance * problem.scale[..., None] * problem.scale[:, None]).sum(0)
-        gradient[problem.of_errors] += np.tensordot(errors.slopes, scaled, 2)
-        return gradient
+            variances = (of_prediction * point.slope).sum(-1)
+            blocks = [self._spread(rows, with_states) for rows in problem.layout.blocks]
+        gradient[problem.of_errors] += self._by_covariance(carried, variances, blocks)
+        return gradient + np.tensordot(by_shift, problem.shift, 2)
 
-    def _covariances(self) -> tuple[Array, Array, Array]:
-        """Of the predictions with their year's states, of y with those, and of y itself.
+    def _by_covariance(self, carried: Array, variances: Array, blocks: list[Array]) -> Array:
+        """The gradient through W, given r's `variances`, and its covariance within each block."""
+        problem, errors, pull = self.point.problem, self.point.errors, self.point.pull
+        w, other, scale = errors.diagonal, pull / 2 + carried, problem.scale
+        total = np.diag((((w - w * variances * w) / 2 - other * pull) * scale**2).sum(0))
+        for rows, w, spread in zip(problem.layout.blocks, errors.blocks, blocks, strict=True):
+            own = (w - w @ spread @ w) / 2 - other[:, rows, None] * pull[:, None, rows]
+            total[rows, rows] = (own * scale[:, rows, None] * scale[:, None, rows]).sum(0)
+        return np.tensordot(errors.slopes, total, 2)
 
-        The last leaves out that between the states of two links, which W never weighs.
-        """
-        (within, across), problem, slope = self.inverse, self.point.problem, self.point.slope
-        of_prediction, links = slope @ within, problem.layout.links
+    def _with_states(self) -> tuple[Array, Array]:
+        """The covariance of the predictions with their year's states, and of y with those."""
+        (within, across), problem = self.inverse, self.point.problem
+        of_prediction = self.point.slope @ within
         with_states = -of_prediction
-        for rows, states, lead in links:
+        for rows, states, lead in problem.layout.links:
             with_states[:, rows] += across[:, problem.later(lead - 1, states)]
-        spread = -with_states @ transposed(slope)
-        for rows, states, lead in links:
-            spread[..., rows] -= slope @ transposed(across[:, problem.later(lead - 1, states)])
-            spread[:-lead, rows, rows] += within[lead:, states, states]
-        return of_prediction, with_states, spread
+        return of_prediction, with_states
+
+    def _spread(self, rows: slice, with_states: Array) -> Array:
+        """The covariance of y within a block of rows, which starts at 0 if it has links.
+
+        It leaves out that between the states of two links, which W never weighs.
+        """
+        (within, across), problem = self.inverse, self.point.problem
+        slope = self.point.slope[:, rows]
+        spread = -with_states[:, rows] @ transposed(slope)
+        for own, states, lead in problem.layout.links:
+            if not rows.start and own.stop <= rows.stop:
+                spread[..., own] -= slope @ transposed(across[:, problem.later(lead - 1, states)])
+                spread[:-lead, own, own] += within[lead:, states, states]
+        return spread
 
     def _curvature(self, of_prediction: Array, weighted: Array) -> tuple[Array, Array]:
         """Each prediction's tr(H⁻¹ × its Hessian), and ½ d ln det H / du with λ held."""
@@ -166,7 +184,7 @@ class Mode:
         change[..., problem.of_errors] -= transposed(pulled) * problem.scale[..., None]
 
         def moves(change: Array, rest: Array | float = 0.0) -> tuple[Array, Array]:
-            weighted = errors.w @ change
+            weighted = errors.weigh(change)
             force = point.back(
                 transposed(terms.slope) @ weighted + rest if terms.each else weighted
             )

@@ -89,8 +89,8 @@ class Layout(Frame):
 
     @property
     def blocks(self) -> list[slice]:
-        """The runs of rows whose errors are correlated."""
-        return [self.of_f] * (self.rho != NONE) + [f.rows for f in self.fleets if f.is_correlated]
+        """The runs of rows whose errors may be correlated. The first is the process."""
+        return [slice(0, self.states), *(f.rows for f in self.fleets if f.is_correlated)]
 
     def _stack_rows(self) -> None:
         shape = len(self.years), len(self.rows)

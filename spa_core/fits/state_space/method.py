@@ -44,6 +44,7 @@ class StateSpaceFit(StateSpaceOptions):
         "structure": "the usual one",
         "f_groups": "level past the bulk of the catch, unless the data show a dome",
         "year_effects": "the indices whose residuals go together within a year",
+        "f_trend": "whether the changes in a VPA's mean F persist",
     }
 
     def refined(self, model: Model, guessed: Callable[[], Model]) -> Self:
@@ -54,14 +55,15 @@ class StateSpaceFit(StateSpaceOptions):
             return replace(self, structure="sam")
         vpa, groups, names = structure.vpa_of(model), self.f_groups, self.year_effects
         if groups is None:
-            groups = structure.f_groups(model, level=not structure.shows_dome(model))
+            groups = structure.f_groups(model, level=not structure.shows_dome(model, vpa))
         if names is None:
             names = tuple(
                 name
                 for name in structure.with_year_effects(vpa)
                 if self.survey(name, model.stock).correlation_groups is None
             )
-        return replace(self, f_groups=groups, year_effects=names)
+        trend = structure.shows_trend(vpa) if self.f_trend is None else self.f_trend
+        return replace(self, f_groups=groups, year_effects=names, f_trend=trend)
 
     def chosen(self, model: Model) -> tuple[list[Index], list[str]]:
         indices, notes = super().chosen(model)
@@ -137,9 +139,12 @@ def _layouts(model: Model, options: StateSpaceFit, indices: list[Index]) -> Iter
 
     if anchored:
         yield simpler(options)
-    plain = replace(options, f_groups=structure.f_groups(model, level=True), year_effects=())
+    plain = replace(
+        options, f_groups=structure.f_groups(model, level=True), year_effects=(), f_trend=False
+    )
     changes += ["with F level at the old ages"] * (plain.f_groups != options.f_groups)
     changes += ["without year effects"] * bool(options.year_effects)
+    changes += ["without a trend in F"] * bool(options.f_trend)
     if plain != options:
         yield simpler(plain)
 
@@ -243,10 +248,12 @@ def _structure_in_words(layout: Layout) -> str:
     level = np.compress(layout.f_state == layout.f_state[-1], layout.ages)
     shared = [fleet.name for fleet in layout.fleets if fleet.year_effect is not None]
     return (
-        f"The structure: one F for {ages_text(level.tolist())}, and "
+        f"The structure: one F for {ages_text(level.tolist())}, "
+        f"{'a' if layout.options.f_trend else 'no'} trend in F, and "
         f"{f'year effects in {choices_text(shared)}' if shared else 'no year effects'}. Unless you "
-        "set them, F is level past the bulk of the catch where the data show no dome, and an index "
-        'has year effects where its residuals do. SAM\'s default is fit.structure = "sam".'
+        "set them, F is level past the bulk of the catch where the data show no dome, it has a "
+        "trend where its changes persist, and an index has year effects where its residuals do. "
+        'SAM\'s default is fit.structure = "sam".'
     )
 
 

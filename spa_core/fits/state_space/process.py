@@ -52,7 +52,7 @@ def _add_f(frame: Frame) -> None:
             sd = take(Use("f_sd", age=frame.ages[a]), "f", groups[own[0]])
         frame.add(Row({state: 1.0} | trend, zero, sd))
     if trend:
-        frame.add(Row({frame.of_f.stop: 1.0}, zero, take(Use("f_trend_sd"), "trend")))
+        frame.add(Row(trend, zero, sd))  # the oldest F's SD, as the data seldom tell the two apart
 
 
 def add_recruitment(frame: Frame) -> None:

@@ -18,6 +18,9 @@ FLAT = 1e-4  # the largest gradient of a converged fit, as in SAM
 MOST_ITERATIONS, NUDGE = 200, 1e-5
 LEAST_CURVATURE = 1e-2  # a parameter with less has a standard error above 10
 VANISHED = -7.0  # below this log SD, rounding can blur the gradient
+MUCH = 0.5  # a gain in the objective
+SMALL_SD, HIGH_RHO = -4.0, 2.0  # as θ
+LEAST_SHARE = 0.02  # of a variance, that one step may leave
 CLOSE, CLEARLY_CURVED = 0.5, 0.25
 
 
@@ -119,25 +122,30 @@ def _positive_definite(matrix: Array) -> Array:
 
 
 def _descend(mode: Mode, hessian: Array | None, progress: Progress) -> Mode:
-    """Steps by the average information while they gain much, and then by BFGS."""
+    """Steps by the average information while they gain much, and then by BFGS.
+
+    The first go on while they flatten the slope, if a variance is dwindling.
+    """
     problem, (low, high) = mode.point.problem, mode.point.problem.bounds
-    gains_much = hessian is None
+    by_information, gain = hessian is None, np.inf
     for iteration in range(MOST_ITERATIONS):
         progress(0.8 * iteration / (iteration + 15))
         free, steepest = _inside(mode), _steepest(mode)
         if not steepest > FLAT / 3:
             break
         moved, information = mode.response
-        if hessian is None or gains_much:
+        if hessian is None or by_information:
             hessian = _positive_definite(information)
         step = np.zeros(len(free))
-        step[free] = _capped(hessian[np.ix_(free, free)], mode.gradient[free])
+        if by_information and gain < MUCH:
+            step = _in_variances(mode, information, free)
+        else:
+            step[free] = _capped(hessian[np.ix_(free, free)], mode.gradient[free])
         tolerance = float(np.clip(1e-3 * np.square(steepest), 1e-8, 1e-5))
         for _ in range(12):
             theta = np.clip(mode.theta + step, low, high)
-            trial = find_mode(
-                Errors(problem, theta), mode.point.u + moved @ (theta - mode.theta), tolerance
-            )
+            shift = moved @ np.clip(theta - mode.theta, -1, 1)
+            trial = find_mode(Errors(problem, theta), mode.point.u + shift, tolerance)
             if (
                 trial
                 and trial.objective < mode.objective + 1e-7
@@ -151,9 +159,38 @@ def _descend(mode: Mode, hessian: Array | None, progress: Progress) -> Mode:
         if s @ y > 1e-14:
             along = hessian @ s
             hessian = hessian + np.outer(y, y) / (s @ y) - np.outer(along, along) / (s @ along)
-        gains_much = gains_much and mode.objective - trial.objective > 0.5
+        gain = mode.objective - trial.objective
+        flattens = gain > 0.01 or _steepest(trial) < steepest / 3
+        by_information = by_information and (gain > MUCH or (flattens and any(_dwindling(trial))))
         mode = trial
     return mode
+
+
+def _dwindling(mode: Mode) -> Array:
+    """1 for a small SD. −1 for a high correlation of F, as one less that is a variance too."""
+    parameters, theta = mode.point.problem.layout.parameters, mode.theta
+    small, high = (
+        parameters.of_kind("sd") & (theta < SMALL_SD),
+        parameters.of_kind("rho") & (theta > HIGH_RHO),
+    )
+    return (small.astype(float) - high) * ~parameters.is_fixed
+
+
+def _in_variances(mode: Mode, information: Array, free: Mask) -> Array:
+    """Newton's step in each small variance itself, which nears 0 fast where its log only creeps."""
+    way, (low, high) = _dwindling(mode), mode.point.problem.bounds
+    step, free = np.zeros(len(free)), free.copy()
+    size = np.sqrt(np.abs(np.diag(information))) + 1e-12
+    while free.any():
+        own = information[np.ix_(free, free)] / np.outer(size[free], size[free])
+        pull = mode.gradient[free] + information[np.ix_(free, ~free)] @ step[~free]
+        step[free] = -np.linalg.solve(_positive_definite(own), pull / size[free]) / size[free]
+        if not (free & (way * step <= -0.5)).any():
+            break
+        first = np.argmin(np.where(free, way * step, 0))
+        step[first], free[first] = -0.5 * way[first], False
+    in_logs = way * np.log(np.maximum(1 + 2 * way * step, LEAST_SHARE)) / 2
+    return np.clip(mode.theta + np.where(way, in_logs, step.clip(-1, 1)), low, high) - mode.theta
 
 
 def _capped(hessian: Array, gradient: Array) -> Array:

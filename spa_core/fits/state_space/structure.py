@@ -10,24 +10,25 @@ from spa_core.data.gaps import with_catch_bridged
 from spa_core.errors import InputError
 from spa_core.fits.observations import Observations, find_series
 from spa_core.fits.peel import latest_years
-from spa_core.numerics.arrays import divide
+from spa_core.numerics.arrays import Array, divide
 from spa_core.prepared import Model
 from spa_core.results.abundance import estimated_cells
 from spa_core.results.old_fish import FEWEST_YEARS, bulk_of_the_catch, plus_group_surplus
 
 CLEAR, LEAST_CORRELATION = 2.0, 0.1  # the first in standard errors
+TREND_YEARS, NOISE_SHARES = 40, np.geomspace(0.01, 1000, 16)
 
 
 def vpa_of(model: Model) -> Model:
     return Model(with_catch_bridged(model.stock), model.settings.updated({"fit": None}))
 
 
-def shows_dome(model: Model) -> bool:
+def shows_dome(model: Model, vpa: Model) -> bool:
     """Whether the settings' F_B is below the F before it, or the plus group says that it is.
 
     Catches that only bridge a gap are no evidence, so then only the years after it count.
     """
-    vpa, whole = vpa_of(model), np.asarray(~np.isnan(model.stock.catch).any(-1))
+    whole = np.asarray(~np.isnan(model.stock.catch).any(-1))
     if vpa.f_b_key == "oldest_age.ratio" and not whole.all():
         years = int(whole[::-1].argmin())
         if years <= FEWEST_YEARS:
@@ -69,3 +70,22 @@ def with_year_effects(vpa: Model) -> list[str]:
             if correlation > max(CLEAR / np.sqrt(pairs), LEAST_CORRELATION):
                 found.append(index.name)
     return found
+
+
+def shows_trend(vpa: Model) -> bool:
+    """Whether the changes in mean F persist, so that a random walk would lag behind them.
+
+    Each model of its log has noise about it, and is judged on the second differences.
+    """
+    f = vpa.mean_f(vpa.run())[-TREND_YEARS:]
+    if len(f) <= FEWEST_YEARS or not (f > 0).all():
+        return False
+    bends, steps = np.diff(np.log(f), 2), np.diff(np.eye(len(f) - 1), axis=0)
+    noise, walk = np.diff(np.eye(len(f)), 2, axis=0), steps @ steps.T
+
+    def deviance(process: Array) -> float:
+        covariance = process + NOISE_SHARES[:, None, None] * (noise @ noise.T)
+        squares = np.linalg.solve(covariance, bends) @ bends + 1e-12
+        return float((len(bends) * np.log(squares) + np.linalg.slogdet(covariance)[1]).min())
+
+    return deviance(walk + np.eye(len(bends))) + CLEAR**2 < deviance(walk)

@@ -38,7 +38,6 @@ VALUES = {  # by the start of each name, as θ
     "SD of recruitment": np.log(0.5),
     "SD of survival": np.log(0.15),
     "SD of F": np.log(0.2),
-    "SD of the trend": np.log(0.07),
     "SD of the catch": np.log(0.25),
     "SD of A": np.log(0.35),
     "SD of B": np.log(0.3),
@@ -201,7 +200,7 @@ def density(case, states):
             expected = [mean_recruits(case, y, n, ssb), alive[y - 1, 0], alive[y - 1, 1:].sum()]
             total += normal(u[y, :3] - np.log(expected), np.array([0.5, 0.15, 0.15]) ** 2)
             total += normal(u[y, 3:5] - u[y - 1, 3:5] - u[y - 1, 5:].sum(), 0.2**2)
-            total += normal(u[y, 5:] - u[y - 1, 5:], 0.07**2)
+            total += normal(u[y, 5:] - u[y - 1, 5:], 0.2**2)
         counted = 0.05 * (n[y] * np.exp(-0.35 * (f[y] + M))) ** [
             0.9 if "power_groups" in of_a else 1,
             1,
