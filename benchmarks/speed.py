@@ -20,8 +20,10 @@ from scipy.optimize import brentq
 
 from spa_core import (
     AdaptFit,
+    AdviceSettings,
     BootstrapSettings,
     LastYear,
+    LongTermSettings,
     OldestAge,
     Settings,
     Simulation,
@@ -30,6 +32,8 @@ from spa_core import (
     XsaFit,
     simulate,
 )
+from spa_core.advice.long_term import simulation
+from spa_core.assessment import cohorts_of, manual_model_of
 from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.refits import retrospective
 from spa_core.model import prepare
@@ -110,6 +114,31 @@ def state_space(plain: Callable[[], object]) -> None:
     )
 
 
+def long_term(stock: Stock, plain: Callable[[], object]) -> None:
+    """All three passes, with a rule and F before spawning, which is the most work."""
+    run = assess_alone(replace(stock, prop_f=0.2, prop_m=0.2), Settings(m=M))
+    limit = float(np.min(run.summary.ssb))
+    options = (
+        LongTermSettings(runs=runs, b_limit=limit, b_trigger=1.4 * limit) for runs in (1000, 10_000)
+    )
+    usual, many = (
+        partial(
+            simulation.long_term,
+            manual_model_of(run),
+            cohorts_of(run),
+            AdviceSettings(simulation=own),
+            no_progress,
+        )
+        for own in options
+    )
+    baseline, short, long = seconds(plain, usual, many)
+    memory = peak_bytes(usual)
+    print(
+        f"Long term: {short / baseline:.0f} baselines and {memory / 1e6:.0f} MB; ten times the "
+        f"runs, {long / short:.1f}x the time and {peak_bytes(many) / memory:.1f}x the memory"
+    )
+
+
 def main() -> None:
     stock = simulate(Simulation(years=60, ages=10))
     given = model_for(stock, RULES["F_B given"])
@@ -139,6 +168,7 @@ def main() -> None:
     print(f"XSA: one iteration takes 1/{baseline / (more - few) * 100:.0f} of the baseline")
 
     state_space(plain)
+    long_term(stock, plain)
     stocks = stock, simulate(Simulation(years=300, ages=20))
     work = [partial(assess_alone, each) for each in stocks]
     small, large = seconds(*work)

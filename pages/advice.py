@@ -3,6 +3,7 @@ import streamlit as st
 from spa_app import shell
 from spa_app.screens import results
 from spa_app.screens.advice import sections as advice
+from spa_app.screens.advice.long_term import long_term
 from spa_app.screens.advice.sheet import advice_sheet
 from spa_app.ui import controls
 
@@ -19,6 +20,7 @@ sections = {
     "Status": lambda: advice.status(run, found),
     "Reference points": lambda: advice.reference_points(run, found),
     "Recruitment": lambda: advice.recruitment(space, run, found),
+    "Long term": lambda: long_term(space, run, found),
     "Projection": lambda: advice.projection(space, run, found),
     "Assumptions": lambda: advice.assumptions(space, run, found),
 }
@@ -32,7 +34,7 @@ groups = {
     "How does the stock stand?": {
         key: key for key in ("Status", "Reference points", "Recruitment")
     },
-    "What lies ahead?": {key: key for key in ("Projection", "Assumptions")},
+    "What lies ahead?": {key: key for key in ("Projection", "Long term", "Assumptions")},
 }
 space.drafts.setdefault("advice", "Advice sheet" if found.sheet else "Catch options")
 section = controls.grouped_tabs("advice", groups, "Catch options")

@@ -19,6 +19,7 @@ from spa_core.settings.analyses import (
     AdviceSettings,
     BootstrapSettings,
     DiagnosticSettings,
+    LongTermSettings,
     RetrospectiveSettings,
     SheetSettings,
 )
@@ -62,6 +63,7 @@ __all__ = [
     "LastYear",
     "LeastSquaresFit",
     "LinearPR",
+    "LongTermSettings",
     "MeanPattern",
     "OldestAge",
     "Paloheimo",

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from spa_core.advice.long_term.simulation import LongTerm, long_term
 from spa_core.advice.options import Advice, advice_for
 from spa_core.advice.risk import Spread
 from spa_core.assessment import Assessment, cohorts_of, indices_of, manual_model_of, recruitment_of
@@ -23,6 +24,7 @@ ANALYSIS_TITLES = {
     "bootstrap": "Bootstrap",
     "leave_one_out": "Leave one out",
     "m_profile": "Profile over M",
+    "simulation": "Long-term simulation",
 }
 
 
@@ -59,6 +61,12 @@ def requested_analyses(settings: Settings) -> Iterator[tuple[str, Callable[..., 
         yield "leave_one_out", leave_one_out
     if settings.diagnostics and settings.diagnostics.m_profile:
         yield "m_profile", m_profile
+    if settings.advice and settings.advice.simulation:
+        yield "simulation", partial(_simulation, options=settings.advice)
+
+
+def _simulation(run: Assessment, options: AdviceSettings, progress: Progress) -> LongTerm:
+    return long_term(manual_model_of(run), cohorts_of(run), options, progress)
 
 
 def with_analysis(run: Assessment, key: str, result: Any) -> Assessment:

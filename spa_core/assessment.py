@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from spa_core.advice.assumptions import advice_basis
+from spa_core.advice.long_term.simulation import LongTerm
 from spa_core.advice.options import Advice, leading_catch
 from spa_core.advice.stock_recruit import OwnRecruitment
 from spa_core.data.stock import Stock
@@ -75,6 +76,7 @@ class Assessment:
     leave_one_out: Alternatives | None = None
     m_profile: Alternatives | None = None
     advice: Advice | None = None
+    simulation: LongTerm | None = None
     checks: tuple[Check, ...] = ()
     refit: Refit | None = field(default=None, repr=False)
     follow: Follow | None = field(default=None, repr=False)
@@ -156,6 +158,12 @@ def interval_of(run: Assessment, key: str) -> Array | None:
     if run.fit and key in run.fit.log_se:
         return getattr(run.summary, key) * np.exp(np.outer([-Z_90, Z_90], run.fit.log_se[key]))
     return run.bootstrap.interval(key) if run.bootstrap and key in run.bootstrap.series else None
+
+
+def ssb_log_sd(run: Assessment) -> float | None:
+    """In the last year, if the fit or a bootstrap gives its interval."""
+    ends = interval_of(run, "ssb")
+    return None if ends is None else float(np.log(ends[1, -1] / ends[0, -1]) / (2 * Z_90))
 
 
 def gap_by_hand(run: Assessment) -> float:

@@ -21,6 +21,7 @@ ALLOWED = {
         "tomli_w",
         "openpyxl",
         "xlrd",
+        "rdata",
         "charset_normalizer",
     },
     "pages": {"spa_core", "spa_app", "streamlit"},

@@ -12,6 +12,7 @@ from spa_app.views.tables.advice import advice_files, advice_tables
 from spa_app.views.tables.bridge import bridge_table
 from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
 from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table, replicate_table
+from spa_app.views.tables.long_term import long_term_tables
 from spa_app.views.tables.run import workbook_sheets
 from spa_app.views.words import guess_warning
 from spa_core import Assessment, Decision, InputError, Stock
@@ -98,8 +99,12 @@ class Outputs:
         return files
 
     def _analyses(self) -> dict[str, Rows]:
-        """The tables of the fit, the diagnostics and the comparison."""
-        run, compared, found = self.run, self.compared, fit_tables(self.run)
+        """The tables of the fit, the diagnostics, the simulation and the comparison."""
+        run, compared, found = (
+            self.run,
+            self.compared,
+            fit_tables(self.run) | long_term_tables(self.run),
+        )
         if run.retrospective:
             found["Retrospective"] = mohn_table(run, run.retrospective)
         if run.bootstrap:

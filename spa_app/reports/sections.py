@@ -10,8 +10,10 @@ from spa_app.views.charts import diagnostics, fits, runs
 from spa_app.views.charts.base import Figure
 from spa_app.views.charts.bridge import waterfalls
 from spa_app.views.charts.data import catch_bubbles
+from spa_app.views.charts.long_term import long_term_charts
 from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.status import status_charts
+from spa_app.views.tables import long_term
 from spa_app.views.tables.advice import advice_tables
 from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_table
 from spa_app.views.tables.cells import from_columns
@@ -92,6 +94,7 @@ def report_of(
     sections = [
         summary,
         *([_advice(run)] if run.advice else []),
+        *_long_term(run),
         _data(run, data),
         Section("Methods", methods(run)),
         Section("Notes", () if run.notes else ["There are none."], run.notes, level=2),
@@ -254,6 +257,17 @@ def _opening(run: Assessment) -> list[str]:
     if run.advice and (advised := headline(run, run.advice)):
         lines += [advised, *run.advice.cautions]
     return [line for line in lines if line]
+
+
+def _long_term(run: Assessment) -> Iterator[Section]:
+    if found := run.simulation:
+        yield Section(
+            "Long-term reference points",
+            [long_term.in_words(found), *found.cautions],
+            figures=long_term_charts(run, found),
+            first_tables={"": long_term.points(run, found)},
+            level=2,
+        )
 
 
 def _advice(run: Assessment) -> Section:

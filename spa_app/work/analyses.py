@@ -7,9 +7,13 @@ from typing import Any
 from spa_app.work.cache import AFTER_THE_RUN, Cancelled
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, DiagnosticSettings, InputError
+from spa_core.advice.long_term.simulation import what_it_reads
 from spa_core.assess import ANALYSIS_TITLES, requested_analyses, with_advice, with_analysis
 from spa_core.diagnostics.checks import checks_of, with_analyses_checked
 from spa_core.numerics.progress import Progress
+from spa_core.validation import given
+
+SIMULATION = "simulation"  # the one that needs no fit
 
 
 def analysis_done(space: Workspace, name: str) -> Any:
@@ -20,7 +24,9 @@ def analysis_done(space: Workspace, name: str) -> Any:
 
 def analyses_waiting(space: Workspace) -> list[str]:
     """Those that the settings ask for, and that have not been tried on the present run."""
-    asked = dict(requested_analyses(space.settings)) if space.settings.fit else {}
+    asked = [
+        n for n, _ in requested_analyses(space.settings) if space.settings.fit or n == SIMULATION
+    ]
     return [name for name in asked if not space.cache.has_tried(name, _inputs(space, name))]
 
 
@@ -44,6 +50,8 @@ def full_run(space: Workspace) -> Assessment:
         bootstrap=run.settings.bootstrap if done["bootstrap"] else None,
         diagnostics=None if refits == DiagnosticSettings() else refits,
     )
+    if settings.advice and not done[SIMULATION]:
+        settings = settings.updated({"advice.simulation": None})
     run = replace(run, settings=settings)
     for name, result in done.items():
         if result:
@@ -69,4 +77,6 @@ def with_checks(space: Workspace, run: Assessment, slot: str) -> Assessment:
 
 def _inputs(space: Workspace, name: str) -> tuple[object, ...]:
     options = space.settings.get(name) if name in AFTER_THE_RUN else None
+    if name == SIMULATION:
+        options = what_it_reads(given(space.settings.advice), space.settings.fully_recruited)
     return space.stock, space.settings.updated(AFTER_THE_RUN), options

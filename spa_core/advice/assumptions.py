@@ -157,7 +157,7 @@ def _recruits(
     spread = np.sqrt(known_mean((logs - known_mean(logs)[..., None]) ** 2))
     if options.recruits_from_curve:
         pairs = stock_and_recruits(stock, summary, options.year_classes_left_out)
-        curve = fit_curve(given(options.stock_recruit), pairs)
+        curve = fit_curve(given(options.stock_recruit), pairs, options.breakpoint)
     is_given = options.recruitment is not None
     surveys = [] if is_given or options.recruitment_by_year else recruit_surveys(stock, indices)
     counted, counted_sd = next_recruits(stock, cohorts, surveys)

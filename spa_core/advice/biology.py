@@ -38,8 +38,8 @@ class Biology:
 
     def usual(self) -> dict[str, Any]:
         stock, catch_weight, discarded = self.stock, self.own("catch_weight"), None
-        if self._discards:
-            share, landed, thrown = self._discards
+        if self.discards:
+            share, landed, thrown = self.discards
             if catch_weight is None:
                 catch_weight = (1 - share) * landed + share * thrown
             discarded = share * (catch_weight if stock.discard_weight is None else thrown)
@@ -89,12 +89,12 @@ class Biology:
             own["m"] = self.model.by_age(later_m[..., : len(self.model.ages_used)])[
                 ..., : self.used
             ]
-        if self._discards and stated & {"catch_weight", "discard_weight"}:
+        if self.discards and stated & {"catch_weight", "discard_weight"}:
             own |= self._weights_with_discards(step, stated)
         return own
 
     def _weights_with_discards(self, step: int, stated: set[str]) -> dict[str, Array]:
-        share, landed, thrown = given(self._discards)
+        share, landed, thrown = given(self.discards)
         whole = given(self.stock.a_year_on("catch_weight", step + 1))[-step - 1 :]
         then = [part[-1, : self.used] for part in later_weights_apart(self.stock, whole)]
         if "catch_weight" in stated:
@@ -104,7 +104,7 @@ class Biology:
         return {"catch_weight": (1 - share) * landed + share * thrown, "discarded": share * thrown}
 
     @cached_property
-    def _discards(self) -> tuple[Array, Array, Array] | None:
+    def discards(self) -> tuple[Array, Array, Array] | None:
         """The share discarded, and the weights of a landed and of a discarded fish."""
         if self.stock.discard_share is None or self.stock.weight_in_catch is None:
             return None

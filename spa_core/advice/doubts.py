@@ -6,7 +6,7 @@ import numpy as np
 
 from spa_core.advice.basis import Basis
 from spa_core.advice.per_recruit import Msy, share_left_out
-from spa_core.advice.sheet import Sheet, agreed, point_titles
+from spa_core.advice.sheet import Sheet, agreed, point_titles, range_ends
 from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, OwnRecruitment
 from spa_core.data.checks import WEIGHT_JUMP
 from spa_core.data.stock import MAY_RUN_ON
@@ -24,7 +24,7 @@ AGES_UNSTATED = "The ages of the agreed F are not stated"
 def f_ages_unstated(settings: Settings) -> bool:
     """Whether an agreed F is set against a mean F that the defaults chose."""
     sheet = settings.advice and settings.advice.sheet
-    if not sheet or not agreed(sheet, "f") or sheet.f_ages:
+    if not sheet or not (agreed(sheet, "f") or range_ends(sheet)) or sheet.f_ages:
         return False
     ages = settings.fully_recruited
     by_default = settings.mean_f_weighting == "numbers" and sheet.f_weighting is None
@@ -149,3 +149,6 @@ def unused_notes(model: Model, basis: Basis, options: AdviceSettings) -> Iterato
             yield f"The data's later {key.replace('_', ' ')}s are not used, as advice.{key} is set."
     if options.recruitment_years and (basis.curve or options.recruitment is not None):
         yield "advice.recruitment_years is not used for the level of recruitment, which is given."
+    curves = (options.stock_recruit, *(options.simulation.curves if options.simulation else ()))
+    if options.breakpoint and "segmented" not in curves:
+        yield "advice.breakpoint is not used, as no segmented curve is asked for."

@@ -62,6 +62,7 @@ class Advice:
     options: tuple[CatchOption, ...]
     risk: Risk | None
     pairs: Pairs | None
+    breakpoint: float | None
     curve: Curve | None
     msy: Msy | None
     sheet: Sheet | None
@@ -105,7 +106,11 @@ def advice_for(
     pairs = stock_and_recruits(
         model.stock, summarise(model, cohorts), options.year_classes_left_out
     )
-    curve = fit_curve(options.stock_recruit, pairs) if options.stock_recruit else None
+    curve = (
+        fit_curve(options.stock_recruit, pairs, options.breakpoint)
+        if options.stock_recruit
+        else None
+    )
     best, year = msy(basis, curve) if curve else None, first_year(basis)
     points, current = _reference_points(basis, options, pairs), float(basis.current_f)
     points |= {"fmsy": best.f} if best else {}
@@ -145,6 +150,7 @@ def advice_for(
         ),
         risk=None if spread is None else _risk(basis, spread, points),
         pairs=pairs,
+        breakpoint=options.breakpoint,
         curve=curve,
         msy=best,
         sheet=sheet,

@@ -81,6 +81,12 @@ def agreed(options: SheetSettings, kind: str) -> dict[str, float]:
     }
 
 
+def range_ends(options: SheetSettings) -> dict[str, float]:
+    target = point_titles(options)["f_target"]
+    ends = {f"{target}, lower end": options.f_lower, f"{target}, upper end": options.f_upper}
+    return {title: f for title, f in ends.items() if f}
+
+
 def advised_catch(basis: Basis, options: SheetSettings) -> Array:
     """For any batch of runs. NaN where the intermediate catch cannot be taken."""
     first = first_year(basis)
@@ -198,7 +204,7 @@ def _scenarios(rows: _Rows, references: Mapping[str, float]) -> Iterator[Scenari
     yield rows.at("No fishing", np.zeros(()))
     yield rows.at(STATUS_QUO, status_quo(options, rows.year))
     own = agreed(options, "f")
-    for title, f in own.items():
+    for title, f in (own | range_ends(options)).items():
         yield rows.at_mean(title, f)
     for title, f in references.items():
         yield rows.at(f"{title} of this run" if title in own else title, np.array(f))

@@ -1,6 +1,7 @@
 """Curves of recruitment on spawning biomass, by least squares in logs. They take batches too."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ CURVE_TITLES: dict[CurveName, str] = {
     "segmented": "Segmented",
 }
 FEWEST_PAIRS = 5
-GRID = np.linspace(0, 1, 200)
+GRID, FINE_GRID = np.linspace(0, 1, 200), np.linspace(0, 1, 1500)
 CHI_SQUARED = 3.84  # 95%, with one degree of freedom
 
 
@@ -78,22 +79,12 @@ def stock_and_recruits(
     return Pairs(born, ssb, recruits, (ssb > 0) & (recruits > 0) & ~np.isin(born, left_out))
 
 
-def fit_curve(name: CurveName, pairs: Pairs | None) -> Curve:
+def fit_curve(name: CurveName, pairs: Pairs | None, breakpoint: float | None = None) -> Curve:
     """For a given b, ln a is a mean, so the search is over b alone."""
-    if pairs is None or pairs.used.sum(-1).max() < FEWEST_PAIRS:
-        raise InputError(
-            f"A stock-recruit curve needs maturity, weights and {FEWEST_PAIRS} year classes."
-        )
+    pairs = enough(pairs)
     ssb, count = np.where(pairs.used, pairs.ssb, np.nan), pairs.used.sum(-1)
-    low, high = np.fmin.reduce(ssb, -1), np.fmax.reduce(ssb, -1)
-    ends = {
-        "beverton_holt": (1e-3 / high, 1e3 / low),
-        "ricker": (1e-3 / high, 20 / high),
-        "segmented": (low, high),
-    }[name]
-
-    def b_at(share: Array) -> Array:
-        return ends[0] * (ends[1] / ends[0]) ** share
+    low, is_held = np.fmin.reduce(ssb, -1), name == "segmented" and breakpoint is not None
+    b_at = partial(_b_at, name, ssb, breakpoint)
 
     def gaps(share: Array) -> Array:
         return np.log(positive(pairs.recruits) / _shape(name, ssb, b_at(share)[..., None]))
@@ -114,10 +105,54 @@ def fit_curve(name: CurveName, pairs: Pairs | None) -> Curve:
         a=np.exp(known_mean(gaps(best))),
         b=b_at(best),
         sd=np.sqrt(spread),
-        aic=count * (np.log(2 * np.pi * spread) + 1) + 6,
+        aic=count * (np.log(2 * np.pi * spread) + 1) + 6 - 2 * is_held,
         straight=(best < GRID[1]) & (name != "segmented"),
-        doubt=_doubt(name, straight, flat),
+        doubt="" if is_held else _doubt(name, straight, flat),
     )
+
+
+def enough(pairs: Pairs | None) -> Pairs:
+    if pairs is None or pairs.used.sum(-1).max() < FEWEST_PAIRS:
+        raise InputError(
+            f"A stock-recruit curve needs maturity, weights and {FEWEST_PAIRS} year classes."
+        )
+    return pairs
+
+
+def fit_resamples(name: CurveName, pairs: Pairs, counts: Array, breakpoint: float | None) -> Curve:
+    """`counts` say how often each resample has each pair in use. All share one fine grid of b."""
+    ssb, recruits = pairs.ssb[pairs.used], pairs.recruits[pairs.used]
+    b = _b_at(name, ssb, breakpoint, FINE_GRID)
+    gaps, shares = np.log(recruits / _shape(name, ssb, b[:, None])), counts / len(ssb)
+    level = gaps.mean(-1)
+    gaps -= level[:, None]
+    means = shares @ gaps.T
+    variances = np.maximum(shares @ (gaps**2).T - means**2, 1e-30)
+    if name == "segmented" and breakpoint is None:  # a break stays among the SSBs that were drawn
+        drawn = np.where(counts > 0, ssb, np.nan)
+        low, high = (end.reduce(drawn, -1)[:, None] for end in (np.fmin, np.fmax))
+        step = b[1] / b[0]
+        variances[(b * step < low) | (b > high * step)] = np.inf
+    best = np.arange(len(counts)), variances.argmin(-1)
+    return Curve(
+        name,
+        a=np.exp(means[best] + level[best[1]]),
+        b=b[best[1]],
+        sd=np.sqrt(variances[best]),
+        aic=np.array(np.nan),
+        straight=(best[1] == 0) & (name != "segmented"),
+    )
+
+
+def _b_at(name: CurveName, ssb: Array, breakpoint: float | None, share: Array) -> Array:
+    """So far along the range in which b is sought."""
+    low, high = np.fmin.reduce(ssb, -1), np.fmax.reduce(ssb, -1)
+    first, last = {
+        "beverton_holt": (1e-3 / high, 1e3 / low),
+        "ricker": (1e-3 / high, 20 / high),
+        "segmented": (low, high) if breakpoint is None else (breakpoint, breakpoint),
+    }[name]
+    return first * (last / first) ** share
 
 
 def _shape(name: CurveName, ssb: Array, b: Array) -> Array:

@@ -82,6 +82,9 @@ def agreement_of_methods(run: Assessment, progress: Progress) -> Iterator[Check]
     if ratios:
         apart = np.exp(np.abs(np.log(list(ratios.values()))))
         agree = bool(apart.min() <= NEAR and apart.max() <= FAR)
+        # Two VPAs may share one fault, but they hardly meet a model of another kind by chance.
+        method = method_of(run.settings)
+        outvoted = bool(method and method.own_model and (apart <= NEAR).sum() > 1)
         others = ", ".join(f"{ratio:.2f} by {name}" for name, ratio in ratios.items())
         years = _years_fitted(stock)
         yield Check(
@@ -90,5 +93,5 @@ def agreement_of_methods(run: Assessment, progress: Progress) -> Iterator[Check]
             f"Against this run's 1, {size_name(run.summary)} in {stock.years[-1]} is {others}"
             + (len(stock.years) > years) * f" (fits to the last {years} years)",
             "The answer depends on the method. See them side by side on Fit, and report the range",
-            serious=not agree,
+            serious=not (agree or outvoted),
         )

@@ -1,7 +1,8 @@
 """Requests for the analyses that follow a run."""
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, Self, TypeAlias
 
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Span
@@ -25,6 +26,7 @@ MOST_OWN_ROWS = 20
 MOST_TAC_RISE = 2  # so that 20, meant as per cent, is refused
 MAX_REPLICATES = 5000
 MAX_HORIZON = 5
+FEWEST_RUNS, MOST_RUNS = 20, 10_000
 ADVICE_BY_AGE = ("selectivity", "catch_weight", "stock_weight")
 
 
@@ -64,7 +66,8 @@ class SheetSettings:
 
     The rule is `f_target` × (B − `b_zero`) / (`b_trigger` − `b_zero`), kept from 0 to `f_target`.
     `f_ages` and `f_weighting` say which mean F was agreed. The limits on the TAC are shares of it.
-    The `own_` lists add rows at an F, at a catch, or that reach an SSB.
+    The `own_` lists add rows at an F, at a catch, or that reach an SSB; and so do `f_lower` and
+    `f_upper`, the ends of the target's range.
     """
 
     framework: Framework | None = None
@@ -86,6 +89,8 @@ class SheetSettings:
     tac_limit_up: float | None = None
     tac_limit_down: float | None = None
     tac_limit_lapses: bool | None = None
+    f_lower: float | None = None
+    f_upper: float | None = None
 
     def __post_init__(self) -> None:
         make_plain(self)
@@ -95,7 +100,7 @@ class SheetSettings:
         check_choice("advice.sheet.f_weighting", self.f_weighting, AgreedWeighting)
         check_range("advice.sheet.tac_limit_up", self.tac_limit_up, MOST_TAC_RISE, zero=True)
         check_range("advice.sheet.tac_limit_down", self.tac_limit_down, 1, zero=True)
-        for key in ("f_target", "f_limit"):
+        for key in ("f_target", "f_limit", "f_lower", "f_upper"):
             check_range(f"advice.sheet.{key}", getattr(self, key), MAX_F)
         for key in ("intermediate_f", "own_f"):
             check_range(f"advice.sheet.{key}", getattr(self, key), MAX_F, zero=True)
@@ -133,6 +138,8 @@ class SheetSettings:
                 f"The target F (f_target, {self.f_target:g}) is above the limit F "
                 f"(f_limit, {self.f_limit:g})."
             )
+        if self.f_lower and self.f_upper and self.f_lower > self.f_upper:
+            raise InputError("advice.sheet.f_lower is above advice.sheet.f_upper.")
         if self.b_limit and self.b_trigger and self.b_limit > self.b_trigger:
             raise InputError(
                 f"The limit biomass (b_limit, {self.b_limit:,g}) is above the trigger "
@@ -151,11 +158,54 @@ class SheetSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class LongTermSettings:
+    """Reference points by simulation. F has an error whose yearly step has the SD `f_cv`.
+
+    `b_limit` and `b_trigger` are tried in place of the sheet's.
+    """
+
+    curves: tuple[CurveName, ...] = ("segmented", "ricker", "beverton_holt")
+    biology_years: Span | None = None
+    selection_years: Span | None = None
+    f_cv: float = 0.212
+    f_phi: float = 0.423
+    autocorrelated: bool = True
+    runs: int = 1000
+    seed: int = 1
+    b_limit: float | None = None
+    b_trigger: float | None = None
+
+    def __post_init__(self) -> None:
+        make_plain(self)
+        if not self.curves:
+            raise InputError("advice.simulation.curves needs at least one curve.")
+        for name in self.curves:
+            check_choice("advice.simulation.curves", name, CurveName)
+        for key in ("biology_years", "selection_years"):
+            check_span(f"advice.simulation.{key}", getattr(self, key))
+        for key, high in (("f_cv", 1), ("f_phi", 0.95), ("seed", 2**63)):
+            check_range(f"advice.simulation.{key}", getattr(self, key), high, zero=True)
+        for key in ("b_limit", "b_trigger"):
+            check_range(f"advice.simulation.{key}", getattr(self, key), MAX_VALUE)
+        if not FEWEST_RUNS <= self.runs <= MOST_RUNS:
+            raise InputError(
+                f"advice.simulation.runs must be {FEWEST_RUNS} to {MOST_RUNS:,}, not {self.runs:,}."
+            )
+
+    def with_spans(self, change: Callable[[Span | None], Span | None]) -> Self:
+        return replace(
+            self,
+            biology_years=change(self.biology_years),
+            selection_years=change(self.selection_years),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
 class AdviceSettings:
     """`years` are averaged for selection and biology, unless the lists by age replace them.
 
     The projection runs `horizon` years at `mean_f`, at `f_multiplier` × current F, at a `catch`,
-    or at `f` on the most selected age.
+    or at `f` on the most selected age. `breakpoint` holds the break of the segmented curve.
     """
 
     years: Span | None = None
@@ -175,10 +225,13 @@ class AdviceSettings:
     year_classes_left_out: tuple[int, ...] = ()
     recruits_from_curve: bool | None = None
     sheet: SheetSettings | None = None
+    breakpoint: float | None = None
+    simulation: LongTermSettings | None = None
 
     def __post_init__(self) -> None:
         make_plain(self)
         check_span("advice.years", self.years)
+        check_range("advice.breakpoint", self.breakpoint, MAX_VALUE)
         check_range("advice.spr", self.spr, 0.99)
         check_range("advice.horizon", self.horizon, MAX_HORIZON)
         check_range("advice.f", self.f, MAX_F, zero=True)
@@ -192,9 +245,17 @@ class AdviceSettings:
             raise InputError(
                 "Give only one of advice.f, .f_multiplier and .catch, or else .mean_f."
             )
+        if own := self.simulation:  # its points must go together, as the sheet's must
+            self.sheet_as_tried(own)
         if self.recruits_from_curve and (
             self.stock_recruit is None or self.recruitment is not None
         ):
             raise InputError(
                 "advice.recruits_from_curve needs advice.stock_recruit, and no advice.recruitment."
             )
+
+    def sheet_as_tried(self, own: LongTermSettings) -> SheetSettings:
+        sheet = self.sheet or SheetSettings()
+        return replace(
+            sheet, b_limit=own.b_limit or sheet.b_limit, b_trigger=own.b_trigger or sheet.b_trigger
+        )

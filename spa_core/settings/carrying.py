@@ -91,6 +91,8 @@ def _analyses(settings: Settings, old: Stock, new: Stock, oldest: int) -> dict[s
     if advice := settings.advice:
         changes["advice.years"] = within(advice.years, new.years)
         changes["advice.recruitment_years"] = within(advice.recruitment_years, new.years)
+        if own := advice.simulation:
+            changes["advice.simulation"] = own.with_spans(lambda span: within(span, new.years))
         for key in ADVICE_BY_AGE:
             if (values := getattr(advice, key)) and old.ages != new.ages:
                 changes[f"advice.{key}"] = by_label(values, old.ages, new.ages)

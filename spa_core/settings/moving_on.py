@@ -53,6 +53,7 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
         changes["advice.recruitment_years"] = moved(advice.recruitment_years, slack=2)
         changes["advice.recruitment_by_year"] = (advice.recruitment_by_year or ())[gain:] or None
         changes["advice.catch"] = None
+        changes["advice.simulation"] = advice.simulation and advice.simulation.with_spans(moved)
         changes["advice.sheet"] = advice.sheet and replace(
             advice.sheet, tac=None, intermediate_catch=None
         )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from spa_core import Assessment, Stock, __version__
+from spa_core.advice.long_term.simulation import POINT_TITLES, LongTerm
 from spa_core.advice.options import Advice
 from spa_core.assessment import kind_of
 from spa_core.data.checks import data_warnings
@@ -123,6 +124,8 @@ def _results(run: Assessment) -> dict[str, Any]:
         }
     if run.advice:
         results |= _advice(run.advice)
+    if run.settings.advice and run.settings.advice.simulation:
+        results["simulation"] = _simulation(run.simulation)
     results["regressions"] = {
         relation: {
             "series": points.series,
@@ -136,6 +139,18 @@ def _results(run: Assessment) -> dict[str, Any]:
         for relation, points in run.regressions.items()
     }
     return results
+
+
+def _simulation(found: LongTerm | None) -> dict[str, Any]:
+    if found is None:  # a note says why
+        return dict.fromkeys(POINT_TITLES)
+    points = found.points.items()
+    return {key: point.value for key, point in points} | {
+        "errors": {key: point.error for key, point in points},
+        "reasons": {key: point.reason for key, point in points if point.reason},
+        "f_ages": found.f_ages,
+        "curve_weights": dict(found.curve_weights),
+    }
 
 
 def _advice(advice: Advice) -> dict[str, Any]:

@@ -29,6 +29,7 @@ NO_NUMBER = {
     "Stock.indices": "each field of Index is tried",
     "Index.name": "a label",
     "Index.short_name": "a label",
+    "AdviceSettings.simulation": "test_long_term.py tries each of its fields",
     "AdviceSettings.sheet": "each field of SheetSettings is tried",
 }
 BASE = awkward_stock(years=14, ages=6, cv=0.1)
@@ -122,6 +123,9 @@ CHANGES = {
     "AdviceSettings.stock_recruit": "ricker",
     "AdviceSettings.year_classes_left_out": (1990,),
     "AdviceSettings.recruits_from_curve": True,
+    "AdviceSettings.breakpoint": 123_456,
+    "SheetSettings.f_lower": 0.21,
+    "SheetSettings.f_upper": 0.44,
     "SheetSettings.framework": "dfo",
     "SheetSettings.intermediate_catch": 23_456,
     "SheetSettings.intermediate_f": 0.21,

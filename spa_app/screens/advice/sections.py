@@ -105,7 +105,11 @@ def reference_points(run: Assessment, advice: Advice) -> None:
         height="max(48vh, 17rem)",
     )
     show.table(advice_tables.reference_points(advice))
-    show.aside("These come from the run. Enter agreed points under Advice sheet.", "agreed")
+    show.aside(
+        "These come from the run. Enter agreed points under Advice sheet, "
+        "or simulate them under Long term.",
+        "agreed",
+    )
     if advice.basis.maturity is None:
         show.aside(
             "Add maturity on the Data screen for spawners per recruit, "

@@ -91,6 +91,7 @@ def _inputs(space: Workspace, run: Assessment) -> None:
         replaces=True,
     )
     with st.expander("Further rules and rows"):
+        amounts({"f_lower": "Range of F, from", "f_upper": "To"})
         _further_rules(options, change)
         for key, title in OWN_ROWS.items():
             controls.numbers(

@@ -16,7 +16,7 @@ from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, reference_title
 from spa_core.advice.per_recruit import msy
 from spa_core.advice.risk import Risk
-from spa_core.advice.sheet import Sheet, agreed
+from spa_core.advice.sheet import Sheet, agreed, range_ends
 from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, fit_curve
 from spa_core.numerics.arrays import Array, divide, labels_of
 from spa_core.wording import ages_text, choices_text, span_text
@@ -224,6 +224,7 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     rows += (
         [title, value, "Agreed"] for kind in "fb" for title, value in agreed(options, kind).items()
     )
+    rows += ([title, f, "Agreed"] for title, f in range_ends(options).items())
     if agreed(options, "f"):
         source = "Not stated: the run's" if f_ages_unstated(run.settings) else "Agreed"
         rows.append([f"F is over {mean_f_text(advice)}", None, source])
@@ -286,7 +287,7 @@ def risk_series(advice: Advice, risk: Risk, year: int) -> dict[str, Array]:
 
 def fitted_curves(advice: Advice) -> list[Curve]:
     try:
-        return [fit_curve(name, advice.pairs) for name in CURVE_TITLES]
+        return [fit_curve(name, advice.pairs, advice.breakpoint) for name in CURVE_TITLES]
     except InputError:
         return []
 

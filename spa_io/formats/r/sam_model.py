@@ -1,11 +1,11 @@
 """The model of a saved fit of SAM, as our settings: its configuration, and what it held fixed."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from spa_core import FixedParameter, InputError, Settings, StateSpaceFit
+from spa_core import FixedParameter, InputError, Settings
 from spa_core.fits.state_space.parameters import KINDS, NAMES, ParameterName
 from spa_io.formats.r.sam_data import SavedFit
 from spa_io.formats.sam_config import Keys
@@ -39,11 +39,10 @@ def fit_settings(saved: SavedFit) -> tuple[Settings, list[str]]:
         )
     keys: Keys = {key: _words(value) for key, value in saved.fit["conf"].items}
     settings, notes = sam_settings(saved.source, keys)
-    assert isinstance(settings.fit, StateSpaceFit)
-    fit = replace(settings.fit, fixed=tuple(_fixed(saved, Configuration(saved.source, keys))))
+    changes: dict[str, Any] = {"fit.fixed": tuple(_fixed(saved, Configuration(saved.source, keys)))}
     if any(map(saved.is_of_the_catch, range(len(saved.types)))):  # those are switched off
-        fit = replace(fit, indices=tuple(saved.index_names))
-    return replace(settings, fit=fit), notes
+        changes["fit.indices"] = tuple(saved.index_names)
+    return settings.updated(changes), notes
 
 
 def _words(value: R) -> list[list[str]]:

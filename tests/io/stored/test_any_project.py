@@ -13,6 +13,8 @@ from spa_core import (
     CatchScale,
     Change,
     Decision,
+    ExtraSd,
+    FixedParameter,
     Index,
     IndexSplit,
     InputError,
@@ -163,6 +165,8 @@ REQUIRED = {
     IndexSplit: {"index": "a"},
     SurveyOptions: {"index": "a"},
     CatchScale: {"years": (2001,)},
+    ExtraSd: {"years": (2001,)},
+    FixedParameter: {"parameter": "q", "value": 0.3},
 }
 changes = st.lists(st.builds(Change, texts, texts, texts), max_size=2).map(tuple)
 logs = st.lists(

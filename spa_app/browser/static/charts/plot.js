@@ -11,7 +11,7 @@ const COLOUR = /#[0-9A-F]{6}|rgba\(\d+,\d+,\d+/g;
 /** @type {Record<string, string>} */
 const BORDERS = { solid: "solid", dot: "dotted" };
 /** @type {Record<string, string>} */
-const SYMBOLS = { diamond: "◆", square: "■", "triangle-up": "▲", x: "✖" };
+const SYMBOLS = { "circle-open": "○", diamond: "◆", square: "■", "triangle-up": "▲", x: "✖" };
 const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" };
 
 /** @type {Set<ChartFrame>} */

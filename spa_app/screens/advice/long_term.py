@@ -1,0 +1,231 @@
+"""Advice: from the stock-recruit plot, by simulation, to agreed points."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from spa_app.ui import controls, show
+from spa_app.views.charts.long_term import long_term_charts, recruitment
+from spa_app.views.tables import long_term as tables
+from spa_app.views.tables.cells import Rough
+from spa_app.views.words import number, with_unit, without_keys
+from spa_app.work.analyses import SIMULATION, analyses_waiting, run_analysis
+from spa_app.work.workspace import Workspace
+from spa_core import (
+    AdviceSettings,
+    Assessment,
+    Decision,
+    InputError,
+    LongTermSettings,
+    SheetSettings,
+)
+from spa_core.advice.long_term.past_years import USUAL_YEARS
+from spa_core.advice.long_term.proposals import LRP_SHARE, USR_SHARE, USUAL_SD, bpa, proposed
+from spa_core.advice.long_term.simulation import LongTerm
+from spa_core.advice.options import Advice
+from spa_core.advice.sheet import agreed, range_ends
+from spa_core.advice.stock_recruit import CURVE_TITLES, FEWEST_PAIRS, Pairs, fit_curve
+from spa_core.assessment import ssb_log_sd
+from spa_core.numerics.arrays import span_of
+from spa_core.settings.analyses import Framework
+from spa_core.validation import given
+from spa_core.wording import rounded
+
+FRAMEWORKS = {"ices": "ICES's steps", "dfo": "DFO's provisional points"}
+OWN = "Your own"
+
+
+def long_term(space: Workspace, run: Assessment, advice: Advice) -> None:
+    pairs = advice.pairs
+    if pairs is None or pairs.used.sum() < FEWEST_PAIRS:
+        st.info("The simulation needs maturity, and five year classes with their SSB.")
+        show.link("data", "Add them on Data")
+        return
+    steps, board = st.columns([1, 3], gap="medium")
+    with steps, st.container(key="agreed"):
+        first = (_options(space).sheet or SheetSettings()).framework or "ices"
+        framework: Any = controls.picked("Find", FRAMEWORKS, "long-term framework", first)
+        if framework == "ices":
+            _biomass_points(space, run, pairs)
+        else:
+            st.caption(
+                f"The LRP is {LRP_SHARE:g} and the USR {USR_SHARE:g} of BMSY. "
+                "FMSY is the removal reference."
+            )
+        go = st.button(
+            "Simulate",
+            type="secondary" if run.simulation else "primary",
+            icon=":material/play_arrow:",
+        )
+        with st.expander("Curves, years and errors"):
+            _assumptions(space, run)
+    with board:
+        if go:
+            space.ask_for(advice=replace(_options(space), simulation=_asked(space)))
+        if go or (_options(space).simulation and SIMULATION not in analyses_waiting(space)):
+            _simulate(space, go)
+        if run.simulation:
+            _outcome(space, run, run.simulation, framework)
+        else:
+            tried = _tried(space)
+            chart = recruitment(run, pairs, tried.b_limit, tried.b_trigger, None)
+            show.charts("long-term pairs", [chart], height=show.TALL)
+
+
+def _options(space: Workspace) -> AdviceSettings:
+    return space.settings.advice or AdviceSettings()
+
+
+def _asked(space: Workspace) -> LongTermSettings:
+    return _options(space).simulation or LongTermSettings()
+
+
+def _tried(space: Workspace) -> SheetSettings:
+    return _options(space).sheet_as_tried(_asked(space))
+
+
+def _change(space: Workspace, advice: dict[str, Any] | None = None, **changes: Any) -> None:
+    options = replace(_options(space), simulation=replace(_asked(space), **changes), **advice or {})
+    space.change("Changed the long-term simulation", replace(space.settings, advice=options))
+
+
+def _simulate(space: Workspace, anew: bool) -> None:
+    """A result is on the screen already; a failure is only held, and is shown here."""
+    try:
+        with show.progress("Simulating") as progress:
+            run_analysis(space, SIMULATION, progress)
+    except InputError as error:
+        show.message("warning", error)
+        return
+    if anew:
+        st.rerun()
+
+
+def _biomass_points(space: Workspace, run: Assessment, pairs: Pairs) -> None:
+    tried, unit, sd = _tried(space), run.stock.units.biomass, ssb_log_sd(run)
+    held = bool(tried.b_limit) and _options(space).breakpoint == tried.b_limit
+    offered = {
+        "The break": rounded(fit_curve("segmented", pairs).b, 3),
+        "The lowest SSB": rounded(pairs.ssb[pairs.used].min(), 3),
+    }
+
+    def set_limit(limit: float | None) -> None:
+        trigger = limit and rounded(bpa(limit, sd or USUAL_SD), 3)
+        _change(space, {"breakpoint": limit} if held else {}, b_limit=limit, b_trigger=trigger)
+
+    titles = {name: f"{name}: {number(ssb)}" for name, ssb in offered.items()}
+    chosen = next((name for name, ssb in offered.items() if ssb == tried.b_limit), None)
+    controls.choice(
+        "Take Blim at",
+        titles,
+        chosen,
+        lambda name: set_limit(offered.get(name)),
+        placeholder=OWN if tried.b_limit else "Choose, or type your own below",
+    )
+    left, right = st.columns(2, gap="small")
+    with left:
+        controls.amount(
+            with_unit("Blim", unit),
+            tried.b_limit,
+            set_limit,
+            100.0,
+            "tried limit",
+            placeholder="Not set",
+        )
+    with right:
+        controls.amount(
+            with_unit("Trigger", unit),
+            tried.b_trigger,
+            lambda ssb: _change(space, b_trigger=ssb),
+            100.0,
+            "tried trigger",
+            placeholder="Not set",
+        )
+    source = "this run's own" if sd else "ICES's usual one, as this run has no interval"
+    value = f" = {number(rounded(bpa(tried.b_limit, sd or USUAL_SD), 3))}" if tried.b_limit else ""
+    st.caption(
+        f"The trigger starts at Bpa{value}: Blim × exp(1.645 σ). "
+        f"σ is {sd or USUAL_SD:.2f}, {source}."
+    )
+    controls.switch(
+        "Hold the segmented curve's break at Blim",
+        held,
+        lambda on: _change(space, {"breakpoint": tried.b_limit if on else None}),
+        disabled=not tried.b_limit,
+    )
+
+
+def _assumptions(space: Workspace, run: Assessment) -> None:
+    own, years = _asked(space), run.stock.years
+
+    def setter(key: str) -> controls.OnChange:
+        return lambda value: _change(space, **{key: value})
+
+    controls.several(
+        "Curves", list(CURVE_TITLES), own.curves, setter("curves"), format_func=CURVE_TITLES.get
+    )
+    controls.amount(
+        "The break, if held",
+        _options(space).breakpoint,
+        lambda ssb: _change(space, {"breakpoint": ssb}),
+        100.0,
+        placeholder="Fitted",
+    )
+    controls.switch("Recruitment is autocorrelated", own.autocorrelated, setter("autocorrelated"))
+    for key, label in (("biology_years", "Biology of"), ("selection_years", "Selection of")):
+        controls.span(label, years, getattr(own, key) or span_of(years[-USUAL_YEARS:]), setter(key))
+    controls.amount("CV of the error in F", own.f_cv, setter("f_cv"))
+    controls.amount("Its autocorrelation", own.f_phi, setter("f_phi"))
+    controls.amount("Runs", own.runs, setter("runs"), 500)
+    controls.amount("Seed", own.seed, setter("seed"), 1)
+    controls.button(
+        "Leave it out of the report",
+        partial(space.adjust, "Left out the long-term simulation", {"advice.simulation": None}),
+        disabled=_options(space).simulation is None,
+    )
+
+
+def _outcome(space: Workspace, run: Assessment, found: LongTerm, framework: Framework) -> None:
+    sheet = _options(space).sheet
+    try:
+        new = proposed(found, framework, sheet)
+    except InputError as error:
+        show.message("warning", without_keys(str(error)))
+    else:
+        points = {title: Rough(ssb) for title, ssb in agreed(new, "b").items()}
+        rates = agreed(new, "f") | range_ends(new)
+        if framework == "ices" and (f_p05 := found.points["f_p05"].value) > 0:
+            rates["Fp.05"] = f_p05
+        shown = points | dict(sorted(rates.items(), key=lambda item: item[1]))
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            show.table([list(shown), list(shown.values())])
+            use = partial(_use, space, found, framework)
+            controls.once("Use these points", "On the sheet", new == sheet, use, key="long term")
+        if framework == "ices" and given(new.f_target) < 0.99 * found.points["fmsy"].value:
+            st.caption(f"Fp.05 caps FMSY, which would be {number(found.points['fmsy'].value)}.")
+    charts = long_term_charts(run, found)
+    show.charts("long-term", charts, columns=2, height="max(31vh, 13rem)")
+    show.table(
+        [
+            [without_keys(c) if isinstance(c, str) else c for c in row]
+            for row in tables.points(run, found)
+        ]
+    )
+    show.aside(" ".join([tables.in_words(found), *found.cautions]), "long-term")
+
+
+def _use(space: Workspace, found: LongTerm, framework: Framework) -> None:
+    """The sheet holds plain numbers from then on, which nothing moves."""
+    options = _options(space)
+    sheet, own = (
+        proposed(found, framework, options.sheet),
+        replace(_asked(space), b_limit=None, b_trigger=None),
+    )
+    settings = replace(space.settings, advice=replace(options, sheet=sheet, simulation=own))
+    action = f"Agreed the points of the long-term simulation, by {FRAMEWORKS[framework]}"
+    entry = replace(
+        Decision.between(action, space.settings, settings), reason=tables.in_words(found)
+    )
+    space.change(action, settings, [entry])

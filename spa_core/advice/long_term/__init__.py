@@ -1,0 +1,1 @@
+"""Reference points by long-term simulation, as ICES's EqSim finds them."""

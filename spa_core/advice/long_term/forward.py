@@ -1,0 +1,95 @@
+"""The stock fished for 200 years, at every F and in every run at once.
+
+Arrays are by age, F and run, in single precision: that is twice as fast, for the same answers.
+"""
+
+from collections import deque
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from spa_core.advice.basis import Basis
+from spa_core.advice.long_term.draws import YEARS, Draws
+from spa_core.advice.long_term.past_years import PastYears
+from spa_core.advice.per_recruit import survivorship
+from spa_core.advice.rule import rule_f
+from spa_core.numerics.arrays import Array
+from spa_core.settings.analyses import SheetSettings
+from spa_core.vpa.catch_equation import share_caught
+
+POOLED = 50  # the last years. Fewer before them would leave the start in the answer
+SUBSTITUTIONS = 4
+FEW = 1e-12  # of the recruits; less would sink into numbers that are slow to work with
+
+
+class Pooled(NamedTuple):
+    """By year, F and run."""
+
+    ssb: Array
+    recruits: Array
+    landings: Array
+
+
+@dataclass(frozen=True)
+class Fishery:
+    """`rule` has a target of 1. The stock starts from `recruits` in each year class."""
+
+    basis: Basis
+    past: PastYears
+    recruits: float
+    rule: SheetSettings | None = None
+    has_error: bool = True
+
+    def fished(self, targets: Array, draws: Draws, with_landings: bool = True) -> Pooled:
+        past, lag = self.past, self.basis.first_age
+        tables = [_single(t) for t in (-past.m, past.spawning, past.selection)]
+        target, runs = _single(targets)[:, None], draws.biology.shape[1]
+        n = np.repeat(self._start(targets)[..., None], runs, -1)
+        alive, least = np.empty_like(n), np.float32(FEW * self.recruits)
+        pooled = Pooled(*np.zeros((3, POOLED, len(target), runs), np.float32))
+        spawned = deque[Array](maxlen=max(lag, 1))
+        for year in range(YEARS):
+            rows = draws.biology[year], draws.biology[year], draws.selection[year]
+            less_m, spawning, selection = (t.take(r, 1) for t, r in zip(tables, rows, strict=True))
+            if lag and year:
+                n[0] = np.maximum(draws.recruits(spawned[0]) * draws.recruit_factors[year], least)
+            f = target
+            if self.rule:  # it reads SSB at spawning, under the F that it gives
+                for _ in range(SUBSTITUTIONS if past.prop_f.any() else 1):
+                    f = target * rule_f(self.rule, self._ssb(n, spawning, selection, f))
+            f = f * draws.f_factors[year] if self.has_error else f
+            spawned.append(ssb := self._ssb(n, spawning, selection, f))
+            if not lag:  # they are spawned within the year
+                n[0] = np.maximum(draws.recruits(ssb) * draws.recruit_factors[year], least)
+            if (row := year - YEARS + POOLED) >= 0:
+                pooled.ssb[row], pooled.recruits[row] = ssb, n[0]
+                if with_landings:
+                    pooled.landings[row] = self._landings(n, selection[:, None] * f, -less_m, rows)
+            np.multiply(-selection[:, None], f, out=alive)
+            alive += less_m[:, None]
+            np.exp(np.maximum(alive, -20, out=alive) if f.max() > 2 else alive, out=alive)
+            alive *= n
+            n[1:], n[0] = alive[:-1], 0
+            if self.basis.plus_group:
+                n[-1] += alive[-1]
+        return pooled
+
+    def _start(self, targets: Array) -> Array:
+        usual = replace(self.basis, selectivity=self.past.selection.mean(1), m=self.past.m.mean(1))
+        return _single(self.recruits * survivorship(usual, targets).T)
+
+    def _ssb(self, n: Array, spawning: Array, selection: Array, f: Array) -> Array:
+        if self.past.prop_f.any():
+            n = n * np.exp((_single(-self.past.prop_f)[:, None] * selection)[:, None] * f)
+        return np.einsum("afr,ar->fr", n, spawning)
+
+    def _landings(self, n: Array, f: Array, m: Array, rows: tuple[np.ndarray, ...]) -> Array:
+        timing = self.basis.timing
+        when = None if timing is None else _single(timing).reshape(-1, 1, 1)
+        weight = self.past.landed_weight.take(rows[0], 1) * self.past.landed.take(rows[-1], 1)
+        return np.einsum("afr,ar->fr", n * share_caught(f, m[:, None], when), _single(weight))
+
+
+def _single(values: Array) -> Array:
+    return np.ascontiguousarray(values, np.float32)

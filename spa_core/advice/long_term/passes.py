@@ -1,0 +1,58 @@
+"""All the runs on one grid of F, a batch at a time, so that memory does not grow with them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from spa_core.advice.long_term.draws import Draws
+from spa_core.advice.long_term.forward import POOLED, Fishery, Pooled
+from spa_core.numerics.arrays import Array
+
+BATCH = 500
+MOST_KEPT = 50_000  # values at each F; with more runs, each gives fewer of its years
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`kept` years are by F, run and year. `below` is each run's share of years under Blim."""
+
+    grid: Array
+    kept: Pooled | None
+    below: Array
+
+    def quantiles(self, key: str, shares: Array, runs: slice = slice(None)) -> Array:
+        """By share and F."""
+        values = np.sort(getattr(self.kept, key)[:, runs].reshape(len(self.grid), -1), -1)
+        places = shares * (values.shape[1] - 1)
+        return (
+            values[:, np.floor(places).astype(int)] + values[:, np.ceil(places).astype(int)]
+        ).T / 2.0
+
+    def risk(self) -> Array:
+        return self.below.mean(-1)
+
+
+def batches(runs: int) -> list[slice]:
+    return [slice(first, min(first + BATCH, runs)) for first in range(0, runs, BATCH)]
+
+
+def run_pass(
+    fishery: Fishery,
+    grid: Array,
+    runs: int,
+    draws_of: Callable[[slice], Draws],
+    limit: float | None,
+    keep: bool = False,
+) -> Outcome:
+    every = int(np.ceil(runs * POOLED / MOST_KEPT))
+    shape = len(grid), runs, len(range(0, POOLED, every))
+    kept = Pooled(*np.empty((3, *shape), np.float32)) if keep else None
+    below = np.full(shape[:2], np.nan)
+    for batch in batches(runs):
+        pooled = fishery.fished(grid, draws_of(batch), keep)
+        if limit:
+            below[:, batch] = (pooled.ssb < limit).mean(0)
+        for whole, own in zip(kept or (), pooled, strict=False):
+            whole[:, batch] = np.moveaxis(own[::every], 0, -1)
+    return Outcome(grid, kept, below)

@@ -1,0 +1,84 @@
+"""The biology and the selection of past years, from which each simulated year draws."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spa_core.advice.basis import Basis
+from spa_core.advice.biology import Biology
+from spa_core.errors import InputError
+from spa_core.numerics.arrays import Array, Span, known_mean, labels_of, positions, span_of
+from spa_core.prepared import Model
+from spa_core.settings.analyses import AdviceSettings
+from spa_core.validation import check_inside, given
+from spa_core.vpa.cohorts import Cohorts
+from spa_core.wording import span_text
+
+USUAL_YEARS = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class PastYears:
+    """Tables are by age and year. `selection` has a plain mean of 1 over the ages of mean F.
+
+    `spawning` is the SSB of one fish that is not fished. `landed` is the share of numbers.
+    """
+
+    biology_years: Span
+    selection_years: Span
+    m: Array
+    spawning: Array
+    landed_weight: Array
+    selection: Array
+    landed: Array
+    prop_f: Array
+
+
+def past_years(model: Model, cohorts: Cohorts, basis: Basis, options: AdviceSettings) -> PastYears:
+    stock, asked, used = model.stock, given(options.simulation), len(basis.m)
+    spans = {}
+    for key in ("biology_years", "selection_years"):
+        spans[key] = getattr(asked, key) or span_of(stock.years[-USUAL_YEARS:])
+        check_inside(f"advice.simulation.{key}", spans[key], stock.years, "years of the run")
+
+    def each_year(key: str) -> list[Biology]:
+        rows = (positions(stock.years, (year, year)) for year in labels_of(spans[key]))
+        return [Biology(model, options, own, used) for own in rows]
+
+    of_biology, of_selection = each_year("biology_years"), each_year("selection_years")
+    usual = [year.usual() for year in of_biology]
+    m, prop_m = (
+        np.array([y.mean(cohorts.m) for y in of_biology]),
+        np.mean([y["prop_m"] for y in usual], 0),
+    )
+    spawning = np.array([y["maturity"] * y["spawning_weight"] for y in usual]) * np.exp(-prop_m * m)
+    f = cohorts.f[positions(stock.years, spans["selection_years"]), :used]
+    f = np.where(np.isnan(f), np.nan_to_num(known_mean(f, axis=0)), f)
+    if (own := of_selection[0].own("selectivity")) is not None:
+        f = np.broadcast_to(own, f.shape)
+    mean_f = f[:, positions(stock.ages, basis.f_ages)].mean(-1)
+    if not (fished := mean_f > 0).any():
+        raise InputError(
+            f"Nothing was fished at ages {span_text(basis.f_ages)} in "
+            f"{span_text(spans['selection_years'])}. Set advice.simulation.selection_years."
+        )
+    landed = np.array([1 - y.discards[0] if y.discards else np.ones(used) for y in of_selection])
+    return PastYears(
+        **spans,
+        m=m.T,
+        spawning=spawning.T,
+        landed_weight=np.array(list(map(_landed_weight, of_biology))).T,
+        selection=(f[fished] / mean_f[fished, None]).T,
+        landed=landed[fished].T,
+        prop_f=np.mean([year.usual()["prop_f"] for year in of_selection], 0),
+    )
+
+
+def _landed_weight(year: Biology) -> Array:
+    """The user's catch weights are a mean over landings and discards."""
+    usual = year.usual()
+    if year.discards is None:
+        return usual["catch_weight"]
+    share, landed, _ = year.discards
+    own = np.maximum(usual["catch_weight"] - usual["discarded"], 0) / np.maximum(1 - share, 1e-9)
+    return np.where(share < 1, own, landed)

@@ -1,0 +1,61 @@
+"""From the simulation to points for a meeting to agree: ICES's, or DFO's provisional ones."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spa_core.advice.long_term.points import NEAR_MSY
+from spa_core.advice.long_term.simulation import SHARES, LongTerm
+from spa_core.errors import InputError
+from spa_core.settings.analyses import Framework, SheetSettings
+from spa_core.wording import rounded
+
+USUAL_SD, Z_95 = 0.2, 1.645
+LRP_SHARE, USR_SHARE = 0.4, 0.8
+
+
+def bpa(b_limit: float, ssb_log_sd: float) -> float:
+    """The estimate at which the stock is above the limit with a chance of 95%."""
+    return float(b_limit * np.exp(Z_95 * ssb_log_sd))
+
+
+def proposed(found: LongTerm, framework: Framework, sheet: SheetSettings | None) -> SheetSettings:
+    """The sheet with every point replaced, to three figures, and all else as it was."""
+    own = {key: point.value for key, point in found.points.items()}
+    if np.isnan(own["fmsy"]):
+        raise InputError(f"There is no FMSY to agree. {found.points['fmsy'].reason}")
+    if framework == "dfo":
+        points = {
+            "f_target": own["fmsy"],
+            "b_limit": LRP_SHARE * own["bmsy"],
+            "b_trigger": USR_SHARE * own["bmsy"],
+        }
+        exact = {}
+    else:
+        points, exact = (
+            _by_ices(found, own),
+            {"b_limit": found.options.b_limit, "b_trigger": found.options.b_trigger},
+        )
+    blank = dict.fromkeys(("f_target", "f_limit", "f_lower", "f_upper", "f_weighting"))
+    changes = blank | {key: rounded(value, 3) for key, value in points.items() if value > 0} | exact
+    return replace(sheet or SheetSettings(), framework=framework, f_ages=found.f_ages, **changes)  # type: ignore[arg-type]
+
+
+def _by_ices(found: LongTerm, own: dict[str, float]) -> dict[str, float]:
+    """Fp.05 caps FMSY and its range. The lower end then gives 95% of the capped landings."""
+    if not found.options.b_limit or (np.isnan(own["f_p05"]) and found.risk[0] >= 0.05):
+        raise InputError(f"No F is shown to be precautionary. {found.points['f_p05'].reason}")
+    target, lower = float(np.fmin(own["fmsy"], own["f_p05"])), own["fmsy_lower"]
+    if target < own["fmsy"]:
+        rising = np.maximum.accumulate(found.quantiles["landings"][len(SHARES) // 2])
+        lower = float(
+            np.interp(NEAR_MSY * np.interp(target, found.grid, rising), rising, found.grid)
+        )
+    return {
+        "f_target": target,
+        "f_lower": lower,
+        "f_upper": own["fmsy_upper"]
+        if np.isnan(own["f_p05"])
+        else min(own["fmsy_upper"], own["f_p05"]),
+        "f_limit": own["f_lim"] if own["f_lim"] >= target else np.nan,
+    }
