@@ -193,3 +193,18 @@ def test_data_are_never_replaced_under_any_name(own, tmp_path, capsys):
         )
         assert "which belongs to the data" in capsys.readouterr().err
         assert not (out / "F.csv").exists()
+
+
+def test_the_long_term_simulation_is_in_the_files_and_the_report(tmp_path):
+    (settings := tmp_path / "s.toml").write_text(
+        "[advice.sheet]\nb_limit = 25000\nb_trigger = 35000\n[advice.simulation]\nruns = 40\n"
+    )
+    out = tmp_path / "out"
+    assert (
+        main(["run", str(SAMPLES / "simulated"), "--settings", str(settings), "--out", str(out)])
+        == 0
+    )
+    found = json.loads((out / "results.json").read_text())["simulation"]
+    table = np.genfromtxt(out / "simulation.csv", delimiter=",", skip_header=1, usecols=(0, 3))
+    assert np.interp(found["fmsy"], *table.T) == pytest.approx(found["msy"], rel=0.02)
+    assert "Long-term reference points" in (out / "report.html").read_text("utf-8")

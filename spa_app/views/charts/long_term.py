@@ -67,7 +67,11 @@ def long_term_charts(run: Assessment, found: LongTerm) -> list[Figure]:
     if limit:
         traces = [
             line("At a constant F", grid, found.risk),
-            *([line("Under the rule", *found.rule_risk, GREEN)] if trigger else []),
+            *(
+                [line("Under the rule", found.rule_risk[0], found.rule_risk[1], GREEN)]
+                if trigger
+                else []
+            ),
             line("5%", grid[[0, -1]], [0.05] * 2, GREY, "dash", 1.5),
         ]
         chance = axis("Share of years", tickformat=".0%", range=[0, 1.03])

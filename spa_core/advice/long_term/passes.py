@@ -25,9 +25,8 @@ class Outcome:
         """By share and F."""
         values = np.sort(getattr(self.kept, key)[:, runs].reshape(len(self.grid), -1), -1)
         places = shares * (values.shape[1] - 1)
-        return (
-            values[:, np.floor(places).astype(int)] + values[:, np.ceil(places).astype(int)]
-        ).T / 2.0
+        ends = (values[:, side(places).astype(int)].astype(float) for side in (np.floor, np.ceil))
+        return np.add(*ends).T / 2
 
     def risk(self) -> Array:
         return self.below.mean(-1)

@@ -138,7 +138,10 @@ def long_term(
             c.name: float(w)
             for c, w in zip(first.curves, np.sum([*runs.wins.values()], 0) / own.runs, strict=True)
         },
-        cautions=_cautions(model, asked, basis.f_ages, own),
+        cautions=(
+            *_cautions(model, asked, basis.f_ages, own),
+            *_beyond_the_data(points["bmsy"].value, pairs),
+        ),
     )
 
 
@@ -269,3 +272,9 @@ def _cautions(
         "The limit on the change of TAC is not simulated.": sheet.limits_tac,
     }
     return tuple(text for text, holds in cautions.items() if holds)
+
+
+def _beyond_the_data(bmsy: float, pairs: Pairs) -> list[str]:
+    seen = pairs.ssb[pairs.used]
+    side = "below the least" if bmsy < seen.min() else "above the most" if bmsy > seen.max() else ""
+    return [f"BMSY is {side} SSB seen, so the points rest on the shape of the curves."] * bool(side)

@@ -230,7 +230,8 @@ def test_what_the_data_do_not_fix_is_blank_with_its_reason():
     flat = AdviceSettings(breakpoint=1.0, selectivity=(0, 0, 1, 1, 1), catch_weight=(1, 1, 1, 1, 1))
     points = simulated(run, flat, curves=("segmented",)).points
     assert np.isnan(points["fmsy"].value) and "no clear peak" in points["fmsy"].reason
-    assert "stays under 50%" in points["f_lim"].reason
+    low = simulated(run, flat, curves=("segmented",), b_limit=500).points
+    assert "stays under 50%" in low["f_lim"].reason
     assert "Even unfished" in simulated(run, b_limit=1e6, b_trigger=2e6).points["f_p05"].reason
     with pytest.raises(InputError, match="Add maturity"):
         simulated(replace(run, stock=replace(run.stock, maturity=None)))
