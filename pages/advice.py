@@ -6,13 +6,19 @@ from spa_app.screens.advice import sections as advice
 from spa_app.screens.advice.long_term import long_term
 from spa_app.screens.advice.sheet import advice_sheet
 from spa_app.ui import controls
+from spa_app.ui.handing_over import advice_download, outputs
 
 space = shell.open_screen()
 
 with st.container():
     run, found = advice.advised_run(space)
     advice.cautions(space, run, found)
-    results.status(space, run)
+    with st.container(horizontal=True, wrap=False):
+        with st.container():
+            results.status(space, run)
+        if not st.session_state.get("projector"):
+            with st.container(horizontal=True, width="content", wrap=False):
+                advice_download(space, outputs(space, run))
 
 sections = {
     "Catch options": lambda: advice.catch_options(run, found),

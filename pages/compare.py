@@ -2,8 +2,8 @@ import streamlit as st
 
 from spa_app import shell
 from spa_app.screens import compare
-from spa_app.screens.results import outputs
 from spa_app.ui import controls
+from spa_app.ui.handing_over import outputs
 
 space = shell.open_screen()
 

@@ -3,10 +3,11 @@ import streamlit as st
 from spa_app import shell
 from spa_app.screens import results
 from spa_app.ui import controls, show
+from spa_app.ui.handing_over import outputs
 
 space = shell.open_screen()
 
-given = results.outputs(space)
+given = outputs(space)
 run = given.run
 # A meeting sees the figures first.
 top = st.container()
@@ -26,5 +27,5 @@ with st.container():
     else:
         results.decision_log(space)
 with st.container() if st.session_state.get("projector") else top:
-    results.downloads(given)
+    results.downloads(space, given)
 show.notes(run.notes, expanded=True)

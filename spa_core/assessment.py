@@ -160,9 +160,9 @@ def interval_of(run: Assessment, key: str) -> Array | None:
     return run.bootstrap.interval(key) if run.bootstrap and key in run.bootstrap.series else None
 
 
-def ssb_log_sd(run: Assessment) -> float | None:
+def last_log_sd(run: Assessment, key: str) -> float | None:
     """In the last year, if the fit or a bootstrap gives its interval."""
-    ends = interval_of(run, "ssb")
+    ends = interval_of(run, key)
     return None if ends is None else float(np.log(ends[1, -1] / ends[0, -1]) / (2 * Z_90))
 
 

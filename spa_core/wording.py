@@ -3,10 +3,26 @@
 import difflib
 from collections.abc import Iterable, Sequence
 from itertools import groupby
+from typing import Self
 
 import numpy as np
 
 from spa_core.numerics.arrays import Array, Mask, Span
+
+
+class Phrase(str):
+    """English text that keeps its pattern and values, so that a report can translate it.
+
+    A value that is plain text is the user's own, and stays as it is.
+    """
+
+    pattern: str
+    values: dict[str, object]
+
+    def __new__(cls, pattern: str, **values: object) -> Self:
+        phrase = super().__new__(cls, pattern.format(**values) if values else pattern)
+        phrase.pattern, phrase.values = pattern, values
+        return phrase
 
 
 def span_text(span: Span) -> str:

@@ -13,6 +13,8 @@ from spa_io.stored.settings_file import SETTINGS_FILE
 from spa_io.stored.stock_file import STOCK_FILE
 from spa_io.stored.stock_folder import checksum
 
+OF_A_RUN = ("*.csv", "report.*", "advice.docx", "ices_sag.xml", "figure_*.png")
+
 
 def spare_users_files(files: dict[str, bytes], out: Path, read: Iterable[Path]) -> list[str]:
     """Take the settings out of `files` if they would replace the user's; refuse any other."""
@@ -35,7 +37,7 @@ def spare_users_files(files: dict[str, bytes], out: Path, read: Iterable[Path]) 
 def left_over(files: dict[str, bytes], out: Path, read: Iterable[Path]) -> list[str]:
     """A note on what a reader could take for a part of this run."""
     theirs = _identities([*read, *_of_a_stock_in(out)])
-    alike = (file for kind in ("*.csv", "report.*", "figure_*.png") for file in out.glob(kind))
+    alike = (file for kind in OF_A_RUN for file in out.glob(kind))
     names = sorted(f.name for f in alike if f.name not in files and not _identities([f]) & theirs)
     if not names:
         return []

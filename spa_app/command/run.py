@@ -1,12 +1,14 @@
 """`spa run`."""
 
 import argparse
+import json
 from dataclasses import replace
 from pathlib import Path
 
 from spa_app.command.flags import PATH_HELP, add_reading_flags, read_options
 from spa_app.command.overwriting import left_over, spare_users_files
 from spa_app.command.terminal import ticking
+from spa_app.reports.language import LANGUAGES
 from spa_app.reports.pictures import NO_BROWSER
 from spa_core import Decision, InputError
 from spa_core.assess import assess_in_parts
@@ -15,6 +17,7 @@ from spa_core.run import assess_alone
 from spa_io import Project, read_project, read_stock
 from spa_io.exports.result_files import write_listed
 from spa_io.reading import paths_at, settings_at
+from spa_io.sources.disk import RESULTS_FILE
 from spa_io.stored.settings_file import SETTINGS_FILE
 
 
@@ -31,7 +34,10 @@ def run_command(words: list[str]) -> int:
         "Default: the settings.toml with the data, or else settings made from the data",
     )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to fill")
-    parser.add_argument("--word", action="store_true", help="add report.docx, and figures as PNG")
+    parser.add_argument(
+        "--word", action="store_true", help="add advice.docx, report.docx, and figures as PNG"
+    )
+    parser.add_argument("--language", choices=LANGUAGES, help="of advice.docx. Default: en")
     add_reading_flags(parser)
     given = parser.parse_args(words)
     options = read_options(given)
@@ -55,16 +61,20 @@ def run_command(words: list[str]) -> int:
         base = next((k.name for k in project.runs if k.base and k.name in kept), None)
         log = [*project.log, *(entry for entry in run.decisions if not _logged(entry, project))]
         ticker.start("The report")
-        outputs = Outputs(run, project.stock, log, kept, base)
+        outputs = Outputs(
+            run, project.stock, log, kept, base, project.texts, given.language or "en"
+        )
         files = outputs.files(given.word)
     if given.word and not outputs.pictures:
         notes.append(NO_BROWSER)
+    if given.language and not given.word:
+        notes.append("--language is not used: it is that of advice.docx, which --word writes.")
     read = [*paths_at(given.path), *([given.settings] if given.settings else [])]
     if given.path.is_file():
         read.append(given.path.with_name(SETTINGS_FILE))
     notes += spare_users_files(files, out, read)
     write_listed(files, out)
-    for note in (*run.notes, *notes, *left_over(files, out, read)):
+    for note in (*json.loads(files[RESULTS_FILE])["notes"], *notes, *left_over(files, out, read)):
         print(f"Note: {note}")
     for check in (check for check in run.checks if not check.passed):
         kind = "Doubtful" if check.serious else "Remark"

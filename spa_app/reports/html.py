@@ -6,10 +6,10 @@ from jinja2 import Environment
 from markupsafe import Markup
 
 from spa_app.paths import STATIC, plotly_folder
+from spa_app.reports.document import Report
 from spa_app.reports.page_width import pieces
-from spa_app.reports.sections import Report
 from spa_app.views.symbols import in_html
-from spa_app.views.tables.cells import cell_text
+from spa_app.views.tables.cells import cell_text, is_text
 
 
 def report_html(report: Report) -> bytes:
@@ -17,6 +17,7 @@ def report_html(report: Report) -> bytes:
     environment.filters |= {
         "cell": cell_text,
         "pieces": pieces,
+        "is_text": is_text,
         "text": lambda text: Markup(in_html(text)),
     }
     template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))

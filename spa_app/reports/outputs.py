@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from spa_app.reports.advice.facts import Facts
+from spa_app.reports.advice.report import advice_report
+from spa_app.reports.document import Report
 from spa_app.reports.html import report_html
+from spa_app.reports.language import Language
 from spa_app.reports.pictures import pictures
-from spa_app.reports.sections import Report, bridge_section, comparison_section, report_of
+from spa_app.reports.sections import bridge_section, comparison_section, report_of
 from spa_app.views.tables.advice import advice_files, advice_tables
 from spa_app.views.tables.bridge import bridge_table
 from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
@@ -15,9 +19,11 @@ from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table, rep
 from spa_app.views.tables.long_term import long_term_tables
 from spa_app.views.tables.run import workbook_sheets
 from spa_app.views.words import guess_warning
-from spa_core import Assessment, Decision, InputError, Stock
+from spa_core import AdviceSettings, Assessment, Decision, InputError, Stock
+from spa_core.assess import with_advice
 from spa_core.diagnostics.bridge import Bridge, bridge
 from spa_core.results.summary import headline_series
+from spa_core.validation import given
 from spa_io import KeptRun, Project
 from spa_io.exports.result_files import result_files
 from spa_io.exports.workbook import results_workbook
@@ -36,6 +42,8 @@ class Outputs:
     log: Sequence[Decision] = ()
     kept: Mapping[str, Assessment] = field(default_factory=dict)
     base: str | None = None
+    texts: Mapping[str, str] = field(default_factory=dict)
+    language: str = "en"  # of the advice report
 
     @property
     def compared(self) -> dict[str, Assessment]:
@@ -58,19 +66,36 @@ class Outputs:
             comparison.append(comparison_section(compared, self.base or next(iter(compared))))
         if self.revision:
             comparison.append(bridge_section(self.run, *self.revision))
-        return report_of(self.run, self.data, self.log, comparison)
+        return report_of(Facts(self.run, log=self.log), self.data, comparison)
 
     @cached_property
     def pictures(self) -> list[bytes]:
-        return pictures(self.description.figures)
+        return pictures(self.description.panels)
+
+    @cached_property
+    def advice_description(self) -> Report:
+        """Where no advice was asked for, it has the usual catch options."""
+        run = self.run
+        if run.advice is None:
+            with suppress(InputError):
+                run = with_advice(
+                    replace(run, settings=replace(run.settings, advice=AdviceSettings()))
+                )
+        revision = (
+            (self.revision[0], self.kept[given(self.base)].stock.years[-1])
+            if self.revision
+            else None
+        )
+        return advice_report(Facts(run, Language(self.language), self.log, self.texts, revision))
 
     def report(self) -> bytes:
         return report_html(self.description)
 
     def word(self) -> bytes:
-        from spa_app.reports.word import report_docx  # most runs do without its library
+        return _docx(self.description, self.pictures)
 
-        return report_docx(self.description, self.pictures)
+    def advice_word(self) -> bytes:
+        return _docx(self.advice_description, pictures(self.advice_description.panels))
 
     def workbook(self) -> bytes:
         more = workbook_sheets(self.run) | self._analyses()
@@ -82,20 +107,19 @@ class Outputs:
         return results_workbook(self.run, self.log, more)
 
     def files(self, word: bool = False) -> dict[str, bytes]:
-        """With `word`, also the Word report and each figure as PNG."""
+        """With `word`, also both Word reports and each figure as PNG."""
         more = self._analyses()
         if self.run.advice:
             more |= advice_files(self.run, self.run.advice)
         if self.run.bootstrap:
             more["replicates"] = replicate_table(self.run, self.run.bootstrap)
         named = {file_stem(title): rows for title, rows in more.items()}
-        files = result_files(self.run, named) | {"report.html": self.report()}
+        files = result_files(self.run, named, self.texts) | {"report.html": self.report()}
         if word:
-            files["report.docx"] = self.word()
-            drawn = zip(self.description.figures, self.pictures, strict=False)
-            for number, (figure, png) in enumerate(drawn, 1):
-                title = file_stem(figure["layout"]["meta"]["title"])
-                files[f"figure_{number:02}_{title}.png"] = png
+            files |= {"advice.docx": self.advice_word(), "report.docx": self.word()}
+            drawn = zip(self.description.panels, self.pictures, strict=False)
+            for number, (panel, png) in enumerate(drawn, 1):
+                files[f"figure_{number:02}_{file_stem(panel.caption)}.png"] = png
         return files
 
     def _analyses(self) -> dict[str, Rows]:
@@ -117,6 +141,12 @@ class Outputs:
         if self.revision:
             found["Bridge"] = bridge_table(run, *self.revision)
         return found
+
+
+def _docx(report: Report, drawn: Sequence[bytes]) -> bytes:
+    from spa_app.reports.word import report_docx  # most runs do without its library
+
+    return report_docx(report, drawn)
 
 
 def _alike(a: Assessment, b: Assessment) -> bool:

@@ -11,10 +11,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from spa_app.paths import STATIC, plotly_folder
-from spa_app.views.charts.base import Figure
+from spa_app.reports.document import Panel
+from spa_core.wording import Phrase
 
-WIDTH, HEIGHT = 760, 360
-NO_BROWSER = (
+WIDTH, HEIGHT, ROW = 840, 340, 290  # of a figure; its height with one chart, and of a row of two
+NO_BROWSER = Phrase(
     "The figures are left out, since no browser could draw them. Install Chrome, Edge or "
     "Chromium, or name one in SPA_BROWSER."
 )
@@ -35,7 +36,7 @@ PAGE = """<!doctype html><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data: blob:;
  script-src file: 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'">
 <body><script src="plotly.js"></script><script src="draw.js"></script>"""
-SECONDS = 120
+SECONDS, TITLE = 120, 26
 
 
 def find_browser() -> str | None:
@@ -47,9 +48,9 @@ def find_browser() -> str | None:
     return next(filter(None, map(shutil.which, (*NAMES, *places))), None)
 
 
-def pictures(figures: Sequence[Figure]) -> list[bytes]:
-    """One for each figure, or none at all."""
-    if not figures or (browser := find_browser()) is None:
+def pictures(panels: Sequence[Panel]) -> list[bytes]:
+    """One for each panel, or none at all."""
+    if not panels or (browser := find_browser()) is None:
         return []
     scripts = [
         (STATIC / "charts" / name).read_text("utf-8").replace("export ", "")
@@ -60,7 +61,7 @@ def pictures(figures: Sequence[Figure]) -> list[bytes]:
         folder = Path(name)
         shutil.copy(plotly_folder() / "plotly.min.js", folder / "plotly.js")
         (folder / "draw.js").write_text(
-            "\n".join([*scripts, f"drawAll({json.dumps(figures)}, {WIDTH}, {HEIGHT});"]), "utf-8"
+            "\n".join([*scripts, f"drawAll({json.dumps(list(map(_laid_out, panels)))});"]), "utf-8"
         )
         (page := folder / "figures.html").write_text(PAGE, "utf-8")
         command = [
@@ -78,4 +79,18 @@ def pictures(figures: Sequence[Figure]) -> list[bytes]:
         except (OSError, subprocess.TimeoutExpired):
             return []
     found = re.findall(rb"<pre>data:image/png;base64,([\w+/=]+)</pre>", drawn)
-    return list(map(base64.b64decode, found)) if len(found) == len(figures) else []
+    return list(map(base64.b64decode, found)) if len(found) == len(panels) else []
+
+
+def _laid_out(panel: Panel) -> dict[str, object]:
+    """Two charts a row, each under its title. A last one by itself takes the whole row."""
+    count, charts = len(panel.charts), []
+    height = ROW if count > 1 else HEIGHT
+    for i, (chart, title) in enumerate(zip(panel.charts, panel.titles, strict=True)):
+        width = WIDTH if i == count - 1 and not i % 2 else WIDTH // 2
+        layout = chart["layout"] | {"width": width, "height": height - TITLE * (count > 1)}
+        layout["font"] = layout["font"] | {"size": 12}
+        words = " ".join(title.split()) * (count > 1)
+        place = {"x": i % 2 * WIDTH // 2, "y": i // 2 * height + TITLE * (count > 1)}
+        charts.append({"data": chart["data"], "layout": layout, "title": words, **place})
+    return {"charts": charts, "width": WIDTH, "height": height * ((count + 1) // 2)}

@@ -1,45 +1,39 @@
-"""What the report holds, section by section."""
+"""The technical report, section by section. Matrices and raw settings are in its annexes."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import groupby
 
-from spa_app.reports.methods import headline, methods
+from spa_app.reports.advice import tables as short_tables
+from spa_app.reports.advice.facts import Facts
+from spa_app.reports.advice.opening import opening
+from spa_app.reports.advice.report import stock_over_time
+from spa_app.reports.document import Report, Section
+from spa_app.reports.methods import methods
 from spa_app.views.charts import advice as advice_charts
 from spa_app.views.charts import diagnostics, fits, runs
-from spa_app.views.charts.base import Figure
 from spa_app.views.charts.bridge import waterfalls
-from spa_app.views.charts.data import catch_bubbles
+from spa_app.views.charts.data import catch_bubbles, index_trend
 from spa_app.views.charts.long_term import long_term_charts
 from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.status import status_charts
 from spa_app.views.tables import long_term
 from spa_app.views.tables.advice import advice_tables
 from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_table
-from spa_app.views.tables.cells import from_columns
 from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
 from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table
 from spa_app.views.tables.run import (
-    heading,
     log_table,
     regression_table,
     residual_table,
     summary_table,
 )
-from spa_app.views.words import (
-    INDEX_UNITS,
-    doubt_text,
-    guess_warning,
-    method_title,
-    number,
-    with_unit,
-)
-from spa_core import Assessment, Decision, Stock, __version__
+from spa_app.views.words import INDEX_UNITS, guess_warning, method_title, number, with_unit
+from spa_core import Assessment, Index, Stock, __version__
 from spa_core.assessment import kind_of, stored_of
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.numerics.arrays import Array, span_of
-from spa_core.results.summary import headline_series
 from spa_core.wording import span_text
 from spa_io.exports.result_tables import (
     checks_table,
@@ -49,80 +43,103 @@ from spa_io.exports.result_tables import (
 )
 from spa_io.stored.settings_file import settings_text
 from spa_io.stored.stock_folder import checksum
-from spa_io.tables.writing import Rows
+from spa_io.tables.writing import Rows, column_rows
+
+MOST_DRAWN = 12  # indices; the tables have them all
+NOT_IN_THE_ANNEX = ("Estimates", "Index residuals", "One-step residuals", "Correlations")
 
 
-@dataclass(frozen=True)
-class Section:
-    title: str
-    paragraphs: Sequence[str] = ()
-    bullets: Sequence[str] = ()
-    figures: Sequence[Figure | None] = ()
-    tables: Mapping[str, Rows] = field(default_factory=dict)
-    first_tables: Mapping[str, Rows] = field(default_factory=dict)  # above the figures
-    level: int = 1
-
-
-@dataclass(frozen=True)
-class Report:
-    """One description, for the HTML file and the Word document."""
-
-    name: str
-    byline: str
-    sections: Sequence[Section]
-    settings: str
-
-    @property
-    def figures(self) -> list[Figure]:
-        return [figure for section in self.sections for figure in section.figures if figure]
-
-
-def report_of(
-    run: Assessment, data: Stock, log: Sequence[Decision], comparison: Sequence[Section]
-) -> Report:
+def report_of(facts: Facts, data: Stock, comparison: Sequence[Section]) -> Report:
     """`data` is the whole stock, of which the run may use a part."""
-    last = {heading(run, k): [float(v[-1])] for k, v in headline_series(run.summary).items()}
-    summary = Section(
-        "Summary",
-        _opening(run),
-        figures=[runs.trend(run, key) for key in runs.trend_keys(run)],
-        first_tables={
-            f"The stock in {run.stock.years[-1]}": from_columns(last),
-            "Checks": checks_table(run),
-        },
+    run, stored = facts.run, stored_of(facts.run)
+    summary = replace(
+        stock_over_time(facts),
+        title="Summary",
+        paragraphs=[*opening(facts), *([stored.sentence] if stored else [])],
+        tables={"The last five years": short_tables.last_years(facts)},
     )
     sections = [
         summary,
-        *([_advice(run)] if run.advice else []),
-        *_long_term(run),
         _data(run, data),
         Section("Methods", methods(run)),
         Section("Notes", () if run.notes else ["There are none."], run.notes, level=2),
-        _results(run),
-        Section("Diagnostics"),
+        _results(facts),
+        Section("Diagnostics", tables={"The checks": checks_table(run)}),
         *(replace(section, level=2) for section in (*_fit(run), *_diagnostics(run))),
+        *_advice(facts),
+        *_long_term(run),
         *comparison,
-        Section(
-            "Decision log",
-            () if log else ["No changes were logged."],
-            tables={"": log_table(log)} if log else {},
-        ),
+        *(replace(section, is_annex=True) for section in _annexes(facts, data)),
     ]
-    byline = f"{kind_of(run)}. Assessment report, by SPA Workbench {__version__}."
-    return Report(run.stock.name, byline, sections, settings_text(run.settings))
+    byline = f"{kind_of(run)}. Technical report, by SPA Workbench {__version__}."
+    return Report(run.stock.name, byline, sections, has_contents=True)
 
 
 def _data(run: Assessment, data: Stock) -> Section:
-    stock, units = run.stock, data.units
-    shown = {with_unit("Catch at age, as used", units.catch): matrix_table(run, stock.catch)}
-    for key in ("catch_weight", "stock_weight", "spawning_weight", "maturity"):
+    stock = run.stock
+    drawn = [index for index in stock.indices if index.used][:MOST_DRAWN]
+    indices: Rows = [
+        ["Index", "Measures", "Years", "Ages", "Time of year", "In use"],
+        *map(_index_row, stock.indices),
+    ]
+    return Section(
+        "Data",
+        [" ".join(_inputs(data))],
+        figures=[catch_bubbles(stock), *map(index_trend, drawn)],
+        first_tables={"Indices of abundance": indices} if stock.indices else {},
+        caption="The catch at age" + ", and the indices in use" * bool(drawn),
+    )
+
+
+def _index_row(index: Index) -> list[object]:
+    start, end = index.timing
+    return [
+        index.name,
+        INDEX_UNITS[index.unit] + " at age" * index.by_age,
+        span_text(span_of(index.years)),
+        span_text(span_of(index.ages)) + "+" * index.plus_group,
+        f"{start:.2g}" if start == end else f"{start:.2g} to {end:.2g}",
+        "Yes" if index.used else "No",
+    ]
+
+
+def _annexes(facts: Facts, data: Stock) -> Iterator[Section]:
+    run, stock, units = facts.run, facts.run.stock, data.units
+    given = {with_unit("Catch at age, as used", units.catch): matrix_table(run, stock.catch)}
+    for key in ("catch_weight", "stock_weight", "spawning_weight", "maturity", "discard_share"):
         if key in stock.tables:
-            shown[with_unit(AGE_TABLES[key][0], units.weight * key.endswith("weight"))] = (
-                _by_period(run, stock.tables[key])
-            )
-    shown["Natural mortality, as used (per year)"] = _by_period(run, run.m)
-    about = [f"Checksum of the data (SHA-256; spa inspect prints it too): {checksum(data)}"]
-    return Section("Data", about, list(_inputs(data)), [catch_bubbles(stock)], shown)
+            title = with_unit(AGE_TABLES[key][0], units.weight * key.endswith("weight"))
+            given[title] = _by_period(run, stock.tables[key])
+    given["Natural mortality, as used (per year)"] = _by_period(run, run.m)
+    for index in [index for index in stock.indices if index.used][:MOST_DRAWN]:
+        labels = index.age_labels if index.by_age else ["Value"]
+        columns = dict(zip(labels, index.values.reshape(len(index.years), -1).T, strict=True))
+        given[f"Index: {index.name}"] = column_rows("Year", index.years, columns)
+    about = f"Checksum of the data (SHA-256; spa inspect prints it too): {checksum(data)}"
+    yield Section("The data", [about], tables=given)
+    found = {
+        "Every total": summary_table(run),
+        with_unit("N on 1 January", units.catch): matrix_table(run, run.n)
+        + survivors_table(run)[1:],
+        "F (per year)": matrix_table(run, run.f),
+        **{name.replace("_", " "): rows for name, rows in second_area_tables(run).items()},
+    }
+    yield Section("The stock at age", tables=found)
+    working = {
+        title: rows for title, rows in fit_tables(run).items() if title not in NOT_IN_THE_ANNEX
+    }
+    if run.regressions:
+        working["Residuals of the regressions"] = residual_table(run)
+    if working:
+        yield Section(
+            "Tables of the fit",
+            ["The workbook has any residuals by year, and correlations."],
+            tables=working,
+        )
+    log = {"": log_table(facts.log)} if facts.log else {}
+    yield Section("Decision log", () if log else ["No changes were logged."], tables=log)
+    how = "Save this as settings.toml, and run: spa run DATA --settings settings.toml --out results"
+    yield Section("Settings that repeat this run", [how], code=settings_text(run.settings))
 
 
 def _by_period(run: Assessment, table: Array) -> Rows:
@@ -138,7 +155,8 @@ def _by_period(run: Assessment, table: Array) -> Rows:
     ]
 
 
-def _results(run: Assessment) -> Section:
+def _results(facts: Facts) -> Section:
+    run = facts.run
     return Section(
         "Results",
         figures=[
@@ -146,18 +164,15 @@ def _results(run: Assessment) -> Section:
             runs.f_map(run),
             runs.two_areas(run) if run.second_area else None,
         ],
-        tables={
-            "Summary": summary_table(run),
-            with_unit("N on 1 January", run.stock.units.catch): matrix_table(run, run.n)
-            + survivors_table(run)[1:],
-            "F (per year)": matrix_table(run, run.f),
-            **{name.replace("_", " "): rows for name, rows in second_area_tables(run).items()},
+        first_tables={
+            "The stock, year by year": short_tables.last_years(facts, len(run.stock.years))
         },
+        caption="Numbers and fishing mortality, by year and age",
     )
 
 
 def comparison_section(compared: Mapping[str, Assessment], base: str) -> Section:
-    figures = [runs.overlay(compared, key, base) for key in headline_series(compared[base].summary)]
+    figures = [runs.overlay(compared, key, base) for key in runs.trend_keys(compared[base])]
     for figure in figures:
         figure["layout"]["meta"]["title"] += ", run by run"
     differing = {
@@ -167,6 +182,7 @@ def comparison_section(compared: Mapping[str, Assessment], base: str) -> Section
     return Section(
         "Comparison",
         figures=[*figures, runs.pattern_overlay(compared, base)],
+        caption="The runs side by side",
         first_tables={"The last year that the runs share": last_year_values(compared, base)},
         tables={title: rows for title, rows in differing.items() if rows[1:]},
     )
@@ -175,7 +191,11 @@ def comparison_section(compared: Mapping[str, Assessment], base: str) -> Section
 def bridge_section(run: Assessment, found: Bridge, names: tuple[str, str]) -> Section:
     steps = {"The revision, step by step": bridge_table(run, found, names)}
     return Section(
-        "Bridge", [BRIDGE_WORDS], figures=waterfalls(run, found, names), first_tables=steps
+        "Bridge",
+        [BRIDGE_WORDS],
+        figures=waterfalls(run, found, names),
+        first_tables=steps,
+        caption="What each step changes",
     )
 
 
@@ -187,12 +207,14 @@ def _fit(run: Assessment) -> Iterator[Section]:
             "Regressions",
             [key],
             figures=figures,
-            tables={"Lines": regression_table(run), "Residuals": residual_table(run)},
+            tables={"The lines": regression_table(run)},
         )
     if fit := run.fit:
-        figures = [
-            chart for group in fits.by_index(fit).values() for chart in fits.index_charts(group)
-        ]
+        groups = list(fits.by_index(fit).values())[:MOST_DRAWN]
+        figures = []
+        for group in groups:  # with the residuals by age, where it has ages
+            charts = fits.index_charts(group)
+            figures += [charts[0], charts[1 if group[0].age is None else -1]]
         status = (
             f"Status: {fit.status}. Objective {number(fit.objective, 5)}, "
             f"from {fit.observations} observations."
@@ -202,7 +224,8 @@ def _fit(run: Assessment) -> Iterator[Section]:
             [status],
             fit.warnings,
             [*figures, *fits.own_charts(fit)],
-            fit_tables(run),
+            {"Estimates": fit_tables(run)["Estimates"]} if fit.estimates else {},
+            caption="How the fit follows its data",
         )
 
 
@@ -212,15 +235,6 @@ def _inputs(stock: Stock) -> Iterator[str]:
     for key, (title, _) in NAMED_SERIES.items():
         if series := getattr(stock, key):
             yield f"{title}: {', '.join(series)}."
-    for index in stock.indices:
-        start, end = index.timing
-        when = f"at {start:.2g}" if start == end else f"from {start:.2g} to {end:.2g}"
-        yield (
-            f"Index {index.name}: {INDEX_UNITS[index.unit].lower()}, "
-            f"{span_text(span_of(index.years))}, ages "
-            f"{span_text(span_of(index.ages))}, "
-            f"{when} of the year."
-        )
 
 
 def _diagnostics(run: Assessment) -> Iterator[Section]:
@@ -250,15 +264,6 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
         yield Section("Profile over M", figures=diagnostics.m_profile_charts(run, run.m_profile))
 
 
-def _opening(run: Assessment) -> list[str]:
-    lines = [guess_warning(run), doubt_text(run) if run.doubtful else None]
-    if stored := stored_of(run):
-        lines.append(stored.sentence)
-    if run.advice and (advised := headline(run, run.advice)):
-        lines += [advised, *run.advice.cautions]
-    return [line for line in lines if line]
-
-
 def _long_term(run: Assessment) -> Iterator[Section]:
     if found := run.simulation:
         yield Section(
@@ -266,26 +271,29 @@ def _long_term(run: Assessment) -> Iterator[Section]:
             [long_term.in_words(found), *found.cautions],
             figures=long_term_charts(run, found),
             first_tables={"": long_term.points(run, found)},
-            level=2,
         )
 
 
-def _advice(run: Assessment) -> Section:
-    advice = run.advice
-    assert advice is not None
+def _advice(facts: Facts) -> Iterator[Section]:
+    run, advice = facts.run, facts.run.advice
+    if advice is None:
+        return
     figures = [
-        *status_charts(run, advice),
+        *status_charts(run, advice)[-1:],
         *advice_charts.per_recruit_charts(run, advice),
         advice_charts.stock_recruit(run, advice),
         *advice_charts.projection_charts(run, advice),
         advice_charts.risk_chart(run, advice),
     ]
-    found = advice_tables(run, advice)
+    found = advice_tables(run, advice) | {
+        "Reference points": short_tables.reference_points(facts, advice)
+    }
     leading = ("Advice sheet", "Sheet assumptions", "Risk") if advice.sheet else ("Catch options",)
-    return Section(
+    yield Section(
         "Advice",
         [*filter(None, [guess_warning(run)]), *advice.warnings],
         figures=figures,
+        caption="Reference points, the projection and its risk",
         first_tables={title: rows for title, rows in found.items() if title in leading},
         tables={title: rows for title, rows in found.items() if title not in leading},
     )

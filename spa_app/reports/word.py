@@ -5,23 +5,23 @@ from collections import Counter
 from collections.abc import Sequence
 from html import escape
 
-from docx import Document
-from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_COLOR_INDEX
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
-from docx.shared import Cm, Pt, RGBColor
+from docx.shared import Cm, Pt
 from docx.text.paragraph import Paragraph
 
+from spa_app.reports.document import Marked, Panel, Report
 from spa_app.reports.page_width import WRAPS_AT, column_width, pieces
 from spa_app.reports.pictures import NO_BROWSER
-from spa_app.reports.sections import Report
+from spa_app.reports.word_styles import blank_document
 from spa_app.views.symbols import pieces_of
-from spa_app.views.tables.cells import cell_text
+from spa_app.views.tables.cells import cell_text, is_text
+from spa_core.wording import Phrase
 from spa_io.exports.workbook import CONTROL
 from spa_io.tables.writing import Rows
 
-PAGE_CM, MARGIN_CM, PICTURE_CM = (21.0, 29.7), 2.0, 14.5
+PICTURE_CM = 17.0
 TEXT_TWIPS = 9638  # the width between the margins
 CHARACTER_TWIPS = 92
 LONGEST_TEXT = 45  # a column's claim on the page, in characters
@@ -29,72 +29,100 @@ KEPT_WHOLE = 25  # rows
 
 
 def report_docx(report: Report, pictures: Sequence[bytes]) -> bytes:
-    """`pictures` are of the report's figures, or else there are none."""
-    writer, drawn = _Writer(report.name), iter(pictures)
+    """`pictures` are of the report's panels, or else there are none."""
+    writer, drawn = _Writer(report), iter(pictures)
     writer.say(report.name, "Title")
     writer.say(report.byline)
     if not pictures:
         writer.say(NO_BROWSER)
-    for section in report.sections:
-        writer.say(section.title, f"Heading {section.level}")
+    if report.has_contents:
+        writer.contents(report)
+    for number, (section, title) in enumerate(zip(report.sections, report.headings, strict=True)):
+        heading = writer.heading(title, section.level, number)
+        heading.paragraph_format.page_break_before = title.startswith("Annex A") or (
+            report.has_contents and not number
+        )
         for text in section.paragraphs:
             leads_on = text is section.paragraphs[-1] and (section.figures or section.first_tables)
             writer.say(text).paragraph_format.keep_with_next = bool(leads_on)
         for text in section.bullets:
             writer.say(text, "List Bullet")
         for caption, rows in section.first_tables.items():
-            writer.table(caption, rows)
-        for figure in filter(None, section.figures if pictures else ()):
-            writer.figure(figure["layout"]["meta"]["title"], next(drawn))
+            writer.table(caption or section.title, rows)
+        for panel in section.panels if pictures else ():
+            writer.figure(panel, next(drawn))
         for caption, rows in section.tables.items():
             writer.table(caption or section.title, rows)
-    writer.say("Settings that repeat this run", "Heading 1")
-    writer.document.add_paragraph(_legal(report.settings), "macro")
+        if section.code:
+            writer.document.add_paragraph(_legal(section.code), "macro")
     buffer = io.BytesIO()
     writer.document.save(buffer)
     return buffer.getvalue()
 
 
 class _Writer:
-    def __init__(self, title: str) -> None:
-        self.document, self.counts = Document(), Counter[str]()
-        page, styles, about = (
-            self.document.sections[0],
-            self.document.styles,
-            self.document.core_properties,
+    def __init__(self, report: Report) -> None:
+        self.document, self.counts = (
+            blank_document(_legal(report.name), report.language.code),
+            Counter[str](),
         )
-        page.page_width, page.page_height = map(Cm, PAGE_CM)
-        page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Cm(MARGIN_CM)
-        about.title, about.author, about.comments = _legal(title)[:250], "SPA Workbench", ""
-        styles["Normal"].font.name, styles["Normal"].font.size = "Arial", Pt(10)
-        styles["Normal"].paragraph_format.space_after = Pt(6)
-        styles["macro"].font.size, styles["macro"].font.name = Pt(8), "Courier New"
-        styles["Caption"].font.color.rgb = RGBColor(0x1B, 0x24, 0x30)
-        styles["Caption"].paragraph_format.space_before = Pt(6)
-        styles["Caption"].paragraph_format.space_after = Pt(4)
-        cells = styles.add_style("Table Text", WD_STYLE_TYPE.PARAGRAPH)
-        cells.base_style, cells.font.size = styles["Normal"], Pt(8)
-        cells.paragraph_format.space_after, cells.paragraph_format.line_spacing = Pt(0), 1
-        footer = page.footer.paragraphs[0]
-        footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
+        self.language = report.language
+        footer = self.document.sections[0].footer.paragraphs[0]
+        footer.style, footer.alignment = (
+            self.document.styles["Table Text"],
+            WD_ALIGN_PARAGRAPH.CENTER,
+        )
+        footer.add_run(f"{report.foot}\n" * bool(report.foot))
         _add_field(footer, "PAGE", 1)
 
     def say(self, text: str, style: str | None = None) -> Paragraph:
-        return _with_text(self.document.add_paragraph(style=style), text)
+        paragraph = _with_text(self.document.add_paragraph(style=style), self.language(text))
+        for run in paragraph.runs if isinstance(text, Marked) else ():
+            run.font.highlight_color = WD_COLOR_INDEX.YELLOW
+        return paragraph
 
-    def figure(self, caption: str, png: bytes) -> None:
+    def heading(self, title: str, level: int, number: int) -> Paragraph:
+        paragraph = self.say(title, f"Heading {level}")
+        start = f'<w:bookmarkStart {nsdecls("w")} w:id="{number}" w:name="_Toc{number}"/>'
+        paragraph._p.insert(1, parse_xml(start))
+        paragraph._p.append(parse_xml(f'<w:bookmarkEnd {nsdecls("w")} w:id="{number}"/>'))
+        return paragraph
+
+    def contents(self, report: Report) -> None:
+        """A field of links. Only Word knows the pages, and adds them when the field is updated."""
+        self.say("Contents", "TOC Heading")
+        lines = [self.say("", f"toc {section.level}") for section in report.sections]
+        for part in (
+            '<w:fldChar w:fldCharType="begin"/>',
+            r'<w:instrText xml:space="preserve"> TOC \o "1-2" \h </w:instrText>',
+            '<w:fldChar w:fldCharType="separate"/>',
+        ):
+            lines[0]._p.append(parse_xml(f"<w:r {nsdecls('w')}>{part}</w:r>"))
+        for number, (line, title) in enumerate(zip(lines, report.headings, strict=True)):
+            start = f'<w:hyperlink {nsdecls("w")} w:anchor="_Toc{number}">'
+            link = f"{start}{_runs_xml(title, False)}</w:hyperlink>"
+            line._p.append(parse_xml(link))
+        lines[-1]._p.append(
+            parse_xml(f'<w:r {nsdecls("w")}><w:fldChar w:fldCharType="end"/></w:r>')
+        )
+
+    def figure(self, panel: Panel, png: bytes) -> None:
         holder = self.say("")
         holder.paragraph_format.keep_with_next, holder.paragraph_format.space_after = True, Pt(0)
         picture = holder.add_run().add_picture(io.BytesIO(png), width=Cm(PICTURE_CM))
-        picture._inline.docPr.set("descr", _legal(caption))
-        self._caption("Figure", caption)
+        picture._inline.docPr.set(
+            "descr", _legal("\n".join(dict.fromkeys([panel.caption, *panel.titles])))
+        )
+        self._caption(Phrase("Figure"), panel.caption)
 
     def table(self, caption: str, whole: Rows) -> None:
         for number, rows in enumerate(pieces(whole)):
             above = (
-                self.say(f"Table {self.counts['Table']}, continued", "Caption")
+                self.say(
+                    Phrase("Table {number}, continued", number=self.counts["Table"]), "Caption"
+                )
                 if number
-                else self._caption("Table", caption)
+                else self._caption(Phrase("Table"), caption)
             )
             above.paragraph_format.keep_with_next = True
             above._p.addnext(parse_xml(_table_xml(rows)))
@@ -103,8 +131,8 @@ class _Writer:
     def _caption(self, kind: str, text: str) -> Paragraph:
         """Its number is a field, which Word keeps right when the document is edited."""
         self.counts[kind] += 1
-        paragraph = self.say(f"{kind} ", "Caption")
-        _add_field(paragraph, f"SEQ {kind} \\* ARABIC", self.counts[kind])
+        paragraph = self.say(f"{self.language(kind)} ", "Caption")
+        _add_field(paragraph, f"SEQ {self.language(kind)} \\* ARABIC", self.counts[kind])
         return _with_text(paragraph, f". {text}")
 
 
@@ -145,7 +173,7 @@ def _table_xml(rows: Rows) -> str:
     scale = min(TEXT_TWIPS / sum(widths), 1.5)
     twips = [int(width * scale) for width in widths]
     sides = [
-        "left" if any(isinstance(value, str) and value for value in column[1:]) else "right"
+        "left" if any(is_text(value) and value for value in column[1:]) else "right"
         for column in columns
     ]
 

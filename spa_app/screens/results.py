@@ -6,17 +6,18 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from spa_app.reports.outputs import Outputs, runs_kept
+from spa_app.reports.outputs import Outputs
 from spa_app.reports.pictures import NO_BROWSER, find_browser
 from spa_app.screens.data.units import ask_for_units
 from spa_app.screens.tune.options import truth_switch
 from spa_app.ui import controls, show
 from spa_app.ui.blocked import blanks_caution
+from spa_app.ui.handing_over import advice_download
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, main_summary
 from spa_app.views.words import last_year_text, rough, with_unit
-from spa_app.work.analyses import analyses_waiting, full_run, run_analysis
+from spa_app.work.analyses import analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assess import ANALYSIS_TITLES
@@ -30,23 +31,17 @@ from spa_io.tables.writing import csv_bytes
 MOST_SHOWN = 200  # of the log, latest first; the report has all of it
 
 
-def outputs(space: Workspace) -> Outputs:
-    kept, problems = runs_kept(space.project, space.cache.kept_run)
-    for problem in problems:
-        show.message("warning", problem)
-    base = space.base.name if space.base and space.base.name in kept else None
-    return Outputs(full_run(space), space.stock, space.project.log, kept, base)
-
-
-def downloads(given: Outputs) -> None:
+def downloads(space: Workspace, given: Outputs) -> None:
     run, name = given.run, file_stem(given.run.stock.name)
-    with st.container(horizontal=True, gap="large"):
-        with _group("To hand over:"):
-            help = "One HTML file that opens offline and prints"
-            show.download("Report", f"{name}_report.html", given.report, True, help)
+    with st.container(horizontal=True, gap="medium"):
+        with st.container(horizontal=True, width="content"):
+            advice_download(space, given)
+        with _group("In full:"):
+            help = "The technical report, as one HTML file that opens offline and prints"
+            show.download("Report", f"{name}_report.html", given.report, help=help)
             help = "The same report, to edit" if find_browser() else NO_BROWSER
             show.download("Word", f"{name}_report.docx", given.word, help=help)
-        with _group("To work with:"):
+        with _group("Tables:"):
             help = "N, F, the summary, the settings, the notes and the log"
             show.download("Excel workbook", f"{name}.xlsx", given.workbook, help=help)
             show.download("N as CSV", "N.csv", lambda: csv_bytes(matrix_table(run, run.n)))
@@ -58,7 +53,7 @@ def downloads(given: Outputs) -> None:
                     "Everything",
                     f"{name}_results.zip",
                     lambda: zipped(given.files(word=True)),
-                    help="The files that `spa run` writes, both reports, and each figure as PNG",
+                    help="All the reports and tables, each figure as PNG, and ICES's graphs file",
                 )
 
 

@@ -194,6 +194,10 @@ def words(label: str, value: str, change: OnChange, key: str = "", **more: Any) 
     _bound(st.text_input, label, value, change, key, max_chars=1000, **more)
 
 
+def paragraphs(label: str, value: str, change: OnChange, key: str = "", **more: Any) -> None:
+    _bound(st.text_area, label, value, change, key, max_chars=3500, **more)
+
+
 def numbers(label: str, values: Sequence[float], change: OnChange, key: str = "") -> None:
     """A short list, typed with spaces or semicolons between."""
 

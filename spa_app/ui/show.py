@@ -11,7 +11,7 @@ import streamlit as st
 from spa_app.ui.assets import mount
 from spa_app.views.charts.base import Figure
 from spa_app.views.symbols import in_html, in_markdown
-from spa_app.views.tables.cells import cell_text
+from spa_app.views.tables.cells import cell_text, is_text
 from spa_app.views.words import doubt_text
 from spa_app.work.messages import Level
 from spa_core import Assessment
@@ -64,10 +64,10 @@ def charts(
 
 
 def table(rows: Rows, caption: str = "") -> None:
-    def cell(tag: str, value: object, is_text: bool) -> str:
-        return f"<{tag}{' class=text' * is_text}>{in_html(cell_text(value))}</{tag}>"
+    def cell(tag: str, value: object, at_left: bool) -> str:
+        return f"<{tag}{' class=text' * at_left}>{in_html(cell_text(value))}</{tag}>"
 
-    texts = [all(type(row[i]) is str for row in rows[1:3]) for i in range(len(rows[0]))]
+    texts = [all(is_text(row[i]) for row in rows[1:3]) for i in range(len(rows[0]))]
     lines = [
         "".join(cell("td" if r else "th", v, t) for v, t in zip(row, texts, strict=True))
         for r, row in enumerate(rows)

@@ -162,7 +162,13 @@ class Workspace:
         log = self.project.log if self.project.runs or stock is self.stock else ()
         self._commit(
             action,
-            replace(self.project, stock=stock, settings=settings, log=log),
+            replace(
+                self.project,
+                stock=stock,
+                settings=settings,
+                log=log,
+                texts=self.project.texts if log else {},
+            ),
             [],
             whole=not log,
         )
@@ -224,6 +230,20 @@ class Workspace:
             name=" ".join(name.split()), stock=stock, settings=settings, base=not self.project.runs
         )
         self.set_runs(f"Kept the run '{kept.name}'", [*self.project.runs, kept])
+
+    def write(self, place: str, text: str) -> None:
+        """The user's own words for a place in the advice report."""
+        texts = {
+            key: own for key, own in {**self.project.texts, place: text.strip()}.items() if own
+        }
+        if texts != self.project.texts:
+            action = "Edited the text of the advice report"
+            entries = (
+                []
+                if [e.action for e in self.project.log[-1:]] == [action]
+                else [Decision(action=action)]
+            )
+            self._commit(action, replace(self.project, texts=texts), entries, whole=True)
 
     def give_reason(self, step: int, reason: str) -> None:
         log = list(self.project.log)

@@ -9,16 +9,21 @@ from spa_core.advice.per_recruit import Msy, share_left_out
 from spa_core.advice.sheet import Sheet, agreed, point_titles, range_ends
 from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, OwnRecruitment
 from spa_core.data.checks import WEIGHT_JUMP
-from spa_core.data.stock import MAY_RUN_ON
 from spa_core.numerics.arrays import known_median, latest_mean, positive
 from spa_core.prepared import Model
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.origin import made_keys
 from spa_core.settings.sections import Settings
-from spa_core.wording import ages_text, rounded, span_text
+from spa_core.wording import Phrase, ages_text, rounded, span_text
 
 MUCH_LEFT_OUT = 0.15
 AGES_UNSTATED = "The ages of the agreed F are not stated"
+WEIGHTS = {
+    "catch_weight": Phrase("catch weights"),
+    "stock_weight": Phrase("stock weights"),
+    "spawning_weight": Phrase("spawning weights"),
+    "discard_weight": Phrase("discard weights"),
+}
 
 
 def f_ages_unstated(settings: Settings) -> bool:
@@ -36,34 +41,39 @@ def f_ages_unstated(settings: Settings) -> bool:
 def cautions(model: Model, basis: Basis, options: AdviceSettings, scale: float) -> Iterator[str]:
     """Those that go wherever the advised catch does. `scale` is true over reported catch."""
     if f_ages_unstated(model.settings.updated({"advice": options})):
-        weighted = ", weighted by numbers" * (basis.f_weighting == "numbers")
-        yield (
-            f"{AGES_UNSTATED}, so it is taken as the run's mean F, over ages "
-            f"{span_text(basis.f_ages)}{weighted}. If it was agreed for others, the advised catch "
-            "is wrong. State them with the points (advice.sheet.f_ages = [first, last])."
+        ages: str = span_text(basis.f_ages)
+        if basis.f_weighting == "numbers":
+            ages = Phrase("{ages}, weighted by numbers", ages=ages)
+        yield Phrase(
+            "The ages of the agreed F are not stated, so it is taken as the run's mean F, over "
+            "ages {ages}. If it was agreed for others, the advised catch is wrong. State them with "
+            "the points (advice.sheet.f_ages = [first, last]).",
+            ages=ages,
         )
     if not np.isclose(scale, 1):
-        yield (
-            f"The fit takes the true catch as {scale:.3g} times the reported catch. Every catch in "
+        yield Phrase(
+            "The fit takes the true catch as {scale:.3g} times the reported catch. Every catch in "
             "the advice is in true removals, and so must be any TAC or catch that you enter. If "
-            f"reporting stays as it is, divide the advised catch by {scale:.3g}."
+            "reporting stays as it is, divide the advised catch by {scale:.3g}.",
+            scale=scale,
         )
     yield from _weight_jumps(model, options)
 
 
 def _weight_jumps(model: Model, options: AdviceSettings) -> Iterator[str]:
     stock = model.stock
-    for key in (key for key in MAY_RUN_ON if key.endswith("_weight")):
+    for key, title in WEIGHTS.items():
         own, table = getattr(options, key, None), stock.a_year_on(key, 0)
         ahead = stock.later_years.get(key) if own is None else model.by_age(own)[None]
         if table is None or ahead is None:
             continue
         steps = np.log(positive(ahead) / latest_mean(positive(table), 1))
         if (jump := np.exp(np.fmax.reduce(np.abs(known_median(steps))))) > WEIGHT_JUMP:
-            yield (
-                f"The {key.replace('_', ' ')}s of the projection differ about "
-                f"{rounded(jump, 1):,.0f}-fold from the last year's. Check their unit: the advice "
-                "rests on them."
+            yield Phrase(
+                "The {weights} of the projection differ about {times:,.0f}-fold from the last "
+                "year's. Check their unit: the advice rests on them.",
+                weights=title,
+                times=rounded(jump, 1),
             )
 
 
@@ -121,13 +131,21 @@ def sheet_warnings(sheet: Sheet) -> Iterator[str]:
             yield f"The rules are not used until {titles['f_target']} is set."
         return
     if advised.catch > 0 and advised.ssb_next < (1 - 1e-9) * (options.b_limit or 0):
-        yield f"The rule's catch leaves the stock below {titles['b_limit']} in {sheet.year + 1}."
+        yield Phrase(
+            "The rule's catch leaves the stock below {point} in {year}.",
+            point=titles["b_limit"],
+            year=sheet.year + 1,
+        )
     if options.tac and options.tac_limit_down is not None:
         lowest = options.tac * (1 - options.tac_limit_down)
         if lowest > sheet.most_catch:
             yield "The limit on the fall of the TAC is not used: the stock cannot give that catch."
     if options.f_limit and advised.f > (1 + 1e-9) * options.f_limit:
-        yield f"The limit on the change of TAC holds F above {titles['f_limit']} in {sheet.year}."
+        yield Phrase(
+            "The limit on the change of TAC holds F above {point} in {year}.",
+            point=titles["f_limit"],
+            year=sheet.year,
+        )
 
 
 def fitted_recruitment_notes(basis: Basis, fitted: OwnRecruitment | None) -> Iterator[str]:

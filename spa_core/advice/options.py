@@ -11,7 +11,7 @@ from spa_core.advice.basis import Basis
 from spa_core.advice.per_recruit import Msy, f01, f_at_spawners, f_spr, fmax, msy
 from spa_core.advice.projection import Projection, Year, first_year, project
 from spa_core.advice.risk import STEPS, Risk, Spread, risk_of, uncertain_year
-from spa_core.advice.sheet import Sheet, advised_catch, sheet_for
+from spa_core.advice.sheet import NO_FISHING, Sheet, advised_catch, sheet_for
 from spa_core.advice.stock_recruit import (
     Curve,
     OwnRecruitment,
@@ -25,7 +25,7 @@ from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import given
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import choices_text
+from spa_core.wording import Phrase, choices_text
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25)
 
@@ -76,9 +76,14 @@ class Advice:
 
 
 def reference_title(key: str) -> str:
-    return {"f01": "F0.1", "fmax": "Fmax", "fmed": "Fmed", "fmsy": "FMSY"}.get(
-        key
-    ) or f"F{key.removeprefix('f_spr')}%SPR"
+    if key.startswith("f_spr"):
+        return Phrase("F{share:g}%SPR", share=float(key.removeprefix("f_spr")))
+    return {
+        "f01": Phrase("F0.1"),
+        "fmax": Phrase("Fmax"),
+        "fmed": Phrase("Fmed"),
+        "fmsy": Phrase("FMSY"),
+    }[key]
 
 
 def has_rule(options: AdviceSettings | None) -> bool:
@@ -124,13 +129,14 @@ def advice_for(
         basis, tuple(range(first, first + options.horizon)), f, options.catch, options.mean_f
     )
     named = {reference_title(key): f for key, f in points.items() if f > 0}
-    rates = {"No fishing": 0.0} | named
-    rates |= {"Current F" if k == 1 else f"{k:g} × current F": k * current for k in MULTIPLES}
+    rates = {NO_FISHING: 0.0, **named}
+    for k in MULTIPLES:
+        rates[Phrase("Current F") if k == 1 else Phrase("{k:g} × current F", k=k)] = k * current
     if (options.catch, options.f, options.mean_f) != (None,) * 3 or options.f_multiplier not in (
         None,
         *MULTIPLES,
     ):
-        rates["The projection"] = float(projection.f[0])
+        rates[Phrase("The projection")] = float(projection.f[0])
     sheet = sheet_for(basis, options.sheet, first - 1, named, spread) if options.sheet else None
     cautions = tuple(doubts.cautions(model, basis, options, catch_scale))
     warnings = (

@@ -14,21 +14,26 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide
 from spa_core.settings.analyses import Framework, SheetSettings
 from spa_core.validation import MAX_F
-from spa_core.wording import capitalised
+from spa_core.wording import Phrase
 
 POINTS = ("f_target", "f_limit", "b_limit", "b_trigger")
 POINT_TITLES: dict[Framework | None, tuple[str, ...]] = {
-    None: ("Target F", "Limit F", "Limit biomass", "Trigger biomass"),
-    "ices": ("FMSY", "Flim", "Blim", "MSY Btrigger"),
-    "dfo": ("Removal reference", "Limit F", "LRP", "USR"),
+    None: (
+        Phrase("Target F"),
+        Phrase("Limit F"),
+        Phrase("Limit biomass"),
+        Phrase("Trigger biomass"),
+    ),
+    "ices": (Phrase("FMSY"), Phrase("Flim"), Phrase("Blim"), Phrase("MSY Btrigger")),
+    "dfo": (Phrase("Removal reference"), Phrase("Limit F"), Phrase("LRP"), Phrase("USR")),
 }
 RULE_TITLES: dict[Framework | None, str] = {
-    None: "The rule",
-    "ices": "MSY approach",
-    "dfo": "Precautionary approach",
+    None: Phrase("The rule"),
+    "ices": Phrase("MSY approach"),
+    "dfo": Phrase("Precautionary approach"),
 }
-STATUS_QUO = "Status quo"
-TAC_ROWS = {"TAC −15%": 0.85, "TAC unchanged": 1.0, "TAC +15%": 1.15}
+STATUS_QUO, NO_FISHING = Phrase("Status quo"), Phrase("No fishing")
+TAC_ROWS = {Phrase("TAC −15%"): 0.85, Phrase("TAC unchanged"): 1.0, Phrase("TAC +15%"): 1.15}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +88,10 @@ def agreed(options: SheetSettings, kind: str) -> dict[str, float]:
 
 def range_ends(options: SheetSettings) -> dict[str, float]:
     target = point_titles(options)["f_target"]
-    ends = {f"{target}, lower end": options.f_lower, f"{target}, upper end": options.f_upper}
+    ends = {
+        Phrase("{point}, lower end", point=target): options.f_lower,
+        Phrase("{point}, upper end", point=target): options.f_upper,
+    }
     return {title: f for title, f in ends.items() if f}
 
 
@@ -188,35 +196,41 @@ def _rule_rows(rows: _Rows, f: Array, set_by: SetBy) -> list[Scenario]:
     title, limit = RULE_TITLES[options.framework], point_titles(options)["b_limit"]
     if set_by == SetBy.RAMP:
         return [rows.at(title, f)]
-    reason = {
-        SetBy.TAC_UP: f"held to TAC +{100 * (options.tac_limit_up or 0):g}%",
-        SetBy.TAC_DOWN: f"held to TAC −{100 * (options.tac_limit_down or 0):g}%",
-        SetBy.REBUILDING: f"rebuilding to {limit}"
+    up, down = (100 * (share or 0) for share in (options.tac_limit_up, options.tac_limit_down))
+    name = {
+        SetBy.TAC_UP: Phrase("{rule}: held to TAC +{change:g}%", rule=title, change=up),
+        SetBy.TAC_DOWN: Phrase("{rule}: held to TAC −{change:g}%", rule=title, change=down),
+        SetBy.REBUILDING: Phrase("{rule}: rebuilding to {point}", rule=title, point=limit)
         if f
-        else f"no catch, as {limit} is out of reach",
+        else Phrase("{rule}: no catch, as {point} is out of reach", rule=title, point=limit),
     }[set_by]
-    ramp = rows.at(f"{title}: the ramp alone", on_the_ramp(options, rows.year))
-    return [rows.at(f"{title}: {reason}", f), ramp]
+    ramp = rows.at(Phrase("{rule}: the ramp alone", rule=title), on_the_ramp(options, rows.year))
+    return [rows.at(name, f), ramp]
 
 
 def _scenarios(rows: _Rows, references: Mapping[str, float]) -> Iterator[Scenario]:
-    options, size = rows.options, capitalised(rows.size_title)
-    yield rows.at("No fishing", np.zeros(()))
+    options, has_ssb = rows.options, rows.year.basis.maturity is not None
+    size = Phrase("SSB") if has_ssb else Phrase("Biomass")
+    yield rows.at(NO_FISHING, np.zeros(()))
     yield rows.at(STATUS_QUO, status_quo(options, rows.year))
     own = agreed(options, "f")
     for title, f in (own | range_ends(options)).items():
         yield rows.at_mean(title, f)
     for title, f in references.items():
-        yield rows.at(f"{title} of this run" if title in own else title, np.array(f))
+        name = Phrase("{point} of this run", point=title) if title in own else title
+        yield rows.at(name, np.array(f))
     if options.tac:
         for title, factor in TAC_ROWS.items():
             yield rows.taking(title, options.tac * factor)
-    yield rows.leaving(f"Stable {rows.size_title}", rows.baseline)
+    yield rows.leaving(Phrase("Stable SSB") if has_ssb else Phrase("Stable biomass"), rows.baseline)
     for title, biomass in agreed(options, "b").items():
-        yield rows.leaving(f"{size} = {title}", biomass)
-    yield from (rows.at_mean(f"F = {f:g}", f) for f in options.own_f)
-    yield from (rows.taking(f"Catch = {catch:,.10g}", catch) for catch in options.own_catch)
-    yield from (rows.leaving(f"{size} = {ssb:,.10g}", ssb) for ssb in options.own_ssb)
+        yield rows.leaving(Phrase("{size} = {point}", size=size, point=title), biomass)
+    for f in options.own_f:
+        yield rows.at_mean(Phrase("F = {f:g}", f=f), f)
+    for catch in options.own_catch:
+        yield rows.taking(Phrase("Catch = {catch:,.10g}", catch=catch), catch)
+    for ssb in options.own_ssb:
+        yield rows.leaving(Phrase("{size} = {ssb:,.10g}", size=size, ssb=ssb), ssb)
 
 
 def _with_risk(sheet: Sheet, first: Year) -> Sheet:

@@ -26,10 +26,22 @@ from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import flat_settings
 from spa_core.settings.moving_on import moved_on
 from spa_core.settings.sections import Settings
-from spa_core.wording import runs_text
+from spa_core.wording import Phrase, runs_text
 
 MOST_INDICES = 12  # more are one step
 NO_EFFECT = ("subset", "retrospective", "bootstrap", "diagnostics", "second_area", "defaults")
+
+
+CAUSES = {  # by how a step's title starts
+    "Revised data": Phrase("Revised data"),
+    "The data": Phrase("Other data"),
+    "Catch of": Phrase("The new catch"),
+    "Index": Phrase("The indices"),
+    "The indices": Phrase("The indices"),
+    "advice": Phrase("The assumptions of the advice"),
+    "Other": Phrase("Other differences"),
+}
+SETTINGS = Phrase("The method and its settings")
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,14 @@ class Bridge:
     has_rule: bool
     steps: tuple[str, ...]
     values: Array
+
+    def by_cause(self) -> dict[str, Array]:
+        """The changes, with like steps added up. Steps that were joined count as their first."""
+        causes: dict[str, Array] = {}
+        for step, change in zip(self.steps, np.diff(self.values, axis=0), strict=True):
+            cause = next((own for start, own in CAUSES.items() if step.startswith(start)), SETTINGS)
+            causes[cause] = causes.get(cause, 0) + change
+        return causes
 
 
 def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -> Bridge:

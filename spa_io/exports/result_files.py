@@ -16,6 +16,7 @@ from spa_core.data.checks import data_warnings
 from spa_core.numerics.arrays import span_of
 from spa_core.results.intervals import PERCENTILES
 from spa_io.exports.result_tables import result_tables, tidy_table
+from spa_io.exports.sag import SAG_FILE, sag_file
 from spa_io.sources.disk import RESULTS_FILE, results_in, write_files
 from spa_io.sources.text import encode
 from spa_io.stored.settings_file import SETTINGS_FILE, settings_text
@@ -37,12 +38,18 @@ def write_listed(files: Mapping[str, bytes], folder: Path) -> None:
     write_files({**files, RESULTS_FILE: json_text(results).encode()}, folder)
 
 
-def result_files(run: Assessment, more: Mapping[str, Rows] | None = None) -> dict[str, bytes]:
+def result_files(
+    run: Assessment, more: Mapping[str, Rows] | None = None, texts: Mapping[str, str] | None = None
+) -> dict[str, bytes]:
     tables = result_tables(run) | {"tidy": tidy_table(run), **(more or {})}
     files = {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
+    results = _results(run) | {"files": list(files)}
+    if run.summary.ssb is not None:
+        files[SAG_FILE], note = sag_file(run, texts or {})
+        results["notes"] = (*run.notes, note)
     return files | {
         SETTINGS_FILE: encode(settings_text(run.settings)),
-        RESULTS_FILE: json_text(_results(run) | {"files": list(files)}).encode(),
+        RESULTS_FILE: json_text(results).encode(),
     }
 
 

@@ -21,7 +21,7 @@ PROJECT_FILE = "project.toml"
 R_DATA = re.compile(r"\.(rds|rda|rdata)$", re.IGNORECASE)
 NOT_DATA = re.compile(
     r"\.(md|rmd|qmd|pdf|docx?|pptx?|png|jpe?g|gif|svg|html?|json|r|py|exe|dll|rproj|bib|ya?ml|sh|bat)$"
-    r"|^(readme|licen[cs]e|thumbs\.db|desktop\.ini)|^(\.|~\$)",
+    r"|^(readme|licen[cs]e|thumbs\.db|desktop\.ini|ices_sag)|^(\.|~\$)",
     re.IGNORECASE,
 )
 

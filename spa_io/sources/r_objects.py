@@ -65,8 +65,10 @@ class R:
         """In the object's own dimensions. NA is NaN."""
         if self.kind not in ("REAL", "INT", "LGL"):
             return np.zeros(0)
-        values = np.ma.filled(self.node.value.astype(float), np.nan)
-        values = np.where(np.isnan(values), np.nan, values)  # R's NA is a NaN that signals
+        given = self.node.value
+        # R's NA is a NaN that signals, or the least integer.
+        missing = np.isnan(given) if self.kind == "REAL" else given == np.iinfo(np.int32).min
+        values = np.where(missing, np.nan, given)
         shape = self.attribute("dim").numbers.astype(int).tolist()
         return values.reshape(shape or -1, order="F")
 

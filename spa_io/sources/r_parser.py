@@ -9,6 +9,7 @@ import threading
 import warnings
 from typing import Any
 
+import numpy as np
 from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType
 from rdata.parser._parser import BYTECODE_SPECIAL_SET, get_altrep_name, parse_r_object_info
 from rdata.parser._xdr import ParserXDR
@@ -53,6 +54,12 @@ class _Parser(ParserXDR):
 
     def parse_int(self) -> int:
         return INTEGER.unpack(self.file.read(4))[0]
+
+    def parse_nullable_int_array(self, **_: Any) -> Any:
+        """NA stays the least integer, as a masked array is slow to make."""
+        return self._parse_array(np.int32)
+
+    parse_nullable_bool_array = parse_nullable_int_array
 
     def _next_int(self) -> int:
         value = self.parse_int()

@@ -1,6 +1,6 @@
 """A project: the stock folder, settings, kept runs and decision log, in one zip."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -33,10 +33,13 @@ class KeptRun:
 
 @dataclass(frozen=True, kw_only=True)
 class Project:
+    """`texts` are what the user wrote for the advice report, by their places in it."""
+
     stock: Stock
     settings: Settings = field(default_factory=Settings)
     runs: tuple[KeptRun, ...] = ()
     log: tuple[Decision, ...] = ()
+    texts: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +55,7 @@ class _ProjectFile:
     version: str = ""
     runs: tuple[_RunEntry, ...] = ()
     log: tuple[Decision, ...] = ()
+    texts: dict[str, str] = field(default_factory=dict)
 
 
 def write_project(project: Project, path: str | Path) -> None:
@@ -95,7 +99,11 @@ def with_choices(project: Project, data: bytes, places: Sequence[str]) -> bytes:
         name = f"runs/{number}/{SETTINGS_FILE}"
         files[name] = encode(settings_text(run.settings))
         entries.append(_RunEntry(name=run.name, stock=places[number], settings=name, base=run.base))
-    content = to_plain(_ProjectFile(version=__version__, runs=tuple(entries), log=project.log))
+    content = to_plain(
+        _ProjectFile(
+            version=__version__, runs=tuple(entries), log=project.log, texts=dict(project.texts)
+        )
+    )
     return zipped({PROJECT_FILE: encode(toml_text({"format": FORMAT, **content}))} | files, data)
 
 
@@ -132,7 +140,11 @@ def project_in(files: Files, read_edited: Callable[[Files], Stock]) -> Project:
         for r in listing.runs
     )
     return Project(
-        stock=stock_in("stock"), settings=settings_at(SETTINGS_FILE), runs=runs, log=listing.log
+        stock=stock_in("stock"),
+        settings=settings_at(SETTINGS_FILE),
+        runs=runs,
+        log=listing.log,
+        texts=listing.texts,
     )
 
 

@@ -12,6 +12,7 @@ from spa_core.data.differences import Revision, differences, every_table, revisi
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.questions import Answer
 from spa_core.data.merging.stocks import REPEATED, merged
+from spa_core.data.stock import AGE_TABLES, N_OF_F
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
 from spa_core.settings.decisions import changed_settings
@@ -94,6 +95,8 @@ def updated(
         "To do": [
             *problems,
             *(for_the_new_year(before, settings, stock.years[-1]) if added else []),
+            *["Your text for the advice report is last year's. Check it."]
+            * bool(added and project.texts),
         ],
         "Notes": [
             *result.remarks,
@@ -109,7 +112,7 @@ def updated(
     if added:
         action += f", adding {runs_text(added)}"
     entry = Decision(action=action, changes=(*answered, *cells, *changes))
-    project = Project(stock=stock, settings=settings, runs=runs, log=(*project.log, entry))
+    project = replace(project, stock=stock, settings=settings, runs=runs, log=(*project.log, entry))
     return Update(project, {heading: lines for heading, lines in account.items() if lines}, revised)
 
 
@@ -138,8 +141,8 @@ def _lacking(old: Stock, stock: Stock, repeated: tuple[str, ...]) -> list[str]:
             if year in t.rows and not np.isnan(t.values[t.rows.index(year)]).all()
         ]
 
-    now = having(stock)
+    now, results = having(stock), [AGE_TABLES[key][0] for key in (*N_OF_F, *N_OF_F.values())]
     return [
         *(f"{title} (the year before is repeated)" for title in repeated),
-        *(title for title in having(old) if title not in now),
+        *(title for title in having(old) if title not in (*now, *results)),
     ]

@@ -71,7 +71,7 @@ def test_run_writes_every_file_and_its_settings_repeat_it(tmp_path):
         "Advice",
         "Decision log",
     ):
-        assert f">{title}</h" in report
+        assert f" {title}</h" in report
     (tmp_path / "again.toml").write_text(
         unescape(re.search(r'<pre id="settings">(.*?)</pre>', report, re.S)[1])
     )

@@ -20,24 +20,30 @@ def test_headings_captions_and_tables_that_fit(monkeypatch):
     run, old = assess(stock, Settings(advice=AdviceSettings())), assess(ending_in(stock, 2002))
     document = Document(io.BytesIO(Outputs(run, stock, (), {NAME: old}, NAME).word()))
     headings = [p.text for p in document.paragraphs if p.style.name == "Heading 1"]
-    assert headings[:-1] == [
-        "Summary",
-        "Advice",
-        "Data",
-        "Methods",
-        "Results",
-        "Diagnostics",
-        "Comparison",
-        "Bridge",
-        "Decision log",
+    assert headings == [
+        "1. Summary",
+        "2. Data",
+        "3. Methods",
+        "4. Results",
+        "5. Diagnostics",
+        "6. Advice",
+        "7. Comparison",
+        "8. Bridge",
+        "Annex A. The data",
+        "Annex B. The stock at age",
+        "Annex C. Tables of the fit",
+        "Annex D. Decision log",
+        "Annex E. Settings that repeat this run",
     ]
+    links = document.element.xpath("//w:hyperlink/@w:anchor")
+    assert links == document.element.xpath("//w:bookmarkStart/@w:name") and len(links) > 13
     assert document.paragraphs[0].text == NAME[:-1] and "no browser" in document.paragraphs[2].text
     numbers = document.element.xpath("//w:fldSimple[contains(@w:instr, 'SEQ Table')]//w:t/text()")
     assert numbers == [str(n + 1) for n in range(len(numbers))] and len(numbers) > 15
     page = document.sections[0]
     room = page.page_width - page.left_margin - page.right_margin
     assert all(sum(column.width for column in table.columns) <= room for table in document.tables)
-    assert document.tables[0].cell(1, 4).text == f"{run.summary.ssb[-1]:,.0f}"
+    assert document.tables[0].cell(5, 2).text == f"{float(f'{run.summary.ssb[-1]:.3g}'):,.0f}"
 
 
 def test_the_command_says_when_it_cannot_draw(tmp_path, monkeypatch, capsys):

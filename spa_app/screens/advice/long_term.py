@@ -22,12 +22,19 @@ from spa_core import (
     SheetSettings,
 )
 from spa_core.advice.long_term.past_years import USUAL_YEARS
-from spa_core.advice.long_term.proposals import LRP_SHARE, USR_SHARE, USUAL_SD, bpa, proposed
+from spa_core.advice.long_term.proposals import (
+    AGREED,
+    LRP_SHARE,
+    USR_SHARE,
+    USUAL_SD,
+    bpa,
+    proposed,
+)
 from spa_core.advice.long_term.simulation import LongTerm
 from spa_core.advice.options import Advice
 from spa_core.advice.sheet import agreed, range_ends
 from spa_core.advice.stock_recruit import CURVE_TITLES, FEWEST_PAIRS, Pairs, fit_curve
-from spa_core.assessment import ssb_log_sd
+from spa_core.assessment import last_log_sd
 from spa_core.numerics.arrays import span_of
 from spa_core.settings.analyses import Framework
 from spa_core.validation import given
@@ -104,7 +111,7 @@ def _simulate(space: Workspace, anew: bool) -> None:
 
 
 def _biomass_points(space: Workspace, run: Assessment, pairs: Pairs) -> None:
-    tried, unit, sd = _tried(space), run.stock.units.biomass, ssb_log_sd(run)
+    tried, unit, sd = _tried(space), run.stock.units.biomass, last_log_sd(run, "ssb")
     held = bool(tried.b_limit) and _options(space).breakpoint == tried.b_limit
     offered = {
         "The break": rounded(fit_curve("segmented", pairs).b, 3),
@@ -203,10 +210,15 @@ def _outcome(space: Workspace, run: Assessment, found: LongTerm, framework: Fram
             show.table([list(shown), list(shown.values())])
             use = partial(_use, space, found, framework)
             controls.once("Use these points", "On the sheet", new == sheet, use, key="long term")
-        if framework == "ices" and given(new.f_target) < 0.99 * found.points["fmsy"].value:
-            st.caption(f"Fp.05 caps FMSY, which would be {number(found.points['fmsy'].value)}.")
+        if framework == "ices":
+            fmsy = found.points["fmsy"].value
+            capped = f" Fp.05 caps FMSY, which would be {number(fmsy)}."
+            st.caption(
+                "This Flim is on the segmented curve, broken at Blim, as ICES has it."
+                + capped * (given(new.f_target) < 0.99 * fmsy)
+            )
     charts = long_term_charts(run, found)
-    show.charts("long-term", charts, columns=2, height="max(31vh, 13rem)")
+    show.charts("long-term", charts, columns=2, height="max(29vh, 12.5rem)")
     show.table(
         [
             [without_keys(c) if isinstance(c, str) else c for c in row]
@@ -224,7 +236,7 @@ def _use(space: Workspace, found: LongTerm, framework: Framework) -> None:
         replace(_asked(space), b_limit=None, b_trigger=None),
     )
     settings = replace(space.settings, advice=replace(options, sheet=sheet, simulation=own))
-    action = f"Agreed the points of the long-term simulation, by {FRAMEWORKS[framework]}"
+    action = f"{AGREED}, by {FRAMEWORKS[framework]}"
     entry = replace(
         Decision.between(action, space.settings, settings), reason=tables.in_words(found)
     )

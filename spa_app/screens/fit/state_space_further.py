@@ -79,14 +79,15 @@ def fixed_parameters(model: Model, draft: controls.Draft[Any]) -> None:
     }
 
     def hold(name: str, value: float | None) -> None:
-        uses = dict(zip(names, (uses[0] for uses in parameters.uses), strict=True))
+        uses = dict(zip(names, parameters.uses, strict=True))
         held = ((uses[own], v) for own, v in (values | {name: value}).items() if v is not None)
         draft.update(
             fixed=tuple(
                 FixedParameter(
                     parameter=use.name, value=v, index=use.index, age=use.age, number=use.number
                 )
-                for use, v in held
+                for own, v in held
+                for use in dict.fromkeys((own[0], own[-1]))
             )
         )
 

@@ -32,6 +32,10 @@ class Tenths(float):
     """A number whose differences matter, whatever its size."""
 
 
+def is_text(value: object) -> bool:
+    return isinstance(value, str) and not isinstance(value, Figures)
+
+
 def cell_text(value: object) -> str:
     if isinstance(value, Tenths):
         return f"{value:.1f}"

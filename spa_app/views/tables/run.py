@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import cast
 
 from spa_app.views.tables.cells import Figures, from_columns
@@ -11,9 +12,10 @@ from spa_app.views.words import (
     rough,
     series_title,
     series_unit,
+    setting_title,
     with_unit,
 )
-from spa_core import Assessment, Decision
+from spa_core import Assessment, Change, Decision, Settings
 from spa_core.assessment import interval_of
 from spa_core.data.checks import catch_in_weight
 from spa_core.numerics.arrays import Array
@@ -144,6 +146,13 @@ def residual_table(run: Assessment) -> Rows:
     )
 
 
+def _change(change: Change) -> str:
+    """A key of the settings is put in words. Any other names the user's data."""
+    is_setting = change.key.partition(".")[0] in {field.name for field in fields(Settings)}
+    title = setting_title(change.key) if is_setting else change.key
+    return f"{title}: {change.before} → {change.after}"
+
+
 def log_table(entries: Sequence[Decision]) -> Rows:
     return [
         ["Step", "Time", "What was done", "Before → after", "Reason"],
@@ -152,7 +161,7 @@ def log_table(entries: Sequence[Decision]) -> Rows:
                 step,
                 e.time,
                 e.action,
-                "; ".join(f"{c.key}: {c.before} → {c.after}" for c in e.changes),
+                "; ".join(map(_change, e.changes)),
                 e.reason,
             ]
             for step, e in enumerate(entries, 1)

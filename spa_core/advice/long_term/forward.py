@@ -70,7 +70,7 @@ class Fishery:
             alive += less_m[:, None]
             np.exp(np.maximum(alive, -20, out=alive) if f.max() > 2 else alive, out=alive)
             alive *= n
-            n[1:], n[0] = alive[:-1], 0
+            n[1:] = alive[:-1]  # until recruits of age 0 are spawned, last year's count in SSB
             if self.basis.plus_group:
                 n[-1] += alive[-1]
         return pooled

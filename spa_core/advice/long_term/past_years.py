@@ -26,6 +26,7 @@ class PastYears:
 
     biology_years: Span
     selection_years: Span
+    left_out: tuple[int, ...]  # years in which no fish is mature
     m: Array
     spawning: Array
     landed_weight: Array
@@ -52,6 +53,10 @@ def past_years(model: Model, cohorts: Cohorts, basis: Basis, options: AdviceSett
         np.mean([y["prop_m"] for y in usual], 0),
     )
     spawning = np.array([y["maturity"] * y["spawning_weight"] for y in usual]) * np.exp(-prop_m * m)
+    if not (spawns := spawning.any(-1)).any():
+        raise InputError(
+            f"No fish is mature in {span_text(spans['biology_years'])}. Check the maturity."
+        )
     f = cohorts.f[positions(stock.years, spans["selection_years"]), :used]
     f = np.where(np.isnan(f), np.nan_to_num(known_mean(f, axis=0)), f)
     if (own := of_selection[0].own("selectivity")) is not None:
@@ -65,9 +70,10 @@ def past_years(model: Model, cohorts: Cohorts, basis: Basis, options: AdviceSett
     landed = np.array([1 - y.discards[0] if y.discards else np.ones(used) for y in of_selection])
     return PastYears(
         **spans,
-        m=m.T,
-        spawning=spawning.T,
-        landed_weight=np.array(list(map(_landed_weight, of_biology))).T,
+        left_out=tuple(np.compress(~spawns, labels_of(spans["biology_years"])).tolist()),
+        m=m[spawns].T,
+        spawning=spawning[spawns].T,
+        landed_weight=np.array(list(map(_landed_weight, of_biology)))[spawns].T,
         selection=(f[fished] / mean_f[fished, None]).T,
         landed=landed[fished].T,
         prop_f=np.mean([year.usual()["prop_f"] for year in of_selection], 0),

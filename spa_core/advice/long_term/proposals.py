@@ -10,6 +10,7 @@ from spa_core.errors import InputError
 from spa_core.settings.analyses import Framework, SheetSettings
 from spa_core.wording import rounded
 
+AGREED = "Agreed the points of the long-term simulation"  # as the log has it
 USUAL_SD, Z_95 = 0.2, 1.645
 LRP_SHARE, USR_SHARE = 0.4, 0.8
 
@@ -30,12 +31,17 @@ def proposed(found: LongTerm, framework: Framework, sheet: SheetSettings | None)
             "b_limit": LRP_SHARE * own["bmsy"],
             "b_trigger": USR_SHARE * own["bmsy"],
         }
-        exact = {}
+        exact: dict[str, float | None] = {"b_zero": None}
     else:
         points, exact = (
             _by_ices(found, own),
             {"b_limit": found.options.b_limit, "b_trigger": found.options.b_trigger},
         )
+        if found.options.b_trigger and found.ramp_foot != ((sheet and sheet.b_zero) or 0):
+            raise InputError(
+                "Fp.05 was found under DFO's rule, which the sheet has. For ICES's steps, first "
+                "set the framework of the advice sheet to ICES."
+            )
     blank = dict.fromkeys(("f_target", "f_limit", "f_lower", "f_upper", "f_weighting"))
     changes = blank | {key: rounded(value, 3) for key, value in points.items() if value > 0} | exact
     return replace(sheet or SheetSettings(), framework=framework, f_ages=found.f_ages, **changes)  # type: ignore[arg-type]
@@ -57,5 +63,5 @@ def _by_ices(found: LongTerm, own: dict[str, float]) -> dict[str, float]:
         "f_upper": own["fmsy_upper"]
         if np.isnan(own["f_p05"])
         else min(own["fmsy_upper"], own["f_p05"]),
-        "f_limit": own["f_lim"] if own["f_lim"] >= target else np.nan,
+        "f_limit": flim if (flim := found.flim_by_ices().value) >= target else np.nan,
     }

@@ -1,8 +1,8 @@
 """From a run to its long-term reference points."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +16,13 @@ from spa_core.advice.long_term.points import Peak, crossing, peak, smoother, sta
 from spa_core.advice.stock_recruit import FEWEST_PAIRS, Pairs, stock_and_recruits
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span
-from spa_core.numerics.progress import Progress
+from spa_core.numerics.progress import Progress, no_progress
 from spa_core.prepared import Model
 from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings, CurveName, LongTermSettings, SheetSettings
 from spa_core.validation import given
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import span_text
+from spa_core.wording import runs_text, span_text
 
 POINT_TITLES = {
     "fmsy": "FMSY",
@@ -70,6 +70,8 @@ class LongTerm:
     curves: Array
     curve_weights: Mapping[CurveName, float]
     cautions: tuple[str, ...]
+    ramp_foot: float
+    flim_by_ices: Callable[[], Point]  # it takes a further pass, so only on demand
 
     def notes(self, title: str) -> list[str]:
         blank: dict[str, list[str]] = {}
@@ -121,6 +123,8 @@ def long_term(
     ssb = np.linspace(0, 1.1 * pairs.ssb[pairs.used].max(), 60)
     first = runs.draws(batches(own.runs)[0])
     return LongTerm(
+        ramp_foot=given(options.sheet).ramp_foot,
+        flim_by_ices=cache(partial(_flim_by_ices, fishery, pairs, options)),
         options=replace(
             own, biology_years=past.biology_years, selection_years=past.selection_years
         ),
@@ -140,9 +144,20 @@ def long_term(
         },
         cautions=(
             *_cautions(model, asked, basis.f_ages, own),
+            *[f"The biology of {runs_text(past.left_out)} is left out, as no fish is mature then."]
+            * bool(past.left_out),
             *_beyond_the_data(points["bmsy"].value, pairs),
         ),
     )
+
+
+def _flim_by_ices(fishery: Fishery, pairs: Pairs, options: AdviceSettings) -> Point:
+    """On the segmented curve alone, with its break at the limit."""
+    own = replace(given(options.simulation), curves=("segmented",))
+    runs = _Runs(
+        fishery, pairs, replace(options, simulation=own, breakpoint=own.b_limit), no_progress
+    )
+    return runs.of_risk(replace(fishery, has_error=False), 0.5)[0]
 
 
 def _pairs(model: Model, cohorts: Cohorts, options: AdviceSettings) -> Pairs:

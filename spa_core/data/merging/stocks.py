@@ -104,8 +104,19 @@ def _joined(old: Stock, new: Stock, last_year: int) -> tuple[Stock, tuple[str, .
         gear: _samples(old.age_length.get(gear), new.age_length.get(gear))
         for gear in {**old.age_length, **new.age_length}
     }
-    stock = replace(old, indices=merged_indices(old, new), notes=(*notes, *new.notes), **fields)
+    indices = merged_indices(old, new)
+    repeated += (f"Weights of '{name}'" for name in _with_weights_repeated(old, new, indices))
+    stock = replace(old, indices=indices, notes=(*notes, *new.notes), **fields)
     return stock, tuple(repeated)
+
+
+def _with_weights_repeated(old: Stock, new: Stock, indices: tuple[Index, ...]) -> list[str]:
+    """Indices that have weights, and gain a year that came without any."""
+    ends = {index.name: index.years[-1] for index in old.indices if index.weights is not None}
+    weighed = {index.name for index in new.indices if index.weights is not None}
+    return [
+        i.name for i in indices if i.years[-1] > ends.get(i.name, np.inf) and i.name not in weighed
+    ]
 
 
 def blank_year(stock: Stock) -> Stock:

@@ -15,6 +15,7 @@ from spa_core.fits.state_space.parameters import NONE, ParameterName, Use
 from spa_core.fits.state_space.terms import Term
 from spa_core.fits.state_space.yearly import catch_weights, from_the_catch, part_of
 from spa_core.numerics.arrays import Array, positive, relabel
+from spa_core.wording import count_text
 
 FEW_AGES = 3  # too few to tell a correlation that fades from one that does not
 ANCHOR_WEIGHT = 0.02
@@ -94,6 +95,11 @@ class _Source:
         frame.fleets.append(fleet)
         links, extra = np.array([self.take("link", i, NONE) for i in range(count)]), self._extra()
         absolute = self.weighted & bool(options.absolute_weights)
+        if options.absolute_weights and (plain := np.isfinite(self.logs) & ~self.weighted).any():
+            frame.notes.append(
+                f"Of {fleet.name}, {count_text(int(plain.sum()), 'value')} with a weight of "
+                "exactly 1 count as having none, and take an estimated variance."
+            )
         linked = (links != NONE) & (extra == NONE) & ~self.weighted & ~np.isnan(self.weights)
         if self.index is None:
             linked &= frame.open[:, None]

@@ -48,8 +48,10 @@ class Layout(Frame):
         self.rho = NONE
         if options.f_correlation != "none" and self.f_state.max() > 0:
             self.rho = self.parameters.take(Use("f_correlation"))
-        for fixed in options.fixed:
-            self._fix(fixed)
+        met = {(own.parameter, own.value) for own in options.fixed if self._fix(own)}
+        self.notes += (
+            _not_held(own) for own in options.fixed if (own.parameter, own.value) not in met
+        )
 
     def covariance(self, theta: Array) -> Array:
         """Of one year's rows, for a batch of parameters that may be complex."""
@@ -132,7 +134,8 @@ class Layout(Frame):
                 place = self.parameters.take(use, number)
             self.offset[:, catch.rows][cells] = place
 
-    def _fix(self, fixed: FixedParameter) -> None:
+    def _fix(self, fixed: FixedParameter) -> bool:
+        """Whether the model has it."""
         index = self.options.name_of(fixed.index, self.model.stock)
         places = [
             place
@@ -144,13 +147,16 @@ class Layout(Frame):
         ]
         theta = float(KINDS[NAMES[fixed.parameter][0]].from_natural(np.array(fixed.value)))
         self.parameters.fixed |= dict.fromkeys(places, theta)
-        if not places:
-            owner = "" if index is None else f" of '{index}'"
-            age = "" if fixed.age is None else f" at age {fixed.age}"
-            self.notes.append(
-                f"fit.fixed holds {fixed.parameter}{owner}{age}, but this model has no such "
-                "parameter, so that is not used."
-            )
+        return bool(places)
+
+
+def _not_held(fixed: FixedParameter) -> str:
+    owner = "" if fixed.index is None else f" of index '{fixed.index}'"
+    age = "" if fixed.age is None else f" at age {fixed.age}"
+    return (
+        f"fit.fixed holds {fixed.parameter}{owner}{age}, but this model has no such parameter, "
+        "so that is not used."
+    )
 
 
 def _correlation(fleet: Fleet, theta: Array) -> Array:

@@ -215,14 +215,35 @@ class StateSpaceOptions(IndexMethod):
             replace(s, years=tuple(y for y in s.years if y in new.years)) for s in self.catch_scales
         )
         surveys = self._still_there(self.surveys, old, new)
+        fixed = self._still_there(self.fixed, old, new)
+        own = _on_new_ages(super().carried(old, new, oldest), OWN_GROUPS, old, new)
+        if old.ages[0] != new.ages[0]:  # the recruits are then other fish
+            fixed = (each for each in fixed if not each.parameter.startswith("recruitment"))
+            surveys = (self._for_any_first_age(survey, old) for survey in surveys)
+            if (groups := self.n_variance_groups) and groups[1:]:
+                older = by_label(groups[1:], old.ages[1:], new.ages[1:])
+                own = replace(own, n_variance_groups=(groups[0], *older))
         return replace(
-            _on_new_ages(super().carried(old, new, oldest), OWN_GROUPS, old, new),
+            own,
             year_effects=self.year_effects and still_there(self.year_effects, new),
             surveys=tuple(_on_new_ages(survey, SURVEY_GROUPS, old, new) for survey in surveys),
             catch_scales=tuple(scale for scale in scales if scale.years),
             extra_sds=tuple(self._still_there(self.extra_sds, old, new)),
-            fixed=tuple(self._still_there(self.fixed, old, new)),
+            fixed=tuple(fixed),
         )
+
+    def _for_any_first_age(self, survey: SurveyOptions, old: Stock) -> SurveyOptions:
+        """A yearly index has its keys at its first age."""
+        name = self.name_of(survey.index, old)
+        if not name or (index := old.index(name)).by_age:
+            return survey
+        column = max(index.ages[0] - old.ages[0], 0)
+        lists: dict[str, Any] = {
+            key: own[column : column + 1] * len(own)
+            for key in SURVEY_GROUPS
+            if (own := getattr(survey, key))
+        }
+        return replace(survey, **lists)
 
     def moved_on(self, last_year: int, new_last_year: int) -> Self:
         added = range(last_year + 1, new_last_year + 1)
@@ -231,12 +252,6 @@ class StateSpaceOptions(IndexMethod):
             for s in self.catch_scales
         )
         return replace(self, catch_scales=tuple(scales))
-
-    def by_name(self, stock: Stock) -> Self:
-        """With every place among the indices turned into a name."""
-        keys = ("surveys", "extra_sds", "fixed")
-        named: dict[str, Any] = {key: tuple(self._named(getattr(self, key), stock)) for key in keys}
-        return replace(self, **named)
 
     def _named(self, records: Iterable[Any], stock: Stock) -> Iterator[Any]:
         places = self.places(stock) or {i: own.name for i, own in enumerate(stock.indices, 1)}
@@ -248,9 +263,11 @@ class StateSpaceOptions(IndexMethod):
                 yield replace(record, index=places[record.index], **known)
 
     def _still_there(self, records: Iterable[Any], old: Stock, new: Stock) -> Iterator[Any]:
-        """If the indices change, a place among them becomes a name. One that is gone is dropped."""
+        """If the indices or ages change, a place becomes a name. One that is gone is dropped."""
         before, after = ([(i.name, i.ages) for i in stock.indices] for stock in (old, new))
-        for record in records if before == after else self._named(records, old):
+        for record in (
+            records if (before, old.ages) == (after, new.ages) else self._named(records, old)
+        ):
             if not isinstance(record.index, str) or record.index in dict(after):
                 yield record
 

@@ -1,6 +1,7 @@
 """Which stock one of R's files holds, and which indices go with it."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -24,7 +25,7 @@ def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
     """`chosen` names one of several stocks."""
     with _read_as_expected(file):
         objects = r_objects(file, data)
-        found = dict(_within(objects))
+        found = _found(objects)
         stocks = {name: own for name, own in found.items() if {FIT, STOCK} & {*own.classes}}
         indices = {name: own for name, own in found.items() if name not in stocks}
         if not found:
@@ -54,7 +55,9 @@ def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
 
 def r_settings(file: str, data: bytes, chosen: str | None) -> tuple[Settings, list[str]]:
     with _read_as_expected(file):
-        fits = {name: own for name, own in _within(r_objects(file, data)) if FIT in own.classes}
+        fits = {
+            name: own for name, own in _found(r_objects(file, data)).items() if FIT in own.classes
+        }
         if not fits:
             raise InputError(f"{file} holds no fit of SAM, and so no settings.")
         name = _choice(file, list(fits), chosen)
@@ -80,6 +83,15 @@ def _read_as_expected(file: str) -> Iterator[None]:
         raise InputError(
             f"{file} is damaged, or is not laid out as FLR or SAM saves it."
         ) from error
+
+
+def _found(objects: Iterable[tuple[str, R]]) -> dict[str, R]:
+    """R lets a list repeat a name."""
+    found, seen = {}, Counter[str]()
+    for name, own in _within(objects):
+        seen[name] += 1
+        found[name if seen[name] == 1 else f"{name} ({seen[name]})"] = own
+    return found
 
 
 def _within(objects: Iterable[tuple[str, R]], depth: int = 0) -> Iterator[tuple[str, R]]:

@@ -32,10 +32,13 @@ UNITS = {
 
 
 def _quant(source: str, owner: R, slot: str) -> Table | None:
-    """By year and age; or by year alone, if its age is "all". None if it is blank."""
+    """By year and age; or by year alone, if its age is "all". None if it is blank.
+
+    Numbers or weights that are all 0 were never filled in.
+    """
     quant, source = owner.attribute(slot), f"{source}: {slot}"
     values, labels = quant.numbers, quant.labels
-    if np.isnan(values).all():
+    if np.isnan(values).all() or (slot.endswith((".n", ".wt")) and not (values > 0).any()):
         return None
     for count, noun in zip(values.shape[2:], FURTHER, strict=True):
         if count > 1:
@@ -112,15 +115,17 @@ def _catch(source: str, stock: R) -> tuple[str, Table, Table | None]:
     total, landed, thrown = (
         _quant(source, stock, f"{s}.n") for s in ("catch", "landings", "discards")
     )
-    discards = thrown.values if thrown and (thrown.values > 0).any() else None
+    discards = thrown.values if thrown else None
     slot = "catch.n" if total else "landings.n"
     if landed:
-        both = landed.values if discards is None else landed.values + discards
+        both = landed.values if discards is None else landed.values + np.nan_to_num(discards)
         blank = np.isnan(total.values).all(-1) if total else True
         if (lacking := np.asarray(blank & ~np.isnan(both).all(-1))).any():
             years = runs_text(np.compress(lacking, given(landed.years)))
             others = "stands" if discards is None else "and discards.n stand"
             note = f"{source}: catch.n is blank in {years}, so landings.n {others} for the catch."
+            if discards is not None and (np.isnan(discards) & (landed.values > 0))[lacking].any():
+                note += " Where discards.n is blank, the landings alone do."
             values = np.where(lacking[:, None], both, (total or landed).values)
             total = replace(total or landed, values=values).noted(note)
     if total is None or not total.is_matrix:

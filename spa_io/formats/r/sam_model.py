@@ -75,15 +75,20 @@ def _fixed(saved: SavedFit, conf: Configuration) -> Iterator[FixedParameter]:
 
 
 def _keyed(conf: Configuration, name: str, place: int, value: float) -> list[FixedParameter]:
-    """By the first fleet and age that have its key."""
+    """By the youngest and oldest age in each fleet that has its key, as a run may lack any."""
     parameter, key = BY_KEY[name]
-    rows = conf.table(key, conf.width - (key == "keyCorObs"))
-    for fleet, column in ((i, row.index(place)) for i, row in enumerate(rows) if place in row):
-        if parameter == "survival_sd" and not column:
-            return [FixedParameter(parameter="recruitment_sd", value=value)]
-        age = (conf.first or 0) + column
-        return [FixedParameter(parameter=parameter, value=value, index=fleet or None, age=age)]
-    return []
+    found = []
+    for fleet, row in enumerate(conf.table(key, conf.width - (key == "keyCorObs"))):
+        columns = [column for column, own in enumerate(row) if own == place]
+        if parameter == "survival_sd" and columns[:1] == [0]:
+            found.append(FixedParameter(parameter="recruitment_sd", value=value))
+            del columns[0]
+        for column in dict.fromkeys(columns[:1] + columns[-1:]):
+            age = (conf.first or 0) + column
+            found.append(
+                FixedParameter(parameter=parameter, value=value, index=fleet or None, age=age)
+            )
+    return found
 
 
 def _numbered(

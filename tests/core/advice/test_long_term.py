@@ -247,16 +247,30 @@ def test_ices_caps_the_target_and_dfo_takes_shares_of_bmsy():
         {key: point.value for key, point in found.points.items()},
         SheetSettings(tac=123, f_limit=9),
     )
+    held = simulated(
+        run_of(sd=0.45),
+        AdviceSettings(breakpoint=4.1e4),
+        curves=("segmented",),
+        runs=60,
+        b_limit=4.1e4,
+        b_trigger=4.2e4,
+    )
     ices, dfo = (proposed(found, framework, before) for framework in ("ices", "dfo"))
     assert own["f_p05"] < own["fmsy"] and ices.f_lower < min(ices.f_target, own["fmsy_lower"])
     assert (ices.f_target, ices.f_upper, ices.f_limit) == pytest.approx(
-        (own["f_p05"], own["f_p05"], own["f_lim"]), rel=0.005
+        (own["f_p05"], own["f_p05"], held.points["f_lim"].value), rel=0.005
     )
     assert (ices.b_limit, ices.b_trigger, ices.f_ages, ices.tac) == (4.1e4, 4.2e4, (3, 4), 123)
     assert (dfo.b_limit, dfo.b_trigger, dfo.f_target) == pytest.approx(
         (0.4 * own["bmsy"], 0.8 * own["bmsy"], own["fmsy"]), rel=0.005
     )
-    assert dfo.f_limit is None
+    assert (
+        dfo.f_limit is None
+        and proposed(found, "dfo", SheetSettings(b_zero=9, b_trigger=99)).b_zero is None
+    )
+    under_dfo = simulated(run_of(sd=0.45), AdviceSettings(sheet=dfo))
+    with pytest.raises(InputError, match="under DFO's rule"):
+        proposed(under_dfo, "ices", dfo)
     run = assess(run_of().stock, replace(run_of().settings, advice=AdviceSettings(sheet=ices)))
     rows = {row.name: row.f for row in run.advice.sheet.scenarios}
     assert (rows["FMSY, lower end"], rows["FMSY, upper end"]) == pytest.approx(
@@ -277,3 +291,18 @@ def test_an_update_moves_its_years_and_no_agreed_point():
     assert after.advice == AdviceSettings(
         sheet=sheet, simulation=replace(own, biology_years=(last - 3, last + 1))
     )
+
+
+def test_mature_recruits_count_and_a_year_with_no_spawners_does_not():
+    run = run_of(0, sd=0.2)
+    mature = np.tile([0.9, 0.05, 0.05, 0.05, 0.05], (30, 1))
+    mature[-1] = 0
+    found = simulated(
+        replace(run, stock=replace(run.stock, maturity=mature)),
+        AdviceSettings(breakpoint=1.0),
+        curves=("segmented",),
+    )
+    # Recruitment is then constant, and at a high F the SSB is nearly all theirs.
+    of_recruits = np.exp(np.log(run.n[:-1, 0]).mean() - PROP_M * M[0]) * 0.9 * WEIGHT[0]
+    assert 0.8 < found.quantiles["ssb"][2, -1] / of_recruits < 1.5
+    assert any("2030 is left out" in caution for caution in found.cautions)

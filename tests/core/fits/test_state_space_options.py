@@ -281,7 +281,9 @@ def test_a_fixed_parameter_keeps_its_value_through_peels():
     assert len(run.retrospective.runs) == 2 and np.isnan(
         estimate(run, "SD of survival").standard_error
     )
-    assert said(run, "Held at", "SD of survival") and said(run, "power of 'Autumn'", "not used")
+    assert said(run, "Held at", "SD of survival") and said(
+        run, "power of index 'Autumn'", "not used"
+    )
     assert not said(run, "At a limit", "SD of survival")
     with pytest.raises(InputError, match="f_correlation cannot be 1"):
         FixedParameter(parameter="f_correlation", value=1.2)

@@ -1,4 +1,4 @@
-# Writes the invented files fit.RData and refused.RData, with base R alone: Rscript make.R
+# Writes the invented files fit.RData, refused.RData and unfilled.RData, with base R alone: Rscript make.R
 set.seed(1)
 years <- 2001:2018
 ages <- 2:5
@@ -57,7 +57,18 @@ two_fleets <- tagged <- tied <- fit
 two_fleets$data$fleetTypes[2] <- 0L
 tagged$data$fleetTypes[3] <- 5L
 tied$plsd$logSdLogN[2] <- 0.2
-FLStock <- setClass("FLStock", list(catch.n = "array"))
+slots <- c("catch.n", "catch.wt", "landings.n", "landings.wt", "discards.n")
+FLStock <- setClass("FLStock", sapply(slots, function(slot) "ANY"))
 labels <- list(age = ages, year = years, unit = "all", season = "all", area = 1:2, iter = 1)
 two_areas <- FLStock(catch.n = array(1, lengths(labels), labels))
 save(two_fleets, tagged, tied, two_areas, file = "refused.RData", compress = "xz")
+
+labels$area <- 1
+quant <- function(values) array(values, lengths(labels), labels)
+stock <- FLStock(
+  catch.n = quant(0), catch.wt = quant(0), landings.n = quant(10), landings.wt = quant(1.5),
+  discards.n = quant(c(3, NA, NA, NA))
+)
+FLIndex <- setClass("FLIndex", list(index = "array"))
+indices <- list(IBTS = FLIndex(index = quant(1)), IBTS = FLIndex(index = quant(2)))
+save(stock, indices, file = "unfilled.RData")

@@ -13,8 +13,9 @@ import numpy as np
 import pytest
 import rdata
 
-from spa_core import InputError, RetrospectiveSettings, assess
+from spa_core import InputError, RetrospectiveSettings, Subset, assess
 from spa_core.assessment import stored_of
+from spa_core.settings.carrying import adapt_settings
 from spa_io import (
     AmbiguousInput,
     Project,
@@ -25,7 +26,7 @@ from spa_io import (
     write_project,
 )
 from spa_io.reading import files_at, read_files, settings_at
-from spa_io.updating.new_files import new_data
+from spa_io.updating.new_files import new_data, whole_stock
 from spa_io.updating.update import updated
 from tests.helpers import ending_in, said
 
@@ -80,8 +81,9 @@ def test_a_whole_fit_trips_the_package_and_not_us():
 
 def test_a_fit_gives_its_settings_and_lasts_through_a_save_a_peel_and_a_merge(tmp_path):
     stock, settings = read_stock(FIT), read_settings(FIT)
-    (fixed,) = settings.fit.fixed
-    assert (fixed.parameter, fixed.age, fixed.value) == ("survival_sd", 3, pytest.approx(0.03))
+    assert [(own.parameter, own.age, own.value) for own in settings.fit.fixed] == [
+        ("survival_sd", age, pytest.approx(0.03)) for age in (3, 5)
+    ]
     run = assess(stock, replace(settings, retrospective=RetrospectiveSettings(peels=1)))
     assert run.converged and run.retrospective.runs["2016"].converged
     # The stored result is the truth, which errors of 10% leave within reach.
@@ -91,6 +93,9 @@ def test_a_fit_gives_its_settings_and_lasts_through_a_save_a_peel_and_a_merge(tm
     write_project(Project(stock=ending_in(stock, 2015), settings=settings), tmp_path / "old.zip")
     old = read_project(tmp_path / "old.zip")
     new = updated(old, new_data(files_at(FIT), ReadOptions(), old.stock), "fit").project
+    bare = replace(stock, indices=tuple(replace(own, weights=None) for own in stock.indices))
+    lacking = updated(old, whole_stock(bare), "rows").account["Still lacking 2017"]
+    assert lacking == ["Weights of 'Eggs' (the year before is repeated)"]
     np.testing.assert_allclose(assess(new.stock, new.settings).n, run.n, rtol=1e-4)
 
 
@@ -184,3 +189,21 @@ def test_the_package_is_imported_only_when_needed():
         [sys.executable, "-c", code], capture_output=True, text=True, cwd=R.parents[2]
     )
     assert done.stdout.strip() == "False"
+
+
+def test_without_its_youngest_age_a_fit_keeps_its_structure():
+    stock = read_stock(FIT)
+    run = assess(stock, adapt_settings(read_settings(FIT), stock, stock, Subset(ages=(3, 5))))
+    found = {own.name: own.value for own in run.fit.estimates}
+    assert (
+        found["SD of survival, ages 4–5"] == pytest.approx(0.03)
+        and found["SD of recruitment"] > 0.2
+    )
+    assert "q of Eggs" in found and not said(run, "fit.fixed")
+
+
+def test_slots_that_were_never_filled_and_names_that_repeat():
+    stock = read_stock(R / "unfilled.RData")
+    assert stock.catch[:, 0].tolist() == [13] * 18 and stock.catch[:, 1:].min() == 10
+    assert said(stock, "landings alone") and stock.catch_weight.max() == 1.5
+    assert [index.values.max() for index in stock.indices] == [1, 2]

@@ -1,0 +1,108 @@
+"""What the advice report is written from, and how it writes a figure."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from spa_app.reports.language import ENGLISH, Language
+from spa_app.views.tables.cells import Chance, Figures, cell_text
+from spa_app.views.words import number, rough
+from spa_core import Assessment, Decision, SheetSettings
+from spa_core.advice.sheet import Sheet
+from spa_core.diagnostics.bridge import Bridge
+from spa_core.diagnostics.history import Series, history, mean_f_of
+from spa_core.results.summary import stock_size_key
+from spa_core.wording import Phrase, span_text
+
+UNITS = {
+    "fish": Phrase("fish"),
+    "thousands": Phrase("thousands"),
+    "millions": Phrase("millions"),
+    "g": Phrase("g"),
+    "kg": Phrase("kg"),
+    "t": Phrase("t"),
+    "thousand t": Phrase("thousand t"),
+    "million t": Phrase("million t"),
+}
+SIZES = {  # within a sentence, and as a heading
+    "ssb": (Phrase("spawning stock biomass (SSB)"), Phrase("SSB")),
+    "total_biomass": (Phrase("total biomass"), Phrase("Biomass")),
+    "total_numbers": (Phrase("stock abundance"), Phrase("Abundance")),
+}
+
+
+@dataclass(frozen=True)
+class Facts:
+    """`revision` leads to this run from an earlier one, with that one's last year."""
+
+    run: Assessment
+    language: Language = ENGLISH
+    log: Sequence[Decision] = ()
+    texts: Mapping[str, str] = field(default_factory=dict)
+    revision: tuple[Bridge, int] | None = None
+
+    @cached_property
+    def series(self) -> dict[str, Series]:
+        return history(self.run)
+
+    @property
+    def year(self) -> int:
+        return self.run.stock.years[-1]
+
+    @property
+    def sheet(self) -> Sheet | None:
+        return self.run.advice.sheet if self.run.advice else None
+
+    @property
+    def points(self) -> SheetSettings:
+        return self.sheet.options if self.sheet else SheetSettings()
+
+    @property
+    def size_key(self) -> str:
+        return stock_size_key(self.run.summary)
+
+    @property
+    def size(self) -> str:
+        return SIZES[self.size_key][1]
+
+    @property
+    def f_ages(self) -> str:
+        ages, weighting = mean_f_of(self.run)
+        if ages[0] == ages[1]:
+            return Phrase("age {age}", age=ages[0])
+        if weighting == "none":
+            return Phrase("ages {ages}", ages=span_text(ages))
+        return Phrase("ages {ages}, weighted", ages=span_text(ages))
+
+    def unit(self, key: str) -> str:
+        units = self.run.stock.units
+        is_number = key in ("recruitment", "total_numbers")
+        return "" if key == "mean_f" else UNITS.get(units.catch if is_number else units.biomass, "")
+
+    def titled(self, title: str, key: str) -> str:
+        """With the unit of that series."""
+        unit = self.language(self.unit(key))
+        return self.language(title) + f" ({unit})" * bool(unit)
+
+    def figure(self, value: float, key: str = "") -> Figures:
+        """A catch in whole units, and an estimate to three figures."""
+        if not math.isfinite(value):
+            return Figures("–")
+        return Figures(self.language.number((number if key == "catch" else rough)(float(value))))
+
+    def agreed(self, value: float) -> Figures:
+        """As it was entered."""
+        return Figures(self.language.number(f"{value:,.10g}"))
+
+    def amount(self, value: float, key: str, as_entered: bool = False) -> str:
+        shown = self.agreed(value) if as_entered else self.figure(value, key)
+        return f"{shown}\u00a0{self.language(self.unit(key))}".strip()
+
+    def change(self, share: float) -> Figures:
+        if not math.isfinite(share):
+            return Figures("–")
+        return Figures(self.language.number(f"{share:+.0%}" if round(100 * share) else "0%"))
+
+    def chance(self, share: float) -> Figures:
+        return Figures(self.language.number(cell_text(Chance(share))))

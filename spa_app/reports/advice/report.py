@@ -1,0 +1,219 @@
+"""The advice report, section by section."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spa_app.reports.advice import tables
+from spa_app.reports.advice.facts import SIZES, Facts
+from spa_app.reports.advice.opening import opening
+from spa_app.reports.advice.panels import four_panels
+from spa_app.reports.advice.uncertainty import sources_of_uncertainty
+from spa_app.reports.document import Marked, Report, Section
+from spa_app.reports.language import LANGUAGES
+from spa_app.views.words import short_name
+from spa_core import __version__
+from spa_core.advice.sheet import agreed, point_titles
+from spa_core.numerics.arrays import divide, span_of
+from spa_core.wording import Phrase, span_text
+
+PLACES = {  # what only a scientist can write
+    "points": Phrase("the origin of the reference points"),
+    "stock_structure": Phrase("stock structure"),
+    "ecosystem": Phrase("ecosystem considerations"),
+    "uncertainty": Phrase("other sources of uncertainty"),
+}
+METHODS = {
+    None: Phrase("a sequential population analysis whose last year was not fitted statistically"),
+    "regression": Phrase("a sequential population analysis, tuned by regression"),
+    "least_squares": Phrase("a sequential population analysis, fitted by least squares"),
+    "adapt": Phrase("a sequential population analysis, fitted by ADAPT"),
+    "xsa": Phrase("extended survivors analysis (XSA)"),
+    "separable": Phrase("a separable model"),
+    "state_space": Phrase("a state-space model"),
+}
+MOST_NAMES = 8
+
+
+def advice_report(facts: Facts) -> Report:
+    say, is_dfo = facts.language, facts.points.framework == "dfo"
+    sections = [
+        Section(say(Phrase("Science advice") if is_dfo else Phrase("Advice")), opening(facts)),
+        stock_over_time(facts),
+        *_catches(facts),
+        Section(say(Phrase("The last five years")), tables={"": tables.last_years(facts)}),
+        _changes(facts),
+        Section(say(Phrase("Basis for the assessment")), [" ".join(map(say, _basis(facts)))]),
+        Section(say(Phrase("Stock structure")), _own_text(facts, "stock_structure"), level=2),
+        Section(say(Phrase("Ecosystem considerations")), _own_text(facts, "ecosystem"), level=2),
+        Section(
+            say(Phrase("Sources of uncertainty")),
+            bullets=[*map(say, sources_of_uncertainty(facts)), *_own_text(facts, "uncertainty")],
+        ),
+    ]
+    foot = [
+        Phrase(
+            "Written with SPA Workbench {version}. It is no agency's official template.",
+            version=__version__,
+        )
+    ]
+    if say.code != "en":
+        foot.append(Phrase("This translation was made by a language model, and needs a reviewer."))
+    byline = say(Phrase("Advice report, on the data up to {year}", year=facts.year))
+    return Report(
+        facts.run.stock.name, byline, sections, foot=" ".join(map(say, foot)), language=say
+    )
+
+
+def stock_over_time(facts: Facts) -> Section:
+    say = facts.language
+    caption = Phrase(
+        "Catch, the size of the stock, fishing mortality and recruitment in {years}",
+        years=span_text(span_of(facts.run.stock.years)),
+    )
+    return Section(
+        say(Phrase("The stock over time")), figures=four_panels(facts), caption=say(caption)
+    )
+
+
+def _own_text(facts: Facts, place: str) -> list[str]:
+    """The user's paragraphs. Those in another language alone are marked, for a translator."""
+    say, written = (
+        facts.language,
+        {code: facts.texts.get(f"{place}_{code}", "") for code in LANGUAGES},
+    )
+    if own := written[say.code]:
+        return [line for line in own.splitlines() if line.strip()]
+    if other := next(filter(None, written.values()), ""):
+        return [Marked(say(Phrase("[To be translated: {text}]", text=" ".join(other.split()))))]
+    return [
+        Marked(say(Phrase("[To be written by a scientist: {subject}.]", subject=PLACES[place])))
+    ]
+
+
+def _catches(facts: Facts) -> Iterator[Section]:
+    say, advice, sheet = facts.language, facts.run.advice, facts.sheet
+    if advice is None:
+        return
+    year = sheet.year if sheet else facts.year + 1
+    catches = (
+        tables.scenarios(facts, advice, sheet) if sheet else tables.catch_options(facts, advice)
+    )
+    caption = Phrase(
+        "Catch scenarios for {year}. F is the mean over {ages}", year=year, ages=facts.f_ages
+    )
+    unreached = ", ".join(
+        say(row.name) for row in (sheet.scenarios if sheet else ()) if row.problem
+    )
+    yield Section(
+        say(Phrase("Catch scenarios")),
+        [say(Phrase("No catch can achieve these: {scenarios}.", scenarios=unreached))]
+        * bool(unreached),
+        tables={
+            say(Phrase("Assumptions of the forecast")): tables.assumptions(facts, advice),
+            say(caption): catches,
+        },
+    )
+    has_points = agreed(facts.points, "f") or agreed(facts.points, "b")
+    yield Section(
+        say(Phrase("Reference points")),
+        [
+            *filter(None, [" ".join(map(say, _rule(facts)))]),
+            *(_own_text(facts, "points") if has_points else ()),
+        ],
+        tables={
+            say(Phrase("Reference points and their sources")): tables.reference_points(
+                facts, advice
+            )
+        },
+    )
+
+
+def _rule(facts: Facts) -> Iterator[str]:
+    own, titles = facts.points, point_titles(facts.points)
+    if not own.f_target:
+        return
+    yield Phrase("The harvest rule fishes at F = {f}.", f=facts.agreed(own.f_target))
+    if own.b_trigger:
+        trigger, foot = (
+            facts.amount(b, facts.size_key, as_entered=True) for b in (own.b_trigger, own.ramp_foot)
+        )
+        yield (
+            Phrase(
+                "Below {trigger}, that F falls in a straight line, to 0 at {foot}.",
+                trigger=trigger,
+                foot=foot,
+            )
+            if own.ramp_foot
+            else Phrase(
+                "Below {trigger}, that F is cut in proportion to the stock.", trigger=trigger
+            )
+        )
+    if own.tac and own.tac_limit_up is not None:
+        yield Phrase("The TAC may rise by at most {share:.0%}.", share=own.tac_limit_up)
+    if own.tac and own.tac_limit_down is not None:
+        yield Phrase("The TAC may fall by at most {share:.0%}.", share=own.tac_limit_down)
+    if own.tac and own.limits_tac and own.tac_limit_lapses and own.b_trigger:
+        yield Phrase("Limits on the TAC lapse below {point}.", point=titles["b_trigger"])
+    if own.rebuilds and own.b_limit:
+        yield Phrase(
+            "A stock below {point} must be brought back to it in one year.", point=titles["b_limit"]
+        )
+
+
+def _changes(facts: Facts) -> Section:
+    say = facts.language
+    title = say(Phrase("What changed since the earlier run"))
+    if facts.revision is None:
+        return Section(
+            title, [say(Phrase("The project keeps no earlier run that differs from this one."))]
+        )
+    found, last = facts.revision
+    (before, *_), (after, *_) = found.values[0], found.values[-1]
+    causes = found.by_cause()
+    sentences = [
+        Phrase(
+            "Against the earlier run, on the data up to {last}, the estimate of {size} in {year} "
+            "goes from {before} to {after} ({change}).",
+            last=last,
+            size=SIZES[found.size_key][0],
+            year=found.year,
+            before=facts.amount(before, found.size_key),
+            after=facts.amount(after, found.size_key),
+            change=facts.change(float(divide(after, before)) - 1),
+        )
+    ]
+    if causes and not np.isclose(before, after, rtol=0.005):
+        cause = say(max(causes, key=lambda own: abs(causes[own][0])))
+        sentences.append(
+            Phrase("The largest single cause: {cause}.", cause=cause[0].lower() + cause[1:])
+        )
+    caption = Phrase(
+        "The causes of the change, as shares of the earlier figures. They depend on their order, "
+        "and a new catch also moves the advice on by a year"
+    )
+    return Section(
+        title, [" ".join(map(say, sentences))], tables={say(caption): tables.revision(facts, found)}
+    )
+
+
+def _basis(facts: Facts) -> Iterator[str]:
+    run, stock = facts.run, facts.run.stock
+    ages = f"{stock.ages[0]}–{stock.age_labels[-1]}"
+    yield Phrase(
+        "The assessment is {method}. It uses the catch at ages {ages} in {years}.",
+        method=METHODS[run.fit.method if run.fit else None],
+        ages=ages,
+        years=span_text(span_of(stock.years)),
+    )
+    fitted = [own.source for own in run.fit.series] if run.fit else []
+    if names := [short_name(stock, name) for name in dict.fromkeys(fitted)]:
+        listed = "; ".join(names[:MOST_NAMES]) + "; …" * (len(names) > MOST_NAMES)
+        yield Phrase("It is fitted to these indices: {names}.", names=listed)
+    ends = dict.fromkeys(facts.figure(end(run.m[-1])) for end in (np.nanmin, np.nanmax))
+    yield Phrase(
+        "Natural mortality (M) in {year} is {m} a year. The technical report has the data, "
+        "the method and the diagnostics.",
+        year=facts.year,
+        m="–".join(ends),
+    )

@@ -1,0 +1,192 @@
+"""The tables of the advice report. Their cells are text, in its language."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from spa_app.reports.advice.facts import SIZES, Facts
+from spa_app.views.tables.cells import Figures
+from spa_core.advice.long_term.proposals import AGREED
+from spa_core.advice.options import Advice, reference_title
+from spa_core.advice.sheet import POINTS, STATUS_QUO, Sheet, point_titles, range_ends
+from spa_core.diagnostics.bridge import Bridge
+from spa_core.numerics.arrays import divide
+from spa_core.settings.decisions import value_text
+from spa_core.wording import Phrase, span_text
+from spa_io.tables.writing import Rows
+
+
+def _rows(facts: Facts, rows: Iterable[Sequence[str]]) -> Rows:
+    return [[facts.language(cell) for cell in row] for row in rows]
+
+
+def _columns(facts: Facts, columns: dict[str, Sequence[str]]) -> Rows:
+    return _rows(facts, [list(columns), *zip(*columns.values(), strict=True)])
+
+
+def _in(facts: Facts, title: str, year: int, key: str = "mean_f") -> str:
+    return facts.titled(Phrase("{quantity} in {year}", quantity=title, year=year), key)
+
+
+def assumptions(facts: Facts, advice: Advice) -> Rows:
+    basis, year, sheet = advice.basis, facts.year + 1, facts.sheet
+    rows: list[Sequence[str]] = [(Phrase("Assumption"), Phrase("Value"), Phrase("Basis"))]
+    recruits = advice.projection.n[:1, 0] if sheet is None else sheet.recruits[:2]
+    if sheet:
+        now, own = sheet.intermediate, facts.points
+        assumed, follows = Phrase("Assumed"), Phrase("From the forecast")
+        by_catch = own.intermediate_catch is not None
+        of_f = follows if by_catch else STATUS_QUO if own.intermediate_f is None else assumed
+        rows += [
+            (_in(facts, Phrase("F"), year), facts.figure(now.f), of_f),
+            (
+                _in(facts, Phrase("Catch"), year, "catch"),
+                facts.figure(now.catch, "catch"),
+                assumed if by_catch else follows,
+            ),
+            (
+                _in(facts, facts.size, year + 1, facts.size_key),
+                facts.figure(sheet.baseline),
+                Phrase("At status-quo F"),
+            ),
+        ]
+    for step, count in enumerate(recruits):
+        title = _in(facts, Phrase("Recruitment"), year + step, "recruitment")
+        rows.append((title, facts.figure(count), _source_of_recruits(advice, step)))
+    mean = Phrase("Mean of {years}, unless given", years=span_text(basis.years))
+    return _rows(facts, [*rows, (Phrase("Selection, weights, maturity and M"), Figures(), mean)])
+
+
+def _source_of_recruits(advice: Advice, step: int) -> str:
+    basis = advice.basis
+    if step == 0 and basis.recruits_seen_by:
+        return Phrase("From a survey")
+    if step >= len(basis.recruitment_by_year) and basis.curve:
+        return Phrase("From the stock-recruit curve")
+    if step >= len(basis.recruitment_by_year) and basis.recruitment_years:
+        return Phrase("Geometric mean of {years}", years=span_text(basis.recruitment_years))
+    return Phrase("Assumed")
+
+
+def scenarios(facts: Facts, advice: Advice, sheet: Sheet) -> Rows:
+    """Those that no F can reach are left out."""
+    reached = [i for i, row in enumerate(sheet.scenarios) if not row.problem]
+    rows, year, key = [sheet.scenarios[i] for i in reached], sheet.year, facts.size_key
+    columns: dict[str, Sequence[str]] = {
+        Phrase("Basis"): [row.name for row in rows],
+        _in(facts, Phrase("Catch"), year, "catch"): [
+            facts.figure(row.catch, "catch") for row in rows
+        ],
+    }
+    if advice.basis.discarded is not None:
+        columns[facts.titled(Phrase("Landings"), "catch")] = [
+            facts.figure(row.landings, "catch") for row in rows
+        ]
+    columns |= {
+        _in(facts, Phrase("F"), year): [facts.figure(row.f) for row in rows],
+        _in(facts, facts.size, year + 1, key): [facts.figure(row.ssb_next) for row in rows],
+        Phrase("{size} change from {year}", size=facts.size, year=year): [
+            facts.change(row.ssb_change) for row in rows
+        ],
+    }
+    if facts.points.tac:
+        columns[Phrase("Change in TAC")] = [facts.change(row.tac_change) for row in rows]
+    for title, chances in list(sheet.risk.stock_below.items())[:1] if sheet.risk else ():
+        columns[Phrase("Chance below {point}", point=title)] = list(
+            map(facts.chance, chances[reached])
+        )
+    return _columns(facts, columns)
+
+
+def catch_options(facts: Facts, advice: Advice) -> Rows:
+    rows, year = advice.options, facts.year + 1
+    return _columns(
+        facts,
+        {
+            Phrase("Basis"): [row.name for row in rows],
+            _in(facts, Phrase("Catch"), year, "catch"): [
+                facts.figure(row.catch, "catch") for row in rows
+            ],
+            _in(facts, Phrase("F"), year): [facts.figure(row.mean_f) for row in rows],
+            _in(facts, facts.size, year + 1, facts.size_key): [
+                facts.figure(row.stock_after) for row in rows
+            ],
+            Phrase("{size} change from {year}", size=facts.size, year=year): [
+                facts.change(float(divide(row.stock_after, advice.baseline)) - 1) for row in rows
+            ],
+        },
+    )
+
+
+def reference_points(facts: Facts, advice: Advice) -> Rows:
+    own, titles = facts.points, point_titles(facts.points)
+    titles |= dict(
+        zip((k for k in ("f_lower", "f_upper") if getattr(own, k)), range_ends(own), strict=True)
+    )
+    rows: list[Sequence[str]] = [(Phrase("Point"), Phrase("Value"), Phrase("Source"))]
+    for key in (POINTS[0], "f_lower", "f_upper", *POINTS[1:]):
+        if value := getattr(own, key):
+            title = facts.titled(titles[key], "mean_f" if key[0] == "f" else facts.size_key)
+            rows.append((title, facts.agreed(value), _source(facts, key, value)))
+    rows += (
+        (reference_title(key), facts.figure(f), Phrase("Calculated from this run; not agreed"))
+        for key, f in advice.mean_f_points.items()
+        if f > 0
+    )
+    return _rows(facts, rows)
+
+
+def _source(facts: Facts, key: str, value: float) -> str:
+    """The log says how a point got the value that it has."""
+    for entry in reversed(facts.log):
+        change = next((c for c in entry.changes if c.key == f"advice.sheet.{key}"), None)
+        if change and entry.action.startswith(AGREED) and change.after == value_text(value):
+            return Phrase("Agreed from a long-term simulation, {date}", date=entry.time[:10])
+        if change:
+            break
+    return Phrase("Agreed, and entered as given")
+
+
+def last_years(facts: Facts, count: int = 5) -> Rows:
+    columns: dict[str, Sequence[str]] = {
+        Phrase("Year"): list(map(str, facts.run.stock.years[-count:]))
+    }
+    titles = {
+        "catch": Phrase("Catch"),
+        facts.size_key: facts.size,
+        "mean_f": Phrase("F"),
+        "recruitment": Phrase("Recruits"),
+    }
+    for key, title in ((key, title) for key, title in titles.items() if key in facts.series):
+        values, ends = facts.series[key]
+        columns[facts.titled(title, key)] = [facts.figure(value, key) for value in values[-count:]]
+        if ends is not None:
+            pairs = ends[:, -count:].T
+            columns[Phrase("{quantity}, 90% interval", quantity=title)] = [
+                Figures("–".join(map(facts.figure, pair))) for pair in pairs
+            ]
+    return _columns(facts, columns)
+
+
+def revision(facts: Facts, found: Bridge) -> Rows:
+    """Each cause's change, as a share of the earlier figure."""
+    keys, values = (found.size_key, "catch"), found.values[:, ::2]  # its F may be of other ages
+    catch = Phrase("Advised catch") if found.has_rule else Phrase("Next catch at F0.1")
+    titles = [
+        _in(facts, SIZES[found.size_key][1], found.year, keys[0]),
+        facts.titled(catch, "catch"),
+    ]
+    first, last = values[0], values[-1]
+    rows: list[list[str]] = [
+        [Phrase("Cause"), *titles],
+        [Phrase("The earlier run"), *map(facts.figure, first, keys)],
+        *(
+            [cause, *map(facts.change, divide(own[::2], first))]
+            for cause, own in found.by_cause().items()
+        ),
+        [Phrase("This run"), *map(facts.figure, last, keys)],
+    ]
+    shown = [True, *(np.isfinite(column).all() for column in values.T)]
+    return _rows(
+        facts, ([cell for cell, kept in zip(row, shown, strict=True) if kept] for row in rows)
+    )

@@ -1,0 +1,91 @@
+"""What a report is made of, whether it becomes HTML or Word."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from string import ascii_uppercase
+
+from spa_app.reports.language import ENGLISH, Language
+from spa_app.views.charts.base import Figure
+from spa_io.tables.writing import Rows
+
+MOST_IN_A_PANEL = 6
+
+
+class Marked(str):
+    """A place that only a scientist can fill, or a warning: it stands out."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Charts that are printed as one figure."""
+
+    caption: str
+    charts: Sequence[Figure]
+
+    @property
+    def titles(self) -> list[str]:
+        own = [chart["layout"]["meta"]["title"] for chart in self.charts]
+        return (
+            own
+            if len(own) < 2
+            else [f"{a}. {b}" for a, b in zip(ascii_uppercase, own, strict=False)]
+        )
+
+
+@dataclass(frozen=True)
+class Section:
+    """`caption` is that of its figures, if the title will not do."""
+
+    title: str
+    paragraphs: Sequence[str] = ()
+    bullets: Sequence[str] = ()
+    figures: Sequence[Figure | None] = ()
+    tables: Mapping[str, Rows] = field(default_factory=dict)
+    first_tables: Mapping[str, Rows] = field(default_factory=dict)  # above the figures
+    level: int = 1
+    caption: str = ""
+    is_annex: bool = False
+    code: str = ""
+
+    @property
+    def panels(self) -> list[Panel]:
+        charts = list(filter(None, self.figures))
+        size = -(-len(charts) // max(-(-len(charts) // MOST_IN_A_PANEL), 1))
+        size += size % 2  # in whole rows
+        groups = [charts[first : first + size] for first in range(0, len(charts), size or 1)]
+        caption = self.caption or (
+            charts[0]["layout"]["meta"]["title"] if len(charts) == 1 else self.title
+        )
+        return [Panel(caption + ", continued" * bool(i), own) for i, own in enumerate(groups)]
+
+
+@dataclass(frozen=True)
+class Report:
+    name: str
+    byline: str
+    sections: Sequence[Section]
+    has_contents: bool = False
+    foot: str = ""
+    language: Language = ENGLISH
+
+    @property
+    def panels(self) -> list[Panel]:
+        return [panel for section in self.sections for panel in section.panels]
+
+    @property
+    def headings(self) -> list[str]:
+        """With contents they are numbered, and the annexes lettered."""
+        if not self.has_contents:
+            return [section.title for section in self.sections]
+        found, main, annexes, inner, label = [], 0, 0, 0, ""
+        for section in self.sections:
+            inner = inner + 1 if section.level > 1 else 0
+            if inner:
+                found.append(f"{label}.{inner} {section.title}")
+            elif section.is_annex:
+                label, annexes = ascii_uppercase[annexes], annexes + 1
+                found.append(f"Annex {label}. {section.title}")
+            else:
+                label = str(main := main + 1)
+                found.append(f"{label}. {section.title}")
+        return found

@@ -1,0 +1,64 @@
+"""The advice report's download, with its language and the user's own text for it."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from spa_app.reports.advice.report import PLACES
+from spa_app.reports.language import LANGUAGES
+from spa_app.reports.outputs import Outputs, runs_kept
+from spa_app.reports.pictures import NO_BROWSER, find_browser
+from spa_app.ui import controls, show
+from spa_app.work.analyses import full_run
+from spa_app.work.workspace import Workspace
+from spa_core import Assessment
+from spa_core.wording import capitalised
+from spa_io.stored.stock_folder import file_stem
+
+FOR_ICES = {"stock_code": "Stock code", "contact": "Contact person"}
+
+
+def outputs(space: Workspace, run: Assessment | None = None) -> Outputs:
+    """Only the base is run, if the `run` is given: the advice report needs no other."""
+    project = replace(
+        space.project, runs=tuple(k for k in space.project.runs if k.base or run is None)
+    )
+    kept, problems = runs_kept(project, space.cache.kept_run)
+    for problem in problems:
+        show.message("warning", problem)
+    base = space.base.name if space.base and space.base.name in kept else None
+    language = space.drafts.get("language", "en")
+    return Outputs(
+        run or full_run(space), space.stock, project.log, kept, base, project.texts, language
+    )
+
+
+def advice_download(space: Workspace, given: Outputs) -> None:
+    name = f"{file_stem(given.run.stock.name)}_advice_{given.language}.docx"
+    help = "A few pages in Word: the advised catch, and the state of the stock"
+    show.download(
+        "Advice report", name, given.advice_word, True, help if find_browser() else NO_BROWSER
+    )
+    controls.picked("Language", LANGUAGES, "language", width=115, label_visibility="collapsed")
+    with st.popover("Your text", key="own-text"):
+        st.caption(
+            f"For the places that only a scientist can fill, in {LANGUAGES[given.language]}. "
+            "It is kept in the project."
+        )
+        for place, subject in PLACES.items():
+            key = f"{place}_{given.language}"
+            controls.paragraphs(
+                capitalised(subject),
+                given.texts.get(key, ""),
+                partial(space.write, key),
+                key,
+                height=68,
+            )
+        with st.container(horizontal=True):
+            for key, label in FOR_ICES.items():
+                controls.words(
+                    f"{label}, for ICES's graphs",
+                    given.texts.get(key, ""),
+                    partial(space.write, key),
+                )
