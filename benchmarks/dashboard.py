@@ -47,7 +47,7 @@ IDLE_RATE = """async () => {
     for (let i = 1; i < 60; i++) await frame();
     return 60 / ((await frame()) - first);
 }"""
-# From the release to the painted frame in which the next drag can begin.
+# From the release to the painted frame with the exact run, and to that with every slider's frames.
 RELEASE = """async ([slider, value]) => {
     const range = document.querySelector(`#spa-slider-${slider}`);
     const panel = document.querySelector(".spa-panel");
@@ -56,7 +56,9 @@ RELEASE = """async ([slider, value]) => {
     const begin = performance.now();
     range.dispatchEvent(new Event("change"));
     do await new Promise(requestAnimationFrame); while (panel.dataset.ready !== "true");
-    return performance.now() - begin;
+    const shown = performance.now() - begin;
+    while (panel.dataset.frames !== "true") await new Promise(requestAnimationFrame);
+    return [shown, performance.now() - begin];
 }"""
 PLAIN_RELEASE = """() => {
     const text = () => document.querySelector("[data-testid=stText]").textContent;
@@ -152,10 +154,13 @@ def drag(browser: Browser, folder: str) -> None:
                 for i in range(11):
                     times.append(user.page.evaluate(RELEASE, [slider, 0.8 + 0.02 * i]))
                     user.settle()
-                share, ratio = min(moved / (rate * elapsed), 1), statistics.mean(times[1:]) / plain
+                share = min(moved / (rate * elapsed), 1)
+                shown, ready = (
+                    statistics.mean(own) / plain for own in zip(*times[1:], strict=True)
+                )
                 print(
                     f"{name}, {slider}: the charts move in {share:.0%} of the frames; "
-                    f"all sliders are ready in {ratio:.1f}x"
+                    f"the run shows in {shown:.1f}x, and all sliders are ready in {ready:.1f}x"
                 )
             user.context.close()
 

@@ -148,8 +148,9 @@ def main() -> None:
     batch = {"last_year.f": np.linspace(0.1, 1.0, BATCH)}
     for name, rule in RULES.items():
         model = model_for(stock, rule)
+        alone = partial(model.run, {"last_year.f": F_E})  # with no trial, the run would be cached
         # Twice, since the first of two runs finds the processor's cache full of other work.
-        baseline, *one, many = seconds(plain, model.run, model.run, partial(model.run, batch))
+        baseline, *one, many = seconds(plain, alone, alone, partial(model.run, batch))
         print(
             f"Exact, {name}: one run {baseline / min(one):.1f}x faster; "
             f"in a batch {baseline / many * BATCH:.0f}x"

@@ -121,8 +121,14 @@ interface SliderSpec {
   high: number;
   step: number;
   count: number;
-  frames: Frames | null;
+  /** The id of its frames, if it has any. */
+  frames: string | null;
   refused: number | null;
+}
+
+interface LaterData {
+  frames: Record<string, Frames>;
+  marks: Mark[];
 }
 
 interface PatternSpec {

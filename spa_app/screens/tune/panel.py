@@ -1,5 +1,6 @@
 """Mount the Tune panel."""
 
+from secrets import token_hex
 from typing import Any
 
 import streamlit as st
@@ -34,7 +35,8 @@ def live_panel(space: Workspace, read_only: bool = False) -> None:
         (space.stock, run.settings, space.base, truth, evidence),
         lambda: at_rest(run, truth, _base(space), evidence),
     )
-    controls = [_slider(space, run, slider, read_only) for slider in sliders(space.manual_model)]
+    shown = sliders(space.manual_model)
+    controls = [_slider(space, run, slider, read_only) for slider in shown]
     left = None if read_only else space.history.last_fit(space.project)
     state = {
         "sliders": controls,
@@ -45,9 +47,15 @@ def live_panel(space: Workspace, read_only: bool = False) -> None:
         "confirmed": space.drafts.get("confirmed"),
     }
     mount("tune/panel.js", data | state, KEY + "-followed" * read_only)
-    if not read_only:  # they take a search, which the sliders need not wait for
+    if not read_only:  # a release need not wait for these
+        frames = {
+            own["frames"]: _frames(space, run, slider, own["frames"])
+            for own, slider in zip(controls, shown, strict=True)
+            if own["frames"]
+        }
+        marks = _marks(space, controls[-1], frames.get(controls[-1]["frames"]))
         with st.container(key="marks-place"):
-            mount("tune/marks.js", {"marks": _marks(space, controls[-1])}, "marks")
+            mount("tune/later.js", {"frames": frames, "marks": marks}, "later")
 
 
 def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) -> dict[str, Any]:
@@ -60,7 +68,7 @@ def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) 
         "count": len(steps),
         "role": role_of(run, slider.key),
         "evidence": _evidence(space) if slider.symbol == "F_B" else "",
-        "frames": None if read_only else _frames(space, run, slider),
+        "frames": None if read_only else _frames_id(space, run, slider),
         "refused": space.drafts.get("refused"),  # the number of the last action that was
     }
 
@@ -73,18 +81,22 @@ def _evidence(space: Workspace) -> str:
     return space.cache.remember("evidence", (space.stock, others), lambda: evidence_on_f_b(model))
 
 
-def _frames(space: Workspace, run: Assessment, slider: Slider) -> dict[str, Any] | None:
+def _frames_id(space: Workspace, run: Assessment, slider: Slider) -> str | None:
     """They do not depend on the slider's own value, so they outlast its release."""
     fitted = refits(run, slider.key)
     if fitted and not follows(run, slider.key):
         return None
     own = run.settings if fitted else model_on_show(run).settings
     others = own.updated({slider.key: 1.0, "origin": None})
+    inputs = space.stock, others, slider.steps[-1], indices.evidence_on_show(space)
+    return space.cache.remember(f"id of frames {slider.symbol}", inputs, lambda: token_hex(4))
+
+
+def _frames(space: Workspace, run: Assessment, slider: Slider, known_as: str) -> dict[str, Any]:
+    make = fitted_frames if refits(run, slider.key) else frames_by_hand
     evidence = indices.evidence_on_show(space)
     return space.cache.remember(
-        f"frames {slider.symbol}",
-        (space.stock, others, slider.steps[-1], evidence),
-        lambda: (fitted_frames if fitted else frames_by_hand)(run, slider, evidence),
+        f"frames {slider.symbol}", known_as, lambda: make(run, slider, evidence)
     )
 
 
@@ -95,9 +107,9 @@ def _base(space: Workspace) -> tuple[str, Assessment] | None:
         return None  # Compare says why
 
 
-def _marks(space: Workspace, slider: dict[str, Any]) -> list[dict[str, Any]]:
+def _marks(space: Workspace, slider: dict[str, Any], frames: Any) -> list[dict[str, Any]]:
     if evidence := indices.evidence_on_show(space):
-        return indices.marks(evidence, slider["frames"]["best"], (slider["low"], slider["high"]))
+        return indices.marks(evidence, frames["best"], (slider["low"], slider["high"]))
     marks, year = [], space.run.stock.years[-1]
     for name, answer in answers(space).items():
         if not isinstance(answer, InputError):

@@ -75,9 +75,7 @@ def long_term_charts(run: Assessment, found: LongTerm) -> list[Figure]:
             line("5%", grid[[0, -1]], [0.05] * 2, GREY, "dash", 1.5),
         ]
         chance = axis("Share of years", tickformat=".0%", range=[0, 1.03])
-        charts.append(
-            against_f("Risk of SSB below the limit", traces, chance, "fmsy", "f_p05", "f_lim")
-        )
+        charts.append(against_f("Risk of SSB below the limit", traces, chance, "fmsy", "f_p05"))
     return charts
 
 

@@ -58,7 +58,7 @@ two_fleets$data$fleetTypes[2] <- 0L
 tagged$data$fleetTypes[3] <- 5L
 tied$plsd$logSdLogN[2] <- 0.2
 slots <- c("catch.n", "catch.wt", "landings.n", "landings.wt", "discards.n")
-FLStock <- setClass("FLStock", sapply(slots, function(slot) "ANY"))
+FLStock <- setClass("FLStock", setNames(as.list(rep("ANY", 5)), slots))
 labels <- list(age = ages, year = years, unit = "all", season = "all", area = 1:2, iter = 1)
 two_areas <- FLStock(catch.n = array(1, lengths(labels), labels))
 save(two_fleets, tagged, tied, two_areas, file = "refused.RData", compress = "xz")

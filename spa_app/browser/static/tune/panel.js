@@ -1,11 +1,11 @@
-// The Tune panel. Python sends the charts with one frame for every step of every slider, refitted if
-// a fit is in use. A drag shows the frame under the thumb, and letting go asks for an exact run.
+// The Tune panel. Python sends the charts, and then one frame for every step of every slider, refitted
+// if a fit is in use. A drag shows the frame under the thumb, and letting go asks for an exact run.
 
 import { button, element, withSymbols } from "../dom.js";
 import { link } from "../link/link.js";
 import { IndexCards } from "./index_cards.js";
+import { later } from "./later.js";
 import { LiveChart } from "./live_chart.js";
-import { marks } from "./marks.js";
 import { PatternEditor, Slider } from "./sliders.js";
 
 /** @param {Mounted<PanelData>} component */
@@ -32,7 +32,7 @@ export class Panel {
     };
     this.sliders = ["m", "f_b", "f_e"].map((name) => new Slider(name, events));
     this.pattern = new PatternEditor((column, value) => this.send({ kind: "pr", column, value }));
-    marks.onChange = () => this.data?.read_only === false && this.sliders[2].showMarks(marks.list);
+    later.onChange = () => this.data?.read_only === false && this.loadLater();
     this.readout = element("b");
     this.readoutLabel = element("span");
     this.advice = element("div", { className: "spa-readout" }, this.readoutLabel, this.readout);
@@ -64,7 +64,7 @@ export class Panel {
     link.confirm(data.confirmed);
     const waiting = link.outbox.length > 0;
     data.sliders.forEach((spec, i) => this.sliders[i].load(spec, waiting, data.read_only));
-    marks.onChange?.();
+    if (!data.read_only) this.sliders[2].showMarks(later.marks);
     this.pattern.load(data.pattern, waiting, data.read_only);
     this.hint.replaceChildren(...withSymbols(data.hint));
     this.hint.classList.toggle("spa-routine", data.hint.startsWith("Click"));
@@ -85,6 +85,15 @@ export class Panel {
     else if (!waiting) this.paint();
     this.redrawSoon();
     this.root.dataset.ready = String(!waiting);
+  }
+
+  loadLater() {
+    for (const slider of this.sliders) slider.drawCurves();
+    this.sliders[2].showMarks(later.marks);
+    if (!this.Plotly) return;
+    const held = this.sliders.find((slider) => slider.moving);
+    if (held) this.follow(held);
+    this.redrawSoon();
   }
 
   /** @param {ChartSpec[]} specs @param {boolean} withIndices */
@@ -111,15 +120,17 @@ export class Panel {
   }
 
   // Plotly's redraw brings hovers and symbols up to date. It takes several frames, so it goes one
-  // chart at a time, and waits while a slider is held.
+  // chart at a time, and waits while a slider is held or its frames are coming.
   redrawSoon() {
     clearTimeout(this.timer);
     const stale = [...this.charts.values()].filter((chart) => chart.figure !== chart.spec.figure);
-    this.root.dataset.drawn = String(!stale.length);
+    const awaited = this.sliders.some((slider) => slider.awaitsFrames);
+    this.root.dataset.frames = String(!awaited);
+    this.root.dataset.drawn = String(!stale.length && !awaited);
     if (!stale.length) return;
     this.timer = setTimeout(async () => {
       const [chart] = stale;
-      const busy = link.outbox.length || this.sliders.some((slider) => slider.moving);
+      const busy = link.outbox.length || this.sliders.some((slider) => slider.moving || slider.awaitsFrames);
       if (!busy || !chart.figure) await chart.show(chart.spec.figure);
       if (this.root.isConnected) this.redrawSoon();
     }, 20);
@@ -128,8 +139,8 @@ export class Panel {
   // The frames are for the others at rest, so they do not hold while another's change is on its way.
   /** @param {Slider} slider */
   follow(slider) {
-    const { frames, key } = slider.spec;
-    if (!link.outbox.every((action) => action.kind === "set" && action.key === key)) return this.say("The charts are catching up with your last move.", true);
+    const [frames, key] = [slider.frames, slider.spec.key];
+    if (slider.awaitsFrames || !link.outbox.every((action) => action.kind === "set" && action.key === key)) return this.say("The charts are catching up with your last move.", true);
     if (!frames) return this.say("This fit is too slow to follow a drag. Let go, and it is run again.", true);
     const { step } = slider;
     this.paint(frames, step);

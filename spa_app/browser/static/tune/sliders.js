@@ -1,6 +1,7 @@
 // The Tune panel's controls. They are native inputs, so mouse, touch and keyboard all work.
 
 import { element, svg, withSymbols } from "../dom.js";
+import { later } from "./later.js";
 
 const KEY_PAUSE = 250; // ms after the last arrow key, so that a run of them is one change
 
@@ -40,6 +41,7 @@ export class Slider {
   /** @type {SliderSpec} */ spec;
   moving = false;
   marksShown = "";
+  /** @type {string | null} */ curvesShown = null;
 
   /** @param {string} name @param {SliderEvents} events */
   constructor(name, { onMove, onCommit, onMark }) {
@@ -70,6 +72,15 @@ export class Slider {
       if (this.box.value === "") this.box.value = asTyped(this.spec.value);
       else onCommit(this.spec.key, Number(this.box.value));
     });
+  }
+
+  /** @returns {Frames | undefined} */
+  get frames() {
+    return later.frames[this.spec.frames ?? ""];
+  }
+
+  get awaitsFrames() {
+    return this.spec.frames !== null && !this.frames;
   }
 
   // The step under the thumb.
@@ -105,17 +116,20 @@ export class Slider {
       this.shown = spec.value;
       this.refused = spec.refused;
     }
-    this.drawCurves(spec);
+    this.drawCurves();
     this.placeCursor();
   }
 
-  /** @param {SliderSpec} spec */
-  drawCurves({ frames, role }) {
-    const { curves = [], measure, least_span = 0, unscaled } = frames ?? {};
+  // The old ones stay until the new frames come.
+  drawCurves() {
+    const drawn = this.spec.frames ?? this.spec.role;
+    if (this.awaitsFrames || drawn === this.curvesShown) return;
+    this.curvesShown = drawn;
+    const { curves = [], measure, least_span = 0, unscaled } = this.frames ?? {};
     const all = curves.flatMap((curve) => curve.values).filter((value) => value !== null);
     const [least, most] = [Math.min(...all), Math.max(...all)];
     const [middle, span] = [(least + most) / 2, Math.max(most - least, least_span)];
-    this.spark.hidden = !all.length && !role;
+    this.spark.hidden = !all.length && !this.spec.role;
     this.scale.hidden = !all.length;
     this.scale.textContent = unscaled ? `${measure}` : `${measure} ${[least, most].map((end) => (most < 2 ? end.toFixed(2) : shortly(end, 3))).join("–")}`;
     const paths = curves.map(({ values, colour }) => {
