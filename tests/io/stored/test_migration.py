@@ -81,3 +81,19 @@ def test_a_project_of_format_3_opens_with_its_rules_and_what_was_made():
     assert (
         kept.settings.fit.structure == "from_data" and asked_for(kept.settings).fit.f_groups is None
     )
+
+
+def test_a_project_of_version_0_3_opens_with_its_texts_simulation_and_further_options():
+    project = read_project(DATA / "project-0.3.0.spa.zip")
+    stock, (kept,) = project.stock, project.runs
+    run = assess(stock, project.settings)
+    np.testing.assert_allclose(run.n, stock.true_n, rtol=1e-4)
+    np.testing.assert_allclose(stock.stored_n, 1.03 * stock.true_n)
+    np.testing.assert_allclose(stock.stored_f, 0.96 * stock.true_f)
+    assert stock.catch_fit_weight[3, 2] == 0.37 and stock.indices[0].short_name == "Printemps"
+    assert project.texts == {"ecosystem_en": "An invented note: <b>é</b>\non two lines."}
+    advice, fit = project.settings.advice, kept.settings.fit
+    assert (advice.breakpoint, advice.sheet.f_lower, advice.sheet.f_upper) == (47000, 0.23, 0.42)
+    assert (advice.simulation.runs, advice.simulation.f_cv) == (120, 0.17) and run.simulation
+    assert (fit.recruitment_breaks, fit.extra_sds[0].years) == ((1994,), (1991, 1992))
+    assert (fit.fixed[0].parameter, fit.fixed[0].value) == ("survival_sd", 0.07)
