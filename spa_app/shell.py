@@ -41,6 +41,7 @@ def run(pages: Sequence[Any]) -> None:
             keep_in_browser(None)
         return
     space = workspace()
+    space.drafts.pop("sent last", None)  # of a run that was cut short
     try:
         with screen:
             if token is not None:
@@ -55,6 +56,11 @@ def run(pages: Sequence[Any]) -> None:
     sharing.publish(space.project)
     with hidden:
         keep_in_browser(space)
+        try:
+            space.drafts.pop("sent last", lambda: None)()
+        except InputError as error:
+            with screen:
+                show.message("warning", error)
 
 
 def open_screen() -> Workspace:

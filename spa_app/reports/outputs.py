@@ -77,10 +77,9 @@ class Outputs:
         """Where no advice was asked for, it has the usual catch options."""
         run = self.run
         if run.advice is None:
+            run = replace(run, settings=replace(run.settings, advice=AdviceSettings()))
             with suppress(InputError):
-                run = with_advice(
-                    replace(run, settings=replace(run.settings, advice=AdviceSettings()))
-                )
+                run = with_advice(run)
         revision = (
             (self.revision[0], self.kept[given(self.base)].stock.years[-1])
             if self.revision

@@ -211,6 +211,12 @@ def first_arguments(name):
                 yield node.args[0].value
 
 
+def test_a_forecast_that_was_not_asked_for_is_not_called_impossible():
+    stock = awkward_stock()
+    outputs = Outputs(assess(stock, Settings()), stock)
+    assert b"no forecast could be made" not in outputs.report()
+
+
 def test_the_catalogue_has_every_phrase_and_no_other():
     def fields(text):
         return {part[1:3] for part in Formatter().parse(text) if part[1]}

@@ -41,8 +41,7 @@ def test_the_advised_catch_is_the_same_on_screen_in_the_workbook_and_in_the_repo
     before = headline.inner_text()
     enter("Catch in 1989", 12_500)
     expect(headline).not_to_have_text(before)
-    said = headline.inner_text()
-    shown = re.search(r"1990: ([\d,]+)", said)[1]
+    shown = re.search(r"1990: ([\d,]+)", headline.inner_text())[1]
 
     project = read_project(HADDOCK)
     sheet = SheetSettings(
@@ -57,4 +56,5 @@ def test_the_advised_catch_is_the_same_on_screen_in_the_workbook_and_in_the_repo
     user.go("Results")
     rows = list(load_workbook(user.download("Excel workbook", tmp_path))["Advice sheet"].values)
     assert rows[1][:2] == ("The rule", pytest.approx(catch))
-    assert said in user.download("Report", tmp_path).read_text("utf-8")
+    report = user.download("Report", tmp_path).read_text("utf-8")
+    assert f"The advised catch for 1990 is {shown}" in report

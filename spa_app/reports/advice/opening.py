@@ -182,7 +182,7 @@ def _lacking(facts: Facts) -> Iterator[str]:
     elif needed:
         names = ", ".join(facts.language(_named(titles[key])) for key in needed)
         yield Phrase("Not yet agreed: {points}.", points=names)
-    if facts.run.advice is None:
+    if facts.run.advice is None and facts.run.settings.advice is not None:
         yield Phrase("There are no catch options, as no forecast could be made from these data.")
     if not facts.unit(facts.size_key):
         yield Phrase("The units of the data are not stated, so the figures have none.")

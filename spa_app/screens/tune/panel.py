@@ -47,15 +47,18 @@ def live_panel(space: Workspace, read_only: bool = False) -> None:
         "confirmed": space.drafts.get("confirmed"),
     }
     mount("tune/panel.js", data | state, KEY + "-followed" * read_only)
-    if not read_only:  # a release need not wait for these
+
+    def later() -> None:
         frames = {
             own["frames"]: _frames(space, run, slider, own["frames"])
             for own, slider in zip(controls, shown, strict=True)
             if own["frames"]
         }
         marks = _marks(space, controls[-1], frames.get(controls[-1]["frames"]))
-        with st.container(key="marks-place"):
-            mount("tune/later.js", {"frames": frames, "marks": marks}, "later")
+        mount("tune/later.js", {"frames": frames, "marks": marks}, "later")
+
+    if not read_only:  # neither a release nor the browser's copy need wait for these
+        space.drafts["sent last"] = later
 
 
 def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) -> dict[str, Any]:
