@@ -22,7 +22,10 @@ from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assess import ANALYSIS_TITLES
 from spa_core.data.checks import catch_in_weight
+from spa_core.diagnostics.history import history, mean_f_of
+from spa_core.numerics.arrays import labels_of
 from spa_core.validation import given
+from spa_core.wording import ages_text
 from spa_io.exports.result_tables import matrix_table, survivors_table, tidy_table
 from spa_io.sources.bundle import zipped
 from spa_io.stored.stock_folder import file_stem
@@ -74,6 +77,14 @@ def overview(space: Workspace, run: Assessment) -> None:
         charts.insert(0, caught)
     for column, (title, figure, interval) in zip(st.columns(len(figures)), figures, strict=True):
         column.metric(f"{title} in {year}", figure, delta_description=interval or None)
+    ages, weighting = mean_f_of(run)
+    if (ages, weighting) != (run.settings.fully_recruited, run.settings.mean_f_weighting):
+        st.markdown(
+            f"This mean F is over {ages_text(labels_of(given(run.settings.fully_recruited)))}. "
+            f"The advice's {'plain' if weighting == 'none' else 'weighted'} mean over "
+            f"{ages_text(labels_of(ages))} is "
+            f"**{rough(history(run)['mean_f'].values[-1])}**: set that one against the agreed F."
+        )
     show.stored_result(run)
     show.charts("trends", charts, height="max(46vh, 17rem)", columns=len(charts))
     truth_switch(space)

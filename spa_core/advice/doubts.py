@@ -101,11 +101,12 @@ def basis_warnings(model: Model, basis: Basis, options: AdviceSettings) -> Itera
             "Fmax or %SPR."
         )
     if (share := share_left_out(basis)) > MUCH_LEFT_OUT:
-        yield (
-            f"Age {model.stock.ages[-1]} is not a plus group, so fish are taken to die after "
-            f"it. If they live on, {share:.0%} of the unfished stock is left out, and F0.1 and "
-            "F40% are too high, perhaps by far. If that age holds the older fish too, mark it "
-            "on Data."
+        yield Phrase(
+            "Age {age} is not a plus group, so fish are taken to die after it. If they live on, "
+            "{share:.0%} of the unfished stock is left out, and F0.1 and F40% are too high, "
+            "perhaps by far. If that age holds the older fish too, mark it on Data.",
+            age=model.stock.ages[-1],
+            share=share,
         )
 
 

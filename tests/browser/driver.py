@@ -129,6 +129,8 @@ class Visitor:
         entry = self.page.get_by_role("option", name=option).first
         for tries_left in (2, 1, 0):  # the list shuts if the page is still scrolling or growing
             box.click()
+            if tries_left < 2 and isinstance(option, str):  # a long list draws only its top
+                box.fill(option)
             try:
                 entry.click(timeout=8_000)
                 break

@@ -97,6 +97,7 @@ def test_an_index_is_enlarged_switched_off_and_named(visit, tmp_path):
     page.keyboard.press("Escape")
     card.get_by_role("checkbox").click()
     expect(page.locator(".spa-card label")).to_have_text(["RV spring", "Autumn", "Deep"])
+    user.settle()
     user.reload()
     stock = (project := saved(user, tmp_path)).stock
     assert [(i.name, i.used) for i in stock.indices] == [(name, name != "Coast") for name in NAMES]

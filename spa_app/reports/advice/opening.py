@@ -35,17 +35,19 @@ def _advised(facts: Facts) -> Iterator[str]:
         yield Phrase("This report advises no level of catch, as no target for F has been agreed.")
         return
     sheet, catch = facts.sheet, facts.amount(row.catch, "catch")
+    name = facts.language(row.name)
+    basis = name[0].lower() + name[1:] if name[1].islower() else name
     if row.catch > 0:
         yield Phrase(
             "The advised catch for {year} is {catch} ({basis}), at a fishing mortality (F) of {f}.",
             year=sheet.year,
             catch=catch,
-            basis=row.name,
+            basis=basis,
             f=facts.figure(row.f),
         )
     else:
         yield Phrase(
-            "The advised catch for {year} is zero ({basis}).", year=sheet.year, basis=row.name
+            "The advised catch for {year} is zero ({basis}).", year=sheet.year, basis=basis
         )
     if facts.points.tac:
         yield Phrase(
@@ -142,7 +144,8 @@ def _against(facts: Facts, kind: str) -> Iterator[str]:
     """The chance is from the interval, taken as lognormal."""
     key = facts.size_key if kind == "b" else "mean_f"
     value, sd = facts.series[key].values[-1], last_log_sd(facts.run, key)
-    for title, level in agreed(facts.points, kind).items() if math.isfinite(value) else ():
+    levels = agreed(facts.points, kind) if math.isfinite(value) else {}
+    for place, (title, level) in enumerate(levels.items()):
         own = {"point": _named(title), "level": facts.amount(level, key, as_entered=True)}
         side = (
             Phrase("below {point} of {level}", **own)
@@ -151,11 +154,8 @@ def _against(facts: Facts, kind: str) -> Iterator[str]:
         )
         if sd and sd > 0 and value > 0:
             chance = facts.chance(NormalDist().cdf(abs(math.log(value / level)) / sd))
-            yield Phrase(
-                "That is {side}, with a probability of {chance}.", side=side, chance=chance
-            )
-        else:
-            yield Phrase("That is {side}.", side=side)
+            side = Phrase("{side}, with a probability of {chance}", side=side, chance=chance)
+        yield Phrase("It is {side}.", side=side) if place else Phrase("That is {side}.", side=side)
 
 
 def _trend(facts: Facts) -> Iterator[str]:

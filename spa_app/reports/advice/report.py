@@ -185,9 +185,7 @@ def _changes(facts: Facts) -> Section:
     ]
     if causes and not np.isclose(before, after, rtol=0.005):
         cause = say(max(causes, key=lambda own: abs(causes[own][0])))
-        sentences.append(
-            Phrase("The largest single cause: {cause}.", cause=cause[0].lower() + cause[1:])
-        )
+        sentences.append(Phrase("The largest cause: {cause}.", cause=cause[0].lower() + cause[1:]))
     caption = Phrase(
         "The causes of the change, as shares of the earlier figures. They depend on their order, "
         "and a new catch also moves the advice on by a year"

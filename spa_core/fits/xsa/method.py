@@ -258,16 +258,16 @@ def _notes(xsa: Xsa, chosen: list[str]) -> list[str]:
     used = {series.source for series in xsa.obs.series}
     if outside := [name for name in chosen if name not in used]:
         notes.append(f"Too few values within the taper to be fitted: {choices_text(outside)}.")
-    beyond = [
-        i.name
-        for i in map(stock.index, chosen)
-        if i.years[-1] > stock.years[-1] or i.ages[-1] > model.true_ages[-1]
+    indices, last, oldest = list(map(stock.index, chosen)), stock.years[-1], model.true_ages[-1]
+    beyond = {
+        f"after {last}": [i.name for i in indices if i.years[-1] > last],
+        f"above age {oldest}": [i.name for i in indices if i.ages[-1] > oldest],
+    }
+    notes += [
+        f"XSA uses no index values {where}: {choices_text(names)}."
+        for where, names in beyond.items()
+        if names
     ]
-    if beyond:
-        notes.append(
-            f"XSA uses no index values after {stock.years[-1]} or above age {model.true_ages[-1]}: "
-            f"{choices_text(beyond)}."
-        )
     if xsa.too_short_for_power.any():
         notes.append(
             f"Ages with under {FEWEST_FOR_POWER} values keep a proportional model, "

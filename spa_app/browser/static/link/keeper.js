@@ -26,7 +26,7 @@ const loading = storedCopy().then((found) => (copy ??= found));
 link.extras = () => ({ bulk: bulk.id ?? null, ...(link.restored || copy === undefined ? {} : { copy: (handed = copy) }) });
 holdClicks();
 window.addEventListener("beforeunload", (event) => {
-  if (!safe || link.outbox.length) event.preventDefault();
+  if (!safe || link.copied < link.count) event.preventDefault();
 });
 window.addEventListener("spa-cleared", () => (safe = !copy?.listed));
 window.addEventListener("pagehide", () => noteTab({ open: false }));

@@ -16,6 +16,7 @@ export const link = {
   /** @type {NumberedAction[]} */
   outbox: [],
   count: 0,
+  copied: 0, // the last action that is in the browser's copy, which comes after its charts
   pings: 0,
   pong: 0,
   askedAt: 0,
@@ -65,6 +66,7 @@ export const link = {
   hear(data, trigger) {
     Object.assign(this, { trigger, restored: data.restored, askedAt: Date.now() });
     if (data.pong?.page === this.page) this.pong = data.pong.number;
+    if (data.confirmed?.page === this.page) this.copied = data.confirmed.number;
     this.confirm(data.confirmed);
   },
 };
