@@ -87,7 +87,8 @@ def test_the_annual_update(visit, tmp_path):
     with zipfile.ZipFile(user.download("Everything", tmp_path)) as archive:
         pictures = [archive.read(name) for name in archive.namelist() if name.endswith(".png")]
         document = Document(io.BytesIO(archive.read("report.docx")))
-    assert len(document.inline_shapes) == len(pictures) > 15 and min(map(len, pictures)) > 15_000
+    assert 5 < len(document.inline_shapes) == len(pictures) <= 20  # panels of several charts
+    assert min(map(len, pictures)) > 15_000
     user.go("Compare")
     user.section("Bridge")
     expect(user.page.get_by_role("row", name="Catch of 2003")).to_be_visible()
