@@ -68,6 +68,8 @@ def _tuned(
     """The settings chosen, the reasons, and how the last year's F was found."""
     asked, fit = settings.last_year, settings.fit
     plain = settings.updated({"last_year.f": None, "fit": None, "steps": ()})
+    if fit and settings.equation == fit.usual_equation:  # as it is once completed, and reloaded
+        plain = replace(plain, equation=None)
     rough, open_rule = first_guess(stock, plain).model, _lacks_rule(settings.oldest_age)
     chosen: dict[str, Any] = {}
     if settings.fully_recruited:

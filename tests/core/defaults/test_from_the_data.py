@@ -17,8 +17,9 @@ from spa_core import (
 )
 from spa_core.assessment import kind_of
 from spa_core.run import assess_alone
+from spa_core.settings.origin import asked_for
 from spa_core.tuning.series import best_relation
-from tests.helpers import exact_stock, said, stock_of, with_cells
+from tests.helpers import awkward_stock, exact_stock, said, stock_of, with_cells
 
 FITS = [None, AdaptFit(), XsaFit(), LeastSquaresFit(), SeparableFit()]
 LATE = (0.02, 0.11, 0.3, 0.62, 1.0, 1.0, 1.0)
@@ -107,3 +108,10 @@ def test_a_guess_is_named_until_f_e_is_changed_by_any_means():
     own = replace(settings, last_year=replace(settings.last_year, f=0.123))
     assert kind_of(assess(stock, own)) == "Set by hand, untested"
     assert assess(stock, own.updated({"subset.years": (2001, 2012)})).last_year_f == 0.123
+
+
+def test_the_start_under_xsa_is_made_the_same_after_a_reload():
+    stock = awkward_stock(cv=0.2)
+    first = assess_alone(stock, Settings(fit=XsaFit())).settings
+    again = assess_alone(stock, asked_for(first)).settings
+    assert (again.last_year, again.oldest_age) == (first.last_year, first.oldest_age)
