@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import streamlit as st
 
-from spa_app.ui import blocked, controls, show
+from spa_app.ui import blocked, controls, editors, show
 from spa_app.views.charts import data as data_charts
 from spa_app.views.words import INDEX_UNITS, short_name
 from spa_app.work import edits
@@ -29,12 +29,12 @@ def tables(space: Workspace) -> None:
     columns = {f"{sheet.heading} ": list(map(str, sheet.rows))}
     columns |= dict(zip(sheet.columns, sheet.values.T, strict=True))
 
-    def edited(cells: controls.Edits) -> None:
+    def edited(cells: editors.Edits) -> None:
         stock, changes = edits.sheets(space.stock)[sheet.title].edited(cells)
         space.change_data(f"Edited {sheet.title}", stock, changes)
 
     style = {column: st.column_config.NumberColumn(format="%.10g") for column in sheet.columns}
-    controls.editor(f"sheet-{sheet.title}", columns, edited, sheet.columns, column_config=style)
+    editors.editor(f"sheet-{sheet.title}", columns, edited, sheet.columns, column_config=style)
     show.aside(
         "Double-click a cell to edit it. A blank is missing, never zero. "
         "Each edit is logged and can be undone.",

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from spa_app.screens.tune.options import equation_choice
-from spa_app.ui import controls, show
+from spa_app.ui import controls, editors, show
 from spa_app.views.charts.runs import overlay, two_areas
 from spa_app.work.workspace import Workspace
 from spa_core import SecondArea
@@ -52,7 +52,7 @@ def corrections(space: Workspace) -> None:
         space.change("Set emigration", settings.updated(changes))
 
     st.markdown("Emigration by age, per year. It is added to M. Double-click a value to edit it.")
-    controls.vector(
+    editors.vector(
         "emigration",
         run.stock.age_labels,
         {"E": settings.emigration or (0.0,) * len(run.stock.ages)},

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from spa_app.ui import controls, show
+from spa_app.ui import controls, editors, show
 from spa_app.views.charts import fits as fit_charts
 from spa_app.views.tables.cells import from_columns
 from spa_app.work.workspace import Workspace
@@ -77,7 +77,7 @@ def trials_of_pr(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: As
     present = tuple(model.partial_recruitment.tolist())
     draft = controls.Draft[list[tuple[float, ...]]]("pr trials", [present, (1.0,) * len(present)])
     vectors = {f"Trial {i}": vector for i, vector in enumerate(draft.value, 1)}
-    controls.vector(
+    editors.vector(
         "trials",
         run.stock.age_labels,
         vectors,

@@ -7,8 +7,9 @@ import streamlit as st
 from spa_app.screens.fit.options import CONTROLS, usual_settings
 from spa_app.ui import controls, show
 from spa_app.views.charts.runs import overlay, trend_keys
+from spa_app.views.setting_words import without_keys
 from spa_app.views.tables.run import heading
-from spa_app.views.words import method_title, rough, without_keys
+from spa_app.views.words import method_title, rough
 from spa_app.work.cache import Cancelled
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError

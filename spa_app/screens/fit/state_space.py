@@ -1,20 +1,22 @@
 """Fit: the options of the state-space model."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
-from spa_app.screens.fit import state_space_further as further
-from spa_app.ui import controls
+from spa_app.screens.fit.age_groups import age_groups
+from spa_app.screens.fit.state_space_fleets import error_options, survey_options
+from spa_app.ui import controls, show
 from spa_app.views.words import short_name
-from spa_core import CatchScale, StateSpaceFit, SurveyOptions
+from spa_core import CatchScale, FixedParameter, InputError, StateSpaceFit
 from spa_core.defaults.complete import with_method_completed
-from spa_core.fits.state_space.options import MEASURE_TITLES, OF_THE_FISHERY, Groups, Structure
+from spa_core.fits.state_space.layout import Layout
+from spa_core.fits.state_space.options import RECRUITMENT_TITLES, Structure
+from spa_core.fits.state_space.parameters import KINDS
 from spa_core.prepared import Model
-from spa_core.wording import capitalised
 
 STRUCTURES = {"from_data": "Chosen from the data", "sam": "SAM's default"}
 CORRELATIONS = {
@@ -22,7 +24,6 @@ CORRELATIONS = {
     "equal": "Alike for all ages",
     "none": "Not at all",
 }
-ERRORS = {"": "Not at all", "near": "More, the nearer the ages", "free": "Freely, pair by pair"}
 
 
 def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
@@ -34,7 +35,7 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
         draft.put(with_method_completed(model.updated({"fit": fresh})).settings.fit)
 
     controls.choice("Structure", STRUCTURES, fit.structure or "sam", restart)
-    _groups(
+    age_groups(
         "A new F from the ages",
         ages,
         ages,
@@ -46,14 +47,14 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
         "F changes together", CORRELATIONS, fit.f_correlation, draft.setter("f_correlation")
     )
     with st.expander("Recruitment and trend"):
-        further.processes(model, draft)
+        _processes(model, draft)
     with st.expander("Variances"):
         for what, key, usual in (
             ("F", "f_variance_groups", "One"),
             ("N", "n_variance_groups", "Recruits, and all others"),
             ("the catch", "catch_variance_groups", "One"),
         ):
-            _groups(
+            age_groups(
                 f"A new variance of {what} from",
                 ages,
                 ages,
@@ -64,9 +65,9 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
     if names := fit.switched_on(model):
         with st.expander("Each index"):
             titles = {name: short_name(model.stock, name) for name in names}
-            _survey(model, draft, controls.picked("Index", titles, "state-space index"))
+            survey_options(model, draft, controls.picked("Index", titles, "state-space index"))
     with st.expander("The catch"):
-        _errors(
+        error_options(
             model,
             draft,
             None,
@@ -80,156 +81,64 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
             lambda years: draft.update(catch_scales=tuple(CatchScale(years=(y,)) for y in years)),
         )
     with st.expander("Fixed parameters"):
-        further.fixed_parameters(model, draft)
+        _fixed_parameters(model, draft)
 
 
-def _survey(model: Model, draft: controls.Draft[Any], name: str) -> None:
+def _processes(model: Model, draft: controls.Draft[Any]) -> None:
     fit: StateSpaceFit = draft.value
-    index, own, ages = model.stock.index(name), fit.survey(name, model.stock), model.ages_used
-
-    def put(**changes: Any) -> None:
-        rest = (survey for survey in fit.surveys if survey is not own)
-        draft.update(surveys=(*rest, replace(own, **changes)))
-
-    seen, first = [age for age in ages if age in index.ages], _first_group(model, fit, name)
-    if not index.by_age:
-        measures = {"": "What its unit says"} | {
-            k: capitalised(t) for k, t in MEASURE_TITLES.items()
-        }
-        controls.choice(
-            "It measures",
-            measures,
-            own.measures or "",
-            lambda kind: put(measures=kind or None, spawning=None, power_groups=None),
+    controls.choice(
+        "Recruitment",
+        RECRUITMENT_TITLES,
+        fit.recruitment or "random_walk",
+        lambda name: draft.update(
+            recruitment=name,
+            recruitment_breaks=(),
+            fixed=tuple(own for own in fit.fixed if own.parameter != "recruitment"),
+        ),
+        help="The forecast follows any but the random walk.",
+    )
+    if fit.recruitment == "constant":
+        controls.several(
+            "A new level after",
+            model.stock.years[1:-1],
+            fit.recruitment_breaks,
+            draft.setter("recruitment_breaks"),
         )
-    if own.measures not in OF_THE_FISHERY[1:]:
-        _ages_that(
-            "A power curve at",
-            ages,
-            seen if index.by_age else seen[:1],
-            own.power_groups,
-            lambda g: put(power_groups=g),
-            first,
-        )
-    if not index.by_age:
-        _errors(model, draft, name, own, put)
+    controls.switch(
+        "F has a trend",
+        bool(fit.f_trend),
+        draft.setter("f_trend"),
+        help="A rise or fall of F then tends to go on. A plain random walk lags behind one.",
+    )
+
+
+def _fixed_parameters(model: Model, draft: controls.Draft[Any]) -> None:
+    fit: StateSpaceFit = draft.value
+    try:
+        layout = Layout(model, fit, fit.chosen(model)[0])
+    except InputError:
+        st.caption("There are none until the model can be set up.")
         return
-    _groups(
-        "A new q from the ages",
-        ages,
-        seen,
-        own.q_groups,
-        lambda g: put(q_groups=g),
-        "Each age but the last",
-        first,
-    )
-    _groups(
-        "A new variance from",
-        ages,
-        seen,
-        own.variance_groups,
-        lambda g: put(variance_groups=g),
-        "One",
-        first,
-    )
-    others = tuple(other for other in fit.year_effects or () if other != name)
-    controls.switch(
-        "It has year effects",
-        name in (fit.year_effects or ()),
-        lambda on: draft.update(year_effects=(*others, name) if on else others),
-        help="In some years it counts too many or too few fish at all ages.",
-    )
-    _errors(model, draft, name, own, put)
-    controls.switch(
-        "Its last age holds all older fish",
-        index.plus_group if own.plus_group is None else own.plus_group,
-        lambda on: put(plus_group=on),
-    )
+    parameters, names = layout.parameters, layout.parameters.names
+    values = {
+        names[place]: float(KINDS[parameters.kinds[place]].natural(np.array(theta)))
+        for place, theta in sorted(parameters.fixed.items())
+    }
 
-
-def _first_group(model: Model, fit: StateSpaceFit, name: str | None) -> int:
-    """Where groups are shared, each fleet takes numbers of its own."""
-    return (
-        1000 * (1 + [None, *(i.name for i in model.stock.indices)].index(name)) * fit.groups_shared
-    )
-
-
-def _errors(
-    model: Model,
-    draft: controls.Draft[Any],
-    name: str | None,
-    own: SurveyOptions,
-    put: Callable[..., None],
-) -> None:
-    """Of an index, or else of the catch."""
-    ages, first = model.ages_used, _first_group(model, draft.value, name)
-    index, whose = None if name is None else model.stock.index(name), "index" if name else "catch"
-    seen = [age for age in ages if index is None or age in index.ages]
-    if index is None or index.by_age:
-        controls.choice(
-            "Its ages err together",
-            ERRORS,
-            "free" if own.unstructured else "near" if own.correlation_groups else "",
-            lambda kind: put(
-                unstructured=kind == "free" or None,
-                correlation_groups=(first,) * len(ages) if kind == "near" else None,
-            ),
-            key=f"errors of the {whose}",
+    def hold(name: str, value: float | None) -> None:
+        uses = dict(zip(names, parameters.uses, strict=True))
+        held = ((uses[own], v) for own, v in (values | {name: value}).items() if v is not None)
+        draft.update(
+            fixed=tuple(
+                FixedParameter(
+                    parameter=use.name, value=v, index=use.index, age=use.age, number=use.number
+                )
+                for own, v in held
+                for use in dict.fromkeys((own[0], own[-1]))
+            )
         )
-        label = "Its variance follows its level at"
-        _ages_that(label, ages, seen, own.link_groups, lambda g: put(link_groups=g), first, whose)
-    if (index.weights if index else model.stock.catch_fit_weight) is not None:
-        controls.switch(
-            "Its weights are inverse variances",
-            bool(own.absolute_weights),
-            lambda on: put(absolute_weights=on or None),
-            key=f"weights of the {whose}",
-            help="Otherwise they only divide a variance that is estimated.",
-        )
-    further.extra_sd(model, draft, name)
 
-
-def _ages_that(
-    label: str,
-    ages: Sequence[int],
-    shown: Sequence[int],
-    groups: Groups,
-    change: controls.OnChange,
-    first: int,
-    whose: str = "",
-) -> None:
-    """Ages that have a parameter keep it. New ones share one."""
-    own = {age: group for age, group in zip(ages, groups or (), strict=False) if group >= 0}
-    controls.several(
-        f"{label} ages",
-        shown,
-        list(own),
-        lambda chosen: change(
-            tuple(own.get(a, first) if a in chosen else -1 for a in ages) if chosen else None
-        ),
-        key=f"{label} {whose}",
-    )
-
-
-def _groups(
-    label: str,
-    ages: Sequence[int],
-    shown: Sequence[int],
-    groups: Groups,
-    change: controls.OnChange,
-    usual: str,
-    first: int = 0,
-) -> None:
-    """As the ages at which a new group begins."""
-    cuts = [
-        age for age, a, b in zip(ages[1:], groups or (), (groups or ())[1:], strict=False) if a != b
-    ]
-    controls.several(
-        label,
-        shown,
-        [*shown[:1], *cuts] if groups else [],
-        lambda chosen: change(
-            tuple(first + n for n in accumulate(age in chosen for age in ages)) if chosen else None
-        ),
-        placeholder=usual,
-    )
+    name = controls.picked("Parameter", names, "fixed parameter", next(iter(values), ""))
+    controls.amount("Hold it at", values.get(name), partial(hold, name), placeholder="Estimated")
+    for own, value in values.items():
+        st.caption(show.plain(f"{own}: held at {value:.4g}."))

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from spa_app.screens.tune.marks import tuned_relation
-from spa_app.ui import controls, show
+from spa_app.ui import controls, editors, show
 from spa_app.views.charts import starting as working
 from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.runs import overlay
@@ -171,7 +171,7 @@ def survivors(space: Workspace) -> None:
         "Double-click a value to edit it."
     )
     own = model.oldest + 2 * (model.treatment == "linked_plus_group")
-    controls.vector(
+    editors.vector(
         "survivors",
         model.stock.age_labels[:own],
         {"Survivors": values},

@@ -9,7 +9,7 @@ import streamlit as st
 
 from spa_app.screens.tune.indices import VIEW, VIEWS, usual_view
 from spa_app.screens.tune.marks import RULES, answers, apply_rule, tuned_relation
-from spa_app.ui import controls, show
+from spa_app.ui import controls, editors, show
 from spa_app.views.charts.fits import curve
 from spa_app.views.tables.run import regression_table, residual_table
 from spa_app.views.words import EQUATIONS, SURVEY_TIMINGS, TREATMENTS, WEIGHTINGS, regression_title
@@ -186,14 +186,14 @@ def _choose_rule(space: Workspace, key: str) -> None:
 
 def exact_values(space: Workspace) -> None:
     model = space.manual_model
-    controls.vector(
+    editors.vector(
         "pr",
         model.stock.age_labels,
         {"PR": model.partial_recruitment.tolist()},
         lambda _, pr: setter(space, "last_year.partial_recruitment", "PR")(pr),
     )
     if isinstance(f_b := model.settings.oldest_age.f, tuple):
-        controls.vector(
+        editors.vector(
             "f_b",
             model.stock.years,
             {f"F at age {model.true_ages[-1]}": f_b},
