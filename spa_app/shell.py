@@ -14,7 +14,7 @@ from spa_app.screens.shared_run import shared_run
 from spa_app.ui import assets, blocked, controls, sharing, show
 from spa_app.ui.click_order import clear_cancel, keep_clicks_in_order
 from spa_app.ui.heading import heading
-from spa_app.ui.session import workspace
+from spa_app.ui.session import take_last, workspace
 from spa_app.work.cache import Cancelled
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
@@ -41,7 +41,7 @@ def run(pages: Sequence[Any]) -> None:
             keep_in_browser(None)
         return
     space = workspace()
-    space.drafts.pop("sent last", None)  # of a run that was cut short
+    take_last()  # of a run that was cut short
     try:
         with screen:
             if token is not None:
@@ -57,7 +57,7 @@ def run(pages: Sequence[Any]) -> None:
     with hidden:
         keep_in_browser(space)
         try:
-            space.drafts.pop("sent last", lambda: None)()
+            take_last()()
         except InputError as error:
             with screen:
                 show.message("warning", error)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from spa_app.ui import show
 from spa_app.ui.click_order import CANCEL_KEY, is_cancelled
-from spa_app.views.words import in_words
+from spa_app.views.setting_words import in_words
 from spa_app.work.cache import Cancel
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
@@ -19,6 +19,15 @@ def workspace() -> Workspace:
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = Workspace(watch=fit_bar)
     return st.session_state["workspace"]
+
+
+def send_last(draw: Callable[[], None]) -> None:
+    """Have the shell draw this after all else, the browser's copy of the work included."""
+    st.session_state["sent last"] = draw
+
+
+def take_last() -> Callable[[], None]:
+    return st.session_state.pop("sent last", lambda: None)
 
 
 def guarded(action: Callable[[], object]) -> Callable[[], None]:

@@ -12,6 +12,7 @@ from spa_app.screens.tune.frames import fitted_frames, frames_by_hand, model_on_
 from spa_app.screens.tune.marks import RULES, answers, tuned_relation
 from spa_app.screens.tune.sliders import Slider, follows, role_of, sliders
 from spa_app.ui.assets import mount
+from spa_app.ui.session import send_last
 from spa_app.views.words import method_title
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
@@ -58,7 +59,7 @@ def live_panel(space: Workspace, read_only: bool = False) -> None:
         mount("tune/later.js", {"frames": frames, "marks": marks}, "later")
 
     if not read_only:  # neither a release nor the browser's copy need wait for these
-        space.drafts["sent last"] = later
+        send_last(later)
 
 
 def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) -> dict[str, Any]:
@@ -118,7 +119,7 @@ def _marks(space: Workspace, slider: dict[str, Any], frames: Any) -> list[dict[s
         if not isinstance(answer, InputError):
             rule = RULES[name]
             doubt = ", a limit" if not answer.converged else ", unsure" * bool(answer.warnings)
-            help = " ".join([f"{answer.description}. Click to apply.", *answer.warnings])
+            help = " ".join([f"{rule.title}. Click to set F_E to it.", *answer.warnings])
             marks.append(
                 {
                     "name": name,

@@ -131,6 +131,7 @@ export class Slider {
     const [middle, span] = [(least + most) / 2, Math.max(most - least, least_span)];
     this.spark.hidden = !all.length && !this.spec.role;
     this.scale.hidden = !all.length;
+    this.spark.title = all.length ? `${measure}, at each value of this slider.${curves.length > 1 ? " Each curve has the colour of its regression." : ""}` : "";
     this.scale.textContent = unscaled ? `${measure}` : `${measure} ${[least, most].map((end) => (most < 2 ? end.toFixed(2) : shortly(end, 3))).join("–")}`;
     const paths = curves.map(({ values, colour }) => {
       /** @type {(value: number, i: number) => string} */
