@@ -1,16 +1,23 @@
 """The methods section, in plain sentences written from the settings."""
 
 from spa_app.views.tables.advice import recruit_source
-from spa_app.views.words import SURVEY_TIMINGS, WEIGHTED, mean_f_text, number, regression_title
+from spa_app.views.words import (
+    SURVEY_TIMINGS,
+    WEIGHTED,
+    mean_f_text,
+    number,
+    regression_title,
+    rough,
+)
 from spa_core import Assessment
 from spa_core.advice.options import Advice, recruit_notes
 from spa_core.assessment import manual_model_of, model_of
 from spa_core.fits.method import method_of
-from spa_core.numerics.arrays import span_of
+from spa_core.numerics.arrays import labels_of, span_of
 from spa_core.settings.decisions import value_text
 from spa_core.settings.origin import source_of_f
 from spa_core.validation import given
-from spa_core.wording import runs_text, span_text
+from spa_core.wording import ages_text, runs_text, span_text
 
 
 def methods(run: Assessment) -> list[str]:
@@ -153,7 +160,8 @@ def _uncertainty(run: Assessment) -> list[str]:
 def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
     basis, options = advice.basis, given(run.settings.advice)
     source = recruit_source(advice, len(basis.recruitment_by_year) or 1)
-    recruits = "" if basis.curve else f" {number(float(basis.recruitment))},"
+    count = f"{rough(float(basis.recruitment))} {run.stock.units.catch}".strip()
+    recruits = "" if basis.curve else f" {count},"
     own = [
         key.replace("_", " ")
         for key in ("selectivity", "catch_weight", "stock_weight")
@@ -182,4 +190,5 @@ def headline(run: Assessment, advice: Advice) -> str | None:
         return None
     catch = f"{number(row.catch)} {run.stock.units.biomass}".strip()
     reason = f", {row.name.partition(': ')[2]}".rstrip(", ")  # any rule that overruled the ramp
-    return f"Advised catch in {advice.sheet.year}: {catch}, at a mean F of {number(row.f)}{reason}."
+    f = f"a mean F of {number(row.f)} ({ages_text(labels_of(advice.basis.f_ages))})"
+    return f"Advised catch in {advice.sheet.year}: {catch}, at {f}{reason}."

@@ -19,8 +19,8 @@ from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.status import status_charts
 from spa_app.views.tables import long_term
 from spa_app.views.tables.advice import advice_tables
-from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_table
-from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
+from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_in_words
+from spa_app.views.tables.comparison import differing_data, last_year_values, settings_in_words
 from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table
 from spa_app.views.tables.run import (
     log_table,
@@ -176,7 +176,7 @@ def comparison_section(compared: Mapping[str, Assessment], base: str) -> Section
     for figure in figures:
         figure["layout"]["meta"]["title"] += ", run by run"
     differing = {
-        "Settings that differ": differing_settings(compared),
+        "Settings that differ": settings_in_words(compared),
         "Data that differ": differing_data(compared, base),
     }
     return Section(
@@ -189,7 +189,7 @@ def comparison_section(compared: Mapping[str, Assessment], base: str) -> Section
 
 
 def bridge_section(run: Assessment, found: Bridge, names: tuple[str, str]) -> Section:
-    steps = {"The revision, step by step": bridge_table(run, found, names)}
+    steps = {"The revision, step by step": bridge_in_words(run, found, names)}
     return Section(
         "Bridge",
         [BRIDGE_WORDS],

@@ -11,16 +11,15 @@ from spa_app.reports.outputs import Outputs
 from spa_app.ui import controls, show
 from spa_app.views.charts.bridge import waterfalls
 from spa_app.views.charts.runs import overlay, pattern_overlay, trend_keys
-from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_table
-from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
+from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_in_words
+from spa_app.views.tables.comparison import differing_data, last_year_values, settings_in_words
 from spa_app.views.tables.run import heading
-from spa_app.views.words import catch_title, setting_title, with_unit
+from spa_app.views.words import catch_title, with_unit
 from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
 from spa_core import AdviceSettings, Assessment, InputError
 from spa_core.assessment import leading_catch_of
 from spa_core.diagnostics.bridge import bridge
-from spa_core.fits.method import method_of
 from spa_core.results.summary import headline_series
 from spa_io import KeptRun
 from spa_io.reading import parse_project
@@ -45,11 +44,8 @@ def comparison(given: Outputs) -> None:
     show.charts("compare", [overlay(runs, key, base) for key in first], height=room)
     show.charts("more", [*(overlay(runs, key, base) for key in rest), pattern_overlay(runs, base)])
     if len(runs) > 1:
-        header, *rows = differing_settings(runs)
-        named: Rows = [
-            [setting_title(str(key)), *own] for key, *own in rows if _has_effect(runs, str(key))
-        ]
-        for what, table in (("Settings", [header, *named]), ("Data", differing_data(runs, base))):
+        differing = {"Settings": settings_in_words(runs), "Data": differing_data(runs, base)}
+        for what, table in differing.items():
             if table[1:]:
                 show.table(table, f"{what} that differ")
             else:
@@ -74,12 +70,6 @@ def _side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment
     return [[*row, catch] for row, catch in zip(table, [title, *catches], strict=True)]
 
 
-def _has_effect(runs: Mapping[str, Assessment], key: str) -> bool:
-    """A start that every fit replaces has none."""
-    methods = [method_of(run.settings) for run in runs.values()]
-    return key != "last_year.f" or any(not method or method.holds_last_f for method in methods)
-
-
 def revision(space: Workspace, given: Outputs) -> None:
     runs, names = given.compared, list(given.compared)
     if len(runs) < 2:
@@ -97,7 +87,7 @@ def revision(space: Workspace, given: Outputs) -> None:
         waterfalls(new, found, (first, last)),
         height=f"max(42vh, {1.8 * len(found.steps) + 8}rem)",
     )
-    show.table(bridge_table(new, found, (first, last)))
+    show.table(bridge_in_words(new, found, (first, last)))
     show.aside(BRIDGE_WORDS, "bridge")
 
 

@@ -16,7 +16,7 @@ from spa_app.ui.handing_over import advice_download
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, main_summary
-from spa_app.views.words import last_year_text, rough, with_unit
+from spa_app.views.words import last_year_text, number, rough, with_unit
 from spa_app.work.analyses import analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
@@ -72,7 +72,7 @@ def overview(space: Workspace, run: Assessment) -> None:
     figures = [(heading(run, key), *last_year_text(run, key)) for key in keys]
     charts = [run_charts.trend(run, key, truth) for key in keys]
     if caught:
-        weight = rough(given(catch_in_weight(run.stock))[-1])
+        weight = number(given(catch_in_weight(run.stock))[-1])
         figures.insert(0, (with_unit("Catch", run.stock.units.biomass), weight, ""))
         charts.insert(0, caught)
     for column, (title, figure, interval) in zip(st.columns(len(figures)), figures, strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from spa_app.ui import controls, show
-from spa_app.views.words import without_keys
+from spa_app.views.setting_words import without_keys
 from spa_app.work.cache import Cancelled
 from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings, Subset

@@ -3,7 +3,7 @@
 import math
 import re
 
-from spa_core import Assessment, Change, Stock
+from spa_core import Assessment, Stock
 from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, has_rule
 from spa_core.assessment import UNTUNED, interval_of, kind_of
@@ -13,7 +13,7 @@ from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
 from spa_core.validation import given
-from spa_core.wording import ages_text, capitalised, rounded, span_text
+from spa_core.wording import ages_text, rounded, span_text
 
 SERIES = {
     "mean_f": "Mean F",
@@ -78,57 +78,19 @@ KINDS = {
     ),
 }
 
-SETTINGS = {
-    "last_year.f": "F_E",
-    "last_year.partial_recruitment": "PR",
-    "oldest_age.f": "F_B",
-    "oldest_age.ratio": "F_B ÷ mean F",
-    "oldest_age.multiplier": "The multiplier on F_B",
-    "oldest_age.plus_ratio": "The plus group's F ratio",
-    "oldest_age.ages": "The ages that give F_B",
-    "oldest_age.treatment": "The oldest age",
-    "fully_recruited": "The fully recruited ages",
-    "m_multiplier": "The multiplier on M",
-    "m": "M",
-    "equation": "The catch equation",
-    "mean_f_weighting": "The weighting of mean F",
-    "fit.method": "The method",
-    "regression.survey": "The survey on Tune",
-}
-
-
-def in_words(message: str) -> str:
-    """A message that begins with a key of the settings file, with the screen's name for it."""
-    key, _, rest = message.partition(" ")
-    if key in SETTINGS:
-        return f"{SETTINGS[key]} {rest}"
-    section, dot, name = key.partition(".")
-    return (
-        f"{name.replace('_', ' ').capitalize()} {rest}"
-        if dot and section.isidentifier() and rest.startswith("must")
-        else message
-    )
-
-
-def without_keys(message: str) -> str:
-    """A remedy's spelling in a settings file, which a screen offers as a button."""
-    return re.sub(r" \(\w+\.[\w.]+ = [^()]*\)", "", message)
-
-
-def change_text(change: Change) -> str:
-    name = SETTINGS.get(change.key, change.key)
-    if change.before.count(",") > 1:
-        return f"{name}, made anew"
-    return f"{name}, from {change.before} to {change.after}".replace("The ", "the ")
-
 
 def number(value: float, digits: int = 3) -> str:
     """So many significant digits, without an exponent where people would not write one."""
     if not math.isfinite(value):
         return "–"
     if abs(value) >= 10**digits - 0.5:
-        return f"{value:,.0f}" if abs(value) < 1e13 else f"{value:.{digits}g}"
+        text = f"{value:,.0f}" if abs(value) < 1e13 else f"{value:.{digits}g}"
+        return text.replace("-", "−")
     return f"{value:#.{digits}g}".rstrip(".").replace("-", "−") if value else "0"
+
+
+def signed(value: float) -> str:
+    return "+" * bool(value > 0) + number(value)
 
 
 def percent(value: float, signed: bool = True) -> str:
@@ -222,11 +184,6 @@ def catch_title(run: Assessment) -> str:
     if has_rule(run.settings.advice):
         return f"Advised catch in {year + 1}{advice_flag(run)}"
     return f"Catch at F0.1 in {year}"
-
-
-def setting_title(key: str) -> str:
-    """The screens' name for a key of the settings file, or else the key in plain words."""
-    return SETTINGS.get(key) or capitalised(key.replace(".", ": ").replace("_", " "))
 
 
 def regression_title(points: Regression) -> str:

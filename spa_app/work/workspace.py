@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from spa_app.paths import HADDOCK
-from spa_app.views.words import change_text
+from spa_app.views.setting_words import change_text
 from spa_app.work.cache import TRIAL, Cache, Watch, unwatched
 from spa_app.work.history import Earlier, History, Work
 from spa_app.work.messages import Messages
@@ -144,10 +144,8 @@ class Workspace:
             c for c in adapted if not c.key.startswith("subset") and c.before != value_text(None)
         ]
         if listed:
-            self.messages.tell(
-                "info",
-                f"The settings were adapted to the data: {'; '.join(map(change_text, listed))}.",
-            )
+            told = "; ".join(map(change_text, listed)).replace("The ", "the ")
+            self.messages.tell("info", f"The settings were adapted to the data: {told}.")
 
     def use_subset(self, action: str, **changes: Any) -> None:
         self.change_data(action, self.stock, subset=replace(self.settings.subset, **changes))

@@ -12,6 +12,7 @@ from spa_core.numerics.arrays import Array, known_mean, latest_mean
 from spa_core.prepared import Model
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import given
+from spa_core.wording import Phrase
 
 
 class Biology:
@@ -44,21 +45,23 @@ class Biology:
                 catch_weight = (1 - share) * landed + share * thrown
             discarded = share * (catch_weight if stock.discard_weight is None else thrown)
         elif catch_weight is None:
-            catch_weight = self._known(stock.weight_in_catch, "catch weights")
+            catch_weight = self._known(stock.weight_in_catch, Phrase("catch weights"))
         stock_weight = spawning_weight = self.own("stock_weight")
         if stock_weight is None and stock.weight_in_stock is None:
             stock_weight = spawning_weight = catch_weight
         elif stock_weight is None:
-            stock_weight = self._known(stock.weight_in_stock, "stock weights")
-            spawning_weight = self._known(stock.weight_at_spawning, "stock weights")
+            stock_weight = self._known(stock.weight_in_stock, Phrase("stock weights"))
+            spawning_weight = self._known(stock.weight_at_spawning, Phrase("stock weights"))
         return {
             "catch_weight": catch_weight,
             "discarded": discarded,
             "stock_weight": stock_weight,
             "spawning_weight": spawning_weight,
-            "maturity": None if stock.maturity is None else self._known(stock.maturity, "maturity"),
-            "prop_f": self._known(stock.prop_f, "F before spawning"),
-            "prop_m": self._known(stock.prop_m, "M before spawning"),
+            "maturity": None
+            if stock.maturity is None
+            else self._known(stock.maturity, Phrase("maturity")),
+            "prop_f": self._known(stock.prop_f, Phrase("F before spawning")),
+            "prop_m": self._known(stock.prop_m, Phrase("M before spawning")),
         }
 
     def later(self, m: Array) -> tuple[dict[str, Any], ...]:
@@ -110,8 +113,8 @@ class Biology:
             return None
         landed, thrown = weights_apart(self.stock)
         return (
-            self._known(known_share(self.stock), "discards"),
-            self._known(landed, "catch weights"),
+            self._known(known_share(self.stock), Phrase("discards")),
+            self._known(landed, Phrase("catch weights")),
             self._known(thrown, None),
         )
 

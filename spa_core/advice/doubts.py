@@ -1,6 +1,7 @@
 """What a reader of the advice must know: where it had to assume, and what it did not use."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from spa_core.prepared import Model
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.origin import made_keys
 from spa_core.settings.sections import Settings
-from spa_core.wording import Phrase, ages_text, rounded, span_text
+from spa_core.wording import Phrase, rounded, runs_text, span_text
 
 MUCH_LEFT_OUT = 0.15
 AGES_UNSTATED = "The ages of the agreed F are not stated"
@@ -80,23 +81,30 @@ def _weight_jumps(model: Model, options: AdviceSettings) -> Iterator[str]:
 def basis_warnings(model: Model, basis: Basis, options: AdviceSettings) -> Iterator[str]:
     first, years = model.stock.years[-1] + 1, span_text(basis.years)
     if basis.selection_years != basis.years and options.selectivity is None:
-        yield (
-            f"The fishery was closed in {years}, so status-quo F is 0 and the selection is that of "
-            f"{span_text(basis.selection_years)}. For another, set advice.years or "
-            "advice.selectivity."
+        yield Phrase(
+            "The fishery was closed in {years}, so status-quo F is 0 and the selection is that of "
+            "{fished}. Other years or another selection can be assumed "
+            "(advice.years = [first, last], or advice.selectivity).",
+            years=years,
+            fished=span_text(basis.selection_years),
         )
     if basis.taken_earlier:
-        yield (
-            f"The data have no {' or '.join(basis.taken_earlier)} for {years}, so the advice takes "
-            "the mean of the latest years that have them."
+        yield Phrase(
+            "The data have no {tables} for {years}, so the advice takes the mean of the latest "
+            "years that have them.",
+            tables=reduce(lambda a, b: Phrase("{a} or {b}", a=a, b=b), basis.taken_earlier),
+            years=years,
         )
     if lacking := np.compress(np.isnan(basis.survivors[1:]), model.ages_used[1:]).tolist():
-        yield (
-            f"The run has no estimate of {ages_text(lacking)} in {first}. The projection assumes "
-            "mean recruitment for those fish."
+        ages = runs_text(lacking)
+        yield Phrase(
+            "The run has no estimate of {ages} in {year}. The projection assumes mean recruitment "
+            "for those fish.",
+            ages=Phrase("ages {ages}", ages=ages) if lacking[1:] else Phrase("age {age}", age=ages),
+            year=first,
         )
     if basis.plus_group and basis.m[-1] == 0:
-        yield (
+        yield Phrase(
             "M is 0 in the plus group, so unfished it would grow for ever: there is no F0.1, "
             "Fmax or %SPR."
         )
@@ -114,22 +122,29 @@ def curve_warnings(curve: Curve | None, best: Msy | None) -> Iterator[str]:
     if curve and curve.doubt:
         yield curve.doubt
     if curve and not best:
-        yield (
-            f"The {CURVE_TITLES[curve.name]} curve gives no MSY: yield or recruitment has no peak."
+        yield Phrase(
+            "The {name} curve gives no MSY: yield or recruitment has no peak.",
+            name=CURVE_TITLES[curve.name],
         )
 
 
 def sheet_warnings(sheet: Sheet) -> Iterator[str]:
     options, advised, titles = sheet.options, sheet.advised, point_titles(sheet.options)
     if options.limits_tac and not options.tac:
-        yield f"The limit on the change of TAC is not used, as {sheet.year - 1} has no TAC above 0."
+        yield Phrase(
+            "The limit on the change of TAC is not used, as {year} has no TAC above 0.",
+            year=sheet.year - 1,
+        )
     elif options.tac_limit_lapses and not (options.limits_tac and options.b_trigger):
-        yield "tac_limit_lapses is not used: it needs a limit on the change of TAC, and a trigger."
+        yield Phrase(
+            "The lapse of the limits on the TAC (advice.sheet.tac_limit_lapses = true) is not "
+            "used: it needs such a limit, and a trigger."
+        )
     if options.rebuild and not options.b_limit:
-        yield f"Rebuilding is not used, as {titles['b_limit']} is not set."
+        yield Phrase("Rebuilding is not used, as {point} is not set.", point=titles["b_limit"])
     if advised is None:
         if options.rebuild or options.limits_tac:
-            yield f"The rules are not used until {titles['f_target']} is set."
+            yield Phrase("The rules are not used until {point} is set.", point=titles["f_target"])
         return
     if advised.catch > 0 and advised.ssb_next < (1 - 1e-9) * (options.b_limit or 0):
         yield Phrase(
@@ -140,7 +155,9 @@ def sheet_warnings(sheet: Sheet) -> Iterator[str]:
     if options.tac and options.tac_limit_down is not None:
         lowest = options.tac * (1 - options.tac_limit_down)
         if lowest > sheet.most_catch:
-            yield "The limit on the fall of the TAC is not used: the stock cannot give that catch."
+            yield Phrase(
+                "The limit on the fall of the TAC is not used: the stock cannot give that catch."
+            )
     if options.f_limit and advised.f > (1 + 1e-9) * options.f_limit:
         yield Phrase(
             "The limit on the change of TAC holds F above {point} in {year}.",

@@ -12,11 +12,12 @@ from spa_core.numerics.arrays import Array, Mask, Span, known_mean, positive
 from spa_core.numerics.roots import least
 from spa_core.results.summary import Summary
 from spa_core.settings.analyses import CurveName
+from spa_core.wording import Phrase
 
 CURVE_TITLES: dict[CurveName, str] = {
-    "beverton_holt": "Beverton-Holt",
-    "ricker": "Ricker",
-    "segmented": "Segmented",
+    "beverton_holt": Phrase("Beverton-Holt"),
+    "ricker": Phrase("Ricker"),
+    "segmented": Phrase("Segmented"),
 }
 FEWEST_PAIRS = 5
 GRID, FINE_GRID = np.linspace(0, 1, 200), np.linspace(0, 1, 1500)
@@ -163,14 +164,16 @@ def _shape(name: CurveName, ssb: Array, b: Array) -> Array:
 
 def _doubt(name: CurveName, straight: bool, flat: bool) -> str:
     """Whether a line through the origin, or a level one, fits about as well."""
-    open_points = []
-    if straight:
-        open_points.append("where recruitment levels off")
-    if flat:
-        open_points.append("how it falls at low SSB")
-    if not open_points:
+    level, fall = Phrase("where recruitment levels off"), Phrase("how it falls at low SSB")
+    if not (straight or flat):
         return ""
-    return (
-        f"The data do not fix the {CURVE_TITLES[name]} curve: they do not show "
-        f"{', or '.join(open_points)}. MSY and its F and SSB rest on the curve's shape."
+    return Phrase(
+        "The data do not fix the {name} curve: they do not show {what}. MSY and its F and SSB "
+        "rest on the curve's shape.",
+        name=CURVE_TITLES[name],
+        what=Phrase("{a}, or {b}", a=level, b=fall)
+        if straight and flat
+        else level
+        if straight
+        else fall,
     )

@@ -17,8 +17,8 @@ from spa_core.data.index import Index
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
 from spa_core.errors import InputError
-from spa_core.fits.method import method_of
-from spa_core.numerics.arrays import Array, relabel
+from spa_core.fits.method import is_replaced, method_of
+from spa_core.numerics.arrays import Array, Span, relabel
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.summary import headline_series
 from spa_core.run import assess_alone
@@ -26,6 +26,7 @@ from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import flat_settings
 from spa_core.settings.moving_on import moved_on
 from spa_core.settings.sections import Settings
+from spa_core.validation import given
 from spa_core.wording import Phrase, runs_text
 
 MOST_INDICES = 12  # more are one step
@@ -48,7 +49,8 @@ SETTINGS = Phrase("The method and its settings")
 class Bridge:
     """Stock size and mean F in `year`, and the leading catch: at first, and after each step.
 
-    The last row of `values` is the second run's, so the steps add up.
+    The last row of `values` is the second run's, so the steps add up. The ages of mean F and the
+    years of the catch are those of the first run and of the second.
     """
 
     year: int
@@ -56,6 +58,8 @@ class Bridge:
     has_rule: bool
     steps: tuple[str, ...]
     values: Array
+    f_ages: tuple[Span, ...]
+    catch_years: tuple[int, ...]
 
     def by_cause(self) -> dict[str, Array]:
         """The changes, with like steps added up. Steps that were joined count as their first."""
@@ -95,7 +99,15 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         values.append(final)
     else:
         values[-1] = final
-    return Bridge(year, size_key, by_rule, tuple(steps), np.array(values))
+    return Bridge(
+        year,
+        size_key,
+        by_rule,
+        tuple(steps),
+        np.array(values),
+        f_ages=tuple(given(run.settings.fully_recruited) for run in (old, new)),
+        catch_years=tuple(run.stock.years[-1] + 1 + by_rule for run in (old, new)),
+    )
 
 
 def _runs(
@@ -146,7 +158,8 @@ def _changed_keys(old: Settings, new: Settings) -> list[str]:
     ignored = NO_EFFECT if tuned else (*NO_EFFECT, "regression")
     keys = []
     for key in after | before:
-        if before.get(key) != after.get(key) and not key.startswith(ignored):
+        differs = before.get(key) != after.get(key)
+        if differs and not key.startswith(ignored) and not is_replaced(key, old, new):
             section = key.partition(".")[0]
             keys.append(section if section in whole else key)
     return list(dict.fromkeys(keys))

@@ -34,7 +34,7 @@ from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import RELATION_TITLES
 from spa_core.tuning.series import best_relation
 from spa_core.validation import given
-from spa_core.wording import capitalised, cells_text
+from spa_core.wording import Phrase, capitalised, cells_text
 
 REPLICATES, MOST_WORK = 40, 30_000_000  # refits for the precision, and their cells × parameters
 WIDE = 1.6  # the factor of a 90% interval; a CV of about 30%
@@ -194,8 +194,13 @@ def _dependence_on_f_b(run: Assessment, progress: Progress) -> Iterator[Check]:
     except InputError:
         return
     if np.isfinite(change):
-        size = f"{size_name(run.summary)} in {run.stock.years[-1]}"
-        figure = f"With {other[1]}, {size} changes by {change:+.0%}"
+        figure = Phrase(
+            "With {other}, {size} in {year} changes by {change:+.0%}",
+            other=other[1],
+            size=size_name(run.summary),
+            year=run.stock.years[-1],
+            change=change,
+        )
         yield Check("Dependence on F_B", abs(change) <= LARGE_EFFECT, figure, remedy)
 
 
@@ -211,7 +216,10 @@ def _plus_group(run: Assessment) -> Iterator[Check]:
         yield Check(
             "Plus group",
             balanced,
-            f"The plus group holds {np.exp(surplus.mean):.2f} times the fish that survive into it",
+            Phrase(
+                "The plus group holds {times:.2f} times the fish that survive into it",
+                times=float(np.exp(surplus.mean)),
+            ),
             f"F_B, or M of the old fish, is too {'high' if surplus.mean > 0 else 'low'} for their "
             "catch, or they are fished unlike the age below. Move F_B, or link the plus group",
             serious=not balanced,

@@ -18,6 +18,7 @@ from spa_core.settings.sections import Settings
 from spa_core.settings.steps import Relation
 
 M_KEYS = ("m", "m_multiplier", "m_age_factors", "m_year_factors")
+OF_THE_PLUS_GROUP = ("oldest_age.treatment", "oldest_age.plus_")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,3 +136,15 @@ def still_there(names: Sequence[str], stock: Stock) -> tuple[str, ...]:
 def method_of(settings: Settings) -> Method | None:
     assert settings.fit is None or isinstance(settings.fit, Method)
     return settings.fit
+
+
+def is_replaced(key: str, *runs: Settings) -> bool:
+    """Whether a setting has no effect on any of these runs, since their fits replace it."""
+
+    def replaces(method: Method) -> bool:
+        if key.startswith("last_year."):
+            return not (method.holds_last_f if key == "last_year.f" else method.holds_pr)
+        is_f_b = key.startswith("oldest_age.") and not key.startswith(OF_THE_PLUS_GROUP)
+        return is_f_b and not method.holds_f_b
+
+    return all(method and replaces(method) for method in map(method_of, runs))

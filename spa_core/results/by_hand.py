@@ -8,6 +8,7 @@ from spa_core.prepared import Model
 from spa_core.validation import MAX_F, MAX_RATIO, given
 from spa_core.vpa.catch_equation import share_caught
 from spa_core.vpa.cohorts import Cohorts, Start, used_once
+from spa_core.wording import Phrase
 
 EVERY_YEAR = slice(None)
 
@@ -72,4 +73,5 @@ def _with_unfished(model: Model, cohorts: Cohorts, start: Start) -> Model:
 def with_lower_f_b(model: Model) -> tuple[Model, str] | None:
     if (key := model.f_b_key) is None:
         return None
-    return model.updated({key: 0.8 * model.settings.get(key)}), "F at the oldest age 20% lower"
+    lower = model.updated({key: 0.8 * model.settings.get(key)})
+    return lower, Phrase("F at the oldest age 20% lower")

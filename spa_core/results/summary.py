@@ -8,6 +8,7 @@ from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import Array, known_sum, scaled_to_one
 from spa_core.prepared import Model
 from spa_core.vpa.cohorts import Cohorts
+from spa_core.wording import Phrase
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,8 @@ def stock_size_key(summary: Summary) -> str:
 
 
 def size_name(summary: Summary) -> str:
-    return {"ssb": "SSB", "total_biomass": "biomass"}.get(stock_size_key(summary), "numbers")
+    names = {"ssb": Phrase("SSB"), "total_biomass": Phrase("biomass")}
+    return names.get(stock_size_key(summary), Phrase("numbers"))
 
 
 def true_summary(model: Model) -> Summary | None:

@@ -13,6 +13,7 @@ from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.questions import Answer
 from spa_core.data.merging.stocks import REPEATED, merged
 from spa_core.data.stock import AGE_TABLES, N_OF_F
+from spa_core.fits.method import is_replaced
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
 from spa_core.settings.decisions import changed_settings
@@ -21,6 +22,7 @@ from spa_core.wording import choices_text, count_text, runs_text, span_text
 from spa_io.stored.project import KeptRun, Project
 
 MOST_LOGGED = 200  # revised cells
+SETTINGS_CHANGED = "Settings that change"
 ABOUT_INDICES = re.compile(r"No timing|Index '.*' (names no|takes its)")
 
 
@@ -31,6 +33,7 @@ class Update:
     project: Project
     account: dict[str, list[str]]
     revised: list[Revision]
+    changes: list[Change]  # of the settings that have an effect
 
 
 def updated(
@@ -64,6 +67,7 @@ def updated(
         problems.append(str(problem))
     added, revised = set(stock.years) - set(old.years), revisions(old, stock)
     changes = () if problems else changed_settings(before, settings)
+    in_effect = [c for c in changes if not is_replaced(c.key, before, settings)]
     if before.fully_recruited and any(change.key == "fully_recruited" for change in changes):
         problems.append(
             f"Mean F was over ages {span_text(before.fully_recruited)}, and the new data give "
@@ -91,7 +95,7 @@ def updated(
         ],
         "Indices that are new": fresh,
         "Indices not in these files, and kept": absent,
-        "Settings that change": [f"{c.key}: {c.before} → {c.after}" for c in changes],
+        SETTINGS_CHANGED: [f"{c.key}: {c.before} → {c.after}" for c in in_effect],
         "To do": [
             *problems,
             *(for_the_new_year(before, settings, stock.years[-1]) if added else []),
@@ -113,7 +117,8 @@ def updated(
         action += f", adding {runs_text(added)}"
     entry = Decision(action=action, changes=(*answered, *cells, *changes))
     project = replace(project, stock=stock, settings=settings, runs=runs, log=(*project.log, entry))
-    return Update(project, {heading: lines for heading, lines in account.items() if lines}, revised)
+    account = {heading: lines for heading, lines in account.items() if lines}
+    return Update(project, account, revised, in_effect)
 
 
 def _with_base(project: Project, base: KeptRun) -> tuple[KeptRun, ...]:

@@ -24,6 +24,7 @@ from spa_app.reports.advice.uncertainty import FINDINGS
 from spa_app.reports.outputs import Outputs
 from spa_app.work.workspace import Workspace
 from spa_core import (
+    AdaptFit,
     AdviceSettings,
     Settings,
     SheetSettings,
@@ -124,9 +125,9 @@ def test_the_figures_are_those_of_the_run(tmp_path):
         ):
             assert value(row[title]) == float(f"{float(summary[label][key]):.3g}")
     assert table_of(document, "Point")["Blim (t)"]["Value"] == "61,234"
-    assert value(table_of(document, "Cause")["This run"]["Advised catch (t)"]) == round(
-        sheet["advised"]["catch"]
-    )
+    assert value(
+        table_of(document, "Cause")[f"This run, with its catch for {year + 2}"]["Advised catch (t)"]
+    ) == round(sheet["advised"]["catch"])
     words = words_of(document)
     assert (
         NAME in words
@@ -199,6 +200,16 @@ def test_it_says_first_what_must_not_be_missed():
     drawn = np.random.default_rng(1).normal(0, run.fit.log_se["ssb"][-1], 100_000)
     chance = re.search(r"below the limit reference point.*?probability of >?(\d+)%", text)[1]
     assert int(chance) == pytest.approx(100 * np.mean(np.exp(drawn) < 1.2), abs=1.1)
+
+
+def test_it_gives_the_forecasts_warnings_and_the_size_of_a_doubt():
+    settings = Settings(fit=AdaptFit(), advice=AdviceSettings(sheet=replace(SHEET, tac=None)))
+    run = assess(STOCK, settings.updated({"oldest_age.ratio": 0.4}))
+    lower = assess(STOCK, run.settings.updated({"oldest_age.ratio": 0.32}))
+    change = round(100 * (lower.summary.ssb[-1] / run.summary.ssb[-1] - 1))
+    for code, warning, sign in (("en", "has no TAC", "%"), ("fr", "faute d’un TAC", "\xa0%")):
+        words = words_of(Document(io.BytesIO(Outputs(run, STOCK, language=code).advice_word())))
+        assert warning in words and f"+{change}{sign}." in words
 
 
 def first_arguments(name):

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from statistics import NormalDist
 
 from spa_app.reports.advice.facts import SIZES, Facts
-from spa_app.views.words import guess_warning, without_keys
+from spa_app.views.setting_words import without_keys
+from spa_app.views.words import guess_warning
 from spa_core.advice.sheet import POINTS, agreed, point_titles
 from spa_core.assessment import last_log_sd
 from spa_core.numerics.arrays import divide
@@ -26,7 +27,7 @@ def opening(facts: Facts) -> list[str]:
     cautions = facts.run.advice.warnings if facts.run.advice else ()
     return [
         *(" ".join(capitalised(say(text)) for text in own) for own in paragraphs if own),
-        *(without_keys(say(text)) for text in cautions if isinstance(text, Phrase)),
+        *(without_keys(say(text)) for text in cautions),
     ]
 
 

@@ -169,7 +169,7 @@ def last_years(facts: Facts, count: int = 5) -> Rows:
 
 
 def revision(facts: Facts, found: Bridge) -> Rows:
-    """Each cause's change, as a share of the earlier figure."""
+    """Each cause's change, as a share of the earlier figure. One of under 0.5% is left out."""
     keys, values = (found.size_key, "catch"), found.values[:, ::2]  # its F may be of other ages
     catch = Phrase("Advised catch") if found.has_rule else Phrase("Next catch at F0.1")
     titles = [
@@ -177,14 +177,22 @@ def revision(facts: Facts, found: Bridge) -> Rows:
         facts.titled(catch, "catch"),
     ]
     first, last = values[0], values[-1]
+    ends = [Phrase("The earlier run"), Phrase("This run")]
+    if np.isfinite(values[:, 1]).all():
+        ends = [
+            Phrase("{run}, with its catch for {year}", run=run, year=year)
+            for run, year in zip(ends, found.catch_years, strict=True)
+        ]
+    shares = {cause: divide(own[::2], first) for cause, own in found.by_cause().items()}
     rows: list[list[str]] = [
         [Phrase("Cause"), *titles],
-        [Phrase("The earlier run"), *map(facts.figure, first, keys)],
+        [ends[0], *map(facts.figure, first, keys)],
         *(
-            [cause, *map(facts.change, divide(own[::2], first))]
-            for cause, own in found.by_cause().items()
+            [cause, *map(facts.change, own)]
+            for cause, own in shares.items()
+            if np.nan_to_num(own).round(2).any()
         ),
-        [Phrase("This run"), *map(facts.figure, last, keys)],
+        [ends[1], *map(facts.figure, last, keys)],
     ]
     shown = [True, *(np.isfinite(column).all() for column in values.T)]
     return _rows(

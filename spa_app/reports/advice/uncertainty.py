@@ -47,10 +47,10 @@ def sources_of_uncertainty(facts: Facts) -> Iterator[str]:
             "Intervals and probabilities cover the error that was modelled, and not a wrong "
             "model or wrong reference points."
         )
-    if run.advice and not all(isinstance(text, Phrase) for text in run.advice.warnings):
-        yield Phrase("The forecast has further warnings, which the technical report lists.")
 
 
 def _finding(check: Check) -> str:
     text = FINDINGS[check.name]
+    if isinstance(check.figure, Phrase):
+        text = Phrase("{finding} {figure}.", finding=text, figure=check.figure)
     return Phrase("Serious: {finding}", finding=text) if check.serious else text

@@ -8,9 +8,10 @@ import streamlit as st
 
 from spa_app.ui import controls, show
 from spa_app.views.charts.long_term import long_term_charts, recruitment
+from spa_app.views.setting_words import without_keys
 from spa_app.views.tables import long_term as tables
 from spa_app.views.tables.cells import Rough
-from spa_app.views.words import number, with_unit, without_keys
+from spa_app.views.words import number, with_unit
 from spa_app.work.analyses import SIMULATION, analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import (

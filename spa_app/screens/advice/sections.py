@@ -6,11 +6,12 @@ from typing import Any
 import streamlit as st
 
 from spa_app.reports.methods import advice_sentences
-from spa_app.ui import controls, show
+from spa_app.ui import controls, editors, show
 from spa_app.views.charts import advice as charts
 from spa_app.views.charts.status import status_charts
+from spa_app.views.setting_words import without_keys
 from spa_app.views.tables import advice as advice_tables
-from spa_app.views.words import guess_warning, with_unit, without_keys
+from spa_app.views.words import guess_warning, with_unit
 from spa_app.work.analyses import full_run
 from spa_app.work.workspace import Workspace
 from spa_core import AdviceSettings, Assessment, InputError
@@ -84,9 +85,9 @@ def catch_options(run: Assessment, advice: Advice) -> None:
         show.table(advice_tables.catch_options(run, advice))
         year = advice.projection.years[0]
         st.caption(
-            f"Current F is the mean of {span_text(advice.basis.years)}. These are for {year}, the "
-            f"year after the data. If its catch is settled already, the advice sheet takes that "
-            f"catch first and advises for {year + 1}."
+            f"Current F is the mean of {span_text(advice.basis.years)}, and not the last year's "
+            f"alone. These catches are for {year}, the year after the data. If its catch is "
+            f"settled already, the advice sheet takes that first and advises for {year + 1}."
         )
     with chart:
         figure = (
@@ -244,7 +245,7 @@ def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
             5,
         )
     vectors = {title: getattr(basis, key).tolist() for title, key in BY_AGE.items()}
-    controls.vector(
+    editors.vector(
         "assumed",
         run.stock.age_labels[: len(basis.m)],
         vectors,

@@ -5,14 +5,14 @@ import html
 import streamlit as st
 
 from spa_app.ui import controls, show
+from spa_app.views.setting_words import change_text
 from spa_app.views.symbols import in_html
-from spa_app.views.words import setting_title
 from spa_app.work import intake
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.data.merging.questions import OpenQuestions, Question
 from spa_core.validation import given
-from spa_io.updating.update import Update
+from spa_io.updating.update import SETTINGS_CHANGED, Update
 
 MOST_SHOWN = 2000
 
@@ -63,7 +63,9 @@ def _account(update: Update) -> None:
     account, cells = st.columns([3, 2], gap="medium")
     items = ""
     for heading, lines in update.account.items():
-        texts = "<br>".join(in_html(_in_words(line)) for line in lines)
+        if heading == SETTINGS_CHANGED:
+            lines = list(map(change_text, update.changes))
+        texts = "<br>".join(map(in_html, lines))
         items += f"<dt>{html.escape(heading)}</dt><dd>{texts}</dd>"
     account.html(f"<dl class=spa-account>{items}</dl>")
     with cells:
@@ -80,8 +82,3 @@ def _account(update: Update) -> None:
             show.table([["Table", "Cell", "Was", "Becomes"], *rows], f"Revised cells{some}")
         else:
             st.markdown("No earlier value is revised.")
-
-
-def _in_words(line: str) -> str:
-    key, colon, rest = line.partition(": ")
-    return (setting_title(key) if " → " in rest else key) + colon + rest

@@ -3,8 +3,8 @@
 import numpy as np
 
 from spa_app.views.charts.base import BLUE, GREEN, RED, Figure, axis, figure, text, values
-from spa_app.views.tables.bridge import bridge_titles, step_titles
-from spa_app.views.words import number
+from spa_app.views.tables.bridge import full_titles, step_titles
+from spa_app.views.words import number, signed
 from spa_core import Assessment
 from spa_core.diagnostics.bridge import Bridge
 
@@ -14,10 +14,10 @@ LONGEST_LABEL = 26
 def waterfalls(run: Assessment, found: Bridge, names: tuple[str, str]) -> list[Figure]:
     labels = [
         name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…"
-        for name in (names[0], *step_titles(found), names[1])
+        for name in (names[0], *step_titles(found, run.stock), names[1])
     ]
     charts = []
-    for column, title in bridge_titles(run, found).items():
+    for column, title in full_titles(run, found).items():
         levels = found.values[:, column]
         steps = np.diff(levels)
         bars = {
@@ -30,7 +30,7 @@ def waterfalls(run: Assessment, found: Bridge, names: tuple[str, str]) -> list[F
             "marker": {"color": [BLUE, *(GREEN if step > 0 else RED for step in steps), BLUE]},
             "text": [
                 number(levels[0]),
-                *("+" * bool(step > 0) + number(step) for step in steps),
+                *map(signed, steps),
                 number(levels[-1]),
             ],
             "textposition": "auto",

@@ -1,6 +1,6 @@
 """The stock against its reference points: two trends, and its path through the zones."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,12 +29,12 @@ from spa_core.advice.options import Advice
 from spa_core.advice.rule import rule_f
 from spa_core.advice.sheet import agreed, point_titles
 from spa_core.assessment import interval_of
-from spa_core.numerics.arrays import Array, divide
+from spa_core.numerics.arrays import Array, divide, labels_of
 from spa_core.results.summary import stock_size_key
 from spa_core.validation import given
+from spa_core.wording import ages_text
 
 YELLOW = "#F0E442"
-DFO_ZONES = (("Critical", RED), ("Cautious", YELLOW), ("Healthy", GREEN))
 
 
 def status_points(advice: Advice) -> SheetSettings | None:
@@ -63,21 +63,28 @@ def status_charts(run: Assessment, advice: Advice) -> list[Figure]:
         for kind in "fb"
     )
     f = advice.basis.past_mean_f  # over the ages that were agreed
+    f_title = f"Mean F, {ages_text(labels_of(advice.basis.f_ages))}"
     return [
         _trend(
             run,
             key,
+            SERIES[key],
             getattr(run.summary, key),
             b_lines,
             (RED, GREEN) if options.b_limit else (GREEN,),
         ),
-        _trend(run, "mean_f", f, f_lines, (GREEN, RED) if options.f_target else (RED,)),
-        _path(run, key, f, options, is_agreed),
+        _trend(run, "mean_f", f_title, f, f_lines, (GREEN, RED) if options.f_target else (RED,)),
+        _path(run, key, f_title, f, options, is_agreed),
     ]
 
 
 def _trend(
-    run: Assessment, key: str, values: Array, levels: dict[str, float], colours: tuple[str, ...]
+    run: Assessment,
+    key: str,
+    title: str,
+    values: Array,
+    levels: dict[str, float],
+    colours: tuple[str, ...],
 ) -> Figure:
     years = run.stock.years
     ends, traces = interval_of(run, key), list[Trace]()
@@ -85,11 +92,11 @@ def _trend(
         traces += band("90% interval", years, *(ends * divide(values, getattr(run.summary, key))))
     traces.append(line(SERIES[key], years, values, BLUE, width=3, showlegend=False))
     traces += [
-        line(title, [years[0], years[-1]], [level] * 2, colour, "dash", 2)
-        for (title, level), colour in zip(levels.items(), colours, strict=False)
+        line(name, [years[0], years[-1]], [level] * 2, colour, "dash", 2)
+        for (name, level), colour in zip(levels.items(), colours, strict=False)
     ]
     return figure(
-        f"{SERIES[key]}: status",
+        f"{title}: status",
         traces,
         year_axis(years, most=4),
         from_zero(series_axis(run.stock, key)),
@@ -97,7 +104,9 @@ def _trend(
     )
 
 
-def _path(run: Assessment, key: str, f: Array, options: SheetSettings, is_agreed: bool) -> Figure:
+def _path(
+    run: Assessment, key: str, f_title: str, f: Array, options: SheetSettings, is_agreed: bool
+) -> Figure:
     size, years = getattr(run.summary, key), run.stock.years
     right = 1.12 * np.nanmax([*size, *agreed(options, "b").values()])
     top = 1.25 * np.nanmax([*f, *agreed(options, "f").values()])
@@ -128,41 +137,53 @@ def _path(run: Assessment, key: str, f: Array, options: SheetSettings, is_agreed
     if is_agreed and options.f_target:
         corners = np.array([0, options.ramp_foot, options.b_trigger or 0, right])
         traces.append(line("The rule", corners, rule_f(options, corners), INK, "dash", 2))
+    if options.b_limit and options.b_trigger and options.framework != "dfo":
+        limit = point_titles(options)["b_limit"]
+        traces.append(line(limit, [options.b_limit] * 2, [0, top], RED, "dash", 2))
     traces += [  # a zone may be narrower than its name, so that goes in the legend
         points(
-            name,
+            zone.name,
             [np.nan],
             [np.nan],
-            marker={"color": faint(colour, 0.6), "symbol": "square"},
+            marker={"color": faint(zone.colour, 0.6), "symbol": "square"},
             meta={"export": False},
         )
-        for name, colour in DFO_ZONES
-        if "name" in zones[0]
+        for zone in zones
     ]
     x, y = (
         axis(series_axis(run.stock, key), range=[0, right]),
-        axis("Mean F (per year)", range=[0, top]),
+        axis(f_title, range=[0, top]),
     )
-    return figure("The path through the zones", traces, x, y, legend=True, shapes=zones)
+    shapes = [zone.shape for zone in zones]
+    return figure("The path through the zones", traces, x, y, legend=True, shapes=shapes)
 
 
-def _zones(options: SheetSettings, right: float, top: float) -> list[dict[str, Any]]:
-    """DFO's three, or else Kobe's four."""
+class _Zone(NamedTuple):
+    name: str
+    colour: str
+    x: tuple[float, float]
+    y: tuple[float, float]
 
-    def zone(x: tuple[float, float], y: tuple[float, float], colour: str) -> dict[str, Any]:
-        box = {"type": "rect", "x0": x[0], "x1": x[1], "y0": y[0], "y1": y[1], "layer": "below"}
-        return box | {"fillcolor": faint(colour, 0.22), "line": {"width": 0}}
+    @property
+    def shape(self) -> dict[str, Any]:
+        box = dict(zip(("x0", "x1", "y0", "y1"), (*self.x, *self.y), strict=True))
+        look = {"fillcolor": faint(self.colour, 0.22), "line": {"width": 0}}
+        return {"type": "rect", "name": self.name, "layer": "below", **box, **look}
 
+
+def _zones(options: SheetSettings, right: float, top: float) -> list[_Zone]:
+    """DFO's three, or else those of Kobe's four that the points mark out."""
     if options.framework == "dfo" and options.b_limit and options.b_trigger:
-        edges = (0, options.b_limit, options.b_trigger, right)
         return [
-            zone((edges[i], edges[i + 1]), (0, top), colour) | {"name": name}
-            for i, (name, colour) in enumerate(DFO_ZONES)
+            _Zone("Critical", RED, (0, options.b_limit), (0, top)),
+            _Zone("Cautious", YELLOW, (options.b_limit, options.b_trigger), (0, top)),
+            _Zone("Healthy", GREEN, (options.b_trigger, right), (0, top)),
         ]
     b, f = options.b_trigger or options.b_limit or 0, options.f_target or options.f_limit or top
-    return [
-        zone((0, b), (f, top), RED),
-        zone((0, b), (0, f), YELLOW),
-        zone((b, right), (f, top), ORANGE),
-        zone((b, right), (0, f), GREEN),
+    zones = [
+        _Zone("Low stock", YELLOW, (0, b), (0, f)),
+        _Zone("High F", ORANGE, (b, right), (f, top)),
+        _Zone("Both", RED, (0, b), (f, top)),
+        _Zone("Neither", GREEN, (b, right), (0, f)),
     ]
+    return [zone for zone in zones if zone.x[0] < zone.x[1] and zone.y[0] < zone.y[1]]

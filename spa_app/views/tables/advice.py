@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from spa_app.views.tables.cells import Chance, Rough, Share, Tenths, from_columns
 from spa_app.views.tables.run import heading
-from spa_app.views.words import mean_f_text, number, with_unit
+from spa_app.views.words import mean_f_text, number, rough, with_unit
 from spa_core import Assessment, InputError
 from spa_core.advice.basis import Basis
 from spa_core.advice.doubts import f_ages_unstated
@@ -121,7 +121,7 @@ def catch_options(run: Assessment, advice: Advice) -> Rows:
         "Mean F": [o.mean_f for o in options],
         with_unit(f"Catch in {year}", unit): [o.catch for o in options],
         with_unit(f"{size} in {year + 1}", unit): [Rough(o.stock_after) for o in options],
-        f"Change from {number(advice.baseline)} in {year}": [
+        f"Change from {rough(advice.baseline)} in {year}": [
             Share(divide(o.stock_after, advice.baseline) - 1) for o in options
         ],
     }
@@ -143,17 +143,15 @@ def _apart(
 
 def projection(run: Assessment, advice: Advice) -> Rows:
     ahead = advice.projection
-    columns = {
-        "Mean F": ahead.mean_f,
-        with_unit("Catch", run.stock.units.biomass): ahead.catch,
-        heading(run, "total_biomass"): ahead.total_biomass,
+    columns: dict[str, Sequence[object]] = {
+        "Year": ahead.years,
+        "Mean F": ahead.mean_f.tolist(),
+        with_unit("Catch", run.stock.units.biomass): ahead.catch.tolist(),
+        heading(run, "total_biomass"): list(map(Rough, ahead.total_biomass)),
     }
     if advice.basis.maturity is not None:
-        columns[heading(run, "ssb")] = ahead.ssb
-    apart = _apart(run, advice, ahead.catch, ahead.landings)
-    return column_rows(
-        "Year", ahead.years, columns | {title: np.array(part) for title, part in apart.items()}
-    )
+        columns[heading(run, "ssb")] = list(map(Rough, ahead.ssb))
+    return from_columns(columns | _apart(run, advice, ahead.catch, ahead.landings))
 
 
 def scenarios(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
@@ -168,7 +166,7 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     if advice.basis.prop_f.any():
         columns[with_unit(f"{size} in {year}", unit)] = [Rough(row.ssb) for row in rows]
     columns[with_unit(f"{size} in {year + 1}", unit)] = [Rough(row.ssb_next) for row in rows]
-    columns[f"{size} change from {number(sheet.baseline)} in {year}"] = [
+    columns[f"{size} change from {rough(sheet.baseline)} in {year}"] = [
         Share(row.ssb_change) for row in rows
     ]
     if sheet.options.tac:
@@ -198,7 +196,7 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
         ],
         [with_unit(f"Catch in {year}", unit), now.catch, "Assumed" if by_catch else "From that F"],
         *(
-            [f"{title} in {year}", part[0], "Split as of late"]
+            [f"{title} in {year}", part[0], "Split as in recent years"]
             for title, part in _apart(run, advice, [now.catch], [now.landings]).items()
         ),
         [with_unit(f"{size} in {year}", unit), Rough(now.ssb), "From the survivors"],

@@ -2,19 +2,23 @@
 
 import numpy as np
 
-from spa_app.views.tables.cells import Share
+from spa_app.views.setting_words import setting_title
+from spa_app.views.tables.cells import Figures, Share
 from spa_app.views.tables.run import heading
-from spa_app.views.words import advice_flag, setting_title, with_unit
-from spa_core import Assessment
+from spa_app.views.words import advice_flag, percent, short_name, signed, with_unit
+from spa_core import Assessment, Stock
 from spa_core.diagnostics.bridge import Bridge
-from spa_core.numerics.arrays import divide
+from spa_core.numerics.arrays import Array, divide
+from spa_core.wording import span_text
 from spa_io.tables.writing import Rows
 
 STEP_TITLES = {"fit": "The method", "advice": "The assumptions of advice"}
 BRIDGE_WORDS = (
     "Each step changes one thing more and repeats the run, so its size depends on the order. "
+    "Its percentage is of the first run's figure. "
     "The step that adds a year's catch also moves the advice on by a year."
 )
+LEAST_SHOWN = 1e-5  # of the first figure; less is the rounding of a fit
 
 
 def bridge_titles(run: Assessment, found: Bridge) -> dict[int, str]:
@@ -27,14 +31,45 @@ def bridge_titles(run: Assessment, found: Bridge) -> dict[int, str]:
     return {i: title for i, title in enumerate(titles) if np.isfinite(found.values[:, i]).all()}
 
 
-def step_titles(found: Bridge) -> list[str]:
+def full_titles(run: Assessment, found: Bridge) -> dict[int, str]:
+    """With the ages of mean F and the year of the catch, which the two runs may not share."""
+    ages = " then ".join(dict.fromkeys(map(span_text, found.f_ages)))
+    years = " then ".join(dict.fromkeys(map(str, found.catch_years)))
+    more = ("", f", ages {ages}", f", for {years}")
+    return {i: title + more[i] for i, title in bridge_titles(run, found).items()}
+
+
+def step_titles(found: Bridge, stock: Stock | None = None) -> list[str]:
+    """Given the stock, its indices have their short names."""
+    titles = dict(STEP_TITLES)
+    if stock:
+        names = (index.name for index in stock.indices)
+        titles |= {f"Index '{name}'": f"Index '{short_name(stock, name)}'" for name in names}
     return [
-        STEP_TITLES.get(step) or (setting_title(step) if step.islower() else step)
+        titles.get(step) or (setting_title(step) if step.islower() else step)
         for step in found.steps
     ]
 
 
+def bridge_in_words(run: Assessment, found: Bridge, names: tuple[str, str]) -> Rows:
+    titles, first = full_titles(run, found), found.values[0]
+
+    def change(step: Array, i: int) -> Figures:
+        share = float(divide(step[i], first[i]))
+        is_nothing = step[i] == 0 or abs(share) < LEAST_SHOWN
+        return Figures("0" if is_nothing else f"{signed(step[i])} ({percent(share)})")
+
+    steps = zip(step_titles(found, run.stock), np.diff(found.values, axis=0), strict=True)
+    return [
+        ["Step", *titles.values()],
+        [names[0], *(float(first[i]) for i in titles)],
+        *([title, *(change(step, i) for i in titles)] for title, step in steps),
+        [names[1], *(float(found.values[-1, i]) for i in titles)],
+    ]
+
+
 def bridge_table(run: Assessment, found: Bridge, names: tuple[str, str]) -> Rows:
+    """For files, with a number in each cell."""
     titles, first = bridge_titles(run, found), found.values[0]
 
     def row(name: str, figures: list[float], shares: bool) -> list[object]:

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from spa_app.views.setting_words import setting_text, setting_title
 from spa_app.views.tables.cells import Share
 from spa_app.views.tables.run import heading
-from spa_app.views.words import (
-    method_title,
-)
+from spa_app.views.words import method_title
 from spa_core import Assessment
 from spa_core.data.differences import differences
+from spa_core.fits.method import is_replaced
 from spa_core.numerics.arrays import divide
 from spa_core.results.summary import headline_series
 from spa_core.settings.decisions import flat_settings, value_text
@@ -54,6 +54,20 @@ def differing_settings(runs: Mapping[str, Assessment]) -> Rows:
     return [
         ["Setting", *runs],
         *([key, *(value_text(own.get(key)) for own in flat)] for key in differing),
+    ]
+
+
+def settings_in_words(runs: Mapping[str, Assessment]) -> Rows:
+    """Those that differ and have an effect, for people."""
+    header, *rows = differing_settings(runs)
+    texts = [list(map(str, row)) for row in rows]
+    return [
+        header,
+        *(
+            [setting_title(key), *(setting_text(key, value) for value in values)]
+            for key, *values in texts
+            if not is_replaced(key, *(run.settings for run in runs.values()))
+        ),
     ]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import cast
 
+from spa_app.views.setting_words import setting_text, setting_title
 from spa_app.views.tables.cells import Figures, from_columns
 from spa_app.views.words import (
     SERIES,
@@ -12,7 +13,6 @@ from spa_app.views.words import (
     rough,
     series_title,
     series_unit,
-    setting_title,
     with_unit,
 )
 from spa_core import Assessment, Change, Decision, Settings
@@ -41,10 +41,10 @@ def summary_table(run: Assessment) -> Rows:
 
 
 def main_summary(run: Assessment) -> Rows:
-    """For a screen: the latest year first, one mean F, and figures as rough as they are."""
+    """For a screen: the latest year first, one mean F, and estimates as rough as they are."""
     columns: dict[str, Sequence[object]] = {"Year": run.stock.years}
     if (weight := catch_in_weight(run.stock)) is not None:
-        columns[with_unit("Catch", run.stock.units.biomass)] = _texts(weight)
+        columns[with_unit("Catch", run.stock.units.biomass)] = weight.tolist()
     size = stock_size_key(run.summary)
     for key in ("mean_f", size, "recruitment"):
         title = series_title(run, key)
@@ -150,7 +150,8 @@ def _change(change: Change) -> str:
     """A key of the settings is put in words. Any other names the user's data."""
     is_setting = change.key.partition(".")[0] in {field.name for field in fields(Settings)}
     title = setting_title(change.key) if is_setting else change.key
-    return f"{title}: {change.before} → {change.after}"
+    before, after = (setting_text(change.key, own) for own in (change.before, change.after))
+    return f"{title}: {before} → {after}"
 
 
 def log_table(entries: Sequence[Decision]) -> Rows:

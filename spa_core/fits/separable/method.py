@@ -49,7 +49,7 @@ from spa_core.validation import (
 )
 from spa_core.vpa.catch_equation import share_caught
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import count_text, span_text
+from spa_core.wording import Phrase, count_text, span_text
 
 PROFILE = np.geomspace(0.02, 3.0, 25)
 USUAL_YEARS = 10
@@ -102,9 +102,8 @@ class SeparableFit(Method):
         if oldest not in fixed or len(fixed) < 2:
             return None
         lower = fixed | {oldest: 0.8 * fixed[oldest]}
-        return model.updated(
-            {"fit.fixed_selectivity": lower}
-        ), "selection at the oldest age 20% lower"
+        words = Phrase("selection at the oldest age 20% lower")
+        return model.updated({"fit.fixed_selectivity": lower}), words
 
     @property
     def holds_last_f(self) -> bool:

@@ -22,7 +22,7 @@ from spa_core.results.abundance import estimated_cells, has_younger_plus_group
 from spa_core.results.by_hand import as_f_e_and_pr, from_survivors, starting_f
 from spa_core.settings.origin import source_of_f
 from spa_core.validation import given
-from spa_core.wording import ages_text, choices_text
+from spa_core.wording import Phrase, ages_text, choices_text
 
 TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
 SCATTERS, SHRINKAGE_SES = (0.15, 0.35), (1.5, 0.7)  # noisy indices cannot hold the oldest ages
@@ -74,7 +74,7 @@ class XsaFit(XsaOptions):
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
         qage = min(given(self.qage), model.true_ages[-1])
         other = qage - 1 if qage - 1 > max(self.rage, model.stock.ages[0]) else qage + 1
-        return model.updated({"fit.qage": other}), f"q constant from age {other}"
+        return model.updated({"fit.qage": other}), Phrase("q constant from age {age}", age=other)
 
     @property
     def stops_when_told(self) -> bool:

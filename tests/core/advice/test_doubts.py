@@ -40,7 +40,9 @@ def test_a_sound_run_has_no_warning_and_no_note():
         assert run_with(**options).advice.notes == ()
     rules = {"tac_limit_up": 0.2, "tac_limit_down": 0.3, "tac_limit_lapses": True, "rebuild": True}
     assert run_with(sheet=sheet_with(**rules)).advice.notes == ()
-    assert said(run_with(sheet=sheet_with(**rules, b_trigger=None)), "tac_limit_lapses is not used")
+    assert said(
+        run_with(sheet=sheet_with(**rules, b_trigger=None)), "tac_limit_lapses = true) is not used"
+    )
 
 
 def test_the_lowest_tac_is_set_against_all_that_the_stock_can_give():

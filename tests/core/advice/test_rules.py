@@ -104,7 +104,7 @@ def test_a_limit_lapses_only_below_the_trigger_and_acts_only_in_its_own_directio
     "more, words",
     [
         ({"tac": None, "tac_limit_up": 0.2}, "not used, as 2004 has no TAC"),
-        ({"tac_limit_lapses": True}, "tac_limit_lapses is not used"),
+        ({"tac_limit_lapses": True}, "tac_limit_lapses = true) is not used"),
         ({"rebuild": True, "b_limit": None}, "Rebuilding is not used"),
         ({"rebuild": True, "f_target": None}, "not used until Target F"),
         ({"tac_limit_up": 0.1, "f_target": None}, "not used until Target F"),

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from spa_app.reports.outputs import Outputs
-from spa_app.views.tables.comparison import differing_data, last_year_values
-from spa_core import AdaptFit, AdviceSettings, Settings, SheetSettings, assess
+from spa_app.views.tables.bridge import bridge_in_words
+from spa_app.views.tables.comparison import differing_data, last_year_values, settings_in_words
+from spa_core import AdaptFit, AdviceSettings, Settings, SheetSettings, XsaFit, assess
 from spa_core.diagnostics.bridge import bridge
 from spa_core.settings.origin import with_origin
 from tests.helpers import awkward_stock, awkward_truth, ending_in, with_cells
@@ -76,3 +77,26 @@ def test_a_run_with_other_ages_of_mean_f_is_compared_though_its_n_is_the_same():
     other = assess(WHOLE, NEW.settings.updated({"fully_recruited": (5, 6)}))
     assert list(Outputs(other, WHOLE, kept={"Kept": NEW}).compared) == ["Kept", "Current run"]
     assert list(Outputs(NEW, WHOLE, kept={"Kept": NEW}).compared) == ["Kept"]
+
+
+def test_a_start_that_the_fit_replaces_is_no_step_and_no_difference():
+    old = assess(WHOLE, NEW.settings.updated({"fit": XsaFit(), "equation": "pope"}))
+    starts = {"last_year.f": 0.77, "oldest_age.ratio": 1.3, "fully_recruited": (3, 6)}
+    advice = AdviceSettings(sheet=SheetSettings(f_target=0.3, b_limit=61_234))
+    new = assess(WHOLE, old.settings.updated(starts | {"advice": advice}))
+    np.testing.assert_allclose(new.n, old.n, rtol=1e-6)
+    assert "last_year.f" not in (steps := bridge(old, new).steps) and "fully_recruited" in steps
+    named = {title: values for title, *values in settings_in_words({"a": old, "b": new})[1:]}
+    assert named.keys() == {"The fully recruited ages", "The limit biomass"}
+    assert named["The fully recruited ages"][1] == "3–6"
+    by_hand = assess(WHOLE, new.settings.updated({"fit": None}))
+    assert "F_E" in [row[0] for row in settings_in_words({"a": old, "b": by_hand})]
+
+
+def test_the_table_says_which_mean_f_and_which_years_catch():
+    header, first, *steps, last = bridge_in_words(NEW, bridge(OLD, NEW), ("Old", "New"))
+    low, high = SETTINGS.fully_recruited
+    assert header[2] == f"Mean F in 2002, ages {low}–{high}"
+    assert header[3].endswith("for 2004 then 2005")
+    shares = [float(step[1].split("(")[-1].strip("%)").replace("−", "-")) for step in steps]
+    assert sum(shares) == pytest.approx(100 * (last[1] / first[1] - 1), abs=0.25)
