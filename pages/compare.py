@@ -15,4 +15,4 @@ with st.container():
     else:
         compare.comparison(given)
 st.subheader("Kept runs", anchor=False)
-compare.kept_runs(space)
+compare.list_of_runs(space)

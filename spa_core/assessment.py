@@ -127,6 +127,12 @@ def indices_of(run: Assessment) -> tuple[str, ...] | None:
     return run.settings.fit.index_names if run.settings.fit else None
 
 
+def names_in_use(stock: Stock, settings: Settings) -> list[str]:
+    """The indices that the fit names; or else those that are switched on in the data."""
+    named = settings.fit and settings.fit.index_names
+    return [i.name for i in stock.indices if (i.name in named if named else i.used)]
+
+
 def recruitment_of(run: Assessment) -> OwnRecruitment | None:
     return run.fit.recruitment if run.fit else None
 

@@ -30,7 +30,7 @@ from spa_app.views.tables.run import (
 )
 from spa_app.views.words import INDEX_UNITS, guess_warning, method_title, number, with_unit
 from spa_core import Assessment, Index, Stock, __version__
-from spa_core.assessment import kind_of, stored_of
+from spa_core.assessment import kind_of, names_in_use, stored_of
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.numerics.arrays import Array, span_of
@@ -77,10 +77,11 @@ def report_of(facts: Facts, data: Stock, comparison: Sequence[Section]) -> Repor
 
 def _data(run: Assessment, data: Stock) -> Section:
     stock = run.stock
-    drawn = [index for index in stock.indices if index.used][:MOST_DRAWN]
+    in_use = names_in_use(stock, run.settings)
+    drawn = list(map(stock.index, in_use[:MOST_DRAWN]))
     indices: Rows = [
         ["Index", "Measures", "Years", "Ages", "Time of year", "In use"],
-        *map(_index_row, stock.indices),
+        *(_index_row(index, index.name in in_use) for index in stock.indices),
     ]
     return Section(
         "Data",
@@ -91,7 +92,7 @@ def _data(run: Assessment, data: Stock) -> Section:
     )
 
 
-def _index_row(index: Index) -> list[object]:
+def _index_row(index: Index, used: bool) -> list[object]:
     start, end = index.timing
     return [
         index.name,
@@ -99,7 +100,7 @@ def _index_row(index: Index) -> list[object]:
         span_text(span_of(index.years)),
         span_text(span_of(index.ages)) + "+" * index.plus_group,
         f"{start:.2g}" if start == end else f"{start:.2g} to {end:.2g}",
-        "Yes" if index.used else "No",
+        "Yes" if used else "No",
     ]
 
 
@@ -111,7 +112,7 @@ def _annexes(facts: Facts, data: Stock) -> Iterator[Section]:
             title = with_unit(AGE_TABLES[key][0], units.weight * key.endswith("weight"))
             given[title] = _by_period(run, stock.tables[key])
     given["Natural mortality, as used (per year)"] = _by_period(run, run.m)
-    for index in [index for index in stock.indices if index.used][:MOST_DRAWN]:
+    for index in map(stock.index, names_in_use(stock, run.settings)[:MOST_DRAWN]):
         labels = index.age_labels if index.by_age else ["Value"]
         columns = dict(zip(labels, index.values.reshape(len(index.years), -1).T, strict=True))
         given[f"Index: {index.name}"] = column_rows("Year", index.years, columns)

@@ -1,8 +1,5 @@
 """Compare: the kept runs, side by side."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -12,19 +9,15 @@ from spa_app.ui import controls, show
 from spa_app.views.charts.bridge import waterfalls
 from spa_app.views.charts.runs import overlay, pattern_overlay, trend_keys
 from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_in_words
-from spa_app.views.tables.comparison import differing_data, last_year_values, settings_in_words
-from spa_app.views.tables.run import heading
-from spa_app.views.words import catch_title, with_unit
+from spa_app.views.tables.comparison import differing_data, settings_in_words, side_by_side
+from spa_app.work import kept_runs
 from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
-from spa_core import AdviceSettings, Assessment, InputError
-from spa_core.assessment import leading_catch_of
+from spa_core import InputError
 from spa_core.diagnostics.bridge import bridge
 from spa_core.results.summary import headline_series
-from spa_io import KeptRun
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import PROJECT_FILE, stem, unpack
-from spa_io.tables.writing import Rows
 
 
 def comparison(given: Outputs) -> None:
@@ -39,35 +32,18 @@ def comparison(given: Outputs) -> None:
             "the new run appears here beside it."
         )
     with st.container(key="compared"):
-        show.table(_side_by_side(runs, base, given.run))
+        show.table(side_by_side(runs, base, given.run))
     room = f"max(100vh - {11.5 + 2 * len(runs)}rem, 14rem)"  # down to the foot of the screen
     show.charts("compare", [overlay(runs, key, base) for key in first], height=room)
     show.charts("more", [*(overlay(runs, key, base) for key in rest), pattern_overlay(runs, base)])
     if len(runs) > 1:
+        show.aside("Every catch above is by the present advice sheet and assumptions.", "compare")
         differing = {"Settings": settings_in_words(runs), "Data": differing_data(runs, base)}
         for what, table in differing.items():
             if table[1:]:
                 show.table(table, f"{what} that differ")
             else:
                 st.markdown(f"**The {what.lower()} are the same.**")
-
-
-def _side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment) -> Rows:
-    """The three trends in the last year, and the catch that the current rule gives each."""
-    table = last_year_values(runs, base)
-    starts = [table[0].index(heading(runs[base], key)) for key in trend_keys(runs[base])]
-    columns = [0, 1, 2, *(column for start in starts for column in (start, start + 1))]
-    table = [[row[column] for column in columns] for row in table]
-    catches = [
-        leading_catch_of(run, current.settings.advice or AdviceSettings())
-        if run.stock.years[-1] == current.stock.years[-1]
-        else math.nan
-        for run in runs.values()
-    ]
-    if not any(map(math.isfinite, catches)):
-        return table
-    title = with_unit(catch_title(current), current.stock.units.biomass)
-    return [[*row, catch] for row, catch in zip(table, [title, *catches], strict=True)]
 
 
 def revision(space: Workspace, given: Outputs) -> None:
@@ -91,22 +67,22 @@ def revision(space: Workspace, given: Outputs) -> None:
     show.aside(BRIDGE_WORDS, "bridge")
 
 
-def kept_runs(space: Workspace) -> None:
+def list_of_runs(space: Workspace) -> None:
     runs = space.project.runs
     for number, kept in enumerate(runs):
         with st.container(horizontal=True, vertical_alignment="center"):
             controls.words(
                 "Name",
                 kept.name,
-                partial(_rename, space, kept),
+                partial(kept_runs.rename, space, kept),
                 key=f"name {number} {kept.name}",
                 label_visibility="collapsed",
                 width=320,
             )
             for label, action in (
-                ("Base" if kept.base else "Make it the base", _make_base),
-                ("Restore", _restore),
-                ("Delete", _delete),
+                ("Base" if kept.base else "Make it the base", kept_runs.make_base),
+                ("Restore", kept_runs.restore),
+                ("Delete", kept_runs.delete),
             ):
                 controls.button(
                     label,
@@ -115,6 +91,13 @@ def kept_runs(space: Workspace) -> None:
                     kept,
                     key=f"{action.__name__} {number} {kept.name}",
                     disabled=label == "Base",
+                )
+            if kept_runs.keeps_advice_for(space, kept):
+                controls.button(
+                    "Restore with its own advice",
+                    partial(kept_runs.restore, space, kept, own_advice=True),
+                    key=f"restore advice {number} {kept.name}",
+                    help="Its advice sheet or assumptions are not the present ones",
                 )
 
     def add(sent: list[tuple[str, bytes]]) -> None:
@@ -127,30 +110,4 @@ def kept_runs(space: Workspace) -> None:
 
     controls.upload(
         "Add the run of another project, such as last year's", add, type="zip", width=520
-    )
-
-
-def _rename(space: Workspace, kept: KeptRun, name: str) -> None:
-    renamed = replace(kept, name=" ".join(name.split()))
-    space.set_runs(
-        f"Renamed the run '{kept.name}' to '{renamed.name}'",
-        [renamed if run is kept else run for run in space.project.runs],
-    )
-
-
-def _make_base(space: Workspace, kept: KeptRun) -> None:
-    space.set_runs(
-        f"Made '{kept.name}' the base",
-        [replace(run, base=run is kept) for run in space.project.runs],
-    )
-
-
-def _restore(space: Workspace, kept: KeptRun) -> None:
-    space.open_stock(f"Restored the run '{kept.name}'", kept.stock, kept.settings)
-    st.toast(show.plain(f"'{kept.name}' is the current run."))
-
-
-def _delete(space: Workspace, kept: KeptRun) -> None:
-    space.set_runs(
-        f"Deleted the run '{kept.name}'", [run for run in space.project.runs if run is not kept]
     )

@@ -137,7 +137,7 @@ def status(space: Workspace, run: Assessment) -> None:
     show.checks(run)
     blanks_caution(space)
     if waiting := analyses_waiting(space):
-        names = ", ".join(ANALYSIS_TITLES[name].lower() for name in waiting)
+        names = ", ".join(ANALYSIS_TITLES[name] for name in waiting)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(
                 f"Not yet worked out for this run, so not in the report: {names}.", width="stretch"

@@ -293,14 +293,15 @@ def picked(
 
 
 class Draft(Generic[T]):
-    """Options that are being chosen on a screen. They last until the data or its range changes."""
+    """Options that are being chosen on a screen.
 
-    def __init__(self, key: str, first: T) -> None:
-        space = workspace()
-        self.key, self.scope = (
-            f"draft-{key}",
-            (space.stock, space.settings.subset, space.settings.oldest_age.treatment),
-        )
+    They last until the data, their range or anything else that they `rest_on` changes.
+    """
+
+    def __init__(self, key: str, first: T, rest_on: object = None) -> None:
+        space, self.key = workspace(), f"draft-{key}"
+        own = space.settings
+        self.scope = (space.stock, own.subset, own.oldest_age.treatment, rest_on)
         scope, held = space.drafts.get(self.key, (None, None))
         self.value: T = held if scope == self.scope else first
 

@@ -16,6 +16,7 @@ from spa_app.views.words import doubt_text
 from spa_app.work.messages import Level
 from spa_core import Assessment
 from spa_core.assessment import Check, stored_of
+from spa_core.diagnostics.checks import AWAITED
 from spa_core.numerics.progress import Progress
 from spa_core.wording import count_text
 from spa_io.tables.writing import Rows
@@ -102,7 +103,9 @@ def checks(run: Assessment) -> None:
     remarks = [check for check in run.checks if not (check.passed or check.serious)]
     passed = [check for check in run.checks if check.passed]
     rest = f"{count_text(len(remarks), 'remark')}, " * bool(remarks) + f"{len(passed)} passed"
-    if not serious:
+    if not serious and AWAITED in run.checks:
+        shown = folded("No verdict until the retrospective is run", rest, remarks + passed)
+    elif not serious:
         shown = folded("✓ No serious doubt", rest, remarks + passed)
     elif st.session_state.get("projector"):  # one line, which leaves the screen to the figures
         names = " · ".join(check.name for check in serious)

@@ -9,7 +9,7 @@ from spa_app.work.workspace import Workspace
 from spa_core import Assessment, DiagnosticSettings, InputError
 from spa_core.advice.long_term.simulation import what_it_reads
 from spa_core.assess import ANALYSIS_TITLES, requested_analyses, with_advice, with_analysis
-from spa_core.diagnostics.checks import checks_of, with_analyses_checked
+from spa_core.diagnostics.checks import AWAITED, checks_of, with_analyses_checked
 from spa_core.numerics.progress import Progress
 from spa_core.validation import given
 
@@ -56,7 +56,7 @@ def full_run(space: Workspace) -> Assessment:
     for name, result in done.items():
         if result:
             run = with_analysis(run, name, result)
-    run = with_checks(space, run, "checks")
+    run = with_retrospective_checked(space, with_checks(space, run, "checks"))
     try:
         return with_advice(run)
     except InputError as error:
@@ -73,6 +73,14 @@ def with_checks(space: Workspace, run: Assessment, slot: str) -> Assessment:
         )
     except Cancelled:
         return replace(run, notes=(*run.notes, "The checks were cancelled."))
+
+
+def with_retrospective_checked(space: Workspace, run: Assessment) -> Assessment:
+    """For the run in use. A reload or a change must not make a doubtful run look sound."""
+    if "retrospective" in analyses_waiting(space):
+        return replace(run, checks=(*run.checks, AWAITED))
+    peels = analysis_done(space, "retrospective")
+    return with_analyses_checked(replace(run, retrospective=peels), run.checks)
 
 
 def _inputs(space: Workspace, name: str) -> tuple[object, ...]:

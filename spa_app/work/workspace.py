@@ -11,10 +11,18 @@ from spa_app.views.setting_words import change_text
 from spa_app.work.cache import TRIAL, Cache, Watch, unwatched
 from spa_app.work.history import Earlier, History, Work
 from spa_app.work.messages import Messages
-from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
+from spa_core import (
+    Assessment,
+    Change,
+    Decision,
+    InputError,
+    Settings,
+    Stock,
+    Subset,
+)
 from spa_core.assessment import manual_model_of, refits
 from spa_core.defaults.complete import ASSUMED
-from spa_core.fits.method import method_of
+from spa_core.fits.method import is_replaced, method_of
 from spa_core.prepared import Model
 from spa_core.settings.carrying import adapt_settings
 from spa_core.settings.decisions import changed_settings, value_text
@@ -141,7 +149,11 @@ class Workspace:
         adapted = changed_settings(before, self.settings)
         self._log([Decision(action=action, changes=(*changes, *adapted))])
         listed = [
-            c for c in adapted if not c.key.startswith("subset") and c.before != value_text(None)
+            c
+            for c in adapted
+            if not c.key.startswith("subset")
+            and c.before != value_text(None)
+            and not is_replaced(c.key, self.settings)
         ]
         if listed:
             told = "; ".join(map(change_text, listed)).replace("The ", "the ")

@@ -45,6 +45,12 @@ PLAUSIBLE_F = (0.02, 2.0)
 LEAP = 3.0
 HALF = 1.5  # the factor that a serious doubt stands for
 OUT_OF_BALANCE = 1.32
+AWAITED = Check(
+    "Retrospective not run",
+    False,
+    "It is asked for, and has not been worked out for this run. It may find a serious doubt",
+    "Run it on Diagnostics",
+)
 
 
 def checks_of(run: Assessment, progress: Progress = no_progress) -> tuple[Check, ...]:

@@ -35,7 +35,8 @@ def rule_of(run: Assessment) -> tuple[Model, Method]:
 
 
 def retrospective(run: Assessment, peels: int, progress: Progress = no_progress) -> Retrospective:
-    model, years = rule_of(run)[0], run.stock.years
+    rule_of(run)
+    years = run.stock.years
 
     def peel(year: int, progress: Progress) -> Assessment:
         """As on files that end then: the defaults are made again, and the steps repeated."""
@@ -52,18 +53,18 @@ def retrospective(run: Assessment, peels: int, progress: Progress = no_progress)
     )
     rows = [int(year) - years[0] for year in found.runs]
     full = headline_series(run.summary)
-    # A peel may make other fully recruited ages for itself, so mean F is measured as in the run.
-    alike = [
-        summarise(
-            Model(r.stock, r.manual_settings.updated({"fully_recruited": model.fully_recruited})),
-            cohorts_of(r),
-        )
-        for r in found.runs.values()
-    ]
+    alike = [on_the_ages_of(run, peel).summary for peel in found.runs.values()]
     peeled = {key: np.array([getattr(summary, key)[-1] for summary in alike]) for key in full}
     return Retrospective(
         found.runs, found.failures, peeled, {key: values[rows] for key, values in full.items()}
     )
+
+
+def on_the_ages_of(run: Assessment, peel: Assessment) -> Assessment:
+    """A peel may make other fully recruited ages for itself. This has the run's mean F."""
+    ages = {"fully_recruited": run.settings.fully_recruited}
+    summary = summarise(Model(peel.stock, peel.manual_settings.updated(ages)), cohorts_of(peel))
+    return replace(peel, settings=peel.settings.updated(ages), summary=summary)
 
 
 def leave_one_out(run: Assessment, progress: Progress = no_progress) -> Alternatives:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from statistics import NormalDist
 
 from spa_app.reports.advice.facts import SIZES, Facts
+from spa_app.reports.advice.uncertainty import FINDINGS
 from spa_app.views.setting_words import without_keys
 from spa_app.views.words import guess_warning
 from spa_core.advice.sheet import POINTS, agreed, point_titles
 from spa_core.assessment import last_log_sd
+from spa_core.diagnostics.checks import AWAITED
 from spa_core.numerics.arrays import divide
 from spa_core.wording import Phrase, capitalised
 
@@ -85,6 +87,8 @@ def _doubts(facts: Facts) -> Iterator[str]:
             "This run is doubtful: the size of the stock in {year} may well be out by half.",
             year=facts.year,
         )
+    elif AWAITED in facts.run.checks:
+        yield FINDINGS[AWAITED.name]
 
 
 def _estimate(facts: Facts, key: str) -> str:

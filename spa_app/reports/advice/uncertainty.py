@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from spa_app.reports.advice.facts import Facts
 from spa_core.assessment import Check
+from spa_core.diagnostics.checks import AWAITED
 from spa_core.wording import Phrase
 
 FINDINGS = {  # by the name of the check that failed
@@ -27,6 +28,9 @@ FINDINGS = {  # by the name of the check that failed
     "Plausible F and recruitment": Phrase("A recent F or recruitment is far from its usual range."),
     "Natural mortality": Phrase("Natural mortality is 0, so every death is put down to fishing."),
     "Retrospective bias": Phrase("Runs that end in earlier years were consistently revised."),
+    "Retrospective not run": Phrase(
+        "The checks are not complete: the retrospective analysis has yet to be run for this result."
+    ),
 }
 
 
@@ -38,7 +42,7 @@ def sources_of_uncertainty(facts: Facts) -> Iterator[str]:
         yield Phrase("The automatic checks found no fault.")
     if run.retrospective and math.isfinite(rho := run.retrospective.mohn_rho[facts.size_key]):
         yield Phrase("Mohn's rho for the size of the stock is {rho:+.2f}.", rho=rho)
-    else:
+    elif AWAITED not in run.checks:
         yield Phrase("No retrospective analysis was made.")
     if facts.series[facts.size_key].interval is None:
         yield Phrase("This run has no intervals, so no probabilities are given.")

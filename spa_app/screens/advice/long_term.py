@@ -215,8 +215,10 @@ def _outcome(space: Workspace, run: Assessment, found: LongTerm, framework: Fram
             fmsy = found.points["fmsy"].value
             capped = f" Fp.05 caps FMSY, which would be {number(fmsy)}."
             st.caption(
-                "This Flim is on the segmented curve, broken at Blim, as ICES has it."
-                + capped * (given(new.f_target) < 0.99 * fmsy)
+                "This Flim is on the segmented curve, broken at Blim, as ICES has it. "
+                "That of the table below is on the curves that were simulated."
+                + capped
+                * (given(new.f_target) < 0.99 * fmsy)
             )
     charts = long_term_charts(run, found)
     show.charts("long-term", charts, columns=2, height="max(29vh, 12.5rem)")

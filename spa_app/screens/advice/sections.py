@@ -204,6 +204,11 @@ def projection(space: Workspace, run: Assessment, advice: Advice) -> None:
             lambda years: assume(space, run, horizon=years),
             width=140,
         )
+    if advice.sheet:
+        st.caption(
+            f"This fishes every year alike, {ahead.years[0]} too. It takes no catch or rule from "
+            "the advice sheet, so their figures can differ."
+        )
     show.charts("projection", charts.projection_charts(run, advice))
     show.table(advice_tables.projection(run, advice))
 

@@ -179,7 +179,7 @@ def _results(run: Assessment, advice: Advice, sheet: Sheet) -> None:
         )
         show.charts("sheet-risk", [risk_chart(run, advice)])
     else:
+        first = "Run" if run.fit else "Use a fit, and run"
         show.aside(
-            "Use a fit and run a bootstrap on Diagnostics to see the risk of each catch here.",
-            "risk",
+            f"{first} a bootstrap on Diagnostics to see the risk of each catch here.", "risk"
         )

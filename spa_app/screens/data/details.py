@@ -10,9 +10,11 @@ from spa_app.ui import blocked, controls, editors, show
 from spa_app.views.charts import data as data_charts
 from spa_app.views.words import INDEX_UNITS, short_name
 from spa_app.work import edits
+from spa_app.work.indices import switch_index
 from spa_app.work.intake import add_year
 from spa_app.work.workspace import Workspace
 from spa_core import Change
+from spa_core.assessment import names_in_use
 from spa_core.data.stock import CatchUnit, WeightUnit
 from spa_core.numerics.arrays import span_of
 from spa_core.settings.decisions import value_text
@@ -142,7 +144,7 @@ def indices(space: Workspace) -> None:
     def setter(field: str) -> controls.OnChange:
         return partial(put, field)
 
-    set_ages = setter("ages")
+    set_ages, in_use = setter("ages"), names_in_use(stock, space.settings)
     unit, ages, timing = st.columns(3, gap="large")
     with unit:
         controls.choice("It measures", INDEX_UNITS, index.unit, setter("unit"))
@@ -152,7 +154,8 @@ def indices(space: Workspace) -> None:
             setter("short_name"),
             placeholder=short_name(stock, index.name),
         )
-        controls.switch("In use", index.used, setter("used"))
+        switch = partial(switch_index, space, index.name, may_be_last=True)
+        controls.switch("In use", index.name in in_use, switch)
     with ages:
         if index.by_age:
             controls.amount(
@@ -183,7 +186,7 @@ def indices(space: Workspace) -> None:
             "by age" if i.by_age else "one a year",
             INDEX_UNITS[i.unit],
             value_text(i.timing),
-            value_text(i.used),
+            value_text(i.name in in_use),
         ]
         for i in stock.indices
     ]

@@ -9,7 +9,7 @@ from spa_app.screens.tune.marks import apply_rule
 from spa_app.ui import controls, show
 from spa_app.views.charts import diagnostics as charts
 from spa_app.views.charts.runs import trend, trend_keys
-from spa_app.views.tables.comparison import last_year_values
+from spa_app.views.tables.comparison import side_by_side
 from spa_app.views.tables.fit import interval_table, mohn_table, replicate_table
 from spa_app.work.analyses import analysis_done, full_run, run_analysis
 from spa_app.work.workspace import Workspace
@@ -126,7 +126,8 @@ def leave_one_out(space: Workspace) -> None:
             charts.alternative_charts(space.run, others, "All indices"),
             height=HEIGHT,
         )
-        show.table(last_year_values({"All indices": space.run, **others.runs}, "All indices"))
+        runs = {"All indices": space.run, **others.runs}
+        show.table(side_by_side(runs, "All indices", space.run))
 
 
 def m_profile(space: Workspace) -> None:
@@ -135,6 +136,9 @@ def m_profile(space: Workspace) -> None:
         space, "m_profile", "Repeats the fit with M from a quarter of its value to twice it."
     ):
         show.charts("m-profile", charts.m_profile_charts(space.run, profile), height=HEIGHT)
+        name = "M ×" if space.settings.m is None else "M ="
+        runs = {"This run": space.run} | {f"{name} {m}": run for m, run in profile.runs.items()}
+        show.table(side_by_side(runs, "This run", space.run))
 
 
 def sensitivity(space: Workspace) -> None:

@@ -1,6 +1,7 @@
 """Fit: the options of each method."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -16,6 +17,7 @@ from spa_core import (
     AdaptFit,
     Assessment,
     IndexSplit,
+    InputError,
     LeastSquaresFit,
     SeparableFit,
     Settings,
@@ -56,7 +58,8 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     own = _own_settings(space)
     model = Model(space.run.stock, own)
     current = own.fit if isinstance(own.fit, kind) else None
-    draft = controls.Draft(f"fit {kind.method}", current or _usual(model, kind))
+    named = own.fit and own.fit.index_names
+    draft = controls.Draft(f"fit {kind.method}", current or _usual(model, kind), named)
     usual = own.equation if current else _usual_equation(own, kind)
     equation = controls.Draft(f"equation {kind.method} {own.equation}", usual)
     if issubclass(kind, IndexMethod):
@@ -82,7 +85,12 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
 
 def usual_settings(space: Workspace, kind: type[Method]) -> Settings:
     own = _own_settings(space)
-    return own.updated({"fit": kind(), "equation": _usual_equation(own, kind)})
+    return own.updated(
+        {
+            "fit": _on_the_same_indices(Model(space.run.stock, own), kind),
+            "equation": _usual_equation(own, kind),
+        }
+    )
 
 
 def _own_settings(space: Workspace) -> Settings:
@@ -96,14 +104,30 @@ def _usual_equation(own: Settings, kind: type[Method]) -> str | None:
 
 
 def _usual(model: Model, kind: type[Method]) -> Any:
-    return with_method_completed(model.updated({"fit": kind()})).settings.fit
+    return with_method_completed(
+        model.updated({"fit": _on_the_same_indices(model, kind)})
+    ).settings.fit
+
+
+def _on_the_same_indices(model: Model, kind: type[Method]) -> Method:
+    """Another method takes those that the fit in use names, so far as they suit it."""
+    named = model.settings.fit and model.settings.fit.index_names
+    if not (named and issubclass(kind, IndexMethod)):
+        return kind()
+    suiting = []
+    for name in named:
+        with suppress(InputError):
+            suiting += kind(indices=(name,)).chosen(model)[0]
+    return kind(indices=tuple(index.name for index in suiting) or named)
 
 
 def _indices(model: Model, draft: Draft) -> None:
     names, on = [index.name for index in model.stock.indices], draft.value.switched_on(model)
 
     def turn(name: str, use: bool) -> None:
-        draft.update(indices=tuple(each for each in names if (use if each == name else each in on)))
+        chosen = [each for each in names if (use if each == name else each in on)]
+        as_the_data = chosen and chosen == replace(draft.value, indices=None).switched_on(model)
+        draft.update(indices=None if as_the_data else tuple(chosen))
 
     with st.container(height=230 if len(names) > 7 else "content"):
         for name in names:

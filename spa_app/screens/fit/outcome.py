@@ -14,7 +14,7 @@ from spa_app.views.charts import fits as fit_charts
 from spa_app.views.charts.runs import overlay, stored_points, trend_keys
 from spa_app.views.tables.fit import fit_tables
 from spa_app.views.words import SERIES, last_year_text, method_title, number, series_unit
-from spa_app.work.analyses import with_checks
+from spa_app.work.analyses import with_checks, with_retrospective_checked
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment
 from spa_core.assessment import manual_model_of
@@ -46,7 +46,8 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
         st.markdown(f"In {run.stock.years[-1]}: {' · '.join(_figures(run))}")
     if has_vpa:
         st.caption(_nearness(run))
-    show.checks(with_checks(space, run, f"checks {trial.draft.key}"))
+    checked = with_checks(space, run, f"checks {trial.draft.key}")
+    show.checks(with_retrospective_checked(space, checked) if in_use else checked)
     sections = ["Stock", "Indices" if fit.series else "Residuals", "Tables"]
     section = controls.tabs("fit view", [*sections, *trial.controls.sections])
     if section == "Stock":

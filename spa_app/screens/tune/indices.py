@@ -10,7 +10,7 @@ from spa_app.views.charts.base import CYCLE, INK, values
 from spa_app.views.words import short_name
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment
-from spa_core.assessment import cohorts_of, indices_of, manual_model_of
+from spa_core.assessment import cohorts_of, indices_of, manual_model_of, names_in_use
 from spa_core.diagnostics.evidence import Evidence, evidence_for, lowest_at
 from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import Array, span_of
@@ -67,13 +67,9 @@ def cards(run: Assessment, evidence: Evidence) -> dict[str, Any]:
                 "seen": values(np.bincount(years, logs[own]) / np.where(counts, counts, np.nan)),
             }
         )
-    named = indices_of(run)
+    in_use = names_in_use(stock, run.settings)
     others = [
-        {
-            "name": i.name,
-            "title": short_name(stock, i.name),
-            "used": i.name in named if named else i.used,
-        }
+        {"name": i.name, "title": short_name(stock, i.name), "used": i.name in in_use}
         for i in stock.indices
         if i.name not in evidence.names
     ]

@@ -1,9 +1,7 @@
 """The bridge between two runs, as waterfalls."""
 
-import numpy as np
-
 from spa_app.views.charts.base import BLUE, GREEN, RED, Figure, axis, figure, text, values
-from spa_app.views.tables.bridge import full_titles, step_titles
+from spa_app.views.tables.bridge import changes_shown, full_titles, step_titles
 from spa_app.views.words import number, signed
 from spa_core import Assessment
 from spa_core.diagnostics.bridge import Bridge
@@ -18,8 +16,7 @@ def waterfalls(run: Assessment, found: Bridge, names: tuple[str, str]) -> list[F
     ]
     charts = []
     for column, title in full_titles(run, found).items():
-        levels = found.values[:, column]
-        steps = np.diff(levels)
+        levels, steps = found.values[:, column], changes_shown(found)[:, column]
         bars = {
             "type": "bar",
             "name": text(title),

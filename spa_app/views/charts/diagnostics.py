@@ -15,6 +15,7 @@ from spa_app.views.charts.runs import heat_map, overlay, trend_keys
 from spa_app.views.words import SERIES, series_axis
 from spa_core import Assessment
 from spa_core.assessment import Alternatives, Retrospective
+from spa_core.diagnostics.refits import on_the_ages_of
 from spa_core.diagnostics.sensitivity import CHANGE, dependence_on_start, ranked_effects
 from spa_core.fits.method import method_of
 from spa_core.results.summary import stock_size_key
@@ -25,9 +26,10 @@ RECENT = 20  # years
 
 def retrospective_charts(run: Assessment, peels: Retrospective) -> list[Figure]:
     last = str(run.stock.years[-1])
+    alike = {year: on_the_ages_of(run, peel) for year, peel in peels.runs.items()}
     charts = []
     for key in trend_keys(run):
-        chart = overlay({last: run, **peels.runs}, key, bold=last, end_points=True)
+        chart = overlay({last: run, **alike}, key, bold=last, end_points=True)
         chart["layout"]["meta"]["title"] += (
             f": Mohn's rho {peels.mohn_rho[key]:+.2f}" if peels.runs else ""
         )

@@ -18,7 +18,7 @@ BRIDGE_WORDS = (
     "Its percentage is of the first run's figure. "
     "The step that adds a year's catch also moves the advice on by a year."
 )
-LEAST_SHOWN = 1e-5  # of the first figure; less is the rounding of a fit
+LEAST_SHOWN = 5e-4  # of the first figure; less would show as 0.0%
 
 
 def bridge_titles(run: Assessment, found: Bridge) -> dict[int, str]:
@@ -51,15 +51,19 @@ def step_titles(found: Bridge, stock: Stock | None = None) -> list[str]:
     ]
 
 
+def changes_shown(found: Bridge) -> Array:
+    changes = np.diff(found.values, axis=0)
+    return np.where(np.abs(changes) < LEAST_SHOWN * np.abs(found.values[0]), 0, changes)
+
+
 def bridge_in_words(run: Assessment, found: Bridge, names: tuple[str, str]) -> Rows:
     titles, first = full_titles(run, found), found.values[0]
 
     def change(step: Array, i: int) -> Figures:
-        share = float(divide(step[i], first[i]))
-        is_nothing = step[i] == 0 or abs(share) < LEAST_SHOWN
-        return Figures("0" if is_nothing else f"{signed(step[i])} ({percent(share)})")
+        share = percent(float(divide(step[i], first[i])))
+        return Figures(f"{signed(step[i])} ({share})" if step[i] else "0")
 
-    steps = zip(step_titles(found, run.stock), np.diff(found.values, axis=0), strict=True)
+    steps = zip(step_titles(found, run.stock), changes_shown(found), strict=True)
     return [
         ["Step", *titles.values()],
         [names[0], *(float(first[i]) for i in titles)],

@@ -44,7 +44,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, Chance):
         if np.isnan(value):
             return ""
-        return "<1%" if value < 0.005 else ">99%" if value > 0.995 else f"{value:.0%}"
+        return "<1%" if value <= 0.005 else ">99%" if value >= 0.995 else f"{value:.0%}"
     if isinstance(value, Share):
         return percent(round(value, 9) + 0.0)
     if isinstance(value, float):

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from spa_app.views.charts.runs import trend_keys
 from spa_app.views.setting_words import setting_text, setting_title
 from spa_app.views.tables.cells import Share
 from spa_app.views.tables.run import heading
-from spa_app.views.words import method_title
-from spa_core import Assessment
+from spa_app.views.words import catch_title, method_title, with_unit
+from spa_core import AdviceSettings, Assessment
+from spa_core.assessment import leading_catch_of
 from spa_core.data.differences import differences
 from spa_core.fits.method import is_replaced
 from spa_core.numerics.arrays import divide
@@ -45,6 +47,29 @@ def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
             ]
         rows.append(row)
     return rows
+
+
+def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment) -> Rows:
+    """The three trends in the last year, and the catch that the current rule gives each."""
+    table = last_year_values(runs, base)
+    starts = [table[0].index(heading(runs[base], key)) for key in trend_keys(runs[base])]
+    columns = [0, 1, 2, *(column for start in starts for column in (start, start + 1))]
+    table = [[row[column] for column in columns] for row in table]
+    catches = {
+        name: leading_catch_of(run, current.settings.advice or AdviceSettings())
+        if run.stock.years[-1] == current.stock.years[-1]
+        else np.nan
+        for name, run in runs.items()
+    }
+    if np.isnan(list(catches.values())).all():
+        return table
+    table[0].append(with_unit(catch_title(current), current.stock.units.biomass))
+    table[0] += ["Change"] * bool(catches[base] > 0)
+    for row, (name, catch) in zip(table[1:], catches.items(), strict=True):
+        row.append(catch)
+        if catches[base] > 0:
+            row.append(None if name == base else Share(catch / catches[base] - 1))
+    return table
 
 
 def differing_settings(runs: Mapping[str, Assessment]) -> Rows:

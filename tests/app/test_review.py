@@ -1,0 +1,113 @@
+"""What a review meeting asks for must give the same advice on every screen."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from spa_app.reports.outputs import Outputs
+from spa_app.screens.fit.options import usual_settings
+from spa_app.views.charts.diagnostics import retrospective_charts
+from spa_app.views.tables.comparison import side_by_side
+from spa_app.work import kept_runs
+from spa_app.work.analyses import full_run, run_analysis
+from spa_app.work.indices import switch_index
+from spa_app.work.workspace import Workspace
+from spa_core import (
+    AdaptFit,
+    AdviceSettings,
+    RetrospectiveSettings,
+    Settings,
+    SheetSettings,
+    StateSpaceFit,
+    XsaFit,
+    assess,
+)
+from spa_core.numerics.progress import no_progress
+from spa_io import Project
+from tests.app.test_pages import choose, control, opened, press, space_of
+from tests.helpers import awkward_stock, ending_in
+
+STOCK = awkward_stock(cv=0.2)
+
+
+def rule(f):
+    return AdviceSettings(sheet=SheetSettings(f_target=f, f_ages=(4, 6)))
+
+
+def advised(space):
+    return full_run(space).advice.sheet.advised.catch
+
+
+def project(fit, **more):
+    return Project(stock=STOCK, settings=Settings(fit=fit, advice=rule(0.35), **more))
+
+
+def test_a_restored_run_gives_the_catch_that_compare_showed():
+    space = Workspace(project(AdaptFit()))
+    first = advised(space)
+    space.keep("Agreed", space.stock, space.settings)
+    space.adjust("Another M", {"m_multiplier": 1.25})
+    space.change("Another rule", replace(space.settings, advice=rule(0.22)))
+    runs = {"Agreed": space.cache.kept_run(space.base), "Now": space.run}
+    _, then, now = side_by_side(runs, "Agreed", space.run)
+    assert now[-2:] == pytest.approx([advised(space), advised(space) / then[-2] - 1])
+    kept_runs.restore(space, space.base)
+    assert advised(space) == pytest.approx(then[-2]) and "stay" in space.messages[-1][1]
+    kept_runs.restore(space, space.base, own_advice=True)
+    assert advised(space) == pytest.approx(first) and "replaced" in space.messages[-1][1]
+
+
+def test_last_years_run_comes_back_with_its_own_sheet():
+    space = Workspace(project(AdaptFit()))
+    space.keep("Last year", ending_in(STOCK, 2002), Settings(advice=rule(0.22)))
+    kept_runs.restore(space, space.base)
+    assert space.settings.advice == rule(0.22) and "replaced" in space.messages[-1][1]
+
+
+def test_an_index_left_out_on_fit_is_out_on_data_and_for_other_methods():
+    app = opened(project(AdaptFit()), "fit")
+    space = space_of(app)
+    control(app.checkbox, "index Autumn").uncheck().run()
+    press(app, "Use this fit")
+    assert usual_settings(space, StateSpaceFit).fit.indices == ("Spring",)
+    choose(app, "fit method", XsaFit.title)
+    press(app, "Use this fit")
+    assert {series.source for series in space.run.fit.series} == {"Spring"}
+    space.drafts.update({"data": "Indices", "index": "Autumn"})
+    switch = control(app.switch_page("pages/data.py").run().checkbox, "In use")
+    assert not switch.value
+    switch.check().run()
+    assert {series.source for series in space.run.fit.series} == {"Spring", "Autumn"}
+
+
+def test_an_index_ticked_again_on_fit_stays_in_for_other_methods():
+    app = opened(project(AdaptFit()))
+    switch_index(space := space_of(app), "Autumn", False)
+    control(app.switch_page("pages/fit.py").run().checkbox, "index Autumn").check().run()
+    press(app, "Use this fit")
+    assert usual_settings(space, XsaFit).fit.indices == ("Spring", "Autumn")
+
+
+def test_no_verdict_is_given_while_the_retrospective_waits():
+    def said(app):
+        run = full_run(space_of(app))
+        first = Outputs(run, STOCK).advice_description.sections[0].paragraphs[0]
+        screen = " ".join(own.proto.body for own in app.run().get("html"))
+        return "not complete" in first, "No verdict" in screen
+
+    app = opened(project(AdaptFit(), retrospective=RetrospectiveSettings(peels=2)), "results")
+    assert said(app) == (True, True)
+    run_analysis(space_of(app), "retrospective", no_progress)
+    assert said(app) == (False, False)
+
+
+def test_the_retrospective_draws_the_mean_f_that_it_measures():
+    run = assess(STOCK, Settings(fit=AdaptFit(), retrospective=RetrospectiveSettings(peels=1)))
+    (year, peel), (low, high) = *run.retrospective.runs.items(), run.settings.fully_recruited
+    other = assess(peel.stock, peel.settings.updated({"fully_recruited": (2, 3)}))
+    chart = retrospective_charts(run, replace(run.retrospective, runs={year: other}))[0]
+    ages = slice(low - STOCK.ages[0], high - STOCK.ages[0] + 1)
+    drawn = next(trace["y"] for trace in chart["data"] if trace["name"] == year)
+    expected = np.average(other.f[-1, ages], weights=other.n[-1, ages])
+    assert drawn[-1] == pytest.approx(expected, rel=1e-4)
