@@ -49,7 +49,7 @@ def advice_basis(
     Its `fitted` recruitment serves, unless the options say anything of their own about that.
     """
     summary = summary or summarise(model, cohorts)
-    model = _with_agreed_mean_f(model, options.sheet)
+    model = with_agreed_mean_f(model, options.sheet)
     basis = _basis(model, cohorts, summary, options, indices, len(model.ages_used))
     if (
         fitted
@@ -67,7 +67,7 @@ def advice_basis(
     return replace(basis, whole_life=replace(life, plus_group=model.stock.plus_group))
 
 
-def _with_agreed_mean_f(model: Model, sheet: SheetSettings | None) -> Model:
+def with_agreed_mean_f(model: Model, sheet: SheetSettings | None) -> Model:
     if sheet is None or not (sheet.f_ages or sheet.f_weighting):
         return model
     ages = sheet.f_ages or model.fully_recruited

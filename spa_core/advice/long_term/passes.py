@@ -28,6 +28,9 @@ class Outcome:
         ends = (values[:, side(places).astype(int)].astype(float) for side in (np.floor, np.ceil))
         return np.add(*ends).T / 2
 
+    def median(self, key: str, runs: slice = slice(None)) -> Array:
+        return self.quantiles(key, np.array([0.5]), runs)[0]
+
     def risk(self) -> Array:
         return self.below.mean(-1)
 

@@ -4,10 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spa_core.advice.long_term.passes import Outcome
+from spa_core.advice.stock_recruit import Pairs
 from spa_core.numerics.arrays import Array
 
 NEAR_MSY, LEAST_FALL = 0.95, 0.02
 NEIGHBOURS, FINE = 0.2, 1000
+GROUPS = 10  # of runs, whose spread gives the Monte Carlo error
+FAR_BEYOND = 2.0  # times the largest recruitment seen
+
+
+class Point(NamedTuple):
+    """With its Monte Carlo error; or NaN, and the reason."""
+
+    value: float = np.nan
+    error: float = np.nan
+    reason: str = ""
 
 
 class Peak(NamedTuple):
@@ -20,7 +32,57 @@ class Peak(NamedTuple):
     bmsy: float
 
 
-def smoother(grid: Array) -> tuple[Array, Array]:
+def crossing(grid: Array, risk: Array, level: float) -> float:
+    """After the highest F still under the level. −inf if none is, and inf if the last is."""
+    under = np.flatnonzero(risk < level)
+    if not under.size or under[-1] == len(grid) - 1:
+        return np.inf if under.size else -np.inf
+    own = slice(under[-1], under[-1] + 2)
+    return float(np.interp(level, risk[own], grid[own]))
+
+
+def at_risk(found: Outcome, level: float) -> Point:
+    """Its error is that of the risk there, over its slope. The runs are independent."""
+    if (f := crossing(found.grid, found.risk(), level)) == -np.inf:
+        return Point(reason=f"Even unfished, SSB is below the limit in over {level:.0%} of years.")
+    if f == np.inf:
+        return Point(reason=f"Up to F = {found.grid[-1]:.2g}, the risk stays under {level:.0%}.")
+    after = int(np.clip(np.searchsorted(found.grid, f), 1, len(found.grid) - 1))
+    ends = [max(after - 2, 0), min(after + 1, len(found.grid) - 1)]
+    slope = np.diff(found.risk()[ends])[0] / np.diff(found.grid[ends])[0]
+    at_f = found.below[after - 1 : after + 1].mean(0)
+    return Point(f, float(at_f.std(ddof=1) / np.sqrt(len(at_f)) / slope) if slope > 0 else np.nan)
+
+
+def of_the_peak(main: Outcome, pairs: Pairs) -> dict[str, Point]:
+    smooth = _smoother(main.grid)
+
+    def of(runs: slice) -> Peak:
+        return _peak(smooth, main.median("landings", runs), main.median("ssb", runs))
+
+    found, groups = of(slice(None)), np.array([of(slice(i, None, GROUPS)) for i in range(GROUPS)])
+    end, recruits = f"F = {main.grid[-1]:g}", main.median("recruits")
+    seen, reason = pairs.recruits[pairs.used], ""
+    at_peak = np.interp(np.nan_to_num(found.fmsy), main.grid, recruits)
+    if recruits[0] < 0.01 * seen.min():
+        reason = "On these curves the stock dies out even unfished. Leave out odd year classes."
+    elif np.isnan(found.fmsy):
+        reason = f"Median landings are flat, or still rising, at {end}: they have no clear peak."
+    elif at_peak > FAR_BEYOND * seen.max():
+        reason = (
+            f"At the peak, recruitment would be {at_peak / seen.max():.0f} times the largest seen: "
+            "the data do not show where it levels off. Use the segmented curve alone."
+        )
+    if reason:
+        return dict.fromkeys(Peak._fields, Point(reason=reason))
+    open_end = Point(reason=f"Median landings stay within 95% of their peak up to {end}.")
+    return {
+        key: open_end if np.isnan(value) else Point(value, _standard_error(own))
+        for key, value, own in zip(Peak._fields, found, groups.T, strict=True)
+    }
+
+
+def _smoother(grid: Array) -> tuple[Array, Array]:
     """Fine steps of F, and the matrix of loess: quadratic, tricube, on the nearest fifth."""
     fine = np.linspace(grid[0], grid[-1], FINE)
     apart = grid - fine[:, None]
@@ -30,7 +92,7 @@ def smoother(grid: Array) -> tuple[Array, Array]:
     return fine, np.linalg.solve(weighted @ powers, weighted)[:, 0]
 
 
-def peak(smooth: tuple[Array, Array], landings: Array, ssb: Array) -> Peak:
+def _peak(smooth: tuple[Array, Array], landings: Array, ssb: Array) -> Peak:
     """From the medians. A peak that the curve hardly falls from is none."""
     fine, curve = smooth[0], smooth[1] @ landings
     top = int(curve.argmax())
@@ -41,16 +103,7 @@ def peak(smooth: tuple[Array, Array], landings: Array, ssb: Array) -> Peak:
     return Peak(*map(float, (fine[top], fine[near[0]], upper, curve[top], smooth[1][top] @ ssb)))
 
 
-def crossing(grid: Array, risk: Array, level: float) -> float:
-    """After the highest F still under the level. −inf if none is, and inf if the last is."""
-    under = np.flatnonzero(risk < level)
-    if not under.size or under[-1] == len(grid) - 1:
-        return np.inf if under.size else -np.inf
-    own = slice(under[-1], under[-1] + 2)
-    return float(np.interp(level, risk[own], grid[own]))
-
-
-def standard_error(of_groups: Array) -> float:
+def _standard_error(of_groups: Array) -> float:
     """Of the whole simulation's figure, from that of each equal group of its runs."""
     known = of_groups[np.isfinite(of_groups)]
     if len(known) < len(of_groups) / 2:
