@@ -111,9 +111,7 @@ def manual_model_of(run: Assessment) -> Model:
 
 
 def stored_of(run: Assessment) -> Stored | None:
-    return (
-        stored_result(manual_model_of(run), run.summary) if run.stock.stored_n is not None else None
-    )
+    return stored_result(manual_model_of(run), run.summary)
 
 
 def refits(run: Assessment, key: str) -> bool:
@@ -145,15 +143,8 @@ def leading_catch_of(run: Assessment, options: AdviceSettings) -> float:
     """The advised catch, or else that at F0.1. NaN if there is none."""
     try:
         with np.errstate(all="ignore"):
-            model, indices = manual_model_of(run), indices_of(run)
-            basis = advice_basis(
-                model,
-                cohorts_of(run),
-                options,
-                indices,
-                run.summary,
-                recruitment_of(run),
-            )
+            model, cohorts, fitted = manual_model_of(run), cohorts_of(run), recruitment_of(run)
+            basis = advice_basis(model, cohorts, options, indices_of(run), run.summary, fitted)
             return float(leading_catch(basis, options))
     except InputError:
         return np.nan

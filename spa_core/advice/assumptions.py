@@ -14,7 +14,6 @@ from spa_core.data.discards import RECENT_YEARS
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import (
-    Array,
     Span,
     divide,
     known_mean,
@@ -29,11 +28,6 @@ from spa_core.settings.analyses import AdviceSettings, SheetSettings
 from spa_core.validation import check_inside, given
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import span_text
-
-
-def catch_timing(model: Model, cohorts: Cohorts) -> Array | None:
-    """When the run takes the catch: Pope's steps take it at mid-year."""
-    return np.array(0.5) if model.settings.equation == "pope" else cohorts.timing
 
 
 def advice_basis(
@@ -102,7 +96,8 @@ def _basis(
             f"The selectivity is 0 at ages {span_text(model.fully_recruited)}, so no fishing has a "
             "mean F. Change advice.selectivity, or the ages of mean F."
         )
-    timing = catch_timing(model, cohorts)
+    # Pope's steps take the catch at mid-year.
+    timing = np.array(0.5) if model.settings.equation == "pope" else cohorts.timing
     basis = Basis(
         years=years,
         selection_years=fished,

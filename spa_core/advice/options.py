@@ -107,10 +107,9 @@ def advice_for(
     fitted: OwnRecruitment | None = None,
 ) -> Advice:
     """With a `spread` there are risks. `catch_scale` is the true over the reported catch."""
-    basis = advice_basis(model, cohorts, options, indices, fitted=fitted)
-    pairs = stock_and_recruits(
-        model.stock, summarise(model, cohorts), options.year_classes_left_out
-    )
+    summary = summarise(model, cohorts)
+    basis = advice_basis(model, cohorts, options, indices, summary, fitted)
+    pairs = stock_and_recruits(model.stock, summary, options.year_classes_left_out)
     curve = (
         fit_curve(options.stock_recruit, pairs, options.breakpoint)
         if options.stock_recruit
@@ -132,10 +131,8 @@ def advice_for(
     rates = {NO_FISHING: 0.0, **named}
     for k in MULTIPLES:
         rates[Phrase("Current F") if k == 1 else Phrase("{k:g} × current F", k=k)] = k * current
-    if (options.catch, options.f, options.mean_f) != (None,) * 3 or options.f_multiplier not in (
-        None,
-        *MULTIPLES,
-    ):
+    is_stated = (options.catch, options.f, options.mean_f) != (None, None, None)
+    if is_stated or options.f_multiplier not in (None, *MULTIPLES):
         rates[Phrase("The projection")] = float(projection.f[0])
     sheet = sheet_for(basis, options.sheet, first - 1, named, spread) if options.sheet else None
     cautions = tuple(doubts.cautions(model, basis, options, catch_scale))

@@ -82,7 +82,10 @@ def stock_and_recruits(
 
 def fit_curve(name: CurveName, pairs: Pairs | None, breakpoint: float | None = None) -> Curve:
     """For a given b, ln a is a mean, so the search is over b alone."""
-    pairs = enough(pairs)
+    if pairs is None or pairs.used.sum(-1).max() < FEWEST_PAIRS:
+        raise InputError(
+            f"A stock-recruit curve needs maturity, weights and {FEWEST_PAIRS} year classes."
+        )
     ssb, count = np.where(pairs.used, pairs.ssb, np.nan), pairs.used.sum(-1)
     low, is_held = np.fmin.reduce(ssb, -1), name == "segmented" and breakpoint is not None
     b_at = partial(_b_at, name, ssb, breakpoint)
@@ -110,14 +113,6 @@ def fit_curve(name: CurveName, pairs: Pairs | None, breakpoint: float | None = N
         straight=(best < GRID[1]) & (name != "segmented"),
         doubt="" if is_held else _doubt(name, straight, flat),
     )
-
-
-def enough(pairs: Pairs | None) -> Pairs:
-    if pairs is None or pairs.used.sum(-1).max() < FEWEST_PAIRS:
-        raise InputError(
-            f"A stock-recruit curve needs maturity, weights and {FEWEST_PAIRS} year classes."
-        )
-    return pairs
 
 
 def fit_resamples(name: CurveName, pairs: Pairs, counts: Array, breakpoint: float | None) -> Curve:

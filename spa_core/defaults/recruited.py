@@ -28,9 +28,13 @@ def least_assuming(model: Model) -> Model:
 
 def past_pattern(model: Model) -> Array:
     """F at each true age over its year's mean, in recent years that have begun to converge."""
-    f = model.run().f[:, : model.oldest + 1]
+    return _pattern(model, model.oldest + 1, PATTERN_YEARS)
+
+
+def _pattern(model: Model, ages: int, years: int) -> Array:
+    f = model.run().f[:, :ages]
     unsure = min(UNSURE_YEARS, len(f) // 3)
-    recent = f[: len(f) - unsure][-PATTERN_YEARS:]
+    recent = f[: len(f) - unsure][-years:]
     return np.nan_to_num(known_mean(divide(recent, known_mean(recent)[:, None]), axis=0))
 
 
@@ -64,15 +68,9 @@ def carrying_ages(model: Model) -> Span:
     first, last = bulk_of_the_catch(model.stock)
     youngest = model.stock.ages[0]
     last = min(last, max(model.true_ages[-1] - 1, youngest))
-    f = model.run().f[: len(model.stock.years) - min(UNSURE_YEARS, len(model.stock.years) // 3)]
-    f = f[-STEADY_YEARS:]
-    shares = divide(f, known_mean(f[:, : last + 1 - youngest])[:, None])
-    pattern = np.nan_to_num(known_mean(shares, axis=0))
+    pattern = _pattern(model, last + 1 - youngest, STEADY_YEARS)
     for age in range(max(min(first, last - 1), youngest), last):
-        if (
-            pattern[age - youngest]
-            >= NEARLY_FULL * pattern[age + 1 - youngest : last + 1 - youngest].mean()
-        ):
+        if pattern[age - youngest] >= NEARLY_FULL * pattern[age + 1 - youngest :].mean():
             return age, last
     return last, last
 

@@ -15,12 +15,11 @@ from spa_core.fits.peel import latest_years
 from spa_core.fits.registry import METHODS
 from spa_core.numerics.progress import Progress
 from spa_core.prepared import Model
-from spa_core.results.summary import size_name, stock_size_key, summarise
+from spa_core.results.summary import last_size, size_name, summarise
 from spa_core.settings.origin import made_keys, source_of_f
 from spa_core.settings.sections import OldestAge, Settings
 from spa_core.validation import given
 
-TUNED_START = "the tuned start"
 LOSSES = ("m", "m_multiplier", "m_age_factors", "m_year_factors", "emigration")
 NEAR, FAR = 1.25, 2.0  # factors: to the nearest of the others, and to the farthest
 MOST_VALUES, FEWEST_YEARS = 1300, 20  # a large stock is fitted over its latest years, to be quick
@@ -40,7 +39,7 @@ def usual_model(run: Assessment) -> Model:
     stock, own, named = run.stock, run.manual_settings, indices_of(run)
     made = set(made_keys(run.settings))
     if {"last_year.f", "last_year.partial_recruitment", "oldest_age"} <= made and not (
-        named or np.isnan(stock.catch).any() or run.settings.get("origin").stepped
+        named or np.isnan(stock.catch).any() or given(run.settings.origin).stepped
     ):
         return Model(stock, run.settings.updated({"fit": None} | {k: own.get(k) for k in LOSSES}))
     if named:
@@ -56,10 +55,10 @@ def usual_model(run: Assessment) -> Model:
 
 def peer_sizes(run: Assessment, progress: Progress) -> dict[str, float]:
     """The stock in the last year, by each other quick method that gives an answer."""
-    model, key, sizes = usual_model(run), stock_size_key(run.summary), {}
+    model, sizes = usual_model(run), {}
     is_the_start = run.fit is None and model.settings.last_year == run.settings.last_year
     if source_of_f(model.settings) == "tuned" and not is_the_start:
-        sizes[TUNED_START] = getattr(summarise(model, model.run()), key)[-1]
+        sizes["the tuned start"] = last_size(summarise(model, model.run()))
     model = latest_years(model, _years_fitted(run.stock))
     for kind in METHODS:
         if kind.is_peer and not isinstance(run.settings.fit, kind):
@@ -67,12 +66,12 @@ def peer_sizes(run: Assessment, progress: Progress) -> dict[str, float]:
                 other = with_method_completed(model.updated({"fit": kind()}))
                 fitted = given(method_of(other.settings)).solve(other, progress)
                 if fitted.result.converged:
-                    sizes[kind.title] = getattr(summarise(other, fitted.cohorts), key)[-1]
-    return {name: float(size) for name, size in sizes.items() if size > 0}
+                    sizes[kind.title] = last_size(summarise(other, fitted.cohorts))
+    return {name: size for name, size in sizes.items() if size > 0}
 
 
 def agreement_of_methods(run: Assessment, progress: Progress) -> Iterator[Check]:
-    stock, size = run.stock, getattr(run.summary, stock_size_key(run.summary))[-1]
+    stock, size = run.stock, last_size(run.summary)
     if not size > 0 or _series(stock) > MOST_SERIES:
         return
     try:

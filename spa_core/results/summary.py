@@ -90,6 +90,10 @@ def stock_size_key(summary: Summary) -> str:
     return list(headline_series(summary))[-1]
 
 
+def last_size(summary: Summary) -> float:
+    return float(getattr(summary, stock_size_key(summary))[-1])
+
+
 def size_name(summary: Summary) -> str:
     names = {"ssb": Phrase("SSB"), "total_biomass": Phrase("biomass")}
     return names.get(stock_size_key(summary), Phrase("numbers"))

@@ -33,10 +33,8 @@ def proposed(found: LongTerm, framework: Framework, sheet: SheetSettings | None)
         }
         exact: dict[str, float | None] = {"b_zero": None}
     else:
-        points, exact = (
-            _by_ices(found, own),
-            {"b_limit": found.options.b_limit, "b_trigger": found.options.b_trigger},
-        )
+        points = _by_ices(found, own)
+        exact = {"b_limit": found.options.b_limit, "b_trigger": found.options.b_trigger}
         if found.options.b_trigger and found.ramp_foot != ((sheet and sheet.b_zero) or 0):
             raise InputError(
                 "Fp.05 was found under DFO's rule, which the sheet has. For ICES's steps, first "
