@@ -253,7 +253,7 @@ def test_every_field_of_an_index(method):
 def test_every_setting_of_the_advice(method):
     """A rule acts only where it binds, so each is tried on a low TAC and on a high one."""
     bases = [ADVICE, replace(ADVICE, sheet=replace(SHEET, tac=900, b_limit=6e4))]
-    tries = {name: [changed(base, name) for base in bases[:1]] for name in names_of(AdviceSettings)}
+    tries = {name: [changed(ADVICE, name)] for name in names_of(AdviceSettings)}
     for name in names_of(SheetSettings):
         tries[name] = [replace(base, sheet=changed(base.sheet, name)) for base in bases]
     usual = [outcome(method, options=base) for base in bases]

@@ -12,7 +12,6 @@ from spa_core.advice.risk import Spread, uncertain_year
 from spa_core.advice.stock_recruit import Curve, Pairs, fit_curve
 from spa_core.assess import advise
 from spa_core.assessment import manual_model_of
-from spa_core.results.intervals import Bootstrap
 from spa_core.tuning.sweep import sweep
 from tests.core.advice.test_sheet import (
     FIRST,
@@ -26,6 +25,7 @@ from tests.core.advice.test_sheet import (
     recent,
     run_with,
     sheet_with,
+    with_replicates,
 )
 from tests.helpers import awkward_truth, said, with_cells
 
@@ -43,6 +43,7 @@ def test_a_sound_run_has_no_warning_and_no_note():
     assert said(
         run_with(sheet=sheet_with(**rules, b_trigger=None)), "tac_limit_lapses = true) is not used"
     )
+    assert not run_with(sheet=sheet_with(tac_limit_up=0.2, b_limit=9000)).advice.warnings
 
 
 def test_the_lowest_tac_is_set_against_all_that_the_stock_can_give():
@@ -59,8 +60,6 @@ def test_a_row_out_of_reach_names_the_year_and_the_nearest_that_can_be_had():
         == f"Cannot be reached: even with no fishing, SSB in 2006 is only {left(0):,.5g}."
     )
     assert "even at F = 10, SSB in 2006 is still" in low.problem
-    with pytest.raises(InputError, match="cannot be taken in 2004"):
-        run_with(sheet=sheet_with(intermediate_catch=1e9))
 
 
 def test_the_source_of_recruitment():
@@ -140,10 +139,7 @@ def test_a_stock_that_cannot_replace_itself_has_no_equilibrium_and_no_msy(name):
 
 def test_the_risk_runs_from_no_catch_to_that_at_twice_the_current_f():
     run = run_with(sheet=sheet_with(tac=None, intermediate_catch=None))
-    spread = Bootstrap(
-        estimate={}, series={}, last_year_f=np.ones(1), survivors=run.survivors[None], failures={}
-    )
-    advice = advise(replace(run, bootstrap=spread), run.settings.advice)
+    advice = advise(with_replicates(run, run.survivors[None]), run.settings.advice)
     status_quo = advice.sheet.scenarios[2]
     assert advice.risk.catch[[0, -1]] == pytest.approx([0, catch(FIRST, 2 * status_quo.f)])
     assert advice.sheet.risk_curve.catch[[0, -1]] == pytest.approx([0, 2 * status_quo.catch])
@@ -173,10 +169,7 @@ def test_a_yield_that_rises_without_end_has_no_msy():
 def test_the_chance_of_too_high_an_f_grows_with_the_catch():
     run = run_with(sheet=sheet_with())
     replicates = run.survivors * np.array([[0.5], [1], [2]])
-    spread = Bootstrap(
-        estimate={}, series={}, last_year_f=np.ones(3), survivors=replicates, failures={}
-    )
-    chances = advise(replace(run, bootstrap=spread), run.settings.advice).sheet.risk_curve.f_above
+    chances = advise(with_replicates(run, replicates), run.settings.advice).sheet.risk_curve.f_above
     assert chances["Target F"][0] == 0 and chances["Target F"][-1] > 0.6
 
 

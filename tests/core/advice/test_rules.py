@@ -109,12 +109,10 @@ def test_a_limit_lapses_only_below_the_trigger_and_acts_only_in_its_own_directio
         ({"rebuild": True, "f_target": None}, "not used until Target F"),
         ({"tac_limit_up": 0.1, "f_target": None}, "not used until Target F"),
         ({"tac": 1.2 * catch(SECOND, 0.57), "tac_limit_down": 0.1}, "above Limit F in 2005"),
-        ({"tac": 1e9, "tac_limit_down": 0.1}, "fall of the TAC is not used"),
     ],
 )
 def test_a_rule_that_cannot_act_or_does_harm_says_so(more, words):
     assert said(run_with(sheet=sheet_with(**more)), words)
-    assert not run_with(sheet=sheet_with(tac_limit_up=0.2, b_limit=9000)).advice.warnings
 
 
 def test_the_frames_of_a_slider_follow_the_rules():

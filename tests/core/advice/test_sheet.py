@@ -81,6 +81,14 @@ def sheet_with(**more):
     return SheetSettings(**{"intermediate_catch": 61_000} | POINTS | more)
 
 
+def with_replicates(run, survivors):
+    last_year_f = np.ones(len(survivors))
+    spread = Bootstrap(
+        estimate={}, series={}, last_year_f=last_year_f, survivors=survivors, failures={}
+    )
+    return replace(run, bootstrap=spread)
+
+
 @pytest.fixture(scope="module")
 def run():
     return run_with(sheet=sheet_with(own_f=[0.123], own_catch=[23_456, 1e9], own_ssb=[81_000, 1e7]))
@@ -138,7 +146,7 @@ def test_the_intermediate_year_and_rows_out_of_reach(run):
     )
     catch_row, ssb_row = (row for row in sheet.scenarios if row.problem)
     assert "cannot be taken in 2005" in catch_row.problem and "no fishing" in ssb_row.problem
-    with pytest.raises(InputError, match="intermediate year"):
+    with pytest.raises(InputError, match=r"intermediate year.*cannot be taken in 2004"):
         run_with(sheet=sheet_with(intermediate_catch=1e9))
 
 
@@ -199,13 +207,10 @@ def test_the_frames_of_a_slider_give_the_advised_catch(run):
 
 def test_risk_counts_the_survivors_and_the_recruits(run):
     def risk(survivors, **points):
-        spread = Bootstrap(
-            estimate={}, series={}, last_year_f=np.ones(1), survivors=survivors, failures={}
-        )
         options = replace(
             run.settings.advice, sheet=SheetSettings(intermediate_f=F_FIRST, **points)
         )
-        sheet = advise(replace(run, bootstrap=spread), options).sheet
+        sheet = advise(with_replicates(run, survivors), options).sheet
         return sheet.risk, [row.name for row in sheet.scenarios].index
 
     # With no recruits to speak of, a catch needs more than the limit F in the smaller replicates.
