@@ -7,7 +7,7 @@ import numpy as np
 
 from spa_core.advice.basis import Basis
 from spa_core.advice.per_recruit import Msy, share_left_out
-from spa_core.advice.sheet import Sheet, agreed, point_titles, range_ends
+from spa_core.advice.sheet import Sheet, point_titles
 from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, OwnRecruitment
 from spa_core.data.checks import WEIGHT_JUMP
 from spa_core.numerics.arrays import known_median, latest_mean, positive
@@ -30,7 +30,7 @@ WEIGHTS = {
 def f_ages_unstated(settings: Settings) -> bool:
     """Whether an agreed F is set against a mean F that the defaults chose."""
     sheet = settings.advice and settings.advice.sheet
-    if not sheet or not (agreed(sheet, "f") or range_ends(sheet)) or sheet.f_ages:
+    if not (sheet and sheet.lacks_f_ages):
         return False
     ages = settings.fully_recruited
     by_default = settings.mean_f_weighting == "numbers" and sheet.f_weighting is None

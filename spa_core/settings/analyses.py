@@ -122,6 +122,11 @@ class SheetSettings:
         return (self.tac_limit_up, self.tac_limit_down) != (None, None)
 
     @property
+    def lacks_f_ages(self) -> bool:
+        """Whether an F is agreed, but not the ages that it is a mean of."""
+        return any((self.f_target, self.f_limit, self.f_lower, self.f_upper)) and not self.f_ages
+
+    @property
     def ramp_foot(self) -> float:
         """The biomass at which the rule's F reaches 0. DFO's is the limit."""
         if self.b_zero is not None:

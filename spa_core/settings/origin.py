@@ -47,7 +47,7 @@ def asked_for(settings: Settings) -> Settings:
     steps = asked.steps if set(origin.stepped) <= set(made) else ()
     changes = {key: asked.get(key) for key in made}
     sheet, key, left = settings.advice and settings.advice.sheet, "fully_recruited", None
-    if key in made and sheet and (sheet.f_target or sheet.f_limit) and not sheet.f_ages:
+    if key in made and sheet and sheet.lacks_f_ages:
         del changes[key]  # an agreed F is set against these ages, so they stay, as a guess
         left = Origin(
             year=origin.year, made=only(settings, [key]), reasons={key: origin.reasons[key]}

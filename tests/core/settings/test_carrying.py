@@ -219,6 +219,7 @@ def test_a_step_is_repeated_only_while_all_that_it_set_stands():
     [
         (SheetSettings(f_target=0.3), True),
         (SheetSettings(f_limit=0.3), True),
+        (SheetSettings(f_lower=0.2, f_upper=0.4), True),
         (SheetSettings(f_target=0.3, f_ages=(3, 5)), False),
         (SheetSettings(b_limit=300), False),
     ],
