@@ -176,7 +176,8 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
     cohorts = results.cohorts_from(problem, solution.mode.point.u)
     f = f_that_takes_the_catch(model, cohorts)
     f = positive(np.where(model.stock.catch > 0, f, cohorts.f))
-    by_hand = with_oldest_f(with_last_year_f(model, f[-1]), f[:, model.oldest])
+    exact = model.updated({"equation": "exact"}) if model.settings.equation == "pope" else model
+    by_hand = with_oldest_f(with_last_year_f(exact, f[-1]), f[:, model.oldest])
     spread, one_step = (
         results.log_standard_errors(solution, by_hand),
         results.one_step_residuals(solution.mode),

@@ -295,3 +295,11 @@ def test_recruits_that_a_survey_has_counted_keep_its_error():
     drawn = uncertain_year(run.advice.basis, Spread(run.survivors[None])).n(np.zeros(()))[:, 0]
     precision = 1 / np.log(stock.true_n[-12:-2, 0]).var() + 1 / noise[2:17].var()
     assert np.log(drawn).std() == pytest.approx(precision**-0.5, rel=0.06)
+
+
+def test_a_state_space_forecast_has_the_exact_equation_as_its_fit_does():
+    exact, pope = (
+        assess(walking_stock(2, 20), replace(WITH_RULE, equation=name)).advice.sheet.advised.catch
+        for name in ("exact", "pope")
+    )
+    assert pope == pytest.approx(exact, rel=1e-4)
