@@ -27,7 +27,7 @@ from spa_core.results.by_hand import with_lower_f_b
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.notes import IMPLAUSIBLE_F
 from spa_core.results.old_fish import plus_group_surplus
-from spa_core.results.summary import size_name, stock_size_key
+from spa_core.results.summary import last_size, size_name, stock_size_key
 from spa_core.run import run_model
 from spa_core.settings.analyses import BootstrapSettings
 from spa_core.settings.origin import source_of_f
@@ -83,10 +83,6 @@ def with_analyses_checked(run: Assessment, checks: Sequence[Check]) -> Assessmen
             serious=bool(rho > HALF - 1 or rho < 1 / HALF - 1),
         )
     return replace(run, checks=tuple(named.values()))
-
-
-def _size(run: Assessment) -> float:
-    return float(getattr(run.summary, stock_size_key(run.summary))[-1])
 
 
 def _convergence(run: Assessment) -> Iterator[Check]:
@@ -196,7 +192,15 @@ def _dependence_on_f_b(run: Assessment, progress: Progress) -> Iterator[Check]:
         )
         if other is None:
             return
-        change = float(divide(_size(run_model(other[0], progress=progress)), _size(run))) - 1
+        change = (
+            float(
+                divide(
+                    last_size(run_model(other[0], progress=progress).summary),
+                    last_size(run.summary),
+                )
+            )
+            - 1
+        )
     except InputError:
         return
     if np.isfinite(change):

@@ -19,6 +19,7 @@ from spa_core.results.summary import last_size, size_name, summarise
 from spa_core.settings.origin import made_keys, source_of_f
 from spa_core.settings.sections import OldestAge, Settings
 from spa_core.validation import given
+from spa_core.wording import capitalised
 
 LOSSES = ("m", "m_multiplier", "m_age_factors", "m_year_factors", "emigration")
 NEAR, FAR = 1.25, 2.0  # factors: to the nearest of the others, and to the farthest
@@ -89,8 +90,10 @@ def agreement_of_methods(run: Assessment, progress: Progress) -> Iterator[Check]
         yield Check(
             "Agreement of methods",
             agree,
-            f"Against this run's 1, {size_name(run.summary)} in {stock.years[-1]} is {others}"
-            + (len(stock.years) > years) * f" (fits to the last {years} years)",
+            f"{capitalised(size_name(run.summary))} in {stock.years[-1]}, as a multiple of this "
+            f"run's, is {others}"
+            + (len(stock.years) > years)
+            * f" (fits to the last {years} years)",
             "The answer depends on the method. See them side by side on Fit, and report the range",
             serious=not (agree or outvoted),
         )
