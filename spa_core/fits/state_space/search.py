@@ -121,17 +121,18 @@ def _positive_definite(matrix: Array) -> Array:
     return vectors * np.maximum(np.abs(values), 1e-7) @ vectors.T
 
 
-def _descend(mode: Mode, hessian: Array | None, progress: Progress) -> Mode:
+def _descend(mode: Mode, hessian: Array | None, progress: Progress, reach: float = np.inf) -> Mode:
     """Steps by the average information while they gain much, and then by BFGS.
 
-    The first go on while they flatten the slope, if a variance is dwindling.
+    The first go on while they flatten the slope, if a variance is dwindling. It gives up once a
+    parameter has moved beyond `reach`.
     """
-    problem, (low, high) = mode.point.problem, mode.point.problem.bounds
+    problem, (low, high), first = mode.point.problem, mode.point.problem.bounds, mode.theta
     by_information, gain = hessian is None, np.inf
     for iteration in range(MOST_ITERATIONS):
         progress(0.8 * iteration / (iteration + 15))
         free, steepest = _inside(mode), _steepest(mode)
-        if not steepest > FLAT / 3:
+        if not steepest > FLAT / 3 or np.abs(mode.theta - first).max() > reach:
             break
         moved, information = mode.response
         if hessian is None or by_information:
@@ -215,7 +216,7 @@ def _as_a_peel(problem: Problem, full: Solution, progress: Progress) -> Solution
         return None
     rest, free = full.hessian - full.mode.response[1], full.free
     guess = np.where(np.outer(free, free), rest + start.response[1], np.eye(len(free)))
-    mode = _descend(start, _positive_definite(guess), progress)
+    mode = _descend(start, _positive_definite(guess), progress, CLOSE)
     hessian = rest + mode.response[1]
     curved = bool(np.linalg.eigvalsh(hessian[np.ix_(free, free)])[0] > CLEARLY_CURVED)
     solution = Solution(mode, hessian, free, _steepest(mode), curved)
