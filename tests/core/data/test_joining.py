@@ -335,6 +335,12 @@ def test_an_indexs_weights_and_tables_are_joined():
     assert_equal(join(cut).stock.indices[0].weights[-1], [NAN, 5, 6])
 
 
+def test_a_new_year_of_a_weighted_index_has_the_last_weights():
+    weights = VALUES / 10
+    old = replace(OLD, indices=(replace(SURVEY, weights=weights),))
+    assert_equal(join(survey(), old).stock.indices[0].weights, [*weights, weights[-1]])
+
+
 @pytest.mark.parametrize(
     "new",
     [

@@ -136,16 +136,22 @@ def test_the_laplace_value_against_a_dense_calculation(mode):
     np.testing.assert_allclose(mode.inverse[0][2], np.linalg.inv(hessian)[10:15, 10:15], atol=1e-5)
 
 
-def test_the_gradient_against_differences(mode):
+def assert_slopes_match_differences(mode, tolerance):
+    """Those of the objective and of the states, in each parameter."""
     for i, step in enumerate(1e-5 * np.eye(len(mode.theta))):
         up, down = (
             find_mode(Errors(mode.point.problem, mode.theta + s), mode.point.u, 1e-11)
             for s in (step, -step)
         )
-        assert mode.gradient[i] == pytest.approx((up.objective - down.objective) / 2e-5, abs=1e-6)
+        slope = (up.objective - down.objective) / 2e-5
+        assert mode.gradient[i] == pytest.approx(slope, abs=tolerance)
         np.testing.assert_allclose(
-            mode.response[0][..., i], (up.point.u - down.point.u) / 2e-5, atol=1e-6
+            mode.response[0][..., i], (up.point.u - down.point.u) / 2e-5, atol=tolerance
         )
+
+
+def test_the_gradient_against_differences(mode):
+    assert_slopes_match_differences(mode, 1e-6)
 
 
 def test_estimates_are_on_their_own_scales_with_errors_by_the_delta_method(mode):

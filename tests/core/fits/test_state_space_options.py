@@ -22,7 +22,7 @@ from spa_core.fits.state_space.laplace import find_mode
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.starts import rough_states
 from spa_core.model import prepare
-from tests.core.fits.test_state_space import walking_stock
+from tests.core.fits.test_state_space import assert_slopes_match_differences, walking_stock
 from tests.helpers import said, stock_of
 
 YEARS, M = range(2001, 2006), np.array([0.4, 0.25, 0.2])
@@ -248,15 +248,7 @@ def test_the_objective_and_its_gradient(case):
         hessian[i, j] = hessian[j, i] = (both - 2 * at - hessian[i, i] - hessian[j, j]) / 2
     expected = density(case, u)[0] + np.linalg.slogdet(hessian / 4e-8 / (2 * np.pi))[1] / 2
     assert mode.objective == pytest.approx(expected, abs=1e-4)
-    for i, step in enumerate(1e-5 * np.eye(len(mode.theta))):
-        high, low = (
-            find_mode(Errors(mode.point.problem, mode.theta + s), mode.point.u, 1e-11)
-            for s in (step, -step)
-        )
-        assert mode.gradient[i] == pytest.approx((high.objective - low.objective) / 2e-5, abs=1e-5)
-        np.testing.assert_allclose(
-            mode.response[0][..., i], (high.point.u - low.point.u) / 2e-5, atol=1e-5
-        )
+    assert_slopes_match_differences(mode, 1e-5)
 
 
 def fitted(**options):
