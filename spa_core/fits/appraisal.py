@@ -9,7 +9,7 @@ from spa_core.errors import InputError
 from spa_core.fits.least_squares import Calibration, LeastSquaresFit, fit_least_squares
 from spa_core.fits.peel import ending_in
 from spa_core.fits.result import FitResult
-from spa_core.numerics.arrays import Array
+from spa_core.numerics.arrays import Array, years_seen
 from spa_core.numerics.line import fit_line
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.numerics.solver import CHUNK_CELLS
@@ -73,10 +73,10 @@ def appraise(
 ) -> Appraisal:
     """Fit one index, on the catch up to its own last year."""
     index = model.stock.index(name)
-    seen = np.compress((index.values > 0).reshape(len(index.years), -1).any(axis=1), index.years)
-    if not seen.size or seen[-1] <= model.stock.years[0]:
+    seen = years_seen(index.values, index.years)
+    if not seen or seen[-1] <= model.stock.years[0]:
         raise InputError(f"Index '{name}' has no positive values within the years of the catch.")
-    model = ending_in(model, min(int(seen[-1]), model.stock.years[-1]))
+    model = ending_in(model, min(seen[-1], model.stock.years[-1]))
     alone = replace(options, indices=(name,), power=(), splits=(), m_years=(), m_ages=())
     fitted = fit_least_squares(model, alone, lambda done: progress(done / 2))
     try:

@@ -7,7 +7,7 @@ import numpy as np
 
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
-from spa_core.numerics.arrays import Array, span_of
+from spa_core.numerics.arrays import Array, span_of, years_seen
 from spa_core.prepared import Model
 from spa_core.settings.carrying import carried
 
@@ -31,7 +31,7 @@ def with_delays_kept(peeled: Stock, whole: Stock) -> Stock:
     """A yearly series that ends a year or two before the catch does so in the peel too."""
 
     def delayed(values: Array, years: tuple[int, ...], full: Array, own: tuple[int, ...]) -> Array:
-        known = np.compress((full > 0).reshape(len(full), -1).any(-1), own)
+        known = years_seen(full, own)
         is_yearly = len(known) > 1 and known[-1] - known[-2] == 1
         delay = whole.years[-1] - known[-1] if is_yearly else 0
         values = values.copy()

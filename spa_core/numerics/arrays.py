@@ -60,6 +60,11 @@ def positive(values: Array) -> Array:
     return np.where(values > 0, values, np.nan)
 
 
+def years_seen(values: Array, years: tuple[int, ...]) -> list[int]:
+    """Those with a value above 0, in a table by year and age or in one value a year."""
+    return np.compress((values > 0).reshape(len(years), -1).any(-1), years).tolist()
+
+
 def span_of(labels: tuple[int, ...]) -> Span:
     return labels[0], labels[-1]
 

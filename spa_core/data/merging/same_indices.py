@@ -13,7 +13,7 @@ from spa_core.data.merging.overlay import on_all_years
 from spa_core.data.merging.questions import ADD, AS_IT_IS, REPLACE, Answer, Interview
 from spa_core.data.merging.same_series import unused_name
 from spa_core.data.stock import Stock
-from spa_core.numerics.arrays import relabel
+from spa_core.numerics.arrays import relabel, years_seen
 from spa_core.wording import ages_text
 
 Matches: TypeAlias = dict[str, str | None]  # each new index's name in the stock, or None
@@ -98,10 +98,12 @@ def _on_the_same_ages(old: Index, new: Index, interview: Interview) -> Verdict:
         if not scale.agree(*_oldest_of(old, new)):
             answers = {"convert": f"Leave out {new.ages[-1]}+"}
     summed = replace(new, values=values)
-    nested = set(old.ages) <= set(new.ages) or set(new.ages) <= set(old.ages)
+    unused = set(new.ages) - set(old.ages)
+    nested = not unused or set(old.ages) <= set(new.ages)
     if answers or not nested:
         if set(old.ages) & set(new.ages):
-            answers["take"] = f"Join it age by age{_but(old, new)}"
+            but = f", without {ages_text(unused)}" if unused else ""
+            answers["take"] = f"Join it age by age{but}"
         if shifted and "convert" not in answers:
             answers["convert"] = f"Its columns are really {ages_text(old.ages)}"
             summed = replace(new, ages=old.ages)
@@ -112,17 +114,12 @@ def _on_the_same_ages(old: Index, new: Index, interview: Interview) -> Verdict:
             return answer, new
         if answer == "convert":
             return None, on_ages(summed, old.ages)
-    if unused := set(new.ages) - set(old.ages):
+    if unused:
         interview.remarks.append(
             f"Index '{old.name}': the new {ages_text(unused)} cannot be used, as the stock's "
             f"index has {ages_text(old.ages)}."
         )
     return None, on_ages(new, old.ages)
-
-
-def _but(old: Index, new: Index) -> str:
-    unused = set(new.ages) - set(old.ages)
-    return f", without {ages_text(unused)}" if unused else ""
 
 
 def _oldest_of(old: Index, new: Index) -> tuple[np.ndarray, np.ndarray]:
@@ -161,7 +158,7 @@ def _described_as(old: Index, new: Index, stated: bool) -> Index:
 
 
 def _first_year(index: Index) -> int:
-    return index.years[int((index.values > 0).reshape(len(index.years), -1).any(-1).argmax())]
+    return (years_seen(index.values, index.years) or index.years)[0]
 
 
 def _before(index: Index, year: int) -> Index:

@@ -8,7 +8,7 @@ import numpy as np
 
 from spa_core.data.merging import scale
 from spa_core.data.merging.indices import bare_name
-from spa_core.data.merging.overlay import Labels, on_all_years
+from spa_core.data.merging.overlay import on_all_years
 from spa_core.data.merging.questions import ADD, AS_IT_IS, REPLACE, Answer, Interview
 from spa_core.data.stock import NAMED_SERIES, Stock
 from spa_core.numerics.arrays import Array, relabel
@@ -27,9 +27,7 @@ def with_same_series(old: Stock, new: Stock, interview: Interview) -> tuple[Stoc
         for name, values in getattr(new, key).items():
             own, answer = _continued(old, new, key, name, coming, interview)
             if own and not answer and key in KINDS:
-                years, was, now = on_all_years(kept[own], old.years, values, new.years)
-                answer, now = _on_scale(old, new, key, own, years, was, now, interview)
-                values = relabel(now, years, new.years)
+                answer, values = _on_scale(old, new, key, own, values, interview)
             if own and answer == "replace":
                 del kept[own]
             if own is None or answer in ("add", "replace"):
@@ -68,15 +66,9 @@ def _continued(
 
 
 def _on_scale(
-    old: Stock,
-    new: Stock,
-    key: str,
-    name: str,
-    years: Labels,
-    before: Array,
-    after: Array,
-    interview: Interview,
+    old: Stock, new: Stock, key: str, name: str, values: Array, interview: Interview
 ) -> tuple[Answer | None, Array]:
+    years, before, after = on_all_years(getattr(old, key)[name], old.years, values, new.years)
     title, units = NAMED_SERIES[key][0], (old.units.effort, new.units.effort)
     if found := scale.mismatch(before, after, years, KINDS[key]):
         text, answers = found.text, found.conversion | AS_IT_IS | ADD | REPLACE
@@ -90,6 +82,8 @@ def _on_scale(
         text = f"the new files state the unit '{units[1]}', and the stock is in '{units[0]}'."
         answers = ADD | AS_IT_IS | REPLACE
     else:
-        return None, after
+        return None, values
     answer = interview.ask(f"{title} {name}", f"{title} '{name}': {text}", answers)
-    return answer, found.converted(after) if found and answer == "convert" else after
+    if found and answer == "convert":
+        values = relabel(found.converted(after), years, new.years)
+    return answer, values

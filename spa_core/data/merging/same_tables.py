@@ -11,7 +11,7 @@ from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.overlay import carried_to, on_all_years
 from spa_core.data.merging.questions import AS_IT_IS, Answer, Interview
 from spa_core.data.stock import AGE_TABLES, UNIT_SIZES, Stock
-from spa_core.numerics.arrays import Array, divide, relabel
+from spa_core.numerics.arrays import Array, divide, relabel, years_seen
 from spa_core.validation import given
 from spa_core.wording import runs_text
 
@@ -87,7 +87,7 @@ def _with_the_same_fish(old: Stock, new: NewData, interview: Interview) -> NewDa
             "It is best to add the discards to the files."
         )
         if interview.ask("Discards", text, answers) == "convert":
-            years = runs_text(np.compress((stock.catch > 0).any(-1), stock.years))
+            years = runs_text(years_seen(stock.catch, stock.years))
             note = f"The discards of {years} are assumed, as a share of the catch."
             raised = np.where(share > 0, divide(stock.catch, 1 - share), stock.catch)
             return replace(_with(new, note, catch=raised), landed_weights=True)

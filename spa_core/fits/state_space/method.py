@@ -6,7 +6,6 @@ from typing import ClassVar, Literal, Self
 
 import numpy as np
 
-from spa_core.data.checks import closed_years
 from spa_core.data.index import Index
 from spa_core.errors import InputError, LimitError
 from spa_core.fits.result import FitResult, Fitted, Refits, Status
@@ -14,7 +13,6 @@ from spa_core.fits.state_space import results, structure, words
 from spa_core.fits.state_space.density import Problem
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.options import StateSpaceOptions
-from spa_core.fits.state_space.places import notes_on_places
 from spa_core.fits.state_space.search import Solution, best_fit, continued, vanished
 from spa_core.numerics.arrays import positive
 from spa_core.numerics.progress import Progress
@@ -22,9 +20,8 @@ from spa_core.numerics.solver import correlation
 from spa_core.prepared import Model, Trials
 from spa_core.results.by_hand import f_that_takes_the_catch, with_last_year_f, with_oldest_f
 from spa_core.validation import check_memory
-from spa_core.wording import ages_text, cells_text, choices_text, count_text, runs_text
+from spa_core.wording import choices_text, count_text
 
-NO_CORRELATION = 2.0  # a log distance above this is a correlation below 0.01
 CORNERS = (0.1, 0.03)
 POORLY_KNOWN = 0.5  # the standard error of the log of last-year mean F or stock size
 
@@ -219,7 +216,7 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
             state=solution,
         ),
         refit=draw,
-        notes=(*notes, *layout.notes, *_notes(model, layout, indices, solution)),
+        notes=(*notes, *layout.notes, *words.notes(solution, indices)),
     )
 
 
@@ -243,58 +240,3 @@ def _verdict(solution: Solution, log_se: float) -> tuple[Status, tuple[str, ...]
             f"The data say little about the last year: a standard error of {log_se:.2f}, in logs.",
         )
     return "converged", ()
-
-
-def _structure_in_words(layout: Layout) -> str:
-    level = np.compress(layout.f_state == layout.f_state[-1], layout.ages)
-    shared = [fleet.name for fleet in layout.fleets if fleet.year_effect is not None]
-    return (
-        f"The structure: one F for {ages_text(level.tolist())}, "
-        f"{'a' if layout.options.f_trend else 'no'} trend in F, and "
-        f"{f'year effects in {choices_text(shared)}' if shared else 'no year effects'}. Unless you "
-        "set them, F is level past the bulk of the catch where the data show no dome, it has a "
-        "trend where its changes persist, and an index has year effects where its residuals do. "
-        'SAM\'s default is fit.structure = "sam".'
-    )
-
-
-def _notes(model: Model, layout: Layout, indices: list[Index], solution: Solution) -> list[str]:
-    stock, notes = model.stock, ["The state-space N and F do not give back the catches exactly."]
-    if layout.options.structure != "sam":
-        notes.append(_structure_in_words(layout))
-    if (closed := closed_years(stock)).any():
-        notes.append(
-            f"Every catch of {runs_text(np.compress(closed, stock.years))} is 0: the fishery is "
-            "taken as closed, with F = 0. If it was only not sampled, leave the cells blank."
-        )
-    if (missing := ~(stock.catch > 0) & ~closed[:, None]).any():
-        notes.append(
-            "The catch is blank or 0, and so taken as missing, for "
-            f"{cells_text(missing, stock.years, stock.ages)}."
-        )
-    if (empty := missing.all(-1)).any():
-        notes.append(
-            f"F in {runs_text(np.compress(empty, stock.years))} rests on its random walk and "
-            "the surveys, not on any catch."
-        )
-    uncorrelated = layout.parameters.of_kind("gap") & (solution.mode.theta > NO_CORRELATION)
-    names, is_fixed = layout.parameters.names, layout.parameters.is_fixed
-    notes += words.held(layout)
-    notes += notes_on_places(layout.options.places(stock), layout.options.ages_by_place, indices)
-    if held := np.compress(~solution.free & ~uncorrelated & ~is_fixed, names).tolist():
-        notes.append(
-            "At a limit, or not told by the data, and so with no standard error: "
-            f"{'; '.join(held)}."
-        )
-    if outside := {
-        year
-        for i in indices
-        for year, row in zip(i.years, i.values, strict=True)
-        if year not in layout.years and (row > 0).any()
-    }:
-        notes.append(
-            f"Index values of {runs_text(outside)} lie outside the run, and are not fitted."
-        )
-    if model.settings.equation != "exact":
-        notes.append("The state-space model always uses the exact catch equation.")
-    return notes

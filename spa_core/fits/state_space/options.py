@@ -84,9 +84,6 @@ class SurveyOptions:
         if self.measures in OF_THE_FISHERY[1:] and max(self.power_groups or (-1,)) >= 0:
             raise InputError("An index of the catch has no power curve: drop its power_groups.")
 
-    def name_in(self, stock: Stock) -> str:
-        return name_at(self.index, stock)
-
 
 @dataclass(frozen=True, kw_only=True)
 class ExtraSd:
