@@ -207,12 +207,7 @@ class Relations:
             survey = index.name not in model.stock.effort
             return bool(seen[-1].any()), survey, index.by_age, int(seen.sum())
 
-        surveys = [
-            i
-            for i in usable_surveys(model)
-            if (i.used if self.fitted is None else i.name in self.fitted)
-        ]
-        return max(surveys, key=merit, default=None)
+        return max(surveys_in_use(model, self.fitted), key=merit, default=None)
 
     def _survey_ages(self, index: Index) -> Span:
         shared = overlap(span_of(index.ages), span_of(self.model.ages_used))
@@ -277,6 +272,11 @@ def cpue_as_index(model: Model) -> Index | None:
 def usable_surveys(model: Model) -> list[Index]:
     """The indices that can be set against this run."""
     return [index for index in model.stock.indices if not _objection(model, index)]
+
+
+def surveys_in_use(model: Model, fitted: Sequence[str] | None) -> list[Index]:
+    """Of those, the ones that a fit names, or else the ones that are switched on."""
+    return [i for i in usable_surveys(model) if (i.used if fitted is None else i.name in fitted)]
 
 
 def _objection(model: Model, index: Index) -> str | None:

@@ -10,7 +10,7 @@ from spa_core.errors import InputError
 from spa_core.numerics.line import fit_line
 from spa_core.prepared import Model
 from spa_core.settings.steps import Relation
-from spa_core.tuning.relations import Regression, Relations, usable_surveys
+from spa_core.tuning.relations import Regression, Relations, surveys_in_use
 
 FAIR = 0.55  # a correlation of 0.5, as `merit` scales it
 KEYS: dict[str, Relation] = {
@@ -77,10 +77,7 @@ def usual_series(model: Model) -> dict[str, Any]:
 
 def _open_choices(model: Model) -> dict[str, list[str]]:
     stock, choice, fit = model.stock, model.settings.regression, model.settings.fit
-    fitted = fit.index_names if fit else None
-    surveys = [
-        i.name for i in usable_surveys(model) if (i.used if fitted is None else i.name in fitted)
-    ]
+    surveys = [i.name for i in surveys_in_use(model, fit.index_names if fit else None)]
     names = {"effort": list(stock.effort), "cpue": list(stock.cpue), "survey": surveys}
     if choice.effort in stock.cpue:  # the user's fleet brings its own catch rate
         del names["cpue"]
