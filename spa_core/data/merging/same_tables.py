@@ -107,7 +107,7 @@ def _landed_part(new: NewData) -> NewData:
     combined = stock.catch_weight is not None and not new.landed_weights
     return _with(
         new,
-        catch=stock.catch * (1 - given(stock.discard_share)),
+        catch=np.where(stock.catch == 0, 0, stock.catch * (1 - given(stock.discard_share))),
         catch_weight=weights_apart(stock)[0] if combined else stock.catch_weight,
         discard_share=None,
         discard_weight=None,

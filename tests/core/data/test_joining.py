@@ -207,6 +207,12 @@ def test_discards_that_are_left_out_take_their_weight_with_them(weights, landed)
     assert kept.catch[-1].tolist() == [91, 63, 33]
 
 
+def test_a_zero_catch_needs_no_share_to_leave_its_discards_out():
+    new = coming(2004, [[0, 75, 31], [0, 63, 33]], discard_share=np.array([NAN, 0.2, 0]))
+    stock = join(new, OLD, {"Discards": "convert"}, discards_added=True).stock
+    assert_allclose(stock.catch[-2:], [[0, 60, 31], [0, 50.4, 33]])
+
+
 def test_only_biology_is_held_beyond_the_catch():
     new = coming(
         catch=[[91, 63, 33], [NAN] * 3], catch_weight=WEIGHT, effort={"Net": np.array([5.0, 6])}
