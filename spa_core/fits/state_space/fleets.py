@@ -169,6 +169,11 @@ def add_index(frame: Frame, index: Index, options: SurveyOptions) -> None:
         )
         return
     spans = _counted_columns(index, options, columns)
+    if frame.model.treatment == "dropped" and spans[-1].stop is None:
+        frame.notes.append(
+            f"The plus group of '{index.name}' is fitted without the oldest fish, which the run "
+            "drops. Its q must make up for them."
+        )
     ages = tuple(frame.ages[span.start] if index.by_age else None for span in spans)
     own = [0 if age is None else age - index.ages[0] for age in ages]
     known = np.column_stack([np.max(np.asarray(whole.part)[:, s], -1) > LEAST_PART for s in spans])

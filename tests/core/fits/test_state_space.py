@@ -346,3 +346,12 @@ def test_one_survey_twice_is_named_as_the_likely_cause():
     twice = replace(stock, indices=(first, replace(first, name="Copy")))
     run = assess_alone(twice, Settings(fit=StateSpaceFit(), subset=Subset(ages=(1, 4))))
     assert not run.converged and "one survey twice" in run.fit.warnings[0]
+
+
+def test_an_index_that_counts_dropped_fish_has_a_note():
+    stock = awkward_stock(cv=0.1)
+    stock = replace(stock, indices=(replace(stock.indices[0], plus_group=True),))
+    for treatment in ("dropped", "plus_group"):
+        settings = Settings(fit=StateSpaceFit()).updated({"oldest_age.treatment": treatment})
+        noted = said(assess_alone(stock, settings), "is fitted without the oldest fish")
+        assert bool(noted) == (treatment == "dropped")
