@@ -13,8 +13,8 @@ from spa_io.roles.building import stock_from_catch, with_parts
 from spa_io.roles.choosing import with_final_roles
 from spa_io.roles.codes import with_codes_read, with_dashes_read
 from spa_io.roles.described import with_described_indices
+from spa_io.roles.discard_share import with_weights_completed
 from spa_io.roles.indices import with_numbered_series
-from spa_io.roles.landed_share import with_weights_completed
 from spa_io.roles.part import Part
 from spa_io.sources.bundle import PROJECT_FILE, Files
 from spa_io.sources.disk import files_in, load_file, load_path

@@ -20,8 +20,8 @@ from spa_io.formats.free_format import (
     whole_numbers,
 )
 from spa_io.options import Decimal, Role
+from spa_io.roles.discard_share import is_landed_share
 from spa_io.roles.evidence import CODE, DECISIVE, FAINT, NAME, PLACE, Clue, weighed
-from spa_io.roles.landed_share import is_landed_share
 from spa_io.roles.naming import Share, role_from_name, shared_start
 from spa_io.roles.part import LOWESTOFT, Evidence, Part
 from spa_io.sources.bundle import Files, base_name, find, folder_of, stem

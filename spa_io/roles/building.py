@@ -24,8 +24,8 @@ from spa_core.validation import MAX_VALUE
 from spa_core.wording import cells_text, choices_text, runs_text, span_text
 from spa_io.options import ROLE_TITLES, NoTable
 from spa_io.roles.aligning import biology, check_values, on_labels
+from spa_io.roles.discard_share import is_landed_share
 from spa_io.roles.evidence import are_shares
-from spa_io.roles.landed_share import is_landed_share
 from spa_io.roles.naming import catch_unit, stock_in_title, weight_unit
 from spa_io.roles.part import LOWESTOFT, Evidence, IndexFacts, Part
 from spa_io.sources.bundle import base_name, folder_of, stem

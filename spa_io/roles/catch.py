@@ -5,16 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core import InputError
-from spa_core.numerics.arrays import divide, positive
-from spa_core.wording import cells_text, choices_text, runs_text
+from spa_core.wording import choices_text
 from spa_io.options import ROLE_TITLES, AmbiguousInput, ReadOptions
-from spa_io.roles.aligning import on_labels
 from spa_io.roles.evidence import belied
 from spa_io.roles.fleets import PLUS, could_be_fleets, summed
 from spa_io.roles.naming import names_other_measure
 from spa_io.roles.part import LOWESTOFT, Evidence, Part, parts_named
-from spa_io.sources.bundle import folder_of
-from spa_io.tables.table import Table, without_negatives
+from spa_io.tables.table import without_negatives
 
 
 def with_annual_catch(parts: list[Part]) -> list[Part]:
@@ -83,52 +80,6 @@ def choose_catch(
         question = f"Several tables could be the catch: {choices_text(choices)}. {remedy}"
         raise AmbiguousInput(question, "catch", "", choices)
     return best, added
-
-
-def with_discard_share(parts: list[Part], catch: Part) -> list[Part]:
-    """Discards that a total catch holds already are kept, as their share of it."""
-    is_total = catch.share == "total" or (
-        not catch.share and any(p.role == "catch" and p.share == "landings" for p in parts)
-    )
-    found = [
-        part
-        for part in parts
-        if part.role == "discards" and folder_of(part.file) == folder_of(catch.file)
-    ]
-    if not (is_total and catch.table and len(found) == 1):
-        return parts
-    discards = found[0]
-    try:
-        changed = replace(discards, role="discard_share", table=_share_of(catch.table, discards))
-    except InputError as reason:
-        changed = replace(discards, set_aside=str(reason))
-    return [changed if part is discards else part for part in parts]
-
-
-def _share_of(total: Table, discards: Part) -> Table:
-    """On the catch's years and ages. Ages older than any discard have none."""
-    if discards.problem:
-        raise discards.problem
-    own, name = discards.table, f"'{discards.name}'"
-    if not (own and own.years and own.ages and total.years and total.ages):
-        raise InputError(f"{name} is not a table by year and age.")
-    values = on_labels(name, without_negatives(own.values), own.years, total.years, "years")
-    values = on_labels(name, values, own.ages, total.ages, "ages")
-    notes = [f"The catch includes the discards in {name}, which advice keeps apart."]
-    sampled = ~np.isnan(values).all(-1)
-    if not (values > 0).any():
-        raise InputError(f"{name} holds no discards in the years and ages of the catch.")
-    last = int(np.flatnonzero(~np.isnan(values).all(0))[-1])
-    if total.ages[last + 1 :]:
-        values[sampled, last + 1 :] = 0
-        notes.append(f"{name} stops at age {total.ages[last]}: no older fish are discarded.")
-    if not sampled.all():
-        notes.append(f"{name} has no values for {runs_text(np.compress(~sampled, total.years))}.")
-    share = divide(values, positive(total.values))
-    if (share > 1.01).any():
-        cells = cells_text(share > 1.01, total.years, total.ages)
-        raise InputError(f"{name} is more than the whole catch for {cells}.")
-    return replace(total, values=np.minimum(share, 1), notes=tuple(notes))
 
 
 def catch_notes(parts: list[Part], catch: Part, discards: Part | None) -> list[str]:

@@ -10,11 +10,10 @@ from spa_io.roles.catch import (
     catch_notes,
     choose_catch,
     with_annual_catch,
-    with_discard_share,
     with_fleets_added,
 )
+from spa_io.roles.discard_share import with_discard_share, with_landed_shares_read
 from spa_io.roles.indices import with_copies_off
-from spa_io.roles.landed_share import with_landed_shares_read
 from spa_io.roles.naming import names_outdated, shared_start
 from spa_io.roles.part import Evidence, Part, parts_named
 from spa_io.sources.bundle import folder_of
