@@ -56,7 +56,7 @@ def _of_2box_run(path: Path) -> list[Path]:
     if found:
         return [path.parent / name for name in dict.fromkeys(found)]
     if run is None:
-        return [path.parent / name] if (name := find(beside, f"{path.stem}.par") or "") else []
+        return [path.parent / name] if (name := find(beside, f"{path.stem}.par")) else []
     kinds = "DP" if path.suffix.isupper() else "dp"
     return [path.with_suffix(f".{kind}{run[1]}") for kind in kinds]
 

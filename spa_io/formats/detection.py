@@ -1,7 +1,6 @@
 """Tell each file's format from its content, and list the parts of a set."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 
 from spa_core import InputError
@@ -13,7 +12,7 @@ from spa_io.formats.spreadsheets import grid_parts, text_parts
 from spa_io.formats.vpa2box_control import controls_in
 from spa_io.formats.vpa2box_parameters import is_2box_parameters, parameter_files
 from spa_io.options import ReadOptions
-from spa_io.roles.naming import role_from_name
+from spa_io.roles.naming import role_from_name, told_apart
 from spa_io.roles.part import Evidence, Part
 from spa_io.sources.bundle import USUAL, Files, find, folder_of, stem
 from spa_io.sources.r_file import is_r_file
@@ -154,10 +153,5 @@ def _without_older_fleets(parts: list[Part], lists: list[list[str]]) -> list[Par
 
 
 def _distinct(parts: list[Part]) -> list[Part]:
-    seen = Counter[str]()
-    named = []
-    for part in parts:
-        seen[part.name] += 1
-        count = seen[part.name]
-        named.append(part if count == 1 else replace(part, name=f"{part.name} ({count})"))
-    return named
+    names = told_apart(part.name for part in parts)
+    return [replace(part, name=name) for part, name in zip(parts, names, strict=True)]

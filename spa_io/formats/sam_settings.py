@@ -221,10 +221,12 @@ def sam_settings(file: str, keys: Keys) -> tuple[Settings, list[str]]:
         for key in keys
         if not re.fullmatch(known, key) and not _is_at_rest(key, own.words(key))
     ]
+    if not unknown:
+        return settings, []
     return settings, [
         f"{file}: not known, and so ignored: {', '.join(unknown[:20])}. If your SAM uses any of "
         "them, this is another model."
-    ] * bool(unknown)
+    ]
 
 
 def _is_at_rest(key: str, words: list[str]) -> bool:

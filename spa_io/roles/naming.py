@@ -1,7 +1,8 @@
 """What a table probably holds, from the name of its file, sheet, column or slot."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import Literal, TypeAlias
 
@@ -111,6 +112,14 @@ def words(name: str) -> str:
 def shared_start(names: Sequence[str]) -> str:
     alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
     return "".join(letters[0] for letters in alike)
+
+
+def told_apart(names: Iterable[str]) -> Iterator[str]:
+    """A name that repeats becomes 'name (2)', and so on."""
+    seen = Counter[str]()
+    for name in names:
+        seen[name] += 1
+        yield name if seen[name] == 1 else f"{name} ({seen[name]})"
 
 
 def role_from_name(name: str) -> tuple[Role, Share] | None:

@@ -77,9 +77,7 @@ class Part:
     stock_name: str = ""
     remark: str = ""
     set_aside: str = ""  # why it cannot serve in its role
-    guess: str = (
-        ""  # a note for if it keeps its role: what was taken as what, and the other reading
-    )
+    guess: str = ""  # a note for if it keeps its role, which names the other reading
     rival: Role | None = None
     hidden: bool = False
     has_settings: bool = False  # whether its file also describes a run

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from xml.parsers import expat
 
 from spa_core.errors import LimitError
-from spa_io.cells.numerals import as_raised
+from spa_io.cells.numerals import Cell, as_raised
 from spa_io.sources.bundle import unzip
 from spa_io.sources.excel_cells import UNSAVED
 from spa_io.sources.grid import MAX_CELLS, MAX_COLUMNS
 from spa_io.sources.workbook_size import MAX_ELEMENTS, MAX_SHEETS
 
-Rows = list[list[float | str]]
+Cells = list[Cell]
 COVERED = "=covered"  # stands for a value that a merged cell hides
 CELLS = ("table:table-cell", "table:covered-table-cell")
 ASIDES = ("office:annotation", "draw:", "dr3d:")  # comments and shapes lie over a cell, not in it
@@ -21,7 +21,7 @@ def is_ods(data: bytes) -> bool:
     return b"opendocument.spreadsheet" in data[:200] or b"META-INF/manifest.xml" in data[-20_000:]
 
 
-def ods_sheets(name: str, data: bytes) -> Iterator[tuple[str, bool, Iterator[list[float | str]]]]:
+def ods_sheets(name: str, data: bytes) -> Iterator[tuple[str, bool, Iterator[Cells]]]:
     """Each sheet's title, whether it is hidden, and its rows."""
     xml = unzip(name, data, everything=True)["content.xml"]
     reader, parser = _Reader(name), expat.ParserCreate()
@@ -44,11 +44,11 @@ class _Reader:
 
     def __init__(self, name: str) -> None:
         self.name, self.style = name, ""
-        self.sheets: list[tuple[str, bool, Rows]] = []
+        self.sheets: list[tuple[str, bool, list[Cells]]] = []
         self.hidden: set[str] = set()
         self.raised: set[str] = set()
         self.open: list[tuple[str, dict[str, str]]] = []
-        self.row: list[float | str] = []
+        self.row: Cells = []
         self.words: list[str] = []
         self.blank_rows = self.blank_cells = self.size = self.asides = 0
 
@@ -92,7 +92,7 @@ class _Reader:
         elif tag == "table:table-row":
             self._add_row(int(attributes.get("table:number-rows-repeated", 1)))
 
-    def _value(self, attributes: dict[str, str]) -> float | str:
+    def _value(self, attributes: dict[str, str]) -> Cell:
         text = attributes.get("office:string-value", "").strip() or "".join(self.words).strip()
         if "office:value" in attributes and attributes.get("calcext:value-type") != "error":
             return float(attributes["office:value"])
@@ -101,7 +101,7 @@ class _Reader:
         has_result = "office:value-type" in attributes or self.words
         return UNSAVED if "table:formula" in attributes and not has_result else ""
 
-    def _add_cell(self, value: float | str, copies: int) -> None:
+    def _add_cell(self, value: Cell, copies: int) -> None:
         if value == "":
             self.blank_cells += copies
             return

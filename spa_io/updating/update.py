@@ -53,7 +53,7 @@ def updated(
     )
     stock = replace(result.stock, notes=tuple(notes))
     before, settings = project.settings, moved_on(project.settings, old, stock)
-    runs, problems = project.runs, []
+    runs, to_do = project.runs, []
     with suppress(InputError):  # data that could not be run leave no run to keep
         before = assess_alone(old, before, progress).settings
         # More data for the same year leave last year's run as the base.
@@ -63,21 +63,24 @@ def updated(
             runs = _with_base(project, base)
     try:
         settings = assess_alone(stock, settings, progress).settings
+        changes = changed_settings(before, settings)
     except InputError as problem:
-        problems.append(str(problem))
+        changes = ()
+        to_do.append(str(problem))
     added, revised = set(stock.years) - set(old.years), revisions(old, stock)
-    changes = () if problems else changed_settings(before, settings)
     in_effect = [c for c in changes if not is_replaced(c.key, before, settings)]
     if before.fully_recruited and any(change.key == "fully_recruited" for change in changes):
-        problems.append(
+        to_do.append(
             f"Mean F was over ages {span_text(before.fully_recruited)}, and the new data give "
             "others. To keep those, set them on Tune, under Model."
         )
     absent = [index.name for index in old.indices if index.name not in result.matches.values()]
     if (named := settings.fit and settings.fit.index_names) and (idle := set(fresh) - set(named)):
-        problems.append(
-            f"The fit names its indices. To use {choices_text(sorted(idle))}, go to Fit."
-        )
+        to_do.append(f"The fit names its indices. To use {choices_text(sorted(idle))}, go to Fit.")
+    if added:
+        to_do += for_the_new_year(before, settings, stock.years[-1])
+    if added and project.texts:
+        to_do.append("Your text for the advice report is last year's. Check it.")
     unasked = {s.casefold() for s in answers or ()} - {s.casefold() for s in result.settled}
     account = {
         "Your answers": [f"{subject}: {done}" for subject, done in result.settled.items()],
@@ -96,12 +99,7 @@ def updated(
         "Indices that are new": fresh,
         "Indices not in these files, and kept": absent,
         SETTINGS_CHANGED: [f"{c.key}: {c.before} → {c.after}" for c in in_effect],
-        "To do": [
-            *problems,
-            *(for_the_new_year(before, settings, stock.years[-1]) if added else []),
-            *["Your text for the advice report is last year's. Check it."]
-            * bool(added and project.texts),
-        ],
+        "To do": to_do,
         "Notes": [
             *result.remarks,
             *(note for note in stock.notes if note not in old.notes and REPEATED not in note),

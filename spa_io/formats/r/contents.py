@@ -1,7 +1,6 @@
 """Which stock one of R's files holds, and which indices go with it."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,6 +13,7 @@ from spa_io.formats.r import flr
 from spa_io.formats.r.sam_data import SavedFit, fit_parts
 from spa_io.formats.r.sam_model import fit_settings
 from spa_io.options import AmbiguousInput
+from spa_io.roles.naming import told_apart
 from spa_io.roles.part import Part
 from spa_io.sources.r_objects import R, r_objects
 
@@ -87,11 +87,8 @@ def _read_as_expected(file: str) -> Iterator[None]:
 
 def _found(objects: Iterable[tuple[str, R]]) -> dict[str, R]:
     """R lets a list repeat a name."""
-    found, seen = {}, Counter[str]()
-    for name, own in _within(objects):
-        seen[name] += 1
-        found[name if seen[name] == 1 else f"{name} ({seen[name]})"] = own
-    return found
+    found = list(_within(objects))
+    return dict(zip(told_apart(name for name, _ in found), (own for _, own in found), strict=True))
 
 
 def _within(objects: Iterable[tuple[str, R]], depth: int = 0) -> Iterator[tuple[str, R]]:
