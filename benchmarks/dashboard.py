@@ -89,6 +89,13 @@ def megabytes(server: Server, field: str = "VmRSS") -> int:
     return int(re.findall(rf"{field}:\s+(\d+)", status)[0]) // 1024
 
 
+def moving_share(user: Visitor, slider: str, lines: str, idle_rate: float) -> float:
+    """Of the frames that an idle page would draw during a drag, those in which the lines move."""
+    moved, elapsed = user.page.evaluate(DRAG, [slider, lines])
+    user.settle()
+    return min(moved / (idle_rate * elapsed), 1)
+
+
 def plain_release(browser: Browser) -> float:
     with plain_server() as server:
         page, times = browser.new_page(), []
@@ -146,15 +153,11 @@ def drag(browser: Browser, folder: str) -> None:
             user = Visitor(browser, server, "/tune")
             rate = user.page.evaluate(IDLE_RATE)
             for slider in sliders:
-                moved, elapsed = user.page.evaluate(
-                    DRAG, [slider, "[data-chart=f_effort] .spa-crowd"]
-                )
-                user.settle()
+                share = moving_share(user, slider, "[data-chart=f_effort] .spa-crowd", rate)
                 times = []
                 for i in range(11):
                     times.append(user.page.evaluate(RELEASE, [slider, 0.8 + 0.02 * i]))
                     user.settle()
-                share = min(moved / (rate * elapsed), 1)
                 shown, ready = (
                     statistics.mean(own) / plain for own in zip(*times[1:], strict=True)
                 )
@@ -177,9 +180,7 @@ def surveys(browser: Browser, folder: str) -> None:
         for slowing in (1, 2):
             devtools.send("Emulation.setCPUThrottlingRate", {"rate": slowing})
             for slider in ("m", "f_b", "f_e"):
-                moved, elapsed = user.page.evaluate(DRAG, [slider, ".spa-card-line"])
-                user.settle()
-                share = min(moved / (rate * elapsed), 1)
+                share = moving_share(user, slider, ".spa-card-line", rate)
                 print(
                     f"Plaice, CPU ÷ {slowing}, {slider}: charts move in {share:.0%} of the frames"
                 )

@@ -33,6 +33,11 @@ CORRELATIONS = (0.0, 0.5)  # of a survey's errors between the ages of one year
 CASES = list(product(CORRELATIONS, FITS, (0.0, CATCH_CV)))
 
 
+def stock_and_truth(seed: int) -> tuple[Stock, float]:
+    stock = simulate(Simulation(years=25, ages=8, survey_cv=0, catch_cv=CATCH_CV, seed=seed))
+    return stock, (stock.true_n * stock.stock_weight * stock.maturity)[-1].sum()
+
+
 def with_survey_error(stock: Stock, correlation: float, seed: int) -> Stock:
     rng, indices = np.random.default_rng(seed), []
     for index in map(stock.index, SURVEYS):
@@ -44,11 +49,7 @@ def with_survey_error(stock: Stock, correlation: float, seed: int) -> Stock:
 
 def one_stock(seed: int) -> list[list[float]]:
     """For each case: the truth, the estimate, the plain percentiles and the reported interval."""
-    stock = simulate(Simulation(years=25, ages=8, survey_cv=0, catch_cv=CATCH_CV, seed=seed))
-    assert (
-        stock.true_n is not None and stock.stock_weight is not None and stock.maturity is not None
-    )
-    truth = (stock.true_n * stock.stock_weight * stock.maturity)[-1].sum()
+    stock, truth = stock_and_truth(seed)
     rows = []
     for correlation, name, catch_cv in CASES:
         settings = Settings(
@@ -68,8 +69,8 @@ def one_stock(seed: int) -> list[list[float]]:
 
 def state_space(seed: int) -> list[bool]:
     """Whether its own interval holds the truth, at each correlation. It is not told of any."""
-    stock = simulate(Simulation(years=25, ages=8, survey_cv=0, catch_cv=CATCH_CV, seed=seed))
-    truth, held = (stock.true_n * stock.stock_weight * stock.maturity)[-1].sum(), []
+    stock, truth = stock_and_truth(seed)
+    held = []
     for correlation in CORRELATIONS:
         settings = Settings(fully_recruited=(4, 6), fit=StateSpaceFit(indices=SURVEYS))
         run = assess_alone(with_survey_error(stock, correlation, seed + 10**6), settings)
@@ -91,8 +92,7 @@ def main(count: int = 400, first_seed: int = 5001) -> None:
         error = np.log(estimate / truth)
         print(
             f"Correlation {correlation}, {name}, bootstrap.catch_cv {cv}: plain percentiles "
-            f"{plain:.1%}, "
-            f"reported interval {reported:.1%}; "
+            f"{plain:.1%}, reported interval {reported:.1%}; "
             f"log error: mean {error.mean():+.3f}, s.d. {error.std():.3f}"
         )
 

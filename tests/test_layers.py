@@ -104,7 +104,7 @@ def test_spa_run_never_imports_streamlit(tmp_path):
     assert subprocess.run(command, cwd=ROOT, capture_output=True).returncode == 0
 
 
-@pytest.mark.parametrize("name", ["speed", "interval_coverage", "dashboard"])
+@pytest.mark.parametrize("name", ["speed", "interval_coverage", "dashboard", "doubts"])
 def test_the_benchmarks_still_import(name):
     assert callable(import_module(f"benchmarks.{name}").main)
 
