@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from spa_core import CatchScale, ExtraSd, Index, InputError, SurveyOptions
-from spa_io import read_settings
 from spa_io.reading import settings_at
 from tests.helpers import stock_of
 
@@ -40,9 +39,13 @@ def config(**changes):
     )
 
 
+def read(tmp_path, text):
+    (path := tmp_path / "model.cfg").write_text(text)
+    return settings_at(path)
+
+
 def test_keys_become_options(tmp_path):
-    (path := tmp_path / "model.cfg").write_text(config())
-    settings = read_settings(path)
+    settings = read(tmp_path, config())[0]
     fit = settings.fit
     assert (settings.fully_recruited, settings.mean_f_weighting) == ((2, 3), "none")
     assert (fit.f_groups, fit.f_correlation) == ((0, 1, 1), "equal")
@@ -76,14 +79,8 @@ def test_keys_become_options(tmp_path):
     ],
 )
 def test_what_is_set_and_not_supported_is_named(tmp_path, key, text):
-    (path := tmp_path / "model.cfg").write_text(config(**{key: text}))
     with pytest.raises(InputError, match=key):
-        read_settings(path)
-
-
-def read(tmp_path, text):
-    (path := tmp_path / "model.cfg").write_text(text)
-    return settings_at(path)
+        read(tmp_path, config(**{key: text}))
 
 
 def test_the_further_keys(tmp_path):

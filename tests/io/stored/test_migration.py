@@ -46,6 +46,22 @@ def test_what_was_made_is_known_through_a_file_until_it_is_edited():
     assert asked_for(parse_settings("settings.toml", edited.encode())).fully_recruited == (2, 7)
 
 
+def test_a_project_of_format_1_opens_to_the_papers_numbers():
+    project = read_project(DATA / "project-format-1.spa.zip")
+    run = assess(project.stock, project.settings)
+    np.testing.assert_allclose(
+        run.f[:, -1],
+        [0.194, 0.262, 0.333, 0.385, 0.414, 0.414, 0.393, 0.340, 0.264, 0.180],
+        atol=0.004,
+    )
+    assert run.regressions["f_effort"].r_squared == pytest.approx(0.739, abs=0.005)
+    trout, simulated = (assess(kept.stock, kept.settings) for kept in project.runs)
+    assert trout.fit.objective == pytest.approx(0.8608, rel=0.0125)
+    np.testing.assert_allclose(simulated.n, simulated.stock.true_n, rtol=1e-5)
+    assert [kept.base for kept in project.runs] == [True, False]
+    assert project.log[0].reason == "As in section 4.3.4"
+
+
 def test_a_project_of_format_2_opens_to_its_true_stock_and_knows_what_was_made():
     project = read_project(DATA / "project-format-2.spa.zip")
     run = assess(project.stock, project.settings)

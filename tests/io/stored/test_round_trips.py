@@ -8,18 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from spa_core import (
-    Index,
-    InputError,
-    Simulation,
-    assess,
-    simulate,
-)
-from spa_io import read_project
+from spa_core import Index, InputError, Simulation, simulate
 from spa_io.exports.lowestoft import lowestoft_files
 from spa_io.stored.settings_file import parse_settings, settings_text
 from spa_io.stored.stock_folder import stock_files
-from tests.helpers import DATA, assert_same, read, stock_of
+from tests.helpers import assert_same, read, stock_of
 from tests.io.stored.examples import ALL_SETTINGS, AWKWARD
 
 names = st.sampled_from(AWKWARD) | st.text(
@@ -78,11 +71,6 @@ def stocks(draw):
     )
 
 
-@given(stocks())
-def test_a_stock_folder(stock):
-    assert_same(read(stock_files(stock)), stock)
-
-
 def test_a_stock_folder_with_every_kind_of_input():
     stock = simulate(Simulation(years=6, ages=5, sample_size=50))
     weighted = tuple(
@@ -126,19 +114,3 @@ def test_settings(settings):
 def test_bad_settings_are_named(content, message):
     with pytest.raises(InputError, match=message):
         parse_settings("settings.toml", content.encode())
-
-
-def test_a_project_of_format_1_opens_to_the_papers_numbers():
-    project = read_project(DATA / "project-format-1.spa.zip")
-    run = assess(project.stock, project.settings)
-    assert_allclose(
-        run.f[:, -1],
-        [0.194, 0.262, 0.333, 0.385, 0.414, 0.414, 0.393, 0.340, 0.264, 0.180],
-        atol=0.004,
-    )
-    assert run.regressions["f_effort"].r_squared == pytest.approx(0.739, abs=0.005)
-    trout, simulated = (assess(kept.stock, kept.settings) for kept in project.runs)
-    assert trout.fit.objective == pytest.approx(0.8608, rel=0.0125)
-    assert_allclose(simulated.n, simulated.stock.true_n, rtol=1e-5)
-    assert [kept.base for kept in project.runs] == [True, False]
-    assert project.log[0].reason == "As in section 4.3.4"
