@@ -63,11 +63,10 @@ def updated(
             runs = _with_base(project, base)
     try:
         settings = assess_alone(stock, settings, progress).settings
-        changes = changed_settings(before, settings)
     except InputError as problem:
-        changes = ()
         to_do.append(str(problem))
     added, revised = set(stock.years) - set(old.years), revisions(old, stock)
+    changes = () if to_do else changed_settings(before, settings)
     in_effect = [c for c in changes if not is_replaced(c.key, before, settings)]
     if before.fully_recruited and any(change.key == "fully_recruited" for change in changes):
         to_do.append(
