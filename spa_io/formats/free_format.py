@@ -42,6 +42,10 @@ def declared(source: str, span: Sequence[int], noun: str) -> tuple[int, ...]:
     return label_range(source, span[:2], noun)
 
 
+def extra_rows_note(source: str, years: Sequence[int]) -> str:
+    return f"{source} has more rows than its {len(years)} years. The extra is not read."
+
+
 def row_values(
     source: str, words: Sequence[str], year: int | None, ages: Sequence[int | None]
 ) -> Array:

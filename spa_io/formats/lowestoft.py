@@ -10,6 +10,7 @@ from spa_core import InputError
 from spa_core.numerics.arrays import Array
 from spa_io.formats.free_format import (
     declared,
+    extra_rows_note,
     holds_values,
     leading_values,
     leads_with_years,
@@ -231,7 +232,9 @@ def _table(file: str, body: Sequence[str], decimal: Decimal | None) -> Table:
     if not rows:
         raise InputError(f"{file} has a header but no values.")
     if layout == CONSTANT:
-        return Table(values=row_values(file, rows[0], None, [None])[0])
+        data = (row for row in rows if holds_values(row, 1, years))
+        notes = _unread(file, layout, [[word] for row in data for word in leading_values(row)], 1)
+        return Table(values=row_values(file, rows[0], None, [None])[0], notes=notes)
     if layout == BY_YEAR:
         if len(leading_values(rows[0])) >= len(years) > 2:
             rows = [[word] for word in rows[0]]
@@ -239,7 +242,7 @@ def _table(file: str, body: Sequence[str], decimal: Decimal | None) -> Table:
         return Table(values=values[:, 0], years=years, notes=notes)
     rows = unwrapped(rows, len(ages), len(years) if layout == FULL else 1)
     if layout == BY_AGE:
-        notes = _surplus(file, rows[:1], len(ages))
+        notes = _surplus(file, rows[:1], len(ages)) + _unread(file, layout, rows, len(ages))
         return Table(values=row_values(file, rows[0], None, ages), ages=ages, notes=notes)
     values, years, notes = _by_year(file, rows, years, ages)
     return Table(values=values, years=years, ages=ages, notes=notes)
@@ -260,8 +263,18 @@ def _by_year(
     if count < len(years):
         notes += (f"{file} declares {len(years)} years and holds {count}, read from {years[0]}.",)
     elif count < len(is_row) and leading_values(rows[count]) == rows[count] and is_row[count]:
-        notes += (f"{file} has more rows than its {len(years)} years. The extra is not read.",)
+        notes += (extra_rows_note(file, years),)
     return values, years, notes
+
+
+def _unread(file: str, layout: int, rows: Sequence[Sequence[str]], width: int) -> tuple[str, ...]:
+    """One row serves for all years. Copies of it are common, and do no harm."""
+    if len({tuple(row[:width]) for row in map(leading_values, rows) if len(row) >= width}) > 1:
+        return (
+            f"{file} has more values than its layout code, {layout}, calls for. The rest are not "
+            "read. A table by year and age has code 1.",
+        )
+    return ()
 
 
 def _surplus(file: str, rows: Sequence[Sequence[str]], width: int) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from spa_core.validation import check_count
 from spa_io.cells.numerals import Cell
 from spa_io.formats.free_format import (
     declared,
+    extra_rows_note,
     holds_values,
     leading_values,
     leads_with_years,
@@ -132,7 +133,10 @@ def _fleet(
         if holds_values(row, len(columns), years)
     ]
     rows = [["NA"] * len(columns) if row == ["-1"] else row for row in rows]
-    rows = unwrapped(rows, len(columns), len(years))[: len(years)]
+    rows = unwrapped(rows, len(columns), len(years))
+    if any(len(leading_values(row)) >= len(columns) for row in rows[len(years) :]):
+        notes += (extra_rows_note(source, years),)
+    rows = rows[: len(years)]
     if leads_with_years(rows, years):
         notes += (f"{source}: its rows begin with the year, which is not taken for effort.",)
         rows = [row[1:] if len(row) > len(columns) else ["1", *row[1:]] for row in rows]
