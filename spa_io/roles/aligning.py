@@ -5,6 +5,7 @@ import numpy as np
 from spa_core import InputError
 from spa_core.data.stock import out_of_range
 from spa_core.numerics.arrays import Array, overlap, relabel, span_of
+from spa_core.validation import given
 from spa_core.wording import ages_text, runs_text, span_text
 from spa_io.tables.table import Labels, Table, place_text
 
@@ -27,6 +28,17 @@ def on_labels(source: str, values: Array, own: Labels, wanted: Labels, noun: str
             f"{span_text(span_of(wanted))}."
         )
     return relabel(values, own, wanted, axis=0 if noun == "years" else -1)
+
+
+def fish_left_out(source: str, table: Table, years: Labels, ages: Labels) -> list[str]:
+    """A note on the fish that a table by year and age has outside these years and ages."""
+    has_fish = table.values > 0
+    places = []
+    if other_years := set(np.compress(has_fish.any(1), given(table.years))) - set(years):
+        places.append(runs_text(other_years))
+    if other_ages := set(np.compress(has_fish.any(0), given(table.ages))) - set(ages):
+        places.append(ages_text(other_ages))
+    return [f"{source}: the catch has no {place}, so those fish are left out." for place in places]
 
 
 def biology(source: str, table: Table, years: Labels, ages: Labels) -> tuple[Array, list[str]]:

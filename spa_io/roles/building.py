@@ -23,7 +23,8 @@ from spa_core.numerics.arrays import (
 from spa_core.validation import MAX_VALUE
 from spa_core.wording import cells_text, choices_text, runs_text, span_text
 from spa_io.options import ROLE_TITLES, NoTable
-from spa_io.roles.aligning import biology, check_values, on_labels
+from spa_io.roles.aligning import biology, check_values, fish_left_out, on_labels
+from spa_io.roles.codes import CATCHES
 from spa_io.roles.discard_share import is_landed_share
 from spa_io.roles.evidence import are_shares
 from spa_io.roles.naming import catch_unit, stock_in_title, weight_unit
@@ -197,7 +198,10 @@ class _Builder:
         if table.years is None or table.ages is None:
             raise InputError(f"{part.name} is not a table by year and age.")
         values = on_labels(part.name, table.values, table.years, self.base.years, "years")
-        return on_labels(part.name, values, table.ages, self.base.ages, "ages")
+        values = on_labels(part.name, values, table.ages, self.base.ages, "ages")
+        if part.role in CATCHES:
+            self.notes += fish_left_out(part.name, table, self.base.years, self.base.ages)
+        return values
 
     def _add_later_years(self, role: str, part: Part, table: Table) -> None:
         self.fields["later_years"].pop(role, None)

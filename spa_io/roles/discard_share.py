@@ -9,7 +9,7 @@ from spa_core.data.discards import mean_weight, weights_apart, with_later_weight
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.validation import given
 from spa_core.wording import cells_text, runs_text
-from spa_io.roles.aligning import biology, on_labels
+from spa_io.roles.aligning import biology, fish_left_out, on_labels
 from spa_io.roles.evidence import are_shares
 from spa_io.roles.part import LOWESTOFT, Evidence, Part
 from spa_io.sources.bundle import folder_of
@@ -53,6 +53,7 @@ def _share_of(total: Table, discards: Part) -> Table:
     values = on_labels(name, without_negatives(own.values), own.years, total.years, "years")
     values = on_labels(name, values, own.ages, total.ages, "ages")
     notes = [f"The catch includes the discards in {name}, which advice keeps apart."]
+    notes += fish_left_out(name, own, total.years, total.ages)
     sampled = ~np.isnan(values).all(-1)
     if not (values > 0).any():
         raise InputError(f"{name} holds no discards in the years and ages of the catch.")

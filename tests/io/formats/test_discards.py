@@ -90,6 +90,14 @@ def test_beside_discards_of_type_22_the_catch_of_type_2_is_landings(name):
     assert stock.catch[0].tolist() == [150, 350, 55] and stock.discard_share[0, 0] == 0.2
 
 
+@pytest.mark.parametrize("catch", ["cn.dat", "cn.dat + dn.dat"], ids=["included", "added"])
+def test_discards_outside_the_years_and_ages_of_the_catch_are_named(catch):
+    discards = lowestoft("500 30 10 1 0\n" * 4, 22, 1, "2001 2004", "0 4")
+    total = lowestoft("120 340 55\n" * 3, 25 if catch == "cn.dat" else 2, 1)
+    stock = read({"cn.dat": total, "dn.dat": discards}, catch=catch)
+    assert said(stock, "dn.dat", "no age 0, so", "left out") and said(stock, "dn.dat", "no 2004")
+
+
 def intercatch(category, values, code=2, unit="in numbers"):
     return f"Catch category:{category}\nabc.27.4\n1 {code}\n2004 2004\n1 3\n1\n{unit}\n{values}\n"
 
