@@ -9,6 +9,8 @@ import numpy as np
 
 from spa_core.numerics.arrays import Array, Mask, Span
 
+MOST_NAMED = 5  # groups of cells in one message
+
 
 class Phrase(str):
     """English text that keeps its pattern and values, so that a report can translate it.
@@ -46,13 +48,17 @@ def age_labels(ages: Sequence[int], plus_group: bool) -> list[str]:
 
 
 def cells_text(mask: Mask, years: Sequence[int], ages: Sequence[int]) -> str:
-    """Every marked cell; years in a row with the same ages are named together."""
+    """The first few marked cells, and a count of the rest. Like years go together."""
     rows = [(year, np.compress(row, ages).tolist()) for year, row in zip(years, mask, strict=True)]
-    return "; ".join(
-        f"{runs_text(year for year, _ in group)}, {ages_text(marked)}"
+    groups = [
+        ([year for year, _ in group], marked)
         for marked, group in groupby(rows, lambda row: row[1])
         if marked
-    )
+    ]
+    named = [f"{runs_text(own)}, {ages_text(marked)}" for own, marked in groups[:MOST_NAMED]]
+    if rest := sum(len(own) * len(marked) for own, marked in groups[MOST_NAMED:]):
+        named.append(f"and {count_text(rest, 'more cell')}")
+    return "; ".join(named)
 
 
 def count_text(count: int, noun: str) -> str:

@@ -47,3 +47,10 @@ def test_an_index_value_that_is_left_out_is_named():
     stock = awkward_stock()
     stock = replace(stock, indices=(with_cells(stock.indices[0], {(4, 2): 0}, "values"),))
     assert "(1991, age 4)" in data_warnings(stock)[0]
+
+
+def test_a_note_names_the_first_few_cells_and_counts_the_rest():
+    blanks = {(row, age): np.nan for row in range(0, 16, 2) for age in (0, 1)}
+    note = data_warnings(with_cells(awkward_stock(), blanks))[0]
+    assert note.startswith("The catch is missing for 1987, ages 2–3; 1989,")
+    assert note.endswith("1995, ages 2–3; and 6 more cells.")
