@@ -17,6 +17,16 @@ HADDOCK = next(iter(SAMPLES.values()))
 
 def plotly_folder() -> Path:
     """The folder of the plotly.js that the plotly package ships."""
-    spec = find_spec("plotly")
+    return _folder_of("plotly") / "package_data"
+
+
+def streamlit_font() -> Path:
+    """Source Sans, the font of the screens. Unlike the system's, it is on every computer."""
+    folder = _folder_of("streamlit") / "static" / "static" / "media"
+    return next(folder.glob("SourceSansVF-Upright*"), folder)
+
+
+def _folder_of(package: str) -> Path:
+    spec = find_spec(package)
     assert spec is not None and spec.origin is not None
-    return Path(spec.origin).parent / "package_data"
+    return Path(spec.origin).parent

@@ -94,7 +94,14 @@ class Outputs:
         return _docx(self.description, self.pictures)
 
     def advice_word(self) -> bytes:
-        return _docx(self.advice_description, pictures(self.advice_description.panels))
+        from spa_app.reports.advice.drawing import panel_png  # most runs do without its library
+
+        report = self.advice_description
+        try:
+            drawn = [panel_png(panel, report.language) for panel in report.panels]
+        except OSError:  # a build of Pillow that cannot read the font
+            drawn = pictures(report.panels)
+        return _docx(report, drawn)
 
     def workbook(self) -> bytes:
         more = workbook_sheets(self.run) | self._analyses()

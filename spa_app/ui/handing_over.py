@@ -8,7 +8,6 @@ import streamlit as st
 from spa_app.reports.advice.report import PLACES
 from spa_app.reports.language import LANGUAGES
 from spa_app.reports.outputs import Outputs, runs_kept
-from spa_app.reports.pictures import NO_BROWSER, find_browser
 from spa_app.ui import controls, show
 from spa_app.work.analyses import full_run
 from spa_app.work.workspace import Workspace
@@ -37,9 +36,7 @@ def outputs(space: Workspace, run: Assessment | None = None) -> Outputs:
 def advice_download(space: Workspace, given: Outputs) -> None:
     name = f"{file_stem(given.run.stock.name)}_advice_{given.language}.docx"
     help = "A few pages in Word: the advised catch, and the state of the stock"
-    show.download(
-        "Advice report", name, given.advice_word, True, help if find_browser() else NO_BROWSER
-    )
+    show.download("Advice report", name, given.advice_word, True, help)
     controls.picked("Language", LANGUAGES, "language", width=115, label_visibility="collapsed")
     with st.popover("Your text", key="own-text"):
         st.caption(

@@ -8,6 +8,7 @@ import re
 import zipfile
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
 from pathlib import Path
 from string import Formatter
 from xml.etree import ElementTree
@@ -16,6 +17,7 @@ import numpy as np
 import pytest
 from babel.messages.pofile import read_po
 from docx import Document
+from PIL import Image
 
 from spa_app.command.main import main
 from spa_app.reports import language
@@ -321,3 +323,15 @@ def test_the_users_text_is_saved_undone_and_carried_to_next_year(tmp_path):
     assert "last year's" in update.account["To do"][-1]
     space.open_stock("Another", STOCK, Settings())
     assert space.project.texts == {}
+
+
+def test_the_figure_is_drawn_to_scale_with_no_browser():
+    stock = replace(STOCK, discard_share=None)
+    outputs = Outputs(assess(stock), stock)
+    with zipfile.ZipFile(io.BytesIO(outputs.advice_word())) as archive:
+        pixels = np.asarray(Image.open(archive.open("word/media/image1.png")))
+    height, width, _ = pixels.shape
+    in_a_bar = (pixels[height // 12 : height // 2, : width // 2] == (0, 114, 178)).all(-1).sum(0)
+    bars = [max(group) for is_bar, group in groupby(in_a_bar, bool) if is_bar]
+    catch = (stock.catch * stock.catch_weight).sum(1)
+    assert bars == pytest.approx(catch * max(bars) / catch.max(), abs=2)

@@ -67,7 +67,7 @@ def _chart(facts: Facts, title: str, traces: list[Trace], label: str, last: int)
     return figure(
         say(title),
         traces,
-        year_axis(years, "", most=6),
+        year_axis(years, "", most=7),
         from_zero(label, tickformat=",~r"),
         legend=True,
         separators=say.separators,
