@@ -236,10 +236,11 @@ def _table(file: str, body: Sequence[str], decimal: Decimal | None) -> Table:
         notes = _unread(file, layout, [[word] for row in data for word in leading_values(row)], 1)
         return Table(values=row_values(file, rows[0], None, [None])[0], notes=notes)
     if layout == BY_YEAR:
+        unread: tuple[str, ...] = ()
         if len(leading_values(rows[0])) >= len(years) > 2:
-            rows = [[word] for word in rows[0]]
+            unread, rows = _unread(file, layout, rows, len(years)), [[word] for word in rows[0]]
         values, years, notes = _by_year(file, rows, years, [None])
-        return Table(values=values[:, 0], years=years, notes=notes)
+        return Table(values=values[:, 0], years=years, notes=notes + unread)
     rows = unwrapped(rows, len(ages), len(years) if layout == FULL else 1)
     if layout == BY_AGE:
         notes = _surplus(file, rows[:1], len(ages)) + _unread(file, layout, rows, len(ages))
