@@ -8,6 +8,7 @@ from spa_app.views.words import (
     number,
     regression_title,
     rough,
+    with_unit,
 )
 from spa_core import Assessment
 from spa_core.advice.options import Advice, recruit_notes
@@ -18,6 +19,8 @@ from spa_core.settings.decisions import value_text
 from spa_core.settings.origin import source_of_f
 from spa_core.validation import given
 from spa_core.wording import ages_text, runs_text, span_text
+
+DROPPED = "The last column of the catch is dropped."
 
 
 def methods(run: Assessment) -> list[str]:
@@ -73,6 +76,8 @@ def _starts(run: Assessment) -> list[str]:
             f"F in {year} is F_E = {run.last_year_f:.4g} times the partial recruitment, "
             f"which from age {run.stock.ages[0]} is {pr}."
         )
+    if fit and not fit.needs_whole_catch:  # it does not work back from the oldest age
+        return [DROPPED] * (model.treatment == "dropped")
     if rule.plus_factors and model.has_plus_group:
         sentences.append(
             f"The plus group's F is multiplied, by year, by {value_text(rule.plus_factors)}."
@@ -103,7 +108,7 @@ def _starts(run: Assessment) -> list[str]:
     ending = {
         "fishing_complete": "The catch at that age is taken to hold all later catches of the "
         "cohort.",
-        "dropped": "The last column of the catch is dropped.",
+        "dropped": DROPPED,
         "plus_group": f"The plus group is used once, at the F of age {age}.",
     }
     return sentences + ([ending[model.treatment]] if model.treatment in ending else [])
@@ -116,7 +121,7 @@ def _fit(run: Assessment) -> list[str]:
             {
                 "guessed": "F_E is an untuned guess from the catch.",
                 "tuned": "F_E was tuned automatically, as a start for tuning by hand.",
-                None: "The inputs were chosen by hand; the decision log shows how.",
+                None: "The inputs were chosen by hand.",
             }[source_of_f(run.settings)]
         ]
     return [method.describe(model_of(run), result), f"The fit's status is: {result.status}."]
@@ -160,7 +165,7 @@ def _uncertainty(run: Assessment) -> list[str]:
 def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
     basis, options = advice.basis, given(run.settings.advice)
     source = recruit_source(advice, len(basis.recruitment_by_year) or 1)
-    count = f"{rough(float(basis.recruitment))} {run.stock.units.catch}".strip()
+    count = with_unit(rough(float(basis.recruitment)), run.stock.units.catch)
     recruits = "" if basis.curve else f" {count},"
     own = [
         key.replace("_", " ")

@@ -12,6 +12,7 @@ from spa_app.reports.document import Report, Section
 from spa_app.reports.methods import methods
 from spa_app.views.charts import advice as advice_charts
 from spa_app.views.charts import diagnostics, fits, runs
+from spa_app.views.charts.base import year_axis
 from spa_app.views.charts.bridge import waterfalls
 from spa_app.views.charts.data import catch_bubbles, index_trend
 from spa_app.views.charts.long_term import long_term_charts
@@ -83,10 +84,13 @@ def _data(run: Assessment, data: Stock) -> Section:
         ["Index", "Measures", "Years", "Ages", "Time of year", "In use"],
         *(_index_row(index, index.name in in_use) for index in stock.indices),
     ]
+    bubbles = catch_bubbles(stock)
+    if drawn:  # it then has half the page
+        bubbles["layout"]["xaxis"] = year_axis(stock.years)
     return Section(
         "Data",
         [" ".join(_inputs(data))],
-        figures=[catch_bubbles(stock), *map(index_trend, drawn)],
+        figures=[bubbles, *map(index_trend, drawn)],
         first_tables={"Indices of abundance": indices} if stock.indices else {},
         caption="The catch at age" + ", and the indices in use" * bool(drawn),
     )

@@ -7,8 +7,9 @@ from docx import Document
 
 from spa_app.command.main import main
 from spa_app.paths import HADDOCK
+from spa_app.reports.methods import methods
 from spa_app.reports.outputs import Outputs
-from spa_core import AdviceSettings, Settings, assess
+from spa_core import AdaptFit, AdviceSettings, Settings, StateSpaceFit, assess
 from tests.helpers import awkward_stock, ending_in
 
 NAME = "<b>Cod</b> & =1+1 \x07"
@@ -50,3 +51,10 @@ def test_the_command_says_when_it_cannot_draw(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("SPA_BROWSER", "none-such")
     assert main(["run", str(HADDOCK), "--out", str(tmp_path), "--word"]) == 0
     assert "no browser" in capsys.readouterr().out and Document(tmp_path / "report.docx").tables
+
+
+def test_only_a_vpa_is_said_to_use_its_plus_group_once():
+    stock = awkward_stock(cv=0.1)
+    for fit in (AdaptFit(), StateSpaceFit()):
+        run = assess(stock, Settings(fit=fit).updated({"oldest_age.treatment": "plus_group"}))
+        assert ("used once" in " ".join(methods(run))) == fit.needs_whole_catch

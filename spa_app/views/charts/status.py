@@ -155,7 +155,9 @@ def _path(
         axis(f_title, range=[0, top]),
     )
     shapes = [zone.shape for zone in zones]
-    return figure("The path through the zones", traces, x, y, legend=True, shapes=shapes)
+    chart = figure("The path through the zones", traces, x, y, legend=True, shapes=shapes)
+    chart["layout"]["legend"] |= {"entrywidth": 0.33, "entrywidthmode": "fraction"}  # for Word
+    return chart
 
 
 class _Zone(NamedTuple):

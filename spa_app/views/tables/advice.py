@@ -220,7 +220,9 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
         for step, recruits in enumerate(sheet.recruits)
     )
     rows += (
-        [title, value, "Agreed"] for kind in "fb" for title, value in agreed(options, kind).items()
+        [title, float(value), "Agreed"]
+        for kind in "fb"
+        for title, value in agreed(options, kind).items()
     )
     rows += ([title, f, "Agreed"] for title, f in range_ends(options).items())
     if agreed(options, "f"):
@@ -237,7 +239,7 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
         rows.append(
             [
                 with_unit(f"{size} at which the rule's F is 0", unit),
-                options.ramp_foot,
+                float(options.ramp_foot),
                 "As usual" if options.b_zero is None else "Agreed",
             ]
         )
