@@ -18,7 +18,7 @@ from spa_app.views.tables.comparison import differing_data, differing_settings, 
 from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table, replicate_table
 from spa_app.views.tables.long_term import long_term_tables
 from spa_app.views.tables.run import workbook_sheets
-from spa_app.views.words import guess_warning
+from spa_app.views.words import guess_warning, number
 from spa_core import AdviceSettings, Assessment, Decision, InputError, Stock
 from spa_core.assess import with_advice
 from spa_core.diagnostics.bridge import Bridge, bridge
@@ -106,7 +106,7 @@ class Outputs:
     def workbook(self) -> bytes:
         more = workbook_sheets(self.run) | self._analyses()
         if self.run.advice:
-            more |= advice_tables(self.run, self.run.advice)
+            more |= advice_tables(self.run, self.run.advice, number)
             warnings = [*filter(None, [guess_warning(self.run)]), *self.run.advice.cautions]
             for title in more.keys() & {"Catch options", "Advice sheet"}:
                 more[title][:0] = [[warning] for warning in warnings]
@@ -124,8 +124,8 @@ class Outputs:
         if word:
             files |= {"advice.docx": self.advice_word(), "report.docx": self.word()}
             drawn = zip(self.description.panels, self.pictures, strict=False)
-            for number, (panel, png) in enumerate(drawn, 1):
-                files[f"figure_{number:02}_{file_stem(panel.caption)}.png"] = png
+            for place, (panel, png) in enumerate(drawn, 1):
+                files[f"figure_{place:02}_{file_stem(panel.caption)}.png"] = png
         return files
 
     def _analyses(self) -> dict[str, Rows]:

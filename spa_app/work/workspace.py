@@ -126,9 +126,13 @@ class Workspace:
         stock: Stock,
         changes: Sequence[Change] = (),
         subset: Subset | None = None,
+        also: dict[str, Any] | None = None,
     ) -> None:
-        """Put in edited or added data, or other years and ages, and adapt the settings to them."""
-        before = self.settings
+        """Put in edited or added data, or other years and ages, and adapt the settings to them.
+
+        `also` are settings that the user changes in the same step.
+        """
+        before = self.settings.updated(also or {})
         if stock.years[-1] > self.stock.years[-1]:
             settings = moved_on(before, self.stock, stock)
             self.messages += [

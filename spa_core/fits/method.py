@@ -31,6 +31,7 @@ class Method(FitOptions, ABC):
     own_model: ClassVar[str] = ""  # its name, if N and F are not worked back from the catch
     reasons: ClassVar[dict[str, str]] = {}  # for each option that `completed` makes
     is_peer: ClassVar[bool] = False  # quick and general enough for every run to be set against it
+    reads_pr: ClassVar[bool] = True  # it may, for ages that it does not estimate
     most_refits: ClassVar[int] = 250  # in one batch of a bootstrap
 
     @abstractmethod
@@ -142,6 +143,8 @@ def is_replaced(key: str, *runs: Settings) -> bool:
     """Whether a setting has no effect on any of these runs, since their fits replace it."""
 
     def replaces(method: Method) -> bool:
+        if key == "last_year.partial_recruitment":
+            return not method.reads_pr
         if key.startswith("last_year."):
             return not (method.holds_last_f if key == "last_year.f" else method.holds_pr)
         is_f_b = key.startswith("oldest_age.") and not key.startswith(OF_THE_PLUS_GROUP)

@@ -89,6 +89,27 @@ def test_an_index_ticked_again_on_fit_stays_in_for_other_methods():
     assert usual_settings(space, XsaFit).fit.indices == ("Spring", "Autumn")
 
 
+def test_an_index_switched_off_in_a_fit_stays_off_by_hand():
+    space = Workspace(project(AdaptFit(indices=("Spring", "Autumn"))))
+    switch_index(space, "Autumn", False)
+    assert {series.source for series in space.run.fit.series} == {"Spring"}
+    space.adjust("Moved F_E", {"last_year.f": 0.41})
+    space.change("XSA", usual_settings(space, XsaFit))
+    assert {series.source for series in space.run.fit.series} == {"Spring"}
+
+
+def test_an_index_that_xsa_cannot_fit_comes_back_after_it():
+    spring, autumn = STOCK.indices
+    total = replace(spring, name="Total", values=spring.values.sum(1))
+    settings = Settings(fit=AdaptFit(indices=("Spring", "Total")))
+    space = Workspace(
+        Project(stock=replace(STOCK, indices=(spring, autumn, total)), settings=settings)
+    )
+    space.change("XSA", usual_settings(space, XsaFit))
+    assert space.settings.fit.indices == ("Spring",)
+    assert usual_settings(space, AdaptFit).fit.indices == ("Spring", "Total")
+
+
 def test_no_verdict_is_given_while_the_retrospective_waits():
     def said(app):
         run = full_run(space_of(app))

@@ -133,10 +133,10 @@ class _Chart:
         """In one row, or two if they need it."""
         names = [html.unescape(trace["name"]) for trace in traces]
         widths = [SWATCH + 16 + _length(name) for name in names]
-        x, y = 8.0, TOP - 16.0 - 5 * (sum(widths) > WIDTH)
+        x, y = 8.0, TOP - 16.0 - 7 * (sum(widths) > WIDTH)
         for trace, name, width in zip(traces, names, widths, strict=True):
             if x + width > WIDTH + 8:
-                x, y = 8.0, y + 13
+                x, y = 8.0, y + 12
             if trace["type"] == "bar" or "fill" in trace:
                 colour = _fill(trace) if "fill" in trace else trace["marker"]["color"]
                 self._box((x + 6, y - 5), (x + SWATCH, y + 5), colour)

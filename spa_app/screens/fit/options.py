@@ -1,7 +1,6 @@
 """Fit: the options of each method."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -110,15 +109,23 @@ def _usual(model: Model, kind: type[Method]) -> Any:
 
 
 def _on_the_same_indices(model: Model, kind: type[Method]) -> Method:
-    """Another method takes those that the fit in use names, so far as they suit it."""
-    named = model.settings.fit and model.settings.fit.index_names
-    if not (named and issubclass(kind, IndexMethod)):
+    """Another method takes those that the fit in use names, and any that it could not use."""
+    fit = model.settings.fit
+    if not (isinstance(fit, IndexMethod) and fit.indices and issubclass(kind, IndexMethod)):
         return kind()
-    suiting = []
-    for name in named:
-        with suppress(InputError):
-            suiting += kind(indices=(name,)).chosen(model)[0]
-    return kind(indices=tuple(index.name for index in suiting) or named)
+
+    def suits(method: type[IndexMethod], name: str) -> bool:
+        try:
+            return bool(method(indices=(name,)).chosen(model))
+        except InputError:
+            return False
+
+    wanted = [
+        index.name
+        for index in model.stock.indices
+        if index.name in fit.indices or (index.used and not suits(type(fit), index.name))
+    ]
+    return kind(indices=tuple(name for name in wanted if suits(kind, name)) or fit.indices)
 
 
 def _indices(model: Model, draft: Draft) -> None:

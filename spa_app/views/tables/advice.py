@@ -1,6 +1,6 @@
 """The tables of advice. Their F is mean F; the files of `spa run` keep their first columns too."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress
 from typing import Any
 
@@ -22,6 +22,7 @@ from spa_core.numerics.arrays import Array, divide, labels_of
 from spa_core.wording import ages_text, choices_text, span_text
 from spa_io.tables.writing import Rows, column_rows
 
+Writer = Callable[[float], str]
 REFERENCE_POINTS = {
     "f01": "More F adds a tenth of the yield that it adds at F = 0",
     "fmax": "The most yield per recruit",
@@ -44,11 +45,12 @@ def size_name(advice: Advice) -> str:
     return "Biomass" if advice.basis.maturity is None else "SSB"
 
 
-def advice_tables(run: Assessment, advice: Advice) -> dict[str, Rows]:
+def advice_tables(run: Assessment, advice: Advice, write: Writer = rough) -> dict[str, Rows]:
+    """`write` gives the baseline in a heading. Files keep it whole, for programs that read them."""
     found = {}
     if sheet := advice.sheet:
         found = {
-            "Advice sheet": scenarios(run, advice, sheet),
+            "Advice sheet": scenarios(run, advice, sheet, write),
             "Sheet assumptions": sheet_assumptions(run, advice, sheet),
         }
         if sheet.risk:
@@ -57,7 +59,7 @@ def advice_tables(run: Assessment, advice: Advice) -> dict[str, Rows]:
         found["Stock and recruitment"] = curves(run, advice)
     return found | {
         "Reference points": reference_points(advice),
-        "Catch options": catch_options(run, advice),
+        "Catch options": catch_options(run, advice, write),
         "Projection": projection(run, advice),
         "Projection assumptions": assumptions(run, advice),
     }
@@ -65,7 +67,7 @@ def advice_tables(run: Assessment, advice: Advice) -> dict[str, Rows]:
 
 def advice_files(run: Assessment, advice: Advice) -> dict[str, Rows]:
     """For programs, which rely on a column 'F' that is at the most selected age."""
-    found, options = advice_tables(run, advice), advice.options
+    found, options = advice_tables(run, advice, number), advice.options
 
     def with_top_f(title: str, column: int, values: Sequence[object]) -> Rows:
         rows = zip(found[title], ["F", *values], strict=True)
@@ -109,7 +111,7 @@ def reference_points(advice: Advice) -> Rows:
     ]
 
 
-def catch_options(run: Assessment, advice: Advice) -> Rows:
+def catch_options(run: Assessment, advice: Advice, write: Writer = rough) -> Rows:
     year, unit, size, options = (
         advice.projection.years[0],
         run.stock.units.biomass,
@@ -121,7 +123,7 @@ def catch_options(run: Assessment, advice: Advice) -> Rows:
         "Mean F": [o.mean_f for o in options],
         with_unit(f"Catch in {year}", unit): [o.catch for o in options],
         with_unit(f"{size} in {year + 1}", unit): [Rough(o.stock_after) for o in options],
-        f"Change from {rough(advice.baseline)} in {year}": [
+        f"Change from {write(advice.baseline)} in {year}": [
             Share(divide(o.stock_after, advice.baseline) - 1) for o in options
         ],
     }
@@ -154,7 +156,7 @@ def projection(run: Assessment, advice: Advice) -> Rows:
     return from_columns(columns | _apart(run, advice, ahead.catch, ahead.landings))
 
 
-def scenarios(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
+def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = rough) -> Rows:
     rows, unit, size, year = sheet.scenarios, run.stock.units.biomass, size_name(advice), sheet.year
     catches = [row.catch for row in rows]
     columns: dict[str, Sequence[object]] = {
@@ -166,7 +168,7 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     if advice.basis.prop_f.any():
         columns[with_unit(f"{size} in {year}", unit)] = [Rough(row.ssb) for row in rows]
     columns[with_unit(f"{size} in {year + 1}", unit)] = [Rough(row.ssb_next) for row in rows]
-    columns[f"{size} change from {rough(sheet.baseline)} in {year}"] = [
+    columns[f"{size} change from {write(sheet.baseline)} in {year}"] = [
         Share(row.ssb_change) for row in rows
     ]
     if sheet.options.tac:

@@ -24,8 +24,7 @@ LEAST_SHOWN = 5e-4  # of the first figure; less would show as 0.0%
 def bridge_titles(run: Assessment, found: Bridge) -> dict[int, str]:
     """By column of the values. A stock with no weights has no catch."""
     catch = with_unit(
-        f"Advised catch{advice_flag(run)}" if found.has_rule else "Next catch at F0.1",
-        run.stock.units.biomass,
+        "Advised catch" if found.has_rule else "Next catch at F0.1", run.stock.units.biomass
     )
     titles = [f"{heading(run, found.size_key)} in {found.year}", f"Mean F in {found.year}", catch]
     return {i: title for i, title in enumerate(titles) if np.isfinite(found.values[:, i]).all()}
@@ -35,7 +34,7 @@ def full_titles(run: Assessment, found: Bridge) -> dict[int, str]:
     """With the ages of mean F and the year of the catch, which the two runs may not share."""
     ages = " then ".join(dict.fromkeys(map(span_text, found.f_ages)))
     years = " then ".join(dict.fromkeys(map(str, found.catch_years)))
-    more = ("", f", ages {ages}", f", for {years}")
+    more = ("", f", ages {ages}", f", for {years}" + advice_flag(run) * found.has_rule)
     return {i: title + more[i] for i, title in bridge_titles(run, found).items()}
 
 
@@ -83,7 +82,7 @@ def bridge_table(run: Assessment, found: Bridge, names: tuple[str, str]) -> Rows
         return [name, *(cell for pair in pairs for cell in pair)]
 
     changes = np.diff(found.values, axis=0).tolist()
-    return [
+    rows: Rows = [
         ["Step", *(cell for title in titles.values() for cell in (title, "Share of the first"))],
         row(names[0], first.tolist(), False),
         *(
@@ -92,3 +91,7 @@ def bridge_table(run: Assessment, found: Bridge, names: tuple[str, str]) -> Rows
         ),
         row(names[1], found.values[-1].tolist(), False),
     ]
+    if found.has_rule and (flag := advice_flag(run).strip(" []")):  # programs rely on the headings
+        notes = ["Note", *[""] * (len(rows) - 2), f"Advised catch: {flag}"]
+        rows = [[*own, note] for own, note in zip(rows, notes, strict=True)]
+    return rows

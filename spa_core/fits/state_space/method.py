@@ -36,6 +36,7 @@ class StateSpaceFit(StateSpaceOptions):
     objective_title = "Negative log-likelihood"
     own_model = "the state-space model"
     holds_f_b = False
+    reads_pr = False
     needs_whole_catch = False
     reasons: ClassVar = {
         "structure": "the usual one",

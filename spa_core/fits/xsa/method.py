@@ -40,6 +40,7 @@ class XsaFit(XsaOptions):
     residual_title = "Log-catchability residuals"
     usual_equation = "pope"
     holds_f_b = False
+    reads_pr = False
     needs_ages = True
     reasons: ClassVar = {
         "qage": "the age below the oldest",

@@ -97,6 +97,13 @@ def test_the_table_says_which_mean_f_and_which_years_catch():
     header, first, *steps, last = bridge_in_words(NEW, bridge(OLD, NEW), ("Old", "New"))
     low, high = SETTINGS.fully_recruited
     assert header[2] == f"Mean F in 2002, ages {low}–{high}"
-    assert header[3].endswith("for 2004 then 2005")
+    assert "for 2004 then 2005" in header[3]
     shares = [float(step[1].split("(")[-1].strip("%)").replace("−", "-")) for step in steps]
     assert sum(shares) == pytest.approx(100 * (last[1] / first[1] - 1), abs=0.25)
+
+
+def test_pr_is_a_step_where_the_fit_takes_some_ages_from_it():
+    old = assess(WHOLE, SETTINGS.updated({"fit.estimated_ages": (4, 5, 6)}))
+    first, *rest = old.settings.last_year.partial_recruitment
+    new = assess(WHOLE, old.settings.updated({"last_year.partial_recruitment": (first / 2, *rest)}))
+    assert bridge(old, new).steps == ("last_year.partial_recruitment",)
