@@ -152,6 +152,14 @@ def sheet_warnings(sheet: Sheet) -> Iterator[str]:
             point=titles["b_limit"],
             year=sheet.year + 1,
         )
+    ramp = sheet.overruled
+    if ramp and advised.catch > ramp.catch and ramp.ssb < (options.b_trigger or 0):
+        yield Phrase(
+            "The limit on the fall of the TAC holds the catch above the ramp's, though the stock "
+            "is below {point} in {year}. That limit can be set to lapse below it.",
+            point=titles["b_trigger"],
+            year=sheet.year,
+        )
     if options.tac and options.tac_limit_down is not None:
         lowest = options.tac * (1 - options.tac_limit_down)
         if lowest > sheet.most_catch:

@@ -72,6 +72,12 @@ class Sheet:
     risk: Risk | None = None
     risk_curve: Risk | None = None
 
+    @property
+    def overruled(self) -> Scenario | None:
+        """The ramp's own row, if a further rule set the advised catch."""
+        row = self.scenarios[1]
+        return row if self.advised and row.name != NO_FISHING else None
+
 
 def point_titles(options: SheetSettings) -> dict[str, str]:
     return dict(zip(POINTS, POINT_TITLES[options.framework], strict=True))

@@ -22,7 +22,7 @@ def opening(facts: Facts) -> list[str]:
     say = facts.language
     paragraphs = [
         [*_advised(facts), *_doubts(facts)],
-        [*_size(facts), *_against(facts, "b"), *_zone(facts), *_trend(facts)],
+        [*_size(facts), *_against(facts, "b"), *_zone(facts), *_trend(facts), *_ahead(facts)],
         [_fishing(facts), *_against(facts, "f")],
         list(_lacking(facts)),
     ]
@@ -173,6 +173,20 @@ def _trend(facts: Facts) -> Iterator[str]:
     elif change < 0:
         yield Phrase(
             "The stock has fallen by {change:.0%} since {year}.", change=-change, year=since
+        )
+
+
+def _ahead(facts: Facts) -> Iterator[str]:
+    """The rule reads the stock of the advice year, which may stand otherwise than the last."""
+    if not (facts.sheet and (row := facts.sheet.overruled or facts.sheet.advised)):
+        return
+    below = [title for title, level in agreed(facts.points, "b").items() if row.ssb < level]
+    if below:
+        yield Phrase(
+            "In {year}, it is forecast at {value}, below {point}.",
+            year=facts.sheet.year,
+            value=facts.amount(row.ssb, facts.size_key),
+            point=_named(below[0]),
         )
 
 
