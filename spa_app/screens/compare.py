@@ -13,7 +13,7 @@ from spa_app.views.tables.comparison import differing_data, settings_in_words, s
 from spa_app.work import kept_runs
 from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
-from spa_core import InputError
+from spa_core import AdviceSettings, InputError
 from spa_core.diagnostics.bridge import bridge
 from spa_core.results.summary import headline_series
 from spa_io.reading import parse_project
@@ -24,7 +24,7 @@ def comparison(given: Outputs) -> None:
     runs = given.compared
     base = given.base or next(iter(runs))
     keys = dict.fromkeys(key for run in runs.values() for key in headline_series(run.summary))
-    first = trend_keys(runs[base])
+    first, options = trend_keys(runs[base]), given.run.settings.advice or AdviceSettings()
     rest = [key for key in keys if key not in (*first, "total_numbers")]
     if len(runs) < 2:
         st.info(
@@ -33,11 +33,12 @@ def comparison(given: Outputs) -> None:
         )
     with st.container(key="compared"):
         show.table(side_by_side(runs, base, given.run))
+    if any((run.settings.advice or AdviceSettings()) != options for run in runs.values()):
+        st.caption("Every catch here is by the present advice sheet and assumptions.")
     room = f"max(100vh - {11.5 + 2 * len(runs)}rem, 14rem)"  # down to the foot of the screen
     show.charts("compare", [overlay(runs, key, base) for key in first], height=room)
     show.charts("more", [*(overlay(runs, key, base) for key in rest), pattern_overlay(runs, base)])
     if len(runs) > 1:
-        show.aside("Every catch above is by the present advice sheet and assumptions.", "compare")
         differing = {"Settings": settings_in_words(runs), "Data": differing_data(runs, base)}
         for what, table in differing.items():
             if table[1:]:
@@ -58,6 +59,8 @@ def revision(space: Workspace, given: Outputs) -> None:
     old, new = runs[first], runs[last]
     key = [(run.n.tobytes(), run.settings) for run in (old, new)]
     found = space.cache.remember_long("bridge", key, partial(bridge, old, new))
+    if (old.settings.advice or AdviceSettings()) != (new.settings.advice or AdviceSettings()):
+        st.caption("Here each run has its own advice sheet and assumptions, and they differ.")
     show.charts(
         "bridge",
         waterfalls(new, found, (first, last)),

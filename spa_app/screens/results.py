@@ -16,7 +16,7 @@ from spa_app.ui.handing_over import advice_download
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, main_summary
-from spa_app.views.words import last_year_text, number, rough, with_unit
+from spa_app.views.words import WEIGHTED, last_year_text, number, rough, with_unit
 from spa_app.work.analyses import analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
@@ -79,10 +79,15 @@ def overview(space: Workspace, run: Assessment) -> None:
         column.metric(f"{title} in {year}", figure, delta_description=interval or None)
     ages, weighting = mean_f_of(run)
     if (ages, weighting) != (run.settings.fully_recruited, run.settings.mean_f_weighting):
+        own, agreed = (
+            f"over {ages_text(labels_of(given(span)))}, {WEIGHTED[kind]}"
+            for span, kind in (
+                (run.settings.fully_recruited, run.settings.mean_f_weighting),
+                (ages, weighting),
+            )
+        )
         st.markdown(
-            f"This mean F is over {ages_text(labels_of(given(run.settings.fully_recruited)))}. "
-            f"The advice's {'plain' if weighting == 'none' else 'weighted'} mean over "
-            f"{ages_text(labels_of(ages))} is "
+            f"This mean F is {own}. The advice's, {agreed}, is "
             f"**{rough(history(run)['mean_f'].values[-1])}**: set that one against the agreed F."
         )
     show.stored_result(run)

@@ -81,6 +81,32 @@ def test_an_index_left_out_on_fit_is_out_on_data_and_for_other_methods():
     assert {series.source for series in space.run.fit.series} == {"Spring", "Autumn"}
 
 
+def test_an_untick_on_fit_holds_for_the_next_method_that_is_tried():
+    app = opened(project(AdaptFit()), "fit")
+    control(app.checkbox, "index Autumn").uncheck().run()
+    choose(app, "fit method", XsaFit.title)
+    assert not control(app.checkbox, "index Autumn").value
+    press(app, "Use this fit")
+    assert {series.source for series in space_of(app).run.fit.series} == {"Spring"}
+    control(app.checkbox, "index Autumn").check().run()
+    press(app, "Use this fit")
+    assert space_of(app).settings.fit.indices is None
+
+
+def test_a_limit_that_props_up_the_catch_of_a_low_stock_is_named():
+    def opening(**limit):
+        sheet = SheetSettings(
+            framework="ices", f_target=0.35, f_ages=(4, 6), b_trigger=9e6, tac=30_000, **limit
+        )
+        run = assess(STOCK, Settings(advice=AdviceSettings(sheet=sheet)))
+        return " ".join(Outputs(run, STOCK).advice_description.sections[0].paragraphs)
+
+    held = opening(tac_limit_down=0.2)
+    assert "is 24,000" in held and "holds the catch above the ramp's" in held
+    lapsed = opening(tac_limit_down=0.2, tac_limit_lapses=True)
+    assert "above the ramp's" not in lapsed and "In 2005, it is forecast at" in lapsed
+
+
 def test_an_index_ticked_again_on_fit_stays_in_for_other_methods():
     app = opened(project(AdaptFit()))
     switch_index(space := space_of(app), "Autumn", False)

@@ -5,7 +5,7 @@ import streamlit as st
 
 from spa_app.ui import controls, show
 from spa_app.views.charts.lab import contest_chart
-from spa_app.views.tables.cells import Share
+from spa_app.views.tables.cells import Figures, Share
 from spa_app.work.workspace import Workspace
 from spa_core import Simulation
 from spa_core.lab.contests import contest
@@ -51,7 +51,7 @@ def contest_results(space: Workspace, plan: Simulation, count: int, go: bool) ->
 
 def _scores(errors: np.ndarray) -> list[object]:
     return (
-        [Share(np.median(errors)), f"{np.median(np.abs(errors)):.1%}"]
+        [Share(np.median(errors)), Figures(f"{np.median(np.abs(errors)):.1%}")]
         if errors.size
         else [None, None]
     )

@@ -57,12 +57,12 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     own = _own_settings(space)
     model = Model(space.run.stock, own)
     current = own.fit if isinstance(own.fit, kind) else None
-    named = own.fit and own.fit.index_names
-    draft = controls.Draft(f"fit {kind.method}", current or _usual(model, kind), named)
+    named, first = own.fit and own.fit.index_names, current or _usual(model, kind)
+    draft = controls.Draft(f"fit {kind.method}", first, named)
     usual = own.equation if current else _usual_equation(own, kind)
     equation = controls.Draft(f"equation {kind.method} {own.equation}", usual)
-    if issubclass(kind, IndexMethod):
-        _indices(model, draft)
+    if isinstance(first, IndexMethod):
+        _indices(model, draft, first, controls.Draft("fit indices", {}, named))
     CONTROLS[kind].options(model, draft)
     if not kind.own_model and own.equation in ("pope", "exact"):
         controls.choice(
@@ -128,13 +128,19 @@ def _on_the_same_indices(model: Model, kind: type[Method]) -> Method:
     return kind(indices=tuple(name for name in wanted if suits(kind, name)) or fit.indices)
 
 
-def _indices(model: Model, draft: Draft) -> None:
-    names, on = [index.name for index in model.stock.indices], draft.value.switched_on(model)
+def _indices(model: Model, draft: Draft, first: IndexMethod, ticks: Draft) -> None:
+    """`ticks` are those that the user has changed, which hold for every method that is tried."""
+    names, usual = [index.name for index in model.stock.indices], first.switched_on(model)
+    on = [name for name in names if ticks.value.get(name, name in usual)]
+    if set(on) == set(usual):
+        indices = first.indices
+    else:
+        as_the_data = on and on == replace(first, indices=None).switched_on(model)
+        indices = None if as_the_data else tuple(on)
+    draft.value = replace(draft.value, indices=indices)
 
     def turn(name: str, use: bool) -> None:
-        chosen = [each for each in names if (use if each == name else each in on)]
-        as_the_data = chosen and chosen == replace(draft.value, indices=None).switched_on(model)
-        draft.update(indices=None if as_the_data else tuple(chosen))
+        ticks.put(ticks.value | {name: use})
 
     with st.container(height=230 if len(names) > 7 else "content"):
         for name in names:

@@ -43,12 +43,18 @@ def evidence_on_show(space: Workspace) -> Evidence | None:
     return found if found and len(found.sources) <= MOST_VALUES else None
 
 
+def _colours(evidence: Evidence) -> dict[str, str]:
+    """An index keeps its own while others are switched off."""
+    every = dict(zip((index.name for index in evidence.model.stock.indices), cycle(CYCLE)))
+    return {name: every[name] for name in evidence.names}
+
+
 def cards(run: Assessment, evidence: Evidence) -> dict[str, Any]:
     """Each card's `cells` place its residuals, which start at `first` among all of them."""
     stock, obs, shown = evidence.model.stock, evidence.observations, []
     logs = np.log(obs.values)
     logs -= (obs.totals(logs) / np.diff(obs.edges))[obs.owner]
-    for name, colour in zip(evidence.names, cycle(CYCLE), strict=False):
+    for name, colour in _colours(evidence).items():
         own, index = np.flatnonzero(evidence.sources == name), stock.index(name)
         years, lines = obs.rows[own] - obs.rows[own].min(), obs.owner[own] - obs.owner[own].min()
         ages = [stock.ages[column] for column in dict.fromkeys(obs.columns[own].tolist())]
@@ -113,7 +119,9 @@ def marks(evidence: Evidence, best: list[float], ends: tuple[float, float]) -> l
 
     whole, *parts = best
     titles = [short_name(evidence.model.stock, name) for name in evidence.names]
-    own = sorted(each for each in zip(parts, titles, cycle(CYCLE), strict=False) if each[0] > 0)
+    own = sorted(
+        each for each in zip(parts, titles, _colours(evidence).values(), strict=True) if each[0] > 0
+    )
     labels = {0: "Lowest index", len(own) - 1: "Highest index"} if len(own) > 1 else {}
     together = "The F_E that fits all the indices best, with M, F_B and PR as they are."
     return [

@@ -70,7 +70,7 @@ def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) 
         "high": steps[-1],
         "step": round(steps[1] - steps[0], 6),
         "count": len(steps),
-        "role": role_of(run, slider.key),
+        "role": "" if read_only else role_of(run, slider.key),
         "evidence": _evidence(space) if slider.symbol == "F_B" else "",
         "frames": None if read_only else _frames_id(space, run, slider),
         "refused": space.drafts.get("refused"),  # the number of the last action that was

@@ -35,6 +35,13 @@ def retrospective_charts(run: Assessment, peels: Retrospective) -> list[Figure]:
         )
         if len(years := run.stock.years) > RECENT + 5:  # the peels part only near the end
             chart["layout"]["xaxis"] |= {"range": [years[-RECENT], years[-1] + 0.7], "dtick": 5}
+            shown = (
+                value
+                for trace in chart["data"]
+                for year, value in zip(trace["x"], trace["y"], strict=True)
+                if value and year >= years[-RECENT]
+            )
+            chart["layout"]["yaxis"]["range"] = [0, 1.08 * max(shown, default=1)]
         charts.append(chart)
     return charts
 

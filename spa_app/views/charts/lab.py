@@ -99,6 +99,9 @@ def separable_charts(found: PopeExperiment) -> list[Figure]:
     ]
 
 
+HIGHEST_ERROR = 1.5  # one wild answer must not flatten the rest
+
+
 def contest_chart(errors: Mapping[str, Array]) -> Figure:
     boxes = [
         {
@@ -112,7 +115,10 @@ def contest_chart(errors: Mapping[str, Array]) -> Figure:
         }
         for name, each in errors.items()
     ]
-    y = axis("Error (axis cut at +150%)", tickformat="+.0%", autorangeoptions={"clipmax": 1.5})
+    every = np.nan_to_num(np.concatenate([[0.0], *errors.values()]))
+    title = "Error" + bool(every.max() > HIGHEST_ERROR) * f" (cut at {HIGHEST_ERROR:+.0%})"
+    ends = [every.min() - 0.05, min(every.max(), HIGHEST_ERROR) + 0.05]
+    y = axis(title, tickformat="+.0%", range=list(map(float, ends)))
     return figure(
         "Error in last-year spawning biomass; the truth is at 0",
         boxes,

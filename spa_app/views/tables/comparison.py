@@ -18,6 +18,8 @@ from spa_core.results.summary import headline_series
 from spa_core.settings.decisions import flat_settings, value_text
 from spa_io.tables.writing import Rows
 
+ANALYSES = ("retrospective", "bootstrap", "diagnostics", "advice.simulation")  # change no run
+
 
 def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
     """The last year that all the runs have, so that a change is a revision and not a trend."""
@@ -91,7 +93,8 @@ def settings_in_words(runs: Mapping[str, Assessment]) -> Rows:
         *(
             [setting_title(key), *(setting_text(key, value) for value in values)]
             for key, *values in texts
-            if not is_replaced(key, *(run.settings for run in runs.values()))
+            if not key.startswith(ANALYSES)
+            and not is_replaced(key, *(run.settings for run in runs.values()))
         ),
     ]
 
