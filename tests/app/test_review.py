@@ -16,6 +16,7 @@ from spa_app.work.workspace import Workspace
 from spa_core import (
     AdaptFit,
     AdviceSettings,
+    LeastSquaresFit,
     RetrospectiveSettings,
     Settings,
     SheetSettings,
@@ -25,7 +26,7 @@ from spa_core import (
 )
 from spa_core.numerics.progress import no_progress
 from spa_io import Project
-from tests.app.test_pages import choose, control, opened, press, space_of
+from tests.app.test_pages import choose, control, open_section, opened, press, space_of
 from tests.helpers import awkward_stock, ending_in
 
 STOCK = awkward_stock(cv=0.2)
@@ -91,6 +92,14 @@ def test_an_untick_on_fit_holds_for_the_next_method_that_is_tried():
     control(app.checkbox, "index Autumn").check().run()
     press(app, "Use this fit")
     assert space_of(app).settings.fit.indices is None
+
+
+def test_an_appraised_index_is_rejected_and_accepted():
+    app = opened(project(LeastSquaresFit()), "fit")
+    open_section(app, "Appraise an index")
+    for button, expected in (("Reject", False), ("Accept", True)):
+        press(app, button)
+        assert control(app.checkbox, "index Spring").value == expected
 
 
 def test_a_limit_that_props_up_the_catch_of_a_low_stock_is_named():

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from spa_app.screens.fit.index_ticks import index_ticks, on_the_same_indices
 from spa_app.screens.fit.parrack import appraisal, trials_of_pr
 from spa_app.screens.fit.state_space import state_space_options
 from spa_app.ui import controls, show
@@ -16,7 +16,6 @@ from spa_core import (
     AdaptFit,
     Assessment,
     IndexSplit,
-    InputError,
     LeastSquaresFit,
     SeparableFit,
     Settings,
@@ -62,7 +61,7 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     usual = own.equation if current else _usual_equation(own, kind)
     equation = controls.Draft(f"equation {kind.method} {own.equation}", usual)
     if isinstance(first, IndexMethod):
-        _indices(model, draft, first, controls.Draft("fit indices", {}, named))
+        index_ticks(space, model, draft, first)
     CONTROLS[kind].options(model, draft)
     if not kind.own_model and own.equation in ("pope", "exact"):
         controls.choice(
@@ -86,7 +85,7 @@ def usual_settings(space: Workspace, kind: type[Method]) -> Settings:
     own = _own_settings(space)
     return own.updated(
         {
-            "fit": _on_the_same_indices(Model(space.run.stock, own), kind),
+            "fit": on_the_same_indices(Model(space.run.stock, own), kind),
             "equation": _usual_equation(own, kind),
         }
     )
@@ -104,48 +103,8 @@ def _usual_equation(own: Settings, kind: type[Method]) -> str | None:
 
 def _usual(model: Model, kind: type[Method]) -> Any:
     return with_method_completed(
-        model.updated({"fit": _on_the_same_indices(model, kind)})
+        model.updated({"fit": on_the_same_indices(model, kind)})
     ).settings.fit
-
-
-def _on_the_same_indices(model: Model, kind: type[Method]) -> Method:
-    """Another method takes those that the fit in use names, and any that it could not use."""
-    fit = model.settings.fit
-    if not (isinstance(fit, IndexMethod) and fit.indices and issubclass(kind, IndexMethod)):
-        return kind()
-
-    def suits(method: type[IndexMethod], name: str) -> bool:
-        try:
-            return bool(method(indices=(name,)).chosen(model))
-        except InputError:
-            return False
-
-    wanted = [
-        index.name
-        for index in model.stock.indices
-        if index.name in fit.indices or (index.used and not suits(type(fit), index.name))
-    ]
-    return kind(indices=tuple(name for name in wanted if suits(kind, name)) or fit.indices)
-
-
-def _indices(model: Model, draft: Draft, first: IndexMethod, ticks: Draft) -> None:
-    """`ticks` are those that the user has changed, which hold for every method that is tried."""
-    names, usual = [index.name for index in model.stock.indices], first.switched_on(model)
-    on = [name for name in names if ticks.value.get(name, name in usual)]
-    if set(on) == set(usual):
-        indices = first.indices
-    else:
-        as_the_data = on and on == replace(first, indices=None).switched_on(model)
-        indices = None if as_the_data else tuple(on)
-    draft.value = replace(draft.value, indices=indices)
-
-    def turn(name: str, use: bool) -> None:
-        ticks.put(ticks.value | {name: use})
-
-    with st.container(height=230 if len(names) > 7 else "content"):
-        for name in names:
-            label = show.plain(short_name(model.stock, name))
-            controls.switch(label, name in on, partial(turn, name), key=f"index {name}")
 
 
 def _splits(model: Model, draft: Draft) -> None:

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from spa_app.screens.fit.index_ticks import tick
 from spa_app.ui import controls, editors, show
 from spa_app.views.charts import fits as fit_charts
 from spa_app.views.tables.cells import from_columns
@@ -23,12 +24,12 @@ def appraisal(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: Asses
         others = [other for other in accepted if other != name]
         controls.button(
             "Accept",
-            partial(fit.update, indices=tuple(n for n in names if n in (*others, name))),
+            partial(tick, space, name, True),
             disabled=name in accepted,
         )
         controls.button(
             "Reject",
-            partial(fit.update, indices=tuple(others)),
+            partial(tick, space, name, False),
             disabled=name not in accepted or not others,
             help="A fit needs at least one index",
         )
