@@ -11,6 +11,7 @@ from spa_core.advice.assumptions import advice_basis
 from spa_core.advice.long_term.simulation import LongTerm
 from spa_core.advice.options import Advice, leading_catch
 from spa_core.advice.stock_recruit import OwnRecruitment
+from spa_core.data.index import in_use
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.fits.method import method_of
@@ -126,9 +127,8 @@ def indices_of(run: Assessment) -> tuple[str, ...] | None:
 
 
 def names_in_use(stock: Stock, settings: Settings) -> list[str]:
-    """The indices that the fit names; or else those that are switched on in the data."""
-    named = settings.fit and settings.fit.index_names
-    return [i.name for i in stock.indices if (i.name in named if named else i.used)]
+    named = settings.fit.index_names if settings.fit else None
+    return [index.name for index in in_use(stock.indices, named or None)]
 
 
 def recruitment_of(run: Assessment) -> OwnRecruitment | None:

@@ -13,9 +13,10 @@ from spa_app.views.tables.comparison import differing_data, settings_in_words, s
 from spa_app.work import kept_runs
 from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
-from spa_core import AdviceSettings, InputError
+from spa_core import InputError
 from spa_core.diagnostics.bridge import bridge
 from spa_core.results.summary import headline_series
+from spa_core.settings.sections import advice_settings
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import PROJECT_FILE, stem, unpack
 
@@ -24,7 +25,7 @@ def comparison(given: Outputs) -> None:
     runs = given.compared
     base = given.base or next(iter(runs))
     keys = dict.fromkeys(key for run in runs.values() for key in headline_series(run.summary))
-    first, options = trend_keys(runs[base]), given.run.settings.advice or AdviceSettings()
+    first, options = trend_keys(runs[base]), advice_settings(given.run.settings)
     rest = [key for key in keys if key not in (*first, "total_numbers")]
     if len(runs) < 2:
         st.info(
@@ -33,7 +34,7 @@ def comparison(given: Outputs) -> None:
         )
     with st.container(key="compared"):
         show.table(side_by_side(runs, base, given.run))
-    if any((run.settings.advice or AdviceSettings()) != options for run in runs.values()):
+    if any(advice_settings(run.settings) != options for run in runs.values()):
         st.caption("Every catch here is by the present advice sheet and assumptions.")
     room = f"max(100vh - {11.5 + 2 * len(runs)}rem, 14rem)"  # down to the foot of the screen
     show.charts("compare", [overlay(runs, key, base) for key in first], height=room)
@@ -59,7 +60,7 @@ def revision(space: Workspace, given: Outputs) -> None:
     old, new = runs[first], runs[last]
     key = [(run.n.tobytes(), run.settings) for run in (old, new)]
     found = space.cache.remember_long("bridge", key, partial(bridge, old, new))
-    if (old.settings.advice or AdviceSettings()) != (new.settings.advice or AdviceSettings()):
+    if advice_settings(old.settings) != advice_settings(new.settings):
         st.caption("Here each run has its own advice sheet and assumptions, and they differ.")
     show.charts(
         "bridge",

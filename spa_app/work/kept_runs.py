@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from spa_app.work.workspace import Workspace
-from spa_core import AdviceSettings
 from spa_core.numerics.arrays import span_of
+from spa_core.settings.sections import advice_settings
 from spa_io import KeptRun
 
 
@@ -51,4 +51,4 @@ def restore(space: Workspace, kept: KeptRun, own_advice: bool = False) -> None:
 
 
 def _has_other_advice(space: Workspace, kept: KeptRun) -> bool:
-    return (space.settings.advice or AdviceSettings()) != (kept.settings.advice or AdviceSettings())
+    return advice_settings(space.settings) != advice_settings(kept.settings)

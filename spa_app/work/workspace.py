@@ -11,15 +11,7 @@ from spa_app.views.setting_words import change_text
 from spa_app.work.cache import TRIAL, Cache, Watch, unwatched
 from spa_app.work.history import Earlier, History, Work
 from spa_app.work.messages import Messages
-from spa_core import (
-    Assessment,
-    Change,
-    Decision,
-    InputError,
-    Settings,
-    Stock,
-    Subset,
-)
+from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
 from spa_core.assessment import manual_model_of, refits
 from spa_core.defaults.complete import ASSUMED
 from spa_core.fits.method import is_replaced, method_of

@@ -159,16 +159,15 @@ def _shape(name: CurveName, ssb: Array, b: Array) -> Array:
 
 def _doubt(name: CurveName, straight: bool, flat: bool) -> str:
     """Whether a line through the origin, or a level one, fits about as well."""
-    level, fall = Phrase("where recruitment levels off"), Phrase("how it falls at low SSB")
     if not (straight or flat):
         return ""
+    level, fall = Phrase("where recruitment levels off"), Phrase("how it falls at low SSB")
+    what = level if straight else fall
+    if straight and flat:
+        what = Phrase("{a}, or {b}", a=level, b=fall)
     return Phrase(
         "The data do not fix the {name} curve: they do not show {what}. MSY and its F and SSB "
         "rest on the curve's shape.",
         name=CURVE_TITLES[name],
-        what=Phrase("{a}, or {b}", a=level, b=fall)
-        if straight and flat
-        else level
-        if straight
-        else fall,
+        what=what,
     )

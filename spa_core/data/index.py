@@ -1,6 +1,6 @@
 """An index of abundance: a survey or a fleet's catch rate, by age or as one value a year."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
@@ -98,3 +98,8 @@ class Index:
     @property
     def age_labels(self) -> list[str]:
         return age_labels(self.ages, self.plus_group)
+
+
+def in_use(indices: Iterable[Index], named: Sequence[str] | None) -> list[Index]:
+    """Those that a fit names; or else those that are switched on in the data."""
+    return [i for i in indices if (i.used if named is None else i.name in named)]

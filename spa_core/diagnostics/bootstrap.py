@@ -20,7 +20,7 @@ BATCH_CELLS, BATCH_OBSERVATIONS = 600_000, 3_000_000  # which bound its memory
 def bootstrap(
     run: Assessment, options: BootstrapSettings, progress: Progress = no_progress
 ) -> Bootstrap:
-    method, model = rule_of(run)[1], manual_model_of(run)
+    method, model = rule_of(run), manual_model_of(run)
     rng, catch = np.random.default_rng(options.seed), run.stock.catch
     room = min(BATCH_CELLS // catch.size, BATCH_OBSERVATIONS // (given(run.fit).observations or 1))
     size = int(np.clip(room, 1, method.most_refits))

@@ -22,10 +22,9 @@ from spa_core.numerics.arrays import Array, Span, relabel
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.summary import headline_series
 from spa_core.run import assess_alone
-from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import flat_settings
 from spa_core.settings.moving_on import moved_on
-from spa_core.settings.sections import Settings
+from spa_core.settings.sections import Settings, advice_settings
 from spa_core.validation import given
 from spa_core.wording import Phrase, runs_text
 
@@ -77,11 +76,11 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         raise InputError("The two runs have no year in common.")
     in_both = [key for key in headline_series(new.summary) if key in headline_series(old.summary)]
     size_key = in_both[-1]
-    options = new.settings.advice or AdviceSettings()
+    options = advice_settings(new.settings)
     by_rule = has_rule(options)
 
     def values_of(run: Assessment) -> list[float]:
-        row, own = run.stock.years.index(year), run.settings.advice or AdviceSettings()
+        row, own = run.stock.years.index(year), advice_settings(run.settings)
         own = own if has_rule(own) == by_rule else replace(own, sheet=options.sheet)
         catch = leading_catch_of(run, own)
         return [headline_series(run.summary)[size_key][row], run.summary.mean_f[row], catch]

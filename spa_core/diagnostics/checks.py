@@ -192,17 +192,10 @@ def _dependence_on_f_b(run: Assessment, progress: Progress) -> Iterator[Check]:
         )
         if other is None:
             return
-        change = (
-            float(
-                divide(
-                    last_size(run_model(other[0], progress=progress).summary),
-                    last_size(run.summary),
-                )
-            )
-            - 1
-        )
+        size = last_size(run_model(other[0], progress=progress).summary)
     except InputError:
         return
+    change = float(divide(size, last_size(run.summary))) - 1
     if np.isfinite(change):
         figure = Phrase(
             "With {other}, {size} in {year} changes by {change:+.0%}",

@@ -87,13 +87,12 @@ def agreement_of_methods(run: Assessment, progress: Progress) -> Iterator[Check]
         outvoted = bool(method and method.own_model and (apart <= NEAR).sum() > 1)
         others = ", ".join(f"{ratio:.2f} by {name}" for name, ratio in ratios.items())
         years = _years_fitted(stock)
+        shortened = f" (fits to the last {years} years)" if len(stock.years) > years else ""
         yield Check(
             "Agreement of methods",
             agree,
             f"{capitalised(size_name(run.summary))} in {stock.years[-1]}, as a multiple of this "
-            f"run's, is {others}"
-            + (len(stock.years) > years)
-            * f" (fits to the last {years} years)",
+            f"run's, is {others}{shortened}",
             "The answer depends on the method. See them side by side on Fit, and report the range",
             serious=not (agree or outvoted),
         )

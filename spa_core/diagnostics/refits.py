@@ -28,14 +28,15 @@ M_FACTORS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0)
 FEWEST_YEARS = 3
 
 
-def rule_of(run: Assessment) -> tuple[Model, Method]:
+def rule_of(run: Assessment) -> Method:
+    """The fit that is to be repeated. A manual run is refused."""
     if (method := method_of(run.settings)) is None:
         raise InputError(NO_RULE)
-    return model_of(run), method
+    return method
 
 
 def retrospective(run: Assessment, peels: int, progress: Progress = no_progress) -> Retrospective:
-    rule_of(run)
+    rule_of(run)  # a manual run has none
     years = run.stock.years
 
     def peel(year: int, progress: Progress) -> Assessment:
@@ -68,7 +69,8 @@ def on_the_ages_of(run: Assessment, peel: Assessment) -> Assessment:
 
 
 def leave_one_out(run: Assessment, progress: Progress = no_progress) -> Alternatives:
-    model, fit = rule_of(run)[0], run.fit
+    rule_of(run)  # a manual run has none
+    model, fit = model_of(run), run.fit
     names = list(dict.fromkeys(series.source for series in fit.series)) if fit else []
     if len(names) < 2:
         raise InputError("Leaving one index out needs a fit to two or more indices.")
@@ -86,7 +88,7 @@ def leave_one_out(run: Assessment, progress: Progress = no_progress) -> Alternat
 
 def m_profile(run: Assessment, progress: Progress = no_progress) -> Alternatives:
     """The fit at fixed values of M, or of its multiplier, which label the runs."""
-    model, method = rule_of(run)
+    method, model = rule_of(run), model_of(run)
     centre = run.manual_settings.get(model.m_key) or 0.2
     model = model.updated({"fit": method.with_m_held()})
     values = [rounded(centre * factor, 3) for factor in M_FACTORS]
@@ -115,7 +117,7 @@ def _run_all(
         except InputError as error:
             failures[label] = str(error)
             continue
-        if run.fit and not run.converged and not rule_of(run)[1].stops_when_told:
+        if run.fit and not run.converged and not rule_of(run).stops_when_told:
             failures[label] = run.fit.warnings[0]
         else:
             runs[label] = replace(

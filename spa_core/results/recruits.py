@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spa_core.data.index import Index
+from spa_core.data.index import Index, in_use
 from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import Array, known_mean, known_sum, positive
 from spa_core.numerics.line import FEWEST_POINTS
@@ -26,9 +26,8 @@ def recruit_surveys(stock: Stock, names: Sequence[str] | None) -> list[Index]:
     year, age = stock.years[-1] + 1, stock.ages[0]
     return [
         index
-        for index in stock.indices
-        if (index.used if names is None else index.name in names)
-        and index.by_age
+        for index in in_use(stock.indices, names)
+        if index.by_age
         and index.unit == "numbers"
         and year in index.years
         and age in index.ages[: len(index.ages) - index.plus_group]

@@ -252,6 +252,11 @@ class Settings:
         return replace(self, **top)
 
 
+def advice_settings(settings: Settings) -> AdviceSettings:
+    """Those that were given, or else the usual ones."""
+    return settings.advice or AdviceSettings()
+
+
 def _check_keys(record: Any, names: Iterable[str], prefix: str) -> None:
     known = record.__dataclass_fields__
     for name in names:

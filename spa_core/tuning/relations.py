@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core.data.checks import catch_in_weight
-from spa_core.data.index import Index
+from spa_core.data.index import Index, in_use
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import (
     Array,
@@ -275,8 +275,7 @@ def usable_surveys(model: Model) -> list[Index]:
 
 
 def surveys_in_use(model: Model, fitted: Sequence[str] | None) -> list[Index]:
-    """Of those, the ones that a fit names, or else the ones that are switched on."""
-    return [i for i in usable_surveys(model) if (i.used if fitted is None else i.name in fitted)]
+    return in_use(usable_surveys(model), fitted)
 
 
 def _objection(model: Model, index: Index) -> str | None:

@@ -11,7 +11,7 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array
 from spa_core.prepared import Model
 from spa_core.results.summary import Summary, summarise
-from spa_core.settings.analyses import AdviceSettings
+from spa_core.settings.sections import advice_settings
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression, Relations
 from spa_core.vpa.cohorts import Cohorts
@@ -33,7 +33,7 @@ def sweep(model: Model, key: str, values: Array) -> Sweep:
 
 def sweep_of(model: Model, cohorts: Cohorts, indices: Sequence[str] | None = None) -> Sweep:
     """`indices` are those that a fit names."""
-    options = model.settings.advice or AdviceSettings()
+    options = advice_settings(model.settings)
     with np.errstate(all="ignore"):
         summary = summarise(model, cohorts)
         try:

@@ -38,6 +38,7 @@ from spa_core.advice.stock_recruit import CURVE_TITLES, FEWEST_PAIRS, Pairs, fit
 from spa_core.assessment import last_log_sd
 from spa_core.numerics.arrays import span_of
 from spa_core.settings.analyses import Framework
+from spa_core.settings.sections import advice_settings
 from spa_core.validation import given
 from spa_core.wording import rounded
 
@@ -83,7 +84,7 @@ def long_term(space: Workspace, run: Assessment, advice: Advice) -> None:
 
 
 def _options(space: Workspace) -> AdviceSettings:
-    return space.settings.advice or AdviceSettings()
+    return advice_settings(space.settings)
 
 
 def _asked(space: Workspace) -> LongTermSettings:
@@ -213,13 +214,13 @@ def _outcome(space: Workspace, run: Assessment, found: LongTerm, framework: Fram
             controls.once("Use these points", "On the sheet", new == sheet, use, key="long term")
         if framework == "ices":
             fmsy = found.points["fmsy"].value
-            capped = f" Fp.05 caps FMSY, which would be {number(fmsy)}."
-            st.caption(
+            caption = (
                 "This Flim is on the segmented curve, broken at Blim, as ICES has it. "
                 "That of the table below is on the curves that were simulated."
-                + capped
-                * (given(new.f_target) < 0.99 * fmsy)
             )
+            if given(new.f_target) < 0.99 * fmsy:
+                caption += f" Fp.05 caps FMSY, which would be {number(fmsy)}."
+            st.caption(caption)
     charts = long_term_charts(run, found)
     show.charts("long-term", charts, columns=2, height="max(29vh, 12.5rem)")
     show.table(

@@ -21,6 +21,7 @@ from spa_core.advice.stock_recruit import CURVE_TITLES
 from spa_core.assess import advise
 from spa_core.numerics.arrays import Span
 from spa_core.settings.analyses import MAX_HORIZON
+from spa_core.settings.sections import advice_settings
 from spa_core.validation import given
 from spa_core.wording import rounded, span_text
 
@@ -73,7 +74,7 @@ def _with_usual_advice(
 
 
 def assume(space: Workspace, run: Assessment, **changes: Any) -> None:
-    options = replace(space.settings.advice or AdviceSettings(), **changes)
+    options = replace(advice_settings(space.settings), **changes)
     if run.advice:  # else it is being mended, perhaps in several steps
         advise(run, options)  # refuses a catch that cannot be taken
     space.change("Changed the assumptions of the advice", replace(space.settings, advice=options))
@@ -120,7 +121,7 @@ def reference_points(run: Assessment, advice: Advice) -> None:
 
 
 def recruitment(space: Workspace, run: Assessment, advice: Advice) -> None:
-    options = space.settings.advice or AdviceSettings()
+    options = advice_settings(space.settings)
     if advice.pairs is None or not advice_tables.fitted_curves(advice):
         st.info("A stock-recruit curve needs maturity and five year classes.")
         show.link("data", "Add them on Data")
@@ -166,7 +167,7 @@ def status(run: Assessment, advice: Advice) -> None:
 
 
 def projection(space: Workspace, run: Assessment, advice: Advice) -> None:
-    options, ahead = space.settings.advice or AdviceSettings(), advice.projection
+    options, ahead = advice_settings(space.settings), advice.projection
     kind = next((key for key in BASES if getattr(options, key) is not None), "f_multiplier")
     starts = {
         "f_multiplier": 1.0,
@@ -214,7 +215,7 @@ def projection(space: Workspace, run: Assessment, advice: Advice) -> None:
 
 
 def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
-    basis, options = advice.basis, space.settings.advice or AdviceSettings()
+    basis, options = advice.basis, advice_settings(space.settings)
     years, recruits, share = st.columns(3, gap="large")
     with years:
         controls.span(

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from spa_app.ui import controls
-from spa_core.fits.state_space.options import (
-    Groups,
-)
+from spa_core.fits.state_space.options import Groups
 
 
 def ages_that(

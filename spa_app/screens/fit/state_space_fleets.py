@@ -7,10 +7,7 @@ from typing import Any
 from spa_app.screens.fit.age_groups import age_groups, ages_that
 from spa_app.ui import controls
 from spa_core import ExtraSd, StateSpaceFit, SurveyOptions
-from spa_core.fits.state_space.options import (
-    MEASURE_TITLES,
-    OF_THE_FISHERY,
-)
+from spa_core.fits.state_space.options import MEASURE_TITLES, OF_THE_FISHERY
 from spa_core.prepared import Model
 from spa_core.wording import capitalised
 

@@ -11,7 +11,7 @@ from spa_app.views.charts.base import values
 from spa_app.views.charts.regressions import regression_chart, statistics
 from spa_app.views.charts.runs import trend
 from spa_app.views.words import catch_title
-from spa_core import AdviceSettings, Assessment
+from spa_core import Assessment
 from spa_core.assessment import (
     UNTUNED,
     kind_of,
@@ -20,6 +20,7 @@ from spa_core.assessment import (
 )
 from spa_core.diagnostics.evidence import Evidence
 from spa_core.results.summary import stock_size_key
+from spa_core.settings.sections import advice_settings
 
 
 def at_rest(
@@ -64,7 +65,7 @@ def at_rest(
 
 
 def _advice(run: Assessment) -> dict[str, str] | None:
-    options = run.settings.advice or AdviceSettings()
+    options = advice_settings(run.settings)
     if run.stock.weight_in_catch is None and options.catch_weight is None:
         return None  # the Advice screen says what is lacking
     label = catch_title(run)

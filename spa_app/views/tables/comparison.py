@@ -9,13 +9,14 @@ from spa_app.views.setting_words import setting_text, setting_title
 from spa_app.views.tables.cells import Share
 from spa_app.views.tables.run import heading
 from spa_app.views.words import catch_title, method_title, with_unit
-from spa_core import AdviceSettings, Assessment
+from spa_core import Assessment
 from spa_core.assessment import leading_catch_of
 from spa_core.data.differences import differences
 from spa_core.fits.method import is_replaced
 from spa_core.numerics.arrays import divide
 from spa_core.results.summary import headline_series
 from spa_core.settings.decisions import flat_settings, value_text
+from spa_core.settings.sections import advice_settings
 from spa_io.tables.writing import Rows
 
 ANALYSES = ("retrospective", "bootstrap", "diagnostics", "advice.simulation")  # change no run
@@ -58,7 +59,7 @@ def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment)
     columns = [0, 1, 2, *(column for start in starts for column in (start, start + 1))]
     table = [[row[column] for column in columns] for row in table]
     catches = {
-        name: leading_catch_of(run, current.settings.advice or AdviceSettings())
+        name: leading_catch_of(run, advice_settings(current.settings))
         if run.stock.years[-1] == current.stock.years[-1]
         else np.nan
         for name, run in runs.items()
