@@ -8,11 +8,12 @@ from typing import Any
 
 from spa_app.paths import HADDOCK
 from spa_app.views.setting_words import change_text
+from spa_app.views.words import short_name
 from spa_app.work.cache import TRIAL, Cache, Watch, unwatched
 from spa_app.work.history import Earlier, History, Work
 from spa_app.work.messages import Messages
 from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
-from spa_core.assessment import manual_model_of, refits
+from spa_core.assessment import manual_model_of, names_in_use, refits
 from spa_core.defaults.complete import ASSUMED
 from spa_core.fits.method import is_replaced, method_of
 from spa_core.prepared import Model
@@ -88,7 +89,21 @@ class Workspace:
             entries = [*(details or [Decision.between(action, self.settings, run.settings)])]
             if run.settings.fit != self.settings.fit:
                 entries += run.decisions
+            if run.settings.fit is None:
+                self._tell_of_other_indices(run.settings)
             self._commit(action, replace(self.project, settings=run.settings), entries)
+
+    def _tell_of_other_indices(self, by_hand: Settings) -> None:
+        """A fit's own choice of indices goes with it, and the forecast's recruits may follow."""
+        before, after = (names_in_use(self.stock, own) for own in (self.settings, by_hand))
+        changes = [
+            f"'{short_name(self.stock, name)}' is {'back in' if name in after else 'out'}"
+            for name in (*after, *before)
+            if (name in after) != (name in before)
+        ]
+        if changes:
+            told = f"A run by hand has the indices that are in use on Data: {'; '.join(changes)}."
+            self.messages.tell("info", told)
 
     def ask_for(self, **requests: Any) -> None:
         """Add an analysis to the settings. It changes no result, so it is not logged or undone."""

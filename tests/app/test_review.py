@@ -129,8 +129,20 @@ def test_an_index_switched_off_in_a_fit_stays_off_by_hand():
     switch_index(space, "Autumn", False)
     assert {series.source for series in space.run.fit.series} == {"Spring"}
     space.adjust("Moved F_E", {"last_year.f": 0.41})
+    assert not any("by hand" in text for _, text in space.messages)
     space.change("XSA", usual_settings(space, XsaFit))
     assert {series.source for series in space.run.fit.series} == {"Spring"}
+
+
+def test_an_index_that_only_the_fit_left_out_does_not_come_back_in_silence():
+    space = Workspace(project(AdaptFit(indices=("Spring",))))
+    space.messages.clear()
+    space.adjust("Another M", {"m_multiplier": 1.25})
+    assert not space.messages
+    space.adjust("Moved F_E", {"last_year.f": 0.41})
+    space.adjust("Moved F_E", {"last_year.f": 0.43})
+    ((_, told),) = space.messages
+    assert told.endswith("on Data: 'Autumn' is back in.")
 
 
 def test_an_index_that_xsa_cannot_fit_comes_back_after_it():
