@@ -7,11 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core.advice.options import has_rule
-from spa_core.assessment import (
-    Assessment,
-    indices_of,
-    leading_catch_of,
-)
+from spa_core.assessment import Assessment, indices_of, leading_catch_of
 from spa_core.data.differences import differences
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
@@ -120,6 +116,7 @@ def _runs(
     named = [name for run in (old, new) for name in indices_of(run) or ()]
     data = list(_data_steps(old.stock, new.stock, named))
     settings = first = replace(old.settings, subset=Subset())
+    run: Assessment | None = old
     for done, (title, stock) in enumerate(data):
         progress(0.7 * done / len(data))
         settings = moved_on(first, old.stock, stock)
@@ -128,6 +125,9 @@ def _runs(
         run = attempt(stock, settings)
         yield title, run
         settings = run.settings if run else settings
+    if run and run.fit and not new.fit:  # by hand, F_E and PR start from the fit's estimates
+        settings = replace(run.manual_settings, subset=Subset(), origin=None)
+        yield "fit", attempt(new.stock, settings)
     settings = replace(settings, origin=None)
     keys = _changed_keys(settings, new.settings)
     for done, key in enumerate(keys):
@@ -150,7 +150,10 @@ def _held_back(old: Settings, new: Settings) -> dict[str, object]:
 
 
 def _changed_keys(old: Settings, new: Settings) -> list[str]:
-    """Another method is one change, and so is all the advice."""
+    """Another method is one change, and so is all the advice.
+
+    The method comes first, so that each setting is measured by the method that takes it.
+    """
     before, after = flat_settings(old), flat_settings(new)
     whole = {"advice"} if type(old.fit) is type(new.fit) else {"advice", "fit"}
     tuned = any(method and method.tuned_relation for method in map(method_of, (old, new)))
@@ -158,10 +161,10 @@ def _changed_keys(old: Settings, new: Settings) -> list[str]:
     keys = []
     for key in after | before:
         differs = before.get(key) != after.get(key)
-        if differs and not key.startswith(ignored) and not is_replaced(key, old, new):
+        if differs and not key.startswith(ignored) and not is_replaced(key, new):
             section = key.partition(".")[0]
             keys.append(section if section in whole else key)
-    return list(dict.fromkeys(keys))
+    return sorted(dict.fromkeys(keys), key=lambda key: key != "fit")
 
 
 def _data_steps(old: Stock, new: Stock, named: Sequence[str]) -> Iterator[tuple[str, Stock]]:

@@ -107,3 +107,20 @@ def test_pr_is_a_step_where_the_fit_takes_some_ages_from_it():
     first, *rest = old.settings.last_year.partial_recruitment
     new = assess(WHOLE, old.settings.updated({"last_year.partial_recruitment": (first / 2, *rest)}))
     assert bridge(old, new).steps == ("last_year.partial_recruitment",)
+
+
+def test_f_e_moved_by_hand_from_a_fit_is_put_down_to_f_e():
+    fitted = assess(WHOLE, SETTINGS.updated({"last_year.f": 0.77}))
+    by_hand = assess(WHOLE, fitted.manual_settings.updated({"last_year.f": 0.61}))
+    found = bridge(fitted, by_hand)
+    assert found.steps == ("fit", "last_year.f")
+    ssb = [run.summary.ssb[-1] for run in (fitted, fitted, by_hand)]
+    np.testing.assert_allclose(found.values[:, 0], ssb, rtol=1e-6)
+
+
+def test_from_a_run_by_hand_the_start_of_a_fit_is_no_step():
+    by_hand = assess(WHOLE, SETTINGS.updated({"fit": None, "last_year.f": 0.61}))
+    fitted = assess(WHOLE, SETTINGS.updated({"last_year.f": 0.77}))
+    found = bridge(by_hand, assess(WHOLE, fitted.settings.updated({"m_multiplier": 1.2})))
+    assert found.steps == ("fit", "m_multiplier")
+    assert found.values[1, 0] == pytest.approx(fitted.summary.ssb[-1], rel=1e-4)
