@@ -95,7 +95,7 @@ def signed(value: float) -> str:
 
 def percent(value: float, signed: bool = True) -> str:
     return (
-        format(value, "+.1%" if signed else ".1%").replace("-", "−")
+        format(value, "+z.1%" if signed else "z.1%").replace("-", "−")
         if math.isfinite(value)
         else "–"
     )

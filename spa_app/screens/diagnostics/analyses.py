@@ -11,10 +11,12 @@ from spa_app.views.charts import diagnostics as charts
 from spa_app.views.charts.runs import trend, trend_keys
 from spa_app.views.tables.comparison import side_by_side
 from spa_app.views.tables.fit import interval_table, mohn_table, replicate_table
+from spa_app.views.words import short_name
 from spa_app.work.analyses import analysis_done, full_run, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import BootstrapSettings, DiagnosticSettings, RetrospectiveSettings
 from spa_core.assess import ANALYSIS_TITLES
+from spa_io.roles.naming import told_apart
 from spa_io.tables.writing import csv_bytes
 
 HEIGHT = "max(48vh, 17rem)"
@@ -121,6 +123,9 @@ def bootstrap(space: Workspace) -> None:
 def leave_one_out(space: Workspace) -> None:
     _diagnostic_button(space, "leave_one_out")
     if others := _result(space, "leave_one_out", "Repeats the fit without each index in turn."):
+        names = (title.removeprefix("without ") for title in others.runs)
+        titles = told_apart(f"without {short_name(space.stock, name)}" for name in names)
+        others = replace(others, runs=dict(zip(titles, others.runs.values(), strict=True)))
         show.charts(
             "leave-one-out",
             charts.alternative_charts(space.run, others, "All indices"),
