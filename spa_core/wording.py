@@ -70,6 +70,11 @@ def rounded(value: float | Array, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
+def amount_text(value: float | Array, digits: int = 12) -> str:
+    """A catch or a biomass, with no exponent at the sizes that stocks have."""
+    return f"{rounded(value, digits):,.12g}"
+
+
 def capitalised(text: str) -> str:
     """Unlike str.capitalize, it leaves 'SSB' as it is."""
     return text[:1].upper() + text[1:]

@@ -11,7 +11,7 @@ from spa_app.command.terminal import ticking
 from spa_app.reports.language import LANGUAGES
 from spa_app.reports.methods import headline
 from spa_app.reports.pictures import NO_BROWSER
-from spa_app.views.words import rough, series_title
+from spa_app.views.words import WEIGHTED, rough, series_title
 from spa_core import Decision, InputError
 from spa_core.assess import assess_in_parts
 from spa_core.assessment import kind_of
@@ -85,7 +85,8 @@ def run_command(words: list[str]) -> int:
     status = f" ({run.fit.status})" if run.fit else ""
     print(f"{run.stock.name}: F in {run.stock.years[-1]} is {run.last_year_f:.4g}{status}.")
     mean_f = rough(run.summary.mean_f[-1])
-    print(f"{series_title(run, 'mean_f')}, in {run.stock.years[-1]}: {mean_f}.")
+    title = f"{series_title(run, 'mean_f')}, {WEIGHTED[run.settings.mean_f_weighting]}"
+    print(f"{title}, in {run.stock.years[-1]}: {mean_f}.")
     if advised := run.advice and headline(run, run.advice):
         print(advised)
     print(f"The results are in {given.out}.")

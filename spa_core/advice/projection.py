@@ -11,6 +11,7 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.roots import bisect
 from spa_core.validation import MAX_F, given
+from spa_core.wording import amount_text
 
 HALVINGS = 44  # of 0 to MAX_F, which leaves F within 1e-12
 
@@ -135,8 +136,8 @@ def out_of_reach(year: Year, catch: float, label: int) -> str | None:
     if catch < most or not catch:
         return None
     return (
-        f"A catch of {catch:,.6g} cannot be taken in {label}: even F = {MAX_F:g} would take "
-        f"only {most:,.6g} from the stock that is left."
+        f"A catch of {amount_text(catch, 6)} cannot be taken in {label}: even "
+        f"F = {MAX_F:g} would take only {amount_text(most, 6)} from the stock that is left."
     )
 
 

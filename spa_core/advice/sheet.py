@@ -14,7 +14,7 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide
 from spa_core.settings.analyses import Framework, SheetSettings
 from spa_core.validation import MAX_F
-from spa_core.wording import Phrase
+from spa_core.wording import Phrase, amount_text
 
 POINTS = ("f_target", "f_limit", "b_limit", "b_trigger")
 POINT_TITLES: dict[Framework | None, tuple[str, ...]] = {
@@ -188,10 +188,11 @@ class _Rows:
         most, fewest = (float(self.left(np.array(f))) for f in (0.0, MAX_F))
         if fewest <= size <= most:
             return self.at(name, self.year.f_where(lambda f: self.left(f) > size))
+        left = f"{self.size_title} in {self.label + 1}"
         reason = (
-            f"with no fishing, {self.size_title} in {self.label + 1} is only {most:,.5g}"
+            f"with no fishing, {left} is only {amount_text(most, 5)}"
             if size > most
-            else f"at F = {MAX_F:g}, {self.size_title} in {self.label + 1} is still {fewest:,.5g}"
+            else f"at F = {MAX_F:g}, {left} is still {amount_text(fewest, 5)}"
         )
         return Scenario(name=name, problem=f"Cannot be reached: even {reason}.")
 

@@ -15,6 +15,7 @@ from spa_core.validation import (
     check_span,
     make_plain,
 )
+from spa_core.wording import amount_text
 
 CurveName: TypeAlias = Literal["beverton_holt", "ricker", "segmented"]
 Framework: TypeAlias = Literal["ices", "dfo"]
@@ -147,8 +148,8 @@ class SheetSettings:
             raise InputError("advice.sheet.f_lower is above advice.sheet.f_upper.")
         if self.b_limit and self.b_trigger and self.b_limit > self.b_trigger:
             raise InputError(
-                f"The limit biomass (b_limit, {self.b_limit:,g}) is above the trigger "
-                f"(b_trigger, {self.b_trigger:,g})."
+                f"The limit biomass (b_limit, {amount_text(self.b_limit)}) is above the trigger "
+                f"(b_trigger, {amount_text(self.b_trigger)})."
             )
         if self.b_zero and not self.b_trigger:
             raise InputError(
@@ -157,8 +158,8 @@ class SheetSettings:
         if self.b_trigger and self.ramp_foot >= self.b_trigger:
             key = "b_limit" if self.b_zero is None else "b_zero"
             raise InputError(
-                f"The biomass at which F is 0 ({key}, {self.ramp_foot:,g}) must be below the "
-                f"trigger (b_trigger, {self.b_trigger:,g})."
+                f"The biomass at which F is 0 ({key}, {amount_text(self.ramp_foot)}) must be "
+                f"below the trigger (b_trigger, {amount_text(self.b_trigger)})."
             )
 
 

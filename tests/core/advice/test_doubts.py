@@ -55,11 +55,14 @@ def test_the_lowest_tac_is_set_against_all_that_the_stock_can_give():
 
 def test_a_row_out_of_reach_names_the_year_and_the_nearest_that_can_be_had():
     high, low = run_with(sheet=sheet_with(own_ssb=[1e7, 1])).advice.sheet.scenarios[-2:]
-    assert (
-        high.problem
-        == f"Cannot be reached: even with no fishing, SSB in 2006 is only {left(0):,.5g}."
-    )
+    most = f"{round(left(0), -1):,.0f}"
+    assert high.problem == f"Cannot be reached: even with no fishing, SSB in 2006 is only {most}."
     assert "even at F = 10, SSB in 2006 is still" in low.problem
+
+
+def test_a_large_biomass_is_written_without_an_exponent():
+    with pytest.raises(InputError, match=r"1,500,000\) is above the trigger .* 1,264,599\)"):
+        SheetSettings(b_limit=1.5e6, b_trigger=1_264_599)
 
 
 def test_the_source_of_recruitment():
