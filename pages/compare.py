@@ -7,7 +7,9 @@ from spa_app.ui.handing_over import outputs
 
 space = shell.open_screen()
 
-given = outputs(space)
+with st.container():
+    given = outputs(space)
+    compare.other_stocks(space)
 section = controls.tabs("compare", ["Side by side", "Bridge"])
 with st.container():
     if section == "Bridge":

@@ -10,10 +10,11 @@ space = shell.open_screen()
 
 with st.container():
     sources.pending(space)
-    if problem := blocked.run_problem(space):
+    if problem := space.run_problem:
         blocked.explain(space, problem)
     else:
         blocked.blanks_caution(space)
+        blocked.offer_all_the_data(space)
     units.ask_for_units(space, on_data=True)
 
 left, right = st.columns([1, 2], gap="medium")
@@ -36,11 +37,12 @@ sections = {
     "Indices": details.indices,
     "Checks": details.checks,
 }
-if not getattr(space.drafts.get("intake"), "parts", None):
+if not (space.intake and space.intake.parts):
     del sections["Files"]
 with st.container():
     show.notes([*data_warnings(space.stock), *space.stock.notes], "Notes on the data")
 with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
     section = controls.tabs("data", list(sections))
     show.link("tune", "Next: Tune")
-sections[section](space)
+with st.container():
+    sections[section](space)

@@ -2,6 +2,7 @@ import streamlit as st
 
 from spa_app import shell
 from spa_app.screens.fit import side_by_side
+from spa_app.screens.fit.index_ticks import index_ticks
 from spa_app.screens.fit.options import CONTROLS, trial_options
 from spa_app.screens.fit.outcome import fit_outcome, offer_cpue
 from spa_app.ui import controls, show
@@ -20,7 +21,8 @@ with options:
     title = controls.picked("Method", [*methods, side_by_side.TITLE], "fit method", first.title)
     trial = trial_options(space, methods[title]) if title in methods else None
     if trial is None:
-        st.caption(show.plain("Each has your data, M and F_B, and its own usual options."))
+        index_ticks(space)
+        st.caption(show.plain("Each has these indices, your M and F_B, and its usual options."))
 with board:
     try:
         if trial:

@@ -9,7 +9,7 @@ from spa_app.ui.blocked import require_vpa
 space = shell.open_screen()
 require_vpa(space)
 
-live_panel(space)
+live_panel(space, bool(st.session_state.get("truth")))
 
 sections = {
     "Model": options.model_options,

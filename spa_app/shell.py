@@ -11,7 +11,7 @@ from spa_app.browser.keeper import awaits_the_browser, keep_in_browser
 from spa_app.network import stay_offline
 from spa_app.paths import APP
 from spa_app.screens.shared_run import shared_run
-from spa_app.ui import assets, blocked, controls, sharing, show
+from spa_app.ui import assets, blocked, controls, editors, sharing, show
 from spa_app.ui.click_order import clear_cancel, keep_clicks_in_order
 from spa_app.ui.heading import heading
 from spa_app.ui.session import take_last, workspace
@@ -53,7 +53,7 @@ def run(pages: Sequence[Any]) -> None:
             keep_in_browser(space)
         raise
     clear_cancel()
-    sharing.publish(space.project)
+    sharing.publish(space)
     with hidden:
         keep_in_browser(space)
         try:
@@ -92,10 +92,11 @@ def _screen(space: Workspace, page: Any) -> None:
     messages = st.container(key="messages")
     with st.container():
         entered = _inside.set(True)
+        space.grids.on_show.clear()
         try:
             page.run()
         except InputError as error:
-            if blocked.run_problem(space):
+            if space.run_problem:
                 blocked.explain(space, error)
             elif not isinstance(error, Cancelled):
                 show.message("warning", error)
@@ -104,9 +105,10 @@ def _screen(space: Workspace, page: Any) -> None:
         finally:
             _inside.reset(entered)
     with messages:
-        if page.title != "Data" and getattr(space.drafts.get("intake"), "new", None):
+        if page.title != "Data" and space.intake and space.intake.is_waiting:
             show.message("warning", "Your new data are not in use yet. Merge them on Data.")
-        for level, text in space.messages:
+        editors.tell_of_unstored_cells(space)
+        for level, text in sorted(space.messages, key=lambda message: message[0] != "success"):
             show.message(level, text)
             if level == "error":  # the top of the page may be out of sight
                 st.toast(show.plain(text), icon=":material/error:", duration="long")

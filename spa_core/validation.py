@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 
 import numpy as np
 
-from spa_core.errors import InputError, LimitError
+from spa_core.errors import InputError, LimitError, RangeError
 from spa_core.numerics.arrays import Span, span_of
 from spa_core.wording import choices_text, span_text
 
@@ -47,8 +47,7 @@ def check_range(
     """Every number is above 0 (or at 0, if `zero`) and at most `high`."""
     for number in value if isinstance(value, tuple) else () if value is None else (value,):
         if not (0 < number <= high or (zero and number == 0)):
-            low = "0 or more" if zero else "above 0"
-            raise InputError(f"{key} must be {low} and at most {high:g}, not {number:g}.")
+            raise RangeError(key, number, high, zero)
 
 
 def check_choice(key: str, value: str | None, literal: Any) -> None:

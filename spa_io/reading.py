@@ -1,6 +1,7 @@
 """From files to a stock: the one way in, for the dashboard, the command line and Python."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from spa_core import InputError, Settings, Stock
@@ -31,6 +32,47 @@ class Reading:
     stock: Stock
     parts: list[Part]
 
+    @property
+    def has_catch(self) -> bool:
+        """Whether the files are a stock by themselves, and not tables that were added to one."""
+        return not self.parts or any(part.role == "catch" for part in self.parts)
+
+
+@dataclass(frozen=True, eq=False)
+class FileSet:
+    """Files, and the user's answers on how to read them. They are parsed once, when first needed.
+
+    `name` is that of what was opened, for a stock that has no other.
+    """
+
+    files: Files
+    options: ReadOptions = field(default_factory=ReadOptions)
+    name: str = ""
+
+    @cached_property
+    def exact(self) -> Stock | None:
+        """A stock folder of our own writing, unless the user has asked for another reading."""
+        return stock_as_written(self.files) if self.options == ReadOptions() else None
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """The tables as they were found, before their roles are settled."""
+        return list_parts(self.files, self.options)
+
+    def read(self, base: Stock | None = None) -> Reading:
+        """Read a stock. Files that hold no catch are added to `base`, if there is one."""
+        if self.exact:
+            return Reading(self.exact, [])
+        parts, notes = cast_parts(self.parts, self.options, base)
+        if any(part.role == "catch" for part in parts):
+            described = STOCK_FILE in self.files
+            description = parse_stock_file(self.files[STOCK_FILE]) if described else StockFile()
+            base = stock_from_catch(parts, description, self.name)
+        assert base is not None
+        stock = with_weights_completed(with_parts(base, parts), self.parts, parts)
+        require_a_table(parts)
+        return Reading(replace(stock, notes=(*stock.notes, *notes)), parts)
+
 
 def list_parts(files: Files, options: ReadOptions) -> list[Part]:
     if not files:
@@ -41,18 +83,11 @@ def list_parts(files: Files, options: ReadOptions) -> list[Part]:
     return parts
 
 
-def read_files(
-    files: Files, options: ReadOptions, name: str = "", base: Stock | None = None
-) -> Reading:
-    """Read a stock. Files that hold no catch are added to `base`, if there is one."""
-    exact = read_exactly(files, options)
-    return exact or read_parts(list_parts(files, options), files, options, name, base)
-
-
-def read_exactly(files: Files, options: ReadOptions) -> Reading | None:
-    """A stock folder of our own writing, unless the user has asked for another reading."""
-    stock = stock_as_written(files) if options == ReadOptions() else None
-    return Reading(stock, []) if stock else None
+def require_a_table(parts: list[Part]) -> None:
+    """Refuses a set in which no table has a role and can be read."""
+    if all(part.problem for part in parts if part.role != "unused"):
+        failed = next((part.problem for part in parts if part.problem), None)
+        raise failed or InputError("Nothing says what these tables hold. Give them roles.")
 
 
 def cast_parts(
@@ -66,20 +101,8 @@ def cast_parts(
     return with_codes_read(parts, dated), notes
 
 
-def read_parts(
-    found: list[Part], files: Files, options: ReadOptions, name: str, base: Stock | None
-) -> Reading:
-    parts, notes = cast_parts(found, options, base)
-    if any(part.role == "catch" for part in parts):
-        description = parse_stock_file(files[STOCK_FILE]) if STOCK_FILE in files else StockFile()
-        base = stock_from_catch(parts, description, name)
-    assert base is not None
-    stock = with_weights_completed(with_parts(base, parts), found, parts)
-    return Reading(replace(stock, notes=(*stock.notes, *notes)), parts)
-
-
 def parse_project(files: Files) -> Project:
-    return project_in(files, lambda folder: read_files(folder, ReadOptions()).stock)
+    return project_in(files, lambda folder: FileSet(folder).read().stock)
 
 
 def settings_in(files: Files) -> Settings | None:
@@ -136,6 +159,6 @@ def _read(path: Path, options: ReadOptions | None, with_settings: bool) -> Proje
         return parse_project(files)
     opened = _opened(path)
     name = opened.resolve().name if opened.is_dir() else opened.stem
-    stock = read_files(files, options or ReadOptions(), name).stock
+    stock = FileSet(files, options or ReadOptions(), name).read().stock
     settings = settings_in(files) if with_settings else None
     return Project(stock=stock, settings=settings or Settings())

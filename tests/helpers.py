@@ -9,9 +9,10 @@ import numpy as np
 from spa_core import Index, LastYear, OldestAge, Settings, Simulation, Stock, Subset, simulate
 from spa_core.data.subset import narrow
 from spa_io import ReadOptions
-from spa_io.reading import read_files
+from spa_io.reading import FileSet
 from spa_io.sources.bundle import unpack
 from spa_io.tables.writing import column_rows, csv_bytes, matrix_rows
+from spa_io.updating.new_files import data_for_a_merge
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_data"
@@ -80,7 +81,12 @@ def read(files, **options):
     uploads = [
         (name, data.encode() if isinstance(data, str) else data) for name, data in files.items()
     ]
-    return read_files(unpack(uploads), ReadOptions(**options)).stock
+    return FileSet(unpack(uploads), ReadOptions(**options)).read().stock
+
+
+def new_data(files, options, stock):
+    """What a merge into the stock would take from these files."""
+    return data_for_a_merge(FileSet(files, options), stock)[0]
 
 
 def said(run, *words):

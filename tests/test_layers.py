@@ -120,7 +120,7 @@ def test_only_the_controls_bind_a_widget_to_an_action():
         )
 
     found = [module for module, tree in SOURCE.items() if any(map(binds, ast.walk(tree)))]
-    assert sorted(found) == ["spa_app.ui.controls", "spa_app.ui.editors"]
+    assert sorted(found) == ["spa_app.ui.controls"]
 
 
 @pytest.mark.parametrize("folder", ["views", "reports", "work"])

@@ -5,18 +5,22 @@ static/link/link.js is the other end.
 """
 
 import secrets
+from itertools import groupby
 from typing import Any
 
 import streamlit as st
 
-from spa_app.browser.kept_copy import copy_of, project_of, workspace_of
-from spa_app.screens.tune.actions import carry_out, work_token
+from spa_app.browser.kept_copy import copy_of, open_copy, workspace_of
+from spa_app.browser.pending_copy import pending_facts
+from spa_app.screens.tune.actions import carry_out
 from spa_app.ui import sharing
 from spa_app.ui.assets import mount
 from spa_app.ui.session import fit_bar, refuse, workspace
+from spa_app.views.words import download_stem
+from spa_app.work.grids import Entry
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
-from spa_io.stored.settings_file import settings_text
+from spa_io.cells.numerals import clipped
 
 KEY = "keeper"
 VIEW_SWITCHES = ("projector", "truth")
@@ -36,6 +40,7 @@ def keep_in_browser(space: Workspace | None) -> None:
         "pong": state.get("pong"),
         "failure": state.get("failure"),
         "revision": space.revision if space else 0,
+        "sharing": sharing.secret(),
     }
     if space and (copy := copy_of(space)):
         data["copy"] = {
@@ -43,8 +48,8 @@ def keep_in_browser(space: Workspace | None) -> None:
             "work": space.work.id,
             "name": space.stock.name,
             "listed": space.is_own_work,
-            "opening": settings_text(space.opening_settings),
-            "sharing": sharing.own_room() is not None,
+            "file": download_stem(space.stock.name),
+            **pending_facts(space),
             **{name: state.get(name, False) for name in VIEW_SWITCHES},
         }
         bulk = None if state.get("bulk held") == copy.bulk_id else copy.bulk
@@ -63,26 +68,47 @@ def _receive() -> None:
             return  # it has yet to learn that this session is new
         if message["copy"]:
             _restore(message["copy"])
+        if isinstance(message.get("sharing"), str):
+            sharing.resume(message["sharing"])
+            workspace().messages.tell("info", "You are still sharing, at the same link.")
     state["bulk held"] = message["bulk"]
     space = workspace()
     confirmed = space.drafts.get("confirmed")
     done = confirmed["number"] if confirmed and confirmed["page"] == message["page"] else 0
-    for action in (action for action in message["actions"] if action["number"] > done):
-        space.drafts["confirmed"] = {"page": message["page"], "number": action["number"]}
+    new = (action for action in message["actions"] if action["number"] > done)
+    # Cells typed in quick succession make one change, and so one run. Other actions stand alone.
+    for _, group in groupby(new, lambda action: _grid_of(action) or action["number"]):
+        actions = list(group)
+        space.drafts["confirmed"] = {"page": message["page"], "number": actions[-1]["number"]}
         try:
-            _carry_out(space, action)
+            if _grid_of(actions[0]):
+                _enter_cells(space, actions)
+            else:
+                _carry_out(space, actions[0])
         except InputError as error:
             refuse(error)
-            space.drafts["refused"] = action["number"]
+            space.drafts["refused"] = actions[-1]["number"]
     state["pong"] = message["ping"]
+
+
+def _grid_of(action: dict[str, Any]) -> tuple[str, str] | None:
+    return (action["grid"], action["edition"]) if action["kind"] == "cells" else None
+
+
+def _enter_cells(space: Workspace, actions: list[dict[str, Any]]) -> None:
+    entries = [Entry(action["row"], action["column"], action["text"]) for action in actions]
+    grid = space.grids.get(actions[0]["grid"])
+    if grid is None or actions[0]["edition"] != space.edition:
+        typed = "; ".join(clipped(entry.text) for entry in entries)
+        raise InputError(f"You typed into a table that had just been replaced: {typed}.")
+    for problem in grid.enter(entries):
+        refuse(problem)
 
 
 def _carry_out(space: Workspace, action: dict[str, Any]) -> None:
     if action["kind"] == "open":
-        project = project_of(action["copy"])
-        space.open_project(f"Opened the recent work '{project.stock.name}'", project)
-        space.messages.tell("success", f"Opened the recent work '{project.stock.name}'.")
-    elif action["data"] != work_token(space):
+        open_copy(space, action["copy"])
+    elif action["data"] != space.data_id:
         raise InputError("Your last move on Tune was for work that is no longer open.")
     else:
         try:
@@ -98,8 +124,4 @@ def _restore(copy: dict[str, Any]) -> None:
         state["workspace"] = workspace_of(copy, fit_bar)
     except Exception as error:  # whatever is wrong with the copy, it must not lock the tab
         state["failure"] = str(error)[:300]
-    if copy.get("sharing"):
-        workspace().messages.tell(
-            "warning", "Sharing ended when this page was reloaded. Share a new link under Project."
-        )
     state.update({name: bool(copy.get(name)) for name in VIEW_SWITCHES})

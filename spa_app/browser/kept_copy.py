@@ -5,16 +5,14 @@ import hashlib
 from dataclasses import dataclass
 from typing import Any
 
+from spa_app.browser import pending_copy
 from spa_app.work.cache import Watch
-from spa_app.work.history import Work
+from spa_app.work.state import Work
 from spa_app.work.workspace import Workspace
 from spa_core import InputError, Stock
-from spa_io import Project
 from spa_io.reading import parse_project
-from spa_io.sources.bundle import PROJECT_FILE, members_end, unpack
-from spa_io.sources.text import encode
+from spa_io.sources.bundle import PROJECT_FILE, Files, members_end, unpack, zipped
 from spa_io.stored.project import stocks_of, with_choices, zipped_data
-from spa_io.stored.settings_file import parse_settings
 from spa_io.stored.stock_folder import count_values, stock_files
 
 MOST_VALUES = 5_000_000  # about 60 MB as text, which .streamlit/config.toml lets come back
@@ -35,39 +33,54 @@ class Copy:
 
 def copy_of(space: Workspace) -> Copy | None:
     """None if the project is too large."""
-    return space.cache.remember("copy", space.project, lambda: _packed(space))
+    waiting = pending_copy.waiting_files(space)
+    return space.cache.remember("copy", (space.project, waiting), lambda: _packed(space, waiting))
 
 
-def project_of(copy: dict[str, Any]) -> Project:
+def workspace_of(copy: dict[str, Any], watch: Watch) -> Workspace:
+    """For a new session, which goes on with the same piece of work."""
+    members = _members_of(copy)
+    space = Workspace(parse_project(members), watch)
+    given_log = None if copy.get("listed", True) else space.project.log
+    space.work = Work(str(copy.get("work") or space.work.id), given_log)
+    pending_copy.resume(space, copy, members)
+    return space
+
+
+def open_copy(space: Workspace, copy: dict[str, Any]) -> None:
+    """One from the list of recent work."""
+    members = _members_of(copy)
+    project = parse_project(members)
+    space.open_project(f"Opened the recent work '{project.stock.name}'", project)
+    space.messages.tell("success", f"Opened the recent work '{project.stock.name}'.")
+    pending_copy.resume(space, copy, members)
+
+
+def _members_of(copy: dict[str, Any]) -> Files:
     """It comes from the browser, so it is checked like any upload."""
     files = unpack([("The copy.zip", base64.b64decode(copy["project"]))])
     if PROJECT_FILE not in files:
         raise InputError("It is not a project.")
-    return parse_project(files)
+    return files
 
 
-def workspace_of(copy: dict[str, Any], watch: Watch) -> Workspace:
-    opening = parse_settings("The copy", encode(str(copy.get("opening", ""))))
-    space = Workspace(project_of(copy), opening, watch)
-    given_log = None if copy.get("listed", True) else space.project.log
-    space.work = Work(str(copy.get("work") or space.work.id), given_log)
-    return space
-
-
-def _packed(space: Workspace) -> Copy | None:
+def _packed(space: Workspace, waiting: tuple[Files, ...]) -> Copy | None:
     stocks = stocks_of(space.project)
     if count_values(stocks) > MOST_VALUES:
         return None
     data, places, cut, bulk, bulk_id = space.cache.remember(
-        "bulk", stocks, lambda: _bulk(space, stocks)
+        "bulk", (stocks, waiting), lambda: _bulk(space, stocks, waiting)
     )
     return Copy(bulk, bulk_id, _text(with_choices(space.project, data, places)[cut:]))
 
 
-def _bulk(space: Workspace, stocks: tuple[Stock, ...]) -> tuple[bytes, list[str], int, str, str]:
+def _bulk(
+    space: Workspace, stocks: tuple[Stock, ...], waiting: tuple[Files, ...]
+) -> tuple[bytes, list[str], int, str, str]:
     held = space.drafts.get("stock files", {})
     files = space.drafts["stock files"] = {s: held.get(s) or stock_files(s) for s in set(stocks)}
     data, places = zipped_data(stocks, files.__getitem__)
+    data = zipped(pending_copy.packed(waiting), data)
     cut = members_end(data) // 3 * 3  # base64 can be joined at every third byte
     bulk = _text(data[:cut])
     return data, places, cut, bulk, _digest(bulk)

@@ -27,6 +27,8 @@ interface KeeperData {
   pong: Count | null;
   failure: string | null;
   revision: number;
+  /** The secret of the link that this tab shares. */
+  sharing: string | null;
   /** These two are absent until the session is restored, and if the project is too large. */
   copy?: CopyFacts;
   parts?: Parts;
@@ -48,20 +50,22 @@ interface Message {
   bulk?: string | null;
   /** For a new session only. It is null if this tab has none. */
   copy?: StoredCopy | null;
+  sharing?: string | null;
 }
 
-type Action = { kind: "open"; copy: StoredCopy } | (TuneAction & { data: string });
+type Action = { kind: "open"; copy: StoredCopy } | GridAction | (TuneAction & { data: string });
 type NumberedAction = Action & { number: number };
 
 // The stored copy: kept_copy.py. Browsers still hold those of earlier releases.
 
+/** pending_copy.py adds others, which the scripts only store and hand back. */
 interface CopyFacts {
   id: string;
   work: string;
   name: string;
   listed: boolean;
-  opening: string;
-  sharing: boolean;
+  /** The name for its download. */
+  file?: string;
   projector: boolean;
   truth: boolean;
 }
@@ -81,6 +85,32 @@ interface Tab {
   id: string;
   open: boolean;
   key?: string;
+  sharing?: string | null;
+}
+
+// Grids: ui/editors.py
+
+interface GridData {
+  key: string;
+  title: string;
+  corner: string;
+  rows: string[];
+  columns: string[];
+  texts: string[][];
+  /** The row, column and text of each cell that the server could not take. */
+  unstored: string[][];
+  edition: string;
+  confirmed: Count | null;
+}
+
+/** `text` is one cell as it was typed, or a pasted block that starts there. */
+interface GridAction {
+  kind: "cells";
+  grid: string;
+  edition: string;
+  row: string;
+  column: string;
+  text: string;
 }
 
 // The Tune panel: screens/tune/
@@ -89,7 +119,7 @@ interface Tab {
 type Values = (number | null)[];
 
 type TuneAction =
-  | { kind: "set"; key: string; value: number }
+  | { kind: "set"; key: string; value: number | string }
   | { kind: "pr"; column: number; value: number }
   | { kind: "tune"; name: string }
   | { kind: "year"; year: number }
@@ -101,6 +131,8 @@ interface PanelData {
   pattern: PatternSpec;
   charts: ChartSpec[];
   indices: IndicesSpec | null;
+  /** Of the indices that have no card. */
+  ticks: TickSpec[];
   advice: { label: string; value: string } | null;
   hint: string;
   back: string | null;
@@ -137,11 +169,17 @@ interface PatternSpec {
   role: string;
 }
 
-/** `residuals` are base64, one byte each. `others` are the indices that have no card. */
+/** `residuals` are base64, one byte each. */
 interface IndicesSpec {
   cards: CardSpec[];
-  others: { name: string; title: string; used: boolean }[];
   residuals: string;
+}
+
+interface TickSpec {
+  name: string;
+  title: string;
+  used: boolean;
+  remark: string;
 }
 
 /** `seen` is the log of the index over its mean, by year. A cell is age × years + year. */
@@ -299,6 +337,7 @@ interface HTMLElement {
   spaLatest?: Component<Uint8Array>;
   spaPanel?: import("./static/tune/panel.js").Panel;
   spaRow?: ChartRow;
+  spaGrid?: import("./static/grid.js").Grid;
 }
 
 interface ChartRow {

@@ -20,6 +20,7 @@ from spa_io import Project, read_project, read_stock
 from spa_io.exports.result_files import write_listed
 from spa_io.reading import paths_at, settings_at
 from spa_io.sources.disk import RESULTS_FILE
+from spa_io.stored.one_stock import base_run, other_stocks_note
 from spa_io.stored.settings_file import SETTINGS_FILE
 
 
@@ -60,13 +61,16 @@ def run_command(words: list[str]) -> int:
         kept, notes = runs_kept(
             project, lambda k: assess_alone(k.stock, k.settings, ticker.start("A kept run"))
         )
-        base = next((k.name for k in project.runs if k.base and k.name in kept), None)
+        base = base_run(project)
+        base_name = base.name if base and base.name in kept else None
         log = [*project.log, *(entry for entry in run.decisions if not _logged(entry, project))]
         ticker.start("The report")
         outputs = Outputs(
-            run, project.stock, log, kept, base, project.texts, given.language or "en"
+            run, project.stock, log, kept, base_name, project.texts, given.language or "en"
         )
         files = outputs.files(given.word)
+    if mixed := other_stocks_note(project):
+        notes.append(mixed)
     if given.word and not outputs.pictures:
         notes.append(NO_BROWSER)
     if given.language and not given.word:

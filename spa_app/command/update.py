@@ -10,9 +10,9 @@ from spa_app.command.terminal import ticking
 from spa_core import InputError
 from spa_core.data.merging.questions import Answer, OpenQuestions, Question
 from spa_io import read_project, read_stock, write_project
-from spa_io.reading import files_at, paths_at
+from spa_io.reading import FileSet, files_at, paths_at
 from spa_io.sources.bundle import PROJECT_FILE
-from spa_io.updating.new_files import new_data, whole_stock, with_headers
+from spa_io.updating.new_files import data_for_a_merge, whole_stock, with_headers
 from spa_io.updating.update import updated
 
 
@@ -37,11 +37,12 @@ def update_command(words: list[str]) -> int:
     given = parser.parse_args(words)
 
     project, answers = read_project(given.project), pairs("--answer", given.answer, Answer)
-    files = with_headers(files_at(given.path), project.stock)
+    options = read_options(given)
+    files = with_headers(files_at(given.path), project.stock, options.roles)
     new = (
         whole_stock(read_stock(given.path))
         if PROJECT_FILE in files
-        else new_data(files, read_options(given), project.stock)
+        else data_for_a_merge(FileSet(files, options), project.stock)[0]
     )
     try:
         with ticking() as ticker:

@@ -27,6 +27,7 @@ from spa_core.validation import given
 from spa_io import KeptRun, Project
 from spa_io.exports.result_files import result_files
 from spa_io.exports.workbook import results_workbook
+from spa_io.stored.one_stock import runs_of_the_stock
 from spa_io.stored.stock_folder import file_stem
 from spa_io.tables.writing import Rows
 
@@ -167,9 +168,9 @@ def _alike(a: Assessment, b: Assessment) -> bool:
 def runs_kept(
     project: Project, assess: Callable[[KeptRun], Assessment]
 ) -> tuple[dict[str, Assessment], list[str]]:
-    """The kept runs under their names, and why any cannot be run."""
+    """The kept runs of the project's stock under their names, and why any cannot be run."""
     runs, problems = {}, []
-    for kept in project.runs:
+    for kept in runs_of_the_stock(project):
         try:
             runs[kept.name] = assess(kept)
         except InputError as error:

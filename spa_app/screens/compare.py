@@ -11,7 +11,6 @@ from spa_app.views.charts.runs import overlay, pattern_overlay, trend_keys
 from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_in_words
 from spa_app.views.tables.comparison import differing_data, settings_in_words, side_by_side
 from spa_app.work import kept_runs
-from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.diagnostics.bridge import bridge
@@ -19,6 +18,12 @@ from spa_core.results.summary import headline_series
 from spa_core.settings.sections import advice_settings
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import PROJECT_FILE, stem, unpack
+from spa_io.stored.one_stock import is_of_stock, other_stocks_note
+
+
+def other_stocks(space: Workspace) -> None:
+    if note := other_stocks_note(space.project):
+        show.message("info", note)
 
 
 def comparison(given: Outputs) -> None:
@@ -83,11 +88,19 @@ def list_of_runs(space: Workspace) -> None:
                 label_visibility="collapsed",
                 width=320,
             )
-            for label, action in (
-                ("Base" if kept.base else "Make it the base", kept_runs.make_base),
-                ("Restore", kept_runs.restore),
-                ("Delete", kept_runs.delete),
-            ):
+            is_ours = is_of_stock(kept, space.stock)
+            if is_ours:
+                actions = {
+                    "Base" if kept is space.base else "Make it the base": kept_runs.make_base,
+                    "Restore": kept_runs.restore,
+                }
+            else:
+                st.markdown(f"Of another stock: **{show.plain(kept.stock.name)}**", width="content")
+                actions = {
+                    "Open as its own project": kept_runs.restore,
+                    "It is this stock": kept_runs.claim,
+                }
+            for label, action in (actions | {"Delete": kept_runs.delete}).items():
                 controls.button(
                     label,
                     action,
@@ -96,7 +109,7 @@ def list_of_runs(space: Workspace) -> None:
                     key=f"{action.__name__} {number} {kept.name}",
                     disabled=label == "Base",
                 )
-            if kept_runs.keeps_advice_for(space, kept):
+            if is_ours and kept_runs.keeps_advice_for(space, kept):
                 controls.button(
                     "Restore with its own advice",
                     partial(kept_runs.restore, space, kept, own_advice=True),
@@ -108,9 +121,7 @@ def list_of_runs(space: Workspace) -> None:
         name, files = sent[0][0], unpack(sent)
         if PROJECT_FILE not in files:
             raise InputError(f"{name} is not a saved project.")
-        other = parse_project(files)
-        space.cache.assess(other.stock, other.settings, slot=TRIAL)
-        space.keep(stem(name).removesuffix(".spa"), other.stock, other.settings)
+        kept_runs.add_run_of(space, stem(name).removesuffix(".spa"), parse_project(files))
 
     controls.upload(
         "Add the run of another project, such as last year's", add, type="zip", width=520

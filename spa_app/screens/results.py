@@ -16,7 +16,7 @@ from spa_app.ui.handing_over import advice_download
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, main_summary
-from spa_app.views.words import WEIGHTED, last_year_text, number, rough, with_unit
+from spa_app.views.words import WEIGHTED, download_stem, last_year_text, number, rough, with_unit
 from spa_app.work.analyses import analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
@@ -28,14 +28,13 @@ from spa_core.validation import given
 from spa_core.wording import ages_text
 from spa_io.exports.result_tables import matrix_table, survivors_table, tidy_table
 from spa_io.sources.bundle import zipped
-from spa_io.stored.stock_folder import file_stem
 from spa_io.tables.writing import csv_bytes
 
 MOST_SHOWN = 200  # of the log, latest first; the report has all of it
 
 
 def downloads(space: Workspace, given: Outputs) -> None:
-    run, name = given.run, file_stem(given.run.stock.name)
+    run, name = given.run, download_stem(given.run.stock.name)
     with st.container(horizontal=True, gap="medium"):
         with st.container(horizontal=True, width="content"):
             advice_download(space, given)

@@ -11,21 +11,13 @@ from spa_app.views.setting_words import without_keys
 from spa_app.work.cache import Cancelled
 from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings, Subset
-from spa_core.data.blanks import remedies
-from spa_core.data.checks import complete_years
+from spa_core.data.blanks import ways_round_the_blanks
 from spa_core.data.subset import common_plus_group
 from spa_core.fits.registry import METHODS
+from spa_core.numerics.arrays import span_of
 from spa_core.settings.carrying import adapt_settings
 from spa_core.settings.origin import asked_for
 from spa_core.wording import capitalised, cells_text, span_text
-
-
-def run_problem(space: Workspace) -> InputError | None:
-    try:
-        _ = space.run
-    except InputError as error:
-        return error
-    return None
 
 
 def require_vpa(space: Workspace) -> None:
@@ -59,7 +51,7 @@ def explain(space: Workspace, error: InputError) -> None:
         if space.settings != Settings():
             controls.button(
                 "Make new settings from the data",
-                lambda: space.open_stock(
+                lambda: space.replace_run(
                     "Made new settings from the data", space.stock, Settings()
                 ),
             )
@@ -70,10 +62,8 @@ def offer_round_the_blanks(space: Workspace) -> None:
     stock, settings = space.stock, space.settings
     if not np.isnan(stock.catch).any():
         return
-    ways = [(remedy.words, remedy.subset) for remedy in remedies(stock, Subset())[:2]]
-    if not ways and (years := complete_years(stock)):
-        ways = [(f"use {span_text(years)}", Subset(years=years))]
-    for words, subset in ways:
+    ways = ways_round_the_blanks(stock)[:2]
+    for subset, words, _ in ways:
         if subset != settings.subset:
             label = capitalised(words)
             controls.button(label, partial(space.use_subset, label, **vars(subset)))
@@ -96,11 +86,25 @@ def blanks_caution(space: Workspace) -> None:
     """Where the run does without some data for their blanks, the other ways are at hand."""
     stock, subset = space.stock, space.settings.subset
     if np.isnan(stock.catch).any() and subset != Subset():
-        for remedy in (r for r in remedies(stock, Subset()) if r.subset == subset):
+        for remedy in (way for way in ways_round_the_blanks(stock) if way.subset == subset):
             with st.container(horizontal=True, vertical_alignment="center", key="aside-blanks"):
                 text = f"The catch has blanks, so this run has to {remedy.words}."
                 st.caption(show.plain(text), width="content")
                 offer_round_the_blanks(space)
+
+
+def offer_all_the_data(space: Workspace) -> None:
+    """Where years are left out of a catch that is whole, as they may be from when it was not."""
+    stock, years = space.stock, space.settings.subset.years
+    if years and years != span_of(stock.years) and not np.isnan(stock.catch).any():
+        with st.container(horizontal=True, vertical_alignment="center", key="aside-years"):
+            whole = span_text(span_of(stock.years))
+            st.caption(
+                f"The run uses {span_text(years)}, and the catch has {whole}.", width="content"
+            )
+            controls.button(
+                "Use all the years", partial(space.use_subset, "Used all years", years=None)
+            )
 
 
 def offer_collapse(space: Workspace, key: str) -> None:

@@ -7,7 +7,6 @@ the server's for a change. So a widget's key names the edition of the work that 
 and is new whenever anything else changes its value. What the old widget sends then goes nowhere.
 """
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,8 +16,9 @@ import streamlit as st
 
 from spa_app.ui.session import guarded, workspace
 from spa_app.ui.show import plain
+from spa_core.errors import InputError, RangeError
 from spa_core.numerics.arrays import Span
-from spa_io.cells.numerals import decimal_mark, to_number
+from spa_io.cells.typed import typed_list, typed_number
 from spa_io.sources.bundle import OF_A_PROJECT
 
 T = TypeVar("T")
@@ -157,25 +157,39 @@ def amount(
     label: str,
     value: float | None,
     change: OnChange,
-    step: float = 0.01,
     key: str = "",
+    whole: bool = False,
     **more: Any,
 ) -> None:
-    """A whole number if `step` is one. The settings, not the widget, say what is out of range."""
-    kind = int if isinstance(step, int) else float
-    more |= {
-        "value": None if "placeholder" in more else "min",
-        "step": step,
-        "format": "%d" if kind is int else "%.10g" if step >= 1 else "%g",
-    }
-    _bound(
-        st.number_input,
-        label,
-        None if value is None else kind(value),
-        change,
-        key,
-        **more,
-    )
+    """A number, in a box for text: the browser's box for numbers drops a decimal comma.
+
+    Only a box with a placeholder may be left blank. The settings say what is out of range.
+    """
+
+    def typed(text: str) -> None:
+        number = typed_number(text, label)
+        if number is None and "placeholder" not in more:
+            raise InputError(f"{label} needs a number.")
+        if whole and number is not None and not number.is_integer():
+            raise InputError(f"{label} needs a whole number, not {number:g}.")
+        change(int(number) if whole and number is not None else number)
+
+    words(label, "" if value is None else f"{value:.12g}", typed, key, autocomplete="off", **more)
+
+
+def per_cent(label: str, share: float | None, change: OnChange, **more: Any) -> None:
+    """A share, which is shown, typed and refused in per cent."""
+
+    def typed(text: str) -> None:
+        number = typed_number(text.strip().removesuffix("%"), label)
+        if number is None and "placeholder" not in more:
+            raise InputError(f"{label} needs a number.")
+        try:
+            change(None if number is None else round(number / 100, 12))
+        except RangeError as error:
+            raise InputError(error.text(label, scale=100)) from error
+
+    words(label, "" if share is None else f"{100 * share:.10g}", typed, autocomplete="off", **more)
 
 
 def once(label: str, after: str, done: bool, action: Callable[[], object], key: str) -> None:
@@ -198,17 +212,11 @@ def paragraphs(label: str, value: str, change: OnChange, key: str = "", **more: 
 
 
 def numbers(label: str, values: Sequence[float], change: OnChange, key: str = "") -> None:
-    """A short list, typed with spaces or semicolons between."""
-
-    def typed(text: str) -> None:
-        cells = [cell for cell in re.split(r"[\s;]+|,(?=\s)", text) if cell]
-        decimal = decimal_mark(label, cells, ",")[0]
-        change(tuple(to_number(cell, decimal, label) for cell in cells))
-
+    """A short list."""
     words(
         label,
         "; ".join(f"{value:.10g}" for value in values),
-        typed,
+        lambda text: change(typed_list(text, label)),
         key,
         placeholder="None, or a list: a; b",
     )
@@ -295,17 +303,19 @@ def picked(
 class Draft(Generic[T]):
     """Options that are being chosen on a screen.
 
-    They last until the data, their range or anything else that they `rest_on` changes.
+    They last until the data, their range or anything else that they `rest_on` changes. To switch
+    an index leaves them as they are.
     """
 
     def __init__(self, key: str, first: T, rest_on: object = None) -> None:
         space, self.key = workspace(), f"draft-{key}"
         own = space.settings
-        self.scope = (space.stock, own.subset, own.oldest_age.treatment, rest_on)
+        self.scope = (space.data_id, own.subset, own.oldest_age.treatment, rest_on)
         scope, held = space.drafts.get(self.key, (None, None))
         self.value: T = held if scope == self.scope else first
 
     def put(self, value: T) -> None:
+        self.value = value  # a second change may come before the screen is drawn again
         workspace().drafts[self.key] = (self.scope, value)
 
     def update(self, **changes: Any) -> None:

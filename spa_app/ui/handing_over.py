@@ -9,20 +9,20 @@ from spa_app.reports.advice.report import PLACES
 from spa_app.reports.language import LANGUAGES
 from spa_app.reports.outputs import Outputs, runs_kept
 from spa_app.ui import controls, show
+from spa_app.views.words import download_stem
 from spa_app.work.analyses import full_run
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment
 from spa_core.wording import capitalised
-from spa_io.stored.stock_folder import file_stem
 
 FOR_ICES = {"stock_code": "Stock code", "contact": "Contact person"}
 
 
 def outputs(space: Workspace, run: Assessment | None = None) -> Outputs:
     """Only the base is run, if the `run` is given: the advice report needs no other."""
-    project = replace(
-        space.project, runs=tuple(k for k in space.project.runs if k.base or run is None)
-    )
+    project = space.project
+    if run is not None:
+        project = replace(project, runs=(space.base,) if space.base else ())
     kept, problems = runs_kept(project, space.cache.kept_run)
     for problem in problems:
         show.message("warning", problem)
@@ -34,7 +34,7 @@ def outputs(space: Workspace, run: Assessment | None = None) -> Outputs:
 
 
 def advice_download(space: Workspace, given: Outputs) -> None:
-    name = f"{file_stem(given.run.stock.name)}_advice_{given.language}.docx"
+    name = f"{download_stem(given.run.stock.name)}_advice_{given.language}.docx"
     help = "A few pages in Word: the advised catch, and the state of the stock"
     show.download("Advice report", name, given.advice_word, True, help)
     controls.picked("Language", LANGUAGES, "language", width=115, label_visibility="collapsed")

@@ -6,14 +6,13 @@ import streamlit as st
 
 from spa_app.ui import controls, sharing, show
 from spa_app.ui.assets import mount
-from spa_app.ui.blocked import run_problem
-from spa_app.views.words import KINDS, method_title
+from spa_app.views.words import KINDS, download_stem, method_title
+from spa_app.work import kept_runs
 from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
 from spa_core import Settings
 from spa_core.assessment import UNTUNED, kind_of
 from spa_io.stored.project import project_bytes
-from spa_io.stored.stock_folder import file_stem
 
 LEARNING = ("Worked example", "Error lab")
 
@@ -29,20 +28,12 @@ def heading(space: Workspace, title: str) -> None:
             )
         if title not in LEARNING:
             run_kind(space)
-            last = space.history.last_action
-            controls.button(
-                "Undo",
-                space.undo,
-                icon=":material/undo:",
-                any_work=True,
-                disabled=last is None,
-                help=last and show.plain(f"Undo: {last}"),
-            )
+            _undo_and_redo(space)
             if title == "Tune":
                 controls.button(
                     "Reset",
                     space.reset,
-                    help="Back to the settings that this stock was opened with",
+                    help="Back to the settings and the indices that this stock was opened with",
                 )
             if title in ("Tune", "Results", "Compare"):
                 keep_button(space, space.settings, "Keep run")
@@ -50,8 +41,23 @@ def heading(space: Workspace, title: str) -> None:
         st.toggle("Projector", key="projector", persist_state="session")
 
 
+def _undo_and_redo(space: Workspace) -> None:
+    for verb, action, steps in (
+        ("Undo", space.undo, space.history.done),
+        ("Redo", space.redo, space.history.undone),
+    ):
+        controls.button(
+            verb,
+            action,
+            icon=f":material/{verb.lower()}:",
+            any_work=True,
+            disabled=not steps,
+            help=show.plain(f"{verb}: {steps[-1].action}") if steps else None,
+        )
+
+
 def run_kind(space: Workspace) -> None:
-    kind = "No run" if run_problem(space) else kind_of(space.run)
+    kind = "No run" if space.run_problem else kind_of(space.run)
     label, help = KINDS.get(kind, (kind, "A fit sets last-year F. Fit has its options."))
     told = f' tabindex=0 role=note data-help="{help}" aria-description="{help}"' * (
         kind != "No run"
@@ -68,7 +74,7 @@ def keep_button(space: Workspace, settings: Settings, label: str) -> None:
         taken = {kept.name for kept in space.project.runs}
         usual = (f"{method_title(run)} {number}" for number in range(1, 100))
         name = st.session_state[f"{key}-name"].strip() or next(n for n in usual if n not in taken)
-        space.keep(name, space.stock, run.settings)
+        kept_runs.keep(space, name, space.stock, run.settings)
         st.toast(show.plain(f"Kept as '{name}'. See it on Compare."))
 
     with (
@@ -81,11 +87,11 @@ def keep_button(space: Workspace, settings: Settings, label: str) -> None:
 
 def _project_menu(space: Workspace) -> None:
     with st.popover(
-        "Sharing" if sharing.own_room() else "Project", icon=":material/folder:", key="project-menu"
+        "Sharing" if sharing.secret() else "Project", icon=":material/folder:", key="project-menu"
     ):
         show.download(
             "Save project",
-            f"{file_stem(space.stock.name)}.spa.zip",
+            f"{download_stem(space.stock.name)}.spa.zip",
             partial(project_bytes, space.project),
             primary=True,
         )

@@ -1,7 +1,14 @@
-"""A read-only link on which others follow a presenter's current run."""
+"""A read-only link on which others follow a presenter's current run.
 
+The link is made from a secret that only the presenter's browser holds. So that browser can take
+the link up again after a lost connection, a reload or a restart, and a follower cannot.
+"""
+
+import hashlib
 import secrets
-from dataclasses import dataclass, replace
+import time
+from dataclasses import dataclass, field, replace
+from typing import Any
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -10,44 +17,78 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from spa_app.command.launcher import EVERY_ADDRESS, LOOPBACK, public_name
 from spa_app.ui import controls
+from spa_app.work.workspace import Workspace
 from spa_io import Project
 
 PARAMETER = "follow"
+SECRET = "sharing secret"  # its key in the session
+GRACE = 60  # seconds for which followers still see the run of a presenter who is away
+CHART_CHOICES = ("tune view", "relation")  # among the workspace's drafts
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What followers see: never the log, the texts, nor other kept runs than the base."""
+
+    project: Project
+    chart_choices: dict[str, Any]
+    truth: bool
 
 
 @dataclass
 class Room:
-    """In memory only. It holds what followers see: never the log, nor other kept runs."""
+    """In memory only."""
 
     session: str
-    project: Project | None = None
-    version: int = 0
+    shown: Shown | None = None
+    last_seen: float = field(default_factory=time.monotonic)
+
+    @property
+    def is_attended(self) -> bool:
+        return not runtime.exists() or runtime.get_instance().is_active_session(self.session)
 
 
 _rooms: dict[str, Room] = {}
 
 
 def find_room(token: str) -> Room | None:
-    """The room, for as long as its presenter is there."""
+    """A room is forgotten when its presenter has been away for long, and made anew on return."""
     for known, room in list(_rooms.items()):
-        if runtime.exists() and not runtime.get_instance().is_active_session(room.session):
+        if room.is_attended:
+            room.last_seen = time.monotonic()
+        elif time.monotonic() - room.last_seen > GRACE:
             _rooms.pop(known, None)
     return _rooms.get(token)
 
 
-def own_room() -> Room | None:
-    return find_room(st.session_state.get("room", ""))
+def secret() -> str | None:
+    """That of this session's link, while it is sharing."""
+    return st.session_state.get(SECRET)
 
 
-def publish(project: Project) -> None:
-    if room := own_room():
-        shown = replace(project, runs=tuple(kept for kept in project.runs if kept.base), log=())
-        if shown != room.project:
-            room.project, room.version = shown, room.version + 1
+def resume(held_secret: str) -> None:
+    st.session_state[SECRET] = held_secret
+    token = _token(held_secret)
+    _rooms[token] = Room(_session(), _rooms[token].shown if token in _rooms else None)
+
+
+def publish(space: Workspace) -> None:
+    if (held_secret := secret()) is None:
+        return
+    room = _rooms.setdefault(_token(held_secret), Room(_session()))
+    runs = (space.base,) if space.base else ()
+    shown = Shown(
+        replace(space.project, runs=runs, log=(), texts={}),
+        {key: space.drafts[key] for key in CHART_CHOICES if key in space.drafts},
+        bool(st.session_state.get("truth")),
+    )
+    room.last_seen = time.monotonic()
+    if shown != room.shown:
+        room.shown = shown
 
 
 def presenter_controls() -> None:
-    if own_room() is None:
+    if (held_secret := secret()) is None:
         controls.button("Share a read-only link", _start, icon=":material/share:")
         st.caption("Anyone with the link sees your data and current run, and can take a copy.")
         return
@@ -56,7 +97,7 @@ def presenter_controls() -> None:
     if host in EVERY_ADDRESS and address.hostname in LOOPBACK:
         place = f"{public_name(host)}:{address.port}"
     st.code(
-        f"{address.scheme}://{place}/tune?{PARAMETER}={st.session_state['room']}",
+        f"{address.scheme}://{place}/tune?{PARAMETER}={_token(held_secret)}",
         language=None,
         wrap_lines=True,
         width=520,
@@ -66,12 +107,20 @@ def presenter_controls() -> None:
     controls.button("Stop sharing", _stop)
 
 
-def _stop() -> None:
-    _rooms.pop(st.session_state["room"], None)
-
-
 def _start() -> None:
+    resume(secrets.token_urlsafe(18))
+
+
+def _stop() -> None:
+    if held_secret := st.session_state.pop(SECRET, None):
+        _rooms.pop(_token(held_secret), None)
+
+
+def _token(held_secret: str) -> str:
+    return hashlib.sha256(held_secret.encode()).hexdigest()[:24]
+
+
+def _session() -> str:
     context = get_script_run_ctx()
     assert context is not None
-    st.session_state["room"] = token = secrets.token_urlsafe(18)
-    _rooms[token] = Room(context.session_id)
+    return context.session_id

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 from spa_core import Assessment, Stock
 from spa_core.advice.doubts import f_ages_unstated
@@ -225,3 +226,12 @@ def guess_warning(run: Assessment) -> str | None:
         "from the catch alone. The catches below could be out by a factor of two or more. Do "
         "not use them for a quota."
     )
+
+
+def download_stem(name: str) -> str:
+    """A stock's name as that of a file. Letters of any alphabet stay, with their accents."""
+    kept = (
+        letter if unicodedata.category(letter)[0] in "LMN" else " "
+        for letter in unicodedata.normalize("NFC", name.lower())
+    )
+    return "_".join("".join(kept).split())[:40].strip("_") or "stock"

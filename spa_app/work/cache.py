@@ -75,6 +75,9 @@ class Cache:
             if isinstance(held, Assessment) and key in (held_key, (held_key[0], held.settings)):
                 self._slots[slot] = (key, held)
                 break
+        else:
+            if self.has_tried(TRIAL, key):  # it failed just now, and would only fail again
+                self._slots[slot] = self._slots[TRIAL]
         run = self.remember_long(slot, key, lambda progress: assess_alone(*key, progress))
         requests = {name: settings.get(name) for name in AFTER_THE_RUN}
         manual = replace(run.manual_settings, advice=settings.advice)

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from spa_core import Change, Index, Stock
+from spa_app.work.grids import Cells
+from spa_app.work.workspace import Workspace
+from spa_core import Change, Index, InputError, Stock
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.numerics.arrays import Array, relabel
 from spa_io.tables.writing import cell_text
@@ -24,14 +26,24 @@ class Sheet:
     values: Array
     put: Callable[[Array], Stock]
 
-    def edited(self, cells: Sequence[tuple[int, str, float | None]]) -> tuple[Stock, list[Change]]:
+    def edited(self, cells: Cells) -> tuple[Stock, list[Change]]:
+        """With the changes for the log. A cell that keeps its value is not among them."""
         values, changes = self.values.copy(), []
-        for row, column, value in cells:
-            place = row, self.columns.index(column)
+        for (row, column), value in cells.items():
+            place = self.rows.index(int(row)), self.columns.index(column)
             before, values[place] = float(values[place]), np.nan if value is None else value
-            texts = (cell_text(number) or "blank" for number in (before, float(values[place])))
-            changes.append(Change(f"{self.title}, {self.rows[row]}, {column}", *texts))
+            was, becomes = (cell_text(n) or "blank" for n in (before, float(values[place])))
+            if was != becomes:
+                changes.append(Change(f"{self.title}, {row}, {column}", was, becomes))
         return self.put(values), changes
+
+
+def edit_cells(space: Workspace, title: str, cells: Cells) -> None:
+    if (sheet := sheets(space.stock).get(title)) is None:
+        raise InputError(f"The stock no longer has the table '{title}'.")
+    stock, changes = sheet.edited(cells)
+    if changes:
+        space.change_data(f"Edited {title}", stock, changes)
 
 
 def sheets(stock: Stock) -> dict[str, Sheet]:

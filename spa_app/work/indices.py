@@ -1,31 +1,58 @@
-"""One switch for each index, on every screen."""
+"""What can be done with an index: switch it, rename it or delete it."""
 
 from dataclasses import replace
 
 from spa_app.work.edits import with_index
+from spa_app.work.state import Opening
+from spa_app.work.switches import switch_changes
 from spa_app.work.workspace import Workspace
-from spa_core import Change, InputError
-from spa_core.assessment import model_of, names_in_use
-from spa_core.fits.method import IndexMethod
-from spa_core.settings.decisions import value_text
+from spa_core import Change, Decision, InputError, Stock
+from spa_core.settings.renaming import with_index_renamed
 
 
-def switch_index(space: Workspace, name: str, used: bool, may_be_last: bool = False) -> None:
-    """In the data; and in the fit too, if that names its indices."""
-    stock, fit, also = space.stock, space.settings.fit, {}
-    index, now = stock.index(name), names_in_use(stock, space.settings)
-    on = tuple(i.name for i in stock.indices if (used if i is index else i.name in now))
-    if isinstance(fit, IndexMethod) and fit.indices:
-        if not on:
-            raise InputError("The fit needs one index at least.")
-        if used:  # it may not suit the method
-            replace(fit, indices=on).chosen(model_of(space.run))
-        also = {"fit.indices": on}
-    elif not (on or may_be_last):
-        raise InputError("One index must stay in use here. Switch the last one off on Data.")
-    space.change_data(
-        f"Switched {'on' if used else 'off'} '{name}'",
-        with_index(stock, index, replace(index, used=used)),
-        [Change(f"{name}, used", value_text(name in now), value_text(used))],
-        also=also,
+def switch_index(space: Workspace, name: str, used: bool) -> None:
+    """Every screen's tick comes here. It is refused if the run could not do without the index."""
+    index = space.stock.index(name)
+    if index.used != used:
+        stock = with_index(space.stock, index, replace(index, used=used))
+        space.change_data(
+            f"Switched {'on' if used else 'off'} '{name}'",
+            stock,
+            switch_changes(space.stock, stock),
+            must_run=not space.run_problem,
+        )
+
+
+def rename_index(space: Workspace, name: str, new_name: str) -> None:
+    """The settings follow it. Kept runs hold their own data, with the name that it had then."""
+    if not (new_name := " ".join(new_name.split())):
+        raise InputError("An index needs a name.")
+    if new_name == space.stock.index(name).name:
+        return
+    stock, opened = _renamed(space.stock, name, new_name), space.as_opened
+    settings = with_index_renamed(space.settings, name, new_name)
+    action, change = f"Renamed '{name}' to '{new_name}'", Change(f"{name}, name", name, new_name)
+    if space.run_problem:
+        space.replace_run(action, stock, settings)
+    else:
+        space.change(action, settings, [Decision(action=action, changes=(change,))], stock)
+    space.opening = Opening(
+        _renamed(opened.stock, name, new_name), with_index_renamed(opened.settings, name, new_name)
     )
+
+
+def delete_index(space: Workspace, name: str) -> None:
+    doomed = space.stock.index(name)
+    others = tuple(index for index in space.stock.indices if index is not doomed)
+    space.change_data(
+        f"Deleted the index '{name}'",
+        replace(space.stock, indices=others),
+        must_run=not space.run_problem,
+    )
+    space.messages.tell("success", f"'{name}' is deleted. Undo brings it back.")
+
+
+def _renamed(stock: Stock, name: str, new_name: str) -> Stock:
+    index = stock.index(name)
+    notes = tuple(note.replace(f"'{name}'", f"'{new_name}'") for note in stock.notes)
+    return replace(with_index(stock, index, replace(index, name=new_name)), notes=notes)

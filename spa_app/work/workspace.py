@@ -1,4 +1,7 @@
-"""One visitor's project, and the changes to it, each of which is logged and can be undone."""
+"""One visitor's project, and the changes to it, each of which is logged and can be undone.
+
+A change is tried before it is made, so one that is refused or cancelled leaves all as it was.
+"""
 
 import secrets
 from collections.abc import Iterable, Sequence
@@ -7,22 +10,24 @@ from datetime import datetime
 from typing import Any
 
 from spa_app.paths import HADDOCK
-from spa_app.views.setting_words import change_text
-from spa_app.views.words import short_name
-from spa_app.work.cache import TRIAL, Cache, Watch, unwatched
-from spa_app.work.history import Earlier, History, Work
+from spa_app.work.cache import TRIAL, Cache, Cancelled, Watch, unwatched
+from spa_app.work.following import adaptation_text, as_opened, settings_to_try
+from spa_app.work.grids import Grids
+from spa_app.work.history import History, Step
 from spa_app.work.messages import Messages
+from spa_app.work.state import Intake, Opening, SettingsOffer, State, Work
+from spa_app.work.switches import switch_changes, with_named_indices_as_switches, with_switches
 from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
-from spa_core.assessment import manual_model_of, names_in_use, refits
+from spa_core.assessment import manual_model_of, refits
 from spa_core.defaults.complete import ASSUMED
-from spa_core.fits.method import is_replaced, method_of
+from spa_core.fits.method import method_of
 from spa_core.prepared import Model
-from spa_core.settings.carrying import adapt_settings
-from spa_core.settings.decisions import changed_settings, value_text
-from spa_core.settings.moving_on import for_the_new_year, moved_on
-from spa_core.settings.origin import asked_for
+from spa_core.settings.decisions import changed_settings
+from spa_core.settings.moving_on import for_the_new_year
 from spa_io import KeptRun, Project, read_project
+from spa_io.stored.one_stock import base_run, other_stocks_note, with_stock
 from spa_io.stored.project import check_size, stocks_of
+from spa_io.stored.stock_folder import checksum
 
 MOST_KEPT_RUNS = 30
 
@@ -31,21 +36,24 @@ first_project: Project | None = None  # what `spa PATH` opened; every new visito
 
 class Workspace:
     """`revision` counts every change. `edition` is new whenever other work takes the place of what
-    the screens were drawn for: on opening, merging and Undo.
+    the screens were drawn for: on opening, merging, Undo and Redo.
     """
 
-    def __init__(
-        self,
-        project: Project | None = None,
-        opening: Settings | None = None,
-        watch: Watch = unwatched,
-    ) -> None:
-        self.project = project = project or first_project or read_project(HADDOCK)
+    def __init__(self, project: Project | None = None, watch: Watch = unwatched) -> None:
+        is_sample = project is None and first_project is None
+        self.project = project or first_project or read_project(HADDOCK)
         self.cache, self.history, self.messages = Cache(watch), History(), Messages()
         self.drafts: dict[str, Any] = {}  # choices on a screen that are not yet part of the run
+        self.intake: Intake | None = None
+        self.offer: SettingsOffer | None = None
         self.revision = 0
-        self._settle(project.settings)
-        self._new_edition(Work(given_log=self.project.log), (self.stock, opening or self.settings))
+        self._settle()
+        self.work = Work(given_log=self.project.log, is_sample=is_sample)
+        self._open_anew()
+
+    @property
+    def state(self) -> State:
+        return State(self.work, self.project, self.opening, self.intake, self.offer)
 
     @property
     def is_own_work(self) -> bool:
@@ -65,45 +73,62 @@ class Workspace:
         return self.cache.assess(self.stock, self.settings)
 
     @property
+    def run_problem(self) -> InputError | None:
+        try:
+            _ = self.run
+        except InputError as error:
+            return error
+        return None
+
+    @property
     def manual_model(self) -> Model:
         """The current run as settings that can be changed by hand."""
         return manual_model_of(self.run)
 
     @property
     def base(self) -> KeptRun | None:
-        return next((kept for kept in self.project.runs if kept.base), None)
-
-    @property
-    def opening_settings(self) -> Settings:
-        """The settings that the stock came with, on the present data, years and ages."""
-        stock, settings = self._opening
-        same = stock is self.stock and settings.subset == self.settings.subset
-        return (
-            settings if same else adapt_settings(settings, stock, self.stock, self.settings.subset)
+        return self.cache.remember(
+            "base", (self.stock, self.project.runs), lambda: base_run(self.project)
         )
 
-    def change(self, action: str, settings: Settings, details: Sequence[Decision] = ()) -> None:
-        """Take these settings, if they can be run. `details` are logged in place of `action`."""
-        run = self.cache.assess(self.stock, settings, slot=TRIAL)
-        if changed_settings(self.settings, run.settings):
-            entries = [*(details or [Decision.between(action, self.settings, run.settings)])]
+    @property
+    def data_id(self) -> str:
+        """Names this work and its data, whichever indices are ticked. It outlasts a session."""
+        data = self.cache.remember(
+            "checksum", self.stock, lambda: checksum(with_switches(self.stock, off=()))
+        )
+        return f"{self.work.id} {data}"
+
+    @property
+    def as_opened(self) -> Opening:
+        """What Reset would give."""
+        inputs = self.opening, self.stock, self.settings.subset
+        return self.cache.remember("as opened", inputs, lambda: as_opened(*inputs))
+
+    # Settings
+
+    def change(
+        self,
+        action: str,
+        settings: Settings,
+        details: Sequence[Decision] = (),
+        stock: Stock | None = None,
+    ) -> None:
+        """Take these settings, if they can be run. `details` are logged in place of `action`.
+
+        `stock` is the same data with other switches or names for its indices.
+        """
+        stock, settings = with_named_indices_as_switches(stock or self.stock, settings)
+        run = self.cache.assess(stock, settings, slot=TRIAL)
+        changes = (
+            *switch_changes(self.stock, stock),
+            *changed_settings(self.settings, run.settings),
+        )
+        if changes or stock is not self.stock:
+            entries = [*(details or [Decision(action=action, changes=changes)])]
             if run.settings.fit != self.settings.fit:
                 entries += run.decisions
-            if run.settings.fit is None:
-                self._tell_of_other_indices(run.settings)
-            self._commit(action, replace(self.project, settings=run.settings), entries)
-
-    def _tell_of_other_indices(self, by_hand: Settings) -> None:
-        """A fit's own choice of indices goes with it, and the forecast's recruits may follow."""
-        before, after = (names_in_use(self.stock, own) for own in (self.settings, by_hand))
-        changes = [
-            f"'{short_name(self.stock, name)}' is {'back in' if name in after else 'out'}"
-            for name in (*after, *before)
-            if (name in after) != (name in before)
-        ]
-        if changes:
-            told = f"A run by hand has the indices that are in use on Data: {'; '.join(changes)}."
-            self.messages.tell("info", told)
+            self._commit(action, replace(self.project, stock=stock, settings=run.settings), entries)
 
     def ask_for(self, **requests: Any) -> None:
         """Add an analysis to the settings. It changes no result, so it is not logged or undone."""
@@ -116,10 +141,9 @@ class Workspace:
 
     def settings_for(self, keys: Iterable[str]) -> Settings:
         """The settings in which these keys can be changed."""
-        try:
-            run = self.run
-        except InputError:
+        if self.run_problem:
             return self.settings  # the change may be the remedy
+        run = self.run
         return self.settings if all(refits(run, key) for key in keys) else run.manual_settings
 
     def return_to_fit(self) -> None:
@@ -127,81 +151,58 @@ class Workspace:
         if (last := self.history.last_fit(self.project)) and (method := method_of(last)):
             self.change(f"Back to the fit: {method.title}", method.resumed(last, self.settings))
 
+    def reset(self) -> None:
+        """The advice stays as it is: agreed reference points are no part of the tuning."""
+        opened = self.as_opened
+        settings = replace(opened.settings, advice=self.settings.advice or opened.settings.advice)
+        action = "Reset to the settings that the stock was opened with"
+        self.change(action, settings, stock=opened.stock)
+
+    # Data of the same stock
+
     def change_data(
         self,
         action: str,
         stock: Stock,
         changes: Sequence[Change] = (),
         subset: Subset | None = None,
-        also: dict[str, Any] | None = None,
+        must_run: bool = False,
     ) -> None:
         """Put in edited or added data, or other years and ages, and adapt the settings to them.
 
-        `also` are settings that the user changes in the same step.
+        Data may be on their way to being whole, so they are taken even if they cannot be run,
+        unless they `must_run`.
         """
-        before = self.settings.updated(also or {})
-        if stock.years[-1] > self.stock.years[-1]:
-            settings = moved_on(before, self.stock, stock)
-            self.messages += [
-                ("info", line) for line in for_the_new_year(before, settings, stock.years[-1])
-            ]
-        else:
-            settings = adapt_settings(before, self.stock, stock, subset)
-        if settings.origin and (
-            _outline(stock) != _outline(self.stock) or settings.subset != before.subset
-        ):
-            afresh = adapt_settings(asked_for(before), self.stock, stock, subset)
-            try:  # defaults that nobody has touched follow the data, such as a survey just added
-                settings = self.cache.assess(stock, afresh, slot=TRIAL).settings
-            except InputError:
-                settings = replace(settings, origin=None) if afresh.steps else afresh
-        self._commit(action, replace(self.project, stock=stock, settings=settings), [])
-        self._settle(settings)
+        old, before, problem = self.stock, self.settings, None
+        for settings in settings_to_try(before, old, stock, subset):
+            if (problem := self._problem_with(stock, settings)) is None:
+                settings = self.cache.assess(stock, settings, slot=TRIAL).settings
+                break
+        if problem and must_run:
+            raise problem
+        self._commit(action, replace(with_stock(self.project, stock), settings=settings), [])
+        self._settle()
         adapted = changed_settings(before, self.settings)
         self._log([Decision(action=action, changes=(*changes, *adapted))])
-        listed = [
-            c
-            for c in adapted
-            if not c.key.startswith("subset")
-            and c.before != value_text(None)
-            and not is_replaced(c.key, self.settings)
-        ]
-        if listed:
-            told = "; ".join(map(change_text, listed)).replace("The ", "the ")
-            self.messages.tell("info", f"The settings were adapted to the data: {told}.")
+        if stock.years[-1] > old.years[-1]:
+            for line in for_the_new_year(before, self.settings, stock.years[-1]):
+                self.messages.tell("info", line)
+        if subset is None and before.subset != self.settings.subset == Subset():
+            self.messages.tell("info", "The run uses all the years and ages again.")
+        if text := adaptation_text(adapted, self.settings):
+            self.messages.tell("info", text)
 
     def use_subset(self, action: str, **changes: Any) -> None:
         self.change_data(action, self.stock, subset=replace(self.settings.subset, **changes))
 
-    def open_stock(self, action: str, stock: Stock, settings: Settings) -> None:
-        """Turn to another stock. Kept runs stay, and the log with them; else it starts anew."""
-        work = self.work
-        if stock is not self.stock:
-            work = Work()
-            self.drafts.pop("intake", None)
-        before = self.settings if stock is self.stock else Settings()
-        log = self.project.log if self.project.runs or stock is self.stock else ()
-        self._commit(
-            action,
-            replace(
-                self.project,
-                stock=stock,
-                settings=settings,
-                log=log,
-                texts=self.project.texts if log else {},
-            ),
-            [],
-            whole=not log,
-        )
-        self._settle(settings)
+    def replace_run(self, action: str, stock: Stock, settings: Settings) -> None:
+        """Other data and settings of this stock. Kept runs, the log and the texts stay."""
+        before = self.settings
+        self._problem_with(*with_named_indices_as_switches(stock, settings))
+        self._commit(action, replace(with_stock(self.project, stock), settings=settings), [])
+        self._settle()
         self._log([Decision.between(action, before, self.settings)])
-        self._new_edition(work)
-
-    def open_project(self, action: str, project: Project) -> None:
-        self._commit(action, project, [], whole=True)
-        self._settle(project.settings)
-        self.drafts.pop("intake", None)
-        self._new_edition(Work(given_log=self.project.log))
+        self._open_anew()
 
     def take_update(self, project: Project) -> None:
         """One Undo takes back the data, the settings, the kept run and the log."""
@@ -211,29 +212,45 @@ class Workspace:
                 "Delete one on Compare."
             )
         entry = project.log[-1]
+        self._problem_with(project.stock, project.settings)
         self._commit(entry.action, replace(project, log=project.log[:-1]), [entry], whole=True)
-        self._new_edition(self.work)
+        self._open_anew()
+
+    # Other work
+
+    def start_project(self, action: str, stock: Stock, settings: Settings) -> None:
+        """Turn to another stock. Nothing of the present one goes with it."""
+        self.open_project(action, Project(stock=stock, settings=settings))
+        self._log([Decision.between(action, Settings(), self.settings)])
+        self.work = replace(self.work, given_log=None)
+
+    def open_project(self, action: str, project: Project) -> None:
+        """It opens even if its fit is cancelled, which can then be run again or dropped."""
+        left_behind = self.intake and self.intake.is_waiting and self.stock.name
+        self._commit(action, project, [], whole=True)
+        self.intake = self.offer = None
+        self._settle()
+        self.work = Work(given_log=self.project.log)
+        self._open_anew()
+        if left_behind:
+            text = f"The new data for '{left_behind}' were not merged. Undo brings them back."
+            self.messages.tell("warning", text)
+        if note := other_stocks_note(self.project):
+            self.messages.tell("warning", note)
+
+    def go_back_to(self, action: str, state: State) -> None:
+        self._commit(action, state.project, [], whole=True)
+        self.work, self.opening, self.offer = state.work, state.opening, state.offer
+        self.intake = state.intake
+        self._new_edition()
 
     def undo(self) -> None:
-        if (earlier := self.history.pop()) is None:
-            return
-        entry = Decision.between(f"Undo: {earlier.action}", self.settings, earlier.project.settings)
-        self.revision += 1
-        self._new_edition(earlier.work, earlier.opening)
-        self.drafts.pop("intake", None)
-        if earlier.whole:
-            self.project = earlier.project
-        else:
-            self.project = replace(
-                self.project, stock=earlier.project.stock, settings=earlier.project.settings
-            )
-            self._log([entry])
+        self._travel("Undo", self.history.done, self.history.undone)
 
-    def reset(self) -> None:
-        """The advice stays as it is: agreed reference points are no part of the tuning."""
-        settings = self.opening_settings
-        settings = replace(settings, advice=self.settings.advice or settings.advice)
-        self.change("Reset to the settings that the stock was opened with", settings)
+    def redo(self) -> None:
+        self._travel("Redo", self.history.undone, self.history.done)
+
+    # Kept runs, texts and the log
 
     def set_runs(self, action: str, runs: Sequence[KeptRun]) -> None:
         if len(runs) > max(MOST_KEPT_RUNS, len(self.project.runs)):
@@ -244,13 +261,6 @@ class Workspace:
             action, replace(self.project, runs=tuple(runs)), [Decision(action=action)], whole=True
         )
         self.cache.forget_kept_runs_but({kept.name for kept in runs})
-
-    def keep(self, name: str, stock: Stock, settings: Settings) -> None:
-        """Keep a run under a name. The first one kept is the base."""
-        kept = KeptRun(
-            name=" ".join(name.split()), stock=stock, settings=settings, base=not self.project.runs
-        )
-        self.set_runs(f"Kept the run '{kept.name}'", [*self.project.runs, kept])
 
     def write(self, place: str, text: str) -> None:
         """The user's own words for a place in the advice report."""
@@ -270,18 +280,58 @@ class Workspace:
         log = list(self.project.log)
         log[step] = replace(log[step], reason=reason)
         self.project, self.revision = replace(self.project, log=tuple(log)), self.revision + 1
+        self.history.undone.clear()  # Redo would bring back a log without it
 
-    def _new_edition(self, work: Work, opening: tuple[Stock, Settings] | None = None) -> None:
-        self.work, self._opening = work, opening or (self.stock, self.settings)
+    def _problem_with(self, stock: Stock, settings: Settings) -> InputError | None:
+        """Why these cannot be run. Raises Cancelled if the user stops the fit."""
+        try:
+            self.cache.assess(stock, settings, slot=TRIAL)
+        except Cancelled:
+            raise
+        except InputError as problem:
+            return problem
+        return None
+
+    def _travel(self, verb: str, source: list[Step], target: list[Step]) -> None:
+        """Take the latest step of one list back, and leave the way to return on the other."""
+        if not source:
+            return
+        step, before = source.pop(), self.settings
+        target.append(self._step_back_from(step.action, step.whole))
+        state, is_same_work = step.state, step.state.work.id == self.work.id
+        # Files that wait are the user's latest input, so only leaving their stock puts them away.
+        if not (is_same_work and self.intake and self.intake.is_waiting):
+            was_waiting = state.intake and state.intake.is_waiting
+            self.intake = None if was_waiting and not step.whole else state.intake
+        if not is_same_work:
+            self.work = state.work
+        self.opening, self.offer = state.opening, state.offer
+        if step.whole:
+            self.project = state.project
+        else:
+            self.project = replace(state.project, log=self.project.log)
+            self._log([Decision.between(f"{verb}: {step.action}", before, self.settings)])
+        self.revision += 1
+        self._new_edition()
+
+    def _step_back_from(self, action: str, whole: bool) -> Step:
+        project = self.project if whole else replace(self.project, log=())
+        return Step(action, replace(self.state, project=project), whole)
+
+    def _open_anew(self) -> None:
+        self.opening = Opening(self.stock, self.settings)
+        self._new_edition()
+
+    def _new_edition(self) -> None:
         self.edition = secrets.token_hex(4)  # never that of another session, either
+        self.grids = Grids()
 
     def _commit(
         self, action: str, project: Project, entries: Sequence[Decision], whole: bool = False
     ) -> None:
         if stocks_of(project) != stocks_of(self.project):
             check_size(project)
-        before = self.project if whole else replace(self.project, log=())
-        self.history.push(Earlier(self.work, action, before, self._opening, whole))
+        self.history.push(self._step_back_from(action, whole))
         self.project, self.revision = project, self.revision + 1
         self._log(entries)
 
@@ -291,9 +341,10 @@ class Workspace:
             self.project, log=(*self.project.log, *(replace(e, time=now) for e in entries))
         )
 
-    def _settle(self, settings: Settings) -> None:
+    def _settle(self) -> None:
         """Fill the gaps in the settings, if the data can be run, and say what was assumed."""
-        table = self.stock.natural_mortality
+        self._turn_named_indices_into_switches()
+        settings, table = self.settings, self.stock.natural_mortality
         if settings.m is None and table is not None and not table.any():
             # The same run, but with a slider that does something: no multiplier moves a zero.
             settings = settings.updated({"m": 0.0, "m_multiplier": 1.0})
@@ -311,19 +362,14 @@ class Workspace:
         if run.settings != settings:
             self.messages += [("info", note) for note in run.notes if note.startswith(ASSUMED)]
 
-
-def _outline(stock: Stock) -> object:
-    """What data there are, whatever their values."""
-    indices = [
-        (index.name, index.used, index.ages, index.unit, index.timing) for index in stock.indices
-    ]
-    return (
-        stock.years,
-        stock.age_labels,
-        stock.unmarked,
-        [*stock.tables, *stock.effort, *stock.cpue],
-        indices,
-    )
+    def _turn_named_indices_into_switches(self) -> None:
+        stock, settings = with_named_indices_as_switches(self.stock, self.settings)
+        changes = switch_changes(self.stock, stock)
+        self.project = replace(self.project, stock=stock, settings=settings)
+        if changes:
+            action = "Ticked just the indices that the fit names"
+            self._log([Decision(action=action, changes=tuple(changes))])
+            self.messages.tell("info", f"{action}. The run is the same.")
 
 
 def _badly_named(runs: Sequence[KeptRun]) -> int:

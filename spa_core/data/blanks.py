@@ -23,6 +23,28 @@ class Remedy(NamedTuple):
     kept: float
 
 
+def ways_round_the_blanks(stock: Stock) -> list[Remedy]:
+    """The remedies for all the data; or else the latest whole years, though they end early."""
+    if not np.isnan(stock.catch).any():
+        return []
+    if (found := remedies(stock, Subset())) or not (years := complete_years(stock)):
+        return found
+    kept = (years[1] + 1 - years[0]) / len(stock.years)
+    return [Remedy(Subset(years=years), f"use {span_text(years)}", kept)]
+
+
+def following_the_blanks(subset: Subset, before: Stock, after: Stock) -> Subset:
+    """Years and ages that were cut to get round blanks come back as those are filled in."""
+    if subset == Subset() or before.catch is after.catch:
+        return subset
+    if subset not in (way.subset for way in ways_round_the_blanks(before)):
+        return subset  # the user's own choice
+    if not np.isnan(after.catch).any():
+        return Subset()
+    found = [remedy.subset for remedy in remedies(after, Subset())]
+    return subset if subset in found or not found else found[0]
+
+
 def remedies(stock: Stock, asked: Subset) -> list[Remedy]:
     """Each leaves no blank, and keeps the last year and whatever was `asked`. The best is first."""
     used, found = narrow(stock, asked), list[Remedy]()

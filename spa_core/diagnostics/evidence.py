@@ -1,6 +1,5 @@
 """All the indices that the first tuning uses, set against any batch of runs."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -52,12 +51,9 @@ class Evidence:
         return replace(cohorts, **tables)
 
 
-def evidence_for(model: Model, fitted: Sequence[str] | None) -> Evidence | None:
-    """Of the indices in use, or of those that a fit names. None if none of them tells anything."""
+def evidence_for(model: Model) -> Evidence | None:
+    """Of the indices that are switched on. None if none of them tells anything."""
     stock = model.stock
-    if fitted is not None:
-        indices = tuple(replace(index, used=index.name in fitted) for index in stock.indices)
-        stock = replace(stock, indices=indices)
     recent, series = tuning_series(Model(replace(stock, effort={}, cpue={}), model.settings))
     order = [index.name for index in stock.indices]
     series.sort(key=lambda each: (order.index(each.source), each.columns.start))

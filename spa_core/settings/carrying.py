@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from spa_core.data.blanks import following_the_blanks
 from spa_core.data.merging.overlay import Labels
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
@@ -23,7 +24,7 @@ def adapt_settings(
     is left out, to be made from the data again.
     """
     old = narrow(before, settings.subset)
-    subset = subset or settings.subset
+    subset = subset or following_the_blanks(settings.subset, before, after)
     subset = replace(
         subset, years=within(subset.years, after.years), ages=within(subset.ages, after.ages)
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from spa_core.data.blanks import following_the_blanks
 from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import Span
 from spa_core.settings.analyses import SheetSettings
@@ -31,7 +32,7 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
     Catches that were stated for one year are cleared.
     """
     last, gain = before.years[-1], after.years[-1] - before.years[-1]
-    subset = settings.subset
+    subset = following_the_blanks(settings.subset, before, after)
     if gain <= 0 or (subset.years and subset.years[1] < last):
         return adapt_settings(settings, before, after)
 

@@ -39,7 +39,7 @@ def is_missing(cell: Cell) -> bool:
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, float) or PLAIN.fullmatch(cell):
         return True
-    return _reads(cell, "point") or _reads(cell, "comma")
+    return reads_with(cell, "point") or reads_with(cell, "comma")
 
 
 def is_value(cell: Cell) -> bool:
@@ -71,7 +71,7 @@ def to_number(cell: Cell, decimal: Decimal, place: str) -> float:
         return float(cell)
     elif is_missing(cell):
         return math.nan
-    elif _reads(cell, decimal):
+    elif reads_with(cell, decimal):
         digits = re.sub(f"[{OTHER[decimal]}{SPACES}]", "", _bare(cell)).replace(",", ".")
         value = float(digits.lower().replace("d", "e")) / (100 if cell.endswith("%") else 1)
     elif is_number(cell):
@@ -92,7 +92,7 @@ def decimal_mark(source: str, cells: Iterable[Cell], separator: str) -> tuple[De
             if cell.is_integer() and cell > 0:
                 whole.append(f"{cell:.0f}")
             continue
-        fits = [decimal for decimal in MARK if _reads(cell, decimal)]
+        fits = [decimal for decimal in MARK if reads_with(cell, decimal)]
         if len(fits) == 1:
             votes[fits[0]] += 1
         elif fits and ("." in cell or "," in cell):
@@ -131,7 +131,7 @@ def _bare(cell: str) -> str:
     return cell.replace("−", "-").removesuffix("%").rstrip()
 
 
-def _reads(cell: str, decimal: Decimal) -> bool:
+def reads_with(cell: str, decimal: Decimal) -> bool:
     return len(cell) < 60 and NUMBER[decimal].fullmatch(_bare(cell)) is not None
 
 

@@ -44,7 +44,7 @@ def weighed(part: Part, clues: Iterable[Clue]) -> Part:
     clues, table = list(clues), part.table
     if not clues:
         return part
-    if table is not None and clues[0].role == "index" and _like_weights(table):
+    if table is not None and clues[0].role == "index" and like_weights(table):
         clues.append(Clue("stock_weight", "", Evidence.NONE, NAME * UNLIKELY))
     scores = {
         role: sum(clue.weight for clue in clues if clue.role == role)
@@ -84,7 +84,7 @@ def belied(role: Role | None, table: Table) -> bool:
     if role == "catch":
         return table.is_matrix and are_shares(table.values)
     if role == "index":
-        return _like_weights(table)
+        return like_weights(table)
     if role in ("prop_f", "prop_m"):
         return bool(known.max() > 1 or (rise > 3 and _changes(table) > 0))
     if role == "natural_mortality":
@@ -96,7 +96,7 @@ def belied(role: Role | None, table: Table) -> bool:
     )
 
 
-def _like_weights(table: Table) -> bool:
+def like_weights(table: Table) -> bool:
     """They grow with age and vary little, where a survey's year classes come and go."""
     if not table.is_matrix or min(table.values.shape) < 4:
         return False

@@ -23,12 +23,16 @@ MAX_VALUES = 20_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class KeptRun:
-    """A run under a name. It holds its own data, so later edits cannot change it."""
+    """A run under a name. It holds its own data, so later edits cannot change it.
+
+    `same_stock` says whether it is of the project's stock. None leaves that to the two catches.
+    """
 
     name: str
     stock: Stock
     settings: Settings
     base: bool = False
+    same_stock: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +52,7 @@ class _RunEntry:
     stock: str  # the folder of its data, which runs may share
     settings: str
     base: bool = False
+    same_stock: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,7 +103,15 @@ def with_choices(project: Project, data: bytes, places: Sequence[str]) -> bytes:
     for number, run in enumerate(project.runs, 1):
         name = f"runs/{number}/{SETTINGS_FILE}"
         files[name] = encode(settings_text(run.settings))
-        entries.append(_RunEntry(name=run.name, stock=places[number], settings=name, base=run.base))
+        entries.append(
+            _RunEntry(
+                name=run.name,
+                stock=places[number],
+                settings=name,
+                base=run.base,
+                same_stock=run.same_stock,
+            )
+        )
     content = to_plain(
         _ProjectFile(
             version=__version__, runs=tuple(entries), log=project.log, texts=dict(project.texts)
@@ -136,8 +149,14 @@ def project_in(files: Files, read_edited: Callable[[Files], Stock]) -> Project:
         return parse_settings(name, files[name])
 
     runs = tuple(
-        KeptRun(name=r.name, stock=stock_in(r.stock), settings=settings_at(r.settings), base=r.base)
-        for r in listing.runs
+        KeptRun(
+            name=entry.name,
+            stock=stock_in(entry.stock),
+            settings=settings_at(entry.settings),
+            base=entry.base,
+            same_stock=entry.same_stock,
+        )
+        for entry in listing.runs
     )
     return Project(
         stock=stock_in("stock"),

@@ -1,6 +1,7 @@
 """New files, read beside the stock that they are for."""
 
 import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -13,8 +14,8 @@ from spa_core.data.stock import LATER_YEARS
 from spa_core.numerics.arrays import labels_of, relabel
 from spa_core.validation import MAX_YEARS, given
 from spa_io.cells.labels import is_calendar_year, to_label
-from spa_io.options import ReadOptions, Role
-from spa_io.reading import cast_parts, list_parts, read_exactly
+from spa_io.options import Role
+from spa_io.reading import FileSet, cast_parts, require_a_table
 from spa_io.roles.building import stock_from_catch, with_parts
 from spa_io.roles.part import Part
 from spa_io.sources.bundle import Files
@@ -25,8 +26,11 @@ from spa_io.stored.stock_file import STOCK_FILE, StockFile, parse_stock_file
 MOST_BARE_BYTES = 5000
 
 
-def with_headers(files: Files, stock: Stock) -> Files:
-    """A few bare rows, each a year and a value for each age, are given the stock's ages."""
+def with_headers(files: Files, stock: Stock, roles: Mapping[str, Role] | None = None) -> Files:
+    """A few bare rows, each a year and a value for each age, are given the stock's ages.
+
+    Rows of another width, or in the role of an index, get the ages of an index that is as wide.
+    """
     headed = dict(files)
     for name, data in files.items():
         if len(data) >= MOST_BARE_BYTES or not data.strip():
@@ -34,25 +38,27 @@ def with_headers(files: Files, stock: Stock) -> Files:
         with suppress(InputError):
             lines = lines_of(name, data)
             grid = text_grid(name, lines)
-            if _are_bare_rows(grid.rows, stock):
-                header = grid.separator.join(["Year", *stock.age_labels])
+            is_index = (roles or {}).get(name) == "index"
+            if labels := _ages_of_bare_rows(grid.rows, stock, is_index):
+                header = grid.separator.join(["Year", *labels])
                 headed[name] = "\n".join([header, *lines]).encode()
     return headed
 
 
-def _are_bare_rows(rows: tuple[Row, ...], stock: Stock) -> bool:
-    width = len(stock.ages) + 1
-    if not rows or not all(
-        is_calendar_year(row.at(0)) and row.is_numeric and len(row.cells) == width for row in rows
-    ):
-        return False
-    return stock.years[0] <= given(to_label(rows[0].at(0))).value <= stock.years[-1] + 1
-
-
-def new_data(files: Files, options: ReadOptions, old: Stock) -> NewData:
-    if reading := read_exactly(files, options):
-        return whole_stock(reading.stock)
-    return data_of(list_parts(files, options), files, options, old)[0]
+def _ages_of_bare_rows(rows: tuple[Row, ...], stock: Stock, is_index: bool) -> Sequence[str] | None:
+    widths = {len(row.cells) - 1 for row in rows}
+    if len(widths) != 1 or not all(is_calendar_year(row.at(0)) and row.is_numeric for row in rows):
+        return None
+    (width,), first_year = widths, given(to_label(rows[0].at(0))).value
+    of_indices = {
+        tuple(index.age_labels)
+        for index in stock.indices
+        if index.by_age and len(index.ages) == width and first_year - 1 in index.years
+    }
+    if of_indices and (is_index or width != len(stock.ages)):
+        return of_indices.pop() if len(of_indices) == 1 else None
+    goes_on = stock.years[0] <= first_year <= stock.years[-1] + 1
+    return stock.age_labels if goes_on and width == len(stock.ages) else None
 
 
 def whole_stock(stock: Stock) -> NewData:
@@ -65,15 +71,14 @@ def whole_stock(stock: Stock) -> NewData:
     )
 
 
-def data_of(
-    found: list[Part], files: Files, options: ReadOptions, old: Stock
-) -> tuple[NewData, list[Part]]:
+def data_for_a_merge(file_set: FileSet, old: Stock) -> tuple[NewData, list[Part]]:
     """With the parts in their roles. Nothing is filled in, for the stock has those years."""
-    parts, notes = cast_parts(found, options, old, old.discard_share is not None)
+    if file_set.exact:
+        return whole_stock(file_set.exact), []
+    files, has_discards = file_set.files, old.discard_share is not None
+    parts, notes = cast_parts(file_set.parts, file_set.options, old, has_discards)
+    require_a_table(parts)
     used = [part for part in parts if part.role != "unused"]
-    if not used:
-        failed = next((part.problem for part in parts if part.problem), None)
-        raise failed or InputError("Nothing says what these tables hold. Give them roles.")
     roles = {part.role: part for part in used}
     units = parse_stock_file(files[STOCK_FILE]).units if STOCK_FILE in files else None
     description = StockFile(plus_group=old.plus_group, units=units)

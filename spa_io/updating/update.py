@@ -11,6 +11,7 @@ from spa_core import Change, Decision, InputError, Stock
 from spa_core.data.differences import Revision, differences, every_table, revisions
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.questions import Answer
+from spa_core.data.merging.same_indices import Matches
 from spa_core.data.merging.stocks import REPEATED, merged
 from spa_core.data.stock import AGE_TABLES, N_OF_F
 from spa_core.fits.method import is_replaced
@@ -19,6 +20,7 @@ from spa_core.run import assess_alone
 from spa_core.settings.decisions import changed_settings
 from spa_core.settings.moving_on import for_the_new_year, moved_on
 from spa_core.wording import choices_text, count_text, runs_text, span_text
+from spa_io.stored.one_stock import base_run, with_stock
 from spa_io.stored.project import KeptRun, Project
 
 MOST_LOGGED = 200  # revised cells
@@ -46,19 +48,14 @@ def updated(
     """The earlier run is kept as the base. Raises OpenQuestions while a doubt has no answer."""
     old, result = project.stock, merged(project.stock, new, answers)
     fresh = [name for name, own in result.matches.items() if own is None]
-    notes = (
-        note
-        for note in result.stock.notes
-        if note in old.notes or not ABOUT_INDICES.match(note) or any(name in note for name in fresh)
-    )
-    stock = replace(result.stock, notes=tuple(notes))
+    stock = without_notes_on_known_indices(old, result.stock, result.matches)
     before, settings = project.settings, moved_on(project.settings, old, stock)
     runs, to_do = project.runs, []
     with suppress(InputError):  # data that could not be run leave no run to keep
         before = assess_alone(old, before, progress).settings
         # More data for the same year leave last year's run as the base.
-        has_base = any(run.base and run.stock.years[-1] < old.years[-1] for run in runs)
-        if stock.years != old.years or not has_base:
+        earlier = base_run(project)
+        if stock.years != old.years or not earlier or earlier.stock.years[-1] >= old.years[-1]:
             base = KeptRun(name=f"Run to {old.years[-1]}", stock=old, settings=before, base=True)
             runs = _with_base(project, base)
     try:
@@ -113,9 +110,21 @@ def updated(
     if added:
         action += f", adding {runs_text(added)}"
     entry = Decision(action=action, changes=(*answered, *cells, *changes))
-    project = replace(project, stock=stock, settings=settings, runs=runs, log=(*project.log, entry))
+    project = replace(project, settings=settings, runs=runs, log=(*project.log, entry))
+    project = with_stock(project, stock)
     account = {heading: lines for heading, lines in account.items() if lines}
     return Update(project, account, revised, in_effect)
+
+
+def without_notes_on_known_indices(old: Stock, stock: Stock, matches: Matches) -> Stock:
+    """What a reader assumed of an index does not hold where the stock's description stays."""
+    fresh = [name for name, known in matches.items() if known is None]
+    notes = (
+        note
+        for note in stock.notes
+        if note in old.notes or not ABOUT_INDICES.match(note) or any(name in note for name in fresh)
+    )
+    return replace(stock, notes=tuple(notes))
 
 
 def _with_base(project: Project, base: KeptRun) -> tuple[KeptRun, ...]:

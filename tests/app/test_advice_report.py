@@ -321,7 +321,7 @@ def test_the_users_text_is_saved_undone_and_carried_to_next_year(tmp_path):
     update = updated(read_project(tmp_path / "p.zip"), whole_stock(STOCK), "new")
     assert update.project.texts == {"ecosystem_en": TEXT}
     assert "last year's" in update.account["To do"][-1]
-    space.open_stock("Another", STOCK, Settings())
+    space.start_project("Another", STOCK, Settings())
     assert space.project.texts == {}
 
 

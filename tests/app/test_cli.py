@@ -2,6 +2,7 @@ import json
 import re
 import shutil
 import socket
+from dataclasses import replace
 from html import unescape
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from spa_app.command.launcher import server_flags
 from spa_app.command.main import main
 from spa_app.network import stay_offline
-from spa_io import read_settings, read_stock
+from spa_io import KeptRun, read_project, read_settings, read_stock, write_project
 from tests.helpers import DATA, SAMPLES, assert_same, matrix
 
 EVERYTHING = """
@@ -90,11 +91,19 @@ def test_run_writes_every_file_and_its_settings_repeat_it(tmp_path):
         assert (first / name).read_bytes() == (second / name).read_bytes()
 
 
-def test_a_project_runs_with_its_own_settings_log_and_kept_runs(tmp_path):
-    assert spa("run", DATA / "project-format-1.spa.zip", "--out", tmp_path) == 0
-    assert_array_equal(matrix(tmp_path / "F.csv")[-1, 5], 0.3)
-    report = (tmp_path / "report.html").read_text("utf-8")
-    assert "As in section 4.3.4" in report and "Parrack, trial 6" in report
+def test_a_project_runs_with_its_own_settings_log_and_kept_runs(tmp_path, capsys):
+    project = read_project(DATA / "project-format-1.spa.zip")
+    higher = KeptRun(
+        name="Higher M", stock=project.stock, settings=replace(project.settings, m=0.3)
+    )
+    write_project(replace(project, runs=(*project.runs, higher)), tmp_path / "p.zip")
+    assert spa("run", tmp_path / "p.zip", "--out", tmp_path / "out") == 0
+    assert_array_equal(matrix(tmp_path / "out" / "F.csv")[-1, 5], 0.3)
+    report = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "As in section 4.3.4" in report and "Higher M" in report
+    # Its base is a run of the trout, which is no earlier run of the haddock.
+    assert "Parrack, trial 6" not in report and not (tmp_path / "out" / "bridge.csv").exists()
+    assert "another stock, 'Lake Opeongo lake trout" in capsys.readouterr().out
 
 
 def test_names_stay_text_in_the_report(tmp_path):

@@ -16,6 +16,7 @@ from spa_app.reports.outputs import Outputs
 from spa_app.screens.error_lab.experiments import EXPERIMENTS
 from spa_app.screens.starting_values.partial_recruitment import METHODS
 from spa_app.ui.show import plain
+from spa_app.work import kept_runs
 from spa_app.work.analyses import full_run
 from spa_app.work.intake import take_in
 from spa_app.work.workspace import Workspace
@@ -167,15 +168,15 @@ def test_a_catch_that_cannot_be_taken_is_refused_and_nothing_changes():
     app.switch_page("pages/advice.py").run()
     choose(app, "Fish at", "catch")
     before = space_of(app).settings
-    control(app.number_input, "target catch").set_value(1e9).run()
+    control(app.text_input, "target catch").set_value("1e9").run()
     assert "cannot be taken in 1989" in app.error[0].value and space_of(app).settings == before
 
 
 def test_kept_runs_can_be_renamed_restored_and_deleted():
     app = opened()
     space = space_of(app)
-    space.keep("a", space.stock, space.settings)
-    space.keep("b", space.stock, replace(space.settings, m=0.3))
+    kept_runs.keep(space, "a", space.stock, space.settings)
+    kept_runs.keep(space, "b", space.stock, replace(space.settings, m=0.3))
     app.switch_page("pages/compare.py").run()
     control(app.text_input, "name 1 b").set_value("High M").run()
     press(app, "Make it the base")
@@ -224,6 +225,7 @@ def test_the_data_screen_offers_dashes_marks_and_a_files_own_settings():
     take_in(space, [("odd.csv", b"Year,1,2,\n1991,30,40,7\n1992,70,55,8")])
     next(box for box in app.run().selectbox if box.label == "to column").select(2).run()
     press(app, "Read these cells")
+    press(app, "It is another stock")
     assert space.stock.catch.tolist() == [[30, 40], [70, 55]]
     text, n = noaa_file()
     take_in(space, [("run.dat", text.encode())])
@@ -239,7 +241,7 @@ def test_agreed_points_outlast_a_reset_and_a_run_that_cannot_meet_them():
     space.reset()
     space.drafts["advice"] = "Advice sheet"
     assert "cannot be taken" in app.run().error[0].value and space.settings.advice.sheet == sheet
-    control(app.number_input, "sheet intermediate_f").set_value(0.4).run()
+    control(app.text_input, "sheet intermediate_f").set_value("0,4").run()
     choose(app, "Framework", "dfo")
     assert not app.error and full_run(space).advice.sheet.intermediate.f == pytest.approx(0.4)
     space.drafts["advice"] = "Status"

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from spa_app.reports.outputs import Outputs
+from spa_app.screens.fit import side_by_side as side_by_side_screen
 from spa_app.screens.fit.options import usual_settings
 from spa_app.views.charts.diagnostics import retrospective_charts
 from spa_app.views.tables.comparison import side_by_side
@@ -16,6 +17,7 @@ from spa_app.work.workspace import Workspace
 from spa_core import (
     AdaptFit,
     AdviceSettings,
+    InputError,
     LeastSquaresFit,
     RetrospectiveSettings,
     Settings,
@@ -47,7 +49,7 @@ def project(fit, **more):
 def test_a_restored_run_gives_the_catch_that_compare_showed():
     space = Workspace(project(AdaptFit()))
     first = advised(space)
-    space.keep("Agreed", space.stock, space.settings)
+    kept_runs.keep(space, "Agreed", space.stock, space.settings)
     space.adjust("Another M", {"m_multiplier": 1.25})
     space.change("Another rule", replace(space.settings, advice=rule(0.22)))
     runs = {"Agreed": space.cache.kept_run(space.base), "Now": space.run}
@@ -61,37 +63,48 @@ def test_a_restored_run_gives_the_catch_that_compare_showed():
 
 def test_last_years_run_comes_back_with_its_own_sheet():
     space = Workspace(project(AdaptFit()))
-    space.keep("Last year", ending_in(STOCK, 2002), Settings(advice=rule(0.22)))
+    kept_runs.keep(space, "Last year", ending_in(STOCK, 2002), Settings(advice=rule(0.22)))
     kept_runs.restore(space, space.base)
     assert space.settings.advice == rule(0.22) and "replaced" in space.messages[-1][1]
+
+
+def fitted(run):
+    return {series.source for series in run.fit.series}
 
 
 def test_an_index_left_out_on_fit_is_out_on_data_and_for_other_methods():
     app = opened(project(AdaptFit()), "fit")
     space = space_of(app)
     control(app.checkbox, "index Autumn").uncheck().run()
-    press(app, "Use this fit")
-    assert usual_settings(space, StateSpaceFit).fit.indices == ("Spring",)
+    assert fitted(space.run) == {"Spring"}
     choose(app, "fit method", XsaFit.title)
+    assert not control(app.checkbox, "index Autumn").value
     press(app, "Use this fit")
-    assert {series.source for series in space.run.fit.series} == {"Spring"}
+    assert fitted(space.run) == {"Spring"} and space.settings.fit.indices is None
     space.drafts.update({"data": "Indices", "index": "Autumn"})
     switch = control(app.switch_page("pages/data.py").run().checkbox, "In use")
     assert not switch.value
     switch.check().run()
-    assert {series.source for series in space.run.fit.series} == {"Spring", "Autumn"}
+    assert fitted(space.run) == {"Spring", "Autumn"}
 
 
-def test_an_untick_on_fit_holds_for_the_next_method_that_is_tried():
+def test_side_by_side_leaves_out_an_index_that_was_unticked():
     app = opened(project(AdaptFit()), "fit")
-    control(app.checkbox, "index Autumn").uncheck().run()
+    space = space_of(app)
     choose(app, "fit method", XsaFit.title)
-    assert not control(app.checkbox, "index Autumn").value
+    control(app.checkbox, "index Autumn").uncheck().run()
+    choose(app, "fit method", side_by_side_screen.TITLE)
+    next(b for b in app.button if f"use {StateSpaceFit.title}" in b.key).click().run()
+    assert isinstance(space.settings.fit, StateSpaceFit) and fitted(space.run) == {"Spring"}
+
+
+def test_an_option_that_is_being_tried_outlasts_a_tick():
+    app = opened(project(AdaptFit()), "fit")
+    choose(app, "fit method", XsaFit.title)
+    control(app.text_input, "Minimum standard error").set_value("0,45").run()
+    control(app.checkbox, "index Autumn").uncheck().run()
     press(app, "Use this fit")
-    assert {series.source for series in space_of(app).run.fit.series} == {"Spring"}
-    control(app.checkbox, "index Autumn").check().run()
-    press(app, "Use this fit")
-    assert space_of(app).settings.fit.indices is None
+    assert space_of(app).settings.fit.min_se == 0.45
 
 
 def test_an_appraised_index_is_rejected_and_accepted():
@@ -116,45 +129,45 @@ def test_a_limit_that_props_up_the_catch_of_a_low_stock_is_named():
     assert "above the ramp's" not in lapsed and "In 2005, it is forecast at" in lapsed
 
 
-def test_an_index_ticked_again_on_fit_stays_in_for_other_methods():
-    app = opened(project(AdaptFit()))
-    switch_index(space := space_of(app), "Autumn", False)
-    control(app.switch_page("pages/fit.py").run().checkbox, "index Autumn").check().run()
-    press(app, "Use this fit")
-    assert usual_settings(space, XsaFit).fit.indices == ("Spring", "Autumn")
-
-
-def test_an_index_switched_off_in_a_fit_stays_off_by_hand():
-    space = Workspace(project(AdaptFit(indices=("Spring", "Autumn"))))
-    switch_index(space, "Autumn", False)
-    assert {series.source for series in space.run.fit.series} == {"Spring"}
+@pytest.mark.parametrize("kind", [AdaptFit, XsaFit, LeastSquaresFit, StateSpaceFit])
+def test_a_stored_fit_that_names_its_indices_gives_its_numbers_and_sets_the_ticks(kind):
+    spring, autumn = STOCK.indices
+    stock = replace(STOCK, indices=(spring, replace(autumn, used=False)))
+    settings = Settings(fit=kind(indices=("Autumn",)))
+    space = Workspace(Project(stock=stock, settings=settings))
+    np.testing.assert_array_equal(space.run.n, assess(stock, settings).n)
+    assert [index.used for index in space.stock.indices] == [False, True]
     space.adjust("Moved F_E", {"last_year.f": 0.41})
-    assert not any("by hand" in text for _, text in space.messages)
     space.change("XSA", usual_settings(space, XsaFit))
-    assert {series.source for series in space.run.fit.series} == {"Spring"}
-
-
-def test_an_index_that_only_the_fit_left_out_does_not_come_back_in_silence():
-    space = Workspace(project(AdaptFit(indices=("Spring",))))
-    space.messages.clear()
-    space.adjust("Another M", {"m_multiplier": 1.25})
-    assert not space.messages
-    space.adjust("Moved F_E", {"last_year.f": 0.41})
-    space.adjust("Moved F_E", {"last_year.f": 0.43})
-    ((_, told),) = space.messages
-    assert told.endswith("on Data: 'Autumn' is back in.")
+    assert fitted(space.run) == {"Autumn"}
 
 
 def test_an_index_that_xsa_cannot_fit_comes_back_after_it():
     spring, autumn = STOCK.indices
     total = replace(spring, name="Total", values=spring.values.sum(1))
-    settings = Settings(fit=AdaptFit(indices=("Spring", "Total")))
-    space = Workspace(
-        Project(stock=replace(STOCK, indices=(spring, autumn, total)), settings=settings)
-    )
+    stock = replace(STOCK, indices=(spring, replace(autumn, used=False), total))
+    space = Workspace(Project(stock=stock))
     space.change("XSA", usual_settings(space, XsaFit))
-    assert space.settings.fit.indices == ("Spring",)
-    assert usual_settings(space, AdaptFit).fit.indices == ("Spring", "Total")
+    assert fitted(space.run) == {"Spring"}
+    space.change("ADAPT", usual_settings(space, AdaptFit))
+    assert fitted(space.run) == {"Spring", "Total"}
+
+
+def test_reset_brings_back_the_indices_with_the_tuning_made_on_them():
+    space = Workspace(Project(stock=STOCK))
+    first = space.run.n
+    switch_index(space, "Spring", False)
+    assert not np.allclose(space.run.n[-1], first[-1], rtol=0.01)
+    space.reset()
+    assert all(index.used for index in space.stock.indices) and (space.run.n == first).all()
+
+
+def test_the_last_index_of_a_fit_stays_ticked():
+    space = Workspace(project(AdaptFit(indices=("Spring",))))
+    before = space.project
+    with pytest.raises(InputError, match="needs an index of abundance"):
+        switch_index(space, "Spring", False)
+    assert space.project is before
 
 
 def test_no_verdict_is_given_while_the_retrospective_waits():

@@ -7,7 +7,7 @@ from spa_app.screens.tune.actions import carry_out
 from spa_app.screens.tune.at_rest import at_rest
 from spa_app.screens.tune.sliders import sliders
 from spa_app.views.charts.regressions import regression_chart
-from spa_app.work import edits, intake
+from spa_app.work import edits, intake, kept_runs, rereading
 from spa_app.work.analyses import analyses_waiting, analysis_done, full_run, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import (
@@ -85,7 +85,7 @@ def test_at_rest_the_panel_shows_the_fit_itself(noisy):
 def test_bad_files_leave_the_loaded_stock_loaded(space):
     before = space.project
     intake.take_in(space, [("catch.csv", CATCH.replace(b"655", b"-655"))])
-    assert str(space.drafts["intake"].problem) == "catch.csv, 1936, age 8: -655 is negative."
+    assert str(space.intake.problem) == "catch.csv, 1936, age 8: -655 is negative."
     assert space.project is before
 
 
@@ -105,19 +105,19 @@ def test_files_with_no_catch_are_added_and_a_new_year_keeps_the_settings(space):
 
 def test_a_table_first_taken_for_a_catch_can_be_given_another_role(space):
     table = "year,1,2,3,4,5,6,7,8,9,10,11,12" + "".join(
-        f"\n{year}" + ",0.25" * 12 for year in range(1979, 1989)
+        f"\n{year}" + ",0.25" * 12 for year in range(1975, 1989)
     )
     intake.take_in(space, [("Book1.csv", table.encode())])
-    intake.give_role(space, "Book1.csv", "natural_mortality")
+    rereading.give_role(space, "Book1.csv", "natural_mortality")
     assert "haddock" in space.stock.name and (space.run.m == 0.25).all()
 
 
 def test_an_edited_cell_is_logged_and_a_bad_one_refused(space):
     sheet = edits.sheets(space.stock)["Catch"]
-    space.change_data("Edited", *sheet.edited([(1, "3", 3000.0)]))
+    space.change_data("Edited", *sheet.edited({("1980", "3"): 3000.0}))
     assert space.run.stock.catch[1, 2] == 3000 and space.project.log[-1].changes[0].before == "2800"
     with pytest.raises(InputError, match="Catch, 1980, age 3: -5 is negative"):
-        sheet.edited([(1, "3", -5.0)])
+        sheet.edited({("1980", "3"): -5.0})
 
 
 def test_reset_brings_back_what_narrowing_lost(space):
@@ -144,11 +144,11 @@ def test_an_analysis_is_kept_until_its_inputs_change(noisy):
 
 
 def test_a_kept_run_holds_its_own_data(space):
-    space.keep("first", space.stock, space.settings)
-    intake.open_sample(space, SAMPLES / "opeongo-trout")
-    assert space.cache.kept_run(space.base).stock.years[0] == 1979
+    kept_runs.keep(space, "first", space.stock, space.settings)
+    edits.edit_cells(space, "Catch", {("1980", "3"): 3000.0})
+    assert space.cache.kept_run(space.base).stock.catch[1, 2] == 2800
     with pytest.raises(InputError, match="name of its own"):
-        space.keep("first", space.stock, space.settings)
+        kept_runs.keep(space, "first", space.stock, space.settings)
 
 
 def test_a_project_with_too_many_kept_runs_opens_whole_and_takes_no_more(haddock):
@@ -160,7 +160,7 @@ def test_a_project_with_too_many_kept_runs_opens_whole_and_takes_no_more(haddock
     )
     assert len(space.project.runs) == 33
     with pytest.raises(InputError, match="At most 30"):
-        space.keep("one more", space.stock, space.settings)
+        kept_runs.keep(space, "one more", space.stock, space.settings)
     space.set_runs("Deleted one", space.project.runs[1:])
     assert len(space.project.runs) == 32
 
@@ -190,5 +190,5 @@ def test_a_line_of_the_wrong_sign_is_flagged():
 def test_a_file_that_cannot_be_read_is_not_said_to_be_added(space):
     before = space.project
     intake.take_in(space, [("yield.png", b"\x89PNG\r\n\x1a\n" + bytes(range(256)))])
-    assert "neither text nor" in str(space.drafts["intake"].problem)
+    assert "neither text nor" in str(space.intake.problem)
     assert space.project is before and not space.messages

@@ -11,6 +11,8 @@ from pathlib import Path
 from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
+from spa_io import read_project
+
 ROOT = Path(__file__).parent.parent.parent
 QUIET = [
     "--disable-background-networking",
@@ -98,7 +100,7 @@ class Visitor:
         expect(
             self.page.locator(".spa-panel:not([data-ready=true][data-drawn=true])")
         ).to_have_count(0)
-        expect(self.page.locator(".spa-waiting")).to_have_count(0)
+        expect(self.page.locator(".spa-waiting, .spa-grid[data-ready=false]")).to_have_count(0)
         expect(self.page.get_by_test_id("stException")).to_have_count(0)
 
     def link(self, screen):
@@ -149,6 +151,38 @@ class Visitor:
         self.page.get_by_test_id("stAlert").first.wait_for()
         self.settle()
 
+    def paste(self, text, role=None, name=""):
+        self.press("Paste a table")
+        self.page.get_by_role("textbox", name="Copy it from Excel").fill(text)
+        self.page.get_by_label("Its name, if it is").fill(name)
+        if role:
+            self.choose("It holds", role)
+        self.press("Read it")
+
+    def fill(self, label, text):
+        box = self.page.get_by_role("textbox", name=label, exact=True)
+        box.fill(text)
+        box.press("Enter")
+        self.settle()
+
+    def cell(self, table, year, column):
+        return self.page.get_by_label(f"{table}, {year}, {column}", exact=True)
+
+    def paste_into(self, cell, text):
+        """By way of the clipboard, as from Excel."""
+        self.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        cell.click()
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.page.keyboard.press("ControlOrMeta+v")
+        self.settle()
+
+    def saved(self, folder):
+        """The project, as its file holds it."""
+        self.page.locator(".st-key-project-menu button").first.click()
+        project = read_project(self.download("Save project", folder))
+        self.page.keyboard.press("Escape")
+        return project
+
     def download(self, name, folder):
         with self.page.expect_download() as pending:
             self.button(name).click()
@@ -163,7 +197,7 @@ class Visitor:
         self.settle()
 
     def box(self, slider):
-        return self.page.locator(f"[data-slider={slider}] input[type=number]")
+        return self.page.locator(f"[data-slider={slider}] input[type=text]")
 
     def type(self, slider, value):
         self.box(slider).fill(str(value))

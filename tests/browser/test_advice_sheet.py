@@ -15,7 +15,7 @@ def test_the_advised_catch_is_the_same_on_screen_in_the_workbook_and_in_the_repo
     user = visit()
 
     def enter(label, value):
-        box = user.page.get_by_role("spinbutton", name=label)
+        box = user.page.get_by_role("textbox", name=label)
         box.fill(str(value))
         box.press("Enter")
         user.settle()

@@ -4,15 +4,9 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from spa_io import read_project
 from tests.browser.driver import Server
 from tests.browser.line import Line
 from tests.helpers import matrix
-
-
-def saved(user, folder):
-    user.button("Project").click()
-    return read_project(user.download("Save project", folder))
 
 
 def offline(user):
@@ -29,7 +23,7 @@ def test_a_short_disconnection(visit, server, tmp_path):
         line.mend()
         expect(offline(user)).to_have_count(0, timeout=60_000)
         user.settle()
-        assert saved(user, tmp_path).settings.last_year.f == shown == pytest.approx(0.66, abs=0.02)
+        assert user.saved(tmp_path).settings.last_year.f == shown == pytest.approx(0.66, abs=0.02)
         expect(user.button("Undo")).to_be_enabled()  # so it is the same session
 
 
@@ -52,7 +46,7 @@ def test_a_long_sleep_that_outlasts_the_session(visit, tmp_path):
         expect(user.button("Undo")).to_be_disabled(timeout=60_000)  # a new session, unasked
         user.restored()
         assert matrix(user.download("F as CSV", tmp_path))[-1, 5] == pytest.approx(0.41)
-        assert saved(user, tmp_path).settings.m == shown
+        assert user.saved(tmp_path).settings.m == shown
 
 
 def test_quick_hands(visit, server, tmp_path):
@@ -78,6 +72,6 @@ def test_quick_hands(visit, server, tmp_path):
         user.settle()
         reason.fill("So does the effort")
         user.go("Compare")
-        project = saved(user, tmp_path)
+        project = user.saved(tmp_path)
         assert [entry.action for entry in project.log] == ["Moved F_E"] * 3
         assert project.log[-1].reason == "So does the effort"

@@ -29,7 +29,7 @@ def test_upload_drag_download_and_reload(server, tmp_path):
         tab.find(".st-key-stock-name", "Invented cod")
         tab.click("[data-testid=stTopNavLink]", "Tune")
         tab.find(READY)
-        box, line = tab.find("[data-slider=f_e] input[type=number]"), tab.find(".spa-stats")
+        box, line = tab.find("[data-slider=f_e] input[type=text]"), tab.find(".spa-stats")
         before = tab.value(f"{line}.textContent")
         tab.drag(tab.find("#spa-slider-f_e"), 0.3, 0.5, 0.6)
         shown = float(tab.value(f"{box}.value"))

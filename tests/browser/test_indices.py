@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
 from spa_core import Settings, assess
-from spa_io import Project, read_project
+from spa_io import Project
 from spa_io.stored.project import project_bytes
 from tests.browser.driver import ROOT
 from tests.helpers import awkward_stock, matrix
@@ -43,13 +43,6 @@ def opened(visit, **options):
     return user
 
 
-def saved(user, folder):
-    user.press("Project")
-    project = read_project(user.download("Save project", folder))
-    user.page.keyboard.press("Escape")
-    return project
-
-
 def test_every_charts_last_frame_is_the_exact_run(visit, tmp_path):
     user = opened(visit)
     user.go("Tune")
@@ -72,7 +65,7 @@ def test_every_charts_last_frame_is_the_exact_run(visit, tmp_path):
     assert_allclose(lines, page.evaluate(LINES), atol=0.11)
 
     # The first card's colours, against ln(index ÷ N at its date), less ln q.
-    project = saved(user, tmp_path)
+    project = user.saved(tmp_path)
     run, spring = assess(project.stock, project.settings), project.stock.indices[0]
     z = (run.f + run.m)[:, :7]
     logs = np.log(spring.values * 0.15 * z / run.n[:, :7] / (np.exp(-0.2 * z) - np.exp(-0.35 * z)))
@@ -99,7 +92,7 @@ def test_an_index_is_enlarged_switched_off_and_named(visit, tmp_path):
     expect(page.locator(".spa-card label")).to_have_text(["RV spring", "Autumn", "Deep"])
     user.settle()
     user.reload()
-    stock = (project := saved(user, tmp_path)).stock
+    stock = (project := user.saved(tmp_path)).stock
     assert [(i.name, i.used) for i in stock.indices] == [(name, name != "Coast") for name in NAMES]
     assert stock.units.biomass == "t"
     assert project.settings.last_year == assess(stock, Settings()).settings.last_year
@@ -151,7 +144,7 @@ def test_the_main_job_by_keyboard_alone(visit, tmp_path):
         with page.expect_download() as pending:
             enter(user.button(f"{name} as CSV"))
         pending.value.save_as(tmp_path / f"{name}.csv")
-    project = saved(user, tmp_path)
+    project = user.saved(tmp_path)
     run = assess(project.stock, project.settings)
     assert project.settings.m_multiplier == 1.04
     assert_allclose([matrix(tmp_path / "N.csv"), matrix(tmp_path / "F.csv")], [run.n, run.f])

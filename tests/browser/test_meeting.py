@@ -145,7 +145,7 @@ def test_following_a_presenter(visit):
     late = visit(shared_path(presenter))
     expect(late.box("f_b")).to_have_value("0.7")
     presenter.page.close()
-    expect(late.page.get_by_text("This link shows nothing")).to_be_visible()
+    expect(late.page.get_by_text("The presenter is not connected")).to_be_visible()
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

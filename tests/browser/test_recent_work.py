@@ -97,3 +97,15 @@ def test_a_browser_that_keeps_nothing_warns_before_leaving(visit):
     user.type("f_e", 0.52)
     expect(user.page.get_by_text("This browser is not keeping a copy")).to_be_visible()
     assert warns_before_leaving(user)
+
+
+def test_deleting_all_in_one_tab_leaves_another_tabs_work_its_copy(visit):
+    one = visit("/tune")
+    one.type("f_e", 0.61)
+    other = visit("/tune", beside=one)
+    other.press("Project")
+    other.press("Clear")
+    other.press("Delete all")
+    other.page.wait_for_timeout(500)
+    one.reload()
+    expect(one.box("f_e")).to_have_value("0.61")

@@ -139,7 +139,6 @@ def _biomass_points(space: Workspace, run: Assessment, pairs: Pairs) -> None:
             with_unit("Blim", unit),
             tried.b_limit,
             set_limit,
-            100.0,
             "tried limit",
             placeholder="Not set",
         )
@@ -148,7 +147,6 @@ def _biomass_points(space: Workspace, run: Assessment, pairs: Pairs) -> None:
             with_unit("Trigger", unit),
             tried.b_trigger,
             lambda ssb: _change(space, b_trigger=ssb),
-            100.0,
             "tried trigger",
             placeholder="Not set",
         )
@@ -179,7 +177,6 @@ def _assumptions(space: Workspace, run: Assessment) -> None:
         "The break, if held",
         _options(space).breakpoint,
         lambda ssb: _change(space, {"breakpoint": ssb}),
-        100.0,
         placeholder="Fitted",
     )
     controls.switch("Recruitment is autocorrelated", own.autocorrelated, setter("autocorrelated"))
@@ -187,8 +184,8 @@ def _assumptions(space: Workspace, run: Assessment) -> None:
         controls.span(label, years, getattr(own, key) or span_of(years[-USUAL_YEARS:]), setter(key))
     controls.amount("CV of the error in F", own.f_cv, setter("f_cv"))
     controls.amount("Its autocorrelation", own.f_phi, setter("f_phi"))
-    controls.amount("Runs", own.runs, setter("runs"), 500)
-    controls.amount("Seed", own.seed, setter("seed"), 1)
+    controls.amount("Runs", own.runs, setter("runs"), whole=True)
+    controls.amount("Seed", own.seed, setter("seed"), whole=True)
     controls.button(
         "Leave it out of the report",
         partial(space.adjust, "Left out the long-term simulation", {"advice.simulation": None}),

@@ -194,7 +194,6 @@ def projection(space: Workspace, run: Assessment, advice: Advice) -> None:
             label,
             value,
             lambda new: assume(space, run, **{kind: new}),
-            0.05 if kind != "catch" else rounded(max(value, 1) / 20, 1),
             key=f"target {kind}",
             width=200,
         )
@@ -236,7 +235,6 @@ def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
             with_unit("Recruitment each year", run.stock.units.catch),
             rounded(basis.recruitment, 5),
             lambda n: assume(space, run, recruitment=n, recruits_from_curve=None),
-            100.0,
         )
         controls.numbers(
             f"Or year by year, from {advice.projection.years[0]}",
@@ -244,11 +242,8 @@ def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
             lambda values: assume(space, run, recruitment_by_year=values or None),
         )
     with share:
-        controls.amount(
-            "%SPR for the reference point",
-            round(100 * options.spr),
-            lambda percent: assume(space, run, spr=percent / 100),
-            5,
+        controls.per_cent(
+            "%SPR for the reference point", options.spr, lambda spr: assume(space, run, spr=spr)
         )
     vectors = {title: getattr(basis, key).tolist() for title, key in BY_AGE.items()}
     editors.vector(

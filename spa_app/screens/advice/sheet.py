@@ -36,7 +36,7 @@ def advice_sheet(space: Workspace, run: Assessment, advice: Advice) -> None:
         _inputs(space, run)
         return
     inputs, results = st.columns([1, 3], gap="medium")
-    with inputs, st.container(key="agreed"):
+    with inputs:
         _inputs(space, run)
     with results:
         if advice.sheet:
@@ -67,7 +67,6 @@ def _inputs(space: Workspace, run: Assessment) -> None:
                     label,
                     getattr(options, key),
                     lambda value, key=key, others=others: change(**others | {key: value}),  # type: ignore[misc]
-                    0.01 if "f" in key.split("_") else 100.0,
                     key=f"sheet {key}",
                     placeholder=empty,
                 )
@@ -139,12 +138,10 @@ def _further_rules(options: SheetSettings, change: Callable[..., None]) -> None:
         help="The catch is cut to what brings the stock back in one year, or to 0 if none does.",
     )
     for key, label in TAC_LIMITS.items():
-        share = getattr(options, key)
-        controls.amount(
+        controls.per_cent(
             label,
-            None if share is None else round(100 * share, 8),
-            lambda value, key=key: change(**{key: None if value is None else value / 100}),  # type: ignore[misc]
-            5.0,
+            getattr(options, key),
+            lambda share, key=key: change(**{key: share}),  # type: ignore[misc]
             placeholder="No limit",
         )
     controls.switch(

@@ -10,11 +10,11 @@ from spa_app.ui import blocked, controls, editors, show
 from spa_app.views.charts import data as data_charts
 from spa_app.views.words import INDEX_UNITS, short_name
 from spa_app.work import edits
-from spa_app.work.indices import switch_index
+from spa_app.work.grids import Grid
+from spa_app.work.indices import delete_index, rename_index, switch_index
 from spa_app.work.intake import add_year
 from spa_app.work.workspace import Workspace
-from spa_core import Change
-from spa_core.assessment import names_in_use
+from spa_core import Change, InputError
 from spa_core.data.stock import CatchUnit, WeightUnit
 from spa_core.numerics.arrays import span_of
 from spa_core.settings.decisions import value_text
@@ -28,18 +28,12 @@ def tables(space: Workspace) -> None:
             controls.picked("Table", list(sheets), "sheet", width=400, label_visibility="collapsed")
         ]
         controls.button(f"Add {space.stock.years[-1] + 1}", add_year, space, icon=":material/add:")
-    columns = {f"{sheet.heading} ": list(map(str, sheet.rows))}
-    columns |= dict(zip(sheet.columns, sheet.values.T, strict=True))
-
-    def edited(cells: editors.Edits) -> None:
-        stock, changes = edits.sheets(space.stock)[sheet.title].edited(cells)
-        space.change_data(f"Edited {sheet.title}", stock, changes)
-
-    style = {column: st.column_config.NumberColumn(format="%.10g") for column in sheet.columns}
-    editors.editor(f"sheet-{sheet.title}", columns, edited, sheet.columns, column_config=style)
+    store = partial(edits.edit_cells, space, sheet.title)
+    grid = Grid(sheet.title, list(map(str, sheet.rows)), sheet.columns, store)
+    editors.editor(f"table {sheet.title}", grid, sheet.values, sheet.heading)
     show.aside(
-        "Double-click a cell to edit it. A blank is missing, never zero. "
-        "Each edit is logged and can be undone.",
+        "Click a cell and type, with Tab or Enter between values; or paste a block from Excel. "
+        "The decimal mark may be a point or a comma. A blank is missing, never zero.",
         "tables",
     )
 
@@ -132,6 +126,8 @@ def indices(space: Workspace) -> None:
 
     def put(field: str, value: Any) -> None:
         now = space.stock.index(index.name)
+        if field == "ages" and value[0] < 0:
+            raise InputError(f"An age cannot be {value[0]}.")
         if field == "ages":
             before, changed = span_of(now.ages), edits.with_index_ages(now, *value)
         else:
@@ -144,26 +140,30 @@ def indices(space: Workspace) -> None:
     def setter(field: str) -> controls.OnChange:
         return partial(put, field)
 
-    set_ages, in_use = setter("ages"), names_in_use(stock, space.settings)
+    def rename(name: str) -> None:
+        rename_index(space, index.name, name)
+        space.drafts["index"] = " ".join(name.split())
+
+    set_ages = setter("ages")
     unit, ages, timing = st.columns(3, gap="large")
     with unit:
-        controls.choice("It measures", INDEX_UNITS, index.unit, setter("unit"))
+        controls.words("Its name", index.name, rename)
         controls.words(
             "Short name, for charts",
             index.short_name or "",
             setter("short_name"),
             placeholder=short_name(stock, index.name),
         )
-        switch = partial(switch_index, space, index.name, may_be_last=True)
-        controls.switch("In use", index.name in in_use, switch)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            controls.switch("In use", index.used, partial(switch_index, space, index.name))
+            controls.button("Delete this index", delete_index, space, index.name)
     with ages:
         if index.by_age:
             controls.amount(
                 "Its first column is age",
                 index.ages[0],
                 lambda first: set_ages((first, first + len(index.ages) - 1)),
-                1,
-                min_value=0,
+                whole=True,
             )
             controls.switch(
                 f"Age {index.ages[-1]} holds all older fish too",
@@ -175,6 +175,7 @@ def indices(space: Workspace) -> None:
         else:
             controls.span("It covers the ages", stock.ages, span_of(index.ages), set_ages)
     with timing:
+        controls.choice("It measures", INDEX_UNITS, index.unit, setter("unit"))
         controls.scale(
             "When, as fractions of the year", 0.0, 1.0, 0.01, index.timing, setter("timing")
         )
@@ -186,7 +187,7 @@ def indices(space: Workspace) -> None:
             "by age" if i.by_age else "one a year",
             INDEX_UNITS[i.unit],
             value_text(i.timing),
-            value_text(i.name in in_use),
+            value_text(i.used),
         ]
         for i in stock.indices
     ]

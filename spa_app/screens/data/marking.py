@@ -5,7 +5,7 @@ import html
 import streamlit as st
 
 from spa_app.ui import controls, show
-from spa_app.work import intake
+from spa_app.work.rereading import mark
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.validation import given
@@ -19,47 +19,47 @@ MOST_ROWS, MOST_COLUMNS = 400, 120
 
 
 def marking(space: Workspace, part: Part) -> None:
-    held: intake.Intake = space.drafts["intake"]
-    name = given(part.grid)
+    held, name = given(space.intake), given(part.grid)
+    marked = held.files.options.marks
     try:
-        grid = grid_of(held.files, part)
+        grid = grid_of(held.files.files, part)
     except InputError as problem:
         show.message("error", problem)
         return
     if not grid.rows:
         return
-    start = (
-        parse_marks(held.options.marks[name]) if name in held.options.marks else likely_marks(grid)
-    )
+    start = parse_marks(marked[name]) if name in marked else likely_marks(grid)
     width = max(2, *(len(row.cells) for row in grid.rows))
-    key, last = (
-        f"mark-{space.drafts.get('uploads')}-{space.drafts.get('pastes')}-{name}",
-        grid.rows[-1].number,
-    )
+    draft = controls.Draft(f"marks {name}", start, rest_on=held.files)
+    marks, last = draft.value, grid.rows[-1].number
 
-    def row(label: str, value: int) -> int:
-        return st.number_input(label, 1, last, min(value, last), key=f"{key}-{label}", width=130)
+    def row(label: str, value: int, put: controls.OnChange) -> None:
+        def typed(number: int) -> None:
+            if not 1 <= number <= last:
+                raise InputError(f"{label}: the rows are 1 to {last}.")
+            put(number)
 
-    def column(label: str, value: int) -> int:
-        return st.selectbox(
-            label,
-            range(width),
-            min(value, width - 1),
-            column_letters,
-            key=f"{key}-{label}",
-            width=110,
-        )
+        controls.amount(label, value, typed, whole=True, width=130)
+
+    def column(label: str, value: int, put: controls.OnChange) -> None:
+        letters = {place: column_letters(place) for place in range(width)}
+        controls.choice(label, letters, min(value, width - 1), put, width=110)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        marks = Marks(
-            row("Header row", start.header),
-            column("Label column", start.labels),
-            (row("Numbers from row", start.rows[0]), row("to row", start.rows[1])),
-            (column("From column", start.columns[0]), column("to column", start.columns[1])),
+        row("Header row", marks.header, draft.setter("header"))
+        column("Label column", marks.labels, draft.setter("labels"))
+        row(
+            "Numbers from row", marks.rows[0], lambda n: draft.update(rows=(n, draft.value.rows[1]))
         )
-        controls.button("Read these cells", intake.mark, space, name, str(marks), type="primary")
-        if name in held.options.marks:
-            controls.button("Forget the marks", intake.mark, space, name, None)
+        row("to row", marks.rows[1], lambda n: draft.update(rows=(draft.value.rows[0], n)))
+        first, end = marks.columns
+        column("From column", first, lambda n: draft.update(columns=(n, draft.value.columns[1])))
+        column("to column", end, lambda n: draft.update(columns=(draft.value.columns[0], n)))
+        controls.button(
+            "Read these cells", lambda: mark(space, name, str(draft.value)), type="primary"
+        )
+        if name in marked:
+            controls.button("Forget the marks", mark, space, name, None)
     st.html(_marked_grid(grid, marks, min(width, MOST_COLUMNS)))
 
 

@@ -8,18 +8,23 @@ from spa_app.paths import SAMPLES
 from spa_app.screens.data.marking import marking
 from spa_app.screens.data.update import preview
 from spa_app.ui import controls, show
-from spa_app.work import intake
+from spa_app.views.words import download_stem
+from spa_app.work import intake, rereading
+from spa_app.work.file_settings import take_settings
+from spa_app.work.state import Intake
 from spa_app.work.workspace import Workspace
+from spa_core.data.rereading import EditsInTheWay
 from spa_core.numerics.arrays import span_of
+from spa_core.validation import given
 from spa_core.wording import span_text
-from spa_io import AmbiguousInput, ReadOptions
+from spa_io import AmbiguousInput
 from spa_io.exports.lowestoft import lowestoft_files
 from spa_io.exports.templates import template_files
-from spa_io.options import ROLE_TITLES, Role
+from spa_io.options import ROLE_TITLES
 from spa_io.roles.codes import has_dashes
 from spa_io.roles.part import EVIDENCE_TEXT, Part
 from spa_io.sources.bundle import zipped
-from spa_io.stored.stock_folder import file_stem, stock_files
+from spa_io.stored.stock_folder import stock_files
 
 WAYS = {
     "": "From the labels",
@@ -33,8 +38,7 @@ ANSWERS = {
     "ages_in_rows": "Ages in rows",
     **{str(role): title for role, title in ROLE_TITLES.items()},
 }
-BY_TITLE = "What its title says, or else the catch"
-PASTED = "Pasted table"
+BY_TITLE = "What its name or title says, or else ask"
 
 
 def sources(space: Workspace) -> None:
@@ -61,9 +65,9 @@ def _paste(space: Workspace) -> None:
     def pasted() -> None:
         # A new box is a closed one, which shows the result.
         space.drafts["pastes"] = space.drafts.get("pastes", 0) + 1
-        role: Role = st.session_state["paste-role"]
-        options = ReadOptions(roles={PASTED: role} if role else {})
-        intake.take_in(space, [(PASTED, st.session_state["paste-text"].encode())], options)
+        state = st.session_state
+        intake.paste(space, state["paste-text"], state["paste-role"] or None, state["paste-name"])
+        state["paste-name"] = state["paste-role"] = ""  # they were for that table alone
 
     with (
         st.popover(
@@ -80,17 +84,20 @@ def _paste(space: Workspace) -> None:
             persist_state="session",
         )
         roles = [role for role in ROLE_TITLES if role != "unused"]
-        st.selectbox(
-            "It holds",
-            ["", *roles],
-            format_func=lambda role: ANSWERS.get(role, BY_TITLE),
-            key="paste-role",
-        )
+        with st.container(horizontal=True, width=560):
+            st.selectbox(
+                "It holds",
+                ["", *roles],
+                format_func=lambda role: ANSWERS.get(role, BY_TITLE),
+                key="paste-role",
+                width=310,
+            )
+            st.text_input("Its name, if it is an index or a stock", max_chars=60, key="paste-name")
         controls.submit("Read it", pasted, "paste")
 
 
 def _exports(space: Workspace) -> None:
-    stock, name = space.stock, file_stem(space.stock.name)
+    stock, name = space.stock, download_stem(space.stock.name)
     with st.popover("Templates and export", icon=":material/download:"):
         show.download(
             "Blank templates",
@@ -108,65 +115,65 @@ def _exports(space: Workspace) -> None:
 
 def pending(space: Workspace) -> None:
     """The question or the problem that holds the last files back; or else what they offer."""
-    held: intake.Intake | None = space.drafts.get("intake")
-    if held is None:
-        return
-    if held.new:
+    held = space.intake
+    if held and held.arrival:
         preview(space, held)
-    if held.problem is None:
-        _offers(space, held)
-        return
-    if isinstance(question := held.problem, AmbiguousInput):
-        show.message("warning", question)
-        with st.container(horizontal=True):
-            for choice in question.choices:
-                label = show.plain(ANSWERS.get(choice, choice))
-                controls.button(
-                    label,
-                    intake.answer,
-                    space,
-                    question,
-                    choice,
-                    key=f"answer-{choice}",
-                    type="primary",
-                )
+    elif held and held.problem:
+        _problem(space, held)
     else:
-        show.message("error", f"{held.problem} '{space.stock.name}' stays loaded.")
-        if part := _failed_part(held):
-            st.markdown("**Point out the table.** This is how the text was cut into cells.")
-            marking(space, part)
+        _offers(space)
 
 
-def _failed_part(held: intake.Intake) -> Part | None:
+def _problem(space: Workspace, held: Intake) -> None:
+    problem = held.problem
+    if isinstance(problem, EditsInTheWay):
+        show.message("warning", f"{problem} To read the files so, your changes would have to go.")
+    elif isinstance(problem, AmbiguousInput):
+        show.message("warning", problem)
+    else:
+        show.message("error", f"{problem} '{space.stock.name}' stays loaded.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if isinstance(problem, EditsInTheWay):
+            controls.button("Drop my changes, and read them", rereading.read_again, space, True)
+        if isinstance(problem, AmbiguousInput):
+            for choice in problem.choices:
+                label = show.plain(ANSWERS.get(choice, choice))
+                arguments = space, problem, choice
+                controls.button(label, rereading.answer, *arguments, key=f"answer-{choice}")
+        controls.button("Cancel", intake.discard, space, type="tertiary")
+        if held.behind:
+            st.caption(show.plain(f"Still waiting: {intake.source_text(held.behind.files)}."))
+    if part := _failed_part(held):
+        st.markdown("**Point out the table.** This is how the text was cut into cells.")
+        marking(space, part)
+
+
+def _failed_part(held: Intake) -> Part | None:
     """The sheet or text file that the problem lies in."""
-    cut = [part for part in held.parts if part.grid and held.problem]
-    at_fault = (part for part in cut if str(part.grid) in str(held.problem))
-    return next(at_fault, None)
+    if held.problem is None or isinstance(held.problem, AmbiguousInput | EditsInTheWay):
+        return None
+    return next((part for part in held.parts if part.grid and part.grid in str(held.problem)), None)
 
 
-def _offers(space: Workspace, held: intake.Intake) -> None:
-    dashes = not held.options.dashes_as_zeros and any(map(has_dashes, held.parts))
-    own = held.file_with_settings and space.settings.fit is None
-    if space.stock.stored_n is not None and held.opened and not own:
+def _offers(space: Workspace) -> None:
+    held, offer = space.intake, space.offer if space.settings.fit is None else None
+    dashes = held and not held.files.options.dashes_as_zeros and any(map(has_dashes, held.parts))
+    if space.stock.stored_n is not None and held and not offer:
         show.link("results", "See the run beside the stored result")
-    if dashes or own:
+    if dashes or offer:
         with st.container(horizontal=True, vertical_alignment="center"):
             if dashes:
+                take = partial(rereading.read_again, space, dashes_as_zeros=True)
+                controls.button("Take the dashes as zeros", take, type="primary")
+            if offer:
                 controls.button(
-                    "Take the dashes as zeros",
-                    partial(intake.read_again, dashes_as_zeros=True),
-                    space,
-                    type="primary",
+                    "Use this file's settings", take_settings, space, offer, type="primary"
                 )
-            if own:
-                controls.button(
-                    "Use this file's settings", intake.use_own_settings, space, type="primary"
-                )
-                st.caption("The files also describe a run. These settings repeat it.")
+                st.caption(show.plain(f"{offer.file} also describes a run. They repeat it."))
 
 
 def roles(space: Workspace) -> None:
-    held: intake.Intake = space.drafts["intake"]
+    held = given(space.intake)
     parts = {
         part.name: part
         for part in sorted(held.parts, key=lambda p: list(ROLE_TITLES).index(p.role or "unused"))
@@ -177,15 +184,15 @@ def roles(space: Workspace) -> None:
             "Its role",
             ROLE_TITLES,
             part.role or "unused",
-            partial(intake.give_role, space, part.name),
+            partial(rereading.give_role, space, part.name),
             width=300,
         )
         if part.grid:
             controls.choice(
                 "Its layout",
                 WAYS,
-                held.options.orientation.get(part.grid, ""),
-                partial(intake.turn, space, part.grid),
+                held.files.options.orientation.get(part.grid, ""),
+                partial(rereading.turn, space, part.grid),
                 width=220,
             )
     if part.grid and not _failed_part(held) and st.toggle("Point out its cells", key="marking"):
@@ -194,7 +201,7 @@ def roles(space: Workspace) -> None:
         [name, ROLE_TITLES[each.role or "unused"], _described(each)] for name, each in parts.items()
     ]
     show.table([["File or sheet", "Role", "Read as"], *rows])
-    show.aside("After a change the files are read again, without any edits made since.", "roles")
+    show.aside("After a change the files are read again. Your edits are kept.", "roles")
 
 
 def _described(part: Part) -> str:

@@ -12,7 +12,6 @@ from spa_core.data.checks import landings_ratio
 from spa_core.data.stock import UNIT_SIZES, CatchUnit
 from spa_core.numerics.arrays import known_median, positive
 
-ASKED = "units put aside"
 HEAVIEST = 50  # kg, of a middling fish; a larger figure is in grams
 COUNTS: tuple[CatchUnit, ...] = ("thousands", "fish", "millions")
 
@@ -29,7 +28,7 @@ def likely_units(stock: Stock) -> Units | None:
 
 
 def ask_for_units(space: Workspace, on_data: bool = False) -> None:
-    if space.drafts.get(ASKED) == space.work.id or (likely := likely_units(space.stock)) is None:
+    if space.work.units_left_unstated or (likely := likely_units(space.stock)) is None:
         return
 
     def agree() -> None:
@@ -37,6 +36,9 @@ def ask_for_units(space: Workspace, on_data: bool = False) -> None:
         units = replace(stock.units, catch=likely.catch, weight=likely.weight)
         change = Change("units", "not stated", f"{units.catch} and {units.weight}")
         space.change_data("Stated the units", replace(stock, units=units), [change])
+
+    def put_aside() -> None:
+        space.work = replace(space.work, units_left_unstated=True)
 
     counted = "single fish" if likely.catch == "fish" else f"{likely.catch} of fish"
     with st.container(horizontal=True, vertical_alignment="center", key="aside-units"):
@@ -46,7 +48,7 @@ def ask_for_units(space: Workspace, on_data: bool = False) -> None:
             width="content",
         )
         controls.button("Yes, those units", agree, type="primary")
-        controls.button("Leave them unstated", lambda: space.drafts.update({ASKED: space.work.id}))
+        controls.button("Leave them unstated", put_aside)
         if on_data:
             st.caption("Or set others below.", width="content")
         else:

@@ -1,4 +1,4 @@
-"""Data: what an update would change, for the user to confirm."""
+"""Data: files that wait, and what they would change, for the user to decide on."""
 
 import html
 
@@ -8,6 +8,7 @@ from spa_app.ui import controls, show
 from spa_app.views.setting_words import change_text
 from spa_app.views.symbols import in_html
 from spa_app.work import intake
+from spa_app.work.state import Intake
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.data.merging.questions import OpenQuestions, Question
@@ -17,7 +18,10 @@ from spa_io.updating.update import SETTINGS_CHANGED, Update
 MOST_SHOWN = 2000
 
 
-def preview(space: Workspace, held: intake.Intake) -> None:
+def preview(space: Workspace, held: Intake) -> None:
+    if intake.doubts_the_stock(held):
+        _ask_which_stock(space, held)
+        return
     st.subheader("Update this stock?", anchor=False)
     update, questions = None, tuple[Question, ...]()
     try:
@@ -33,15 +37,40 @@ def preview(space: Workspace, held: intake.Intake) -> None:
             controls.button("Merge the new data", intake.confirm_update, space, type="primary")
         if held.answers:
             controls.button("Answer again", intake.answer_merge, space, None)
-        controls.button(
-            "Replace the stock" if given(held.new).last_year else "Replace those tables",
-            intake.replace_instead,
-            space,
-        )
-        controls.button("Cancel", space.drafts.pop, "intake", None)
+        if given(held.arrival).has_catch:
+            controls.button(
+                "Replace the data",
+                intake.replace_instead,
+                space,
+                help="These files become all the data of this stock. Your other work stays",
+            )
+            controls.button("It is another stock", intake.open_as_another_stock, space)
+        elif intake.replaces_a_table(space):
+            controls.button(
+                "Replace those tables",
+                intake.replace_instead,
+                space,
+                help="Their years that these files lack are dropped",
+            )
+        controls.button("Cancel", intake.discard, space)
         st.caption("Merging keeps your choices, and keeps the present run to compare with.")
     if update:
-        _account(update)
+        _account(update, held)
+
+
+def _ask_which_stock(space: Workspace, held: Intake) -> None:
+    name, source = space.stock.name, intake.source_text(held.files)
+    st.subheader("Is this the same stock?", anchor=False)
+    then = "are merged into" if given(held.arrival).new else "replace those of"
+    show.message(
+        "warning",
+        f"The catch in {source} may be of '{name}'. If so, the new data {then} this project, "
+        "which keeps its runs, log, text and agreed points. Another stock starts a new project.",
+    )
+    with st.container(horizontal=True):
+        controls.button("It is the same stock", intake.confirm_stock, space)
+        controls.button("It is another stock", intake.open_as_another_stock, space)
+        controls.button("Cancel", intake.discard, space)
 
 
 def _ask(space: Workspace, question: Question) -> None:
@@ -59,9 +88,10 @@ def _ask(space: Workspace, question: Question) -> None:
             )
 
 
-def _account(update: Update) -> None:
+def _account(update: Update, held: Intake) -> None:
     account, cells = st.columns([3, 2], gap="medium")
-    items = ""
+    roles = intake.roles_text(held.parts)
+    items = f"<dt>Read as</dt><dd>{html.escape(roles)}</dd>" if roles else ""
     for heading, lines in update.account.items():
         if heading == SETTINGS_CHANGED:
             lines = list(map(change_text, update.changes))

@@ -73,7 +73,9 @@ def _result(space: Workspace, name: str, purpose: str) -> Any:
 def retrospective(space: Workspace) -> None:
     draft = controls.Draft("peels", space.settings.retrospective or RetrospectiveSettings())
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        controls.amount("Years to peel off", draft.value.peels, draft.setter("peels"), 1, width=160)
+        controls.amount(
+            "Years to peel off", draft.value.peels, draft.setter("peels"), whole=True, width=160
+        )
         _run_button(space, "retrospective", {"retrospective": draft.value})
     if peels := _result(
         space,
@@ -87,14 +89,14 @@ def retrospective(space: Workspace) -> None:
 def bootstrap(space: Workspace) -> None:
     draft = controls.Draft("bootstrap", space.settings.bootstrap or BootstrapSettings())
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        for label, field, step in (
-            ("Replicates", "replicates", 100),
-            ("Seed", "seed", 1),
-            ("CV of each catch", "catch_cv", 0.05),
-            ("CV of M", "m_cv", 0.05),
+        for label, field, whole in (
+            ("Replicates", "replicates", True),
+            ("Seed", "seed", True),
+            ("CV of each catch", "catch_cv", False),
+            ("CV of M", "m_cv", False),
         ):
             controls.amount(
-                label, getattr(draft.value, field), draft.setter(field), step, width=160
+                label, getattr(draft.value, field), draft.setter(field), whole=whole, width=160
             )
         _run_button(space, "bootstrap", {"bootstrap": draft.value})
     if spread := _result(

@@ -51,7 +51,7 @@ def corrections(space: Workspace) -> None:
         changes = {"emigration": rates} if any(rates) else {"emigration": None, "second_area": None}
         space.change("Set emigration", settings.updated(changes))
 
-    st.markdown("Emigration by age, per year. It is added to M. Double-click a value to edit it.")
+    st.markdown("Emigration by age, per year. It is added to M.")
     editors.vector(
         "emigration",
         run.stock.age_labels,

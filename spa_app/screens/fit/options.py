@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from spa_app.screens.fit.index_ticks import index_ticks, on_the_same_indices
+from spa_app.screens.fit.index_ticks import index_ticks
 from spa_app.screens.fit.parrack import appraisal, trials_of_pr
 from spa_app.screens.fit.state_space import state_space_options
 from spa_app.ui import controls, show
@@ -26,7 +26,6 @@ from spa_core.fits.method import IndexMethod, Method
 from spa_core.fits.xsa.method import XsaFit
 from spa_core.numerics.arrays import labels_of, span_of
 from spa_core.prepared import Model
-from spa_core.settings.origin import made_keys
 from spa_core.validation import given
 from spa_core.wording import rounded
 
@@ -56,12 +55,11 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     own = _own_settings(space)
     model = Model(space.run.stock, own)
     current = own.fit if isinstance(own.fit, kind) else None
-    named, first = own.fit and own.fit.index_names, current or _usual(model, kind)
-    draft = controls.Draft(f"fit {kind.method}", first, named)
+    if issubclass(kind, IndexMethod):
+        index_ticks(space)
+    draft = controls.Draft(f"fit {kind.method}", current or _usual(model, kind), current)
     usual = own.equation if current else _usual_equation(own, kind)
     equation = controls.Draft(f"equation {kind.method} {own.equation}", usual)
-    if isinstance(first, IndexMethod):
-        index_ticks(space, model, draft, first)
     CONTROLS[kind].options(model, draft)
     if not kind.own_model and own.equation in ("pope", "exact"):
         controls.choice(
@@ -72,23 +70,12 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
             key="fit equation",
         )
     settings = own.updated({"fit": draft.value, "equation": equation.value})
-    if (
-        draft.value.index_names
-        and own.regression.survey not in draft.value.index_names
-        and "regression.survey" in made_keys(own)
-    ):
-        settings = settings.updated({"regression.survey": None})
     return Trial(draft, settings, CONTROLS[kind])
 
 
 def usual_settings(space: Workspace, kind: type[Method]) -> Settings:
     own = _own_settings(space)
-    return own.updated(
-        {
-            "fit": on_the_same_indices(Model(space.run.stock, own), kind),
-            "equation": _usual_equation(own, kind),
-        }
-    )
+    return own.updated({"fit": kind(), "equation": _usual_equation(own, kind)})
 
 
 def _own_settings(space: Workspace) -> Settings:
@@ -102,9 +89,7 @@ def _usual_equation(own: Settings, kind: type[Method]) -> str | None:
 
 
 def _usual(model: Model, kind: type[Method]) -> Any:
-    return with_method_completed(
-        model.updated({"fit": on_the_same_indices(model, kind)})
-    ).settings.fit
+    return with_method_completed(model.updated({"fit": kind()})).settings.fit
 
 
 def _splits(model: Model, draft: Draft) -> None:
@@ -180,7 +165,6 @@ def _adapt(model: Model, draft: Draft) -> None:
         "Ridge penalty, λ",
         fit.ridge,
         draft.setter("ridge"),
-        0.05,
         help="Minimises (1 − λ) × sum of squares + λ × ΣF²",
     )
     _splits(model, draft)
@@ -203,14 +187,15 @@ def _xsa(model: Model, draft: Draft) -> None:
     )
     with st.expander("Shrinkage"):
         controls.switch("To mean F", fit.f_shrinkage, draft.setter("f_shrinkage"))
+        controls.amount("Its standard error", fit.f_shrinkage_se, draft.setter("f_shrinkage_se"))
         controls.amount(
-            "Its standard error", fit.f_shrinkage_se, draft.setter("f_shrinkage_se"), 0.1
+            "Over so many years",
+            fit.f_shrinkage_years,
+            draft.setter("f_shrinkage_years"),
+            whole=True,
         )
         controls.amount(
-            "Over so many years", fit.f_shrinkage_years, draft.setter("f_shrinkage_years"), 1
-        )
-        controls.amount(
-            "Over so many ages", fit.f_shrinkage_ages, draft.setter("f_shrinkage_ages"), 1
+            "Over so many ages", fit.f_shrinkage_ages, draft.setter("f_shrinkage_ages"), whole=True
         )
         controls.switch(
             "To the population mean, at power-model ages",
@@ -218,26 +203,25 @@ def _xsa(model: Model, draft: Draft) -> None:
             draft.setter("population_shrinkage"),
         )
     with st.expander("Weights and stopping"):
-        controls.amount("Minimum standard error", fit.min_se, draft.setter("min_se"), 0.05)
+        controls.amount("Minimum standard error", fit.min_se, draft.setter("min_se"))
         controls.amount(
             "Taper over so many years",
             fit.taper_range,
             draft.setter("taper_range"),
-            1,
+            whole=True,
             placeholder="No taper",
         )
         controls.amount(
             "Power of the taper",
             fit.taper_power,
             draft.setter("taper_power"),
-            1.0,
             help="0 weighs the years alike; 3 is the tricube",
         )
         controls.amount(
             "Stop after so many iterations",
             fit.iterations,
             draft.setter("iterations"),
-            1,
+            whole=True,
             placeholder="Run to convergence",
             help="30 repeats a historical run",
         )
@@ -295,7 +279,6 @@ def _fixed_values(
                 f"{label.split()[-1].replace('in', 'F in').capitalize()} {key}",
                 value,
                 setter(key),
-                0.05,
                 key=f"{name} {key}",
                 width=110,
             )

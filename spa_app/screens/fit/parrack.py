@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from spa_app.screens.fit.index_ticks import tick
 from spa_app.ui import controls, editors, show
 from spa_app.views.charts import fits as fit_charts
 from spa_app.views.tables.cells import from_columns
+from spa_app.work.indices import switch_index
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, LeastSquaresFit
 from spa_core.assessment import model_of
@@ -24,16 +24,16 @@ def appraisal(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: Asses
         others = [other for other in accepted if other != name]
         controls.button(
             "Accept",
-            partial(tick, space, name, True),
+            partial(switch_index, space, name, True),
             disabled=name in accepted,
         )
         controls.button(
             "Reject",
-            partial(tick, space, name, False),
+            partial(switch_index, space, name, False),
             disabled=name not in accepted or not others,
             help="A fit needs at least one index",
         )
-    key = (space.stock, run.settings.updated({"fit.indices": None}), name)
+    key = (space.stock, run.settings, name)
     found = space.cache.remember_long("appraisal", key, partial(appraise, model, options, name))
     m_name = "M" if model.m_key == "m" else "Multiplier on M"
     series = list(found.fit.series)
@@ -78,12 +78,12 @@ def trials_of_pr(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: As
     present = tuple(model.partial_recruitment.tolist())
     draft = controls.Draft[list[tuple[float, ...]]]("pr trials", [present, (1.0,) * len(present)])
     vectors = {f"Trial {i}": vector for i, vector in enumerate(draft.value, 1)}
-    editors.vector(
-        "trials",
-        run.stock.age_labels,
-        vectors,
-        lambda name, vector: draft.put(list((vectors | {name: vector}).values())),
-    )
+
+    def put(name: str, vector: tuple[float, ...]) -> None:
+        vectors[name] = vector
+        draft.put(list(vectors.values()))
+
+    editors.vector("trials", run.stock.age_labels, vectors, put)
     controls.button(
         "Add a trial",
         draft.put,

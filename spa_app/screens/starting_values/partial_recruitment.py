@@ -133,7 +133,7 @@ def _options(model: Model, draft: controls.Draft[Any], result: Pattern | InputEr
             "Fully recruited at age",
             model.fully_recruited[0] if step.age is None else step.age,
             draft.setter("age"),
-            1,
+            whole=True,
         )
     elif stock.age_length:
         used = (

@@ -102,7 +102,6 @@ def iteration(space: Workspace) -> None:
             "F at the oldest age ÷ mean F",
             step.ratio,
             draft.setter("ratio"),
-            0.05,
             help="Usually the PR of the oldest age",
         )
         controls.span(
@@ -166,10 +165,7 @@ def survivors(space: Workspace) -> None:
     last, oldest = present_survivors(model)
     draft = controls.Draft[tuple[tuple[float, ...], float | None]]("survivors", (last, None))
     values, at_oldest = draft.value
-    st.markdown(
-        f"Assume how many fish of each age are left at the end of {year}, in place of F. "
-        "Double-click a value to edit it."
-    )
+    st.markdown(f"Assume how many fish of each age are left at the end of {year}, in place of F.")
     own = model.oldest + 2 * (model.treatment == "linked_plus_group")
     editors.vector(
         "survivors",
@@ -192,7 +188,6 @@ def survivors(space: Workspace) -> None:
                 "Left at the end of each year",
                 at_oldest,
                 lambda number: draft.put((values, number)),
-                1.0,
             )
             changes["oldest_age"] = model.settings.oldest_age.with_rule(survivors=at_oldest)
         outcome = Outcome(

@@ -6,14 +6,19 @@ from spa_app.screens.tune.marks import apply_rule
 from spa_app.screens.tune.sliders import sliders
 from spa_app.work.indices import switch_index
 from spa_app.work.workspace import Workspace
-from spa_io.stored.stock_folder import checksum
+from spa_core import InputError
+from spa_io.cells.typed import typed_number
 
 
 def carry_out(space: Workspace, action: dict[str, Any]) -> None:
     model = space.manual_model
     if action["kind"] == "set":
         slider = {slider.key: slider for slider in sliders(model)}[action["key"]]
-        space.adjust(f"Moved {slider.symbol}", {slider.key: float(action["value"])})
+        value = action["value"]  # text from the box, and a number from the slider
+        number = typed_number(value, slider.symbol) if isinstance(value, str) else value
+        if number is None:
+            raise InputError(f"{slider.symbol} needs a number.")
+        space.adjust(f"Moved {slider.symbol}", {slider.key: float(number)})
     elif action["kind"] == "pr":
         pr, age = model.partial_recruitment.copy(), model.stock.ages[action["column"]]
         pr[action["column"]] = float(action["value"])
@@ -40,9 +45,3 @@ def _turn_year(space: Workspace, year: int) -> None:
         f"Put {year} back in the regressions" if back else f"Left {year} out of the regressions",
         changes,
     )
-
-
-def work_token(space: Workspace) -> str:
-    """A move is meant for the work and the data that were on show. This outlasts a session."""
-    data = space.cache.remember("checksum", space.stock, lambda: checksum(space.stock))
-    return f"{space.work.id} {data}"

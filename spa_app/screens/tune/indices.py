@@ -10,7 +10,7 @@ from spa_app.views.charts.base import CYCLE, INK, values
 from spa_app.views.words import short_name
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment
-from spa_core.assessment import cohorts_of, indices_of, manual_model_of, names_in_use
+from spa_core.assessment import cohorts_of, manual_model_of
 from spa_core.diagnostics.evidence import Evidence, evidence_for, lowest_at
 from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import Array, span_of
@@ -37,9 +37,9 @@ def evidence_on_show(space: Workspace) -> Evidence | None:
     run = space.run
     if not run.stock.indices or space.drafts.get(VIEW, usual_view(run)) != "indices":
         return None
-    model, named = manual_model_of(run), indices_of(run)
-    key = space.stock, model.settings.subset, model.treatment, model.fully_recruited, named
-    found = space.cache.remember("indices", key, lambda: evidence_for(model, named))
+    model = manual_model_of(run)
+    key = space.stock, model.settings.subset, model.treatment, model.fully_recruited
+    found = space.cache.remember("indices", key, lambda: evidence_for(model))
     return found if found and len(found.sources) <= MOST_VALUES else None
 
 
@@ -73,17 +73,21 @@ def cards(run: Assessment, evidence: Evidence) -> dict[str, Any]:
                 "seen": values(np.bincount(years, logs[own]) / np.where(counts, counts, np.nan)),
             }
         )
-    in_use = names_in_use(stock, run.settings)
-    others = [
-        {"name": i.name, "title": short_name(stock, i.name), "used": i.name in in_use}
-        for i in stock.indices
-        if i.name not in evidence.names
+    return {"cards": shown, "residuals": packed(evidence.residuals(cohorts_of(run)))}
+
+
+def ticks(space: Workspace, evidence: Evidence | None) -> list[dict[str, Any]]:
+    """For each index that has no card, so that all can be switched whatever is on show."""
+    return [
+        {
+            "name": index.name,
+            "title": short_name(space.stock, index.name),
+            "used": index.used,
+            "remark": " (too short or too old to tell)" if evidence and index.used else "",
+        }
+        for index in space.stock.indices
+        if evidence is None or index.name not in evidence.names
     ]
-    return {
-        "cards": shown,
-        "others": others,
-        "residuals": packed(evidence.residuals(cohorts_of(run))),
-    }
 
 
 def packed(residuals: Array) -> str:

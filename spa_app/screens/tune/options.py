@@ -200,8 +200,7 @@ def exact_values(space: Workspace) -> None:
             lambda _, f: setter(space, "oldest_age.f", "the yearly F_B")(f),
         )
     show.aside(
-        "Double-click a value to edit it. At the oldest true age F_B, not PR, "
-        "sets F in the last year too.",
+        "At the oldest true age F_B, not PR, sets F in the last year too.",
         "values",
     )
 

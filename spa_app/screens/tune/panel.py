@@ -3,10 +3,9 @@
 from secrets import token_hex
 from typing import Any
 
-import streamlit as st
+import numpy as np
 
 from spa_app.screens.tune import indices
-from spa_app.screens.tune.actions import work_token
 from spa_app.screens.tune.at_rest import at_rest
 from spa_app.screens.tune.frames import fitted_frames, frames_by_hand, model_on_show
 from spa_app.screens.tune.marks import RULES, answers, tuned_relation
@@ -25,12 +24,13 @@ NO_REGRESSION = (
     "There is no regression to tune on: add effort, CPUE or a survey on the Data screen."
 )
 ON_THE_CARDS = "Click a chart of an index to enlarge it, or untick it to tune without it."
+TOO_OLD = "The series in use ends too early to tell F_E. Tick or add one that has the last years."
+RECENT_YEARS = 5
 KEY = "panel"
 
 
-def live_panel(space: Workspace, read_only: bool = False) -> None:
-    run, truth = space.run, bool(st.session_state.get("truth"))
-    evidence = indices.evidence_on_show(space)
+def live_panel(space: Workspace, truth: bool, read_only: bool = False) -> None:
+    run, evidence = space.run, indices.evidence_on_show(space)
     data = space.cache.remember(
         "panel",
         (space.stock, run.settings, space.base, truth, evidence),
@@ -41,10 +41,11 @@ def live_panel(space: Workspace, read_only: bool = False) -> None:
     left = None if read_only else space.history.last_fit(space.project)
     state = {
         "sliders": controls,
+        "ticks": indices.ticks(space, evidence),
         "hint": "" if read_only else _hint(space),
         "back": left and f"Back to the fit: {given(method_of(left)).title}",
         "read_only": read_only,
-        "data": work_token(space),
+        "data": space.data_id,
         "confirmed": space.drafts.get("confirmed"),
     }
     mount("tune/panel.js", data | state, KEY + "-followed" * read_only)
@@ -115,6 +116,8 @@ def _marks(space: Workspace, slider: dict[str, Any], frames: Any) -> list[dict[s
     if evidence := indices.evidence_on_show(space):
         return indices.marks(evidence, frames["best"], (slider["low"], slider["high"]))
     marks, year = [], space.run.stock.years[-1]
+    if not _tells_last_year(space):
+        return []
     for name, answer in answers(space).items():
         if not isinstance(answer, InputError):
             rule = RULES[name]
@@ -131,6 +134,15 @@ def _marks(space: Workspace, slider: dict[str, Any], frames: Any) -> list[dict[s
                 }
             )
     return marks
+
+
+def _tells_last_year(space: Workspace) -> bool:
+    """Whether the tuning regression has a point late enough to depend on F_E."""
+    relation = tuned_relation(space)
+    if relation is None:
+        return False
+    points = space.run.regressions[relation]
+    return bool(np.isfinite(points.x + points.y)[-RECENT_YEARS:].any())
 
 
 def _hint(space: Workspace) -> str:
@@ -154,7 +166,10 @@ def _hint(space: Workspace) -> str:
     if indices.evidence_on_show(space):
         return " ".join(sentences or [ON_THE_CARDS])
     if relation is None:
-        return " ".join([*sentences, NO_REGRESSION])
+        lack = "No index is ticked, so nothing tells F_E." if space.stock.indices else NO_REGRESSION
+        return " ".join([*sentences, lack])
+    if not _tells_last_year(space):
+        return " ".join([*sentences, TOO_OLD])
     if any(fit.derived for fit in run.regressions.values()):
         sentences.append("A derived series shares the catch with the SPA, which flatters R².")
     if not run.fit:

@@ -14,18 +14,19 @@ from spa_core.data.merging.questions import ADD, AS_IT_IS, REPLACE, Answer, Inte
 from spa_core.data.merging.same_series import unused_name
 from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import relabel, years_seen
-from spa_core.wording import ages_text
+from spa_core.wording import ages_text, runs_text
 
 Matches: TypeAlias = dict[str, str | None]  # each new index's name in the stock, or None
 Verdict: TypeAlias = tuple[Answer | None, Index]
 APART = ("add", "replace")
+FEW_ROWS, LONGEST_GAP = 3, 2  # years
 
 
 def with_same_indices(
     old: Stock, new: NewData, interview: Interview
 ) -> tuple[Stock, Stock, Matches]:
     """An index that continues one of the stock's then has its name and ages."""
-    found = _with_successors(old, new.stock, matched_indices(old, new.stock), interview)
+    found = continued_indices(old, new.stock, interview)
     kept = {index.name: index for index in old.indices}
     coming: dict[str, Index] = {}
     matches: Matches = {}
@@ -40,10 +41,11 @@ def with_same_indices(
             if answer not in APART:
                 answer, joining = test(own, joining, interview)
         if answer in APART:
-            joining = _described_as(own, in_the_form_of(own, index), stated)
+            joining = described_as(own, in_the_form_of(own, index), stated)
         if answer == "add":
             name = unused_name(f"{own.name} from {_first_year(index)}", [*kept, *coming])
             kept[own.name], matches[name] = _before(own, _first_year(index)), None
+            joining = replace(joining, short_name=None)
         else:
             matches[index.name] = name
         coming[name] = replace(joining, name=name)
@@ -53,23 +55,51 @@ def with_same_indices(
     return replace(old, indices=before), replace(new.stock, indices=after), matches
 
 
-def _with_successors(old: Stock, new: Stock, matches: Matches, interview: Interview) -> Matches:
-    """An index with another name, that begins where a like one ends, may be that one."""
+def continued_indices(old: Stock, new: Stock, interview: Interview) -> Matches:
+    """Those that match by name or values, and those that the user says go on under a new name."""
+    matches = matched_indices(old, new)
     for index in (index for index in new.indices if matches[index.name] is None):
-        like = [
-            own.name
-            for own in old.indices
-            if own.name not in matches.values()
-            and own.years[-1] + 1 == index.years[0]
-            and own.by_age == index.by_age
-            and (own.ages == index.ages or not own.by_age)
-        ]
-        if len(like) == 1:
-            answers: dict[Answer, str] = {"take": f"It continues '{like[0]}'"}
-            text = f"Index '{index.name}' begins where '{like[0]}' ends. Is it the same survey?"
-            if interview.ask(f"Name of {index.name}", text, answers | ADD) == "take":
-                matches[index.name] = like[0]
+        free = [known for known in old.indices if known.name not in matches.values()]
+        matches[index.name] = _predecessor(index, _may_precede(index, free), interview)
     return matches
+
+
+def _may_precede(index: Index, known: list[Index]) -> list[Index]:
+    """The indices that a new one may continue, the nearest in its values first.
+
+    It may begin where a like one ends. A few rows alone are hardly a survey, so they may belong to
+    any index of those ages that was still running.
+    """
+    first, is_short = _first_year(index), len(years_seen(index.values, index.years)) <= FEW_ROWS
+
+    def is_candidate(old: Index) -> bool:
+        if old.by_age != index.by_age or _first_year(old) >= first:
+            return False
+        last = (years_seen(old.values, old.years) or old.years)[-1]
+        if is_short:
+            return first <= last + 1 + LONGEST_GAP and bool(set(old.ages) & set(index.ages))
+        return first in (last + 1, old.years[-1] + 1) and (old.ages == index.ages or not old.by_age)
+
+    def distance(old: Index) -> tuple[bool, float]:
+        gap = scale.level_gap(old.values, on_ages(index, old.ages).values)
+        return old.by_age and old.ages != index.ages, gap
+
+    return sorted(filter(is_candidate, known), key=distance)
+
+
+def _predecessor(index: Index, candidates: list[Index], interview: Interview) -> str | None:
+    """Each candidate is offered in turn, until one is taken or the index is said to be new."""
+    for place, old in enumerate(candidates, 1):
+        answers: dict[Answer, str] = {"take": f"It continues '{old.name}'"}
+        if place < len(candidates):
+            answers["skip"] = "It continues another index"
+        subject = f"Name of {index.name}" if place == 1 else f"Name of {index.name}, {place}"
+        years = runs_text(years_seen(index.values, index.years) or index.years)
+        text = f"Index '{index.name}' has {years}. Is it the same survey as '{old.name}'?"
+        answer = interview.ask(subject, text, answers | ADD)
+        if answer != "skip":
+            return old.name if answer == "take" else None
+    return None
 
 
 def _of_the_same_kind(old: Index, new: Index, stated: bool, interview: Interview) -> Verdict:
@@ -150,11 +180,13 @@ def _apart(old: Index, new: Index) -> dict[Answer, str]:
     return {"add": ADD["add"] + ends, **REPLACE}
 
 
-def _described_as(old: Index, new: Index, stated: bool) -> Index:
+def described_as(old: Index, new: Index, stated: bool) -> Index:
     """What the files do not say of an index is as the user said of the old one."""
     ages = new.ages if new.by_age or new.age_tables else old.ages
     unit = new.unit if stated else old.unit
-    return replace(new, ages=ages, unit=unit, timing=old.timing, used=old.used)
+    return replace(
+        new, ages=ages, unit=unit, timing=old.timing, used=old.used, short_name=old.short_name
+    )
 
 
 def _first_year(index: Index) -> int:

@@ -25,7 +25,7 @@ def with_same_series(old: Stock, new: Stock, interview: Interview) -> tuple[Stoc
         kept, coming = dict(getattr(old, key)), dict[str, Array]()
         before[key], after[key] = kept, coming
         for name, values in getattr(new, key).items():
-            own, answer = _continued(old, new, key, name, coming, interview)
+            own, answer = continued_series(old, new, key, name, coming, interview)
             if own and not answer and key in KINDS:
                 answer, values = _on_scale(old, new, key, own, values, interview)
             if own and answer == "replace":
@@ -41,7 +41,7 @@ def unused_name(name: str, taken: Collection[str]) -> str:
     return name if name not in taken else next(own for own in names if own not in taken)
 
 
-def _continued(
+def continued_series(
     old: Stock, new: Stock, key: str, name: str, taken: Collection[str], interview: Interview
 ) -> tuple[str | None, Answer | None]:
     """By its name, by its values, or as the only series on both sides."""

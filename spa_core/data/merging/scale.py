@@ -73,6 +73,17 @@ def agree(old: Array, new: Array, up_to_scale: bool = False) -> bool:
     return _median(np.abs(gaps - up_to_scale * _median(gaps))) < 0.02
 
 
+def level_gap(old: Array, new: Array) -> float:
+    """How far the latest values of one table are from those of another with its columns, in logs.
+
+    Infinite if they have no column in common.
+    """
+    latest = (logs[_has_values(logs)][-NEIGHBOURS:] for logs in (_logs(old), _logs(new)))
+    before, after = (known_mean(rows, axis=0) for rows in latest)
+    gaps = _known(np.abs(after - before))
+    return float(gaps.mean()) if gaps.size else np.inf
+
+
 def _times_text(size: float) -> str:
     figure = f"{rounded(max(size, 1 / size), 3):,.10g}"
     return f"{figure} times" if size > 1 else f"1/{figure} of"

@@ -9,21 +9,23 @@ import numpy as np
 
 from spa_core.data.differences import every_table
 from spa_core.data.discards import with_later_weights_mixed
+from spa_core.data.identity import likeness
 from spa_core.data.index import Index
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.indices import merged_indices
 from spa_core.data.merging.overlay import Labels, fill_new_years, laid_over, placed
 from spa_core.data.merging.questions import Answer, Interview, OpenQuestions
-from spa_core.data.merging.same_indices import Matches, with_same_indices
+from spa_core.data.merging.same_indices import FEW_ROWS, Matches, with_same_indices
 from spa_core.data.merging.same_series import with_same_series
 from spa_core.data.merging.same_tables import with_same_tables
 from spa_core.data.stock import AGE_TABLES, BIOLOGY, LATER_YEARS, MAY_RUN_ON, NAMED_SERIES, Stock
 from spa_core.errors import InputError
-from spa_core.numerics.arrays import Array, labels_of, relabel
+from spa_core.numerics.arrays import Array, labels_of, relabel, years_seen
 from spa_core.wording import runs_text
 
 # A year that these lack repeats another.
 CARRIED = (*BIOLOGY, "discard_share", "discard_weight", "catch_fit_weight")
+SAME_STOCK = "Stock"  # the subject of the question whether it is
 REPEATED = "is repeated from the nearest year for"
 
 
@@ -45,6 +47,11 @@ def merged(old: Stock, new: NewData, answers: Mapping[str, Answer] | None = None
             "The new catch has other ages than the stock, so the two cannot be merged."
         )
     interview = Interview(answers or {})
+    shared_years = set(years_seen(new.stock.catch, new.stock.years)) & set(old.years)
+    if len(shared_years) > FEW_ROWS and likeness(old, new.stock) == "other":
+        text = f"The new catch is unlike that of '{old.name}'. Is it of another stock?"
+        if not interview.ask(SAME_STOCK, text, {"take": "It is the same stock"}):
+            raise OpenQuestions(interview.open)
     new = with_same_tables(old, new, interview)
     old, coming, matches = with_same_indices(old, new, interview)
     old, coming = with_same_series(old, coming, interview)

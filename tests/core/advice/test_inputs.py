@@ -27,11 +27,18 @@ from spa_core.run import assess_alone
 from spa_core.tuning.sweep import sweep
 from spa_io import Project, ReadOptions, read_project, write_project
 from spa_io.tables.writing import csv_bytes, matrix_rows
-from spa_io.updating.new_files import new_data
 from spa_io.updating.update import updated
 from tests.core.advice.test_sheet import LANDED, SHARE, STOCK, THROWN, recent, run_with
 from tests.core.fits.test_state_space import walking_stock
-from tests.helpers import awkward_stock, awkward_truth, fish_forward, read, said, with_cells
+from tests.helpers import (
+    awkward_stock,
+    awkward_truth,
+    fish_forward,
+    new_data,
+    read,
+    said,
+    with_cells,
+)
 
 LATER_M = np.linspace(0.7, 0.3, 8) * np.array([[1.0], [1.2]])
 LATER_LANDED, LATER_THROWN = LANDED[-2:] * 0.8, THROWN[-2:] * 1.3

@@ -362,27 +362,43 @@ def test_an_index_is_known_again(new):
     assert [*found.matches.values()] == ["RV"] and len(found.stock.indices) == 2
 
 
-def test_only_one_like_index_that_has_just_ended_may_be_continued():
-    assert (
-        question(survey(name="New"))[1]
-        == "Index 'New' begins where 'RV' ends. Is it the same survey?"
-    )
-    assert (
-        question(survey([22], ages=(2,), name="New"), replace(OLD, indices=(YEARLY,)))[0]
-        == "Name of New"
-    )
-    twins = replace(OLD, indices=(SURVEY, replace(SURVEY, name="Twin")))
+@pytest.mark.parametrize(
+    "new",
+    [
+        survey(name="New"),
+        survey(first=2004, name="New"),
+        survey(first=2006, name="New"),
+        survey(ages=(2, 3, 4), name="New"),
+        survey(np.tile(VALUES[::-1], (2, 1)), 2005, name="New"),
+    ],
+    ids=["next year", "last year again", "after a gap", "other ages", "a long series"],
+)
+def test_rows_under_a_new_name_may_continue_an_index(new):
+    subject, text = question(new)[:2]
+    assert subject == "Name of New" and text.endswith("Is it the same survey as 'RV'?")
+
+
+def test_of_several_indices_the_nearest_is_offered_first():
+    old = replace(OLD, indices=(replace(SURVEY, name="Twin", values=40 * SURVEY.values), SURVEY))
+    new = survey(name="New")
+    assert question(new, old)[1].endswith("as 'RV'?")
+    answers = {"Name of New": "skip", "Name of New, 2": "take", "Index Twin": "take"}
+    assert merged(old, NewData(new), answers).matches == {"New": "Twin"}
+    assert merged(old, NewData(new), {"Name of New": "add"}).matches == {"New": None}
+
+
+def test_what_cannot_continue_an_index_is_new_without_a_question():
+    yearly = survey([22], ages=(2,), name="New")
+    assert question(yearly, replace(OLD, indices=(YEARLY,)))[0] == "Name of New"
     both = coming(indices=(*survey().indices, *survey(name="New").indices))
-    for new, old in (
-        (survey(first=2006, name="New"), OLD),
-        (survey(first=2004, name="New"), OLD),
-        (survey(ages=(2, 3, 4), name="New"), OLD),
-        (survey(ages=(0, 1, 2), name="New"), OLD),
-        (survey([22], name="New"), OLD),
-        (survey(name="New"), twins),
-        (both, OLD),
+    for new in (
+        survey(first=2008, name="New"),
+        survey(ages=(4, 5, 6), name="New"),
+        survey(np.tile(VALUES[::-1], (2, 1)), 2006, name="New"),
+        survey([22], name="New"),
+        both,
     ):
-        assert join(new, old).matches["New"] is None
+        assert join(new, OLD).matches["New"] is None
 
 
 def test_a_kind_is_doubted_only_if_it_is_stated_and_the_values_do_not_agree():

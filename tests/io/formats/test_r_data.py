@@ -25,10 +25,10 @@ from spa_io import (
     read_stock,
     write_project,
 )
-from spa_io.reading import files_at, read_files, settings_at
-from spa_io.updating.new_files import new_data, whole_stock
+from spa_io.reading import FileSet, files_at, settings_at
+from spa_io.updating.new_files import whole_stock
 from spa_io.updating.update import updated
-from tests.helpers import ending_in, said
+from tests.helpers import ending_in, new_data, said
 
 R = Path(__file__).parents[2] / "data" / "r"
 FIT = R / "fit.RData"
@@ -36,7 +36,7 @@ HEADER = b"X\n" + struct.pack(">3i", 2, 0x40202, 0x20300)
 
 
 def read(data, name="stock.rds"):
-    return read_files({name: data}, ReadOptions()).stock
+    return FileSet({name: data}).read().stock
 
 
 def test_an_flstock_with_its_indices():

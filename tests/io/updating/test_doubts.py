@@ -29,9 +29,9 @@ from spa_core.data.subset import narrow
 from spa_core.settings.moving_on import moved_on
 from spa_io import Project, ReadOptions
 from spa_io.tables.writing import csv_bytes, matrix_rows
-from spa_io.updating.new_files import new_data, whole_stock
+from spa_io.updating.new_files import whole_stock
 from spa_io.updating.update import updated
-from tests.helpers import assert_same, awkward_stock, ending_in, rows_from
+from tests.helpers import assert_same, awkward_stock, ending_in, new_data, rows_from
 
 WHOLE = replace(
     awkward_stock(),

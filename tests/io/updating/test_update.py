@@ -20,9 +20,9 @@ from spa_core import (
 from spa_core.run import assess_alone
 from spa_core.settings.origin import with_origin
 from spa_io import Project, ReadOptions, read_project, write_project
-from spa_io.updating.new_files import new_data, with_headers
+from spa_io.updating.new_files import with_headers
 from spa_io.updating.update import updated
-from tests.helpers import assert_same, awkward_stock, ending_in, rows_from
+from tests.helpers import assert_same, awkward_stock, ending_in, new_data, rows_from
 
 WHOLE = awkward_stock()
 

@@ -23,12 +23,13 @@ let writing = Promise.resolve(true);
 let handed;
 
 const loading = storedCopy().then((found) => (copy ??= found));
-link.extras = () => ({ bulk: bulk.id ?? null, ...(link.restored || copy === undefined ? {} : { copy: (handed = copy) }) });
+link.extras = () => ({ bulk: bulk.id ?? null, ...(link.restored || copy === undefined ? {} : { copy: (handed = copy), sharing: tab.sharing }) });
 holdClicks();
 window.addEventListener("beforeunload", (event) => {
   if (!safe || link.copied < link.count) event.preventDefault();
 });
 window.addEventListener("spa-cleared", () => (safe = !copy?.listed));
+store.onClearedElsewhere(() => copy && write(copy));
 window.addEventListener("pagehide", () => noteTab({ open: false }));
 window.addEventListener("pageshow", () => noteTab({ open: true }));
 
@@ -41,6 +42,8 @@ export default async function render({ data, setStateValue, setTriggerValue }) {
     setStateValue("page", link.page); // on a change of page, Streamlit forgets a component with no state
     return link.ping();
   }
+  if ((tab.sharing ?? null) !== data.sharing) noteTab({ sharing: data.sharing });
+  link.sharing = Boolean(data.sharing);
   if (data.failure && handed) setAside(handed, data.failure);
   handed = null;
   if (data.parts?.bulk) bulk = data.parts;
@@ -100,14 +103,14 @@ async function storedCopy() {
 }
 
 // A duplicated tab starts with its original's sessionStorage, which then still says "open". It reads
-// the same copy, but writes under a name of its own.
+// the same copy, but writes under a name of its own, and leaves any shared link to the original.
 function claimTab() {
   /** @type {Tab} */
   const own = { id: link.page, open: true };
   try {
     /** @type {Tab | null} */
     const found = JSON.parse(sessionStorage.getItem(TAB) ?? "null");
-    Object.assign(own, { key: found?.key }, found?.open === false && { id: found.id });
+    Object.assign(own, { key: found?.key }, found?.open === false && { id: found.id, sharing: found.sharing });
     sessionStorage.setItem(TAB, JSON.stringify(own));
   } catch {
     // Then a reload starts afresh, and the visitor is warned.

@@ -8,6 +8,7 @@ const SILENCE = 6000; // and before the page is taken to be offline, as it is af
 const OFFLINE =
   "This page is offline, and is trying to reconnect. A slider that you move now takes effect when it is back, " +
   "and downloads wait until then. If spa has stopped, start it again.";
+const UNFOLLOWED = " Those who follow your link see no change until then. The same link will go on.";
 
 const app = /** @type {HTMLElement} */ (document.querySelector("[data-testid=stApp]"));
 
@@ -23,9 +24,10 @@ export const link = {
   sentAt: 0,
   restored: false,
   offline: false,
+  sharing: false,
   /** @type {((name: "message", message: Message) => void) | null} */
   trigger: null,
-  /** @type {() => Pick<Message, "bulk" | "copy">} */
+  /** @type {() => Pick<Message, "bulk" | "copy" | "sharing">} */
   extras: () => ({}),
 
   get connected() {
@@ -81,7 +83,7 @@ function watch() {
   const waiting = link.pong !== link.pings;
   if (waiting && Date.now() - link.sentAt > AGAIN) link.flush();
   link.offline = !link.connected || (waiting && Date.now() - link.askedAt > SILENCE);
-  notice("offline", link.offline ? OFFLINE : "");
+  notice("offline", link.offline ? OFFLINE + (link.sharing ? UNFOLLOWED : "") : "");
 }
 
 new MutationObserver(watch).observe(app, { attributeFilter: ["data-test-connection-state", "data-test-script-state"] });

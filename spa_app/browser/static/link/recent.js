@@ -25,7 +25,7 @@ async function draw() {
   }
   const foot = element("div", { className: "spa-recent-row" });
   const offer = () => foot.replaceChildren(element("small", {}, "Kept in this browser only."), button("Clear", ask));
-  const ask = () => foot.replaceChildren(element("small", {}, "Delete all of these for good?"), button("Delete all", store.clear), button("Cancel", offer));
+  const ask = () => foot.replaceChildren(element("small", {}, "Delete these for good? Work that is open in another tab stays."), button("Delete all", store.clear), button("Cancel", offer));
   offer();
   root.replaceChildren(title, element("div", { className: "spa-recent-list" }, ...copies.map(row)), foot);
 }

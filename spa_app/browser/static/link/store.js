@@ -8,6 +8,7 @@ const MOST_UNLISTED = 20; // unchanged samples, which serve only for a reload
 const STORES = ["copies", "projects"];
 /** @type {Promise<IDBDatabase> | undefined} */
 let opening;
+const otherTabs = new BroadcastChannel("spa-cleared");
 
 /** @template T @param {IDBRequest<T> | IDBTransaction} request @returns {Promise<T>} */
 function done(request) {
@@ -66,11 +67,18 @@ export async function recent() {
 export async function clear() {
   await within("readwrite", (...stores) => stores.forEach((store) => store.clear()));
   window.dispatchEvent(new Event("spa-cleared"));
+  otherTabs.postMessage(null);
   changed();
 }
 
+// Work that is open in another tab is not this tab's to delete, so that tab stores it again.
+/** @param {() => void} storeAgain */
+export function onClearedElsewhere(storeAgain) {
+  otherTabs.addEventListener("message", storeAgain);
+}
+
 /** @param {StoredCopy} copy */
-export function download({ name, project }) {
+export function download({ file, name, project }) {
   /** @type {BlobPart} */
   let content = project;
   try {
@@ -78,7 +86,7 @@ export function download({ name, project }) {
   } catch {
     // Even a damaged copy is handed over, as it is.
   }
-  save(`${String(name).toLowerCase().replace(/[^a-z0-9]+/g, "_").slice(0, 40)}.spa.zip`, new Blob([content], { type: "application/zip" }));
+  save(`${file ?? name}.spa.zip`, new Blob([content], { type: "application/zip" }));
 }
 
 function changed() {

@@ -9,6 +9,13 @@ const STRONGEST = 1.1; // the residual with the full colour: a factor of 3
 const [ABOVE, BELOW] = [[213, 94, 0], [0, 114, 178]];
 const KEY = "Dots: the index. Line: the run. Below them, each age where the index is";
 
+// The tick of one index. Its `defaultChecked` is what the server last said.
+/** @param {TickSpec} spec @param {boolean} disabled @param {(name: string, used: boolean) => void} onSwitch */
+export function tick({ name, title, used, remark }, disabled, onSwitch) {
+  const box = element("input", { type: "checkbox", name, defaultChecked: used, disabled, onchange: () => onSwitch(name, box.checked) });
+  return element("label", { title: name, className: "spa-index-tick" }, box, element("span", {}, title + remark));
+}
+
 export class IndexCards {
   /** @type {Card[]} */ cards = [];
   /** @type {Int8Array} */ own = new Int8Array();
@@ -18,34 +25,23 @@ export class IndexCards {
   constructor(onSwitch) {
     this.onSwitch = onSwitch;
     this.grid = element("div", { className: "spa-cards" });
-    this.others = element("div", { className: "spa-other-indices" });
     const [above, below] = ["above", "below"].map((word) => element("b", { className: `spa-${word}` }, word));
     const key = element("div", { className: "spa-cards-key" }, `${KEY} `, above, " or ", below, " the run, fully so at a factor of 3. Grey: no value.");
-    this.root = element("div", { className: "spa-indices" }, this.grid, this.others, key);
+    this.root = element("div", { className: "spa-indices" }, this.grid, key);
     this.root.addEventListener("keydown", ({ key }) => key === "Escape" && this.enlarge(null));
     new ResizeObserver(() => this.arrange()).observe(this.grid);
   }
 
   /** @param {IndicesSpec} spec @param {boolean} readOnly */
-  load({ cards, others, residuals }, readOnly) {
+  load({ cards, residuals }, readOnly) {
     this.own = new Int8Array(bytesOf(residuals).buffer);
-    const shown = JSON.stringify([cards, others, readOnly]);
+    const shown = JSON.stringify([cards, readOnly]);
     if (shown !== this.shown) {
-      const focused = document.activeElement instanceof HTMLInputElement && this.root.contains(document.activeElement) && document.activeElement.name;
       this.shown = shown;
-      this.cards = cards.map((card) => new Card(card, this.own, this.tick(card, true, readOnly), (own) => this.enlarge(own)));
+      this.cards = cards.map((card) => new Card(card, this.own, tick({ ...card, used: true, remark: "" }, readOnly, this.onSwitch), (own) => this.enlarge(own)));
       this.grid.replaceChildren(...this.cards.map((card) => card.root));
-      this.others.replaceChildren(...others.map((other) => this.tick(other, other.used, readOnly, other.used ? " (too short or too old to tell)" : "")));
-      [...this.root.querySelectorAll("input")].find((input) => input.name === focused)?.focus();
       this.arrange();
     }
-    for (const input of this.root.querySelectorAll("input")) input.checked = input.defaultChecked; // a switch may be refused
-  }
-
-  /** @param {{ name: string, title: string }} index @param {boolean} used @param {boolean} disabled */
-  tick({ name, title }, used, disabled, remark = "") {
-    const box = element("input", { type: "checkbox", name, defaultChecked: used, disabled, onchange: () => this.onSwitch(name, box.checked) });
-    return element("label", { title: name }, box, element("span", {}, title + remark));
   }
 
   // The number of columns that gives the cards the best shape.

@@ -3,7 +3,7 @@
 
 import { button, element, withSymbols } from "../dom.js";
 import { link } from "../link/link.js";
-import { IndexCards } from "./index_cards.js";
+import { IndexCards, tick } from "./index_cards.js";
 import { later } from "./later.js";
 import { LiveChart } from "./live_chart.js";
 import { PatternEditor, Slider } from "./sliders.js";
@@ -42,10 +42,13 @@ export class Panel {
     this.rows = [0, 1].map(() => element("div", { className: "spa-row" }));
     /** @type {Map<string, LiveChart>} */
     this.charts = new Map();
-    this.indices = new IndexCards((name, used) => this.send({ kind: "index", name, used }));
+    /** @type {(name: string, used: boolean) => void} */
+    this.onSwitch = (name, used) => this.send({ kind: "index", name, used });
+    this.indices = new IndexCards(this.onSwitch);
+    this.ticks = element("div", { className: "spa-other-indices" });
     const controls = element("div", { className: "spa-controls" }, ...this.sliders.map((slider) => slider.root), this.pattern.root, this.advice);
     const foot = element("div", { className: "spa-foot" }, this.back, this.hint);
-    const board = element("div", { className: "spa-board" }, ...this.rows, foot, this.banner);
+    const board = element("div", { className: "spa-board" }, this.rows[0], this.ticks, this.rows[1], foot, this.banner);
     this.root = element("div", { className: "spa-panel" }, controls, board);
   }
 
@@ -77,14 +80,30 @@ export class Panel {
 
   /** @param {PanelData} data */
   load(data) {
+    const focused = document.activeElement instanceof HTMLInputElement && document.activeElement.type === "checkbox" && document.activeElement.name;
     if (data.indices) this.indices.load(data.indices, data.read_only);
     this.arrange(data.charts, Boolean(data.indices));
+    this.loadTicks(data, focused);
     const held = this.sliders.find((slider) => slider.moving);
     const waiting = link.outbox.length > 0;
     if (held) this.follow(held);
     else if (!waiting) this.paint();
     this.redrawSoon();
     this.root.dataset.ready = String(!waiting);
+  }
+
+  // A switch may be refused, and one that is still on its way stays as the user set it.
+  /** @param {PanelData} data @param {string | false} focused The name of the tick that had the focus. */
+  loadTicks({ ticks, read_only }, focused) {
+    const shown = JSON.stringify([ticks, read_only]);
+    if (shown !== this.ticks.dataset.shown) this.ticks.replaceChildren(...ticks.map((spec) => tick(spec, read_only, this.onSwitch)));
+    this.ticks.dataset.shown = shown;
+    const sent = new Map(link.outbox.flatMap((action) => (action.kind === "index" ? [[action.name, action.used]] : [])));
+    for (const box of this.root.querySelectorAll("input")) {
+      if (box.type !== "checkbox") continue;
+      box.checked = sent.get(box.name) ?? box.defaultChecked;
+      if (box.name === focused) box.focus();
+    }
   }
 
   loadLater() {

@@ -8,11 +8,12 @@ const KEY_PAUSE = 250; // ms after the last arrow key, so that a run of them is 
 /**
  * @typedef {object} SliderEvents
  * @property {(slider: Slider) => void} onMove
- * @property {(key: string, value: number) => void} onCommit
+ * @property {(key: string, value: number | string) => void} onCommit Text is as it was typed.
  * @property {(name: string) => void} onMark
  */
 
-// Calls `commit` when a range input is let go, or when its keys come to rest.
+// Calls `commit` when a range input is let go, or when its keys come to rest. Gives a function that
+// moves it by some steps, as its own keys do.
 /** @param {HTMLInputElement} range @param {{ moving: boolean }} owner @param {() => void} commit */
 function whenSettled(range, owner, commit) {
   /** @type {number | undefined} */
@@ -35,6 +36,11 @@ function whenSettled(range, owner, commit) {
   // A drag that ends where it began sends no change.
   for (const name of ["pointerup", "touchend"]) range.addEventListener(name, () => setTimeout(settle));
   range.addEventListener("blur", settle);
+  return (/** @type {number} */ steps) => {
+    byKey = true;
+    range.stepUp(steps);
+    for (const name of ["input", "change"]) range.dispatchEvent(new Event(name));
+  };
 }
 
 export class Slider {
@@ -51,7 +57,7 @@ export class Slider {
     this.words = element("span");
     this.role = element("i", { className: "spa-role" });
     this.range = element("input", { type: "range", id: `spa-slider-${name}` });
-    this.box = element("input", { type: "number", step: "any" });
+    this.box = element("input", { type: "text", inputMode: "decimal", autocomplete: "off" }); // one for numbers would drop a comma
     this.curves = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true });
     this.cursor = svg("line", { y1: 0, y2: 100, class: "spa-cursor" });
     this.ticks = svg("g");
@@ -62,15 +68,20 @@ export class Slider {
     const label = element("label", { htmlFor: this.range.id }, this.symbol, this.words);
     this.root = element("div", { className: "spa-slider" }, label, this.box, this.range, this.spark, this.evidence, this.marks);
     this.root.dataset.slider = name;
-    whenSettled(this.range, this, () => onCommit(this.spec.key, Number(this.range.value)));
+    const nudge = whenSettled(this.range, this, () => onCommit(this.spec.key, Number(this.range.value)));
     this.range.addEventListener("input", () => {
       this.box.value = this.range.value;
       this.placeCursor();
       onMove(this);
     });
     this.box.addEventListener("change", () => {
-      if (this.box.value === "") this.box.value = asTyped(this.spec.value);
-      else onCommit(this.spec.key, Number(this.box.value));
+      if (this.box.value.trim() === "") this.box.value = asTyped(this.spec.value);
+      else onCommit(this.spec.key, this.box.value);
+    });
+    this.box.addEventListener("keydown", (event) => {
+      if (event.key !== "ArrowUp" && event.key !== "ArrowDown") return;
+      event.preventDefault();
+      nudge(event.key === "ArrowUp" ? 1 : -1);
     });
   }
 

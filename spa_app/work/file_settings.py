@@ -1,0 +1,41 @@
+"""The settings that another program's file holds: offered, and taken."""
+
+from dataclasses import replace
+
+from spa_app.views.words import method_title
+from spa_app.work.cache import TRIAL
+from spa_app.work.state import SettingsOffer
+from spa_app.work.workspace import Workspace
+from spa_core import InputError
+from spa_core.assessment import stored_of
+from spa_core.validation import given
+from spa_io.formats.own_settings import own_settings
+from spa_io.reading import FileSet
+
+
+def offer_in(files: FileSet, file: str) -> SettingsOffer:
+    """They are read at once, so that the offer outlasts the files. A problem waits to be told."""
+    try:
+        found = own_settings(files.files, file, files.options.catch)
+    except InputError as problem:
+        return SettingsOffer(file, None, problem=str(problem))
+    if found is None:
+        return SettingsOffer(file, None, problem=f"{file} holds no settings that we know.")
+    return SettingsOffer(file, found[0], tuple(found[1]))
+
+
+def take_settings(space: Workspace, offer: SettingsOffer) -> None:
+    """Repeat the run that the file describes."""
+    if offer.settings is None:
+        raise InputError(offer.problem)
+    settings, stock = replace(offer.settings, advice=space.settings.advice), space.stock
+    if offer.notes:
+        stock = replace(stock, notes=(*offer.notes, *stock.notes))
+    run = space.cache.assess(stock, settings, slot=TRIAL)  # if that fails, nothing changes
+    space.replace_run(f"Took the settings of {offer.file}", stock, settings)
+    summary = (
+        f"The run now has the settings of {offer.file}: {method_title(run)}, "
+        f"{given(run.fit).status}."
+    )
+    compared = [stored.sentence] if (stored := stored_of(run)) else []
+    space.messages.tell("success", " ".join([summary, *compared, *offer.notes]))

@@ -1,0 +1,91 @@
+"""What a set of files is to the stock that is open: more of its data, or another stock."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from spa_core import InputError, Stock
+from spa_core.data.differences import every_table
+from spa_core.data.identity import likeness
+from spa_core.data.merging.incoming import NewData
+from spa_core.data.merging.questions import Interview
+from spa_core.data.merging.same_indices import FEW_ROWS, continued_indices
+from spa_io.reading import FileSet, Reading
+from spa_io.roles.part import Part
+from spa_io.stored.settings_file import SETTINGS_FILE
+from spa_io.updating.new_files import data_for_a_merge
+from spa_io.updating.unnamed import ask_about_unnamed_table
+
+# An addition has only tables that the stock lacks. An update revises or extends some that it has.
+Kind: TypeAlias = Literal["addition", "update", "perhaps_this_stock", "another_stock"]
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """`parts` have their roles. `new` is what a merge would take, if the files can be merged."""
+
+    kind: Kind
+    has_catch: bool
+    parts: tuple[Part, ...]
+    new: NewData | None
+
+
+def examine(files: FileSet, stock: Stock, is_sample: bool = False) -> Arrival:
+    """Raises InputError if the files cannot be read, and AmbiguousInput if the user must choose.
+
+    A stock that `is_sample` is only what the program opened with, so files are taken for another
+    stock unless they plainly go on from it.
+    """
+    ask_about_unnamed_table(files, stock, is_sample)
+    new, parts = None, list[Part]()
+    if SETTINGS_FILE not in files.files:  # else they are a whole run, and a merge would lose it
+        with suppress(InputError):  # reading them by themselves will say what is wrong
+            new, parts = data_for_a_merge(files, stock)
+    if new and new.stock.ages != stock.ages:
+        new = None
+    if new and _revises_or_extends(stock, new.stock):
+        return Arrival("update", bool(new.last_year), tuple(parts), new)
+    reading = files.read(stock)
+    kind = _kind_of_reading(reading, stock, is_sample)
+    return Arrival(kind, reading.has_catch, tuple(reading.parts), new)
+
+
+def _kind_of_reading(reading: Reading, stock: Stock, is_sample: bool) -> Kind:
+    if not reading.has_catch:
+        return "addition"
+    found = likeness(stock, reading.stock)
+    may_be_the_same = (
+        found in ("same", "alike")
+        or (found == "unknown" and reading.stock.ages == stock.ages)
+        or reading.stock.name == stock.name
+    )
+    return "perhaps_this_stock" if may_be_the_same and not is_sample else "another_stock"
+
+
+def _revises_or_extends(old: Stock, new: Stock) -> bool:
+    """Whether the new data go on from the catch, repeat most of it, or hold tables that it has."""
+    caught = np.compress((new.catch > 0).any(-1), new.years)
+    if caught.size:
+        last = old.years[-1]
+        are_latest_rows = caught.size <= FEW_ROWS and caught[-1] in (last, last + 1)
+        return bool(caught[0] == last + 1 or are_latest_rows or likeness(old, new) == "same")
+    interview = Interview({})
+    return (
+        has_tables_of(old, new, interview) or bool(interview.open) or _has_later_landings(old, new)
+    )
+
+
+def has_tables_of(old: Stock, new: Stock, interview: Interview) -> bool:
+    """Whether the new data have a table, a series or an index that the stock has, but its catch."""
+    return (
+        any(continued_indices(old, new, interview).values())
+        or bool((every_table(old).keys() - {"Catch"}) & every_table(new).keys())
+        or any(getattr(old, key) and getattr(new, key) for key in ("effort", "cpue"))
+    )
+
+
+def _has_later_landings(old: Stock, new: Stock) -> bool:
+    later = np.array(new.years) > old.years[-1]
+    return new.landings is not None and not np.isnan(new.landings[later]).all()
