@@ -89,7 +89,7 @@ def _ask_about(space: Workspace, key: str, grid: Grid) -> None:
     texts = [in_words(str(problem)) for problem in refusals[:MOST_TOLD]]
     if doubts:
         texts.append(f"Does the mark in '{doubts[0][0]}' set off decimals, or thousands?")
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         show.message("warning", " ".join(["The marked cells are not stored yet.", *texts]))
         for text, doubt in doubts[:1]:
             for decimal in sorted(MARK, key=lambda each: MARK[each] not in text):

@@ -168,6 +168,14 @@ class Visitor:
     def cell(self, table, year, column):
         return self.page.get_by_label(f"{table}, {year}, {column}", exact=True)
 
+    def type_row(self, cell, texts, delay=0):
+        """Key by key, with Tab between the values, and never a pause for the server."""
+        cell.click()
+        for place, text in enumerate(texts, 1):
+            self.page.keyboard.type(text, delay=delay)
+            self.page.keyboard.press("Tab" if place < len(texts) else "Enter")
+        self.settle()
+
     def paste_into(self, cell, text):
         """By way of the clipboard, as from Excel."""
         self.context.grant_permissions(["clipboard-read", "clipboard-write"])

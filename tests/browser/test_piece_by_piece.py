@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from spa_core import AdaptFit, Settings, StateSpaceFit
 from spa_io import Project
 from spa_io.stored.project import project_bytes
-from tests.browser.test_long_fits import LARGE, cancel
+from tests.browser.test_long_fits import cancel
 from tests.helpers import awkward_stock, ending_in, rows_from
 
 WHOLE = awkward_stock()
@@ -65,7 +65,16 @@ def test_every_screen_has_the_same_ticks_even_where_no_index_tells_anything(visi
 
 def test_two_unticks_during_a_slow_refit_both_count_and_cancel_changes_nothing(visit, tmp_path):
     user = visit()
-    stock = ending_in(LARGE, 2046)
+    stock, rng = awkward_stock(years=60, ages=16), np.random.default_rng(2)
+    spring = stock.indices[0]
+    catch = stock.catch * rng.lognormal(0, 0.1, stock.catch.shape)
+    surveys = (
+        replace(
+            spring, name=name, values=spring.values * rng.lognormal(0, 0.2, spring.values.shape)
+        )
+        for name in "ABCD"
+    )
+    stock = replace(stock, catch=catch, indices=tuple(surveys))
     user.upload(
         {"p.spa.zip": project_bytes(Project(stock=stock, settings=Settings(fit=StateSpaceFit())))}
     )
