@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from spa_app.work.intake import receive
+from spa_app.work.intake import WAITING_FILE, receive
 from spa_app.work.state import Intake, Opening, SettingsOffer
 from spa_app.work.switches import switched_off, with_switches
 from spa_app.work.workspace import Workspace
@@ -18,7 +18,6 @@ from spa_io.sources.bundle import MB, Files
 from spa_io.sources.text import encode
 from spa_io.stored.settings_file import parse_settings, settings_text
 
-WAITING_FILE = "waiting.msgpack"  # in the copy's zip, where a project's reader passes over it
 MOST_WAITING_BYTES = 20 * MB
 
 

@@ -35,7 +35,7 @@ from spa_core.assessment import kind_of, names_in_use, stored_of
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.numerics.arrays import Array, span_of
-from spa_core.wording import span_text
+from spa_core.wording import choices_text, span_text
 from spa_io.exports.result_tables import (
     checks_table,
     matrix_table,
@@ -144,7 +144,13 @@ def _annexes(facts: Facts, data: Stock) -> Iterator[Section]:
     log = {"": log_table(facts.log)} if facts.log else {}
     yield Section("Decision log", () if log else ["No changes were logged."], tables=log)
     how = "Save this as settings.toml, and run: spa run DATA --settings settings.toml --out results"
-    yield Section("Settings that repeat this run", [how], code=settings_text(run.settings))
+    steps = [how]
+    if off := [index.name for index in run.stock.indices if not index.used]:
+        steps.append(
+            f"These indices must be switched off in DATA: {choices_text(off)}. They are so in the "
+            "saved project, and in the stock as exported from Data."
+        )
+    yield Section("Settings that repeat this run", steps, code=settings_text(run.settings))
 
 
 def _by_period(run: Assessment, table: Array) -> Rows:

@@ -9,6 +9,7 @@ from spa_app.views.setting_words import change_text
 from spa_app.work.state import Opening
 from spa_app.work.switches import switched_off, with_switches
 from spa_core import Change, Settings, Stock, Subset
+from spa_core.data.blanks import has_new_blanks
 from spa_core.data.differences import every_table
 from spa_core.fits.method import is_replaced
 from spa_core.settings.carrying import adapt_settings
@@ -32,7 +33,9 @@ def settings_to_try(
         return adapt_settings(these, old, new, subset)
 
     carried = carry(settings)
-    if not carried.origin or (_outline(new) == _outline(old) and carried.subset == settings.subset):
+    is_as_before = _outline(new) == _outline(old) and carried.subset == settings.subset
+    # Fresh defaults would get round a new blank by dropping years or ages, unasked.
+    if not carried.origin or is_as_before or has_new_blanks(old, new):
         yield carried
         return
     afresh = carry(asked_for(settings))

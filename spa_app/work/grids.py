@@ -95,9 +95,16 @@ class Grid:
             raise InputError(f"{self.title} no longer has the cell that you typed in.")
         top, left = self.rows.index(entry.row), self.columns.index(entry.column)
         lines = [re.split(r"[\t;]", line) for line in entry.text.splitlines()] or [[""]]
-        labels = self.rows[top : top + len(lines)]
-        if left == 0 and [line[0].strip() for line in lines if line[1:]] == list(labels):
-            lines = [line[1:] for line in lines]  # the rows were copied with their years
+        while len(lines[0]) > 1 and lines[-1] == [""]:
+            lines.pop()  # an empty line after a block is no row of blanks
+        labels, firsts = self.rows[top : top + len(lines)], [line[0].strip() for line in lines]
+        if len(lines[0]) > 1 and all(text in self.rows and len(text) > 3 for text in firsts):
+            if left or firsts != list(labels) or len(lines[0]) <= len(self.columns):
+                raise InputError(
+                    f"What you pasted begins with {firsts[0]}, the name of a row. Paste whole rows "
+                    "at the first cell of that row, or copy the values alone."
+                )
+            lines = [line[1:] for line in lines]
         width = max(map(len, lines))
         if len(lines) > len(labels) or left + width > len(self.columns):
             raise InputError(

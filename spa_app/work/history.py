@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from spa_app.work.state import State
 from spa_core import Settings
 from spa_io import Project
+from spa_io.reading import FileSet
 
 UNDO_DEPTH = 100
 
@@ -16,6 +17,7 @@ class Step:
     action: str
     state: State
     whole: bool  # the kept runs, the texts and the log go back too
+    files: FileSet | None = None  # that waited, and that the action used up
 
 
 class History:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from spa_app.work.file_settings import offer_in, take_settings
 from spa_app.work.state import Intake, ReadingInUse, State
+from spa_app.work.switches import switched_off
 from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings
 from spa_core.data.differences import differences
@@ -16,11 +17,12 @@ from spa_core.data.merging.questions import Answer, Interview
 from spa_core.data.merging.same_series import unused_name
 from spa_core.data.merging.stocks import SAME_STOCK, blank_year
 from spa_core.validation import given
+from spa_core.wording import choices_text
 from spa_io import ReadOptions, read_project
 from spa_io.options import ROLE_TITLES, Role
 from spa_io.reading import FileSet, Reading, parse_project, settings_in
 from spa_io.roles.part import Evidence, Part
-from spa_io.sources.bundle import PROJECT_FILE, is_zip, stem, unpack
+from spa_io.sources.bundle import PROJECT_FILE, Files, is_zip, stem, unpack
 from spa_io.stored.settings_file import SETTINGS_FILE
 from spa_io.stored.stock_file import STOCK_FILE
 from spa_io.updating.arrival import examine, has_tables_of
@@ -29,6 +31,8 @@ from spa_io.updating.replacing import with_all_data_replaced, with_tables_replac
 from spa_io.updating.update import Update, updated
 
 PASTED = "Pasted table"
+WAITING_FILE = "waiting.msgpack"  # the browser's copy of a project holds the files that wait in it
+OF_A_PROJECT = (PROJECT_FILE, SETTINGS_FILE, WAITING_FILE, "stock/", "runs/")
 
 
 def open_sample(space: Workspace, folder: Path) -> None:
@@ -44,30 +48,21 @@ def take_in(
 ) -> None:
     """Open any project among the files; then apply a settings file, or take in the data."""
     sent = list(uploads)
-    projects = [each for each in sent if is_zip(*each) and PROJECT_FILE in unpack([each])]
-    if len(projects) > 1:
-        raise InputError(
-            f"{projects[0][0]} and {projects[1][0]} are both projects. Open one, and add the "
-            "other's run on Compare."
-        )
-    others = [each for each in sent if each not in projects]
-    files = unpack(others)
-    if PROJECT_FILE in files:  # its members, unzipped
-        projects, files = others, {}
-    if projects:
-        space.open_project(f"Opened the project {projects[0][0]}", parse_project(unpack(projects)))
+    project, files = _project_and_other_files(sent)
+    if project:
+        name, members = project
+        space.open_project(f"Opened the project {name}", parse_project(members))
         space.messages.tell("success", f"Opened the project '{space.stock.name}'.")
         if not files:
             return
-    only = others[0][0] if len(others) == 1 else ""
-    if only.lower().endswith(".toml") and STOCK_FILE not in files:
-        space.change(f"Applied {only}", given(settings_in({SETTINGS_FILE: files[only]})))
-        space.messages.tell("success", f"Applied the settings in {only}.")
+    only = next(iter(files)) if len(files) == 1 else ""
+    if only.lower().endswith(".toml") and only != STOCK_FILE:
+        _apply_settings(space, only, files[only])
     elif only.lower().endswith(".cfg"):
         take_settings(space, offer_in(FileSet(files), only))
     else:
-        options = options or ReadOptions()
-        file_set = FileSet(with_headers(files, space.stock, options.roles), options, stem(only))
+        options, name = options or ReadOptions(), stem(sent[0][0] if len(sent) == 1 else only)
+        file_set = FileSet(with_headers(files, space.stock, options.roles), options, name)
         receive(space, Intake(file_set, behind=_waiting(space)))
 
 
@@ -76,9 +71,10 @@ def paste(space: Workspace, text: str, role: Role | None = None, name: str = "")
     name, waiting = " ".join(name.split()), _waiting(space)
     if "/" in name or "\\" in name:
         raise InputError("The name of a pasted table cannot hold / or \\.")
+    taken = [stem(file) for file in waiting.files.files] if waiting else []
     if not name:
-        taken = [index.name for index in space.stock.indices]
-        name = unused_name(PASTED, [*taken, *(waiting.files.files if waiting else ())])
+        taken += [index.name for index in space.stock.indices]
+    name = unused_name(name or PASTED, taken)
     file = f"{name}.txt" if "." in name else name  # or its end would pass for a type of file
     take_in(space, [(file, text.encode())], ReadOptions(roles={file: role} if role else {}))
 
@@ -94,8 +90,8 @@ def receive(space: Workspace, intake: Intake, always_ask: bool = False) -> None:
     intake = replace(intake, parts=arrival.parts, arrival=arrival)
     if arrival.kind == "another_stock" and not always_ask:
         _open_as_another_stock(space, intake)
-    elif intake.behind:
-        receive(space, _joined(intake.behind, intake), always_ask=True)
+    elif intake.behind and not doubts_the_stock(intake):
+        _join(space, intake.behind, intake)
     elif arrival.kind == "addition" and not (always_ask and arrival.new):
         _add(space, intake)
     else:
@@ -129,10 +125,11 @@ def doubts_the_stock(intake: Intake) -> bool:
 
 def confirm_stock(space: Workspace) -> None:
     """What cannot be merged can only replace the data."""
-    if given(given(space.intake).arrival).new is None:
+    intake = given(space.intake)
+    if given(intake.arrival).new is None:
         replace_instead(space)
     else:
-        answer_merge(space, SAME_STOCK)
+        receive(space, replace(intake, answers={SAME_STOCK: "take"}), always_ask=True)
 
 
 def open_as_another_stock(space: Workspace) -> None:
@@ -160,7 +157,7 @@ def pending_update(space: Workspace) -> Update | None:
 def confirm_update(space: Workspace) -> None:
     update = given(pending_update(space))
     space.take_update(update.project)
-    space.intake = None
+    space.use_up_files()
     to_do = update.account.get("To do", [])
     space.messages.tell(
         "success",
@@ -193,6 +190,7 @@ def replace_instead(space: Workspace) -> None:
         space.change_data(f"Replaced the data from {source}", with_all_data_replaced(old, reading))
         told = ["Your settings, kept runs, log and text stay."]
     space.messages.tell("success", " ".join([f"Loaded {source} into '{old.name}'.", *told]))
+    space.use_up_files()
     note_use(space, intake.files, reading, before)
 
 
@@ -213,7 +211,8 @@ def note_use(
     parts, before = tuple(reading.parts), replace(before, intake=None)
     after = None if with_changes else space.project
     in_use = ReadingInUse(files, parts, reading.stock, reading.has_catch, before, after)
-    space.intake = Intake(files, parts, in_use=in_use)
+    if not (space.intake and space.intake.files is not files and space.intake.is_waiting):
+        space.intake = Intake(files, parts, in_use=in_use)
     if reading.has_catch:
         with_settings = (
             part.file
@@ -233,6 +232,43 @@ def roles_text(parts: Iterable[Part]) -> str:
     """What the tables in use were read as."""
     roles = (part.role for part in parts if part.role and part.role != "unused")
     return "; ".join(dict.fromkeys(ROLE_TITLES[role] for role in roles))
+
+
+def _project_and_other_files(
+    sent: list[tuple[str, bytes]],
+) -> tuple[tuple[str, Files] | None, Files]:
+    """A project has its name and its members. It may be zipped or not, or lie in another zip."""
+    projects: list[tuple[str, Files]] = []
+
+    def without_projects(files: Iterable[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
+        others = []
+        for name, data in files:
+            if is_zip(name, data) and PROJECT_FILE in (members := unpack([(name, data)])):
+                projects.append((name, members))
+            else:
+                others.append((name, data))
+        return others
+
+    files = unpack(without_projects(sent))
+    if PROJECT_FILE in files:
+        projects, files = [*projects, (sent[0][0], files)], {}
+    files = dict(without_projects(files.items()))
+    if len(projects) > 1:
+        raise InputError(
+            f"{projects[0][0]} and {projects[1][0]} are both projects. Open one, and add the "
+            "other's run on Compare."
+        )
+    for _, members in projects:
+        files |= {name: data for name, data in members.items() if not name.startswith(OF_A_PROJECT)}
+    return next(iter(projects), None), files
+
+
+def _apply_settings(space: Workspace, name: str, data: bytes) -> None:
+    space.change(f"Applied {name}", given(settings_in({SETTINGS_FILE: data})))
+    text = f"Applied the settings in {name}."
+    if off := switched_off(space.stock):
+        text += f" These indices are not ticked, and so not used: {choices_text(off)}."
+    space.messages.tell("success", text)
 
 
 def _open_as_another_stock(space: Workspace, intake: Intake) -> None:
@@ -265,21 +301,35 @@ def _waiting(space: Workspace) -> Intake | None:
     return intake and (intake if intake.arrival else intake.behind)
 
 
-def _joined(earlier: Intake, later: Intake) -> Intake:
-    """One merge of both. A file of the same name takes the place of the earlier one."""
-    first, second = earlier.files.options, later.files.options
-    roles = _roles_to_hold(earlier) | _roles_to_hold(later)
+def _join(space: Workspace, earlier: Intake, later: Intake) -> None:
+    """One merge of both. A corrected file takes the place of the one of its name."""
+    first, second = earlier.files, later.files
+    corrected = [name for name in second.files if name in first.files]
+    for name in corrected:
+        if _holdings(earlier, name) != _holdings(later, name):
+            raise InputError(
+                f"Another file named {name} is waiting, with other tables or years. "
+                "Merge or cancel that one first."
+            )
     options = ReadOptions(
-        catch=second.catch or first.catch,
-        roles=roles,
-        orientation={**first.orientation, **second.orientation},
-        decimal=second.decimal or first.decimal,
-        marks={**first.marks, **second.marks},
-        dashes_as_zeros=first.dashes_as_zeros or second.dashes_as_zeros,
+        catch=second.options.catch or first.options.catch,
+        roles=_roles_to_hold(earlier) | _roles_to_hold(later),
+        orientation={**first.options.orientation, **second.options.orientation},
+        decimal=second.options.decimal or first.options.decimal,
+        marks={**first.options.marks, **second.options.marks},
+        dashes_as_zeros=first.options.dashes_as_zeros or second.options.dashes_as_zeros,
     )
-    files = FileSet({**earlier.files.files, **later.files.files}, options, earlier.files.name)
-    revised = earlier.files.files.keys() & later.files.files.keys()
-    return Intake(files, answers={} if revised else earlier.answers)
+    name = second.name if given(later.arrival).has_catch else first.name
+    files = FileSet({**first.files, **second.files}, options, name)
+    answers = later.answers if corrected else {**earlier.answers, **later.answers}
+    receive(space, Intake(files, answers=answers, behind=earlier.behind), always_ask=True)
+    if corrected:
+        space.messages.tell("info", f"The latest copy of {', '.join(corrected)} is used.")
+
+
+def _holdings(intake: Intake, file: str) -> list[object]:
+    parts = (part for part in intake.parts if part.file == file)
+    return [(part.role, part.table and part.table.years) for part in parts]
 
 
 def _roles_to_hold(intake: Intake) -> dict[str, Role]:

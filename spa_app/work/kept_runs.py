@@ -13,18 +13,19 @@ from spa_io.stored.one_stock import is_of_stock, runs_of_the_stock
 
 
 def keep(space: Workspace, name: str, stock: Stock, settings: Settings) -> None:
-    """Keep a run of this stock under a name. The first one kept is the base."""
+    """Keep a run under a name. The stock's first is the base."""
     kept = KeptRun(name=" ".join(name.split()), stock=stock, settings=settings)
-    if not is_of_stock(kept, space.stock):
-        kept = replace(kept, same_stock=True)
     runs = list(space.project.runs)
-    if not runs_of_the_stock(space.project):
+    if is_of_stock(kept, space.stock) and not runs_of_the_stock(space.project):
         runs, kept = [replace(run, base=False) for run in runs], replace(kept, base=True)
     space.set_runs(f"Kept the run '{kept.name}'", [*runs, kept])
 
 
 def add_run_of(space: Workspace, name: str, other: Project) -> None:
-    """The current run of another project of this stock, such as last year's."""
+    """The current run of another project of this stock, such as last year's.
+
+    One with no years in common is compared only once the user has claimed it.
+    """
     if likeness(other.stock, space.stock) == "other":
         raise InputError(
             f"That project is of another stock: the catch of '{other.stock.name}' is unlike that "

@@ -67,7 +67,7 @@ def read_again(space: Workspace, lose_changes: bool = False, **answers: Any) -> 
         return
     if stock is None:
         space.go_back_to(f"Went back to '{in_use.before.project.stock.name}'", in_use.before)
-        receive(space, Intake(files))
+        receive(space, Intake(files), always_ask=not reading.has_catch)
     else:
         was_edited = not lose_changes and _has_changed_since(space, in_use)
         space.change_data(f"Read {source_text(files)} again", stock)

@@ -24,6 +24,7 @@ from spa_core.fits.method import method_of
 from spa_core.prepared import Model
 from spa_core.settings.decisions import changed_settings
 from spa_core.settings.moving_on import for_the_new_year
+from spa_core.validation import given
 from spa_io import KeptRun, Project, read_project
 from spa_io.stored.one_stock import base_run, other_stocks_note, with_stock
 from spa_io.stored.project import check_size, stocks_of
@@ -216,6 +217,12 @@ class Workspace:
         self._commit(entry.action, replace(project, log=project.log[:-1]), [entry], whole=True)
         self._open_anew()
 
+    def use_up_files(self) -> None:
+        """The last change took in the files that waited, so Undo makes them wait again."""
+        intake = given(self.intake)
+        self.history.done[-1] = replace(self.history.done[-1], files=intake.files)
+        self.intake = intake.behind
+
     # Other work
 
     def start_project(self, action: str, stock: Stock, settings: Settings) -> None:
@@ -297,12 +304,14 @@ class Workspace:
         if not source:
             return
         step, before = source.pop(), self.settings
-        target.append(self._step_back_from(step.action, step.whole))
+        target.append(replace(self._step_back_from(step.action, step.whole), files=step.files))
         state, is_same_work = step.state, step.state.work.id == self.work.id
         # Files that wait are the user's latest input, so only leaving their stock puts them away.
-        if not (is_same_work and self.intake and self.intake.is_waiting):
-            was_waiting = state.intake and state.intake.is_waiting
-            self.intake = None if was_waiting and not step.whole else state.intake
+        waiting = self.intake if self.intake and self.intake.is_waiting else None
+        if not is_same_work or (step.files and (not waiting or waiting.files is step.files)):
+            self.intake = state.intake
+        elif not waiting:
+            self.intake = None if state.intake and state.intake.is_waiting else state.intake
         if not is_same_work:
             self.work = state.work
         self.opening, self.offer = state.opening, state.offer

@@ -9,7 +9,7 @@ from spa_core.data.checks import complete_years
 from spa_core.data.plus_group import plus_column
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, common_plus_group, narrow
-from spa_core.numerics.arrays import known_sum
+from spa_core.numerics.arrays import known_sum, relabel
 from spa_core.wording import span_text
 
 FEWEST_YEARS, FEWEST_AGES = 8, 4
@@ -33,10 +33,18 @@ def ways_round_the_blanks(stock: Stock) -> list[Remedy]:
     return [Remedy(Subset(years=years), f"use {span_text(years)}", kept)]
 
 
+def has_new_blanks(before: Stock, after: Stock) -> bool:
+    """Whether the catch has lost a value that it had."""
+    catch = relabel(relabel(before.catch, before.years, after.years), before.ages, after.ages, 1)
+    return bool((np.isnan(after.catch) & ~np.isnan(catch)).any())
+
+
 def following_the_blanks(subset: Subset, before: Stock, after: Stock) -> Subset:
     """Years and ages that were cut to get round blanks come back as those are filled in."""
     if subset == Subset() or before.catch is after.catch:
         return subset
+    if has_new_blanks(before, after):
+        return subset  # which way round them to take is for the user to say
     if subset not in (way.subset for way in ways_round_the_blanks(before)):
         return subset  # the user's own choice
     if not np.isnan(after.catch).any():

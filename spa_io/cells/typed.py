@@ -48,9 +48,11 @@ def typed_list(text: str, place: str) -> tuple[float, ...]:
     for item in re.split(r";|,(?=\s)|\t", text):
         words = item.split()
         is_one_number = any(GROUP_OF_THOUSANDS.match(word) for word in words[1:]) or "%" in words
-        if is_one_number and not _possible_marks(item.strip()):
+        # 80 100 120 is more likely three numbers than eighty million.
+        may_be_several = ";" not in text and len(words) > 2 + (words[-1:] == ["000"])
+        if is_one_number and (may_be_several or not _possible_marks(item.strip())):
             raise InputError(
-                f"{place}: {shown(item.strip())} is not one number. Put ; between the numbers."
+                f"{place}: is {shown(item.strip())} one number? Put ; after each number."
             )
         items += [item] if is_one_number else words
     decimal = shared_decimal_mark(items)

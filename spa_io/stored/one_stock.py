@@ -16,7 +16,9 @@ def is_of_stock(kept: KeptRun, stock: Stock) -> bool:
     if kept.same_stock is not None:
         return kept.same_stock
     found = "same" if kept.stock is stock else likeness(kept.stock, stock)
-    return kept.stock.name == stock.name if found == "unknown" else found != "other"
+    if found == "unknown":
+        return (kept.stock.name, kept.stock.ages) == (stock.name, stock.ages)
+    return found != "other"
 
 
 def runs_of_the_stock(project: Project) -> tuple[KeptRun, ...]:

@@ -28,8 +28,14 @@ def test_a_block_from_a_french_excel_goes_in_as_one_step(desk):
 
 
 def test_a_row_may_be_pasted_with_its_year(desk):
-    desk.grid("Catch").enter([Entry("2003", "2", "2003\t" + "\t".join("12345678"))])
+    desk.grid("Catch").enter([Entry("2003", "2", "2003\t" + "\t".join("12345678") + "\n\n")])
     assert desk.space.stock.catch[-1].tolist() == [1, 2, 3, 4, 5, 6, 7, 8]
+
+
+def test_a_year_is_never_stored_as_a_catch(desk):
+    for row in ("2002", "2003"):
+        (problem,) = desk.grid("Catch").enter([Entry(row, "2", "2003\t1\t2\t3")])
+        assert "begins with 2003" in str(problem) and desk.space.stock is STOCK
 
 
 def test_a_block_that_does_not_fit_is_refused_whole(desk):

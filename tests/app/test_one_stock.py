@@ -7,7 +7,7 @@ import pytest
 
 from spa_app.ui.handing_over import outputs
 from spa_app.views.words import download_stem
-from spa_app.work import intake, kept_runs
+from spa_app.work import intake, kept_runs, rereading
 from spa_core import InputError, Settings, Stock
 from spa_core.data.identity import likeness
 from spa_core.data.merging.questions import OpenQuestions
@@ -149,3 +149,26 @@ def test_a_merge_does_not_take_another_stocks_run_for_last_years():
 )
 def test_a_download_keeps_the_letters_of_the_stocks_name(name, stem):
     assert download_stem(name) == stem
+
+
+def test_files_that_wait_for_one_stock_do_not_follow_into_the_next(desk):
+    desk.drop({"index_Spring.csv": rows_from(DAB, 2003)["index_Spring.csv"]})
+    desk.drop({"catch.csv": rows_from(REVISED, 1987)["catch.csv"]})
+    desk.say_it_is_another_stock()
+    assert desk.space.stock.indices == () and not desk.is_waiting
+    desk.space.undo()
+    assert list(desk.space.intake.files.files) == ["index_Spring.csv"]
+
+
+def test_a_new_stocks_surveys_do_not_go_to_the_last_one_unasked(desk):
+    before, files = desk.space.project, rows_from(BRILL, 1987)
+    desk.drop({"catch.csv": files["catch.csv"], "survey.csv": files["index_Spring.csv"]})
+    rereading.give_role(desk.space, "catch.csv", "unused")
+    assert desk.space.project == before and desk.is_waiting
+
+
+def test_a_run_with_no_year_in_common_is_not_compared_until_it_is_claimed():
+    desk = Desk(Project(stock=DAB))
+    earlier = replace(BRILL, years=range(1950, 1967), indices=())
+    kept_runs.add_run_of(desk.space, "theirs", Project(stock=earlier))
+    assert desk.space.base is None and not outputs(desk.space).kept

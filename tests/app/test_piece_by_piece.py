@@ -22,6 +22,7 @@ from spa_core import (
 )
 from spa_core.data.rereading import EditsInTheWay
 from spa_io import Project
+from spa_io.sources.bundle import zipped
 from spa_io.stored.project import project_bytes
 from spa_io.stored.settings_file import settings_text
 from spa_io.tables.writing import csv_bytes, matrix_rows
@@ -245,3 +246,42 @@ def test_a_typed_year_gives_the_run_of_the_whole_data():
             assert desk.type_cell(title, 2003, column, repr(value).replace(".", ","))
     np.testing.assert_array_equal(desk.space.run.n, assess(desk.space.stock).n)
     assert desk.space.settings.subset == Subset()
+
+
+def test_clearing_a_cell_drops_no_years_or_ages_unasked():
+    desk = Desk(Project(stock=with_cells(WHOLE, {(1, 2): np.nan})))
+    subset, before = desk.space.settings.subset, desk.space.run.n
+    desk.type_cell("Catch", 2000, "7", "")
+    assert desk.space.settings.subset == subset and "2000, age 7" in str(desk.space.run_problem)
+    desk.type_cell("Catch", 2000, "7", repr(float(WHOLE.catch[13, 5])))
+    np.testing.assert_array_equal(desk.space.run.n, before)
+
+
+def test_a_second_file_of_one_name_corrects_the_first_or_is_refused(desk):
+    desk.drop({"catch.csv": rows_from(replace(WHOLE, catch=WHOLE.catch * 1.1), 2003)["catch.csv"]})
+    desk.drop({"catch.csv": NEW["catch.csv"]})
+    with pytest.raises(InputError, match=r"Another file named catch\.csv is waiting"):
+        desk.drop({"catch.csv": rows_from(WHOLE, 2001)["catch.csv"]})
+    for index in WHOLE.indices:
+        desk.paste(NEW[f"index_{index.name}.csv"].decode(), "index", "This year")
+    desk.merge()
+    np.testing.assert_array_equal(desk.space.stock.catch, WHOLE.catch)
+    assert [index.years[-1] for index in desk.space.stock.indices] == [2003, 2003]
+
+
+@pytest.mark.parametrize("how", ["in one zip", "inside the project"])
+def test_new_files_may_be_zipped_with_the_project(how):
+    desk, last = Desk(), project_bytes(Project(stock=OLD))
+    data = zipped(NEW | {"last.spa.zip": last}) if how == "in one zip" else zipped(NEW, last)
+    desk.drop({"all.zip": data})
+    desk.merge()
+    np.testing.assert_array_equal(desk.space.stock.catch, WHOLE.catch)
+
+
+def test_undo_of_a_merge_makes_its_files_wait_and_redo_takes_them_in(desk):
+    desk.drop(NEW)
+    desk.merge()
+    desk.space.undo()
+    assert desk.is_waiting
+    desk.space.redo()
+    assert not desk.is_waiting and desk.space.stock.years == WHOLE.years

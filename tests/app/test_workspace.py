@@ -109,6 +109,7 @@ def test_a_table_first_taken_for_a_catch_can_be_given_another_role(space):
     )
     intake.take_in(space, [("Book1.csv", table.encode())])
     rereading.give_role(space, "Book1.csv", "natural_mortality")
+    intake.confirm_update(space)
     assert "haddock" in space.stock.name and (space.run.m == 0.25).all()
 
 

@@ -65,6 +65,8 @@ def test_numbers_that_come_together_show_their_mark():
         ("0.15, 0.3", (0.15, 0.3)),
         ("8000 9500", (8000, 9500)),
         ("1,234; 0,5", (1.234, 0.5)),
+        ("1 200 000", (1_200_000,)),
+        ("1 234 567;", (1_234_567,)),
         ("", ()),
     ],
 )
@@ -72,6 +74,7 @@ def test_lists(text, values):
     assert typed_list(text, "Rows") == values
 
 
-def test_a_list_in_which_spaces_do_two_jobs_is_refused():
-    with pytest.raises(InputError, match="Put ; between"):
-        typed_list("120 000 9500", "Rows")
+@pytest.mark.parametrize("text", ["120 000 9500", "80 100 120", "120 000 150 000"])
+def test_a_list_in_which_spaces_may_do_two_jobs_is_refused(text):
+    with pytest.raises(InputError, match="Put ; after"):
+        typed_list(text, "Rows")
