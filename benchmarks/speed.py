@@ -38,7 +38,7 @@ from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.refits import retrospective
 from spa_core.model import prepare
 from spa_core.numerics.progress import no_progress
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.run import assess_alone
 from spa_io import Project, write_project
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from spa_core.advice.long_term.simulation import LongTerm, long_term
 from spa_core.advice.options import Advice, advice_for
-from spa_core.advice.risk import Spread
+from spa_core.advice.risk import SurvivorDraws
 from spa_core.assessment import Assessment, cohorts_of, indices_of, manual_model_of, recruitment_of
 from spa_core.data.stock import Stock
 from spa_core.diagnostics.bootstrap import bootstrap
@@ -76,9 +76,9 @@ def with_analysis(run: Assessment, key: str, result: Any) -> Assessment:
 def advise(run: Assessment, options: AdviceSettings) -> Advice:
     fit, spread = run.fit, None
     if fit and fit.survivors is not None:
-        spread = Spread(fit.survivors, fit.survival_sd)
+        spread = SurvivorDraws(fit.survivors, fit.survival_sd)
     elif run.bootstrap:
-        spread = Spread(run.bootstrap.survivors)
+        spread = SurvivorDraws(run.bootstrap.survivors)
     model, scale = manual_model_of(run), fit.catch_scale if fit else 1.0
     return advice_for(
         model, cohorts_of(run), options, spread, indices_of(run), scale, recruitment_of(run)

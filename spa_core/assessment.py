@@ -17,7 +17,7 @@ from spa_core.errors import InputError
 from spa_core.fits.method import method_of
 from spa_core.fits.result import FitResult, Follow, Refit
 from spa_core.numerics.arrays import Array, divide, known_mean
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.stored import Stored, stored_result
 from spa_core.results.summary import Summary

@@ -1,9 +1,9 @@
-"""`prepare`, under the name that the manual gives it."""
+"""`prepare`, at the path that the first release promised. `Model` is in population_model.py."""
 
 from spa_core.data.stock import Stock
 from spa_core.defaults.first_guess import first_guess
 from spa_core.defaults.releases import doubts_true_age
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.sections import Settings
 
 

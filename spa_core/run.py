@@ -11,7 +11,7 @@ from spa_core.fits.method import IndexMethod, method_of
 from spa_core.numerics.arrays import frozen
 from spa_core.numerics.line import FEWEST_POINTS
 from spa_core.numerics.progress import Progress, no_progress
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.by_hand import from_survivors, starting_f, with_oldest_f
 from spa_core.results.notes import run_notes
 from spa_core.results.stored import stored_result
@@ -29,14 +29,14 @@ def assess_alone(
     stock: Stock,
     settings: Settings | None = None,
     progress: Progress = no_progress,
-    near: Assessment | None = None,
+    similar: Assessment | None = None,
 ) -> Assessment:
     """The run itself, without the analyses or the advice that its settings ask for.
 
-    A fit may start from a run that is `near`.
+    A fit may start its search from that of a `similar` run.
     """
     done = complete(stock, settings or Settings())
-    return run_model(done.model, done.notes, done.decisions, progress, near)
+    return run_model(done.model, done.notes, done.decisions, progress, similar)
 
 
 def run_model(
@@ -44,12 +44,13 @@ def run_model(
     notes: Sequence[str] = (),
     decisions: Sequence[Decision] = (),
     progress: Progress = no_progress,
-    near: Assessment | None = None,
+    similar: Assessment | None = None,
 ) -> Assessment:
     """For a model whose settings are complete."""
     settings, notes, decisions = model.settings, list(notes), list(decisions)
     if method := method_of(settings):
-        fitted = method.solve(replace(model, near=near and near.fit and near.fit.state), progress)
+        warm_start = similar.fit.state if similar and similar.fit else None
+        fitted = method.solve(replace(model, warm_start=warm_start), progress)
         by_hand, cohorts, start = fitted.by_hand, fitted.cohorts, fitted.start
         f_e, title = fitted.last_year_f, method.title
         notes = [

@@ -93,7 +93,7 @@ def consecutive(owner: str, labels: Iterable[int], noun: str) -> tuple[int, ...]
 T = TypeVar("T")
 
 
-def given(value: T | None) -> T:
+def not_none(value: T | None) -> T:
     """A value that is known to be there, such as a setting that has been filled in."""
     assert value is not None
     return value

@@ -31,7 +31,7 @@ def span_text(span: Span) -> str:
     return str(span[0]) if span[0] == span[1] else f"{span[0]}–{span[1]}"
 
 
-def runs_text(labels: Iterable[int]) -> str:
+def ranges_text(labels: Iterable[int]) -> str:
     """1990, 1991, 1992 and 1995 as '1990–1992, 1995'."""
     ordered = enumerate(sorted({int(label) for label in labels}))
     runs = [[label for _, label in run] for _, run in groupby(ordered, lambda p: p[1] - p[0])]
@@ -40,7 +40,7 @@ def runs_text(labels: Iterable[int]) -> str:
 
 def ages_text(ages: Iterable[int]) -> str:
     distinct = set(ages)
-    return f"age{'s' if len(distinct) > 1 else ''} {runs_text(distinct)}"
+    return f"age{'s' if len(distinct) > 1 else ''} {ranges_text(distinct)}"
 
 
 def age_labels(ages: Sequence[int], plus_group: bool) -> list[str]:
@@ -55,7 +55,7 @@ def cells_text(mask: Mask, years: Sequence[int], ages: Sequence[int]) -> str:
         for marked, group in groupby(rows, lambda row: row[1])
         if marked
     ]
-    named = [f"{runs_text(own)}, {ages_text(marked)}" for own, marked in groups[:MOST_NAMED]]
+    named = [f"{ranges_text(own)}, {ages_text(marked)}" for own, marked in groups[:MOST_NAMED]]
     if rest := sum(len(own) * len(marked) for own, marked in groups[MOST_NAMED:]):
         named.append(f"and {count_text(rest, 'more cell')}")
     return "; ".join(named)

@@ -63,7 +63,7 @@ def test_imports_point_down(folder):
 
 def test_no_modules_import_each_other_in_a_circle():
     order = list(TopologicalSorter({m: set(imports_of(m)) for m in SOURCE}).static_order())
-    assert order.index("spa_core.prepared") < order.index("spa_core.assessment")
+    assert order.index("spa_core.population_model") < order.index("spa_core.assessment")
 
 
 @pytest.mark.parametrize("package", ["spa_core", "spa_io", "spa_app"])

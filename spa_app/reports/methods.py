@@ -17,8 +17,8 @@ from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import labels_of, span_of
 from spa_core.settings.decisions import value_text
 from spa_core.settings.origin import source_of_f
-from spa_core.validation import given
-from spa_core.wording import ages_text, runs_text, span_text
+from spa_core.validation import not_none
+from spa_core.wording import ages_text, ranges_text, span_text
 
 DROPPED = "The last column of the catch is dropped."
 
@@ -38,7 +38,7 @@ def _model(run: Assessment) -> list[str]:
         "seasonal": f"with the whole catch taken at {value_text(settings.catch_timing)} of the "
         "year (Ulltang 1977)",
         "by_season": "with the exact catch equation, season by season (Ulltang 1977)",
-    }[given(settings.equation)]
+    }[not_none(settings.equation)]
     method = method_of(run.settings)
     how = f"by {method.own_model}" if method and method.own_model else equation
     table = "the stock's table" + (settings.m_multiplier != 1) * f" × {settings.m_multiplier:.3g}"
@@ -57,7 +57,7 @@ def _model(run: Assessment) -> list[str]:
         sentences.append(
             f"A second area receives the emigrants; its last-year F is {settings.second_area.f:g}."
         )
-    ages = span_text(given(settings.fully_recruited))
+    ages = span_text(not_none(settings.fully_recruited))
     return [*sentences, f"Mean F is over ages {ages}, {WEIGHTED[settings.mean_f_weighting]}."]
 
 
@@ -92,7 +92,7 @@ def _starts(run: Assessment) -> list[str]:
         if rule.ratio is not None:
             how = (
                 f"{rule.ratio:.4g} times that year's mean F over ages "
-                f"{span_text(given(rule.ages))}, {WEIGHTED[given(rule.weighting)]}"
+                f"{span_text(not_none(rule.ages))}, {WEIGHTED[not_none(rule.weighting)]}"
                 + (rule.last_year == "partial_recruitment")
                 * f"; in {year}, fully recruited F times its PR"
             )
@@ -138,7 +138,7 @@ def _regressions(run: Assessment) -> list[str]:
         "the lines.",
     ]
     if choice.excluded_years:
-        sentences.append(f"Left out by choice: {runs_text(choice.excluded_years)}.")
+        sentences.append(f"Left out by choice: {ranges_text(choice.excluded_years)}.")
     if "survey_numbers" in run.regressions:
         sentences.append(f"The survey is compared thus: {SURVEY_TIMINGS[choice.survey_timing]}.")
     return sentences
@@ -149,7 +149,7 @@ def _uncertainty(run: Assessment) -> list[str]:
     if run.retrospective:
         sentences.append(
             "The retrospective repeats the fit with up to "
-            f"{given(run.settings.retrospective).peels} years removed."
+            f"{not_none(run.settings.retrospective).peels} years removed."
         )
     if run.bootstrap and run.fit and run.fit.log_se:
         sentences.append("The bootstrap's replicates are draws from the fit's covariance.")
@@ -163,7 +163,7 @@ def _uncertainty(run: Assessment) -> list[str]:
 
 
 def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
-    basis, options = advice.basis, given(run.settings.advice)
+    basis, options = advice.basis, not_none(run.settings.advice)
     source = recruit_source(advice, len(basis.recruitment_by_year) or 1)
     count = with_unit(rough(float(basis.recruitment)), run.stock.units.catch)
     recruits = "" if basis.curve else f" {count},"

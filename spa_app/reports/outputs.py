@@ -23,7 +23,7 @@ from spa_core import AdviceSettings, Assessment, Decision, InputError, Stock
 from spa_core.assess import with_advice
 from spa_core.diagnostics.bridge import Bridge, bridge
 from spa_core.results.summary import headline_series
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io import KeptRun, Project
 from spa_io.exports.result_files import result_files
 from spa_io.exports.workbook import results_workbook
@@ -82,7 +82,7 @@ class Outputs:
             with suppress(InputError):
                 run = with_advice(run)
         revision = (
-            (self.revision[0], self.kept[given(self.base)].stock.years[-1])
+            (self.revision[0], self.kept[not_none(self.base)].stock.years[-1])
             if self.revision
             else None
         )

@@ -24,7 +24,7 @@ from spa_core.assess import ANALYSIS_TITLES
 from spa_core.data.checks import catch_in_weight
 from spa_core.diagnostics.history import history, mean_f_of
 from spa_core.numerics.arrays import labels_of
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import ages_text
 from spa_io.exports.result_tables import matrix_table, survivors_table, tidy_table
 from spa_io.sources.bundle import zipped
@@ -71,7 +71,7 @@ def overview(space: Workspace, run: Assessment) -> None:
     figures = [(heading(run, key), *last_year_text(run, key)) for key in keys]
     charts = [run_charts.trend(run, key, truth) for key in keys]
     if caught:
-        weight = number(given(catch_in_weight(run.stock))[-1])
+        weight = number(not_none(catch_in_weight(run.stock))[-1])
         figures.insert(0, (with_unit("Catch", run.stock.units.biomass), weight, ""))
         charts.insert(0, caught)
     for column, (title, figure, interval) in zip(st.columns(len(figures)), figures, strict=True):
@@ -79,7 +79,7 @@ def overview(space: Workspace, run: Assessment) -> None:
     ages, weighting = mean_f_of(run)
     if (ages, weighting) != (run.settings.fully_recruited, run.settings.mean_f_weighting):
         own, agreed = (
-            f"over {ages_text(labels_of(given(span)))}, {WEIGHTED[kind]}"
+            f"over {ages_text(labels_of(not_none(span)))}, {WEIGHTED[kind]}"
             for span, kind in (
                 (run.settings.fully_recruited, run.settings.mean_f_weighting),
                 (ages, weighting),

@@ -18,7 +18,7 @@ from spa_app.views.words import line_text
 from spa_core.lab.worked_example import Trial, WorkedExample, trial, work_example
 from spa_core.numerics.arrays import Array
 from spa_core.run import run_model
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io import read_stock
 
 # The paper's figures: Table 11's last column, the last rows of Tables 12 to 14, and Table 15.
@@ -143,7 +143,7 @@ def _truth(done: WorkedExample) -> None:
     _charts(
         [trend(run, key, truth=True) for key in ("mean_f", "total_biomass", "recruitment")],
     )
-    true_n = given(run.stock.true_n)[-1].astype(int).tolist()
+    true_n = not_none(run.stock.true_n)[-1].astype(int).tolist()
     show.table(
         [
             ["N in 1988, age", *run.stock.ages],

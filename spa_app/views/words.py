@@ -13,7 +13,7 @@ from spa_core.numerics.arrays import labels_of, span_of
 from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import ages_text, rounded, span_text
 
 SERIES = {
@@ -134,7 +134,7 @@ def last_year_text(run: Assessment, key: str) -> tuple[str, str]:
     """The figure, and its interval if it has one."""
     ends = interval_of(run, key)
     known = ends is not None and all(map(math.isfinite, ends[:, -1]))
-    interval = "90%: {} to {}".format(*map(rough, given(ends)[:, -1])) if known else ""
+    interval = "90%: {} to {}".format(*map(rough, not_none(ends)[:, -1])) if known else ""
     return rough(getattr(run.summary, key)[-1]), interval
 
 
@@ -147,7 +147,7 @@ def series_unit(stock: Stock, key: str) -> str:
 def series_title(run: Assessment, key: str) -> str:
     """With the ages that it covers."""
     if key == "mean_f":
-        return f"Mean F, {ages_text(labels_of(given(run.settings.fully_recruited)))}"
+        return f"Mean F, {ages_text(labels_of(not_none(run.settings.fully_recruited)))}"
     return f"Recruitment, age {run.stock.ages[0]}" if key == "recruitment" else SERIES[key]
 
 

@@ -11,7 +11,7 @@ from spa_core.advice.long_term.simulation import what_it_reads
 from spa_core.assess import ANALYSIS_TITLES, requested_analyses, with_advice, with_analysis
 from spa_core.diagnostics.checks import AWAITED, checks_of, with_analyses_checked
 from spa_core.numerics.progress import Progress
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 SIMULATION = "simulation"  # the one that needs no fit
 
@@ -86,5 +86,5 @@ def with_retrospective_checked(space: Workspace, run: Assessment) -> Assessment:
 def _inputs(space: Workspace, name: str) -> tuple[object, ...]:
     options = space.settings.get(name) if name in AFTER_THE_RUN else None
     if name == SIMULATION:
-        options = what_it_reads(given(space.settings.advice), space.settings.fully_recruited)
+        options = what_it_reads(not_none(space.settings.advice), space.settings.fully_recruited)
     return space.stock, space.settings.updated(AFTER_THE_RUN), options

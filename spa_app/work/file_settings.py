@@ -8,7 +8,7 @@ from spa_app.work.state import SettingsOffer
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.assessment import stored_of
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io.formats.own_settings import own_settings
 from spa_io.reading import FileSet
 
@@ -35,7 +35,7 @@ def take_settings(space: Workspace, offer: SettingsOffer) -> None:
     space.replace_run(f"Took the settings of {offer.file}", stock, settings)
     summary = (
         f"The run now has the settings of {offer.file}: {method_title(run)}, "
-        f"{given(run.fit).status}."
+        f"{not_none(run.fit).status}."
     )
     compared = [stored.sentence] if (stored := stored_of(run)) else []
     space.messages.tell("success", " ".join([summary, *compared, *offer.notes]))

@@ -16,7 +16,7 @@ from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.questions import Answer, Interview
 from spa_core.data.merging.same_series import unused_name
 from spa_core.data.merging.stocks import SAME_STOCK, blank_year
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import choices_text
 from spa_io import ReadOptions, read_project
 from spa_io.options import ROLE_TITLES, Role
@@ -100,7 +100,7 @@ def receive(space: Workspace, intake: Intake, always_ask: bool = False) -> None:
 
 def discard(space: Workspace) -> None:
     """Put the latest files away, or the latest way to read them. Earlier files still wait."""
-    intake = given(space.intake)
+    intake = not_none(space.intake)
     if in_use := intake.in_use:
         space.intake = Intake(in_use.files, in_use.parts, in_use=in_use)
     else:
@@ -119,26 +119,26 @@ def parts_found(files: FileSet) -> tuple[Part, ...]:
 
 def doubts_the_stock(intake: Intake) -> bool:
     """Whether the user has yet to say that the files are of the open stock."""
-    kind = given(intake.arrival).kind
+    kind = not_none(intake.arrival).kind
     return kind in ("perhaps_this_stock", "another_stock") and SAME_STOCK not in intake.answers
 
 
 def confirm_stock(space: Workspace) -> None:
     """What cannot be merged can only replace the data."""
-    intake = given(space.intake)
-    if given(intake.arrival).new is None:
+    intake = not_none(space.intake)
+    if not_none(intake.arrival).new is None:
         replace_instead(space)
     else:
         receive(space, replace(intake, answers={SAME_STOCK: "take"}), always_ask=True)
 
 
 def open_as_another_stock(space: Workspace) -> None:
-    _open_as_another_stock(space, given(space.intake))
+    _open_as_another_stock(space, not_none(space.intake))
 
 
 def answer_merge(space: Workspace, subject: str | None, choice: Answer = "take") -> None:
     """No subject forgets every answer."""
-    intake = given(space.intake)
+    intake = not_none(space.intake)
     space.intake = replace(intake, answers={**intake.answers, subject: choice} if subject else {})
 
 
@@ -155,7 +155,7 @@ def pending_update(space: Workspace) -> Update | None:
 
 
 def confirm_update(space: Workspace) -> None:
-    update = given(pending_update(space))
+    update = not_none(pending_update(space))
     space.take_update(update.project)
     space.use_up_files()
     to_do = update.account.get("To do", [])
@@ -167,17 +167,17 @@ def confirm_update(space: Workspace) -> None:
 
 def replaces_a_table(space: Workspace) -> bool:
     """Whether any of the files that wait has a table of the stock's to take the place of."""
-    intake = given(space.intake)
-    new = given(intake.arrival).new
+    intake = not_none(space.intake)
+    new = not_none(intake.arrival).new
     return new is not None and has_tables_of(space.stock, new.stock, Interview(intake.answers))
 
 
 def replace_instead(space: Workspace) -> None:
     """The files take the place of the stock's data, or of those tables. The project stays."""
-    intake, before, old = given(space.intake), space.state, space.stock
+    intake, before, old = not_none(space.intake), space.state, space.stock
     reading, source = intake.files.read(old), source_text(intake.files)
     if not reading.has_catch:
-        new = given(given(intake.arrival).new)
+        new = not_none(not_none(intake.arrival).new)
         stock = with_tables_replaced(old, reading, new, intake.answers)
         space.change_data(f"Replaced tables from {source}", stock)
         told = [f"{title}: {how.lower()}." for title, how in differences(old, stock)]
@@ -264,7 +264,7 @@ def _project_and_other_files(
 
 
 def _apply_settings(space: Workspace, name: str, data: bytes) -> None:
-    space.change(f"Applied {name}", given(settings_in({SETTINGS_FILE: data})))
+    space.change(f"Applied {name}", not_none(settings_in({SETTINGS_FILE: data})))
     text = f"Applied the settings in {name}."
     if off := switched_off(space.stock):
         text += f" These indices are not ticked, and so not used: {choices_text(off)}."
@@ -319,7 +319,7 @@ def _join(space: Workspace, earlier: Intake, later: Intake) -> None:
         marks={**first.options.marks, **second.options.marks},
         dashes_as_zeros=first.options.dashes_as_zeros or second.options.dashes_as_zeros,
     )
-    name = second.name if given(later.arrival).has_catch else first.name
+    name = second.name if not_none(later.arrival).has_catch else first.name
     files = FileSet({**first.files, **second.files}, options, name)
     answers = later.answers if corrected else {**earlier.answers, **later.answers}
     receive(space, Intake(files, answers=answers, behind=earlier.behind), always_ask=True)

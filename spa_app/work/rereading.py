@@ -10,7 +10,7 @@ from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.data.identity import likeness
 from spa_core.data.rereading import EditsInTheWay, with_edits_kept
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io import AmbiguousInput, ReadOptions
 from spa_io.options import Orientation, Role
 from spa_io.reading import Reading
@@ -45,7 +45,7 @@ def turn(space: Workspace, grid: str, way: Orientation | None) -> None:
 
 def read_again(space: Workspace, lose_changes: bool = False, **answers: Any) -> None:
     """Where the user's later changes cannot be kept, the intake's problem asks about that."""
-    intake = given(space.intake)
+    intake = not_none(space.intake)
     files = replace(intake.files, options=replace(intake.files.options, **answers))
     intake = replace(intake, files=files, answers={})
     if (in_use := intake.in_use) is None:
@@ -76,7 +76,7 @@ def read_again(space: Workspace, lose_changes: bool = False, **answers: Any) -> 
 
 
 def _options(space: Workspace) -> ReadOptions:
-    return given(space.intake).files.options
+    return not_none(space.intake).files.options
 
 
 def _has_changed_since(space: Workspace, in_use: ReadingInUse) -> bool:

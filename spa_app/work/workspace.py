@@ -21,10 +21,10 @@ from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, 
 from spa_core.assessment import manual_model_of, refits
 from spa_core.defaults.complete import ASSUMED
 from spa_core.fits.method import method_of
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.decisions import changed_settings
 from spa_core.settings.moving_on import for_the_new_year
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io import KeptRun, Project, read_project
 from spa_io.stored.one_stock import base_run, other_stocks_note, with_stock
 from spa_io.stored.project import check_size, stocks_of
@@ -219,7 +219,7 @@ class Workspace:
 
     def use_up_files(self) -> None:
         """The last change took in the files that waited, so Undo makes them wait again."""
-        intake = given(self.intake)
+        intake = not_none(self.intake)
         self.history.done[-1] = replace(self.history.done[-1], files=intake.files)
         self.intake = intake.behind
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spa_core.advice.basis import Basis
+from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.biology import Biology
 from spa_core.advice.stock_recruit import OwnRecruitment, fit_curve, stock_and_recruits
 from spa_core.data.checks import closed_years
@@ -21,11 +21,11 @@ from spa_core.numerics.arrays import (
     positive,
     span_of,
 )
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.recruits import next_recruits, recent_rows, recruit_surveys
 from spa_core.results.summary import Summary, next_year_numbers, summarise
 from spa_core.settings.analyses import AdviceSettings, SheetSettings
-from spa_core.validation import check_inside, given
+from spa_core.validation import check_inside, not_none
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import span_text
 
@@ -37,7 +37,7 @@ def advice_basis(
     indices: Sequence[str] | None = None,
     summary: Summary | None = None,
     fitted: OwnRecruitment | None = None,
-) -> Basis:
+) -> ForecastBasis:
     """`indices` are those that a fit names, which alone may count next year's recruits.
 
     Its `fitted` recruitment serves, unless the options say anything of their own about that.
@@ -76,7 +76,7 @@ def _basis(
     options: AdviceSettings,
     indices: Sequence[str] | None,
     used: int,
-) -> Basis:
+) -> ForecastBasis:
     stock = model.stock
     years = options.years or span_of(stock.years[-RECENT_YEARS:])
     check_inside("advice.years", years, stock.years, "years of the run")
@@ -98,7 +98,7 @@ def _basis(
         )
     # Pope's steps take the catch at mid-year.
     timing = np.array(0.5) if model.settings.equation == "pope" else cohorts.timing
-    basis = Basis(
+    basis = ForecastBasis(
         years=years,
         selection_years=fished,
         taken_earlier=tuple(biology.taken_earlier),
@@ -152,7 +152,7 @@ def _recruits(
     spread = np.sqrt(known_mean((logs - known_mean(logs)[..., None]) ** 2))
     if options.recruits_from_curve:
         pairs = stock_and_recruits(stock, summary, options.year_classes_left_out)
-        curve = fit_curve(given(options.stock_recruit), pairs, options.breakpoint)
+        curve = fit_curve(not_none(options.stock_recruit), pairs, options.breakpoint)
     is_given = options.recruitment is not None
     surveys = [] if is_given or options.recruitment_by_year else recruit_surveys(stock, indices)
     counted, counted_sd = next_recruits(stock, cohorts, surveys)

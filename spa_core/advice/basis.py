@@ -14,7 +14,7 @@ from spa_core.vpa.cohorts import Cohorts
 
 
 @dataclass(frozen=True, kw_only=True)
-class Basis:
+class ForecastBasis:
     """Vectors over the ages in use, with any batch axes in front.
 
     `f` is always F at the most selected age, where `selectivity` is 1; `mean_share` turns it into
@@ -55,10 +55,10 @@ class Basis:
     past_mean_f: Array
     mean_of: Callable[[Cohorts], Array]
     later: tuple[dict[str, Any], ...]
-    whole_life: "Basis | None" = None
+    whole_life: "ForecastBasis | None" = None
     recruits_fitted: bool = False  # their curve or level is the fit's own
 
-    def in_year(self, step: int) -> "Basis":
+    def in_year(self, step: int) -> "ForecastBasis":
         """The basis of a projected year, counted from 0."""
         return replace(self, **self.later[step]) if step < len(self.later) else self
 

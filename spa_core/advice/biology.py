@@ -9,14 +9,14 @@ from spa_core.data.discards import RECENT_YEARS, known_share, later_weights_apar
 from spa_core.data.stock import BIOLOGY
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, known_mean, latest_mean
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.analyses import AdviceSettings
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import Phrase
 
 
 class Biology:
-    """Means are over `rows`, for the first `used` ages. Its dicts hold fields of a Basis."""
+    """Means are over `rows`, for the first `used` ages. Its dicts hold a ForecastBasis's fields."""
 
     def __init__(self, model: Model, options: AdviceSettings, rows: slice, used: int) -> None:
         self.model, self.stock, self.options = model, model.stock, options
@@ -84,7 +84,7 @@ class Biology:
         if self.options.catch_weight is not None:
             stated -= {"catch_weight", "discard_weight"}
         own = {
-            key: np.nan_to_num(given(stock.a_year_on(key, step + 1))[-1, : self.used])
+            key: np.nan_to_num(not_none(stock.a_year_on(key, step + 1))[-1, : self.used])
             for key in BIOLOGY[1:]
             if key in stated
         }
@@ -97,8 +97,8 @@ class Biology:
         return own
 
     def _weights_with_discards(self, step: int, stated: set[str]) -> dict[str, Array]:
-        share, landed, thrown = given(self.discards)
-        whole = given(self.stock.a_year_on("catch_weight", step + 1))[-step - 1 :]
+        share, landed, thrown = not_none(self.discards)
+        whole = not_none(self.stock.a_year_on("catch_weight", step + 1))[-step - 1 :]
         then = [part[-1, : self.used] for part in later_weights_apart(self.stock, whole)]
         if "catch_weight" in stated:
             landed = np.where(np.isnan(then[0]), landed, then[0])

@@ -5,17 +5,17 @@ from functools import reduce
 
 import numpy as np
 
-from spa_core.advice.basis import Basis
+from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.per_recruit import Msy, share_left_out
 from spa_core.advice.sheet import Sheet, point_titles
 from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, OwnRecruitment
 from spa_core.data.checks import WEIGHT_JUMP
 from spa_core.numerics.arrays import known_median, latest_mean, positive
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.origin import made_keys
 from spa_core.settings.sections import Settings
-from spa_core.wording import Phrase, rounded, runs_text, span_text
+from spa_core.wording import Phrase, ranges_text, rounded, span_text
 
 MUCH_LEFT_OUT = 0.15
 AGES_UNSTATED = "The ages of the agreed F are not stated"
@@ -39,7 +39,9 @@ def f_ages_unstated(settings: Settings) -> bool:
     )
 
 
-def cautions(model: Model, basis: Basis, options: AdviceSettings, scale: float) -> Iterator[str]:
+def cautions(
+    model: Model, basis: ForecastBasis, options: AdviceSettings, scale: float
+) -> Iterator[str]:
     """Those that go wherever the advised catch does. `scale` is true over reported catch."""
     if f_ages_unstated(model.settings.updated({"advice": options})):
         ages: str = span_text(basis.f_ages)
@@ -78,7 +80,7 @@ def _weight_jumps(model: Model, options: AdviceSettings) -> Iterator[str]:
             )
 
 
-def basis_warnings(model: Model, basis: Basis, options: AdviceSettings) -> Iterator[str]:
+def basis_warnings(model: Model, basis: ForecastBasis, options: AdviceSettings) -> Iterator[str]:
     first, years = model.stock.years[-1] + 1, span_text(basis.years)
     if basis.selection_years != basis.years and options.selectivity is None:
         yield Phrase(
@@ -96,7 +98,7 @@ def basis_warnings(model: Model, basis: Basis, options: AdviceSettings) -> Itera
             years=years,
         )
     if lacking := np.compress(np.isnan(basis.survivors[1:]), model.ages_used[1:]).tolist():
-        ages = runs_text(lacking)
+        ages = ranges_text(lacking)
         yield Phrase(
             "The run has no estimate of {ages} in {year}. The projection assumes mean recruitment "
             "for those fish.",
@@ -174,7 +176,7 @@ def sheet_warnings(sheet: Sheet) -> Iterator[str]:
         )
 
 
-def fitted_recruitment_notes(basis: Basis, fitted: OwnRecruitment | None) -> Iterator[str]:
+def fitted_recruitment_notes(basis: ForecastBasis, fitted: OwnRecruitment | None) -> Iterator[str]:
     if fitted is None:
         return
     own = f"median of {span_text(fitted.years)}" if fitted.years else "curve"
@@ -184,7 +186,7 @@ def fitted_recruitment_notes(basis: Basis, fitted: OwnRecruitment | None) -> Ite
         yield f"The fit's own {own} is not used for the forecast, which has recruitment of its own."
 
 
-def unused_notes(model: Model, basis: Basis, options: AdviceSettings) -> Iterator[str]:
+def unused_notes(model: Model, basis: ForecastBasis, options: AdviceSettings) -> Iterator[str]:
     later = model.stock.later_years
     if "natural_mortality" in later and model.settings.m is not None:
         yield "The table's M for the projected years is not used, as M is set to one value."

@@ -7,10 +7,10 @@ import numpy as np
 
 from spa_core.advice import doubts
 from spa_core.advice.assumptions import advice_basis
-from spa_core.advice.basis import Basis
+from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.per_recruit import Msy, f01, f_at_spawners, f_spr, fmax, msy
-from spa_core.advice.projection import Projection, Year, first_year, project
-from spa_core.advice.risk import STEPS, Risk, Spread, risk_of, uncertain_year
+from spa_core.advice.projection import ProjectedYear, Projection, first_year, project
+from spa_core.advice.risk import STEPS, Risk, SurvivorDraws, risk_of, uncertain_year
 from spa_core.advice.sheet import NO_FISHING, Sheet, advised_catch, sheet_for
 from spa_core.advice.stock_recruit import (
     Curve,
@@ -20,10 +20,10 @@ from spa_core.advice.stock_recruit import (
     stock_and_recruits,
 )
 from spa_core.numerics.arrays import Array, divide, positive
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import Phrase, choices_text
 
@@ -54,7 +54,7 @@ class Advice:
     `cautions` are those of the `warnings` that go wherever the advised catch does.
     """
 
-    basis: Basis
+    basis: ForecastBasis
     reference_points: dict[str, float]
     mean_share: float
     baseline: float
@@ -90,10 +90,10 @@ def has_rule(options: AdviceSettings | None) -> bool:
     return bool(options and options.sheet and options.sheet.f_target)
 
 
-def leading_catch(basis: Basis, options: AdviceSettings) -> Array:
+def leading_catch(basis: ForecastBasis, options: AdviceSettings) -> Array:
     """The advised catch, once there is a rule; until then next year's at F0.1. For any batch."""
     if has_rule(options):
-        return advised_catch(basis, given(options.sheet))
+        return advised_catch(basis, not_none(options.sheet))
     return first_year(basis).catch(f01(basis, halvings=18))
 
 
@@ -101,7 +101,7 @@ def advice_for(
     model: Model,
     cohorts: Cohorts,
     options: AdviceSettings,
-    spread: Spread | None,
+    spread: SurvivorDraws | None,
     indices: Sequence[str] | None,
     catch_scale: float = 1.0,
     fitted: OwnRecruitment | None = None,
@@ -168,7 +168,7 @@ def advice_for(
     )
 
 
-def recruit_notes(basis: Basis, year: int) -> list[str]:
+def recruit_notes(basis: ForecastBasis, year: int) -> list[str]:
     if not basis.recruits_seen_by:
         return []
     count = float(basis.survivors[0])
@@ -179,7 +179,7 @@ def recruit_notes(basis: Basis, year: int) -> list[str]:
 
 
 def _reference_points(
-    basis: Basis, options: AdviceSettings, pairs: Pairs | None
+    basis: ForecastBasis, options: AdviceSettings, pairs: Pairs | None
 ) -> dict[str, float]:
     points = {"f01": f01(basis), "fmax": fmax(basis)}
     if basis.maturity is not None:
@@ -192,7 +192,7 @@ def _reference_points(
     return {key: float(f) for key, f in points.items()}
 
 
-def _option(year: Year, name: str, f: float) -> CatchOption:
+def _option(year: ProjectedYear, name: str, f: float) -> CatchOption:
     rate = np.array(f)
     after = year.after(rate).size(rate)
     return CatchOption(
@@ -206,7 +206,7 @@ def _option(year: Year, name: str, f: float) -> CatchOption:
     )
 
 
-def _risk(basis: Basis, spread: Spread, points: dict[str, float]) -> Risk:
+def _risk(basis: ForecastBasis, spread: SurvivorDraws, points: dict[str, float]) -> Risk:
     highest = 2 * max(float(basis.current_f), float(np.nan_to_num(points["f01"])))
     catches = np.linspace(0, first_year(basis).catch(np.array(highest)), STEPS)
     known = {key: np.array(f) for key, f in points.items() if f > 0}

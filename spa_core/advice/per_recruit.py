@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spa_core.advice.basis import Basis
+from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.stock_recruit import Curve
 from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.roots import bisect, least
@@ -15,7 +15,7 @@ NUDGE = 1e-6
 LEAST_Z = 1e-4  # a plus group that never dies would be infinite
 
 
-def survivorship(basis: Basis, f: Array) -> Array:
+def survivorship(basis: ForecastBasis, f: Array) -> Array:
     z = basis.f_at_age(f) + basis.m
     alive = np.exp(z - np.cumsum(z, axis=-1))
     if basis.plus_group:
@@ -23,34 +23,34 @@ def survivorship(basis: Basis, f: Array) -> Array:
     return alive
 
 
-def yield_per_recruit(basis: Basis, f: Array) -> Array:
+def yield_per_recruit(basis: ForecastBasis, f: Array) -> Array:
     """What is landed: discards are no yield."""
     basis = basis.whole_life or basis
     return basis.landings(survivorship(basis, f), f)
 
 
-def spawners_per_recruit(basis: Basis, f: Array) -> Array:
+def spawners_per_recruit(basis: ForecastBasis, f: Array) -> Array:
     basis = basis.whole_life or basis
     return basis.ssb(survivorship(basis, f), f)
 
 
-def f01(basis: Basis, halvings: int = 36) -> Array:
+def f01(basis: ForecastBasis, halvings: int = 36) -> Array:
     """Where the slope of yield per recruit is a tenth of its slope at F = 0."""
     target = 0.1 * _slope(basis, np.full(basis.current_f.shape, NUDGE)) * _if_mortal(basis)
     return _first(basis, lambda f: _slope(basis, f) > target, halvings)
 
 
-def fmax(basis: Basis) -> Array:
+def fmax(basis: ForecastBasis) -> Array:
     """The first peak of yield per recruit; NaN when it has none."""
     return _first(basis, lambda f: _slope(basis, f) * _if_mortal(basis) > 0)
 
 
-def f_at_spawners(basis: Basis, target: Array) -> Array:
+def f_at_spawners(basis: ForecastBasis, target: Array) -> Array:
     """The F that leaves so many spawners per recruit; NaN when none does."""
     return _first(basis, lambda f: spawners_per_recruit(basis, f) > target)
 
 
-def f_spr(basis: Basis, share: float) -> Array:
+def f_spr(basis: ForecastBasis, share: float) -> Array:
     return f_at_spawners(
         basis,
         share * _if_mortal(basis) * spawners_per_recruit(basis, np.zeros(basis.current_f.shape)),
@@ -67,14 +67,14 @@ class Msy:
     ssb: float
 
 
-def equilibrium(basis: Basis, curve: Curve, f: Array) -> Array:
+def equilibrium(basis: ForecastBasis, curve: Curve, f: Array) -> Array:
     """Numbers at age after long fishing at `f`, over the ages that the run's SSB counts."""
     alive = survivorship(basis, f)
     spawners = basis.ssb(alive, f)
     return alive * np.nan_to_num(divide(curve.equilibrium(spawners), spawners))[..., None]
 
 
-def msy(basis: Basis, curve: Curve) -> Msy | None:
+def msy(basis: ForecastBasis, curve: Curve) -> Msy | None:
     """None if the stock cannot replace itself, or if its yield has no peak."""
     f = least(
         lambda f: -basis.landings(equilibrium(basis, curve, f), f),
@@ -93,7 +93,7 @@ def msy(basis: Basis, curve: Curve) -> Msy | None:
     )
 
 
-def share_left_out(basis: Basis) -> float:
+def share_left_out(basis: ForecastBasis) -> float:
     """The share of an unfished stock that is past the last age, if fish lived on as at that age."""
     basis = basis.whole_life or basis
     if basis.plus_group or basis.m[-1] < LEAST_Z:
@@ -105,17 +105,17 @@ def share_left_out(basis: Basis) -> float:
     return float(1 - divide(counted, whole))
 
 
-def _if_mortal(basis: Basis) -> Array:
+def _if_mortal(basis: ForecastBasis) -> Array:
     """1; or NaN where an unfished plus group never dies, so that nothing can be a share of it."""
     basis = basis.whole_life or basis
     return np.where(basis.plus_group & (basis.m[..., -1] < LEAST_Z), np.nan, 1.0)
 
 
-def _slope(basis: Basis, f: Array) -> Array:
+def _slope(basis: ForecastBasis, f: Array) -> Array:
     return (yield_per_recruit(basis, f + NUDGE) - yield_per_recruit(basis, f - NUDGE)) / (2 * NUDGE)
 
 
-def _first(basis: Basis, too_low: Callable[[Array], Mask], halvings: int = 36) -> Array:
+def _first(basis: ForecastBasis, too_low: Callable[[Array], Mask], halvings: int = 36) -> Array:
     """The lowest F at which `too_low` turns false. Yield can rise again at very high F."""
     shape = basis.current_f.shape
     below = too_low(

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from spa_core.advice.basis import Basis
+from spa_core.advice.basis import ForecastBasis
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.roots import bisect
-from spa_core.validation import MAX_F, given
+from spa_core.validation import MAX_F, not_none
 from spa_core.wording import amount_text
 
 HALVINGS = 44  # of 0 to MAX_F, which leaves F within 1e-12
@@ -32,20 +32,20 @@ class Projection:
 
 
 @dataclass(frozen=True)
-class Year:
+class ProjectedYear:
     """A projected year, before its F is chosen. Any batch axes are in front.
 
     `older` has NaN for recruits that are still to come. `luck` is by year and age, and multiplies
     the fish that arrive there. `spawned` is the SSB of the projected years before this one.
     """
 
-    basis: Basis
+    basis: ForecastBasis
     older: Array
     luck: Array | None = None
     spawned: tuple[Array, ...] = ()
 
     @cached_property
-    def own(self) -> Basis:
+    def own(self) -> ForecastBasis:
         return self.basis.in_year(len(self.spawned))
 
     def n(self, f: Array) -> Array:
@@ -82,12 +82,12 @@ class Year:
     def f_for_catch(self, catch: Array | float, halvings: int = HALVINGS) -> Array:
         return self.f_where(lambda f: self.catch(f) < catch, halvings)
 
-    def after(self, f: Array) -> "Year":
+    def after(self, f: Array) -> "ProjectedYear":
         n, basis = self.n(f), self.basis
         older = a_year_later(n, basis.f_at_age(f) + self.own.m, np.array(np.nan), basis.plus_group)
         if self.luck is not None:
             older = older * self.luck[..., len(self.spawned) + 1, :]
-        return Year(basis, older, self.luck, (*self.spawned, self.ssb(f)))
+        return ProjectedYear(basis, older, self.luck, (*self.spawned, self.ssb(f)))
 
     @cached_property
     def _n_at_any_f(self) -> Array:
@@ -95,7 +95,7 @@ class Year:
         if basis.curve is None:
             return self._with_recruits(None)
         return self._with_recruits(
-            self.spawned[born] if born >= 0 else given(basis.past_ssb)[..., born]
+            self.spawned[born] if born >= 0 else not_none(basis.past_ssb)[..., born]
         )
 
     def _with_recruits(self, parents: Array | None) -> Array:
@@ -110,7 +110,7 @@ class Year:
         return np.where(np.isnan(self.older), recruits[..., None], self.older)
 
 
-def first_year(basis: Basis) -> Year:
+def first_year(basis: ForecastBasis) -> ProjectedYear:
     """The survivors.
 
     A cohort that was not estimated has the assumed recruits, fished as of late.
@@ -118,7 +118,7 @@ def first_year(basis: Basis) -> Year:
     z = basis.f_at_age(basis.current_f) + basis.m
     assumed = basis.recruitment[..., None] * np.exp(z - np.cumsum(z, axis=-1))
     assumed[..., 0] = np.nan
-    return Year(basis, np.where(np.isnan(basis.survivors), assumed, basis.survivors))
+    return ProjectedYear(basis, np.where(np.isnan(basis.survivors), assumed, basis.survivors))
 
 
 def a_year_later(n: Array, z: Array, recruits: Array, plus_group: bool) -> Array:
@@ -130,7 +130,7 @@ def a_year_later(n: Array, z: Array, recruits: Array, plus_group: bool) -> Array
     return later
 
 
-def out_of_reach(year: Year, catch: float, label: int) -> str | None:
+def out_of_reach(year: ProjectedYear, catch: float, label: int) -> str | None:
     """Why the stock cannot give a catch, if it cannot."""
     most = float(year.catch(np.array(MAX_F)))
     if catch < most or not catch:
@@ -142,7 +142,7 @@ def out_of_reach(year: Year, catch: float, label: int) -> str | None:
 
 
 def project(
-    basis: Basis,
+    basis: ForecastBasis,
     years: tuple[int, ...],
     f: Array | float | None = None,
     catch: float | None = None,
@@ -150,7 +150,7 @@ def project(
 ) -> Projection:
     """Fish at `f`, one value or one a year; at `mean_f`; or take the same `catch` each year."""
     year = first_year(basis)
-    fished: list[tuple[Year, Array]] = []
+    fished: list[tuple[ProjectedYear, Array]] = []
     for i, label in enumerate(years):
         if catch is not None:
             if reason := out_of_reach(year, catch, label):
@@ -163,17 +163,17 @@ def project(
         fished.append((year, rate))
         year = year.after(rate)
 
-    def yearly(figure: Callable[[Year, Array], Array]) -> Array:
+    def yearly(figure: Callable[[ProjectedYear, Array], Array]) -> Array:
         return np.array([figure(year, rate) for year, rate in fished])
 
     return Projection(
         years=years,
         f=np.array([rate for _, rate in fished]),
         mean_f=yearly(lambda year, rate: rate * year.mean_share),
-        n=yearly(Year.n),
+        n=yearly(ProjectedYear.n),
         catch_at_age=yearly(lambda year, rate: year.own.caught(year.n(rate), rate)),
-        catch=yearly(Year.catch),
-        landings=yearly(Year.landings),
+        catch=yearly(ProjectedYear.catch),
+        landings=yearly(ProjectedYear.landings),
         total_biomass=yearly(lambda year, rate: year.n(rate) @ year.own.stock_weight),
-        ssb=yearly(Year.ssb),
+        ssb=yearly(ProjectedYear.ssb),
     )

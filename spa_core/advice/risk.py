@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.advice.basis import Basis
-from spa_core.advice.projection import Year, first_year
+from spa_core.advice.basis import ForecastBasis
+from spa_core.advice.projection import ProjectedYear, first_year
 from spa_core.numerics.arrays import Array, divide, known_median
 
 DRAWS, YEARS, STEPS = 1000, 3, 41
@@ -24,14 +24,14 @@ class Risk:
 
 
 @dataclass(frozen=True)
-class Spread:
+class SurvivorDraws:
     """Replicates of the survivors, one a row, and any error in survival that a fit estimates."""
 
     survivors: Array
     survival_sd: Array | None = None
 
 
-def uncertain_year(basis: Basis, spread: Spread) -> Year:
+def uncertain_year(basis: ForecastBasis, spread: SurvivorDraws) -> ProjectedYear:
     """The first year, with a row for each draw. Selection and biology stay the run's.
 
     The draws are centred on the run at each age. Fish that no replicate estimates vary as
@@ -48,15 +48,15 @@ def uncertain_year(basis: Basis, spread: Spread) -> Year:
     sd[0] = basis.recruitment_sd
     luck = np.exp(sd * rng.standard_normal((len(factors), YEARS, ages)))
     older = first_year(basis).older * np.where(np.isnan(factors), guessed, factors)
-    return Year(basis, older, luck)
+    return ProjectedYear(basis, older, luck)
 
 
 def risk_of(
-    year: Year,
+    year: ProjectedYear,
     catches: Array,
     f_points: Mapping[str, Array],
     b_points: Mapping[str, float],
-    status_quo: Callable[[Year], Array],
+    status_quo: Callable[[ProjectedYear], Array],
 ) -> Risk:
     """The stock is taken a year on, and compared with this year's, both at status-quo F."""
     after = year.after(year.f_for_catch(catches[:, None], HALVINGS))

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from spa_core.advice.basis import Basis
-from spa_core.advice.projection import Year, first_year, out_of_reach
-from spa_core.advice.risk import STEPS, Risk, Spread, risk_of, uncertain_year
+from spa_core.advice.basis import ForecastBasis
+from spa_core.advice.projection import ProjectedYear, first_year, out_of_reach
+from spa_core.advice.risk import STEPS, Risk, SurvivorDraws, risk_of, uncertain_year
 from spa_core.advice.rule import NEARLY_ALL, SetBy, advised_f, on_the_ramp, size_left, status_quo
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide
@@ -101,7 +101,7 @@ def range_ends(options: SheetSettings) -> dict[str, float]:
     return {title: f for title, f in ends.items() if f}
 
 
-def advised_catch(basis: Basis, options: SheetSettings) -> Array:
+def advised_catch(basis: ForecastBasis, options: SheetSettings) -> Array:
     """For any batch of runs. NaN where the intermediate catch cannot be taken."""
     first = first_year(basis)
     f = _intermediate_f(options, first)
@@ -110,11 +110,11 @@ def advised_catch(basis: Basis, options: SheetSettings) -> Array:
 
 
 def sheet_for(
-    basis: Basis,
+    basis: ForecastBasis,
     options: SheetSettings,
     last_year: int,
     references: Mapping[str, float],
-    spread: Spread | None,
+    spread: SurvivorDraws | None,
 ) -> Sheet:
     """`references` are further Fs to show, at the most selected age."""
     first = first_year(basis)
@@ -142,7 +142,7 @@ def sheet_for(
     return sheet if spread is None else _with_risk(sheet, uncertain_year(basis, spread))
 
 
-def _intermediate_f(options: SheetSettings, year: Year) -> Array:
+def _intermediate_f(options: SheetSettings, year: ProjectedYear) -> Array:
     if options.intermediate_catch is not None:
         return year.f_for_catch(options.intermediate_catch)
     if options.intermediate_f is not None:
@@ -153,7 +153,7 @@ def _intermediate_f(options: SheetSettings, year: Year) -> Array:
 class _Rows:
     """Makes the scenarios of one year, whose number is `label`."""
 
-    def __init__(self, options: SheetSettings, year: Year, label: int) -> None:
+    def __init__(self, options: SheetSettings, year: ProjectedYear, label: int) -> None:
         self.options, self.year, self.label = options, year, label
         self.size_title = "biomass" if year.basis.maturity is None else "SSB"
         self.baseline = float(year.size(status_quo(options, year)))
@@ -240,7 +240,7 @@ def _scenarios(rows: _Rows, references: Mapping[str, float]) -> Iterator[Scenari
         yield rows.leaving(Phrase("{size} = {ssb:,.10g}", size=size, ssb=ssb), ssb)
 
 
-def _with_risk(sheet: Sheet, first: Year) -> Sheet:
+def _with_risk(sheet: Sheet, first: ProjectedYear) -> Sheet:
     options = sheet.options
     year = first.after(_intermediate_f(options, first))
     limits = {title: year.f_for_mean(f) for title, f in agreed(options, "f").items()}

@@ -16,7 +16,7 @@ from spa_core.numerics.arrays import (
     positive,
     span_of,
 )
-from spa_core.wording import cells_text, count_text, rounded, runs_text, span_text
+from spa_core.wording import cells_text, count_text, ranges_text, rounded, span_text
 
 FAR_FROM_LANDINGS = 1.25
 WEIGHT_JUMP, NUMBERS_JUMP = 8.0, 200.0  # from one year to the next; a change of unit is 1,000
@@ -106,7 +106,7 @@ def _index_warning(stock: Stock, index: Index) -> str | None:
         where = (
             cells_text(unusable, index.years, index.ages)
             if index.by_age
-            else runs_text(np.compress(unusable, index.years))
+            else ranges_text(np.compress(unusable, index.years))
         )
         parts.append(
             f"{count_text(int(unusable.sum()), 'value')} left out as zero, negative or "
@@ -124,7 +124,7 @@ def _landings_warnings(stock: Stock) -> list[str]:
     if not far.any():
         return []
     return [
-        f"Catch × weight is far from the landings in {runs_text(np.compress(far, stock.years))}: "
+        f"Catch × weight is far from the landings in {ranges_text(np.compress(far, stock.years))}: "
         f"{ratio[worst]:.3g} times them in {stock.years[worst]}. Check the units, and whether both "
         "hold the discards."
     ]
@@ -153,7 +153,8 @@ def _jump_warnings(stock: Stock) -> list[str]:
             size = np.exp(np.abs(known_mean(steps[jumps])).max())
             notes.append(
                 f"{title} jumps about {rounded(size, 1):,.0f}-fold in "
-                f"{runs_text(np.compress(jumps, years[1:]))}. Check that all years are in one unit."
+                f"{ranges_text(np.compress(jumps, years[1:]))}. Check that all "
+                f"years are in one unit."
             )
     return notes
 

@@ -9,7 +9,7 @@ import numpy as np
 from spa_core.data.index import Index
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES, Stock
 from spa_core.numerics.arrays import Array, relabel, span_of
-from spa_core.wording import capitalised, count_text, runs_text, span_text
+from spa_core.wording import capitalised, count_text, ranges_text, span_text
 
 
 class Labelled(NamedTuple):
@@ -83,7 +83,7 @@ def differences(old: Stock, new: Stock) -> Iterator[tuple[str, str]]:
         one, other = (_filled_rows(each[title]) for each in (before, after))
         cells = [revision for revision in revised if revision.table == title]
         parts = [
-            f"{verb} {runs_text(years)}"
+            f"{verb} {ranges_text(years)}"
             for verb, years in (("adds", other - one), ("lacks", one - other))
             if years
         ]

@@ -6,19 +6,19 @@ import numpy as np
 
 from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import Array, divide, latest_mean, positive
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 RECENT_YEARS = 3
 
 
 def known_share(stock: Stock) -> Array:
     """The share discarded. Where nothing was caught there is none to know."""
-    return np.where(stock.catch == 0, np.nan, given(stock.discard_share))
+    return np.where(stock.catch == 0, np.nan, not_none(stock.discard_share))
 
 
 def weights_apart(stock: Stock) -> tuple[Array, Array]:
     """Of a landed and of a discarded fish, where there are any."""
-    whole, share = given(stock.weight_in_catch), given(stock.discard_share)
+    whole, share = not_none(stock.weight_in_catch), not_none(stock.discard_share)
     own = whole
     if stock.discard_weight is not None:
         own = np.where(stock.discard_weight > 0, stock.discard_weight, whole)
@@ -56,7 +56,7 @@ def _later_discard_weights(stock: Stock, others: Array) -> Array:
     """As given, or else as of late. Discards that were never weighed weigh as the `others`."""
     if stock.discard_weight is None:
         return others
-    weighed = np.where(given(stock.discard_share) > 0, positive(stock.discard_weight), np.nan)
+    weighed = np.where(not_none(stock.discard_share) > 0, positive(stock.discard_weight), np.nan)
     weights = np.tile(latest_mean(weighed, RECENT_YEARS), (len(others), 1))
     stated = positive(stock.later_years.get("discard_weight", weights)[: len(others)])
     weights[: len(stated)] = np.where(np.isnan(stated), weights[: len(stated)], stated)

@@ -17,8 +17,8 @@ from spa_core.numerics.arrays import (
     positions,
     span_of,
 )
-from spa_core.validation import check_inside, check_span, given, make_plain
-from spa_core.wording import runs_text, span_text
+from spa_core.validation import check_inside, check_span, make_plain, not_none
+from spa_core.wording import ranges_text, span_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +61,7 @@ def narrow(stock: Stock, subset: Subset) -> Stock:
         if subset.raised and blank.any():
             changes["catch"][:, -1] = plus_column(stock, "catch", columns.stop - 1, True)[rows]
             note += (
-                f" In {runs_text(np.compress(blank, labels_of(years)))} some of those ages are "
+                f" In {ranges_text(np.compress(blank, labels_of(years)))} some of those ages are "
                 "blank, and its catch is raised by their usual share."
             )
     return replace(
@@ -110,7 +110,7 @@ def _cut(stock: Stock, rows: slice, columns: slice, collapse: bool) -> dict[str,
         part = rows if axis == "years" else columns
         fields[key] = {name: values[part] for name, values in getattr(stock, key).items()}
     for key, later in stock.later_years.items():
-        following = given(stock.a_year_on(key, len(later)))[rows.stop :][: len(later)]
+        following = not_none(stock.a_year_on(key, len(later)))[rows.stop :][: len(later)]
         kept = fields["later_years"][key] = following[:, columns].copy()
         if collapse:
             kept[:, -1] = known_mean(following[:, older], stock.catch[rows][-1, older])

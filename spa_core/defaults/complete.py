@@ -14,7 +14,7 @@ from spa_core.defaults.first_guess import first_guess, passes_over_blanks
 from spa_core.defaults.from_the_data import from_the_data
 from spa_core.defaults.releases import earlier_defaults
 from spa_core.fits.method import method_of
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.decisions import Decision
 from spa_core.settings.origin import asked_for, with_origin
 from spa_core.settings.sections import BY_AGE, BY_YEAR, LastYear, OldestAge, Settings

@@ -10,7 +10,7 @@ import numpy as np
 
 from spa_core.defaults.first_guess import drains_away
 from spa_core.defaults.first_tuning import index_misfit
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.old_fish import LEAST_SURPLUS, plus_group_surplus
 
 KEY = "oldest_age.ratio"

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 
 
 class Reason(NamedTuple):

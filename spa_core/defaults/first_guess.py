@@ -13,10 +13,10 @@ from spa_core.defaults.filled import Filled, Reason
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive
 from spa_core.numerics.line import fit_line
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.sections import Settings
 from spa_core.starting.iterations import ages_below_oldest
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.vpa.catch_equation import numbers_from_catch, pope_step
 from spa_core.vpa.cohorts import oldest_true_column
 from spa_core.wording import rounded, span_text
@@ -150,7 +150,7 @@ def _from_catch_curve(
         if settings.m is not None
         else stock.natural_mortality
     )
-    m = np.nan_to_num(known_mean(given(table), axis=0) * settings.m_multiplier, nan=USUAL_M)
+    m = np.nan_to_num(known_mean(not_none(table), axis=0) * settings.m_multiplier, nan=USUAL_M)
     first = min(max(full[0], stock.ages[0]), oldest)
     limb = positions(stock.ages, (first, oldest))
     if limb.stop - limb.start < 3:

@@ -15,11 +15,11 @@ from spa_core.fits.peel import latest_years
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.line import FEWEST_POINTS
 from spa_core.numerics.solver import best_start, minimise
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.abundance import estimated_cells, lacking_for
 from spa_core.results.by_hand import with_last_year_f
 from spa_core.tuning.relations import cpue_as_index
-from spa_core.validation import MAX_RATIO, given
+from spa_core.validation import MAX_RATIO, not_none
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import rounded
 
@@ -78,7 +78,7 @@ def tuning_series(model: Model) -> tuple[Model, list[Series]]:
 
 def at_its_mean_f(model: Model) -> Model:
     """The same F at age, split so that F_E is the mean F that the run shows for the last year."""
-    level = given(model.settings.last_year.f)
+    level = not_none(model.settings.last_year.f)
     f = level * model.partial_recruitment
     if (mean := float(model.mean_f(model.run())[-1])) > 1.01 * f.max() / MAX_RATIO:
         level = mean
@@ -91,7 +91,7 @@ def _catch_rates(model: Model) -> list[Index]:
     stock = model.stock
     key, names = ("cpue", stock.cpue) if stock.cpue else ("effort", stock.effort)
     return [
-        replace(given(cpue_as_index(model.updated({f"regression.{key}": name}))), name=name)
+        replace(not_none(cpue_as_index(model.updated({f"regression.{key}": name}))), name=name)
         for name in names
     ]
 
@@ -178,7 +178,7 @@ class TuningProblem:
             else np.maximum(self.model.partial_recruitment[: self.ages], 1e-4)
         )
         theta = np.log(
-            np.outer([given(self.model.settings.last_year.f)] if again else STARTS, shape)
+            np.outer([not_none(self.model.settings.last_year.f)] if again else STARTS, shape)
         )
         bounds = np.log(np.array(LOWEST_F)), np.log(np.array(HIGHEST_F))
         if again:

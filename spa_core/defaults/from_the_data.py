@@ -17,18 +17,18 @@ from spa_core.defaults.recruited import (
     carrying_ages,
     first_recruited,
     fished_ages,
-    least_assuming,
     past_pattern,
     recruited_ages,
+    with_neutral_oldest_age,
 )
 from spa_core.numerics.arrays import divide, known_mean, labels_of
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.notes import IMPLAUSIBLY_LOW_F
 from spa_core.results.old_fish import bulk_of_the_catch
 from spa_core.settings.origin import with_origin
 from spa_core.settings.sections import OldestAge, Settings, StartingF
 from spa_core.tuning.series import best_series
-from spa_core.validation import MAX_RATIO, given
+from spa_core.validation import MAX_RATIO, not_none
 from spa_core.wording import ages_text, choices_text, rounded, span_text
 
 DRAINED = 0.15  # of the catch curve's F
@@ -75,7 +75,7 @@ def _tuned(
     if settings.fully_recruited:
         first = settings.fully_recruited[0]
     else:
-        first = first_recruited(least_assuming(rough) if open_rule else rough)
+        first = first_recruited(with_neutral_oldest_age(rough) if open_rule else rough)
         chosen["fully_recruited"] = recruited_ages(rough, first)
     wanted = None in (asked.f, asked.partial_recruitment) and asked.survivors is None
     wanted &= refined or fit is None or fit.needs_whole_catch
@@ -92,7 +92,7 @@ def _tuned(
             # Noise that raises N lowers F, so a mean by numbers is too low, and that builds up.
             rule = replace(rule, weighting="none")
         model = tune(first_guess(stock, plain.updated(chosen | {"oldest_age": rule})).model)
-        if not _drains(model, given(rough.settings.last_year.f)):
+        if not _drains(model, not_none(rough.settings.last_year.f)):
             break
     evidence, whence = "", "from the past pattern of F"
     if refined and open_rule and rule.ratio == 1:
@@ -137,7 +137,7 @@ def _rules(rough: Model, settings: Settings, first: int) -> Iterator[OldestAge]:
     if rough.has_plus_group and asked.treatment is None:
         yield replace(asked, treatment="linked_plus_group")
     if not ages and (below := fished_ages(rough)[-1:]):
-        pattern = past_pattern(least_assuming(rough))
+        pattern = past_pattern(with_neutral_oldest_age(rough))
         share = divide(pattern[-1], pattern[below[0] - rough.stock.ages[0]])
         ratio = rounded(np.clip(np.nan_to_num(share, nan=1), 0.1, MAX_RATIO), 2)
         yield replace(asked, ratio=ratio, ages=(below[0], below[0]))
@@ -158,4 +158,4 @@ def _in_words(rule: OldestAge) -> str:
     if rule.ratio is None:
         return "a linked plus group, with the F of the age below"
     times = "equal to" if rule.ratio == 1 else f"= {rule.ratio:g} ×"
-    return f"F_B {times} mean F over {ages_text(labels_of(given(rule.ages)))}"
+    return f"F_B {times} mean F over {ages_text(labels_of(not_none(rule.ages)))}"

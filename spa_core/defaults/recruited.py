@@ -3,7 +3,7 @@
 import numpy as np
 
 from spa_core.numerics.arrays import Array, Span, divide, known_mean
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.old_fish import bulk_of_the_catch
 from spa_core.settings.sections import OldestAge
 
@@ -14,7 +14,7 @@ OFTEN_FISHED = 0.75  # the share of years with catch
 MOST_AGES, FEW_AGES, MANY_AGES = 3, 4, 10
 
 
-def least_assuming(model: Model) -> Model:
+def with_neutral_oldest_age(model: Model) -> Model:
     """The oldest true age takes the F of the fished age below; among few ages, a plus group's."""
     if model.has_plus_group and model.oldest < FEW_AGES:
         return model.updated({"oldest_age": OldestAge(treatment="linked_plus_group")})

@@ -10,7 +10,7 @@ from spa_core.defaults.first_guess import first_guess
 from spa_core.defaults.from_the_data import from_the_data
 from spa_core.fits.separable.method import SeparableFit
 from spa_core.fits.xsa.method import XsaFit
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.origin import with_origin
 from spa_core.settings.sections import LastYear, Settings
 from spa_core.tuning.series import usual_series

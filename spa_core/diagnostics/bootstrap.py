@@ -12,7 +12,7 @@ from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import headline_series, next_year_numbers, summarise
 from spa_core.settings.analyses import BootstrapSettings
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 BATCH_CELLS, BATCH_OBSERVATIONS = 600_000, 3_000_000  # which bound its memory
 
@@ -22,7 +22,9 @@ def bootstrap(
 ) -> Bootstrap:
     method, model = rule_of(run), manual_model_of(run)
     rng, catch = np.random.default_rng(options.seed), run.stock.catch
-    room = min(BATCH_CELLS // catch.size, BATCH_OBSERVATIONS // (given(run.fit).observations or 1))
+    room = min(
+        BATCH_CELLS // catch.size, BATCH_OBSERVATIONS // (not_none(run.fit).observations or 1)
+    )
     size = int(np.clip(room, 1, method.most_refits))
     batches, failures = [], Counter[str]()
     for done in range(0, options.replicates, size):
@@ -32,7 +34,7 @@ def bootstrap(
             data["catch"] = catch * lognormal(rng, options.catch_cv, (count, *catch.shape))
         if options.m_cv:
             data["m_scale"] = lognormal(rng, options.m_cv, (count, 1, 1))
-        refits = given(run.refit)(rng, count, data)
+        refits = not_none(run.refit)(rng, count, data)
         failures.update(filter(None, refits.trouble))
         kept = np.array(refits.trouble) == ""
         series = headline_series(summarise(model, refits.cohorts))

@@ -21,8 +21,8 @@ from spa_core.run import assess_alone
 from spa_core.settings.decisions import flat_settings
 from spa_core.settings.moving_on import moved_on
 from spa_core.settings.sections import Settings, advice_settings
-from spa_core.validation import given
-from spa_core.wording import Phrase, runs_text
+from spa_core.validation import not_none
+from spa_core.wording import Phrase, ranges_text
 
 MOST_INDICES = 12  # more are one step
 NO_EFFECT = ("subset", "retrospective", "bootstrap", "diagnostics", "second_area", "defaults")
@@ -100,7 +100,7 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         by_rule,
         tuple(steps),
         np.array(values),
-        f_ages=tuple(given(run.settings.fully_recruited) for run in (old, new)),
+        f_ages=tuple(not_none(run.settings.fully_recruited) for run in (old, new)),
         catch_years=tuple(run.stock.years[-1] + 1 + by_rule for run in (old, new)),
     )
 
@@ -188,7 +188,7 @@ def _versions(old: Stock, new: Stock) -> Iterator[tuple[str, Stock]]:
     later_years = old.later_years if old.years != new.years else new.later_years
     yield "Revised data", replace(shorter, indices=tuple(indices.values()), later_years=later_years)
     added = set(new.years) - set(old.years) or new.years
-    yield f"Catch of {runs_text(added)}", replace(new, indices=tuple(indices.values()))
+    yield f"Catch of {ranges_text(added)}", replace(new, indices=tuple(indices.values()))
     names = list(indices | later)
     if len(names) <= MOST_INDICES:
         for name in names:

@@ -33,7 +33,7 @@ from spa_core.settings.analyses import BootstrapSettings
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import RELATION_TITLES
 from spa_core.tuning.series import best_relation
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import Phrase, capitalised, cells_text
 
 REPLICATES, MOST_WORK = 40, 30_000_000  # refits for the precision, and their cells × parameters
@@ -160,7 +160,7 @@ def _precision(run: Assessment, progress: Progress) -> Iterator[Check]:
 
 def _interval(run: Assessment, spread: Bootstrap | None) -> Check:
     size, f = (
-        given(interval_of(replace(run, bootstrap=spread), key))[:, -1]
+        not_none(interval_of(replace(run, bootstrap=spread), key))[:, -1]
         for key in (stock_size_key(run.summary), "mean_f")
     )
     factors = np.nan_to_num(np.sqrt(divide([size[1], f[1]], [size[0], f[0]])), nan=1.0)

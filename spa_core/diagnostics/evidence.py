@@ -7,7 +7,7 @@ import numpy as np
 from spa_core.defaults.first_tuning import TuningProblem, tuning_series
 from spa_core.fits.observations import Observations
 from spa_core.numerics.arrays import Array
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.old_fish import bulk_of_the_catch
 from spa_core.vpa.cohorts import Cohorts
 

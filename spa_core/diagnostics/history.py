@@ -9,7 +9,7 @@ from spa_core.data.checks import catch_in_weight
 from spa_core.data.discards import known_share, weights_apart
 from spa_core.numerics.arrays import Array, Span, divide
 from spa_core.results.summary import headline_series
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 
 class Series(NamedTuple):
@@ -41,4 +41,4 @@ def mean_f_of(run: Assessment) -> tuple[Span, str]:
     """The ages and the weighting of that mean F."""
     if run.advice:
         return run.advice.basis.f_ages, run.advice.basis.f_weighting
-    return given(run.settings.fully_recruited), run.settings.mean_f_weighting
+    return not_none(run.settings.fully_recruited), run.settings.mean_f_weighting

@@ -14,11 +14,11 @@ from spa_core.fits.method import method_of
 from spa_core.fits.peel import latest_years
 from spa_core.fits.registry import METHODS
 from spa_core.numerics.progress import Progress
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.summary import last_size, size_name, summarise
 from spa_core.settings.origin import made_keys, source_of_f
 from spa_core.settings.sections import OldestAge, Settings
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import capitalised
 
 LOSSES = ("m", "m_multiplier", "m_age_factors", "m_year_factors", "emigration")
@@ -40,7 +40,7 @@ def usual_model(run: Assessment) -> Model:
     stock, own, named = run.stock, run.manual_settings, indices_of(run)
     made = set(made_keys(run.settings))
     if {"last_year.f", "last_year.partial_recruitment", "oldest_age"} <= made and not (
-        named or np.isnan(stock.catch).any() or given(run.settings.origin).stepped
+        named or np.isnan(stock.catch).any() or not_none(run.settings.origin).stepped
     ):
         return Model(stock, run.settings.updated({"fit": None} | {k: own.get(k) for k in LOSSES}))
     if named:
@@ -65,7 +65,7 @@ def peer_sizes(run: Assessment, progress: Progress) -> dict[str, float]:
         if kind.is_peer and not isinstance(run.settings.fit, kind):
             with suppress(InputError):
                 other = with_method_completed(model.updated({"fit": kind()}))
-                fitted = given(method_of(other.settings)).solve(other, progress)
+                fitted = not_none(method_of(other.settings)).solve(other, progress)
                 if fitted.result.converged:
                     sizes[kind.title] = last_size(summarise(other, fitted.cohorts))
     return {name: size for name, size in sizes.items() if size > 0}

@@ -12,12 +12,12 @@ from spa_core.errors import InputError
 from spa_core.fits.method import Method, method_of
 from spa_core.fits.peel import stock_ending_in, with_delays_kept
 from spa_core.numerics.progress import Progress, no_progress
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.summary import headline_series, summarise
 from spa_core.run import assess_alone, run_model
 from spa_core.settings.carrying import carried
 from spa_core.settings.origin import asked_for
-from spa_core.validation import check_memory, given
+from spa_core.validation import check_memory, not_none
 from spa_core.wording import rounded
 
 NO_RULE = (
@@ -98,16 +98,16 @@ def m_profile(run: Assessment, progress: Progress = no_progress) -> Alternatives
 
 
 def _run_with(
-    near: Assessment, model: Model, changes: dict[str, object], progress: Progress
+    similar: Assessment, model: Model, changes: dict[str, object], progress: Progress
 ) -> Assessment:
-    return run_model(model.updated(changes), progress=progress, near=near)
+    return run_model(model.updated(changes), progress=progress, similar=similar)
 
 
 def _run_all(
     full: Assessment, models: Mapping[str, Callable[[Progress], Assessment]], progress: Progress
 ) -> Alternatives:
     """The runs are held without their means to refit, which is most of a fit's memory."""
-    each = 80 * given(full.fit).observations + 200 * full.n.size
+    each = 80 * not_none(full.fit).observations + 200 * full.n.size
     check_memory(f"Holding {len(models)} runs", len(models) * each, "Use fewer years or indices.")
     runs, failures = {}, {}
     for i, (label, make) in enumerate(models.items()):
@@ -121,7 +121,7 @@ def _run_all(
             failures[label] = run.fit.warnings[0]
         else:
             runs[label] = replace(
-                run, refit=None, follow=None, fit=replace(given(run.fit), state=None)
+                run, refit=None, follow=None, fit=replace(not_none(run.fit), state=None)
             )
     return Alternatives(runs, failures)
 

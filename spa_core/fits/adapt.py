@@ -14,10 +14,10 @@ from spa_core.fits.observations import IndexSplit, Observations, Series, find_se
 from spa_core.fits.result import FitResult, Fitted
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.progress import Progress
-from spa_core.prepared import Model, Trials
+from spa_core.population_model import Model, Trials
 from spa_core.results.abundance import estimated_cells
 from spa_core.results.by_hand import as_f_e_and_pr, from_last_year_f
-from spa_core.validation import check_range, given
+from spa_core.validation import check_range, not_none
 from spa_core.vpa.catch_equation import Equation, numbers_from_catch
 from spa_core.vpa.cohorts import Cohorts, Start
 from spa_core.vpa.slopes import Slopes, has_slopes, slopes_of
@@ -126,7 +126,7 @@ class _LastYear:
 
     def parameters(self) -> list[Parameter]:
         model, stock = self.model, self.model.stock
-        levels = np.array([given(model.settings.last_year.f), *STARTS])
+        levels = np.array([not_none(model.settings.last_year.f), *STARTS])
         parameters = []
         for column, caught in zip(self.columns, self.caught, strict=True):
             age, pr = stock.ages[column], max(model.partial_recruitment[column], 1e-4)

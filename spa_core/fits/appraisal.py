@@ -13,8 +13,8 @@ from spa_core.numerics.arrays import Array, years_seen
 from spa_core.numerics.line import fit_line
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.numerics.solver import CHUNK_CELLS
-from spa_core.prepared import Model
-from spa_core.validation import given
+from spa_core.population_model import Model
+from spa_core.validation import not_none
 
 GRID = 31
 APPRECIABLE = 0.9  # b must cut the residual mean square by a tenth to be worth its place
@@ -85,7 +85,7 @@ def appraise(
         )
     except InputError:
         powered = None
-    f, m = given(fitted.last_year_f), fitted.by_hand.settings.get(model.m_key)
+    f, m = not_none(fitted.last_year_f), fitted.by_hand.settings.get(model.m_key)
     f_grid = np.linspace(0.1, 2.5, GRID) * max(f, 0.05)
     m_grid = np.linspace(0.1, 1.9, GRID) * max(m, 0.05)
     series = fitted.result.series

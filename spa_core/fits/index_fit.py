@@ -26,8 +26,8 @@ from spa_core.numerics.solver import (
     jacobian,
     minimise,
 )
-from spa_core.prepared import Trials, batch_size, rows_of, some_of
-from spa_core.validation import given
+from spa_core.population_model import Trials, batch_size, rows_of, some_of
+from spa_core.validation import not_none
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.vpa.slopes import Slopes
 
@@ -175,7 +175,7 @@ class IndexFit:
 
     def exact(self, observed: Array, data: Trials, theta: Array, rows: np.ndarray) -> Linear:
         obs, own = self.observations, some_of(data, rows)
-        cohorts, slopes = given(self.slopes)(self.values(theta), own)
+        cohorts, slopes = not_none(self.slopes)(self.values(theta), own)
         misfit = self._misfit(obs.abundance(cohorts), observed[rows], theta)
         objective, gradient, hessian = (
             part * self.scale**2 for part in normal_equations(obs, cohorts, slopes, misfit)

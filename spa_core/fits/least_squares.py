@@ -15,12 +15,12 @@ from spa_core.fits.observations import IndexSplit, Observations, find_series, sp
 from spa_core.fits.result import FitResult, Fitted, Refits
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress, no_progress
-from spa_core.prepared import Model, Trials
+from spa_core.population_model import Model, Trials
 from spa_core.results.abundance import estimated_cells
-from spa_core.validation import check_choice, given
+from spa_core.validation import check_choice, not_none
 from spa_core.vpa.back_calculation import after_last_catch
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import runs_text
+from spa_core.wording import ranges_text
 
 M_BOUNDS = (0.005, 2.5)
 MULTIPLIER_BOUNDS = (0.05, 9.0)
@@ -154,17 +154,17 @@ class Calibration:
     def _parameters(self) -> list[Parameter]:
         model, parameters = self.model, []
         if self.fits_f:
-            starts = np.array([given(model.settings.last_year.f), *STARTS])
+            starts = np.array([not_none(model.settings.last_year.f), *STARTS])
             parameters.append(Parameter("F_E", starts, F_BOUNDS))
         if self.options.estimates_m:
             table = model.settings.m is None
-            if table and not np.nanmax(given(model.stock.natural_mortality)) > 0:
+            if table and not np.nanmax(not_none(model.stock.natural_mortality)) > 0:
                 raise InputError("The table of M is zero, so no multiple of it can be estimated.")
             level = max(model.settings.get(model.m_key), 0.05) * np.array([1, 1, 0.5, 2])
             for group in range(self.group.max() + 1):
                 name = "M multiplier" if table else "M"
                 if self.group.max():
-                    where = runs_text(np.compress(self.group == group, self.labels))
+                    where = ranges_text(np.compress(self.group == group, self.labels))
                     name += f" in {where}" if self.options.m_years else f" at ages {where}"
                 parameters.append(Parameter(name, level, MULTIPLIER_BOUNDS if table else M_BOUNDS))
         return parameters
@@ -177,7 +177,7 @@ def fit_least_squares(
     problem = calibration.problem
     theta, result, weak = problem.solve(options.method, progress)
     by_hand = calibration.by_hand(problem.values(theta))
-    f_e = given(by_hand.settings.last_year.f)
+    f_e = not_none(by_hand.settings.last_year.f)
 
     def refit(rng: np.random.Generator, count: int, data: Trials) -> Refits:
         values, refits = problem.refit(theta, rng, count, data)
@@ -221,6 +221,6 @@ def _starting_cases(model: Model, observations: Observations) -> dict[str, list[
     return {
         "Case": list(cases),
         "Year classes": [
-            runs_text(np.compress(c & exists, classes)) or "none" for c in cases.values()
+            ranges_text(np.compress(c & exists, classes)) or "none" for c in cases.values()
         ],
     }

@@ -11,7 +11,7 @@ from spa_core.errors import InputError
 from spa_core.fits.observations import chosen_indices
 from spa_core.fits.result import FitResult, Fitted
 from spa_core.numerics.progress import Progress
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.by_hand import with_lower_f_b
 from spa_core.settings.fit import FitOptions
 from spa_core.settings.sections import Settings

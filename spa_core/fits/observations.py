@@ -21,12 +21,12 @@ from spa_core.numerics.arrays import (
     relabel,
     span_of,
 )
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.abundance import abundance, lacking_for, seen_per_fish, whole_totals
 from spa_core.results.summary import next_year_numbers
 from spa_core.validation import check_memory, make_plain
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import ages_text, choices_text, runs_text, span_text
+from spa_core.wording import ages_text, choices_text, ranges_text, span_text
 
 FEWEST = 2  # one observation only sets its own q
 
@@ -181,7 +181,7 @@ def _series_of(
             if (lacking := (seen & ~covered)[:-1]).any():
                 notes.append(
                     f"Index '{index.name}', {ages_text(labels_of(span))}, is not fitted in "
-                    f"{runs_text(np.compress(lacking, stock.years))}: the run lacks a cohort "
+                    f"{ranges_text(np.compress(lacking, stock.years))}: the run lacks a cohort "
                     "or the biology then."
                 )
         rows = np.flatnonzero(covered & seen)

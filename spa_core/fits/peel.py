@@ -8,7 +8,7 @@ import numpy as np
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
 from spa_core.numerics.arrays import Array, span_of, years_seen
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.carrying import carried
 
 LONGEST_DELAY = 2  # a series that ends earlier has been given up

@@ -12,7 +12,7 @@ from spa_core.fits.result import Curve, Estimate, FitResult, Fitted, Followed, R
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.line import fit_line
 from spa_core.numerics.progress import Progress
-from spa_core.prepared import Model, Trials, some_of
+from spa_core.population_model import Model, Trials, some_of
 from spa_core.settings.steps import Criterion, Relation
 from spa_core.tuning.relations import RELATION_TITLES, Relations
 from spa_core.tuning.search import USUAL_BOUNDS, Search, tune_each, tune_last_year_f

@@ -8,7 +8,7 @@ import numpy as np
 
 from spa_core.advice.stock_recruit import OwnRecruitment
 from spa_core.numerics.arrays import Array, Mask
-from spa_core.prepared import Model, Trials
+from spa_core.population_model import Model, Trials
 from spa_core.vpa.cohorts import Cohorts, Start
 from spa_core.wording import choices_text
 

@@ -15,7 +15,7 @@ from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
 from spa_core.settings.sections import LastYear, OldestAge, Settings
 from spa_core.settings.steps import MeanPattern
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 # Pope 1974, Table 2. The paper gives no year classes, so ours are simulated.
 POPE_F = (0.23, 0.22, 0.20, 0.27, 0.39, 0.43, 0.45, 0.46, 0.48, 0.41)
@@ -75,12 +75,14 @@ def contest(plan: Simulation, stocks: int, progress: Progress = no_progress) -> 
     for i in range(stocks):
         progress(i / stocks)
         stock = simulate(replace(plan, seed=plan.seed + i))
-        truth = (given(stock.true_n) * given(stock.stock_weight) * given(stock.maturity))[-1].sum()
+        truth = (not_none(stock.true_n) * not_none(stock.stock_weight) * not_none(stock.maturity))[
+            -1
+        ].sum()
         for name, settings in entrants.items():
             try:
                 run = assess_alone(stock, settings)
             except InputError:
                 continue
             if run.converged:
-                errors[name][i] = given(run.summary.ssb)[-1] / truth - 1
+                errors[name][i] = not_none(run.summary.ssb)[-1] / truth - 1
     return errors

@@ -7,7 +7,7 @@ import numpy as np
 from spa_core.data.stock import Stock
 from spa_core.model import prepare
 from spa_core.numerics.arrays import Array
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.sections import OldestAge, Settings
 from spa_core.settings.steps import HistoricalPR, IterateFB, LinearPR, Paloheimo
 from spa_core.starting.iterations import iterate_oldest_f, next_oldest_f

@@ -8,9 +8,9 @@ from spa_core.data.index import Index, IndexUnit
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Mask, divide, positive, relabel, scaled_to_one
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.summary import next_year_numbers
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.vpa.cohorts import Cohorts
 
 WEIGHT_OF = {
@@ -46,8 +46,8 @@ def per_fish(stock: Stock, unit: IndexUnit) -> Array:
     """What one fish adds to an index, by age, in each year of the catch and the next."""
     value = np.ones((len(stock.years) + 1, len(stock.ages)))
     if unit != "numbers":
-        value = given(stock.a_year_on(WEIGHT_OF[unit]))
-    return value * given(stock.a_year_on("maturity")) if unit == "spawning_biomass" else value
+        value = not_none(stock.a_year_on(WEIGHT_OF[unit]))
+    return value * not_none(stock.a_year_on("maturity")) if unit == "spawning_biomass" else value
 
 
 def abundance(stock: Stock, cohorts: Cohorts, index: Index, timing: tuple[float, float]) -> Array:
@@ -72,7 +72,7 @@ def seen_per_fish(stock: Stock, cohorts: Cohorts, index: Index) -> Array:
     }
     value = per_fish(stock, index.unit)
     if "mean_weight" in own and index.unit != "numbers":
-        ratio = divide(own["mean_weight"], given(stock.a_year_on(WEIGHT_OF[index.unit])))
+        ratio = divide(own["mean_weight"], not_none(stock.a_year_on(WEIGHT_OF[index.unit])))
         value = value * np.nan_to_num(ratio, nan=1.0)
     if "selectivity" in own:
         value = value * np.nan_to_num(own["selectivity"], nan=1.0)

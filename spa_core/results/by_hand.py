@@ -4,8 +4,8 @@ import numpy as np
 
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.roots import bisect
-from spa_core.prepared import Model
-from spa_core.validation import MAX_F, MAX_RATIO, given
+from spa_core.population_model import Model
+from spa_core.validation import MAX_F, MAX_RATIO, not_none
 from spa_core.vpa.catch_equation import share_caught
 from spa_core.vpa.cohorts import Cohorts, Start, used_once
 from spa_core.wording import Phrase
@@ -31,7 +31,7 @@ def f_that_takes_the_catch(model: Model, cohorts: Cohorts, years: slice = EVERY_
 def as_f_e_and_pr(model: Model, f: Array) -> dict[str, Array]:
     """F at age as F_E × PR, where F_E is its mean over the fully recruited ages. For any batch."""
     columns = model.mean_over(model.fully_recruited, "none").columns
-    level = np.nan_to_num(known_mean(f[..., columns]), nan=given(model.settings.last_year.f))
+    level = np.nan_to_num(known_mean(f[..., columns]), nan=not_none(model.settings.last_year.f))
     level = np.minimum(np.maximum(level, np.nanmax(f, axis=-1, initial=0) / MAX_RATIO), MAX_F)
     pr = np.where(np.isnan(f), model.partial_recruitment, f / level[..., None])
     return {"last_year.f": level, "last_year.partial_recruitment": np.minimum(pr, MAX_RATIO)}
@@ -44,7 +44,7 @@ def with_last_year_f(model: Model, f: Array) -> Model:
 def with_oldest_f(model: Model, f: Array) -> Model:
     """F_B by year. A year with none takes the mean of the others; a plus group is used once."""
     values = np.nan_to_num(
-        f, nan=float(np.nan_to_num(known_mean(f), nan=given(model.settings.last_year.f)))
+        f, nan=float(np.nan_to_num(known_mean(f), nan=not_none(model.settings.last_year.f)))
     )
     rule = model.settings.oldest_age.with_rule(f=tuple(np.minimum(values, MAX_F).tolist()))
     return model.updated({"oldest_age": rule, "oldest_age.treatment": used_once(model.treatment)})

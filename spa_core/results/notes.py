@@ -3,10 +3,10 @@
 import numpy as np
 
 from spa_core.numerics.arrays import Mask, divide
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.vpa.back_calculation import after_last_catch, last_catch_cells
 from spa_core.vpa.cohorts import Cohorts, Start
-from spa_core.wording import cells_text, runs_text
+from spa_core.wording import cells_text, ranges_text
 
 # Pope's approximation holds below these (O'Boyle 1981, section 2).
 POPE_M, POPE_F = 0.3, 1.2
@@ -29,7 +29,7 @@ def _cells(model: Model, mask: Mask) -> str:
 
 
 def _years(model: Model, mask: Mask | np.bool_) -> str:
-    return runs_text(np.compress(mask, model.stock.years))
+    return ranges_text(np.compress(mask, model.stock.years))
 
 
 def _is_linked(start: Start | None) -> bool:

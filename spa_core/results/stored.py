@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core.numerics.arrays import divide, positive
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.summary import Summary, size_name, stock_size_key, summarise
 from spa_core.vpa.cohorts import Cohorts
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import Array, known_sum, scaled_to_one
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import Phrase
 

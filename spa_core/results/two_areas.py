@@ -5,7 +5,7 @@ import numpy as np
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.numerics.roots import bisect
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.sections import SecondArea
 from spa_core.vpa.catch_equation import mean_alive
 from spa_core.vpa.cohorts import Cohorts

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.origin import source_of_f
 from spa_core.wording import choices_text
 

@@ -7,10 +7,10 @@ import numpy as np
 from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide, known_mean, scaled_to_one
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.steps import CohortPR
 from spa_core.starting.patterns import Pattern, with_pattern
-from spa_core.wording import runs_text
+from spa_core.wording import ranges_text
 
 FEWEST_AGES = 3
 YEAR, AGE, LENGTH, NUMBER = range(4)  # the columns of the samples
@@ -66,7 +66,7 @@ def cohort_pr(model: Model, step: CohortPR) -> CohortPattern:
     pattern = with_pattern(
         model,
         scaled_to_one(np.nansum(partial_f, axis=0)),
-        f"PR by the cohort method, year classes {runs_text(born)}",
+        f"PR by the cohort method, year classes {ranges_text(born)}",
         by_gear,
         "The SPA's own PR enters this result. So do changes in effort over a cohort's life, and "
         "slow growth, which crowds the old ages into the same lengths.",

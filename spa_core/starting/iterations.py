@@ -7,11 +7,11 @@ import numpy as np
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, known_mean, overlap, positions, positive, span_of
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.by_hand import with_last_year_f
 from spa_core.settings.steps import IterateFB, MeanPattern
 from spa_core.starting.outcome import Outcome
-from spa_core.validation import MAX_F, check_inside, given
+from spa_core.validation import MAX_F, check_inside, not_none
 from spa_core.wording import span_text
 
 MAX_RUNS = 400
@@ -29,12 +29,12 @@ class Iteration(Outcome):
 def next_oldest_f(model: Model, step: IterateFB) -> Array:
     """`ratio` × this run's mean F in each year (O'Boyle 1981, section 4.3.2)."""
     rule, cohorts = _rule(model, step).settings.oldest_age, model.run()
-    mean = model.mean_over(given(rule.ages), step.weighting).of(cohorts.n, cohorts.f)
+    mean = model.mean_over(not_none(rule.ages), step.weighting).of(cohorts.n, cohorts.f)
     years = np.flatnonzero(mean > 0)
     if not years.size:
         raise InputError("The ages that set F_B have no F above 0 in any year. Choose other ages.")
     mean = np.interp(np.arange(len(mean)), years, mean[years])
-    return np.minimum(given(rule.ratio) * mean, MAX_F)
+    return np.minimum(not_none(rule.ratio) * mean, MAX_F)
 
 
 def iterate_oldest_f(model: Model, step: IterateFB) -> Iteration:
@@ -49,7 +49,7 @@ def iterate_oldest_f(model: Model, step: IterateFB) -> Iteration:
         current = _with_rule(model, f=history[-1])
         if not (np.abs(history[-1] - history[-2]) > step.tolerance).any():
             break
-    ratio, ages = rule.settings.oldest_age.ratio, given(rule.settings.oldest_age.ages)
+    ratio, ages = rule.settings.oldest_age.ratio, not_none(rule.settings.oldest_age.ages)
     return Iteration(
         model=rule if step.keep_rule else current,
         action=f"F_B iterated to {ratio:.3g} × mean F at ages {span_text(ages)}",

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.decisions import Decision
 
 

@@ -15,7 +15,7 @@ from spa_core.numerics.arrays import (
     scaled_to_one,
     span_of,
 )
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.abundance import observed
 from spa_core.settings.steps import GearPR, HistoricalPR, LinearPR, SurveyPR
 from spa_core.starting.outcome import Outcome

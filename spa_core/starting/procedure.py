@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from spa_core.errors import InputError
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.decisions import Decision
 from spa_core.settings.origin import remade_keys, with_origin
 from spa_core.settings.sections import StartingF

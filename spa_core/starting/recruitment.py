@@ -10,7 +10,7 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive
 from spa_core.numerics.line import FEWEST_POINTS, fit_line
 from spa_core.numerics.solver import minimise
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.abundance import observed
 from spa_core.settings.steps import RecruitmentPR
 from spa_core.starting.patterns import (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from spa_core.numerics.arrays import known_mean
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.wording import rounded
 
 

@@ -8,12 +8,12 @@ from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive
 from spa_core.numerics.line import FEWEST_POINTS, fit_line
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.steps import CatchCurve, Paloheimo
 from spa_core.starting.outcome import Outcome
 from spa_core.tuning.relations import Relations
 from spa_core.validation import MAX_F, check_inside
-from spa_core.wording import runs_text, span_text
+from spa_core.wording import ranges_text, span_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +89,7 @@ def _from_z(
     years = np.array(model.stock.years)
     f = np.interp(years, years[good], f[good])
     warning = (
-        f"Z is unknown or not above M in {runs_text(years[~good])}: "
+        f"Z is unknown or not above M in {ranges_text(years[~good])}: "
         "F there is taken from the years around."
     )
     changes: dict[str, object] = {"last_year.f": float(f[-1]), "last_year.survivors": None}

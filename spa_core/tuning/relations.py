@@ -20,7 +20,7 @@ from spa_core.numerics.arrays import (
     span_of,
 )
 from spa_core.numerics.line import FEWEST_POINTS, Line, fit_line
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.abundance import (
     abundance,
     estimated_cells,
@@ -31,9 +31,9 @@ from spa_core.results.abundance import (
 )
 from spa_core.results.summary import Summary, fishable_numbers
 from spa_core.settings.steps import Relation
-from spa_core.validation import check_inside, given
+from spa_core.validation import check_inside, not_none
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import choices_text, count_text, runs_text, span_text
+from spa_core.wording import choices_text, count_text, ranges_text, span_text
 
 RELATION_TITLES: dict[Relation, str] = {
     "f_effort": "F on effort",
@@ -115,7 +115,7 @@ class Relations:
         self.survey_ages = self._survey_ages(self.survey) if self.survey else None
         self.chosen = ~np.isin(stock.years, choice.excluded_years)
         if not self.chosen.all():
-            left_out = runs_text(np.compress(~self.chosen, stock.years))
+            left_out = ranges_text(np.compress(~self.chosen, stock.years))
             self.notes.append(f"Left out of the regressions by choice: {left_out}.")
 
     @property
@@ -134,13 +134,13 @@ class Relations:
         if relation not in self.available:
             raise InputError(f"{RELATION_TITLES[relation]} needs {self._lack(relation)}")
         if relation == "f_effort":
-            series, measure = given(self.effort), "f"
+            series, measure = not_none(self.effort), "f"
             x, y = series.values, summary.mean_f if summary else self.model.mean_f(cohorts)
         elif relation == "cpue_biomass":
-            series, measure = given(self.cpue), "biomass" if self.in_weight else "numbers"
+            series, measure = not_none(self.cpue), "biomass" if self.in_weight else "numbers"
             x, y = self._fishable(cohorts, summary), series.values
         else:
-            index = given(self.survey)
+            index = not_none(self.survey)
             x, y = self._survey_points(index, cohorts)
             series, measure = _Series(index.name, y), index.unit
         use = self.chosen.copy()
@@ -173,19 +173,21 @@ class Relations:
 
     def _fishable(self, cohorts: Cohorts, summary: Summary | None) -> Array:
         if summary:
-            return given(summary.fishable_biomass) if self.in_weight else summary.fishable_numbers
-        weight = given(self.model.stock.weight_in_catch) if self.in_weight else 1.0
+            return (
+                not_none(summary.fishable_biomass) if self.in_weight else summary.fishable_numbers
+            )
+        weight = not_none(self.model.stock.weight_in_catch) if self.in_weight else 1.0
         return known_sum(fishable_numbers(cohorts) * weight)
 
     def _derive_the_other(self) -> None:
         stock = self.model.stock
         for title, series in (("Effort", self.effort), ("CPUE", self.cpue)):
             if series and np.isnan(series.values).any():
-                years = runs_text(np.compress(np.isnan(series.values), stock.years))
+                years = ranges_text(np.compress(np.isnan(series.values), stock.years))
                 self.notes.append(
                     f"{title} '{series.name}' is zero or missing in {years}: no point."
                 )
-        total = given(catch_in_weight(stock)) if self.in_weight else stock.catch.sum(-1)
+        total = not_none(catch_in_weight(stock)) if self.in_weight else stock.catch.sum(-1)
         catch = f"total catch in {'weight' if self.in_weight else 'numbers'}"
         if self.effort and not self.cpue:
             self.cpue = _Series(self.effort.name, divide(total, self.effort.values), derived=True)
@@ -239,7 +241,7 @@ class Relations:
         # A year and an age later, a cohort's N is what was alive at the end of the survey's year.
         timings = {"same": (0.0, 0.0), "shifted": (1.0, 1.0), "aged": index.timing}
         timing = timings[self.model.settings.regression.survey_timing]
-        columns = positions(stock.ages, given(self.survey_ages))
+        columns = positions(stock.ages, not_none(self.survey_ages))
         spa, survey = abundance(stock, cohorts, index, timing), self._seen(index)
         if not index.by_age:
             whole = whole_totals(

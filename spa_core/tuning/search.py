@@ -8,7 +8,7 @@ import numpy as np
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.line import FEWEST_POINTS, fit_line
-from spa_core.prepared import Model, Trials, batch_size, rows_of, some_of
+from spa_core.population_model import Model, Trials, batch_size, rows_of, some_of
 from spa_core.settings.steps import Criterion, Relation
 from spa_core.tuning.relations import RELATION_TITLES, Relations
 from spa_core.wording import rounded

@@ -8,7 +8,7 @@ import numpy as np
 
 from spa_core.errors import InputError
 from spa_core.numerics.line import fit_line
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression, Relations, surveys_in_use
 

@@ -9,7 +9,7 @@ from spa_core.advice.assumptions import advice_basis
 from spa_core.advice.options import leading_catch
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.summary import Summary, summarise
 from spa_core.settings.sections import advice_settings
 from spa_core.settings.steps import Relation

@@ -11,7 +11,7 @@ from spa_core import InputError
 from spa_core.data.index import IndexUnit
 from spa_core.numerics.arrays import Array, divide, positive, span_of
 from spa_core.validation import check_count
-from spa_core.wording import runs_text
+from spa_core.wording import ranges_text
 from spa_io.cells.numerals import to_number
 from spa_io.formats.free_format import declared, tokens, whole_numbers
 from spa_io.options import Role
@@ -145,7 +145,7 @@ def _without_token_catches(
             kind, fleet = divmod(int(row), len(totals) // 2)
             notes.append(
                 f"{file}: fleet {fleet + 1} has a weight of {'discards' if kind else 'catch'} but "
-                f"no ages in {runs_text(np.compress(mask[row], years))}. {outcome}."
+                f"no ages in {ranges_text(np.compress(mask[row], years))}. {outcome}."
             )
     return np.where(token[..., None], 0, dead), notes
 

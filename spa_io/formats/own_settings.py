@@ -1,7 +1,7 @@
 """The settings that another program's input files hold beside their data."""
 
 from spa_core import InputError, Settings
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io.formats.noaa import is_noaa_file
 from spa_io.formats.noaa_settings import noaa_settings
 from spa_io.formats.r.contents import r_settings
@@ -38,11 +38,11 @@ def own_settings(
         raise InputError(
             f"{file}: its settings need a run of one stock, with its parameter file (.p1)."
         )
-    table = given(catch.table)
+    table = not_none(catch.table)
     return two_box_settings(
         found[0],
         lines_of(found[0], files[found[0]]),
-        given(table.years),
-        given(table.ages),
+        not_none(table.years),
+        not_none(table.ages),
         bool(catch.plus_group),
     )

@@ -10,7 +10,7 @@ import numpy as np
 from spa_core import InputError
 from spa_core.numerics.arrays import Array, divide, known_mean, positive, scaled_to_one
 from spa_core.validation import MAX_INDICES, check_count
-from spa_core.wording import runs_text
+from spa_core.wording import ranges_text
 from spa_io.cells.numerals import Cell
 from spa_io.formats.free_format import declared, leading_values, row_values, tokens, whole_numbers
 from spa_io.formats.vpa2box_control import content_of, controls_of
@@ -227,7 +227,7 @@ class _Reader:
         counts = Counter(self._year(words[0]) for words in rows)
         if twice := [year for year, count in counts.items() if count > 1]:
             notes.append(
-                f"{source} has more than one line for {runs_text(twice)}. The last is read."
+                f"{source} has more than one line for {ranges_text(twice)}. The last is read."
             )
         facts = IndexFacts(
             name=name,

@@ -5,8 +5,8 @@ import numpy as np
 from spa_core import InputError
 from spa_core.data.stock import out_of_range
 from spa_core.numerics.arrays import Array, overlap, relabel, span_of
-from spa_core.validation import given
-from spa_core.wording import ages_text, runs_text, span_text
+from spa_core.validation import not_none
+from spa_core.wording import ages_text, ranges_text, span_text
 from spa_io.tables.table import Labels, Table, place_text
 
 
@@ -34,9 +34,9 @@ def fish_left_out(source: str, table: Table, years: Labels, ages: Labels) -> lis
     """A note on the fish that a table by year and age has outside these years and ages."""
     has_fish = table.values > 0
     places = []
-    if other_years := set(np.compress(has_fish.any(1), given(table.years))) - set(years):
-        places.append(runs_text(other_years))
-    if other_ages := set(np.compress(has_fish.any(0), given(table.ages))) - set(ages):
+    if other_years := set(np.compress(has_fish.any(1), not_none(table.years))) - set(years):
+        places.append(ranges_text(other_years))
+    if other_ages := set(np.compress(has_fish.any(0), not_none(table.ages))) - set(ages):
         places.append(ages_text(other_ages))
     return [f"{source}: the catch has no {place}, so those fish are left out." for place in places]
 
@@ -68,6 +68,6 @@ def biology(source: str, table: Table, years: Labels, ages: Labels) -> tuple[Arr
             if years[rows]:
                 values[rows] = values[edge]
                 notes.append(
-                    f"{source} {verb} in {years[edge]}, repeated for {runs_text(years[rows])}."
+                    f"{source} {verb} in {years[edge]}, repeated for {ranges_text(years[rows])}."
                 )
     return values, notes

@@ -21,7 +21,7 @@ from spa_core.numerics.arrays import (
     span_of,
 )
 from spa_core.validation import MAX_VALUE
-from spa_core.wording import cells_text, choices_text, runs_text, span_text
+from spa_core.wording import cells_text, choices_text, ranges_text, span_text
 from spa_io.options import ROLE_TITLES, NoTable
 from spa_io.roles.aligning import biology, check_values, fish_left_out, on_labels
 from spa_io.roles.codes import CATCHES
@@ -232,7 +232,7 @@ class _Builder:
         else:
             self.fields[role][self._fresh_name(role, table.name or role)] = values
         if beyond := set(own) - set(wanted):
-            self.notes.append(f"{part.name}: the catch has no {runs_text(beyond)}; not used.")
+            self.notes.append(f"{part.name}: the catch has no {ranges_text(beyond)}; not used.")
 
     def _add_index(self, part: Part, table: Table) -> None:
         facts = part.index or IndexFacts(name=part.name)

@@ -7,7 +7,7 @@ import numpy as np
 from spa_core import InputError
 from spa_core.wording import choices_text
 from spa_io.options import ROLE_TITLES, AmbiguousInput, ReadOptions
-from spa_io.roles.evidence import belied
+from spa_io.roles.evidence import values_contradict
 from spa_io.roles.fleets import PLUS, could_be_fleets, summed
 from spa_io.roles.naming import names_other_measure
 from spa_io.roles.part import LOWESTOFT, Evidence, Part, parts_named
@@ -165,7 +165,7 @@ def _is_doubtful(part: Part) -> bool:
     """A catch that is hidden, or holds proportions, is no surer than a table with no name."""
     if part.role != "catch" or part.evidence == Evidence.USER:
         return False
-    return part.hidden or (part.table is not None and belied("catch", part.table))
+    return part.hidden or (part.table is not None and values_contradict("catch", part.table))
 
 
 def _may_continue(catch: Part, part: Part) -> bool:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from spa_core.numerics.arrays import Array, divide, positive
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io.roles.naming import words
 from spa_io.roles.part import Part
 from spa_io.tables.table import Table, without_negatives
@@ -12,8 +12,8 @@ from spa_io.tables.table import Table, without_negatives
 
 def per_unit_effort(part: Part, effort: Table) -> Part:
     """A tuning table has its effort beside the catches, as in a Lowestoft file."""
-    table, facts = given(part.table), given(part.index)
-    spent = positive(effort.values_on(given(table.years)))
+    table, facts = not_none(part.table), not_none(part.index)
+    spent = positive(effort.values_on(not_none(table.years)))
     if re.search(r"[cl]pue|\bper\b|\brates?\b", words(f"{part.name} {table.caption}")):
         note = "is named as a rate already, so it is not divided by its effort"
     else:
@@ -42,9 +42,9 @@ def with_catch_rates(parts: list[Part]) -> list[Part]:
     for name, effort in by_role["effort"].items():
         landings = by_role["landings"].get(name)
         if name and landings and name not in by_role["cpue"]:
-            landed, spent = given(landings.table), given(effort.table)
+            landed, spent = not_none(landings.table), not_none(effort.table)
             rate = divide(
-                without_negatives(landed.values), positive(spent.values_on(given(landed.years)))
+                without_negatives(landed.values), positive(spent.values_on(not_none(landed.years)))
             )
             table = replace(landed, values=rate, name=name)
             changed = {

@@ -7,8 +7,8 @@ import numpy as np
 from spa_core import InputError, Stock
 from spa_core.data.discards import mean_weight, weights_apart, with_later_weights_mixed
 from spa_core.numerics.arrays import Array, divide, positive
-from spa_core.validation import given
-from spa_core.wording import cells_text, runs_text
+from spa_core.validation import not_none
+from spa_core.wording import cells_text, ranges_text
 from spa_io.roles.aligning import biology, fish_left_out, on_labels
 from spa_io.roles.evidence import are_shares
 from spa_io.roles.part import LOWESTOFT, Evidence, Part
@@ -62,7 +62,7 @@ def _share_of(total: Table, discards: Part) -> Table:
         values[sampled, last + 1 :] = 0
         notes.append(f"{name} stops at age {total.ages[last]}: no older fish are discarded.")
     if not sampled.all():
-        notes.append(f"{name} has no values for {runs_text(np.compress(~sampled, total.years))}.")
+        notes.append(f"{name} has no values for {ranges_text(np.compress(~sampled, total.years))}.")
     share = divide(values, positive(total.values))
     if (share > ROUNDING).any():
         cells = cells_text(share > ROUNDING, total.years, total.ages)
@@ -127,7 +127,7 @@ def with_weights_completed(stock: Stock, found: list[Part], cast: list[Part]) ->
         return stock
     name = landed[0].name
     try:
-        weights = positive(biology(name, given(landed[0].table), stock.years, stock.ages)[0])
+        weights = positive(biology(name, not_none(landed[0].table), stock.years, stock.ages)[0])
     except InputError:
         return stock  # a note says already that it is not used
     if stock.discard_weight is None:
@@ -138,7 +138,7 @@ def with_weights_completed(stock: Stock, found: list[Part], cast: list[Part]) ->
 def _with_mean_weights(stock: Stock, name: str) -> Stock:
     if stock.discard_weight is None:
         return stock
-    share, landed = given(stock.discard_share), given(stock.catch_weight)
+    share, landed = not_none(stock.discard_share), not_none(stock.catch_weight)
     mean = mean_weight(share, positive(landed), positive(stock.discard_weight))
     note = f"The catch weights are the mean of the landed fish, in '{name}', and of the discards."
     mixed = replace(
@@ -148,14 +148,14 @@ def _with_mean_weights(stock: Stock, name: str) -> Stock:
 
 
 def _with_discard_weights(stock: Stock, name: str, landed: Array) -> Stock:
-    share = given(stock.discard_share)
-    weights = positive(divide(given(stock.catch_weight) - (1 - share) * landed, positive(share)))
+    share = not_none(stock.discard_share)
+    weights = positive(divide(not_none(stock.catch_weight) - (1 - share) * landed, positive(share)))
     note = f"The discard weights are worked out from the catch weights and those in '{name}'."
     return replace(stock, discard_weight=weights, notes=(*stock.notes, note))
 
 
 def _with_disagreement_noted(stock: Stock, name: str, stated: Array) -> Stock:
-    fish = stock.catch * (1 - given(stock.discard_share))
+    fish = stock.catch * (1 - not_none(stock.discard_share))
     ours, theirs = fish * weights_apart(stock)[0], fish * stated
     both = ~np.isnan(ours + theirs)
     ratio = divide(np.where(both, ours, 0).sum(-1), np.where(both, theirs, 0).sum(-1))
@@ -164,6 +164,6 @@ def _with_disagreement_noted(stock: Stock, name: str, stated: Array) -> Stock:
     note = (
         "Landings are the catch less the discards, in weight. With the weights in "
         f"'{name}' they would differ by over {DISAGREE:.0%} in "
-        f"{runs_text(np.compress(differs, stock.years))}."
+        f"{ranges_text(np.compress(differs, stock.years))}."
     )
     return replace(stock, notes=(*stock.notes, note))

@@ -48,11 +48,11 @@ def weighed(part: Part, clues: Iterable[Clue]) -> Part:
         clues.append(Clue("stock_weight", "", Evidence.NONE, NAME * UNLIKELY))
     scores = {
         role: sum(clue.weight for clue in clues if clue.role == role)
-        * (UNLIKELY if table and belied(role, table) else 1)
+        * (UNLIKELY if table and values_contradict(role, table) else 1)
         for role in dict.fromkeys(clue.role for clue in clues)
     }
     best, *others = sorted(scores, key=lambda role: -scores[role])
-    if table and scores[best] < FAINT and belied(best, table):
+    if table and scores[best] < FAINT and values_contradict(best, table):
         title = ROLE_TITLES[best or "unused"].lower()
         return replace(part, role="unused", remark=f"its values are unlike {title}")
     own = max((clue for clue in clues if clue.role == best), key=lambda clue: clue.weight)
@@ -61,7 +61,7 @@ def weighed(part: Part, clues: Iterable[Clue]) -> Part:
     close = [
         role for role in others if role and best and table and scores[role] >= CLOSE * scores[best]
     ]
-    if table and best and best != "catch" and belied(best, table) and not close:
+    if table and best and best != "catch" and values_contradict(best, table) and not close:
         note = (
             f"{part.name} is read as {ROLE_TITLES[best].lower()}, though its values are "
             "unlike that. Check its role."
@@ -71,7 +71,7 @@ def weighed(part: Part, clues: Iterable[Clue]) -> Part:
     return replace(part, role=best, share=share, evidence=own.evidence, table=table, rival=rival)
 
 
-def belied(role: Role | None, table: Table) -> bool:
+def values_contradict(role: Role | None, table: Table) -> bool:
     """Whether the range, shape or sums of the values speak against a role."""
     known = table.values[table.values >= 0]
     if not known.size or table.samples:

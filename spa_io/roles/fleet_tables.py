@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core.numerics.arrays import positive
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io.roles.naming import INDEX, words
 from spa_io.roles.part import Evidence, Part
 
@@ -61,7 +61,7 @@ def _is_catch(columns: dict[str, Part]) -> bool:
 
 def _is_product(columns: dict[str, Part]) -> bool:
     """Whether the mass is numbers × weight, in any unit."""
-    numbers, weight, mass = (given(columns[key].table) for key in ("numbers", "weight", "mass"))
+    numbers, weight, mass = (not_none(columns[key].table) for key in ("numbers", "weight", "mass"))
     if not numbers.values.shape == weight.values.shape == mass.values.shape:
         return False
     gaps = np.log(positive(numbers.values * weight.values) / positive(mass.values))
@@ -77,7 +77,7 @@ def _as_catch(columns: dict[str, Part]) -> list[Part]:
         "If the numbers are surveys, give them the role of an index."
     )
     evidence = numbers.evidence if numbers.role == "catch" else Evidence.CAPTION
-    table = given(numbers.table).noted(note)
+    table = not_none(numbers.table).noted(note)
     found = [replace(numbers, role="catch", evidence=evidence, table=table, set_aside=note)]
     if weight := columns.get("weight"):
         found.append(replace(weight, role="catch_weight", evidence=evidence))

@@ -8,7 +8,7 @@ import numpy as np
 
 from spa_core import InputError
 from spa_core.numerics.arrays import Array, divide
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import choices_text
 from spa_io.roles.naming import names_outdated, words
 from spa_io.roles.part import Evidence, Part
@@ -27,7 +27,7 @@ def could_be_fleets(parts: Sequence[Part]) -> bool:
     return (
         parts[0].role == "catch"
         and len(tables) == len(parts) > 1
-        and len({given(table.ages)[-1] for table in tables}) == 1
+        and len({not_none(table.ages)[-1] for table in tables}) == 1
     )
 
 
@@ -36,14 +36,17 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
     for part in fleets:
         if part.table is None or not part.table.is_matrix:
             raise part.problem or InputError(f"{part.name} is not a table by year and age.")
-    tables, name = [given(part.table) for part in fleets], PLUS.join(part.name for part in fleets)
+    tables, name = (
+        [not_none(part.table) for part in fleets],
+        PLUS.join(part.name for part in fleets),
+    )
     plus_group = any(table.plus_group for table in tables)
-    if plus_group and len({given(table.ages)[-1] for table in tables}) > 1:
+    if plus_group and len({not_none(table.ages)[-1] for table in tables}) > 1:
         raise InputError(
             f"{name}: their plus groups begin at different ages, so they cannot be added."
         )
-    years = label_range(name, (year for table in tables for year in given(table.years)), "years")
-    ages = label_range(name, (age for table in tables for age in given(table.ages)), "ages")
+    years = label_range(name, (year for table in tables for year in not_none(table.years)), "years")
+    ages = label_range(name, (age for table in tables for age in not_none(table.ages)), "ages")
     catches = np.array([_catch_on(table, years, ages) for table in tables])
     notes = [note for table in tables for note in table.notes]
     notes.append(f"The catch is the sum of {choices_text(part.name for part in fleets)}.")
@@ -64,10 +67,10 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
     weights = _weights_of(fleets, parts)
     if not weights:
         return [catch]
-    each = [without_negatives(given(part.table).values_on(years, ages)) for part in weights]
+    each = [without_negatives(not_none(part.table).values_on(years, ages)) for part in weights]
     mass = np.where(catches > 0, catches * each, 0).sum(0)
     mean = replace(
-        given(weights[0].table), values=divide(mass, total.values), years=years, ages=ages
+        not_none(weights[0].table), values=divide(mass, total.values), years=years, ages=ages
     )
     return [
         catch,
@@ -77,7 +80,7 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
 
 def _catch_on(table: Table, years: Labels, ages: Labels) -> Array:
     """A year or age that a fleet's table lacks is no catch. A missing cell stays missing."""
-    covered = np.outer(np.isin(years, given(table.years)), np.isin(ages, given(table.ages)))
+    covered = np.outer(np.isin(years, not_none(table.years)), np.isin(ages, not_none(table.ages)))
     return np.where(covered, without_negatives(table.values_on(years, ages)), 0)
 
 

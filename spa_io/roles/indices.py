@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from spa_core.numerics.arrays import positive
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io.cells.labels import names_ages
 from spa_io.options import ReadOptions
 from spa_io.roles.naming import OUTDATED, names_outdated, words
@@ -33,13 +33,13 @@ def with_numbered_series(parts: list[Part], options: ReadOptions) -> list[Part]:
 
 
 def _corner(part: Part) -> str:
-    return words(given(part.table).caption.split("\n")[-1])
+    return words(not_none(part.table).caption.split("\n")[-1])
 
 
 def _holds_series(part: Part, of_frasyr: bool) -> bool:
     name, corner = words(stem(part.file)), _corner(part)
     if of_frasyr and re.fullmatch(r"(index|cpue)( \d+)?", name):
-        return not any(map(names_ages, words(given(part.table).caption).split()))
+        return not any(map(names_ages, words(not_none(part.table).caption).split()))
     return bool(re.fullmatch(r"(index|series|fleet|survey)( no| number)?|no|id", corner))
 
 
@@ -54,7 +54,7 @@ def _as_ages(part: Part) -> Part:
 
 
 def _each_row(part: Part) -> list[Part]:
-    table = given(part.table).noted(
+    table = not_none(part.table).noted(
         f"{part.name}: each numbered row is read as a yearly index. "
         "If they are ages, set its layout to ages in rows."
     )
@@ -83,7 +83,7 @@ def with_copies_off(parts: list[Part]) -> tuple[list[Part], list[str]]:
         if part.evidence == Evidence.USER or not (twin or part.hidden):
             kept.append(part)
             continue
-        facts = given(part.index)
+        facts = not_none(part.index)
         name = f"{facts.name} (other copy)" if twin else facts.name
         off[part.name] = replace(part, index=replace(facts, name=name, used=False, effort=None))
         reason = f"repeats '{twin.name}'" if twin else "is on a hidden sheet"
@@ -93,9 +93,9 @@ def with_copies_off(parts: list[Part]) -> tuple[list[Part], list[str]]:
 
 
 def _merit(part: Part) -> tuple[object, ...]:
-    table = given(part.table)
+    table = not_none(part.table)
     seen = np.flatnonzero((table.values > 0).reshape(len(table.values), -1).any(axis=1))
-    last = given(table.years)[seen[-1]] if seen.size else 0
+    last = not_none(table.years)[seen[-1]] if seen.size else 0
     return (
         part.evidence == Evidence.USER,
         not part.hidden,
@@ -107,15 +107,15 @@ def _merit(part: Part) -> tuple[object, ...]:
 
 def _are_copies(a: Part, b: Part) -> bool:
     """The same values from another file or sheet; or under a like name, nearly the same."""
-    one, other = given(a.table), given(b.table)
+    one, other = not_none(a.table), not_none(b.table)
     if (a.grid or a.file) == (b.grid or b.file) or one.is_matrix != other.is_matrix:
         return False
-    gaps = np.log(positive(one.values) / positive(other.values_on(given(one.years), one.ages)))
+    gaps = np.log(positive(one.values) / positive(other.values_on(not_none(one.years), one.ages)))
     gaps = gaps[np.isfinite(gaps)]
     if gaps.size < 4:
         return False
     spread = np.median(np.abs(gaps - np.median(gaps)))
-    allowed = _revision_allowed(given(a.index), given(b.index))
+    allowed = _revision_allowed(not_none(a.index), not_none(b.index))
     return bool(spread < allowed or np.median(np.abs(gaps)) < SAME)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from spa_core import InputError
 from spa_core.errors import LimitError
-from spa_core.wording import runs_text
+from spa_core.wording import ranges_text
 from spa_io.cells.numerals import Cell, as_raised
 from spa_io.sources.grid import MAX_CELLS, Grid, clean, make_grid
 from spa_io.sources.ods import COVERED, is_ods, ods_sheets
@@ -66,7 +66,9 @@ def workbook_grids(name: str, data: bytes) -> dict[str, Grid]:
 def _covered_notes(grid: Grid, rows: list[int]) -> tuple[str, ...]:
     if not rows:
         return ()
-    return (f"{grid.name}, row {runs_text(rows)}: a value that a merged cell covers is not read.",)
+    return (
+        f"{grid.name}, row {ranges_text(rows)}: a value that a merged cell covers is not read.",
+    )
 
 
 def _sheets(name: str, data: bytes) -> Sheets:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core import InputError
-from spa_core.validation import MAX_INDICES, given
+from spa_core.validation import MAX_INDICES, not_none
 from spa_core.wording import count_text
 from spa_io.cells.labels import (
     OLDEST_AGE,
@@ -189,7 +189,7 @@ def _table(source: str, layout: _Layout, rows: list[Row], column: int, decimal: 
     totals: dict[Key, Cell] = {}
     plus_ages = set()
     for row in rows:
-        year = given(to_label(row.at(layout.year)))
+        year = not_none(to_label(row.at(layout.year)))
         age_cell = "" if layout.age is None else row.at(layout.age)
         age = to_label(age_cell)
         if age is None and not (names_total(age_cell) or (is_missing(age_cell) and not by_age)):
@@ -209,7 +209,7 @@ def _table(source: str, layout: _Layout, rows: list[Row], column: int, decimal: 
         table,
         plus_group=table.ages is not None and table.ages[-1] in plus_ages,
         notes=(*table.notes, *notes),
-        timing=time_of_year(given(to_label(row.at(layout.year))) for row in rows),
+        timing=time_of_year(not_none(to_label(row.at(layout.year))) for row in rows),
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from string import ascii_uppercase
 
 from spa_core import InputError
-from spa_core.wording import runs_text
+from spa_core.wording import ranges_text
 from spa_io.cells.labels import (
     Label,
     is_calendar_year,
@@ -114,7 +114,7 @@ def marked_block(grid: Grid, marks: Marks) -> Block:
         )
     notes = [f"{grid.name} is read as you marked it: {marks}."]
     if passed := [row.number for row in inside if row not in rows]:
-        notes.append(f"{grid.name}: no data are read from row {runs_text(passed)}.")
+        notes.append(f"{grid.name}: no data are read from row {ranges_text(passed)}.")
     return Block(
         text_of([row for row in grid.rows if row.number < marks.header]),
         "" if grid.spaced and to_label(header.at(marks.labels)) else str(header.at(marks.labels)),

@@ -7,7 +7,7 @@ import numpy as np
 
 from spa_core import InputError
 from spa_core.numerics.arrays import Array, Mask, labels_of, relabel
-from spa_core.validation import check_count, given
+from spa_core.validation import check_count, not_none
 from spa_io.cells.labels import CALENDAR, Label
 from spa_io.cells.numerals import DASHES, Cell, shown, to_number, unmarked
 from spa_io.options import Decimal
@@ -53,7 +53,7 @@ class Table:
 
     def values_on(self, years: Labels, ages: Labels | None = None) -> Array:
         """The values under other years, and any other ages. Those that it lacks are missing."""
-        values = relabel(self.values, given(self.years), years)
+        values = relabel(self.values, not_none(self.years), years)
         return relabel(values, self.ages, ages, axis=1) if self.ages and ages else values
 
 
@@ -125,7 +125,7 @@ def by_year_of_catch(source: str, cells: Mapping[Key, Cell]) -> tuple[dict[Key, 
             f"{source} is labelled by year class, and without ages its years are unknown."
         )
     moved: dict[Key, Cell] = {
-        (given(year) + given(age), age): cell for (year, age), cell in cells.items()
+        (not_none(year) + not_none(age), age): cell for (year, age), cell in cells.items()
     }
     note = f"{source} is labelled by year class: each value's year is its class plus its age."
     return moved, note

@@ -12,7 +12,7 @@ from spa_core import InputError, Stock, Units
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.stock import LATER_YEARS
 from spa_core.numerics.arrays import labels_of, relabel
-from spa_core.validation import MAX_YEARS, given
+from spa_core.validation import MAX_YEARS, not_none
 from spa_io.cells.labels import is_calendar_year, to_label
 from spa_io.options import Role
 from spa_io.reading import FileSet, cast_parts, require_a_table
@@ -49,7 +49,7 @@ def _ages_of_bare_rows(rows: tuple[Row, ...], stock: Stock, is_index: bool) -> S
     widths = {len(row.cells) - 1 for row in rows}
     if len(widths) != 1 or not all(is_calendar_year(row.at(0)) and row.is_numeric for row in rows):
         return None
-    (width,), first_year = widths, given(to_label(rows[0].at(0))).value
+    (width,), first_year = widths, not_none(to_label(rows[0].at(0))).value
     of_indices = {
         tuple(index.age_labels)
         for index in stock.indices
@@ -92,7 +92,9 @@ def data_for_a_merge(file_set: FileSet, old: Stock) -> tuple[NewData, list[Part]
     years = labels_of((min(ends), min(max(ends) + LATER_YEARS, min(ends) + MAX_YEARS - 1)))
     # The old weights are there to turn a fleet's catch rate into weight.
     weights: dict[str, Any] = {
-        key: given(old.a_year_on(key, len(years)))[np.clip(np.array(years) - old.years[0], 0, None)]
+        key: not_none(old.a_year_on(key, len(years)))[
+            np.clip(np.array(years) - old.years[0], 0, None)
+        ]
         for key in ("catch_weight", "stock_weight")
         if key in old.tables
     }

@@ -7,7 +7,7 @@ from spa_core.data.identity import likeness
 from spa_core.data.merging.same_indices import FEW_ROWS
 from spa_core.data.merging.scale import level_gap
 from spa_core.numerics.arrays import overlap, relabel, span_of
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io.options import AmbiguousInput, Role
 from spa_io.reading import FileSet, cast_parts
 from spa_io.roles.evidence import like_weights
@@ -50,7 +50,7 @@ def ask_about_unnamed_table(files: FileSet, stock: Stock, is_sample: bool) -> No
 
 def _gaps_by_role(table: Table, stock: Stock) -> dict[Role, float]:
     """How far its values are from the stock's table in each role. Infinite where there is none."""
-    ages = given(table.ages)
+    ages = not_none(table.ages)
     gaps = dict.fromkeys(USUAL_ROLES, np.inf)
     for role in (*USUAL_ROLES, *ROLES_IF_HELD):
         if (known := stock.tables.get(role)) is not None:
@@ -62,7 +62,7 @@ def _gaps_by_role(table: Table, stock: Stock) -> dict[Role, float]:
 
 
 def _fits_into(table: Table, stock: Stock, is_sample: bool) -> bool:
-    years, ages = span_of(given(table.years)), span_of(given(table.ages))
+    years, ages = span_of(not_none(table.years)), span_of(not_none(table.ages))
     reach = stock.years[0], stock.years[-1] + 2  # a survey may run ahead of the catch
     if is_sample:
         return ages == span_of(stock.ages) and overlap(years, reach) == years
@@ -71,7 +71,7 @@ def _fits_into(table: Table, stock: Stock, is_sample: bool) -> bool:
 
 def _is_its_catch(table: Table, stock: Stock, gaps: dict[Role, float]) -> bool:
     """It repeats the catch, or is a few rows that are far nearer to it than to any other table."""
-    years, ages = given(table.years), given(table.ages)
+    years, ages = not_none(table.years), not_none(table.ages)
     if len(years) > FEW_ROWS:
         as_catch = Stock(years=years, ages=ages, catch=np.abs(table.values))
         return likeness(stock, as_catch) == "same"

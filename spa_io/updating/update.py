@@ -19,7 +19,7 @@ from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
 from spa_core.settings.decisions import changed_settings
 from spa_core.settings.moving_on import for_the_new_year, moved_on
-from spa_core.wording import choices_text, count_text, runs_text, span_text
+from spa_core.wording import choices_text, count_text, ranges_text, span_text
 from spa_io.stored.one_stock import base_run, with_stock
 from spa_io.stored.project import KeptRun, Project
 
@@ -81,7 +81,7 @@ def updated(
     account = {
         "Your answers": [f"{subject}: {done}" for subject, done in result.settled.items()],
         "Answers that no question asked for": sorted(unasked),
-        "Years added": [runs_text(added)] if added else [],
+        "Years added": [ranges_text(added)] if added else [],
         "Revised": [count_text(len(revised), "cell")] if revised else [],
         "New tables": [
             title
@@ -108,7 +108,7 @@ def updated(
     answered = [Change(subject, "in doubt", done) for subject, done in result.settled.items()]
     action = f"Updated from {source}"
     if added:
-        action += f", adding {runs_text(added)}"
+        action += f", adding {ranges_text(added)}"
     entry = Decision(action=action, changes=(*answered, *cells, *changes))
     project = replace(project, settings=settings, runs=runs, log=(*project.log, entry))
     project = with_stock(project, stock)

@@ -39,7 +39,7 @@ from spa_core.assessment import last_log_sd
 from spa_core.numerics.arrays import span_of
 from spa_core.settings.analyses import Framework
 from spa_core.settings.sections import advice_settings
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import rounded
 
 FRAMEWORKS = {"ices": "ICES's steps", "dfo": "DFO's provisional points"}
@@ -215,7 +215,7 @@ def _outcome(space: Workspace, run: Assessment, found: LongTerm, framework: Fram
                 "This Flim is on the segmented curve, broken at Blim, as ICES has it. "
                 "That of the table below is on the curves that were simulated."
             )
-            if given(new.f_target) < 0.99 * fmsy:
+            if not_none(new.f_target) < 0.99 * fmsy:
                 caption += f" Fp.05 caps FMSY, which would be {number(fmsy)}."
             st.caption(caption)
     charts = long_term_charts(run, found)

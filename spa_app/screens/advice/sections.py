@@ -22,7 +22,7 @@ from spa_core.assess import advise
 from spa_core.numerics.arrays import Span
 from spa_core.settings.analyses import MAX_HORIZON
 from spa_core.settings.sections import advice_settings
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import rounded, span_text
 
 BASES = {
@@ -47,7 +47,7 @@ def advised_run(space: Workspace) -> tuple[Assessment, Advice]:
         run = full_run(space)
     if run.advice:
         return run, run.advice
-    return _with_usual_advice(space, run, given(options))
+    return _with_usual_advice(space, run, not_none(options))
 
 
 def _with_usual_advice(
@@ -277,7 +277,7 @@ def cautions(space: Workspace, run: Assessment, advice: Advice) -> None:
 
 
 def _state_ages(space: Workspace, run: Assessment, ages: Span) -> None:
-    sheet = given(given(space.settings.advice).sheet)
+    sheet = not_none(not_none(space.settings.advice).sheet)
     assume(space, run, sheet=replace(sheet, f_ages=ages, f_weighting=None))
 
 

@@ -19,7 +19,7 @@ from spa_core import Assessment, SheetSettings
 from spa_core.advice.options import Advice
 from spa_core.advice.sheet import Sheet, point_titles
 from spa_core.assessment import manual_model_of
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 FRAMEWORKS = {"": "Plain names", "ices": "ICES", "dfo": "DFO's three zones"}
 STATUS_QUO = {"mean": "The recent mean", "last_year": "The last year's"}
@@ -103,7 +103,7 @@ def _inputs(space: Workspace, run: Assessment) -> None:
 def _agreed_ages(run: Assessment, options: SheetSettings, change: Callable[..., None]) -> None:
     """Choosing one end takes the other from the run, unless that would put them out of order."""
     ages = {"": "Not stated"} | {str(age): str(age) for age in manual_model_of(run).ages_used}
-    first, last = options.f_ages or given(run.settings.fully_recruited)
+    first, last = options.f_ages or not_none(run.settings.fully_recruited)
     spans = {
         "That F is from age": lambda age: (age, max(age, last)),
         "To age": lambda age: (min(age, first), age),

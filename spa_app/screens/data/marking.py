@@ -8,7 +8,7 @@ from spa_app.ui import controls, show
 from spa_app.work.rereading import mark
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io.cells.numerals import shown
 from spa_io.formats.spreadsheets import grid_of
 from spa_io.roles.part import Part
@@ -19,7 +19,7 @@ MOST_ROWS, MOST_COLUMNS = 400, 120
 
 
 def marking(space: Workspace, part: Part) -> None:
-    held, name = given(space.intake), given(part.grid)
+    held, name = not_none(space.intake), not_none(part.grid)
     marked = held.files.options.marks
     try:
         grid = grid_of(held.files.files, part)

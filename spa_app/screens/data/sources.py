@@ -15,7 +15,7 @@ from spa_app.work.state import Intake
 from spa_app.work.workspace import Workspace
 from spa_core.data.rereading import EditsInTheWay
 from spa_core.numerics.arrays import span_of
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import span_text
 from spa_io import AmbiguousInput
 from spa_io.exports.lowestoft import lowestoft_files
@@ -173,7 +173,7 @@ def _offers(space: Workspace) -> None:
 
 
 def roles(space: Workspace) -> None:
-    held = given(space.intake)
+    held = not_none(space.intake)
     parts = {
         part.name: part
         for part in sorted(held.parts, key=lambda p: list(ROLE_TITLES).index(p.role or "unused"))

@@ -12,7 +12,7 @@ from spa_app.work.state import Intake
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.data.merging.questions import OpenQuestions, Question
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io.updating.update import SETTINGS_CHANGED, Update
 
 MOST_SHOWN = 2000
@@ -37,7 +37,7 @@ def preview(space: Workspace, held: Intake) -> None:
             controls.button("Merge the new data", intake.confirm_update, space, type="primary")
         if held.answers:
             controls.button("Answer again", intake.answer_merge, space, None)
-        if given(held.arrival).has_catch:
+        if not_none(held.arrival).has_catch:
             controls.button(
                 "Replace the data",
                 intake.replace_instead,
@@ -61,7 +61,7 @@ def preview(space: Workspace, held: Intake) -> None:
 def _ask_which_stock(space: Workspace, held: Intake) -> None:
     name, source = space.stock.name, intake.source_text(held.files)
     st.subheader("Is this the same stock?", anchor=False)
-    then = "are merged into" if given(held.arrival).new else "replace those of"
+    then = "are merged into" if not_none(held.arrival).new else "replace those of"
     show.message(
         "warning",
         f"The catch in {source} may be of '{name}'. If so, the new data {then} this project, "

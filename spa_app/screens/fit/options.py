@@ -25,8 +25,8 @@ from spa_core.defaults.complete import with_method_completed
 from spa_core.fits.method import IndexMethod, Method
 from spa_core.fits.xsa.method import XsaFit
 from spa_core.numerics.arrays import labels_of, span_of
-from spa_core.prepared import Model
-from spa_core.validation import given
+from spa_core.population_model import Model
+from spa_core.validation import not_none
 from spa_core.wording import rounded
 
 Draft = controls.Draft[Any]
@@ -176,7 +176,7 @@ def _xsa(model: Model, draft: Draft) -> None:
     controls.choice(
         "q is constant from age",
         {a: str(a) for a in ages} | {ages[-1]: "No plateau"},
-        min(given(fit.qage), ages[-1]),
+        min(not_none(fit.qage), ages[-1]),
         draft.setter("qage"),
     )
     controls.choice(
@@ -239,7 +239,7 @@ def _separable(model: Model, draft: Draft) -> None:
             years=(first, years[-1]), fixed_f={y: f for y, f in fit.fixed_f.items() if y >= first}
         ),
     )
-    level = rounded(given(model.settings.last_year.f), 3)
+    level = rounded(not_none(model.settings.last_year.f), 3)
     controls.switch(
         f"Hold F in {years[-1]} at {level:g}",
         bool(fit.hold_last_f),

@@ -24,12 +24,12 @@ from spa_core.numerics.arrays import divide
 from spa_core.results.summary import size_name, stock_size_key, summarise
 from spa_core.settings.decisions import changed_settings
 from spa_core.tuning.relations import cpue_as_index
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 
 def fit_outcome(space: Workspace, trial: Trial) -> None:
     run = space.cache.assess(space.stock, trial.settings, slot=f"fit {trial.draft.key}")
-    fit, method, title = given(run.fit), given(method_of(run.settings)), method_title(run)
+    fit, method, title = not_none(run.fit), not_none(method_of(run.settings)), method_title(run)
     in_use = not changed_settings(run.settings, space.settings)
     with st.container(horizontal=True, vertical_alignment="center"):
         use = partial(space.change, f"Used the fit: {title}", run.settings)

@@ -16,7 +16,7 @@ from spa_core.defaults.complete import with_method_completed
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.options import RECRUITMENT_TITLES, Structure
 from spa_core.fits.state_space.parameters import KINDS
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 
 STRUCTURES = {"from_data": "Chosen from the data", "sam": "SAM's default"}
 CORRELATIONS = {

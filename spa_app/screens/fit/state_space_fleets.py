@@ -8,7 +8,7 @@ from spa_app.screens.fit.age_groups import age_groups, ages_that
 from spa_app.ui import controls
 from spa_core import ExtraSd, StateSpaceFit, SurveyOptions
 from spa_core.fits.state_space.options import MEASURE_TITLES, OF_THE_FISHERY
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.wording import capitalised
 
 ERRORS = {"": "Not at all", "near": "More, the nearer the ages", "free": "Freely, pair by pair"}

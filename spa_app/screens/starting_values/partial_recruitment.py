@@ -14,7 +14,7 @@ from spa_app.work.workspace import Workspace
 from spa_core import CohortPR, GearPR, HistoricalPR, InputError, LinearPR, RecruitmentPR, SurveyPR
 from spa_core.data.year_classes import year_classes
 from spa_core.numerics.arrays import scaled_to_one, span_of
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.starting.cohort_method import CohortPattern
 from spa_core.starting.patterns import Pattern, converged_years, history_ages, survey_at_age
 from spa_core.starting.recruitment import RecruitmentPattern, recruit_ages

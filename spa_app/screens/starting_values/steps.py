@@ -12,7 +12,7 @@ from spa_app.views.charts.runs import overlay
 from spa_app.views.words import WEIGHTINGS, number, regression_title
 from spa_app.work.workspace import Workspace
 from spa_core import Cafsac, CatchCurve, IterateFB, MeanPattern, Paloheimo
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.summary import stock_size_key
 from spa_core.run import run_model
 from spa_core.settings.decisions import changed_settings

@@ -18,11 +18,11 @@ from spa_core.diagnostics.evidence import Evidence
 from spa_core.fits.along_slider import follow_along
 from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import Array
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.summary import stock_size_key
 from spa_core.settings.steps import Relation
 from spa_core.tuning.sweep import Sweep, sweep, sweep_of
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 LINE, LAST = -2, -1  # the traces that move, counted from the end of a chart's list
 
@@ -49,8 +49,8 @@ def frames_by_hand(
 def fitted_frames(
     run: Assessment, slider: Slider, evidence: Evidence | None = None
 ) -> dict[str, Any]:
-    method = given(method_of(run.settings))
-    fits = follow_along(given(run.follow), slider.key, slider.steps)
+    method = not_none(method_of(run.settings))
+    fits = follow_along(not_none(run.follow), slider.key, slider.steps)
     frames = _frames(run, sweep_of(model_on_show(run), fits.cohorts, indices_of(run)), evidence)
     if evidence:
         frames["residuals"] = packed(evidence.residuals(fits.cohorts))
@@ -64,7 +64,7 @@ def fitted_frames(
         ],
         "",
     )
-    objective = given(run.fit).objective
+    objective = not_none(run.fit).objective
     # An absurd end of the slider must not flatten the rest of the curve.
     highest = 1.5 * np.median([objective, *fits.objective[fits.converged]])
     return frames | {

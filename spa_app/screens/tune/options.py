@@ -19,7 +19,7 @@ from spa_core.numerics.arrays import known_mean
 from spa_core.results.by_hand import starting_f, with_oldest_f
 from spa_core.settings.carrying import adapt_settings
 from spa_core.tuning.relations import Relations, usable_surveys
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import rounded
 
 F_B_RULES = {
@@ -108,7 +108,7 @@ def model_options(space: Workspace) -> None:
             controls.span(
                 "Ages of that mean",
                 model.true_ages[:-1],
-                given(rule.ages),
+                not_none(rule.ages),
                 setter(space, "oldest_age.ages", "the ages that give F_B"),
             )
             controls.choice(
@@ -176,7 +176,7 @@ def _choose_rule(space: Workspace, key: str) -> None:
     ).settings.oldest_age.f
     rules: dict[str, dict[str, Any]] = {
         "oldest_age.ratio": {"ratio": 1.0},
-        "oldest_age.f": {"f": rounded(float(np.mean(given(yearly))), 2)},
+        "oldest_age.f": {"f": rounded(float(np.mean(not_none(yearly))), 2)},
         "oldest_age.multiplier": {"f": yearly},
     }
     space.adjust(
@@ -252,7 +252,7 @@ def regression_options(space: Workspace) -> None:
                 controls.span(
                     "Survey ages",
                     ages,
-                    given(relations.survey_ages),
+                    not_none(relations.survey_ages),
                     put("survey_ages", survey=index.name),
                 )
     show.table(regression_table(run))

@@ -18,7 +18,7 @@ from spa_core import Assessment, InputError
 from spa_core.assessment import gap_by_hand, model_of, refits
 from spa_core.defaults.dome import evidence_on_f_b
 from spa_core.fits.method import method_of
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 NO_REGRESSION = (
     "There is no regression to tune on: add effort, CPUE or a survey on the Data screen."
@@ -43,7 +43,7 @@ def live_panel(space: Workspace, truth: bool, read_only: bool = False) -> None:
         "sliders": controls,
         "ticks": indices.ticks(space, evidence),
         "hint": "" if read_only else _hint(space),
-        "back": left and f"Back to the fit: {given(method_of(left)).title}",
+        "back": left and f"Back to the fit: {not_none(method_of(left)).title}",
         "read_only": read_only,
         "data": space.data_id,
         "confirmed": space.drafts.get("confirmed"),

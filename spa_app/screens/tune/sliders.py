@@ -9,8 +9,8 @@ from spa_core import Assessment
 from spa_core.assessment import refits
 from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import Array
-from spa_core.prepared import Model
-from spa_core.validation import MAX_F, MAX_M, given
+from spa_core.population_model import Model
+from spa_core.validation import MAX_F, MAX_M, not_none
 from spa_core.wording import span_text
 
 MOST_CELLS = 1_000_000  # in one slider's frames; a huge stock gets coarser steps
@@ -46,7 +46,7 @@ def role_of(run: Assessment, key: str) -> str:
 
 def sliders(model: Model) -> list[Slider]:
     stock, rule, age = model.stock, model.settings.oldest_age, model.true_ages[-1]
-    f_b_key = given(model.f_b_key)
+    f_b_key = not_none(model.f_b_key)
     f_b_words = {
         "oldest_age.f": f"F at age {age} in every year",
         "oldest_age.multiplier": f"multiplier on the yearly F at age {age}",

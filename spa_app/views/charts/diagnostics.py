@@ -19,7 +19,7 @@ from spa_core.diagnostics.refits import on_the_ages_of
 from spa_core.diagnostics.sensitivity import CHANGE, dependence_on_start, ranked_effects
 from spa_core.fits.method import method_of
 from spa_core.results.summary import stock_size_key
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 RECENT = 20  # years
 
@@ -56,7 +56,7 @@ def m_profile_charts(run: Assessment, profile: Alternatives) -> list[Figure]:
         stock_size_key(run.summary),
     )
     m, runs = [float(label) for label in profile.runs], profile.runs.values()
-    measure = given(method_of(run.settings)).objective_title
+    measure = not_none(method_of(run.settings)).objective_title
     last = run.stock.years[-1]
     curves = (
         ("How well it fits", axis(measure), [r.fit.objective for r in runs if r.fit]),

@@ -31,7 +31,7 @@ from spa_core.advice.sheet import agreed, point_titles
 from spa_core.assessment import interval_of
 from spa_core.numerics.arrays import Array, divide, labels_of
 from spa_core.results.summary import stock_size_key
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import ages_text
 
 YELLOW = "#F0E442"
@@ -123,7 +123,7 @@ def _path(
         year_points("Years", size, f, years, marker=marker, showlegend=False),
     ]
     if interval_of(run, key) is not None:
-        ends = [given(interval_of(run, each))[:, -1] for each in (key, "mean_f")]
+        ends = [not_none(interval_of(run, each))[:, -1] for each in (key, "mean_f")]
         ends[1] = ends[1] * divide(f[-1], run.summary.mean_f[-1])  # as wide as the run's own F's
         traces.append(
             line(

@@ -11,7 +11,7 @@ from spa_app.views.tables.cells import Chance, Rough, Share, Tenths, from_column
 from spa_app.views.tables.run import heading
 from spa_app.views.words import mean_f_text, number, rough, with_unit
 from spa_core import Assessment, InputError
-from spa_core.advice.basis import Basis
+from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, reference_title
 from spa_core.advice.per_recruit import msy
@@ -345,7 +345,7 @@ def assumptions(run: Assessment, advice: Advice) -> Rows:
     return column_rows("Age", run.stock.age_labels[: len(basis.m)], columns)
 
 
-def _own_in(basis: Basis, step: int) -> dict[str, Array]:
+def _own_in(basis: ForecastBasis, step: int) -> dict[str, Array]:
     """What the data give for a projected year, where that is not the mean."""
     year = basis.in_year(step)
     own = {

@@ -7,7 +7,7 @@ from spa_app.views.words import number, with_unit
 from spa_core import Assessment
 from spa_core.advice.long_term.simulation import POINT_TITLES, SHARES, LongTerm
 from spa_core.advice.stock_recruit import CURVE_TITLES
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import span_text
 from spa_io.tables.writing import Rows
 
@@ -72,8 +72,8 @@ def in_words(found: LongTerm) -> str:
     )
     return (
         f"{own.runs:,} runs of 200 years (seed {own.seed}), by the method of ICES's EqSim, with "
-        f"the biology of {span_text(given(own.biology_years))} and the selection of "
-        f"{span_text(given(own.selection_years))}. Curves: {curves}. Recruitment is "
+        f"the biology of {span_text(not_none(own.biology_years))} and the selection of "
+        f"{span_text(not_none(own.selection_years))}. Curves: {curves}. Recruitment is "
         f"{'' if own.autocorrelated else 'not '}autocorrelated. The error in F has a CV of "
         f"{own.f_cv:g} and an autocorrelation of {own.f_phi:g}. F is the plain mean of ages "
         f"{span_text(found.f_ages)}.{f' SSB has {biomasses}.' * bool(biomasses)}"

@@ -22,7 +22,7 @@ from spa_core.numerics.arrays import Array
 from spa_core.results.summary import stock_size_key
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import RELATION_TITLES
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io.exports.result_tables import matrix_table, result_tables, summary_columns
 from spa_io.tables.writing import Rows, column_rows
 
@@ -55,7 +55,7 @@ def main_summary(run: Assessment) -> Rows:
                 Figures(low and f"{low} to {high}") for low, high in pairs
             ]
     if size == "ssb":
-        columns[heading(run, "total_biomass")] = _texts(given(run.summary.total_biomass))
+        columns[heading(run, "total_biomass")] = _texts(not_none(run.summary.total_biomass))
     if run.summary.ages_missing.any():
         columns[heading(run, "ages_missing")] = run.summary.ages_missing.tolist()
     header, *rows = from_columns(columns)
@@ -93,7 +93,7 @@ def workbook_sheets(run: Assessment) -> dict[str, Rows]:
                 *([RELATION_TITLES[cast(Relation, row[0])], *row[1:]] for row in rows),
             ]
         elif name == "intervals":
-            keys = given(run.fit).log_se
+            keys = not_none(run.fit).log_se
             sheets["Intervals"] = [
                 ["Year", *(f"{SERIES[key]}: standard error of its log" for key in keys)],
                 *rows,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spa_core.advice.basis import Basis
+from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.long_term.draws import YEARS, Draws
 from spa_core.advice.long_term.past_years import PastYears
 from spa_core.advice.per_recruit import survivorship
@@ -35,7 +35,7 @@ class Pooled(NamedTuple):
 class Fishery:
     """`rule` has a target of 1. The stock starts from `recruits` in each year class."""
 
-    basis: Basis
+    basis: ForecastBasis
     past: PastYears
     recruits: float
     rule: SheetSettings | None = None

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spa_core.advice.basis import Basis
+from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.biology import Biology
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, known_mean, labels_of, positions, span_of
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.settings.analyses import AdviceSettings
-from spa_core.validation import check_inside, given
+from spa_core.validation import check_inside, not_none
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import span_text
 
@@ -35,8 +35,10 @@ class PastYears:
     prop_f: Array
 
 
-def past_years(model: Model, cohorts: Cohorts, basis: Basis, options: AdviceSettings) -> PastYears:
-    stock, asked, used = model.stock, given(options.simulation), len(basis.m)
+def past_years(
+    model: Model, cohorts: Cohorts, basis: ForecastBasis, options: AdviceSettings
+) -> PastYears:
+    stock, asked, used = model.stock, not_none(options.simulation), len(basis.m)
     spans = {}
     for key in ("biology_years", "selection_years"):
         spans[key] = getattr(asked, key) or span_of(stock.years[-USUAL_YEARS:])

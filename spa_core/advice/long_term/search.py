@@ -12,7 +12,7 @@ from spa_core.advice.stock_recruit import Pairs
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress
 from spa_core.settings.analyses import AdviceSettings
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 HIGHEST_F, STEPS, TRIAL_RUNS = 3.0, 41, 100
 TRIAL_GRID, NEARBY = np.append(0, np.geomspace(0.01, HIGHEST_F, 23)), np.geomspace(0.7, 1.43, 9)
@@ -25,7 +25,7 @@ class Search:
         self, fishery: Fishery, pairs: Pairs, options: AdviceSettings, progress: Progress
     ) -> None:
         self.fishery, self.pairs, self.breakpoint = fishery, pairs, options.breakpoint
-        self.options, self.progress, self.done = given(options.simulation), progress, 0.0
+        self.options, self.progress, self.done = not_none(options.simulation), progress, 0.0
         self.wins: dict[int, np.ndarray] = {}
         self._drawn = lru_cache(3)(self._draw)
         self.work = TRIAL_RUNS * len(TRIAL_GRID) + self.options.runs * (STEPS + 2 * len(NEARBY))

@@ -16,12 +16,12 @@ from spa_core.advice.stock_recruit import FEWEST_PAIRS, Pairs, stock_and_recruit
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span
 from spa_core.numerics.progress import Progress, no_progress
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings, CurveName, LongTermSettings, SheetSettings
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import runs_text, span_text
+from spa_core.wording import ranges_text, span_text
 
 POINT_TITLES = {
     "fmsy": "FMSY",
@@ -73,7 +73,7 @@ def what_it_reads(options: AdviceSettings, f_ages: Span | None) -> AdviceSetting
 
     `f_ages` are the run's.
     """
-    own = given(options.simulation)
+    own = not_none(options.simulation)
     sheet = options.sheet_as_tried(own)
     limit, trigger = sheet.b_limit, sheet.b_trigger
     return AdviceSettings(
@@ -97,7 +97,7 @@ def long_term(
 ) -> LongTerm:
     options = what_it_reads(asked, model.fully_recruited)
     pairs = _pairs(model, cohorts, options)
-    basis, own = advice_basis(model, cohorts, options), given(options.simulation)
+    basis, own = advice_basis(model, cohorts, options), not_none(options.simulation)
     past = past_years(model, cohorts, basis, options)
     fishery = Fishery(basis, past, float(pairs.recruits[pairs.used].mean()))
     with np.errstate(under="ignore"):
@@ -111,7 +111,7 @@ def long_term(
     first = search.draws(batches(own.runs)[0])
     wins = np.sum([*search.wins.values()], 0)
     return LongTerm(
-        ramp_foot=given(options.sheet).ramp_foot,
+        ramp_foot=not_none(options.sheet).ramp_foot,
         flim_by_ices=cache(partial(_flim_by_ices, fishery, pairs, options)),
         options=replace(
             own, biology_years=past.biology_years, selection_years=past.selection_years
@@ -138,7 +138,7 @@ def long_term(
 
 def _flim_by_ices(fishery: Fishery, pairs: Pairs, options: AdviceSettings) -> Point:
     """On the segmented curve alone, with its break at the limit."""
-    own = replace(given(options.simulation), curves=("segmented",))
+    own = replace(not_none(options.simulation), curves=("segmented",))
     search = Search(
         fishery, pairs, replace(options, simulation=own, breakpoint=own.b_limit), no_progress
     )
@@ -172,7 +172,7 @@ def _unlike_the_advice(model: Model, asked: AdviceSettings, own: LongTermSetting
 
 def _doubts_of_the_data(past: PastYears, pairs: Pairs, bmsy: float) -> Iterator[str]:
     if past.left_out:
-        yield f"The biology of {runs_text(past.left_out)} is left out, as no fish is mature then."
+        yield f"The biology of {ranges_text(past.left_out)} is left out, as no fish is mature then."
     seen = pairs.ssb[pairs.used]
     if bmsy < seen.min() or bmsy > seen.max():
         side = "below the least" if bmsy < seen.min() else "above the most"

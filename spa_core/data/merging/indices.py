@@ -11,7 +11,7 @@ from spa_core.data.merging.scale import agree
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, labels_of, relabel
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 # What reading a file may add to a name, and all punctuation.
 DECORATION = re.compile(r"\((switched off|other copy)\)|^index[ _]\d+(?=[ _].)|[\W_]")
@@ -60,7 +60,7 @@ def on_ages(index: Index, ages: Labels) -> Index:
         None if table is None else relabel(table, index.ages, ages, axis=1)
         for table in (index.values, index.weights)
     )
-    return replace(index, ages=ages, values=given(values), weights=weights)
+    return replace(index, ages=ages, values=not_none(values), weights=weights)
 
 
 def in_the_form_of(old: Index, new: Index) -> Index:

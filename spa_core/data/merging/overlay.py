@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from spa_core.numerics.arrays import Array, labels_of, relabel
-from spa_core.validation import given
+from spa_core.validation import not_none
 
 Labels: TypeAlias = tuple[int, ...]
 
@@ -16,7 +16,7 @@ def placed(values: Array | None, own: Labels, wanted: Labels) -> Array | None:
 
 def laid_over(before: Array | None, after: Array | None) -> Array:
     if before is None or after is None:
-        return given(after if before is None else before)
+        return not_none(after if before is None else before)
     return np.where(np.isnan(after), before, after)
 
 

@@ -14,7 +14,7 @@ from spa_core.data.merging.questions import ADD, AS_IT_IS, REPLACE, Answer, Inte
 from spa_core.data.merging.same_series import unused_name
 from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import relabel, years_seen
-from spa_core.wording import ages_text, runs_text
+from spa_core.wording import ages_text, ranges_text
 
 Matches: TypeAlias = dict[str, str | None]  # each new index's name in the stock, or None
 Verdict: TypeAlias = tuple[Answer | None, Index]
@@ -94,7 +94,7 @@ def _predecessor(index: Index, candidates: list[Index], interview: Interview) ->
         if place < len(candidates):
             answers["skip"] = "It continues another index"
         subject = f"Name of {index.name}" if place == 1 else f"Name of {index.name}, {place}"
-        years = runs_text(years_seen(index.values, index.years) or index.years)
+        years = ranges_text(years_seen(index.values, index.years) or index.years)
         text = f"Index '{index.name}' has {years}. Is it the same survey as '{old.name}'?"
         answer = interview.ask(subject, text, answers | ADD)
         if answer != "skip":

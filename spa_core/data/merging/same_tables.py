@@ -12,8 +12,8 @@ from spa_core.data.merging.overlay import carried_to, on_all_years
 from spa_core.data.merging.questions import AS_IT_IS, Answer, Interview
 from spa_core.data.stock import AGE_TABLES, UNIT_SIZES, Stock
 from spa_core.numerics.arrays import Array, divide, relabel, years_seen
-from spa_core.validation import given
-from spa_core.wording import runs_text
+from spa_core.validation import not_none
+from spa_core.wording import ranges_text
 
 NUMBERS = ("catch", "second_area_catch")
 WEIGHTS = ("catch_weight", "discard_weight", "stock_weight", "spawning_weight")
@@ -55,7 +55,7 @@ def _in_the_same_unit(old: Stock, new: NewData, key: str, interview: Interview) 
     answers = found.conversion | AS_IT_IS if doubted else AS_IT_IS | found.conversion
     if interview.ask(title, text, answers) != "convert":
         return new
-    by = relabel(np.where(found.rows, given(found.factor), 1.0), years, new.stock.years)[:, None]
+    by = relabel(np.where(found.rows, not_none(found.factor), 1.0), years, new.stock.years)[:, None]
     changes: dict[str, Any] = {key: values / by}
     if key == "catch" and new.stock.season_catch is not None:
         changes["season_catch"] = new.stock.season_catch / by
@@ -87,11 +87,11 @@ def _with_the_same_fish(old: Stock, new: NewData, interview: Interview) -> NewDa
             "It is best to add the discards to the files."
         )
         if interview.ask("Discards", text, answers) == "convert":
-            years = runs_text(years_seen(stock.catch, stock.years))
+            years = ranges_text(years_seen(stock.catch, stock.years))
             note = f"The discards of {years} are assumed, as a share of the catch."
             raised = np.where(share > 0, divide(stock.catch, 1 - share), stock.catch)
             return replace(_with(new, note, catch=raised), landed_weights=True)
-    elif new.discards_added and share is None and (given(stock.discard_share) > 0).any():
+    elif new.discards_added and share is None and (not_none(stock.discard_share) > 0).any():
         answers = {
             "convert": "Leave the discards out",
             "take": "Take it as it is: the earlier catch includes discards",
@@ -107,7 +107,7 @@ def _landed_part(new: NewData) -> NewData:
     combined = stock.catch_weight is not None and not new.landed_weights
     return _with(
         new,
-        catch=np.where(stock.catch == 0, 0, stock.catch * (1 - given(stock.discard_share))),
+        catch=np.where(stock.catch == 0, 0, stock.catch * (1 - not_none(stock.discard_share))),
         catch_weight=weights_apart(stock)[0] if combined else stock.catch_weight,
         discard_share=None,
         discard_weight=None,
@@ -135,7 +135,7 @@ def _with_mean_weights(old: Stock, new: NewData) -> NewData:
         return new
     return _with(
         new,
-        f"Landed fish in {runs_text(np.compress(fresh, stock.years))} are taken to weigh as in "
+        f"Landed fish in {ranges_text(np.compress(fresh, stock.years))} are taken to weigh as in "
         "the nearest year.",
         catch_weight=np.where(fresh[:, None], mean_weight(share, landed, discarded), np.nan),
     )
@@ -148,11 +148,11 @@ def _with_landings(old: Stock, new: NewData, interview: Interview) -> NewData:
     if later.any() and not new.last_year:
         years = np.compress(later, new.stock.years)
         answers: dict[Answer, str] = {
-            "add": f"Add {runs_text(years)}, with a blank catch at age to fill in",
-            "skip": f"Leave {runs_text(years)} out",
+            "add": f"Add {ranges_text(years)}, with a blank catch at age to fill in",
+            "skip": f"Leave {ranges_text(years)} out",
         }
         text = (
-            f"Landings: {runs_text(years)} has total landings, and no catch at age. If it is the "
+            f"Landings: {ranges_text(years)} has total landings, and no catch at age. If it is the "
             "intermediate year, enter its catch on Advice instead."
         )
         if interview.ask("New year", text, answers) == "add":
@@ -163,7 +163,7 @@ def _with_landings(old: Stock, new: NewData, interview: Interview) -> NewData:
 
 
 def _landings_on_scale(old: Stock, new: Stock, values: Array, interview: Interview) -> Array:
-    years, before, after = on_all_years(given(old.landings), old.years, values, new.years)
+    years, before, after = on_all_years(not_none(old.landings), old.years, values, new.years)
     if (found := scale.mismatch(before, after, years, scale.CATCH)) is None:
         return values
     text = f"Landings: {found.text} Are they in another unit?"

@@ -10,8 +10,8 @@ import numpy as np
 from spa_core.data.merging.overlay import Labels, laid_over
 from spa_core.data.merging.questions import Answer
 from spa_core.numerics.arrays import Array, Mask, known_mean, positive
-from spa_core.validation import given
-from spa_core.wording import count_text, rounded, runs_text
+from spa_core.validation import not_none
+from spa_core.wording import count_text, ranges_text, rounded
 
 NEIGHBOURS = 3  # years with which a year is compared
 BEYOND_HISTORY = 1.5  # times the series' largest step, in logs
@@ -56,7 +56,7 @@ class Mismatch:
         return {"convert": f"{verb} the new values by {rounded(figure, 4):,.10g}"}
 
     def converted(self, new: Array) -> Array:
-        return (new.T / np.where(self.rows, given(self.factor), 1.0)).T
+        return (new.T / np.where(self.rows, not_none(self.factor), 1.0)).T
 
 
 def mismatch(old: Array, new: Array, years: Labels, kind: Kind) -> Mismatch | None:
@@ -104,7 +104,7 @@ def _shift(old: Array, new: Array, years: Labels, kind: Kind) -> Mismatch | None
     text = f"in the {count_text(count, 'year')} that both have, the new values are "
     text += f"{_times_text(size)} the old."
     if left.any():
-        text += f" The old scale would stay in {runs_text(np.compress(left, years))}."
+        text += f" The old scale would stay in {ranges_text(np.compress(left, years))}."
     return Mismatch(text, unit or (size if kind.relative else None), np.ones(len(new), bool))
 
 
@@ -131,7 +131,7 @@ def _step(old: Array, new: Array, years: Labels, kind: Kind) -> Mismatch | None:
     rows = np.sign(steps) == np.sign(steps[np.nanargmax(np.abs(steps))])
     size = float(np.exp(_median(steps[rows])))
     text = (
-        f"the new values of {runs_text(np.compress(rows, years))} are about "
+        f"the new values of {ranges_text(np.compress(rows, years))} are about "
         f"{_times_text(rounded(size, 2))} what the series has had."
     )
     return Mismatch(text, _unit_near(size, kind, 1.3 if kind.weighed else 3.0), rows)

@@ -21,7 +21,7 @@ from spa_core.data.merging.same_tables import with_same_tables
 from spa_core.data.stock import AGE_TABLES, BIOLOGY, LATER_YEARS, MAY_RUN_ON, NAMED_SERIES, Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, labels_of, relabel, years_seen
-from spa_core.wording import runs_text
+from spa_core.wording import ranges_text
 
 # A year that these lack repeats another.
 CARRIED = (*BIOLOGY, "discard_share", "discard_weight", "catch_fit_weight")
@@ -72,7 +72,7 @@ def _beyond_the_catch(new: Stock, last_year: int) -> Iterator[str]:
     for title, table in every_table(replace(new, indices=(), gear_selection={})).items():
         later = (np.array(table.rows) > last_year) & ~np.isnan(table.values).all(-1)
         if later.any() and title not in held:
-            years = runs_text(np.compress(later, table.rows))
+            years = ranges_text(np.compress(later, table.rows))
             yield f"{title} of {years} cannot be used, as the catch at age ends in {last_year}."
 
 
@@ -91,7 +91,7 @@ def _joined(old: Stock, new: Stock, last_year: int) -> tuple[Stock, tuple[str, .
             notes = [note for note in notes if not note.startswith(f"{title} {REPEATED}")]
         known_before = old.years if key in old.tables else ()
         if key in CARRIED and (lacking := fill_new_years(fields[key], years, known_before)):
-            notes.append(f"{title} {REPEATED} {runs_text(lacking)}.")
+            notes.append(f"{title} {REPEATED} {ranges_text(lacking)}.")
             repeated.append(title)
 
     def by_year(before: Array | None, after: Array | None) -> Array:

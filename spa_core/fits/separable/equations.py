@@ -10,7 +10,7 @@ from spa_core.fits.index_fit import F_BOUNDS
 from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive, span_of
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.numerics.solver import Residuals, Solution, minimise
-from spa_core.prepared import Model, Trials, rows_of
+from spa_core.population_model import Model, Trials, rows_of
 from spa_core.validation import check_inside
 from spa_core.vpa.back_calculation import back_calculate, close_fishery
 from spa_core.vpa.catch_equation import share_caught

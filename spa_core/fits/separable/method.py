@@ -37,7 +37,7 @@ from spa_core.numerics.solver import (
     jacobian,
     minimise,
 )
-from spa_core.prepared import Model, Trials
+from spa_core.population_model import Model, Trials
 from spa_core.results.by_hand import with_last_year_f, with_oldest_f
 from spa_core.validation import (
     MAX_F,
@@ -45,7 +45,7 @@ from spa_core.validation import (
     assign,
     check_range,
     check_span,
-    given,
+    not_none,
 )
 from spa_core.vpa.catch_equation import share_caught
 from spa_core.vpa.cohorts import Cohorts
@@ -113,7 +113,7 @@ class SeparableFit(Method):
         """A held last-year F gives F_E at an age of fixed selection, × PR if that age is young."""
         if not self.hold_last_f or model.stock.years[-1] in self.fixed_f:
             return self.fixed_f
-        f, ages = given(model.settings.last_year.f), model.stock.ages
+        f, ages = not_none(model.settings.last_year.f), model.stock.ages
         if fixed := [age for age in self.fixed_selectivity if age in ages]:
             age = min(fixed, key=lambda age: abs(age - model.fully_recruited[0]))
             pr = model.partial_recruitment[age - ages[0]] if age < model.fully_recruited[0] else 1
@@ -163,7 +163,7 @@ def _flat_top(model: Model) -> dict[int, float]:
 
 def _fit(model: Model, options: SeparableFit, progress: Progress) -> Fitted:
     problem = Separable(model, options.years, options.held_f(model), options.fixed_selectivity)
-    starts = problem.starts(np.array([given(model.settings.last_year.f), *STARTS]))
+    starts = problem.starts(np.array([not_none(model.settings.last_year.f), *STARTS]))
     solution = problem.solve(starts, {}, progress=lambda done: progress(done / 2))
     best = best_start(solution)
     theta, objective, free = solution.theta[best], float(solution.objective[best]), problem.free

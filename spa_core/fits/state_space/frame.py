@@ -17,7 +17,7 @@ from spa_core.fits.state_space.options import Groups, StateSpaceOptions
 from spa_core.fits.state_space.parameters import NONE, Parameters
 from spa_core.fits.state_space.terms import Term
 from spa_core.numerics.arrays import Array, positive, relabel
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 
 NO_PART = -1e4  # the log of an age's part in a row that does not count it
 LEAST_PART = -600  # a log below this is of a weight or maturity that is 0 or missing

@@ -20,8 +20,8 @@ from spa_core.fits.state_space.options import FixedParameter, StateSpaceOptions
 from spa_core.fits.state_space.parameters import KINDS, NAMES, NONE, Use, padded
 from spa_core.fits.state_space.process import add_process, add_recruitment
 from spa_core.numerics.arrays import Array
-from spa_core.prepared import Model
-from spa_core.wording import runs_text
+from spa_core.population_model import Model
+from spa_core.wording import ranges_text
 
 MOST_AGES, MOST_SERIES = 30, 120
 
@@ -130,7 +130,7 @@ class Layout(Frame):
                 )
             named = scale.ages if scale.ages and len(scale.ages) < len(catch.ages) else [None]
             for age in named:
-                use = Use("catch_scale", age=age, number=number, detail=runs_text(scale.years))
+                use = Use("catch_scale", age=age, number=number, detail=ranges_text(scale.years))
                 place = self.parameters.take(use, number)
             self.offset[:, catch.rows][cells] = place
 

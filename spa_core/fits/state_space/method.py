@@ -17,7 +17,7 @@ from spa_core.fits.state_space.search import Solution, best_fit, continued, vani
 from spa_core.numerics.arrays import positive
 from spa_core.numerics.progress import Progress
 from spa_core.numerics.solver import correlation
-from spa_core.prepared import Model, Trials
+from spa_core.population_model import Model, Trials
 from spa_core.results.by_hand import f_that_takes_the_catch, with_last_year_f, with_oldest_f
 from spa_core.validation import check_memory
 from spa_core.wording import choices_text, count_text
@@ -97,7 +97,7 @@ class StateSpaceFit(StateSpaceOptions):
 
 
 def _solved(layout: Layout, progress: Progress) -> Solution:
-    rows, years, near = len(layout.sd), len(layout.years), layout.model.near
+    rows, years, near = len(layout.sd), len(layout.years), layout.model.warm_start
     check_memory(
         f"The state-space model of {years} years and {rows} series of states and data",
         8 * years * rows * (16 * rows + 4 * len(layout.parameters.kinds)),

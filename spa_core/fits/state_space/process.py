@@ -10,7 +10,7 @@ from spa_core.fits.state_space.parameters import Use
 from spa_core.fits.state_space.terms import Term
 from spa_core.numerics.arrays import Array
 from spa_core.results.abundance import lacking_for, per_fish
-from spa_core.wording import runs_text, span_text
+from spa_core.wording import ranges_text, span_text
 
 CURVES = {
     "ricker": (equations.ricker, ("a", "b")),
@@ -108,6 +108,6 @@ def _spawners(frame: Frame, title: str, years: int) -> Sum:
     if (none := np.max(ssb.part, -1)[: max(years, 1)] < LEAST_PART).any():
         raise InputError(
             f"{title} recruitment rests on SSB, and there is none in "
-            f"{runs_text(np.compress(none, frame.years))}. Fill in weights and maturity there."
+            f"{ranges_text(np.compress(none, frame.years))}. Fill in weights and maturity there."
         )
     return ssb

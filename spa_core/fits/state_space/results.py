@@ -12,7 +12,7 @@ from spa_core.fits.state_space.laplace import Mode
 from spa_core.fits.state_space.parameters import padded
 from spa_core.fits.state_space.search import Solution
 from spa_core.numerics.arrays import Array, known_mean, positive
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.summary import headline_series, next_year_numbers, summarise
 from spa_core.settings.analyses import CurveName
 from spa_core.vpa.cohorts import Cohorts

@@ -11,7 +11,7 @@ from spa_core.errors import InputError
 from spa_core.fits.observations import Observations, find_series
 from spa_core.fits.peel import latest_years
 from spa_core.numerics.arrays import Array, divide
-from spa_core.prepared import Model
+from spa_core.population_model import Model
 from spa_core.results.abundance import estimated_cells
 from spa_core.results.old_fish import FEWEST_YEARS, bulk_of_the_catch, plus_group_surplus
 

@@ -12,7 +12,7 @@ from spa_core.fits.state_space.options import RECRUITMENT_TITLES, StateSpaceOpti
 from spa_core.fits.state_space.places import notes_on_places
 from spa_core.fits.state_space.search import Solution
 from spa_core.numerics.arrays import years_seen
-from spa_core.wording import ages_text, cells_text, choices_text, runs_text
+from spa_core.wording import ages_text, cells_text, choices_text, ranges_text
 
 NO_CORRELATION = 2.0  # a log distance above this is a correlation below 0.01
 
@@ -22,7 +22,7 @@ def processes(options: StateSpaceOptions) -> str:
     if options.recruitment == "constant":
         breaks = options.recruitment_breaks
         recruits = "varies about a constant median"
-        recruits += f", which changes after {runs_text(breaks)}" if breaks else ""
+        recruits += f", which changes after {ranges_text(breaks)}" if breaks else ""
     elif not options.recruits_walk:
         recruits = f"varies about a {RECRUITMENT_TITLES[str(options.recruitment)]} curve of SSB"
     trend = " about a trend that is one too" * bool(options.f_trend)
@@ -60,7 +60,7 @@ def notes(solution: Solution, indices: list[Index]) -> list[str]:
         notes.append(_structure(layout))
     if (closed := closed_years(stock)).any():
         notes.append(
-            f"Every catch of {runs_text(np.compress(closed, stock.years))} is 0: the fishery is "
+            f"Every catch of {ranges_text(np.compress(closed, stock.years))} is 0: the fishery is "
             "taken as closed, with F = 0. If it was only not sampled, leave the cells blank."
         )
     if (missing := ~(stock.catch > 0) & ~closed[:, None]).any():
@@ -70,7 +70,7 @@ def notes(solution: Solution, indices: list[Index]) -> list[str]:
         )
     if (empty := missing.all(-1)).any():
         notes.append(
-            f"F in {runs_text(np.compress(empty, stock.years))} rests on its random walk and "
+            f"F in {ranges_text(np.compress(empty, stock.years))} rests on its random walk and "
             "the surveys, not on any catch."
         )
     uncorrelated = layout.parameters.of_kind("gap") & (solution.mode.theta > NO_CORRELATION)
@@ -85,7 +85,7 @@ def notes(solution: Solution, indices: list[Index]) -> list[str]:
     seen = {year for index in indices for year in years_seen(index.values, index.years)}
     if outside := seen - set(layout.years):
         notes.append(
-            f"Index values of {runs_text(outside)} lie outside the run, and are not fitted."
+            f"Index values of {ranges_text(outside)} lie outside the run, and are not fitted."
         )
     if layout.model.settings.equation != "exact":
         notes.append("The state-space model always uses the exact catch equation.")
@@ -122,4 +122,4 @@ def _extra_sds(options: StateSpaceOptions, stock: Stock) -> Iterator[str]:
     for own in options.extra_sds:
         if (name := options.name_of(own.index, stock)) != "":
             ages = f", {ages_text(own.ages)}" if own.ages else ""
-            yield f"{name or 'the catch'} in {runs_text(own.years)}{ages}"
+            yield f"{name or 'the catch'} in {ranges_text(own.years)}{ages}"

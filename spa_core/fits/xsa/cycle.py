@@ -12,8 +12,8 @@ from spa_core.errors import InputError
 from spa_core.fits.observations import FEWEST, Observations, Series
 from spa_core.fits.xsa.options import XsaOptions
 from spa_core.numerics.arrays import Array
-from spa_core.prepared import Model, Trials
-from spa_core.validation import given
+from spa_core.population_model import Model, Trials
+from spa_core.validation import not_none
 from spa_core.vpa.catch_equation import share_alive, share_caught
 from spa_core.vpa.cohorts import Cohorts, Start, used_once
 from spa_core.wording import choices_text
@@ -183,7 +183,9 @@ class Xsa:
     def _f_pools(self, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each cohort, the cells whose mean F it is shrunk to."""
         options = self.options
-        pools = [grid[year, :-1][-given(options.f_shrinkage_ages) :] for year in range(self.years)]
+        pools = [
+            grid[year, :-1][-not_none(options.f_shrinkage_ages) :] for year in range(self.years)
+        ]
         pools += [
             grid[:-1, age][-options.f_shrinkage_years :] for age in reversed(range(self.ages - 1))
         ]
@@ -267,7 +269,7 @@ class Xsa:
         caught = share_caught(mean, m, None if self.timing is None else self.timing[:, cells])
         estimate, weight = np.zeros((2, len(f), len(self.last_cell)))
         estimate[:, self.pooled] = np.log(self.catch[:, cells] / caught) - mean - m
-        weight[:, self.pooled] = (count > 0) / given(self.options.f_shrinkage_se) ** 2
+        weight[:, self.pooled] = (count > 0) / not_none(self.options.f_shrinkage_se) ** 2
         return estimate, weight
 
     def _shrink_to_mean_n(self, log_n: Array) -> tuple[Array, Array]:

@@ -17,11 +17,11 @@ from spa_core.fits.xsa.options import XsaOptions
 from spa_core.fits.xsa.survivors import survivor_tables
 from spa_core.numerics.arrays import Array, Mask, known_mean
 from spa_core.numerics.progress import Progress
-from spa_core.prepared import Model, Trials, batch_size, some_of
+from spa_core.population_model import Model, Trials, batch_size, some_of
 from spa_core.results.abundance import estimated_cells, has_younger_plus_group
 from spa_core.results.by_hand import as_f_e_and_pr, from_survivors, starting_f
 from spa_core.settings.origin import source_of_f
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_core.wording import Phrase, ages_text, choices_text
 
 TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
@@ -73,7 +73,7 @@ class XsaFit(XsaOptions):
         return replace(self, f_shrinkage_se=round(float(se), 1))
 
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
-        qage = min(given(self.qage), model.true_ages[-1])
+        qage = min(not_none(self.qage), model.true_ages[-1])
         other = qage - 1 if qage - 1 > max(self.rage, model.stock.ages[0]) else qage + 1
         return model.updated({"fit.qage": other}), Phrase("q constant from age {age}", age=other)
 
@@ -90,7 +90,7 @@ class XsaFit(XsaOptions):
             if self.rage >= model.stock.ages[0]
             else "proportional catchability",
             "no q plateau"
-            if given(self.qage) >= model.true_ages[-1]
+            if not_none(self.qage) >= model.true_ages[-1]
             else f"constant q from age {self.qage}",
             f"a taper of power {self.taper_power:g} over {self.taper_range} years"
             if self.taper_range

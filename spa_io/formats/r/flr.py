@@ -8,8 +8,8 @@ import numpy as np
 from spa_core import InputError
 from spa_core.data.discards import mean_weight
 from spa_core.numerics.arrays import divide, positive
-from spa_core.validation import given
-from spa_core.wording import runs_text
+from spa_core.validation import not_none
+from spa_core.wording import ranges_text
 from spa_io.formats.r.tables import labels_from, part_of, parts_of, with_values
 from spa_io.options import Role
 from spa_io.roles.part import IndexFacts, Part
@@ -68,7 +68,7 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
     tables["catch_weight"] = "catch.wt", weight
     if weight is None and (landed := _quant(source, stock, "landings.wt")):
         if share and discarded:
-            own = share.values_on(given(landed.years))
+            own = share.values_on(not_none(landed.years))
             mean = mean_weight(own, positive(landed.values), positive(discarded.values))
             landed = replace(landed, values=np.where(np.isnan(mean), landed.values, mean))
         note = (
@@ -82,7 +82,7 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
         }
     tables |= {role: (own, _quant(source, stock, own)) for role, own in BIOLOGY.items()}
     if slot == "catch.n" and (total := _quant(source, stock, "catch")) and total.is_yearly:
-        years = given(catch.years)
+        years = not_none(catch.years)
         tables["landings"] = "catch", Table(values=total.values_on(years), years=years)
     n, f = (_quant(source, stock, own) for own in ("stock.n", "harvest"))
     if n and f and stock.attribute("harvest").attribute("units").texts == ["f"]:
@@ -96,7 +96,7 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
             f"{source} has its mean F over ages {ages[0]:g}–{ages[1]:g}, unweighted. To use those, "
             "set them on Tune, under Model (fully_recruited)."
         )
-    plus_group = span.get("plusgroup") == given(catch.ages)[-1]
+    plus_group = span.get("plusgroup") == not_none(catch.ages)[-1]
     title = " ".join(stock.attribute("name").texts).strip()
     first = part_of(
         file,
@@ -121,7 +121,7 @@ def _catch(source: str, stock: R) -> tuple[str, Table, Table | None]:
         both = landed.values if discards is None else landed.values + np.nan_to_num(discards)
         blank = np.isnan(total.values).all(-1) if total else True
         if (lacking := np.asarray(blank & ~np.isnan(both).all(-1))).any():
-            years = runs_text(np.compress(lacking, given(landed.years)))
+            years = ranges_text(np.compress(lacking, not_none(landed.years)))
             others = "stands" if discards is None else "and discards.n stand"
             note = f"{source}: catch.n is blank in {years}, so landings.n {others} for the catch."
             if discards is not None and (np.isnan(discards) & (landed.values > 0))[lacking].any():
@@ -135,7 +135,7 @@ def _catch(source: str, stock: R) -> tuple[str, Table, Table | None]:
         share = replace(
             total, values=np.minimum(divide(discards, positive(total.values)), 1), notes=()
         )
-    return slot, given(with_values(total)), share
+    return slot, not_none(with_values(total)), share
 
 
 def index_parts(file: str, name: str, index: R, used: bool, plus_age: int | None) -> list[Part]:
@@ -145,7 +145,7 @@ def index_parts(file: str, name: str, index: R, used: bool, plus_age: int | None
     title = name.rpartition(": ")[2] if title in ("", "NA") else title
     if (whole := _quant(source, index, "index")) is None:
         raise InputError(f"{source} has no values in its index slot.")
-    table = given(with_values(whole))
+    table = not_none(with_values(whole))
     start, end, first, last = (span.get(key, np.nan) for key in ("startf", "endf", "min", "max"))
     effort = _quant(source, index, "effort")
     if effort and (not effort.is_yearly or np.nanmin(effort.values) == np.nanmax(effort.values)):
@@ -159,10 +159,10 @@ def index_parts(file: str, name: str, index: R, used: bool, plus_age: int | None
         ages=(int(first), int(last)) if table.is_yearly and 0 <= first <= last < 1000 else None,
         unit="biomass" if is_biomass else None,
         timing=(start, end) if np.isfinite([start, end]).all() else None,
-        effort=effort.values_on(given(table.years)) if effort else None,
+        effort=effort.values_on(not_none(table.years)) if effort else None,
         used=used,
     )
-    is_plus = bool(table.ages) and given(table.ages)[-1] == plus_age == span.get("plusgroup")
+    is_plus = bool(table.ages) and not_none(table.ages)[-1] == plus_age == span.get("plusgroup")
     return [part_of(file, name, "index", "index", replace(table, plus_group=is_plus), index=facts)]
 
 

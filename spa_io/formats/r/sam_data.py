@@ -7,7 +7,7 @@ import numpy as np
 from spa_core import InputError
 from spa_core.data.index import IndexUnit
 from spa_core.numerics.arrays import Array
-from spa_core.validation import given
+from spa_core.validation import not_none
 from spa_io.formats.r.tables import labels_from, part_of, parts_of
 from spa_io.options import Role
 from spa_io.roles.part import IndexFacts, Part
@@ -135,9 +135,9 @@ def fit_parts(file: str, name: str, fit: R) -> list[Part]:
         tables["discard_weight"] = "disMeanWeight", saved.biology("disMeanWeight")
     tables |= {"stored_n": ("logN", n), "stored_f": ("logF", f)}
     # The run needs SAM's years and ages, but for a last year that only a survey has.
-    known = given(n.years)
-    caught = np.compress(~np.isnan(catch.values).all(-1), given(catch.years)).tolist()
-    years, ages = known if known[-1] in caught else known[:-1], given(n.ages)
+    known = not_none(n.years)
+    caught = np.compress(~np.isnan(catch.values).all(-1), not_none(catch.years)).tolist()
+    years, ages = known if known[-1] in caught else known[:-1], not_none(n.ages)
     catch = Table(values=catch.values_on(years, ages), years=years, ages=ages)
     plus_group = saved.setting("maxAgePlusGroup", 0, 1) == 1
     first = part_of(file, name, "catch", "catch", catch, plus_group=plus_group, has_settings=True)

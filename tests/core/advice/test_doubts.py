@@ -8,7 +8,7 @@ from scipy.stats import norm
 
 from spa_core import AdviceSettings, InputError, OldestAge, SheetSettings, assess
 from spa_core.advice.per_recruit import msy, share_left_out
-from spa_core.advice.risk import Spread, uncertain_year
+from spa_core.advice.risk import SurvivorDraws, uncertain_year
 from spa_core.advice.stock_recruit import Curve, Pairs, fit_curve
 from spa_core.assess import advise
 from spa_core.assessment import manual_model_of
@@ -150,7 +150,7 @@ def test_the_risk_runs_from_no_catch_to_that_at_twice_the_current_f():
 
 def test_survival_and_recruits_have_their_own_luck_in_each_year():
     run = run_with()
-    first = uncertain_year(run.advice.basis, Spread(run.survivors[None], np.full(8, 0.2)))
+    first = uncertain_year(run.advice.basis, SurvivorDraws(run.survivors[None], np.full(8, 0.2)))
     luck = first.luck[:, 1, 3]
     assert first.after(np.zeros(())).older[:, 3] == pytest.approx(FIRST[2] * np.exp(-M[2]) * luck)
 

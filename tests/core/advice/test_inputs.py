@@ -20,7 +20,7 @@ from spa_core import (
     SurveyOptions,
     assess,
 )
-from spa_core.advice.risk import Spread, uncertain_year
+from spa_core.advice.risk import SurvivorDraws, uncertain_year
 from spa_core.assessment import manual_model_of
 from spa_core.data.subset import narrow
 from spa_core.run import assess_alone
@@ -277,7 +277,7 @@ def test_the_draws_have_the_error_of_survival_and_of_fish_that_were_not_estimate
     survivors = np.where(np.arange(8) == 1, np.nan, basis.survivors)
     sd, survival = np.log(stock.true_n[-12:-2, 0]).std(), np.linspace(0, 0.35, 8)
     replicates = 3 * survivors * np.exp(0.2 * norm.ppf(np.arange(0.5, 200) / 200))[:, None]
-    first = uncertain_year(replace(basis, survivors=survivors), Spread(replicates, survival))
+    first = uncertain_year(replace(basis, survivors=survivors), SurvivorDraws(replicates, survival))
     n = first.n(np.zeros(()))
     assert np.median(n[:, 2:], axis=0) == pytest.approx(survivors[2:])
     assert np.log(n).std(0) == pytest.approx([sd, sd, *[0.2] * 6], rel=0.07)
@@ -299,7 +299,9 @@ def test_recruits_that_a_survey_has_counted_keep_its_error():
         name="Young", years=range(1987, 2005), ages=(2,), values=values[:, None], timing=(0, 0)
     )
     run = assess(replace(stock, indices=(survey,)), awkward_truth(stock, advice=AdviceSettings()))
-    drawn = uncertain_year(run.advice.basis, Spread(run.survivors[None])).n(np.zeros(()))[:, 0]
+    drawn = uncertain_year(run.advice.basis, SurvivorDraws(run.survivors[None])).n(np.zeros(()))[
+        :, 0
+    ]
     precision = 1 / np.log(stock.true_n[-12:-2, 0]).var() + 1 / noise[2:17].var()
     assert np.log(drawn).std() == pytest.approx(precision**-0.5, rel=0.06)
 

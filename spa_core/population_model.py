@@ -12,7 +12,7 @@ from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions, positive
 from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
-from spa_core.validation import check_inside, given
+from spa_core.validation import check_inside, not_none
 from spa_core.vpa.back_calculation import back_calculate
 from spa_core.vpa.cohorts import Cohorts, MeanOver, Start, Treatment, oldest_true_column
 from spa_core.vpa.seasons import check_seasons, run_by_season, seasonal_run
@@ -25,12 +25,12 @@ Trials: TypeAlias = Mapping[str, ArrayLike]
 class Model:
     """`stock` is already narrowed, and `settings` have no gaps. defaults/ makes them.
 
-    `near` is the state of a like fit, from which a method may start.
+    `warm_start` is the state of a similar fit, from which a method may start its search.
     """
 
     stock: Stock
     settings: Settings
-    near: object = None
+    warm_start: object = None
 
     def __post_init__(self) -> None:
         _check_fit(self)
@@ -40,7 +40,7 @@ class Model:
 
     @property
     def treatment(self) -> Treatment:
-        return given(self.settings.oldest_age.treatment)
+        return not_none(self.settings.oldest_age.treatment)
 
     @property
     def oldest(self) -> int:
@@ -57,11 +57,11 @@ class Model:
 
     @property
     def fully_recruited(self) -> Span:
-        return given(self.settings.fully_recruited)
+        return not_none(self.settings.fully_recruited)
 
     @property
     def partial_recruitment(self) -> Array:
-        return self.by_age(given(self.settings.last_year.partial_recruitment))
+        return self.by_age(not_none(self.settings.last_year.partial_recruitment))
 
     def run(self, trials: Trials | None = None) -> Cohorts:
         """Back-calculate. `trials` puts batches of values in place of settings, by their keys.
@@ -82,8 +82,8 @@ class Model:
         if equation == "seasonal":
             return seasonal_run(catch, m, start, np.asarray(self.settings.catch_timing))
         if equation == "by_season":
-            return run_by_season(catch, m, start, given(self.stock.season_catch))
-        return back_calculate(catch, m, start, given(equation))
+            return run_by_season(catch, m, start, not_none(self.stock.season_catch))
+        return back_calculate(catch, m, start, not_none(equation))
 
     def catch(self, trials: Trials | None = None) -> Array:
         return np.asarray((trials or {}).get("catch", self.stock.catch), dtype=float)
@@ -92,7 +92,7 @@ class Model:
         """All losses but fishing, by year and age: M, and any emigration."""
         settings = self.settings
         if settings.m is None:
-            m = self._value("m_multiplier", trials)[..., None, None] * given(
+            m = self._value("m_multiplier", trials)[..., None, None] * not_none(
                 self.stock.natural_mortality
             )
         else:
@@ -115,7 +115,7 @@ class Model:
         settings, stock = self.settings, self.stock
         if settings.m is not None or len(stock.later_years.get("natural_mortality", ())) < years:
             return None
-        table = given(stock.a_year_on("natural_mortality", years))[[len(stock.years) - 1, -1]]
+        table = not_none(stock.a_year_on("natural_mortality", years))[[len(stock.years) - 1, -1]]
         before, after = table * self.by_age(settings.m_age_factors or np.ones(len(stock.ages)))
         leaving = self.by_age(settings.emigration or np.zeros(len(stock.ages)))
         level = divide(known_sum(m[..., -1, :] - leaving), known_sum(before))
@@ -162,7 +162,7 @@ class Model:
             ratio = self._value("oldest_age.plus_ratio", trials)
         elif rule.ratio is not None:
             ratio = self._value("oldest_age.ratio", trials)
-            ratio_mean = self.mean_over(given(rule.ages), given(rule.weighting))
+            ratio_mean = self.mean_over(not_none(rule.ages), not_none(rule.weighting))
         elif rule.f is not None:
             ratio = np.ones(())
             f_b = self._by_year("oldest_age.f", trials)
@@ -234,7 +234,7 @@ def _check_fit(model: Model) -> None:
     check_inside("fully_recruited", model.fully_recruited, model.ages_used, "ages in use")
     if rule.ratio is not None and model.treatment != "linked_plus_group":
         below = model.true_ages[:-1]
-        check_inside("oldest_age.ages", given(rule.ages), below or (0,), "ages below the oldest")
+        check_inside("oldest_age.ages", not_none(rule.ages), below or (0,), "ages below the oldest")
     if settings.equation == "by_season":
         check_seasons(stock)
     for key in BY_AGE:
@@ -247,7 +247,7 @@ def _check_fit(model: Model) -> None:
     if by_pr and not model.partial_recruitment[model.oldest]:
         raise InputError("oldest_age.last_year needs a PR above 0 at the oldest true age.")
     if settings.m is None:
-        gaps = np.isnan(given(stock.natural_mortality))[:, : len(model.ages_used)]
+        gaps = np.isnan(not_none(stock.natural_mortality))[:, : len(model.ages_used)]
         if gaps.any():
             raise InputError(
                 f"Natural mortality is missing for {cells_text(gaps, stock.years, model.ages_used)}"
