@@ -41,6 +41,7 @@ def keep_in_browser(space: Workspace | None) -> None:
         "failure": state.get("failure"),
         "revision": space.revision if space else 0,
         "sharing": sharing.secret(),
+        "question": _open_question(space),
     }
     if space and (copy := copy_of(space)):
         data["copy"] = {
@@ -56,6 +57,12 @@ def keep_in_browser(space: Workspace | None) -> None:
         data["parts"] = {"id": copy.bulk_id, "bulk": bulk, "tail": copy.tail}
         state["bulk held"] = copy.bulk_id  # until the browser says otherwise
     mount("link/keeper.js", data, KEY, on_message_change=_receive, on_page_change=lambda: None)
+
+
+def _open_question(space: Workspace | None) -> str | None:
+    """Names the files that wait for an answer, so that the page can scroll to a new question."""
+    intake = space and space.intake
+    return str(id(intake.files)) if intake and (intake.arrival or intake.problem) else None
 
 
 def _receive() -> None:

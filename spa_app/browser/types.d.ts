@@ -29,6 +29,8 @@ interface KeeperData {
   revision: number;
   /** The secret of the link that this tab shares. */
   sharing: string | null;
+  /** Names the files that wait for an answer. */
+  question: string | null;
   /** These two are absent until the session is restored, and if the project is too large. */
   copy?: CopyFacts;
   parts?: Parts;

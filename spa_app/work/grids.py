@@ -97,6 +97,12 @@ class Grid:
         lines = [re.split(r"[\t;]", line) for line in entry.text.splitlines()] or [[""]]
         while len(lines[0]) > 1 and lines[-1] == [""]:
             lines.pop()  # an empty line after a block is no row of blanks
+        if len(lines) > 1 and (heading := self._heading_in(lines[0])) is not None:
+            if heading != left:
+                raise InputError(
+                    f"What you pasted begins at column {self.columns[heading]}. Paste it there."
+                )
+            lines = lines[1:]
         labels, firsts = self.rows[top : top + len(lines)], [line[0].strip() for line in lines]
         if len(lines[0]) > 1 and all(text in self.rows and len(text) > 3 for text in firsts):
             if left or firsts != list(labels) or len(lines[0]) <= len(self.columns):
@@ -115,6 +121,16 @@ class Grid:
         for row, line in zip(labels, lines, strict=True):
             for column, text in zip(self.columns[left:], line, strict=False):
                 yield (row, column), text.strip()
+
+    def _heading_in(self, line: Sequence[str]) -> int | None:
+        """The column at which a line of this grid's headings starts, after any corner cell."""
+        headings = [column.removesuffix("+") for column in self.columns]
+        texts = [text.strip().removesuffix("+") for text in line]
+        for run in (texts, texts[1:]):
+            for start in range(len(headings)):
+                if len(run) >= min(3, len(headings)) and headings[start : start + len(run)] == run:
+                    return start
+        return None
 
 
 class Grids(dict[str, Grid]):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from spa_app.work.cache import Cancelled
 from spa_app.work.file_settings import offer_in, take_settings
 from spa_app.work.state import Intake, ReadingInUse, State
 from spa_app.work.switches import switched_off
@@ -21,6 +22,7 @@ from spa_core.wording import choices_text
 from spa_io import ReadOptions, read_project
 from spa_io.options import ROLE_TITLES, Role
 from spa_io.reading import FileSet, Reading, parse_project, settings_in
+from spa_io.roles.choosing import REPEATABLE
 from spa_io.roles.part import Evidence, Part
 from spa_io.sources.bundle import PROJECT_FILE, Files, is_zip, stem, unpack
 from spa_io.stored.settings_file import SETTINGS_FILE
@@ -179,7 +181,13 @@ def replace_instead(space: Workspace) -> None:
     if not reading.has_catch:
         new = not_none(not_none(intake.arrival).new)
         stock = with_tables_replaced(old, reading, new, intake.answers)
-        space.change_data(f"Replaced tables from {source}", stock)
+        try:
+            action = f"Replaced tables from {source}"
+            space.change_data(action, stock, must_run=not space.run_problem)
+        except Cancelled:
+            raise
+        except InputError as problem:
+            raise InputError(f"With those tables replaced, there is no run. {problem}") from problem
         told = [f"{title}: {how.lower()}." for title, how in differences(old, stock)]
     elif settings := settings_in(intake.files.files):
         settings = replace(settings, advice=settings.advice or space.settings.advice)
@@ -302,18 +310,15 @@ def _waiting(space: Workspace) -> Intake | None:
 
 
 def _join(space: Workspace, earlier: Intake, later: Intake) -> None:
-    """One merge of both. A corrected file takes the place of the one of its name."""
+    """One merge of both. A table that comes again, with the same years, corrects the first."""
     first, second = earlier.files, later.files
-    corrected = [name for name in second.files if name in first.files]
-    for name in corrected:
-        if _holdings(earlier, name) != _holdings(later, name):
-            raise InputError(
-                f"Another file named {name} is waiting, with other tables or years. "
-                "Merge or cancel that one first."
-            )
+    corrected = _corrected_parts(earlier, later)
+    set_aside: dict[str, Role] = {
+        part.name: "unused" for part in corrected if part.file not in second.files
+    }
     options = ReadOptions(
         catch=second.options.catch or first.options.catch,
-        roles=_roles_to_hold(earlier) | _roles_to_hold(later),
+        roles=_roles_to_hold(earlier) | set_aside | _roles_to_hold(later),
         orientation={**first.options.orientation, **second.options.orientation},
         decimal=second.options.decimal or first.options.decimal,
         marks={**first.options.marks, **second.options.marks},
@@ -324,12 +329,27 @@ def _join(space: Workspace, earlier: Intake, later: Intake) -> None:
     answers = later.answers if corrected else {**earlier.answers, **later.answers}
     receive(space, Intake(files, answers=answers, behind=earlier.behind), always_ask=True)
     if corrected:
-        space.messages.tell("info", f"The latest copy of {', '.join(corrected)} is used.")
+        space.messages.tell("info", f"The later copy is used, of: {roles_text(corrected)}.")
 
 
-def _holdings(intake: Intake, file: str) -> list[object]:
-    parts = (part for part in intake.parts if part.file == file)
-    return [(part.role, part.table and part.table.years) for part in parts]
+def _corrected_parts(earlier: Intake, later: Intake) -> list[Part]:
+    """Raises InputError where the two cannot be one merge, and neither corrects the other."""
+    corrected = []
+    for old in (part for part in earlier.parts if part.role != "unused" and part.table):
+        is_overwritten = old.file in later.files.files
+        rivals = [
+            new
+            for new in later.parts
+            if new.role == old.role and (new.file == old.file or old.role not in REPEATABLE)
+        ]
+        if any(new.table and new.table.years == not_none(old.table).years for new in rivals):
+            corrected.append(old)
+        elif rivals or is_overwritten:
+            raise InputError(
+                f"'{old.name}' is waiting, and these files have its name or its role, with other "
+                "data. Merge or cancel it first."
+            )
+    return corrected
 
 
 def _roles_to_hold(intake: Intake) -> dict[str, Role]:

@@ -80,7 +80,7 @@ def differences(old: Stock, new: Stock) -> Iterator[tuple[str, str]]:
         if title not in before or title not in after:
             yield title, "New" if title in after else "Absent"
             continue
-        one, other = (_filled_rows(each[title]) for each in (before, after))
+        one, other = (filled_rows(each[title]) for each in (before, after))
         cells = [revision for revision in revised if revision.table == title]
         parts = [
             f"{verb} {ranges_text(years)}"
@@ -118,5 +118,5 @@ def _on_labels_of(labels: Labelled, table: Labelled) -> Array:
     return relabel(relabel(table.values, table.rows, labels.rows), table.columns, labels.columns, 1)
 
 
-def _filled_rows(table: Labelled) -> set[int]:
+def filled_rows(table: Labelled) -> set[int]:
     return set(np.compress(~np.isnan(table.values).all(-1), table.rows).tolist())

@@ -14,6 +14,12 @@ from spa_io.options import Decimal
 # Those who group digits with points write a round amount so. Nobody writes 120 or 12.5 that way.
 ROUND_THOUSANDS = re.compile(r"[+-]?\d{2,3}\.\d00")
 GROUP_OF_THOUSANDS = re.compile(r"\d{3}(?!\d)")
+# In a list, these are as likely to be several numbers as one.
+PERHAPS_SEVERAL = re.compile(
+    r"\d{3} [1-9]\d\d"  # 500 750
+    r"|\d+ \d{3} (?!000$)\d{3}( \d{3})*"  # 80 100 120, but not 1 200 000
+    r"|[1-9]\d+,[1-9]\d*0"  # 10000,20000
+)
 
 
 class AmbiguousNumber(InputError):
@@ -48,9 +54,8 @@ def typed_list(text: str, place: str) -> tuple[float, ...]:
     for item in re.split(r";|,(?=\s)|\t", text):
         words = item.split()
         is_one_number = any(GROUP_OF_THOUSANDS.match(word) for word in words[1:]) or "%" in words
-        # 80 100 120 is more likely three numbers than eighty million.
-        may_be_several = ";" not in text and len(words) > 2 + (words[-1:] == ["000"])
-        if is_one_number and (may_be_several or not _possible_marks(item.strip())):
+        may_be_several = ";" not in text and PERHAPS_SEVERAL.fullmatch(" ".join(words))
+        if may_be_several or (is_one_number and not _possible_marks(item.strip())):
             raise InputError(
                 f"{place}: is {shown(item.strip())} one number? Put ; after each number."
             )

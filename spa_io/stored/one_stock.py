@@ -8,7 +8,6 @@ from dataclasses import replace
 
 from spa_core import Stock
 from spa_core.data.identity import likeness
-from spa_core.wording import choices_text
 from spa_io.stored.project import KeptRun, Project
 
 
@@ -36,11 +35,13 @@ def other_stocks_note(project: Project) -> str | None:
     strangers = [kept for kept in project.runs if not is_of_stock(kept, project.stock)]
     if not strangers:
         return None
-    stocks = choices_text(dict.fromkeys(kept.stock.name for kept in strangers))
+    runs = " ".join(
+        f"The kept run '{kept.name}' is of another stock, '{kept.stock.name}'."
+        for kept in strangers
+    )
     return (
-        f"This project also holds runs of another stock, {stocks}: "
-        f"{choices_text(kept.name for kept in strangers)}. They are in no comparison, bridge or "
-        "report. Check that its log and its text for the report are this stock's."
+        f"{runs} Such runs are in no comparison, bridge or report. Check that the log and the "
+        "text for the report are this stock's."
     )
 
 

@@ -16,7 +16,7 @@ from spa_io.reading import FileSet, Reading
 from spa_io.roles.part import Part
 from spa_io.stored.settings_file import SETTINGS_FILE
 from spa_io.updating.new_files import data_for_a_merge
-from spa_io.updating.unnamed import ask_about_unnamed_table
+from spa_io.updating.unnamed import SURVEY_LEAD, ask_about_unnamed_table
 
 # An addition has only tables that the stock lacks. An update revises or extends some that it has.
 Kind: TypeAlias = Literal["addition", "update", "perhaps_this_stock", "another_stock"]
@@ -47,6 +47,8 @@ def examine(files: FileSet, stock: Stock, is_sample: bool = False) -> Arrival:
         new = None
     if new and _revises_or_extends(stock, new.stock):
         return Arrival("update", bool(new.last_year), tuple(parts), new)
+    if new and not new.last_year and _runs_far_ahead(stock, new.stock):
+        return Arrival("update", False, tuple(parts), new)
     reading = files.read(stock)
     kind = _kind_of_reading(reading, stock, is_sample)
     return Arrival(kind, reading.has_catch, tuple(reading.parts), new)
@@ -84,6 +86,11 @@ def has_tables_of(old: Stock, new: Stock, interview: Interview) -> bool:
         or bool((every_table(old).keys() - {"Catch"}) & every_table(new).keys())
         or any(getattr(old, key) and getattr(new, key) for key in ("effort", "cpue"))
     )
+
+
+def _runs_far_ahead(old: Stock, new: Stock) -> bool:
+    """An index that goes on for years after the catch may well be another stock's."""
+    return any(index.years[-1] > old.years[-1] + SURVEY_LEAD for index in new.indices)
 
 
 def _has_later_landings(old: Stock, new: Stock) -> bool:

@@ -23,6 +23,7 @@ USUAL_ROLES: tuple[Role, ...] = (
     "maturity",
 )
 ROLES_IF_HELD: tuple[Role, ...] = ("spawning_weight", "discard_weight", "discard_share")
+SURVEY_LEAD = 2  # years by which a survey may run ahead of the catch
 NEAR_THE_CATCH, LIKELY = np.log(5), np.log(1.5)  # gaps between two tables, in logs
 
 
@@ -63,7 +64,7 @@ def _gaps_by_role(table: Table, stock: Stock) -> dict[Role, float]:
 
 def _fits_into(table: Table, stock: Stock, is_sample: bool) -> bool:
     years, ages = span_of(not_none(table.years)), span_of(not_none(table.ages))
-    reach = stock.years[0], stock.years[-1] + 2  # a survey may run ahead of the catch
+    reach = stock.years[0], stock.years[-1] + SURVEY_LEAD
     if is_sample:
         return ages == span_of(stock.ages) and overlap(years, reach) == years
     return bool(overlap(years, reach) and overlap(ages, span_of(stock.ages)))

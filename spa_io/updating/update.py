@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core import Change, Decision, InputError, Stock
-from spa_core.data.differences import Revision, differences, every_table, revisions
+from spa_core.data.differences import Revision, differences, every_table, filled_rows, revisions
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.questions import Answer
 from spa_core.data.merging.same_indices import Matches
@@ -82,6 +82,7 @@ def updated(
         "Your answers": [f"{subject}: {done}" for subject, done in result.settled.items()],
         "Answers that no question asked for": sorted(unasked),
         "Years added": [ranges_text(added)] if added else [],
+        "Rows added": [] if added else _rows_added(old, stock),
         "Revised": [count_text(len(revised), "cell")] if revised else [],
         "New tables": [
             title
@@ -139,6 +140,14 @@ def _with_base(project: Project, base: KeptRun) -> tuple[KeptRun, ...]:
 def _match_text(stock: Stock, name: str, own: str) -> str:
     text = own if name == own else f"{own} (as '{name}')"
     return text if stock.index(own).used else f"{text}, still switched off"
+
+
+def _rows_added(old: Stock, stock: Stock) -> list[str]:
+    before, found = every_table(old), []
+    for title, table in every_table(stock).items():
+        if rows := filled_rows(table) - (filled_rows(before[title]) if title in before else set()):
+            found.append(f"{title}: {ranges_text(rows)}")
+    return found
 
 
 def _lacking(old: Stock, stock: Stock, repeated: tuple[str, ...]) -> list[str]:

@@ -32,6 +32,16 @@ def test_a_row_may_be_pasted_with_its_year(desk):
     assert desk.space.stock.catch[-1].tolist() == [1, 2, 3, 4, 5, 6, 7, 8]
 
 
+@pytest.mark.parametrize(
+    "block", ["2\t3\t4\n7\t8\t9", "An\t2\t3\t4\t5\t6\t7\t8\t9+\n2003\t7\t8\t9" + "\t1" * 5]
+)
+def test_headings_are_never_stored_as_a_catch(desk, block):
+    (problem,) = desk.grid("Catch").enter([Entry("2003", "3", block)])
+    assert "begins at column 2" in str(problem)
+    assert desk.grid("Catch").enter([Entry("2003", "2", block)]) == []
+    assert desk.space.stock.catch[-1, :3].tolist() == [7, 8, 9]
+
+
 def test_a_year_is_never_stored_as_a_catch(desk):
     for row in ("2002", "2003"):
         (problem,) = desk.grid("Catch").enter([Entry(row, "2", "2003\t1\t2\t3")])

@@ -260,7 +260,7 @@ def test_clearing_a_cell_drops_no_years_or_ages_unasked():
 def test_a_second_file_of_one_name_corrects_the_first_or_is_refused(desk):
     desk.drop({"catch.csv": rows_from(replace(WHOLE, catch=WHOLE.catch * 1.1), 2003)["catch.csv"]})
     desk.drop({"catch.csv": NEW["catch.csv"]})
-    with pytest.raises(InputError, match=r"Another file named catch\.csv is waiting"):
+    with pytest.raises(InputError, match=r"'catch\.csv' is waiting"):
         desk.drop({"catch.csv": rows_from(WHOLE, 2001)["catch.csv"]})
     for index in WHOLE.indices:
         desk.paste(NEW[f"index_{index.name}.csv"].decode(), "index", "This year")
@@ -276,6 +276,24 @@ def test_new_files_may_be_zipped_with_the_project(how):
     desk.drop({"all.zip": data})
     desk.merge()
     np.testing.assert_array_equal(desk.space.stock.catch, WHOLE.catch)
+
+
+def test_a_corrected_paste_takes_the_place_of_the_first(desk):
+    for factor in (1.1, 1.0):
+        desk.paste(table([2002], WHOLE.ages, factor * WHOLE.maturity[-1:] / 1.1), "maturity")
+    desk.merge()
+    np.testing.assert_array_equal(desk.space.stock.maturity[-1], WHOLE.maturity[-1] / 1.1)
+
+
+def test_a_replacement_that_leaves_no_run_is_refused():
+    desk = Desk(
+        Project(stock=replace(OLD, indices=OLD.indices[:1]), settings=Settings(fit=AdaptFit()))
+    )
+    desk.drop({"index_Spring.csv": NEW["index_Spring.csv"]})
+    assert intake.pending_update(desk.space).account["Rows added"] == ["Index 'Spring': 2003"]
+    with pytest.raises(InputError, match="there is no run"):
+        intake.replace_instead(desk.space)
+    assert desk.is_waiting and desk.space.run_problem is None
 
 
 def test_undo_of_a_merge_makes_its_files_wait_and_redo_takes_them_in(desk):

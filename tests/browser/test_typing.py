@@ -58,6 +58,7 @@ def test_a_row_goes_in_with_tab_at_any_speed(visit, locale, delay, tmp_path):
     user.upload({"last.spa.zip": project_bytes(project)})
     user.section("Tables")
     user.press("Add 2003")
+    expect(user.cell("Catch", 2003, 2)).to_be_focused()
     texts = ["21,2", "1 500", "123,992", "97.5", "-3", "8", "7,25", "66,1"]
     user.type_row(user.cell("Catch", 2003, 2), texts, delay)
     expect(user.cell("Catch", 2003, "9+")).to_be_focused()

@@ -74,7 +74,9 @@ def test_lists(text, values):
     assert typed_list(text, "Rows") == values
 
 
-@pytest.mark.parametrize("text", ["120 000 9500", "80 100 120", "120 000 150 000"])
+@pytest.mark.parametrize(
+    "text", ["120 000 9500", "80 100 120", "120 000 150 000", "500 750", "10000,20000"]
+)
 def test_a_list_in_which_spaces_may_do_two_jobs_is_refused(text):
     with pytest.raises(InputError, match="Put ; after"):
         typed_list(text, "Rows")

@@ -33,6 +33,7 @@ export class Grid {
   /** @param {GridData} data */
   load(data) {
     const shape = JSON.stringify([data.key, data.edition, data.rows, data.columns]);
+    const gainsRow = data.key === this.data?.key && data.rows.length > this.data.rows.length;
     if (shape !== this.shape) this.build(data);
     [this.data, this.shape] = [data, shape];
     link.confirm(data.confirmed);
@@ -49,6 +50,7 @@ export class Grid {
     const longest = data.texts.flat().reduce((most, text) => Math.max(most, text.length), 5);
     this.root.style.setProperty("--spa-cell", `${longest + 1}ch`);
     this.root.dataset.ready = String(!this.sent.size);
+    if (gainsRow && this.current?.value === "") this.current.focus(); // a year was added, to be typed
   }
 
   // A cell's `defaultValue` is what it last showed or sent, so any other value is being typed.

@@ -38,7 +38,7 @@ ANSWERS = {
     "ages_in_rows": "Ages in rows",
     **{str(role): title for role, title in ROLE_TITLES.items()},
 }
-BY_TITLE = "What its name or title says, or else ask"
+BY_TITLE = "Work it out, or ask me"
 
 
 def sources(space: Workspace) -> None:

@@ -59,7 +59,8 @@ def preview(space: Workspace, held: Intake) -> None:
 
 
 def _ask_which_stock(space: Workspace, held: Intake) -> None:
-    name, source = space.stock.name, intake.source_text(held.files)
+    catches = (part.name for part in held.parts if part.role == "catch")
+    name, source = space.stock.name, next(catches, "these files")
     st.subheader("Is this the same stock?", anchor=False)
     then = "are merged into" if not_none(held.arrival).new else "replace those of"
     show.message(

@@ -21,12 +21,14 @@ let stored = ""; // what was last written, or cleared on purpose
 let writing = Promise.resolve(true);
 /** @type {StoredCopy | null | undefined} */
 let handed;
+/** @type {string | null} */
+let question = null; // on files, at the top of Data
 
 const loading = storedCopy().then((found) => (copy ??= found));
 link.extras = () => ({ bulk: bulk.id ?? null, ...(link.restored || copy === undefined ? {} : { copy: (handed = copy), sharing: tab.sharing }) });
 holdClicks();
 window.addEventListener("beforeunload", (event) => {
-  if (!safe || link.copied < link.count) event.preventDefault();
+  if (!safe || link.copied < link.count || document.querySelector(".spa-grid [aria-invalid=true]")) event.preventDefault();
 });
 window.addEventListener("spa-cleared", () => (safe = !copy?.listed));
 store.onClearedElsewhere(() => copy && write(copy));
@@ -44,6 +46,8 @@ export default async function render({ data, setStateValue, setTriggerValue }) {
   }
   if ((tab.sharing ?? null) !== data.sharing) noteTab({ sharing: data.sharing });
   link.sharing = Boolean(data.sharing);
+  if (data.question && data.question !== question) document.querySelector("[data-testid=stMain]")?.scrollTo(0, 0);
+  question = data.question;
   if (data.failure && handed) setAside(handed, data.failure);
   handed = null;
   if (data.parts?.bulk) bulk = data.parts;
