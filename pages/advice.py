@@ -42,7 +42,7 @@ groups = {
     },
     "What lies ahead?": {key: key for key in ("Projection", "Long term", "Assumptions")},
 }
-space.drafts.setdefault("advice", "Advice sheet" if found.sheet else "Catch options")
+space.screen.choices.setdefault("advice", "Advice sheet" if found.sheet else "Catch options")
 section = controls.grouped_tabs("advice", groups, "Catch options")
 with st.container():
     sections[section]()

@@ -31,14 +31,14 @@ else:
     with options:
         for dial in experiment.dials:
             key = f"{title}: {dial.label}"
-            values.append(space.drafts.get(key, dial.first))
+            values.append(space.screen.dials.get(key, dial.first))
             controls.scale(
                 dial.label,
                 dial.low,
                 dial.high,
                 dial.step,
                 values[-1],
-                partial(space.drafts.__setitem__, key),
+                partial(space.screen.dials.__setitem__, key),
                 key,
             )
     with board:

@@ -5,9 +5,9 @@ from spa_app.screens.worked_example import STAGES, example
 from spa_app.ui import controls
 from spa_app.views.symbols import in_markdown
 
-drafts = shell.open_screen().drafts
+dials = shell.open_screen().screen.dials
 
-step = drafts.get("example step", 0)
+step = int(dials.get("example step", 0))
 stage, last = STAGES[step], len(STAGES) - 1
 
 guide, board = st.columns([1, 3], gap="medium")
@@ -15,11 +15,11 @@ with guide:
     st.progress(step / last, f"Step {step + 1} of {last + 1}")
     st.subheader(in_markdown(stage.title), anchor=False)
     with st.container(horizontal=True):
-        controls.button("Back", drafts.update, {"example step": step - 1}, disabled=step == 0)
+        controls.button("Back", dials.update, {"example step": step - 1}, disabled=step == 0)
         label = {last - 1: "Reveal the truth", last: "Start again"}.get(step, "Next")
         controls.button(
             label,
-            drafts.update,
+            dials.update,
             {"example step": (step + 1) % (last + 1)},
             key="next",
             type="primary",

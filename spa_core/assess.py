@@ -1,23 +1,30 @@
-"""From a stock and its settings to an assessment: the one way through."""
+"""From a stock and its settings to an assessment: the one way through.
+
+The dashboard, the command line and Python differ only in the `PartCache` that they hand in.
+"""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
-from spa_core.advice.long_term.simulation import LongTerm, long_term
+from spa_core.advice.long_term.simulation import LongTerm, long_term, what_it_reads
 from spa_core.advice.options import Advice, advice_for
 from spa_core.advice.risk import SurvivorDraws
 from spa_core.assessment import Assessment, cohorts_of, indices_of, manual_model_of, recruitment_of
 from spa_core.data.stock import Stock
 from spa_core.diagnostics.bootstrap import bootstrap
-from spa_core.diagnostics.checks import checks_of, with_analyses_checked
+from spa_core.diagnostics.checks import AWAITED, checks_of, with_analyses_checked
 from spa_core.diagnostics.refits import leave_one_out, m_profile, retrospective
 from spa_core.errors import InputError
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
-from spa_core.settings.analyses import AdviceSettings
+from spa_core.settings.analyses import AdviceSettings, DiagnosticSettings
 from spa_core.settings.sections import Settings
+from spa_core.validation import not_none
+from spa_core.wording import Note, has_code
+
+T = TypeVar("T")
 
 ANALYSIS_TITLES = {
     "retrospective": "Retrospective",
@@ -26,62 +33,152 @@ ANALYSIS_TITLES = {
     "m_profile": "Profile over M",
     "simulation": "Long-term simulation",
 }
+PART_TITLES = {"fit": "The fit", **ANALYSIS_TITLES, "checks": "The checks", "advice": "Advice"}
+# The changes that take out of the settings all that follows the run, and leave the run the same.
+WITHOUT_LATER_PARTS = dict.fromkeys(("retrospective", "bootstrap", "diagnostics", "advice"))
+
+
+class NotYetRun(Exception):
+    """Raised by a cache for a long analysis that waits for the user to start it."""
+
+
+class PartCache(Protocol):
+    """Gives each part of an assessment: from its store, or by doing the work."""
+
+    def fit(self, stock: Stock, settings: Settings) -> Assessment:
+        """The result of `assess_alone`."""
+
+    def part(self, name: str, inputs: object, work: Callable[[Progress], T]) -> T:
+        """The result of `work`, which stays the same for as long as `inputs` do."""
+
+
+@dataclass(frozen=True)
+class NoCache:
+    """It works out every part. `start` is told the part's title, and gives the Progress for it."""
+
+    start: Callable[[str], Progress]
+
+    def fit(self, stock: Stock, settings: Settings) -> Assessment:
+        return assess_alone(stock, settings, self.start(PART_TITLES["fit"]))
+
+    def part(self, name: str, inputs: object, work: Callable[[Progress], T]) -> T:
+        return work(self.start(PART_TITLES[name]))
 
 
 def assess(
     stock: Stock, settings: Settings | None = None, progress: Progress = no_progress
 ) -> Assessment:
-    """Run an assessment. Settings that are left out are made from the data, with a note.
+    """Run an assessment, with its checks and whatever analyses and advice the settings ask for.
 
-    `progress` is called with the share done of each long piece of work, and may raise to stop it.
+    Parameters
+    ----------
+    stock
+        The data.
+    settings
+        Those that are left out are made from the data, with a note.
+    progress
+        Called with the share done of each long piece of work. It may raise to stop the work.
+
+    Returns
+    -------
+    Assessment
+        N, F and all that follows from them. An analysis that fails is None, and a note says why.
+
+    Raises
+    ------
+    InputError
+        If the data and settings give no run, or the advice that they ask for cannot be given.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, assess, simulate
+    >>> run = assess(simulate(), Settings(m=0.25))
+    >>> run.n.shape == run.stock.catch.shape
+    True
     """
-    return assess_in_parts(stock, settings, lambda title: progress)
+    run = assess_in_parts(stock, settings or Settings(), NoCache(lambda title: progress))
+    require_advice(run)
+    return run
 
 
-def assess_in_parts(
-    stock: Stock, settings: Settings | None, start: Callable[[str], Progress]
-) -> Assessment:
-    """`start` is told the title of each part, and gives the Progress for it."""
-    run = assess_alone(stock, settings, start("The fit"))
-    for key, analysis in requested_analyses(run.settings):
+def assess_in_parts(stock: Stock, settings: Settings, cache: PartCache) -> Assessment:
+    """Only a fit that fails is an error. Any later part that fails leaves a note in its place.
+
+    An analysis that is not yet run is taken out of the result's settings, so they repeat it.
+    """
+    run = cache.fit(stock, settings)
+    asked, awaited = run.settings, []
+    for name, analysis in requested_analyses(asked):
         try:
-            run = with_analysis(run, key, analysis(run, progress=start(ANALYSIS_TITLES[key])))
+            result = cache.part(name, inputs_of(name, stock, asked), partial(analysis, run))
+            run = replace(
+                run, notes=(*run.notes, *result.notes(PART_TITLES[name])), **{name: result}
+            )
+        except NotYetRun:
+            awaited.append(name)
         except InputError as error:
-            run = replace(run, notes=(*run.notes, f"{ANALYSIS_TITLES[key]} not done. {error}"))
-    return with_advice(with_analyses_checked(run, checks_of(run, start("The checks"))))
+            run = _with_failure(run, name, error)
+    try:
+        checks = cache.part("checks", inputs_of("checks", stock, asked), partial(checks_of, run))
+        run = with_analyses_checked(run, checks)
+    except InputError as error:
+        run = _with_failure(run, "checks", error)
+    if "retrospective" in awaited:  # a reload or a change must not make a doubtful run look sound
+        run = replace(run, checks=(*run.checks, AWAITED))
+    run = replace(run, settings=_without(asked, awaited))
+    try:
+        return with_advice(run)
+    except InputError as error:
+        return _with_failure(run, "advice", error)
 
 
-def requested_analyses(settings: Settings) -> Iterator[tuple[str, Callable[..., Any]]]:
+def failure_of(run: Assessment, name: str) -> InputError | None:
+    """Why the part of that name is missing, if it failed."""
+    for note in run.notes:
+        if has_code(note, "part_failed") and note.values["part"] == name:
+            return note.values["error"]
+    return None
+
+
+def require_advice(run: Assessment) -> None:
+    """Programs were promised a refusal, and not a run without the advice that they asked for."""
+    if error := failure_of(run, "advice"):
+        raise error
+
+
+def requested_analyses(
+    settings: Settings,
+) -> Iterator[tuple[str, Callable[[Assessment, Progress], Any]]]:
     """Each field of the Assessment that the settings ask for, and the function that fills it."""
-    if settings.retrospective:
-        yield "retrospective", partial(retrospective, peels=settings.retrospective.peels)
-    if settings.bootstrap:
-        yield "bootstrap", partial(bootstrap, options=settings.bootstrap)
+    if peels := settings.retrospective:
+        yield "retrospective", lambda run, progress: retrospective(run, peels.peels, progress)
+    if replicates := settings.bootstrap:
+        yield "bootstrap", lambda run, progress: bootstrap(run, replicates, progress)
     if settings.diagnostics and settings.diagnostics.leave_one_out:
         yield "leave_one_out", leave_one_out
     if settings.diagnostics and settings.diagnostics.m_profile:
         yield "m_profile", m_profile
     if settings.advice and settings.advice.simulation:
-        yield "simulation", partial(_simulation, options=settings.advice)
+        yield "simulation", partial(_simulation, settings.advice)
 
 
-def _simulation(run: Assessment, options: AdviceSettings, progress: Progress) -> LongTerm:
-    return long_term(manual_model_of(run), cohorts_of(run), options, progress)
-
-
-def with_analysis(run: Assessment, key: str, result: Any) -> Assessment:
-    return replace(run, notes=(*run.notes, *result.notes(ANALYSIS_TITLES[key])), **{key: result})
+def inputs_of(name: str, stock: Stock, settings: Settings) -> tuple[object, ...]:
+    """All that the part of that name depends on."""
+    options = settings.get(name) if name in WITHOUT_LATER_PARTS else None
+    if name == "simulation":
+        options = what_it_reads(not_none(settings.advice), settings.fully_recruited)
+    return stock, settings.updated(WITHOUT_LATER_PARTS), options
 
 
 def advise(run: Assessment, options: AdviceSettings) -> Advice:
-    fit, spread = run.fit, None
+    fit, draws = run.fit, None
     if fit and fit.survivors is not None:
-        spread = SurvivorDraws(fit.survivors, fit.survival_sd)
+        draws = SurvivorDraws(fit.survivors, fit.survival_sd)
     elif run.bootstrap:
-        spread = SurvivorDraws(run.bootstrap.survivors)
+        draws = SurvivorDraws(run.bootstrap.survivors)
     model, scale = manual_model_of(run), fit.catch_scale if fit else 1.0
     return advice_for(
-        model, cohorts_of(run), options, spread, indices_of(run), scale, recruitment_of(run)
+        model, cohorts_of(run), options, draws, indices_of(run), scale, recruitment_of(run)
     )
 
 
@@ -90,3 +187,26 @@ def with_advice(run: Assessment) -> Assessment:
         return run
     advice = advise(run, run.settings.advice)
     return replace(run, advice=advice, notes=(*run.notes, *advice.notes))
+
+
+def _simulation(options: AdviceSettings, run: Assessment, progress: Progress) -> LongTerm:
+    return long_term(manual_model_of(run), cohorts_of(run), options, progress)
+
+
+def _with_failure(run: Assessment, name: str, error: InputError) -> Assessment:
+    note = Note(f"{PART_TITLES[name]} not done. {error}", "part_failed", part=name, error=error)
+    return replace(run, notes=(*run.notes, note))
+
+
+def _without(settings: Settings, analyses: list[str]) -> Settings:
+    """The settings, no longer asking for these analyses."""
+    for name in analyses:
+        if name == "simulation":
+            settings = settings.updated({"advice.simulation": None})
+        elif name in WITHOUT_LATER_PARTS:
+            settings = settings.updated({name: None})
+        else:
+            settings = settings.updated({f"diagnostics.{name}": False})
+            if settings.diagnostics == DiagnosticSettings():
+                settings = replace(settings, diagnostics=None)
+    return settings

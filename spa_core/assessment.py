@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from spa_core.numerics.arrays import Array, divide, known_mean
 from spa_core.population_model import Model
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.stored import Stored, stored_result
-from spa_core.results.summary import Summary
+from spa_core.results.summary import Summary, headline_series
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import Decision
 from spa_core.settings.origin import source_of_f
@@ -31,6 +31,14 @@ from spa_core.vpa.cohorts import Cohorts
 
 Z_90 = 1.6448536269514722
 UNTUNED = "Untuned guess"
+OPTIONAL_PARTS = (
+    "retrospective",
+    "bootstrap",
+    "leave_one_out",
+    "m_profile",
+    "advice",
+    "simulation",
+)
 
 
 @dataclass(frozen=True)
@@ -47,7 +55,7 @@ class Check:
     serious: bool = False
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Assessment:
     """N on 1 January, F and M by year and age (NaN: not estimated), and all that follows from them.
 
@@ -82,6 +90,23 @@ class Assessment:
     refit: Refit | None = field(default=None, repr=False)
     follow: Follow | None = field(default=None, repr=False)
 
+    def __repr__(self) -> str:
+        status = f", {self.fit.status}" if self.fit else ""
+        last = ", ".join(
+            f"{key}={values[-1]:.4g}" for key, values in headline_series(self.summary).items()
+        )
+        parts = [name for name in OPTIONAL_PARTS if getattr(self, name) is not None]
+        return (
+            f"Assessment of {self.stock!r}\n"
+            f"  {kind_of(self)}{status}; doubtful={self.doubtful}, notes: {len(self.notes)}\n"
+            f"  In {self.stock.years[-1]}: {last}\n"
+            f"  Further parts: {', '.join(parts) or 'none'}"
+        )
+
+    def __getstate__(self) -> dict[str, object]:
+        """For pickle and deepcopy: every result, without the means to fit again."""
+        return vars(without_refits(self))
+
     @property
     def converged(self) -> bool:
         return self.fit is None or self.fit.converged
@@ -90,6 +115,11 @@ class Assessment:
     def doubtful(self) -> bool:
         """Whether the checks find that last-year biomass may well be out by half."""
         return any(check.serious for check in self.checks)
+
+
+def without_refits(run: Assessment) -> Assessment:
+    """Without its functions and state for refitting, which are most of a fit's memory."""
+    return replace(run, refit=None, follow=None, fit=run.fit and replace(run.fit, state=None))
 
 
 def kind_of(run: Assessment) -> str:

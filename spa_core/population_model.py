@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spa_core.data.stock import Stock
-from spa_core.errors import InputError
+from spa_core.errors import InputError, MissingMortality
 from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions, positive
 from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
 from spa_core.validation import check_inside, not_none
@@ -249,7 +249,7 @@ def _check_fit(model: Model) -> None:
     if settings.m is None:
         gaps = np.isnan(not_none(stock.natural_mortality))[:, : len(model.ages_used)]
         if gaps.any():
-            raise InputError(
+            raise MissingMortality(
                 f"Natural mortality is missing for {cells_text(gaps, stock.years, model.ages_used)}"
                 ". Fill it in, or set one value of M for all cells."
             )

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 
 import numpy as np
 
-from spa_core.errors import InputError, LimitError, RangeError
+from spa_core.errors import InputError, LimitError, RangeError, TooManyIndices
 from spa_core.numerics.arrays import Span, span_of
 from spa_core.wording import choices_text, span_text
 
@@ -70,7 +70,8 @@ def check_inside(key: str, span: Span, labels: tuple[int, ...], noun: str) -> No
 def check_count(owner: str, count: int, noun: str) -> None:
     limit = {"years": MAX_YEARS, "ages": MAX_AGES, "indices": MAX_INDICES, "steps": MAX_STEPS}[noun]
     if count > limit:
-        raise LimitError(f"{owner} has {count:,} {noun}; the limit is {limit}.")
+        kind = TooManyIndices if noun == "indices" else LimitError
+        raise kind(f"{owner} has {count:,} {noun}; the limit is {limit}.")
 
 
 def check_memory(work: str, needed: float, remedy: str) -> None:

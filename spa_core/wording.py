@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable, Sequence
 from itertools import groupby
-from typing import Self
+from typing import Any, Self, TypeGuard
 
 import numpy as np
 
@@ -12,19 +12,38 @@ from spa_core.numerics.arrays import Array, Mask, Span
 MOST_NAMED = 5  # groups of cells in one message
 
 
-class Phrase(str):
+class Note(str):
+    """A sentence for people, with a `code` and `values` for code, which never reads it."""
+
+    code: str
+    values: dict[str, Any]
+
+    def __new__(cls, text: str, code: str = "", **values: object) -> Self:
+        note = super().__new__(cls, text)
+        note.code, note.values = code, values
+        return note
+
+
+def has_code(text: str, *codes: str) -> TypeGuard[Note]:
+    return isinstance(text, Note) and text.code in codes
+
+
+class Phrase(Note):
     """English text that keeps its pattern and values, so that a report can translate it.
 
     A value that is plain text is the user's own, and stays as it is.
     """
 
     pattern: str
-    values: dict[str, object]
 
     def __new__(cls, pattern: str, **values: object) -> Self:
         phrase = super().__new__(cls, pattern.format(**values) if values else pattern)
         phrase.pattern, phrase.values = pattern, values
         return phrase
+
+    def with_code(self, code: str) -> Self:
+        self.code = code
+        return self
 
 
 def span_text(span: Span) -> str:

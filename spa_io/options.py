@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from spa_core import InputError
+from spa_core.questions import OpenQuestions, Question
 
 Orientation: TypeAlias = Literal["years_in_rows", "ages_in_rows"]
 Decimal: TypeAlias = Literal["point", "comma"]
@@ -65,6 +66,13 @@ ROLE_TITLES: dict[Role, str] = {
     "stored_f": "F of a stored result",
     "unused": "Not used",
 }
+ANSWER_TITLES: dict[str, str] = {
+    "point": "Decimal point: 1,234.5",
+    "comma": "Decimal comma: 1.234,5",
+    "years_in_rows": "Years in rows",
+    "ages_in_rows": "Ages in rows",
+    **{str(role): title for role, title in ROLE_TITLES.items()},
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,9 +94,28 @@ class NoTable(InputError):
     """A file of prose, or a template that was never filled in."""
 
 
-class AmbiguousInput(InputError):
-    """Two readings are possible. `option` is the field of ReadOptions that settles it."""
+class AmbiguousInput(OpenQuestions):
+    """The files can be read in more than one way. It is an `InputError`.
+
+    Attributes
+    ----------
+    option
+        The field of `ReadOptions` that settles it.
+    subject
+        The table in question, which is the key in a field that takes one answer for each table.
+    choices
+        The possible answers.
+
+    Examples
+    --------
+    >>> from spa_io import AmbiguousInput
+    >>> error = AmbiguousInput("Which is the catch?", "catch", "", ["north.csv", "south.csv"])
+    >>> ReadOptions(**{error.option: error.choices[0]}).catch
+    'north.csv'
+    """
 
     def __init__(self, message: str, option: str, subject: str, choices: Sequence[str]) -> None:
-        super().__init__(message)
+        titles = {} if option == "catch" else ANSWER_TITLES  # the catch is chosen by its name
+        answers = {choice: titles.get(choice, choice) for choice in choices}
+        super().__init__([Question(subject, message, answers, option)])
         self.option, self.subject, self.choices = option, subject, tuple(choices)

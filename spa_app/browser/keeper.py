@@ -18,6 +18,7 @@ from spa_app.ui.assets import mount
 from spa_app.ui.session import fit_bar, refuse, workspace
 from spa_app.views.words import download_stem
 from spa_app.work.grids import Entry
+from spa_app.work.screen_state import Count
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_io.cells.numerals import clipped
@@ -36,7 +37,7 @@ def keep_in_browser(space: Workspace | None) -> None:
     data = {
         "run": secrets.token_hex(4),  # new data make the script run again
         "restored": space is not None,
-        "confirmed": space and space.drafts.get("confirmed"),
+        "confirmed": space and space.screen.confirmation,
         "pong": state.get("pong"),
         "failure": state.get("failure"),
         "revision": space.revision if space else 0,
@@ -80,13 +81,13 @@ def _receive() -> None:
             workspace().messages.tell("info", "You are still sharing, at the same link.")
     state["bulk held"] = message["bulk"]
     space = workspace()
-    confirmed = space.drafts.get("confirmed")
-    done = confirmed["number"] if confirmed and confirmed["page"] == message["page"] else 0
+    confirmed = space.screen.confirmed
+    done = confirmed.number if confirmed and confirmed.page == message["page"] else 0
     new = (action for action in message["actions"] if action["number"] > done)
     # Cells typed in quick succession make one change, and so one run. Other actions stand alone.
     for _, group in groupby(new, lambda action: _grid_of(action) or action["number"]):
         actions = list(group)
-        space.drafts["confirmed"] = {"page": message["page"], "number": actions[-1]["number"]}
+        space.screen.confirmed = Count(message["page"], actions[-1]["number"])
         try:
             if _grid_of(actions[0]):
                 _enter_cells(space, actions)
@@ -94,7 +95,7 @@ def _receive() -> None:
                 _carry_out(space, actions[0])
         except InputError as error:
             refuse(error)
-            space.drafts["refused"] = actions[-1]["number"]
+            space.screen.refused = actions[-1]["number"]
     state["pong"] = message["ping"]
 
 

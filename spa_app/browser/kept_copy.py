@@ -77,8 +77,7 @@ def _packed(space: Workspace, waiting: tuple[Files, ...]) -> Copy | None:
 def _bulk(
     space: Workspace, stocks: tuple[Stock, ...], waiting: tuple[Files, ...]
 ) -> tuple[bytes, list[str], int, str, str]:
-    held = space.drafts.get("stock files", {})
-    files = space.drafts["stock files"] = {s: held.get(s) or stock_files(s) for s in set(stocks)}
+    files = space.cache.remember_each("files", stocks, stock_files)
     data, places = zipped_data(stocks, files.__getitem__)
     data = zipped(pending_copy.packed(waiting), data)
     cut = members_end(data) // 3 * 3  # base64 can be joined at every third byte

@@ -11,7 +11,7 @@ from spa_app.work.state import Intake, Opening, SettingsOffer
 from spa_app.work.switches import switched_off, with_switches
 from spa_app.work.workspace import Workspace
 from spa_core import Settings
-from spa_core.data.merging.questions import Answer
+from spa_core.data.merging.interview import Answer
 from spa_io import AmbiguousInput, ReadOptions
 from spa_io.reading import FileSet
 from spa_io.sources.bundle import MB, Files

@@ -137,6 +137,8 @@ interface PanelData {
   ticks: TickSpec[];
   advice: { label: string; value: string } | null;
   hint: string;
+  /** It only says how the panel works, so a projector leaves it out. */
+  hint_is_routine: boolean;
   back: string | null;
   read_only: boolean;
   /** Names the work and the data on show. Each action carries it back. */

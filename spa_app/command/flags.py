@@ -4,8 +4,9 @@ import argparse
 from typing import Any, get_args
 
 from spa_core import InputError
+from spa_core.questions import Question
 from spa_core.wording import nearest
-from spa_io import AmbiguousInput, ReadOptions
+from spa_io import ReadOptions
 from spa_io.options import Decimal, Orientation, Role
 
 PATH_HELP = "a file, a folder, a zip or a project"
@@ -46,9 +47,12 @@ def pairs(flag: str, texts: list[str], allowed: Any) -> dict[str, Any]:
     return pairs
 
 
-def flags_for(question: AmbiguousInput) -> str:
-    subject = f"{question.subject}=" if question.option in ("orientation", "roles") else ""
-    flags = (
-        f'--{question.option.removesuffix("s")} "{subject}{choice}"' for choice in question.choices
-    )
-    return f" Add {' or '.join(flags)}."
+def with_flags(question: Question) -> str:
+    """The question, and under it the flag that gives each answer."""
+    flag = f"--{question.option.removesuffix('s')}"
+    subject = "" if question.option in ("catch", "decimal") else f"{question.subject}="
+    lines = [question.text]
+    for answer, effect in question.answers.items():
+        line = f'  {flag} "{subject}{answer}"'
+        lines.append(line if effect == answer else f"{line}  {effect}")
+    return "\n".join(lines)

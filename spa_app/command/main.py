@@ -5,12 +5,13 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from spa_app.command.flags import PATH_HELP, add_reading_flags, flags_for, read_options
+from spa_app.command.flags import PATH_HELP, add_reading_flags, read_options, with_flags
 from spa_app.command.run import run_command
 from spa_app.command.terminal import print_in_any_encoding
 from spa_app.command.update import update_command
 from spa_core import InputError, __version__
-from spa_io import AmbiguousInput, read_project, read_stock
+from spa_core.questions import OpenQuestions
+from spa_io import read_project, read_stock
 from spa_io.exports.result_files import json_text, stock_description
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -24,9 +25,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if words and words[0] in commands:
             return commands[words[0]](words[1:])
         return _dashboard(words)
+    except OpenQuestions as doubts:
+        asked = "\n".join(map(with_flags, doubts.questions))
+        print(f"spa: nothing was done, as this is in doubt.\n{asked}", file=sys.stderr)
+        return BAD_INPUT
     except InputError as error:
-        advice = flags_for(error) if isinstance(error, AmbiguousInput) else ""
-        print(f"spa: {error}{advice}", file=sys.stderr)
+        print(f"spa: {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("spa: stopped.", file=sys.stderr)

@@ -13,7 +13,7 @@ from spa_app.reports.methods import headline
 from spa_app.reports.pictures import NO_BROWSER
 from spa_app.views.words import WEIGHTED, rough, series_title
 from spa_core import Decision, InputError
-from spa_core.assess import assess_in_parts
+from spa_core.assess import NoCache, assess_in_parts, require_advice
 from spa_core.assessment import kind_of
 from spa_core.run import assess_alone
 from spa_io import Project, read_project, read_stock
@@ -57,7 +57,8 @@ def run_command(words: list[str]) -> int:
     from spa_app.reports.outputs import Outputs, runs_kept
 
     with ticking() as ticker:
-        run = assess_in_parts(project.stock, project.settings, ticker.start)
+        run = assess_in_parts(project.stock, project.settings, NoCache(ticker.start))
+        require_advice(run)
         kept, notes = runs_kept(
             project, lambda k: assess_alone(k.stock, k.settings, ticker.start("A kept run"))
         )

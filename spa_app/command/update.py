@@ -7,8 +7,7 @@ from typing import get_args
 from spa_app.command.flags import add_reading_flags, pairs, read_options
 from spa_app.command.overwriting import check_update_target
 from spa_app.command.terminal import ticking
-from spa_core import InputError
-from spa_core.data.merging.questions import Answer, OpenQuestions, Question
+from spa_core.data.merging.interview import Answer
 from spa_io import read_project, read_stock, write_project
 from spa_io.reading import FileSet, files_at, paths_at
 from spa_io.sources.bundle import PROJECT_FILE
@@ -44,12 +43,8 @@ def update_command(words: list[str]) -> int:
         if PROJECT_FILE in files
         else data_for_a_merge(FileSet(files, options), project.stock)[0]
     )
-    try:
-        with ticking() as ticker:
-            update = updated(project, new, given.path.name, answers, ticker.start("The fits"))
-    except OpenQuestions as doubts:
-        asked = "\n".join(map(_with_flags, doubts.questions))
-        raise InputError(f"Nothing was merged, as this is in doubt.\n{asked}") from doubts
+    with ticking() as ticker:
+        update = updated(project, new, given.path.name, answers, ticker.start("The fits"))
     out = given.out.resolve()  # a path through a folder that is not there would pass every guard
     read = [*paths_at(given.project), *paths_at(given.path)]
     check_update_target(out, read, project, update.project)
@@ -60,11 +55,3 @@ def update_command(words: list[str]) -> int:
         print(f"{cell.table}, {cell.place}: {cell.before:.10g} → {cell.after:.10g}")
     print(f"The project is in {given.out}.")
     return 0
-
-
-def _with_flags(question: Question) -> str:
-    flags = (
-        f'  --answer "{question.subject}={answer}"  {does}'
-        for answer, does in question.answers.items()
-    )
-    return "\n".join([question.text, *flags])

@@ -121,10 +121,10 @@ def decision_log(space: Workspace) -> None:
         i: f"{i + 1}. {spelled_out(entry.action)}"
         for i, entry in reversed(list(enumerate(space.project.log)))
     }
-    step: int = min(space.drafts.get("log step", len(steps)), len(steps) - 1)
+    step = min(int(space.screen.dials.get("log step", len(steps))), len(steps) - 1)
     with st.container(horizontal=True):
         controls.choice(
-            "Step", steps, step, lambda i: space.drafts.update({"log step": i}), width=420
+            "Step", steps, step, lambda i: space.screen.dials.update({"log step": i}), width=420
         )
         controls.words(
             "Why was it done? The reason goes into the report",

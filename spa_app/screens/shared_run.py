@@ -28,7 +28,7 @@ def shared_run(space: Workspace, token: str) -> None:
 def _follow(space: Workspace, shown: sharing.Shown, is_attended: bool) -> None:
     project = shown.project
     view = space.cache.remember("followed", project, lambda: Workspace(project))
-    view.drafts = dict(shown.chart_choices)
+    view.screen.choices = dict(shown.chart_choices)
 
     def take_copy() -> None:
         space.start_project("Took a copy of the presenter's run", project.stock, project.settings)

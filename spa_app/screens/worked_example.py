@@ -117,15 +117,15 @@ def _trial(result: Trial, paper: tuple[float, ...] | None, line: tuple[str, str]
 
 
 def _own_choice(done: WorkedExample) -> None:
-    drafts = workspace().drafts
-    f_e = drafts.get("example F_E", 0.4)
+    dials = workspace().screen.dials
+    f_e = dials.get("example F_E", 0.4)
     controls.scale(
         "Fully recruited F in 1988",
         0.1,
         0.6,
         0.02,
         f_e,
-        lambda value: drafts.update({"example F_E": round(value, 2)}),
+        lambda value: dials.update({"example F_E": round(value, 2)}),
     )
     known = {0.4: 1, 0.3: 2}.get(f_e)
     result = done.trials[known] if known else trial(done.trials[0].model, f_e)

@@ -13,6 +13,7 @@ from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings, Subset
 from spa_core.data.blanks import ways_round_the_blanks
 from spa_core.data.subset import common_plus_group
+from spa_core.errors import MissingMortality
 from spa_core.fits.registry import METHODS
 from spa_core.numerics.arrays import span_of
 from spa_core.settings.carrying import adapt_settings
@@ -41,7 +42,7 @@ def explain(space: Workspace, error: InputError) -> None:
     show.message("error", without_keys(str(error)))
     with st.container(horizontal=True):
         offer_round_the_blanks(space)
-        if "Natural mortality" in str(error):
+        if isinstance(error, MissingMortality):
             controls.button(
                 "Use M = 0.2 for now",
                 space.adjust,

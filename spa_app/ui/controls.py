@@ -8,30 +8,23 @@ and is new whenever anything else changes its value. What the old widget sends t
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
 from spa_app.ui.session import guarded, workspace
-from spa_app.ui.show import plain
+from spa_app.ui.show import message, plain
+from spa_app.work.screen_state import DraftValue, WidgetValue
 from spa_core.errors import InputError, RangeError
 from spa_core.numerics.arrays import Span
+from spa_core.questions import Question
 from spa_io.cells.typed import typed_list, typed_number
 from spa_io.sources.bundle import OF_A_PROJECT
 
 T = TypeVar("T")
 OnChange = Callable[[Any], object]
-
-
-@dataclass
-class _Held:
-    """What a widget holds in the browser, and the revision that its own last change led to."""
-
-    value: Any
-    generation: int = 0
-    changed_at: int | None = None
 
 
 def of_this_work(key: str) -> str:
@@ -48,7 +41,7 @@ def _bound(
     **options: Any,
 ) -> None:
     space, name = workspace(), f"control-{key or label}"
-    held = space.drafts.setdefault(name, _Held(current))
+    held = space.screen.widgets.setdefault(name, WidgetValue(current))
     if held.value != current and held.changed_at != space.revision:
         held.generation += 1
     held.value, held.changed_at = current, None
@@ -82,6 +75,15 @@ def button(
         st.button(label, key=of_this_work(name), on_click=click and guarded(click), **more)
 
 
+def ask(question: Question, answer: Callable[[Question, Any], object]) -> None:
+    """A button for each answer."""
+    message("warning", question.text)
+    with st.container(horizontal=True):
+        for place, (choice, effect) in enumerate(question.answers.items()):
+            key, kind = f"{question.subject} {choice}", "secondary" if place else "primary"
+            button(plain(effect), answer, question, choice, key=key, type=kind)
+
+
 def submit(label: str, action: Callable[[], object], key: str) -> None:
     """The main button of a form."""
     st.form_submit_button(label, key=of_this_work(key), type="primary", on_click=guarded(action))
@@ -89,11 +91,11 @@ def submit(label: str, action: Callable[[], object], key: str) -> None:
 
 def upload(label: str, take: Callable[[list[tuple[str, bytes]]], object], **more: Any) -> None:
     """`take` gets each file's name and content. The next drop zone is a new, empty one."""
-    drafts = workspace().drafts
-    name = of_this_work(f"upload-{drafts.get('uploads', 0)}-{label}")
+    screen = workspace().screen
+    name = of_this_work(f"upload-{screen.uploads}-{label}")
 
     def uploaded() -> None:
-        drafts["uploads"] = drafts.get("uploads", 0) + 1
+        screen.uploads += 1
         if sent := st.session_state[name]:
             files = sent if isinstance(sent, list) else [sent]
             take([(file.name, file.getvalue()) for file in files])
@@ -254,13 +256,13 @@ def scale(
 
 def tabs(key: str, titles: Sequence[str], folded: bool = False) -> str:
     """A row of sections, of which only the chosen one is worked out. If `folded`, it may be ""."""
-    drafts = workspace().drafts
-    chosen = drafts[key] if drafts.get(key) in titles else "" if folded else titles[0]
+    choices = workspace().screen.choices
+    chosen = choices[key] if choices.get(key) in titles else "" if folded else titles[0]
     _bound(
         st.segmented_control,
         "Section",
         chosen or None,
-        lambda title: drafts.update({key: title}),
+        lambda title: choices.update({key: title or ""}),
         key,
         options=list(titles),
         required=not folded,
@@ -272,16 +274,16 @@ def tabs(key: str, titles: Sequence[str], folded: bool = False) -> str:
 
 def grouped_tabs(key: str, groups: Mapping[str, Mapping[str, str]], first: str) -> str:
     """`tabs` under the questions that they answer. A group maps its sections to their titles."""
-    drafts = workspace().drafts
-    known = any(drafts.get(key) in titles for titles in groups.values())
-    chosen: str = drafts[key] if known else first
+    choices = workspace().screen.choices
+    known = any(choices.get(key) in titles for titles in groups.values())
+    chosen: str = choices[key] if known else first
     with st.container(horizontal=True, gap="medium", key="grouped-tabs"):
         for question, titles in groups.items():
             _bound(
                 st.segmented_control,
                 question,
                 chosen if chosen in titles else None,
-                lambda section: drafts.update({key: section or chosen}),
+                lambda section: choices.update({key: section or chosen}),
                 f"{key} {question}",
                 options=list(titles),
                 required=chosen in titles,
@@ -294,9 +296,9 @@ def picked(
     label: str, options: Mapping[str, str] | Sequence[str], key: str, first: str = "", **more: Any
 ) -> str:
     """A choice that is only about what to look at."""
-    drafts = workspace().drafts
-    chosen = drafts[key] if drafts.get(key) in options else first or next(iter(options))
-    choice(label, options, chosen, lambda option: drafts.update({key: option}), key, **more)
+    choices = workspace().screen.choices
+    chosen = choices[key] if choices.get(key) in options else first or next(iter(options))
+    choice(label, options, chosen, lambda option: choices.update({key: option}), key, **more)
     return chosen
 
 
@@ -311,12 +313,12 @@ class Draft(Generic[T]):
         space, self.key = workspace(), f"draft-{key}"
         own = space.settings
         self.scope = (space.data_id, own.subset, own.oldest_age.treatment, rest_on)
-        scope, held = space.drafts.get(self.key, (None, None))
-        self.value: T = held if scope == self.scope else first
+        held = space.screen.drafts.get(self.key)
+        self.value: T = held.value if held and held.scope == self.scope else first
 
     def put(self, value: T) -> None:
         self.value = value  # a second change may come before the screen is drawn again
-        workspace().drafts[self.key] = (self.scope, value)
+        workspace().screen.drafts[self.key] = DraftValue(self.scope, value)
 
     def update(self, **changes: Any) -> None:
         self.put(replace(self.value, **changes))  # type: ignore[type-var]

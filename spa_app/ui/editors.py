@@ -34,7 +34,7 @@ def editor(key: str, grid: Grid, values: Array, corner: str = "", digits: int = 
         "texts": [[_text(value, digits) for value in row] for row in values.tolist()],
         "unstored": [[*place, cell.text] for place, cell in grid.unstored.items()],
         "edition": space.edition,
-        "confirmed": space.drafts.get("confirmed"),
+        "confirmed": space.screen.confirmation,
     }
     with st.container():  # so that the grid keeps its place, and the focus, as questions come
         mount("grid.js", data, f"grid-{key.partition(' ')[0]}")

@@ -27,7 +27,7 @@ def outputs(space: Workspace, run: Assessment | None = None) -> Outputs:
     for problem in problems:
         show.message("warning", problem)
     base = space.base.name if space.base and space.base.name in kept else None
-    language = space.drafts.get("language", "en")
+    language = space.screen.choices.get("language", "en")
     return Outputs(
         run or full_run(space), space.stock, project.log, kept, base, project.texts, language
     )

@@ -8,7 +8,6 @@ import hashlib
 import secrets
 import time
 from dataclasses import dataclass, field, replace
-from typing import Any
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -23,7 +22,7 @@ from spa_io import Project
 PARAMETER = "follow"
 SECRET = "sharing secret"  # its key in the session
 GRACE = 60  # seconds for which followers still see the run of a presenter who is away
-CHART_CHOICES = ("tune view", "relation")  # among the workspace's drafts
+CHART_CHOICES = ("tune view", "relation")  # among the screens' choices
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Shown:
     """What followers see: never the log, the texts, nor other kept runs than the base."""
 
     project: Project
-    chart_choices: dict[str, Any]
+    chart_choices: dict[str, str]
     truth: bool
 
 
@@ -79,7 +78,7 @@ def publish(space: Workspace) -> None:
     runs = (space.base,) if space.base else ()
     shown = Shown(
         replace(space.project, runs=runs, log=(), texts={}),
-        {key: space.drafts[key] for key in CHART_CHOICES if key in space.drafts},
+        {key: space.screen.choices[key] for key in CHART_CHOICES if key in space.screen.choices},
         bool(st.session_state.get("truth")),
     )
     room.last_seen = time.monotonic()

@@ -1,19 +1,54 @@
-"""A workspace's long analyses, each kept until its inputs change."""
+"""A workspace's whole assessment. Its long analyses run when the user asks, and are then kept."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
-from spa_app.work.cache import AFTER_THE_RUN, Cancelled
 from spa_app.work.workspace import Workspace
-from spa_core import Assessment, DiagnosticSettings, InputError
-from spa_core.advice.long_term.simulation import what_it_reads
-from spa_core.assess import ANALYSIS_TITLES, requested_analyses, with_advice, with_analysis
-from spa_core.diagnostics.checks import AWAITED, checks_of, with_analyses_checked
+from spa_core import Assessment, Settings, Stock
+from spa_core.assess import (
+    ANALYSIS_TITLES,
+    WITHOUT_LATER_PARTS,
+    NotYetRun,
+    assess_in_parts,
+    inputs_of,
+    requested_analyses,
+)
 from spa_core.numerics.progress import Progress
-from spa_core.validation import not_none
+
+T = TypeVar("T")
 
 SIMULATION = "simulation"  # the one that needs no fit
+
+
+@dataclass(frozen=True)
+class _WorkspaceParts:
+    """The workspace's cache, as `assess_in_parts` wants it. Each `slot` holds one run."""
+
+    space: Workspace
+    slot: str = "run"
+
+    def fit(self, stock: Stock, settings: Settings) -> Assessment:
+        return self.space.cache.assess(stock, settings, self.slot)
+
+    def part(self, name: str, inputs: object, work: Callable[[Progress], T]) -> T:
+        if name not in ANALYSIS_TITLES:
+            return self.space.cache.remember_long(f"{name} of {self.slot}", inputs, work)
+        if name in analyses_waiting(self.space):
+            raise NotYetRun
+        return self.space.cache.remember_long(name, inputs, work)
+
+
+def full_run(space: Workspace) -> Assessment:
+    """The run with its checks, its advice and the analyses that have been run."""
+    return assess_in_parts(space.stock, space.settings, _WorkspaceParts(space))
+
+
+def checked_trial(space: Workspace, settings: Settings, slot: str) -> Assessment:
+    """A run that is only being tried, with its checks."""
+    alone = settings.updated(WITHOUT_LATER_PARTS)
+    return assess_in_parts(space.stock, alone, _WorkspaceParts(space, slot))
 
 
 def analysis_done(space: Workspace, name: str) -> Any:
@@ -23,68 +58,23 @@ def analysis_done(space: Workspace, name: str) -> Any:
 
 
 def analyses_waiting(space: Workspace) -> list[str]:
-    """Those that the settings ask for, and that have not been tried on the present run."""
-    asked = [
-        n for n, _ in requested_analyses(space.settings) if space.settings.fit or n == SIMULATION
+    """Those that the settings ask for, and that have not been tried on the present run.
+
+    One that needs a fit does not wait where there is none, as it fails at once.
+    """
+    return [
+        name
+        for name, _ in requested_analyses(space.settings)
+        if (space.settings.fit or name == SIMULATION)
+        and not space.cache.has_tried(name, _inputs(space, name))
     ]
-    return [name for name in asked if not space.cache.has_tried(name, _inputs(space, name))]
 
 
 def run_analysis(space: Workspace, name: str, progress: Progress) -> Any:
     """Work out an analysis that the settings ask for."""
     analysis = dict(requested_analyses(space.settings))[name]
-    return space.cache.remember(
-        name, _inputs(space, name), lambda: analysis(space.run, progress=progress)
-    )
-
-
-def full_run(space: Workspace) -> Assessment:
-    """The run with its analyses and advice. Its settings ask for just what it holds."""
-    run, done = space.run, {name: analysis_done(space, name) for name in ANALYSIS_TITLES}
-    refits = DiagnosticSettings(
-        leave_one_out=bool(done["leave_one_out"]), m_profile=bool(done["m_profile"])
-    )
-    settings = replace(
-        run.settings,
-        retrospective=run.settings.retrospective if done["retrospective"] else None,
-        bootstrap=run.settings.bootstrap if done["bootstrap"] else None,
-        diagnostics=None if refits == DiagnosticSettings() else refits,
-    )
-    if settings.advice and not done[SIMULATION]:
-        settings = settings.updated({"advice.simulation": None})
-    run = replace(run, settings=settings)
-    for name, result in done.items():
-        if result:
-            run = with_analysis(run, name, result)
-    run = with_retrospective_checked(space, with_checks(space, run, "checks"))
-    try:
-        return with_advice(run)
-    except InputError as error:
-        return replace(
-            run, settings=replace(settings, advice=None), notes=(*run.notes, f"No advice. {error}")
-        )
-
-
-def with_checks(space: Workspace, run: Assessment, slot: str) -> Assessment:
-    key = (space.stock, run.settings.updated(AFTER_THE_RUN))
-    try:
-        return with_analyses_checked(
-            run, space.cache.remember_long(slot, key, partial(checks_of, run))
-        )
-    except Cancelled:
-        return replace(run, notes=(*run.notes, "The checks were cancelled."))
-
-
-def with_retrospective_checked(space: Workspace, run: Assessment) -> Assessment:
-    """For the run in use. A reload or a change must not make a doubtful run look sound."""
-    if "retrospective" in analyses_waiting(space):
-        return replace(run, checks=(*run.checks, AWAITED))
-    peels = analysis_done(space, "retrospective")
-    return with_analyses_checked(replace(run, retrospective=peels), run.checks)
+    return space.cache.remember(name, _inputs(space, name), partial(analysis, space.run, progress))
 
 
 def _inputs(space: Workspace, name: str) -> tuple[object, ...]:
-    options = space.settings.get(name) if name in AFTER_THE_RUN else None
-    if name == SIMULATION:
-        options = what_it_reads(not_none(space.settings.advice), space.settings.fully_recruited)
-    return space.stock, space.settings.updated(AFTER_THE_RUN), options
+    return inputs_of(name, space.stock, space.settings)

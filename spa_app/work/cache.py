@@ -1,19 +1,20 @@
 """The results worked out so far, each kept in a slot until its inputs change."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
 from spa_core import Assessment, InputError, Settings, Stock
+from spa_core.assess import WITHOUT_LATER_PARTS
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
 from spa_io import KeptRun
 
+K = TypeVar("K")
 T = TypeVar("T")
 Watch: TypeAlias = Callable[[], AbstractContextManager[Progress]]  # shows one piece of long work
 
-AFTER_THE_RUN = dict.fromkeys(("retrospective", "bootstrap", "diagnostics", "advice"))
 TRIAL = "trial"  # the slot of a change that may yet be refused
 
 
@@ -60,6 +61,13 @@ class Cache:
 
         return self.remember(slot, key, watched)
 
+    def remember_each(self, slot: str, keys: Iterable[K], work: Callable[[K], T]) -> dict[K, T]:
+        """The result of `work` for each key. Those of any other keys are forgotten."""
+        held = self._slots.get(slot, (None, {}))[1]
+        results = {key: held[key] if key in held else work(key) for key in dict.fromkeys(keys)}
+        self._slots[slot] = (None, results)
+        return results
+
     def has_tried(self, slot: str, key: object) -> bool:
         return slot in self._slots and self._slots[slot][0] == key
 
@@ -70,7 +78,7 @@ class Cache:
 
     def assess(self, stock: Stock, settings: Settings, slot: str = "run") -> Assessment:
         """A run without its analyses. Slots share the runs that they hold."""
-        key = (stock, settings.updated(AFTER_THE_RUN))
+        key = (stock, settings.updated(WITHOUT_LATER_PARTS))
         for held_key, held in list(self._slots.values()):
             if isinstance(held, Assessment) and key in (held_key, (held_key[0], held.settings)):
                 self._slots[slot] = (key, held)
@@ -79,7 +87,7 @@ class Cache:
             if self.has_tried(TRIAL, key):  # it failed just now, and would only fail again
                 self._slots[slot] = self._slots[TRIAL]
         run = self.remember_long(slot, key, lambda progress: assess_alone(*key, progress))
-        requests = {name: settings.get(name) for name in AFTER_THE_RUN}
+        requests = {name: settings.get(name) for name in WITHOUT_LATER_PARTS}
         manual = replace(run.manual_settings, advice=settings.advice)
         return replace(run, settings=run.settings.updated(requests), manual_settings=manual)
 

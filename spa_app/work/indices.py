@@ -54,5 +54,8 @@ def delete_index(space: Workspace, name: str) -> None:
 
 def _renamed(stock: Stock, name: str, new_name: str) -> Stock:
     index = stock.index(name)
-    notes = tuple(note.replace(f"'{name}'", f"'{new_name}'") for note in stock.notes)
+    quoted = f"'{name}'"
+    notes = tuple(
+        note.replace(quoted, f"'{new_name}'") if quoted in note else note for note in stock.notes
+    )
     return replace(with_index(stock, index, replace(index, name=new_name)), notes=notes)

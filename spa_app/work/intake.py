@@ -14,7 +14,7 @@ from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings
 from spa_core.data.differences import differences
 from spa_core.data.merging.incoming import NewData
-from spa_core.data.merging.questions import Answer, Interview
+from spa_core.data.merging.interview import Answer, Interview
 from spa_core.data.merging.same_series import unused_name
 from spa_core.data.merging.stocks import SAME_STOCK, blank_year
 from spa_core.validation import not_none

@@ -10,14 +10,15 @@ from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.data.identity import likeness
 from spa_core.data.rereading import EditsInTheWay, with_edits_kept
+from spa_core.questions import Question
 from spa_core.validation import not_none
-from spa_io import AmbiguousInput, ReadOptions
+from spa_io import ReadOptions
 from spa_io.options import Orientation, Role
 from spa_io.reading import Reading
 from spa_io.roles.choosing import REPEATABLE
 
 
-def answer(space: Workspace, question: AmbiguousInput, choice: str) -> None:
+def answer(space: Workspace, question: Question, choice: str) -> None:
     before = getattr(_options(space), question.option)
     value = {**before, question.subject: choice} if isinstance(before, Mapping) else choice
     read_again(space, False, **{question.option: value})

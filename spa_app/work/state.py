@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from spa_core import Decision, InputError, Settings, Stock
-from spa_core.data.merging.questions import Answer
+from spa_core.data.merging.interview import Answer
 from spa_io import Project
 from spa_io.reading import FileSet
 from spa_io.roles.part import Part

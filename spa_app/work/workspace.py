@@ -15,16 +15,17 @@ from spa_app.work.following import adaptation_text, as_opened, settings_to_try
 from spa_app.work.grids import Grids
 from spa_app.work.history import History, Step
 from spa_app.work.messages import Messages
+from spa_app.work.screen_state import ScreenState
 from spa_app.work.state import Intake, Opening, SettingsOffer, State, Work
 from spa_app.work.switches import switch_changes, with_named_indices_as_switches, with_switches
 from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
 from spa_core.assessment import manual_model_of, refits
-from spa_core.defaults.complete import ASSUMED
 from spa_core.fits.method import method_of
 from spa_core.population_model import Model
 from spa_core.settings.decisions import changed_settings
 from spa_core.settings.moving_on import for_the_new_year
 from spa_core.validation import not_none
+from spa_core.wording import has_code
 from spa_io import KeptRun, Project, read_project
 from spa_io.stored.one_stock import base_run, other_stocks_note, with_stock
 from spa_io.stored.project import check_size, stocks_of
@@ -44,7 +45,7 @@ class Workspace:
         is_sample = project is None and first_project is None
         self.project = project or first_project or read_project(HADDOCK)
         self.cache, self.history, self.messages = Cache(watch), History(), Messages()
-        self.drafts: dict[str, Any] = {}  # choices on a screen that are not yet part of the run
+        self.screen = ScreenState()
         self.intake: Intake | None = None
         self.offer: SettingsOffer | None = None
         self.revision = 0
@@ -271,17 +272,13 @@ class Workspace:
 
     def write(self, place: str, text: str) -> None:
         """The user's own words for a place in the advice report."""
-        texts = {
-            key: own for key, own in {**self.project.texts, place: text.strip()}.items() if own
-        }
+        written = {**self.project.texts, place: text.strip()}
+        texts = {key: words for key, words in written.items() if words}
         if texts != self.project.texts:
-            action = "Edited the text of the advice report"
-            entries = (
-                []
-                if [e.action for e in self.project.log[-1:]] == [action]
-                else [Decision(action=action)]
-            )
-            self._commit(action, replace(self.project, texts=texts), entries, whole=True)
+            entry = Decision(action="Edited the text of the advice report", code="edited_text")
+            is_logged = any(last.code == entry.code for last in self.project.log[-1:])
+            entries = [] if is_logged else [entry]
+            self._commit(entry.action, replace(self.project, texts=texts), entries, whole=True)
 
     def give_reason(self, step: int, reason: str) -> None:
         log = list(self.project.log)
@@ -369,7 +366,8 @@ class Workspace:
         if settings.steps:
             self._log(run.decisions)
         if run.settings != settings:
-            self.messages += [("info", note) for note in run.notes if note.startswith(ASSUMED)]
+            assumed = (note for note in run.notes if has_code(note, "assumed_settings"))
+            self.messages += [("info", note) for note in assumed]
 
     def _turn_named_indices_into_switches(self) -> None:
         stock, settings = with_named_indices_as_switches(self.stock, self.settings)

@@ -18,7 +18,6 @@ from spa_core.settings.sections import Settings
 from spa_core.wording import Phrase, ranges_text, rounded, span_text
 
 MUCH_LEFT_OUT = 0.15
-AGES_UNSTATED = "The ages of the agreed F are not stated"
 WEIGHTS = {
     "catch_weight": Phrase("catch weights"),
     "stock_weight": Phrase("stock weights"),
@@ -52,7 +51,7 @@ def cautions(
             "ages {ages}. If it was agreed for others, the advised catch is wrong. State them with "
             "the points (advice.sheet.f_ages = [first, last]).",
             ages=ages,
-        )
+        ).with_code("agreed_ages_unstated")
     if not np.isclose(scale, 1):
         yield Phrase(
             "The fit takes the true catch as {scale:.3g} times the reported catch. Every catch in "

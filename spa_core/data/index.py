@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -9,13 +10,13 @@ import numpy as np
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, frozen
 from spa_core.validation import MAX_VALUE, assign, check_choice, consecutive
-from spa_core.wording import age_labels
+from spa_core.wording import age_labels, span_text
 
 IndexUnit: TypeAlias = Literal["numbers", "biomass", "fishable_biomass", "spawning_biomass"]
 INDEX_TABLES = ("selectivity", "partial_catch", "mean_weight")
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Index:
     """An index over its own years and ages, which need not be those of the catch.
 
@@ -81,6 +82,15 @@ class Index:
                 )
             if ((table < 0) | (table > MAX_VALUE)).any():
                 raise InputError(f"{owner}: {key} holds a value that is negative or too large.")
+
+    def __repr__(self) -> str:
+        years, ages = (span_text((labels[0], labels[-1])) for labels in (self.years, self.ages))
+        form = "by age" if self.by_age else "one value a year"
+        return f"Index({self.name!r}, years {years}, ages {ages}, {form}, used={self.used})"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """For pickle and deepcopy. The copy is built anew, so it is read-only too."""
+        return partial(type(self), **vars(self)), ()
 
     @property
     def age_tables(self) -> dict[str, Array]:

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from types import MappingProxyType
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from spa_core.data.index import Index
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, frozen
 from spa_core.validation import MAX_M, MAX_VALUE, assign, check_choice, check_count, consecutive
-from spa_core.wording import age_labels, choices_text
+from spa_core.wording import age_labels, choices_text, span_text
 
 CatchUnit: TypeAlias = Literal["", "fish", "thousands", "millions"]
 WeightUnit: TypeAlias = Literal["", "g", "kg", "t"]
@@ -84,7 +85,7 @@ class Units:
         return ("g", "kg", "t", "thousand t", "million t")[power]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Stock:
     """Tables are (year, age), and NaN is a missing cell. Only the catch is required.
 
@@ -168,6 +169,21 @@ class Stock:
         for name in names:
             if names.count(name) > 1:
                 raise InputError(f"Two indices are named '{name}'. Give each its own name.")
+
+    def __repr__(self) -> str:
+        years, ages = span_text((self.years[0], self.years[-1])), self.age_labels
+        return (
+            f"Stock({self.name!r}, years {years}, ages {ages[0]}–{ages[-1]}, "
+            f"tables={list(self.tables)}, indices={[index.name for index in self.indices]})"
+        )
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """For pickle and deepcopy. The copy is built anew, so it is read-only too."""
+        values: dict[str, Any] = {
+            name: dict(value) if isinstance(value, Mapping) else value
+            for name, value in vars(self).items()
+        }
+        return partial(type(self), **values), ()
 
     @property
     def tables(self) -> dict[str, Array]:

@@ -19,8 +19,7 @@ from spa_core.settings.decisions import Decision
 from spa_core.settings.origin import asked_for, with_origin
 from spa_core.settings.sections import BY_AGE, BY_YEAR, LastYear, OldestAge, Settings
 from spa_core.starting.procedure import apply_step
-
-ASSUMED = "Assumed, for want of a setting: "
+from spa_core.wording import Note
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,10 @@ def complete(stock: Stock, asked: Settings) -> Completed:
         asked = asked_for(asked)
     model, reasons = _filled(stock, asked)
     assumed = "; ".join(reason.text for reason in reasons if reason.noted)
-    notes, decisions = [f"{ASSUMED}{assumed}."] if assumed else [], []
+    notes: list[str] = []
+    decisions: list[Decision] = []
+    if assumed:
+        notes.append(Note(f"Assumed, for want of a setting: {assumed}.", "assumed_settings"))
     steps, model = model.settings.steps, model.updated({"steps": ()})
     if steps:
         require_complete_catch(model.stock, model.treatment == "dropped")

@@ -16,8 +16,6 @@ from spa_core.results.old_fish import LEAST_SURPLUS, plus_group_surplus
 KEY = "oldest_age.ratio"
 RATIOS = np.arange(100, 29, -1) / 100
 TRIED = (0.75, 0.55, 0.4)
-BY_THE_INDICES = "the indices fit clearly better than at a ratio of 1"
-FOR_A_DOME = "A dome: the indices fit better below 1"
 OBJECTION, PROOF = 25.0, 15.0  # in −2 ln likelihood of the indices
 
 
@@ -35,7 +33,7 @@ def with_dome(flat: Model, tune: Callable[[Model], Model]) -> tuple[Model, str]:
             break
         best, least = model, misfit
     if level - least > PROOF:
-        return best, BY_THE_INDICES
+        return best, "the indices fit clearly better than at a ratio of 1"
     return flat, "no lower ratio fits the indices clearly better"
 
 
@@ -62,13 +60,21 @@ def _balancing_ratio(model: Model) -> float:
     return float(RATIOS[np.append(ends, True).argmax()])
 
 
+def _defaults_found_a_dome(model: Model) -> bool:
+    """Only `with_dome` makes a ratio below 1; a step may too, and then it is no evidence."""
+    origin = model.settings.origin
+    if origin is None or "oldest_age" not in origin.reasons or "oldest_age" in origin.stepped:
+        return False
+    made, asked = origin.made.oldest_age, origin.asked.oldest_age
+    return asked.ratio is None and (made.ratio or 1) < 1
+
+
 def evidence_on_f_b(model: Model) -> str:
     """A few words for the slider of the ratio: on the run in hand, or else on its tuned start."""
     if model.f_b_key != KEY:
         return ""
     if model.treatment != "plus_group":
-        origin = model.settings.origin
-        return FOR_A_DOME * bool(origin and BY_THE_INDICES in origin.reasons.get("oldest_age", ""))
+        return "A dome: the indices fit better below 1" if _defaults_found_a_dome(model) else ""
     surplus = plus_group_surplus(model.run({KEY: 1.0}))
     if surplus.is_clear:
         return f"A dome: the plus group balances near {round(20 * _balancing_ratio(model)) / 20:g}"

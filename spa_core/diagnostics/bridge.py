@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,17 +28,17 @@ from spa_core.wording import Phrase, ranges_text
 MOST_INDICES = 12  # more are one step
 NO_EFFECT = ("subset", "retrospective", "bootstrap", "diagnostics", "second_area", "defaults")
 
-
-CAUSES = {  # by how a step's title starts
-    "Revised data": Phrase("Revised data"),
-    "The data": Phrase("Other data"),
-    "Catch of": Phrase("The new catch"),
-    "Index": Phrase("The indices"),
-    "The indices": Phrase("The indices"),
-    "advice": Phrase("The assumptions of the advice"),
-    "Other": Phrase("Other differences"),
-}
+REVISED, OTHER_DATA = Phrase("Revised data"), Phrase("Other data")
+NEW_CATCH, INDICES = Phrase("The new catch"), Phrase("The indices")
 SETTINGS = Phrase("The method and its settings")
+ADVICE, OTHER = Phrase("The assumptions of the advice"), Phrase("Other differences")
+
+
+class Step(NamedTuple):
+    """One change on the way. The `title` of a change of settings is their key."""
+
+    title: str
+    cause: Phrase
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Bridge:
     size_key: str
     has_rule: bool
     steps: tuple[str, ...]
+    causes: tuple[Phrase, ...]
     values: Array
     f_ages: tuple[Span, ...]
     catch_years: tuple[int, ...]
@@ -59,8 +61,7 @@ class Bridge:
     def by_cause(self) -> dict[str, Array]:
         """The changes, with like steps added up. Steps that were joined count as their first."""
         causes: dict[str, Array] = {}
-        for step, change in zip(self.steps, np.diff(self.values, axis=0), strict=True):
-            cause = next((own for start, own in CAUSES.items() if step.startswith(start)), SETTINGS)
+        for cause, change in zip(self.causes, np.diff(self.values, axis=0), strict=True):
             causes[cause] = causes.get(cause, 0) + change
         return causes
 
@@ -82,15 +83,15 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         return [headline_series(run.summary)[size_key][row], run.summary.mean_f[row], catch]
 
     steps, values, waiting = [], [values_of(old)], []
-    for title, run in _runs(old, new, progress):
-        waiting.append(title)
+    for step, run in _runs(old, new, progress):
+        waiting.append(step)
         if run is not None and year in run.stock.years and size_key in headline_series(run.summary):
-            steps.append(" and ".join(waiting))
+            steps.append(_joined(waiting))
             values.append(values_of(run))
             waiting = []
     final = values_of(new)
     if waiting or not np.allclose(values[-1], final, rtol=1e-4, atol=0, equal_nan=True):
-        steps.append(" and ".join(waiting) or "Other differences")
+        steps.append(_joined(waiting or [Step(str(OTHER), OTHER)]))
         values.append(final)
     else:
         values[-1] = final
@@ -98,16 +99,21 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         year,
         size_key,
         by_rule,
-        tuple(steps),
+        tuple(step.title for step in steps),
+        tuple(step.cause for step in steps),
         np.array(values),
         f_ages=tuple(not_none(run.settings.fully_recruited) for run in (old, new)),
         catch_years=tuple(run.stock.years[-1] + 1 + by_rule for run in (old, new)),
     )
 
 
+def _joined(steps: Sequence[Step]) -> Step:
+    return Step(" and ".join(step.title for step in steps), steps[0].cause)
+
+
 def _runs(
     old: Assessment, new: Assessment, progress: Progress
-) -> Iterator[tuple[str, Assessment | None]]:
+) -> Iterator[tuple[Step, Assessment | None]]:
     def attempt(stock: Stock, settings: Settings) -> Assessment | None:
         with suppress(InputError):
             return assess_alone(stock, settings)
@@ -117,17 +123,17 @@ def _runs(
     data = list(_data_steps(old.stock, new.stock, named))
     settings = first = replace(old.settings, subset=Subset())
     run: Assessment | None = old
-    for done, (title, stock) in enumerate(data):
+    for done, (step, stock) in enumerate(data):
         progress(0.7 * done / len(data))
         settings = moved_on(first, old.stock, stock)
         if stock.ages == old.stock.ages:
             settings = settings.updated(_held_back(first, new.settings))
         run = attempt(stock, settings)
-        yield title, run
+        yield step, run
         settings = run.settings if run else settings
     if run and run.fit and not new.fit:  # by hand, F_E and PR start from the fit's estimates
         settings = replace(run.manual_settings, subset=Subset(), origin=None)
-        yield "fit", attempt(new.stock, settings)
+        yield Step("fit", SETTINGS), attempt(new.stock, settings)
     settings = replace(settings, origin=None)
     keys = _changed_keys(settings, new.settings)
     for done, key in enumerate(keys):
@@ -138,7 +144,7 @@ def _runs(
             section = key.partition(".")[0]
             with suppress(InputError):
                 settings = settings.updated({section: new.settings.get(section)})
-        yield key, attempt(new.stock, settings)
+        yield Step(key, ADVICE if key == "advice" else SETTINGS), attempt(new.stock, settings)
 
 
 def _held_back(old: Settings, new: Settings) -> dict[str, object]:
@@ -167,28 +173,34 @@ def _changed_keys(old: Settings, new: Settings) -> list[str]:
     return sorted(dict.fromkeys(keys), key=lambda key: key != "fit")
 
 
-def _data_steps(old: Stock, new: Stock, named: Sequence[str]) -> Iterator[tuple[str, Stock]]:
+def _data_steps(old: Stock, new: Stock, named: Sequence[str]) -> Iterator[tuple[Step, Stock]]:
     def in_use(stock: Stock) -> Stock:
         return replace(stock, indices=tuple(i for i in stock.indices if i.used or i.name in named))
 
     before = old
-    for title, stock in _versions(old, new):
+    for step, stock in _versions(old, new):
         if any(differences(in_use(before), in_use(stock))):
-            yield title, stock
+            yield step, stock
             before = stock
 
 
-def _versions(old: Stock, new: Stock) -> Iterator[tuple[str, Stock]]:
+def _versions(old: Stock, new: Stock) -> Iterator[tuple[Step, Stock]]:
     later = {index.name: index for index in new.indices}
     if old.ages != new.ages or new.years[-1] < old.years[-1]:
-        yield "The data", new
+        yield Step("The data", OTHER_DATA), new
         return
     indices = {i.name: _revised(i, later[i.name]) if i.name in later else i for i in old.indices}
     shorter = narrow(new, Subset(years=(new.years[0], old.years[-1])))
     later_years = old.later_years if old.years != new.years else new.later_years
-    yield "Revised data", replace(shorter, indices=tuple(indices.values()), later_years=later_years)
+    yield (
+        Step("Revised data", REVISED),
+        replace(shorter, indices=tuple(indices.values()), later_years=later_years),
+    )
     added = set(new.years) - set(old.years) or new.years
-    yield f"Catch of {ranges_text(added)}", replace(new, indices=tuple(indices.values()))
+    yield (
+        Step(f"Catch of {ranges_text(added)}", NEW_CATCH),
+        replace(new, indices=tuple(indices.values())),
+    )
     names = list(indices | later)
     if len(names) <= MOST_INDICES:
         for name in names:
@@ -196,8 +208,8 @@ def _versions(old: Stock, new: Stock) -> Iterator[tuple[str, Stock]]:
                 indices[name] = later[name]
             else:
                 del indices[name]
-            yield f"Index '{name}'", replace(new, indices=tuple(indices.values()))
-    yield "The indices", new
+            yield Step(f"Index '{name}'", INDICES), replace(new, indices=tuple(indices.values()))
+    yield Step("The indices", INDICES), new
 
 
 def _revised(old: Index, new: Index) -> Index:

@@ -6,7 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from spa_core.assessment import Alternatives, Assessment, Retrospective, cohorts_of, model_of
+from spa_core.assessment import (
+    Alternatives,
+    Assessment,
+    Retrospective,
+    cohorts_of,
+    model_of,
+    without_refits,
+)
 from spa_core.data.subset import Subset
 from spa_core.errors import InputError
 from spa_core.fits.method import Method, method_of
@@ -18,7 +25,7 @@ from spa_core.run import assess_alone, run_model
 from spa_core.settings.carrying import carried
 from spa_core.settings.origin import asked_for
 from spa_core.validation import check_memory, not_none
-from spa_core.wording import rounded
+from spa_core.wording import Note, rounded
 
 NO_RULE = (
     "A manual run has no rule to repeat on other data. Use automatic tuning or a fit "
@@ -77,7 +84,7 @@ def leave_one_out(run: Assessment, progress: Progress = no_progress) -> Alternat
     return _run_all(
         run,
         {
-            f"without {name}": partial(
+            Note(f"without {name}", "without_index", index=name): partial(
                 _run_with, run, model, {"fit.indices": [n for n in names if n != name]}
             )
             for name in names
@@ -120,9 +127,7 @@ def _run_all(
         if run.fit and not run.converged and not rule_of(run).stops_when_told:
             failures[label] = run.fit.warnings[0]
         else:
-            runs[label] = replace(
-                run, refit=None, follow=None, fit=replace(not_none(run.fit), state=None)
-            )
+            runs[label] = without_refits(run)
     return Alternatives(runs, failures)
 
 

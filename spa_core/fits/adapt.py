@@ -21,7 +21,7 @@ from spa_core.validation import check_range, not_none
 from spa_core.vpa.catch_equation import Equation, numbers_from_catch
 from spa_core.vpa.cohorts import Cohorts, Start
 from spa_core.vpa.slopes import Slopes, has_slopes, slopes_of
-from spa_core.wording import ages_text, count_text
+from spa_core.wording import Phrase, ages_text, count_text
 
 LOWEST_F = 1e-7  # the youngest age may be all but unfished
 
@@ -40,6 +40,7 @@ class AdaptFit(IndexMethod):
     reference_ages: tuple[int, ...] | None = None
 
     title = "ADAPT"
+    in_a_sentence = Phrase("a sequential population analysis, fitted by ADAPT")
     is_peer = True
 
     def __post_init__(self) -> None:

@@ -20,7 +20,7 @@ from spa_core.results.abundance import estimated_cells
 from spa_core.validation import check_choice, not_none
 from spa_core.vpa.back_calculation import after_last_catch
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import ranges_text
+from spa_core.wording import Phrase, ranges_text
 
 M_BOUNDS = (0.005, 2.5)
 MULTIPLIER_BOUNDS = (0.05, 9.0)
@@ -45,6 +45,7 @@ class LeastSquaresFit(IndexMethod):
     m_ages: tuple[int, ...] = ()
 
     title = "Least squares"
+    in_a_sentence = Phrase("a sequential population analysis, fitted by least squares")
     holds_pr = True
 
     def __post_init__(self) -> None:

@@ -16,6 +16,7 @@ from spa_core.results.by_hand import with_lower_f_b
 from spa_core.settings.fit import FitOptions
 from spa_core.settings.sections import Settings
 from spa_core.settings.steps import Relation
+from spa_core.wording import Phrase
 
 M_KEYS = ("m", "m_multiplier", "m_age_factors", "m_year_factors")
 OF_THE_PLUS_GROUP = ("oldest_age.treatment", "oldest_age.plus_")
@@ -23,9 +24,10 @@ OF_THE_PLUS_GROUP = ("oldest_age.treatment", "oldest_age.plus_")
 
 @dataclass(frozen=True, kw_only=True)
 class Method(FitOptions, ABC):
-    """Only `title`, `solve` and `describe` have no default."""
+    """Only `title`, `in_a_sentence`, `solve` and `describe` have no default."""
 
     title: ClassVar[str]
+    in_a_sentence: ClassVar[Phrase]  # what the advice report says that the stock was assessed by
     objective_title: ClassVar[str] = "Sum of squares"
     residual_title: ClassVar[str] = "Index residuals"
     own_model: ClassVar[str] = ""  # its name, if N and F are not worked back from the catch

@@ -17,6 +17,7 @@ from spa_core.settings.steps import Criterion, Relation
 from spa_core.tuning.relations import RELATION_TITLES, Relations
 from spa_core.tuning.search import USUAL_BOUNDS, Search, tune_each, tune_last_year_f
 from spa_core.validation import MAX_F, check_choice, check_range
+from spa_core.wording import Phrase
 
 CRITERION_TABLE = "Criterion along F_E"
 
@@ -31,6 +32,7 @@ class RegressionFit(Method):
     bounds: tuple[float, float] = USUAL_BOUNDS
 
     title = "Automatic tuning"
+    in_a_sentence = Phrase("a sequential population analysis, tuned by regression")
     objective_title = "1 − R²"
     holds_pr = True
     most_refits = 10  # they are searched one by one

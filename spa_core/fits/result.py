@@ -92,6 +92,7 @@ class FitResult:
     survival_sd: Array | None = None
     catch_scale: float = 1.0
     recruitment: OwnRecruitment | None = None
+    details: tuple[str, ...] = ()  # sentences for the method's description of itself
     state: object = field(default=None, repr=False)
 
     @property

@@ -17,12 +17,13 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class Decision:
-    """One entry of the decision log."""
+    """One entry of the decision log. A `code` marks the few kinds that the program looks for."""
 
     action: str
     changes: tuple[Change, ...] = ()
     reason: str = ""
     time: str = ""
+    code: str | None = None
 
     @classmethod
     def between(cls, action: str, before: Settings, after: Settings) -> "Decision":

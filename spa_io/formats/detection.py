@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from spa_core import InputError
-from spa_core.errors import LimitError
+from spa_core.errors import TooManyIndices
 from spa_io.formats import asap, flr_printout, lowestoft, noaa, tuning_files, vpa2box
 from spa_io.formats.r.contents import r_parts
 from spa_io.formats.sam_config import is_sam_config
@@ -108,7 +108,7 @@ def _no_table(file: str, remark: str) -> Part:
 
 def _failed(file: str, problem: InputError) -> Part:
     role, share = role_from_name(stem(file)) or (None, "")
-    if isinstance(problem, LimitError) and "indices" in str(problem):
+    if isinstance(problem, TooManyIndices):
         role = "index"  # whatever its name, its fleets must not vanish
     evidence = Evidence.NAME if role else Evidence.NONE
     return Part(name=file, file=file, role=role, share=share, evidence=evidence, problem=problem)

@@ -6,7 +6,7 @@ from spa_core import InputError
 from spa_core.data.stock import out_of_range
 from spa_core.numerics.arrays import Array, overlap, relabel, span_of
 from spa_core.validation import not_none
-from spa_core.wording import ages_text, ranges_text, span_text
+from spa_core.wording import Note, ages_text, ranges_text, span_text
 from spa_io.tables.table import Labels, Table, place_text
 
 
@@ -67,7 +67,6 @@ def biology(source: str, table: Table, years: Labels, ages: Labels) -> tuple[Arr
         ):
             if years[rows]:
                 values[rows] = values[edge]
-                notes.append(
-                    f"{source} {verb} in {years[edge]}, repeated for {ranges_text(years[rows])}."
-                )
+                text = f"{source} {verb} in {years[edge]}, repeated for {ranges_text(years[rows])}."
+                notes.append(Note(text, "years_repeated"))
     return values, notes

@@ -21,14 +21,14 @@ from spa_core.numerics.arrays import (
     span_of,
 )
 from spa_core.validation import MAX_VALUE
-from spa_core.wording import cells_text, choices_text, ranges_text, span_text
+from spa_core.wording import Note, cells_text, choices_text, ranges_text, span_text
 from spa_io.options import ROLE_TITLES, NoTable
 from spa_io.roles.aligning import biology, check_values, fish_left_out, on_labels
 from spa_io.roles.codes import CATCHES
 from spa_io.roles.discard_share import is_landed_share
 from spa_io.roles.evidence import are_shares
 from spa_io.roles.naming import catch_unit, stock_in_title, weight_unit
-from spa_io.roles.part import LOWESTOFT, Evidence, IndexFacts, Part
+from spa_io.roles.part import LOWESTOFT, Evidence, IndexFacts, Part, blamed_on
 from spa_io.sources.bundle import base_name, folder_of, stem
 from spa_io.stored.stock_file import StockFile
 from spa_io.tables.table import Table, label_range
@@ -47,12 +47,15 @@ def table_of(part: Part) -> Table:
 def stock_from_catch(parts: list[Part], description: StockFile, name: str) -> Stock:
     """The catch alone, with its plus group and unit. `name` is that of what was opened, if any."""
     part = next(part for part in parts if part.role == "catch")
-    table = table_of(part)
-    if table.years is None or table.ages is None:
-        raise InputError(f"{part.name} is not a table by year and age, so it cannot be the catch.")
-    check_values(part.name, table, MAX_VALUE)
-    if np.isnan(table.values).all():
-        raise InputError(f"{part.name} has years and ages, but no catch in any cell.")
+    with blamed_on(part):
+        table = table_of(part)
+        if table.years is None or table.ages is None:
+            raise InputError(
+                f"{part.name} is not a table by year and age, so it cannot be the catch."
+            )
+        check_values(part.name, table, MAX_VALUE)
+        if np.isnan(table.values).all():
+            raise InputError(f"{part.name} has years and ages, but no catch in any cell.")
     plus_group, notes = _plus_group(part, table, description)
     if are_shares(table.values):
         notes.append(
@@ -81,7 +84,8 @@ def with_parts(stock: Stock, parts: list[Part]) -> Stock:
     for part in parts:
         if part.role not in ("catch", "unused"):
             try:
-                builder.add(part)
+                with blamed_on(part):
+                    builder.add(part)
             except InputError as problem:
                 too_many = isinstance(problem, LimitError)
                 optional = part.role in spare and not too_many
@@ -164,9 +168,10 @@ class _Builder:
 
     def stock(self) -> Stock:
         if self.untimed:
-            self.notes.append(
+            text = (
                 f"No timing is given for {choices_text(self.untimed)}: the whole year is assumed."
             )
+            self._note_assumption(text, *self.untimed)
         if self.discards is not None:
             self._add_discards(self.discards)
         if self.seasons:
@@ -183,6 +188,9 @@ class _Builder:
         if self.discards is None:
             return stock
         return with_later_weights_mixed(stock, stock.later_years.get("catch_weight"))
+
+    def _note_assumption(self, text: str, *indices: str) -> None:
+        self.notes.append(Note(text, "index_assumption", indices=indices))
 
     def _fresh_name(self, role: str, name: str) -> str:
         """A name from an earlier load is replaced; one from this load is kept apart."""
@@ -244,17 +252,23 @@ class _Builder:
             span = facts.ages or span_of(self.base.ages)
             ages = label_range(part.name, span, "ages")
             if facts.ages is None:
-                self.notes.append(f"Index '{name}' names no ages: {span_text(span)} are assumed.")
+                self._note_assumption(
+                    f"Index '{name}' names no ages: {span_text(span)} are assumed.", name
+                )
             if unit is None and len(ages) > 1:
                 unit = "biomass"
-                self.notes.append(f"Index '{name}' names no unit: total biomass is assumed.")
+                self._note_assumption(
+                    f"Index '{name}' names no unit: total biomass is assumed.", name
+                )
         elif facts.ages is not None:
             kept = labels_of(overlap(facts.ages, span_of(ages)) or span_of(ages))
             weights = None if weights is None else relabel(weights, ages, kept, axis=1)
             values, ages = relabel(values, ages, kept, axis=1), kept
         if facts.timing is None and table.timing is not None:
             facts = replace(facts, timing=(table.timing, table.timing))
-            self.notes.append(f"Index '{name}' takes its timing, {table.timing:g}, from its years.")
+            self._note_assumption(
+                f"Index '{name}' takes its timing, {table.timing:g}, from its years.", name
+            )
         if facts.timing is None:
             self.untimed.append(name)
         tables: dict[str, Any] = {
@@ -284,14 +298,24 @@ class _Builder:
         self.fields["discard_share"] = np.where(total == 0, 0, divide(discards, total))
         if np.isnan(discards).any():
             cells = cells_text(np.isnan(discards), self.base.years, self.base.ages)
-            self.notes.append(f"Discards are missing for {cells}, so the total catch is too.")
+            self.notes.append(
+                Note(
+                    f"Discards are missing for {cells}, so the total catch is too.",
+                    "discards_missing",
+                )
+            )
         weight = self.fields.get("catch_weight", self.base.catch_weight)
         if weight is not None and "discard_weight" in self.fields:
             mass = np.where(landed > 0, landed * weight, 0)
             mass += np.where(discards > 0, discards * self.fields["discard_weight"], 0)
             self.fields["catch_weight"] = np.where(total > 0, divide(mass, total), weight)
         elif weight is not None:
-            self.notes.append("With no discard weights, discards weigh the same as landed fish.")
+            self.notes.append(
+                Note(
+                    "With no discard weights, discards weigh the same as landed fish.",
+                    "no_discard_weights",
+                )
+            )
 
 
 def _as_shares(source: str, table: Table) -> Table:

@@ -10,7 +10,7 @@ from spa_io.options import ROLE_TITLES, AmbiguousInput, ReadOptions
 from spa_io.roles.evidence import values_contradict
 from spa_io.roles.fleets import PLUS, could_be_fleets, summed
 from spa_io.roles.naming import names_other_measure
-from spa_io.roles.part import LOWESTOFT, Evidence, Part, parts_named
+from spa_io.roles.part import LOWESTOFT, Evidence, Part, blamed_on, parts_named
 from spa_io.tables.table import without_negatives
 
 
@@ -65,7 +65,8 @@ def choose_catch(
     candidates = _candidates([part for part in pool if _could_be_catch(part)], need_catch)
     if not candidates:
         if need_catch:
-            raise _no_catch(parts)
+            with blamed_on(parts[0]):
+                raise _no_catch(parts)
         return None, None
     choices = [part.name for part in candidates]
     best = candidates[0]

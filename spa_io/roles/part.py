@@ -1,6 +1,7 @@
 """One thing found in a set of files: a table, a sheet, a slot or a fleet, and its likely role."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -81,6 +82,16 @@ class Part:
     rival: Role | None = None
     hidden: bool = False
     has_settings: bool = False  # whether its file also describes a run
+
+
+@contextmanager
+def blamed_on(part: Part) -> Iterator[None]:
+    """An error within says which part it lies in, so that a screen can show that part's cells."""
+    try:
+        yield
+    except InputError as error:
+        error.source = part.name
+        raise
 
 
 def parts_named(parts: list[Part], name: str) -> list[Part]:

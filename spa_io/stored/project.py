@@ -11,6 +11,7 @@ from spa_io.sources.bundle import MB, PROJECT_FILE, USUAL, Files, under, zipped
 from spa_io.sources.disk import write_files
 from spa_io.sources.text import encode
 from spa_io.stored.exact import stock_as_written
+from spa_io.stored.old_words import coded_entry
 from spa_io.stored.records import from_plain, to_plain
 from spa_io.stored.settings_file import SETTINGS_FILE, parse_settings, settings_text
 from spa_io.stored.stock_folder import count_values, stock_files
@@ -162,7 +163,7 @@ def project_in(files: Files, read_edited: Callable[[Files], Stock]) -> Project:
         stock=stock_in("stock"),
         settings=settings_at(SETTINGS_FILE),
         runs=runs,
-        log=listing.log,
+        log=tuple(map(coded_entry, listing.log)),
         texts=listing.texts,
     )
 

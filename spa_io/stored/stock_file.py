@@ -1,11 +1,12 @@
 """stock.toml: the name, plus group, units and indices of a stock folder."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from spa_core import Units
 from spa_core.data.index import IndexUnit
 from spa_core.numerics.arrays import Span
 from spa_core.validation import check_count
+from spa_io.stored.old_words import coded_note
 from spa_io.stored.records import from_plain
 from spa_io.stored.toml import parse_toml
 
@@ -41,4 +42,4 @@ class StockFile:
 def parse_stock_file(data: bytes) -> StockFile:
     description = from_plain(StockFile, parse_toml(STOCK_FILE, data, FORMAT), STOCK_FILE)
     check_count(STOCK_FILE, len(description.indices), "indices")
-    return description
+    return replace(description, notes=tuple(map(coded_note, description.notes)))

@@ -10,7 +10,7 @@ from spa_core import InputError, Stock
 from spa_core.data.differences import every_table
 from spa_core.data.identity import likeness
 from spa_core.data.merging.incoming import NewData
-from spa_core.data.merging.questions import Interview
+from spa_core.data.merging.interview import Interview
 from spa_core.data.merging.same_indices import FEW_ROWS, continued_indices
 from spa_io.reading import FileSet, Reading
 from spa_io.roles.part import Part

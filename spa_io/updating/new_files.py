@@ -1,6 +1,5 @@
 """New files, read beside the stock that they are for."""
 
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +12,7 @@ from spa_core.data.merging.incoming import NewData
 from spa_core.data.stock import LATER_YEARS
 from spa_core.numerics.arrays import labels_of, relabel
 from spa_core.validation import MAX_YEARS, not_none
+from spa_core.wording import has_code
 from spa_io.cells.labels import is_calendar_year, to_label
 from spa_io.options import Role
 from spa_io.reading import FileSet, cast_parts, require_a_table
@@ -118,8 +118,8 @@ def data_for_a_merge(file_set: FileSet, old: Stock) -> tuple[NewData, list[Part]
     kept = [
         note
         for note in (*stock.notes, *notes)
-        if not re.search(r"repeated for \d{4}|Discards are missing", note)
-        and not (apart and note.startswith("With no discard weights"))
+        if not has_code(note, "years_repeated", "discards_missing")
+        and not (apart and has_code(note, "no_discard_weights"))
     ]
     landings_only = (
         own is not None

@@ -7,7 +7,7 @@ from typing import Any
 from spa_core import Stock
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.indices import matched_indices
-from spa_core.data.merging.questions import Answer, Interview
+from spa_core.data.merging.interview import Answer, Interview
 from spa_core.data.merging.same_indices import Matches, continued_indices, described_as
 from spa_core.data.merging.same_series import continued_series
 from spa_core.data.stock import NAMED_SERIES

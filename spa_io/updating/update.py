@@ -1,6 +1,5 @@
 """New data merged into a project, with an account of what that changes."""
 
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -8,24 +7,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core import Change, Decision, InputError, Stock
-from spa_core.data.differences import Revision, differences, every_table, filled_rows, revisions
+from spa_core.data.differences import Revision, every_table, filled_rows, revisions
 from spa_core.data.merging.incoming import NewData
-from spa_core.data.merging.questions import Answer
+from spa_core.data.merging.interview import Answer
 from spa_core.data.merging.same_indices import Matches
-from spa_core.data.merging.stocks import REPEATED, merged
+from spa_core.data.merging.stocks import merged
 from spa_core.data.stock import AGE_TABLES, N_OF_F
 from spa_core.fits.method import is_replaced
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
 from spa_core.settings.decisions import changed_settings
 from spa_core.settings.moving_on import for_the_new_year, moved_on
-from spa_core.wording import choices_text, count_text, ranges_text, span_text
+from spa_core.wording import choices_text, count_text, has_code, ranges_text, span_text
 from spa_io.stored.one_stock import base_run, with_stock
 from spa_io.stored.project import KeptRun, Project
 
 MOST_LOGGED = 200  # revised cells
 SETTINGS_CHANGED = "Settings that change"
-ABOUT_INDICES = re.compile(r"No timing|Index '.*' (names no|takes its)")
 
 
 @dataclass(frozen=True)
@@ -86,8 +84,8 @@ def updated(
         "Revised": [count_text(len(revised), "cell")] if revised else [],
         "New tables": [
             title
-            for title, how in differences(old, stock)
-            if how == "New" and not title.startswith("Index")
+            for title in every_table(replace(stock, indices=()))
+            if title not in every_table(old)
         ],
         f"Still lacking {stock.years[-1]}": _lacking(old, stock, result.repeated) if added else [],
         "Indices matched": [
@@ -99,7 +97,11 @@ def updated(
         "To do": to_do,
         "Notes": [
             *result.remarks,
-            *(note for note in stock.notes if note not in old.notes and REPEATED not in note),
+            *(
+                note
+                for note in stock.notes
+                if note not in old.notes and not has_code(note, "repeated_in_merge")
+            ),
         ],
     }
     cells = [
@@ -119,11 +121,13 @@ def updated(
 
 def without_notes_on_known_indices(old: Stock, stock: Stock, matches: Matches) -> Stock:
     """What a reader assumed of an index does not hold where the stock's description stays."""
-    fresh = [name for name, known in matches.items() if known is None]
+    fresh = {name for name, known in matches.items() if known is None}
     notes = (
         note
         for note in stock.notes
-        if note in old.notes or not ABOUT_INDICES.match(note) or any(name in note for name in fresh)
+        if note in old.notes
+        or not has_code(note, "index_assumption")
+        or fresh & {*note.values["indices"]}
     )
     return replace(stock, notes=tuple(notes))
 

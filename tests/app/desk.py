@@ -15,7 +15,7 @@ from spa_app.work.cache import Cancel
 from spa_app.work.grids import Entry, Grid
 from spa_app.work.workspace import Workspace
 from spa_core import AdviceSettings, SheetSettings
-from spa_core.data.merging.questions import OpenQuestions
+from spa_core.questions import OpenQuestions
 from spa_io import AmbiguousInput
 from spa_io.exports.sag import sag_file
 from spa_io.stored.project import project_bytes
@@ -56,7 +56,7 @@ class Desk:
         return problem if isinstance(problem, AmbiguousInput) else None
 
     def answer(self, choice):
-        rereading.answer(self.space, self.question, choice)
+        rereading.answer(self.space, self.question.questions[0], choice)
 
     @property
     def is_waiting(self):

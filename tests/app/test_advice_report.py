@@ -21,7 +21,6 @@ from PIL import Image
 
 from spa_app.command.main import main
 from spa_app.reports import language
-from spa_app.reports.advice.report import METHODS as METHOD_WORDS
 from spa_app.reports.advice.uncertainty import FINDINGS
 from spa_app.reports.outputs import Outputs
 from spa_app.work.workspace import Workspace
@@ -239,7 +238,7 @@ def test_the_catalogue_has_every_phrase_and_no_other():
     assert set(french) == set(first_arguments("Phrase"))
     assert [key for key, text in french.items() if not text or fields(text) != fields(key)] == []
     assert set(FINDINGS) == set(first_arguments("Check"))
-    assert set(METHOD_WORDS) == {None, *(method.method for method in METHODS)}
+    assert all(method.in_a_sentence in french for method in METHODS)
 
 
 def cases():

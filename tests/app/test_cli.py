@@ -126,7 +126,7 @@ def test_names_stay_text_in_the_report(tmp_path):
         ({"catch.csv": "year,1,2\n2001,5,4\n2003,6,3\n2004,6,3\n"}, "missing for 2002"),
         (
             {"a.csv": "year,1,2\n2001,5,4\n2002,6,3\n", "b.csv": "year,1,2\n2001,5,4\n2002,6,3\n"},
-            '--catch "a.csv" or --catch "b.csv"',
+            '--catch "a.csv"\n  --catch "b.csv"',
         ),
         (
             {"catch.csv": "year,1,2\n2001,5,4\n2002,6,3\n", "settings.toml": "mm = 1"},

@@ -76,7 +76,7 @@ def test_an_answer_on_the_mark_is_not_held_back_by_a_bad_cell(desk):
 
 def test_cells_that_were_not_stored_are_named_on_other_screens():
     app = opened(Project(stock=STOCK), "data")
-    space_of(app).drafts["data"] = "Tables"
+    space_of(app).screen.choices["data"] = "Tables"
     app.run()
     space_of(app).grids["table Catch"].enter([Entry("2003", "4", "1,234")])
     assert "not stored yet" in app.run().warning[0].value
@@ -86,7 +86,7 @@ def test_cells_that_were_not_stored_are_named_on_other_screens():
 def test_two_cells_of_a_list_that_come_before_it_is_drawn_again_both_stay():
     app = opened(Project(stock=STOCK), "tune")
     space = space_of(app)
-    space.drafts["tune"] = "Exact PR and F_B"
+    space.screen.choices["tune"] = "Exact PR and F_B"
     app.run()
     for age, text in (("2", "0,11"), ("3", "0,47")):
         space.grids["pr"].enter([Entry("PR", age, text)])

@@ -10,7 +10,7 @@ from spa_app.views.words import download_stem
 from spa_app.work import intake, kept_runs, rereading
 from spa_core import InputError, Settings, Stock
 from spa_core.data.identity import likeness
-from spa_core.data.merging.questions import OpenQuestions
+from spa_core.questions import OpenQuestions
 from spa_io import KeptRun, Project, read_project
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import unpack

@@ -71,7 +71,7 @@ def figures(app):
 
 def open_section(app, title, place=0):
     key = app.button_group[place].key.removeprefix("control-").partition("@")[0]
-    space_of(app).drafts["advice" if key.startswith("advice") else key] = title
+    space_of(app).screen.choices["advice" if key.startswith("advice") else key] = title
     app.run()
     assert not app.exception and app.button_group[place].value == title
 
@@ -110,7 +110,7 @@ def test_each_fit_can_be_used_diagnosed_and_tuned_on_from(method):
     assert fitted.summary.mean_f[-1] == pytest.approx(
         0.3, abs=0.3 if method == "Separable" else 0.06
     )
-    space_of(app).drafts["diagnostics"] = "Retrospective"
+    space_of(app).screen.choices["diagnostics"] = "Retrospective"
     app.switch_page("pages/diagnostics.py").run()
     press(app, "Run")
     assert len(figures(app)) == 3
@@ -125,7 +125,7 @@ def test_each_fit_can_be_used_diagnosed_and_tuned_on_from(method):
 def test_each_pr_method_can_be_applied_and_undone(method):
     app = opened(PROJECTS["simulated"])
     before = space_of(app).settings
-    space_of(app).drafts["starting"] = "Partial recruitment"
+    space_of(app).screen.choices["starting"] = "Partial recruitment"
     app.switch_page("pages/starting_values.py").run()
     choose(app, "pr method", method)
     press(app, "Apply")
@@ -164,7 +164,7 @@ def test_a_gap_loads_is_got_round_and_is_refused_by_name_in_years_that_were_aske
 
 def test_a_catch_that_cannot_be_taken_is_refused_and_nothing_changes():
     app = opened()
-    space_of(app).drafts["advice"] = "Projection"
+    space_of(app).screen.choices["advice"] = "Projection"
     app.switch_page("pages/advice.py").run()
     choose(app, "Fish at", "catch")
     before = space_of(app).settings
@@ -239,12 +239,12 @@ def test_agreed_points_outlast_a_reset_and_a_run_that_cannot_meet_them():
     sheet = SheetSettings(f_target=0.3, b_limit=2e4, b_trigger=5e4, intermediate_catch=1e9)
     space.ask_for(advice=AdviceSettings(sheet=sheet))
     space.reset()
-    space.drafts["advice"] = "Advice sheet"
+    space.screen.choices["advice"] = "Advice sheet"
     assert "cannot be taken" in app.run().error[0].value and space.settings.advice.sheet == sheet
     control(app.text_input, "sheet intermediate_f").set_value("0,4").run()
     choose(app, "Framework", "dfo")
     assert not app.error and full_run(space).advice.sheet.intermediate.f == pytest.approx(0.4)
-    space.drafts["advice"] = "Status"
+    space.screen.choices["advice"] = "Status"
     zones = figures(app.run())[-1]["layout"]["shapes"]
     assert [(zone["name"], zone["x0"]) for zone in zones] == [
         ("Critical", 0),

@@ -81,7 +81,7 @@ def test_an_index_left_out_on_fit_is_out_on_data_and_for_other_methods():
     assert not control(app.checkbox, "index Autumn").value
     press(app, "Use this fit")
     assert fitted(space.run) == {"Spring"} and space.settings.fit.indices is None
-    space.drafts.update({"data": "Indices", "index": "Autumn"})
+    space.screen.choices.update({"data": "Indices", "index": "Autumn"})
     switch = control(app.switch_page("pages/data.py").run().checkbox, "In use")
     assert not switch.value
     switch.check().run()

@@ -14,6 +14,7 @@ from spa_app.reports.language import LANGUAGES
 from spa_app.views.words import short_name
 from spa_core import __version__
 from spa_core.advice.sheet import agreed, point_titles
+from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import divide, span_of
 from spa_core.wording import Phrase, span_text
 
@@ -23,15 +24,7 @@ PLACES = {  # what only a scientist can write
     "ecosystem": Phrase("ecosystem considerations"),
     "uncertainty": Phrase("other sources of uncertainty"),
 }
-METHODS = {
-    None: Phrase("a sequential population analysis whose last year was not fitted statistically"),
-    "regression": Phrase("a sequential population analysis, tuned by regression"),
-    "least_squares": Phrase("a sequential population analysis, fitted by least squares"),
-    "adapt": Phrase("a sequential population analysis, fitted by ADAPT"),
-    "xsa": Phrase("extended survivors analysis (XSA)"),
-    "separable": Phrase("a separable model"),
-    "state_space": Phrase("a state-space model"),
-}
+BY_HAND = Phrase("a sequential population analysis whose last year was not fitted statistically")
 MOST_NAMES = 8
 
 
@@ -200,7 +193,7 @@ def _basis(facts: Facts) -> Iterator[str]:
     ages = f"{stock.ages[0]}–{stock.age_labels[-1]}"
     yield Phrase(
         "The assessment is {method}. It uses the catch at ages {ages} in {years}.",
-        method=METHODS[run.fit.method if run.fit else None],
+        method=method.in_a_sentence if (method := method_of(run.settings)) else BY_HAND,
         ages=ages,
         years=span_text(span_of(stock.years)),
     )

@@ -6,7 +6,6 @@ import numpy as np
 
 from spa_app.reports.advice.facts import SIZES, Facts
 from spa_app.views.tables.cells import Figures
-from spa_core.advice.long_term.proposals import AGREED
 from spa_core.advice.options import Advice, reference_title
 from spa_core.advice.sheet import POINTS, STATUS_QUO, Sheet, point_titles, range_ends
 from spa_core.diagnostics.bridge import Bridge
@@ -140,7 +139,7 @@ def _source(facts: Facts, key: str, value: float) -> str:
     """The log says how a point got the value that it has."""
     for entry in reversed(facts.log):
         change = next((c for c in entry.changes if c.key == f"advice.sheet.{key}"), None)
-        if change and entry.action.startswith(AGREED) and change.after == value_text(value):
+        if change and entry.code == "agreed_simulated_points" and change.after == value_text(value):
             return Phrase("Agreed from a long-term simulation, {date}", date=entry.time[:10])
         if change:
             break

@@ -24,7 +24,6 @@ from spa_core import (
 )
 from spa_core.advice.long_term.past_years import USUAL_YEARS
 from spa_core.advice.long_term.proposals import (
-    AGREED,
     LRP_SHARE,
     USR_SHARE,
     USUAL_SD,
@@ -237,8 +236,10 @@ def _use(space: Workspace, found: LongTerm, framework: Framework) -> None:
         replace(_asked(space), b_limit=None, b_trigger=None),
     )
     settings = replace(space.settings, advice=replace(options, sheet=sheet, simulation=own))
-    action = f"{AGREED}, by {FRAMEWORKS[framework]}"
+    action = f"Agreed the points of the long-term simulation, by {FRAMEWORKS[framework]}"
     entry = replace(
-        Decision.between(action, space.settings, settings), reason=tables.in_words(found)
+        Decision.between(action, space.settings, settings),
+        reason=tables.in_words(found),
+        code="agreed_simulated_points",
     )
     space.change(action, settings, [entry])

@@ -15,15 +15,14 @@ from spa_app.views.words import guess_warning, with_unit
 from spa_app.work.analyses import full_run
 from spa_app.work.workspace import Workspace
 from spa_core import AdviceSettings, Assessment, InputError
-from spa_core.advice.doubts import AGES_UNSTATED
 from spa_core.advice.options import Advice
 from spa_core.advice.stock_recruit import CURVE_TITLES
-from spa_core.assess import advise
+from spa_core.assess import advise, failure_of
 from spa_core.numerics.arrays import Span
 from spa_core.settings.analyses import MAX_HORIZON
 from spa_core.settings.sections import advice_settings
 from spa_core.validation import not_none
-from spa_core.wording import rounded, span_text
+from spa_core.wording import has_code, rounded, span_text
 
 BASES = {
     "f_multiplier": "A multiple of current F",
@@ -40,25 +39,20 @@ BY_AGE = {
 
 def advised_run(space: Workspace) -> tuple[Assessment, Advice]:
     """From the first look at this screen, the advice is part of the run and of its report."""
-    run, options = full_run(space), space.settings.advice
-    if run.advice is None and options is None:
-        advise(run, AdviceSettings())  # says why there can be none
+    if space.settings.advice is None:
+        advise(space.run, AdviceSettings())  # says why there can be none
         space.ask_for(advice=AdviceSettings())
-        run = full_run(space)
+    run = full_run(space)
     if run.advice:
         return run, run.advice
-    return _with_usual_advice(space, run, not_none(options))
+    return _with_usual_advice(space, run, not_none(space.settings.advice))
 
 
 def _with_usual_advice(
     space: Workspace, run: Assessment, options: AdviceSettings
 ) -> tuple[Assessment, Advice]:
     """For assumptions that this run cannot meet. They stay as they are until the user acts."""
-    run = replace(run, settings=replace(run.settings, advice=options))
-    try:
-        return run, advise(run, options)
-    except InputError as error:
-        cause = without_keys(str(error))
+    cause = without_keys(str(failure_of(run, "advice")))
     try:
         advice, without = advise(run, replace(options, sheet=None)), "the advice sheet"
     except InputError:
@@ -269,7 +263,7 @@ def cautions(space: Workspace, run: Assessment, advice: Advice) -> None:
     for note in advice.warnings:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             show.message("warning", without_keys(note))
-            if note.startswith(AGES_UNSTATED):
+            if has_code(note, "agreed_ages_unstated"):
                 ages = advice.basis.f_ages
                 controls.button(
                     f"It is the plain mean of {span_text(ages)}", _state_ages, space, run, ages

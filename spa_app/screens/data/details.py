@@ -142,7 +142,7 @@ def indices(space: Workspace) -> None:
 
     def rename(name: str) -> None:
         rename_index(space, index.name, name)
-        space.drafts["index"] = " ".join(name.split())
+        space.screen.choices["index"] = " ".join(name.split())
 
     set_ages = setter("ages")
     unit, ages, timing = st.columns(3, gap="large")

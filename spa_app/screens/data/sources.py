@@ -15,12 +15,12 @@ from spa_app.work.state import Intake
 from spa_app.work.workspace import Workspace
 from spa_core.data.rereading import EditsInTheWay
 from spa_core.numerics.arrays import span_of
+from spa_core.questions import OpenQuestions
 from spa_core.validation import not_none
 from spa_core.wording import span_text
-from spa_io import AmbiguousInput
 from spa_io.exports.lowestoft import lowestoft_files
 from spa_io.exports.templates import template_files
-from spa_io.options import ROLE_TITLES
+from spa_io.options import ANSWER_TITLES, ROLE_TITLES
 from spa_io.roles.codes import has_dashes
 from spa_io.roles.part import EVIDENCE_TEXT, Part
 from spa_io.sources.bundle import zipped
@@ -30,13 +30,6 @@ WAYS = {
     "": "From the labels",
     "years_in_rows": "Years in rows",
     "ages_in_rows": "Ages in rows",
-}
-ANSWERS = {
-    "point": "Decimal point: 1,234.5",
-    "comma": "Decimal comma: 1.234,5",
-    "years_in_rows": "Years in rows",
-    "ages_in_rows": "Ages in rows",
-    **{str(role): title for role, title in ROLE_TITLES.items()},
 }
 BY_TITLE = "Work it out, or ask me"
 
@@ -64,7 +57,7 @@ def sources(space: Workspace) -> None:
 def _paste(space: Workspace) -> None:
     def pasted() -> None:
         # A new box is a closed one, which shows the result.
-        space.drafts["pastes"] = space.drafts.get("pastes", 0) + 1
+        space.screen.pastes += 1
         state = st.session_state
         intake.paste(space, state["paste-text"], state["paste-role"] or None, state["paste-name"])
         state["paste-name"] = state["paste-role"] = ""  # they were for that table alone
@@ -73,7 +66,7 @@ def _paste(space: Workspace) -> None:
         st.popover(
             "Paste a table",
             icon=":material/content_paste:",
-            key=f"paste-{space.drafts.get('pastes', 0)}",
+            key=f"paste-{space.screen.pastes}",
         ),
         st.form("paste", border=False),
     ):
@@ -88,7 +81,7 @@ def _paste(space: Workspace) -> None:
             st.selectbox(
                 "It holds",
                 ["", *roles],
-                format_func=lambda role: ANSWERS.get(role, BY_TITLE),
+                format_func=lambda role: ANSWER_TITLES.get(role, BY_TITLE),
                 key="paste-role",
                 width=310,
             )
@@ -128,18 +121,13 @@ def _problem(space: Workspace, held: Intake) -> None:
     problem = held.problem
     if isinstance(problem, EditsInTheWay):
         show.message("warning", f"{problem} To read the files so, your changes would have to go.")
-    elif isinstance(problem, AmbiguousInput):
-        show.message("warning", problem)
+    elif isinstance(problem, OpenQuestions):
+        controls.ask(problem.questions[0], partial(rereading.answer, space))
     else:
         show.message("error", f"{problem} '{space.stock.name}' stays loaded.")
     with st.container(horizontal=True, vertical_alignment="center"):
         if isinstance(problem, EditsInTheWay):
             controls.button("Drop my changes, and read them", rereading.read_again, space, True)
-        if isinstance(problem, AmbiguousInput):
-            for choice in problem.choices:
-                label = show.plain(ANSWERS.get(choice, choice))
-                arguments = space, problem, choice
-                controls.button(label, rereading.answer, *arguments, key=f"answer-{choice}")
         controls.button("Cancel", intake.discard, space, type="tertiary")
         if held.behind:
             st.caption(show.plain(f"Still waiting: {intake.source_text(held.behind.files)}."))
@@ -150,9 +138,13 @@ def _problem(space: Workspace, held: Intake) -> None:
 
 def _failed_part(held: Intake) -> Part | None:
     """The sheet or text file that the problem lies in."""
-    if held.problem is None or isinstance(held.problem, AmbiguousInput | EditsInTheWay):
+    problem = held.problem
+    if problem is None or isinstance(problem, OpenQuestions):
         return None
-    return next((part for part in held.parts if part.grid and part.grid in str(held.problem)), None)
+    at_fault = (
+        part for part in held.parts if part.problem is problem or part.name == problem.source
+    )
+    return next((part for part in at_fault if part.grid), None)
 
 
 def _offers(space: Workspace) -> None:

@@ -11,7 +11,7 @@ from spa_app.work import intake
 from spa_app.work.state import Intake
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
-from spa_core.data.merging.questions import OpenQuestions, Question
+from spa_core.questions import OpenQuestions, Question
 from spa_core.validation import not_none
 from spa_io.updating.update import SETTINGS_CHANGED, Update
 
@@ -31,7 +31,9 @@ def preview(space: Workspace, held: Intake) -> None:
     except InputError as problem:
         show.message("error", problem)
     for question in questions:
-        _ask(space, question)
+        controls.ask(
+            question, lambda asked, choice: intake.answer_merge(space, asked.subject, choice)
+        )
     with st.container(horizontal=True, vertical_alignment="center"):
         if update:
             controls.button("Merge the new data", intake.confirm_update, space, type="primary")
@@ -72,21 +74,6 @@ def _ask_which_stock(space: Workspace, held: Intake) -> None:
         controls.button("It is the same stock", intake.confirm_stock, space)
         controls.button("It is another stock", intake.open_as_another_stock, space)
         controls.button("Cancel", intake.discard, space)
-
-
-def _ask(space: Workspace, question: Question) -> None:
-    show.message("warning", question.text)
-    with st.container(horizontal=True):
-        for place, (answer, label) in enumerate(question.answers.items()):
-            controls.button(
-                show.plain(label),
-                intake.answer_merge,
-                space,
-                question.subject,
-                answer,
-                key=f"{question.subject} {answer}",
-                type="secondary" if place else "primary",
-            )
 
 
 def _account(update: Update, held: Intake) -> None:

@@ -46,7 +46,7 @@ def _run_button(space: Workspace, name: str, changes: dict[str, Any]) -> None:
 
     def ask() -> None:
         space.ask_for(**changes)
-        space.drafts["running"] = name
+        space.screen.analysis_to_start = name
 
     controls.once("Run", "Done", bool(done), ask, key=name)
 
@@ -58,7 +58,8 @@ def _diagnostic_button(space: Workspace, name: str) -> None:
 
 def _result(space: Workspace, name: str, purpose: str) -> Any:
     """The work starts on the run that follows a click. Any later click, such as Cancel, ends it."""
-    if space.drafts.pop("running", None) == name:
+    to_start, space.screen.analysis_to_start = space.screen.analysis_to_start, None
+    if to_start == name:
         with show.progress(ANALYSIS_TITLES[name]) as progress:
             run_analysis(space, name, progress)
         st.rerun()
@@ -125,7 +126,7 @@ def bootstrap(space: Workspace) -> None:
 def leave_one_out(space: Workspace) -> None:
     _diagnostic_button(space, "leave_one_out")
     if others := _result(space, "leave_one_out", "Repeats the fit without each index in turn."):
-        names = (title.removeprefix("without ") for title in others.runs)
+        names = (label.values["index"] for label in others.runs)
         titles = told_apart(f"without {short_name(space.stock, name)}" for name in names)
         others = replace(others, runs=dict(zip(titles, others.runs.values(), strict=True)))
         show.charts(

@@ -14,7 +14,7 @@ from spa_app.views.charts import fits as fit_charts
 from spa_app.views.charts.runs import overlay, stored_points, trend_keys
 from spa_app.views.tables.fit import fit_tables
 from spa_app.views.words import SERIES, last_year_text, method_title, number, series_unit
-from spa_app.work.analyses import with_checks, with_retrospective_checked
+from spa_app.work.analyses import checked_trial, full_run
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment
 from spa_core.assessment import manual_model_of
@@ -28,7 +28,8 @@ from spa_core.validation import not_none
 
 
 def fit_outcome(space: Workspace, trial: Trial) -> None:
-    run = space.cache.assess(space.stock, trial.settings, slot=f"fit {trial.draft.key}")
+    slot = f"fit {trial.draft.key}"
+    run = space.cache.assess(space.stock, trial.settings, slot)
     fit, method, title = not_none(run.fit), not_none(method_of(run.settings)), method_title(run)
     in_use = not changed_settings(run.settings, space.settings)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -46,8 +47,7 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
         st.markdown(f"In {run.stock.years[-1]}: {' · '.join(_figures(run))}")
     if has_vpa:
         st.caption(_nearness(run))
-    checked = with_checks(space, run, f"checks {trial.draft.key}")
-    show.checks(with_retrospective_checked(space, checked) if in_use else checked)
+    show.checks(full_run(space) if in_use else checked_trial(space, trial.settings, slot))
     sections = ["Stock", "Indices" if fit.series else "Residuals", "Tables"]
     section = controls.tabs("fit view", [*sections, *trial.controls.sections])
     if section == "Stock":

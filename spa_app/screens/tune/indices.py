@@ -35,7 +35,7 @@ def usual_view(run: Assessment) -> str:
 
 def evidence_on_show(space: Workspace) -> Evidence | None:
     run = space.run
-    if not run.stock.indices or space.drafts.get(VIEW, usual_view(run)) != "indices":
+    if not run.stock.indices or space.screen.choices.get(VIEW, usual_view(run)) != "indices":
         return None
     model = manual_model_of(run)
     key = space.stock, model.settings.subset, model.treatment, model.fully_recruited

@@ -35,9 +35,9 @@ def tuned_relation(space: Workspace) -> Relation | None:
     The last is judged once for these data, so that the marks do not change sides during tuning.
     """
     regressions, fit = space.run.regressions, method_of(space.settings)
-    wanted = space.drafts.get("relation", fit and fit.tuned_relation)
-    if wanted in regressions:
-        return wanted
+    wanted = space.screen.choices.get("relation", fit.tuned_relation if fit else None)
+    if chosen := next((relation for relation in regressions if relation == wanted), None):
+        return chosen
     series = {relation: points.series for relation, points in regressions.items()}
     return space.cache.remember(
         "relation", (space.stock, series), lambda: best_relation(regressions)

@@ -44,8 +44,8 @@ def view_choice(space: Workspace) -> None:
         controls.choice(
             "Tune on",
             VIEWS,
-            space.drafts.get(VIEW, usual_view(space.run)),
-            lambda view: space.drafts.update({VIEW: view}),
+            space.screen.choices.get(VIEW, usual_view(space.run)),
+            lambda view: space.screen.choices.update({VIEW: view}),
             label_visibility="collapsed",
             width=300,
         )
@@ -267,7 +267,11 @@ def automatic_tuning(space: Workspace) -> None:
         return
     titles = {key: regression_title(fit) for key, fit in space.run.regressions.items()}
     controls.choice(
-        "Tune on", titles, relation, lambda key: space.drafts.update(relation=key), width=400
+        "Tune on",
+        titles,
+        relation,
+        lambda key: space.screen.choices.update(relation=key),
+        width=400,
     )
     for column, (name, answer) in zip(st.columns(len(RULES)), answers(space).items(), strict=True):
         with column:

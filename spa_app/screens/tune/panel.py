@@ -19,6 +19,7 @@ from spa_core.assessment import gap_by_hand, model_of, refits
 from spa_core.defaults.dome import evidence_on_f_b
 from spa_core.fits.method import method_of
 from spa_core.validation import not_none
+from spa_core.wording import Note, has_code
 
 NO_REGRESSION = (
     "There is no regression to tune on: add effort, CPUE or a survey on the Data screen."
@@ -39,14 +40,16 @@ def live_panel(space: Workspace, truth: bool, read_only: bool = False) -> None:
     shown = sliders(space.manual_model)
     controls = [_slider(space, run, slider, read_only) for slider in shown]
     left = None if read_only else space.history.last_fit(space.project)
+    hint = "" if read_only else _hint(space)
     state = {
         "sliders": controls,
         "ticks": indices.ticks(space, evidence),
-        "hint": "" if read_only else _hint(space),
+        "hint": str(hint),
+        "hint_is_routine": has_code(hint, "routine"),
         "back": left and f"Back to the fit: {not_none(method_of(left)).title}",
         "read_only": read_only,
         "data": space.data_id,
-        "confirmed": space.drafts.get("confirmed"),
+        "confirmed": space.screen.confirmation,
     }
     mount("tune/panel.js", data | state, KEY + "-followed" * read_only)
 
@@ -74,7 +77,7 @@ def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) 
         "role": "" if read_only else role_of(run, slider.key),
         "evidence": _evidence(space) if slider.symbol == "F_B" else "",
         "frames": None if read_only else _frames_id(space, run, slider),
-        "refused": space.drafts.get("refused"),  # the number of the last action that was
+        "refused": space.screen.refused,
     }
 
 
@@ -164,7 +167,7 @@ def _hint(space: Workspace) -> str:
             "Moving a slider goes on from the F that they imply."
         )
     if indices.evidence_on_show(space):
-        return " ".join(sentences or [ON_THE_CARDS])
+        return " ".join(sentences) or Note(ON_THE_CARDS, "routine")
     if relation is None:
         lack = "No index is ticked, so nothing tells F_E." if space.stock.indices else NO_REGRESSION
         return " ".join([*sentences, lack])
@@ -172,9 +175,10 @@ def _hint(space: Workspace) -> str:
         return " ".join([*sentences, TOO_OLD])
     if any(fit.derived for fit in run.regressions.values()):
         sentences.append("A derived series shares the catch with the SPA, which flatters R².")
-    if not run.fit:
-        sentences.append(
-            "Click a point to leave its year out. The marks under F_E rest on "
-            f"'{run.regressions[relation].series}' alone. More options are below."
-        )
-    return " ".join(sentences)
+    if run.fit:
+        return " ".join(sentences)
+    how = (
+        "Click a point to leave its year out. The marks under F_E rest on "
+        f"'{run.regressions[relation].series}' alone. More options are below."
+    )
+    return " ".join([*sentences, how]) if sentences else Note(how, "routine")

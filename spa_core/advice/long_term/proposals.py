@@ -10,7 +10,6 @@ from spa_core.errors import InputError
 from spa_core.settings.analyses import Framework, SheetSettings
 from spa_core.wording import rounded
 
-AGREED = "Agreed the points of the long-term simulation"  # as the log has it
 USUAL_SD, Z_95 = 0.2, 1.645
 LRP_SHARE, USR_SHARE = 0.4, 0.8
 

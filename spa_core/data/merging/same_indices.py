@@ -9,8 +9,8 @@ from spa_core.data.index import Index
 from spa_core.data.merging import scale
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.indices import in_the_form_of, matched_indices, on_ages, same_values
+from spa_core.data.merging.interview import ADD, AS_IT_IS, REPLACE, Answer, Interview
 from spa_core.data.merging.overlay import on_all_years
-from spa_core.data.merging.questions import ADD, AS_IT_IS, REPLACE, Answer, Interview
 from spa_core.data.merging.same_series import unused_name
 from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import relabel, years_seen

@@ -8,8 +8,8 @@ import numpy as np
 
 from spa_core.data.merging import scale
 from spa_core.data.merging.indices import bare_name
+from spa_core.data.merging.interview import ADD, AS_IT_IS, REPLACE, Answer, Interview
 from spa_core.data.merging.overlay import on_all_years
-from spa_core.data.merging.questions import ADD, AS_IT_IS, REPLACE, Answer, Interview
 from spa_core.data.stock import NAMED_SERIES, Stock
 from spa_core.numerics.arrays import Array, relabel
 

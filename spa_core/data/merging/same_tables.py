@@ -8,8 +8,8 @@ import numpy as np
 from spa_core.data.discards import mean_weight, weights_apart
 from spa_core.data.merging import scale
 from spa_core.data.merging.incoming import NewData
+from spa_core.data.merging.interview import AS_IT_IS, Answer, Interview
 from spa_core.data.merging.overlay import carried_to, on_all_years
-from spa_core.data.merging.questions import AS_IT_IS, Answer, Interview
 from spa_core.data.stock import AGE_TABLES, UNIT_SIZES, Stock
 from spa_core.numerics.arrays import Array, divide, relabel, years_seen
 from spa_core.validation import not_none

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spa_core.data.merging.interview import Answer
 from spa_core.data.merging.overlay import Labels, laid_over
-from spa_core.data.merging.questions import Answer
 from spa_core.numerics.arrays import Array, Mask, known_mean, positive
 from spa_core.validation import not_none
 from spa_core.wording import count_text, ranges_text, rounded

@@ -13,20 +13,20 @@ from spa_core.data.identity import likeness
 from spa_core.data.index import Index
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.indices import merged_indices
+from spa_core.data.merging.interview import Answer, Interview
 from spa_core.data.merging.overlay import Labels, fill_new_years, laid_over, placed
-from spa_core.data.merging.questions import Answer, Interview, OpenQuestions
 from spa_core.data.merging.same_indices import FEW_ROWS, Matches, with_same_indices
 from spa_core.data.merging.same_series import with_same_series
 from spa_core.data.merging.same_tables import with_same_tables
 from spa_core.data.stock import AGE_TABLES, BIOLOGY, LATER_YEARS, MAY_RUN_ON, NAMED_SERIES, Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, labels_of, relabel, years_seen
-from spa_core.wording import ranges_text
+from spa_core.questions import OpenQuestions
+from spa_core.wording import Note, has_code, ranges_text
 
 # A year that these lack repeats another.
 CARRIED = (*BIOLOGY, "discard_share", "discard_weight", "catch_fit_weight")
 SAME_STOCK = "Stock"  # the subject of the question whether it is
-REPEATED = "is repeated from the nearest year for"
 
 
 @dataclass(frozen=True)
@@ -88,10 +88,11 @@ def _joined(old: Stock, new: Stock, last_year: int) -> tuple[Stock, tuple[str, .
             fields["later_years"][key] = later
         title = AGE_TABLES[key][0]
         if key in new.tables:
-            notes = [note for note in notes if not note.startswith(f"{title} {REPEATED}")]
+            notes = [note for note in notes if not _says_it_is_repeated(note, key)]
         known_before = old.years if key in old.tables else ()
         if key in CARRIED and (lacking := fill_new_years(fields[key], years, known_before)):
-            notes.append(f"{title} {REPEATED} {ranges_text(lacking)}.")
+            text = f"{title} is repeated from the nearest year for {ranges_text(lacking)}."
+            notes.append(Note(text, "repeated_in_merge", table=key))
             repeated.append(title)
 
     def by_year(before: Array | None, after: Array | None) -> Array:
@@ -115,6 +116,10 @@ def _joined(old: Stock, new: Stock, last_year: int) -> tuple[Stock, tuple[str, .
     repeated += (f"Weights of '{name}'" for name in _with_weights_repeated(old, new, indices))
     stock = replace(old, indices=indices, notes=(*notes, *new.notes), **fields)
     return stock, tuple(repeated)
+
+
+def _says_it_is_repeated(note: str, table: str) -> bool:
+    return has_code(note, "repeated_in_merge") and note.values["table"] == table
 
 
 def _with_weights_repeated(old: Stock, new: Stock, indices: tuple[Index, ...]) -> list[str]:

@@ -71,6 +71,7 @@ class SeparableFit(Method):
     hold_last_f: bool | None = None
 
     title = "Separable"
+    in_a_sentence = Phrase("a separable model")
     own_model = "the separable model"
     holds_f_b = False
     reasons: ClassVar = {

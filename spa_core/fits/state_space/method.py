@@ -20,7 +20,7 @@ from spa_core.numerics.solver import correlation
 from spa_core.population_model import Model, Trials
 from spa_core.results.by_hand import f_that_takes_the_catch, with_last_year_f, with_oldest_f
 from spa_core.validation import check_memory
-from spa_core.wording import choices_text, count_text
+from spa_core.wording import Phrase, choices_text, count_text
 
 CORNERS = (0.1, 0.03)
 POORLY_KNOWN = 0.5  # the standard error of the log of last-year mean F or stock size
@@ -33,6 +33,7 @@ class StateSpaceFit(StateSpaceOptions):
     method: Literal["state_space"] = field(default="state_space", init=False)
 
     title = "State-space"
+    in_a_sentence = Phrase("a state-space model")
     objective_title = "Negative log-likelihood"
     own_model = "the state-space model"
     holds_f_b = False
@@ -90,10 +91,8 @@ class StateSpaceFit(StateSpaceOptions):
             f"catch and {result.index_text}, with "
             f"{count_text(len(result.estimates), 'parameter')}."
         )
-        assert isinstance(result.state, Solution)
-        further = words.observations(result.state.mode.point.problem.layout)
         intervals = "The intervals come from the fit's own covariance."
-        return " ".join([fitted, words.processes(self), *further, intervals])
+        return " ".join([fitted, words.processes(self), *result.details, intervals])
 
 
 def _solved(layout: Layout, progress: Progress) -> Solution:
@@ -215,6 +214,7 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
             recruitment=results.recruitment(solution),
             catch_scale=results.last_catch_scale(solution),
             state=solution,
+            details=tuple(words.observations(layout)),
         ),
         refit=draw,
         notes=(*notes, *layout.notes, *words.notes(solution, indices)),

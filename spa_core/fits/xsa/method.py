@@ -36,6 +36,7 @@ class XsaFit(XsaOptions):
     """Extended survivors analysis. docs/settings.md describes each option."""
 
     title = "XSA"
+    in_a_sentence = Phrase("extended survivors analysis (XSA)")
     is_peer = True
     residual_title = "Log-catchability residuals"
     usual_equation = "pope"

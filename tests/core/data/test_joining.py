@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_equal
 
 from spa_core import Index, InputError, Stock, Units
 from spa_core.data.merging.incoming import NewData
-from spa_core.data.merging.questions import OpenQuestions
 from spa_core.data.merging.stocks import blank_year, merged
+from spa_core.questions import OpenQuestions
 
 NAN, AGES = np.nan, (1, 2, 3)
 CATCH = np.array([[90.0, 61, 32], [95, 64, 30], [88, 66, 35], [93, 60, 31]])

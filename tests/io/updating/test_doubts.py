@@ -23,9 +23,9 @@ from spa_core import (
     simulate,
 )
 from spa_core.data.merging.incoming import NewData
-from spa_core.data.merging.questions import OpenQuestions
 from spa_core.data.merging.stocks import merged
 from spa_core.data.subset import narrow
+from spa_core.questions import OpenQuestions
 from spa_core.settings.moving_on import moved_on
 from spa_io import Project, ReadOptions
 from spa_io.tables.writing import csv_bytes, matrix_rows

@@ -70,7 +70,7 @@ export class Panel {
     if (!data.read_only) this.sliders[2].showMarks(later.marks);
     this.pattern.load(data.pattern, waiting, data.read_only);
     this.hint.replaceChildren(...withSymbols(data.hint));
-    this.hint.classList.toggle("spa-routine", data.hint.startsWith("Click"));
+    this.hint.classList.toggle("spa-routine", data.hint_is_routine);
     if (!data.back && document.activeElement === this.back) this.sliders[0].range.focus();
     Object.assign(this.back, { hidden: !data.back, textContent: data.back ?? "" });
     this.advice.hidden = !data.advice;

@@ -1,31 +1,16 @@
 """What a merge must ask, where new data may not be the same thing as those that they join."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Literal, TypeAlias
 
 from spa_core.errors import InputError
+from spa_core.questions import Question
 from spa_core.wording import choices_text
 
 Answer: TypeAlias = Literal["convert", "replace", "add", "take", "skip"]
 AS_IT_IS: dict[Answer, str] = {"take": "Take it as it is"}
 ADD: dict[Answer, str] = {"add": "Add it as a new series"}
 REPLACE: dict[Answer, str] = {"replace": "Replace the old series"}
-
-
-@dataclass(frozen=True)
-class Question:
-    """`answers` say what each would do, the likeliest first."""
-
-    subject: str
-    text: str
-    answers: Mapping[Answer, str]
-
-
-class OpenQuestions(InputError):
-    def __init__(self, questions: Sequence[Question]) -> None:
-        super().__init__(" ".join(question.text for question in questions))
-        self.questions = tuple(questions)
 
 
 class Interview:
@@ -40,7 +25,9 @@ class Interview:
     def ask(self, subject: str, text: str, answers: Mapping[Answer, str]) -> Answer | None:
         answer = self._answers.get(subject.casefold())
         if answer is None:
-            self.open.append(Question(subject, text, answers))
+            self.open.append(
+                Question(subject, text, {str(key): does for key, does in answers.items()})
+            )
         elif answer not in answers:
             raise InputError(f"For '{subject}', the answers are {choices_text(answers)}. {text}")
         else:
