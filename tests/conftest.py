@@ -1,3 +1,8 @@
+import os
+
+# The tests run in parallel, and threads for linear algebra would only fight over the same cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from hypothesis import HealthCheck, settings
 

@@ -89,14 +89,19 @@ def _receive() -> None:
         actions = list(group)
         space.screen.confirmed = Count(message["page"], actions[-1]["number"])
         try:
-            if _grid_of(actions[0]):
-                _enter_cells(space, actions)
-            else:
-                _carry_out(space, actions[0])
+            carry_out_actions(space, actions)
         except InputError as error:
             refuse(error)
             space.screen.refused = actions[-1]["number"]
     state["pong"] = message["ping"]
+
+
+def carry_out_actions(space: Workspace, actions: list[dict[str, Any]]) -> None:
+    """One action of the user's, or several cells of one grid."""
+    if _grid_of(actions[0]):
+        _enter_cells(space, actions)
+    else:
+        _carry_out(space, actions[0])
 
 
 def _grid_of(action: dict[str, Any]) -> tuple[str, str] | None:

@@ -23,30 +23,30 @@ _latest: dict[int, threading.Event] = {}  # by session: set when its latest call
 def keep_clicks_in_order() -> None:
     run_callbacks = SafeSessionState.on_script_will_rerun
 
-    def in_turn(self: SafeSessionState, *given: Any, **more: Any) -> None:
-        session, own = id(self._state), threading.Event()
+    def in_turn(self: SafeSessionState, *arguments: Any, **more: Any) -> None:
+        session, finished = id(self._state), threading.Event()
         runner = getattr(self._yield_callback, "__self__", None)
         if runner is None:
-            return run_callbacks(self, *given, **more)
+            return run_callbacks(self, *arguments, **more)
         if any(
             widget.trigger_value and f"-{CANCEL_KEY}" in widget.id
-            for widget in getattr(given[0], "widgets", ())
+            for widget in getattr(arguments[0], "widgets", ())
         ):
             _cancelled.add(session)
         with _guard:
             self._yield_callback()  # overtaken before it began: its values are the older ones
-            earlier, _latest[session] = _latest.get(session), own
+            earlier, _latest[session] = _latest.get(session), finished
         runner._execing = False  # while this is so, nothing stops the thread
         try:
             if earlier:
                 earlier.wait()
-            run_callbacks(self, *given, **more)
+            run_callbacks(self, *arguments, **more)
         finally:
             runner._execing = True
             with _guard:
-                if _latest[session] is own:
+                if _latest[session] is finished:
                     del _latest[session]
-            own.set()
+            finished.set()
 
     SafeSessionState.on_script_will_rerun = in_turn  # type: ignore[method-assign]
 

@@ -28,6 +28,7 @@ OnChange = Callable[[Any], object]
 
 
 def of_this_work(key: str) -> str:
+    """A widget's key, which is another one once other work has been opened."""
     return f"{key}@{workspace().edition}"
 
 
@@ -40,22 +41,23 @@ def _bound(
     /,
     **options: Any,
 ) -> None:
+    """Draw a widget that shows `current`, and hands what the user makes of it to `change`."""
     space, name = workspace(), f"control-{key or label}"
     held = space.screen.widgets.setdefault(name, WidgetValue(current))
     if held.value != current and held.changed_at != space.revision:
         held.generation += 1
     held.value, held.changed_at = current, None
-    own = f"{of_this_work(name)}.{held.generation}"
+    widget_key = f"{of_this_work(name)}.{held.generation}"
 
     def changed() -> None:
-        held.value = st.session_state[own]
+        held.value = st.session_state[widget_key]
         try:
             change(held.value)
         finally:
             held.changed_at = space.revision
 
-    st.session_state[own] = current
-    widget(label, key=own, on_change=guarded(changed), **options)
+    st.session_state[widget_key] = current
+    widget(label, key=widget_key, on_change=guarded(changed), **options)
 
 
 def button(
@@ -311,8 +313,8 @@ class Draft(Generic[T]):
 
     def __init__(self, key: str, first: T, rest_on: object = None) -> None:
         space, self.key = workspace(), f"draft-{key}"
-        own = space.settings
-        self.scope = (space.data_id, own.subset, own.oldest_age.treatment, rest_on)
+        settings = space.settings
+        self.scope = (space.data_id, settings.subset, settings.oldest_age.treatment, rest_on)
         held = space.screen.drafts.get(self.key)
         self.value: T = held.value if held and held.scope == self.scope else first
 

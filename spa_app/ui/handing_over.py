@@ -33,21 +33,21 @@ def outputs(space: Workspace, run: Assessment | None = None) -> Outputs:
     )
 
 
-def advice_download(space: Workspace, given: Outputs) -> None:
-    name = f"{download_stem(given.run.stock.name)}_advice_{given.language}.docx"
+def advice_download(space: Workspace, handed_over: Outputs) -> None:
+    name = f"{download_stem(handed_over.run.stock.name)}_advice_{handed_over.language}.docx"
     help = "A few pages in Word: the advised catch, and the state of the stock"
-    show.download("Advice report", name, given.advice_word, True, help)
+    show.download("Advice report", name, handed_over.advice_word, True, help)
     controls.picked("Language", LANGUAGES, "language", width=115, label_visibility="collapsed")
     with st.popover("Your text", key="own-text"):
         st.caption(
-            f"For the places that only a scientist can fill, in {LANGUAGES[given.language]}. "
+            f"For the places that only a scientist can fill, in {LANGUAGES[handed_over.language]}. "
             "It is kept in the project."
         )
         for place, subject in PLACES.items():
-            key = f"{place}_{given.language}"
+            key = f"{place}_{handed_over.language}"
             controls.paragraphs(
                 capitalised(subject),
-                given.texts.get(key, ""),
+                handed_over.texts.get(key, ""),
                 partial(space.write, key),
                 key,
                 height=68,
@@ -56,6 +56,6 @@ def advice_download(space: Workspace, given: Outputs) -> None:
             for key, label in FOR_ICES.items():
                 controls.words(
                     f"{label}, for ICES's graphs",
-                    given.texts.get(key, ""),
+                    handed_over.texts.get(key, ""),
                     partial(space.write, key),
                 )

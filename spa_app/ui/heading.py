@@ -43,8 +43,8 @@ def heading(space: Workspace, title: str) -> None:
 
 def _undo_and_redo(space: Workspace) -> None:
     for verb, action, steps in (
-        ("Undo", space.undo, space.history.done),
-        ("Redo", space.redo, space.history.undone),
+        ("Undo", space.undo, space.history.undo_steps),
+        ("Redo", space.redo, space.history.redo_steps),
     ):
         controls.button(
             verb,
@@ -59,10 +59,10 @@ def _undo_and_redo(space: Workspace) -> None:
 def run_kind(space: Workspace) -> None:
     kind = "No run" if space.run_problem else kind_of(space.run)
     label, help = KINDS.get(kind, (kind, "A fit sets last-year F. Fit has its options."))
-    told = f' tabindex=0 role=note data-help="{help}" aria-description="{help}"' * (
-        kind != "No run"
-    )
-    look = "spa-kind" + " spa-guess" * (kind == UNTUNED)
+    told = f' tabindex=0 role=note data-help="{help}" aria-description="{help}"'
+    if space.run_problem:
+        told = ""
+    look = "spa-kind spa-guess" if kind == UNTUNED else "spa-kind"
     st.html(f'<span class="{look}"{told}>{label}</span>', width="content")
 
 

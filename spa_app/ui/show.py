@@ -66,7 +66,8 @@ def charts(
 
 def table(rows: Rows, caption: str = "") -> None:
     def cell(tag: str, value: object, at_left: bool) -> str:
-        return f"<{tag}{' class=text' * at_left}>{in_html(cell_text(value))}</{tag}>"
+        look = " class=text" if at_left else ""
+        return f"<{tag}{look}>{in_html(cell_text(value))}</{tag}>"
 
     texts = [all(is_text(row[i]) for row in rows[1:3]) for i in range(len(rows[0]))]
     lines = [
@@ -102,7 +103,9 @@ def checks(run: Assessment) -> None:
     serious = [check for check in run.checks if check.serious]
     remarks = [check for check in run.checks if not (check.passed or check.serious)]
     passed = [check for check in run.checks if check.passed]
-    rest = f"{count_text(len(remarks), 'remark')}, " * bool(remarks) + f"{len(passed)} passed"
+    rest = f"{len(passed)} passed"
+    if remarks:
+        rest = f"{count_text(len(remarks), 'remark')}, {rest}"
     if not serious and AWAITED in run.checks:
         shown = folded("No verdict until the retrospective is run", rest, remarks + passed)
     elif not serious:
@@ -120,7 +123,7 @@ def checks(run: Assessment) -> None:
 def stored_result(run: Assessment) -> None:
     """How the run stands to a result that came with the data, if any did."""
     if stored := stored_of(run):
-        mark = "✓ " * stored.is_repeated
+        mark = "✓ " if stored.is_repeated else ""
         st.html(f"<p class=spa-stored><b>{mark}{in_html(stored.sentence)}</b></p>")
 
 

@@ -101,10 +101,10 @@ def sheets(stock: Stock) -> dict[str, Sheet]:
                 "Year",
                 index.years,
                 index.age_labels,
-                own,
+                values,
                 partial(_with_index_table, stock, index, key),
             )
-            for key, own in index.age_tables.items()
+            for key, values in index.age_tables.items()
         ]
     return {sheet.title: sheet for sheet in found}
 

@@ -22,16 +22,16 @@ class Step:
 
 class History:
     def __init__(self) -> None:
-        self.done: list[Step] = []
-        self.undone: list[Step] = []
+        self.undo_steps: list[Step] = []
+        self.redo_steps: list[Step] = []
 
     def push(self, step: Step) -> None:
-        self.done = [*self.done[1 - UNDO_DEPTH :], step]
-        self.undone = []
+        self.undo_steps = [*self.undo_steps[1 - UNDO_DEPTH :], step]
+        self.redo_steps = []
 
     def last_fit(self, now: Project) -> Settings | None:
         """The settings of the fit from which the present tuning by hand went on."""
-        for step in () if now.settings.fit else reversed(self.done):
+        for step in () if now.settings.fit else reversed(self.undo_steps):
             stock, settings = step.state.project.stock, step.state.project.settings
             if stock is not now.stock or settings.subset != now.settings.subset:
                 break

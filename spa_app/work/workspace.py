@@ -221,7 +221,7 @@ class Workspace:
     def use_up_files(self) -> None:
         """The last change took in the files that waited, so Undo makes them wait again."""
         intake = not_none(self.intake)
-        self.history.done[-1] = replace(self.history.done[-1], files=intake.files)
+        self.history.undo_steps[-1] = replace(self.history.undo_steps[-1], files=intake.files)
         self.intake = intake.behind
 
     # Other work
@@ -253,10 +253,10 @@ class Workspace:
         self._new_edition()
 
     def undo(self) -> None:
-        self._travel("Undo", self.history.done, self.history.undone)
+        self._travel("Undo", self.history.undo_steps, self.history.redo_steps)
 
     def redo(self) -> None:
-        self._travel("Redo", self.history.undone, self.history.done)
+        self._travel("Redo", self.history.redo_steps, self.history.undo_steps)
 
     # Kept runs, texts and the log
 
@@ -284,7 +284,7 @@ class Workspace:
         log = list(self.project.log)
         log[step] = replace(log[step], reason=reason)
         self.project, self.revision = replace(self.project, log=tuple(log)), self.revision + 1
-        self.history.undone.clear()  # Redo would bring back a log without it
+        self.history.redo_steps.clear()  # Redo would bring back a log without it
 
     def _problem_with(self, stock: Stock, settings: Settings) -> InputError | None:
         """Why these cannot be run. Raises Cancelled if the user stops the fit."""

@@ -20,6 +20,8 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
+    "--disable-gpu",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 expect.set_options(timeout=20_000)
 
@@ -61,7 +63,7 @@ class Server:
 
 
 class Visitor:
-    """It notes every script error, and stops every request to another host."""
+    """It notes every script error, and every request to another host, which the browser blocks."""
 
     def __init__(
         self, browser, server, path="/", size=(1280, 720), beside=None, script=None, **options
@@ -75,15 +77,16 @@ class Visitor:
         self.context.set_default_timeout(60_000)
         self.page, self.faults = self.context.new_page(), []
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
-        self.context.route(re.compile(rf"^(?!{re.escape(server.url)}/)https?:"), self._refuse)
+        # To intercept requests instead would switch off the browser's cache, and slow every reload.
+        self.context.on("request", lambda request: self._note_if_foreign(request.url, server.url))
         if script:
             self.page.add_init_script(script)
         self.page.goto(server.url + path)
         self.restored()
 
-    def _refuse(self, route):
-        self.faults.append(f"Asked for {route.request.url}")
-        route.abort()
+    def _note_if_foreign(self, url, home):
+        if url.startswith("http") and not url.startswith(f"{home}/"):
+            self.faults.append(f"Asked for {url}")
 
     def restored(self):
         self.page.wait_for_selector("body[data-spa-kept]", state="attached")

@@ -183,7 +183,7 @@ def indices(space: Workspace) -> None:
         [
             i.name,
             span_text(span_of(i.years)),
-            span_text(span_of(i.ages)) + "+" * i.plus_group,
+            span_text(span_of(i.ages)) + ("+" if i.plus_group else ""),
             "by age" if i.by_age else "one a year",
             INDEX_UNITS[i.unit],
             value_text(i.timing),

@@ -201,8 +201,8 @@ def _described(part: Part) -> str:
     if table is None:
         return str(part.problem or part.remark)
     extent = [span_text(span_of(table.years))] if table.years else []
-    extent += (
-        [f"ages {span_text(span_of(table.ages))}{'+' * table.plus_group}"] if table.ages else []
-    )
+    if table.ages:
+        plus = "+" if table.plus_group else ""
+        extent.append(f"ages {span_text(span_of(table.ages))}{plus}")
     shape = ", ".join(extent) or ("samples" if table.samples else "one value")
     return shape if part.role == "unused" else f"{shape}; role from {EVIDENCE_TEXT[part.evidence]}"

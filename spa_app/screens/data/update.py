@@ -1,6 +1,7 @@
 """Data: files that wait, and what they would change, for the user to decide on."""
 
 import html
+import math
 
 import streamlit as st
 
@@ -92,11 +93,13 @@ def _account(update: Update, held: Intake) -> None:
                 [
                     r.table,
                     r.place,
-                    *("blank" if v != v else f"{v:,.10g}" for v in (r.before, r.after)),
+                    *("blank" if math.isnan(v) else f"{v:,.10g}" for v in (r.before, r.after)),
                 ]
                 for r in revised[:MOST_SHOWN]
             )
-            some = f": the first {MOST_SHOWN:,}" * (len(revised) > MOST_SHOWN)
-            show.table([["Table", "Cell", "Was", "Becomes"], *rows], f"Revised cells{some}")
+            title = "Revised cells"
+            if len(revised) > MOST_SHOWN:
+                title = f"The first {MOST_SHOWN:,} revised cells"
+            show.table([["Table", "Cell", "Was", "Becomes"], *rows], title)
         else:
             st.markdown("No earlier value is revised.")

@@ -28,16 +28,16 @@ export class Labels {
   place(spots) {
     const { size, across, width, height } = this;
     const up = size * 0.5;
-    const own = this.labels.map(({ point, origin }) => (spots ? spots[point] : origin));
-    const taken = own.filter((spot) => !!spot).map(([x, y]) => [x, y, up, up]);
+    const anchors = this.labels.map(({ point, origin }) => (spots ? spots[point] : origin));
+    const taken = anchors.filter((spot) => !!spot).map(([x, y]) => [x, y, up, up]);
     /** @param {number[]} place */
     const isFree = ([x, y]) =>
       x > across && x < width + size - across && y > 0 && y < height - up &&
       !taken.some((box) => Math.abs(box[0] - x) < box[2] + across && Math.abs(box[1] - y) < box[3] + up);
     this.labels.forEach((label, i) => {
-      const [x, y] = own[i] ?? [];
+      const [x, y] = anchors[i] ?? [];
       const gap = up * (i ? 1.3 : 2);
-      const places = own[i] ? [[x, y - up - gap], [x + across + gap, y], [x, y + up + gap], [x - across - gap, y]] : [];
+      const places = anchors[i] ? [[x, y - up - gap], [x + across + gap, y], [x, y + up + gap], [x - across - gap, y]] : [];
       const place = places.find(isFree) ?? (i ? undefined : places[0]);
       if (label.shown !== !!place) label.group.style.display = place ? "" : "none";
       label.shown = !!place;

@@ -142,7 +142,7 @@ function fileName({ layout }) {
 
 /** @param {Trace} trace @param {string} ink */
 function swatch({ line, marker, fillcolor, mode }, ink) {
-  const colour = (fillcolor ?? (mode?.includes("lines") ? line : marker)?.color ?? INK).replace(COLOUR, (own) => recoloured(own, ink));
+  const colour = (fillcolor ?? (mode?.includes("lines") ? line : marker)?.color ?? INK).replace(COLOUR, (found) => recoloured(found, ink));
   const node = element("i");
   if (mode?.includes("lines") && !fillcolor) {
     node.style.borderTop = `0.22em ${BORDERS[line?.dash ?? ""] ?? "dashed"} ${colour}`;

@@ -110,16 +110,16 @@ async function storedCopy() {
 // the same copy, but writes under a name of its own, and leaves any shared link to the original.
 function claimTab() {
   /** @type {Tab} */
-  const own = { id: link.page, open: true };
+  const claimed = { id: link.page, open: true };
   try {
     /** @type {Tab | null} */
     const found = JSON.parse(sessionStorage.getItem(TAB) ?? "null");
-    Object.assign(own, { key: found?.key }, found?.open === false && { id: found.id, sharing: found.sharing });
-    sessionStorage.setItem(TAB, JSON.stringify(own));
+    Object.assign(claimed, { key: found?.key }, found?.open === false && { id: found.id, sharing: found.sharing });
+    sessionStorage.setItem(TAB, JSON.stringify(claimed));
   } catch {
     // Then a reload starts afresh, and the visitor is warned.
   }
-  return own;
+  return claimed;
 }
 
 /** @param {Partial<Tab>} facts */

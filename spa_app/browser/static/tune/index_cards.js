@@ -18,7 +18,7 @@ export function tick({ name, title, used, remark }, disabled, onSwitch) {
 
 export class IndexCards {
   /** @type {Card[]} */ cards = [];
-  /** @type {Int8Array} */ own = new Int8Array();
+  /** @type {Int8Array} */ atRest = new Int8Array();
   shown = "";
 
   /** @param {(name: string, used: boolean) => void} onSwitch */
@@ -34,11 +34,11 @@ export class IndexCards {
 
   /** @param {IndicesSpec} spec @param {boolean} readOnly */
   load({ cards, residuals }, readOnly) {
-    this.own = new Int8Array(bytesOf(residuals).buffer);
+    this.atRest = new Int8Array(bytesOf(residuals).buffer);
     const shown = JSON.stringify([cards, readOnly]);
     if (shown !== this.shown) {
       this.shown = shown;
-      this.cards = cards.map((card) => new Card(card, this.own, tick({ ...card, used: true, remark: "" }, readOnly, this.onSwitch), (own) => this.enlarge(own)));
+      this.cards = cards.map((card) => new Card(card, this.atRest, tick({ ...card, used: true, remark: "" }, readOnly, this.onSwitch), (clicked) => this.enlarge(clicked)));
       this.grid.replaceChildren(...this.cards.map((card) => card.root));
       this.arrange();
     }
@@ -65,10 +65,10 @@ export class IndexCards {
   // No frames is the run itself.
   /** @param {Frames | undefined} frames @param {number} step */
   paint(frames, step) {
-    let residuals = this.own;
+    let residuals = this.atRest;
     if (frames?.residuals) {
       if (typeof frames.residuals === "string") frames.residuals = new Int8Array(bytesOf(frames.residuals).buffer);
-      residuals = frames.residuals.subarray(step * this.own.length, (step + 1) * this.own.length);
+      residuals = frames.residuals.subarray(step * this.atRest.length, (step + 1) * this.atRest.length);
     }
     for (const card of this.cards) card.paint(residuals);
   }

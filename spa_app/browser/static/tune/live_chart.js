@@ -42,11 +42,11 @@ export class LiveChart extends ChartFrame {
   /** @param {number} trace @param {AxisName} name @returns {number[] | Float32Array} */
   valuesOf(trace, name) {
     const { data } = this.spec.figure;
-    const own = /** @type {number[]} */ (data[trace]?.[name] ?? []); // callers skip the nulls
+    const atRest = /** @type {number[]} */ (data[trace]?.[name] ?? []); // callers skip the nulls
     const axes = this.frame?.series[trace - data.length];
-    if (!this.frame || !axes?.[name]) return own;
+    if (!this.frame || !axes?.[name]) return atRest;
     if (typeof axes[name] === "string") axes[name] = new Float32Array(bytesOf(axes[name]).buffer);
-    return axes[name].subarray(this.frame.step * own.length, (this.frame.step + 1) * own.length);
+    return axes[name].subarray(this.frame.step * atRest.length, (this.frame.step + 1) * atRest.length);
   }
 
   // An axis runs from 0, and keeps its end until the points outgrow it or huddle near 0. Its
