@@ -48,8 +48,13 @@ def _bound(
         held.generation += 1
     held.value, held.changed_at = current, None
     widget_key = f"{of_this_work(name)}.{held.generation}"
+    generation = held.generation
 
     def changed() -> None:
+        if held.generation != generation:  # Streamlit still calls back for a widget that is gone
+            if st.session_state[widget_key] != current:
+                raise InputError(f"'{label}' had just been given another value.")
+            return
         held.value = st.session_state[widget_key]
         try:
             change(held.value)
