@@ -43,6 +43,23 @@ AREAS = {
         "tests/core/fits/test_state_space.py tests/core/advice/test_inputs.py",
         35,
     ),
+    "readers": (
+        "spa_io/reading.py spa_io/cells/*.py spa_io/sources/*.py spa_io/tables/*.py "
+        "spa_io/roles/*.py spa_io/formats/**/*.py",
+        "tests/io/formats tests/io/roles tests/io/tables tests/io",
+        70,
+    ),
+    "reports": (
+        "spa_app/reports/**/*.py",
+        "tests/app/test_report_contents.py tests/app/test_advice_report.py tests/app/test_word.py "
+        "tests/app/test_cli.py",
+        35,
+    ),
+    "defaults": (
+        "spa_core/defaults/*.py",
+        "tests/core/defaults tests/io/stored/test_migration.py",
+        35,
+    ),
 }
 # Nobody writes << for +, and any test would catch it.
 UNLIKELY = r"_(Bit(And|Or|Xor)|[LR]Shift|Mod|FloorDiv|Pow|Is|IsNot)$|Variable|Decorator|Exception"
