@@ -11,8 +11,10 @@ from docx import Document
 from PIL import Image
 from scipy.ndimage import minimum_filter
 
+from spa_app.reports.document import Report, Section
 from spa_app.reports.outputs import Outputs
 from spa_app.reports.page_width import pieces
+from spa_app.reports.word import report_docx
 from spa_core import (
     AdviceSettings,
     Change,
@@ -169,3 +171,12 @@ def test_the_picture_has_a_whole_axis_title_and_a_small_dot_for_the_tac(advice_w
     # The dot is the only solid black, and is narrower than a year's bar.
     assert minimum_filter(is_black, width // 100).any()
     assert not minimum_filter(is_black, width // 40).any()
+
+
+@pytest.mark.parametrize("place", ["first_tables", "tables"])
+def test_a_table_with_no_caption_takes_the_title_of_its_section(place):
+    rows = [["Year", "F"], ["2001", "0.4"]]
+    section = Section("Results", **{place: {"Mean F": rows, "": rows}})
+    document = Document(io.BytesIO(report_docx(Report("Cod", "", [section]), [])))
+    captions = [p.text for p in document.paragraphs if p.style.name == "Caption"]
+    assert [caption.split(". ")[-1] for caption in captions] == ["Mean F", "Results"]
