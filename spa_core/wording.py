@@ -1,4 +1,4 @@
-"""Years, ages, cells and figures as people are shown them."""
+"""Sentences for people, and the years, ages and cells that they name."""
 
 import difflib
 from collections.abc import Iterable, Sequence
@@ -7,7 +7,9 @@ from typing import Any, Self, TypeGuard
 
 import numpy as np
 
-from spa_core.numerics.arrays import Array, Mask, Span
+from spa_core.number_formats import amount_text as amount_text
+from spa_core.number_formats import rounded as rounded
+from spa_core.numerics.arrays import Mask, Span
 
 MOST_NAMED = 5  # groups of cells in one message
 
@@ -82,16 +84,6 @@ def cells_text(mask: Mask, years: Sequence[int], ages: Sequence[int]) -> str:
 
 def count_text(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def rounded(value: float | Array, digits: int) -> float:
-    """To significant figures, for a value that people read or edit."""
-    return float(f"{value:.{digits}g}")
-
-
-def amount_text(value: float | Array, digits: int = 12) -> str:
-    """A catch or a biomass, with no exponent at the sizes that stocks have."""
-    return f"{rounded(value, digits):,.12g}"
 
 
 def capitalised(text: str) -> str:

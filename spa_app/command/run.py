@@ -11,10 +11,11 @@ from spa_app.command.terminal import ticking
 from spa_app.reports.language import LANGUAGES
 from spa_app.reports.methods import headline
 from spa_app.reports.pictures import NO_BROWSER
-from spa_app.views.words import WEIGHTED, rough, series_title
+from spa_app.views.words import WEIGHTED, series_title
 from spa_core import Decision, InputError
 from spa_core.assess import NoCache, assess_in_parts, require_advice
 from spa_core.assessment import kind_of
+from spa_core.number_formats import estimate_text, parameter_text
 from spa_core.run import assess_alone
 from spa_io import Project, read_project, read_stock
 from spa_io.exports.result_files import write_listed
@@ -88,8 +89,10 @@ def run_command(words: list[str]) -> int:
         print(f"{kind}. {check.name}: {check.figure}. {check.remedy}.")
     print(f"The run: {kind_of(run)}.")
     status = f" ({run.fit.status})" if run.fit else ""
-    print(f"{run.stock.name}: F in {run.stock.years[-1]} is {run.last_year_f:.4g}{status}.")
-    mean_f = rough(run.summary.mean_f[-1])
+    print(
+        f"{run.stock.name}: F in {run.stock.years[-1]} is {parameter_text(run.last_year_f)}{status}."
+    )
+    mean_f = estimate_text(run.summary.mean_f[-1])
     title = f"{series_title(run, 'mean_f')}, {WEIGHTED[run.settings.mean_f_weighting]}"
     print(f"{title}, in {run.stock.years[-1]}: {mean_f}.")
     if advised := run.advice and headline(run, run.advice):

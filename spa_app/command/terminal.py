@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
+from spa_core.number_formats import share_text
 from spa_core.numerics.progress import Progress
 
 PLAINER = {"→": "->", "−": "-", "–": "-", "×": "x", "²": "2", "≥": ">=", "≤": "<=", "…": "..."}
@@ -43,7 +44,7 @@ class Ticker:
         begun, live, width = time.monotonic(), stream.isatty(), 0
         pause = QUIET if live else IN_A_LOG
         while not finished.wait(pause):
-            share = f", {self.done:.0%}" * (self.done > 0)
+            share = f", {share_text(self.done)}" if self.done > 0 else ""
             line = f"{self.title}{share} ({time.monotonic() - begun:.0f} s; Ctrl+C stops it)"
             width, pause = max(width, len(line)), ON_A_TERMINAL if live else IN_A_LOG
             print(f"\r{line:{width}}" if live else f"{line}\n", end="", file=stream, flush=True)

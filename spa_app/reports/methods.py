@@ -1,19 +1,12 @@
 """The methods section, in plain sentences written from the settings."""
 
 from spa_app.views.tables.advice import recruit_source
-from spa_app.views.words import (
-    SURVEY_TIMINGS,
-    WEIGHTED,
-    mean_f_text,
-    number,
-    regression_title,
-    rough,
-    with_unit,
-)
-from spa_core import Assessment
+from spa_app.views.words import SURVEY_TIMINGS, WEIGHTED, mean_f_text, regression_title, with_unit
+from spa_core import Assessment, Settings
 from spa_core.advice.options import Advice, recruit_notes
 from spa_core.assessment import manual_model_of, model_of
 from spa_core.fits.method import method_of
+from spa_core.number_formats import estimate_text, number_text, parameter_text
 from spa_core.numerics.arrays import labels_of, span_of
 from spa_core.settings.decisions import value_text
 from spa_core.settings.origin import source_of_f
@@ -41,11 +34,10 @@ def _model(run: Assessment) -> list[str]:
     }[not_none(settings.equation)]
     method = method_of(run.settings)
     how = f"by {method.own_model}" if method and method.own_model else equation
-    table = "the stock's table" + (settings.m_multiplier != 1) * f" × {settings.m_multiplier:.3g}"
     sentences = [
         f"The stock was rebuilt from its catch in {span_text(span_of(stock.years))}, at ages "
         f"{stock.ages[0]}–{stock.age_labels[-1]}, {how}.",
-        f"Natural mortality was {table if settings.m is None else f'{settings.m:.4g} a year'}.",
+        _natural_mortality(settings),
     ]
     for values, text in (
         (settings.m_age_factors, "It was multiplied, by age, by"),
@@ -61,6 +53,14 @@ def _model(run: Assessment) -> list[str]:
     return [*sentences, f"Mean F is over ages {ages}, {WEIGHTED[settings.mean_f_weighting]}."]
 
 
+def _natural_mortality(settings: Settings) -> str:
+    if settings.m is not None:
+        return f"Natural mortality was {parameter_text(settings.m)} a year."
+    if settings.m_multiplier != 1:
+        return f"Natural mortality was the stock's table × {settings.m_multiplier:.3g}."
+    return "Natural mortality was the stock's table."
+
+
 def _starts(run: Assessment) -> list[str]:
     model, settings, fit = manual_model_of(run), run.settings, run.settings.fit
     year, age, rule = run.stock.years[-1], model.true_ages[-1], settings.oldest_age
@@ -73,8 +73,8 @@ def _starts(run: Assessment) -> list[str]:
     elif fit is None or fit.holds_pr:
         pr = value_text(settings.last_year.partial_recruitment)
         sentences.append(
-            f"F in {year} is F_E = {run.last_year_f:.4g} times the partial recruitment, "
-            f"which from age {run.stock.ages[0]} is {pr}."
+            f"F in {year} is F_E = {parameter_text(run.last_year_f)} times the partial "
+            f"recruitment, which from age {run.stock.ages[0]} is {pr}."
         )
     if fit and not fit.needs_whole_catch:  # it does not work back from the oldest age
         return [DROPPED] * (model.treatment == "dropped")
@@ -91,7 +91,7 @@ def _starts(run: Assessment) -> list[str]:
     if fit is None or fit.holds_f_b:
         if rule.ratio is not None:
             how = (
-                f"{rule.ratio:.4g} times that year's mean F over ages "
+                f"{parameter_text(rule.ratio)} times that year's mean F over ages "
                 f"{span_text(not_none(rule.ages))}, {WEIGHTED[not_none(rule.weighting)]}"
                 + (rule.last_year == "partial_recruitment")
                 * f"; in {year}, fully recruited F times its PR"
@@ -165,7 +165,7 @@ def _uncertainty(run: Assessment) -> list[str]:
 def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
     basis, options = advice.basis, not_none(run.settings.advice)
     source = recruit_source(advice, len(basis.recruitment_by_year) or 1)
-    count = with_unit(rough(float(basis.recruitment)), run.stock.units.catch)
+    count = with_unit(estimate_text(float(basis.recruitment)), run.stock.units.catch)
     recruits = "" if basis.curve else f" {count},"
     own = [
         key.replace("_", " ")
@@ -193,7 +193,7 @@ def headline(run: Assessment, advice: Advice) -> str | None:
     """The advice in a sentence, once there is a rule."""
     if not (advice.sheet and (row := advice.sheet.advised)):
         return None
-    catch = f"{number(row.catch)} {run.stock.units.biomass}".strip()
+    catch = f"{number_text(row.catch)} {run.stock.units.biomass}".strip()
     reason = f", {row.name.partition(': ')[2]}".rstrip(", ")  # any rule that overruled the ramp
-    f = f"a mean F of {number(row.f)} ({ages_text(labels_of(advice.basis.f_ages))})"
+    f = f"a mean F of {number_text(row.f)} ({ages_text(labels_of(advice.basis.f_ages))})"
     return f"Advised catch in {advice.sheet.year}: {catch}, at {f}{reason}."

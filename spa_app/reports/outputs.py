@@ -18,10 +18,11 @@ from spa_app.views.tables.comparison import differing_data, differing_settings, 
 from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table, replicate_table
 from spa_app.views.tables.long_term import long_term_tables
 from spa_app.views.tables.run import workbook_sheets
-from spa_app.views.words import guess_warning, number
+from spa_app.views.words import guess_warning
 from spa_core import AdviceSettings, Assessment, Decision, InputError, Stock
 from spa_core.assess import with_advice
 from spa_core.diagnostics.bridge import Bridge, bridge
+from spa_core.number_formats import number_text
 from spa_core.results.summary import headline_series
 from spa_core.validation import not_none
 from spa_io import KeptRun, Project
@@ -107,7 +108,7 @@ class Outputs:
     def workbook(self) -> bytes:
         more = workbook_sheets(self.run) | self._analyses()
         if self.run.advice:
-            more |= advice_tables(self.run, self.run.advice, number)
+            more |= advice_tables(self.run, self.run.advice, number_text)
             warnings = [*filter(None, [guess_warning(self.run)]), *self.run.advice.cautions]
             for title in more.keys() & {"Catch options", "Advice sheet"}:
                 more[title][:0] = [[warning] for warning in warnings]

@@ -29,11 +29,12 @@ from spa_app.views.tables.run import (
     residual_table,
     summary_table,
 )
-from spa_app.views.words import INDEX_UNITS, guess_warning, method_title, number, with_unit
+from spa_app.views.words import INDEX_UNITS, guess_warning, method_title, with_unit
 from spa_core import Assessment, Index, Stock, __version__
 from spa_core.assessment import kind_of, names_in_use, stored_of
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.diagnostics.bridge import Bridge
+from spa_core.number_formats import number_text
 from spa_core.numerics.arrays import Array, span_of
 from spa_core.wording import choices_text, span_text
 from spa_io.exports.result_tables import (
@@ -227,7 +228,7 @@ def _fit(run: Assessment) -> Iterator[Section]:
             charts = fits.index_charts(group)
             figures += [charts[0], charts[1 if group[0].age is None else -1]]
         status = (
-            f"Status: {fit.status}. Objective {number(fit.objective, 5)}, "
+            f"Status: {fit.status}. Objective {number_text(fit.objective, 5)}, "
             f"from {fit.observations} observations."
         )
         yield Section(

@@ -16,13 +16,14 @@ from spa_app.ui.handing_over import advice_download
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, main_summary
-from spa_app.views.words import WEIGHTED, download_stem, last_year_text, number, rough, with_unit
+from spa_app.views.words import WEIGHTED, download_stem, last_year_text, with_unit
 from spa_app.work.analyses import analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assess import ANALYSIS_TITLES
 from spa_core.data.checks import catch_in_weight
 from spa_core.diagnostics.history import history, mean_f_of
+from spa_core.number_formats import estimate_text, number_text
 from spa_core.numerics.arrays import labels_of
 from spa_core.validation import not_none
 from spa_core.wording import ages_text
@@ -71,7 +72,7 @@ def overview(space: Workspace, run: Assessment) -> None:
     figures = [(heading(run, key), *last_year_text(run, key)) for key in keys]
     charts = [run_charts.trend(run, key, truth) for key in keys]
     if caught:
-        weight = number(not_none(catch_in_weight(run.stock))[-1])
+        weight = number_text(not_none(catch_in_weight(run.stock))[-1])
         figures.insert(0, (with_unit("Catch", run.stock.units.biomass), weight, ""))
         charts.insert(0, caught)
     for column, (title, figure, interval) in zip(st.columns(len(figures)), figures, strict=True):
@@ -85,9 +86,10 @@ def overview(space: Workspace, run: Assessment) -> None:
                 (ages, weighting),
             )
         )
+        advice_f = estimate_text(history(run)["mean_f"].values[-1])
         st.markdown(
             f"This mean F is {own}. The advice's, {agreed}, is "
-            f"**{rough(history(run)['mean_f'].values[-1])}**: set that one against the agreed F."
+            f"**{advice_f}**: set that one against the agreed F."
         )
     show.stored_result(run)
     show.charts("trends", charts, height="max(46vh, 17rem)", columns=len(charts))

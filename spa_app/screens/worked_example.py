@@ -14,8 +14,8 @@ from spa_app.views.charts.base import Figure
 from spa_app.views.charts.data import catch_bubbles
 from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.runs import trend
-from spa_app.views.words import line_text
 from spa_core.lab.worked_example import Trial, WorkedExample, trial, work_example
+from spa_core.number_formats import line_text
 from spa_core.numerics.arrays import Array
 from spa_core.run import run_model
 from spa_core.validation import not_none

@@ -9,12 +9,13 @@ from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, has_rule
 from spa_core.assessment import UNTUNED, interval_of, kind_of
 from spa_core.fits.method import method_of
+from spa_core.number_formats import estimate_text, f_text, number_text
 from spa_core.numerics.arrays import labels_of, span_of
 from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
 from spa_core.validation import not_none
-from spa_core.wording import ages_text, rounded, span_text
+from spa_core.wording import ages_text, span_text
 
 SERIES = {
     "mean_f": "Mean F",
@@ -80,26 +81,7 @@ KINDS = {
 }
 
 
-def number(value: float, digits: int = 3) -> str:
-    """So many significant digits, without an exponent where people would not write one."""
-    if not math.isfinite(value):
-        return "–"
-    if abs(value) >= 10**digits - 0.5:
-        text = f"{value:,.0f}" if abs(value) < 1e13 else f"{value:.{digits}g}"
-        return text.replace("-", "−")
-    return f"{value:#.{digits}g}".rstrip(".").replace("-", "−") if value else "0"
-
-
-def signed(value: float) -> str:
-    return "+" * bool(value > 0) + number(value)
-
-
-def percent(value: float, signed: bool = True) -> str:
-    return (
-        format(value, "+z.1%" if signed else "z.1%").replace("-", "−")
-        if math.isfinite(value)
-        else "–"
-    )
+number, rough = number_text, estimate_text  # short names, which other modules import
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -125,17 +107,12 @@ def short_name(stock: Stock, name: str) -> str:
     return f"{tidied(name)} {years}" if twins.count(index.years) == 1 else name
 
 
-def rough(value: float) -> str:
-    """To the three figures that an estimate of a stock has at best."""
-    return number(rounded(value, 3) if math.isfinite(value) and value else value)
-
-
 def last_year_text(run: Assessment, key: str) -> tuple[str, str]:
     """The figure, and its interval if it has one."""
     ends = interval_of(run, key)
     known = ends is not None and all(map(math.isfinite, ends[:, -1]))
-    interval = "90%: {} to {}".format(*map(rough, not_none(ends)[:, -1])) if known else ""
-    return rough(getattr(run.summary, key)[-1]), interval
+    interval = "90%: {} to {}".format(*map(estimate_text, not_none(ends)[:, -1])) if known else ""
+    return estimate_text(getattr(run.summary, key)[-1]), interval
 
 
 def series_unit(stock: Stock, key: str) -> str:
@@ -198,20 +175,6 @@ def regression_title(points: Regression) -> str:
     )
 
 
-def line_text(intercept: float, slope: float, symbol: str = "x") -> str:
-    if not math.isfinite(slope):
-        return "no line"
-    return f"{number(intercept)} {'−' if slope < 0 else '+'} {number(abs(slope))} {symbol}"
-
-
-def p_text(p: float) -> str:
-    return "p –" if math.isnan(p) else "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
-
-
-def r_squared_text(value: float) -> str:
-    return f"R² = {value:.3f}" if math.isfinite(value) else "R² –"
-
-
 def doubt_text(run: Assessment) -> str:
     """The verdict on a run that is doubtful."""
     return f"Doubtful: {size_name(run.summary)} in {run.stock.years[-1]} may well be out by half."
@@ -221,9 +184,10 @@ def guess_warning(run: Assessment) -> str | None:
     """For advice whose last year nothing has tuned."""
     if source_of_f(run.settings) != "guessed" or (run.fit and not run.fit.last_f_held):
         return None
+    guess = f_text(not_none(run.settings.last_year.f))
     return (
-        f"This advice rests on an untuned guess: F_E = {run.settings.last_year.f:.3g} comes "
-        "from the catch alone. The catches below could be out by a factor of two or more. Do "
+        f"This advice rests on an untuned guess: F_E = {guess} "
+        "comes from the catch alone. The catches below could be out by a factor of two or more. Do "
         "not use them for a quota."
     )
 

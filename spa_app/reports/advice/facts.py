@@ -1,17 +1,22 @@
-"""What the advice report is written from, and how it writes a figure."""
+"""What the advice report is written from, and its figures in the report's language."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from spa_app.reports.language import ENGLISH, Language
-from spa_app.views.tables.cells import Chance, Figures, cell_text
-from spa_app.views.words import number, rough
+from spa_app.views.tables.cells import Figures
 from spa_core import Assessment, Decision, SheetSettings
 from spa_core.advice.sheet import Sheet
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.diagnostics.history import Series, history, mean_f_of
+from spa_core.number_formats import (
+    agreed_text,
+    chance_text,
+    estimate_text,
+    number_text,
+    relative_change_text,
+)
 from spa_core.results.summary import stock_size_key
 from spa_core.wording import Phrase, span_text
 
@@ -87,22 +92,19 @@ class Facts:
 
     def figure(self, value: float, key: str = "") -> Figures:
         """A catch in whole units, and an estimate to three figures."""
-        if not math.isfinite(value):
-            return Figures("–")
-        return Figures(self.language.number((number if key == "catch" else rough)(float(value))))
+        write = number_text if key == "catch" else estimate_text
+        return Figures(self.language.number(write(float(value))))
 
     def agreed(self, value: float) -> Figures:
         """As it was entered."""
-        return Figures(self.language.number(f"{value:,.10g}"))
+        return Figures(self.language.number(agreed_text(value)))
 
     def amount(self, value: float, key: str, as_entered: bool = False) -> str:
         shown = self.agreed(value) if as_entered else self.figure(value, key)
         return f"{shown}\u00a0{self.language(self.unit(key))}".strip()
 
     def change(self, share: float) -> Figures:
-        if not math.isfinite(share):
-            return Figures("–")
-        return Figures(self.language.number(f"{share:+.0%}" if round(100 * share) else "0%"))
+        return Figures(self.language.number(relative_change_text(share)))
 
     def chance(self, share: float) -> Figures:
-        return Figures(self.language.number(cell_text(Chance(share))))
+        return Figures(self.language.number(chance_text(share)))

@@ -11,7 +11,7 @@ from spa_app.views.charts.long_term import long_term_charts, recruitment
 from spa_app.views.setting_words import without_keys
 from spa_app.views.tables import long_term as tables
 from spa_app.views.tables.cells import Rough
-from spa_app.views.words import number, with_unit
+from spa_app.views.words import with_unit
 from spa_app.work.analyses import SIMULATION, analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import (
@@ -35,11 +35,11 @@ from spa_core.advice.options import Advice
 from spa_core.advice.sheet import agreed, range_ends
 from spa_core.advice.stock_recruit import CURVE_TITLES, FEWEST_PAIRS, Pairs, fit_curve
 from spa_core.assessment import last_log_sd
+from spa_core.number_formats import number_text, rounded
 from spa_core.numerics.arrays import span_of
 from spa_core.settings.analyses import Framework
 from spa_core.settings.sections import advice_settings
 from spa_core.validation import not_none
-from spa_core.wording import rounded
 
 FRAMEWORKS = {"ices": "ICES's steps", "dfo": "DFO's provisional points"}
 OWN = "Your own"
@@ -123,7 +123,7 @@ def _biomass_points(space: Workspace, run: Assessment, pairs: Pairs) -> None:
         trigger = limit and rounded(bpa(limit, sd or USUAL_SD), 3)
         _change(space, {"breakpoint": limit} if held else {}, b_limit=limit, b_trigger=trigger)
 
-    titles = {name: f"{name}: {number(ssb)}" for name, ssb in offered.items()}
+    titles = {name: f"{name}: {number_text(ssb)}" for name, ssb in offered.items()}
     chosen = next((name for name, ssb in offered.items() if ssb == tried.b_limit), None)
     controls.choice(
         "Take Blim at",
@@ -149,18 +149,26 @@ def _biomass_points(space: Workspace, run: Assessment, pairs: Pairs) -> None:
             "tried trigger",
             placeholder="Not set",
         )
-    source = "this run's own" if sd else "ICES's usual one, as this run has no interval"
-    value = f" = {number(rounded(bpa(tried.b_limit, sd or USUAL_SD), 3))}" if tried.b_limit else ""
-    st.caption(
-        f"The trigger starts at Bpa{value}: Blim × exp(1.645 σ). "
-        f"σ is {sd or USUAL_SD:.2f}, {source}."
-    )
+    st.caption(_trigger_caption(tried.b_limit, sd))
     controls.switch(
         "Hold the segmented curve's break at Blim",
         held,
         lambda on: _change(space, {"breakpoint": tried.b_limit if on else None}),
         disabled=not tried.b_limit,
     )
+
+
+def _trigger_caption(b_limit: float | None, run_sd: float | None) -> str:
+    """Says where the trigger starts. `run_sd` is the SD of the run's log SSB in its last year."""
+    sd = run_sd or USUAL_SD
+    if b_limit:
+        start = number_text(rounded(bpa(b_limit, sd), 3))
+        formula = f"The trigger starts at Bpa = {start}: Blim × exp(1.645 σ)."
+    else:
+        formula = "The trigger starts at Bpa: Blim × exp(1.645 σ)."
+    if run_sd:
+        return f"{formula} σ is {sd:.2f}, this run's own."
+    return f"{formula} σ is {sd:.2f}, ICES's usual one, as this run has no interval."
 
 
 def _assumptions(space: Workspace, run: Assessment) -> None:
@@ -215,7 +223,7 @@ def _outcome(space: Workspace, run: Assessment, found: LongTerm, framework: Fram
                 "That of the table below is on the curves that were simulated."
             )
             if not_none(new.f_target) < 0.99 * fmsy:
-                caption += f" Fp.05 caps FMSY, which would be {number(fmsy)}."
+                caption += f" Fp.05 caps FMSY, which would be {number_text(fmsy)}."
             st.caption(caption)
     charts = long_term_charts(run, found)
     show.charts("long-term", charts, columns=2, height="max(29vh, 12.5rem)")

@@ -18,11 +18,12 @@ from spa_core import AdviceSettings, Assessment, InputError
 from spa_core.advice.options import Advice
 from spa_core.advice.stock_recruit import CURVE_TITLES
 from spa_core.assess import advise, failure_of
+from spa_core.number_formats import rounded
 from spa_core.numerics.arrays import Span
 from spa_core.settings.analyses import MAX_HORIZON
 from spa_core.settings.sections import advice_settings
 from spa_core.validation import not_none
-from spa_core.wording import has_code, rounded, span_text
+from spa_core.wording import has_code, span_text
 
 BASES = {
     "f_multiplier": "A multiple of current F",

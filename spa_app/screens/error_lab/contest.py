@@ -9,6 +9,7 @@ from spa_app.views.tables.cells import Figures, Share
 from spa_app.work.workspace import Workspace
 from spa_core import Simulation
 from spa_core.lab.contests import contest
+from spa_core.number_formats import percent_text
 
 FIRST = Simulation(years=20, ages=8, catch_cv=0.1)
 
@@ -51,7 +52,7 @@ def contest_results(space: Workspace, plan: Simulation, count: int, go: bool) ->
 
 def _scores(errors: np.ndarray) -> list[object]:
     return (
-        [Share(np.median(errors)), Figures(f"{np.median(np.abs(errors)):.1%}")]
+        [Share(np.median(errors)), Figures(percent_text(np.median(np.abs(errors)), signed=False))]
         if errors.size
         else [None, None]
     )

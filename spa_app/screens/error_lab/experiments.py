@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from spa_app.views.charts import lab as charts
 from spa_app.views.charts.base import Figure
-from spa_app.views.words import number, percent
 from spa_core.lab import ulltang
 from spa_core.lab.contests import POPE_F, pope_experiment
+from spa_core.number_formats import number_text, percent_text
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Experiment:
 
 
 def _error(estimate: ulltang.History, truth: ulltang.History, age: int) -> str:
-    return percent(float(ulltang.relative_error(estimate.n, truth.n)[age]))
+    return percent_text(float(ulltang.relative_error(estimate.n, truth.n)[age]))
 
 
 def _wrong_start(true_f: float, assumed_f: float) -> tuple[list[Figure], dict[str, str]]:
@@ -62,7 +62,7 @@ def _random_m(cv: float, f: float, seed: int) -> tuple[list[Figure], dict[str, s
     truth, estimate = ulltang.random_m(cv, f, seed)
     largest = abs(ulltang.relative_error(estimate.n, truth.n)).max()
     return charts.cohort_charts(truth, {"VPA with M = 0.2": estimate}, "zfn"), {
-        "Largest error in N": percent(largest, signed=False)
+        "Largest error in N": percent_text(largest, signed=False)
     }
 
 
@@ -85,7 +85,7 @@ def _m_by_strength(strong_m: float, f: float) -> tuple[list[Figure], dict[str, s
     )
     return [chart], {
         "Intercept": f"{float(line.intercept):+.2f}",
-        "Error for the strongest": percent(estimate[-1] / strength[-1] - 1),
+        "Error for the strongest": percent_text(estimate[-1] / strength[-1] - 1),
     }
 
 
@@ -107,7 +107,7 @@ def _seasons(m: float, quarter: int) -> tuple[list[Figure], dict[str, str]]:
             reference="Pope's 0.5",
         ),
     ]
-    return figures, {"Largest error in N": percent(abs(error).max(), signed=False)}
+    return figures, {"Largest error in N": percent_text(abs(error).max(), signed=False)}
 
 
 def _migration(emigration: float, f_a: float, f_b: float) -> tuple[list[Figure], dict[str, str]]:
@@ -119,7 +119,7 @@ def _migration(emigration: float, f_a: float, f_b: float) -> tuple[list[Figure],
     ]
     combined = abs(ulltang.relative_error(found.combined, found.true_total)).max()
     return figures, {
-        "Ordinary F in B, age 3": number(found.ordinary_b.f[2], 2),
+        "Ordinary F in B, age 3": number_text(found.ordinary_b.f[2], 2),
         "Largest error in N, areas combined": f"{combined:.2%}",
     }
 
@@ -134,17 +134,22 @@ def _approximation(m: float) -> tuple[list[Figure], dict[str, str]]:
         share=True,
         reference="Exact equation",
     )
-    return [chart], {"Error at F = 1.2": percent(float(ulltang.pope_error(charts.POPE_LIMIT, m)))}
+    return [chart], {
+        "Error at F = 1.2": percent_text(float(ulltang.pope_error(charts.POPE_LIMIT, m)))
+    }
 
 
 def _separable(cv: float, seed: int) -> tuple[list[Figure], dict[str, str]]:
     found = pope_experiment(cv, seed=seed)
     low, _, high = found.percentiles[:, -1]
+    mean_objective = number_text(found.objective.mean())
     figures = {
         f"Last-year F (true {POPE_F[-1]}), 90% of runs": f"{low:.2f} to {high:.2f}",
-        "Its bias": percent(found.bias[-1]),
-        "Its CV": percent(found.cv[-1], signed=False),
-        f"Mean sum of squares, on {found.degrees_of_freedom} d.f.": number(found.objective.mean()),
+        "Its bias": percent_text(found.bias[-1]),
+        "Its CV": percent_text(found.cv[-1], signed=False),
+        f"Mean sum of squares, on {found.degrees_of_freedom} d.f.": number_text(
+            found.objective.mean()
+        ),
     }
     return charts.separable_charts(found), figures
 

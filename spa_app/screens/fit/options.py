@@ -24,10 +24,10 @@ from spa_core import (
 from spa_core.defaults.complete import with_method_completed
 from spa_core.fits.method import IndexMethod, Method
 from spa_core.fits.xsa.method import XsaFit
+from spa_core.number_formats import rounded
 from spa_core.numerics.arrays import labels_of, span_of
 from spa_core.population_model import Model
 from spa_core.validation import not_none
-from spa_core.wording import rounded
 
 Draft = controls.Draft[Any]
 

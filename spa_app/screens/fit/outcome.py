@@ -13,13 +13,14 @@ from spa_app.ui.heading import keep_button
 from spa_app.views.charts import fits as fit_charts
 from spa_app.views.charts.runs import overlay, stored_points, trend_keys
 from spa_app.views.tables.fit import fit_tables
-from spa_app.views.words import SERIES, last_year_text, method_title, number, series_unit
+from spa_app.views.words import SERIES, last_year_text, method_title, series_unit
 from spa_app.work.analyses import checked_trial, full_run
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment
 from spa_core.assessment import manual_model_of
 from spa_core.fits.method import method_of
 from spa_core.fits.result import FitResult
+from spa_core.number_formats import number_text, share_text
 from spa_core.numerics.arrays import divide
 from spa_core.results.summary import size_name, stock_size_key, summarise
 from spa_core.settings.decisions import changed_settings
@@ -58,7 +59,7 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
         show.stored_result(run)
         show.charts("fit", figures, height="max(50vh, 17rem)")
     elif section == "Tables":
-        objective = f"{method.objective_title}: **{number(fit.objective, 4)}**"
+        objective = f"{method.objective_title}: **{number_text(fit.objective, 4)}**"
         st.markdown(f"{objective}, from {fit.observations} values")
         named = fit_tables(run)
         show.table(named[_one_of("Table", named, f"fit table {fit.method}")])
@@ -82,7 +83,7 @@ def _nearness(run: Assessment) -> str:
     return (
         f"The nearest VPA, which Tune would get, differs in {SERIES[key].lower()} by "
         f"{gaps[-1]:+.1%} in {run.stock.years[-1]}, and by up to "
-        f"{np.nanmax(np.abs(gaps)):.0%} in other years."
+        f"{share_text(np.nanmax(np.abs(gaps)))} in other years."
     )
 
 

@@ -9,10 +9,11 @@ from spa_app.ui import controls, show
 from spa_app.views.charts.runs import overlay, trend_keys
 from spa_app.views.setting_words import without_keys
 from spa_app.views.tables.run import heading
-from spa_app.views.words import method_title, rough
+from spa_app.views.words import method_title
 from spa_app.work.cache import Cancelled
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
+from spa_core.number_formats import estimate_text
 from spa_core.results.summary import stock_size_key
 from spa_core.settings.decisions import changed_settings
 
@@ -45,7 +46,7 @@ def side_by_side(space: Workspace) -> None:
 
 def _row(space: Workspace, name: str, run: Assessment, size: str) -> None:
     *cells, last = st.columns(WIDTHS, vertical_alignment="center")
-    figures = (rough(getattr(run.summary, key)[-1]) for key in (size, "mean_f"))
+    figures = (estimate_text(getattr(run.summary, key)[-1]) for key in (size, "mean_f"))
     status = "" if run.fit is None else "holds F_E" if run.fit.last_f_held else run.fit.status
     for cell, text in zip(cells, (name, *figures, status), strict=True):
         cell.markdown(show.plain(text))

@@ -16,6 +16,7 @@ from spa_core.defaults.complete import with_method_completed
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.options import RECRUITMENT_TITLES, Structure
 from spa_core.fits.state_space.parameters import KINDS
+from spa_core.number_formats import parameter_text
 from spa_core.population_model import Model
 
 STRUCTURES = {"from_data": "Chosen from the data", "sam": "SAM's default"}
@@ -141,4 +142,4 @@ def _fixed_parameters(model: Model, draft: controls.Draft[Any]) -> None:
     name = controls.picked("Parameter", names, "fixed parameter", next(iter(values), ""))
     controls.amount("Hold it at", values.get(name), partial(hold, name), placeholder="Estimated")
     for own, value in values.items():
-        st.caption(show.plain(f"{own}: held at {value:.4g}."))
+        st.caption(show.plain(f"{own}: held at {parameter_text(value)}."))

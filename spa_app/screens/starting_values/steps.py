@@ -9,9 +9,10 @@ from spa_app.ui import controls, editors, show
 from spa_app.views.charts import starting as working
 from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.runs import overlay
-from spa_app.views.words import WEIGHTINGS, number, regression_title
+from spa_app.views.words import WEIGHTINGS, regression_title
 from spa_app.work.workspace import Workspace
 from spa_core import Cafsac, CatchCurve, IterateFB, MeanPattern, Paloheimo
+from spa_core.number_formats import number_text
 from spa_core.population_model import Model
 from spa_core.results.summary import stock_size_key
 from spa_core.run import run_model
@@ -64,7 +65,7 @@ def total_mortality(space: Workspace) -> None:
         result = outcome_of(
             space, Paloheimo(ages=ages) if kind == "paloheimo" else CatchCurve(by=kind, ages=ages)
         )
-        st.metric(show.plain(f"First F_E, for {model.stock.years[-1]}"), number(result.f[-1]))
+        st.metric(show.plain(f"First F_E, for {model.stock.years[-1]}"), number_text(result.f[-1]))
         apply_button(space, result)
         show.aside(
             "Choose ages that are fully recruited: past the peak of the catch curve. "
@@ -153,7 +154,7 @@ def last_year(space: Workspace) -> None:
         result = outcome_of(space, draft.value)
         st.metric(
             show.plain(f"F_E, after {len(result.history) - 1} runs"),
-            number(result.model.settings.last_year.f),
+            number_text(result.model.settings.last_year.f),
         )
         apply_button(space, result)
     with board:
@@ -187,7 +188,7 @@ def survivors(space: Workspace) -> None:
             controls.amount(
                 "Left at the end of each year",
                 at_oldest,
-                lambda number: draft.put((values, number)),
+                lambda count: draft.put((values, count)),
             )
             changes["oldest_age"] = model.settings.oldest_age.with_rule(survivors=at_oldest)
         outcome = Outcome(
@@ -214,7 +215,7 @@ def procedure(space: Workspace) -> None:
             )
             controls.choice("By", CRITERIA, draft.value.criterion, draft.setter("criterion"))
         result = outcome_of(space, draft.value)
-        st.metric(show.plain("F_E at the end"), number(result.model.settings.last_year.f))
+        st.metric(show.plain("F_E at the end"), number_text(result.model.settings.last_year.f))
         apply_button(space, result)
         show.aside(
             "O'Boyle's five steps: first guesses; PR and F_B from the first run; "

@@ -13,9 +13,10 @@ from spa_core import Assessment
 from spa_core.assessment import cohorts_of, manual_model_of
 from spa_core.diagnostics.evidence import Evidence, evidence_for, lowest_at
 from spa_core.fits.method import method_of
+from spa_core.number_formats import f_text, rounded
 from spa_core.numerics.arrays import Array, span_of
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import rounded, span_text
+from spa_core.wording import span_text
 
 VIEW = "tune view"
 VIEWS = {"indices": "All the indices", "regression": "The regressions alone"}
@@ -118,7 +119,7 @@ def marks(evidence: Evidence, best: list[float], ends: tuple[float, float]) -> l
     def mark(value: float, label: str, colour: str, help: str) -> dict[str, Any]:
         beyond = {ends[0]: " or less", ends[1]: " or more"}.get(value, "")
         value = rounded(value, 3)
-        text = {"label": label, "text": f"{value:.3g}{beyond}", "help": f"{help} {TO_APPLY}"}
+        text = {"label": label, "text": f"{f_text(value)}{beyond}", "help": f"{help} {TO_APPLY}"}
         return {"name": "", "value": value, "colour": colour, **text}
 
     whole, *parts = best

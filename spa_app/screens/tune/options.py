@@ -15,12 +15,12 @@ from spa_app.views.tables.run import regression_table, residual_table
 from spa_app.views.words import EQUATIONS, SURVEY_TIMINGS, TREATMENTS, WEIGHTINGS, regression_title
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
+from spa_core.number_formats import f_text, rounded
 from spa_core.numerics.arrays import known_mean
 from spa_core.results.by_hand import starting_f, with_oldest_f
 from spa_core.settings.carrying import adapt_settings
 from spa_core.tuning.relations import Relations, usable_surveys
 from spa_core.validation import not_none
-from spa_core.wording import rounded
 
 F_B_RULES = {
     "oldest_age.ratio": "A multiple of that year's mean F",
@@ -291,7 +291,7 @@ def automatic_tuning(space: Workspace) -> None:
                 height="15rem",
             )
             controls.button(
-                show.plain(f"Apply F_E = {answer.f:.3g}"),
+                show.plain(f"Apply F_E = {f_text(answer.f)}"),
                 apply_rule,
                 space,
                 name,

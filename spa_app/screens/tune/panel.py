@@ -18,6 +18,7 @@ from spa_core import Assessment, InputError
 from spa_core.assessment import gap_by_hand, model_of, refits
 from spa_core.defaults.dome import evidence_on_f_b
 from spa_core.fits.method import method_of
+from spa_core.number_formats import f_text, share_text
 from spa_core.validation import not_none
 from spa_core.wording import Note, has_code
 
@@ -131,7 +132,7 @@ def _marks(space: Workspace, slider: dict[str, Any], frames: Any) -> list[dict[s
                     "name": name,
                     "value": answer.f,
                     "label": rule.label.format(year),
-                    "text": f"{answer.f:.3g}{doubt}",
+                    "text": f"{f_text(answer.f)}{doubt}",
                     "colour": rule.colour,
                     "help": help,
                 }
@@ -153,7 +154,7 @@ def _hint(space: Workspace) -> str:
     sentences = []
     if run.fit:
         gap = space.cache.remember("gap", (space.stock, run.settings), lambda: gap_by_hand(run))
-        differs = f" N then differs by up to {gap:.0%}." if gap >= 0.01 else ""
+        differs = f" N then differs by up to {share_text(gap)}." if gap >= 0.01 else ""
         controls = sliders(space.manual_model)
         kept = [slider.symbol for slider in controls if refits(run, slider.key)]
         others = [*(slider.symbol for slider in controls if slider.symbol not in kept), "PR"]

@@ -2,9 +2,9 @@
 
 from spa_app.views.charts.base import BLUE, GREEN, RED, Figure, axis, figure, text, values
 from spa_app.views.tables.bridge import changes_shown, full_titles, step_titles
-from spa_app.views.words import number, signed
 from spa_core import Assessment
 from spa_core.diagnostics.bridge import Bridge
+from spa_core.number_formats import difference_text, number_text
 
 LONGEST_LABEL = 26
 
@@ -26,9 +26,9 @@ def waterfalls(run: Assessment, found: Bridge, names: tuple[str, str]) -> list[F
             "x": values([levels[0], *steps, levels[-1]]),
             "marker": {"color": [BLUE, *(GREEN if step > 0 else RED for step in steps), BLUE]},
             "text": [
-                number(levels[0]),
-                *map(signed, steps),
-                number(levels[-1]),
+                number_text(levels[0]),
+                *map(difference_text, steps),
+                number_text(levels[-1]),
             ],
             "textposition": "auto",
             "cliponaxis": False,

@@ -26,6 +26,7 @@ from spa_app.views.words import with_unit
 from spa_core import Index, Stock, Subset
 from spa_core.data.checks import catch_in_weight, landings_ratio
 from spa_core.data.year_classes import along_cohorts, cohort_tracking, year_classes
+from spa_core.number_formats import share_text
 from spa_core.numerics.arrays import divide, positive
 
 
@@ -186,8 +187,8 @@ def landings_check(stock: Stock) -> Figure | None:
         ),
     ]
     title = (
-        f"Catch × weight is {np.nanmin(ratio):.0%} to {np.nanmax(ratio):.0%} of the reported "
-        "landings"
+        f"Catch × weight is {share_text(np.nanmin(ratio))} to {share_text(np.nanmax(ratio))} "
+        "of the reported landings"
     )
     return figure(
         title, traces, year_axis(stock.years), from_zero(with_unit("Weight", stock.units.biomass))

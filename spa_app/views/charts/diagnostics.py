@@ -18,6 +18,7 @@ from spa_core.assessment import Alternatives, Retrospective
 from spa_core.diagnostics.refits import on_the_ages_of
 from spa_core.diagnostics.sensitivity import CHANGE, dependence_on_start, ranked_effects
 from spa_core.fits.method import method_of
+from spa_core.number_formats import share_text
 from spa_core.results.summary import stock_size_key
 from spa_core.validation import not_none
 
@@ -90,7 +91,7 @@ def effects_chart(run: Assessment) -> Figure:
         {
             "type": "bar",
             "orientation": "h",
-            "name": f"Input {CHANGE:.0%} {side}",
+            "name": f"Input {share_text(CHANGE)} {side}",
             "y": names,
             "x": values([getattr(e, side) for e in reversed(effects)]),
             "marker": {"color": colour},

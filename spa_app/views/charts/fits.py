@@ -26,6 +26,7 @@ from spa_app.views.charts.base import (
 )
 from spa_core.fits.appraisal import Appraisal
 from spa_core.fits.result import FitResult, SeriesFit
+from spa_core.number_formats import f_text
 from spa_core.numerics.arrays import Array
 
 
@@ -163,7 +164,7 @@ def curve(title: str, table: dict[str, list[object]], chosen: float | None) -> F
         [trace],
         log_axis(x_name),
         axis(y_name),
-        shapes=[] if chosen is None else [vertical(chosen, f"{chosen:.3g}", RED)],
+        shapes=[] if chosen is None else [vertical(chosen, f_text(chosen), RED)],
     )
 
 

@@ -17,16 +17,9 @@ from spa_app.views.charts.base import (
     line,
     points,
 )
-from spa_app.views.words import (
-    line_text,
-    p_text,
-    r_squared_text,
-    regression_title,
-    rough,
-    short_name,
-    with_unit,
-)
+from spa_app.views.words import regression_title, short_name, with_unit
 from spa_core import Stock
+from spa_core.number_formats import estimate_text, line_text, p_text, r_squared_text
 from spa_core.numerics.arrays import Array
 from spa_core.tuning.relations import Regression
 
@@ -61,7 +54,7 @@ def statistics(fit: Regression, last_year: int) -> list[tuple[str, str, str]]:
         (
             f"{r_squared_text(r2)}, {WRONG_WAY if b < 0 else p_text(p)}",
             f"{y} = {line_text(a, b, x)}",
-            f"{last_year}: {rough(seen)}, expected {rough(fitted)}"
+            f"{last_year}: {estimate_text(seen)}, expected {estimate_text(fitted)}"
             if math.isfinite(seen + fitted)
             else f"No point in {last_year}",
         )

@@ -22,9 +22,9 @@ from spa_app.views.charts.base import (
     year_axis,
 )
 from spa_app.views.charts.runs import heat_map
-from spa_app.views.words import r_squared_text
 from spa_core import Assessment, Stock
 from spa_core.assessment import manual_model_of
+from spa_core.number_formats import r_squared_text
 from spa_core.numerics.arrays import Array, known_mean
 from spa_core.numerics.line import fit_line
 from spa_core.starting.cohort_method import CohortPattern

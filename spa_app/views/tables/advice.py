@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from spa_app.views.tables.cells import Chance, Rough, Share, Tenths, from_columns
 from spa_app.views.tables.run import heading
-from spa_app.views.words import mean_f_text, number, rough, with_unit
+from spa_app.views.words import mean_f_text, with_unit
 from spa_core import Assessment, InputError
 from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.doubts import f_ages_unstated
@@ -18,6 +18,7 @@ from spa_core.advice.per_recruit import msy
 from spa_core.advice.risk import Risk
 from spa_core.advice.sheet import Sheet, agreed, range_ends
 from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, fit_curve
+from spa_core.number_formats import estimate_text, number_text
 from spa_core.numerics.arrays import Array, divide, labels_of
 from spa_core.wording import ages_text, choices_text, span_text
 from spa_io.tables.writing import Rows, column_rows
@@ -45,8 +46,14 @@ def size_name(advice: Advice) -> str:
     return "Biomass" if advice.basis.maturity is None else "SSB"
 
 
-def advice_tables(run: Assessment, advice: Advice, write: Writer = rough) -> dict[str, Rows]:
-    """`write` gives the baseline in a heading. Files keep it whole, for programs that read them."""
+def advice_tables(
+    run: Assessment, advice: Advice, write: Writer = estimate_text
+) -> dict[str, Rows]:
+    """All the tables of the advice, by their titles.
+
+    `write` formats the baseline stock size in a column's heading. Files keep all its digits, for
+    programs that read them.
+    """
     found = {}
     if sheet := advice.sheet:
         found = {
@@ -67,7 +74,7 @@ def advice_tables(run: Assessment, advice: Advice, write: Writer = rough) -> dic
 
 def advice_files(run: Assessment, advice: Advice) -> dict[str, Rows]:
     """For programs, which rely on a column 'F' that is at the most selected age."""
-    found, options = advice_tables(run, advice, number), advice.options
+    found, options = advice_tables(run, advice, number_text), advice.options
 
     def with_top_f(title: str, column: int, values: Sequence[object]) -> Rows:
         rows = zip(found[title], ["F", *values], strict=True)
@@ -111,7 +118,7 @@ def reference_points(advice: Advice) -> Rows:
     ]
 
 
-def catch_options(run: Assessment, advice: Advice, write: Writer = rough) -> Rows:
+def catch_options(run: Assessment, advice: Advice, write: Writer = estimate_text) -> Rows:
     year, unit, size, options = (
         advice.projection.years[0],
         run.stock.units.biomass,
@@ -156,7 +163,7 @@ def projection(run: Assessment, advice: Advice) -> Rows:
     return from_columns(columns | _apart(run, advice, ahead.catch, ahead.landings))
 
 
-def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = rough) -> Rows:
+def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = estimate_text) -> Rows:
     rows, unit, size, year = sheet.scenarios, run.stock.units.biomass, size_name(advice), sheet.year
     catches = [row.catch for row in rows]
     columns: dict[str, Sequence[object]] = {
@@ -172,7 +179,7 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = rou
         Share(row.ssb_change) for row in rows
     ]
     if sheet.options.tac:
-        columns[f"TAC change from {number(sheet.options.tac)} in {year - 1}"] = [
+        columns[f"TAC change from {number_text(sheet.options.tac)} in {year - 1}"] = [
             Share(row.tac_change) for row in rows
         ]
     if any(row.problem for row in rows):

@@ -5,9 +5,10 @@ import numpy as np
 from spa_app.views.setting_words import setting_title
 from spa_app.views.tables.cells import Figures, Share
 from spa_app.views.tables.run import heading
-from spa_app.views.words import advice_flag, percent, short_name, signed, with_unit
+from spa_app.views.words import advice_flag, short_name, with_unit
 from spa_core import Assessment, Stock
 from spa_core.diagnostics.bridge import Bridge
+from spa_core.number_formats import difference_text, percent_text
 from spa_core.numerics.arrays import Array, divide
 from spa_core.wording import span_text
 from spa_io.tables.writing import Rows
@@ -59,8 +60,8 @@ def bridge_in_words(run: Assessment, found: Bridge, names: tuple[str, str]) -> R
     titles, first = full_titles(run, found), found.values[0]
 
     def change(step: Array, i: int) -> Figures:
-        share = percent(float(divide(step[i], first[i])))
-        return Figures(f"{signed(step[i])} ({share})" if step[i] else "0")
+        share = percent_text(float(divide(step[i], first[i])))
+        return Figures(f"{difference_text(step[i])} ({share})" if step[i] else "0")
 
     steps = zip(step_titles(found, run.stock), changes_shown(found), strict=True)
     return [

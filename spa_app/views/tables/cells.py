@@ -4,11 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from spa_app.views.words import (
-    number,
-    percent,
-    rough,
-)
+from spa_core.number_formats import chance_text, estimate_text, number_text, percent_text
 from spa_io.tables.writing import Rows
 
 
@@ -40,15 +36,13 @@ def cell_text(value: object) -> str:
     if isinstance(value, Tenths):
         return f"{value:.1f}"
     if isinstance(value, Rough) and not np.isnan(value):
-        return rough(value)
+        return estimate_text(value)
     if isinstance(value, Chance):
-        if np.isnan(value):
-            return ""
-        return "<1%" if value <= 0.005 else ">99%" if value >= 0.995 else f"{value:.0%}"
+        return chance_text(value)
     if isinstance(value, Share):
-        return percent(round(value, 9) + 0.0)
+        return percent_text(round(value, 9) + 0.0)
     if isinstance(value, float):
-        return "" if np.isnan(value) else number(value)
+        return "" if np.isnan(value) else number_text(value)
     return "" if value is None else str(value)
 
 

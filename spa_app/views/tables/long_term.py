@@ -3,10 +3,11 @@
 import numpy as np
 
 from spa_app.views.tables.cells import Chance, Rough, from_columns
-from spa_app.views.words import number, with_unit
+from spa_app.views.words import with_unit
 from spa_core import Assessment
 from spa_core.advice.long_term.simulation import POINT_TITLES, SHARES, LongTerm
 from spa_core.advice.stock_recruit import CURVE_TITLES
+from spa_core.number_formats import number_text, share_text
 from spa_core.validation import not_none
 from spa_core.wording import span_text
 from spa_io.tables.writing import Rows
@@ -55,20 +56,20 @@ def by_f(run: Assessment, found: LongTerm) -> Rows:
     }
     for key, (title, unit) in titles.items():
         for share, own in zip(SHARES, found.quantiles[key], strict=True):
-            columns[with_unit(f"{title}, {share:.0%}", unit)] = list(map(Rough, own))
+            columns[with_unit(f"{title}, {share_text(share)}", unit)] = list(map(Rough, own))
     return from_columns(columns | {"Risk of SSB below the limit": list(map(Chance, found.risk))})
 
 
 def in_words(found: LongTerm) -> str:
     own = found.options
     curves = ", ".join(
-        f"{CURVE_TITLES[name]} {share:.0%}" for name, share in found.curve_weights.items()
+        f"{CURVE_TITLES[name]} {share_text(share)}" for name, share in found.curve_weights.items()
     )
     if found.breakpoint and "segmented" in own.curves:
-        curves += f"; the break is held at {number(found.breakpoint)}"
+        curves += f"; the break is held at {number_text(found.breakpoint)}"
     tried = {"a limit": own.b_limit, "a trigger": own.b_trigger}
     biomasses = " and ".join(
-        f"{title} of {number(value)}" for title, value in tried.items() if value
+        f"{title} of {number_text(value)}" for title, value in tried.items() if value
     )
     return (
         f"{own.runs:,} runs of 200 years (seed {own.seed}), by the method of ICES's EqSim, with "

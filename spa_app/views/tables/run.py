@@ -7,17 +7,11 @@ from typing import cast
 
 from spa_app.views.setting_words import setting_text, setting_title
 from spa_app.views.tables.cells import Figures, from_columns
-from spa_app.views.words import (
-    SERIES,
-    regression_title,
-    rough,
-    series_title,
-    series_unit,
-    with_unit,
-)
+from spa_app.views.words import SERIES, regression_title, series_title, series_unit, with_unit
 from spa_core import Assessment, Change, Decision, Settings
 from spa_core.assessment import interval_of
 from spa_core.data.checks import catch_in_weight
+from spa_core.number_formats import estimate_text
 from spa_core.numerics.arrays import Array
 from spa_core.results.summary import stock_size_key
 from spa_core.settings.steps import Relation
@@ -63,7 +57,7 @@ def main_summary(run: Assessment) -> Rows:
 
 
 def _texts(values: Array) -> list[Figures]:
-    return [Figures("" if math.isnan(value) else rough(value)) for value in values.tolist()]
+    return [Figures("" if math.isnan(value) else estimate_text(value)) for value in values.tolist()]
 
 
 def workbook_sheets(run: Assessment) -> dict[str, Rows]:
