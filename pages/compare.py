@@ -10,11 +10,12 @@ space = shell.open_screen()
 with st.container():
     given = outputs(space)
     compare.other_stocks(space)
-section = controls.tabs("compare", ["Side by side", "Bridge"])
+sections = {
+    "Side by side": lambda: compare.comparison(given),
+    "Bridge": lambda: compare.revision(space, given),
+}
+section = controls.tabs("compare", list(sections))
 with st.container():
-    if section == "Bridge":
-        compare.revision(space, given)
-    else:
-        compare.comparison(given)
+    sections[section]()
 st.subheader("Kept runs", anchor=False)
 compare.list_of_runs(space)

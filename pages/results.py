@@ -14,18 +14,15 @@ top = st.container()
 with st.container():
     results.status(space, run)
 
-section = controls.tabs(
-    "results", ["Summary", "N, numbers", "F, fishing mortality", "Decision log"]
-)
+sections = {
+    "Summary": lambda: results.overview(space, run),
+    "N, numbers": lambda: results.numbers(run),
+    "F, fishing mortality": lambda: results.mortality(run),
+    "Decision log": lambda: results.decision_log(space),
+}
+section = controls.tabs("results", list(sections))
 with st.container():
-    if section == "Summary":
-        results.overview(space, run)
-    elif section == "N, numbers":
-        results.numbers(run)
-    elif section == "F, fishing mortality":
-        results.mortality(run)
-    else:
-        results.decision_log(space)
+    sections[section]()
 with st.container() if st.session_state.get("projector") else top:
     results.downloads(space, given)
 show.notes(run.notes, expanded=True)

@@ -72,6 +72,11 @@ class Report:
     def panels(self) -> list[Panel]:
         return [panel for section in self.sections for panel in section.panels]
 
+    def starts_a_page(self, position: int) -> bool:
+        """With contents, the first section and the first annex each begin on a new page."""
+        annexes = [i for i, section in enumerate(self.sections) if section.is_annex]
+        return self.has_contents and position in (0, *annexes[:1])
+
     @property
     def headings(self) -> list[str]:
         """With contents they are numbered, and the annexes lettered."""

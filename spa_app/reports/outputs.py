@@ -12,7 +12,7 @@ from spa_app.reports.html import report_html
 from spa_app.reports.language import Language
 from spa_app.reports.pictures import pictures
 from spa_app.reports.sections import bridge_section, comparison_section, report_of
-from spa_app.views.tables.advice import advice_files, advice_tables
+from spa_app.views.tables.advice import ADVICE_SHEET, CATCH_OPTIONS, advice_files, advice_tables
 from spa_app.views.tables.bridge import bridge_table
 from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
 from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table, replicate_table
@@ -110,7 +110,7 @@ class Outputs:
         if self.run.advice:
             more |= advice_tables(self.run, self.run.advice, number_text)
             warnings = [*filter(None, [guess_warning(self.run)]), *self.run.advice.cautions]
-            for title in more.keys() & {"Catch options", "Advice sheet"}:
+            for title in more.keys() & {CATCH_OPTIONS, ADVICE_SHEET}:
                 more[title][:0] = [[warning] for warning in warnings]
         return results_workbook(self.run, self.log, more)
 

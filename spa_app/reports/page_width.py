@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from spa_app.views.tables.cells import cell_text
+from spa_app.views.tables.cells import RowLabel, cell_text
 from spa_io.tables.writing import Rows
 
 PAGE_WIDTH = 104  # in characters; a wider table continues below, so that it prints
@@ -13,7 +13,7 @@ WRAPS_AT = 15
 def pieces(rows: Rows) -> Iterator[Rows]:
     """Each has the labels, and only the rows that hold something in it."""
     rows = [["Year" if rows[0][0] == "year" else rows[0][0], *rows[0][1:]], *rows[1:]]
-    labels = 2 if rows[0][:2] == ["Index", "Age"] else 1
+    labels = 1 + sum(isinstance(heading, RowLabel) for heading in rows[0])
     widths = list(map(column_width, zip(*rows, strict=True)))
     room, first = PAGE_WIDTH - sum(widths[:labels]), labels
     for end in range(labels + 1, max(len(widths), labels + 1) + 1):

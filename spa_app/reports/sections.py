@@ -19,10 +19,24 @@ from spa_app.views.charts.long_term import long_term_charts
 from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.status import status_charts
 from spa_app.views.tables import long_term
-from spa_app.views.tables.advice import advice_tables
+from spa_app.views.tables.advice import (
+    ADVICE_SHEET,
+    CATCH_OPTIONS,
+    REFERENCE_POINTS,
+    RISK,
+    SHEET_ASSUMPTIONS,
+    advice_tables,
+)
 from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_in_words
 from spa_app.views.tables.comparison import differing_data, last_year_values, settings_in_words
-from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table
+from spa_app.views.tables.fit import (
+    CORRELATIONS,
+    ESTIMATES,
+    ONE_STEP_RESIDUALS,
+    fit_tables,
+    interval_table,
+    mohn_table,
+)
 from spa_app.views.tables.run import (
     log_table,
     regression_table,
@@ -34,6 +48,7 @@ from spa_core import Assessment, Index, Stock, __version__
 from spa_core.assessment import kind_of, names_in_use, stored_of
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.diagnostics.bridge import Bridge
+from spa_core.fits.method import Method
 from spa_core.number_formats import number_text
 from spa_core.numerics.arrays import Array, span_of
 from spa_core.wording import choices_text, span_text
@@ -48,7 +63,7 @@ from spa_io.stored.stock_folder import checksum
 from spa_io.tables.writing import Rows, column_rows
 
 MOST_DRAWN = 12  # indices; the tables have them all
-NOT_IN_THE_ANNEX = ("Estimates", "Index residuals", "One-step residuals", "Correlations")
+NOT_IN_THE_ANNEX = (ESTIMATES, Method.residual_title, ONE_STEP_RESIDUALS, CORRELATIONS)
 
 
 def report_of(facts: Facts, data: Stock, comparison: Sequence[Section]) -> Report:
@@ -236,7 +251,7 @@ def _fit(run: Assessment) -> Iterator[Section]:
             [status],
             fit.warnings,
             [*figures, *fits.own_charts(fit)],
-            {"Estimates": fit_tables(run)["Estimates"]} if fit.estimates else {},
+            {ESTIMATES: fit_tables(run)[ESTIMATES]} if fit.estimates else {},
             caption="How the fit follows its data",
         )
 
@@ -298,9 +313,9 @@ def _advice(facts: Facts) -> Iterator[Section]:
         advice_charts.risk_chart(run, advice),
     ]
     found = advice_tables(run, advice) | {
-        "Reference points": short_tables.reference_points(facts, advice)
+        REFERENCE_POINTS: short_tables.reference_points(facts, advice)
     }
-    leading = ("Advice sheet", "Sheet assumptions", "Risk") if advice.sheet else ("Catch options",)
+    leading = (ADVICE_SHEET, SHEET_ASSUMPTIONS, RISK) if advice.sheet else (CATCH_OPTIONS,)
     yield Section(
         "Advice",
         [*filter(None, [guess_warning(run)]), *advice.warnings],

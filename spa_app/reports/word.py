@@ -25,7 +25,8 @@ PICTURE_CM = 17.0
 TEXT_TWIPS = 9638  # the width between the margins
 CHARACTER_TWIPS = 92
 LONGEST_TEXT = 45  # a column's claim on the page, in characters
-KEPT_WHOLE = 25  # rows
+KEPT_WHOLE = 25  # a table of up to so many rows stays on one page
+FIGURE, TABLE = Phrase("Figure"), Phrase("Table")
 
 
 def report_docx(report: Report, pictures: Sequence[bytes]) -> bytes:
@@ -39,9 +40,7 @@ def report_docx(report: Report, pictures: Sequence[bytes]) -> bytes:
         writer.contents(report)
     for number, (section, title) in enumerate(zip(report.sections, report.headings, strict=True)):
         heading = writer.heading(title, section.level, number)
-        heading.paragraph_format.page_break_before = title.startswith("Annex A") or (
-            report.has_contents and not number
-        )
+        heading.paragraph_format.page_break_before = report.starts_a_page(number)
         for text in section.paragraphs:
             leads_on = text is section.paragraphs[-1] and (section.figures or section.first_tables)
             writer.say(text).paragraph_format.keep_with_next = bool(leads_on)
@@ -113,16 +112,14 @@ class _Writer:
         picture._inline.docPr.set(
             "descr", _legal("\n".join(dict.fromkeys([panel.caption, *panel.titles])))
         )
-        self._caption(Phrase("Figure"), panel.caption)
+        self._caption(FIGURE, panel.caption)
 
     def table(self, caption: str, whole: Rows) -> None:
         for number, rows in enumerate(pieces(whole)):
             above = (
-                self.say(
-                    Phrase("Table {number}, continued", number=self.counts["Table"]), "Caption"
-                )
+                self.say(Phrase("Table {number}, continued", number=self.counts[TABLE]), "Caption")
                 if number
-                else self._caption(Phrase("Table"), caption)
+                else self._caption(TABLE, caption)
             )
             above.paragraph_format.keep_with_next = True
             above._p.addnext(parse_xml(_table_xml(rows)))

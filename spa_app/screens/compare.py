@@ -107,7 +107,7 @@ def list_of_runs(space: Workspace) -> None:
                     space,
                     kept,
                     key=f"{action.__name__} {number} {kept.name}",
-                    disabled=label == "Base",
+                    disabled=action is kept_runs.make_base and kept is space.base,
                 )
             if is_ours and kept_runs.keeps_advice_for(space, kept):
                 controls.button(

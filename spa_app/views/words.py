@@ -29,6 +29,14 @@ SERIES = {
     "ssb": "Spawning biomass",
     "ages_missing": "Ages not estimated",
 }
+AXIS_NAMES = {
+    "recruitment": "Recruitment",
+    "total_numbers": "Numbers",
+    "fishable_numbers": "Numbers",
+    "total_biomass": "Biomass",
+    "fishable_biomass": "Biomass",
+    "ssb": "SSB",
+}
 EQUATIONS = {
     "exact": "Exact (VPA)",
     "pope": "Pope's approximation",
@@ -129,14 +137,10 @@ def series_title(run: Assessment, key: str) -> str:
 
 
 def series_axis(stock: Stock, key: str) -> str:
-    name = (
-        "SSB"
-        if key == "ssb"
-        else "F"
-        if key.startswith("mean_f")
-        else SERIES[key].split()[-1].capitalize()
-    )
-    return with_unit(name, "per year" if name == "F" else series_unit(stock, key))
+    """The short name of a series, with its unit."""
+    if key.startswith("mean_f"):
+        return "F (per year)"
+    return with_unit(AXIS_NAMES[key], series_unit(stock, key))
 
 
 def method_title(run: Assessment) -> str:
@@ -144,11 +148,20 @@ def method_title(run: Assessment) -> str:
     return method.title if method else UNTUNED if kind_of(run) == UNTUNED else "By hand"
 
 
-def advice_flag(run: Assessment) -> str:
-    """What a label of the advised catch must add, where the cautions have no room."""
-    flags = ["ages of F not stated"] * f_ages_unstated(run.settings)
-    flags += ["true removals"] * bool(run.fit and not math.isclose(run.fit.catch_scale, 1))
-    return f" [{'; '.join(flags)}]" if flags else ""
+def advice_caveats(run: Assessment) -> str:
+    """The cautions on the advised catch in a few words, for places with no room for sentences."""
+    caveats = []
+    if f_ages_unstated(run.settings):
+        caveats.append("ages of F not stated")
+    if run.fit and not math.isclose(run.fit.catch_scale, 1):
+        caveats.append("true removals")
+    return "; ".join(caveats)
+
+
+def with_caveats(label: str, run: Assessment) -> str:
+    """A label of the advised catch, followed by any caveats in brackets."""
+    caveats = advice_caveats(run)
+    return f"{label} [{caveats}]" if caveats else label
 
 
 def mean_f_text(advice: Advice) -> str:
@@ -160,7 +173,7 @@ def catch_title(run: Assessment) -> str:
     """Of the one catch that stands for a run's advice."""
     year = run.stock.years[-1] + 1
     if has_rule(run.settings.advice):
-        return f"Advised catch in {year + 1}{advice_flag(run)}"
+        return with_caveats(f"Advised catch in {year + 1}", run)
     return f"Catch at F0.1 in {year}"
 
 

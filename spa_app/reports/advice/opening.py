@@ -1,20 +1,32 @@
 """The advised catch and the state of the stock, in plain sentences."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from statistics import NormalDist
 
 from spa_app.reports.advice.facts import SIZES, Facts
 from spa_app.reports.advice.uncertainty import FINDINGS
 from spa_app.views.setting_words import without_keys
 from spa_app.views.words import guess_warning
-from spa_core.advice.sheet import POINTS, agreed, point_titles
+from spa_core.advice.sheet import POINTS, point_titles
 from spa_core.assessment import last_log_sd
 from spa_core.diagnostics.checks import AWAITED
 from spa_core.numerics.arrays import divide
 from spa_core.wording import Phrase, capitalised
 
-TREND_YEARS, LEVEL = 5, 0.1
+TREND_YEARS = 5
+LEAST_TREND = 0.1  # a stock that changed by a smaller share is "about as large"
+F_POINTS, BIOMASS_POINTS = ("f_target", "f_limit"), ("b_limit", "b_trigger")
+IN_A_SENTENCE = {  # by framework and point; ICES's symbols need no other form
+    (None, "f_target"): Phrase("the target F"),
+    (None, "f_limit"): Phrase("the limit F"),
+    (None, "b_limit"): Phrase("the limit biomass"),
+    (None, "b_trigger"): Phrase("the trigger biomass"),
+    ("dfo", "f_target"): Phrase("the removal reference"),
+    ("dfo", "f_limit"): Phrase("the limit F"),
+    ("dfo", "b_limit"): Phrase("the limit reference point (LRP)"),
+    ("dfo", "b_trigger"): Phrase("the upper stock reference (USR)"),
+}
 
 
 def opening(facts: Facts) -> list[str]:
@@ -22,8 +34,14 @@ def opening(facts: Facts) -> list[str]:
     say = facts.language
     paragraphs = [
         [*_advised(facts), *_doubts(facts)],
-        [*_size(facts), *_against(facts, "b"), *_zone(facts), *_trend(facts), *_ahead(facts)],
-        [_fishing(facts), *_against(facts, "f")],
+        [
+            *_size(facts),
+            *_against(facts, facts.size_key, BIOMASS_POINTS),
+            *_zone(facts),
+            *_trend(facts),
+            *_ahead(facts),
+        ],
+        [_fishing(facts), *_against(facts, "mean_f", F_POINTS)],
         list(_lacking(facts)),
     ]
     cautions = facts.run.advice.warnings if facts.run.advice else ()
@@ -71,7 +89,7 @@ def _advised(facts: Facts) -> Iterator[str]:
         chance = facts.chance(sheet.risk.stock_below[limit][0])
         yield Phrase(
             "The chance that it is then below {point} is {chance}.",
-            point=_named(limit),
+            point=_named(facts, "b_limit"),
             chance=chance,
         )
 
@@ -132,41 +150,61 @@ def _zone(facts: Facts) -> Iterator[str]:
         yield Phrase("The stock is in the Cautious zone.")
 
 
-def _named(title: str) -> str:
-    """A point's name as it stands in a sentence."""
-    return {
-        "Target F": Phrase("the target F"),
-        "Limit F": Phrase("the limit F"),
-        "Limit biomass": Phrase("the limit biomass"),
-        "Trigger biomass": Phrase("the trigger biomass"),
-        "Removal reference": Phrase("the removal reference"),
-        "LRP": Phrase("the limit reference point (LRP)"),
-        "USR": Phrase("the upper stock reference (USR)"),
-    }.get(title, title)
+def _named(facts: Facts, key: str) -> str:
+    """The name of the reference point with that key, as it stands in a sentence."""
+    return IN_A_SENTENCE.get((facts.points.framework, key), point_titles(facts.points)[key])
 
 
-def _against(facts: Facts, kind: str) -> Iterator[str]:
-    """The chance is from the interval, taken as lognormal."""
-    key = facts.size_key if kind == "b" else "mean_f"
-    value, sd = facts.series[key].values[-1], last_log_sd(facts.run, key)
-    levels = agreed(facts.points, kind) if math.isfinite(value) else {}
-    for place, (title, level) in enumerate(levels.items()):
-        own = {"point": _named(title), "level": facts.amount(level, key, as_entered=True)}
-        side = (
-            Phrase("below {point} of {level}", **own)
-            if value < level
-            else Phrase("above {point} of {level}", **own)
-        )
+def _agreed_levels(facts: Facts, keys: Sequence[str]) -> dict[str, float]:
+    """The values of those reference points that have been agreed, by their keys."""
+    return {key: level for key in keys if (level := getattr(facts.points, key))}
+
+
+def _against(facts: Facts, series: str, points: Sequence[str]) -> Iterator[str]:
+    """A sentence for each agreed point, on whether the series ends above or below it.
+
+    The probability of that comes from the estimate's interval, taken as lognormal.
+    """
+    value, sd = facts.series[series].values[-1], last_log_sd(facts.run, series)
+    if not math.isfinite(value):
+        return
+    for position, (key, level) in enumerate(_agreed_levels(facts, points).items()):
+        values = {
+            "point": _named(facts, key),
+            "level": facts.amount(level, series, as_entered=True),
+        }
+        is_first, is_below = position == 0, value < level
         if sd and sd > 0 and value > 0:
             chance = facts.chance(NormalDist().cdf(abs(math.log(value / level)) / sd))
-            side = Phrase("{side}, with a probability of {chance}", side=side, chance=chance)
-        yield Phrase("It is {side}.", side=side) if place else Phrase("That is {side}.", side=side)
+            yield _side_with_chance(is_first, is_below, values | {"chance": chance})
+        else:
+            yield _side(is_first, is_below, values)
+
+
+def _side(is_first: bool, is_below: bool, values: dict[str, str]) -> str:
+    if is_first and is_below:
+        return Phrase("That is below {point} of {level}.", **values)
+    if is_first:
+        return Phrase("That is above {point} of {level}.", **values)
+    if is_below:
+        return Phrase("It is below {point} of {level}.", **values)
+    return Phrase("It is above {point} of {level}.", **values)
+
+
+def _side_with_chance(is_first: bool, is_below: bool, values: dict[str, str]) -> str:
+    if is_first and is_below:
+        return Phrase("That is below {point} of {level}, with a probability of {chance}.", **values)
+    if is_first:
+        return Phrase("That is above {point} of {level}, with a probability of {chance}.", **values)
+    if is_below:
+        return Phrase("It is below {point} of {level}, with a probability of {chance}.", **values)
+    return Phrase("It is above {point} of {level}, with a probability of {chance}.", **values)
 
 
 def _trend(facts: Facts) -> Iterator[str]:
     values, years = facts.series[facts.size_key].values[-TREND_YEARS - 1 :], facts.run.stock.years
     change, since = float(divide(values[-1], values[0])) - 1, years[-len(values)]
-    if abs(change) < LEVEL:
+    if abs(change) < LEAST_TREND:
         yield Phrase("The stock is about as large as in {year}.", year=since)
     elif change > 0:
         yield Phrase("The stock has grown by {change:.0%} since {year}.", change=change, year=since)
@@ -180,18 +218,17 @@ def _ahead(facts: Facts) -> Iterator[str]:
     """The rule reads the stock of the advice year, which may stand otherwise than the last."""
     if not (facts.sheet and (row := facts.sheet.overruled or facts.sheet.advised)):
         return
-    below = [title for title, level in agreed(facts.points, "b").items() if row.ssb < level]
+    below = [key for key, level in _agreed_levels(facts, BIOMASS_POINTS).items() if row.ssb < level]
     if below:
         yield Phrase(
             "In {year}, it is forecast at {value}, below {point}.",
             year=facts.sheet.year,
             value=facts.amount(row.ssb, facts.size_key),
-            point=_named(below[0]),
+            point=_named(facts, below[0]),
         )
 
 
 def _lacking(facts: Facts) -> Iterator[str]:
-    titles = point_titles(facts.points)
     needed = [key for key in POINTS if key != "f_limit" and not getattr(facts.points, key)]
     if len(needed) == len(POINTS) - 1:
         yield Phrase(
@@ -199,7 +236,7 @@ def _lacking(facts: Facts) -> Iterator[str]:
             "That needs a target F, a limit biomass and a trigger biomass."
         )
     elif needed:
-        names = ", ".join(facts.language(_named(titles[key])) for key in needed)
+        names = ", ".join(facts.language(_named(facts, key)) for key in needed)
         yield Phrase("Not yet agreed: {points}.", points=names)
     if facts.run.advice is None and facts.run.settings.advice is not None:
         yield Phrase("There are no catch options, as no forecast could be made from these data.")

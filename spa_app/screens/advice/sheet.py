@@ -157,7 +157,6 @@ def _results(run: Assessment, advice: Advice, sheet: Sheet) -> None:
     if text := headline(run, advice):
         st.html(f'<p class="spa-headline">{html.escape(text)}</p>')
     rows = advice_tables.scenarios(run, advice, sheet)
-    rows = [row[:-1] for row in rows] if rows[0][-1] == "Note" else rows
     if sheet.risk:  # the gravest one; the others have a table below
         title, chances = next(
             iter(advice_tables.risk_series(advice, sheet.risk, sheet.year).items())

@@ -103,7 +103,8 @@ def _seasons(m: float, quarter: int) -> tuple[list[Figure], dict[str, str]]:
             "k, the mean time of the catch, when fishing goes on all year",
             k,
             0.5,
-            "k (fraction of the year)",
+            "k",
+            "fraction of the year",
             reference="Pope's 0.5",
         ),
     ]

@@ -247,11 +247,8 @@ def _separable(model: Model, draft: Draft) -> None:
         key="hold last f",
         help="Catches alone hardly tell it. Move it on Tune",
     )
-    for label, name, labels, usual in (
-        ("selection at age", "fixed_selectivity", model.true_ages, 1.0),
-        ("F in", "fixed_f", window, level),
-    ):
-        _fixed_values(draft, label, name, labels, usual)
+    _fixed_values(draft, "Fix selection at age", "Age", "fixed_selectivity", model.true_ages, 1.0)
+    _fixed_values(draft, "Fix F in", "F in", "fixed_f", window, level)
     show.aside(
         "Pope fixes one selection alone. Pope and Shepherd also fix the oldest age's, "
         "and the last year's F.",
@@ -260,11 +257,12 @@ def _separable(model: Model, draft: Draft) -> None:
 
 
 def _fixed_values(
-    draft: Draft, label: str, name: str, labels: tuple[int, ...], usual: float
+    draft: Draft, label: str, box_label: str, name: str, labels: tuple[int, ...], usual: float
 ) -> None:
+    """A choice of the ages or years to fix in the option `name`, and a box for each value."""
     fixed: dict[int, float] = getattr(draft.value, name)
     controls.several(
-        f"Fix {label}",
+        label,
         labels,
         list(fixed),
         lambda chosen: draft.update(**{name: {k: fixed.get(k, usual) for k in chosen}}),
@@ -276,7 +274,7 @@ def _fixed_values(
     with st.container(horizontal=True):
         for key, value in fixed.items():
             controls.amount(
-                f"{label.split()[-1].replace('in', 'F in').capitalize()} {key}",
+                f"{box_label} {key}",
                 value,
                 setter(key),
                 key=f"{name} {key}",

@@ -27,6 +27,8 @@ from spa_core.settings.decisions import changed_settings
 from spa_core.tuning.relations import cpue_as_index
 from spa_core.validation import not_none
 
+STOCK, TABLES = "Stock", "Tables"
+
 
 def fit_outcome(space: Workspace, trial: Trial) -> None:
     slot = f"fit {trial.draft.key}"
@@ -49,16 +51,16 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
     if has_vpa:
         st.caption(_nearness(run))
     show.checks(full_run(space) if in_use else checked_trial(space, trial.settings, slot))
-    sections = ["Stock", "Indices" if fit.series else "Residuals", "Tables"]
+    sections = [STOCK, "Indices" if fit.series else "Residuals", TABLES]
     section = controls.tabs("fit view", [*sections, *trial.controls.sections])
-    if section == "Stock":
+    if section == STOCK:
         both = {title: run} if in_use else {"Current run": space.run, title: run}
         figures = [overlay(both, key, title) for key in trend_keys(run)]
         for figure, key in zip(figures, trend_keys(run), strict=True):
             figure["data"] += stored_points(run, key)
         show.stored_result(run)
         show.charts("fit", figures, height="max(50vh, 17rem)")
-    elif section == "Tables":
+    elif section == TABLES:
         objective = f"{method.objective_title}: **{number_text(fit.objective, 4)}**"
         st.markdown(f"{objective}, from {fit.observations} values")
         named = fit_tables(run)

@@ -14,9 +14,9 @@ from spa_core.assessment import cohorts_of, manual_model_of
 from spa_core.diagnostics.evidence import Evidence, evidence_for, lowest_at
 from spa_core.fits.method import method_of
 from spa_core.number_formats import f_text, rounded
-from spa_core.numerics.arrays import Array, span_of
+from spa_core.numerics.arrays import Array, labels_of, span_of
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import span_text
+from spa_core.wording import ages_text
 
 VIEW = "tune view"
 VIEWS = {"indices": "All the indices", "regression": "The regressions alone"}
@@ -60,12 +60,12 @@ def cards(run: Assessment, evidence: Evidence) -> dict[str, Any]:
         years, lines = obs.rows[own] - obs.rows[own].min(), obs.owner[own] - obs.owner[own].min()
         ages = [stock.ages[column] for column in dict.fromkeys(obs.columns[own].tolist())]
         counts = np.bincount(years)
-        span = span_text(span_of(tuple(ages) if index.by_age else index.ages))
+        covered = ages_text(labels_of(span_of(tuple(ages) if index.by_age else index.ages)))
         shown.append(
             {
                 "name": name,
                 "title": short_name(stock, name),
-                "about": f"age{'s' * ('–' in span)} {span}" + (not index.by_age) * " together",
+                "about": covered if index.by_age else f"{covered} together",
                 "colour": colour,
                 "first_year": stock.years[0] + int(obs.rows[own].min()),
                 "ages": list(map(str, ages)) if index.by_age else [""],

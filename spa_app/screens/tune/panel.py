@@ -76,7 +76,7 @@ def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) 
         "step": round(steps[1] - steps[0], 6),
         "count": len(steps),
         "role": "" if read_only else role_of(run, slider.key),
-        "evidence": _evidence(space) if slider.symbol == "F_B" else "",
+        "evidence": _evidence(space) if slider.key == space.manual_model.f_b_key else "",
         "frames": None if read_only else _frames_id(space, run, slider),
         "refused": space.screen.refused,
     }

@@ -21,6 +21,7 @@ from spa_app.views.charts.base import (
     values,
     year_axis,
 )
+from spa_app.views.words import with_unit
 from spa_core.lab.contests import POPE_F, PopeExperiment
 from spa_core.lab.ulltang import History
 from spa_core.numerics.arrays import Array
@@ -63,13 +64,21 @@ def relation(title: str, truth: Array, estimate: Array, fit: Line, x: str, y: st
 
 
 def against_f(
-    title: str, curve: Array, level: float, y: str, share: bool = False, reference: str = "Truth"
+    title: str,
+    curve: Array,
+    level: float,
+    name: str,
+    unit: str = "",
+    share: bool = False,
+    reference: str = "Truth",
 ) -> Figure:
+    """A curve over the values of `F`, with a dotted line at `level`."""
     traces = [
-        line(y.partition(" (")[0], F, curve),
+        line(name, F, curve),
         line(reference, F[[0, -1]], [level, level], INK, "dot"),
     ]
-    return figure(title, traces, axis("F (per year)"), axis(y, tickformat=".1%" if share else ""))
+    y = axis(with_unit(name, unit), tickformat=".1%" if share else "")
+    return figure(title, traces, axis("F (per year)"), y)
 
 
 def separable_charts(found: PopeExperiment) -> list[Figure]:

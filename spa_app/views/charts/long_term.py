@@ -28,13 +28,15 @@ from spa_core.advice.long_term.simulation import POINT_TITLES, LongTerm
 from spa_core.advice.stock_recruit import Pairs
 from spa_core.numerics.arrays import Array
 
+MARK_LABELS = POINT_TITLES | {"fmsy_lower": "lower end", "fmsy_upper": "upper end"}
+
 
 def long_term_charts(run: Assessment, found: LongTerm) -> list[Figure]:
     limit, trigger, grid = found.options.b_limit, found.options.b_trigger, found.grid
     landings, ssb = found.quantiles["landings"], found.quantiles["ssb"]
 
     def against_f(title: str, traces: list[Trace], y: dict[str, Any], *keys: str) -> Figure:
-        marks = {POINT_TITLES[key].rpartition(", ")[2]: found.points[key].value for key in keys}
+        marks = {MARK_LABELS[key]: found.points[key].value for key in keys}
         shapes = [
             _mark(f, name, INK, 1 - 0.14 * i)
             for i, (name, f) in enumerate(marks.items())

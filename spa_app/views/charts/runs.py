@@ -21,7 +21,7 @@ from spa_app.views.charts.base import (
     values,
     year_axis,
 )
-from spa_app.views.words import series_axis, series_title, with_unit
+from spa_app.views.words import SERIES, series_axis, series_title, with_unit
 from spa_core import Assessment
 from spa_core.assessment import interval_of, manual_model_of, stored_of
 from spa_core.data.checks import catch_in_weight
@@ -116,11 +116,7 @@ def overlay(
     first = next(iter(having.values()))
     years = tuple(year for run in having.values() for year in run.stock.years)
     alike = len({series_title(run, key) for run in having.values()}) == 1
-    title = (
-        series_title(first, key)
-        if alike
-        else f"{series_title(first, key).partition(',')[0]} (the runs' ages differ)"
-    )
+    title = series_title(first, key) if alike else f"{SERIES[key]} (the runs' ages differ)"
     return figure(
         title,
         traces,

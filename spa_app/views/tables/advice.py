@@ -24,7 +24,16 @@ from spa_core.wording import ages_text, choices_text, span_text
 from spa_io.tables.writing import Rows, column_rows
 
 Writer = Callable[[float], str]
-REFERENCE_POINTS = {
+
+# The titles of the tables that other modules pick out.
+ADVICE_SHEET = "Advice sheet"
+SHEET_ASSUMPTIONS = "Sheet assumptions"
+RISK = "Risk"
+REFERENCE_POINTS = "Reference points"
+CATCH_OPTIONS = "Catch options"
+PROJECTION = "Projection"
+
+MEANINGS = {
     "f01": "More F adds a tenth of the yield that it adds at F = 0",
     "fmax": "The most yield per recruit",
     "f": "Leaves that share of the unfished spawners per recruit",
@@ -57,17 +66,17 @@ def advice_tables(
     found = {}
     if sheet := advice.sheet:
         found = {
-            "Advice sheet": scenarios(run, advice, sheet, write),
-            "Sheet assumptions": sheet_assumptions(run, advice, sheet),
+            ADVICE_SHEET: _with_notes(scenarios(run, advice, sheet, write), _problems(sheet)),
+            SHEET_ASSUMPTIONS: sheet_assumptions(run, advice, sheet),
         }
         if sheet.risk:
-            found["Risk"] = risks(run, advice, sheet, sheet.risk)
+            found[RISK] = risks(run, advice, sheet, sheet.risk)
     if advice.curve:
         found["Stock and recruitment"] = curves(run, advice)
     return found | {
-        "Reference points": reference_points(advice),
-        "Catch options": catch_options(run, advice, write),
-        "Projection": projection(run, advice),
+        REFERENCE_POINTS: reference_points(advice),
+        CATCH_OPTIONS: catch_options(run, advice, write),
+        PROJECTION: projection(run, advice),
         "Projection assumptions": assumptions(run, advice),
     }
 
@@ -81,25 +90,32 @@ def advice_files(run: Assessment, advice: Advice) -> dict[str, Rows]:
         return [[*row[:column], f, *row[column + 1 :], row[column]] for row, f in rows]
 
     points = [f if f > 0 else "none" for f in advice.reference_points.values()]
-    found["Reference points"] = with_top_f(
-        "Reference points", 2, [float(advice.basis.current_f), *points]
+    found[REFERENCE_POINTS] = with_top_f(
+        REFERENCE_POINTS, 2, [float(advice.basis.current_f), *points]
     )
     if advice.sheet and advice.sheet.advised and advice.cautions:
-        found["Advice sheet"] = _with_note(found["Advice sheet"], " ".join(advice.cautions))
-    found["Projection"] = with_top_f("Projection", 1, advice.projection.f.tolist())
+        # The cautions go beside the advised catch, which is the first scenario.
+        notes = [" ".join(advice.cautions), *_problems(advice.sheet)[1:]]
+        found[ADVICE_SHEET] = _with_notes(scenarios(run, advice, advice.sheet, number_text), notes)
+    found[PROJECTION] = with_top_f(PROJECTION, 1, advice.projection.f.tolist())
     own: Rows = [["F", f"Change in {size_name(advice)}"], *([o.f, o.change] for o in options)]
-    found["Catch options"] = [
+    found[CATCH_OPTIONS] = [
         [row[0], f, *row[1:4], change, *row[4:]]
-        for row, (f, change) in zip(found["Catch options"], own, strict=True)
+        for row, (f, change) in zip(found[CATCH_OPTIONS], own, strict=True)
     ]
     return found
 
 
-def _with_note(rows: Rows, note: str) -> Rows:
-    """Beside the advised catch, which is the first row."""
-    if rows[0][-1] != "Note":
-        rows = [[*row, "Note" if row is rows[0] else ""] for row in rows]
-    return [rows[0], [*rows[1][:-1], note], *rows[2:]]
+def _problems(sheet: Sheet) -> list[str]:
+    """For each scenario, why it cannot be reached, or an empty text."""
+    return [scenario.problem for scenario in sheet.scenarios]
+
+
+def _with_notes(rows: Rows, notes: Sequence[str]) -> Rows:
+    """The table with a last column of notes, unless they are all empty."""
+    if not any(notes):
+        return rows
+    return [[*row, note] for row, note in zip(rows, ["Note", *notes], strict=True)]
 
 
 def reference_points(advice: Advice) -> Rows:
@@ -110,7 +126,7 @@ def reference_points(advice: Advice) -> Rows:
         *(
             [
                 reference_title(k),
-                REFERENCE_POINTS[k.partition("_")[0]],
+                MEANINGS[k.partition("_")[0]],
                 *((f, current / f) if f > 0 else ("none", None)),
             ]
             for k, f in advice.mean_f_points.items()
@@ -182,8 +198,6 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = est
         columns[f"TAC change from {number_text(sheet.options.tac)} in {year - 1}"] = [
             Share(row.tac_change) for row in rows
         ]
-    if any(row.problem for row in rows):
-        columns["Note"] = [row.problem for row in rows]
     return from_columns(columns)
 
 
@@ -348,19 +362,21 @@ def assumptions(run: Assessment, advice: Advice) -> Rows:
         columns["Share of the weight discarded"] = divide(basis.discarded, basis.catch_weight)
     for step in range(len(basis.later)):
         year = advice.projection.years[0] + step
-        columns |= {f"{title} in {year}": own for title, own in _own_in(basis, step).items()}
+        columns |= {
+            f"{title} in {year}": by_age for title, by_age in _biology_of_year(basis, step).items()
+        }
     return column_rows("Age", run.stock.age_labels[: len(basis.m)], columns)
 
 
-def _own_in(basis: ForecastBasis, step: int) -> dict[str, Array]:
-    """What the data give for a projected year, where that is not the mean."""
+def _biology_of_year(basis: ForecastBasis, step: int) -> dict[str, Array]:
+    """What the data give for a projected year, where that is not the mean, by its title."""
     year = basis.in_year(step)
-    own = {
-        title: getattr(year, key)
-        for key, title in BY_YEAR.items()
+    keys = [
+        key
+        for key in BY_YEAR
         if getattr(basis, key) is not None
         and not np.allclose(getattr(year, key), getattr(basis, key), rtol=1e-9, atol=0)
-    }
+    ]
     if np.array_equal(year.spawning_weight, year.stock_weight):
-        own.pop("Spawning weight", None)
-    return own
+        keys = [key for key in keys if key != "spawning_weight"]
+    return {BY_YEAR[key]: getattr(year, key) for key in keys}

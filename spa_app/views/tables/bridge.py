@@ -5,7 +5,7 @@ import numpy as np
 from spa_app.views.setting_words import setting_title
 from spa_app.views.tables.cells import Figures, Share
 from spa_app.views.tables.run import heading
-from spa_app.views.words import advice_flag, short_name, with_unit
+from spa_app.views.words import advice_caveats, short_name, with_caveats, with_unit
 from spa_core import Assessment, Stock
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.number_formats import difference_text, percent_text
@@ -35,7 +35,8 @@ def full_titles(run: Assessment, found: Bridge) -> dict[int, str]:
     """With the ages of mean F and the year of the catch, which the two runs may not share."""
     ages = " then ".join(dict.fromkeys(map(span_text, found.f_ages)))
     years = " then ".join(dict.fromkeys(map(str, found.catch_years)))
-    more = ("", f", ages {ages}", f", for {years}" + advice_flag(run) * found.has_rule)
+    of_catch = with_caveats(f", for {years}", run) if found.has_rule else f", for {years}"
+    more = ("", f", ages {ages}", of_catch)
     return {i: title + more[i] for i, title in bridge_titles(run, found).items()}
 
 
@@ -92,7 +93,8 @@ def bridge_table(run: Assessment, found: Bridge, names: tuple[str, str]) -> Rows
         ),
         row(names[1], found.values[-1].tolist(), False),
     ]
-    if found.has_rule and (flag := advice_flag(run).strip(" []")):  # programs rely on the headings
-        notes = ["Note", *[""] * (len(rows) - 2), f"Advised catch: {flag}"]
+    if found.has_rule and (caveats := advice_caveats(run)):
+        # They get a column, since programs rely on the other headings as they are.
+        notes = ["Note", *[""] * (len(rows) - 2), f"Advised catch: {caveats}"]
         rows = [[*own, note] for own, note in zip(rows, notes, strict=True)]
     return rows

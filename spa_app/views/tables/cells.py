@@ -8,6 +8,10 @@ from spa_core.number_formats import chance_text, estimate_text, number_text, per
 from spa_io.tables.writing import Rows
 
 
+class RowLabel(str):
+    """The heading of a further column that names the rows, as the first column does."""
+
+
 class Share(float):
     """A fraction that is read as a signed percentage."""
 

@@ -31,11 +31,7 @@ def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
         known = key in own and year in run.stock.years
         return float(own[key][run.stock.years.index(year)]) if known else np.nan
 
-    keys = [
-        k
-        for k in headline_series(first.summary)
-        if k != "total_numbers" or first.summary.total_biomass is None
-    ]
+    keys = _compared_series(first)
     rows: Rows = [
         ["Run", "Method", "Year", *(text for k in keys for text in (heading(first, k), "Change"))]
     ]
@@ -52,10 +48,21 @@ def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
     return rows
 
 
+def _compared_series(base: Assessment) -> list[str]:
+    """The keys of the series in `last_year_values`. Numbers stand in only for a lack of biomass."""
+    return [
+        key
+        for key in headline_series(base.summary)
+        if key != "total_numbers" or base.summary.total_biomass is None
+    ]
+
+
 def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment) -> Rows:
     """The three trends in the last year, and the catch that the current rule gives each."""
     table = last_year_values(runs, base)
-    starts = [table[0].index(heading(runs[base], key)) for key in trend_keys(runs[base])]
+    # After the run, the method and the year, each series has two columns: its value and change.
+    series = _compared_series(runs[base])
+    starts = [3 + 2 * series.index(key) for key in trend_keys(runs[base])]
     columns = [0, 1, 2, *(column for start in starts for column in (start, start + 1))]
     table = [[row[column] for column in columns] for row in table]
     catches = {

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spa_app.views.tables.cells import Share, from_columns
+from spa_app.views.tables.cells import RowLabel, Share, from_columns
 from spa_app.views.tables.run import heading
 from spa_app.views.words import (
     SERIES,
@@ -17,13 +17,15 @@ from spa_core.numerics.arrays import Array, divide
 from spa_core.results.intervals import Bootstrap
 from spa_io.tables.writing import Rows
 
+ESTIMATES, ONE_STEP_RESIDUALS, CORRELATIONS = "Estimates", "One-step residuals", "Correlations"
+
 
 def fit_tables(run: Assessment) -> dict[str, Rows]:
     fit, method = run.fit, method_of(run.settings)
     if fit is None or method is None:
         return {}
     tables: dict[str, Rows] = {
-        "Estimates": [
+        ESTIMATES: [
             ["Quantity", "Estimate", "Standard error", "CV"],
             *(
                 [e.name, e.value, e.standard_error, float(divide(e.standard_error, abs(e.value)))]
@@ -34,7 +36,7 @@ def fit_tables(run: Assessment) -> dict[str, Rows]:
     tables |= {title: from_columns(columns) for title, columns in fit.tables.items()}
     if fit.series:
         tables["Catchability"] = [
-            ["Index", "Age", "q", "Power b", "Values", "Root mean square residual"],
+            ["Index", RowLabel("Age"), "q", "Power b", "Values", "Root mean square residual"],
             *(
                 [
                     s.index,
@@ -51,10 +53,10 @@ def fit_tables(run: Assessment) -> dict[str, Rows]:
     if ahead := [
         (s, s.one_step) for s in (*fit.catch_series, *fit.series) if s.one_step is not None
     ]:
-        tables["One-step residuals"] = _by_year(ahead)
+        tables[ONE_STEP_RESIDUALS] = _by_year(ahead)
     if fit.correlation is not None and len(fit.correlation) > 1:
         names = [estimate.name for estimate in fit.estimates[: len(fit.correlation)]]
-        tables["Correlations"] = [
+        tables[CORRELATIONS] = [
             ["Quantity", *names],
             *([n, *row] for n, row in zip(names, fit.correlation.tolist(), strict=True)),
         ]
@@ -64,7 +66,7 @@ def fit_tables(run: Assessment) -> dict[str, Rows]:
 def _by_year(residuals: Sequence[tuple[SeriesFit, Array]]) -> Rows:
     years = sorted({year for series, _ in residuals for year in series.years})
     return [
-        ["Index", "Age", *years],
+        ["Index", RowLabel("Age"), *years],
         *(
             [s.index, s.age, *map(dict(zip(s.years, own.tolist(), strict=True)).get, years)]
             for s, own in residuals
