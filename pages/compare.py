@@ -8,11 +8,11 @@ from spa_app.ui.handing_over import outputs
 space = shell.open_screen()
 
 with st.container():
-    given = outputs(space)
+    run_outputs = outputs(space)
     compare.other_stocks(space)
 sections = {
-    "Side by side": lambda: compare.comparison(given),
-    "Bridge": lambda: compare.revision(space, given),
+    "Side by side": lambda: compare.comparison(run_outputs),
+    "Bridge": lambda: compare.revision(space, run_outputs),
 }
 section = controls.tabs("compare", list(sections))
 with st.container():

@@ -30,7 +30,7 @@ with board:
         else:
             side_by_side.side_by_side(space)
     except Cancelled:
-        pass  # the frame of the screen says so
+        pass  # the shell has already told the user
     except InputError as error:
         show.message("warning", error)
         if not stock.indices:

@@ -7,9 +7,9 @@ from spa_app.ui.handing_over import outputs
 
 space = shell.open_screen()
 
-given = outputs(space)
-run = given.run
-# A meeting sees the figures first.
+run_outputs = outputs(space)
+run = run_outputs.run
+# The downloads go here at the top, except on a projector, where the figures come first.
 top = st.container()
 with st.container():
     results.status(space, run)
@@ -24,5 +24,5 @@ section = controls.tabs("results", list(sections))
 with st.container():
     sections[section]()
 with st.container() if st.session_state.get("projector") else top:
-    results.downloads(space, given)
+    results.downloads(space, run_outputs)
 show.notes(run.notes, expanded=True)

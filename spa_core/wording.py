@@ -54,14 +54,17 @@ def span_text(span: Span) -> str:
 
 def ranges_text(labels: Iterable[int]) -> str:
     """1990, 1991, 1992 and 1995 as '1990–1992, 1995'."""
-    ordered = enumerate(sorted({int(label) for label in labels}))
-    runs = [[label for _, label in run] for _, run in groupby(ordered, lambda p: p[1] - p[0])]
+    ordered = sorted({int(label) for label in labels})
+    # Consecutive labels are all the same distance from their positions in the list.
+    groups = groupby(enumerate(ordered), lambda pair: pair[1] - pair[0])
+    runs = [[label for _, label in group] for _, group in groups]
     return ", ".join(span_text((run[0], run[-1])) for run in runs)
 
 
 def ages_text(ages: Iterable[int]) -> str:
     distinct = set(ages)
-    return f"age{'s' if len(distinct) > 1 else ''} {ranges_text(distinct)}"
+    listed = ranges_text(distinct)
+    return f"ages {listed}" if len(distinct) > 1 else f"age {listed}"
 
 
 def age_labels(ages: Sequence[int], plus_group: bool) -> list[str]:
@@ -69,20 +72,27 @@ def age_labels(ages: Sequence[int], plus_group: bool) -> list[str]:
 
 
 def cells_text(mask: Mask, years: Sequence[int], ages: Sequence[int]) -> str:
-    """The first few marked cells, and a count of the rest. Like years go together."""
+    """The first few cells marked in `mask` (year, age), and a count of the rest.
+
+    Consecutive years with the same marked ages are named together.
+    """
     rows = [(year, np.compress(row, ages).tolist()) for year, row in zip(years, mask, strict=True)]
     groups = [
         ([year for year, _ in group], marked)
         for marked, group in groupby(rows, lambda row: row[1])
         if marked
     ]
-    named = [f"{ranges_text(own)}, {ages_text(marked)}" for own, marked in groups[:MOST_NAMED]]
-    if rest := sum(len(own) * len(marked) for own, marked in groups[MOST_NAMED:]):
+    named = [
+        f"{ranges_text(group_years)}, {ages_text(marked)}"
+        for group_years, marked in groups[:MOST_NAMED]
+    ]
+    if rest := sum(len(group_years) * len(marked) for group_years, marked in groups[MOST_NAMED:]):
         named.append(f"and {count_text(rest, 'more cell')}")
     return "; ".join(named)
 
 
 def count_text(count: int, noun: str) -> str:
+    """Such as '1 cell' or '3 cells', for a noun whose plural ends in s."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
@@ -96,6 +106,7 @@ def choices_text(names: Iterable[str]) -> str:
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence that suggests the known word most like `word`, or else lists them all."""
     names = list(known)
     close = difflib.get_close_matches(word[:100], names, n=1, cutoff=0.5)
     return f"Did you mean '{close[0]}'?" if close else f"The choices are {choices_text(names)}."

@@ -25,26 +25,27 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--dashes-as-zeros", action="store_true", help="a dash in a catch is 0")
 
 
-def read_options(given: argparse.Namespace) -> ReadOptions:
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
     return ReadOptions(
-        catch=given.catch,
-        roles=pairs("--role", given.role, Role),
-        orientation=pairs("--orientation", given.orientation, Orientation),
-        decimal=given.decimal,
-        marks=pairs("--mark", given.mark, str),
-        dashes_as_zeros=given.dashes_as_zeros,
+        catch=arguments.catch,
+        roles=pairs("--role", arguments.role, Role),
+        orientation=pairs("--orientation", arguments.orientation, Orientation),
+        decimal=arguments.decimal,
+        marks=pairs("--mark", arguments.mark, str),
+        dashes_as_zeros=arguments.dashes_as_zeros,
     )
 
 
 def pairs(flag: str, texts: list[str], allowed: Any) -> dict[str, Any]:
-    pairs = {}
+    """The values of a repeated NAME=VALUE flag, by name. `allowed` is a Literal, or `str`."""
+    by_name = {}
     for text in texts:
         name, _, value = text.rpartition("=")
         if not name or (allowed is not str and value not in get_args(allowed)):
             advice = "" if allowed is str else nearest(value, get_args(allowed))
             raise InputError(f"{flag} takes NAME=VALUE, and '{text}' will not do. {advice}")
-        pairs[name] = value
-    return pairs
+        by_name[name] = value
+    return by_name
 
 
 def with_flags(question: Question) -> str:

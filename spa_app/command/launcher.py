@@ -48,10 +48,12 @@ def server_flags(host: str, port: int) -> list[str]:
 
 
 def public_name(host: str) -> str:
+    """The name by which other computers reach a server that listens on `host`."""
     return socket.gethostname() if host in EVERY_ADDRESS else host
 
 
 def free_port(host: str, wanted: int | None) -> int:
+    """The port `wanted`, or else the first usual one that is free. Raises InputError if none is."""
     if not host:
         raise InputError("--host needs an address, such as 0.0.0.0.")
     for port in USUAL_PORTS if wanted is None else [wanted]:

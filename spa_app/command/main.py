@@ -54,14 +54,13 @@ def _dashboard(words: list[str]) -> int:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--version", action="version", version=f"SPA Workbench {__version__}")
     add_reading_flags(parser)
-    given = parser.parse_args(words)
-    project = read_project(given.path, read_options(given)) if given.path else None
+    arguments = parser.parse_args(words)
+    project = read_project(arguments.path, read_options(arguments)) if arguments.path else None
 
-    from spa_app.command.launcher import (
-        serve,  # imports Streamlit, which the other commands never do
-    )
+    # It imports Streamlit, which the other commands never do.
+    from spa_app.command.launcher import serve
 
-    return serve(project, given.host, given.port, open_browser=not given.no_browser)
+    return serve(project, arguments.host, arguments.port, open_browser=not arguments.no_browser)
 
 
 def _inspect(words: list[str]) -> int:
@@ -70,6 +69,6 @@ def _inspect(words: list[str]) -> int:
     )
     parser.add_argument("path", type=Path, metavar="PATH", help=PATH_HELP)
     add_reading_flags(parser)
-    given = parser.parse_args(words)
-    print(json_text(stock_description(read_stock(given.path, read_options(given)))), end="")
+    arguments = parser.parse_args(words)
+    print(json_text(stock_description(read_stock(arguments.path, read_options(arguments)))), end="")
     return 0

@@ -17,7 +17,11 @@ OF_A_RUN = ("*.csv", "report.*", "advice.docx", "ices_sag.xml", "figure_*.png")
 
 
 def spare_users_files(files: dict[str, bytes], out: Path, read: Iterable[Path]) -> list[str]:
-    """Take the settings out of `files` if they would replace the user's; refuse any other."""
+    """Keep the results in `files` from replacing a user's file, and return notes on that.
+
+    `read` are the input files. If the user's settings are at risk, ours are deleted from `files`.
+    If any other file is, this raises InputError.
+    """
     theirs = _identities([*read, *_of_a_stock_in(out)])
     at_risk = [name for name in files if _identities([out / name]) & theirs]
     if data := [name for name in at_risk if name != SETTINGS_FILE]:
@@ -35,16 +39,19 @@ def spare_users_files(files: dict[str, bytes], out: Path, read: Iterable[Path]) 
 
 
 def left_over(files: dict[str, bytes], out: Path, read: Iterable[Path]) -> list[str]:
-    """A note on what a reader could take for a part of this run."""
+    """A note that names the files in `out` which look like results, but are not this run's."""
     theirs = _identities([*read, *_of_a_stock_in(out)])
     alike = (file for kind in OF_A_RUN for file in out.glob(kind))
-    names = sorted(f.name for f in alike if f.name not in files and not _identities([f]) & theirs)
+    names = sorted(
+        path.name for path in alike if path.name not in files and not _identities([path]) & theirs
+    )
     if not names:
         return []
     return [f"{out} also holds files that are not of this run: {', '.join(names)}."]
 
 
 def check_update_target(out: Path, read: Iterable[Path], old: Project, new: Project) -> None:
+    """Raise InputError unless `out` is a new file, or an earlier copy of this same update."""
     if out.is_dir() or _identities([out]) & _identities(read):
         raise InputError(f"--out must be a new file, and {out} is a folder or an input.")
     if out.exists() and not _is_earlier_result(out, old, new):
@@ -67,6 +74,7 @@ def _is_earlier_result(out: Path, old: Project, new: Project) -> bool:
 
 
 def _of_a_stock_in(folder: Path) -> list[Path]:
+    """The files in `folder` that make up a stock, with its settings. Empty if it holds none."""
     if (folder / STOCK_FILE).exists() or (folder / PROJECT_FILE).exists():
         return paths_at(folder)
     try:
@@ -82,6 +90,9 @@ def _of_a_stock_in(folder: Path) -> list[Path]:
 
 
 def _identities(files: Iterable[Path]) -> set[object]:
-    """The same for every spelling of a file's path, and every link to it."""
+    """An identity for each file that exists, the same for every path or link to that file."""
     found = ((file, file.stat()) for file in files if file.exists())
-    return {(s.st_dev, s.st_ino) if s.st_ino else file.resolve() for file, s in found}
+    return {
+        (status.st_dev, status.st_ino) if status.st_ino else file.resolve()
+        for file, status in found
+    }

@@ -43,18 +43,19 @@ def run_command(words: list[str]) -> int:
     )
     parser.add_argument("--language", choices=LANGUAGES, help="of advice.docx. Default: en")
     add_reading_flags(parser)
-    given = parser.parse_args(words)
-    options = read_options(given)
-    if given.settings:
-        settings, left_out = settings_at(given.settings, options.catch)
-        stock = read_stock(given.path, options)
+    arguments = parser.parse_args(words)
+    options = read_options(arguments)
+    if arguments.settings:
+        settings, left_out = settings_at(arguments.settings, options.catch)
+        stock = read_stock(arguments.path, options)
         project = Project(stock=replace(stock, notes=(*left_out, *stock.notes)), settings=settings)
     else:
-        project = read_project(given.path, options)
-    out = given.out.resolve()  # a path through a folder that is not there would pass every guard
-    if out.exists() and out.samefile(given.path):
+        project = read_project(arguments.path, options)
+    # Unresolved, a path such as 'missing/../data' would pass the checks against overwriting.
+    out = arguments.out.resolve()
+    if out.exists() and out.samefile(arguments.path):
         raise InputError("--out is the folder of the data. Give the results a folder of their own.")
-    # `spa inspect` does without the report's libraries.
+    # Imported late, so that `spa inspect` does not wait for the report's libraries.
     from spa_app.reports.outputs import Outputs, runs_kept
 
     with ticking() as ticker:
@@ -68,18 +69,18 @@ def run_command(words: list[str]) -> int:
         log = [*project.log, *(entry for entry in run.decisions if not _logged(entry, project))]
         ticker.start("The report")
         outputs = Outputs(
-            run, project.stock, log, kept, base_name, project.texts, given.language or "en"
+            run, project.stock, log, kept, base_name, project.texts, arguments.language or "en"
         )
-        files = outputs.files(given.word)
+        files = outputs.files(arguments.word)
     if mixed := other_stocks_note(project):
         notes.append(mixed)
-    if given.word and not outputs.pictures:
+    if arguments.word and not outputs.pictures:
         notes.append(NO_BROWSER)
-    if given.language and not given.word:
-        notes.append("--language is not used: it is that of advice.docx, which --word writes.")
-    read = [*paths_at(given.path), *([given.settings] if given.settings else [])]
-    if given.path.is_file():
-        read.append(given.path.with_name(SETTINGS_FILE))
+    if arguments.language and not arguments.word:
+        notes.append("--language is not used: it applies only to advice.docx. Add --word.")
+    read = [*paths_at(arguments.path), *([arguments.settings] if arguments.settings else [])]
+    if arguments.path.is_file():
+        read.append(arguments.path.with_name(SETTINGS_FILE))
     notes += spare_users_files(files, out, read)
     write_listed(files, out)
     for note in (*json.loads(files[RESULTS_FILE])["notes"], *notes, *left_over(files, out, read)):
@@ -89,17 +90,17 @@ def run_command(words: list[str]) -> int:
         print(f"{kind}. {check.name}: {check.figure}. {check.remedy}.")
     print(f"The run: {kind_of(run)}.")
     status = f" ({run.fit.status})" if run.fit else ""
-    print(
-        f"{run.stock.name}: F in {run.stock.years[-1]} is {parameter_text(run.last_year_f)}{status}."
-    )
+    last_year_f = parameter_text(run.last_year_f)
+    print(f"{run.stock.name}: F in {run.stock.years[-1]} is {last_year_f}{status}.")
     mean_f = estimate_text(run.summary.mean_f[-1])
     title = f"{series_title(run, 'mean_f')}, {WEIGHTED[run.settings.mean_f_weighting]}"
     print(f"{title}, in {run.stock.years[-1]}: {mean_f}.")
     if advised := run.advice and headline(run, run.advice):
         print(advised)
-    print(f"The results are in {given.out}.")
+    print(f"The results are in {arguments.out}.")
     return 0
 
 
 def _logged(entry: Decision, project: Project) -> bool:
+    """Whether the project's log already has this decision, from an earlier run."""
     return any((e.action, e.changes) == (entry.action, entry.changes) for e in project.log)

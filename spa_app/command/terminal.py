@@ -12,12 +12,15 @@ from spa_core.number_formats import share_text
 from spa_core.numerics.progress import Progress
 
 PLAINER = {"→": "->", "−": "-", "–": "-", "×": "x", "²": "2", "≥": ">=", "≤": "<=", "…": "..."}
-QUIET = 2.0  # seconds before the first sign of life
-ON_A_TERMINAL, IN_A_LOG = 0.5, 15.0  # and between the next
+QUIET = 2.0  # seconds before progress is first shown on a terminal
+ON_A_TERMINAL, IN_A_LOG = 0.5, 15.0  # seconds between reports of progress
 
 
 def print_in_any_encoding() -> None:
-    """A Windows pipe lacks some characters. None of them may be lost as a question mark."""
+    """Print a plainer character, or an escape, for any that the output's encoding lacks.
+
+    A Windows pipe would otherwise fail on it, or show a question mark.
+    """
 
     def plainer(error: UnicodeError) -> tuple[str, int]:
         assert isinstance(error, UnicodeEncodeError)
@@ -31,7 +34,7 @@ def print_in_any_encoding() -> None:
 
 
 class Ticker:
-    """The piece of work in hand. A thread shows it, for some pieces report seldom."""
+    """The task in hand and its progress. A thread shows them, as some tasks seldom report."""
 
     def __init__(self) -> None:
         self.title, self.done = "Reading", 0.0

@@ -33,25 +33,26 @@ def update_command(words: list[str]) -> int:
         help=f"settle a doubt that the merge raises: {', '.join(get_args(Answer))}",
     )
     add_reading_flags(parser)
-    given = parser.parse_args(words)
+    arguments = parser.parse_args(words)
 
-    project, answers = read_project(given.project), pairs("--answer", given.answer, Answer)
-    options = read_options(given)
-    files = with_headers(files_at(given.path), project.stock, options.roles)
+    project, answers = read_project(arguments.project), pairs("--answer", arguments.answer, Answer)
+    options = read_options(arguments)
+    files = with_headers(files_at(arguments.path), project.stock, options.roles)
     new = (
-        whole_stock(read_stock(given.path))
+        whole_stock(read_stock(arguments.path))
         if PROJECT_FILE in files
         else data_for_a_merge(FileSet(files, options), project.stock)[0]
     )
     with ticking() as ticker:
-        update = updated(project, new, given.path.name, answers, ticker.start("The fits"))
-    out = given.out.resolve()  # a path through a folder that is not there would pass every guard
-    read = [*paths_at(given.project), *paths_at(given.path)]
+        update = updated(project, new, arguments.path.name, answers, ticker.start("The fits"))
+    # Unresolved, a path such as 'missing/../data' would pass the checks against overwriting.
+    out = arguments.out.resolve()
+    read = [*paths_at(arguments.project), *paths_at(arguments.path)]
     check_update_target(out, read, project, update.project)
     write_project(update.project, out)
     for heading, lines in update.account.items():
         print(f"{heading}:", *lines, sep="\n  ")
     for cell in update.revised:
         print(f"{cell.table}, {cell.place}: {cell.before:.10g} → {cell.after:.10g}")
-    print(f"The project is in {given.out}.")
+    print(f"The project is in {arguments.out}.")
     return 0

@@ -1,5 +1,6 @@
 """What a report is made of, whether it becomes HTML or Word."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from string import ascii_uppercase
@@ -24,17 +25,22 @@ class Panel:
 
     @property
     def titles(self) -> list[str]:
-        own = [chart["layout"]["meta"]["title"] for chart in self.charts]
-        return (
-            own
-            if len(own) < 2
-            else [f"{a}. {b}" for a, b in zip(ascii_uppercase, own, strict=False)]
-        )
+        """The charts' titles, lettered if there are several."""
+        titles = [chart["layout"]["meta"]["title"] for chart in self.charts]
+        if len(titles) < 2:
+            return titles
+        return [
+            f"{letter}. {title}" for letter, title in zip(ascii_uppercase, titles, strict=False)
+        ]
 
 
 @dataclass(frozen=True)
 class Section:
-    """`caption` is that of its figures, if the title will not do."""
+    """A heading with its text, figures and tables.
+
+    `caption` is for the figures, which otherwise take the title. `code` is printed as it is, in a
+    fixed-width font.
+    """
 
     title: str
     paragraphs: Sequence[str] = ()
@@ -49,14 +55,18 @@ class Section:
 
     @property
     def panels(self) -> list[Panel]:
+        """The figures, shared evenly among as few panels as will hold them."""
         charts = list(filter(None, self.figures))
-        size = -(-len(charts) // max(-(-len(charts) // MOST_IN_A_PANEL), 1))
-        size += size % 2  # in whole rows
-        groups = [charts[first : first + size] for first in range(0, len(charts), size or 1)]
+        if not charts:
+            return []
+        panel_count = math.ceil(len(charts) / MOST_IN_A_PANEL)
+        size = math.ceil(len(charts) / panel_count)
+        size += size % 2  # in whole rows of two
+        first, *rest = (charts[start : start + size] for start in range(0, len(charts), size))
         caption = self.caption or (
             charts[0]["layout"]["meta"]["title"] if len(charts) == 1 else self.title
         )
-        return [Panel(caption + ", continued" * bool(i), own) for i, own in enumerate(groups)]
+        return [Panel(caption, first), *(Panel(f"{caption}, continued", group) for group in rest)]
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ class Language(Formatter):
         return self.format(pattern, **text.values) if text.values else pattern
 
     def format_field(self, value: object, format_spec: str) -> str:
-        """A whole number with no format is a year or an age."""
+        """Write one value of a Phrase. A whole number with no format is a year or an age."""
         if isinstance(value, str):
             return self(value)
         if isinstance(value, int) and not format_spec:
@@ -34,17 +34,18 @@ class Language(Formatter):
         return self.number(format(value, format_spec))
 
     def number(self, english: str) -> str:
-        """With the same digits, and any sign or per cent sign."""
+        """A number written in English, with this language's separators and per cent sign.
+
+        Its digits stay the same. A text that is no plain number comes back as it is.
+        """
         from babel.numbers import format_decimal, format_percent  # `spa run` seldom needs it
 
         found = re.fullmatch(r"([-−+<>]?)([\d,]+\.?(\d*))(%?)", english)
         if found is None:
             return english
         sign, digits, decimals, percent = found.groups()
-        value, pattern = (
-            Decimal(digits.replace(",", "")),
-            "#,##0" + f".{'0' * len(decimals)}" * bool(decimals),
-        )
+        value = Decimal(digits.replace(",", ""))
+        pattern = "#,##0." + "0" * len(decimals) if decimals else "#,##0"
         shown = format_decimal(value, pattern, self.code)
         if percent:
             shown = format_percent(0, locale=self.code).replace("0", shown)
@@ -53,7 +54,7 @@ class Language(Formatter):
 
     @property
     def separators(self) -> str:
-        """Of decimals and of thousands, as Plotly takes them."""
+        """The decimal mark and then the thousands separator, as Plotly takes them."""
         shown = self.number("1,000.0")
         return shown[-2] + shown[1]
 
@@ -64,7 +65,11 @@ class Language(Formatter):
         from babel.messages.pofile import read_po
 
         with (LOCALES / f"{self.code}.po").open("rb") as file:
-            return {str(own.id): str(own.string) for own in read_po(file) if own.id and own.string}
+            return {
+                str(entry.id): str(entry.string)
+                for entry in read_po(file)
+                if entry.id and entry.string
+            }
 
 
 ENGLISH = Language("en")

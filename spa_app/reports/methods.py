@@ -2,7 +2,7 @@
 
 from spa_app.views.tables.advice import recruit_source
 from spa_app.views.words import SURVEY_TIMINGS, WEIGHTED, mean_f_text, regression_title, with_unit
-from spa_core import Assessment, Settings
+from spa_core import Assessment, OldestAge, Settings
 from spa_core.advice.options import Advice, recruit_notes
 from spa_core.assessment import manual_model_of, model_of
 from spa_core.fits.method import method_of
@@ -17,7 +17,7 @@ DROPPED = "The last column of the catch is dropped."
 
 
 def methods(run: Assessment) -> list[str]:
-    """Paragraphs."""
+    """The paragraphs of the methods section."""
     parts = [_model(run), _fit(run), _starts(run), _regressions(run), _uncertainty(run)]
     return [" ".join(sentences) for sentences in parts if sentences]
 
@@ -62,6 +62,7 @@ def _natural_mortality(settings: Settings) -> str:
 
 
 def _starts(run: Assessment) -> list[str]:
+    """Sentences on how each cohort is started: in the last year, and at the oldest age."""
     model, settings, fit = manual_model_of(run), run.settings, run.settings.fit
     year, age, rule = run.stock.years[-1], model.true_ages[-1], settings.oldest_age
     sentences = []
@@ -77,7 +78,7 @@ def _starts(run: Assessment) -> list[str]:
             f"recruitment, which from age {run.stock.ages[0]} is {pr}."
         )
     if fit and not fit.needs_whole_catch:  # it does not work back from the oldest age
-        return [DROPPED] * (model.treatment == "dropped")
+        return [DROPPED] if model.treatment == "dropped" else []
     if rule.plus_factors and model.has_plus_group:
         sentences.append(
             f"The plus group's F is multiplied, by year, by {value_text(rule.plus_factors)}."
@@ -89,22 +90,7 @@ def _starts(run: Assessment) -> list[str]:
             f"and its F is {rule.plus_ratio:g} times that age's.",
         ]
     if fit is None or fit.holds_f_b:
-        if rule.ratio is not None:
-            how = (
-                f"{parameter_text(rule.ratio)} times that year's mean F over ages "
-                f"{span_text(not_none(rule.ages))}, {WEIGHTED[not_none(rule.weighting)]}"
-                + (rule.last_year == "partial_recruitment")
-                * f"; in {year}, fully recruited F times its PR"
-            )
-        elif rule.f is not None:
-            how = (
-                value_text(rule.f)
-                + isinstance(rule.f, tuple) * ", by year"
-                + (rule.multiplier != 1) * f", times {rule.multiplier:g}"
-            )
-        else:
-            how = f"what leaves {value_text(rule.survivors)} survivors"
-        sentences.append(f"F_B, the F at age {age}, is {how}.")
+        sentences.append(_oldest_f(rule, age, year))
     ending = {
         "fishing_complete": "The catch at that age is taken to hold all later catches of the "
         "cohort.",
@@ -112,6 +98,26 @@ def _starts(run: Assessment) -> list[str]:
         "plus_group": f"The plus group is used once, at the F of age {age}.",
     }
     return sentences + ([ending[model.treatment]] if model.treatment in ending else [])
+
+
+def _oldest_f(rule: OldestAge, age: int, last_year: int) -> str:
+    """The sentence on how F_B is set."""
+    if rule.ratio is not None:
+        definition = (
+            f"{parameter_text(rule.ratio)} times that year's mean F over ages "
+            f"{span_text(not_none(rule.ages))}, {WEIGHTED[not_none(rule.weighting)]}"
+        )
+        if rule.last_year == "partial_recruitment":
+            definition += f"; in {last_year}, fully recruited F times its PR"
+    elif rule.f is not None:
+        definition = value_text(rule.f)
+        if isinstance(rule.f, tuple):
+            definition += ", by year"
+        if rule.multiplier != 1:
+            definition += f", times {rule.multiplier:g}"
+    else:
+        return f"F_B, the F at age {age}, is what leaves {value_text(rule.survivors)} survivors."
+    return f"F_B, the F at age {age}, is {definition}."
 
 
 def _fit(run: Assessment) -> list[str]:
@@ -134,8 +140,9 @@ def _regressions(run: Assessment) -> list[str]:
     names = "; ".join(f"{regression_title(r)} ('{r.series}')" for r in run.regressions.values())
     sentences = [
         f"The tuning regressions are {names}.",
-        f"The point for {year} {'helps' if choice.include_last_year else 'does not help'} to fit "
-        "the lines.",
+        f"The point for {year} helps to fit the lines."
+        if choice.include_last_year
+        else f"The point for {year} does not help to fit the lines.",
     ]
     if choice.excluded_years:
         sentences.append(f"Left out by choice: {ranges_text(choice.excluded_years)}.")
@@ -166,26 +173,30 @@ def advice_sentences(run: Assessment, advice: Advice) -> list[str]:
     basis, options = advice.basis, not_none(run.settings.advice)
     source = recruit_source(advice, len(basis.recruitment_by_year) or 1)
     count = with_unit(estimate_text(float(basis.recruitment)), run.stock.units.catch)
-    recruits = "" if basis.curve else f" {count},"
-    own = [
+    source = source[0].lower() + source[1:]
+    recruits = source if basis.curve else f"{count}, {source}"
+    entered = [
         key.replace("_", " ")
         for key in ("selectivity", "catch_weight", "stock_weight")
         if getattr(options, key)
     ]
     first, by_year = advice.projection.years[0], basis.recruitment_by_year
-    sentences = [
-        f"The advice takes selection, weights and M as their means in {span_text(basis.years)}"
-        + (f", except for the {' and '.join(own)} given." if own else ".")
-    ]
+    years = span_text(basis.years)
+    if entered:
+        sentences = [
+            f"The advice takes selection, weights and M as their means in {years}, "
+            f"except for the {' and '.join(entered)} given."
+        ]
+    else:
+        sentences = [f"The advice takes selection, weights and M as their means in {years}."]
     if by_year:
         sentences.append(f"Recruitment from {first} is given as {value_text(by_year)}.")
-    sentences.append(
-        f"{'Later' if by_year else 'Future'} recruitment is{recruits} "
-        f"{source[0].lower()}{source[1:]}."
-    )
+        sentences.append(f"Later recruitment is {recruits}.")
+    else:
+        sentences.append(f"Future recruitment is {recruits}.")
     sentences += recruit_notes(basis, first)
     if basis.later:
-        sentences.append("Years for which the data give biology have their own.")
+        sentences.append("Where the data give biology for a forecast year, that is used instead.")
     return [*sentences, f"F is mean F over {mean_f_text(advice)}."]
 
 

@@ -37,7 +37,11 @@ CURRENT = "Current run"
 
 @dataclass(frozen=True)
 class Outputs:
-    """`kept` are the runs to compare it with, and `base` names one of them."""
+    """The reports, workbook and files of a run.
+
+    `data` is the whole stock, of which the run may use a part. `kept` are the runs to compare it
+    with, and `base` names one of them. `texts` are the user's paragraphs for the advice report.
+    """
 
     run: Assessment
     data: Stock
@@ -50,8 +54,11 @@ class Outputs:
     @property
     def compared(self) -> dict[str, Assessment]:
         """The kept runs, and the current one unless it is among them."""
-        same = any(_alike(kept, self.run) for kept in self.kept.values())
-        return {**self.kept, **({} if same else {CURRENT + " " * (CURRENT in self.kept): self.run})}
+        runs = dict(self.kept)
+        if not any(_alike(kept, self.run) for kept in self.kept.values()):
+            # A trailing space tells it from a kept run that the user gave the same name.
+            runs[f"{CURRENT} " if CURRENT in runs else CURRENT] = self.run
+        return runs
 
     @cached_property
     def revision(self) -> tuple[Bridge, tuple[str, str]] | None:
@@ -63,6 +70,7 @@ class Outputs:
 
     @cached_property
     def description(self) -> Report:
+        """The content of the technical report, from which its HTML and Word forms are made."""
         comparison = []
         if len(compared := self.compared) > 1:
             comparison.append(comparison_section(compared, self.base or next(iter(compared))))
@@ -76,7 +84,7 @@ class Outputs:
 
     @cached_property
     def advice_description(self) -> Report:
-        """Where no advice was asked for, it has the usual catch options."""
+        """The advice report's content. If no advice was asked for, it has the usual options."""
         run = self.run
         if run.advice is None:
             run = replace(run, settings=replace(run.settings, advice=AdviceSettings()))
@@ -96,7 +104,7 @@ class Outputs:
         return _docx(self.description, self.pictures)
 
     def advice_word(self) -> bytes:
-        from spa_app.reports.advice.drawing import panel_png  # most runs do without its library
+        from spa_app.reports.advice.drawing import panel_png  # late, as its library is slow to load
 
         report = self.advice_description
         try:
@@ -132,11 +140,8 @@ class Outputs:
 
     def _analyses(self) -> dict[str, Rows]:
         """The tables of the fit, the diagnostics, the simulation and the comparison."""
-        run, compared, found = (
-            self.run,
-            self.compared,
-            fit_tables(self.run) | long_term_tables(self.run),
-        )
+        run, compared = self.run, self.compared
+        found = fit_tables(run) | long_term_tables(run)
         if run.retrospective:
             found["Retrospective"] = mohn_table(run, run.retrospective)
         if run.bootstrap:
@@ -152,18 +157,18 @@ class Outputs:
 
 
 def _docx(report: Report, drawn: Sequence[bytes]) -> bytes:
-    from spa_app.reports.word import report_docx  # most runs do without its library
+    from spa_app.reports.word import report_docx  # late, as its library is slow to load
 
     return report_docx(report, drawn)
 
 
-def _alike(a: Assessment, b: Assessment) -> bool:
+def _alike(first: Assessment, second: Assessment) -> bool:
     """Whether they give the same stock, and report the same mean F and totals."""
 
     def figures(run: Assessment) -> list[bytes]:
         return [each.tobytes() for each in (run.n, *headline_series(run.summary).values())]
 
-    return figures(a) == figures(b)
+    return figures(first) == figures(second)
 
 
 def runs_kept(

@@ -11,7 +11,10 @@ WRAPS_AT = 15
 
 
 def pieces(rows: Rows) -> Iterator[Rows]:
-    """Each has the labels, and only the rows that hold something in it."""
+    """The table as one or more that each fit the page's width.
+
+    Each repeats the columns that label the rows, and leaves out the rows that are empty in it.
+    """
     rows = [["Year" if rows[0][0] == "year" else rows[0][0], *rows[0][1:]], *rows[1:]]
     labels = 1 + sum(isinstance(heading, RowLabel) for heading in rows[0])
     widths = list(map(column_width, zip(*rows, strict=True)))
@@ -24,6 +27,6 @@ def pieces(rows: Rows) -> Iterator[Rows]:
 
 
 def column_width(column: Sequence[object], most: int = WRAPS_AT) -> int:
-    """With its padding. A heading wraps between its words, and a long text anywhere."""
+    """The width in characters, with padding. Headings wrap between words, and texts at `most`."""
     texts = [*str(column[0]).split(), *map(cell_text, column[1:])]
     return min(max(map(len, texts), default=0), most) + 2

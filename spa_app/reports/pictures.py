@@ -36,7 +36,8 @@ PAGE = """<!doctype html><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data: blob:;
  script-src file: 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'">
 <body><script src="plotly.js"></script><script src="draw.js"></script>"""
-SECONDS, TITLE = 120, 26
+TIMEOUT_SECONDS = 120
+TITLE_HEIGHT = 26
 
 
 def find_browser() -> str | None:
@@ -49,7 +50,7 @@ def find_browser() -> str | None:
 
 
 def pictures(panels: Sequence[Panel]) -> list[bytes]:
-    """One for each panel, or none at all."""
+    """A PNG for each panel. The list is empty if there is no browser, or if any panel fails."""
     if not panels or (browser := find_browser()) is None:
         return []
     scripts = [
@@ -67,14 +68,14 @@ def pictures(panels: Sequence[Panel]) -> list[bytes]:
         command = [
             browser,
             *QUIET,
-            *["--no-sandbox"] * as_root,
+            *(["--no-sandbox"] if as_root else []),
             f"--user-data-dir={folder / 'profile'}",
             "--dump-dom",
             page.as_uri(),
         ]
         try:
             drawn = subprocess.run(
-                command, capture_output=True, timeout=SECONDS, check=False
+                command, capture_output=True, timeout=TIMEOUT_SECONDS, check=False
             ).stdout
         except (OSError, subprocess.TimeoutExpired):
             return []
@@ -85,12 +86,13 @@ def pictures(panels: Sequence[Panel]) -> list[bytes]:
 def _laid_out(panel: Panel) -> dict[str, object]:
     """Two charts a row, each under its title. A last one by itself takes the whole row."""
     count, charts = len(panel.charts), []
-    height = ROW if count > 1 else HEIGHT
+    # A chart by itself needs no title, since it has the figure's caption.
+    height, title_height = (ROW, TITLE_HEIGHT) if count > 1 else (HEIGHT, 0)
     for i, (chart, title) in enumerate(zip(panel.charts, panel.titles, strict=True)):
         width = WIDTH if i == count - 1 and not i % 2 else WIDTH // 2
-        layout = chart["layout"] | {"width": width, "height": height - TITLE * (count > 1)}
+        layout = chart["layout"] | {"width": width, "height": height - title_height}
         layout["font"] = layout["font"] | {"size": 12}
-        words = " ".join(title.split()) * (count > 1)
-        place = {"x": i % 2 * WIDTH // 2, "y": i // 2 * height + TITLE * (count > 1)}
+        words = " ".join(title.split()) if count > 1 else ""
+        place = {"x": i % 2 * WIDTH // 2, "y": i // 2 * height + title_height}
         charts.append({"data": chart["data"], "layout": layout, "title": words, **place})
     return {"charts": charts, "width": WIDTH, "height": height * ((count + 1) // 2)}

@@ -62,7 +62,7 @@ from spa_io.stored.settings_file import settings_text
 from spa_io.stored.stock_folder import checksum
 from spa_io.tables.writing import Rows, column_rows
 
-MOST_DRAWN = 12  # indices; the tables have them all
+MOST_DRAWN = 12  # no more indices than this get charts
 NOT_IN_THE_ANNEX = (ESTIMATES, Method.residual_title, ONE_STEP_RESIDUALS, CORRELATIONS)
 
 
@@ -101,24 +101,25 @@ def _data(run: Assessment, data: Stock) -> Section:
         *(_index_row(index, index.name in in_use) for index in stock.indices),
     ]
     bubbles = catch_bubbles(stock)
-    if drawn:  # it then has half the page
+    if drawn:  # the chart then has half the page's width, and room for fewer years
         bubbles["layout"]["xaxis"] = year_axis(stock.years)
     return Section(
         "Data",
         [" ".join(_inputs(data))],
         figures=[bubbles, *map(index_trend, drawn)],
         first_tables={"Indices of abundance": indices} if stock.indices else {},
-        caption="The catch at age" + ", and the indices in use" * bool(drawn),
+        caption="The catch at age, and the indices in use" if drawn else "The catch at age",
     )
 
 
 def _index_row(index: Index, used: bool) -> list[object]:
     start, end = index.timing
+    measure, ages = INDEX_UNITS[index.unit], span_text(span_of(index.ages))
     return [
         index.name,
-        INDEX_UNITS[index.unit] + " at age" * index.by_age,
+        f"{measure} at age" if index.by_age else measure,
         span_text(span_of(index.years)),
-        span_text(span_of(index.ages)) + "+" * index.plus_group,
+        f"{ages}+" if index.plus_group else ages,
         f"{start:.2g}" if start == end else f"{start:.2g} to {end:.2g}",
         "Yes" if used else "No",
     ]
@@ -126,18 +127,18 @@ def _index_row(index: Index, used: bool) -> list[object]:
 
 def _annexes(facts: Facts, data: Stock) -> Iterator[Section]:
     run, stock, units = facts.run, facts.run.stock, data.units
-    given = {with_unit("Catch at age, as used", units.catch): matrix_table(run, stock.catch)}
+    inputs = {with_unit("Catch at age, as used", units.catch): matrix_table(run, stock.catch)}
     for key in ("catch_weight", "stock_weight", "spawning_weight", "maturity", "discard_share"):
         if key in stock.tables:
-            title = with_unit(AGE_TABLES[key][0], units.weight * key.endswith("weight"))
-            given[title] = _by_period(run, stock.tables[key])
-    given["Natural mortality, as used (per year)"] = _by_period(run, run.m)
+            title = with_unit(AGE_TABLES[key][0], units.weight if key.endswith("weight") else "")
+            inputs[title] = _by_period(run, stock.tables[key])
+    inputs["Natural mortality, as used (per year)"] = _by_period(run, run.m)
     for index in map(stock.index, names_in_use(stock, run.settings)[:MOST_DRAWN]):
         labels = index.age_labels if index.by_age else ["Value"]
         columns = dict(zip(labels, index.values.reshape(len(index.years), -1).T, strict=True))
-        given[f"Index: {index.name}"] = column_rows("Year", index.years, columns)
+        inputs[f"Index: {index.name}"] = column_rows("Year", index.years, columns)
     about = f"Checksum of the data (SHA-256; spa inspect prints it too): {checksum(data)}"
-    yield Section("The data", [about], tables=given)
+    yield Section("The data", [about], tables=inputs)
     found = {
         "Every total": summary_table(run),
         with_unit("N on 1 January", units.catch): matrix_table(run, run.n)
@@ -176,8 +177,11 @@ def _by_period(run: Assessment, table: Array) -> Rows:
     return [
         header,
         *(
-            [own[0][0] if len(own) == 1 else f"{own[0][0]}–{own[-1][0]}", *own[0][1:]]
-            for own in periods
+            [
+                period[0][0] if len(period) == 1 else f"{period[0][0]}–{period[-1][0]}",
+                *period[0][1:],
+            ]
+            for period in periods
         ),
     ]
 
@@ -250,7 +254,7 @@ def _fit(run: Assessment) -> Iterator[Section]:
             f"Fit: {method_title(run)}",
             [status],
             fit.warnings,
-            [*figures, *fits.own_charts(fit)],
+            [*figures, *fits.method_charts(fit)],
             {ESTIMATES: fit_tables(run)[ESTIMATES]} if fit.estimates else {},
             caption="How the fit follows its data",
         )
@@ -275,11 +279,10 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
             figures=diagnostics.retrospective_charts(run, peels),
             tables={"": mohn_table(run, peels)},
         )
-    if spread := run.bootstrap:
-        count = (
-            f"From {len(spread.last_year_f)} replicates. The bands are on the charts of the result."
-        )
-        yield Section("Bootstrap", [count], tables={"": interval_table(run, spread)})
+    if bootstrap := run.bootstrap:
+        replicates = len(bootstrap.last_year_f)
+        count = f"From {replicates} replicates. The bands are on the charts of the result."
+        yield Section("Bootstrap", [count], tables={"": interval_table(run, bootstrap)})
     if others := run.leave_one_out:
         table = last_year_values({"All indices": run, **others.runs}, "All indices")
         yield Section(

@@ -30,7 +30,7 @@ FIGURE, TABLE = Phrase("Figure"), Phrase("Table")
 
 
 def report_docx(report: Report, pictures: Sequence[bytes]) -> bytes:
-    """`pictures` are of the report's panels, or else there are none."""
+    """The report as a .docx file. `pictures` has a PNG for each of its panels, or is empty."""
     writer, drawn = _Writer(report), iter(pictures)
     writer.say(report.name, "Title")
     writer.say(report.byline)
@@ -61,17 +61,13 @@ def report_docx(report: Report, pictures: Sequence[bytes]) -> bytes:
 
 class _Writer:
     def __init__(self, report: Report) -> None:
-        self.document, self.counts = (
-            blank_document(_legal(report.name), report.language.code),
-            Counter[str](),
-        )
+        self.document = blank_document(_legal(report.name), report.language.code)
+        self.counts = Counter[str]()  # of the figures and of the tables so far
         self.language = report.language
         footer = self.document.sections[0].footer.paragraphs[0]
-        footer.style, footer.alignment = (
-            self.document.styles["Table Text"],
-            WD_ALIGN_PARAGRAPH.CENTER,
-        )
-        footer.add_run(f"{report.foot}\n" * bool(report.foot))
+        footer.style = self.document.styles["Table Text"]
+        footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
+        footer.add_run(f"{report.foot}\n" if report.foot else "")
         _add_field(footer, "PAGE", 1)
 
     def say(self, text: str, style: str | None = None) -> Paragraph:
@@ -134,10 +130,12 @@ class _Writer:
 
 
 def _legal(text: str) -> str:
+    """The text without the control characters that XML forbids."""
     return CONTROL.sub("", text)
 
 
 def _with_text(paragraph: Paragraph, text: str) -> Paragraph:
+    """Add the text to the paragraph, with any subscripts, and return the paragraph."""
     for i, piece in enumerate(pieces_of(_legal(text))):
         if piece:
             paragraph.add_run(piece).font.subscript = True if i % 2 else None
@@ -145,7 +143,9 @@ def _with_text(paragraph: Paragraph, text: str) -> Paragraph:
 
 
 def _runs_xml(text: str, bold: bool) -> str:
-    looks = ("<w:b/>" * bold, "<w:b/>" * bold + '<w:vertAlign w:val="subscript"/>')
+    """The text as Word's runs, with any subscripts."""
+    weight = "<w:b/>" if bold else ""
+    looks = (weight, weight + '<w:vertAlign w:val="subscript"/>')
     return "".join(
         f'<w:r><w:rPr>{looks[i % 2]}</w:rPr><w:t xml:space="preserve">{escape(piece)}</w:t></w:r>'
         for i, piece in enumerate(pieces_of(_legal(text)))
@@ -159,12 +159,13 @@ def _add_field(paragraph: Paragraph, instruction: str, value: int) -> None:
 
 
 def _table_xml(rows: Rows) -> str:
-    """As text, since python-docx takes seconds over a table of a thousand cells."""
+    """The table as XML, since python-docx takes seconds to build one of a thousand cells."""
     columns = list(zip(*rows, strict=True))
     least, wanted = (
         [CHARACTER_TWIPS * column_width(column, most) for column in columns]
         for most in (WRAPS_AT, LONGEST_TEXT)
     )
+    # Each column gets its least width, and the same share of what more it wants.
     spare = max(TEXT_TWIPS - sum(least), 0) / max(sum(wanted) - sum(least), 1)
     widths = [low + min(spare, 1) * (high - low) for low, high in zip(least, wanted, strict=True)]
     scale = min(TEXT_TWIPS / sum(widths), 1.5)
@@ -173,17 +174,20 @@ def _table_xml(rows: Rows) -> str:
         "left" if any(is_text(value) and value for value in column[1:]) else "right"
         for column in columns
     ]
+    # A short table stays on one page. A long one keeps its header with its first rows.
+    kept_with_next = len(rows) - 1 if len(rows) <= KEPT_WHOLE else 3
 
     def row_xml(number: int, row: Sequence[object]) -> str:
-        keep = "<w:keepNext/>" * (number < (len(rows) - 1 if len(rows) <= KEPT_WHOLE else 3))
-        look = '<w:shd w:val="clear" w:color="auto" w:fill="E8EEF4"/>' * (not number)
+        is_header = number == 0
+        keep = "<w:keepNext/>" if number < kept_with_next else ""
+        look = '<w:shd w:val="clear" w:color="auto" w:fill="E8EEF4"/>' if is_header else ""
         cells = (
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{look}</w:tcPr>'
             f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{keep}<w:jc w:val="{side}"/></w:pPr>'
-            f"{_runs_xml(cell_text(value), bold=not number)}</w:p></w:tc>"
+            f"{_runs_xml(cell_text(value), bold=is_header)}</w:p></w:tc>"
             for value, width, side in zip(row, twips, sides, strict=True)
         )
-        repeated = "<w:tblHeader/>" * (not number)
+        repeated = "<w:tblHeader/>" if is_header else ""
         return f"<w:tr><w:trPr><w:cantSplit/>{repeated}</w:trPr>{''.join(cells)}</w:tr>"
 
     lines = "".join(

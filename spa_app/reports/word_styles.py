@@ -21,8 +21,8 @@ def blank_document(title: str, language: str) -> WordDocument:
     about.title, about.author, about.comments = title[:250], "SPA Workbench", ""
     about.created = about.modified = datetime.now(UTC)
     about.language = LOCALES.get(language, language)
-    for own in document.styles.element.xpath("//w:lang"):
-        own.set(qn("w:val"), about.language)
+    for element in document.styles.element.xpath("//w:lang"):
+        element.set(qn("w:val"), about.language)
     _modernise(document)
     _add_styles(document)
     return document

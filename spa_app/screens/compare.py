@@ -26,11 +26,11 @@ def other_stocks(space: Workspace) -> None:
         show.message("info", note)
 
 
-def comparison(given: Outputs) -> None:
-    runs = given.compared
-    base = given.base or next(iter(runs))
+def comparison(outputs: Outputs) -> None:
+    runs = outputs.compared
+    base = outputs.base or next(iter(runs))
     keys = dict.fromkeys(key for run in runs.values() for key in headline_series(run.summary))
-    first, options = trend_keys(runs[base]), advice_settings(given.run.settings)
+    first, options = trend_keys(runs[base]), advice_settings(outputs.run.settings)
     rest = [key for key in keys if key not in (*first, "total_numbers")]
     if len(runs) < 2:
         st.info(
@@ -38,28 +38,30 @@ def comparison(given: Outputs) -> None:
             "the new run appears here beside it."
         )
     with st.container(key="compared"):
-        show.table(side_by_side(runs, base, given.run))
+        show.table(side_by_side(runs, base, outputs.run))
     if any(advice_settings(run.settings) != options for run in runs.values()):
         st.caption("Every catch here is by the present advice sheet and assumptions.")
     room = f"max(100vh - {11.5 + 2 * len(runs)}rem, 14rem)"  # down to the foot of the screen
     show.charts("compare", [overlay(runs, key, base) for key in first], height=room)
     show.charts("more", [*(overlay(runs, key, base) for key in rest), pattern_overlay(runs, base)])
     if len(runs) > 1:
-        differing = {"Settings": settings_in_words(runs), "Data": differing_data(runs, base)}
-        for what, table in differing.items():
+        for table, title, if_none in (
+            (settings_in_words(runs), "Settings that differ", "The settings are the same."),
+            (differing_data(runs, base), "Data that differ", "The data are the same."),
+        ):
             if table[1:]:
-                show.table(table, f"{what} that differ")
+                show.table(table, title)
             else:
-                st.markdown(f"**The {what.lower()} are the same.**")
+                st.markdown(f"**{if_none}**")
 
 
-def revision(space: Workspace, given: Outputs) -> None:
-    runs, names = given.compared, list(given.compared)
+def revision(space: Workspace, outputs: Outputs) -> None:
+    runs, names = outputs.compared, list(outputs.compared)
     if len(runs) < 2:
         st.info("A bridge needs two runs. Keep this one, then change it or update its data.")
         return
     with st.container(horizontal=True):
-        first = controls.picked("From", names, "bridge from", given.base or names[0], width=300)
+        first = controls.picked("From", names, "bridge from", outputs.base or names[0], width=300)
         others = [name for name in names if name != first]
         last = controls.picked("To", others, "bridge to", others[-1], width=300)
     old, new = runs[first], runs[last]

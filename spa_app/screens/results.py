@@ -31,22 +31,22 @@ from spa_io.exports.result_tables import matrix_table, survivors_table, tidy_tab
 from spa_io.sources.bundle import zipped
 from spa_io.tables.writing import csv_bytes
 
-MOST_SHOWN = 200  # of the log, latest first; the report has all of it
+MOST_SHOWN = 200  # entries of the log, latest first; the report has all of it
 
 
-def downloads(space: Workspace, given: Outputs) -> None:
-    run, name = given.run, download_stem(given.run.stock.name)
+def downloads(space: Workspace, outputs: Outputs) -> None:
+    run, name = outputs.run, download_stem(outputs.run.stock.name)
     with st.container(horizontal=True, gap="medium"):
         with st.container(horizontal=True, width="content"):
-            advice_download(space, given)
+            advice_download(space, outputs)
         with _group("In full:"):
             help = "The technical report, as one HTML file that opens offline and prints"
-            show.download("Report", f"{name}_report.html", given.report, help=help)
+            show.download("Report", f"{name}_report.html", outputs.report, help=help)
             help = "The same report, to edit" if find_browser() else NO_BROWSER
-            show.download("Word", f"{name}_report.docx", given.word, help=help)
+            show.download("Word", f"{name}_report.docx", outputs.word, help=help)
         with _group("Tables:"):
             help = "N, F, the summary, the settings, the notes and the log"
-            show.download("Excel workbook", f"{name}.xlsx", given.workbook, help=help)
+            show.download("Excel workbook", f"{name}.xlsx", outputs.workbook, help=help)
             show.download("N as CSV", "N.csv", lambda: csv_bytes(matrix_table(run, run.n)))
             show.download("F as CSV", "F.csv", lambda: csv_bytes(matrix_table(run, run.f)))
             with st.popover("More"):
@@ -55,7 +55,7 @@ def downloads(space: Workspace, given: Outputs) -> None:
                 show.download(
                     "Everything",
                     f"{name}_results.zip",
-                    lambda: zipped(given.files(word=True)),
+                    lambda: zipped(outputs.files(word=True)),
                     help="All the reports and tables, each figure as PNG, and ICES's graphs file",
                 )
 
@@ -79,7 +79,7 @@ def overview(space: Workspace, run: Assessment) -> None:
         column.metric(f"{title} in {year}", figure, delta_description=interval or None)
     ages, weighting = mean_f_of(run)
     if (ages, weighting) != (run.settings.fully_recruited, run.settings.mean_f_weighting):
-        own, agreed = (
+        of_run, of_advice = (
             f"over {ages_text(labels_of(not_none(span)))}, {WEIGHTED[kind]}"
             for span, kind in (
                 (run.settings.fully_recruited, run.settings.mean_f_weighting),
@@ -88,7 +88,7 @@ def overview(space: Workspace, run: Assessment) -> None:
         )
         advice_f = estimate_text(history(run)["mean_f"].values[-1])
         st.markdown(
-            f"This mean F is {own}. The advice's, {agreed}, is "
+            f"This mean F is {of_run}. The advice's, {of_advice}, is "
             f"**{advice_f}**: set that one against the agreed F."
         )
     show.stored_result(run)

@@ -52,6 +52,7 @@ def _charts(figures: list[Figure], height: str = show.TALL) -> None:
 
 
 def _beside(heading: str, labels: Sequence[int], paper: tuple[float, ...], ours: Array) -> None:
+    """A table of the paper's figures above ours."""
     show.table([[heading, *labels], ["Paper", *paper], ["Ours", *ours.tolist()]])
 
 
@@ -92,6 +93,7 @@ def _pattern(done: WorkedExample) -> None:
 
 
 def _trial(result: Trial, paper: tuple[float, ...] | None, line: tuple[str, str] | None) -> None:
+    """Show one trial of F_E, with the paper's F_B and its line and R² where it gives them."""
     run = run_model(result.model)
     fit = run.regressions["f_effort"]
     _charts(
@@ -116,7 +118,7 @@ def _trial(result: Trial, paper: tuple[float, ...] | None, line: tuple[str, str]
     )
 
 
-def _own_choice(done: WorkedExample) -> None:
+def _users_choice(done: WorkedExample) -> None:
     dials = workspace().screen.dials
     f_e = dials.get("example F_E", 0.4)
     controls.scale(
@@ -192,7 +194,7 @@ STAGES = (
         "then 0.3, then 0.2.",
         "Each F_E changes F_B too, so that is iterated again. "
         "Choose your own F_E before you go on.",
-        _own_choice,
+        _users_choice,
     ),
     Stage(
         "The final run",

@@ -97,7 +97,10 @@ def with_unit(name: str, unit: str) -> str:
 
 
 def short_name(stock: Stock, name: str) -> str:
-    """The user's own for an index; or else its name without what tuning files add to it."""
+    """The short name that the user gave an index, or else its name without a file's clutter.
+
+    If two indices would then have one name, their years tell them apart.
+    """
 
     def tidied(name: str) -> str:
         bare = " ".join(re.sub(CLUTTER, " ", name, flags=re.IGNORECASE).split()).strip(" :-")
@@ -108,11 +111,11 @@ def short_name(stock: Stock, name: str) -> str:
         return tidied(name)
     if index.short_name:
         return index.short_name
-    twins = [other.years for other in stock.indices if tidied(other.name) == tidied(name)]
-    if len(twins) == 1:
+    namesakes = [other.years for other in stock.indices if tidied(other.name) == tidied(name)]
+    if len(namesakes) == 1:
         return tidied(name)
     years = span_text(span_of(index.years))
-    return f"{tidied(name)} {years}" if twins.count(index.years) == 1 else name
+    return f"{tidied(name)} {years}" if namesakes.count(index.years) == 1 else name
 
 
 def last_year_text(run: Assessment, key: str) -> tuple[str, str]:
@@ -170,7 +173,7 @@ def mean_f_text(advice: Advice) -> str:
 
 
 def catch_title(run: Assessment) -> str:
-    """Of the one catch that stands for a run's advice."""
+    """The label of the one catch that stands for a run's advice."""
     year = run.stock.years[-1] + 1
     if has_rule(run.settings.advice):
         return with_caveats(f"Advised catch in {year + 1}", run)

@@ -48,7 +48,7 @@ def _font(bold: bool = False) -> ImageFont.FreeTypeFont:
 
 
 def _ticks_to(largest: float) -> list[float]:
-    """From 0, in round steps, to at least that."""
+    """Ticks from 0 to at least `largest`, in about six round steps."""
     least = (largest or 1) / 6
     power = 10 ** math.floor(math.log10(least))
     step = next(k * power for k in (1, 2, 5, 10) if k * power >= least)
@@ -56,6 +56,8 @@ def _ticks_to(largest: float) -> list[float]:
 
 
 class _Chart:
+    """Draws one Plotly figure into `image`."""
+
     def __init__(self, figure: Figure, title: str, language: Language) -> None:
         traces, layout = figure["data"], figure["layout"]
         self.image = Image.new("RGB", (WIDTH * SCALE, HEIGHT * SCALE), "white")
@@ -85,6 +87,7 @@ class _Chart:
         self._legend([trace for trace in traces if trace.get("showlegend", True)])
 
     def _at(self, year: float, value: float) -> Spot:
+        """The place in the chart of a year and a value, which is cut off at the axis's top."""
         across = (year - self.years[0]) / (self.years[1] - self.years[0])
         return (
             self.left + across * (WIDTH - RIGHT - self.left),
@@ -118,7 +121,7 @@ class _Chart:
             self.pen.polygon(_scaled([self._at(*spot) for spot in edge]), _fill(high))
 
     def _mark(self, trace: Trace, spots: list[Spot]) -> None:
-        """A line through them, or a point at each."""
+        """Draw a line through the spots, or a point at each, in the trace's style."""
         if look := trace.get("line"):
             for piece in _dashed(spots, look["dash"]) if look["width"] else ():
                 self._stroke(piece, look["color"], look["width"])
@@ -133,7 +136,8 @@ class _Chart:
         """In one row, or two if they need it."""
         names = [html.unescape(trace["name"]) for trace in traces]
         widths = [SWATCH + 16 + _length(name) for name in names]
-        x, y = 8.0, TOP - 16.0 - 7 * (sum(widths) > WIDTH)
+        needs_two_rows = sum(widths) > WIDTH
+        x, y = 8.0, TOP - (23.0 if needs_two_rows else 16.0)
         for trace, name, width in zip(traces, names, widths, strict=True):
             if x + width > WIDTH + 8:
                 x, y = 8.0, y + 12
@@ -165,25 +169,28 @@ def _largest(traces: Sequence[Trace]) -> float:
 
 
 def _length(words: str) -> float:
+    """The width of a text in the chart's units."""
     return _font().getlength(words) / SCALE
 
 
 def _fill(trace: Trace) -> tuple[int, ...]:
+    """The colour of a band, from Plotly's 'rgba(...)' to Pillow's four bytes."""
     *parts, opacity = trace["fillcolor"].removeprefix("rgba(").removesuffix(")").split(",")
     return (*map(int, parts), round(255 * float(opacity)))
 
 
 def _runs(*columns: Sequence[float | None]) -> Iterator[list[tuple[float, ...]]]:
-    """The stretches between blanks."""
+    """The stretches of consecutive rows in which no column is blank."""
     for has_blank, run in groupby(zip(*columns, strict=True), lambda row: None in row):
         if not has_blank:
             yield list(run)
 
 
 def _dashed(spots: list[Spot], dash: str) -> list[list[Spot]]:
+    """The line through `spots`, cut into its dashes. A solid line is one piece."""
     if dash not in DASHES:
         return [spots]
     (drawn, gap), (xs, ys) = DASHES[dash], np.array(spots).T
     along = np.append(0, np.cumsum(np.hypot(np.diff(xs), np.diff(ys))))
     ends = np.arange(0, along[-1], drawn + gap)[:, None] + [0, drawn]
-    return np.stack([np.interp(ends, along, own) for own in (xs, ys)], -1).tolist()
+    return np.stack([np.interp(ends, along, coordinate) for coordinate in (xs, ys)], -1).tolist()

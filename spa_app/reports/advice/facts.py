@@ -6,6 +6,7 @@ from functools import cached_property
 
 from spa_app.reports.language import ENGLISH, Language
 from spa_app.views.tables.cells import Figures
+from spa_app.views.words import with_unit
 from spa_core import Assessment, Decision, SheetSettings
 from spa_core.advice.sheet import Sheet
 from spa_core.diagnostics.bridge import Bridge
@@ -39,7 +40,11 @@ SIZES = {  # within a sentence, and as a heading
 
 @dataclass(frozen=True)
 class Facts:
-    """`revision` leads to this run from an earlier one, with that one's last year."""
+    """A run, with the language, log and user's texts for its report.
+
+    `revision` is the bridge to this run from an earlier one, and that one's last year. A `key`
+    names a series, such as 'ssb' or 'catch'.
+    """
 
     run: Assessment
     language: Language = ENGLISH
@@ -61,6 +66,7 @@ class Facts:
 
     @property
     def points(self) -> SheetSettings:
+        """The settings of the advice sheet, which hold the agreed reference points."""
         return self.sheet.options if self.sheet else SheetSettings()
 
     @property
@@ -69,6 +75,7 @@ class Facts:
 
     @property
     def size(self) -> str:
+        """The heading for the size of the stock: SSB, biomass or abundance."""
         return SIZES[self.size_key][1]
 
     @property
@@ -86,9 +93,9 @@ class Facts:
         return "" if key == "mean_f" else UNITS.get(units.catch if is_number else units.biomass, "")
 
     def titled(self, title: str, key: str) -> str:
-        """With the unit of that series."""
+        """The translated title, with the unit of the series `key`."""
         unit = self.language(self.unit(key))
-        return self.language(title) + f" ({unit})" * bool(unit)
+        return with_unit(self.language(title), unit)
 
     def figure(self, value: float, key: str = "") -> Figures:
         """A catch in whole units, and an estimate to three figures."""
@@ -96,10 +103,11 @@ class Facts:
         return Figures(self.language.number(write(float(value))))
 
     def agreed(self, value: float) -> Figures:
-        """As it was entered."""
+        """An agreed value, with the digits that were entered."""
         return Figures(self.language.number(agreed_text(value)))
 
     def amount(self, value: float, key: str, as_entered: bool = False) -> str:
+        """A figure followed by the unit of the series `key`."""
         shown = self.agreed(value) if as_entered else self.figure(value, key)
         return f"{shown}\u00a0{self.language(self.unit(key))}".strip()
 

@@ -30,7 +30,7 @@ IN_A_SENTENCE = {  # by framework and point; ICES's symbols need no other form
 
 
 def opening(facts: Facts) -> list[str]:
-    """Paragraphs."""
+    """The opening paragraphs: the advice, the stock, the fishing, and what is lacking."""
     say = facts.language
     paragraphs = [
         [*_advised(facts), *_doubts(facts)],
@@ -46,7 +46,11 @@ def opening(facts: Facts) -> list[str]:
     ]
     cautions = facts.run.advice.warnings if facts.run.advice else ()
     return [
-        *(" ".join(capitalised(say(text)) for text in own) for own in paragraphs if own),
+        *(
+            " ".join(capitalised(say(text)) for text in sentences)
+            for sentences in paragraphs
+            if sentences
+        ),
         *(without_keys(say(text)) for text in cautions),
     ]
 
@@ -110,6 +114,7 @@ def _doubts(facts: Facts) -> Iterator[str]:
 
 
 def _estimate(facts: Facts, key: str) -> str:
+    """The last year's value of a series, with its unit and any interval."""
     values, ends = facts.series[key]
     value = facts.amount(values[-1], key)
     if ends is None or not all(map(math.isfinite, ends[:, -1])):
@@ -215,7 +220,10 @@ def _trend(facts: Facts) -> Iterator[str]:
 
 
 def _ahead(facts: Facts) -> Iterator[str]:
-    """The rule reads the stock of the advice year, which may stand otherwise than the last."""
+    """A sentence if the stock is forecast to be below a reference point in the advice year.
+
+    The harvest rule goes by that year's stock, which may be in another zone than the last year's.
+    """
     if not (facts.sheet and (row := facts.sheet.overruled or facts.sheet.advised)):
         return
     below = [key for key, level in _agreed_levels(facts, BIOMASS_POINTS).items() if row.ssb < level]
@@ -229,6 +237,7 @@ def _ahead(facts: Facts) -> Iterator[str]:
 
 
 def _lacking(facts: Facts) -> Iterator[str]:
+    """Sentences on the reference points, forecast or units that the report has to do without."""
     needed = [key for key in POINTS if key != "f_limit" and not getattr(facts.points, key)]
     if len(needed) == len(POINTS) - 1:
         yield Phrase(

@@ -37,9 +37,9 @@ LEVELS = {
 def four_panels(facts: Facts) -> list[Figure]:
     say, stock = facts.language, facts.run.stock
     m = facts.run.m[:, positions(stock.ages, mean_f_of(facts.run)[0])].mean(-1)
-    natural = [line(say(Phrase("M")), stock.years, m, GREY, "dot", 1.5)] * (
-        facts.points.framework == "dfo"
-    )
+    f_lines = _levels(facts, "f")
+    if facts.points.framework == "dfo":
+        f_lines.append(line(say(Phrase("M")), stock.years, m, GREY, "dot", 1.5))
     size = Phrase("Spawning stock biomass") if facts.size_key == "ssb" else facts.size
     return [
         _catch(facts),
@@ -49,7 +49,7 @@ def four_panels(facts: Facts) -> list[Figure]:
             "mean_f",
             Phrase("Fishing mortality, {ages}", ages=facts.f_ages),
             Phrase("F (per year)"),
-            _levels(facts, "f") + natural,
+            f_lines,
         ),
         _trend(
             facts,
@@ -87,20 +87,18 @@ def _catch(facts: Facts) -> Figure:
         bars = {
             Phrase("Landings"): series["landings"].values,
             Phrase("Discards"): series["discards"].values,
-        } | (
-            {}
-            if known.all()
-            else {Phrase("Catch"): np.where(known, np.nan, series["catch"].values)}
-        )
+        }
+        if not known.all():  # years whose catch is not split get one bar
+            bars[Phrase("Catch")] = np.where(known, np.nan, series["catch"].values)
     traces: list[Trace] = [
         {
             "type": "bar",
             "name": text(say(name)),
             "x": list(years),
-            "y": values(own),
+            "y": values(heights),
             "marker": {"color": colour},
         }
-        for (name, own), colour in zip(bars.items(), (BLUE, ORANGE, GREY), strict=False)
+        for (name, heights), colour in zip(bars.items(), (BLUE, ORANGE, GREY), strict=False)
     ]
     if facts.points.tac is not None:
         traces.append(points(say(Phrase("TAC")), [facts.year + 1], [facts.points.tac], INK))
@@ -117,13 +115,14 @@ def _catch(facts: Facts) -> Figure:
 
 
 def _trend(facts: Facts, key: str, title: str, label: str, more: list[Trace]) -> Figure:
-    say, years, (own, ends) = facts.language, facts.run.stock.years, facts.series[key]
+    say, years, (estimates, ends) = facts.language, facts.run.stock.years, facts.series[key]
     traces = [] if ends is None else band(say(Phrase("90% interval")), years, ends[0], ends[1])
-    traces.append(line(say(label), years, own, showlegend=False))
+    traces.append(line(say(label), years, estimates, showlegend=False))
     return _chart(facts, title, traces + more, facts.titled(label, key), facts.year)
 
 
 def _levels(facts: Facts, kind: str) -> list[Trace]:
+    """A level line for each agreed point of F (`kind` is 'f') or of biomass ('b')."""
     ends, titles = [facts.run.stock.years[0], facts.year], point_titles(facts.points)
     return [
         line(facts.language(titles[key]), ends, [level] * 2, colour, dash, 1.5)

@@ -37,11 +37,11 @@ def advice_report(facts: Facts) -> Report:
         Section(say(Phrase("The last five years")), tables={"": tables.last_years(facts)}),
         _changes(facts),
         Section(say(Phrase("Basis for the assessment")), [" ".join(map(say, _basis(facts)))]),
-        Section(say(Phrase("Stock structure")), _own_text(facts, "stock_structure"), level=2),
-        Section(say(Phrase("Ecosystem considerations")), _own_text(facts, "ecosystem"), level=2),
+        Section(say(Phrase("Stock structure")), _users_text(facts, "stock_structure"), level=2),
+        Section(say(Phrase("Ecosystem considerations")), _users_text(facts, "ecosystem"), level=2),
         Section(
             say(Phrase("Sources of uncertainty")),
-            bullets=[*map(say, sources_of_uncertainty(facts)), *_own_text(facts, "uncertainty")],
+            bullets=[*map(say, sources_of_uncertainty(facts)), *_users_text(facts, "uncertainty")],
         ),
     ]
     foot = [
@@ -69,14 +69,16 @@ def stock_over_time(facts: Facts) -> Section:
     )
 
 
-def _own_text(facts: Facts, place: str) -> list[str]:
-    """The user's paragraphs. Those in another language alone are marked, for a translator."""
-    say, written = (
-        facts.language,
-        {code: facts.texts.get(f"{place}_{code}", "") for code in LANGUAGES},
-    )
-    if own := written[say.code]:
-        return [line for line in own.splitlines() if line.strip()]
+def _users_text(facts: Facts, place: str) -> list[str]:
+    """The paragraphs that the user wrote for one of the `PLACES`.
+
+    Text that exists only in another language is marked for a translator. With no text, a marked
+    placeholder asks for it.
+    """
+    say = facts.language
+    written = {code: facts.texts.get(f"{place}_{code}", "") for code in LANGUAGES}
+    if text := written[say.code]:
+        return [line for line in text.splitlines() if line.strip()]
     if other := next(filter(None, written.values()), ""):
         return [Marked(say(Phrase("[To be translated: {text}]", text=" ".join(other.split()))))]
     return [
@@ -98,10 +100,12 @@ def _catches(facts: Facts) -> Iterator[Section]:
     unreached = ", ".join(
         say(row.name) for row in (sheet.scenarios if sheet else ()) if row.problem
     )
+    remarks = []
+    if unreached:
+        remarks.append(say(Phrase("No catch can achieve these: {scenarios}.", scenarios=unreached)))
     yield Section(
         say(Phrase("Catch scenarios")),
-        [say(Phrase("No catch can achieve these: {scenarios}.", scenarios=unreached))]
-        * bool(unreached),
+        remarks,
         tables={
             say(Phrase("Assumptions of the forecast")): tables.assumptions(facts, advice),
             say(caption): catches,
@@ -112,7 +116,7 @@ def _catches(facts: Facts) -> Iterator[Section]:
         say(Phrase("Reference points")),
         [
             *filter(None, [" ".join(map(say, _rule(facts)))]),
-            *(_own_text(facts, "points") if has_points else ()),
+            *(_users_text(facts, "points") if has_points else ()),
         ],
         tables={
             say(Phrase("Reference points and their sources")): tables.reference_points(
@@ -123,13 +127,15 @@ def _catches(facts: Facts) -> Iterator[Section]:
 
 
 def _rule(facts: Facts) -> Iterator[str]:
-    own, titles = facts.points, point_titles(facts.points)
-    if not own.f_target:
+    """Sentences that describe the harvest rule, if there is one."""
+    rule, titles = facts.points, point_titles(facts.points)
+    if not rule.f_target:
         return
-    yield Phrase("The harvest rule fishes at F = {f}.", f=facts.agreed(own.f_target))
-    if own.b_trigger:
+    yield Phrase("The harvest rule fishes at F = {f}.", f=facts.agreed(rule.f_target))
+    if rule.b_trigger:
         trigger, foot = (
-            facts.amount(b, facts.size_key, as_entered=True) for b in (own.b_trigger, own.ramp_foot)
+            facts.amount(biomass, facts.size_key, as_entered=True)
+            for biomass in (rule.b_trigger, rule.ramp_foot)
         )
         yield (
             Phrase(
@@ -137,18 +143,18 @@ def _rule(facts: Facts) -> Iterator[str]:
                 trigger=trigger,
                 foot=foot,
             )
-            if own.ramp_foot
+            if rule.ramp_foot
             else Phrase(
                 "Below {trigger}, that F is cut in proportion to the stock.", trigger=trigger
             )
         )
-    if own.tac and own.tac_limit_up is not None:
-        yield Phrase("The TAC may rise by at most {share:.0%}.", share=own.tac_limit_up)
-    if own.tac and own.tac_limit_down is not None:
-        yield Phrase("The TAC may fall by at most {share:.0%}.", share=own.tac_limit_down)
-    if own.tac and own.limits_tac and own.tac_limit_lapses and own.b_trigger:
+    if rule.tac and rule.tac_limit_up is not None:
+        yield Phrase("The TAC may rise by at most {share:.0%}.", share=rule.tac_limit_up)
+    if rule.tac and rule.tac_limit_down is not None:
+        yield Phrase("The TAC may fall by at most {share:.0%}.", share=rule.tac_limit_down)
+    if rule.tac and rule.limits_tac and rule.tac_limit_lapses and rule.b_trigger:
         yield Phrase("Limits on the TAC lapse below {point}.", point=titles["b_trigger"])
-    if own.rebuilds and own.b_limit:
+    if rule.rebuilds and rule.b_limit:
         yield Phrase(
             "A stock below {point} must be brought back to it in one year.", point=titles["b_limit"]
         )
@@ -177,7 +183,7 @@ def _changes(facts: Facts) -> Section:
         )
     ]
     if causes and not np.isclose(before, after, rtol=0.005):
-        cause = say(max(causes, key=lambda own: abs(causes[own][0])))
+        cause = say(max(causes, key=lambda name: abs(causes[name][0])))
         sentences.append(Phrase("The largest cause: {cause}.", cause=cause[0].lower() + cause[1:]))
     caption = Phrase(
         "The causes of the change, as shares of the earlier figures. They depend on their order, "
@@ -197,9 +203,11 @@ def _basis(facts: Facts) -> Iterator[str]:
         ages=ages,
         years=span_text(span_of(stock.years)),
     )
-    fitted = [own.source for own in run.fit.series] if run.fit else []
+    fitted = [series.source for series in run.fit.series] if run.fit else []
     if names := [short_name(stock, name) for name in dict.fromkeys(fitted)]:
-        listed = "; ".join(names[:MOST_NAMES]) + "; …" * (len(names) > MOST_NAMES)
+        listed = "; ".join(names[:MOST_NAMES])
+        if len(names) > MOST_NAMES:
+            listed += "; …"
         yield Phrase("It is fitted to these indices: {names}.", names=listed)
     ends = dict.fromkeys(facts.figure(end(run.m[-1])) for end in (np.nanmin, np.nanmax))
     yield Phrase(

@@ -23,7 +23,7 @@ def _columns(facts: Facts, columns: dict[str, Sequence[str]]) -> Rows:
     return _rows(facts, [list(columns), *zip(*columns.values(), strict=True)])
 
 
-def _in(facts: Facts, title: str, year: int, key: str = "mean_f") -> str:
+def _title_in_year(facts: Facts, title: str, year: int, key: str = "mean_f") -> str:
     return facts.titled(Phrase("{quantity} in {year}", quantity=title, year=year), key)
 
 
@@ -32,31 +32,34 @@ def assumptions(facts: Facts, advice: Advice) -> Rows:
     rows: list[Sequence[str]] = [(Phrase("Assumption"), Phrase("Value"), Phrase("Basis"))]
     recruits = advice.projection.n[:1, 0] if sheet is None else sheet.recruits[:2]
     if sheet:
-        now, own = sheet.intermediate, facts.points
+        now, options = sheet.intermediate, facts.points
         assumed, follows = Phrase("Assumed"), Phrase("From the forecast")
-        by_catch = own.intermediate_catch is not None
-        of_f = follows if by_catch else STATUS_QUO if own.intermediate_f is None else assumed
+        by_catch = options.intermediate_catch is not None
+        of_f = STATUS_QUO if options.intermediate_f is None else assumed
+        if by_catch:
+            of_f = follows
         rows += [
-            (_in(facts, Phrase("F"), year), facts.figure(now.f), of_f),
+            (_title_in_year(facts, Phrase("F"), year), facts.figure(now.f), of_f),
             (
-                _in(facts, Phrase("Catch"), year, "catch"),
+                _title_in_year(facts, Phrase("Catch"), year, "catch"),
                 facts.figure(now.catch, "catch"),
                 assumed if by_catch else follows,
             ),
             (
-                _in(facts, facts.size, year + 1, facts.size_key),
+                _title_in_year(facts, facts.size, year + 1, facts.size_key),
                 facts.figure(sheet.baseline),
                 Phrase("At status-quo F"),
             ),
         ]
     for step, count in enumerate(recruits):
-        title = _in(facts, Phrase("Recruitment"), year + step, "recruitment")
+        title = _title_in_year(facts, Phrase("Recruitment"), year + step, "recruitment")
         rows.append((title, facts.figure(count), _source_of_recruits(advice, step)))
     mean = Phrase("Mean of {years}, unless given", years=span_text(basis.years))
     return _rows(facts, [*rows, (Phrase("Selection, weights, maturity and M"), Figures(), mean)])
 
 
 def _source_of_recruits(advice: Advice, step: int) -> str:
+    """Where the recruits come from, `step` years after the first year of the forecast."""
     basis = advice.basis
     if step == 0 and basis.recruits_seen_by:
         return Phrase("From a survey")
@@ -68,12 +71,12 @@ def _source_of_recruits(advice: Advice, step: int) -> str:
 
 
 def scenarios(facts: Facts, advice: Advice, sheet: Sheet) -> Rows:
-    """Those that no F can reach are left out."""
+    """The scenarios of the advice sheet, without those that no F can reach."""
     reached = [i for i, row in enumerate(sheet.scenarios) if not row.problem]
     rows, year, key = [sheet.scenarios[i] for i in reached], sheet.year, facts.size_key
     columns: dict[str, Sequence[str]] = {
         Phrase("Basis"): [row.name for row in rows],
-        _in(facts, Phrase("Catch"), year, "catch"): [
+        _title_in_year(facts, Phrase("Catch"), year, "catch"): [
             facts.figure(row.catch, "catch") for row in rows
         ],
     }
@@ -82,8 +85,10 @@ def scenarios(facts: Facts, advice: Advice, sheet: Sheet) -> Rows:
             facts.figure(row.landings, "catch") for row in rows
         ]
     columns |= {
-        _in(facts, Phrase("F"), year): [facts.figure(row.f) for row in rows],
-        _in(facts, facts.size, year + 1, key): [facts.figure(row.ssb_next) for row in rows],
+        _title_in_year(facts, Phrase("F"), year): [facts.figure(row.f) for row in rows],
+        _title_in_year(facts, facts.size, year + 1, key): [
+            facts.figure(row.ssb_next) for row in rows
+        ],
         Phrase("{size} change from {year}", size=facts.size, year=year): [
             facts.change(row.ssb_change) for row in rows
         ],
@@ -103,11 +108,11 @@ def catch_options(facts: Facts, advice: Advice) -> Rows:
         facts,
         {
             Phrase("Basis"): [row.name for row in rows],
-            _in(facts, Phrase("Catch"), year, "catch"): [
+            _title_in_year(facts, Phrase("Catch"), year, "catch"): [
                 facts.figure(row.catch, "catch") for row in rows
             ],
-            _in(facts, Phrase("F"), year): [facts.figure(row.mean_f) for row in rows],
-            _in(facts, facts.size, year + 1, facts.size_key): [
+            _title_in_year(facts, Phrase("F"), year): [facts.figure(row.mean_f) for row in rows],
+            _title_in_year(facts, facts.size, year + 1, facts.size_key): [
                 facts.figure(row.stock_after) for row in rows
             ],
             Phrase("{size} change from {year}", size=facts.size, year=year): [
@@ -118,13 +123,17 @@ def catch_options(facts: Facts, advice: Advice) -> Rows:
 
 
 def reference_points(facts: Facts, advice: Advice) -> Rows:
-    own, titles = facts.points, point_titles(facts.points)
+    options, titles = facts.points, point_titles(facts.points)
     titles |= dict(
-        zip((k for k in ("f_lower", "f_upper") if getattr(own, k)), range_ends(own), strict=True)
+        zip(
+            (k for k in ("f_lower", "f_upper") if getattr(options, k)),
+            range_ends(options),
+            strict=True,
+        )
     )
     rows: list[Sequence[str]] = [(Phrase("Point"), Phrase("Value"), Phrase("Source"))]
     for key in (POINTS[0], "f_lower", "f_upper", *POINTS[1:]):
-        if value := getattr(own, key):
+        if value := getattr(options, key):
             title = facts.titled(titles[key], "mean_f" if key[0] == "f" else facts.size_key)
             rows.append((title, facts.agreed(value), _source(facts, key, value)))
     rows += (
@@ -136,7 +145,7 @@ def reference_points(facts: Facts, advice: Advice) -> Rows:
 
 
 def _source(facts: Facts, key: str, value: float) -> str:
-    """The log says how a point got the value that it has."""
+    """Where an agreed point came from, going by the last entry of the log that changed it."""
     for entry in reversed(facts.log):
         change = next((c for c in entry.changes if c.key == f"advice.sheet.{key}"), None)
         if change and entry.code == "agreed_simulated_points" and change.after == value_text(value):
@@ -169,10 +178,11 @@ def last_years(facts: Facts, count: int = 5) -> Rows:
 
 def revision(facts: Facts, found: Bridge) -> Rows:
     """Each cause's change, as a share of the earlier figure. One of under 0.5% is left out."""
-    keys, values = (found.size_key, "catch"), found.values[:, ::2]  # its F may be of other ages
+    # The middle column, mean F, is left out: it may be over other ages than the report's F.
+    keys, values = (found.size_key, "catch"), found.values[:, ::2]
     catch = Phrase("Advised catch") if found.has_rule else Phrase("Next catch at F0.1")
     titles = [
-        _in(facts, SIZES[found.size_key][1], found.year, keys[0]),
+        _title_in_year(facts, SIZES[found.size_key][1], found.year, keys[0]),
         facts.titled(catch, "catch"),
     ]
     first, last = values[0], values[-1]
@@ -182,14 +192,14 @@ def revision(facts: Facts, found: Bridge) -> Rows:
             Phrase("{run}, with its catch for {year}", run=run, year=year)
             for run, year in zip(ends, found.catch_years, strict=True)
         ]
-    shares = {cause: divide(own[::2], first) for cause, own in found.by_cause().items()}
+    shares = {cause: divide(change[::2], first) for cause, change in found.by_cause().items()}
     rows: list[list[str]] = [
         [Phrase("Cause"), *titles],
         [ends[0], *map(facts.figure, first, keys)],
         *(
-            [cause, *map(facts.change, own)]
-            for cause, own in shares.items()
-            if np.nan_to_num(own).round(2).any()
+            [cause, *map(facts.change, share)]
+            for cause, share in shares.items()
+            if np.nan_to_num(share).round(2).any()
         ),
         [ends[1], *map(facts.figure, last, keys)],
     ]

@@ -42,7 +42,7 @@ from spa_core.settings.sections import advice_settings
 from spa_core.validation import not_none
 
 FRAMEWORKS = {"ices": "ICES's steps", "dfo": "DFO's provisional points"}
-OWN = "Your own"
+TYPED_IN = "Your own"
 
 
 def long_term(space: Workspace, run: Assessment, advice: Advice) -> None:
@@ -87,20 +87,26 @@ def _options(space: Workspace) -> AdviceSettings:
 
 
 def _asked(space: Workspace) -> LongTermSettings:
+    """The settings of the simulation, or the usual ones if there are none."""
     return _options(space).simulation or LongTermSettings()
 
 
 def _tried(space: Workspace) -> SheetSettings:
+    """The advice sheet with the limit and trigger that the simulation is trying."""
     return _options(space).sheet_as_tried(_asked(space))
 
 
 def _change(space: Workspace, advice: dict[str, Any] | None = None, **changes: Any) -> None:
+    """Apply `changes` to the simulation's settings, and `advice` to those of the advice."""
     options = replace(_options(space), simulation=replace(_asked(space), **changes), **advice or {})
     space.change("Changed the long-term simulation", replace(space.settings, advice=options))
 
 
 def _simulate(space: Workspace, anew: bool) -> None:
-    """A result is on the screen already; a failure is only held, and is shown here."""
+    """Run the simulation or take it from the cache, and show any failure.
+
+    After a new run (`anew`), the screen is drawn again with its result.
+    """
     try:
         with show.progress("Simulating") as progress:
             run_analysis(space, SIMULATION, progress)
@@ -130,7 +136,7 @@ def _biomass_points(space: Workspace, run: Assessment, pairs: Pairs) -> None:
         titles,
         chosen,
         lambda name: set_limit(offered.get(name)),
-        placeholder=OWN if tried.b_limit else "Choose, or type your own below",
+        placeholder=TYPED_IN if tried.b_limit else "Choose, or type your own below",
     )
     left, right = st.columns(2, gap="small")
     with left:
@@ -172,13 +178,13 @@ def _trigger_caption(b_limit: float | None, run_sd: float | None) -> str:
 
 
 def _assumptions(space: Workspace, run: Assessment) -> None:
-    own, years = _asked(space), run.stock.years
+    options, years = _asked(space), run.stock.years
 
     def setter(key: str) -> controls.OnChange:
         return lambda value: _change(space, **{key: value})
 
     controls.several(
-        "Curves", list(CURVE_TITLES), own.curves, setter("curves"), format_func=CURVE_TITLES.get
+        "Curves", list(CURVE_TITLES), options.curves, setter("curves"), format_func=CURVE_TITLES.get
     )
     controls.amount(
         "The break, if held",
@@ -186,13 +192,17 @@ def _assumptions(space: Workspace, run: Assessment) -> None:
         lambda ssb: _change(space, {"breakpoint": ssb}),
         placeholder="Fitted",
     )
-    controls.switch("Recruitment is autocorrelated", own.autocorrelated, setter("autocorrelated"))
+    controls.switch(
+        "Recruitment is autocorrelated", options.autocorrelated, setter("autocorrelated")
+    )
     for key, label in (("biology_years", "Biology of"), ("selection_years", "Selection of")):
-        controls.span(label, years, getattr(own, key) or span_of(years[-USUAL_YEARS:]), setter(key))
-    controls.amount("CV of the error in F", own.f_cv, setter("f_cv"))
-    controls.amount("Its autocorrelation", own.f_phi, setter("f_phi"))
-    controls.amount("Runs", own.runs, setter("runs"), whole=True)
-    controls.amount("Seed", own.seed, setter("seed"), whole=True)
+        controls.span(
+            label, years, getattr(options, key) or span_of(years[-USUAL_YEARS:]), setter(key)
+        )
+    controls.amount("CV of the error in F", options.f_cv, setter("f_cv"))
+    controls.amount("Its autocorrelation", options.f_phi, setter("f_phi"))
+    controls.amount("Runs", options.runs, setter("runs"), whole=True)
+    controls.amount("Seed", options.seed, setter("seed"), whole=True)
     controls.button(
         "Leave it out of the report",
         partial(space.adjust, "Left out the long-term simulation", {"advice.simulation": None}),
@@ -237,13 +247,11 @@ def _outcome(space: Workspace, run: Assessment, found: LongTerm, framework: Fram
 
 
 def _use(space: Workspace, found: LongTerm, framework: Framework) -> None:
-    """The sheet holds plain numbers from then on, which nothing moves."""
+    """Copy the proposed points to the advice sheet, as numbers that later runs do not change."""
     options = _options(space)
-    sheet, own = (
-        proposed(found, framework, options.sheet),
-        replace(_asked(space), b_limit=None, b_trigger=None),
-    )
-    settings = replace(space.settings, advice=replace(options, sheet=sheet, simulation=own))
+    sheet = proposed(found, framework, options.sheet)
+    simulation = replace(_asked(space), b_limit=None, b_trigger=None)
+    settings = replace(space.settings, advice=replace(options, sheet=sheet, simulation=simulation))
     action = f"Agreed the points of the long-term simulation, by {FRAMEWORKS[framework]}"
     entry = replace(
         Decision.between(action, space.settings, settings),

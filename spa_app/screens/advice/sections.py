@@ -41,7 +41,7 @@ BY_AGE = {
 def advised_run(space: Workspace) -> tuple[Assessment, Advice]:
     """From the first look at this screen, the advice is part of the run and of its report."""
     if space.settings.advice is None:
-        advise(space.run, AdviceSettings())  # says why there can be none
+        advise(space.run, AdviceSettings())  # raises, with the reason, if no advice is possible
         space.ask_for(advice=AdviceSettings())
     run = full_run(space)
     if run.advice:
@@ -52,7 +52,10 @@ def advised_run(space: Workspace) -> tuple[Assessment, Advice]:
 def _with_usual_advice(
     space: Workspace, run: Assessment, options: AdviceSettings
 ) -> tuple[Assessment, Advice]:
-    """For assumptions that this run cannot meet. They stay as they are until the user acts."""
+    """Advice to show when the run cannot meet the user's assumptions, with the reason.
+
+    It leaves out the sheet, or else all the assumptions. The settings themselves stay as they are.
+    """
     cause = without_keys(str(failure_of(run, "advice")))
     try:
         advice, without = advise(run, replace(options, sheet=None)), "the advice sheet"
@@ -69,8 +72,9 @@ def _with_usual_advice(
 
 
 def assume(space: Workspace, run: Assessment, **changes: Any) -> None:
+    """Change the assumptions of the advice, unless that would make the advice fail."""
     options = replace(advice_settings(space.settings), **changes)
-    if run.advice:  # else it is being mended, perhaps in several steps
+    if run.advice:  # without advice, the user may need several changes to mend the settings
         advise(run, options)  # refuses a catch that cannot be taken
     space.change("Changed the assumptions of the advice", replace(space.settings, advice=options))
 
@@ -156,9 +160,10 @@ def recruitment(space: Workspace, run: Assessment, advice: Advice) -> None:
 def status(run: Assessment, advice: Advice) -> None:
     if figures := status_charts(run, advice):
         show.charts("status", figures, height=show.TALL)
+    elif advice.pairs:
+        st.info("Enter reference points under Advice sheet, or choose a curve under Recruitment.")
     else:
-        curve = ", or choose a curve under Recruitment" if advice.pairs else ""
-        st.info(f"Enter reference points under Advice sheet{curve}.")
+        st.info("Enter reference points under Advice sheet.")
 
 
 def projection(space: Workspace, run: Assessment, advice: Advice) -> None:
@@ -247,13 +252,13 @@ def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
         vectors,
         lambda title, values: assume(space, run, **{BY_AGE[title]: values}),
     )
-    own = dict.fromkeys(
+    cleared = dict.fromkeys(
         ["years", "recruitment", "recruitment_years", "recruitment_by_year", *BY_AGE.values()]
     )
     controls.button(
         "Back to the run's own",
-        lambda: assume(space, run, **own),
-        disabled=all(getattr(options, key) is None for key in own),
+        lambda: assume(space, run, **cleared),
+        disabled=all(getattr(options, key) is None for key in cleared),
     )
     show.table(advice_tables.assumptions(run, advice))
 

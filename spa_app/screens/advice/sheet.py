@@ -23,7 +23,7 @@ from spa_core.validation import not_none
 
 FRAMEWORKS = {"": "Plain names", "ices": "ICES", "dfo": "DFO's three zones"}
 STATUS_QUO = {"mean": "The recent mean", "last_year": "The last year's"}
-OWN_ROWS = {"own_f": "F", "own_catch": "catch", "own_ssb": "SSB"}
+EXTRA_ROWS = {"own_f": "F", "own_catch": "catch", "own_ssb": "SSB"}
 TAC_LIMITS = {
     "tac_limit_up": "Largest rise of the TAC (%)",
     "tac_limit_down": "Largest fall of the TAC (%)",
@@ -60,6 +60,7 @@ def _inputs(space: Workspace, run: Assessment) -> None:
         assume(space, run, sheet=None if sheet == SheetSettings() else sheet)
 
     def amounts(labels: dict[str, str], empty: str = "Not set", replaces: bool = False) -> None:
+        """Two boxes side by side. With `replaces`, a value in one empties the other."""
         for column, (key, label) in zip(st.columns(2, gap="small"), labels.items(), strict=True):
             others = dict.fromkeys(labels) if replaces else {}
             with column:
@@ -92,7 +93,7 @@ def _inputs(space: Workspace, run: Assessment) -> None:
     with st.expander("Further rules and rows"):
         amounts({"f_lower": "Range of F, from", "f_upper": "To"})
         _further_rules(options, change)
-        for key, title in OWN_ROWS.items():
+        for key, title in EXTRA_ROWS.items():
             controls.numbers(
                 f"Rows of your own: {title}",
                 getattr(options, key),
@@ -101,7 +102,10 @@ def _inputs(space: Workspace, run: Assessment) -> None:
 
 
 def _agreed_ages(run: Assessment, options: SheetSettings, change: Callable[..., None]) -> None:
-    """Choosing one end takes the other from the run, unless that would put them out of order."""
+    """Choices of the ages and weighting of the agreed F.
+
+    Choosing one end takes the other from the run, unless that would put them out of order.
+    """
     ages = {"": "Not stated"} | {str(age): str(age) for age in manual_model_of(run).ages_used}
     first, last = options.f_ages or not_none(run.settings.fully_recruited)
     spans = {
@@ -157,7 +161,7 @@ def _results(run: Assessment, advice: Advice, sheet: Sheet) -> None:
     if text := headline(run, advice):
         st.html(f'<p class="spa-headline">{html.escape(text)}</p>')
     rows = advice_tables.scenarios(run, advice, sheet)
-    if sheet.risk:  # the gravest one; the others have a table below
+    if sheet.risk:  # only the gravest risk gets a column; the others have a table below
         title, chances = next(
             iter(advice_tables.risk_series(advice, sheet.risk, sheet.year).items())
         )
@@ -174,8 +178,10 @@ def _results(run: Assessment, advice: Advice, sheet: Sheet) -> None:
             advice_tables.risks(run, advice, sheet, sheet.risk), "The chance of each outcome"
         )
         show.charts("sheet-risk", [risk_chart(run, advice)])
+    elif run.fit:
+        show.aside("Run a bootstrap on Diagnostics to see the risk of each catch here.", "risk")
     else:
-        first = "Run" if run.fit else "Use a fit, and run"
         show.aside(
-            f"{first} a bootstrap on Diagnostics to see the risk of each catch here.", "risk"
+            "Use a fit, and run a bootstrap on Diagnostics to see the risk of each catch here.",
+            "risk",
         )

@@ -57,7 +57,11 @@ def _diagnostic_button(space: Workspace, name: str) -> None:
 
 
 def _result(space: Workspace, name: str, purpose: str) -> Any:
-    """The work starts on the run that follows a click. Any later click, such as Cancel, ends it."""
+    """The result of the analysis `name`, or None with a prompt if it has not been run.
+
+    The work starts when the page is drawn after a click on Run. Any later click, such as Cancel,
+    ends it.
+    """
     to_start, space.screen.analysis_to_start = space.screen.analysis_to_start, None
     if to_start == name:
         with show.progress(ANALYSIS_TITLES[name]) as progress:
@@ -100,7 +104,7 @@ def bootstrap(space: Workspace) -> None:
                 label, getattr(draft.value, field), draft.setter(field), whole=whole, width=160
             )
         _run_button(space, "bootstrap", {"bootstrap": draft.value})
-    if spread := _result(
+    if replicates := _result(
         space,
         "bootstrap",
         "Resamples the residuals and fits again, or draws from a fit's own covariance.",
@@ -111,9 +115,11 @@ def bootstrap(space: Workspace) -> None:
             [trend(run, key, bool(st.session_state.get("truth"))) for key in trend_keys(run)],
             height=HEIGHT,
         )
-        show.table(interval_table(run, spread))
+        show.table(interval_table(run, replicates))
         show.download(
-            "Replicates as CSV", "replicates.csv", lambda: csv_bytes(replicate_table(run, spread))
+            "Replicates as CSV",
+            "replicates.csv",
+            lambda: csv_bytes(replicate_table(run, replicates)),
         )
         show.aside(
             "Bias is that of the replicates' mean. "

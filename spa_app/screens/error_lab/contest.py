@@ -51,6 +51,7 @@ def contest_results(space: Workspace, plan: Simulation, count: int, go: bool) ->
 
 
 def _scores(errors: np.ndarray) -> list[object]:
+    """The median error and the median absolute error, or blanks if every fit failed."""
     return (
         [Share(np.median(errors)), Figures(percent_text(np.median(np.abs(errors)), signed=False))]
         if errors.size

@@ -41,8 +41,8 @@ def _wrong_start(true_f: float, assumed_f: float) -> tuple[list[Figure], dict[st
     return charts.cohort_charts(truth, {"VPA": estimate}, "fn"), figures
 
 
-def _wrong_m(assumed_m: float, spread: float, seed: int) -> tuple[list[Figure], dict[str, str]]:
-    truth, estimate, line = ulltang.wrong_m(assumed_m, spread, seed)
+def _wrong_m(assumed_m: float, f_swing: float, seed: int) -> tuple[list[Figure], dict[str, str]]:
+    truth, estimate, line = ulltang.wrong_m(assumed_m, f_swing, seed)
     figures = {
         "Error in M": f"{assumed_m - 0.2:+.2f}",
         "Intercept": f"{float(line.intercept):+.3f}",
@@ -148,9 +148,7 @@ def _separable(cv: float, seed: int) -> tuple[list[Figure], dict[str, str]]:
         f"Last-year F (true {POPE_F[-1]}), 90% of runs": f"{low:.2f} to {high:.2f}",
         "Its bias": percent_text(found.bias[-1]),
         "Its CV": percent_text(found.cv[-1], signed=False),
-        f"Mean sum of squares, on {found.degrees_of_freedom} d.f.": number_text(
-            found.objective.mean()
-        ),
+        f"Mean sum of squares, on {found.degrees_of_freedom} d.f.": mean_objective,
     }
     return charts.separable_charts(found), figures
 

@@ -1,7 +1,7 @@
 """Widgets for the ages that share a parameter."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from spa_app.ui import controls
 from spa_core.fits.state_space.options import Groups
@@ -16,14 +16,22 @@ def ages_that(
     first: int,
     whose: str = "",
 ) -> None:
-    """Ages that have a parameter keep it. New ones share one."""
-    own = {age: group for age, group in zip(ages, groups or (), strict=False) if group >= 0}
+    """A choice of the ages that have a parameter, such as a power of catchability.
+
+    `groups` has a parameter's number for each of `ages`, or -1 for none. Ages that already have
+    one keep it, and ages that are added share the number `first`.
+    """
+    group_of_age = {
+        age: group for age, group in zip(ages, groups or (), strict=False) if group >= 0
+    }
     controls.several(
         f"{label} ages",
         shown,
-        list(own),
+        list(group_of_age),
         lambda chosen: change(
-            tuple(own.get(a, first) if a in chosen else -1 for a in ages) if chosen else None
+            tuple(group_of_age.get(age, first) if age in chosen else -1 for age in ages)
+            if chosen
+            else None
         ),
         key=f"{label} {whose}",
     )
@@ -38,10 +46,13 @@ def age_groups(
     usual: str,
     first: int = 0,
 ) -> None:
-    """As the ages at which a new group begins."""
-    cuts = [
-        age for age, a, b in zip(ages[1:], groups or (), (groups or ())[1:], strict=False) if a != b
-    ]
+    """A choice of the ages at which a new group begins, among those `shown`.
+
+    `groups` has a group's number for each of `ages`, counted from `first`. `usual` describes the
+    grouping that holds when nothing is chosen.
+    """
+    neighbours = zip(ages[1:], pairwise(groups or ()), strict=False)
+    cuts = [age for age, (previous, group) in neighbours if group != previous]
     controls.several(
         label,
         shown,

@@ -52,16 +52,16 @@ class Controls:
 
 
 def trial_options(space: Workspace, kind: type[Method]) -> Trial:
-    own = _own_settings(space)
-    model = Model(space.run.stock, own)
-    current = own.fit if isinstance(own.fit, kind) else None
+    present = _users_settings(space)
+    model = Model(space.run.stock, present)
+    current = present.fit if isinstance(present.fit, kind) else None
     if issubclass(kind, IndexMethod):
         index_ticks(space)
     draft = controls.Draft(f"fit {kind.method}", current or _usual(model, kind), current)
-    usual = own.equation if current else _usual_equation(own, kind)
-    equation = controls.Draft(f"equation {kind.method} {own.equation}", usual)
+    usual = present.equation if current else _usual_equation(present, kind)
+    equation = controls.Draft(f"equation {kind.method} {present.equation}", usual)
     CONTROLS[kind].options(model, draft)
-    if not kind.own_model and own.equation in ("pope", "exact"):
+    if not kind.own_model and present.equation in ("pope", "exact"):
         controls.choice(
             "Catch equation",
             {k: EQUATIONS[k] for k in ("exact", "pope")},
@@ -69,26 +69,28 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
             equation.put,
             key="fit equation",
         )
-    settings = own.updated({"fit": draft.value, "equation": equation.value})
+    settings = present.updated({"fit": draft.value, "equation": equation.value})
     return Trial(draft, settings, CONTROLS[kind])
 
 
 def usual_settings(space: Workspace, kind: type[Method]) -> Settings:
-    own = _own_settings(space)
-    return own.updated({"fit": kind(), "equation": _usual_equation(own, kind)})
+    present = _users_settings(space)
+    return present.updated({"fit": kind(), "equation": _usual_equation(present, kind)})
 
 
-def _own_settings(space: Workspace) -> Settings:
+def _users_settings(space: Workspace) -> Settings:
     """Each method starts from the user's own settings, not from what another fit made of them."""
     return space.settings if space.settings.fit else space.run.manual_settings
 
 
-def _usual_equation(own: Settings, kind: type[Method]) -> str | None:
-    unchosen = own.equation == (own.fit.usual_equation if own.fit else "exact")
-    return kind.usual_equation if unchosen else own.equation
+def _usual_equation(settings: Settings, kind: type[Method]) -> str | None:
+    """The method's usual catch equation, unless the user has chosen one."""
+    unchosen = settings.equation == (settings.fit.usual_equation if settings.fit else "exact")
+    return kind.usual_equation if unchosen else settings.equation
 
 
 def _usual(model: Model, kind: type[Method]) -> Any:
+    """The method's options, as its defaults would complete them for this stock."""
     return with_method_completed(model.updated({"fit": kind()})).settings.fit
 
 

@@ -49,7 +49,7 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
         keep_button(space, run.settings, "Keep this fit")
         st.markdown(f"In {run.stock.years[-1]}: {' · '.join(_figures(run))}")
     if has_vpa:
-        st.caption(_nearness(run))
+        st.caption(_gap_to_vpa(run))
     show.checks(full_run(space) if in_use else checked_trial(space, trial.settings, slot))
     sections = [STOCK, "Indices" if fit.series else "Residuals", TABLES]
     section = controls.tabs("fit view", [*sections, *trial.controls.sections])
@@ -76,10 +76,12 @@ def _figures(run: Assessment) -> Iterator[str]:
     for title, key in (("mean F", "mean_f"), (size_name(run.summary), stock_size_key(run.summary))):
         figure, interval = last_year_text(run, key)
         unit = series_unit(run.stock, key)
-        yield f"{title} **{figure}** {unit}" + bool(interval) * f" ({interval})"
+        estimate = f"{title} **{figure}** {unit}"
+        yield f"{estimate} ({interval})" if interval else estimate
 
 
-def _nearness(run: Assessment) -> str:
+def _gap_to_vpa(run: Assessment) -> str:
+    """A sentence on how far the fit's stock is from that of the VPA that Tune would be given."""
     model, key = manual_model_of(run), stock_size_key(run.summary)
     gaps = divide(getattr(summarise(model, model.run()), key), getattr(run.summary, key)) - 1
     return (
@@ -105,7 +107,7 @@ def _residuals(fit: FitResult) -> None:
     if groups := fit_charts.by_index(fit):
         figures = fit_charts.index_charts(groups[_one_of("Index", groups, "fit index")])
     else:
-        figures = fit_charts.own_charts(fit)
+        figures = fit_charts.method_charts(fit)
     show.charts("fit", figures, height="max(50vh, 17rem)")
 
 

@@ -73,7 +73,9 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
             draft,
             None,
             fit.of_the_catch,
-            lambda **own: draft.update(**{f"catch_{key}": value for key, value in own.items()}),
+            lambda **changes: draft.update(
+                **{f"catch_{key}": value for key, value in changes.items()}
+            ),
         )
         controls.several(
             "Estimate a factor for unreported catch in each of",
@@ -94,7 +96,7 @@ def _processes(model: Model, draft: controls.Draft[Any]) -> None:
         lambda name: draft.update(
             recruitment=name,
             recruitment_breaks=(),
-            fixed=tuple(own for own in fit.fixed if own.parameter != "recruitment"),
+            fixed=tuple(held for held in fit.fixed if held.parameter != "recruitment"),
         ),
         help="The forecast follows any but the random walk.",
     )
@@ -127,19 +129,19 @@ def _fixed_parameters(model: Model, draft: controls.Draft[Any]) -> None:
     }
 
     def hold(name: str, value: float | None) -> None:
+        """Fix one parameter, or free it with None, and keep the others that are fixed."""
         uses = dict(zip(names, parameters.uses, strict=True))
-        held = ((uses[own], v) for own, v in (values | {name: value}).items() if v is not None)
-        draft.update(
-            fixed=tuple(
-                FixedParameter(
-                    parameter=use.name, value=v, index=use.index, age=use.age, number=use.number
-                )
-                for own, v in held
-                for use in dict.fromkeys((own[0], own[-1]))
+        fixed = [
+            FixedParameter(
+                parameter=use.name, value=held_at, index=use.index, age=use.age, number=use.number
             )
-        )
+            for parameter, held_at in (values | {name: value}).items()
+            if held_at is not None
+            for use in dict.fromkeys((uses[parameter][0], uses[parameter][-1]))
+        ]
+        draft.update(fixed=tuple(fixed))
 
     name = controls.picked("Parameter", names, "fixed parameter", next(iter(values), ""))
     controls.amount("Hold it at", values.get(name), partial(hold, name), placeholder="Estimated")
-    for own, value in values.items():
-        st.caption(show.plain(f"{own}: held at {parameter_text(value)}."))
+    for parameter, value in values.items():
+        st.caption(show.plain(f"{parameter}: held at {parameter_text(value)}."))

@@ -11,46 +11,50 @@ from spa_core.fits.state_space.options import MEASURE_TITLES, OF_THE_FISHERY
 from spa_core.population_model import Model
 from spa_core.wording import capitalised
 
-ERRORS = {"": "Not at all", "near": "More, the nearer the ages", "free": "Freely, pair by pair"}
+ERRORS = {
+    "": "Not at all",
+    "by_distance": "More, the nearer the ages",
+    "free": "Freely, pair by pair",
+}
 
 
 def survey_options(model: Model, draft: controls.Draft[Any], name: str) -> None:
     fit: StateSpaceFit = draft.value
-    index, own, ages = model.stock.index(name), fit.survey(name, model.stock), model.ages_used
+    index, options, ages = model.stock.index(name), fit.survey(name, model.stock), model.ages_used
 
     def put(**changes: Any) -> None:
-        rest = (survey for survey in fit.surveys if survey is not own)
-        draft.update(surveys=(*rest, replace(own, **changes)))
+        rest = (survey for survey in fit.surveys if survey is not options)
+        draft.update(surveys=(*rest, replace(options, **changes)))
 
     seen, first = [age for age in ages if age in index.ages], _first_group(model, fit, name)
     if not index.by_age:
         measures = {"": "What its unit says"} | {
-            k: capitalised(t) for k, t in MEASURE_TITLES.items()
+            key: capitalised(title) for key, title in MEASURE_TITLES.items()
         }
         controls.choice(
             "It measures",
             measures,
-            own.measures or "",
+            options.measures or "",
             lambda kind: put(measures=kind or None, spawning=None, power_groups=None),
         )
-    if own.measures not in OF_THE_FISHERY[1:]:
+    if options.measures not in OF_THE_FISHERY[1:]:
         ages_that(
             "A power curve at",
             ages,
             seen if index.by_age else seen[:1],
-            own.power_groups,
-            lambda g: put(power_groups=g),
+            options.power_groups,
+            lambda groups: put(power_groups=groups),
             first,
         )
     if not index.by_age:
-        error_options(model, draft, name, own, put)
+        error_options(model, draft, name, options, put)
         return
     age_groups(
         "A new q from the ages",
         ages,
         seen,
-        own.q_groups,
-        lambda g: put(q_groups=g),
+        options.q_groups,
+        lambda groups: put(q_groups=groups),
         "Each age but the last",
         first,
     )
@@ -58,8 +62,8 @@ def survey_options(model: Model, draft: controls.Draft[Any], name: str) -> None:
         "A new variance from",
         ages,
         seen,
-        own.variance_groups,
-        lambda g: put(variance_groups=g),
+        options.variance_groups,
+        lambda groups: put(variance_groups=groups),
         "One",
         first,
     )
@@ -70,29 +74,34 @@ def survey_options(model: Model, draft: controls.Draft[Any], name: str) -> None:
         lambda on: draft.update(year_effects=(*others, name) if on else others),
         help="In some years it counts too many or too few fish at all ages.",
     )
-    error_options(model, draft, name, own, put)
+    error_options(model, draft, name, options, put)
     controls.switch(
         "Its last age holds all older fish",
-        index.plus_group if own.plus_group is None else own.plus_group,
+        index.plus_group if options.plus_group is None else options.plus_group,
         lambda on: put(plus_group=on),
     )
 
 
 def _first_group(model: Model, fit: StateSpaceFit, name: str | None) -> int:
-    """Where groups are shared, each fleet takes numbers of its own."""
-    return (
-        1000 * (1 + [None, *(i.name for i in model.stock.indices)].index(name)) * fit.groups_shared
-    )
+    """The number from which the groups of the index `name`, or of the catch, are counted.
+
+    Where equal numbers share a parameter across fleets, each fleet gets a thousand numbers to
+    itself, so that a choice here ties it to no other.
+    """
+    if not fit.groups_shared:
+        return 0
+    fleets = [None, *(index.name for index in model.stock.indices)]
+    return 1000 * (1 + fleets.index(name))
 
 
 def error_options(
     model: Model,
     draft: controls.Draft[Any],
     name: str | None,
-    own: SurveyOptions,
+    options: SurveyOptions,
     put: Callable[..., None],
 ) -> None:
-    """Of an index, or else of the catch."""
+    """Controls for the observation errors of the index `name`, or of the catch if that is None."""
     ages, first = model.ages_used, _first_group(model, draft.value, name)
     index, whose = None if name is None else model.stock.index(name), "index" if name else "catch"
     seen = [age for age in ages if index is None or age in index.ages]
@@ -100,19 +109,27 @@ def error_options(
         controls.choice(
             "Its ages err together",
             ERRORS,
-            "free" if own.unstructured else "near" if own.correlation_groups else "",
+            "free" if options.unstructured else "by_distance" if options.correlation_groups else "",
             lambda kind: put(
                 unstructured=kind == "free" or None,
-                correlation_groups=(first,) * len(ages) if kind == "near" else None,
+                correlation_groups=(first,) * len(ages) if kind == "by_distance" else None,
             ),
             key=f"errors of the {whose}",
         )
         label = "Its variance follows its level at"
-        ages_that(label, ages, seen, own.link_groups, lambda g: put(link_groups=g), first, whose)
+        ages_that(
+            label,
+            ages,
+            seen,
+            options.link_groups,
+            lambda groups: put(link_groups=groups),
+            first,
+            whose,
+        )
     if (index.weights if index else model.stock.catch_fit_weight) is not None:
         controls.switch(
             "Its weights are inverse variances",
-            bool(own.absolute_weights),
+            bool(options.absolute_weights),
             lambda on: put(absolute_weights=on or None),
             key=f"weights of the {whose}",
             help="Otherwise they only divide a variance that is estimated.",
@@ -121,19 +138,26 @@ def error_options(
 
 
 def _extra_sd(model: Model, draft: controls.Draft[Any], name: str | None) -> None:
-    """Years that are added share one, at all ages. The rest keep theirs."""
+    """A choice of the years in which an index, or the catch, has an extra standard deviation.
+
+    Years that are added share one such SD, at all ages. The other years keep theirs.
+    """
     fit: StateSpaceFit = draft.value
-    own = [each for each in fit.extra_sds if fit.name_of(each.index, model.stock) == name]
-    years = {year for each in own for year in each.years}
+    of_fleet = [each for each in fit.extra_sds if fit.name_of(each.index, model.stock) == name]
+    years = {year for each in of_fleet for year in each.years}
 
     def change(chosen: tuple[int, ...]) -> None:
         kept = [
-            replace(e, years=tuple(y for y in e.years if y in chosen)) if e in own else e
-            for e in fit.extra_sds
+            replace(extra, years=tuple(year for year in extra.years if year in chosen))
+            if extra in of_fleet
+            else extra
+            for extra in fit.extra_sds
         ]
         unused = 1 + max((each.group for each in fit.extra_sds), default=0)
         added = tuple(year for year in chosen if year not in years)
-        kept.append(ExtraSd(index=name, years=added, group=own[-1].group if own else unused))
+        kept.append(
+            ExtraSd(index=name, years=added, group=of_fleet[-1].group if of_fleet else unused)
+        )
         draft.update(extra_sds=tuple(each for each in kept if each.years))
 
     offered = model.stock.years if name is None else model.stock.index(name).years

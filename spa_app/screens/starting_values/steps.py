@@ -34,6 +34,7 @@ CRITERIA = {"r_squared": "Highest R²", "prediction": "Last point on the line"}
 
 
 def outcome_of(space: Workspace, step: Step) -> Any:
+    """What a starting-value step would give, from the cache. Nothing is applied."""
     model = space.manual_model
     return space.cache.remember(
         f"step {step.method}", (space.stock, model.settings, step), lambda: apply_step(model, step)
@@ -167,10 +168,10 @@ def survivors(space: Workspace) -> None:
     draft = controls.Draft[tuple[tuple[float, ...], float | None]]("survivors", (last, None))
     values, at_oldest = draft.value
     st.markdown(f"Assume how many fish of each age are left at the end of {year}, in place of F.")
-    own = model.oldest + 2 * (model.treatment == "linked_plus_group")
+    age_count = model.oldest + 2 if model.treatment == "linked_plus_group" else model.oldest
     editors.vector(
         "survivors",
-        model.stock.age_labels[:own],
+        model.stock.age_labels[:age_count],
         {"Survivors": values},
         lambda _, new: draft.put((new, at_oldest)),
     )

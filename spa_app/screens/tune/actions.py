@@ -30,10 +30,11 @@ def carry_out(space: Workspace, action: dict[str, Any]) -> None:
     elif action["kind"] == "back":
         space.return_to_fit()
     else:
-        _turn_year(space, int(action["year"]))
+        _toggle_year(space, int(action["year"]))
 
 
-def _turn_year(space: Workspace, year: int) -> None:
+def _toggle_year(space: Workspace, year: int) -> None:
+    """Leave a year out of the regressions, or put it back if it is out."""
     choice = space.settings.regression
     if year == space.run.stock.years[-1] and year not in choice.excluded_years:
         back = not choice.include_last_year

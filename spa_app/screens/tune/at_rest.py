@@ -29,6 +29,7 @@ def at_rest(
     base: tuple[str, Assessment] | None,
     evidence: Evidence | None = None,
 ) -> dict[str, Any]:
+    """The data that panel.js draws for a run: its PR, charts, cards of indices and catch."""
     model, stock = manual_model_of(run), run.stock
     regressions = [
         {
@@ -51,7 +52,9 @@ def at_rest(
         }
         for key in ("mean_f", stock_size_key(run.summary))
     ]
-    pr = model.partial_recruitment[: model.oldest + 2 * (model.treatment == "linked_plus_group")]
+    # F_B sets F at the oldest ages, unless the plus group is linked: then they too have a PR.
+    age_count = model.oldest + 2 if model.treatment == "linked_plus_group" else model.oldest
+    pr = model.partial_recruitment[:age_count]
     return {
         "pattern": {
             "ages": stock.age_labels[: len(pr)],

@@ -1,4 +1,4 @@
-"""Tune with all the indices on show: a card for each, and their say under the sliders."""
+"""Tune with all the indices on show: a card for each, and their misfit under the sliders."""
 
 import base64
 from itertools import cycle
@@ -21,7 +21,8 @@ from spa_core.wording import ages_text
 VIEW = "tune view"
 VIEWS = {"indices": "All the indices", "regression": "The regressions alone"}
 MOST_VALUES = 5000  # more would make the frames too large to send
-PER_UNIT, NO_VALUE = 40, -128  # a residual goes as one byte, which is finer than a colour shows
+# A residual is sent as one signed byte, in steps of 1/40, which is finer than a colour can show.
+PER_UNIT, NO_VALUE = 40, -128
 TO_APPLY = "Click to set F_E to it."
 
 
@@ -35,6 +36,7 @@ def usual_view(run: Assessment) -> str:
 
 
 def evidence_on_show(space: Workspace) -> Evidence | None:
+    """The indices' observations, if the panel shows their cards; otherwise None."""
     run = space.run
     if not run.stock.indices or space.screen.choices.get(VIEW, usual_view(run)) != "indices":
         return None
@@ -45,20 +47,30 @@ def evidence_on_show(space: Workspace) -> Evidence | None:
 
 
 def _colours(evidence: Evidence) -> dict[str, str]:
-    """An index keeps its own while others are switched off."""
+    """A colour for each index in use. It stays the same when others are switched off."""
     every = dict(zip((index.name for index in evidence.model.stock.indices), cycle(CYCLE)))
     return {name: every[name] for name in evidence.names}
 
 
 def cards(run: Assessment, evidence: Evidence) -> dict[str, Any]:
-    """Each card's `cells` place its residuals, which start at `first` among all of them."""
-    stock, obs, shown = evidence.model.stock, evidence.observations, []
-    logs = np.log(obs.values)
-    logs -= (obs.totals(logs) / np.diff(obs.edges))[obs.owner]
+    """A card for each index in use, and the packed residuals of them all.
+
+    A card's residuals start at `first` in that list. Its `cells` give the place of each in its
+    grid of ages by years, and `seen` is its mean centred log value in each year.
+    """
+    stock, observations, shown = evidence.model.stock, evidence.observations, []
+    logs = np.log(observations.values)
+    # Centre each series on its mean, so that the ages of an index can be averaged by year.
+    logs -= (observations.totals(logs) / np.diff(observations.edges))[observations.owner]
     for name, colour in _colours(evidence).items():
-        own, index = np.flatnonzero(evidence.sources == name), stock.index(name)
-        years, lines = obs.rows[own] - obs.rows[own].min(), obs.owner[own] - obs.owner[own].min()
-        ages = [stock.ages[column] for column in dict.fromkeys(obs.columns[own].tolist())]
+        positions, index = np.flatnonzero(evidence.sources == name), stock.index(name)
+        years, lines = (
+            observations.rows[positions] - observations.rows[positions].min(),
+            observations.owner[positions] - observations.owner[positions].min(),
+        )
+        ages = [
+            stock.ages[column] for column in dict.fromkeys(observations.columns[positions].tolist())
+        ]
         counts = np.bincount(years)
         covered = ages_text(labels_of(span_of(tuple(ages) if index.by_age else index.ages)))
         shown.append(
@@ -67,18 +79,20 @@ def cards(run: Assessment, evidence: Evidence) -> dict[str, Any]:
                 "title": short_name(stock, name),
                 "about": covered if index.by_age else f"{covered} together",
                 "colour": colour,
-                "first_year": stock.years[0] + int(obs.rows[own].min()),
+                "first_year": stock.years[0] + int(observations.rows[positions].min()),
                 "ages": list(map(str, ages)) if index.by_age else [""],
-                "first": int(own[0]),
+                "first": int(positions[0]),
                 "cells": (lines * len(counts) + years).tolist(),
-                "seen": values(np.bincount(years, logs[own]) / np.where(counts, counts, np.nan)),
+                "seen": values(
+                    np.bincount(years, logs[positions]) / np.where(counts, counts, np.nan)
+                ),
             }
         )
     return {"cards": shown, "residuals": packed(evidence.residuals(cohorts_of(run)))}
 
 
 def ticks(space: Workspace, evidence: Evidence | None) -> list[dict[str, Any]]:
-    """For each index that has no card, so that all can be switched whatever is on show."""
+    """A tick box for each index that has no card, so that every index can be switched."""
     return [
         {
             "name": index.name,
@@ -92,12 +106,17 @@ def ticks(space: Workspace, evidence: Evidence | None) -> list[dict[str, Any]]:
 
 
 def packed(residuals: Array) -> str:
+    """The residuals as base 64 text, at one byte each."""
     steps = np.clip(np.round(PER_UNIT * residuals), -127, 127)
     return base64.b64encode(np.nan_to_num(steps, nan=NO_VALUE).astype("i1").tobytes()).decode()
 
 
 def misfit_along(evidence: Evidence, steps: Array, cohorts: Cohorts) -> dict[str, Any]:
-    """The curve under a slider, in logs so that its foot shows; and where each index is best."""
+    """The indices' misfit at each step of a slider, and the step that each index favours.
+
+    `cohorts` has a run for each of `steps`. The curve is on a log scale, so that its minimum
+    shows. `best` is for all the indices together, and then for each alone.
+    """
     residuals = evidence.residuals(cohorts)
     with np.errstate(all="ignore"):
         whole, parts = evidence.misfits(cohorts, residuals)
@@ -114,7 +133,11 @@ def misfit_along(evidence: Evidence, steps: Array, cohorts: Cohorts) -> dict[str
 
 
 def marks(evidence: Evidence, best: list[float], ends: tuple[float, float]) -> list[dict[str, Any]]:
-    """A tick for each index. The best for them all, and the two extremes, can be clicked."""
+    """Marks on the F_E slider, at the values `best` from `misfit_along`.
+
+    The mark of all the indices together, and the lowest and highest of the others, have labels
+    that can be clicked. `ends` are the slider's limits.
+    """
 
     def mark(value: float, label: str, colour: str, help: str) -> dict[str, Any]:
         beyond = {ends[0]: " or less", ends[1]: " or more"}.get(value, "")
@@ -124,15 +147,15 @@ def marks(evidence: Evidence, best: list[float], ends: tuple[float, float]) -> l
 
     whole, *parts = best
     titles = [short_name(evidence.model.stock, name) for name in evidence.names]
-    own = sorted(
+    by_index = sorted(
         each for each in zip(parts, titles, _colours(evidence).values(), strict=True) if each[0] > 0
     )
-    labels = {0: "Lowest index", len(own) - 1: "Highest index"} if len(own) > 1 else {}
+    labels = {0: "Lowest index", len(by_index) - 1: "Highest index"} if len(by_index) > 1 else {}
     together = "The F_E that fits all the indices best, with M, F_B and PR as they are."
     return [
         *([mark(whole, "All indices", INK, together)] if whole > 0 else []),
         *(
             mark(value, labels.get(i, ""), colour, f"The F_E that fits '{title}' best, alone.")
-            for i, (value, title, colour) in enumerate(own)
+            for i, (value, title, colour) in enumerate(by_index)
         ),
     ]

@@ -45,7 +45,10 @@ def tuned_relation(space: Workspace) -> Relation | None:
 
 
 def answers(space: Workspace) -> dict[str, Tuning | InputError]:
-    """They do not depend on F_E, so a move of that slider finds them ready."""
+    """The F_E that each of the `RULES` finds, or why it finds none.
+
+    The answers do not depend on the present F_E, so they stay in the cache when that slider moves.
+    """
     relation, model = tuned_relation(space), space.manual_model
     if relation is None:
         return {}

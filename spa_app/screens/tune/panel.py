@@ -52,22 +52,23 @@ def live_panel(space: Workspace, truth: bool, read_only: bool = False) -> None:
         "data": space.data_id,
         "confirmed": space.screen.confirmation,
     }
-    mount("tune/panel.js", data | state, KEY + "-followed" * read_only)
+    mount("tune/panel.js", data | state, f"{KEY}-followed" if read_only else KEY)
 
     def later() -> None:
         frames = {
-            own["frames"]: _frames(space, run, slider, own["frames"])
-            for own, slider in zip(controls, shown, strict=True)
-            if own["frames"]
+            control["frames"]: _frames(space, run, slider, control["frames"])
+            for control, slider in zip(controls, shown, strict=True)
+            if control["frames"]
         }
         marks = _marks(space, controls[-1], frames.get(controls[-1]["frames"]))
         mount("tune/later.js", {"frames": frames, "marks": marks}, "later")
 
-    if not read_only:  # neither a release nor the browser's copy need wait for these
+    if not read_only:  # the frames are slow to make, so the rest of the page is sent first
         send_last(later)
 
 
 def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) -> dict[str, Any]:
+    """What panel.js needs to draw one slider."""
     steps = slider.steps
     return vars(slider) | {
         "steps": None,
@@ -83,6 +84,7 @@ def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) 
 
 
 def _evidence(space: Workspace) -> str:
+    """What the data say about the ratio that sets F_B, if a ratio sets it."""
     model = space.manual_model
     if model.f_b_key != "oldest_age.ratio":
         return ""
@@ -91,12 +93,15 @@ def _evidence(space: Workspace) -> str:
 
 
 def _frames_id(space: Workspace, run: Assessment, slider: Slider) -> str | None:
-    """They do not depend on the slider's own value, so they outlast its release."""
+    """A token that changes when the slider's frames do, or None if it can have no frames.
+
+    The frames do not depend on the slider's present value, so the token survives a move of it.
+    """
     fitted = refits(run, slider.key)
     if fitted and not follows(run, slider.key):
         return None
-    own = run.settings if fitted else model_on_show(run).settings
-    others = own.updated({slider.key: 1.0, "origin": None})
+    settings = run.settings if fitted else model_on_show(run).settings
+    others = settings.updated({slider.key: 1.0, "origin": None})
     inputs = space.stock, others, slider.steps[-1], indices.evidence_on_show(space)
     return space.cache.remember(f"id of frames {slider.symbol}", inputs, lambda: token_hex(4))
 
@@ -110,6 +115,7 @@ def _frames(space: Workspace, run: Assessment, slider: Slider, known_as: str) ->
 
 
 def _base(space: Workspace) -> tuple[str, Assessment] | None:
+    """The name and run of the base, if there is one that can be run."""
     try:
         return (space.base.name, space.cache.kept_run(space.base)) if space.base else None
     except InputError:
@@ -125,14 +131,18 @@ def _marks(space: Workspace, slider: dict[str, Any], frames: Any) -> list[dict[s
     for name, answer in answers(space).items():
         if not isinstance(answer, InputError):
             rule = RULES[name]
-            doubt = ", a limit" if not answer.converged else ", unsure" * bool(answer.warnings)
+            text = f_text(answer.f)
+            if not answer.converged:
+                text += ", a limit"
+            elif answer.warnings:
+                text += ", unsure"
             help = " ".join([f"{rule.title}. Click to set F_E to it.", *answer.warnings])
             marks.append(
                 {
                     "name": name,
                     "value": answer.f,
                     "label": rule.label.format(year),
-                    "text": f"{f_text(answer.f)}{doubt}",
+                    "text": text,
                     "colour": rule.colour,
                     "help": help,
                 }
@@ -150,6 +160,7 @@ def _tells_last_year(space: Workspace) -> bool:
 
 
 def _hint(space: Workspace) -> str:
+    """The line of help under the panel. One that warns of nothing has the code 'routine'."""
     run, relation = space.run, tuned_relation(space)
     sentences = []
     if run.fit:

@@ -28,7 +28,7 @@ class Slider:
 
 
 def follows(run: Assessment, key: str) -> bool:
-    """Whether it is also quick enough to be refitted for every step."""
+    """Whether the fit is repeated for the setting `key`, quickly enough to follow a drag."""
     if not (run.fit and run.follow and refits(run, key)):
         return False
     return (run.stock.catch.size + run.fit.observations) * len(run.fit.estimates) <= MOST_WORK
@@ -54,29 +54,39 @@ def sliders(model: Model) -> list[Slider]:
         "oldest_age.plus_ratio": f"F of the plus group ÷ F at age {age}",
     }
     factored = model.settings.m_age_factors or model.settings.m_year_factors
-    m_words = (
-        "multiplier on the table of M"
-        if model.settings.m is None
-        else "natural mortality" + bool(factored) * ", before its factors"
-    )
+    if model.settings.m is None:
+        m_words = "multiplier on the table of M"
+    elif factored:
+        m_words = "natural mortality, before its factors"
+    else:
+        m_words = "natural mortality"
 
     def slider(symbol: str, words: str, key: str) -> Slider:
         value = float(model.settings.get(key))
-        step, count = (
-            (0.01, 100 if key == "m" else 150)
-            if key in ("m", "last_year.f", "oldest_age.f")
-            else (0.02, 125)
-        )
-        if key == "last_year.f" and (origin := model.settings.origin):
-            step /= 5 if (origin.made.last_year.f or 1) < LIGHT_F else 1
-        while step * count < value:
-            step *= 2
-        coarser = next((k for k in (1, 2, 5) if count / k * stock.catch.size <= MOST_CELLS), 5)
-        steps = np.round(step * coarser * np.arange(key != "m", math.floor(count / coarser) + 1), 6)
-        return Slider(symbol, words, key, value, steps[steps <= (MAX_M if key == "m" else MAX_F)])
+        return Slider(symbol, words, key, value, _steps(model, key, value))
 
     return [
         slider("M", m_words, model.m_key),
         slider("F_B", f_b_words[f_b_key], f_b_key),
         slider("F_E", f"fully recruited F in {stock.years[-1]}", "last_year.f"),
     ]
+
+
+def _steps(model: Model, key: str, value: float) -> Array:
+    """The values that the slider of the setting `key` can take, in a range that holds `value`."""
+    if key == "m":
+        step, count = 0.01, 100
+    elif key in ("last_year.f", "oldest_age.f"):
+        step, count = 0.01, 150
+    else:  # a ratio or a multiplier
+        step, count = 0.02, 125
+    origin = model.settings.origin
+    if key == "last_year.f" and origin and (origin.made.last_year.f or 1) < LIGHT_F:
+        step /= 5
+    while step * count < value:
+        step *= 2
+    cells = model.stock.catch.size
+    coarser = next((factor for factor in (1, 2, 5) if count / factor * cells <= MOST_CELLS), 5)
+    first, highest = (0, MAX_M) if key == "m" else (1, MAX_F)  # only M may be 0
+    steps = np.round(step * coarser * np.arange(first, math.floor(count / coarser) + 1), 6)
+    return steps[steps <= highest]

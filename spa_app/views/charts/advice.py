@@ -29,7 +29,7 @@ from spa_core.advice.stock_recruit import CURVE_TITLES
 from spa_core.data.checks import catch_in_weight
 
 F_AXIS = "Mean F (per year)"
-HISTORY = 15
+HISTORY = 15  # past years that are drawn before a projection
 
 
 def per_recruit_charts(run: Assessment, advice: Advice) -> list[Figure]:
@@ -37,13 +37,8 @@ def per_recruit_charts(run: Assessment, advice: Advice) -> list[Figure]:
     known = {key: f for key, f in advice.reference_points.items() if f > 0}
     current, share = float(basis.current_f), advice.mean_share
     f = np.linspace(0, 1.3 * max(current, 0.3, *(min(f, 2.0) for f in known.values())), 121)
-    curves = [
-        (
-            "Yield per recruit" + (basis.discarded is not None) * ", landed",
-            yield_per_recruit,
-            ("f01", "fmax"),
-        )
-    ]
+    yield_title = "Yield per recruit" if basis.discarded is None else "Yield per recruit, landed"
+    curves = [(yield_title, yield_per_recruit, ("f01", "fmax"))]
     if basis.maturity is not None:
         curves.append(("Spawners per recruit", spawners_per_recruit, ("f_spr", "fmed")))
     charts = []
@@ -136,12 +131,9 @@ def projection_charts(run: Assessment, advice: Advice) -> list[Figure]:
 
 
 def risk_chart(run: Assessment, advice: Advice) -> Figure | None:
-    """Of the advice year, if there is a sheet."""
-    risk, year, marked = (
-        advice.risk,
-        advice.projection.years[0],
-        {"The projection's catch": advice.projection.catch[0]},
-    )
+    """Risk against catch: in the advice year if there is a sheet, or else in the next year."""
+    risk, year = advice.risk, advice.projection.years[0]
+    marked = {"The projection's catch": advice.projection.catch[0]}
     if sheet := advice.sheet:
         risk, year = sheet.risk_curve, sheet.year
         marked = {"The advised catch": sheet.advised.catch} if sheet.advised else {}

@@ -45,6 +45,7 @@ def values(array: ArrayLike) -> list[Any]:
 
 
 def faint(colour: str, opacity: float) -> str:
+    """A colour such as '#0072B2' in Plotly's 'rgba(...)' form, with that opacity."""
     return f"rgba({','.join(str(int(colour[i : i + 2], 16)) for i in (1, 3, 5))},{opacity})"
 
 
@@ -120,9 +121,8 @@ def bubbles(
     grid: tuple[int, ...],
 ) -> Trace:
     """Circles whose area is `share` of the largest, which fills a years × ages `grid` cell."""
-    largest = float(
-        np.clip(min(500 / grid[0], 220 / grid[1]), 4, 30)
-    )  # a screen refits it to its size
+    # The largest diameter in pixels, for a chart of usual size. A screen scales it to fit.
+    largest = float(np.clip(min(500 / grid[0], 220 / grid[1]), 4, 30))
     sizes = np.round(np.maximum(largest * np.sqrt(np.asarray(share, dtype=float)), 1.5), 1)
     marker = {
         "color": faint(colour, 0.55),
@@ -159,19 +159,25 @@ def log_axis(title: str) -> dict[str, Any]:
     return axis(title, type="log", minorloglabels="complete")
 
 
-def _with_ticks(own: dict[str, Any], traces: Sequence[Trace], name: str) -> dict[str, Any]:
-    """Small numbers get powers of ten, not µ. A short log axis is marked at 1, 2 and 5."""
-    shown = [
-        abs(v) for trace in traces for v in trace.get(name, ()) if isinstance(v, float) and v
+def _with_ticks(axis_layout: dict[str, Any], traces: Sequence[Trace], name: str) -> dict[str, Any]:
+    """The axis `name` ('x' or 'y'), with ticks that suit the values of the traces.
+
+    Small numbers get powers of ten, not µ. A short log axis is marked at 1, 2 and 5.
+    """
+    sizes = [
+        abs(value)
+        for trace in traces
+        for value in trace.get(name, ())
+        if isinstance(value, float) and value
     ] or [1.0]
-    if (min if own.get("type") == "log" else max)(shown) < 1e-3:
-        own = own | {"exponentformat": "power"}
-    if own.get("type") != "log":
-        return own
-    decades = np.log10(max(shown) / min(shown))
-    return own | (
-        {"dtick": "D2"} if decades < (2 if name == "x" else 3) else {"dtick": 1 + int(decades / 8)}
-    )
+    is_log = axis_layout.get("type") == "log"
+    if (min(sizes) if is_log else max(sizes)) < 1e-3:
+        axis_layout = axis_layout | {"exponentformat": "power"}
+    if not is_log:
+        return axis_layout
+    decades = np.log10(max(sizes) / min(sizes))
+    is_short = decades < (2 if name == "x" else 3)
+    return axis_layout | {"dtick": "D2" if is_short else 1 + int(decades / 8)}
 
 
 def whole_axis(title: str, labels: Sequence[int], most: int = 7, **more: Any) -> dict[str, Any]:

@@ -41,6 +41,7 @@ def catch_bubbles(stock: Stock, by_age: bool = False, subset: Subset | None = No
         np.maximum(born + stock.ages[0], stock.years[0]),
         np.minimum(born + stock.ages[-1], stock.years[-1]),
     )
+    # One trace draws every cohort's diagonal: a NaN after each breaks the line.
     ends = np.column_stack([first, last, np.full(len(born), np.nan)])
     guides = line(
         "Cohorts",
@@ -175,7 +176,7 @@ def landings_check(stock: Stock) -> Figure | None:
     if compared is None or products is None or stock.landings is None:
         return None
     ratio, scale = compared
-    name = "Reported landings" + (scale != 1) * f" × {scale:g}"
+    name = "Reported landings" if scale == 1 else f"Reported landings × {scale:g}"
     traces = [
         line("Catch × weight", stock.years, products, BLUE),
         points(

@@ -34,7 +34,7 @@ def retrospective_charts(run: Assessment, peels: Retrospective) -> list[Figure]:
         chart["layout"]["meta"]["title"] += (
             f": Mohn's rho {peels.mohn_rho[key]:+.2f}" if peels.runs else ""
         )
-        if len(years := run.stock.years) > RECENT + 5:  # the peels part only near the end
+        if len(years := run.stock.years) > RECENT + 5:  # the peels differ only in the last years
             chart["layout"]["xaxis"] |= {"range": [years[-RECENT], years[-1] + 0.7], "dtick": 5}
             shown = (
                 value

@@ -31,6 +31,7 @@ from spa_core.numerics.arrays import Array
 
 
 def by_index(fit: FitResult) -> dict[str, list[SeriesFit]]:
+    """The fitted series, grouped by their index. Any of the catch come first."""
     groups: dict[str, list[SeriesFit]] = {}
     for series in fit.series:
         groups.setdefault(series.index, []).append(series)
@@ -42,7 +43,10 @@ def index_charts(group: Sequence[SeriesFit]) -> list[Figure]:
     if group[0].age is None:
         return [*charts, index_on_stock(group)]
     cells = [
-        (y, s.age, r) for s in group for y, r in zip(s.years, _residuals(s), strict=True) if r == r
+        (year, series.age, residual)
+        for series in group
+        for year, residual in zip(series.years, _residuals(series), strict=True)
+        if not np.isnan(residual)
     ]
     if not cells:
         return charts
@@ -54,7 +58,11 @@ def index_charts(group: Sequence[SeriesFit]) -> list[Figure]:
 
 
 def _residuals(series: SeriesFit) -> Array:
-    """Where states follow the data, plain residuals are too small and not independent."""
+    """The one-step-ahead residuals if the fit has them, or else the plain ones.
+
+    A state-space model's states follow the data, so its plain residuals are too small and are not
+    independent.
+    """
     return series.residuals if series.one_step is None else series.one_step
 
 
@@ -88,13 +96,13 @@ def observed_and_fitted(group: Sequence[SeriesFit]) -> Figure:
 def residuals_over_time(group: Sequence[SeriesFit]) -> Figure:
     traces = [
         points(
-            "Residual" if s.age is None else f"Age {s.age}",
-            s.years,
-            _residuals(s),
+            "Residual" if series.age is None else f"Age {series.age}",
+            series.years,
+            _residuals(series),
             CYCLE[i % len(CYCLE)],
             7,
         )
-        for i, s in enumerate(group)
+        for i, series in enumerate(group)
     ]
     return figure(
         f"{group[0].index}: residuals",
@@ -146,7 +154,7 @@ def residual_bubbles(title: str, years: Array, ages: Array, residuals: Array) ->
     return figure(f"{title} (largest {largest:.2g})", traces, x, y)
 
 
-def own_charts(fit: FitResult) -> list[Figure]:
+def method_charts(fit: FitResult) -> list[Figure]:
     """The charts that a method asks for, beyond those of its indices."""
     figures = [curve(each.title, fit.tables[each.table], each.chosen) for each in fit.curves]
     if cells := fit.cell_residuals:
@@ -157,6 +165,7 @@ def own_charts(fit: FitResult) -> list[Figure]:
 
 
 def curve(title: str, table: dict[str, list[object]], chosen: float | None) -> Figure:
+    """A chart of a table's second column against its first, with a mark at `chosen`."""
     (x_name, x), (y_name, y) = table.items()
     trace = line(y_name, np.array(x, dtype=float), np.array(y, dtype=float))
     return figure(

@@ -24,6 +24,7 @@ from spa_app.views.charts.base import (
 from spa_app.views.words import with_unit
 from spa_core.lab.contests import POPE_F, PopeExperiment
 from spa_core.lab.ulltang import History
+from spa_core.number_formats import relative_change_text
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.line import Line
 
@@ -125,7 +126,8 @@ def contest_chart(errors: Mapping[str, Array]) -> Figure:
         for name, each in errors.items()
     ]
     every = np.nan_to_num(np.concatenate([[0.0], *errors.values()]))
-    title = "Error" + bool(every.max() > HIGHEST_ERROR) * f" (cut at {HIGHEST_ERROR:+.0%})"
+    is_cut = every.max() > HIGHEST_ERROR
+    title = f"Error (cut at {relative_change_text(HIGHEST_ERROR)})" if is_cut else "Error"
     ends = [every.min() - 0.05, min(every.max(), HIGHEST_ERROR) + 0.05]
     y = axis(title, tickformat="+.0%", range=list(map(float, ends)))
     return figure(

@@ -99,11 +99,13 @@ def recruitment(
             "Year classes", pairs.ssb, pairs.recruits, pairs.born, marker=marker, showlegend=False
         )
     )
-    if found:  # it is small then
+    if found:  # the chart is then one of four, with no room for the years
         traces[-1]["mode"] = "markers"
     marks = (("Limit", limit, RED, 1.0), ("Trigger", trigger, GREY, 0.86))
     return figure(
-        "Stock and recruitment" + ", with the spread of the curves" * bool(found),
+        "Stock and recruitment, with the spread of the curves"
+        if found
+        else "Stock and recruitment",
         traces,
         from_zero(series_axis(run.stock, "ssb")),
         from_zero(series_axis(run.stock, "recruitment")),
@@ -119,6 +121,7 @@ def _mark(x: float, name: str, colour: str, height: float) -> dict[str, Any]:
 
 
 def _fan(x: Array, quantiles: Array, colour: str = BLUE) -> list[Trace]:
+    """The median with its 50% and 90% bands. `quantiles` has the shape (5, len(x))."""
     return [
         *band("90%", x, quantiles[0], quantiles[-1], colour),
         *band("50%", x, quantiles[1], quantiles[-2], colour),

@@ -52,13 +52,13 @@ def statistics(fit: Regression, last_year: int) -> list[tuple[str, str, str]]:
     x = "N" if fit.measure == "numbers" else x
     return [
         (
-            f"{r_squared_text(r2)}, {WRONG_WAY if b < 0 else p_text(p)}",
-            f"{y} = {line_text(a, b, x)}",
-            f"{last_year}: {estimate_text(seen)}, expected {estimate_text(fitted)}"
-            if math.isfinite(seen + fitted)
+            f"{r_squared_text(r_squared)}, {WRONG_WAY if slope < 0 else p_text(p)}",
+            f"{y} = {line_text(intercept, slope, x)}",
+            f"{last_year}: {estimate_text(observed)}, expected {estimate_text(fitted)}"
+            if math.isfinite(observed + fitted)
             else f"No point in {last_year}",
         )
-        for r2, p, a, b, seen, fitted in np.column_stack(
+        for r_squared, p, intercept, slope, observed, fitted in np.column_stack(
             [np.ravel(column) for column in numbers]
         ).tolist()
     ]
@@ -98,13 +98,14 @@ def regression_chart(stock: Stock, fit: Regression, live: bool = False) -> Figur
 
 
 def _axis_titles(stock: Stock, fit: Regression) -> tuple[str, str]:
-    units, derived = stock.units, ", derived" * fit.derived
+    units = stock.units
+    derived = ", derived" if fit.derived else ""
     in_numbers = fit.measure == "numbers"
     size = with_unit(
         "numbers, N" if in_numbers else "biomass, B", units.catch if in_numbers else units.biomass
     )
     several = len(stock.effort if fit.relation == "f_effort" else stock.cpue) > 1
-    name = f" of {_shortened(short_name(stock, fit.series), 16)}" * several
+    name = f" of {_shortened(short_name(stock, fit.series), 16)}" if several else ""
     if fit.relation == "f_effort":
         return with_unit(
             f"Effort{name}{derived}, E", "" if fit.derived else units.effort

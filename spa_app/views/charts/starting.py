@@ -38,7 +38,7 @@ MOST_LINES = 7
 
 def mortality_working(result: Mortality, paloheimo: bool) -> Figure:
     ages = result.model.true_ages[: result.table.shape[1]]
-    x = np.array(ages) + 0.5 * paloheimo
+    x = np.array(ages) + (0.5 if paloheimo else 0.0)  # Paloheimo's Z lies between two ages
     traces = [
         line(str(label), x, row, faint(BLUE, 0.35), width=1.2)
         for label, row in zip(result.rows, result.table, strict=True)
@@ -93,7 +93,7 @@ def iteration_chart(result: Iteration, by_year: bool) -> Figure:
             f"Run {run}" if run else "Start",
             labels,
             result.history[run],
-            width=1.5 + 1.5 * (run == count - 1),
+            width=3.0 if run == count - 1 else 1.5,
         )
         for i, run in enumerate(shown)
     ]

@@ -49,10 +49,8 @@ def status_points(advice: Advice) -> SheetSettings | None:
 def status_charts(run: Assessment, advice: Advice) -> list[Figure]:
     if (options := status_points(advice)) is None:
         return []
-    key, is_agreed = (
-        stock_size_key(run.summary),
-        advice.sheet is not None and options is advice.sheet.options,
-    )
+    key = stock_size_key(run.summary)
+    is_agreed = advice.sheet is not None and options is advice.sheet.options
     names = (
         {}
         if is_agreed
@@ -88,7 +86,7 @@ def _trend(
 ) -> Figure:
     years = run.stock.years
     ends, traces = interval_of(run, key), list[Trace]()
-    if ends is not None:  # as wide as that of the run's own series
+    if ends is not None:  # the run's interval, scaled to this series, which may be of other ages
         traces += band("90% interval", years, *(ends * divide(values, getattr(run.summary, key))))
     traces.append(line(SERIES[key], years, values, BLUE, width=3, showlegend=False))
     traces += [
@@ -107,6 +105,7 @@ def _trend(
 def _path(
     run: Assessment, key: str, f_title: str, f: Array, options: SheetSettings, is_agreed: bool
 ) -> Figure:
+    """F against stock size, year by year, over the zones that the reference points mark out."""
     size, years = getattr(run.summary, key), run.stock.years
     right = 1.12 * np.nanmax([*size, *agreed(options, "b").values()])
     top = 1.25 * np.nanmax([*f, *agreed(options, "f").values()])
@@ -124,7 +123,7 @@ def _path(
     ]
     if interval_of(run, key) is not None:
         ends = [not_none(interval_of(run, each))[:, -1] for each in (key, "mean_f")]
-        ends[1] = ends[1] * divide(f[-1], run.summary.mean_f[-1])  # as wide as the run's own F's
+        ends[1] = ends[1] * divide(f[-1], run.summary.mean_f[-1])  # scaled to the agreed ages
         traces.append(
             line(
                 "90% interval",

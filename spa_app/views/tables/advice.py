@@ -86,6 +86,7 @@ def advice_files(run: Assessment, advice: Advice) -> dict[str, Rows]:
     found, options = advice_tables(run, advice, number_text), advice.options
 
     def with_top_f(title: str, column: int, values: Sequence[object]) -> Rows:
+        """The table with 'F' in place of the mean F in `column`, which moves to the end."""
         rows = zip(found[title], ["F", *values], strict=True)
         return [[*row[:column], f, *row[column + 1 :], row[column]] for row, f in rows]
 
@@ -98,10 +99,13 @@ def advice_files(run: Assessment, advice: Advice) -> dict[str, Rows]:
         notes = [" ".join(advice.cautions), *_problems(advice.sheet)[1:]]
         found[ADVICE_SHEET] = _with_notes(scenarios(run, advice, advice.sheet, number_text), notes)
     found[PROJECTION] = with_top_f(PROJECTION, 1, advice.projection.f.tolist())
-    own: Rows = [["F", f"Change in {size_name(advice)}"], *([o.f, o.change] for o in options)]
+    added: Rows = [
+        ["F", f"Change in {size_name(advice)}"],
+        *([option.f, option.change] for option in options),
+    ]
     found[CATCH_OPTIONS] = [
         [row[0], f, *row[1:4], change, *row[4:]]
-        for row, (f, change) in zip(found[CATCH_OPTIONS], own, strict=True)
+        for row, (f, change) in zip(found[CATCH_OPTIONS], added, strict=True)
     ]
     return found
 
@@ -142,22 +146,29 @@ def catch_options(run: Assessment, advice: Advice, write: Writer = estimate_text
         advice.options,
     )
     columns: dict[str, Sequence[object]] = {
-        "Option": [o.name for o in options],
-        "Mean F": [o.mean_f for o in options],
-        with_unit(f"Catch in {year}", unit): [o.catch for o in options],
-        with_unit(f"{size} in {year + 1}", unit): [Rough(o.stock_after) for o in options],
+        "Option": [option.name for option in options],
+        "Mean F": [option.mean_f for option in options],
+        with_unit(f"Catch in {year}", unit): [option.catch for option in options],
+        with_unit(f"{size} in {year + 1}", unit): [Rough(option.stock_after) for option in options],
         f"Change from {write(advice.baseline)} in {year}": [
-            Share(divide(o.stock_after, advice.baseline) - 1) for o in options
+            Share(divide(option.stock_after, advice.baseline) - 1) for option in options
         ],
     }
     return from_columns(
-        columns | _apart(run, advice, [o.catch for o in options], [o.landings for o in options])
+        columns
+        | _landings_and_discards(
+            run,
+            advice,
+            [option.catch for option in options],
+            [option.landings for option in options],
+        )
     )
 
 
-def _apart(
+def _landings_and_discards(
     run: Assessment, advice: Advice, catch: ArrayLike, landings: ArrayLike
 ) -> dict[str, Any]:
+    """Columns of landings and discards, or none if the forecast does not split the catch."""
     if advice.basis.discarded is None:
         return {}
     parts = {"Landings": np.asarray(landings), "Discards": np.subtract(catch, landings)}
@@ -176,7 +187,7 @@ def projection(run: Assessment, advice: Advice) -> Rows:
     }
     if advice.basis.maturity is not None:
         columns[heading(run, "ssb")] = list(map(Rough, ahead.ssb))
-    return from_columns(columns | _apart(run, advice, ahead.catch, ahead.landings))
+    return from_columns(columns | _landings_and_discards(run, advice, ahead.catch, ahead.landings))
 
 
 def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = estimate_text) -> Rows:
@@ -185,7 +196,7 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = est
     columns: dict[str, Sequence[object]] = {
         "Basis": [row.name for row in rows],
         with_unit(f"Catch in {year}", unit): catches,
-        **_apart(run, advice, catches, [row.landings for row in rows]),
+        **_landings_and_discards(run, advice, catches, [row.landings for row in rows]),
         f"Mean F in {year}": [row.f for row in rows],
     }
     if advice.basis.prop_f.any():
@@ -204,11 +215,10 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = est
 def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     options, now, year, basis = sheet.options, sheet.intermediate, sheet.year - 1, advice.basis
     unit, size = run.stock.units.biomass, size_name(advice)
-    usual = (
-        f"That of {year - 1}"
-        if options.status_quo == "last_year"
-        else f"The mean of {span_text(basis.years)}" + (basis.f_weighting == "numbers") * ", by age"
-    )
+    mean = f"The mean of {span_text(basis.years)}"
+    if basis.f_weighting == "numbers":
+        mean += ", by age"
+    usual = f"That of {year - 1}" if options.status_quo == "last_year" else mean
     by_catch, by_f = options.intermediate_catch is not None, options.intermediate_f is not None
     rows: Rows = [
         ["Assumption", "Value", "Source"],
@@ -220,7 +230,9 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
         [with_unit(f"Catch in {year}", unit), now.catch, "Assumed" if by_catch else "From that F"],
         *(
             [f"{title} in {year}", part[0], "Split as in recent years"]
-            for title, part in _apart(run, advice, [now.catch], [now.landings]).items()
+            for title, part in _landings_and_discards(
+                run, advice, [now.catch], [now.landings]
+            ).items()
         ),
         [with_unit(f"{size} in {year}", unit), Rough(now.ssb), "From the survivors"],
         [
@@ -251,13 +263,11 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     if agreed(options, "f"):
         source = "Not stated: the run's" if f_ages_unstated(run.settings) else "Agreed"
         rows.append([f"F is over {mean_f_text(advice)}", None, source])
-    limits = {"rise": options.tac_limit_up, "fall": options.tac_limit_down}
-    lapse = "Agreed" + bool(options.tac_limit_lapses) * ", and lapses below the trigger"
-    rows += (
-        [f"Largest {way} of the TAC", Share(limit if way == "rise" else -limit), lapse]
-        for way, limit in limits.items()
-        if limit is not None
-    )
+    lapse = "Agreed, and lapses below the trigger" if options.tac_limit_lapses else "Agreed"
+    if options.tac_limit_up is not None:
+        rows.append(["Largest rise of the TAC", Share(options.tac_limit_up), lapse])
+    if options.tac_limit_down is not None:
+        rows.append(["Largest fall of the TAC", Share(-options.tac_limit_down), lapse])
     if options.f_target and options.b_trigger:
         rows.append(
             [
@@ -270,15 +280,20 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
 
 
 def recruit_source(advice: Advice, step: int) -> str:
+    """Where the recruits come from, `step` years after the first year of the forecast."""
     basis = advice.basis
     if step == 0 and basis.recruits_seen_by:
         return f"From {choices_text(basis.recruits_seen_by)}"
     if step >= len(basis.recruitment_by_year) and basis.curve:
-        whose = "fit's own " * basis.recruits_fitted
-        return f"From the {whose}{CURVE_TITLES[basis.curve.name]} curve"
+        curve = CURVE_TITLES[basis.curve.name]
+        if basis.recruits_fitted:
+            return f"From the fit's own {curve} curve"
+        return f"From the {curve} curve"
     if step >= len(basis.recruitment_by_year) and basis.recruitment_years:
-        level = "fit's own median" if basis.recruits_fitted else "geometric mean"
-        return f"The {level} of {span_text(basis.recruitment_years)}"
+        years = span_text(basis.recruitment_years)
+        if basis.recruits_fitted:
+            return f"The fit's own median of {years}"
+        return f"The geometric mean of {years}"
     return "As given"
 
 
@@ -294,6 +309,7 @@ def risks(run: Assessment, advice: Advice, sheet: Sheet, risk: Risk) -> Rows:
 
 
 def risk_series(advice: Advice, risk: Risk, year: int) -> dict[str, Array]:
+    """The chance of each outcome at each catch, by its title. The gravest comes first."""
     size = size_name(advice)
     return {
         **{
@@ -332,10 +348,11 @@ def curves(run: Assessment, advice: Advice) -> Rows:
     ]
     for curve in fitted_curves(advice):
         best, chosen = msy(advice.basis, curve), advice.curve and advice.curve.name == curve.name
+        title = CURVE_TITLES[curve.name]
         points = (best.f * advice.mean_share, best.landings, best.ssb) if best else (None,) * 3
         rows.append(
             [
-                CURVE_TITLES[curve.name] + " (chosen)" * bool(chosen),
+                f"{title} (chosen)" if chosen else title,
                 *map(float, (curve.a, curve.b, curve.sd)),
                 Tenths(curve.aic),
                 *points,

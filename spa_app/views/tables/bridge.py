@@ -23,7 +23,10 @@ LEAST_SHOWN = 5e-4  # of the first figure; less would show as 0.0%
 
 
 def bridge_titles(run: Assessment, found: Bridge) -> dict[int, str]:
-    """By column of the values. A stock with no weights has no catch."""
+    """A title for each column of the bridge's values that has no blank, by its position.
+
+    The column of catch is blank for a stock with no weights.
+    """
     catch = with_unit(
         "Advised catch" if found.has_rule else "Next catch at F0.1", run.stock.units.biomass
     )
@@ -96,5 +99,5 @@ def bridge_table(run: Assessment, found: Bridge, names: tuple[str, str]) -> Rows
     if found.has_rule and (caveats := advice_caveats(run)):
         # They get a column, since programs rely on the other headings as they are.
         notes = ["Note", *[""] * (len(rows) - 2), f"Advised catch: {caveats}"]
-        rows = [[*own, note] for own, note in zip(rows, notes, strict=True)]
+        rows = [[*cells, note] for cells, note in zip(rows, notes, strict=True)]
     return rows

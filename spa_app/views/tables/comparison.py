@@ -27,16 +27,16 @@ def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
     first, year = runs[base], min(run.stock.years[-1] for run in runs.values())
 
     def value_of(run: Assessment, key: str) -> float:
-        own = headline_series(run.summary)
-        known = key in own and year in run.stock.years
-        return float(own[key][run.stock.years.index(year)]) if known else np.nan
+        series = headline_series(run.summary)
+        known = key in series and year in run.stock.years
+        return float(series[key][run.stock.years.index(year)]) if known else np.nan
 
     keys = _compared_series(first)
     rows: Rows = [
         ["Run", "Method", "Year", *(text for k in keys for text in (heading(first, k), "Change"))]
     ]
     for name, run in runs.items():
-        row: list[object] = [name + " (base)" * (name == base), method_title(run), year]
+        row: list[object] = [f"{name} (base)" if name == base else name, method_title(run), year]
         other_ages = run.settings.fully_recruited != first.settings.fully_recruited
         for key in keys:
             change = divide(value_of(run, key), value_of(first, key)) - 1
@@ -74,7 +74,8 @@ def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment)
     if np.isnan(list(catches.values())).all():
         return table
     table[0].append(with_unit(catch_title(current), current.stock.units.biomass))
-    table[0] += ["Change"] * bool(catches[base] > 0)
+    if catches[base] > 0:
+        table[0].append("Change")
     for row, (name, catch) in zip(table[1:], catches.items(), strict=True):
         row.append(catch)
         if catches[base] > 0:
@@ -84,11 +85,13 @@ def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment)
 
 def differing_settings(runs: Mapping[str, Assessment]) -> Rows:
     flat = [flat_settings(run.settings) for run in runs.values()]
-    keys = dict.fromkeys(key for own in flat for key in own)
-    differing = [key for key in keys if any(own.get(key) != flat[0].get(key) for own in flat)]
+    keys = dict.fromkeys(key for settings in flat for key in settings)
+    differing = [
+        key for key in keys if any(settings.get(key) != flat[0].get(key) for settings in flat)
+    ]
     return [
         ["Setting", *runs],
-        *([key, *(value_text(own.get(key)) for own in flat)] for key in differing),
+        *([key, *(value_text(settings.get(key)) for settings in flat)] for key in differing),
     ]
 
 

@@ -39,57 +39,59 @@ def fit_tables(run: Assessment) -> dict[str, Rows]:
             ["Index", RowLabel("Age"), "q", "Power b", "Values", "Root mean square residual"],
             *(
                 [
-                    s.index,
-                    s.age,
-                    s.q,
-                    s.power,
-                    len(s.years),
-                    float(np.sqrt(np.mean(s.residuals**2))),
+                    series.index,
+                    series.age,
+                    series.q,
+                    series.power,
+                    len(series.years),
+                    float(np.sqrt(np.mean(series.residuals**2))),
                 ]
-                for s in fit.series
+                for series in fit.series
             ),
         ]
-        tables[method.residual_title] = _by_year([(s, s.residuals) for s in fit.series])
+        tables[method.residual_title] = _by_year(
+            [(series, series.residuals) for series in fit.series]
+        )
     if ahead := [
-        (s, s.one_step) for s in (*fit.catch_series, *fit.series) if s.one_step is not None
+        (series, series.one_step)
+        for series in (*fit.catch_series, *fit.series)
+        if series.one_step is not None
     ]:
         tables[ONE_STEP_RESIDUALS] = _by_year(ahead)
     if fit.correlation is not None and len(fit.correlation) > 1:
         names = [estimate.name for estimate in fit.estimates[: len(fit.correlation)]]
         tables[CORRELATIONS] = [
             ["Quantity", *names],
-            *([n, *row] for n, row in zip(names, fit.correlation.tolist(), strict=True)),
+            *([name, *row] for name, row in zip(names, fit.correlation.tolist(), strict=True)),
         ]
     return tables
 
 
 def _by_year(residuals: Sequence[tuple[SeriesFit, Array]]) -> Rows:
     years = sorted({year for series, _ in residuals for year in series.years})
-    return [
-        ["Index", RowLabel("Age"), *years],
-        *(
-            [s.index, s.age, *map(dict(zip(s.years, own.tolist(), strict=True)).get, years)]
-            for s, own in residuals
-        ),
-    ]
+    rows: Rows = [["Index", RowLabel("Age"), *years]]
+    for series, values in residuals:
+        of_year = dict(zip(series.years, values.tolist(), strict=True))
+        rows.append([series.index, series.age, *map(of_year.get, years)])
+    return rows
 
 
 def mohn_table(run: Assessment, peels: Retrospective) -> Rows:
     keys = ["mean_f", "recruitment", list(peels.full)[-1]]
     header: list[object] = [
         "Last year",
-        *(f"{SERIES[k]}, {part}" for k in keys for part in ("peel", "full run", "difference")),
+        *(f"{SERIES[key]}, {part}" for key in keys for part in ("peel", "full run", "difference")),
     ]
     rows: Rows = [
         [
             year,
             *(
-                v
-                for k in keys
-                for v in (
-                    float(peels.peeled[k][i]),
-                    float(peels.full[k][i]),
-                    Share(peels.relative[k][i]),
+                cell
+                for key in keys
+                for cell in (
+                    float(peels.peeled[key][i]),
+                    float(peels.full[key][i]),
+                    Share(peels.relative[key][i]),
                 )
             ),
         ]
@@ -98,11 +100,14 @@ def mohn_table(run: Assessment, peels: Retrospective) -> Rows:
     return [
         header,
         *rows,
-        ["Mohn's rho", *(v for k in keys for v in (None, None, Share(peels.mohn_rho[k])))],
+        [
+            "Mohn's rho",
+            *(cell for key in keys for cell in (None, None, Share(peels.mohn_rho[key]))),
+        ],
     ]
 
 
-def interval_table(run: Assessment, spread: Bootstrap) -> Rows:
+def interval_table(run: Assessment, bootstrap: Bootstrap) -> Rows:
     return [
         [
             f"In {run.stock.years[-1]}",
@@ -114,21 +119,21 @@ def interval_table(run: Assessment, spread: Bootstrap) -> Rows:
         ],
         *(
             [
-                heading(run, k),
-                float(v[-1]),
-                *spread.interval(k)[:, -1].tolist(),
-                float(spread.percentiles(k)[1, -1]),
-                Share(spread.bias(k)[-1]),
+                heading(run, key),
+                float(estimates[-1]),
+                *bootstrap.interval(key)[:, -1].tolist(),
+                float(bootstrap.percentiles(key)[1, -1]),
+                Share(bootstrap.bias(key)[-1]),
             ]
-            for k, v in spread.estimate.items()
+            for key, estimates in bootstrap.estimate.items()
         ),
     ]
 
 
-def replicate_table(run: Assessment, spread: Bootstrap) -> Rows:
-    table = np.stack(list(spread.series.values()), axis=-1).tolist()
+def replicate_table(run: Assessment, bootstrap: Bootstrap) -> Rows:
+    table = np.stack(list(bootstrap.series.values()), axis=-1).tolist()
     return [
-        ["replicate", "year", *spread.series],
+        ["replicate", "year", *bootstrap.series],
         *(
             [i, year, *row]
             for i, rows in enumerate(table, 1)

@@ -55,27 +55,33 @@ def by_f(run: Assessment, found: LongTerm) -> Rows:
         "recruits": ("Recruits", units.catch),
     }
     for key, (title, unit) in titles.items():
-        for share, own in zip(SHARES, found.quantiles[key], strict=True):
-            columns[with_unit(f"{title}, {share_text(share)}", unit)] = list(map(Rough, own))
+        for share, quantile in zip(SHARES, found.quantiles[key], strict=True):
+            columns[with_unit(f"{title}, {share_text(share)}", unit)] = list(map(Rough, quantile))
     return from_columns(columns | {"Risk of SSB below the limit": list(map(Chance, found.risk))})
 
 
 def in_words(found: LongTerm) -> str:
-    own = found.options
+    options = found.options
     curves = ", ".join(
         f"{CURVE_TITLES[name]} {share_text(share)}" for name, share in found.curve_weights.items()
     )
-    if found.breakpoint and "segmented" in own.curves:
+    if found.breakpoint and "segmented" in options.curves:
         curves += f"; the break is held at {number_text(found.breakpoint)}"
-    tried = {"a limit": own.b_limit, "a trigger": own.b_trigger}
+    tried = {"a limit": options.b_limit, "a trigger": options.b_trigger}
     biomasses = " and ".join(
         f"{title} of {number_text(value)}" for title, value in tried.items() if value
     )
-    return (
-        f"{own.runs:,} runs of 200 years (seed {own.seed}), by the method of ICES's EqSim, with "
-        f"the biology of {span_text(not_none(own.biology_years))} and the selection of "
-        f"{span_text(not_none(own.selection_years))}. Curves: {curves}. Recruitment is "
-        f"{'' if own.autocorrelated else 'not '}autocorrelated. The error in F has a CV of "
-        f"{own.f_cv:g} and an autocorrelation of {own.f_phi:g}. F is the plain mean of ages "
-        f"{span_text(found.f_ages)}.{f' SSB has {biomasses}.' * bool(biomasses)}"
-    )
+    sentences = [
+        f"{options.runs:,} runs of 200 years (seed {options.seed}), by the method of ICES's EqSim, "
+        f"with the biology of {span_text(not_none(options.biology_years))} and the selection of "
+        f"{span_text(not_none(options.selection_years))}.",
+        f"Curves: {curves}.",
+        "Recruitment is autocorrelated."
+        if options.autocorrelated
+        else "Recruitment is not autocorrelated.",
+        f"The error in F has a CV of {options.f_cv:g} and an autocorrelation of {options.f_phi:g}.",
+        f"F is the plain mean of ages {span_text(found.f_ages)}.",
+    ]
+    if biomasses:
+        sentences.append(f"SSB has {biomasses}.")
+    return " ".join(sentences)

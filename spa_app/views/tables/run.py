@@ -27,9 +27,9 @@ def heading(run: Assessment, key: str) -> str:
 
 def summary_table(run: Assessment) -> Rows:
     columns = {
-        heading(run, k): v
-        for k, v in summary_columns(run).items()
-        if k != "ages_missing" or v.any()
+        heading(run, key): column
+        for key, column in summary_columns(run).items()
+        if key != "ages_missing" or column.any()
     }
     return column_rows("Year", run.stock.years, columns)
 
@@ -63,7 +63,7 @@ def _texts(values: Array) -> list[Figures]:
 def workbook_sheets(run: Assessment) -> dict[str, Rows]:
     """The workbook's main sheets, headed in words with units."""
     found, unit = result_tables(run), run.stock.units.catch
-    titles = {
+    titles = {  # by the first letter of a table's name; "s" is for the survivors
         "N": with_unit("N", unit),
         "F": "F (per year)",
         "s": with_unit("N", unit),
@@ -117,17 +117,17 @@ def regression_table(run: Assessment) -> Rows:
         ],
         *(
             [
-                regression_title(r),
-                r.series,
-                r.intercept,
-                r.slope,
-                r.r_squared,
-                r.p_value,
-                int(r.line.points),
-                float(r.y[-1]),
-                r.predicted_last_year,
+                regression_title(fit),
+                fit.series,
+                fit.intercept,
+                fit.slope,
+                fit.r_squared,
+                fit.p_value,
+                int(fit.line.points),
+                float(fit.y[-1]),
+                fit.predicted_last_year,
             ]
-            for r in run.regressions.values()
+            for fit in run.regressions.values()
         ),
     ]
 
@@ -136,7 +136,7 @@ def residual_table(run: Assessment) -> Rows:
     return column_rows(
         "Year",
         run.stock.years,
-        {regression_title(r): r.residuals for r in run.regressions.values()},
+        {regression_title(fit): fit.residuals for fit in run.regressions.values()},
     )
 
 
@@ -144,7 +144,7 @@ def _change(change: Change) -> str:
     """A key of the settings is put in words. Any other names the user's data."""
     is_setting = change.key.partition(".")[0] in {field.name for field in fields(Settings)}
     title = setting_title(change.key) if is_setting else change.key
-    before, after = (setting_text(change.key, own) for own in (change.before, change.after))
+    before, after = (setting_text(change.key, value) for value in (change.before, change.after))
     return f"{title}: {before} → {after}"
 
 
@@ -154,11 +154,11 @@ def log_table(entries: Sequence[Decision]) -> Rows:
         *(
             [
                 step,
-                e.time,
-                e.action,
-                "; ".join(map(_change, e.changes)),
-                e.reason,
+                entry.time,
+                entry.action,
+                "; ".join(map(_change, entry.changes)),
+                entry.reason,
             ]
-            for step, e in enumerate(entries, 1)
+            for step, entry in enumerate(entries, 1)
         ),
     ]
