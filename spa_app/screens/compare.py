@@ -114,7 +114,7 @@ def list_of_runs(space: Workspace) -> None:
             if is_ours and kept_runs.keeps_advice_for(space, kept):
                 controls.button(
                     "Restore with its own advice",
-                    partial(kept_runs.restore, space, kept, own_advice=True),
+                    partial(kept_runs.restore, space, kept, with_its_advice=True),
                     key=f"restore advice {number} {kept.name}",
                     help="Its advice sheet or assumptions are not the present ones",
                 )

@@ -68,7 +68,7 @@ def keeps_advice_for(space: Workspace, kept: KeptRun) -> bool:
     return now == then and space.settings.advice is not None and _has_other_advice(space, kept)
 
 
-def restore(space: Workspace, kept: KeptRun, own_advice: bool = False) -> None:
+def restore(space: Workspace, kept: KeptRun, with_its_advice: bool = False) -> None:
     """The present advice stays where it can, so that the catch is the one that Compare shows.
 
     A run of another stock becomes a project of its own.
@@ -78,7 +78,7 @@ def restore(space: Workspace, kept: KeptRun, own_advice: bool = False) -> None:
         space.messages.tell("success", f"'{kept.stock.name}' is open as a new project.")
         return
     settings, told = kept.settings, f"'{kept.name}' is the current run."
-    if keeps_advice_for(space, kept) and not own_advice:
+    if keeps_advice_for(space, kept) and not with_its_advice:
         settings = replace(settings, advice=space.settings.advice)
         told += " The advice sheet and assumptions stay as they were."
     elif _has_other_advice(space, kept):

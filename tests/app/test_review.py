@@ -57,7 +57,7 @@ def test_a_restored_run_gives_the_catch_that_compare_showed():
     assert now[-2:] == pytest.approx([advised(space), advised(space) / then[-2] - 1])
     kept_runs.restore(space, space.base)
     assert advised(space) == pytest.approx(then[-2]) and "stay" in space.messages[-1][1]
-    kept_runs.restore(space, space.base, own_advice=True)
+    kept_runs.restore(space, space.base, with_its_advice=True)
     assert advised(space) == pytest.approx(first) and "replaced" in space.messages[-1][1]
 
 

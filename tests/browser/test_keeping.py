@@ -23,6 +23,7 @@ def test_many_files_at_once_and_a_question(visit):
     expect(user.page.get_by_text("Several tables could be the catch")).to_be_visible()
     expect(stock_name(user)).to_have_text("Invented cod")
     user.press("south.csv")
+    user.press("It is another stock")  # it has the cod's ages, and too few cells to tell
     expect(stock_name(user)).to_have_text("south")
 
 
