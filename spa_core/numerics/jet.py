@@ -9,57 +9,70 @@ from spa_core.numerics.arrays import Array, Mask
 
 @dataclass(frozen=True)
 class Jet:
-    """`slope` has one more axis than `value`, for the variables, and `bend` two."""
+    """A value with its derivatives in some variables (forward automatic differentiation).
+
+    `value` is (...), `gradient` is (..., variable) and `hessian` is (..., variable, variable).
+    A jet must stand on the left of an operator.
+    """
 
     value: Array
-    slope: Array
-    bend: Array
+    gradient: Array
+    hessian: Array
 
     @classmethod
     def variables(cls, values: Array) -> list["Jet"]:
-        """One for each place on the last axis."""
+        """A jet for each independent variable, from `values` by (..., variable)."""
         count = values.shape[-1]
-        flat = np.zeros((count, count))
-        return [cls(values[..., i], unit, flat) for i, unit in enumerate(np.eye(count))]
+        no_curvature = np.zeros((count, count))
+        return [cls(values[..., i], unit, no_curvature) for i, unit in enumerate(np.eye(count))]
 
     def __add__(self, other: "Jet | Array | float") -> "Jet":
         if isinstance(other, Jet):
-            return Jet(self.value + other.value, self.slope + other.slope, self.bend + other.bend)
-        return Jet(self.value + other, self.slope, self.bend)
+            return Jet(
+                self.value + other.value,
+                self.gradient + other.gradient,
+                self.hessian + other.hessian,
+            )
+        return Jet(self.value + other, self.gradient, self.hessian)
 
     def __mul__(self, other: "Jet | Array | Mask | float") -> "Jet":
         if not isinstance(other, Jet):
-            by = np.asarray(other)
-            return Jet(self.value * by, self.slope * by[..., None], self.bend * by[..., None, None])
+            factor = np.asarray(other)
+            return Jet(
+                self.value * factor,
+                self.gradient * factor[..., None],
+                self.hessian * factor[..., None, None],
+            )
         first, second = self * other.value, other * self.value
-        cross = self.slope[..., :, None] * other.slope[..., None, :]
-        bend = first.bend + second.bend + cross + cross.swapaxes(-1, -2)
-        return Jet(first.value, first.slope + second.slope, bend)
+        cross = self.gradient[..., :, None] * other.gradient[..., None, :]
+        hessian = first.hessian + second.hessian + cross + cross.swapaxes(-1, -2)
+        return Jet(first.value, first.gradient + second.gradient, hessian)
 
     def __sub__(self, other: "Jet | Array | float") -> "Jet":
         return self + other * -1.0
 
     def exp(self) -> "Jet":
         value = np.exp(self.value)
-        return self._through(value, value, value)
+        return self._chain_rule(value, value, value)
 
     def log(self) -> "Jet":
-        return self._through(np.log(self.value), 1 / self.value, -1 / self.value**2)
+        return self._chain_rule(np.log(self.value), 1 / self.value, -1 / self.value**2)
 
     def log_1_plus_exp(self) -> "Jet":
+        """ln(1 + eˣ), in a form that cannot overflow."""
         high = self.value.real > 0
         small = np.exp(np.where(high, -self.value, self.value))
         value = np.where(high, self.value, 0) + np.log1p(small)
-        return self._through(
+        return self._chain_rule(
             value, np.where(high, 1, small) / (1 + small), small / (1 + small) ** 2
         )
 
     def below_zero(self) -> "Jet":
-        """Itself, or 0 if that is less."""
+        """min(x, 0)."""
         return self * (self.value.real < 0)
 
-    def _through(self, value: Array, first: Array, second: Array) -> "Jet":
-        """The chain rule, for a function with this value and these derivatives."""
-        outer = self.slope[..., :, None] * self.slope[..., None, :]
-        bend = first[..., None, None] * self.bend + second[..., None, None] * outer
-        return Jet(value, first[..., None] * self.slope, bend)
+    def _chain_rule(self, value: Array, first: Array, second: Array) -> "Jet":
+        """The jet of a function of this one, from that function's value and two derivatives."""
+        outer = self.gradient[..., :, None] * self.gradient[..., None, :]
+        hessian = first[..., None, None] * self.hessian + second[..., None, None] * outer
+        return Jet(value, first[..., None] * self.gradient, hessian)

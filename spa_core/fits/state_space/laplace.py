@@ -1,47 +1,67 @@
 """The likelihood with the states integrated out by Laplace's method, and its exact gradient.
 
-The objective is g + ½ ln det H − ½ len(u) ln 2π at g's minimum. `density.py` has the notation.
+The objective is g + ½ ln det H − ½ len(u) ln 2π at û, the states that minimise g.
+docs/state-space.md derives the gradient. The symbols and equation numbers here are that page's.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from spa_core.fits.state_space.density import LOG_2PI, Errors, Point, lapack, times, transposed
-from spa_core.fits.state_space.parameters import OF_SPREAD
-from spa_core.fits.state_space.terms import Weights
+from spa_core.fits.state_space.parameters import OF_DISPERSION
+from spa_core.fits.state_space.terms import Multipliers
 from spa_core.numerics.arrays import Array
 
-MOST_STEPS, LONGEST_STEP, SHORT_STEP = 80, 3.0, 1e-6
+MOST_STEPS = 80
+LONGEST_STEP = 3.0  # in any one state
+SHORT_STEP = 1e-6  # a Newton step below this means that the mode is found
 
 
-def solve(factor: Array, states: Array) -> Array:
-    """H⁻¹ × states, which are (year, state, any)."""
-    return (
-        lapack()
-        .dpbtrs(factor, states.reshape(factor.shape[1], -1), lower=1)[0]
-        .reshape(states.shape)
-    )
+class SelectedInverse(NamedTuple):
+    """The blocks of Σ = H⁻¹ that lie inside the band of H."""
+
+    within: Array  # (year, state, state): the covariance of a year's states
+    across: Array  # (year, reach × state, state): that of the following years' states with them
+
+
+class Response(NamedTuple):
+    """How the mode responds to the parameters."""
+
+    state_slopes: Array  # (year, state, parameter): dû/dθ
+    information: Array  # (parameter, parameter): a cheap approximation to the objective's Hessian
+
+
+def solve(factor: Array, right_side: Array) -> Array:
+    """H⁻¹ × `right_side`, which is (year, state, any), from H's banded Cholesky factor."""
+    solution, _ = lapack().dpbtrs(factor, right_side.reshape(factor.shape[1], -1), lower=1)
+    return solution.reshape(right_side.shape)
 
 
 def find_mode(errors: Errors, u: Array, tolerance: float = SHORT_STEP) -> "Mode | None":
-    """Newton's method, with Gauss-Newton's step wherever H is not positive definite."""
+    """The minimum of g that Newton's method reaches from the states `u`, or None if it fails.
+
+    Where H is not positive definite, the step is Gauss-Newton's.
+    """
     point = Point(errors, u)
     if not np.isfinite(point.g):
         return None
     for _ in range(MOST_STEPS):
-        exact = point.factor()
-        factor = point.factor(exact=False) if exact is None else exact
+        exact_factor = point.factor()
+        factor = point.factor(exact=False) if exact_factor is None else exact_factor
         if factor is None:
             return None
-        step = -solve(factor, point.back(point.pull_on_y[..., None]))[..., 0]
+        gradient_in_u = point.to_states(point.gradient_in_y[..., None])
+        step = -solve(factor, gradient_in_u)[..., 0]
         length = np.abs(step).max()
         if length < tolerance:
-            return None if exact is None else Mode(point, exact)
+            return None if exact_factor is None else Mode(point, exact_factor)
         step *= min(LONGEST_STEP / length, 1)
-        for _ in range(20):
-            if (trial := Point(errors, point.u + step)).g <= point.g + 1e-10 * abs(point.g):
+        for _ in range(20):  # shorten the step until g does not rise beyond rounding
+            trial = Point(errors, point.u + step)
+            if trial.g <= point.g + 1e-10 * abs(point.g):
                 break
             step /= 3
         else:
@@ -52,7 +72,7 @@ def find_mode(errors: Errors, u: Array, tolerance: float = SHORT_STEP) -> "Mode 
 
 @dataclass(frozen=True)
 class Mode:
-    """The states that minimise g, and what follows from H there."""
+    """The model at û, and what follows from H there. `factor` is H's banded Cholesky factor."""
 
     point: Point
     factor: Array
@@ -63,142 +83,222 @@ class Mode:
 
     @cached_property
     def objective(self) -> float:
+        """The approximate negative log-likelihood (equation 3)."""
         point = self.point
-        g = point.g - point.terms.c[~point.problem.layout.seen].sum()
-        return float(g + np.log(self.factor[0]).sum() - point.u.size * LOG_2PI / 2)
+        c_of_missing = point.terms.c[~point.problem.layout.seen].sum()
+        half_log_det = np.log(self.factor[0]).sum()  # the band's first row is the diagonal
+        return float(point.g - c_of_missing + half_log_det - point.u.size * LOG_2PI / 2)
 
     @cached_property
-    def inverse(self) -> tuple[Array, Array]:
-        """The blocks of H⁻¹ within each year, and of later years with it, by a backward pass."""
+    def inverse(self) -> SelectedInverse:
+        """The selected inverse of H, by Takahashi's recursion from the last year (equation 7)."""
         problem, years = self.point.problem, len(self.point.u)
-        states, blocks = problem.states, problem.blocks()
-        blocks[:, problem.row, problem.column] = self.factor.T.reshape(years, states, -1)
-        undone = np.linalg.inv(blocks[:, :states])
-        within, link = transposed(undone) @ undone, -blocks[:, states:-states] @ undone
-        across, ahead = np.zeros_like(link), np.zeros((link.shape[1],) * 2)
+        states, blocks = problem.states, problem.empty_blocks()
+        blocks[:, problem.band_row, problem.band_column] = self.factor.T.reshape(years, states, -1)
+        diagonal_inverse = np.linalg.inv(blocks[:, :states])  # D⁻¹
+        gain = -blocks[:, states:-states] @ diagonal_inverse  # K: (year, reach × state, state)
+        within, across = transposed(diagonal_inverse) @ diagonal_inverse, np.zeros_like(gain)
+        later_covariance = np.zeros((gain.shape[1],) * 2)  # of all the later years within reach
         for year in reversed(range(years - 1)):
             if problem.reach == 1:
-                ahead = within[year + 1]
-            else:  # the covariance of all the years within reach moves back by one
-                ahead[states:, states:] = ahead[:-states, :-states]
-                ahead[:, :states] = np.vstack([within[year + 1], across[year + 1, :-states]])
-                ahead[:states] = ahead[:, :states].T
-            across[year] = ahead @ link[year]
-            within[year] += link[year].T @ across[year]
-        return within, across
+                later_covariance = within[year + 1]
+            else:  # drop the furthest of those years, and put the next year first
+                later_covariance[states:, states:] = later_covariance[:-states, :-states]
+                with_next_year = np.vstack([within[year + 1], across[year + 1, :-states]])
+                later_covariance[:, :states] = with_next_year
+                later_covariance[:states] = with_next_year.T
+            across[year] = later_covariance @ gain[year]
+            within[year] += gain[year].T @ across[year]
+        return SelectedInverse(within, across)
 
     @cached_property
     def gradient(self) -> Array:
-        """The objective's, which also moves through û. One solve with H carries that part."""
+        """The objective's total derivative in each parameter, including the part through û."""
         point = self.point
         problem, errors, terms = point.problem, point.errors, point.terms
-        of_prediction, with_states = self._with_states()
-        bend, by_states = self._curvature(of_prediction, point.weigh(with_states))
-        on_y = -point.weigh(bend[..., None]) / 2
-        if terms.each:
-            spread = self._spread(slice(0, bend.shape[1]), with_states)
-            bent, across = errors.weigh(terms.mean_bend(spread)), terms.slope @ spread
-            weights = Weights(point.pull, spread, bent, errors.weigh(across))
-            on_y += terms.force(weights)[..., None]
-        adjoint = solve(self.factor, by_states[..., None] + point.back(on_y))[..., 0]
-        drift = -bend / 2 - problem.with_links(-times(point.slope, adjoint), adjoint)
-        if terms.each:
-            carried = errors.weigh(times(terms.slope, drift)) + bent
-            weights = weights._replace(of_value=point.pull + carried)
-            gradient, by_shift = terms.gradient(weights, drift, len(self.theta))
-            spread = across @ transposed(terms.slope)
-            variances = np.diagonal(spread, axis1=1, axis2=2)
-            blocks = [spread[:, rows, rows] for rows in problem.layout.blocks]
-        else:
-            carried = errors.weigh(drift)
-            gradient, by_shift = np.zeros(len(self.theta)), point.pull + carried
-            variances = (of_prediction * point.slope).sum(-1)
-            blocks = [self._spread(rows, with_states) for rows in problem.layout.blocks]
-        gradient[problem.of_errors] += self._by_covariance(carried, variances, blocks)
-        return gradient + np.tensordot(by_shift, problem.shift, 2)
+        prediction_state_covariance, y_state_covariance = self._covariances_with_states()
 
-    def _by_covariance(self, carried: Array, variances: Array, blocks: list[Array]) -> Array:
-        """The gradient through W, given r's `variances`, and its covariance within each block."""
-        problem, errors, pull = self.point.problem, self.point.errors, self.point.pull
-        w, other, scale = errors.diagonal, pull / 2 + carried, problem.scale
-        total = np.diag((((w - w * variances * w) / 2 - other * pull) * scale**2).sum(0))
-        for rows, w, spread in zip(problem.layout.blocks, errors.blocks, blocks, strict=True):
-            own = (w - w @ spread @ w) / 2 - other[:, rows, None] * pull[:, None, rows]
-            total[rows, rows] = (own * scale[:, rows, None] * scale[:, None, rows]).sum(0)
-        return np.tensordot(errors.slopes, total, 2)
+        # b, the slope of ½ ln det H in u (equation 5). Its second part is J′ × `through_y`.
+        curvature, through_predictions = self._curvature(
+            prediction_state_covariance, point.times_hessian_in_y(y_state_covariance)
+        )
+        through_y = -point.times_hessian_in_y(curvature[..., None]) / 2
+        if terms.evaluated:
+            all_rows = slice(0, curvature.shape[1])
+            y_covariance = self._y_covariance(all_rows, y_state_covariance)  # V
+            r_y_covariance = terms.slope @ y_covariance  # R V
+            weighted_bias = errors.weigh(terms.residual_bias(y_covariance))  # W m
+            multipliers = Multipliers(
+                weighted_residuals=point.weighted_residuals,
+                y_covariance=y_covariance,
+                of_r=weighted_bias,
+                of_r_slope=errors.weigh(r_y_covariance),
+            )
+            through_y += terms.correction_slope_in_y(multipliers)[..., None]
+        log_det_slope = through_predictions[..., None] + point.to_states(through_y)
 
-    def _with_states(self) -> tuple[Array, Array]:
-        """The covariance of the predictions with their year's states, and of y with those."""
+        # One solve with H stands in for dû/dθ in every parameter.
+        adjoint = solve(self.factor, log_det_slope)[..., 0]  # a: (year, state)
+        adjoint_in_y = problem.add_linked_states(-times(point.slope, adjoint), adjoint)  # J a
+        displacement = -curvature / 2 - adjoint_in_y  # d: (year, row)
+
+        # The partial derivatives of equation 6: through the terms, the shifts and the covariance.
+        if terms.evaluated:
+            weighted_displacement = errors.weigh(times(terms.slope, displacement)) + weighted_bias
+            multipliers = multipliers._replace(
+                of_r=point.weighted_residuals + weighted_displacement
+            )
+            gradient, by_shift = terms.gradient(multipliers, displacement, len(self.theta))
+            r_covariance = r_y_covariance @ transposed(terms.slope)  # S
+            r_variances = np.diagonal(r_covariance, axis1=1, axis2=2)
+            r_blocks = [r_covariance[:, rows, rows] for rows in problem.layout.blocks]
+        else:  # R is the identity, so S is V, and only its diagonal and its blocks are needed
+            weighted_displacement = errors.weigh(displacement)
+            gradient = np.zeros(len(self.theta))
+            by_shift = point.weighted_residuals + weighted_displacement
+            r_variances = (prediction_state_covariance * point.slope).sum(-1)
+            r_blocks = [
+                self._y_covariance(rows, y_state_covariance) for rows in problem.layout.blocks
+            ]
+        gradient[problem.covariance_parameters] += self._by_covariance(
+            weighted_displacement, r_variances, r_blocks
+        )
+        return gradient + np.tensordot(by_shift, problem.shift_slopes, 2)
+
+    def _by_covariance(
+        self, weighted_displacement: Array, r_variances: Array, r_blocks: list[Array]
+    ) -> Array:
+        """The gradient in the parameters of C, from its slope ½ (W − W S W) − (½ λ + κ) λ′.
+
+        κ and the diagonal of S are (year, row). `r_blocks` has S within each block of correlated
+        rows, as (year, row, row).
+        """
+        problem, errors = self.point.problem, self.point.errors
+        weighted_residuals, scale = self.point.weighted_residuals, problem.scale
+        left_factor = weighted_residuals / 2 + weighted_displacement
+        w = errors.diagonal
+        by_variance = (w - w * r_variances * w) / 2 - left_factor * weighted_residuals
+        # Every year's C is one matrix, scaled by the weights of that year's observations.
+        by_cell = np.diag((by_variance * scale**2).sum(0))
+        for rows, w, s in zip(problem.layout.blocks, errors.blocks, r_blocks, strict=True):
+            outer_product = left_factor[:, rows, None] * weighted_residuals[:, None, rows]
+            by_block = (w - w @ s @ w) / 2 - outer_product
+            by_cell[rows, rows] = (by_block * scale[:, rows, None] * scale[:, None, rows]).sum(0)
+        return np.tensordot(errors.covariance_slopes, by_cell, 2)
+
+    def _covariances_with_states(self) -> tuple[Array, Array]:
+        """P Σ and J Σ, each (year, row, state).
+
+        They are the covariances of the predictions, and of y, with the states of the same year.
+        """
         (within, across), problem = self.inverse, self.point.problem
-        of_prediction = self.point.slope @ within
-        with_states = -of_prediction
+        prediction_state_covariance = self.point.slope @ within
+        y_state_covariance = -prediction_state_covariance
         for rows, states, lead in problem.layout.links:
-            with_states[:, rows] += across[:, problem.later(lead - 1, states)]
-        return of_prediction, with_states
+            y_state_covariance[:, rows] += across[:, problem.block_rows(lead - 1, states)]
+        return prediction_state_covariance, y_state_covariance
 
-    def _spread(self, rows: slice, with_states: Array) -> Array:
-        """The covariance of y within a block of rows, which starts at 0 if it has links.
+    def _y_covariance(self, rows: slice, y_state_covariance: Array) -> Array:
+        """V = J Σ J′ among a run of rows, as (year, row, row).
 
-        It leaves out that between the states of two links, which W never weighs.
+        A run that has linked rows must start at row 0. The covariance between the later states of
+        two different links is left out, because it only ever multiplies a zero of W.
         """
         (within, across), problem = self.inverse, self.point.problem
         slope = self.point.slope[:, rows]
-        spread = -with_states[:, rows] @ transposed(slope)
-        for own, states, lead in problem.layout.links:
-            if not rows.start and own.stop <= rows.stop:
-                spread[..., own] -= slope @ transposed(across[:, problem.later(lead - 1, states)])
-                spread[:-lead, own, own] += within[lead:, states, states]
-        return spread
+        covariance = -y_state_covariance[:, rows] @ transposed(slope)
+        for linked_rows, states, lead in problem.layout.links:
+            if not rows.start and linked_rows.stop <= rows.stop:
+                later_with_present = across[:, problem.block_rows(lead - 1, states)]
+                covariance[..., linked_rows] -= slope @ transposed(later_with_present)
+                covariance[:-lead, linked_rows, linked_rows] += within[lead:, states, states]
+        return covariance
 
-    def _curvature(self, of_prediction: Array, weighted: Array) -> tuple[Array, Array]:
-        """Each prediction's tr(H⁻¹ × its Hessian), and ½ d ln det H / du with λ held."""
-        point, within = self.point, self.inverse[0]
-        problem, p, pull = point.problem, point.p, point.pull_on_y.copy()
+    def _curvature(
+        self, prediction_state_covariance: Array, weighted_covariance: Array
+    ) -> tuple[Array, Array]:
+        """t = tr(Σ ∇²p), as (year, row), and the first part of equation 5, as (year, state).
+
+        The arguments are P Σ and G J Σ, each (year, row, state). A prediction is p = ln Σ exp(η)
+        over the ages. With each age's share π, ∇²p = Σ π (∇η ∇η′ + ∇²η) − ∇p ∇p′.
+        """
+        point, within = self.point, self.inverse.within
+        problem, shares = point.problem, point.shares
+        ages, groups, linear = problem.ages, problem.age_groups, problem.layout.linear
         first, second, third = point.phi_slopes
-        ages, groups, slope = problem.ages, problem.age_groups, point.slope.copy()
-        slope[:, problem.layout.linear], pull[:, problem.layout.linear] = 0, 0
-        diagonal = np.diagonal(within, axis1=1, axis2=2)
-        nn, ff = diagonal[:, None, :ages], (diagonal[:, ages:] @ groups.T)[:, None]
-        nf = (within[:, :ages, ages:] * groups).sum(-1)[:, None]
-        own = p * (nn + 2 * first * nf + (first**2 + second) * ff)
-        own_slope = p * (2 * second * nf + (2 * first * second + third) * ff)
-        total = own.sum(-1)
-        bend = total - (slope * of_prediction).sum(-1)
-        x = weighted - pull[..., None] * of_prediction
-        x_f = x[..., ages:] @ groups.T
-        along = p * (x[..., :ages] + first * x_f) + pull[..., None] * own / 2
-        by_f = along * first + p * second * x_f + pull[..., None] * own_slope / 2
-        shared = (slope * x).sum(-1) + pull * total / 2
-        direct = np.concatenate([along.sum(1), by_f.sum(1) @ groups], -1)
-        return bend, (shared[:, None] @ slope)[:, 0] - direct
+        slope, gradient_in_y = point.slope.copy(), point.gradient_in_y.copy()
+        slope[:, linear], gradient_in_y[:, linear] = 0, 0  # a linear row has no curvature
+
+        # The variances of each age's ln N and ln F, and their covariance: (year, 1, age).
+        variances = np.diagonal(within, axis1=1, axis2=2)
+        n_variance = variances[:, None, :ages]
+        f_variance = (variances[:, ages:] @ groups.T)[:, None]
+        n_f_covariance = (within[:, :ages, ages:] * groups).sum(-1)[:, None]
+
+        # π tr Σ(∇η ∇η′ + ∇²η), and its slope in ln F with π held: (year, row, age).
+        age_trace = shares * (
+            n_variance + 2 * first * n_f_covariance + (first**2 + second) * f_variance
+        )
+        age_trace_slope = shares * (
+            2 * second * n_f_covariance + (2 * first * second + third) * f_variance
+        )
+        trace = age_trace.sum(-1)
+        curvature = trace - (slope * prediction_state_covariance).sum(-1)
+
+        # Each row adds −∇²p × `direction` − ½ γ ∇`trace`. Both have a part that belongs to each
+        # age's ln N and ln F, and a part along ∇p, which arises because the shares add up to 1.
+        direction = weighted_covariance - gradient_in_y[..., None] * prediction_state_covariance
+        direction_in_f = direction[..., ages:] @ groups.T
+        by_n = shares * (direction[..., :ages] + first * direction_in_f)
+        by_n += gradient_in_y[..., None] * age_trace / 2
+        by_f = by_n * first + shares * second * direction_in_f
+        by_f += gradient_in_y[..., None] * age_trace_slope / 2
+        from_ages = np.concatenate([by_n.sum(1), by_f.sum(1) @ groups], -1)
+        along_slope = (slope * direction).sum(-1) + gradient_in_y * trace / 2
+        return curvature, (along_slope[:, None] @ slope)[:, 0] - from_ages
 
     @cached_property
-    def response(self) -> tuple[Array, Array]:
-        """dû/dθ, and the average information: a cheap guess at the objective's Hessian."""
+    def response(self) -> Response:
+        """dû/dθ, and the average information (Gilmour, Thompson and Cullis 1995)."""
         point = self.point
-        problem, errors = point.problem, point.errors
-        terms, of_spread = point.terms, problem.layout.parameters.of_kind(*OF_SPREAD)
-        of_r, of_pull = terms.response(point.pull, problem.shift)
-        change = of_r.copy()
-        pulled = np.tensordot(point.pull * problem.scale, errors.slopes, (1, 2))
-        change[..., problem.of_errors] -= transposed(pulled) * problem.scale[..., None]
+        problem, errors, terms = point.problem, point.errors, point.terms
+        is_dispersion = problem.layout.parameters.of_kind(*OF_DISPERSION)
+        r_slopes, gradient_slopes = terms.parameter_slopes(
+            point.weighted_residuals, problem.shift_slopes
+        )
+        # The working variates ∂r/∂θ − (∂C/∂θ) λ, by (year, row, parameter). W × them is ∂λ/∂θ.
+        variates = r_slopes.copy()
+        through_covariance = np.tensordot(
+            point.weighted_residuals * problem.scale, errors.covariance_slopes, (1, 2)
+        )
+        variates[..., problem.covariance_parameters] -= (
+            transposed(through_covariance) * problem.scale[..., None]
+        )
+        state_slopes, information = self._response_to(variates, gradient_slopes)
+        if terms.evaluated:
+            # A term's SD divides r once, where an SD in C divides λ twice. Count the first twice.
+            information = self._response_to(variates + r_slopes * is_dispersion).information
+        # Parameters of the mean are taken as independent of those of dispersion, whose
+        # information has a factor of ½.
+        same_kind = is_dispersion == is_dispersion[:, None]
+        return Response(state_slopes, information * same_kind / (1 + is_dispersion))
 
-        def moves(change: Array, rest: Array | float = 0.0) -> tuple[Array, Array]:
-            weighted = errors.weigh(change)
-            force = point.back(
-                transposed(terms.slope) @ weighted + rest if terms.each else weighted
-            )
-            moved, summed = -solve(self.factor, force), ((0, 1), (0, 1))
-            return moved, np.tensordot(change, weighted, summed) + np.tensordot(
-                force, moved, summed
-            )
+    def _response_to(self, variates: Array, gradient_slopes: Array | float = 0.0) -> Response:
+        """−H⁻¹ ∂²g/∂u∂θ, and the variates' weighted squares less what the states absorb of them.
 
-        moved, information = moves(change, of_pull)
-        if terms.each:  # a variance changes λ twice as much as the SD does
-            information = moves(change + of_r * of_spread)[1]
-        return moved, information * (of_spread == of_spread[:, None]) / (1 + of_spread)
+        `gradient_slopes` is ∂γ/∂θ with λ held. Both arguments are (year, row, parameter).
+        """
+        point, terms = self.point, self.point.terms
+        weighted = point.errors.weigh(variates)
+        in_y = transposed(terms.slope) @ weighted + gradient_slopes if terms.evaluated else weighted
+        mixed_derivative = point.to_states(in_y)
+        state_slopes = -solve(self.factor, mixed_derivative)
+        first_two_axes = ((0, 1), (0, 1))
+        squares = np.tensordot(variates, weighted, first_two_axes)
+        absorbed = -np.tensordot(mixed_derivative, state_slopes, first_two_axes)
+        return Response(state_slopes, squares - absorbed)
 
     def scatter(self, noise: Array) -> Array:
-        """Standard normal `noise`, (year, state, draw), as draws about û with covariance H⁻¹."""
+        """Deviations from û with covariance H⁻¹, from standard normals by (year, state, draw)."""
         flat = noise.reshape(self.factor.shape[1], -1)
         return lapack().dtbtrs(self.factor, flat, uplo="L", trans="T")[0].reshape(noise.shape)

@@ -51,7 +51,7 @@ KINDS = {
     "extra": Kind(0.0, (-8, 5)),
 }
 OF_COVARIANCE = ("sd", "gap", "rho", "factor")
-OF_SPREAD = (*OF_COVARIANCE, "link", "extra")
+OF_DISPERSION = (*OF_COVARIANCE, "link", "extra")
 NAMES: dict[ParameterName, tuple[str, str]] = {  # the kind, and the title
     "recruitment_sd": ("sd", "SD of recruitment"),
     "survival_sd": ("sd", "SD of survival"),

@@ -9,7 +9,7 @@ from spa_core.errors import InputError
 from spa_core.fits.state_space.density import Errors, Point, Problem
 from spa_core.fits.state_space.laplace import Mode, find_mode
 from spa_core.fits.state_space.layout import Layout
-from spa_core.fits.state_space.parameters import OF_SPREAD
+from spa_core.fits.state_space.parameters import OF_DISPERSION
 from spa_core.fits.state_space.starts import fresh_starts
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
@@ -90,7 +90,7 @@ def _starts(problem: Problem, near: Solution | None) -> Iterator[tuple[Array, Ar
         names = known.names
         own = [names.index(name) for name in problem.layout.parameters.names]
         # A variance at its floor could never leave it.
-        stuck = ~near.free & known.of_kind(*OF_SPREAD)
+        stuck = ~near.free & known.of_kind(*OF_DISPERSION)
         theta = np.where(stuck, np.clip(near.mode.theta, -3, 2), near.mode.theta)[own]
         hessian = near.hessian[np.ix_(own, own)] if near.free.all() else None
         yield theta, near.mode.point.u[: len(problem.layout.years)], hessian

@@ -16,12 +16,12 @@ def fresh_starts(problem: Problem) -> Iterator[tuple[Array, Array]]:
     """θ and the states, with each q set so that its residuals have a mean of 0."""
     layout, parameters = problem.layout, problem.layout.parameters
     first = np.array([KINDS[kind].start for kind in parameters.kinds])
-    counts = np.maximum(np.tensordot(layout.seen, np.abs(problem.shift), 2), 1)
+    counts = np.maximum(np.tensordot(layout.seen, np.abs(problem.shift_slopes), 2), 1)
     for f, change in STARTS:
         theta, u = first + change * parameters.of_kind("sd"), rough_states(problem, f)
         theta[parameters.of_kind("recruitment")] = _recruitment(problem, u)
         theta = np.clip(theta, *problem.bounds)
-        gaps = np.tensordot(Point(Errors(problem, theta), u).log_residuals, problem.shift, 2)
+        gaps = np.tensordot(Point(Errors(problem, theta), u).log_residuals, problem.shift_slopes, 2)
         yield theta - gaps / counts * parameters.of_kind("q"), u
 
 

@@ -1,8 +1,8 @@
-"""Rows whose residual is more than an observation less a row's value, and their derivatives.
+"""Non-linear terms: rows whose residual is not simply the observation plus y.
 
-A term gives r = (observed − predicted) / k, and adds c = ln k to g. Derivatives are in y, which is
-minus the rows' values, as a plain residual is. Those of the third order, and in the parameters,
-come by a complex step.
+A term gives r = (observed − predicted) / k, where k is a factor on the row's SD, and adds c = ln k
+to g. Jets give the first and second derivatives of r and c in y. Their third derivatives, and those
+in the parameters, come by a complex step. docs/state-space.md has the symbols and the equations.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,15 +17,29 @@ from spa_core.fits.state_space.parameters import padded
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.jet import Jet
 
-STEP = 1e-30
+COMPLEX_STEP = 1e-30
 
 
 @dataclass(frozen=True)
 class Term:
-    """Each of `rows` reads its own `inputs`, which no other of them reads.
+    """An equation that replaces the residuals of some rows.
 
-    `parameters` are places in θ, by row or by year and row. In its `missing` cells c shapes û and
-    H, but is no part of the objective: SAM has a state for each of those.
+    Attributes
+    ----------
+    rows
+        The rows whose residuals it gives.
+    inputs
+        For each of those, the rows whose values it reads. No two of them may read the same row.
+    parameters
+        The place in θ of each parameter that the equations name, by row or by (year, row).
+    predicted
+        The prediction, from the values of the inputs and the parameters.
+    log_factor
+        c, from the same and the prediction. None means that c is 0.
+    missing
+        By (year, row), the missing observations whose c still counts in g. SAM treats each as one
+        more state, so an SD that depends on the prediction affects the mode û and the Hessian H
+        there. Integrating that state out cancels c, so the objective subtracts it again.
     """
 
     rows: Sequence[int]
@@ -37,141 +51,168 @@ class Term:
 
 
 class Data(NamedTuple):
-    """By year and row."""
+    """The log observations, whether each is present, and their shifts. All are (year, row)."""
 
     observed: Array
     seen: Mask
     shift: Array
 
 
-class Applied:
-    """A term at some y and θ. Arrays are by year, its row, and that row's inputs."""
+class Multipliers(NamedTuple):
+    """What is held fixed while r, c and their derivatives are varied in equations 5 and 6."""
+
+    weighted_residuals: Array  # λ: (year, row)
+    y_covariance: Array  # V: (year, row, row)
+    of_r: Array  # (year, row): W m in equation 5, and λ + κ in equation 6
+    of_r_slope: Array  # W R V: (year, row, row)
+
+
+class EvaluatedTerm:
+    """One term at some y and θ. `r` and `c` are jets by (year, row of the term), in its inputs."""
 
     def __init__(self, term: Term, data: Data, y: Array, theta: Array) -> None:
         self.term, self.rows, self.inputs = term, np.array(term.rows), np.array(term.inputs)
         self.observed, self.seen = data.observed[:, self.rows], data.seen[:, self.rows]
-        self.counted = self.seen | term.missing
-        self.y = y[:, self.inputs] * self.counted[..., None]
+        self.counted = self.seen | term.missing  # the cells whose c counts in g
+        self.y = y[:, self.inputs] * self.counted[..., None]  # (year, row of the term, input)
         self.theta = {name: padded(theta)[place] for name, place in term.parameters.items()}
         self.theta["shift"] = data.shift[:, self.rows]
-        self.r, self.c = self._at(self.y, self.theta)
-        self.pairs = (slice(None), self.inputs[:, :, None], self.inputs[:, None, :])
+        self.r, self.c = self._r_and_c(self.y, self.theta)
+        # Picks (year, row of the term, input, input) out of an array by (year, row, row).
+        self.input_pairs = (slice(None), self.inputs[:, :, None], self.inputs[:, None, :])
 
-    def _at(self, y: Array, theta: Theta) -> tuple[Jet, Jet]:
-        x = [own * -1.0 for own in Jet.variables(y)]
-        predicted, log_factor = self.term.predicted(x, theta), self.term.log_factor
-        gap = (predicted * -1.0 + self.observed) * self.seen
+    def _r_and_c(self, y: Array, theta: Theta) -> tuple[Jet, Jet]:
+        values = [variable * -1.0 for variable in Jet.variables(y)]  # a row's value is −y
+        predicted, log_factor = self.term.predicted(values, theta), self.term.log_factor
+        residual = (predicted * -1.0 + self.observed) * self.seen
         if log_factor is None:
-            return gap, gap * 0.0
-        c = log_factor(x, theta, predicted) * self.counted
-        return gap * (c * -1.0).exp(), c
+            return residual, residual * 0.0
+        c = log_factor(values, theta, predicted) * self.counted
+        return residual * (c * -1.0).exp(), c
 
     @cached_property
-    def changes(self) -> tuple[Jet, Jet]:
-        """Of r and c. A first axis runs over the inputs, and then the names in `theta`."""
-        count = self.inputs.shape[1]
-        steps = 1j * STEP * np.eye(count + len(self.theta))[:, None, None]
+    def derivatives(self) -> tuple[Jet, Jet]:
+        """The jets of r and c, differentiated once more along a new first axis.
+
+        That axis runs over the directions: each input, each parameter, and last the shift.
+        """
+        inputs = self.inputs.shape[1]
+        steps = 1j * COMPLEX_STEP * np.eye(inputs + len(self.theta))[:, None, None]
         theta = {
-            name: own + steps[..., i] for i, (name, own) in enumerate(self.theta.items(), count)
+            name: value + steps[..., direction]
+            for direction, (name, value) in enumerate(self.theta.items(), inputs)
         }
-        r, c = (
-            Jet(jet.value.imag / STEP, jet.slope.imag / STEP, jet.bend.imag / STEP)
-            for jet in self._at(self.y + steps[..., :count], theta)
-        )
-        return r, c
+        r, c = self._r_and_c(self.y + steps[..., :inputs], theta)
+        return _complex_step_derivative(r), _complex_step_derivative(c)
 
-    def places(self) -> Iterator[tuple[int, np.ndarray]]:
-        """Each parameter's place on that axis, and in θ by year and row. The shift comes last."""
-        for i, place in enumerate(self.term.parameters.values(), self.inputs.shape[1]):
-            yield i, np.broadcast_to(place, self.seen.shape)
+    def parameter_places(self) -> Iterator[tuple[int, np.ndarray]]:
+        """Each parameter's direction in `derivatives`, and its place in θ by (year, row)."""
+        for direction, place in enumerate(self.term.parameters.values(), self.inputs.shape[1]):
+            yield direction, np.broadcast_to(place, self.seen.shape)
 
-    def change_in(self, weights: "Weights", of_c: Array, drift: Array) -> Array:
-        """In each direction, of a sum that is linear in r, c and their derivatives."""
-        (r, c), rows = self.changes, self.rows
-        pull = weights.pull[:, rows]
-        bend = (pull[..., None, None] * r.bend + c.bend) * weights.spread[self.pairs]
-        slope = (pull[..., None] * r.slope + c.slope) * drift[:, self.inputs]
-        slope += r.slope * weights.of_slope[:, rows[:, None], self.inputs]
-        values = weights.of_value[:, rows] * r.value + of_c * c.value
-        return values + slope.sum(-1) + bend.sum((-1, -2)) / 2
+    def chain_rule(self, multipliers: Multipliers, of_c: Array, displacement: Array) -> Array:
+        """The slope of the sum below, as (direction, year, row of the term).
+
+        of_r r + of_c c + of_r_slope · ∇r + d · (λ ∇r + ∇c) + ½ tr V (λ ∇²r + ∇²c)
+        """
+        (r, c), rows = self.derivatives, self.rows
+        weighted_residuals = multipliers.weighted_residuals[:, rows]
+        by_value = multipliers.of_r[:, rows] * r.value + of_c * c.value
+        gradient = weighted_residuals[..., None] * r.gradient + c.gradient
+        by_gradient = gradient * displacement[:, self.inputs]
+        by_gradient += r.gradient * multipliers.of_r_slope[:, rows[:, None], self.inputs]
+        hessian = weighted_residuals[..., None, None] * r.hessian + c.hessian
+        by_hessian = hessian * multipliers.y_covariance[self.input_pairs]
+        return by_value + by_gradient.sum(-1) + by_hessian.sum((-1, -2)) / 2
 
 
-class Weights(NamedTuple):
-    """λ, the covariance of y, and what multiplies r and its slope."""
-
-    pull: Array
-    spread: Array
-    of_value: Array
-    of_slope: Array
+def _complex_step_derivative(jet: Jet) -> Jet:
+    return Jet(*(part.imag / COMPLEX_STEP for part in (jet.value, jet.gradient, jet.hessian)))
 
 
 class Terms:
-    """All of them together, as the step from y to r. Arrays are by year and row."""
+    """The step from y to `r` and `c` for every row, plain or not. All three are (year, row)."""
 
     def __init__(self, terms: Sequence[Term], data: Data, y: Array, theta: Array) -> None:
-        self.each = [Applied(term, data, y, theta) for term in terms]
+        self.evaluated = [EvaluatedTerm(term, data, y, theta) for term in terms]
         self.r, self.c = (data.observed + data.shift + y) * data.seen, np.zeros(y.shape)
-        self.plain = data.seen.copy()
-        for own in self.each:
-            self.r[:, own.rows], self.c[:, own.rows] = own.r.value, own.c.value
-            self.plain[:, own.rows] = False
+        self.plain = data.seen.copy()  # the observed cells that no term replaces
+        for term in self.evaluated:
+            self.r[:, term.rows], self.c[:, term.rows] = term.r.value, term.c.value
+            self.plain[:, term.rows] = False
 
     @cached_property
     def slope(self) -> Array:
+        """R = ∂r/∂y, as (year, row of r, row of y)."""
         slope = self.plain[..., None] * np.eye(self.plain.shape[1])
-        for own in self.each:
-            slope[:, own.rows[:, None], own.inputs] = own.r.slope
+        for term in self.evaluated:
+            slope[:, term.rows[:, None], term.inputs] = term.r.gradient
         return slope
 
-    def pull(self, pull: Array) -> Array:
-        """g's slope in y, from its slope in r."""
-        total = pull * self.plain
-        for own in self.each:
-            total[:, own.inputs] += pull[:, own.rows, None] * own.r.slope + own.c.slope
-        return total
+    def gradient_in_y(self, weighted_residuals: Array) -> Array:
+        """γ = R′ λ + Σ ∇c, as (year, row)."""
+        gradient = weighted_residuals * self.plain
+        for term in self.evaluated:
+            through_r = weighted_residuals[:, term.rows, None] * term.r.gradient
+            gradient[:, term.inputs] += through_r + term.c.gradient
+        return gradient
 
-    def bend(self, pull: Array) -> Array:
-        """What g's Hessian in y has beyond Gauss-Newton's."""
-        total = np.zeros(self.slope.shape)
-        for own in self.each:
-            total[own.pairs] += pull[:, own.rows, None, None] * own.r.bend + own.c.bend
-        return total
+    def second_order_hessian(self, weighted_residuals: Array) -> Array:
+        """Σ (λ ∇²r + ∇²c), which is what G has beyond R′ W R, as (year, row, row)."""
+        hessian = np.zeros(self.slope.shape)
+        for term in self.evaluated:
+            through_r = weighted_residuals[:, term.rows, None, None] * term.r.hessian
+            hessian[term.input_pairs] += through_r + term.c.hessian
+        return hessian
 
-    def mean_bend(self, spread: Array) -> Array:
-        """How far r's mean lies from r, when y has this covariance."""
-        total = np.zeros(self.r.shape)
-        for own in self.each:
-            total[:, own.rows] = (own.r.bend * spread[own.pairs]).sum((-1, -2)) / 2
-        return total
+    def residual_bias(self, y_covariance: Array) -> Array:
+        """m = ½ tr(V ∇²r), as (year, row): how far the variance of y moves the mean of r."""
+        bias = np.zeros(self.r.shape)
+        for term in self.evaluated:
+            bias[:, term.rows] = (term.r.hessian * y_covariance[term.input_pairs]).sum((-1, -2)) / 2
+        return bias
 
-    def force(self, weights: Weights) -> Array:
-        """The slope in y of what the objective has beyond g, as far as the terms shape it."""
-        total = np.zeros(self.r.shape)
-        for own in self.each:
-            change = own.change_in(weights, np.where(own.counted & ~own.seen, -1.0, 0), total * 0)
-            total[:, own.inputs] += np.moveaxis(change[: own.inputs.shape[1]], 0, -1)
-        return total
+    def correction_slope_in_y(self, multipliers: Multipliers) -> Array:
+        """The slope in y of ½ tr(G V) − c₀ with V held (equation 5), as (year, row)."""
+        slope, no_displacement = np.zeros(self.r.shape), np.zeros(self.r.shape)
+        for term in self.evaluated:
+            of_c = np.where(term.counted & ~term.seen, -1.0, 0)
+            by_direction = term.chain_rule(multipliers, of_c, no_displacement)
+            slope[:, term.inputs] += np.moveaxis(by_direction[: term.inputs.shape[1]], 0, -1)
+        return slope
 
-    def gradient(self, weights: Weights, drift: Array, count: int) -> tuple[Array, Array]:
-        """In the parameters that the terms read, and in each cell's shift."""
-        gradient, by_shift = np.zeros(count + 1), weights.of_value * self.plain
-        for own in self.each:
-            change = own.change_in(weights, own.seen.astype(float), drift)
-            by_shift[:, own.rows] = change[-1]
-            for i, place in own.places():
-                np.add.at(gradient, place, change[i])
-        return gradient[:count], by_shift
+    def gradient(
+        self, multipliers: Multipliers, displacement: Array, parameter_count: int
+    ) -> tuple[Array, Array]:
+        """Equation 6 through the terms' parameters, (parameter,), and each shift, (year, row)."""
+        gradient = np.zeros(parameter_count + 1)  # the spare last place collects those of NONE
+        by_shift = multipliers.of_r * self.plain
+        for term in self.evaluated:
+            by_direction = term.chain_rule(multipliers, term.seen.astype(float), displacement)
+            by_shift[:, term.rows] = by_direction[-1]
+            for direction, place in term.parameter_places():
+                np.add.at(gradient, place, by_direction[direction])
+        return gradient[:parameter_count], by_shift
 
-    def response(self, pull: Array, shift: Array) -> tuple[Array, Array]:
-        """The slopes in θ of r, and of g's slope in y with λ held. `shift` is the shift's."""
-        of_r, of_pull = shift * self.plain[..., None], np.zeros(shift.shape)
-        for own in self.each:
-            r, c = own.changes
-            pulled = pull[:, own.rows, None] * r.slope + c.slope
-            moves = [
-                (i, place[..., None] == np.arange(shift.shape[-1])) for i, place in own.places()
+    def parameter_slopes(
+        self, weighted_residuals: Array, shift_slopes: Array
+    ) -> tuple[Array, Array]:
+        """∂r/∂θ, and ∂γ/∂θ with λ held. Like `shift_slopes`, both are (year, row, parameter)."""
+        r_slopes = shift_slopes * self.plain[..., None]
+        gradient_slopes = np.zeros(shift_slopes.shape)
+        all_places = np.arange(shift_slopes.shape[-1])
+        for term in self.evaluated:
+            r, c = term.derivatives
+            of_gradient = weighted_residuals[:, term.rows, None] * r.gradient + c.gradient
+            # Each direction, with its slope in θ by (year, row of the term, parameter).
+            directions = [
+                (direction, place[..., None] == all_places)
+                for direction, place in term.parameter_places()
             ]
-            for i, move in (*moves, (-1, shift[:, own.rows])):
-                of_r[:, own.rows] += r.value[i][..., None] * move
-                of_pull[:, own.inputs] += pulled[i][..., None] * move[:, :, None]
-        return of_r, of_pull
+            directions.append((-1, shift_slopes[:, term.rows]))
+            for direction, in_theta in directions:
+                r_slopes[:, term.rows] += r.value[direction][..., None] * in_theta
+                gradient_slopes[:, term.inputs] += (
+                    of_gradient[direction][..., None] * in_theta[:, :, None]
+                )
+        return r_slopes, gradient_slopes
