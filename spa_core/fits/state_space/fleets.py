@@ -9,7 +9,7 @@ import numpy as np
 from spa_core.data.index import Index
 from spa_core.errors import InputError
 from spa_core.fits.state_space import equations
-from spa_core.fits.state_space.frame import LEAST_PART, Fleet, Frame, Row, Sum
+from spa_core.fits.state_space.builder import LEAST_PART, Fleet, ModelBuilder, Row, Sum
 from spa_core.fits.state_space.options import Groups, SurveyOptions
 from spa_core.fits.state_space.parameters import NONE, ParameterName, Use
 from spa_core.fits.state_space.terms import Term
@@ -36,7 +36,7 @@ class _Source:
     `logs` and `weights` are by year and row, and blank outside its own years.
     """
 
-    frame: Frame
+    builder: ModelBuilder
     index: str | None
     options: SurveyOptions
     columns: Sequence[int]
@@ -46,21 +46,21 @@ class _Source:
 
     def take(self, name: ParameterName, row: int, usual: Sequence[int] | int) -> int:
         """Groups that are given may be shared between fleets. The usual ones never are."""
-        frame, column = self.frame, self.columns[row]
+        builder, column = self.builder, self.columns[row]
         given: Groups = getattr(self.options, GROUP_KEYS[name])
         key = f"{'catch_' if self.index is None else 'surveys.'}{GROUP_KEYS[name]}"
-        every = [usual] * len(frame.ages) if isinstance(usual, int) else usual
+        every = [usual] * len(builder.ages) if isinstance(usual, int) else usual
         # The last age has no gap to a next.
-        group = frame.groups(key, given, every, spare=name == "correlation")[column]
+        group = builder.groups(key, given, every, spare=name == "correlation")[column]
         if group < 0 and name in ("sd", "correlation") and self.index is not None:
             raise InputError(
-                f"fit.{key} of '{self.index}' has no group for age {frame.ages[column]}."
+                f"fit.{key} of '{self.index}' has no group for age {builder.ages[column]}."
             )
         if group < 0 and name not in ("sd", "correlation"):
             return NONE
-        shared = frame.options.groups_shared and given is not None
+        shared = builder.options.groups_shared and given is not None
         owner = "all fleets" if shared else ("fleet", self.index)
-        return frame.parameters.take(Use(name, self.index, self.ages[row]), owner, group)
+        return builder.parameters.take(Use(name, self.index, self.ages[row]), owner, group)
 
     @property
     def weighted(self) -> np.ndarray:
@@ -74,8 +74,8 @@ class _Source:
 
     def close(self, first: int, by_year: bool = False) -> Term | None:
         """After its rows: their correlation, and the term for any further options."""
-        frame, options, count = self.frame, self.options, len(self.ages)
-        take, rows = frame.parameters.take, range(first, first + count)
+        builder, options, count = self.builder, self.options, len(self.ages)
+        take, rows = builder.parameters.take, range(first, first + count)
         by_distance = options.correlation_groups or (by_year and count > FEW_AGES)
         pairs = count * (count - 1) // 2 if options.unstructured else 0
         fleet = Fleet(
@@ -92,18 +92,18 @@ class _Source:
             ),
             powers=tuple(self.take("power", i, NONE) for i in range(count)),
         )
-        frame.fleets.append(fleet)
+        builder.fleets.append(fleet)
         links, extra = np.array([self.take("link", i, NONE) for i in range(count)]), self._extra()
         absolute = self.weighted & bool(options.absolute_weights)
         if options.absolute_weights and (plain := np.isfinite(self.logs) & ~self.weighted).any():
-            frame.notes.append(
+            builder.notes.append(
                 f"Of {fleet.name}, {count_text(int(plain.sum()), 'value')} with a weight of "
                 "exactly 1 count as having none, and take an estimated variance."
             )
         linked = (links != NONE) & (extra == NONE) & ~self.weighted & ~np.isnan(self.weights)
         if self.index is None:
-            linked &= frame.open[:, None]
-        sds = np.array([frame.rows[row].sd for row in rows])
+            linked &= builder.open[:, None]
+        sds = np.array([builder.rows[row].sd for row in rows])
         varies = linked.any() or (extra != NONE).any() or (absolute & (sds != NONE)).any()
         if not (varies or max(fleet.powers) != NONE or options.measures == "fishable_biomass"):
             return None
@@ -117,112 +117,119 @@ class _Source:
         )
 
     def _extra(self) -> np.ndarray:
-        frame, places = self.frame, np.full(self.logs.shape, NONE)
-        for own in frame.options.extra_sds:
-            if frame.options.name_of(own.index, frame.model.stock) != self.index:
+        builder, places = self.builder, np.full(self.logs.shape, NONE)
+        for own in builder.options.extra_sds:
+            if builder.options.name_of(own.index, builder.model.stock) != self.index:
                 continue
             at_age = [age is None or own.ages is None or age in own.ages for age in self.ages]
-            cells = np.isin(frame.years, own.years)[:, None] & at_age & ~self.weighted
+            cells = np.isin(builder.years, own.years)[:, None] & at_age & ~self.weighted
             if (cells & np.isfinite(self.logs)).any():
-                places[cells] = frame.parameters.take(Use("extra_sd", number=own.group), own.group)
+                places[cells] = builder.parameters.take(
+                    Use("extra_sd", number=own.group), own.group
+                )
             else:
-                frame.notes.append(
+                builder.notes.append(
                     f"An extra SD of group {own.group} is not used: it covers no value that is "
                     "fitted and has no weight."
                 )
         return places
 
 
-def add_catch(frame: Frame, anchored: bool) -> None:
+def add_catch(builder: ModelBuilder, anchored: bool) -> None:
     """If `anchored`, a catch that the first year lacks counts as a rough, small one."""
-    stock, fished = frame.model.stock, np.flatnonzero(frame.f_state >= 0).tolist()
+    stock, fished = builder.model.stock, np.flatnonzero(builder.f_state >= 0).tolist()
     given = stock.catch_fit_weight
     weights = np.ones(stock.catch.shape) if given is None else np.nan_to_num(given, nan=1.0)
-    logs, weights = np.log(frame.catch[:, fished]), frame.in_all_years(weights)[:, fished]
-    ages = tuple(frame.ages[a] for a in fished)
-    source = _Source(frame, None, frame.options.of_the_catch, fished, ages, logs, weights)
-    first = len(frame.rows)
+    logs, weights = np.log(builder.catch[:, fished]), builder.in_all_years(weights)[:, fished]
+    ages = tuple(builder.ages[a] for a in fished)
+    source = _Source(builder, None, builder.options.of_the_catch, fished, ages, logs, weights)
+    first = len(builder.rows)
     for i, a in enumerate(fished):
         observed, weight = logs[:, i], weights[:, i].copy()
         if anchored and np.isnan(observed[0]) and (known := observed[~np.isnan(observed)]).size:
             observed[0] = known[0] if np.isnan(stock.catch[0, a]) else known.min()
             weight[0] = ANCHOR_WEIGHT
-        frame.add(Row(Sum(slice(a, a + 1)), observed, source.sd(i), weight=weight))
+        builder.add(Row(Sum(slice(a, a + 1)), observed, source.sd(i), weight=weight))
     if term := source.close(first):
-        frame.terms.append(term)
+        builder.terms.append(term)
 
 
-def add_index(frame: Frame, index: Index, options: SurveyOptions) -> None:
+def add_index(builder: ModelBuilder, index: Index, options: SurveyOptions) -> None:
     if options.measures and index.by_age:
-        frame.notes.append(f"fit.surveys.measures is not used for '{index.name}', which has ages.")
+        builder.notes.append(
+            f"fit.surveys.measures is not used for '{index.name}', which has ages."
+        )
         options = replace(options, measures=None)
-    whole = part_of(frame, index, options)
-    columns = [a for a, age in enumerate(frame.ages) if age in index.ages]
+    whole = part_of(builder, index, options)
+    columns = [a for a, age in enumerate(builder.ages) if age in index.ages]
     given = np.ones_like(index.values) if index.weights is None else np.nan_to_num(index.weights)
     values, weights = (
-        relabel(t.reshape(len(t), -1), index.years, frame.years)
+        relabel(t.reshape(len(t), -1), index.years, builder.years)
         for t in (positive(index.values), given)
     )
     if not columns or not (values > 0).any():
-        frame.notes.append(
+        builder.notes.append(
             f"Index '{index.name}' has no values within the years and ages of the run."
         )
         return
     spans = _counted_columns(index, options, columns)
-    if frame.model.treatment == "dropped" and spans[-1].stop is None:
-        frame.notes.append(
+    if builder.model.treatment == "dropped" and spans[-1].stop is None:
+        builder.notes.append(
             f"The plus group of '{index.name}' is fitted without the oldest fish, which the run "
             "drops. Its q must make up for them."
         )
-    ages = tuple(frame.ages[span.start] if index.by_age else None for span in spans)
+    ages = tuple(builder.ages[span.start] if index.by_age else None for span in spans)
     own = [0 if age is None else age - index.ages[0] for age in ages]
     known = np.column_stack([np.max(np.asarray(whole.part)[:, s], -1) > LEAST_PART for s in spans])
     logs = np.log(np.where(known, values[:, own], np.nan))
     weights = np.where(known, weights[:, own], np.nan)
-    source = _Source(frame, index.name, options, [s.start for s in spans], ages, logs, weights)
+    source = _Source(builder, index.name, options, [s.start for s in spans], ages, logs, weights)
     if options.measures in ("catch", "landings"):
         return _add_total_catch(source, whole._replace(columns=spans[0]))
     # Usually an index has one SD, and its last two ages share a q.
-    usual_q = np.minimum(np.arange(len(frame.ages)), spans[-1].start - 1).clip(0).tolist()
-    first = len(frame.rows)
+    usual_q = np.minimum(np.arange(len(builder.ages)), spans[-1].start - 1).clip(0).tolist()
+    first = len(builder.rows)
     for i, span in enumerate(spans):
         q = source.take("q", i, usual_q) if (values[:, own[i]] > 0).any() else NONE
-        frame.add(Row(whole._replace(columns=span), logs[:, i], source.sd(i), q, weights[:, i]))
-    by_year = index.name in (frame.options.year_effects or ()) and not options.unstructured
+        builder.add(Row(whole._replace(columns=span), logs[:, i], source.sd(i), q, weights[:, i]))
+    by_year = index.name in (builder.options.year_effects or ()) and not options.unstructured
     term = source.close(first, by_year and len(spans) > 1)
     if options.measures:
         term = _of_the_fishery(source, first, term, whole._replace(columns=spans[0]))
     if term:
-        frame.terms.append(term)
+        builder.terms.append(term)
 
 
 def _of_the_fishery(source: _Source, row: int, term: Term | None, own: Sum) -> Term | None:
     """The term of a yearly index that follows the catch, or the fish that it selects."""
-    frame = source.frame
+    builder = source.builder
     if source.options.measures == "catch_index":
-        return from_the_catch(frame, row, term, catch_weights(frame, own))
+        return from_the_catch(builder, row, term, catch_weights(builder, own))
     if term is None or source.options.measures != "fishable_biomass":
         return term
-    states = [frame.add(Row({k: 1.0})) for k in range(frame.of_f.start, frame.of_f.stop)]
-    sharing = np.bincount(frame.f_state[frame.f_state >= 0]).astype(float)
+    states = [builder.add(Row({k: 1.0})) for k in range(builder.of_f.start, builder.of_f.stop)]
+    sharing = np.bincount(builder.f_state[builder.f_state >= 0]).astype(float)
     equation = partial(equations.fishable_biomass, sharing)
     return replace(term, inputs=[[row, *states]], predicted=equation)
 
 
 def _add_total_catch(source: _Source, own: Sum) -> None:
     """It has no q, and its variance follows from that of the catch at age."""
-    frame, weights = source.frame, catch_weights(source.frame, own)
-    row = frame.add(Row({}, source.logs[:, 0]))
-    frame.fleets.append(Fleet(str(source.index), slice(row, row + 1), (None,), powers=(NONE,)))
+    builder, weights = source.builder, catch_weights(source.builder, own)
+    row = builder.add(Row({}, source.logs[:, 0]))
+    builder.fleets.append(Fleet(str(source.index), slice(row, row + 1), (None,), powers=(NONE,)))
     sds = {
-        f"sd {i}": np.array([each.sd]) for i, each in enumerate(frame.rows[frame.fleets[0].rows])
+        f"sd {i}": np.array([each.sd])
+        for i, each in enumerate(builder.rows[builder.fleets[0].rows])
     }
     spread = partial(equations.sd_of_catch_in_weight, weights)
-    frame.terms.append(
-        replace(from_the_catch(frame, row, None, weights), parameters=sds, log_factor=spread)
+    builder.terms.append(
+        replace(from_the_catch(builder, row, None, weights), parameters=sds, log_factor=spread)
     )
     if source.weighted.any():
-        frame.notes.append(f"The weights of '{source.index}' are not used, as it is a total catch.")
+        builder.notes.append(
+            f"The weights of '{source.index}' are not used, as it is a total catch."
+        )
 
 
 def _counted_columns(index: Index, options: SurveyOptions, columns: list[int]) -> list[slice]:

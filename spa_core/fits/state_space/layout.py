@@ -13,9 +13,9 @@ import numpy as np
 
 from spa_core.data.index import Index
 from spa_core.errors import InputError
+from spa_core.fits.state_space.builder import NO_PART, Fleet, ModelBuilder, Sum
 from spa_core.fits.state_space.equations import hockey_stick
 from spa_core.fits.state_space.fleets import add_catch, add_index
-from spa_core.fits.state_space.frame import NO_PART, Fleet, Frame, Sum
 from spa_core.fits.state_space.options import FixedParameter, StateSpaceOptions
 from spa_core.fits.state_space.parameters import KINDS, NAMES, NONE, Use, padded
 from spa_core.fits.state_space.process import add_process, add_recruitment
@@ -26,7 +26,7 @@ from spa_core.wording import ranges_text
 MOST_AGES, MOST_SERIES = 30, 120
 
 
-class Layout(Frame):
+class Layout(ModelBuilder):
     """Arrays are by (year, row) or (year, row, age). `factors` are of the `linear` rows."""
 
     def __init__(

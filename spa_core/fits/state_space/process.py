@@ -4,7 +4,7 @@ import numpy as np
 
 from spa_core.errors import InputError
 from spa_core.fits.state_space import equations
-from spa_core.fits.state_space.frame import LEAST_PART, Frame, Link, Row, Sum
+from spa_core.fits.state_space.builder import LEAST_PART, Link, ModelBuilder, Row, Sum
 from spa_core.fits.state_space.options import RECRUITMENT_TITLES
 from spa_core.fits.state_space.parameters import Use
 from spa_core.fits.state_space.terms import Term
@@ -19,95 +19,97 @@ CURVES = {
 }
 
 
-def add_process(frame: Frame) -> None:
+def add_process(builder: ModelBuilder) -> None:
     """A row for each state, in their order. It observes 0, to which the next state is added."""
-    _add_survival(frame)
-    _add_f(frame)
+    _add_survival(builder)
+    _add_f(builder)
 
 
-def _until_the_last_year(frame: Frame) -> Array:
-    return np.append(np.zeros(len(frame.years) - 1), np.nan)
+def _until_the_last_year(builder: ModelBuilder) -> Array:
+    return np.append(np.zeros(len(builder.years) - 1), np.nan)
 
 
-def _add_survival(frame: Frame) -> None:
-    take, count, zero = frame.parameters.take, len(frame.ages), _until_the_last_year(frame)
+def _add_survival(builder: ModelBuilder) -> None:
+    take, count, zero = builder.parameters.take, len(builder.ages), _until_the_last_year(builder)
     usual = [0] + [1] * (count - 1)
-    groups = frame.groups("n_variance_groups", frame.options.n_variance_groups, usual)
+    groups = builder.groups("n_variance_groups", builder.options.n_variance_groups, usual)
     sd = take(Use("recruitment_sd"), "n", groups[0])
-    frame.add(Row({0: 1.0}, zero, sd) if frame.options.recruits_walk else Row({}, sd=sd))
+    builder.add(Row({0: 1.0}, zero, sd) if builder.options.recruits_walk else Row({}, sd=sd))
     for a in range(1, count):
-        sd = take(Use("survival_sd", age=frame.ages[a]), "n", groups[a])
-        is_plus = a == count - 1 and frame.model.has_plus_group
-        frame.add(Row(Sum(slice(a - 1, a + 1 if is_plus else a), -frame.m, 1.0), zero, sd))
+        sd = take(Use("survival_sd", age=builder.ages[a]), "n", groups[a])
+        is_plus = a == count - 1 and builder.model.has_plus_group
+        builder.add(Row(Sum(slice(a - 1, a + 1 if is_plus else a), -builder.m, 1.0), zero, sd))
 
 
-def _add_f(frame: Frame) -> None:
-    take, zero = frame.parameters.take, _until_the_last_year(frame)
-    usual = [0] * len(frame.ages)
-    groups = frame.groups("f_variance_groups", frame.options.f_variance_groups, usual)
-    trend = {frame.of_f.stop: 1.0} if frame.options.f_trend else {}
-    for group, state in enumerate(range(frame.of_f.start, frame.of_f.stop)):
-        own = np.flatnonzero(frame.f_state == group)
+def _add_f(builder: ModelBuilder) -> None:
+    take, zero = builder.parameters.take, _until_the_last_year(builder)
+    usual = [0] * len(builder.ages)
+    groups = builder.groups("f_variance_groups", builder.options.f_variance_groups, usual)
+    trend = {builder.of_f.stop: 1.0} if builder.options.f_trend else {}
+    for group, state in enumerate(range(builder.of_f.start, builder.of_f.stop)):
+        own = np.flatnonzero(builder.f_state == group)
         for a in own:  # all have the youngest's SD, and each is named in it
-            sd = take(Use("f_sd", age=frame.ages[a]), "f", groups[own[0]])
-        frame.add(Row({state: 1.0} | trend, zero, sd))
+            sd = take(Use("f_sd", age=builder.ages[a]), "f", groups[own[0]])
+        builder.add(Row({state: 1.0} | trend, zero, sd))
     if trend:
-        frame.add(Row(trend, zero, sd))  # the oldest F's SD, as the data seldom tell the two apart
+        builder.add(
+            Row(trend, zero, sd)
+        )  # the oldest F's SD, as the data seldom tell the two apart
 
 
-def add_recruitment(frame: Frame) -> None:
+def add_recruitment(builder: ModelBuilder) -> None:
     """For anything but a random walk, which is the first row of the process."""
-    if frame.options.recruitment == "constant":
-        _add_periods(frame)
-    elif frame.options.recruitment in CURVES:
-        _add_curve(frame, frame.options.recruitment)
+    if builder.options.recruitment == "constant":
+        _add_periods(builder)
+    elif builder.options.recruitment in CURVES:
+        _add_curve(builder, builder.options.recruitment)
 
 
-def _add_periods(frame: Frame) -> None:
+def _add_periods(builder: ModelBuilder) -> None:
     """A break year ends its period. The first year's recruits have no density, as ever."""
-    years = np.array(frame.years[1:])
-    period = np.searchsorted(sorted(set(frame.options.recruitment_breaks)), years)
-    means = np.zeros((len(frame.years), 1), int)
+    years = np.array(builder.years[1:])
+    period = np.searchsorted(sorted(set(builder.options.recruitment_breaks)), years)
+    means = np.zeros((len(builder.years), 1), int)
     for number in np.unique(period).tolist():
         own = years[period == number].tolist()
         title = f"Median recruitment in {span_text((own[0], own[-1]))}"
         use = Use("recruitment", number=number + 1, detail=title)
-        means[1:][period == number] = frame.parameters.take(use, number)
-    row = frame.add(Row({0: -1.0}, np.append(np.nan, np.zeros(len(years))), frame.rows[0].sd))
-    frame.terms.append(Term([row], [[row]], {"mean": means}, equations.constant_recruitment))
-    frame.recruit_rows = [(row, 0)]
+        means[1:][period == number] = builder.parameters.take(use, number)
+    row = builder.add(Row({0: -1.0}, np.append(np.nan, np.zeros(len(years))), builder.rows[0].sd))
+    builder.terms.append(Term([row], [[row]], {"mean": means}, equations.constant_recruitment))
+    builder.recruit_rows = [(row, 0)]
 
 
-def _add_curve(frame: Frame, name: str) -> None:
+def _add_curve(builder: ModelBuilder, name: str) -> None:
     """Year classes from before the run take its first SSB, as in SAM."""
     equation, letters = CURVES[name]
-    title, lag, count = RECRUITMENT_TITLES[name], frame.ages[0], len(frame.years)
-    spawners = frame.add(Row(_spawners(frame, title, count - lag)))
+    title, lag, count = RECRUITMENT_TITLES[name], builder.ages[0], len(builder.years)
+    spawners = builder.add(Row(_spawners(builder, title, count - lag)))
     parameters = {}
     for i, letter in enumerate(letters, 1):
         use = Use("recruitment", number=i, detail=f"{title} curve: {letter}")
-        parameters[f"r{i}"] = np.array([frame.parameters.take(use, i)])
-    frame.recruit_rows = []
+        parameters[f"r{i}"] = np.array([builder.parameters.take(use, i)])
+    builder.recruit_rows = []
     for lead in range(min(lag, 1), min(lag, count - 1) + 1):
         later = np.arange(count) + lead
         counts = (later > 0) & (later < count) & ((lead == lag) | (later == lead))
-        row = frame.add(
-            Row({} if lead else {0: -1.0}, np.where(counts, 0, np.nan), frame.rows[0].sd)
+        row = builder.add(
+            Row({} if lead else {0: -1.0}, np.where(counts, 0, np.nan), builder.rows[0].sd)
         )
         if lead:
-            frame.links.append(Link(slice(row, row + 1), slice(1), lead))
-        frame.terms.append(Term([row], [[row, spawners]], parameters, equation))
-        frame.recruit_rows.append((row, lead))
+            builder.links.append(Link(slice(row, row + 1), slice(1), lead))
+        builder.terms.append(Term([row], [[row, spawners]], parameters, equation))
+        builder.recruit_rows.append((row, lead))
 
 
-def _spawners(frame: Frame, title: str, years: int) -> Sum:
-    stock = frame.model.stock
+def _spawners(builder: ModelBuilder, title: str, years: int) -> Sum:
+    stock = builder.model.stock
     if lacking := lacking_for(stock, "spawning_biomass"):
         raise InputError(f"{title} recruitment rests on SSB, and the stock has no {lacking}.")
-    ssb = frame.at_spawning(slice(None), frame.logs(per_fish(stock, "spawning_biomass")))
+    ssb = builder.at_spawning(slice(None), builder.logs(per_fish(stock, "spawning_biomass")))
     if (none := np.max(ssb.part, -1)[: max(years, 1)] < LEAST_PART).any():
         raise InputError(
             f"{title} recruitment rests on SSB, and there is none in "
-            f"{ranges_text(np.compress(none, frame.years))}. Fill in weights and maturity there."
+            f"{ranges_text(np.compress(none, builder.years))}. Fill in weights and maturity there."
         )
     return ssb

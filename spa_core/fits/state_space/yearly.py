@@ -9,7 +9,7 @@ from spa_core.data.discards import known_share, weights_apart
 from spa_core.data.index import Index, IndexUnit
 from spa_core.errors import InputError
 from spa_core.fits.state_space import equations
-from spa_core.fits.state_space.frame import Frame, Sum
+from spa_core.fits.state_space.builder import ModelBuilder, Sum
 from spa_core.fits.state_space.options import MEASURE_TITLES, OF_THE_FISHERY, SurveyOptions
 from spa_core.fits.state_space.terms import Term
 from spa_core.numerics.arrays import Array
@@ -19,23 +19,23 @@ NO_DATE = ((0, 1), (0, 0))  # the timing that is assumed, and what SAM's files p
 ALL_AGES = slice(None)
 
 
-def part_of(frame: Frame, index: Index, options: SurveyOptions) -> Sum:
+def part_of(builder: ModelBuilder, index: Index, options: SurveyOptions) -> Sum:
     """An index is at the middle of its period, unless it is SSB at spawning, as in SAM."""
-    stock, unit = frame.model.stock, _unit(index, options)
+    stock, unit = builder.model.stock, _unit(index, options)
     if lacking := lacking_for(stock, unit):
         raise InputError(f"Index '{index.name}' is a biomass, and the stock has no {lacking}.")
     if options.measures:
         title = MEASURE_TITLES[options.measures]
-        frame.notes.append(f"Index '{index.name}' is compared with {title}.")
+        builder.notes.append(f"Index '{index.name}' is compared with {title}.")
     if options.measures in OF_THE_FISHERY:
-        return _of_the_fishery(frame, options)
-    part = frame.logs(per_fish(stock, unit))
+        return _of_the_fishery(builder, options)
+    part = builder.logs(per_fish(stock, unit))
     if unit == "spawning_biomass" and (options.spawning or index.timing in NO_DATE):
         why = "as fit.surveys.spawning says" if options.spawning else "as it has no date"
-        frame.notes.append(f"Index '{index.name}' is compared with SSB at spawning, {why}.")
-        return frame.at_spawning(ALL_AGES, part)
+        builder.notes.append(f"Index '{index.name}' is compared with SSB at spawning, {why}.")
+        return builder.at_spawning(ALL_AGES, part)
     middle = sum(index.timing) / 2
-    return Sum(ALL_AGES, part - middle * frame.m, middle)
+    return Sum(ALL_AGES, part - middle * builder.m, middle)
 
 
 def _unit(index: Index, options: SurveyOptions) -> IndexUnit:
@@ -46,29 +46,29 @@ def _unit(index: Index, options: SurveyOptions) -> IndexUnit:
     return index.unit
 
 
-def _of_the_fishery(frame: Frame, options: SurveyOptions) -> Sum:
-    stock = frame.model.stock
+def _of_the_fishery(builder: ModelBuilder, options: SurveyOptions) -> Sum:
+    stock = builder.model.stock
     weight = stock.a_year_on("catch_weight")
     if options.measures == "landings" and stock.discard_share is not None:
-        weight = frame.in_all_years((1 - known_share(stock)) * weights_apart(stock)[0])
-    counts = (frame.f_state >= 0) & frame.open[:, None]
-    part = frame.logs(frame.table(weight) * counts)
+        weight = builder.in_all_years((1 - known_share(stock)) * weights_apart(stock)[0])
+    counts = (builder.f_state >= 0) & builder.open[:, None]
+    part = builder.logs(builder.table(weight) * counts)
     if options.measures == "fishable_biomass":
-        return Sum(ALL_AGES, part - frame.m / 2, 0.5, times_f=True)
+        return Sum(ALL_AGES, part - builder.m / 2, 0.5, times_f=True)
     return Sum(ALL_AGES, part)
 
 
-def catch_weights(frame: Frame, own: Sum) -> Array:
+def catch_weights(builder: ModelBuilder, own: Sum) -> Array:
     """By row of the catch, then year. A year with none has 1s, and is not fitted."""
-    weights = np.zeros(frame.m.shape)
+    weights = np.zeros(builder.m.shape)
     weights[:, own.columns] = np.exp(np.asarray(own.part)[:, own.columns])
     weights[weights.max(-1) < 1e-200] = 1
-    return weights[:, frame.f_state >= 0].T[..., None]
+    return weights[:, builder.f_state >= 0].T[..., None]
 
 
-def from_the_catch(frame: Frame, row: int, term: Term | None, weights: Array) -> Term:
+def from_the_catch(builder: ModelBuilder, row: int, term: Term | None, weights: Array) -> Term:
     """`term` has the row's other options, if any."""
-    rows = frame.fleets[0].rows
+    rows = builder.fleets[0].rows
     inputs, equation = [range(rows.start, rows.stop)], partial(equations.catch_in_weight, weights)
     if term is None:
         return Term([row], inputs, {}, equation)

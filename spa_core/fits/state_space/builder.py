@@ -74,7 +74,7 @@ class Fleet:
         return bool(self.gaps or self.factors) or self.year_effect is not None
 
 
-class Frame:
+class ModelBuilder:
     def __init__(self, model: Model, options: StateSpaceOptions, indices: Sequence[Index]) -> None:
         stock, self.ages, self.options = model.stock, model.ages_used, options
         self.model, self.parameters, self.notes = model, Parameters(), list[str]()
