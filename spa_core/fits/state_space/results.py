@@ -6,8 +6,8 @@ import numpy as np
 
 from spa_core.advice.stock_recruit import Curve, OwnRecruitment
 from spa_core.fits.result import Estimate, SeriesFit
+from spa_core.fits.state_space.builder import LEAST_PART, Fleet
 from spa_core.fits.state_space.density import Problem
-from spa_core.fits.state_space.frame import LEAST_PART, Fleet
 from spa_core.fits.state_space.laplace import Mode
 from spa_core.fits.state_space.parameters import padded
 from spa_core.fits.state_space.search import Solution
