@@ -1,7 +1,8 @@
 """The model while it is being built: its years, its states, and the rows added so far.
 
 A year's states are ln N at each age, ln F of each group, and any trend in F. Every year has the
-same rows. A row's value is one of its states' functions, less any later state that it is linked to.
+same rows. A row predicts something from its year's states: an observation, or a later state that
+it is linked to. docs/state-space.md says how the rows make up the likelihood.
 """
 
 from collections.abc import Sequence
@@ -36,7 +37,12 @@ class Sum(NamedTuple):
 
 
 class Row(NamedTuple):
-    """`of` is a Sum, or the factor on each state. One that is never `observed` serves a Term."""
+    """One process equation or observed series, in every year.
+
+    `of` is its prediction: a Sum, or the factor on each state of a linear one. `observed` is the
+    log observation by year, and NaN if missing. A row that is never observed only supplies a value
+    to a Term. `sd` and `q` are places in θ.
+    """
 
     of: Sum | dict[int, float]
     observed: Array | float = np.nan
@@ -46,7 +52,7 @@ class Row(NamedTuple):
 
 
 class Link(NamedTuple):
-    """These `rows` predict these `states`, so many years later."""
+    """These `rows` predict these `states`, `lead` years later."""
 
     rows: slice
     states: slice
@@ -55,7 +61,7 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Fleet:
-    """The catch or an index. `ages` label its `rows`, and the other fields are parameters.
+    """The catch or an index. `ages` label its `rows`, and the later fields are places in θ.
 
     Its errors may be correlated by the `gaps` between ages, by a `year_effect` that is alike for
     all ages, or freely by `factors`.
@@ -75,17 +81,25 @@ class Fleet:
 
 
 class ModelBuilder:
+    """Collects the rows, links, fleets, terms and parameters of one model.
+
+    Its years are those of the catch, and one more if an index has a value then. `of_f` is where the
+    states of ln F lie among a year's `states`.
+    """
+
     def __init__(self, model: Model, options: StateSpaceOptions, indices: Sequence[Index]) -> None:
         stock, self.ages, self.options = model.stock, model.ages_used, options
         self.model, self.parameters, self.notes = model, Parameters(), list[str]()
         later = stock.years[-1] + 1
-        extra = any(later in i.years and (i.values[later - i.years[0]] > 0).any() for i in indices)
-        self.years = (*stock.years, later) if extra else stock.years
+        has_later_survey = any(
+            later in i.years and (i.values[later - i.years[0]] > 0).any() for i in indices
+        )
+        self.years = (*stock.years, later) if has_later_survey else stock.years
         m = model.m()
         later_m = model.later_m(m)
         self.m = self.table(np.vstack([m, m[-1] if later_m is None else later_m]))
         closed = closed_years(stock)
-        # In a closed year F is 0, while its state walks on unseen.
+        # In a closed year F is 0, but its state's random walk carries on through that year.
         self.open = ~np.append(closed, closed[-1])[: len(self.years)]
         self.catch = positive(self.in_all_years(stock.catch))
         self.f_state = self._f_states()
@@ -93,15 +107,18 @@ class ModelBuilder:
         self.states = self.of_f.stop + bool(options.f_trend)
         self.rows: list[Row] = []
         self.links = [Link(slice(self.states), slice(self.states), 1)]
-        self.recruit_rows = [(0, 1)]  # each with the years until the recruits that it predicts
+        # Each row that predicts recruits, and how many years ahead those are.
+        self.recruit_rows = [(0, 1)]
         self.fleets: list[Fleet] = []
         self.terms: list[Term] = []
 
     def add(self, row: Row) -> int:
+        """Add a row, and return its number."""
         self.rows.append(row)
         return len(self.rows) - 1
 
     def table(self, table: Array | None) -> Array:
+        """A table cut to the model's (year, age), or zeros in place of None."""
         shape = len(self.years), len(self.ages)
         return np.zeros(shape) if table is None else table[: shape[0], : shape[1]]
 
@@ -110,17 +127,24 @@ class ModelBuilder:
         return self.table(relabel(table, self.model.stock.years, self.years))
 
     def logs(self, table: Array | None) -> Array:
+        """The log of that table. A blank or 0 gives a value below LEAST_PART."""
         return np.log(np.maximum(np.nan_to_num(self.table(table)), 1e-300))
 
     def at_spawning(self, columns: slice, part: Array) -> Sum:
-        """With no time of spawning there is no SSB, and no age has a part in that year."""
+        """The Sum at spawning time. In a year where that time is unknown, no age counts."""
         stock = self.model.stock
         time = self.table(stock.a_year_on("prop_f"))
         part = part - self.table(stock.a_year_on("prop_m")) * self.m
         return Sum(columns, np.where(np.isnan(part + time), -np.inf, part), np.nan_to_num(time))
 
-    def groups(self, key: str, given: Groups, usual: Sequence[int], spare: int = 0) -> list[int]:
-        groups = list(usual if given is None else given)
+    def groups(
+        self, key: str, requested: Groups, usual: Sequence[int], spare: int = 0
+    ) -> list[int]:
+        """Each age's group: as `requested` under the setting `key`, or else the `usual` ones.
+
+        The setting may leave out the last `spare` ages.
+        """
+        groups = list(usual if requested is None else requested)
         if not len(self.ages) - spare <= len(groups) <= len(self.model.stock.ages):
             raise InputError(
                 f"fit.{key} has {len(groups)} values, but the run has {len(self.ages)} ages."

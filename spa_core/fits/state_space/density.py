@@ -61,7 +61,7 @@ class Problem:
             np.unique(layout.seen[:, rows], axis=0, return_inverse=True) for rows in layout.blocks
         ]
         self.reach = max(link.lead for link in layout.links)  # the years that H's band spans
-        # These pick LAPACK's band storage out of `empty_blocks`: each column from its diagonal down.
+        # These pick LAPACK's band out of `empty_blocks`: each column from its diagonal down.
         self.band_column = np.arange(self.states)[:, None]
         self.band_row = self.band_column + np.arange((self.reach + 1) * self.states)
 
@@ -88,7 +88,7 @@ class Errors:
     """What the parameters θ fix: the residuals' covariance, its inverse W, and the shifts.
 
     W is `diagonal`, (year, row), except within each block of correlated rows, where it is one of
-    `blocks`, (year, row, row). It is 0 for a missing observation. `constant` is ½ Σ ln det 2πC.
+    `blocks`, (year, row, row). It is 0 for a missing observation. `constant` is ½ ∑ ln det 2πC.
     """
 
     def __init__(self, problem: Problem, theta: Array) -> None:
@@ -136,7 +136,7 @@ class Errors:
 class Point:
     """The model at some parameters and some states `u`, (year, state).
 
-    A prediction is ln Σ exp(η) over the ages, with η = part + ln N + φ(ln F). `shares` are each
+    A prediction is ln ∑ exp(η) over the ages, with η = part + ln N + φ(ln F). `shares` are each
     age's share π of that sum, as (year, row, age). `r` and λ are (year, row).
     """
 
@@ -245,7 +245,7 @@ class Point:
         ages, states = problem.ages, problem.states
         weighted_slope, blocks = self.times_hessian_in_y(slope, exact), problem.empty_blocks()
         within = blocks[:, :states]  # a view of each year's diagonal block
-        if exact:  # P′ G P − Σ γ ∇²p, where ∇²p = Σ π (∇η ∇η′ + ∇²η) − ∇p ∇p′
+        if exact:  # P′ G P − ∑ γ ∇²p, where ∇²p = ∑ π (∇η ∇η′ + ∇²η) − ∇p ∇p′
             gradient_in_y = self.gradient_in_y.copy()
             gradient_in_y[:, problem.layout.linear] = 0
             within += transposed(slope) @ (weighted_slope + gradient_in_y[..., None] * slope)

@@ -14,7 +14,8 @@ from spa_core.numerics.jet import Jet
 Values: TypeAlias = Sequence[Jet]
 Theta: TypeAlias = Mapping[str, Array]
 
-# Recruitment. x is minus the log of the recruits, and then the log of their parents' SSB.
+# Recruitment. x[0] is minus the log of the recruits, and x[1] the log of their parents' SSB. Each
+# equation returns ln(expected / actual recruits), which its row compares with 0.
 
 
 def constant_recruitment(x: Values, theta: Theta) -> Jet:
@@ -22,15 +23,20 @@ def constant_recruitment(x: Values, theta: Theta) -> Jet:
 
 
 def ricker(x: Values, theta: Theta) -> Jet:
+    """R = a SSB exp(−b SSB), with r1 = ln a and r2 = ln b."""
     return x[0] + theta["r1"] + x[1] - (x[1] + theta["r2"]).exp()
 
 
 def beverton_holt(x: Values, theta: Theta) -> Jet:
+    """R = a SSB / (1 + b SSB), with r1 = ln a and r2 = ln b."""
     return x[0] + theta["r1"] + x[1] - (x[1] + theta["r2"]).log_1_plus_exp()
 
 
 def hockey_stick(x: Values, theta: Theta, corner: float = 0.0) -> Jet:
-    """SAM's corner is sharp. Else it is rounded over about that width, in the log of SSB."""
+    """R = plateau × min(SSB / break, 1), with r1 = ln plateau and r2 = ln break.
+
+    A `corner` above 0 rounds the break over about that width in ln SSB. SAM's is sharp.
+    """
     above = x[1] - theta["r2"]
     if not corner:
         return x[0] + theta["r1"] + above.below_zero()
@@ -41,11 +47,16 @@ def hockey_stick(x: Values, theta: Theta, corner: float = 0.0) -> Jet:
 
 
 def power_curve(x: Values, theta: Theta) -> Jet:
+    """I = q X^power, where x[0] is ln X."""
     return x[0] * np.exp(theta["power"]) - theta["shift"]
 
 
 def fishable_biomass(ages: Array, x: Values, theta: Theta) -> Jet:
-    """x is ln Σ F N w at mid-year, and then each state of ln F, which so many `ages` share."""
+    """The biomass that the fishery selects: Σ F N w at mid-year, over the sum of F at age.
+
+    x[0] is the log of the first sum, and the rest are the states of ln F. `ages` counts the ages
+    that share each of those.
+    """
     return power_curve([x[0] - _total(x[1:], ages).log()], theta)
 
 
@@ -55,7 +66,8 @@ def catch_in_weight(weights: Array, x: Values, theta: Theta) -> Jet:
 
 
 def _total(x: Values, weights: Array) -> Jet:
-    first, *rest = (own.exp() * weight for own, weight in zip(x, weights, strict=True))
+    """Σ weight × exp(x)."""
+    first, *rest = (log_value.exp() * weight for log_value, weight in zip(x, weights, strict=True))
     return sum(rest, first)
 
 
@@ -63,13 +75,17 @@ def _total(x: Values, weights: Array) -> Jet:
 
 
 def observation_sd(absolute: Mask, linked: Mask, x: Values, theta: Theta, predicted: Jet) -> Jet:
-    """An `absolute` weight is the inverse variance itself. No cell has more than one rule."""
+    """The log factor on an observation's SD. At most one of three rules applies to a cell.
+
+    If `linked`, the variance follows the predicted level. If `absolute`, the weight is the inverse
+    variance itself, so the estimated SD is divided out. Otherwise any extra SD is the factor.
+    """
     level = predicted * (np.exp(theta["link"]) - 1) * linked + theta["sd"]
     by_link = (level.log_1_plus_exp().log() * 0.5 - theta["sd"]) * linked
     return by_link + theta["extra"] - theta["sd"] * absolute
 
 
 def sd_of_catch_in_weight(weights: Array, x: Values, theta: Theta, predicted: Jet) -> Jet:
-    """From the errors of the catch at each age, as if they were independent."""
-    squares = [(own + theta[f"sd {i}"]) * 2.0 for i, own in enumerate(x)]
-    return _total(squares, weights**2).log() * 0.5 - predicted
+    """The log SD of the log total catch, by the delta method, with the ages independent."""
+    log_variances = [(log_catch + theta[f"sd {i}"]) * 2.0 for i, log_catch in enumerate(x)]
+    return _total(log_variances, weights**2).log() * 0.5 - predicted

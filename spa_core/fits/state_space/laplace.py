@@ -219,8 +219,8 @@ class Mode:
     ) -> tuple[Array, Array]:
         """t = tr(Σ ∇²p), as (year, row), and the first part of equation 5, as (year, state).
 
-        The arguments are P Σ and G J Σ, each (year, row, state). A prediction is p = ln Σ exp(η)
-        over the ages. With each age's share π, ∇²p = Σ π (∇η ∇η′ + ∇²η) − ∇p ∇p′.
+        The arguments are P Σ and G J Σ, each (year, row, state). A prediction is p = ln ∑ exp(η)
+        over the ages. With each age's share π, ∇²p = ∑ π (∇η ∇η′ + ∇²η) − ∇p ∇p′.
         """
         point, within = self.point, self.inverse.within
         problem, shares = point.problem, point.shares

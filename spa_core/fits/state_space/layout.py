@@ -27,7 +27,12 @@ MOST_AGES, MOST_SERIES = 30, 120
 
 
 class Layout(ModelBuilder):
-    """Arrays are by (year, row) or (year, row, age). `factors` are of the `linear` rows."""
+    """The finished model, with its rows stacked into arrays.
+
+    `observed`, `seen`, `root_weight` and `offset` (the place in θ of a q or a catch scale) are
+    (year, row). `part` and `time` are those of each Sum, as (year, row, age). `linear` lists the
+    other rows, and `factors` is (linear row, state). `sd` is the place in θ of each row's SD.
+    """
 
     def __init__(
         self,
@@ -48,31 +53,37 @@ class Layout(ModelBuilder):
         self.rho = NONE
         if options.f_correlation != "none" and self.f_state.max() > 0:
             self.rho = self.parameters.take(Use("f_correlation"))
-        met = {(own.parameter, own.value) for own in options.fixed if self._fix(own)}
-        self.notes += (
-            _not_held(own) for own in options.fixed if (own.parameter, own.value) not in met
-        )
+        held = set()
+        for fixed in options.fixed:
+            if self._fix(fixed):
+                held.add((fixed.parameter, fixed.value))
+        for fixed in options.fixed:
+            if (fixed.parameter, fixed.value) not in held:
+                self.notes.append(_not_held(fixed))
 
     def covariance(self, theta: Array) -> Array:
-        """Of one year's rows, for a batch of parameters that may be complex."""
+        """Of one year's rows, as (..., row, row), for θ by (..., parameter), real or complex."""
         count = len(self.sd)
-        whole = np.zeros((*theta.shape[:-1], count, count), theta.dtype)
-        whole[..., np.arange(count), np.arange(count)] = 1
+        correlation = np.zeros((*theta.shape[:-1], count, count), theta.dtype)
+        correlation[..., np.arange(count), np.arange(count)] = 1
         if self.rho != NONE:
             groups = np.arange(self.f_state.max() + 1)
             apart = np.abs(groups[:, None] - groups)
             power = apart if self.options.f_correlation == "by_distance" else np.minimum(apart, 1)
-            whole[..., self.of_f, self.of_f] = np.tanh(theta[..., self.rho, None, None]) ** power
+            correlation[..., self.of_f, self.of_f] = (
+                np.tanh(theta[..., self.rho, None, None]) ** power
+            )
         for fleet in (fleet for fleet in self.fleets if fleet.is_correlated):
-            whole[..., fleet.rows, fleet.rows] = _correlation(fleet, theta)
+            correlation[..., fleet.rows, fleet.rows] = _correlation(fleet, theta)
         sd = np.exp(padded(theta)[..., self.sd])
-        return whole * sd[..., :, None] * sd[..., None, :]
+        return correlation * sd[..., :, None] * sd[..., None, :]
 
     def with_corner(self, width: float) -> Self:
-        """With the corner of a hockey stick rounded."""
+        """A copy in which the hockey stick's corner is rounded over `width` in ln SSB."""
         other, rounded = copy(self), partial(hockey_stick, corner=width)
         other.terms = [
-            replace(t, predicted=rounded) if t.predicted is hockey_stick else t for t in self.terms
+            replace(term, predicted=rounded) if term.predicted is hockey_stick else term
+            for term in self.terms
         ]
         other.notes = [
             *self.notes,
@@ -120,6 +131,7 @@ class Layout(ModelBuilder):
             self.is_data[fleet.rows] = True
 
     def _add_scales(self) -> None:
+        """Give each catch scale its parameter, and point the scaled cells at it."""
         catch = self.fleets[0]
         for number, scale in enumerate(self.options.catch_scales, 1):
             columns = np.isin(np.array(catch.ages), scale.ages or self.ages)
@@ -135,7 +147,7 @@ class Layout(ModelBuilder):
             self.offset[:, catch.rows][cells] = place
 
     def _fix(self, fixed: FixedParameter) -> bool:
-        """Whether the model has it."""
+        """Hold each parameter that `fixed` names at its value. Returns whether there was any."""
         index = self.options.name_of(fixed.index, self.model.stock)
         places = [
             place
@@ -151,29 +163,38 @@ class Layout(ModelBuilder):
 
 
 def _not_held(fixed: FixedParameter) -> str:
-    owner = "" if fixed.index is None else f" of index '{fixed.index}'"
-    age = "" if fixed.age is None else f" at age {fixed.age}"
+    if fixed.index is not None and fixed.age is not None:
+        parameter = f"{fixed.parameter} of index '{fixed.index}' at age {fixed.age}"
+    elif fixed.index is not None:
+        parameter = f"{fixed.parameter} of index '{fixed.index}'"
+    elif fixed.age is not None:
+        parameter = f"{fixed.parameter} at age {fixed.age}"
+    else:
+        parameter = fixed.parameter
     return (
-        f"fit.fixed holds {fixed.parameter}{owner}{age}, but this model has no such parameter, "
-        "so that is not used."
+        f"fit.fixed holds {parameter}, but this model has no such parameter, so that is not used."
     )
 
 
 def _correlation(fleet: Fleet, theta: Array) -> Array:
+    """The correlation of a fleet's errors between its ages, as (..., row, row)."""
     count = len(fleet.ages)
-    own = np.zeros((*theta.shape[:-1], count, count), theta.dtype) + np.eye(count)
-    if fleet.factors:
-        own[(..., *np.tril_indices(count, -1))] = theta[..., fleet.factors]
-        own /= np.sqrt((own**2).sum(-1, keepdims=True))
-        return own @ own.swapaxes(-1, -2)
-    if fleet.gaps:
-        along = np.cumsum(np.insert(np.exp(theta[..., fleet.gaps]), 0, 0, axis=-1), -1)
-        apart = along[..., :, None] - along[..., None, :]
-        own = 0.5 ** (apart * np.sign(apart.real))
+    identity = np.zeros((*theta.shape[:-1], count, count), theta.dtype) + np.eye(count)
+    if fleet.factors:  # unstructured: the parameters fill a Cholesky factor with rows of length 1
+        lower = identity.copy()
+        lower[(..., *np.tril_indices(count, -1))] = theta[..., fleet.factors]
+        lower /= np.sqrt((lower**2).sum(-1, keepdims=True))
+        return lower @ lower.swapaxes(-1, -2)
+    correlation = identity
+    if fleet.gaps:  # the ages lie along a line, and the correlation halves with each unit of it
+        position = np.cumsum(np.insert(np.exp(theta[..., fleet.gaps]), 0, 0, axis=-1), -1)
+        difference = position[..., :, None] - position[..., None, :]
+        distance = difference * np.sign(difference.real)  # abs() would lose a complex step
+        correlation = 0.5**distance
     if fleet.year_effect is None:
-        return own
+        return correlation
     shared = 0.5 ** np.exp(theta[..., fleet.year_effect, None, None])
-    return shared + (1 - shared) * own
+    return shared + (1 - shared) * correlation
 
 
 def _check_size(labels: tuple[int, ...], indices: Sequence[Index]) -> None:

@@ -50,8 +50,8 @@ KINDS = {
     "link": Kind(0.0, (-8, 3), np.expm1, np.log1p),
     "extra": Kind(0.0, (-8, 5)),
 }
-OF_COVARIANCE = ("sd", "gap", "rho", "factor")
-OF_DISPERSION = (*OF_COVARIANCE, "link", "extra")
+OF_COVARIANCE = ("sd", "gap", "rho", "factor")  # the kinds that enter the covariance matrix
+OF_DISPERSION = (*OF_COVARIANCE, "link", "extra")  # all that describe errors, and not means
 NAMES: dict[ParameterName, tuple[str, str]] = {  # the kind, and the title
     "recruitment_sd": ("sd", "SD of recruitment"),
     "survival_sd": ("sd", "SD of survival"),
@@ -87,7 +87,7 @@ class Use:
 
 
 class Parameters:
-    """Each is made when its group is first met, and named by all that share it."""
+    """The entries of θ. Uses of one kind and group share an entry, which is named after all."""
 
     def __init__(self) -> None:
         self.places: dict[tuple[object, ...], int] = {}
@@ -96,7 +96,7 @@ class Parameters:
         self.fixed: dict[int, float] = {}
 
     def take(self, use: Use, *group: object) -> int:
-        """The parameter's place in θ."""
+        """The place in θ of the parameter of this kind and `group`, which is made if new."""
         kind = NAMES[use.name][0]
         place = self.places.setdefault((kind, *group), len(self.places))
         if place == len(self.kinds):
@@ -110,6 +110,7 @@ class Parameters:
         return list(map(_name, self.uses))
 
     def of_kind(self, *kinds: str) -> np.ndarray:
+        """A mask over θ."""
         return np.array([kind in kinds for kind in self.kinds])
 
     @property
@@ -124,17 +125,20 @@ class Parameters:
         return ends
 
     def natural(self, theta: Array) -> Array:
+        """Each parameter on the scale that users see."""
         return np.array([KINDS[k].natural(t) for k, t in zip(self.kinds, theta, strict=True)])
 
 
 def padded(theta: Array) -> Array:
+    """θ with a 0 appended, so that the place NONE reads as 0."""
     return np.concatenate([theta, np.zeros((*theta.shape[:-1], 1))], -1)
 
 
 def _name(uses: list[Use]) -> str:
+    """A parameter's name: the title of each of its uses, with the ages."""
     ages: dict[str, list[int]] = {}
     for use in uses:
         ages.setdefault(use.title, []).extend([] if use.age is None else [use.age])
     return " and ".join(
-        f"{title}, {ages_text(own)}" if own else title for title, own in ages.items()
+        f"{title}, {ages_text(its_ages)}" if its_ages else title for title, its_ages in ages.items()
     )

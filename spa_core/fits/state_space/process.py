@@ -20,12 +20,13 @@ CURVES = {
 
 
 def add_process(builder: ModelBuilder) -> None:
-    """A row for each state, in their order. It observes 0, to which the next state is added."""
+    """Add a row for each state, in their order, that predicts its value in the next year."""
     _add_survival(builder)
     _add_f(builder)
 
 
 def _until_the_last_year(builder: ModelBuilder) -> Array:
+    """What a process row observes: 0, but NaN in the last year, which has no next state."""
     return np.append(np.zeros(len(builder.years) - 1), np.nan)
 
 
@@ -47,18 +48,17 @@ def _add_f(builder: ModelBuilder) -> None:
     groups = builder.groups("f_variance_groups", builder.options.f_variance_groups, usual)
     trend = {builder.of_f.stop: 1.0} if builder.options.f_trend else {}
     for group, state in enumerate(range(builder.of_f.start, builder.of_f.stop)):
-        own = np.flatnonzero(builder.f_state == group)
-        for a in own:  # all have the youngest's SD, and each is named in it
-            sd = take(Use("f_sd", age=builder.ages[a]), "f", groups[own[0]])
+        columns = np.flatnonzero(builder.f_state == group)
+        for a in columns:  # the youngest age's group gives the SD, and its name lists every age
+            sd = take(Use("f_sd", age=builder.ages[a]), "f", groups[columns[0]])
         builder.add(Row({state: 1.0} | trend, zero, sd))
     if trend:
-        builder.add(
-            Row(trend, zero, sd)
-        )  # the oldest F's SD, as the data seldom tell the two apart
+        # The trend shares the oldest F's SD, because the data can seldom separate the two.
+        builder.add(Row(trend, zero, sd))
 
 
 def add_recruitment(builder: ModelBuilder) -> None:
-    """For anything but a random walk, which is the first row of the process."""
+    """Add the rows of a constant or a curve. A random walk is already the process's first row."""
     if builder.options.recruitment == "constant":
         _add_periods(builder)
     elif builder.options.recruitment in CURVES:
@@ -66,13 +66,16 @@ def add_recruitment(builder: ModelBuilder) -> None:
 
 
 def _add_periods(builder: ModelBuilder) -> None:
-    """A break year ends its period. The first year's recruits have no density, as ever."""
+    """Recruitment about one median in each period. A break year is the last of its period.
+
+    Like every state of the first year, that year's recruits have no density.
+    """
     years = np.array(builder.years[1:])
     period = np.searchsorted(sorted(set(builder.options.recruitment_breaks)), years)
     means = np.zeros((len(builder.years), 1), int)
     for number in np.unique(period).tolist():
-        own = years[period == number].tolist()
-        title = f"Median recruitment in {span_text((own[0], own[-1]))}"
+        period_years = years[period == number].tolist()
+        title = f"Median recruitment in {span_text((period_years[0], period_years[-1]))}"
         use = Use("recruitment", number=number + 1, detail=title)
         means[1:][period == number] = builder.parameters.take(use, number)
     row = builder.add(Row({0: -1.0}, np.append(np.nan, np.zeros(len(years))), builder.rows[0].sd))
@@ -81,7 +84,11 @@ def _add_periods(builder: ModelBuilder) -> None:
 
 
 def _add_curve(builder: ModelBuilder, name: str) -> None:
-    """Year classes from before the run take its first SSB, as in SAM."""
+    """Recruitment about a curve of SSB, with a row for each lead from spawners to recruits.
+
+    Year classes spawned before the run take its first SSB, as in SAM. That is why leads shorter
+    than the first age have rows too, which count in the first year only.
+    """
     equation, letters = CURVES[name]
     title, lag, count = RECRUITMENT_TITLES[name], builder.ages[0], len(builder.years)
     spawners = builder.add(Row(_spawners(builder, title, count - lag)))
@@ -103,6 +110,7 @@ def _add_curve(builder: ModelBuilder, name: str) -> None:
 
 
 def _spawners(builder: ModelBuilder, title: str, years: int) -> Sum:
+    """The Sum that gives ln SSB. It is refused unless each of the first `years` has one."""
     stock = builder.model.stock
     if lacking := lacking_for(stock, "spawning_biomass"):
         raise InputError(f"{title} recruitment rests on SSB, and the stock has no {lacking}.")

@@ -15,18 +15,24 @@ from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
 
 FLAT = 1e-4  # the largest gradient of a converged fit, as in SAM
-MOST_ITERATIONS, NUDGE = 200, 1e-5
+MOST_ITERATIONS = 200
+NUDGE = 1e-5  # the step in θ of the Hessian's finite differences
 LEAST_CURVATURE = 1e-2  # a parameter with less has a standard error above 10
 VANISHED = -7.0  # below this log SD, rounding can blur the gradient
-MUCH = 0.5  # a gain in the objective
-SMALL_SD, HIGH_RHO = -4.0, 2.0  # as θ
+LARGE_GAIN = 0.5  # a fall in the objective that shows the minimum to be still far off
+SMALL_SD, HIGH_RHO = -4.0, 2.0  # on θ's scale: beyond these, a variance is heading for 0
 LEAST_SHARE = 0.02  # of a variance, that one step may leave
-CLOSE, CLEARLY_CURVED = 0.5, 0.25
+CLOSE = 0.5  # the furthest that a peel's θ may move, if it is to reuse the full fit's Hessian
+CLEARLY_CURVED = 0.25  # the least eigenvalue of a Hessian that is reused
 
 
 @dataclass(frozen=True)
 class Solution:
-    """`hessian` is the objective's. Parameters that are not `free` are at a bound, or not told."""
+    """Where a search ended. `hessian` is the objective's, by (parameter, parameter).
+
+    A parameter that is not `free` is at a bound, or the data do not determine it. `steepest` is the
+    largest gradient of those that no bound holds.
+    """
 
     mode: Mode
     hessian: Array
@@ -40,18 +46,23 @@ class Solution:
 
     @property
     def covariance(self) -> Array:
-        whole, own = np.zeros_like(self.hessian), np.ix_(self.free, self.free)
-        whole[own] = np.linalg.inv(_positive_definite(self.hessian[own]))
-        return whole
+        """Of θ, with zeros for the parameters that are not free."""
+        covariance, free = np.zeros_like(self.hessian), np.ix_(self.free, self.free)
+        covariance[free] = np.linalg.inv(_positive_definite(self.hessian[free]))
+        return covariance
 
 
-def best_fit(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
-    """The first start that converges. g can have two modes, and a false sink where one vanishes."""
+def best_fit(problem: Problem, warm_start: Solution | None, progress: Progress) -> Solution:
+    """The fit from the first start that converges, or else the one with the least gradient.
+
+    Several starts are needed because g can have two modes. Where one of them vanishes, det H nears
+    0 and the objective has a false minimum.
+    """
     tried = []
     with np.errstate(all="ignore"):  # a trial step may be absurd, and is then cut back
-        if near and (peel := _as_a_peel(problem, near, progress)):
+        if warm_start and (peel := _as_a_peel(problem, warm_start, progress)):
             return peel
-        for theta, u, hessian in _starts(problem, near):
+        for theta, u, hessian in _starts(problem, warm_start):
             if mode := find_mode(Errors(problem, np.clip(theta, *problem.bounds)), u):
                 tried.append(_settled(_descend(mode, hessian, progress), progress))
                 if tried[-1].converged:
@@ -64,36 +75,43 @@ def best_fit(problem: Problem, near: Solution | None, progress: Progress) -> Sol
     return min(tried, key=lambda solution: solution.steepest)
 
 
-def continued(problem: Problem, near: Solution, progress: Progress) -> Solution | None:
-    """From the solution of a model that differs little, and from nowhere else."""
+def continued(problem: Problem, warm_start: Solution, progress: Progress) -> Solution | None:
+    """A fit that starts only from the solution of a very similar model. None if that fails."""
     with np.errstate(all="ignore"):
-        mode = find_mode(Errors(problem, near.mode.theta), near.mode.point.u)
+        mode = find_mode(Errors(problem, warm_start.mode.theta), warm_start.mode.point.u)
         return _settled(_descend(mode, None, progress), progress) if mode else None
 
 
 def _likely_cause(problem: Problem) -> str:
-    """The first year's N has no prior, so each of its cohorts must be seen apart from the rest."""
+    """A hint to add to a failure, if the first year lacks catches; otherwise an empty string.
+
+    The first year's N has no prior, so each of its cohorts needs observations to determine it.
+    """
     layout = problem.layout
-    whole = np.asarray(layout.seen[:, problem.catch_rows].all(-1))
-    if whole[0] or not whole.any():
+    complete_years = np.asarray(layout.seen[:, problem.catch_rows].all(-1))
+    if complete_years[0] or not complete_years.any():
         return ""
     return (
-        f" Some ages have no catch in {layout.years[0]}, so their first numbers may not be told. "
-        f"Start the run in {layout.years[whole.argmax()]}, or make the plus group younger."
+        f" Some ages have no catch in {layout.years[0]}, so their first numbers may not be "
+        f"determined. Start the run in {layout.years[complete_years.argmax()]}, or make the plus "
+        "group younger."
     )
 
 
-def _starts(problem: Problem, near: Solution | None) -> Iterator[tuple[Array, Array, Array | None]]:
-    """θ, the states, and a Hessian if one is known."""
-    if near and _covers(near.mode.point.problem.layout, problem.layout):
-        known = near.mode.point.problem.layout.parameters
+def _starts(
+    problem: Problem, warm_start: Solution | None
+) -> Iterator[tuple[Array, Array, Array | None]]:
+    """Each start in turn: θ, the states, and a Hessian if one is known."""
+    if warm_start and _covers(warm_start.mode.point.problem.layout, problem.layout):
+        known = warm_start.mode.point.problem.layout.parameters
         names = known.names
-        own = [names.index(name) for name in problem.layout.parameters.names]
+        places = [names.index(name) for name in problem.layout.parameters.names]
         # A variance at its floor could never leave it.
-        stuck = ~near.free & known.of_kind(*OF_DISPERSION)
-        theta = np.where(stuck, np.clip(near.mode.theta, -3, 2), near.mode.theta)[own]
-        hessian = near.hessian[np.ix_(own, own)] if near.free.all() else None
-        yield theta, near.mode.point.u[: len(problem.layout.years)], hessian
+        stuck = ~warm_start.free & known.of_kind(*OF_DISPERSION)
+        theta = warm_start.mode.theta
+        theta = np.where(stuck, np.clip(theta, -3, 2), theta)[places]
+        hessian = warm_start.hessian[np.ix_(places, places)] if warm_start.free.all() else None
+        yield theta, warm_start.mode.point.u[: len(problem.layout.years)], hessian
     for theta, u in fresh_starts(problem):
         yield theta, u, None
 
@@ -108,6 +126,7 @@ def _covers(other: Layout, layout: Layout) -> bool:
 
 
 def _inside(mode: Mode) -> Mask:
+    """The parameters that may move: those that the gradient does not press against a bound."""
     low, high = mode.point.problem.bounds
     return np.asarray(~np.where(mode.gradient > 0, mode.theta <= low, mode.theta >= high))
 
@@ -117,36 +136,38 @@ def _steepest(mode: Mode) -> float:
 
 
 def _positive_definite(matrix: Array) -> Array:
+    """The symmetric matrix with each eigenvalue made positive."""
     values, vectors = np.linalg.eigh(np.nan_to_num(matrix))
     return vectors * np.maximum(np.abs(values), 1e-7) @ vectors.T
 
 
 def _descend(mode: Mode, hessian: Array | None, progress: Progress, reach: float = np.inf) -> Mode:
-    """Steps by the average information while they gain much, and then by BFGS.
+    """Minimise the objective over θ, from `mode`, and return the last mode reached.
 
-    The first go on while they flatten the slope, if a variance is dwindling. It gives up once a
-    parameter has moved beyond `reach`.
+    Without a `hessian` it begins with Newton steps on the average information. It keeps to those
+    while they gain much, or while they make headway with a variance that is heading for 0, and then
+    changes to BFGS. It gives up once a parameter has moved further than `reach`.
     """
-    problem, (low, high), first = mode.point.problem, mode.point.problem.bounds, mode.theta
+    problem, (low, high), start = mode.point.problem, mode.point.problem.bounds, mode.theta
     by_information, gain = hessian is None, np.inf
     for iteration in range(MOST_ITERATIONS):
         progress(0.8 * iteration / (iteration + 15))
         free, steepest = _inside(mode), _steepest(mode)
-        if not steepest > FLAT / 3 or np.abs(mode.theta - first).max() > reach:
+        if not steepest > FLAT / 3 or np.abs(mode.theta - start).max() > reach:
             break
-        moved, information = mode.response
+        state_slopes, information = mode.response
         if hessian is None or by_information:
             hessian = _positive_definite(information)
         step = np.zeros(len(free))
-        if by_information and gain < MUCH:
+        if by_information and gain < LARGE_GAIN:
             step = _in_variances(mode, information, free)
         else:
             step[free] = _capped(hessian[np.ix_(free, free)], mode.gradient[free])
         tolerance = float(np.clip(1e-3 * np.square(steepest), 1e-8, 1e-5))
-        for _ in range(12):
+        for _ in range(12):  # shorten the step until the objective does not rise
             theta = np.clip(mode.theta + step, low, high)
-            shift = moved @ np.clip(theta - mode.theta, -1, 1)
-            trial = find_mode(Errors(problem, theta), mode.point.u + shift, tolerance)
+            state_change = state_slopes @ np.clip(theta - mode.theta, -1, 1)
+            trial = find_mode(Errors(problem, theta), mode.point.u + state_change, tolerance)
             if (
                 trial
                 and trial.objective < mode.objective + 1e-7
@@ -156,19 +177,26 @@ def _descend(mode: Mode, hessian: Array | None, progress: Progress, reach: float
             step /= 3
         else:
             break
+        # The BFGS update (Nocedal and Wright 2006, eq. 6.19), unless the curvature is negative.
         s, y = theta - mode.theta, trial.gradient - mode.gradient
         if s @ y > 1e-14:
             along = hessian @ s
             hessian = hessian + np.outer(y, y) / (s @ y) - np.outer(along, along) / (s @ along)
         gain = mode.objective - trial.objective
-        flattens = gain > 0.01 or _steepest(trial) < steepest / 3
-        by_information = by_information and (gain > MUCH or (flattens and any(_dwindling(trial))))
+        makes_headway = gain > 0.01 or _steepest(trial) < steepest / 3
+        by_information = by_information and (
+            gain > LARGE_GAIN or (makes_headway and any(_dwindling(trial)))
+        )
         mode = trial
     return mode
 
 
 def _dwindling(mode: Mode) -> Array:
-    """1 for a small SD. −1 for a high correlation of F, as one less that is a variance too."""
+    """For each parameter, the sign with which it is the log of a variance that nears 0.
+
+    That is 1 for a small SD, −1 for a high correlation of F (as 1 − ρ acts as a variance), and 0
+    for the rest.
+    """
     parameters, theta = mode.point.problem.layout.parameters, mode.theta
     small, high = (
         parameters.of_kind("sd") & (theta < SMALL_SD),
@@ -178,20 +206,27 @@ def _dwindling(mode: Mode) -> Array:
 
 
 def _in_variances(mode: Mode, information: Array, free: Mask) -> Array:
-    """Newton's step in each small variance itself, which nears 0 fast where its log only creeps."""
-    way, (low, high) = _dwindling(mode), mode.point.problem.bounds
+    """Newton's step in θ, taken in each small variance itself and not in its log.
+
+    A variance can then reach almost 0 in a few steps, where its log would only creep down.
+    """
+    sign, (low, high) = _dwindling(mode), mode.point.problem.bounds
     step, free = np.zeros(len(free)), free.copy()
     size = np.sqrt(np.abs(np.diag(information))) + 1e-12
     while free.any():
-        own = information[np.ix_(free, free)] / np.outer(size[free], size[free])
-        pull = mode.gradient[free] + information[np.ix_(free, ~free)] @ step[~free]
-        step[free] = -np.linalg.solve(_positive_definite(own), pull / size[free]) / size[free]
-        if not (free & (way * step <= -0.5)).any():
+        scaled_information = information[np.ix_(free, free)] / np.outer(size[free], size[free])
+        gradient = mode.gradient[free] + information[np.ix_(free, ~free)] @ step[~free]
+        scaled_step = -np.linalg.solve(
+            _positive_definite(scaled_information), gradient / size[free]
+        )
+        step[free] = scaled_step / size[free]
+        if not (free & (sign * step <= -0.5)).any():
             break
-        first = np.argmin(np.where(free, way * step, 0))
-        step[first], free[first] = -0.5 * way[first], False
-    in_logs = way * np.log(np.maximum(1 + 2 * way * step, LEAST_SHARE)) / 2
-    return np.clip(mode.theta + np.where(way, in_logs, step.clip(-1, 1)), low, high) - mode.theta
+        # A step of −0.5 takes a variance to 0. Stop the worst there, and solve again for the rest.
+        worst = np.argmin(np.where(free, sign * step, 0))
+        step[worst], free[worst] = -0.5 * sign[worst], False
+    in_logs = sign * np.log(np.maximum(1 + 2 * sign * step, LEAST_SHARE)) / 2
+    return np.clip(mode.theta + np.where(sign, in_logs, step.clip(-1, 1)), low, high) - mode.theta
 
 
 def _capped(hessian: Array, gradient: Array) -> Array:
@@ -201,36 +236,44 @@ def _capped(hessian: Array, gradient: Array) -> Array:
 
 
 def _as_a_peel(problem: Problem, full: Solution, progress: Progress) -> Solution | None:
-    """A clear minimum close to the full fit takes its Hessian, less the information peeled off."""
-    own, other = problem.layout, full.mode.point.problem.layout
+    """A quick fit of the `full` model less its last years, or None if the shortcut is unsafe.
+
+    It saves the finite differences: the Hessian is the full fit's, less the information that the
+    dropped years held. That is trusted only for a clear minimum close to the full fit.
+    """
+    layout, full_layout = problem.layout, full.mode.point.problem.layout
     if not (
-        own.parameters.names == other.parameters.names
-        and own.years == other.years[:-1][: len(own.years)]
-        and own.parameters.fixed == other.parameters.fixed
-        and own.states == other.states
+        layout.parameters.names == full_layout.parameters.names
+        and layout.years == full_layout.years[:-1][: len(layout.years)]
+        and layout.parameters.fixed == full_layout.parameters.fixed
+        and layout.states == full_layout.states
         and full.converged
     ):
         return None
-    start = find_mode(Errors(problem, full.mode.theta), full.mode.point.u[: len(own.years)])
+    start = find_mode(Errors(problem, full.mode.theta), full.mode.point.u[: len(layout.years)])
     if start is None:
         return None
-    rest, free = full.hessian - full.mode.response[1], full.free
-    guess = np.where(np.outer(free, free), rest + start.response[1], np.eye(len(free)))
+    correction, free = full.hessian - full.mode.response.information, full.free
+    guess = np.where(
+        np.outer(free, free), correction + start.response.information, np.eye(len(free))
+    )
     mode = _descend(start, _positive_definite(guess), progress, CLOSE)
-    hessian = rest + mode.response[1]
+    hessian = correction + mode.response.information
     curved = bool(np.linalg.eigvalsh(hessian[np.ix_(free, free)])[0] > CLEARLY_CURVED)
     solution = Solution(mode, hessian, free, _steepest(mode), curved)
-    still_held = (mode.gradient * full.mode.gradient > 0)[~free & ~own.parameters.is_fixed].all()
+    still_held = (mode.gradient * full.mode.gradient > 0)[~free & ~layout.parameters.is_fixed].all()
     close = np.abs(mode.theta - full.mode.theta).max() < CLOSE
     return solution if solution.converged and still_held and close else None
 
 
 def vanished(mode: Mode) -> Mask:
+    """A mask over θ of the estimated SDs that have fallen to practically 0."""
     parameters = mode.point.problem.layout.parameters
     return parameters.of_kind("sd") & (mode.theta <= VANISHED) & ~parameters.is_fixed
 
 
 def _settled(mode: Mode, progress: Progress) -> Solution:
+    """The verdict on a mode. If vanished SDs spoil it, they are given a higher floor first."""
     solution, tiny = _judged(mode, progress), vanished(mode)
     if solution.converged or not tiny.any():
         return solution
@@ -245,19 +288,21 @@ def _settled(mode: Mode, progress: Progress) -> Solution:
 
 
 def _judged(mode: Mode, progress: Progress) -> Solution:
-    """By the gradient, and by a Hessian from its differences."""
+    """The solution at a mode, with a Hessian from finite differences of the gradient."""
     problem, inside, count = mode.point.problem, _inside(mode), len(mode.theta)
     hessian = np.zeros((count, count))
     for i in np.flatnonzero(inside).tolist():
         progress(0.8 + 0.2 * i / count)
         errors = Errors(problem, mode.theta + NUDGE * (np.arange(count) == i))
-        point = Point(errors, mode.point.u + NUDGE * mode.response[0][..., i])
+        point = Point(errors, mode.point.u + NUDGE * mode.response.state_slopes[..., i])
         factor = point.factor()
         hessian[i] = (
             np.nan if factor is None else (Mode(point, factor).gradient - mode.gradient) / NUDGE
         )
     hessian = (hessian + hessian.T) / 2
     free = inside & ~(np.abs(np.diag(hessian)) < LEAST_CURVATURE)
-    own = hessian[np.ix_(free, free)]
-    is_minimum = bool(np.isfinite(own).all() and (np.linalg.eigvalsh(own) > 0).all())
+    free_hessian = hessian[np.ix_(free, free)]
+    is_minimum = bool(
+        np.isfinite(free_hessian).all() and (np.linalg.eigvalsh(free_hessian) > 0).all()
+    )
     return Solution(mode, hessian, free, _steepest(mode), is_minimum)

@@ -21,12 +21,14 @@ def fresh_starts(problem: Problem) -> Iterator[tuple[Array, Array]]:
         theta, u = first + change * parameters.of_kind("sd"), rough_states(problem, f)
         theta[parameters.of_kind("recruitment")] = _recruitment(problem, u)
         theta = np.clip(theta, *problem.bounds)
-        gaps = np.tensordot(Point(Errors(problem, theta), u).log_residuals, problem.shift_slopes, 2)
-        yield theta - gaps / counts * parameters.of_kind("q"), u
+        residual_sums = np.tensordot(
+            Point(Errors(problem, theta), u).log_residuals, problem.shift_slopes, 2
+        )
+        yield theta - residual_sums / counts * parameters.of_kind("q"), u
 
 
 def _recruitment(problem: Problem, u: Array) -> Array | float:
-    """A curve that bends at the typical SSB, and gives the typical recruits there."""
+    """First recruitment parameters: a curve that turns at the typical SSB and recruits."""
     layout, recruits = problem.layout, float(u[:, 0].mean())
     if layout.options.recruitment not in CURVES:
         return recruits
@@ -38,7 +40,10 @@ def _recruitment(problem: Problem, u: Array) -> Array | float:
 
 
 def rough_states(problem: Problem, f: float) -> Array:
-    """Pope's steps back through the catch, with its gaps bridged, and F the same in all years."""
+    """First states, (year, state), by Pope's steps back through the catch with its gaps bridged.
+
+    `f` starts each cohort. Each state of ln F is given its mean over the years.
+    """
     layout, rows = problem.layout, np.arange(len(problem.layout.years))
     catch, m = np.zeros(layout.m.shape), layout.m
     for age, row in zip(np.flatnonzero(problem.fished).tolist(), problem.catch_rows, strict=True):
@@ -48,8 +53,8 @@ def rough_states(problem: Problem, f: float) -> Array:
     peak = int(catch.sum(0).argmax())
     for age in reversed(range(problem.ages - 1)):
         if age < problem.ages - 1 - layout.model.has_plus_group:
-            own_m = m[:-1, age]
-            n[:-1, age] = n[1:, age + 1] * np.exp(own_m) + catch[:-1, age] * np.exp(own_m / 2)
+            m_at_age = m[:-1, age]
+            n[:-1, age] = n[1:, age + 1] * np.exp(m_at_age) + catch[:-1, age] * np.exp(m_at_age / 2)
         if age < peak:
             n[-1, age] = np.exp(np.log(n[-6:-1, age]).mean())
     rates = np.log(np.clip(catch * np.exp(m / 2) / n, 1e-6, 1.5))

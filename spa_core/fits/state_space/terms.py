@@ -150,7 +150,7 @@ class Terms:
         return slope
 
     def gradient_in_y(self, weighted_residuals: Array) -> Array:
-        """γ = R′ λ + Σ ∇c, as (year, row)."""
+        """γ = R′ λ + ∑ ∇c, as (year, row)."""
         gradient = weighted_residuals * self.plain
         for term in self.evaluated:
             through_r = weighted_residuals[:, term.rows, None] * term.r.gradient
@@ -158,7 +158,7 @@ class Terms:
         return gradient
 
     def second_order_hessian(self, weighted_residuals: Array) -> Array:
-        """Σ (λ ∇²r + ∇²c), which is what G has beyond R′ W R, as (year, row, row)."""
+        """∑ (λ ∇²r + ∇²c), which is what G has beyond R′ W R, as (year, row, row)."""
         hessian = np.zeros(self.slope.shape)
         for term in self.evaluated:
             through_r = weighted_residuals[:, term.rows, None, None] * term.r.hessian

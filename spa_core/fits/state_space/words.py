@@ -18,18 +18,28 @@ NO_CORRELATION = 2.0  # a log distance above this is a correlation below 0.01
 
 
 def processes(options: StateSpaceOptions) -> str:
-    recruits = "follows a random walk"
-    if options.recruitment == "constant":
-        breaks = options.recruitment_breaks
-        recruits = "varies about a constant median"
-        recruits += f", which changes after {ranges_text(breaks)}" if breaks else ""
-    elif not options.recruits_walk:
-        recruits = f"varies about a {RECRUITMENT_TITLES[str(options.recruitment)]} curve of SSB"
-    trend = " about a trend that is one too" * bool(options.f_trend)
-    return (
-        f"Recruitment {recruits}. F is a random walk{trend}, survival has error, and the catch is "
-        "not taken as exact."
-    )
+    """The report's sentences on how recruitment, F and survival vary."""
+    if options.f_trend:
+        fishing = (
+            "F follows a random walk with a trend: each year, log F at all ages takes a common "
+            "step, and the size of that step also follows a random walk."
+        )
+    else:
+        fishing = "F follows a random walk."
+    errors = "Survival has error, and the catch is not taken as exact."
+    return " ".join([_recruitment(options), fishing, errors])
+
+
+def _recruitment(options: StateSpaceOptions) -> str:
+    if options.recruits_walk:
+        return "Recruitment follows a random walk."
+    if options.recruitment != "constant":
+        curve = RECRUITMENT_TITLES[str(options.recruitment)]
+        return f"Recruitment varies about a {curve} curve of SSB."
+    if options.recruitment_breaks:
+        breaks = ranges_text(options.recruitment_breaks)
+        return f"Recruitment varies about a constant median, which changes after {breaks}."
+    return "Recruitment varies about a constant median."
 
 
 def observations(layout: Layout) -> Iterator[str]:
@@ -37,22 +47,26 @@ def observations(layout: Layout) -> Iterator[str]:
     options, stock = layout.options, layout.model.stock
     for fleet in layout.fleets:
         is_catch = fleet is layout.fleets[0]
-        own = options.of_the_catch if is_catch else options.survey(fleet.name, stock)
+        survey = options.of_the_catch if is_catch else options.survey(fleet.name, stock)
         weights = stock.catch_fit_weight if is_catch else stock.index(fleet.name).weights
         features = {
             "errors that are correlated between neighbouring ages": fleet.gaps,
             "year effects": fleet.year_effect is not None,
             "a free correlation between each two ages": fleet.factors,
-            **_features(own, weights is not None),
+            **_features(survey, weights is not None),
         }
-        if has := [feature for feature, is_there in features.items() if is_there]:
-            yield f"{'The catch' if is_catch else choices_text([fleet.name])} has {'; '.join(has)}."
+        listed = "; ".join(feature for feature, is_there in features.items() if is_there)
+        if listed and is_catch:
+            yield f"The catch has {listed}."
+        elif listed:
+            yield f"{choices_text([fleet.name])} has {listed}."
     if extra := dict.fromkeys(_extra_sds(options, stock)):
         yield f"An extra SD is estimated for {'; '.join(extra)}."
     yield from _held(layout)
 
 
 def notes(solution: Solution, indices: list[Index]) -> list[str]:
+    """What the user should know about how this fit treated the data and the parameters."""
     layout = solution.mode.point.problem.layout
     stock = layout.model.stock
     notes = ["The state-space N and F do not give back the catches exactly."]
@@ -79,7 +93,7 @@ def notes(solution: Solution, indices: list[Index]) -> list[str]:
     notes += notes_on_places(layout.options.places(stock), layout.options.ages_by_place, indices)
     if held := np.compress(~solution.free & ~uncorrelated & ~is_fixed, names).tolist():
         notes.append(
-            "At a limit, or not told by the data, and so with no standard error: "
+            "At a limit, or not determined by the data, and so with no standard error: "
             f"{'; '.join(held)}."
         )
     seen = {year for index in indices for year in years_seen(index.values, index.years)}
@@ -93,33 +107,45 @@ def notes(solution: Solution, indices: list[Index]) -> list[str]:
 
 
 def _structure(layout: Layout) -> str:
-    level = np.compress(layout.f_state == layout.f_state[-1], layout.ages)
-    shared = [fleet.name for fleet in layout.fleets if fleet.year_effect is not None]
-    return (
-        f"The structure: one F for {ages_text(level.tolist())}, "
-        f"{'a' if layout.options.f_trend else 'no'} trend in F, and "
-        f"{f'year effects in {choices_text(shared)}' if shared else 'no year effects'}. Unless you "
-        "set them, F is level past the bulk of the catch where the data show no dome, it has a "
-        "trend where its changes persist, and an index has year effects where its residuals do. "
+    """The note on the structure in use, and on how the data choose one."""
+    oldest = ages_text(np.compress(layout.f_state == layout.f_state[-1], layout.ages).tolist())
+    names = [fleet.name for fleet in layout.fleets if fleet.year_effect is not None]
+    if layout.options.f_trend:
+        fishing = f"The structure has one F for {oldest}, and a trend in F."
+    else:
+        fishing = f"The structure has one F for {oldest}, and no trend in F."
+    if names:
+        year_effects = f"There are year effects in {choices_text(names)}."
+    else:
+        year_effects = "There are no year effects."
+    rules = (
+        "Unless you set these, the data choose them. The ages past the bulk of the catch share one "
+        "F if the data show no dome. F has a trend if its changes persist. An index has year "
+        "effects if its residuals go together within a year. "
         'SAM\'s default is fit.structure = "sam".'
     )
+    return " ".join([fishing, year_effects, rules])
 
 
 def _held(layout: Layout) -> list[str]:
+    """The sentence that lists the fixed parameters, if there are any."""
     names, fixed = layout.parameters.names, sorted(layout.parameters.fixed)
-    return [f"Held at the values given: {'; '.join(names[i] for i in fixed)}."] * bool(fixed)
+    if not fixed:
+        return []
+    return [f"Held at the values given: {'; '.join(names[i] for i in fixed)}."]
 
 
-def _features(own: SurveyOptions, is_weighted: bool) -> dict[str, bool]:
+def _features(survey: SurveyOptions, is_weighted: bool) -> dict[str, bool]:
     return {
-        "a power curve": max(own.power_groups or (-1,)) >= 0,
-        "a variance that changes with its predicted level": max(own.link_groups or (-1,)) >= 0,
-        "given variances" if own.absolute_weights else "weights": is_weighted,
+        "a power curve": max(survey.power_groups or (-1,)) >= 0,
+        "a variance that changes with its predicted level": max(survey.link_groups or (-1,)) >= 0,
+        "given variances" if survey.absolute_weights else "weights": is_weighted,
     }
 
 
 def _extra_sds(options: StateSpaceOptions, stock: Stock) -> Iterator[str]:
-    for own in options.extra_sds:
-        if (name := options.name_of(own.index, stock)) != "":
-            ages = f", {ages_text(own.ages)}" if own.ages else ""
-            yield f"{name or 'the catch'} in {ranges_text(own.years)}{ages}"
+    """The fleet, years and ages of each extra SD, as items of a list."""
+    for extra_sd in options.extra_sds:
+        if (name := options.name_of(extra_sd.index, stock)) != "":
+            ages = f", {ages_text(extra_sd.ages)}" if extra_sd.ages else ""
+            yield f"{name or 'the catch'} in {ranges_text(extra_sd.years)}{ages}"

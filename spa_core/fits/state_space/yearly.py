@@ -20,7 +20,10 @@ ALL_AGES = slice(None)
 
 
 def part_of(builder: ModelBuilder, index: Index, options: SurveyOptions) -> Sum:
-    """An index is at the middle of its period, unless it is SSB at spawning, as in SAM."""
+    """The Sum over all ages that an index measures.
+
+    It is taken at the middle of the index's period, unless it is SSB at spawning, as in SAM.
+    """
     stock, unit = builder.model.stock, _unit(index, options)
     if lacking := lacking_for(stock, unit):
         raise InputError(f"Index '{index.name}' is a biomass, and the stock has no {lacking}.")
@@ -31,8 +34,15 @@ def part_of(builder: ModelBuilder, index: Index, options: SurveyOptions) -> Sum:
         return _of_the_fishery(builder, options)
     part = builder.logs(per_fish(stock, unit))
     if unit == "spawning_biomass" and (options.spawning or index.timing in NO_DATE):
-        why = "as fit.surveys.spawning says" if options.spawning else "as it has no date"
-        builder.notes.append(f"Index '{index.name}' is compared with SSB at spawning, {why}.")
+        if options.spawning:
+            builder.notes.append(
+                f"Index '{index.name}' is compared with SSB at spawning, as fit.surveys.spawning "
+                "says."
+            )
+        else:
+            builder.notes.append(
+                f"Index '{index.name}' is compared with SSB at spawning, as it has no date."
+            )
         return builder.at_spawning(ALL_AGES, part)
     middle = sum(index.timing) / 2
     return Sum(ALL_AGES, part - middle * builder.m, middle)
@@ -47,6 +57,7 @@ def _unit(index: Index, options: SurveyOptions) -> IndexUnit:
 
 
 def _of_the_fishery(builder: ModelBuilder, options: SurveyOptions) -> Sum:
+    """The Sum for an index of the catch, the landings or the fishable biomass."""
     stock = builder.model.stock
     weight = stock.a_year_on("catch_weight")
     if options.measures == "landings" and stock.discard_share is not None:
@@ -58,16 +69,19 @@ def _of_the_fishery(builder: ModelBuilder, options: SurveyOptions) -> Sum:
     return Sum(ALL_AGES, part)
 
 
-def catch_weights(builder: ModelBuilder, own: Sum) -> Array:
-    """By row of the catch, then year. A year with none has 1s, and is not fitted."""
+def catch_weights(builder: ModelBuilder, prediction: Sum) -> Array:
+    """The weight of a fish in a total catch, as (row of the catch, year, 1).
+
+    A year with no weights is not fitted, and gets 1s so that its log is finite.
+    """
     weights = np.zeros(builder.m.shape)
-    weights[:, own.columns] = np.exp(np.asarray(own.part)[:, own.columns])
+    weights[:, prediction.columns] = np.exp(np.asarray(prediction.part)[:, prediction.columns])
     weights[weights.max(-1) < 1e-200] = 1
     return weights[:, builder.f_state >= 0].T[..., None]
 
 
 def from_the_catch(builder: ModelBuilder, row: int, term: Term | None, weights: Array) -> Term:
-    """`term` has the row's other options, if any."""
+    """The Term that predicts `row` as the catch in weight. `term` has its other options."""
     rows = builder.fleets[0].rows
     inputs, equation = [range(rows.start, rows.stop)], partial(equations.catch_in_weight, weights)
     if term is None:

@@ -105,8 +105,8 @@ def minus_log_density(states):
     total += log_normal(np.log(TINY.catch[known]), np.log(catch[known]), 0.25)
     then = n * np.exp(-0.35 * (f + m))
     gaps = np.log(SURVEY / np.column_stack([0.06 * then[:, 0], 0.04 * then[:, 1:].sum(1)]))
-    for gap, own in zip(gaps, 0.35 / np.sqrt(WEIGHTS), strict=True):
-        cov, seen = np.outer(own, own) * [[1, 0.5**0.8], [0.5**0.8, 1]], np.isfinite(gap)
+    for gap, sds in zip(gaps, 0.35 / np.sqrt(WEIGHTS), strict=True):
+        cov, seen = np.outer(sds, sds) * [[1, 0.5**0.8], [0.5**0.8, 1]], np.isfinite(gap)
         total += log_correlated(gap[None, seen], cov[seen][:, seen])
     ssb = n * np.exp(-0.15 * f - 0.35 * m) @ [0, 0.66, 2.43]
     return -total - log_normal(np.log(EGGS[EGGS > 0]), np.log(0.01 * ssb[EGGS > 0]), 0.4)

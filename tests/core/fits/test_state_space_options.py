@@ -79,11 +79,11 @@ CASES = [
 
 
 def mode_of(case):
-    own = dict(case)
+    settings = dict(case)
     first, weights, extra = (
-        own.pop("first_age", 1),
-        own.pop("weights", None),
-        own.pop("extra", None),
+        settings.pop("first_age", 1),
+        settings.pop("weights", None),
+        settings.pop("extra", None),
     )
     ages, absolute = range(first, first + 3), weights == "absolute" or None
     indices = (
@@ -115,10 +115,12 @@ def mode_of(case):
         catch_fit_weight=WEIGHTS if weights else None,
     )
     surveys = (
-        SurveyOptions(index="A", q_groups=(0, 0, 0), absolute_weights=absolute, **own.pop("A", {})),
-        SurveyOptions(index="B", **own.pop("B", {})),
+        SurveyOptions(
+            index="A", q_groups=(0, 0, 0), absolute_weights=absolute, **settings.pop("A", {})
+        ),
+        SurveyOptions(index="B", **settings.pop("B", {})),
     )
-    extra_sds = [ExtraSd(index="A", years=(2001, 2003), ages=(1, 2))] * bool(extra)
+    extra_sds = [ExtraSd(index="A", years=(2001, 2003), ages=(1, 2))] if extra else []
     options = StateSpaceFit(
         structure="sam",
         f_groups=(0, 1, 1),
@@ -126,7 +128,7 @@ def mode_of(case):
         surveys=surveys,
         extra_sds=extra_sds,
         catch_absolute_weights=absolute,
-        **own,
+        **settings,
     )
     problem = Problem(Layout(prepare(stock, Settings(fit=options)), options, indices))
     theta = np.array(
@@ -194,7 +196,7 @@ def density(case, states):
     alive, ssb = n * np.exp(-f - M), n * np.exp(-0.15 * f - 0.35 * M) @ (IN_STOCK * MATURE)
     catch, lower = f / (f + M) * (n - alive), np.array([[1, 0, 0], [0.6, 1, 0], [-0.3, 0.8, 1]])
     free = lower @ lower.T / np.sqrt(np.outer(*[(lower**2).sum(1)] * 2))
-    near = 0.5 ** (0.7 * np.abs(np.subtract.outer(range(3), range(3))))
+    by_distance = 0.5 ** (0.7 * np.abs(np.subtract.outer(range(3), range(3))))
     for y in range(5):
         if y:
             expected = [mean_recruits(case, y, n, ssb), alive[y - 1, 0], alive[y - 1, 1:].sum()]
@@ -213,7 +215,7 @@ def density(case, states):
                 0.25,
                 case.get("catch_link_groups"),
                 False,
-                near if "catch_correlation_groups" in case else None,
+                by_distance if "catch_correlation_groups" in case else None,
             ),
             (
                 SURVEY[y],
@@ -267,9 +269,9 @@ def test_a_fixed_parameter_keeps_its_value_through_peels():
         FixedParameter(parameter="power", index="Autumn", value=0.8),
     )
     run = assess(stock, replace(fitted(fixed=held), retrospective=RetrospectiveSettings(peels=2)))
-    for own in (run, *run.retrospective.runs.values()):
-        assert own.converged and estimate(own, "SD of survival").value == pytest.approx(0.07)
-        assert estimate(own, "q of Autumn, age 2").value == pytest.approx(0.021)
+    for fit in (run, *run.retrospective.runs.values()):
+        assert fit.converged and estimate(fit, "SD of survival").value == pytest.approx(0.07)
+        assert estimate(fit, "q of Autumn, age 2").value == pytest.approx(0.021)
     assert len(run.retrospective.runs) == 2 and np.isnan(
         estimate(run, "SD of survival").standard_error
     )
@@ -284,7 +286,7 @@ def test_a_fixed_parameter_keeps_its_value_through_peels():
 @pytest.mark.parametrize("name", ["ricker", "beverton_holt", "hockey_stick", "constant"])
 def test_the_forecast_follows_the_fits_own_recruitment(name):
     stock = walking_stock(3, 20)
-    options = {"recruitment": name, "recruitment_breaks": (2011,) * (name == "constant")}
+    options = {"recruitment": name, "recruitment_breaks": (2011,) if name == "constant" else ()}
     run = assess(stock, replace(fitted(**options), advice=AdviceSettings()))
     a, b = (e.value for e in run.fit.estimates if "curve" in e.name or "Median" in e.name)
     ssb = np.array([run.summary.ssb[-1], *run.advice.projection.ssb[:2]])
@@ -300,7 +302,7 @@ def test_the_forecast_follows_the_fits_own_recruitment(name):
     )
     ahead = np.concatenate([s.one_step for s in (*run.fit.catch_series, *run.fit.series)])
     assert np.nanstd(ahead) == pytest.approx(1, abs=0.12)
-    own = assess(stock, replace(run.settings, advice=AdviceSettings(recruitment=43_210)))
-    assert own.advice.projection.n[:, 0] == pytest.approx(43_210) and said(
-        own, "fit's own", "not used"
+    overridden = assess(stock, replace(run.settings, advice=AdviceSettings(recruitment=43_210)))
+    assert overridden.advice.projection.n[:, 0] == pytest.approx(43_210) and said(
+        overridden, "fit's own", "not used"
     )
