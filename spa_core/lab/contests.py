@@ -44,7 +44,7 @@ class PopeExperiment:
 
 
 def pope_experiment(catch_cv: float, runs: int = 200, seed: int = 1) -> PopeExperiment:
-    """His section 4: the separable fit to catches with lognormal error."""
+    """Pope (1974), section 4: the separable fit to catches with lognormal error."""
     stock = simulate(
         Simulation(years=10, ages=8, plus_group=False, f=POPE_F, partial_recruitment=POPE_SELECTION)
     )
@@ -75,14 +75,13 @@ def contest(plan: Simulation, stocks: int, progress: Progress = no_progress) -> 
     for i in range(stocks):
         progress(i / stocks)
         stock = simulate(replace(plan, seed=plan.seed + i))
-        truth = (not_none(stock.true_n) * not_none(stock.stock_weight) * not_none(stock.maturity))[
-            -1
-        ].sum()
+        spawners = not_none(stock.true_n) * not_none(stock.stock_weight) * not_none(stock.maturity)
+        true_ssb = spawners[-1].sum()
         for name, settings in entrants.items():
             try:
                 run = assess_alone(stock, settings)
             except InputError:
                 continue
             if run.converged:
-                errors[name][i] = not_none(run.summary.ssb)[-1] / truth - 1
+                errors[name][i] = not_none(run.summary.ssb)[-1] / true_ssb - 1
     return errors

@@ -31,12 +31,51 @@ SAMPLED_YEARS = 15
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation:
-    """Ages start at 1. Every error is lognormal, with mean 1 and the CV given.
+    """The plan of a simulated stock, for `simulate`.
 
-    By default `f` rises and falls as in the paper, and `partial_recruitment` comes from two gears
-    whose mix shifts towards the longline by `gear_change` in the last third of the years.
-    `seasonal` concentrates fishing early in the year. `sample_size` fish a year are measured from
-    each gear; None gives the expected numbers.
+    Ages start at 1. Every error is lognormal, with a mean of 1 and the CV given.
+
+    Parameters
+    ----------
+    years, ages
+        How many there are, at least 3 of each.
+    first_year
+        The first year of the catch.
+    plus_group
+        Whether the last age holds all older fish.
+    m
+        Natural mortality, the same at all ages and in all years.
+    f
+        Fully recruited F: one value, or one for each year. By default it rises from 0.3 to 0.7 and
+        falls again.
+    partial_recruitment
+        One value for each age. By default it comes from a mix of a trawl and a longline.
+    gear_change
+        How much the longline's share of F rises, from 0.2, over the last third of the years.
+    seasonal
+        Whether fishing is concentrated early in the year.
+    recruitment, recruitment_cv
+        The mean number at age 1, in thousands, and its CV.
+    catchability_cv
+        The CV of the error in effort and in CPUE.
+    survey_cv, catch_cv
+        The CV of the error in each survey value, and in each catch at age.
+    sample_size
+        The mean number of fish measured from each gear in a year. None gives the expected numbers,
+        with no sampling error.
+    seed
+        The same seed gives the same stock.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or `f` or `partial_recruitment` has the wrong length.
+
+    Examples
+    --------
+    >>> from spa_core import Simulation, simulate
+    >>> simulate(Simulation(years=12, ages=6, f=0.4)).catch.shape
+    (12, 6)
     """
 
     years: int = 30
@@ -94,7 +133,28 @@ def population(
 
 
 def simulate(plan: Simulation | None = None) -> Stock:
-    """A stock with every kind of input, and its `true_n` and `true_f`."""
+    """Make a stock whose true N and F are known, to try a method on.
+
+    Parameters
+    ----------
+    plan
+        The stock's size, its fishery and its errors. By default, `Simulation()`.
+
+    Returns
+    -------
+    Stock
+        It has catches, weights, maturity, effort, CPUE, three surveys, and data by season and gear.
+        `true_n` and `true_f` hold the truth, by (year, age).
+
+    Examples
+    --------
+    >>> from spa_core import simulate
+    >>> stock = simulate()
+    >>> stock.true_n.shape
+    (30, 10)
+    >>> [index.name for index in stock.indices]
+    ['Winter survey', 'Summer survey', 'Egg survey']
+    """
     plan = plan or Simulation()
     rng, m = np.random.default_rng(plan.seed), np.array(plan.m)
     years = np.arange(plan.years) + plan.first_year
@@ -124,11 +184,11 @@ def simulate(plan: Simulation | None = None) -> Stock:
         name: str, expected: Array, timing: tuple[float, float], unit: IndexUnit = "numbers"
     ) -> Index:
         values = SURVEY_Q * expected * lognormal(rng, plan.survey_cv, expected.shape)
-        own_ages = range(1, 1 + (expected.shape[1] if expected.ndim == 2 else plan.ages))
+        survey_ages = range(1, 1 + (expected.shape[1] if expected.ndim == 2 else plan.ages))
         return Index(
             name=name,
             years=tuple(years),
-            ages=tuple(own_ages),
+            ages=tuple(survey_ages),
             values=values,
             timing=timing,
             unit=unit,
@@ -185,6 +245,7 @@ def _gears(
 
 
 def _season_catch(n: Array, f: Array, m: Array, shares: tuple[float, ...]) -> Array:
+    """The catch by (season, year, age), when equal seasons take these `shares` of F."""
     catches, m = [], m / len(shares)
     for share in shares:
         catches.append(n * share_caught(f * share, m))

@@ -42,6 +42,7 @@ class History:
 def true_cohort(
     f: Array | float, m: Array | float, recruits: float = RECRUITS, ages: int = AGES
 ) -> History:
+    """A cohort followed forward from its recruits, at F and M that are constant or by age."""
     fishing, natural = np.full(ages, f), np.full(ages, m)
     z = fishing + natural
     return History(recruits * np.exp(z - np.cumsum(z)), fishing, natural)
@@ -50,6 +51,7 @@ def true_cohort(
 def worked_back(
     catch: Array, m: Array | float, survivors: float, equation: Equation = "exact"
 ) -> History:
+    """The VPA of one cohort's catches, from its survivors after the last age."""
     natural, left = np.full(len(catch), m), np.array(survivors)
     n, f = np.zeros((2, len(catch)))
     for age in reversed(range(len(catch))):
@@ -59,6 +61,7 @@ def worked_back(
 
 
 def from_last_f(truth: History, m: float, last_f: float) -> History:
+    """The VPA of the true catches, with an assumed M and an assumed F at the last age."""
     n = numbers_from_catch(truth.catch[-1], np.array(last_f), np.array(m))
     return worked_back(truth.catch, m, float(n * np.exp(-last_f - m)))
 
@@ -69,22 +72,23 @@ def from_true_z(truth: History, assumed_m: float) -> History:
 
 
 def wrong_start(true_f: float = 0.4, assumed_f: float = 0.8) -> tuple[History, History]:
+    """The truth, and the VPA that starts from a wrong last F."""
     truth = true_cohort(true_f, 0.2)
     return truth, from_last_f(truth, 0.2, assumed_f)
 
 
 def wrong_m(
-    assumed_m: float = 0.1, spread: float = 1.0, seed: int = 1
+    assumed_m: float = 0.1, swing_scale: float = 1.0, seed: int = 1
 ) -> tuple[History, History, Line]:
-    """Figures 1 to 3: F swings between 0.42 and 0.83, times `spread` about its mean."""
+    """Figures 1 to 3: F swings between 0.42 and 0.83, times `swing_scale` about its mean."""
     swings = np.random.default_rng(seed).permutation(np.linspace(-0.205, 0.205, 2 * AGES))
-    truth = true_cohort(0.625 + spread * swings, 0.2, ages=2 * AGES)
+    truth = true_cohort(0.625 + swing_scale * swings, 0.2, ages=2 * AGES)
     estimate = from_true_z(truth, assumed_m)
     return truth, estimate, fit_line(truth.f, estimate.f)
 
 
 def random_m(cv: float = 0.25, f: float = 0.2, seed: int = 1) -> tuple[History, History]:
-    """Figure 4."""
+    """Figure 4: the truth with M varying at random about 0.2, and the VPA that assumes 0.2."""
     m = 0.2 * lognormal(np.random.default_rng(seed), cv, 2 * AGES)
     truth = true_cohort(f, m, ages=2 * AGES)
     return truth, from_true_z(truth, 0.2)
@@ -101,6 +105,7 @@ def falling_m(first: float = 0.3) -> Array:
 def m_by_age(
     assumed_m: float = 0.1, f: float = 0.2, first_m: float = 0.3
 ) -> tuple[History, History]:
+    """The truth with M falling with age, and the VPA that assumes a constant M."""
     truth = true_cohort(f, falling_m(first_m))
     return truth, from_true_z(truth, assumed_m)
 

@@ -14,7 +14,7 @@ from spa_core.starting.iterations import iterate_oldest_f, next_oldest_f
 from spa_core.starting.patterns import Pattern, historical_pr, linear_pr
 from spa_core.starting.total_mortality import Mortality, paloheimo
 
-# He leaves ages 11 and 12 out of the average, and reads their PR off the plot by eye.
+# O'Boyle leaves ages 11 and 12 out of the average, and reads their PR off the plot by eye.
 HISTORY = HistoricalPR(years=(1979, 1983), ages=(1, 10), older_pr=(0.65, 0.6))
 ITERATION = IterateFB(ratio=0.6, ages=(5, 7), keep_rule=False)
 LATER_TRIALS = (0.4, 0.3)

@@ -61,7 +61,7 @@ def positive(values: Array) -> Array:
 
 
 def years_seen(values: Array, years: tuple[int, ...]) -> list[int]:
-    """Those with a value above 0, in a table by year and age or in one value a year."""
+    """The years with a value above 0, in a table by year and age or of one value a year."""
     return np.compress((values > 0).reshape(len(years), -1).any(-1), years).tolist()
 
 
@@ -79,6 +79,7 @@ def overlap(a: Span, b: Span) -> Span | None:
 
 
 def within(span: Span | None, labels: tuple[int, ...]) -> Span | None:
+    """The part of `span` that `labels` cover, or None."""
     return None if span is None else overlap(span, span_of(labels))
 
 

@@ -19,6 +19,7 @@ class Line:
     points: Array
 
     def at(self, x: Array) -> Array:
+        """The line's values at `x`, which is (..., point)."""
         return self.intercept[..., None] + self.slope[..., None] * x
 
     @property
@@ -42,6 +43,7 @@ def fit_line(x: Array, y: Array, use: Mask | bool = True) -> Line:
 
 
 def _centred(values: Array, known: Mask) -> tuple[Array, Array]:
+    """The mean of the known values, and each one's deviation from it, with 0 for the rest."""
     mean = known_mean(np.where(known, values, np.nan))
     deviation = np.where(known, values - mean[..., None], 0.0)
     # A constant series leaves only rounding error, which must not pass for a trend.

@@ -14,17 +14,18 @@ import numpy as np
 from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.progress import Progress, no_progress
 
-# (problem, point, parameter) and which problems those are, to (problem, point, residual).
+# Takes θ by (problem, point, parameter), and the numbers of those problems in the whole batch.
+# Returns residuals by (problem, point, residual).
 Residuals: TypeAlias = Callable[[Array, np.ndarray], Array]
 Linear: TypeAlias = tuple[Array, Array, Array]  # for each problem: rᵀr, Jᵀr and JᵀJ
-# (problem, parameter) and which problems those are, to the same without finite differences.
+# Takes θ by (problem, parameter) and the problems' numbers. It uses no finite differences.
 Exact: TypeAlias = Callable[[Array, np.ndarray], Linear]
 
-NUDGE = 1e-6
+NUDGE = 1e-6  # the step of a finite difference
 LONGEST_STEP = 1.0  # parameters are logs
 MAX_ITERATIONS = 400
 CHUNK_CELLS = 400_000  # small enough for the processor's cache to help
-EXACT_CELLS = 1_800_000  # here the calls of each year cost more than the cache saves
+EXACT_CELLS = 1_800_000  # larger, as exact slopes make many numpy calls for each chunk
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,11 @@ def minimise(
     exact: Exact | None = None,
     iterations: int = MAX_ITERATIONS,
 ) -> Solution:
-    """Minimise each problem's sum of squares. `cells` is the size of one evaluation."""
+    """Minimise each problem's sum of squares, from `start`, which is (problem, parameter).
+
+    `cells` is the size of one evaluation's arrays, and sets how many are made at once. `exact`, if
+    given, replaces the finite differences of `residuals`.
+    """
     lower, upper = (np.broadcast_to(bound, start.shape) for bound in bounds)
     theta = np.clip(start, lower, upper)
     linearise = partial(_linearise, residuals, exact, cells)
@@ -87,9 +92,9 @@ def jacobian(
     """Residuals (problem, residual), and their slopes (problem, parameter, residual)."""
     size = theta.shape[-1]
     points = theta[:, None, :] + NUDGE * np.eye(size + 1, size, -1)
-    each = max(CHUNK_CELLS // (cells * len(theta)), 20)
+    chunk = max(CHUNK_CELLS // (cells * len(theta)), 20)
     values = np.concatenate(
-        [residuals(points[:, i : i + each], rows) for i in range(0, size + 1, each)], axis=1
+        [residuals(points[:, i : i + chunk], rows) for i in range(0, size + 1, chunk)], axis=1
     )
     return values[:, 0], (values[:, 1:] - values[:, :1]) / NUDGE
 
@@ -107,18 +112,20 @@ def is_singular(slopes: Array) -> bool:
 
 
 def correlation(matrix: Array) -> Array:
-    spread = np.sqrt(np.diag(matrix))
-    return divide(matrix, np.outer(spread, spread))
+    """The correlations of a covariance matrix, with NaN where a variance is 0."""
+    sd = np.sqrt(np.diag(matrix))
+    return divide(matrix, np.outer(sd, sd))
 
 
 def best_start(solution: Solution) -> int:
-    """The lowest objective; among equals, the first that converged."""
+    """The problem with the lowest objective; among equals, the first that converged."""
     objective = np.nan_to_num(solution.objective, nan=np.inf)
     equal = objective <= objective.min() * (1 + 1e-9)
     return int(np.argmax(equal * (1 + solution.converged)))
 
 
 def by_differences(residuals: Residuals, cells: int, theta: Array, rows: np.ndarray) -> Linear:
+    """rᵀr, Jᵀr and JᵀJ of each problem, with J from forward differences."""
     r, slopes = jacobian(residuals, theta, rows, cells)
     return (r * r).sum(-1), (slopes @ r[..., None])[..., 0], slopes @ slopes.swapaxes(1, 2)
 
@@ -126,17 +133,22 @@ def by_differences(residuals: Residuals, cells: int, theta: Array, rows: np.ndar
 def _linearise(
     residuals: Residuals, exact: Exact | None, cells: int, theta: Array, rows: np.ndarray
 ) -> Linear:
-    each = max(EXACT_CELLS // cells if exact else CHUNK_CELLS // (cells * (theta.shape[-1] + 1)), 1)
+    """The same, a chunk of problems at a time. The objective is NaN where JᵀJ is not finite."""
+    chunk = max(
+        EXACT_CELLS // cells if exact else CHUNK_CELLS // (cells * (theta.shape[-1] + 1)), 1
+    )
     one_chunk = exact or partial(by_differences, residuals, cells)
     with np.errstate(all="ignore"):  # a wild trial gives NaN, and is turned down
         parts = [
-            one_chunk(theta[i : i + each], rows[i : i + each]) for i in range(0, len(theta), each)
+            one_chunk(theta[i : i + chunk], rows[i : i + chunk])
+            for i in range(0, len(theta), chunk)
         ]
     objective, gradient, hessian = map(np.concatenate, zip(*parts, strict=True))
     return np.where(np.isfinite(hessian).all((1, 2)), objective, np.nan), gradient, hessian
 
 
 def _step(hessian: Array, gradient: Array, held: Mask, damping: Array) -> Array:
+    """The damped Gauss-Newton step, (problem, parameter), with the `held` parameters unmoved."""
     free = ~held
     hessian = hessian * free[:, :, None] * free[:, None, :]
     scale = np.diagonal(hessian, axis1=1, axis2=2).mean(-1) + 1e-300

@@ -38,6 +38,7 @@ class CohortPattern(Pattern):
 
 
 def cohort_pr(model: Model, step: CohortPR) -> CohortPattern:
+    """PR as the sum of each gear's selection, weighted by its share of the catch."""
     stock = model.stock
     if not stock.age_length:
         raise InputError(
@@ -56,8 +57,8 @@ def cohort_pr(model: Model, step: CohortPR) -> CohortPattern:
     curves = _chosen(model, step, curves)
     by_gear = {}
     for gear in dict.fromkeys(curve.gear for curve in curves):
-        own = np.array([curve.by_age for curve in curves if curve.gear == gear])
-        by_gear[gear] = scaled_to_one(known_mean(own, axis=0))
+        gear_curves = np.array([curve.by_age for curve in curves if curve.gear == gear])
+        by_gear[gear] = scaled_to_one(known_mean(gear_curves, axis=0))
     born = sorted({curve.year_class for curve in curves})
     mean_alive = known_mean(np.array([alive[year] for year in born]), axis=0)
     partial_f = [
@@ -75,11 +76,15 @@ def cohort_pr(model: Model, step: CohortPR) -> CohortPattern:
 
 
 def _born(rows: Array) -> Array:
+    """The year class of each row of samples."""
     return rows[:, YEAR] - rows[:, AGE]
 
 
 def _curve(model: Model, gear: str, born: int, rows: Array, alive: Array) -> LengthCurve | None:
-    """Steps 1 to 6."""
+    """One cohort's curve in one gear (O'Boyle's steps 1 to 6), or None if too few ages.
+
+    `rows` are its samples, and `alive` its mean numbers by age.
+    """
     column = (rows[:, AGE] - model.stock.ages[0]).astype(int)
     length, number = rows[:, LENGTH], rows[:, NUMBER]
     counts = np.bincount(column, number, len(alive))
@@ -100,12 +105,20 @@ def _curve(model: Model, gear: str, born: int, rows: Array, alive: Array) -> Len
 def _chosen(model: Model, step: CohortPR, curves: list[LengthCurve]) -> list[LengthCurve]:
     """Those asked for; or the longest-sampled of the cohorts that have left the fishery."""
     if step.birth_years is not None:
-        curves = [c for c in curves if step.birth_years[0] <= c.year_class <= step.birth_years[1]]
+        curves = [
+            curve
+            for curve in curves
+            if step.birth_years[0] <= curve.year_class <= step.birth_years[1]
+        ]
     elif curves:
         last_gone = model.stock.years[-1] - model.true_ages[-1]
         curves = [curve for curve in curves if curve.year_class <= last_gone] or curves
-        ages = [int(np.isfinite(curve.mean_lengths).sum()) for curve in curves]
-        longest = {c.year_class for c, own in zip(curves, ages, strict=True) if own == max(ages)}
+        ages_sampled = [int(np.isfinite(curve.mean_lengths).sum()) for curve in curves]
+        longest = {
+            curve.year_class
+            for curve, count in zip(curves, ages_sampled, strict=True)
+            if count == max(ages_sampled)
+        }
         curves = [curve for curve in curves if curve.year_class in longest]
     if not curves:
         raise InputError(

@@ -101,6 +101,7 @@ def _rule(model: Model, step: IterateFB) -> Model:
 
 
 def _with_rule(model: Model, **rule: object) -> Model:
+    """The model with this rule for F_B in place of its present one."""
     return model.updated({"oldest_age": model.settings.oldest_age.with_rule(**rule)})
 
 

@@ -79,7 +79,7 @@ def converged_years(model: Model, years: Span | None = None) -> Span:
 
 
 def history_ages(model: Model, ages: Span | None) -> Span:
-    """By default all but the two oldest true ages, whose F is mostly F_B."""
+    """The ages to average: by default all but the two oldest true ones, which F_B decides."""
     if ages is None:
         first, oldest = span_of(model.true_ages)
         return first, min(max(oldest - 2, model.fully_recruited[1]), oldest)
@@ -96,6 +96,7 @@ def yearly_patterns(model: Model, years: Span, ages: Span) -> Array:
 
 
 def linear_pr(model: Model, step: LinearPR) -> Pattern:
+    """PR that rises in a straight line from the first age to the first fully recruited one."""
     ages = model.stock.ages
     full = model.fully_recruited[0] if step.age is None else step.age
     check_inside("steps.age", (full, full), ages, "ages of the run")
@@ -106,6 +107,7 @@ def linear_pr(model: Model, step: LinearPR) -> Pattern:
 
 
 def historical_pr(model: Model, step: HistoricalPR) -> Pattern:
+    """PR as the mean pattern of F at age, over years in which the SPA has converged."""
     years, ages = converged_years(model, step.years), history_ages(model, step.ages)
     patterns = yearly_patterns(model, years, ages)
     mean = known_mean(patterns, axis=0)

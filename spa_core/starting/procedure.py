@@ -44,6 +44,7 @@ class Procedure(Outcome):
 
 
 def cafsac(model: Model, step: Cafsac) -> Procedure:
+    """O'Boyle's five steps: first values, historical PR, tuning, F_B, and PR and tuning again."""
     available = Relations(model).available
     if not available:
         raise InputError(
@@ -101,7 +102,7 @@ STEPS: dict[str, Callable[[Model, Any], Outcome]] = {
 
 
 def apply_step(model: Model, step: Step) -> Outcome:
-    """The outcome's settings note the step, so that it can be repeated on other data."""
+    """Apply one step. The outcome's settings record it, so that other data can repeat it."""
     outcome = STEPS[step.method](model.updated({"fit": None}), step)
     start: StartingF = "tuned" if isinstance(step, Cafsac) else "guessed"
     made = replace(outcome.model.settings, fit=model.settings.fit)

@@ -49,6 +49,10 @@ def recruit_ages(model: Model, index: Index) -> Span:
 
 
 def recruitment_pr(model: Model, step: RecruitmentPR) -> RecruitmentPattern:
+    """Adjust the young ages' PR so that the SPA's year classes best follow a survey's.
+
+    Each PR stays within its historical range.
+    """
     model = model.updated({"last_year.survivors": None})
     stock, index = model.stock, survey_at_age(model, step.index)
     ages = step.ages or recruit_ages(model, index)
@@ -70,10 +74,14 @@ def recruitment_pr(model: Model, step: RecruitmentPR) -> RecruitmentPattern:
     seen, before = strength(survey), strength(model.run().n)
     points = np.isfinite(seen + before)
     if points.sum() <= FEWEST_POINTS:
-        fault = f"Index '{index.name}' gives too few year classes at ages {span_text(ages)}"
         if step.normalised:
-            fault += f", or has no values in {span_text(years)} to normalise by"
-        raise InputError(f"{fault}.")
+            raise InputError(
+                f"Index '{index.name}' gives too few year classes at ages {span_text(ages)}, or "
+                f"has no values in {span_text(years)} to normalise by."
+            )
+        raise InputError(
+            f"Index '{index.name}' gives too few year classes at ages {span_text(ages)}."
+        )
     lowest, highest = _historical_range(model, years)
     free = _adjustable(model, ages, set(np.compress(points, born).tolist()), lowest)
     if not free:
@@ -87,10 +95,12 @@ def recruitment_pr(model: Model, step: RecruitmentPR) -> RecruitmentPattern:
         return pr
 
     def misfit(theta: Array, _: np.ndarray) -> Array:
-        """Its sum of squares is 1 − R²."""
+        """Residuals of the survey on the SPA, scaled so that their squares add up to 1 − R²."""
         spa = strength(model.run({"last_year.partial_recruitment": pattern(theta)}).n)[..., points]
-        own = seen[points]
-        return (own - fit_line(spa, own).at(spa)) / (own.std() * np.sqrt(len(own)))
+        in_survey = seen[points]
+        return (in_survey - fit_line(spa, in_survey).at(spa)) / (
+            in_survey.std() * np.sqrt(len(in_survey))
+        )
 
     bounds = np.log(lowest[free]), np.log(highest[free])
     solution = minimise(misfit, np.mean(bounds, axis=0)[None], bounds, stock.catch.size)
@@ -100,13 +110,13 @@ def recruitment_pr(model: Model, step: RecruitmentPR) -> RecruitmentPattern:
         f"PR at {ages_text(held)} is held at the edge of its range in {span_text(years)}; "
         "the survey asks for more."
     )
-    how = "normalised" if step.normalised else "unnormalised"
+    options = ["normalised" if step.normalised else "unnormalised"]
     if step.smooth:
-        how += ", smoothed"
+        options.append("smoothed")
     return RecruitmentPattern(
         model=adjusted,
         action=f"PR at {ages_text(stock.ages[column] for column in free)} "
-        f"from recruitment in '{index.name}', ages {span_text(ages)}, {how}",
+        f"from recruitment in '{index.name}', ages {span_text(ages)}, {', '.join(options)}",
         warnings=(warning,) if held else (),
         working={"Historical lowest": lowest, "Historical highest": highest},
         year_classes=born,
@@ -124,7 +134,10 @@ def _historical_range(model: Model, years: Span) -> tuple[Array, Array]:
 
 
 def _adjustable(model: Model, ages: Span, plotted: set[int], lowest: Array) -> list[int]:
-    """The columns of the young ages with a range, whose last-year cohorts are `plotted`."""
+    """The columns of the young ages whose PR may be adjusted.
+
+    Each has a historical range, and its last-year cohort is among the year classes `plotted`.
+    """
     first, year = model.stock.ages[0], model.stock.years[-1]
     last = min(max(model.fully_recruited[0] - 1, ages[1]), model.true_ages[-1] - 1)
     young = range(ages[0], last + 1)

@@ -80,6 +80,7 @@ def usual_ages(model: Model, ages: Span | None) -> Span:
 def _from_z(
     model: Model, action: str, ages: Span, z: Array, m: Array, rows: tuple[int, ...], table: Array
 ) -> Mortality:
+    """Set F_B and F_E to Z − M, by year. A year where that is not above 0 is interpolated."""
     f = np.minimum(z - m, MAX_F)
     good = f > 0
     if not good.any():

@@ -13,7 +13,7 @@ from spa_core.vpa.catch_equation import (
 )
 from spa_core.vpa.cohorts import Cohorts, MeanOver, Start, Treatment, oldest_true_column
 
-LONGEST_ROW = 12_000
+LONGEST_ROW = 12_000  # years × runs; above this it is faster to step by year than by age
 
 
 def after_last_catch(catch: Array, start: Start) -> Mask:
@@ -24,8 +24,11 @@ def after_last_catch(catch: Array, start: Start) -> Mask:
     if not np.count_nonzero(spent):
         return spent
     if start.last_survivors is not None:
-        own = oldest + (start.treatment == "linked_plus_group")  # else F_B starts the oldest age
-        spent[..., -1, :own] &= _never_given(start.last_survivors)[:own]
+        # Unless the plus group is linked, F_B starts the oldest age, whatever its survivors.
+        ages_from_survivors = oldest + (start.treatment == "linked_plus_group")
+        spent[..., -1, :ages_from_survivors] &= _never_given(start.last_survivors)[
+            :ages_from_survivors
+        ]
     if start.oldest_survivors is not None:
         spent[..., oldest] &= _never_given(start.oldest_survivors)
     for age in reversed(range(oldest)):
@@ -34,6 +37,7 @@ def after_last_catch(catch: Array, start: Start) -> Mask:
 
 
 def _never_given(survivors: Array) -> Mask:
+    """Along the last axis, where the survivors are blank in every run of the batch."""
     return np.asarray(np.isnan(survivors).reshape(-1, survivors.shape[-1]).all(axis=0))
 
 
@@ -50,7 +54,7 @@ def back_calculate(catch: Array, m: Array, start: Start, equation: Equation) -> 
     F_B in one year depends only on later years, so one pass reaches the fixed point of his
     iteration. docs/methods.md gives the rules for zero catches.
     """
-    cohorts = _Pass(catch, m, start, equation).run()
+    cohorts = _BackwardPass(catch, m, start, equation).run()
     close_fishery(catch, cohorts, start.treatment)
     return cohorts
 
@@ -68,8 +72,12 @@ def close_fishery(catch: Array, cohorts: Cohorts, treatment: Treatment) -> None:
         f[..., year, :] = np.where(np.isnan(n[..., year, :]), np.nan, 0.0)
 
 
-class _Pass:
-    """One backward pass. Its arrays are transposed, (age, year, ...), so a batch lies together."""
+class _BackwardPass:
+    """One pass from the last year to the first.
+
+    Its arrays are transposed to (age, year, ...), so that the runs of a batch lie together in
+    memory. `spent` marks the cells after a cohort's last catch, and `restart` that last catch.
+    """
 
     def __init__(self, catch: Array, m: Array, start: Start, equation: Equation) -> None:
         years, ages = catch.shape[-2:]
@@ -86,14 +94,16 @@ class _Pass:
         m = m if m.shape[-2:] == (years, ages) else np.broadcast_to(m, (*m.shape[:-2], years, ages))
         spent = after_last_catch(catch, start)
         self.has_spent = bool(np.count_nonzero(spent))
-        self.spent = self._turned(spent, 2)
-        self.restart = self._turned(last_catch_cells(catch, spent) if self.has_spent else spent, 2)
-        self.catch, self.m = self._turned(catch, 2), self._turned(m, 2)
-        self.pr, self.ratio = (
-            self._turned(start.partial_recruitment, 1),
-            self._turned(start.ratio, 0),
+        self.spent = self._transposed(spent, 2)
+        self.restart = self._transposed(
+            last_catch_cells(catch, spent) if self.has_spent else spent, 2
         )
-        self.f_e = self._turned(start.f_e, 0)
+        self.catch, self.m = self._transposed(catch, 2), self._transposed(m, 2)
+        self.pr, self.ratio = (
+            self._transposed(start.partial_recruitment, 1),
+            self._transposed(start.ratio, 0),
+        )
+        self.f_e = self._transposed(start.f_e, 0)
         both: Array = np.full((2, ages, years, *self.batch[::-1]), np.nan)
         self.n, self.f = both[0], both[1]
         self.start, self.equation, self.step = start, equation, STEPS[equation]
@@ -109,9 +119,9 @@ class _Pass:
             self._follow_link()
         elif not self.linked and start.ratio_mean is None:
             self._start_oldest_as_given()
-        self.linked &= not whole_link  # its two ages are done
-        # Where no year needs the one after it to start a cohort, ten ages are fewer steps than
-        # sixty years. In a large batch the shorter rows of a year suit the cache better.
+        self.linked &= not whole_link  # the two oldest ages need no more work
+        # If no cohort's start depends on other cohorts, the loop can run over the ages, which are
+        # fewer than the years. But in a large batch a year's shorter rows suit the cache better.
         independent = not (
             self.linked or start.ratio_mean or (self.has_spent and self.restart.any())
         )
@@ -123,16 +133,18 @@ class _Pass:
                 )
         else:
             for year in reversed(range(self.n.shape[1])):
-                self._work_out(year)
+                self._step_back_to(year)
         if self.has_spent:
             self._carry_forward()
         n, m = self.n.T, self.m.T
         return Cohorts(n, self.f.T, m if m.shape == n.shape else np.broadcast_to(m, n.shape))
 
-    def _turned(self, values: np.ndarray, own_axes: int) -> np.ndarray:
-        return values[(None,) * (len(self.batch) + own_axes - values.ndim)].T
+    def _transposed(self, values: np.ndarray, data_axes: int) -> np.ndarray:
+        """`values` with all the batch axes, reversed. `data_axes` counts its year and age axes."""
+        return values[(None,) * (len(self.batch) + data_axes - values.ndim)].T
 
-    def _work_out(self, year: int) -> None:
+    def _step_back_to(self, year: int) -> None:
+        """Fill in one year's N and F from the next year's, and start the cohorts that end in it."""
         young, is_last = self.oldest, year == self.n.shape[1] - 1
         if not is_last:
             cells, later = np.s_[:young, year], self.n[1 : young + 1, year + 1]
@@ -157,6 +169,7 @@ class _Pass:
         return bool((self.catch[self.oldest :] > 0).all() and (self.n[-1, -1] > 0).all())
 
     def _follow_link(self) -> None:
+        """Fill in the two oldest ages of every year, working back from the last plus group."""
         pair, years = slice(self.oldest, None), reversed(range(self.n.shape[1] - 1))
         catch, m, n, f = self.catch[pair], self.m[pair], self.n[pair], self.f[pair]
         ratio, later = self.ratio[()], n[1, -1]
@@ -176,12 +189,14 @@ class _Pass:
             n[1, year] = later
 
     def _last_f(self) -> Array:
+        """The last year's F at each age: as given, or F_E × PR."""
         last_f = self.start.last_f
-        return self.f_e * self.pr if last_f is None else self._turned(last_f, 1)
+        return self.f_e * self.pr if last_f is None else self._transposed(last_f, 1)
 
     def _plus_f(self, years: int | slice, f: Array) -> Array:
+        """`f` times any factor on the plus group's F in those years."""
         factors = self.start.plus_factors
-        return f if factors is None else f * self._turned(factors, 1)[years]
+        return f if factors is None else f * self._transposed(factors, 1)[years]
 
     def _start_last_year(self) -> None:
         start, cells = self.start, np.s_[: None if self.linked else self.oldest, -1]
@@ -189,32 +204,35 @@ class _Pass:
         f = self._last_f()
         n = self.numbers(catch, f, m)
         if start.last_survivors is not None:
-            survivors = self._turned(start.last_survivors, 1)
+            survivors = self._transposed(start.last_survivors, 1)
             n_stepped, f_stepped = self.step(catch, survivors, m)
             unknown = np.isnan(survivors)
             n, f = np.where(unknown, n, n_stepped), np.where(unknown, f, f_stepped)
         self._store(cells, n[cells[0]], np.where(np.isnan(n), np.nan, f)[cells[0]])
 
     def _start_oldest_as_given(self) -> None:
+        """Start the oldest true age of every year, from the settings' F_B or survivors."""
         start, column, every_year = self.start, self.oldest, slice(None)
         if start.oldest_survivors is None:
             assert start.f_b is not None
-            self._start_oldest(every_year, self._turned(start.f_b, 1))
+            self._start_oldest(every_year, self._transposed(start.f_b, 1))
             return
         n, f = self.step(
-            self.catch[column], self._turned(start.oldest_survivors, 1), self.m[column]
+            self.catch[column], self._transposed(start.oldest_survivors, 1), self.m[column]
         )
         self._store((column, every_year), n, f)
         if start.treatment == "plus_group":
-            # An F of 0 cannot start a plus group, so the age below lends its own.
+            # An F of 0 cannot start a plus group, so the F of the age below is used, or else F_E.
             below = self.step(self.catch[column - 1, :-1], n[1:], self.m[column - 1, :-1])[1]
-            lent = self.f[column - 1].copy()
-            lent[:-1] = below
-            f = self._plus_f(every_year, np.where(f > 0, f, np.where(lent > 0, lent, self.f_e)))
+            f_below = self.f[column - 1].copy()
+            f_below[:-1] = below
+            f = self._plus_f(
+                every_year, np.where(f > 0, f, np.where(f_below > 0, f_below, self.f_e))
+            )
             self._store((-1, every_year), self.numbers(self.catch[-1], f, self.m[-1]), f)
 
     def _start_oldest(self, years: int | slice, f_b: Array) -> None:
-        """The oldest true age, and a plus group that is used once at the same F (section 3.1)."""
+        """Start the oldest true age at `f_b`, and an unlinked plus group too (section 3.1)."""
         treatment = self.start.treatment
         cells = np.s_[self.oldest : None if treatment == "plus_group" else self.oldest + 1, years]
         numbers = numbers_fishing_complete if treatment == "fishing_complete" else self.numbers
@@ -224,7 +242,7 @@ class _Pass:
             self._store((-1, years), numbers(self.catch[-1, years], f, self.m[-1, years]), f)
 
     def _restart_broken_link(self, year: int) -> None:
-        """Where the next year's plus group is empty, nothing leads back to this year's pair."""
+        """Start the two oldest ages from mean F × PR, where the next year's plus group is empty."""
         f = self._f_by_partial_recruitment(year)
         f[-1] = self._plus_f(year, self.ratio * f[-2])
         cells = np.zeros(f.shape, bool)
@@ -253,12 +271,13 @@ class _Pass:
         return np.where(mean > 0, mean, self.f_e)
 
     def _fill(self, year: int, cells: Mask, f: Array) -> None:
+        """Set F in some `cells` of a year, and the N that gives their catch at that F."""
         n = np.where(cells, self.numbers(self.catch[:, year], f, self.m[:, year]), self.n[:, year])
         f = np.where(cells, f, self.f[:, year])
         self._store(np.s_[:, year], n, np.where(np.isnan(n), np.nan, f))
 
     def _store(self, cells: tuple[int | slice, int | slice], n: Array, f: Array) -> None:
-        """Cells after a cohort's last catch stay blank until it is carried forward."""
+        """Write N and F. Cells after a cohort's last catch stay blank, for `_carry_forward`."""
         if self.has_spent:
             n, f = (np.where(self.spent[cells], np.nan, values) for values in (n, f))
         self.n[cells], self.f[cells] = n, f

@@ -55,22 +55,22 @@ def share_alive_by_season(
     f: Array, m: Array, shares: Array, start: Array | float, end: Array | float
 ) -> Array:
     """`mean_alive` when each of some equal seasons has its own share of F."""
-    count, total, spent = len(shares), np.zeros(()), np.zeros(())
+    count, total, share_so_far = len(shares), np.zeros(()), np.zeros(())
     for season, share in enumerate(shares):
         opens, closes = season / count, (season + 1) / count
         first, last = np.clip(start, opens, closes), np.clip(end, opens, closes)
         holds_instant = np.minimum(np.floor(np.multiply(start, count)), count - 1) == season
         weight = np.where(end > start, divide(last - first, end - start), holds_instant)
-        at_opening = np.exp(-m * opens - f * spent)
+        at_opening = np.exp(-m * opens - f * share_so_far)
         total = total + weight * at_opening * mean_alive(
             m + f * share * count, first - opens, last - opens
         )
-        spent = spent + share
+        share_so_far = share_so_far + share
     return total
 
 
 def numbers_fishing_complete(catch: Array, f: Array, m: Array) -> Array:
-    """The same when `catch` holds all later catches of the cohort too (O'Boyle 1981, eq. 9)."""
+    """Numbers on 1 January, if `catch` includes the cohort's later ones (O'Boyle 1981, eq. 9)."""
     return divide(catch * (f + m), f)
 
 
@@ -99,15 +99,16 @@ def pope_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
 
 
 def exact_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
-    """The same from the catch equation itself (eq. 3), by Newton's method.
+    """N and F in the year that left `survivors`, by Newton's method on the catch equation (eq. 3).
 
-    Pope's F, corrected for how much earlier than mid-year the catch is taken, starts so near the
-    root that two steps usually reach rounding error, and none overshoots for F up to 10. Most of
-    a batch's time is spent here, so the arrays are changed in place.
+    Pope's F, corrected for how much earlier than mid-year the catch is taken, starts so close to
+    the root that two steps usually reach rounding error, and none overshoots for F up to 10. Most
+    of a batch's time is spent here, so the arrays are changed in place.
     """
     target, half = catch / survivors, 0.5 * m
     pulse = target * np.exp(-half)
     f = np.log1p(pulse)
+    # With x = F + M/2, F falls by 6 M x pulse / ((x² + 72) (1 + pulse)).
     early = f + half
     divisor = early * early
     divisor += 72
@@ -120,6 +121,7 @@ def exact_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
     m = m + TINY
     for count in range(MAX_NEWTON_STEPS):
         z = f + m
+        # Newton's step is (F (e^Z − 1) − Z C/S) / ((1 + F) (e^Z − 1) + F − C/S).
         slope = np.expm1(z)
         change = f * slope
         slope += change
@@ -127,7 +129,7 @@ def exact_step(catch: Array, survivors: Array, m: Array) -> tuple[Array, Array]:
         slope -= target
         z *= target
         change -= z
-        change /= slope  # F (e^Z − 1) − Z C/S, over its slope in F
+        change /= slope
         f -= change
         # Convergence is quadratic: a step this small leaves an error below TOLERANCE.
         if count and not np.count_nonzero(change * change > TOLERANCE * f):
@@ -153,6 +155,7 @@ def linked_step(
     for count in range(MAX_NEWTON_STEPS):
         value, slope = catch_per_survivor(f, m_young, equation)
         old_value, old_slope = catch_per_survivor(f * plus_ratio, m_old, equation)
+        # Each age's survivors at this F, and how fast they fall as F rises.
         left, old_left = young / value, old / old_value
         fall, old_fall = left * slope / value, old_left * plus_ratio * old_slope / old_value
         total = left + old_left

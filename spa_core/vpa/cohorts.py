@@ -28,6 +28,7 @@ class MeanOver:
     heinke: bool = False
 
     def of(self, n: Array, f: Array) -> Array:
+        """The mean for N and F by (..., age)."""
         if self.heinke:
             return -np.log1p(known_mean(np.expm1(-f[..., self.columns]), n[..., self.columns]))
         return known_mean(f[..., self.columns], n[..., self.columns] if self.by_numbers else 1.0)
@@ -38,10 +39,10 @@ class Start:
     """What starts each cohort. The comments give the axes that follow the batch axes."""
 
     treatment: Treatment
-    f_e: Array  # none
+    f_e: Array  # no further axes
     partial_recruitment: Array  # age
     fully_recruited: MeanOver
-    ratio: Array  # none: F_B over mean F; or, if linked, plus-group F over F of the age below
+    ratio: Array  # no further axes. F_B over mean F; if linked, plus-group F over the F below
     ratio_mean: MeanOver | None = None
     last_by_pr: bool = False  # whether F_E × PR replaces that ratio in the last year
     plus_factors: Array | None = None  # year, with no batch axes; on the plus group's F
@@ -74,7 +75,7 @@ class Cohorts:
     def share_alive(
         self, start: Array | float, end: Array | float, cells: tuple[Any, Any] = np.s_[:, :]
     ) -> Array:
-        """The same as a share of N, in the cells at some (years, ages). Unknown F counts as 0."""
+        """`alive` as a share of N, in the `cells` at some (years, ages). Unknown F counts as 0."""
         f, m = np.fmax(self.f[..., *cells], 0.0), self.m[..., *cells]
         if self.season_shares is not None:
             return share_alive_by_season(f, m, self.season_shares[..., *cells], start, end)
@@ -91,6 +92,7 @@ class Cohorts:
 
 
 def oldest_true_column(treatment: Treatment, ages: int) -> int:
+    """The column of the oldest age that is neither a plus group nor dropped."""
     return ages - (1 if treatment in ("true_age", "fishing_complete") else 2)
 
 

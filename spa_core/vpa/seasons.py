@@ -24,7 +24,7 @@ def seasonal_run(catch: Array, m: Array, start: Start, timing: Array) -> Cohorts
 def run_by_season(catch: Array, m: Array, start: Start, season_catch: Array) -> Cohorts:
     """An exact VPA in steps of one season.
 
-    Any spread of the catch over a year is worth one k in the seasonal formula. That k hardly
+    However the catch is divided over a year, some k in `seasonal_run` gives the same N. It hardly
     depends on F, so finding it from the last run and running again settles in a few passes.
     """
     shares = np.nan_to_num(divide(season_catch, season_catch.sum(0)), nan=1 / len(season_catch))
@@ -49,13 +49,13 @@ def equivalent_timing(n: Array, survivors: Array, catch: Array, m: Array) -> Arr
 
     It is NaN where the catch or M is so small that rounding would decide it.
     """
-    telling = catch * m > 1e-6 * n
-    return np.log(np.where(telling, divide(n - survivors * np.exp(m), catch), np.nan)) / np.where(
-        telling, m, 1
-    )
+    is_defined = catch * m > 1e-6 * n
+    exp_km = np.where(is_defined, divide(n - survivors * np.exp(m), catch), np.nan)
+    return np.log(exp_km) / np.where(is_defined, m, 1)
 
 
 def check_seasons(stock: Stock) -> None:
+    """Refuse a stock that has no catch by season, or whose seasons do not add up to its catch."""
     if stock.season_catch is None:
         raise InputError(
             "A run by season needs the catch of each season: add catch_season_1.csv, "

@@ -16,7 +16,10 @@ from spa_core.vpa.cohorts import Cohorts, MeanOver, Start, oldest_true_column
 
 @dataclass(frozen=True)
 class Slopes:
-    """d ln N of a cell is its `log_n` × `starts` of its `cohort`; and d F likewise, with `f`."""
+    """The Jacobian in factored form, by the chain rule through the start of each cohort.
+
+    A cell's d ln N / dθ is `log_n` × `starts[cohort]`, and its dF / dθ is `f` × `starts[cohort]`.
+    """
 
     cohort: np.ndarray  # year, age
     log_n: Array  # run, year, age
@@ -36,7 +39,7 @@ class Slopes:
 
 
 def has_slopes(catch: Array, start: Start, cohorts: Cohorts) -> bool:
-    """Not for a seasonal run, nor where a zero catch makes a cohort start by some other rule."""
+    """Whether `slopes_of` applies: not to a seasonal run, nor if a zero catch changes a start."""
     oldest, mean = oldest_true_column(start.treatment, catch.shape[-1]), start.ratio_mean
     linked = start.treatment == "linked_plus_group"
     return bool(
@@ -50,7 +53,10 @@ def has_slopes(catch: Array, start: Start, cohorts: Cohorts) -> bool:
 
 
 def slopes_of(cohorts: Cohorts, start: Start, equation: Equation, last_year: Array) -> Slopes:
-    """`last_year` is the slope of its ln F, or log survivors, by (run, age, parameter)."""
+    """The slopes of a batch of runs, whose N and F are (run, year, age).
+
+    `last_year` is the slope of the last year's ln F, or log survivors, by (run, age, parameter).
+    """
     n, f, m = cohorts.n.T, cohorts.f.T, cohorts.m.T + TINY  # (age, year, run), as they are stored
     ages, years, runs = n.shape
     oldest, linked = (
@@ -65,6 +71,7 @@ def slopes_of(cohorts: Cohorts, start: Start, equation: Equation, last_year: Arr
     if start.treatment == "fishing_complete":
         d_log_n[oldest] = f[oldest] / (f[oldest] + m[oldest]) - 1
 
+    # Cohort k reaches the oldest true age in year k. The later ones end in the last year.
     starts = np.zeros((years + oldest, last_year.shape[-1], runs))
     starts[years - 1 :] = last_year.transpose(1, 2, 0)[oldest::-1]
     if linked:
