@@ -53,6 +53,9 @@ def outputs(case):
             retrospective=RetrospectiveSettings(peels=2),
             bootstrap=BootstrapSettings(replicates=12, seed=7),
         )
+    if method == "state_space":
+        # Its draws follow the signs of eigenvectors, which change with the number of threads.
+        settings = replace(settings, bootstrap=None)
     with TemporaryDirectory() as scratch, redirect_stdout(None), redirect_stderr(io.StringIO()):
         asked, out = Path(scratch, "asked.toml"), Path(scratch, "out")
         asked.write_text(settings_text(settings), "utf-8")
