@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spa_core.data.stock import Stock
-from spa_core.errors import InputError, MissingMortality
+from spa_core.errors import InputError, MissingMortality, SettingError
 from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions, positive
 from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
 from spa_core.validation import check_inside, not_none
@@ -242,10 +242,12 @@ def _check_fit(model: Model) -> None:
     for key in BY_YEAR:
         _check_length(settings, key, "years", len(stock.years))
     if not model.partial_recruitment.any():
-        raise InputError("last_year.partial_recruitment is 0 at every age, so no cohort can start.")
+        raise SettingError(
+            "{0} is 0 at every age, so no cohort can start.", "last_year.partial_recruitment"
+        )
     by_pr = rule.ratio is not None and rule.last_year == "partial_recruitment"
     if by_pr and not model.partial_recruitment[model.oldest]:
-        raise InputError("oldest_age.last_year needs a PR above 0 at the oldest true age.")
+        raise SettingError("{0} needs a PR above 0 at the oldest true age.", "oldest_age.last_year")
     if settings.m is None:
         gaps = np.isnan(not_none(stock.natural_mortality))[:, : len(model.ages_used)]
         if gaps.any():
@@ -258,4 +260,11 @@ def _check_fit(model: Model) -> None:
 def _check_length(settings: Settings, key: str, noun: str, *lengths: int) -> None:
     values = settings.get(key)
     if isinstance(values, tuple) and len(values) not in lengths:
-        raise InputError(f"{key} has {len(values)} values, but the run has {lengths[0]} {noun}.")
+        raise SettingError(
+            "{0} has {count} values, but the run has {needed} {noun}.",
+            key,
+            on_screen="There are {count} values for {0}, but the run has {needed} {noun}.",
+            count=len(values),
+            needed=lengths[0],
+            noun=noun,
+        )

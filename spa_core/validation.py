@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 
 import numpy as np
 
-from spa_core.errors import InputError, LimitError, RangeError, TooManyIndices
+from spa_core.errors import InputError, LimitError, RangeError, SettingError, TooManyIndices
 from spa_core.numerics.arrays import Span, span_of
 from spa_core.wording import choices_text, span_text
 
@@ -45,25 +45,35 @@ def check_range(
     key: str, value: float | tuple[float, ...] | None, high: float, *, zero: bool = False
 ) -> None:
     """Every number is above 0 (or at 0, if `zero`) and at most `high`."""
-    for number in value if isinstance(value, tuple) else () if value is None else (value,):
+    if value is None:
+        return
+    for number in value if isinstance(value, tuple) else (value,):
         if not (0 < number <= high or (zero and number == 0)):
             raise RangeError(key, number, high, zero)
 
 
 def check_choice(key: str, value: str | None, literal: Any) -> None:
     if value is not None and value not in get_args(literal):
-        raise InputError(f"{key} must be one of {choices_text(get_args(literal))}, not '{value}'.")
+        pattern = "{0} must be one of {choices}, not '{value}'."
+        raise SettingError(pattern, key, choices=choices_text(get_args(literal)), value=value)
 
 
 def check_span(key: str, span: Span | None) -> None:
     if span is not None and (len(span) != 2 or span[0] > span[1]):
-        raise InputError(f"{key} must be the first and the last, in that order, not {list(span)}.")
+        pattern = "{0} must be the first and the last, in that order, not {span}."
+        raise SettingError(pattern, key, span=list(span))
 
 
 def check_inside(key: str, span: Span, labels: tuple[int, ...], noun: str) -> None:
+    """Refuse a span that reaches outside the `labels`, which the message calls the `noun`."""
     if span[0] < labels[0] or span[1] > labels[-1]:
-        raise InputError(
-            f"{key} is {span_text(span)}, but the {noun} are {span_text(span_of(labels))}."
+        raise SettingError(
+            "{0} is {span}, but the {noun} are {labels}.",
+            key,
+            on_screen="{0} cannot be {span}: the {noun} are {labels}.",
+            span=span_text(span),
+            noun=noun,
+            labels=span_text(span_of(labels)),
         )
 
 
@@ -75,7 +85,7 @@ def check_count(owner: str, count: int, noun: str) -> None:
 
 
 def check_memory(work: str, needed: float, remedy: str) -> None:
-    """Before the work begins. `needed` is in bytes, by a rule measured on that kind of work."""
+    """Refuse work that would pass the limit. `needed` is its caller's estimate, in bytes."""
     if needed + BASE_MEMORY > MAX_MEMORY:
         raise LimitError(
             f"{work} would need about {(needed + BASE_MEMORY) / 1e9:.1f} GB of memory, and the "
@@ -84,11 +94,12 @@ def check_memory(work: str, needed: float, remedy: str) -> None:
 
 
 def consecutive(owner: str, labels: Iterable[int], noun: str) -> tuple[int, ...]:
-    given = list(labels)
-    check_count(owner, len(given), noun)
-    if not given or given != list(range(int(given[0]), int(given[0]) + len(given))):
+    """The years or ages as whole numbers. They are refused unless they rise in steps of one."""
+    listed = list(labels)
+    check_count(owner, len(listed), noun)
+    if not listed or listed != list(range(int(listed[0]), int(listed[0]) + len(listed))):
         raise InputError(f"{owner} needs whole {noun} that rise in steps of one.")
-    return tuple(map(int, given))
+    return tuple(map(int, listed))
 
 
 T = TypeVar("T")

@@ -86,7 +86,7 @@ def _ask_about(space: Workspace, key: str, grid: Grid) -> None:
     doubts = grid.ambiguous
     problems = dict.fromkeys(cell.problem for cell in grid.unstored.values())
     refusals = [problem for problem in problems if not isinstance(problem, AmbiguousNumber)]
-    texts = [in_words(str(problem)) for problem in refusals[:MOST_TOLD]]
+    texts = [in_words(problem) for problem in refusals[:MOST_TOLD]]
     if doubts:
         texts.append(f"Does the mark in '{doubts[0][0]}' set off decimals, or thousands?")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -63,4 +63,4 @@ def fit_bar() -> Iterator[Progress]:
 
 
 def refuse(error: InputError) -> None:
-    workspace().messages.tell("error", f"{in_words(str(error))} Nothing was changed.")
+    workspace().messages.tell("error", f"{in_words(error)} Nothing was changed.")

@@ -1,5 +1,8 @@
 """Narrow a stock to some years and ages."""
 
+# `setting` returns a dataclass field, and not a default that instances would share.
+# ruff: noqa: RUF009
+
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +12,7 @@ from spa_core.data.gaps import with_gaps_filled
 from spa_core.data.index import Index
 from spa_core.data.plus_group import plus_column, with_indices_collapsed
 from spa_core.data.stock import NAMED_SERIES, Stock
+from spa_core.declaration import check_declared, setting
 from spa_core.numerics.arrays import (
     Span,
     known_mean,
@@ -17,26 +21,39 @@ from spa_core.numerics.arrays import (
     positions,
     span_of,
 )
-from spa_core.validation import check_inside, check_span, make_plain, not_none
+from spa_core.validation import check_inside, not_none
 from spa_core.wording import ranges_text, span_text
 
 
 @dataclass(frozen=True, kw_only=True)
 class Subset:
-    """The years and ages used. Older ages are added to the last one, if `plus_group`.
+    """The years and ages of the data that a run uses.
 
-    If that is `raised`, its catch makes up for any blanks among those ages.
+    Parameters
+    ----------
+    years
+        The first and last year. None is all of them.
+    ages
+        The first and last age. None is all of them.
+    plus_group
+        Whether older ages are added to the last one, to make a plus group.
+    raised
+        Whether that plus group's catch is raised to make up for blanks among its ages.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, Subset, assess, simulate
+    >>> assess(simulate(), Settings(subset=Subset(ages=(2, 6)))).stock.ages
+    (2, 3, 4, 5, 6)
     """
 
-    years: Span | None = None
-    ages: Span | None = None
-    plus_group: bool = True
-    raised: bool | None = None
+    years: Span | None = setting("The years in use", None, span=True)
+    ages: Span | None = setting("The ages in use", None, span=True)
+    plus_group: bool = setting("The adding of older ages to the last", True)
+    raised: bool | None = setting("The raising of the plus group for blanks", None)
 
     def __post_init__(self) -> None:
-        make_plain(self)
-        check_span("subset.years", self.years)
-        check_span("subset.ages", self.ages)
+        check_declared(self, "subset.")
 
 
 def narrow(stock: Stock, subset: Subset) -> Stock:

@@ -10,7 +10,7 @@ from spa_core.data.gaps import with_catch_bridged
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
 from spa_core.defaults.filled import Filled, Reason
-from spa_core.errors import InputError
+from spa_core.errors import SettingError
 from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive
 from spa_core.numerics.line import fit_line
 from spa_core.population_model import Model
@@ -61,7 +61,9 @@ def _guessed(stock: Stock, settings: Settings, doubt_true_age: bool, fixed_f_b: 
 
     if settings.m is None and stock.natural_mortality is None:
         if settings.m_multiplier != 1:
-            raise InputError("m_multiplier is set, but the stock has no table of M. Set m instead.")
+            raise SettingError(
+                "{0} is set, but the stock has no table of M. Set {1} instead.", "m_multiplier", "m"
+            )
         make("m", USUAL_M, f"M = {USUAL_M}, a convention, since the stock has no table of M")
     if settings.equation is None:
         make("equation", fit.usual_equation if fit else "exact", "the usual equation", False)
@@ -118,7 +120,9 @@ def _oldest_age_rule(
     ages = rule.ages or ages_below_oldest(stock, usual_ages, oldest)
     if ages is None:
         if rule.ratio is not None:
-            raise InputError("oldest_age.ratio needs an age below the oldest. Give oldest_age.f.")
+            raise SettingError(
+                "{0} needs an age below the oldest. Give {1}.", "oldest_age.ratio", "oldest_age.f"
+            )
         return _fixed_f_b(f_e)
     usual = "numbers" if settings.mean_f_weighting == "numbers" else "none"
     changes = {

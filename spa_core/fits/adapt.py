@@ -7,7 +7,8 @@ from typing import Literal, Self
 import numpy as np
 
 from spa_core.data.stock import Stock
-from spa_core.errors import InputError
+from spa_core.declaration import setting
+from spa_core.errors import InputError, SettingError
 from spa_core.fits.index_fit import F_BOUNDS, STARTS, IndexFit, Parameter
 from spa_core.fits.method import IndexMethod
 from spa_core.fits.observations import IndexSplit, Observations, Series, find_series, splits_for
@@ -17,7 +18,7 @@ from spa_core.numerics.progress import Progress
 from spa_core.population_model import Model, Trials
 from spa_core.results.abundance import estimated_cells
 from spa_core.results.by_hand import as_f_e_and_pr, from_last_year_f
-from spa_core.validation import check_range, not_none
+from spa_core.validation import not_none
 from spa_core.vpa.catch_equation import Equation, numbers_from_catch
 from spa_core.vpa.cohorts import Cohorts, Start
 from spa_core.vpa.slopes import Slopes, has_slopes, slopes_of
@@ -28,24 +29,38 @@ LOWEST_F = 1e-7  # the youngest age may be all but unfished
 
 @dataclass(frozen=True, kw_only=True)
 class AdaptFit(IndexMethod):
-    """Last-year F at each of `estimated_ages`; by default, at every age that an index has seen.
+    """ADAPT: estimate last-year F at age, by least squares on log indices.
 
-    The other ages take PR × the level of the `reference_ages`.
+    Parameters
+    ----------
+    indices
+        The names of the indices to fit. None is all that are in use and suit the method.
+    estimated_ages
+        The ages whose last-year F is estimated. None is every age whose cohort an index has seen.
+    splits
+        Cuts that give each part of an index its own q.
+    ridge
+        λ. The fit minimises (1 − λ) × the sum of squares + λ × ΣF².
+    reference_ages
+        The estimated ages whose level of F, times PR, gives the other ages' F. None is those that
+        are fully recruited.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, AdaptFit, assess, simulate
+    >>> assess(simulate(), Settings(fit=AdaptFit())).fit.method
+    'adapt'
     """
 
     method: Literal["adapt"] = field(default="adapt", init=False)
-    estimated_ages: tuple[int, ...] | None = None
-    splits: tuple[IndexSplit, ...] = ()
-    ridge: float = 0.0
-    reference_ages: tuple[int, ...] | None = None
+    estimated_ages: tuple[int, ...] | None = setting("The ages whose F is estimated", None)
+    splits: tuple[IndexSplit, ...] = setting("The splits of the indices", ())
+    ridge: float = setting("The ridge penalty", 0.0, low=0, high=0.999)
+    reference_ages: tuple[int, ...] | None = setting("The reference ages", None)
 
     title = "ADAPT"
     in_a_sentence = Phrase("a sequential population analysis, fitted by ADAPT")
     is_peer = True
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_range("fit.ridge", self.ridge, 0.999, zero=True)
 
     @classmethod
     def suitability(cls, stock: Stock) -> int:
@@ -199,9 +214,10 @@ def _columns(model: Model, options: AdaptFit, own: list[int], series: list[Serie
     if options.estimated_ages is not None:
         allowed = [ages[column] for column in own]
         if not options.estimated_ages or not set(options.estimated_ages) <= set(allowed):
-            raise InputError(
-                f"fit.estimated_ages must be among {ages_text(allowed)}: the oldest-age rule "
-                "sets the others."
+            raise SettingError(
+                "{0} must be among {ages}: the oldest-age rule sets the others.",
+                "fit.estimated_ages",
+                ages=ages_text(allowed),
             )
         return sorted({age - ages[0] for age in options.estimated_ages})
     seen = {int(c) for s in series if s.is_one_age for c in s.columns.start + last - s.rows}

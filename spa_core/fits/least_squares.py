@@ -1,5 +1,8 @@
 """Least-squares calibration of F_E and M to indices of abundance (Parrack 1986)."""
 
+# `setting` returns a dataclass field, and not a default that instances would share.
+# ruff: noqa: RUF009
+
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal, Self, TypeAlias
@@ -8,7 +11,8 @@ import numpy as np
 
 from spa_core.data.stock import Stock
 from spa_core.data.year_classes import along_cohorts, year_classes
-from spa_core.errors import InputError
+from spa_core.declaration import setting
+from spa_core.errors import InputError, SettingError
 from spa_core.fits.index_fit import F_BOUNDS, STARTS, Errors, IndexFit, Parameter
 from spa_core.fits.method import IndexMethod, still_there
 from spa_core.fits.observations import IndexSplit, Observations, find_series, splits_for
@@ -17,7 +21,7 @@ from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.population_model import Model, Trials
 from spa_core.results.abundance import estimated_cells
-from spa_core.validation import check_choice, not_none
+from spa_core.validation import not_none
 from spa_core.vpa.back_calculation import after_last_catch
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import Phrase, ranges_text
@@ -31,18 +35,39 @@ Estimable: TypeAlias = Literal["f", "m"]
 
 @dataclass(frozen=True, kw_only=True)
 class LeastSquaresFit(IndexMethod):
-    """Parrack (1986). `power` names the indices whose b is estimated.
+    """Estimate F_E, M or both, by least squares on indices, with PR held (Parrack 1986).
 
-    An estimated M takes a new value from each of `m_years`, or from each of `m_ages`.
+    Parameters
+    ----------
+    indices
+        The names of the indices to fit. None is all that are in use and suit the method.
+    estimate
+        "f" for F_E, "m" for M, or both.
+    errors
+        Whether the indices' errors are "lognormal" or "normal".
+    power
+        The names of the indices whose power b is estimated.
+    splits
+        Cuts that give each part of an index its own q.
+    m_years
+        An estimated M takes a new value from each of these years.
+    m_ages
+        Or it takes a new value from each of these ages.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, LeastSquaresFit, assess, simulate
+    >>> assess(simulate(), Settings(fit=LeastSquaresFit())).fit.method
+    'least_squares'
     """
 
     method: Literal["least_squares"] = field(default="least_squares", init=False)
-    estimate: tuple[Estimable, ...] = ("f",)
-    errors: Errors = "lognormal"
-    power: tuple[str, ...] = ()
-    splits: tuple[IndexSplit, ...] = ()
-    m_years: tuple[int, ...] = ()
-    m_ages: tuple[int, ...] = ()
+    estimate: tuple[Estimable, ...] = setting("The quantities that are estimated", ("f",))
+    errors: Errors = setting("The kind of errors", "lognormal")
+    power: tuple[str, ...] = setting("The indices with a power", (), names_index=True)
+    splits: tuple[IndexSplit, ...] = setting("The splits of the indices", ())
+    m_years: tuple[int, ...] = setting("The years that begin a new M", ())
+    m_ages: tuple[int, ...] = setting("The ages that begin a new M", ())
 
     title = "Least squares"
     in_a_sentence = Phrase("a sequential population analysis, fitted by least squares")
@@ -50,15 +75,22 @@ class LeastSquaresFit(IndexMethod):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice("fit.errors", self.errors, Errors)
-        for name in self.estimate:
-            check_choice("fit.estimate", name, Estimable)
         if not self.estimate:
-            raise InputError('fit.estimate must name "f", "m" or both.')
+            raise SettingError(
+                '{0} must name "f", "m" or both.',
+                "fit.estimate",
+                on_screen="Estimate F_E, M or both.",
+            )
         if self.m_years and self.m_ages:
             raise InputError("M can be estimated by period or by age group, not by both at once.")
         if (self.m_years or self.m_ages) and "m" not in self.estimate:
-            raise InputError('fit.m_years and fit.m_ages need "m" in fit.estimate.')
+            raise SettingError(
+                '{0} and {1} need "m" in {2}.',
+                "fit.m_years",
+                "fit.m_ages",
+                "fit.estimate",
+                on_screen="M can change by period or age group only if it is estimated.",
+            )
 
     @classmethod
     def suitability(cls, stock: Stock) -> int:

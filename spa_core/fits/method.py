@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
+from spa_core.declaration import setting
 from spa_core.errors import InputError
 from spa_core.fits.observations import chosen_indices
 from spa_core.fits.result import FitResult, Fitted
@@ -110,7 +111,7 @@ class Method(FitOptions, ABC):
 class IndexMethod(Method):
     """A fit to the named `indices`; by default, to all that are in use and suit it."""
 
-    indices: tuple[str, ...] | None = None
+    indices: tuple[str, ...] | None = setting("The indices that are fitted", None, names_index=True)
 
     needs_ages: ClassVar[bool] = False  # it can use only numbers at age
 

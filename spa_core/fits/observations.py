@@ -9,6 +9,7 @@ import numpy as np
 
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
+from spa_core.declaration import check_declared, setting
 from spa_core.errors import InputError
 from spa_core.fits.result import SeriesFit
 from spa_core.numerics.arrays import (
@@ -24,7 +25,7 @@ from spa_core.numerics.arrays import (
 from spa_core.population_model import Model
 from spa_core.results.abundance import abundance, lacking_for, seen_per_fish, whole_totals
 from spa_core.results.summary import next_year_numbers
-from spa_core.validation import check_memory, make_plain
+from spa_core.validation import check_memory
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import ages_text, choices_text, ranges_text, span_text
 
@@ -33,14 +34,30 @@ FEWEST = 2  # one observation only sets its own q
 
 @dataclass(frozen=True, kw_only=True)
 class IndexSplit:
-    """Cut an index into parts that each have their own q. A part begins at each year or age."""
+    """Cut an index into parts that each have their own q.
 
-    index: str
-    years: tuple[int, ...] = ()
-    ages: tuple[int, ...] = ()
+    Parameters
+    ----------
+    index
+        The name of the index.
+    years
+        The first year of each part but the first.
+    ages
+        The first age of each part but the first.
+
+    Examples
+    --------
+    >>> from spa_core import AdaptFit, IndexSplit
+    >>> AdaptFit(splits=[IndexSplit(index="survey", years=[1995])]).splits[0].years
+    (1995,)
+    """
+
+    index: str = setting("The index that is split", names_index=True)
+    years: tuple[int, ...] = setting("The years at which an index is split", ())
+    ages: tuple[int, ...] = setting("The ages at which an index is split", ())
 
     def __post_init__(self) -> None:
-        make_plain(self)
+        check_declared(self, "fit.splits.")
 
 
 @dataclass(frozen=True)

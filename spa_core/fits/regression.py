@@ -1,12 +1,16 @@
 """Automatic tuning of F_E on a regression (O'Boyle 1981, section 3.3)."""
 
+# `setting` returns a dataclass field, and not a default that instances would share.
+# ruff: noqa: RUF009
+
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal, Self
 
 import numpy as np
 
-from spa_core.errors import InputError
+from spa_core.declaration import setting
+from spa_core.errors import SettingError
 from spa_core.fits.method import Method
 from spa_core.fits.result import Curve, Estimate, FitResult, Fitted, Followed, Refits
 from spa_core.numerics.arrays import Array
@@ -16,7 +20,7 @@ from spa_core.population_model import Model, Trials, some_of
 from spa_core.settings.steps import Criterion, Relation
 from spa_core.tuning.relations import RELATION_TITLES, Relations
 from spa_core.tuning.search import USUAL_BOUNDS, Search, tune_each, tune_last_year_f
-from spa_core.validation import MAX_F, check_choice, check_range
+from spa_core.validation import MAX_F
 from spa_core.wording import Phrase
 
 CRITERION_TABLE = "Criterion along F_E"
@@ -24,12 +28,28 @@ CRITERION_TABLE = "Criterion along F_E"
 
 @dataclass(frozen=True, kw_only=True)
 class RegressionFit(Method):
-    """Automatic tuning of F_E on one of the regressions, within `bounds`."""
+    """Tune F_E automatically on one of the regressions (O'Boyle 1981, section 3.3).
+
+    Parameters
+    ----------
+    relation
+        "f_effort", "cpue_biomass" or "survey_numbers".
+    criterion
+        What it seeks: the highest "r_squared", or the best "prediction" of the last point.
+    bounds
+        The lowest and the highest F_E that are tried.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, RegressionFit, assess, simulate
+    >>> assess(simulate(), Settings(fit=RegressionFit())).fit.method
+    'regression'
+    """
 
     method: Literal["regression"] = field(default="regression", init=False)
-    relation: Relation = "f_effort"
-    criterion: Criterion = "r_squared"
-    bounds: tuple[float, float] = USUAL_BOUNDS
+    relation: Relation = setting("The regression that is tuned", "f_effort")
+    criterion: Criterion = setting("The criterion of the tuning", "r_squared")
+    bounds: tuple[float, float] = setting("The bounds on F_E", USUAL_BOUNDS, high=MAX_F)
 
     title = "Automatic tuning"
     in_a_sentence = Phrase("a sequential population analysis, tuned by regression")
@@ -39,11 +59,10 @@ class RegressionFit(Method):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice("fit.relation", self.relation, Relation)
-        check_choice("fit.criterion", self.criterion, Criterion)
-        check_range("fit.bounds", self.bounds, MAX_F)
         if len(self.bounds) != 2 or self.bounds[0] >= self.bounds[1]:
-            raise InputError("fit.bounds must be the lowest and the highest F_E, in that order.")
+            raise SettingError(
+                "{0} must be the lowest and the highest F_E, in that order.", "fit.bounds"
+            )
 
     @classmethod
     def contestants(cls, model: Model) -> dict[str, Self]:

@@ -1,19 +1,19 @@
 """Requests for the analyses that follow a run."""
 
+# `setting` returns a dataclass field, and not a default that instances would share.
+# ruff: noqa: RUF009
+
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal, Self, TypeAlias
 
-from spa_core.errors import InputError
+from spa_core.declaration import check_declared, keys_by, setting
+from spa_core.errors import SettingError
 from spa_core.numerics.arrays import Span
 from spa_core.validation import (
     MAX_F,
     MAX_RATIO,
     MAX_VALUE,
-    check_choice,
-    check_range,
-    check_span,
-    make_plain,
 )
 from spa_core.wording import amount_text
 
@@ -23,42 +23,87 @@ MeanFWeighting: TypeAlias = Literal["numbers", "none", "partial_recruitment"]
 AgreedWeighting: TypeAlias = Literal["none", "numbers"]
 StatusQuo: TypeAlias = Literal["mean", "last_year"]
 
-MOST_OWN_ROWS = 20
+MOST_ADDED_ROWS = 20
 MOST_TAC_RISE = 2  # so that 20, meant as per cent, is refused
 MAX_REPLICATES = 5000
 MAX_HORIZON = 5
 FEWEST_RUNS, MOST_RUNS = 20, 10_000
-ADVICE_BY_AGE = ("selectivity", "catch_weight", "stock_weight")
+MAX_SEED = 2**63
 
 
 @dataclass(frozen=True, kw_only=True)
 class RetrospectiveSettings:
-    peels: int = 5
+    """Ask for the run to be repeated with its last years taken off, one at a time.
+
+    Parameters
+    ----------
+    peels
+        The most years to take off.
+
+    Examples
+    --------
+    >>> from spa_core import RetrospectiveSettings, Settings
+    >>> Settings(retrospective=RetrospectiveSettings(peels=3)).get("retrospective.peels")
+    3
+    """
+
+    peels: int = setting("The number of peels", 5, high=30)
 
     def __post_init__(self) -> None:
-        check_range("retrospective.peels", self.peels, 30)
+        check_declared(self, "retrospective.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class BootstrapSettings:
-    """`catch_cv` adds error to each catch cell, and `m_cv` to the level of M."""
+    """Ask for intervals, from fits to resampled data.
 
-    replicates: int = 200
-    seed: int = 1
-    catch_cv: float = 0.0
-    m_cv: float = 0.0
+    Parameters
+    ----------
+    replicates
+        The number of replicates.
+    seed
+        The seed of the random numbers.
+    catch_cv
+        The CV of an error that is added to each cell of the catch.
+    m_cv
+        The CV of an error that is added to the level of M.
+
+    Examples
+    --------
+    >>> from spa_core import BootstrapSettings, Settings
+    >>> Settings(bootstrap=BootstrapSettings(catch_cv=0.1)).bootstrap.replicates
+    200
+    """
+
+    replicates: int = setting("The number of replicates", 200, high=MAX_REPLICATES)
+    seed: int = setting("The seed of the bootstrap", 1, low=0, high=MAX_SEED)
+    catch_cv: float = setting("The CV of the catch", 0.0, low=0, high=1)
+    m_cv: float = setting("The CV of M", 0.0, low=0, high=1)
 
     def __post_init__(self) -> None:
-        check_range("bootstrap.replicates", self.replicates, MAX_REPLICATES)
-        check_range("bootstrap.seed", self.seed, 2**63, zero=True)
-        check_range("bootstrap.catch_cv", self.catch_cv, 1, zero=True)
-        check_range("bootstrap.m_cv", self.m_cv, 1, zero=True)
+        check_declared(self, "bootstrap.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class DiagnosticSettings:
-    leave_one_out: bool = False
-    m_profile: bool = False
+    """Ask for the diagnostics that need the fit to be repeated.
+
+    Parameters
+    ----------
+    leave_one_out
+        Whether to fit again without each index in turn.
+    m_profile
+        Whether to fit again over a range of M.
+
+    Examples
+    --------
+    >>> from spa_core import DiagnosticSettings, Settings
+    >>> Settings(diagnostics=DiagnosticSettings(m_profile=True)).diagnostics.leave_one_out
+    False
+    """
+
+    leave_one_out: bool = setting("The fits without each index", False)
+    m_profile: bool = setting("The profile over M", False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,51 +111,98 @@ class SheetSettings:
     """The intermediate year, the agreed reference points and the rule. Every F is mean F.
 
     The rule is `f_target` × (B − `b_zero`) / (`b_trigger` − `b_zero`), kept from 0 to `f_target`.
-    `f_ages` and `f_weighting` say which mean F was agreed. The limits on the TAC are shares of it.
-    The `own_` lists add rows at an F, at a catch, or that reach an SSB; and so do `f_lower` and
-    `f_upper`, the ends of the target's range.
+
+    Parameters
+    ----------
+    framework
+        Whose conventions the sheet follows: "ices" or "dfo".
+    intermediate_catch
+        The catch in the year between the data and the advice.
+    intermediate_f
+        F in that year, in place of its catch.
+    status_quo
+        Whether status quo F is the recent "mean" or that of the "last_year".
+    f_target
+        The target F.
+    f_limit
+        The limit F.
+    b_limit
+        The limit biomass.
+    b_trigger
+        The biomass below which the rule lowers F.
+    b_zero
+        The biomass at which the rule's F is 0.
+    tac
+        The TAC in force, from which changes are measured.
+    own_f
+        Each F adds a row to the catch options.
+    own_catch
+        Each catch adds a row.
+    own_ssb
+        Each SSB adds a row that reaches it.
+    f_ages
+        The first and last age of the mean F that was agreed.
+    f_weighting
+        How that mean is weighted: "none" or by "numbers".
+    rebuild
+        Whether a stock below its limit gets no more catch than brings it back. None is true under
+        "ices".
+    tac_limit_up
+        The largest rise, as a share of the TAC.
+    tac_limit_down
+        The largest fall, as a share of the TAC.
+    tac_limit_lapses
+        Whether those limits lapse below the trigger.
+    f_lower
+        The lower end of the target's range, which adds a row.
+    f_upper
+        The upper end of the target's range, which adds a row.
+
+    Examples
+    --------
+    >>> from spa_core import SheetSettings
+    >>> SheetSettings(framework="ices", f_target=0.3, b_limit=40_000).rebuilds
+    True
     """
 
-    framework: Framework | None = None
-    intermediate_catch: float | None = None
-    intermediate_f: float | None = None
-    status_quo: StatusQuo = "mean"
-    f_target: float | None = None
-    f_limit: float | None = None
-    b_limit: float | None = None
-    b_trigger: float | None = None
-    b_zero: float | None = None
-    tac: float | None = None
-    own_f: tuple[float, ...] = ()
-    own_catch: tuple[float, ...] = ()
-    own_ssb: tuple[float, ...] = ()
-    f_ages: Span | None = None
-    f_weighting: AgreedWeighting | None = None
-    rebuild: bool | None = None
-    tac_limit_up: float | None = None
-    tac_limit_down: float | None = None
-    tac_limit_lapses: bool | None = None
-    f_lower: float | None = None
-    f_upper: float | None = None
+    framework: Framework | None = setting("The framework of the advice", None)
+    intermediate_catch: float | None = setting(
+        "The catch of the intermediate year", None, low=0, high=MAX_VALUE
+    )
+    intermediate_f: float | None = setting(
+        "The F of the intermediate year", None, low=0, high=MAX_F
+    )
+    status_quo: StatusQuo = setting("The basis of status quo F", "mean")
+    f_target: float | None = setting("The target F", None, high=MAX_F)
+    f_limit: float | None = setting("The limit F", None, high=MAX_F)
+    b_limit: float | None = setting("The limit biomass", None, high=MAX_VALUE)
+    b_trigger: float | None = setting("The trigger biomass", None, high=MAX_VALUE)
+    b_zero: float | None = setting(
+        "The biomass at which the rule's F is 0", None, low=0, high=MAX_VALUE
+    )
+    tac: float | None = setting("The TAC", None, low=0, high=MAX_VALUE)
+    own_f: tuple[float, ...] = setting("The F of each added row", (), low=0, high=MAX_F)
+    own_catch: tuple[float, ...] = setting("The catch of each added row", (), low=0, high=MAX_VALUE)
+    own_ssb: tuple[float, ...] = setting("The SSB of each added row", (), high=MAX_VALUE)
+    f_ages: Span | None = setting("The ages of the agreed F", None, span=True)
+    f_weighting: AgreedWeighting | None = setting("The weighting of the agreed F", None)
+    rebuild: bool | None = setting("The rebuilding of a stock below its limit", None)
+    tac_limit_up: float | None = setting(
+        "The largest rise of the TAC", None, low=0, high=MOST_TAC_RISE
+    )
+    tac_limit_down: float | None = setting("The largest fall of the TAC", None, low=0, high=1)
+    tac_limit_lapses: bool | None = setting("The limits on the TAC lapse", None)
+    f_lower: float | None = setting("The lower end of the range of F", None, high=MAX_F)
+    f_upper: float | None = setting("The upper end of the range of F", None, high=MAX_F)
 
     def __post_init__(self) -> None:
-        make_plain(self)
-        check_choice("advice.sheet.framework", self.framework, Framework)
-        check_choice("advice.sheet.status_quo", self.status_quo, StatusQuo)
-        check_span("advice.sheet.f_ages", self.f_ages)
-        check_choice("advice.sheet.f_weighting", self.f_weighting, AgreedWeighting)
-        check_range("advice.sheet.tac_limit_up", self.tac_limit_up, MOST_TAC_RISE, zero=True)
-        check_range("advice.sheet.tac_limit_down", self.tac_limit_down, 1, zero=True)
-        for key in ("f_target", "f_limit", "f_lower", "f_upper"):
-            check_range(f"advice.sheet.{key}", getattr(self, key), MAX_F)
-        for key in ("intermediate_f", "own_f"):
-            check_range(f"advice.sheet.{key}", getattr(self, key), MAX_F, zero=True)
-        for key in ("b_limit", "b_trigger", "own_ssb"):
-            check_range(f"advice.sheet.{key}", getattr(self, key), MAX_VALUE)
-        for key in ("intermediate_catch", "b_zero", "tac", "own_catch"):
-            check_range(f"advice.sheet.{key}", getattr(self, key), MAX_VALUE, zero=True)
-        if len(self.own_f + self.own_catch + self.own_ssb) > MOST_OWN_ROWS:
-            raise InputError(f"advice.sheet can have at most {MOST_OWN_ROWS} rows of your own.")
+        check_declared(self, "advice.sheet.")
+        if len(self.own_f + self.own_catch + self.own_ssb) > MOST_ADDED_ROWS:
+            raise SettingError(
+                "{0} can have at most {most} rows of your own.",
+                "advice.sheet",
+                most=MOST_ADDED_ROWS,
+            )
         self._refuse_contradictions()
 
     @property
@@ -136,66 +228,109 @@ class SheetSettings:
 
     def _refuse_contradictions(self) -> None:
         if None not in (self.intermediate_catch, self.intermediate_f):
-            raise InputError(
-                "Give only one of advice.sheet.intermediate_catch and .intermediate_f."
+            raise SettingError(
+                "Give only one of {0} and .intermediate_f.",
+                "advice.sheet.intermediate_catch",
+                "advice.sheet.intermediate_f",
+                on_screen="Give only one of {0} and {1}.",
             )
         if self.f_target and self.f_limit and self.f_target > self.f_limit:
-            raise InputError(
-                f"The target F (f_target, {self.f_target:g}) is above the limit F "
-                f"(f_limit, {self.f_limit:g})."
+            raise SettingError(
+                "The target F (f_target, {target:g}) is above the limit F (f_limit, {limit:g}).",
+                "advice.sheet.f_target",
+                "advice.sheet.f_limit",
+                on_screen="{0} ({target:g}) is above {1} ({limit:g}).",
+                target=self.f_target,
+                limit=self.f_limit,
             )
         if self.f_lower and self.f_upper and self.f_lower > self.f_upper:
-            raise InputError("advice.sheet.f_lower is above advice.sheet.f_upper.")
+            raise SettingError("{0} is above {1}.", "advice.sheet.f_lower", "advice.sheet.f_upper")
         if self.b_limit and self.b_trigger and self.b_limit > self.b_trigger:
-            raise InputError(
-                f"The limit biomass (b_limit, {amount_text(self.b_limit)}) is above the trigger "
-                f"(b_trigger, {amount_text(self.b_trigger)})."
+            raise SettingError(
+                "The limit biomass (b_limit, {limit}) is above the trigger (b_trigger, {trigger}).",
+                "advice.sheet.b_limit",
+                "advice.sheet.b_trigger",
+                on_screen="{0} ({limit}) is above {1} ({trigger}).",
+                limit=amount_text(self.b_limit),
+                trigger=amount_text(self.b_trigger),
             )
         if self.b_zero and not self.b_trigger:
-            raise InputError(
-                "advice.sheet.b_zero is the foot of a ramp, which needs b_trigger too."
+            raise SettingError(
+                "{0} is the foot of a ramp, which needs b_trigger too.",
+                "advice.sheet.b_zero",
+                "advice.sheet.b_trigger",
+                on_screen="{0} needs {1} too.",
             )
         if self.b_trigger and self.ramp_foot >= self.b_trigger:
             key = "b_limit" if self.b_zero is None else "b_zero"
-            raise InputError(
-                f"The biomass at which F is 0 ({key}, {amount_text(self.ramp_foot)}) must be "
-                f"below the trigger (b_trigger, {amount_text(self.b_trigger)})."
+            raise SettingError(
+                "The biomass at which F is 0 ({name}, {foot}) must be "
+                "below the trigger (b_trigger, {trigger}).",
+                f"advice.sheet.{key}",
+                "advice.sheet.b_trigger",
+                on_screen="The biomass at which F is 0 ({foot}) must be below {1} ({trigger}).",
+                name=key,
+                foot=amount_text(self.ramp_foot),
+                trigger=amount_text(self.b_trigger),
             )
 
 
 @dataclass(frozen=True, kw_only=True)
 class LongTermSettings:
-    """Reference points by simulation. F has an error whose yearly step has the SD `f_cv`.
+    """Ask for reference points from a simulation of the long term.
 
-    `b_limit` and `b_trigger` are tried in place of the sheet's.
+    Parameters
+    ----------
+    curves
+        The stock-recruit curves that the simulation draws from.
+    biology_years
+        The first and last year that biology is drawn from.
+    selection_years
+        The first and last year that selection is drawn from.
+    f_cv
+        The SD of the yearly step in the error of F.
+    f_phi
+        The autocorrelation of the error in F.
+    autocorrelated
+        Whether recruitment's deviations carry over from year to year.
+    runs
+        The number of simulated runs.
+    seed
+        The seed of the random numbers.
+    b_limit
+        A limit biomass to try in place of the sheet's.
+    b_trigger
+        A trigger biomass to try in place of the sheet's.
+
+    Examples
+    --------
+    >>> from spa_core import AdviceSettings, LongTermSettings
+    >>> AdviceSettings(simulation=LongTermSettings(curves=["ricker"])).simulation.curves
+    ('ricker',)
     """
 
-    curves: tuple[CurveName, ...] = ("segmented", "ricker", "beverton_holt")
-    biology_years: Span | None = None
-    selection_years: Span | None = None
-    f_cv: float = 0.212
-    f_phi: float = 0.423
-    autocorrelated: bool = True
-    runs: int = 1000
-    seed: int = 1
-    b_limit: float | None = None
-    b_trigger: float | None = None
+    curves: tuple[CurveName, ...] = setting(
+        "The curves of recruitment", ("segmented", "ricker", "beverton_holt")
+    )
+    biology_years: Span | None = setting("The years of the simulation's biology", None, span=True)
+    selection_years: Span | None = setting(
+        "The years of the simulation's selection", None, span=True
+    )
+    f_cv: float = setting("The error in F", 0.212, low=0, high=1)
+    f_phi: float = setting("The autocorrelation of the error in F", 0.423, low=0, high=0.95)
+    autocorrelated: bool = setting("The autocorrelation of recruitment", True)
+    runs: int = setting("The number of simulated runs", 1000, low=FEWEST_RUNS, high=MOST_RUNS)
+    seed: int = setting("The seed of the simulation", 1, low=0, high=MAX_SEED)
+    b_limit: float | None = setting("The simulation's limit biomass", None, high=MAX_VALUE)
+    b_trigger: float | None = setting("The simulation's trigger biomass", None, high=MAX_VALUE)
 
     def __post_init__(self) -> None:
-        make_plain(self)
+        check_declared(self, "advice.simulation.")
         if not self.curves:
-            raise InputError("advice.simulation.curves needs at least one curve.")
-        for name in self.curves:
-            check_choice("advice.simulation.curves", name, CurveName)
-        for key in ("biology_years", "selection_years"):
-            check_span(f"advice.simulation.{key}", getattr(self, key))
-        for key, high in (("f_cv", 1), ("f_phi", 0.95), ("seed", 2**63)):
-            check_range(f"advice.simulation.{key}", getattr(self, key), high, zero=True)
-        for key in ("b_limit", "b_trigger"):
-            check_range(f"advice.simulation.{key}", getattr(self, key), MAX_VALUE)
-        if not FEWEST_RUNS <= self.runs <= MOST_RUNS:
-            raise InputError(
-                f"advice.simulation.runs must be {FEWEST_RUNS} to {MOST_RUNS:,}, not {self.runs:,}."
+            raise SettingError(
+                "{0} needs at least one curve.",
+                "advice.simulation.curves",
+                on_screen="Choose at least one curve.",
             )
 
     def with_spans(self, change: Callable[[Span | None], Span | None]) -> Self:
@@ -208,60 +343,124 @@ class LongTermSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class AdviceSettings:
-    """`years` are averaged for selection and biology, unless the lists by age replace them.
+    """Ask for reference points, a projection and catch options.
 
-    The projection runs `horizon` years at `mean_f`, at `f_multiplier` × current F, at a `catch`,
-    or at `f` on the most selected age. `breakpoint` holds the break of the segmented curve.
+    Give at most one of `f`, `f_multiplier`, `catch` and `mean_f`.
+
+    Parameters
+    ----------
+    years
+        The first and last year over which selection and biology are averaged.
+    spr
+        The share of unfished spawners per recruit that defines a reference F.
+    horizon
+        The number of years projected.
+    f
+        The projection's F on the most selected age.
+    f_multiplier
+        Project at this multiple of current F.
+    catch
+        Project at this catch.
+    recruitment
+        The number of recruits in each projected year.
+    selectivity
+        One value an age, in place of the average.
+    catch_weight
+        One value an age, in place of the average.
+    stock_weight
+        One value an age, in place of the average.
+    mean_f
+        Project at this mean F.
+    recruitment_years
+        The years averaged for recruitment.
+    recruitment_by_year
+        The recruitment of each projected year.
+    stock_recruit
+        The curve to fit: "beverton_holt", "ricker" or "segmented".
+    year_classes_left_out
+        Years of birth to leave out of the curve and of Fmed.
+    recruits_from_curve
+        Whether the projection takes its recruits from the curve.
+    sheet
+        The agreed reference points and the rule.
+    breakpoint
+        The SSB at which to hold the break of the segmented curve.
+    simulation
+        Asks for reference points by simulation.
+
+    Examples
+    --------
+    >>> from spa_core import AdviceSettings, Settings, assess, simulate
+    >>> run = assess(simulate(), Settings(advice=AdviceSettings(mean_f=0.2)))
+    >>> run.advice is not None
+    True
     """
 
-    years: Span | None = None
-    spr: float = 0.4
-    horizon: int = 3
-    f: float | None = None
-    f_multiplier: float | None = None
-    catch: float | None = None
-    recruitment: float | None = None
-    selectivity: tuple[float, ...] | None = None
-    catch_weight: tuple[float, ...] | None = None
-    stock_weight: tuple[float, ...] | None = None
-    mean_f: float | None = None
-    recruitment_years: Span | None = None
-    recruitment_by_year: tuple[float, ...] | None = None
-    stock_recruit: CurveName | None = None
-    year_classes_left_out: tuple[int, ...] = ()
-    recruits_from_curve: bool | None = None
-    sheet: SheetSettings | None = None
-    breakpoint: float | None = None
-    simulation: LongTermSettings | None = None
+    years: Span | None = setting("The years averaged for the advice", None, span=True)
+    spr: float = setting("The share of spawners per recruit", 0.4, high=0.99)
+    horizon: int = setting("The number of years projected", 3, high=MAX_HORIZON)
+    f: float | None = setting(
+        "The projection's F on the most selected age", None, low=0, high=MAX_F
+    )
+    f_multiplier: float | None = setting(
+        "The projection's multiplier on F", None, low=0, high=MAX_RATIO
+    )
+    catch: float | None = setting("The projection's catch", None, low=0, high=MAX_VALUE)
+    recruitment: float | None = setting("The assumed recruitment", None, low=0, high=MAX_VALUE)
+    selectivity: tuple[float, ...] | None = setting(
+        "The projection's selectivity", None, low=0, high=MAX_VALUE, by="age"
+    )
+    catch_weight: tuple[float, ...] | None = setting(
+        "The projection's catch weights", None, low=0, high=MAX_VALUE, by="age"
+    )
+    stock_weight: tuple[float, ...] | None = setting(
+        "The projection's stock weights", None, low=0, high=MAX_VALUE, by="age"
+    )
+    mean_f: float | None = setting("The projection's mean F", None, low=0, high=MAX_F)
+    recruitment_years: Span | None = setting("The years averaged for recruitment", None, span=True)
+    recruitment_by_year: tuple[float, ...] | None = setting(
+        "The recruitment of each projected year", None, low=0, high=MAX_VALUE
+    )
+    stock_recruit: CurveName | None = setting("The stock-recruit curve", None)
+    year_classes_left_out: tuple[int, ...] = setting("The year classes left out of the curve", ())
+    recruits_from_curve: bool | None = setting("The use of the curve for recruits", None)
+    sheet: SheetSettings | None = setting("The advice sheet", None)
+    breakpoint: float | None = setting("The break of the segmented curve", None, high=MAX_VALUE)
+    simulation: LongTermSettings | None = setting("The long-term simulation", None)
 
     def __post_init__(self) -> None:
-        make_plain(self)
-        check_span("advice.years", self.years)
-        check_range("advice.breakpoint", self.breakpoint, MAX_VALUE)
-        check_range("advice.spr", self.spr, 0.99)
-        check_range("advice.horizon", self.horizon, MAX_HORIZON)
-        check_range("advice.f", self.f, MAX_F, zero=True)
-        check_range("advice.f_multiplier", self.f_multiplier, MAX_RATIO, zero=True)
-        for key in ("catch", "recruitment", "recruitment_by_year", *ADVICE_BY_AGE):
-            check_range(f"advice.{key}", getattr(self, key), MAX_VALUE, zero=True)
-        check_range("advice.mean_f", self.mean_f, MAX_F, zero=True)
-        check_span("advice.recruitment_years", self.recruitment_years)
-        check_choice("advice.stock_recruit", self.stock_recruit, CurveName)
-        if sum(x is not None for x in (self.f, self.f_multiplier, self.catch, self.mean_f)) > 1:
-            raise InputError(
-                "Give only one of advice.f, .f_multiplier and .catch, or else .mean_f."
+        check_declared(self, "advice.")
+        aims = (self.f, self.f_multiplier, self.catch, self.mean_f)
+        if sum(aim is not None for aim in aims) > 1:
+            raise SettingError(
+                "Give only one of {0}, .f_multiplier and .catch, or else .mean_f.",
+                "advice.f",
+                "advice.f_multiplier",
+                "advice.catch",
+                "advice.mean_f",
+                on_screen="Give only one of {0}, {1}, {2} and {3}.",
             )
-        if own := self.simulation:  # its points must go together, as the sheet's must
-            self.sheet_as_tried(own)
+        if self.simulation:  # making the sheet checks that the simulation's biomasses agree with it
+            self.sheet_as_tried(self.simulation)
         if self.recruits_from_curve and (
             self.stock_recruit is None or self.recruitment is not None
         ):
-            raise InputError(
-                "advice.recruits_from_curve needs advice.stock_recruit, and no advice.recruitment."
+            raise SettingError(
+                "{0} needs {1}, and no {2}.",
+                "advice.recruits_from_curve",
+                "advice.stock_recruit",
+                "advice.recruitment",
+                on_screen="To take recruits from a curve, choose {1} and clear {2}.",
             )
 
-    def sheet_as_tried(self, own: LongTermSettings) -> SheetSettings:
+    def sheet_as_tried(self, simulation: LongTermSettings) -> SheetSettings:
+        """The sheet, with any limit and trigger biomass of the simulation in place of its own."""
         sheet = self.sheet or SheetSettings()
         return replace(
-            sheet, b_limit=own.b_limit or sheet.b_limit, b_trigger=own.b_trigger or sheet.b_trigger
+            sheet,
+            b_limit=simulation.b_limit or sheet.b_limit,
+            b_trigger=simulation.b_trigger or sheet.b_trigger,
         )
+
+
+ADVICE_BY_AGE = keys_by("age", AdviceSettings)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
 from spa_core.data.stock import Stock
-from spa_core.validation import make_plain
+from spa_core.declaration import check_declared
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +19,7 @@ class FitOptions:
     needs_whole_catch: ClassVar[bool] = True  # it cannot pass over a blank
 
     def __post_init__(self) -> None:
-        make_plain(self)
+        check_declared(self, "fit.")
 
     @property
     def index_names(self) -> tuple[str, ...] | None:
@@ -31,5 +31,5 @@ class FitOptions:
         return self
 
     def moved_on(self, last_year: int, new_last_year: int) -> Self:
-        """With whatever ran to the end of the data made to run to their new end."""
+        """These options for longer data: what ended in `last_year` now ends in the new one."""
         return self

@@ -3,10 +3,15 @@
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
+from spa_core.declaration import declared_settings
 from spa_core.settings.sections import Settings
 
 # The fields, in any section, step or method, that hold the name of an index or a list of them.
-NAMING_AN_INDEX = frozenset({"index", "indices", "survey", "power", "year_effects"})
+NAMING_AN_INDEX = frozenset(
+    key.rpartition(".")[2]
+    for key, declaration in declared_settings(Settings)
+    if declaration.names_index
+)
 
 
 def with_index_renamed(settings: Settings, old_name: str, new_name: str) -> Settings:

@@ -1,11 +1,15 @@
 """The choices that, with a stock, make an assessment. What is left as None comes from the data."""
 
+# `setting` returns a dataclass field, and not a default that instances would share.
+# ruff: noqa: RUF009
+
 from collections.abc import Iterable
 from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 from spa_core.data.subset import Subset
-from spa_core.errors import InputError
+from spa_core.declaration import Axis, check_declared, declared_settings, setting
+from spa_core.errors import InputError, SettingError
 from spa_core.numerics.arrays import Span
 from spa_core.settings.analyses import (
     AdviceSettings,
@@ -21,10 +25,7 @@ from spa_core.validation import (
     MAX_M,
     MAX_RATIO,
     MAX_VALUE,
-    check_choice,
     check_count,
-    check_range,
-    check_span,
     make_plain,
 )
 from spa_core.vpa.cohorts import Treatment
@@ -37,80 +38,107 @@ StartingF: TypeAlias = Literal["guessed", "tuned"]
 SurveyTiming: TypeAlias = Literal["same", "shifted", "aged"]
 
 
-# The settings that may be lists with one value an age, or one a year.
-BY_AGE = (
-    "last_year.partial_recruitment",
-    "last_year.survivors",
-    "m_age_factors",
-    "emigration",
-    "second_area.partial_recruitment",
-)
-
-BY_YEAR = (
-    "oldest_age.f",
-    "oldest_age.survivors",
-    "oldest_age.plus_factors",
-    "m_year_factors",
-    "second_area.oldest_f",
-)
-
-
 @dataclass(frozen=True, kw_only=True)
 class LastYear:
-    """F at age in the last year is `f` (F_E) × `partial_recruitment` (PR).
+    """How the cohorts of the last year are started. F at age is F_E × PR.
 
-    `survivors`, the fish of each age left at the end of that year, start the cohorts instead;
-    a 0 among them leaves that age to F_E × PR.
+    Parameters
+    ----------
+    f
+        F_E, the fully recruited F of the last year.
+    partial_recruitment
+        PR, the F of each age as a share of F_E.
+    survivors
+        The fish of each age left at the end of that year, which start the cohorts instead. A 0
+        leaves that age to F_E × PR.
+
+    Examples
+    --------
+    >>> from spa_core import LastYear, Settings, assess, simulate
+    >>> assess(simulate(), Settings(last_year=LastYear(f=0.4))).settings.last_year.f
+    0.4
     """
 
-    f: float | None = None
-    partial_recruitment: tuple[float, ...] | None = None
-    survivors: tuple[float, ...] | None = None
+    f: float | None = setting("F_E", None, high=MAX_F)
+    partial_recruitment: tuple[float, ...] | None = setting(
+        "PR", None, low=0, high=MAX_RATIO, by="age"
+    )
+    survivors: tuple[float, ...] | None = setting(
+        "The survivors of the last year", None, low=0, high=MAX_VALUE, by="age"
+    )
 
     def __post_init__(self) -> None:
-        make_plain(self)
-        check_range("last_year.f", self.f, MAX_F)
-        check_range("last_year.partial_recruitment", self.partial_recruitment, MAX_RATIO, zero=True)
-        check_range("last_year.survivors", self.survivors, MAX_VALUE, zero=True)
+        check_declared(self, "last_year.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class OldestAge:
     """How the oldest true age is started: by one of `f`, `ratio` and `survivors`.
 
-    `f` (F_B) is one value or one a year, times `multiplier`. `ratio` multiplies that year's mean F
-    over `ages`. A linked plus group uses none of them: its F is `plus_ratio` × F of the age below.
-    `plus_factors` multiply the F of either kind of plus group, by year. In the `last_year`, the
-    oldest true age may take F_E × PR in place of the ratio.
+    A linked plus group uses none of them: its F is `plus_ratio` × F of the age below.
+
+    Parameters
+    ----------
+    treatment
+        What the last age of the catch is, such as "true_age" or "plus_group".
+    f
+        F_B, the F of the oldest true age: one value, or one a year.
+    multiplier
+        Multiplies `f`.
+    ratio
+        F_B as a multiple of that year's mean F over `ages`.
+    ages
+        The first and last age of that mean.
+    weighting
+        "numbers", "none" or "heinke".
+    survivors
+        The fish that outlive the oldest true age: one value, or one a year.
+    plus_ratio
+        A linked plus group's F over that of the age below.
+    plus_factors
+        One a year. They multiply the F of either kind of plus group.
+    last_year
+        With "partial_recruitment", the oldest true age takes F_E × PR in the last year, in place of
+        the ratio.
+
+    Examples
+    --------
+    >>> from spa_core import OldestAge, Settings
+    >>> Settings(oldest_age=OldestAge(ratio=1.0, ages=(4, 6))).get("oldest_age.ages")
+    (4, 6)
     """
 
-    treatment: Treatment | None = None
-    f: float | tuple[float, ...] | None = None
-    multiplier: float = 1.0
-    ratio: float | None = None
-    ages: Span | None = None
-    weighting: OldestWeighting | None = None
-    survivors: float | tuple[float, ...] | None = None
-    plus_ratio: float = 1.0
-    plus_factors: tuple[float, ...] | None = None
-    last_year: OldestInLastYear | None = None
+    treatment: Treatment | None = setting("The oldest age", None)
+    f: float | tuple[float, ...] | None = setting("F_B", None, high=MAX_F, by="year")
+    multiplier: float = setting("The multiplier on F_B", 1.0, high=MAX_RATIO)
+    ratio: float | None = setting("F_B ÷ mean F", None, high=MAX_RATIO)
+    ages: Span | None = setting("The ages that give F_B", None, span=True)
+    weighting: OldestWeighting | None = setting("The weighting of the mean that gives F_B", None)
+    survivors: float | tuple[float, ...] | None = setting(
+        "The survivors of the oldest age", None, high=MAX_VALUE, by="year"
+    )
+    plus_ratio: float = setting("The plus group's F ratio", 1.0, high=MAX_RATIO)
+    plus_factors: tuple[float, ...] | None = setting(
+        "The yearly factors on the plus group's F", None, high=MAX_RATIO, by="year"
+    )
+    last_year: OldestInLastYear | None = setting(
+        "The start of the oldest age in the last year", None
+    )
 
     def __post_init__(self) -> None:
-        make_plain(self)
-        check_choice("oldest_age.treatment", self.treatment, Treatment)
-        check_range("oldest_age.f", self.f, MAX_F)
-        check_range("oldest_age.multiplier", self.multiplier, MAX_RATIO)
-        check_range("oldest_age.ratio", self.ratio, MAX_RATIO)
-        check_span("oldest_age.ages", self.ages)
-        check_choice("oldest_age.weighting", self.weighting, OldestWeighting)
-        check_choice("oldest_age.last_year", self.last_year, OldestInLastYear)
-        check_range("oldest_age.plus_factors", self.plus_factors, MAX_RATIO)
-        check_range("oldest_age.survivors", self.survivors, MAX_VALUE)
-        check_range("oldest_age.plus_ratio", self.plus_ratio, MAX_RATIO)
+        check_declared(self, "oldest_age.")
         if sum(rule is not None for rule in (self.f, self.ratio, self.survivors)) > 1:
-            raise InputError("Give only one of oldest_age.f, .ratio and .survivors.")
+            raise SettingError(
+                "Give only one of {0}, .ratio and .survivors.",
+                "oldest_age.f",
+                "oldest_age.ratio",
+                "oldest_age.survivors",
+                on_screen="Give only one of {0}, {1} and {2}.",
+            )
         if self.multiplier != 1 and self.f is None:
-            raise InputError("oldest_age.multiplier multiplies oldest_age.f, which is not given.")
+            raise SettingError(
+                "{0} multiplies {1}, which is not given.", "oldest_age.multiplier", "oldest_age.f"
+            )
 
     def with_rule(self, **rule: Any) -> "OldestAge":
         """The same treatment, started by another rule."""
@@ -124,40 +152,74 @@ class OldestAge:
 
 @dataclass(frozen=True, kw_only=True)
 class RegressionSettings:
-    """Which series and years the tuning regressions use."""
+    """Which series and years the tuning regressions use.
 
-    include_last_year: bool = True
-    excluded_years: tuple[int, ...] = ()
-    effort: str | None = None
-    cpue: str | None = None
-    survey: str | None = None
-    survey_ages: Span | None = None
-    survey_timing: SurveyTiming = "aged"
+    Parameters
+    ----------
+    include_last_year
+        Whether the last year's point helps to set each line.
+    excluded_years
+        The years left out of the regressions.
+    effort
+        The name of the series of effort.
+    cpue
+        The name of the series of CPUE.
+    survey
+        The name of the index.
+    survey_ages
+        The first and last of its ages that are used.
+    survey_timing
+        How the survey is matched in time to the run's numbers: "same", "shifted" or "aged".
+
+    Examples
+    --------
+    >>> from spa_core import RegressionSettings
+    >>> RegressionSettings(excluded_years=[1975]).excluded_years
+    (1975,)
+    """
+
+    include_last_year: bool = setting("The use of the last year in the regressions", True)
+    excluded_years: tuple[int, ...] = setting("The years left out of the regressions", ())
+    effort: str | None = setting("The series of effort on Tune", None)
+    cpue: str | None = setting("The series of CPUE on Tune", None)
+    survey: str | None = setting("The survey on Tune", None, names_index=True)
+    survey_ages: Span | None = setting("The ages of the survey on Tune", None, span=True)
+    survey_timing: SurveyTiming = setting("The timing of the survey on Tune", "aged")
 
     def __post_init__(self) -> None:
-        make_plain(self)
-        check_span("regression.survey_ages", self.survey_ages)
-        check_choice("regression.survey_timing", self.survey_timing, SurveyTiming)
+        check_declared(self, "regression.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class SecondArea:
     """How the cohorts start in the area that receives the emigrants (Ulltang 1977, section 6).
 
-    `partial_recruitment` is that of the first area if left out, and `oldest_f` is `f`.
+    Parameters
+    ----------
+    f
+        The second area's F_E.
+    partial_recruitment
+        Its PR. None is that of the first area.
+    oldest_f
+        Its F_B: one value, or one a year. None is `f`.
+
+    Examples
+    --------
+    >>> from spa_core import SecondArea, Settings
+    >>> Settings(emigration=(0, 0.1, 0.1), second_area=SecondArea(f=0.3)).second_area.f
+    0.3
     """
 
-    f: float
-    partial_recruitment: tuple[float, ...] | None = None
-    oldest_f: float | tuple[float, ...] | None = None
+    f: float = setting("The second area's F_E", high=MAX_F)
+    partial_recruitment: tuple[float, ...] | None = setting(
+        "The second area's PR", None, low=0, high=MAX_RATIO, by="age"
+    )
+    oldest_f: float | tuple[float, ...] | None = setting(
+        "The second area's F_B", None, high=MAX_F, by="year"
+    )
 
     def __post_init__(self) -> None:
-        make_plain(self)
-        check_range("second_area.f", self.f, MAX_F)
-        check_range(
-            "second_area.partial_recruitment", self.partial_recruitment, MAX_RATIO, zero=True
-        )
-        check_range("second_area.oldest_f", self.oldest_f, MAX_F)
+        check_declared(self, "second_area.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,52 +243,117 @@ class Origin:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Everything that is chosen rather than observed. docs/settings.md describes each key."""
+    """Everything that is chosen rather than observed. What is left as None is made from the data.
 
-    equation: Equation | None = None
-    catch_timing: float | None = None
-    m: float | None = None
-    m_multiplier: float = 1.0
-    m_age_factors: tuple[float, ...] | None = None
-    m_year_factors: tuple[float, ...] | None = None
-    emigration: tuple[float, ...] | None = None
-    fully_recruited: Span | None = None
-    mean_f_weighting: MeanFWeighting = "numbers"
-    subset: Subset = field(default_factory=Subset)
-    last_year: LastYear = field(default_factory=LastYear)
-    oldest_age: OldestAge = field(default_factory=OldestAge)
-    regression: RegressionSettings = field(default_factory=RegressionSettings)
-    steps: tuple[Step, ...] = ()
-    fit: FitOptions | None = None
-    second_area: SecondArea | None = None
-    retrospective: RetrospectiveSettings | None = None
-    bootstrap: BootstrapSettings | None = None
-    diagnostics: DiagnosticSettings | None = None
-    advice: AdviceSettings | None = None
-    defaults: Literal[1, 2] | None = None
+    docs/settings.md describes each key in full.
+
+    Parameters
+    ----------
+    equation
+        "pope", "exact", "seasonal" or "by_season".
+    catch_timing
+        The share of the year gone when the catch is taken, for the "seasonal" equation.
+    m
+        One natural mortality for all years and ages, in place of the stock's table.
+    m_multiplier
+        Multiplies the stock's table of M.
+    m_age_factors
+        The factors on M by age.
+    m_year_factors
+        The factors on M by year.
+    emigration
+        A yearly rate at each age, which is added to M.
+    fully_recruited
+        The first and last age of mean F.
+    mean_f_weighting
+        "numbers", "none" or "partial_recruitment".
+    subset
+        The years and ages in use.
+    last_year
+        How the cohorts of the last year are started.
+    oldest_age
+        How the cohorts that reach the oldest age are started.
+    regression
+        Which series and years the tuning regressions use.
+    steps
+        Methods that choose F_B, F_E or PR before the run, in order.
+    fit
+        The fitting method and its options. None is a run by hand.
+    second_area
+        The start of the area that receives the emigrants.
+    retrospective
+        Asks for a retrospective analysis.
+    bootstrap
+        Asks for a bootstrap.
+    diagnostics
+        Asks for other refits.
+    advice
+        Asks for reference points, a projection and catch options.
+    defaults
+        1 or 2, to fill the gaps as that earlier release did.
+    origin
+        The program's record of which values it made, and why. Leave it out.
+
+    Examples
+    --------
+    >>> from spa_core import Settings
+    >>> settings = Settings(m=0.2).updated({"last_year.f": 0.4})
+    >>> settings.get("last_year.f")
+    0.4
+    """
+
+    equation: Equation | None = setting("The catch equation", None)
+    catch_timing: float | None = setting("The timing of the catch", None, low=0, high=1)
+    m: float | None = setting("M", None, low=0, high=MAX_M)
+    m_multiplier: float = setting("The multiplier on M", 1.0, high=MAX_RATIO)
+    m_age_factors: tuple[float, ...] | None = setting(
+        "The factors on M by age", None, low=0, high=MAX_VALUE, by="age"
+    )
+    m_year_factors: tuple[float, ...] | None = setting(
+        "The factors on M by year", None, low=0, high=MAX_VALUE, by="year"
+    )
+    emigration: tuple[float, ...] | None = setting(
+        "The rate of emigration", None, low=0, high=MAX_M, by="age"
+    )
+    fully_recruited: Span | None = setting("The fully recruited ages", None, span=True)
+    mean_f_weighting: MeanFWeighting = setting("The weighting of mean F", "numbers")
+    subset: Subset = setting("The years and ages in use", default_factory=Subset)
+    last_year: LastYear = setting("The start of the last year", default_factory=LastYear)
+    oldest_age: OldestAge = setting("The start of the oldest age", default_factory=OldestAge)
+    regression: RegressionSettings = setting(
+        "The tuning regressions", default_factory=RegressionSettings
+    )
+    steps: tuple[Step, ...] = setting("The steps", ())
+    fit: FitOptions | None = setting("The fit", None)
+    second_area: SecondArea | None = setting("The second area", None)
+    retrospective: RetrospectiveSettings | None = setting("The retrospective", None)
+    bootstrap: BootstrapSettings | None = setting("The bootstrap", None)
+    diagnostics: DiagnosticSettings | None = setting("The diagnostics", None)
+    advice: AdviceSettings | None = setting("The advice", None)
+    defaults: Literal[1, 2] | None = setting("The release of the defaults", None)
     origin: Origin | None = None
 
     def __post_init__(self) -> None:
-        make_plain(self)
         for name, value in vars(self).items():
             if isinstance(value, dict):
                 raise InputError(f"{name} takes a class of spa_core, not a dict.")
         check_count("The procedure", len(self.steps), "steps")
         if self.defaults not in (None, 1, 2):
-            raise InputError("defaults can only be 1 or 2, for those of an earlier release.")
-        check_choice("equation", self.equation, Equation)
-        check_range("m", self.m, MAX_M, zero=True)
-        check_range("m_multiplier", self.m_multiplier, MAX_RATIO)
-        check_range("m_age_factors", self.m_age_factors, MAX_VALUE, zero=True)
-        check_range("m_year_factors", self.m_year_factors, MAX_VALUE, zero=True)
-        check_range("emigration", self.emigration, MAX_M, zero=True)
-        check_range("catch_timing", self.catch_timing, 1, zero=True)
+            raise SettingError(
+                "{0} can only be 1 or 2, for those of an earlier release.", "defaults"
+            )
+        check_declared(self, "")
         if (self.equation == "seasonal") != (self.catch_timing is not None):
-            raise InputError('catch_timing and equation = "seasonal" go together: give both.')
-        check_span("fully_recruited", self.fully_recruited)
-        check_choice("mean_f_weighting", self.mean_f_weighting, MeanFWeighting)
+            raise SettingError(
+                '{0} and {1} = "seasonal" go together: give both.',
+                "catch_timing",
+                "equation",
+                on_screen="{0} goes with the seasonal equation: give both, or neither.",
+            )
         if self.m is not None and self.m_multiplier != 1:
-            raise InputError("m_multiplier multiplies the stock's table of M. Remove it, or m.")
+            raise SettingError(
+                "{0} multiplies the stock's table of M. Remove it, or {1}.", "m_multiplier", "m"
+            )
 
     def get(self, key: str) -> Any:
         """The value under a key as a settings file spells it, such as 'last_year.f'."""
@@ -250,6 +377,19 @@ class Settings:
             _check_keys(record, values, f"{section}.")
             top[section] = replace(record, **values)
         return replace(self, **top)
+
+
+def _lists_by(axis: Axis) -> tuple[str, ...]:
+    """The keys of such lists. Those of the fit and the advice are checked and carried apart."""
+    return tuple(
+        key
+        for key, declaration in declared_settings(Settings)
+        if declaration.by == axis and not key.startswith(("fit.", "advice."))
+    )
+
+
+# The settings of the back-calculation that may be lists with one value an age, or one a year.
+BY_AGE, BY_YEAR = _lists_by("age"), _lists_by("year")
 
 
 def advice_settings(settings: Settings) -> AdviceSettings:

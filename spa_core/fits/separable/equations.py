@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from spa_core.data.year_classes import along_cohorts
-from spa_core.errors import InputError
+from spa_core.errors import InputError, SettingError
 from spa_core.fits.index_fit import F_BOUNDS
 from spa_core.numerics.arrays import Array, Span, known_mean, positions, positive, span_of
 from spa_core.numerics.progress import Progress, no_progress
@@ -38,8 +38,11 @@ class Separable:
         window = years or span_of(stock.years)
         check_inside("fit.years", window, stock.years, "years of the run")
         if window[1] != stock.years[-1]:
-            raise InputError(
-                f"fit.years must end in {stock.years[-1]}. To end sooner, set subset.years."
+            raise SettingError(
+                "{0} must end in {year}. To end sooner, set {1}.",
+                "fit.years",
+                "subset.years",
+                year=stock.years[-1],
             )
         self.model, self.rows = model, positions(stock.years, window)
         self.years, self.ages = stock.years[self.rows], model.true_ages
@@ -50,8 +53,10 @@ class Separable:
         self.names = [f"F in {year}" for year in self.years]
         self.names += [f"Selection at age {age}" for age in self.ages]
         if len(self.names) * caught.size > MOST_WORK:
-            raise InputError(
-                "The separable window is too large to fit. Give fit.years fewer years."
+            raise SettingError(
+                "The separable window is too large to fit. Give {0} fewer years.",
+                "fit.years",
+                on_screen="The separable window is too large to fit. Give it fewer years.",
             )
         self.lower, self.upper = self._bounds(fixed_f, fixed_selectivity, caught)
         self.free = self.lower < self.upper

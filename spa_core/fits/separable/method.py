@@ -1,5 +1,8 @@
 """Pope's (1974) separable model: F by year × selection by age, from the catch alone."""
 
+# `setting` returns a dataclass field, and not a default that instances would share.
+# ruff: noqa: RUF009
+
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, Self
@@ -7,6 +10,7 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 
 from spa_core.data.stock import Stock
+from spa_core.declaration import setting
 from spa_core.fits.index_fit import STARTS
 from spa_core.fits.method import Method
 from spa_core.fits.result import (
@@ -43,8 +47,6 @@ from spa_core.validation import (
     MAX_F,
     MAX_RATIO,
     assign,
-    check_range,
-    check_span,
     not_none,
 )
 from spa_core.vpa.catch_equation import share_caught
@@ -59,16 +61,33 @@ RESIDUAL_TABLE, PROFILE_TABLE = "Residuals of the log catch ratios", "Profile ov
 
 @dataclass(frozen=True, kw_only=True)
 class SeparableFit(Method):
-    """Pope (1974): F is a year's `f` × an age's selectivity, over a window of `years`.
+    """Fit F as a year's level × an age's selectivity, to the catch alone (Pope 1974).
 
-    `hold_last_f` holds the last year at F_E.
+    Parameters
+    ----------
+    years
+        The first and last year of the window that is fitted. It ends with the data.
+    fixed_f
+        Levels of F that are held, by year.
+    fixed_selectivity
+        Selectivities that are held, by age.
+    hold_last_f
+        Whether the last year is held at F_E. None holds it unless something else is fixed.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, SeparableFit, assess, simulate
+    >>> assess(simulate(), Settings(fit=SeparableFit())).fit.method
+    'separable'
     """
 
     method: Literal["separable"] = field(default="separable", init=False)
-    years: Span | None = None
-    fixed_f: dict[int, float] = field(default_factory=dict, hash=False)
-    fixed_selectivity: dict[int, float] = field(default_factory=dict, hash=False)
-    hold_last_f: bool | None = None
+    years: Span | None = setting("The years of the separable fit", None, span=True)
+    fixed_f: dict[int, float] = setting("The fixed F", default_factory=dict, hash=False, high=MAX_F)
+    fixed_selectivity: dict[int, float] = setting(
+        "The fixed selectivity", default_factory=dict, hash=False, high=MAX_RATIO
+    )
+    hold_last_f: bool | None = setting("The holding of last-year F", None)
 
     title = "Separable"
     in_a_sentence = Phrase("a separable model")
@@ -81,11 +100,8 @@ class SeparableFit(Method):
     }
 
     def __post_init__(self) -> None:
-        super().__post_init__()
-        check_span("fit.years", self.years)
         assign(self, fixed_f=dict(self.fixed_f), fixed_selectivity=dict(self.fixed_selectivity))
-        check_range("fit.fixed_f", tuple(self.fixed_f.values()), MAX_F)
-        check_range("fit.fixed_selectivity", tuple(self.fixed_selectivity.values()), MAX_RATIO)
+        super().__post_init__()
 
     def completed(self, model: Model, guessed: Callable[[], Model]) -> Self:
         """Catches hardly tell last-year F, so with nothing fixed it is held, under a flat top."""

@@ -28,7 +28,61 @@ POORLY_KNOWN = 0.5  # the standard error of the log of last-year mean F or stock
 
 @dataclass(frozen=True, kw_only=True)
 class StateSpaceFit(StateSpaceOptions):
-    """N and F are random walks that the catch and the indices both observe with error."""
+    """A state-space model: N and F vary at random, and catch and indices observe them with error.
+
+    A list of groups has a number for each age of the run. Ages with the same number share one
+    value.
+
+    Parameters
+    ----------
+    indices
+        The names of the indices to fit. None is all that are in use and suit the method.
+    f_groups
+        The groups of ages that share one F.
+    f_correlation
+        How the ages' steps in F go together: "none", "equal" or "by_distance".
+    f_variance_groups
+        The groups of the variance of F.
+    n_variance_groups
+        The groups of the variance of N.
+    catch_variance_groups
+        The groups of the variance of the catch.
+    surveys
+        The options of each index.
+    groups_shared
+        Whether a group's number means the same in every survey and in the catch.
+    catch_scales
+        Estimated factors from the reported to the true catch.
+    structure
+        How `f_groups`, `year_effects` and `f_trend` are filled if left open: "from_data", or as in
+        "sam".
+    year_effects
+        The names of the indices whose ages err together within a year.
+    f_trend
+        Whether F has a trend, which is itself a random walk.
+    recruitment
+        "random_walk", "ricker", "beverton_holt", "hockey_stick" or "constant".
+    recruitment_breaks
+        The last year of each period of constant recruitment but the latest.
+    catch_correlation_groups
+        As `correlation_groups` of `SurveyOptions`, for the catch.
+    catch_link_groups
+        As `link_groups`, for the catch.
+    catch_unstructured
+        As `unstructured`, for the catch.
+    catch_absolute_weights
+        As `absolute_weights`, for the catch.
+    extra_sds
+        Estimated factors on the SD of some observations.
+    fixed
+        Parameters that are held, and not estimated.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, StateSpaceFit
+    >>> Settings(fit=StateSpaceFit(recruitment="ricker")).get("fit.recruitment")
+    'ricker'
+    """
 
     method: Literal["state_space"] = field(default="state_space", init=False)
 

@@ -3,6 +3,9 @@
 A list of groups has a number for each age of the run. Ages with the same number share one value.
 """
 
+# `setting` returns a dataclass field, and not a default that instances would share.
+# ruff: noqa: RUF009
+
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, TypeAlias
@@ -10,12 +13,12 @@ from typing import Any, Literal, Self, TypeAlias
 import numpy as np
 
 from spa_core.data.stock import Stock
-from spa_core.errors import InputError
+from spa_core.declaration import check_declared, keys_by, setting
+from spa_core.errors import InputError, SettingError
 from spa_core.fits.method import IndexMethod, still_there
 from spa_core.fits.state_space.parameters import KINDS, NAMES, ParameterName
 from spa_core.fits.state_space.places import name_at, names_by_place
 from spa_core.settings.carrying import by_label
-from spa_core.validation import check_choice, make_plain
 
 Groups: TypeAlias = tuple[int, ...] | None
 FCorrelation: TypeAlias = Literal["none", "equal", "by_distance"]
@@ -40,136 +43,228 @@ MEASURE_TITLES = {
 }
 OF_THE_FISHERY = ("fishable_biomass", "catch_index", "catch", "landings")
 ERROR_GROUPS = ("variance_groups", "correlation_groups", "link_groups")
-SURVEY_GROUPS = ("q_groups", "power_groups", *ERROR_GROUPS)
-OWN_GROUPS = (
-    "f_groups",
-    "f_variance_groups",
-    "n_variance_groups",
-    *(f"catch_{key}" for key in ERROR_GROUPS),
-)
 
 
 @dataclass(frozen=True, kw_only=True)
 class SurveyOptions:
-    """`index` is a name, or a place among the stock's indices, from 1.
+    """How the state-space model treats one index.
 
-    `correlation_groups` are of the gap from each age to the next. `spawning` takes a yearly index
-    as SSB, whatever its unit, and `measures` as something else. With `absolute_weights`, a weight
-    is the inverse variance itself. An index that is given by its place may have the `ages` by which
-    it is known; none, if it is yearly.
+    A list of groups has a number for each age of the run. Ages with the same number share one
+    value.
+
+    Parameters
+    ----------
+    index
+        Its name, or its place among the stock's indices, from 1.
+    q_groups
+        The groups of its catchability.
+    variance_groups
+        The groups of the variance of its errors.
+    correlation_groups
+        The groups of the correlation between each age's error and the next age's.
+    plus_group
+        Whether its last age holds all older fish.
+    spawning
+        Whether a yearly index measures SSB, whatever its unit.
+    power_groups
+        The groups of the power to which it follows abundance.
+    link_groups
+        The groups of the link from its predicted value to its variance.
+    unstructured
+        Whether each pair of its ages has a correlation of its own.
+    absolute_weights
+        Whether each of its weights is the inverse variance itself.
+    measures
+        What a yearly index measures, if not what its unit says.
+    ages
+        For an index given by its place, the ages by which it is recognised. They are empty if it is
+        yearly.
+
+    Examples
+    --------
+    >>> from spa_core import StateSpaceFit, SurveyOptions
+    >>> survey = SurveyOptions(index="survey", q_groups=[0, 1, 2, 2])
+    >>> StateSpaceFit(surveys=[survey]).surveys[0].q_groups
+    (0, 1, 2, 2)
     """
 
-    index: str | int
-    q_groups: Groups = None
-    variance_groups: Groups = None
-    correlation_groups: Groups = None
-    plus_group: bool | None = None
-    spawning: bool | None = None
-    power_groups: Groups = None
-    link_groups: Groups = None
-    unstructured: bool | None = None
-    absolute_weights: bool | None = None
-    measures: Measure | None = None
-    ages: tuple[int, ...] | None = None
+    index: str | int = setting("The index that the options are for", names_index=True)
+    q_groups: Groups = setting("The groups of an index's q", None, by="age")
+    variance_groups: Groups = setting("The groups of an index's variance", None, by="age")
+    correlation_groups: Groups = setting("The groups of an index's correlation", None, by="age")
+    plus_group: bool | None = setting("The plus group of an index", None)
+    spawning: bool | None = setting("The use of an index as SSB", None)
+    power_groups: Groups = setting("The groups of an index's power", None, by="age")
+    link_groups: Groups = setting(
+        "The groups of an index's link from mean to variance", None, by="age"
+    )
+    unstructured: bool | None = setting("The free correlation of an index's ages", None)
+    absolute_weights: bool | None = setting(
+        "The use of an index's weights as inverse variances", None
+    )
+    measures: Measure | None = setting("The quantity that an index measures", None)
+    ages: tuple[int, ...] | None = setting("The ages that identify an index", None)
 
     def __post_init__(self) -> None:
-        make_plain(self)
-        check_choice("fit.surveys.measures", self.measures, Measure)
+        check_declared(self, "fit.surveys.")
         if self.unstructured and self.correlation_groups:
             raise InputError(
                 "A fleet's errors are unstructured or have correlation groups, not both."
             )
         if self.measures and self.spawning:
-            raise InputError("Give only one of fit.surveys.measures and .spawning.")
+            raise SettingError(
+                "Give only one of {0} and .spawning.",
+                "fit.surveys.measures",
+                "fit.surveys.spawning",
+                on_screen="Give only one of {0} and {1}.",
+            )
         if self.measures in OF_THE_FISHERY[1:] and max(self.power_groups or (-1,)) >= 0:
             raise InputError("An index of the catch has no power curve: drop its power_groups.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExtraSd:
-    """An estimated factor on the SD of some values of an `index`, or else of the catch.
+    """An estimated factor on the SD of some observations of the state-space model.
 
-    Those of one `group` share it.
+    Parameters
+    ----------
+    years
+        Each year that it applies to.
+    ages
+        Each age that it applies to. None is all.
+    index
+        The name or place of the index. None is the catch.
+    group
+        Those with the same number share one factor.
+
+    Examples
+    --------
+    >>> from spa_core import ExtraSd, StateSpaceFit
+    >>> StateSpaceFit(extra_sds=[ExtraSd(years=[2020, 2021])]).extra_sds[0].years
+    (2020, 2021)
     """
 
-    years: tuple[int, ...]
-    ages: tuple[int, ...] | None = None
-    index: str | int | None = None
-    group: int = 1
+    years: tuple[int, ...] = setting("The years of an extra SD")
+    ages: tuple[int, ...] | None = setting("The ages of an extra SD", None)
+    index: str | int | None = setting("The index of an extra SD", None, names_index=True)
+    group: int = setting("The group of an extra SD", 1)
 
     def __post_init__(self) -> None:
-        make_plain(self)
+        check_declared(self, "fit.extra_sds.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class FixedParameter:
-    """Held at `value`, on the scale of the table of estimates, with all that share it.
+    """Hold a parameter of the state-space model, with all that share it.
 
-    With no `index` it is the catch's, or no fleet's. With no `age` or `number`, all are held.
+    Parameters
+    ----------
+    parameter
+        The kind of parameter. docs/settings.md lists them.
+    value
+        Its value, on the scale of the table of estimates.
+    index
+        The name or place of its index. None is for a parameter of the catch, or of no fleet.
+    age
+        Its age. With no age and no `number`, all of that kind are held.
+    number
+        Which of that kind it is, where they do not go by age.
+
+    Examples
+    --------
+    >>> from spa_core import FixedParameter, StateSpaceFit
+    >>> held = FixedParameter(parameter="q", value=1.0, index="survey", age=3)
+    >>> StateSpaceFit(fixed=[held]).fixed[0].value
+    1.0
     """
 
-    parameter: ParameterName
-    value: float
-    index: str | int | None = None
-    age: int | None = None
-    number: int | None = None
+    parameter: ParameterName = setting("The fixed parameter")
+    value: float = setting("The value of a fixed parameter")
+    index: str | int | None = setting("The index of a fixed parameter", None, names_index=True)
+    age: int | None = setting("The age of a fixed parameter", None)
+    number: int | None = setting("The number of a fixed parameter", None)
 
     def __post_init__(self) -> None:
-        make_plain(self)
-        check_choice("fit.fixed.parameter", self.parameter, ParameterName)
+        check_declared(self, "fit.fixed.")
         kind = KINDS[NAMES[self.parameter][0]]
         with np.errstate(all="ignore"):
             if not np.isfinite(kind.from_natural(np.array(float(self.value)))):
-                raise InputError(f"fit.fixed: {self.parameter} cannot be {self.value:g}.")
+                raise SettingError(
+                    "{0}: {name} cannot be {value:g}.",
+                    "fit.fixed",
+                    name=self.parameter,
+                    value=self.value,
+                )
 
 
 @dataclass(frozen=True, kw_only=True)
 class CatchScale:
-    """One estimated factor from the reported to the true catch, in these years and ages."""
+    """One factor from the reported to the true catch, which the state-space model estimates.
 
-    years: tuple[int, ...]
-    ages: tuple[int, ...] | None = None
+    Parameters
+    ----------
+    years
+        Each year that it applies to.
+    ages
+        Each age that it applies to. None is all.
+
+    Examples
+    --------
+    >>> from spa_core import CatchScale, StateSpaceFit
+    >>> StateSpaceFit(catch_scales=[CatchScale(years=range(1993, 1996))]).catch_scales[0].years
+    (1993, 1994, 1995)
+    """
+
+    years: tuple[int, ...] = setting("The years of a scale on the catch")
+    ages: tuple[int, ...] | None = setting("The ages of a scale on the catch", None)
 
     def __post_init__(self) -> None:
-        make_plain(self)
+        check_declared(self, "fit.catch_scales.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class StateSpaceOptions(IndexMethod):
-    """With `groups_shared`, a number means the same in every survey and in the catch.
+    """The fields of `StateSpaceFit`, which describes them."""
 
-    `structure` says how `f_groups` and `year_effects` are filled, if they are left open. The
-    second names the indices whose ages err together within a year. Each `catch_` key means for the
-    catch what it means for a survey. A year in `recruitment_breaks` ends its period.
-    """
-
-    f_groups: Groups = None
-    f_correlation: FCorrelation = "by_distance"
-    f_variance_groups: Groups = None
-    n_variance_groups: Groups = None
-    catch_variance_groups: Groups = None
-    surveys: tuple[SurveyOptions, ...] = ()
-    groups_shared: bool = False
-    catch_scales: tuple[CatchScale, ...] = ()
-    structure: Structure | None = None
-    year_effects: tuple[str, ...] | None = None
-    f_trend: bool | None = None
-    recruitment: Recruitment | None = None
-    recruitment_breaks: tuple[int, ...] = ()
-    catch_correlation_groups: Groups = None
-    catch_link_groups: Groups = None
-    catch_unstructured: bool | None = None
-    catch_absolute_weights: bool | None = None
-    extra_sds: tuple[ExtraSd, ...] = ()
-    fixed: tuple[FixedParameter, ...] = ()
+    f_groups: Groups = setting("The groups of F", None, by="age")
+    f_correlation: FCorrelation = setting("The correlation of F between ages", "by_distance")
+    f_variance_groups: Groups = setting("The groups of the variance of F", None, by="age")
+    n_variance_groups: Groups = setting("The groups of the variance of N", None, by="age")
+    catch_variance_groups: Groups = setting(
+        "The groups of the variance of the catch", None, by="age"
+    )
+    surveys: tuple[SurveyOptions, ...] = setting("The options of each index", ())
+    groups_shared: bool = setting("The sharing of groups between fleets", False)
+    catch_scales: tuple[CatchScale, ...] = setting("The scales on the catch", ())
+    structure: Structure | None = setting("The structure of the model", None)
+    year_effects: tuple[str, ...] | None = setting(
+        "The indices with year effects", None, names_index=True
+    )
+    f_trend: bool | None = setting("The trend in F", None)
+    recruitment: Recruitment | None = setting("The model of recruitment", None)
+    recruitment_breaks: tuple[int, ...] = setting("The years that end a level of recruitment", ())
+    catch_correlation_groups: Groups = setting(
+        "The groups of the correlation of the catch", None, by="age"
+    )
+    catch_link_groups: Groups = setting(
+        "The groups of the catch's link from mean to variance", None, by="age"
+    )
+    catch_unstructured: bool | None = setting("The free correlation of the catch's ages", None)
+    catch_absolute_weights: bool | None = setting(
+        "The use of the catch's weights as inverse variances", None
+    )
+    extra_sds: tuple[ExtraSd, ...] = setting("The extra SDs", ())
+    fixed: tuple[FixedParameter, ...] = setting("The fixed parameters", ())
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice("fit.f_correlation", self.f_correlation, FCorrelation)
-        check_choice("fit.structure", self.structure, Structure)
-        check_choice("fit.recruitment", self.recruitment, Recruitment)
         if self.recruitment_breaks and self.recruitment != "constant":
-            raise InputError('fit.recruitment_breaks needs fit.recruitment = "constant".')
+            raise SettingError(
+                '{0} needs {1} = "constant".',
+                "fit.recruitment_breaks",
+                "fit.recruitment",
+                on_screen="{0} need {1} to be constant.",
+            )
         _ = self.of_the_catch  # which checks itself
 
     @property
@@ -213,7 +308,9 @@ class StateSpaceOptions(IndexMethod):
         )
         surveys = self._still_there(self.surveys, old, new)
         fixed = self._still_there(self.fixed, old, new)
-        own = _on_new_ages(super().carried(old, new, oldest), OWN_GROUPS, old, new)
+        own = _on_new_ages(
+            super().carried(old, new, oldest), keys_by("age", StateSpaceOptions), old, new
+        )
         if old.ages[0] != new.ages[0]:  # the recruits are then other fish
             fixed = (each for each in fixed if not each.parameter.startswith("recruitment"))
             surveys = (self._for_any_first_age(survey, old) for survey in surveys)
@@ -223,7 +320,9 @@ class StateSpaceOptions(IndexMethod):
         return replace(
             own,
             year_effects=self.year_effects and still_there(self.year_effects, new),
-            surveys=tuple(_on_new_ages(survey, SURVEY_GROUPS, old, new) for survey in surveys),
+            surveys=tuple(
+                _on_new_ages(survey, keys_by("age", SurveyOptions), old, new) for survey in surveys
+            ),
             catch_scales=tuple(scale for scale in scales if scale.years),
             extra_sds=tuple(self._still_there(self.extra_sds, old, new)),
             fixed=tuple(fixed),
@@ -237,7 +336,7 @@ class StateSpaceOptions(IndexMethod):
         column = max(index.ages[0] - old.ages[0], 0)
         lists: dict[str, Any] = {
             key: own[column : column + 1] * len(own)
-            for key in SURVEY_GROUPS
+            for key in keys_by("age", SurveyOptions)
             if (own := getattr(survey, key))
         }
         return replace(survey, **lists)

@@ -33,7 +33,41 @@ FRAME_CYCLES = (16, 31, 76)  # those that settle leave the batch after each; the
 
 @dataclass(frozen=True, kw_only=True)
 class XsaFit(XsaOptions):
-    """Extended survivors analysis. docs/settings.md describes each option."""
+    """Extended survivors analysis (XSA), on indices of numbers at age.
+
+    Parameters
+    ----------
+    indices
+        The names of the indices to fit. None is all that are in use and suit the method.
+    min_se
+        The lowest standard error that an index's estimate of survivors is given.
+    f_shrinkage
+        Whether survivors are shrunk towards those that mean F implies.
+    f_shrinkage_se
+        The standard error of that shrinkage: the lower, the stronger.
+    f_shrinkage_years
+        The number of years in the shrinkage to mean F.
+    f_shrinkage_ages
+        The number of ages in the shrinkage to mean F.
+    population_shrinkage
+        Whether survivors at the power model's ages are shrunk towards the mean of past years.
+    rage
+        The last age with a power model.
+    qage
+        Older ages share the q of this age.
+    taper_range
+        The number of years over which the weight of past values falls to 0. None is no taper.
+    taper_power
+        The power of the taper.
+    iterations
+        Stop after at most so many cycles, by the older programs' rule. None runs to convergence.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, XsaFit, assess, simulate
+    >>> assess(simulate(), Settings(fit=XsaFit(min_se=0.2))).fit.method
+    'xsa'
+    """
 
     title = "XSA"
     in_a_sentence = Phrase("extended survivors analysis (XSA)")
@@ -219,7 +253,7 @@ def _verdict(
     findings: list[tuple[Status, str]] = []
     if not settled[best]:
         advice = (
-            "Leave out `iterations` to run it on."
+            "Remove the limit on iterations to let it run on."
             if xsa.options.iterations
             else "Try stronger F shrinkage."
         )
