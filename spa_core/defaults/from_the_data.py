@@ -1,6 +1,6 @@
 """The settings that a run has when nobody chose them. They are the same for every method."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from spa_core.data.stock import Stock
-from spa_core.defaults.dome import with_dome
 from spa_core.defaults.filled import Filled, Reason
 from spa_core.defaults.first_guess import drains_away, first_guess
 from spa_core.defaults.first_tuning import at_its_mean_f, tuned_last_year
+from spa_core.defaults.policy import Policy
 from spa_core.defaults.recruited import (
     ages_for_f_b,
-    carrying_ages,
     first_recruited,
     fished_ages,
     past_pattern,
@@ -24,7 +23,6 @@ from spa_core.defaults.recruited import (
 from spa_core.numerics.arrays import divide, known_mean, labels_of
 from spa_core.population_model import Model
 from spa_core.results.notes import IMPLAUSIBLY_LOW_F
-from spa_core.results.old_fish import bulk_of_the_catch
 from spa_core.settings.origin import with_origin
 from spa_core.settings.sections import OldestAge, Settings, StartingF
 from spa_core.tuning.series import best_series
@@ -34,12 +32,9 @@ from spa_core.wording import ages_text, choices_text, rounded, span_text
 DRAINED = 0.15  # of the catch curve's F
 
 
-def from_the_data(stock: Stock, asked: Settings, refined: bool = True) -> Filled:
-    """Nothing made here depends on the user's F_E.
-
-    Unless `refined`, no dome is looked for, and mean F is over the ages where F levels off.
-    """
-    chosen, reasons, start = _tuned(stock, asked, refined) if _has_gaps(asked) else ({}, [], None)
+def from_the_data(stock: Stock, asked: Settings, policy: Policy) -> Filled:
+    """Fill the gaps from a tuned run. Nothing made here depends on the user's F_E."""
+    chosen, reasons, start = _tuned(stock, asked, policy) if _has_gaps(asked) else ({}, [], None)
     model, guesses = first_guess(stock, asked.updated(chosen))
     series = best_series(model)
     silent = [
@@ -63,7 +58,7 @@ def _lacks_rule(rule: OldestAge) -> bool:
 
 
 def _tuned(
-    stock: Stock, settings: Settings, refined: bool
+    stock: Stock, settings: Settings, policy: Policy
 ) -> tuple[dict[str, Any], list[Reason], StartingF]:
     """The settings chosen, the reasons, and how the last year's F was found."""
     asked, fit = settings.last_year, settings.fit
@@ -77,29 +72,29 @@ def _tuned(
     else:
         first = first_recruited(with_neutral_oldest_age(rough) if open_rule else rough)
         chosen["fully_recruited"] = recruited_ages(rough, first)
-    wanted = None in (asked.f, asked.partial_recruitment) and asked.survivors is None
-    wanted &= refined or fit is None or fit.needs_whole_catch
+    needs_start = None in (asked.f, asked.partial_recruitment) and asked.survivors is None
+    is_tuned = needs_start and policy.tunes_start_of(fit)
     hold_pr, sources = asked.partial_recruitment is not None, list[str]()
-    steady_above = bulk_of_the_catch(rough.stock)[1] if refined else np.inf
+    steady_above = policy.steady_above(rough.stock)
 
     def tune(model: Model, again: bool = False) -> Model:
-        if wanted:
+        if is_tuned:
             model, sources[:] = tuned_last_year(model, hold_pr, steady_above, again)
         return model
 
-    for rule in _rules(rough, settings, first) if open_rule else [settings.oldest_age]:
-        if refined and open_rule and rule.ratio and not rule.weighting:
-            # Noise that raises N lowers F, so a mean by numbers is too low, and that builds up.
-            rule = replace(rule, weighting="none")
+    rules: Iterable[OldestAge] = [settings.oldest_age]
+    if open_rule:
+        rules = map(policy.weighted_rule, _rules(rough, settings, first))
+    for rule in rules:
         model = tune(first_guess(stock, plain.updated(chosen | {"oldest_age": rule})).model)
         if not _drains(model, not_none(rough.settings.last_year.f)):
             break
     evidence, whence = "", "from the past pattern of F"
-    if refined and open_rule and rule.ratio == 1:
-        model, evidence = with_dome(model, partial(tune, again=True))
+    if open_rule and rule.ratio == 1:
+        model, evidence = policy.with_dome(model, partial(tune, again=True))
         rule = replace(rule, ratio=model.settings.oldest_age.ratio)
-    if refined and not settings.fully_recruited:
-        chosen["fully_recruited"], whence = carrying_ages(model), "which carry the catch"
+    if not settings.fully_recruited and (better_ages := policy.ages_of_mean_f(model)):
+        chosen["fully_recruited"], whence = better_ages
         model = model.updated({"fully_recruited": chosen["fully_recruited"]})
         model = model if hold_pr else at_its_mean_f(model)
     reasons = []

@@ -49,10 +49,6 @@ class Method(FitOptions, ABC):
         """With what was left open made to suit this stock. `guessed` has an untuned last year."""
         return self
 
-    def refined(self, model: Model, guessed: Callable[[], Model]) -> Self:
-        """Before that, the choices that earlier releases did not make."""
-        return self
-
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
         """A like fit that assumes something else of the oldest fish, and that in words."""
         return with_lower_f_b(model)

@@ -100,9 +100,6 @@ class StateSpaceFit(StateSpaceOptions):
         "f_trend": "whether the changes in a VPA's mean F persist",
     }
 
-    def refined(self, model: Model, guessed: Callable[[], Model]) -> Self:
-        return replace(self, structure=self.structure or "from_data")
-
     def completed(self, model: Model, guessed: Callable[[], Model]) -> Self:
         if self.structure != "from_data":
             return replace(self, structure="sam")

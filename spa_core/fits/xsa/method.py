@@ -15,19 +15,16 @@ from spa_core.fits.xsa.cycle import FEWEST_FOR_POWER, Cycle, Xsa, with_donors
 from spa_core.fits.xsa.iteration import PROPORTIONAL_CYCLES, first_survivors, iterate
 from spa_core.fits.xsa.options import XsaOptions
 from spa_core.fits.xsa.survivors import survivor_tables
-from spa_core.numerics.arrays import Array, Mask, known_mean
+from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
 from spa_core.population_model import Model, Trials, batch_size, some_of
 from spa_core.results.abundance import estimated_cells, has_younger_plus_group
 from spa_core.results.by_hand import as_f_e_and_pr, from_survivors, starting_f
-from spa_core.settings.origin import source_of_f
 from spa_core.validation import not_none
 from spa_core.wording import Phrase, ages_text, choices_text
 
 TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
 SCATTERS, SHRINKAGE_SES = (0.15, 0.35), (1.5, 0.7)  # noisy indices cannot hold the oldest ages
-LIGHT, RECENT_YEARS = 1.3, 15  # F summed over a cohort's life
-LIGHT_SCATTERS, LIGHT_SES = (0.1, 0.2), (1.5, 0.4)
 FRAME_CYCLES = (16, 31, 76)  # those that settle leave the batch after each; the rest are given up
 
 
@@ -87,7 +84,7 @@ class XsaFit(XsaOptions):
         """The q plateau and the shrinkage between them hold the oldest ages in place."""
         oldest, se = model.true_ages[-1], self.f_shrinkage_se
         if se is None:
-            se = round(float(np.interp(_scatter(guessed(), self), SCATTERS, SHRINKAGE_SES)), 1)
+            se = round(float(np.interp(index_scatter(guessed(), self), SCATTERS, SHRINKAGE_SES)), 1)
         return replace(
             self,
             qage=max(oldest - 1, self.rage + 1) if self.qage is None else self.qage,
@@ -95,17 +92,6 @@ class XsaFit(XsaOptions):
             f_shrinkage_ages=self.f_shrinkage_ages
             or min(max(oldest - model.fully_recruited[0], 1), 3),
         )
-
-    def refined(self, model: Model, guessed: Callable[[], Model]) -> Self:
-        """Under light fishing the cohorts never converge, and only shrinkage holds their level."""
-        if self.f_shrinkage_se is not None:
-            return self
-        model = model if source_of_f(model.settings) == "tuned" else guessed()
-        recent_f = known_mean(model.run().f[-RECENT_YEARS:, : model.oldest + 1], axis=0)
-        if np.nansum(recent_f) > LIGHT:
-            return self
-        se = np.interp(_scatter(guessed(), self), LIGHT_SCATTERS, LIGHT_SES)
-        return replace(self, f_shrinkage_se=round(float(se), 1))
 
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
         qage = min(not_none(self.qage), model.true_ages[-1])
@@ -141,7 +127,7 @@ class XsaFit(XsaOptions):
         return f"XSA was run {stop} on {result.index_text}, with {'; '.join(parts)}."
 
 
-def _scatter(model: Model, options: XsaFit) -> float:
+def index_scatter(model: Model, options: XsaFit) -> float:
     """Of the log indices from year to year, which a wrong F_E hardly changes."""
     cohorts = model.run()
     try:
