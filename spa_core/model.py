@@ -8,6 +8,26 @@ from spa_core.settings.sections import Settings
 
 
 def prepare(stock: Stock, settings: Settings | None = None) -> Model:
-    """A model to run in batches. Gaps in the settings get a quick guess from the catch curve."""
+    """A model to run in batches. Gaps in the settings get a quick guess from the catch curve.
+
+    Parameters
+    ----------
+    stock
+        The data.
+    settings
+        Their steps are not applied, and their fit is not run.
+
+    Returns
+    -------
+    Model
+        Its `run` back-calculates N and F, for one set of values or a batch of them.
+
+    Examples
+    --------
+    >>> from spa_core import simulate
+    >>> from spa_core.model import prepare
+    >>> len(prepare(simulate()).run({"last_year.f": [0.2, 0.4, 0.6]}).n)
+    3
+    """
     settings = settings or Settings()
     return first_guess(stock, settings, policy_of(settings).doubts_true_age).model

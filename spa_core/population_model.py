@@ -33,7 +33,7 @@ class Model:
     warm_start: object = None
 
     def __post_init__(self) -> None:
-        _check_fit(self)
+        _check_settings_suit_stock(self)
 
     def updated(self, changes: dict[str, Any]) -> "Model":
         return Model(self.stock, self.settings.updated(changes))
@@ -68,16 +68,19 @@ class Model:
 
         Two more keys are known: "catch", and "m_scale", which multiplies the table of M.
         """
-        return self.run_from(self.start(trials), trials) if trials else self._own_run
+        return self.run_from(self.start(trials), trials) if trials else self._run_of_the_settings
 
     @cached_property
-    def _own_run(self) -> Cohorts:
-        """Many ask for it, and so none may write to it."""
+    def _run_of_the_settings(self) -> Cohorts:
+        """The run with no trial values. It is shared by all callers, so its arrays are read-
+        only.
+        """
         cohorts = self.run_from(self.start())
         cohorts.n.flags.writeable = cohorts.f.flags.writeable = False
         return cohorts
 
     def run_from(self, start: Start, trials: Trials | None = None) -> Cohorts:
+        """Back-calculate from `start`. Of the `trials`, only those of the catch and M are used."""
         catch, m, equation = self.catch(trials), self.m(trials), self.settings.equation
         if equation == "seasonal":
             return seasonal_run(catch, m, start, np.asarray(self.settings.catch_timing))
@@ -108,18 +111,19 @@ class Model:
         return np.broadcast_to(m, (*m.shape[:-2], *self.stock.catch.shape))
 
     def later_m(self, m: Array, years: int = 1) -> Array | None:
-        """The losses so many years after the last, if the data give M then, for a run with `m`.
+        """M and emigration by age, `years` after the last year. None if the data have no M then.
 
-        Whatever multiplies the table in the last year goes on doing so.
+        `m` is a run's table, (..., year, age). Whatever multiplied the data's M in its last year
+        goes on doing so.
         """
         settings, stock = self.settings, self.stock
         if settings.m is not None or len(stock.later_years.get("natural_mortality", ())) < years:
             return None
         table = not_none(stock.a_year_on("natural_mortality", years))[[len(stock.years) - 1, -1]]
         before, after = table * self.by_age(settings.m_age_factors or np.ones(len(stock.ages)))
-        leaving = self.by_age(settings.emigration or np.zeros(len(stock.ages)))
-        level = divide(known_sum(m[..., -1, :] - leaving), known_sum(before))
-        return np.nan_to_num(level, nan=settings.m_multiplier)[..., None] * after + leaving
+        emigration = self.by_age(settings.emigration or np.zeros(len(stock.ages)))
+        level = divide(known_sum(m[..., -1, :] - emigration), known_sum(before))
+        return np.nan_to_num(level, nan=settings.m_multiplier)[..., None] * after + emigration
 
     @property
     def m_key(self) -> str:
@@ -155,6 +159,7 @@ class Model:
         return rule.plus_ratio * (rule.plus_factors or (1.0,))[-1]
 
     def start(self, trials: Trials | None = None) -> Start:
+        """What starts each cohort, in the last year and at the oldest age, with any `trials`."""
         settings, rule = self.settings, self.settings.oldest_age
         linked = self.treatment == "linked_plus_group"
         ratio_mean = f_b = oldest_survivors = None
@@ -202,6 +207,7 @@ class Model:
         return np.asarray((trials or {}).get(key, self.settings.get(key)), dtype=float)
 
     def _by_year(self, key: str, trials: Trials | None) -> Array:
+        """The setting as (..., year), whether it is one value or one a year."""
         value = self._value(key, trials)
         if isinstance(self.settings.get(key), tuple):
             return value
@@ -220,6 +226,7 @@ def rows_of(trials: Trials, rows: np.ndarray | slice) -> dict[str, Array]:
 
 
 def some_of(trials: Trials, rows: np.ndarray | int) -> dict[str, Array]:
+    """The chosen rows of each batch of trial values."""
     return {key: np.asarray(value)[rows] for key, value in trials.items()}
 
 
@@ -227,7 +234,7 @@ def batch_size(trials: Trials) -> int:
     return len(np.asarray(next(iter(trials.values()))))
 
 
-def _check_fit(model: Model) -> None:
+def _check_settings_suit_stock(model: Model) -> None:
     stock, settings, rule = model.stock, model.settings, model.settings.oldest_age
     if len(stock.years) < 2 or len(stock.ages) < 2:
         raise InputError("A run needs at least two years and two ages, to follow a cohort.")

@@ -27,12 +27,15 @@ def send_last(draw: Callable[[], None]) -> None:
 
 
 def take_last() -> Callable[[], None]:
+    """Remove and return what `send_last` left to be drawn."""
     return st.session_state.pop("sent last", lambda: None)
 
 
 def guarded(action: Callable[[], object]) -> Callable[[], None]:
-    """A widget's callback. It acts only on the work that is being drawn now, and its bad input
-    becomes a message, with the work left as it was.
+    """The action as a widget's callback.
+
+    It acts only on the work that is being drawn now. Bad input becomes a message, and leaves the
+    work as it was.
     """
     edition = workspace().edition
 
@@ -63,4 +66,5 @@ def fit_bar() -> Iterator[Progress]:
 
 
 def refuse(error: InputError) -> None:
+    """Tell the user why a change was not made."""
     workspace().messages.tell("error", f"{in_words(error)} Nothing was changed.")

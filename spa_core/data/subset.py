@@ -110,7 +110,9 @@ def common_plus_group(stock: Stock) -> int | None:
 
 
 def _cut(stock: Stock, rows: slice, columns: slice, collapse: bool) -> dict[str, Any]:
-    """Each field that runs over years or ages. To `collapse`, the last column takes the older."""
+    """The stock's fields, cut to these years and ages. To `collapse` adds older ages to the
+    last.
+    """
     older = slice(columns.stop - 1, None)
     fields: dict[str, Any] = {"later_years": {}}
     for key, table in stock.tables.items():

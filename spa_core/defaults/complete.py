@@ -28,7 +28,7 @@ class Completed:
 
 
 def complete(stock: Stock, asked: Settings) -> Completed:
-    """What was made for data with another last year is made again."""
+    """Fill the gaps and apply the steps. Defaults made for another last year are made again."""
     if asked.origin and asked.origin.year != (asked.subset.years or stock.years)[-1]:
         asked = asked_for(asked)
     model, reasons = _filled(stock, asked)
@@ -49,6 +49,7 @@ def complete(stock: Stock, asked: Settings) -> Completed:
 
 
 def with_method_completed(model: Model) -> Model:
+    """The model with the open options of its fitting method filled in."""
     if (method := method_of(model.settings)) is None:
         return model
 

@@ -16,28 +16,31 @@ from spa_core.results.old_fish import LEAST_SURPLUS, plus_group_surplus
 KEY = "oldest_age.ratio"
 RATIOS = np.arange(100, 29, -1) / 100
 TRIED = (0.75, 0.55, 0.4)
-OBJECTION, PROOF = 25.0, 15.0  # in −2 ln likelihood of the indices
+# In −2 ln likelihood of the indices: the rise that overrules a plus group's dome, and the fall
+# that shows a dome where there is no plus group.
+OBJECTION, PROOF = 25.0, 15.0
 
 
 def with_dome(flat: Model, tune: Callable[[Model], Model]) -> tuple[Model, str]:
     """From a run with a ratio of 1: the one to use, and the evidence for or against a dome."""
     if flat.treatment == "plus_group":
         return _by_the_plus_group(flat, tune)
-    level = index_misfit(flat)
-    if np.isnan(level):
+    flat_misfit = index_misfit(flat)
+    if np.isnan(flat_misfit):
         return flat, ""
-    best, least = flat, level
+    best, best_misfit = flat, flat_misfit
     for ratio in TRIED:
         model = tune(flat.updated({KEY: ratio}))
-        if drains_away(model) or not (misfit := index_misfit(model)) < least:
+        if drains_away(model) or not (misfit := index_misfit(model)) < best_misfit:
             break
-        best, least = model, misfit
-    if level - least > PROOF:
+        best, best_misfit = model, misfit
+    if flat_misfit - best_misfit > PROOF:
         return best, "the indices fit clearly better than at a ratio of 1"
     return flat, "no lower ratio fits the indices clearly better"
 
 
 def _by_the_plus_group(flat: Model, tune: Callable[[Model], Model]) -> tuple[Model, str]:
+    """Lower the ratio until the plus group holds only the fish that reach it, if that is safe."""
     surplus = plus_group_surplus(flat.run())
     if not surplus.is_clear:
         return flat, "the plus group shows no clear dome" if np.isfinite(surplus.mean) else ""
@@ -53,11 +56,11 @@ def _by_the_plus_group(flat: Model, tune: Callable[[Model], Model]) -> tuple[Mod
 
 
 def _balancing_ratio(model: Model) -> float:
-    """The first, going down from 1, at which the surplus is gone or stops falling."""
+    """The highest ratio at which the plus group's surplus of fish is gone or stops falling."""
     with np.errstate(all="ignore"):  # the lowest ratios may be absurd for this stock
-        left = np.nan_to_num(plus_group_surplus(model.run({KEY: RATIOS})).mean, nan=np.inf)
-    ends = (left[:-1] <= 0) | (left[1:] >= left[:-1])
-    return float(RATIOS[np.append(ends, True).argmax()])
+        surplus = np.nan_to_num(plus_group_surplus(model.run({KEY: RATIOS})).mean, nan=np.inf)
+    is_far_enough = (surplus[:-1] <= 0) | (surplus[1:] >= surplus[:-1])
+    return float(RATIOS[np.append(is_far_enough, True).argmax()])
 
 
 def _defaults_found_a_dome(model: Model) -> bool:
@@ -70,7 +73,7 @@ def _defaults_found_a_dome(model: Model) -> bool:
 
 
 def evidence_on_f_b(model: Model) -> str:
-    """A few words for the slider of the ratio: on the run in hand, or else on its tuned start."""
+    """A few words on whether the data show a dome, to go beside the slider of the ratio."""
     if model.f_b_key != KEY:
         return ""
     if model.treatment != "plus_group":
@@ -80,4 +83,4 @@ def evidence_on_f_b(model: Model) -> str:
         return f"A dome: the plus group balances near {round(20 * _balancing_ratio(model)) / 20:g}"
     if surplus.mean > max(2 * float(surplus.standard_error), LEAST_SURPLUS):
         return "The plus group only hints at a dome"
-    return "The plus group shows no dome" * bool(np.isfinite(surplus.mean))
+    return "The plus group shows no dome" if np.isfinite(surplus.mean) else ""

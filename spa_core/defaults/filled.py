@@ -6,7 +6,7 @@ from spa_core.population_model import Model
 
 
 class Reason(NamedTuple):
-    """What was made for these keys, and why. If it bears on the result, the run `notes` it."""
+    """What was made for these keys, and why. It is `noted` in the run if it bears on the result."""
 
     keys: tuple[str, ...]
     text: str

@@ -1,4 +1,4 @@
-"""A first guess from the catch curve, at all that is open. from_the_data.py improves on it."""
+"""A first guess at each open setting, from the catch curve. from_the_data.py improves on it."""
 
 from dataclasses import replace
 from typing import Any
@@ -42,16 +42,21 @@ def first_guess(stock: Stock, settings: Settings, doubt_true_age: bool = False) 
 
 
 def passes_over_blanks(stock: Stock, settings: Settings) -> bool:
+    """Whether the catch has blanks, and the fitting method can do without those cells."""
     return bool(settings.fit and not settings.fit.needs_whole_catch and np.isnan(stock.catch).any())
 
 
 def drains_away(model: Model) -> bool:
-    """Where catch hardly falls with age, each year's F_B lowers the one before, towards zero."""
+    """Whether mean F is under a tenth of the last year's in over 30% of the years.
+
+    Where catch hardly falls with age, each year's F_B lowers the one before, towards zero.
+    """
     mean_f = model.mean_f(model.run())
     return bool((mean_f < 0.1 * mean_f[-1]).mean() > 0.3)
 
 
 def _guessed(stock: Stock, settings: Settings, doubt_true_age: bool, fixed_f_b: bool) -> Filled:
+    """Fill each gap in turn. With `fixed_f_b`, F_B is F_E, and not a ratio to mean F."""
     fit, changes, reasons = settings.fit, dict[str, Any](), list[Reason]()
 
     def make(key: str, value: Any, why: str, noted: bool = True) -> Any:
@@ -149,19 +154,23 @@ def _from_catch_curve(
 ) -> tuple[float, tuple[float, ...]]:
     """F_E and PR from the recent mean catch, read as if it were one cohort."""
     curve = _recent_catch_curve(stock)
-    table = (
+    m_table = (
         np.full(stock.catch.shape, settings.m)
         if settings.m is not None
         else stock.natural_mortality
     )
-    m = np.nan_to_num(known_mean(not_none(table), axis=0) * settings.m_multiplier, nan=USUAL_M)
+    m = np.nan_to_num(known_mean(not_none(m_table), axis=0) * settings.m_multiplier, nan=USUAL_M)
     first = min(max(full[0], stock.ages[0]), oldest)
-    limb = positions(stock.ages, (first, oldest))
-    if limb.stop - limb.start < 3:
-        limb = slice(max(limb.stop - 3, 0), limb.stop)
+    falling_limb = positions(stock.ages, (first, oldest))
+    if falling_limb.stop - falling_limb.start < 3:
+        falling_limb = slice(max(falling_limb.stop - 3, 0), falling_limb.stop)
     ages = np.array(stock.ages, dtype=float)
-    z = -fit_line(ages[limb], np.log(positive(curve[limb]))).slope
-    f_e = FALLBACK_F if np.isnan(z) else round(float(np.clip(z - m[limb].mean(), 0.1, 1.5)), 2)
+    z = -fit_line(ages[falling_limb], np.log(positive(curve[falling_limb]))).slope
+    f_e = (
+        FALLBACK_F
+        if np.isnan(z)
+        else round(float(np.clip(z - m[falling_limb].mean(), 0.1, 1.5)), 2)
+    )
     column = first - stock.ages[0]
     pr = np.ones(len(ages))
     n = numbers_from_catch(curve[column], np.array(f_e), m[column])

@@ -37,8 +37,8 @@ def tuned_last_year(
 ) -> tuple[Model, list[str]]:
     """The model with its last year tuned, and the names of what it was tuned to, if any.
 
-    PR keeps closer to its past at the ages that are `steady_above` one. To tune `again`, it starts
-    from the model's own last year.
+    At ages above `steady_above`, PR keeps closer to its past pattern. With `again`, the search
+    starts from the model's last year, and not from the usual values.
     """
     whole = model
     model, series = tuning_series(model)
@@ -97,21 +97,23 @@ def _catch_rates(model: Model) -> list[Index]:
 
 
 def _series(model: Model, indices: list[Index]) -> list[Series]:
-    """Those that are long enough, and still run in the last few years, or have seen its cohorts."""
+    """The series that are long enough and bear on the last year's cohorts, latest first."""
     try:
         usable = [index for index in indices if not lacking_for(model.stock, index.unit)]
         found = find_series(model, usable, (), estimated_cells(model, model.run()))[0]
     except InputError:
         return []
     last = len(model.stock.years) - 1
-    telling = [
-        s
-        for s in found
-        if len(s.rows) > FEWEST_POINTS
-        and last - s.rows[-1] <= max(model.oldest - s.columns.start, 2)
+    informative = [
+        series
+        for series in found
+        if len(series.rows) > FEWEST_POINTS
+        and last - series.rows[-1] <= max(model.oldest - series.columns.start, 2)
     ]
-    telling.sort(key=lambda s: -s.rows[-1])
-    return telling[: np.searchsorted(np.cumsum([len(s.rows) for s in telling]), MOST_VALUES) + 1]
+    informative.sort(key=lambda series: -series.rows[-1])
+    return informative[
+        : np.searchsorted(np.cumsum([len(series.rows) for series in informative]), MOST_VALUES) + 1
+    ]
 
 
 class TuningProblem:
@@ -122,7 +124,7 @@ class TuningProblem:
     ) -> None:
         self.model, self.observations, self.hold_pr = model, observations, hold_pr
         self.linked = model.treatment == "linked_plus_group"
-        self.ages = model.oldest + self.linked  # how many F_E × PR starts
+        self.ages = model.oldest + self.linked  # the number of ages that F_E × PR starts
         is_thin = np.array(model.stock.ages[: self.ages]) > steady_above
         self.pattern_sd = np.where(is_thin, THIN_PATTERN_SD, PATTERN_SD)
         mean_weights = observations.totals(observations.weights) / np.diff(observations.edges)
@@ -133,6 +135,7 @@ class TuningProblem:
         self.past = slice(max(self.last - PAST_YEARS, 0), self.last)
 
     def f(self, theta: Array) -> Array:
+        """Last-year F, (..., age), from θ, (..., parameter)."""
         if self.hold_pr:
             return np.exp(theta) * self.model.partial_recruitment
         f = np.exp(theta[..., np.minimum(np.arange(len(self.model.stock.ages)), self.ages - 1)])
@@ -148,6 +151,7 @@ class TuningProblem:
         )
 
     def misfit(self, cohorts: Cohorts) -> Array:
+        """The weighted log residuals of the indices, (..., observation)."""
         return self.observations.log_residuals(cohorts) * self.root_weights
 
     def priors(self, cohorts: Cohorts, last_f: Array) -> Array:
@@ -165,13 +169,14 @@ class TuningProblem:
         return np.concatenate([misfit, self.priors(cohorts, self.f(theta))], -1)
 
     def variances(self, squares: Array, parameters: int) -> Array:
-        """A few years can fit well by luck, so each variance is drawn towards that of all."""
+        """Each series' variance, shrunk to the pooled one, as a short series may fit by chance."""
         sizes = np.diff(self.observations.edges)
         pooled = squares.sum(-1, keepdims=True) / max((sizes - 1).sum() - parameters, 1)
         return (squares + 4 * pooled) / (sizes + 3) + 1e-6
 
     def solve(self, again: bool) -> Array | None:
-        obs = self.observations
+        """Last-year F by age, or None if no start gives a fit. Series are reweighted as it goes."""
+        observations = self.observations
         shape = (
             np.ones(1)
             if self.hold_pr
@@ -185,7 +190,11 @@ class TuningProblem:
             self._weigh_series(theta[0])
         for _ in range(2 if again else 3):
             solution = minimise(
-                self.residuals, theta, bounds, self.model.stock.catch.size + len(obs.values), 1e-3
+                self.residuals,
+                theta,
+                bounds,
+                self.model.stock.catch.size + len(observations.values),
+                1e-3,
             )
             if np.isnan(solution.objective).all():
                 return None

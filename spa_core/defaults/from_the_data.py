@@ -29,7 +29,7 @@ from spa_core.tuning.series import best_series
 from spa_core.validation import MAX_RATIO, not_none
 from spa_core.wording import ages_text, choices_text, rounded, span_text
 
-DRAINED = 0.15  # of the catch curve's F
+DRAINED = 0.15  # a mean F below this share of the catch curve's F has run towards zero
 
 
 def from_the_data(stock: Stock, asked: Settings, policy: Policy) -> Filled:
@@ -62,10 +62,11 @@ def _tuned(
 ) -> tuple[dict[str, Any], list[Reason], StartingF]:
     """The settings chosen, the reasons, and how the last year's F was found."""
     asked, fit = settings.last_year, settings.fit
-    plain = settings.updated({"last_year.f": None, "fit": None, "steps": ()})
-    if fit and settings.equation == fit.usual_equation:  # as it is once completed, and reloaded
-        plain = replace(plain, equation=None)
-    rough, open_rule = first_guess(stock, plain).model, _lacks_rule(settings.oldest_age)
+    unfitted = settings.updated({"last_year.f": None, "fit": None, "steps": ()})
+    if fit and settings.equation == fit.usual_equation:
+        # Completed settings name the method's equation, and must give the same start if reloaded.
+        unfitted = replace(unfitted, equation=None)
+    rough, open_rule = first_guess(stock, unfitted).model, _lacks_rule(settings.oldest_age)
     chosen: dict[str, Any] = {}
     if settings.fully_recruited:
         first = settings.fully_recruited[0]
@@ -86,28 +87,28 @@ def _tuned(
     if open_rule:
         rules = map(policy.weighted_rule, _rules(rough, settings, first))
     for rule in rules:
-        model = tune(first_guess(stock, plain.updated(chosen | {"oldest_age": rule})).model)
+        model = tune(first_guess(stock, unfitted.updated(chosen | {"oldest_age": rule})).model)
         if not _drains(model, not_none(rough.settings.last_year.f)):
             break
-    evidence, whence = "", "from the past pattern of F"
+    evidence, why_those_ages = "", "from the past pattern of F"
     if open_rule and rule.ratio == 1:
         model, evidence = policy.with_dome(model, partial(tune, again=True))
         rule = replace(rule, ratio=model.settings.oldest_age.ratio)
     if not settings.fully_recruited and (better_ages := policy.ages_of_mean_f(model)):
-        chosen["fully_recruited"], whence = better_ages
+        chosen["fully_recruited"], why_those_ages = better_ages
         model = model.updated({"fully_recruited": chosen["fully_recruited"]})
         model = model if hold_pr else at_its_mean_f(model)
     reasons = []
     if span := chosen.get("fully_recruited"):
-        why = f"fully recruited ages {span_text(span)}, {whence}"
+        why = f"fully recruited ages {span_text(span)}, {why_those_ages}"
         reasons.append(Reason(("fully_recruited",), why))
     chosen["oldest_age"], made = rule, model.settings.last_year
     if open_rule:
-        why = _in_words(rule) + bool(evidence) * f" ({evidence})"
+        why = f"{_in_words(rule)} ({evidence})" if evidence else _in_words(rule)
         reasons.append(Reason(("oldest_age",), why, fit is None or fit.holds_f_b))
     names = choices_text(sources) if len(sources) < 4 else f"{len(sources)} series"
     how = f"tuned to {names}" if sources else "guessed from the recent catch curve"
-    told = []
+    noted_titles = []
     for name, title, used in (
         ("f", f"F_E = {made.f:g}", fit is None),
         ("partial_recruitment", "PR", fit is None or fit.holds_pr),
@@ -115,9 +116,10 @@ def _tuned(
         if getattr(asked, name) is None:
             chosen[f"last_year.{name}"] = getattr(made, name)
             reasons.append(Reason((f"last_year.{name}",), how, False))
-            told += [title] * used
-    if told:
-        reasons.append(Reason((), f"{' and '.join(told)}, {how}"))
+            if used:
+                noted_titles.append(title)
+    if noted_titles:
+        reasons.append(Reason((), f"{' and '.join(noted_titles)}, {how}"))
     return chosen, reasons, "tuned" if sources else "guessed"
 
 
@@ -152,5 +154,7 @@ def _in_words(rule: OldestAge) -> str:
         return f"F_B = {rule.f} in every year, from the catch curve"
     if rule.ratio is None:
         return "a linked plus group, with the F of the age below"
-    times = "equal to" if rule.ratio == 1 else f"= {rule.ratio:g} ×"
-    return f"F_B {times} mean F over {ages_text(labels_of(not_none(rule.ages)))}"
+    ages = ages_text(labels_of(not_none(rule.ages)))
+    if rule.ratio == 1:
+        return f"F_B equal to mean F over {ages}"
+    return f"F_B = {rule.ratio:g} × mean F over {ages}"

@@ -15,7 +15,10 @@ MOST_AGES, FEW_AGES, MANY_AGES = 3, 4, 10
 
 
 def with_neutral_oldest_age(model: Model) -> Model:
-    """The oldest true age takes the F of the fished age below; among few ages, a plus group's."""
+    """The model with F_B equal to the F of the fished age below, which assumes least.
+
+    A stock with few ages and a plus group gets a linked plus group instead.
+    """
     if model.has_plus_group and model.oldest < FEW_AGES:
         return model.updated({"oldest_age": OldestAge(treatment="linked_plus_group")})
     if not (below := fished_ages(model)[-1:]):
@@ -32,6 +35,7 @@ def past_pattern(model: Model) -> Array:
 
 
 def _pattern(model: Model, ages: int, years: int) -> Array:
+    """The mean relative F of the first `ages` ages, over `years` years before the latest few."""
     f = model.run().f[:, :ages]
     unsure = min(UNSURE_YEARS, len(f) // 3)
     recent = f[: len(f) - unsure][-years:]
@@ -58,13 +62,15 @@ def first_recruited(model: Model) -> int:
 
 
 def recruited_ages(model: Model, first: int) -> Span:
-    """Up to three, short of the oldest true age, whose F is assumed."""
+    """Up to three ages from `first`. They stop before the oldest true age, whose F is assumed."""
     last = min(first + MOST_AGES - 1, *fished_ages(model)[-1:], model.true_ages[-1])
     return first, max(first, last)
 
 
 def carrying_ages(model: Model) -> Span:
-    """Those of the bulk of the catch, from the first whose F is near that of the rest of them."""
+    """The ages that give the bulk of the catch, less any young ones whose F is well below
+    theirs.
+    """
     first, last = bulk_of_the_catch(model.stock)
     youngest = model.stock.ages[0]
     last = min(last, max(model.true_ages[-1] - 1, youngest))

@@ -64,7 +64,7 @@ class AdaptFit(IndexMethod):
 
     @classmethod
     def suitability(cls, stock: Stock) -> int:
-        return 3 * any(index.by_age for index in stock.indices)
+        return 3 if any(index.by_age for index in stock.indices) else 0
 
     def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
         ages = self.estimated_ages
@@ -74,7 +74,9 @@ class AdaptFit(IndexMethod):
             super().carried(old, new, oldest),
             splits=splits_for(self.splits, new),
             estimated_ages=ages,
-            reference_ages=tuple(a for a in self.reference_ages or () if a in new.ages[:oldest])
+            reference_ages=tuple(
+                age for age in self.reference_ages or () if age in new.ages[:oldest]
+            )
             or None,
         )
 
@@ -102,6 +104,7 @@ class _LastYear:
         recruited = scalable & (self.columns >= full.start) & (self.columns < full.stop)
         if reference_ages is not None:
             recruited = scalable & np.isin(self.columns + model.stock.ages[0], reference_ages)
+        # The parameters whose level of F the ages that are not estimated follow.
         self.leading = recruited if recruited.any() else scalable
 
     def start(self, values: Array, data: Trials | None = None) -> Start:
@@ -125,6 +128,7 @@ class _LastYear:
         return self.model.run_from(self.start(values, data), data)
 
     def with_slopes(self, values: Array, data: Trials) -> tuple[Cohorts, Slopes]:
+        """The cohorts for `values`, (run, parameter), and their exact derivatives in log values."""
         start = self.start(values, data)
         cohorts, leading = self.model.run_from(start, data), values * self.leading
         share = leading / leading.sum(-1, keepdims=True) if self.leading.any() else leading
@@ -164,8 +168,8 @@ class _LastYear:
 def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
     model = model.updated({"last_year.survivors": None})
     indices, notes = options.chosen(model)
-    own = list(range(model.oldest + (model.treatment == "linked_plus_group")))
-    if not own:
+    estimable = list(range(model.oldest + (model.treatment == "linked_plus_group")))
+    if not estimable:
         raise InputError("ADAPT needs an age below the oldest true age.")
 
     def observed(columns: list[int]) -> tuple[_LastYear, list[Series], list[str]]:
@@ -173,7 +177,8 @@ def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
         cells = estimated_cells(model, last_year.run(last_year.first_guess(), {}))
         return last_year, *find_series(model, indices, options.splits, cells)
 
-    last_year, series, idle = observed(_columns(model, options, own, observed(own)[1]))
+    _, all_series, _ = observed(estimable)
+    last_year, series, idle = observed(_columns(model, options, estimable, all_series))
     if idle_ages := set(options.reference_ages or ()) - set(
         last_year.columns + model.stock.ages[0]
     ):
@@ -192,7 +197,9 @@ def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
     theta, result, weak = problem.solve(options.method, progress)
     start = last_year.start(problem.values(theta))
     cohorts = model.run_from(start)
-    if rest := [model.stock.ages[column] for column in own if column not in last_year.columns]:
+    if rest := [
+        model.stock.ages[column] for column in estimable if column not in last_year.columns
+    ]:
         notes.append(f"Last-year F at {ages_text(rest)} is not estimated, but follows from PR.")
     return Fitted(
         by_hand=from_last_year_f(model, cohorts, start),
@@ -208,11 +215,13 @@ def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
     )
 
 
-def _columns(model: Model, options: AdaptFit, own: list[int], series: list[Series]) -> list[int]:
+def _columns(
+    model: Model, options: AdaptFit, estimable: list[int], series: list[Series]
+) -> list[int]:
     """The ages to estimate: those asked for; or those whose cohort an index at age has seen."""
     ages, last = model.stock.ages, len(model.stock.years) - 1
     if options.estimated_ages is not None:
-        allowed = [ages[column] for column in own]
+        allowed = [ages[column] for column in estimable]
         if not options.estimated_ages or not set(options.estimated_ages) <= set(allowed):
             raise SettingError(
                 "{0} must be among {ages}: the oldest-age rule sets the others.",
@@ -220,7 +229,10 @@ def _columns(model: Model, options: AdaptFit, own: list[int], series: list[Serie
                 ages=ages_text(allowed),
             )
         return sorted({age - ages[0] for age in options.estimated_ages})
-    seen = {int(c) for s in series if s.is_one_age for c in s.columns.start + last - s.rows}
-    caught = [column for column in own if model.stock.catch[-1, column] > 0] or own
+    seen = set[int]()  # the last-year column of each cohort that an index has seen
+    for one_series in series:
+        if one_series.is_one_age:
+            seen.update((one_series.columns.start + last - one_series.rows).tolist())
+    caught = [column for column in estimable if model.stock.catch[-1, column] > 0] or estimable
     nearest = min(caught, key=lambda column: abs(ages[column] - model.fully_recruited[0]))
-    return [column for column in own if column in seen] or [nearest]
+    return [column for column in estimable if column in seen] or [nearest]

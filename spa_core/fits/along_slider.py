@@ -11,7 +11,11 @@ STRIDE = 8  # steps between the fits that lead the way
 
 
 def follow_along(follow: Follow, key: str, values: Array) -> Followed:
-    """A step that does not converge has NaN for its N, F, settings and objective."""
+    """The fit at each of the `values` of the setting `key`.
+
+    Every few steps are fitted first, and the rest start from between those. A step that does not
+    converge has NaN for its N, F, settings and objective.
+    """
     leading = values[np.unique([*range(0, len(values), STRIDE), len(values) - 1])]
     with np.errstate(all="ignore"):  # the far end of a slider may be absurd for this stock
         first = follow({key: leading}, None)

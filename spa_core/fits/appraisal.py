@@ -38,6 +38,7 @@ class Appraisal:
 
     @property
     def rms(self) -> float:
+        """The residual mean square, with b = 1."""
         return self.fit.objective / self.fit.degrees_of_freedom
 
     @property
@@ -49,10 +50,11 @@ class Appraisal:
     def power(self) -> float:
         """b; for an index by age, its median over the ages."""
         fit = self.power_fit
-        return np.nan if fit is None else float(np.median([s.power for s in fit.series]))
+        return np.nan if fit is None else float(np.median([series.power for series in fit.series]))
 
     @property
     def reading(self) -> str:
+        """What the estimate of b says of the index, in a sentence."""
         b = self.power
         if np.isnan(b):
             return "There are too few values to estimate b."
@@ -90,13 +92,10 @@ def appraise(
     m_grid = np.linspace(0.1, 1.9, GRID) * max(m, 0.05)
     series = fitted.result.series
     # Each age of an index has its own q, so they are pooled as shares of their own means.
-    line = fit_line(
-        *(
-            np.concatenate([v / v.mean() for v in side])
-            for side in zip(*((s.abundance, s.observed) for s in series), strict=True)
-        )
-    )
-    sign, half = float(np.sign(line.slope)), float(line.p_value) / 2
+    abundance = np.concatenate([each.abundance / each.abundance.mean() for each in series])
+    observed = np.concatenate([each.observed / each.observed.mean() for each in series])
+    line = fit_line(abundance, observed)
+    sign, one_sided_p = float(np.sign(line.slope)), float(line.p_value) / 2
     return Appraisal(
         index=name,
         last_year=model.stock.years[-1],
@@ -108,7 +107,7 @@ def appraise(
         m_grid=m_grid,
         surface=_surface(model, replace(alone, estimate=("f", "m")), f_grid, m_grid),
         correlation=sign * float(np.sqrt(line.r_squared)),
-        probability_positive=1 - half if sign > 0 else half,
+        probability_positive=1 - one_sided_p if sign > 0 else one_sided_p,
     )
 
 
@@ -139,6 +138,7 @@ def try_partial_recruitment(
 
 
 def _surface(model: Model, options: LeastSquaresFit, f_grid: Array, m_grid: Array) -> Array:
+    """The sum of squares over the grid, (F_E, M), worked out in pieces to limit memory."""
     problem = Calibration(model, options).problem
     theta = np.log(np.stack(np.meshgrid(f_grid, m_grid, indexing="ij"), axis=-1)).reshape(1, -1, 2)
     residuals = problem.residuals(problem.observations.values[None], {})

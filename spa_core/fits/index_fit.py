@@ -34,7 +34,8 @@ from spa_core.vpa.slopes import Slopes
 STARTS = (0.3, 0.01, 3.0)  # of F, tried beside the user's own
 F_BOUNDS = (1e-3, 5.0)
 REFIT_STEP = 1e-3  # a refit ends with a step this short, far below the scatter of the replicates
-# The last step, and the iterations after which a frame is given up.
+# For the first fits along a slider, and then for the rest: the step length at which a fit has
+# converged, and the iterations after which it is given up.
 LEADING_FRAMES, FRAMES = (1e-2, 9), (1e-4, 22)
 POWER_BOUNDS = (-5.0, 10.0)
 
@@ -71,12 +72,13 @@ class IndexFit:
 
     @property
     def names(self) -> list[str]:
-        series = [self.observations.series[i] for i in self.powered]
-        ages = self.observations.model.stock.ages
-        powers = [
-            f"b of {s.index.name}" + s.index.by_age * f" at age {ages[s.columns.start]}"
-            for s in series
-        ]
+        ages, powers = self.observations.model.stock.ages, []
+        for number in self.powered:
+            series = self.observations.series[number]
+            if series.index.by_age:
+                powers.append(f"b of {series.index.name} at age {ages[series.columns.start]}")
+            else:
+                powers.append(f"b of {series.index.name}")
         return [parameter.name for parameter in self.parameters] + powers
 
     @property
@@ -88,34 +90,37 @@ class IndexFit:
 
     def solve(self, method: str, progress: Progress) -> tuple[Array, FitResult, list[str]]:
         """θ, the result, and a note on any few parameters that are poorly known."""
-        obs, count = self.observations, len(self.parameters)
+        observations, count = self.observations, len(self.parameters)
         if self.degrees_of_freedom < 1:
             raise InputError(
-                f"There are {len(obs.values)} index values for {len(self.names)} parameters and "
-                f"{len(obs.series)} catchabilities. Estimate fewer, or add an index."
+                f"There are {len(observations.values)} index values for {len(self.names)} "
+                f"parameters and {len(observations.series)} catchabilities. "
+                "Estimate fewer, or add an index."
             )
         size = len(self.names)
-        obs.check_memory(200 + 50 * min(size, 20) + 24 * size)
+        observations.check_memory(200 + 50 * min(size, 20) + 24 * size)
         logs = np.log(np.column_stack([parameter.starts for parameter in self.parameters]))
         starts = np.column_stack([logs, np.ones((len(logs), len(self.powered)))])
-        solution = self._minimise(obs.values, {}, starts, progress=progress)
+        solution = self._minimise(observations.values, {}, starts, progress=progress)
         if np.isnan(solution.objective).all():
             raise InputError(
                 "The indices fall on cells that cannot be estimated, so nothing can be fitted."
             )
         best = best_start(solution)
         theta, objective = solution.theta[best], float(solution.objective[best])
-        r, slopes = jacobian(
-            self.residuals(obs.values[None], {}), theta[None], np.array([0]), self._cells
+        residuals, slopes = jacobian(
+            self.residuals(observations.values[None], {}), theta[None], np.array([0]), self._cells
         )
-        variance = (r[0, : len(obs.values)] ** 2).sum() / self.degrees_of_freedom
+        variance = (residuals[0, : len(observations.values)] ** 2).sum() / self.degrees_of_freedom
         unscaled = covariance(slopes[0])
-        spread = np.sqrt(np.diag(unscaled) * variance)
-        status, warnings, weak = verdict(solution, best, self.names, spread, is_singular(slopes[0]))
+        standard_errors = np.sqrt(np.diag(unscaled) * variance)
+        status, warnings, weak = verdict(
+            solution, best, self.names, standard_errors, is_singular(slopes[0])
+        )
         values = np.concatenate([self.values(theta), theta[count:]])
-        spread[:count] *= values[:count]
-        x = obs.abundance(self.run(self.values(theta), {}))
-        fitted, plain, q, power = self._compare(x, obs.values, theta)
+        standard_errors[:count] *= values[:count]
+        abundance = observations.abundance(self.run(self.values(theta), {}))
+        fitted, misfit, q, power = self._compare(abundance, observations.values, theta)
         return (
             theta,
             FitResult(
@@ -123,11 +128,13 @@ class IndexFit:
                 status=status,
                 warnings=tuple(warnings),
                 objective=objective,
-                observations=len(obs.values),
+                observations=len(observations.values),
                 degrees_of_freedom=self.degrees_of_freedom,
-                estimates=tuple(map(Estimate, self.names, values.tolist(), spread.tolist())),
+                estimates=tuple(
+                    map(Estimate, self.names, values.tolist(), standard_errors.tolist())
+                ),
                 correlation=correlation(unscaled),
-                series=obs.fits(x, fitted, plain, q, power),
+                series=observations.fits(abundance, fitted, misfit, q, power),
             ),
             weak,
         )
@@ -136,17 +143,17 @@ class IndexFit:
         self, theta: Array, rng: np.random.Generator, count: int, data: Trials
     ) -> tuple[Array, Refits]:
         """The parameters and cohorts of fits to resampled indices."""
-        obs = self.observations
-        x = obs.abundance(self.run(self.values(theta), {}))
-        fitted, plain, _, _ = self._compare(x, obs.values, theta)
-        noise = obs.resampled(plain, rng, count, used=len(theta))
+        observations = self.observations
+        abundance = observations.abundance(self.run(self.values(theta), {}))
+        fitted, misfit, _, _ = self._compare(abundance, observations.values, theta)
+        noise = observations.resampled(misfit, rng, count, used=len(theta))
         drawn = fitted * np.exp(noise) if self.errors == "lognormal" else fitted + noise
         solution = self._minimise(drawn, data, np.tile(theta, (count, 1)), tolerance=REFIT_STEP)
         values = self.values(solution.theta)
         # A bound that the fit itself rests on is no failure of a replicate.
-        newly = solution.at_bound & (solution.theta != theta)
+        newly_at_bound = solution.at_bound & (solution.theta != theta)
         return values, Refits(
-            self.run(values, data), None, trouble_of(solution.converged, newly.any(-1))
+            self.run(values, data), None, trouble_of(solution.converged, newly_at_bound.any(-1))
         )
 
     def follow(
@@ -156,7 +163,10 @@ class IndexFit:
         trials: Trials,
         starts: Array | None,
     ) -> Followed:
-        """`settings` gives the manual ones from the parameters and the cohorts."""
+        """Fit again for each of a slider's `trials`, from `starts` or else from θ.
+
+        `settings` gives the manual settings that match the parameters and the cohorts.
+        """
         tolerance, iterations = LEADING_FRAMES if starts is None else FRAMES
         starts = np.tile(theta, (batch_size(trials), 1)) if starts is None else starts
         solution = self._minimise(
@@ -174,27 +184,33 @@ class IndexFit:
         )
 
     def exact(self, observed: Array, data: Trials, theta: Array, rows: np.ndarray) -> Linear:
-        obs, own = self.observations, some_of(data, rows)
-        cohorts, slopes = not_none(self.slopes)(self.values(theta), own)
-        misfit = self._misfit(obs.abundance(cohorts), observed[rows], theta)
+        """The sum of squares and Gauss–Newton's gradient and Hessian, from exact slopes."""
+        observations, data_of_rows = self.observations, some_of(data, rows)
+        cohorts, slopes = not_none(self.slopes)(self.values(theta), data_of_rows)
+        misfit = self._misfit(observations.abundance(cohorts), observed[rows], theta)
         objective, gradient, hessian = (
-            part * self.scale**2 for part in normal_equations(obs, cohorts, slopes, misfit)
+            part * self.scale**2 for part in normal_equations(observations, cohorts, slopes, misfit)
         )
         if (penalty := self.penalty) is None:
             return objective, gradient, hessian
-        more = by_differences(lambda points, _: penalty(self.values(points)), 1, theta, rows)
-        return objective + more[0], gradient + more[1], hessian + more[2]
+        of_penalty = by_differences(lambda points, _: penalty(self.values(points)), 1, theta, rows)
+        return objective + of_penalty[0], gradient + of_penalty[1], hessian + of_penalty[2]
 
     def residuals(self, observed: Array, data: Trials) -> Residuals:
-        root = np.sqrt(self.observations.weights) * self.scale
+        """The function of θ that the solver minimises, for `observed`, (data set, observation)."""
+        root_weights = np.sqrt(self.observations.weights) * self.scale
 
         def residuals(theta: Array, rows: np.ndarray) -> Array:
             values = self.values(theta)
             alike = not data and (theta == theta[0]).all()  # as refits are, at their start
             cohorts = self.run(values[:1] if alike else values, rows_of(data, rows))
-            x = self.observations.abundance(cohorts)
-            r = self._misfit(x, observed[rows, None], theta) * root
-            return r if self.penalty is None else np.concatenate([r, self.penalty(values)], axis=-1)
+            abundance = self.observations.abundance(cohorts)
+            weighted = self._misfit(abundance, observed[rows, None], theta) * root_weights
+            return (
+                weighted
+                if self.penalty is None
+                else np.concatenate([weighted, self.penalty(values)], axis=-1)
+            )
 
         return residuals
 
@@ -218,30 +234,37 @@ class IndexFit:
         return lower, upper
 
     def _powers(self, theta: Array) -> Array:
+        """b of each series, (..., series). It is 1 unless it is estimated."""
         power = np.ones((*theta.shape[:-1], len(self.observations.series)))
         power[..., list(self.powered)] = theta[..., len(self.parameters) :]
         return power
 
-    def _misfit(self, x: Array, observed: Array, theta: Array) -> Array:
+    def _misfit(self, abundance: Array, observed: Array, theta: Array) -> Array:
         """Observed less q X^b, or its log, with each q at its best (Parrack 1986, Method)."""
-        obs, logs = self.observations, np.log(x)
+        observations, logs = self.observations, np.log(abundance)
         if self.powered:
-            logs = logs * self._powers(theta)[..., obs.owner]
-        weight = obs.weights / obs.totals(obs.weights)[obs.owner]
+            logs = logs * self._powers(theta)[..., observations.owner]
+        weight = (
+            observations.weights / observations.totals(observations.weights)[observations.owner]
+        )
         if self.errors == "lognormal":
             gap = np.log(observed) - logs
-            return gap - obs.totals(gap * weight)[..., obs.owner]
-        shape = np.exp(logs - obs.totals(logs * weight)[..., obs.owner])  # X^b, of a safe size
-        q = obs.totals(weight * observed * shape) / obs.totals(weight * shape * shape)
-        return observed - q[..., obs.owner] * shape
+            return gap - observations.totals(gap * weight)[..., observations.owner]
+        shape = np.exp(
+            logs - observations.totals(logs * weight)[..., observations.owner]
+        )  # X^b, of a safe size
+        q = observations.totals(weight * observed * shape) / observations.totals(
+            weight * shape * shape
+        )
+        return observed - q[..., observations.owner] * shape
 
     def _compare(
-        self, x: Array, observed: Array, theta: Array
+        self, abundance: Array, observed: Array, theta: Array
     ) -> tuple[Array, Array, Array, Array]:
         """Fitted values, residuals, and q and b by series."""
         first, power = self.observations.edges[:-1], self._powers(theta)
-        residuals = self._misfit(x, observed, theta)
+        residuals = self._misfit(abundance, observed, theta)
         fitted = (
             observed * np.exp(-residuals) if self.errors == "lognormal" else observed - residuals
         )
-        return fitted, residuals, fitted[first] / x[first] ** power, power
+        return fitted, residuals, fitted[first] / abundance[first] ** power, power

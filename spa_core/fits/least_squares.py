@@ -94,7 +94,7 @@ class LeastSquaresFit(IndexMethod):
 
     @classmethod
     def suitability(cls, stock: Stock) -> int:
-        return 2 * bool(stock.indices)
+        return 2 if stock.indices else 0
 
     def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
         return replace(
@@ -151,7 +151,7 @@ class Calibration:
             self._parameters(),
             self.run,
             options.errors,
-            [i for i, s in enumerate(series) if s.source in options.power],
+            [number for number, each in enumerate(series) if each.source in options.power],
         )
 
     def run(self, values: Array, data: Trials) -> Cohorts:
@@ -171,6 +171,7 @@ class Calibration:
         return moved | ({self.model.m_key: values[:, -1]} if self.options.estimates_m else {})
 
     def by_hand(self, values: Array) -> Model:
+        """The manual model whose settings hold these values of the parameters."""
         changes: dict[str, object] = {"fit": None}
         if self.fits_f:
             changes["last_year.f"] = float(values[0])
@@ -179,9 +180,9 @@ class Calibration:
             changes[self.model.m_key] = float(levels[-1])
             if len(levels) > 1:
                 key = "m_year_factors" if self.options.m_years else "m_age_factors"
-                own = self.model.settings.get(key) or np.ones(len(self.group))
-                own = own if self.options.m_years else self.model.by_age(own)
-                changes[key] = levels[self.group] / levels[-1] * own
+                factors = self.model.settings.get(key) or np.ones(len(self.group))
+                factors = factors if self.options.m_years else self.model.by_age(factors)
+                changes[key] = levels[self.group] / levels[-1] * factors
         return self.model.updated(changes)
 
     def _parameters(self) -> list[Parameter]:
@@ -190,16 +191,18 @@ class Calibration:
             starts = np.array([not_none(model.settings.last_year.f), *STARTS])
             parameters.append(Parameter("F_E", starts, F_BOUNDS))
         if self.options.estimates_m:
-            table = model.settings.m is None
-            if table and not np.nanmax(not_none(model.stock.natural_mortality)) > 0:
+            has_table = model.settings.m is None
+            if has_table and not np.nanmax(not_none(model.stock.natural_mortality)) > 0:
                 raise InputError("The table of M is zero, so no multiple of it can be estimated.")
             level = max(model.settings.get(model.m_key), 0.05) * np.array([1, 1, 0.5, 2])
             for group in range(self.group.max() + 1):
-                name = "M multiplier" if table else "M"
+                name = "M multiplier" if has_table else "M"
                 if self.group.max():
                     where = ranges_text(np.compress(self.group == group, self.labels))
                     name += f" in {where}" if self.options.m_years else f" at ages {where}"
-                parameters.append(Parameter(name, level, MULTIPLIER_BOUNDS if table else M_BOUNDS))
+                parameters.append(
+                    Parameter(name, level, MULTIPLIER_BOUNDS if has_table else M_BOUNDS)
+                )
         return parameters
 
 
@@ -234,13 +237,13 @@ def fit_least_squares(
 
 
 def _starting_cases(model: Model, observations: Observations) -> dict[str, list[object]]:
-    """Parrack's three cases. They share one rule, so the third needs no second pass."""
+    """A table of the year classes in each of Parrack's three cases of starting a cohort."""
     stock = model.stock
     seen, from_f_e = np.zeros((2, *stock.catch.shape))
     for series in observations.series:
         seen[np.minimum(series.rows, len(seen) - 1), series.columns] = 1
-    own = model.oldest + (model.treatment == "linked_plus_group")
-    from_f_e[-1, :own] = ~after_last_catch(stock.catch, model.start())[-1, :own]
+    started_ages = model.oldest + (model.treatment == "linked_plus_group")
+    from_f_e[-1, :started_ages] = ~after_last_catch(stock.catch, model.start())[-1, :started_ages]
     indexed, last, exists = (
         np.nansum(along_cohorts(table)[:, : model.oldest + 1], -1) > 0
         for table in (seen, from_f_e, stock.catch)
@@ -254,6 +257,7 @@ def _starting_cases(model: Model, observations: Observations) -> dict[str, list[
     return {
         "Case": list(cases),
         "Year classes": [
-            ranges_text(np.compress(c & exists, classes)) or "none" for c in cases.values()
+            ranges_text(np.compress(in_case & exists, classes)) or "none"
+            for in_case in cases.values()
         ],
     }

@@ -34,7 +34,7 @@ class Method(FitOptions, ABC):
     own_model: ClassVar[str] = ""  # its name, if N and F are not worked back from the catch
     reasons: ClassVar[dict[str, str]] = {}  # for each option that `completed` makes
     is_peer: ClassVar[bool] = False  # quick and general enough for every run to be set against it
-    reads_pr: ClassVar[bool] = True  # it may, for ages that it does not estimate
+    reads_pr: ClassVar[bool] = True  # it may use PR, for ages that it does not estimate
     most_refits: ClassVar[int] = 250  # in one batch of a bootstrap
 
     @abstractmethod
@@ -50,7 +50,7 @@ class Method(FitOptions, ABC):
         return self
 
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
-        """A like fit that assumes something else of the oldest fish, and that in words."""
+        """The model with another assumption about the oldest fish, and that assumption in words."""
         return with_lower_f_b(model)
 
     @classmethod
@@ -93,11 +93,14 @@ class Method(FitOptions, ABC):
         return not (section == "last_year" or (section in M_KEYS and self.estimates_m))
 
     def resumed(self, fitted: Settings, by_hand: Settings) -> Settings:
-        """The `fitted` settings again, with what has since been changed `by_hand` and it takes."""
-        own = [key for key in ("last_year", "oldest_age", *M_KEYS) if not self.takes(key)]
+        """The settings for going back to this fit after work by hand.
+
+        They are `by_hand`, but with the fit, and whatever the fit sets itself, taken from `fitted`.
+        """
+        replaced_keys = [key for key in ("last_year", "oldest_age", *M_KEYS) if not self.takes(key)]
         if self.holds_pr:
-            own.remove("last_year")
-        changes = {key: fitted.get(key) for key in ("fit", "origin", *own)}
+            replaced_keys.remove("last_year")
+        changes = {key: fitted.get(key) for key in ("fit", "origin", *replaced_keys)}
         if self.holds_last_f:
             changes["last_year.f"] = by_hand.last_year.f
         return by_hand.updated(changes)
@@ -130,6 +133,7 @@ class IndexMethod(Method):
 
 
 def still_there(names: Sequence[str], stock: Stock) -> tuple[str, ...]:
+    """Those of the names that are indices of this stock."""
     return tuple(name for name in names if any(index.name == name for index in stock.indices))
 
 

@@ -13,29 +13,34 @@ from spa_core.vpa.slopes import Slopes
 def normal_equations(
     obs: Observations, cohorts: Cohorts, slopes: Slopes, residuals: Array
 ) -> Linear:
-    """`residuals` are in logs and unweighted, with each q at its best.
+    """The sum of squares (run,), gradient (run, parameter) and Hessian of Gauss–Newton.
 
-    If u is the slope of ln X, a row of the Jacobian is −√w (u − the series' mean u).
+    `residuals`, (run, observation), are in logs and unweighted, with each q at its best. If u is
+    the slope of ln X, the log abundance, a row of the Jacobian is −√w (u − the series' mean u).
     """
     simple = obs.plain[obs.owner] & ~obs.next_year  # these see one cell, and so one cohort
     rows, columns, weights = obs.rows[simple], obs.columns[simple], obs.weights[simple]
-    own = slopes.log_n[:, rows, columns]
+    log_slope = slopes.log_n[:, rows, columns]
     if obs.end.any():
         ageing = log_alive_slope(cohorts.z[:, rows, columns], obs.start[simple], obs.end[simple])
-        own += ageing * slopes.f[:, rows, columns]
+        log_slope += ageing * slopes.f[:, rows, columns]
 
     starts, places = slopes.starts, (obs.owner[simple], slopes.cohort[rows, columns])
 
-    def spread(values: Array) -> Array:
+    def by_series_and_cohort(values: Array) -> Array:
         """As (run, series, cohort). A series meets each cohort once at most."""
         table = np.zeros((len(obs.series), starts.shape[1], len(values)))
         table[places] = values.T
         return table.transpose(2, 0, 1)
 
-    weighted = own * weights
-    sums = np.ascontiguousarray(spread(weighted)) @ starts
-    gradient = -(spread(weighted * residuals[:, simple]).sum(1)[:, None] @ starts)[:, 0]
-    hessian = (starts * spread(weighted * own).sum(1)[..., None]).swapaxes(1, 2) @ starts
+    weighted = log_slope * weights
+    sums = np.ascontiguousarray(by_series_and_cohort(weighted)) @ starts
+    gradient = -(by_series_and_cohort(weighted * residuals[:, simple]).sum(1)[:, None] @ starts)[
+        :, 0
+    ]
+    hessian = (starts * by_series_and_cohort(weighted * log_slope).sum(1)[..., None]).swapaxes(
+        1, 2
+    ) @ starts
     if not simple.all():
         u = _of_several_cells(obs, cohorts, slopes, ~simple)
         weighted = u * obs.weights[~simple]

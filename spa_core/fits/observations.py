@@ -118,18 +118,25 @@ def split_index(index: Index, split: IndexSplit) -> list[Index]:
                 f"Index '{index.name}' cannot be split at {outside[0]}: its {noun} are "
                 f"{span_text(span_of(labels))}."
             )
-        return [(a, b - 1) for a, b in pairwise([labels[0], *sorted(set(cuts)), labels[-1] + 1])]
+        return [
+            (first, following - 1)
+            for first, following in pairwise([labels[0], *sorted(set(cuts)), labels[-1] + 1])
+        ]
 
     parts = []
     for years in spans(index.years, split.years, "years"):
         for ages in spans(index.ages, split.ages, "ages"):
             cells = positions(index.years, years), positions(index.ages, ages)
             cut = cells[: index.values.ndim]
-            name = index.name + bool(split.years) * f" {span_text(years)}"
+            name = index.name
+            if split.years:
+                name += f" {span_text(years)}"
+            if split.ages:
+                name += f" ages {span_text(ages)}"
             parts.append(
                 index.with_age_tables(
                     itemgetter(cells),
-                    name=name + bool(split.ages) * f" ages {span_text(ages)}",
+                    name=name,
                     years=labels_of(years),
                     ages=labels_of(ages),
                     values=index.values[cut],
@@ -153,9 +160,12 @@ def find_series(
     series, idle, notes = [], [], list[str]()
     for whole in indices:
         parts = split_index(whole, by_name[whole.name]) if whole.name in by_name else [whole]
-        own = [s for part in parts for s in _series_of(model, part, whole.name, usable, notes)]
-        series += own
-        idle += [] if own else [whole.name]
+        series_of_index = [
+            each for part in parts for each in _series_of(model, part, whole.name, usable, notes)
+        ]
+        series += series_of_index
+        if not series_of_index:
+            idle.append(whole.name)
     if not series:
         lack = (
             f"No index has {FEWEST} or more positive values within the years and ages of the run."
@@ -169,6 +179,7 @@ def find_series(
 def _series_of(
     model: Model, index: Index, source: str, usable: Mask, notes: list[str]
 ) -> Iterator[Series]:
+    """A series for each age of an index, or one if it is yearly. It adds to `notes`."""
     stock = model.stock
     ages = overlap(span_of(index.ages), span_of(model.ages_used))
     if ages is None:
@@ -176,7 +187,8 @@ def _series_of(
     years = (*stock.years, stock.years[-1] + 1)
     weights = np.ones_like(index.values) if index.weights is None else index.weights
     values, weights = (
-        relabel(t.reshape(len(t), -1), index.years, years) for t in (index.values, weights)
+        relabel(table.reshape(len(table), -1), index.years, years)
+        for table in (index.values, weights)
     )
     spans = [(age, age) for age in labels_of(ages)] if index.by_age else [ages]
     if index.plus_group and index.ages[-1] == ages[1]:
@@ -189,8 +201,9 @@ def _series_of(
     elif not index.by_age and index.ages[-1] > ages[1] and not model.has_plus_group:
         notes.append(f"Index '{index.name}' holds ages above {ages[1]}, which the run lacks.")
     for span in spans:
-        own, columns = (span[0] - index.ages[0]) * index.by_age, positions(stock.ages, span)
-        seen = (values[:, own] > 0) & (weights[:, own] > 0)
+        index_column = span[0] - index.ages[0] if index.by_age else 0
+        columns = positions(stock.ages, span)
+        seen = (values[:, index_column] > 0) & (weights[:, index_column] > 0)
         if span[0] == span[1] and index.unit == "numbers":
             covered = usable[:, columns.start]
         else:
@@ -203,23 +216,36 @@ def _series_of(
                 )
         rows = np.flatnonzero(covered & seen)
         if len(rows) >= FEWEST:
-            yield Series(index, source, columns, rows, values[rows, own], weights[rows, own])
+            yield Series(
+                index,
+                source,
+                columns,
+                rows,
+                values[rows, index_column],
+                weights[rows, index_column],
+            )
 
 
 class Observations:
-    """All series end to end, so that a batch of runs is compared with them in a few operations."""
+    """All series end to end, so that a batch of runs is compared with them in a few operations.
+
+    These have one value an observation: `values`, `weights`, `rows` and `columns` (its cell of the
+    catch), `owner` (the number of its series), `start` and `end` (its timing in the year) and
+    `next_year` (whether it follows the last catch). `edges` has where each series begins, and then
+    the total. `plain` says of each series whether it counts the numbers at one age.
+    """
 
     def __init__(self, model: Model, series: Sequence[Series]) -> None:
         self.model, self.series = model, list(series)
-        sizes = [len(s.rows) for s in series]
+        sizes = [len(each.rows) for each in series]
         self.edges = np.cumsum([0, *sizes])
         self.owner = np.repeat(np.arange(len(series)), sizes)
-        self.values = np.concatenate([s.values for s in series])
-        self.weights = np.concatenate([s.weights for s in series])
-        self.rows = np.concatenate([s.rows for s in series])
-        self.columns = np.array([s.columns.start for s in series])[self.owner]
-        self.start, self.end = np.array([s.index.timing for s in series])[self.owner].T
-        self.plain = np.array([s.is_one_age and s.index.unit == "numbers" for s in series])
+        self.values = np.concatenate([each.values for each in series])
+        self.weights = np.concatenate([each.weights for each in series])
+        self.rows = np.concatenate([each.rows for each in series])
+        self.columns = np.array([each.columns.start for each in series])[self.owner]
+        self.start, self.end = np.array([each.index.timing for each in series])[self.owner].T
+        self.plain = np.array([each.is_one_age and each.index.unit == "numbers" for each in series])
         self.next_year = self.rows == len(model.stock.years)
 
     @property
@@ -231,16 +257,17 @@ class Observations:
             f"mortality up to the survey is {year}'s."
         )
         reached = {self.series[i].source for i in self.owner[self.next_year]}
-        given = {
-            s.source
-            for s in self.series
-            if year + 1 in s.index.years and (s.index.values[year + 1 - s.index.years[0]] > 0).any()
+        with_value = {
+            series.source
+            for series in self.series
+            if year + 1 in series.index.years
+            and (series.index.values[year + 1 - series.index.years[0]] > 0).any()
         }
         unused = (
-            f"{choices_text(sorted(given - reached))} in {year + 1}: not fitted, "
+            f"{choices_text(sorted(with_value - reached))} in {year + 1}: not fitted, "
             "as the catch says nothing of that year's recruits."
         )
-        return [text for text, names in ((note, late), (unused, given - reached)) if names]
+        return [text for text, names in ((note, late), (unused, with_value - reached)) if names]
 
     def check_memory(self, bytes_each: float) -> None:
         count = len(self.values)
@@ -255,11 +282,11 @@ class Observations:
     def abundance(self, cohorts: Cohorts) -> Array:
         """What each observation should be proportional to."""
         rows = np.minimum(self.rows, len(self.model.stock.years) - 1)
-        x = cohorts.n[..., rows, self.columns]
+        expected = cohorts.n[..., rows, self.columns]
         if self.end.any():
-            x = x * cohorts.share_alive(self.start, self.end, (rows, self.columns))
-        self.fill_in_sums(x, cohorts)
-        return x
+            expected = expected * cohorts.share_alive(self.start, self.end, (rows, self.columns))
+        self.fill_in_sums(expected, cohorts)
+        return expected
 
     def fill_in_sums(self, x: Array, cohorts: Cohorts) -> None:
         """Write into `x` the abundances that are not one cell's: totals, and the survivors'."""
@@ -272,7 +299,7 @@ class Observations:
             x[..., self.edges[i] : self.edges[i + 1]] = self._total(self.series[i], cohorts)
 
     def log_residuals(self, cohorts: Cohorts) -> Array:
-        """Of the indices about these cohorts, with each q at its best."""
+        """The log residuals of the indices, (..., observation), with each q at its best."""
         gap = np.log(self.values / self.abundance(cohorts))
         return gap - (self.totals(gap * self.weights) / self.totals(self.weights))[..., self.owner]
 
@@ -290,26 +317,29 @@ class Observations:
         that the drawn year lacks takes one of its own residuals.
         """
         counted = np.ones(len(residuals), bool) if counted is None else counted
-        sizes, root = np.bincount(self.owner[counted]), np.sqrt(self.weights)
-        scaled = residuals * root
+        sizes, root_weights = np.bincount(self.owner[counted]), np.sqrt(self.weights)
+        scaled = residuals * root_weights
         scaled = scaled - (self.totals(scaled * counted) / sizes)[self.owner]
-        spare = np.maximum(sizes - 1 - used * sizes / sizes.sum(), 0.5)
-        scaled = scaled * np.sqrt(sizes / spare)[self.owner]
+        degrees_of_freedom = np.maximum(sizes - 1 - used * sizes / sizes.sum(), 0.5)
+        scaled = scaled * np.sqrt(sizes / degrees_of_freedom)[self.owner]
         by_year = np.full((len(sizes), len(self.model.stock.years) + 1), np.nan)
         by_year[self.owner[counted], self.rows[counted]] = scaled[counted]
         first = (np.cumsum(sizes) - sizes)[self.owner]
         drawn = scaled[counted][first + rng.integers(sizes[self.owner], size=(count, len(first)))]
-        surveys = np.unique([s.index.name for s in self.series], return_inverse=True)[1][self.owner]
+        surveys = np.unique([series.index.name for series in self.series], return_inverse=True)[1][
+            self.owner
+        ]
         for survey in range(surveys.max() + 1):
-            own = surveys == survey
-            years = rng.choice(np.unique(self.rows[own & counted]), (count, by_year.shape[1]))
-            together = by_year[self.owner[own], years[:, self.rows[own]]]
-            drawn[:, own] = np.where(np.isnan(together), drawn[:, own], together)
-        return drawn / root
+            of_survey = surveys == survey
+            years = rng.choice(np.unique(self.rows[of_survey & counted]), (count, by_year.shape[1]))
+            together = by_year[self.owner[of_survey], years[:, self.rows[of_survey]]]
+            drawn[:, of_survey] = np.where(np.isnan(together), drawn[:, of_survey], together)
+        return drawn / root_weights
 
     def fits(
         self, x: Array, fitted: Array, residuals: Array, q: Array, power: Array
     ) -> tuple[SeriesFit, ...]:
+        """The record of each series. `x` is abundance; `q` and `power` go by series."""
         stock = self.model.stock
         return tuple(
             SeriesFit(

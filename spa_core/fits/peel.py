@@ -15,7 +15,11 @@ LONGEST_DELAY = 2  # a series that ends earlier has been given up
 
 
 def stock_ending_in(stock: Stock, year: int) -> Stock:
-    """A survey with a value in the year after the catch has one, at that age, in every peel."""
+    """The data as they would have stood when `year` was the last year of catch.
+
+    A survey that has a value in the year after the whole catch keeps one, at the same ages, in the
+    year after `year`.
+    """
     indices = []
     for index in stock.indices:
         values, row = index.values.copy(), year + 1 - index.years[0]
@@ -30,8 +34,10 @@ def stock_ending_in(stock: Stock, year: int) -> Stock:
 def with_delays_kept(peeled: Stock, whole: Stock) -> Stock:
     """A yearly series that ends a year or two before the catch does so in the peel too."""
 
-    def delayed(values: Array, years: tuple[int, ...], full: Array, own: tuple[int, ...]) -> Array:
-        known = years_seen(full, own)
+    def delayed(
+        values: Array, years: tuple[int, ...], full_values: Array, full_years: tuple[int, ...]
+    ) -> Array:
+        known = years_seen(full_values, full_years)
         is_yearly = len(known) > 1 and known[-1] - known[-2] == 1
         delay = whole.years[-1] - known[-1] if is_yearly else 0
         values = values.copy()
@@ -54,7 +60,7 @@ def with_delays_kept(peeled: Stock, whole: Stock) -> Stock:
 
 
 def ending_in(model: Model, year: int) -> Model:
-    """The same settings on those data."""
+    """The model on the data up to `year`, with its settings carried to them."""
     if year == model.stock.years[-1]:
         return model
     shorter = stock_ending_in(model.stock, year)
@@ -62,6 +68,7 @@ def ending_in(model: Model, year: int) -> Model:
 
 
 def latest_years(model: Model, count: int) -> Model:
+    """The model on the last `count` years alone, with its settings carried to them."""
     if len(model.stock.years) <= count:
         return model
     recent = narrow(model.stock, Subset(years=span_of(model.stock.years[-count:])))

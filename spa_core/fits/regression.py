@@ -12,7 +12,7 @@ import numpy as np
 from spa_core.declaration import setting
 from spa_core.errors import SettingError
 from spa_core.fits.method import Method
-from spa_core.fits.result import Curve, Estimate, FitResult, Fitted, Followed, Refits
+from spa_core.fits.result import Curve, Estimate, FitResult, Fitted, Followed, Refits, Status
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.line import fit_line
 from spa_core.numerics.progress import Progress
@@ -92,6 +92,11 @@ def _fit(model: Model, search: Search, method: str) -> Fitted:
     cohorts = by_hand.run()
     points = Relations(model).fit(search.relation, cohorts)
     heading = "R²" if search.criterion == "r_squared" else "Last residual ÷ mean"
+    status: Status = "converged"
+    if not tuning.converged:
+        status = "at a bound"
+    elif tuning.warnings:
+        status = "poorly determined"
     return Fitted(
         by_hand=by_hand,
         cohorts=cohorts,
@@ -99,11 +104,7 @@ def _fit(model: Model, search: Search, method: str) -> Fitted:
         last_year_f=tuning.f,
         result=FitResult(
             method=method,
-            status="at a bound"
-            if not tuning.converged
-            else "poorly determined"
-            if tuning.warnings
-            else "converged",
+            status=status,
             warnings=tuning.warnings,
             objective=1 - points.r_squared,
             observations=int(points.line.points),
@@ -123,6 +124,7 @@ def _fit(model: Model, search: Search, method: str) -> Fitted:
 
 
 def _follow(model: Model, search: Search, trials: Trials, starts: Array | None) -> Followed:
+    """Tune F_E again for each of a slider's `trials`. `starts` are logs of F_E, (trial, 1)."""
     f, inside = tune_each(model, search, trials, None if starts is None else np.exp(starts[:, 0]))
     cohorts = model.run({**trials, "last_year.f": f})
     r_squared = Relations(model).fit(search.relation, cohorts).line.r_squared
@@ -142,15 +144,19 @@ def _refit(
     """The noise is in the effort, CPUE or survey, so that side is resampled, in logs."""
     cohorts = model.run()
     points = Relations(model).fit(search.relation, cohorts, include_last_year=True)
-    seen, spa = (points.x, points.y) if search.relation == "f_effort" else (points.y, points.x)
-    expected = fit_line(spa, seen, points.used).at(spa)
+    observed, from_run = (
+        (points.x, points.y) if search.relation == "f_effort" else (points.y, points.x)
+    )
+    expected = fit_line(from_run, observed, points.used).at(from_run)
     if not (expected[points.used] > 0).all():
-        expected = spa * seen[points.used].sum() / spa[points.used].sum()
-    pool = np.log(seen[points.used] / expected[points.used])
+        expected = from_run * observed[points.used].sum() / from_run[points.used].sum()
+    pool = np.log(observed[points.used] / expected[points.used])
     pool = (pool - pool.mean()) * np.sqrt(len(pool) / max(len(pool) - 3, 1))
     found, trouble = [], []
     for i in range(count):
-        series = np.where(np.isnan(seen), np.nan, expected * np.exp(rng.choice(pool, len(seen))))
+        series = np.where(
+            np.isnan(observed), np.nan, expected * np.exp(rng.choice(pool, len(observed)))
+        )
         tuning = tune_last_year_f(model, search, some_of(data, i), series, zooms=2)
         found.append(tuning.f)
         trouble.append("" if tuning.converged else "ran to a bound")

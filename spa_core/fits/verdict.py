@@ -30,7 +30,11 @@ def verdict(
         findings.append(
             ("poorly determined", "The data do not determine the answer: other values fit as well.")
         )
-    elif weak := [f"{name} (CV {c:.0%})" for name, c in zip(names, cv, strict=True) if c > POOR_CV]:
+    elif weak := [
+        f"{name} (CV {its_cv:.0%})"
+        for name, its_cv in zip(names, cv, strict=True)
+        if its_cv > POOR_CV
+    ]:
         listed = ", ".join(weak[:6]) + (f" and {len(weak) - 6} more" if len(weak) > 6 else "")
         if is_mostly_weak(cv):
             findings.append(("poorly determined", f"The data say little about {listed}."))
@@ -49,5 +53,5 @@ def verdict(
 
 
 def is_mostly_weak(cv: Array) -> bool:
-    """The youngest age nearly always is, and that alone does not make a fit poor."""
+    """Whether most estimates are poorly known. The youngest age's alone makes no fit poor."""
     return bool(2 * (cv > POOR_CV).sum() > np.isfinite(cv).sum())

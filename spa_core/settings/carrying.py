@@ -34,7 +34,7 @@ def adapt_settings(
 
 
 def carried(settings: Settings, old: Stock, new: Stock) -> Settings:
-    """From one stock to another, both already narrowed."""
+    """Settings that suited `old`, made to suit `new`. Both stocks are already narrowed."""
     changes: dict[str, Any] = {}
     for keys, before, after in ((BY_AGE, old.ages, new.ages), (BY_YEAR, old.years, new.years)):
         for key in keys:
@@ -58,7 +58,9 @@ def carried(settings: Settings, old: Stock, new: Stock) -> Settings:
     if settings.equation == "by_season" and new.season_catch is None:
         changes["equation"] = "exact"
     if new.second_area_catch is None:
-        changes = {key: v for key, v in changes.items() if not key.startswith("second_area.")}
+        changes = {
+            key: value for key, value in changes.items() if not key.startswith("second_area.")
+        }
         changes["second_area"] = None
     return settings.updated(
         changes | _regression(settings, new, used) | _analyses(settings, old, new, oldest)
@@ -75,11 +77,14 @@ def _switched_off(stock: Stock) -> set[str]:
 
 
 def _regression(settings: Settings, new: Stock, ages: Labels) -> dict[str, Any]:
+    """Changes that clear the regressions' choices of any series, years or ages that `new` lacks."""
     choice = settings.regression
     index = next((index for index in new.indices if index.name == choice.survey), None)
     shared = overlap(span_of(index.ages), span_of(ages)) if index else None
     return {
-        "regression.excluded_years": tuple(y for y in choice.excluded_years if y in new.years),
+        "regression.excluded_years": tuple(
+            year for year in choice.excluded_years if year in new.years
+        ),
         "regression.effort": choice.effort if choice.effort in new.effort else None,
         "regression.cpue": choice.cpue if choice.cpue in new.cpue else None,
         "regression.survey": choice.survey if shared else None,
@@ -88,12 +93,15 @@ def _regression(settings: Settings, new: Stock, ages: Labels) -> dict[str, Any]:
 
 
 def _analyses(settings: Settings, old: Stock, new: Stock, oldest: int) -> dict[str, Any]:
+    """Changes that carry the fit and the advice. `oldest` is the column of the oldest true age."""
     changes: dict[str, Any] = {"fit": settings.fit and settings.fit.carried(old, new, oldest)}
     if advice := settings.advice:
         changes["advice.years"] = within(advice.years, new.years)
         changes["advice.recruitment_years"] = within(advice.recruitment_years, new.years)
-        if own := advice.simulation:
-            changes["advice.simulation"] = own.with_spans(lambda span: within(span, new.years))
+        if simulation := advice.simulation:
+            changes["advice.simulation"] = simulation.with_spans(
+                lambda span: within(span, new.years)
+            )
         for key in ADVICE_BY_AGE:
             if (values := getattr(advice, key)) and old.ages != new.ages:
                 changes[f"advice.{key}"] = by_label(values, old.ages, new.ages)

@@ -8,7 +8,21 @@ from spa_core.settings.sections import Origin, Settings
 
 @dataclass(frozen=True)
 class Change:
-    """One setting or one piece of data, before and after, as text."""
+    """One setting or one piece of data, before and after, as text.
+
+    Parameters
+    ----------
+    key
+        The setting's key, or the name of the data.
+    before, after
+        The two values, as the log shows them.
+
+    Examples
+    --------
+    >>> from spa_core import Change
+    >>> Change("last_year.f", "0.3", "0.4").after
+    '0.4'
+    """
 
     key: str
     before: str
@@ -17,7 +31,27 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class Decision:
-    """One entry of the decision log. A `code` marks the few kinds that the program looks for."""
+    """One entry of the decision log.
+
+    Parameters
+    ----------
+    action
+        What was done.
+    changes
+        What that changed.
+    reason
+        Why it was done.
+    time
+        When it was done, as text.
+    code
+        Marks the few kinds of entry that the program looks for.
+
+    Examples
+    --------
+    >>> from spa_core import Decision, Settings
+    >>> Decision.between("Raised M", Settings(m=0.2), Settings(m=0.3)).changes
+    (Change(key='m', before='0.2', after='0.3'),)
+    """
 
     action: str
     changes: tuple[Change, ...] = ()
@@ -27,6 +61,7 @@ class Decision:
 
     @classmethod
     def between(cls, action: str, before: Settings, after: Settings) -> "Decision":
+        """An entry that lists each setting that differs between the two."""
         return cls(action=action, changes=changed_settings(before, after))
 
 
@@ -54,6 +89,7 @@ def changed_settings(before: Settings, after: Settings) -> tuple[Change, ...]:
 
 
 def value_text(value: object) -> str:
+    """A setting's value as the log shows it."""
     if isinstance(value, tuple):
         return ", ".join(map(value_text, value))
     if is_dataclass(value):

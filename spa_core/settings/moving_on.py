@@ -31,13 +31,18 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
 
     Catches that were stated for one year are cleared.
     """
-    last, gain = before.years[-1], after.years[-1] - before.years[-1]
+    last, added_years = before.years[-1], after.years[-1] - before.years[-1]
     subset = following_the_blanks(settings.subset, before, after)
-    if gain <= 0 or (subset.years and subset.years[1] < last):
+    if added_years <= 0 or (subset.years and subset.years[1] < last):
         return adapt_settings(settings, before, after)
 
     def moved(span: Span | None, slack: int = 0) -> Span | None:
-        return (span[0] + gain, span[1] + gain) if span and span[1] >= last - slack else span
+        """The span shifted by the added years, if it ended within `slack` years of the data."""
+        return (
+            (span[0] + added_years, span[1] + added_years)
+            if span and span[1] >= last - slack
+            else span
+        )
 
     settings = asked_for(settings)
     steps = []
@@ -52,7 +57,9 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
     if advice := settings.advice:
         changes["advice.years"] = moved(advice.years)
         changes["advice.recruitment_years"] = moved(advice.recruitment_years, slack=2)
-        changes["advice.recruitment_by_year"] = (advice.recruitment_by_year or ())[gain:] or None
+        changes["advice.recruitment_by_year"] = (advice.recruitment_by_year or ())[
+            added_years:
+        ] or None
         changes["advice.catch"] = None
         changes["advice.simulation"] = advice.simulation and advice.simulation.with_spans(moved)
         changes["advice.sheet"] = advice.sheet and replace(
@@ -66,7 +73,7 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
 
 
 def for_the_new_year(before: Settings, after: Settings, year: int) -> Iterator[str]:
-    """What the user gave for last year: either it is cleared, or it now stands for this one."""
+    """Reminders of values that the user gave for last year, which are now cleared or kept."""
     asked = asked_for(after)
     if asked.fit is None and (asked.last_year.f or asked.last_year.survivors):
         yield f"F_E, or the survivors, are as you set them last time. Tune them for {year}."

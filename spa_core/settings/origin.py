@@ -28,8 +28,9 @@ def made_keys(settings: Settings) -> list[str]:
     if origin is None:
         return []
     kept = [key for key in remade_keys(settings) if _is_as_made(settings, key)]
-    whole = set(origin.stepped) <= set(kept)  # else the steps would undo the user's change
-    return kept if whole else [key for key in kept if key not in origin.stepped]
+    # If the user changed a value that a step set, to repeat the steps would undo that change.
+    steps_are_intact = set(origin.stepped) <= set(kept)
+    return kept if steps_are_intact else [key for key in kept if key not in origin.stepped]
 
 
 def source_of_f(settings: Settings) -> StartingF | None:
@@ -39,20 +40,26 @@ def source_of_f(settings: Settings) -> StartingF | None:
 
 
 def asked_for(settings: Settings) -> Settings:
-    """With gaps where the defaults stood, and the steps still to be applied."""
+    """The settings as the user gave them: gaps where defaults stood, and steps to be applied."""
     if (origin := settings.origin) is None:
         return settings
     made = made_keys(settings)
     asked = replace(origin.asked, fit=settings.fit and type(settings.fit)())
     steps = asked.steps if set(origin.stepped) <= set(made) else ()
     changes = {key: asked.get(key) for key in made}
-    sheet, key, left = settings.advice and settings.advice.sheet, "fully_recruited", None
+    sheet, key, remaining_origin = (
+        settings.advice and settings.advice.sheet,
+        "fully_recruited",
+        None,
+    )
     if key in made and sheet and sheet.lacks_f_ages:
         del changes[key]  # an agreed F is set against these ages, so they stay, as a guess
-        left = Origin(
+        remaining_origin = Origin(
             year=origin.year, made=only(settings, [key]), reasons={key: origin.reasons[key]}
         )
-    return settings.updated(changes | {"origin": left, "steps": (*steps, *settings.steps)})
+    return settings.updated(
+        changes | {"origin": remaining_origin, "steps": (*steps, *settings.steps)}
+    )
 
 
 def with_origin(
@@ -63,7 +70,10 @@ def with_origin(
     start: StartingF | None = None,
     step: Step | None = None,
 ) -> Settings:
-    """`after`, noting what the defaults or a step changed. `start` holds if F_E is among that."""
+    """`after`, with a record of which values the defaults or a `step` changed, and why.
+
+    `year` is the last of the data. `start` says how F_E was found, and is recorded if F_E changed.
+    """
     changed = [key for key in remade_keys(after) if after.get(key) != before.get(key)]
     if not changed and step is None:
         return after
@@ -88,15 +98,16 @@ def with_origin(
 
 def only(settings: Settings, keys: list[str]) -> Settings:
     """Settings that hold these keys' values and no others."""
-    own = [key for key in remade_keys(settings) if key in keys]
-    has_fit = settings.fit and any(key.startswith("fit.") for key in own)
+    kept_keys = [key for key in remade_keys(settings) if key in keys]
+    has_fit = settings.fit and any(key.startswith("fit.") for key in kept_keys)
     blank = Settings(fit=type(settings.fit)() if has_fit and settings.fit else None)
-    return blank.updated({key: settings.get(key) for key in own})
+    return blank.updated({key: settings.get(key) for key in kept_keys})
 
 
 def remade_keys(settings: Settings) -> list[str]:
-    own = fields(settings.fit) if settings.fit else ()
-    return [*REMADE, *(f"fit.{item.name}" for item in own if item.init)]
+    """The keys that the program may make, and so may make again for other data."""
+    fit_fields = fields(settings.fit) if settings.fit else ()
+    return [*REMADE, *(f"fit.{item.name}" for item in fit_fields if item.init)]
 
 
 def _is_as_made(settings: Settings, key: str) -> bool:

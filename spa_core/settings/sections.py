@@ -141,7 +141,7 @@ class OldestAge:
             )
 
     def with_rule(self, **rule: Any) -> "OldestAge":
-        """The same treatment, started by another rule."""
+        """The same treatment of the last age, with F_B set by the given fields alone."""
         return OldestAge(
             treatment=self.treatment,
             plus_ratio=self.plus_ratio,

@@ -68,14 +68,15 @@ class Separable:
             )
 
     def f(self, theta: Array) -> Array:
+        """F in the window, (..., year, true age)."""
         return np.exp(theta[..., : len(self.years), None] + theta[..., None, len(self.years) :])
 
     def residuals(self, data: Trials) -> Residuals:
         """Observed less fitted ln(C(y, a) / C(y+1, a+1)) (eqs 3 and 4). No zero catch is used."""
 
         def residuals(theta: Array, rows: np.ndarray) -> Array:
-            own = rows_of(data, rows)
-            log_n, z = self._log_numbers(theta, own)
+            data_of_rows = rows_of(data, rows)
+            log_n, z = self._log_numbers(theta, data_of_rows)
             return (log_n[..., :-1, :-1] - z[..., :-1, :-1] - log_n[..., 1:, 1:])[..., self.used]
 
         return residuals
@@ -87,22 +88,25 @@ class Separable:
         return minimise(self.residuals(data), starts, bounds, self.used.size, tolerance, progress)
 
     def starts(self, levels: Array) -> Array:
+        """θ for each level of F, (start, parameter), with PR as the selection."""
         selection = np.maximum(self.model.partial_recruitment[: len(self.ages)], 1e-3)
         return np.log([[*[level] * len(self.years), *selection] for level in levels])
 
     def cohorts(self, theta: Array, data: Trials) -> Cohorts:
         """Each cohort's size is the geometric mean of what its catches imply."""
-        model, true = self.model, len(self.ages)
+        model, true_ages = self.model, len(self.ages)
         log_n, z = self._log_numbers(theta, data)
         years = len(self.years)
         deaths = np.nancumsum(along_cohorts(z), axis=-1) - along_cohorts(z)
         by_cohort = known_mean(along_cohorts(log_n) + deaths)[..., None] - deaths
-        columns = np.arange(true)
-        inside = np.exp(by_cohort[..., np.arange(years)[:, None] - columns + true - 1, columns])
+        columns = np.arange(true_ages)
+        inside = np.exp(
+            by_cohort[..., np.arange(years)[:, None] - columns + true_ages - 1, columns]
+        )
         shape = (*inside.shape[:-2], *model.stock.catch.shape)
         catch, m = (np.broadcast_to(table, shape) for table in (model.catch(data), model.m(data)))
         n, f = np.full((2, *shape), np.nan)
-        n[..., self.rows, :true], f[..., self.rows, :true] = inside, self.f(theta)
+        n[..., self.rows, :true_ages], f[..., self.rows, :true_ages] = inside, self.f(theta)
         if model.has_plus_group:
             plus = np.s_[..., self.rows, -1]
             f[plus] = f[..., self.rows, -2]

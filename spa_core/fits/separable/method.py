@@ -127,7 +127,11 @@ class SeparableFit(Method):
         return bool(self.hold_last_f)
 
     def held_f(self, model: Model) -> dict[int, float]:
-        """A held last-year F gives F_E at an age of fixed selection, × PR if that age is young."""
+        """The level of F that is held in each year: `fixed_f`, and the last year's if that is held.
+
+        The last year's level makes F equal F_E at an age of fixed selection, or F_E × PR if that
+        age is not fully recruited.
+        """
         if not self.hold_last_f or model.stock.years[-1] in self.fixed_f:
             return self.fixed_f
         f, ages = not_none(model.settings.last_year.f), model.stock.ages
@@ -149,14 +153,19 @@ class SeparableFit(Method):
         """The window, and a fixed last-year F, move with that year."""
         shift = new.years[-1] - old.years[-1]
         window = self.years and within((self.years[0] + shift, self.years[1] + shift), new.years)
-        moved = {y + shift * (y == old.years[-1]): f for y, f in sorted(self.fixed_f.items())}
+        moved = {
+            new.years[-1] if year == old.years[-1] else year: f
+            for year, f in sorted(self.fixed_f.items())
+        }
         first = window[0] if window else new.years[0]
         return replace(
             self,
             years=window,
-            fixed_f={y: f for y, f in moved.items() if first <= y <= new.years[-1]},
+            fixed_f={year: f for year, f in moved.items() if first <= year <= new.years[-1]},
             fixed_selectivity={
-                a: s for a, s in self.fixed_selectivity.items() if a in new.ages[: oldest + 1]
+                age: selection
+                for age, selection in self.fixed_selectivity.items()
+                if age in new.ages[: oldest + 1]
             },
         )
 
@@ -164,8 +173,11 @@ class SeparableFit(Method):
         return _fit(model, self, progress)
 
     def describe(self, model: Model, result: FitResult) -> str:
-        fixed = [f"F in {y} at {f:g}" for y, f in self.held_f(model).items()]
-        fixed += [f"selection at age {a} at {s:g}" for a, s in self.fixed_selectivity.items()]
+        fixed = [f"F in {year} at {f:g}" for year, f in self.held_f(model).items()]
+        fixed += [
+            f"selection at age {age} at {selection:g}"
+            for age, selection in self.fixed_selectivity.items()
+        ]
         return (
             "F was fitted as a year effect times an age effect to the log catch ratios of "
             f"{span_text(self.years or span_of(model.stock.years))} (Pope 1974), "
@@ -174,6 +186,7 @@ class SeparableFit(Method):
 
 
 def _flat_top(model: Model) -> dict[int, float]:
+    """A selection of 1 at the first fully recruited age and at the oldest true age."""
     oldest = model.true_ages[-1]
     return {min(model.fully_recruited[0], oldest): 1.0, oldest: 1.0}
 
@@ -185,7 +198,9 @@ def _fit(model: Model, options: SeparableFit, progress: Progress) -> Fitted:
     best = best_start(solution)
     theta, objective, free = solution.theta[best], float(solution.objective[best]), problem.free
     variance = objective / problem.degrees_of_freedom / 2  # a ratio has the error of two catches
-    r, slopes = jacobian(problem.residuals({}), theta[None], np.array([0]), problem.used.size)
+    residuals, slopes = jacobian(
+        problem.residuals({}), theta[None], np.array([0]), problem.used.size
+    )
     unscaled = _covariance(problem, slopes[0, free])
     cv = np.zeros(len(theta))
     cv[free] = np.sqrt(np.diag(unscaled) * variance)
@@ -195,7 +210,7 @@ def _fit(model: Model, options: SeparableFit, progress: Progress) -> Fitted:
     profile, doubt = _profile(problem, theta, objective, lambda done: progress(0.5 + done / 2))
     cohorts = problem.cohorts(theta, {})
     table = np.full(problem.used.shape, np.nan)
-    table[problem.used] = r[0]
+    table[problem.used] = residuals[0]
     values = np.exp(theta)
     estimates = list(
         map(
@@ -205,9 +220,12 @@ def _fit(model: Model, options: SeparableFit, progress: Progress) -> Fitted:
             (values * cv)[free].tolist(),
         )
     )
-    ratios: dict[str, list[object]] = {"Years": [f"{y}/{y + 1}" for y in problem.years[:-1]]}
+    ratios: dict[str, list[object]] = {
+        "Years": [f"{year}/{year + 1}" for year in problem.years[:-1]]
+    }
     ratios |= {
-        f"{a}/{a + 1}": column for a, column in zip(problem.ages, table.T.tolist(), strict=False)
+        f"{age}/{age + 1}": column
+        for age, column in zip(problem.ages, table.T.tolist(), strict=False)
     }
     last_f = model.by_age(problem.f(theta)[-1])
     notes = []
@@ -267,8 +285,8 @@ def _covariance(problem: Separable, slopes: Array) -> Array:
     by_catch = np.pad(by_ratio, ((0, 0), (0, 1), (0, 1))) - np.pad(
         by_ratio, ((0, 0), (1, 0), (1, 0))
     )
-    spread = covariance(slopes) @ by_catch.reshape(len(slopes), -1)
-    return spread @ spread.T
+    influence = covariance(slopes) @ by_catch.reshape(len(slopes), -1)
+    return influence @ influence.T
 
 
 def _profile(
@@ -285,14 +303,15 @@ def _profile(
         problem.residuals({}), starts, (lower, upper), problem.used.size, 1e-5, progress
     ).objective
     # An F test at 5%, roughly; the floor stands for the rounding of the best-kept catch table.
-    near = PROFILE[
+    plausible_f = PROFILE[
         squares <= objective * (1 + 4 / problem.degrees_of_freedom) + 1e-8 * problem.used.sum()
     ]
     doubt = []
-    if problem.free[last] and near.size and near[-1] / near[0] > WIDE_RANGE:
+    if problem.free[last] and plausible_f.size and plausible_f[-1] / plausible_f[0] > WIDE_RANGE:
         doubt.append(
-            f"The catches do not determine the answer: any last-year F from {near[0]:.2g} to "
-            f"{near[-1]:.2g} fits about as well. Fix that F at a value from other evidence."
+            "The catches do not determine the answer: any last-year F from "
+            f"{plausible_f[0]:.2g} to {plausible_f[-1]:.2g} fits about as well. "
+            "Fix that F at a value from other evidence."
         )
     return {"Last-year F": PROFILE.tolist(), "Sum of squares": squares.tolist()}, doubt
 
@@ -320,7 +339,7 @@ def _refit(
     )
     data = {**data, "catch": catch}
     solution = problem.solve(np.tile(theta, (count, 1)), data, 1e-4)
-    newly = (solution.at_bound & (solution.theta != theta)).any(-1)
+    newly_at_bound = (solution.at_bound & (solution.theta != theta)).any(-1)
     return Refits(
-        problem.cohorts(solution.theta, data), None, trouble_of(solution.converged, newly)
+        problem.cohorts(solution.theta, data), None, trouble_of(solution.converged, newly_at_bound)
     )

@@ -22,7 +22,7 @@ from spa_core.results.by_hand import f_that_takes_the_catch, with_last_year_f, w
 from spa_core.validation import check_memory
 from spa_core.wording import Phrase, choices_text, count_text
 
-CORNERS = (0.1, 0.03)
+CORNERS = (0.1, 0.03)  # how much the hockey-stick's corner is rounded, in successive fits
 POORLY_KNOWN = 0.5  # the standard error of the log of last-year mean F or stock size
 
 
@@ -118,10 +118,10 @@ class StateSpaceFit(StateSpaceOptions):
     def chosen(self, model: Model) -> tuple[list[Index], list[str]]:
         indices, notes = super().chosen(model)
         kept = [
-            i
-            for i in indices
-            if (i.unit != "fishable_biomass" or self.survey(i.name, model.stock).measures)
-            and not i.age_tables
+            index
+            for index in indices
+            if (index.unit != "fishable_biomass" or self.survey(index.name, model.stock).measures)
+            and not index.age_tables
         ]
         reason = "the state-space model takes no index with a selection or weights of its own"
         if left_out := [index.name for index in indices if index not in kept]:
@@ -147,7 +147,8 @@ class StateSpaceFit(StateSpaceOptions):
 
 
 def _solved(layout: Layout, progress: Progress) -> Solution:
-    rows, years, near = len(layout.sd), len(layout.years), layout.model.warm_start
+    """The best fit of one layout. It refuses one that is too large, or has too few data."""
+    rows, years, warm_start = len(layout.sd), len(layout.years), layout.model.warm_start
     check_memory(
         f"The state-space model of {years} years and {rows} series of states and data",
         8 * years * rows * (16 * rows + 4 * len(layout.parameters.kinds)),
@@ -156,11 +157,11 @@ def _solved(layout: Layout, progress: Progress) -> Solution:
     if len(layout.fleets) < 2 or layout.degrees_of_freedom < 1:
         lack = "The state-space model has too few values for its parameters."
         raise InputError(" ".join([lack, *layout.notes]))
-    near = near if isinstance(near, Solution) else None
+    warm_start = warm_start if isinstance(warm_start, Solution) else None
     if layout.options.recruitment != "hockey_stick":
-        return best_fit(Problem(layout), near, progress)
+        return best_fit(Problem(layout), warm_start, progress)
     # The objective jumps wherever an SSB crosses a sharp corner, so the search nears it by steps.
-    best = last = best_fit(Problem(layout.with_corner(CORNERS[0])), near, progress)
+    best = last = best_fit(Problem(layout.with_corner(CORNERS[0])), warm_start, progress)
     for sharper in (*map(layout.with_corner, CORNERS[1:]), layout):
         last = continued(Problem(sharper), last, progress) or last
         best = last if last.converged else best
@@ -168,15 +169,19 @@ def _solved(layout: Layout, progress: Progress) -> Solution:
 
 
 def _layouts(model: Model, options: StateSpaceFit, indices: list[Index]) -> Iterator[Layout]:
-    """As asked; and then, unless that is SAM's own, ever simpler ones, each with its note."""
+    """The model as asked for, then simpler ones with a note. SAM's structure is never
+    simplified.
+    """
     yield Layout(model, options, indices)
     if options.structure == "sam":
         return
     first_catch = model.stock.catch[0, : len(model.ages_used)]
-    anchored = bool(
-        (~(first_catch > 0) & (np.array(options.f_groups) >= 0)[: len(first_catch)]).any()
-    )
-    changes = [f"with a rough value for each catch that {model.stock.years[0]} lacks"] * anchored
+    is_fished = (np.array(options.f_groups) >= 0)[: len(first_catch)]
+    # A fished age with no catch in the first year leaves its first F with nothing to hold it.
+    anchored = bool((is_fished & ~(first_catch > 0)).any())
+    changes = []
+    if anchored:
+        changes.append(f"with a rough value for each catch that {model.stock.years[0]} lacks")
 
     def simpler(options: StateSpaceFit) -> Layout:
         layout = Layout(model, options, indices, anchored)
@@ -190,15 +195,18 @@ def _layouts(model: Model, options: StateSpaceFit, indices: list[Index]) -> Iter
     plain = replace(
         options, f_groups=structure.f_groups(model, level=True), year_effects=(), f_trend=False
     )
-    changes += ["with F level at the old ages"] * (plain.f_groups != options.f_groups)
-    changes += ["without year effects"] * bool(options.year_effects)
-    changes += ["without a trend in F"] * bool(options.f_trend)
+    if plain.f_groups != options.f_groups:
+        changes.append("with F level at the old ages")
+    if options.year_effects:
+        changes.append("without year effects")
+    if options.f_trend:
+        changes.append("without a trend in F")
     if plain != options:
         yield simpler(plain)
 
 
 def _first_to_converge(layouts: Iterator[Layout], progress: Progress) -> Solution:
-    """If none does, the first that gave anything; or else the first refusal."""
+    """The first fit to converge; else the first to finish. If none does, the first refusal."""
     tried, refusals = [], []
     for layout in layouts:
         try:
@@ -226,14 +234,15 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
     f = positive(np.where(model.stock.catch > 0, f, cohorts.f))
     exact = model.updated({"equation": "exact"}) if model.settings.equation == "pope" else model
     by_hand = with_oldest_f(with_last_year_f(exact, f[-1]), f[:, model.oldest])
-    spread, one_step = (
+    log_se, one_step = (
         results.log_standard_errors(solution, by_hand),
         results.one_step_residuals(solution.mode),
     )
     catch, *surveys = (
         tuple(results.series_of(solution.mode, fleet, one_step)) for fleet in layout.fleets
     )
-    status, warnings = _verdict(solution, np.fmax(spread["mean_f"], [*spread.values()][-1])[-1])
+    se_of_stock_size = list(log_se.values())[-1]
+    status, warnings = _verdict(solution, np.fmax(log_se["mean_f"], se_of_stock_size)[-1])
 
     def draw(rng: np.random.Generator, count: int, data: Trials) -> Refits:
         if data:
@@ -259,7 +268,7 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
             correlation=correlation(solution.covariance),
             series=tuple(series for survey in surveys for series in survey),
             catch_series=catch,
-            log_se=spread,
+            log_se=log_se,
             survivors=results.drawn_survivors(solution, by_hand),
             survival_sd=results.survival_sd(solution),
             recruitment=results.recruitment(solution),
@@ -280,13 +289,13 @@ def _verdict(solution: Solution, log_se: float) -> tuple[Status, tuple[str, ...]
             else "its Hessian is not positive definite"
         )
         parameters = solution.mode.point.problem.layout.parameters
-        cure = "Let more ages share a parameter."
+        remedy = "Let more ages share a parameter."
         if (tiny := vanished(solution.mode)).sum() > 1:
-            cure = (
+            remedy = (
                 f"These fell to 0: {'; '.join(np.compress(tiny, parameters.names))}. If two "
                 "indices are one survey twice, fit only one of them."
             )
-        return "not converged", (f"No start gave a true minimum: at best, {fault}. {cure}",)
+        return "not converged", (f"No start gave a true minimum: at best, {fault}. {remedy}",)
     if log_se > POORLY_KNOWN:
         return "poorly determined", (
             f"The data say little about the last year: a standard error of {log_se:.2f}, in logs.",

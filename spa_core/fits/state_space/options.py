@@ -265,7 +265,7 @@ class StateSpaceOptions(IndexMethod):
                 "fit.recruitment",
                 on_screen="{0} need {1} to be constant.",
             )
-        _ = self.of_the_catch  # which checks itself
+        _ = self.of_the_catch  # making it checks the catch's options, as it would a survey's
 
     @property
     def recruits_walk(self) -> bool:
@@ -273,13 +273,17 @@ class StateSpaceOptions(IndexMethod):
 
     @property
     def of_the_catch(self) -> SurveyOptions:
+        """The `catch_` options, in the form of a survey's."""
         keys = (*ERROR_GROUPS, "unstructured", "absolute_weights")
         return SurveyOptions(index=0, **{key: getattr(self, f"catch_{key}") for key in keys})
 
     @property
     def ages_by_place(self) -> dict[int, tuple[int, ...]]:
+        """The ages that identify each index that is given by its place."""
         return {
-            s.index: s.ages for s in self.surveys if isinstance(s.index, int) and s.ages is not None
+            survey.index: survey.ages
+            for survey in self.surveys
+            if isinstance(survey.index, int) and survey.ages is not None
         }
 
     def places(self, stock: Stock) -> dict[int, str]:
@@ -293,22 +297,27 @@ class StateSpaceOptions(IndexMethod):
         return names_by_place(self.ages_by_place, stock, modelled)
 
     def name_of(self, index: str | int | None, stock: Stock) -> str | None:
-        """None is the catch. A place whose index the data lack has an empty name."""
+        """The name of an index that is given by name or place.
+
+        None stands for the catch. A place that matches no index has an empty name.
+        """
         if isinstance(index, int) and (places := self.places(stock)):
             return places.get(index, "")
         return None if index is None else name_at(index, stock)
 
     def survey(self, name: str, stock: Stock) -> SurveyOptions:
-        own = (survey for survey in self.surveys if self.name_of(survey.index, stock) == name)
-        return next(own, SurveyOptions(index=name))
+        """The options of the index of that name; the usual ones, if it has none."""
+        matching = (survey for survey in self.surveys if self.name_of(survey.index, stock) == name)
+        return next(matching, SurveyOptions(index=name))
 
     def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
         scales = (
-            replace(s, years=tuple(y for y in s.years if y in new.years)) for s in self.catch_scales
+            replace(scale, years=tuple(year for year in scale.years if year in new.years))
+            for scale in self.catch_scales
         )
         surveys = self._still_there(self.surveys, old, new)
         fixed = self._still_there(self.fixed, old, new)
-        own = _on_new_ages(
+        options = _on_new_ages(
             super().carried(old, new, oldest), keys_by("age", StateSpaceOptions), old, new
         )
         if old.ages[0] != new.ages[0]:  # the recruits are then other fish
@@ -316,9 +325,9 @@ class StateSpaceOptions(IndexMethod):
             surveys = (self._for_any_first_age(survey, old) for survey in surveys)
             if (groups := self.n_variance_groups) and groups[1:]:
                 older = by_label(groups[1:], old.ages[1:], new.ages[1:])
-                own = replace(own, n_variance_groups=(groups[0], *older))
+                options = replace(options, n_variance_groups=(groups[0], *older))
         return replace(
-            own,
+            options,
             year_effects=self.year_effects and still_there(self.year_effects, new),
             surveys=tuple(
                 _on_new_ages(survey, keys_by("age", SurveyOptions), old, new) for survey in surveys
@@ -329,28 +338,36 @@ class StateSpaceOptions(IndexMethod):
         )
 
     def _for_any_first_age(self, survey: SurveyOptions, old: Stock) -> SurveyOptions:
-        """A yearly index has its keys at its first age."""
+        """Options that hold whichever age comes first.
+
+        A yearly index's group is read at its first age, so that group is repeated at every age.
+        """
         name = self.name_of(survey.index, old)
         if not name or (index := old.index(name)).by_age:
             return survey
         column = max(index.ages[0] - old.ages[0], 0)
         lists: dict[str, Any] = {
-            key: own[column : column + 1] * len(own)
+            key: groups[column : column + 1] * len(groups)
             for key in keys_by("age", SurveyOptions)
-            if (own := getattr(survey, key))
+            if (groups := getattr(survey, key))
         }
         return replace(survey, **lists)
 
     def moved_on(self, last_year: int, new_last_year: int) -> Self:
         added = range(last_year + 1, new_last_year + 1)
         scales = (
-            replace(s, years=tuple(sorted({*s.years, *added}))) if last_year in s.years else s
-            for s in self.catch_scales
+            replace(scale, years=tuple(sorted({*scale.years, *added})))
+            if last_year in scale.years
+            else scale
+            for scale in self.catch_scales
         )
         return replace(self, catch_scales=tuple(scales))
 
     def _named(self, records: Iterable[Any], stock: Stock) -> Iterator[Any]:
-        places = self.places(stock) or {i: own.name for i, own in enumerate(stock.indices, 1)}
+        """The records with each index's place turned into its name, less those that match none."""
+        places = self.places(stock) or {
+            place: index.name for place, index in enumerate(stock.indices, 1)
+        }
         for record in records:
             if not isinstance(record.index, int):
                 yield record
@@ -360,7 +377,9 @@ class StateSpaceOptions(IndexMethod):
 
     def _still_there(self, records: Iterable[Any], old: Stock, new: Stock) -> Iterator[Any]:
         """If the indices or ages change, a place becomes a name. One that is gone is dropped."""
-        before, after = ([(i.name, i.ages) for i in stock.indices] for stock in (old, new))
+        before, after = (
+            [(index.name, index.ages) for index in stock.indices] for stock in (old, new)
+        )
         for record in (
             records if (before, old.ages) == (after, new.ages) else self._named(records, old)
         ):
@@ -369,9 +388,12 @@ class StateSpaceOptions(IndexMethod):
 
 
 def _on_new_ages(record: Any, keys: tuple[str, ...], old: Stock, new: Stock) -> Any:
+    """The record with its lists under these keys carried to the ages of `new`."""
     if old.ages == new.ages:
         return record
     lists = {
-        key: by_label(own, old.ages, new.ages) for key in keys if (own := getattr(record, key))
+        key: by_label(groups, old.ages, new.ages)
+        for key in keys
+        if (groups := getattr(record, key))
     }
     return replace(record, **lists)

@@ -6,16 +6,21 @@ import numpy as np
 
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
-from spa_core.errors import InputError
+from spa_core.errors import InputError, SettingError
 from spa_core.wording import ages_text, choices_text
 
 
 def name_at(index: str | int, stock: Stock) -> str:
+    """The name of an index that is given by its name, or by its place from 1."""
     if isinstance(index, str):
         return stock.index(index).name
     if not 1 <= index <= len(stock.indices):
-        raise InputError(
-            f"fit.surveys has options for index {index}, and the stock has {len(stock.indices)}."
+        raise SettingError(
+            "{0} has options for index {place}, and the stock has {count}.",
+            "fit.surveys",
+            on_screen="There are options for index {place}, and the stock has {count}.",
+            place=index,
+            count=len(stock.indices),
         )
     return stock.indices[index - 1].name
 
@@ -23,20 +28,25 @@ def name_at(index: str | int, stock: Stock) -> str:
 def names_by_place(
     ages: Mapping[int, tuple[int, ...]], stock: Stock, modelled: Sequence[int]
 ) -> dict[int, str]:
-    """In their order, if each index has the `ages` of its place; else by those ages alone."""
+    """The name of the index at each place, given the `ages` that the settings expect there.
+
+    They are matched in order if every index has its place's ages, and otherwise by ages alone.
+    """
     if not ages:
         return {}
     used, within = [index for index in stock.indices if index.used], {*modelled} & {*stock.ages}
     for indices in (stock.indices, used):
         pairs = list(zip(sorted(ages), indices, strict=False))
-        if len(indices) == len(ages) and all(_suits(i, ages[place], within) for place, i in pairs):
+        if len(indices) == len(ages) and all(
+            _suits(index, ages[place], within) for place, index in pairs
+        ):
             return {place: index.name for place, index in pairs}
     found: dict[int, str] = {}
     for index in used:
-        own = [place for place in ages if _suits(index, ages[place], within)]
-        if len(own) > 1 or (own and own[0] in found):
+        matching_places = [place for place in ages if _suits(index, ages[place], within)]
+        if len(matching_places) > 1 or (matching_places and matching_places[0] in found):
             raise InputError(_mismatch(ages, used, f"which is '{index.name}'"))
-        found |= dict.fromkeys(own, index.name)
+        found |= dict.fromkeys(matching_places, index.name)
     # An index and a place that are both left over are most likely one survey, with a fault.
     if len(found) < min(len(ages), len(used)) or not found:
         raise InputError(_mismatch(ages, used, "which is which"))
@@ -46,7 +56,7 @@ def names_by_place(
 def notes_on_places(
     names: Mapping[int, str], ages: Mapping[int, tuple[int, ...]], fitted: Sequence[Index]
 ) -> list[str]:
-    """Where the match is anything but plain."""
+    """A note on how places were matched to indices, unless order and ages leave no doubt."""
     in_order = [names.get(place) for place in sorted(ages)] == [index.name for index in fitted]
     if not ages or (in_order and len(set(ages.values())) == len(ages)):
         return []
@@ -55,16 +65,21 @@ def notes_on_places(
         for place in sorted(ages)
     ]
     rest = [index.name for index in fitted if index.name not in names.values()]
-    return [
+    note = (
         "The surveys of the settings (model.cfg) are matched to the data by their ages, and by "
         f"their order where those are alike: {'; '.join(pairs)}."
-        + f" The usual options serve for {choices_text(rest)}."
-        * bool(rest)
-    ]
+    )
+    if rest:
+        note += f" The usual options serve for {choices_text(rest)}."
+    return [note]
 
 
 def _suits(index: Index, ages: tuple[int, ...], within: set[int]) -> bool:
-    """Ages that it holds only as blanks may have keys, or not. A yearly one has the first age's."""
+    """Whether an index could be the one with these `ages`, judged on the ages `within` the model.
+
+    An age at which it has only blanks may be listed or not. A yearly index lists at most the
+    model's first age.
+    """
     if not index.by_age and len(index.ages) > 1:
         return set(ages) <= {min(within, default=0)}
     seen = np.compress((index.values.reshape(len(index.years), -1) > 0).any(0), index.ages)
@@ -72,11 +87,13 @@ def _suits(index: Index, ages: tuple[int, ...], within: set[int]) -> bool:
 
 
 def _mismatch(ages: Mapping[int, tuple[int, ...]], indices: Sequence[Index], doubt: str) -> str:
-    def text(own: tuple[int, ...]) -> str:
-        return ages_text(own) if own else "yearly"
+    def text(its_ages: tuple[int, ...]) -> str:
+        return ages_text(its_ages) if its_ages else "yearly"
 
     asked = "; ".join(text(ages[place]) for place in sorted(ages))
-    found = "; ".join(f"'{i.name}', {text(i.ages * i.by_age)}" for i in indices)
+    found = "; ".join(
+        f"'{index.name}', {text(index.ages if index.by_age else ())}" for index in indices
+    )
     return (
         f"The surveys of the settings (model.cfg) are, in order: {asked}. Those of the data are: "
         f"{found or 'none'}. Their ages do not tell {doubt}. Give both the same surveys, in the "

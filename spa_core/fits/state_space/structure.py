@@ -15,11 +15,13 @@ from spa_core.population_model import Model
 from spa_core.results.abundance import estimated_cells
 from spa_core.results.old_fish import FEWEST_YEARS, bulk_of_the_catch, plus_group_surplus
 
-CLEAR, LEAST_CORRELATION = 2.0, 0.1  # the first in standard errors
+CLEAR = 2.0  # standard errors that make evidence clear
+LEAST_CORRELATION = 0.1
 TREND_YEARS, NOISE_SHARES = 40, np.geomspace(0.01, 1000, 16)
 
 
 def vpa_of(model: Model) -> Model:
+    """A manual VPA of the same data and settings, with any blank catches interpolated."""
     return Model(with_catch_bridged(model.stock), model.settings.updated({"fit": None}))
 
 
@@ -40,7 +42,11 @@ def shows_dome(model: Model, vpa: Model) -> bool:
 
 
 def f_groups(model: Model, level: bool) -> tuple[int, ...]:
-    """An F for each fished age but the last; or, if `level`, one for all that lie past the bulk."""
+    """The group of F at each age, or −1 if it is never fished.
+
+    The last two ages share a group. If `level`, so do all from the last age of the bulk of the
+    catch.
+    """
     count = len(model.ages_used)
     last = max(count - 2, 0)
     if level:
@@ -51,7 +57,7 @@ def f_groups(model: Model, level: bool) -> tuple[int, ...]:
 
 def with_year_effects(vpa: Model) -> list[str]:
     """The indices whose residuals go together between the ages of a year."""
-    indices = [i for i in vpa.stock.indices if i.by_age and i.unit == "numbers"]
+    indices = [index for index in vpa.stock.indices if index.by_age and index.unit == "numbers"]
     cohorts = vpa.run()
     try:
         series = find_series(vpa, indices, (), estimated_cells(vpa, cohorts))[0]
@@ -63,10 +69,12 @@ def with_year_effects(vpa: Model) -> list[str]:
     scaled = np.nan_to_num(divide(residuals, np.sqrt(variances)[owner]))
     sources, found = np.array([each.source for each in series])[owner], []
     for index in indices:
-        rows, own = (values[sources == index.name] for values in (observations.rows, scaled))
+        rows, of_index = (values[sources == index.name] for values in (observations.rows, scaled))
         counts = np.bincount(rows)
         if pairs := int((counts * (counts - 1)).sum()) // 2:
-            correlation = ((np.bincount(rows, own) ** 2).sum() - (own**2).sum()) / (2 * pairs)
+            correlation = ((np.bincount(rows, of_index) ** 2).sum() - (of_index**2).sum()) / (
+                2 * pairs
+            )
             if correlation > max(CLEAR / np.sqrt(pairs), LEAST_CORRELATION):
                 found.append(index.name)
     return found
@@ -75,17 +83,20 @@ def with_year_effects(vpa: Model) -> list[str]:
 def shows_trend(vpa: Model) -> bool:
     """Whether the changes in mean F persist, so that a random walk would lag behind them.
 
-    Each model of its log has noise about it, and is judged on the second differences.
+    Two models of log mean F are compared: a random walk, and one whose slope also walks. Each is
+    observed with noise, and is judged by the likelihood of the second differences.
     """
     f = vpa.mean_f(vpa.run())[-TREND_YEARS:]
     if len(f) <= FEWEST_YEARS or not (f > 0).all():
         return False
-    bends, steps = np.diff(np.log(f), 2), np.diff(np.eye(len(f) - 1), axis=0)
+    second_differences, steps = np.diff(np.log(f), 2), np.diff(np.eye(len(f) - 1), axis=0)
     noise, walk = np.diff(np.eye(len(f)), 2, axis=0), steps @ steps.T
 
     def deviance(process: Array) -> float:
         covariance = process + NOISE_SHARES[:, None, None] * (noise @ noise.T)
-        squares = np.linalg.solve(covariance, bends) @ bends + 1e-12
-        return float((len(bends) * np.log(squares) + np.linalg.slogdet(covariance)[1]).min())
+        squares = np.linalg.solve(covariance, second_differences) @ second_differences + 1e-12
+        return float(
+            (len(second_differences) * np.log(squares) + np.linalg.slogdet(covariance)[1]).min()
+        )
 
-    return deviance(walk + np.eye(len(bends))) + CLEAR**2 < deviance(walk)
+    return deviance(walk + np.eye(len(second_differences))) + CLEAR**2 < deviance(walk)

@@ -24,10 +24,10 @@ SMALLEST_VARIANCE = 1e-12  # keeps weights finite when the data are exact
 
 def taper(model: Model, options: XsaOptions) -> Array:
     """The time weight of each catch year."""
-    back = np.arange(len(model.stock.years))[::-1] / (options.taper_range or np.inf)
+    share_of_range = np.arange(len(model.stock.years))[::-1] / (options.taper_range or np.inf)
     if options.taper_power == 0:
-        return (back < 1).astype(float)
-    return (1 - np.minimum(back, 1) ** options.taper_power) ** options.taper_power
+        return (share_of_range < 1).astype(float)
+    return (1 - np.minimum(share_of_range, 1) ** options.taper_power) ** options.taper_power
 
 
 def with_donors(
@@ -38,20 +38,23 @@ def with_donors(
     plateau = model.oldest if options.qage is None else min(options.qage - first_age, model.oldest)
     # An error estimate needs a total time weight above 1.
     sound = [
-        s
-        for s in series
-        if (time[s.rows] > 0).sum() >= FEWEST and time[s.rows] @ s.weights > s.weights.max()
+        each
+        for each in series
+        if (time[each.rows] > 0).sum() >= FEWEST
+        and time[each.rows] @ each.weights > each.weights.max()
     ]
     kept, donors, orphans = [], [], []
-    for own in sound:
-        column = own.columns.start
+    for number, borrower in enumerate(sound):
         lenders = [
-            s for s in sound if s.index is own.index and plateau <= s.columns.start <= column
+            other
+            for other, lender in enumerate(sound)
+            if lender.index is borrower.index
+            and plateau <= lender.columns.start <= borrower.columns.start
         ]
-        if lenders and lenders[0].columns.start > plateau:
-            orphans.append(own.source)
-        kept.append(own)
-        donors.append(next(i for i, s in enumerate(sound) if s is (lenders[0] if lenders else own)))
+        if lenders and sound[lenders[0]].columns.start > plateau:
+            orphans.append(borrower.source)
+        kept.append(borrower)
+        donors.append(lenders[0] if lenders else number)
     if not kept:
         raise InputError(
             "No index has two positive values at one age within the years of the taper."
@@ -79,6 +82,14 @@ class Cycle:
 
 
 class Xsa:
+    """The arrays that stay the same from one cycle to the next, and the cycle itself.
+
+    `cohort` gives each cell's cohort, and `last_cell` each cohort's last cell. `cell`,
+    `obs_cohort`, `tau` (the time weight) and `donor` (the series that gives its q) go by
+    observation. `total` (the sum of `tau`) and `powered` go by series. `catch` and `m` are (batch,
+    cell).
+    """
+
     def __init__(
         self, model: Model, options: XsaOptions, obs: Observations, donors: list[int], data: Trials
     ) -> None:
@@ -136,31 +147,38 @@ class Xsa:
         )
 
     def cycle(self, log_survivors: Array, log_index: Array, power_model: bool) -> Cycle:
+        """New survivors from `log_survivors`, (batch, cohort), and `log_index`, (batch,
+        observation).
+        """
         log_n, f = self._back_calculate(log_survivors)
-        x = log_n[:, self.cell]
+        log_n_seen = log_n[:, self.cell]
         moved = log_index
         if self.obs.end.any():
             moved = log_index - np.log(self._share_alive(f))
-        predicted, variance, slope = self._catchability(x, moved, power_model)
-        total_z = x - log_survivors[:, self.obs_cohort]
+        predicted, variance, slope = self._catchability(log_n_seen, moved, power_model)
+        total_z = log_n_seen - log_survivors[:, self.obs_cohort]
         floor = max(self.options.min_se**2, SMALLEST_VARIANCE)
         weights = np.exp(self.m_after[:, self.cell] - total_z) * (self.tau * self.heaviest)
         weights /= np.maximum(variance, floor)
         estimates = predicted - total_z
-        top, bottom = np.zeros((2, *log_survivors.shape))
-        top[:, self.seen] = np.add.reduceat(
+        weighted_sum, total_weight = np.zeros((2, *log_survivors.shape))
+        weighted_sum[:, self.seen] = np.add.reduceat(
             (weights * estimates)[:, self.by_cohort], self.seen_edges, axis=1
         )
-        bottom[:, self.seen] = np.add.reduceat(weights[:, self.by_cohort], self.seen_edges, axis=1)
+        total_weight[:, self.seen] = np.add.reduceat(
+            weights[:, self.by_cohort], self.seen_edges, axis=1
+        )
         shrinkage = {}
         if self.options.f_shrinkage and self.pool.size:
             shrinkage["F shrinkage"] = self._shrink_to_mean_f(f)
         if self.recruits.size:
             shrinkage["Population shrinkage"] = self._shrink_to_mean_n(log_n)
         for estimate, weight in shrinkage.values():
-            top += estimate * weight
-            bottom += weight
-        updated = np.divide(top, bottom, out=log_survivors.copy(), where=bottom > 0)
+            weighted_sum += estimate * weight
+            total_weight += weight
+        updated = np.divide(
+            weighted_sum, total_weight, out=log_survivors.copy(), where=total_weight > 0
+        )
         return Cycle(updated, f, log_n, moved, predicted, slope, estimates, weights, shrinkage)
 
     def residuals(self, cycle: Cycle) -> Array:
@@ -171,6 +189,7 @@ class Xsa:
         return self.residuals(cycle) ** 2 @ (self.tau * self.heaviest)
 
     def _share_alive(self, f: Array) -> Array:
+        """The share of each observation's cohort that lives from 1 January to the survey."""
         obs = self.obs
         if self.latest is not None:
             return self.latest.share_alive(obs.start, obs.end, (obs.rows, obs.columns))
@@ -181,7 +200,10 @@ class Xsa:
         return table[..., : self.ages].reshape(-1, self.years * self.ages)
 
     def _f_pools(self, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each cohort, the cells whose mean F it is shrunk to."""
+        """The cells whose mean F each cohort is shrunk to.
+
+        It returns those cells end to end, where each cohort's begin, and the cohorts that have any.
+        """
         options = self.options
         pools = [
             grid[year, :-1][-not_none(options.f_shrinkage_ages) :] for year in range(self.years)
@@ -190,7 +212,9 @@ class Xsa:
             grid[:-1, age][-options.f_shrinkage_years :] for age in reversed(range(self.ages - 1))
         ]
         caught = self.catch[0, self.last_cell] > 0
-        pooled = np.flatnonzero([len(p) > 0 and c for p, c in zip(pools, caught, strict=True)])
+        pooled = np.flatnonzero(
+            [len(pool) > 0 and has_catch for pool, has_catch in zip(pools, caught, strict=True)]
+        )
         sizes = [len(pools[i]) for i in pooled]
         cells = np.concatenate([grid[0, :0], *(pools[i] for i in pooled)])
         return cells, np.cumsum([0, *sizes])[:-1], pooled
@@ -204,6 +228,7 @@ class Xsa:
         return known
 
     def _m_to_the_end(self) -> Array:
+        """M summed from each cell to its cohort's last, (batch, cell)."""
         m = self.m.reshape(-1, self.years, self.ages).copy()
         for age in reversed(range(self.ages - 1)):
             m[:, :-1, age] += m[:, 1:, age + 1]
@@ -239,27 +264,40 @@ class Xsa:
             )
         return np.log(n), f if self.known.all() else f * self.known[self.cohort]
 
-    def _catchability(self, x: Array, u: Array, power_model: bool) -> tuple[Array, Array, Array]:
+    def _catchability(
+        self, log_n: Array, log_index: Array, power_model: bool
+    ) -> tuple[Array, Array, Array]:
         """Predicted log abundance, its variance, and the slope b of each series."""
         obs, tau, total, owner = self.obs, self.tau, self.total, self.obs.owner
-        predicted = u - (obs.totals(tau * (u - x)) / total)[:, self.donor]
-        gap = predicted - x
+        predicted = log_index - (obs.totals(tau * (log_index - log_n)) / total)[:, self.donor]
+        gap = predicted - log_n
         variance = (obs.totals(tau * gap * gap) * ((1 + 1 / total) / (total - 1)))[:, owner]
-        slope = np.ones((len(x), len(total)))
+        slope = np.ones((len(log_n), len(total)))
         if power_model and self.powered.any():
-            dx, du = (v - (obs.totals(tau * v) / total)[:, owner] for v in (x, u))
+            n_deviation, index_deviation = (
+                logs - (obs.totals(tau * logs) / total)[:, owner] for logs in (log_n, log_index)
+            )
             with np.errstate(all="ignore"):
-                b = obs.totals(tau * dx * dx) / obs.totals(tau * dx * du)
-                gap = b[:, owner] * du - dx
-                leverage = 1 + 1 / total[owner] + du * du / obs.totals(tau * du * du)[:, owner]
-                own = (obs.totals(tau * gap * gap) / (total - 2))[:, owner] * leverage
+                b = obs.totals(tau * n_deviation * n_deviation) / obs.totals(
+                    tau * n_deviation * index_deviation
+                )
+                gap = b[:, owner] * index_deviation - n_deviation
+                leverage = (
+                    1
+                    + 1 / total[owner]
+                    + index_deviation
+                    * index_deviation
+                    / obs.totals(tau * index_deviation * index_deviation)[:, owner]
+                )
+                power_variance = (obs.totals(tau * gap * gap) / (total - 2))[:, owner] * leverage
             use = self.powered & np.isfinite(b)
             slope = np.where(use, b, 1.0)
-            predicted = np.where(use[:, owner], x + gap, predicted)
-            variance = np.where(use[:, owner], own, variance)
+            predicted = np.where(use[:, owner], log_n + gap, predicted)
+            variance = np.where(use[:, owner], power_variance, variance)
         return predicted, variance, slope
 
     def _shrink_to_mean_f(self, f: Array) -> tuple[Array, Array]:
+        """The log survivors that mean F implies, and their weights, each (batch, cohort)."""
         pool, cells = f[:, self.pool], self.last_cell[self.pooled]
         count = np.add.reduceat((pool > 0).astype(float), self.pool_edges, axis=1)
         mean = np.where(
@@ -273,6 +311,7 @@ class Xsa:
         return estimate, weight
 
     def _shrink_to_mean_n(self, log_n: Array) -> tuple[Array, Array]:
+        """The mean log numbers at the survivors' age, and their weights, each (batch, cohort)."""
         older = self.last_cell[self.recruits] % self.ages + 1
         logs = log_n.reshape(-1, self.years, self.ages)[:, :, older]
         time = self.time[:, None] * self.known[self.cohort].reshape(self.years, self.ages)[:, older]

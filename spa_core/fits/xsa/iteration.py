@@ -16,7 +16,11 @@ RUNAWAY = 40.0  # log survivors this far from the catch are no fit
 
 
 def first_survivors(xsa: Xsa) -> Array:
-    """The older programs' start, max(1, catch); then those of several F, unless repeating them."""
+    """Log survivors to start from, (start, cohort).
+
+    The first start is the older programs', max(1, catch). Unless `iterations` asks to repeat one of
+    their runs, there is also a start for each of several F.
+    """
     catch, m = xsa.catch[0, xsa.last_cell], xsa.m[0, xsa.last_cell]
     starts = [np.maximum(catch, 1)]
     if xsa.options.iterations is None:
@@ -34,11 +38,14 @@ def iterate(
     warm: bool = False,
     most: int = MAX_CYCLES,
 ) -> tuple[Array, Mask, int]:
-    """The survivors that went into the last cycle, and which of the batch had settled."""
+    """The log survivors that went into the last cycle, which of the batch settled, and the count.
+
+    A `warm` start is near the answer, so the power model and the leaps begin at once.
+    """
     limit = xsa.options.iterations or most
-    size = np.log(xsa.catch.max())
+    log_largest_catch = np.log(xsa.catch.max())
     history: list[Array] = []
-    trail: list[Array] = []
+    since_leap: list[Array] = []
     with np.errstate(all="ignore"):  # a start that diverges is reported, not an error
         for count in range(1, limit + 1):
             if count % 20 == 0:
@@ -52,14 +59,18 @@ def iterate(
                 settled = (((history[-1] - history[0]) ** 2).mean(-1) <= HISTORICAL_TOLERANCE) & (
                     count > 2
                 )
-            lost = ~(np.abs(cycle.survivors - size).max(-1) < RUNAWAY)
-            if (settled | lost).all() or count == limit:
+            diverged = ~(np.abs(cycle.survivors - log_largest_catch).max(-1) < RUNAWAY)
+            if (settled | diverged).all() or count == limit:
                 break
-            trail.append(survivors)
-            survivors = np.where(lost[:, None], survivors, cycle.survivors)
-            if not xsa.options.iterations and (warm or count > PLAIN_CYCLES) and len(trail) >= 3:
-                survivors, trail = _leap(trail[-2], trail[-1], survivors), []
-    return survivors, settled & ~lost, count
+            since_leap.append(survivors)
+            survivors = np.where(diverged[:, None], survivors, cycle.survivors)
+            if (
+                not xsa.options.iterations
+                and (warm or count > PLAIN_CYCLES)
+                and len(since_leap) >= 3
+            ):
+                survivors, since_leap = _leap(since_leap[-2], since_leap[-1], survivors), []
+    return survivors, settled & ~diverged, count
 
 
 def _leap(first: Array, second: Array, third: Array) -> Array:
@@ -67,10 +78,11 @@ def _leap(first: Array, second: Array, third: Array) -> Array:
 
     Plain XSA closes as little as 1% of the gap in a cycle. The leap changes no fixed point.
     """
-    step, bend = second - first, third - 2 * second + first
+    step, second_difference = second - first, third - 2 * second + first
     length = np.sqrt(
-        (step * step).sum(-1, keepdims=True) / ((bend * bend).sum(-1, keepdims=True) + 1e-300)
+        (step * step).sum(-1, keepdims=True)
+        / ((second_difference * second_difference).sum(-1, keepdims=True) + 1e-300)
     )
     length = np.clip(length, 1, 200)
-    extra = first + 2 * length * step + length**2 * bend - third
+    extra = first + 2 * length * step + length**2 * second_difference - third
     return third + extra / np.maximum(np.abs(extra).max(-1, keepdims=True) / LONGEST_LEAP, 1)

@@ -121,14 +121,21 @@ class XsaFit(XsaOptions):
             f"years and {self.f_shrinkage_ages} ages"
             if self.f_shrinkage
             else "no F shrinkage",
-            f"{'' if self.population_shrinkage else 'no '}shrinkage to the population mean",
+            "shrinkage to the population mean"
+            if self.population_shrinkage
+            else "no shrinkage to the population mean",
         ]
-        stop = f"for at most {self.iterations} iterations" if self.iterations else "to convergence"
-        return f"XSA was run {stop} on {result.index_text}, with {'; '.join(parts)}."
+        indices, options = result.index_text, "; ".join(parts)
+        if self.iterations:
+            return (
+                f"XSA was run for at most {self.iterations} iterations "
+                f"on {indices}, with {options}."
+            )
+        return f"XSA was run to convergence on {indices}, with {options}."
 
 
 def index_scatter(model: Model, options: XsaFit) -> float:
-    """Of the log indices from year to year, which a wrong F_E hardly changes."""
+    """The SD of the log indices' errors, from yearly steps, which a wrong F_E hardly changes."""
     cohorts = model.run()
     try:
         indices, cells = options.chosen(model)[0], estimated_cells(model, cohorts)
@@ -150,7 +157,9 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
         notes.append(
             f"XSA follows single cohorts, so it leaves out the plus group of {choices_text(sums)}."
         )
-    series, donors, orphans = with_donors(model, options, [s for s in series if s.is_one_age])
+    series, donors, orphans = with_donors(
+        model, options, [each for each in series if each.is_one_age]
+    )
     obs = Observations(model, series)
     obs.check_memory(600)
     xsa = Xsa(model, options, obs, donors, {})
@@ -165,30 +174,32 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
         raise InputError("XSA diverged on these data. Switch F shrinkage on, or make it stronger.")
     by_fleet, estimates = survivor_tables(xsa, last)
     status, warnings, weak = _verdict(xsa, ends, settled, best, last, estimates, cycles)
-    x, power = last.log_n[0, xsa.cell], 1 / last.slope[0]
+    log_n, power = last.log_n[0, xsa.cell], 1 / last.slope[0]
     residuals = xsa.residuals(last)[0]
-    log_q = (last.moved[0] - residuals - power[obs.owner] * x)[obs.edges[:-1]]
+    log_q = (last.moved[0] - residuals - power[obs.owner] * log_n)[obs.edges[:-1]]
     fitted = obs.values * np.exp(-residuals)
 
     def refit(rng: np.random.Generator, count: int, data: Trials) -> Refits:
         noise = obs.resampled(residuals, rng, count, len(estimates), counted=xsa.tau > 0)
         again = Xsa(model, replace(options, iterations=None), obs, donors, data)
-        found, ok, _ = iterate(
+        found, converged, _ = iterate(
             again, survivors.repeat(count, 0), np.log(fitted) + noise, REFIT_TOLERANCE, warm=True
         )
-        found = np.where(ok[:, None], found, survivors)
+        found = np.where(converged[:, None], found, survivors)
         return Refits(
-            model.run_from(again.start(found), data), None, trouble_of(ok, np.zeros(count, bool))
+            model.run_from(again.start(found), data),
+            None,
+            trouble_of(converged, np.zeros(count, bool)),
         )
 
     def follow(trials: Trials, starts: Array | None) -> Followed:
         found = survivors.repeat(batch_size(trials), 0) if starts is None else starts.copy()
-        ok = np.zeros(len(found), bool)
+        converged = np.zeros(len(found), bool)
         for most in FRAME_CYCLES:
-            if (rest := np.flatnonzero(~ok)).size:
-                own = some_of(trials, rest)
-                found[rest], ok[rest], _ = iterate(
-                    Xsa(model, options, obs, donors, own),
+            if (rest := np.flatnonzero(~converged)).size:
+                unsettled_trials = some_of(trials, rest)
+                found[rest], converged[rest], _ = iterate(
+                    Xsa(model, options, obs, donors, unsettled_trials),
                     found[rest],
                     log_index,
                     REFIT_TOLERANCE,
@@ -202,7 +213,7 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
             cohorts=runs,
             settings=as_f_e_and_pr(model, starting_f(model, runs, slice(-1, None))[:, 0]),
             objective=again.objective(again.cycle(found, log_index, True)),
-            converged=ok,
+            converged=converged,
             at_bound=np.zeros(len(found), bool),
         )
 
@@ -218,7 +229,7 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
             objective=float(xsa.objective(last)[0]),
             observations=int((xsa.tau > 0).sum()),
             estimates=estimates,
-            series=obs.fits(np.exp(x), fitted, residuals, np.exp(log_q), power),
+            series=obs.fits(np.exp(log_n), fitted, residuals, np.exp(log_q), power),
             tables={"Survivors by fleet": by_fleet},
         ),
         refit=refit,
@@ -236,6 +247,7 @@ def _verdict(
     estimates: tuple[Estimate, ...],
     cycles: int,
 ) -> tuple[Status, list[str], list[str]]:
+    """The status, warnings and notes. `ends` are the log survivors that each start reached."""
     findings: list[tuple[Status, str]] = []
     if not settled[best]:
         advice = (
@@ -254,10 +266,13 @@ def _verdict(
                 f"F in a cohort's last cell ran to {highest:.3g}. Try stronger F shrinkage.",
             )
         )
-    notes, errors = [], np.array([e.standard_error / e.value for e in estimates])
+    notes, errors = (
+        [],
+        np.array([estimate.standard_error / estimate.value for estimate in estimates]),
+    )
     if weak := [
-        int(e.name.split()[-1])
-        for e, error in zip(estimates, errors, strict=True)
+        int(estimate.name.split()[-1])
+        for estimate, error in zip(estimates, errors, strict=True)
         if error > POOR_CV
     ]:
         notes.append(
@@ -282,8 +297,8 @@ def _notes(xsa: Xsa, chosen: list[str]) -> list[str]:
         notes.append(f"Too few values within the taper to be fitted: {choices_text(outside)}.")
     indices, last, oldest = list(map(stock.index, chosen)), stock.years[-1], model.true_ages[-1]
     beyond = {
-        f"after {last}": [i.name for i in indices if i.years[-1] > last],
-        f"above age {oldest}": [i.name for i in indices if i.ages[-1] > oldest],
+        f"after {last}": [index.name for index in indices if index.years[-1] > last],
+        f"above age {oldest}": [index.name for index in indices if index.ages[-1] > oldest],
     }
     notes += [
         f"XSA uses no index values {where}: {choices_text(names)}."

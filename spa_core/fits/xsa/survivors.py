@@ -13,16 +13,18 @@ def survivor_tables(xsa: Xsa, last: Cycle) -> tuple[dict[str, list[object]], tup
     rows, estimates = [], []
     for cohort in reversed(range(xsa.years - 1, len(xsa.last_cell))):
         age = xsa.model.stock.ages[xsa.last_cell[cohort] % xsa.ages]
-        own = (xsa.obs_cohort == cohort) & (last.weights[0] > 0)
+        of_cohort = (xsa.obs_cohort == cohort) & (last.weights[0] > 0)
         groups = {
             str(name): (
-                last.estimates[0, own & (sources == name)],
-                last.weights[0, own & (sources == name)],
+                last.estimates[0, of_cohort & (sources == name)],
+                last.weights[0, of_cohort & (sources == name)],
             )
-            for name in dict.fromkeys(sources[own])
+            for name in dict.fromkeys(sources[of_cohort])
         }
         groups |= {
-            n: (e[:, cohort], w[:, cohort]) for n, (e, w) in last.shrinkage.items() if w[0, cohort]
+            name: (estimate[:, cohort], weight[:, cohort])
+            for name, (estimate, weight) in last.shrinkage.items()
+            if weight[0, cohort]
         }
         total = sum(float(weights.sum()) for _, weights in groups.values())
         for name, (logs, weights) in groups.items():
@@ -46,9 +48,10 @@ def survivor_tables(xsa: Xsa, last: Cycle) -> tuple[dict[str, list[object]], tup
         "Estimates",
         "Weight",
     )
-    return {heading: [row[i] for row in rows] for i, heading in enumerate(headings)}, tuple(
-        estimates
-    )
+    table: dict[str, list[object]] = {
+        heading: [row[i] for row in rows] for i, heading in enumerate(headings)
+    }
+    return table, tuple(estimates)
 
 
 def _combined(logs: Array, weights: Array) -> tuple[float, float, float]:
