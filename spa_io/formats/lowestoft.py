@@ -57,7 +57,8 @@ CATEGORIES: dict[tuple[str, int], tuple[Role, Share]] = {
     ("l", 3): ("catch_weight", "landings"),
     **{("d", code): FLR_CODES[20 + code] for code in (1, 2, 3)},
 }
-# The format has no mark for a plus group, so our own files say it in the title.
+# The format has no mark for a plus group, so the files that we export say it in the title.
+# These words are part of that file format, and must not be reworded.
 TRUE_AGE, PLUS_GROUP = "last age is a true age", "last age is a plus group"
 
 

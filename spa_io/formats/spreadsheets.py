@@ -122,7 +122,7 @@ def _parts_of(
             parts[-1] = per_unit_effort(parts[-1], table)
             continue
         several = count > 1 or table.aside
-        title = table.caption.split("\n")[0] if table.name.startswith("table ") else ""
+        title = table.caption.split("\n")[0] if table.name_is_made_up else ""
         part = replace(
             _blank(file, name),
             name=f"{name}: {table.name}" if several else name,

@@ -28,7 +28,7 @@ from spa_io.roles.codes import CATCHES
 from spa_io.roles.discard_share import is_landed_share
 from spa_io.roles.evidence import are_shares
 from spa_io.roles.naming import catch_unit, stock_in_title, weight_unit
-from spa_io.roles.part import LOWESTOFT, Evidence, IndexFacts, Part, blamed_on
+from spa_io.roles.part import Evidence, IndexFacts, Part, blamed_on
 from spa_io.sources.bundle import base_name, folder_of, stem
 from spa_io.stored.stock_file import StockFile
 from spa_io.tables.table import Table, label_range
@@ -99,7 +99,7 @@ def with_parts(stock: Stock, parts: list[Part]) -> Stock:
 def _stock_name(catch: Part, table: Table, opened: str) -> str:
     """A Lowestoft file is named for its role, as cn.dat is, which makes a poor name for a stock."""
     own = stem(catch.file)
-    if catch.remark != LOWESTOFT or opened not in ("", own):
+    if not catch.is_lowestoft or opened not in ("", own):
         return opened or own
     found = stock_in_title(table.caption) or base_name(folder_of(catch.file))
     return found or (own if stock_in_title(own) else Stock.name)
@@ -111,7 +111,7 @@ def _plus_group(part: Part, table: Table, description: StockFile) -> tuple[bool 
         if said is not None:
             return said, []
     age = table.ages[-1]
-    if part.remark == LOWESTOFT:
+    if part.is_lowestoft:
         return True, [
             f"Lowestoft files do not mark a plus group. Age {age} is taken as one, as is usual."
         ]

@@ -10,7 +10,7 @@ from spa_io.options import ROLE_TITLES, AmbiguousInput, ReadOptions
 from spa_io.roles.evidence import values_contradict
 from spa_io.roles.fleets import PLUS, could_be_fleets, summed
 from spa_io.roles.naming import names_other_measure
-from spa_io.roles.part import LOWESTOFT, Evidence, Part, blamed_on, parts_named
+from spa_io.roles.part import Evidence, Part, blamed_on, parts_named
 from spa_io.tables.table import without_negatives
 
 
@@ -158,7 +158,7 @@ def _candidates(parts: list[Part], need_catch: bool) -> list[Part]:
 
 def _is_surely_other(part: Part) -> bool:
     """Whether its format, and not just a word in its name, says that it is no catch."""
-    least = Evidence.NAME if part.remark == LOWESTOFT else Evidence.LISTED
+    least = Evidence.NAME if part.is_lowestoft else Evidence.LISTED
     return part.role not in ("catch", None) and part.evidence >= least
 
 

@@ -11,7 +11,7 @@ from spa_core.validation import not_none
 from spa_core.wording import cells_text, ranges_text
 from spa_io.roles.aligning import biology, fish_left_out, on_labels
 from spa_io.roles.evidence import are_shares
-from spa_io.roles.part import LOWESTOFT, Evidence, Part
+from spa_io.roles.part import Evidence, Part
 from spa_io.sources.bundle import folder_of
 from spa_io.tables.table import Table, without_negatives
 
@@ -95,7 +95,7 @@ def _discarded(part: Part, has_discards: bool) -> Table:
     lengths = table.is_matrix and are_shares(landed)  # 'LF' also stands for length frequencies
     if lengths or (landed > ROUNDING).any() or not (landed > 0).any():
         raise InputError("its values are not shares of each age, from 0 to 1.")
-    if table.is_yearly and part.remark != LOWESTOFT:
+    if table.is_yearly and not part.is_lowestoft:
         raise InputError("it is not by age.")
     if not (has_discards or (landed < 1).any()):
         raise InputError("all the catch is landed, so there are no discards.")

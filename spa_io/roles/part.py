@@ -8,13 +8,14 @@ from enum import IntEnum
 from spa_core import InputError
 from spa_core.data.index import IndexUnit
 from spa_core.numerics.arrays import Array, Span
-from spa_core.wording import nearest
+from spa_core.wording import Note, has_code, nearest
 from spa_io.options import Role
 from spa_io.roles.naming import Share
 from spa_io.sources.bundle import base_name, stem
 from spa_io.tables.table import Table
 
-LOWESTOFT = "Lowestoft"  # the remark on a part that is one of that format's data files
+# The remark on a data file of that format. `Part.is_lowestoft` knows it by its code.
+LOWESTOFT = Note("Lowestoft", "lowestoft_data_file")
 
 
 class Evidence(IntEnum):
@@ -76,12 +77,16 @@ class Part:
     grid: str | None = None
     plus_group: bool | None = None
     stock_name: str = ""
-    remark: str = ""
+    remark: str = ""  # shown beside it in the list of files
     set_aside: str = ""  # why it cannot serve in its role
-    guess: str = ""  # a note for if it keeps its role, which names the other reading
+    guess: str = ""  # a note that says how else it could be read, shown if it keeps its role
     rival: Role | None = None
     hidden: bool = False
     has_settings: bool = False  # whether its file also describes a run
+
+    @property
+    def is_lowestoft(self) -> bool:
+        return has_code(self.remark, LOWESTOFT.code)
 
 
 @contextmanager

@@ -48,7 +48,7 @@ def sheet_clues(
         return outer
     # The nearest line of a title is its own. Those above may be the notes of the table before.
     stacked = count > 1 and not (table.is_yearly and role_from_name(table.name))
-    weight = DECISIVE if stacked and table.name.startswith("table ") else TITLE
+    weight = DECISIVE if stacked and table.name_is_made_up else TITLE
     titles = (clue(line, Evidence.CAPTION, weight) for line in reversed(table.caption.split("\n")))
     outer = next(filter(None, titles), []) + outer
     inner = clue(table.name, Evidence.NAME, 2 * DECISIVE)

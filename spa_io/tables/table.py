@@ -18,13 +18,28 @@ Key = tuple[int | None, int | None]  # year and age; None where the table has no
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
-    """`values` runs over whichever of `years` and `ages` the table has.
+    """The values of one quantity, with their labels and what else the file says of them.
 
-    `name` is its column or slot within the file. `caption` is any other text that came with it.
-    Age-length `samples` are rows of year, age, length and number instead. `timing` is the time of
-    year that its labels give, and `dashes` marks the cells that held one. It is `numbered` if its
-    rows are bare 1, 2, …, which need not be ages. An `aside` was a further column of the table
-    before it.
+    Attributes
+    ----------
+    values
+        Of shape (year, age), (year,), (age,) or (), as the table has `years` and `ages`.
+    samples
+        Whether it holds age-length samples instead: rows of year, age, length and number.
+    name
+        Its column or slot within the file.
+    name_is_made_up
+        Whether the file gave it no name, so that `name` only tells it from the other tables.
+    caption
+        Any other text that came with it, such as its title.
+    timing
+        The time of year that labels such as 1990.5 give.
+    dashes
+        True for each cell that held a dash.
+    numbered
+        Whether its rows are labelled with a bare 1, 2, …, which need not be ages.
+    aside
+        Whether it is the effort that stood in a further column or row of the table before it.
     """
 
     values: Array
@@ -33,6 +48,7 @@ class Table:
     plus_group: bool = False
     samples: bool = False
     name: str = ""
+    name_is_made_up: bool = False
     caption: str = ""
     notes: tuple[str, ...] = ()
     timing: float | None = None

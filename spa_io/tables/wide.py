@@ -35,6 +35,7 @@ class _Quantity:
     corner: str = ""
     numbered: bool = False
     aside: bool = False
+    name_is_made_up: bool = False
 
     @property
     def axes(self) -> tuple[bool, ...]:
@@ -62,7 +63,8 @@ def wide_tables(
         decimal, notes = decimal_mark(grid.name, cells, grid.separator)
     if sum(not quantity.aside for quantity in found) > 1:
         for number, quantity in enumerate(found, 1):
-            quantity.name = quantity.name or f"table {number}"
+            if not quantity.name:
+                quantity.name, quantity.name_is_made_up = f"table {number}", True
     return [
         _table(_source(grid.name, quantity, found), quantity, decimal, notes) for quantity in found
     ]
@@ -77,6 +79,7 @@ def _table(source: str, quantity: _Quantity, decimal: Decimal, notes: list[str])
     return replace(
         table,
         name=quantity.name,
+        name_is_made_up=quantity.name_is_made_up,
         caption=f"{quantity.title}\n{quantity.corner}".strip(),
         plus_group=quantity.plus_group,
         notes=(*quantity.notes, *notes, *table.notes),

@@ -12,6 +12,7 @@ from spa_core.data.identity import likeness
 from spa_core.data.merging.incoming import NewData
 from spa_core.data.merging.interview import Interview
 from spa_core.data.merging.same_indices import FEW_ROWS, continued_indices
+from spa_core.data.stock import AGE_TABLES
 from spa_io.reading import FileSet, Reading
 from spa_io.roles.part import Part
 from spa_io.stored.settings_file import SETTINGS_FILE
@@ -81,9 +82,10 @@ def _revises_or_extends(old: Stock, new: Stock) -> bool:
 
 def has_tables_of(old: Stock, new: Stock, interview: Interview) -> bool:
     """Whether the new data have a table, a series or an index that the stock has, but its catch."""
+    catch_title, _ = AGE_TABLES["catch"]
     return (
         any(continued_indices(old, new, interview).values())
-        or bool((every_table(old).keys() - {"Catch"}) & every_table(new).keys())
+        or bool((every_table(old).keys() - {catch_title}) & every_table(new).keys())
         or any(getattr(old, key) and getattr(new, key) for key in ("effort", "cpue"))
     )
 
