@@ -77,9 +77,31 @@ ANSWER_TITLES: dict[str, str] = {
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """`roles`, `orientation` and `marks` are keyed by the name of a file, a sheet or a slot.
+    """The user's answers on how to read files, where the files alone leave a doubt.
 
-    `marks` give a table's header row, label column and numbers, as in '2,A,C3:H10'.
+    `roles`, `orientation` and `marks` are keyed by the name of a file, a sheet or a slot.
+
+    Attributes
+    ----------
+    catch
+        The name of the table that is the catch. 'A + B' asks for the sum of two tables.
+    roles
+        What each table holds, such as "maturity", "index" or "unused".
+    orientation
+        Which way round each table is: "years_in_rows" or "ages_in_rows".
+    decimal
+        The decimal mark of the files: "point" or "comma".
+    marks
+        Each table's header row, label column and block of numbers, as in '2,A,C3:H10'.
+    dashes_as_zeros
+        Whether a dash in a catch means no fish. Otherwise it is a missing value.
+
+    Examples
+    --------
+    >>> from spa_io import ReadOptions, read_stock
+    >>> options = ReadOptions(roles={"maturity.csv": "unused"})
+    >>> read_stock("sample_data/haddock-1981", options).maturity is None
+    True
     """
 
     catch: str | None = None

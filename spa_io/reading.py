@@ -51,7 +51,7 @@ class FileSet:
 
     @cached_property
     def exact(self) -> Stock | None:
-        """A stock folder of our own writing, unless the user has asked for another reading."""
+        """The stock, if the files are a folder just as we wrote it and no option is set."""
         return stock_as_written(self.files) if self.options == ReadOptions() else None
 
     @cached_property
@@ -75,6 +75,7 @@ class FileSet:
 
 
 def list_parts(files: Files, options: ReadOptions) -> list[Part]:
+    """Every table in the files with its likely role, and the indices that stock.toml describes."""
     if not files:
         raise InputError("There are no data files to read.")
     parts = find_parts(files, options)
@@ -112,7 +113,26 @@ def settings_in(files: Files) -> Settings | None:
 def read_settings(path: str | Path) -> Settings:
     """Read a settings file, or take the settings from NOAA's, SAM's or VPA-2BOX's input.
 
-    An unknown key is an error that suggests the nearest known one.
+    Parameters
+    ----------
+    path
+        A settings.toml, or the other program's file.
+
+    Returns
+    -------
+    Settings
+        As the file gives them. `assess` makes those that it leaves out.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be used. For an unknown key, it suggests the nearest known one.
+
+    Examples
+    --------
+    >>> from spa_io import read_settings
+    >>> read_settings("sample_data/haddock-1981/settings.toml").m
+    0.2
     """
     return settings_at(Path(path))[0]
 
@@ -129,6 +149,7 @@ def settings_at(path: Path, chosen: str | None = None) -> tuple[Settings, list[s
 
 
 def files_at(path: Path) -> dict[str, bytes]:
+    """The content of every file that opening this path reads, by name."""
     files = load_path(_opened(path))
     return files | {file.name: load_file(file) for file in companions(path)}
 
@@ -140,16 +161,69 @@ def paths_at(path: Path) -> list[Path]:
 
 
 def _opened(path: Path) -> Path:
+    """The folder, if the path is its stock.toml or project.toml; otherwise the path itself."""
     return path.parent if path.name in (STOCK_FILE, PROJECT_FILE) and path.is_file() else path
 
 
 def read_stock(path: str | Path, options: ReadOptions | None = None) -> Stock:
-    """Read the stock in a file, a folder, a zip or a project."""
+    """Read the stock in a file, a folder, a zip or a project.
+
+    Parameters
+    ----------
+    path
+        What to open. A Lowestoft list or a VPA-2BOX file brings along the files that go with it.
+    options
+        Answers on how to read the files. A saved project needs none, and ignores them.
+
+    Returns
+    -------
+    Stock
+        Its `notes` say what was assumed or left out in reading it.
+
+    Raises
+    ------
+    AmbiguousInput
+        If the files can be read in more than one way. It names the option that settles it.
+    InputError
+        If the files cannot be read, or hold no catch at age.
+
+    Examples
+    --------
+    >>> from spa_io import read_stock
+    >>> stock = read_stock("sample_data/haddock-1981")
+    >>> stock.years[0], stock.catch.shape
+    (1979, (10, 12))
+    """
     return _read(Path(path), options, with_settings=False).stock
 
 
 def read_project(path: str | Path, options: ReadOptions | None = None) -> Project:
-    """Read a project. Any other data opens as one, with the settings.toml that lies beside it."""
+    """Read a saved project, or open any other data as a new project.
+
+    Parameters
+    ----------
+    path
+        A saved project, or anything else that `read_stock` opens.
+    options
+        Answers on how to read the files. A saved project needs none, and ignores them.
+
+    Returns
+    -------
+    Project
+        A new one has the settings of any settings.toml among the files, and no kept runs.
+
+    Raises
+    ------
+    InputError
+        As for `read_stock`, or if the settings cannot be read.
+
+    Examples
+    --------
+    >>> from spa_io import read_project
+    >>> project = read_project("sample_data/haddock-1981")
+    >>> project.settings.m, project.runs
+    (0.2, ())
+    """
     return _read(Path(path), options, with_settings=True)
 
 

@@ -45,9 +45,10 @@ TOTAL = re.compile(
 
 @dataclass(frozen=True)
 class Label:
-    """`kind` is None for a small bare number, which could be an age or a simulated year.
+    """A year or an age that heads a row or a column.
 
-    `fraction` is the time of year in a label such as 1990.5.
+    `kind` is None for a small bare number, which could be an age or a simulated year. `plus` marks
+    a plus group. `fraction` is the time of year in a label such as 1990.5.
     """
 
     value: int
@@ -68,6 +69,7 @@ def plain(text: str) -> str:
 
 
 def to_label(cell: Cell) -> Label | None:
+    """The year or age that a cell gives, as '1990/91' and 'age 6+' do; otherwise None."""
     if isinstance(cell, float):
         if not (cell.is_integer() and 0 <= cell < 1e6):
             return to_label(repr(cell)) if CALENDAR[0] < cell < CALENDAR[-1] else None
@@ -114,6 +116,7 @@ def names_ages(cell: Cell) -> bool:
 
 
 def names_axis(cell: Cell) -> bool:
+    """Whether the cell is a word for years, ages or year classes."""
     return names_years(cell) or names_ages(cell) or names_year_classes(cell)
 
 
@@ -123,7 +126,8 @@ def names_year_classes(cell: Cell) -> bool:
 
 def in_sequence(labels: Sequence[Label]) -> bool:
     """Whether each follows the one before, or each precedes it. 00 follows 99."""
-    return {(b.value - a.value) % 100 for a, b in pairwise(labels)} in ({1}, {99}, set())
+    steps = {(label.value - previous.value) % 100 for previous, label in pairwise(labels)}
+    return steps in ({1}, {99}, set())
 
 
 def names_plus_group(cell: Cell) -> bool:
@@ -135,6 +139,7 @@ def names_total(cell: Cell) -> bool:
 
 
 def _names(pattern: str, cell: Cell) -> bool:
+    """Whether the whole cell matches the pattern, apart from any remark in brackets after it."""
     if not isinstance(cell, str):
         return False
     return re.fullmatch(rf"(?:{pattern})(?: ?\(.*\))?", plain(cell[:60])) is not None

@@ -86,41 +86,47 @@ def to_number(cell: Cell, decimal: Decimal, place: str) -> float:
 def decimal_mark(source: str, cells: Iterable[Cell], separator: str) -> tuple[Decimal, list[str]]:
     """The decimal mark that the cells show, and a note if that took judgement."""
     votes: dict[Decimal, int] = {"point": 0, "comma": 0}
-    either, whole = [], []
+    ambiguous, whole_numbers = [], []
     for cell in cells:
         if isinstance(cell, float):
             if cell.is_integer() and cell > 0:
-                whole.append(f"{cell:.0f}")
+                whole_numbers.append(f"{cell:.0f}")
             continue
         fits = [decimal for decimal in MARK if reads_with(cell, decimal)]
         if len(fits) == 1:
             votes[fits[0]] += 1
         elif fits and ("." in cell or "," in cell):
-            either.append(cell)
+            ambiguous.append(cell)
         elif cell.isdecimal() and cell.strip("0"):
-            whole.append(cell)
-    if any(votes.values()) or not either:
+            whole_numbers.append(cell)
+    if any(votes.values()) or not ambiguous:
         return "comma" if votes["comma"] > votes["point"] else "point", []
-    return _judge(source, either, whole, separator)
+    return _judge(source, ambiguous, whole_numbers, separator)
 
 
 def _judge(
-    source: str, either: list[str], whole: list[str], separator: str
+    source: str, ambiguous: list[str], whole_numbers: list[str], separator: str
 ) -> tuple[Decimal, list[str]]:
-    """Every marked cell looks like 1,234 or 1.234."""
-    ungrouped = any(len(cell) > 3 for cell in whole)  # then thousands are not being separated
-    many = len(either) >= ENOUGH_EVIDENCE and bool(whole)
-    if all("." in cell for cell in either):
+    """The decimal mark and any note, where every marked cell is like 1,234 or 1.234.
+
+    The file's separator and its whole numbers are the evidence. If they do not settle it, the user
+    is asked.
+    """
+    ungrouped = any(
+        len(cell) > 3 for cell in whole_numbers
+    )  # then thousands are not being separated
+    many = len(ambiguous) >= ENOUGH_EVIDENCE and bool(whole_numbers)
+    if all("." in cell for cell in ambiguous):
         if separator == "," or ungrouped:
             return "point", []
         if separator != ";" and not many:
-            return "point", [f"{source}: the point in {shown(either[0])} is a decimal point."]
-    grouped = all("," in cell for cell in either) and not ungrouped
+            return "point", [f"{source}: the point in {shown(ambiguous[0])} is a decimal point."]
+    grouped = all("," in cell for cell in ambiguous) and not ungrouped
     if grouped and (separator == "," or (many and separator != ";")):
-        return "point", [f"{source}: commas, as in {shown(either[0])}, separate thousands."]
+        return "point", [f"{source}: commas, as in {shown(ambiguous[0])}, separate thousands."]
     raise AmbiguousInput(
-        f"{source}: in {shown(either[0])}, the mark could be a decimal mark or separate thousands. "
-        "Say which decimal mark the file uses.",
+        f"{source}: in {shown(ambiguous[0])}, the mark could be a decimal mark or separate "
+        "thousands. Say which decimal mark the file uses.",
         "decimal",
         source,
         list(MARK),
@@ -128,10 +134,12 @@ def _judge(
 
 
 def _bare(cell: str) -> str:
+    """The cell with a plain minus sign, and without a per cent sign."""
     return cell.replace("−", "-").removesuffix("%").rstrip()
 
 
 def reads_with(cell: str, decimal: Decimal) -> bool:
+    """Whether the cell is a number when read with this decimal mark."""
     return len(cell) < 60 and NUMBER[decimal].fullmatch(_bare(cell)) is not None
 
 
@@ -140,6 +148,7 @@ def as_text(cell: object) -> str:
 
 
 def clipped(cell: object) -> str:
+    """The cell as text, cut short if it is long."""
     text = as_text(cell)
     return f"{text[:40]}…" if len(text) > 40 else text
 

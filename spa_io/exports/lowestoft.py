@@ -49,6 +49,7 @@ def _unit(stock: Stock, role: Role) -> str:
 
 
 def _data_file(stock: Stock, code: int, title: str, unit: str, values: Array) -> bytes:
+    """One data file: five lines of header, and then a row for each year."""
     last_age = PLUS_GROUP if stock.plus_group else TRUE_AGE
     remark = f"{unit}; {last_age}" if unit else last_age
     header = [
@@ -62,6 +63,7 @@ def _data_file(stock: Stock, code: int, title: str, unit: str, values: Array) ->
 
 
 def _fleet(stock: Stock, index: Index) -> list[str]:
+    """The lines of one index in the tuning file. Each row is effort, then index × effort by age."""
     values = index.values.reshape(len(index.years), -1)
     effort = _effort(stock, index, values)
     name = _title(index.name)

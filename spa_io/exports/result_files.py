@@ -25,12 +25,40 @@ from spa_io.tables.writing import Rows, csv_bytes
 
 
 def write_results(run: Assessment, folder: str | Path) -> None:
-    """Write N.csv, F.csv, the other tables, results.json and the settings that repeat the run."""
+    """Write N.csv, F.csv, the other tables, results.json and the settings that repeat the run.
+
+    Parameters
+    ----------
+    run
+        The result of `assess`.
+    folder
+        It is made if need be. Files of the same names in it are replaced.
+
+    Raises
+    ------
+    InputError
+        If any file cannot be written. None is written then.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from spa_core import assess
+    >>> from spa_io import read_project, write_results
+    >>> project = read_project("sample_data/haddock-1981")
+    >>> with TemporaryDirectory() as folder:
+    ...     write_results(assess(project.stock, project.settings), folder)
+    ...     Path(folder, "N.csv").is_file()
+    True
+    """
     write_listed(result_files(run), Path(folder))
 
 
 def write_listed(files: Mapping[str, bytes], folder: Path) -> None:
-    """results.json names all that any run has left in the folder, so that none is read as data."""
+    """Write the files, with a results.json that also lists those left by earlier runs.
+
+    That list keeps any result from being read as data when the folder is opened.
+    """
     results = json.loads(files[RESULTS_FILE])
     earlier = (name for name in results_in(folder) if name != SETTINGS_FILE)
     ours = {*files, *(name for name in earlier if (folder / name).is_file())}
@@ -41,6 +69,10 @@ def write_listed(files: Mapping[str, bytes], folder: Path) -> None:
 def result_files(
     run: Assessment, more: Mapping[str, Rows] | None = None, texts: Mapping[str, str] | None = None
 ) -> dict[str, bytes]:
+    """The content of each file, by name.
+
+    `more` are further tables, by the stems of their files. `texts` are the user's for the report.
+    """
     tables = result_tables(run) | {"tidy": tidy_table(run), **(more or {})}
     files = {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
     results = _results(run) | {"files": list(files)}
@@ -87,11 +119,17 @@ def json_text(content: dict[str, Any]) -> str:
     def write(value: Any, indent: str) -> str:
         inner = indent + "  "
         if isinstance(value, dict) and value:
-            items = (f"{inner}{json.dumps(k)}: {write(v, inner)}" for k, v in value.items())
+            items = (
+                f"{inner}{json.dumps(key)}: {write(item, inner)}" for key, item in value.items()
+            )
             return "{\n" + ",\n".join(items) + f"\n{indent}}}"
         if isinstance(value, list | tuple):
             if any(isinstance(item, dict | list | tuple | str) for item in value):
-                return "[\n" + ",\n".join(inner + write(v, inner) for v in value) + f"\n{indent}]"
+                return (
+                    "[\n"
+                    + ",\n".join(inner + write(item, inner) for item in value)
+                    + f"\n{indent}]"
+                )
             return f"[{', '.join(write(item, inner) for item in value)}]"
         return json.dumps(None if isinstance(value, float) and not math.isfinite(value) else value)
 
@@ -99,6 +137,7 @@ def json_text(content: dict[str, Any]) -> str:
 
 
 def _results(run: Assessment) -> dict[str, Any]:
+    """The content of results.json."""
     results: dict[str, Any] = {
         "version": __version__,
         "stock": run.stock.name,
@@ -122,12 +161,12 @@ def _results(run: Assessment) -> dict[str, Any]:
         }
     if run.retrospective:
         results["mohn_rho"] = run.retrospective.mohn_rho
-    if spread := run.bootstrap:
+    if bootstrap := run.bootstrap:
         results["bootstrap"] = {
-            "replicates": len(spread.last_year_f),
-            "failures": dict(spread.failures),
-            "last_year_f": np.percentile(spread.last_year_f, PERCENTILES).tolist(),
-            **{key: spread.percentiles(key)[:, -1].tolist() for key in spread.series},
+            "replicates": len(bootstrap.last_year_f),
+            "failures": dict(bootstrap.failures),
+            "last_year_f": np.percentile(bootstrap.last_year_f, PERCENTILES).tolist(),
+            **{key: bootstrap.percentiles(key)[:, -1].tolist() for key in bootstrap.series},
         }
     if run.advice:
         results |= _advice(run.advice)
@@ -148,15 +187,15 @@ def _results(run: Assessment) -> dict[str, Any]:
     return results
 
 
-def _simulation(found: LongTerm | None) -> dict[str, Any]:
-    if found is None:  # a note says why
+def _simulation(simulation: LongTerm | None) -> dict[str, Any]:
+    if simulation is None:  # a note says why
         return dict.fromkeys(POINT_TITLES)
-    points = found.points.items()
+    points = simulation.points.items()
     return {key: point.value for key, point in points} | {
         "errors": {key: point.error for key, point in points},
         "reasons": {key: point.reason for key, point in points if point.reason},
-        "f_ages": found.f_ages,
-        "curve_weights": dict(found.curve_weights),
+        "f_ages": simulation.f_ages,
+        "curve_weights": dict(simulation.curve_weights),
     }
 
 

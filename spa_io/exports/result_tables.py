@@ -40,12 +40,12 @@ def checks_table(run: Assessment) -> Rows:
         ["Check", "Result", "Figure", "What to try"],
         *(
             [
-                c.name,
-                "Passed" if c.passed else "Doubtful" if c.serious else "Remark",
-                c.figure,
-                "" if c.passed else c.remedy,
+                check.name,
+                "Passed" if check.passed else "Doubtful" if check.serious else "Remark",
+                check.figure,
+                "" if check.passed else check.remedy,
             ]
-            for c in run.checks
+            for check in run.checks
         ),
     ]
 
@@ -64,7 +64,10 @@ def tidy_table(run: Assessment) -> Rows:
         for year, values in zip(run.stock.years, table.tolist(), strict=True):
             rows += ([name, year, *cell] for cell in zip(run.stock.age_labels, values, strict=True))
     for name, series in summary_columns(run).items():
-        rows += ([name, y, None, v] for y, v in zip(run.stock.years, series.tolist(), strict=True))
+        rows += (
+            [name, year, None, value]
+            for year, value in zip(run.stock.years, series.tolist(), strict=True)
+        )
     return rows
 
 

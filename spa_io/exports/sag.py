@@ -26,7 +26,10 @@ NUMBERS = {"fish": "N", "thousands": "NE3", "millions": "NE6"}
 
 
 def sag_file(run: Assessment, texts: Mapping[str, str]) -> tuple[bytes, str]:
-    """With a note on what it leaves out. Weights are in tonnes, if the units are known."""
+    """The XML file, and a note on what it leaves out.
+
+    Weights are in tonnes, if the units are known.
+    """
     units, root = run.stock.units, Element("Assessment")
     tonnes = UNIT_SIZES[units.catch] * UNIT_SIZES[units.weight] / 1e6 if units.biomass else 1.0
     fields = _fields(run, texts, tonnes)
@@ -38,11 +41,12 @@ def sag_file(run: Assessment, texts: Mapping[str, str]) -> tuple[bytes, str]:
     for row, year in enumerate(run.stock.years):
         values: dict[str, object] = {"Year": year}
         for key, name in ((key, name) for key, name in SERIES.items() if key in series):
-            scale, ends = 1.0 if key in ("recruitment", "mean_f") else tonnes, series[key].interval
+            scale = 1.0 if key in ("recruitment", "mean_f") else tonnes
+            ends = series[key].interval
             low, high = (np.nan,) * 2 if ends is None else ends[:, row]
-            own = {f"Low_{name}": low, name: series[key].values[row], f"High_{name}": high}
+            by_tag = {f"Low_{name}": low, name: series[key].values[row], f"High_{name}": high}
             values |= {
-                tag: float(scale * value) for tag, value in own.items() if np.isfinite(value)
+                tag: float(scale * value) for tag, value in by_tag.items() if np.isfinite(value)
             }
         _add(SubElement(root, "Fish_Data"), values)
     indent(root)
@@ -50,13 +54,17 @@ def sag_file(run: Assessment, texts: Mapping[str, str]) -> tuple[bytes, str]:
 
 
 def _fields(run: Assessment, texts: Mapping[str, str], tonnes: float) -> dict[str, object]:
-    """Only an ICES sheet's points are ICES's."""
+    """The fields that describe the assessment, by tag; None for any that is not known.
+
+    Reference points are given only if the advice follows ICES's framework.
+    """
     stock, method, (ages, weighting) = run.stock, method_of(run.settings), mean_f_of(run)
     sheet = run.advice.sheet.options if run.advice and run.advice.sheet else None
     points = dict.fromkeys([*POINTS, "Bpa", "Fpa"])
-    for name, key in POINTS.items() if sheet and sheet.framework == "ices" else ():
-        if value := getattr(sheet, key):
-            points[name] = value * (tonnes if key[0] == "b" else 1)
+    if sheet and sheet.framework == "ices":
+        for name, key in POINTS.items():
+            if value := getattr(sheet, key):
+                points[name] = value * (tonnes if key in ("b_trigger", "b_limit") else 1)
     weight = "t" if stock.units.biomass else None
     has_interval = history(run)["ssb"].interval is not None
     return {

@@ -40,7 +40,10 @@ def log_table(log: Sequence[Decision]) -> Rows:
     rows: Rows = [["Step", "Time", "What was done", "Setting", "Before", "After", "Reason"]]
     for step, entry in enumerate(log, 1):
         changes = [[change.key, change.before, change.after] for change in entry.changes]
-        rows += ([step, entry.time, entry.action, *c, entry.reason] for c in changes or [[""] * 3])
+        rows += (
+            [step, entry.time, entry.action, *cells, entry.reason]
+            for cells in changes or [[""] * 3]
+        )
     return rows
 
 
@@ -70,6 +73,7 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
 
 
 def _fill(cell: Any, value: object) -> None:
+    """Put a value in a cell, so that an age label is a number and no text becomes a formula."""
     if isinstance(value, str):
         cell.value = int(value) if re.fullmatch(r"0|[1-9][0-9]?", value) else CONTROL.sub("", value)
         if isinstance(cell.value, str):

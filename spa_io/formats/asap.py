@@ -20,7 +20,7 @@ from spa_io.tables.table import Table
 
 TEST_VALUE = "-23456"  # closes the numbers of every such file
 BIOMASS = 1
-TOKEN = 0.01  # of a year's catch in weight
+TOKEN = 0.01  # a smaller share of a year's catch in weight is only a placeholder
 
 
 def is_asap_file(lines: Sequence[str]) -> bool:
@@ -30,6 +30,8 @@ def is_asap_file(lines: Sequence[str]) -> bool:
 
 
 class _Numbers:
+    """The file's numbers, taken in turn. Each `what` names the item for an error."""
+
     def __init__(self, file: str, lines: Sequence[str]) -> None:
         self.file, self.taken = file, 0
         self.words = [word for line in lines for word in tokens(line)]
@@ -40,7 +42,7 @@ class _Numbers:
             raise InputError(f"{self.file} ends before its {what}.")
         place = f"{self.file}, {what}"
         return np.reshape(
-            [to_number(w, "point", place) for w in self.words[first : self.taken]], shape
+            [to_number(word, "point", place) for word in self.words[first : self.taken]], shape
         )
 
     def whole(self, what: str, count: int) -> list[int]:
@@ -57,38 +59,39 @@ class _Numbers:
 
 
 def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
+    """The catch, biology and indices of the file. Fleets and dead discards are added together."""
     data = _Numbers(file, lines)
-    count, first, oldest, fleets, blocks, indices = data.whole("header", 6)
+    year_count, first, oldest, fleets, blocks, indices = data.whole("header", 6)
     check_count(file, indices, "indices")
-    years = declared(file, [first, first + count - 1], "years")
+    years = declared(file, [first, first + year_count - 1], "years")
     ages = declared(file, [1, oldest], "ages")
-    m = data.take("natural mortality", count, oldest)
+    m = data.take("natural mortality", year_count, oldest)
     by_numbers, spawning_time = data.take("spawning time", 2)
-    maturity = data.take("maturity", count, oldest)
-    matrices = data.take("weights", *data.whole("number of weight matrices", 1), count, oldest)
+    maturity = data.take("maturity", year_count, oldest)
+    matrices = data.take("weights", *data.whole("number of weight matrices", 1), year_count, oldest)
 
-    def pointed(what: str, number: int) -> Array:
+    def weights_pointed_to(what: str, number: int) -> Array:
         pointers = np.array(data.whole(what, number), int)
         if not ((pointers >= 1) & (pointers <= len(matrices))).all():
             raise data.out_of_step(what)
         return matrices[pointers - 1]
 
-    weights = pointed("pointers to weights", 2 * fleets + 4)
-    data.take("selectivity", fleets * (count + 2) + blocks * (1 + 4 * (oldest + 6)) + 4)
+    weights = weights_pointed_to("pointers to weights", 2 * fleets + 4)
+    data.take("selectivity", fleets * (year_count + 2) + blocks * (1 + 4 * (oldest + 6)) + 4)
     released = data.take("release mortality", fleets, 1, 1)
     landed, discarded = (
-        data.take(what, fleets, count, oldest + 1) for what in ("catch", "discards")
+        data.take(what, fleets, year_count, oldest + 1) for what in ("catch", "discards")
     )
-    data.take("release proportions", fleets, count, oldest)
+    data.take("release proportions", fleets, year_count, oldest)
     # The pointers are each fleet's catch and discards, then the total catch, all discards,
     # spawners and 1 January.
-    own_weights = np.concatenate([weights[:-4:2], weights[1:-4:2]])
-    dead = _in_numbers(np.concatenate([landed, discarded]), own_weights)
+    fleet_weights = np.concatenate([weights[:-4:2], weights[1:-4:2]])
+    dead = _in_numbers(np.concatenate([landed, discarded]), fleet_weights)
     dead[fleets:] = np.where(released > 0, dead[fleets:] * released, 0)
     totals = np.concatenate([landed[..., -1], discarded[..., -1] * released[..., 0]])
     dead, unaged = _without_token_catches(file, dead, totals, years)
     catch = dead.sum(0)
-    mass = np.where(dead > 0, dead * own_weights, 0).sum(0)
+    mass = np.where(dead > 0, dead * fleet_weights, 0).sum(0)
     notes = [
         f"{file}: each fleet's catch at age is scaled to its total weight, and the fleets and "
         "dead discards are added. The file's selectivities and CVs are not used.",
@@ -115,7 +118,7 @@ def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
         for role, values in tables.items()
     ]
     units = data.take("units of the indices", 2, indices)
-    index_weights = pointed("pointers to the indices' weights", indices)
+    index_weights = weights_pointed_to("pointers to the indices' weights", indices)
     names = _survey_names(lines, indices)
     return parts + [
         replace(base, name=f"{file}: {facts.name}", role="index", table=table, index=facts)
@@ -124,7 +127,10 @@ def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
 
 
 def _in_numbers(rows: Array, weights: Array) -> Array:
-    """Each row is ages, as numbers or proportions, and then their total weight."""
+    """Numbers at age, of shape (fleet, year, age), scaled to each year's total weight.
+
+    The last axis of `rows` holds the ages, as numbers or proportions, and then that weight.
+    """
     at_age, total = np.maximum(rows[..., :-1], 0), rows[..., -1:]
     scaled = at_age * divide(total, (at_age * weights).sum(-1, keepdims=True))
     return np.where(total > 0, scaled, np.where(total < 0, np.nan, 0.0))
@@ -133,25 +139,32 @@ def _in_numbers(rows: Array, weights: Array) -> Array:
 def _without_token_catches(
     file: str, dead: Array, totals: Array, years: tuple[int, ...]
 ) -> tuple[Array, list[str]]:
-    """A fleet that did not fish is often given a token weight, and no ages."""
+    """The catches with any token catch set to 0, and notes on all catches that have no ages.
+
+    A fleet that did not fish is often given a token weight, and no ages. `dead` has shape (2 ×
+    fleet, year, age), with landings first and then discards. `totals` are their weights, of shape
+    (2 × fleet, year).
+    """
     unaged = (totals > 0) & np.isnan(dead).all(-1)
     share = divide(np.where(unaged, totals, 0).sum(0), np.maximum(totals, 0).sum(0))
     token, notes = unaged & (share < TOKEN), []
     for mask, outcome in (
-        (token, f"It is under {TOKEN:.0%} of the catch, and is left out"),
-        (unaged & ~token, "The catch at age is then blank"),
+        (token, f"It is under {TOKEN:.0%} of the catch, and is left out."),
+        (unaged & ~token, "The catch at age is then blank."),
     ):
         for row in np.flatnonzero(mask.any(-1)):
-            kind, fleet = divmod(int(row), len(totals) // 2)
-            notes.append(
-                f"{file}: fleet {fleet + 1} has a weight of {'discards' if kind else 'catch'} but "
-                f"no ages in {ranges_text(np.compress(mask[row], years))}. {outcome}."
-            )
+            is_discards, fleet = divmod(int(row), len(totals) // 2)
+            when = ranges_text(np.compress(mask[row], years))
+            if is_discards:
+                fault = f"fleet {fleet + 1} has a weight of discards but no ages in {when}."
+            else:
+                fault = f"fleet {fleet + 1} has a weight of catch but no ages in {when}."
+            notes.append(f"{file}: {fault} {outcome}")
     return np.where(token[..., None], 0, dead), notes
 
 
 def _survey_names(lines: Sequence[str], count: int) -> list[str]:
-    """They close the file, after those of the fleets."""
+    """The name of each index. The names close the file, after those of the fleets."""
     names = [line.strip()[2:].strip() for line in lines if line.strip().startswith("#$")]
     names = names[len(names) - count :] if len(names) > count else [""] * count
     return [name or f"index {number}" for number, name in enumerate(names, 1)]
@@ -160,6 +173,11 @@ def _survey_names(lines: Sequence[str], count: int) -> list[str]:
 def _indices(
     data: _Numbers, years: tuple[int, ...], in_weight: Array, weights: Array, names: list[str]
 ) -> Iterator[tuple[Table, IndexFacts]]:
+    """Each index, from the rest of the file.
+
+    `in_weight`, of shape (index, 2), says whether its total and its age composition are in weight.
+    `weights` has shape (index, year, age).
+    """
     count, oldest = len(weights), weights.shape[-1]
     months = data.take("months of the indices", count)
     data.take("selectivity of the indices", 2, count)
@@ -179,8 +197,8 @@ def _indices(
             unit: IndexUnit = "biomass" if in_weight[i, 0] else "numbers"
             yield Table(values=total, years=years), replace(facts, ages=span_of(ages), unit=unit)
             continue
-        own = slice(ages[0] - 1, ages[-1])
-        weight, shares = weights[i][:, own], np.maximum(rows[i, :, 3:-1][:, own], 0)
+        age_columns = slice(ages[0] - 1, ages[-1])
+        weight, shares = weights[i][:, age_columns], np.maximum(rows[i, :, 3:-1][:, age_columns], 0)
         fish = np.nan_to_num(divide(shares, weight)) if in_weight[i, 1] else shares
         size = (fish * weight if in_weight[i, 0] else fish).sum(-1)
         values = positive(fish * divide(total, size)[:, None])

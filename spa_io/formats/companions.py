@@ -1,4 +1,4 @@
-"""The files beside it that opening one of another program's files brings along."""
+"""The neighbouring files that are read too when one of another program's files is opened."""
 
 import re
 from contextlib import suppress
@@ -23,6 +23,7 @@ def companions(path: Path) -> list[Path]:
 
 
 def _listed_in(path: Path) -> list[Path]:
+    """The files that a Lowestoft list names, and any tuning file beside it that it leaves out."""
     names = None
     if path.is_file() and path.stat().st_size < MOST_LIST_BYTES:
         with suppress(InputError):  # the reader will say what is wrong with it
@@ -37,28 +38,40 @@ def _listed_in(path: Path) -> list[Path]:
 
 
 def _of_2box_run(path: Path) -> list[Path]:
-    """From a control file, the two that it names. From one of those, the rest of its runs."""
+    """The other files of the VPA-2BOX run that this file belongs to.
+
+    For a control file, those are the data and parameter files that it names. For one of those two,
+    they are the files of each run that uses it.
+    """
     if not path.is_file():
         return []
-    run = re.search(r"\.[cdp](\d+)$", path.name, re.IGNORECASE)
-    own = _control_at(path)
-    if not (own or run or _is_2box_data(path) or path.suffix.lower() == ".par"):
+    numbered_suffix = re.search(r"\.[cdp](\d+)$", path.name, re.IGNORECASE)
+    opened_control = _control_at(path)
+    if not (
+        opened_control or numbered_suffix or _is_2box_data(path) or path.suffix.lower() == ".par"
+    ):
         return []
     # Links are passed over, since one could lead out of the folder.
     beside = {
-        f.name: b"" for f in sorted(path.parent.iterdir()) if f.is_file() and not f.is_symlink()
+        file.name: b""
+        for file in sorted(path.parent.iterdir())
+        if file.is_file() and not file.is_symlink()
     }
     found = []
-    for control in [own] if own else filter(None, (_control_at(path.parent / f) for f in beside)):
+    for control in (
+        [opened_control]
+        if opened_control
+        else filter(None, (_control_at(path.parent / file) for file in beside))
+    ):
         named = [find(beside, name) for name in (control.data, control.parameters)]
-        if named[0] and (own or path.name in named):
+        if named[0] and (opened_control or path.name in named):
             found += [control.file, *filter(None, named)]
     if found:
         return [path.parent / name for name in dict.fromkeys(found)]
-    if run is None:
+    if numbered_suffix is None:
         return [path.parent / name] if (name := find(beside, f"{path.stem}.par")) else []
     kinds = "DP" if path.suffix.isupper() else "dp"
-    return [path.with_suffix(f".{kind}{run[1]}") for kind in kinds]
+    return [path.with_suffix(f".{kind}{numbered_suffix[1]}") for kind in kinds]
 
 
 def _control_at(path: Path) -> Control | None:

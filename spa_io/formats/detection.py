@@ -107,6 +107,7 @@ def _no_table(file: str, remark: str) -> Part:
 
 
 def _failed(file: str, problem: InputError) -> Part:
+    """The part for a file that cannot be read, in the role that its name suggests."""
     role, share = role_from_name(stem(file)) or (None, "")
     if isinstance(problem, TooManyIndices):
         role = "index"  # whatever its name, its fleets must not vanish
@@ -115,6 +116,7 @@ def _failed(file: str, problem: InputError) -> Part:
 
 
 def _list_part(file: str, lines: list[str], files: Files) -> Part:
+    """The part for a Lowestoft list. It has a problem if a file that it names is absent."""
     names = [name for name in lowestoft.listed_names(lines) or [] if name.strip("*")]
     absent = [name for name in names if find(files, name, file) is None]
     problem = InputError(f"{file} lists files that are not in the set: {', '.join(absent)}.")
@@ -140,18 +142,21 @@ def _without_older_fleets(parts: list[Part], lists: list[list[str]]) -> list[Par
     """A fleet that is in the listed tuning file is not taken again from an unlisted one."""
     listed = {file for members in lists for file in members}
     fleets = {
-        (folder_of(p.file), p.index.name)
-        for p in parts
-        if p.file in listed and p.index and p.role == "index"
+        (folder_of(part.file), part.index.name)
+        for part in parts
+        if part.file in listed and part.index and part.role == "index"
     }
     return [
-        replace(p, role="unused")
-        if p.index and p.file not in listed and (folder_of(p.file), p.index.name) in fleets
-        else p
-        for p in parts
+        replace(part, role="unused")
+        if part.index
+        and part.file not in listed
+        and (folder_of(part.file), part.index.name) in fleets
+        else part
+        for part in parts
     ]
 
 
 def _distinct(parts: list[Part]) -> list[Part]:
+    """The parts, with a number added to any name that repeats."""
     names = told_apart(part.name for part in parts)
     return [replace(part, name=name) for part, name in zip(parts, names, strict=True)]

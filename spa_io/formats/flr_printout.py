@@ -56,7 +56,9 @@ def is_flr_printout(lines: Sequence[str]) -> bool:
 
 def printout_parts(file: str, lines: Sequence[str]) -> list[Part]:
     sections = list(_sections(lines))
-    stated = next((_range(own.lines) for own in sections if words(own.title) == RANGE), {})
+    stated = next(
+        (_range(section.lines) for section in sections if words(section.title) == RANGE), {}
+    )
     base = Part(name=file, file=file, groups=frozenset([file]), evidence=Evidence.LISTED)
     parts: list[Part] = []
     for section in sections:
@@ -79,6 +81,7 @@ def _sections(lines: Sequence[str]) -> Iterator[_Section]:
 
 
 def _input(part: Part, title: str, lines: Sequence[str], stated: dict[str, float]) -> Part:
+    """The part with the table and role of one section of input. `stated` is the stock's range."""
     named: tuple[Role | None, Share] = role_from_name(title) or (None, "")
     if title in INPUTS:
         part = replace(part, role=INPUTS[title])
@@ -97,6 +100,7 @@ def _input(part: Part, title: str, lines: Sequence[str], stated: dict[str, float
 
 
 def _indices(base: Part, lines: Sequence[str]) -> list[Part]:
+    """A part for each index in a section."""
     heads = {
         i: found for i, line in enumerate(lines) if (found := OF_AN_INDEX.fullmatch(line[:300]))
     }
@@ -114,7 +118,7 @@ def _indices(base: Part, lines: Sequence[str]) -> list[Part]:
             part = _index(part, name, about, pieces[name, "Index Values"])
         except InputError as problem:
             part = replace(part, problem=problem)
-        weighted = any(own == name and "Variance" in kind for own, kind in pieces)
+        weighted = any(index_name == name and "Variance" in kind for index_name, kind in pieces)
         if weighted and part.table:
             note = f"{base.file}: the variances of the indices are not used as weights."
             part = replace(part, table=part.table.noted(note))
@@ -123,6 +127,7 @@ def _indices(base: Part, lines: Sequence[str]) -> list[Part]:
 
 
 def _index(part: Part, name: str, about: Sequence[str], lines: Sequence[str]) -> Part:
+    """The part with one index: its values from `lines`, and its description from `about`."""
     kind = _stated("Index type", about).lower()
     if kind == "partial":
         raise InputError(f"{part.name} is an index of parts of the stock, and not of its ages.")
@@ -144,16 +149,22 @@ def _index(part: Part, name: str, about: Sequence[str], lines: Sequence[str]) ->
 def _stated(key: str, lines: Sequence[str]) -> str:
     """What follows 'key :'."""
     pairs = (line.partition(":") for line in lines)
-    return next((value.strip() for own, _, value in pairs if own.strip() == key), "")
+    return next((value.strip() for name, _, value in pairs if name.strip() == key), "")
 
 
 def _range(lines: Sequence[str]) -> dict[str, float]:
-    """R prints a named vector as a line of names over a line of values, wrapped as needed."""
+    """The named numbers in these lines, such as plusgroup and startf.
+
+    R prints a named vector as a line of names over a line of values, wrapped as needed.
+    """
     found: dict[str, float] = {}
     for above, line in pairwise(lines):
         names, cells = above.split(), line.split()
         if len(names) == len(cells) and all(map(is_value, cells)) and "".join(names).isalpha():
-            found |= {n: to_number(c, "point", n) for n, c in zip(names, cells, strict=True)}
+            found |= {
+                name: to_number(cell, "point", name)
+                for name, cell in zip(names, cells, strict=True)
+            }
     return found
 
 

@@ -73,18 +73,22 @@ def age_span(source: str, text: str) -> Span:
 def value_rows(
     source: str, lines: Sequence[str], width: int, decimal: Decimal | None
 ) -> list[list[str]]:
-    """Each line's words. Where spaces already part `width` values, a comma is inside a number."""
+    """Each line's words.
+
+    Where spaces already separate `width` values, a comma is taken to be inside a number.
+    """
     bare = [line[:100_000].partition("#")[0].strip(" \t,;") for line in lines[:5000]]
     spaced = [re.findall(r'[^\s;"]+', line) for line in bare]
-    whole = [words for words in spaced if len(leading_values(words)) >= width]
-    cells = [word for words in whole for word in leading_values(words)]
+    full_rows = [words for words in spaced if len(leading_values(words)) >= width]
+    cells = [word for words in full_rows for word in leading_values(words)]
     with_commas = sum("," in line for line in bare)
-    if not any("," in cell for cell in cells) or 2 * len(whole) < with_commas:
+    if not any("," in cell for cell in cells) or 2 * len(full_rows) < with_commas:
         # A spreadsheet's empty cell between two values is a missing one.
         return [tokens(re.sub(r"(?<=[,;])\s*(?=[,;])", "NA", line)) for line in bare]
     mark = decimal or decimal_mark(source, cells, " ")[0]
     return [
-        [repr(to_number(w, mark, source)) if is_number(w) else w for w in words] for words in spaced
+        [repr(to_number(word, mark, source)) if is_number(word) else word for word in words]
+        for words in spaced
     ]
 
 
@@ -98,14 +102,17 @@ def holds_values(words: Sequence[str], width: int, years: Sequence[int]) -> bool
 
 
 def leads_with_years(rows: Sequence[Sequence[str]], years: Sequence[int]) -> bool:
-    """The format has no year column, but people add one."""
+    """Whether each row begins with its year. The format has no such column, but people add one."""
     return len(rows) > 1 and all(
         whole_numbers(row[0]) == [year] for row, year in zip(rows, years, strict=False) if row
     )
 
 
 def unwrapped(rows: list[list[str]], width: int, count: int) -> list[list[str]]:
-    """Rows that were wrapped over several lines, if the values then come out exactly."""
+    """The rows, with those that were wrapped over several lines joined up.
+
+    They are joined only if that gives `count` rows of exactly `width` values.
+    """
     if not rows or len(rows[0]) >= width:
         return rows
     joined: list[list[str]] = [[]]

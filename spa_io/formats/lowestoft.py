@@ -84,13 +84,17 @@ def _data_lines(lines: Sequence[str]) -> list[str]:
 
 
 def is_data_file(lines: Sequence[str]) -> bool:
+    """Whether the title is followed by lines of codes, years, ages and a layout code."""
     head = _data_lines(lines[:40])[1:HEADER_LINES]
     if len(head) < 4:
         return False
     years, ages, layout = (leading_values(tokens(line)) for line in head[1:])
-    whole = all(whole_numbers(line) for line in head[1:]) and whole_numbers(head[3]) < [10]
-    whole &= whole_numbers(head[0]) < [100]
-    return whole and len(years) == 2 and len(ages) in (2, 3) and len(layout) == 1
+    all_whole = all(whole_numbers(line) for line in head[1:])
+    # Lists compare by their first items, so these test the first number on each line.
+    small_codes = whole_numbers(head[0]) < [100] and whole_numbers(head[3]) < [10]
+    return (
+        all_whole and small_codes and len(years) == 2 and len(ages) in (2, 3) and len(layout) == 1
+    )
 
 
 def listed_names(lines: Sequence[str]) -> list[str] | None:
@@ -100,7 +104,7 @@ def listed_names(lines: Sequence[str]) -> list[str] | None:
         return None
     names = [base_name(line.strip(' \t,;"')) for line in body[2:]]
     looks_right = sum(
-        bool(re.search(r"[A-Za-z].*\.\w{1,8}$|^\*+$|^\w*[A-Za-z]\w*$", n)) for n in names[:3]
+        bool(re.search(r"[A-Za-z].*\.\w{1,8}$|^\*+$|^\w*[A-Za-z]\w*$", name)) for name in names[:3]
     )
     return names if looks_right == 3 and len(tokens(body[1])) < 3 else None
 
@@ -150,8 +154,9 @@ def with_roles(parts: list[Part], lists: Mapping[str, Sequence[str]], files: Fil
             part = by_file[member]
             share: Share = "landings" if has_total and position < 3 else ""
             if position < len(LIST_ORDER):
-                own = {clue.role for clue in clues[member]}
-                agreed = own.pop() if len(clues[member]) == 2 and len(own) == 1 else None
+                roles = {clue.role for clue in clues[member]}
+                name_and_code_agree = len(clues[member]) == 2 and len(roles) == 1
+                agreed = roles.pop() if name_and_code_agree else None
                 # A list with a slot left out shifts every place after it.
                 shifted = agreed != LIST_ORDER[position] if agreed else shifted
                 weight = FAINT if shifted and not agreed else PLACE
@@ -169,9 +174,9 @@ def _with_landings_known(parts: list[Part]) -> list[Part]:
 
     def is_landings(catch: Part) -> bool:
         beside = [part for part in parts if folder_of(part.file) == folder_of(catch.file)]
-        coded = any(p.role == "discards" and p.evidence == Evidence.LISTED for p in beside)
+        coded = any(part.role == "discards" and part.evidence == Evidence.LISTED for part in beside)
         return coded and not any(
-            is_landed_share(p) or (p.role == "catch" and p.share) for p in beside
+            is_landed_share(part) or (part.role == "catch" and part.share) for part in beside
         )
 
     return [
@@ -181,7 +186,7 @@ def _with_landings_known(parts: list[Part]) -> list[Part]:
 
 
 def _is_unit(line: str) -> bool:
-    """InterCatch has a line such as 'in grams' above the values."""
+    """Whether a line is words, such as the 'in grams' that InterCatch puts above the values."""
     return not re.match(r"\W*(\d|na)", line.lower())
 
 
@@ -198,7 +203,11 @@ def _coded_role(code: int) -> tuple[Role | None, Share]:
 
 
 def _clues(part: Part, prefix: str) -> list[Clue]:
-    """Its name's, and its code's. Titles are copied from file to file, and tell nothing."""
+    """The clues to a file's role from its name and from its type code.
+
+    `prefix` is the start that all the files' names share. Titles are copied from file to file, so
+    they are no clue.
+    """
     weight = DECISIVE if part.evidence == Evidence.LISTED else CODE
     coded = [Clue(part.role, part.share, part.evidence, weight)] if part.role else []
     name = stem(part.file)
@@ -239,7 +248,8 @@ def _table(file: str, body: Sequence[str], decimal: Decimal | None) -> Table:
     if layout == BY_YEAR:
         unread: tuple[str, ...] = ()
         if len(leading_values(rows[0])) >= len(years) > 2:
-            unread, rows = _unread(file, layout, rows, len(years)), [[word] for word in rows[0]]
+            unread = _unread(file, layout, rows, len(years))
+            rows = [[word] for word in rows[0]]  # all the years are on one line
         values, years, notes = _by_year(file, rows, years, [None])
         return Table(values=values[:, 0], years=years, notes=notes + unread)
     rows = unwrapped(rows, len(ages), len(years) if layout == FULL else 1)
@@ -253,7 +263,10 @@ def _table(file: str, body: Sequence[str], decimal: Decimal | None) -> Table:
 def _by_year(
     file: str, rows: list[list[str]], years: tuple[int, ...], ages: Sequence[int | None]
 ) -> tuple[Array, tuple[int, ...], tuple[str, ...]]:
-    """Rows count from the declared first year. Text below them ends the table."""
+    """The values, of shape (year, age), their years, and notes.
+
+    Rows count from the declared first year. Text below them ends the table.
+    """
     is_row = [holds_values(row, len(ages), years) for row in rows[:400]]
     count = max((i + 1 for i, good in enumerate(is_row[: len(years)]) if good), default=0)
     if not count:
@@ -270,7 +283,10 @@ def _by_year(
 
 
 def _unread(file: str, layout: int, rows: Sequence[Sequence[str]], width: int) -> tuple[str, ...]:
-    """One row serves for all years. Copies of it are common, and do no harm."""
+    """A note, if a layout of one row for all years has several rows that differ.
+
+    Copies of the one row are common, and do no harm.
+    """
     if len({tuple(row[:width]) for row in map(leading_values, rows) if len(row) >= width}) > 1:
         return (
             f"{file} has more values than its layout code, {layout}, calls for. The rest are not "
@@ -280,6 +296,7 @@ def _unread(file: str, layout: int, rows: Sequence[Sequence[str]], width: int) -
 
 
 def _surplus(file: str, rows: Sequence[Sequence[str]], width: int) -> tuple[str, ...]:
+    """A note, if any row has more than `width` values."""
     if any(len(leading_values(row)) > width for row in rows):
         return (f"{file} has more values in a row than it declares. The first {width} are read.",)
     return ()

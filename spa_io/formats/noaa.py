@@ -72,10 +72,13 @@ def noaa_parts(file: str, lines: Sequence[str]) -> list[Part]:
     for keyword in filter(blocks.__contains__, TABLES):
         words = words_of(blocks[keyword])
         longer = len(words) > len(years) * len(ages) and keyword != "CATCH AT AGE"
-        own = (*years, years[-1] + 1) if longer else years
-        values = _matrix(f"{file}: {keyword}", words, own, ages)
-        tables[keyword] = Table(values=values, years=own, ages=ages)
-    parts = [replace(base, name=f"{file}: {k}", role=TABLES[k], table=t) for k, t in tables.items()]
+        table_years = (*years, years[-1] + 1) if longer else years
+        values = _matrix(f"{file}: {keyword}", words, table_years, ages)
+        tables[keyword] = Table(values=values, years=table_years, ages=ages)
+    parts = [
+        replace(base, name=f"{file}: {keyword}", role=TABLES[keyword], table=table)
+        for keyword, table in tables.items()
+    ]
     if "MFSPAWN" in blocks:
         m, f = row_values(f"{file}: MFSPAWN", words_of(blocks["MFSPAWN"]), None, [None, None])
         parts.append(replace(base, name=f"{file}: MFSPAWN M", role="prop_m", table=Table(values=m)))
@@ -104,6 +107,7 @@ def extent_of(
 
 
 def blocks_of(lines: Sequence[str]) -> dict[str, list[str]]:
+    """The lines under each keyword."""
     blocks: dict[str, list[str]] = {}
     current: list[str] = []
     for line in (" ".join(line.split()) for line in lines):
@@ -136,7 +140,11 @@ def words_of(lines: Sequence[str]) -> list[str]:
 def _matrix(
     source: str, words: Sequence[str], years: Sequence[int], ages: Sequence[int | None]
 ) -> Array:
-    """Rows may wrap, so only the count shows a lost value. Stock weights run a year longer."""
+    """The words of a block as an array of shape (year, age).
+
+    Rows may wrap, so only the count shows a lost value. A block may have one more year, as the
+    stock weights do.
+    """
     numbers = len(words)
     if numbers not in (len(years) * len(ages), (len(years) + 1) * len(ages)):
         raise InputError(f"{source} has {numbers} values, for {len(years)} rows of {len(ages)}.")
@@ -168,7 +176,8 @@ def _indices(
         first, last = age_span(source, age_texts[column])
         name = re.sub(rf"[_ -]?(?:age|a)?[_ -]?(?<!\d){first}$", "", names[column], flags=re.I)
         kind = (name or names[column], timings[column].upper(), units[column].upper())
-        span, copy = (first, last) if last > first else None, 0
+        span = (first, last) if last > first else None
+        copy = 0  # a second column for the same age begins another index
         while first in surveys.get(key := (*kind, column + 1 in checked, span, copy), {}):
             copy += 1
         surveys.setdefault(key, {})[first] = column
@@ -191,5 +200,6 @@ def _indices(
 
 
 def _columns(table: Array, columns: dict[int, int], ages: tuple[int, ...] | None) -> Array:
-    own = table[:, list(columns.values())]
-    return relabel(own, tuple(columns), ages, axis=1) if ages else own[:, 0]
+    """One index's values, of shape (year, age) or (year,). `columns` gives each age's column."""
+    selected = table[:, list(columns.values())]
+    return relabel(selected, tuple(columns), ages, axis=1) if ages else selected[:, 0]

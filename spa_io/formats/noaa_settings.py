@@ -28,7 +28,10 @@ NOT_USED = {
 
 
 def noaa_settings(file: str, lines: Sequence[str]) -> tuple[Settings, list[str]]:
-    """An option that would change N or F, and that we lack, is refused. Notes name the others."""
+    """The settings, and notes on the file's options that are not used.
+
+    An option that we lack is refused if it would change N or F.
+    """
     blocks = blocks_of(lines)
     header, years, ages = extent_of(file, blocks)
 
@@ -47,7 +50,7 @@ def noaa_settings(file: str, lines: Sequence[str]) -> tuple[Settings, list[str]]
 
     switches = dict(enumerate(numbers("OPTIONS", LAST_YEAR_BY_RULE), 1))
     _refuse_unknown(file, switches)
-    pr, plus = numbers("PARTIAL RECRUIT", len(ages) - 1), numbers("F-PLUS", len(years))
+    pr, plus_factors = numbers("PARTIAL RECRUIT", len(ages) - 1), numbers("F-PLUS", len(years))
     # The file counts ages on 1 January after the last catch.
     asked = [age - 1 for age in whole_numbers(" ".join(words("AGE ESTIMATE")))]
     estimated = tuple(age for age in asked if age >= ages[0])
@@ -69,17 +72,17 @@ def noaa_settings(file: str, lines: Sequence[str]) -> tuple[Settings, list[str]]
             ages=(first, min(last - int(switches[HEINKE]), ages[-3])),
             weighting="heinke" if switches[HEINKE] else "none",
             last_year=None if switches[LAST_YEAR_BY_RULE] else "partial_recruitment",
-            plus_factors=None if set(plus) == {1.0} else plus,
+            plus_factors=None if set(plus_factors) == {1.0} else plus_factors,
         ),
         fit=AdaptFit(
             estimated_ages=estimated,
             reference_ages=tuple(age for age in estimated if pr[age - ages[0]] == 1) or None,
         ),
     )
-    idle = [f"{key} ({title})" for key, title in NOT_USED.items() if key in blocks]
+    unused = [f"{key} ({title})" for key, title in NOT_USED.items() if key in blocks]
     if len(header) > 7 and header[7]:
-        idle.append(f"the {header[7]} bootstrap runs in PARAM")
-    notes = [f"{file}: these are not used: {'; '.join(idle)}."] if idle else []
+        unused.append(f"the {header[7]} bootstrap runs in PARAM")
+    notes = [f"{file}: these are not used: {'; '.join(unused)}."] if unused else []
     if len(estimated) < len(asked):
         notes.append(
             f"{file}: AGE ESTIMATE {ages[0]}, the recruits of {years[-1] + 1}, is not part of "

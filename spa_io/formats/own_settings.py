@@ -17,9 +17,9 @@ from spa_io.sources.text import lines_of
 def own_settings(
     files: Files, file: str, chosen: str | None = None
 ) -> tuple[Settings, list[str]] | None:
-    """Those of the data in `file`, with notes on what they leave out. None for any other format.
+    """The settings that go with the data in `file`, and notes on what they leave out.
 
-    `chosen` names one of several fits.
+    None if its format holds no settings. `chosen` names one of several fits.
     """
     if is_r_file(file, files[file]):
         return r_settings(file, files[file], chosen)

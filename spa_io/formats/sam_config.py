@@ -19,7 +19,10 @@ def is_sam_config(lines: Sequence[str]) -> bool:
 
 
 def config_keys(file: str, lines: Sequence[str]) -> tuple[Keys, list[str]]:
-    """With notes. Whatever follows a key on its line is ignored, as SAM ignores it."""
+    """The words under each key, and notes.
+
+    Whatever follows a key on its line is ignored, as SAM ignores it.
+    """
     if _is_before_2017(lines):
         return _before_2017(file, lines), [f"{file} is read in the form that SAM used before 2017."]
     keys: Keys = {}
@@ -38,7 +41,7 @@ def config_keys(file: str, lines: Sequence[str]) -> tuple[Keys, list[str]]:
     notes += [
         f"{file} has ${key} twice, so it takes its default, as in SAM." for key in sorted(repeated)
     ]
-    return {key: own for key, own in keys.items() if key not in repeated}, notes
+    return {key: key_rows for key, key_rows in keys.items() if key not in repeated}, notes
 
 
 def _is_before_2017(lines: Sequence[str]) -> bool:
@@ -53,7 +56,10 @@ def _is_before_2017(lines: Sequence[str]) -> bool:
 
 
 def _before_2017(file: str, lines: Sequence[str]) -> Keys:
-    """Numbers in a fixed order. Couplings count from 1, and 0 is none."""
+    """The keys of a file in the old form, which is only numbers in a fixed order.
+
+    Its couplings count from 1, with 0 for none. Today's count from 0, with -1 for none.
+    """
     words = [word for line in lines for word in tokens(line)]
     fault = InputError(
         f"{file} is in the form that SAM used before 2017, but its numbers do not follow the order "
@@ -72,6 +78,7 @@ def _before_2017(file: str, lines: Sequence[str]) -> Keys:
 
 
 def _in_order(words: list[str], width: int, fleets: int, years: int) -> Keys:
+    """The old form's numbers cut into keys, given its counts of ages, fleets and scaled years."""
     shapes = {
         "minAge": (1, 1),
         "maxAge": (1, 1),
@@ -91,6 +98,7 @@ def _in_order(words: list[str], width: int, fleets: int, years: int) -> Keys:
     }
     rest, keys = map(int, words), {}
     for key, (rows, columns) in shapes.items():
-        from_1 = key.startswith("key") and key != "keyScaledYears"
-        keys[key] = [[str(next(rest) - from_1) for _ in range(columns)] for _ in range(rows)]
+        counts_from_1 = key.startswith("key") and key != "keyScaledYears"
+        offset = 1 if counts_from_1 else 0
+        keys[key] = [[str(next(rest) - offset) for _ in range(columns)] for _ in range(rows)]
     return keys

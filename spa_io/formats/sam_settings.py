@@ -37,7 +37,7 @@ MEASURES: dict[int, Measure] = {
 }
 BY_FLEET_AND_AGE = ("keyLogFsta", "keyLogFpar", "keyVarObs", "keyVarF", "keyQpow")
 # What we cannot fit: each key, the values at which it does nothing, and what it is otherwise.
-AT_REST = {
+UNSUPPORTED = {
     "obsLikelihoodFlag": ("LN", "errors that are not lognormal"),
     "fracMixF|fracMixN|fracMixObs": ("0", "errors with heavy tails"),
     "logNMeanAssumption": ("0", "process errors about a mean or mode"),
@@ -60,7 +60,8 @@ READ = (
     "stockRecruitmentModelCode|constRecBreaks|noScaledYears|keyScaledYears|keyParScaledYA",
     "keyBiomassTreat|fixVarToWeight|predVarObsLink|keyXtraSd",
 )
-IDLE = (
+# Keys that are ignored without a note, because they only serve options that we do not fit.
+WITHOUT_EFFECT = (
     "hockeyStickCurve|keyVarLogP|seasonFirstYear|mortalityModel.+|key(.*Weight|Mature|Mortality).*"
 )
 
@@ -96,16 +97,18 @@ class Configuration:
         return [tuple(values[i : i + width]) for i in range(0, len(values), width)]
 
     def row(self, key: str, fleet: int = 0, width: int | None = None) -> Groups:
+        """One fleet's row of a key table, or None if the key is absent."""
         if (rows := self.table(key, width)) and fleet >= len(rows):
             raise InputError(f"{self.file}: ${key} needs a row for each of {self.fleets} fleets.")
         return rows[fleet] if rows else None
 
     def keyed(self, key: str, fleet: int, width: int | None = None) -> Groups:
-        """None if no age has a parameter."""
-        own = self.row(key, fleet, width)
-        return own if own and max(own) >= 0 else None
+        """As `row`, but also None if no age has a parameter."""
+        groups = self.row(key, fleet, width)
+        return groups if groups and max(groups) >= 0 else None
 
     def choice(self, key: str, known: dict[int, T], default: int) -> T:
+        """What the key's code stands for in `known`. Any other code is refused."""
         if (code := next(iter(self.numbers(key)), default)) not in known:
             raise InputError(f"{self.file} sets ${key} to {code}, which is not supported.")
         return known[code]
@@ -129,7 +132,7 @@ class Configuration:
         plus, treat = self.numbers("maxAgePlusGroup"), self.numbers("keyBiomassTreat")[fleet:]
         keys = self.row("keyVarObs", fleet) or self.row("keyLogFpar", fleet)
         columns = [i for i, key in enumerate(keys or ()) if key >= 0]
-        code = treat[0] if treat and columns in ([], [0]) else -1  # it is idle at age
+        code = treat[0] if treat and columns in ([], [0]) else -1  # unused for a survey at age
         if code not in (-1, SSB, TOTAL_BIOMASS, *MEASURES):
             raise InputError(
                 f"{self.file} sets $keyBiomassTreat to {code}, which is not supported."
@@ -149,8 +152,10 @@ class Configuration:
         )
 
     def scales(self) -> Iterator[CatchScale]:
+        """A record for each factor that scales the catch, with its years and ages."""
         years = self.numbers("keyScaledYears") if any(self.numbers("noScaledYears")) else []
-        rows, cells = self.table("keyParScaledYA") if years else [], dict[int, list[Any]]()
+        rows = self.table("keyParScaledYA") if years else []
+        cells: dict[int, list[tuple[int, int]]] = {}
         if len(rows) < len(years) or (years and self.first is None):
             raise InputError(
                 f"{self.file}: $keyParScaledYA needs $minAge, and a row for each year."
@@ -158,54 +163,65 @@ class Configuration:
         for year, row in zip(years, rows, strict=False):
             for age, key in enumerate(row, self.first or 0):
                 cells.setdefault(key, []).append((year, age))
-        for own in (own for key, own in sorted(cells.items()) if key >= 0):
-            own_years, ages = (tuple(sorted(set(labels))) for labels in zip(*own, strict=True))
-            if len(own) != len(own_years) * len(ages):
+        for scaled_cells in (
+            scaled_cells for key, scaled_cells in sorted(cells.items()) if key >= 0
+        ):
+            scaled_years, ages = (
+                tuple(sorted(set(labels))) for labels in zip(*scaled_cells, strict=True)
+            )
+            if len(scaled_cells) != len(scaled_years) * len(ages):
                 raise InputError(
                     f"{self.file}: a factor of $keyParScaledYA must cover the same ages "
                     "in each of its years."
                 )
-            yield CatchScale(years=own_years, ages=ages)
+            yield CatchScale(years=scaled_years, ages=ages)
 
     def extra_sds(self) -> Iterator[ExtraSd]:
-        """Ages that have the same years share a record."""
+        """Records of the extra standard deviations.
+
+        Ages that have the same years share a record.
+        """
         years: dict[tuple[int, int, int], set[int]] = {}
         for fleet, year, age, key in self.table("keyXtraSd", 4):
             years.setdefault((fleet, key, age), set()).add(year)
         ages: dict[tuple[int, int, tuple[int, ...]], list[int]] = {}
-        for (fleet, key, age), own in sorted(years.items()):
+        for (fleet, key, age), years_of_age in sorted(years.items()):
             if age >= 0:  # a yearly index takes none
-                ages.setdefault((fleet, key, tuple(sorted(own))), []).append(age)
-        for (fleet, key, labels), these in ages.items():
-            yield ExtraSd(index=fleet - 1 or None, years=labels, ages=tuple(these), group=key + 1)
+                ages.setdefault((fleet, key, tuple(sorted(years_of_age))), []).append(age)
+        for (fleet, key, labels), shared_ages in ages.items():
+            yield ExtraSd(
+                index=fleet - 1 or None, years=labels, ages=tuple(shared_ages), group=key + 1
+            )
 
 
 def sam_settings(file: str, keys: Keys) -> tuple[Settings, list[str]]:
-    """With notes on the keys that are passed over."""
-    own = Configuration(file, keys)
-    _refuse_unsupported(own)
-    recruitment = own.choice("stockRecruitmentModelCode", RECRUITMENT, 0)
-    span, plus = own.numbers("fbarRange"), own.numbers("maxAgePlusGroup") or [1]
+    """The settings, and a note on any keys that are not known."""
+    conf = Configuration(file, keys)
+    _refuse_unsupported(conf)
+    recruitment = conf.choice("stockRecruitmentModelCode", RECRUITMENT, 0)
+    span, plus = conf.numbers("fbarRange"), conf.numbers("maxAgePlusGroup") or [1]
     if len(span) not in (0, 2):
         raise InputError(f"{file}: $fbarRange needs two ages.")
     ages = (
-        (own.first, own.first + own.width - 1) if own.has_ages and own.first is not None else None
+        (conf.first, conf.first + conf.width - 1)
+        if conf.has_ages and conf.first is not None
+        else None
     )
     fit = StateSpaceFit(
         structure="sam",
-        f_groups=own.row("keyLogFsta"),
-        f_correlation=own.choice("corFlag", CORRELATIONS, 2),
-        f_variance_groups=own.row("keyVarF"),
-        n_variance_groups=own.row("keyVarLogN"),
-        surveys=tuple(map(own.survey, range(1, own.fleets))),
+        f_groups=conf.row("keyLogFsta"),
+        f_correlation=conf.choice("corFlag", CORRELATIONS, 2),
+        f_variance_groups=conf.row("keyVarF"),
+        n_variance_groups=conf.row("keyVarLogN"),
+        surveys=tuple(map(conf.survey, range(1, conf.fleets))),
         groups_shared=True,
-        catch_scales=tuple(own.scales()),
+        catch_scales=tuple(conf.scales()),
         recruitment=recruitment,
         recruitment_breaks=tuple(
-            own.numbers("constRecBreaks") if recruitment == "constant" else ()
+            conf.numbers("constRecBreaks") if recruitment == "constant" else ()
         ),
-        extra_sds=tuple(own.extra_sds()),
-        **{f"catch_{key}": value for key, value in own.errors(0).items()},
+        extra_sds=tuple(conf.extra_sds()),
+        **{f"catch_{key}": value for key, value in conf.errors(0).items()},
     )
     settings = Settings(
         equation="exact",
@@ -215,11 +231,11 @@ def sam_settings(file: str, keys: Keys) -> tuple[Settings, list[str]]:
         oldest_age=OldestAge(treatment="plus_group" if plus[0] else "true_age"),
         fit=fit,
     )
-    known = "|".join((*READ, *AT_REST, IDLE))
+    known = "|".join((*READ, *UNSUPPORTED, WITHOUT_EFFECT))
     unknown = [
         f"${key}"
         for key in keys
-        if not re.fullmatch(known, key) and not _is_at_rest(key, own.words(key))
+        if not re.fullmatch(known, key) and not _is_at_rest(key, conf.words(key))
     ]
     if not unknown:
         return settings, []
@@ -230,19 +246,19 @@ def sam_settings(file: str, keys: Keys) -> tuple[Settings, list[str]]:
 
 
 def _is_at_rest(key: str, words: list[str]) -> bool:
-    """A table of keys with no parameter, or a switch that is off."""
+    """Whether a key does nothing: it is a table with no parameter, or a switch that is off."""
     return set(words) <= {"NA", "-1" if key.startswith("key") else "0"}
 
 
-def _refuse_unsupported(own: Configuration) -> None:
-    if any(max(row) >= 0 for row in own.table("keyLogFsta")[1:]):
+def _refuse_unsupported(conf: Configuration) -> None:
+    if any(max(row) >= 0 for row in conf.table("keyLogFsta")[1:]):
         raise InputError(
-            f"{own.file}: $keyLogFsta has more than one fleet of catch, which is not supported."
+            f"{conf.file}: $keyLogFsta has more than one fleet of catch, which is not supported."
         )
     if asked := [
         f"${key} ({meaning})"
-        for key in own.keys
-        for pattern, (at_rest, meaning) in AT_REST.items()
-        if re.fullmatch(pattern, key) and not set(own.words(key)) <= {*at_rest.split(), "NA"}
+        for key in conf.keys
+        for pattern, (off_values, meaning) in UNSUPPORTED.items()
+        if re.fullmatch(pattern, key) and not set(conf.words(key)) <= {*off_values.split(), "NA"}
     ]:
-        raise InputError(f"{own.file} sets {', '.join(asked)} to something that is not supported.")
+        raise InputError(f"{conf.file} sets {', '.join(asked)} to something that is not supported.")

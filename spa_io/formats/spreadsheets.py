@@ -51,6 +51,7 @@ def read_grid(grid: Grid, options: ReadOptions, in_stock_folder: bool = False) -
 
 
 def _constant(source: str, cell: Cell, answer: Decimal | None) -> Table:
+    """A table of one number. The user's `answer` on the decimal mark settles only a doubt."""
     try:
         decimal = decimal_mark(source, [cell], "")[0]
     except AmbiguousInput:
@@ -81,6 +82,7 @@ def text_parts(
 def grid_parts(
     file: str, sheet: str, grid: Grid, options: ReadOptions, in_stock_folder: bool
 ) -> list[Part]:
+    """The parts of one sheet or text file. If it cannot be read, one part with the problem."""
     try:
         tables = _with_saved_results(grid, lambda: read_grid(grid, options, in_stock_folder))
     except InputError as problem:
@@ -93,7 +95,10 @@ def grid_parts(
 
 
 def _with_saved_results(grid: Grid, read: Callable[[], list[Table]]) -> list[Table]:
-    """Formulas with no result do no harm in a row or column of totals."""
+    """The tables that `read` gives, unless formulas with no saved result spoil them.
+
+    Such formulas do no harm in a row or column of totals.
+    """
     rows = [row for row in grid.rows if UNSAVED in row.cells]
     if not rows:
         return read()
@@ -114,8 +119,9 @@ def _blank(file: str, name: str) -> Part:
 def _parts_of(
     file: str, sheet: str, name: str, tables: list[Table], in_stock_folder: bool
 ) -> list[Part]:
+    """A part for each table of one sheet or file, in its likeliest role."""
     parts: list[Part] = []
-    own = re.sub(r"^index[_ -](?=.)", "", sheet or stem(file))
+    index_name = re.sub(r"^index[_ -](?=.)", "", sheet or stem(file))
     count = sum(not table.aside for table in tables)
     for table in tables:
         if table.aside and parts[-1].role == "index":
@@ -127,7 +133,9 @@ def _parts_of(
             _blank(file, name),
             name=f"{name}: {table.name}" if several else name,
             table=table,
-            index=IndexFacts(name=(title[:40] or table.name) if several and table.name else own),
+            index=IndexFacts(
+                name=(title[:40] or table.name) if several and table.name else index_name
+            ),
         )
         parts.append(weighed(part, sheet_clues(file, sheet, table, count, in_stock_folder)))
     return parts if in_stock_folder else with_fleet_catches(with_catch_rates(parts))

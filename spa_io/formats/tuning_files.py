@@ -42,7 +42,10 @@ def is_tuning_file(lines: Sequence[str]) -> bool:
 
 
 def fleet_parts(file: str, lines: Sequence[str], decimal: Decimal | None) -> list[Part]:
-    """Fleets are found by their headers, because the declared count can be wrong."""
+    """A part for each fleet.
+
+    Fleets are found by their headers, because the declared count can be wrong.
+    """
     body = _lines(lines)
     starts = [i for i in range(2, len(body)) if _starts_fleet(body, i)]
     check_count(file, len(starts), "indices")
@@ -70,7 +73,7 @@ def is_ica_file(lines: Sequence[str]) -> bool:
 
 
 def ica_parts(file: str, lines: Sequence[str]) -> list[Part]:
-    """Rows are counted, because the declared number is usually wrong."""
+    """A part for each series. Rows are counted, because the declared number is usually wrong."""
     body = body_lines(lines)
     names = re.findall(r"""['"]([^'"]*)['"]""", body[2]) or tokens(body[2])
     check_count(file, len(names) - 2, "indices")
@@ -104,7 +107,10 @@ def _index_part(source: str, file: str, table: Table, facts: IndexFacts) -> Part
 
 
 def _lines(lines: Sequence[str]) -> list[str]:
-    """SAM lets a fleet's name start with #, so only blank lines go."""
+    """The title and the lines that are not blank.
+
+    Comments stay, as SAM lets a fleet's name start with #.
+    """
     kept = [line for line in lines[1:] if line.strip(" \t,;")]
     if not lines[0].strip() and kept and not whole_numbers(kept[0]):
         return kept  # blank lines above a title
@@ -112,6 +118,7 @@ def _lines(lines: Sequence[str]) -> list[str]:
 
 
 def _starts_fleet(body: Sequence[str], i: int) -> bool:
+    """Whether line `i` is a name, with lines of years, of codes and timing, and of ages below."""
     if i + 3 >= len(body) or leading_values(tokens(body[i]))[1:]:
         return False
     years, codes, ages = (leading_values(tokens(line)) for line in body[i + 1 : i + 4])
@@ -121,6 +128,7 @@ def _starts_fleet(body: Sequence[str], i: int) -> bool:
 def _fleet(
     source: str, name: str, lines: Sequence[str], notes: tuple[str, ...], decimal: Decimal | None
 ) -> tuple[Table, IndexFacts]:
+    """One fleet's catch per unit effort and its description, from the lines under its name."""
     years = declared(source, whole_numbers(lines[0]), "years")
     codes = value_rows(source, lines[1:2], 4, None)[0]
     start, end = row_values(source, codes[2:], None, [None, None])
@@ -173,7 +181,7 @@ def _repeats_across_ages(rates: Array) -> bool:
 
 
 def unit_in_name(name: str, yearly: bool) -> IndexUnit | None:
-    """Only the name tells biomass from numbers."""
+    """The unit that an index's name suggests. These formats have no other sign of biomass."""
     text = words(name)
     if yearly and re.search(r"\bssb|spawn|\begg|larva", text):
         return "spawning_biomass"

@@ -24,10 +24,13 @@ from spa_io.tables.table import Key, Table, refuse_repeats, table_from_cells, wi
 QUOTES = ("'", '"', "‘", "“")
 QUOTED = re.compile("['\"‘“]([^'\"’”]*)")
 NUMBERS, BIOMASS = 1, 2
-GIVEN, WHOLE_CATCH, POOLED = 1, 2, 4  # kinds of selectivity; 3 is partial catches by year
+STATED_SELECTIVITY, WHOLE_CATCH, POOLED = (
+    1,
+    2,
+    4,
+)  # kinds of selectivity; 3 is partial catches by year
 PER_CENT = 3.0  # a series whose usual CV is larger gives it in per cent
 STANDARDISED = 12  # the one distribution whose values may be negative
-UNNAMED = "is taken as the parameter file. If the run has another, open its control file too."
 
 
 def is_2box_file(lines: Sequence[str]) -> bool:
@@ -47,21 +50,25 @@ def two_box_parts(file: str, lines: Sequence[str], files: Files) -> list[Part]:
     second = next(reader.lines, "")
     if (indices := whole_numbers(second)) and 0 <= indices[0] <= MAX_INDICES:
         stocks.append(reader.stock(second))
-    own = parameter_files(file, files)
+    parameters = parameter_files(file, files)
     if len(stocks) == 1:
-        stocks[0] += reader.natural_mortality(own, files)
+        stocks[0] += reader.natural_mortality(parameters, files)
     parts: list[Part] = []
     for number, stock in enumerate(stocks, 1):
         group = file if len(stocks) == 1 else f"{file}, stock {number}"
         groups = frozenset([group])
         parts += (
-            replace(part, name=f"{group}: {part.name}", groups=groups, has_settings=bool(own))
+            replace(
+                part, name=f"{group}: {part.name}", groups=groups, has_settings=bool(parameters)
+            )
             for part in stock
         )
     return parts
 
 
 class _Reader:
+    """Takes the blocks of a data file in turn. `kept` are the ages up to the plus group."""
+
     def __init__(
         self,
         file: str,
@@ -75,6 +82,7 @@ class _Reader:
         self.kept = tuple(age for age in ages if age <= plus_age or not self.plus_group)
 
     def stock(self, count_line: str) -> list[Part]:
+        """The parts of the next stock in the file, whose first line gives its number of indices."""
         check_count(self.file, (whole_numbers(count_line) or [0])[0], "indices")
         months = row_values(
             f"{self.file}, spawning time", tokens(next(self.lines, "")), None, [None]
@@ -107,19 +115,24 @@ class _Reader:
             self._index(line, values, selection, mean_weights, catch) for line in definitions
         ]
 
-    def natural_mortality(self, own: Sequence[str], files: Files) -> list[Part]:
-        """One for each parameter file that could be the run's, the likeliest first."""
+    def natural_mortality(self, candidates: Sequence[str], files: Files) -> list[Part]:
+        """A part for M from each parameter file that could be the run's, the likeliest first."""
         controls = controls_of(self.file, files)
-        if controls and not own:
+        if controls and not candidates:
             problem = InputError(
                 f"M is in {controls[0].parameters}, which {controls[0].file} names as the "
                 "parameter file. It is not in the set."
             )
             return [replace(self._part("M", "unused", None), problem=problem)]
         parts = []
-        for file in own:
-            name = "M" if len(own) == 1 else f"M of {file}"
-            guess = "" if controls else f"{file} {UNNAMED}"
+        for file in candidates:
+            name = "M" if len(candidates) == 1 else f"M of {file}"
+            guess = ""
+            if not controls:
+                guess = (
+                    f"{file} is taken as the parameter file. If the run has another, open its "
+                    "control file too."
+                )
             part = replace(self._part(name, "natural_mortality", None), file=file, guess=guess)
             try:
                 lines = lines_of(file, files[file])
@@ -175,10 +188,8 @@ class _Reader:
         if self.kept == self.ages:
             return table
         first = len(self.kept) - 1
-        values, old = (
-            table.values[:, : first + 1].copy(),
-            without_negatives(table.values[:, first:]),
-        )
+        values = table.values[:, : first + 1].copy()
+        old = without_negatives(table.values[:, first:])
         if catch is None:
             values[:, -1] = old.sum(1)
         else:
@@ -196,6 +207,10 @@ class _Reader:
         mean_weights: Sequence[str],
         catch: Table,
     ) -> Part:
+        """The index that one line defines.
+
+        The blocks passed in hold the lines of all the indices.
+        """
         fields = row_values(f"{self.file}, index definition", tokens(definition), None, [None] * 7)
         number, distribution, unit, kind, months, first, last = np.nan_to_num(fields).tolist()
         name = _quoted(definition) or f"index {number:g}"
@@ -206,24 +221,24 @@ class _Reader:
             if unit not in (NUMBERS, BIOMASS) or distribution == STANDARDISED:
                 raise InputError(f"{source} is not a plain index of numbers or biomass.")
             table = self._column(source, rows, 1)
-            # A name may stand where the spread is left out.
-            spread = self._column(source, [leading_values(words) for words in rows], 2)
+            # A name may stand where the CV is left out.
+            errors = self._column(source, [leading_values(words) for words in rows], 2)
             ages = [
                 min(age, self.kept[-1]) for age in declared(source, [int(first), int(last)], "ages")
             ]
-            own = _of_index(selection, number)
-            if kind == GIVEN and own:
-                tables["selectivity"] = self._collapsed(self._by_year(own), catch)
-            elif ages[0] < ages[-1] and (own or kind == WHOLE_CATCH):
+            selection_lines = _of_index(selection, number)
+            if kind == STATED_SELECTIVITY and selection_lines:
+                tables["selectivity"] = self._collapsed(self._by_year(selection_lines), catch)
+            elif ages[0] < ages[-1] and (selection_lines or kind == WHOLE_CATCH):
                 tables["partial_catch"] = self._collapsed(
-                    catch if kind == WHOLE_CATCH else self._by_year(own)
+                    catch if kind == WHOLE_CATCH else self._by_year(selection_lines)
                 )
-            if unit == BIOMASS and (own := _of_index(mean_weights, number)):
-                tables["mean_weight"] = self._collapsed(self._by_year(own), catch)
+            if unit == BIOMASS and (weight_lines := _of_index(mean_weights, number)):
+                tables["mean_weight"] = self._collapsed(self._by_year(weight_lines), catch)
         except InputError as problem:
             return replace(part, problem=problem)
         values = without_negatives(table.values)
-        weights, notes = _weights(source, values, spread.values)
+        weights, notes = _weights(source, values, errors.values)
         counts = Counter(self._year(words[0]) for words in rows)
         if twice := [year for year, count in counts.items() if count > 1]:
             notes.append(
@@ -237,8 +252,8 @@ class _Reader:
             weights=weights,
             used=distribution != 0,
             tables={
-                key: replace(own, values=without_negatives(own.values))
-                for key, own in tables.items()
+                key: replace(by_age, values=without_negatives(by_age.values))
+                for key, by_age in tables.items()
             },
             pooled=kind == POOLED and "partial_catch" in tables,
         )
@@ -270,9 +285,12 @@ def _of_index(lines: Sequence[str], number: float) -> list[str]:
     ]
 
 
-def _weights(source: str, values: Array, spread: Array) -> tuple[Array | None, list[str]]:
-    """1 over the variance of each log. A negative spread is a standard error."""
-    cv = positive(np.where(spread < 0, divide(-spread, values), spread))
+def _weights(source: str, values: Array, errors: Array) -> tuple[Array | None, list[str]]:
+    """Each year's weight, 1 over the variance of the log of the index, and notes.
+
+    `errors` are CVs, except that the format writes a standard error as a negative number.
+    """
+    cv = positive(np.where(errors < 0, divide(-errors, values), errors))
     stated, notes = cv[(values > 0) & (cv > 0)], []
     if not stated.size:
         return None, [f"{source} has no CVs, so each year has a weight of 1."]

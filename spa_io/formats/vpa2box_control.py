@@ -23,11 +23,15 @@ class Control:
 
 
 def content_of(lines: Sequence[str]) -> list[str]:
+    """The lines that are neither blank nor comments."""
     return [line for line in lines if line.strip() and not line.lstrip().startswith("#")]
 
 
 def control_in(file: str, data: bytes) -> Control | None:
-    """It begins with a title and the names of files, each in quotes."""
+    """The file as a control file, or None.
+
+    One begins with a title and the names of files, each in quotes.
+    """
     head: list[str] = []
     if len(data) < MOST_CONTROL_BYTES and data.count(b"'") + data.count(b'"') >= 10:
         with suppress(InputError):
@@ -43,9 +47,13 @@ def controls_in(files: Files) -> list[Control]:
 
 
 def controls_of(file: str, files: Files) -> list[Control]:
-    """Those that name this data file, the nearest to it first."""
-    own = [each for each in controls_in(files) if find(files, each.data, each.file) == file]
+    """The control files that name this data file. Any with its folder and stem come first."""
+    controls = [
+        control for control in controls_in(files) if find(files, control.data, control.file) == file
+    ]
     return sorted(
-        own,
-        key=lambda each: (folder_of(each.file), stem(each.file)) != (folder_of(file), stem(file)),
+        controls,
+        key=lambda control: (
+            (folder_of(control.file), stem(control.file)) != (folder_of(file), stem(file))
+        ),
     )

@@ -26,7 +26,11 @@ def is_2box_parameters(file: str) -> bool:
 
 
 def parameter_files(file: str, files: Files) -> list[str]:
-    """Those that a control file gives this data file; else those with its stem; else any."""
+    """The parameter files that could go with a data file.
+
+    They are those that its control files name; failing that, those with its stem; and failing that,
+    any in the set.
+    """
     if controls := controls_of(file, files):
         named = (find(files, control.parameters, control.file) for control in controls)
         return list(dict.fromkeys(filter(None, named)))
@@ -45,12 +49,17 @@ def parameter_files(file: str, files: Files) -> list[str]:
 def natural_mortality(
     file: str, lines: Sequence[str], years: int, ages: Sequence[int]
 ) -> tuple[list[float], list[str]]:
-    """M, and notes. It follows a parameter for each age but the last, and an F ratio a year."""
+    """M at age, and notes.
+
+    In the file, M comes after a parameter for each age but the last, and an F ratio for each year.
+    """
     first = len(ages) - 1 + years
-    own = _parameters(file, lines, first + len(ages))[first:]
-    m = [parameter.value for parameter in own]
+    m_parameters = _parameters(file, lines, first + len(ages))[first:]
+    m = [parameter.value for parameter in m_parameters]
     notes = [f"{file}: M at age is read as {', '.join(f'{value:g}' for value in m)}."]
-    if estimated := [age for age, each in zip(ages, own, strict=True) if each.method > FIXED]:
+    if estimated := [
+        age for age, each in zip(ages, m_parameters, strict=True) if each.method > FIXED
+    ]:
         notes.append(
             f"{file}: VPA-2BOX estimates M for {ages_text(estimated)}. Here it is held at the "
             "file's starting values."
@@ -72,7 +81,9 @@ def two_box_settings(
         )
     parameters = _parameters(file, lines, len(ages) - 1 + len(years))
     last_f, ratios = parameters[: len(ages) - 1], parameters[len(ages) - 1 :]
-    estimated = tuple(age for age, own in zip(ages, last_f, strict=False) if own.method > FIXED)
+    estimated = tuple(
+        age for age, parameter in zip(ages, last_f, strict=False) if parameter.method > FIXED
+    )
     notes = [
         f"{file}: the control file's weighting of indices, penalties and bootstrap are not "
         "used, so the fit can differ from VPA-2BOX's own."
@@ -95,7 +106,10 @@ def two_box_settings(
 
 
 def _parameters(source: str, lines: Sequence[str], count: int) -> list[Parameter]:
-    """The first `count`. Comments mark nothing, so a parameter is known by its place alone."""
+    """The first `count` parameters.
+
+    The file's comments mean nothing, so a parameter is known by its place alone.
+    """
     found = _listed(source, lines)
     if len(found) < count:
         raise InputError(f"{source} has {len(found)} parameters, and needs {count}.")
@@ -117,7 +131,10 @@ def _listed(source: str, lines: Sequence[str]) -> list[Parameter]:
 
 
 def _value(source: str, found: Sequence[Parameter], place: int) -> float:
-    """A parameter may copy another, above or below it, which may be a copy too."""
+    """The value of the parameter at `place`.
+
+    It may copy another, above or below it, which may be a copy too.
+    """
     seen, at = set(), place
     while found[at].method <= -1:
         seen.add(at)
@@ -128,5 +145,7 @@ def _value(source: str, found: Sequence[Parameter], place: int) -> float:
             )
         at = number - 1
     if found[at].method == AS_THE_LAST_ESTIMATED:
-        return next((own for own in reversed(found[:at]) if own.method > FIXED), found[at]).value
+        estimated = [parameter for parameter in found[:at] if parameter.method > FIXED]
+        if estimated:
+            return estimated[-1].value
     return found[at].value

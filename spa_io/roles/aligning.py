@@ -11,6 +11,7 @@ from spa_io.tables.table import Labels, Table, place_text
 
 
 def check_values(source: str, table: Table, high: float) -> None:
+    """Refuse the first value that is below 0 or above `high`, naming its year and age."""
     outside = np.argwhere((table.values < 0) | (table.values > high))
     if len(outside):
         position = outside[0]
@@ -20,14 +21,17 @@ def check_values(source: str, table: Table, high: float) -> None:
         raise InputError(f"{place_text(source, year, age)}: {problem}")
 
 
-def on_labels(source: str, values: Array, own: Labels, wanted: Labels, noun: str) -> Array:
-    """Years are the first axis and ages the last. Labels that the table lacks are missing."""
-    if overlap(span_of(own), span_of(wanted)) is None:
+def on_labels(source: str, values: Array, labels: Labels, wanted: Labels, noun: str) -> Array:
+    """The values, moved from their `labels` to the `wanted` years or ages, as `noun` says.
+
+    Years are the first axis and ages the last. Labels that the table lacks get missing values.
+    """
+    if overlap(span_of(labels), span_of(wanted)) is None:
         raise InputError(
-            f"{source} covers {noun} {span_text(span_of(own))}, but the catch covers "
+            f"{source} covers {noun} {span_text(span_of(labels))}, but the catch covers "
             f"{span_text(span_of(wanted))}."
         )
-    return relabel(values, own, wanted, axis=0 if noun == "years" else -1)
+    return relabel(values, labels, wanted, axis=0 if noun == "years" else -1)
 
 
 def fish_left_out(source: str, table: Table, years: Labels, ages: Labels) -> list[str]:
@@ -42,7 +46,10 @@ def fish_left_out(source: str, table: Table, years: Labels, ages: Labels) -> lis
 
 
 def biology(source: str, table: Table, years: Labels, ages: Labels) -> tuple[Array, list[str]]:
-    """Biology that stops short repeats its nearest year or its oldest age, with a note."""
+    """The table in the shape (year, age) of the catch, and notes.
+
+    A table that stops short repeats its nearest year or its oldest age.
+    """
     values, notes = np.asarray(table.values), []
     if table.ages is None:
         values = np.repeat(values[..., None], len(ages), axis=-1)
@@ -61,12 +68,12 @@ def biology(source: str, table: Table, years: Labels, ages: Labels) -> tuple[Arr
     filled = np.flatnonzero(~np.isnan(values).all(axis=1))
     if filled.size:
         first, last = filled[0], filled[-1]
-        for edge, rows, verb in (
-            (last, np.s_[last + 1 :], "ends"),
-            (first, np.s_[:first], "starts"),
-        ):
-            if years[rows]:
-                values[rows] = values[edge]
-                text = f"{source} {verb} in {years[edge]}, repeated for {ranges_text(years[rows])}."
-                notes.append(Note(text, "years_repeated"))
+        if later := years[last + 1 :]:
+            values[last + 1 :] = values[last]
+            text = f"{source} ends in {years[last]}, repeated for {ranges_text(later)}."
+            notes.append(Note(text, "years_repeated"))
+        if earlier := years[:first]:
+            values[:first] = values[first]
+            text = f"{source} starts in {years[first]}, repeated for {ranges_text(earlier)}."
+            notes.append(Note(text, "years_repeated"))
     return values, notes

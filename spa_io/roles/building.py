@@ -35,6 +35,7 @@ from spa_io.tables.table import Table, label_range
 
 
 def table_of(part: Part) -> Table:
+    """The part's table. Raises its problem, or an error if the table does not suit its role."""
     if part.problem:
         raise part.problem
     if part.table is None or part.table.samples != (part.role == "age_length"):
@@ -78,9 +79,9 @@ def with_parts(stock: Stock, parts: list[Part]) -> Stock:
     """The stock with every part but the catch added, or put in place of what it had."""
     builder = _Builder(stock)
     # A run means the same without these, so a guessed one need not stop the rest.
-    spare = ["index", "landings"]
+    optional_roles = ["index", "landings"]
     if any(map(is_landed_share, parts)):
-        spare += ["discard_share", "discard_weight"]
+        optional_roles += ["discard_share", "discard_weight"]
     for part in parts:
         if part.role not in ("catch", "unused"):
             try:
@@ -88,7 +89,7 @@ def with_parts(stock: Stock, parts: list[Part]) -> Stock:
                     builder.add(part)
             except InputError as problem:
                 too_many = isinstance(problem, LimitError)
-                optional = part.role in spare and not too_many
+                optional = part.role in optional_roles and not too_many
                 prose = isinstance(problem, NoTable) and part.evidence < Evidence.LISTED
                 if not (optional or prose) or part.evidence == Evidence.USER:
                     raise
@@ -97,15 +98,19 @@ def with_parts(stock: Stock, parts: list[Part]) -> Stock:
 
 
 def _stock_name(catch: Part, table: Table, opened: str) -> str:
-    """A Lowestoft file is named for its role, as cn.dat is, which makes a poor name for a stock."""
-    own = stem(catch.file)
-    if not catch.is_lowestoft or opened not in ("", own):
-        return opened or own
+    """A name for the stock: that of what was opened, or else that of the catch's file.
+
+    A Lowestoft file is named for its role, as cn.dat is, so its title or folder is preferred.
+    """
+    file_stem = stem(catch.file)
+    if not catch.is_lowestoft or opened not in ("", file_stem):
+        return opened or file_stem
     found = stock_in_title(table.caption) or base_name(folder_of(catch.file))
-    return found or (own if stock_in_title(own) else Stock.name)
+    return found or (file_stem if stock_in_title(file_stem) else Stock.name)
 
 
 def _plus_group(part: Part, table: Table, description: StockFile) -> tuple[bool | None, list[str]]:
+    """Whether the last age is a plus group, or None if nothing says; and notes."""
     assert table.ages is not None
     for said in (description.plus_group, table.plus_group or None, part.plus_group):
         if said is not None:
@@ -119,6 +124,8 @@ def _plus_group(part: Part, table: Table, description: StockFile) -> tuple[bool 
 
 
 class _Builder:
+    """Gathers parts one at a time with `add`. Then `stock` gives the stock with them all."""
+
     def __init__(self, stock: Stock) -> None:
         self.base, self.notes = stock, list(stock.notes)
         self.fields: dict[str, Any] = {
@@ -176,7 +183,7 @@ class _Builder:
             self._add_discards(self.discards)
         if self.seasons:
             self.seasons.sort(
-                key=lambda season: [int(n) for n in re.findall(r"\d{1,9}", season[0])]
+                key=lambda season: [int(digits) for digits in re.findall(r"\d{1,9}", season[0])]
             )
             self.fields["season_catch"] = np.array([table for _, table in self.seasons])
         indices = tuple(self.indices.values())
@@ -193,7 +200,10 @@ class _Builder:
         self.notes.append(Note(text, "index_assumption", indices=indices))
 
     def _fresh_name(self, role: str, name: str) -> str:
-        """A name from an earlier load is replaced; one from this load is kept apart."""
+        """The name, numbered if this load has used it already.
+
+        A name from an earlier load is kept, so that the new series replaces the old.
+        """
         name = fresh = " ".join(name.split()) or role
         copy = 1
         while (role, fresh) in self.new_names:
@@ -212,15 +222,19 @@ class _Builder:
         return values
 
     def _add_later_years(self, role: str, part: Part, table: Table) -> None:
+        """Keep the rows that a table of biology has for years after the catch."""
         self.fields["later_years"].pop(role, None)
         first, known = self.base.years[-1] + 1, table.years or ()
         if role in MAY_RUN_ON and first in known:
             later = labels_of((first, known[-1]))
-            own = replace(table, values=table.values_on(later), years=later)
-            if not np.isnan(own.values).all():
-                self.fields["later_years"][role] = biology(part.name, own, later, self.base.ages)[0]
+            later_table = replace(table, values=table.values_on(later), years=later)
+            if not np.isnan(later_table.values).all():
+                self.fields["later_years"][role] = biology(
+                    part.name, later_table, later, self.base.ages
+                )[0]
 
     def _with_older_fish_kept(self, part: Part, discards: Array) -> Array:
+        """The discards, of shape (year, age), with 0 for ages older than any that they record."""
         recorded = np.flatnonzero(~np.isnan(discards).all(axis=0))
         if recorded.size and (older := self.base.ages[recorded[-1] + 1 :]):
             discards[:, -len(older) :] = 0
@@ -231,15 +245,15 @@ class _Builder:
 
     def _add_series(self, part: Part, table: Table, role: str) -> None:
         axis = NAMED_SERIES.get(role, ("", "years"))[1]
-        own, wanted = getattr(table, axis), getattr(self.base, axis)
-        if own is None or table.is_matrix:
+        labels, wanted = getattr(table, axis), getattr(self.base, axis)
+        if labels is None or table.is_matrix:
             raise InputError(f"{part.name} must hold one value for each of the {axis}.")
-        values = on_labels(part.name, table.values, own, wanted, axis)
+        values = on_labels(part.name, table.values, labels, wanted, axis)
         if role == "landings":
             self.fields[role] = values
         else:
             self.fields[role][self._fresh_name(role, table.name or role)] = values
-        if beyond := set(own) - set(wanted):
+        if beyond := set(labels) - set(wanted):
             self.notes.append(f"{part.name}: the catch has no {ranges_text(beyond)}; not used.")
 
     def _add_index(self, part: Part, table: Table) -> None:
@@ -272,7 +286,7 @@ class _Builder:
         if facts.timing is None:
             self.untimed.append(name)
         tables: dict[str, Any] = {
-            key: own.values_on(table.years, ages) for key, own in facts.tables.items()
+            key: by_age.values_on(table.years, ages) for key, by_age in facts.tables.items()
         }
         index = self.indices[name] = Index(
             name=name,
@@ -293,6 +307,7 @@ class _Builder:
             self.fleets[name] = index, facts.effort
 
     def _add_discards(self, discards: Array) -> None:
+        """Add the discards to the landed catch, and set their share and the mean weights."""
         landed = self.base.catch
         total = self.fields["catch"] = landed + discards
         self.fields["discard_share"] = np.where(total == 0, 0, divide(discards, total))
@@ -319,7 +334,7 @@ class _Builder:
 
 
 def _as_shares(source: str, table: Table) -> Table:
-    """Maturity in per cent shows itself: most of its values are above 1."""
+    """Maturity from 0 to 1. It is taken to be in per cent if most of its values are above 1."""
     known = table.values[table.values > 0]
     if known.size and 50 < known.max() <= 100 and (known > 1).mean() > 0.5:
         return replace(table, values=table.values / 100).noted(f"{source} is read as per cent.")

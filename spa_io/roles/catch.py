@@ -27,9 +27,9 @@ def with_annual_catch(parts: list[Part]) -> list[Part]:
 
 
 def with_fleets_added(parts: list[Part], options: ReadOptions) -> tuple[list[Part], ReadOptions]:
-    """A catch of 'A + B + C' is their sum.
+    """The parts and options, with a chosen catch such as 'A + B + C' made one part, their sum.
 
-    The last is discards, if it is named as anything but a catch.
+    If the last of them has a role other than catch, it is kept apart as the discards.
     """
     if options.catch is None or not _is_sum(options.catch, parts):
         return parts, options
@@ -38,9 +38,9 @@ def with_fleets_added(parts: list[Part], options: ReadOptions) -> tuple[list[Par
     if not (fleets := others[: len(others) - len(last)]):
         return parts, options
     added = summed([first, *fleets], parts)
-    spent = {part.name for part in (first, *fleets)}
+    summed_names = {part.name for part in (first, *fleets)}
     kept = [
-        replace(part, role="unused", evidence=Evidence.USER) if part.name in spent else part
+        replace(part, role="unused", evidence=Evidence.USER) if part.name in summed_names else part
         for part in parts
     ]
     discards = [replace(part, role="discards", evidence=Evidence.USER) for part in last]
@@ -84,12 +84,19 @@ def choose_catch(
 
 
 def catch_notes(parts: list[Part], catch: Part, discards: Part | None) -> list[str]:
+    """Notes on which table became the catch, where the user might expect another."""
     if discards:
         return [f"The catch is '{catch.name}' plus the discards in '{discards.name}'."]
-    others = [p.name for p in parts if p.role in ("catch", "discards") and p.name != catch.name]
+    others = [
+        part.name
+        for part in parts
+        if part.role in ("catch", "discards") and part.name != catch.name
+    ]
     if others:
         unused = f"The catch is '{catch.name}' alone. Not used: {choices_text(others)}."
-        reasons = dict.fromkeys(p.set_aside for p in parts if p.set_aside and p.name in others)
+        reasons = dict.fromkeys(
+            part.set_aside for part in parts if part.set_aside and part.name in others
+        )
         return [" ".join([unused, *reasons])]
     if catch.role not in ("catch", None) and catch.evidence < Evidence.USER:
         return [f"'{catch.name}' is read as the catch, though its name suggests otherwise."]
@@ -106,12 +113,15 @@ def catch_notes(parts: list[Part], catch: Part, discards: Part | None) -> list[s
 
 
 def _is_sum(name: str, parts: list[Part]) -> bool:
+    """Whether the name asks for a sum of parts, and is not itself the name of one."""
     return PLUS in name and not any(part.name == name for part in parts)
 
 
 def _no_catch(parts: list[Part]) -> InputError:
     files = choices_text(dict.fromkeys(part.file for part in parts[:5]))
-    known = dict.fromkeys(ROLE_TITLES[p.role].lower() for p in parts if p.role and p.table)
+    known = dict.fromkeys(
+        ROLE_TITLES[part.role].lower() for part in parts if part.role and part.table
+    )
     if known and all(_is_surely_other(part) for part in parts if part.table):
         return InputError(
             f"No table of catch at age was found in {files}, but only: {', '.join(known)}. "
@@ -135,8 +145,9 @@ def _candidates(parts: list[Part], need_catch: bool) -> list[Part]:
 
     def strength(part: Part) -> tuple[bool, bool, int, int]:
         order = {"landings": 0, "total": 2}.get(part.share, 1)
-        weak = part.evidence <= Evidence.CODE and order == 1
-        return part.evidence == Evidence.USER, not part.hidden, -1 if weak else order, part.evidence
+        if order == 1 and part.evidence <= Evidence.CODE:
+            order = -1  # only a title or a type code calls it a catch
+        return part.evidence == Evidence.USER, not part.hidden, order, part.evidence
 
     if any(part.role is None and part.table and not part.hidden for part in parts):
         parts = [replace(part, role=None) if _is_doubtful(part) else part for part in parts]

@@ -11,20 +11,20 @@ from spa_io.tables.table import Table, without_negatives
 
 
 def per_unit_effort(part: Part, effort: Table) -> Part:
-    """A tuning table has its effort beside the catches, as in a Lowestoft file."""
+    """The index divided by the effort beside it, unless it is named as a rate already."""
     table, facts = not_none(part.table), not_none(part.index)
-    spent = positive(effort.values_on(not_none(table.years)))
+    yearly_effort = positive(effort.values_on(not_none(table.years)))
     if re.search(r"[cl]pue|\bper\b|\brates?\b", words(f"{part.name} {table.caption}")):
-        note = "is named as a rate already, so it is not divided by its effort"
+        note = f"{part.name} is named as a rate already, so it is not divided by its effort."
     else:
-        note = "is divided by the effort beside it"
-        table = replace(table, values=divide(table.values, spent[:, None]))
-    facts = replace(facts, effort=if_it_varies(spent))
-    return replace(part, table=table.noted(f"{part.name} {note}."), index=facts)
+        note = f"{part.name} is divided by the effort beside it."
+        table = replace(table, values=divide(table.values, yearly_effort[:, None]))
+    facts = replace(facts, effort=if_it_varies(yearly_effort))
+    return replace(part, table=table.noted(note), index=facts)
 
 
 def if_it_varies(effort: Array) -> Array | None:
-    """A constant effort only fills its column, as a survey's 1 does."""
+    """The effort, or None if it is constant. A survey's effort of 1 only fills its column."""
     return effort if len(set(effort[effort > 0])) > 1 else None
 
 
@@ -42,13 +42,14 @@ def with_catch_rates(parts: list[Part]) -> list[Part]:
     for name, effort in by_role["effort"].items():
         landings = by_role["landings"].get(name)
         if name and landings and name not in by_role["cpue"]:
-            landed, spent = not_none(landings.table), not_none(effort.table)
+            landed, effort_table = not_none(landings.table), not_none(effort.table)
             rate = divide(
-                without_negatives(landed.values), positive(spent.values_on(not_none(landed.years)))
+                without_negatives(landed.values),
+                positive(effort_table.values_on(not_none(landed.years))),
             )
             table = replace(landed, values=rate, name=name)
             changed = {
-                effort.name: replace(effort, table=replace(spent, name=name)),
+                effort.name: replace(effort, table=replace(effort_table, name=name)),
                 landings.name: replace(landings, role="cpue", table=table, remark="÷ its effort"),
             }
             parts = [changed.get(part.name, part) for part in parts]

@@ -53,7 +53,9 @@ def with_final_roles(
     foreign = _of_other_stocks(parts, catch)
     for role in get_args(Role):
         rivals = [
-            p for p in parts if p.role == role and p.name not in chosen and p.name not in foreign
+            part
+            for part in parts
+            if part.role == role and part.name not in chosen and part.name not in foreign
         ]
         if role in REPEATABLE:
             chosen |= {part.name: role for part in rivals if role != "unused"}
@@ -78,7 +80,9 @@ def with_final_roles(
         if part.hidden and part.role != "index":
             notes.append(f"'{part.name}' is a hidden sheet, and is used: no other has its role.")
     notes += _unused_notes([part for part in guessed if part.name not in chosen])
-    parts, copies = with_copies_off([replace(p, role=chosen.get(p.name, "unused")) for p in parts])
+    parts, copies = with_copies_off(
+        [replace(part, role=chosen.get(part.name, "unused")) for part in parts]
+    )
     return parts, notes + copies
 
 
@@ -106,7 +110,10 @@ def _with_chosen_roles(parts: list[Part], options: ReadOptions) -> list[Part]:
 
 
 def _of_other_stocks(parts: list[Part], catch: Part | None) -> set[str]:
-    """Parts in a folder that has a catch of its own, or of a VPA-2BOX file's other stock."""
+    """The names of the parts that belong to another stock than the catch's.
+
+    They are in a folder that has another catch, or of a VPA-2BOX file's other stock.
+    """
     if catch is None:
         return set()
     others = {folder_of(part.file) for part in parts if part.role == "catch"}
@@ -123,6 +130,7 @@ def _of_other_stocks(parts: list[Part], catch: Part | None) -> set[str]:
 
 
 def _merit(part: Part, catch: Part | None, with_discards: bool) -> tuple[object, ...]:
+    """A key to rank the rivals for a role. The greatest is used, and earlier items count first."""
     share = "landings" if with_discards or (catch and catch.share == "landings") else "total"
     return (
         part.evidence == Evidence.USER,

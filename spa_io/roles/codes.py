@@ -21,6 +21,8 @@ def has_dashes(part: Part) -> bool:
 
 
 def with_dashes_read(parts: list[Part], options: ReadOptions) -> list[Part]:
+    """The parts, with dashes in a catch read as zeros or as missing, and a note of which."""
+
     def read(part: Part, table: Table) -> Table:
         assert table.dashes is not None
         if options.dashes_as_zeros:
@@ -31,11 +33,17 @@ def with_dashes_read(parts: list[Part], options: ReadOptions) -> list[Part]:
             "If they mean no catch, take them as zeros (--dashes-as-zeros)."
         )
 
-    return [replace(p, table=read(p, p.table)) if p.table and has_dashes(p) else p for p in parts]
+    return [
+        replace(part, table=read(part, part.table)) if part.table and has_dashes(part) else part
+        for part in parts
+    ]
 
 
 def with_codes_read(parts: list[Part], catch_is_dated: bool) -> list[Part]:
-    """−1 and its like are missing values. Beside a dated catch, two-digit years are dates too."""
+    """The parts, with codes such as −1 and −99 read as missing values.
+
+    If the catch has calendar years, two-digit years in other tables become calendar years too.
+    """
 
     def read(part: Part, table: Table) -> Table:
         if part.role != "index" and (coded := np.isin(table.values, MISSING_CODES)).any():
@@ -48,5 +56,8 @@ def with_codes_read(parts: list[Part], catch_is_dated: bool) -> list[Part]:
         return table
 
     return [
-        replace(p, table=read(p, p.table)) if p.table and p.role != "unused" else p for p in parts
+        replace(part, table=read(part, part.table))
+        if part.table and part.role != "unused"
+        else part
+        for part in parts
     ]

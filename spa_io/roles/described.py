@@ -45,7 +45,9 @@ def with_described_indices(parts: list[Part], description: StockFile, files: Fil
         described = replace(part, role="index", evidence=Evidence.USER, index=facts)
         indices.append(replace(described, name=f"{part.file}: {name}", remark=STOCK_FILE))
     # A file of catch rates may serve as an index and as CPUE at once.
-    return [p for p in parts if p.file not in claimed or p.role in ("cpue", "effort")] + indices
+    return [
+        part for part in parts if part.file not in claimed or part.role in ("cpue", "effort")
+    ] + indices
 
 
 def _part_of(
@@ -56,21 +58,25 @@ def _part_of(
     column: str | None,
     any_column: bool = False,
 ) -> Part:
+    """The part in the file `name`, and in any `column`, that stock.toml gives for an index.
+
+    With `any_column`, a file of one table serves whatever its heading.
+    """
     file = None if ".." in name.replace("\\", "/").split("/") else find(files, name)
     if file is None:
         raise InputError(f"{STOCK_FILE}: index '{index}' needs {name}, which is not in the folder.")
-    own = [part for part in parts if part.file == file]
-    for part in own:
+    of_file = [part for part in parts if part.file == file]
+    for part in of_file:
         if part.problem:
             raise part.problem
-    names = [part.table.name for part in own if part.table]
-    if len(own) == 1 and names and (column is None or any_column):
-        return own[0]
+    names = [part.table.name for part in of_file if part.table]
+    if len(of_file) == 1 and names and (column is None or any_column):
+        return of_file[0]
     if column not in names:
         raise InputError(
             f"{STOCK_FILE}: index '{index}' needs a `column` of {name}: {choices_text(names)}."
         )
-    return own[names.index(column)]
+    return of_file[names.index(column)]
 
 
 def _on_labels_of(index: Table, weights: Part) -> Array:

@@ -26,7 +26,7 @@ def is_landed_share(part: Part) -> bool:
 def with_discard_share(parts: list[Part], catch: Part) -> list[Part]:
     """Discards that a total catch holds already are kept, as their share of it."""
     is_total = catch.share == "total" or (
-        not catch.share and any(p.role == "catch" and p.share == "landings" for p in parts)
+        not catch.share and any(part.role == "catch" and part.share == "landings" for part in parts)
     )
     found = [
         part
@@ -44,16 +44,19 @@ def with_discard_share(parts: list[Part], catch: Part) -> list[Part]:
 
 
 def _share_of(total: Table, discards: Part) -> Table:
-    """On the catch's years and ages. Ages older than any discard have none."""
+    """The discards as a share of the total catch, on its years and ages.
+
+    The share is 0 at ages older than any that the discards record.
+    """
     if discards.problem:
         raise discards.problem
-    own, name = discards.table, f"'{discards.name}'"
-    if not (own and own.years and own.ages and total.years and total.ages):
+    table, name = discards.table, f"'{discards.name}'"
+    if not (table and table.years and table.ages and total.years and total.ages):
         raise InputError(f"{name} is not a table by year and age.")
-    values = on_labels(name, without_negatives(own.values), own.years, total.years, "years")
-    values = on_labels(name, values, own.ages, total.ages, "ages")
+    values = on_labels(name, without_negatives(table.values), table.years, total.years, "years")
+    values = on_labels(name, values, table.ages, total.ages, "ages")
     notes = [f"The catch includes the discards in {name}, which advice keeps apart."]
-    notes += fish_left_out(name, own, total.years, total.ages)
+    notes += fish_left_out(name, table, total.years, total.ages)
     sampled = ~np.isnan(values).all(-1)
     if not (values > 0).any():
         raise InputError(f"{name} holds no discards in the years and ages of the catch.")
@@ -73,7 +76,10 @@ def _share_of(total: Table, discards: Part) -> Table:
 def with_landed_shares_read(
     parts: list[Part], catch: Part | None, discards: Part | None, has_discards: bool
 ) -> tuple[list[Part], list[str]]:
-    """Each becomes the share that is discarded, or is left out with a note of why."""
+    """The parts, with each landed share turned into the discarded share, and notes.
+
+    One that cannot be used is left out, and a note says why.
+    """
     found, notes = [], []
     for part in parts:
         if is_landed_share(part):
@@ -89,6 +95,7 @@ def with_landed_shares_read(
 
 
 def _discarded(part: Part, has_discards: bool) -> Table:
+    """1 less the landed share. Raises InputError with the reason if the table cannot be one."""
     if part.problem or part.table is None:
         raise part.problem or InputError("it holds no table.")
     table, landed = part.table, without_negatives(part.table.values)
@@ -106,9 +113,10 @@ def _discarded(part: Part, has_discards: bool) -> Table:
 
 
 def with_weights_completed(stock: Stock, found: list[Part], cast: list[Part]) -> Stock:
-    """Of the mean, landed and discarded weights, any two give the third.
+    """The stock with its mean or discard weights worked out, where the files give the others.
 
-    `found` are the parts as their names have them, and `cast` as they are used.
+    Of the mean, landed and discarded weights, any two give the third. `found` are the parts in the
+    roles that their names suggest, and `cast` are the parts in their final roles.
     """
     used = {part.role: part for part in cast}
     if not {"discard_share", "catch_weight"} <= used.keys() or "discards" in used:
@@ -119,9 +127,11 @@ def with_weights_completed(stock: Stock, found: list[Part], cast: list[Part]) ->
         return _with_mean_weights(stock, used["catch_weight"].name)
     decided = {part.name for part in cast if part.evidence == Evidence.USER}
     landed = [
-        p
-        for p in found
-        if (p.role, p.share) == ("catch_weight", "landings") and p.table and p.name not in decided
+        part
+        for part in found
+        if (part.role, part.share) == ("catch_weight", "landings")
+        and part.table
+        and part.name not in decided
     ]
     if len(landed) != 1 or not is_landed_share(used["discard_share"]):
         return stock
@@ -155,10 +165,11 @@ def _with_discard_weights(stock: Stock, name: str, landed: Array) -> Stock:
 
 
 def _with_disagreement_noted(stock: Stock, name: str, stated: Array) -> Stock:
+    """The stock, with a note if the `stated` weights of landed fish differ from those implied."""
     fish = stock.catch * (1 - not_none(stock.discard_share))
-    ours, theirs = fish * weights_apart(stock)[0], fish * stated
-    both = ~np.isnan(ours + theirs)
-    ratio = divide(np.where(both, ours, 0).sum(-1), np.where(both, theirs, 0).sum(-1))
+    implied_mass, stated_mass = fish * weights_apart(stock)[0], fish * stated
+    both = ~np.isnan(implied_mass + stated_mass)
+    ratio = divide(np.where(both, implied_mass, 0).sum(-1), np.where(both, stated_mass, 0).sum(-1))
     if not (differs := np.abs(ratio - 1) > DISAGREE).any():
         return stock
     note = (

@@ -15,12 +15,14 @@ from spa_io.tables.table import Table
 
 # What each kind of clue counts for. A name and a code that agree outweigh a place in a list.
 DECISIVE, PLACE, NAME, TITLE, CODE, FAINT = 12.0, 5.0, 4.0, 2.5, 2.0, 1.0
-UNLIKELY = 0.25  # multiplies the clues for a role that the values belie
+UNLIKELY = 0.25  # multiplies the clues for a role that the values contradict
 CLOSE = 0.85  # a second reading with this share of the best one's score is asked about
 
 
 @dataclass(frozen=True)
 class Clue:
+    """One sign of a table's role. `weight` is what it adds to that role's score."""
+
     role: Role | None
     share: Share
     evidence: Evidence
@@ -55,9 +57,9 @@ def weighed(part: Part, clues: Iterable[Clue]) -> Part:
     if table and scores[best] < FAINT and values_contradict(best, table):
         title = ROLE_TITLES[best or "unused"].lower()
         return replace(part, role="unused", remark=f"its values are unlike {title}")
-    own = max((clue for clue in clues if clue.role == best), key=lambda clue: clue.weight)
+    strongest = max((clue for clue in clues if clue.role == best), key=lambda clue: clue.weight)
     sure = (clue for clue in clues if clue.role == best and clue.evidence > Evidence.CAPTION)
-    share = own.share or next((clue.share for clue in sure if clue.share), "")
+    share = strongest.share or next((clue.share for clue in sure if clue.share), "")
     close = [
         role for role in others if role and best and table and scores[role] >= CLOSE * scores[best]
     ]
@@ -68,7 +70,9 @@ def weighed(part: Part, clues: Iterable[Clue]) -> Part:
         )
         table = table.noted(note)
     rival = close[0] if close else None
-    return replace(part, role=best, share=share, evidence=own.evidence, table=table, rival=rival)
+    return replace(
+        part, role=best, share=share, evidence=strongest.evidence, table=table, rival=rival
+    )
 
 
 def values_contradict(role: Role | None, table: Table) -> bool:
@@ -80,7 +84,7 @@ def values_contradict(role: Role | None, table: Table) -> bool:
         known_mean(positive(table.values), axis=0) if table.is_matrix else positive(table.values)
     )
     by_age = by_age[by_age > 0] if table.ages else np.ones(1)
-    rise = by_age[-1] / by_age[0] if len(by_age) > 2 else 1.0
+    rise = by_age[-1] / by_age[0] if len(by_age) > 2 else 1.0  # from the youngest age to the oldest
     if role == "catch":
         return table.is_matrix and are_shares(table.values)
     if role == "index":
@@ -91,13 +95,17 @@ def values_contradict(role: Role | None, table: Table) -> bool:
         return bool(known.max() > MAX_M or (rise > 2 and _changes(table) > 0))
     if role == "maturity":
         return bool(known.max() > 100 or rise < 0.5)
-    return bool(
-        role and role.endswith("_weight") and len(by_age) > 2 and by_age[-1] < by_age.max() / 5
-    )
+    if role and role.endswith("_weight"):  # old fish are not far lighter than younger ones
+        return bool(len(by_age) > 2 and by_age[-1] < by_age.max() / 5)
+    return False
 
 
 def like_weights(table: Table) -> bool:
-    """They grow with age and vary little, where a survey's year classes come and go."""
+    """Whether the values look like weights at age.
+
+    Weights grow with age and vary little between years, whereas a survey's year classes come and
+    go.
+    """
     if not table.is_matrix or min(table.values.shape) < 4:
         return False
     steps = np.diff(np.log(positive(table.values)), axis=1)
@@ -129,6 +137,7 @@ def _for_shape(role: Role, table: Table) -> Role | None:
 
 
 def are_shares(table: Array) -> bool:
+    """Whether every year of a table of shape (year, age) sums to about 1, or to about 100."""
     totals = np.nansum(table, axis=-1)
     totals = totals[totals > 0]
     return totals.size > 1 and any(np.allclose(totals, whole, rtol=0.03) for whole in (1, 100))

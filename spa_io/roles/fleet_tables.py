@@ -51,6 +51,7 @@ def _only_a_fleet(part: Part) -> bool:
 
 
 def _is_catch(columns: dict[str, Part]) -> bool:
+    """Whether one fleet's columns, keyed as in COLUMNS, describe a catch and not a survey."""
     if "numbers" not in columns or "effort" in columns or len(columns) < 2:
         return False
     numbers = columns["numbers"]
@@ -70,7 +71,10 @@ def _is_product(columns: dict[str, Part]) -> bool:
 
 
 def _as_catch(columns: dict[str, Part]) -> list[Part]:
-    """On weak evidence, so that a table of the whole catch comes first."""
+    """One fleet's columns in the roles of a catch and its weights.
+
+    Their evidence is weak, so that a table of the whole catch is preferred.
+    """
     numbers = columns["numbers"]
     note = (
         f"{numbers.grid} is read as catch by fleet, for it has weights beside its numbers. "

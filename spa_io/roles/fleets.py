@@ -22,7 +22,7 @@ ROLE_WORDS = (
 
 
 def could_be_fleets(parts: Sequence[Part]) -> bool:
-    """Tables with the same last age, none of them an older version of another."""
+    """Whether these are catches with one last age, and none is named as an older version."""
     tables = [part.table for part in parts if part.table and not names_outdated(part.name)]
     return (
         parts[0].role == "catch"
@@ -32,14 +32,12 @@ def could_be_fleets(parts: Sequence[Part]) -> bool:
 
 
 def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
-    """Their catch; and its mean weights, if each fleet has weights under its own name."""
+    """A part for the fleets' total catch; and one for its mean weights, if each fleet has some."""
     for part in fleets:
         if part.table is None or not part.table.is_matrix:
             raise part.problem or InputError(f"{part.name} is not a table by year and age.")
-    tables, name = (
-        [not_none(part.table) for part in fleets],
-        PLUS.join(part.name for part in fleets),
-    )
+    tables = [not_none(part.table) for part in fleets]
+    name = PLUS.join(part.name for part in fleets)
     plus_group = any(table.plus_group for table in tables)
     if plus_group and len({not_none(table.ages)[-1] for table in tables}) > 1:
         raise InputError(
@@ -51,7 +49,9 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
     notes = [note for table in tables for note in table.notes]
     notes.append(f"The catch is the sum of {choices_text(part.name for part in fleets)}.")
     if short := [
-        p.name for p, t in zip(fleets, tables, strict=True) if (t.years, t.ages) != (years, ages)
+        part.name
+        for part, table in zip(fleets, tables, strict=True)
+        if (table.years, table.ages) != (years, ages)
     ]:
         notes.append(f"No catch is added for the years or ages that {choices_text(short)} lacks.")
     total = replace(
@@ -67,8 +67,10 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
     weights = _weights_of(fleets, parts)
     if not weights:
         return [catch]
-    each = [without_negatives(not_none(part.table).values_on(years, ages)) for part in weights]
-    mass = np.where(catches > 0, catches * each, 0).sum(0)
+    fleet_weights = [
+        without_negatives(not_none(part.table).values_on(years, ages)) for part in weights
+    ]
+    mass = np.where(catches > 0, catches * fleet_weights, 0).sum(0)
     mean = replace(
         not_none(weights[0].table), values=divide(mass, total.values), years=years, ages=ages
     )
@@ -87,7 +89,9 @@ def _catch_on(table: Table, years: Labels, ages: Labels) -> Array:
 def _weights_of(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
     """The weights of each fleet; or none, unless every fleet has its own."""
     weights = {
-        _fleet(p): p for p in parts if p.role == "catch_weight" and p.table and p.table.is_matrix
+        _fleet(part): part
+        for part in parts
+        if part.role == "catch_weight" and part.table and part.table.is_matrix
     }
     names = [_fleet(part) for part in fleets]
     if len(set(names)) < len(names) or not set(names) <= set(weights):
@@ -96,4 +100,5 @@ def _weights_of(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
 
 
 def _fleet(part: Part) -> str:
+    """The fleet's name: the part's name without the words that say what it holds."""
     return " ".join(re.sub(ROLE_WORDS, "", words(part.name)).split())

@@ -20,7 +20,11 @@ ANY_SURVEY = r"surveys?|index|indices|fleet|flt|[cl]pue|tun(ing)?|table|series|s
 
 
 def with_numbered_series(parts: list[Part], options: ReadOptions) -> list[Part]:
-    """Rows 1, 2, … are separate indices if the corner says so, or in a set of frasyr's."""
+    """The parts, with an index table split up if its rows 1, 2, … are series and not ages.
+
+    They are series if its corner cell says so, or if the files are named as for the R package
+    frasyr.
+    """
     of_frasyr = any(re.match(r"caa\b", words(stem(part.file))) for part in parts)
     found = []
     for part in parts:
@@ -70,11 +74,18 @@ def _each_row(part: Part) -> list[Part]:
 
 
 def with_copies_off(parts: list[Part]) -> tuple[list[Part], list[str]]:
-    """Of a survey that comes twice, the copy that is listed, or ends later, stays in use."""
+    """The parts, with repeated and hidden indices switched off, and notes.
+
+    Of a survey that comes twice, the copy that ranks higher by `_merit` stays in use.
+    """
     in_use = [
-        p
-        for p in parts
-        if p.role == "index" and p.table and p.table.years and p.index and p.index.used
+        part
+        for part in parts
+        if part.role == "index"
+        and part.table
+        and part.table.years
+        and part.index
+        and part.index.used
     ]
     kept: list[Part] = []
     off, notes = {}, []
@@ -86,13 +97,18 @@ def with_copies_off(parts: list[Part]) -> tuple[list[Part], list[str]]:
         facts = not_none(part.index)
         name = f"{facts.name} (other copy)" if twin else facts.name
         off[part.name] = replace(part, index=replace(facts, name=name, used=False, effort=None))
-        reason = f"repeats '{twin.name}'" if twin else "is on a hidden sheet"
-        remedy = " If they are two surveys, switch it on." if twin else ""
-        notes.append(f"'{part.name}' {reason}, and is switched off.{remedy}")
+        if twin:
+            notes.append(
+                f"'{part.name}' repeats '{twin.name}', and is switched off. "
+                "If they are two surveys, switch it on."
+            )
+        else:
+            notes.append(f"'{part.name}' is on a hidden sheet, and is switched off.")
     return [off.get(part.name, part) for part in parts], notes
 
 
 def _merit(part: Part) -> tuple[object, ...]:
+    """A key to rank copies of a survey. The greatest is used, and earlier items count first."""
     table = not_none(part.table)
     seen = np.flatnonzero((table.values > 0).reshape(len(table.values), -1).any(axis=1))
     last = not_none(table.years)[seen[-1]] if seen.size else 0
@@ -105,32 +121,56 @@ def _merit(part: Part) -> tuple[object, ...]:
     )
 
 
-def _are_copies(a: Part, b: Part) -> bool:
-    """The same values from another file or sheet; or under a like name, nearly the same."""
-    one, other = not_none(a.table), not_none(b.table)
-    if (a.grid or a.file) == (b.grid or b.file) or one.is_matrix != other.is_matrix:
+def _are_copies(first: Part, second: Part) -> bool:
+    """Whether two indices from different files or sheets are one survey.
+
+    They are if their values are the same, or if their names are alike and their values are nearly
+    in proportion.
+    """
+    one, other = not_none(first.table), not_none(second.table)
+    if (first.grid or first.file) == (
+        second.grid or second.file
+    ) or one.is_matrix != other.is_matrix:
         return False
-    gaps = np.log(positive(one.values) / positive(other.values_on(not_none(one.years), one.ages)))
-    gaps = gaps[np.isfinite(gaps)]
-    if gaps.size < 4:
+    log_ratios = np.log(
+        positive(one.values) / positive(other.values_on(not_none(one.years), one.ages))
+    )
+    log_ratios = log_ratios[np.isfinite(log_ratios)]
+    if log_ratios.size < 4:
         return False
-    spread = np.median(np.abs(gaps - np.median(gaps)))
-    allowed = _revision_allowed(not_none(a.index), not_none(b.index))
-    return bool(spread < allowed or np.median(np.abs(gaps)) < SAME)
+    median_deviation = np.median(np.abs(log_ratios - np.median(log_ratios)))
+    allowed = _revision_allowed(not_none(first.index), not_none(second.index))
+    return bool(median_deviation < allowed or np.median(np.abs(log_ratios)) < SAME)
 
 
-def _revision_allowed(a: IndexFacts, b: IndexFacts) -> float:
-    """The less alike the names, the closer the values must be: IBTS Q1 is not IBTS Q3."""
+def _revision_allowed(first: IndexFacts, second: IndexFacts) -> float:
+    """How far the log ratios of two indices may scatter, for them to be copies of one survey.
+
+    The less alike the names, the closer the values must be: IBTS Q1 is not IBTS Q3.
+    """
     short, long = sorted(
-        (re.sub(rf"{OUTDATED}|\b(new|final|\d{{4}})\b", "", words(f.name)).split() for f in (a, b)),
+        (
+            re.sub(rf"{OUTDATED}|\b(new|final|\d{{4}})\b", "", words(facts.name)).split()
+            for facts in (first, second)
+        ),
         key=len,
     )
     if "".join(short) == "".join(long):
         return REVISED
-    own = [word for word in short if word.isalpha() and not re.fullmatch(ANY_SURVEY, word)]
-    apart = a.timing and b.timing and abs(sum(a.timing) - sum(b.timing)) / 2 > SAME_SEASON
-    if not own or apart or (a.unit or "numbers") != (b.unit or "numbers"):
+    telling_words = [
+        word for word in short if word.isalpha() and not re.fullmatch(ANY_SURVEY, word)
+    ]
+    apart = (
+        first.timing
+        and second.timing
+        and abs(sum(first.timing) - sum(second.timing)) / 2 > SAME_SEASON
+    )
+    if not telling_words or apart or (first.unit or "numbers") != (second.unit or "numbers"):
         return 0.0
     if set(short) <= set(long):
         return REVISED / 2
-    return REVISED / 4 if a.timing and b.timing and own[0] == short[0] == long[0] else 0.0
+    return (
+        REVISED / 4
+        if first.timing and second.timing and telling_words[0] == short[0] == long[0]
+        else 0.0
+    )

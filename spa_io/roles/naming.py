@@ -15,6 +15,7 @@ Share: TypeAlias = Literal["", "total", "landings", "discards"]
 
 WEIGHT = r"(weight|wts?\b|\bwt|\bwgt|poids|peso|gewicht|\bwaa\b)"
 INDEX = r"survey|\bindex|indices|\bidx\b|\btun(ing)?\b|\bi?bts\b|acoustic|releve|campagne"
+# Words for a statistical spread: a column of these is an index's precision, and no index.
 SPREAD = (
     r"\b(cvs?|se|sem|sd|std\w*|stdev|sigma|errors?|deviation|var|variance|lower|upper"
     r"|low|high|limits?|[lu]c[il]|ci|[lu] 9\d)\b"
@@ -138,7 +139,7 @@ def names_other_measure(name: str) -> bool:
 
 
 def stock_in_title(title: str) -> str:
-    """What comes before the title of a catch says what it holds: 'Saithe 3a46 - Catch Numbers'."""
+    """The stock's name in the title of a catch: 'Saithe 3a46' in 'Saithe 3a46 - Catch Numbers'."""
     if (named := role_from_name(title)) and named[0] != "catch":
         return ""  # copied from another file
     return CATCH_TITLE.split(title)[0].strip(" -–:,;.(_")

@@ -43,7 +43,7 @@ EVIDENCE_TEXT = {
 
 @dataclass(frozen=True, kw_only=True)
 class IndexFacts:
-    """What a file says about an index beyond its values. None is not said."""
+    """What a file says about an index beyond its values. A field is None if it does not say."""
 
     name: str
     ages: Span | None = None
@@ -59,10 +59,12 @@ class IndexFacts:
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
-    """`role` is None when nothing suggests one. `groups` are the files and lists it belongs to.
+    """One table, or one file or sheet that gave none, and what is known of its role.
 
-    `grid` names the sheet or file whose orientation the user may set. `plus_group` is what the
-    format says of the last age, where the labels cannot. `rival` is a role nearly as likely.
+    `role` is None when nothing suggests one, and `rival` is a role nearly as likely. `problem` is
+    why it could not be read. `groups` are the files and lists that it belongs to. `grid` names the
+    sheet or file whose orientation the user may set. `plus_group` is what the format says of the
+    last age, where the labels cannot.
     """
 
     name: str

@@ -18,18 +18,21 @@ NO_INPUT = Clue("unused", "", Evidence.NAME, DECISIVE)
 def sheet_clues(
     file: str, sheet: str, table: Table | None, count: int, in_stock_folder: bool
 ) -> list[Clue]:
-    """From the table's own name to its file's. `count` tables share the sheet."""
+    """The clues from the table's name, its title, its sheet's name and its file's name.
+
+    `count` is the number of tables on the sheet. `table` is None if the sheet could not be read.
+    """
     if table is not None and table.samples:
         return [Clue("age_length", "", Evidence.NAME, DECISIVE)]
-    holder = sheet or stem(file)
-    if role_from_name(holder) == ("unused", ""):
+    sheet_name = sheet or stem(file)
+    if role_from_name(sheet_name) == ("unused", ""):
         return [NO_INPUT]
-    exact = in_stock_folder and holder in get_args(Role)
-    if holder == "landings" and table is not None and table.is_matrix:
+    exact = in_stock_folder and sheet_name in get_args(Role)
+    if sheet_name == "landings" and table is not None and table.is_matrix:
         exact = False  # at age, they are a catch
-    if exact and table is not None and (holder in SERIES_FILES or table.is_matrix):
-        _, share = role_from_name(holder) or (None, "")
-        return [Clue(cast(Role, holder), share, Evidence.NAME, DECISIVE)]
+    if exact and table is not None and (sheet_name in SERIES_FILES or table.is_matrix):
+        _, share = role_from_name(sheet_name) or (None, "")
+        return [Clue(cast(Role, sheet_name), share, Evidence.NAME, DECISIVE)]
     file_role, _ = role_from_name(stem(file)) or (None, "")
 
     def clue(name: str, evidence: Evidence, weight: float) -> list[Clue]:
@@ -37,36 +40,45 @@ def sheet_clues(
             return []  # the classic name of the stock weights, but beside a catch it is a place
         return name_clue(name, table, evidence, weight)
 
-    outer = clue(holder, Evidence.NAME, NAME)
-    if outer and outer[0].role == "season_catch" and sheet and file_role not in ("catch", None):
-        outer = []  # a survey's quarter
+    context_clues = clue(sheet_name, Evidence.NAME, NAME)
+    if (
+        context_clues
+        and context_clues[0].role == "season_catch"
+        and sheet
+        and file_role not in ("catch", None)
+    ):
+        context_clues = []  # 'Q1' in a survey's workbook is the survey's quarter, and no catch
     if sheet:
-        outer += clue(stem(file), Evidence.FILE_NAME, FAINT)
-    if not outer:
-        outer = clue(base_name(file).rpartition(".")[2], Evidence.FILE_NAME, NAME)
+        context_clues += clue(stem(file), Evidence.FILE_NAME, FAINT)
+    if not context_clues:
+        context_clues = clue(base_name(file).rpartition(".")[2], Evidence.FILE_NAME, NAME)
     if table is None:
-        return outer
-    # The nearest line of a title is its own. Those above may be the notes of the table before.
+        return context_clues
+    # The line just above a table is its title. Earlier lines may be notes on the table before.
     stacked = count > 1 and not (table.is_yearly and role_from_name(table.name))
     weight = DECISIVE if stacked and table.name_is_made_up else TITLE
     titles = (clue(line, Evidence.CAPTION, weight) for line in reversed(table.caption.split("\n")))
-    outer = next(filter(None, titles), []) + outer
-    inner = clue(table.name, Evidence.NAME, 2 * DECISIVE)
-    source = max(outer, key=lambda each: each.weight).role if outer else None
-    if table.is_yearly and source in ("index", "cpue", "effort"):
+    context_clues = next(filter(None, titles), []) + context_clues
+    column_clues = clue(table.name, Evidence.NAME, 2 * DECISIVE)
+    context_role = max(context_clues, key=lambda each: each.weight).role if context_clues else None
+    if table.is_yearly and context_role in ("index", "cpue", "effort"):
         if (
             count > 1
             and re.search(rf"{SPREAD}|{BESIDE_AN_INDEX}", words(table.name))
             and not re.search("effort", words(table.name))
-            and source != "effort"
+            and context_role != "effort"
         ):
             return [NO_INPUT]
-        if inner and (
-            inner[0].role == "index"
-            or (source == "index" and inner[0].role not in ("effort", "cpue"))
+        if column_clues and (
+            column_clues[0].role == "index"
+            or (context_role == "index" and column_clues[0].role not in ("effort", "cpue"))
         ):
-            return outer  # a survey's own 'abundance' or 'catch'
-    elif count > 1 and re.search(rf"{SPREAD}$", words(table.name)) and source == "index":
+            return context_clues  # a survey's column may be headed 'abundance' or 'catch'
+    elif count > 1 and re.search(rf"{SPREAD}$", words(table.name)) and context_role == "index":
         return [NO_INPUT]
-    seasonal = inner and inner[0].role == "season_catch" and source not in ("catch", None)
-    return outer if seasonal else inner + outer
+    seasonal = (
+        column_clues
+        and column_clues[0].role == "season_catch"
+        and context_role not in ("catch", None)
+    )
+    return context_clues if seasonal else column_clues + context_clues

@@ -78,17 +78,21 @@ def find(files: Files, name: str, beside: str = "") -> str | None:
 
 
 def _composed(name: str) -> str:
-    """macOS stores an accent apart from its letter."""
+    """The base name in lower case, with accents joined to letters: macOS stores them apart."""
     return unicodedata.normalize("NFC", base_name(name)).casefold()
 
 
 def _unaccented(name: str) -> str:
-    """With any accented letter as a blank, since a zip does not say which code page it used."""
+    """The base name with ? for each accented letter, as a zip does not name its code page."""
     return re.sub(r"[^\0-\x7f]", "?", _composed(name))
 
 
 def _member_name(info: zipfile.ZipInfo) -> str:
-    """Without the flag for UTF-8, macOS still uses that, and Windows a DOS code page."""
+    """A zip member's name, decoded.
+
+    Where the zip does not flag it as UTF-8, macOS uses UTF-8 all the same, and Windows a DOS code
+    page.
+    """
     name = info.filename
     if not info.flag_bits & 0x800:
         raw = name.encode("cp437")
@@ -161,8 +165,11 @@ def members_end(data: bytes) -> int:
 
 
 def under(files: Files, folder: str) -> dict[str, bytes]:
+    """The files inside a folder, named from that folder."""
     prefix = f"{folder}/"
-    return {name.removeprefix(prefix): d for name, d in files.items() if name.startswith(prefix)}
+    return {
+        name.removeprefix(prefix): data for name, data in files.items() if name.startswith(prefix)
+    }
 
 
 def is_zip(name: str, data: bytes) -> bool:
@@ -181,17 +188,22 @@ def is_data(name: str) -> bool:
 
 
 def data_among(names: Iterable[str]) -> set[str]:
-    """R's files count only where there are no tables: beside those, they are mostly results."""
+    """The names of the files that may hold data.
+
+    R's files count only where there are no other tables. Beside those, they are mostly results.
+    """
     found = set(filter(is_data, names))
     others = {name for name in found if not R_DATA.search(name)}
     return others if any(not name.lower().endswith((".toml", ".cfg")) for name in others) else found
 
 
 def _inside(name: str) -> str:
+    """The path without any part that could lead out of its folder."""
     return "/".join(part for part in re.split(r"[/\\]", name) if part not in ("", ".", ".."))
 
 
 def _without_top_folder(files: dict[str, bytes]) -> dict[str, bytes]:
+    """The files, named from the project's or stock's folder, or from one that holds them all."""
     for marker in (PROJECT_FILE, "stock.toml"):
         marked = [name for name in files if base_name(name) == marker]
         if len(marked) == 1:

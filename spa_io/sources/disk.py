@@ -38,7 +38,9 @@ def load_path(path: Path) -> dict[str, bytes]:
 def files_in(folder: Path) -> list[Path]:
     """The files that are read when a folder is opened."""
     found = data_files(folder, "*")
-    named = (f for f in found if re.search(r"\.\w+$", f.name) and not R_DATA.search(f.name))
+    named = (
+        file for file in found if re.search(r"\.\w+$", file.name) and not R_DATA.search(file.name)
+    )
     if (folder / PROJECT_FILE).exists() or not any(named):
         return data_files(folder, "**/*")
     if (folder / "stock.toml").is_file():
@@ -105,6 +107,7 @@ def write_files(files: Files, folder: Path) -> None:
 
 
 def _cause(error: OSError, target: Path) -> str:
+    """Why a file could not be written, in the user's terms."""
     if file := next(filter(Path.is_file, target.parents), None):
         return f"{file} is a file, where a folder is needed."
     if isinstance(error, FileExistsError):

@@ -15,7 +15,11 @@ NO_RESULT = re.compile(
 
 
 def made_visible(xml: bytes) -> bytes:
-    """A superscript footnote would join the digits before it, and such a formula be a blank."""
+    """The XML with superscripts, and formulas that have no saved result, written out as text.
+
+    Otherwise a footnote's number would join the digits before it, and such a formula would be read
+    as a blank.
+    """
     xml = RAISED_RUN.sub(
         lambda run: run[1] + as_raised(run[2].decode(errors="replace")).encode(), xml
     )

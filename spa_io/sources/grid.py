@@ -61,7 +61,7 @@ class Grid:
 
     @property
     def spaced(self) -> bool:
-        """Whether an empty cell leaves no trace, so that a short row cannot be placed."""
+        """Whether spaces separate the cells. An empty cell then leaves no trace in its row."""
         return self.separator in (SPACE, WIDE_GAPS)
 
 
@@ -149,13 +149,21 @@ def _separator(lines: list[str]) -> str:
 
 
 def _merit(lines: list[str], separator: str) -> int:
-    """Rows that hold a number count once; rows of numbers of the usual length count twice."""
-    some, lengths = 0, Counter[int]()
+    """A score for how well the separator splits the lines.
+
+    Rows that hold a number count once. Rows of numbers of the usual length count twice.
+    """
+    rows_with_numbers, lengths = 0, Counter[int]()
     for line in lines:
         cells = _split(line, separator)
         if len(cells) > 1:
             numbers = [is_number(cell) for cell in cells]
-            some += any(numbers) and not (separator == "," and ";" in line.split('"')[0])
-            if all(n or is_missing(cell) for n, cell in zip(numbers[1:], cells[1:], strict=True)):
+            commas_may_be_decimal = separator == "," and ";" in line.split('"')[0]
+            if any(numbers) and not commas_may_be_decimal:
+                rows_with_numbers += 1
+            if all(
+                numeric or is_missing(cell)
+                for numeric, cell in zip(numbers[1:], cells[1:], strict=True)
+            ):
                 lengths[len(cells)] += any(numbers)
-    return some + max(lengths.values(), default=0)
+    return rows_with_numbers + max(lengths.values(), default=0)

@@ -40,7 +40,10 @@ def _is_raised(position: str) -> bool:
 
 
 class _Reader:
-    """Repeated blanks are only counted, until a value follows them."""
+    """Gathers the sheets as the XML parser calls it.
+
+    Repeated blanks are only counted until a value follows them, since a sheet may end in millions.
+    """
 
     def __init__(self, name: str) -> None:
         self.name, self.style = name, ""

@@ -14,9 +14,9 @@ MARK = re.compile(rf"{FOOTNOTE}|\d\)|\(?(?:prov|prel)\w*\.?\)?|[+~%]")
 
 
 def without_rules(lines: list[str]) -> list[str]:
-    """Lines keep their numbers.
+    """The lines, with ruled lines left blank so that the others keep their numbers.
 
-    A bar that only fences off the labels, as APL's does, is a space.
+    A bar that only divides the labels from the values, as in APL's printouts, becomes a space.
     """
     lines = ["" if RULE.fullmatch(line) else CARRIAGE_CONTROL.sub("", line) for line in lines]
     if any(map(_fences_labels, lines[:100])):
@@ -25,6 +25,7 @@ def without_rules(lines: list[str]) -> list[str]:
 
 
 def _fences_labels(line: str) -> bool:
+    """Whether the line has a bar beside a run of labels, and no bar between those labels."""
     pieces = [piece.strip() for piece in BAR.split(line[:5000])]
     return 1 < len(pieces) < 5 and any(
         len(words := piece.split()) > 1
@@ -35,7 +36,7 @@ def _fences_labels(line: str) -> bool:
 
 
 def with_marks_joined(words: Sequence[str]) -> list[str]:
-    """Spaces part '6 +', '1997 *' and 'Prelim. 1997' in two."""
+    """The words, with those such as '6 +', '1997 *' and 'Prelim. 1997' joined up again."""
     if (
         len(words) > 2
         and re.fullmatch(PROVISIONAL, words[0].lower())

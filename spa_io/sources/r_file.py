@@ -45,6 +45,7 @@ def r_stream(name: str, data: bytes) -> tuple[bytes, bool]:
 
 
 def _unpacked(data: bytes, most: int) -> bytes:
+    """At most the first `most` bytes of the content, whether it is gzip, bzip2, xz or plain."""
     unpacker: Any
     if data.startswith(b"\x1f\x8b"):
         unpacker = zlib.decompressobj(31)

@@ -16,7 +16,10 @@ LATIN_1 = 4  # the flag of a text in that encoding
 
 @dataclass(frozen=True, eq=False)
 class R:
-    """One object, or none. Asking for an item or an attribute that it lacks gives none again."""
+    """One of R's objects, or NULL.
+
+    Asking for an item or an attribute that it lacks gives NULL, which is false.
+    """
 
     node: Any = None
 
@@ -41,7 +44,7 @@ class R:
 
     @cached_property
     def items(self) -> list[tuple[str, "R"]]:
-        """Of a list. One with no name has its number."""
+        """The names and items of a list. An item with no name has its number, from 1."""
         names = self.attribute("names").texts
         return [
             (names[i] if i < len(names) and names[i] else str(i + 1), R(node))
@@ -49,12 +52,12 @@ class R:
         ]
 
     def __getitem__(self, name: str) -> "R":
-        """Where a name repeats, the first counts."""
-        return next((item for own, item in self.items if own == name), R())
+        """The list's first item of that name."""
+        return next((item for item_name, item in self.items if item_name == name), R())
 
     @property
     def texts(self) -> list[str]:
-        """Of texts or a factor. NA is empty."""
+        """The strings of a character vector or a factor. NA is an empty string."""
         if levels := self.attribute("levels"):
             known = dict(enumerate(levels.texts, 1))
             return [known.get(code, "") for code in self.numbers.tolist()]
@@ -62,28 +65,29 @@ class R:
 
     @property
     def numbers(self) -> Array:
-        """In the object's own dimensions. NA is NaN."""
+        """The values, in the object's dimensions. NA is NaN."""
         if self.kind not in ("REAL", "INT", "LGL"):
             return np.zeros(0)
-        given = self.node.value
+        stored = self.node.value
         # R's NA is a NaN that signals, or the least integer.
-        missing = np.isnan(given) if self.kind == "REAL" else given == np.iinfo(np.int32).min
-        values = np.where(missing, np.nan, given)
+        missing = np.isnan(stored) if self.kind == "REAL" else stored == np.iinfo(np.int32).min
+        values = np.where(missing, np.nan, stored)
         shape = self.attribute("dim").numbers.astype(int).tolist()
         return values.reshape(shape or -1, order="F")
 
     @property
     def named(self) -> dict[str, float]:
+        """The values of a named vector, by name."""
         return dict(zip(self.attribute("names").texts, self.numbers.tolist(), strict=False))
 
     @property
     def labels(self) -> list[list[str]]:
-        """Of each dimension."""
+        """The labels of each dimension."""
         return [item.texts for _, item in self.attribute("dimnames").items]
 
 
 def r_objects(name: str, data: bytes) -> list[tuple[str, R]]:
-    """With their names. The one object of an .rds has the file's."""
+    """The objects in a file, with their names. The one object of an .rds is named for the file."""
     from spa_io.sources.r_parser import parsed  # slow to import, and seldom needed
 
     stream, is_workspace = r_stream(name, data)
@@ -92,6 +96,7 @@ def r_objects(name: str, data: bytes) -> list[tuple[str, R]]:
 
 
 def _pairs(node: Any) -> Iterator[tuple[str, R]]:
+    """The names and values in one of R's pair lists."""
     while node is not None and node.info.type.name == "LIST":
         if node.tag is not None:
             yield _text((node.tag.referenced_object or node.tag).value), R(node.value[0])
@@ -99,7 +104,7 @@ def _pairs(node: Any) -> Iterator[tuple[str, R]]:
 
 
 def _text(node: Any) -> str:
-    """An old file from Windows does not say what its code page is."""
+    """One of R's strings, decoded. An old file from Windows does not say what its code page is."""
     raw: bytes = node.value or b""
     try:
         return raw.decode("latin-1" if node.info.gp & LATIN_1 else "utf-8")

@@ -62,6 +62,7 @@ class _Parser(ParserXDR):
     parse_nullable_bool_array = parse_nullable_int_array
 
     def _next_int(self) -> int:
+        """The next integer in the stream, which is left to be read again."""
         value = self.parse_int()
         self.file.seek(-4, 1)
         return value
@@ -94,7 +95,10 @@ class _Parser(ParserXDR):
         return super()._parse_bytecode(reference_list, bytecode_rep_list)
 
     def _passed_over(self, kind: int, references: list[RObject]) -> RObject:
-        """Kinds that the package lacks, and that hold nothing of a stock."""
+        """Skip an object of a kind that the package cannot parse, and give NULL in its place.
+
+        Such objects hold nothing of a stock.
+        """
         has_attributes = self.parse_int() & 0x200
         nothing = RObject(parse_r_object_info(RObjectType.NILVALUE.value), None, None)
         if kind == RAW:
@@ -109,7 +113,10 @@ class _Parser(ParserXDR):
         return nothing
 
     def expand_altrep_to_object(self, info: RObject, state: RObject) -> Any:
-        """A sequence is stored as its length and ends, and so can swell without limit."""
+        """Count a compact object before it is expanded.
+
+        R stores a sequence as its length, start and step, so it can swell without limit.
+        """
         if state.info.type is RObjectType.REAL:
             self._count(0, state.value[0])
         elif state.info.type is RObjectType.LIST and get_altrep_name(info) == b"deferred_string":

@@ -17,7 +17,7 @@ MAX_LINES = 500_000
 
 
 def decode(name: str, data: bytes, tidy: bool = True) -> str:
-    """To `tidy` is to drop invisible characters, and make digits and line ends plain."""
+    """The file's text. With `tidy`, invisible characters go, and digits and line ends are plain."""
     errors = "strict" if tidy else "surrogatepass"
     try:
         text = data.decode(_encoding(data, errors), errors).rstrip("\0")

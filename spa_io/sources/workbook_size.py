@@ -43,6 +43,8 @@ def unpacked_size(data: bytes) -> int:
 
 
 class _Census:
+    """Counts the elements of a workbook's XML, and refuses it as soon as it passes a limit."""
+
     def __init__(self, name: str) -> None:
         self.name, self.sheets, self.others = name, 0, 0
         self.depth = self.in_row = 0

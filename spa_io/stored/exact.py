@@ -37,26 +37,30 @@ def stock_as_written(files: Files) -> Stock | None:
 
 
 def _stock(description: StockFile, unread: dict[str, bytes]) -> Stock:
+    """The stock that the files hold. Each file that is read is taken out of `unread`.
+
+    Raises ValueError or LookupError at anything that we would not have written.
+    """
     if description.name is None or description.units is None:
-        raise ValueError("We write both.")
+        raise ValueError("A stock.toml that we wrote has a name and units.")
     years, headings, catch = _table(unread.pop("catch.csv"), "year")
     labels = {"years": years, "ages": _ages(headings)}
 
     later_years: dict[str, Array] = {}
 
     def table(name: str) -> Array:
-        own_years, own_headings, values = _table(unread.pop(name), "year")
-        key, later = name.removesuffix(".csv"), own_years[len(years) :]
+        file_years, file_headings, values = _table(unread.pop(name), "year")
+        key, later = name.removesuffix(".csv"), file_years[len(years) :]
         may_follow = labels_of((years[-1] + 1, years[-1] + LATER_YEARS))
         if key in MAY_RUN_ON and later == may_follow[: len(later)]:
-            own_years = own_years[: len(years)]
+            file_years = file_years[: len(years)]
             values, later_years[key] = np.split(values, [len(years)])
-        _require((own_years, own_headings) == (years, headings))
+        _require((file_years, file_headings) == (years, headings))
         return values
 
     def series(key: str, axis: str) -> dict[str, Array]:
-        own, names, values = _table(unread.pop(f"{key}.csv"), axis.removesuffix("s"))
-        _require(own == labels[axis] and len(set(names)) == len(names))
+        file_labels, names, values = _table(unread.pop(f"{key}.csv"), axis.removesuffix("s"))
+        _require(file_labels == labels[axis] and len(set(names)) == len(names))
         return dict(zip(names, values.T, strict=True))
 
     fields: dict[str, Any] = {
@@ -90,12 +94,12 @@ def _stock(description: StockFile, unread: dict[str, bytes]) -> Stock:
 
 def _index(name: str, entry: IndexEntry, unread: dict[str, bytes]) -> Index:
     if entry.unit is None or entry.timing is None:
-        raise ValueError("We write both.")
+        raise ValueError("An index that we wrote has a unit and a timing.")
     years, headings, values = _table(unread.pop(entry.file), "year")
     weights = None
     if entry.weights is not None:
-        own_years, own_headings, weights = _table(unread.pop(entry.weights), "year")
-        _require((own_years, own_headings) == (years, headings))
+        file_years, file_headings, weights = _table(unread.pop(entry.weights), "year")
+        _require((file_years, file_headings) == (years, headings))
     if entry.ages is None:
         ages = _ages(headings)
     else:
@@ -104,8 +108,8 @@ def _index(name: str, entry: IndexEntry, unread: dict[str, bytes]) -> Index:
         weights = None if weights is None else weights[:, 0]
     tables: dict[str, Any] = {}
     for key in (key for key in INDEX_TABLES if getattr(entry, key)):
-        own_years, own_headings, tables[key] = _table(unread.pop(getattr(entry, key)), "year")
-        _require((own_years, _ages(own_headings)) == (years, ages))
+        file_years, file_headings, tables[key] = _table(unread.pop(getattr(entry, key)), "year")
+        _require((file_years, _ages(file_headings)) == (years, ages))
     return Index(
         name=name,
         years=years,
@@ -140,10 +144,10 @@ def _samples(data: bytes) -> dict[str, Array]:
     _require(header == SAMPLE_HEADINGS)
     gears: dict[str, list[list[float]]] = {}
     for gear, *cells in rows:
-        own = gears.setdefault(_unguarded(gear), [])
+        samples = gears.setdefault(_unguarded(gear), [])
         if any(cells):
-            own.append(list(map(float, cells)))
-    return {gear: np.reshape(own, (len(own), 4)) for gear, own in gears.items()}
+            samples.append(list(map(float, cells)))
+    return {gear: np.reshape(samples, (len(samples), 4)) for gear, samples in gears.items()}
 
 
 def _rows(data: bytes) -> list[list[str]]:
@@ -153,6 +157,7 @@ def _rows(data: bytes) -> list[list[str]]:
 
 
 def _unguarded(text: str) -> str:
+    """The text without the apostrophe that keeps a spreadsheet from taking it for a formula."""
     return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
 
 

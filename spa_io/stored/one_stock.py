@@ -12,6 +12,7 @@ from spa_io.stored.project import KeptRun, Project
 
 
 def is_of_stock(kept: KeptRun, stock: Stock) -> bool:
+    """Whether a kept run is of this stock: as recorded, or else as their data suggest."""
     if kept.same_stock is not None:
         return kept.same_stock
     found = "same" if kept.stock is stock else likeness(kept.stock, stock)

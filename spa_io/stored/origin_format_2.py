@@ -31,6 +31,7 @@ class MarkedSection:
 
 
 def with_marked_origin(settings: Settings, marked: MarkedOrigin) -> Settings:
+    """The settings with today's `Origin`. A value counts as made if its checksum still matches."""
     keys = [key for key in remade_keys(settings) if marked.made.get(key) == _mark(settings, key)]
     origin = Origin(
         year=marked.year,
@@ -46,6 +47,7 @@ def with_marked_origin(settings: Settings, marked: MarkedOrigin) -> Settings:
 
 
 def _mark(settings: Settings, key: str) -> str:
+    """The checksum that format 2 stored for the value of this setting."""
     value = settings.get(key)
     if key == "oldest_age":
         value = tuple(getattr(value, name) for name in OLDEST_AGE_FIELDS)

@@ -26,7 +26,25 @@ MAX_VALUES = 20_000_000
 class KeptRun:
     """A run under a name. It holds its own data, so later edits cannot change it.
 
-    `same_stock` says whether it is of the project's stock. None leaves that to the two catches.
+    Attributes
+    ----------
+    name
+        What the user calls it.
+    stock, settings
+        All that `assess` needs to repeat it. Its results are not stored.
+    base
+        Whether it is the run that the others are compared with.
+    same_stock
+        Whether it is of the project's stock. If None, the two catches are compared to decide.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, simulate
+    >>> from spa_io import KeptRun, Project
+    >>> stock = simulate()
+    >>> kept = KeptRun(name="High M", stock=stock, settings=Settings(m=0.3), base=True)
+    >>> Project(stock=stock, runs=(kept,)).runs[0].name
+    'High M'
     """
 
     name: str
@@ -38,7 +56,27 @@ class KeptRun:
 
 @dataclass(frozen=True, kw_only=True)
 class Project:
-    """`texts` are what the user wrote for the advice report, by their places in it."""
+    """All the work on one stock, as the dashboard saves and opens it.
+
+    Attributes
+    ----------
+    stock, settings
+        The data and settings of the current run.
+    runs
+        The runs that were kept for comparison.
+    log
+        The decisions that were made, oldest first.
+    texts
+        What the user wrote for the advice report, keyed by its place in the report.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, simulate
+    >>> from spa_io import Project
+    >>> project = Project(stock=simulate(), settings=Settings(m=0.25))
+    >>> project.settings.m, project.log
+    (0.25, ())
+    """
 
     stock: Stock
     settings: Settings = field(default_factory=Settings)
@@ -65,7 +103,32 @@ class _ProjectFile:
 
 
 def write_project(project: Project, path: str | Path) -> None:
-    """Write a project. If that fails, an earlier file of the same name is left as it was."""
+    """Write a project as one zip, which the dashboard and `read_project` open.
+
+    Parameters
+    ----------
+    project
+        What to save.
+    path
+        The file to write. Its name usually ends in .spa.zip.
+
+    Raises
+    ------
+    InputError
+        If the project is too large to be opened again, or the file cannot be written. An earlier
+        file of the same name is then left as it was.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from spa_io import read_project, write_project
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "haddock.spa.zip")
+    ...     write_project(read_project("sample_data/haddock-1981"), path)
+    ...     read_project(path).stock.catch.shape
+    (10, 12)
+    """
     write_files({Path(path).name: project_bytes(project)}, Path(path).parent)
 
 
@@ -74,7 +137,7 @@ def stocks_of(project: Project) -> tuple[Stock, ...]:
 
 
 def check_size(project: Project) -> None:
-    """What could not be opened again is not written."""
+    """Refuse a project that is too large to be opened again."""
     _check_counts(len(project.runs), count_values(stocks_of(project)))
 
 
@@ -92,9 +155,18 @@ def zipped_data(
     places = []
     for number, stock in enumerate(stocks):
         new = f"runs/{number}/stock" if number else "stock"
-        places.append(next((name for name, own in folders.items() if own == written[stock]), new))
+        places.append(
+            next(
+                (name for name, folder_files in folders.items() if folder_files == written[stock]),
+                new,
+            )
+        )
         folders[places[-1]] = written[stock]
-    files = {f"{folder}/{name}": d for folder, own in folders.items() for name, d in own.items()}
+    files = {
+        f"{folder}/{name}": data
+        for folder, folder_files in folders.items()
+        for name, data in folder_files.items()
+    }
     return zipped(files), places
 
 
@@ -122,8 +194,14 @@ def with_choices(project: Project, data: bytes, places: Sequence[str]) -> bytes:
 
 
 def project_in(files: Files, read_edited: Callable[[Files], Stock]) -> Project:
-    """`read_edited` reads a stock folder that has been changed by hand since we wrote it."""
-    if sum(len(d) for name, d in files.items() if name.endswith(".toml")) > 2 * MAX_TOML_BYTES:
+    """The project that these files hold.
+
+    `read_edited` reads a stock folder that has been changed by hand since we wrote it.
+    """
+    if (
+        sum(len(data) for name, data in files.items() if name.endswith(".toml"))
+        > 2 * MAX_TOML_BYTES
+    ):
         raise LimitError(
             f"The project's TOML files are past the limit of {2 * MAX_TOML_BYTES // MB} MB."
         )
@@ -135,13 +213,13 @@ def project_in(files: Files, read_edited: Callable[[Files], Stock]) -> Project:
 
     @cache
     def stock_in(folder: str) -> Stock:
-        if not (own := under(files, folder)):
+        if not (folder_files := under(files, folder)):
             raise InputError(f"The project is incomplete: it has no folder '{folder}'.")
-        if stock := stock_as_written(own):
+        if stock := stock_as_written(folder_files):
             return stock
-        edited.extend(own.values())
+        edited.extend(folder_files.values())
         USUAL.check_set("The edited part of the project", len(edited), sum(map(len, edited)))
-        return read_edited(own)
+        return read_edited(folder_files)
 
     @cache
     def settings_at(name: str) -> Settings:

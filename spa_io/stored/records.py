@@ -18,8 +18,9 @@ _hints = cache(get_type_hints)
 
 
 def from_plain(kind: type[T], content: Any, source: str) -> T:
+    """A dataclass of this kind, from parsed TOML. Errors name the `source` and the key."""
     try:
-        return _convert(kind, {k: v for k, v in content.items() if k != "format"}, "")
+        return _convert(kind, {key: item for key, item in content.items() if key != "format"}, "")
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
 
@@ -29,8 +30,8 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     if is_dataclass(value):
-        own = ((field, getattr(value, field.name)) for field in fields(value))
-        value = {field.name: item for field, item in own if not (item == field.default == ())}
+        pairs = ((field, getattr(value, field.name)) for field in fields(value))
+        value = {field.name: item for field, item in pairs if not (item == field.default == ())}
     if isinstance(value, dict):
         items = ((str(key), to_plain(item)) for key, item in value.items() if item is not None)
         return {key: item for key, item in items if item != {}}
@@ -38,12 +39,16 @@ def to_plain(value: Any) -> Any:
 
 
 def _options(kind: Any) -> tuple[Any, ...]:
+    """The types that an annotation allows, other than None. For a fit, those of all the methods."""
     union = get_origin(kind) in (Union, types.UnionType)
-    kinds = tuple(k for k in get_args(kind) if k is not type(None)) if union else (kind,)
+    kinds = (
+        tuple(option for option in get_args(kind) if option is not type(None)) if union else (kind,)
+    )
     return METHODS if kinds == (FitOptions,) else kinds
 
 
 def _convert(kind: Any, value: Any, key: str) -> Any:
+    """The value as the annotated type `kind`. `key` is its dotted name, for errors."""
     records = [option for option in _options(kind) if is_dataclass(option)]
     if records:
         if not isinstance(value, dict):
@@ -64,7 +69,10 @@ def _convert(kind: Any, value: Any, key: str) -> Any:
 
 
 def _whole(value: Any) -> Any:
-    """1990.0 will do for a year, as it does in Python. Where a number is wanted, it stays one."""
+    """The value with each whole float as an int, so that 1990.0 will do for a year.
+
+    Where a float is wanted, the conversion that follows makes it one again.
+    """
     if isinstance(value, list):
         return list(map(_whole, value))
     is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
@@ -92,22 +100,31 @@ def _record(kind: Any, value: dict[str, Any], prefix: str) -> Any:
         if name not in value and field.default is MISSING and field.default_factory is MISSING:
             raise InputError(f"{prefix}{name} is missing.")
     return kind(
-        **{n: _convert(hints[n], item, prefix + n) for n, item in value.items() if known[n].init}
+        **{
+            name: _convert(hints[name], item, prefix + name)
+            for name, item in value.items()
+            if known[name].init
+        }
     )
 
 
 def _inner_keys(hints: dict[str, Any]) -> list[str]:
+    """The dotted keys one level down, to suggest for a key that is in the wrong table."""
     return [
-        f"{n}.{f.name}" for n, kind in hints.items() if is_dataclass(kind) for f in fields(kind)
+        f"{name}.{field.name}"
+        for name, kind in hints.items()
+        if is_dataclass(kind)
+        for field in fields(kind)
     ]
 
 
 def _describe(kind: Any) -> str:
+    """A type in the words of an error, such as 'a whole number'."""
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is Literal:
         return f"one of {choices_text(arguments)}"
     if origin is tuple:
         items = {int: "whole numbers", float: "numbers"}.get(arguments[0], "texts")
-        return f"a list of {'' if arguments[-1] is ... else 'two '}{items}"
+        return f"a list of {items}" if arguments[-1] is ... else f"a list of two {items}"
     names = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
     return names.get(kind, "a table of numbers, such as { 8 = 1.0 }")

@@ -24,7 +24,7 @@ def parse_settings(name: str, data: bytes) -> Settings:
 
 
 def _without_rebuilding(content: dict[str, Any]) -> None:
-    """An ICES sheet of those formats had the ramp alone."""
+    """Switch off rebuilding in an ICES advice sheet, since formats 1 and 2 had no such rule."""
     advice = content.get("advice")
     sheet = advice.get("sheet") if isinstance(advice, dict) else None
     if isinstance(sheet, dict) and sheet.get("framework") == "ices":
@@ -40,11 +40,12 @@ def settings_text(settings: Settings) -> str:
         for key, part in (("asked", origin.asked), ("made", origin.made)):
             blank = to_plain(Settings(fit=part.fit and type(part.fit)()))
             content["origin"][key] = _other_than(blank, to_plain(part))
-        content["origin"] = {key: v for key, v in content["origin"].items() if v != {}}
+        content["origin"] = {key: value for key, value in content["origin"].items() if value != {}}
     return toml_text({"format": FORMAT, **content})
 
 
 def _other_than(blank: dict[str, Any], content: dict[str, Any]) -> dict[str, Any]:
+    """The keys of `content` whose values differ from those of `blank`. The fit's method stays."""
     return {
         key: _other_than(blank.get(key, {}), value) if isinstance(value, dict) else value
         for key, value in content.items()

@@ -23,7 +23,9 @@ SAMPLE_HEADINGS = ["gear", "year", "age", "length", "number"]
 
 def stock_files(stock: Stock) -> dict[str, bytes]:
     text = toml_text({"format": FORMAT, **to_plain(description_of(stock))})
-    return {STOCK_FILE: encode(text)} | {f"{n}.csv": csv_bytes(t) for n, t in stock_tables(stock)}
+    return {STOCK_FILE: encode(text)} | {
+        f"{name}.csv": csv_bytes(rows) for name, rows in stock_tables(stock)
+    }
 
 
 def description_of(stock: Stock) -> StockFile:

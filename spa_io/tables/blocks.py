@@ -24,6 +24,7 @@ CODES = re.compile(r"x|id|no\.?|row|code|area|division|quarter|season|month", re
 
 
 def usual_width(rows: Sequence[Row]) -> int:
+    """The commonest number of filled cells in a row."""
     return _commonest(len(row.filled) for row in rows)
 
 
@@ -33,6 +34,7 @@ def _commonest(widths: Iterable[int]) -> int:
 
 
 def text_of(rows: Sequence[Row]) -> str:
+    """The text of the last few rows, as the title of the table below them."""
     return "\n".join(row.text[:200] for row in rows[-5:])
 
 
@@ -48,17 +50,17 @@ def label_run(row: Row) -> dict[int, Label]:
 
 
 def labelled_block(grid: Grid, above: Sequence[Row], header: Row, rows: Sequence[Row]) -> Block:
-    """Years or ages along the header, and the other down a column."""
-    title, run, notes = text_of(above), label_run(header), list[str]()
+    """The table under a header of years or ages, with the other of the two down a column."""
+    title, header_labels, notes = text_of(above), label_run(header), list[str]()
     by_position = not grid.spaced
     if grid.spaced:
         printed = header
-        header, rows, notes = fitted(grid, header, min(run), max(run), rows)
+        header, rows, notes = fitted(grid, header, min(header_labels), max(header_labels), rows)
         by_position = header is not printed
     elif above:
         header = _with_merged_headings(above[-1], header)
-    run = label_run(header)
-    first = min(run)
+    header_labels = label_run(header)
+    first = min(header_labels)
     corner = " ".join(clipped(cell) for cell in header.cells[:first] if cell != "")
     # A printout names its columns on the line above them, and its rows on the line below.
     beside = (row.text for row in (*above[-1:], *rows[:1]) if len(row.filled) < 3)
@@ -66,22 +68,24 @@ def labelled_block(grid: Grid, above: Sequence[Row], header: Row, rows: Sequence
         [corner, *(text for text in beside if len(text) < 15 and names_year_classes(text))]
     ).strip()
     headings: dict[int, Heading] = {
-        i: run.get(i) or clipped(cell) for i, cell in enumerate(header.cells) if i >= first
+        i: header_labels.get(i) or clipped(cell)
+        for i, cell in enumerate(header.cells)
+        if i >= first
     }
     data = [row for row in rows if row.is_numeric] or list(rows)
-    beyond = [i for i in headings if i > max(run)] if first == 0 else []
-    last = [
+    beyond = [i for i in headings if i > max(header_labels)] if first == 0 else []
+    trailing_label_columns = [
         i for i in beyond if all(to_label(row.at(i)) for row in data) and names_axis(header.at(i))
     ]
-    if last:  # the labels are in a column after the values
-        del headings[last[0]]
-        reader = BodyReader(grid, Block(title, corner, []), headings, last[0])
+    if trailing_label_columns:  # the labels are in a column after the values
+        del headings[trailing_label_columns[0]]
+        reader = BodyReader(grid, Block(title, corner, []), headings, trailing_label_columns[0])
         return reader.read(rows, labelled=True)
     if not by_position or first == 0:
         lead = _label_columns(data, len(headings), has_corner=first > 0)
         headings = {i - first + lead: heading for i, heading in headings.items()}
         first = lead
-    years_across = all(label.kind == "year" for label in run.values())
+    years_across = all(label.kind == "year" for label in header_labels.values())
     headed = [
         i
         for i in range(first)
@@ -96,7 +100,7 @@ def labelled_block(grid: Grid, above: Sequence[Row], header: Row, rows: Sequence
     if stray := _stray_heading(header, data, label_column, first, grid):
         raise InputError(f"{grid.name}, row {header.number}: {stray} is not a year or an age.")
     block = Block(title, corner, [], notes=notes)
-    between = range(first if label_column is None or not by_position else label_column + 1, first)
+    between = range(label_column + 1, first) if by_position and label_column is not None else ()
     leading: dict[int, Heading] = {i: str(header.at(i)) for i in between}
     for column, heading in leading.items():
         if any(is_number(row.at(column)) for row in data) and not EFFORT.match(str(heading)):
@@ -107,7 +111,7 @@ def labelled_block(grid: Grid, above: Sequence[Row], header: Row, rows: Sequence
 
 
 def _with_merged_headings(above: Row, header: Row) -> Row:
-    """A heading that is merged over two rows lies in the upper one."""
+    """The header, with blanks filled from the row above, where a merged cell keeps its text."""
     if len(above.filled) < 2 or above.is_numeric:
         return header
 
@@ -123,7 +127,11 @@ def _with_merged_headings(above: Row, header: Row) -> Row:
 def _stray_heading(
     header: Row, data: Sequence[Row], label_column: int | None, first: int, grid: Grid
 ) -> str | None:
-    """A column of numbers between the labels and the first heading would be lost unseen."""
+    """The heading, as a message quotes it, of a column of numbers that would be lost unseen.
+
+    Such a column lies between the labels and the first year or age. None if there is no such
+    column.
+    """
     for column in range(0 if label_column is None else label_column + 1, first):
         heading = header.at(column)
         numbers = sum(is_number(row.at(column)) for row in data)
@@ -143,6 +151,8 @@ def _label_columns(data: Sequence[Row], headings: int, has_corner: bool) -> int:
 
 
 def _label_column(data: Sequence[Row], columns: Sequence[int], want_years: bool) -> int | None:
+    """Which of these columns is most like a column of years, or of ages. None if all are empty."""
+
     def merit(column: int) -> tuple[int, int, int, int]:
         cells = [row.at(column) for row in data]
         labels = {label for cell in cells if (label := to_label(cell))}
@@ -188,7 +198,9 @@ def named_block(grid: Grid, rows: Sequence[Row], start: int) -> Block:
     if not names and not (data and is_calendar_year(data[0].at(label_column))):
         raise InputError(f"{grid.name} has no header. Label its rows and columns by year and age.")
     header = Row(header.number, tuple(names))
-    before = (i for i in range(label_column) if _is_series(header.at(i), [r.at(i) for r in data]))
+    before = (
+        i for i in range(label_column) if _is_series(header.at(i), [row.at(i) for row in data])
+    )
     first = next(before, label_column + 1)
     headings: dict[int, Heading] = {
         i: series_name(header.at(i), i - first + 1)

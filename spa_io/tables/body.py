@@ -53,6 +53,8 @@ def series_name(cell: Cell, position: int) -> str:
 
 
 class BodyReader:
+    """Fills a block from the rows under its header. `headings` are keyed by column."""
+
     def __init__(
         self,
         grid: Grid,
@@ -66,6 +68,7 @@ class BodyReader:
         self.headings, self.label_column = headings, -1 if label_column is None else label_column
 
     def read(self, rows: Sequence[Row], labelled: bool) -> Block:
+        """The filled block. It is `labelled` if its headings are years or ages, and not names."""
         data = self._data_rows([row for row in rows if not row.is_comment])
         self._check_lengths([row for _, row in data])
         columns = self._data_columns([row for _, row in data], labelled)
@@ -95,6 +98,7 @@ class BodyReader:
         return bool(cells) and 2 * numbers >= len(cells)
 
     def _data_rows(self, rows: Sequence[Row]) -> list[tuple[Heading, Row]]:
+        """The rows that hold data, each with its year, its age or the name of its series."""
         labels = [to_label(row.at(self.label_column)) for row in rows]
         holding = [i for i, row in enumerate(rows) if self._holds_values(row)]
         labelled = [i for i in holding if labels[i]]
@@ -118,6 +122,10 @@ class BodyReader:
         return data
 
     def _skip_row(self, row: Row, above: Sequence[Row], below: bool) -> None:
+        """Pass over a row of totals or notes, and refuse any other row that is not data.
+
+        `below` says whether it comes after the last row of data.
+        """
         cell = row.at(self.label_column)
         if not any(map(is_number, self._values(row))) and not to_label(cell):
             return
@@ -125,14 +133,19 @@ class BodyReader:
         if EFFORT.match(str(cell)):
             return
         if words and self.grid.spaced and 2 * len(self._values(row)) < len(self.headings):
-            below = True  # a running head
+            below = True  # the heading of a printed page
         column = next(i for i in self.headings if row.at(i) != "") if self._values(row) else 0
         total = cell == "" and adds_up(row.at(column), [other.at(column) for other in above])
         if not (names_total(cell) or total or (below and (words or to_label(cell)))):
-            problem = f"{shown(cell)} is not a year or an age" if cell != "" else "it has no label"
-            raise InputError(f"{self.grid.name}, row {row.number}: {problem}.")
-        name = "of totals" if total else shown(cell)
-        self.block.notes.append(f"{self.grid.name}: row {row.number}, {name}, is not read as data.")
+            place = f"{self.grid.name}, row {row.number}"
+            if cell == "":
+                raise InputError(f"{place}: it has no label.")
+            raise InputError(f"{place}: {shown(cell)} is not a year or an age.")
+        if total:
+            note = f"{self.grid.name}: row {row.number}, of totals, is not read as data."
+        else:
+            note = f"{self.grid.name}: row {row.number}, {shown(cell)}, is not read as data."
+        self.block.notes.append(note)
 
     def _check_lengths(self, rows: Sequence[Row]) -> None:
         end = max(self.label_column, *self.headings, 0) + 1
@@ -152,6 +165,7 @@ class BodyReader:
             )
 
     def _data_columns(self, rows: Sequence[Row], labelled: bool) -> dict[int, Heading]:
+        """The heading of each column that holds data, keyed by column."""
         columns: dict[int, Heading] = {}
         width = max([max(self.headings, default=0) + 1, *(len(row.cells) for row in rows)])
         for i in range(min(self.headings, default=width), width):
@@ -173,6 +187,7 @@ class BodyReader:
         return columns
 
     def _skip_column(self, i: int, heading: str, rows: Sequence[Row], before: list[int]) -> None:
+        """Pass over a column of totals, or one headed by words, with a note. Refuse any other."""
         if not heading:
             for row in rows:
                 if len(before) < 2 or not adds_up(row.at(i), [row.at(j) for j in before]):
@@ -183,8 +198,11 @@ class BodyReader:
                     )
         elif not names_total(heading) and not heading[:2].isalpha():
             raise InputError(f"{self.grid.name}: the heading '{heading}' is not a year or an age.")
-        name = f"'{heading}'" if heading else "of totals"
-        self.block.notes.append(f"{self.grid.name}: the column {name} is not read as data.")
+        if heading:
+            note = f"{self.grid.name}: the column '{heading}' is not read as data."
+        else:
+            note = f"{self.grid.name}: the column of totals is not read as data."
+        self.block.notes.append(note)
 
     def _where(self, row: Row) -> str:
         label = row.at(self.label_column)
@@ -192,6 +210,7 @@ class BodyReader:
 
 
 def adds_up(total: Cell, cells: Sequence[Cell]) -> bool:
+    """Whether `total` is the sum of two or more cells, to within rounding."""
     for decimal in MARK:
         try:
             values = [to_number(unmarked(cell), decimal, "") for cell in (total, *cells)]
@@ -204,7 +223,7 @@ def adds_up(total: Cell, cells: Sequence[Cell]) -> bool:
 
 
 def is_page_number(row: Row) -> bool:
-    """'1990 -' is a year with no value, and so is '1990' alone."""
+    """Whether the row is only a page's number. '1990' and '1990 -' are years with no value."""
     cells = row.filled
     labelled = is_calendar_year(cells[0]) or (len(cells) == 2 and to_label(cells[0]))
     return len(cells) < 5 and not labelled and PAGE.fullmatch(row.text) is not None

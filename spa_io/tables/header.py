@@ -39,7 +39,10 @@ def find_blocks(grid: Grid, named_columns: bool = False) -> list[Block]:
 
 
 def _stacked_blocks(grid: Grid) -> list[Block]:
-    """A report may continue a table, or begin another, under a new header."""
+    """The blocks that lie one under another.
+
+    A report may continue a table, or begin another, under a new header.
+    """
     rows = grid.rows
     starts = [_first_start(grid)]
     for i in range(starts[0][0] + 1, len(rows) - 1):
@@ -54,13 +57,13 @@ def _stacked_blocks(grid: Grid) -> list[Block]:
             starts.append((i, True))
     blocks, above = [], 0
     for (begin, labelled), (end, next_labelled) in pairwise([*starts, (len(rows), True)]):
-        own = rows[begin : end if next_labelled else end - 1]  # names lie above their start
+        block_rows = rows[begin : end if next_labelled else end - 1]  # names lie above their start
         # A title follows the last row of data, and may hold numbers of its own.
         top = max((i + 1 for i in range(above, begin) if _is_data(rows[i])), default=above)
         if labelled:
-            blocks.append(labelled_block(grid, rows[top:begin], own[0], own[1:]))
+            blocks.append(labelled_block(grid, rows[top:begin], block_rows[0], block_rows[1:]))
         else:
-            blocks.append(named_block(grid, (*rows[top:begin], *own), begin - top))
+            blocks.append(named_block(grid, (*rows[top:begin], *block_rows), begin - top))
         above = begin + 1
     return blocks
 
@@ -90,12 +93,12 @@ def _is_data(row: Row) -> bool:
 
 
 def _is_title(grid: Grid, i: int) -> bool:
-    """'Table 7' and 'Page 23' are as numeric as a row of a short table."""
+    """Whether row `i` is such as 'Table 7' or 'Page 23', which would pass for a row of data."""
     return grid.spaced and str(grid.rows[i].at(0)).lower().startswith(("tab", "page"))
 
 
 def _is_named_header(rows: Sequence[Row], i: int) -> bool:
-    """'Year', the names of series, and under them a year with its values."""
+    """Whether row `i` is a word such as 'Year' and the names of series, with data under it."""
     cells, below = rows[i].filled, rows[i + 1]
     names = (
         len(cells) > 1
@@ -111,7 +114,10 @@ def _is_named_header(rows: Sequence[Row], i: int) -> bool:
 
 
 def _is_plain_header(rows: Sequence[Row], i: int) -> bool:
-    """Labels that run in sequence beside a corner of words, or years with no corner at all."""
+    """Whether row `i` is plainly a header, even in the middle of a sheet.
+
+    It is if its labels run in sequence beside a corner of words, or are years with no corner.
+    """
     cells, run = rows[i].filled, list(label_run(rows[i]).values())
     if (
         not run
@@ -138,7 +144,7 @@ def _is_plain_header(rows: Sequence[Row], i: int) -> bool:
 
 
 def _repeats_header(header: Row, row: Row, below: Row) -> bool:
-    """The same labels again, or those that follow them: down to a block of one."""
+    """Whether `row` has the header's labels again, or those that follow them, even if only one."""
     old, new = (list(label_run(each).values()) for each in (header, row))
     if not new or not (old == new or in_sequence([*old[-1:], *new])):
         return False
@@ -161,6 +167,10 @@ def _repeats_header(header: Row, row: Row, below: Row) -> bool:
 
 
 def _is_header(rows: Sequence[Row], i: int, width: int) -> bool:
+    """Whether row `i` could be the first header, above rows of data of this usual `width`.
+
+    The test is looser than `_is_plain_header`: labels may be skipped or out of order.
+    """
     row, run = rows[i], label_run(rows[i])
     filled = len(row.filled)
     if not run or 2 * len(run) < filled - 1 or 2 * filled < width or i + 1 == len(rows):
@@ -170,7 +180,7 @@ def _is_header(rows: Sequence[Row], i: int, width: int) -> bool:
     if is_calendar_year(row.filled[0]) and not calendar:
         return False
     has_corner = min(run) > 0 and not any(map(is_number, row.cells[: min(run)]))
-    steps = [b - a for a, b in pairwise(values)]
+    steps = [following - value for value, following in pairwise(values)]
     mostly_in_order = 2 * steps.count(1) >= len(steps)
     if len(run) > 2:
         return mostly_in_order or (has_corner and (calendar or len(values) > values[-1] / 3))

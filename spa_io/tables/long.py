@@ -54,6 +54,8 @@ SAMPLE = 2000  # rows that decide what each column holds
 
 @dataclass(frozen=True)
 class _Layout:
+    """Which column holds what. `groups` name each row's quantity, and `values` hold numbers."""
+
     title: str
     names: list[str]
     rows: Sequence[Row]
@@ -80,7 +82,9 @@ def long_tables(grid: Grid, decimal: Decimal | None) -> list[Table] | None:
         return [replace(table, notes=(*notes, *table.notes)) for table in found]
     tables = []
     for group, rows in groups.items():
-        units = [clipped(rows[0].at(i)) for i, n in enumerate(layout.names) if plain(n) in UNITS]
+        units = [
+            clipped(rows[0].at(i)) for i, name in enumerate(layout.names) if plain(name) in UNITS
+        ]
         for column in layout.values:
             heading = layout.names[column]
             name = " ".join(filter(None, (group, heading if len(layout.values) > 1 else "")))
@@ -113,12 +117,16 @@ def _find_layout(grid: Grid) -> _Layout | None:
     columns = [[row.at(i) for row in sample] for i in range(width)]
     year = next((i for i, name in enumerate(names) if names_years(name)), None)
     if year is None:
-        year = next((i for i, c in enumerate(columns) if all(map(is_calendar_year, c))), None)
+        year = next(
+            (i for i, cells in enumerate(columns) if all(map(is_calendar_year, cells))), None
+        )
     if year is None:
         return None
-    recurs = 3 * len(set(columns[year])) <= 2 * len(sample)
+    years_recur = 3 * len(set(columns[year])) <= 2 * len(sample)
     age = next((i for i, name in enumerate(names) if names_ages(name)), None)
-    if age is None and recurs and width - (names[0] == "" and bool(header.cells)) == 3:
+    has_row_numbers = names[0] == "" and bool(header.cells)
+    data_columns = width - 1 if has_row_numbers else width
+    if age is None and years_recur and data_columns == 3:
         age = next((i for i in range(width) if i != year and _are_ages(columns[i])), None)
     length = next((i for i, name in enumerate(names) if LENGTH.fullmatch(plain(name))), None)
     groups, values = [], []
@@ -135,13 +143,14 @@ def _find_layout(grid: Grid) -> _Layout | None:
             values.append(i)
     if length is not None and (age is None or not values):
         values, length = [*values, length], None
-    if not values or (age is None and not (recurs and groups)):
+    if not values or (age is None and not (years_recur and groups)):
         return None
     title = text_of(rows[: max(start - 1, 0)])
     return _Layout(title, names, rows[start:], year, age, length, groups, values)
 
 
 def _is_record(row: Row) -> bool:
+    """Whether the row has enough numbers and labels to be a row of data in long form."""
     cells = row.filled
     numbers = sum(is_number(cell) or to_label(cell) is not None for cell in cells[:30])
     return len(cells) > 2 and numbers >= 2 and (numbers > 2 or len(cells) < 2 * numbers + 2)
@@ -154,6 +163,7 @@ def _are_ages(cells: Sequence[Cell]) -> bool:
 
 
 def _grouped(source: str, layout: _Layout, notes: list[str]) -> dict[str, list[Row]]:
+    """The rows of each quantity, by its name. Notes on rows left out are added to `notes`."""
     groups: dict[str, list[Row]] = {}
     for row in layout.rows:
         year = row.at(layout.year)
@@ -214,6 +224,7 @@ def _table(source: str, layout: _Layout, rows: list[Row], column: int, decimal: 
 
 
 def _samples(source: str, layout: _Layout, name: str, rows: list[Row], decimal: Decimal) -> Table:
+    """One gear's age-length samples. Faulty rows are left out with a note, unless most are."""
     assert layout.age is not None and layout.length is not None
     records, faults = [], []
     for row in rows:

@@ -32,11 +32,15 @@ class Marks:
     columns: tuple[int, int]
 
     def __str__(self) -> str:
-        corners = (f"{column_letters(c)}{r}" for c, r in zip(self.columns, self.rows, strict=True))
+        corners = (
+            f"{column_letters(column)}{row}"
+            for column, row in zip(self.columns, self.rows, strict=True)
+        )
         return f"{self.header},{column_letters(self.labels)},{':'.join(corners)}"
 
 
 def column_letters(column: int) -> str:
+    """A spreadsheet's letters for a column that is counted from 0."""
     return (column_letters(column // 26 - 1) if column >= 26 else "") + ascii_uppercase[column % 26]
 
 
@@ -78,7 +82,7 @@ def likely_marks(grid: Grid) -> Marks:
 
 
 def marked_block(grid: Grid, marks: Marks) -> Block:
-    """A repeated header or a page number inside the block is passed over."""
+    """The table that the marks point out. A repeated header or page number in it is passed over."""
     header = next((row for row in grid.rows if row.number == marks.header), None)
     columns = range(marks.columns[0], marks.columns[1] + 1)
     inside = [

@@ -1,4 +1,4 @@
-"""Years written with two digits. A simulation's years may be as small, so they need a sign."""
+"""Years written with two digits. A simulation's years may be as small, so evidence is needed."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +15,10 @@ def full_year(year: int) -> int:
 
 
 def with_full_years(source: str, blocks: Sequence[Block], guess: bool) -> list[Block]:
-    """The sign is a step from 99 to 00; or, if we may `guess`, bare labels too large for ages."""
+    """The blocks, with two-digit years made calendar years if there is evidence that they are.
+
+    The evidence is a step from 99 to 00; or, if we may `guess`, bare labels too large for ages.
+    """
     found: list[list[Heading] | None] = []
     years: list[int] = []
     for block in blocks:
@@ -41,10 +44,11 @@ def with_full_years(source: str, blocks: Sequence[Block], guess: bool) -> list[B
 
 
 def _crosses_century(years: Sequence[int]) -> bool:
-    return any({a, b} == {99, 0} for a, b in pairwise(years))
+    return any({year, following} == {99, 0} for year, following in pairwise(years))
 
 
 def _are_short(values: list[int], before: list[int]) -> bool:
+    """Whether the labels could be two-digit years, given those of the blocks `before` them."""
     if not values:
         return False
     follows = bool(before) and (
@@ -54,6 +58,7 @@ def _are_short(values: list[int], before: list[int]) -> bool:
 
 
 def _lengthened(source: str, block: Block, axis: list[Heading]) -> Block:
+    """The block with the labels of `axis`, its rows or its columns, as calendar years."""
     years: list[Heading] = [Label(full_year(year), "year") for year in _values(axis)]
     note = (
         f"{source} has two-digit years: 40 to 99 are read as 1940 to 1999, and the rest from 2000."
@@ -72,5 +77,6 @@ def _lengthened(source: str, block: Block, axis: list[Heading]) -> Block:
 
 
 def _values(axis: Sequence[Heading]) -> list[int]:
+    """The labels as numbers, if all of them could be years; otherwise an empty list."""
     values = [label.value for label in axis if isinstance(label, Label) and label.kind != "age"]
     return values if len(values) == len(axis) else []

@@ -12,6 +12,7 @@ SAMPLE = 400  # rows
 
 
 def panels(grid: Grid) -> list[Grid]:
+    """A grid for each table across the sheet; or the whole grid, if there is only one."""
     if grid.spaced:
         return [grid]
     rows = grid.rows[:SAMPLE]
@@ -50,7 +51,9 @@ def _restarts(rows: Sequence[Row], label_column: int, end: int) -> list[int]:
         if to_label(row.at(label_column)):
             break
         run = [(j, label) for j in range(label_column + 1, end) if (label := to_label(row.at(j)))]
-        steps = [(j, b.value - a.value) for (_, a), (j, b) in pairwise(run)]
+        steps = [
+            (j, current.value - previous.value) for (_, previous), (j, current) in pairwise(run)
+        ]
         again = [j for j, step in steps if step < -1]
         if (
             again
@@ -62,6 +65,7 @@ def _restarts(rows: Sequence[Row], label_column: int, end: int) -> list[int]:
 
 
 def _columns(grid: Grid, label_column: int | None, first: int, end: int) -> Grid:
+    """The grid's columns from `first` up to `end`, with any shared label column put in front."""
     rows = []
     for row in grid.rows:
         cells = list(row.cells[first:end])

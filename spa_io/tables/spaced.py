@@ -40,7 +40,8 @@ def fitted(
         i for i in range(first) if names_axis(header.at(i)) or str(header.at(i)).lower() == "class"
     ]
     corner = header.cells[: named[-1] + 1 if named else min(first, 1)]
-    before, spare = header.cells[len(corner) : first], {len(row.cells) - 1 - count for row in data}
+    before = header.cells[len(corner) : first]
+    spare = {len(row.cells) - 1 - count for row in data}  # cells beyond a label and the values
     numbered = all(is_calendar_year(row.at(1)) and not is_calendar_year(row.at(0)) for row in data)
     if not data or max(spare) <= 0 or numbered or (after and names_axis(after[-1])):
         return header, rows, []
@@ -55,8 +56,8 @@ def fitted(
         elif (
             _may_hold_thousands(data)
             and min(spare) >= lead + trail
-            and lead <= bool(before)
-            and trail <= bool(after)
+            and lead <= min(len(before), 1)
+            and trail <= min(len(after), 1)
         ):
             readings.append((lead, trail, _with_thousands(rows, lead, count, trail)))
     if not readings:
@@ -81,6 +82,7 @@ def _words(cells: Sequence[Cell]) -> str:
 
 
 def _headings(words: Sequence[Cell], columns: int) -> Sequence[Cell]:
+    """Headings for so many columns: a word each if the counts match, or else all the words."""
     return words if len(words) == columns else [_words(words)] * columns
 
 
@@ -93,7 +95,10 @@ def _with_label_joined(row: Row) -> Row:
 def _settled(
     grid: Grid, header: Row, readings: list[tuple[int, int, list[Row]]], count: int
 ) -> tuple[int, int, list[Row]]:
-    """The only reading that fits, or the only one in which the ages add up to another column."""
+    """The only reading that fits, or the only one in which the ages add up to another column.
+
+    A reading is the numbers of further columns before and after the `count` values, and the rows.
+    """
 
     def unfit(lead: int, trail: int, rows: list[Row]) -> list[Row]:
         return [row for row in _data(rows) if len(row.cells) != 1 + lead + count + trail]
@@ -123,7 +128,10 @@ def _has_total(cells: Sequence[Cell], lead: int, count: int) -> bool:
 
 
 def _may_hold_thousands(data: Sequence[Row]) -> bool:
-    """Not if any number has four digits together, or if the longest row has nothing to join."""
+    """Whether spaces could be separating thousands in these rows.
+
+    They cannot if any number has four digits together, or if the longest row has nothing to join.
+    """
     ungrouped = any(
         re.match(r"\d{4}|\d+[,.]\d{3}[,.]", str(cell)) for row in data for cell in row.cells[1:]
     )
@@ -134,16 +142,19 @@ def _may_hold_thousands(data: Sequence[Row]) -> bool:
 
 
 def _joints(cells: Sequence[Cell]) -> list[int]:
-    """The cells that could continue the one before."""
+    """The positions of the cells that could be the next three digits of the cell before."""
     return [
         i
-        for i, (a, b) in enumerate(pairwise(cells), 1)
-        if re.fullmatch(r"\d{1,3}", str(a)) and GROUP.fullmatch(str(unmarked(b)))
+        for i, (previous, cell) in enumerate(pairwise(cells), 1)
+        if re.fullmatch(r"\d{1,3}", str(previous)) and GROUP.fullmatch(str(unmarked(cell)))
     ]
 
 
 def _with_thousands(rows: Sequence[Row], lead: int, count: int, trail: int) -> list[Row]:
-    """A row that has no one clear reading is left as it is."""
+    """The rows with their groups of thousands joined.
+
+    A row with no clear reading stays as it is.
+    """
     joined = []
     for row in rows:
         labelled = to_label(row.cells[0]) or names_plus_group(row.cells[0])
@@ -157,6 +168,7 @@ def _with_thousands(rows: Sequence[Row], lead: int, count: int, trail: int) -> l
 
 
 def _joinings(cells: Sequence[Cell], width: int) -> Iterator[list[str]]:
+    """Every way to join groups of thousands that leaves `width` numbers."""
     joints, needed = _joints(cells), len(cells) - width
     if needed < 0 or math.comb(len(joints), needed) > MOST_READINGS:
         return
@@ -169,11 +181,14 @@ def _joinings(cells: Sequence[Cell], width: int) -> Iterator[list[str]]:
 
 
 def _roughness(cells: Sequence[Cell]) -> float:
-    """A wrong joint makes one number a thousand times too large, and another too small."""
+    """The sum of the steps between neighbouring numbers, in powers of ten.
+
+    A wrong joint makes one number a thousand times too large, and another too small.
+    """
     wholes = (re.match(r"[\d ]*", str(cell)) for cell in cells)
     logs = [
         math.log10(int(digits) + 1)
         for whole in wholes
         if whole and (digits := whole[0].replace(" ", ""))
     ]
-    return sum(abs(b - a) for a, b in pairwise(logs))
+    return sum(abs(current - previous) for previous, current in pairwise(logs))

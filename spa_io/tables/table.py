@@ -74,18 +74,26 @@ class Table:
 
 
 def place_text(source: str, year: int | None, age: int | None) -> str:
+    """A cell as a message names it: 'catch.csv, 1994, age 6'."""
     return source + ("" if year is None else f", {year}") + ("" if age is None else f", age {age}")
 
 
-def repeated(what: str, remedy: str = "") -> InputError:
-    return InputError(f"{what} appears twice. Remove or correct one{remedy}.")
+def repeated(what: str, may_be_two_tables: bool = False) -> InputError:
+    if may_be_two_tables:
+        return InputError(
+            f"{what} appears twice. Remove or correct one; or, if these are two tables, give "
+            "each its own file or sheet."
+        )
+    return InputError(f"{what} appears twice. Remove or correct one.")
 
 
-def refuse_repeats(source: str, noun: str, labels: Iterable[object], remedy: str = "") -> None:
+def refuse_repeats(
+    source: str, noun: str, labels: Iterable[object], may_be_two_tables: bool = False
+) -> None:
     seen = set()
     for label in labels:
         if label in seen:
-            raise repeated(f"{source}: {noun} {label}", remedy)
+            raise repeated(f"{source}: {noun} {label}", may_be_two_tables)
         seen.add(label)
 
 
@@ -104,8 +112,8 @@ def table_from_cells(source: str, cells: Mapping[Key, Cell], decimal: Decimal) -
         raise InputError(f"{source} has labels but no values.")
     by_year, by_age = (label is not None for label in next(iter(cells)))
     _refuse_marked_years(source, {year or 0 for year, _ in cells})
-    years = label_range(source, (y or 0 for y, _ in cells), "years")
-    ages = label_range(source, (a or 0 for _, a in cells), "ages")
+    years = label_range(source, (year or 0 for year, _ in cells), "years")
+    ages = label_range(source, (age or 0 for _, age in cells), "ages")
     values = np.full((len(years), len(ages)), np.nan)
     dashes, marked = np.zeros(values.shape, bool), []
     for (year, age), cell in cells.items():
@@ -148,10 +156,11 @@ def by_year_of_catch(source: str, cells: Mapping[Key, Cell]) -> tuple[dict[Key, 
 
 
 def time_of_year(years: Iterable[Label]) -> float | None:
+    """The mean fraction of labels such as 1990.5, or None if all the years are whole."""
     fractions = [year.fraction for year in years]
     return round(sum(fractions) / len(fractions), 3) if any(fractions) else None
 
 
 def without_negatives(values: Array) -> Array:
-    """A negative code for a missing cell must not enter a sum, a mean or a ratio."""
+    """The values with NaN for negative ones, which are codes for missing and must enter no sum."""
     return np.where(values < 0, np.nan, values)

@@ -25,6 +25,8 @@ from spa_io.tables.table import (
 
 @dataclass
 class _Quantity:
+    """The cells of one table, gathered from one block or more, before they are read as numbers."""
+
     name: str
     title: str
     years_in_rows: bool
@@ -39,6 +41,7 @@ class _Quantity:
 
     @property
     def axes(self) -> tuple[bool, ...]:
+        """Whether it has years, and whether it has ages."""
         return tuple(label is not None for label in next(iter(self.cells)))
 
 
@@ -49,7 +52,10 @@ def wide_tables(
     decimal: Decimal | None,
     usual: Orientation | None = None,
 ) -> list[Table]:
-    """`orientation` overrules the labels; `usual` only settles what they leave open."""
+    """The tables that the blocks hold.
+
+    `orientation` overrules the labels; `usual` only settles what they leave open.
+    """
     found: list[_Quantity] = []
     for block in with_full_years(grid.name, blocks, guess=not (orientation or usual)):
         if not block.rows or not block.columns:
@@ -125,6 +131,7 @@ def _orientation(source: str, block: Block, usual: Orientation | None) -> Orient
 
 
 def _quantities(source: str, block: Block, years_in_rows: bool) -> list[_Quantity]:
+    """A block's one table by year and age, or each of its named series; and then any effort."""
     years, ages = (block.rows, block.columns) if years_in_rows else (block.columns, block.rows)
     notes = list(block.notes)
     top = max((age.value for age in ages if isinstance(age, Label)), default=0)
@@ -163,15 +170,19 @@ def _value(heading: Heading) -> int | None:
 
 
 def _check_labels(source: str, noun: str, headings: Sequence[Heading]) -> None:
-    remedy = "; or, if these are two tables, give each its own file or sheet"
-    refuse_repeats(source, noun, (h.value for h in headings if isinstance(h, Label)), remedy)
-    refuse_repeats(source, "the name", (f"'{h}'" for h in headings if isinstance(h, str)), remedy)
+    labels = (heading.value for heading in headings if isinstance(heading, Label))
+    names = (f"'{heading}'" for heading in headings if isinstance(heading, str))
+    refuse_repeats(source, noun, labels, may_be_two_tables=True)
+    refuse_repeats(source, "the name", names, may_be_two_tables=True)
     labelled = isinstance(headings[0], Label)
     check_count(source, len(headings), f"{noun}s" if labelled else "indices")
 
 
 def _merge(source: str, found: list[_Quantity], new: _Quantity) -> None:
-    """A block with other cells continues a table, unless its heading says that it is another."""
+    """Add `new` to `found`, as more of an earlier table or as a table by itself.
+
+    A block with other cells continues a table, unless its heading says that it is another.
+    """
     alike = [old for old in found if old.axes == new.axes and old.name == new.name]
     if alike:
         old = ([other for other in alike if _same_heading(other, new)] or alike)[-1]
@@ -179,7 +190,9 @@ def _merge(source: str, found: list[_Quantity], new: _Quantity) -> None:
         ages = [{age for _, age in each.cells} for each in (old, new)]
         sideways = not new.years_in_rows or ages[0] != ages[1]
         running_head = re.search(r"\d", new.title) or sideways
-        if not shared and (_same_heading(old, new) or (running_head and not _has_own_heading(new))):
+        if not shared and (
+            _same_heading(old, new) or (running_head and not _has_table_heading(new))
+        ):
             old.cells |= new.cells
             old.plus_group |= new.plus_group
             old.years, old.notes = [*old.years, *new.years], [*old.notes, *new.notes]
@@ -191,7 +204,10 @@ def _merge(source: str, found: list[_Quantity], new: _Quantity) -> None:
 
 
 def _same_heading(old: _Quantity, new: _Quantity) -> bool:
-    """A continuation repeats the title or its number, says that it continues, or has none."""
+    """Whether `new` is headed as a continuation of `old`.
+
+    A continuation repeats the title or its number, says that it continues, or has no title.
+    """
     numbers = [
         re.findall(r"\btab\w*\.? ?(\d+(?:\.\d+)*)", each.title.lower())[-1:] for each in (old, new)
     ]
@@ -209,7 +225,7 @@ def _same_heading(old: _Quantity, new: _Quantity) -> bool:
     )
 
 
-def _has_own_heading(quantity: _Quantity) -> bool:
+def _has_table_heading(quantity: _Quantity) -> bool:
     """Whether its heading is a table's, and not a page's."""
     corner = "" if names_axis(quantity.corner) else quantity.corner
     heading = f"{quantity.title} {corner}".lower()

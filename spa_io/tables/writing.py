@@ -14,7 +14,10 @@ Rows: TypeAlias = list[list[Any]]
 
 
 def matrix_rows(years: Sequence[int], ages: Sequence[object], values: Array) -> Rows:
-    return [["year", *ages], *([y, *row] for y, row in zip(years, values.tolist(), strict=True))]
+    return [
+        ["year", *ages],
+        *([year, *row] for year, row in zip(years, values.tolist(), strict=True)),
+    ]
 
 
 def column_rows(heading: str, labels: Sequence[object], columns: dict[str, Array]) -> Rows:

@@ -34,9 +34,10 @@ class Arrival:
 
 
 def examine(files: FileSet, stock: Stock, is_sample: bool = False) -> Arrival:
-    """Raises InputError if the files cannot be read, and AmbiguousInput if the user must choose.
+    """What the files are to the stock, with their tables as a merge would take them.
 
-    A stock that `is_sample` is only what the program opened with, so files are taken for another
+    Raises InputError if the files cannot be read, and AmbiguousInput if the user must choose. A
+    stock that `is_sample` is only what the program opened with, so files are taken for another
     stock unless they plainly go on from it.
     """
     ask_about_unnamed_table(files, stock, is_sample)
@@ -81,7 +82,7 @@ def _revises_or_extends(old: Stock, new: Stock) -> bool:
 
 
 def has_tables_of(old: Stock, new: Stock, interview: Interview) -> bool:
-    """Whether the new data have a table, a series or an index that the stock has, but its catch."""
+    """Whether the new data and the stock share a table, series or index, other than catch."""
     catch_title, _ = AGE_TABLES["catch"]
     return (
         any(continued_indices(old, new, interview).values())
@@ -91,7 +92,7 @@ def has_tables_of(old: Stock, new: Stock, interview: Interview) -> bool:
 
 
 def _runs_far_ahead(old: Stock, new: Stock) -> bool:
-    """An index that goes on for years after the catch may well be another stock's."""
+    """Whether a new index goes on for years after the catch, and so may be another stock's."""
     return any(index.years[-1] > old.years[-1] + SURVEY_LEAD for index in new.indices)
 
 

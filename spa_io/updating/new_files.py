@@ -46,6 +46,7 @@ def with_headers(files: Files, stock: Stock, roles: Mapping[str, Role] | None = 
 
 
 def _ages_of_bare_rows(rows: tuple[Row, ...], stock: Stock, is_index: bool) -> Sequence[str] | None:
+    """The age labels for rows that have no header, or None if the stock suggests no one set."""
     widths = {len(row.cells) - 1 for row in rows}
     if len(widths) != 1 or not all(is_calendar_year(row.at(0)) and row.is_numeric for row in rows):
         return None
@@ -62,7 +63,7 @@ def _ages_of_bare_rows(rows: tuple[Row, ...], stock: Stock, is_index: bool) -> S
 
 
 def whole_stock(stock: Stock) -> NewData:
-    """One of our own writing, which states all that there is to state."""
+    """A stock folder that we wrote, as data for a merge. Nothing about it had to be assumed."""
     return NewData(
         replace(stock, notes=()),
         stock.years[-1],
@@ -72,7 +73,10 @@ def whole_stock(stock: Stock) -> NewData:
 
 
 def data_for_a_merge(file_set: FileSet, old: Stock) -> tuple[NewData, list[Part]]:
-    """With the parts in their roles. Nothing is filled in, for the stock has those years."""
+    """The files' data, ready to be merged into `old`, and their parts in their roles.
+
+    Years that a table lacks stay blank, since the old stock has values for them.
+    """
     if file_set.exact:
         return whole_stock(file_set.exact), []
     files, has_discards = file_set.files, old.discard_share is not None
@@ -82,19 +86,18 @@ def data_for_a_merge(file_set: FileSet, old: Stock) -> tuple[NewData, list[Part]
     roles = {part.role: part for part in used}
     units = parse_stock_file(files[STOCK_FILE]).units if STOCK_FILE in files else None
     description = StockFile(plus_group=old.plus_group, units=units)
-    own = stock_from_catch(parts, description, "") if "catch" in roles else None
-    if own and own.ages != old.ages:
+    new_catch = stock_from_catch(parts, description, "") if "catch" in roles else None
+    if new_catch and new_catch.ages != old.ages:
         raise InputError(
-            f"The new catch has ages {own.ages[0]}–{own.ages[-1]}, and the stock "
+            f"The new catch has ages {new_catch.ages[0]}–{new_catch.ages[-1]}, and the stock "
             f"{old.ages[0]}–{old.ages[-1]}, so they cannot be merged."
         )
-    ends = (*old.years, *(own.years if own else ()))
+    ends = (*old.years, *(new_catch.years if new_catch else ()))
     years = labels_of((min(ends), min(max(ends) + LATER_YEARS, min(ends) + MAX_YEARS - 1)))
     # The old weights are there to turn a fleet's catch rate into weight.
+    old_rows = np.clip(np.array(years) - old.years[0], 0, None)
     weights: dict[str, Any] = {
-        key: not_none(old.a_year_on(key, len(years)))[
-            np.clip(np.array(years) - old.years[0], 0, None)
-        ]
+        key: not_none(old.a_year_on(key, len(years)))[old_rows]
         for key in ("catch_weight", "stock_weight")
         if key in old.tables
     }
@@ -102,9 +105,9 @@ def data_for_a_merge(file_set: FileSet, old: Stock) -> tuple[NewData, list[Part]
     base = Stock(
         years=years,
         ages=old.ages,
-        catch=relabel(own.catch, own.years, years) if own else blank,
-        units=replace(units or (own.units if own else Units()), cpue=old.units.cpue),
-        notes=own.notes if own else (),
+        catch=relabel(new_catch.catch, new_catch.years, years) if new_catch else blank,
+        units=replace(units or (new_catch.units if new_catch else Units()), cpue=old.units.cpue),
+        notes=new_catch.notes if new_catch else (),
         **weights,
     )
     stock = with_parts(base, parts)
@@ -122,13 +125,13 @@ def data_for_a_merge(file_set: FileSet, old: Stock) -> tuple[NewData, list[Part]
         and not (apart and has_code(note, "no_discard_weights"))
     ]
     landings_only = (
-        own is not None
+        new_catch is not None
         and roles["catch"].share == "landings"
         and not roles.keys() & {"discards", "discard_share"}
     )
     new = NewData(
         replace(stock, notes=tuple(kept), **tables),
-        own.years[-1] if own else 0,
+        new_catch.years[-1] if new_catch else 0,
         landings_only=landings_only,
         discards_added="discards" in roles,
         landed_weights=_are_landed_weights(roles),
@@ -138,7 +141,10 @@ def data_for_a_merge(file_set: FileSet, old: Stock) -> tuple[NewData, list[Part]
 
 
 def _are_landed_weights(roles: dict[Role | None, Part]) -> bool:
-    """The reader makes mean weights of them only if discards come too, with their weights."""
+    """Whether the new catch weights are those of the landed fish alone.
+
+    The reader turns them into mean weights only if discards come too, with their weights.
+    """
     if "discards" in roles:
         return "discard_weight" not in roles
     return "catch_weight" in roles and roles["catch_weight"].share == "landings"

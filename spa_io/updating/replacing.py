@@ -18,8 +18,9 @@ from spa_io.updating.update import without_notes_on_known_indices
 def with_tables_replaced(
     old: Stock, reading: Reading, new: NewData, answers: Mapping[str, Answer]
 ) -> Stock:
-    """`reading` has added files with no catch to the stock, and `new` has their tables alone.
+    """The stock with the new tables in place of its old ones.
 
+    `reading` is the stock with the files added, which hold no catch. `new` has their tables alone.
     An index or a series takes the place, and the name, of the one that a merge would join it to.
     """
     interview = Interview(answers)
@@ -46,6 +47,7 @@ def with_all_data_replaced(old: Stock, reading: Reading) -> Stock:
 
 
 def _in_their_places(old: Stock, reading: Reading, matches: Matches) -> Stock:
+    """The stock that was read, with each matched index under its old name and description."""
     stated = {part.index.name: part.index for part in reading.parts if part.index}
     indices = {index.name: index for index in reading.stock.indices}
     for name, known in matches.items():

@@ -24,7 +24,7 @@ USUAL_ROLES: tuple[Role, ...] = (
 )
 ROLES_IF_HELD: tuple[Role, ...] = ("spawning_weight", "discard_weight", "discard_share")
 SURVEY_LEAD = 2  # years by which a survey may run ahead of the catch
-NEAR_THE_CATCH, LIKELY = np.log(5), np.log(1.5)  # gaps between two tables, in logs
+MOST_GAP_FROM_CATCH, LIKELY_GAP = np.log(5), np.log(1.5)  # gaps between two tables, in logs
 
 
 def ask_about_unnamed_table(files: FileSet, stock: Stock, is_sample: bool) -> None:
@@ -38,7 +38,7 @@ def ask_about_unnamed_table(files: FileSet, stock: Stock, is_sample: bool) -> No
         gaps = _gaps_by_role(table, stock)
         if like_weights(table):
             gaps["catch"] = np.inf
-            gaps["catch_weight"] = min(gaps["catch_weight"], LIKELY)
+            gaps["catch_weight"] = min(gaps["catch_weight"], LIKELY_GAP)
         elif not _fits_into(table, stock, is_sample) or _is_its_catch(table, stock, gaps):
             continue
         raise AmbiguousInput(
@@ -63,6 +63,7 @@ def _gaps_by_role(table: Table, stock: Stock) -> dict[Role, float]:
 
 
 def _fits_into(table: Table, stock: Stock, is_sample: bool) -> bool:
+    """Whether the table's years and ages could be those of a table of this stock."""
     years, ages = span_of(not_none(table.years)), span_of(not_none(table.ages))
     reach = stock.years[0], stock.years[-1] + SURVEY_LEAD
     if is_sample:
@@ -71,10 +72,10 @@ def _fits_into(table: Table, stock: Stock, is_sample: bool) -> bool:
 
 
 def _is_its_catch(table: Table, stock: Stock, gaps: dict[Role, float]) -> bool:
-    """It repeats the catch, or is a few rows that are far nearer to it than to any other table."""
+    """Whether it repeats the catch, or is a few rows far nearer to it than to any other table."""
     years, ages = not_none(table.years), not_none(table.ages)
     if len(years) > FEW_ROWS:
         as_catch = Stock(years=years, ages=ages, catch=np.abs(table.values))
         return likeness(stock, as_catch) == "same"
     nearest_other = min(gap for role, gap in gaps.items() if role != "catch")
-    return ages == stock.ages and gaps["catch"] < min(NEAR_THE_CATCH, nearest_other / 2)
+    return ages == stock.ages and gaps["catch"] < min(MOST_GAP_FROM_CATCH, nearest_other / 2)

@@ -43,9 +43,13 @@ def updated(
     answers: Mapping[str, Answer] | None = None,
     progress: Progress = no_progress,
 ) -> Update:
-    """The earlier run is kept as the base. Raises OpenQuestions while a doubt has no answer."""
+    """The project with the new data merged in, and an account of the changes.
+
+    The earlier run is kept as the base. `source` names the files in the log. Raises OpenQuestions
+    while a doubt has no answer.
+    """
     old, result = project.stock, merged(project.stock, new, answers)
-    fresh = [name for name, own in result.matches.items() if own is None]
+    fresh = [name for name, old_name in result.matches.items() if old_name is None]
     stock = without_notes_on_known_indices(old, result.stock, result.matches)
     before, settings = project.settings, moved_on(project.settings, old, stock)
     runs, to_do = project.runs, []
@@ -62,20 +66,25 @@ def updated(
         to_do.append(str(problem))
     added, revised = set(stock.years) - set(old.years), revisions(old, stock)
     changes = () if to_do else changed_settings(before, settings)
-    in_effect = [c for c in changes if not is_replaced(c.key, before, settings)]
+    in_effect = [change for change in changes if not is_replaced(change.key, before, settings)]
     if before.fully_recruited and any(change.key == "fully_recruited" for change in changes):
         to_do.append(
             f"Mean F was over ages {span_text(before.fully_recruited)}, and the new data give "
             "others. To keep those, set them on Tune, under Model."
         )
     absent = [index.name for index in old.indices if index.name not in result.matches.values()]
-    if (named := settings.fit and settings.fit.index_names) and (idle := set(fresh) - set(named)):
-        to_do.append(f"The fit names its indices. To use {choices_text(sorted(idle))}, go to Fit.")
+    named = settings.fit.index_names if settings.fit else None
+    if named and (left_out := set(fresh) - set(named)):
+        to_do.append(
+            f"The fit names its indices. To use {choices_text(sorted(left_out))}, go to Fit."
+        )
     if added:
         to_do += for_the_new_year(before, settings, stock.years[-1])
     if added and project.texts:
         to_do.append("Your text for the advice report is last year's. Check it.")
-    unasked = {s.casefold() for s in answers or ()} - {s.casefold() for s in result.settled}
+    unasked = {subject.casefold() for subject in answers or ()} - {
+        subject.casefold() for subject in result.settled
+    }
     account = {
         "Your answers": [f"{subject}: {done}" for subject, done in result.settled.items()],
         "Answers that no question asked for": sorted(unasked),
@@ -89,11 +98,15 @@ def updated(
         ],
         f"Still lacking {stock.years[-1]}": _lacking(old, stock, result.repeated) if added else [],
         "Indices matched": [
-            _match_text(stock, name, own) for name, own in result.matches.items() if own
+            _match_text(stock, name, old_name)
+            for name, old_name in result.matches.items()
+            if old_name
         ],
         "Indices that are new": fresh,
         "Indices not in these files, and kept": absent,
-        SETTINGS_CHANGED: [f"{c.key}: {c.before} → {c.after}" for c in in_effect],
+        SETTINGS_CHANGED: [
+            f"{change.key}: {change.before} → {change.after}" for change in in_effect
+        ],
         "To do": to_do,
         "Notes": [
             *result.remarks,
@@ -105,13 +118,18 @@ def updated(
         ],
     }
     cells = [
-        Change(f"{r.table}, {r.place}", f"{r.before:.10g}", f"{r.after:.10g}")
-        for r in revised[:MOST_LOGGED]
+        Change(
+            f"{revision.table}, {revision.place}",
+            f"{revision.before:.10g}",
+            f"{revision.after:.10g}",
+        )
+        for revision in revised[:MOST_LOGGED]
     ]
     answered = [Change(subject, "in doubt", done) for subject, done in result.settled.items()]
-    action = f"Updated from {source}"
     if added:
-        action += f", adding {ranges_text(added)}"
+        action = f"Updated from {source}, adding {ranges_text(added)}"
+    else:
+        action = f"Updated from {source}"
     entry = Decision(action=action, changes=(*answered, *cells, *changes))
     project = replace(project, settings=settings, runs=runs, log=(*project.log, entry))
     project = with_stock(project, stock)
@@ -120,7 +138,10 @@ def updated(
 
 
 def without_notes_on_known_indices(old: Stock, stock: Stock, matches: Matches) -> Stock:
-    """What a reader assumed of an index does not hold where the stock's description stays."""
+    """The stock without the reader's notes on what it assumed of indices that `old` has.
+
+    Such an index keeps its old description, so those assumptions were not used.
+    """
     fresh = {name for name, known in matches.items() if known is None}
     notes = (
         note
@@ -133,6 +154,7 @@ def without_notes_on_known_indices(old: Stock, stock: Stock, matches: Matches) -
 
 
 def _with_base(project: Project, base: KeptRun) -> tuple[KeptRun, ...]:
+    """The project's kept runs with this one added as the only base, under a name not yet taken."""
     taken = {run.name for run in project.runs}
     name, copy = base.name, 1
     while name in taken:
@@ -141,9 +163,9 @@ def _with_base(project: Project, base: KeptRun) -> tuple[KeptRun, ...]:
     return (*(replace(run, base=False) for run in project.runs), replace(base, name=name))
 
 
-def _match_text(stock: Stock, name: str, own: str) -> str:
-    text = own if name == own else f"{own} (as '{name}')"
-    return text if stock.index(own).used else f"{text}, still switched off"
+def _match_text(stock: Stock, name: str, old_name: str) -> str:
+    text = old_name if name == old_name else f"{old_name} (as '{name}')"
+    return text if stock.index(old_name).used else f"{text}, still switched off"
 
 
 def _rows_added(old: Stock, stock: Stock) -> list[str]:
@@ -157,12 +179,12 @@ def _rows_added(old: Stock, stock: Stock) -> list[str]:
 def _lacking(old: Stock, stock: Stock, repeated: tuple[str, ...]) -> list[str]:
     """Tables that had the last year, and lack the new one."""
 
-    def having(own: Stock) -> list[str]:
-        year = own.years[-1]
+    def having(data: Stock) -> list[str]:
+        year = data.years[-1]
         return [
             title
-            for title, t in every_table(own).items()
-            if year in t.rows and not np.isnan(t.values[t.rows.index(year)]).all()
+            for title, table in every_table(data).items()
+            if year in table.rows and not np.isnan(table.values[table.rows.index(year)]).all()
         ]
 
     now, results = having(stock), [AGE_TABLES[key][0] for key in (*N_OF_F, *N_OF_F.values())]

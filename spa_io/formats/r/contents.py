@@ -22,14 +22,17 @@ DEEPEST = 3  # lists within lists
 
 
 def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
-    """`chosen` names one of several stocks."""
+    """The tables of the stock or fit in the file, and its indices.
+
+    `chosen` names one of several.
+    """
     with _read_as_expected(file):
         objects = r_objects(file, data)
         found = _found(objects)
-        stocks = {name: own for name, own in found.items() if {FIT, STOCK} & {*own.classes}}
-        indices = {name: own for name, own in found.items() if name not in stocks}
+        stocks = {name: item for name, item in found.items() if {FIT, STOCK} & {*item.classes}}
+        indices = {name: item for name, item in found.items() if name not in stocks}
         if not found:
-            held = (f"{name} ({(*own.classes, 'no class')[0]})" for name, own in objects[:8])
+            held = (f"{name} ({(*item.classes, 'no class')[0]})" for name, item in objects[:8])
             listed = ", ".join(held) or "nothing"
             raise InputError(f"{file} holds no FLStock, FLIndex or fit of SAM, but: {listed}.")
         if not stocks:
@@ -40,23 +43,26 @@ def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
         assert catch.table and catch.table.ages
         used = set() if is_fit else _indices_of(name, list(stocks), list(indices))
         notes = []
-        if others := [own for own in stocks if own != name]:
+        if others := [other for other in stocks if other != name]:
             notes.append(f"{file}: '{name}' is opened, and not {choices_text(others)}.")
         if is_fit and indices:
             notes.append(f"{file}: the fit has its own indices, and not {choices_text(indices)}.")
-        elif off := [own for own in indices if own not in used]:
+        elif off := [index for index in indices if index not in used]:
             notes.append(
                 f"{file}: switched off, as they may not be of this run: {choices_text(off)}."
             )
         plus_age = catch.table.ages[-1] if catch.plus_group else None
-        parts += [] if is_fit else _index_parts(file, indices, used, plus_age)
+        if not is_fit:
+            parts += _index_parts(file, indices, used, plus_age)
         return [replace(catch, table=catch.table.noted(*notes)), *parts]
 
 
 def r_settings(file: str, data: bytes, chosen: str | None) -> tuple[Settings, list[str]]:
     with _read_as_expected(file):
         fits = {
-            name: own for name, own in _found(r_objects(file, data)).items() if FIT in own.classes
+            name: item
+            for name, item in _found(r_objects(file, data)).items()
+            if FIT in item.classes
         }
         if not fits:
             raise InputError(f"{file} holds no fit of SAM, and so no settings.")
@@ -66,7 +72,10 @@ def r_settings(file: str, data: bytes, chosen: str | None) -> tuple[Settings, li
 
 @contextmanager
 def _read_as_expected(file: str) -> Iterator[None]:
-    """Any object can bear any class, so what is inside may be anything."""
+    """Turn an error from an object of unexpected layout into an InputError.
+
+    In R any object can be given any class, so its class does not vouch for its content.
+    """
     try:
         with np.errstate(all="ignore"):
             yield
@@ -86,23 +95,33 @@ def _read_as_expected(file: str) -> Iterator[None]:
 
 
 def _found(objects: Iterable[tuple[str, R]]) -> dict[str, R]:
-    """R lets a list repeat a name."""
+    """The stocks, fits and indices by name.
+
+    R lets a list repeat a name, so repeats are numbered.
+    """
     found = list(_within(objects))
-    return dict(zip(told_apart(name for name, _ in found), (own for _, own in found), strict=True))
+    return dict(
+        zip(told_apart(name for name, _ in found), (item for _, item in found), strict=True)
+    )
 
 
 def _within(objects: Iterable[tuple[str, R]], depth: int = 0) -> Iterator[tuple[str, R]]:
     """The stocks, fits and indices, also in lists such as FLIndices."""
-    for name, own in objects:
-        if {FIT, STOCK, *INDICES} & {*own.classes}:
-            yield name, own
+    for name, item in objects:
+        if {FIT, STOCK, *INDICES} & {*item.classes}:
+            yield name, item
         elif depth < DEEPEST:
-            yield from _within(((f"{name}: {key}", item) for key, item in own.items), depth + 1)
+            yield from _within(
+                ((f"{name}: {key}", member) for key, member in item.items), depth + 1
+            )
 
 
 def _choice(file: str, names: list[str], chosen: str | None) -> str:
+    """The name that `chosen` means, or the only one. If several remain, the user is asked."""
     asked = (chosen or "").strip().casefold()
-    named = [n for n in names if asked in (n.casefold(), n.casefold().rpartition(": ")[2])]
+    named = [
+        name for name in names if asked in (name.casefold(), name.casefold().rpartition(": ")[2])
+    ]
     if len(named or names) > 1:
         question = f"{file} holds several stocks: {choices_text(names)}. Choose one."
         raise AmbiguousInput(question, "catch", "", names)
@@ -110,7 +129,11 @@ def _choice(file: str, names: list[str], chosen: str | None) -> str:
 
 
 def _indices_of(stock: str, stocks: list[str], indices: list[str]) -> set[str]:
-    """All, if nothing else could be meant. Else the set that bears the stock's name."""
+    """The names of the indices that belong to this stock.
+
+    With one stock and one list of indices, that is all of them. Otherwise it is the list whose name
+    shares a word with this stock's name and with no other stock's.
+    """
     sets = {name: name.rpartition(": ")[0] for name in indices}
     if len(stocks) == 1 and len(set(sets.values())) == 1:
         return set(indices)
@@ -118,8 +141,8 @@ def _indices_of(stock: str, stocks: list[str], indices: list[str]) -> set[str]:
     def words(name: str) -> set[str]:
         return set(re.findall(r"[^\W_]+", name.lower())) - {"stock", "stk"}
 
-    own = words(stock).difference(*(words(other) for other in stocks if other != stock))
-    named = {name for name in indices if own & words(sets[name] or name)}
+    telling_words = words(stock).difference(*(words(other) for other in stocks if other != stock))
+    named = {name for name in indices if telling_words & words(sets[name] or name)}
     if len({sets[name] for name in named}) == 1:
         return named
     in_sets = {name for name in indices if sets[name]}  # beside a loose index, as in FLR's examples
@@ -130,9 +153,9 @@ def _index_parts(
     file: str, indices: dict[str, R], used: set[str], plus_age: int | None
 ) -> list[Part]:
     parts = []
-    for name, own in indices.items():
+    for name, index in indices.items():
         try:
-            parts += flr.index_parts(file, name, own, name in used, plus_age)
+            parts += flr.index_parts(file, name, index, name in used, plus_age)
         except InputError as problem:
             parts.append(Part(name=f"{file}: {name}", file=file, role="index", problem=problem))
     return parts

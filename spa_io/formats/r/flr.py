@@ -16,7 +16,7 @@ from spa_io.roles.part import IndexFacts, Part
 from spa_io.sources.r_objects import R
 from spa_io.tables.table import Table
 
-FURTHER = ("units, such as sexes", "seasons", "areas", "iterations")
+FURTHER_DIMENSIONS = ("units, such as sexes", "seasons", "areas", "iterations")
 BIOLOGY: dict[Role, str] = {
     "stock_weight": "stock.wt",
     "natural_mortality": "m",
@@ -32,15 +32,16 @@ UNITS = {
 
 
 def _quant(source: str, owner: R, slot: str) -> Table | None:
-    """By year and age; or by year alone, if its age is "all". None if it is blank.
+    """The FLQuant in a slot, as a table by year and age, or by year alone if its age is "all".
 
-    Numbers or weights that are all 0 were never filled in.
+    None if it is blank. Numbers or weights that are all 0 count as blank: they were never filled
+    in.
     """
     quant, source = owner.attribute(slot), f"{source}: {slot}"
     values, labels = quant.numbers, quant.labels
     if np.isnan(values).all() or (slot.endswith((".n", ".wt")) and not (values > 0).any()):
         return None
-    for count, noun in zip(values.shape[2:], FURTHER, strict=True):
+    for count, noun in zip(values.shape[2:], FURTHER_DIMENSIONS, strict=True):
         if count > 1:
             raise InputError(
                 f"{source} has {count} {noun}, and we can hold only one. Take one in R."
@@ -50,7 +51,7 @@ def _quant(source: str, owner: R, slot: str) -> Table | None:
         raise InputError(f"{source} is by length, and we need it by age.")
     unit = " ".join(quant.attribute("units").texts).strip().lower()
     caption = next(
-        (text.format(unit) for own, text in UNITS.items() if re.fullmatch(own, unit)), ""
+        (text.format(unit) for pattern, text in UNITS.items() if re.fullmatch(pattern, unit)), ""
     )
     years, values = labels_from(source, labels[1], "years"), values.reshape(values.shape[:2]).T
     if labels[0] == ["all"]:
@@ -61,15 +62,19 @@ def _quant(source: str, owner: R, slot: str) -> Table | None:
 
 
 def stock_parts(file: str, name: str, stock: R) -> list[Part]:
+    """The tables of an FLStock, with the catch first."""
     source = f"{file}: {name}"
-    span, tables = stock.attribute("range").named, dict[Role, tuple[str, Table | None]]()
+    span = stock.attribute("range").named
+    tables: dict[Role, tuple[str, Table | None]] = {}
     slot, catch, share = _catch(source, stock)
-    weight, discarded = (_quant(source, stock, own) for own in ("catch.wt", "discards.wt"))
+    weight, discarded = (
+        _quant(source, stock, slot_name) for slot_name in ("catch.wt", "discards.wt")
+    )
     tables["catch_weight"] = "catch.wt", weight
     if weight is None and (landed := _quant(source, stock, "landings.wt")):
         if share and discarded:
-            own = share.values_on(not_none(landed.years))
-            mean = mean_weight(own, positive(landed.values), positive(discarded.values))
+            discard_share = share.values_on(not_none(landed.years))
+            mean = mean_weight(discard_share, positive(landed.values), positive(discarded.values))
             landed = replace(landed, values=np.where(np.isnan(mean), landed.values, mean))
         note = (
             f"{source}: catch.wt is blank, so the weights of its landings and any discards serve."
@@ -80,11 +85,13 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
             "discard_share": ("discards.n", share),
             "discard_weight": ("discards.wt", discarded),
         }
-    tables |= {role: (own, _quant(source, stock, own)) for role, own in BIOLOGY.items()}
+    tables |= {
+        role: (slot_name, _quant(source, stock, slot_name)) for role, slot_name in BIOLOGY.items()
+    }
     if slot == "catch.n" and (total := _quant(source, stock, "catch")) and total.is_yearly:
         years = not_none(catch.years)
         tables["landings"] = "catch", Table(values=total.values_on(years), years=years)
-    n, f = (_quant(source, stock, own) for own in ("stock.n", "harvest"))
+    n, f = (_quant(source, stock, slot_name) for slot_name in ("stock.n", "harvest"))
     if n and f and stock.attribute("harvest").attribute("units").texts == ["f"]:
         tables |= {"stored_n": ("stock.n", n), "stored_f": ("harvest", f)}
     elif n or f:
@@ -112,18 +119,23 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
 
 def _catch(source: str, stock: R) -> tuple[str, Table, Table | None]:
     """The slot that it comes from, the catch, and the share of it that is discarded, if any."""
-    total, landed, thrown = (
-        _quant(source, stock, f"{s}.n") for s in ("catch", "landings", "discards")
+    total, landed, discarded = (
+        _quant(source, stock, f"{kind}.n") for kind in ("catch", "landings", "discards")
     )
-    discards = thrown.values if thrown else None
+    discards = discarded.values if discarded else None
     slot = "catch.n" if total else "landings.n"
     if landed:
         both = landed.values if discards is None else landed.values + np.nan_to_num(discards)
         blank = np.isnan(total.values).all(-1) if total else True
         if (lacking := np.asarray(blank & ~np.isnan(both).all(-1))).any():
             years = ranges_text(np.compress(lacking, not_none(landed.years)))
-            others = "stands" if discards is None else "and discards.n stand"
-            note = f"{source}: catch.n is blank in {years}, so landings.n {others} for the catch."
+            if discards is None:
+                note = f"{source}: catch.n is blank in {years}, so landings.n stands for the catch."
+            else:
+                note = (
+                    f"{source}: catch.n is blank in {years}, so landings.n and discards.n stand "
+                    "for the catch."
+                )
             if discards is not None and (np.isnan(discards) & (landed.values > 0))[lacking].any():
                 note += " Where discards.n is blank, the landings alone do."
             values = np.where(lacking[:, None], both, (total or landed).values)
@@ -139,7 +151,11 @@ def _catch(source: str, stock: R) -> tuple[str, Table, Table | None]:
 
 
 def index_parts(file: str, name: str, index: R, used: bool, plus_age: int | None) -> list[Part]:
-    """FLR marks any index's last age as a plus group, so only the stock's own counts as one."""
+    """An FLIndex, as a list of one part.
+
+    FLR marks the last age of any index as a plus group. Here it counts as one only if it is
+    `plus_age`, the age of the stock's plus group.
+    """
     source, span = f"{file}: {name}", index.attribute("range").named
     title = " ".join(index.attribute("name").texts).strip()
     title = name.rpartition(": ")[2] if title in ("", "NA") else title
@@ -150,7 +166,7 @@ def index_parts(file: str, name: str, index: R, used: bool, plus_age: int | None
     effort = _quant(source, index, "effort")
     if effort and (not effort.is_yearly or np.nanmin(effort.values) == np.nanmax(effort.values)):
         effort = None
-    varied = (own for own in ("index.var", "sel.pattern") if _varies(index.attribute(own)))
+    varied = (slot for slot in ("index.var", "sel.pattern") if _varies(index.attribute(slot)))
     if unused := " and ".join(varied):
         table = table.noted(f"{source}: its {unused} are not used.")
     is_biomass = "FLIndexBiomass" in index.classes or index.attribute("type").texts == ["biomass"]

@@ -25,7 +25,7 @@ BIOLOGY: dict[Role, str] = {
 }
 UNITS: dict[int, IndexUnit] = {0: "spawning_biomass", 2: "fishable_biomass", 6: "numbers"}
 OF_THE_CATCH = (1, 3, 4)  # kinds of yearly index that say nothing of abundance
-NEARLY_1 = np.nextafter(1, 2)  # to us, a weight of exactly 1 is none
+NEARLY_1 = np.nextafter(1, 2)  # stands for a stated weight of 1, as exactly 1 means unweighted
 
 
 @dataclass(frozen=True)
@@ -55,42 +55,47 @@ class SavedFit:
     @property
     def index_names(self) -> list[str]:
         names = self.fit["data"].attribute("fleetNames").texts
-        own = [" ".join((*names[i:], "")[0].split()) for i in range(1, len(self.types))]
+        padded = [*names, *[""] * len(self.types)]
+        stated = [" ".join(name.split()) for name in padded[1 : len(self.types)]]
         return [
-            name if name and own.count(name) == 1 else f"{name or 'Survey'} {i}"
-            for i, name in enumerate(own, 1)
+            name if name and stated.count(name) == 1 else f"{name or 'Survey'} {i}"
+            for i, name in enumerate(stated, 1)
         ]
 
     def setting(self, key: str, fleet: int, default: int) -> int:
-        """Of a key with a value for each fleet."""
+        """One fleet's value of a key of the configuration, or `default` if it has none."""
         values = self.fit["conf"][key].numbers.ravel()
         if key == "fixVarToWeight":
             fleet = min(fleet, max(len(values) - 1, 0))
         return int(values[fleet]) if fleet < len(values) and values[fleet] >= 0 else default
 
     def is_of_the_catch(self, fleet: int) -> bool:
+        """Whether the fleet is a yearly series of catch or landings, and not of abundance."""
         return (
             self.types[fleet] == YEARLY
             and self.setting("keyBiomassTreat", fleet, 0) in OF_THE_CATCH
         )
 
     def observed(self, fleet: int) -> tuple[Table, Array | None]:
-        """With any weights, as ours: they multiply squared residuals."""
+        """A fleet's observations, and any weights in the same shape.
+
+        The weights are as we use them: they multiply squared residuals.
+        """
         data = self.fit["data"]
-        aux = data["aux"].numbers
-        own = aux[:, 1] == fleet + 1
-        if not own.any():
+        aux = data["aux"].numbers  # a row for each observation: year, fleet from 1, and age
+        of_fleet = aux[:, 1] == fleet + 1
+        if not of_fleet.any():
             raise InputError(f"{self.source}: fleet {fleet + 1} has no observations.")
-        year, age = aux[own, 0].astype(int), aux[own, 2].astype(int)
+        year, age = aux[of_fleet, 0].astype(int), aux[of_fleet, 2].astype(int)
         years, ages = (
             label_range(self.source, year.tolist(), "years"),
             label_range(self.source, age.tolist(), "ages"),
         )
         values = np.full((len(years), len(ages)), np.nan)
         weights: Array = values.copy()
-        values[year - years[0], age - ages[0]] = np.exp(data["logobs"].numbers.ravel()[own])
+        values[year - years[0], age - ages[0]] = np.exp(data["logobs"].numbers.ravel()[of_fleet])
         if data["weight"]:
-            weights[year - years[0], age - ages[0]] = data["weight"].numbers.ravel()[own]
+            weights[year - years[0], age - ages[0]] = data["weight"].numbers.ravel()[of_fleet]
         if self.setting("fixVarToWeight", fleet, 0) == 1:
             weights = 1 / weights
         weights = np.where(weights == 1, NEARLY_1, weights)
@@ -100,11 +105,13 @@ class SavedFit:
         return table, None if np.isnan(weights).all() else np.nan_to_num(weights, nan=1.0)
 
     def biology(self, key: str) -> Table | None:
-        if not (own := self.fit["data"][key]):
+        """One of the data's tables by year and age, or None if the fit lacks it."""
+        if not (matrix := self.fit["data"][key]):
             return None
-        source, values = f"{self.source}: {key}", own.numbers
+        source, values = f"{self.source}: {key}", matrix.numbers
         years, ages = (
-            labels_from(source, *each) for each in zip(own.labels, ("years", "ages"), strict=False)
+            labels_from(source, *each)
+            for each in zip(matrix.labels, ("years", "ages"), strict=False)
         )
         return Table(values=values.reshape(len(years), len(ages)), years=years, ages=ages)
 
@@ -120,6 +127,7 @@ class SavedFit:
 
 
 def fit_parts(file: str, name: str, fit: R) -> list[Part]:
+    """The tables of a saved fit: the catch first, then biology and results, then the indices."""
     saved = SavedFit(f"{file}: {name}", fit)
     (catch, weights), (n, f) = saved.observed(0), saved.result()
     tables: dict[Role, tuple[str, Table | None]] = {
@@ -134,10 +142,11 @@ def fit_parts(file: str, name: str, fit: R) -> list[Part]:
         )
         tables["discard_weight"] = "disMeanWeight", saved.biology("disMeanWeight")
     tables |= {"stored_n": ("logN", n), "stored_f": ("logF", f)}
-    # The run needs SAM's years and ages, but for a last year that only a survey has.
+    # The catch takes the years and ages of SAM's result, less a last year that only a survey has.
     known = not_none(n.years)
     caught = np.compress(~np.isnan(catch.values).all(-1), not_none(catch.years)).tolist()
-    years, ages = known if known[-1] in caught else known[:-1], not_none(n.ages)
+    years = known if known[-1] in caught else known[:-1]
+    ages = not_none(n.ages)
     catch = Table(values=catch.values_on(years, ages), years=years, ages=ages)
     plus_group = saved.setting("maxAgePlusGroup", 0, 1) == 1
     first = part_of(file, name, "catch", "catch", catch, plus_group=plus_group, has_settings=True)

@@ -46,6 +46,7 @@ def fit_settings(saved: SavedFit) -> tuple[Settings, list[str]]:
 
 
 def _words(value: R) -> list[list[str]]:
+    """A value of the configuration, as the words that each of its lines has in model.cfg."""
     if texts := value.texts:
         return [texts]
     rows = np.atleast_2d(value.numbers).tolist() if value.numbers.size else []
@@ -53,7 +54,11 @@ def _words(value: R) -> list[list[str]]:
 
 
 def _fixed(saved: SavedFit, conf: Configuration) -> Iterator[FixedParameter]:
-    """Those with no standard error, if that is how many the optimiser was not given."""
+    """The parameters that the fit held fixed.
+
+    They are those with no standard error. Their count must match the number that the optimiser was
+    not given.
+    """
     estimated = saved.fit["opt"]["par"].attribute("names").texts
     for name in (*BY_KEY, *BY_NUMBER):
         values, errors = (saved.fit[part][name].numbers.ravel() for part in ("pl", "plsd"))
@@ -71,15 +76,22 @@ def _fixed(saved: SavedFit, conf: Configuration) -> Iterator[FixedParameter]:
             if name in BY_KEY:
                 yield from _keyed(conf, name, place, value)
             else:
-                yield from _numbered(conf, parameter, place + (name == "rec_logb"), value)
+                position = place + 1 if name == "rec_logb" else place  # b follows rec_loga's a
+                yield from _numbered(conf, parameter, position, value)
 
 
 def _keyed(conf: Configuration, name: str, place: int, value: float) -> list[FixedParameter]:
-    """By the youngest and oldest age in each fleet that has its key, as a run may lack any."""
+    """Records that fix parameter number `place` of SAM's vector `name`.
+
+    It is named by both its youngest and its oldest age in each fleet that uses it, since a run on
+    fewer ages or fleets may lack some of those.
+    """
     parameter, key = BY_KEY[name]
     found = []
-    for fleet, row in enumerate(conf.table(key, conf.width - (key == "keyCorObs"))):
-        columns = [column for column, own in enumerate(row) if own == place]
+    # A correlation lies between two ages, so its table has one column fewer.
+    width = conf.width - 1 if key == "keyCorObs" else conf.width
+    for fleet, row in enumerate(conf.table(key, width)):
+        columns = [column for column, number in enumerate(row) if number == place]
         if parameter == "survival_sd" and columns[:1] == [0]:
             found.append(FixedParameter(parameter="recruitment_sd", value=value))
             del columns[0]
@@ -94,6 +106,7 @@ def _keyed(conf: Configuration, name: str, place: int, value: float) -> list[Fix
 def _numbered(
     conf: Configuration, parameter: ParameterName, place: int, value: float
 ) -> Iterator[FixedParameter]:
+    """The record that fixes a parameter which is known by its number, and not by an age."""
     if parameter == "f_correlation":
         yield FixedParameter(parameter=parameter, value=value)
     elif parameter != "unstructured":
