@@ -10,7 +10,6 @@ import numpy as np
 from spa_core.advice.assumptions import advice_basis
 from spa_core.advice.long_term.simulation import LongTerm
 from spa_core.advice.options import Advice, leading_catch
-from spa_core.advice.stock_recruit import OwnRecruitment
 from spa_core.data.index import in_use
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
@@ -19,6 +18,7 @@ from spa_core.fits.result import FitResult, Follow, Refit
 from spa_core.numerics.arrays import Array, divide, known_mean
 from spa_core.population_model import Model
 from spa_core.results.intervals import Bootstrap
+from spa_core.results.recruitment_curve import FittedRecruitment
 from spa_core.results.stored import Stored, stored_result
 from spa_core.results.summary import Summary, headline_series
 from spa_core.settings.analyses import AdviceSettings
@@ -161,7 +161,7 @@ def names_in_use(stock: Stock, settings: Settings) -> list[str]:
     return [index.name for index in in_use(stock.indices, named or None)]
 
 
-def recruitment_of(run: Assessment) -> OwnRecruitment | None:
+def recruitment_of(run: Assessment) -> FittedRecruitment | None:
     return run.fit.recruitment if run.fit else None
 
 

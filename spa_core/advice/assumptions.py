@@ -8,7 +8,7 @@ import numpy as np
 
 from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.biology import Biology
-from spa_core.advice.stock_recruit import OwnRecruitment, fit_curve, stock_and_recruits
+from spa_core.advice.stock_recruit import fit_curve, stock_and_recruits
 from spa_core.data.checks import closed_years
 from spa_core.data.discards import RECENT_YEARS
 from spa_core.data.stock import Stock
@@ -22,6 +22,7 @@ from spa_core.numerics.arrays import (
     span_of,
 )
 from spa_core.population_model import Model
+from spa_core.results.recruitment_curve import FittedRecruitment
 from spa_core.results.recruits import next_recruits, recent_rows, recruit_surveys
 from spa_core.results.summary import Summary, next_year_numbers, summarise
 from spa_core.settings.analyses import AdviceSettings, SheetSettings
@@ -36,7 +37,7 @@ def advice_basis(
     options: AdviceSettings,
     indices: Sequence[str] | None = None,
     summary: Summary | None = None,
-    fitted: OwnRecruitment | None = None,
+    fitted: FittedRecruitment | None = None,
 ) -> ForecastBasis:
     """`indices` are those that a fit names, which alone may count next year's recruits.
 

@@ -8,10 +8,11 @@ import numpy as np
 from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.per_recruit import Msy, share_left_out
 from spa_core.advice.sheet import Sheet, point_titles
-from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, OwnRecruitment
+from spa_core.advice.stock_recruit import CURVE_TITLES
 from spa_core.data.checks import WEIGHT_JUMP
 from spa_core.numerics.arrays import known_median, latest_mean, positive
 from spa_core.population_model import Model
+from spa_core.results.recruitment_curve import Curve, FittedRecruitment
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.origin import made_keys
 from spa_core.settings.sections import Settings
@@ -175,7 +176,9 @@ def sheet_warnings(sheet: Sheet) -> Iterator[str]:
         )
 
 
-def fitted_recruitment_notes(basis: ForecastBasis, fitted: OwnRecruitment | None) -> Iterator[str]:
+def fitted_recruitment_notes(
+    basis: ForecastBasis, fitted: FittedRecruitment | None
+) -> Iterator[str]:
     if fitted is None:
         return
     own = f"median of {span_text(fitted.years)}" if fitted.years else "curve"

@@ -12,15 +12,10 @@ from spa_core.advice.per_recruit import Msy, f01, f_at_spawners, f_spr, fmax, ms
 from spa_core.advice.projection import ProjectedYear, Projection, first_year, project
 from spa_core.advice.risk import STEPS, Risk, SurvivorDraws, risk_of, uncertain_year
 from spa_core.advice.sheet import NO_FISHING, Sheet, advised_catch, sheet_for
-from spa_core.advice.stock_recruit import (
-    Curve,
-    OwnRecruitment,
-    Pairs,
-    fit_curve,
-    stock_and_recruits,
-)
+from spa_core.advice.stock_recruit import Pairs, fit_curve, stock_and_recruits
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.population_model import Model
+from spa_core.results.recruitment_curve import Curve, FittedRecruitment
 from spa_core.results.summary import summarise
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import not_none
@@ -104,7 +99,7 @@ def advice_for(
     spread: SurvivorDraws | None,
     indices: Sequence[str] | None,
     catch_scale: float = 1.0,
-    fitted: OwnRecruitment | None = None,
+    fitted: FittedRecruitment | None = None,
 ) -> Advice:
     """With a `spread` there are risks. `catch_scale` is the true over the reported catch."""
     summary = summarise(model, cohorts)

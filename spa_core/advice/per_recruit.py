@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core.advice.basis import ForecastBasis
-from spa_core.advice.stock_recruit import Curve
 from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.roots import bisect, least
+from spa_core.results.recruitment_curve import Curve
 
 SEARCH = np.concatenate([[0.0], np.geomspace(0.01, 5.0, 24)])
 NUDGE = 1e-6

@@ -1,6 +1,5 @@
 """Curves of recruitment on spawning biomass, by least squares in logs. They take batches too."""
 
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -8,8 +7,9 @@ import numpy as np
 
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
-from spa_core.numerics.arrays import Array, Mask, Span, known_mean, positive
+from spa_core.numerics.arrays import Array, Mask, known_mean, positive
 from spa_core.numerics.roots import least
+from spa_core.results.recruitment_curve import Curve, curve_shape
 from spa_core.results.summary import Summary
 from spa_core.settings.analyses import CurveName
 from spa_core.wording import Phrase
@@ -31,42 +31,6 @@ class Pairs(NamedTuple):
     ssb: Array
     recruits: Array
     used: Mask
-
-
-@dataclass(frozen=True)
-class Curve:
-    """`sd` is of the log residuals. `doubt` says what the data leave open, if anything.
-
-    A `straight` curve fits best as a line through the origin, which has no equilibrium.
-    """
-
-    name: CurveName
-    a: Array
-    b: Array
-    sd: Array
-    aic: Array
-    straight: Mask
-    doubt: str = ""
-
-    def recruits(self, ssb: Array) -> Array:
-        return self.a * _shape(self.name, ssb, self.b)
-
-    def equilibrium(self, spawners_per_recruit: Array) -> Array:
-        """The SSB at which the recruits replace their parents; 0 if they cannot."""
-        excess = np.maximum(self.a * spawners_per_recruit, 1)
-        if self.name == "segmented":
-            return np.where(excess > 1, excess * self.b, 0.0)
-        return (np.log(excess) if self.name == "ricker" else excess - 1) / self.b
-
-
-@dataclass(frozen=True)
-class OwnRecruitment:
-    """What a fit estimates: the SD of the log, about a `level` of some `years`, or a `curve`."""
-
-    sd: Array
-    level: Array | None = None
-    years: Span | None = None
-    curve: Curve | None = None
 
 
 def stock_and_recruits(
@@ -91,7 +55,7 @@ def fit_curve(name: CurveName, pairs: Pairs | None, breakpoint: float | None = N
     b_at = partial(_b_at, name, ssb, breakpoint)
 
     def gaps(share: Array) -> Array:
-        return np.log(positive(pairs.recruits) / _shape(name, ssb, b_at(share)[..., None]))
+        return np.log(positive(pairs.recruits) / curve_shape(name, ssb, b_at(share)[..., None]))
 
     def variance(share: Array) -> Array:
         gap = gaps(share)
@@ -119,7 +83,7 @@ def fit_resamples(name: CurveName, pairs: Pairs, counts: Array, breakpoint: floa
     """`counts` say how often each resample has each pair in use. All share one fine grid of b."""
     ssb, recruits = pairs.ssb[pairs.used], pairs.recruits[pairs.used]
     b = _b_at(name, ssb, breakpoint, FINE_GRID)
-    gaps, shares = np.log(recruits / _shape(name, ssb, b[:, None])), counts / len(ssb)
+    gaps, shares = np.log(recruits / curve_shape(name, ssb, b[:, None])), counts / len(ssb)
     level = gaps.mean(-1)
     gaps -= level[:, None]
     means = shares @ gaps.T
@@ -149,12 +113,6 @@ def _b_at(name: CurveName, ssb: Array, breakpoint: float | None, share: Array) -
         "segmented": (low, high) if breakpoint is None else (breakpoint, breakpoint),
     }[name]
     return first * (last / first) ** share
-
-
-def _shape(name: CurveName, ssb: Array, b: Array) -> Array:
-    if name == "segmented":
-        return np.minimum(ssb, b)
-    return ssb * np.exp(-b * ssb) if name == "ricker" else ssb / (1 + b * ssb)
 
 
 def _doubt(name: CurveName, straight: bool, flat: bool) -> str:

@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from spa_core.advice.stock_recruit import OwnRecruitment
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.population_model import Model, Trials
+from spa_core.results.recruitment_curve import FittedRecruitment
 from spa_core.vpa.cohorts import Cohorts, Start
 from spa_core.wording import choices_text
 
@@ -91,7 +91,7 @@ class FitResult:
     survivors: Array | None = None
     survival_sd: Array | None = None
     catch_scale: float = 1.0
-    recruitment: OwnRecruitment | None = None
+    recruitment: FittedRecruitment | None = None
     details: tuple[str, ...] = ()  # sentences for the method's description of itself
     state: object = field(default=None, repr=False)
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spa_core.advice.stock_recruit import Curve, Pairs, fit_resamples
+from spa_core.advice.stock_recruit import Pairs, fit_resamples
 from spa_core.numerics.arrays import Array, divide
+from spa_core.results.recruitment_curve import Curve
 from spa_core.settings.analyses import LongTermSettings
 
 YEARS, CLIP = 200, 3.0

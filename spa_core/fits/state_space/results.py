@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spa_core.advice.stock_recruit import Curve, OwnRecruitment
 from spa_core.fits.result import Estimate, SeriesFit
 from spa_core.fits.state_space.builder import LEAST_PART, Fleet
 from spa_core.fits.state_space.density import Problem
@@ -13,6 +12,7 @@ from spa_core.fits.state_space.parameters import padded
 from spa_core.fits.state_space.search import Solution
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.population_model import Model
+from spa_core.results.recruitment_curve import Curve, FittedRecruitment
 from spa_core.results.summary import headline_series, next_year_numbers, summarise
 from spa_core.settings.analyses import CurveName
 from spa_core.vpa.cohorts import Cohorts
@@ -75,7 +75,7 @@ def survival_sd(solution: Solution) -> Array:
     return np.append(0.0, np.exp(solution.mode.theta[layout.sd[1 : len(layout.ages)]]))
 
 
-def recruitment(solution: Solution) -> OwnRecruitment | None:
+def recruitment(solution: Solution) -> FittedRecruitment | None:
     """The curve, or the last period's median. A random walk has neither."""
     layout, theta = solution.mode.point.problem.layout, solution.mode.theta
     if layout.options.recruits_walk:
@@ -84,13 +84,13 @@ def recruitment(solution: Solution) -> OwnRecruitment | None:
     sd = np.exp(theta[layout.sd[0]])
     if layout.options.recruitment == "constant":
         breaks = [year for year in layout.options.recruitment_breaks if year < layout.years[-1]]
-        return OwnRecruitment(
+        return FittedRecruitment(
             sd, values[-1], (max([layout.years[0], *breaks]) + 1, layout.years[-1])
         )
     a, b = values
     name = CURVE_NAMES[str(layout.options.recruitment)]
     a = a / b if name == "segmented" else a
-    return OwnRecruitment(sd, curve=Curve(name, a, b, sd, np.array(np.nan), np.array(False)))
+    return FittedRecruitment(sd, curve=Curve(name, a, b, sd, np.array(np.nan), np.array(False)))
 
 
 def drawn_survivors(solution: Solution, model: Model) -> Array:

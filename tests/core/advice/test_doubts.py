@@ -9,9 +9,10 @@ from scipy.stats import norm
 from spa_core import AdviceSettings, InputError, OldestAge, SheetSettings, assess
 from spa_core.advice.per_recruit import msy, share_left_out
 from spa_core.advice.risk import SurvivorDraws, uncertain_year
-from spa_core.advice.stock_recruit import Curve, Pairs, fit_curve
+from spa_core.advice.stock_recruit import Pairs, fit_curve
 from spa_core.assess import advise
 from spa_core.assessment import manual_model_of
+from spa_core.results.recruitment_curve import Curve
 from spa_core.tuning.sweep import sweep
 from tests.core.advice.test_sheet import (
     FIRST,
