@@ -17,9 +17,10 @@ from spa_core.advice.options import Advice, reference_title
 from spa_core.advice.per_recruit import msy
 from spa_core.advice.risk import Risk
 from spa_core.advice.sheet import Sheet, agreed, range_ends
-from spa_core.advice.stock_recruit import CURVE_TITLES, Curve, fit_curve
+from spa_core.advice.stock_recruit import CURVE_TITLES, fit_curve
 from spa_core.number_formats import estimate_text, number_text
 from spa_core.numerics.arrays import Array, divide, labels_of
+from spa_core.results.recruitment_curve import Curve
 from spa_core.wording import ages_text, choices_text, span_text
 from spa_io.tables.writing import Rows, column_rows
 
