@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 from spa_core.advice.long_term.simulation import LongTerm, long_term, what_it_reads
 from spa_core.advice.options import Advice, advice_for
 from spa_core.advice.risk import SurvivorDraws
-from spa_core.assessment import Assessment, cohorts_of, indices_of, manual_model_of, recruitment_of
+from spa_core.assessment import Assessment, assessed_stock_of
 from spa_core.data.stock import Stock
 from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.checks import AWAITED, checks_of, with_analyses_checked
@@ -176,10 +176,7 @@ def advise(run: Assessment, options: AdviceSettings) -> Advice:
         draws = SurvivorDraws(fit.survivors, fit.survival_sd)
     elif run.bootstrap:
         draws = SurvivorDraws(run.bootstrap.survivors)
-    model, scale = manual_model_of(run), fit.catch_scale if fit else 1.0
-    return advice_for(
-        model, cohorts_of(run), options, draws, indices_of(run), scale, recruitment_of(run)
-    )
+    return advice_for(assessed_stock_of(run), options, draws)
 
 
 def with_advice(run: Assessment) -> Assessment:
@@ -190,7 +187,7 @@ def with_advice(run: Assessment) -> Assessment:
 
 
 def _simulation(options: AdviceSettings, run: Assessment, progress: Progress) -> LongTerm:
-    return long_term(manual_model_of(run), cohorts_of(run), options, progress)
+    return long_term(assessed_stock_of(run), options, progress)
 
 
 def _with_failure(run: Assessment, name: str, error: InputError) -> Assessment:

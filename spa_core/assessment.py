@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from spa_core.advice.assumptions import advice_basis
 from spa_core.advice.long_term.simulation import LongTerm
 from spa_core.advice.options import Advice, leading_catch
 from spa_core.data.index import in_use
@@ -17,16 +16,17 @@ from spa_core.fits.method import method_of
 from spa_core.fits.result import FitResult, Follow, Refit
 from spa_core.numerics.arrays import Array, divide, known_mean
 from spa_core.population_model import Model
+from spa_core.results.assessed import AssessedStock, assessed_stock
 from spa_core.results.intervals import Bootstrap
-from spa_core.results.recruitment_curve import FittedRecruitment
 from spa_core.results.stored import Stored, stored_result
 from spa_core.results.summary import Summary, headline_series
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import Decision
 from spa_core.settings.origin import source_of_f
-from spa_core.settings.sections import Settings
+from spa_core.settings.sections import Settings, advice_settings
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression
+from spa_core.tuning.sweep import Sweep
 from spa_core.vpa.cohorts import Cohorts
 
 Z_90 = 1.6448536269514722
@@ -161,23 +161,47 @@ def names_in_use(stock: Stock, settings: Settings) -> list[str]:
     return [index.name for index in in_use(stock.indices, named or None)]
 
 
-def recruitment_of(run: Assessment) -> FittedRecruitment | None:
-    return run.fit.recruitment if run.fit else None
-
-
 def cohorts_of(run: Assessment) -> Cohorts:
     return Cohorts(run.n, run.f, run.m, run.catch_timing, next_n=run.survivors)
+
+
+def assessed_stock_of(run: Assessment) -> AssessedStock:
+    """What advice starts from: the run's N, F and M.
+
+    The definitions are read from the manual settings, because those hold any M and PR that a fit
+    estimated. No VPA is run from them.
+    """
+    return replace(
+        assessed_stock(manual_model_of(run), cohorts_of(run), run.summary),
+        index_names=indices_of(run),
+        fitted_recruitment=run.fit.recruitment if run.fit else None,
+        catch_scale=run.fit.catch_scale if run.fit else 1.0,
+    )
 
 
 def leading_catch_of(run: Assessment, options: AdviceSettings) -> float:
     """The advised catch, or else that at F0.1. NaN if there is none."""
     try:
         with np.errstate(all="ignore"):
-            model, cohorts, fitted = manual_model_of(run), cohorts_of(run), recruitment_of(run)
-            basis = advice_basis(model, cohorts, options, indices_of(run), run.summary, fitted)
-            return float(leading_catch(basis, options))
+            return float(leading_catch(assessed_stock_of(run), options))
     except InputError:
         return np.nan
+
+
+def leading_catches(
+    model: Model, batch: Sweep, index_names: tuple[str, ...] | None = None
+) -> Array | None:
+    """The same for each run of a sweep of `model`. `index_names` are those that a fit names.
+
+    None if no advice can be given, as when there are no weights. The Advice screen says why.
+    """
+    try:
+        with np.errstate(all="ignore"):  # the far end of a slider may be absurd for this stock
+            assessed = assessed_stock(model, batch.cohorts, batch.summary)
+            options = advice_settings(model.settings)
+            return leading_catch(replace(assessed, index_names=index_names), options)
+    except InputError:
+        return None
 
 
 def interval_of(run: Assessment, key: str) -> Array | None:

@@ -51,9 +51,12 @@ def imports_of(module):
                 yield inner if inner in SOURCE else node.module
 
 
+def modules_imported_by(folder):
+    return {name for module in SOURCE if module.startswith(folder) for name in imports_of(module)}
+
+
 def imports(folder):
-    own = (module for module in SOURCE if module.startswith(folder))
-    return {name.partition(".")[0] for module in own for name in imports_of(module)}
+    return {name.partition(".")[0] for name in modules_imported_by(folder)}
 
 
 @pytest.mark.parametrize("folder", ALLOWED)
@@ -77,6 +80,18 @@ def test_no_folders_do_either(package):
             set(map(stage, imports_of(module))) - {stage(module)}
         )
     assert list(TopologicalSorter(graph).static_order())[-1].startswith(package)
+
+
+@pytest.mark.parametrize("folder", ["fits", "tuning"])
+def test_fitting_and_tuning_know_nothing_of_advice(folder):
+    imported = modules_imported_by(f"spa_core.{folder}")
+    assert [name for name in imported if name.startswith("spa_core.advice")] == []
+
+
+def test_advice_has_no_model_to_run():
+    imported = modules_imported_by("spa_core.advice")
+    assert "spa_core.results.assessed" in imported
+    assert not imported & {"spa_core.population_model", "spa_core.model"}
 
 
 def test_only_a_method_and_its_controls_know_which_one_it_is():

@@ -1,6 +1,5 @@
 """From a run and the advice's settings to the basis of its projections."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,67 +20,57 @@ from spa_core.numerics.arrays import (
     positive,
     span_of,
 )
-from spa_core.population_model import Model
-from spa_core.results.recruitment_curve import FittedRecruitment
+from spa_core.results.assessed import AssessedStock
 from spa_core.results.recruits import next_recruits, recent_rows, recruit_surveys
-from spa_core.results.summary import Summary, next_year_numbers, summarise
 from spa_core.settings.analyses import AdviceSettings, SheetSettings
 from spa_core.validation import check_inside, not_none
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import span_text
 
 
-def advice_basis(
-    model: Model,
-    cohorts: Cohorts,
-    options: AdviceSettings,
-    indices: Sequence[str] | None = None,
-    summary: Summary | None = None,
-    fitted: FittedRecruitment | None = None,
-) -> ForecastBasis:
-    """`indices` are those that a fit names, which alone may count next year's recruits.
+def advice_basis(assessed: AssessedStock, options: AdviceSettings) -> ForecastBasis:
+    """The assumptions of the forecast.
 
-    Its `fitted` recruitment serves, unless the options say anything of their own about that.
+    Recruitment follows the fit's model of it, if there is one and the options ask for no other.
     """
-    summary = summary or summarise(model, cohorts)
-    model = with_agreed_mean_f(model, options.sheet)
-    basis = _basis(model, cohorts, summary, options, indices, len(model.ages_used))
-    if (
-        fitted
-        and not (options.recruitment_years or options.recruits_from_curve)
-        and options.recruitment is None
-    ):
+    assessed = with_agreed_mean_f(assessed, options.sheet)
+    basis = _basis(assessed, options, len(assessed.ages_used))
+    options_set_recruitment = (
+        options.recruitment_years or options.recruits_from_curve or options.recruitment is not None
+    )
+    if (fitted := assessed.fitted_recruitment) and not options_set_recruitment:
         basis = replace(basis, recruitment_sd=fitted.sd, curve=fitted.curve, recruits_fitted=True)
         if fitted.level is not None:
             basis = replace(basis, recruitment=fitted.level, recruitment_years=fitted.years)
-    if model.treatment != "dropped":
-        return basis
-    f, m = (np.concatenate([t[..., :-1], t[..., -2:-1]], -1) for t in (cohorts.f, cohorts.m))
-    whole = replace(cohorts, f=f, m=np.where(np.isnan(cohorts.m), m, cohorts.m))
-    life = _basis(model, whole, summary, options, indices, len(model.stock.ages))
-    return replace(basis, whole_life=replace(life, plus_group=model.stock.plus_group))
+    if assessed.drops_last_age:
+        return replace(basis, whole_life=_whole_life_basis(assessed, options))
+    return basis
 
 
-def with_agreed_mean_f(model: Model, sheet: SheetSettings | None) -> Model:
+def _whole_life_basis(assessed: AssessedStock, options: AdviceSettings) -> ForecastBasis:
+    """With the dropped age too. It takes the F of the age below, and its M if it has none."""
+    cohorts, stock = assessed.cohorts, assessed.stock
+    f, m_below = assessed.by_age(cohorts.f[..., :-1]), assessed.by_age(cohorts.m[..., :-1])
+    all_ages = replace(cohorts, f=f, m=np.where(np.isnan(cohorts.m), m_below, cohorts.m))
+    basis = _basis(replace(assessed, cohorts=all_ages), options, len(stock.ages))
+    return replace(basis, plus_group=stock.plus_group)
+
+
+def with_agreed_mean_f(assessed: AssessedStock, sheet: SheetSettings | None) -> AssessedStock:
+    """With mean F as the advice sheet defines it, if it does."""
     if sheet is None or not (sheet.f_ages or sheet.f_weighting):
-        return model
-    ages = sheet.f_ages or model.fully_recruited
-    check_inside("advice.sheet.f_ages", ages, model.ages_used, "ages in use")
-    return model.updated({"fully_recruited": ages, "mean_f_weighting": sheet.f_weighting or "none"})
+        return assessed
+    ages = sheet.f_ages or assessed.mean_f.ages
+    check_inside("advice.sheet.f_ages", ages, assessed.ages_used, "ages in use")
+    return assessed.with_mean_f(ages, sheet.f_weighting or "none")
 
 
-def _basis(
-    model: Model,
-    cohorts: Cohorts,
-    summary: Summary,
-    options: AdviceSettings,
-    indices: Sequence[str] | None,
-    used: int,
-) -> ForecastBasis:
-    stock = model.stock
+def _basis(assessed: AssessedStock, options: AdviceSettings, used: int) -> ForecastBasis:
+    """Over the first `used` ages of the stock."""
+    stock, cohorts, mean_f = assessed.stock, assessed.cohorts, assessed.mean_f
     years = options.years or span_of(stock.years[-RECENT_YEARS:])
     check_inside("advice.years", years, stock.years, "years of the run")
-    biology = Biology(model, options, positions(stock.years, years), used)
+    biology = Biology(assessed, options, positions(stock.years, years), used)
     usual, recent_f, own = biology.usual(), biology.mean(cohorts.f), biology.own("selectivity")
     fished = _years_with_fishing(stock, years)
     rows = positions(stock.years, fished)
@@ -91,38 +80,35 @@ def _basis(
             "No age has both a selectivity and a weight above 0, so there is no yield. Give "
             "others in advice.selectivity, or average other years with advice.years."
         )
-    has_mean_f = pattern[..., positions(stock.ages, model.fully_recruited)].any()
+    has_mean_f = pattern[..., positions(stock.ages, mean_f.ages)].any()
     if not has_mean_f and (options.sheet or options.mean_f):
         raise InputError(
-            f"The selectivity is 0 at ages {span_text(model.fully_recruited)}, so no fishing has a "
+            f"The selectivity is 0 at ages {span_text(mean_f.ages)}, so no fishing has a "
             "mean F. Change advice.selectivity, or the ages of mean F."
         )
-    # Pope's steps take the catch at mid-year.
-    timing = np.array(0.5) if model.settings.equation == "pope" else cohorts.timing
+    timing = assessed.catch_timing
     basis = ForecastBasis(
         years=years,
         selection_years=fished,
         taken_earlier=tuple(biology.taken_earlier),
-        plus_group=model.has_plus_group,
+        plus_group=assessed.has_plus_group,
         selectivity=divide(pattern, pattern.max(-1, keepdims=True)),
         current_f=recent_f.max(-1),
         m=biology.mean(cohorts.m),
         timing=timing if timing is None or not timing.ndim else biology.mean(timing, rows),
         first_age=stock.ages[0],
-        past_ssb=summary.ssb,
-        f_ages=model.fully_recruited,
-        f_weighting=model.settings.mean_f_weighting,
-        past_mean_f=model.mean_f(cohorts),
-        mean_of=model.mean_f,
-        later=biology.later(cohorts.m),
+        past_ssb=assessed.summary.ssb,
+        mean_f=mean_f,
+        past_mean_f=mean_f.of(cohorts),
+        later=biology.later(),
         **usual,
-        **_recruits(model, cohorts, summary, options, indices, used),
+        **_recruits(assessed, options, used),
     )
     if own is None or not has_mean_f:
         return basis
     # Another selection spreads the same mean F otherwise over the ages.
     n = np.where(np.isnan(basis.survivors), cohorts.n[..., -1, :used], basis.survivors)
-    recent = model.mean_f(Cohorts(n, recent_f, basis.m))
+    recent = mean_f.of(Cohorts(n, recent_f, basis.m))
     return replace(basis, current_f=divide(recent, basis.mean_share(n)))
 
 
@@ -135,16 +121,10 @@ def _years_with_fishing(stock: Stock, years: Span) -> Span:
     return span_of(tuple(earlier[-RECENT_YEARS:]))
 
 
-def _recruits(
-    model: Model,
-    cohorts: Cohorts,
-    summary: Summary,
-    options: AdviceSettings,
-    indices: Sequence[str] | None,
-    used: int,
-) -> dict[str, Any]:
+def _recruits(assessed: AssessedStock, options: AdviceSettings, used: int) -> dict[str, Any]:
     """The basis's fields on the survivors, and on the recruits to come."""
-    stock, recent, curve = model.stock, recent_rows(model.stock), None
+    stock, cohorts = assessed.stock, assessed.cohorts
+    recent, curve = recent_rows(stock), None
     if span := options.recruitment_years:
         check_inside("advice.recruitment_years", span, stock.years, "years of the run")
         recent = positions(stock.years, span)
@@ -152,12 +132,14 @@ def _recruits(
     recruitment = np.exp(known_mean(logs))
     spread = np.sqrt(known_mean((logs - known_mean(logs)[..., None]) ** 2))
     if options.recruits_from_curve:
-        pairs = stock_and_recruits(stock, summary, options.year_classes_left_out)
+        pairs = stock_and_recruits(stock, assessed.summary, options.year_classes_left_out)
         curve = fit_curve(not_none(options.stock_recruit), pairs, options.breakpoint)
     is_given = options.recruitment is not None
-    surveys = [] if is_given or options.recruitment_by_year else recruit_surveys(stock, indices)
+    surveys = []
+    if not (is_given or options.recruitment_by_year):
+        surveys = recruit_surveys(stock, assessed.index_names)
     counted, counted_sd = next_recruits(stock, cohorts, surveys)
-    survivors = next_year_numbers(model, cohorts)[..., :used]
+    survivors = assessed.survivors.copy()[..., :used]
     by_the_fit = bool(surveys) & (survivors[..., 0] > 0)
     survivors[..., 0] = np.where(by_the_fit, survivors[..., 0], counted)
     if is_given:

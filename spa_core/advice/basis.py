@@ -1,12 +1,12 @@
 """The assumptions on which reference points and projections rest."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from spa_core.numerics.arrays import Array, Span
+from spa_core.results.assessed import MeanF
 from spa_core.results.recruitment_curve import Curve
 from spa_core.settings.analyses import MeanFWeighting
 from spa_core.vpa.catch_equation import share_caught
@@ -50,13 +50,19 @@ class ForecastBasis:
     first_age: int
     past_ssb: Array | None
     discarded: Array | None
-    f_ages: Span
-    f_weighting: MeanFWeighting
+    mean_f: MeanF
     past_mean_f: Array
-    mean_of: Callable[[Cohorts], Array]
     later: tuple[dict[str, Any], ...]
     whole_life: "ForecastBasis | None" = None
     recruits_fitted: bool = False  # their curve or level is the fit's own
+
+    @property
+    def f_ages(self) -> Span:
+        return self.mean_f.ages
+
+    @property
+    def f_weighting(self) -> MeanFWeighting:
+        return self.mean_f.weighting
 
     def in_year(self, step: int) -> "ForecastBasis":
         """The basis of a projected year, counted from 0."""
@@ -65,7 +71,7 @@ class ForecastBasis:
     def mean_share(self, n: Array) -> Array:
         """Mean F, as the advice defines it, when `f` is 1."""
         n, f = np.broadcast_arrays(n, self.selectivity)
-        return self.mean_of(Cohorts(n, f, self.m))
+        return self.mean_f.of(Cohorts(n, f, self.m))
 
     def f_at_age(self, f: Array) -> Array:
         return np.asarray(f)[..., None] * self.selectivity

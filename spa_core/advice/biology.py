@@ -9,7 +9,7 @@ from spa_core.data.discards import RECENT_YEARS, known_share, later_weights_apar
 from spa_core.data.stock import BIOLOGY
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, known_mean, latest_mean
-from spa_core.population_model import Model
+from spa_core.results.assessed import AssessedStock
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import not_none
 from spa_core.wording import Phrase
@@ -18,8 +18,10 @@ from spa_core.wording import Phrase
 class Biology:
     """Means are over `rows`, for the first `used` ages. Its dicts hold a ForecastBasis's fields."""
 
-    def __init__(self, model: Model, options: AdviceSettings, rows: slice, used: int) -> None:
-        self.model, self.stock, self.options = model, model.stock, options
+    def __init__(
+        self, assessed: AssessedStock, options: AdviceSettings, rows: slice, used: int
+    ) -> None:
+        self.assessed, self.stock, self.options = assessed, assessed.stock, options
         self.rows, self.used = rows, used
         self.taken_earlier: dict[str, None] = {}
         if self.stock.weight_in_catch is None and options.catch_weight is None:
@@ -29,10 +31,10 @@ class Biology:
         """The user's list by age."""
         if (values := getattr(self.options, key)) is None:
             return None
-        ages = len(self.model.ages_used)
+        ages = len(self.assessed.ages_used)
         if len(values) not in (ages, len(self.stock.ages)):
             raise InputError(f"advice.{key} has {len(values)} values, but the run has {ages} ages.")
-        return self.model.by_age(values)[: self.used]
+        return self.assessed.by_age(values)[: self.used]
 
     def mean(self, table: Array, rows: slice | None = None) -> Array:
         return np.nan_to_num(known_mean(table[..., rows or self.rows, : self.used], axis=-2))
@@ -64,12 +66,12 @@ class Biology:
             "prop_m": self._known(stock.prop_m, Phrase("M before spawning")),
         }
 
-    def later(self, m: Array) -> tuple[dict[str, Any], ...]:
-        """What the data give for each projected year, for a run with this M."""
+    def later(self) -> tuple[dict[str, Any], ...]:
+        """What the data give for each projected year."""
         years = max(map(len, self.stock.later_years.values()), default=0)
-        return tuple(self._in_year(step, m) for step in range(years))
+        return tuple(self._in_year(step) for step in range(years))
 
-    def _in_year(self, step: int, m: Array) -> dict[str, Any]:
+    def _in_year(self, step: int) -> dict[str, Any]:
         stock = self.stock
         stated = {key for key, rows in stock.later_years.items() if step < len(rows)}
         for key, stand_in in (
@@ -88,10 +90,9 @@ class Biology:
             for key in BIOLOGY[1:]
             if key in stated
         }
-        if (later_m := self.model.later_m(m, step + 1)) is not None:
-            own["m"] = self.model.by_age(later_m[..., : len(self.model.ages_used)])[
-                ..., : self.used
-            ]
+        if step < len(self.assessed.later_m):
+            m = self.assessed.later_m[step][..., : len(self.assessed.ages_used)]
+            own["m"] = self.assessed.by_age(m)[..., : self.used]
         if self.discards and stated & {"catch_weight", "discard_weight"}:
             own |= self._weights_with_discards(step, stated)
         return own

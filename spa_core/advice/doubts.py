@@ -10,10 +10,10 @@ from spa_core.advice.per_recruit import Msy, share_left_out
 from spa_core.advice.sheet import Sheet, point_titles
 from spa_core.advice.stock_recruit import CURVE_TITLES
 from spa_core.data.checks import WEIGHT_JUMP
-from spa_core.numerics.arrays import known_median, latest_mean, positive
-from spa_core.population_model import Model
+from spa_core.numerics.arrays import Span, known_median, latest_mean, positive
+from spa_core.results.assessed import AssessedStock
 from spa_core.results.recruitment_curve import Curve, FittedRecruitment
-from spa_core.settings.analyses import AdviceSettings
+from spa_core.settings.analyses import AdviceSettings, MeanFWeighting, SheetSettings
 from spa_core.settings.origin import made_keys
 from spa_core.settings.sections import Settings
 from spa_core.wording import Phrase, ranges_text, rounded, span_text
@@ -29,21 +29,32 @@ WEIGHTS = {
 
 def f_ages_unstated(settings: Settings) -> bool:
     """Whether an agreed F is set against a mean F that the defaults chose."""
-    sheet = settings.advice and settings.advice.sheet
-    if not (sheet and sheet.lacks_f_ages):
-        return False
-    ages = settings.fully_recruited
-    by_default = settings.mean_f_weighting == "numbers" and sheet.f_weighting is None
-    return (
-        not ages or "fully_recruited" in made_keys(settings) or (by_default and ages[0] < ages[1])
+    return _f_ages_unstated(
+        settings.advice.sheet if settings.advice else None,
+        settings.fully_recruited,
+        settings.mean_f_weighting,
+        "fully_recruited" in made_keys(settings),
     )
 
 
+def _f_ages_unstated(
+    sheet: SheetSettings | None, ages: Span | None, weighting: MeanFWeighting, ages_by_default: bool
+) -> bool:
+    """`ages` and `weighting` are those of the run's mean F."""
+    if not (sheet and sheet.lacks_f_ages):
+        return False
+    if not ages or ages_by_default:
+        return True
+    weighted_by_default = weighting == "numbers" and sheet.f_weighting is None
+    return weighted_by_default and ages[0] < ages[1]
+
+
 def cautions(
-    model: Model, basis: ForecastBasis, options: AdviceSettings, scale: float
+    assessed: AssessedStock, basis: ForecastBasis, options: AdviceSettings
 ) -> Iterator[str]:
-    """Those that go wherever the advised catch does. `scale` is true over reported catch."""
-    if f_ages_unstated(model.settings.updated({"advice": options})):
+    """The warnings that are shown wherever the advised catch is."""
+    mean_f, scale = assessed.mean_f, assessed.catch_scale
+    if _f_ages_unstated(options.sheet, mean_f.ages, mean_f.weighting, assessed.f_ages_by_default):
         ages: str = span_text(basis.f_ages)
         if basis.f_weighting == "numbers":
             ages = Phrase("{ages}, weighted by numbers", ages=ages)
@@ -60,14 +71,14 @@ def cautions(
             "reporting stays as it is, divide the advised catch by {scale:.3g}.",
             scale=scale,
         )
-    yield from _weight_jumps(model, options)
+    yield from _weight_jumps(assessed, options)
 
 
-def _weight_jumps(model: Model, options: AdviceSettings) -> Iterator[str]:
-    stock = model.stock
+def _weight_jumps(assessed: AssessedStock, options: AdviceSettings) -> Iterator[str]:
+    stock = assessed.stock
     for key, title in WEIGHTS.items():
         own, table = getattr(options, key, None), stock.a_year_on(key, 0)
-        ahead = stock.later_years.get(key) if own is None else model.by_age(own)[None]
+        ahead = stock.later_years.get(key) if own is None else assessed.by_age(own)[None]
         if table is None or ahead is None:
             continue
         steps = np.log(positive(ahead) / latest_mean(positive(table), 1))
@@ -80,8 +91,10 @@ def _weight_jumps(model: Model, options: AdviceSettings) -> Iterator[str]:
             )
 
 
-def basis_warnings(model: Model, basis: ForecastBasis, options: AdviceSettings) -> Iterator[str]:
-    first, years = model.stock.years[-1] + 1, span_text(basis.years)
+def basis_warnings(
+    assessed: AssessedStock, basis: ForecastBasis, options: AdviceSettings
+) -> Iterator[str]:
+    first, years = assessed.stock.years[-1] + 1, span_text(basis.years)
     if basis.selection_years != basis.years and options.selectivity is None:
         yield Phrase(
             "The fishery was closed in {years}, so status-quo F is 0 and the selection is that of "
@@ -97,7 +110,7 @@ def basis_warnings(model: Model, basis: ForecastBasis, options: AdviceSettings) 
             tables=reduce(lambda a, b: Phrase("{a} or {b}", a=a, b=b), basis.taken_earlier),
             years=years,
         )
-    if lacking := np.compress(np.isnan(basis.survivors[1:]), model.ages_used[1:]).tolist():
+    if lacking := np.compress(np.isnan(basis.survivors[1:]), assessed.ages_used[1:]).tolist():
         ages = ranges_text(lacking)
         yield Phrase(
             "The run has no estimate of {ages} in {year}. The projection assumes mean recruitment "
@@ -115,7 +128,7 @@ def basis_warnings(model: Model, basis: ForecastBasis, options: AdviceSettings) 
             "Age {age} is not a plus group, so fish are taken to die after it. If they live on, "
             "{share:.0%} of the unfished stock is left out, and F0.1 and F40% are too high, "
             "perhaps by far. If that age holds the older fish too, mark it on Data.",
-            age=model.stock.ages[-1],
+            age=assessed.stock.ages[-1],
             share=share,
         )
 
@@ -188,9 +201,11 @@ def fitted_recruitment_notes(
         yield f"The fit's own {own} is not used for the forecast, which has recruitment of its own."
 
 
-def unused_notes(model: Model, basis: ForecastBasis, options: AdviceSettings) -> Iterator[str]:
-    later = model.stock.later_years
-    if "natural_mortality" in later and model.settings.m is not None:
+def unused_notes(
+    assessed: AssessedStock, basis: ForecastBasis, options: AdviceSettings
+) -> Iterator[str]:
+    later = assessed.stock.later_years
+    if "natural_mortality" in later and assessed.m_is_one_value:
         yield "The table's M for the projected years is not used, as M is set to one value."
     for key in ("catch_weight", "stock_weight"):
         if key in later and getattr(options, key) is not None:

@@ -1,6 +1,5 @@
 """Catch advice for a run: reference points, a projection, catch options and their risks."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,12 +13,10 @@ from spa_core.advice.risk import STEPS, Risk, SurvivorDraws, risk_of, uncertain_
 from spa_core.advice.sheet import NO_FISHING, Sheet, advised_catch, sheet_for
 from spa_core.advice.stock_recruit import Pairs, fit_curve, stock_and_recruits
 from spa_core.numerics.arrays import Array, divide, positive
-from spa_core.population_model import Model
-from spa_core.results.recruitment_curve import Curve, FittedRecruitment
-from spa_core.results.summary import summarise
+from spa_core.results.assessed import AssessedStock
+from spa_core.results.recruitment_curve import Curve
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import not_none
-from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import Phrase, choices_text
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25)
@@ -85,26 +82,20 @@ def has_rule(options: AdviceSettings | None) -> bool:
     return bool(options and options.sheet and options.sheet.f_target)
 
 
-def leading_catch(basis: ForecastBasis, options: AdviceSettings) -> Array:
-    """The advised catch, once there is a rule; until then next year's at F0.1. For any batch."""
+def leading_catch(assessed: AssessedStock, options: AdviceSettings) -> Array:
+    """The advised catch if there is a rule, and else next year's catch at F0.1. For any batch."""
+    basis = advice_basis(assessed, options)
     if has_rule(options):
         return advised_catch(basis, not_none(options.sheet))
     return first_year(basis).catch(f01(basis, halvings=18))
 
 
 def advice_for(
-    model: Model,
-    cohorts: Cohorts,
-    options: AdviceSettings,
-    spread: SurvivorDraws | None,
-    indices: Sequence[str] | None,
-    catch_scale: float = 1.0,
-    fitted: FittedRecruitment | None = None,
+    assessed: AssessedStock, options: AdviceSettings, spread: SurvivorDraws | None = None
 ) -> Advice:
-    """With a `spread` there are risks. `catch_scale` is the true over the reported catch."""
-    summary = summarise(model, cohorts)
-    basis = advice_basis(model, cohorts, options, indices, summary, fitted)
-    pairs = stock_and_recruits(model.stock, summary, options.year_classes_left_out)
+    """The advice for one run. It has risks only if there are draws of the survivors."""
+    basis = advice_basis(assessed, options)
+    pairs = stock_and_recruits(assessed.stock, assessed.summary, options.year_classes_left_out)
     curve = (
         fit_curve(options.stock_recruit, pairs, options.breakpoint)
         if options.stock_recruit
@@ -113,7 +104,7 @@ def advice_for(
     best, year = msy(basis, curve) if curve else None, first_year(basis)
     points, current = _reference_points(basis, options, pairs), float(basis.current_f)
     points |= {"fmsy": best.f} if best else {}
-    first, share = model.stock.years[-1] + 1, float(year.mean_share)
+    first, share = assessed.stock.years[-1] + 1, float(year.mean_share)
     f = (
         current * (1.0 if options.f_multiplier is None else options.f_multiplier)
         if options.f is None
@@ -130,10 +121,10 @@ def advice_for(
     if is_stated or options.f_multiplier not in (None, *MULTIPLES):
         rates[Phrase("The projection")] = float(projection.f[0])
     sheet = sheet_for(basis, options.sheet, first - 1, named, spread) if options.sheet else None
-    cautions = tuple(doubts.cautions(model, basis, options, catch_scale))
+    cautions = tuple(doubts.cautions(assessed, basis, options))
     warnings = (
         *cautions,
-        *doubts.basis_warnings(model, basis, options),
+        *doubts.basis_warnings(assessed, basis, options),
         *doubts.curve_warnings(curve, best),
         *(doubts.sheet_warnings(sheet) if sheet else ()),
     )
@@ -157,8 +148,8 @@ def advice_for(
         notes=(
             *warnings,
             *recruit_notes(basis, first),
-            *doubts.fitted_recruitment_notes(basis, fitted),
-            *doubts.unused_notes(model, basis, options),
+            *doubts.fitted_recruitment_notes(basis, assessed.fitted_recruitment),
+            *doubts.unused_notes(assessed, basis, options),
         ),
     )
 

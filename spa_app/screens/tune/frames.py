@@ -13,7 +13,7 @@ from spa_app.views.charts.regressions import COLOURS, line_ends, statistics
 from spa_app.views.words import number
 from spa_core import Assessment
 from spa_core.advice.options import has_rule
-from spa_core.assessment import indices_of, manual_model_of
+from spa_core.assessment import indices_of, leading_catches, manual_model_of
 from spa_core.diagnostics.evidence import Evidence
 from spa_core.fits.along_slider import follow_along
 from spa_core.fits.method import method_of
@@ -36,14 +36,16 @@ def model_on_show(run: Assessment) -> Model:
 def frames_by_hand(
     run: Assessment, slider: Slider, evidence: Evidence | None = None
 ) -> dict[str, Any]:
-    batch = sweep(model_on_show(run), slider.key, slider.steps)
+    model = model_on_show(run)
+    batch = sweep(model, slider.key, slider.steps)
+    frames = _frames(run, batch, leading_catches(model, batch), evidence)
     if evidence:
-        return _frames(run, batch, evidence) | misfit_along(evidence, slider.steps, batch.cohorts)
+        return frames | misfit_along(evidence, slider.steps, batch.cohorts)
     curves = [
         {"colour": COLOURS[relation], "values": values(points.line.r_squared.round(4))}
         for relation, points in batch.regressions.items()
     ]
-    return _frames(run, batch, None) | {"curves": curves, "measure": "R²", "least_span": 0.05}
+    return frames | {"curves": curves, "measure": "R²", "least_span": 0.05}
 
 
 def fitted_frames(
@@ -51,7 +53,9 @@ def fitted_frames(
 ) -> dict[str, Any]:
     method = not_none(method_of(run.settings))
     fits = follow_along(not_none(run.follow), slider.key, slider.steps)
-    frames = _frames(run, sweep_of(model_on_show(run), fits.cohorts, indices_of(run)), evidence)
+    model = model_on_show(run)
+    batch = sweep_of(model, fits.cohorts)
+    frames = _frames(run, batch, leading_catches(model, batch, indices_of(run)), evidence)
     if evidence:
         frames["residuals"] = packed(evidence.residuals(fits.cohorts))
     for step in np.flatnonzero(~fits.converged) if frames["advice"] else ():
@@ -95,7 +99,9 @@ def relations_on_show(run: Assessment, evidence: Evidence | None) -> list[Relati
     return [key for key in run.regressions if not (evidence and key == "survey_numbers")]
 
 
-def _frames(run: Assessment, batch: Sweep, evidence: Evidence | None) -> dict[str, Any]:
+def _frames(
+    run: Assessment, batch: Sweep, catches: Array | None, evidence: Evidence | None
+) -> dict[str, Any]:
     charts: dict[str, Any] = {}
     for relation in relations_on_show(run, evidence):
         points = batch.regressions[relation]
@@ -107,7 +113,6 @@ def _frames(run: Assessment, batch: Sweep, evidence: Evidence | None) -> dict[st
         }
     for key in ("mean_f", stock_size_key(run.summary)):
         charts[key] = {"series": {LAST: {"y": _packed(getattr(batch.summary, key))}}}
-    catches = batch.leading_catch
     return {
         "charts": charts,
         "advice": None if catches is None else catch_texts(run, catches),

@@ -8,10 +8,9 @@ from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.biology import Biology
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span, known_mean, labels_of, positions, span_of
-from spa_core.population_model import Model
+from spa_core.results.assessed import AssessedStock
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.validation import check_inside, not_none
-from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import span_text
 
 USUAL_YEARS = 10
@@ -35,10 +34,8 @@ class PastYears:
     prop_f: Array
 
 
-def past_years(
-    model: Model, cohorts: Cohorts, basis: ForecastBasis, options: AdviceSettings
-) -> PastYears:
-    stock, asked, used = model.stock, not_none(options.simulation), len(basis.m)
+def past_years(assessed: AssessedStock, basis: ForecastBasis, options: AdviceSettings) -> PastYears:
+    stock, asked, used = assessed.stock, not_none(options.simulation), len(basis.m)
     spans = {}
     for key in ("biology_years", "selection_years"):
         spans[key] = getattr(asked, key) or span_of(stock.years[-USUAL_YEARS:])
@@ -46,12 +43,12 @@ def past_years(
 
     def each_year(key: str) -> list[Biology]:
         rows = (positions(stock.years, (year, year)) for year in labels_of(spans[key]))
-        return [Biology(model, options, own, used) for own in rows]
+        return [Biology(assessed, options, own, used) for own in rows]
 
     of_biology, of_selection = each_year("biology_years"), each_year("selection_years")
     usual = [year.usual() for year in of_biology]
     m, prop_m = (
-        np.array([y.mean(cohorts.m) for y in of_biology]),
+        np.array([y.mean(assessed.cohorts.m) for y in of_biology]),
         np.mean([y["prop_m"] for y in usual], 0),
     )
     spawning = np.array([y["maturity"] * y["spawning_weight"] for y in usual]) * np.exp(-prop_m * m)
@@ -59,7 +56,7 @@ def past_years(
         raise InputError(
             f"No fish is mature in {span_text(spans['biology_years'])}. Check the maturity."
         )
-    f = cohorts.f[positions(stock.years, spans["selection_years"]), :used]
+    f = assessed.cohorts.f[positions(stock.years, spans["selection_years"]), :used]
     f = np.where(np.isnan(f), np.nan_to_num(known_mean(f, axis=0)), f)
     if (own := of_selection[0].own("selectivity")) is not None:
         f = np.broadcast_to(own, f.shape)

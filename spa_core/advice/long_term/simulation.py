@@ -16,11 +16,9 @@ from spa_core.advice.stock_recruit import FEWEST_PAIRS, Pairs, stock_and_recruit
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Span
 from spa_core.numerics.progress import Progress, no_progress
-from spa_core.population_model import Model
-from spa_core.results.summary import summarise
+from spa_core.results.assessed import AssessedStock
 from spa_core.settings.analyses import AdviceSettings, CurveName, LongTermSettings, SheetSettings
 from spa_core.validation import not_none
-from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import ranges_text, span_text
 
 POINT_TITLES = {
@@ -92,13 +90,11 @@ def what_it_reads(options: AdviceSettings, f_ages: Span | None) -> AdviceSetting
     )
 
 
-def long_term(
-    model: Model, cohorts: Cohorts, asked: AdviceSettings, progress: Progress
-) -> LongTerm:
-    options = what_it_reads(asked, model.fully_recruited)
-    pairs = _pairs(model, cohorts, options)
-    basis, own = advice_basis(model, cohorts, options), not_none(options.simulation)
-    past = past_years(model, cohorts, basis, options)
+def long_term(assessed: AssessedStock, asked: AdviceSettings, progress: Progress) -> LongTerm:
+    options = what_it_reads(asked, assessed.mean_f.ages)
+    pairs = _pairs(assessed, options)
+    basis, own = advice_basis(assessed, options), not_none(options.simulation)
+    past = past_years(assessed, basis, options)
     fishery = Fishery(basis, past, float(pairs.recruits[pairs.used].mean()))
     with np.errstate(under="ignore"):
         search = Search(fishery, pairs, options, progress)
@@ -130,7 +126,7 @@ def long_term(
             c.name: float(n / own.runs) for c, n in zip(first.curves, wins, strict=True)
         },
         cautions=(
-            *_unlike_the_advice(model, asked, own),
+            *_unlike_the_advice(assessed, asked, own),
             *_doubts_of_the_data(past, pairs, points["bmsy"].value),
         ),
     )
@@ -145,12 +141,10 @@ def _flim_by_ices(fishery: Fishery, pairs: Pairs, options: AdviceSettings) -> Po
     return search.of_risk(replace(fishery, has_error=False), 0.5)[0]
 
 
-def _pairs(model: Model, cohorts: Cohorts, options: AdviceSettings) -> Pairs:
-    if model.stock.maturity is None or model.stock.weight_at_spawning is None:
+def _pairs(assessed: AssessedStock, options: AdviceSettings) -> Pairs:
+    if assessed.stock.maturity is None or assessed.stock.weight_at_spawning is None:
         raise InputError("It needs SSB. Add maturity and weights at age on the Data screen.")
-    pairs = stock_and_recruits(
-        model.stock, summarise(model, cohorts), options.year_classes_left_out
-    )
+    pairs = stock_and_recruits(assessed.stock, assessed.summary, options.year_classes_left_out)
     if pairs is None or pairs.used.sum() < FEWEST_PAIRS:
         raise InputError(
             f"It needs {FEWEST_PAIRS} year classes with both SSB and recruits, and the run has "
@@ -159,10 +153,12 @@ def _pairs(model: Model, cohorts: Cohorts, options: AdviceSettings) -> Pairs:
     return pairs
 
 
-def _unlike_the_advice(model: Model, asked: AdviceSettings, own: LongTermSettings) -> Iterator[str]:
-    agreed = with_agreed_mean_f(model, asked.sheet)
-    ages = agreed.fully_recruited
-    if agreed.settings.mean_f_weighting != "none" and ages[0] < ages[1]:
+def _unlike_the_advice(
+    assessed: AssessedStock, asked: AdviceSettings, own: LongTermSettings
+) -> Iterator[str]:
+    agreed = with_agreed_mean_f(assessed, asked.sheet).mean_f
+    ages = agreed.ages
+    if agreed.weighting != "none" and ages[0] < ages[1]:
         yield f"Its F is the plain mean of ages {span_text(ages)}. The advice's is weighted."
     if own.b_limit and not own.b_trigger:
         yield "There is no trigger, so Fp.05 is for a constant F."

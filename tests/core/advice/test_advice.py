@@ -17,6 +17,7 @@ from spa_core import (
 from spa_core.advice.assumptions import advice_basis
 from spa_core.advice.projection import project
 from spa_core.model import prepare
+from spa_core.results.assessed import assessed_stock
 from tests.helpers import PR, exact_stock, fish_forward, true_settings
 
 
@@ -80,7 +81,9 @@ def test_projecting_from_an_earlier_year_returns_the_observed_catches(k):
     )
     estimated = assess(stock, true_settings(stock, **changes)).f[11:].max(1)
     ahead = project(
-        advice_basis(earlier, earlier.run(), AdviceSettings()), stock.years[11:], estimated
+        advice_basis(assessed_stock(earlier, earlier.run()), AdviceSettings()),
+        stock.years[11:],
+        estimated,
     )
     present = np.arange(8) > np.arange(5)[:, None]
     assert_allclose(ahead.catch_at_age[present], stock.catch[11:][present], rtol=1e-9)

@@ -11,7 +11,7 @@ from spa_core.advice.per_recruit import msy, share_left_out
 from spa_core.advice.risk import SurvivorDraws, uncertain_year
 from spa_core.advice.stock_recruit import Pairs, fit_curve
 from spa_core.assess import advise
-from spa_core.assessment import manual_model_of
+from spa_core.assessment import leading_catches, manual_model_of
 from spa_core.results.recruitment_curve import Curve
 from spa_core.tuning.sweep import sweep
 from tests.core.advice.test_sheet import (
@@ -190,7 +190,10 @@ def test_the_chance_of_too_high_an_f_grows_with_the_catch():
 )
 def test_a_batch_gives_each_runs_leading_catch(more):
     run = run_with(recruitment_by_year=None, **more)
-    frames = sweep(manual_model_of(run), "last_year.f", np.array([0.41, 0.5, 0.63])).leading_catch
+    frames = leading_catches(
+        manual_model_of(run),
+        sweep(manual_model_of(run), "last_year.f", np.array([0.41, 0.5, 0.63])),
+    )
     exact = assess(STOCK, run.settings.updated({"last_year.f": 0.63})).advice
     f01 = next(option for option in exact.options if option.name == "F0.1")
     assert frames[2] == pytest.approx((exact.sheet.advised if more else f01).catch, rel=1e-4)

@@ -1,5 +1,6 @@
 """Inputs that reach the advice by a longer way: later years, discards, closures and fits."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -20,8 +21,9 @@ from spa_core import (
     SurveyOptions,
     assess,
 )
+from spa_core.advice.options import advice_for
 from spa_core.advice.risk import SurvivorDraws, uncertain_year
-from spa_core.assessment import manual_model_of
+from spa_core.assessment import assessed_stock_of, cohorts_of, leading_catches, manual_model_of
 from spa_core.data.subset import narrow
 from spa_core.run import assess_alone
 from spa_core.tuning.sweep import sweep
@@ -65,7 +67,7 @@ def test_later_m_takes_the_runs_multipliers_and_emigration():
     assert [row[table[0].index("M in 2005")] for row in table[1:]] == pytest.approx(expected[1])
     sheet = AdviceSettings(sheet=SheetSettings(f_target=0.3))
     model = manual_model_of(run).updated({"advice": sheet})
-    frame = sweep(model, "m_multiplier", np.array([1.3, 0.8])).leading_catch[1]
+    frame = leading_catches(model, sweep(model, "m_multiplier", np.array([1.3, 0.8])))[1]
     exact = assess(stock, model.settings.updated({"m_multiplier": 0.8})).advice.sheet.advised
     assert frame == pytest.approx(exact.catch)
     one_m = assess(stock, awkward_truth(stock, m=0.23, advice=AdviceSettings(f=0)))
@@ -312,3 +314,16 @@ def test_a_state_space_forecast_has_the_exact_equation_as_its_fit_does():
         for name in ("exact", "pope")
     )
     assert pope == pytest.approx(exact, rel=1e-4)
+
+
+@pytest.mark.parametrize("weighting", ["none", "numbers", "partial_recruitment"])
+def test_advice_needs_only_the_assessed_stock_which_pickles(weighting):
+    stock = awkward_stock()
+    options = AdviceSettings(mean_f=0.31)
+    run = assess(stock, awkward_truth(stock, mean_f_weighting=weighting, advice=options))
+    pickled = pickle.dumps(assessed_stock_of(run))
+    assert b"population_model" not in pickled + pickle.dumps(run.advice)
+    assessed = pickle.loads(pickled)
+    assert assessed.mean_f.of(cohorts_of(run)).tolist() == run.summary.mean_f.tolist()
+    catch = advice_for(assessed, options).projection.catch
+    assert catch.tolist() == run.advice.projection.catch.tolist()

@@ -20,7 +20,7 @@ from spa_core import (
 from spa_core.advice.long_term.proposals import proposed
 from spa_core.advice.long_term.simulation import long_term
 from spa_core.advice.stock_recruit import Pairs, fit_curve, fit_resamples
-from spa_core.assessment import cohorts_of, manual_model_of
+from spa_core.assessment import assessed_stock_of
 from spa_core.fits.registry import METHODS
 from spa_core.numerics.progress import no_progress
 from spa_core.run import assess_alone
@@ -94,7 +94,7 @@ def run_of(first_age=1, sd=0.0, years=30):
 def simulated(run, advice=None, **options):
     usual = {"curves": ("ricker",), "runs": 20, "b_limit": LIMIT, "b_trigger": TRIGGER}
     asked = replace(advice or AdviceSettings(), simulation=LongTermSettings(**usual | options))
-    return long_term(manual_model_of(run), cohorts_of(run), asked, no_progress)
+    return long_term(assessed_stock_of(run), asked, no_progress)
 
 
 def equilibrium(f):

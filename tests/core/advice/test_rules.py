@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from spa_core import AdviceSettings, InputError, Settings, SheetSettings, assess
-from spa_core.assessment import manual_model_of
+from spa_core.assessment import leading_catches, manual_model_of
 from spa_core.settings.moving_on import moved_on
 from spa_core.tuning.sweep import sweep
 from spa_io.stored.settings_file import parse_settings, settings_text
@@ -118,7 +118,9 @@ def test_a_rule_that_cannot_act_or_does_harm_says_so(more, words):
 def test_the_frames_of_a_slider_follow_the_rules():
     sheet = sheet_with(**LOW, b_limit=88_000, tac=30_000, tac_limit_up=0.2, tac_limit_down=0.2)
     run, tried, names = run_with(sheet=sheet), (0.3, 0.42, 0.5, 0.61), set()
-    frames = sweep(manual_model_of(run), "last_year.f", np.array(tried)).leading_catch
+    frames = leading_catches(
+        manual_model_of(run), sweep(manual_model_of(run), "last_year.f", np.array(tried))
+    )
     for frame, f in zip(frames, tried, strict=True):
         exact = assess(STOCK, run.settings.updated({"last_year.f": f})).advice.sheet.advised
         names.add(exact.name)

@@ -12,7 +12,7 @@ from scipy.stats import norm
 
 from spa_core import AdviceSettings, InputError, SheetSettings, assess
 from spa_core.assess import advise
-from spa_core.assessment import manual_model_of
+from spa_core.assessment import leading_catches, manual_model_of
 from spa_core.results.intervals import Bootstrap
 from spa_core.tuning.sweep import sweep
 from tests.helpers import awkward_stock, awkward_truth, read
@@ -199,7 +199,7 @@ def test_contradictions_are_named(more, cause):
 
 def test_the_frames_of_a_slider_give_the_advised_catch(run):
     model = manual_model_of(run)
-    frames = sweep(model, "last_year.f", np.array([0.5, 0.37, 0.61])).leading_catch
+    frames = leading_catches(model, sweep(model, "last_year.f", np.array([0.5, 0.37, 0.61])))
     for frame, f in zip(frames, (0.5, 0.37, 0.61), strict=True):
         exact = assess(STOCK, run.settings.updated({"last_year.f": f})).advice.sheet.advised
         assert frame == pytest.approx(exact.catch)

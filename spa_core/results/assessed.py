@@ -1,0 +1,137 @@
+"""The stock as a run estimated it: all that advice starts from."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spa_core.data.stock import Stock
+from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions
+from spa_core.population_model import Model
+from spa_core.results.recruitment_curve import FittedRecruitment
+from spa_core.results.summary import Summary, next_year_numbers, summarise
+from spa_core.settings.analyses import MeanFWeighting
+from spa_core.settings.origin import made_keys
+from spa_core.vpa.cohorts import Cohorts, MeanOver
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MeanF:
+    """The definition of mean F: the first and last of its `ages`, and their `weighting`.
+
+    `partial_recruitment` has a value for each of the `stock_ages`. Only the weighting of that name
+    reads it.
+    """
+
+    ages: Span
+    weighting: MeanFWeighting
+    stock_ages: tuple[int, ...]
+    partial_recruitment: Array
+
+    def of(self, cohorts: Cohorts) -> Array:
+        """Mean F, with the shape of F less its last axis, which is age."""
+        columns = positions(self.stock_ages, self.ages)
+        if self.weighting == "partial_recruitment":  # O'Boyle 1981, eq. 14
+            f, pr = cohorts.f[..., columns], self.partial_recruitment[columns]
+            return divide(known_sum(f), (pr * ~np.isnan(f)).sum(-1))
+        over = MeanOver(columns, by_numbers=self.weighting == "numbers")
+        return over.of(cohorts.n, cohorts.f)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class AssessedStock:
+    """A run's N, F and M, and the definitions that go with them. It cannot run a VPA.
+
+    The estimates may have leading batch axes, shown as `...`, for many runs on the same data.
+
+    Attributes
+    ----------
+    stock
+        The data that the run used.
+    cohorts
+        N, F and M, as (..., year, age).
+    survivors
+        N on 1 January after the last catch, as (..., age). NaN is not estimated.
+    summary
+        The yearly totals.
+    ages_used
+        The stock's ages, less the last if the run drops it.
+    has_plus_group
+        Whether the run takes the last age as a plus group.
+    mean_f
+        How the run defines mean F.
+    f_ages_by_default
+        Whether the program chose the ages of mean F, and not the user.
+    later_m
+        M as (..., age), for each year after the last catch for which the data give it.
+    m_is_one_value
+        Whether one value of M was set, in place of the data's table.
+    catch_timing
+        When the catch is taken, as a fraction of the year. None is all through the year.
+    index_names
+        The indices that a fit names, which alone may count next year's recruits. With None, all
+        that are switched on may do so.
+    fitted_recruitment
+        The fit's model of recruitment, if it has one.
+    catch_scale
+        The true catch over the reported catch, if the fit estimates that.
+    """
+
+    stock: Stock
+    cohorts: Cohorts
+    survivors: Array
+    summary: Summary
+    ages_used: tuple[int, ...]
+    has_plus_group: bool
+    mean_f: MeanF
+    f_ages_by_default: bool
+    later_m: tuple[Array, ...]
+    m_is_one_value: bool
+    catch_timing: Array | None
+    index_names: tuple[str, ...] | None = None
+    fitted_recruitment: FittedRecruitment | None = None
+    catch_scale: float = 1.0
+
+    def __repr__(self) -> str:
+        return f"AssessedStock({self.stock!r})"
+
+    @property
+    def drops_last_age(self) -> bool:
+        return len(self.ages_used) < len(self.stock.ages)
+
+    def by_age(self, values: ArrayLike) -> Array:
+        """A value for each of the stock's ages. If the last has none, it repeats the one below."""
+        row = np.asarray(values, dtype=float)
+        if row.shape[-1] == len(self.stock.ages):
+            return row
+        return np.concatenate([row, row[..., -1:]], axis=-1)
+
+    def with_mean_f(self, ages: Span, weighting: MeanFWeighting) -> "AssessedStock":
+        """With another definition of mean F. The summary keeps the run's."""
+        return replace(self, mean_f=replace(self.mean_f, ages=ages, weighting=weighting))
+
+
+def assessed_stock(model: Model, cohorts: Cohorts, summary: Summary | None = None) -> AssessedStock:
+    """These estimates, with the definitions that `model` gives them. The model is not run."""
+    stock, settings = model.stock, model.settings
+    years_of_later_m = range(1, len(stock.later_years.get("natural_mortality", ())) + 1)
+    later_m = (model.later_m(cohorts.m, years) for years in years_of_later_m)
+    return AssessedStock(
+        stock=stock,
+        cohorts=cohorts,
+        survivors=next_year_numbers(model, cohorts),
+        summary=summary or summarise(model, cohorts),
+        ages_used=model.ages_used,
+        has_plus_group=model.has_plus_group,
+        mean_f=MeanF(
+            ages=model.fully_recruited,
+            weighting=settings.mean_f_weighting,
+            stock_ages=stock.ages,
+            partial_recruitment=model.partial_recruitment,
+        ),
+        f_ages_by_default="fully_recruited" in made_keys(settings),
+        later_m=tuple(m for m in later_m if m is not None),
+        m_is_one_value=settings.m is not None,
+        # Pope's steps take the catch at mid-year.
+        catch_timing=np.array(0.5) if settings.equation == "pope" else cohorts.timing,
+    )
