@@ -33,7 +33,7 @@ from spa_core import (
     simulate,
 )
 from spa_core.advice.long_term import simulation
-from spa_core.assessment import cohorts_of, manual_model_of
+from spa_core.assessment import assessed_stock_of
 from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.refits import retrospective
 from spa_core.model import prepare
@@ -124,8 +124,7 @@ def long_term(stock: Stock, plain: Callable[[], object]) -> None:
     usual, many = (
         partial(
             simulation.long_term,
-            manual_model_of(run),
-            cohorts_of(run),
+            assessed_stock_of(run),
             AdviceSettings(simulation=own),
             no_progress,
         )
