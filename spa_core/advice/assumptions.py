@@ -71,10 +71,11 @@ def _basis(assessed: AssessedStock, options: AdviceSettings, used: int) -> Forec
     years = options.years or span_of(stock.years[-RECENT_YEARS:])
     check_inside("advice.years", years, stock.years, "years of the run")
     biology = Biology(assessed, options, positions(stock.years, years), used)
-    usual, recent_f, own = biology.usual(), biology.mean(cohorts.f), biology.own("selectivity")
+    usual, recent_f = biology.usual(), biology.mean(cohorts.f)
+    stated_selectivity = biology.stated("selectivity")
     fished = _years_with_fishing(stock, years)
     rows = positions(stock.years, fished)
-    pattern = biology.mean(cohorts.f, rows) if own is None else own
+    pattern = biology.mean(cohorts.f, rows) if stated_selectivity is None else stated_selectivity
     if not (pattern * usual["catch_weight"]).any():
         raise InputError(
             "No age has both a selectivity and a weight above 0, so there is no yield. Give "
@@ -104,16 +105,19 @@ def _basis(assessed: AssessedStock, options: AdviceSettings, used: int) -> Forec
         **usual,
         **_recruits(assessed, options, used),
     )
-    if own is None or not has_mean_f:
+    if stated_selectivity is None or not has_mean_f:
         return basis
-    # Another selection spreads the same mean F otherwise over the ages.
+    # Under the user's selectivity, current F is the F that gives the same mean F as of late.
     n = np.where(np.isnan(basis.survivors), cohorts.n[..., -1, :used], basis.survivors)
     recent = mean_f.of(Cohorts(n, recent_f, basis.m))
     return replace(basis, current_f=divide(recent, basis.mean_share(n)))
 
 
 def _years_with_fishing(stock: Stock, years: Span) -> Span:
-    """Those averaged; or, if the fishery was closed in them all, its last years before that."""
+    """The years that give the selection pattern.
+
+    They are `years`, unless the fishery was closed in them all. Then they are its last open years.
+    """
     fished = np.compress(~closed_years(stock), stock.years).tolist()
     earlier = [year for year in fished if year <= years[1]]
     if not earlier or earlier[-1] >= years[0]:
@@ -130,25 +134,25 @@ def _recruits(assessed: AssessedStock, options: AdviceSettings, used: int) -> di
         recent = positions(stock.years, span)
     logs = np.log(positive(cohorts.n[..., recent, 0]))
     recruitment = np.exp(known_mean(logs))
-    spread = np.sqrt(known_mean((logs - known_mean(logs)[..., None]) ** 2))
+    log_sd = np.sqrt(known_mean((logs - known_mean(logs)[..., None]) ** 2))
     if options.recruits_from_curve:
         pairs = stock_and_recruits(stock, assessed.summary, options.year_classes_left_out)
         curve = fit_curve(not_none(options.stock_recruit), pairs, options.breakpoint)
-    is_given = options.recruitment is not None
+    is_stated = options.recruitment is not None
     surveys = []
-    if not (is_given or options.recruitment_by_year):
+    if not (is_stated or options.recruitment_by_year):
         surveys = recruit_surveys(stock, assessed.index_names)
     counted, counted_sd = next_recruits(stock, cohorts, surveys)
     survivors = assessed.survivors.copy()[..., :used]
-    by_the_fit = bool(surveys) & (survivors[..., 0] > 0)
-    survivors[..., 0] = np.where(by_the_fit, survivors[..., 0], counted)
-    if is_given:
+    estimated_by_the_fit = bool(surveys) & (survivors[..., 0] > 0)
+    survivors[..., 0] = np.where(estimated_by_the_fit, survivors[..., 0], counted)
+    if is_stated:
         recruitment = np.full_like(recruitment, options.recruitment)
     return {
         "recruitment": np.nan_to_num(recruitment),
-        "recruitment_years": None if is_given else span_of(stock.years[recent]),
+        "recruitment_years": None if is_stated else span_of(stock.years[recent]),
         "recruitment_by_year": options.recruitment_by_year or (),
-        "recruitment_sd": curve.sd if curve else np.nan_to_num(spread),
+        "recruitment_sd": curve.sd if curve else np.nan_to_num(log_sd),
         "curve": curve,
         "survivors": survivors,
         "recruits_seen_by": tuple(index.name for index in surveys),

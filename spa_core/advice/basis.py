@@ -15,14 +15,35 @@ from spa_core.vpa.cohorts import Cohorts
 
 @dataclass(frozen=True, kw_only=True)
 class ForecastBasis:
-    """Vectors over the ages in use, with any batch axes in front.
+    """The biology, selection and recruitment that a forecast assumes.
 
-    `f` is always F at the most selected age, where `selectivity` is 1; `mean_share` turns it into
-    mean F. `timing` is when the catch is taken, as in the run; None is all year. `discarded` is
-    the part of `catch_weight` that is not landed. `later` has the biology that the data give for
-    each projected year. `past_ssb` ends in the last year of the catch. `whole_life` adds an oldest
-    age that the run drops. `counted_sd` is of the log of recruits that a survey has counted.
-    `taken_earlier` names what the averaged years lack.
+    Arrays by age are (..., age), over the ages in use, where `...` are any batch axes. In the
+    methods, `f` is F at the most selected age, where `selectivity` is 1, and has the shape (...).
+
+    Attributes
+    ----------
+    years, selection_years, recruitment_years
+        The years that were averaged for the biology, for selection and for recruitment.
+    taken_earlier
+        The titles of the tables that are blank in `years`, and so come from other years.
+    current_f
+        Status-quo F at the most selected age.
+    timing
+        When the catch is taken, as a fraction of the year. None is all through the year.
+    survivors
+        N on 1 January of the first projected year. NaN is not estimated.
+    recruits_seen_by, counted_sd
+        The surveys that have counted that year's recruits, and the SD of the log of their count.
+    past_ssb, past_mean_f
+        As (..., year), up to the last year of the catch.
+    discarded
+        The part of `catch_weight` that is not landed.
+    later
+        For each projected year that the data cover, the fields that they replace.
+    whole_life
+        If the run drops the oldest age, this basis with that age too, for per-recruit analysis.
+    recruits_fitted
+        Whether the curve or level of recruitment is the one that the fit estimated.
     """
 
     years: Span
@@ -54,7 +75,7 @@ class ForecastBasis:
     past_mean_f: Array
     later: tuple[dict[str, Any], ...]
     whole_life: "ForecastBasis | None" = None
-    recruits_fitted: bool = False  # their curve or level is the fit's own
+    recruits_fitted: bool = False
 
     @property
     def f_ages(self) -> Span:
@@ -77,6 +98,7 @@ class ForecastBasis:
         return np.asarray(f)[..., None] * self.selectivity
 
     def caught(self, n: Array, f: Array) -> Array:
+        """The catch in numbers at age."""
         return n * share_caught(self.f_at_age(f), self.m, self.timing)
 
     def catch(self, n: Array, f: Array) -> Array:
@@ -97,5 +119,5 @@ class ForecastBasis:
     def ssb(self, n: Array, f: Array) -> Array:
         if self.maturity is None:
             return np.full(np.broadcast_shapes(n.shape[:-1], np.shape(f)), np.nan)
-        before = np.exp(-self.prop_f * self.f_at_age(f) - self.prop_m * self.m)
-        return (n * before * self.maturity * self.spawning_weight).sum(-1)
+        survival_to_spawning = np.exp(-self.prop_f * self.f_at_age(f) - self.prop_m * self.m)
+        return (n * survival_to_spawning * self.maturity * self.spawning_weight).sum(-1)

@@ -1,4 +1,4 @@
-"""The biology of the years ahead: the user's own, the data's for that year, or a recent mean."""
+"""The biology of the years ahead: as set by the user, as in the data, or a recent mean."""
 
 from functools import cached_property
 from typing import Any
@@ -16,7 +16,10 @@ from spa_core.wording import Phrase
 
 
 class Biology:
-    """Means are over `rows`, for the first `used` ages. Its dicts hold a ForecastBasis's fields."""
+    """Means by age over the years in `rows`, for the first `used` ages.
+
+    The dictionaries that it returns hold fields of a ForecastBasis.
+    """
 
     def __init__(
         self, assessed: AssessedStock, options: AdviceSettings, rows: slice, used: int
@@ -27,8 +30,8 @@ class Biology:
         if self.stock.weight_in_catch is None and options.catch_weight is None:
             raise InputError("Advice needs weights at age. Add them on the Data screen.")
 
-    def own(self, key: str) -> Array | None:
-        """The user's list by age."""
+    def stated(self, key: str) -> Array | None:
+        """The values by age that the user set under this key of the advice, if any."""
         if (values := getattr(self.options, key)) is None:
             return None
         ages = len(self.assessed.ages_used)
@@ -37,18 +40,20 @@ class Biology:
         return self.assessed.by_age(values)[: self.used]
 
     def mean(self, table: Array, rows: slice | None = None) -> Array:
+        """Of a (..., year, age) table, as (..., age). An age with no value has 0."""
         return np.nan_to_num(known_mean(table[..., rows or self.rows, : self.used], axis=-2))
 
     def usual(self) -> dict[str, Any]:
-        stock, catch_weight, discarded = self.stock, self.own("catch_weight"), None
+        """The weights, maturity and timing of spawning, for years that the data do not reach."""
+        stock, catch_weight, discarded = self.stock, self.stated("catch_weight"), None
         if self.discards:
-            share, landed, thrown = self.discards
+            share, landed, discard_weight = self.discards
             if catch_weight is None:
-                catch_weight = (1 - share) * landed + share * thrown
-            discarded = share * (catch_weight if stock.discard_weight is None else thrown)
+                catch_weight = (1 - share) * landed + share * discard_weight
+            discarded = share * (catch_weight if stock.discard_weight is None else discard_weight)
         elif catch_weight is None:
             catch_weight = self._known(stock.weight_in_catch, Phrase("catch weights"))
-        stock_weight = spawning_weight = self.own("stock_weight")
+        stock_weight = spawning_weight = self.stated("stock_weight")
         if stock_weight is None and stock.weight_in_stock is None:
             stock_weight = spawning_weight = catch_weight
         elif stock_weight is None:
@@ -72,55 +77,62 @@ class Biology:
         return tuple(self._in_year(step) for step in range(years))
 
     def _in_year(self, step: int) -> dict[str, Any]:
+        """The fields that the data give for one projected year, counted from 0."""
         stock = self.stock
-        stated = {key for key, rows in stock.later_years.items() if step < len(rows)}
+        in_the_data = {key for key, rows in stock.later_years.items() if step < len(rows)}
         for key, stand_in in (
             ("catch_weight", "stock_weight"),
             ("stock_weight", "catch_weight"),
             ("spawning_weight", "stock_weight"),
         ):
-            if key not in stock.tables and stand_in in stated:
-                stated.add(key)
+            if key not in stock.tables and stand_in in in_the_data:
+                in_the_data.add(key)
         if self.options.stock_weight is not None:
-            stated -= {"stock_weight", "spawning_weight"}
+            in_the_data -= {"stock_weight", "spawning_weight"}
         if self.options.catch_weight is not None:
-            stated -= {"catch_weight", "discard_weight"}
-        own = {
+            in_the_data -= {"catch_weight", "discard_weight"}
+        fields = {
             key: np.nan_to_num(not_none(stock.a_year_on(key, step + 1))[-1, : self.used])
             for key in BIOLOGY[1:]
-            if key in stated
+            if key in in_the_data
         }
         if step < len(self.assessed.later_m):
             m = self.assessed.later_m[step][..., : len(self.assessed.ages_used)]
-            own["m"] = self.assessed.by_age(m)[..., : self.used]
-        if self.discards and stated & {"catch_weight", "discard_weight"}:
-            own |= self._weights_with_discards(step, stated)
-        return own
+            fields["m"] = self.assessed.by_age(m)[..., : self.used]
+        if self.discards and in_the_data & {"catch_weight", "discard_weight"}:
+            fields |= self._weights_with_discards(step, in_the_data)
+        return fields
 
-    def _weights_with_discards(self, step: int, stated: set[str]) -> dict[str, Array]:
-        share, landed, thrown = not_none(self.discards)
+    def _weights_with_discards(self, step: int, in_the_data: set[str]) -> dict[str, Array]:
+        share, landed, discard_weight = not_none(self.discards)
         whole = not_none(self.stock.a_year_on("catch_weight", step + 1))[-step - 1 :]
-        then = [part[-1, : self.used] for part in later_weights_apart(self.stock, whole)]
-        if "catch_weight" in stated:
-            landed = np.where(np.isnan(then[0]), landed, then[0])
-        if "discard_weight" in stated or self.stock.discard_weight is None:
-            thrown = np.where(np.isnan(then[1]), thrown, then[1])
-        return {"catch_weight": (1 - share) * landed + share * thrown, "discarded": share * thrown}
+        apart = [part[-1, : self.used] for part in later_weights_apart(self.stock, whole)]
+        if "catch_weight" in in_the_data:
+            landed = np.where(np.isnan(apart[0]), landed, apart[0])
+        if "discard_weight" in in_the_data or self.stock.discard_weight is None:
+            discard_weight = np.where(np.isnan(apart[1]), discard_weight, apart[1])
+        return {
+            "catch_weight": (1 - share) * landed + share * discard_weight,
+            "discarded": share * discard_weight,
+        }
 
     @cached_property
     def discards(self) -> tuple[Array, Array, Array] | None:
         """The share discarded, and the weights of a landed and of a discarded fish."""
         if self.stock.discard_share is None or self.stock.weight_in_catch is None:
             return None
-        landed, thrown = weights_apart(self.stock)
+        landed, discard_weight = weights_apart(self.stock)
         return (
             self._known(known_share(self.stock), Phrase("discards")),
             self._known(landed, Phrase("catch weights")),
-            self._known(thrown, None),
+            self._known(discard_weight, None),
         )
 
     def _known(self, table: Array | None, title: str | None) -> Array:
-        """An age with no value in the averaged years takes the latest years that have one."""
+        """The mean by age. An age with no value takes the latest years that have one.
+
+        If that is so at every age, the `title` is added to `taken_earlier`.
+        """
         if table is None:
             return np.zeros(self.used)
         mean = known_mean(table[self.rows, : self.used], axis=0)

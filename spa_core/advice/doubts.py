@@ -75,14 +75,17 @@ def cautions(
 
 
 def _weight_jumps(assessed: AssessedStock, options: AdviceSettings) -> Iterator[str]:
+    """Warn of projected weights that are so unlike the last year's as to suggest another unit."""
     stock = assessed.stock
     for key, title in WEIGHTS.items():
-        own, table = getattr(options, key, None), stock.a_year_on(key, 0)
-        ahead = stock.later_years.get(key) if own is None else assessed.by_age(own)[None]
+        stated, table = getattr(options, key, None), stock.a_year_on(key, 0)
+        ahead = stock.later_years.get(key) if stated is None else assessed.by_age(stated)[None]
         if table is None or ahead is None:
             continue
         steps = np.log(positive(ahead) / latest_mean(positive(table), 1))
-        if (jump := np.exp(np.fmax.reduce(np.abs(known_median(steps))))) > WEIGHT_JUMP:
+        median_step_by_year = known_median(steps)
+        jump = np.exp(np.fmax.reduce(np.abs(median_step_by_year)))
+        if jump > WEIGHT_JUMP:
             yield Phrase(
                 "The {weights} of the projection differ about {times:,.0f}-fold from the last "
                 "year's. Check their unit: the advice rests on them.",
@@ -192,18 +195,26 @@ def sheet_warnings(sheet: Sheet) -> Iterator[str]:
 def fitted_recruitment_notes(
     basis: ForecastBasis, fitted: FittedRecruitment | None
 ) -> Iterator[str]:
+    """Say whether the forecast uses the fit's model of recruitment."""
     if fitted is None:
         return
-    own = f"median of {span_text(fitted.years)}" if fitted.years else "curve"
-    if basis.recruits_fitted:
-        yield f"The forecast takes its recruits from the fit's own {own}."
+    if fitted.years is None:
+        used = "The forecast takes its recruits from the fit's own curve."
+        unused = "The fit's own curve is not used for the forecast, as the advice sets recruitment."
     else:
-        yield f"The fit's own {own} is not used for the forecast, which has recruitment of its own."
+        years = span_text(fitted.years)
+        used = f"The forecast takes its recruits from the fit's own median of {years}."
+        unused = (
+            f"The fit's own median of {years} is not used for the forecast, as the advice sets "
+            "recruitment."
+        )
+    yield used if basis.recruits_fitted else unused
 
 
 def unused_notes(
     assessed: AssessedStock, basis: ForecastBasis, options: AdviceSettings
 ) -> Iterator[str]:
+    """Name the data and the settings that another setting overrides."""
     later = assessed.stock.later_years
     if "natural_mortality" in later and assessed.m_is_one_value:
         yield "The table's M for the projected years is not used, as M is set to one value."

@@ -26,7 +26,7 @@ MULTIPLES = (0.5, 0.75, 1.0, 1.25)
 class CatchOption:
     """Next year's catch at an F, and the stock a year later: SSB, or else total biomass.
 
-    `change` is from next year's stock under the same F.
+    `change` is relative to next year's stock under the same F. `f` is at the most selected age.
     """
 
     name: str
@@ -91,7 +91,7 @@ def leading_catch(assessed: AssessedStock, options: AdviceSettings) -> Array:
 
 
 def advice_for(
-    assessed: AssessedStock, options: AdviceSettings, spread: SurvivorDraws | None = None
+    assessed: AssessedStock, options: AdviceSettings, draws: SurvivorDraws | None = None
 ) -> Advice:
     """The advice for one run. It has risks only if there are draws of the survivors."""
     basis = advice_basis(assessed, options)
@@ -101,9 +101,10 @@ def advice_for(
         if options.stock_recruit
         else None
     )
-    best, year = msy(basis, curve) if curve else None, first_year(basis)
+    at_msy = msy(basis, curve) if curve else None
+    year = first_year(basis)
     points, current = _reference_points(basis, options, pairs), float(basis.current_f)
-    points |= {"fmsy": best.f} if best else {}
+    points |= {"fmsy": at_msy.f} if at_msy else {}
     first, share = assessed.stock.years[-1] + 1, float(year.mean_share)
     f = (
         current * (1.0 if options.f_multiplier is None else options.f_multiplier)
@@ -115,17 +116,18 @@ def advice_for(
     )
     named = {reference_title(key): f for key, f in points.items() if f > 0}
     rates = {NO_FISHING: 0.0, **named}
-    for k in MULTIPLES:
-        rates[Phrase("Current F") if k == 1 else Phrase("{k:g} × current F", k=k)] = k * current
+    for multiple in MULTIPLES:
+        name = Phrase("Current F") if multiple == 1 else Phrase("{k:g} × current F", k=multiple)
+        rates[name] = multiple * current
     is_stated = (options.catch, options.f, options.mean_f) != (None, None, None)
     if is_stated or options.f_multiplier not in (None, *MULTIPLES):
         rates[Phrase("The projection")] = float(projection.f[0])
-    sheet = sheet_for(basis, options.sheet, first - 1, named, spread) if options.sheet else None
+    sheet = sheet_for(basis, options.sheet, first - 1, named, draws) if options.sheet else None
     cautions = tuple(doubts.cautions(assessed, basis, options))
     warnings = (
         *cautions,
         *doubts.basis_warnings(assessed, basis, options),
-        *doubts.curve_warnings(curve, best),
+        *doubts.curve_warnings(curve, at_msy),
         *(doubts.sheet_warnings(sheet) if sheet else ()),
     )
     return Advice(
@@ -135,13 +137,13 @@ def advice_for(
         baseline=float(year.size(basis.current_f)),
         projection=projection,
         options=tuple(
-            sorted((_option(year, name, f) for name, f in rates.items()), key=lambda o: o.f)
+            sorted((_option(year, name, f) for name, f in rates.items()), key=lambda row: row.f)
         ),
-        risk=None if spread is None else _risk(basis, spread, points),
+        risk=None if draws is None else _risk(basis, draws, points),
         pairs=pairs,
         breakpoint=options.breakpoint,
         curve=curve,
-        msy=best,
+        msy=at_msy,
         sheet=sheet,
         cautions=cautions,
         warnings=warnings,
@@ -167,6 +169,7 @@ def recruit_notes(basis: ForecastBasis, year: int) -> list[str]:
 def _reference_points(
     basis: ForecastBasis, options: AdviceSettings, pairs: Pairs | None
 ) -> dict[str, float]:
+    """F at the most selected age, by the key of each point. NaN where there is none."""
     points = {"f01": f01(basis), "fmax": fmax(basis)}
     if basis.maturity is not None:
         points |= {f"f_spr{100 * share:g}": f_spr(basis, share) for share in (0.4, options.spr)}
@@ -192,8 +195,9 @@ def _option(year: ProjectedYear, name: str, f: float) -> CatchOption:
     )
 
 
-def _risk(basis: ForecastBasis, spread: SurvivorDraws, points: dict[str, float]) -> Risk:
+def _risk(basis: ForecastBasis, draws: SurvivorDraws, points: dict[str, float]) -> Risk:
+    """The risks of catches from 0 up to that at twice the larger of current F and F0.1."""
     highest = 2 * max(float(basis.current_f), float(np.nan_to_num(points["f01"])))
     catches = np.linspace(0, first_year(basis).catch(np.array(highest)), STEPS)
     known = {key: np.array(f) for key, f in points.items() if f > 0}
-    return risk_of(uncertain_year(basis, spread), catches, known, {}, lambda _: basis.current_f)
+    return risk_of(uncertain_year(basis, draws), catches, known, {}, lambda _: basis.current_f)

@@ -11,11 +11,12 @@ from spa_core.numerics.roots import bisect, least
 from spa_core.results.recruitment_curve import Curve
 
 SEARCH = np.concatenate([[0.0], np.geomspace(0.01, 5.0, 24)])
-NUDGE = 1e-6
+NUDGE = 1e-6  # the step in F of a finite difference
 LEAST_Z = 1e-4  # a plus group that never dies would be infinite
 
 
 def survivorship(basis: ForecastBasis, f: Array) -> Array:
+    """Numbers at age per recruit, as (..., age), in a stock that is always fished at `f`."""
     z = basis.f_at_age(f) + basis.m
     alive = np.exp(z - np.cumsum(z, axis=-1))
     if basis.plus_group:
@@ -36,24 +37,27 @@ def spawners_per_recruit(basis: ForecastBasis, f: Array) -> Array:
 
 def f01(basis: ForecastBasis, halvings: int = 36) -> Array:
     """Where the slope of yield per recruit is a tenth of its slope at F = 0."""
-    target = 0.1 * _slope(basis, np.full(basis.current_f.shape, NUDGE)) * _if_mortal(basis)
-    return _first(basis, lambda f: _slope(basis, f) > target, halvings)
+    target = 0.1 * _slope(basis, np.full(basis.current_f.shape, NUDGE)) * _nan_if_immortal(basis)
+    return _lowest_f(basis, lambda f: _slope(basis, f) > target, halvings)
 
 
 def fmax(basis: ForecastBasis) -> Array:
     """The first peak of yield per recruit; NaN when it has none."""
-    return _first(basis, lambda f: _slope(basis, f) * _if_mortal(basis) > 0)
+    return _lowest_f(basis, lambda f: _slope(basis, f) * _nan_if_immortal(basis) > 0)
 
 
 def f_at_spawners(basis: ForecastBasis, target: Array) -> Array:
     """The F that leaves so many spawners per recruit; NaN when none does."""
-    return _first(basis, lambda f: spawners_per_recruit(basis, f) > target)
+    return _lowest_f(basis, lambda f: spawners_per_recruit(basis, f) > target)
 
 
 def f_spr(basis: ForecastBasis, share: float) -> Array:
+    """The F that leaves this share of the unfished spawners per recruit."""
     return f_at_spawners(
         basis,
-        share * _if_mortal(basis) * spawners_per_recruit(basis, np.zeros(basis.current_f.shape)),
+        share
+        * _nan_if_immortal(basis)
+        * spawners_per_recruit(basis, np.zeros(basis.current_f.shape)),
     )
 
 
@@ -82,7 +86,7 @@ def msy(basis: ForecastBasis, curve: Curve) -> Msy | None:
     )
     n = equilibrium(basis, curve, f)
     if curve.straight or not (
-        basis.landings(n, f) * _if_mortal(basis) > 0 and f < 0.999 * SEARCH[-1]
+        basis.landings(n, f) * _nan_if_immortal(basis) > 0 and f < 0.999 * SEARCH[-1]
     ):
         return None
     return Msy(
@@ -100,22 +104,27 @@ def share_left_out(basis: ForecastBasis) -> float:
         return 0.0
     size = basis.stock_weight if basis.maturity is None else basis.spawning_weight * basis.maturity
     counted, whole = (
-        survivorship(replace(basis, plus_group=on), np.zeros(())) @ size for on in (False, True)
+        survivorship(replace(basis, plus_group=plus_group), np.zeros(())) @ size
+        for plus_group in (False, True)
     )
     return float(1 - divide(counted, whole))
 
 
-def _if_mortal(basis: ForecastBasis) -> Array:
-    """1; or NaN where an unfished plus group never dies, so that nothing can be a share of it."""
+def _nan_if_immortal(basis: ForecastBasis) -> Array:
+    """A factor of 1, or of NaN where M is 0 in the plus group.
+
+    Unfished, such a stock would grow for ever, so it has no reference points.
+    """
     basis = basis.whole_life or basis
     return np.where(basis.plus_group & (basis.m[..., -1] < LEAST_Z), np.nan, 1.0)
 
 
 def _slope(basis: ForecastBasis, f: Array) -> Array:
+    """Of yield per recruit against F, by a central difference."""
     return (yield_per_recruit(basis, f + NUDGE) - yield_per_recruit(basis, f - NUDGE)) / (2 * NUDGE)
 
 
-def _first(basis: ForecastBasis, too_low: Callable[[Array], Mask], halvings: int = 36) -> Array:
+def _lowest_f(basis: ForecastBasis, too_low: Callable[[Array], Mask], halvings: int = 36) -> Array:
     """The lowest F at which `too_low` turns false. Yield can rise again at very high F."""
     shape = basis.current_f.shape
     below = too_low(

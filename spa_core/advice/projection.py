@@ -18,7 +18,10 @@ HALVINGS = 44  # of 0 to MAX_F, which leaves F within 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class Projection:
-    """One row a year. `n` is on 1 January, `catch_at_age` in numbers, and `f` at the top age."""
+    """The projected stock and catch, with one row a year.
+
+    `n` is on 1 January, `catch_at_age` is in numbers, and `f` is at the most selected age.
+    """
 
     years: tuple[int, ...]
     f: Array
@@ -33,48 +36,54 @@ class Projection:
 
 @dataclass(frozen=True)
 class ProjectedYear:
-    """A projected year, before its F is chosen. Any batch axes are in front.
+    """A projected year, before its F is chosen. `f` is always at the most selected age.
 
-    `older` has NaN for recruits that are still to come. `luck` is by year and age, and multiplies
-    the fish that arrive there. `spawned` is the SSB of the projected years before this one.
+    `older` is N on 1 January as (..., age), with NaN for the recruits that are still to come.
+    `process_errors` are random factors as (..., projected year, age), which multiply the recruits
+    and the survivors that reach each age. `spawned` has the SSB of each earlier projected year.
     """
 
     basis: ForecastBasis
     older: Array
-    luck: Array | None = None
+    process_errors: Array | None = None
     spawned: tuple[Array, ...] = ()
 
     @cached_property
-    def own(self) -> ForecastBasis:
+    def biology(self) -> ForecastBasis:
+        """The basis, with whatever the data give for this year."""
         return self.basis.in_year(len(self.spawned))
 
     def n(self, f: Array) -> Array:
-        """Recruits of age 0 from a curve depend on this year's spawning, and so on its F."""
+        """N on 1 January, with the recruits.
+
+        It depends on `f` only if recruits of age 0 come from a curve, and so from this year's SSB.
+        """
         if self.basis.curve is None or self.basis.first_age:
             return self._n_at_any_f
-        return self._with_recruits(self.own.ssb(np.nan_to_num(self.older), f))
+        return self._with_recruits(self.biology.ssb(np.nan_to_num(self.older), f))
 
     def catch(self, f: Array) -> Array:
-        return self.own.catch(self.n(f), f)
+        return self.biology.catch(self.n(f), f)
 
     def landings(self, f: Array) -> Array:
-        return self.own.landings(self.n(f), f)
+        return self.biology.landings(self.n(f), f)
 
     def ssb(self, f: Array) -> Array:
-        return self.own.ssb(self.n(f), f)
+        return self.biology.ssb(self.n(f), f)
 
     def size(self, f: Array) -> Array:
-        return self.own.size(self.n(f), f)
+        return self.biology.size(self.n(f), f)
 
     @cached_property
     def mean_share(self) -> Array:
+        """Mean F when F at the most selected age is 1."""
         return self.basis.mean_share(self.n(self.basis.current_f))
 
     def f_for_mean(self, mean_f: Array | float) -> Array:
         return divide(mean_f, self.mean_share)
 
     def f_where(self, too_low: Callable[[Array], Mask], halvings: int = HALVINGS) -> Array:
-        """0 if even that is enough, and MAX_F if even that is too low."""
+        """The F at which `too_low` turns false, by bisection between 0 and MAX_F."""
         at_zero = too_low(np.zeros(self.older.shape[:-1]))
         f = bisect(too_low, np.zeros(at_zero.shape), np.full(at_zero.shape, MAX_F), halvings)
         return np.where(at_zero, f, 0.0)
@@ -83,11 +92,14 @@ class ProjectedYear:
         return self.f_where(lambda f: self.catch(f) < catch, halvings)
 
     def after(self, f: Array) -> "ProjectedYear":
+        """The next year, once this one has been fished at `f`."""
         n, basis = self.n(f), self.basis
-        older = a_year_later(n, basis.f_at_age(f) + self.own.m, np.array(np.nan), basis.plus_group)
-        if self.luck is not None:
-            older = older * self.luck[..., len(self.spawned) + 1, :]
-        return ProjectedYear(basis, older, self.luck, (*self.spawned, self.ssb(f)))
+        older = a_year_later(
+            n, basis.f_at_age(f) + self.biology.m, np.array(np.nan), basis.plus_group
+        )
+        if self.process_errors is not None:
+            older = older * self.process_errors[..., len(self.spawned) + 1, :]
+        return ProjectedYear(basis, older, self.process_errors, (*self.spawned, self.ssb(f)))
 
     @cached_property
     def _n_at_any_f(self) -> Array:
@@ -99,21 +111,23 @@ class ProjectedYear:
         )
 
     def _with_recruits(self, parents: Array | None) -> Array:
+        """`older` with its blanks filled by recruits. `parents` is the SSB that spawned them."""
         basis, step = self.basis, len(self.spawned)
         recruits = basis.recruitment
         if step < len(basis.recruitment_by_year):
             recruits = np.array(basis.recruitment_by_year[step])
         elif basis.curve and parents is not None:
             recruits = np.where(np.isnan(parents), recruits, basis.curve.recruits(parents))
-        if self.luck is not None:
-            recruits = recruits * self.luck[..., step, 0]
+        if self.process_errors is not None:
+            recruits = recruits * self.process_errors[..., step, 0]
         return np.where(np.isnan(self.older), recruits[..., None], self.older)
 
 
 def first_year(basis: ForecastBasis) -> ProjectedYear:
-    """The survivors.
+    """The first projected year, which starts from the survivors.
 
-    A cohort that was not estimated has the assumed recruits, fished as of late.
+    A cohort that the run did not estimate is taken to have had the assumed recruitment, and to have
+    been fished at current F since.
     """
     z = basis.f_at_age(basis.current_f) + basis.m
     assumed = basis.recruitment[..., None] * np.exp(z - np.cumsum(z, axis=-1))
@@ -122,6 +136,7 @@ def first_year(basis: ForecastBasis) -> ProjectedYear:
 
 
 def a_year_later(n: Array, z: Array, recruits: Array, plus_group: bool) -> Array:
+    """N as (..., age) after a year of total mortality `z`, with these recruits."""
     alive = n * np.exp(-z)
     later = np.roll(alive, 1, axis=-1)
     later[..., 0] = recruits
@@ -171,9 +186,9 @@ def project(
         f=np.array([rate for _, rate in fished]),
         mean_f=yearly(lambda year, rate: rate * year.mean_share),
         n=yearly(ProjectedYear.n),
-        catch_at_age=yearly(lambda year, rate: year.own.caught(year.n(rate), rate)),
+        catch_at_age=yearly(lambda year, rate: year.biology.caught(year.n(rate), rate)),
         catch=yearly(ProjectedYear.catch),
         landings=yearly(ProjectedYear.landings),
-        total_biomass=yearly(lambda year, rate: year.n(rate) @ year.own.stock_weight),
+        total_biomass=yearly(lambda year, rate: year.n(rate) @ year.biology.stock_weight),
         ssb=yearly(ProjectedYear.ssb),
     )

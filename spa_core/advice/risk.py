@@ -15,7 +15,11 @@ HALVINGS = 18  # F to 4e-5, which is far finer than a chance from so many draws
 
 @dataclass(frozen=True, kw_only=True)
 class Risk:
-    """For each catch, the chance that F is above each point, and the stock below each, or falls."""
+    """Probabilities, with one value for each `catch`.
+
+    They are that F is above each reference point, that the stock a year on is below each, and that
+    the stock falls.
+    """
 
     catch: Array
     f_above: dict[str, Array]
@@ -31,24 +35,24 @@ class SurvivorDraws:
     survival_sd: Array | None = None
 
 
-def uncertain_year(basis: ForecastBasis, spread: SurvivorDraws) -> ProjectedYear:
+def uncertain_year(basis: ForecastBasis, draws: SurvivorDraws) -> ProjectedYear:
     """The first year, with a row for each draw. Selection and biology stay the run's.
 
     The draws are centred on the run at each age. Fish that no replicate estimates vary as
     recruitment does, or as the survey that counted them.
     """
     ages, rng = len(basis.m), np.random.default_rng(1)
-    drawn = spread.survivors[:, :ages]
+    drawn = draws.survivors[:, :ages]
     factors = divide(drawn, known_median(drawn, axis=0))
     factors = np.resize(factors, (max(DRAWS, len(factors)), ages))
     first_sd = np.where(np.isnan(basis.survivors), basis.recruitment_sd, 0.0)
     first_sd[0] = basis.counted_sd
     guessed = np.exp(first_sd * rng.standard_normal(factors.shape))
-    sd = np.zeros(ages) if spread.survival_sd is None else spread.survival_sd.copy()
+    sd = np.zeros(ages) if draws.survival_sd is None else draws.survival_sd.copy()
     sd[0] = basis.recruitment_sd
-    luck = np.exp(sd * rng.standard_normal((len(factors), YEARS, ages)))
+    process_errors = np.exp(sd * rng.standard_normal((len(factors), YEARS, ages)))
     older = first_year(basis).older * np.where(np.isnan(factors), guessed, factors)
-    return ProjectedYear(basis, older, luck)
+    return ProjectedYear(basis, older, process_errors)
 
 
 def risk_of(
@@ -58,12 +62,15 @@ def risk_of(
     b_points: Mapping[str, float],
     status_quo: Callable[[ProjectedYear], Array],
 ) -> Risk:
-    """The stock is taken a year on, and compared with this year's, both at status-quo F."""
+    """The risks of taking each catch in `year`, which has a row for each draw.
+
+    The stock is taken a year on, and compared with this year's, both at status-quo F.
+    """
     after = year.after(year.f_for_catch(catches[:, None], HALVINGS))
     size = after.size(status_quo(after))
     return Risk(
         catch=catches,
         f_above={key: (catches[:, None] > year.catch(f)).mean(-1) for key, f in f_points.items()},
-        stock_below={key: (size < b).mean(-1) for key, b in b_points.items()},
+        stock_below={key: (size < biomass).mean(-1) for key, biomass in b_points.items()},
         stock_falls=(size < year.size(status_quo(year))).mean(-1),
     )

@@ -9,7 +9,7 @@ from spa_core.numerics.arrays import Array
 from spa_core.settings.analyses import SheetSettings
 from spa_core.validation import MAX_F, not_none
 
-NEARLY_ALL = 0.999 * MAX_F  # an F that the search has run up to
+NEARLY_ALL = 0.999 * MAX_F  # a search that ends above this F has found no answer
 
 
 class SetBy(IntEnum):
@@ -20,6 +20,7 @@ class SetBy(IntEnum):
 
 
 def rule_f(options: SheetSettings, biomass: Array) -> Array:
+    """The ramp's mean F: 0 at its foot, rising to the target at the trigger biomass."""
     if options.b_trigger is None:
         return np.full(np.shape(biomass), not_none(options.f_target))
     foot = options.ramp_foot
@@ -27,6 +28,7 @@ def rule_f(options: SheetSettings, biomass: Array) -> Array:
 
 
 def status_quo(options: SheetSettings, year: ProjectedYear) -> Array:
+    """Status-quo F at the most selected age: the last year's, or the recent mean."""
     if options.status_quo == "last_year":
         return year.f_for_mean(year.basis.past_mean_f[..., -1])
     return year.basis.current_f
@@ -39,14 +41,21 @@ def size_left(options: SheetSettings, year: ProjectedYear, f: Array) -> Array:
 
 
 def on_the_ramp(options: SheetSettings, year: ProjectedYear) -> Array:
-    """The ramp reads SSB at spawning, under the F that it gives."""
-    if options.b_trigger is None or not year.own.prop_f.any():
+    """The F that the ramp gives, at the most selected age.
+
+    The ramp reads SSB at spawning. With fishing before spawning, that depends on the F itself,
+    which must then be searched for.
+    """
+    if options.b_trigger is None or not year.biology.prop_f.any():
         return year.f_for_mean(rule_f(options, year.size(np.zeros(()))))
     return year.f_where(lambda f: f * year.mean_share < rule_f(options, year.size(f)))
 
 
 def advised_f(options: SheetSettings, year: ProjectedYear) -> tuple[Array, Array]:
-    """With the rule that set it, for any batch. Rebuilding outranks a limit on the TAC."""
+    """The advised F at the most selected age, and the SetBy of the rule that set it.
+
+    Both are for any batch. Rebuilding outranks a limit on the change of TAC.
+    """
     f = ramp = on_the_ramp(options, year)
     set_by = np.full(np.shape(f), SetBy.RAMP)
     if options.tac and options.limits_tac:
@@ -55,13 +64,17 @@ def advised_f(options: SheetSettings, year: ProjectedYear) -> tuple[Array, Array
         catch = year.catch(ramp)
         limited = np.clip(catch, lowest, None if up is None else options.tac * (1 + up))
         needed = year.f_for_catch(limited)
-        holds = (limited != catch) & (needed < NEARLY_ALL)
+        applies = (limited != catch) & (needed < NEARLY_ALL)
         if options.tac_limit_lapses and options.b_trigger:
-            holds &= year.size(ramp) >= options.b_trigger
-        f = np.where(holds, needed, f)
-        set_by = np.where(holds, np.where(limited < catch, SetBy.TAC_UP, SetBy.TAC_DOWN), set_by)
-    if options.rebuilds and (limit := options.b_limit) and (low := year.size(ramp) < limit).any():
-        most = year.f_where(lambda f: size_left(options, year, f) > limit)
-        holds = low & (most < f)
-        f, set_by = np.where(holds, most, f), np.where(holds, SetBy.REBUILDING, set_by)
+            applies &= year.size(ramp) >= options.b_trigger
+        f = np.where(applies, needed, f)
+        set_by = np.where(applies, np.where(limited < catch, SetBy.TAC_UP, SetBy.TAC_DOWN), set_by)
+    if (
+        options.rebuilds
+        and (limit := options.b_limit)
+        and (below_limit := year.size(ramp) < limit).any()
+    ):
+        rebuilding_f = year.f_where(lambda f: size_left(options, year, f) > limit)
+        applies = below_limit & (rebuilding_f < f)
+        f, set_by = np.where(applies, rebuilding_f, f), np.where(applies, SetBy.REBUILDING, set_by)
     return f, set_by

@@ -74,7 +74,7 @@ class Sheet:
 
     @property
     def overruled(self) -> Scenario | None:
-        """The ramp's own row, if a further rule set the advised catch."""
+        """The row of the ramp alone, if a further rule set the advised catch."""
         row = self.scenarios[1]
         return row if self.advised and row.name != NO_FISHING else None
 
@@ -93,6 +93,7 @@ def agreed(options: SheetSettings, kind: str) -> dict[str, float]:
 
 
 def range_ends(options: SheetSettings) -> dict[str, float]:
+    """The ends of the range about the target F that are set, by their titles."""
     target = point_titles(options)["f_target"]
     ends = {
         Phrase("{point}, lower end", point=target): options.f_lower,
@@ -114,9 +115,9 @@ def sheet_for(
     options: SheetSettings,
     last_year: int,
     references: Mapping[str, float],
-    spread: SurvivorDraws | None,
+    draws: SurvivorDraws | None,
 ) -> Sheet:
-    """`references` are further Fs to show, at the most selected age."""
+    """The sheet for one run. `references` are further Fs to show, at the most selected age."""
     first = first_year(basis)
     if reason := out_of_reach(first, options.intermediate_catch or 0, last_year + 1):
         raise InputError(f"The intermediate year cannot be as assumed. {reason}")
@@ -132,14 +133,18 @@ def sheet_for(
         options=options,
         year=last_year + 2,
         status_quo_f=float(usual * year.mean_share),
-        recruits=tuple(float(own.n(status_quo(options, own))[0]) for own in (first, year, after)),
+        recruits=tuple(_recruits(options, projected) for projected in (first, year, after)),
         baseline=rows.baseline,
         most_catch=float(year.catch(np.array(NEARLY_ALL))),
         intermediate=_Rows(options, first, last_year + 1).at("Intermediate year", f),
         advised=by_rule[0] if by_rule else None,
         scenarios=(*by_rule, *_scenarios(rows, references)),
     )
-    return sheet if spread is None else _with_risk(sheet, uncertain_year(basis, spread))
+    return sheet if draws is None else _with_risk(sheet, uncertain_year(basis, draws))
+
+
+def _recruits(options: SheetSettings, year: ProjectedYear) -> float:
+    return float(year.n(status_quo(options, year))[0])
 
 
 def _intermediate_f(options: SheetSettings, year: ProjectedYear) -> Array:
@@ -159,9 +164,11 @@ class _Rows:
         self.baseline = float(year.size(status_quo(options, year)))
 
     def left(self, f: Array) -> Array:
+        """The stock a year on."""
         return size_left(self.options, self.year, f)
 
     def at(self, name: str, f: Array) -> Scenario:
+        """The scenario with this F at the most selected age."""
         year = self.year
         catch, landings, left = float(year.catch(f)), float(year.landings(f)), float(self.left(f))
         return Scenario(
@@ -180,25 +187,32 @@ class _Rows:
         return self.at(name, self.year.f_for_mean(mean_f))
 
     def taking(self, name: str, catch: float) -> Scenario:
+        """The scenario that takes this catch."""
         if reason := out_of_reach(self.year, catch, self.label):
             return Scenario(name=name, problem=reason)
         return self.at(name, self.year.f_for_catch(catch))
 
     def leaving(self, name: str, size: float) -> Scenario:
+        """The scenario that leaves a stock of this size a year on."""
         most, fewest = (float(self.left(np.array(f))) for f in (0.0, MAX_F))
         if fewest <= size <= most:
             return self.at(name, self.year.f_where(lambda f: self.left(f) > size))
-        left = f"{self.size_title} in {self.label + 1}"
-        reason = (
-            f"with no fishing, {left} is only {amount_text(most, 5)}"
-            if size > most
-            else f"at F = {MAX_F:g}, {left} is still {amount_text(fewest, 5)}"
-        )
-        return Scenario(name=name, problem=f"Cannot be reached: even {reason}.")
+        title, next_year = self.size_title, self.label + 1
+        if size > most:
+            problem = (
+                f"Cannot be reached: even with no fishing, {title} in {next_year} is only "
+                f"{amount_text(most, 5)}."
+            )
+        else:
+            problem = (
+                f"Cannot be reached: even at F = {MAX_F:g}, {title} in {next_year} is still "
+                f"{amount_text(fewest, 5)}."
+            )
+        return Scenario(name=name, problem=problem)
 
 
 def _rule_rows(rows: _Rows, f: Array, set_by: SetBy) -> list[Scenario]:
-    """The advised row, named for what set it; and then the ramp's own, if that was overruled."""
+    """The advised row, named for what set it; then that of the ramp, if it was overruled."""
     options = rows.options
     title, limit = RULE_TITLES[options.framework], point_titles(options)["b_limit"]
     if set_by == SetBy.RAMP:
@@ -220,11 +234,11 @@ def _scenarios(rows: _Rows, references: Mapping[str, float]) -> Iterator[Scenari
     size = Phrase("SSB") if has_ssb else Phrase("Biomass")
     yield rows.at(NO_FISHING, np.zeros(()))
     yield rows.at(STATUS_QUO, status_quo(options, rows.year))
-    own = agreed(options, "f")
-    for title, f in (own | range_ends(options)).items():
+    agreed_f = agreed(options, "f")
+    for title, f in (agreed_f | range_ends(options)).items():
         yield rows.at_mean(title, f)
     for title, f in references.items():
-        name = Phrase("{point} of this run", point=title) if title in own else title
+        name = Phrase("{point} of this run", point=title) if title in agreed_f else title
         yield rows.at(name, np.array(f))
     if options.tac:
         for title, factor in TAC_ROWS.items():

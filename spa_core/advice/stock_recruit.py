@@ -25,7 +25,10 @@ CHI_SQUARED = 3.84  # 95%, with one degree of freedom
 
 
 class Pairs(NamedTuple):
-    """Year classes, the SSB that spawned each, its recruits at the first age, and if it counts."""
+    """For each year class: its year of birth, the SSB then, and its recruits at the first age.
+
+    `used` marks the year classes to which a curve is fitted.
+    """
 
     born: tuple[int, ...]
     ssb: Array
@@ -36,6 +39,7 @@ class Pairs(NamedTuple):
 def stock_and_recruits(
     stock: Stock, summary: Summary, left_out: tuple[int, ...] = ()
 ) -> Pairs | None:
+    """The run's pairs of SSB and recruits. None if it has no SSB, or too few years."""
     lag, count = stock.ages[0], len(stock.years)
     if summary.ssb is None or not 0 <= lag < count:
         return None
@@ -45,49 +49,58 @@ def stock_and_recruits(
 
 
 def fit_curve(name: CurveName, pairs: Pairs | None, breakpoint: float | None = None) -> Curve:
-    """For a given b, ln a is a mean, so the search is over b alone."""
+    """The curve with the least squares in logs.
+
+    For any b, the best ln a is a mean, so the search is over b alone. A `breakpoint` holds the b of
+    a segmented curve.
+    """
     if pairs is None or pairs.used.sum(-1).max() < FEWEST_PAIRS:
         raise InputError(
             f"A stock-recruit curve needs maturity, weights and {FEWEST_PAIRS} year classes."
         )
     ssb, count = np.where(pairs.used, pairs.ssb, np.nan), pairs.used.sum(-1)
     low, is_held = np.fmin.reduce(ssb, -1), name == "segmented" and breakpoint is not None
-    b_at = partial(_b_at, name, ssb, breakpoint)
+    b_at = partial(_b_in_range, name, ssb, breakpoint)
 
-    def gaps(share: Array) -> Array:
+    def log_ratios(share: Array) -> Array:
         return np.log(positive(pairs.recruits) / curve_shape(name, ssb, b_at(share)[..., None]))
 
     def variance(share: Array) -> Array:
-        gap = gaps(share)
-        return known_mean((gap - known_mean(gap)[..., None]) ** 2)
+        ratios = log_ratios(share)
+        return known_mean((ratios - known_mean(ratios)[..., None]) ** 2)
 
     grid = GRID.reshape(-1, *[1] * np.ndim(low))
     best = least(variance, grid + np.zeros(np.shape(low)))
-    spread = np.maximum(variance(best), 1e-30)
-    near = count * np.log(np.maximum(variance(grid[[0, -1]]), 1e-30) / spread) < CHI_SQUARED
-    fits_low_b, fits_high_b = near.reshape(2, -1)[:, 0]
+    least_variance = np.maximum(variance(best), 1e-30)
+    # A likelihood-ratio test of each end of the range of b against the best fit.
+    variance_at_ends = np.maximum(variance(grid[[0, -1]]), 1e-30)
+    fits_as_well = count * np.log(variance_at_ends / least_variance) < CHI_SQUARED
+    fits_low_b, fits_high_b = fits_as_well.reshape(2, -1)[:, 0]
     # A segmented curve is straight at its largest b, and the others at their smallest.
     straight, flat = (fits_high_b, fits_low_b) if name == "segmented" else (fits_low_b, fits_high_b)
     return Curve(
         name,
-        a=np.exp(known_mean(gaps(best))),
+        a=np.exp(known_mean(log_ratios(best))),
         b=b_at(best),
-        sd=np.sqrt(spread),
-        aic=count * (np.log(2 * np.pi * spread) + 1) + 6 - 2 * is_held,
+        sd=np.sqrt(least_variance),
+        aic=count * (np.log(2 * np.pi * least_variance) + 1) + 6 - 2 * is_held,  # a, b and the SD
         straight=(best < GRID[1]) & (name != "segmented"),
         doubt="" if is_held else _doubt(name, straight, flat),
     )
 
 
 def fit_resamples(name: CurveName, pairs: Pairs, counts: Array, breakpoint: float | None) -> Curve:
-    """`counts` say how often each resample has each pair in use. All share one fine grid of b."""
+    """A curve for each bootstrap resample, all from one fine grid of b.
+
+    `counts` is (resample, pair in use), and says how often each pair was drawn.
+    """
     ssb, recruits = pairs.ssb[pairs.used], pairs.recruits[pairs.used]
-    b = _b_at(name, ssb, breakpoint, FINE_GRID)
-    gaps, shares = np.log(recruits / curve_shape(name, ssb, b[:, None])), counts / len(ssb)
-    level = gaps.mean(-1)
-    gaps -= level[:, None]
-    means = shares @ gaps.T
-    variances = np.maximum(shares @ (gaps**2).T - means**2, 1e-30)
+    b = _b_in_range(name, ssb, breakpoint, FINE_GRID)
+    log_ratios, shares = np.log(recruits / curve_shape(name, ssb, b[:, None])), counts / len(ssb)
+    level = log_ratios.mean(-1)
+    log_ratios -= level[:, None]
+    means = shares @ log_ratios.T
+    variances = np.maximum(shares @ (log_ratios**2).T - means**2, 1e-30)
     if name == "segmented" and breakpoint is None:  # a break stays among the SSBs that were drawn
         drawn = np.where(counts > 0, ssb, np.nan)
         low, high = (end.reduce(drawn, -1)[:, None] for end in (np.fmin, np.fmax))
@@ -104,8 +117,8 @@ def fit_resamples(name: CurveName, pairs: Pairs, counts: Array, breakpoint: floa
     )
 
 
-def _b_at(name: CurveName, ssb: Array, breakpoint: float | None, share: Array) -> Array:
-    """So far along the range in which b is sought."""
+def _b_in_range(name: CurveName, ssb: Array, breakpoint: float | None, share: Array) -> Array:
+    """The b that lies this `share` of the way through its search range, on a log scale."""
     low, high = np.fmin.reduce(ssb, -1), np.fmax.reduce(ssb, -1)
     first, last = {
         "beverton_holt": (1e-3 / high, 1e3 / low),
@@ -116,7 +129,7 @@ def _b_at(name: CurveName, ssb: Array, breakpoint: float | None, share: Array) -
 
 
 def _doubt(name: CurveName, straight: bool, flat: bool) -> str:
-    """Whether a line through the origin, or a level one, fits about as well."""
+    """A warning, if a line through the origin or a level line fits about as well."""
     if not (straight or flat):
         return ""
     level, fall = Phrase("where recruitment levels off"), Phrase("how it falls at low SSB")

@@ -14,7 +14,11 @@ YEARS, CLIP = 200, 3.0
 
 @dataclass(frozen=True)
 class Draws:
-    """Arrays are by year and run. A curve's a is 0 in the runs where another fitted better."""
+    """The random parts of a batch of simulated runs. Arrays are (year, run).
+
+    Each run uses the one of the `curves` that fitted its resample best; the others have a = 0 in
+    that run. `biology` and `selection` are the positions of the past years that were drawn.
+    """
 
     curves: tuple[Curve, ...]
     recruit_factors: Array
@@ -48,16 +52,17 @@ def draw(
         replace(curve, a=(curve.a * (best == i)).astype(np.float32), b=curve.b.astype(np.float32))
         for i, curve in enumerate(fitted)
     )
-    rho = _autocorrelation(curves, pairs) * options.autocorrelated
-    luck = sd * np.clip(_ar1(rng.standard_normal((YEARS, runs)), rho), -CLIP, CLIP)
+    rho = _autocorrelation(curves, pairs) if options.autocorrelated else np.zeros(runs)
+    recruit_errors = sd * np.clip(_ar1(rng.standard_normal((YEARS, runs)), rho), -CLIP, CLIP)
+    # f_cv is the SD of the yearly innovations, so the stationary SD is f_cv / √(1 − φ²).
     phi = np.array(options.f_phi)
-    error = options.f_cv / np.sqrt(1 - phi**2) * _ar1(rng.standard_normal((YEARS, runs)), phi)
-    factors = (np.exp(logs).astype(np.float32) for logs in (luck, error))
-    return Draws(curves, *factors, *(rng.integers(own, size=(YEARS, runs)) for own in choices))
+    f_errors = options.f_cv / np.sqrt(1 - phi**2) * _ar1(rng.standard_normal((YEARS, runs)), phi)
+    factors = (np.exp(logs).astype(np.float32) for logs in (recruit_errors, f_errors))
+    return Draws(curves, *factors, *(rng.integers(years, size=(YEARS, runs)) for years in choices))
 
 
 def _ar1(noise: Array, rho: Array) -> Array:
-    """With an SD of 1 in every year."""
+    """Turn white noise, (year, run), into an AR(1) series with an SD of 1, in place."""
     noise[1:] *= np.sqrt(1 - rho**2)
     for year in range(1, len(noise)):
         noise[year] += rho * noise[year - 1]
@@ -65,12 +70,15 @@ def _ar1(noise: Array, rho: Array) -> Array:
 
 
 def _autocorrelation(curves: tuple[Curve, ...], pairs: Pairs) -> Array:
-    """Of the real year classes' log residuals about each run's curve, from one year to the next."""
+    """For each run, the lag-1 correlation of the real log residuals about that run's curve."""
     first = np.flatnonzero(pairs.used[:-1] & pairs.used[1:])
     if len(first) < 3:
         return np.zeros(len(curves[0].a))
     one, other = (
-        np.log(pairs.recruits[rows, None] / sum(c.recruits(pairs.ssb[rows, None]) for c in curves))
+        np.log(
+            pairs.recruits[rows, None]
+            / sum(curve.recruits(pairs.ssb[rows, None]) for curve in curves)
+        )
         for rows in (first, first + 1)
     )
     covariance = ((one - one.mean(0)) * (other - other.mean(0))).mean(0)

@@ -18,9 +18,9 @@ from spa_core.numerics.arrays import Array
 from spa_core.settings.analyses import SheetSettings
 from spa_core.vpa.catch_equation import share_caught
 
-POOLED = 50  # the last years. Fewer before them would leave the start in the answer
-SUBSTITUTIONS = 4
-FEW = 1e-12  # of the recruits; less would sink into numbers that are slow to work with
+POOLED = 50  # the last years, which give the results; by then the start is forgotten
+SUBSTITUTIONS = 4  # iterations for a rule whose F changes the SSB that it reads
+FEW = 1e-12  # the floor on recruitment, as a share of its mean; subnormal numbers are slow
 
 
 class Pooled(NamedTuple):
@@ -33,7 +33,11 @@ class Pooled(NamedTuple):
 
 @dataclass(frozen=True)
 class Fishery:
-    """`rule` has a target of 1. The stock starts from `recruits` in each year class."""
+    """A stock, and the way in which it is fished.
+
+    `rule` is a harvest rule with a target F of 1, which scales each F that is tried. Every year
+    class starts with `recruits`. `has_error` says whether the F that is applied has random error.
+    """
 
     basis: ForecastBasis
     past: PastYears
@@ -42,18 +46,21 @@ class Fishery:
     has_error: bool = True
 
     def fished(self, targets: Array, draws: Draws, with_landings: bool = True) -> Pooled:
+        """The last POOLED years of every run, at each of the `targets` of mean F."""
         past, lag = self.past, self.basis.first_age
         tables = [_single(t) for t in (-past.m, past.spawning, past.selection)]
         target, runs = _single(targets)[:, None], draws.biology.shape[1]
         n = np.repeat(self._start(targets)[..., None], runs, -1)
-        alive, least = np.empty_like(n), np.float32(FEW * self.recruits)
+        alive, fewest_recruits = np.empty_like(n), np.float32(FEW * self.recruits)
         pooled = Pooled(*np.zeros((3, POOLED, len(target), runs), np.float32))
         spawned = deque[Array](maxlen=max(lag, 1))
         for year in range(YEARS):
             rows = draws.biology[year], draws.biology[year], draws.selection[year]
-            less_m, spawning, selection = (t.take(r, 1) for t, r in zip(tables, rows, strict=True))
+            minus_m, spawning, selection = (t.take(r, 1) for t, r in zip(tables, rows, strict=True))
             if lag and year:
-                n[0] = np.maximum(draws.recruits(spawned[0]) * draws.recruit_factors[year], least)
+                n[0] = np.maximum(
+                    draws.recruits(spawned[0]) * draws.recruit_factors[year], fewest_recruits
+                )
             f = target
             if self.rule:  # it reads SSB at spawning, under the F that it gives
                 for _ in range(SUBSTITUTIONS if past.prop_f.any() else 1):
@@ -61,13 +68,15 @@ class Fishery:
             f = f * draws.f_factors[year] if self.has_error else f
             spawned.append(ssb := self._ssb(n, spawning, selection, f))
             if not lag:  # they are spawned within the year
-                n[0] = np.maximum(draws.recruits(ssb) * draws.recruit_factors[year], least)
+                n[0] = np.maximum(
+                    draws.recruits(ssb) * draws.recruit_factors[year], fewest_recruits
+                )
             if (row := year - YEARS + POOLED) >= 0:
                 pooled.ssb[row], pooled.recruits[row] = ssb, n[0]
                 if with_landings:
-                    pooled.landings[row] = self._landings(n, selection[:, None] * f, -less_m, rows)
+                    pooled.landings[row] = self._landings(n, selection[:, None] * f, -minus_m, rows)
             np.multiply(-selection[:, None], f, out=alive)
-            alive += less_m[:, None]
+            alive += minus_m[:, None]
             np.exp(np.maximum(alive, -20, out=alive) if f.max() > 2 else alive, out=alive)
             alive *= n
             n[1:] = alive[:-1]  # until recruits of age 0 are spawned, last year's count in SSB
@@ -76,6 +85,7 @@ class Fishery:
         return pooled
 
     def _start(self, targets: Array) -> Array:
+        """Numbers as (age, F), in equilibrium under mean selection and M."""
         usual = replace(self.basis, selectivity=self.past.selection.mean(1), m=self.past.m.mean(1))
         return _single(self.recruits * survivorship(usual, targets).T)
 

@@ -15,7 +15,11 @@ MOST_KEPT = 50_000  # values at each F; with more runs, each gives fewer of its 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`kept` years are by F, run and year. `below` is each run's share of years under Blim."""
+    """The result of one pass over a `grid` of F.
+
+    `kept` has arrays of (F, run, year). `below` is (F, run): the share of years with SSB under
+    Blim.
+    """
 
     grid: Array
     kept: Pooled | None
@@ -47,6 +51,7 @@ def run_pass(
     limit: float | None,
     keep: bool = False,
 ) -> Outcome:
+    """Simulate every run at each F. With `keep`, yearly values are kept as well as the risk."""
     every = int(np.ceil(runs * POOLED / MOST_KEPT))
     shape = len(grid), runs, len(range(0, POOLED, every))
     kept = Pooled(*np.empty((3, *shape), np.float32)) if keep else None
@@ -55,6 +60,6 @@ def run_pass(
         pooled = fishery.fished(grid, draws_of(batch), keep)
         if limit:
             below[:, batch] = (pooled.ssb < limit).mean(0)
-        for whole, own in zip(kept or (), pooled, strict=False):
-            whole[:, batch] = np.moveaxis(own[::every], 0, -1)
+        for of_all_runs, of_batch in zip(kept or (), pooled, strict=False):
+            of_all_runs[:, batch] = np.moveaxis(of_batch[::every], 0, -1)
     return Outcome(grid, kept, below)

@@ -43,30 +43,32 @@ def past_years(assessed: AssessedStock, basis: ForecastBasis, options: AdviceSet
 
     def each_year(key: str) -> list[Biology]:
         rows = (positions(stock.years, (year, year)) for year in labels_of(spans[key]))
-        return [Biology(assessed, options, own, used) for own in rows]
+        return [Biology(assessed, options, row, used) for row in rows]
 
     of_biology, of_selection = each_year("biology_years"), each_year("selection_years")
     usual = [year.usual() for year in of_biology]
-    m, prop_m = (
-        np.array([y.mean(assessed.cohorts.m) for y in of_biology]),
-        np.mean([y["prop_m"] for y in usual], 0),
+    m = np.array([year.mean(assessed.cohorts.m) for year in of_biology])
+    prop_m = np.mean([year["prop_m"] for year in usual], 0)
+    spawning = np.array([year["maturity"] * year["spawning_weight"] for year in usual]) * np.exp(
+        -prop_m * m
     )
-    spawning = np.array([y["maturity"] * y["spawning_weight"] for y in usual]) * np.exp(-prop_m * m)
     if not (spawns := spawning.any(-1)).any():
         raise InputError(
             f"No fish is mature in {span_text(spans['biology_years'])}. Check the maturity."
         )
     f = assessed.cohorts.f[positions(stock.years, spans["selection_years"]), :used]
     f = np.where(np.isnan(f), np.nan_to_num(known_mean(f, axis=0)), f)
-    if (own := of_selection[0].own("selectivity")) is not None:
-        f = np.broadcast_to(own, f.shape)
+    if (selectivity := of_selection[0].stated("selectivity")) is not None:
+        f = np.broadcast_to(selectivity, f.shape)
     mean_f = f[:, positions(stock.ages, basis.f_ages)].mean(-1)
     if not (fished := mean_f > 0).any():
         raise InputError(
             f"Nothing was fished at ages {span_text(basis.f_ages)} in "
             f"{span_text(spans['selection_years'])}. Set advice.simulation.selection_years."
         )
-    landed = np.array([1 - y.discards[0] if y.discards else np.ones(used) for y in of_selection])
+    landed = np.array(
+        [1 - year.discards[0] if year.discards else np.ones(used) for year in of_selection]
+    )
     return PastYears(
         **spans,
         left_out=tuple(np.compress(~spawns, labels_of(spans["biology_years"])).tolist()),
@@ -80,10 +82,14 @@ def past_years(assessed: AssessedStock, basis: ForecastBasis, options: AdviceSet
 
 
 def _landed_weight(year: Biology) -> Array:
-    """The user's catch weights are a mean over landings and discards."""
+    """The weight of a landed fish, by age.
+
+    It is worked out from the catch weights, which the user may have set, and which are a mean over
+    landings and discards.
+    """
     usual = year.usual()
     if year.discards is None:
         return usual["catch_weight"]
     share, landed, _ = year.discards
-    own = np.maximum(usual["catch_weight"] - usual["discarded"], 0) / np.maximum(1 - share, 1e-9)
-    return np.where(share < 1, own, landed)
+    landed_per_fish_caught = np.maximum(usual["catch_weight"] - usual["discarded"], 0)
+    return np.where(share < 1, landed_per_fish_caught / np.maximum(1 - share, 1e-9), landed)

@@ -15,7 +15,7 @@ FAR_BEYOND = 2.0  # times the largest recruitment seen
 
 
 class Point(NamedTuple):
-    """With its Monte Carlo error; or NaN, and the reason."""
+    """A reference point and its Monte Carlo error. If it is NaN, `reason` says why."""
 
     value: float = np.nan
     error: float = np.nan
@@ -33,16 +33,23 @@ class Peak(NamedTuple):
 
 
 def crossing(grid: Array, risk: Array, level: float) -> float:
-    """After the highest F still under the level. −inf if none is, and inf if the last is."""
+    """The F at which the risk last rises through `level`, by interpolation.
+
+    It is −inf if the risk is never under that level, and inf if it still is at the highest F.
+    """
     under = np.flatnonzero(risk < level)
     if not under.size or under[-1] == len(grid) - 1:
         return np.inf if under.size else -np.inf
-    own = slice(under[-1], under[-1] + 2)
-    return float(np.interp(level, risk[own], grid[own]))
+    bracket = slice(under[-1], under[-1] + 2)
+    return float(np.interp(level, risk[bracket], grid[bracket]))
 
 
 def at_risk(found: Outcome, level: float) -> Point:
-    """Its error is that of the risk there, over its slope. The runs are independent."""
+    """The F at which the risk is `level`.
+
+    Its error is the standard error of the risk there, among independent runs, over the risk's
+    slope.
+    """
     if (f := crossing(found.grid, found.risk(), level)) == -np.inf:
         return Point(reason=f"Even unfished, SSB is below the limit in over {level:.0%} of years.")
     if f == np.inf:
@@ -55,12 +62,16 @@ def at_risk(found: Outcome, level: float) -> Point:
 
 
 def of_the_peak(main: Outcome, pairs: Pairs) -> dict[str, Point]:
+    """FMSY, its range, MSY and BMSY, by their keys."""
     smooth = _smoother(main.grid)
 
-    def of(runs: slice) -> Peak:
+    def peak_of(runs: slice) -> Peak:
         return _peak(smooth, main.median("landings", runs), main.median("ssb", runs))
 
-    found, groups = of(slice(None)), np.array([of(slice(i, None, GROUPS)) for i in range(GROUPS)])
+    found, groups = (
+        peak_of(slice(None)),
+        np.array([peak_of(slice(i, None, GROUPS)) for i in range(GROUPS)]),
+    )
     end, recruits = f"F = {main.grid[-1]:g}", main.median("recruits")
     seen, reason = pairs.recruits[pairs.used], ""
     at_peak = np.interp(np.nan_to_num(found.fmsy), main.grid, recruits)
@@ -77,8 +88,8 @@ def of_the_peak(main: Outcome, pairs: Pairs) -> dict[str, Point]:
         return dict.fromkeys(Peak._fields, Point(reason=reason))
     open_end = Point(reason=f"Median landings stay within 95% of their peak up to {end}.")
     return {
-        key: open_end if np.isnan(value) else Point(value, _standard_error(own))
-        for key, value, own in zip(Peak._fields, found, groups.T, strict=True)
+        key: open_end if np.isnan(value) else Point(value, _standard_error(by_group))
+        for key, value, by_group in zip(Peak._fields, found, groups.T, strict=True)
     }
 
 
@@ -93,14 +104,15 @@ def _smoother(grid: Array) -> tuple[Array, Array]:
 
 
 def _peak(smooth: tuple[Array, Array], landings: Array, ssb: Array) -> Peak:
-    """From the medians. A peak that the curve hardly falls from is none."""
-    fine, curve = smooth[0], smooth[1] @ landings
+    """From median landings and SSB by F. All NaN if landings hardly fall after their peak."""
+    fine, loess = smooth
+    curve = loess @ landings
     top = int(curve.argmax())
-    near = np.flatnonzero(curve >= NEAR_MSY * min(landings.max(), curve[top]))
+    in_range = np.flatnonzero(curve >= NEAR_MSY * min(landings.max(), curve[top]))
     if not curve[-1] < (1 - LEAST_FALL) * curve[top]:
         return Peak(*[np.nan] * 5)
-    upper = fine[near[-1]] if near[-1] < FINE - 1 else np.nan
-    return Peak(*map(float, (fine[top], fine[near[0]], upper, curve[top], smooth[1][top] @ ssb)))
+    upper = fine[in_range[-1]] if in_range[-1] < FINE - 1 else np.nan
+    return Peak(*map(float, (fine[top], fine[in_range[0]], upper, curve[top], loess[top] @ ssb)))
 
 
 def _standard_error(of_groups: Array) -> float:

@@ -21,18 +21,18 @@ def bpa(b_limit: float, ssb_log_sd: float) -> float:
 
 def proposed(found: LongTerm, framework: Framework, sheet: SheetSettings | None) -> SheetSettings:
     """The sheet with every point replaced, to three figures, and all else as it was."""
-    own = {key: point.value for key, point in found.points.items()}
-    if np.isnan(own["fmsy"]):
+    estimates = {key: point.value for key, point in found.points.items()}
+    if np.isnan(estimates["fmsy"]):
         raise InputError(f"There is no FMSY to agree. {found.points['fmsy'].reason}")
     if framework == "dfo":
         points = {
-            "f_target": own["fmsy"],
-            "b_limit": LRP_SHARE * own["bmsy"],
-            "b_trigger": USR_SHARE * own["bmsy"],
+            "f_target": estimates["fmsy"],
+            "b_limit": LRP_SHARE * estimates["bmsy"],
+            "b_trigger": USR_SHARE * estimates["bmsy"],
         }
         exact: dict[str, float | None] = {"b_zero": None}
     else:
-        points = _by_ices(found, own)
+        points = _by_ices(found, estimates)
         exact = {"b_limit": found.options.b_limit, "b_trigger": found.options.b_trigger}
         if found.options.b_trigger and found.ramp_foot != ((sheet and sheet.b_zero) or 0):
             raise InputError(
@@ -44,12 +44,15 @@ def proposed(found: LongTerm, framework: Framework, sheet: SheetSettings | None)
     return replace(sheet or SheetSettings(), framework=framework, f_ages=found.f_ages, **changes)  # type: ignore[arg-type]
 
 
-def _by_ices(found: LongTerm, own: dict[str, float]) -> dict[str, float]:
-    """Fp.05 caps FMSY and its range. The lower end then gives 95% of the capped landings."""
-    if not found.options.b_limit or (np.isnan(own["f_p05"]) and found.risk[0] >= 0.05):
+def _by_ices(found: LongTerm, estimates: dict[str, float]) -> dict[str, float]:
+    """ICES's points of F. Fp.05 caps FMSY and the upper end of its range.
+
+    If FMSY is capped, the lower end is the F that gives 95% of the landings at the cap.
+    """
+    if not found.options.b_limit or (np.isnan(estimates["f_p05"]) and found.risk[0] >= 0.05):
         raise InputError(f"No F is shown to be precautionary. {found.points['f_p05'].reason}")
-    target, lower = float(np.fmin(own["fmsy"], own["f_p05"])), own["fmsy_lower"]
-    if target < own["fmsy"]:
+    target, lower = float(np.fmin(estimates["fmsy"], estimates["f_p05"])), estimates["fmsy_lower"]
+    if target < estimates["fmsy"]:
         rising = np.maximum.accumulate(found.quantiles["landings"][len(SHARES) // 2])
         lower = float(
             np.interp(NEAR_MSY * np.interp(target, found.grid, rising), rising, found.grid)
@@ -57,8 +60,8 @@ def _by_ices(found: LongTerm, own: dict[str, float]) -> dict[str, float]:
     return {
         "f_target": target,
         "f_lower": lower,
-        "f_upper": own["fmsy_upper"]
-        if np.isnan(own["f_p05"])
-        else min(own["fmsy_upper"], own["f_p05"]),
+        "f_upper": estimates["fmsy_upper"]
+        if np.isnan(estimates["f_p05"])
+        else min(estimates["fmsy_upper"], estimates["f_p05"]),
         "f_limit": flim if (flim := found.flim_by_ices().value) >= target else np.nan,
     }

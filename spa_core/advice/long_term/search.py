@@ -19,7 +19,10 @@ TRIAL_GRID, NEARBY = np.append(0, np.geomspace(0.01, HIGHEST_F, 23)), np.geomspa
 
 
 class Search:
-    """`wins` counts, for each batch, the runs in which each curve fitted best."""
+    """Runs the passes, all on the same draws, and reports their progress.
+
+    `wins` counts, for each batch, the runs in which each curve fitted best.
+    """
 
     def __init__(
         self, fishery: Fishery, pairs: Pairs, options: AdviceSettings, progress: Progress
@@ -50,6 +53,7 @@ class Search:
         return run_pass(fishery, grid, runs, next_draws, self.options.b_limit, keep)
 
     def of_yield(self) -> Outcome:
+        """All the runs, on a grid of F that reaches well past the peak of landings."""
         trial = self._pass(self.fishery, TRIAL_GRID, TRIAL_RUNS, keep=True)
         landings = trial.median("landings")
         top = max(int(landings.argmax()), 1)
@@ -68,6 +72,7 @@ class Search:
         for _ in range(4):
             found = self._pass(fishery, grid, self.options.runs)
             f = crossing(grid, found.risk(), level)
+            # Done if a fine grid holds the crossing, or if even the widest grid has none.
             if np.isinf(f) == (grid is TRIAL_GRID):
                 break
             grid = TRIAL_GRID if np.isinf(f) else f * NEARBY

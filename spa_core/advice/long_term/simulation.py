@@ -67,12 +67,12 @@ class LongTerm:
 
 
 def what_it_reads(options: AdviceSettings, f_ages: Span | None) -> AdviceSettings:
-    """Only what a simulation rests on, with the biomass points that it tries.
+    """The advice's options, cut down to those that a simulation depends on.
 
-    `f_ages` are the run's.
+    Its sheet holds the rule to try, with a target of 1. `f_ages` are the run's ages of mean F.
     """
-    own = not_none(options.simulation)
-    sheet = options.sheet_as_tried(own)
+    simulation = not_none(options.simulation)
+    sheet = options.sheet_as_tried(simulation)
     limit, trigger = sheet.b_limit, sheet.b_trigger
     return AdviceSettings(
         selectivity=options.selectivity,
@@ -80,7 +80,7 @@ def what_it_reads(options: AdviceSettings, f_ages: Span | None) -> AdviceSetting
         stock_weight=options.stock_weight,
         year_classes_left_out=options.year_classes_left_out,
         breakpoint=options.breakpoint,
-        simulation=replace(own, b_limit=limit, b_trigger=trigger),
+        simulation=replace(simulation, b_limit=limit, b_trigger=trigger),
         sheet=SheetSettings(
             f_target=1.0,
             b_trigger=trigger,
@@ -91,26 +91,28 @@ def what_it_reads(options: AdviceSettings, f_ages: Span | None) -> AdviceSetting
 
 
 def long_term(assessed: AssessedStock, asked: AdviceSettings, progress: Progress) -> LongTerm:
+    """Simulate one run's stock far ahead at many Fs, and read the reference points from that."""
     options = what_it_reads(asked, assessed.mean_f.ages)
     pairs = _pairs(assessed, options)
-    basis, own = advice_basis(assessed, options), not_none(options.simulation)
+    basis = advice_basis(assessed, options)
+    simulation = not_none(options.simulation)
     past = past_years(assessed, basis, options)
     fishery = Fishery(basis, past, float(pairs.recruits[pairs.used].mean()))
     with np.errstate(under="ignore"):
         search = Search(fishery, pairs, options, progress)
         main = search.of_yield()
-        ruled = replace(fishery, rule=options.sheet if own.b_trigger else None)
+        ruled = replace(fishery, rule=options.sheet if simulation.b_trigger else None)
         f_p05, rule_risk = search.of_risk(ruled, 0.05)
         f_lim, _ = search.of_risk(replace(fishery, has_error=False), 0.5)
     points = of_the_peak(main, pairs) | {"f_p05": f_p05, "f_lim": f_lim}
     ssb = np.linspace(0, 1.1 * pairs.ssb[pairs.used].max(), 60)
-    first = search.draws(batches(own.runs)[0])
+    first = search.draws(batches(simulation.runs)[0])
     wins = np.sum([*search.wins.values()], 0)
     return LongTerm(
         ramp_foot=not_none(options.sheet).ramp_foot,
         flim_by_ices=cache(partial(_flim_by_ices, fishery, pairs, options)),
         options=replace(
-            own, biology_years=past.biology_years, selection_years=past.selection_years
+            simulation, biology_years=past.biology_years, selection_years=past.selection_years
         ),
         breakpoint=options.breakpoint,
         f_ages=basis.f_ages,
@@ -123,20 +125,24 @@ def long_term(assessed: AssessedStock, asked: AdviceSettings, progress: Progress
         ssb=ssb,
         curves=np.quantile(first.recruits(ssb[:, None]), SHARES, axis=-1),
         curve_weights={
-            c.name: float(n / own.runs) for c, n in zip(first.curves, wins, strict=True)
+            curve.name: float(n / simulation.runs)
+            for curve, n in zip(first.curves, wins, strict=True)
         },
         cautions=(
-            *_unlike_the_advice(assessed, asked, own),
+            *_unlike_the_advice(assessed, asked, simulation),
             *_doubts_of_the_data(past, pairs, points["bmsy"].value),
         ),
     )
 
 
 def _flim_by_ices(fishery: Fishery, pairs: Pairs, options: AdviceSettings) -> Point:
-    """On the segmented curve alone, with its break at the limit."""
-    own = replace(not_none(options.simulation), curves=("segmented",))
+    """Flim as ICES finds it: on the segmented curve alone, with its break at Blim."""
+    simulation = replace(not_none(options.simulation), curves=("segmented",))
     search = Search(
-        fishery, pairs, replace(options, simulation=own, breakpoint=own.b_limit), no_progress
+        fishery,
+        pairs,
+        replace(options, simulation=simulation, breakpoint=simulation.b_limit),
+        no_progress,
     )
     return search.of_risk(replace(fishery, has_error=False), 0.5)[0]
 
@@ -154,13 +160,14 @@ def _pairs(assessed: AssessedStock, options: AdviceSettings) -> Pairs:
 
 
 def _unlike_the_advice(
-    assessed: AssessedStock, asked: AdviceSettings, own: LongTermSettings
+    assessed: AssessedStock, asked: AdviceSettings, simulation: LongTermSettings
 ) -> Iterator[str]:
+    """Cautions on where the simulation differs from the advice as it is given."""
     agreed = with_agreed_mean_f(assessed, asked.sheet).mean_f
     ages = agreed.ages
     if agreed.weighting != "none" and ages[0] < ages[1]:
         yield f"Its F is the plain mean of ages {span_text(ages)}. The advice's is weighted."
-    if own.b_limit and not own.b_trigger:
+    if simulation.b_limit and not simulation.b_trigger:
         yield "There is no trigger, so Fp.05 is for a constant F."
     if asked.sheet and asked.sheet.limits_tac:
         yield "The limit on the change of TAC is not simulated."
@@ -170,6 +177,7 @@ def _doubts_of_the_data(past: PastYears, pairs: Pairs, bmsy: float) -> Iterator[
     if past.left_out:
         yield f"The biology of {ranges_text(past.left_out)} is left out, as no fish is mature then."
     seen = pairs.ssb[pairs.used]
-    if bmsy < seen.min() or bmsy > seen.max():
-        side = "below the least" if bmsy < seen.min() else "above the most"
-        yield f"BMSY is {side} SSB seen, so the points rest on the shape of the curves."
+    if bmsy < seen.min():
+        yield "BMSY is below the least SSB seen, so the points rest on the shape of the curves."
+    elif bmsy > seen.max():
+        yield "BMSY is above the most SSB seen, so the points rest on the shape of the curves."

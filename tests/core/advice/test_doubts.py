@@ -67,12 +67,12 @@ def test_a_large_biomass_is_written_without_an_exponent():
 
 
 def test_the_source_of_recruitment():
-    years, given = run_with().advice.basis, run_with(recruitment=9, recruitment_years=(1990, 1995))
-    assert years.recruitment_years == (1992, 2001) and given.advice.basis.recruitment_years is None
+    years, stated = run_with().advice.basis, run_with(recruitment=9, recruitment_years=(1990, 1995))
+    assert years.recruitment_years == (1992, 2001) and stated.advice.basis.recruitment_years is None
     curve = run_with(
         stock_recruit="ricker", recruits_from_curve=True, recruitment_years=(1990, 1995)
     )
-    assert all(said(run, "recruitment_years is not used") for run in (given, curve))
+    assert all(said(run, "recruitment_years is not used") for run in (stated, curve))
 
 
 @pytest.mark.parametrize("maturity", [STOCK.maturity, None], ids=["SSB", "biomass"])
@@ -149,11 +149,11 @@ def test_the_risk_runs_from_no_catch_to_that_at_twice_the_current_f():
     assert advice.sheet.risk_curve.catch[[0, -1]] == pytest.approx([0, 2 * status_quo.catch])
 
 
-def test_survival_and_recruits_have_their_own_luck_in_each_year():
+def test_survival_and_recruits_have_process_error_in_each_year():
     run = run_with()
     first = uncertain_year(run.advice.basis, SurvivorDraws(run.survivors[None], np.full(8, 0.2)))
-    luck = first.luck[:, 1, 3]
-    assert first.after(np.zeros(())).older[:, 3] == pytest.approx(FIRST[2] * np.exp(-M[2]) * luck)
+    errors = first.process_errors[:, 1, 3]
+    assert first.after(np.zeros(())).older[:, 3] == pytest.approx(FIRST[2] * np.exp(-M[2]) * errors)
 
 
 def test_the_catch_options_are_at_the_fs_that_they_name():

@@ -133,8 +133,8 @@ def test_weights_in_another_unit_are_a_caution(factor):
     run = run_with(later)
     assert said(run, "Catch weight jumps about 1,000-fold in 2004")
     assert "catch weights of the projection differ about 1,000-fold" in run.advice.cautions[0]
-    own = run_with(stock_weight=factor * STOCK.stock_weight[-1]).advice.cautions
-    assert len(own) == 1 and "stock weights" in own[0]
+    from_settings = run_with(stock_weight=factor * STOCK.stock_weight[-1]).advice.cautions
+    assert len(from_settings) == 1 and "stock weights" in from_settings[0]
 
 
 def test_discards_that_cover_less_than_a_total_catch():

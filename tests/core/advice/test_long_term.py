@@ -128,19 +128,19 @@ def plain_risk(run, target, cv, trigger=None, runs=150):
     rng, shares = np.random.default_rng(11), []
     ssb, recruits = run.summary.ssb[:-1], run.summary.recruitment[1:]
     for _ in range(runs):
-        own = rng.integers(len(ssb), size=len(ssb))
-        slope, level = np.polyfit(ssb[own], np.log(recruits / ssb)[own], 1)
+        resample = rng.integers(len(ssb), size=len(ssb))
+        slope, level = np.polyfit(ssb[resample], np.log(recruits / ssb)[resample], 1)
         gaps = np.log(recruits / ssb) - level - slope * ssb
-        sd, rho = np.sqrt(np.mean(gaps[own] ** 2)), np.corrcoef(gaps[:-1], gaps[1:])[0, 1]
-        n, luck, error, below = np.array([3e4, 2e4, 1e4, 5e3, 5e3]), 0, 0, []
+        sd, rho = np.sqrt(np.mean(gaps[resample] ** 2)), np.corrcoef(gaps[:-1], gaps[1:])[0, 1]
+        n, deviation, error, below = np.array([3e4, 2e4, 1e4, 5e3, 5e3]), 0, 0, []
         for _ in range(110):
             f = target
             for _ in range(4 if trigger else 0):
                 f = target * min(1, ssb_of(n, f) / trigger)
             error = 0.5 * error + cv * rng.normal()
-            luck = rho * luck + sd * np.sqrt(1 - rho**2) * rng.normal()
+            deviation = rho * deviation + sd * np.sqrt(1 - rho**2) * rng.normal()
             spawners, n = ssb_of(n, f * np.exp(error)), survivors(n, f * np.exp(error))
-            n[0] = spawners * np.exp(level + slope * spawners + np.clip(luck, -3 * sd, 3 * sd))
+            n[0] = spawners * np.exp(level + slope * spawners + np.clip(deviation, -3 * sd, 3 * sd))
             below.append(spawners < LIMIT)
         shares.append(np.mean(below[60:]))
     return np.mean(shares), np.std(shares) / np.sqrt(runs)
@@ -163,7 +163,7 @@ def test_the_seed_fixes_the_figures_and_their_error_is_the_spread_between_seeds(
     found = [simulated(run_of(sd=0.45), runs=100, seed=seed).points for seed in (*range(8), 0)]
     assert found[0] == found[-1] != found[1]
     for key in ("fmsy", "msy", "f_p05", "f_lim"):
-        values, errors, _ = zip(*(own[key] for own in found[:8]), strict=True)
+        values, errors, _ = zip(*(points[key] for points in found[:8]), strict=True)
         assert 0.4 < np.std(values, ddof=1) / np.mean(errors) < 2.2, key
 
 
@@ -172,12 +172,16 @@ def test_the_seed_fixes_the_figures_and_their_error_is_the_spread_between_seeds(
 def test_a_resample_is_fitted_as_its_pairs_would_be(name, held):
     run = run_of(sd=0.45)
     ssb, recruits = run.summary.ssb[:-1], run.summary.recruitment[1:]
-    own = np.random.default_rng(1).integers(29, size=29)
-    pairs, drawn = (Pairs((), ssb[i], recruits[i], np.full(29, True)) for i in (slice(None), own))
-    found = fit_resamples(name, pairs, np.bincount(own, minlength=29)[None] * 1.0, held)
+    resample = np.random.default_rng(1).integers(29, size=29)
+    pairs, drawn = (
+        Pairs((), ssb[i], recruits[i], np.full(29, True)) for i in (slice(None), resample)
+    )
+    found = fit_resamples(name, pairs, np.bincount(resample, minlength=29)[None] * 1.0, held)
     expected = fit_curve(name, drawn, held)
     assert found.sd[0] == pytest.approx(expected.sd, rel=1e-3)
-    assert found.recruits(ssb[own]) == pytest.approx(expected.recruits(ssb[own]), rel=0.01)
+    assert found.recruits(ssb[resample]) == pytest.approx(
+        expected.recruits(ssb[resample]), rel=0.01
+    )
     assert (expected.b == held) == (name == "segmented" and held is not None)
 
 
@@ -243,7 +247,7 @@ def test_what_the_data_do_not_fix_is_blank_with_its_reason():
 
 def test_ices_caps_the_target_and_dfo_takes_shares_of_bmsy():
     found = simulated(run_of(sd=0.45), runs=60, b_limit=4.1e4, b_trigger=4.2e4)
-    own, before = (
+    points, before = (
         {key: point.value for key, point in found.points.items()},
         SheetSettings(tac=123, f_limit=9),
     )
@@ -256,13 +260,15 @@ def test_ices_caps_the_target_and_dfo_takes_shares_of_bmsy():
         b_trigger=4.2e4,
     )
     ices, dfo = (proposed(found, framework, before) for framework in ("ices", "dfo"))
-    assert own["f_p05"] < own["fmsy"] and ices.f_lower < min(ices.f_target, own["fmsy_lower"])
+    assert points["f_p05"] < points["fmsy"] and ices.f_lower < min(
+        ices.f_target, points["fmsy_lower"]
+    )
     assert (ices.f_target, ices.f_upper, ices.f_limit) == pytest.approx(
-        (own["f_p05"], own["f_p05"], held.points["f_lim"].value), rel=0.005
+        (points["f_p05"], points["f_p05"], held.points["f_lim"].value), rel=0.005
     )
     assert (ices.b_limit, ices.b_trigger, ices.f_ages, ices.tac) == (4.1e4, 4.2e4, (3, 4), 123)
     assert (dfo.b_limit, dfo.b_trigger, dfo.f_target) == pytest.approx(
-        (0.4 * own["bmsy"], 0.8 * own["bmsy"], own["fmsy"]), rel=0.005
+        (0.4 * points["bmsy"], 0.8 * points["bmsy"], points["fmsy"]), rel=0.005
     )
     assert (
         dfo.f_limit is None
@@ -284,12 +290,16 @@ def test_an_update_moves_its_years_and_no_agreed_point():
         stock.years[-2],
         SheetSettings(f_target=0.31, f_lower=0.2, f_upper=0.4, b_limit=5e4),
     )
-    own = LongTermSettings(biology_years=(last - 4, last), selection_years=(last - 6, last - 3))
+    simulation = LongTermSettings(
+        biology_years=(last - 4, last), selection_years=(last - 6, last - 3)
+    )
     after = moved_on(
-        Settings(advice=AdviceSettings(sheet=sheet, simulation=own)), ending_in(stock, last), stock
+        Settings(advice=AdviceSettings(sheet=sheet, simulation=simulation)),
+        ending_in(stock, last),
+        stock,
     )
     assert after.advice == AdviceSettings(
-        sheet=sheet, simulation=replace(own, biology_years=(last - 3, last + 1))
+        sheet=sheet, simulation=replace(simulation, biology_years=(last - 3, last + 1))
     )
 
 

@@ -190,8 +190,8 @@ def test_a_row_named_for_a_point_per_recruit_fishes_at_its_f_at_age():
 
 
 def test_status_quo_is_the_recent_mean_f_under_any_selection():
-    own = np.array([0.9, 2, 1.1, 0.7, 0.5, 0.4, 0.3, 0.3])
-    advice = run_with(selectivity=own, sheet=SheetSettings()).advice
+    selectivity = np.array([0.9, 2, 1.1, 0.7, 0.5, 0.4, 0.3, 0.3])
+    advice = run_with(selectivity=selectivity, sheet=SheetSettings()).advice
     assert (advice.sheet.status_quo_f, *advice.projection.mean_f) == pytest.approx([STATUS_QUO] * 4)
     same = [
         run_with(weighting="numbers", selectivity=pattern).advice.projection.catch

@@ -83,10 +83,10 @@ def sheet_with(**more):
 
 def with_replicates(run, survivors):
     last_year_f = np.ones(len(survivors))
-    spread = Bootstrap(
+    bootstrap = Bootstrap(
         estimate={}, series={}, last_year_f=last_year_f, survivors=survivors, failures={}
     )
-    return replace(run, bootstrap=spread)
+    return replace(run, bootstrap=bootstrap)
 
 
 @pytest.fixture(scope="module")
@@ -221,10 +221,10 @@ def test_risk_counts_the_survivors_and_the_recruits(run):
 
     # With the survivors exact, SSB varies by the three year classes alone.
     sd, rng = np.log(STOCK.true_n[-12:-2, 0]).std(), np.random.default_rng(3)
-    luck = RECRUITS * np.exp(sd * norm.rvs(size=(4000, 3), random_state=rng))
+    drawn_recruits = RECRUITS * np.exp(sd * norm.rvs(size=(4000, 3), random_state=rng))
     ends = [
         ssb(older(older([a, *FIRST[1:]], F_FIRST * PATTERN + M, b), M, c), STATUS_QUO)
-        for a, b, c in luck
+        for a, b, c in drawn_recruits
     ]
     found, row = risk(np.array([[np.nan, *FIRST[1:]]]), b_limit=np.quantile(ends, 0.2))
     assert found.stock_below["Limit biomass"][row("No fishing")] == pytest.approx(0.2, abs=0.04)
