@@ -57,12 +57,52 @@ class Check:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Assessment:
-    """N on 1 January, F and M by year and age (NaN: not estimated), and all that follows from them.
+    """The result of `assess`: N, F and M, and all that follows from them.
 
-    `stock` is the part of the data that was used. `settings` have no gaps, and repeat the run on
-    the whole data. `manual_settings` give the same stock, or the nearest, with no fit. `m`
-    includes any emigration. `survivors` is N on 1 January of the next year. `decisions` say what
-    the automatic methods changed. The last fields are None unless the settings ask for them.
+    It can be pickled. The copy has every result, but not `refit` and `follow`.
+
+    Attributes
+    ----------
+    stock
+        The part of the data that was used.
+    settings
+        With every gap filled. They repeat the run on the whole data.
+    manual_settings
+        Settings with no fit that give the same stock, or the nearest to it.
+    n, f, m
+        Numbers on 1 January, F and M, as (year, age). NaN is not estimated. `m` includes any
+        emigration.
+    catch_timing
+        When in the year the catch is taken, with a seasonal equation.
+    survivors
+        Numbers by age on 1 January after the last catch.
+    summary
+        Yearly totals and means, such as `ssb` and `mean_f`.
+    regressions
+        The tuning regressions that the data allow, by relation.
+    last_year_f
+        F_E; or mean F in the last year, for a method that has no F_E.
+    notes
+        What was assumed, or is doubtful.
+    decisions
+        What the automatic methods changed.
+    fit
+        The fit's status, estimates and residuals. None for a run by hand.
+    second_area, retrospective, bootstrap, leave_one_out, m_profile, advice, simulation
+        Each is None unless the settings ask for it.
+    checks
+        The reasons to trust the run, or to doubt it. See also `doubtful`.
+    refit, follow
+        Internal: they repeat the fit for a bootstrap, and along a slider.
+
+    Examples
+    --------
+    >>> from spa_core import Settings, assess, simulate
+    >>> run = assess(simulate(), Settings(m=0.25))
+    >>> run.summary.mean_f.shape == (len(run.stock.years),)
+    True
+    >>> run.advice is None
+    True
     """
 
     stock: Stock
@@ -138,6 +178,7 @@ def model_of(run: Assessment) -> Model:
 
 
 def manual_model_of(run: Assessment) -> Model:
+    """The VPA with no fit that gives the same stock as the run, or the nearest to it."""
     return Model(run.stock, run.manual_settings)
 
 
@@ -153,6 +194,7 @@ def refits(run: Assessment, key: str) -> bool:
 
 
 def indices_of(run: Assessment) -> tuple[str, ...] | None:
+    """The indices that the run's fit names. None if it names none, or there is no fit."""
     return run.settings.fit.index_names if run.settings.fit else None
 
 
@@ -212,7 +254,7 @@ def interval_of(run: Assessment, key: str) -> Array | None:
 
 
 def last_log_sd(run: Assessment, key: str) -> float | None:
-    """In the last year, if the fit or a bootstrap gives its interval."""
+    """The SD of the log of a series in the last year, if a fit or bootstrap gives its interval."""
     ends = interval_of(run, key)
     return None if ends is None else float(np.log(ends[1, -1] / ends[0, -1]) / (2 * Z_90))
 

@@ -16,7 +16,7 @@ FEWEST_YEARS, FEWEST_AGES = 8, 4
 
 
 class Remedy(NamedTuple):
-    """`kept` is about the share of the data that the run still has."""
+    """A subset of the data with no blank, its words, and about what share of the data is kept."""
 
     subset: Subset
     words: str
@@ -54,7 +54,10 @@ def following_the_blanks(subset: Subset, before: Stock, after: Stock) -> Subset:
 
 
 def remedies(stock: Stock, asked: Subset) -> list[Remedy]:
-    """Each leaves no blank, and keeps the last year and whatever was `asked`. The best is first."""
+    """The subsets that leave no blank, with the one that keeps most data first.
+
+    Each keeps the last year, and any years or ages that were `asked` for.
+    """
     used, found = narrow(stock, asked), list[Remedy]()
     by_age = np.nan_to_num(known_sum(used.catch, axis=0))
     padded_from = common_plus_group(used)

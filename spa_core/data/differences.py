@@ -30,7 +30,7 @@ class Revision:
 
 
 def every_table(stock: Stock) -> dict[str, Labelled]:
-    """Under its title."""
+    """All the tables, series and indices of a stock, by their titles."""
     found = {
         AGE_TABLES[key][0]: Labelled(stock.years, stock.ages, table)
         for key, table in stock.tables.items()

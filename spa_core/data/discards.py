@@ -17,12 +17,12 @@ def known_share(stock: Stock) -> Array:
 
 
 def weights_apart(stock: Stock) -> tuple[Array, Array]:
-    """Of a landed and of a discarded fish, where there are any."""
+    """The weights of a landed and of a discarded fish, each as (year, age). NaN if none."""
     whole, share = not_none(stock.weight_in_catch), not_none(stock.discard_share)
-    own = whole
+    discarded = whole
     if stock.discard_weight is not None:
-        own = np.where(stock.discard_weight > 0, stock.discard_weight, whole)
-    return _landed_weight(whole, share, own), np.where(share > 0, own, np.nan)
+        discarded = np.where(stock.discard_weight > 0, stock.discard_weight, whole)
+    return _landed_weight(whole, share, discarded), np.where(share > 0, discarded, np.nan)
 
 
 def mean_weight(share: Array, landed: Array, discarded: Array) -> Array:
@@ -64,10 +64,13 @@ def _later_discard_weights(stock: Stock, others: Array) -> Array:
 
 
 def with_later_weights_mixed(stock: Stock, landed: Array | None) -> Stock:
-    """`landed` weighs the landed fish of later years, and is blank where the stock's own stand."""
-    own = stock.later_years.get("catch_weight")
-    if landed is None or own is None or stock.discard_share is None:
+    """With discards mixed into the catch weights of the years after the catch.
+
+    `landed` has the weights of landed fish in those years. Where it is blank, nothing changes.
+    """
+    stated = stock.later_years.get("catch_weight")
+    if landed is None or stated is None or stock.discard_share is None:
         return stock
-    mean = _later_mean_weights(stock, landed[: len(own)])
-    later = {**stock.later_years, "catch_weight": np.where(np.isnan(mean), own, mean)}
+    mean = _later_mean_weights(stock, landed[: len(stated)])
+    later = {**stock.later_years, "catch_weight": np.where(np.isnan(mean), stated, mean)}
     return replace(stock, later_years=later)

@@ -21,8 +21,8 @@ def with_gaps_filled(stock: Stock) -> Stock:
             continue
         filled, years = table.copy(), np.arange(len(table))
         for column in np.flatnonzero(known.any(axis=0)):
-            own = known[:, column]
-            filled[:, column] = np.interp(years, years[own], table[own, column])
+            rows = known[:, column]
+            filled[:, column] = np.interp(years, years[rows], table[rows, column])
         filled[~known.any(axis=1)] = np.nan
         if not np.array_equal(filled, table, equal_nan=True):
             changes[key] = filled
@@ -33,10 +33,10 @@ def with_gaps_filled(stock: Stock) -> Stock:
                 f"{cells_text(cells, stock.years, stock.ages)}, and is taken from the years around."
             )
     later = {key: _zero_weights_blanked(key, rows) for key, rows in stock.later_years.items()}
-    later_as_given = all(
+    later_unchanged = all(
         np.array_equal(later[key], rows, equal_nan=True) for key, rows in stock.later_years.items()
     )
-    if not changes and later_as_given:
+    if not changes and later_unchanged:
         return stock
     return replace(stock, notes=(*stock.notes, *notes), later_years=later, **changes)
 

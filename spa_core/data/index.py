@@ -18,16 +18,49 @@ INDEX_TABLES = ("selectivity", "partial_catch", "mean_weight")
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Index:
-    """An index over its own years and ages, which need not be those of the catch.
+    """A survey, or a fleet's catch rate. Its years and ages need not be those of the catch.
 
-    `values` is (year, age), or (year,) for one value a year over all of `ages`. `timing` is the
-    start and end as fractions of the year. `weights` multiply squared residuals. `used` is false
-    for an index that its source file had switched off. `plus_group` is true if its last age holds
-    all older fish too.
+    Parameters
+    ----------
+    name
+        No other index of the stock may have it.
+    years, ages
+        Consecutive whole numbers.
+    values
+        As (year, age); or as (year,), for one value a year over all of `ages`. Zero, negative and
+        NaN values are left out of a fit.
+    unit
+        "numbers", "biomass", "fishable_biomass" or "spawning_biomass".
+    timing
+        The start and end of the survey, as fractions of the year.
+    weights
+        With the shape of `values`. They multiply the squared residuals.
+    used
+        False for an index that is switched off.
+    plus_group
+        Whether the last age holds all older fish too.
+    selectivity
+        For an index with one value a year: its selection, as (year, age).
+    partial_catch
+        For such an index: its fleet's catch as (year, age), from which selection is worked out.
+    pooled
+        Whether that selection is one pattern for all years.
+    mean_weight
+        For such an index: the weight of its fish, as (year, age).
+    short_name
+        A name for charts.
 
-    A yearly index may have tables by its years and ages: its `selectivity`; its fleet's
-    `partial_catch`, from which selection is worked out by year or `pooled`; and the `mean_weight`
-    of its fish. `short_name` is the user's own, for charts.
+    Raises
+    ------
+    InputError
+        If a shape does not fit the years and ages, or a value is out of range.
+
+    Examples
+    --------
+    >>> from spa_core import Index
+    >>> values = [[52.0, 31.0], [47.0, 36.0]]
+    >>> Index(name="Autumn", years=(2022, 2023), ages=(1, 2), values=values, timing=(0.75, 0.85))
+    Index('Autumn', years 2022–2023, ages 1–2, by age, used=True)
     """
 
     name: str
@@ -72,8 +105,8 @@ class Index:
             self.weights.shape != self.values.shape or (self.weights < 0).any()
         ):
             raise InputError(f"{owner} needs a weight of 0 or more for each of its values.")
-        for key, given in self.age_tables.items():
-            table = frozen(given)
+        for key, unchecked in self.age_tables.items():
+            table = frozen(unchecked)
             assign(self, **{key: table})
             if self.by_age or table.shape != (len(self.years), len(self.ages)):
                 raise InputError(

@@ -14,9 +14,10 @@ MOSTLY_KNOWN = 0.5  # of a plus group's catch; with less, it stays blank
 
 
 def plus_column(stock: Stock, key: str, first: int, raised: bool = False) -> Array:
-    """From column `first` on: the sum of numbers, or else the mean over the fish it is of.
+    """A table's plus group by year, made of its columns from `first` on.
 
-    A `raised` catch makes up for its blank ages by their share in the years that have them all.
+    Numbers are summed. Anything else is a mean, weighted by the fish that it describes. A `raised`
+    catch makes up for its blank ages by their share in the years that have them all.
     """
     old = stock.tables[key][:, first:]
     if raised and key == "catch":

@@ -61,9 +61,24 @@ NAMED_SERIES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Units:
-    """What the numbers are in. Units label the results and never rescale anything.
+    """What the numbers are in. Units label the results, and never rescale anything.
 
-    `cpue` says whether the catch rates are compared with fishable biomass or fishable numbers.
+    Parameters
+    ----------
+    catch
+        "fish", "thousands" or "millions". Empty if it is not known.
+    weight
+        Of one fish: "g", "kg" or "t". Empty if it is not known.
+    effort
+        Any text.
+    cpue
+        Whether catch rates are compared with fishable "biomass" or fishable "numbers".
+
+    Examples
+    --------
+    >>> from spa_core import Units
+    >>> Units(catch="thousands", weight="kg").biomass
+    't'
     """
 
     catch: CatchUnit = ""
@@ -87,19 +102,75 @@ class Units:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Stock:
-    """Tables are (year, age), and NaN is a missing cell. Only the catch is required.
+    """The data of one stock. Only the years, the ages and the catch are required.
 
-    A table other than the catch may be given as one row by age, or as one number.
-    `effort`, `cpue` and `gear_catch` map a name to one value a year, and `gear_selection` to one
-    value an age. `age_length` maps a gear to rows of year, age, length and number of fish.
-    `landings` is the reported weight of the catch. `season_catch` is (season, year, age), for equal
-    parts of the year. `second_area_catch` is taken where the emigrants go. `true_n` and `true_f`
-    belong to simulations. `later_years` maps the name of a table of biology to its rows for any
-    years after the last catch. If `plus_group` is left out it is false, and the last age is
-    `unmarked`: a run may then guess. The catch and its weights include any discards, which are
-    `discard_share` of its numbers. Later catch weights include them at their recent share.
-    `catch_fit_weight` is to the catch what `weights` are to an index; a blank is 1. `stored_n` and
-    `stored_f` are another program's result, to compare with.
+    Tables are (year, age), and NaN is a missing cell. A table other than the catch may be given as
+    one row by age, or as one number. The arrays are copied, and are read-only.
+
+    Parameters
+    ----------
+    years, ages
+        Consecutive whole numbers.
+    catch
+        In numbers, with any discards.
+    name
+        For headings.
+    plus_group
+        Whether the last age holds all older fish too. If left out it is false, and `unmarked` is
+        true.
+    natural_mortality
+        M, per year.
+    catch_weight, stock_weight, spawning_weight
+        The mean weight of a fish. Catch and stock weights stand in for each other, and stock
+        weights for spawning weights. Catch weights are a mean of landed and discarded fish.
+    maturity
+        The share that is mature.
+    prop_f, prop_m
+        The shares of F and of M that come before spawning.
+    landings
+        The reported weight of the catch, by year.
+    effort, cpue, gear_catch
+        Each maps a name to one value a year.
+    indices
+        Surveys and other indices of abundance.
+    gear_selection
+        Maps a gear to one value an age.
+    age_length
+        Maps a gear to rows of year, age, length and number of fish.
+    season_catch
+        The catch as (season, year, age), for equal parts of the year.
+    second_area_catch
+        The catch in the area to which emigrants go.
+    true_n, true_f
+        The truth, for a simulated stock.
+    units
+        Labels for the results.
+    notes
+        What was assumed in reading the data. Every run repeats them.
+    later_years
+        Maps the name of a table of biology to its rows for years after the last catch. Catch
+        weights there include discards at their recent share.
+    unmarked
+        True if the data do not say whether the last age is a plus group. A run may then guess.
+    discard_share, discard_weight
+        The share of the catch in numbers that is discarded, and the weight of such a fish.
+    catch_fit_weight
+        The weight of each catch in a fit, like the `weights` of an index. A blank is 1.
+    stored_n, stored_f
+        Another program's result, to compare with.
+
+    Raises
+    ------
+    InputError
+        If a shape does not fit the years and ages, or a value is out of range.
+
+    Examples
+    --------
+    >>> from spa_core import Stock
+    >>> catch = [[120, 950, 610], [135, 870, 655]]
+    >>> stock = Stock(years=(2022, 2023), ages=(1, 2, 3), catch=catch, natural_mortality=0.2)
+    >>> stock.natural_mortality.shape
+    (2, 3)
     """
 
     years: tuple[int, ...]
@@ -210,7 +281,11 @@ class Stock:
         return self.weight_in_stock if self.spawning_weight is None else self.spawning_weight
 
     def a_year_on(self, key: str, years: int = 1) -> Array | None:
-        """A table of biology with more rows: the later years' values, or else those before them."""
+        """A table of biology, with rows added for so many `years` after the last catch.
+
+        Each added cell is from `later_years`, or else repeats the year before. None if there is no
+        such table.
+        """
         if key == "spawning_weight" and key not in self.tables:
             key = "stock_weight"
         if key.endswith("_weight") and key not in self.tables:
@@ -234,18 +309,18 @@ class Stock:
         names = choices_text(index.name for index in self.indices)
         raise InputError(f"The stock has no index named '{name}'. Its indices: {names}.")
 
-    def _checked_table(self, key: str, given: Array) -> Array:
+    def _checked_table(self, key: str, values: Array) -> Array:
         title, high = AGE_TABLES[key]
         shape = (len(self.years), len(self.ages))
-        if np.shape(given) not in ((shape,) if key == "catch" else (shape, shape[1:], ())):
+        if np.shape(values) not in ((shape,) if key == "catch" else (shape, shape[1:], ())):
             raise InputError(
-                f"{title} has the shape {np.shape(given)}, for {shape[0]} years "
+                f"{title} has the shape {np.shape(values)}, for {shape[0]} years "
                 f"and {shape[1]} ages."
             )
-        table = frozen(np.broadcast_to(given, shape))
-        for y, a in np.argwhere((table < 0) | (table > high)):
-            place = f"{title}, {self.years[y]}, age {self.ages[a]}"
-            raise InputError(f"{place}: {out_of_range(table[y, a], high)}")
+        table = frozen(np.broadcast_to(values, shape))
+        for row, column in np.argwhere((table < 0) | (table > high)):
+            place = f"{title}, {self.years[row]}, age {self.ages[column]}"
+            raise InputError(f"{place}: {out_of_range(table[row, column], high)}")
         return table
 
     def _checked_later_years(self) -> dict[str, Array]:
@@ -254,10 +329,10 @@ class Stock:
             check_choice("later_years", key, Literal[MAY_RUN_ON])
         for key in (key for key in MAY_RUN_ON if key in self.later_years and key in self.tables):
             title, high = AGE_TABLES[key]
-            given = np.atleast_2d(self.later_years[key])[:LATER_YEARS]
+            later_rows = np.atleast_2d(self.later_years[key])[:LATER_YEARS]
             later = [
                 self._checked_series(f"{title}, {year}", row, "ages", high)
-                for year, row in enumerate(given, self.years[-1] + 1)
+                for year, row in enumerate(later_rows, self.years[-1] + 1)
             ]
             while later and np.isnan(later[-1]).all():
                 later.pop()
@@ -266,9 +341,9 @@ class Stock:
         return rows
 
     def _checked_series(
-        self, title: str, given: Array, axis: str, high: float = MAX_VALUE
+        self, title: str, values: Array, axis: str, high: float = MAX_VALUE
     ) -> Array:
-        labels, series = getattr(self, axis), frozen(given)
+        labels, series = getattr(self, axis), frozen(values)
         if series.shape != (len(labels),):
             raise InputError(f"{title} needs one value for each of the {len(labels)} {axis}.")
         for i in np.flatnonzero((series < 0) | (series > high)):
@@ -287,8 +362,8 @@ def out_of_range(value: float, high: float) -> str:
     return f"{value:g} is negative." if value < 0 else f"{value:g} is above the limit of {high:g}."
 
 
-def _checked_samples(gear: str, given: Array) -> Array:
-    rows = frozen(given)
+def _checked_samples(gear: str, values: Array) -> Array:
+    rows = frozen(values)
     if rows.ndim != 2 or rows.shape[1] != 4 or not ((rows >= 0) & (rows < MAX_VALUE)).all():
         raise InputError(
             f"The age-length samples of '{gear}' need a year, an age, a length and a number in "

@@ -29,8 +29,8 @@ def matched_indices(old: Stock, new: Stock) -> dict[str, str | None]:
     )
     for alike in tests:
         for index in (index for index in new.indices if found[index.name] is None):
-            free = (own for own in old.indices if own.name not in found.values())
-            found[index.name] = next((own.name for own in free if alike(own, index)), None)
+            free = (known for known in old.indices if known.name not in found.values())
+            found[index.name] = next((known.name for known in free if alike(known, index)), None)
     return found
 
 

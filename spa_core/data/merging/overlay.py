@@ -10,11 +10,12 @@ from spa_core.validation import not_none
 Labels: TypeAlias = tuple[int, ...]
 
 
-def placed(values: Array | None, own: Labels, wanted: Labels) -> Array | None:
-    return None if values is None else relabel(values, own, wanted)
+def placed(values: Array | None, labels: Labels, wanted: Labels) -> Array | None:
+    return None if values is None else relabel(values, labels, wanted)
 
 
 def laid_over(before: Array | None, after: Array | None) -> Array:
+    """The values of `after`, with those of `before` in its blanks."""
     if before is None or after is None:
         return not_none(after if before is None else before)
     return np.where(np.isnan(after), before, after)
@@ -38,11 +39,11 @@ def on_all_years(
     return years, relabel(old, old_years, years), relabel(new, new_years, years)
 
 
-def carried_to(table: Array, own: Labels, wanted: Labels) -> Array:
+def carried_to(table: Array, labels: Labels, wanted: Labels) -> Array:
     """On other years. Each blank cell takes its age's value in the nearest year that has one."""
     carried = np.full((len(wanted), table.shape[1]), np.nan)
     for column, values in enumerate(table.T):
         if (known := ~np.isnan(values)).any():
-            distance = np.abs(np.subtract.outer(wanted, np.compress(known, own)))
+            distance = np.abs(np.subtract.outer(wanted, np.compress(known, labels)))
             carried[:, column] = values[known][distance.argmin(-1)]
     return carried

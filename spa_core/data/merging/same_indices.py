@@ -35,16 +35,16 @@ def with_same_indices(
             fresh = unused_name(index.name, [*kept, *coming])
             coming[fresh], matches[fresh] = replace(index, name=fresh), None
             continue
-        own, stated = kept[name], index.name in new.stated_kinds
-        answer, joining = _of_the_same_kind(own, in_the_form_of(own, index), stated, interview)
+        known, stated = kept[name], index.name in new.stated_kinds
+        answer, joining = _of_the_same_kind(known, in_the_form_of(known, index), stated, interview)
         for test in (_on_the_same_ages, _on_the_same_scale):
             if answer not in APART:
-                answer, joining = test(own, joining, interview)
+                answer, joining = test(known, joining, interview)
         if answer in APART:
-            joining = described_as(own, in_the_form_of(own, index), stated)
+            joining = described_as(known, in_the_form_of(known, index), stated)
         if answer == "add":
-            name = unused_name(f"{own.name} from {_first_year(index)}", [*kept, *coming])
-            kept[own.name], matches[name] = _before(own, _first_year(index)), None
+            name = unused_name(f"{known.name} from {_first_year(index)}", [*kept, *coming])
+            kept[known.name], matches[name] = _before(known, _first_year(index)), None
             joining = replace(joining, short_name=None)
         else:
             matches[index.name] = name
@@ -132,12 +132,15 @@ def _on_the_same_ages(old: Index, new: Index, interview: Interview) -> Verdict:
     nested = not unused or set(old.ages) <= set(new.ages)
     if answers or not nested:
         if set(old.ages) & set(new.ages):
-            but = f", without {ages_text(unused)}" if unused else ""
-            answers["take"] = f"Join it age by age{but}"
+            answers["take"] = (
+                f"Join it age by age, without {ages_text(unused)}"
+                if unused
+                else "Join it age by age"
+            )
         if shifted and "convert" not in answers:
             answers["convert"] = f"Its columns are really {ages_text(old.ages)}"
             summed = replace(new, ages=old.ages)
-        one, other = (f"{ages_text(i.ages)}{'+' * i.plus_group}" for i in (old, new))
+        one, other = _ages_with_plus(old), _ages_with_plus(new)
         text = f"Index '{old.name}' has {one} in the stock, and {other} in the new files."
         answer = interview.ask(f"Ages of {old.name}", text, answers | _apart(old, new))
         if answer in APART:
@@ -150,6 +153,10 @@ def _on_the_same_ages(old: Index, new: Index, interview: Interview) -> Verdict:
             f"index has {ages_text(old.ages)}."
         )
     return None, on_ages(new, old.ages)
+
+
+def _ages_with_plus(index: Index) -> str:
+    return f"{ages_text(index.ages)}+" if index.plus_group else ages_text(index.ages)
 
 
 def _oldest_of(old: Index, new: Index) -> tuple[np.ndarray, np.ndarray]:
@@ -172,12 +179,13 @@ def _on_the_same_scale(old: Index, new: Index, interview: Interview) -> Verdict:
 
 
 def _apart(old: Index, new: Index) -> dict[Answer, str]:
-    """No year may stand in both series, or it would count twice."""
+    """The answers that keep two series apart. No year may be in both, or it would count twice."""
     first = _first_year(new)
     if first <= _first_year(old):
         return REPLACE
-    ends = f", and end the old one in {first - 1}" * (first <= old.years[-1])
-    return {"add": ADD["add"] + ends, **REPLACE}
+    if first > old.years[-1]:
+        return ADD | REPLACE
+    return {"add": f"Add it as a new series, and end the old one in {first - 1}", **REPLACE}
 
 
 def described_as(old: Index, new: Index, stated: bool) -> Index:

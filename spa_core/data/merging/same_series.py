@@ -18,51 +18,62 @@ NO_NAMES = {"", "effort", "cpue", "lpue", "value", "values", "total", "gearcatch
 
 
 def with_same_series(old: Stock, new: Stock, interview: Interview) -> tuple[Stock, Stock]:
-    """A series that continues one of the stock's then has its name, and no other has."""
+    """Both stocks, renamed so that two series share a name only if one continues the other."""
     before: dict[str, Any] = {}
     after: dict[str, Any] = {}
     for key in NAMED_SERIES:
         kept, coming = dict(getattr(old, key)), dict[str, Array]()
         before[key], after[key] = kept, coming
         for name, values in getattr(new, key).items():
-            own, answer = continued_series(old, new, key, name, coming, interview)
-            if own and not answer and key in KINDS:
-                answer, values = _on_scale(old, new, key, own, values, interview)
-            if own and answer == "replace":
-                del kept[own]
-            if own is None or answer in ("add", "replace"):
-                own = unused_name(name, [*kept, *coming])
-            coming[own] = values
+            merged_name, answer = continued_series(old, new, key, name, coming, interview)
+            if merged_name and not answer and key in KINDS:
+                answer, values = _on_scale(old, new, key, merged_name, values, interview)
+            if merged_name and answer == "replace":
+                del kept[merged_name]
+            if merged_name is None or answer in ("add", "replace"):
+                merged_name = unused_name(name, [*kept, *coming])
+            coming[merged_name] = values
     return replace(old, **before), replace(new, **after)
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
     names = (f"{name} ({copy})" for copy in range(2, len(taken) + 3))
-    return name if name not in taken else next(own for own in names if own not in taken)
+    return (
+        name if name not in taken else next(numbered for numbered in names if numbered not in taken)
+    )
 
 
 def continued_series(
     old: Stock, new: Stock, key: str, name: str, taken: Collection[str], interview: Interview
 ) -> tuple[str | None, Answer | None]:
-    """By its name, by its values, or as the only series on both sides."""
-    free = {own: values for own, values in getattr(old, key).items() if own not in taken}
+    """The name of the stock's series that a new one continues, and any answer from the user.
+
+    They are matched by name, by their values, or as the only series on each side.
+    """
+    free = {
+        old_name: values for old_name, values in getattr(old, key).items() if old_name not in taken
+    }
     coming, title = getattr(new, key), NAMED_SERIES[key][0]
     if name in free:
         return name, None
-    for own in (own for own in free if own not in coming):
-        if bare_name(own) == bare_name(name) or (
-            key in KINDS and scale.agree(relabel(free[own], old.years, new.years), coming[name])
+    for old_name in (old_name for old_name in free if old_name not in coming):
+        if bare_name(old_name) == bare_name(name) or (
+            key in KINDS
+            and scale.agree(relabel(free[old_name], old.years, new.years), coming[name])
         ):
-            return own, None
+            return old_name, None
     if not len(getattr(old, key)) == len(coming) == 1:
         return None, None
-    (own,) = free
-    if NO_NAMES & {bare_name(own), bare_name(name)}:
-        return own, None
-    answers: dict[Answer, str] = {**ADD, "take": f"It continues '{own}'", **REPLACE}
-    text = f"{title}: the new series is '{name}', and the stock's is '{own}'. Is it the same fleet?"
+    (old_name,) = free
+    if NO_NAMES & {bare_name(old_name), bare_name(name)}:
+        return old_name, None
+    answers: dict[Answer, str] = {**ADD, "take": f"It continues '{old_name}'", **REPLACE}
+    text = (
+        f"{title}: the new series is '{name}', and the stock's is '{old_name}'. "
+        "Is it the same fleet?"
+    )
     answer = interview.ask(f"{title} fleet", text, answers)
-    return own, None if answer == "take" else answer or "add"
+    return old_name, None if answer == "take" else answer or "add"
 
 
 def _on_scale(

@@ -43,26 +43,30 @@ def _in_the_same_unit(old: Stock, new: NewData, key: str, interview: Interview) 
     years, before, after = on_all_years(before, old.years, values, new.stock.years)
     found = scale.mismatch(before, after, years, kind)
     field = "weight" if key in WEIGHTS else "catch"
-    own, other = getattr(old.units, field), getattr(new.stock.units, field)
-    doubted, stated = found is not None, own and other and own != other
+    old_unit, new_unit = getattr(old.units, field), getattr(new.stock.units, field)
+    doubted, stated = found is not None, old_unit and new_unit and old_unit != new_unit
     if stated:
-        text = f"the new files state the unit '{other}', and the stock is in '{own}'."
+        text = f"the new files state the unit '{new_unit}', and the stock is in '{old_unit}'."
         text += "" if doubted else " Yet the values are of the stock's size."
-        found = scale.Mismatch(text, UNIT_SIZES[own] / UNIT_SIZES[other], np.ones(len(years), bool))
+        found = scale.Mismatch(
+            text, UNIT_SIZES[old_unit] / UNIT_SIZES[new_unit], np.ones(len(years), bool)
+        )
     if found is None:
         return new
     text = f"{title}: {found.text}" + ("" if stated else " Are they in another unit?")
     answers = found.conversion | AS_IT_IS if doubted else AS_IT_IS | found.conversion
     if interview.ask(title, text, answers) != "convert":
         return new
-    by = relabel(np.where(found.rows, not_none(found.factor), 1.0), years, new.stock.years)[:, None]
-    changes: dict[str, Any] = {key: values / by}
+    divisor = relabel(np.where(found.rows, not_none(found.factor), 1.0), years, new.stock.years)[
+        :, None
+    ]
+    changes: dict[str, Any] = {key: values / divisor}
     if key == "catch" and new.stock.season_catch is not None:
-        changes["season_catch"] = new.stock.season_catch / by
+        changes["season_catch"] = new.stock.season_catch / divisor
     if key in new.stock.later_years:
         changes["later_years"] = {
             **new.stock.later_years,
-            key: new.stock.later_years[key] / by[-1],
+            key: new.stock.later_years[key] / divisor[-1],
         }
     return _with(new, **changes)
 
@@ -128,8 +132,9 @@ def _with_mean_weights(old: Stock, new: NewData) -> NewData:
     if stock.catch_weight is not None and new.landed_weights:
         mean = mean_weight(share, stock.catch_weight, discarded)
         later = np.array(stock.years)[:, None] > max(old.years[-1], new.last_year)
-        as_given = np.isnan(stock.catch_weight) | later  # those are mixed once the stock is whole
-        return _with(new, catch_weight=np.where(as_given, stock.catch_weight, mean))
+        # Discards are mixed into the later years' weights once the stocks are joined.
+        unchanged = np.isnan(stock.catch_weight) | later
+        return _with(new, catch_weight=np.where(unchanged, stock.catch_weight, mean))
     fresh = (stock.catch > 0).any(-1) & ~np.isin(stock.years, old.years)
     if stock.catch_weight is not None or stock.discard_share is None or not fresh.any():
         return new

@@ -52,8 +52,9 @@ class Mismatch:
     def conversion(self) -> dict[Answer, str]:
         if self.factor is None:
             return {}
-        verb, figure = ("Divide", self.factor) if self.factor > 1 else ("Multiply", 1 / self.factor)
-        return {"convert": f"{verb} the new values by {rounded(figure, 4):,.10g}"}
+        if self.factor > 1:
+            return {"convert": f"Divide the new values by {rounded(self.factor, 4):,.10g}"}
+        return {"convert": f"Multiply the new values by {rounded(1 / self.factor, 4):,.10g}"}
 
     def converted(self, new: Array) -> Array:
         return (new.T / np.where(self.rows, not_none(self.factor), 1.0)).T
@@ -70,7 +71,9 @@ def agree(old: Array, new: Array, up_to_scale: bool = False) -> bool:
     gaps = _known(_logs(new) - _logs(old))
     if gaps.size < (8 if up_to_scale else 4):
         return False
-    return _median(np.abs(gaps - up_to_scale * _median(gaps))) < 0.02
+    if up_to_scale:
+        gaps = gaps - _median(gaps)
+    return _median(np.abs(gaps)) < 0.02
 
 
 def level_gap(old: Array, new: Array) -> float:
@@ -98,7 +101,7 @@ def _shift(old: Array, new: Array, years: Labels, kind: Kind) -> Mismatch | None
     if not abs(centre) > max(floor, 2 * scatter):
         return None
     size, left = float(np.exp(centre)), _has_values(old) & ~_has_values(new)
-    unit = _unit_near(size, kind, 1.1)
+    unit = _unit_factor(size, kind, 1.1)
     if not left.any() and (kind.relative or unit is None):
         return None  # every year is replaced, so nothing is spliced
     text = f"in the {count_text(count, 'year')} that both have, the new values are "
@@ -134,17 +137,20 @@ def _step(old: Array, new: Array, years: Labels, kind: Kind) -> Mismatch | None:
         f"the new values of {ranges_text(np.compress(rows, years))} are about "
         f"{_times_text(rounded(size, 2))} what the series has had."
     )
-    return Mismatch(text, _unit_near(size, kind, 1.3 if kind.weighed else 3.0), rows)
+    return Mismatch(text, _unit_factor(size, kind, 1.3 if kind.weighed else 3.0), rows)
 
 
 def _step_to(logs: Array, row: int, others: list[int]) -> float:
-    """From the nearest year or from the nearest few, whichever is less: any one may be odd."""
-    near = sorted(others, key=lambda other: abs(other - row))[:NEIGHBOURS]
-    steps = [_median(logs[row] - known_mean(logs[rows], axis=0)) for rows in (near[:1], near)]
+    """The change in logs to a year from its neighbours among the `others`.
+
+    It is from the nearest year or from the nearest few, whichever is less, as any one may be odd.
+    """
+    nearest = sorted(others, key=lambda other: abs(other - row))[:NEIGHBOURS]
+    steps = [_median(logs[row] - known_mean(logs[rows], axis=0)) for rows in (nearest[:1], nearest)]
     return float(min(_known(np.array(steps)), key=abs, default=np.nan))
 
 
-def _unit_near(size: float, kind: Kind, slack: float) -> float | None:
+def _unit_factor(size: float, kind: Kind, slack: float) -> float | None:
     """The factor between two units that lies within `slack` of it. Thousands are likeliest."""
     power = np.log10(size)
     units = [
@@ -152,8 +158,10 @@ def _unit_near(size: float, kind: Kind, slack: float) -> float | None:
         (10.0 ** round(power), min(slack, 1.5)),
         *([(POUNDS ** np.sign(power), slack)] if kind.weighed else []),
     ]
-    near = (unit for unit, room in units if unit != 1 and abs(np.log(size / unit)) < np.log(room))
-    return next(map(float, near), None)
+    matching = (
+        unit for unit, room in units if unit != 1 and abs(np.log(size / unit)) < np.log(room)
+    )
+    return next(map(float, matching), None)
 
 
 def _logs(values: Array) -> Array:

@@ -147,8 +147,8 @@ def blank_year(stock: Stock) -> Stock:
 def _with_later_years(stock: Stock, key: str, years: Labels) -> Array | None:
     if key not in stock.tables:
         return None
-    own_years, table = stock.with_later_rows(key)
-    return relabel(table, own_years, years)
+    table_years, table = stock.with_later_rows(key)
+    return relabel(table, table_years, years)
 
 
 def _samples(before: Array | None, after: Array | None) -> Array:

@@ -319,12 +319,17 @@ def test_an_index_of_few_year_classes_may_leap(ages, by_age, limit):
 
 def test_an_index_of_one_age_comes_in_either_form():
     column = replace(SURVEY, ages=(1,), values=VALUES[:, :1])
-    for own, new in ((column, [22]), (replace(column, values=VALUES[:, 0]), [[22]])):
-        values = join(survey(new, ages=(1,)), replace(OLD, indices=(own,))).stock.indices[0].values
-        assert values.shape == (5, *own.values.shape[1:]) and values.ravel()[-1] == 22
-    for own, new in ((SURVEY, survey([22])), (replace(column, values=VALUES[:, 0]), survey())):
+    for old_index, new in ((column, [22]), (replace(column, values=VALUES[:, 0]), [[22]])):
+        values = (
+            join(survey(new, ages=(1,)), replace(OLD, indices=(old_index,))).stock.indices[0].values
+        )
+        assert values.shape == (5, *old_index.values.shape[1:]) and values.ravel()[-1] == 22
+    for old_index, new in (
+        (SURVEY, survey([22])),
+        (replace(column, values=VALUES[:, 0]), survey()),
+    ):
         with pytest.raises(InputError, match="by age in only one"):
-            join(new, replace(OLD, indices=(own,)))
+            join(new, replace(OLD, indices=(old_index,)))
 
 
 def test_an_indexs_weights_and_tables_are_joined():
