@@ -46,7 +46,10 @@ def run_model(
     progress: Progress = no_progress,
     similar: Assessment | None = None,
 ) -> Assessment:
-    """For a model whose settings are complete."""
+    """Run a model whose settings are complete, by its fit if it has one.
+
+    `notes` and `decisions` are those made in completing it, and are passed on to the result.
+    """
     settings, notes, decisions = model.settings, list(notes), list(decisions)
     if method := method_of(settings):
         warm_start = similar.fit.state if similar and similar.fit else None
@@ -67,6 +70,7 @@ def run_model(
             by_hand, f_e = from_survivors(model, cohorts, model.start()), None
     if by_hand.f_b_key is None:
         by_hand = with_oldest_f(by_hand, starting_f(model, cohorts)[:, model.oldest])
+    # Totals after a fit use the PR and M that it estimated, which are in the manual model.
     measured = by_hand if method else model
     relations = Relations(measured, method.index_names if method else None)
     summary = summarise(measured, cohorts)

@@ -67,7 +67,7 @@ class Bridge:
 
 
 def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -> Bridge:
-    """A step that cannot be run alone is joined to the next."""
+    """The steps from `old` to `new`. A step that cannot be run alone is joined to the next."""
     year = min(old.stock.years[-1], new.stock.years[-1])
     if year < max(old.stock.years[0], new.stock.years[0]):
         raise InputError("The two runs have no year in common.")
@@ -77,9 +77,10 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
     by_rule = has_rule(options)
 
     def values_of(run: Assessment) -> list[float]:
-        row, own = run.stock.years.index(year), advice_settings(run.settings)
-        own = own if has_rule(own) == by_rule else replace(own, sheet=options.sheet)
-        catch = leading_catch_of(run, own)
+        row, run_options = run.stock.years.index(year), advice_settings(run.settings)
+        if has_rule(run_options) != by_rule:  # every catch must be of the same kind
+            run_options = replace(run_options, sheet=options.sheet)
+        catch = leading_catch_of(run, run_options)
         return [headline_series(run.summary)[size_key][row], run.summary.mean_f[row], catch]
 
     steps, values, waiting = [], [values_of(old)], []
@@ -114,6 +115,8 @@ def _joined(steps: Sequence[Step]) -> Step:
 def _runs(
     old: Assessment, new: Assessment, progress: Progress
 ) -> Iterator[tuple[Step, Assessment | None]]:
+    """Each step, and the run after it: the data first, then the settings. None if it fails."""
+
     def attempt(stock: Stock, settings: Settings) -> Assessment | None:
         with suppress(InputError):
             return assess_alone(stock, settings)
@@ -148,7 +151,10 @@ def _runs(
 
 
 def _held_back(old: Settings, new: Settings) -> dict[str, object]:
-    """Ages that the defaults choose anew get a step of their own, and are not put down to data."""
+    """The old ages of mean F and of F_B, to keep while the data change.
+
+    If the defaults choose others, that is then a separate step, and is not put down to the data.
+    """
     keys = ["fully_recruited"]
     if old.oldest_age.ages and not old.oldest_age.plus_factors:  # those fit only the old years
         keys.append("oldest_age")
@@ -174,6 +180,8 @@ def _changed_keys(old: Settings, new: Settings) -> list[str]:
 
 
 def _data_steps(old: Stock, new: Stock, named: Sequence[str]) -> Iterator[tuple[Step, Stock]]:
+    """Those of the versions that change any data in use."""
+
     def in_use(stock: Stock) -> Stock:
         return replace(stock, indices=tuple(i for i in stock.indices if i.used or i.name in named))
 
@@ -185,6 +193,7 @@ def _data_steps(old: Stock, new: Stock, named: Sequence[str]) -> Iterator[tuple[
 
 
 def _versions(old: Stock, new: Stock) -> Iterator[tuple[Step, Stock]]:
+    """The data on the way from old to new: revised, then with the new catch, then each index."""
     later = {index.name: index for index in new.indices}
     if old.ages != new.ages or new.years[-1] < old.years[-1]:
         yield Step("The data", OTHER_DATA), new

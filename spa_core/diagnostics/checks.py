@@ -31,7 +31,7 @@ from spa_core.results.summary import last_size, size_name, stock_size_key
 from spa_core.run import run_model
 from spa_core.settings.analyses import BootstrapSettings
 from spa_core.settings.origin import source_of_f
-from spa_core.tuning.relations import RELATION_TITLES
+from spa_core.tuning.relations import RELATION_TITLES, Regression
 from spa_core.tuning.series import best_relation
 from spa_core.validation import not_none
 from spa_core.wording import Phrase, capitalised, cells_text
@@ -54,7 +54,7 @@ AWAITED = Check(
 
 
 def checks_of(run: Assessment, progress: Progress = no_progress) -> tuple[Check, ...]:
-    """Those that need only the run. `with_analyses_checked` adds what its analyses show."""
+    """The checks that need only the run. `with_analyses_checked` adds those of its analyses."""
     return (
         *_convergence(run),
         *_tuning(run),
@@ -120,17 +120,25 @@ def _tuning(run: Assessment) -> Iterator[Check]:
         yield Check("Tuning", False, "There are no data to test F_E against", remedy, serious=True)
     elif relation:
         points = run.regressions[relation]
-        stale = not np.isfinite(points.x[-1] + points.y[-1])
+        has_last_year = bool(np.isfinite(points.x[-1] + points.y[-1]))
         yield Check(
             "Tuning",
-            points.slope > 0 and points.r_squared >= WEAK_R_SQUARED and not stale,
-            f"{RELATION_TITLES[relation]} ('{points.series}') has R² = {points.r_squared:.2f}"
-            + (points.slope < 0) * ", and slopes the wrong way"
-            + stale * f", with no point in {run.stock.years[-1]}"
-            if np.isfinite(points.r_squared)
-            else f"{RELATION_TITLES[relation]} has no line",
+            points.slope > 0 and points.r_squared >= WEAK_R_SQUARED and has_last_year,
+            _regression_text(points, None if has_last_year else run.stock.years[-1]),
             "That series says little about F_E. Try another, or use a fit",
         )
+
+
+def _regression_text(points: Regression, missing_year: int | None) -> str:
+    title = RELATION_TITLES[points.relation]
+    if not np.isfinite(points.r_squared):
+        return f"{title} has no line"
+    clauses = [f"{title} ('{points.series}') has R² = {points.r_squared:.2f}"]
+    if points.slope < 0:
+        clauses.append("and slopes the wrong way")
+    if missing_year is not None:
+        clauses.append(f"with no point in {missing_year}")
+    return ", ".join(clauses)
 
 
 def _precision(run: Assessment, progress: Progress) -> Iterator[Check]:
@@ -158,25 +166,29 @@ def _precision(run: Assessment, progress: Progress) -> Iterator[Check]:
             )
 
 
-def _interval(run: Assessment, spread: Bootstrap | None) -> Check:
+def _interval(run: Assessment, replicates: Bootstrap | None) -> Check:
+    """The check on the width of the last year's intervals: the fit's, or the replicates'."""
     size, f = (
-        not_none(interval_of(replace(run, bootstrap=spread), key))[:, -1]
+        not_none(interval_of(replace(run, bootstrap=replicates), key))[:, -1]
         for key in (stock_size_key(run.summary), "mean_f")
     )
     factors = np.nan_to_num(np.sqrt(divide([size[1], f[1]], [size[0], f[0]])), nan=1.0)
-    kept, failed = (len(spread.last_year_f), sum(spread.failures.values())) if spread else (0, 0)
-    source = (
-        f" of {kept} refits{bool(failed) * f'; {failed} more failed'}"
-        if spread
-        else ", by the fit's covariance"
-    )
+    if replicates is None:
+        kept = failed = 0
+        source = "90%, by the fit's covariance"
+        remedy = "Give advice as a range. Advice shows the risk of each catch"
+    else:
+        kept, failed = len(replicates.last_year_f), sum(replicates.failures.values())
+        source = (
+            f"90% of {kept} refits; {failed} more failed" if failed else f"90% of {kept} refits"
+        )
+        remedy = "Give advice as a range. After a bootstrap, Advice shows the risk of each catch"
     return Check(
         "Precision",
         bool(factors.max() <= WIDE and failed <= 0.25 * (kept + failed)),
         f"In {run.stock.years[-1]}, {size_name(run.summary)} is known to a factor of "
-        f"{factors[0]:.2f} and mean F to {factors[1]:.2f} (90%{source})",
-        f"Give advice as a range. {'After a bootstrap, ' * bool(spread)}Advice shows the risk "
-        "of each catch",
+        f"{factors[0]:.2f} and mean F to {factors[1]:.2f} ({source})",
+        remedy,
         serious=bool(factors[0] > WIDE or failed > kept),
     )
 
@@ -208,7 +220,10 @@ def _dependence_on_f_b(run: Assessment, progress: Progress) -> Iterator[Check]:
 
 
 def _plus_group(run: Assessment) -> Iterator[Check]:
-    """Only one that is used once can be out of balance."""
+    """Whether the plus group holds about as many fish as survive into it.
+
+    Only one whose numbers come from its own catch can fail this: a linked one balances by design.
+    """
     method = method_of(run.settings)
     if model_of(run).treatment != "plus_group" or (method and not method.needs_whole_catch):
         return
@@ -241,7 +256,7 @@ def _natural_mortality(run: Assessment) -> Iterator[Check]:
 
 
 def _follows_the_catch(run: Assessment) -> bool:
-    """Whether last-year F left a plausible level as the catch did, as after a cut in quota."""
+    """Whether last-year F is unusual only as far as the catch is, as after a cut in quota."""
     f, catch = run.summary.mean_f, known_sum(run.stock.catch)
     usual_f, usual_catch = (known_median(positive(series[-11:-1])) for series in (f, catch))
     unexplained = float(divide(f[-1] / usual_f, catch[-1] / usual_catch))
@@ -258,7 +273,7 @@ def _plausibility(run: Assessment) -> Check:
         doubts.append(
             f"mean F goes from {before:.2g} in the years before to {f[-1]:.2g} in {years[-1]}"
         )
-    # The rest are of a few fish, or of ones that do not yet spawn.
+    # The doubts below are never serious: they concern few fish, or fish that do not yet spawn.
     is_serious = bool(doubts) and not _follows_the_catch(run)
     if (high := run.f[-3:] > IMPLAUSIBLE_F).any():
         doubts.append(

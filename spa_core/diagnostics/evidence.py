@@ -30,15 +30,18 @@ class Evidence:
 
     def misfits(self, cohorts: Cohorts, residuals: Array) -> tuple[Array, dict[str, Array]]:
         """−2 ln likelihood less a constant: what the tuning minimises, and each index's, by run."""
-        obs, problem, recent = self.observations, self._problem, self._recent(cohorts)
-        squares, sizes = obs.totals((residuals * problem.root_weights) ** 2), np.diff(obs.edges)
+        observations, problem, recent = self.observations, self._problem, self._recent(cohorts)
+        squares, sizes = (
+            observations.totals((residuals * problem.root_weights) ** 2),
+            np.diff(observations.edges),
+        )
         variances = problem.variances(squares, problem.ages)
         # The tuning holds the pooled part of each variance fixed, so it is that of the best run.
         best = np.nan_to_num(np.log(variances) @ (sizes + 3), nan=np.inf).argmin()
         whole = np.log(variances[best] + (squares - squares[best]) / (sizes + 3)) @ (sizes + 3)
         priors = problem.priors(recent, recent.f[..., problem.last, :])
-        own = sizes * np.log(squares / sizes + 1e-6)
-        parts = {name: own[..., self._of_series == name].sum(-1) for name in self.names}
+        by_series = sizes * np.log(squares / sizes + 1e-6)
+        parts = {name: by_series[..., self._of_series == name].sum(-1) for name in self.names}
         return whole + (priors**2).sum(-1), parts
 
     def _recent(self, cohorts: Cohorts) -> Cohorts:

@@ -18,10 +18,11 @@ class Series(NamedTuple):
 
 
 def history(run: Assessment) -> dict[str, Series]:
-    """The run's totals, and its catch in weight. Mean F is the advice's, if that has its own."""
+    """The run's totals, and its catch in weight. Mean F is as the advice defines it, if any."""
     stock = run.stock
     found = {
-        key: Series(own, interval_of(run, key)) for key, own in headline_series(run.summary).items()
+        key: Series(values, interval_of(run, key))
+        for key, values in headline_series(run.summary).items()
     }
     if run.advice:
         f, ends = run.advice.basis.past_mean_f, found["mean_f"].interval

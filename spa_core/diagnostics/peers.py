@@ -22,12 +22,14 @@ from spa_core.validation import not_none
 from spa_core.wording import capitalised
 
 LOSSES = ("m", "m_multiplier", "m_age_factors", "m_year_factors", "emigration")
-NEAR, FAR = 1.25, 2.0  # factors: to the nearest of the others, and to the farthest
+# A run agrees with the other methods if the nearest and the farthest are within these factors.
+NEAREST_WITHIN, FARTHEST_WITHIN = 1.25, 2.0
 MOST_VALUES, FEWEST_YEARS = 1300, 20  # a large stock is fitted over its latest years, to be quick
 MOST_SERIES = 300  # ages of the catch and the indices; more would keep the user waiting
 
 
 def _series(stock: Stock) -> int:
+    """The number of columns of data: the ages of the catch, and of each index in use."""
     return len(stock.ages) + sum(index.values[0].size for index in stock.indices if index.used)
 
 
@@ -37,21 +39,25 @@ def _years_fitted(stock: Stock) -> int:
 
 def usual_model(run: Assessment) -> Model:
     """The run's data, losses and choice of indices, with all else made from the data."""
-    stock, own, named = run.stock, run.manual_settings, indices_of(run)
+    stock, manual, named = run.stock, run.manual_settings, indices_of(run)
     made = set(made_keys(run.settings))
     if {"last_year.f", "last_year.partial_recruitment", "oldest_age"} <= made and not (
         named or np.isnan(stock.catch).any() or not_none(run.settings.origin).stepped
     ):
-        return Model(stock, run.settings.updated({"fit": None} | {k: own.get(k) for k in LOSSES}))
+        return Model(
+            stock, run.settings.updated({"fit": None} | {key: manual.get(key) for key in LOSSES})
+        )
     if named:
         stock = replace(
             stock, indices=tuple(replace(i, used=i.name in named) for i in stock.indices)
         )
-    is_plus = own.oldest_age.treatment in ("plus_group", "linked_plus_group")
+    is_plus = manual.oldest_age.treatment in ("plus_group", "linked_plus_group")
     stock = replace(stock, plus_group=is_plus or stock.plus_group, unmarked=False)
-    rule = OldestAge(treatment="dropped") if own.oldest_age.treatment == "dropped" else OldestAge()
-    asked = Settings(oldest_age=rule, equation=own.equation, catch_timing=own.catch_timing)
-    return complete(stock, asked.updated({key: own.get(key) for key in LOSSES})).model
+    rule = (
+        OldestAge(treatment="dropped") if manual.oldest_age.treatment == "dropped" else OldestAge()
+    )
+    asked = Settings(oldest_age=rule, equation=manual.equation, catch_timing=manual.catch_timing)
+    return complete(stock, asked.updated({key: manual.get(key) for key in LOSSES})).model
 
 
 def peer_sizes(run: Assessment, progress: Progress) -> dict[str, float]:
@@ -81,10 +87,10 @@ def agreement_of_methods(run: Assessment, progress: Progress) -> Iterator[Check]
         return
     if ratios:
         apart = np.exp(np.abs(np.log(list(ratios.values()))))
-        agree = bool(apart.min() <= NEAR and apart.max() <= FAR)
+        agree = bool(apart.min() <= NEAREST_WITHIN and apart.max() <= FARTHEST_WITHIN)
         # Two VPAs may share one fault, but they hardly meet a model of another kind by chance.
         method = method_of(run.settings)
-        outvoted = bool(method and method.own_model and (apart <= NEAR).sum() > 1)
+        outvoted = bool(method and method.own_model and (apart <= NEAREST_WITHIN).sum() > 1)
         others = ", ".join(f"{ratio:.2f} by {name}" for name, ratio in ratios.items())
         years = _years_fitted(stock)
         shortened = f" (fits to the last {years} years)" if len(stock.years) > years else ""

@@ -43,6 +43,7 @@ def rule_of(run: Assessment) -> Method:
 
 
 def retrospective(run: Assessment, peels: int, progress: Progress = no_progress) -> Retrospective:
+    """The fit repeated with the last 1, 2, ... `peels` years left out."""
     rule_of(run)  # a manual run has none
     years = run.stock.years
 
@@ -69,7 +70,7 @@ def retrospective(run: Assessment, peels: int, progress: Progress = no_progress)
 
 
 def on_the_ages_of(run: Assessment, peel: Assessment) -> Assessment:
-    """A peel may make other fully recruited ages for itself. This has the run's mean F."""
+    """The peel, with mean F over the full run's ages. Its defaults may have chosen others."""
     ages = {"fully_recruited": run.settings.fully_recruited}
     summary = summarise(Model(peel.stock, peel.manual_settings.updated(ages)), cohorts_of(peel))
     return replace(peel, settings=peel.settings.updated(ages), summary=summary)

@@ -21,18 +21,19 @@ HARMLESS = "within the noise or too little to matter"
 def residual_tables(run: Assessment) -> dict[str, Array]:
     """Log residuals of each index, as (year and next year, series). A run by hand has them too."""
     found = [
-        (s.index, np.array(s.years), np.log(s.observed / positive(s.fitted)))
-        for s in (run.fit.series if run.fit else ())
+        (each.index, np.array(each.years), np.log(each.observed / positive(each.fitted)))
+        for each in (run.fit.series if run.fit else ())
     ]
     columns: dict[str, list[Array]] = {}
     for name, years, residuals in found or _about_the_run(run):
         column = np.full(len(run.stock.years) + 1, np.nan)
         column[years - run.stock.years[0]] = residuals
         columns.setdefault(name, []).append(column)
-    return {name: np.column_stack(own) for name, own in columns.items()}
+    return {name: np.column_stack(of_index) for name, of_index in columns.items()}
 
 
 def _about_the_run(run: Assessment) -> list[tuple[str, np.ndarray, Array]]:
+    """For a run with no fitted series: the index, years and log residuals of each series."""
     model, cohorts = manual_model_of(run), cohorts_of(run)
     try:
         indices = chosen_indices(model, None)[0]
@@ -42,7 +43,8 @@ def _about_the_run(run: Assessment) -> list[tuple[str, np.ndarray, Array]]:
     observations = Observations(model, series)
     parts = np.split(observations.log_residuals(cohorts), observations.edges[1:-1])
     return [
-        (s.source, s.rows + run.stock.years[0], part) for s, part in zip(series, parts, strict=True)
+        (each.source, each.rows + run.stock.years[0], part)
+        for each, part in zip(series, parts, strict=True)
     ]
 
 
@@ -59,6 +61,7 @@ def residual_checks(run: Assessment) -> Iterator[Check]:
 
 
 def _trends(years: np.ndarray, means: Mapping[str, Array]) -> Iterator[Check]:
+    """The check on the index whose mean residuals have drifted most in recent years."""
     drifts = []
     for name, mean in means.items():
         rows = np.flatnonzero(np.isfinite(mean))[-TREND_YEARS:]
@@ -83,6 +86,7 @@ def _trends(years: np.ndarray, means: Mapping[str, Array]) -> Iterator[Check]:
 
 
 def _year_effects(years: np.ndarray, tables: Mapping[str, Array]) -> Iterator[Check]:
+    """The check on a recent year in which all ages of an index are high, or all low."""
     effects = []
     for name, table in tables.items():
         counts = np.isfinite(table).sum(-1)
@@ -90,27 +94,28 @@ def _year_effects(years: np.ndarray, tables: Mapping[str, Array]) -> Iterator[Ch
             continue
         scaled = divide(table, np.sqrt(known_mean(table**2, axis=0)))
         pairs = np.nansum(scaled, -1) ** 2 - np.nansum(scaled**2, -1)
-        shared = float(pairs.sum() / (counts * (counts - 1)).sum())
+        correlation = float(pairs.sum() / (counts * (counts - 1)).sum())
         recent = np.where(counts > 2, known_mean(table), 0)[-RECENT_YEARS:]
         row = int(np.abs(recent).argmax())
         size = float(np.abs(recent[row]))
-        large = size > np.log(LARGE_YEAR_EFFECT) or (shared > SHARED and size > 0.2)
+        large = size > np.log(LARGE_YEAR_EFFECT) or (correlation > SHARED and size > 0.2)
         effects.append(
-            (bool(large), size, name, years[row - len(recent)], float(recent[row]), shared)
+            (bool(large), size, name, years[row - len(recent)], float(recent[row]), correlation)
         )
     if effects:
-        large, _, name, year, effect, shared = max(effects)
+        large, _, name, year, effect, correlation = max(effects)
         yield Check(
             "Year effects",
             not large,
             f"'{name}' in {year} is {np.exp(effect):.2g} times the run over all ages, and its "
-            f"ages correlate at {shared:.2f} within a year",
+            f"ages correlate at {correlation:.2f} within a year",
             "One odd survey can move the last year. "
             "Run the retrospective, and leave that index out once",
         )
 
 
 def _agreement(means: Mapping[str, Array]) -> Iterator[Check]:
+    """The check on the two indices whose recent residuals lie furthest apart."""
     recent, error = {}, {}
     for name, mean in means.items():
         last = mean[-RECENT_YEARS - 1 :]

@@ -65,12 +65,13 @@ class CellResiduals:
 
 @dataclass(frozen=True, kw_only=True)
 class FitResult:
-    """`tables` hold the method's own working, each as columns under their headings.
+    """How a fit went, and what it estimated apart from N and F.
 
-    A method with a covariance of its own gives `log_se` of each yearly total, and draws of the
-    `survivors`. One with error in survival gives its `survival_sd` by age. `catch_scale` is the
-    true over the reported catch of late. One with a model of `recruitment` lends it to the
-    forecast. A like fit may start from its `state`.
+    `tables` hold the method's working, each as columns under their headings. A method with a
+    covariance matrix gives `log_se`, the standard error of the log of each yearly total, and draws
+    of the `survivors` as (draw, age). One with process error gives `survival_sd` by age.
+    `catch_scale` is the true over the reported catch in the last year. `recruitment` is any model
+    of it that the forecast can use. A similar fit may start its search from `state`.
     """
 
     method: str
@@ -131,8 +132,8 @@ class Followed:
     at_bound: Mask
 
 
-# The trial values, and a state to start each from. With none they start from the fit's own, and
-# need only be near enough for others to start from.
+# Takes the trial values, and a state to start each fit from. With no states, each starts from the
+# original fit, and may stop early: its result then serves only as a start for others.
 Follow: TypeAlias = Callable[[Trials, Array | None], Followed]
 
 
@@ -156,5 +157,6 @@ class Fitted:
 
 
 def trouble_of(converged: Mask, at_bound: Mask) -> list[str]:
+    """For each refit, why it failed, or "" if it did not."""
     reasons = np.where(at_bound, "ran to a bound", np.where(converged, "", "did not converge"))
     return reasons.tolist()

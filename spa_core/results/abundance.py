@@ -23,7 +23,7 @@ WEIGHT_OF = {
 def observed(stock: Stock, index: Index) -> Array:
     """The index on the years and ages of the catch, with NaN for zeros and negatives.
 
-    A plus group of its own that is younger than the catch's is no one age, and is left out.
+    If the index's plus group starts below the catch's last age, it matches no age, and is left out.
     """
     values = relabel(positive(index.values), index.years, stock.years)
     if has_younger_plus_group(stock, index):
@@ -61,23 +61,25 @@ def abundance(stock: Stock, cohorts: Cohorts, index: Index, timing: tuple[float,
 
 
 def seen_per_fish(stock: Stock, cohorts: Cohorts, index: Index) -> Array:
-    """`per_fish`, with the index's own weights and selection.
+    """`per_fish`, with the index's weights and selection, as (..., year and next year, age).
 
-    The next year has the last one's F.
+    The next year has the selection of the last.
     """
     years = (*stock.years, stock.years[-1] + 1)
-    own = {
+    index_tables = {
         key: relabel(relabel(table, index.years, years), index.ages, stock.ages, axis=1)
         for key, table in index.age_tables.items()
     }
     value = per_fish(stock, index.unit)
-    if "mean_weight" in own and index.unit != "numbers":
-        ratio = divide(own["mean_weight"], not_none(stock.a_year_on(WEIGHT_OF[index.unit])))
+    if "mean_weight" in index_tables and index.unit != "numbers":
+        ratio = divide(
+            index_tables["mean_weight"], not_none(stock.a_year_on(WEIGHT_OF[index.unit]))
+        )
         value = value * np.nan_to_num(ratio, nan=1.0)
-    if "selectivity" in own:
-        value = value * np.nan_to_num(own["selectivity"], nan=1.0)
-    if "partial_catch" in own:
-        share = divide(own["partial_catch"][:-1], stock.catch)
+    if "selectivity" in index_tables:
+        value = value * np.nan_to_num(index_tables["selectivity"], nan=1.0)
+    if "partial_catch" in index_tables:
+        share = divide(index_tables["partial_catch"][:-1], stock.catch)
         selection = _fleet_selection(cohorts.f * share, index.pooled)
     elif index.unit == "fishable_biomass":
         selection = scaled_to_one(cohorts.f)
@@ -87,9 +89,9 @@ def seen_per_fish(stock: Stock, cohorts: Cohorts, index: Index) -> Array:
 
 
 def _fleet_selection(partial_f: Array, pooled: bool) -> Array:
-    """The fleet's part of F over its largest, as in VPA-2BOX.
+    """The fleet's partial F, scaled to 1 at its largest in each year, as in VPA-2BOX.
 
-    A year with none has that of all years.
+    A year with no partial F, or every year if `pooled`, takes the pattern of all years together.
     """
     overall = np.nan_to_num(scaled_to_one(np.nansum(partial_f, -2, keepdims=True)), nan=1.0)
     known = np.nansum(partial_f, -1, keepdims=True) > 0
@@ -106,9 +108,8 @@ def whole_totals(model: Model, estimated: Mask, unit: IndexUnit, columns: slice)
     counted[:-1] &= np.array(stock.ages) < model.fully_recruited[0]
     if unit == "fishable_biomass":  # fish that are not caught are not fishable
         counted[:-1] &= stock.catch > 0
-    whole: Any = (estimated | ~counted)[:, columns].all(-1) & (estimated & (value > 0))[
-        :, columns
-    ].any(-1)
+    lacks_none: Any = (estimated | ~counted)[:, columns].all(-1)
+    whole = lacks_none & (estimated & (value > 0))[:, columns].any(-1)
     if unit == "fishable_biomass":  # a year with no catch has no selectivity
         fished: Any = (stock.catch[:, columns] > 0).any(-1)
         whole &= np.append(fished, fished[-1])
@@ -116,6 +117,6 @@ def whole_totals(model: Model, estimated: Mask, unit: IndexUnit, columns: slice)
 
 
 def estimated_cells(model: Model, cohorts: Cohorts) -> Mask:
-    """By year, with the next, and age; in the first run of a batch."""
+    """Where N is above 0, as (year and next year, age). Of a batch, the first run is read."""
     cells = np.concatenate([cohorts.n, next_year_numbers(model, cohorts)[..., None, :]], -2) > 0
     return cells[(0,) * (cells.ndim - 2)]

@@ -22,6 +22,7 @@ def starting_f(model: Model, cohorts: Cohorts, years: slice = EVERY_YEAR) -> Arr
 
 
 def f_that_takes_the_catch(model: Model, cohorts: Cohorts, years: slice = EVERY_YEAR) -> Array:
+    """The F at which Baranov's equation gives each catch from this N."""
     catch, n, m = (table[..., years, :] for table in (model.stock.catch, cohorts.n, cohorts.m))
     return bisect(
         lambda f: n * share_caught(f, m) < catch, np.zeros_like(n), np.full_like(n, MAX_F)
@@ -38,6 +39,7 @@ def as_f_e_and_pr(model: Model, f: Array) -> dict[str, Array]:
 
 
 def with_last_year_f(model: Model, f: Array) -> Model:
+    """The manual model whose F_E × PR is this F at age."""
     return model.updated({"fit": None, "last_year.survivors": None, **as_f_e_and_pr(model, f)})
 
 
@@ -51,12 +53,12 @@ def with_oldest_f(model: Model, f: Array) -> Model:
 
 
 def from_last_year_f(model: Model, cohorts: Cohorts, start: Start) -> Model:
-    """For a run whose last year was itself started from F."""
+    """The manual model for a fit that started its last year from F."""
     return _with_unfished(with_last_year_f(model, positive(cohorts.f[-1])), cohorts, start)
 
 
 def from_survivors(model: Model, cohorts: Cohorts, start: Start) -> Model:
-    """For a run that was started from survivors."""
+    """The manual model for a run that was started from survivors."""
     f = starting_f(model, cohorts)
     model = _with_unfished(with_last_year_f(model, f[-1]), cohorts, start)
     return with_oldest_f(model, f[:, model.oldest]) if start.oldest_survivors is not None else model
@@ -71,6 +73,7 @@ def _with_unfished(model: Model, cohorts: Cohorts, start: Start) -> Model:
 
 
 def with_lower_f_b(model: Model) -> tuple[Model, str] | None:
+    """The model with F_B 20% lower, and words for that. None if no setting moves F_B."""
     if (key := model.f_b_key) is None:
         return None
     lower = model.updated({key: 0.8 * model.settings.get(key)})

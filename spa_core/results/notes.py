@@ -59,15 +59,20 @@ def _oldest_age_notes(model: Model, cohorts: Cohorts, start: Start | None) -> li
 
 def _no_fishing_notes(model: Model, start: Start | None) -> list[str]:
     if model.settings.fit and not model.settings.fit.needs_whole_catch:
-        return []  # it says itself what it makes of a catch of 0
+        return []  # such a method has its own notes on a catch of 0
     catch, notes = model.stock.catch, []
     closed = ~(catch > 0).any(-1)
     if closed.any():
-        kept = ", and the plus group keeps its fish" if model.has_plus_group else ""
-        notes.append(
-            f"There is no catch at all in {_years(model, closed)}: "
-            f"the fishery is taken as closed, with F = 0{kept}."
-        )
+        years = _years(model, closed)
+        if model.has_plus_group:
+            notes.append(
+                f"There is no catch at all in {years}: the fishery is taken as closed, with F = 0, "
+                "and the plus group keeps its fish."
+            )
+        else:
+            notes.append(
+                f"There is no catch at all in {years}: the fishery is taken as closed, with F = 0."
+            )
     empty = (catch[:, -1] == 0) & ~closed
     if model.has_plus_group and empty.any():
         years = _years(model, empty)

@@ -29,8 +29,8 @@ def plus_group_surplus(cohorts: Cohorts) -> Surplus:
 
     If the oldest fish are fished less than is assumed, more of them live on than the run allows.
     """
-    fed = (cohorts.n * np.exp(-cohorts.z))[..., :-1, -2:].sum(-1)
-    logs = np.log(positive(divide(cohorts.n[..., 1:, -1], fed)))[..., -BALANCE_YEARS:]
+    survivors_into_it = (cohorts.n * np.exp(-cohorts.z))[..., :-1, -2:].sum(-1)
+    logs = np.log(positive(divide(cohorts.n[..., 1:, -1], survivors_into_it)))[..., -BALANCE_YEARS:]
     mean, years = known_mean(logs), np.isfinite(logs).sum(-1)
     error = np.sqrt(divide(known_mean((logs - mean[..., None]) ** 2), np.maximum(years - 1, 0)))
     return Surplus(np.where(years >= FEWEST_YEARS, mean, np.nan), error)
@@ -39,7 +39,7 @@ def plus_group_surplus(cohorts: Cohorts) -> Surplus:
 def bulk_of_the_catch(stock: Stock) -> Span:
     """The ages between which the middle of the catch lies, by weight if there are any.
 
-    Many years count, and all alike, so that one more seldom moves them.
+    It is a plain mean of many years, so that one more year of data seldom moves the ages.
     """
     weights = 1.0 if stock.weight_in_catch is None else known_mean(stock.weight_in_catch, axis=0)
     mass = stock.catch * weights if (stock.catch * weights > 0).any() else stock.catch

@@ -17,7 +17,7 @@ LEAST_VARIANCE = 1e-12
 
 
 def recent_rows(stock: Stock) -> slice:
-    """The last recruitments rest on little but PR, so a mean leaves them out."""
+    """The years of the mean recruitment. The very last rest on little but PR, so are left out."""
     return slice(-RECENT_YEARS - UNSURE_YEARS, -UNSURE_YEARS if len(stock.years) > 4 else None)
 
 
@@ -37,21 +37,25 @@ def recruit_surveys(stock: Stock, names: Sequence[str] | None) -> list[Index]:
 
 
 def next_recruits(stock: Stock, cohorts: Cohorts, surveys: Sequence[Index]) -> tuple[Array, Array]:
-    """Each survey over its q, and the recent recruitments, weighted by their inverse variances.
+    """Next year's recruits, and the standard deviation of their log. NaN without a survey.
 
-    A survey that has told year classes apart counts for much, and a noisy one for little. With
-    the standard deviation of the log. NaN without a survey.
+    Each survey's count over its q is one estimate, and the recent mean is another. They are
+    averaged in logs with inverse-variance weights, so a noisy survey counts for little.
     """
     if not surveys:
         return np.full(cohorts.n.shape[:-2], np.nan), np.full(cohorts.n.shape[:-2], np.nan)
     logs = np.log(positive(cohorts.n[..., 0]))
     samples = [logs[..., recent_rows(stock)]]
     for index in surveys:
-        moved = np.log(cohorts.share_alive(*index.timing, (slice(None), 0)))
-        log_q = (np.log(observed(stock, index)[:, 0]) - moved - logs)[..., -CALIBRATION_YEARS:]
+        log_share_alive = np.log(cohorts.share_alive(*index.timing, (slice(None), 0)))
+        log_q = (np.log(observed(stock, index)[:, 0]) - log_share_alive - logs)[
+            ..., -CALIBRATION_YEARS:
+        ]
         latest = index.values[stock.years[-1] + 1 - index.years[0], stock.ages[0] - index.ages[0]]
-        samples.append(np.log(latest) - moved[..., -1:] - log_q)
+        samples.append(np.log(latest) - log_share_alive[..., -1:] - log_q)
     means = np.stack([known_mean(sample) for sample in samples], -1)
-    variances = np.stack([known_mean((s - known_mean(s)[..., None]) ** 2) for s in samples], -1)
+    variances = np.stack(
+        [known_mean((sample - known_mean(sample)[..., None]) ** 2) for sample in samples], -1
+    )
     weights = 1 / np.maximum(variances, LEAST_VARIANCE)
     return np.exp(known_mean(means, weights)), known_sum(weights) ** -0.5

@@ -14,7 +14,11 @@ REPEATED = 1e-3
 
 @dataclass(frozen=True)
 class Stored:
-    """Its totals, by the run's definitions; and the run's largest relative difference."""
+    """The stored result's totals, worked out by the run's definitions.
+
+    `difference` is the run's largest relative difference from them, which is in `quantity` in
+    `year`.
+    """
 
     summary: Summary
     difference: float
@@ -33,15 +37,25 @@ class Stored:
             else f"{abs(self.difference):.0%}"
         )
         where = f"{self.quantity} in {self.year}"
+        if abs(self.difference) < 1e-5:
+            return "This run repeats the stored result: the largest difference is under 0.001%."
         if self.is_repeated:
-            size = "under 0.001%" if abs(self.difference) < 1e-5 else f"{size}, for {where}"
-            return f"This run repeats the stored result: the largest difference is {size}."
-        side = "higher" if self.difference > 0 else "lower"
-        return f"This run differs from the stored result: at most, its {where} is {size} {side}."
+            return (
+                "This run repeats the stored result: "
+                f"the largest difference is {size}, for {where}."
+            )
+        if self.difference > 0:
+            return (
+                f"This run differs from the stored result: at most, its {where} is {size} higher."
+            )
+        return f"This run differs from the stored result: at most, its {where} is {size} lower."
 
 
 def stored_result(model: Model, summary: Summary) -> Stored | None:
-    """Compared in stock size, mean F and recruitment. It has the M of the data."""
+    """The comparison in stock size, mean F and recruitment. None if nothing is stored.
+
+    The stored result is taken to have the M of the data.
+    """
     stock = model.stock
     if stock.stored_n is None or stock.stored_f is None:
         return None

@@ -24,19 +24,28 @@ def unused_data(model: Model) -> Iterator[str]:
         ),
     }
     if titles := [title for title, is_there in unused.items() if is_there]:
-        for_steps = bool(stock.gear_catch or stock.gear_selection or stock.age_length)
-        yield f"Not used by the run itself: {'; '.join(titles)}." + for_steps * (
-            " Data by gear serve the steps that make starting values."
-        )
+        note = f"Not used by the run itself: {'; '.join(titles)}."
+        if stock.gear_catch or stock.gear_selection or stock.age_length:
+            note += " Data by gear serve the steps that make starting values."
+        yield note
 
 
 def unused_indices(model: Model, fits_indices: bool, drawn: Collection[str]) -> Iterator[str]:
-    """`drawn` are the series of the regressions. A method that `fits_indices` has its own notes."""
-    named = {*drawn, *((model.settings.fit and model.settings.fit.index_names) or ())}
+    """Notes on the indices that the run passes over, or uses in spite of their switch.
+
+    `drawn` names the series of the regressions. A method that `fits_indices` says itself which of
+    those in use it leaves out.
+    """
+    named = set(drawn)
+    if model.settings.fit:
+        named.update(model.settings.fit.index_names or ())
     if off := [i.name for i in model.stock.indices if not i.used and i.name not in named]:
         yield f"Not used, as switched off: {choices_text(off)}."
     for name in (i.name for i in model.stock.indices if not i.used and i.name in named):
-        yield f"The switch of index '{name}' is off, and not used: the settings name that index."
+        yield (
+            f"The switch of index '{name}' is off, but the index is used all the same. A switch "
+            "cannot be used to leave out an index that the settings name."
+        )
     if fits_indices or (model.settings.fit is None and source_of_f(model.settings) == "tuned"):
         return
     in_use = [index for index in model.stock.indices if index.used]

@@ -180,6 +180,7 @@ class Relations:
         return known_sum(fishable_numbers(cohorts) * weight)
 
     def _derive_the_other(self) -> None:
+        """Work out CPUE from effort, or effort from CPUE, if the stock has only one."""
         stock = self.model.stock
         for title, series in (("Effort", self.effort), ("CPUE", self.cpue)):
             if series and np.isnan(series.values).any():
@@ -230,7 +231,7 @@ class Relations:
         return ages
 
     def _seen(self, index: Index) -> Array:
-        """With its own plus group, which is set against the sum of those ages."""
+        """The observed index. Its plus group is kept, to be set against the sum of those ages."""
         return observed(
             self.model.stock, replace(index, plus_group=False) if index.plus_group else index
         )
@@ -281,6 +282,7 @@ def surveys_in_use(model: Model, fitted: Sequence[str] | None) -> list[Index]:
 
 
 def _objection(model: Model, index: Index) -> str | None:
+    """Why the index cannot be set against this run, if it cannot."""
     if lacking := lacking_for(model.stock, index.unit):
         return f"is a biomass, but the stock has no {lacking}"
     if not overlap(span_of(index.ages), span_of(model.ages_used)):

@@ -16,7 +16,8 @@ from spa_core.wording import rounded
 USUAL_BOUNDS = (0.01, 3.0)
 COARSE_STEPS = 81
 ZOOM_STEPS, ZOOMS = 41, 4  # each zoom narrows the interval twenty times
-NEAR, NEAR_STEPS, NEAR_ZOOMS = 1.1, 7, 6  # beside a neighbour's F_E; each zoom narrows it 3 times
+# The search within a factor of a neighbour's F_E. Each zoom narrows the interval three times.
+LOCAL_FACTOR, LOCAL_STEPS, LOCAL_ZOOMS = 1.1, 7, 6
 FLAT = 0.01  # R² that changes less than this between half and twice the best F_E decides nothing
 
 
@@ -94,26 +95,28 @@ def tune_by_rules(
 
 
 def tune_each(
-    model: Model, search: Search, trials: Trials, near: Array | None
+    model: Model, search: Search, trials: Trials, neighbour_f: Array | None
 ) -> tuple[Array, Mask]:
     """F_E for each of a batch of settings, and whether it lies within the bounds.
 
-    The search is `near` a neighbour's answer, and over all the bounds if the best is not there.
+    The search starts around `neighbour_f`, and covers all the bounds if the best is not there.
     """
     rule = (search.criterion, model.settings.regression.include_last_year)
     criteria, data = _Criteria(model, search.relation, [rule]), rows_of(trials, slice(None))
-    if near is None:
+    if neighbour_f is None:
         grid = np.tile(np.geomspace(*search.bounds, COARSE_STEPS), (batch_size(trials), 1))
         best = criteria.best_of_all(*criteria.measure(grid, data))
     else:
-        low, high = np.clip([near / NEAR, near * NEAR], *search.bounds)
-        grid = np.geomspace(low, high, NEAR_STEPS, axis=-1)
+        low, high = np.clip(
+            [neighbour_f / LOCAL_FACTOR, neighbour_f * LOCAL_FACTOR], *search.bounds
+        )
+        grid = np.geomspace(low, high, LOCAL_STEPS, axis=-1)
         best = criteria.best_of(*criteria.measure(grid, data))
-    f = criteria.zoom(grid, best, data, NEAR_STEPS, NEAR_ZOOMS)
+    f = criteria.zoom(grid, best, data, LOCAL_STEPS, LOCAL_ZOOMS)
     at_bound = _at_bound(search, f)
-    if near is not None and (lost := np.isin(best, (0, NEAR_STEPS - 1)) & ~at_bound).any():
-        own = some_of(trials, lost)
-        f[lost] = tune_each(model, search, own, None)[0]
+    if neighbour_f is not None and (lost := np.isin(best, (0, LOCAL_STEPS - 1)) & ~at_bound).any():
+        lost_trials = some_of(trials, lost)
+        f[lost] = tune_each(model, search, lost_trials, None)[0]
     inside = ~_at_bound(search, f)
     if search.criterion == "prediction":
         inside &= np.abs(criteria.measure(f[:, None], data)[1][:, 0]) < 1e-3
@@ -121,7 +124,11 @@ def tune_each(
 
 
 class _Criteria:
-    """Each row of a grid of F_E is judged by its own rule, or all of them by one."""
+    """Judges grids of F_E, as (row, step).
+
+    A rule is a criterion, and whether the last year is in the regression. There is one rule for
+    each row, or one for all rows.
+    """
 
     def __init__(
         self,
@@ -147,6 +154,7 @@ class _Criteria:
         return np.sign(line.slope) * line.r_squared, divide((y - line.at(x))[..., -1], mean)
 
     def best_of(self, r_squared: Array, residual: Array) -> np.ndarray:
+        """The position of the best step in each row."""
         merit = np.where(self.by_prediction, -np.abs(residual), r_squared)
         return np.where(np.isnan(merit), -np.inf, merit).argmax(-1)
 
@@ -159,6 +167,7 @@ class _Criteria:
         return best
 
     def zoom(self, grid: Array, best: np.ndarray, data: Trials, steps: int, zooms: int) -> Array:
+        """Each row's best F_E, after searching ever finer grids around its `best` step."""
         rows = np.arange(len(grid))
         for _ in range(zooms):
             low, high = (grid[rows, np.clip(best + side, 0, grid.shape[1] - 1)] for side in (-1, 1))
@@ -220,4 +229,5 @@ def _doubts_on_the_line(trials: Array, curve: Array, nearest: int) -> list[str]:
 
 
 def _crossings(curve: Array) -> np.ndarray:
+    """The positions after which the curve changes sign."""
     return np.flatnonzero(curve[:-1] * curve[1:] <= 0)

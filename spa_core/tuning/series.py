@@ -21,9 +21,11 @@ KEYS: dict[str, Relation] = {
 
 
 def merit(points: Regression) -> tuple[bool, float]:
-    """Whether it has a point in the last year; and its correlation, less a standard error.
+    """A key by which to rank regressions, the best highest.
 
-    One huge year class makes any line look good, so it must also hold without its farthest point.
+    It is whether the line rises and has a point in the last year; and then Fisher's z of the
+    correlation, less one standard error. One huge year class makes any line look good, so the
+    correlation is the lower of those with and without the point of largest x.
     """
     farthest = np.argmax(np.where(points.used, np.nan_to_num(points.x), -np.inf))
     others = fit_line(points.x, points.y, points.used & (np.arange(len(points.x)) != farthest))
@@ -60,8 +62,8 @@ def best_series(model: Model) -> dict[str, Any]:
         if key != "survey":
             return current, True, True, bound
         # A survey of recruits follows the year classes well, and says little about F_E.
-        grown = model.stock.index(name).ages[-1] >= model.fully_recruited[0]
-        return current, name not in model.stock.effort, grown and bound > FAIR, bound
+        sees_recruited_ages = model.stock.index(name).ages[-1] >= model.fully_recruited[0]
+        return current, name not in model.stock.effort, sees_recruited_ages and bound > FAIR, bound
 
     return {
         f"regression.{key}": max(names, key=partial(score, key)) for key, names in choices.items()
@@ -76,9 +78,14 @@ def usual_series(model: Model) -> dict[str, Any]:
 
 
 def _open_choices(model: Model) -> dict[str, list[str]]:
+    """For each kind of series that the settings do not name, its candidates if it has several."""
     stock, choice, fit = model.stock, model.settings.regression, model.settings.fit
     surveys = [i.name for i in surveys_in_use(model, fit.index_names if fit else None)]
     names = {"effort": list(stock.effort), "cpue": list(stock.cpue), "survey": surveys}
     if choice.effort in stock.cpue:  # the user's fleet brings its own catch rate
         del names["cpue"]
-    return {key: own for key, own in names.items() if getattr(choice, key) is None and len(own) > 1}
+    return {
+        key: candidates
+        for key, candidates in names.items()
+        if getattr(choice, key) is None and len(candidates) > 1
+    }

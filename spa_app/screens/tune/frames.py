@@ -36,6 +36,7 @@ def model_on_show(run: Assessment) -> Model:
 def frames_by_hand(
     run: Assessment, slider: Slider, evidence: Evidence | None = None
 ) -> dict[str, Any]:
+    """The frames of a run by hand: the slider at each step, and all else as it is."""
     model = model_on_show(run)
     batch = sweep(model, slider.key, slider.steps)
     frames = _frames(run, batch, leading_catches(model, batch), evidence)
@@ -51,6 +52,7 @@ def frames_by_hand(
 def fitted_frames(
     run: Assessment, slider: Slider, evidence: Evidence | None = None
 ) -> dict[str, Any]:
+    """The frames of a fit, which is repeated at each step of the slider."""
     method = not_none(method_of(run.settings))
     fits = follow_along(not_none(run.follow), slider.key, slider.steps)
     model = model_on_show(run)
@@ -120,6 +122,6 @@ def _frames(
 
 
 def _packed(rows: Array) -> str:
-    """Single precision is finer than a pixel; after a drag, the exact run is shown."""
+    """As base64 of single-precision numbers, which are finer than a pixel."""
     with np.errstate(over="ignore"):
         return base64.b64encode(rows.astype("<f4").tobytes()).decode()

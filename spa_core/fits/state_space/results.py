@@ -28,9 +28,10 @@ WIDE_PRIOR = 100.0  # the variance of the first year's states, for one-step resi
 
 
 def cohorts_from(problem: Problem, u: Array, first: int = 0) -> Cohorts:
-    """For states (..., year, state) from row `first` on, over the years of the catch.
+    """N, F and M over the years of the catch, from log states `u` as (..., year, state).
 
-    A dropped age is blank. A year after the catch, which a survey has seen, gives `next_n`.
+    `u` starts at row `first` of the years. A dropped age is blank. If `u` has a year after the
+    catch, because a survey has seen it, that year gives `next_n`.
     """
     layout = problem.layout
     m, u = layout.model.m()[first:], np.clip(u, -WILD, WILD)
@@ -41,16 +42,22 @@ def cohorts_from(problem: Problem, u: Array, first: int = 0) -> Cohorts:
     if u.shape[-2] > len(m):
         next_n = n[..., -1, :].copy()
         counts = (layout.part[-1, layout.seen[-1]] > LEAST_PART).tolist()
-        if [True] + [False] * (problem.ages - 1) not in counts:  # else a survey saw the recruits
+        recruits_alone = [age == 0 for age in range(problem.ages)]
+        if recruits_alone not in counts:  # no survey has counted next year's recruits
             next_n[..., 0] = np.nan
     n, f = n[..., : len(m), :], f[..., : len(m), :]
     return Cohorts(n, f, np.broadcast_to(m, n.shape), next_n=next_n)
 
 
 def state_covariance(solution: Solution) -> Array:
-    """Within each year: that at the fitted parameters, and what their own error adds."""
-    moved = solution.mode.response[0]
-    return solution.mode.inverse[0] + moved @ solution.covariance @ moved.swapaxes(1, 2)
+    """The covariance of each year's states, as (year, state, state).
+
+    It is their covariance at the fitted parameters, plus what the error in those parameters adds.
+    """
+    state_by_parameter = solution.mode.response[0]
+    return solution.mode.inverse[
+        0
+    ] + state_by_parameter @ solution.covariance @ state_by_parameter.swapaxes(1, 2)
 
 
 def log_standard_errors(solution: Solution, model: Model) -> dict[str, Array]:
@@ -65,12 +72,13 @@ def log_standard_errors(solution: Solution, model: Model) -> dict[str, Array]:
         for key, values in series.items()
     }
     return {
-        key: np.sqrt(np.einsum("iy,yij,jy->y", own, covariance, own)) for key, own in slopes.items()
+        key: np.sqrt(np.einsum("iy,yij,jy->y", slope, covariance, slope))
+        for key, slope in slopes.items()
     }
 
 
 def survival_sd(solution: Solution) -> Array:
-    """Of log N at each age about what survives to it. Recruits have none."""
+    """The SD of the process error in log N, by age. It is 0 for the recruits."""
     layout = solution.mode.point.problem.layout
     return np.append(0.0, np.exp(solution.mode.theta[layout.sd[1 : len(layout.ages)]]))
 
@@ -94,7 +102,11 @@ def recruitment(solution: Solution) -> FittedRecruitment | None:
 
 
 def drawn_survivors(solution: Solution, model: Model) -> Array:
-    """From the states of the fit's last year. If that is the catch's, survival has its error."""
+    """Draws of N on 1 January after the last catch, as (draw, age).
+
+    They come from the states of the fit's last year. If that is the last year of the catch, they
+    are carried a year forward, with process error.
+    """
     point, rng = solution.mode.point, np.random.default_rng(1)
     u = rng.multivariate_normal(
         point.u[-1], state_covariance(solution)[-1], DRAWS, check_valid="ignore", method="eigh"
@@ -119,17 +131,18 @@ def last_catch_scale(solution: Solution) -> float:
 
 
 def drawn_cohorts(solution: Solution, rng: np.random.Generator, count: int) -> Cohorts:
+    """`count` draws of N and F, with the error of both the states and the parameters."""
     mode = solution.mode
-    theta = rng.multivariate_normal(
+    theta_errors = rng.multivariate_normal(
         np.zeros(len(mode.theta)), solution.covariance, count, check_valid="ignore", method="eigh"
     )
     noise = rng.standard_normal((*mode.point.u.shape, count))
-    spread = mode.scatter(noise) + mode.response[0] @ theta.T
-    return cohorts_from(mode.point.problem, mode.point.u + np.moveaxis(spread, -1, 0))
+    deviations = mode.scatter(noise) + mode.response[0] @ theta_errors.T
+    return cohorts_from(mode.point.problem, mode.point.u + np.moveaxis(deviations, -1, 0))
 
 
 def estimates(solution: Solution) -> tuple[Estimate, ...]:
-    """Each on its own scale: a correlation for a gap between ages, and else no log."""
+    """The parameters on their natural scales, with standard errors by the delta method."""
     theta, parameters = solution.mode.theta, solution.mode.point.problem.layout.parameters
     natural = parameters.natural
     slopes = np.abs(natural(theta + NUDGE) - natural(theta)) / NUDGE
@@ -146,28 +159,38 @@ def one_step_residuals(mode: Mode) -> Array:
     point = mode.point
     problem, covariance = point.problem, point.errors.covariance
     states, seen = problem.states, problem.layout.seen & problem.layout.is_data
-    slopes, gaps = point.terms.slope @ point.slope, point.r.copy()
-    gaps[:, 0] = sum(
+    slopes, misfits = point.terms.slope @ point.slope, point.r.copy()
+    misfits[:, 0] = sum(
         np.roll(point.r[:, row], lead - 1) for row, lead in problem.layout.recruit_rows
     )
-    mean, spread = np.zeros(states), WIDE_PRIOR * np.eye(states)
+    # The filter follows the departure of the states from û.
+    state_mean, state_variance = np.zeros(states), WIDE_PRIOR * np.eye(states)
     residuals = np.full(seen.shape, np.nan)
-    for year, (slope, r) in enumerate(zip(slopes, gaps, strict=True)):
+    for year, (slope, r) in enumerate(zip(slopes, misfits, strict=True)):
         if (rows := np.flatnonzero(seen[year])).size:
-            own, scale = slope[rows] @ spread, problem.scale[year, rows]
-            root = np.linalg.cholesky(
-                own @ slope[rows].T + covariance[np.ix_(rows, rows)] * np.outer(scale, scale)
+            # Update (Durbin and Koopman 2012, section 4.3). Shape: (observation, state).
+            cross_covariance, scale = slope[rows] @ state_variance, problem.scale[year, rows]
+            observation_covariance = covariance[np.ix_(rows, rows)] * np.outer(scale, scale)
+            root = np.linalg.cholesky(cross_covariance @ slope[rows].T + observation_covariance)
+            prediction_errors = r[rows] - slope[rows] @ state_mean
+            # Dividing by the Cholesky root makes the innovations independent, with an SD of 1.
+            solved = np.linalg.solve(root, np.column_stack([prediction_errors, cross_covariance]))
+            innovations, gain = solved[:, 0], solved[:, 1:]
+            residuals[year, rows] = innovations if year else np.nan
+            state_mean, state_variance = (
+                state_mean + innovations @ gain,
+                state_variance - gain.T @ gain,
             )
-            solved = np.linalg.solve(root, np.column_stack([r[rows] - slope[rows] @ mean, own]))
-            news, gain = solved[:, 0], solved[:, 1:]
-            residuals[year, rows] = news if year else np.nan
-            mean, spread = mean + news @ gain, spread - gain.T @ gain
-        mean = slope[:states] @ mean - r[:states]
-        spread = slope[:states] @ spread @ slope[:states].T + covariance[:states, :states]
+        # Predict the next year's states. The first rows are the equations of the process.
+        state_mean = slope[:states] @ state_mean - r[:states]
+        state_variance = (
+            slope[:states] @ state_variance @ slope[:states].T + covariance[:states, :states]
+        )
     return residuals
 
 
 def series_of(mode: Mode, fleet: Fleet, one_step: Array) -> Iterator[SeriesFit]:
+    """The observed and fitted values of each age of a fleet that has any data."""
     point = mode.point
     layout = point.problem.layout
     powers = np.exp(padded(mode.theta)[list(fleet.powers)]).tolist()

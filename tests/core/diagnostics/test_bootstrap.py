@@ -74,14 +74,14 @@ def test_automatic_tuning_scatters_as_it_does_on_fresh_effort():
 
 def test_bias_is_the_mean_over_the_estimate():
     rows, nothing = np.array([[3.0], [9.0]]), np.zeros(2)
-    spread = Bootstrap(
+    replicates = Bootstrap(
         estimate={"ssb": np.array([5.0])},
         series={"ssb": rows},
         last_year_f=nothing,
         survivors=nothing,
         failures={},
     )
-    assert spread.bias("ssb") == pytest.approx([0.2])
+    assert replicates.bias("ssb") == pytest.approx([0.2])
 
 
 def test_whole_survey_years_are_drawn_and_only_from_those_that_count():

@@ -83,11 +83,11 @@ def test_a_manual_run_has_no_rule_to_repeat(noisy):
 def test_the_same_seed_gives_the_same_bootstrap(noisy, fit):
     def ssb(seed):
         options = BootstrapSettings(replicates=12, seed=seed, catch_cv=0.05, m_cv=0.1)
-        spread = assess(
+        replicates = assess(
             noisy, true_settings(noisy, fit=fit, equation="pope", bootstrap=options)
         ).bootstrap
-        assert len(spread.last_year_f) + sum(spread.failures.values()) == 12
-        return spread.series["ssb"].tolist()
+        assert len(replicates.last_year_f) + sum(replicates.failures.values()) == 12
+        return replicates.series["ssb"].tolist()
 
     assert ssb(1) == ssb(1) != ssb(2)
 
@@ -168,7 +168,7 @@ def test_with_exact_surveys_their_methods_win_the_contest():
 
 def test_the_interval_of_lognormal_replicates_is_the_normal_one_in_logs():
     draws = 100 * np.exp(0.2 * norm.ppf((np.arange(999) + 1) / 1000))
-    spread = Bootstrap(
+    replicates = Bootstrap(
         estimate={"ssb": np.array([100.0, 0.0])},
         series={"ssb": np.column_stack([draws, np.zeros(999)])},
         last_year_f=draws,
@@ -176,7 +176,7 @@ def test_the_interval_of_lognormal_replicates_is_the_normal_one_in_logs():
         failures={},
     )
     ends = 100 * np.exp(0.2 * norm.ppf([0.05, 0.95]))
-    assert_allclose(spread.interval("ssb"), np.column_stack([ends, [0, 0]]), rtol=1e-9)
+    assert_allclose(replicates.interval("ssb"), np.column_stack([ends, [0, 0]]), rtol=1e-9)
 
 
 def test_the_young_ages_are_those_below_full_recruitment():
