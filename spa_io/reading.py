@@ -8,7 +8,7 @@ from spa_core import InputError, Settings, Stock
 from spa_io.cells.labels import CALENDAR
 from spa_io.formats.companions import companions
 from spa_io.formats.detection import find_parts
-from spa_io.formats.own_settings import own_settings
+from spa_io.formats.foreign_settings import foreign_settings
 from spa_io.options import ReadOptions
 from spa_io.roles.building import stock_from_catch, with_parts
 from spa_io.roles.choosing import with_final_roles
@@ -143,7 +143,7 @@ def settings_at(path: Path, chosen: str | None = None) -> tuple[Settings, list[s
     if path.suffix.lower() != ".toml":
         files = {path.name: data} | {file.name: load_file(file) for file in companions(path)}
         for name in files:
-            if found := own_settings(files, name, chosen):
+            if found := foreign_settings(files, name, chosen):
                 return found
     return parse_settings(path.name, data), []
 

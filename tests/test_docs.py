@@ -25,7 +25,7 @@ from spa_io.stored.stock_file import IndexEntry, StockFile
 from tests.helpers import ROOT, SAMPLES
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^(?:\$ )?(?:\S*/)?spa ((?:run|inspect) .*sample_data.*)$", re.MULTILINE)
 

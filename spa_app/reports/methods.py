@@ -33,7 +33,7 @@ def _model(run: Assessment) -> list[str]:
         "by_season": "with the exact catch equation, season by season (Ulltang 1977)",
     }[not_none(settings.equation)]
     method = method_of(run.settings)
-    how = f"by {method.own_model}" if method and method.own_model else equation
+    how = f"by {method.model_name}" if method and method.model_name else equation
     sentences = [
         f"The stock was rebuilt from its catch in {span_text(span_of(stock.years))}, at ages "
         f"{stock.ages[0]}–{stock.age_labels[-1]}, {how}.",

@@ -74,7 +74,7 @@ def offer_round_the_blanks(space: Workspace) -> None:
         ):
             whole = adapt_settings(asked_for(settings), stock, stock, Subset())
             controls.button(
-                f"Fit {kind.own_model} to all the data",
+                f"Fit {kind.model_name} to all the data",
                 space.change,
                 f"Used the fit: {kind.title}",
                 replace(whole, fit=kind(), steps=()),

@@ -9,7 +9,7 @@ from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, has_rule
 from spa_core.assessment import UNTUNED, interval_of, kind_of
 from spa_core.fits.method import method_of
-from spa_core.number_formats import estimate_text, f_text, number_text
+from spa_core.number_formats import estimate_text, f_text
 from spa_core.numerics.arrays import labels_of, span_of
 from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
@@ -87,9 +87,6 @@ KINDS = {
         "Last-year F is guessed from the catch alone. Add a survey, effort or CPUE.",
     ),
 }
-
-
-number, rough = number_text, estimate_text  # short names, which other modules import
 
 
 def with_unit(name: str, unit: str) -> str:

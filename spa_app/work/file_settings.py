@@ -9,14 +9,14 @@ from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.assessment import stored_of
 from spa_core.validation import not_none
-from spa_io.formats.own_settings import own_settings
+from spa_io.formats.foreign_settings import foreign_settings
 from spa_io.reading import FileSet
 
 
 def offer_in(files: FileSet, file: str) -> SettingsOffer:
     """They are read at once, so that the offer outlasts the files. A problem waits to be told."""
     try:
-        found = own_settings(files.files, file, files.options.catch)
+        found = foreign_settings(files.files, file, files.options.catch)
     except InputError as problem:
         return SettingsOffer(file, None, problem=str(problem))
     if found is None:

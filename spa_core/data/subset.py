@@ -1,8 +1,5 @@
 """Narrow a stock to some years and ages."""
 
-# `setting` returns a dataclass field, and not a default that instances would share.
-# ruff: noqa: RUF009
-
 from dataclasses import dataclass, replace
 from typing import Any
 

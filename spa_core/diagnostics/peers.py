@@ -90,7 +90,7 @@ def agreement_of_methods(run: Assessment, progress: Progress) -> Iterator[Check]
         agree = bool(apart.min() <= NEAREST_WITHIN and apart.max() <= FARTHEST_WITHIN)
         # Two VPAs may share one fault, but they hardly meet a model of another kind by chance.
         method = method_of(run.settings)
-        outvoted = bool(method and method.own_model and (apart <= NEAREST_WITHIN).sum() > 1)
+        outvoted = bool(method and method.model_name and (apart <= NEAREST_WITHIN).sum() > 1)
         others = ", ".join(f"{ratio:.2f} by {name}" for name, ratio in ratios.items())
         years = _years_fitted(stock)
         shortened = f" (fits to the last {years} years)" if len(stock.years) > years else ""

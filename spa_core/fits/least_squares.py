@@ -1,8 +1,5 @@
 """Least-squares calibration of F_E and M to indices of abundance (Parrack 1986)."""
 
-# `setting` returns a dataclass field, and not a default that instances would share.
-# ruff: noqa: RUF009
-
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal, Self, TypeAlias

@@ -31,7 +31,7 @@ class Method(FitOptions, ABC):
     in_a_sentence: ClassVar[Phrase]  # what the advice report says that the stock was assessed by
     objective_title: ClassVar[str] = "Sum of squares"
     residual_title: ClassVar[str] = "Index residuals"
-    own_model: ClassVar[str] = ""  # its name, if N and F are not worked back from the catch
+    model_name: ClassVar[str] = ""  # its name, if N and F are not worked back from the catch
     reasons: ClassVar[dict[str, str]] = {}  # for each option that `completed` makes
     is_peer: ClassVar[bool] = False  # quick and general enough for every run to be set against it
     reads_pr: ClassVar[bool] = True  # it may use PR, for ages that it does not estimate

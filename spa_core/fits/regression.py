@@ -1,8 +1,5 @@
 """Automatic tuning of F_E on a regression (O'Boyle 1981, section 3.3)."""
 
-# `setting` returns a dataclass field, and not a default that instances would share.
-# ruff: noqa: RUF009
-
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal, Self

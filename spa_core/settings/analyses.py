@@ -1,8 +1,5 @@
 """Requests for the analyses that follow a run."""
 
-# `setting` returns a dataclass field, and not a default that instances would share.
-# ruff: noqa: RUF009
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal, Self, TypeAlias

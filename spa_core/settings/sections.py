@@ -1,8 +1,5 @@
 """The choices that, with a stock, make an assessment. What is left as None comes from the data."""
 
-# `setting` returns a dataclass field, and not a default that instances would share.
-# ruff: noqa: RUF009
-
 from collections.abc import Iterable
 from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Any, Literal, TypeAlias

@@ -1,8 +1,5 @@
 """Methods that choose F_B, F_E or PR before the run: the [[steps]] of a settings file."""
 
-# `setting` returns a dataclass field, and not a default that instances would share.
-# ruff: noqa: RUF009
-
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 

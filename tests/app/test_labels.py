@@ -1,4 +1,4 @@
-"""Short names, likely units and rough figures."""
+"""Short names, likely units and estimate_text figures."""
 
 from dataclasses import replace
 
@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from spa_app.screens.data.units import likely_units
-from spa_app.views.words import rough, short_name
+from spa_app.views.words import short_name
 from spa_core import Units
+from spa_core.number_formats import estimate_text
 from spa_io.stored.stock_folder import checksum
 from tests.helpers import awkward_stock
 
@@ -44,4 +45,9 @@ def test_the_likely_units_make_the_landings_tonnes(count, weight, expected):
 
 
 def test_rough_figures():
-    assert [rough(x) for x in (589_455.0, 0.25449, 0.0, np.nan)] == ["589,000", "0.254", "0", "–"]
+    assert [estimate_text(x) for x in (589_455.0, 0.25449, 0.0, np.nan)] == [
+        "589,000",
+        "0.254",
+        "0",
+        "–",
+    ]

@@ -24,7 +24,7 @@ from spa_core import AdviceSettings, SheetSettings
 from spa_io import Project, read_project
 from tests.core.fits.test_state_space import walking_stock
 from tests.helpers import ROOT, exact_stock, stock_of, with_cells
-from tests.io.formats.test_own_settings import noaa_file
+from tests.io.formats.test_foreign_settings import noaa_file
 
 SCREENS = ["data", "starting_values", "tune", "fit", "results", "diagnostics", "compare", "advice"]
 PROJECTS = {folder.name: read_project(folder) for folder in SAMPLES.values()} | {

@@ -30,7 +30,7 @@ from spa_io.updating.new_files import whole_stock
 from spa_io.updating.update import updated
 from tests.app.desk import Desk
 from tests.helpers import awkward_stock, ending_in, rows_from, with_cells
-from tests.io.formats.test_own_settings import noaa_file
+from tests.io.formats.test_foreign_settings import noaa_file
 
 WHOLE = awkward_stock()
 OLD = ending_in(WHOLE, 2002)

@@ -61,7 +61,7 @@ def trial_options(space: Workspace, kind: type[Method]) -> Trial:
     usual = present.equation if current else _usual_equation(present, kind)
     equation = controls.Draft(f"equation {kind.method} {present.equation}", usual)
     CONTROLS[kind].options(model, draft)
-    if not kind.own_model and present.equation in ("pope", "exact"):
+    if not kind.model_name and present.equation in ("pope", "exact"):
         controls.choice(
             "Catch equation",
             {k: EQUATIONS[k] for k in ("exact", "pope")},

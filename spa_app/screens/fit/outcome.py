@@ -38,12 +38,12 @@ def fit_outcome(space: Workspace, trial: Trial) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         use = partial(space.change, f"Used the fit: {title}", run.settings)
         controls.once("Use this fit", "In use", in_use, use, key="fit")
-        has_vpa = method.own_model and not np.isnan(run.stock.catch).any()
+        has_vpa = method.model_name and not np.isnan(run.stock.catch).any()
         if has_vpa:
             controls.button(
                 show.plain("Hand to Tune as PR, F_E and F_B"),
                 space.change,
-                f"Took PR, F_E and F_B from {method.own_model}",
+                f"Took PR, F_E and F_B from {method.model_name}",
                 run.manual_settings,
             )
         keep_button(space, run.settings, "Keep this fit")

@@ -10,13 +10,13 @@ from spa_app.screens.tune.indices import misfit_along, packed
 from spa_app.screens.tune.sliders import Slider
 from spa_app.views.charts.base import values
 from spa_app.views.charts.regressions import COLOURS, line_ends, statistics
-from spa_app.views.words import number
 from spa_core import Assessment
 from spa_core.advice.options import has_rule
 from spa_core.assessment import indices_of, leading_catches, manual_model_of
 from spa_core.diagnostics.evidence import Evidence
 from spa_core.fits.along_slider import follow_along
 from spa_core.fits.method import method_of
+from spa_core.number_formats import number_text
 from spa_core.numerics.arrays import Array
 from spa_core.population_model import Model
 from spa_core.results.summary import stock_size_key
@@ -91,7 +91,9 @@ def catch_texts(run: Assessment, catches: Array) -> list[str]:
     year = run.stock.years[-1] + 1
     lacking = f"too few fish in {year}" if has_rule(run.settings.advice) else "no F0.1"
     return [
-        f"{number(catch)} {run.stock.units.biomass}".strip() if math.isfinite(catch) else lacking
+        f"{number_text(catch)} {run.stock.units.biomass}".strip()
+        if math.isfinite(catch)
+        else lacking
         for catch in catches.ravel().tolist()
     ]
 

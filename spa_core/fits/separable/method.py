@@ -1,8 +1,5 @@
 """Pope's (1974) separable model: F by year × selection by age, from the catch alone."""
 
-# `setting` returns a dataclass field, and not a default that instances would share.
-# ruff: noqa: RUF009
-
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, Self
@@ -91,7 +88,7 @@ class SeparableFit(Method):
 
     title = "Separable"
     in_a_sentence = Phrase("a separable model")
-    own_model = "the separable model"
+    model_name = "the separable model"
     holds_f_b = False
     reasons: ClassVar = {
         "years": "the recent years, in which selection may have been steady",

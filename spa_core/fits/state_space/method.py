@@ -89,7 +89,7 @@ class StateSpaceFit(StateSpaceOptions):
     title = "State-space"
     in_a_sentence = Phrase("a state-space model")
     objective_title = "Negative log-likelihood"
-    own_model = "the state-space model"
+    model_name = "the state-space model"
     holds_f_b = False
     reads_pr = False
     needs_whole_catch = False

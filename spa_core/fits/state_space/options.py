@@ -3,9 +3,6 @@
 A list of groups has a number for each age of the run. Ages with the same number share one value.
 """
 
-# `setting` returns a dataclass field, and not a default that instances would share.
-# ruff: noqa: RUF009
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, TypeAlias

@@ -14,7 +14,7 @@ from spa_io.sources.r_file import is_r_file
 from spa_io.sources.text import lines_of
 
 
-def own_settings(
+def foreign_settings(
     files: Files, file: str, chosen: str | None = None
 ) -> tuple[Settings, list[str]] | None:
     """The settings that go with the data in `file`, and notes on what they leave out.
