@@ -28,9 +28,9 @@ from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression
 from spa_core.tuning.sweep import Sweep
 from spa_core.vpa.cohorts import Cohorts
+from spa_core.wording import Note
 
 Z_90 = 1.6448536269514722
-UNTUNED = "Untuned guess"
 OPTIONAL_PARTS = (
     "retrospective",
     "bootstrap",
@@ -162,14 +162,20 @@ def without_refits(run: Assessment) -> Assessment:
     return replace(run, refit=None, follow=None, fit=run.fit and replace(run.fit, state=None))
 
 
-def kind_of(run: Assessment) -> str:
-    """What the run is, as its headings name it."""
+def kind_of(run: Assessment) -> Note:
+    """What the run is, as its headings name it. Its code says where last-year F comes from."""
     if method := method_of(run.settings):
-        return f"Fit: {method.title}"
-    by_hand = "Tuned by hand" if run.regressions else "Set by hand, untested"
-    return {"guessed": UNTUNED, "tuned": "By hand, tuned start", None: by_hand}[
-        source_of_f(run.settings)
-    ]
+        return Note(f"Fit: {method.title}", "fit")
+    if source := source_of_f(run.settings):
+        return Note("Untuned guess" if source == "guessed" else "By hand, tuned start", source)
+    if run.regressions:
+        return Note("Tuned by hand", "by_hand")
+    return Note("Set by hand, untested", "untested")
+
+
+def is_untuned(run: Assessment) -> bool:
+    """Whether last-year F is only a guess from the catch curve."""
+    return kind_of(run).code == "guessed"
 
 
 def model_of(run: Assessment) -> Model:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError, MissingMortality, SettingError
 from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions, positive
+from spa_core.settings.mean_f import MeanF
 from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
 from spa_core.validation import check_inside, not_none
 from spa_core.vpa.back_calculation import back_calculate
@@ -195,13 +196,18 @@ class Model:
             positions(self.stock.ages, ages), weighting == "numbers", weighting == "heinke"
         )
 
+    @property
+    def mean_f_definition(self) -> MeanF:
+        return MeanF(
+            ages=self.fully_recruited,
+            weighting=self.settings.mean_f_weighting,
+            stock_ages=self.stock.ages,
+            partial_recruitment=self.partial_recruitment,
+        )
+
     def mean_f(self, cohorts: Cohorts) -> Array:
         """Mean F over the fully recruited ages, weighted as the settings say."""
-        over = self.mean_over(self.fully_recruited, self.settings.mean_f_weighting)
-        if self.settings.mean_f_weighting != "partial_recruitment":
-            return over.of(cohorts.n, cohorts.f)
-        f, pr = cohorts.f[..., over.columns], self.partial_recruitment[over.columns]
-        return divide(known_sum(f), (pr * ~np.isnan(f)).sum(-1))  # O'Boyle 1981, eq. 14
+        return self.mean_f_definition.of(cohorts)
 
     def _value(self, key: str, trials: Trials | None) -> Array:
         return np.asarray((trials or {}).get(key, self.settings.get(key)), dtype=float)

@@ -92,11 +92,11 @@ def require_a_table(parts: list[Part]) -> None:
 
 
 def cast_parts(
-    found: list[Part], options: ReadOptions, base: Stock | None, has_discards: bool = False
+    found: list[Part], options: ReadOptions, base: Stock | None, stock_has_discards: bool = False
 ) -> tuple[list[Part], list[str]]:
     """The parts with their roles settled, and notes. Without a `base`, one must be the catch."""
     found = with_numbered_series(with_dashes_read(found, options), options)
-    parts, notes = with_final_roles(found, options, base is None, has_discards)
+    parts, notes = with_final_roles(found, options, base is None, stock_has_discards)
     catch = next((part.table for part in parts if part.role == "catch" and part.table), base)
     dated = bool(catch and catch.years and catch.years[0] in CALENDAR)
     return with_codes_read(parts, dated), notes

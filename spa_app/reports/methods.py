@@ -205,6 +205,6 @@ def headline(run: Assessment, advice: Advice) -> str | None:
     if not (advice.sheet and (row := advice.sheet.advised)):
         return None
     catch = f"{number_text(row.catch)} {run.stock.units.biomass}".strip()
-    reason = f", {row.name.partition(': ')[2]}".rstrip(", ")  # any rule that overruled the ramp
+    reason = f", {advice.sheet.overruling_reason}" if advice.sheet.overruled else ""
     f = f"a mean F of {number_text(row.f)} ({ages_text(labels_of(advice.basis.f_ages))})"
     return f"Advised catch in {advice.sheet.year}: {catch}, at {f}{reason}."

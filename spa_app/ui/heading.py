@@ -6,12 +6,12 @@ import streamlit as st
 
 from spa_app.ui import controls, sharing, show
 from spa_app.ui.assets import mount
-from spa_app.views.words import KINDS, download_stem, method_title
+from spa_app.views.words import KIND_HELP, download_stem, method_title
 from spa_app.work import kept_runs
 from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
 from spa_core import Settings
-from spa_core.assessment import UNTUNED, kind_of
+from spa_core.assessment import is_untuned, kind_of
 from spa_io.stored.project import project_bytes
 
 LEARNING = ("Worked example", "Error lab")
@@ -57,13 +57,15 @@ def _undo_and_redo(space: Workspace) -> None:
 
 
 def run_kind(space: Workspace) -> None:
-    kind = "No run" if space.run_problem else kind_of(space.run)
-    label, help = KINDS.get(kind, (kind, "A fit sets last-year F. Fit has its options."))
-    told = f' tabindex=0 role=note data-help="{help}" aria-description="{help}"'
+    """A badge that says what the run is, with a line of help."""
     if space.run_problem:
-        told = ""
-    look = "spa-kind spa-guess" if kind == UNTUNED else "spa-kind"
-    st.html(f'<span class="{look}"{told}>{label}</span>', width="content")
+        st.html('<span class="spa-kind">No run</span>', width="content")
+        return
+    kind = kind_of(space.run)
+    label, help = "Tuned to the data" if kind.code == "tuned" else kind, KIND_HELP[kind.code]
+    look = "spa-kind spa-guess" if is_untuned(space.run) else "spa-kind"
+    told = f'tabindex=0 role=note data-help="{help}" aria-description="{help}"'
+    st.html(f'<span class="{look}" {told}>{label}</span>', width="content")
 
 
 def keep_button(space: Workspace, settings: Settings, label: str) -> None:

@@ -51,7 +51,7 @@ _rooms: dict[str, Room] = {}
 
 
 def find_room(token: str) -> Room | None:
-    """A room is forgotten when its presenter has been away for long, and made anew on return."""
+    """The room of this link, if any. Rooms whose presenter is long away are forgotten first."""
     for known, room in list(_rooms.items()):
         if room.is_attended:
             room.last_seen = time.monotonic()

@@ -7,7 +7,7 @@ import unicodedata
 from spa_core import Assessment, Stock
 from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, has_rule
-from spa_core.assessment import UNTUNED, interval_of, kind_of
+from spa_core.assessment import interval_of, is_untuned, kind_of
 from spa_core.fits.method import method_of
 from spa_core.number_formats import estimate_text, f_text
 from spa_core.numerics.arrays import labels_of, span_of
@@ -75,17 +75,12 @@ INDEX_UNITS = {
 
 CLUTTER = r"^FLT\w+:|\((catch|effort):[^)]*\)?|_"
 # What each kind of run is called on screen, and a line of help.
-KINDS = {
-    "By hand, tuned start": (
-        "Tuned to the data",
-        "Last-year F and PR were tuned for you. Move any slider on Tune to go on by hand.",
-    ),
-    "Tuned by hand": ("Tuned by hand", "Last-year F is as you set it, and Tune tests it."),
-    "Set by hand, untested": ("Set by hand, untested", "No survey, effort or CPUE tests your F."),
-    UNTUNED: (
-        UNTUNED,
-        "Last-year F is guessed from the catch alone. Add a survey, effort or CPUE.",
-    ),
+KIND_HELP = {  # by the code of the run's kind
+    "fit": "A fit sets last-year F. Fit has its options.",
+    "tuned": "Last-year F and PR were tuned for you. Move any slider on Tune to go on by hand.",
+    "by_hand": "Last-year F is as you set it, and Tune tests it.",
+    "untested": "No survey, effort or CPUE tests your F.",
+    "guessed": "Last-year F is guessed from the catch alone. Add a survey, effort or CPUE.",
 }
 
 
@@ -145,7 +140,9 @@ def series_axis(stock: Stock, key: str) -> str:
 
 def method_title(run: Assessment) -> str:
     method = method_of(run.settings)
-    return method.title if method else UNTUNED if kind_of(run) == UNTUNED else "By hand"
+    if method:
+        return method.title
+    return str(kind_of(run)) if is_untuned(run) else "By hand"
 
 
 def advice_caveats(run: Assessment) -> str:

@@ -39,10 +39,10 @@ class ScreenState:
     analysis_to_start: str | None = None
     uploads: int = 0  # each one, and each paste, gets a new and empty box
     pastes: int = 0
-    confirmed: Count | None = None  # the last action that came by the link, and was dealt with
+    confirmed: Count | None = None  # the last action from the browser that was dealt with
     refused: int | None = None  # the number of the last that was refused
 
     @property
     def confirmation(self) -> dict[str, Any] | None:
-        """As the scripts take it."""
+        """`confirmed`, as the page and number that the browser's scripts expect."""
         return self.confirmed._asdict() if self.confirmed else None

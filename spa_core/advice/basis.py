@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from spa_core.numerics.arrays import Array, Span
-from spa_core.results.assessed import MeanF
 from spa_core.results.recruitment_curve import Curve
 from spa_core.settings.analyses import MeanFWeighting
+from spa_core.settings.mean_f import MeanF
 from spa_core.vpa.catch_equation import share_caught
 from spa_core.vpa.cohorts import Cohorts
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from spa_core.data.discards import RECENT_YEARS, known_share, later_weights_apart, weights_apart
 from spa_core.data.stock import BIOLOGY
-from spa_core.errors import InputError
+from spa_core.errors import InputError, SettingError
 from spa_core.numerics.arrays import Array, known_mean, latest_mean
 from spa_core.results.assessed import AssessedStock
 from spa_core.settings.analyses import AdviceSettings
@@ -36,7 +36,8 @@ class Biology:
             return None
         ages = len(self.assessed.ages_used)
         if len(values) not in (ages, len(self.stock.ages)):
-            raise InputError(f"advice.{key} has {len(values)} values, but the run has {ages} ages.")
+            pattern = "{0} has {count} values, but the run has {ages} ages."
+            raise SettingError(pattern, f"advice.{key}", count=len(values), ages=ages)
         return self.assessed.by_age(values)[: self.used]
 
     def mean(self, table: Array, rows: slice | None = None) -> Array:

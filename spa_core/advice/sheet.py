@@ -13,7 +13,7 @@ from spa_core.advice.rule import NEARLY_ALL, SetBy, advised_f, on_the_ramp, size
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide
 from spa_core.settings.analyses import Framework, SheetSettings
-from spa_core.validation import MAX_F
+from spa_core.validation import MAX_F, not_none
 from spa_core.wording import Phrase, amount_text
 
 POINTS = ("f_target", "f_limit", "b_limit", "b_trigger")
@@ -69,14 +69,19 @@ class Sheet:
     intermediate: Scenario
     advised: Scenario | None
     scenarios: tuple[Scenario, ...]
+    set_by: SetBy = SetBy.RAMP
     risk: Risk | None = None
     risk_curve: Risk | None = None
 
     @property
     def overruled(self) -> Scenario | None:
         """The row of the ramp alone, if a further rule set the advised catch."""
-        row = self.scenarios[1]
-        return row if self.advised and row.name != NO_FISHING else None
+        return None if self.set_by == SetBy.RAMP else self.scenarios[1]
+
+    @property
+    def overruling_reason(self) -> Phrase | None:
+        """That rule, in a few words."""
+        return _reason(self.options, self.set_by, bool(self.advised and self.advised.f))
 
 
 def point_titles(options: SheetSettings) -> dict[str, str]:
@@ -124,10 +129,11 @@ def sheet_for(
     f = _intermediate_f(options, first)
     rows = _Rows(options, first.after(f), last_year + 2)
     year, usual = rows.year, status_quo(options, rows.year)
-    by_rule, leading_f = [], usual
+    by_rule, leading_f, set_by = [], usual, SetBy.RAMP
     if options.f_target:
-        leading_f, set_by = advised_f(options, year)
-        by_rule = _rule_rows(rows, leading_f, SetBy(int(set_by)))
+        leading_f, code = advised_f(options, year)
+        set_by = SetBy(int(code))
+        by_rule = _rule_rows(rows, leading_f, set_by)
     after = year.after(leading_f)
     sheet = Sheet(
         options=options,
@@ -138,6 +144,7 @@ def sheet_for(
         most_catch=float(year.catch(np.array(NEARLY_ALL))),
         intermediate=_Rows(options, first, last_year + 1).at("Intermediate year", f),
         advised=by_rule[0] if by_rule else None,
+        set_by=set_by,
         scenarios=(*by_rule, *_scenarios(rows, references)),
     )
     return sheet if draws is None else _with_risk(sheet, uncertain_year(basis, draws))
@@ -214,19 +221,25 @@ class _Rows:
 def _rule_rows(rows: _Rows, f: Array, set_by: SetBy) -> list[Scenario]:
     """The advised row, named for what set it; then that of the ramp, if it was overruled."""
     options = rows.options
-    title, limit = RULE_TITLES[options.framework], point_titles(options)["b_limit"]
-    if set_by == SetBy.RAMP:
+    title = RULE_TITLES[options.framework]
+    if (reason := _reason(options, set_by, bool(f))) is None:
         return [rows.at(title, f)]
-    up, down = (100 * (share or 0) for share in (options.tac_limit_up, options.tac_limit_down))
-    name = {
-        SetBy.TAC_UP: Phrase("{rule}: held to TAC +{change:g}%", rule=title, change=up),
-        SetBy.TAC_DOWN: Phrase("{rule}: held to TAC −{change:g}%", rule=title, change=down),
-        SetBy.REBUILDING: Phrase("{rule}: rebuilding to {point}", rule=title, point=limit)
-        if f
-        else Phrase("{rule}: no catch, as {point} is out of reach", rule=title, point=limit),
-    }[set_by]
     ramp = rows.at(Phrase("{rule}: the ramp alone", rule=title), on_the_ramp(options, rows.year))
-    return [rows.at(name, f), ramp]
+    return [rows.at(Phrase("{rule}: {reason}", rule=title, reason=reason), f), ramp]
+
+
+def _reason(options: SheetSettings, set_by: SetBy, has_catch: bool) -> Phrase | None:
+    """What overruled the ramp, if anything did."""
+    if set_by == SetBy.TAC_UP:
+        return Phrase("held to TAC +{change:g}%", change=100 * not_none(options.tac_limit_up))
+    if set_by == SetBy.TAC_DOWN:
+        return Phrase("held to TAC −{change:g}%", change=100 * not_none(options.tac_limit_down))
+    if set_by == SetBy.RAMP:
+        return None
+    limit = point_titles(options)["b_limit"]
+    if has_catch:
+        return Phrase("rebuilding to {point}", point=limit)
+    return Phrase("no catch, as {point} is out of reach", point=limit)
 
 
 def _scenarios(rows: _Rows, references: Mapping[str, float]) -> Iterator[Scenario]:

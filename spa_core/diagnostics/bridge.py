@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -34,11 +33,14 @@ SETTINGS = Phrase("The method and its settings")
 ADVICE, OTHER = Phrase("The assumptions of the advice"), Phrase("Other differences")
 
 
-class Step(NamedTuple):
-    """One change on the way. The `title` of a change of settings is their key."""
+@dataclass(frozen=True)
+class Step:
+    """One change on the way. That of a setting has its `key`, and that of an `index` its name."""
 
     title: str
     cause: Phrase
+    key: str | None = None
+    index: str | None = None
 
 
 @dataclass(frozen=True)
@@ -52,16 +54,20 @@ class Bridge:
     year: int
     size_key: str
     has_rule: bool
-    steps: tuple[str, ...]
-    causes: tuple[Phrase, ...]
+    changes: tuple[tuple[Step, ...], ...]  # for each step: one, or several that were joined
     values: Array
     f_ages: tuple[Span, ...]
     catch_years: tuple[int, ...]
 
+    @property
+    def steps(self) -> tuple[str, ...]:
+        return tuple(" and ".join(step.title for step in joined) for joined in self.changes)
+
     def by_cause(self) -> dict[str, Array]:
         """The changes, with like steps added up. Steps that were joined count as their first."""
         causes: dict[str, Array] = {}
-        for cause, change in zip(self.causes, np.diff(self.values, axis=0), strict=True):
+        for joined, change in zip(self.changes, np.diff(self.values, axis=0), strict=True):
+            cause = joined[0].cause
             causes[cause] = causes.get(cause, 0) + change
         return causes
 
@@ -87,12 +93,12 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
     for step, run in _runs(old, new, progress):
         waiting.append(step)
         if run is not None and year in run.stock.years and size_key in headline_series(run.summary):
-            steps.append(_joined(waiting))
+            steps.append(tuple(waiting))
             values.append(values_of(run))
             waiting = []
     final = values_of(new)
     if waiting or not np.allclose(values[-1], final, rtol=1e-4, atol=0, equal_nan=True):
-        steps.append(_joined(waiting or [Step(str(OTHER), OTHER)]))
+        steps.append(tuple(waiting or [Step(OTHER, OTHER)]))
         values.append(final)
     else:
         values[-1] = final
@@ -100,16 +106,11 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         year,
         size_key,
         by_rule,
-        tuple(step.title for step in steps),
-        tuple(step.cause for step in steps),
+        tuple(steps),
         np.array(values),
         f_ages=tuple(not_none(run.settings.fully_recruited) for run in (old, new)),
         catch_years=tuple(run.stock.years[-1] + 1 + by_rule for run in (old, new)),
     )
-
-
-def _joined(steps: Sequence[Step]) -> Step:
-    return Step(" and ".join(step.title for step in steps), steps[0].cause)
 
 
 def _runs(
@@ -136,7 +137,7 @@ def _runs(
         settings = run.settings if run else settings
     if run and run.fit and not new.fit:  # by hand, F_E and PR start from the fit's estimates
         settings = replace(run.manual_settings, subset=Subset(), origin=None)
-        yield Step("fit", SETTINGS), attempt(new.stock, settings)
+        yield Step("fit", SETTINGS, key="fit"), attempt(new.stock, settings)
     settings = replace(settings, origin=None)
     keys = _changed_keys(settings, new.settings)
     for done, key in enumerate(keys):
@@ -147,7 +148,7 @@ def _runs(
             section = key.partition(".")[0]
             with suppress(InputError):
                 settings = settings.updated({section: new.settings.get(section)})
-        yield Step(key, ADVICE if key == "advice" else SETTINGS), attempt(new.stock, settings)
+        yield Step(key, ADVICE if key == "advice" else SETTINGS, key), attempt(new.stock, settings)
 
 
 def _held_back(old: Settings, new: Settings) -> dict[str, object]:
@@ -217,7 +218,10 @@ def _versions(old: Stock, new: Stock) -> Iterator[tuple[Step, Stock]]:
                 indices[name] = later[name]
             else:
                 del indices[name]
-            yield Step(f"Index '{name}'", INDICES), replace(new, indices=tuple(indices.values()))
+            yield (
+                Step(f"Index '{name}'", INDICES, index=name),
+                replace(new, indices=tuple(indices.values())),
+            )
     yield Step("The indices", INDICES), new
 
 

@@ -111,6 +111,9 @@ def appraise(
     )
 
 
+SUM_OF_SQUARES = "Sum of squares"  # the heading of that column of the trials
+
+
 def try_partial_recruitment(
     model: Model,
     options: LeastSquaresFit,
@@ -128,7 +131,7 @@ def try_partial_recruitment(
         )
     return {
         "Trial": list(range(1, len(fits) + 1)),
-        "Sum of squares": [fit.result.objective for fit in fits],
+        SUM_OF_SQUARES: [fit.result.objective for fit in fits],
         "M" if model.m_key == "m" else "M multiplier": [
             fit.by_hand.settings.get(model.m_key) for fit in fits
         ],

@@ -46,7 +46,10 @@ class Method(FitOptions, ABC):
         """A sentence for the report."""
 
     def completed(self, model: Model, guessed: Callable[[], Model]) -> Self:
-        """With what was left open made to suit this stock. `guessed` has an untuned last year."""
+        """These options, with those that were left open filled in for this stock.
+
+        `guessed()` gives the model with its last-year F guessed, not tuned.
+        """
         return self
 
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
@@ -119,10 +122,11 @@ class IndexMethod(Method):
         return self.indices
 
     def chosen(self, model: Model) -> tuple[list[Index], list[str]]:
+        """The indices to fit, and notes on those that are left out."""
         return chosen_indices(model, self.indices, self.needs_ages)
 
-    def switched_on(self, model: Model) -> list[str]:
-        """The names of those chosen, even if they cannot be fitted."""
+    def chosen_names(self, model: Model) -> list[str]:
+        """The names of the indices to fit. If none can be chosen, any that the settings name."""
         try:
             return [index.name for index in self.chosen(model)[0]]
         except InputError:

@@ -6,36 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spa_core.data.stock import Stock
-from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions
+from spa_core.numerics.arrays import Array, Span
 from spa_core.population_model import Model
 from spa_core.results.recruitment_curve import FittedRecruitment
 from spa_core.results.summary import Summary, next_year_numbers, summarise
 from spa_core.settings.analyses import MeanFWeighting
+from spa_core.settings.mean_f import MeanF
 from spa_core.settings.origin import made_keys
-from spa_core.vpa.cohorts import Cohorts, MeanOver
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class MeanF:
-    """The definition of mean F: the first and last of its `ages`, and their `weighting`.
-
-    `partial_recruitment` has a value for each of the `stock_ages`. Only the weighting of that name
-    reads it.
-    """
-
-    ages: Span
-    weighting: MeanFWeighting
-    stock_ages: tuple[int, ...]
-    partial_recruitment: Array
-
-    def of(self, cohorts: Cohorts) -> Array:
-        """Mean F, with the shape of F less its last axis, which is age."""
-        columns = positions(self.stock_ages, self.ages)
-        if self.weighting == "partial_recruitment":  # O'Boyle 1981, eq. 14
-            f, pr = cohorts.f[..., columns], self.partial_recruitment[columns]
-            return divide(known_sum(f), (pr * ~np.isnan(f)).sum(-1))
-        over = MeanOver(columns, by_numbers=self.weighting == "numbers")
-        return over.of(cohorts.n, cohorts.f)
+from spa_core.vpa.cohorts import Cohorts
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -123,12 +101,7 @@ def assessed_stock(model: Model, cohorts: Cohorts, summary: Summary | None = Non
         summary=summary or summarise(model, cohorts),
         ages_used=model.ages_used,
         has_plus_group=model.has_plus_group,
-        mean_f=MeanF(
-            ages=model.fully_recruited,
-            weighting=settings.mean_f_weighting,
-            stock_ages=stock.ages,
-            partial_recruitment=model.partial_recruitment,
-        ),
+        mean_f=model.mean_f_definition,
         f_ages_by_default="fully_recruited" in made_keys(settings),
         later_m=tuple(m for m in later_m if m is not None),
         m_is_one_value=settings.m is not None,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from spa_core.data.index import Index
-from spa_core.errors import InputError
+from spa_core.errors import InputError, SettingError
 from spa_core.numerics.arrays import (
     Array,
     Span,
@@ -119,9 +119,8 @@ def historical_pr(model: Model, step: HistoricalPR) -> Pattern:
     if step.older_pr is not None:
         older = pr[positions(model.stock.ages, ages).stop :]
         if len(step.older_pr) != len(older):
-            raise InputError(
-                f"steps.older_pr needs {len(older)} values, one for each age above {ages[1]}."
-            )
+            pattern = "{0} needs {count} values, one for each age above {age}."
+            raise SettingError(pattern, "steps.older_pr", count=len(older), age=ages[1])
         older[:] = step.older_pr
     working = {str(year): row for year, row in enumerate(patterns, years[0])}
     action = f"PR by historical averaging of {span_text(years)}, ages {span_text(ages)}"

@@ -24,7 +24,7 @@ from spa_io.sources.text import lines_of
 from spa_io.tables.header import find_blocks
 from spa_io.tables.long import long_tables
 from spa_io.tables.marked import marked_block, parse_marks
-from spa_io.tables.plain import clean_table
+from spa_io.tables.plain import plain_table
 from spa_io.tables.table import Table
 from spa_io.tables.wide import wide_tables
 
@@ -74,7 +74,7 @@ def text_parts(
         and options.decimal != "comma"
         and stem(file) not in SERIES_FILES
     )
-    if usual and (table := clean_table(lines, 1 if in_stock_folder else 2)):
+    if usual and (table := plain_table(lines, 1 if in_stock_folder else 2)):
         return _parts_of(file, "", file, [table], in_stock_folder)
     return grid_parts(file, "", text_grid(file, lines), options, in_stock_folder)
 

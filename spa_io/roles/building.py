@@ -26,7 +26,7 @@ from spa_io.options import ROLE_TITLES, NoTable
 from spa_io.roles.aligning import biology, check_values, fish_left_out, on_labels
 from spa_io.roles.codes import CATCHES
 from spa_io.roles.discard_share import is_landed_share
-from spa_io.roles.evidence import are_shares
+from spa_io.roles.evidence import rows_sum_to_a_whole
 from spa_io.roles.naming import catch_unit, stock_in_title, weight_unit
 from spa_io.roles.part import Evidence, IndexFacts, Part, blamed_on
 from spa_io.sources.bundle import base_name, folder_of, stem
@@ -58,7 +58,7 @@ def stock_from_catch(parts: list[Part], description: StockFile, name: str) -> St
         if np.isnan(table.values).all():
             raise InputError(f"{part.name} has years and ages, but no catch in any cell.")
     plus_group, notes = _plus_group(part, table, description)
-    if are_shares(table.values):
+    if rows_sum_to_a_whole(table.values):
         notes.append(
             f"{part.name} sums to 1, or to 100, in every year. These look like proportions, "
             "and a run needs numbers of fish."

@@ -31,19 +31,21 @@ REPEATABLE: tuple[Role, ...] = (
 
 
 def with_final_roles(
-    parts: list[Part], options: ReadOptions, need_catch: bool, has_discards: bool = False
+    parts: list[Part], options: ReadOptions, need_catch: bool, stock_has_discards: bool = False
 ) -> tuple[list[Part], list[str]]:
     """The parts, each in use or 'unused', and notes on the choices made.
 
-    With `has_discards`, they are for a stock that keeps its discards apart already.
+    With `stock_has_discards`, they are for a stock that keeps its discards apart already.
     """
     parts = with_annual_catch(_with_chosen_roles(parts, options))
     parts, options = with_fleets_added(parts, options)
     catch, discards = choose_catch(parts, options, need_catch)
-    parts, notes = with_landed_shares_read(parts, catch, discards, has_discards)
+    parts, notes = with_landed_shares_read(parts, catch, discards, stock_has_discards)
     if catch and not discards:
         parts = with_discard_share(parts, catch)
-    discards_apart = has_discards or discards or any(part.role == "discard_share" for part in parts)
+    discards_apart = (
+        stock_has_discards or discards or any(part.role == "discard_share" for part in parts)
+    )
     chosen: dict[str, Role] = {}
     if catch:
         chosen[catch.name] = "catch"

@@ -10,7 +10,7 @@ from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.validation import not_none
 from spa_core.wording import cells_text, ranges_text
 from spa_io.roles.aligning import biology, fish_left_out, on_labels
-from spa_io.roles.evidence import are_shares
+from spa_io.roles.evidence import rows_sum_to_a_whole
 from spa_io.roles.part import Evidence, Part
 from spa_io.sources.bundle import folder_of
 from spa_io.tables.table import Table, without_negatives
@@ -74,11 +74,12 @@ def _share_of(total: Table, discards: Part) -> Table:
 
 
 def with_landed_shares_read(
-    parts: list[Part], catch: Part | None, discards: Part | None, has_discards: bool
+    parts: list[Part], catch: Part | None, discards: Part | None, stock_has_discards: bool
 ) -> tuple[list[Part], list[str]]:
     """The parts, with each landed share turned into the discarded share, and notes.
 
-    One that cannot be used is left out, and a note says why.
+    One that cannot be used is left out, and a note says why. `discards` is a part that is to be
+    added to a catch of landings. `stock_has_discards` if the stock being updated keeps them apart.
     """
     found, notes = [], []
     for part in parts:
@@ -86,7 +87,7 @@ def with_landed_shares_read(
             try:
                 if catch and (discards or catch.share == "landings"):
                     raise InputError(f"'{catch.name}' holds landings, and not the whole catch.")
-                part = replace(part, table=_discarded(part, has_discards))
+                part = replace(part, table=_discarded(part, stock_has_discards))
             except InputError as reason:
                 notes.append(f"'{part.name}' is not used as the landed share: {reason}")
                 part = replace(part, role="unused", set_aside=str(reason), problem=None)
@@ -94,17 +95,22 @@ def with_landed_shares_read(
     return found, notes
 
 
-def _discarded(part: Part, has_discards: bool) -> Table:
-    """1 less the landed share. Raises InputError with the reason if the table cannot be one."""
+def _discarded(part: Part, stock_has_discards: bool) -> Table:
+    """1 less the landed share. Raises InputError with the reason if the table cannot be one.
+
+    A table of nothing but 1 tells something only to a stock that has had discards.
+    """
     if part.problem or part.table is None:
         raise part.problem or InputError("it holds no table.")
     table, landed = part.table, without_negatives(part.table.values)
-    lengths = table.is_matrix and are_shares(landed)  # 'LF' also stands for length frequencies
+    lengths = table.is_matrix and rows_sum_to_a_whole(
+        landed
+    )  # 'LF' also stands for length frequencies
     if lengths or (landed > ROUNDING).any() or not (landed > 0).any():
         raise InputError("its values are not shares of each age, from 0 to 1.")
     if table.is_yearly and not part.is_lowestoft:
         raise InputError("it is not by age.")
-    if not (has_discards or (landed < 1).any()):
+    if not (stock_has_discards or (landed < 1).any()):
         raise InputError("all the catch is landed, so there are no discards.")
     return replace(table, values=np.maximum(1 - landed, 0)).noted(
         f"'{part.name}' is read as the landed share of the catch. The rest is discards, which "

@@ -86,13 +86,13 @@ def values_contradict(role: Role | None, table: Table) -> bool:
     by_age = by_age[by_age > 0] if table.ages else np.ones(1)
     rise = by_age[-1] / by_age[0] if len(by_age) > 2 else 1.0  # from the youngest age to the oldest
     if role == "catch":
-        return table.is_matrix and are_shares(table.values)
+        return table.is_matrix and rows_sum_to_a_whole(table.values)
     if role == "index":
         return like_weights(table)
     if role in ("prop_f", "prop_m"):
-        return bool(known.max() > 1 or (rise > 3 and _changes(table) > 0))
+        return bool(known.max() > 1 or (rise > 3 and _median_yearly_change(table) > 0))
     if role == "natural_mortality":
-        return bool(known.max() > MAX_M or (rise > 2 and _changes(table) > 0))
+        return bool(known.max() > MAX_M or (rise > 2 and _median_yearly_change(table) > 0))
     if role == "maturity":
         return bool(known.max() > 100 or rise < 0.5)
     if role and role.endswith("_weight"):  # old fish are not far lighter than younger ones
@@ -110,11 +110,13 @@ def like_weights(table: Table) -> bool:
         return False
     steps = np.diff(np.log(positive(table.values)), axis=1)
     steps = steps[np.isfinite(steps)]
-    return steps.size > 11 and bool((steps > 0).mean() > 0.9) and _changes(table) < 0.12
+    return (
+        steps.size > 11 and bool((steps > 0).mean() > 0.9) and _median_yearly_change(table) < 0.12
+    )
 
 
-def _changes(table: Table) -> float:
-    """The usual change of a cell from one year to the next, in logs."""
+def _median_yearly_change(table: Table) -> float:
+    """The median change of a cell between years, in logs. 0 if there is none to measure."""
     if not table.is_matrix:
         return 0.0
     steps = np.abs(np.diff(np.log(positive(table.values)), axis=0))
@@ -123,7 +125,10 @@ def _changes(table: Table) -> float:
 
 
 def _for_shape(role: Role, table: Table) -> Role | None:
-    """The role that a name means for a table of this shape."""
+    """The role that a name means for a table of this shape.
+
+    'unused' if such a table cannot serve. None leaves the role open, as for effort by year and age.
+    """
     if table.is_yearly:
         if role == "catch":
             return "landings"
@@ -136,7 +141,7 @@ def _for_shape(role: Role, table: Table) -> Role | None:
     return None if role in ("landings", "effort") else role
 
 
-def are_shares(table: Array) -> bool:
+def rows_sum_to_a_whole(table: Array) -> bool:
     """Whether every year of a table of shape (year, age) sums to about 1, or to about 100."""
     totals = np.nansum(table, axis=-1)
     totals = totals[totals > 0]

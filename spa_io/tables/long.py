@@ -153,7 +153,7 @@ def _is_record(row: Row) -> bool:
     """Whether the row has enough numbers and labels to be a row of data in long form."""
     cells = row.filled
     numbers = sum(is_number(cell) or to_label(cell) is not None for cell in cells[:30])
-    return len(cells) > 2 and numbers >= 2 and (numbers > 2 or len(cells) < 2 * numbers + 2)
+    return numbers >= 3 or (numbers == 2 and 3 <= len(cells) <= 5)
 
 
 def _are_ages(cells: Sequence[Cell]) -> bool:
@@ -224,7 +224,10 @@ def _table(source: str, layout: _Layout, rows: list[Row], column: int, decimal: 
 
 
 def _samples(source: str, layout: _Layout, name: str, rows: list[Row], decimal: Decimal) -> Table:
-    """One gear's age-length samples. Faulty rows are left out with a note, unless most are."""
+    """One gear's age-length samples, as rows of year, age, length and number.
+
+    Faulty rows are left out with a note, unless most are faulty.
+    """
     assert layout.age is not None and layout.length is not None
     records, faults = [], []
     for row in rows:

@@ -12,8 +12,11 @@ HEADER = re.compile(r"year((?:,\d\d?)+)(\+?)")
 NOT_PLAIN = re.compile(r"[^0-9.,e+\n-]")
 
 
-def clean_table(lines: list[str], fewest_ages: int) -> Table | None:
-    """The table; or None, which leaves anything unusual to the readers that can explain it."""
+def plain_table(lines: list[str], fewest_ages: int) -> Table | None:
+    """The table by year and age, if the lines are laid out as we write them.
+
+    Otherwise None, which leaves anything unusual to the readers that can explain it.
+    """
     header, rows = HEADER.fullmatch(lines[0]), [line for line in lines[1 : MAX_YEARS + 3] if line]
     if header is None or len(lines) > MAX_YEARS + 2 or not 1 < len(rows) <= MAX_YEARS:
         return None

@@ -33,14 +33,14 @@ class Arrival:
     new: NewData | None
 
 
-def examine(files: FileSet, stock: Stock, is_sample: bool = False) -> Arrival:
+def examine(files: FileSet, stock: Stock, is_example_stock: bool = False) -> Arrival:
     """What the files are to the stock, with their tables as a merge would take them.
 
     Raises InputError if the files cannot be read, and AmbiguousInput if the user must choose. A
-    stock that `is_sample` is only what the program opened with, so files are taken for another
-    stock unless they plainly go on from it.
+    stock that `is_example_stock` is only what the program opened with, so files are taken for
+    another stock unless they plainly go on from it.
     """
-    ask_about_unnamed_table(files, stock, is_sample)
+    ask_about_unnamed_table(files, stock, is_example_stock)
     new, parts = None, list[Part]()
     if SETTINGS_FILE not in files.files:  # else they are a whole run, and a merge would lose it
         with suppress(InputError):  # reading them by themselves will say what is wrong
@@ -52,11 +52,11 @@ def examine(files: FileSet, stock: Stock, is_sample: bool = False) -> Arrival:
     if new and not new.last_year and _runs_far_ahead(stock, new.stock):
         return Arrival("update", False, tuple(parts), new)
     reading = files.read(stock)
-    kind = _kind_of_reading(reading, stock, is_sample)
+    kind = _kind_of_reading(reading, stock, is_example_stock)
     return Arrival(kind, reading.has_catch, tuple(reading.parts), new)
 
 
-def _kind_of_reading(reading: Reading, stock: Stock, is_sample: bool) -> Kind:
+def _kind_of_reading(reading: Reading, stock: Stock, is_example_stock: bool) -> Kind:
     if not reading.has_catch:
         return "addition"
     found = likeness(stock, reading.stock)
@@ -65,7 +65,7 @@ def _kind_of_reading(reading: Reading, stock: Stock, is_sample: bool) -> Kind:
         or (found == "unknown" and reading.stock.ages == stock.ages)
         or reading.stock.name == stock.name
     )
-    return "perhaps_this_stock" if may_be_the_same and not is_sample else "another_stock"
+    return "perhaps_this_stock" if may_be_the_same and not is_example_stock else "another_stock"
 
 
 def _revises_or_extends(old: Stock, new: Stock) -> bool:

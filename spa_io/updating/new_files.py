@@ -79,8 +79,8 @@ def data_for_a_merge(file_set: FileSet, old: Stock) -> tuple[NewData, list[Part]
     """
     if file_set.exact:
         return whole_stock(file_set.exact), []
-    files, has_discards = file_set.files, old.discard_share is not None
-    parts, notes = cast_parts(file_set.parts, file_set.options, old, has_discards)
+    files, stock_has_discards = file_set.files, old.discard_share is not None
+    parts, notes = cast_parts(file_set.parts, file_set.options, old, stock_has_discards)
     require_a_table(parts)
     used = [part for part in parts if part.role != "unused"]
     roles = {part.role: part for part in used}

@@ -27,7 +27,7 @@ SURVEY_LEAD = 2  # years by which a survey may run ahead of the catch
 MOST_GAP_FROM_CATCH, LIKELY_GAP = np.log(5), np.log(1.5)  # gaps between two tables, in logs
 
 
-def ask_about_unnamed_table(files: FileSet, stock: Stock, is_sample: bool) -> None:
+def ask_about_unnamed_table(files: FileSet, stock: Stock, is_example_stock: bool) -> None:
     """Raises AmbiguousInput if the table that would be the catch may be another of this stock's."""
     if files.exact or files.options.catch:
         return
@@ -39,7 +39,7 @@ def ask_about_unnamed_table(files: FileSet, stock: Stock, is_sample: bool) -> No
         if like_weights(table):
             gaps["catch"] = np.inf
             gaps["catch_weight"] = min(gaps["catch_weight"], LIKELY_GAP)
-        elif not _fits_into(table, stock, is_sample) or _is_its_catch(table, stock, gaps):
+        elif not _fits_into(table, stock, is_example_stock) or _is_its_catch(table, stock, gaps):
             continue
         raise AmbiguousInput(
             f"Nothing says what '{part.name}' holds, and it may not be a catch. Say what it is.",
@@ -62,11 +62,14 @@ def _gaps_by_role(table: Table, stock: Stock) -> dict[Role, float]:
     return gaps
 
 
-def _fits_into(table: Table, stock: Stock, is_sample: bool) -> bool:
-    """Whether the table's years and ages could be those of a table of this stock."""
+def _fits_into(table: Table, stock: Stock, is_example_stock: bool) -> bool:
+    """Whether the table's years and ages could be those of a table of this stock.
+
+    Any overlap will do, except with one of the program's examples, which it must fit exactly.
+    """
     years, ages = span_of(not_none(table.years)), span_of(not_none(table.ages))
     reach = stock.years[0], stock.years[-1] + SURVEY_LEAD
-    if is_sample:
+    if is_example_stock:
         return ages == span_of(stock.ages) and overlap(years, reach) == years
     return bool(overlap(years, reach) and overlap(ages, span_of(stock.ages)))
 

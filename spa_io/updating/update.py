@@ -177,7 +177,10 @@ def _rows_added(old: Stock, stock: Stock) -> list[str]:
 
 
 def _lacking(old: Stock, stock: Stock, repeated: tuple[str, ...]) -> list[str]:
-    """Tables that had the last year, and lack the new one."""
+    """The tables whose new year repeats the one before, or is missing though that one is there.
+
+    N and F of a stored result or a simulation are not counted, as nobody has to supply them.
+    """
 
     def having(data: Stock) -> list[str]:
         year = data.years[-1]

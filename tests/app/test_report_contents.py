@@ -15,6 +15,7 @@ from spa_app.reports.document import Report, Section
 from spa_app.reports.outputs import Outputs
 from spa_app.reports.page_width import pieces
 from spa_app.reports.word import report_docx
+from spa_app.views.tables.cells import RowLabel
 from spa_core import (
     AdviceSettings,
     Change,
@@ -134,7 +135,7 @@ def test_a_point_that_was_typed_again_is_no_longer_credited_to_the_simulation():
     assert "simulation" not in source(simulated, set_target("0.2", "0.3"), set_target("0.3", "0.2"))
 
 
-@pytest.mark.parametrize("labels", [{"Age": 3}, {"Index": "Spring", "Age": 3}])
+@pytest.mark.parametrize("labels", [{"Age": 3}, {"Index": "Spring", RowLabel("Age"): 3}])
 def test_each_piece_of_a_wide_table_repeats_the_labels_and_no_values(labels):
     years, values = list(map(str, range(1970, 2010))), [f"0.{n}" for n in range(100, 140)]
     found = list(pieces([[*labels, *years], [*labels.values(), *values]]))

@@ -95,7 +95,7 @@ def _usual(model: Model, kind: type[Method]) -> Any:
 
 
 def _splits(model: Model, draft: Draft) -> None:
-    names = draft.value.switched_on(model)
+    names = draft.value.chosen_names(model)
     if not names:
         return
     with st.expander("Split an index", expanded=bool(draft.value.splits)):
@@ -133,7 +133,7 @@ def _least_squares(model: Model, draft: Draft) -> None:
         draft.setter("errors"),
     )
     controls.several(
-        "Estimate the power b for", fit.switched_on(model), fit.power, draft.setter("power")
+        "Estimate the power b for", fit.chosen_names(model), fit.power, draft.setter("power")
     )
     if "m" in fit.estimate:
         with st.expander("M by period or age group", expanded=bool(fit.m_years or fit.m_ages)):

@@ -11,14 +11,14 @@ from spa_app.work.indices import switch_index
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, LeastSquaresFit
 from spa_core.assessment import model_of
-from spa_core.fits.appraisal import appraise, try_partial_recruitment
+from spa_core.fits.appraisal import SUM_OF_SQUARES, appraise, try_partial_recruitment
 
 MOST_TRIALS = 20
 
 
 def appraisal(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: Assessment) -> None:
     model, options = model_of(run), fit.value
-    names, accepted = [index.name for index in run.stock.indices], options.switched_on(model)
+    names, accepted = [index.name for index in run.stock.indices], options.chosen_names(model)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = controls.picked("Index, fitted alone", names, "appraised", width=300)
         others = [other for other in accepted if other != name]
@@ -95,7 +95,7 @@ def trials_of_pr(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: As
         "trials", key, partial(try_partial_recruitment, model, fit.value, draft.value)
     )
     show.table(from_columns(found))
-    best = min(range(len(vectors)), key=lambda i: float(str(found["Sum of squares"][i])))
+    best = min(range(len(vectors)), key=lambda i: float(str(found[SUM_OF_SQUARES][i])))
     settings = run.settings.updated({"last_year.partial_recruitment": draft.value[best]})
     controls.button(
         f"Use the fit with trial {best + 1}, the best",

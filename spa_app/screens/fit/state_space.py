@@ -63,7 +63,7 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
                 draft.setter(key),
                 usual,
             )
-    if names := fit.switched_on(model):
+    if names := fit.chosen_names(model):
         with st.expander("Each index"):
             titles = {name: short_name(model.stock, name) for name in names}
             survey_options(model, draft, controls.picked("Index", titles, "state-space index"))

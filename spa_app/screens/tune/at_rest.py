@@ -13,8 +13,7 @@ from spa_app.views.charts.runs import trend
 from spa_app.views.words import catch_title
 from spa_core import Assessment
 from spa_core.assessment import (
-    UNTUNED,
-    kind_of,
+    is_untuned,
     leading_catch_of,
     manual_model_of,
 )
@@ -73,6 +72,6 @@ def _advice(run: Assessment) -> dict[str, str] | None:
         return None  # the Advice screen says what is lacking
     label = catch_title(run)
     return {
-        "label": f"{label}, untuned" if kind_of(run) == UNTUNED else label,
+        "label": f"{label}, untuned" if is_untuned(run) else label,
         "value": catch_texts(run, np.array(leading_catch_of(run, options)))[0],
     }

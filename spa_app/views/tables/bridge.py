@@ -7,9 +7,10 @@ from spa_app.views.tables.cells import Figures, Share
 from spa_app.views.tables.run import heading
 from spa_app.views.words import advice_caveats, short_name, with_caveats, with_unit
 from spa_core import Assessment, Stock
-from spa_core.diagnostics.bridge import Bridge
+from spa_core.diagnostics.bridge import Bridge, Step
 from spa_core.number_formats import difference_text, percent_text
 from spa_core.numerics.arrays import Array, divide
+from spa_core.validation import not_none
 from spa_core.wording import span_text
 from spa_io.tables.writing import Rows
 
@@ -45,14 +46,15 @@ def full_titles(run: Assessment, found: Bridge) -> dict[int, str]:
 
 def step_titles(found: Bridge, stock: Stock | None = None) -> list[str]:
     """Given the stock, its indices have their short names."""
-    titles = dict(STEP_TITLES)
-    if stock:
-        names = (index.name for index in stock.indices)
-        titles |= {f"Index '{name}'": f"Index '{short_name(stock, name)}'" for name in names}
-    return [
-        titles.get(step) or (setting_title(step) if step.islower() else step)
-        for step in found.steps
-    ]
+
+    def title_of(step: Step) -> str:
+        if step.key:
+            return STEP_TITLES.get(step.key) or setting_title(step.key)
+        if stock and any(index.name == step.index for index in stock.indices):
+            return f"Index '{short_name(stock, not_none(step.index))}'"
+        return step.title
+
+    return [" and ".join(map(title_of, joined)) for joined in found.changes]
 
 
 def changes_shown(found: Bridge) -> Array:
