@@ -125,11 +125,7 @@ def assess_in_parts(stock: Stock, settings: Settings, cache: PartCache) -> Asses
         run = _with_failure(run, "checks", error)
     if "retrospective" in awaited:  # a reload or a change must not make a doubtful run look sound
         run = replace(run, checks=(*run.checks, AWAITED))
-    run = replace(run, settings=_without(asked, awaited))
-    try:
-        return with_advice(run)
-    except InputError as error:
-        return _with_failure(run, "advice", error)
+    return with_advice(replace(run, settings=_without(asked, awaited)))
 
 
 def failure_of(run: Assessment, name: str) -> InputError | None:
@@ -174,16 +170,20 @@ def advise(run: Assessment, options: AdviceSettings) -> Advice:
     fit, draws = run.fit, None
     if fit and fit.survivors is not None:
         draws = SurvivorDraws(fit.survivors, fit.survival_sd)
-    elif run.bootstrap:
+    elif run.bootstrap and run.bootstrap.gives_intervals:
         draws = SurvivorDraws(run.bootstrap.survivors)
     return advice_for(assessed_stock_of(run), options, draws)
 
 
 def with_advice(run: Assessment) -> Assessment:
+    """With the advice that its settings ask for, or else a note on why there is none."""
     if run.settings.advice is None:
         return run
-    advice = advise(run, run.settings.advice)
-    return replace(run, advice=advice, notes=(*run.notes, *advice.notes))
+    try:
+        advice = advise(run, run.settings.advice)
+    except InputError as error:
+        return _with_failure(run, "advice", error)
+    return replace(run, advice=advice, notes=tuple(dict.fromkeys((*run.notes, *advice.notes))))
 
 
 def _simulation(options: AdviceSettings, run: Assessment, progress: Progress) -> LongTerm:

@@ -17,7 +17,7 @@ from spa_core.fits.result import FitResult, Follow, Refit
 from spa_core.numerics.arrays import Array, divide, known_mean
 from spa_core.population_model import Model
 from spa_core.results.assessed import AssessedStock, assessed_stock
-from spa_core.results.intervals import Bootstrap
+from spa_core.results.intervals import Bootstrap, lognormal_interval
 from spa_core.results.stored import Stored, stored_result
 from spa_core.results.summary import Summary, headline_series
 from spa_core.settings.analyses import AdviceSettings
@@ -30,7 +30,6 @@ from spa_core.tuning.sweep import Sweep
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.wording import Note
 
-Z_90 = 1.6448536269514722
 OPTIONAL_PARTS = (
     "retrospective",
     "bootstrap",
@@ -253,16 +252,12 @@ def leading_catches(
 
 
 def interval_of(run: Assessment, key: str) -> Array | None:
-    """The 90% interval of a yearly series, as (2, year): the fit's own, or else a bootstrap's."""
+    """The 90% interval of a series of the summary, as (2, year): the fit's, or a bootstrap's."""
     if run.fit and key in run.fit.log_se:
-        return getattr(run.summary, key) * np.exp(np.outer([-Z_90, Z_90], run.fit.log_se[key]))
-    return run.bootstrap.interval(key) if run.bootstrap and key in run.bootstrap.series else None
-
-
-def last_log_sd(run: Assessment, key: str) -> float | None:
-    """The SD of the log of a series in the last year, if a fit or bootstrap gives its interval."""
-    ends = interval_of(run, key)
-    return None if ends is None else float(np.log(ends[1, -1] / ends[0, -1]) / (2 * Z_90))
+        return lognormal_interval(getattr(run.summary, key), run.fit.log_se[key])
+    if run.bootstrap and run.bootstrap.gives_intervals and key in run.bootstrap.series:
+        return run.bootstrap.interval(key)
+    return None
 
 
 def gap_by_hand(run: Assessment) -> float:

@@ -17,6 +17,7 @@ from spa_io.roles.described import with_described_indices
 from spa_io.roles.discard_share import with_weights_completed
 from spa_io.roles.indices import with_numbered_series
 from spa_io.roles.part import Part
+from spa_io.roles.units import in_one_unit
 from spa_io.sources.bundle import PROJECT_FILE, Files
 from spa_io.sources.disk import files_in, load_file, load_path
 from spa_io.stored.exact import stock_as_written
@@ -99,7 +100,7 @@ def cast_parts(
     parts, notes = with_final_roles(found, options, base is None, stock_has_discards)
     catch = next((part.table for part in parts if part.role == "catch" and part.table), base)
     dated = bool(catch and catch.years and catch.years[0] in CALENDAR)
-    return with_codes_read(parts, dated), notes
+    return in_one_unit(with_codes_read(parts, dated)), notes
 
 
 def parse_project(files: Files) -> Project:

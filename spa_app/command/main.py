@@ -7,7 +7,7 @@ from pathlib import Path
 
 from spa_app.command.flags import PATH_HELP, add_reading_flags, read_options, with_flags
 from spa_app.command.run import run_command
-from spa_app.command.terminal import print_in_any_encoding
+from spa_app.command.terminal import print_in_any_encoding, reader_may_leave
 from spa_app.command.update import update_command
 from spa_core import InputError, __version__
 from spa_core.questions import OpenQuestions
@@ -18,8 +18,14 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if arguments is None else arguments)
     print_in_any_encoding()
+    status = 0  # a command prints only once its files are written
+    with reader_may_leave():
+        status = _command(list(sys.argv[1:] if arguments is None else arguments))
+    return status
+
+
+def _command(words: list[str]) -> int:
     commands = {"inspect": _inspect, "run": run_command, "update": update_command}
     try:
         if words and words[0] in commands:

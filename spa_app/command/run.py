@@ -10,13 +10,17 @@ from spa_app.command.overwriting import left_over, spare_users_files
 from spa_app.command.terminal import ticking
 from spa_app.reports.language import LANGUAGES
 from spa_app.reports.methods import headline
-from spa_app.reports.pictures import NO_BROWSER
-from spa_app.views.words import WEIGHTED, series_title
+from spa_app.views.tables.run import agreed_f_title
+from spa_app.views.words import WEIGHTED
 from spa_core import Decision, InputError
 from spa_core.assess import NoCache, assess_in_parts, require_advice
 from spa_core.assessment import kind_of
+from spa_core.facts import RunFacts
 from spa_core.number_formats import estimate_text, parameter_text
+from spa_core.numerics.arrays import labels_of
 from spa_core.run import assess_alone
+from spa_core.validation import not_none
+from spa_core.wording import ages_text
 from spa_io import Project, read_project, read_stock
 from spa_io.exports.result_files import write_listed
 from spa_io.reading import paths_at, settings_at
@@ -74,8 +78,8 @@ def run_command(words: list[str]) -> int:
         files = outputs.files(arguments.word)
     if mixed := other_stocks_note(project):
         notes.append(mixed)
-    if arguments.word and not outputs.pictures:
-        notes.append(NO_BROWSER)
+    if arguments.word and outputs.pictures.problem:
+        notes.append(outputs.pictures.problem)
     if arguments.language and not arguments.word:
         notes.append("--language is not used: it applies only to advice.docx. Add --word.")
     read = [*paths_at(arguments.path), *([arguments.settings] if arguments.settings else [])]
@@ -93,8 +97,12 @@ def run_command(words: list[str]) -> int:
     last_year_f = parameter_text(run.last_year_f)
     print(f"{run.stock.name}: F in {run.stock.years[-1]} is {last_year_f}{status}.")
     mean_f = estimate_text(run.summary.mean_f[-1])
-    title = f"{series_title(run, 'mean_f')}, {WEIGHTED[run.settings.mean_f_weighting]}"
+    ages = ages_text(labels_of(not_none(run.settings.fully_recruited)))
+    title = f"Mean F, {ages}, {WEIGHTED[run.settings.mean_f_weighting]}"
     print(f"{title}, in {run.stock.years[-1]}: {mean_f}.")
+    if (facts := RunFacts(run)).has_other_mean_f:
+        agreed_f = estimate_text(facts.series["mean_f"].values[-1])
+        print(f"{agreed_f_title(facts)}, in {facts.year}: {agreed_f}.")
     if advised := run.advice and headline(run, run.advice):
         print(advised)
     print(f"The results are in {arguments.out}.")

@@ -1,11 +1,13 @@
 """Text and progress on a terminal, or down a pipe."""
 
 import codecs
+import errno
+import os
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from spa_core.number_formats import share_text
@@ -33,6 +35,20 @@ def print_in_any_encoding() -> None:
             stream.reconfigure(errors="plainer")
 
 
+@contextmanager
+def reader_may_leave() -> Iterator[None]:
+    """End quietly if the program that reads our output closes its pipe, as `head` does."""
+    try:
+        yield
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError as error:
+        if error.errno != errno.EPIPE and (os.name, error.errno) != ("nt", errno.EINVAL):
+            raise
+        # Python flushes once more as it exits, and would complain of the same pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 class Ticker:
     """The task in hand and its progress. A thread shows them, as some tasks seldom report."""
 
@@ -50,7 +66,8 @@ class Ticker:
             share = f", {share_text(self.done)}" if self.done > 0 else ""
             line = f"{self.title}{share} ({time.monotonic() - begun:.0f} s; Ctrl+C stops it)"
             width, pause = max(width, len(line)), ON_A_TERMINAL if live else IN_A_LOG
-            print(f"\r{line:{width}}" if live else f"{line}\n", end="", file=stream, flush=True)
+            with suppress(OSError):  # nobody reads it any more, but the work goes on
+                print(f"\r{line:{width}}" if live else f"{line}\n", end="", file=stream, flush=True)
         if live and width:
             print(f"\r{'':{width}}\r", end="", file=stream, flush=True)
 

@@ -7,11 +7,11 @@ from spa_core.advice.options import Advice, recruit_notes
 from spa_core.assessment import manual_model_of, model_of
 from spa_core.fits.method import method_of
 from spa_core.number_formats import estimate_text, number_text, parameter_text
-from spa_core.numerics.arrays import labels_of, span_of
+from spa_core.numerics.arrays import span_of
 from spa_core.settings.decisions import value_text
 from spa_core.settings.origin import source_of_f
 from spa_core.validation import not_none
-from spa_core.wording import ages_text, ranges_text, span_text
+from spa_core.wording import ranges_text, span_text
 
 DROPPED = "The last column of the catch is dropped."
 
@@ -206,5 +206,5 @@ def headline(run: Assessment, advice: Advice) -> str | None:
         return None
     catch = f"{number_text(row.catch)} {run.stock.units.biomass}".strip()
     reason = f", {advice.sheet.overruling_reason}" if advice.sheet.overruled else ""
-    f = f"a mean F of {number_text(row.f)} ({ages_text(labels_of(advice.basis.f_ages))})"
+    f = f"a mean F of {number_text(row.f)} ({advice.basis.mean_f.ages_text})"
     return f"Advised catch in {advice.sheet.year}: {catch}, at {f}{reason}."

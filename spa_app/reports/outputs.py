@@ -10,10 +10,11 @@ from spa_app.reports.advice.report import advice_report
 from spa_app.reports.document import Report
 from spa_app.reports.html import report_html
 from spa_app.reports.language import Language
-from spa_app.reports.pictures import pictures
+from spa_app.reports.pictures import Pictures, pictures
 from spa_app.reports.sections import bridge_section, comparison_section, report_of
 from spa_app.views.tables.advice import ADVICE_SHEET, CATCH_OPTIONS, advice_files, advice_tables
 from spa_app.views.tables.bridge import bridge_table
+from spa_app.views.tables.cells import for_programs
 from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
 from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table, replicate_table
 from spa_app.views.tables.long_term import long_term_tables
@@ -21,7 +22,7 @@ from spa_app.views.tables.run import workbook_sheets
 from spa_app.views.words import guess_warning
 from spa_core import AdviceSettings, Assessment, Decision, InputError, Stock
 from spa_core.assess import with_advice
-from spa_core.diagnostics.bridge import Bridge, bridge
+from spa_core.diagnostics.bridge import Bridge, bridge, same_advice
 from spa_core.number_formats import number_text
 from spa_core.results.summary import headline_series
 from spa_core.validation import not_none
@@ -79,17 +80,15 @@ class Outputs:
         return report_of(Facts(self.run, log=self.log), self.data, comparison)
 
     @cached_property
-    def pictures(self) -> list[bytes]:
+    def pictures(self) -> Pictures:
         return pictures(self.description.panels)
 
     @cached_property
     def advice_description(self) -> Report:
         """The advice report's content. If no advice was asked for, it has the usual options."""
         run = self.run
-        if run.advice is None:
-            run = replace(run, settings=replace(run.settings, advice=AdviceSettings()))
-            with suppress(InputError):
-                run = with_advice(run)
+        if run.settings.advice is None:
+            run = with_advice(replace(run, settings=replace(run.settings, advice=AdviceSettings())))
         revision = (
             (self.revision[0], self.kept[not_none(self.base)].stock.years[-1])
             if self.revision
@@ -108,7 +107,7 @@ class Outputs:
 
         report = self.advice_description
         try:
-            drawn = [panel_png(panel, report.language) for panel in report.panels]
+            drawn = Pictures([panel_png(panel, report.language) for panel in report.panels])
         except OSError:  # a build of Pillow that cannot read the font
             drawn = pictures(report.panels)
         return _docx(report, drawn)
@@ -127,15 +126,17 @@ class Outputs:
         more = self._analyses()
         if self.run.advice:
             more |= advice_files(self.run, self.run.advice)
+        more = {title: for_programs(rows) for title, rows in more.items()}
         if self.run.bootstrap:
             more["replicates"] = replicate_table(self.run, self.run.bootstrap)
         named = {file_stem(title): rows for title, rows in more.items()}
         files = result_files(self.run, named, self.texts) | {"report.html": self.report()}
         if word:
             files |= {"advice.docx": self.advice_word(), "report.docx": self.word()}
-            drawn = zip(self.description.panels, self.pictures, strict=False)
+            drawn = zip(self.description.panels, self.pictures.drawn, strict=True)
             for place, (panel, png) in enumerate(drawn, 1):
-                files[f"figure_{place:02}_{file_stem(panel.caption)}.png"] = png
+                if png:
+                    files[f"figure_{place:02}_{file_stem(panel.caption)}.png"] = png
         return files
 
     def _analyses(self) -> dict[str, Rows]:
@@ -156,19 +157,19 @@ class Outputs:
         return found
 
 
-def _docx(report: Report, drawn: Sequence[bytes]) -> bytes:
+def _docx(report: Report, drawn: Pictures) -> bytes:
     from spa_app.reports.word import report_docx  # late, as its library is slow to load
 
     return report_docx(report, drawn)
 
 
 def _alike(first: Assessment, second: Assessment) -> bool:
-    """Whether they give the same stock, and report the same mean F and totals."""
+    """Whether they give the same stock and totals, and would give the same advice."""
 
     def figures(run: Assessment) -> list[bytes]:
         return [each.tobytes() for each in (run.n, *headline_series(run.summary).values())]
 
-    return figures(first) == figures(second)
+    return figures(first) == figures(second) and same_advice(first.settings, second.settings)
 
 
 def runs_kept(

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from spa_app.paths import STATIC, plotly_folder
@@ -18,6 +19,14 @@ WIDTH, HEIGHT, ROW = 840, 340, 290  # of a figure; its height with one chart, an
 NO_BROWSER = Phrase(
     "The figures are left out, since no browser could draw them. Install Chrome, Edge or "
     "Chromium, or name one in SPA_BROWSER."
+)
+TOO_SLOW = Phrase(
+    "Some figures are left out, since the browser took too long to draw them. Try again when this "
+    "computer is less busy. The HTML report has them all."
+)
+BROWSER_FAILED = Phrase(
+    "Some figures are left out, since the browser failed to draw them. Another can be named in "
+    "SPA_BROWSER. The HTML report has them all."
 )
 NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge", "microsoft-edge")
 ON_WINDOWS = ("Microsoft/Edge/Application/msedge.exe", "Google/Chrome/Application/chrome.exe")
@@ -36,7 +45,7 @@ PAGE = """<!doctype html><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data: blob:;
  script-src file: 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'">
 <body><script src="plotly.js"></script><script src="draw.js"></script>"""
-TIMEOUT_SECONDS = 120
+PANELS_AT_ONCE, TIMEOUT_SECONDS = 5, 120
 TITLE_HEIGHT = 26
 
 
@@ -49,10 +58,32 @@ def find_browser() -> str | None:
     return next(filter(None, map(shutil.which, (*NAMES, *places))), None)
 
 
-def pictures(panels: Sequence[Panel]) -> list[bytes]:
-    """A PNG for each panel. The list is empty if there is no browser, or if any panel fails."""
-    if not panels or (browser := find_browser()) is None:
-        return []
+@dataclass(frozen=True)
+class Pictures:
+    """A PNG for each panel, or None for one that was not drawn; and then the `problem`."""
+
+    drawn: Sequence[bytes | None]
+    problem: str = ""
+
+
+def pictures(panels: Sequence[Panel]) -> Pictures:
+    """They are drawn a few at a time, so that a failure costs only those few."""
+    if (browser := find_browser()) is None:
+        return Pictures([None] * len(panels), NO_BROWSER if panels else "")
+    drawn: list[bytes | None] = []
+    problem = ""
+    for first in range(0, len(panels), PANELS_AT_ONCE):
+        batch = panels[first : first + PANELS_AT_ONCE]
+        try:
+            drawn += _drawn_by(browser, batch)
+        except (OSError, subprocess.TimeoutExpired) as error:
+            drawn += [None] * len(batch)
+            problem = TOO_SLOW if isinstance(error, subprocess.TimeoutExpired) else problem
+    return Pictures(drawn, problem or ("" if all(drawn) else BROWSER_FAILED))
+
+
+def _drawn_by(browser: str, panels: Sequence[Panel]) -> list[bytes | None]:
+    """From one start of the browser. It draws in order, and stops at a panel that fails."""
     scripts = [
         (STATIC / "charts" / name).read_text("utf-8").replace("export ", "")
         for name in ("labels.js", "pictures.js")
@@ -73,14 +104,9 @@ def pictures(panels: Sequence[Panel]) -> list[bytes]:
             "--dump-dom",
             page.as_uri(),
         ]
-        try:
-            drawn = subprocess.run(
-                command, capture_output=True, timeout=TIMEOUT_SECONDS, check=False
-            ).stdout
-        except (OSError, subprocess.TimeoutExpired):
-            return []
-    found = re.findall(rb"<pre>data:image/png;base64,([\w+/=]+)</pre>", drawn)
-    return list(map(base64.b64decode, found)) if len(found) == len(panels) else []
+        dumped = subprocess.run(command, capture_output=True, timeout=TIMEOUT_SECONDS, check=False)
+    found = re.findall(rb"<pre>data:image/png;base64,([\w+/=]+)</pre>", dumped.stdout)
+    return [*map(base64.b64decode, found), *[None] * (len(panels) - len(found))]
 
 
 def _laid_out(panel: Panel) -> dict[str, object]:

@@ -315,9 +315,7 @@ def _advice(facts: Facts) -> Iterator[Section]:
         *advice_charts.projection_charts(run, advice),
         advice_charts.risk_chart(run, advice),
     ]
-    found = advice_tables(run, advice) | {
-        REFERENCE_POINTS: short_tables.reference_points(facts, advice)
-    }
+    found = advice_tables(run, advice) | {REFERENCE_POINTS: short_tables.reference_points(facts)}
     leading = (ADVICE_SHEET, SHEET_ASSUMPTIONS, RISK) if advice.sheet else (CATCH_OPTIONS,)
     yield Section(
         "Advice",

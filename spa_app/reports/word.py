@@ -13,7 +13,7 @@ from docx.text.paragraph import Paragraph
 
 from spa_app.reports.document import Marked, Panel, Report
 from spa_app.reports.page_width import WRAPS_AT, column_width, pieces
-from spa_app.reports.pictures import NO_BROWSER
+from spa_app.reports.pictures import Pictures
 from spa_app.reports.word_styles import blank_document
 from spa_app.views.symbols import pieces_of
 from spa_app.views.tables.cells import cell_text, is_text
@@ -29,13 +29,13 @@ KEPT_WHOLE = 25  # a table of up to so many rows stays on one page
 FIGURE, TABLE = Phrase("Figure"), Phrase("Table")
 
 
-def report_docx(report: Report, pictures: Sequence[bytes]) -> bytes:
-    """The report as a .docx file. `pictures` has a PNG for each of its panels, or is empty."""
-    writer, drawn = _Writer(report), iter(pictures)
+def report_docx(report: Report, pictures: Pictures) -> bytes:
+    """The report as a .docx file, with the `pictures` of its panels."""
+    writer, drawn = _Writer(report), iter(pictures.drawn)
     writer.say(report.name, "Title")
     writer.say(report.byline)
-    if not pictures:
-        writer.say(NO_BROWSER)
+    if pictures.problem:
+        writer.say(pictures.problem)
     if report.has_contents:
         writer.contents(report)
     for number, (section, title) in enumerate(zip(report.sections, report.headings, strict=True)):
@@ -48,8 +48,12 @@ def report_docx(report: Report, pictures: Sequence[bytes]) -> bytes:
             writer.say(text, "List Bullet")
         for caption, rows in section.first_tables.items():
             writer.table(caption or section.title, rows)
-        for panel in section.panels if pictures else ():
-            writer.figure(panel, next(drawn))
+        for panel in section.panels:
+            if png := next(drawn, None):
+                writer.figure(panel, png)
+            elif any(pictures.drawn):
+                missing = Phrase("[Not drawn: {caption}.]", caption=panel.caption)
+                writer.say(Marked(report.language(missing)))
         for caption, rows in section.tables.items():
             writer.table(caption or section.title, rows)
         if section.code:

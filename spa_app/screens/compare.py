@@ -13,9 +13,8 @@ from spa_app.views.tables.comparison import differing_data, settings_in_words, s
 from spa_app.work import kept_runs
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
-from spa_core.diagnostics.bridge import bridge
+from spa_core.diagnostics.bridge import bridge, same_advice
 from spa_core.results.summary import headline_series
-from spa_core.settings.sections import advice_settings
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import PROJECT_FILE, stem, unpack
 from spa_io.stored.one_stock import is_of_stock, other_stocks_note
@@ -30,7 +29,7 @@ def comparison(outputs: Outputs) -> None:
     runs = outputs.compared
     base = outputs.base or next(iter(runs))
     keys = dict.fromkeys(key for run in runs.values() for key in headline_series(run.summary))
-    first, options = trend_keys(runs[base]), advice_settings(outputs.run.settings)
+    first = trend_keys(runs[base])
     rest = [key for key in keys if key not in (*first, "total_numbers")]
     if len(runs) < 2:
         st.info(
@@ -39,8 +38,8 @@ def comparison(outputs: Outputs) -> None:
         )
     with st.container(key="compared"):
         show.table(side_by_side(runs, base, outputs.run))
-    if any(advice_settings(run.settings) != options for run in runs.values()):
-        st.caption("Every catch here is by the present advice sheet and assumptions.")
+    if not all(same_advice(run.settings, outputs.run.settings) for run in runs.values()):
+        st.caption("The runs were kept with different advice sheets or assumptions.")
     room = f"max(100vh - {11.5 + 2 * len(runs)}rem, 14rem)"  # down to the foot of the screen
     show.charts("compare", [overlay(runs, key, base) for key in first], height=room)
     show.charts("more", [*(overlay(runs, key, base) for key in rest), pattern_overlay(runs, base)])
@@ -67,7 +66,11 @@ def revision(space: Workspace, outputs: Outputs) -> None:
     old, new = runs[first], runs[last]
     key = [(run.n.tobytes(), run.settings) for run in (old, new)]
     found = space.cache.remember_long("bridge", key, partial(bridge, old, new))
-    if advice_settings(old.settings) != advice_settings(new.settings):
+    if found.lends_sheet:
+        st.caption(
+            show.plain(f"Only one has a rule, so both catches are by the sheet of '{last}'.")
+        )
+    elif not same_advice(old.settings, new.settings):
         st.caption("Here each run has its own advice sheet and assumptions, and they differ.")
     show.charts(
         "bridge",

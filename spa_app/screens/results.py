@@ -16,18 +16,17 @@ from spa_app.ui.handing_over import advice_download
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, main_summary
-from spa_app.views.words import WEIGHTED, download_stem, last_year_text, with_unit
+from spa_app.views.words import download_stem, last_year_text, with_unit
 from spa_app.work.analyses import analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assess import ANALYSIS_TITLES
 from spa_core.data.checks import catch_in_weight
-from spa_core.diagnostics.history import history, mean_f_of
+from spa_core.facts import RunFacts
 from spa_core.number_formats import estimate_text, number_text
-from spa_core.numerics.arrays import labels_of
 from spa_core.validation import not_none
-from spa_core.wording import ages_text
 from spa_io.exports.result_tables import matrix_table, survivors_table, tidy_table
+from spa_io.exports.sag import SAG_FILE, sag_file
 from spa_io.sources.bundle import zipped
 from spa_io.tables.writing import csv_bytes
 
@@ -50,6 +49,7 @@ def downloads(space: Workspace, outputs: Outputs) -> None:
             show.download("N as CSV", "N.csv", lambda: csv_bytes(matrix_table(run, run.n)))
             show.download("F as CSV", "F.csv", lambda: csv_bytes(matrix_table(run, run.f)))
             with st.popover("More"):
+                _ices_download(outputs)
                 help = "One value a row, for R or a pivot table"
                 show.download("Tidy CSV", "tidy.csv", lambda: csv_bytes(tidy_table(run)), help=help)
                 show.download(
@@ -58,6 +58,16 @@ def downloads(space: Workspace, outputs: Outputs) -> None:
                     lambda: zipped(outputs.files(word=True)),
                     help="All the reports and tables, each figure as PNG, and ICES's graphs file",
                 )
+
+
+def _ices_download(outputs: Outputs) -> None:
+    if outputs.run.summary.ssb is None:
+        return
+    sag = sag_file(outputs.run, outputs.texts)
+    help = "To upload to Stock Assessment Graphs. Its stock code is under Your text"
+    show.download("ICES's graphs file", SAG_FILE, lambda: sag.xml, help=help)
+    for fault in sag.faults:
+        st.caption(fault)
 
 
 def _group(purpose: str) -> DeltaGenerator:
@@ -77,19 +87,11 @@ def overview(space: Workspace, run: Assessment) -> None:
         charts.insert(0, caught)
     for column, (title, figure, interval) in zip(st.columns(len(figures)), figures, strict=True):
         column.metric(f"{title} in {year}", figure, delta_description=interval or None)
-    ages, weighting = mean_f_of(run)
-    if (ages, weighting) != (run.settings.fully_recruited, run.settings.mean_f_weighting):
-        of_run, of_advice = (
-            f"over {ages_text(labels_of(not_none(span)))}, {WEIGHTED[kind]}"
-            for span, kind in (
-                (run.settings.fully_recruited, run.settings.mean_f_weighting),
-                (ages, weighting),
-            )
-        )
-        advice_f = estimate_text(history(run)["mean_f"].values[-1])
+    if (facts := RunFacts(run)).has_other_mean_f:
         st.markdown(
-            f"This mean F is {of_run}. The advice's, {of_advice}, is "
-            f"**{advice_f}**: set that one against the agreed F."
+            f"This mean F is the run's own. The agreed one ({facts.mean_f.ages_text}) is "
+            f"**{estimate_text(facts.series['mean_f'].values[-1])}**: set that against the "
+            "reference points."
         )
     show.stored_result(run)
     show.charts("trends", charts, height="max(46vh, 17rem)", columns=len(charts))

@@ -15,7 +15,7 @@ from spa_app.work.workspace import Workspace
 from spa_core import Assessment
 from spa_core.wording import capitalised
 
-FOR_ICES = {"stock_code": "Stock code", "contact": "Contact person"}
+FOR_ICES = {"stock_code": "Stock code", "contact": "Contact person", "model_name": "Model's code"}
 
 
 def outputs(space: Workspace, run: Assessment | None = None) -> Outputs:

@@ -5,17 +5,17 @@ import re
 import unicodedata
 
 from spa_core import Assessment, Stock
-from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, has_rule
-from spa_core.assessment import interval_of, is_untuned, kind_of
+from spa_core.assessment import interval_of, is_untuned, kind_of, manual_model_of
+from spa_core.facts import RunFacts, series_unit
 from spa_core.fits.method import method_of
 from spa_core.number_formats import estimate_text, f_text
-from spa_core.numerics.arrays import labels_of, span_of
+from spa_core.numerics.arrays import span_of
 from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
 from spa_core.validation import not_none
-from spa_core.wording import ages_text, span_text
+from spa_core.wording import Note, span_text
 
 SERIES = {
     "mean_f": "Mean F",
@@ -73,6 +73,13 @@ INDEX_UNITS = {
     "spawning_biomass": "Spawning biomass",
 }
 
+CAVEATS = {  # by the code of a caution
+    "agreed_ages_unstated": "ages of F not stated",
+    "simulated_for_other_ages": "F was found for other ages",
+    "true_removals": "true removals",
+    "weights_mismatch": "check the units of the weights",
+}
+
 CLUTTER = r"^FLT\w+:|\((catch|effort):[^)]*\)?|_"
 # What each kind of run is called on screen, and a line of help.
 KIND_HELP = {  # by the code of the run's kind
@@ -118,16 +125,15 @@ def last_year_text(run: Assessment, key: str) -> tuple[str, str]:
     return estimate_text(getattr(run.summary, key)[-1]), interval
 
 
-def series_unit(stock: Stock, key: str) -> str:
-    if key in ("ssb", "total_biomass", "fishable_biomass"):
-        return stock.units.biomass
-    return stock.units.catch if key in ("recruitment", "total_numbers", "fishable_numbers") else ""
+def f_ages_text(run: Assessment) -> str:
+    """The ages of the run's own mean F, which its summary holds."""
+    return manual_model_of(run).mean_f_definition.ages_text
 
 
 def series_title(run: Assessment, key: str) -> str:
     """With the ages that it covers."""
     if key == "mean_f":
-        return f"Mean F, {ages_text(labels_of(not_none(run.settings.fully_recruited)))}"
+        return f"Mean F, {f_ages_text(run)}"
     return f"Recruitment, age {run.stock.ages[0]}" if key == "recruitment" else SERIES[key]
 
 
@@ -147,12 +153,8 @@ def method_title(run: Assessment) -> str:
 
 def advice_caveats(run: Assessment) -> str:
     """The cautions on the advised catch in a few words, for places with no room for sentences."""
-    caveats = []
-    if f_ages_unstated(run.settings):
-        caveats.append("ages of F not stated")
-    if run.fit and not math.isclose(run.fit.catch_scale, 1):
-        caveats.append("true removals")
-    return "; ".join(caveats)
+    codes = (caution.code for caution in RunFacts(run).cautions if isinstance(caution, Note))
+    return "; ".join(dict.fromkeys(CAVEATS[code] for code in codes))
 
 
 def with_caveats(label: str, run: Assessment) -> str:
@@ -171,7 +173,7 @@ def catch_title(run: Assessment) -> str:
     year = run.stock.years[-1] + 1
     if has_rule(run.settings.advice):
         return with_caveats(f"Advised catch in {year + 1}", run)
-    return f"Catch at F0.1 in {year}"
+    return with_caveats(f"Catch at F0.1 in {year}", run)
 
 
 def regression_title(points: Regression) -> str:

@@ -6,8 +6,8 @@ from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings, Stock
 from spa_core.data.identity import likeness
+from spa_core.diagnostics.bridge import same_advice
 from spa_core.numerics.arrays import span_of
-from spa_core.settings.sections import advice_settings
 from spa_io import KeptRun, Project
 from spa_io.stored.one_stock import is_of_stock, runs_of_the_stock
 
@@ -92,4 +92,4 @@ def _swap(space: Workspace, action: str, kept: KeptRun, changed: KeptRun) -> Non
 
 
 def _has_other_advice(space: Workspace, kept: KeptRun) -> bool:
-    return advice_settings(space.settings) != advice_settings(kept.settings)
+    return not same_advice(space.settings, kept.settings)

@@ -25,7 +25,7 @@ from spa_core.results.recruits import next_recruits, recent_rows, recruit_survey
 from spa_core.settings.analyses import AdviceSettings, SheetSettings
 from spa_core.validation import check_inside, not_none
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import span_text
+from spa_core.wording import Phrase, span_text
 
 
 def advice_basis(assessed: AssessedStock, options: AdviceSettings) -> ForecastBasis:
@@ -61,7 +61,15 @@ def with_agreed_mean_f(assessed: AssessedStock, sheet: SheetSettings | None) -> 
     if sheet is None or not (sheet.f_ages or sheet.f_weighting):
         return assessed
     ages = sheet.f_ages or assessed.mean_f.ages
-    check_inside("advice.sheet.f_ages", ages, assessed.ages_used, "ages in use")
+    if not set(ages) <= set(assessed.ages_used):
+        raise InputError(
+            Phrase(
+                "The agreed F is for ages {ages}, but the ages in use are {in_use}. Change its "
+                "ages (advice.sheet.f_ages = [first, last]).",
+                ages=span_text(ages),
+                in_use=span_text(span_of(assessed.ages_used)),
+            )
+        )
     return assessed.with_mean_f(ages, sheet.f_weighting or "none")
 
 

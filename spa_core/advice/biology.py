@@ -28,7 +28,7 @@ class Biology:
         self.rows, self.used = rows, used
         self.taken_earlier: dict[str, None] = {}
         if self.stock.weight_in_catch is None and options.catch_weight is None:
-            raise InputError("Advice needs weights at age. Add them on the Data screen.")
+            raise InputError(Phrase("Advice needs weights at age. Add them on the Data screen."))
 
     def stated(self, key: str) -> Array | None:
         """The values by age that the user set under this key of the advice, if any."""
@@ -80,7 +80,7 @@ class Biology:
     def _in_year(self, step: int) -> dict[str, Any]:
         """The fields that the data give for one projected year, counted from 0."""
         stock = self.stock
-        in_the_data = {key for key, rows in stock.later_years.items() if step < len(rows)}
+        in_the_data = {key for key in stock.later_years if stock.has_later_row(key, step)}
         for key, stand_in in (
             ("catch_weight", "stock_weight"),
             ("stock_weight", "catch_weight"),
@@ -97,7 +97,7 @@ class Biology:
             for key in BIOLOGY[1:]
             if key in in_the_data
         }
-        if step < len(self.assessed.later_m):
+        if step < len(self.assessed.later_m) and "natural_mortality" in in_the_data:
             m = self.assessed.later_m[step][..., : len(self.assessed.ages_used)]
             fields["m"] = self.assessed.by_age(m)[..., : self.used]
         if self.discards and in_the_data & {"catch_weight", "discard_weight"}:

@@ -7,24 +7,20 @@ import numpy as np
 
 from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.per_recruit import Msy, share_left_out
+from spa_core.advice.point_doubts import range_warnings, simulated_for_other_ages
 from spa_core.advice.sheet import Sheet, point_titles
 from spa_core.advice.stock_recruit import CURVE_TITLES
-from spa_core.data.checks import WEIGHT_JUMP
-from spa_core.numerics.arrays import Span, known_median, latest_mean, positive
+from spa_core.data.weights import WEIGHT_JUMP, WEIGHTS, absurd_landed_weights, unit_mismatches
+from spa_core.numerics.arrays import Span, known_median, latest_mean, positions, positive
 from spa_core.results.assessed import AssessedStock
 from spa_core.results.recruitment_curve import Curve, FittedRecruitment
 from spa_core.settings.analyses import AdviceSettings, MeanFWeighting, SheetSettings
+from spa_core.settings.mean_f import MeanF
 from spa_core.settings.origin import made_keys
 from spa_core.settings.sections import Settings
 from spa_core.wording import Phrase, ranges_text, rounded, span_text
 
 MUCH_LEFT_OUT = 0.15
-WEIGHTS = {
-    "catch_weight": Phrase("catch weights"),
-    "stock_weight": Phrase("stock weights"),
-    "spawning_weight": Phrase("spawning weights"),
-    "discard_weight": Phrase("discard weights"),
-}
 
 
 def f_ages_unstated(settings: Settings) -> bool:
@@ -49,14 +45,12 @@ def _f_ages_unstated(
     return weighted_by_default and ages[0] < ages[1]
 
 
-def cautions(
-    assessed: AssessedStock, basis: ForecastBasis, options: AdviceSettings
-) -> Iterator[str]:
-    """The warnings that are shown wherever the advised catch is."""
+def cautions(assessed: AssessedStock, agreed: MeanF, options: AdviceSettings) -> Iterator[str]:
+    """The warnings that are shown wherever the advised catch is. Each has a code."""
     mean_f, scale = assessed.mean_f, assessed.catch_scale
     if _f_ages_unstated(options.sheet, mean_f.ages, mean_f.weighting, assessed.f_ages_by_default):
-        ages: str = span_text(basis.f_ages)
-        if basis.f_weighting == "numbers":
+        ages: str = span_text(agreed.ages)
+        if agreed.weighting == "numbers":
             ages = Phrase("{ages}, weighted by numbers", ages=ages)
         yield Phrase(
             "The ages of the agreed F are not stated, so it is taken as the run's mean F, over "
@@ -64,13 +58,16 @@ def cautions(
             "the points (advice.sheet.f_ages = [first, last]).",
             ages=ages,
         ).with_code("agreed_ages_unstated")
+    if options.sheet:
+        yield from simulated_for_other_ages(options.sheet, agreed)
     if not np.isclose(scale, 1):
         yield Phrase(
             "The fit takes the true catch as {scale:.3g} times the reported catch. Every catch in "
             "the advice is in true removals, and so must be any TAC or catch that you enter. If "
             "reporting stays as it is, divide the advised catch by {scale:.3g}.",
             scale=scale,
-        )
+        ).with_code("true_removals")
+    yield from unit_mismatches(assessed.stock)
     yield from _weight_jumps(assessed, options)
 
 
@@ -79,6 +76,8 @@ def _weight_jumps(assessed: AssessedStock, options: AdviceSettings) -> Iterator[
     stock = assessed.stock
     for key, title in WEIGHTS.items():
         stated, table = getattr(options, key, None), stock.a_year_on(key, 0)
+        if stated and len(stated) not in (len(assessed.ages_used), len(stock.ages)):
+            continue  # the forecast refuses them
         ahead = stock.later_years.get(key) if stated is None else assessed.by_age(stated)[None]
         if table is None or ahead is None:
             continue
@@ -91,7 +90,7 @@ def _weight_jumps(assessed: AssessedStock, options: AdviceSettings) -> Iterator[
                 "year's. Check their unit: the advice rests on them.",
                 weights=title,
                 times=rounded(jump, 1),
-            )
+            ).with_code("weights_mismatch")
 
 
 def basis_warnings(
@@ -105,6 +104,10 @@ def basis_warnings(
             "(advice.years = [first, last], or advice.selectivity).",
             years=years,
             fished=span_text(basis.selection_years),
+        )
+    if not unit_mismatches(assessed.stock):  # that caution has the cause
+        yield from absurd_landed_weights(
+            assessed.stock, positions(assessed.stock.years, basis.years)
         )
     if basis.taken_earlier:
         yield Phrase(
@@ -148,6 +151,7 @@ def curve_warnings(curve: Curve | None, best: Msy | None) -> Iterator[str]:
 
 def sheet_warnings(sheet: Sheet) -> Iterator[str]:
     options, advised, titles = sheet.options, sheet.advised, point_titles(sheet.options)
+    yield from range_warnings(options)
     if options.limits_tac and not options.tac:
         yield Phrase(
             "The limit on the change of TAC is not used, as {year} has no TAC above 0.",

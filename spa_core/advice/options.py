@@ -123,7 +123,7 @@ def advice_for(
     if is_stated or options.f_multiplier not in (None, *MULTIPLES):
         rates[Phrase("The projection")] = float(projection.f[0])
     sheet = sheet_for(basis, options.sheet, first - 1, named, draws) if options.sheet else None
-    cautions = tuple(doubts.cautions(assessed, basis, options))
+    cautions = tuple(doubts.cautions(assessed, basis.mean_f, options))
     warnings = (
         *cautions,
         *doubts.basis_warnings(assessed, basis, options),

@@ -11,7 +11,7 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Mask, divide
 from spa_core.numerics.roots import bisect
 from spa_core.validation import MAX_F, not_none
-from spa_core.wording import amount_text
+from spa_core.wording import Phrase, rounded
 
 HALVINGS = 44  # of 0 to MAX_F, which leaves F within 1e-12
 
@@ -150,9 +150,13 @@ def out_of_reach(year: ProjectedYear, catch: float, label: int) -> str | None:
     most = float(year.catch(np.array(MAX_F)))
     if catch < most or not catch:
         return None
-    return (
-        f"A catch of {amount_text(catch, 6)} cannot be taken in {label}: even "
-        f"F = {MAX_F:g} would take only {amount_text(most, 6)} from the stock that is left."
+    return Phrase(
+        "A catch of {catch:,.12g} cannot be taken in {year}: even F = {f:g} would take only "
+        "{most:,.12g} from the stock that is left.",
+        catch=rounded(catch, 6),
+        year=label,
+        f=MAX_F,
+        most=rounded(most, 6),
     )
 
 

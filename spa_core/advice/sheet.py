@@ -14,7 +14,7 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide
 from spa_core.settings.analyses import Framework, SheetSettings
 from spa_core.validation import MAX_F, not_none
-from spa_core.wording import Phrase, amount_text
+from spa_core.wording import Phrase, amount_text, span_text
 
 POINTS = ("f_target", "f_limit", "b_limit", "b_trigger")
 POINT_TITLES: dict[Framework | None, tuple[str, ...]] = {
@@ -97,14 +97,35 @@ def agreed(options: SheetSettings, kind: str) -> dict[str, float]:
     }
 
 
+def all_point_titles(options: SheetSettings) -> dict[str, str]:
+    """With the ends of the range of F, which follow the target."""
+    titles = point_titles(options)
+    target = titles["f_target"]
+    return {
+        "f_target": target,
+        "f_lower": Phrase("{point}, lower end", point=target),
+        "f_upper": Phrase("{point}, upper end", point=target),
+    } | titles
+
+
 def range_ends(options: SheetSettings) -> dict[str, float]:
     """The ends of the range about the target F that are set, by their titles."""
-    target = point_titles(options)["f_target"]
-    ends = {
-        Phrase("{point}, lower end", point=target): options.f_lower,
-        Phrase("{point}, upper end", point=target): options.f_upper,
-    }
-    return {title: f for title, f in ends.items() if f}
+    titles = all_point_titles(options)
+    return {titles[key]: f for key in ("f_lower", "f_upper") if (f := getattr(options, key))}
+
+
+def source_of_point(options: SheetSettings, key: str) -> Phrase:
+    """Where the agreed point with that key came from."""
+    source = next((each for each in options.simulated if each.point == key), None)
+    if source is None:
+        return Phrase("Agreed, and entered as given")
+    text = Phrase("Agreed from a long-term simulation")
+    if source.framework != options.framework:
+        then = all_point_titles(SheetSettings(framework=source.framework))[key]
+        text = Phrase("Agreed as {point}, from a long-term simulation", point=then)
+    if key.startswith("f_"):
+        text = Phrase("{source}, for ages {ages}", source=text, ages=span_text(source.f_ages))
+    return Phrase("{source} ({date})", source=text, date=source.date) if source.date else text
 
 
 def advised_catch(basis: ForecastBasis, options: SheetSettings) -> Array:
@@ -125,7 +146,9 @@ def sheet_for(
     """The sheet for one run. `references` are further Fs to show, at the most selected age."""
     first = first_year(basis)
     if reason := out_of_reach(first, options.intermediate_catch or 0, last_year + 1):
-        raise InputError(f"The intermediate year cannot be as assumed. {reason}")
+        raise InputError(
+            Phrase("The intermediate year cannot be as assumed. {reason}", reason=reason)
+        )
     f = _intermediate_f(options, first)
     rows = _Rows(options, first.after(f), last_year + 2)
     year, usual = rows.year, status_quo(options, rows.year)

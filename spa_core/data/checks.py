@@ -5,6 +5,7 @@ import numpy as np
 from spa_core.data.index import Index
 from spa_core.data.stock import AGE_TABLES, Stock
 from spa_core.data.subset import common_plus_group
+from spa_core.data.weights import WEIGHT_JUMP, absurd_landed_weights, unit_mismatches
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import (
     Array,
@@ -19,7 +20,7 @@ from spa_core.numerics.arrays import (
 from spa_core.wording import cells_text, count_text, ranges_text, rounded, span_text
 
 FAR_FROM_LANDINGS = 1.25
-WEIGHT_JUMP, NUMBERS_JUMP = 8.0, 200.0  # from one year to the next; a change of unit is 1,000
+NUMBERS_JUMP = 200.0  # from one year to the next; a change of unit is 1,000
 
 
 def require_complete_catch(stock: Stock, last_age_dropped: bool = False) -> None:
@@ -89,6 +90,7 @@ def data_warnings(stock: Stock) -> list[str]:
             f"the table to {age}+, the youngest that all years share."
         )
     notes += [note for index in stock.indices if (note := _index_warning(stock, index))]
+    notes += unit_mismatches(stock) or absurd_landed_weights(stock)
     return [*notes, *_landings_warnings(stock), *_jump_warnings(stock)]
 
 

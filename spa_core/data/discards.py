@@ -18,11 +18,22 @@ def known_share(stock: Stock) -> Array:
 
 def weights_apart(stock: Stock) -> tuple[Array, Array]:
     """The weights of a landed and of a discarded fish, each as (year, age). NaN if none."""
+    discarded = np.where(not_none(stock.discard_share) > 0, _discard_weight(stock), np.nan)
+    return np.maximum(implied_landed_weight(stock), 0), discarded
+
+
+def implied_landed_weight(stock: Stock) -> Array:
+    """What the catch's weights leave for a landed fish. Faulty data can put that below 0."""
     whole, share = not_none(stock.weight_in_catch), not_none(stock.discard_share)
-    discarded = whole
-    if stock.discard_weight is not None:
-        discarded = np.where(stock.discard_weight > 0, stock.discard_weight, whole)
-    return _landed_weight(whole, share, discarded), np.where(share > 0, discarded, np.nan)
+    return _landed_weight(whole, share, _discard_weight(stock))
+
+
+def _discard_weight(stock: Stock) -> Array:
+    """Discards that were not weighed weigh as the whole catch does."""
+    whole = not_none(stock.weight_in_catch)
+    if stock.discard_weight is None:
+        return whole
+    return np.where(stock.discard_weight > 0, stock.discard_weight, whole)
 
 
 def mean_weight(share: Array, landed: Array, discarded: Array) -> Array:
@@ -40,12 +51,11 @@ def _later_mean_weights(stock: Stock, landed: Array) -> Array:
 def later_weights_apart(stock: Stock, whole: Array) -> tuple[Array, Array]:
     """Of a landed and of a discarded fish, from the catch weights of the years after the catch."""
     discarded = _later_discard_weights(stock, whole)
-    return _landed_weight(whole, _recent_share(stock), discarded), discarded
+    return np.maximum(_landed_weight(whole, _recent_share(stock), discarded), 0), discarded
 
 
 def _landed_weight(whole: Array, share: Array, discarded: Array) -> Array:
-    landed = np.maximum(divide(whole - share * discarded, 1 - share), 0)
-    return np.where(np.isnan(share), whole, landed)
+    return np.where(np.isnan(share), whole, divide(whole - share * discarded, 1 - share))
 
 
 def _recent_share(stock: Stock) -> Array:

@@ -297,6 +297,11 @@ class Stock:
             table = np.vstack([table, np.where(np.isnan(row), table[-1], row)])
         return table
 
+    def has_later_row(self, key: str, step: int) -> bool:
+        """Whether a table has any value for a year after the last catch, counted from 0."""
+        rows = self.later_years.get(key, ())
+        return step < len(rows) and not np.isnan(rows[step]).all()
+
     def with_later_rows(self, key: str) -> tuple[tuple[int, ...], Array]:
         """A table as it was given, with any rows for later years, and the years of all its rows."""
         table = np.vstack([self.tables[key], *self.later_years.get(key, ())])

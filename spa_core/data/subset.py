@@ -126,7 +126,10 @@ def _cut(stock: Stock, rows: slice, columns: slice, collapse: bool) -> dict[str,
         part = rows if axis == "years" else columns
         fields[key] = {name: values[part] for name, values in getattr(stock, key).items()}
     for key, later in stock.later_years.items():
-        following = not_none(stock.a_year_on(key, len(later)))[rows.stop :][: len(later)]
+        following = not_none(stock.a_year_on(key, len(later))).copy()
+        blank = [step for step in range(len(later)) if not stock.has_later_row(key, step)]
+        following[[len(stock.years) + step for step in blank]] = np.nan
+        following = following[rows.stop :][: len(later)]
         kept = fields["later_years"][key] = following[:, columns].copy()
         if collapse:
             kept[:, -1] = known_mean(following[:, older], stock.catch[rows][-1, older])

@@ -13,6 +13,7 @@ from spa_core.results.intervals import Bootstrap
 from spa_core.results.summary import headline_series, next_year_numbers, summarise
 from spa_core.settings.analyses import BootstrapSettings
 from spa_core.validation import not_none
+from spa_core.vpa.cohorts import Cohorts
 
 BATCH_CELLS, BATCH_OBSERVATIONS = 600_000, 3_000_000  # which bound its memory
 
@@ -42,6 +43,8 @@ def bootstrap(
             series["mean_f"][:, -1] if refits.last_year_f is None else refits.last_year_f
         )
         series["survivors"] = next_year_numbers(model, refits.cohorts)
+        series["n"] = refits.cohorts.n.astype(np.float32)
+        series["f"] = refits.cohorts.f.astype(np.float32)
         batches.append({key: values[kept] for key, values in series.items()})
     merged = {key: np.concatenate([batch[key] for batch in batches]) for key in batches[0]}
     if not len(merged["last_year_f"]):
@@ -50,6 +53,7 @@ def bootstrap(
         estimate=headline_series(run.summary),
         last_year_f=merged.pop("last_year_f"),
         survivors=merged.pop("survivors"),
+        cohorts=Cohorts(merged.pop("n"), merged.pop("f"), run.m),
         series=merged,
         failures=dict(failures),
     )

@@ -7,21 +7,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core.advice.options import has_rule
-from spa_core.assessment import Assessment, indices_of, leading_catch_of
+from spa_core.assessment import Assessment, indices_of, leading_catch_of, manual_model_of
 from spa_core.data.differences import differences
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
 from spa_core.errors import InputError
-from spa_core.fits.method import is_replaced, method_of
-from spa_core.numerics.arrays import Array, Span, relabel
+from spa_core.fits.method import M_KEYS, is_replaced, method_of
+from spa_core.numerics.arrays import Array, relabel
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.summary import headline_series
 from spa_core.run import assess_alone
 from spa_core.settings.decisions import flat_settings
 from spa_core.settings.moving_on import moved_on
 from spa_core.settings.sections import Settings, advice_settings
-from spa_core.validation import not_none
 from spa_core.wording import Phrase, ranges_text
 
 MOST_INDICES = 12  # more are one step
@@ -30,7 +29,9 @@ NO_EFFECT = ("subset", "retrospective", "bootstrap", "diagnostics", "second_area
 REVISED, OTHER_DATA = Phrase("Revised data"), Phrase("Other data")
 NEW_CATCH, INDICES = Phrase("The new catch"), Phrase("The indices")
 SETTINGS = Phrase("The method and its settings")
+NATURAL_MORTALITY = Phrase("Natural mortality (M)")
 ADVICE, OTHER = Phrase("The assumptions of the advice"), Phrase("Other differences")
+CAUSES = {"advice": ADVICE, **dict.fromkeys(M_KEYS, NATURAL_MORTALITY)}  # by the key of a setting
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,9 @@ class Bridge:
     has_rule: bool
     changes: tuple[tuple[Step, ...], ...]  # for each step: one, or several that were joined
     values: Array
-    f_ages: tuple[Span, ...]
+    f_ages: tuple[str, ...]
     catch_years: tuple[int, ...]
+    lends_sheet: bool  # only one run has a rule, so the first one's catch is by the second's sheet
 
     @property
     def steps(self) -> tuple[str, ...]:
@@ -72,6 +74,25 @@ class Bridge:
         return causes
 
 
+def comparable_catch(run: Assessment, other: Assessment) -> float:
+    """The run's leading catch by its own advice, if that is of the same kind as the `other`'s.
+
+    If only one of them has a harvest rule, the run takes the other's sheet.
+    """
+    options, others = advice_settings(run.settings), advice_settings(other.settings)
+    if has_rule(options) != has_rule(others):
+        options = replace(options, sheet=others.sheet)
+    return leading_catch_of(run, options)
+
+
+def same_advice(first: Settings, second: Settings) -> bool:
+    """Whether their sheets and assumptions are the same. A simulation changes no catch."""
+    one, other = (
+        flat_settings(replace(advice_settings(each), simulation=None)) for each in (first, second)
+    )
+    return one == other
+
+
 def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -> Bridge:
     """The steps from `old` to `new`. A step that cannot be run alone is joined to the next."""
     year = min(old.stock.years[-1], new.stock.years[-1])
@@ -79,14 +100,10 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         raise InputError("The two runs have no year in common.")
     in_both = [key for key in headline_series(new.summary) if key in headline_series(old.summary)]
     size_key = in_both[-1]
-    options = advice_settings(new.settings)
-    by_rule = has_rule(options)
+    by_rule = has_rule(new.settings.advice)
 
     def values_of(run: Assessment) -> list[float]:
-        row, run_options = run.stock.years.index(year), advice_settings(run.settings)
-        if has_rule(run_options) != by_rule:  # every catch must be of the same kind
-            run_options = replace(run_options, sheet=options.sheet)
-        catch = leading_catch_of(run, run_options)
+        row, catch = run.stock.years.index(year), comparable_catch(run, new)
         return [headline_series(run.summary)[size_key][row], run.summary.mean_f[row], catch]
 
     steps, values, waiting = [], [values_of(old)], []
@@ -108,7 +125,8 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         by_rule,
         tuple(steps),
         np.array(values),
-        f_ages=tuple(not_none(run.settings.fully_recruited) for run in (old, new)),
+        f_ages=tuple(manual_model_of(run).mean_f_definition.ages_text for run in (old, new)),
+        lends_sheet=has_rule(old.settings.advice) != by_rule,
         catch_years=tuple(run.stock.years[-1] + 1 + by_rule for run in (old, new)),
     )
 
@@ -148,7 +166,7 @@ def _runs(
             section = key.partition(".")[0]
             with suppress(InputError):
                 settings = settings.updated({section: new.settings.get(section)})
-        yield Step(key, ADVICE if key == "advice" else SETTINGS, key), attempt(new.stock, settings)
+        yield Step(key, CAUSES.get(key, SETTINGS), key), attempt(new.stock, settings)
 
 
 def _held_back(old: Settings, new: Settings) -> dict[str, object]:
@@ -177,6 +195,8 @@ def _changed_keys(old: Settings, new: Settings) -> list[str]:
         if differs and not key.startswith(ignored) and not is_replaced(key, new):
             section = key.partition(".")[0]
             keys.append(section if section in whole else key)
+    if same_advice(old, new):
+        keys = [key for key in keys if key != "advice"]
     return sorted(dict.fromkeys(keys), key=lambda key: key != "fit")
 
 

@@ -70,7 +70,8 @@ def checks_of(run: Assessment, progress: Progress = no_progress) -> tuple[Check,
 
 def with_analyses_checked(run: Assessment, checks: Sequence[Check]) -> Assessment:
     named = {check.name: check for check in checks}
-    if run.bootstrap and not (run.fit and (run.fit.last_f_held or run.fit.log_se)):
+    needs_replicates = not (run.fit and (run.fit.last_f_held or run.fit.log_se))
+    if needs_replicates and run.bootstrap and run.bootstrap.gives_intervals:
         named["Precision"] = _interval(run, run.bootstrap)
     if run.retrospective and run.retrospective.runs:
         rho = run.retrospective.mohn_rho[stock_size_key(run.summary)]
@@ -168,6 +169,8 @@ def _precision(run: Assessment, progress: Progress) -> Iterator[Check]:
 
 def _interval(run: Assessment, replicates: Bootstrap | None) -> Check:
     """The check on the width of the last year's intervals: the fit's, or the replicates'."""
+    if replicates and not replicates.gives_intervals:
+        raise InputError("Nearly every bootstrap replicate failed.")
     size, f = (
         not_none(interval_of(replace(run, bootstrap=replicates), key))[:, -1]
         for key in (stock_size_key(run.summary), "mean_f")

@@ -32,6 +32,7 @@ class Method(FitOptions, ABC):
     objective_title: ClassVar[str] = "Sum of squares"
     residual_title: ClassVar[str] = "Index residuals"
     model_name: ClassVar[str] = ""  # its name, if N and F are not worked back from the catch
+    ices_code: ClassVar[str] = ""  # in ICES's vocabulary of models, if we know of one for it
     reasons: ClassVar[dict[str, str]] = {}  # for each option that `completed` makes
     is_peer: ClassVar[bool] = False  # quick and general enough for every run to be set against it
     reads_pr: ClassVar[bool] = True  # it may use PR, for ages that it does not estimate

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from spa_core.numerics.arrays import Array, Mask
+from spa_core.numerics.arrays import Array, Mask, positive
 from spa_core.population_model import Model, Trials
 from spa_core.results.recruitment_curve import FittedRecruitment
 from spa_core.vpa.cohorts import Cohorts, Start
@@ -63,13 +63,32 @@ class CellResiduals:
     values: Array
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class StateErrors:
+    """All that the delta method needs, for any yearly figure that follows from that year's N and F.
+
+    `nudged` is (1 + state, year, age): the estimates, and then those with each state in turn raised
+    by `step`. `covariance` is that of the states, as (year, state, state).
+    """
+
+    nudged: Cohorts
+    step: float
+    covariance: Array
+
+    def log_se(self, values: Array) -> Array:
+        """The standard error of a figure's log by year, from its `values` for each of `nudged`."""
+        slope = np.log(positive(values[1:]) / positive(values[0])) / self.step
+        return np.sqrt(np.einsum("iy,yij,jy->y", slope, self.covariance, slope))
+
+
 @dataclass(frozen=True, kw_only=True)
 class FitResult:
     """How a fit went, and what it estimated apart from N and F.
 
     `tables` hold the method's working, each as columns under their headings. A method with a
-    covariance matrix gives `log_se`, the standard error of the log of each yearly total, and draws
-    of the `survivors` as (draw, age). One with process error gives `survival_sd` by age.
+    covariance matrix gives its `state_errors`; `log_se`, the standard error of the log of each
+    yearly total; and draws of the `survivors` as (draw, age). One with process error gives
+    `survival_sd` by age.
     `catch_scale` is the true over the reported catch in the last year. `recruitment` is any model
     of it that the forecast can use. A similar fit may start its search from `state`.
     """
@@ -89,6 +108,7 @@ class FitResult:
     cell_residuals: CellResiduals | None = None
     catch_series: tuple[SeriesFit, ...] = ()
     log_se: dict[str, Array] = field(default_factory=dict)
+    state_errors: StateErrors | None = None
     survivors: Array | None = None
     survival_sd: Array | None = None
     catch_scale: float = 1.0

@@ -6,44 +6,75 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core.numerics.arrays import Array, divide, positive
+from spa_core.vpa.cohorts import Cohorts
 
 PERCENTILES = (5, 50, 95)
+Z_90 = 1.6448536269514722
+# A new draw lies within the furthest of n replicates with a chance of n / (n + 1).
+FEWEST_REPLICATES = 9
+
+
+def lognormal_interval(estimate: Array, log_se: Array) -> Array:
+    """The 90% interval of a yearly series, as (2, year), from the standard errors of its logs."""
+    return estimate * np.exp(np.outer([-Z_90, Z_90], log_se))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bootstrap:
-    """The replicates that succeeded, one a row, and the number that failed for each reason."""
+    """The replicates that succeeded, one a row, and the number that failed for each reason.
+
+    `cohorts` has their N and F, so that mean F can be taken over any ages. To save memory they are
+    in single precision, and M is the run's.
+    """
 
     estimate: Mapping[str, Array]
     series: Mapping[str, Array]
     last_year_f: Array
     survivors: Array
     failures: Mapping[str, int]
+    cohorts: Cohorts
+
+    @property
+    def gives_intervals(self) -> bool:
+        """Whether there are enough replicates for an interval of 90%, and for chances."""
+        return len(self.last_year_f) >= FEWEST_REPLICATES
 
     def percentiles(self, key: str) -> Array:
         """The 5th, 50th and 95th percentiles of a yearly series."""
         return np.percentile(self.series[key], PERCENTILES, axis=0)
 
     def interval(self, key: str) -> Array:
-        """The 90% interval of a yearly series, as (2, year).
+        """The 90% interval of a yearly series, as (2, year). NaN if replicates are too few."""
+        return self.interval_about(self.estimate[key], self.series[key])
+
+    def interval_about(self, estimate: Array, replicates: Array) -> Array:
+        """The same for any yearly series, given its `replicates` as (replicate, year).
 
         It is the estimate times and over the factor within which 90% of the replicates lie. The
         plain percentiles repeat a fit's bias, and hold the truth less often (docs/performance.md).
         """
-        estimate = self.estimate[key]
-        distance = np.abs(np.log(positive(divide(self.series[key], estimate))))
+        if not self.gives_intervals:
+            return np.full((2, len(estimate)), np.nan)
+        distance = np.abs(np.log(positive(divide(replicates, estimate))))
         factor = np.exp(np.percentile(distance, 90, axis=0, method="weibull"))
         ends = np.array([estimate / factor, estimate * factor])
-        return np.where(np.isnan(ends), self.percentiles(key)[::2], ends)  # zeros have no log
+        plain = np.percentile(replicates, PERCENTILES[::2], axis=0)
+        return np.where(np.isnan(ends), plain, ends)  # zeros have no log
 
     def bias(self, key: str) -> Array:
         """The replicates' mean over the estimate, less one."""
         return divide(self.series[key].mean(axis=0), self.estimate[key]) - 1
 
     def notes(self, title: str) -> list[str]:
-        failed = sum(self.failures.values())
-        if not failed:
-            return []
-        reasons = ", ".join(f"{count} {why}" for why, count in self.failures.items())
-        total = failed + len(self.last_year_f)
-        return [f"{title}: {failed} of {total} replicates are left out ({reasons})."]
+        kept, failed, notes = len(self.last_year_f), sum(self.failures.values()), []
+        if failed:
+            reasons = ", ".join(f"{count} {why}" for why, count in self.failures.items())
+            notes.append(
+                f"{title}: {failed} of {failed + kept} replicates are left out ({reasons})."
+            )
+        if not self.gives_intervals:
+            notes.append(
+                f"{title}: it gives no interval and no risk, as those need {FEWEST_REPLICATES} "
+                f"replicates and it has {kept}. Ask for a few hundred."
+            )
+        return notes

@@ -7,15 +7,17 @@ from typing import Literal, Self, TypeAlias
 from spa_core.declaration import check_declared, keys_by, setting
 from spa_core.errors import SettingError
 from spa_core.numerics.arrays import Span
+from spa_core.settings.point_sources import Framework as Framework
+from spa_core.settings.point_sources import SimulatedPoint
 from spa_core.validation import (
     MAX_F,
     MAX_RATIO,
     MAX_VALUE,
+    assign,
 )
 from spa_core.wording import amount_text
 
 CurveName: TypeAlias = Literal["beverton_holt", "ricker", "segmented"]
-Framework: TypeAlias = Literal["ices", "dfo"]
 MeanFWeighting: TypeAlias = Literal["numbers", "none", "partial_recruitment"]
 AgreedWeighting: TypeAlias = Literal["none", "numbers"]
 StatusQuo: TypeAlias = Literal["mean", "last_year"]
@@ -154,6 +156,9 @@ class SheetSettings:
         The lower end of the target's range, which adds a row.
     f_upper
         The upper end of the target's range, which adds a row.
+    simulated
+        The program's record of the points that came from its long-term simulation. That of a
+        point which has since been given another value is dropped.
 
     Examples
     --------
@@ -191,9 +196,12 @@ class SheetSettings:
     tac_limit_lapses: bool | None = setting("The limits on the TAC lapse", None)
     f_lower: float | None = setting("The lower end of the range of F", None, high=MAX_F)
     f_upper: float | None = setting("The upper end of the range of F", None, high=MAX_F)
+    simulated: tuple[SimulatedPoint, ...] = setting("The points from a simulation", ())
 
     def __post_init__(self) -> None:
         check_declared(self, "advice.sheet.")
+        standing = (each for each in self.simulated if getattr(self, each.point) == each.value)
+        assign(self, simulated=tuple(standing))
         if len(self.own_f + self.own_catch + self.own_ssb) > MOST_ADDED_ROWS:
             raise SettingError(
                 "{0} can have at most {most} rows of your own.",
@@ -215,6 +223,12 @@ class SheetSettings:
     def lacks_f_ages(self) -> bool:
         """Whether an F is agreed, but not the ages that it is a mean of."""
         return any((self.f_target, self.f_limit, self.f_lower, self.f_upper)) and not self.f_ages
+
+    @property
+    def range_is_of_another_target(self) -> bool:
+        """Whether an end of the range of F is the simulation's, while the target is not."""
+        simulated = {source.point for source in self.simulated}
+        return "f_target" not in simulated and bool(simulated & {"f_lower", "f_upper"})
 
     @property
     def ramp_foot(self) -> float:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
+from spa_core.settings.point_sources import SimulatedPoint
 from spa_core.settings.sections import Origin, Settings
 
 
@@ -70,13 +71,18 @@ def flat_settings(record: Any, prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for field in fields(record):
         value = getattr(record, field.name)
-        if isinstance(value, Origin):
+        if _says_where_values_arose(value):
             continue
         if is_dataclass(value):
             flat |= flat_settings(value, f"{prefix}{field.name}.")
         elif value not in (None, (), {}):
             flat[prefix + field.name] = value
     return flat
+
+
+def _says_where_values_arose(value: object) -> bool:
+    first = value[0] if isinstance(value, tuple) and value else value
+    return isinstance(first, Origin | SimulatedPoint)
 
 
 def changed_settings(before: Settings, after: Settings) -> tuple[Change, ...]:

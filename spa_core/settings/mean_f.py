@@ -7,6 +7,7 @@ import numpy as np
 from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions
 from spa_core.settings.analyses import MeanFWeighting
 from spa_core.vpa.cohorts import Cohorts, MeanOver
+from spa_core.wording import Phrase, span_text
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -21,6 +22,26 @@ class MeanF:
     weighting: MeanFWeighting
     stock_ages: tuple[int, ...]
     partial_recruitment: Array
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is the unweighted mean, as any mean by numbers of one age is."""
+        return self.weighting == "none" or (
+            self.weighting == "numbers" and self.ages[0] == self.ages[1]
+        )
+
+    @property
+    def ages_text(self) -> Phrase:
+        """Such as 'ages 3–6', to follow any figure of mean F."""
+        if not self.is_plain:
+            return Phrase("ages {ages}, weighted", ages=span_text(self.ages))
+        if self.ages[0] == self.ages[1]:
+            return Phrase("age {age}", age=self.ages[0])
+        return Phrase("ages {ages}", ages=span_text(self.ages))
+
+    def same_as(self, other: "MeanF") -> bool:
+        alike = self.weighting == other.weighting or (self.is_plain and other.is_plain)
+        return alike and self.ages == other.ages
 
     def of(self, cohorts: Cohorts) -> Array:
         """Mean F, with the shape of F less its last axis, which is age."""

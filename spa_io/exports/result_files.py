@@ -17,8 +17,9 @@ from spa_core.numerics.arrays import span_of
 from spa_core.results.intervals import PERCENTILES
 from spa_io.exports.result_tables import result_tables, tidy_table
 from spa_io.exports.sag import SAG_FILE, sag_file
-from spa_io.sources.disk import RESULTS_FILE, results_in, write_files
+from spa_io.sources.disk import RESULTS_FILE, results_in
 from spa_io.sources.text import encode
+from spa_io.sources.writing import sole_writer, write_files
 from spa_io.stored.settings_file import SETTINGS_FILE, settings_text
 from spa_io.stored.stock_folder import checksum
 from spa_io.tables.writing import Rows, csv_bytes
@@ -37,7 +38,7 @@ def write_results(run: Assessment, folder: str | Path) -> None:
     Raises
     ------
     InputError
-        If any file cannot be written. None is written then.
+        If any file cannot be written, or another program is writing there. None is written then.
 
     Examples
     --------
@@ -60,10 +61,11 @@ def write_listed(files: Mapping[str, bytes], folder: Path) -> None:
     That list keeps any result from being read as data when the folder is opened.
     """
     results = json.loads(files[RESULTS_FILE])
-    earlier = (name for name in results_in(folder) if name != SETTINGS_FILE)
-    ours = {*files, *(name for name in earlier if (folder / name).is_file())}
-    results["other_files"] = sorted(ours - {*results["files"], RESULTS_FILE})
-    write_files({**files, RESULTS_FILE: json_text(results).encode()}, folder)
+    with sole_writer(folder):
+        earlier = (name for name in results_in(folder) if name != SETTINGS_FILE)
+        ours = {*files, *(name for name in earlier if (folder / name).is_file())}
+        results["other_files"] = sorted(ours - {*results["files"], RESULTS_FILE})
+        write_files({**files, RESULTS_FILE: json_text(results).encode()}, folder)
 
 
 def result_files(
@@ -77,8 +79,8 @@ def result_files(
     files = {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
     results = _results(run) | {"files": list(files)}
     if run.summary.ssb is not None:
-        files[SAG_FILE], note = sag_file(run, texts or {})
-        results["notes"] = (*run.notes, note)
+        sag = sag_file(run, texts or {})
+        files[SAG_FILE], results["notes"] = sag.xml, (*run.notes, *sag.notes)
     return files | {
         SETTINGS_FILE: encode(settings_text(run.settings)),
         RESULTS_FILE: json_text(results).encode(),

@@ -222,16 +222,16 @@ class _Builder:
         return values
 
     def _add_later_years(self, role: str, part: Part, table: Table) -> None:
-        """Keep the rows that a table of biology has for years after the catch."""
+        """Keep the rows that a table of biology has for years after the catch, and no more."""
         self.fields["later_years"].pop(role, None)
         first, known = self.base.years[-1] + 1, table.years or ()
-        if role in MAY_RUN_ON and first in known:
+        if role in MAY_RUN_ON and known and known[-1] >= first:
             later = labels_of((first, known[-1]))
             later_table = replace(table, values=table.values_on(later), years=later)
             if not np.isnan(later_table.values).all():
-                self.fields["later_years"][role] = biology(
-                    part.name, later_table, later, self.base.ages
-                )[0]
+                rows = biology(part.name, later_table, later, self.base.ages)[0]
+                rows[np.isnan(table.values_on(later)).reshape(len(later), -1).all(-1)] = np.nan
+                self.fields["later_years"][role] = rows
 
     def _with_older_fish_kept(self, part: Part, discards: Array) -> Array:
         """The discards, of shape (year, age), with 0 for ages older than any that they record."""

@@ -12,6 +12,7 @@ from spa_core.wording import cells_text, ranges_text
 from spa_io.roles.aligning import biology, fish_left_out, on_labels
 from spa_io.roles.evidence import rows_sum_to_a_whole
 from spa_io.roles.part import Evidence, Part
+from spa_io.roles.units import numbers_like
 from spa_io.sources.bundle import folder_of
 from spa_io.tables.table import Table, without_negatives
 
@@ -53,10 +54,11 @@ def _share_of(total: Table, discards: Part) -> Table:
     table, name = discards.table, f"'{discards.name}'"
     if not (table and table.years and table.ages and total.years and total.ages):
         raise InputError(f"{name} is not a table by year and age.")
-    values = on_labels(name, without_negatives(table.values), table.years, total.years, "years")
+    converted = numbers_like(total, discards.name, replace(table, notes=()))
+    values = on_labels(name, without_negatives(converted.values), table.years, total.years, "years")
     values = on_labels(name, values, table.ages, total.ages, "ages")
     notes = [f"The catch includes the discards in {name}, which advice keeps apart."]
-    notes += fish_left_out(name, table, total.years, total.ages)
+    notes += [*converted.notes, *fish_left_out(name, table, total.years, total.ages)]
     sampled = ~np.isnan(values).all(-1)
     if not (values > 0).any():
         raise InputError(f"{name} holds no discards in the years and ages of the catch.")

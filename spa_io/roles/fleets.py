@@ -12,6 +12,7 @@ from spa_core.validation import not_none
 from spa_core.wording import choices_text
 from spa_io.roles.naming import names_outdated, words
 from spa_io.roles.part import Evidence, Part
+from spa_io.roles.units import numbers_like, weights_in_one_unit
 from spa_io.tables.table import Labels, Table, label_range, without_negatives
 
 PLUS = " + "
@@ -36,7 +37,8 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
     for part in fleets:
         if part.table is None or not part.table.is_matrix:
             raise part.problem or InputError(f"{part.name} is not a table by year and age.")
-    tables = [not_none(part.table) for part in fleets]
+    first = not_none(fleets[0].table)
+    tables = [numbers_like(first, part.name, not_none(part.table)) for part in fleets]
     name = PLUS.join(part.name for part in fleets)
     plus_group = any(table.plus_group for table in tables)
     if plus_group and len({not_none(table.ages)[-1] for table in tables}) > 1:
@@ -67,12 +69,15 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
     weights = _weights_of(fleets, parts)
     if not weights:
         return [catch]
-    fleet_weights = [
-        without_negatives(not_none(part.table).values_on(years, ages)) for part in weights
-    ]
+    alike = weights_in_one_unit({part.name: not_none(part.table) for part in weights}).values()
+    fleet_weights = [without_negatives(table.values_on(years, ages)) for table in alike]
     mass = np.where(catches > 0, catches * fleet_weights, 0).sum(0)
     mean = replace(
-        not_none(weights[0].table), values=divide(mass, total.values), years=years, ages=ages
+        not_none(weights[0].table),
+        values=divide(mass, total.values),
+        years=years,
+        ages=ages,
+        notes=tuple(note for table in alike for note in table.notes),
     )
     return [
         catch,

@@ -1,6 +1,5 @@
-"""Load a file or a folder as a set of files, and write files whole or not at all."""
+"""Load a file or a folder as a set of files."""
 
-import errno
 import json
 import re
 from pathlib import Path
@@ -12,13 +11,13 @@ from spa_io.sources.bundle import (
     PROJECT_FILE,
     R_DATA,
     USUAL,
-    Files,
     Limits,
     data_among,
     is_data,
     is_zip,
     unpack,
 )
+from spa_io.sources.writing import MIXED
 
 RESULTS_FILE = "results.json"
 
@@ -28,6 +27,11 @@ def load_path(path: Path) -> dict[str, bytes]:
         raise InputError(f"There is no file or folder at {path}.")
     if not path.is_dir():
         return unpack([(path.name, load_file(path, OF_A_PROJECT))])
+    if (path / MIXED).exists():
+        raise InputError(
+            f"Writing results to {path} was interrupted, so they cannot be told from the data. "
+            f"Write them again, or delete {MIXED} there and the files that it names."
+        )
     found, limits = files_in(path), _limits_in(path)
     limits.check_set(path.name, len(found), sum(file.stat().st_size for file in found))
     files = [(file.relative_to(path).as_posix(), load_file(file)) for file in found]
@@ -86,36 +90,3 @@ def load_file(path: Path, limits: Limits = USUAL) -> bytes:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
     limits.check_file(path.name, len(data))
     return data
-
-
-def write_files(files: Files, folder: Path) -> None:
-    """Write all the files or none: each is written beside its place, and then all are moved."""
-    drafts = {folder / name: folder / f".{name}.part" for name in files}
-    target = folder
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for (target, draft), data in zip(drafts.items(), files.values(), strict=True):
-            if target.exists():
-                target.open("ab").close()  # fails now if Excel holds the file open
-            draft.write_bytes(data)
-        for target, draft in drafts.items():
-            draft.replace(target)
-    except OSError as error:
-        for draft in filter(Path.is_file, drafts.values()):
-            draft.unlink()
-        raise InputError(f"{target} cannot be written: {_cause(error, target)}") from error
-
-
-def _cause(error: OSError, target: Path) -> str:
-    """Why a file could not be written, in the user's terms."""
-    if file := next(filter(Path.is_file, target.parents), None):
-        return f"{file} is a file, where a folder is needed."
-    if isinstance(error, FileExistsError):
-        return "a file of that name is in the way."
-    if error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return "the disk is full."
-    if error.errno == errno.EISDIR or (target.is_dir() and error.filename == str(target)):
-        return "a folder of that name is in the way."
-    if isinstance(error, PermissionError) and target.is_file():
-        return f"{error.strerror}. If it is open in another program, close it."
-    return f"{error.strerror}."

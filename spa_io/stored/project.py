@@ -8,10 +8,11 @@ from pathlib import Path
 from spa_core import Decision, InputError, Settings, Stock, __version__
 from spa_core.errors import LimitError
 from spa_io.sources.bundle import MB, PROJECT_FILE, USUAL, Files, under, zipped
-from spa_io.sources.disk import write_files
 from spa_io.sources.text import encode
+from spa_io.sources.writing import write_file
 from spa_io.stored.exact import stock_as_written
 from spa_io.stored.old_words import coded_entry
+from spa_io.stored.point_sources import with_point_sources
 from spa_io.stored.records import from_plain, to_plain
 from spa_io.stored.settings_file import SETTINGS_FILE, parse_settings, settings_text
 from spa_io.stored.stock_folder import count_values, stock_files
@@ -129,7 +130,7 @@ def write_project(project: Project, path: str | Path) -> None:
     ...     read_project(path).stock.catch.shape
     (10, 12)
     """
-    write_files({Path(path).name: project_bytes(project)}, Path(path).parent)
+    write_file(Path(path), project_bytes(project))
 
 
 def stocks_of(project: Project) -> tuple[Stock, ...]:
@@ -237,11 +238,12 @@ def project_in(files: Files, read_edited: Callable[[Files], Stock]) -> Project:
         )
         for entry in listing.runs
     )
+    log = tuple(map(coded_entry, listing.log))
     return Project(
         stock=stock_in("stock"),
-        settings=settings_at(SETTINGS_FILE),
+        settings=with_point_sources(settings_at(SETTINGS_FILE), log),
         runs=runs,
-        log=tuple(map(coded_entry, listing.log)),
+        log=log,
         texts=listing.texts,
     )
 

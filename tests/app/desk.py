@@ -142,4 +142,4 @@ class Desk:
         for report in (outputs.advice_description, outputs.description):
             for section in report.sections:
                 print(section.paragraphs, section.bullets, section.tables, file=text)
-        return text.getvalue() + sag_file(space.run, space.project.texts)[0].decode()
+        return text.getvalue() + sag_file(space.run, space.project.texts).xml.decode()

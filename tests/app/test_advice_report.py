@@ -121,7 +121,7 @@ def test_the_figures_are_those_of_the_run(tmp_path):
     for label, row in last.items():
         for title, key in (
             ("SSB (t)", "ssb"),
-            ("F", "mean_f_plain"),
+            ("F, ages 4–6", "mean_f_plain"),
             ("Recruits (thousands)", "recruitment"),
         ):
             assert value(row[title]) == float(f"{float(summary[label][key]):.3g}")
@@ -190,7 +190,7 @@ def test_it_says_first_what_must_not_be_missed():
     untuned = opening(replace(STOCK, indices=()), Settings(advice=AdviceSettings(sheet=SHEET)))
     assert "advised catch" in untuned[0] and "untuned guess" in untuned[0]
     assert "No reference points" in opening(STOCK)[-1]
-    assert "no catch options" in opening(stock_of(STOCK.catch))[-1]
+    assert "needs weights at age" in opening(stock_of(STOCK.catch))[0]
     run = assess(STOCK, SETTINGS)
     size = run.summary.ssb[-1]
     for limit, zone in ((0.3, "Healthy"), (0.7, "Cautious"), (1.2, "Critical")):

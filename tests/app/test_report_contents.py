@@ -14,12 +14,11 @@ from scipy.ndimage import minimum_filter
 from spa_app.reports.document import Report, Section
 from spa_app.reports.outputs import Outputs
 from spa_app.reports.page_width import pieces
+from spa_app.reports.pictures import Pictures
 from spa_app.reports.word import report_docx
 from spa_app.views.tables.cells import RowLabel
 from spa_core import (
     AdviceSettings,
-    Change,
-    Decision,
     LastYear,
     OldestAge,
     Settings,
@@ -120,21 +119,6 @@ def advice_tables(found):
     return [rows for section in sections for rows in section.tables.values()]
 
 
-def test_a_point_that_was_typed_again_is_no_longer_credited_to_the_simulation():
-    def set_target(before, after, code=None):
-        change = Change("advice.sheet.f_target", before, after)
-        return Decision(action="Set the target", changes=(change,), time="2020-03-04", code=code)
-
-    def source(*log):
-        tables = advice_tables(replace(found, log=log))
-        points = next(rows for rows in tables if rows[0][0] == "Point")
-        return next(row[-1] for row in points if row[0] == "FMSY")
-
-    found, simulated = outputs(), set_target("not set", "0.2", "agreed_simulated_points")
-    assert "simulation" in source(simulated)
-    assert "simulation" not in source(simulated, set_target("0.2", "0.3"), set_target("0.3", "0.2"))
-
-
 @pytest.mark.parametrize("labels", [{"Age": 3}, {"Index": "Spring", RowLabel("Age"): 3}])
 def test_each_piece_of_a_wide_table_repeats_the_labels_and_no_values(labels):
     years, values = list(map(str, range(1970, 2010))), [f"0.{n}" for n in range(100, 140)]
@@ -178,6 +162,6 @@ def test_the_picture_has_a_whole_axis_title_and_a_small_dot_for_the_tac(advice_w
 def test_a_table_with_no_caption_takes_the_title_of_its_section(place):
     rows = [["Year", "F"], ["2001", "0.4"]]
     section = Section("Results", **{place: {"Mean F": rows, "": rows}})
-    document = Document(io.BytesIO(report_docx(Report("Cod", "", [section]), [])))
+    document = Document(io.BytesIO(report_docx(Report("Cod", "", [section]), Pictures([]))))
     captions = [p.text for p in document.paragraphs if p.style.name == "Caption"]
     assert [caption.split(". ")[-1] for caption in captions] == ["Mean F", "Results"]

@@ -1,22 +1,24 @@
 """The advised catch and the state of the stock, in plain sentences."""
 
-import math
-from collections.abc import Iterator, Sequence
-from statistics import NormalDist
+from collections.abc import Iterator
 
 from spa_app.reports.advice.facts import SIZES, Facts
 from spa_app.reports.advice.uncertainty import FINDINGS
 from spa_app.views.setting_words import without_keys
 from spa_app.views.words import guess_warning
 from spa_core.advice.sheet import POINTS, point_titles
-from spa_core.assessment import last_log_sd
 from spa_core.diagnostics.checks import AWAITED
+from spa_core.facts import BIOMASS_POINTS
 from spa_core.numerics.arrays import divide
 from spa_core.wording import Phrase, capitalised
 
 TREND_YEARS = 5
 LEAST_TREND = 0.1  # a stock that changed by a smaller share is "about as large"
-F_POINTS, BIOMASS_POINTS = ("f_target", "f_limit"), ("b_limit", "b_trigger")
+ZONES = {
+    "critical": Phrase("The stock is in the Critical zone."),
+    "cautious": Phrase("The stock is in the Cautious zone."),
+    "healthy": Phrase("The stock is in the Healthy zone."),
+}
 IN_A_SENTENCE = {  # by framework and point; ICES's symbols need no other form
     (None, "f_target"): Phrase("the target F"),
     (None, "f_limit"): Phrase("the limit F"),
@@ -36,18 +38,18 @@ def opening(facts: Facts) -> list[str]:
         [*_advised(facts), *_doubts(facts)],
         [
             *_size(facts),
-            *_against(facts, facts.size_key, BIOMASS_POINTS),
-            *_zone(facts),
+            *_against(facts, facts.size_key),
+            *([ZONES[facts.zone]] if facts.zone else []),
             *_trend(facts),
             *_ahead(facts),
         ],
-        [_fishing(facts), *_against(facts, "mean_f", F_POINTS)],
+        [_fishing(facts), *_against(facts, "mean_f")],
         list(_lacking(facts)),
     ]
-    cautions = facts.run.advice.warnings if facts.run.advice else ()
+    cautions = facts.run.advice.warnings if facts.run.advice else facts.cautions
     return [
         *(
-            " ".join(capitalised(say(text)) for text in sentences)
+            " ".join(capitalised(without_keys(say(text))) for text in sentences)
             for sentences in paragraphs
             if sentences
         ),
@@ -56,7 +58,13 @@ def opening(facts: Facts) -> list[str]:
 
 
 def _advised(facts: Facts) -> Iterator[str]:
-    if not (facts.sheet and (row := facts.sheet.advised)):
+    if error := facts.advice_failure:
+        yield Phrase(
+            "This report advises no level of catch, as no forecast could be made. {reason}",
+            reason=error.args[0],
+        )
+        return
+    if not (facts.sheet and (row := facts.advised)):
         yield Phrase("This report advises no level of catch, as no target for F has been agreed.")
         return
     sheet, catch = facts.sheet, facts.amount(row.catch, "catch")
@@ -115,11 +123,10 @@ def _doubts(facts: Facts) -> Iterator[str]:
 
 def _estimate(facts: Facts, key: str) -> str:
     """The last year's value of a series, with its unit and any interval."""
-    values, ends = facts.series[key]
-    value = facts.amount(values[-1], key)
-    if ends is None or not all(map(math.isfinite, ends[:, -1])):
+    value = facts.amount(facts.series[key].values[-1], key)
+    if (ends := facts.series[key].last_interval) is None:
         return value
-    low, high = map(facts.figure, ends[:, -1])
+    low, high = map(facts.figure, ends)
     return Phrase("{value} (90% interval: {low} to {high})", value=value, low=low, high=high)
 
 
@@ -138,21 +145,9 @@ def _fishing(facts: Facts) -> str:
     return Phrase(
         "In {year}, mean F ({ages}) is estimated at {value}.",
         year=facts.year,
-        ages=facts.f_ages,
+        ages=facts.mean_f.ages_text,
         value=value,
     )
-
-
-def _zone(facts: Facts) -> Iterator[str]:
-    points, size = facts.points, facts.series[facts.size_key].values[-1]
-    if points.framework != "dfo":
-        return
-    if points.b_limit and size < points.b_limit:
-        yield Phrase("The stock is in the Critical zone.")
-    elif points.b_trigger and size >= points.b_trigger:
-        yield Phrase("The stock is in the Healthy zone.")
-    elif points.b_limit and points.b_trigger and math.isfinite(size):
-        yield Phrase("The stock is in the Cautious zone.")
 
 
 def _named(facts: Facts, key: str) -> str:
@@ -160,30 +155,18 @@ def _named(facts: Facts, key: str) -> str:
     return IN_A_SENTENCE.get((facts.points.framework, key), point_titles(facts.points)[key])
 
 
-def _agreed_levels(facts: Facts, keys: Sequence[str]) -> dict[str, float]:
-    """The values of those reference points that have been agreed, by their keys."""
-    return {key: level for key in keys if (level := getattr(facts.points, key))}
-
-
-def _against(facts: Facts, series: str, points: Sequence[str]) -> Iterator[str]:
-    """A sentence for each agreed point, on whether the series ends above or below it.
-
-    The probability of that comes from the estimate's interval, taken as lognormal.
-    """
-    value, sd = facts.series[series].values[-1], last_log_sd(facts.run, series)
-    if not math.isfinite(value):
-        return
-    for position, (key, level) in enumerate(_agreed_levels(facts, points).items()):
+def _against(facts: Facts, series: str) -> Iterator[str]:
+    """A sentence for each agreed point, on whether the series ends above or below it."""
+    for position, standing in enumerate(facts.standings(series)):
         values = {
-            "point": _named(facts, key),
-            "level": facts.amount(level, series, as_entered=True),
+            "point": _named(facts, standing.point),
+            "level": facts.amount(standing.level, series, as_entered=True),
         }
-        is_first, is_below = position == 0, value < level
-        if sd and sd > 0 and value > 0:
-            chance = facts.chance(NormalDist().cdf(abs(math.log(value / level)) / sd))
-            yield _side_with_chance(is_first, is_below, values | {"chance": chance})
+        if standing.chance is None:
+            yield _side(position == 0, standing.is_below, values)
         else:
-            yield _side(is_first, is_below, values)
+            values["chance"] = facts.chance(standing.chance)
+            yield _side_with_chance(position == 0, standing.is_below, values)
 
 
 def _side(is_first: bool, is_below: bool, values: dict[str, str]) -> str:
@@ -224,9 +207,9 @@ def _ahead(facts: Facts) -> Iterator[str]:
 
     The harvest rule goes by that year's stock, which may be in another zone than the last year's.
     """
-    if not (facts.sheet and (row := facts.sheet.overruled or facts.sheet.advised)):
+    if not (facts.sheet and (row := facts.advised)):
         return
-    below = [key for key, level in _agreed_levels(facts, BIOMASS_POINTS).items() if row.ssb < level]
+    below = [key for key in BIOMASS_POINTS if row.ssb < (getattr(facts.points, key) or 0)]
     if below:
         yield Phrase(
             "In {year}, it is forecast at {value}, below {point}.",
@@ -237,7 +220,7 @@ def _ahead(facts: Facts) -> Iterator[str]:
 
 
 def _lacking(facts: Facts) -> Iterator[str]:
-    """Sentences on the reference points, forecast or units that the report has to do without."""
+    """Sentences on the reference points or units that the report has to do without."""
     needed = [key for key in POINTS if key != "f_limit" and not getattr(facts.points, key)]
     if len(needed) == len(POINTS) - 1:
         yield Phrase(
@@ -247,7 +230,5 @@ def _lacking(facts: Facts) -> Iterator[str]:
     elif needed:
         names = ", ".join(facts.language(_named(facts, key)) for key in needed)
         yield Phrase("Not yet agreed: {points}.", points=names)
-    if facts.run.advice is None and facts.run.settings.advice is not None:
-        yield Phrase("There are no catch options, as no forecast could be made from these data.")
     if not facts.unit(facts.size_key):
         yield Phrase("The units of the data are not stated, so the figures have none.")

@@ -22,7 +22,6 @@ from spa_app.views.charts.base import (
     year_axis,
 )
 from spa_core.advice.sheet import point_titles
-from spa_core.diagnostics.history import mean_f_of
 from spa_core.numerics.arrays import positions
 from spa_core.wording import Phrase
 
@@ -36,7 +35,7 @@ LEVELS = {
 
 def four_panels(facts: Facts) -> list[Figure]:
     say, stock = facts.language, facts.run.stock
-    m = facts.run.m[:, positions(stock.ages, mean_f_of(facts.run)[0])].mean(-1)
+    m = facts.run.m[:, positions(stock.ages, facts.mean_f.ages)].mean(-1)
     f_lines = _levels(facts, "f")
     if facts.points.framework == "dfo":
         f_lines.append(line(say(Phrase("M")), stock.years, m, GREY, "dot", 1.5))
@@ -47,7 +46,7 @@ def four_panels(facts: Facts) -> list[Figure]:
         _trend(
             facts,
             "mean_f",
-            Phrase("Fishing mortality, {ages}", ages=facts.f_ages),
+            Phrase("Fishing mortality, {ages}", ages=facts.mean_f.ages_text),
             Phrase("F (per year)"),
             f_lines,
         ),
@@ -102,12 +101,10 @@ def _catch(facts: Facts) -> Figure:
     ]
     if facts.points.tac is not None:
         traces.append(points(say(Phrase("TAC")), [facts.year + 1], [facts.points.tac], INK))
-    if facts.sheet and facts.sheet.advised:
+    if facts.advised:
         marker = {"color": RED, "size": 9, "symbol": "diamond"}
         traces.append(
-            points(
-                say(Phrase("Advised")), [facts.year + 2], [facts.sheet.advised.catch], marker=marker
-            )
+            points(say(Phrase("Advised")), [facts.year + 2], [facts.advised.catch], marker=marker)
         )
     return _chart(
         facts, Phrase("Catch"), traces, facts.titled(Phrase("Catch"), key), facts.year + 2
@@ -115,7 +112,8 @@ def _catch(facts: Facts) -> Figure:
 
 
 def _trend(facts: Facts, key: str, title: str, label: str, more: list[Trace]) -> Figure:
-    say, years, (estimates, ends) = facts.language, facts.run.stock.years, facts.series[key]
+    say, years = facts.language, facts.run.stock.years
+    estimates, ends = facts.series[key].values, facts.series[key].interval
     traces = [] if ends is None else band(say(Phrase("90% interval")), years, ends[0], ends[1])
     traces.append(line(say(label), years, estimates, showlegend=False))
     return _chart(facts, title, traces + more, facts.titled(label, key), facts.year)

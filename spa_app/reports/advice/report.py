@@ -14,6 +14,7 @@ from spa_app.reports.language import LANGUAGES
 from spa_app.views.words import short_name
 from spa_core import __version__
 from spa_core.advice.sheet import agreed, point_titles
+from spa_core.diagnostics.bridge import Bridge
 from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import divide, span_of
 from spa_core.wording import Phrase, span_text
@@ -34,6 +35,7 @@ def advice_report(facts: Facts) -> Report:
         Section(say(Phrase("Science advice") if is_dfo else Phrase("Advice")), opening(facts)),
         stock_over_time(facts),
         *_catches(facts),
+        *_reference_points(facts),
         Section(say(Phrase("The last five years")), tables={"": tables.last_years(facts)}),
         _changes(facts),
         Section(say(Phrase("Basis for the assessment")), [" ".join(map(say, _basis(facts)))]),
@@ -95,7 +97,9 @@ def _catches(facts: Facts) -> Iterator[Section]:
         tables.scenarios(facts, advice, sheet) if sheet else tables.catch_options(facts, advice)
     )
     caption = Phrase(
-        "Catch scenarios for {year}. F is the mean over {ages}", year=year, ages=facts.f_ages
+        "Catch scenarios for {year}. F is the mean over {ages}",
+        year=year,
+        ages=facts.mean_f.ages_text,
     )
     unreached = ", ".join(
         say(row.name) for row in (sheet.scenarios if sheet else ()) if row.problem
@@ -111,18 +115,20 @@ def _catches(facts: Facts) -> Iterator[Section]:
             say(caption): catches,
         },
     )
+
+
+def _reference_points(facts: Facts) -> Iterator[Section]:
+    say, table = facts.language, tables.reference_points(facts)
     has_points = agreed(facts.points, "f") or agreed(facts.points, "b")
+    if not table[1:]:
+        return
     yield Section(
         say(Phrase("Reference points")),
         [
             *filter(None, [" ".join(map(say, _rule(facts)))]),
             *(_users_text(facts, "points") if has_points else ()),
         ],
-        tables={
-            say(Phrase("Reference points and their sources")): tables.reference_points(
-                facts, advice
-            )
-        },
+        tables={say(Phrase("Reference points and their sources")): table},
     )
 
 
@@ -149,9 +155,11 @@ def _rule(facts: Facts) -> Iterator[str]:
             )
         )
     if rule.tac and rule.tac_limit_up is not None:
-        yield Phrase("The TAC may rise by at most {share:.0%}.", share=rule.tac_limit_up)
+        share = facts.agreed_share(rule.tac_limit_up)
+        yield Phrase("The TAC may rise by at most {share}.", share=share)
     if rule.tac and rule.tac_limit_down is not None:
-        yield Phrase("The TAC may fall by at most {share:.0%}.", share=rule.tac_limit_down)
+        share = facts.agreed_share(rule.tac_limit_down)
+        yield Phrase("The TAC may fall by at most {share}.", share=share)
     if rule.tac and rule.limits_tac and rule.tac_limit_lapses and rule.b_trigger:
         yield Phrase("Limits on the TAC lapse below {point}.", point=titles["b_trigger"])
     if rule.rebuilds and rule.b_limit:
@@ -168,8 +176,7 @@ def _changes(facts: Facts) -> Section:
             title, [say(Phrase("The project keeps no earlier run that differs from this one."))]
         )
     found, last = facts.revision
-    (before, *_), (after, *_) = found.values[0], found.values[-1]
-    causes = found.by_cause()
+    (before, _, catch_before), (after, _, catch_after) = found.values[[0, -1]]
     sentences = [
         Phrase(
             "Against the earlier run, on the data up to {last}, the estimate of {size} in {year} "
@@ -180,11 +187,25 @@ def _changes(facts: Facts) -> Section:
             before=facts.amount(before, found.size_key),
             after=facts.amount(after, found.size_key),
             change=facts.change(float(divide(after, before)) - 1),
-        )
+        ),
+        *_largest_cause(facts, found, 0),
     ]
-    if causes and not np.isclose(before, after, rtol=0.005):
-        cause = say(max(causes, key=lambda name: abs(causes[name][0])))
-        sentences.append(Phrase("The largest cause: {cause}.", cause=cause[0].lower() + cause[1:]))
+    has_catches = found.has_rule and np.isfinite([catch_before, catch_after]).all()
+    if has_catches and found.lends_sheet:
+        sentences.append(
+            Phrase("The earlier run had no harvest rule, so its catch below is by this run's.")
+        )
+    elif has_catches:
+        sentences.append(
+            Phrase(
+                "The advised catch goes from {before} for {first} to {after} for {second}.",
+                before=facts.amount(catch_before, "catch"),
+                first=found.catch_years[0],
+                after=facts.amount(catch_after, "catch"),
+                second=found.catch_years[1],
+            )
+        )
+        sentences += _largest_cause(facts, found, -1)
     caption = Phrase(
         "The causes of the change, as shares of the earlier figures. They depend on their order, "
         "and a new catch also moves the advice on by a year"
@@ -192,6 +213,14 @@ def _changes(facts: Facts) -> Section:
     return Section(
         title, [" ".join(map(say, sentences))], tables={say(caption): tables.revision(facts, found)}
     )
+
+
+def _largest_cause(facts: Facts, found: Bridge, column: int) -> Iterator[str]:
+    """A sentence on what moved that column of the bridge most, if it moved."""
+    causes, values = found.by_cause(), found.values[:, column]
+    if causes and np.isfinite(values).all() and not np.isclose(values[0], values[-1], rtol=0.005):
+        cause = facts.language(max(causes, key=lambda name: abs(causes[name][column])))
+        yield Phrase("The largest cause: {cause}.", cause=cause[0].lower() + cause[1:])
 
 
 def _basis(facts: Facts) -> Iterator[str]:

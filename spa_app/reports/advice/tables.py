@@ -7,10 +7,9 @@ import numpy as np
 from spa_app.reports.advice.facts import SIZES, Facts
 from spa_app.views.tables.cells import Figures
 from spa_core.advice.options import Advice, reference_title
-from spa_core.advice.sheet import POINTS, STATUS_QUO, Sheet, point_titles, range_ends
+from spa_core.advice.sheet import STATUS_QUO, Sheet, all_point_titles, source_of_point
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.numerics.arrays import divide
-from spa_core.settings.decisions import value_text
 from spa_core.wording import Phrase, span_text
 from spa_io.tables.writing import Rows
 
@@ -122,37 +121,20 @@ def catch_options(facts: Facts, advice: Advice) -> Rows:
     )
 
 
-def reference_points(facts: Facts, advice: Advice) -> Rows:
-    options, titles = facts.points, point_titles(facts.points)
-    titles |= dict(
-        zip(
-            (k for k in ("f_lower", "f_upper") if getattr(options, k)),
-            range_ends(options),
-            strict=True,
-        )
-    )
+def reference_points(facts: Facts) -> Rows:
+    """Those that were agreed, and then any that the forecast works out."""
+    options, advice = facts.points, facts.run.advice
     rows: list[Sequence[str]] = [(Phrase("Point"), Phrase("Value"), Phrase("Source"))]
-    for key in (POINTS[0], "f_lower", "f_upper", *POINTS[1:]):
+    for key, title in all_point_titles(options).items():
         if value := getattr(options, key):
-            title = facts.titled(titles[key], "mean_f" if key[0] == "f" else facts.size_key)
-            rows.append((title, facts.agreed(value), _source(facts, key, value)))
+            titled = facts.titled(title, "mean_f" if key[0] == "f" else facts.size_key)
+            rows.append((titled, facts.agreed(value), source_of_point(options, key)))
     rows += (
         (reference_title(key), facts.figure(f), Phrase("Calculated from this run; not agreed"))
-        for key, f in advice.mean_f_points.items()
+        for key, f in (advice.mean_f_points if advice else {}).items()
         if f > 0
     )
     return _rows(facts, rows)
-
-
-def _source(facts: Facts, key: str, value: float) -> str:
-    """Where an agreed point came from, going by the last entry of the log that changed it."""
-    for entry in reversed(facts.log):
-        change = next((c for c in entry.changes if c.key == f"advice.sheet.{key}"), None)
-        if change and entry.code == "agreed_simulated_points" and change.after == value_text(value):
-            return Phrase("Agreed from a long-term simulation, {date}", date=entry.time[:10])
-        if change:
-            break
-    return Phrase("Agreed, and entered as given")
 
 
 def last_years(facts: Facts, count: int = 5) -> Rows:
@@ -166,8 +148,9 @@ def last_years(facts: Facts, count: int = 5) -> Rows:
         "recruitment": Phrase("Recruits"),
     }
     for key, title in ((key, title) for key, title in titles.items() if key in facts.series):
-        values, ends = facts.series[key]
-        columns[facts.titled(title, key)] = [facts.figure(value, key) for value in values[-count:]]
+        values, ends = facts.series[key].values, facts.series[key].interval
+        headed = Phrase("F, {ages}", ages=facts.mean_f.ages_text) if key == "mean_f" else title
+        columns[facts.titled(headed, key)] = [facts.figure(value, key) for value in values[-count:]]
         if ends is not None:
             pairs = ends[:, -count:].T
             columns[Phrase("{quantity}, 90% interval", quantity=title)] = [

@@ -40,7 +40,7 @@ def sources_of_uncertainty(facts: Facts) -> Iterator[str]:
         yield _finding(check)
     if all(check.passed for check in run.checks):
         yield Phrase("The automatic checks found no fault.")
-    if run.retrospective and math.isfinite(rho := run.retrospective.mohn_rho[facts.size_key]):
+    if math.isfinite(rho := facts.mohn_rho.get(facts.size_key, math.nan)):
         yield Phrase("Mohn's rho for the size of the stock is {rho:+.2f}.", rho=rho)
     elif AWAITED not in run.checks:
         yield Phrase("No retrospective analysis was made.")

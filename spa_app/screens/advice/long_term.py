@@ -1,6 +1,7 @@
 """Advice: from the stock-recruit plot, by simulation, to agreed points."""
 
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -34,10 +35,11 @@ from spa_core.advice.long_term.simulation import LongTerm
 from spa_core.advice.options import Advice
 from spa_core.advice.sheet import agreed, range_ends
 from spa_core.advice.stock_recruit import CURVE_TITLES, FEWEST_PAIRS, Pairs, fit_curve
-from spa_core.assessment import last_log_sd
+from spa_core.facts import RunFacts
 from spa_core.number_formats import number_text, rounded
 from spa_core.numerics.arrays import span_of
 from spa_core.settings.analyses import Framework
+from spa_core.settings.decisions import flat_settings
 from spa_core.settings.sections import advice_settings
 from spa_core.validation import not_none
 
@@ -118,7 +120,8 @@ def _simulate(space: Workspace, anew: bool) -> None:
 
 
 def _biomass_points(space: Workspace, run: Assessment, pairs: Pairs) -> None:
-    tried, unit, sd = _tried(space), run.stock.units.biomass, last_log_sd(run, "ssb")
+    tried, unit = _tried(space), run.stock.units.biomass
+    sd = RunFacts(run).series["ssb"].last_log_sd
     held = bool(tried.b_limit) and _options(space).breakpoint == tried.b_limit
     offered = {
         "The break": rounded(fit_curve("segmented", pairs).b, 3),
@@ -225,7 +228,8 @@ def _outcome(space: Workspace, run: Assessment, found: LongTerm, framework: Fram
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             show.table([list(shown), list(shown.values())])
             use = partial(_use, space, found, framework)
-            controls.once("Use these points", "On the sheet", new == sheet, use, key="long term")
+            is_used = sheet is not None and flat_settings(new) == flat_settings(sheet)
+            controls.once("Use these points", "On the sheet", is_used, use, key="long term")
         if framework == "ices":
             fmsy = found.points["fmsy"].value
             caption = (
@@ -249,7 +253,7 @@ def _outcome(space: Workspace, run: Assessment, found: LongTerm, framework: Fram
 def _use(space: Workspace, found: LongTerm, framework: Framework) -> None:
     """Copy the proposed points to the advice sheet, as numbers that later runs do not change."""
     options = _options(space)
-    sheet = proposed(found, framework, options.sheet)
+    sheet = proposed(found, framework, options.sheet, date.today().isoformat())
     simulation = replace(_asked(space), b_limit=None, b_trigger=None)
     settings = replace(space.settings, advice=replace(options, sheet=sheet, simulation=simulation))
     action = f"Agreed the points of the long-term simulation, by {FRAMEWORKS[framework]}"

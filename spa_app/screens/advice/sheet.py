@@ -41,7 +41,7 @@ def advice_sheet(space: Workspace, run: Assessment, advice: Advice) -> None:
     with results:
         if advice.sheet:
             _results(run, advice, advice.sheet)
-        else:
+        elif run.advice:  # otherwise a message above says why there is no sheet
             year = run.stock.years[-1]
             st.info(
                 "Enter a target F, or any other figure, for an advice sheet. It fishes "
@@ -57,7 +57,14 @@ def _inputs(space: Workspace, run: Assessment) -> None:
     def change(**changes: Any) -> None:
         now = (space.settings.advice and space.settings.advice.sheet) or SheetSettings()
         sheet = replace(now, **changes)
+        outdated = "f_target" in changes and sheet.range_is_of_another_target
+        if outdated:
+            ends = {source.point for source in sheet.simulated} & {"f_lower", "f_upper"}
+            cleared: dict[str, Any] = dict.fromkeys(ends)
+            sheet = replace(sheet, **cleared)
         assume(space, run, sheet=None if sheet == SheetSettings() else sheet)
+        if outdated:
+            space.messages.tell("info", "The range of F is cleared: it was the simulated target's.")
 
     def amounts(labels: dict[str, str], empty: str = "Not set", replaces: bool = False) -> None:
         """Two boxes side by side. With `replaces`, a value in one empties the other."""

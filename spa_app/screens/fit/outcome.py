@@ -13,11 +13,12 @@ from spa_app.ui.heading import keep_button
 from spa_app.views.charts import fits as fit_charts
 from spa_app.views.charts.runs import overlay, stored_points, trend_keys
 from spa_app.views.tables.fit import fit_tables
-from spa_app.views.words import SERIES, last_year_text, method_title, series_unit
+from spa_app.views.words import SERIES, last_year_text, method_title
 from spa_app.work.analyses import checked_trial, full_run
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment
 from spa_core.assessment import manual_model_of
+from spa_core.facts import series_unit
 from spa_core.fits.method import method_of
 from spa_core.fits.result import FitResult
 from spa_core.number_formats import number_text, share_text

@@ -8,6 +8,7 @@ from spa_app.screens.fit.options import CONTROLS, usual_settings
 from spa_app.ui import controls, show
 from spa_app.views.charts.runs import overlay, trend_keys
 from spa_app.views.setting_words import without_keys
+from spa_app.views.tables.comparison import mean_f_heading
 from spa_app.views.tables.run import heading
 from spa_app.views.words import method_title
 from spa_app.work.cache import Cancelled
@@ -35,7 +36,8 @@ def side_by_side(space: Workspace) -> None:
     figures = [overlay(runs, key, method_title(current)) for key in keys]
     show.charts("methods", figures, height="max(36vh, 15rem)")
     with st.container(key="methods", gap=None):
-        titles = ["Method", f"{heading(current, size)} in {year}", f"Mean F in {year}", "Fit", ""]
+        mean_f = f"{mean_f_heading(runs)}, in {year}"
+        titles = ["Method", f"{heading(current, size)} in {year}", mean_f, "Fit", ""]
         for column, title in zip(st.columns(WIDTHS), titles, strict=True):
             column.markdown(f"**{show.plain(title)}**" if title else "")
         for name, run in runs.items():

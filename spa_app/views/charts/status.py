@@ -12,7 +12,6 @@ from spa_app.views.charts.base import (
     ORANGE,
     RED,
     Figure,
-    Trace,
     axis,
     band,
     faint,
@@ -28,67 +27,40 @@ from spa_core import Assessment, SheetSettings
 from spa_core.advice.options import Advice
 from spa_core.advice.rule import rule_f
 from spa_core.advice.sheet import agreed, point_titles
-from spa_core.assessment import interval_of
-from spa_core.numerics.arrays import Array, divide, labels_of
-from spa_core.results.summary import stock_size_key
-from spa_core.validation import not_none
-from spa_core.wording import ages_text
+from spa_core.facts import RunFacts
 
 YELLOW = "#F0E442"
 
 
-def status_points(advice: Advice) -> SheetSettings | None:
-    """The agreed points; or, without any, those of MSY."""
-    options = advice.sheet.options if advice.sheet else SheetSettings()
-    if agreed(options, "f") or agreed(options, "b"):
-        return options
-    best = advice.msy
-    return SheetSettings(f_target=best.f * advice.mean_share, b_trigger=best.ssb) if best else None
-
-
 def status_charts(run: Assessment, advice: Advice) -> list[Figure]:
-    if (options := status_points(advice)) is None:
-        return []
-    key = stock_size_key(run.summary)
-    is_agreed = advice.sheet is not None and options is advice.sheet.options
-    names = (
-        {}
-        if is_agreed
-        else {point_titles(options)["f_target"]: "FMSY", point_titles(options)["b_trigger"]: "BMSY"}
-    )
+    """Against the agreed points; or, without any, those of MSY."""
+    facts, names = RunFacts(run), {}
+    options, key = facts.points, facts.size_key
+    is_agreed = bool(agreed(options, "f") or agreed(options, "b"))
+    if not is_agreed:
+        if advice.msy is None:
+            return []
+        options = SheetSettings(f_target=advice.msy.f * advice.mean_share, b_trigger=advice.msy.ssb)
+        titles = point_titles(options)
+        names = {titles["f_target"]: "FMSY", titles["b_trigger"]: "BMSY"}
     f_lines, b_lines = (
         {names.get(title, title): value for title, value in agreed(options, kind).items()}
         for kind in "fb"
     )
-    f = advice.basis.past_mean_f  # over the ages that were agreed
-    f_title = f"Mean F, {ages_text(labels_of(advice.basis.f_ages))}"
+    f_title = f"Mean F, {facts.mean_f.ages_text}"
     return [
-        _trend(
-            run,
-            key,
-            SERIES[key],
-            getattr(run.summary, key),
-            b_lines,
-            (RED, GREEN) if options.b_limit else (GREEN,),
-        ),
-        _trend(run, "mean_f", f_title, f, f_lines, (GREEN, RED) if options.f_target else (RED,)),
-        _path(run, key, f_title, f, options, is_agreed),
+        _trend(facts, key, SERIES[key], b_lines, (RED, GREEN) if options.b_limit else (GREEN,)),
+        _trend(facts, "mean_f", f_title, f_lines, (GREEN, RED) if options.f_target else (RED,)),
+        _path(facts, f_title, options, is_agreed),
     ]
 
 
 def _trend(
-    run: Assessment,
-    key: str,
-    title: str,
-    values: Array,
-    levels: dict[str, float],
-    colours: tuple[str, ...],
+    facts: RunFacts, key: str, title: str, levels: dict[str, float], colours: tuple[str, ...]
 ) -> Figure:
-    years = run.stock.years
-    ends, traces = interval_of(run, key), list[Trace]()
-    if ends is not None:  # the run's interval, scaled to this series, which may be of other ages
-        traces += band("90% interval", years, *(ends * divide(values, getattr(run.summary, key))))
-    traces.append(line(SERIES[key], years, values, BLUE, width=3, showlegend=False))
+    run, years, series = facts.run, facts.run.stock.years, facts.series[key]
+    traces = [] if series.interval is None else band("90% interval", years, *series.interval)
+    traces.append(line(SERIES[key], years, series.values, BLUE, width=3, showlegend=False))
     traces += [
         line(name, [years[0], years[-1]], [level] * 2, colour, "dash", 2)
         for (name, level), colour in zip(levels.items(), colours, strict=False)
@@ -102,11 +74,11 @@ def _trend(
     )
 
 
-def _path(
-    run: Assessment, key: str, f_title: str, f: Array, options: SheetSettings, is_agreed: bool
-) -> Figure:
+def _path(facts: RunFacts, f_title: str, options: SheetSettings, is_agreed: bool) -> Figure:
     """F against stock size, year by year, over the zones that the reference points mark out."""
-    size, years = getattr(run.summary, key), run.stock.years
+    run, key, years = facts.run, facts.size_key, facts.run.stock.years
+    size, f = (facts.series[each].values for each in (key, "mean_f"))
+    size_ends, f_ends = (facts.series[each].last_interval for each in (key, "mean_f"))
     right = 1.12 * np.nanmax([*size, *agreed(options, "b").values()])
     top = 1.25 * np.nanmax([*f, *agreed(options, "f").values()])
     past = len(years) - 1
@@ -121,14 +93,12 @@ def _path(
         line("Path", size, f, GREY, width=1.2, showlegend=False),
         year_points("Years", size, f, years, marker=marker, showlegend=False),
     ]
-    if interval_of(run, key) is not None:
-        ends = [not_none(interval_of(run, each))[:, -1] for each in (key, "mean_f")]
-        ends[1] = ends[1] * divide(f[-1], run.summary.mean_f[-1])  # scaled to the agreed ages
+    if size_ends and f_ends:
         traces.append(
             line(
                 "90% interval",
-                [*ends[0], np.nan, size[-1], size[-1]],
-                [f[-1], f[-1], np.nan, *ends[1]],
+                [*size_ends, np.nan, size[-1], size[-1]],
+                [f[-1], f[-1], np.nan, *f_ends],
                 BLUE,
                 width=2,
             )

@@ -7,21 +7,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spa_app.views.tables.cells import Chance, Rough, Share, Tenths, from_columns
+from spa_app.views.tables.cells import (
+    Chance,
+    Heading,
+    Rough,
+    Share,
+    Tenths,
+    from_columns,
+    with_ages,
+)
 from spa_app.views.tables.run import heading
 from spa_app.views.words import mean_f_text, with_unit
-from spa_core import Assessment, InputError
+from spa_core import Assessment, InputError, SheetSettings
 from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, reference_title
 from spa_core.advice.per_recruit import msy
 from spa_core.advice.risk import Risk
-from spa_core.advice.sheet import Sheet, agreed, range_ends
+from spa_core.advice.sheet import POINTS, Sheet, agreed, all_point_titles, source_of_point
 from spa_core.advice.stock_recruit import CURVE_TITLES, fit_curve
 from spa_core.number_formats import estimate_text, number_text
 from spa_core.numerics.arrays import Array, divide, labels_of
 from spa_core.results.recruitment_curve import Curve
-from spa_core.wording import ages_text, choices_text, span_text
+from spa_core.wording import ages_text, choices_text, has_code, span_text
 from spa_io.tables.writing import Rows, column_rows
 
 Writer = Callable[[float], str]
@@ -54,6 +62,10 @@ BY_YEAR = {
 
 def size_name(advice: Advice) -> str:
     return "Biomass" if advice.basis.maturity is None else "SSB"
+
+
+def _mean_f(advice: Advice, title: str = "Mean F") -> Heading:
+    return with_ages(title, advice.basis.mean_f.ages_text)
 
 
 def advice_tables(
@@ -108,6 +120,9 @@ def advice_files(run: Assessment, advice: Advice) -> dict[str, Rows]:
         [row[0], f, *row[1:4], change, *row[4:]]
         for row, (f, change) in zip(found[CATCH_OPTIONS], added, strict=True)
     ]
+    if mismatch := " ".join(text for text in advice.cautions if has_code(text, "weights_mismatch")):
+        notes = [mismatch, *[""] * (len(options) - 1)]
+        found[CATCH_OPTIONS] = _with_notes(found[CATCH_OPTIONS], notes)
     return found
 
 
@@ -126,7 +141,7 @@ def _with_notes(rows: Rows, notes: Sequence[str]) -> Rows:
 def reference_points(advice: Advice) -> Rows:
     current = float(advice.basis.current_f) * advice.mean_share
     return [
-        ["Reference point", "Meaning", "Mean F", "Current F ÷ this"],
+        ["Reference point", "Meaning", _mean_f(advice), "Current F ÷ this"],
         ["Current F", f"The mean of {span_text(advice.basis.years)}", current, None],
         *(
             [
@@ -148,7 +163,7 @@ def catch_options(run: Assessment, advice: Advice, write: Writer = estimate_text
     )
     columns: dict[str, Sequence[object]] = {
         "Option": [option.name for option in options],
-        "Mean F": [option.mean_f for option in options],
+        _mean_f(advice): [option.mean_f for option in options],
         with_unit(f"Catch in {year}", unit): [option.catch for option in options],
         with_unit(f"{size} in {year + 1}", unit): [Rough(option.stock_after) for option in options],
         f"Change from {write(advice.baseline)} in {year}": [
@@ -182,7 +197,7 @@ def projection(run: Assessment, advice: Advice) -> Rows:
     ahead = advice.projection
     columns: dict[str, Sequence[object]] = {
         "Year": ahead.years,
-        "Mean F": ahead.mean_f.tolist(),
+        _mean_f(advice): ahead.mean_f.tolist(),
         with_unit("Catch", run.stock.units.biomass): ahead.catch.tolist(),
         heading(run, "total_biomass"): list(map(Rough, ahead.total_biomass)),
     }
@@ -198,7 +213,7 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = est
         "Basis": [row.name for row in rows],
         with_unit(f"Catch in {year}", unit): catches,
         **_landings_and_discards(run, advice, catches, [row.landings for row in rows]),
-        f"Mean F in {year}": [row.f for row in rows],
+        _mean_f(advice, f"Mean F in {year}"): [row.f for row in rows],
     }
     if advice.basis.prop_f.any():
         columns[with_unit(f"{size} in {year}", unit)] = [Rough(row.ssb) for row in rows]
@@ -215,7 +230,7 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = est
 
 def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     options, now, year, basis = sheet.options, sheet.intermediate, sheet.year - 1, advice.basis
-    unit, size = run.stock.units.biomass, size_name(advice)
+    unit, size, titles = run.stock.units.biomass, size_name(advice), all_point_titles(options)
     mean = f"The mean of {span_text(basis.years)}"
     if basis.f_weighting == "numbers":
         mean += ", by age"
@@ -256,11 +271,10 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
         for step, recruits in enumerate(sheet.recruits)
     )
     rows += (
-        [title, float(value), "Agreed"]
-        for kind in "fb"
-        for title, value in agreed(options, kind).items()
+        [titles[key], float(value), _source(options, key)]
+        for key in (*POINTS, "f_lower", "f_upper")
+        if (value := getattr(options, key))
     )
-    rows += ([title, f, "Agreed"] for title, f in range_ends(options).items())
     if agreed(options, "f"):
         source = "Not stated: the run's" if f_ages_unstated(run.settings) else "Agreed"
         rows.append([f"F is over {mean_f_text(advice)}", None, source])
@@ -278,6 +292,11 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
             ]
         )
     return rows
+
+
+def _source(options: SheetSettings, key: str) -> str:
+    is_simulated = any(source.point == key for source in options.simulated)
+    return source_of_point(options, key) if is_simulated else "Agreed"
 
 
 def recruit_source(advice: Advice, step: int) -> str:
@@ -341,7 +360,7 @@ def curves(run: Assessment, advice: Advice) -> Rows:
             "b",
             "SD of logs",
             "AIC",
-            "FMSY (mean F)",
+            _mean_f(advice, "FMSY (mean F)"),
             with_unit("MSY", unit),
             with_unit("BMSY", unit),
             "Fixed by the data",

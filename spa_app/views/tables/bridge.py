@@ -3,7 +3,7 @@
 import numpy as np
 
 from spa_app.views.setting_words import setting_title
-from spa_app.views.tables.cells import Figures, Share
+from spa_app.views.tables.cells import Figures, Share, with_ages
 from spa_app.views.tables.run import heading
 from spa_app.views.words import advice_caveats, short_name, with_caveats, with_unit
 from spa_core import Assessment, Stock
@@ -11,7 +11,6 @@ from spa_core.diagnostics.bridge import Bridge, Step
 from spa_core.number_formats import difference_text, percent_text
 from spa_core.numerics.arrays import Array, divide
 from spa_core.validation import not_none
-from spa_core.wording import span_text
 from spa_io.tables.writing import Rows
 
 STEP_TITLES = {"fit": "The method", "advice": "The assumptions of advice"}
@@ -31,16 +30,15 @@ def bridge_titles(run: Assessment, found: Bridge) -> dict[int, str]:
     catch = with_unit(
         "Advised catch" if found.has_rule else "Next catch at F0.1", run.stock.units.biomass
     )
-    titles = [f"{heading(run, found.size_key)} in {found.year}", f"Mean F in {found.year}", catch]
+    mean_f = with_ages(f"Mean F in {found.year}", " then ".join(dict.fromkeys(found.f_ages)))
+    titles = [f"{heading(run, found.size_key)} in {found.year}", mean_f, catch]
     return {i: title for i, title in enumerate(titles) if np.isfinite(found.values[:, i]).all()}
 
 
 def full_titles(run: Assessment, found: Bridge) -> dict[int, str]:
-    """With the ages of mean F and the year of the catch, which the two runs may not share."""
-    ages = " then ".join(dict.fromkeys(map(span_text, found.f_ages)))
+    """With the year of the catch, which the two runs may not share."""
     years = " then ".join(dict.fromkeys(map(str, found.catch_years)))
-    of_catch = with_caveats(f", for {years}", run) if found.has_rule else f", for {years}"
-    more = ("", f", ages {ages}", of_catch)
+    more = ("", "", with_caveats(f", for {years}", run))
     return {i: title + more[i] for i, title in bridge_titles(run, found).items()}
 
 

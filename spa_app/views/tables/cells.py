@@ -1,6 +1,7 @@
 """How one value is shown."""
 
 from collections.abc import Mapping, Sequence
+from typing import Self
 
 import numpy as np
 
@@ -10,6 +11,17 @@ from spa_io.tables.writing import Rows
 
 class RowLabel(str):
     """The heading of a further column that names the rows, as the first column does."""
+
+
+class Heading(str):
+    """A heading that says more to people than the `released` one, which programs read in CSV."""
+
+    released: str
+
+    def __new__(cls, text: str, released: str = "") -> Self:
+        heading = super().__new__(cls, text)
+        heading.released = released
+        return heading
 
 
 class Share(float):
@@ -48,6 +60,16 @@ def cell_text(value: object) -> str:
     if isinstance(value, float):
         return "" if np.isnan(value) else number_text(value)
     return "" if value is None else str(value)
+
+
+def with_ages(released: str, ages: str) -> Heading:
+    """A heading of mean F, followed by the `ages` that it covers."""
+    return Heading(f"{released}, {ages}", released)
+
+
+def for_programs(rows: Rows) -> Rows:
+    """The table with its headings as they were released."""
+    return [[cell.released if isinstance(cell, Heading) else cell for cell in row] for row in rows]
 
 
 def from_columns(columns: Mapping[str, Sequence[object]]) -> Rows:

@@ -6,12 +6,13 @@ import numpy as np
 
 from spa_app.views.charts.runs import trend_keys
 from spa_app.views.setting_words import setting_text, setting_title
-from spa_app.views.tables.cells import Share
+from spa_app.views.tables.cells import Share, with_ages
 from spa_app.views.tables.run import heading
-from spa_app.views.words import catch_title, method_title, with_unit
+from spa_app.views.words import catch_title, f_ages_text, method_title, with_unit
 from spa_core import Assessment
 from spa_core.assessment import leading_catch_of
 from spa_core.data.differences import differences
+from spa_core.diagnostics.bridge import comparable_catch
 from spa_core.fits.method import is_replaced
 from spa_core.numerics.arrays import divide
 from spa_core.results.summary import headline_series
@@ -19,6 +20,7 @@ from spa_core.settings.decisions import flat_settings, value_text
 from spa_core.settings.sections import advice_settings
 from spa_io.tables.writing import Rows
 
+SET_BY_THE_FIT = "set by the fit"
 ANALYSES = ("retrospective", "bootstrap", "diagnostics", "advice.simulation")  # change no run
 
 
@@ -32,12 +34,13 @@ def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
         return float(series[key][run.stock.years.index(year)]) if known else np.nan
 
     keys = _compared_series(first)
+    titles = {key: heading(first, key) for key in keys} | {"mean_f": mean_f_heading(runs)}
     rows: Rows = [
-        ["Run", "Method", "Year", *(text for k in keys for text in (heading(first, k), "Change"))]
+        ["Run", "Method", "Year", *(text for k in keys for text in (titles[k], "Change"))]
     ]
     for name, run in runs.items():
         row: list[object] = [f"{name} (base)" if name == base else name, method_title(run), year]
-        other_ages = run.settings.fully_recruited != first.settings.fully_recruited
+        other_ages = f_ages_text(run) != f_ages_text(first)
         for key in keys:
             change = divide(value_of(run, key), value_of(first, key)) - 1
             row += [
@@ -46,6 +49,12 @@ def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
             ]
         rows.append(row)
     return rows
+
+
+def mean_f_heading(runs: Mapping[str, Assessment]) -> str:
+    """With the ages of mean F; if the runs do not share them, those of each in turn."""
+    ages = [f_ages_text(run) for run in runs.values()]
+    return with_ages("Mean F", ages[0] if len(set(ages)) == 1 else f"by row: {'; '.join(ages)}")
 
 
 def _compared_series(base: Assessment) -> list[str]:
@@ -58,7 +67,10 @@ def _compared_series(base: Assessment) -> list[str]:
 
 
 def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment) -> Rows:
-    """The three trends in the last year, and the catch that the current rule gives each."""
+    """The three trends in the last year, and the catch that the current rule gives each.
+
+    If a run was kept with another rule, a last column has each one's own catch, as in the bridge.
+    """
     table = last_year_values(runs, base)
     # After the run, the method and the year, each series has two columns: its value and change.
     series = _compared_series(runs[base])
@@ -73,13 +85,21 @@ def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment)
     }
     if np.isnan(list(catches.values())).all():
         return table
-    table[0].append(with_unit(catch_title(current), current.stock.units.biomass))
+    unit, title = current.stock.units.biomass, catch_title(current)
+    own = {name: comparable_catch(run, current) for name, run in runs.items()}
+    any_differs = any(
+        not np.isclose(own[name], catch) for name, catch in catches.items() if not np.isnan(catch)
+    )
+    table[0].append(with_unit(f"{title}, by the present advice" if any_differs else title, unit))
     if catches[base] > 0:
         table[0].append("Change")
     for row, (name, catch) in zip(table[1:], catches.items(), strict=True):
         row.append(catch)
         if catches[base] > 0:
             row.append(None if name == base else Share(catch / catches[base] - 1))
+    if any_differs:
+        column = [with_unit("By its own advice, as in the bridge", unit), *own.values()]
+        table = [[*row, cell] for row, cell in zip(table, column, strict=True)]
     return table
 
 
@@ -89,10 +109,15 @@ def differing_settings(runs: Mapping[str, Assessment]) -> Rows:
     differing = [
         key for key in keys if any(settings.get(key) != flat[0].get(key) for settings in flat)
     ]
-    return [
-        ["Setting", *runs],
-        *([key, *(value_text(settings.get(key)) for settings in flat)] for key in differing),
-    ]
+
+    def texts(key: str) -> list[str]:
+        """A value that a fit has replaced is left over from work by hand, and has no effect."""
+        return [
+            SET_BY_THE_FIT if is_replaced(key, run.settings) else value_text(settings.get(key))
+            for run, settings in zip(runs.values(), flat, strict=True)
+        ]
+
+    return [["Setting", *runs], *([key, *texts(key)] for key in differing)]
 
 
 def settings_in_words(runs: Mapping[str, Assessment]) -> Rows:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spa_app.views.tables.cells import RowLabel, Share, from_columns
+from spa_app.views.tables.cells import Heading, RowLabel, Share, from_columns
 from spa_app.views.tables.run import heading
 from spa_app.views.words import (
     SERIES,
@@ -80,7 +80,11 @@ def mohn_table(run: Assessment, peels: Retrospective) -> Rows:
     keys = ["mean_f", "recruitment", list(peels.full)[-1]]
     header: list[object] = [
         "Last year",
-        *(f"{SERIES[key]}, {part}" for key in keys for part in ("peel", "full run", "difference")),
+        *(
+            Heading(f"{heading(run, key)}, {part}", f"{SERIES[key]}, {part}")
+            for key in keys
+            for part in ("peel", "full run", "difference")
+        ),
     ]
     rows: Rows = [
         [

@@ -1,15 +1,18 @@
 """The long-term simulation, in tables and in words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from spa_app.views.tables.cells import Chance, Rough, from_columns
+from spa_app.views.tables.cells import Chance, Rough, from_columns, with_ages
 from spa_app.views.words import with_unit
 from spa_core import Assessment
 from spa_core.advice.long_term.simulation import POINT_TITLES, SHARES, LongTerm
 from spa_core.advice.stock_recruit import CURVE_TITLES
 from spa_core.number_formats import number_text, share_text
+from spa_core.numerics.arrays import labels_of
 from spa_core.validation import not_none
-from spa_core.wording import span_text
+from spa_core.wording import ages_text, span_text
 from spa_io.tables.writing import Rows
 
 MEANINGS = {
@@ -48,7 +51,8 @@ def points(run: Assessment, found: LongTerm) -> Rows:
 
 
 def by_f(run: Assessment, found: LongTerm) -> Rows:
-    units, columns = run.stock.units, {"Mean F": np.round(found.grid, 10).tolist()}
+    units, mean_f = run.stock.units, with_ages("Mean F", ages_text(labels_of(found.f_ages)))
+    columns: dict[str, Sequence[object]] = {mean_f: np.round(found.grid, 10).tolist()}
     titles = {
         "landings": ("Landings", units.biomass),
         "ssb": ("SSB", units.biomass),

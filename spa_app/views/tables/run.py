@@ -6,31 +6,48 @@ from dataclasses import fields
 from typing import cast
 
 from spa_app.views.setting_words import setting_text, setting_title
-from spa_app.views.tables.cells import Figures, from_columns
-from spa_app.views.words import SERIES, regression_title, series_title, series_unit, with_unit
+from spa_app.views.tables.cells import Figures, from_columns, with_ages
+from spa_app.views.words import SERIES, f_ages_text, regression_title, series_title, with_unit
 from spa_core import Assessment, Change, Decision, Settings
 from spa_core.assessment import interval_of
 from spa_core.data.checks import catch_in_weight
+from spa_core.facts import RunFacts, series_unit
 from spa_core.number_formats import estimate_text
-from spa_core.numerics.arrays import Array
+from spa_core.numerics.arrays import Array, labels_of
 from spa_core.results.summary import stock_size_key
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import RELATION_TITLES
 from spa_core.validation import not_none
+from spa_core.wording import ages_text
 from spa_io.exports.result_tables import matrix_table, result_tables, summary_columns
 from spa_io.tables.writing import Rows, column_rows
 
 
 def heading(run: Assessment, key: str) -> str:
+    """The name of a series of the run's summary, with its unit or its ages."""
+    if key == "mean_f":
+        return with_ages(SERIES[key], f_ages_text(run))
+    if key.startswith("mean_f"):  # their names say how they are weighted
+        return with_ages(SERIES[key], ages_text(labels_of(not_none(run.settings.fully_recruited))))
     return with_unit(SERIES[key], series_unit(run.stock, key))
 
 
+def agreed_f_title(facts: RunFacts) -> str:
+    return f"Agreed mean F, {facts.mean_f.ages_text}"
+
+
 def summary_table(run: Assessment) -> Rows:
+    """The whole summary. The agreed mean F follows, with any interval, if it is another one."""
     columns = {
         heading(run, key): column
         for key, column in summary_columns(run).items()
         if key != "ages_missing" or column.any()
     }
+    if (facts := RunFacts(run)).has_other_mean_f:
+        agreed, title = facts.series["mean_f"], agreed_f_title(facts)
+        columns[title] = agreed.values
+        if agreed.interval is not None:
+            columns[f"{title}: 90% interval from"], columns[f"{title}: to"] = agreed.interval
     return column_rows("Year", run.stock.years, columns)
 
 
@@ -89,7 +106,7 @@ def workbook_sheets(run: Assessment) -> dict[str, Rows]:
         elif name == "intervals":
             keys = not_none(run.fit).log_se
             sheets["Intervals"] = [
-                ["Year", *(f"{SERIES[key]}: standard error of its log" for key in keys)],
+                ["Year", *(f"{series_title(run, key)}: standard error of its log" for key in keys)],
                 *rows,
             ]
         elif name != "summary":

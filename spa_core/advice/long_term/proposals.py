@@ -8,6 +8,7 @@ from spa_core.advice.long_term.points import NEAR_MSY
 from spa_core.advice.long_term.simulation import SHARES, LongTerm
 from spa_core.errors import InputError
 from spa_core.settings.analyses import Framework, SheetSettings
+from spa_core.settings.point_sources import PointKey, SimulatedPoint
 from spa_core.wording import rounded
 
 USUAL_SD, Z_95 = 0.2, 1.645
@@ -19,13 +20,18 @@ def bpa(b_limit: float, ssb_log_sd: float) -> float:
     return float(b_limit * np.exp(Z_95 * ssb_log_sd))
 
 
-def proposed(found: LongTerm, framework: Framework, sheet: SheetSettings | None) -> SheetSettings:
-    """The sheet with every point replaced, to three figures, and all else as it was."""
+def proposed(
+    found: LongTerm, framework: Framework, sheet: SheetSettings | None, date: str = ""
+) -> SheetSettings:
+    """The sheet with every point replaced, to three figures, and all else as it was.
+
+    It records which points the simulation found. ICES's biomasses are its inputs, and are not.
+    """
     estimates = {key: point.value for key, point in found.points.items()}
     if np.isnan(estimates["fmsy"]):
         raise InputError(f"There is no FMSY to agree. {found.points['fmsy'].reason}")
     if framework == "dfo":
-        points = {
+        points: dict[PointKey, float] = {
             "f_target": estimates["fmsy"],
             "b_limit": LRP_SHARE * estimates["bmsy"],
             "b_trigger": USR_SHARE * estimates["bmsy"],
@@ -40,11 +46,16 @@ def proposed(found: LongTerm, framework: Framework, sheet: SheetSettings | None)
                 "set the framework of the advice sheet to ICES."
             )
     blank = dict.fromkeys(("f_target", "f_limit", "f_lower", "f_upper", "f_weighting"))
-    changes = blank | {key: rounded(value, 3) for key, value in points.items() if value > 0} | exact
+    values = {key: rounded(value, 3) for key, value in points.items() if value > 0}
+    simulated = tuple(
+        SimulatedPoint(point=key, value=value, f_ages=found.f_ages, framework=framework, date=date)
+        for key, value in values.items()
+    )
+    changes = blank | values | exact | {"simulated": simulated}
     return replace(sheet or SheetSettings(), framework=framework, f_ages=found.f_ages, **changes)  # type: ignore[arg-type]
 
 
-def _by_ices(found: LongTerm, estimates: dict[str, float]) -> dict[str, float]:
+def _by_ices(found: LongTerm, estimates: dict[str, float]) -> dict[PointKey, float]:
     """ICES's points of F. Fp.05 caps FMSY and the upper end of its range.
 
     If FMSY is capped, the lower end is the F that gives 95% of the landings at the cap.

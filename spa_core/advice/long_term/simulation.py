@@ -171,6 +171,8 @@ def _unlike_the_advice(
         yield "There is no trigger, so Fp.05 is for a constant F."
     if asked.sheet and asked.sheet.limits_tac:
         yield "The limit on the change of TAC is not simulated."
+    if asked.sheet and asked.sheet.rebuilds and simulation.b_limit:
+        yield "The rule that rebuilds a stock below its limit is not simulated: only the ramp is."
 
 
 def _doubts_of_the_data(past: PastYears, pairs: Pairs, bmsy: float) -> Iterator[str]:

@@ -87,6 +87,7 @@ class StateSpaceFit(StateSpaceOptions):
     method: Literal["state_space"] = field(default="state_space", init=False)
 
     title = "State-space"
+    ices_code = "SAM"
     in_a_sentence = Phrase("a state-space model")
     objective_title = "Negative log-likelihood"
     model_name = "the state-space model"
@@ -234,10 +235,9 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
     f = positive(np.where(model.stock.catch > 0, f, cohorts.f))
     exact = model.updated({"equation": "exact"}) if model.settings.equation == "pope" else model
     by_hand = with_oldest_f(with_last_year_f(exact, f[-1]), f[:, model.oldest])
-    log_se, one_step = (
-        results.log_standard_errors(solution, by_hand),
-        results.one_step_residuals(solution.mode),
-    )
+    state_errors = results.state_errors(solution)
+    log_se = results.log_standard_errors(state_errors, by_hand)
+    one_step = results.one_step_residuals(solution.mode)
     catch, *surveys = (
         tuple(results.series_of(solution.mode, fleet, one_step)) for fleet in layout.fleets
     )
@@ -269,6 +269,7 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
             series=tuple(series for survey in surveys for series in survey),
             catch_series=catch,
             log_se=log_se,
+            state_errors=state_errors,
             survivors=results.drawn_survivors(solution, by_hand),
             survival_sd=results.survival_sd(solution),
             recruitment=results.recruitment(solution),

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spa_core.fits.result import Estimate, SeriesFit
+from spa_core.fits.result import Estimate, SeriesFit, StateErrors
 from spa_core.fits.state_space.builder import LEAST_PART, Fleet
 from spa_core.fits.state_space.density import Problem
 from spa_core.fits.state_space.laplace import Mode
 from spa_core.fits.state_space.parameters import padded
 from spa_core.fits.state_space.search import Solution
-from spa_core.numerics.arrays import Array, known_mean, positive
+from spa_core.numerics.arrays import Array, known_mean
 from spa_core.population_model import Model
 from spa_core.results.recruitment_curve import Curve, FittedRecruitment
 from spa_core.results.summary import headline_series, next_year_numbers, summarise
@@ -60,21 +60,17 @@ def state_covariance(solution: Solution) -> Array:
     ] + state_by_parameter @ solution.covariance @ state_by_parameter.swapaxes(1, 2)
 
 
-def log_standard_errors(solution: Solution, model: Model) -> dict[str, Array]:
-    """Of each yearly total, by the delta method. It depends on its own year's states alone."""
+def state_errors(solution: Solution) -> StateErrors:
     point = solution.mode.point
     steps = np.vstack([np.zeros(point.problem.states), NUDGE * np.eye(point.problem.states)])
-    cohorts = cohorts_from(point.problem, point.u + steps[:, None])
-    series = headline_series(summarise(model, cohorts))
-    covariance = state_covariance(solution)[: len(model.stock.years)]
-    slopes = {
-        key: np.log(positive(values[1:]) / positive(values[0])) / NUDGE
-        for key, values in series.items()
-    }
-    return {
-        key: np.sqrt(np.einsum("iy,yij,jy->y", slope, covariance, slope))
-        for key, slope in slopes.items()
-    }
+    nudged = cohorts_from(point.problem, point.u + steps[:, None])
+    return StateErrors(nudged, NUDGE, state_covariance(solution)[: nudged.n.shape[-2]])
+
+
+def log_standard_errors(errors: StateErrors, model: Model) -> dict[str, Array]:
+    """Of each yearly total, by the delta method. It depends on its own year's states alone."""
+    series = headline_series(summarise(model, errors.nudged))
+    return {key: errors.log_se(values) for key, values in series.items()}
 
 
 def survival_sd(solution: Solution) -> Array:

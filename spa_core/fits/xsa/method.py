@@ -67,6 +67,7 @@ class XsaFit(XsaOptions):
     """
 
     title = "XSA"
+    ices_code = "XSA"
     in_a_sentence = Phrase("extended survivors analysis (XSA)")
     is_peer = True
     residual_title = "Log-catchability residuals"

@@ -13,17 +13,19 @@ from spa_core.wording import ranges_text
 from spa_io.formats.r.tables import labels_from, part_of, parts_of, with_values
 from spa_io.options import Role
 from spa_io.roles.part import IndexFacts, Part
+from spa_io.roles.units import rescaled, weights_in_one_unit
 from spa_io.sources.r_objects import R
 from spa_io.tables.table import Table
 
 FURTHER_DIMENSIONS = ("units, such as sexes", "seasons", "areas", "iterations")
 BIOLOGY: dict[Role, str] = {
-    "stock_weight": "stock.wt",
     "natural_mortality": "m",
     "maturity": "mat",
     "prop_f": "harvest.spwn",
     "prop_m": "m.spwn",
 }
+NUMBER_SLOTS = ("catch.n", "landings.n", "discards.n", "stock.n")
+WEIGHT_SLOTS = ("catch.wt", "landings.wt", "stock.wt", "discards.wt")
 UNITS = {
     r"1000|10\^3|1e\+?0?3|thousands?": "in thousands",
     r"1000000|10\^6|1e\+?0?6|millions?": "in millions",
@@ -61,17 +63,44 @@ def _quant(source: str, owner: R, slot: str) -> Table | None:
     )
 
 
+def _number_unit(owner: R, slot: str) -> float | None:
+    """How many fish a 1 in that slot stands for, if it says."""
+    unit = "".join(owner.attribute(slot).attribute("units").texts).lower().replace(" ", "")
+    unit = re.sub(r"^10\^", "1e", unit).removesuffix("s")
+    if re.fullmatch(r"10*|1e\+?\d\d?", unit):
+        return float(unit)
+    return {"thousand": 1e3, "million": 1e6}.get(unit)
+
+
+def _numbers(source: str, stock: R) -> dict[str, Table]:
+    """The tables of numbers that are not blank, by slot, in the unit of the first to state one."""
+    tables = {slot: table for slot in NUMBER_SLOTS if (table := _quant(source, stock, slot))}
+    sizes = {slot: size for slot in tables if (size := _number_unit(stock, slot))}
+    first, *others = sizes or [""]
+    for slot in (slot for slot in others if sizes[slot] != sizes[first]):
+        units = (f"units of {sizes[slot]:,.0f}", f"units of {sizes[first]:,.0f}")
+        factor, caption = sizes[slot] / sizes[first], tables[first].caption
+        tables[slot] = rescaled(f"{source}: {slot}", tables[slot], factor, units, caption)
+    return tables
+
+
+def _weights(source: str, stock: R) -> dict[str, Table]:
+    """The tables of weights that are not blank, by slot, in one unit."""
+    names = {f"{source}: {slot}": slot for slot in WEIGHT_SLOTS}
+    tables = {name: table for name, slot in names.items() if (table := _quant(source, stock, slot))}
+    return {names[name]: table for name, table in weights_in_one_unit(tables).items()}
+
+
 def stock_parts(file: str, name: str, stock: R) -> list[Part]:
     """The tables of an FLStock, with the catch first."""
     source = f"{file}: {name}"
     span = stock.attribute("range").named
     tables: dict[Role, tuple[str, Table | None]] = {}
-    slot, catch, share = _catch(source, stock)
-    weight, discarded = (
-        _quant(source, stock, slot_name) for slot_name in ("catch.wt", "discards.wt")
-    )
+    numbers, weights = _numbers(source, stock), _weights(source, stock)
+    slot, catch, share = _catch(source, numbers)
+    weight, discarded = weights.get("catch.wt"), weights.get("discards.wt")
     tables["catch_weight"] = "catch.wt", weight
-    if weight is None and (landed := _quant(source, stock, "landings.wt")):
+    if weight is None and (landed := weights.get("landings.wt")):
         if share and discarded:
             discard_share = share.values_on(not_none(landed.years))
             mean = mean_weight(discard_share, positive(landed.values), positive(discarded.values))
@@ -85,13 +114,14 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
             "discard_share": ("discards.n", share),
             "discard_weight": ("discards.wt", discarded),
         }
+    tables["stock_weight"] = "stock.wt", weights.get("stock.wt")
     tables |= {
         role: (slot_name, _quant(source, stock, slot_name)) for role, slot_name in BIOLOGY.items()
     }
     if slot == "catch.n" and (total := _quant(source, stock, "catch")) and total.is_yearly:
         years = not_none(catch.years)
         tables["landings"] = "catch", Table(values=total.values_on(years), years=years)
-    n, f = (_quant(source, stock, slot_name) for slot_name in ("stock.n", "harvest"))
+    n, f = numbers.get("stock.n"), _quant(source, stock, "harvest")
     if n and f and stock.attribute("harvest").attribute("units").texts == ["f"]:
         tables |= {"stored_n": ("stock.n", n), "stored_f": ("harvest", f)}
     elif n or f:
@@ -117,11 +147,9 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
     return [first, *parts_of(file, name, tables)]
 
 
-def _catch(source: str, stock: R) -> tuple[str, Table, Table | None]:
+def _catch(source: str, numbers: dict[str, Table]) -> tuple[str, Table, Table | None]:
     """The slot that it comes from, the catch, and the share of it that is discarded, if any."""
-    total, landed, discarded = (
-        _quant(source, stock, f"{kind}.n") for kind in ("catch", "landings", "discards")
-    )
+    total, landed, discarded = map(numbers.get, ("catch.n", "landings.n", "discards.n"))
     discards = discarded.values if discarded else None
     slot = "catch.n" if total else "landings.n"
     if landed:
@@ -139,13 +167,16 @@ def _catch(source: str, stock: R) -> tuple[str, Table, Table | None]:
             if discards is not None and (np.isnan(discards) & (landed.values > 0))[lacking].any():
                 note += " Where discards.n is blank, the landings alone do."
             values = np.where(lacking[:, None], both, (total or landed).values)
-            total = replace(total or landed, values=values).noted(note)
+            notes = dict.fromkeys((*(total or landed).notes, *landed.notes, note))
+            total = replace(total or landed, values=values, notes=tuple(notes))
     if total is None or not total.is_matrix:
         raise InputError(f"{source} has no catch at age, in catch.n or in landings.n.")
     share = None
     if discards is not None:
         share = replace(
-            total, values=np.minimum(divide(discards, positive(total.values)), 1), notes=()
+            total,
+            values=np.minimum(divide(discards, positive(total.values)), 1),
+            notes=not_none(discarded).notes,
         )
     return slot, not_none(with_values(total)), share
 

@@ -1,0 +1,207 @@
+"""The facts of a run, as advice states them. Screens, reports and files ask here for them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from spa_core.advice.assumptions import with_agreed_mean_f
+from spa_core.advice.doubts import cautions
+from spa_core.advice.sheet import Scenario, Sheet
+from spa_core.assess import failure_of
+from spa_core.assessment import Assessment, assessed_stock_of, cohorts_of, interval_of
+from spa_core.data.checks import catch_in_weight
+from spa_core.data.discards import known_share, weights_apart
+from spa_core.data.stock import Stock
+from spa_core.errors import InputError
+from spa_core.numerics.arrays import Array, divide, known_mean
+from spa_core.results.assessed import AssessedStock
+from spa_core.results.intervals import Z_90, lognormal_interval
+from spa_core.results.summary import headline_series, stock_size_key
+from spa_core.settings.analyses import SheetSettings
+from spa_core.settings.mean_f import MeanF
+from spa_core.settings.sections import advice_settings
+
+Zone: TypeAlias = Literal["critical", "cautious", "healthy"]
+F_POINTS, BIOMASS_POINTS = ("f_target", "f_limit"), ("b_limit", "b_trigger")
+
+
+def series_unit(stock: Stock, key: str) -> str:
+    """The unit of a yearly series. It is empty for F, and where the data state none."""
+    if key.startswith("mean_f") or key == "ages_missing":
+        return ""
+    is_number = key == "recruitment" or key.endswith("_numbers")
+    return stock.units.catch if is_number else stock.units.biomass
+
+
+@dataclass(frozen=True)
+class Series:
+    """One value for each year of the run, and any 90% `interval` as (2, year)."""
+
+    values: Array
+    unit: str
+    interval: Array | None = None
+
+    @property
+    def last_interval(self) -> tuple[float, float] | None:
+        if self.interval is None or not np.isfinite(self.interval[:, -1]).all():
+            return None
+        low, high = self.interval[:, -1].tolist()
+        return low, high
+
+    @property
+    def last_log_sd(self) -> float | None:
+        """The SD of the log of the last value, with its interval taken as lognormal."""
+        low, high = self.last_interval or (0.0, 0.0)
+        return math.log(high / low) / (2 * Z_90) if 0 < low < high else None
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The side of an agreed `point` that the last year is on, and any `chance` that it truly is."""
+
+    point: str
+    level: float
+    is_below: bool
+    chance: float | None
+
+
+@dataclass(frozen=True)
+class RunFacts:
+    """A `key` names a series, such as 'ssb' or 'catch'. Every F here is the agreed mean F.
+
+    What was agreed is read from the settings, so it stands even where no forecast could be made.
+    """
+
+    run: Assessment
+
+    @property
+    def year(self) -> int:
+        """The last year of the data."""
+        return self.run.stock.years[-1]
+
+    @property
+    def size_key(self) -> str:
+        return stock_size_key(self.run.summary)
+
+    @property
+    def points(self) -> SheetSettings:
+        """The settings of the advice sheet, which hold the agreed reference points and the rule."""
+        return advice_settings(self.run.settings).sheet or SheetSettings()
+
+    @property
+    def sheet(self) -> Sheet | None:
+        return self.run.advice.sheet if self.run.advice else None
+
+    @property
+    def advised(self) -> Scenario | None:
+        """The row that is advised, whichever rule set it."""
+        return self.sheet.advised if self.sheet else None
+
+    @property
+    def advice_failure(self) -> InputError | None:
+        """Why there is no forecast, though the settings ask for one."""
+        return failure_of(self.run, "advice")
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """What goes wherever the advised catch does. They need no forecast to be made."""
+        if self.run.advice:
+            return self.run.advice.cautions
+        options = advice_settings(self.run.settings)
+        return tuple(cautions(self._assessed, self.mean_f, options))
+
+    @property
+    def mean_f(self) -> MeanF:
+        """The agreed definition of mean F. It is the run's, if the run lacks the agreed ages."""
+        return self._agreed_mean_f or self._assessed.mean_f
+
+    @property
+    def has_other_mean_f(self) -> bool:
+        """Whether the agreed mean F differs from the one in the run's summary."""
+        return not self.mean_f.same_as(self._assessed.mean_f)
+
+    def unit(self, key: str) -> str:
+        return series_unit(self.run.stock, key)
+
+    @cached_property
+    def series(self) -> dict[str, Series]:
+        """The run's totals, and its catch in weight."""
+        run, stock = self.run, self.run.stock
+        found = {
+            key: Series(values, self.unit(key), interval_of(run, key))
+            for key, values in headline_series(run.summary).items()
+        }
+        if self.has_other_mean_f:
+            f = self.mean_f.of(cohorts_of(run))
+            found["mean_f"] = Series(f, "", self._interval_of_agreed_f(f))
+        if (catch := catch_in_weight(stock)) is None:
+            return found
+        weights = {"catch": catch}
+        if stock.discard_share is not None:
+            share = np.where(stock.catch == 0, 0, known_share(stock))
+            discards = np.where(share == 0, 0, stock.catch * share * weights_apart(stock)[1])
+            weights |= {"landings": catch - discards.sum(-1), "discards": discards.sum(-1)}
+        return found | {key: Series(values, self.unit(key)) for key, values in weights.items()}
+
+    def standings(self, key: str) -> list[Standing]:
+        """The last year's mean F, or stock size, against each point that is agreed for it."""
+        value, sd = float(self.series[key].values[-1]), self.series[key].last_log_sd
+        if not math.isfinite(value) or (key == "mean_f" and self._agreed_mean_f is None):
+            return []
+
+        def chance(level: float) -> float | None:
+            return NormalDist().cdf(abs(math.log(value / level)) / sd) if sd and value else None
+
+        return [
+            Standing(point, level, value < level, chance(level))
+            for point in (F_POINTS if key == "mean_f" else BIOMASS_POINTS)
+            if (level := getattr(self.points, point))
+        ]
+
+    @property
+    def zone(self) -> Zone | None:
+        """DFO's zone in the last year, under that framework, if the agreed points settle it."""
+        is_below = {each.point: each.is_below for each in self.standings(self.size_key)}
+        if self.points.framework != "dfo":
+            return None
+        if is_below.get("b_limit"):
+            return "critical"
+        if "b_trigger" in is_below and not is_below["b_trigger"]:
+            return "healthy"
+        return "cautious" if len(is_below) == len(BIOMASS_POINTS) else None
+
+    @cached_property
+    def mohn_rho(self) -> dict[str, float]:
+        """By series. It is empty without a retrospective."""
+        if not (peels := self.run.retrospective) or not peels.runs:
+            return {}
+        if not self.has_other_mean_f:
+            return peels.mohn_rho
+        peeled = [self.mean_f.of(cohorts_of(peel))[-1] for peel in peels.runs.values()]
+        rows = [len(peel.stock.years) - 1 for peel in peels.runs.values()]
+        relative = divide(peeled, self.series["mean_f"].values[rows]) - 1
+        return peels.mohn_rho | {"mean_f": float(known_mean(relative))}
+
+    @cached_property
+    def _assessed(self) -> AssessedStock:
+        return assessed_stock_of(self.run)
+
+    @cached_property
+    def _agreed_mean_f(self) -> MeanF | None:
+        try:
+            return with_agreed_mean_f(self._assessed, self.points).mean_f
+        except InputError:  # `advice_failure` says so
+            return None
+
+    def _interval_of_agreed_f(self, f: Array) -> Array | None:
+        """From the errors of N and F at the agreed ages: the fit's own, or else a bootstrap's."""
+        fit, bootstrap = self.run.fit, self.run.bootstrap
+        if fit and (errors := fit.state_errors):
+            return lognormal_interval(f, errors.log_se(self.mean_f.of(errors.nudged)))
+        if bootstrap and bootstrap.gives_intervals:
+            return bootstrap.interval_about(f, self.mean_f.of(bootstrap.cohorts))
+        return None
