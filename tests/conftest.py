@@ -1,3 +1,4 @@
+import gc
 import os
 
 # The tests run in parallel, and threads for linear algebra would only fight over the same cores.
@@ -19,6 +20,17 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, as a browser test often waits."""
+    return min((os.cpu_count() or 1) + 1, 8)
+
+
+def pytest_collection_finish():
+    """The libraries are loaded by now, and the garbage collector need not search them again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

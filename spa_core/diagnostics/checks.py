@@ -270,11 +270,12 @@ def _plausibility(run: Assessment) -> Check:
     years, f, recruits = run.stock.years, run.summary.mean_f, run.summary.recruitment
     closed, doubts = not (run.stock.catch[-1] > 0).any(), []
     before = float(known_mean(positive(f[-4:-1])))
+    name = f"mean F ({manual_model_of(run).mean_f_definition.ages_text})"
     if not closed and not PLAUSIBLE_F[0] <= f[-1] <= PLAUSIBLE_F[1]:
-        doubts.append(f"mean F is {f[-1]:.2g} in {years[-1]}")
+        doubts.append(f"{name} is {f[-1]:.2g} in {years[-1]}")
     elif not closed and np.isfinite(before) and not 1 / LEAP <= f[-1] / before <= LEAP:
         doubts.append(
-            f"mean F goes from {before:.2g} in the years before to {f[-1]:.2g} in {years[-1]}"
+            f"{name} goes from {before:.2g} in the years before to {f[-1]:.2g} in {years[-1]}"
         )
     # The doubts below are never serious: they concern few fish, or fish that do not yet spawn.
     is_serious = bool(doubts) and not _follows_the_catch(run)
@@ -300,7 +301,7 @@ def _plausibility(run: Assessment) -> Check:
             )
     text = (
         "; ".join(doubts)
-        or f"mean F is {f[-1]:.2g} in {years[-1]}, and recruitment is near its past range"
+        or f"{name} is {f[-1]:.2g} in {years[-1]}, and recruitment is near its past range"
     )
     return Check(
         "Plausible F and recruitment",

@@ -54,10 +54,11 @@ def test_a_restored_run_gives_the_catch_that_compare_showed():
     space.change("Another rule", replace(space.settings, advice=rule(0.22)))
     runs = {"Agreed": space.cache.kept_run(space.base), "Now": space.run}
     _, then, now = side_by_side(runs, "Agreed", space.run)
-    assert now[-2:] == pytest.approx([advised(space), advised(space) / then[-2] - 1])
+    assert now[-3:-1] == pytest.approx([advised(space), advised(space) / then[-3] - 1])
     kept_runs.restore(space, space.base)
-    assert advised(space) == pytest.approx(then[-2]) and "stay" in space.messages[-1][1]
+    assert advised(space) == pytest.approx(then[-3]) and "stay" in space.messages[-1][1]
     kept_runs.restore(space, space.base, with_its_advice=True)
+    assert then[-1] == pytest.approx(first)
     assert advised(space) == pytest.approx(first) and "replaced" in space.messages[-1][1]
 
 

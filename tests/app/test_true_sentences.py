@@ -13,6 +13,7 @@ from spa_app.views.words import catch_title
 from spa_app.work import kept_runs
 from spa_core import (
     AdaptFit,
+    AdviceSettings,
     Change,
     Decision,
     LongTermSettings,
@@ -58,7 +59,10 @@ def words(found):
 
 
 def test_the_simulation_is_credited_with_what_it_found_and_not_with_its_inputs():
-    run = assess(STOCK, SETTINGS.updated({"advice.simulation": LongTermSettings(runs=40)}))
+    simulation = LongTermSettings(runs=40, curves=("segmented",))
+    run = assess(
+        awkward_stock(), Settings(advice=AdviceSettings(sheet=SHEET, simulation=simulation))
+    )
     assert said(run, "rebuilds a stock below its limit is not simulated")
 
     def credited(sheet):
@@ -133,7 +137,7 @@ def compared(changes):
 
 
 def test_a_run_that_differs_only_in_its_sheet_is_compared():
-    found = compared({"advice.sheet.f_target": 0.27})
+    found = compared({"advice.sheet": replace(SHEET, f_target=0.27)})
     advised = found.run.advice.sheet.advised.catch
     assert number_in(words(found), "advised catch goes from #") == round(YIELD[13])
     assert number_in(words(found), "for 2014 to #") == round(advised)

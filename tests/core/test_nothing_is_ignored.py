@@ -30,6 +30,7 @@ NO_NUMBER = {
     "Index.name": "a label",
     "Index.short_name": "a label",
     "AdviceSettings.simulation": "test_long_term.py tries each of its fields",
+    "SheetSettings.simulated": "a record of the points' source, which test_true_sentences tries",
     "AdviceSettings.sheet": "each field of SheetSettings is tried",
 }
 BASE = awkward_stock(years=14, ages=6, cv=0.1)

@@ -82,9 +82,15 @@ def sheet_with(**more):
 
 
 def with_replicates(run, survivors):
+    survivors = np.repeat(survivors, 9 if len(survivors) < 9 else 1, axis=0)  # enough for risks
     last_year_f = np.ones(len(survivors))
     bootstrap = Bootstrap(
-        estimate={}, series={}, last_year_f=last_year_f, survivors=survivors, failures={}
+        estimate={},
+        series={},
+        last_year_f=last_year_f,
+        survivors=survivors,
+        failures={},
+        cohorts=None,
     )
     return replace(run, bootstrap=bootstrap)
 

@@ -80,6 +80,7 @@ def test_bias_is_the_mean_over_the_estimate():
         last_year_f=nothing,
         survivors=nothing,
         failures={},
+        cohorts=None,
     )
     assert replicates.bias("ssb") == pytest.approx([0.2])
 

@@ -96,7 +96,7 @@ def test_a_start_that_the_fit_replaces_is_no_step_and_no_difference():
 def test_the_table_says_which_mean_f_and_which_years_catch():
     header, first, *steps, last = bridge_in_words(NEW, bridge(OLD, NEW), ("Old", "New"))
     low, high = SETTINGS.fully_recruited
-    assert header[2] == f"Mean F in 2002, ages {low}–{high}"
+    assert header[2] == f"Mean F in 2002, ages {low}–{high}, weighted"
     assert "for 2004 then 2005" in header[3]
     shares = [float(step[1].split("(")[-1].strip("%)").replace("−", "-")) for step in steps]
     assert sum(shares) == pytest.approx(100 * (last[1] / first[1] - 1), abs=0.25)

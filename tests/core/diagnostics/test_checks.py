@@ -62,10 +62,7 @@ def test_light_fishing_leaves_the_stock_to_f_b():
 
 
 def test_an_absurd_last_year():
-    assert (
-        "Mean F is 0.003"
-        in doubts(fit=None, **{"last_year.f": 0.003})["Plausible F and recruitment"]
-    )
+    assert "is 0.003" in doubts(fit=None, **{"last_year.f": 0.003})["Plausible F and recruitment"]
 
 
 def test_one_young_age_does_not_make_a_fit_poor():

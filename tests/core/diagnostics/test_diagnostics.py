@@ -174,6 +174,7 @@ def test_the_interval_of_lognormal_replicates_is_the_normal_one_in_logs():
         last_year_f=draws,
         survivors=draws,
         failures={},
+        cohorts=None,
     )
     ends = 100 * np.exp(0.2 * norm.ppf([0.05, 0.95]))
     assert_allclose(replicates.interval("ssb"), np.column_stack([ends, [0, 0]]), rtol=1e-9)

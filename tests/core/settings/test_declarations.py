@@ -15,10 +15,12 @@ from spa_core.errors import SettingError
 from spa_core.fits.registry import METHODS
 from spa_core.settings.analyses import ADVICE_BY_AGE
 from spa_core.settings.fit import FitOptions
+from spa_core.settings.point_sources import SimulatedPoint
 from spa_core.settings.renaming import NAMING_AN_INDEX
 from spa_core.settings.sections import BY_AGE, BY_YEAR
 
 REQUIRED = {
+    SimulatedPoint: {"point": "f_target", "value": 0.3, "f_ages": (3, 5), "framework": "dfo"},
     spa.SecondArea: {"f": 0.3},
     spa.IndexSplit: {"index": "survey"},
     spa.SurveyOptions: {"index": "survey"},

@@ -16,16 +16,17 @@ def table(title, values, years=(2021, 2022, 2023)):
     return "\n".join([title, "year,1,2,3", *rows])
 
 
-def stock_with(**files):
+def stock_with(catch=None, **files):
     usual = {
         "landings_at_age": table("Landings at age (thousands)", CATCH),
         "catch_weight": table("Catch weights (kg)", WEIGHT),
     }
-    return read({f"{name}.csv": text for name, text in (usual | files).items()})
+    return read({f"{name}.csv": text for name, text in (usual | files).items()}, catch=catch)
 
 
 def test_weights_and_numbers_take_the_units_of_the_catch():
     stock = stock_with(
+        catch="landings_at_age.csv + discards.csv",
         stock_weight=table("Stock weights (g)", 800 * WEIGHT),
         discards=table("Discards at age (millions)", 0.0003 * CATCH),
         discard_weight=table("Discard weights (g)", 400 * WEIGHT),
@@ -54,8 +55,8 @@ def test_a_row_for_a_later_year_fills_no_year_before_it():
     [
         ("stock.wt", b"g", 1000, "stock_weight"),
         ("stock.wt", b"t", 0.001, "stock_weight"),
-        ("stock.n", b"10^6", 0.001, "stored_n"),
-        ("stock.n", b"1", 1000, "stored_n"),
+        ("discards.n", b"10^6", 0.001, "discard_share"),
+        ("discards.n", b"1", 1000, "discard_share"),
     ],
 )
 def test_a_slot_of_flr_in_another_unit_gives_the_same_table(slot, unit, factor, role):

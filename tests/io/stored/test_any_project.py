@@ -28,6 +28,7 @@ from spa_core.data.index import INDEX_TABLES, IndexUnit
 from spa_core.data.stock import AGE_TABLES, BIOLOGY, NAMED_SERIES
 from spa_core.fits.registry import METHODS
 from spa_core.settings.fit import FitOptions
+from spa_core.settings.point_sources import SimulatedPoint
 from spa_core.settings.sections import Origin
 from spa_io import KeptRun, Project, read_project, write_project
 from spa_io.reading import parse_project
@@ -160,6 +161,7 @@ PLAIN = {
     type(None): st.none(),
 }
 REQUIRED = {
+    SimulatedPoint: {"point": "f_target", "value": 0.3, "f_ages": (3, 5), "framework": "dfo"},
     Origin: {"year": 2001},
     SecondArea: {"f": 0.3},
     IndexSplit: {"index": "a"},
