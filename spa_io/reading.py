@@ -195,7 +195,7 @@ def read_stock(path: str | Path, options: ReadOptions | None = None) -> Stock:
     >>> stock.years[0], stock.catch.shape
     (1979, (10, 12))
     """
-    return _read(Path(path), options, with_settings=False).stock
+    return opened_at(Path(path), options, with_settings=False)[0].stock
 
 
 def read_project(path: str | Path, options: ReadOptions | None = None) -> Project:
@@ -225,15 +225,18 @@ def read_project(path: str | Path, options: ReadOptions | None = None) -> Projec
     >>> project.settings.m, project.runs
     (0.2, ())
     """
-    return _read(Path(path), options, with_settings=True)
+    return opened_at(Path(path), options)[0]
 
 
-def _read(path: Path, options: ReadOptions | None, with_settings: bool) -> Project:
+def opened_at(
+    path: Path, options: ReadOptions | None, with_settings: bool = True
+) -> tuple[Project, list[Part]]:
+    """The project, and the parts that it was read from. A saved project has none."""
     files = files_at(path)
     if PROJECT_FILE in files:
-        return parse_project(files)
+        return parse_project(files), []
     opened = _opened(path)
     name = opened.resolve().name if opened.is_dir() else opened.stem
-    stock = FileSet(files, options or ReadOptions(), name).read().stock
+    reading = FileSet(files, options or ReadOptions(), name).read()
     settings = settings_in(files) if with_settings else None
-    return Project(stock=stock, settings=settings or Settings())
+    return Project(stock=reading.stock, settings=settings or Settings()), list(reading.parts)

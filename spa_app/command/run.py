@@ -12,7 +12,7 @@ from spa_app.reports.language import LANGUAGES
 from spa_app.reports.methods import headline
 from spa_app.views.tables.run import agreed_f_title
 from spa_app.views.words import WEIGHTED
-from spa_core import Decision, InputError
+from spa_core import Decision, InputError, Settings
 from spa_core.assess import NoCache, assess_in_parts, require_advice
 from spa_core.assessment import kind_of
 from spa_core.facts import RunFacts
@@ -21,9 +21,11 @@ from spa_core.numerics.arrays import labels_of
 from spa_core.run import assess_alone
 from spa_core.validation import not_none
 from spa_core.wording import ages_text
-from spa_io import Project, read_project, read_stock
+from spa_io import Project, read_stock
 from spa_io.exports.result_files import write_listed
-from spa_io.reading import paths_at, settings_at
+from spa_io.formats.foreign_settings import part_with_settings
+from spa_io.reading import opened_at, paths_at, settings_at
+from spa_io.roles.part import Part
 from spa_io.sources.disk import RESULTS_FILE
 from spa_io.stored.one_stock import base_run, other_stocks_note
 from spa_io.stored.settings_file import SETTINGS_FILE
@@ -49,12 +51,13 @@ def run_command(words: list[str]) -> int:
     add_reading_flags(parser)
     arguments = parser.parse_args(words)
     options = read_options(arguments)
+    parts: list[Part] = []
     if arguments.settings:
         settings, left_out = settings_at(arguments.settings, options.catch)
         stock = read_stock(arguments.path, options)
         project = Project(stock=replace(stock, notes=(*left_out, *stock.notes)), settings=settings)
     else:
-        project = read_project(arguments.path, options)
+        project, parts = opened_at(arguments.path, options)
     # Unresolved, a path such as 'missing/../data' would pass the checks against overwriting.
     out = arguments.out.resolve()
     if out.exists() and out.samefile(arguments.path):
@@ -76,6 +79,8 @@ def run_command(words: list[str]) -> int:
             run, project.stock, log, kept, base_name, project.texts, arguments.language or "en"
         )
         files = outputs.files(arguments.word)
+    if project.settings == Settings() and (part := part_with_settings(parts)):
+        notes.append(_how_to_use_settings(part, arguments.path))
     if mixed := other_stocks_note(project):
         notes.append(mixed)
     if arguments.word and outputs.pictures.problem:
@@ -107,6 +112,14 @@ def run_command(words: list[str]) -> int:
         print(advised)
     print(f"The results are in {arguments.out}.")
     return 0
+
+
+def _how_to_use_settings(part: Part, opened: Path) -> str:
+    """A note for a run on the defaults, where that part's file has settings of its own."""
+    file = opened / part.file if opened.is_dir() else opened
+    if part.has_settings:
+        return f"This is not the run that {part.file} describes. For that, add --settings {file}"
+    return f"To use the ages of mean F that {part.file} states, add --settings {file}"
 
 
 def _logged(entry: Decision, project: Project) -> bool:

@@ -8,6 +8,7 @@ from spa_app.work.state import SettingsOffer
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.assessment import stored_of
+from spa_core.settings.origin import asked_for
 from spa_core.validation import not_none
 from spa_io.formats.foreign_settings import foreign_settings
 from spa_io.reading import FileSet
@@ -24,10 +25,23 @@ def offer_in(files: FileSet, file: str) -> SettingsOffer:
     return SettingsOffer(file, found[0], tuple(found[1]))
 
 
+def open_offer(space: Workspace) -> SettingsOffer | None:
+    """The offer, until it is taken. That of a whole run lapses when the user chooses a fit."""
+    if (offer := space.offer) and offer.mean_f:
+        is_taken = all(space.settings.get(key) == value for key, value in offer.mean_f.items())
+        return None if is_taken else offer
+    return offer if space.settings.fit is None else None
+
+
 def take_settings(space: Workspace, offer: SettingsOffer) -> None:
-    """Repeat the run that the file describes."""
+    """Repeat the run that the file describes, or take its ages of mean F."""
     if offer.settings is None:
         raise InputError(offer.problem)
+    if offer.mean_f:
+        asked = asked_for(space.settings).updated(offer.mean_f)
+        space.change(f"Took the ages of mean F from {offer.file}", asked)
+        space.messages.tell("success", " ".join(offer.notes))
+        return
     settings, stock = replace(offer.settings, advice=space.settings.advice), space.stock
     if offer.notes:
         stock = replace(stock, notes=(*offer.notes, *stock.notes))

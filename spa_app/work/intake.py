@@ -20,6 +20,7 @@ from spa_core.data.merging.stocks import SAME_STOCK, blank_year
 from spa_core.validation import not_none
 from spa_core.wording import choices_text
 from spa_io import ReadOptions, read_project
+from spa_io.formats.foreign_settings import part_with_settings
 from spa_io.options import ROLE_TITLES, Role
 from spa_io.reading import FileSet, Reading, parse_project, settings_in
 from spa_io.roles.choosing import REPEATABLE
@@ -222,13 +223,8 @@ def note_use(
     if not (space.intake and space.intake.files is not files and space.intake.is_waiting):
         space.intake = Intake(files, parts, in_use=in_use)
     if reading.has_catch:
-        with_settings = (
-            part.file
-            for part in parts
-            if part.has_settings and (part.role == "catch" or not (part.table or part.problem))
-        )
-        file = next(with_settings, None)
-        space.offer = offer_in(files, file) if file else None
+        part = part_with_settings(parts)
+        space.offer = offer_in(files, part.file) if part else None
 
 
 def source_text(files: FileSet) -> str:

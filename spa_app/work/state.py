@@ -44,6 +44,13 @@ class SettingsOffer:
     notes: tuple[str, ...] = ()  # on the options that are left out
     problem: str = ""
 
+    @property
+    def mean_f(self) -> dict[str, object]:
+        """The settings of mean F by their keys, if the file describes no more than those."""
+        if self.settings is None or self.settings.fit:
+            return {}
+        return {key: self.settings.get(key) for key in ("fully_recruited", "mean_f_weighting")}
+
 
 @dataclass(frozen=True)
 class ReadingInUse:

@@ -15,11 +15,12 @@ from spa_core.wording import ranges_text
 from spa_io.cells.numerals import to_number
 from spa_io.formats.free_format import declared, tokens, whole_numbers
 from spa_io.options import Role
-from spa_io.roles.part import Evidence, IndexFacts, Part
+from spa_io.roles.part import Evidence, FileMeanF, IndexFacts, Part
 from spa_io.tables.table import Table
 
 TEST_VALUE = "-23456"  # closes the numbers of every such file
 BIOMASS = 1
+UNWEIGHTED, BY_NUMBERS = 1, 2  # its options for mean F
 TOKEN = 0.01  # a smaller share of a year's catch in weight is only a placeholder
 
 
@@ -77,7 +78,8 @@ def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
         return matrices[pointers - 1]
 
     weights = weights_pointed_to("pointers to weights", 2 * fleets + 4)
-    data.take("selectivity", fleets * (year_count + 2) + blocks * (1 + 4 * (oldest + 6)) + 4)
+    data.take("selectivity", fleets * (year_count + 2) + blocks * (1 + 4 * (oldest + 6)))
+    first_f_age, last_f_age, f_weighting, _ = data.take("ages of mean F", 4).tolist()
     released = data.take("release mortality", fleets, 1, 1)
     landed, discarded = (
         data.take(what, fleets, year_count, oldest + 1) for what in ("catch", "discards")
@@ -97,6 +99,14 @@ def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
         "dead discards are added. The file's selectivities and CVs are not used.",
         *unaged,
     ]
+    mean_f = None
+    if first_f_age in ages and last_f_age in ages and first_f_age <= last_f_age:
+        span = (int(first_f_age), int(last_f_age))
+        mean_f = FileMeanF(span, "none" if f_weighting == UNWEIGHTED else "numbers")
+        if f_weighting in (UNWEIGHTED, BY_NUMBERS):
+            notes.append(f"{file} has its mean F over {mean_f.text}.")
+        else:
+            notes.append(f"{file} weights its mean F by biomass. The nearest is {mean_f.text}.")
     if by_numbers:
         notes.append(f"{file} counts spawners in numbers. Here SSB is in weight.")
     tables: dict[Role, Array] = {
@@ -117,6 +127,7 @@ def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
         replace(base, name=f"{file}: {role}", role=role, table=replace(blank, values=values))
         for role, values in tables.items()
     ]
+    parts[0] = replace(parts[0], mean_f=mean_f)
     units = data.take("units of the indices", 2, indices)
     index_weights = weights_pointed_to("pointers to the indices' weights", indices)
     names = _survey_names(lines, indices)

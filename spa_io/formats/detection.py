@@ -6,7 +6,7 @@ from dataclasses import replace
 from spa_core import InputError
 from spa_core.errors import TooManyIndices
 from spa_io.formats import asap, flr_printout, lowestoft, noaa, tuning_files, vpa2box
-from spa_io.formats.r.contents import r_parts
+from spa_io.formats.r.among_others import r_file_parts
 from spa_io.formats.sam_config import is_sam_config
 from spa_io.formats.spreadsheets import grid_parts, text_parts
 from spa_io.formats.vpa2box_control import controls_in
@@ -28,9 +28,9 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
     texts: dict[str, list[str]] = {}
     in_folder = STOCK_FILE in files
     USUAL.check_set("The set", len(files), sum(map(unpacked_size, files.values())))
+    r_files = {file: data for file, data in files.items() if is_r_file(file, data)}
     for file, data in files.items():
-        if is_r_file(file, data):
-            parts += r_parts(file, data, options.catch)
+        if file in r_files:
             continue
         try:
             if is_workbook(data):
@@ -77,6 +77,7 @@ def find_parts(files: Files, options: ReadOptions) -> list[Part]:
         except InputError as problem:
             parts.append(_failed(file, problem))
     parts += lowestoft.with_roles(data_files, lists, files)
+    parts = r_file_parts(r_files, parts, options.catch) + parts
     listed = [lowestoft.listed_files(file, lines, files) for file, lines in lists.items()]
     return _distinct(_without_older_fleets(_with_listed_failures(parts, listed), listed))
 

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import Literal
 
 from spa_core import InputError
 from spa_core.data.index import IndexUnit
 from spa_core.numerics.arrays import Array, Span
-from spa_core.wording import Note, has_code, nearest
+from spa_core.wording import Note, has_code, nearest, span_text
 from spa_io.options import Role
 from spa_io.roles.naming import Share
 from spa_io.sources.bundle import base_name, stem
@@ -57,6 +58,19 @@ class IndexFacts:
     short_name: str | None = None
 
 
+@dataclass(frozen=True)
+class FileMeanF:
+    """The ages and weighting of mean F that a file states beside its data."""
+
+    ages: Span
+    weighting: Literal["none", "numbers"]
+
+    @property
+    def text(self) -> str:
+        how = "unweighted" if self.weighting == "none" else "weighted by numbers"
+        return f"ages {span_text(self.ages)}, {how}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Part:
     """One table, or one file or sheet that gave none, and what is known of its role.
@@ -85,6 +99,7 @@ class Part:
     rival: Role | None = None
     hidden: bool = False
     has_settings: bool = False  # whether its file also describes a run
+    mean_f: FileMeanF | None = None
 
     @property
     def is_lowestoft(self) -> bool:

@@ -188,13 +188,31 @@ def is_data(name: str) -> bool:
 
 
 def data_among(names: Iterable[str]) -> set[str]:
-    """The names of the files that may hold data.
-
-    R's files count only where there are no other tables. Beside those, they are mostly results.
-    """
+    """The names of the files that may hold data. Our own folders of tables need none of R's."""
     found = set(filter(is_data, names))
-    others = {name for name in found if not R_DATA.search(name)}
-    return others if any(not name.lower().endswith((".toml", ".cfg")) for name in others) else found
+    is_ours = any(base_name(name) in (PROJECT_FILE, "stock.toml") for name in found)
+    return found - _r_beside_tables(found) if is_ours else found
+
+
+def left_unread(sizes: Mapping[str, int]) -> set[str]:
+    """Those of R's files that would take a set with other tables past its limits.
+
+    Such files are mostly results. They are given no content, so that they are listed as not read.
+    """
+    r_files = _r_beside_tables(set(sizes))
+    room = USUAL.total_mb * MB - sum(size for name, size in sizes.items() if name not in r_files)
+    unread = set()
+    for name in sorted(r_files, key=lambda name: (sizes[name], name)):
+        room -= sizes[name]
+        if room < 0 or sizes[name] > USUAL.file_mb * MB:
+            unread.add(name)
+    return unread
+
+
+def _r_beside_tables(names: set[str]) -> set[str]:
+    r_files = set(filter(R_DATA.search, names))
+    has_tables = any(not name.lower().endswith((".toml", ".cfg")) for name in names - r_files)
+    return r_files if has_tables else set()
 
 
 def _inside(name: str) -> str:

@@ -15,6 +15,7 @@ from spa_io.sources.bundle import (
     data_among,
     is_data,
     is_zip,
+    left_unread,
     unpack,
 )
 from spa_io.sources.writing import MIXED
@@ -33,8 +34,10 @@ def load_path(path: Path) -> dict[str, bytes]:
             f"Write them again, or delete {MIXED} there and the files that it names."
         )
     found, limits = files_in(path), _limits_in(path)
-    limits.check_set(path.name, len(found), sum(file.stat().st_size for file in found))
-    files = [(file.relative_to(path).as_posix(), load_file(file)) for file in found]
+    sizes = {file.relative_to(path).as_posix(): file.stat().st_size for file in found}
+    unread = left_unread(sizes)
+    limits.check_set(path.name, len(found), sum(sizes[name] for name in sizes.keys() - unread))
+    files = [(name, b"" if name in unread else load_file(path / name)) for name in sizes]
     # A zip beside loose files is usually an export or a backup of them.
     return unpack([file for file in files if not is_zip(*file)] or files)
 

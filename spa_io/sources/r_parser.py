@@ -34,7 +34,12 @@ def parsed(name: str, stream: bytes) -> RObject:
         sys.setrecursionlimit(usual + 3 * DEEPEST)  # each item of a pair list is a level deeper
         try:
             return _Parser(stream).parse_all().object
-        except (_TooLarge, RecursionError):
+        except RecursionError:
+            raise InputError(
+                f"{name} holds lists that are nested too deep to read, or a workspace of over "
+                f"{DEEPEST:,} objects. In R, save the stock alone."
+            ) from None
+        except _TooLarge:
             raise InputError(
                 f"{name} holds more than we read: at most {MOST_OBJECTS:,} items. In R, save the "
                 "stock alone, or the fit with fit$obj <- NULL."

@@ -10,7 +10,7 @@ from spa_app.screens.data.update import preview
 from spa_app.ui import controls, show
 from spa_app.views.words import download_stem
 from spa_app.work import intake, rereading
-from spa_app.work.file_settings import take_settings
+from spa_app.work.file_settings import open_offer, take_settings
 from spa_app.work.state import Intake
 from spa_app.work.workspace import Workspace
 from spa_core.data.rereading import EditsInTheWay
@@ -148,16 +148,20 @@ def _failed_part(held: Intake) -> Part | None:
 
 
 def _offers(space: Workspace) -> None:
-    held, offer = space.intake, space.offer if space.settings.fit is None else None
+    held, offer = space.intake, open_offer(space)
     dashes = held and not held.files.options.dashes_as_zeros and any(map(has_dashes, held.parts))
-    if space.stock.stored_n is not None and held and not offer:
+    if space.stock.stored_n is not None and held and (not offer or offer.mean_f):
         show.link("results", "See the run beside the stored result")
     if dashes or offer:
         with st.container(horizontal=True, vertical_alignment="center"):
             if dashes:
                 take = partial(rereading.read_again, space, dashes_as_zeros=True)
                 controls.button("Take the dashes as zeros", take, type="primary")
-            if offer:
+            if offer and offer.settings and offer.mean_f:
+                ages = span_text(not_none(offer.settings.fully_recruited))
+                label = f"Use this file's ages of mean F, {ages}"
+                controls.button(label, take_settings, space, offer)
+            elif offer:
                 controls.button(
                     "Use this file's settings", take_settings, space, offer, type="primary"
                 )

@@ -1,15 +1,16 @@
 """Which stock one of R's files holds, and which indices go with it."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from spa_core import InputError, Settings
+from spa_core.validation import not_none
 from spa_core.wording import choices_text
-from spa_io.formats.r import flr
+from spa_io.formats.r import flr, frasyr
 from spa_io.formats.r.sam_data import SavedFit, fit_parts
 from spa_io.formats.r.sam_model import fit_settings
 from spa_io.options import AmbiguousInput
@@ -17,8 +18,12 @@ from spa_io.roles.naming import told_apart
 from spa_io.roles.part import Part
 from spa_io.sources.r_objects import R, r_objects
 
-FIT, STOCK, INDICES = "sam", "FLStock", ("FLIndex", "FLIndexBiomass")
-DEEPEST = 3  # lists within lists
+FIT = "sam"
+DEEPEST = 10  # lists within lists
+
+
+class NoStockInFile(InputError):
+    """The file holds nothing that we read, so other files in its set may serve without it."""
 
 
 def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
@@ -29,17 +34,19 @@ def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
     with _read_as_expected(file):
         objects = r_objects(file, data)
         found = _found(objects)
-        stocks = {name: item for name, item in found.items() if {FIT, STOCK} & {*item.classes}}
+        stocks = {name: item for name, item in found.items() if _reader_of(item)}
         indices = {name: item for name, item in found.items() if name not in stocks}
         if not found:
             held = (f"{name} ({(*item.classes, 'no class')[0]})" for name, item in objects[:8])
             listed = ", ".join(held) or "nothing"
-            raise InputError(f"{file} holds no FLStock, FLIndex or fit of SAM, but: {listed}.")
+            raise NoStockInFile(
+                f"{file} holds no FLStock, FLIndex, fit of SAM or data of frasyr, but: {listed}."
+            )
         if not stocks:
             return _index_parts(file, indices, set(indices), None)
         name = _choice(file, list(stocks), chosen)
-        is_fit = FIT in stocks[name].classes
-        catch, *parts = (fit_parts if is_fit else flr.stock_parts)(file, name, stocks[name])
+        is_fit = not flr.is_stock(stocks[name])  # it then holds its own indices
+        catch, *parts = not_none(_reader_of(stocks[name]))(file, name, stocks[name])
         assert catch.table and catch.table.ages
         used = set() if is_fit else _indices_of(name, list(stocks), list(indices))
         notes = []
@@ -57,15 +64,22 @@ def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
         return [replace(catch, table=catch.table.noted(*notes)), *parts]
 
 
-def r_settings(file: str, data: bytes, chosen: str | None) -> tuple[Settings, list[str]]:
+def _reader_of(item: R) -> Callable[[str, str, R], list[Part]] | None:
+    """The function that gives the parts of this object, if it is a stock."""
+    if FIT in item.classes:
+        return fit_parts
+    if flr.is_stock(item):
+        return flr.stock_parts
+    return frasyr.frasyr_parts if frasyr.is_frasyr(item) else None
+
+
+def r_settings(file: str, data: bytes, chosen: str | None) -> tuple[Settings, list[str]] | None:
+    """Those of the file's fit of SAM, and notes. None if it has no fit, or another is `chosen`."""
     with _read_as_expected(file):
-        fits = {
-            name: item
-            for name, item in _found(r_objects(file, data)).items()
-            if FIT in item.classes
-        }
-        if not fits:
-            raise InputError(f"{file} holds no fit of SAM, and so no settings.")
+        found = _found(r_objects(file, data))
+        fits = {name: item for name, item in found.items() if FIT in item.classes}
+        if not fits or (_named(list(found), chosen) and not _named(list(fits), chosen)):
+            return None
         name = _choice(file, list(fits), chosen)
         return fit_settings(SavedFit(f"{file}: {name}", fits[name]))
 
@@ -90,7 +104,7 @@ def _read_as_expected(file: str) -> Iterator[None]:
         RecursionError,
     ) as error:
         raise InputError(
-            f"{file} is damaged, or is not laid out as FLR or SAM saves it."
+            f"{file} is damaged, or is not laid out as FLR, SAM or frasyr saves it."
         ) from error
 
 
@@ -108,7 +122,7 @@ def _found(objects: Iterable[tuple[str, R]]) -> dict[str, R]:
 def _within(objects: Iterable[tuple[str, R]], depth: int = 0) -> Iterator[tuple[str, R]]:
     """The stocks, fits and indices, also in lists such as FLIndices."""
     for name, item in objects:
-        if {FIT, STOCK, *INDICES} & {*item.classes}:
+        if _reader_of(item) or flr.is_index(item):
             yield name, item
         elif depth < DEEPEST:
             yield from _within(
@@ -116,12 +130,16 @@ def _within(objects: Iterable[tuple[str, R]], depth: int = 0) -> Iterator[tuple[
             )
 
 
-def _choice(file: str, names: list[str], chosen: str | None) -> str:
-    """The name that `chosen` means, or the only one. If several remain, the user is asked."""
+def _named(names: list[str], chosen: str | None) -> list[str]:
     asked = (chosen or "").strip().casefold()
-    named = [
+    return [
         name for name in names if asked in (name.casefold(), name.casefold().rpartition(": ")[2])
     ]
+
+
+def _choice(file: str, names: list[str], chosen: str | None) -> str:
+    """The name that `chosen` means, or the only one. If several remain, the user is asked."""
+    named = _named(names, chosen)
     if len(named or names) > 1:
         question = f"{file} holds several stocks: {choices_text(names)}. Choose one."
         raise AmbiguousInput(question, "catch", "", names)
@@ -131,8 +149,8 @@ def _choice(file: str, names: list[str], chosen: str | None) -> str:
 def _indices_of(stock: str, stocks: list[str], indices: list[str]) -> set[str]:
     """The names of the indices that belong to this stock.
 
-    With one stock and one list of indices, that is all of them. Otherwise it is the list whose name
-    shares a word with this stock's name and with no other stock's.
+    It is the list whose name shares a word with this stock's name and with no other stock's; or
+    else the file's only list, less any indices that are named for another stock in that way.
     """
     sets = {name: name.rpartition(": ")[0] for name in indices}
     if len(stocks) == 1 and len(set(sets.values())) == 1:
@@ -141,10 +159,14 @@ def _indices_of(stock: str, stocks: list[str], indices: list[str]) -> set[str]:
     def words(name: str) -> set[str]:
         return set(re.findall(r"[^\W_]+", name.lower())) - {"stock", "stk"}
 
-    telling_words = words(stock).difference(*(words(other) for other in stocks if other != stock))
-    named = {name for name in indices if telling_words & words(sets[name] or name)}
-    if len({sets[name] for name in named}) == 1:
-        return named
+    def named_for(owner: str) -> set[str]:
+        telling = words(owner).difference(*(words(other) for other in stocks if other != owner))
+        return {name for name in indices if telling & words(sets[name] or name)}
+
+    if len({sets[name] for name in named_for(stock)}) == 1:
+        return named_for(stock)
+    if len(set(sets.values())) == 1:
+        return set(indices).difference(*map(named_for, stocks))
     in_sets = {name for name in indices if sets[name]}  # beside a loose index, as in FLR's examples
     return in_sets if len(stocks) == 1 and len(set(sets.values()) - {""}) == 1 else set()
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from spa_core import InputError
 from spa_core.data.discards import mean_weight
-from spa_core.numerics.arrays import divide, positive
+from spa_core.numerics.arrays import positive
 from spa_core.validation import not_none
-from spa_core.wording import ranges_text
+from spa_io.formats.r.flr_catch import catch_of, forecast_years
 from spa_io.formats.r.tables import labels_from, part_of, parts_of, with_values
 from spa_io.options import Role
-from spa_io.roles.part import IndexFacts, Part
+from spa_io.roles.part import FileMeanF, IndexFacts, Part
 from spa_io.roles.units import rescaled, weights_in_one_unit
 from spa_io.sources.r_objects import R
 from spa_io.tables.table import Table
@@ -33,8 +33,19 @@ UNITS = {
 }
 
 
+def is_stock(item: R) -> bool:
+    """An FLStock, or a subclass such as FLStockR, which a file does not mark as one."""
+    slots = ("catch.n", "landings.n", "m", "mat", "range")
+    return "FLStock" in item.classes or all(map(item.attribute, slots))
+
+
+def is_index(item: R) -> bool:
+    named = {"FLIndex", "FLIndexBiomass"} & {*item.classes}
+    return bool(named) or all(map(item.attribute, ("index", "index.var", "index.q", "range")))
+
+
 def _quant(source: str, owner: R, slot: str) -> Table | None:
-    """The FLQuant in a slot, as a table by year and age, or by year alone if its age is "all".
+    """The FLQuant in a slot, as a table by year and age, or by year alone if it has no ages.
 
     None if it is blank. Numbers or weights that are all 0 count as blank: they were never filled
     in.
@@ -56,7 +67,7 @@ def _quant(source: str, owner: R, slot: str) -> Table | None:
         (text.format(unit) for pattern, text in UNITS.items() if re.fullmatch(pattern, unit)), ""
     )
     years, values = labels_from(source, labels[1], "years"), values.reshape(values.shape[:2]).T
-    if labels[0] == ["all"]:
+    if labels[0] in (["all"], ["-1"]):  # −1 is SAM's mark for one biomass a year
         return Table(values=values[:, 0], years=years)
     return Table(
         values=values, years=years, ages=labels_from(source, labels[0], "ages"), caption=caption
@@ -72,9 +83,9 @@ def _number_unit(owner: R, slot: str) -> float | None:
     return {"thousand": 1e3, "million": 1e6}.get(unit)
 
 
-def _numbers(source: str, stock: R) -> dict[str, Table]:
-    """The tables of numbers that are not blank, by slot, in the unit of the first to state one."""
-    tables = {slot: table for slot in NUMBER_SLOTS if (table := _quant(source, stock, slot))}
+def _in_one_unit(source: str, stock: R, numbers: dict[str, Table]) -> dict[str, Table]:
+    """The tables of numbers, by slot, in the unit of the first that states one."""
+    tables = dict(numbers)
     sizes = {slot: size for slot in tables if (size := _number_unit(stock, slot))}
     first, *others = sizes or [""]
     for slot in (slot for slot in others if sizes[slot] != sizes[first]):
@@ -96,8 +107,9 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
     source = f"{file}: {name}"
     span = stock.attribute("range").named
     tables: dict[Role, tuple[str, Table | None]] = {}
-    numbers, weights = _numbers(source, stock), _weights(source, stock)
-    slot, catch, share = _catch(source, numbers)
+    stated = {slot: table for slot in NUMBER_SLOTS if (table := _quant(source, stock, slot))}
+    numbers, weights = _in_one_unit(source, stock, stated), _weights(source, stock)
+    slot, catch, share = catch_of(source, numbers, forecast_years(stated))
     weight, discarded = weights.get("catch.wt"), weights.get("discards.wt")
     tables["catch_weight"] = "catch.wt", weight
     if weight is None and (landed := weights.get("landings.wt")):
@@ -128,11 +140,11 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
         catch = catch.noted(
             f'{source}: its result is not shown. That needs stock.n, and harvest in "f".'
         )
-    if np.isfinite(ages := [span.get(key, np.nan) for key in ("minfbar", "maxfbar")]).all():
-        catch = catch.noted(
-            f"{source} has its mean F over ages {ages[0]:g}–{ages[1]:g}, unweighted. To use those, "
-            "set them on Tune, under Model (fully_recruited)."
-        )
+    ages = [span.get(key, np.nan) for key in ("minfbar", "maxfbar")]
+    mean_f = None
+    if ages[0] <= ages[1] and set(ages) <= set(not_none(catch.ages)):
+        mean_f = FileMeanF((int(ages[0]), int(ages[1])), "none")
+        catch = catch.noted(f"{source} has its mean F over {mean_f.text}.")
     plus_group = span.get("plusgroup") == not_none(catch.ages)[-1]
     title = " ".join(stock.attribute("name").texts).strip()
     first = part_of(
@@ -142,43 +154,10 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
         "catch",
         catch,
         plus_group=plus_group,
+        mean_f=mean_f,
         stock_name="" if title == "NA" else title,
     )
     return [first, *parts_of(file, name, tables)]
-
-
-def _catch(source: str, numbers: dict[str, Table]) -> tuple[str, Table, Table | None]:
-    """The slot that it comes from, the catch, and the share of it that is discarded, if any."""
-    total, landed, discarded = map(numbers.get, ("catch.n", "landings.n", "discards.n"))
-    discards = discarded.values if discarded else None
-    slot = "catch.n" if total else "landings.n"
-    if landed:
-        both = landed.values if discards is None else landed.values + np.nan_to_num(discards)
-        blank = np.isnan(total.values).all(-1) if total else True
-        if (lacking := np.asarray(blank & ~np.isnan(both).all(-1))).any():
-            years = ranges_text(np.compress(lacking, not_none(landed.years)))
-            if discards is None:
-                note = f"{source}: catch.n is blank in {years}, so landings.n stands for the catch."
-            else:
-                note = (
-                    f"{source}: catch.n is blank in {years}, so landings.n and discards.n stand "
-                    "for the catch."
-                )
-            if discards is not None and (np.isnan(discards) & (landed.values > 0))[lacking].any():
-                note += " Where discards.n is blank, the landings alone do."
-            values = np.where(lacking[:, None], both, (total or landed).values)
-            notes = dict.fromkeys((*(total or landed).notes, *landed.notes, note))
-            total = replace(total or landed, values=values, notes=tuple(notes))
-    if total is None or not total.is_matrix:
-        raise InputError(f"{source} has no catch at age, in catch.n or in landings.n.")
-    share = None
-    if discards is not None:
-        share = replace(
-            total,
-            values=np.minimum(divide(discards, positive(total.values)), 1),
-            notes=not_none(discarded).notes,
-        )
-    return slot, not_none(with_values(total)), share
 
 
 def index_parts(file: str, name: str, index: R, used: bool, plus_age: int | None) -> list[Part]:
@@ -200,7 +179,15 @@ def index_parts(file: str, name: str, index: R, used: bool, plus_age: int | None
     varied = (slot for slot in ("index.var", "sel.pattern") if _varies(index.attribute(slot)))
     if unused := " and ".join(varied):
         table = table.noted(f"{source}: its {unused} are not used.")
-    is_biomass = "FLIndexBiomass" in index.classes or index.attribute("type").texts == ["biomass"]
+    kind = " ".join(index.attribute("type").texts).lower()
+    if kind == "partial":
+        used = False
+        table = table.noted(
+            f"{source} is of the type 'partial': a component of an index of SSB, whose rows are "
+            "not ages. It is switched off, and must not be fitted as numbers at age."
+        )
+    is_marked = index.attribute("index").labels[0] == ["-1"]
+    is_biomass = is_marked or kind == "biomass" or "FLIndexBiomass" in index.classes
     facts = IndexFacts(
         name=title,
         ages=(int(first), int(last)) if table.is_yearly and 0 <= first <= last < 1000 else None,
