@@ -91,7 +91,7 @@ def expected_report(truth, base):
         found = revision(truth, base)
         texts += changes(truth, base, *found)
         tables.append(causes(truth, base, *found))
-        captions.append(Text("The causes", "Les causes"))
+        captions.append(Text("The causes", "Causes"))
     texts += (Text("Table #. ", "Tableau #. ", i) + text for i, text in enumerate(captions, 1))
     return texts, tables
 
@@ -119,7 +119,7 @@ def advice(truth):
         start = Text("No catch can achieve these: ", "ne permet ces scénarios : ") + unreached[0]
         yield sum((Text(", ") + name for name in unreached[1:]), start) + "."
     if row is None:
-        yield Text("advises no level of catch", "ne recommande aucun niveau de prises")
+        yield Text("advises no level of catch", "ne recommande pas de niveau de prises")
         return
     start = Text("The advised catch for # ", "Les prises recommandées pour # ", last + 2)
     why = Text(" (…") + overruling(truth) + ")"
@@ -204,7 +204,7 @@ def cautions(truth):
         )
     if truth.closed and "discards" in truth.series:
         yield Text("no discards for ", "pas de données de rejets pour ") + span(years[-3:])
-    if row and row.ssb_next < sheet.b_limit * (1 - 1e-9):
+    if row and row.catch and row.ssb_next < sheet.b_limit * (1 - 1e-9):
         yield (
             Text("leaves the stock ~ ", "laissent le stock ~ le seuil (", UNDER)
             + title(sheet, "b_limit")
@@ -282,7 +282,7 @@ def basis(truth):
         estimate(m.min()), estimate(m.max())
     )
     yield Text(f"SPA Workbench {__version__}.")
-    yield Text("template.#", "réviseur.#", 1)  # the page number, until Word counts the pages
+    yield Text("template.#", "révisée.#", 1)  # the page number, until Word counts the pages
 
 
 def changes(truth, base, first, by_cause, last):

@@ -184,10 +184,11 @@ class Forecast(Past):
         if sheet.f_target is None:
             return "no_target", None
         rule, row = "ramp", self.ramp
-        if sheet.tac_limit_up and row.catch > (most := sheet.tac * (1 + sheet.tac_limit_up)):
-            rule, row = "tac_up", self.at_catch(most)
-        if sheet.tac_limit_down and row.catch < (least := sheet.tac * (1 - sheet.tac_limit_down)):
-            rule, row = "tac_down", self.at_catch(least)
+        if sheet.tac and sheet.tac_limit_up:  # the cases set both limits or neither
+            if row.catch > (most := sheet.tac * (1 + sheet.tac_limit_up)):
+                rule, row = "tac_up", self.at_catch(most)
+            elif row.catch < (least := sheet.tac * (1 - sheet.tac_limit_down)):
+                rule, row = "tac_down", self.at_catch(least)
         if self.rebuilds and self.ramp.ssb < sheet.b_limit:
             back = self.at_ssb(sheet.b_limit) or self.at(0.0)
             if back.catch < row.catch:

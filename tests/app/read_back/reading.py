@@ -11,7 +11,7 @@ NUMBER = {
 BELOW = r"[Bb]elow|n’atteint pas|n’atteigne alors pas|[Ee]n dessous|[Ss]ous|inférieure?s?"
 ABOVE = r"[Aa]bove|dépasse|[Aa]u-dessus|supérieure?s?"
 SIDE = rf"\b(?:{BELOW}|{ABOVE})\b"
-# A zone or a trend is a claim as well, though it has neither a figure nor a side.
+# A zone is a claim as well, though it has neither a figure nor a side.
 CLAIM = rf"\d|{SIDE}|\bzone\b"
 PRECISION = 1e-6  # of the root-finding, and of a bootstrap's N and F
 
@@ -48,9 +48,8 @@ def unrounded(value):
     return Figure(value, error=PRECISION * max(abs(value), 1))
 
 
-def estimate(value):
-    """Three figures."""
-    step = 10.0 ** (math.floor(math.log10(abs(value))) - 2) if value else 0
+def estimate(value, figures=3):
+    step = 10.0 ** (math.floor(math.log10(abs(value))) + 1 - figures) if value else 0
     return Figure(value, step, PRECISION * abs(value))
 
 

@@ -14,7 +14,9 @@ def revision(truth, base):
     run, earlier, row = truth.run, base.run, len(base.stock.years) - 1
     asked = earlier.settings.updated({"advice": None})
     with_new_catch = assess_alone(replace(run.stock, indices=earlier.stock.indices), asked)
-    steps = [base, Forecast(with_new_catch, base.sheet), Forecast(run, base.sheet), truth]
+    # An update clears these, as they were last year's (docs/annual-update.md).
+    moved_on = replace(base.sheet, tac=None, intermediate_catch=None)
+    steps = [base, Forecast(with_new_catch, moved_on), Forecast(run, moved_on), truth]
     values = np.array([[each.series["ssb"][row], each.decision[1].catch] for each in steps])
     causes = ["catch", "indices" if run.fit else "settings", "advice"]
     return values[0], dict(zip(causes, np.diff(values, axis=0), strict=True)), values[-1]

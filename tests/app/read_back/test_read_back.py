@@ -100,7 +100,11 @@ def test_one_f_is_rounded_one_way():
 def test_a_planted_claim_is_found(language, true, false):
     prose, tables = report(CASES[0], language)
     assert true in prose
-    assert list(report_faults(prose.replace(true, false), tables, expected(CASES[0]), language))
+    before, after = (
+        set(report_faults(text, tables, expected(CASES[0]), language))
+        for text in (prose, prose.replace(true, false))
+    )
+    assert after > before
 
 
 def test_a_planted_cell_column_sheet_or_element_is_found():
@@ -108,16 +112,17 @@ def test_a_planted_cell_column_sheet_or_element_is_found():
     prose, (first, (header, row, *rest), *others) = report(case, "en")
     one_more = f"{int(row[1].replace(',', '')) + 1:,}"
     tables = [first, [header, [row[0], one_more, *row[2:]], *rest], *others]
-    assert list(report_faults(prose, tables, expected(case), "en"))
+    assert any(one_more in fault for fault in report_faults(prose, tables, expected(case), "en"))
 
     sheets = read_workbook(outputs(case).workbook())
+    before = set(workbook_faults(sheets, *truths(case)))
     *earlier, last = sheets["Summary"]
     for planted in (
         {"Summary": [*earlier, [*last[:-1], last[-1] * 1.0001]]},
         {"Summary": [[*cells, 1] for cells in sheets["Summary"]]},
         {"More": [["Year", 1]]},
     ):
-        assert list(workbook_faults(sheets | planted, *truths(case)))
+        assert set(workbook_faults(sheets | planted, *truths(case))) > before
 
     xml = sag_file(runs_of(case)[0], {}).xml
     for planted in (b"<Bpa>7</Bpa><Blim>", b"<Blim>1"):

@@ -11,6 +11,7 @@ from tests.app.read_back.reading import (
     UNDER,
     Figure,
     Text,
+    estimate,
     from_columns,
     table_faults,
     whole,
@@ -29,11 +30,14 @@ NOT_READ = {
         "Survivors by fleet",
         "How each cohort starts",
         "Criterion along F_E",
+        "Profile over last-year F",
+        "Residuals of the log catch rati",  # Excel allows a name 31 letters
     },
     "diagnostics of the run, which are no result or advice": {"Regressions", "Checks"},
     "inputs and remarks": {"Settings", "Settings that differ", "Data that differ", "Notes"},
 }
-MULTIPLES = (0.5, 0.75, 1.25, 1.5)  # of current F, in the catch options
+GUESS = "This advice rests on an untuned guess: F_E = # …. The catches below …. …."
+MULTIPLES = (0.5, 0.75, 1, 1.25)  # of current F, in the catch options
 
 
 def read_workbook(content):
@@ -49,10 +53,11 @@ def workbook_faults(sheets, truth, base):
         yield f"Unknown sheet: {name}"
     for name, wanted in expected.items():
         rows = sheets[name]
-        # A warning above a table has one cell, and no case calls for one.
-        while not any(rows[0][1:]):
-            yield f"{name}: Not accounted for: {rows[0][0]!r}"
-            rows = rows[1:]
+        if truth.closed and name in ("Advice sheet", "Catch options"):
+            # The cohorts that reach the plus group in a closure start from a guessed F_E.
+            guess = Text(GUESS, None, truth.run.settings.last_year.f)
+            warning, *rows = rows
+            yield from table_faults([warning], [[guess, *[None] * (len(warning) - 1)]])
         if name == "Bridge":
             yield from bridge_faults(rows)
             rows = [*rows[:2], rows[-1]]
@@ -164,7 +169,7 @@ def advice_sheet(truth):
         change = Text(f"TAC change from # in {year - 1}", None, tac)
         columns.append(column(change, rows, lambda row: row.catch / tac - 1))
     if not all(rows):
-        most = whole(truth.at(0.0).ssb_next)
+        most = estimate(truth.at(0.0).ssb_next, figures=5)
         why = Text(f"Cannot be reached: … no fishing, SSB in {year + 1} is only #.", None, most)
         columns.append(("Note", [None if row else why for row in rows]))
     return from_columns(*columns)
@@ -236,13 +241,12 @@ def reference_points(truth):
 
 def catch_options(truth):
     year, unit, current = truth.stock.years[-1] + 1, mass(truth.stock), truth.status_quo
-    tops = {"No fishing": 0.0, **{f"{k} × current F": k * current for k in MULTIPLES}}
-    tops |= {"Current F": current, **truth.points}
+    tops = {"No fishing": 0.0, **truth.points}
+    tops |= {"Current F" if k == 1 else f"{k} × current F": k * current for k in MULTIPLES}
     names = sorted(tops, key=tops.get)
-    rows, baseline = (
-        [truth.row(truth.first, tops[name]) for name in names],
-        truth.ssb(truth.first, current),
-    )
+    # Unlike a scenario of the sheet, an option keeps its own F up to spawning in the year after.
+    rows = [truth.row(truth.first, tops[name], next_top=tops[name]) for name in names]
+    baseline = truth.ssb(truth.first, current)
     change = Text(f"Change from # in {year}", None, whole(baseline))
     return from_columns(
         ("Option", names),
