@@ -85,9 +85,17 @@ def share_text(share: float) -> str:
 
 
 def relative_change_text(change: float) -> str:
-    """A relative change as a whole percentage, which has a sign unless it rounds to 0."""
+    """A relative change as a whole percentage, which has a sign unless it rounds to 0.
+
+    One of exactly a whole number of tenths, as an agreed limit is, keeps its decimal.
+
+    >>> relative_change_text(0.1234), relative_change_text(0.125)
+    ('+12%', '+12.5%')
+    """
     if not math.isfinite(change):
         return NO_VALUE
+    if (tenths := round(1000 * change)) % 10 and abs(1000 * change - tenths) < 1e-6:
+        return f"{tenths / 1000:+.1%}"
     return f"{change:+.0%}" if round(100 * change) else "0%"
 
 

@@ -16,7 +16,7 @@ from spa_app.ui.handing_over import advice_download
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, main_summary
-from spa_app.views.words import download_stem, last_year_text, with_unit
+from spa_app.views.words import download_stem, f_ages_text, last_year_text, with_unit
 from spa_app.work.analyses import analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
@@ -79,14 +79,16 @@ def _group(purpose: str) -> DeltaGenerator:
 def overview(space: Workspace, run: Assessment) -> None:
     keys, truth = run_charts.trend_keys(run), bool(st.session_state.get("truth"))
     year, caught = run.stock.years[-1], run_charts.catch_trend(run)
-    figures = [(heading(run, key), *last_year_text(run, key)) for key in keys]
+    titles = {key: f"{heading(run, key)} in {year}" for key in keys}
+    titles["mean_f"] = f"Mean F in {year}, {f_ages_text(run)}"
+    figures = [(titles[key], *last_year_text(run, key)) for key in keys]
     charts = [run_charts.trend(run, key, truth) for key in keys]
     if caught:
         weight = number_text(not_none(catch_in_weight(run.stock))[-1])
-        figures.insert(0, (with_unit("Catch", run.stock.units.biomass), weight, ""))
+        figures.insert(0, (f"{with_unit('Catch', run.stock.units.biomass)} in {year}", weight, ""))
         charts.insert(0, caught)
     for column, (title, figure, interval) in zip(st.columns(len(figures)), figures, strict=True):
-        column.metric(f"{title} in {year}", figure, delta_description=interval or None)
+        column.metric(title, figure, delta_description=interval or None)
     if (facts := RunFacts(run)).has_other_mean_f:
         st.markdown(
             f"This mean F is the run's own. The agreed one ({facts.mean_f.ages_text}) is "

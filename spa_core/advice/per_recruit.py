@@ -37,7 +37,7 @@ def spawners_per_recruit(basis: ForecastBasis, f: Array) -> Array:
 
 def f01(basis: ForecastBasis, halvings: int = 36) -> Array:
     """Where the slope of yield per recruit is a tenth of its slope at F = 0."""
-    target = 0.1 * _slope(basis, np.full(basis.current_f.shape, NUDGE)) * _nan_if_immortal(basis)
+    target = 0.1 * _slope_at_zero(basis) * _nan_if_immortal(basis)
     return _lowest_f(basis, lambda f: _slope(basis, f) > target, halvings)
 
 
@@ -122,6 +122,12 @@ def _nan_if_immortal(basis: ForecastBasis) -> Array:
 def _slope(basis: ForecastBasis, f: Array) -> Array:
     """Of yield per recruit against F, by a central difference."""
     return (yield_per_recruit(basis, f + NUDGE) - yield_per_recruit(basis, f - NUDGE)) / (2 * NUDGE)
+
+
+def _slope_at_zero(basis: ForecastBasis) -> Array:
+    """F cannot be below 0, so the slopes at two small Fs are extended to it in a straight line."""
+    small = np.full(basis.current_f.shape, NUDGE)
+    return 2 * _slope(basis, small) - _slope(basis, 2 * small)
 
 
 def _lowest_f(basis: ForecastBasis, too_low: Callable[[Array], Mask], halvings: int = 36) -> Array:

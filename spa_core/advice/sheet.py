@@ -14,7 +14,7 @@ from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide
 from spa_core.settings.analyses import Framework, SheetSettings
 from spa_core.validation import MAX_F, not_none
-from spa_core.wording import Phrase, amount_text, span_text
+from spa_core.wording import Phrase, amount_text, rounded, span_text
 
 POINTS = ("f_target", "f_limit", "b_limit", "b_trigger")
 POINT_TITLES: dict[Framework | None, tuple[str, ...]] = {
@@ -203,7 +203,7 @@ class _Rows:
         catch, landings, left = float(year.catch(f)), float(year.landings(f)), float(self.left(f))
         return Scenario(
             name=name,
-            f=float(f * year.mean_share),
+            f=rounded(f * year.mean_share, 10),  # so that an agreed F comes back as it was typed
             catch=catch,
             landings=landings,
             discards=catch - landings,

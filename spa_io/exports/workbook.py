@@ -8,7 +8,7 @@ from typing import Any
 
 from spa_core import Assessment, Decision, __version__
 from spa_core.assessment import kind_of
-from spa_core.settings.decisions import flat_settings
+from spa_core.settings.decisions import flat_settings, value_text
 from spa_io.exports.result_tables import checks_table, matrix_table, result_tables
 from spa_io.tables.writing import Rows
 
@@ -24,7 +24,11 @@ def results_workbook(
     sheets |= more or {}
     sheets["Settings"] = [["Setting", "Value"]]
     for key, value in flat_settings(run.settings).items():
-        sheets["Settings"].append([key, *value] if isinstance(value, tuple) else [key, value])
+        values = value if isinstance(value, tuple) else (value,)
+        cells = (
+            each if isinstance(each, str | int | float) else value_text(each) for each in values
+        )
+        sheets["Settings"].append([key, *cells])
     about = [
         f"{run.stock.name}: SPA Workbench {__version__}",
         f"The run: {kind_of(run)}",

@@ -55,7 +55,7 @@ def test_the_advised_catch_is_the_same_on_screen_in_the_workbook_and_in_the_repo
     expect(user.page.locator(".spa-readout")).to_contain_text(f"Advised catch in 1990{shown}")
     user.go("Results")
     run = assess(project.stock, project.settings)
-    plain = f"over ages 5–8, unweighted, is {run.f[-1, 4:8].mean():.3f}"
+    plain = f"The agreed one (ages 5–8) is {run.f[-1, 4:8].mean():.3f}"
     expect(user.page.get_by_text(plain)).to_be_visible()
     rows = list(load_workbook(user.download("Excel workbook", tmp_path))["Advice sheet"].values)
     assert rows[1][:2] == ("The rule", pytest.approx(catch))

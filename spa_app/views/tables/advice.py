@@ -239,7 +239,10 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     rows: Rows = [
         ["Assumption", "Value", "Source"],
         [
-            f"Mean F in {year}, {ages_text(labels_of(basis.f_ages))}",
+            Heading(
+                f"Mean F in {year}, {basis.mean_f.ages_text}",
+                f"Mean F in {year}, {ages_text(labels_of(basis.f_ages))}",
+            ),
             now.f,
             "Takes the assumed catch" if by_catch else "Assumed" if by_f else "Status quo",
         ],

@@ -42,7 +42,8 @@ def forecast_years(numbers: Mapping[str, Table]) -> tuple[int, ...]:
     first = len(years)
     while first > 1 and is_placeholder(first - 1):
         first -= 1
-    return years[first:] if not np.isnan(values[:, first:]).all() else ()
+    all_alike = first == 1  # as in an invented stock, which has no years to tell the rest from
+    return () if all_alike or np.isnan(values[:, first:]).all() else years[first:]
 
 
 def _are_shares(fish: Array) -> bool:

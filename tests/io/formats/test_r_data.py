@@ -136,7 +136,7 @@ def symbol(name):
         (integers(14, 2**31 - 1), "holds no FLStock|damaged"),
         (integers(19, 2**31 - 1), "damaged"),
         (integers(21, 2**31 - 1), "more than we read"),
-        (integers(19, 1) * 50_000, "more than we read"),
+        (integers(19, 1) * 50_000, "nested too deep"),
         (
             integers(238, 2)
             + symbol(b"compact_intseq")

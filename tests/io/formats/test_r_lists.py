@@ -22,7 +22,7 @@ def nested(folder, depth):
     return path
 
 
-def test_a_stock_is_found_three_lists_deep_and_no_deeper(tmp_path):
-    assert_same(read_stock(nested(tmp_path, 3)), read_stock(FILE), skip=("name", "notes"))
+def test_a_stock_is_found_ten_lists_deep_and_no_deeper(tmp_path):
+    assert_same(read_stock(nested(tmp_path, 10)), read_stock(FILE), skip=("name", "notes"))
     with pytest.raises(InputError, match="no FLStock"):
-        read_stock(nested(tmp_path, 4))
+        read_stock(nested(tmp_path, 11))

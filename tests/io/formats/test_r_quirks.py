@@ -146,12 +146,6 @@ def test_a_huge_result_beside_the_tables_is_listed_and_stops_nothing(tmp_path):
     assert said(read_stock(tmp_path), "fit.RData is empty, or over the limit")
 
 
-def test_a_list_that_is_nested_too_deep_is_refused_as_that():
-    deep = workspace().removesuffix(b"\0\0\0\xfe") + b"\0\0\0\x13\0\0\0\x01" * 20_000
-    with pytest.raises(InputError, match="nested too deep"):
-        read({"deep.RData": deep})
-
-
 def test_a_files_ages_of_mean_f_are_offered_and_taken(tmp_path, capsys):
     space = Workspace()
     take_in(space, [("ling.RData", workspace(ling=flstock(YEARS, AGES, slots_of()), a=survey()))])
