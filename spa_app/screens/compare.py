@@ -38,9 +38,11 @@ def comparison(outputs: Outputs) -> None:
         )
     with st.container(key="compared"):
         show.table(side_by_side(runs, base, outputs.run))
-    if not all(same_advice(run.settings, outputs.run.settings) for run in runs.values()):
+    advice_differs = not all(same_advice(r.settings, outputs.run.settings) for r in runs.values())
+    if advice_differs:
         st.caption("The runs were kept with different advice sheets or assumptions.")
-    room = f"max(100vh - {11.5 + 2 * len(runs)}rem, 14rem)"  # down to the foot of the screen
+    lines = len(runs) + advice_differs
+    room = f"max(100vh - {11.5 + 2 * lines}rem, 14rem)"  # down to the foot of the screen
     show.charts("compare", [overlay(runs, key, base) for key in first], height=room)
     show.charts("more", [*(overlay(runs, key, base) for key in rest), pattern_overlay(runs, base)])
     if len(runs) > 1:

@@ -52,10 +52,11 @@ def advice_download(space: Workspace, handed_over: Outputs) -> None:
                 key,
                 height=68,
             )
+        st.caption("For ICES's graphs file:")
         with st.container(horizontal=True):
             for key, label in FOR_ICES.items():
                 controls.words(
-                    f"{label}, for ICES's graphs",
+                    label,
                     handed_over.texts.get(key, ""),
                     partial(space.write, key),
                 )

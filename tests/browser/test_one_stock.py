@@ -28,7 +28,7 @@ def test_the_next_stock_has_none_of_the_last_ones_runs_text_or_code(visit, tmp_p
     user.keep("Keep run", "Herring agreed")
     user.press("Your text")
     user.page.get_by_label("Stock structure").fill("Herring spawn in summer.")
-    user.fill("Stock code, for ICES's graphs", "her.27.5a")
+    user.fill("Stock code", "her.27.5a")
     user.page.keyboard.press("Escape")
     assert user.download("Excel workbook", tmp_path).name == "síld_íslands.xlsx"
     user.go("Data")

@@ -49,6 +49,11 @@ def frasyr_parts(file: str, name: str, item: R) -> list[Part]:
     if item["naa"] and item["faa"]:
         tables["stored_n"] = "naa", _by_age(source, item, "naa")
         tables["stored_f"] = "faa", _by_age(source, item, "faa")
+    if not np.allclose(item["b"].numbers, 1):
+        catch = catch.noted(
+            f"{source} takes its indices as a power of abundance (b). Tuning takes them as "
+            "proportional to it, so expect the run to differ from the stored result."
+        )
     plus_group = _flag(options["plus.group"])
     first = part_of(file, name, "caa", "catch", catch, plus_group=plus_group)
     indices = _index_parts(file, name, item, not_none(catch.ages)) if data["index"] else []
