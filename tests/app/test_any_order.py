@@ -11,7 +11,9 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from spa_core import AdaptFit, InputError, LeastSquaresFit, XsaFit, assess
+from spa_app.work.file_settings import take_settings
+from spa_app.work.state import SettingsOffer
+from spa_core import AdaptFit, InputError, LeastSquaresFit, Settings, XsaFit, assess
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import unpack
 from tests.app.desk import Desk
@@ -212,6 +214,15 @@ class AnyOrder(RuleBasedStateMachine):
         if self.attempt(lambda: self.desk.use_fit(kind), cancel):
             used = {series.source for series in self.space.run.fit.series}
             assert used == set(SURVEYS) - self.record.off
+
+    @rule(cancel=cancels)
+    def take_a_files_ages_of_mean_f(self, cancel):
+        ages = self.space.run.stock.ages[1:3]
+        offer = SettingsOffer(
+            "stock.RData", Settings(fully_recruited=ages, mean_f_weighting="none")
+        )
+        if self.attempt(lambda: take_settings(self.space, offer), cancel):
+            assert self.space.run.settings.fully_recruited == ages
 
     @rule(key=st.sampled_from(["m_multiplier", "last_year.f"]), cancel=cancels)
     def tune(self, key, cancel):

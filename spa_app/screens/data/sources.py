@@ -37,9 +37,10 @@ BY_TITLE = "Work it out, or ask me"
 def sources(space: Workspace) -> None:
     controls.upload("Open your files", partial(intake.take_in, space), accept_multiple_files=True)
     show.aside(
-        "CSV, text, Excel, OpenDocument, Lowestoft, VPA-2BOX, NOAA or ASAP3 files, R data of FLR "
-        "or SAM, a zip of them, or a saved project. A data file may have 20 MB, and a project "
-        "200 MB. A catch table alone is enough. Files with no catch are added to this stock.",
+        "CSV, text, Excel, OpenDocument, Lowestoft, VPA-2BOX, NOAA or ASAP3 files, R data of FLR, "
+        "SAM or frasyr, a zip of them, or a saved project. A data file may have 20 MB, and a "
+        "project 200 MB. A catch table alone is enough. Files with no catch are added to this "
+        "stock.",
         "sources",
     )
     controls.choice(

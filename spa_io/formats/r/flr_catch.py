@@ -99,7 +99,8 @@ def _completed(source: str, total: Table | None, landed: Table, discards: Array 
     if discards is not None:
         both = np.where(both < 0, both, both + np.nan_to_num(discards))
     stated = np.full(both.shape, np.nan) if total is None else total.values
-    if (lacking := np.isnan(stated).all(-1) & ~np.isnan(both).all(-1)).any():
+    lacking = np.asarray(np.isnan(stated).all(-1) & ~np.isnan(both).all(-1))
+    if lacking.any():
         when = ranges_text(np.compress(lacking, years))
         if discards is None:
             note = f"{source}: catch.n is blank in {when}, so landings.n stands for the catch."

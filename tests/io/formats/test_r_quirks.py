@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 from spa_app.work.file_settings import open_offer, take_settings
 from spa_app.work.intake import take_in
 from spa_app.work.workspace import Workspace
-from spa_core import InputError
 from spa_io import read_settings, read_stock
 from spa_io.sources import bundle
 from spa_io.tables.writing import csv_bytes, matrix_rows
@@ -194,8 +193,8 @@ def test_frasyrs_list_of_data():
     assert_allclose(stock.index("Index 3").values[:-1], INDICES[:, 2])
 
 
-@pytest.mark.parametrize("rows", [[0, 1, 2, 3], [0, 1, 3]])
-def test_frasyrs_result_gives_each_index_its_kind_and_ages(rows):
+def frasyr_result(rows):
+    """Its options describe these `rows` of the indices."""
     options = {
         "abund": np.array(["Nm", "SSB", "B", "Bs"])[rows],
         "min.age": np.array([1, 0, 2, 0])[rows],
@@ -206,7 +205,12 @@ def test_frasyrs_result_gives_each_index_its_kind_and_ages(rows):
     }
     n, f = (data_frame(table, YEARS, AGES) for table in (TRUE.true_n, TRUE.true_f))
     result = {"input": {"dat": frasyr_data(), **options}, "naa": n, "faa": f}
-    stock = read({"res.rda": workspace(res=result)})
+    return workspace(res=result)
+
+
+@pytest.mark.parametrize("rows", [[0, 1, 2, 3], [0, 1, 3]])
+def test_frasyrs_result_gives_each_index_its_kind_and_ages(rows):
+    stock = read({"res.rda": frasyr_result(rows)})
     assert stock.plus_group and [index.used for index in stock.indices] == [1, 1, 0, 0]
     assert [(index.unit, index.ages, index.timing) for index in stock.indices[:2]] == [
         ("numbers", (3, 4, 5), (0.5, 0.5)),
