@@ -364,7 +364,15 @@ def _tidily_named(series: Mapping[str, Array], unnamed: str) -> dict[str, Array]
 
 
 def out_of_range(value: float, high: float) -> str:
-    return f"{value:g} is negative." if value < 0 else f"{value:g} is above the limit of {high:g}."
+    if value < 0:
+        return f"{value:g} is negative."
+    return f"{beyond_text(value, high)} is above the limit of {high:g}."
+
+
+def beyond_text(value: float, limit: float) -> str:
+    """The value, with enough digits to tell it from the limit."""
+    texts = (f"{value:.{digits}g}" for digits in range(6, 18))
+    return next((text for text in texts if float(text) != limit), f"{value:g}")
 
 
 def _checked_samples(gear: str, values: Array) -> Array:

@@ -25,6 +25,7 @@ from spa_io.roles.discard_share import is_landed_share
 from spa_io.roles.evidence import CODE, DECISIVE, FAINT, NAME, PLACE, Clue, weighed
 from spa_io.roles.naming import Share, role_from_name, shared_start
 from spa_io.roles.part import LOWESTOFT, Evidence, Part
+from spa_io.roles.rounding import without_rounding
 from spa_io.sources.bundle import Files, base_name, find, folder_of, stem
 from spa_io.tables.table import Table, without_negatives
 
@@ -224,6 +225,7 @@ def _negatives_as_missing(part: Part) -> Part:
     table = part.table
     if table is None or part.role in ("catch", "discards"):
         return part
+    table = without_rounding(part.file, table)
     return replace(part, table=replace(table, values=without_negatives(table.values)))
 
 

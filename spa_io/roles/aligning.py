@@ -7,18 +7,17 @@ from spa_core.data.stock import out_of_range
 from spa_core.numerics.arrays import Array, overlap, relabel, span_of
 from spa_core.validation import not_none
 from spa_core.wording import Note, ages_text, ranges_text, span_text
-from spa_io.tables.table import Labels, Table, place_text
+from spa_io.roles.rounding import without_rounding
+from spa_io.tables.table import Labels, Table
 
 
-def check_values(source: str, table: Table, high: float) -> None:
-    """Refuse the first value that is below 0 or above `high`, naming its year and age."""
-    outside = np.argwhere((table.values < 0) | (table.values > high))
-    if len(outside):
-        position = outside[0]
-        year = table.years[position[0]] if table.years else None
-        age = table.ages[position[-1]] if table.ages else None
-        problem = out_of_range(table.values[tuple(position)], high)
-        raise InputError(f"{place_text(source, year, age)}: {problem}")
+def in_range(source: str, table: Table, high: float) -> Table:
+    """The table with its values from 0 to `high`. One that rounding cannot explain is refused."""
+    table = without_rounding(source, table, high)
+    for cell in np.flatnonzero((table.values < 0) | (table.values > high)):
+        problem = out_of_range(table.values.flat[cell], high)
+        raise InputError(f"{table.place(source, int(cell))}: {problem}")
+    return table
 
 
 def on_labels(source: str, values: Array, labels: Labels, wanted: Labels, noun: str) -> Array:

@@ -23,12 +23,13 @@ from spa_core.numerics.arrays import (
 from spa_core.validation import MAX_VALUE
 from spa_core.wording import Note, cells_text, choices_text, ranges_text, span_text
 from spa_io.options import ROLE_TITLES, NoTable
-from spa_io.roles.aligning import biology, check_values, fish_left_out, on_labels
+from spa_io.roles.aligning import biology, fish_left_out, in_range, on_labels
 from spa_io.roles.codes import CATCHES
 from spa_io.roles.discard_share import is_landed_share
 from spa_io.roles.evidence import rows_sum_to_a_whole
 from spa_io.roles.naming import catch_unit, stock_in_title, weight_unit
 from spa_io.roles.part import Evidence, IndexFacts, Part, blamed_on
+from spa_io.roles.rounding import ROUNDING
 from spa_io.sources.bundle import base_name, folder_of, stem
 from spa_io.stored.stock_file import StockFile
 from spa_io.tables.table import Table, label_range
@@ -54,7 +55,7 @@ def stock_from_catch(parts: list[Part], description: StockFile, name: str) -> St
             raise InputError(
                 f"{part.name} is not a table by year and age, so it cannot be the catch."
             )
-        check_values(part.name, table, MAX_VALUE)
+        table = in_range(part.name, table, MAX_VALUE)
         if np.isnan(table.values).all():
             raise InputError(f"{part.name} has years and ages, but no catch in any cell.")
     plus_group, notes = _plus_group(part, table, description)
@@ -150,7 +151,7 @@ class _Builder:
         elif role == "age_length":
             self.fields[role][table.name or "all gears"] = table.values
         else:
-            check_values(part.name, table, AGE_TABLES.get(role, ("", MAX_VALUE))[1])
+            table = in_range(part.name, table, AGE_TABLES.get(role, ("", MAX_VALUE))[1])
             if role in NAMED_SERIES or role == "landings":
                 self._add_series(part, table, role)
             elif role == "discards":
@@ -336,7 +337,7 @@ class _Builder:
 def _as_shares(source: str, table: Table) -> Table:
     """Maturity from 0 to 1. It is taken to be in per cent if most of its values are above 1."""
     known = table.values[table.values > 0]
-    if known.size and 50 < known.max() <= 100 and (known > 1).mean() > 0.5:
+    if known.size and 50 < known.max() <= 100 * ROUNDING and (known > 1).mean() > 0.5:
         return replace(table, values=table.values / 100).noted(f"{source} is read as per cent.")
     return table
 

@@ -12,6 +12,7 @@ from spa_io.roles.catch import (
     with_annual_catch,
     with_fleets_added,
 )
+from spa_io.roles.codes import with_zeros_restored
 from spa_io.roles.discard_share import with_discard_share, with_landed_shares_read
 from spa_io.roles.indices import with_copies_off
 from spa_io.roles.naming import names_outdated, shared_start
@@ -37,7 +38,7 @@ def with_final_roles(
 
     With `stock_has_discards`, they are for a stock that keeps its discards apart already.
     """
-    parts = with_annual_catch(_with_chosen_roles(parts, options))
+    parts = with_annual_catch(with_zeros_restored(_with_chosen_roles(parts, options)))
     parts, options = with_fleets_added(parts, options)
     catch, discards = choose_catch(parts, options, need_catch)
     parts, notes = with_landed_shares_read(parts, catch, discards, stock_has_discards)

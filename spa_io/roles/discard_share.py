@@ -8,15 +8,15 @@ from spa_core import InputError, Stock
 from spa_core.data.discards import mean_weight, weights_apart, with_later_weights_mixed
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.validation import not_none
-from spa_core.wording import cells_text, ranges_text
+from spa_core.wording import cells_text, has_code, ranges_text
 from spa_io.roles.aligning import biology, fish_left_out, on_labels
 from spa_io.roles.evidence import rows_sum_to_a_whole
 from spa_io.roles.part import Evidence, Part
+from spa_io.roles.rounding import NOTE_CODE, ROUNDING, without_rounding
 from spa_io.roles.units import numbers_like
 from spa_io.sources.bundle import folder_of
 from spa_io.tables.table import Table, without_negatives
 
-ROUNDING = 1.01  # a share up to this is 1
 DISAGREE = 0.05  # of a year's landings in weight
 
 
@@ -58,6 +58,7 @@ def _share_of(total: Table, discards: Part) -> Table:
     values = on_labels(name, without_negatives(converted.values), table.years, total.years, "years")
     values = on_labels(name, values, table.ages, total.ages, "ages")
     notes = [f"The catch includes the discards in {name}, which advice keeps apart."]
+    notes += [note for note in table.notes if has_code(note, NOTE_CODE)]
     notes += [*converted.notes, *fish_left_out(name, table, total.years, total.ages)]
     sampled = ~np.isnan(values).all(-1)
     if not (values > 0).any():
@@ -72,7 +73,8 @@ def _share_of(total: Table, discards: Part) -> Table:
     if (share > ROUNDING).any():
         cells = cells_text(share > ROUNDING, total.years, total.ages)
         raise InputError(f"{name} is more than the whole catch for {cells}.")
-    return replace(total, values=np.minimum(share, 1), notes=tuple(notes))
+    shares = replace(total, values=share, notes=tuple(notes))
+    return without_rounding(f"The share of {name} in the catch", shares, 1)
 
 
 def with_landed_shares_read(
@@ -104,17 +106,18 @@ def _discarded(part: Part, stock_has_discards: bool) -> Table:
     """
     if part.problem or part.table is None:
         raise part.problem or InputError("it holds no table.")
-    table, landed = part.table, without_negatives(part.table.values)
+    table = without_rounding(part.name, part.table, 1)
+    landed = without_negatives(table.values)
     lengths = table.is_matrix and rows_sum_to_a_whole(
         landed
     )  # 'LF' also stands for length frequencies
-    if lengths or (landed > ROUNDING).any() or not (landed > 0).any():
+    if lengths or (landed > 1).any() or not (landed > 0).any():
         raise InputError("its values are not shares of each age, from 0 to 1.")
     if table.is_yearly and not part.is_lowestoft:
         raise InputError("it is not by age.")
     if not (stock_has_discards or (landed < 1).any()):
         raise InputError("all the catch is landed, so there are no discards.")
-    return replace(table, values=np.maximum(1 - landed, 0)).noted(
+    return replace(table, values=1 - landed).noted(
         f"'{part.name}' is read as the landed share of the catch. The rest is discards, which "
         "advice keeps apart. If it holds something else, set its role to not used."
     )

@@ -11,6 +11,7 @@ from spa_core.validation import MAX_M
 from spa_io.options import ROLE_TITLES, Role
 from spa_io.roles.naming import VAGUE, Share, names_other_measure, role_from_name, words
 from spa_io.roles.part import Evidence, Part
+from spa_io.roles.rounding import ROUNDING
 from spa_io.tables.table import Table
 
 # What each kind of clue counts for. A name and a code that agree outweigh a place in a list.
@@ -90,11 +91,11 @@ def values_contradict(role: Role | None, table: Table) -> bool:
     if role == "index":
         return like_weights(table)
     if role in ("prop_f", "prop_m"):
-        return bool(known.max() > 1 or (rise > 3 and _median_yearly_change(table) > 0))
+        return bool(known.max() > ROUNDING or (rise > 3 and _median_yearly_change(table) > 0))
     if role == "natural_mortality":
         return bool(known.max() > MAX_M or (rise > 2 and _median_yearly_change(table) > 0))
     if role == "maturity":
-        return bool(known.max() > 100 or rise < 0.5)
+        return bool(known.max() > 100 * ROUNDING or rise < 0.5)
     if role and role.endswith("_weight"):  # old fish are not far lighter than younger ones
         return bool(len(by_age) > 2 and by_age[-1] < by_age.max() / 5)
     return False

@@ -8,10 +8,12 @@ import numpy as np
 
 from spa_core import InputError
 from spa_core.numerics.arrays import Array, divide
-from spa_core.validation import not_none
+from spa_core.validation import MAX_VALUE, not_none
 from spa_core.wording import choices_text
+from spa_io.roles.aligning import in_range
+from spa_io.roles.codes import with_marks_read
 from spa_io.roles.naming import names_outdated, words
-from spa_io.roles.part import Evidence, Part
+from spa_io.roles.part import Evidence, Part, blamed_on
 from spa_io.roles.units import numbers_like, weights_in_one_unit
 from spa_io.tables.table import Labels, Table, label_range, without_negatives
 
@@ -38,7 +40,7 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
         if part.table is None or not part.table.is_matrix:
             raise part.problem or InputError(f"{part.name} is not a table by year and age.")
     first = not_none(fleets[0].table)
-    tables = [numbers_like(first, part.name, not_none(part.table)) for part in fleets]
+    tables = [numbers_like(first, part.name, _checked(part)) for part in fleets]
     name = PLUS.join(part.name for part in fleets)
     plus_group = any(table.plus_group for table in tables)
     if plus_group and len({not_none(table.ages)[-1] for table in tables}) > 1:
@@ -85,10 +87,16 @@ def summed(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
     ]
 
 
+def _checked(fleet: Part) -> Table:
+    """A fleet's catch with no negative value, which the sum would hide."""
+    with blamed_on(fleet):
+        return in_range(fleet.name, with_marks_read(fleet.name, not_none(fleet.table)), MAX_VALUE)
+
+
 def _catch_on(table: Table, years: Labels, ages: Labels) -> Array:
     """A year or age that a fleet's table lacks is no catch. A missing cell stays missing."""
     covered = np.outer(np.isin(years, not_none(table.years)), np.isin(ages, not_none(table.ages)))
-    return np.where(covered, without_negatives(table.values_on(years, ages)), 0)
+    return np.where(covered, table.values_on(years, ages), 0)
 
 
 def _weights_of(fleets: Sequence[Part], parts: Sequence[Part]) -> list[Part]:

@@ -67,6 +67,12 @@ class Table:
     def noted(self, *notes: str) -> "Table":
         return replace(self, notes=(*self.notes, *notes))
 
+    def place(self, source: str, cell: int) -> str:
+        """A cell, counted row by row from 0, as a message names it."""
+        row, column = divmod(cell, len(self.ages) if self.ages else 1)
+        year = self.years[row] if self.years else None
+        return place_text(source, year, self.ages[column] if self.ages else None)
+
     def values_on(self, years: Labels, ages: Labels | None = None) -> Array:
         """The values under other years, and any other ages. Those that it lacks are missing."""
         values = relabel(self.values, not_none(self.years), years)
