@@ -23,8 +23,8 @@ from spa_io.formats.free_format import (
 from spa_io.options import Decimal, Role
 from spa_io.roles.discard_share import is_landed_share
 from spa_io.roles.evidence import CODE, DECISIVE, FAINT, NAME, PLACE, Clue, weighed
-from spa_io.roles.naming import Share, role_from_name, shared_start
-from spa_io.roles.part import LOWESTOFT, Evidence, Part
+from spa_io.roles.naming import Share, role_from_name, shared_start, words
+from spa_io.roles.part import Evidence, Part
 from spa_io.roles.rounding import without_rounding
 from spa_io.sources.bundle import Files, base_name, find, folder_of, stem
 from spa_io.tables.table import Table, without_negatives
@@ -49,6 +49,10 @@ FLR_CODES: dict[int, tuple[Role, Share]] = {
     26: ("catch_weight", "total"),
     **dict.fromkeys((11, 12, 13, 27, 28), ("unused", "")),
 }
+# The names that SAM and the VPA suite give their input, at the end of a file's name.
+INPUT_NAME = re.compile(
+    r"\b(cn|cw|sw|nm|mo|pf|pm|lw|dw|lf|canum|weca|west|natmor|matprop|fprop|mprop)( \d+)*$"
+)
 FULL, BY_AGE, CONSTANT, BY_YEAR = 1, 2, 3, 5
 HEADER_LINES = 5
 # InterCatch gives every kind of catch the classic codes, and says in its title which it is.
@@ -132,7 +136,8 @@ def data_part(file: str, lines: Sequence[str], decimal: Decimal | None) -> Part:
         share=share,
         evidence=Evidence.LISTED if share or role == "unused" else Evidence.CODE,
         plus_group=_plus_group_in(title),
-        remark=LOWESTOFT,
+        remark="Lowestoft",
+        is_lowestoft=True,
     )
     try:
         return replace(part, table=replace(_table(file, body, decimal), caption=caption))
@@ -216,8 +221,20 @@ def _clues(part: Part, prefix: str) -> list[Clue]:
     for text in (name[len(prefix) :], name, part.file.rpartition(".")[2], sam[1] if sam else ""):
         if named := role_from_name(text):
             yearly = named[0] == "catch" and part.table is not None and part.table.is_yearly
+            if INPUT_NAME.search(words(text)) and _is_miscoded(part, named[0]):
+                coded = []
             return [Clue("landings" if yearly else named[0], named[1], Evidence.NAME, NAME), *coded]
     return coded
+
+
+def _is_miscoded(part: Part, named: Role) -> bool:
+    """Whether one of FLR's codes is at odds with the role that a standard name gives.
+
+    SAM never reads the code, so people number its files on past 8. The codes still tell landings
+    from discards and the total, which the names of a catch and its weights do not.
+    """
+    of_the_catch = named in ("catch", "catch_weight", "discard_weight")
+    return part.evidence == Evidence.LISTED and (part.role == "unused" or not of_the_catch)
 
 
 def _negatives_as_missing(part: Part) -> Part:

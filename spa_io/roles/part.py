@@ -9,14 +9,11 @@ from typing import Literal
 from spa_core import InputError
 from spa_core.data.index import IndexUnit
 from spa_core.numerics.arrays import Array, Span
-from spa_core.wording import Note, has_code, nearest, span_text
+from spa_core.wording import nearest, span_text
 from spa_io.options import Role
 from spa_io.roles.naming import Share
 from spa_io.sources.bundle import base_name, stem
 from spa_io.tables.table import Table
-
-# The remark on a data file of that format. `Part.is_lowestoft` knows it by its code.
-LOWESTOFT = Note("Lowestoft", "lowestoft_data_file")
 
 
 class Evidence(IntEnum):
@@ -100,10 +97,7 @@ class Part:
     hidden: bool = False
     has_settings: bool = False  # whether its file also describes a run
     mean_f: FileMeanF | None = None
-
-    @property
-    def is_lowestoft(self) -> bool:
-        return has_code(self.remark, LOWESTOFT.code)
+    is_lowestoft: bool = False  # whether it is a data file of that format
 
 
 @contextmanager
