@@ -19,13 +19,14 @@ from spa_io.roles.part import Evidence, FileMeanF, IndexFacts, Part
 from spa_io.tables.table import Table
 
 TEST_VALUE = "-23456"  # closes the numbers of every such file
+VERSION_4 = re.compile(r"\s*#\s*ASAP ?(VERSION|V)?[ .]*4\b", re.IGNORECASE)
 BIOMASS = 1
 UNWEIGHTED, BY_NUMBERS = 1, 2  # its options for mean F
 TOKEN = 0.01  # a smaller share of a year's catch in weight is only a placeholder
 
 
 def is_asap_file(lines: Sequence[str]) -> bool:
-    named = any(re.match(r"\s*#\s*ASAP\b", line, re.IGNORECASE) for line in lines[:5])
+    named = any(re.match(r"\s*#\s*ASAP\d?\b", line, re.IGNORECASE) for line in lines[:5])
     head = whole_numbers(" ".join(word for line in lines[:60] for word in tokens(line)))
     return len(head) >= 6 and (named or any(line.strip() == TEST_VALUE for line in lines[-300:]))
 
@@ -55,12 +56,24 @@ class _Numbers:
     def out_of_step(self, what: str) -> InputError:
         return InputError(
             f"{self.file} does not count out as ASAP3 input: a value is lacking or extra, at "
-            f"or before its {what}."
+            f"or before its {what}. Input of ASAP4 is laid out otherwise, and is not read."
         )
 
 
 def asap_parts(file: str, lines: Sequence[str]) -> list[Part]:
     """The catch, biology and indices of the file. Fleets and dead discards are added together."""
+    try:
+        return _asap3_parts(file, lines)
+    except InputError as problem:
+        if not any(map(VERSION_4.match, lines[:5])):
+            raise
+        raise InputError(
+            f"{file} is input of ASAP4, which is not read: only ASAP3's is. Give the catch in "
+            "numbers as a table by year and age."
+        ) from problem
+
+
+def _asap3_parts(file: str, lines: Sequence[str]) -> list[Part]:
     data = _Numbers(file, lines)
     year_count, first, oldest, fleets, blocks, indices = data.whole("header", 6)
     check_count(file, indices, "indices")

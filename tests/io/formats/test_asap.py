@@ -78,3 +78,11 @@ def test_a_fleet_with_a_total_and_no_ages(total, catch, note):
     stock = read({"a.dat": FILE.replace("40   0 0 0 0", f"40   0 0 0 {total}")})
     np.testing.assert_allclose(stock.catch[1], catch)
     assert said(stock, "fleet 2", "no ages in 2002", note)
+
+
+@pytest.mark.parametrize("head", ["# ASAP VERSION 4.0", "#ASAP4 input", "# ASAP VERSION 3.0"])
+def test_asap4_is_named_when_it_is_refused(head):
+    text = FILE.replace("# ASAP VERSION 3.0", head).replace("0 0.25\n", "0 0.25 7 0.3\n")
+    with pytest.raises(InputError, match="ASAP4") as refusal:
+        read({"run.dat": text})
+    assert ("is input of ASAP4" in str(refusal.value)) == ("4" in head)
