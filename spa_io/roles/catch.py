@@ -13,6 +13,8 @@ from spa_io.roles.naming import names_other_measure
 from spa_io.roles.part import Evidence, Part, blamed_on, parts_named
 from spa_io.tables.table import without_negatives
 
+MOST_OF_THE_YEARS = 0.75
+
 
 def with_annual_catch(parts: list[Part]) -> list[Part]:
     """Where the catch is given by season alone, the year's catch is their sum."""
@@ -68,11 +70,15 @@ def choose_catch(
             with blamed_on(parts[0]):
                 raise _no_catch(parts)
         return None, None
-    choices = [part.name for part in candidates]
     best = candidates[0]
-    landed_only = best.share == "landings" and best.evidence < Evidence.USER
-    if landed_only and discards and not added and options.catch is None:
-        choices += [f"{name}{PLUS}{discards[0].name}" for name in choices]
+    offered = _landings_to_offer(candidates, pool) + candidates
+    choices = [part.name for part in offered]
+    if discards and not added and options.catch is None and best.evidence < Evidence.USER:
+        choices += [
+            f"{part.name}{PLUS}{_discards_of(part, discards).name}"
+            for part in offered
+            if "landings" in (part.share, best.share)
+        ]
     remedy = "Choose one."
     if could_be_fleets(candidates):
         choices.append(PLUS.join(part.name for part in candidates))
@@ -165,6 +171,34 @@ def _candidates(parts: list[Part], need_catch: bool) -> list[Part]:
         return unnamed[:1]
     others = [part for part in free if not (part.table and _is_surely_other(part))]
     return unnamed[:1] or [part for part in others if part.table] or others[:1]
+
+
+def _landings_to_offer(candidates: list[Part], parts: list[Part]) -> list[Part]:
+    """Landings that a table named as a catch outranks, though it may be only a part of the catch.
+
+    It may be if it is one of several, or if it has far fewer years than the landings.
+    """
+    best = candidates[0]
+    if best.role != "catch" or best.share or best.evidence == Evidence.USER:
+        return []
+    most_years = max(len(_years(part)) for part in candidates)
+    return [
+        part
+        for part in parts
+        if (part.role, part.share) == ("catch", "landings")
+        and _could_be_catch(part)
+        and _years(part)
+        and not part.hidden
+        and (len(candidates) > 1 or most_years < MOST_OF_THE_YEARS * len(_years(part)))
+    ]
+
+
+def _discards_of(landings: Part, discards: list[Part]) -> Part:
+    return max(discards, key=lambda part: len(_years(part) & _years(landings)))
+
+
+def _years(part: Part) -> set[int]:
+    return set(part.table.years or ()) if part.table else set()
 
 
 def _is_surely_other(part: Part) -> bool:

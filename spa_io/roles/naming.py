@@ -14,6 +14,7 @@ from spa_io.options import Role
 Share: TypeAlias = Literal["", "total", "landings", "discards"]
 
 WEIGHT = r"(weight|wts?\b|\bwt|\bwgt|poids|peso|gewicht|\bwaa\b)"
+SHORT_WEIGHT = r"(wts?|wgts?|wght|waa)\b"  # after an initial, as in swt
 INDEX = r"survey|\bindex|indices|\bidx\b|\btun(ing)?\b|\bi?bts\b|acoustic|releve|campagne"
 # Words for a statistical spread: a column of these is an index's precision, and no index.
 SPREAD = (
@@ -82,6 +83,10 @@ PATTERNS: list[tuple[str, Role, Share]] = [
     (rf"^spawning {WEIGHT}", "spawning_weight", ""),
     (rf"(stock|ssb).*{WEIGHT}|{WEIGHT}.*(stock|ssb)|wstock", "stock_weight", ""),
     (rf"catch.*{WEIGHT}|{WEIGHT}.*catch|weca|wcatch", "catch_weight", "total"),
+    (rf"(^s |\bs|\b(st|stk|pop|population) ?){SHORT_WEIGHT}", "stock_weight", ""),
+    (rf"(^d |\bd){SHORT_WEIGHT}", "discard_weight", "discards"),
+    (rf"(^l |\bl){SHORT_WEIGHT}", "catch_weight", "landings"),
+    (rf"(^c |\bc){SHORT_WEIGHT}", "catch_weight", "total"),
     (WEIGHT, "catch_weight", ""),
     (r"discard|dis?num|datage|\bdaa\b|rejets", "discards", "discards"),
     (r"caton|laton|\byield\b", "landings", ""),
@@ -93,10 +98,10 @@ PATTERNS: list[tuple[str, Role, Share]] = [
     (r"\b(dw|wd)\b", "discard_weight", "discards"),
     (r"\b(lw|wl)\b", "catch_weight", "landings"),
     (r"\b(cw|wc)\b", "catch_weight", "total"),
-    (r"\bdn\b", "discards", "discards"),
+    (r"\bdno?\b", "discards", "discards"),
     (r"\bla\b", "landings", ""),
-    (r"\bln\b", "catch", "landings"),
-    (r"\bcn\b", "catch", ""),
+    (r"\blno?\b", "catch", "landings"),
+    (r"\bc(n|no|num)\b", "catch", ""),
     (r"\b(sw|ws|west)\b", "stock_weight", ""),
     (r"\b(nm|m)\b", "natural_mortality", ""),
     (r"\blf\b", "discard_share", "landings"),

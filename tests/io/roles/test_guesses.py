@@ -106,3 +106,28 @@ def test_stock_synthesis_is_refused_by_name(head):
     with pytest.raises(InputError, match="Stock Synthesis"):
         read({"data.ss": head})
     assert said(read(CATCH | {"data.ss": head}), "Stock Synthesis")
+
+
+@pytest.mark.parametrize("name", ["swt", "cod_SWT", "sWt", "stkwt", "swaa"])
+def test_an_initial_tells_stock_weights_from_catch_weights(name):
+    stock = read(CATCH | {f"{name}.csv": "1,2,3\n0.2,0.7,1.3", "cwt.csv": "1,2,3\n0.3,0.8,1.4"})
+    assert stock.stock_weight[0].tolist() == [0.2, 0.7, 1.3]
+    assert stock.catch_weight[0].tolist() == [0.3, 0.8, 1.4]
+
+
+@pytest.mark.parametrize("columns", [["trawl"], ["trawl", "gill", "discards"]])
+def test_a_few_years_of_catch_by_fleet_do_not_hide_the_landings_and_discards(columns):
+    rows = [
+        f"{year},{age}" + f",{year % 7 + age}" * len(columns)
+        for year in (2005, 2006)
+        for age in (1, 2, 3)
+    ]
+    files = {
+        "a catch by fleet.csv": "\n".join([",".join(["year", "age", *columns]), *rows]),
+        "laa.csv": by_year(VALUES),
+        "daa.csv": by_year(VALUES * 2),
+    }
+    with pytest.raises(AmbiguousInput) as question:
+        read(files)
+    assert {"laa.csv", "laa.csv + daa.csv"} <= set(question.value.choices)
+    assert read(files, catch="laa.csv + daa.csv").catch.tolist() == (VALUES * 3).tolist()
