@@ -23,6 +23,7 @@ from spa_io.tables.short_years import FIRST_OF_LAST_CENTURY
 from spa_io.tables.side_by_side import panels
 
 MOST_ROWS = 20_000  # room for many tables, one under another
+MOST_TITLE_LINES = 10
 
 
 def find_blocks(grid: Grid, named_columns: bool = False) -> list[Block]:
@@ -73,6 +74,8 @@ def _first_start(grid: Grid) -> tuple[int, bool]:
     rows = grid.rows
     width = usual_width([row for row in rows if row.is_numeric])
     for i, row in enumerate(rows):
+        if _is_named_value(rows, i):
+            continue
         if _is_header(rows, i, width) or (i + 1 < len(rows) and _is_plain_header(rows, i)):
             return i, True
         if (
@@ -95,6 +98,18 @@ def _is_data(row: Row) -> bool:
 def _is_title(grid: Grid, i: int) -> bool:
     """Whether row `i` is such as 'Table 7' or 'Page 23', which would pass for a row of data."""
     return grid.spaced and str(grid.rows[i].at(0)).lower().startswith(("tab", "page"))
+
+
+def _is_named_value(rows: Sequence[Row], i: int) -> bool:
+    """Whether row `i` is such as 'Area,4', in the lines of title above a plain header."""
+    if len(rows[i].filled) != 2 or names_axis(rows[i].filled[0]):
+        return False
+    for j in range(i, min(i + MOST_TITLE_LINES, len(rows) - 1)):
+        if len(rows[j].filled) > 2 and _is_plain_header(rows, j):
+            return True
+        if to_label(rows[j].filled[0]) or (rows[j].is_numeric and len(rows[j].filled) > 2):
+            break
+    return False
 
 
 def _is_named_header(rows: Sequence[Row], i: int) -> bool:
@@ -172,7 +187,7 @@ def _is_header(rows: Sequence[Row], i: int, width: int) -> bool:
     The test is looser than `_is_plain_header`: labels may be skipped or out of order.
     """
     row, run = rows[i], label_run(rows[i])
-    filled = len(row.filled)
+    filled = len(row.filled) - (row.at(0) == "#" and names_axis(row.at(1)))
     if not run or 2 * len(run) < filled - 1 or 2 * filled < width or i + 1 == len(rows):
         return False
     values = sorted(label.value for label in run.values())

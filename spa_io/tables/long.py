@@ -14,6 +14,7 @@ from spa_io.cells.labels import (
     is_calendar_year,
     is_run,
     names_ages,
+    names_axis,
     names_total,
     names_year_classes,
     names_years,
@@ -97,7 +98,7 @@ def long_tables(grid: Grid, decimal: Decimal | None) -> list[Table] | None:
 
 
 def _find_layout(grid: Grid) -> _Layout | None:
-    rows = [row for row in grid.rows if not row.is_comment]
+    rows = _without_comments(grid.rows)
     start = next((i for i, row in enumerate(rows[:100]) if _is_record(row)), None)
     if start is None:
         return None
@@ -147,6 +148,32 @@ def _find_layout(grid: Grid) -> _Layout | None:
         return None
     title = text_of(rows[: max(start - 1, 0)])
     return _Layout(title, names, rows[start:], year, age, length, groups, values)
+
+
+def _without_comments(rows: Sequence[Row]) -> list[Row]:
+    """The rows that are no comments, and any header that stands behind a #, as in ADMB's input."""
+    kept = [row for row in rows if not row.is_comment]
+    start = next((i for i, row in enumerate(kept[:100]) if _is_record(row)), None)
+    if start is None or any(_is_header(row, kept[start]) for row in kept[:start][-2:]):
+        return kept
+    comments = [row for row in rows if row.is_comment and row.number < kept[start].number]
+    for comment in reversed(comments[-5:]):
+        first = str(comment.at(0)).lstrip("#_ ")
+        cells = [first, *comment.cells[1:]] if first else list(comment.cells[1:])
+        if len(cells) == 1:  # a comment need not have the table's separator
+            cells = [*re.split(r"[\s,;]+", str(cells[0]))]
+        if _is_header(header := Row(comment.number, tuple(cells)), kept[start]):
+            return [*kept[:start], header, *kept[start:]]
+    return kept
+
+
+def _is_header(row: Row, record: Row) -> bool:
+    """Whether the row has a name for each cell of the record, with one for its year or age."""
+    return (
+        len(row.cells) == len(record.cells)
+        and not any(map(to_label, row.cells))
+        and any(names_axis(name) and to_label(record.at(i)) for i, name in enumerate(row.cells))
+    )
 
 
 def _is_record(row: Row) -> bool:
