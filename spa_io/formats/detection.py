@@ -143,12 +143,12 @@ def _without_older_fleets(parts: list[Part], lists: list[list[str]]) -> list[Par
     """A fleet that is in the listed tuning file is not taken again from an unlisted one."""
     listed = {file for members in lists for file in members}
     fleets = {
-        (folder_of(part.file), part.index.name)
+        (folder_of(part.file), part.index.name): part.file
         for part in parts
         if part.file in listed and part.index and part.role == "index"
     }
     return [
-        replace(part, role="unused")
+        replace(part, role="unused", superseded_by=fleets[folder_of(part.file), part.index.name])
         if part.index
         and part.file not in listed
         and (folder_of(part.file), part.index.name) in fleets

@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from spa_core.numerics.arrays import positive
 from spa_core.validation import not_none
+from spa_core.wording import choices_text
 from spa_io.cells.labels import names_ages
 from spa_io.options import ReadOptions
 from spa_io.roles.naming import OUTDATED, names_outdated, words
@@ -74,50 +76,94 @@ def _each_row(part: Part) -> list[Part]:
 
 
 def with_copies_off(parts: list[Part]) -> tuple[list[Part], list[str]]:
-    """The parts, with repeated and hidden indices switched off, and notes.
+    """The parts, with repeated, superseded and hidden indices switched off, and notes.
 
     Of a survey that comes twice, the copy that ranks higher by `_merit` stays in use.
     """
-    in_use = [
-        part
-        for part in parts
-        if part.role == "index"
-        and part.table
-        and part.table.years
-        and part.index
-        and part.index.used
-    ]
+    dated = [part for part in parts if part.table and part.table.years and part.index]
+    in_use = [part for part in dated if part.role == "index" and not_none(part.index).used]
+    unlisted = [part for part in dated if part.role == "unused" and part.superseded_by]
+    newer = {part.name: part.superseded_by for part in unlisted}
     kept: list[Part] = []
-    off, notes = {}, []
+    off = {}
+    notes = [
+        f"'{part.name}' is not used: the list names '{part.superseded_by}', which has that fleet."
+        for part in unlisted
+    ]
     for part in sorted(in_use, key=_merit, reverse=True):
         twin = next((other for other in kept if _are_copies(part, other)), None)
         if part.evidence == Evidence.USER or not (twin or part.hidden):
             kept.append(part)
             continue
-        facts = not_none(part.index)
-        name = f"{facts.name} (other copy)" if twin else facts.name
-        off[part.name] = replace(part, index=replace(facts, name=name, used=False, effort=None))
+        off[part.name] = _switched_off(part, is_copy=twin is not None)
         if twin:
+            newer[part.name] = _origin(twin)
             notes.append(
                 f"'{part.name}' repeats '{twin.name}', and is switched off. "
                 "If they are two surveys, switch it on."
             )
         else:
             notes.append(f"'{part.name}' is on a hidden sheet, and is switched off.")
+    names = [not_none(part.index).name for part in kept]
+    for part in kept:
+        if part.evidence < Evidence.USER and (
+            successors := _successors(_origin(part), in_use + unlisted, newer)
+        ):
+            off[part.name] = _switched_off(part, names.count(not_none(part.index).name) > 1)
+            notes.append(
+                f"'{part.name}' is switched off: its file has old copies of the surveys in "
+                f"{choices_text(successors)}, and is taken as superseded. If this survey is still "
+                "in use, switch it on."
+            )
     return [off.get(part.name, part) for part in parts], notes
+
+
+def _switched_off(part: Part, is_copy: bool) -> Part:
+    facts = not_none(part.index)
+    name = f"{facts.name} (other copy)" if is_copy else facts.name
+    return replace(part, index=replace(facts, name=name, used=False, effort=None))
+
+
+def _origin(part: Part) -> str:
+    """Its sheet or file."""
+    return part.grid or part.file
+
+
+def _successors(origin: str, indices: list[Part], newer: dict[str, str]) -> list[str]:
+    """The files that supersede this one, if any. `newer` has the file that outranks each copy.
+
+    A revised survey may be unlike its old self in both name and values. But the file is old if at
+    least half of its surveys are copies, and it ends sooner, or a list or its own name says so.
+    """
+    own = [part for part in indices if _origin(part) == origin]
+    copies = [part for part in own if part.name in newer]
+    if 2 * len(copies) < len(own) or origin in newer.values():
+        return []
+    successors = sorted({newer[part.name] for part in copies})
+    theirs = [part for part in indices if _origin(part) in successors]
+    lead = max(map(_last_year, theirs), default=0) - max(map(_last_year, own))
+    said_to_be_old = names_outdated(origin) or any(part.superseded_by for part in copies)
+    return successors if lead > 0 or (lead == 0 and said_to_be_old) else []
+
+
+def _years_seen(part: Part) -> list[int]:
+    table = not_none(part.table)
+    seen = (table.values > 0).reshape(len(table.values), -1).any(axis=1)
+    return list(compress(not_none(table.years), np.ravel(seen)))
+
+
+def _last_year(part: Part) -> int:
+    return max(_years_seen(part), default=0)
 
 
 def _merit(part: Part) -> tuple[object, ...]:
     """A key to rank copies of a survey. The greatest is used, and earlier items count first."""
-    table = not_none(part.table)
-    seen = np.flatnonzero((table.values > 0).reshape(len(table.values), -1).any(axis=1))
-    last = not_none(table.years)[seen[-1]] if seen.size else 0
     return (
         part.evidence == Evidence.USER,
         not part.hidden,
         not names_outdated(part.name),
-        last,
-        seen.size,
+        _last_year(part),
+        len(_years_seen(part)),
     )
 
 
@@ -128,9 +174,7 @@ def _are_copies(first: Part, second: Part) -> bool:
     in proportion.
     """
     one, other = not_none(first.table), not_none(second.table)
-    if (first.grid or first.file) == (
-        second.grid or second.file
-    ) or one.is_matrix != other.is_matrix:
+    if _origin(first) == _origin(second) or one.is_matrix != other.is_matrix:
         return False
     log_ratios = np.log(
         positive(one.values) / positive(other.values_on(not_none(one.years), one.ages))
@@ -155,8 +199,6 @@ def _revision_allowed(first: IndexFacts, second: IndexFacts) -> float:
         ),
         key=len,
     )
-    if "".join(short) == "".join(long):
-        return REVISED
     telling_words = [
         word for word in short if word.isalpha() and not re.fullmatch(ANY_SURVEY, word)
     ]
@@ -165,7 +207,13 @@ def _revision_allowed(first: IndexFacts, second: IndexFacts) -> float:
         and second.timing
         and abs(sum(first.timing) - sum(second.timing)) / 2 > SAME_SEASON
     )
-    if not telling_words or apart or (first.unit or "numbers") != (second.unit or "numbers"):
+    may_be_one = (
+        telling_words and not apart and (first.unit or "numbers") == (second.unit or "numbers")
+    )
+    if "".join(short) == "".join(long):
+        # One telling name at one time of year is one survey, however far it has been revised.
+        return np.inf if may_be_one and first.timing and second.timing else REVISED
+    if not may_be_one:
         return 0.0
     if set(short) <= set(long):
         return REVISED / 2

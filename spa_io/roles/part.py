@@ -94,6 +94,7 @@ class Part:
     set_aside: str = ""  # why it cannot serve in its role
     guess: str = ""  # a note that says how else it could be read, shown if it keeps its role
     rival: Role | None = None
+    superseded_by: str = ""  # the listed tuning file that has a fleet of this one's name
     hidden: bool = False
     has_settings: bool = False  # whether its file also describes a run
     mean_f: FileMeanF | None = None
