@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
@@ -33,8 +33,13 @@ QUALIFIED = re.compile(
     rf"(?:(?:{PROVISIONAL}|[*†‡]+) ?)?(\d{{4}}(?:[/–-]\d{{2,4}})?)(?:[ ,_–-]*(?:{PROVISIONAL}))?"
 )
 PART_OF_YEAR = re.compile(r"(\d{4})[.,](\d{1,3})")
+COHORT = re.compile(r"cohort|birth ?year|brood")
 YEAR_CLASS = re.compile(
-    r"year[ _.-]?class|cohort|\byc\b|birth ?year|brood|classe (d.age|annuelle)|jahrgang"
+    rf"{COHORT.pattern}|year[ _.-]?class|\byc\b|classe (d.age|annuelle)|jahrgang"
+)
+LENGTH = re.compile(
+    r"((fork|total|fish)[ _.]?)?(length|len|lngt|lengde|lange|longueur|taille|talla)s?"
+    r"([ _.]?(class|bin|group|[cm]m)\w*|\b.*)|size[ _.]?(class|bin)|(size|[ft]?l)?[ _.]?\(?[cm]m\)?"
 )
 PLUS_GROUP = r"\+ ?(gp|group)?|plus( ?(gp|group))?|older|pg"
 TOTAL = re.compile(
@@ -48,13 +53,15 @@ class Label:
     """A year or an age that heads a row or a column.
 
     `kind` is None for a small bare number, which could be an age or a simulated year. `plus` marks
-    a plus group. `fraction` is the time of year in a label such as 1990.5.
+    a plus group. `fraction` is the time of year in a label such as 1990.5, and `season` marks
+    one such as 1990/91.
     """
 
     value: int
     kind: Literal["year", "age"] | None
     plus: bool = False
     fraction: float = 0.0
+    season: bool = field(default=False, compare=False)
 
     def next_as_plus_group(self) -> "Label":
         """What a bare '+gp' means after this age."""
@@ -86,7 +93,7 @@ def to_label(cell: Cell) -> Label | None:
     if (part := PART_OF_YEAR.fullmatch(text)) and int(part[1]) in CALENDAR:
         return Label(int(part[1]), "year", fraction=float(f"0.{part[2]}"))
     if (season := SEASON.fullmatch(text)) and (int(season[2]) - int(season[1])) % 100 == 1:
-        return Label(int(season[1]), "year")
+        return Label(int(season[1]), "year", season=True)
     if date := DATED.fullmatch(text):
         return Label(int(date[1] or date[2] or date[3]), None if date[3] else "year")
     match = LABEL.fullmatch(text)
@@ -122,6 +129,15 @@ def names_axis(cell: Cell) -> bool:
 
 def names_year_classes(cell: Cell) -> bool:
     return isinstance(cell, str) and YEAR_CLASS.search(plain(cell[:60])) is not None
+
+
+def names_only_cohorts(cell: str) -> bool:
+    """Whether it has a word that, unlike 'year class', nobody uses for an age."""
+    return COHORT.search(plain(cell[:60])) is not None
+
+
+def names_lengths(cell: Cell) -> bool:
+    return _names(LENGTH.pattern, cell)
 
 
 def in_sequence(labels: Sequence[Label]) -> bool:

@@ -20,7 +20,7 @@ from spa_core.numerics.arrays import (
     relabel,
     span_of,
 )
-from spa_core.validation import MAX_VALUE
+from spa_core.validation import MAX_VALUE, not_none
 from spa_core.wording import Note, cells_text, choices_text, ranges_text, span_text
 from spa_io.options import ROLE_TITLES, NoTable
 from spa_io.roles.aligning import biology, fish_left_out, in_range, on_labels
@@ -65,8 +65,8 @@ def stock_from_catch(parts: list[Part], description: StockFile, name: str) -> St
             "and a run needs numbers of fish."
         )
     return Stock(
-        years=table.years,
-        ages=table.ages,
+        years=not_none(table.years),
+        ages=not_none(table.ages),
         catch=table.values,
         name=description.name or part.stock_name or _stock_name(part, table, name),
         plus_group=bool(plus_group),

@@ -17,6 +17,7 @@ from spa_io.roles.discard_share import with_discard_share, with_landed_shares_re
 from spa_io.roles.indices import with_copies_off
 from spa_io.roles.naming import names_outdated, shared_start
 from spa_io.roles.part import Evidence, Part, parts_named
+from spa_io.roles.year_classes import with_year_classes_settled
 from spa_io.sources.bundle import folder_of
 
 REPEATABLE: tuple[Role, ...] = (
@@ -38,7 +39,8 @@ def with_final_roles(
 
     With `stock_has_discards`, they are for a stock that keeps its discards apart already.
     """
-    parts = with_annual_catch(with_zeros_restored(_with_chosen_roles(parts, options)))
+    parts = with_year_classes_settled(_with_chosen_roles(parts, options))
+    parts = with_annual_catch(with_zeros_restored(parts))
     parts, options = with_fleets_added(parts, options)
     catch, discards = choose_catch(parts, options, need_catch)
     parts, notes = with_landed_shares_read(parts, catch, discards, stock_has_discards)
@@ -96,7 +98,9 @@ def _which_role(name: str, roles: list[Role]) -> AmbiguousInput:
 
 def _unused_notes(unused: list[Part]) -> list[str]:
     notes = [f"Not read: {part.problem}" for part in unused if part.problem]
-    unexplained = [part for part in unused if part.table and not part.set_aside]
+    unexplained = [
+        part for part in unused if part.table and not (part.set_aside or part.superseded_by)
+    ]
     if unknown := [part.name for part in unexplained if part.role in (None, "unused")]:
         notes.append(f"Not used, as no input that we recognise: {choices_text(unknown)}.")
     return notes

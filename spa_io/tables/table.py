@@ -40,6 +40,8 @@ class Table:
         Whether its rows are labelled with a bare 1, 2, …, which need not be ages.
     aside
         Whether it is the effort that stood in a further column or row of the table before it.
+    may_be_classes
+        Whether its `years` could as well be year classes. Its role settles that.
     """
 
     values: Array
@@ -55,6 +57,7 @@ class Table:
     dashes: Mask | None = None
     numbered: bool = False
     aside: bool = False
+    may_be_classes: bool = False
 
     @property
     def is_matrix(self) -> bool:
@@ -159,6 +162,14 @@ def by_year_of_catch(source: str, cells: Mapping[Key, Cell]) -> tuple[dict[Key, 
     }
     note = f"{source} is labelled by year class: each value's year is its class plus its age."
     return moved, note
+
+
+def taken_as_years(source: str) -> str:
+    """The note on a table that is read by year, against its heading."""
+    return (
+        f"{source} is headed 'year class', but is a full block, so its labels are read as years. "
+        "If they are years of birth, head them 'cohort'."
+    )
 
 
 def time_of_year(years: Iterable[Label]) -> float | None:

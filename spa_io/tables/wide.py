@@ -4,9 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from spa_core import InputError
 from spa_core.validation import check_count
-from spa_io.cells.labels import Label, names_axis, names_year_classes, names_years
+from spa_io.cells.labels import (
+    Label,
+    names_axis,
+    names_only_cohorts,
+    names_year_classes,
+    names_years,
+)
 from spa_io.cells.numerals import Cell, decimal_mark, unmarked
 from spa_io.options import AmbiguousInput, Decimal, NoTable, Orientation
 from spa_io.sources.grid import Grid
@@ -19,6 +27,7 @@ from spa_io.tables.table import (
     refuse_repeats,
     repeated,
     table_from_cells,
+    taken_as_years,
     time_of_year,
 )
 
@@ -77,11 +86,15 @@ def wide_tables(
 
 
 def _table(source: str, quantity: _Quantity, decimal: Decimal, notes: list[str]) -> Table:
-    cells = quantity.cells
+    table = table_from_cells(source, quantity.cells, decimal)
     if names_year_classes(quantity.corner):
-        cells, note = by_year_of_catch(source, cells)
-        notes = [*notes, note]
-    table = table_from_cells(source, cells, decimal)
+        if names_only_cohorts(quantity.corner) or not _is_full_block(table):
+            cells, note = by_year_of_catch(source, quantity.cells)
+            table = table_from_cells(source, cells, decimal).noted(note)
+        elif all(year.season for year in quantity.years):
+            table = table.noted(taken_as_years(source))
+        else:
+            table = replace(table, may_be_classes=True)
     return replace(
         table,
         name=quantity.name,
@@ -93,6 +106,21 @@ def _table(source: str, quantity: _Quantity, decimal: Decimal, notes: list[str])
         numbered=quantity.numbered,
         aside=quantity.aside,
     )
+
+
+def _is_full_block(table: Table) -> bool:
+    """Whether it lacks the empty corners of a table by year class.
+
+    There the last classes have yet to reach the oldest ages, and the first were young before the
+    data begin.
+    """
+    if not table.is_matrix:
+        return False
+    has_fish = table.values > 0
+    has_fish = has_fish[:, has_fish.any(0)]
+    depth = 1 if min(has_fish.shape) < 3 else 2  # one empty cell is no staircase
+    corner = np.add(*np.indices(has_fish.shape)) < depth
+    return bool(has_fish[corner].any() and has_fish[::-1, ::-1][corner].any())
 
 
 def _source(name: str, quantity: _Quantity, found: list[_Quantity]) -> str:
