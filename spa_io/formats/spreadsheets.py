@@ -21,6 +21,13 @@ from spa_io.sources.excel_cells import UNSAVED
 from spa_io.sources.grid import Grid, text_grid
 from spa_io.sources.sheets import is_workbook, workbook_grids
 from spa_io.sources.text import lines_of
+from spa_io.tables.by_length import (
+    ByLength,
+    has_lengths_for_ages,
+    is_by_length,
+    refusal,
+    refuse_if_by_length,
+)
 from spa_io.tables.header import find_blocks
 from spa_io.tables.long import long_tables
 from spa_io.tables.marked import marked_block, parse_marks
@@ -35,6 +42,19 @@ def read_grid(grid: Grid, options: ReadOptions, in_stock_folder: bool = False) -
     if grid.name in options.marks:
         marked = marked_block(grid, parse_marks(options.marks[grid.name]))
         return wide_tables(grid, [marked], orientation, options.decimal)
+    try:
+        tables = _found_tables(grid, options, in_stock_folder)
+    except InputError as problem:
+        if is_by_length(grid):
+            raise refusal(grid.name) from problem
+        raise
+    if not in_stock_folder:
+        refuse_if_by_length(grid, tables)
+    return tables
+
+
+def _found_tables(grid: Grid, options: ReadOptions, in_stock_folder: bool) -> list[Table]:
+    orientation = options.orientation.get(grid.name)
     heading = str(grid.rows[0].at(0)) if grid.rows else ""
     as_written = grid.name.removesuffix(".csv") in SERIES_FILES and heading in ("year", "age")
     one_series = grid.name == "landings.csv"  # so a column for each age is the landed catch
@@ -74,7 +94,8 @@ def text_parts(
         and options.decimal != "comma"
         and stem(file) not in SERIES_FILES
     )
-    if usual and (table := plain_table(lines, 1 if in_stock_folder else 2)):
+    table = plain_table(lines, 1 if in_stock_folder else 2) if usual else None
+    if table and not has_lengths_for_ages(file, table):
         return _parts_of(file, "", file, [table], in_stock_folder)
     return grid_parts(file, "", text_grid(file, lines), options, in_stock_folder)
 
@@ -88,7 +109,8 @@ def grid_parts(
     except InputError as problem:
         clues = sheet_clues(file, sheet, None, 1, in_stock_folder)
         failed = replace(_blank(file, grid.name), problem=problem, hidden=grid.hidden)
-        return [weighed(failed, clues)]
+        # A name such as 'catch at length' must not make it a rival to the catch.
+        return [failed if isinstance(problem, ByLength) else weighed(failed, clues)]
     tables = [table.noted(*grid.notes) for table in tables]
     parts = _parts_of(file, sheet, grid.name, tables, in_stock_folder)
     return [replace(part, hidden=grid.hidden) for part in parts]

@@ -11,6 +11,7 @@ from spa_io.roles.evidence import values_contradict
 from spa_io.roles.fleets import PLUS, could_be_fleets, summed
 from spa_io.roles.naming import names_other_measure
 from spa_io.roles.part import Evidence, Part, blamed_on, parts_named
+from spa_io.tables.by_length import RAISE_FIRST
 from spa_io.tables.table import without_negatives
 
 MOST_OF_THE_YEARS = 0.75
@@ -125,6 +126,11 @@ def _is_sum(name: str, parts: list[Part]) -> bool:
 
 def _no_catch(parts: list[Part]) -> InputError:
     files = choices_text(dict.fromkeys(part.file for part in parts[:5]))
+    if samples := [part.name for part in parts if part.table and part.table.samples]:
+        return InputError(
+            f"No table of catch at age was found in {files}. '{samples[0]}' holds age-length "
+            f"samples. {RAISE_FIRST}"
+        )
     known = dict.fromkeys(
         ROLE_TITLES[part.role].lower() for part in parts if part.role and part.table
     )

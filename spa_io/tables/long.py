@@ -15,6 +15,7 @@ from spa_io.cells.labels import (
     is_run,
     names_ages,
     names_axis,
+    names_lengths,
     names_total,
     names_year_classes,
     names_years,
@@ -46,7 +47,7 @@ from spa_io.tables.table import (
     time_of_year,
 )
 
-LENGTH = re.compile(r"(length|len|longueur|talla)\b.*")
+PLAINLY_LENGTH = re.compile(r"(length|len|longueur|talla)\b.*")
 UNITS = ("units", "uom")
 FLR_DIMENSIONS = ("unit", "season", "quarter", "area", "iter")
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source", "cohort")
@@ -127,9 +128,14 @@ def _find_layout(grid: Grid) -> _Layout | None:
     age = next((i for i, name in enumerate(names) if names_ages(name)), None)
     has_row_numbers = names[0] == "" and bool(header.cells)
     data_columns = width - 1 if has_row_numbers else width
-    if age is None and years_recur and data_columns == 3:
+    length = next((i for i, name in enumerate(names) if names_lengths(name)), None)
+    if age is None and length is None and years_recur and data_columns == 3:
         age = next((i for i in range(width) if i != year and _are_ages(columns[i])), None)
-    length = next((i for i, name in enumerate(names) if LENGTH.fullmatch(plain(name))), None)
+    if age is None:
+        length = None  # these are no samples, so it is a column like any other
+    elif length is not None and not PLAINLY_LENGTH.fullmatch(plain(names[length])):
+        pairs = {(row.at(year), row.at(age)) for row in sample}
+        length = length if len(pairs) < len(sample) else None  # one a year and age is a mean
     groups, values = [], []
     for i, (name, cells) in enumerate(zip(map(plain, names), columns, strict=True)):
         known = [cell for cell in cells if not is_missing(cell)]
@@ -142,7 +148,7 @@ def _find_layout(grid: Grid) -> _Layout | None:
                 groups.append(i)
         else:
             values.append(i)
-    if length is not None and (age is None or not values):
+    if length is not None and not values:
         values, length = [*values, length], None
     if not values or (age is None and not (years_recur and groups)):
         return None
