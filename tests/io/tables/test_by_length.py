@@ -79,5 +79,5 @@ def test_a_catch_of_old_fish_may_speak_of_lengths(head):
 
 
 def test_effort_may_go_by_the_length_of_the_vessels():
-    effort = rows("year,length,days", "{year},{size}-{size}9m,{n}")
+    effort = rows("year,length,days", "{year},{size}-{size}.9,{n}")
     assert len(read({"catch.csv": CATCH, "effort.csv": effort}).effort) == 4
