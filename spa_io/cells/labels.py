@@ -38,8 +38,9 @@ YEAR_CLASS = re.compile(
     rf"{COHORT.pattern}|year[ _.-]?class|\byc\b|classe (d.age|annuelle)|jahrgang"
 )
 LENGTH = re.compile(
-    r"((fork|total|fish)[ _.]?)?(length|len|lngt|lengde|lange|longueur|taille|talla)s?"
-    r"([ _.]?(class|bin|group|[cm]m)\w*|\b.*)|size[ _.]?(class|bin)|(size|[ft]?l)?[ _.]?\(?[cm]m\)?"
+    r"((fork|total|fish|mid|mean)[ _.]?)?(length|len|lngt|lengde|lange|longueur|taille|talla)s?"
+    r"([ _.]?(class|bin|group|[cm]m)\w*|\b.*)"
+    r"|size[ _.]?(class|bin)?|(size|[ft]?l)?[ _.]?\(?[cm]m\)?"
 )
 PLUS_GROUP = r"\+ ?(gp|group)?|plus( ?(gp|group))?|older|pg"
 TOTAL = re.compile(

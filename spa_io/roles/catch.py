@@ -72,6 +72,8 @@ def choose_catch(
                 raise _no_catch(parts)
         return None, None
     best = candidates[0]
+    if best.role not in ("catch", None) and options.catch is None and _samples_in(parts):
+        raise _no_catch(parts)  # the samples were meant as the catch, and this table was not
     offered = _landings_to_offer(candidates, pool) + candidates
     choices = [part.name for part in offered]
     if discards and not added and options.catch is None and best.evidence < Evidence.USER:
@@ -126,7 +128,7 @@ def _is_sum(name: str, parts: list[Part]) -> bool:
 
 def _no_catch(parts: list[Part]) -> InputError:
     files = choices_text(dict.fromkeys(part.file for part in parts[:5]))
-    if samples := [part.name for part in parts if part.table and part.table.samples]:
+    if samples := _samples_in(parts):
         return InputError(
             f"No table of catch at age was found in {files}. '{samples[0]}' holds age-length "
             f"samples. {RAISE_FIRST}"
@@ -146,6 +148,10 @@ def _no_catch(parts: list[Part]) -> InputError:
     if headings := [part.table.name for part in parts if part.table and part.table.name][:6]:
         message += f" These headings are not ages: {choices_text(headings)}."
     return InputError(message)
+
+
+def _samples_in(parts: list[Part]) -> list[str]:
+    return [part.name for part in parts if part.table and part.table.samples]
 
 
 def _could_be_catch(part: Part) -> bool:

@@ -45,6 +45,8 @@ def refuse_if_by_length(grid: Grid, tables: Sequence[Table]) -> None:
     top = " ".join(row.text for row in grid.rows[:MOST_TITLE_LINES])
     if all(has_lengths_for_ages(grid.name, table) for table in tables) and not _mentions_ages(top):
         raise refusal(grid.name, may_be_ages=True)
+    if len(tables) > 2 and all(LENGTH_CLASS.fullmatch(plain(table.name)) for table in tables):
+        raise refusal(grid.name)
     if any(table.is_matrix or table.samples for table in tables):
         return
     if is_by_length(grid) and not OF_VESSELS.search(plain(f"{grid.name} {top}")):
@@ -82,6 +84,8 @@ def _heads_lengths(grid: Grid, header: Row) -> bool:
     sizes = _sizes(header.filled[1:])
     in_order = len(sizes) > 2 and all(one < other for one, other in pairwise(sizes))
     corner = header.at(0)
+    if in_order and names_years(corner) and names_ages(header.at(1)):
+        return _unlike_ages(sizes)  # a key, with a row for each year and age
     is_header = (
         corner == "" or names_years(corner) or MENTION.search(plain(str(corner)))
     ) and not any(map(is_calendar_year, header.filled))

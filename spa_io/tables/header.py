@@ -102,10 +102,11 @@ def _is_title(grid: Grid, i: int) -> bool:
 
 def _is_named_value(rows: Sequence[Row], i: int) -> bool:
     """Whether row `i` is such as 'Area,4', in the lines of title above a plain header."""
-    if len(rows[i].filled) != 2 or names_axis(rows[i].filled[0]):
+    if len(rows[i].filled) != 2 or names_axis(name := rows[i].filled[0]) or to_label(name):
         return False
     for j in range(i, min(i + MOST_TITLE_LINES, len(rows) - 1)):
-        if len(rows[j].filled) > 2 and _is_plain_header(rows, j):
+        two_ages = rows[j].at(0) == "" and list(label_run(rows[j])) == [1, 2]
+        if two_ages or (len(rows[j].filled) > 2 and _is_plain_header(rows, j)):
             return True
         if to_label(rows[j].filled[0]) or (rows[j].is_numeric and len(rows[j].filled) > 2):
             break

@@ -50,6 +50,7 @@ from spa_io.tables.table import (
 PLAINLY_LENGTH = re.compile(r"(length|len|longueur|talla)\b.*")
 UNITS = ("units", "uom")
 FLR_DIMENSIONS = ("unit", "season", "quarter", "area", "iter")
+GROUPING = (*FLR_DIMENSIONS, "gear", "fleet")
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source", "cohort")
 SAMPLE = 2000  # rows that decide what each column holds
 
@@ -134,8 +135,13 @@ def _find_layout(grid: Grid) -> _Layout | None:
     if age is None:
         length = None  # these are no samples, so it is a column like any other
     elif length is not None and not PLAINLY_LENGTH.fullmatch(plain(names[length])):
-        pairs = {(row.at(year), row.at(age)) for row in sample}
-        length = length if len(pairs) < len(sample) else None  # one a year and age is a mean
+        keys = [
+            cells
+            for i, cells in enumerate(columns)
+            if i in (year, age) or plain(names[i]) in GROUPING or not any(map(is_number, cells))
+        ]
+        if len(set(zip(*keys, strict=True))) == len(sample):
+            length = None  # one length to a year and age is a mean, and no sample
     groups, values = [], []
     for i, (name, cells) in enumerate(zip(map(plain, names), columns, strict=True)):
         known = [cell for cell in cells if not is_missing(cell)]
@@ -143,7 +149,7 @@ def _find_layout(grid: Grid) -> _Layout | None:
         if i in (year, age, length) or name in (*UNITS, *REMARKS) or row_numbers or not known:
             continue
         mostly_text = 2 * sum(map(is_number, known)) < len(known)
-        if name in (*FLR_DIMENSIONS, "gear", "fleet") or mostly_text:
+        if name in GROUPING or mostly_text:
             if name not in FLR_DIMENSIONS or len({row.at(i) for row in rows[start:]}) > 1:
                 groups.append(i)
         else:
@@ -168,6 +174,8 @@ def _without_comments(rows: Sequence[Row]) -> list[Row]:
         cells = [first, *comment.cells[1:]] if first else list(comment.cells[1:])
         if len(cells) == 1:  # a comment need not have the table's separator
             cells = [*re.split(r"[\s,;]+", str(cells[0]))]
+        if any(map(names_years, cells)) and any(map(names_ages, cells)):
+            cells = cells[: len(kept[start].cells)]  # a remark may follow the names
         if _is_header(header := Row(comment.number, tuple(cells)), kept[start]):
             return [*kept[:start], header, *kept[start:]]
     return kept

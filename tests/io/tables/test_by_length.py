@@ -23,6 +23,9 @@ BY_LENGTH = {
     "by gear": rows("gear,year,LngtClass,number", "trawl,{year},{size}0,{n}"),
     "by sex": rows("year length males females", "{year} {size} {n} 1{n}"),
     "in classes": rows("year,length class,number", "{year},{size}-{size}.9,{n}"),
+    "sizes": rows("year,size,count", "{year},{size},{n}"),
+    "keys by age": rows("year,age,18,20,22", "{year},{size},{n},4,0", (1, 2)),
+    "keys by age, with units": rows("year,age,18cm,20cm,22cm", "{year},{size},{n},4,0", (1, 2)),
     "keys": rows("year,length,1,2,3", "{year},{size},{n},4,0"),
     "keys with words": rows("Year,Length (cm),Age 1,Age 2", "{year},{size}-{size}.9,0.3,0.7"),
     "single fish": rows("year,age,length", "{year},{age},{size}"),
@@ -60,7 +63,7 @@ def test_samples_serve_beside_a_catch_but_not_for_one(length):
         126,
     ]
     with pytest.raises(InputError, match=r"age-length samples.*raised to numbers at age"):
-        read(samples)
+        read(samples | {"weca.csv": "year,1,2\n2020,0.3,0.7\n2021,0.4,0.8"})
 
 
 def test_a_catch_with_mean_lengths_keeps_its_own_faults():
@@ -81,3 +84,13 @@ def test_a_catch_of_old_fish_may_speak_of_lengths(head):
 def test_effort_may_go_by_the_length_of_the_vessels():
     effort = rows("year,length,days", "{year},{size}-{size}.9,{n}")
     assert len(read({"catch.csv": CATCH, "effort.csv": effort}).effort) == 4
+
+
+def test_mean_lengths_by_fleet_are_no_samples():
+    text = "year,age,fleet,catch,mean_length\n" + "\n".join(
+        f"{year},{age},{fleet},{age * 70 + year % 5},{age * 11.5}"
+        for fleet in "AB"
+        for year in (2020, 2021)
+        for age in (1, 2)
+    )
+    assert read({"a.csv": text}, catch="B catch").catch.tolist() == [[70, 140], [71, 141]]

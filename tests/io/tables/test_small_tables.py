@@ -27,8 +27,9 @@ def test_a_printed_header_with_no_rows_of_data_is_refused():
 
 
 @pytest.mark.parametrize("title", ["Area,4", "Area,4\nQuarter,1\nCatch in numbers", "Cod\nRun,27"])
-def test_a_title_of_a_name_and_a_number_is_no_header(title):
-    stock = read({"catch.csv": f"{title}\nyear,1,2\n2001,310,42\n2002,520,61\n2003,470,83\n"})
+@pytest.mark.parametrize("corner", ["year", ""])
+def test_a_title_of_a_name_and_a_number_is_no_header(title, corner):
+    stock = read({"catch.csv": f"{title}\n{corner},1,2\n2001,310,42\n2002,520,61\n2003,470,83\n"})
     assert (stock.ages, stock.catch.tolist()) == ((1, 2), CATCH)
 
 
@@ -38,6 +39,7 @@ def test_a_title_of_a_name_and_a_number_is_no_header(title):
         ("#year age cno cwt swt", " "),
         ("Invented cod of the bank\n# Year Age cno cwt swt\n# from the 2004 run", " "),
         ("#_year\tage\tcno\tcwt\tswt", "\t"),
+        ("#year age cno cwt swt (from the 2004 run)", " "),
         ("# year,age,cno,cwt,swt", ","),
         ("# year age cno cwt swt", ","),
         ("#year age a b c\nyear age cno cwt swt", " "),
