@@ -12,7 +12,9 @@ from spa_core.validation import not_none
 from spa_io.formats.r.flr_catch import catch_of, forecast_years
 from spa_io.formats.r.tables import labels_from, part_of, parts_of, with_values
 from spa_io.options import Role
+from spa_io.roles.codes import with_marks_read
 from spa_io.roles.part import FileMeanF, IndexFacts, Part
+from spa_io.roles.rounding import without_rounding
 from spa_io.roles.units import rescaled, weights_in_one_unit
 from spa_io.sources.r_objects import R
 from spa_io.tables.table import Table
@@ -83,6 +85,18 @@ def _number_unit(owner: R, slot: str) -> float | None:
     return {"thousand": 1e3, "million": 1e6}.get(unit)
 
 
+def _numbers(source: str, stock: R) -> dict[str, Table]:
+    """The tables of numbers that are not blank, by slot.
+
+    Marks for missing and rounding are read now, before any table is scaled, added or divided.
+    """
+    return {
+        slot: with_marks_read(f"{source}: {slot}", without_rounding(f"{source}: {slot}", table))
+        for slot in NUMBER_SLOTS
+        if (table := _quant(source, stock, slot))
+    }
+
+
 def _in_one_unit(source: str, stock: R, numbers: dict[str, Table]) -> dict[str, Table]:
     """The tables of numbers, by slot, in the unit of the first that states one."""
     tables = dict(numbers)
@@ -107,7 +121,7 @@ def stock_parts(file: str, name: str, stock: R) -> list[Part]:
     source = f"{file}: {name}"
     span = stock.attribute("range").named
     tables: dict[Role, tuple[str, Table | None]] = {}
-    stated = {slot: table for slot in NUMBER_SLOTS if (table := _quant(source, stock, slot))}
+    stated = _numbers(source, stock)
     numbers, weights = _in_one_unit(source, stock, stated), _weights(source, stock)
     slot, catch, share = catch_of(source, numbers, forecast_years(stated))
     weight, discarded = weights.get("catch.wt"), weights.get("discards.wt")

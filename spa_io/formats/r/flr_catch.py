@@ -8,8 +8,9 @@ import numpy as np
 from spa_core import InputError
 from spa_core.numerics.arrays import Array, divide, known_sum, positive
 from spa_core.validation import not_none
-from spa_core.wording import ranges_text
+from spa_core.wording import cells_text, ranges_text
 from spa_io.formats.r.tables import with_values
+from spa_io.roles.rounding import ROUNDING
 from spa_io.tables.table import Table
 
 PARTS = ("landings.n", "discards.n")
@@ -63,7 +64,7 @@ def catch_of(
         _without(numbers.get(slot), left_out) for slot in ("catch.n", *PARTS)
     )
     slot = "catch.n" if total else "landings.n"
-    discards = _marks_blanked(discarded.values) if discarded else None
+    discards = discarded.values if discarded else None
     if landed:
         total = _completed(source, total, landed, discards)
     if total is None or not total.is_matrix or (catch := with_values(total)) is None:
@@ -75,8 +76,15 @@ def catch_of(
         )
     if discards is None or not (discards > 0).any():
         return slot, catch, None
-    share = np.minimum(divide(discards, positive(total.values)), 1)
-    return slot, catch, replace(total, values=share, notes=not_none(discarded).notes)
+    share = divide(discards, positive(total.values))
+    table = replace(total, values=np.minimum(share, 1), notes=not_none(discarded).notes)
+    if (share > ROUNDING).any():
+        cells = cells_text(share > ROUNDING, not_none(total.years), not_none(total.ages))
+        table = table.noted(
+            f"{source}: discards.n is more than catch.n for {cells}. All of that catch is taken "
+            "as discarded."
+        )
+    return slot, catch, table
 
 
 def _without(table: Table | None, years: tuple[int, ...]) -> Table | None:
@@ -85,11 +93,6 @@ def _without(table: Table | None, years: tuple[int, ...]) -> Table | None:
         return table
     blank = np.isin(not_none(table.years), years)[:, None]
     return replace(table, values=np.where(blank, np.nan, table.values))
-
-
-def _marks_blanked(values: Array) -> Array:
-    """A whole number below 0 marks a missing value, or is a sum of such marks."""
-    return np.where((values < 0) & (values == np.round(values)), np.nan, values)
 
 
 def _completed(source: str, total: Table | None, landed: Table, discards: Array | None) -> Table:
