@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from spa_core import InputError, Settings, Stock
+from spa_core import InputError, Settings, Stock, Units
 from spa_io.cells.labels import CALENDAR
 from spa_io.formats.companions import companions
 from spa_io.formats.detection import find_parts
@@ -64,10 +64,10 @@ class FileSet:
         """Read a stock. Files that hold no catch are added to `base`, if there is one."""
         if self.exact:
             return Reading(self.exact, [])
-        parts, notes = cast_parts(self.parts, self.options, base)
+        described = STOCK_FILE in self.files
+        description = parse_stock_file(self.files[STOCK_FILE]) if described else StockFile()
+        parts, notes = cast_parts(self.parts, self.options, base, units=description.units)
         if any(part.role == "catch" for part in parts):
-            described = STOCK_FILE in self.files
-            description = parse_stock_file(self.files[STOCK_FILE]) if described else StockFile()
             base = stock_from_catch(parts, description, self.name)
         assert base is not None
         stock = with_weights_completed(with_parts(base, parts), self.parts, parts)
@@ -93,14 +93,22 @@ def require_a_table(parts: list[Part]) -> None:
 
 
 def cast_parts(
-    found: list[Part], options: ReadOptions, base: Stock | None, stock_has_discards: bool = False
+    found: list[Part],
+    options: ReadOptions,
+    base: Stock | None,
+    stock_has_discards: bool = False,
+    units: Units | None = None,
 ) -> tuple[list[Part], list[str]]:
-    """The parts with their roles settled, and notes. Without a `base`, one must be the catch."""
+    """The parts with their roles settled, and notes. Without a `base`, one must be the catch.
+
+    `units` are those that the set declares, which outrank the base's.
+    """
     found = with_numbered_series(with_dashes_read(found, options), options)
     parts, notes = with_final_roles(found, options, base is None, stock_has_discards)
     catch = next((part.table for part in parts if part.role == "catch" and part.table), base)
     dated = bool(catch and catch.years and catch.years[0] in CALENDAR)
-    return in_one_unit(with_codes_read(parts, dated)), notes
+    units = units or (base.units if base else Units())
+    return in_one_unit(with_codes_read(parts, dated), units.weight), notes
 
 
 def parse_project(files: Files) -> Project:

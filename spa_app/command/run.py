@@ -116,10 +116,14 @@ def run_command(words: list[str]) -> int:
 
 def _how_to_use_settings(part: Part, opened: Path) -> str:
     """A note for a run on the defaults, where that part's file has settings of its own."""
-    file = opened / part.file if opened.is_dir() else opened
+    file = str(opened / part.file if opened.is_dir() else opened)
+    if Path(file).name == Path(part.file).name and Path(file).is_file():
+        how = f'add --settings "{file}"' if " " in file else f"add --settings {file}"
+    else:
+        how = "give that file, unpacked, to --settings"
     if part.has_settings:
-        return f"This is not the run that {part.file} describes. For that, add --settings {file}"
-    return f"To use the ages of mean F that {part.file} states, add --settings {file}"
+        return f"This is not the run that {part.file} describes. For that, {how}"
+    return f"To use the ages of mean F that {part.file} states, {how}"
 
 
 def _logged(entry: Decision, project: Project) -> bool:

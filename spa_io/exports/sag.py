@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Comment, Element, SubElement, indent, tostring
 
 from spa_core import Assessment, __version__
 from spa_core.data.stock import UNIT_SIZES
+from spa_core.data.weights import unit_mismatches
 from spa_core.facts import RunFacts
 from spa_core.fits.method import method_of
 from spa_io.exports.workbook import CONTROL
@@ -31,7 +32,7 @@ NUMBERS = {"fish": "N", "thousands": "NE3", "millions": "NE6"}
 
 @dataclass(frozen=True)
 class SagFile:
-    """`left_out` names the fields that are not known. `faults` are why ICES would refuse it."""
+    """`left_out` names the fields that are not known. `faults` must be mended before it is sent."""
 
     xml: bytes
     left_out: str
@@ -126,8 +127,10 @@ def _retro_bias(facts: RunFacts) -> dict[str, object]:
 
 
 def _faults(run: Assessment, fields: Mapping[str, object], has_bias: bool) -> list[str]:
-    """What must be done before ICES's check will take the file."""
-    faults = []
+    """What must be done before the file is right, and ICES's check will take it."""
+    faults: list[str] = []
+    if unit_mismatches(run.stock):
+        faults.append("Its weights seem to be in different units. Correct the data first.")
     if not has_bias and run.fit:
         faults.append("ICES needs Mohn's rho for a stock of category 1. Run a retrospective.")
     elif not has_bias:

@@ -17,8 +17,11 @@ OF_NUMBERS = ("discards", "season_catch", "second_area_catch", "true_n", "stored
 OF_WEIGHTS = ("catch_weight", "stock_weight", "spawning_weight", "discard_weight")
 
 
-def in_one_unit(parts: list[Part]) -> list[Part]:
-    """The parts with their numbers in the catch's unit, and their weights in one unit."""
+def in_one_unit(parts: list[Part], stocks_weight_unit: str) -> list[Part]:
+    """The parts with their numbers in the catch's unit, and their weights in one unit.
+
+    That is the stock's own unit of weight, if it is known to have one.
+    """
     catch = next((part.table for part in parts if part.role == "catch"), None)
     tables = {
         part.name: numbers_like(catch, part.name, part.table)
@@ -26,7 +29,8 @@ def in_one_unit(parts: list[Part]) -> list[Part]:
         if catch and part.table and part.role in OF_NUMBERS
     }
     tables |= weights_in_one_unit(
-        {p.name: p.table for role in OF_WEIGHTS for p in parts if p.role == role and p.table}
+        {p.name: p.table for role in OF_WEIGHTS for p in parts if p.role == role and p.table},
+        stocks_weight_unit,
     )
     return [
         replace(part, table=tables[part.name])
@@ -45,26 +49,34 @@ def numbers_like(catch: Table, name: str, table: Table) -> Table:
     return rescaled(name, table, factor, (stated, wanted), catch.caption)
 
 
-def weights_in_one_unit(tables: Mapping[str, Table]) -> dict[str, Table]:
-    """The tables by name, all in the unit of the first that states one.
+def weights_in_one_unit(tables: Mapping[str, Table], wanted: str = "") -> dict[str, Table]:
+    """The tables by name. If they state different units, all are put in that `wanted`, or else kg.
 
     A title can be wrong, or seem to state a unit, as 'Sole in 7.f and g' does. So a table whose
-    values would then be unlike the first one's is left as it is, with a note.
+    values would then be unlike the others' is left as it is, with a note.
     """
     units = {name: unit for name, table in tables.items() if (unit := _weight_unit(table))}
-    found = dict(tables)
-    first, *others = units or [""]
-    for name in (name for name in others if units[name] != units[first]):
-        factor = UNIT_SIZES[units[name]] / UNIT_SIZES[units[first]]
-        ratio = _usual_weight(tables[name]) / _usual_weight(tables[first])
-        if abs(np.log(ratio * factor)) < max(abs(np.log(ratio)), np.log(WEIGHT_JUMP)):
-            found[name] = rescaled(
-                name, tables[name], factor, (units[name], units[first]), tables[first].caption
-            )
-        else:
+    found, wanted = dict(tables), wanted or "kg"
+    if len(set(units.values())) < 2:
+        return found
+    anchor = min(units, key=lambda name: units[name] != wanted)
+
+    def is_borne_out(name: str) -> bool:
+        ratio = _usual_weight(tables[name]) / _usual_weight(tables[anchor])
+        converted = ratio * UNIT_SIZES[units[name]] / UNIT_SIZES[units[anchor]]
+        return bool(abs(np.log(converted)) <= max(abs(np.log(ratio)), np.log(WEIGHT_JUMP)))
+
+    trusted = {name: unit for name, unit in units.items() if is_borne_out(name)}
+    for name, unit in units.items():
+        if name not in trusted:
             found[name] = tables[name].noted(
-                f"{name} seems to be in {units[name]}, and {first} in {units[first]}. Their values "
-                "do not bear that out, so nothing is converted. Check the unit of the weights."
+                f"{name} seems to be in {unit}, and {anchor} in {units[anchor]}. Their values do "
+                "not bear that out, so it is not converted. Check the unit of the weights."
+            )
+        elif unit != wanted and len(set(trusted.values())) > 1:
+            factor = UNIT_SIZES[unit] / UNIT_SIZES[wanted]
+            found[name] = rescaled(
+                name, tables[name], factor, (unit, wanted), f"weights ({wanted})"
             )
     return found
 

@@ -190,7 +190,8 @@ def is_data(name: str) -> bool:
 def data_among(names: Iterable[str]) -> set[str]:
     """The names of the files that may hold data. Our own folders of tables need none of R's."""
     found = set(filter(is_data, names))
-    is_ours = any(base_name(name) in (PROJECT_FILE, "stock.toml") for name in found)
+    bases = set(map(base_name, found))
+    is_ours = PROJECT_FILE in bases or {"stock.toml", "catch.csv"} <= bases
     return found - _r_beside_tables(found) if is_ours else found
 
 

@@ -1,9 +1,11 @@
 """Weights that cannot all be true, and weights that are given for one year ahead."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from docx import Document
 
 from spa_app.reports.outputs import Outputs
 from spa_app.views.words import catch_title
@@ -30,8 +32,10 @@ def test_a_table_in_grams_is_a_caution_wherever_the_catch_goes(key):
     outputs = Outputs(run, stock)
     assert caution in outputs.advice_description.sections[0].paragraphs
     files = outputs.files()
-    for name in ("advice_sheet.csv", "catch_options.csv", "results.json", "report.html"):
+    for name in ("advice_sheet.csv", "catch_options.csv", "projection.csv", "report.html"):
         assert b"in another unit" in files[name], name
+    assert b"ices_sag.xml: Its weights seem" in files["results.json"]
+    assert caution in [line.text for line in Document(io.BytesIO(outputs.advice_word())).paragraphs]
 
 
 def test_only_the_years_in_another_unit_are_named():

@@ -112,7 +112,8 @@ class _Chart:
     def _bars(self, trace: Trace, tops: Sequence[float]) -> None:
         for year, height, top in zip(trace["x"], trace["y"], tops, strict=True):
             if height:
-                corners = self._at(year - 0.4, top), self._at(year + 0.4, top - height)
+                low, high = sorted((top - height, top))  # faulty weights give landings below 0
+                corners = self._at(year - 0.4, high), self._at(year + 0.4, max(low, min(high, 0)))
                 self._box(*corners, trace["marker"]["color"])
 
     def _band(self, low: Trace, high: Trace) -> None:

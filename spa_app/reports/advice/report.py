@@ -166,6 +166,8 @@ def _rule(facts: Facts) -> Iterator[str]:
         yield Phrase(
             "A stock below {point} must be brought back to it in one year.", point=titles["b_limit"]
         )
+        if rule.tac and rule.limits_tac:
+            yield Phrase("That outranks the limits on the TAC.")
 
 
 def _changes(facts: Facts) -> Section:

@@ -121,8 +121,8 @@ def advice_files(run: Assessment, advice: Advice) -> dict[str, Rows]:
         for row, (f, change) in zip(found[CATCH_OPTIONS], added, strict=True)
     ]
     if mismatch := " ".join(text for text in advice.cautions if has_code(text, "weights_mismatch")):
-        notes = [mismatch, *[""] * (len(options) - 1)]
-        found[CATCH_OPTIONS] = _with_notes(found[CATCH_OPTIONS], notes)
+        for title in (CATCH_OPTIONS, PROJECTION):
+            found[title] = _with_notes(found[title], [mismatch, *[""] * (len(found[title]) - 2)])
     return found
 
 

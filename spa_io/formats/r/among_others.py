@@ -37,11 +37,25 @@ def r_file_parts(files: Files, tables: Sequence[Part], chosen: str | None) -> li
         elif not _has_catch(found) and any(part.role == "index" for part in tables):
             found = _switched_off(file, found) if tables_have_catch else found
         parts += found
+    parts = _of_the_chosen_stock(parts, chosen)
     if problems and not (tables_have_catch or _has_catch(parts)):
         of_a_stock = [problem for problem in problems if not isinstance(problem, NoStockInFile)]
         if of_a_stock or not any(part.table for part in (*tables, *parts)):
             raise (of_a_stock or problems)[0]
     return parts
+
+
+def _of_the_chosen_stock(parts: list[Part], chosen: str | None) -> list[Part]:
+    """Of several files that each hold a stock, all but that `chosen` are left out whole."""
+    with_stock = {part.file for part in parts if part.role == "catch"}
+    picked = {
+        file for file in with_stock if _is_chosen([p for p in parts if p.file == file], chosen)
+    }
+    others = sorted(with_stock - picked) if picked else []
+    return [part for part in parts if part.file not in others] + [
+        _not_used(file, InputError(f"{file} holds another stock than the one chosen."))
+        for file in others
+    ]
 
 
 def _is_plain_catch(part: Part) -> bool:

@@ -1,6 +1,5 @@
 """Which stock one of R's files holds, and which indices go with it."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,7 +13,7 @@ from spa_io.formats.r import flr, frasyr
 from spa_io.formats.r.sam_data import SavedFit, fit_parts
 from spa_io.formats.r.sam_model import fit_settings
 from spa_io.options import AmbiguousInput
-from spa_io.roles.naming import told_apart
+from spa_io.roles.naming import told_apart, words
 from spa_io.roles.part import Part
 from spa_io.sources.r_objects import R, r_objects
 
@@ -39,8 +38,10 @@ def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
         if not found:
             held = (f"{name} ({(*item.classes, 'no class')[0]})" for name, item in objects[:8])
             listed = ", ".join(held) or "nothing"
+            deeper = any(_depth(item) > DEEPEST for _, item in objects)
             raise NoStockInFile(
                 f"{file} holds no FLStock, FLIndex, fit of SAM or data of frasyr, but: {listed}."
+                + (f" Its lists are searched only {DEEPEST} deep." if deeper else "")
             )
         if not stocks:
             return _index_parts(file, indices, set(indices), None)
@@ -58,6 +59,8 @@ def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
             notes.append(
                 f"{file}: switched off, as they may not be of this run: {choices_text(off)}."
             )
+        if used and others:
+            notes.append(f"{file}: '{name}' is taken to go with {choices_text(sorted(used))}.")
         plus_age = catch.table.ages[-1] if catch.plus_group else None
         if not is_fit:
             parts += _index_parts(file, indices, used, plus_age)
@@ -130,6 +133,13 @@ def _within(objects: Iterable[tuple[str, R]], depth: int = 0) -> Iterator[tuple[
             )
 
 
+def _depth(item: R, most: int = DEEPEST + 1) -> int:
+    """How deep its lists are nested, up to `most`."""
+    if not (most and item.items):
+        return 0
+    return 1 + max(_depth(member, most - 1) for _, member in item.items)
+
+
 def _named(names: list[str], chosen: str | None) -> list[str]:
     asked = (chosen or "").strip().casefold()
     return [
@@ -156,12 +166,14 @@ def _indices_of(stock: str, stocks: list[str], indices: list[str]) -> set[str]:
     if len(stocks) == 1 and len(set(sets.values())) == 1:
         return set(indices)
 
-    def words(name: str) -> set[str]:
-        return set(re.findall(r"[^\W_]+", name.lower())) - {"stock", "stk"}
+    def words_of(name: str) -> set[str]:
+        return set(words(name).split()) - {"stock", "stk"}
 
     def named_for(owner: str) -> set[str]:
-        telling = words(owner).difference(*(words(other) for other in stocks if other != owner))
-        return {name for name in indices if telling & words(sets[name] or name)}
+        telling = words_of(owner).difference(
+            *(words_of(other) for other in stocks if other != owner)
+        )
+        return {name for name in indices if telling & words_of(sets[name] or name)}
 
     if len({sets[name] for name in named_for(stock)}) == 1:
         return named_for(stock)

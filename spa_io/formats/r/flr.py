@@ -9,7 +9,7 @@ from spa_core import InputError
 from spa_core.data.discards import mean_weight
 from spa_core.numerics.arrays import positive
 from spa_core.validation import not_none
-from spa_io.formats.r.flr_catch import catch_of, forecast_years
+from spa_io.formats.r.flr_catch import catch_of, forecast_years, is_sum_of_its_parts
 from spa_io.formats.r.tables import labels_from, part_of, parts_of, with_values
 from spa_io.options import Role
 from spa_io.roles.codes import with_marks_read
@@ -31,7 +31,9 @@ WEIGHT_SLOTS = ("catch.wt", "landings.wt", "stock.wt", "discards.wt")
 UNITS = {
     r"1000|10\^3|1e\+?0?3|thousands?": "in thousands",
     r"1000000|10\^6|1e\+?0?6|millions?": "in millions",
-    r"kg|g|t": "weights ({})",
+    r"kgs?|kilo(gram(me)?)?s?": "weights (kg)",
+    r"g|gram(me)?s?": "weights (g)",
+    r"t|tonnes?": "weights (t)",
 }
 
 
@@ -65,9 +67,7 @@ def _quant(source: str, owner: R, slot: str) -> Table | None:
     if kind.lower().startswith("len"):
         raise InputError(f"{source} is by length, and we need it by age.")
     unit = " ".join(quant.attribute("units").texts).strip().lower()
-    caption = next(
-        (text.format(unit) for pattern, text in UNITS.items() if re.fullmatch(pattern, unit)), ""
-    )
+    caption = next((text for pattern, text in UNITS.items() if re.fullmatch(pattern, unit)), "")
     years, values = labels_from(source, labels[1], "years"), values.reshape(values.shape[:2]).T
     if labels[0] in (["all"], ["-1"]):  # −1 is SAM's mark for one biomass a year
         return Table(values=values[:, 0], years=years)
@@ -98,11 +98,21 @@ def _numbers(source: str, stock: R) -> dict[str, Table]:
 
 
 def _in_one_unit(source: str, stock: R, numbers: dict[str, Table]) -> dict[str, Table]:
-    """The tables of numbers, by slot, in the unit of the first that states one."""
+    """The tables of numbers, by slot, in the unit of the first that states one.
+
+    If the catch is the sum of its parts as they stand, the labels are wrong, and nothing changes.
+    """
     tables = dict(numbers)
     sizes = {slot: size for slot in tables if (size := _number_unit(stock, slot))}
     first, *others = sizes or [""]
-    for slot in (slot for slot in others if sizes[slot] != sizes[first]):
+    others = [slot for slot in others if sizes[slot] != sizes[first]]
+    if others and set(others) != {"stock.n"} and is_sum_of_its_parts(numbers):
+        tables["catch.n"] = tables["catch.n"].noted(
+            f"{source}: its tables of numbers state different units, but landings.n plus "
+            "discards.n is catch.n as they stand. Nothing is converted. Check the catch's unit."
+        )
+        return tables
+    for slot in others:
         units = (f"units of {sizes[slot]:,.0f}", f"units of {sizes[first]:,.0f}")
         factor, caption = sizes[slot] / sizes[first], tables[first].caption
         tables[slot] = rescaled(f"{source}: {slot}", tables[slot], factor, units, caption)

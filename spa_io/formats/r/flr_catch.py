@@ -14,14 +14,25 @@ from spa_io.roles.rounding import ROUNDING
 from spa_io.tables.table import Table
 
 PARTS = ("landings.n", "discards.n")
+MEANS_OF = range(1, 11)  # years; a mean of one is a copy
+FAR_ABOVE_ONE = 100  # fish at the most numerous age, beside which 1 or less is a share
 DISAGREE = 0.05  # of a year's catch in numbers
+
+
+def is_sum_of_its_parts(numbers: Mapping[str, Table]) -> bool:
+    """Whether landings.n plus discards.n is catch.n, in nearly every cell."""
+    if "catch.n" not in numbers or "landings.n" not in numbers:
+        return False
+    parts = sum(numbers[slot].values for slot in PARTS if slot in numbers)
+    gaps = np.abs(divide(parts, positive(numbers["catch.n"].values)) - 1)
+    return bool(np.isfinite(gaps).any() and np.nanpercentile(gaps, 90) < 1e-3)
 
 
 def forecast_years(numbers: Mapping[str, Table]) -> tuple[int, ...]:
     """The last years of a stock that was extended for a forecast, whose numbers are no catch.
 
-    FLR leaves catch.n blank in them. It fills landings.n and discards.n with shares that add up to
-    1, or with copies of the year before. `numbers` are by slot, in the units that they came in.
+    FLR leaves catch.n blank in them. It fills landings.n and discards.n with shares, or with copies
+    or means of the years before. `numbers` are by slot, in the units that they came in.
     """
     parts = [numbers[slot] for slot in PARTS if slot in numbers]
     total = numbers.get("catch.n")
@@ -29,28 +40,31 @@ def forecast_years(numbers: Mapping[str, Table]) -> tuple[int, ...]:
         return ()
     years = not_none(parts[0].years)
     values = np.array([table.values_on(years) for table in parts])  # (slot, year, age)
-    stated = np.full(values.shape[1:], np.nan) if total is None else total.values_on(years)
+    fish = np.nansum(values, axis=0)
+    stated = np.full(fish.shape, np.nan) if total is None else total.values_on(years)
+    usual_largest = np.median(fish.max(-1))
 
     def is_placeholder(row: int) -> bool:
-        if not np.isnan(stated[row]).all():
-            return _are_shares(stated[row])
-        fish = np.nansum(values[:, row], axis=0)
-        is_copy = np.allclose(values[:, row], values[:, row - 1], rtol=1e-9, equal_nan=True)
-        if not fish.any():  # with no catch.n at all, zeros are a closed fishery
-            return total is not None or bool(np.isnan(values[:, row]).all())
-        return is_copy or _are_shares(fish)
+        if (stated[row] > 0).any():  # catch.n that was worked out from shares is 1 at every age
+            return bool(np.allclose(stated[row], 1, atol=1e-3))
+        if not fish[row].any():  # zeros are a closed fishery
+            return bool(np.isnan(values[:, row]).all() and np.isnan(stated[row]).all())
+        caught = fish[row][fish[row] > 0]
+        add_up_to_one = caught.size > 1 and np.allclose(caught, 1, atol=1e-3)
+        are_shares = add_up_to_one or (caught.max() <= ROUNDING and usual_largest > FAR_ABOVE_ONE)
+        models = [values[:, max(row - count, 0) : row].mean(1) for count in MEANS_OF]
+        if total is not None and row + 1 < len(years):  # the first of several that are alike
+            models.append(values[:, row + 1])
+        return bool(are_shares) or any(
+            np.allclose(values[:, row], model, rtol=1e-9, atol=0, equal_nan=True)
+            for model in models
+        )
 
     first = len(years)
     while first > 1 and is_placeholder(first - 1):
         first -= 1
     all_alike = first == 1  # as in an invented stock, which has no years to tell the rest from
     return () if all_alike or np.isnan(values[:, first:]).all() else years[first:]
-
-
-def _are_shares(fish: Array) -> bool:
-    """Whether each age that has any fish has 1 in all."""
-    caught = fish[fish > 0]
-    return caught.size > 1 and bool(np.allclose(caught, 1, atol=1e-3))
 
 
 def catch_of(
@@ -72,7 +86,7 @@ def catch_of(
     if left_out:
         catch = catch.noted(
             f"{source} is extended to {left_out[-1]}, as for a forecast. Its numbers for "
-            f"{ranges_text(left_out)} are shares, zeros or copies, and are not taken as catch."
+            f"{ranges_text(left_out)} are shares, copies or means, and are not taken as catch."
         )
     if discards is None or not (discards > 0).any():
         return slot, catch, None

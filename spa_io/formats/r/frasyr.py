@@ -54,6 +54,11 @@ def frasyr_parts(file: str, name: str, item: R) -> list[Part]:
             f"{source} takes its indices as a power of abundance (b). Tuning takes them as "
             "proportional to it, so expect the run to differ from the stored result."
         )
+    if not np.allclose(options["index.w"].numbers, 1):
+        catch = catch.noted(
+            f"{source} weights its indices (index.w). One of weight 0 is switched off, and the "
+            "other weights are not taken."
+        )
     plus_group = _flag(options["plus.group"])
     first = part_of(file, name, "caa", "catch", catch, plus_group=plus_group)
     indices = _index_parts(file, name, item, not_none(catch.ages)) if data["index"] else []
@@ -109,7 +114,10 @@ def _index_parts(file: str, name: str, item: R, ages: Labels) -> list[Part]:
     values, years, rows = _frame(f"{source}: index", _data_of(item)["index"])
     count = values.shape[1]
     check_count(source, count, "indices")
-    chosen = [int(number) - 1 for number in options["use.index"].numbers.ravel()]
+    numbers = [int(number) for number in options["use.index"].numbers.ravel()]
+    chosen = [number - 1 for number in numbers if number > 0]
+    if numbers and not chosen:  # in R, negative numbers name those that are left out
+        chosen = [row for row in range(count) if -(row + 1) not in numbers]
     tuned = _flag(options["tune"]) is not False
     parts = []
     for row in range(count):
@@ -125,6 +133,13 @@ def _index_parts(file: str, name: str, item: R, ages: Labels) -> list[Part]:
             notes += [f"{source}: '{title}' {remark}" for remark in remarks]
         parts.append(part_of(file, name, title, "index", table.noted(*notes), index=facts))
     return parts
+
+
+def _option(options: R, key: str, place: int, default: float) -> float:
+    """That index's value of an option, or the `default` if it has none."""
+    values = options[key].numbers.ravel()
+    value = values[place % values.size] if values.size else np.nan
+    return default if np.isnan(value) else float(value)
 
 
 def _place(options: R, row: int, chosen: list[int]) -> int | None:
@@ -144,13 +159,15 @@ def _described(
         remark = f"is of frasyr's kind '{code}', which we do not have. It is switched off."
         return replace(facts, used=False), [remark]
     unit, time = KINDS[code]
+    if time:
+        time = _option(options, "p.m", 0, time)
+    if _option(options, "index.w", place, 1) == 0:
+        facts = replace(facts, used=False)
     facts = replace(facts, unit=unit, timing=(time, time), ages=(ages[0], ages[-1]))
     if code == "SSB":
         return facts, []
-    first, last = (
-        int(values[place % values.size]) if (values := options[key].numbers.ravel()).size else 0
-        for key in ("min.age", "max.age")
-    )
+    first = int(_option(options, "min.age", place, 0))
+    last = int(_option(options, "max.age", place, len(ages) - 1))
     span: Span = (ages[0] + first, min(ages[0] + last, ages[-1]))
     if not ages[0] <= span[0] <= span[1]:
         return replace(facts, used=False), ["has ages that the catch lacks. It is switched off."]

@@ -20,6 +20,7 @@ TRUE = awkward_stock(years=9, ages=5)
 YEARS, AGES, SURVEY = TRUE.years, TRUE.ages, TRUE.indices[0]
 SHARE = np.broadcast_to([0.62, 0.31, 0.07, 0, 0], TRUE.catch.shape)
 BIOMASS = np.linspace(310, 470, len(YEARS))
+EXTENSIONS = ("shares", "landed shares", "copies", "means")
 QUIRKS = (
     "subclass",
     "no catch.n",
@@ -74,6 +75,10 @@ def files_with(quirks, extension, added):
     ahead = {name: table[-1] for name, table in slots.items()} | {"catch.n": np.nan * SHARE[0]}
     if extension == "shares":
         ahead |= {"landings.n": 1 - SHARE[0], "discards.n": SHARE[0]}
+    if extension == "landed shares":
+        ahead |= {"landings.n": 1 - SHARE[0], "discards.n": np.nan * SHARE[0]}
+    if extension == "means":
+        ahead |= {name: slots[name][-3:].mean(0) for name in ("landings.n", "discards.n")}
     slots = {name: np.vstack([table, *[ahead[name]] * added]) for name, table in slots.items()}
     kind = "FLStockR" if "subclass" in quirks else "FLStock"
     objects = {"ling_stk": flstock(years, AGES, slots, units, kind), "tun": {"spring": survey()}}
@@ -87,7 +92,7 @@ def files_with(quirks, extension, added):
     return {"run.RData": workspace(**objects), **others}
 
 
-@given(st.sets(st.sampled_from(QUIRKS)), st.sampled_from(["shares", "copies"]), st.integers(0, 3))
+@given(st.sets(st.sampled_from(QUIRKS)), st.sampled_from(EXTENSIONS), st.integers(0, 3))
 def test_a_stock_is_read_back_through_any_mix_of_quirks(quirks, extension, added):
     chosen = "ling_stk" if "second stock" in quirks else None
     stock, catch = read(files_with(quirks, extension, added), catch=chosen), TRUE.catch.copy()
@@ -111,9 +116,34 @@ def test_a_stock_is_read_back_through_any_mix_of_quirks(quirks, extension, added
     assert said(stock, "notes.RData holds no") == ("other file" in quirks)
 
 
+def test_a_closed_fishery_is_no_forecast():
+    slots = slots_of()
+    slots["catch.n"][-2:], slots["landings.n"][-2:], slots["discards.n"][-2:] = np.nan, 0, 0
+    stock = read({"s.RData": workspace(ling=flstock(YEARS, AGES, slots))})
+    assert stock.years == YEARS and not stock.catch[-2:].any()
+
+
+@pytest.mark.parametrize("slot", ["catch.n", "discards.n"])
+def test_a_wrong_label_converts_nothing_if_the_catch_adds_up(slot):
+    units = dict.fromkeys(("catch.n", "landings.n", "discards.n"), "1000") | {slot: "1"}
+    stock = read({"s.RData": workspace(ling=flstock(YEARS, AGES, slots_of(), units))})
+    assert_allclose([stock.catch, stock.discard_share], [TRUE.catch, SHARE])
+    assert said(stock, "Nothing is converted")
+
+
+def test_the_file_of_a_stock_that_is_not_chosen_lends_nothing():
+    whole = {name: table for name, table in slots_of().items() if name in ("catch.n", "m")}
+    files = {
+        "cod.RData": workspace(cod=flstock(YEARS, AGES, slots_of()), idx=survey()),
+        "had.RData": workspace(had=flstock(YEARS, AGES, whole)),
+    }
+    stock = read(files, catch="had.RData")
+    assert not stock.indices and list(stock.tables) == ["catch", "natural_mortality"]
+
+
 def test_indices_that_are_named_for_another_stock_stay_off():
     stock = flstock(YEARS, AGES, slots_of())
-    file = {"two.RData": workspace(cod=stock, ling=stock, cod_idx={"a": survey()})}
+    file = {"two.RData": workspace(cod=stock, ling=stock, codTun={"a": survey()})}
     assert [read(file, catch=name).indices[0].used for name in ("cod", "ling")] == [True, False]
 
 
@@ -199,7 +229,8 @@ def frasyr_result(rows):
         "abund": np.array(["Nm", "SSB", "B", "Bs"])[rows],
         "min.age": np.array([1, 0, 2, 0])[rows],
         "max.age": np.array([3, 0, 4, 0])[rows],
-        "use.index": [1, 2, 4],
+        "use.index": [1, 2, 4] if len(rows) == 3 else [-3],
+        "p.m": 0.25,
         "plus.group": True,
         "tune": True,
     }
@@ -213,7 +244,7 @@ def test_frasyrs_result_gives_each_index_its_kind_and_ages(rows):
     stock = read({"res.rda": frasyr_result(rows)})
     assert stock.plus_group and [index.used for index in stock.indices] == [1, 1, 0, 0]
     assert [(index.unit, index.ages, index.timing) for index in stock.indices[:2]] == [
-        ("numbers", (3, 4, 5), (0.5, 0.5)),
+        ("numbers", (3, 4, 5), (0.25, 0.25)),
         ("spawning_biomass", AGES, (0, 0)),
     ]
     assert said(stock, "kind 'Bs'") and said(stock, "'Index 1' is taken to cover ages 3–5")

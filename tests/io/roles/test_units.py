@@ -38,10 +38,23 @@ def test_weights_and_numbers_take_the_units_of_the_catch():
     assert sum("is converted from" in note for note in stock.notes) == 3
 
 
+@pytest.mark.parametrize("declared, per_kg", [(None, 1), ("kg", 1), ("g", 1000)])
+def test_weights_that_differ_go_to_the_declared_unit_or_else_to_kg(declared, per_kg):
+    files = {
+        "catch.csv": table("Catch (thousands)", CATCH),
+        "catch_weight.csv": table("Catch weights (g)", 1000 * WEIGHT),
+        "stock_weight.csv": table("Stock weights (kg)", 0.8 * WEIGHT),
+    }
+    stock = read(files | ({"stock.toml": f'[units]\nweight = "{declared}"'} if declared else {}))
+    assert stock.units.weight == (declared or "kg")
+    np.testing.assert_allclose(stock.catch_weight, per_kg * WEIGHT)
+    np.testing.assert_allclose(stock.stock_weight, per_kg * 0.8 * WEIGHT)
+
+
 def test_a_title_that_only_seems_to_state_a_unit_converts_nothing():
     stock = stock_with(stock_weight=table("Sole in 7.f and g: stock weights", 0.8 * WEIGHT))
     np.testing.assert_allclose(stock.stock_weight, 0.8 * WEIGHT)
-    assert any("nothing is converted" in note for note in stock.notes)
+    assert any("is not converted" in note for note in stock.notes)
 
 
 def test_a_row_for_a_later_year_fills_no_year_before_it():
@@ -54,7 +67,8 @@ def test_a_row_for_a_later_year_fills_no_year_before_it():
     "slot, unit, factor, role",
     [
         ("stock.wt", b"g", 1000, "stock_weight"),
-        ("stock.wt", b"t", 0.001, "stock_weight"),
+        ("stock.wt", b"tonnes", 0.001, "stock_weight"),
+        ("catch.wt", b"t", 0.001, "catch_weight"),
         ("discards.n", b"10^6", 0.001, "discard_share"),
         ("discards.n", b"1", 1000, "discard_share"),
     ],
