@@ -289,3 +289,7 @@ def test_a_blank_catch_is_offered_the_state_space_model_on_every_screen():
     control(app.multiselect, "A new q from the ages").set_value([1, 3]).run()
     press(app, "Use this fit")
     assert "q of Spring, ages 3–5" in [estimate.name for estimate in space.run.fit.estimates]
+    choose(app, "F changes together", "separable")
+    assert "F has a trend" not in [box.label for box in app.checkbox]
+    press(app, "Use this fit")
+    assert "SD of selectivity" in [estimate.name for estimate in space.run.fit.estimates]

@@ -14,7 +14,7 @@ from spa_app.views.words import short_name
 from spa_core import CatchScale, FixedParameter, InputError, StateSpaceFit
 from spa_core.defaults.complete import with_method_completed
 from spa_core.fits.state_space.layout import Layout
-from spa_core.fits.state_space.options import RECRUITMENT_TITLES, Structure
+from spa_core.fits.state_space.options import RECRUITMENT_TITLES, FCorrelation, Structure
 from spa_core.fits.state_space.parameters import KINDS
 from spa_core.number_formats import parameter_text
 from spa_core.population_model import Model
@@ -24,6 +24,7 @@ CORRELATIONS = {
     "by_distance": "More, the nearer the ages",
     "equal": "Alike for all ages",
     "none": "Not at all",
+    "separable": "Separable: a level and a selectivity",
 }
 
 
@@ -35,6 +36,11 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
         fresh = replace(fit, structure=structure, f_groups=None, year_effects=None, f_trend=None)
         draft.put(with_method_completed(model.updated({"fit": fresh})).settings.fit)
 
+    def correlate(name: FCorrelation) -> None:
+        # Separable F has no use for these, and their controls are then hidden.
+        idle = {"f_trend": False, "f_variance_groups": None} if name == "separable" else {}
+        draft.update(f_correlation=name, **idle)
+
     controls.choice("Structure", STRUCTURES, fit.structure or "sam", restart)
     age_groups(
         "A new F from the ages",
@@ -44,9 +50,7 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
         draft.setter("f_groups"),
         "Each age but the last",
     )
-    controls.choice(
-        "F changes together", CORRELATIONS, fit.f_correlation, draft.setter("f_correlation")
-    )
+    controls.choice("F changes together", CORRELATIONS, fit.f_correlation, correlate)
     with st.expander("Recruitment and trend"):
         _processes(model, draft)
     with st.expander("Variances"):
@@ -55,6 +59,8 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
             ("N", "n_variance_groups", "Recruits, and all others"),
             ("the catch", "catch_variance_groups", "One"),
         ):
+            if key == "f_variance_groups" and fit.f_is_separable:
+                continue
             age_groups(
                 f"A new variance of {what} from",
                 ages,
@@ -107,6 +113,8 @@ def _processes(model: Model, draft: controls.Draft[Any]) -> None:
             fit.recruitment_breaks,
             draft.setter("recruitment_breaks"),
         )
+    if fit.f_is_separable:
+        return
     controls.switch(
         "F has a trend",
         bool(fit.f_trend),

@@ -104,7 +104,7 @@ class ModelBuilder:
         self.catch = positive(self.in_all_years(stock.catch))
         self.f_state = self._f_states()
         self.of_f = slice(len(self.ages), len(self.ages) + self.f_state.max() + 1)
-        self.states = self.of_f.stop + bool(options.f_trend)
+        self.states = self.of_f.stop + options.has_f_trend
         self.rows: list[Row] = []
         self.links = [Link(slice(self.states), slice(self.states), 1)]
         # Each row that predicts recruits, and how many years ahead those are.

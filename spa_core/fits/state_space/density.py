@@ -100,6 +100,8 @@ class Errors:
         self.blocks: list[Array] = []
         log_variances = np.log(variances / np.where(seen, root_weight, 1) ** 2)
         self.constant = np.where(seen, log_variances + LOG_2PI, 0).sum() / 2
+        if layout.separable:
+            self.constant += layout.separable.first_year_constant
         for rows, (patterns, pattern_of_year) in zip(layout.blocks, problem.patterns, strict=True):
             # Each pattern's correlation matrix is inverted once, with missing rows independent.
             sd = np.sqrt(variances[rows])

@@ -43,6 +43,20 @@ def hockey_stick(x: Values, theta: Theta, corner: float = 0.0) -> Jet:
     return x[0] + theta["r1"] - (above * (-1 / corner)).log_1_plus_exp() * corner
 
 
+# Fishing.
+
+
+def separable_f(loadings: Array, x: Values, theta: Theta) -> Jet:
+    """Next year's expected ln F less the actual, which x[0] is minus.
+
+    x[1] is this year's ln F, and x[2] its mean over the groups. `loadings`, (group, part), spreads
+    each part's intercept over the groups.
+    """
+    intercept = sum(theta[f"intercept {part}"] * column for part, column in enumerate(loadings.T))
+    selectivity = (x[1] - x[2]) * np.tanh(theta["selectivity"])
+    return x[0] + selectivity + x[2] * np.tanh(theta["level"]) + intercept
+
+
 # Observations. The log of what is predicted; `shift` is −ln q, or the log of a catch scale.
 
 

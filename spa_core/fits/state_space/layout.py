@@ -1,6 +1,7 @@
 """The model as arrays, and the covariance of a year's rows.
 
-In order, the rows are the next year's states, the catch, each index, and any curve of recruits.
+In order, the rows are the next year's states, any that a separable F reads, the catch, each index,
+and any curve of recruits.
 """
 
 from collections.abc import Sequence
@@ -43,7 +44,7 @@ class Layout(ModelBuilder):
     ) -> None:
         _check_size(model.ages_used, indices)
         super().__init__(model, options, indices)
-        add_process(self)
+        self.separable = add_process(self)
         add_catch(self, anchored)
         for index in indices:
             add_index(self, index, options.survey(index.name, model.stock))
@@ -51,7 +52,7 @@ class Layout(ModelBuilder):
         self._stack_rows()
         self._add_scales()
         self.rho = NONE
-        if options.f_correlation != "none" and self.f_state.max() > 0:
+        if options.f_correlation in ("equal", "by_distance") and self.f_state.max() > 0:
             self.rho = self.parameters.take(Use("f_correlation"))
         held = set()
         for fixed in options.fixed:
@@ -76,7 +77,10 @@ class Layout(ModelBuilder):
         for fleet in (fleet for fleet in self.fleets if fleet.is_correlated):
             correlation[..., fleet.rows, fleet.rows] = _correlation(fleet, theta)
         sd = np.exp(padded(theta)[..., self.sd])
-        return correlation * sd[..., :, None] * sd[..., None, :]
+        covariance = correlation * sd[..., :, None] * sd[..., None, :]
+        if self.separable:
+            covariance[..., self.of_f, self.of_f] = self.separable.covariance(theta)
+        return covariance
 
     def with_corner(self, width: float) -> Self:
         """A copy in which the hockey stick's corner is rounded over `width` in ln SSB."""

@@ -40,7 +40,8 @@ class StateSpaceFit(StateSpaceOptions):
     f_groups
         The groups of ages that share one F.
     f_correlation
-        How the ages' steps in F go together: "none", "equal" or "by_distance".
+        How the ages' steps in F go together: "none", "equal" or "by_distance". With "separable", F
+        is not a random walk, but a level times a selectivity, each an autoregression.
     f_variance_groups
         The groups of the variance of F.
     n_variance_groups
@@ -113,7 +114,8 @@ class StateSpaceFit(StateSpaceOptions):
                 for name in structure.with_year_effects(vpa)
                 if self.survey(name, model.stock).correlation_groups is None
             )
-        trend = structure.shows_trend(vpa) if self.f_trend is None else self.f_trend
+        if (trend := self.f_trend) is None:
+            trend = not self.f_is_separable and structure.shows_trend(vpa)
         return replace(self, f_groups=groups, year_effects=names, f_trend=trend)
 
     def chosen(self, model: Model) -> tuple[list[Index], list[str]]:
@@ -200,9 +202,9 @@ def _layouts(model: Model, options: StateSpaceFit, indices: list[Index]) -> Iter
         changes.append("with F level at the old ages")
     if options.year_effects:
         changes.append("without year effects")
-    if options.f_trend:
+    if options.has_f_trend:
         changes.append("without a trend in F")
-    if plain != options:
+    if plain != replace(options, f_trend=options.has_f_trend):
         yield simpler(plain)
 
 

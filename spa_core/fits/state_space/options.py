@@ -18,7 +18,7 @@ from spa_core.fits.state_space.places import name_at, names_by_place
 from spa_core.settings.carrying import by_label
 
 Groups: TypeAlias = tuple[int, ...] | None
-FCorrelation: TypeAlias = Literal["none", "equal", "by_distance"]
+FCorrelation: TypeAlias = Literal["none", "equal", "by_distance", "separable"]
 Structure: TypeAlias = Literal["from_data", "sam"]
 Recruitment: TypeAlias = Literal[
     "random_walk", "ricker", "beverton_holt", "hockey_stick", "constant"
@@ -267,6 +267,15 @@ class StateSpaceOptions(IndexMethod):
     @property
     def recruits_walk(self) -> bool:
         return self.recruitment in (None, "random_walk")
+
+    @property
+    def f_is_separable(self) -> bool:
+        return self.f_correlation == "separable"
+
+    @property
+    def has_f_trend(self) -> bool:
+        """Only a random walk of F takes a trend."""
+        return bool(self.f_trend) and not self.f_is_separable
 
     @property
     def of_the_catch(self) -> SurveyOptions:

@@ -24,6 +24,12 @@ ParameterName: TypeAlias = Literal[
     "extra_sd",
     "catch_scale",
     "recruitment",
+    "f_level_sd",
+    "f_level_autocorrelation",
+    "f_level_intercept",
+    "selectivity_sd",
+    "selectivity_autocorrelation",
+    "selectivity_intercept",
 ]
 NONE = -1  # the place of no parameter. `padded` makes its value 0
 
@@ -49,6 +55,8 @@ KINDS = {
     "factor": Kind(0.0, (-10, 10), np.positive, np.positive),
     "link": Kind(0.0, (-8, 3), np.expm1, np.log1p),
     "extra": Kind(0.0, (-8, 5)),
+    "autocorrelation": Kind(1.0, (-6, 6), np.tanh, np.arctanh),
+    "intercept": Kind(0.0, FREE, np.positive, np.positive),
 }
 OF_COVARIANCE = ("sd", "gap", "rho", "factor")  # the kinds that enter the covariance matrix
 OF_DISPERSION = (*OF_COVARIANCE, "link", "extra")  # all that describe errors, and not means
@@ -67,6 +75,12 @@ NAMES: dict[ParameterName, tuple[str, str]] = {  # the kind, and the title
     "extra_sd": ("extra", "Extra SD, as a factor, of group {number}"),
     "catch_scale": ("scale", "Catch scale in {detail}"),
     "recruitment": ("recruitment", "{detail}"),
+    "f_level_sd": ("sd", "SD of the level of F"),
+    "f_level_autocorrelation": ("autocorrelation", "Autocorrelation of the level of F"),
+    "f_level_intercept": ("intercept", "Intercept of the level of F"),
+    "selectivity_sd": ("sd", "SD of selectivity"),
+    "selectivity_autocorrelation": ("autocorrelation", "Autocorrelation of selectivity"),
+    "selectivity_intercept": ("intercept", "Intercept of selectivity"),
 }
 
 

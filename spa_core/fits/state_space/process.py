@@ -7,6 +7,7 @@ from spa_core.fits.state_space import equations
 from spa_core.fits.state_space.builder import LEAST_PART, Link, ModelBuilder, Row, Sum
 from spa_core.fits.state_space.options import RECRUITMENT_TITLES
 from spa_core.fits.state_space.parameters import Use
+from spa_core.fits.state_space.separable_f import SeparableF, add_separable_f
 from spa_core.fits.state_space.terms import Term
 from spa_core.numerics.arrays import Array
 from spa_core.results.abundance import lacking_for, per_fish
@@ -19,10 +20,19 @@ CURVES = {
 }
 
 
-def add_process(builder: ModelBuilder) -> None:
-    """Add a row for each state, in their order, that predicts its value in the next year."""
+def add_process(builder: ModelBuilder) -> SeparableF | None:
+    """Add a row for each state, in their order, that predicts its value in the next year.
+
+    Returns the parameters of F, if it is separable.
+    """
     _add_survival(builder)
-    _add_f(builder)
+    options = builder.options
+    if not options.f_is_separable:
+        _add_f(builder)
+        return None
+    idle = {"fit.f_trend": options.f_trend, "fit.f_variance_groups": options.f_variance_groups}
+    builder.notes += [f"{key} is not used, as F is separable." for key in idle if idle[key]]
+    return add_separable_f(builder, _until_the_last_year(builder))
 
 
 def _until_the_last_year(builder: ModelBuilder) -> Array:
@@ -46,7 +56,7 @@ def _add_f(builder: ModelBuilder) -> None:
     take, zero = builder.parameters.take, _until_the_last_year(builder)
     usual = [0] * len(builder.ages)
     groups = builder.groups("f_variance_groups", builder.options.f_variance_groups, usual)
-    trend = {builder.of_f.stop: 1.0} if builder.options.f_trend else {}
+    trend = {builder.of_f.stop: 1.0} if builder.options.has_f_trend else {}
     for group, state in enumerate(range(builder.of_f.start, builder.of_f.stop)):
         columns = np.flatnonzero(builder.f_state == group)
         for a in columns:  # the youngest age's group gives the SD, and its name lists every age

@@ -21,6 +21,9 @@ def fresh_starts(problem: Problem) -> Iterator[tuple[Array, Array]]:
         theta, u = first + change * parameters.of_kind("sd"), rough_states(problem, f)
         theta[parameters.of_kind("recruitment")] = _recruitment(problem, u)
         theta = np.clip(theta, *problem.bounds)
+        if separable := layout.separable:
+            theta[separable.intercepts] = separable.intercepts_at(u[0, layout.of_f], theta)
+            theta = np.clip(theta, *problem.bounds)  # any that are fixed go back to their values
         residual_sums = np.tensordot(
             Point(Errors(problem, theta), u).log_residuals, problem.shift_slopes, 2
         )

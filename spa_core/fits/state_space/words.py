@@ -19,7 +19,12 @@ NO_CORRELATION = 2.0  # a log distance above this is a correlation below 0.01
 
 def processes(options: StateSpaceOptions) -> str:
     """The report's sentences on how recruitment, F and survival vary."""
-    if options.f_trend:
+    if options.f_is_separable:
+        fishing = (
+            "F is separable: log F is a level that all ages share, plus a selectivity at each age. "
+            "Each of those varies from year to year as a first-order autoregression."
+        )
+    elif options.f_trend:
         fishing = (
             "F follows a random walk with a trend: each year, log F at all ages takes a common "
             "step, and the size of that step also follows a random walk."
@@ -83,8 +88,9 @@ def notes(solution: Solution, indices: list[Index]) -> list[str]:
             f"{cells_text(missing, stock.years, stock.ages)}."
         )
     if (empty := missing.all(-1)).any():
+        process = "autoregression" if layout.separable else "random walk"
         notes.append(
-            f"F in {ranges_text(np.compress(empty, stock.years))} rests on its random walk and "
+            f"F in {ranges_text(np.compress(empty, stock.years))} rests on its {process} and "
             "the surveys, not on any catch."
         )
     uncorrelated = layout.parameters.of_kind("gap") & (solution.mode.theta > NO_CORRELATION)
@@ -110,7 +116,7 @@ def _structure(layout: Layout) -> str:
     """The note on the structure in use, and on how the data choose one."""
     oldest = ages_text(np.compress(layout.f_state == layout.f_state[-1], layout.ages).tolist())
     names = [fleet.name for fleet in layout.fleets if fleet.year_effect is not None]
-    if layout.options.f_trend:
+    if layout.options.has_f_trend:
         fishing = f"The structure has one F for {oldest}, and a trend in F."
     else:
         fishing = f"The structure has one F for {oldest}, and no trend in F."

@@ -210,7 +210,7 @@ def test_one_step_residuals_against_dense_conditioning(mode):
 
 def walking_stock(seed=1, years=45):
     """A stock that follows the model: survival with error, and F a correlated random walk."""
-    rng, m = np.random.default_rng(seed), np.linspace(0.4, 0.2, 6)
+    rng = np.random.default_rng(seed)
     steps = rng.multivariate_normal(
         np.zeros(5), 0.12**2 * 0.8 ** np.abs(np.subtract.outer(range(5), range(5))), years
     )
@@ -218,6 +218,12 @@ def walking_stock(seed=1, years=45):
         np.array([0.1, 0.3, 0.5, 0.55, 0.5])
         * np.exp(np.cumsum(steps, 0) - np.cumsum(steps, 0).mean(0))
     )[:, [0, 1, 2, 3, 4, 4]]
+    return stock_fished_at(f, rng)
+
+
+def stock_fished_at(f, rng):
+    """Six ages, with error in survival, in the catch and in two surveys."""
+    years, m = len(f), np.linspace(0.4, 0.2, 6)
     n = [5e4 * 0.5 ** np.arange(6)]
     for z in (f + m)[:-1]:
         alive = n[-1] * np.exp(-z)

@@ -38,6 +38,13 @@ VALUES = {  # by the start of each name, as θ
     "SD of recruitment": np.log(0.5),
     "SD of survival": np.log(0.15),
     "SD of F": np.log(0.2),
+    "SD of selectivity": np.log(0.12),
+    "SD of the level of F": np.log(0.3),
+    "Autocorrelation of selectivity": np.arctanh(0.55),
+    "Autocorrelation of the level of F": np.arctanh(0.8),
+    "Intercept of selectivity, age 1": -0.45,
+    "Intercept of selectivity, age 2": 0.25,
+    "Intercept of the level of F": -0.23,
     "SD of the catch": np.log(0.25),
     "SD of A": np.log(0.35),
     "SD of B": np.log(0.3),
@@ -61,6 +68,8 @@ VALUES = {  # by the start of each name, as θ
 }
 CASES = [
     {"f_trend": True},
+    {"f_correlation": "separable", "f_groups": (0, 1, 2)},
+    {"f_correlation": "separable", "recruitment": "ricker"},
     {"catch_correlation_groups": (0, 0), "weights": "relative"},
     {"weights": "absolute"},
     {"A": {"unstructured": True}},
@@ -79,7 +88,7 @@ CASES = [
 
 
 def mode_of(case):
-    settings = dict(case)
+    settings = {"f_groups": (0, 1, 1), "f_correlation": "none"} | case
     first, weights, extra = (
         settings.pop("first_age", 1),
         settings.pop("weights", None),
@@ -123,8 +132,6 @@ def mode_of(case):
     extra_sds = [ExtraSd(index="A", years=(2001, 2003), ages=(1, 2))] if extra else []
     options = StateSpaceFit(
         structure="sam",
-        f_groups=(0, 1, 1),
-        f_correlation="none",
         surveys=surveys,
         extra_sds=extra_sds,
         catch_absolute_weights=absolute,
@@ -189,10 +196,22 @@ def yearly_index(options, n, f, catch):
     return 0.6 * measured**power, 0.3**2
 
 
+def steps_of_f(case, before, after):
+    """Minus the log density of a year's states of F, given the last year's."""
+    if "f_correlation" not in case:
+        walk = normal(after[:2] - before[:2] - before[2:].sum(), 0.2**2)
+        return walk + normal(after[2:] - before[2:], 0.2**2)
+    was, now = ((f - f.mean())[:-1] for f in (before, after))
+    selectivity = normal(now - 0.55 * was - [-0.45, 0.25][: len(now)], 0.12**2)
+    return selectivity + normal(after.mean() - 0.8 * before.mean() + 0.23, 0.3**2)
+
+
 def density(case, states):
     """Minus its log; and the ½ ln v of the missing cells, which SAM adds to find û and H."""
     u, of_a, total, missing = states.reshape(5, -1), case.get("A", {}), 0, 0
-    n, f = np.exp(u[:, :3]), np.exp(u[:, [3, 4, 4]])
+    n, f = np.exp(u[:, :3]), np.exp(u[:, 3:][:, case.get("f_groups", (0, 1, 1))])
+    if "f_correlation" in case:  # the change of variables to level and selectivity, in every year
+        total += 5 * np.log(u.shape[1] - 3)
     alive, ssb = n * np.exp(-f - M), n * np.exp(-0.15 * f - 0.35 * M) @ (IN_STOCK * MATURE)
     catch, lower = f / (f + M) * (n - alive), np.array([[1, 0, 0], [0.6, 1, 0], [-0.3, 0.8, 1]])
     free = lower @ lower.T / np.sqrt(np.outer(*[(lower**2).sum(1)] * 2))
@@ -201,8 +220,7 @@ def density(case, states):
         if y:
             expected = [mean_recruits(case, y, n, ssb), alive[y - 1, 0], alive[y - 1, 1:].sum()]
             total += normal(u[y, :3] - np.log(expected), np.array([0.5, 0.15, 0.15]) ** 2)
-            total += normal(u[y, 3:5] - u[y - 1, 3:5] - u[y - 1, 5:].sum(), 0.2**2)
-            total += normal(u[y, 5:] - u[y - 1, 5:], 0.2**2)
+            total += steps_of_f(case, u[y - 1, 3:], u[y, 3:])
         counted = 0.05 * (n[y] * np.exp(-0.35 * (f[y] + M))) ** [
             0.9 if "power_groups" in of_a else 1,
             1,
