@@ -19,7 +19,7 @@ from spa_core.validation import MAX_AGES
 from spa_io.formats.sam_config import Keys
 
 T = TypeVar("T")
-CORRELATIONS: dict[int, FCorrelation] = {0: "none", 1: "equal", 2: "by_distance"}
+CORRELATIONS: dict[int, FCorrelation] = {0: "none", 1: "equal", 2: "by_distance", 3: "separable"}
 RECRUITMENT: dict[int, Recruitment | None] = {
     0: None,
     1: "ricker",
@@ -71,9 +71,12 @@ class Configuration:
 
     def __init__(self, file: str, keys: Keys) -> None:
         self.file, self.keys = file, keys
+        self.with_spare_column: set[str] = set()  # of the tables that have been read
         first, last = (next(iter(self.numbers(key)), None) for key in ("minAge", "maxAge"))
         lines = [len(keys[key][0]) for key in (*BY_FLEET_AND_AGE, "keyVarLogN") if keys.get(key)]
-        self.width = max(lines, default=1) if first is None or last is None else last + 1 - first
+        widest = max(lines, default=1)
+        widest -= lines.count(widest - 1) > lines.count(widest)  # a few have a spare column
+        self.width = widest if first is None or last is None else last + 1 - first
         if not 0 < self.width <= MAX_AGES:
             raise InputError(f"{file}: $minAge and $maxAge must give 1 to {MAX_AGES} ages.")
         self.first = first if last is None else last + 1 - self.width
@@ -91,10 +94,21 @@ class Configuration:
         return [-1 if word == "NA" else int(word) for word in words]
 
     def table(self, key: str, width: int | None = None) -> list[tuple[int, ...]]:
+        """The rows of a table, less any spare last column, which SAM never reads."""
         values, width = self.numbers(key), max(width or self.width, 1)
+        if self._has_spare_column(key, width):
+            self.with_spare_column.add(key)
+            del values[width :: width + 1]
         if len(values) % width:
             raise InputError(f"{self.file}: ${key} must have {width} values in each row.")
         return [tuple(values[i : i + width]) for i in range(0, len(values), width)]
+
+    def _has_spare_column(self, key: str, width: int) -> bool:
+        lines = self.keys.get(key, [])
+        # The columns of keyXtraSd are not ages, and two values on one line may be two rows.
+        if key == "keyXtraSd" or (width == 1 and len(lines) == 1):
+            return False
+        return {len(line) for line in lines} == {width + 1}
 
     def row(self, key: str, fleet: int = 0, width: int | None = None) -> Groups:
         """One fleet's row of a key table, or None if the key is absent."""
@@ -195,10 +209,11 @@ class Configuration:
 
 
 def sam_settings(file: str, keys: Keys) -> tuple[Settings, list[str]]:
-    """The settings, and a note on any keys that are not known."""
+    """The settings, and notes on what is ignored."""
     conf = Configuration(file, keys)
     _refuse_unsupported(conf)
     recruitment = conf.choice("stockRecruitmentModelCode", RECRUITMENT, 0)
+    correlation = conf.choice("corFlag", CORRELATIONS, 2)
     span, plus = conf.numbers("fbarRange"), conf.numbers("maxAgePlusGroup") or [1]
     if len(span) not in (0, 2):
         raise InputError(f"{file}: $fbarRange needs two ages.")
@@ -210,8 +225,8 @@ def sam_settings(file: str, keys: Keys) -> tuple[Settings, list[str]]:
     fit = StateSpaceFit(
         structure="sam",
         f_groups=conf.row("keyLogFsta"),
-        f_correlation=conf.choice("corFlag", CORRELATIONS, 2),
-        f_variance_groups=conf.row("keyVarF"),
+        f_correlation=correlation,
+        f_variance_groups=None if correlation == "separable" else conf.row("keyVarF"),
         n_variance_groups=conf.row("keyVarLogN"),
         surveys=tuple(map(conf.survey, range(1, conf.fleets))),
         groups_shared=True,
@@ -231,18 +246,27 @@ def sam_settings(file: str, keys: Keys) -> tuple[Settings, list[str]]:
         oldest_age=OldestAge(treatment="plus_group" if plus[0] else "true_age"),
         fit=fit,
     )
+    return settings, list(_ignored(conf))
+
+
+def _ignored(conf: Configuration) -> Iterator[str]:
+    """A note on spare columns, and one on the keys that are not known."""
+    if spare := [f"${key}" for key in conf.keys if key in conf.with_spare_column]:
+        yield (
+            f"{conf.file}: the last column of {', '.join(spare)} belongs to no age, and is "
+            "ignored, as in SAM."
+        )
     known = "|".join((*READ, *UNSUPPORTED, WITHOUT_EFFECT))
     unknown = [
         f"${key}"
-        for key in keys
+        for key in conf.keys
         if not re.fullmatch(known, key) and not _is_at_rest(key, conf.words(key))
     ]
-    if not unknown:
-        return settings, []
-    return settings, [
-        f"{file}: not known, and so ignored: {', '.join(unknown[:20])}. If your SAM uses any of "
-        "them, this is another model."
-    ]
+    if unknown:
+        yield (
+            f"{conf.file}: not known, and so ignored: {', '.join(unknown[:20])}. If your SAM uses "
+            "any of them, this is another model."
+        )
 
 
 def _is_at_rest(key: str, words: list[str]) -> bool:

@@ -7,9 +7,10 @@ import numpy as np
 
 from spa_core import FixedParameter, InputError, Settings
 from spa_core.fits.state_space.parameters import KINDS, NAMES, ParameterName
+from spa_core.numerics.arrays import Array
 from spa_io.formats.r.sam_data import SavedFit
 from spa_io.formats.sam_config import Keys
-from spa_io.formats.sam_settings import Configuration, sam_settings
+from spa_io.formats.sam_settings import CORRELATIONS, Configuration, sam_settings
 from spa_io.sources.r_objects import R
 
 BY_KEY: dict[str, tuple[ParameterName, str]] = {
@@ -30,6 +31,13 @@ BY_NUMBER: dict[str, ParameterName] = {
     "sigmaObsParUS": "unstructured",
     "itrans_rho": "f_correlation",
 }
+# Each of these vectors has the selectivity's values, and last the level's.
+OF_SEPARABLE_F: dict[str, tuple[ParameterName, ParameterName]] = {
+    "sepFlogSd": ("selectivity_sd", "f_level_sd"),
+    "sepFlogitRho": ("selectivity_autocorrelation", "f_level_autocorrelation"),
+    "sepFalpha": ("selectivity_intercept", "f_level_intercept"),
+}
+OF_THE_WALK_OF_F = ("logSdLogFsta", "itrans_rho")
 
 
 def fit_settings(saved: SavedFit) -> tuple[Settings, list[str]]:
@@ -60,7 +68,9 @@ def _fixed(saved: SavedFit, conf: Configuration) -> Iterator[FixedParameter]:
     not given.
     """
     estimated = saved.fit["opt"]["par"].attribute("names").texts
-    for name in (*BY_KEY, *BY_NUMBER):
+    is_separable = conf.choice("corFlag", CORRELATIONS, 2) == "separable"
+    idle = OF_THE_WALK_OF_F if is_separable else OF_SEPARABLE_F
+    for name in (name for name in (*BY_KEY, *BY_NUMBER, *OF_SEPARABLE_F) if name not in idle):
         values, errors = (saved.fit[part][name].numbers.ravel() for part in ("pl", "plsd"))
         if not estimated or estimated.count(name) == len(values):
             continue
@@ -71,6 +81,9 @@ def _fixed(saved: SavedFit, conf: Configuration) -> Iterator[FixedParameter]:
                 "fixed. That is not supported."
             )
         for place in held.tolist():
+            if name in OF_SEPARABLE_F:
+                yield from _of_separable_f(conf, name, place, values)
+                continue
             parameter = BY_NUMBER.get(name) or BY_KEY[name][0]
             value = float(KINDS[NAMES[parameter][0]].natural(values[place]))
             if name in BY_KEY:
@@ -101,6 +114,21 @@ def _keyed(conf: Configuration, name: str, place: int, value: float) -> list[Fix
                 FixedParameter(parameter=parameter, value=value, index=fleet or None, age=age)
             )
     return found
+
+
+def _of_separable_f(
+    conf: Configuration, name: str, place: int, values: Array
+) -> Iterator[FixedParameter]:
+    """The records that fix number `place` of the `values` of SAM's vector `name`."""
+    parameter = OF_SEPARABLE_F[name][place == len(values) - 1]
+    value = float(KINDS[NAMES[parameter][0]].natural(values[place]))
+    if parameter == "selectivity_intercept":
+        for age, state in enumerate(conf.row("keyLogFsta") or (), conf.first or 0):
+            if state == place:
+                yield FixedParameter(parameter=parameter, value=value, age=age)
+    else:  # SAM subtracts the level's intercept, where we add it
+        sign = -1 if parameter == "f_level_intercept" else 1
+        yield FixedParameter(parameter=parameter, value=sign * value)
 
 
 def _numbered(

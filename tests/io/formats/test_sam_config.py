@@ -65,7 +65,7 @@ def test_keys_become_options(tmp_path):
 @pytest.mark.parametrize(
     "key, text",
     [
-        ("corFlag", "3"),
+        ("corFlag", "4"),
         ("obsCorStruct", "ID XX ID"),
         ("stockRecruitmentModelCode", "63"),
         ("keyBiomassTreat", "-1 -1 10"),
@@ -75,6 +75,8 @@ def test_keys_become_options(tmp_path):
         ("obsLikelihoodFlag", "LN ALN LN"),
         ("keyLogFmu", "0 0 0"),
         ("keyVarLogN", "0 1"),
+        ("keyVarObs", "0 1 1 1\n1 1 -1\n2 -1 -1"),
+        ("keyXtraSd", "1 2001 2 0 0"),
         ("keyLogFsta", "0 1 1 2 2 2 -1 -1 -1"),
     ],
 )
@@ -108,6 +110,25 @@ def test_the_further_keys(tmp_path):
         ExtraSd(years=(2001,), ages=(2, 3), group=1),
         ExtraSd(index=1, years=(2003, 2004), ages=(1,), group=2),
     )
+
+
+def test_separable_f_leaves_out_the_variances_of_the_walk(tmp_path):
+    fit = read(tmp_path, config(corFlag="3"))[0].fit
+    assert (fit.f_correlation, fit.f_variance_groups) == ("separable", None)
+
+
+@pytest.mark.parametrize(
+    "key", ["keyLogFsta", "keyVarObs", "keyVarLogN", "keyCorObs", "keyParScaledYA"]
+)
+@pytest.mark.parametrize("first_age", ["1", ""])
+def test_a_spare_last_column_is_ignored_with_a_note(tmp_path, key, first_age):
+    """Three rows of four values could also be cut into four rows of three."""
+    tables = {"keyQpow": "-1 -1 -1\n" * 3, "keyVarF": "0 0 0" + "\n-1 -1 -1" * 2}
+    usual = tables | {"minAge": first_age}
+    wider = "\n".join(f"{row} 7" for row in KEYS[key].split("\n"))
+    settings, notes = read(tmp_path, config(**usual, **{key: wider}))
+    assert (settings, []) == read(tmp_path, config(**usual))
+    assert f"last column of ${key} " in notes[0]
 
 
 def test_what_sam_ignores_changes_nothing(tmp_path):
