@@ -18,6 +18,8 @@ from spa_core.numerics.arrays import Array
 MOST_STEPS = 80
 LONGEST_STEP = 3.0  # in any one state
 SHORT_STEP = 1e-6  # a Newton step below this means that the mode is found
+STIFF = 1e4  # a curvature of g above this, from an SD below 0.01, calls for a shorter last step
+SHORTEST_STEP = 1e-11
 
 
 class SelectedInverse(NamedTuple):
@@ -44,8 +46,11 @@ def find_mode(errors: Errors, u: Array, tolerance: float = SHORT_STEP) -> "Mode 
     """The minimum of g that Newton's method reaches from the states `u`, or None if it fails.
 
     Where H is not positive definite, the step is Gauss-Newton's.
+
+    An error in û spoils the objective and its gradient in proportion to H, which is 1e7 or more for
+    data with no noise. So the `tolerance` on the step shrinks as H grows, as far as rounding lets it.
     """
-    point = Point(errors, u)
+    point, last_length = Point(errors, u), np.inf
     if not np.isfinite(point.g):
         return None
     for _ in range(MOST_STEPS):
@@ -56,8 +61,10 @@ def find_mode(errors: Errors, u: Array, tolerance: float = SHORT_STEP) -> "Mode 
         gradient_in_u = point.to_states(point.gradient_in_y[..., None])
         step = -solve(factor, gradient_in_u)[..., 0]
         length = np.abs(step).max()
-        if length < tolerance:
+        needed = max(tolerance * STIFF / factor[0].max() ** 2, SHORTEST_STEP)
+        if length < tolerance and (length < needed or length > last_length / 2):
             return None if exact_factor is None else Mode(point, exact_factor)
+        last_length = length
         step *= min(LONGEST_STEP / length, 1)
         for _ in range(20):  # shorten the step until g does not rise beyond rounding
             trial = Point(errors, point.u + step)

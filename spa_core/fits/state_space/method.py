@@ -296,7 +296,8 @@ def _verdict(solution: Solution, log_se: float) -> tuple[Status, tuple[str, ...]
         if (tiny := vanished(solution.mode)).sum() > 1:
             remedy = (
                 f"These fell to 0: {'; '.join(np.compress(tiny, parameters.names))}. If two "
-                "indices are one survey twice, fit only one of them."
+                "indices are one survey twice, fit only one of them. If the data have no noise, "
+                "hold these at small values."
             )
         return "not converged", (f"No start gave a true minimum: at best, {fault}. {remedy}",)
     if log_se > POORLY_KNOWN:

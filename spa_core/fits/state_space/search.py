@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spa_core.errors import InputError
+from spa_core.fits.state_space.builder import Fleet
 from spa_core.fits.state_space.density import Errors, Point, Problem
 from spa_core.fits.state_space.laplace import Mode, find_mode
 from spa_core.fits.state_space.layout import Layout
@@ -15,8 +16,11 @@ from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
 
 FLAT = 1e-4  # the largest gradient of a converged fit, as in SAM
-MOST_ITERATIONS = 200
+MOST_ITERATIONS, MOST_TRIALS = 200, 400  # from one start: steps taken, and steps tried
+NO_GAIN = 1e-6  # a fall in the objective that rounding can hide, once an SD has vanished
+MOST_IDLE = 8  # steps in a row that gain no more than that
 NUDGE = 1e-5  # the step in θ of the Hessian's finite differences
+NUDGE_IN_SES = 3e-3  # and the most that it may be, in standard errors of that parameter
 LEAST_CURVATURE = 1e-2  # a parameter with less has a standard error above 10
 VANISHED = -7.0  # below this log SD, rounding can blur the gradient
 LARGE_GAIN = 0.5  # a fall in the objective that shows the minimum to be still far off
@@ -42,7 +46,19 @@ class Solution:
 
     @property
     def converged(self) -> bool:
-        return self.is_minimum and self.steepest < FLAT
+        """Whether it is a minimum with a flat gradient, or as flat as rounding allows.
+
+        A vanished SD multiplies the rounding in each residual by 1e7 or more, which can keep the
+        gradient above FLAT for ever. It is then enough that Newton's step would gain nothing.
+        """
+        if not self.is_minimum or self.steepest < FLAT:
+            return self.is_minimum
+        gradient = self.mode.gradient
+        return bool(
+            vanished(self.mode).any()
+            and gradient @ self.covariance @ gradient / 2 < NO_GAIN
+            and (np.abs(gradient[_inside(self.mode) & ~self.free]) < FLAT).all()
+        )
 
     @property
     def covariance(self) -> Array:
@@ -67,6 +83,8 @@ def best_fit(problem: Problem, warm_start: Solution | None, progress: Progress) 
                 tried.append(_settled(_descend(mode, hessian, progress), progress))
                 if tried[-1].converged:
                     return tried[-1]
+                if sum(_is_degenerate(solution.mode) for solution in tried) > 1:
+                    break
     if not tried:
         raise InputError(
             "The state-space model found no stock that fits these data, from any start."
@@ -146,14 +164,18 @@ def _descend(mode: Mode, hessian: Array | None, progress: Progress, reach: float
 
     Without a `hessian` it begins with Newton steps on the average information. It keeps to those
     while they gain much, or while they make headway with a variance that is heading for 0, and then
-    changes to BFGS. It gives up once a parameter has moved further than `reach`.
+    changes to BFGS. It gives up once a parameter has moved further than `reach`, or once only
+    rounding is left to follow.
     """
     problem, (low, high), start = mode.point.problem, mode.point.problem.bounds, mode.theta
     by_information, gain = hessian is None, np.inf
+    trials = idle = 0
     for iteration in range(MOST_ITERATIONS):
         progress(0.8 * iteration / (iteration + 15))
         free, steepest = _inside(mode), _steepest(mode)
         if not steepest > FLAT / 3 or np.abs(mode.theta - start).max() > reach:
+            break
+        if trials >= MOST_TRIALS or idle >= MOST_IDLE:
             break
         state_slopes, information = mode.response
         if hessian is None or by_information:
@@ -165,7 +187,7 @@ def _descend(mode: Mode, hessian: Array | None, progress: Progress, reach: float
             step[free] = _capped(hessian[np.ix_(free, free)], mode.gradient[free])
         tolerance = float(np.clip(1e-3 * np.square(steepest), 1e-8, 1e-5))
         for _ in range(12):  # shorten the step until the objective does not rise
-            theta = np.clip(mode.theta + step, low, high)
+            theta, trials = np.clip(mode.theta + step, low, high), trials + 1
             state_change = state_slopes @ np.clip(theta - mode.theta, -1, 1)
             trial = find_mode(Errors(problem, theta), mode.point.u + state_change, tolerance)
             if (
@@ -183,6 +205,7 @@ def _descend(mode: Mode, hessian: Array | None, progress: Progress, reach: float
             along = hessian @ s
             hessian = hessian + np.outer(y, y) / (s @ y) - np.outer(along, along) / (s @ along)
         gain = mode.objective - trial.objective
+        idle = idle + 1 if gain < NO_GAIN and vanished(trial).any() else 0
         makes_headway = gain > 0.01 or _steepest(trial) < steepest / 3
         by_information = by_information and (
             gain > LARGE_GAIN or (makes_headway and any(_dwindling(trial)))
@@ -272,6 +295,17 @@ def vanished(mode: Mode) -> Mask:
     return parameters.of_kind("sd") & (mode.theta <= VANISHED) & ~parameters.is_fixed
 
 
+def without_error(mode: Mode) -> list[Fleet]:
+    """The indices whose SDs have all vanished."""
+    layout, tiny = mode.point.problem.layout, np.append(vanished(mode), False)  # for NONE
+    return [fleet for fleet in layout.fleets[1:] if tiny[layout.sd[fleet.rows]].all()]
+
+
+def _is_degenerate(mode: Mode) -> bool:
+    """Whether an index has correlated errors, but no errors. No other start can mend that."""
+    return any(fleet.is_correlated for fleet in without_error(mode))
+
+
 def _settled(mode: Mode, progress: Progress) -> Solution:
     """The verdict on a mode. If vanished SDs spoil it, they are given a higher floor first."""
     solution, tiny = _judged(mode, progress), vanished(mode)
@@ -290,14 +324,16 @@ def _settled(mode: Mode, progress: Progress) -> Solution:
 def _judged(mode: Mode, progress: Progress) -> Solution:
     """The solution at a mode, with a Hessian from finite differences of the gradient."""
     problem, inside, count = mode.point.problem, _inside(mode), len(mode.theta)
-    hessian = np.zeros((count, count))
+    hessian, (state_slopes, information) = np.zeros((count, count)), mode.response
     for i in np.flatnonzero(inside).tolist():
         progress(0.8 + 0.2 * i / count)
-        errors = Errors(problem, mode.theta + NUDGE * (np.arange(count) == i))
-        point = Point(errors, mode.point.u + NUDGE * mode.response.state_slopes[..., i])
+        # A q from data with no noise has a standard error below NUDGE, which is then no small step.
+        nudge = min(NUDGE, NUDGE_IN_SES / np.sqrt(abs(information[i, i])))
+        errors = Errors(problem, mode.theta + nudge * (np.arange(count) == i))
+        point = Point(errors, mode.point.u + nudge * state_slopes[..., i])
         factor = point.factor()
         hessian[i] = (
-            np.nan if factor is None else (Mode(point, factor).gradient - mode.gradient) / NUDGE
+            np.nan if factor is None else (Mode(point, factor).gradient - mode.gradient) / nudge
         )
     hessian = (hessian + hessian.T) / 2
     free = inside & ~(np.abs(np.diag(hessian)) < LEAST_CURVATURE)

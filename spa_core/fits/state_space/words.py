@@ -10,7 +10,7 @@ from spa_core.data.stock import Stock
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.options import RECRUITMENT_TITLES, StateSpaceOptions, SurveyOptions
 from spa_core.fits.state_space.places import notes_on_places
-from spa_core.fits.state_space.search import Solution
+from spa_core.fits.state_space.search import Solution, without_error
 from spa_core.numerics.arrays import years_seen
 from spa_core.wording import ages_text, cells_text, choices_text, ranges_text
 
@@ -101,6 +101,12 @@ def notes(solution: Solution, indices: list[Index]) -> list[str]:
         notes.append(
             "At a limit, or not determined by the data, and so with no standard error: "
             f"{'; '.join(held)}."
+        )
+    if exact := [fleet.name for fleet in without_error(solution.mode)]:
+        notes.append(
+            f"The fit finds practically no error in {choices_text(exact)}, as with data that have "
+            "no noise. The objective and the intervals then rest on the lower limit of an SD, and "
+            "not on the data. To allow for error, hold that SD at a value of your own."
         )
     seen = {year for index in indices for year in years_seen(index.values, index.years)}
     if outside := seen - set(layout.years):

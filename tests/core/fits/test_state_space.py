@@ -15,12 +15,15 @@ from spa_core import (
     InputError,
     RetrospectiveSettings,
     Settings,
+    Simulation,
     StateSpaceFit,
     Subset,
     SurveyOptions,
     assess,
+    simulate,
 )
 from spa_core.assessment import interval_of
+from spa_core.fits.state_space import search
 from spa_core.fits.state_space.density import Errors, Problem
 from spa_core.fits.state_space.laplace import find_mode
 from spa_core.fits.state_space.layout import Layout
@@ -29,7 +32,7 @@ from spa_core.fits.state_space.search import Solution
 from spa_core.fits.state_space.starts import rough_states
 from spa_core.model import prepare
 from spa_core.run import assess_alone
-from tests.helpers import awkward_stock, ending_in, said, stock_of, with_cells
+from tests.helpers import awkward_stock, ending_in, exact_stock, said, stock_of, with_cells
 
 OPTIONS = StateSpaceFit(
     f_groups=(0, 1, 1),
@@ -352,6 +355,25 @@ def test_one_survey_twice_is_named_as_the_likely_cause():
     twice = replace(stock, indices=(first, replace(first, name="Copy")))
     run = assess_alone(twice, Settings(fit=StateSpaceFit(), subset=Subset(ages=(1, 4))))
     assert not run.converged and "one survey twice" in run.fit.warnings[0]
+
+
+@pytest.mark.parametrize("plan", [{"survey_cv": 0}, {"survey_cv": 0.001, "seed": 2}], ids=str)
+def test_data_with_no_noise_give_the_truth_from_the_first_start(plan, monkeypatch):
+    stock, trials = simulate(Simulation(**plan)), []
+    monkeypatch.setattr(search, "find_mode", lambda *how: trials.append(1) or find_mode(*how))
+    run = assess_alone(stock, Settings(fit=StateSpaceFit()))
+    assert run.fit.status == "converged" and not said(run, "did not converge")
+    assert len(trials) < 100
+    np.testing.assert_allclose(run.n, stock.true_n, rtol=2e-3)
+    assert bool(said(run, "practically no error in 'Winter survey'")) == (not plan["survey_cv"])
+
+
+def test_the_mode_is_as_sharp_as_the_data():
+    """With SDs of 0.0003, states that are out by less than the tolerance spoil the objective."""
+    stock, options = exact_stock(), StateSpaceFit(structure="sam")
+    sharp = assess_alone(stock, Settings(fit=options)).fit.state.mode
+    near = sharp.point.u + np.random.default_rng(1).uniform(-5e-7, 5e-7, sharp.point.u.shape)
+    assert find_mode(sharp.point.errors, near).objective == pytest.approx(sharp.objective, abs=1e-7)
 
 
 def test_an_index_that_counts_dropped_fish_has_a_note():
