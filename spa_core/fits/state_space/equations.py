@@ -53,8 +53,8 @@ def separable_f(loadings: Array, x: Values, theta: Theta) -> Jet:
     each part's intercept over the groups.
     """
     intercept = sum(theta[f"intercept {part}"] * column for part, column in enumerate(loadings.T))
-    selectivity = (x[1] - x[2]) * np.tanh(theta["selectivity"])
-    return x[0] + selectivity + x[2] * np.tanh(theta["level"]) + intercept
+    selectivity = (x[1] - x[2]) * theta["selectivity"]
+    return x[0] + selectivity + x[2] * theta["level"] + intercept
 
 
 # Observations. The log of what is predicted; `shift` is −ln q, or the log of a catch scale.

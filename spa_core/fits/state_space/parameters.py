@@ -55,7 +55,9 @@ KINDS = {
     "factor": Kind(0.0, (-10, 10), np.positive, np.positive),
     "link": Kind(0.0, (-8, 3), np.expm1, np.log1p),
     "extra": Kind(0.0, (-8, 5)),
-    "autocorrelation": Kind(1.0, (-6, 6), np.tanh, np.arctanh),
+    # A steady series fixes only intercept / (1 − ρ). That valley is straight in ρ itself, but
+    # curved in SAM's artanh ρ, where a search crawls along it.
+    "autocorrelation": Kind(0.75, (-1, 1), np.positive, lambda r: np.where(abs(r) > 1, np.nan, r)),
     "intercept": Kind(0.0, FREE, np.positive, np.positive),
 }
 OF_COVARIANCE = ("sd", "gap", "rho", "factor")  # the kinds that enter the covariance matrix

@@ -323,20 +323,36 @@ def _settled(mode: Mode, progress: Progress) -> Solution:
 
 def _judged(mode: Mode, progress: Progress) -> Solution:
     """The solution at a mode, with a Hessian from finite differences of the gradient."""
-    problem, inside, count = mode.point.problem, _inside(mode), len(mode.theta)
-    hessian, (state_slopes, information) = np.zeros((count, count)), mode.response
-    for i in np.flatnonzero(inside).tolist():
+    forward = _differences(mode, 1, progress)
+    solution = _with_hessian(mode, forward)
+    # A vanished SD magnifies the error of a one-sided difference, which a central one cancels. In
+    # the autocorrelations of separable F that error is large even where a minimum survives it.
+    in_doubt = not solution.is_minimum or mode.point.problem.layout.separable
+    if not (in_doubt and vanished(mode).any()):
+        return solution
+    return _with_hessian(mode, (forward + _differences(mode, -1, progress)) / 2)
+
+
+def _differences(mode: Mode, way: int, progress: Progress) -> Array:
+    """The gradient's slope in each parameter that may move, by a step up (`way` 1) or down."""
+    problem, count = mode.point.problem, len(mode.theta)
+    slopes, (state_slopes, information) = np.zeros((count, count)), mode.response
+    for i in np.flatnonzero(_inside(mode)).tolist():
         progress(0.8 + 0.2 * i / count)
         # A q from data with no noise has a standard error below NUDGE, which is then no small step.
-        nudge = min(NUDGE, NUDGE_IN_SES / np.sqrt(abs(information[i, i])))
+        nudge = way * min(NUDGE, NUDGE_IN_SES / np.sqrt(abs(information[i, i])))
         errors = Errors(problem, mode.theta + nudge * (np.arange(count) == i))
         point = Point(errors, mode.point.u + nudge * state_slopes[..., i])
         factor = point.factor()
-        hessian[i] = (
+        slopes[i] = (
             np.nan if factor is None else (Mode(point, factor).gradient - mode.gradient) / nudge
         )
-    hessian = (hessian + hessian.T) / 2
-    free = inside & ~(np.abs(np.diag(hessian)) < LEAST_CURVATURE)
+    return slopes
+
+
+def _with_hessian(mode: Mode, slopes: Array) -> Solution:
+    hessian = (slopes + slopes.T) / 2
+    free = _inside(mode) & ~(np.abs(np.diag(hessian)) < LEAST_CURVATURE)
     free_hessian = hessian[np.ix_(free, free)]
     is_minimum = bool(
         np.isfinite(free_hessian).all() and (np.linalg.eigvalsh(free_hessian) > 0).all()

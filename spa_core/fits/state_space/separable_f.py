@@ -48,7 +48,7 @@ class SeparableF:
 
     def intercepts_at(self, f: Array, theta: Array) -> Array:
         """The α at which these states `f` are the long-run mean."""
-        return (1 - np.tanh(theta[self.rhos])) * np.linalg.solve(self.loadings, f)
+        return (1 - theta[self.rhos]) * np.linalg.solve(self.loadings, f)
 
 
 def add_separable_f(builder: ModelBuilder, observed: Array) -> SeparableF:

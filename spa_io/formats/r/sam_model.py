@@ -121,7 +121,8 @@ def _of_separable_f(
 ) -> Iterator[FixedParameter]:
     """The records that fix number `place` of the `values` of SAM's vector `name`."""
     parameter = OF_SEPARABLE_F[name][place == len(values) - 1]
-    value = float(KINDS[NAMES[parameter][0]].natural(values[place]))
+    natural = {"sepFlogSd": np.exp, "sepFlogitRho": np.tanh}.get(name, np.positive)
+    value = float(natural(values[place]))
     if parameter == "selectivity_intercept":
         for age, state in enumerate(conf.row("keyLogFsta") or (), conf.first or 0):
             if state == place:

@@ -11,8 +11,10 @@ from spa_core import (
     FixedParameter,
     RetrospectiveSettings,
     Settings,
+    Simulation,
     StateSpaceFit,
     assess,
+    simulate,
 )
 from spa_core.model import prepare
 from spa_core.run import assess_alone
@@ -84,6 +86,13 @@ def test_what_only_a_random_walk_takes_has_a_note_and_changes_nothing():
     assert said(found, "f_trend", "not used") and said(found, "f_variance_groups", "not used")
     assert said(expected, "Held at", "Autocorrelation of selectivity")
     assert not said(expected, "not used, as F")
+
+
+@pytest.mark.parametrize("plan", [{}, {"gear_change": 0.6, "seed": 5}], ids=str)
+def test_a_selectivity_that_is_steady_or_drifts_is_fitted(plan):
+    stock = simulate(Simulation(catch_cv=0.1, **plan))
+    run = assess_alone(stock, Settings(fit=FIT))
+    assert run.fit.status == "converged" and np.log(run.f / stock.true_f).std() < 0.1
 
 
 def test_one_group_of_f_has_only_a_level():
