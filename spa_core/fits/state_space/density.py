@@ -20,6 +20,7 @@ from spa_core.numerics.arrays import Array
 
 LOG_2PI = np.log(2 * np.pi)
 HIGHEST_LOG_F = 5.0  # keeps a wild trial step from overflowing
+STIFF = 1e4  # the weight of an observation with an SD of 0.01
 
 
 def transposed(stack: np.ndarray) -> Array:
@@ -118,6 +119,14 @@ class Errors:
                 inverse[pattern_of_year] * inverse_sd[:, :, None] * inverse_sd[:, None, :]
             )
         self.shift = padded(problem.shift_signs * theta)[layout.offset]  # (year, row)
+
+    @cached_property
+    def may_be_stiff(self) -> bool:
+        """Whether the search must allow for a huge H: an observation is nearly exact, or F is
+        separable, where the SD of selectivity often vanishes.
+        """
+        layout = self.problem.layout
+        return bool(layout.separable or self.diagonal[:, layout.is_data].max() > STIFF)
 
     def weigh(self, values: Array) -> Array:
         """W × `values`, which are (year, row) or (year, row, any)."""

@@ -10,7 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spa_core.fits.state_space.density import LOG_2PI, Errors, Point, lapack, times, transposed
+from spa_core.fits.state_space.density import (
+    LOG_2PI,
+    STIFF,
+    Errors,
+    Point,
+    lapack,
+    times,
+    transposed,
+)
 from spa_core.fits.state_space.parameters import OF_DISPERSION
 from spa_core.fits.state_space.terms import Multipliers
 from spa_core.numerics.arrays import Array
@@ -18,8 +26,7 @@ from spa_core.numerics.arrays import Array
 MOST_STEPS = 80
 LONGEST_STEP = 3.0  # in any one state
 SHORT_STEP = 1e-6  # a Newton step below this means that the mode is found
-STIFF = 1e4  # a curvature of g above this, from an SD below 0.01, calls for a shorter last step
-SHORTEST_STEP = 1e-11
+SHORTEST_STEP = 1e-11  # the least that is asked for, as rounding blurs shorter ones
 
 
 class SelectedInverse(NamedTuple):
@@ -48,7 +55,8 @@ def find_mode(errors: Errors, u: Array, tolerance: float = SHORT_STEP) -> "Mode 
     Where H is not positive definite, the step is Gauss-Newton's.
 
     An error in û spoils the objective and its gradient in proportion to H, which is 1e7 or more for
-    data with no noise. So the `tolerance` on the step shrinks as H grows, as far as rounding lets it.
+    data with no noise. There the `tolerance` on the step shrinks as H grows, as far as rounding
+    lets it.
     """
     point, last_length = Point(errors, u), np.inf
     if not np.isfinite(point.g):
@@ -62,7 +70,8 @@ def find_mode(errors: Errors, u: Array, tolerance: float = SHORT_STEP) -> "Mode 
         step = -solve(factor, gradient_in_u)[..., 0]
         length = np.abs(step).max()
         needed = max(tolerance * STIFF / factor[0].max() ** 2, SHORTEST_STEP)
-        if length < tolerance and (length < needed or length > last_length / 2):
+        is_exact = length < needed or length > last_length / 2
+        if length < tolerance and (is_exact or not errors.may_be_stiff):
             return None if exact_factor is None else Mode(point, exact_factor)
         last_length = length
         step *= min(LONGEST_STEP / length, 1)

@@ -13,7 +13,7 @@ from spa_core.fits.state_space import results, structure, words
 from spa_core.fits.state_space.density import Problem
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.options import StateSpaceOptions
-from spa_core.fits.state_space.search import Solution, best_fit, continued, vanished
+from spa_core.fits.state_space.search import Solution, best_fit, continued, twins, vanished
 from spa_core.numerics.arrays import positive
 from spa_core.numerics.progress import Progress
 from spa_core.numerics.solver import correlation
@@ -285,6 +285,11 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
 
 
 def _verdict(solution: Solution, log_se: float) -> tuple[Status, tuple[str, ...]]:
+    if names := twins(solution.mode):
+        return "not converged", (
+            f"{choices_text(names)} are in exact proportion, so the likelihood has no limit. If "
+            "they are one survey twice, fit only one of them.",
+        )
     if not solution.converged:
         fault = (
             f"its largest gradient is {solution.steepest:.2g}"

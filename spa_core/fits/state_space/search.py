@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
 
 FLAT = 1e-4  # the largest gradient of a converged fit, as in SAM
-MOST_ITERATIONS, MOST_TRIALS = 200, 400  # from one start: steps taken, and steps tried
+MOST_ITERATIONS, MOST_TRIALS = 200, 400  # from one start: steps taken, and if stiff, steps tried
 NO_GAIN = 1e-6  # a fall in the objective that rounding can hide, once an SD has vanished
 MOST_IDLE = 8  # steps in a row that gain no more than that
 NUDGE = 1e-5  # the step in θ of the Hessian's finite differences
@@ -51,11 +52,13 @@ class Solution:
         A vanished SD multiplies the rounding in each residual by 1e7 or more, which can keep the
         gradient above FLAT for ever. It is then enough that Newton's step would gain nothing.
         """
-        if not self.is_minimum or self.steepest < FLAT:
-            return self.is_minimum
+        if not self.is_minimum or twins(self.mode):
+            return False
+        if self.steepest < FLAT:
+            return True
         gradient = self.mode.gradient
         return bool(
-            vanished(self.mode).any()
+            _is_blurred(self.mode)
             and gradient @ self.covariance @ gradient / 2 < NO_GAIN
             and (np.abs(gradient[_inside(self.mode) & ~self.free]) < FLAT).all()
         )
@@ -175,7 +178,7 @@ def _descend(mode: Mode, hessian: Array | None, progress: Progress, reach: float
         free, steepest = _inside(mode), _steepest(mode)
         if not steepest > FLAT / 3 or np.abs(mode.theta - start).max() > reach:
             break
-        if trials >= MOST_TRIALS or idle >= MOST_IDLE:
+        if idle >= MOST_IDLE or (trials >= MOST_TRIALS and mode.point.errors.may_be_stiff):
             break
         state_slopes, information = mode.response
         if hessian is None or by_information:
@@ -198,14 +201,17 @@ def _descend(mode: Mode, hessian: Array | None, progress: Progress, reach: float
                 break
             step /= 3
         else:
-            break
+            if not (by_information and _is_blurred(mode)):
+                break
+            by_information = False  # a step in the variances, cut off at their bounds, can climb
+            continue
         # The BFGS update (Nocedal and Wright 2006, eq. 6.19), unless the curvature is negative.
         s, y = theta - mode.theta, trial.gradient - mode.gradient
         if s @ y > 1e-14:
             along = hessian @ s
             hessian = hessian + np.outer(y, y) / (s @ y) - np.outer(along, along) / (s @ along)
         gain = mode.objective - trial.objective
-        idle = idle + 1 if gain < NO_GAIN and vanished(trial).any() else 0
+        idle = idle + 1 if gain < NO_GAIN and _is_blurred(trial) else 0
         makes_headway = gain > 0.01 or _steepest(trial) < steepest / 3
         by_information = by_information and (
             gain > LARGE_GAIN or (makes_headway and any(_dwindling(trial)))
@@ -295,15 +301,32 @@ def vanished(mode: Mode) -> Mask:
     return parameters.of_kind("sd") & (mode.theta <= VANISHED) & ~parameters.is_fixed
 
 
+def _is_blurred(mode: Mode) -> bool:
+    """Whether rounding may outweigh what is left of the gradient."""
+    return mode.point.errors.may_be_stiff and bool(vanished(mode).any())
+
+
 def without_error(mode: Mode) -> list[Fleet]:
     """The indices whose SDs have all vanished."""
     layout, tiny = mode.point.problem.layout, np.append(vanished(mode), False)  # for NONE
     return [fleet for fleet in layout.fleets[1:] if tiny[layout.sd[fleet.rows]].all()]
 
 
+def twins(mode: Mode) -> list[str]:
+    """The names of two indices that are fitted without error only because one repeats the other."""
+    layout = mode.point.problem.layout
+    for one, other in combinations(without_error(mode), 2):
+        if one.ages == other.ages:
+            both = layout.seen[:, one.rows] & layout.seen[:, other.rows]
+            gaps = (layout.observed[:, one.rows] - layout.observed[:, other.rows])[both]
+            if gaps.size > 1 and np.ptp(gaps) < 1e-6:
+                return [one.name, other.name]
+    return []
+
+
 def _is_degenerate(mode: Mode) -> bool:
-    """Whether an index has correlated errors, but no errors. No other start can mend that."""
-    return any(fleet.is_correlated for fleet in without_error(mode))
+    """Whether an index has no errors, and is a twin or has correlations. No start can mend that."""
+    return bool(twins(mode)) or any(fleet.is_correlated for fleet in without_error(mode))
 
 
 def _settled(mode: Mode, progress: Progress) -> Solution:
@@ -328,7 +351,7 @@ def _judged(mode: Mode, progress: Progress) -> Solution:
     # A vanished SD magnifies the error of a one-sided difference, which a central one cancels. In
     # the autocorrelations of separable F that error is large even where a minimum survives it.
     in_doubt = not solution.is_minimum or mode.point.problem.layout.separable
-    if not (in_doubt and vanished(mode).any()):
+    if not (in_doubt and _is_blurred(mode)):
         return solution
     return _with_hessian(mode, (forward + _differences(mode, -1, progress)) / 2)
 

@@ -105,8 +105,8 @@ def notes(solution: Solution, indices: list[Index]) -> list[str]:
     if exact := [fleet.name for fleet in without_error(solution.mode)]:
         notes.append(
             f"The fit finds practically no error in {choices_text(exact)}, as with data that have "
-            "no noise. The objective and the intervals then rest on the lower limit of an SD, and "
-            "not on the data. To allow for error, hold that SD at a value of your own."
+            "no noise, or with one survey given twice. The objective and the intervals then rest "
+            "on the lower limit of an SD. To allow for error, hold that SD at a value of your own."
         )
     seen = {year for index in indices for year in years_seen(index.values, index.years)}
     if outside := seen - set(layout.years):
