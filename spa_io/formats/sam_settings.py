@@ -14,12 +14,18 @@ from spa_core import (
     Subset,
     SurveyOptions,
 )
-from spa_core.fits.state_space.options import FCorrelation, Groups, Measure, Recruitment
+from spa_core.fits.state_space.options import (
+    SEPARABLE_F,
+    FCorrelation,
+    Groups,
+    Measure,
+    Recruitment,
+)
 from spa_core.validation import MAX_AGES
 from spa_io.formats.sam_config import Keys
 
 T = TypeVar("T")
-CORRELATIONS: dict[int, FCorrelation] = {0: "none", 1: "equal", 2: "by_distance", 3: "separable"}
+CORRELATIONS: dict[int, FCorrelation] = {0: "none", 1: "equal", 2: "by_distance", 3: SEPARABLE_F}
 RECRUITMENT: dict[int, Recruitment | None] = {
     0: None,
     1: "ricker",
@@ -226,7 +232,7 @@ def sam_settings(file: str, keys: Keys) -> tuple[Settings, list[str]]:
         structure="sam",
         f_groups=conf.row("keyLogFsta"),
         f_correlation=correlation,
-        f_variance_groups=None if correlation == "separable" else conf.row("keyVarF"),
+        f_variance_groups=None if correlation == SEPARABLE_F else conf.row("keyVarF"),
         n_variance_groups=conf.row("keyVarLogN"),
         surveys=tuple(map(conf.survey, range(1, conf.fleets))),
         groups_shared=True,

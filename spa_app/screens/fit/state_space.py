@@ -14,7 +14,12 @@ from spa_app.views.words import short_name
 from spa_core import CatchScale, FixedParameter, InputError, StateSpaceFit
 from spa_core.defaults.complete import with_method_completed
 from spa_core.fits.state_space.layout import Layout
-from spa_core.fits.state_space.options import RECRUITMENT_TITLES, FCorrelation, Structure
+from spa_core.fits.state_space.options import (
+    RECRUITMENT_TITLES,
+    SEPARABLE_F,
+    FCorrelation,
+    Structure,
+)
 from spa_core.fits.state_space.parameters import KINDS
 from spa_core.number_formats import parameter_text
 from spa_core.population_model import Model
@@ -24,7 +29,7 @@ CORRELATIONS = {
     "by_distance": "More, the nearer the ages",
     "equal": "Alike for all ages",
     "none": "Not at all",
-    "separable": "Separable: a level and a selectivity",
+    SEPARABLE_F: "Separable: a level and a selectivity",
 }
 
 
@@ -38,7 +43,7 @@ def state_space_options(model: Model, draft: controls.Draft[Any]) -> None:
 
     def correlate(name: FCorrelation) -> None:
         # Separable F has no use for these, and their controls are then hidden.
-        idle = {"f_trend": False, "f_variance_groups": None} if name == "separable" else {}
+        idle = {"f_trend": False, "f_variance_groups": None} if name == SEPARABLE_F else {}
         draft.update(f_correlation=name, **idle)
 
     controls.choice("Structure", STRUCTURES, fit.structure or "sam", restart)

@@ -19,6 +19,7 @@ from spa_core.settings.carrying import by_label
 
 Groups: TypeAlias = tuple[int, ...] | None
 FCorrelation: TypeAlias = Literal["none", "equal", "by_distance", "separable"]
+SEPARABLE_F: FCorrelation = "separable"  # not the separable method, which has the same word
 Structure: TypeAlias = Literal["from_data", "sam"]
 Recruitment: TypeAlias = Literal[
     "random_walk", "ricker", "beverton_holt", "hockey_stick", "constant"
@@ -270,7 +271,7 @@ class StateSpaceOptions(IndexMethod):
 
     @property
     def f_is_separable(self) -> bool:
-        return self.f_correlation == "separable"
+        return self.f_correlation == SEPARABLE_F
 
     @property
     def has_f_trend(self) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from spa_core import FixedParameter, InputError, Settings
+from spa_core.fits.state_space.options import SEPARABLE_F
 from spa_core.fits.state_space.parameters import KINDS, NAMES, ParameterName
 from spa_core.numerics.arrays import Array
 from spa_io.formats.r.sam_data import SavedFit
@@ -68,7 +69,7 @@ def _fixed(saved: SavedFit, conf: Configuration) -> Iterator[FixedParameter]:
     not given.
     """
     estimated = saved.fit["opt"]["par"].attribute("names").texts
-    is_separable = conf.choice("corFlag", CORRELATIONS, 2) == "separable"
+    is_separable = conf.choice("corFlag", CORRELATIONS, 2) == SEPARABLE_F
     idle = OF_THE_WALK_OF_F if is_separable else OF_SEPARABLE_F
     for name in (name for name in (*BY_KEY, *BY_NUMBER, *OF_SEPARABLE_F) if name not in idle):
         values, errors = (saved.fit[part][name].numbers.ravel() for part in ("pl", "plsd"))
