@@ -1,4 +1,4 @@
-"""Nothing has changed: each sample under each method gives the numbers that release 0.3.0 gave."""
+"""Nothing has changed: each sample under each method gives the numbers that were recorded."""
 
 import numpy as np
 import pytest

@@ -119,7 +119,7 @@ class SavedFit:
         """N and F."""
         first, years = self.setting("minAge", 0, 0), self.fit["data"]["years"].numbers.astype(int)
         n, states = (np.exp(self.fit["pl"][key].numbers.T) for key in ("logN", "logF"))
-        keys = self.fit["conf"]["keyLogFsta"].numbers[0].astype(int)
+        keys = self.fit["conf"]["keyLogFsta"].numbers[0, : n.shape[1]].astype(int)
         table = Table(
             values=n, years=tuple(years.tolist()), ages=tuple(range(first, first + n.shape[1]))
         )
