@@ -87,7 +87,10 @@ def main_job(user, earlier, whole, folder):
     user.upload(stock_files(ending_in(whole, year - 1)))
     user.section("Tables")
     user.press(f"Add {year}")
-    user.type_row(user.cell("Catch", year, first_age), with_commas(whole.catch[-1]).split("\t"), 30)
+    typed = with_commas(whole.catch[-1]).split("\t")
+    user.type_row(user.cell("Catch", year, first_age), typed, 30)
+    for text in [text for text in typed if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text)][:1]:
+        user.press(f"Decimals: {text.replace(',', '.')}")  # it could have been thousands
     for title, sheet in list(sheets(whole).items())[1:]:
         user.choose("^Table", re.compile(f"^{re.escape(title)}$"))
         user.paste_into(user.cell(title, year, sheet.columns[0]), with_commas(sheet.values[-1]))
