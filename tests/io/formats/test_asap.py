@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from spa_core import InputError
+from spa_io import read_settings
 from tests.helpers import read, said
 
 SELECTIVITY = "0 " * 36
@@ -48,6 +49,13 @@ def test_fleets_and_dead_discards_are_added_in_numbers():
     assert (stock.spawning_weight[0, 2], stock.stock_weight[0, 2]) == (3, 2)
     assert stock.prop_m[0, 0] == 0.25
     assert stock.plus_group and stock.natural_mortality[1].tolist() == [0.4, 0.3, 0.2]
+
+
+@pytest.mark.parametrize("option, weighting", [(1, "none"), (2, "numbers")])
+def test_its_ages_of_mean_f_serve_as_settings(tmp_path, option, weighting):
+    (tmp_path / "a.dat").write_text(FILE.replace("3 3 2 3 1 0", f"3 3 2 3 {option} 0"))
+    settings = read_settings(tmp_path / "a.dat")
+    assert (settings.fully_recruited, settings.mean_f_weighting) == ((2, 3), weighting)
 
 
 def test_indices():
