@@ -19,10 +19,8 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     print_in_any_encoding()
-    status = 0  # a command prints only once its files are written
     with reader_may_leave():
-        status = _command(list(sys.argv[1:] if arguments is None else arguments))
-    return status
+        return _command(list(sys.argv[1:] if arguments is None else arguments))
 
 
 def _command(words: list[str]) -> int:

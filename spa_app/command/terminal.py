@@ -7,8 +7,9 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import TextIO
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any, TextIO, cast
 
 from spa_core.number_formats import share_text
 from spa_core.numerics.progress import Progress
@@ -35,18 +36,49 @@ def print_in_any_encoding() -> None:
             stream.reconfigure(errors="plainer")
 
 
+class _Output:
+    """A stream that discards what it is given once its reader has gone."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._if_read():
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with self._if_read():
+            self._stream.flush()
+
+    @contextmanager
+    def _if_read(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            if error.errno != errno.EPIPE and (os.name, error.errno) != ("nt", errno.EINVAL):
+                raise
+            # Python flushes once more as it exits, and would complain of the same pipe.
+            with Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+
+
 @contextmanager
 def reader_may_leave() -> Iterator[None]:
-    """End quietly if the program that reads our output closes its pipe, as `head` does."""
-    try:
-        yield
-        if sys.stdout:
-            sys.stdout.flush()
-    except OSError as error:
-        if error.errno != errno.EPIPE and (os.name, error.errno) != ("nt", errno.EINVAL):
-            raise
-        # Python flushes once more as it exits, and would complain of the same pipe.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    """Carry on if the program that reads our output closes its pipe, as `head` does.
+
+    Only the printing is excused, so the exit status still says whether the work was done.
+    """
+    out, err = (cast(TextIO, each and _Output(each)) for each in (sys.stdout, sys.stderr))
+    with redirect_stdout(out), redirect_stderr(err):
+        try:
+            yield
+        finally:
+            if out:
+                out.flush()
 
 
 class Ticker:
@@ -66,8 +98,7 @@ class Ticker:
             share = f", {share_text(self.done)}" if self.done > 0 else ""
             line = f"{self.title}{share} ({time.monotonic() - begun:.0f} s; Ctrl+C stops it)"
             width, pause = max(width, len(line)), ON_A_TERMINAL if live else IN_A_LOG
-            with suppress(OSError):  # nobody reads it any more, but the work goes on
-                print(f"\r{line:{width}}" if live else f"{line}\n", end="", file=stream, flush=True)
+            print(f"\r{line:{width}}" if live else f"{line}\n", end="", file=stream, flush=True)
         if live and width:
             print(f"\r{'':{width}}\r", end="", file=stream, flush=True)
 

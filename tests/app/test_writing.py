@@ -87,6 +87,15 @@ def test_a_pipe_that_nobody_reads_is_no_failure(tmp_path):
     assert (done.returncode, done.stderr) == (0, b"") and (tmp_path / "N.csv").is_file()
 
 
+def test_a_failure_stays_one_though_nobody_reads_its_message(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "spa_app", "run", tmp_path / "absent", "--out", tmp_path]
+    done = subprocess.run(command, stdout=writer, stderr=writer, cwd=ROOT, check=False)
+    os.close(writer)
+    assert done.returncode == 2
+
+
 @pytest.mark.parametrize(
     "error, reason",
     [(subprocess.TimeoutExpired("browser", 120), "took too long"), (OSError(), "failed to draw")],
