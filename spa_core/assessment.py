@@ -187,6 +187,11 @@ def manual_model_of(run: Assessment) -> Model:
     return Model(run.stock, run.manual_settings)
 
 
+def f_ages_text(run: Assessment) -> str:
+    """The ages of the run's own mean F, which its summary holds."""
+    return manual_model_of(run).mean_f_definition.ages_text
+
+
 def stored_of(run: Assessment) -> Stored | None:
     return stored_result(manual_model_of(run), run.summary)
 

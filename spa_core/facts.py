@@ -42,7 +42,6 @@ class Series:
     """One value for each year of the run, and any 90% `interval` as (2, year)."""
 
     values: Array
-    unit: str
     interval: Array | None = None
 
     @property
@@ -132,12 +131,12 @@ class RunFacts:
         """The run's totals, and its catch in weight."""
         run, stock = self.run, self.run.stock
         found = {
-            key: Series(values, self.unit(key), interval_of(run, key))
+            key: Series(values, interval_of(run, key))
             for key, values in headline_series(run.summary).items()
         }
         if self.has_other_mean_f:
             f = self.mean_f.of(cohorts_of(run))
-            found["mean_f"] = Series(f, "", self._interval_of_agreed_f(f))
+            found["mean_f"] = Series(f, self._interval_of_agreed_f(f))
         if (catch := catch_in_weight(stock)) is None:
             return found
         weights = {"catch": catch}
@@ -145,7 +144,7 @@ class RunFacts:
             share = np.where(stock.catch == 0, 0, known_share(stock))
             discards = np.where(share == 0, 0, stock.catch * share * weights_apart(stock)[1])
             weights |= {"landings": catch - discards.sum(-1), "discards": discards.sum(-1)}
-        return found | {key: Series(values, self.unit(key)) for key, values in weights.items()}
+        return found | {key: Series(values) for key, values in weights.items()}
 
     def standings(self, key: str) -> list[Standing]:
         """The last year's mean F, or stock size, against each point that is agreed for it."""

@@ -16,11 +16,12 @@ from spa_app.ui.handing_over import advice_download
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, main_summary
-from spa_app.views.words import download_stem, f_ages_text, last_year_text, with_unit
+from spa_app.views.words import download_stem, last_year_text, with_unit
 from spa_app.work.analyses import analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assess import ANALYSIS_TITLES
+from spa_core.assessment import f_ages_text
 from spa_core.data.checks import catch_in_weight
 from spa_core.facts import RunFacts
 from spa_core.number_formats import estimate_text, number_text

@@ -6,7 +6,7 @@ import unicodedata
 
 from spa_core import Assessment, Stock
 from spa_core.advice.options import Advice, has_rule
-from spa_core.assessment import interval_of, is_untuned, kind_of, manual_model_of
+from spa_core.assessment import f_ages_text, interval_of, is_untuned, kind_of
 from spa_core.facts import RunFacts, series_unit
 from spa_core.fits.method import method_of
 from spa_core.number_formats import estimate_text, f_text
@@ -123,11 +123,6 @@ def last_year_text(run: Assessment, key: str) -> tuple[str, str]:
     known = ends is not None and all(map(math.isfinite, ends[:, -1]))
     interval = "90%: {} to {}".format(*map(estimate_text, not_none(ends)[:, -1])) if known else ""
     return estimate_text(getattr(run.summary, key)[-1]), interval
-
-
-def f_ages_text(run: Assessment) -> str:
-    """The ages of the run's own mean F, which its summary holds."""
-    return manual_model_of(run).mean_f_definition.ages_text
 
 
 def series_title(run: Assessment, key: str) -> str:

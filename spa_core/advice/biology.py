@@ -35,7 +35,7 @@ class Biology:
         if (values := getattr(self.options, key)) is None:
             return None
         ages = len(self.assessed.ages_used)
-        if len(values) not in (ages, len(self.stock.ages)):
+        if not self.assessed.is_by_age(len(values)):
             pattern = "{0} has {count} values, but the run has {ages} ages."
             raise SettingError(pattern, f"advice.{key}", count=len(values), ages=ages)
         return self.assessed.by_age(values)[: self.used]

@@ -76,7 +76,7 @@ def _weight_jumps(assessed: AssessedStock, options: AdviceSettings) -> Iterator[
     stock = assessed.stock
     for key, title in WEIGHTS.items():
         stated, table = getattr(options, key, None), stock.a_year_on(key, 0)
-        if stated and len(stated) not in (len(assessed.ages_used), len(stock.ages)):
+        if stated and not assessed.is_by_age(len(stated)):
             continue  # the forecast refuses them
         ahead = stock.later_years.get(key) if stated is None else assessed.by_age(stated)[None]
         if table is None or ahead is None:

@@ -36,5 +36,5 @@ def range_warnings(options: SheetSettings) -> Iterator[Phrase]:
         return
     if not (options.f_lower or 0) <= target <= (options.f_upper or target):
         yield Phrase("{point} lies outside its own range. Correct one of them.", point=title)
-    elif options.range_is_of_another_target:
+    elif options.ends_of_another_target:
         yield Phrase("The range of {point} was simulated for another value of it.", point=title)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core.advice.options import has_rule
-from spa_core.assessment import Assessment, indices_of, leading_catch_of, manual_model_of
+from spa_core.assessment import Assessment, f_ages_text, indices_of, leading_catch_of
 from spa_core.data.differences import differences
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
@@ -125,7 +125,7 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         by_rule,
         tuple(steps),
         np.array(values),
-        f_ages=tuple(manual_model_of(run).mean_f_definition.ages_text for run in (old, new)),
+        f_ages=tuple(f_ages_text(run) for run in (old, new)),
         lends_sheet=has_rule(old.settings.advice) != by_rule,
         catch_years=tuple(run.stock.years[-1] + 1 + by_rule for run in (old, new)),
     )

@@ -12,6 +12,7 @@ from spa_core.assessment import (
     Assessment,
     Check,
     cohorts_of,
+    f_ages_text,
     interval_of,
     manual_model_of,
     model_of,
@@ -270,7 +271,7 @@ def _plausibility(run: Assessment) -> Check:
     years, f, recruits = run.stock.years, run.summary.mean_f, run.summary.recruitment
     closed, doubts = not (run.stock.catch[-1] > 0).any(), []
     before = float(known_mean(positive(f[-4:-1])))
-    name = f"mean F ({manual_model_of(run).mean_f_definition.ages_text})"
+    name = f"mean F ({f_ages_text(run)})"
     if not closed and not PLAUSIBLE_F[0] <= f[-1] <= PLAUSIBLE_F[1]:
         doubts.append(f"{name} is {f[-1]:.2g} in {years[-1]}")
     elif not closed and np.isfinite(before) and not 1 / LEAP <= f[-1] / before <= LEAP:

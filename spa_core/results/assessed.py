@@ -77,6 +77,10 @@ class AssessedStock:
     def drops_last_age(self) -> bool:
         return len(self.ages_used) < len(self.stock.ages)
 
+    def is_by_age(self, count: int) -> bool:
+        """Whether so many values are one for each age, with or without an unused last age."""
+        return count in (len(self.ages_used), len(self.stock.ages))
+
     def by_age(self, values: ArrayLike) -> Array:
         """A value for each of the stock's ages. If the last has none, it repeats the one below."""
         row = np.asarray(values, dtype=float)

@@ -225,10 +225,10 @@ class SheetSettings:
         return any((self.f_target, self.f_limit, self.f_lower, self.f_upper)) and not self.f_ages
 
     @property
-    def range_is_of_another_target(self) -> bool:
-        """Whether an end of the range of F is the simulation's, while the target is not."""
-        simulated = {source.point for source in self.simulated}
-        return "f_target" not in simulated and bool(simulated & {"f_lower", "f_upper"})
+    def ends_of_another_target(self) -> set[str]:
+        """The ends of the range of F that are the simulation's, while the target is not."""
+        simulated: set[str] = {source.point for source in self.simulated}
+        return set() if "f_target" in simulated else simulated & {"f_lower", "f_upper"}
 
     @property
     def ramp_foot(self) -> float:

@@ -108,9 +108,8 @@ def _discarded(part: Part, stock_has_discards: bool) -> Table:
         raise part.problem or InputError("it holds no table.")
     table = without_rounding(part.name, part.table, 1)
     landed = without_negatives(table.values)
-    lengths = table.is_matrix and rows_sum_to_a_whole(
-        landed
-    )  # 'LF' also stands for length frequencies
+    # 'LF' also stands for length frequencies.
+    lengths = table.is_matrix and rows_sum_to_a_whole(landed)
     if lengths or (landed > 1).any() or not (landed > 0).any():
         raise InputError("its values are not shares of each age, from 0 to 1.")
     if table.is_yearly and not part.is_lowestoft:

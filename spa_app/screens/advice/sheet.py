@@ -57,10 +57,9 @@ def _inputs(space: Workspace, run: Assessment) -> None:
     def change(**changes: Any) -> None:
         now = (space.settings.advice and space.settings.advice.sheet) or SheetSettings()
         sheet = replace(now, **changes)
-        outdated = "f_target" in changes and sheet.range_is_of_another_target
+        outdated = sheet.ends_of_another_target if "f_target" in changes else set()
         if outdated:
-            ends = {source.point for source in sheet.simulated} & {"f_lower", "f_upper"}
-            cleared: dict[str, Any] = dict.fromkeys(ends)
+            cleared: dict[str, Any] = dict.fromkeys(outdated)
             sheet = replace(sheet, **cleared)
         assume(space, run, sheet=None if sheet == SheetSettings() else sheet)
         if outdated:

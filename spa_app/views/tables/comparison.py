@@ -8,9 +8,9 @@ from spa_app.views.charts.runs import trend_keys
 from spa_app.views.setting_words import setting_text, setting_title
 from spa_app.views.tables.cells import Share, with_ages
 from spa_app.views.tables.run import heading
-from spa_app.views.words import catch_title, f_ages_text, method_title, with_unit
+from spa_app.views.words import catch_title, method_title, with_unit
 from spa_core import Assessment
-from spa_core.assessment import leading_catch_of
+from spa_core.assessment import f_ages_text, leading_catch_of
 from spa_core.data.differences import differences
 from spa_core.diagnostics.bridge import comparable_catch
 from spa_core.fits.method import is_replaced

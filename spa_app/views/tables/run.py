@@ -7,9 +7,9 @@ from typing import cast
 
 from spa_app.views.setting_words import setting_text, setting_title
 from spa_app.views.tables.cells import Figures, from_columns, with_ages
-from spa_app.views.words import SERIES, f_ages_text, regression_title, series_title, with_unit
+from spa_app.views.words import SERIES, regression_title, series_title, with_unit
 from spa_core import Assessment, Change, Decision, Settings
-from spa_core.assessment import interval_of
+from spa_core.assessment import f_ages_text, interval_of
 from spa_core.data.checks import catch_in_weight
 from spa_core.facts import RunFacts, series_unit
 from spa_core.number_formats import estimate_text

@@ -46,14 +46,14 @@ def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
         if not stocks:
             return _index_parts(file, indices, set(indices), None)
         name = _choice(file, list(stocks), chosen)
-        is_fit = not flr.is_stock(stocks[name])  # it then holds its own indices
+        has_own_indices = not flr.is_stock(stocks[name])
         catch, *parts = not_none(_reader_of(stocks[name]))(file, name, stocks[name])
         assert catch.table and catch.table.ages
-        used = set() if is_fit else _indices_of(name, list(stocks), list(indices))
+        used = set() if has_own_indices else _indices_of(name, list(stocks), list(indices))
         notes = []
         if others := [other for other in stocks if other != name]:
             notes.append(f"{file}: '{name}' is opened, and not {choices_text(others)}.")
-        if is_fit and indices:
+        if has_own_indices and indices:
             notes.append(f"{file}: the fit has its own indices, and not {choices_text(indices)}.")
         elif off := [index for index in indices if index not in used]:
             notes.append(
@@ -62,7 +62,7 @@ def r_parts(file: str, data: bytes, chosen: str | None) -> list[Part]:
         if used and others:
             notes.append(f"{file}: '{name}' is taken to go with {choices_text(sorted(used))}.")
         plus_age = catch.table.ages[-1] if catch.plus_group else None
-        if not is_fit:
+        if not has_own_indices:
             parts += _index_parts(file, indices, used, plus_age)
         return [replace(catch, table=catch.table.noted(*notes)), *parts]
 
