@@ -21,9 +21,12 @@ from spa_core import (
     assess,
     simulate,
 )
+from spa_core.diagnostics.remedies import KINDS
+from spa_core.lab.hidden_change import with_hidden_change
 
 FITS = (None, AdaptFit(), XsaFit(), StateSpaceFit())
-FAULTS = ("none", "light fishing", "noise", "a short survey", "drifting q", "wrong M")
+HIDDEN = ("a change in M", "a change in catch", "a change in q")
+FAULTS = ("none", "light fishing", "noise", "a short survey", "drifting q", "wrong M", *HIDDEN)
 YEARS = 28
 
 
@@ -39,6 +42,10 @@ def faulty_stock(fault: str, seed: int) -> Stock:
         seed=seed,
     )
     stock = simulate(plan)
+    if fault in HIDDEN:
+        kind = dict(zip(HIDDEN, KINDS, strict=True))[fault]
+        year = plan.first_year + int(rng.integers(YEARS - 14, YEARS - 6))
+        stock = with_hidden_change(plan, kind, year, rng.uniform(1.5, 3))
     survey = stock.indices[0]
     values = survey.values * rng.lognormal(0, 0.15, (len(survey.years), 1))
     if fault == "a short survey":

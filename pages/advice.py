@@ -23,7 +23,7 @@ with st.container():
 sections = {
     "Catch options": lambda: advice.catch_options(run, found),
     "Advice sheet": lambda: advice_sheet(space, run, found),
-    "Status": lambda: advice.status(run, found),
+    "Status": lambda: advice.status(space, run, found),
     "Reference points": lambda: advice.reference_points(run, found),
     "Recruitment": lambda: advice.recruitment(space, run, found),
     "Long term": lambda: long_term(space, run, found),

@@ -12,6 +12,7 @@ with st.container():
     compare.other_stocks(space)
 sections = {
     "Side by side": lambda: compare.comparison(run_outputs),
+    "Fits and consequences": lambda: compare.choice_of_model(space, run_outputs),
     "Bridge": lambda: compare.revision(space, run_outputs),
 }
 section = controls.tabs("compare", list(sections))

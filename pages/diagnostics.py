@@ -1,6 +1,7 @@
 from spa_app import shell
 from spa_app.screens.diagnostics import analyses
 from spa_app.screens.diagnostics.corrections import corrections
+from spa_app.screens.diagnostics.retrospective import retrospective
 from spa_app.ui import controls
 from spa_app.ui.blocked import require_vpa
 
@@ -8,13 +9,16 @@ space = shell.open_screen()
 
 of_any_run = {"Sensitivity": analyses.sensitivity, "Seasons and migration": corrections}
 of_a_fit = {
-    "Retrospective": analyses.retrospective,
     "Bootstrap": analyses.bootstrap,
     "Leave one index out": analyses.leave_one_out,
     "Profile over M": analyses.m_profile,
 }
-section = controls.tabs("diagnostics", ["Sensitivity", *of_a_fit, "Seasons and migration"])
-if section in of_any_run:
+section = controls.tabs(
+    "diagnostics", ["Retrospective", "Sensitivity", *of_a_fit, "Seasons and migration"]
+)
+if section == "Retrospective":
+    retrospective(space)
+elif section in of_any_run:
     require_vpa(space)
     of_any_run[section](space)
 elif analyses.has_rule(space):

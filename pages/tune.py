@@ -2,6 +2,7 @@ import streamlit as st
 
 from spa_app import shell
 from spa_app.screens.tune import options
+from spa_app.screens.tune.blocks import block_options
 from spa_app.screens.tune.panel import live_panel
 from spa_app.ui import controls, show
 from spa_app.ui.blocked import require_vpa
@@ -13,6 +14,7 @@ live_panel(space, bool(st.session_state.get("truth")))
 
 sections = {
     "Model": options.model_options,
+    "Blocks of M and catch": block_options,
     "Regressions": options.regression_options,
     "Automatic tuning": options.automatic_tuning,
     "Exact PR and F_B": options.exact_values,

@@ -11,6 +11,7 @@ SAMPLES = {
     "4X haddock (O'Boyle's simulation)": ROOT / "sample_data" / "haddock-1981",
     "Lake Opeongo trout": ROOT / "sample_data" / "opeongo-trout",
     "Simulated groundfish (every kind of input)": ROOT / "sample_data" / "simulated",
+    "Simulated stock with a hidden change": ROOT / "sample_data" / "hidden-change",
 }
 HADDOCK = next(iter(SAMPLES.values()))
 

@@ -23,6 +23,7 @@ from spa_core.settings.analyses import (
     RetrospectiveSettings,
     SheetSettings,
 )
+from spa_core.settings.blocks import Block
 from spa_core.settings.decisions import Change, Decision
 from spa_core.settings.sections import LastYear, OldestAge, RegressionSettings, SecondArea, Settings
 from spa_core.settings.steps import (
@@ -44,6 +45,7 @@ __all__ = [
     "AdaptFit",
     "AdviceSettings",
     "Assessment",
+    "Block",
     "BootstrapSettings",
     "Cafsac",
     "CatchCurve",

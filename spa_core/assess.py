@@ -14,8 +14,10 @@ from spa_core.advice.risk import SurvivorDraws
 from spa_core.assessment import Assessment, assessed_stock_of
 from spa_core.data.stock import Stock
 from spa_core.diagnostics.bootstrap import bootstrap
-from spa_core.diagnostics.checks import AWAITED, checks_of, with_analyses_checked
-from spa_core.diagnostics.refits import leave_one_out, m_profile, retrospective
+from spa_core.diagnostics.checks import quick_bootstrap, with_checks
+from spa_core.diagnostics.peers import answers_of
+from spa_core.diagnostics.refits import leave_one_out, m_profile, retrospective, usual_retrospective
+from spa_core.diagnostics.remedies import find_the_change
 from spa_core.errors import InputError
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
@@ -31,9 +33,22 @@ ANALYSIS_TITLES = {
     "bootstrap": "Bootstrap",
     "leave_one_out": "Leave one out",
     "m_profile": "Profile over M",
+    "remedies": "Find the change",
     "simulation": "Long-term simulation",
 }
-PART_TITLES = {"fit": "The fit", **ANALYSIS_TITLES, "checks": "The checks", "advice": "Advice"}
+# The further fits that every run's checks rest on, by the field of the Assessment that each fills.
+FOR_THE_CHECKS: dict[str, Callable[[Assessment, Progress], Any]] = {
+    "quick_bootstrap": quick_bootstrap,
+    "peels": usual_retrospective,
+    "answers": answers_of,
+}
+PART_TITLES = {
+    "fit": "The fit",
+    **ANALYSIS_TITLES,
+    **dict.fromkeys(FOR_THE_CHECKS, "The checks"),
+    "peels": "The retrospective of the checks",
+    "advice": "Advice",
+}
 # The changes that take out of the settings all that follows the run, and leave the run the same.
 WITHOUT_LATER_PARTS = dict.fromkeys(("retrospective", "bootstrap", "diagnostics", "advice"))
 
@@ -118,14 +133,20 @@ def assess_in_parts(stock: Stock, settings: Settings, cache: PartCache) -> Asses
             awaited.append(name)
         except InputError as error:
             run = _with_failure(run, name, error)
-    try:
-        checks = cache.part("checks", inputs_of("checks", stock, asked), partial(checks_of, run))
-        run = with_analyses_checked(run, checks)
-    except InputError as error:
-        run = _with_failure(run, "checks", error)
-    if "retrospective" in awaited:  # a reload or a change must not make a doubtful run look sound
-        run = replace(run, checks=(*run.checks, AWAITED))
+    run = checked(replace(run, peels=run.retrospective), stock, cache)
     return with_advice(replace(run, settings=_without(asked, awaited)))
+
+
+def checked(run: Assessment, stock: Stock, cache: PartCache) -> Assessment:
+    """The run with its checks, and the further fits that they need. `stock` is the whole data."""
+    for name, work in FOR_THE_CHECKS.items():
+        try:
+            if getattr(run, name) is None:
+                inputs = inputs_of(name, stock, run.settings)
+                run = replace(run, **{name: cache.part(name, inputs, partial(work, run))})
+        except InputError as error:
+            run = _with_failure(run, name, error)
+    return with_checks(run)
 
 
 def failure_of(run: Assessment, name: str) -> InputError | None:
@@ -154,6 +175,8 @@ def requested_analyses(
         yield "leave_one_out", leave_one_out
     if settings.diagnostics and settings.diagnostics.m_profile:
         yield "m_profile", m_profile
+    if settings.diagnostics and settings.diagnostics.remedies:
+        yield "remedies", find_the_change
     if settings.advice and settings.advice.simulation:
         yield "simulation", partial(_simulation, settings.advice)
 
@@ -203,7 +226,9 @@ def _without(settings: Settings, analyses: list[str]) -> Settings:
         elif name in WITHOUT_LATER_PARTS:
             settings = settings.updated({name: None})
         else:
-            settings = settings.updated({f"diagnostics.{name}": False})
+            settings = settings.updated(
+                {f"diagnostics.{name}": getattr(DiagnosticSettings(), name)}
+            )
             if settings.diagnostics == DiagnosticSettings():
                 settings = replace(settings, diagnostics=None)
     return settings

@@ -19,7 +19,7 @@ from spa_core.population_model import Model
 from spa_core.results.assessed import AssessedStock, assessed_stock
 from spa_core.results.intervals import Bootstrap, lognormal_interval
 from spa_core.results.stored import Stored, stored_result
-from spa_core.results.summary import Summary, headline_series
+from spa_core.results.summary import Summary, headline_series, stock_size_key
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import Decision
 from spa_core.settings.origin import source_of_f
@@ -35,6 +35,7 @@ OPTIONAL_PARTS = (
     "bootstrap",
     "leave_one_out",
     "m_profile",
+    "remedies",
     "advice",
     "simulation",
 )
@@ -87,8 +88,15 @@ class Assessment:
         What the automatic methods changed.
     fit
         The fit's status, estimates and residuals. None for a run by hand.
-    second_area, retrospective, bootstrap, leave_one_out, m_profile, advice, simulation
+    second_area, retrospective, bootstrap, leave_one_out, m_profile, remedies, advice, simulation
         Each is None unless the settings ask for it.
+    peels
+        The retrospective of the checks: the one that was asked for, or else one of five years. A
+        run by hand has that of another method. None if there can be none.
+    answers
+        The size of the stock in the last year, under other choices that the data leave open.
+    quick_bootstrap
+        The few refits from which the checks judge precision, if the fit has no covariance.
     checks
         The reasons to trust the run, or to doubt it. See also `doubtful`.
     refit, follow
@@ -123,8 +131,12 @@ class Assessment:
     bootstrap: Bootstrap | None = None
     leave_one_out: Alternatives | None = None
     m_profile: Alternatives | None = None
+    remedies: Remedies | None = None
     advice: Advice | None = None
     simulation: LongTerm | None = None
+    peels: Retrospective | None = None
+    answers: Answers | None = None
+    quick_bootstrap: Bootstrap | None = None
     checks: tuple[Check, ...] = ()
     refit: Refit | None = field(default=None, repr=False)
     follow: Follow | None = field(default=None, repr=False)
@@ -228,7 +240,16 @@ def assessed_stock_of(run: Assessment) -> AssessedStock:
         index_names=indices_of(run),
         fitted_recruitment=run.fit.recruitment if run.fit else None,
         catch_scale=run.fit.catch_scale if run.fit else 1.0,
+        rho=rho_of(run),
     )
+
+
+def rho_of(run: Assessment) -> float | None:
+    """Mohn's rho for the size of the stock. None without a retrospective."""
+    if not (run.peels and run.peels.runs):
+        return None
+    rho = run.peels.mohn_rho[stock_size_key(run.summary)]
+    return rho if rho > -1 else None
 
 
 def leading_catch_of(run: Assessment, options: AdviceSettings) -> float:
@@ -249,7 +270,7 @@ def leading_catches(
     """
     try:
         with np.errstate(all="ignore"):  # the far end of a slider may be absurd for this stock
-            assessed = assessed_stock(model, batch.cohorts, batch.summary)
+            assessed = assessed_stock(model, batch.cohorts, batch.summary, batch.trials)
             options = advice_settings(model.settings)
             return leading_catch(replace(assessed, index_names=index_names), options)
     except InputError:
@@ -290,10 +311,14 @@ class Alternatives:
 
 @dataclass(frozen=True)
 class Retrospective(Alternatives):
-    """Peels are labelled by their last year. `peeled` and `full` are the two runs' values then."""
+    """Peels are labelled by their last year. `peeled` and `full` are the two runs' values then.
+
+    `stand_in` is the run that was peeled in place of one by hand, which has no rule to repeat.
+    """
 
     peeled: Mapping[str, Array]
     full: Mapping[str, Array]
+    stand_in: Assessment | None = None
 
     @property
     def relative(self) -> dict[str, Array]:
@@ -305,3 +330,65 @@ class Retrospective(Alternatives):
     @property
     def mohn_rho(self) -> dict[str, float]:
         return {key: float(known_mean(values)) for key, values in self.relative.items()}
+
+
+@dataclass(frozen=True)
+class Answers:
+    """The run's `own` size of the stock in the last year, and what other choices make of it.
+
+    `by_method` has the other methods', and `by_oldest_age` that of another assumption about the
+    oldest fish. `run_away` names any whose answer is too absurd to count.
+    """
+
+    own: float
+    by_method: Mapping[str, float]
+    by_oldest_age: Mapping[str, float]
+    run_away: tuple[str, ...] = ()
+
+    @property
+    def others(self) -> dict[str, float]:
+        return {**self.by_method, **self.by_oldest_age}
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        sizes = [self.own, *self.others.values()]
+        return min(sizes), max(sizes)
+
+    @property
+    def farthest(self) -> str:
+        """The choice that moves the answer most."""
+        return max(self.others, key=lambda name: abs(np.log(self.others[name] / self.own)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Candidate:
+    """The best year for one kind of change, and ADAPT's `run` with it, which has its peels.
+
+    `aic_by_year` goes with the `years` that were tried. `size` is the factor on M or on the catch;
+    or the geometric mean of the changes in q, which has no one `factor`.
+    """
+
+    year: int
+    factor: float | None
+    size: float
+    aic: float
+    run: Assessment
+    years: tuple[int, ...]
+    aic_by_year: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Remedies:
+    """ADAPT's run with no change, and a candidate or a reason for each of "m", "catch" and "q".
+
+    `best` is the kind that fits best, if it fits clearly better than no change.
+    """
+
+    unchanged: Assessment
+    aic: float
+    candidates: Mapping[str, Candidate]
+    failures: Mapping[str, str]
+    best: str | None
+
+    def notes(self, title: str) -> list[str]:
+        return [f"{title}: {why}" for why in self.failures.values()]

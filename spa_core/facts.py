@@ -1,7 +1,7 @@
 """The facts of a run, as advice states them. Screens, reports and files ask here for them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
 from typing import Literal, TypeAlias
@@ -146,9 +146,47 @@ class RunFacts:
             weights |= {"landings": catch - discards.sum(-1), "discards": discards.sum(-1)}
         return found | {key: Series(values) for key, values in weights.items()}
 
-    def standings(self, key: str) -> list[Standing]:
-        """The last year's mean F, or stock size, against each point that is agreed for it."""
+    def rho_adjusted(self, key: str) -> float | None:
+        """The last year's value over 1 + its own Mohn's rho. None without a retrospective."""
+        rho = self.mohn_rho.get(key, math.nan)
+        return float(self.series[key].values[-1]) / (1 + rho) if rho > -1 else None
+
+    @property
+    def is_rho_adjusted(self) -> bool:
+        """Whether the forecast, and the judgement of the stock's state, are."""
+        is_asked = advice_settings(self.run.settings).rho_adjusted
+        return bool(is_asked) and self.rho_adjusted(self.size_key) is not None
+
+    @cached_property
+    def outside_interval(self) -> list[str]:
+        """Of the stock's size and mean F, those that rho would move out of their 90% interval.
+
+        A run with no bootstrap or covariance is judged by the few refits of its checks.
+        """
+        outside = []
+        for key in (self.size_key, "mean_f"):
+            adjusted, ends = self.rho_adjusted(key), self.last_interval(key)
+            if adjusted is not None and ends and not ends[0] <= adjusted <= ends[1]:
+                outside.append(key)
+        return outside
+
+    def last_interval(self, key: str) -> tuple[float, float] | None:
+        """The last year's 90% interval: the run's, or else the rough one of its checks."""
+        if ends := self.series[key].last_interval:
+            return ends
+        if self.run.quick_bootstrap is None:
+            return None
+        rough = RunFacts(replace(self.run, bootstrap=self.run.quick_bootstrap))
+        return rough.series[key].last_interval
+
+    def standings(self, key: str, adjusted: bool = False) -> list[Standing]:
+        """The last year's mean F, or stock size, against each point that is agreed for it.
+
+        With `adjusted`, the value is first adjusted for Mohn's rho.
+        """
         value, sd = float(self.series[key].values[-1]), self.series[key].last_log_sd
+        if adjusted:
+            value = self.rho_adjusted(key) or math.nan
         if not math.isfinite(value) or (key == "mean_f" and self._agreed_mean_f is None):
             return []
 
@@ -164,7 +202,8 @@ class RunFacts:
     @property
     def zone(self) -> Zone | None:
         """DFO's zone in the last year, under that framework, if the agreed points settle it."""
-        is_below = {each.point: each.is_below for each in self.standings(self.size_key)}
+        standings = self.standings(self.size_key, self.is_rho_adjusted)
+        is_below = {each.point: each.is_below for each in standings}
         if self.points.framework != "dfo":
             return None
         if is_below.get("b_limit"):
@@ -176,13 +215,14 @@ class RunFacts:
     @cached_property
     def mohn_rho(self) -> dict[str, float]:
         """By series. It is empty without a retrospective."""
-        if not (peels := self.run.retrospective) or not peels.runs:
+        if not (peels := self.run.peels) or not peels.runs:
             return {}
         if not self.has_other_mean_f:
             return peels.mohn_rho
         peeled = [self.mean_f.of(cohorts_of(peel))[-1] for peel in peels.runs.values()]
         rows = [len(peel.stock.years) - 1 for peel in peels.runs.values()]
-        relative = divide(peeled, self.series["mean_f"].values[rows]) - 1
+        full = self.mean_f.of(cohorts_of(peels.stand_in or self.run))
+        relative = divide(peeled, full[rows]) - 1
         return peels.mohn_rho | {"mean_f": float(known_mean(relative))}
 
     @cached_property

@@ -130,3 +130,8 @@ def p_text(p: float) -> str:
 
 def r_squared_text(value: float) -> str:
     return f"R² = {value:.3f}" if math.isfinite(value) else f"R² {NO_VALUE}"
+
+
+def rho_text(rho: float | None) -> str:
+    """Mohn's rho, with its sign."""
+    return "none" if rho is None else f"{round(rho, 2) + 0.0:+.2f}"

@@ -8,12 +8,14 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spa_core.block_effects import going_on, listed_as_blocks, under_blocks, with_true_catch
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError, MissingMortality, SettingError
 from spa_core.numerics.arrays import Array, Span, divide, known_sum, positions, positive
+from spa_core.settings.blocks import Block
 from spa_core.settings.mean_f import MeanF
 from spa_core.settings.sections import BY_AGE, BY_YEAR, Settings
-from spa_core.validation import check_inside, not_none
+from spa_core.validation import MAX_M, check_inside, not_none
 from spa_core.vpa.back_calculation import back_calculate
 from spa_core.vpa.cohorts import Cohorts, MeanOver, Start, Treatment, oldest_true_column
 from spa_core.vpa.seasons import check_seasons, run_by_season, seasonal_run
@@ -37,7 +39,7 @@ class Model:
         _check_settings_suit_stock(self)
 
     def updated(self, changes: dict[str, Any]) -> "Model":
-        return Model(self.stock, self.settings.updated(changes))
+        return Model(self.stock, self.settings.updated(changes), self.warm_start)
 
     @property
     def treatment(self) -> Treatment:
@@ -67,7 +69,8 @@ class Model:
     def run(self, trials: Trials | None = None) -> Cohorts:
         """Back-calculate. `trials` puts batches of values in place of settings, by their keys.
 
-        Two more keys are known: "catch", and "m_scale", which multiplies the table of M.
+        Three more keys are known: "catch", as it is reported; "m_scale", which multiplies the table
+        of M; and "m_level", which is the setting that moves M, by year and age.
         """
         return self.run_from(self.start(trials), trials) if trials else self._run_of_the_settings
 
@@ -90,26 +93,61 @@ class Model:
         return back_calculate(catch, m, start, not_none(equation))
 
     def catch(self, trials: Trials | None = None) -> Array:
-        return np.asarray((trials or {}).get("catch", self.stock.catch), dtype=float)
+        """What was truly removed: the reported catch, under any blocks."""
+        reported = np.asarray((trials or {}).get("catch", self.stock.catch), dtype=float)
+        return under_blocks(reported, "catch", self.settings.blocks, self.stock, trials)
+
+    @cached_property
+    def removed(self) -> Stock:
+        """The stock with that catch, for work that reads the data and runs no model from them."""
+        return with_true_catch(self.stock, self.settings.blocks)
 
     def m(self, trials: Trials | None = None) -> Array:
         """All losses but fishing, by year and age: M, and any emigration."""
-        settings = self.settings
-        if settings.m is None:
-            m = self._value("m_multiplier", trials)[..., None, None] * not_none(
-                self.stock.natural_mortality
-            )
-        else:
-            m = self._value("m", trials)[..., None, None]
+        m = under_blocks(
+            self._m_before_blocks(trials), "m", self.settings.blocks, self.stock, trials
+        )
         if trials and "m_scale" in trials:
             m = m * np.asarray(trials["m_scale"])
-        if settings.m_age_factors is not None:
-            m = m * self.by_age(settings.m_age_factors)
-        if settings.m_year_factors is not None:
-            m = m * np.array(settings.m_year_factors)[:, None]
-        if settings.emigration is not None:
-            m = m + self.by_age(settings.emigration)
+        if self.settings.emigration is not None:
+            m = m + self._emigration
         return np.broadcast_to(m, (*m.shape[:-2], *self.stock.catch.shape))
+
+    def _m_before_blocks(self, trials: Trials | None = None) -> Array:
+        if trials and "m_level" in trials:
+            m = np.asarray(trials["m_level"], dtype=float)
+        else:
+            m = self._value(self.m_key, trials)[..., None, None]
+        if self.settings.m is None:
+            m = m * not_none(self.stock.natural_mortality)
+        return m * self._listed_factors
+
+    @cached_property
+    def _listed_factors(self) -> Array:
+        """The factors on M that are set as lists by year and by age."""
+        listed = listed_as_blocks(self.settings, self.stock)
+        return under_blocks(np.ones((1, 1)), "m", listed, self.stock)
+
+    @property
+    def _emigration(self) -> Array:
+        return self.by_age(self.settings.emigration or np.zeros(len(self.stock.ages)))
+
+    def is_changed_by(self, block: Block) -> bool:
+        """Whether the block covers any cell in use that it can change."""
+        table = self.stock.catch if block.of == "catch" else self.m()
+        cells = block.cells(self.stock) & ((table > 0) | (block.value is not None))
+        return bool(cells[:, : len(self.ages_used)].any())
+
+    def m_going_on(self, m: Array) -> Array:
+        """A run's M, (..., year, age), as each year would have it under the last year's blocks.
+
+        A forecast averages this. Those blocks then go on in full however new they are, and one
+        that has ended counts for nothing.
+        """
+        if not any(block.of == "m" for block in self.settings.blocks):
+            return m
+        plain = np.broadcast_to(self._m_before_blocks(), self.stock.catch.shape)
+        return self._like_last_year(m, plain, plain[-1])
 
     def later_m(self, m: Array, years: int = 1) -> Array | None:
         """M and emigration by age, `years` after the last year. None if the data have no M then.
@@ -122,9 +160,30 @@ class Model:
             return None
         table = not_none(stock.a_year_on("natural_mortality", years))[[len(stock.years) - 1, -1]]
         before, after = table * self.by_age(settings.m_age_factors or np.ones(len(stock.ages)))
-        emigration = self.by_age(settings.emigration or np.zeros(len(stock.ages)))
-        level = divide(known_sum(m[..., -1, :] - emigration), known_sum(before))
-        return np.nan_to_num(level, nan=settings.m_multiplier)[..., None] * after + emigration
+        if any(block.of == "m" for block in settings.blocks):
+            return self._like_last_year(m, after[None], before)[..., 0, :]
+        level = divide(known_sum(m[..., -1, :] - self._emigration), known_sum(before))
+        return np.nan_to_num(level, nan=settings.m_multiplier)[..., None] * after + self._emigration
+
+    def _like_last_year(self, m: Array, plain: Array, plain_last: Array) -> Array:
+        """The years of `plain` M, each age changed as the run changed it in its last year.
+
+        The change is read from the run's `m`, since in a batch each run has its own.
+        """
+        last = m[..., -1:, :] - self._emigration
+        is_set = plain_last == 0
+        for block in going_on(self.settings.blocks, self.stock):
+            if block.value is not None:
+                is_set = is_set | block.cells(self.stock)[-1]
+        return np.where(is_set, last, plain * divide(last, plain_last)) + self._emigration
+
+    def catch_factor(self, trials: Trials | None = None) -> Array | None:
+        """True over reported catch in the last year, (..., age). None if no block goes on."""
+        blocks = self.settings.blocks
+        if not any(block.of == "catch" for block in going_on(blocks, self.stock)):
+            return None
+        ones = np.ones(self.stock.catch.shape)
+        return under_blocks(ones, "catch", blocks, self.stock, trials)[..., -1, :]
 
     @property
     def m_key(self) -> str:
@@ -261,12 +320,23 @@ def _check_settings_suit_stock(model: Model) -> None:
     by_pr = rule.ratio is not None and rule.last_year == "partial_recruitment"
     if by_pr and not model.partial_recruitment[model.oldest]:
         raise SettingError("{0} needs a PR above 0 at the oldest true age.", "oldest_age.last_year")
+    if settings.blocks:
+        _check_m_of_blocks(model)
     if settings.m is None:
         gaps = np.isnan(not_none(stock.natural_mortality))[:, : len(model.ages_used)]
         if gaps.any():
             raise MissingMortality(
                 f"Natural mortality is missing for {cells_text(gaps, stock.years, model.ages_used)}"
                 ". Fill it in, or set one value of M for all cells."
+            )
+
+
+def _check_m_of_blocks(model: Model) -> None:
+    for block in (block for block in model.settings.blocks if block.of == "m" and block.size > 1):
+        if (largest := np.fmax.reduce(model.m()[block.cells(model.stock)], initial=0)) > MAX_M:
+            raise InputError(
+                f"The block '{block.words}' makes M {largest:.3g} a year, and the limit is "
+                f"{MAX_M:g}. Give it a smaller factor."
             )
 
 

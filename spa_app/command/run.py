@@ -13,12 +13,11 @@ from spa_app.reports.methods import headline
 from spa_app.views.tables.run import agreed_f_title
 from spa_app.views.words import WEIGHTED
 from spa_core import Decision, InputError, Settings
-from spa_core.assess import NoCache, assess_in_parts, require_advice
+from spa_core.assess import NoCache, assess_in_parts, checked, require_advice
 from spa_core.assessment import kind_of
 from spa_core.facts import RunFacts
 from spa_core.number_formats import estimate_text, parameter_text
 from spa_core.numerics.arrays import labels_of
-from spa_core.run import assess_alone
 from spa_core.validation import not_none
 from spa_core.wording import ages_text
 from spa_io import Project, read_stock
@@ -68,8 +67,9 @@ def run_command(words: list[str]) -> int:
     with ticking() as ticker:
         run = assess_in_parts(project.stock, project.settings, NoCache(ticker.start))
         require_advice(run)
+        of_kept = NoCache(lambda _: ticker.start("A kept run"))
         kept, notes = runs_kept(
-            project, lambda k: assess_alone(k.stock, k.settings, ticker.start("A kept run"))
+            project, lambda k: checked(of_kept.fit(k.stock, k.settings), k.stock, of_kept)
         )
         base = base_run(project)
         base_name = base.name if base and base.name in kept else None

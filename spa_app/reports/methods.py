@@ -1,7 +1,14 @@
 """The methods section, in plain sentences written from the settings."""
 
 from spa_app.views.tables.advice import recruit_source
-from spa_app.views.words import SURVEY_TIMINGS, WEIGHTED, mean_f_text, regression_title, with_unit
+from spa_app.views.words import (
+    SURVEY_TIMINGS,
+    WEIGHTED,
+    mean_f_text,
+    method_title,
+    regression_title,
+    with_unit,
+)
 from spa_core import Assessment, OldestAge, Settings
 from spa_core.advice.options import Advice, recruit_notes
 from spa_core.assessment import manual_model_of, model_of
@@ -9,7 +16,7 @@ from spa_core.fits.method import method_of
 from spa_core.number_formats import estimate_text, number_text, parameter_text
 from spa_core.numerics.arrays import span_of
 from spa_core.settings.decisions import value_text
-from spa_core.settings.origin import source_of_f
+from spa_core.settings.origin import asked_for, source_of_f
 from spa_core.validation import not_none
 from spa_core.wording import ranges_text, span_text
 
@@ -45,6 +52,9 @@ def _model(run: Assessment) -> list[str]:
         (settings.emigration, "Emigration was added to it, by age:"),
     ):
         sentences += [f"{text} {value_text(values)}."] if values else []
+    for block, asked in zip(settings.blocks, asked_for(run.settings).blocks, strict=True):
+        how = "estimated" if asked.estimate else "given"
+        sentences.append(f"A block sets {block.words} ({how}).")
     if settings.second_area:
         sentences.append(
             f"A second area receives the emigrants; its last-year F is {settings.second_area.f:g}."
@@ -153,11 +163,13 @@ def _regressions(run: Assessment) -> list[str]:
 
 def _uncertainty(run: Assessment) -> list[str]:
     sentences = []
-    if run.retrospective:
-        sentences.append(
-            "The retrospective repeats the fit with up to "
-            f"{not_none(run.settings.retrospective).peels} years removed."
-        )
+    if peels := run.peels:
+        count = len(peels.runs) + len(peels.failures)
+        sentences.append(f"The retrospective repeats the fit with up to {count} years removed.")
+        if peels.stand_in:
+            sentences.append(
+                f"A run by hand has no fit, so it is by {method_title(peels.stand_in)}."
+            )
     if run.bootstrap and run.fit and run.fit.log_se:
         sentences.append("The bootstrap's replicates are draws from the fit's covariance.")
     elif run.bootstrap and (options := run.settings.bootstrap):
@@ -204,7 +216,16 @@ def headline(run: Assessment, advice: Advice) -> str | None:
     """The advice in a sentence, once there is a rule."""
     if not (advice.sheet and (row := advice.sheet.advised)):
         return None
-    catch = f"{number_text(row.catch)} {run.stock.units.biomass}".strip()
+
+    def amount(weight: float) -> str:
+        return f"{number_text(weight)} {run.stock.units.biomass}".strip()
+
+    catch = amount(row.catch)
     reason = f", {advice.sheet.overruling_reason}" if advice.sheet.overruled else ""
     f = f"a mean F of {number_text(row.f)} ({advice.basis.mean_f.ages_text})"
-    return f"Advised catch in {advice.sheet.year}: {catch}, at {f}{reason}."
+    text = f"Advised catch in {advice.sheet.year}: {catch}, at {f}{reason}."
+    if advice.basis.catch_factor is not None:
+        text += f" That is as reported: the true removals are {amount(row.removals)}."
+    if advice.unadjusted:
+        text += f" Without the rho adjustment: {amount(advice.unadjusted.catch)}."
+    return text

@@ -12,6 +12,7 @@ from spa_app.reports.html import report_html
 from spa_app.reports.language import Language
 from spa_app.reports.pictures import Pictures, pictures
 from spa_app.reports.sections import bridge_section, comparison_section, report_of
+from spa_app.views.tables import models
 from spa_app.views.tables.advice import ADVICE_SHEET, CATCH_OPTIONS, advice_files, advice_tables
 from spa_app.views.tables.bridge import bridge_table
 from spa_app.views.tables.cells import for_programs
@@ -56,7 +57,10 @@ class Outputs:
     def compared(self) -> dict[str, Assessment]:
         """The kept runs, and the current one unless it is among them."""
         runs = dict(self.kept)
-        if not any(_alike(kept, self.run) for kept in self.kept.values()):
+        same = [name for name, kept in runs.items() if _alike(kept, self.run)]
+        for name in (name for name in same if runs[name].settings.fit == self.run.settings.fit):
+            runs[name] = replace(runs[name], checks=self.run.checks, peels=self.run.peels)
+        if not same:
             # A trailing space tells it from a kept run that the user gave the same name.
             runs[f"{CURRENT} " if CURRENT in runs else CURRENT] = self.run
         return runs
@@ -74,7 +78,9 @@ class Outputs:
         """The content of the technical report, from which its HTML and Word forms are made."""
         comparison = []
         if len(compared := self.compared) > 1:
-            comparison.append(comparison_section(compared, self.base or next(iter(compared))))
+            comparison.append(
+                comparison_section(compared, self.base or next(iter(compared)), self.run)
+            )
         if self.revision:
             comparison.append(bridge_section(self.run, *self.revision))
         return report_of(Facts(self.run, log=self.log), self.data, comparison)
@@ -145,11 +151,16 @@ class Outputs:
         found = fit_tables(run) | long_term_tables(run)
         if run.retrospective:
             found["Retrospective"] = mohn_table(run, run.retrospective)
+        if run.remedies:
+            found["Find the change"] = models.candidates(run.remedies, run)
         if run.bootstrap:
             found["Bootstrap"] = interval_table(run, run.bootstrap)
         if len(compared) > 1:
             base = self.base or next(iter(compared))
             found["Comparison"] = last_year_values(compared, base)
+            found["Fits of the runs"] = models.model_choice(compared, run)
+            if (rows := models.consequence_rows(compared, run))[1:]:
+                found["Consequences"] = rows
             found["Settings that differ"] = differing_settings(compared)
             found["Data that differ"] = differing_data(compared, base)
         if self.revision:

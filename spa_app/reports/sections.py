@@ -11,14 +11,14 @@ from spa_app.reports.advice.report import stock_over_time
 from spa_app.reports.document import Report, Section
 from spa_app.reports.methods import methods
 from spa_app.views.charts import advice as advice_charts
-from spa_app.views.charts import diagnostics, fits, runs
+from spa_app.views.charts import diagnostics, fits, remedies, runs
 from spa_app.views.charts.base import year_axis
 from spa_app.views.charts.bridge import waterfalls
 from spa_app.views.charts.data import catch_bubbles, index_trend
 from spa_app.views.charts.long_term import long_term_charts
 from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.status import status_charts
-from spa_app.views.tables import long_term
+from spa_app.views.tables import long_term, models
 from spa_app.views.tables.advice import (
     ADVICE_SHEET,
     CATCH_OPTIONS,
@@ -43,9 +43,16 @@ from spa_app.views.tables.run import (
     residual_table,
     summary_table,
 )
-from spa_app.views.words import INDEX_UNITS, guess_warning, method_title, with_unit
+from spa_app.views.words import (
+    INDEX_UNITS,
+    guess_warning,
+    method_title,
+    range_text,
+    untested_text,
+    with_unit,
+)
 from spa_core import Assessment, Index, Stock, __version__
-from spa_core.assessment import kind_of, names_in_use, stored_of
+from spa_core.assessment import kind_of, manual_model_of, names_in_use, stored_of
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.fits.method import Method
@@ -81,7 +88,11 @@ def report_of(facts: Facts, data: Stock, comparison: Sequence[Section]) -> Repor
         Section("Methods", methods(run)),
         Section("Notes", () if run.notes else ["There are none."], run.notes, level=2),
         _results(facts),
-        Section("Diagnostics", tables={"The checks": checks_table(run)}),
+        Section(
+            "Diagnostics",
+            [*filter(None, [range_text(run)]), untested_text(run)],
+            tables={"The checks": checks_table(run)},
+        ),
         *(replace(section, level=2) for section in (*_fit(run), *_diagnostics(run))),
         *_advice(facts),
         *_long_term(run),
@@ -132,6 +143,9 @@ def _annexes(facts: Facts, data: Stock) -> Iterator[Section]:
         if key in stock.tables:
             title = with_unit(AGE_TABLES[key][0], units.weight if key.endswith("weight") else "")
             inputs[title] = _by_period(run, stock.tables[key])
+    if any(block.of == "catch" for block in run.settings.blocks):
+        title = with_unit("True catch at age, under the blocks", units.catch)
+        inputs[title] = matrix_table(run, manual_model_of(run).catch())
     inputs["Natural mortality, as used (per year)"] = _by_period(run, run.m)
     for index in map(stock.index, names_in_use(stock, run.settings)[:MOST_DRAWN]):
         labels = index.age_labels if index.by_age else ["Value"]
@@ -202,7 +216,9 @@ def _results(facts: Facts) -> Section:
     )
 
 
-def comparison_section(compared: Mapping[str, Assessment], base: str) -> Section:
+def comparison_section(
+    compared: Mapping[str, Assessment], base: str, current: Assessment
+) -> Section:
     figures = [runs.overlay(compared, key, base) for key in runs.trend_keys(compared[base])]
     for figure in figures:
         figure["layout"]["meta"]["title"] += ", run by run"
@@ -210,11 +226,20 @@ def comparison_section(compared: Mapping[str, Assessment], base: str) -> Section
         "Settings that differ": settings_in_words(compared),
         "Data that differ": differing_data(compared, base),
     }
+    first_tables = {
+        "The last year that the runs share": last_year_values(compared, base),
+        "The fits, and the catch that the present advice gives each": models.model_choice(
+            compared, current
+        ),
+    }
+    if found := models.consequence_table(compared, current):
+        first_tables[found[0]] = found[1]
     return Section(
         "Comparison",
+        [models.ON_AIC],
         figures=[*figures, runs.pattern_overlay(compared, base)],
         caption="The runs side by side",
-        first_tables={"The last year that the runs share": last_year_values(compared, base)},
+        first_tables=first_tables,
         tables={title: rows for title, rows in differing.items() if rows[1:]},
     )
 
@@ -273,11 +298,21 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
         yield Section(
             "Sensitivity", figures=[diagnostics.dependence_map(run), diagnostics.effects_chart(run)]
         )
-    if peels := run.retrospective:
+    if (peels := run.peels) and peels.runs:
         yield Section(
             "Retrospective",
-            figures=diagnostics.retrospective_charts(run, peels),
-            tables={"": mohn_table(run, peels)},
+            figures=diagnostics.retrospective_charts(peels.stand_in or run, peels),
+            tables={"": mohn_table(peels.stand_in or run, peels)},
+        )
+    if (found := run.remedies) and found.candidates:
+        yield Section(
+            "Find the change",
+            [f"{models.finding(found)} {models.NO_PROOF}", models.ON_AIC],
+            figures=[remedies.fit_by_year(found), *remedies.peels_of(models.runs_of(found))],
+            first_tables={
+                "The best year for each kind of change, by ADAPT": models.candidates(found, run)
+            },
+            caption="The search for a change, and the peels with each",
         )
     if bootstrap := run.bootstrap:
         replicates = len(bootstrap.last_year_f)

@@ -8,16 +8,18 @@ from spa_app.reports.outputs import Outputs
 from spa_app.ui import controls, show
 from spa_app.views.charts.bridge import waterfalls
 from spa_app.views.charts.runs import overlay, pattern_overlay, trend_keys
+from spa_app.views.tables import models
 from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_in_words
 from spa_app.views.tables.comparison import differing_data, settings_in_words, side_by_side
 from spa_app.work import kept_runs
+from spa_app.work.analyses import checked_kept_run
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
 from spa_core.diagnostics.bridge import bridge, same_advice
 from spa_core.results.summary import headline_series
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import PROJECT_FILE, stem, unpack
-from spa_io.stored.one_stock import is_of_stock, other_stocks_note
+from spa_io.stored.one_stock import is_of_stock, other_stocks_note, runs_of_the_stock
 
 
 def other_stocks(space: Workspace) -> None:
@@ -54,6 +56,30 @@ def comparison(outputs: Outputs) -> None:
                 show.table(table, title)
             else:
                 st.markdown(f"**{if_none}**")
+
+
+def choice_of_model(space: Workspace, outputs: Outputs) -> None:
+    runs = outputs.compared
+    if len(runs) < 2:
+        st.info("Keep two runs or more, such as the candidates of Find the change on Diagnostics.")
+        return
+    show.table(models.model_choice(runs, outputs.run))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if not all(run.checks for run in runs.values()) and st.button(
+            "Run all the retrospectives", type="primary"
+        ):
+            for kept in runs_of_the_stock(space.project):
+                if kept.name in runs:
+                    checked_kept_run(space, kept)
+            st.rerun()
+        show.aside(models.ON_AIC, "aic")
+    if found := models.consequence_table(runs, outputs.run):
+        show.table(found[1], found[0])
+        show.aside(
+            "Read along a row for what that catch risks, if another run is right. Every catch is "
+            "as it would be reported, and by the present advice sheet.",
+            "consequences",
+        )
 
 
 def revision(space: Workspace, outputs: Outputs) -> None:

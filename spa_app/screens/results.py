@@ -16,7 +16,7 @@ from spa_app.ui.handing_over import advice_download
 from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, main_summary
-from spa_app.views.words import download_stem, last_year_text, with_unit
+from spa_app.views.words import download_stem, last_year_text, range_text, with_unit
 from spa_app.work.analyses import analyses_waiting, run_analysis
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
@@ -96,6 +96,8 @@ def overview(space: Workspace, run: Assessment) -> None:
             f"**{estimate_text(facts.series['mean_f'].values[-1])}**: set that against the "
             "reference points."
         )
+    if text := range_text(run):
+        st.markdown(show.plain(text))
     show.stored_result(run)
     show.charts("trends", charts, height="max(46vh, 17rem)", columns=len(charts))
     truth_switch(space)

@@ -201,13 +201,15 @@ def per_cent(label: str, share: float | None, change: OnChange, **more: Any) -> 
     words(label, "" if share is None else f"{100 * share:.10g}", typed, autocomplete="off", **more)
 
 
-def once(label: str, after: str, done: bool, action: Callable[[], object], key: str) -> None:
-    """A main button that shows when its work is `done`. To disable it would drop the focus."""
+def once(
+    label: str, after: str, done: bool, action: Callable[[], object], key: str, main: bool = True
+) -> None:
+    """A button that shows when its work is `done`. To disable it would drop the focus."""
     button(
         after if done else label,
         None if done else action,
         key=f"once-{key}",
-        type="primary",
+        type="primary" if main else "secondary",
         icon=":material/check:" if done else None,
     )
 

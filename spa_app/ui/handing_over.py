@@ -10,7 +10,7 @@ from spa_app.reports.language import LANGUAGES
 from spa_app.reports.outputs import Outputs, runs_kept
 from spa_app.ui import controls, show
 from spa_app.views.words import download_stem
-from spa_app.work.analyses import full_run
+from spa_app.work.analyses import full_run, kept_run
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment
 from spa_core.wording import capitalised
@@ -23,7 +23,7 @@ def outputs(space: Workspace, run: Assessment | None = None) -> Outputs:
     project = space.project
     if run is not None:
         project = replace(project, runs=(space.base,) if space.base else ())
-    kept, problems = runs_kept(project, space.cache.kept_run)
+    kept, problems = runs_kept(project, partial(kept_run, space))
     for problem in problems:
         show.message("warning", problem)
     base = space.base.name if space.base and space.base.name in kept else None

@@ -12,11 +12,10 @@ from spa_app.ui.assets import mount
 from spa_app.views.charts.base import Figure
 from spa_app.views.symbols import in_html, in_markdown
 from spa_app.views.tables.cells import cell_text, is_text
-from spa_app.views.words import doubt_text
+from spa_app.views.words import doubt_text, untested_text
 from spa_app.work.messages import Level
 from spa_core import Assessment
 from spa_core.assessment import Check, stored_of
-from spa_core.diagnostics.checks import AWAITED
 from spa_core.numerics.progress import Progress
 from spa_core.wording import count_text
 from spa_io.tables.writing import Rows
@@ -88,36 +87,28 @@ def notes(lines: Sequence[str], title: str = "Notes", expanded: bool = False) ->
 
 
 def checks(run: Assessment) -> None:
-    """The verdict, with any serious doubts in full. Remarks and passes are folded away."""
+    """The verdict in one line, which opens to every check and to what none of them tests."""
 
     def line(check: Check) -> str:
         remedy = "" if check.passed else f" <i>{in_html(check.remedy)}.</i>"
-        mark = "✓ " if check.passed else "" if check.serious else "Remark: "
+        mark = "✓ " if check.passed else "⚠ " if check.serious else "Remark: "
         return f"<li><b>{mark}{in_html(check.name)}.</b> {in_html(check.figure)}.{remedy}</li>"
 
-    def folded(title: str, words: str, group: Sequence[Check], look: str = "") -> str:
-        items = "".join(map(line, group))
-        summary = f'<summary class="{look}"><b>{title}:</b> {in_html(words)}</summary>'
-        return f"<details>{summary}<ul>{items}</ul></details>" if group else ""
-
-    serious = [check for check in run.checks if check.serious]
-    remarks = [check for check in run.checks if not (check.passed or check.serious)]
-    passed = [check for check in run.checks if check.passed]
-    rest = f"{len(passed)} passed"
-    if remarks:
-        rest = f"{count_text(len(remarks), 'remark')}, {rest}"
-    if not serious and AWAITED in run.checks:
-        shown = folded("No verdict until the retrospective is run", rest, remarks + passed)
-    elif not serious:
-        shown = folded("✓ No serious doubt", rest, remarks + passed)
-    elif st.session_state.get("projector"):  # one line, which leaves the screen to the figures
-        names = " · ".join(check.name for check in serious)
-        shown = folded("⚠ Doubtful", names, serious + remarks + passed, "spa-doubtful")
+    ordered = sorted(run.checks, key=lambda check: (not check.serious, check.passed))
+    if run.doubtful:
+        names = " · ".join(check.name for check in ordered if check.serious)
+        summary = (
+            f"<summary class=spa-doubtful><b>⚠ {in_html(doubt_text(run))}</b> {in_html(names)}"
+        )
     else:
-        verdict = f"<li><b>⚠ {in_html(doubt_text(run))}</b></li>"
-        shown = f"<ul class=spa-doubtful>{verdict}{''.join(map(line, serious))}</ul>"
-        shown += folded("Other checks", rest, remarks + passed)
-    st.html(f"<div class=spa-checks>{shown}</div>")
+        remarks = sum(not check.passed for check in run.checks)
+        found = f" {count_text(remarks, 'remark').capitalize()}." if remarks else ""
+        summary = (
+            f"<summary><b>No serious doubt found.</b>{found} That is no guarantee: M and the "
+            "reported catch, among others, are taken on trust."
+        )
+    items = "".join(map(line, ordered)) + f"<li><i>{in_html(untested_text(run))}</i></li>"
+    st.html(f"<details class=spa-checks>{summary}</summary><ul>{items}</ul></details>")
 
 
 def stored_result(run: Assessment) -> None:

@@ -3,10 +3,13 @@
 import math
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import reduce
 
 from spa_core import Assessment, Stock
 from spa_core.advice.options import Advice, has_rule
 from spa_core.assessment import f_ages_text, interval_of, is_untuned, kind_of
+from spa_core.diagnostics.checks import untested
 from spa_core.facts import RunFacts, series_unit
 from spa_core.fits.method import method_of
 from spa_core.number_formats import estimate_text, f_text
@@ -15,7 +18,7 @@ from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import Regression
 from spa_core.validation import not_none
-from spa_core.wording import Note, span_text
+from spa_core.wording import Note, Phrase, span_text
 
 SERIES = {
     "mean_f": "Mean F",
@@ -77,6 +80,9 @@ CAVEATS = {  # by the code of a caution
     "agreed_ages_unstated": "ages of F not stated",
     "simulated_for_other_ages": "F was found for other ages",
     "true_removals": "true removals",
+    "catch_as_reported": "as reported",
+    "rho_adjusted": "adjusted for rho",
+    "not_rho_adjusted": "before the rho adjustment",
     "weights_mismatch": "check the units of the weights",
 }
 
@@ -169,6 +175,29 @@ def catch_title(run: Assessment) -> str:
     if has_rule(run.settings.advice):
         return with_caveats(f"Advised catch in {year + 1}", run)
     return with_caveats(f"Catch at F0.1 in {year}", run)
+
+
+def range_text(run: Assessment, write: Callable[[float], str] = estimate_text) -> str | None:
+    """How far other choices move the last year's stock. `write` gives a size with any unit."""
+    if (answers := run.answers) is None:
+        return None
+    lowest, highest = map(write, answers.ends)
+    return Phrase(
+        "Other reasonable choices give {size} of {lowest} to {highest} in {year}, beside this "
+        "run's {own}. It moves most with {choice}.",
+        size=size_name(run.summary),
+        lowest=lowest,
+        highest=highest,
+        year=run.stock.years[-1],
+        own=write(answers.own),
+        choice=answers.farthest,
+    )
+
+
+def untested_text(run: Assessment) -> str:
+    """What the verdict says nothing of."""
+    listed = reduce(lambda a, b: Phrase("{a}; {b}", a=a, b=b), untested(run))
+    return Phrase("The checks do not test: {things}.", things=listed)
 
 
 def regression_title(points: Regression) -> str:

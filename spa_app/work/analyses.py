@@ -6,20 +6,24 @@ from functools import partial
 from typing import Any, TypeVar
 
 from spa_app.work.workspace import Workspace
-from spa_core import Assessment, Settings, Stock
+from spa_core import Assessment, InputError, Settings, Stock
 from spa_core.assess import (
     ANALYSIS_TITLES,
     WITHOUT_LATER_PARTS,
     NotYetRun,
     assess_in_parts,
+    checked,
     inputs_of,
     requested_analyses,
 )
 from spa_core.numerics.progress import Progress
+from spa_core.settings.sections import advice_settings
+from spa_io import KeptRun
 
 T = TypeVar("T")
 
-SIMULATION = "simulation"  # the one that needs no fit
+SIMULATION = "simulation"
+NEED_NO_FIT = (SIMULATION, "remedies")
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,25 @@ def checked_trial(space: Workspace, settings: Settings, slot: str) -> Assessment
     return assess_in_parts(space.stock, alone, _WorkspaceParts(space, slot))
 
 
+def checked_kept_run(space: Workspace, kept: KeptRun) -> Assessment:
+    parts = _WorkspaceParts(space, f"kept {kept.name}")
+    return checked(space.cache.kept_run(kept), kept.stock, parts)
+
+
+def kept_run(space: Workspace, kept: KeptRun) -> Assessment:
+    """With its checks if they have been made, or if its catch is to be adjusted for its rho."""
+    run = space.cache.kept_run(kept)
+    is_made = space.cache.has_tried(
+        f"answers of kept {kept.name}", inputs_of("answers", kept.stock, run.settings)
+    )
+    needs_rho = any(advice_settings(each).rho_adjusted for each in (space.settings, kept.settings))
+    return checked_kept_run(space, kept) if is_made or needs_rho else run
+
+
+def analysis_failure(space: Workspace, name: str) -> InputError | None:
+    return space.cache.failure(name, _inputs(space, name))
+
+
 def analysis_done(space: Workspace, name: str) -> Any:
     """The result, if it was worked out for the present data and settings."""
     wanted = name in dict(requested_analyses(space.settings))
@@ -65,7 +88,7 @@ def analyses_waiting(space: Workspace) -> list[str]:
     return [
         name
         for name, _ in requested_analyses(space.settings)
-        if (space.settings.fit or name == SIMULATION)
+        if (space.settings.fit or name in NEED_NO_FIT)
         and not space.cache.has_tried(name, _inputs(space, name))
     ]
 

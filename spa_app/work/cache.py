@@ -76,6 +76,11 @@ class Cache:
         held_key, result = self._slots.get(slot, (None, None))
         return result if held_key == key and not isinstance(result, InputError) else None
 
+    def failure(self, slot: str, key: object) -> InputError | None:
+        """Why the work for this key failed, if it did."""
+        held_key, result = self._slots.get(slot, (None, None))
+        return result if held_key == key and isinstance(result, InputError) else None
+
     def assess(self, stock: Stock, settings: Settings, slot: str = "run") -> Assessment:
         """A run without its analyses. Slots share the runs that they hold."""
         key = (stock, settings.updated(WITHOUT_LATER_PARTS))
@@ -98,7 +103,7 @@ class Cache:
         self._slots = {
             slot: held
             for slot, held in self._slots.items()
-            if not slot.startswith("kept ") or slot.removeprefix("kept ") in names
+            if "kept " not in slot or slot.partition("kept ")[2] in names
         }
 
     @property

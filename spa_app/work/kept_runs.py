@@ -1,10 +1,12 @@
 """What can be done with a kept run."""
 
 from dataclasses import replace
+from itertools import chain, count
 
 from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings, Stock
+from spa_core.assess import WITHOUT_LATER_PARTS
 from spa_core.data.identity import likeness
 from spa_core.diagnostics.bridge import same_advice
 from spa_core.numerics.arrays import span_of
@@ -19,6 +21,30 @@ def keep(space: Workspace, name: str, stock: Stock, settings: Settings) -> None:
     if is_of_stock(kept, space.stock) and not runs_of_the_stock(space.project):
         runs, kept = [replace(run, base=False) for run in runs], replace(kept, base=True)
     space.set_runs(f"Kept the run '{kept.name}'", [*runs, kept])
+
+
+def name_of(space: Workspace, settings: Settings) -> str | None:
+    """That of any kept run of the present data with these settings, whatever its advice."""
+    wanted = settings.updated(WITHOUT_LATER_PARTS)
+    for kept in space.project.runs:
+        if kept.stock == space.stock and kept.settings.updated(WITHOUT_LATER_PARTS) == wanted:
+            return kept.name
+    return None
+
+
+def keep_candidate(space: Workspace, name: str, settings: Settings, unchanged: Settings) -> None:
+    """Keep a run with a remedy, and the `unchanged` one that it is to be judged against."""
+    runs, taken = list(space.project.runs), {kept.name for kept in space.project.runs}
+    is_first = not runs_of_the_stock(space.project)
+    if is_first:
+        runs = [replace(run, base=False) for run in runs]
+    for title, each in (("No change", unchanged), (name, settings)):
+        if name_of(space, each) is None:
+            numbered = (f"{title} ({number})" for number in count(2))
+            free = next(text for text in chain([title], numbered) if text not in taken)
+            is_base = is_first and each is unchanged
+            runs.append(KeptRun(name=free, stock=space.stock, settings=each, base=is_base))
+    space.set_runs(f"Kept the run '{name}'", runs)
 
 
 def add_run_of(space: Workspace, name: str, other: Project) -> None:

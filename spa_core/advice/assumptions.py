@@ -50,9 +50,10 @@ def advice_basis(assessed: AssessedStock, options: AdviceSettings) -> ForecastBa
 def _whole_life_basis(assessed: AssessedStock, options: AdviceSettings) -> ForecastBasis:
     """With the dropped age too. It takes the F of the age below, and its M if it has none."""
     cohorts, stock = assessed.cohorts, assessed.stock
-    f, m_below = assessed.by_age(cohorts.f[..., :-1]), assessed.by_age(cohorts.m[..., :-1])
-    all_ages = replace(cohorts, f=f, m=np.where(np.isnan(cohorts.m), m_below, cohorts.m))
-    basis = _basis(replace(assessed, cohorts=all_ages), options, len(stock.ages))
+    f, m = assessed.by_age(cohorts.f[..., :-1]), assessed.m_ahead
+    m = np.where(np.isnan(m), assessed.by_age(m[..., :-1]), m)
+    all_ages = replace(assessed, cohorts=replace(cohorts, f=f), m_ahead=m)
+    basis = _basis(all_ages, options, len(stock.ages))
     return replace(basis, plus_group=stock.plus_group)
 
 
@@ -103,7 +104,8 @@ def _basis(assessed: AssessedStock, options: AdviceSettings, used: int) -> Forec
         plus_group=assessed.has_plus_group,
         selectivity=divide(pattern, pattern.max(-1, keepdims=True)),
         current_f=recent_f.max(-1),
-        m=biology.mean(cohorts.m),
+        m=biology.mean(assessed.m_ahead),
+        catch_factor=None if assessed.catch_factor is None else assessed.catch_factor[..., :used],
         timing=timing if timing is None or not timing.ndim else biology.mean(timing, rows),
         first_age=stock.ages[0],
         past_ssb=assessed.summary.ssb,
@@ -152,6 +154,8 @@ def _recruits(assessed: AssessedStock, options: AdviceSettings, used: int) -> di
         surveys = recruit_surveys(stock, assessed.index_names)
     counted, counted_sd = next_recruits(stock, cohorts, surveys)
     survivors = assessed.survivors.copy()[..., :used]
+    if options.rho_adjusted and assessed.rho is not None:
+        survivors /= 1 + assessed.rho
     estimated_by_the_fit = bool(surveys) & (survivors[..., 0] > 0)
     survivors[..., 0] = np.where(estimated_by_the_fit, survivors[..., 0], counted)
     if is_stated:

@@ -38,6 +38,9 @@ class ForecastBasis:
         As (..., year), up to the last year of the catch.
     discarded
         The part of `catch_weight` that is not landed.
+    catch_factor
+        The true over the reported catch at each age, under a block of catch that goes on. Every
+        catch here is then of the reported kind, as the data's and a TAC are, but for `removals`.
     later
         For each projected year that the data cover, the fields that they replace.
     whole_life
@@ -71,6 +74,7 @@ class ForecastBasis:
     first_age: int
     past_ssb: Array | None
     discarded: Array | None
+    catch_factor: Array | None
     mean_f: MeanF
     past_mean_f: Array
     later: tuple[dict[str, Any], ...]
@@ -99,7 +103,12 @@ class ForecastBasis:
 
     def caught(self, n: Array, f: Array) -> Array:
         """The catch in numbers at age."""
-        return n * share_caught(self.f_at_age(f), self.m, self.timing)
+        removed = n * share_caught(self.f_at_age(f), self.m, self.timing)
+        return removed if self.catch_factor is None else removed / self.catch_factor
+
+    def removals(self, n: Array, f: Array) -> Array:
+        """The weight that is truly taken, whether it is reported or not."""
+        return replace(self, catch_factor=None).catch(n, f)
 
     def catch(self, n: Array, f: Array) -> Array:
         """The catch in weight from `n` fish at age."""

@@ -18,6 +18,7 @@ from spa_core.settings.analyses import AdviceSettings, MeanFWeighting, SheetSett
 from spa_core.settings.mean_f import MeanF
 from spa_core.settings.origin import made_keys
 from spa_core.settings.sections import Settings
+from spa_core.validation import not_none
 from spa_core.wording import Phrase, ranges_text, rounded, span_text
 
 MUCH_LEFT_OUT = 0.15
@@ -67,6 +68,23 @@ def cautions(assessed: AssessedStock, agreed: MeanF, options: AdviceSettings) ->
             "reporting stays as it is, divide the advised catch by {scale:.3g}.",
             scale=scale,
         ).with_code("true_removals")
+    if assessed.catch_factor is not None:
+        yield Phrase(
+            "A block takes part of the catch to be misreported, and that goes on. The advised "
+            "catch, the TAC and any catch that you enter are as they would be reported. If "
+            "reporting changes, go by the true removals."
+        ).with_code("catch_as_reported")
+    if options.rho_adjusted and assessed.rho is None:
+        yield Phrase(
+            "The advice is not adjusted for Mohn's rho, as this run has no retrospective."
+        ).with_code("not_rho_adjusted")
+    elif options.rho_adjusted:
+        yield Phrase(
+            "The forecast is adjusted for Mohn's rho of {rho:+.2f}: the survivors that start it "
+            "are divided by {divisor:.2f}.",
+            rho=assessed.rho,
+            divisor=1 + not_none(assessed.rho),
+        ).with_code("rho_adjusted")
     yield from unit_mismatches(assessed.stock)
     yield from _weight_jumps(assessed, options)
 

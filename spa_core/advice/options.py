@@ -1,5 +1,6 @@
 """Catch advice for a run: reference points, a projection, catch options and their risks."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,8 +11,9 @@ from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.per_recruit import Msy, f01, f_at_spawners, f_spr, fmax, msy
 from spa_core.advice.projection import ProjectedYear, Projection, first_year, project
 from spa_core.advice.risk import STEPS, Risk, SurvivorDraws, risk_of, uncertain_year
-from spa_core.advice.sheet import NO_FISHING, Sheet, advised_catch, sheet_for
+from spa_core.advice.sheet import NO_FISHING, Scenario, Sheet, advised_catch, sheet_for
 from spa_core.advice.stock_recruit import Pairs, fit_curve, stock_and_recruits
+from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.results.assessed import AssessedStock
 from spa_core.results.recruitment_curve import Curve
@@ -33,6 +35,7 @@ class CatchOption:
     f: float
     mean_f: float
     catch: float
+    removals: float
     landings: float
     stock_after: float
     change: float
@@ -44,6 +47,7 @@ class Advice:
 
     `mean_share` turns such an F into mean F. `baseline` is next year's stock at current F.
     `cautions` are those of the `warnings` that go wherever the advised catch does.
+    `unadjusted` is the advised row without the adjustment for Mohn's rho, if one was made.
     """
 
     basis: ForecastBasis
@@ -58,6 +62,7 @@ class Advice:
     curve: Curve | None
     msy: Msy | None
     sheet: Sheet | None
+    unadjusted: Scenario | None
     cautions: tuple[str, ...]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
@@ -145,6 +150,7 @@ def advice_for(
         curve=curve,
         msy=at_msy,
         sheet=sheet,
+        unadjusted=_unadjusted(assessed, options),
         cautions=cautions,
         warnings=warnings,
         notes=(
@@ -154,6 +160,15 @@ def advice_for(
             *doubts.unused_notes(assessed, basis, options),
         ),
     )
+
+
+def _unadjusted(assessed: AssessedStock, options: AdviceSettings) -> Scenario | None:
+    if not (options.rho_adjusted and assessed.rho is not None and has_rule(options)):
+        return None
+    basis = advice_basis(replace(assessed, rho=None), options)
+    with suppress(InputError):  # only the adjusted stock may be able to give the assumed catch
+        return sheet_for(basis, not_none(options.sheet), assessed.stock.years[-1], {}, None).advised
+    return None
 
 
 def recruit_notes(basis: ForecastBasis, year: int) -> list[str]:
@@ -189,6 +204,7 @@ def _option(year: ProjectedYear, name: str, f: float) -> CatchOption:
         f=f,
         mean_f=float(f * year.mean_share),
         catch=float(year.catch(rate)),
+        removals=float(year.biology.removals(year.n(rate), rate)),
         landings=float(year.landings(rate)),
         stock_after=float(after),
         change=float(divide(after, year.size(rate)) - 1),

@@ -38,11 +38,15 @@ TAC_ROWS = {Phrase("TAC −15%"): 0.85, Phrase("TAC unchanged"): 1.0, Phrase("TA
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """One year at mean F `f`. `ssb_next` is a year on. With a `problem`, the figures are NaN."""
+    """One year at mean F `f`. `ssb_next` is a year on. With a `problem`, the figures are NaN.
+
+    `removals` is what is truly taken. Under a block of catch, the other weights are as reported.
+    """
 
     name: str
     f: float = np.nan
     catch: float = np.nan
+    removals: float = np.nan
     landings: float = np.nan
     discards: float = np.nan
     ssb: float = np.nan
@@ -131,7 +135,7 @@ def source_of_point(options: SheetSettings, key: str) -> Phrase:
 def advised_catch(basis: ForecastBasis, options: SheetSettings) -> Array:
     """For any batch of runs. NaN where the intermediate catch cannot be taken."""
     first = first_year(basis)
-    f = _intermediate_f(options, first)
+    f = intermediate_f(options, first)
     year = first.after(f)
     return np.where(f < NEARLY_ALL, year.catch(advised_f(options, year)[0]), np.nan)
 
@@ -149,7 +153,7 @@ def sheet_for(
         raise InputError(
             Phrase("The intermediate year cannot be as assumed. {reason}", reason=reason)
         )
-    f = _intermediate_f(options, first)
+    f = intermediate_f(options, first)
     rows = _Rows(options, first.after(f), last_year + 2)
     year, usual = rows.year, status_quo(options, rows.year)
     by_rule, leading_f, set_by = [], usual, SetBy.RAMP
@@ -177,7 +181,7 @@ def _recruits(options: SheetSettings, year: ProjectedYear) -> float:
     return float(year.n(status_quo(options, year))[0])
 
 
-def _intermediate_f(options: SheetSettings, year: ProjectedYear) -> Array:
+def intermediate_f(options: SheetSettings, year: ProjectedYear) -> Array:
     if options.intermediate_catch is not None:
         return year.f_for_catch(options.intermediate_catch)
     if options.intermediate_f is not None:
@@ -205,6 +209,7 @@ class _Rows:
             name=name,
             f=rounded(f * year.mean_share, 10),  # so that an agreed F comes back as it was typed
             catch=catch,
+            removals=float(year.biology.removals(year.n(f), f)),
             landings=landings,
             discards=catch - landings,
             ssb=float(year.size(f)),
@@ -292,7 +297,7 @@ def _scenarios(rows: _Rows, references: Mapping[str, float]) -> Iterator[Scenari
 
 def _with_risk(sheet: Sheet, first: ProjectedYear) -> Sheet:
     options = sheet.options
-    year = first.after(_intermediate_f(options, first))
+    year = first.after(intermediate_f(options, first))
     limits = {title: year.f_for_mean(f) for title, f in agreed(options, "f").items()}
     risk = partial(
         risk_of,

@@ -9,7 +9,10 @@ from spa_core.data.subset import Subset, narrow
 from spa_core.defaults.filled import Filled
 from spa_core.defaults.first_guess import first_guess, passes_over_blanks
 from spa_core.defaults.releases import policy_of
+from spa_core.errors import InputError
+from spa_core.fits.adapt import AdaptFit
 from spa_core.fits.method import method_of
+from spa_core.numerics.progress import no_progress
 from spa_core.population_model import Model
 from spa_core.settings.decisions import Decision
 from spa_core.settings.origin import asked_for, with_origin
@@ -31,6 +34,11 @@ def complete(stock: Stock, asked: Settings) -> Completed:
     """Fill the gaps and apply the steps. Defaults made for another last year are made again."""
     if asked.origin and asked.origin.year != (asked.subset.years or stock.years)[-1]:
         asked = asked_for(asked)
+    method = method_of(asked)
+    if method and method.estimates_blocks:
+        asked = replace(asked, blocks=asked_for(asked).blocks) if asked.blocks else asked
+    elif any(block.estimate for block in asked.blocks):
+        return _with_blocks_sized(stock, asked)
     model, reasons = _filled(stock, asked)
     assumed = "; ".join(reason.text for reason in reasons if reason.noted)
     notes: list[str] = []
@@ -61,6 +69,30 @@ def with_method_completed(model: Model) -> Model:
     made = replace(model.settings, fit=asked.completed(model, guessed))
     reasons = {f"fit.{name}": text for name, text in method.reasons.items()}
     return Model(model.stock, with_origin(model.settings, made, model.stock.years[-1], reasons))
+
+
+def _with_blocks_sized(stock: Stock, asked: Settings) -> Completed:
+    """ADAPT estimates the blocks, and all else is then made as if they had been given."""
+    adapt = AdaptFit(indices=asked.fit.index_names if asked.fit else None)
+    by_adapt = replace(asked, fit=adapt)
+    if asked.fit and asked.equation == asked.fit.usual_equation:
+        by_adapt = replace(by_adapt, equation=None)  # as it was before the settings were completed
+    try:
+        fitted = adapt.solve(complete(stock, by_adapt).model, no_progress)
+    except InputError as error:
+        raise InputError(
+            f"A block is to be estimated, which takes ADAPT or least squares. {error} Give the "
+            "block a factor instead."
+        ) from error
+    sized = tuple(block.sized(block.size) for block in fitted.by_hand.settings.blocks)
+    done = complete(stock, replace(asked, blocks=sized))
+    made, reasons = done.model.settings, {"blocks": "estimated by ADAPT, and then held"}
+    settings = with_origin(
+        replace(made, blocks=asked.blocks), made, done.model.stock.years[-1], reasons
+    )
+    found = (new.words for new, old in zip(sized, asked.blocks, strict=True) if old.estimate)
+    note = f"Estimated by ADAPT ({fitted.result.status}), and then held: {'; '.join(found)}."
+    return replace(done, model=Model(done.model.stock, settings), notes=(note, *done.notes))
 
 
 def _filled(stock: Stock, asked: Settings) -> Filled:

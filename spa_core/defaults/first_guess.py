@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from spa_core.block_effects import under_blocks, with_true_catch
 from spa_core.data.checks import require_complete_catch
 from spa_core.data.gaps import with_catch_bridged
 from spa_core.data.stock import Stock
@@ -58,6 +59,7 @@ def drains_away(model: Model) -> bool:
 def _guessed(stock: Stock, settings: Settings, doubt_true_age: bool, fixed_f_b: bool) -> Filled:
     """Fill each gap in turn. With `fixed_f_b`, F_B is F_E, and not a ratio to mean F."""
     fit, changes, reasons = settings.fit, dict[str, Any](), list[Reason]()
+    removed = with_true_catch(stock, settings.blocks)
 
     def make(key: str, value: Any, why: str, noted: bool = True) -> Any:
         changes[key] = value
@@ -74,7 +76,7 @@ def _guessed(stock: Stock, settings: Settings, doubt_true_age: bool, fixed_f_b: 
         make("equation", fit.usual_equation if fit else "exact", "the usual equation", False)
     if (treatment := settings.oldest_age.treatment) is None:
         open_to_guess = stock.unmarked or (doubt_true_age and not stock.plus_group)
-        if open_to_guess and _looks_lumped(stock):
+        if open_to_guess and _looks_lumped(removed):
             why = f"age {stock.ages[-1]} is a plus group, as its catch exceeds the age below's"
             treatment = make("oldest_age.treatment", "plus_group", why)
         else:
@@ -82,12 +84,12 @@ def _guessed(stock: Stock, settings: Settings, doubt_true_age: bool, fixed_f_b: 
             treatment = make("oldest_age.treatment", marked, "as the data mark it", False)
     oldest = stock.ages[max(oldest_true_column(treatment, len(stock.ages)), 0)]
     if (full := settings.fully_recruited) is None:
-        full = _fully_recruited(stock, oldest)
+        full = _fully_recruited(removed, oldest)
         why = f"fully recruited ages {span_text(full)}, from the peak of the catch curve"
         make("fully_recruited", full, why)
     f_e, pr = settings.last_year.f, settings.last_year.partial_recruitment
     if f_e is None or pr is None:
-        f_curve, pr_curve = _from_catch_curve(stock, settings.updated(changes), full, oldest)
+        f_curve, pr_curve = _from_catch_curve(removed, settings.updated(changes), full, oldest)
         if f_e is None:
             why = f"F_E = {f_curve}, from the slope of the recent catch curve"
             f_e = make("last_year.f", f_curve, why, fit is None)
@@ -159,7 +161,8 @@ def _from_catch_curve(
         if settings.m is not None
         else stock.natural_mortality
     )
-    m = np.nan_to_num(known_mean(not_none(m_table), axis=0) * settings.m_multiplier, nan=USUAL_M)
+    m_table = under_blocks(not_none(m_table) * settings.m_multiplier, "m", settings.blocks, stock)
+    m = np.nan_to_num(known_mean(m_table, axis=0), nan=USUAL_M)
     first = min(max(full[0], stock.ages[0]), oldest)
     falling_limb = positions(stock.ages, (first, oldest))
     if falling_limb.stop - falling_limb.start < 3:

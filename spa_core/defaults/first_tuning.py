@@ -158,7 +158,7 @@ class TuningProblem:
         """How far last-year F is from the years before, in pattern and level, as residuals."""
         before = np.log(known_mean(positive(cohorts.f[..., self.past, : self.ages]), axis=-2))
         change = np.log(positive(last_f[..., : self.ages])) - before
-        weights = self.model.stock.catch[self.past, : self.ages].sum(0) ** 0.5
+        weights = self.model.removed.catch[self.past, : self.ages].sum(0) ** 0.5
         level = np.nan_to_num(known_mean(change, weights))[..., None]
         pattern = np.zeros_like(change) if self.hold_pr else np.nan_to_num(change - level)
         return np.concatenate([pattern / self.pattern_sd, level / LEVEL_SD], -1)

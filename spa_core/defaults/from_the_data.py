@@ -76,7 +76,7 @@ def _tuned(
     needs_start = None in (asked.f, asked.partial_recruitment) and asked.survivors is None
     is_tuned = needs_start and policy.tunes_start_of(fit)
     hold_pr, sources = asked.partial_recruitment is not None, list[str]()
-    steady_above = policy.steady_above(rough.stock)
+    steady_above = policy.steady_above(rough.removed)
 
     def tune(model: Model, again: bool = False) -> Model:
         if is_tuned:

@@ -71,7 +71,7 @@ def carrying_ages(model: Model) -> Span:
     """The ages that give the bulk of the catch, less any young ones whose F is well below
     theirs.
     """
-    first, last = bulk_of_the_catch(model.stock)
+    first, last = bulk_of_the_catch(model.removed)
     youngest = model.stock.ages[0]
     last = min(last, max(model.true_ages[-1] - 1, youngest))
     pattern = _pattern(model, last + 1 - youngest, STEADY_YEARS)

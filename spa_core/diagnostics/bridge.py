@@ -12,6 +12,7 @@ from spa_core.data.differences import differences
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset, narrow
+from spa_core.diagnostics.refits import with_peels
 from spa_core.errors import InputError
 from spa_core.fits.method import M_KEYS, is_replaced, method_of
 from spa_core.numerics.arrays import Array, relabel
@@ -31,7 +32,12 @@ NEW_CATCH, INDICES = Phrase("The new catch"), Phrase("The indices")
 SETTINGS = Phrase("The method and its settings")
 NATURAL_MORTALITY = Phrase("Natural mortality (M)")
 ADVICE, OTHER = Phrase("The assumptions of the advice"), Phrase("Other differences")
-CAUSES = {"advice": ADVICE, **dict.fromkeys(M_KEYS, NATURAL_MORTALITY)}  # by the key of a setting
+RHO = Phrase("The adjustment for Mohn's rho")
+CAUSES = {  # by the key of a setting
+    "advice": ADVICE,
+    "blocks": Phrase("The blocks of M and of catch"),
+    **dict.fromkeys(M_KEYS, NATURAL_MORTALITY),
+}
 
 
 @dataclass(frozen=True)
@@ -106,19 +112,28 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         row, catch = run.stock.years.index(year), comparable_catch(run, new)
         return [headline_series(run.summary)[size_key][row], run.summary.mean_f[row], catch]
 
-    steps, values, waiting = [], [values_of(old)], []
+    # The steps between have no retrospective, so rho comes off first and goes on last.
+    old, new = (with_peels(run) if _asks_for_rho(run) else run for run in (old, new))
+    steps: list[tuple[Step, ...]] = []
+    values, waiting = [values_of(old)], []
+    if _asks_for_rho(old):
+        steps.append((Step("Taking off the rho adjustment", RHO),))
+        values.append(values_of(replace(old, peels=None)))
     for step, run in _runs(old, new, progress):
         waiting.append(step)
         if run is not None and year in run.stock.years and size_key in headline_series(run.summary):
             steps.append(tuple(waiting))
             values.append(values_of(run))
             waiting = []
-    final = values_of(new)
+    final = values_of(replace(new, peels=None))
     if waiting or not np.allclose(values[-1], final, rtol=1e-4, atol=0, equal_nan=True):
         steps.append(tuple(waiting or [Step(OTHER, OTHER)]))
         values.append(final)
     else:
         values[-1] = final
+    if _asks_for_rho(new):
+        steps.append((Step("The rho adjustment", RHO),))
+        values.append(values_of(new))
     return Bridge(
         year,
         size_key,
@@ -129,6 +144,10 @@ def bridge(old: Assessment, new: Assessment, progress: Progress = no_progress) -
         lends_sheet=has_rule(old.settings.advice) != by_rule,
         catch_years=tuple(run.stock.years[-1] + 1 + by_rule for run in (old, new)),
     )
+
+
+def _asks_for_rho(run: Assessment) -> bool:
+    return bool(advice_settings(run.settings).rho_adjusted)
 
 
 def _runs(

@@ -3,7 +3,7 @@
 docs/methods.md lists them. benchmarks/doubts.py shows what their thresholds catch.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +16,7 @@ from spa_core.assessment import (
     interval_of,
     manual_model_of,
     model_of,
+    rho_of,
 )
 from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.peers import agreement_of_methods
@@ -23,13 +24,11 @@ from spa_core.diagnostics.residuals import residual_checks
 from spa_core.errors import InputError
 from spa_core.fits.method import method_of
 from spa_core.numerics.arrays import divide, known_mean, known_median, known_sum, positive
-from spa_core.numerics.progress import Progress, no_progress
-from spa_core.results.by_hand import with_lower_f_b
+from spa_core.numerics.progress import Progress
 from spa_core.results.intervals import Bootstrap
 from spa_core.results.notes import IMPLAUSIBLE_F
 from spa_core.results.old_fish import plus_group_surplus
 from spa_core.results.summary import last_size, size_name, stock_size_key
-from spa_core.run import run_model
 from spa_core.settings.analyses import BootstrapSettings
 from spa_core.settings.origin import source_of_f
 from spa_core.tuning.relations import RELATION_TITLES, Regression
@@ -44,47 +43,76 @@ LARGE_EFFECT = 0.15
 RHO_RANGE = (-0.15, 0.2)
 PLAUSIBLE_F = (0.02, 2.0)
 LEAP = 3.0
-HALF = 1.5  # the factor that a serious doubt stands for
 OUT_OF_BALANCE = 1.32
-AWAITED = Check(
-    "Retrospective not run",
-    False,
-    "It is asked for, and has not been worked out for this run. It may find a serious doubt",
-    "Run it on Diagnostics",
+SEVERE_RHO = (-1 / 3, 0.5)
+NEVER_TESTED = (
+    Phrase("the level of M"),
+    Phrase("unreported catch"),
+    Phrase("the ageing of the fish"),
+    Phrase("whether the indices cover the stock"),
 )
 
 
-def checks_of(run: Assessment, progress: Progress = no_progress) -> tuple[Check, ...]:
-    """The checks that need only the run. `with_analyses_checked` adds those of its analyses."""
-    return (
+def with_checks(run: Assessment) -> Assessment:
+    """The checks, from the run, its analyses, and the further fits that it has been given."""
+    checks = (
         *_convergence(run),
         *_tuning(run),
-        *_precision(run, progress),
-        *agreement_of_methods(run, progress),
+        *_precision(run),
+        *agreement_of_methods(run),
         *_plus_group(run),
         *residual_checks(run),
-        *_dependence_on_f_b(run, progress),
+        *_dependence_on_f_b(run),
         _plausibility(run),
         *_natural_mortality(run),
+        *_retrospective(run),
     )
+    return replace(run, checks=checks)
 
 
-def with_analyses_checked(run: Assessment, checks: Sequence[Check]) -> Assessment:
-    named = {check.name: check for check in checks}
-    needs_replicates = not (run.fit and (run.fit.last_f_held or run.fit.log_se))
-    if needs_replicates and run.bootstrap and run.bootstrap.gives_intervals:
-        named["Precision"] = _interval(run, run.bootstrap)
-    if run.retrospective and run.retrospective.runs:
-        rho = run.retrospective.mohn_rho[stock_size_key(run.summary)]
-        named["Retrospective bias"] = Check(
-            "Retrospective bias",
-            RHO_RANGE[0] <= rho <= RHO_RANGE[1],
-            f"Mohn's rho for {size_name(run.summary)} is {rho:+.2f}",
-            f"Recent runs came out too {'high' if rho > 0 else 'low'}, and this one may too. "
-            "Look for a change in q, M or the reporting of catch",
-            serious=bool(rho > HALF - 1 or rho < 1 / HALF - 1),
-        )
-    return replace(run, checks=tuple(named.values()))
+def untested(run: Assessment) -> list[str]:
+    """What no check has looked at, and so what a clean verdict says nothing of."""
+    lacking = []
+    if rho_of(run) is None:
+        lacking.append(Phrase("a retrospective pattern"))
+    if not (run.answers and run.answers.by_method):
+        lacking.append(Phrase("other methods"))
+    if not (run.quick_bootstrap or interval_of(run, "mean_f") is not None):
+        lacking.append(Phrase("precision"))
+    return [*lacking, *NEVER_TESTED]
+
+
+def quick_bootstrap(run: Assessment, progress: Progress) -> Bootstrap | None:
+    """A few refits, to judge the precision of a fit that has no covariance."""
+    if not _needs_refits(run):
+        return None
+    try:
+        return bootstrap(run, BootstrapSettings(replicates=REPLICATES), progress)
+    except InputError:
+        return None  # the check of precision says so
+
+
+def _needs_refits(run: Assessment) -> bool:
+    """Whether only refits can tell the precision, and they are quick enough to make unasked."""
+    if (fit := run.fit) is None or fit.last_f_held or fit.log_se:
+        return False
+    return REPLICATES * (run.stock.catch.size + fit.observations) * len(fit.estimates) <= MOST_WORK
+
+
+def _retrospective(run: Assessment) -> Iterator[Check]:
+    if (rho := rho_of(run)) is None:
+        return
+    figure = f"Mohn's rho for {size_name(run.summary)} is {rho:+.2f}"
+    if stand_in := not_none(run.peels).stand_in:
+        figure += f", by {not_none(method_of(stand_in.settings)).title}, as a run by hand has none"
+    yield Check(
+        "Retrospective bias",
+        RHO_RANGE[0] <= rho <= RHO_RANGE[1],
+        figure,
+        f"Recent runs came out too {'high' if rho > 0 else 'low'}, and this one may too. "
+        "Look for a change in q, M or the reporting of catch, on Diagnostics",
+        serious=not SEVERE_RHO[0] <= rho <= SEVERE_RHO[1],
+    )
 
 
 def _convergence(run: Assessment) -> Iterator[Check]:
@@ -143,7 +171,7 @@ def _regression_text(points: Regression, missing_year: int | None) -> str:
     return ", ".join(clauses)
 
 
-def _precision(run: Assessment, progress: Progress) -> Iterator[Check]:
+def _precision(run: Assessment) -> Iterator[Check]:
     if (fit := run.fit) is None:
         return
     if fit.last_f_held:
@@ -155,23 +183,17 @@ def _precision(run: Assessment, progress: Progress) -> Iterator[Check]:
         )
     elif fit.log_se:
         yield _interval(run, None)
-    elif REPLICATES * (run.stock.catch.size + fit.observations) * len(fit.estimates) <= MOST_WORK:
-        try:
-            yield _interval(run, bootstrap(run, BootstrapSettings(replicates=REPLICATES), progress))
-        except InputError as error:
-            yield Check(
-                "Precision",
-                False,
-                str(error).removesuffix("."),
-                "Estimate less, or add an index",
-                True,
-            )
+    elif usable := [
+        each for each in (run.bootstrap, run.quick_bootstrap) if each and each.gives_intervals
+    ]:
+        yield _interval(run, usable[0])
+    elif _needs_refits(run):
+        figure = "Nearly every bootstrap replicate failed"
+        yield Check("Precision", False, figure, "Estimate less, or add an index", serious=True)
 
 
 def _interval(run: Assessment, replicates: Bootstrap | None) -> Check:
     """The check on the width of the last year's intervals: the fit's, or the replicates'."""
-    if replicates and not replicates.gives_intervals:
-        raise InputError("Nearly every bootstrap replicate failed.")
     size, f = (
         not_none(interval_of(replace(run, bootstrap=replicates), key))[:, -1]
         for key in (stock_size_key(run.summary), "mean_f")
@@ -197,25 +219,13 @@ def _interval(run: Assessment, replicates: Bootstrap | None) -> Check:
     )
 
 
-def _dependence_on_f_b(run: Assessment, progress: Progress) -> Iterator[Check]:
-    method = method_of(run.settings)
+def _dependence_on_f_b(run: Assessment) -> Iterator[Check]:
     remedy = "The data do not settle the oldest fish. Try other values, and report the range"
-    try:
-        other = (
-            method.with_other_oldest_age(model_of(run))
-            if method
-            else with_lower_f_b(manual_model_of(run))
-        )
-        if other is None:
-            return
-        size = last_size(run_model(other[0], progress=progress).summary)
-    except InputError:
-        return
-    change = float(divide(size, last_size(run.summary))) - 1
-    if np.isfinite(change):
+    for other, size in run.answers.by_oldest_age.items() if run.answers else ():
+        change = size / last_size(run.summary) - 1
         figure = Phrase(
             "With {other}, {size} in {year} changes by {change:+.0%}",
-            other=other[1],
+            other=other,
             size=size_name(run.summary),
             year=run.stock.years[-1],
             change=change,
@@ -261,7 +271,7 @@ def _natural_mortality(run: Assessment) -> Iterator[Check]:
 
 def _follows_the_catch(run: Assessment) -> bool:
     """Whether last-year F is unusual only as far as the catch is, as after a cut in quota."""
-    f, catch = run.summary.mean_f, known_sum(run.stock.catch)
+    f, catch = run.summary.mean_f, known_sum(manual_model_of(run).catch())
     usual_f, usual_catch = (known_median(positive(series[-11:-1])) for series in (f, catch))
     unexplained = float(divide(f[-1] / usual_f, catch[-1] / usual_catch))
     return bool(PLAUSIBLE_F[0] <= usual_f <= PLAUSIBLE_F[1] and 1 / LEAP <= unexplained <= LEAP)

@@ -20,7 +20,7 @@ class Evidence:
         self._of_series = np.array([series.source for series in observations.series])
         self.sources = self._of_series[observations.owner]
         self.names: list[str] = list(dict.fromkeys(self._of_series.tolist()))
-        thin_above = bulk_of_the_catch(self.model.stock)[1]
+        thin_above = bulk_of_the_catch(self.model.removed)[1]
         self._problem = TuningProblem(self.model, observations, False, thin_above)
 
     def residuals(self, cohorts: Cohorts) -> Array:

@@ -1,6 +1,7 @@
 """The same rule on other data: fewer years, one index fewer, or another M."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -15,15 +16,20 @@ from spa_core.assessment import (
     without_refits,
 )
 from spa_core.data.subset import Subset
+from spa_core.defaults.complete import with_method_completed
 from spa_core.errors import InputError
-from spa_core.fits.method import Method, method_of
+from spa_core.fits.adapt import AdaptFit
+from spa_core.fits.method import M_KEYS, Method, method_of
 from spa_core.fits.peel import stock_ending_in, with_delays_kept
-from spa_core.numerics.progress import Progress, no_progress
+from spa_core.fits.regression import RegressionFit
+from spa_core.numerics.progress import Progress, no_progress, part_of
 from spa_core.population_model import Model
 from spa_core.results.summary import headline_series, summarise
 from spa_core.run import assess_alone, run_model
+from spa_core.settings.analyses import RetrospectiveSettings
 from spa_core.settings.carrying import carried
-from spa_core.settings.origin import asked_for
+from spa_core.settings.origin import asked_for, with_all_held
+from spa_core.tuning.series import best_relation
 from spa_core.validation import check_memory, not_none
 from spa_core.wording import Note, rounded
 
@@ -67,6 +73,38 @@ def retrospective(run: Assessment, peels: int, progress: Progress = no_progress)
     return Retrospective(
         found.runs, found.failures, peeled, {key: values[rows] for key, values in full.items()}
     )
+
+
+def usual_retrospective(run: Assessment, progress: Progress = no_progress) -> Retrospective | None:
+    """That of the checks. A run by hand has ADAPT's; or, with no index, automatic tuning's.
+
+    None if nothing tunes the run, or its stand-in cannot be fitted.
+    """
+    peels = RetrospectiveSettings().peels
+    if method_of(run.settings):
+        return None if run.fit and run.fit.last_f_held else retrospective(run, peels, progress)
+    rules: list[Method] = [AdaptFit()]
+    if relation := best_relation(run.regressions):
+        rules.append(RegressionFit(relation=relation))
+    for rule in rules:
+        with suppress(InputError):
+            fitted = refitted_by(rule, run, partial(part_of, progress, 0, peels + 1))
+            if fitted.converged:
+                found = retrospective(fitted, peels, progress)
+                return replace(found, stand_in=without_refits(fitted))
+    return None
+
+
+def with_peels(run: Assessment, progress: Progress = no_progress) -> Assessment:
+    """The run with the retrospective of its checks."""
+    return run if run.peels else replace(run, peels=usual_retrospective(run, progress))
+
+
+def refitted_by(method: Method, run: Assessment, progress: Progress = no_progress) -> Assessment:
+    """The run by another method, with its M, blocks and rule for F_B held as they stand."""
+    losses = {key: run.manual_settings.get(key) for key in M_KEYS}
+    settings = with_all_held(run.settings).updated(losses | {"fit": method})
+    return run_model(with_method_completed(Model(run.stock, settings)), progress=progress)
 
 
 def on_the_ages_of(run: Assessment, peel: Assessment) -> Assessment:
@@ -121,7 +159,7 @@ def _run_all(
     for i, (label, make) in enumerate(models.items()):
         progress(i / len(models))
         try:
-            run = make(partial(_part_of, progress, i, len(models)))
+            run = make(partial(part_of, progress, i, len(models)))
         except InputError as error:
             failures[label] = str(error)
             continue
@@ -130,7 +168,3 @@ def _run_all(
         else:
             runs[label] = without_refits(run)
     return Alternatives(runs, failures)
-
-
-def _part_of(progress: Progress, part: int, parts: int, done: float) -> None:
-    progress((part + done) / parts)

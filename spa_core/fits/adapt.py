@@ -9,15 +9,25 @@ import numpy as np
 from spa_core.data.stock import Stock
 from spa_core.declaration import setting
 from spa_core.errors import InputError, SettingError
-from spa_core.fits.index_fit import F_BOUNDS, STARTS, IndexFit, Parameter
+from spa_core.fits.estimated_blocks import EstimatedBlocks
+from spa_core.fits.index_fit import F_BOUNDS, STARTS, IndexFit
 from spa_core.fits.method import IndexMethod
-from spa_core.fits.observations import IndexSplit, Observations, Series, find_series, splits_for
+from spa_core.fits.observations import (
+    IndexSplit,
+    Observations,
+    Series,
+    find_series,
+    splits_for,
+    without_year_splits,
+)
+from spa_core.fits.parameter import Parameter
 from spa_core.fits.result import FitResult, Fitted
-from spa_core.numerics.arrays import Array, known_mean, positive
+from spa_core.numerics.arrays import Array, Mask, known_mean, positive
 from spa_core.numerics.progress import Progress
 from spa_core.population_model import Model, Trials
 from spa_core.results.abundance import estimated_cells
 from spa_core.results.by_hand import as_f_e_and_pr, from_last_year_f
+from spa_core.settings.fit import FitOptions
 from spa_core.validation import not_none
 from spa_core.vpa.catch_equation import Equation, numbers_from_catch
 from spa_core.vpa.cohorts import Cohorts, Start
@@ -61,10 +71,16 @@ class AdaptFit(IndexMethod):
     title = "ADAPT"
     in_a_sentence = Phrase("a sequential population analysis, fitted by ADAPT")
     is_peer = True
+    estimates_blocks = True
 
     @classmethod
     def suitability(cls, stock: Stock) -> int:
         return 3 if any(index.by_age for index in stock.indices) else 0
+
+    @classmethod
+    def like(cls, fit: FitOptions | None) -> "AdaptFit":
+        """That fit if it is ADAPT's, and else the usual options."""
+        return fit if isinstance(fit, cls) else cls()
 
     def carried(self, old: Stock, new: Stock, oldest: int) -> Self:
         ages = self.estimated_ages
@@ -85,8 +101,11 @@ class AdaptFit(IndexMethod):
 
     def describe(self, model: Model, result: FitResult) -> str:
         penalty = f" and a ridge penalty of {self.ridge:g}" if self.ridge else ""
+        blocks = len(EstimatedBlocks(model))
+        also = f", and the factor of {count_text(blocks, 'block')}," if blocks else ""
+        ages = count_text(len(result.estimates) - blocks, "age")
         return (
-            f"ADAPT estimated last-year F at {count_text(len(result.estimates), 'age')} "
+            f"ADAPT estimated last-year F at {ages}{also} "
             f"from {result.index_text}, with log errors{penalty}."
         )
 
@@ -155,9 +174,11 @@ class _LastYear:
                     Parameter(f"F at age {age}", levels * pr, (LOWEST_F, F_BOUNDS[1]))
                 )
             else:
-                usual = known_mean(positive(stock.catch[:, column]))
+                usual = known_mean(positive(model.catch()[:, column]))
                 n = numbers_from_catch(
-                    np.nan_to_num(usual, nan=stock.catch.mean()), levels * pr, model.m()[-1, column]
+                    np.nan_to_num(usual, nan=model.catch().mean()),
+                    levels * pr,
+                    model.m()[-1, column],
                 )
                 parameters.append(
                     Parameter(f"Survivors of age {age}", n, (n[1] * 1e-7, n[1] * 1e5))
@@ -165,53 +186,78 @@ class _LastYear:
         return parameters
 
 
-def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
-    model = model.updated({"last_year.survivors": None})
-    indices, notes = options.chosen(model)
-    estimable = list(range(model.oldest + (model.treatment == "linked_plus_group")))
-    if not estimable:
-        raise InputError("ADAPT needs an age below the oldest true age.")
+class AdaptProblem:
+    """What ADAPT minimises for one model. The parameters are the last year's, then any blocks'."""
 
-    def observed(columns: list[int]) -> tuple[_LastYear, list[Series], list[str]]:
-        last_year = _LastYear(model, columns, options.reference_ages)
-        cells = estimated_cells(model, last_year.run(last_year.first_guess(), {}))
-        return last_year, *find_series(model, indices, options.splits, cells)
+    def __init__(self, model: Model, options: AdaptFit) -> None:
+        self.model = model = model.updated({"last_year.survivors": None})
+        indices, self.notes = options.chosen(model)
+        estimable = list(range(model.oldest + (model.treatment == "linked_plus_group")))
+        if not estimable:
+            raise InputError("ADAPT needs an age below the oldest true age.")
 
-    _, all_series, _ = observed(estimable)
-    last_year, series, idle = observed(_columns(model, options, estimable, all_series))
-    if idle_ages := set(options.reference_ages or ()) - set(
-        last_year.columns + model.stock.ages[0]
-    ):
-        notes.append(
-            f"The reference {ages_text(sorted(idle_ages))} is not estimated, and does not count."
+        def started(columns: list[int]) -> tuple[_LastYear, Mask]:
+            last_year = _LastYear(model, columns, options.reference_ages)
+            return last_year, estimated_cells(model, last_year.run(last_year.first_guess(), {}))
+
+        last_year, cells = started(estimable)
+        series, idle = find_series(model, indices, options.splits, cells)
+        if (columns := _columns(model, options, estimable, series)) != estimable:
+            last_year, cells = started(columns)
+            series, idle = find_series(model, indices, options.splits, cells)
+        self.last_year, self.blocks = last_year, EstimatedBlocks(model)
+        ages, observations = model.stock.ages, Observations(model, series)
+        if idle_ages := set(options.reference_ages or ()) - {ages[column] for column in columns}:
+            self.notes.append(
+                f"The reference {ages_text(sorted(idle_ages))} is not estimated, "
+                "and does not count."
+            )
+        if rest := [ages[column] for column in estimable if column not in columns]:
+            self.notes.append(
+                f"Last-year F at {ages_text(rest)} is not estimated, but follows from PR."
+            )
+        self.notes += [*idle, *observations.notes]
+        self.fit = IndexFit(
+            observations,
+            [*last_year.parameters(), *self.blocks.parameters()],
+            self.run,
+            penalty=partial(self._penalty, options.ridge) if options.ridge else None,
+            scale=float(np.sqrt(1 - options.ridge)),
+            slopes=self._with_slopes if last_year.has_slopes() else None,
+            unsplit=without_year_splits(model, indices, options.splits, cells),
         )
-    observations, ridge = Observations(model, series), options.ridge
-    problem = IndexFit(
-        observations,
-        last_year.parameters(),
-        last_year.run,
-        penalty=(lambda values: np.sqrt(ridge) * values[..., last_year.caught]) if ridge else None,
-        scale=float(np.sqrt(1 - ridge)),
-        slopes=last_year.with_slopes if last_year.has_slopes() else None,
-    )
-    theta, result, weak = problem.solve(options.method, progress)
-    start = last_year.start(problem.values(theta))
-    cohorts = model.run_from(start)
-    if rest := [
-        model.stock.ages[column] for column in estimable if column not in last_year.columns
-    ]:
-        notes.append(f"Last-year F at {ages_text(rest)} is not estimated, but follows from PR.")
+
+    def run(self, values: Array, data: Trials) -> Cohorts:
+        return self.last_year.run(self.blocks.others(values), self.blocks.trials(values, data))
+
+    def moved(self, values: Array, runs: Cohorts) -> dict[str, Array]:
+        """The sliders that follow the parameters of a batch."""
+        return as_f_e_and_pr(self.model, positive(runs.f[:, -1])) | self.blocks.factors(values)
+
+    def _with_slopes(self, values: Array, data: Trials) -> tuple[Cohorts, Slopes]:
+        trials = self.blocks.trials(values, data)
+        return self.last_year.with_slopes(self.blocks.others(values), trials)
+
+    def _penalty(self, ridge: float, values: Array) -> Array:
+        return np.sqrt(ridge) * self.blocks.others(values)[..., self.last_year.caught]
+
+
+def _fit(model: Model, options: AdaptFit, progress: Progress) -> Fitted:
+    problem = AdaptProblem(model, options)
+    theta, result, weak = problem.fit.solve(options.method, progress)
+    values = problem.fit.values(theta)
+    held = problem.blocks.held(values)
+    start = problem.last_year.start(problem.blocks.others(values))
+    cohorts = held.run_from(start)
     return Fitted(
-        by_hand=from_last_year_f(model, cohorts, start),
+        by_hand=from_last_year_f(held, cohorts, start),
         cohorts=cohorts,
         start=start,
         last_year_f=None,
         result=result,
-        refit=lambda rng, count, data: problem.refit(theta, rng, count, data)[1],
-        follow=partial(
-            problem.follow, theta, lambda _, runs: as_f_e_and_pr(model, positive(runs.f[:, -1]))
-        ),
-        notes=(*weak, *notes, *idle, *observations.notes),
+        refit=lambda rng, count, data: problem.fit.refit(theta, rng, count, data)[1],
+        follow=partial(problem.fit.follow, theta, problem.moved),
+        notes=(*weak, *problem.notes),
     )
 
 

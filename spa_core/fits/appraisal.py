@@ -90,6 +90,7 @@ def appraise(
     f, m = not_none(fitted.last_year_f), fitted.by_hand.settings.get(model.m_key)
     f_grid = np.linspace(0.1, 2.5, GRID) * max(f, 0.05)
     m_grid = np.linspace(0.1, 1.9, GRID) * max(m, 0.05)
+    with_blocks_held = model.updated({"blocks": fitted.by_hand.settings.blocks})
     series = fitted.result.series
     # Each age of an index has its own q, so they are pooled as shares of their own means.
     abundance = np.concatenate([each.abundance / each.abundance.mean() for each in series])
@@ -105,7 +106,7 @@ def appraise(
         power_fit=powered.result if powered else None,
         f_grid=f_grid,
         m_grid=m_grid,
-        surface=_surface(model, replace(alone, estimate=("f", "m")), f_grid, m_grid),
+        surface=_surface(with_blocks_held, replace(alone, estimate=("f", "m")), f_grid, m_grid),
         correlation=sign * float(np.sqrt(line.r_squared)),
         probability_positive=1 - one_sided_p if sign > 0 else one_sided_p,
     )

@@ -10,11 +10,21 @@ import numpy as np
 from spa_core.errors import InputError
 from spa_core.fits.normal_equations import normal_equations
 from spa_core.fits.observations import Observations
-from spa_core.fits.result import Estimate, FitResult, Followed, Refits, trouble_of
+from spa_core.fits.parameter import Parameter
+from spa_core.fits.result import (
+    Criterion,
+    Estimate,
+    FitResult,
+    Followed,
+    Refits,
+    fingerprint,
+    trouble_of,
+)
 from spa_core.fits.verdict import verdict
-from spa_core.numerics.arrays import Array
+from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
 from spa_core.numerics.solver import (
+    NUDGE,
     Linear,
     Residuals,
     Solution,
@@ -28,28 +38,24 @@ from spa_core.numerics.solver import (
 )
 from spa_core.population_model import Trials, batch_size, rows_of, some_of
 from spa_core.validation import not_none
+from spa_core.vpa.catch_equation import TINY
 from spa_core.vpa.cohorts import Cohorts
 from spa_core.vpa.slopes import Slopes
 
 STARTS = (0.3, 0.01, 3.0)  # of F, tried beside the user's own
 F_BOUNDS = (1e-3, 5.0)
+FIT_STEP, SIMILAR_STEP = 1e-8, 3e-6  # the last step of a fit; and of a peel, or another variant
 REFIT_STEP = 1e-3  # a refit ends with a step this short, far below the scatter of the replicates
 # For the first fits along a slider, and then for the rest: the step length at which a fit has
 # converged, and the iterations after which it is given up.
 LEADING_FRAMES, FRAMES = (1e-2, 9), (1e-4, 22)
+SECOND_Q = (
+    "second_q"  # the trial that gives every series a new q, from a row of its own in each run
+)
 POWER_BOUNDS = (-5.0, 10.0)
 
 
 Errors: TypeAlias = Literal["normal", "lognormal"]
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """Estimated as its log, within `bounds`, from one value for each start."""
-
-    name: str
-    starts: Array
-    bounds: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,7 @@ class IndexFit:
 
     The powers b of the `powered` series follow the parameters in θ. Each q has a closed form.
     `penalty` gives extra residuals, and `scale` multiplies the others. `slopes` is `run` with its
-    exact slopes, for log errors with no powers.
+    exact slopes, for log errors with no powers. Any last parameters that it lacks are nudged.
     """
 
     observations: Observations
@@ -69,6 +75,7 @@ class IndexFit:
     penalty: Callable[[Array], Array] | None = None
     scale: float = 1.0
     slopes: Callable[[Array, Trials], tuple[Cohorts, Slopes]] | None = None
+    unsplit: Observations | None = None  # as they would be without any splits by year
 
     @property
     def names(self) -> list[str]:
@@ -90,6 +97,7 @@ class IndexFit:
 
     def solve(self, method: str, progress: Progress) -> tuple[Array, FitResult, list[str]]:
         """θ, the result, and a note on any few parameters that are poorly known."""
+        step = FIT_STEP if self.observations.model.warm_start is None else SIMILAR_STEP
         observations, count = self.observations, len(self.parameters)
         if self.degrees_of_freedom < 1:
             raise InputError(
@@ -101,7 +109,9 @@ class IndexFit:
         observations.check_memory(200 + 50 * min(size, 20) + 24 * size)
         logs = np.log(np.column_stack([parameter.starts for parameter in self.parameters]))
         starts = np.column_stack([logs, np.ones((len(logs), len(self.powered)))])
-        solution = self._minimise(observations.values, {}, starts, progress=progress)
+        solution = self.minimise(
+            observations.values, {}, starts, tolerance=step, progress=progress, one_problem=True
+        )
         if np.isnan(solution.objective).all():
             raise InputError(
                 "The indices fall on cells that cannot be estimated, so nothing can be fitted."
@@ -130,6 +140,8 @@ class IndexFit:
                 objective=objective,
                 observations=len(observations.values),
                 degrees_of_freedom=self.degrees_of_freedom,
+                criterion=self.criterion(objective),
+                state=theta,
                 estimates=tuple(
                     map(Estimate, self.names, values.tolist(), standard_errors.tolist())
                 ),
@@ -138,6 +150,18 @@ class IndexFit:
             ),
             weak,
         )
+
+    def criterion(self, objective: float) -> Criterion:
+        """AIC = n ln(SSQ / n) + 2 × parameters, which counts each q (Burnham and Anderson 2002).
+
+        A value that a split leaves alone is not fitted. It counts as fitted exactly, by its own q.
+        """
+        whole = self.unsplit or self.observations
+        count, alone = len(whole.values), len(whole.values) - len(self.observations.values)
+        parameters = len(self.names) + len(self.observations.series) + alone
+        aic = count * np.log(max(objective, TINY) / count) + 2 * parameters
+        basis = fingerprint(self.errors, self.scale, whole.values, whole.weights)
+        return Criterion(parameters, float(aic), basis)
 
     def refit(
         self, theta: Array, rng: np.random.Generator, count: int, data: Trials
@@ -148,7 +172,7 @@ class IndexFit:
         fitted, misfit, _, _ = self._compare(abundance, observations.values, theta)
         noise = observations.resampled(misfit, rng, count, used=len(theta))
         drawn = fitted * np.exp(noise) if self.errors == "lognormal" else fitted + noise
-        solution = self._minimise(drawn, data, np.tile(theta, (count, 1)), tolerance=REFIT_STEP)
+        solution = self.minimise(drawn, data, np.tile(theta, (count, 1)), tolerance=REFIT_STEP)
         values = self.values(solution.theta)
         # A bound that the fit itself rests on is no failure of a replicate.
         newly_at_bound = solution.at_bound & (solution.theta != theta)
@@ -169,7 +193,7 @@ class IndexFit:
         """
         tolerance, iterations = LEADING_FRAMES if starts is None else FRAMES
         starts = np.tile(theta, (batch_size(trials), 1)) if starts is None else starts
-        solution = self._minimise(
+        solution = self.minimise(
             self.observations.values, trials, starts, tolerance=tolerance, iterations=iterations
         )
         values = self.values(solution.theta)
@@ -187,9 +211,19 @@ class IndexFit:
         """The sum of squares and Gauss–Newton's gradient and Hessian, from exact slopes."""
         observations, data_of_rows = self.observations, some_of(data, rows)
         cohorts, slopes = not_none(self.slopes)(self.values(theta), data_of_rows)
-        misfit = self._misfit(observations.abundance(cohorts), observed[rows], theta)
+        later = self._later(data_of_rows)
+
+        def misfit_of(runs: Cohorts) -> Array:
+            return self._misfit(observations.abundance(runs), observed[rows], theta, later)
+
+        misfit = misfit_of(cohorts)
+        further = [
+            (misfit_of(self.run(self.values(theta + nudge), data_of_rows)) - misfit) / NUDGE
+            for nudge in NUDGE * np.eye(theta.shape[-1])[slopes.starts.shape[-1] :]
+        ]
         objective, gradient, hessian = (
-            part * self.scale**2 for part in normal_equations(observations, cohorts, slopes, misfit)
+            part * self.scale**2
+            for part in normal_equations(observations, cohorts, slopes, misfit, further, later)
         )
         if (penalty := self.penalty) is None:
             return objective, gradient, hessian
@@ -203,9 +237,10 @@ class IndexFit:
         def residuals(theta: Array, rows: np.ndarray) -> Array:
             values = self.values(theta)
             alike = not data and (theta == theta[0]).all()  # as refits are, at their start
-            cohorts = self.run(values[:1] if alike else values, rows_of(data, rows))
-            abundance = self.observations.abundance(cohorts)
-            weighted = self._misfit(abundance, observed[rows, None], theta) * root_weights
+            data_of_rows = rows_of(data, rows)
+            cohorts = self.run(values[:1] if alike else values, data_of_rows)
+            abundance, later = self.observations.abundance(cohorts), self._later(data_of_rows)
+            weighted = self._misfit(abundance, observed[rows, None], theta, later) * root_weights
             return (
                 weighted
                 if self.penalty is None
@@ -214,7 +249,8 @@ class IndexFit:
 
         return residuals
 
-    def _minimise(self, observed: Array, data: Trials, starts: Array, **options: Any) -> Solution:
+    def minimise(self, observed: Array, data: Trials, starts: Array, **options: Any) -> Solution:
+        """A batch of fits, each with its row of `starts`, of the `data` and of any `observed`."""
         observed = np.broadcast_to(observed, (len(starts), observed.shape[-1]))
         exact, cells = partial(self.exact, observed, data) if self.slopes else None, self._cells
         if exact and not self.observations.plain.all():  # totals are nudged for each parameter
@@ -239,11 +275,24 @@ class IndexFit:
         power[..., list(self.powered)] = theta[..., len(self.parameters) :]
         return power
 
-    def _misfit(self, abundance: Array, observed: Array, theta: Array) -> Array:
+    def _later(self, data: Trials) -> Mask | None:
+        """The observations that have a second q, (..., observation), if the trials give one."""
+        if SECOND_Q not in data:
+            return None
+        return self.observations.rows >= np.asarray(data[SECOND_Q])[..., None]
+
+    def _misfit(
+        self, abundance: Array, observed: Array, theta: Array, later: Mask | None = None
+    ) -> Array:
         """Observed less q X^b, or its log, with each q at its best (Parrack 1986, Method)."""
         observations, logs = self.observations, np.log(abundance)
         if self.powered:
             logs = logs * self._powers(theta)[..., observations.owner]
+        if later is not None:
+            gap = np.log(observed) - logs
+            return gap - np.where(
+                later, observations.means(gap, later), observations.means(gap, ~later)
+            )
         weight = (
             observations.weights / observations.totals(observations.weights)[observations.owner]
         )

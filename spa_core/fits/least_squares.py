@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import pairwise
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
@@ -10,18 +11,27 @@ from spa_core.data.stock import Stock
 from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.declaration import setting
 from spa_core.errors import InputError, SettingError
-from spa_core.fits.index_fit import F_BOUNDS, STARTS, Errors, IndexFit, Parameter
+from spa_core.fits.estimated_blocks import EstimatedBlocks
+from spa_core.fits.index_fit import F_BOUNDS, STARTS, Errors, IndexFit
 from spa_core.fits.method import IndexMethod, still_there
-from spa_core.fits.observations import IndexSplit, Observations, find_series, splits_for
+from spa_core.fits.observations import (
+    IndexSplit,
+    Observations,
+    find_series,
+    splits_for,
+    without_year_splits,
+)
+from spa_core.fits.parameter import Parameter
 from spa_core.fits.result import FitResult, Fitted, Refits
 from spa_core.numerics.arrays import Array
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.population_model import Model, Trials
 from spa_core.results.abundance import estimated_cells
+from spa_core.settings.blocks import block_along
 from spa_core.validation import not_none
 from spa_core.vpa.back_calculation import after_last_catch
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import Phrase, ranges_text
+from spa_core.wording import Phrase, ranges_text, span_text
 
 M_BOUNDS = (0.005, 2.5)
 MULTIPLIER_BOUNDS = (0.05, 9.0)
@@ -69,6 +79,7 @@ class LeastSquaresFit(IndexMethod):
     title = "Least squares"
     in_a_sentence = Phrase("a sequential population analysis, fitted by least squares")
     holds_pr = True
+    estimates_blocks = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -124,48 +135,58 @@ class LeastSquaresFit(IndexMethod):
 
 
 class Calibration:
-    """The problem: F_E, then M for each period or age group, as far as they are estimated."""
+    """The problem: F_E, then M, then the factors of any blocks, as far as they are estimated.
+
+    `m_years` or `m_ages` cut M into `periods`: blocks that share out all the cells, and each have
+    an M of their own.
+    """
 
     def __init__(self, model: Model, options: LeastSquaresFit) -> None:
         self.model = model = model.updated({"last_year.survivors": None})
         self.options, stock = options, model.stock
         indices, self.notes = options.chosen(model)
-        series, notes = find_series(
-            model, indices, options.splits, estimated_cells(model, model.run())
-        )
+        cells = estimated_cells(model, model.run())
+        series, notes = find_series(model, indices, options.splits, cells)
         observations = Observations(model, series)
         self.notes += notes + observations.notes
         for name in options.power:
             stock.index(name)
-        self.labels = stock.years if options.m_years else stock.ages
-        cuts = sorted({cut for cut in options.m_years or options.m_ages if cut in self.labels[1:]})
+        labels = stock.years if options.m_years else stock.ages
+        cuts = sorted({cut for cut in options.m_years or options.m_ages if cut in labels[1:]})
         if len(cuts) < len(set(options.m_years or options.m_ages)):
             self.notes.append("A break in M outside the years or ages of the run is passed over.")
-        self.group = np.searchsorted(cuts, self.labels, side="right")
-        self.fits_f = "f" in options.estimate
+        self.periods = [
+            block_along("years" if options.m_years else "ages", (first, following - 1), 1.0)
+            for first, following in pairwise([labels[0], *cuts, labels[-1] + 1])
+        ]
+        self._period_of_cell = np.argmax([period.cells(stock) for period in self.periods], axis=0)
+        self.fits_f, self.blocks = "f" in options.estimate, EstimatedBlocks(model)
         self.problem = IndexFit(
             observations,
-            self._parameters(),
+            [*self._parameters(), *self.blocks.parameters()],
             self.run,
             options.errors,
             [number for number, each in enumerate(series) if each.source in options.power],
+            unsplit=without_year_splits(model, indices, options.splits, cells),
         )
 
     def run(self, values: Array, data: Trials) -> Cohorts:
-        trials = dict(data)
+        trials = dict(self.blocks.trials(values, data))
         if self.fits_f:
             trials["last_year.f"] = values[..., 0]
         if self.options.estimates_m:
-            level = values[..., int(self.fits_f) :][..., self.group]
-            trials[self.model.m_key] = 1.0
-            # This replaces any error that a bootstrap puts on M: an estimated M has its own.
-            trials["m_scale"] = level[..., :, None] if self.options.m_years else level[..., None, :]
+            trials["m_level"] = self._levels(values)[..., self._period_of_cell]
+            trials.pop("m_scale", None)  # a bootstrap's error in M: an estimated M has its own
         return self.model.run(trials)
 
     def moved(self, values: Array, _: Cohorts) -> dict[str, Array]:
         """The sliders that follow the parameters of a batch."""
-        moved = {"last_year.f": values[:, 0]} if self.fits_f else {}
-        return moved | ({self.model.m_key: values[:, -1]} if self.options.estimates_m else {})
+        moved = self.blocks.factors(values)
+        if self.fits_f:
+            moved["last_year.f"] = values[:, 0]
+        if self.options.estimates_m:
+            moved[self.model.m_key] = self._levels(values)[:, -1]
+        return moved
 
     def by_hand(self, values: Array) -> Model:
         """The manual model whose settings hold these values of the parameters."""
@@ -173,14 +194,22 @@ class Calibration:
         if self.fits_f:
             changes["last_year.f"] = float(values[0])
         if self.options.estimates_m:
-            levels = values[int(self.fits_f) :]
+            levels = self._levels(values)
             changes[self.model.m_key] = float(levels[-1])
-            if len(levels) > 1:
-                key = "m_year_factors" if self.options.m_years else "m_age_factors"
-                factors = self.model.settings.get(key) or np.ones(len(self.group))
-                factors = factors if self.options.m_years else self.model.by_age(factors)
-                changes[key] = levels[self.group] / levels[-1] * factors
-        return self.model.updated(changes)
+            if len(levels) > 1:  # as lists, which is how programs were promised them
+                shares, settings = levels[self._period_of_cell] / levels[-1], self.model.settings
+                if self.options.m_years:
+                    changes["m_year_factors"] = shares[:, 0] * (settings.m_year_factors or 1)
+                else:
+                    given = settings.m_age_factors
+                    changes["m_age_factors"] = shares[0] * (
+                        self.model.by_age(given) if given else 1
+                    )
+        return self.blocks.held(values).updated(changes)
+
+    def _levels(self, values: Array) -> Array:
+        """M, or its multiplier, in each period."""
+        return self.blocks.others(values)[..., int(self.fits_f) :]
 
     def _parameters(self) -> list[Parameter]:
         model, parameters = self.model, []
@@ -192,11 +221,11 @@ class Calibration:
             if has_table and not np.nanmax(not_none(model.stock.natural_mortality)) > 0:
                 raise InputError("The table of M is zero, so no multiple of it can be estimated.")
             level = max(model.settings.get(model.m_key), 0.05) * np.array([1, 1, 0.5, 2])
-            for group in range(self.group.max() + 1):
+            for period in self.periods:
                 name = "M multiplier" if has_table else "M"
-                if self.group.max():
-                    where = ranges_text(np.compress(self.group == group, self.labels))
-                    name += f" in {where}" if self.options.m_years else f" at ages {where}"
+                if len(self.periods) > 1:
+                    where = span_text(not_none(period.years or period.ages))
+                    name += f" in {where}" if period.years else f" at ages {where}"
                 parameters.append(
                     Parameter(name, level, MULTIPLIER_BOUNDS if has_table else M_BOUNDS)
                 )

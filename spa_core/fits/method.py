@@ -13,7 +13,7 @@ from spa_core.fits.observations import chosen_indices
 from spa_core.fits.result import FitResult, Fitted
 from spa_core.numerics.progress import Progress
 from spa_core.population_model import Model
-from spa_core.results.by_hand import with_lower_f_b
+from spa_core.results.by_hand import with_higher_f_b
 from spa_core.settings.fit import FitOptions
 from spa_core.settings.sections import Settings
 from spa_core.settings.steps import Relation
@@ -36,6 +36,7 @@ class Method(FitOptions, ABC):
     reasons: ClassVar[dict[str, str]] = {}  # for each option that `completed` makes
     is_peer: ClassVar[bool] = False  # quick and general enough for every run to be set against it
     reads_pr: ClassVar[bool] = True  # it may use PR, for ages that it does not estimate
+    estimates_blocks: ClassVar[bool] = False  # else ADAPT estimates any, and they are held
     most_refits: ClassVar[int] = 250  # in one batch of a bootstrap
 
     @abstractmethod
@@ -55,7 +56,7 @@ class Method(FitOptions, ABC):
 
     def with_other_oldest_age(self, model: Model) -> tuple[Model, str] | None:
         """The model with another assumption about the oldest fish, and that assumption in words."""
-        return with_lower_f_b(model)
+        return with_higher_f_b(model)
 
     @classmethod
     def suitability(cls, stock: Stock) -> int:
@@ -105,6 +106,8 @@ class Method(FitOptions, ABC):
         if self.holds_pr:
             replaced_keys.remove("last_year")
         changes = {key: fitted.get(key) for key in ("fit", "origin", *replaced_keys)}
+        estimated = {block.sized(1.0): block for block in fitted.blocks if block.estimate}
+        changes["blocks"] = tuple(estimated.get(each.sized(1.0), each) for each in by_hand.blocks)
         if self.holds_last_f:
             changes["last_year.f"] = by_hand.last_year.f
         return by_hand.updated(changes)

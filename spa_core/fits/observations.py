@@ -1,7 +1,7 @@
 """The usable index values of a fit, as one vector cut into series that each have their own q."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from operator import itemgetter
 
@@ -16,6 +16,7 @@ from spa_core.numerics.arrays import (
     Array,
     Mask,
     Span,
+    divide,
     labels_of,
     overlap,
     positions,
@@ -176,6 +177,16 @@ def find_series(
     return series, notes
 
 
+def without_year_splits(
+    model: Model, indices: Sequence[Index], splits: Sequence[IndexSplit], usable: Mask
+) -> "Observations | None":
+    """The observations as they would be if no index were split by year. None if none is."""
+    if not any(split.years for split in splits):
+        return None
+    by_age = [replace(split, years=()) for split in splits]
+    return Observations(model, find_series(model, indices, by_age, usable)[0])
+
+
 def _series_of(
     model: Model, index: Index, source: str, usable: Mask, notes: list[str]
 ) -> Iterator[Series]:
@@ -278,6 +289,11 @@ class Observations:
     def totals(self, values: Array) -> Array:
         """Sums by series along the last axis."""
         return np.add.reduceat(values, self.edges[:-1], axis=-1)
+
+    def means(self, values: Array, part: Mask) -> Array:
+        """For each observation, the weighted mean of the `values` over a `part` of its series."""
+        weights = self.weights * part
+        return divide(self.totals(values * weights), self.totals(weights))[..., self.owner]
 
     def abundance(self, cohorts: Cohorts) -> Array:
         """What each observation should be proportional to."""

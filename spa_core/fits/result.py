@@ -1,5 +1,6 @@
 """What every fitting method hands back."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
@@ -20,6 +21,24 @@ class Estimate:
     name: str
     value: float
     standard_error: float = float("nan")
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """A fit's AIC. Two can be compared only if they share a `basis`: their values and errors."""
+
+    parameters: int
+    aic: float
+    basis: str
+
+
+def fingerprint(*parts: object) -> str:
+    """A `basis` for a Criterion. The order of the values in an array makes no difference."""
+    texts = (
+        np.sort(part, axis=None).tobytes() if isinstance(part, np.ndarray) else repr(part).encode()
+        for part in parts
+    )
+    return hashlib.sha256(b"|".join(texts)).hexdigest()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,6 +118,7 @@ class FitResult:
     objective: float = float("nan")
     observations: int = 0
     degrees_of_freedom: int = 0
+    criterion: Criterion | None = None
     estimates: tuple[Estimate, ...] = ()
     correlation: Array | None = None
     series: tuple[SeriesFit, ...] = ()

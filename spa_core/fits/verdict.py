@@ -6,7 +6,7 @@ import numpy as np
 
 from spa_core.fits.result import Status
 from spa_core.numerics.arrays import Array
-from spa_core.numerics.solver import MAX_ITERATIONS, Solution
+from spa_core.numerics.solver import MAX_ITERATIONS, SAME_PLACE, Solution
 
 POOR_CV = 0.5
 
@@ -40,7 +40,7 @@ def verdict(
             findings.append(("poorly determined", f"The data say little about {listed}."))
         else:
             notes.append(f"The data say little about {listed}.")
-    apart = np.abs(solution.theta - solution.theta[best]).max(-1) > 0.02
+    apart = np.abs(solution.theta - solution.theta[best]).max(-1) > SAME_PLACE
     others = apart & solution.converged
     warnings = [text for _, text in findings]
     if others.any():

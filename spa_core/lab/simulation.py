@@ -156,7 +156,12 @@ def simulate(plan: Simulation | None = None) -> Stock:
     ['Winter survey', 'Summer survey', 'Egg survey']
     """
     plan = plan or Simulation()
-    rng, m = np.random.default_rng(plan.seed), np.array(plan.m)
+    return simulated_under(plan, np.array(plan.m))
+
+
+def simulated_under(plan: Simulation, m: Array) -> Stock:
+    """The plan's stock with this M: one value, or a table by year and age."""
+    rng = np.random.default_rng(plan.seed)
     years = np.arange(plan.years) + plan.first_year
     ages = np.arange(1, plan.ages + 1, dtype=np.float64)
     level = (
@@ -166,9 +171,10 @@ def simulate(plan: Simulation | None = None) -> Stock:
     )
     selection, partial_f = _gears(plan, ages, level)
     f = np.sum(list(partial_f.values()), axis=0)
-    first = np.exp(f[0] + m - np.cumsum(f[0] + m)) * lognormal(rng, plan.recruitment_cv, plan.ages)
+    first_z = (f + m)[0]
+    first = np.exp(first_z - np.cumsum(first_z)) * lognormal(rng, plan.recruitment_cv, plan.ages)
     if plan.plus_group:
-        first[-1] /= -np.expm1(-f[0, -1] - m)
+        first[-1] /= -np.expm1(-first_z[-1])
     recruits = lognormal(rng, plan.recruitment_cv, plan.years)
     n = plan.recruitment * population(f, m, recruits, first, plan.plus_group)
     seasons = _season_catch(n, f, m, SEASON_SHARES if plan.seasonal else (0.25,) * 4)

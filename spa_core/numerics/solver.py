@@ -24,6 +24,7 @@ Exact: TypeAlias = Callable[[Array, np.ndarray], Linear]
 NUDGE = 1e-6  # the step of a finite difference
 LONGEST_STEP = 1.0  # parameters are logs
 MAX_ITERATIONS = 400
+SAME_PLACE = 0.02  # starts that are this close, in logs, have found the same minimum
 CHUNK_CELLS = 400_000  # small enough for the processor's cache to help
 EXACT_CELLS = 1_800_000  # larger, as exact slopes make many numpy calls for each chunk
 
@@ -45,11 +46,13 @@ def minimise(
     progress: Progress = no_progress,
     exact: Exact | None = None,
     iterations: int = MAX_ITERATIONS,
+    one_problem: bool = False,
 ) -> Solution:
     """Minimise each problem's sum of squares, from `start`, which is (problem, parameter).
 
     `cells` is the size of one evaluation's arrays, and sets how many are made at once. `exact`, if
-    given, replaces the finite differences of `residuals`.
+    given, replaces the finite differences of `residuals`. With `one_problem` the rows are starts of
+    the same search, and one that comes close to the best so far takes that one's result.
     """
     lower, upper = (np.broadcast_to(bound, start.shape) for bound in bounds)
     theta = np.clip(start, lower, upper)
@@ -58,6 +61,7 @@ def minimise(
     damping = np.full(len(theta), 1e-4)
     converged = np.zeros(len(theta), bool)
     active = np.flatnonzero(np.isfinite(objective))
+    ends_with = np.arange(len(theta))
     for iteration in range(iterations):
         progress(1 - 0.9**iteration)
         here, slope = theta[active], gradient[active]
@@ -82,6 +86,12 @@ def minimise(
         )
         theta[kept] = trial[better]
         objective[kept], gradient[kept], hessian[kept] = (part[better] for part in tried)
+        if one_problem:
+            best = np.nanargmin(objective)
+            joined = (np.abs(theta[active] - theta[best]).max(-1) < SAME_PLACE) & (active != best)
+            ends_with[np.isin(ends_with, active[joined])] = best
+            active = active[~joined]
+    theta, objective, converged = theta[ends_with], objective[ends_with], converged[ends_with]
     at_bound = ((theta <= lower) | (theta >= upper)) & (lower < upper)
     return Solution(theta, objective, converged, at_bound)
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from spa_core.data.stock import Stock
 from spa_core.numerics.arrays import Array, Span
-from spa_core.population_model import Model
+from spa_core.population_model import Model, Trials
 from spa_core.results.recruitment_curve import FittedRecruitment
 from spa_core.results.summary import Summary, next_year_numbers, summarise
 from spa_core.settings.analyses import MeanFWeighting
@@ -40,6 +40,10 @@ class AssessedStock:
         How the run defines mean F.
     f_ages_by_default
         Whether the program chose the ages of mean F, and not the user.
+    m_ahead
+        M as each year would have it under the blocks that go on. A forecast averages this.
+    catch_factor
+        The true over the reported catch as (..., age), if a block of catch goes on.
     later_m
         M as (..., age), for each year after the last catch for which the data give it.
     m_is_one_value
@@ -53,6 +57,8 @@ class AssessedStock:
         The fit's model of recruitment, if it has one.
     catch_scale
         The true catch over the reported catch, if the fit estimates that.
+    rho
+        Mohn's rho for the size of the stock, once a retrospective has given it.
     """
 
     stock: Stock
@@ -63,12 +69,15 @@ class AssessedStock:
     has_plus_group: bool
     mean_f: MeanF
     f_ages_by_default: bool
+    m_ahead: Array
+    catch_factor: Array | None
     later_m: tuple[Array, ...]
     m_is_one_value: bool
     catch_timing: Array | None
     index_names: tuple[str, ...] | None = None
     fitted_recruitment: FittedRecruitment | None = None
     catch_scale: float = 1.0
+    rho: float | None = None
 
     def __repr__(self) -> str:
         return f"AssessedStock({self.stock!r})"
@@ -93,8 +102,13 @@ class AssessedStock:
         return replace(self, mean_f=replace(self.mean_f, ages=ages, weighting=weighting))
 
 
-def assessed_stock(model: Model, cohorts: Cohorts, summary: Summary | None = None) -> AssessedStock:
-    """These estimates, with the definitions that `model` gives them. The model is not run."""
+def assessed_stock(
+    model: Model, cohorts: Cohorts, summary: Summary | None = None, trials: Trials | None = None
+) -> AssessedStock:
+    """These estimates, with the definitions that `model` gives them. The model is not run.
+
+    `trials` are the values in which the runs of a batch differ from it.
+    """
     stock, settings = model.stock, model.settings
     years_of_later_m = range(1, len(stock.later_years.get("natural_mortality", ())) + 1)
     later_m = (model.later_m(cohorts.m, years) for years in years_of_later_m)
@@ -107,6 +121,8 @@ def assessed_stock(model: Model, cohorts: Cohorts, summary: Summary | None = Non
         has_plus_group=model.has_plus_group,
         mean_f=model.mean_f_definition,
         f_ages_by_default="fully_recruited" in made_keys(settings),
+        m_ahead=model.m_going_on(cohorts.m),
+        catch_factor=model.catch_factor(trials),
         later_m=tuple(m for m in later_m if m is not None),
         m_is_one_value=settings.m is not None,
         # Pope's steps take the catch at mid-year.

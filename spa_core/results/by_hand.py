@@ -4,7 +4,7 @@ import numpy as np
 
 from spa_core.numerics.arrays import Array, known_mean, positive
 from spa_core.numerics.roots import bisect
-from spa_core.population_model import Model
+from spa_core.population_model import Model, Trials
 from spa_core.validation import MAX_F, MAX_RATIO, not_none
 from spa_core.vpa.catch_equation import share_caught
 from spa_core.vpa.cohorts import Cohorts, Start, used_once
@@ -13,17 +13,21 @@ from spa_core.wording import Phrase
 EVERY_YEAR = slice(None)
 
 
-def starting_f(model: Model, cohorts: Cohorts, years: slice = EVERY_YEAR) -> Array:
+def starting_f(
+    model: Model, cohorts: Cohorts, years: slice = EVERY_YEAR, trials: Trials | None = None
+) -> Array:
     """The F that, in a starting cell, turns each catch into this N. NaN where there is none."""
     f = cohorts.f[..., years, :]
     if model.settings.equation != "pope":
         return np.where(f > 0, np.minimum(f, MAX_F), np.nan)
-    return np.where(f > 0, f_that_takes_the_catch(model, cohorts, years), np.nan)
+    return np.where(f > 0, f_that_takes_the_catch(model, cohorts, years, trials), np.nan)
 
 
-def f_that_takes_the_catch(model: Model, cohorts: Cohorts, years: slice = EVERY_YEAR) -> Array:
+def f_that_takes_the_catch(
+    model: Model, cohorts: Cohorts, years: slice = EVERY_YEAR, trials: Trials | None = None
+) -> Array:
     """The F at which Baranov's equation gives each catch from this N."""
-    catch, n, m = (table[..., years, :] for table in (model.stock.catch, cohorts.n, cohorts.m))
+    catch, n, m = (table[..., years, :] for table in (model.catch(trials), cohorts.n, cohorts.m))
     return bisect(
         lambda f: n * share_caught(f, m) < catch, np.zeros_like(n), np.full_like(n, MAX_F)
     )
@@ -72,9 +76,9 @@ def _with_unfished(model: Model, cohorts: Cohorts, start: Start) -> Model:
     return model.updated({"last_year.survivors": survivors}) if survivors.any() else model
 
 
-def with_lower_f_b(model: Model) -> tuple[Model, str] | None:
-    """The model with F_B 20% lower, and words for that. None if no setting moves F_B."""
+def with_higher_f_b(model: Model) -> tuple[Model, str] | None:
+    """The model with F_B 30% higher, and words for that. None if no setting moves F_B."""
     if (key := model.f_b_key) is None:
         return None
-    lower = model.updated({key: 0.8 * model.settings.get(key)})
-    return lower, Phrase("F at the oldest age 20% lower")
+    higher = model.updated({key: 1.3 * model.settings.get(key)})
+    return higher, Phrase("F at the oldest age 30% higher")

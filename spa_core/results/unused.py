@@ -23,6 +23,8 @@ def unused_data(model: Model) -> Iterator[str]:
             and (not settings.fit or settings.fit.needs_whole_catch)
         ),
     }
+    for block in (block for block in settings.blocks if not model.is_changed_by(block)):
+        yield f"The block '{block.words}' is not used: it changes no year and age of the run."
     if titles := [title for title, is_there in unused.items() if is_there]:
         note = f"Not used by the run itself: {'; '.join(titles)}."
         if stock.gear_catch or stock.gear_selection or stock.age_length:

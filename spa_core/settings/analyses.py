@@ -93,6 +93,8 @@ class DiagnosticSettings:
         Whether to fit again without each index in turn.
     m_profile
         Whether to fit again over a range of M.
+    remedies
+        Whether to search the years for a change in M, in the catch and in q.
 
     Examples
     --------
@@ -103,6 +105,7 @@ class DiagnosticSettings:
 
     leave_one_out: bool = setting("The fits without each index", False)
     m_profile: bool = setting("The profile over M", False)
+    remedies: bool | None = setting("The search for a change", None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -398,6 +401,8 @@ class AdviceSettings:
         The SSB at which to hold the break of the segmented curve.
     simulation
         Asks for reference points by simulation.
+    rho_adjusted
+        Whether the survivors that start the forecast are divided by 1 + Mohn's rho.
 
     Examples
     --------
@@ -438,6 +443,7 @@ class AdviceSettings:
     sheet: SheetSettings | None = setting("The advice sheet", None)
     breakpoint: float | None = setting("The break of the segmented curve", None, high=MAX_VALUE)
     simulation: LongTermSettings | None = setting("The long-term simulation", None)
+    rho_adjusted: bool | None = setting("The adjustment for Mohn's rho", None)
 
     def __post_init__(self) -> None:
         check_declared(self, "advice.")

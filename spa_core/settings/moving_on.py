@@ -53,7 +53,13 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
             if hasattr(step, key)
         }
         steps.append(replace(step, **spans))
-    changes: dict[str, Any] = {"steps": tuple(steps)}
+    blocks = (
+        replace(block, years=(block.years[0], max(block.years[1], after.years[-1])))
+        if block.years and block.years[0] <= last <= block.years[1]
+        else block
+        for block in settings.blocks
+    )
+    changes: dict[str, Any] = {"steps": tuple(steps), "blocks": tuple(blocks)}
     if advice := settings.advice:
         changes["advice.years"] = moved(advice.years)
         changes["advice.recruitment_years"] = moved(advice.recruitment_years, slack=2)

@@ -16,6 +16,7 @@ REMADE = (
     "last_year.partial_recruitment",
     "last_year.survivors",
     "oldest_age",
+    "blocks",
     "regression.effort",
     "regression.cpue",
     "regression.survey",
@@ -47,19 +48,25 @@ def asked_for(settings: Settings) -> Settings:
     asked = replace(origin.asked, fit=settings.fit and type(settings.fit)())
     steps = asked.steps if set(origin.stepped) <= set(made) else ()
     changes = {key: asked.get(key) for key in made}
-    sheet, key, remaining_origin = (
-        settings.advice and settings.advice.sheet,
-        "fully_recruited",
-        None,
-    )
-    if key in made and sheet and sheet.lacks_f_ages:
-        del changes[key]  # an agreed F is set against these ages, so they stay, as a guess
-        remaining_origin = Origin(
-            year=origin.year, made=only(settings, [key]), reasons={key: origin.reasons[key]}
-        )
+    sheet, remaining_origin = settings.advice and settings.advice.sheet, None
+    if "fully_recruited" in made and sheet and sheet.lacks_f_ages:
+        del changes["fully_recruited"]  # an agreed F is set against them, so they stay, as a guess
+        remaining_origin = with_all_held(settings).origin
     return settings.updated(
         changes | {"origin": remaining_origin, "steps": (*steps, *settings.steps)}
     )
+
+
+def with_all_held(settings: Settings) -> Settings:
+    """The same values, none of which a peel will make again but for the ages of mean F.
+
+    Those stay marked as the program's, as the advice warns of an agreed F that rests on them.
+    """
+    key, origin = "fully_recruited", settings.origin
+    if origin is None or key not in made_keys(settings):
+        return replace(settings, origin=None)
+    kept = Origin(year=origin.year, made=only(settings, [key]), reasons={key: origin.reasons[key]})
+    return replace(settings, origin=kept)
 
 
 def with_origin(
@@ -87,6 +94,7 @@ def with_origin(
         asked=Settings(
             last_year=asked.last_year,
             oldest_age=asked.oldest_age,
+            blocks=asked.blocks if "blocks" in why else (),
             steps=(*asked.steps, *([step] if step else []))[-MAX_STEPS:],
         ),
         made=only(after, list(why)),

@@ -15,6 +15,7 @@ from spa_core.settings.analyses import (
     MeanFWeighting,
     RetrospectiveSettings,
 )
+from spa_core.settings.blocks import Block, check_blocks, position_of
 from spa_core.settings.fit import FitOptions
 from spa_core.settings.steps import Step
 from spa_core.validation import (
@@ -258,6 +259,8 @@ class Settings:
         The factors on M by age.
     m_year_factors
         The factors on M by year.
+    blocks
+        Changes of M or of the catch in some years and ages.
     emigration
         A yearly rate at each age, which is added to M.
     fully_recruited
@@ -309,6 +312,7 @@ class Settings:
     m_year_factors: tuple[float, ...] | None = setting(
         "The factors on M by year", None, low=0, high=MAX_VALUE, by="year"
     )
+    blocks: tuple[Block, ...] = setting("The blocks of M and of catch", ())
     emigration: tuple[float, ...] | None = setting(
         "The rate of emigration", None, low=0, high=MAX_M, by="age"
     )
@@ -340,6 +344,7 @@ class Settings:
                 "{0} can only be 1 or 2, for those of an earlier release.", "defaults"
             )
         check_declared(self, "")
+        check_blocks(self.blocks)
         if (self.equation == "seasonal") != (self.catch_timing is not None):
             raise SettingError(
                 '{0} and {1} = "seasonal" go together: give both.',
@@ -354,6 +359,8 @@ class Settings:
 
     def get(self, key: str) -> Any:
         """The value under a key as a settings file spells it, such as 'last_year.f'."""
+        if (position := position_of(key)) is not None:
+            return self.blocks[position].size
         section, _, name = key.rpartition(".")
         record = getattr(self, section) if section else self
         return None if record is None else getattr(record, name)
@@ -364,7 +371,11 @@ class Settings:
         sections: dict[str, dict[str, Any]] = {}
         for key, value in changes.items():
             section, _, name = key.rpartition(".")
-            if section:
+            if (position := position_of(key)) is not None:
+                blocks = list(top.get("blocks", self.blocks))
+                blocks[position] = blocks[position].sized(value)
+                top["blocks"] = blocks
+            elif section:
                 sections.setdefault(section, {})[name] = value
         _check_keys(self, [*top, *sections], "")
         for section, values in sections.items():

@@ -187,7 +187,7 @@ def survey_pr(model: Model, step: SurveyPR) -> Pattern:
     stock, index = model.stock, survey_at_age(model, step.index)
     years = step.years or span_of(stock.years[-1:])
     check_inside("steps.years", years, stock.years, "years of the run")
-    ratios = scaled_to_one((stock.catch / observed(stock, index))[positions(stock.years, years)])
+    ratios = scaled_to_one((model.catch() / observed(stock, index))[positions(stock.years, years)])
     if np.isnan(ratios).all():
         raise InputError(f"Index '{index.name}' has no values in {span_text(years)}.")
     working = {str(year): row for year, row in enumerate(ratios, years[0])}

@@ -38,7 +38,7 @@ def catch_curve(model: Model, step: CatchCurve) -> Mortality:
             f"A catch curve needs {FEWEST_POINTS} or more ages, not {span_text(ages)}."
         )
     columns = positions(stock.ages, ages)
-    logs = np.log(positive(stock.catch))
+    logs = np.log(positive(model.catch()))
     table = logs if step.by == "year" else along_cohorts(logs)
     z = -fit_line(np.array(stock.ages[columns], dtype=float), table[:, columns]).slope
     if step.by == "cohort":
@@ -59,7 +59,7 @@ def paloheimo(model: Model, step: Paloheimo) -> Mortality:
         raise InputError(
             "Paloheimo's method follows a cohort from one age to the next: give two or more."
         )
-    rates = np.log(positive(stock.catch[:, : model.oldest + 1]) / effort.values[:, None])
+    rates = np.log(positive(model.catch()[:, : model.oldest + 1]) / effort.values[:, None])
     table = rates[:-1, :-1] - rates[1:, 1:]
     pairs = positions(stock.ages, (ages[0], ages[1] - 1))
     z = known_mean(table[:, pairs])

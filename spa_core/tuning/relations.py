@@ -188,7 +188,8 @@ class Relations:
                 self.notes.append(
                     f"{title} '{series.name}' is zero or missing in {years}: no point."
                 )
-        total = not_none(catch_in_weight(stock)) if self.in_weight else stock.catch.sum(-1)
+        removed = self.model.removed
+        total = not_none(catch_in_weight(removed)) if self.in_weight else removed.catch.sum(-1)
         catch = f"total catch in {'weight' if self.in_weight else 'numbers'}"
         if self.effort and not self.cpue:
             self.cpue = _Series(self.effort.name, divide(total, self.effort.values), derived=True)

@@ -11,10 +11,13 @@ import numpy as np
 from spa_core import Assessment, Stock, __version__
 from spa_core.advice.long_term.simulation import POINT_TITLES, LongTerm
 from spa_core.advice.options import Advice
-from spa_core.assessment import kind_of
+from spa_core.assessment import Remedies, kind_of, rho_of
 from spa_core.data.checks import data_warnings
+from spa_core.diagnostics.remedies import KINDS
+from spa_core.facts import RunFacts
 from spa_core.numerics.arrays import span_of
 from spa_core.results.intervals import PERCENTILES
+from spa_core.validation import not_none
 from spa_io.exports.result_tables import result_tables, tidy_table
 from spa_io.exports.sag import SAG_FILE, sag_file
 from spa_io.sources.disk import RESULTS_FILE, results_in
@@ -163,6 +166,14 @@ def _results(run: Assessment) -> dict[str, Any]:
         }
     if run.retrospective:
         results["mohn_rho"] = run.retrospective.mohn_rho
+    elif RunFacts(run).is_rho_adjusted:
+        results["mohn_rho"] = not_none(run.peels).mohn_rho
+    if answers := run.answers:
+        results["answers"] = {"this run": answers.own, **answers.others}
+    if blocks := run.manual_settings.blocks:
+        results["blocks"] = [vars(block) for block in blocks]
+    if run.settings.diagnostics and run.settings.diagnostics.remedies:
+        results["remedies"] = run.remedies and _remedies(run.remedies)
     if bootstrap := run.bootstrap:
         results["bootstrap"] = {
             "replicates": len(bootstrap.last_year_f),
@@ -187,6 +198,18 @@ def _results(run: Assessment) -> dict[str, Any]:
         for relation, points in run.regressions.items()
     }
     return results
+
+
+def _remedies(remedies: Remedies) -> dict[str, Any]:
+    def figures(run: Assessment, aic: float) -> dict[str, Any]:
+        ssb = None if run.summary.ssb is None else float(run.summary.ssb[-1])
+        return {"ssb": ssb, "mohn_rho": rho_of(run), "aic": aic}
+
+    results: dict[str, Any] = dict.fromkeys(KINDS)
+    for kind, found in remedies.candidates.items():
+        size = {} if found.factor is None else {"factor": found.factor}
+        results[kind] = {"year": found.year, **size, **figures(found.run, found.aic)}
+    return results | {"unchanged": figures(remedies.unchanged, remedies.aic), "best": remedies.best}
 
 
 def _simulation(simulation: LongTerm | None) -> dict[str, Any]:
@@ -224,7 +247,7 @@ def _advice(advice: Advice) -> dict[str, Any]:
             "cautions": advice.cautions,
             "intermediate": {
                 key: getattr(sheet.intermediate, key)
-                for key in ("f", "catch", "landings", "discards", "ssb")
+                for key in ("f", "catch", "removals", "landings", "discards", "ssb")
             },
             "advised": sheet.advised and vars(sheet.advised),
             "scenarios": [vars(scenario) for scenario in sheet.scenarios],

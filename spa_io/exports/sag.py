@@ -111,8 +111,8 @@ def _of_a_year(facts: RunFacts, row: int, tonnes: float) -> dict[str, object]:
 
 def _retro_bias(facts: RunFacts) -> dict[str, object]:
     """Mohn's rho of the agreed F, of SSB and of recruits. Empty without a retrospective."""
-    rho, peels = facts.mohn_rho, facts.run.retrospective
-    if not (rho and peels):
+    rho, peels = facts.mohn_rho, facts.run.peels
+    if not (rho and peels) or peels.stand_in:
         return {}
     known = {key: value if math.isfinite(value) else None for key, value in rho.items()}
     return {

@@ -11,9 +11,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
+from spa_app.work import blocks, kept_runs
 from spa_app.work.file_settings import take_settings
 from spa_app.work.state import SettingsOffer
-from spa_core import AdaptFit, InputError, LeastSquaresFit, Settings, XsaFit, assess
+from spa_core import AdaptFit, Block, InputError, LeastSquaresFit, Settings, XsaFit, assess
 from spa_io.reading import parse_project
 from spa_io.sources.bundle import unpack
 from tests.app.desk import Desk
@@ -231,6 +232,32 @@ class AnyOrder(RuleBasedStateMachine):
             assert self.space.settings.get(key) == float(f"0.8{self.count}")
         else:
             assert cancel
+
+    @rule(of=st.sampled_from(["m", "catch"]), estimate=st.booleans(), cancel=cancels)
+    def add_a_block_and_size_it(self, of, estimate, cancel):
+        if len(self.space.settings.blocks) > 1:
+            assert self.attempt(lambda: blocks.remove(self.space, 0))
+        assert self.attempt(lambda: blocks.add(self.space, of))
+        position = blocks.in_hand(self.space)
+        added = self.space.settings.blocks[position]
+        assert added.years[1] == self.record.last_year(CATCH) or self.space.settings.subset.years
+        if estimate:
+            estimated = replace(added, factor=None, estimate=True)
+            self.attempt(lambda: blocks.put(self.space, position, estimated), cancel)
+        elif self.attempt(lambda: self.desk.type_on_tune(f"blocks.{position}", "1,35"), cancel):
+            assert self.space.settings.blocks[position] == replace(added, factor=1.35)
+
+    @precondition(lambda self: len(self.record.kept) < 3)
+    @rule()
+    def keep_a_candidate(self):
+        self.count += 1
+        unchanged, name = self.space.settings, f"Candidate {self.count}"
+        block = Block(of="m", years=(1995, 1999), factor=1 + self.count / 64)
+        changed = unchanged.updated({"blocks": (*unchanged.blocks, block)})
+        assert self.attempt(lambda: kept_runs.keep_candidate(self.space, name, changed, unchanged))
+        added = [run.name for run in self.space.project.runs[len(self.record.kept) :]]
+        assert added[-1] == name and all(each.startswith("No change") for each in added[:-1])
+        self.record.kept += added
 
     @rule()
     def reset(self):

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from spa_app.reports.advice.facts import SIZES, Facts
-from spa_app.reports.advice.uncertainty import FINDINGS
 from spa_app.views.setting_words import without_keys
 from spa_app.views.words import guess_warning
 from spa_core.advice.sheet import POINTS, point_titles
-from spa_core.diagnostics.checks import AWAITED
-from spa_core.facts import BIOMASS_POINTS
+from spa_core.facts import BIOMASS_POINTS, Standing
 from spa_core.numerics.arrays import divide
+from spa_core.results.summary import size_name
+from spa_core.validation import not_none
 from spa_core.wording import Phrase, capitalised
 
 TREND_YEARS = 5
@@ -35,15 +35,16 @@ def opening(facts: Facts) -> list[str]:
     """The opening paragraphs: the advice, the stock, the fishing, and what is lacking."""
     say = facts.language
     paragraphs = [
-        [*_advised(facts), *_doubts(facts)],
+        [*_advised(facts), *_doubts(facts), *_unadjusted_pattern(facts)],
         [
             *_size(facts),
             *_against(facts, facts.size_key),
+            *_adjusted(facts, facts.size_key),
             *([ZONES[facts.zone]] if facts.zone else []),
             *_trend(facts),
             *_ahead(facts),
         ],
-        [_fishing(facts), *_against(facts, "mean_f")],
+        [_fishing(facts), *_against(facts, "mean_f"), *_adjusted(facts, "mean_f")],
         list(_lacking(facts)),
     ]
     cautions = facts.run.advice.warnings if facts.run.advice else facts.cautions
@@ -82,6 +83,17 @@ def _advised(facts: Facts) -> Iterator[str]:
         yield Phrase(
             "The advised catch for {year} is zero ({basis}).", year=sheet.year, basis=basis
         )
+    advice = not_none(facts.run.advice)
+    if advice.basis.catch_factor is not None and row.catch > 0:
+        yield Phrase(
+            "That is the catch to be reported, and so the TAC: the true removals would be {catch}.",
+            catch=facts.amount(row.removals, "catch"),
+        )
+    if advice.unadjusted:
+        yield Phrase(
+            "That is after an adjustment for Mohn's rho, without which it would be {catch}.",
+            catch=facts.amount(advice.unadjusted.catch, "catch"),
+        )
     if facts.points.tac:
         yield Phrase(
             "The change from the {year} TAC of {tac} is {change}.",
@@ -117,8 +129,36 @@ def _doubts(facts: Facts) -> Iterator[str]:
             "This run is doubtful: the size of the stock in {year} may well be out by half.",
             year=facts.year,
         )
-    elif AWAITED in facts.run.checks:
-        yield FINDINGS[AWAITED.name]
+
+
+def _unadjusted_pattern(facts: Facts) -> Iterator[str]:
+    """Sentences on a retrospective pattern that outweighs the run's precision, and is let stand."""
+    if facts.is_rho_adjusted or not facts.outside_interval:
+        return
+    key = facts.outside_interval[0]
+    yield Phrase(
+        "The run keeps revising itself: adjusted for Mohn's rho of {rho:+.2f}, {quantity} in "
+        "{year} would be {value}, which is outside its 90% interval.",
+        rho=facts.mohn_rho[key],
+        quantity=Phrase("mean F") if key == "mean_f" else size_name(facts.run.summary),
+        year=facts.year,
+        value=facts.amount(not_none(facts.rho_adjusted(key)), key),
+    )
+    pairs = zip(facts.standings(key), facts.standings(key, adjusted=True), strict=True)
+    for standing in (after for before, after in pairs if before.is_below != after.is_below):
+        yield _side(True, standing.is_below, _point_and_level(facts, key, standing))
+    yield Phrase("No such adjustment is made in this report.")
+
+
+def _adjusted(facts: Facts, key: str) -> Iterator[str]:
+    """The last year's value once more, adjusted for Mohn's rho, if the advice is."""
+    if facts.is_rho_adjusted and (value := facts.rho_adjusted(key)) is not None:
+        yield Phrase(
+            "Adjusted for Mohn's rho of {rho:+.2f}, it is {value}.",
+            rho=facts.mohn_rho[key],
+            value=facts.amount(value, key),
+        )
+        yield from _against(facts, key, adjusted=True)
 
 
 def _estimate(facts: Facts, key: str) -> str:
@@ -155,13 +195,15 @@ def _named(facts: Facts, key: str) -> str:
     return IN_A_SENTENCE.get((facts.points.framework, key), point_titles(facts.points)[key])
 
 
-def _against(facts: Facts, series: str) -> Iterator[str]:
+def _point_and_level(facts: Facts, series: str, standing: Standing) -> dict[str, str]:
+    level = facts.amount(standing.level, series, as_entered=True)
+    return {"point": _named(facts, standing.point), "level": level}
+
+
+def _against(facts: Facts, series: str, adjusted: bool = False) -> Iterator[str]:
     """A sentence for each agreed point, on whether the series ends above or below it."""
-    for position, standing in enumerate(facts.standings(series)):
-        values = {
-            "point": _named(facts, standing.point),
-            "level": facts.amount(standing.level, series, as_entered=True),
-        }
+    for position, standing in enumerate(facts.standings(series, adjusted)):
+        values = _point_and_level(facts, series, standing)
         if standing.chance is None:
             yield _side(position == 0, standing.is_below, values)
         else:

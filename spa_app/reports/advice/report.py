@@ -240,6 +240,8 @@ def _basis(facts: Facts) -> Iterator[str]:
         if len(names) > MOST_NAMES:
             listed += "; …"
         yield Phrase("It is fitted to these indices: {names}.", names=listed)
+    for block in run.manual_settings.blocks:
+        yield Phrase("It assumes: {block}.", block=block.words)
     ends = dict.fromkeys(facts.figure(end(run.m[-1])) for end in (np.nanmin, np.nanmax))
     yield Phrase(
         "Natural mortality (M) in {year} is {m} a year. The technical report has the data, "

@@ -79,6 +79,10 @@ def scenarios(facts: Facts, advice: Advice, sheet: Sheet) -> Rows:
             facts.figure(row.catch, "catch") for row in rows
         ],
     }
+    if advice.basis.catch_factor is not None:
+        columns[facts.titled(Phrase("True removals"), "catch")] = [
+            facts.figure(row.removals, "catch") for row in rows
+        ]
     if advice.basis.discarded is not None:
         columns[facts.titled(Phrase("Landings"), "catch")] = [
             facts.figure(row.landings, "catch") for row in rows

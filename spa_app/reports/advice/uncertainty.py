@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterator
 
 from spa_app.reports.advice.facts import Facts
-from spa_core.assessment import Check
-from spa_core.diagnostics.checks import AWAITED
+from spa_app.views.words import range_text, untested_text
+from spa_core.assessment import Check, stored_of
+from spa_core.fits.method import method_of
+from spa_core.validation import not_none
 from spa_core.wording import Phrase
 
 FINDINGS = {  # by the name of the check that failed
@@ -28,9 +30,6 @@ FINDINGS = {  # by the name of the check that failed
     "Plausible F and recruitment": Phrase("A recent F or recruitment is far from its usual range."),
     "Natural mortality": Phrase("Natural mortality is 0, so every death is put down to fishing."),
     "Retrospective bias": Phrase("Runs that end in earlier years were consistently revised."),
-    "Retrospective not run": Phrase(
-        "The checks are not complete: the retrospective analysis has yet to be run for this result."
-    ),
 }
 
 
@@ -40,9 +39,20 @@ def sources_of_uncertainty(facts: Facts) -> Iterator[str]:
         yield _finding(check)
     if all(check.passed for check in run.checks):
         yield Phrase("The automatic checks found no fault.")
+    is_accepted = (stored := stored_of(run)) is not None and stored.is_repeated
+    if not is_accepted and (
+        text := range_text(run, lambda size: facts.amount(size, facts.size_key))
+    ):
+        yield text
+    yield untested_text(run)
     if math.isfinite(rho := facts.mohn_rho.get(facts.size_key, math.nan)):
         yield Phrase("Mohn's rho for the size of the stock is {rho:+.2f}.", rho=rho)
-    elif AWAITED not in run.checks:
+        if stand_in := run.peels and run.peels.stand_in:
+            yield Phrase(
+                "A run by hand has no rho, so that is of {method}.",
+                method=not_none(method_of(stand_in.settings)).in_a_sentence,
+            )
+    else:
         yield Phrase("No retrospective analysis was made.")
     if facts.series[facts.size_key].interval is None:
         yield Phrase("This run has no intervals, so no probabilities are given.")

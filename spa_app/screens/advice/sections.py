@@ -18,8 +18,11 @@ from spa_core import AdviceSettings, Assessment, InputError
 from spa_core.advice.options import Advice
 from spa_core.advice.stock_recruit import CURVE_TITLES
 from spa_core.assess import advise, failure_of
-from spa_core.number_formats import rounded
+from spa_core.assessment import rho_of
+from spa_core.facts import RunFacts
+from spa_core.number_formats import estimate_text, rho_text, rounded
 from spa_core.numerics.arrays import Span
+from spa_core.results.summary import size_name
 from spa_core.settings.analyses import MAX_HORIZON
 from spa_core.settings.sections import advice_settings
 from spa_core.validation import not_none
@@ -31,6 +34,7 @@ BASES = {
     "f": "An F at the most selected age",
     "catch": "A catch each year",
 }
+IN_THE_HEADLINE = ("rho_adjusted",)  # and on Status, so it needs no message above every section
 BY_AGE = {
     "Selectivity": "selectivity",
     "Catch weight": "catch_weight",
@@ -157,13 +161,37 @@ def recruitment(space: Workspace, run: Assessment, advice: Advice) -> None:
     show.table(advice_tables.curves(run, advice))
 
 
-def status(run: Assessment, advice: Advice) -> None:
+def status(space: Workspace, run: Assessment, advice: Advice) -> None:
+    _rho_adjustment(space, run)
     if figures := status_charts(run, advice):
-        show.charts("status", figures, height=show.TALL)
+        show.charts("status", figures, height="max(54vh, 19rem)")
     elif advice.pairs:
         st.info("Enter reference points under Advice sheet, or choose a curve under Recruitment.")
     else:
         st.info("Enter reference points under Advice sheet.")
+
+
+def _rho_adjustment(space: Workspace, run: Assessment) -> None:
+    facts, is_on = RunFacts(run), bool(advice_settings(space.settings).rho_adjusted)
+    adjusted = facts.rho_adjusted(facts.size_key)
+    if adjusted is None and not is_on:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        controls.switch(
+            "Adjust the forecast for Mohn's rho",
+            is_on,
+            lambda on: assume(space, run, rho_adjusted=on or None),
+            help="The survivors that start the forecast, and its risks, are divided by 1 + rho.",
+        )
+        if adjusted is not None:
+            where = ""
+            if facts.last_interval(facts.size_key):
+                side = "outside" if facts.size_key in facts.outside_interval else "within"
+                where = f", **{side} its 90% interval**"
+            st.markdown(
+                f"Rho is {rho_text(rho_of(run))}. Adjusted, {size_name(run.summary)} in "
+                f"{facts.year} is {estimate_text(adjusted)}{where}."
+            )
 
 
 def projection(space: Workspace, run: Assessment, advice: Advice) -> None:
@@ -266,7 +294,7 @@ def assumptions(space: Workspace, run: Assessment, advice: Advice) -> None:
 def cautions(space: Workspace, run: Assessment, advice: Advice) -> None:
     if warning := guess_warning(run):
         show.message("error", warning)
-    for note in advice.warnings:
+    for note in (note for note in advice.warnings if not has_code(note, *IN_THE_HEADLINE)):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             show.message("warning", without_keys(note))
             if has_code(note, "agreed_ages_unstated"):

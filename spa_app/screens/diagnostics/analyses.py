@@ -1,25 +1,22 @@
 """Diagnostics: the analyses that repeat a fit, and those of any run."""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
+from spa_app.screens.diagnostics.running import HEIGHT, diagnostic_button, result, run_button
 from spa_app.screens.tune.marks import apply_rule
 from spa_app.ui import controls, show
 from spa_app.views.charts import diagnostics as charts
 from spa_app.views.charts.runs import trend, trend_keys
 from spa_app.views.tables.comparison import side_by_side
-from spa_app.views.tables.fit import interval_table, mohn_table, replicate_table
+from spa_app.views.tables.fit import interval_table, replicate_table
 from spa_app.views.words import short_name
-from spa_app.work.analyses import analysis_done, full_run, run_analysis
+from spa_app.work.analyses import full_run
 from spa_app.work.workspace import Workspace
-from spa_core import BootstrapSettings, DiagnosticSettings, RetrospectiveSettings
-from spa_core.assess import ANALYSIS_TITLES
+from spa_core import BootstrapSettings
 from spa_io.roles.naming import told_apart
 from spa_io.tables.writing import csv_bytes
-
-HEIGHT = "max(48vh, 17rem)"
 
 
 def has_rule(space: Workspace) -> bool:
@@ -40,57 +37,6 @@ def has_rule(space: Workspace) -> bool:
     return False
 
 
-def _run_button(space: Workspace, name: str, changes: dict[str, Any]) -> None:
-    wanted = space.settings.updated(changes)
-    done = wanted == space.settings and analysis_done(space, name)
-
-    def ask() -> None:
-        space.ask_for(**changes)
-        space.screen.analysis_to_start = name
-
-    controls.once("Run", "Done", bool(done), ask, key=name)
-
-
-def _diagnostic_button(space: Workspace, name: str) -> None:
-    wanted = replace(space.settings.diagnostics or DiagnosticSettings(), **{name: True})
-    _run_button(space, name, {"diagnostics": wanted})
-
-
-def _result(space: Workspace, name: str, purpose: str) -> Any:
-    """The result of the analysis `name`, or None with a prompt if it has not been run.
-
-    The work starts when the page is drawn after a click on Run. Any later click, such as Cancel,
-    ends it.
-    """
-    to_start, space.screen.analysis_to_start = space.screen.analysis_to_start, None
-    if to_start == name:
-        with show.progress(ANALYSIS_TITLES[name]) as progress:
-            run_analysis(space, name, progress)
-        st.rerun()
-    result = analysis_done(space, name)
-    if result is None:
-        st.info(f"{purpose} Press Run.")
-    for note in result.notes(ANALYSIS_TITLES[name]) if result else []:
-        show.message("warning", note)
-    return result
-
-
-def retrospective(space: Workspace) -> None:
-    draft = controls.Draft("peels", space.settings.retrospective or RetrospectiveSettings())
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        controls.amount(
-            "Years to peel off", draft.value.peels, draft.setter("peels"), whole=True, width=160
-        )
-        _run_button(space, "retrospective", {"retrospective": draft.value})
-    if peels := _result(
-        space,
-        "retrospective",
-        "Repeats the fit as it would have stood in each of the last few years.",
-    ):
-        show.charts("retrospective", charts.retrospective_charts(space.run, peels), height=HEIGHT)
-        show.table(mohn_table(space.run, peels))
-
-
 def bootstrap(space: Workspace) -> None:
     draft = controls.Draft("bootstrap", space.settings.bootstrap or BootstrapSettings())
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -103,8 +49,8 @@ def bootstrap(space: Workspace) -> None:
             controls.amount(
                 label, getattr(draft.value, field), draft.setter(field), whole=whole, width=160
             )
-        _run_button(space, "bootstrap", {"bootstrap": draft.value})
-    if replicates := _result(
+        run_button(space, "bootstrap", {"bootstrap": draft.value})
+    if replicates := result(
         space,
         "bootstrap",
         "Resamples the residuals and fits again, or draws from a fit's own covariance.",
@@ -130,8 +76,8 @@ def bootstrap(space: Workspace) -> None:
 
 
 def leave_one_out(space: Workspace) -> None:
-    _diagnostic_button(space, "leave_one_out")
-    if others := _result(space, "leave_one_out", "Repeats the fit without each index in turn."):
+    diagnostic_button(space, "leave_one_out")
+    if others := result(space, "leave_one_out", "Repeats the fit without each index in turn."):
         names = (label.values["index"] for label in others.runs)
         titles = told_apart(f"without {short_name(space.stock, name)}" for name in names)
         others = replace(others, runs=dict(zip(titles, others.runs.values(), strict=True)))
@@ -145,8 +91,8 @@ def leave_one_out(space: Workspace) -> None:
 
 
 def m_profile(space: Workspace) -> None:
-    _diagnostic_button(space, "m_profile")
-    if profile := _result(
+    diagnostic_button(space, "m_profile")
+    if profile := result(
         space, "m_profile", "Repeats the fit with M from a quarter of its value to twice it."
     ):
         show.charts("m-profile", charts.m_profile_charts(space.run, profile), height=HEIGHT)

@@ -135,20 +135,12 @@ def _least_squares(model: Model, draft: Draft) -> None:
     controls.several(
         "Estimate the power b for", fit.chosen_names(model), fit.power, draft.setter("power")
     )
-    if "m" in fit.estimate:
-        with st.expander("M by period or age group", expanded=bool(fit.m_years or fit.m_ages)):
-            controls.several(
-                "A new M from the year",
-                model.stock.years[1:],
-                fit.m_years,
-                lambda years: draft.update(m_years=years, m_ages=()),
-            )
-            controls.several(
-                "Or from the age",
-                model.ages_used[1:],
-                fit.m_ages,
-                lambda ages: draft.update(m_ages=ages, m_years=()),
-            )
+    if cuts := fit.m_years or fit.m_ages:
+        where = "year" if fit.m_years else "age"
+        st.caption(f"M takes a new value from each {where} of {', '.join(map(str, cuts))}.")
+        controls.button("Estimate one M", lambda: draft.update(m_years=(), m_ages=()))
+    elif "m" in fit.estimate:
+        st.caption("For another M in some years or ages, add a block on Tune, and estimate it.")
     _splits(model, draft)
 
 

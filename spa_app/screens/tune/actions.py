@@ -7,18 +7,24 @@ from spa_app.screens.tune.sliders import sliders
 from spa_app.work.indices import switch_index
 from spa_app.work.workspace import Workspace
 from spa_core import InputError
+from spa_core.settings.blocks import position_of
 from spa_io.cells.typed import typed_number
 
 
 def carry_out(space: Workspace, action: dict[str, Any]) -> None:
     model = space.manual_model
     if action["kind"] == "set":
-        slider = {slider.key: slider for slider in sliders(model)}[action["key"]]
+        block = position_of(action["key"])
+        if block is not None and block >= len(model.settings.blocks):
+            raise InputError("That block has been removed.")
+        slider = {slider.key: slider for slider in sliders(model, block)}[action["key"]]
         value = action["value"]  # text from the box, and a number from the slider
         number = typed_number(value, slider.symbol) if isinstance(value, str) else value
         if number is None:
             raise InputError(f"{slider.symbol} needs a number.")
-        space.adjust(f"Moved {slider.symbol}", {slider.key: float(number)})
+        space.adjust(
+            f"Moved {slider.symbol if block is None else 'a block'}", {slider.key: float(number)}
+        )
     elif action["kind"] == "pr":
         pr, age = model.partial_recruitment.copy(), model.stock.ages[action["column"]]
         pr[action["column"]] = float(action["value"])

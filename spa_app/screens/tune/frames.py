@@ -56,7 +56,7 @@ def fitted_frames(
     method = not_none(method_of(run.settings))
     fits = follow_along(not_none(run.follow), slider.key, slider.steps)
     model = model_on_show(run)
-    batch = sweep_of(model, fits.cohorts)
+    batch = sweep_of(model, fits.cohorts, fits.settings | {slider.key: slider.steps})
     frames = _frames(run, batch, leading_catches(model, batch, indices_of(run)), evidence)
     if evidence:
         frames["residuals"] = packed(evidence.residuals(fits.cohorts))
@@ -82,7 +82,9 @@ def fitted_frames(
         ],
         "measure": method.objective_title,
         "least_span": 0.01 * objective,
-        "moved": {key: values(moved.round(4)) for key, moved in fits.settings.items()},
+        "moved": {
+            key: values(moved.round(4)) for key, moved in fits.settings.items() if key != slider.key
+        },
         "doubts": doubts.tolist(),
     }
 

@@ -68,13 +68,6 @@ def model_options(space: Workspace) -> None:
                     "Chose the source of M", {"m": None if table else level, "m_multiplier": 1.0}
                 ),
             )
-        if settings.m_age_factors or settings.m_year_factors:
-            controls.button(
-                "Remove the fitted factors on M",
-                space.adjust,
-                "Removed the factors on M",
-                {"m_age_factors": None, "m_year_factors": None},
-            )
     with means:
         controls.span(
             "Fully recruited ages, which give mean F",

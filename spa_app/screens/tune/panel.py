@@ -13,6 +13,7 @@ from spa_app.screens.tune.sliders import Slider, follows, role_of, sliders
 from spa_app.ui.assets import mount
 from spa_app.ui.session import send_last
 from spa_app.views.words import method_title
+from spa_app.work import blocks
 from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError
 from spa_core.assessment import gap_by_hand, model_of, refits
@@ -38,7 +39,7 @@ def live_panel(space: Workspace, truth: bool, read_only: bool = False) -> None:
         (space.stock, run.settings, space.base, truth, evidence),
         lambda: at_rest(run, truth, _base(space), evidence),
     )
-    shown = sliders(space.manual_model)
+    shown = sliders(space.manual_model, blocks.in_hand(space))
     controls = [_slider(space, run, slider, read_only) for slider in shown]
     left = None if read_only else space.history.last_fit(space.project)
     hint = "" if read_only else _hint(space)
@@ -60,7 +61,8 @@ def live_panel(space: Workspace, truth: bool, read_only: bool = False) -> None:
             for control, slider in zip(controls, shown, strict=True)
             if control["frames"]
         }
-        marks = _marks(space, controls[-1], frames.get(controls[-1]["frames"]))
+        f_e = next(control for control in controls if control["key"] == "last_year.f")
+        marks = _marks(space, f_e, frames.get(f_e["frames"]))
         mount("tune/later.js", {"frames": frames, "marks": marks}, "later")
 
     if not read_only:  # the frames are slow to make, so the rest of the page is sent first
@@ -102,7 +104,7 @@ def _frames_id(space: Workspace, run: Assessment, slider: Slider) -> str | None:
         return None
     settings = run.settings if fitted else model_on_show(run).settings
     others = settings.updated({slider.key: 1.0, "origin": None})
-    inputs = space.stock, others, slider.steps[-1], indices.evidence_on_show(space)
+    inputs = space.stock, others, slider.key, slider.steps[-1], indices.evidence_on_show(space)
     return space.cache.remember(f"id of frames {slider.symbol}", inputs, lambda: token_hex(4))
 
 

@@ -1,5 +1,7 @@
 """How far a result can be trusted."""
 
+from collections.abc import Sequence
+
 from spa_app.views.charts.base import (
     BLUE,
     ORANGE,
@@ -25,11 +27,14 @@ from spa_core.validation import not_none
 RECENT = 20  # years
 
 
-def retrospective_charts(run: Assessment, peels: Retrospective) -> list[Figure]:
+def retrospective_charts(
+    run: Assessment, peels: Retrospective, keys: Sequence[str] = ()
+) -> list[Figure]:
+    """Of the series `keys`, or else of the three trends."""
     last = str(run.stock.years[-1])
     alike = {year: on_the_ages_of(run, peel) for year, peel in peels.runs.items()}
     charts = []
-    for key in trend_keys(run):
+    for key in keys or trend_keys(run):
         chart = overlay({last: run, **alike}, key, bold=last, end_points=True)
         chart["layout"]["meta"]["title"] += (
             f": Mohn's rho {peels.mohn_rho[key]:+.2f}" if peels.runs else ""

@@ -10,8 +10,10 @@ from spa_app.views.charts.base import (
     GREY,
     INK,
     ORANGE,
+    PURPLE,
     RED,
     Figure,
+    Trace,
     axis,
     band,
     faint,
@@ -61,6 +63,10 @@ def _trend(
     run, years, series = facts.run, facts.run.stock.years, facts.series[key]
     traces = [] if series.interval is None else band("90% interval", years, *series.interval)
     traces.append(line(SERIES[key], years, series.values, BLUE, width=3, showlegend=False))
+    if (adjusted := facts.rho_adjusted(key)) is not None:
+        if series.interval is None and (ends := facts.last_interval(key)):
+            traces.append(line("90% interval", [years[-1]] * 2, ends, BLUE, width=2))
+        traces.append(_adjusted_point([years[-1]], [adjusted]))
     traces += [
         line(name, [years[0], years[-1]], [level] * 2, colour, "dash", 2)
         for (name, level), colour in zip(levels.items(), colours, strict=False)
@@ -74,13 +80,19 @@ def _trend(
     )
 
 
+def _adjusted_point(x: list[float], y: list[float]) -> Trace:
+    marker = {"color": PURPLE, "size": 15, "line": {"width": 1.5, "color": INK}}
+    return points("Adjusted for rho", x, y, marker=marker, cliponaxis=False)
+
+
 def _path(facts: RunFacts, f_title: str, options: SheetSettings, is_agreed: bool) -> Figure:
     """F against stock size, year by year, over the zones that the reference points mark out."""
     run, key, years = facts.run, facts.size_key, facts.run.stock.years
     size, f = (facts.series[each].values for each in (key, "mean_f"))
-    size_ends, f_ends = (facts.series[each].last_interval for each in (key, "mean_f"))
-    right = 1.12 * np.nanmax([*size, *agreed(options, "b").values()])
-    top = 1.25 * np.nanmax([*f, *agreed(options, "f").values()])
+    size_ends, f_ends = (facts.last_interval(each) for each in (key, "mean_f"))
+    adjusted_size, adjusted_f = (facts.rho_adjusted(each) for each in (key, "mean_f"))
+    right = 1.12 * np.nanmax([*size, adjusted_size or 0, *agreed(options, "b").values()])
+    top = 1.25 * np.nanmax([*f, adjusted_f or 0, *agreed(options, "f").values()])
     past = len(years) - 1
     marker = {
         "color": [INK] * past + [BLUE],
@@ -103,6 +115,8 @@ def _path(facts: RunFacts, f_title: str, options: SheetSettings, is_agreed: bool
                 width=2,
             )
         )
+    if adjusted_size is not None and adjusted_f is not None:
+        traces.append(_adjusted_point([adjusted_size], [adjusted_f]))
     if is_agreed and options.f_target:
         corners = np.array([0, options.ramp_foot, options.b_trigger or 0, right])
         traces.append(line("The rule", corners, rule_f(options, corners), INK, "dash", 2))

@@ -21,10 +21,10 @@ from spa_app.views.words import mean_f_text, with_unit
 from spa_core import Assessment, InputError, SheetSettings
 from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.doubts import f_ages_unstated
-from spa_core.advice.options import Advice, reference_title
+from spa_core.advice.options import Advice, CatchOption, reference_title
 from spa_core.advice.per_recruit import msy
 from spa_core.advice.risk import Risk
-from spa_core.advice.sheet import POINTS, Sheet, agreed, all_point_titles, source_of_point
+from spa_core.advice.sheet import POINTS, Scenario, Sheet, agreed, all_point_titles, source_of_point
 from spa_core.advice.stock_recruit import CURVE_TITLES, fit_curve
 from spa_core.number_formats import estimate_text, number_text
 from spa_core.numerics.arrays import Array, divide, labels_of
@@ -172,6 +172,7 @@ def catch_options(run: Assessment, advice: Advice, write: Writer = estimate_text
     }
     return from_columns(
         columns
+        | _removals(run, advice, options)
         | _landings_and_discards(
             run,
             advice,
@@ -179,6 +180,15 @@ def catch_options(run: Assessment, advice: Advice, write: Writer = estimate_text
             [option.landings for option in options],
         )
     )
+
+
+def _removals(
+    run: Assessment, advice: Advice, rows: Sequence[Scenario | CatchOption]
+) -> dict[str, Sequence[object]]:
+    """A column of what is truly taken, if a block makes that differ from the catch."""
+    if advice.basis.catch_factor is None:
+        return {}
+    return {with_unit("True removals", run.stock.units.biomass): [row.removals for row in rows]}
 
 
 def _landings_and_discards(
@@ -212,6 +222,7 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = est
     columns: dict[str, Sequence[object]] = {
         "Basis": [row.name for row in rows],
         with_unit(f"Catch in {year}", unit): catches,
+        **_removals(run, advice, rows),
         **_landings_and_discards(run, advice, catches, [row.landings for row in rows]),
         _mean_f(advice, f"Mean F in {year}"): [row.f for row in rows],
     }

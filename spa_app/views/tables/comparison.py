@@ -7,17 +7,17 @@ import numpy as np
 from spa_app.views.charts.runs import trend_keys
 from spa_app.views.setting_words import setting_text, setting_title
 from spa_app.views.tables.cells import Share, with_ages
+from spa_app.views.tables.models import leading_catches
 from spa_app.views.tables.run import heading
 from spa_app.views.words import catch_title, method_title, with_unit
 from spa_core import Assessment
-from spa_core.assessment import f_ages_text, leading_catch_of
+from spa_core.assessment import f_ages_text
 from spa_core.data.differences import differences
 from spa_core.diagnostics.bridge import comparable_catch
 from spa_core.fits.method import is_replaced
 from spa_core.numerics.arrays import divide
 from spa_core.results.summary import headline_series
 from spa_core.settings.decisions import flat_settings, value_text
-from spa_core.settings.sections import advice_settings
 from spa_io.tables.writing import Rows
 
 SET_BY_THE_FIT = "set by the fit"
@@ -77,12 +77,7 @@ def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment)
     starts = [3 + 2 * series.index(key) for key in trend_keys(runs[base])]
     columns = [0, 1, 2, *(column for start in starts for column in (start, start + 1))]
     table = [[row[column] for column in columns] for row in table]
-    catches = {
-        name: leading_catch_of(run, advice_settings(current.settings))
-        if run.stock.years[-1] == current.stock.years[-1]
-        else np.nan
-        for name, run in runs.items()
-    }
+    catches = leading_catches(runs, current)
     if np.isnan(list(catches.values())).all():
         return table
     unit, title = current.stock.units.biomass, catch_title(current)

@@ -20,7 +20,8 @@ USUAL_YEARS = 10
 class PastYears:
     """Tables are by age and year. `selection` has a plain mean of 1 over the ages of mean F.
 
-    `spawning` is the SSB of one fish that is not fished. `landed` is the share of numbers.
+    `spawning` is the SSB of one fish that is not fished. `landed` is the share of the numbers
+    removed that is landed, and reported.
     """
 
     biology_years: Span
@@ -47,7 +48,7 @@ def past_years(assessed: AssessedStock, basis: ForecastBasis, options: AdviceSet
 
     of_biology, of_selection = each_year("biology_years"), each_year("selection_years")
     usual = [year.usual() for year in of_biology]
-    m = np.array([year.mean(assessed.cohorts.m) for year in of_biology])
+    m = np.array([year.mean(assessed.m_ahead) for year in of_biology])
     prop_m = np.mean([year["prop_m"] for year in usual], 0)
     spawning = np.array([year["maturity"] * year["spawning_weight"] for year in usual]) * np.exp(
         -prop_m * m
@@ -69,6 +70,8 @@ def past_years(assessed: AssessedStock, basis: ForecastBasis, options: AdviceSet
     landed = np.array(
         [1 - year.discards[0] if year.discards else np.ones(used) for year in of_selection]
     )
+    if basis.catch_factor is not None:
+        landed = landed / basis.catch_factor
     return PastYears(
         **spans,
         left_out=tuple(np.compress(~spawns, labels_of(spans["biology_years"])).tolist()),

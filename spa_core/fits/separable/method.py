@@ -323,14 +323,15 @@ def _refit(
     data: Trials,
 ) -> Refits:
     """Fitted catches with resampled log residuals, scaled to the variance that the fit implies."""
-    observed = problem.model.stock.catch
+    observed = problem.model.catch()
     expected = fit.n * share_caught(fit.f, fit.m, fit.timing)
     inside = np.zeros(observed.shape, bool)
     inside[problem.rows, : len(problem.ages)] = True
     inside &= observed > 0
     pool = np.log(observed[inside] / expected[inside])
     pool = pool * np.nan_to_num(divide(np.sqrt(variance), pool.std()))
-    catch = np.broadcast_to(problem.model.catch(data), (count, *observed.shape)).copy()
+    reported = data.get("catch", problem.model.stock.catch)
+    catch = np.broadcast_to(reported, (count, *observed.shape)).copy()
     catch[:, inside] *= np.exp(rng.choice(pool, (count, len(pool)))) * (
         expected[inside] / observed[inside]
     )

@@ -101,7 +101,7 @@ class ModelBuilder:
         closed = closed_years(stock)
         # In a closed year F is 0, but its state's random walk carries on through that year.
         self.open = ~np.append(closed, closed[-1])[: len(self.years)]
-        self.catch = positive(self.in_all_years(stock.catch))
+        self.catch = positive(self.in_all_years(model.catch()))
         self.f_state = self._f_states()
         self.of_f = slice(len(self.ages), len(self.ages) + self.f_state.max() + 1)
         self.states = self.of_f.stop + options.has_f_trend

@@ -1,6 +1,6 @@
 """The state-space model as a fitting method."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, Self
 
@@ -8,7 +8,15 @@ import numpy as np
 
 from spa_core.data.index import Index
 from spa_core.errors import InputError, LimitError
-from spa_core.fits.result import FitResult, Fitted, Refits, Status
+from spa_core.fits.result import (
+    Criterion,
+    FitResult,
+    Fitted,
+    Refits,
+    SeriesFit,
+    Status,
+    fingerprint,
+)
 from spa_core.fits.state_space import results, structure, words
 from spa_core.fits.state_space.density import Problem
 from spa_core.fits.state_space.layout import Layout
@@ -266,6 +274,7 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
             objective=solution.mode.objective,
             observations=layout.observations,
             degrees_of_freedom=layout.degrees_of_freedom,
+            criterion=_criterion(solution, [each for survey in surveys for each in survey]),
             estimates=results.estimates(solution),
             correlation=correlation(solution.covariance),
             series=tuple(series for survey in surveys for series in survey),
@@ -282,6 +291,18 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
         refit=draw,
         notes=(*notes, *layout.notes, *words.notes(solution, indices)),
     )
+
+
+def _criterion(solution: Solution, series: Sequence[SeriesFit]) -> Criterion:
+    """AIC, from the negative log likelihood. That is of logs, so no block of catch shifts it."""
+    layout = solution.mode.point.problem.layout
+    stock, parameters = layout.model.stock, layout.observations - layout.degrees_of_freedom
+    weights = [stock.index(name).weights for name in sorted({each.source for each in series})]
+    observed = np.concatenate([each.observed for each in series])
+    basis = fingerprint(
+        layout.observations, observed, stock.catch, stock.catch_fit_weight, *weights
+    )
+    return Criterion(parameters, 2 * (solution.mode.objective + parameters), basis)
 
 
 def _verdict(solution: Solution, log_se: float) -> tuple[Status, tuple[str, ...]]:

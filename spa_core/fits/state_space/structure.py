@@ -50,7 +50,7 @@ def f_groups(model: Model, level: bool) -> tuple[int, ...]:
     count = len(model.ages_used)
     last = max(count - 2, 0)
     if level:
-        last = min(last, max(bulk_of_the_catch(model.stock)[1] - model.stock.ages[0], 1))
+        last = min(last, max(bulk_of_the_catch(model.removed)[1] - model.stock.ages[0], 1))
     fished = (model.stock.catch[:, :count] > 0).any(0)
     return tuple(np.where(fished, np.minimum(np.arange(count), last), -1).tolist())
 

@@ -212,7 +212,7 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
         return Followed(
             state=found,
             cohorts=runs,
-            settings=as_f_e_and_pr(model, starting_f(model, runs, slice(-1, None))[:, 0]),
+            settings=as_f_e_and_pr(model, starting_f(model, runs, slice(-1, None), trials)[:, 0]),
             objective=again.objective(again.cycle(found, log_index, True)),
             converged=converged,
             at_bound=np.zeros(len(found), bool),

@@ -30,7 +30,9 @@ export class Panel {
       onCommit: (key, value) => this.send({ kind: "set", key, value }),
       onMark: (name) => this.send({ kind: "tune", name }),
     };
-    this.sliders = ["m", "f_b", "f_e"].map((name) => new Slider(name, events));
+    this.allSliders = ["m", "f_b", "f_e", "block"].map((name) => new Slider(name, events));
+    this.sliders = this.allSliders.slice(0, 3); // those in use: a block's comes and goes
+    const [m, fB, fE, block] = this.allSliders.map((slider) => slider.root);
     this.pattern = new PatternEditor((column, value) => this.send({ kind: "pr", column, value }));
     later.onChange = () => this.data?.read_only === false && this.loadLater();
     this.readout = element("b");
@@ -46,7 +48,7 @@ export class Panel {
     this.onSwitch = (name, used) => this.send({ kind: "index", name, used });
     this.indices = new IndexCards(this.onSwitch);
     this.ticks = element("div", { className: "spa-other-indices" });
-    const controls = element("div", { className: "spa-controls" }, ...this.sliders.map((slider) => slider.root), this.pattern.root, this.advice);
+    const controls = element("div", { className: "spa-controls" }, m, block, fB, fE, this.pattern.root, this.advice);
     const foot = element("div", { className: "spa-foot" }, this.back, this.hint);
     const board = element("div", { className: "spa-board" }, this.rows[0], this.ticks, this.rows[1], foot, this.banner);
     this.root = element("div", { className: "spa-panel" }, controls, board);
@@ -66,6 +68,9 @@ export class Panel {
     this.data = data;
     link.confirm(data.confirmed);
     const waiting = link.outbox.length > 0;
+    this.sliders = this.allSliders.slice(0, data.sliders.length);
+    for (const slider of this.allSliders) slider.root.hidden = !this.sliders.includes(slider);
+    this.root.classList.toggle("spa-with-block", this.sliders.length > 3);
     data.sliders.forEach((spec, i) => this.sliders[i].load(spec, waiting, data.read_only));
     if (!data.read_only) this.sliders[2].showMarks(later.marks);
     this.pattern.load(data.pattern, waiting, data.read_only);
