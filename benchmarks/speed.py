@@ -10,10 +10,12 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from timeit import timeit
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -21,11 +23,14 @@ from scipy.optimize import brentq
 from spa_core import (
     AdaptFit,
     AdviceSettings,
+    Assessment,
     BootstrapSettings,
     LastYear,
     LongTermSettings,
     OldestAge,
+    OutlookSettings,
     Settings,
+    SheetSettings,
     Simulation,
     StateSpaceFit,
     Stock,
@@ -33,9 +38,12 @@ from spa_core import (
     simulate,
 )
 from spa_core.advice.long_term import simulation
+from spa_core.assess import outlook_of
 from spa_core.assessment import assessed_stock_of
+from spa_core.closed_loop.loop import closed_loop
 from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.refits import retrospective
+from spa_core.diagnostics.remedies import find_the_change
 from spa_core.model import prepare
 from spa_core.numerics.progress import no_progress
 from spa_core.population_model import Model
@@ -72,13 +80,13 @@ def catch_gap(f: float, survivors: float, catch: float) -> float:
     return f / (f + M) * (math.exp(f + M) - 1) * survivors - catch
 
 
-def seconds(*works: Callable[[], object], budget: float = 2.0) -> np.ndarray:
+def seconds(*works: Callable[[], object], budget: float = 2.0, rounds: int = 5) -> np.ndarray:
     """The shortest time of each. They take turns, so that a slow spell meets them all alike."""
-    rounds: list[list[float]] = []
+    times: list[list[float]] = []
     begin = time.perf_counter()
-    while time.perf_counter() - begin < budget or len(rounds) < 5:
-        rounds.append([timeit(work, number=1) for work in works])
-    return np.min(rounds, axis=0)
+    while time.perf_counter() - begin < budget or len(times) < rounds:
+        times.append([timeit(work, number=1) for work in works])
+    return np.min(times, axis=0)
 
 
 def peak_bytes(work: Callable[[], object]) -> int:
@@ -138,6 +146,58 @@ def long_term(stock: Stock, plain: Callable[[], object]) -> None:
     )
 
 
+def remedies(stock: Stock, plain: Callable[[], object]) -> None:
+    run = assess_alone(stock, Settings(fit=AdaptFit(indices=SURVEYS)))
+    baseline, search = seconds(plain, partial(find_the_change, run))
+    print(f"Find the change: {search / baseline:.0f} baselines")
+
+
+def outlook(stock: Stock, plain: Callable[[], object]) -> None:
+    """With a ramp, limits on the TAC and rebuilding. The closed loop has one core."""
+    runs = {
+        fit.title: assess_alone(stock, Settings(fit=fit(indices=SURVEYS)))
+        for fit in (AdaptFit, XsaFit)
+    }
+    ssb, catch = runs["ADAPT"].summary.ssb[-1], float(stock.landings[-1])
+    sheet = SheetSettings(
+        framework="ices",
+        f_target=0.25,
+        b_limit=0.8 * ssb,
+        b_trigger=1.2 * ssb,
+        tac=catch,
+        tac_limit_up=0.2,
+        tac_limit_down=0.25,
+    )
+
+    def asking(method: str, **options: Any) -> Assessment:
+        advice = AdviceSettings(sheet=sheet, outlook=OutlookSettings(**options))
+        return replace(runs[method], settings=replace(runs[method].settings, advice=advice))
+
+    def looped(method: str, count: int) -> object:
+        with ThreadPoolExecutor(1) as one_core:
+            return closed_loop(asking(method, runs=count, assessment="refit"), executor=one_core)
+
+    plans = {"f": (0.1, 0.4), "catch": (0.5 * catch, catch, (0.2 * catch, 0.7 * catch))}
+    usual, many = (partial(outlook_of, asking("ADAPT", runs=n, **plans)) for n in (1000, 10_000))
+    baseline, short, long = seconds(plain, usual, many)
+    print(
+        f"Eight plans: {short / baseline:.0f} baselines; ten times the runs, {long / short:.1f}x "
+        f"the time and {peak_bytes(many) / peak_bytes(usual):.1f}x the memory"
+    )
+    adapt, xsa = (partial(looped, method, 1000) for method in runs)
+    baseline, by_adapt, by_xsa = seconds(plain, adapt, xsa, rounds=1)
+    baseline, memory = min(baseline, seconds(plain)[0]), peak_bytes(adapt)
+    print(
+        f"Closed loop: ADAPT {by_adapt / baseline:.0f} baselines and {memory / 1e6:.0f} MB; "
+        f"XSA {by_xsa / baseline:.0f} baselines"
+    )
+    many = partial(looped, "ADAPT", 10_000)
+    print(
+        f"Closed loop at ten times the runs: {timeit(many, number=1) / by_adapt:.1f}x the time and "
+        f"{peak_bytes(many) / memory:.1f}x the memory"
+    )
+
+
 def main() -> None:
     stock = simulate(Simulation(years=60, ages=10))
     given = model_for(stock, RULES["F_B given"])
@@ -169,6 +229,8 @@ def main() -> None:
 
     state_space(plain)
     long_term(stock, plain)
+    remedies(stock, plain)
+    outlook(stock, plain)
     stocks = stock, simulate(Simulation(years=300, ages=20))
     work = [partial(assess_alone, each) for each in stocks]
     small, large = seconds(*work)

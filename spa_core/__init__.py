@@ -25,6 +25,7 @@ from spa_core.settings.analyses import (
 )
 from spa_core.settings.blocks import Block
 from spa_core.settings.decisions import Change, Decision
+from spa_core.settings.outlook import OutlookSettings
 from spa_core.settings.sections import LastYear, OldestAge, RegressionSettings, SecondArea, Settings
 from spa_core.settings.steps import (
     Cafsac,
@@ -68,6 +69,7 @@ __all__ = [
     "LongTermSettings",
     "MeanPattern",
     "OldestAge",
+    "OutlookSettings",
     "Paloheimo",
     "RecruitmentPR",
     "RegressionFit",

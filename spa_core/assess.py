@@ -4,14 +4,17 @@ The dashboard, the command line and Python differ only in the `PartCache` that t
 """
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from spa_core.advice.long_term.simulation import LongTerm, long_term, what_it_reads
-from spa_core.advice.options import Advice, advice_for
-from spa_core.advice.risk import SurvivorDraws
-from spa_core.assessment import Assessment, assessed_stock_of
+from spa_core.advice.options import Advice, advice_for, has_rule
+from spa_core.advice.outlook.outcome import Outlook
+from spa_core.advice.outlook.simulation import outlook
+from spa_core.assessment import Assessment, assessed_stock_of, survivor_draws
+from spa_core.closed_loop.loop import closed_loop
 from spa_core.data.stock import Stock
 from spa_core.diagnostics.bootstrap import bootstrap
 from spa_core.diagnostics.checks import quick_bootstrap, with_checks
@@ -28,6 +31,7 @@ from spa_core.wording import Note, has_code
 
 T = TypeVar("T")
 
+CLOSED_LOOP = "closed_loop"
 ANALYSIS_TITLES = {
     "retrospective": "Retrospective",
     "bootstrap": "Bootstrap",
@@ -35,6 +39,7 @@ ANALYSIS_TITLES = {
     "m_profile": "Profile over M",
     "remedies": "Find the change",
     "simulation": "Long-term simulation",
+    "closed_loop": "Closed loop",
 }
 # The further fits that every run's checks rest on, by the field of the Assessment that each fills.
 FOR_THE_CHECKS: dict[str, Callable[[Assessment, Progress], Any]] = {
@@ -48,6 +53,7 @@ PART_TITLES = {
     **dict.fromkeys(FOR_THE_CHECKS, "The checks"),
     "peels": "The retrospective of the checks",
     "advice": "Advice",
+    "outlook": "Outlook",
 }
 # The changes that take out of the settings all that follows the run, and leave the run the same.
 WITHOUT_LATER_PARTS = dict.fromkeys(("retrospective", "bootstrap", "diagnostics", "advice"))
@@ -81,7 +87,10 @@ class NoCache:
 
 
 def assess(
-    stock: Stock, settings: Settings | None = None, progress: Progress = no_progress
+    stock: Stock,
+    settings: Settings | None = None,
+    progress: Progress = no_progress,
+    executor: Executor | None = None,
 ) -> Assessment:
     """Run an assessment, with its checks and whatever analyses and advice the settings ask for.
 
@@ -93,6 +102,8 @@ def assess(
         Those that are left out are made from the data, with a note.
     progress
         Called with the share done of each long piece of work. It may raise to stop the work.
+    executor
+        It runs the chunks of a closed loop. None is a pool of the computer's cores.
 
     Returns
     -------
@@ -111,30 +122,47 @@ def assess(
     >>> run.n.shape == run.stock.catch.shape
     True
     """
-    run = assess_in_parts(stock, settings or Settings(), NoCache(lambda title: progress))
+    run = assess_in_parts(stock, settings or Settings(), NoCache(lambda title: progress), executor)
     require_advice(run)
     return run
 
 
-def assess_in_parts(stock: Stock, settings: Settings, cache: PartCache) -> Assessment:
+def assess_in_parts(
+    stock: Stock, settings: Settings, cache: PartCache, executor: Executor | None = None
+) -> Assessment:
     """Only a fit that fails is an error. Any later part that fails leaves a note in its place.
 
     An analysis that is not yet run is taken out of the result's settings, so they repeat it.
     """
     run = cache.fit(stock, settings)
-    asked, awaited = run.settings, []
-    for name, analysis in requested_analyses(asked):
+    asked, awaited = run.settings, list[str]()
+
+    def with_part(
+        run: Assessment, name: str, work: Callable[[Assessment, Progress], Any]
+    ) -> Assessment:
         try:
-            result = cache.part(name, inputs_of(name, stock, asked), partial(analysis, run))
-            run = replace(
-                run, notes=(*run.notes, *result.notes(PART_TITLES[name])), **{name: result}
+            inputs = inputs_of(
+                name, stock, _without(asked, awaited) if name == "outlook" else asked
             )
+            result = cache.part(name, inputs, partial(work, run))
         except NotYetRun:
             awaited.append(name)
+            return run
         except InputError as error:
-            run = _with_failure(run, name, error)
+            return _with_failure(run, name, error)
+        return replace(run, notes=(*run.notes, *result.notes(PART_TITLES[name])), **{name: result})
+
+    analyses = dict(requested_analyses(asked, executor))
+    loop = analyses.pop(CLOSED_LOOP, None)  # it starts from the bootstrap, and from any rho
+    for name, analysis in analyses.items():
+        run = with_part(run, name, analysis)
     run = checked(replace(run, peels=run.retrospective), stock, cache)
-    return with_advice(replace(run, settings=_without(asked, awaited)))
+    if loop:
+        run = with_part(run, CLOSED_LOOP, loop)
+    run = with_advice(replace(run, settings=_without(asked, awaited)))
+    if run.advice and not_none(asked.advice).outlook:
+        run = with_part(run, "outlook", outlook_of)
+    return run
 
 
 def checked(run: Assessment, stock: Stock, cache: PartCache) -> Assessment:
@@ -164,7 +192,7 @@ def require_advice(run: Assessment) -> None:
 
 
 def requested_analyses(
-    settings: Settings,
+    settings: Settings, executor: Executor | None = None
 ) -> Iterator[tuple[str, Callable[[Assessment, Progress], Any]]]:
     """Each field of the Assessment that the settings ask for, and the function that fills it."""
     if peels := settings.retrospective:
@@ -179,6 +207,9 @@ def requested_analyses(
         yield "remedies", find_the_change
     if settings.advice and settings.advice.simulation:
         yield "simulation", partial(_simulation, settings.advice)
+    advice = settings.advice
+    if advice and advice.outlook and advice.outlook.assessment == "refit" and has_rule(advice):
+        yield CLOSED_LOOP, partial(closed_loop, executor=executor)
 
 
 def inputs_of(name: str, stock: Stock, settings: Settings) -> tuple[object, ...]:
@@ -186,16 +217,30 @@ def inputs_of(name: str, stock: Stock, settings: Settings) -> tuple[object, ...]
     options = settings.get(name) if name in WITHOUT_LATER_PARTS else None
     if name == "simulation":
         options = what_it_reads(not_none(settings.advice), settings.fully_recruited)
+    if name in (CLOSED_LOOP, "outlook"):
+        options = _read_by_the_outlook(name, settings)
     return stock, settings.updated(WITHOUT_LATER_PARTS), options
 
 
+def _read_by_the_outlook(name: str, settings: Settings) -> tuple[object, ...]:
+    """The closed loop is the rule's alone, so no other plan or target makes it run again."""
+    advice = not_none(settings.advice)
+    if name == CLOSED_LOOP:
+        asked = not_none(advice.outlook)
+        of_the_rule = replace(asked, f=(), catch=(), target=None, chance=0.5, rebuild_by=None)
+        advice = replace(advice, outlook=of_the_rule)
+    return advice, settings.bootstrap, advice.rho_adjusted and settings.retrospective
+
+
+def outlook_of(run: Assessment, progress: Progress = no_progress) -> Outlook:
+    """That which the run's settings ask for, with its closed loop if one has been made."""
+    loop = run.closed_loop.paths if run.closed_loop else None
+    options = not_none(run.settings.advice)
+    return outlook(assessed_stock_of(run), options, survivor_draws(run), loop, progress)
+
+
 def advise(run: Assessment, options: AdviceSettings) -> Advice:
-    fit, draws = run.fit, None
-    if fit and fit.survivors is not None:
-        draws = SurvivorDraws(fit.survivors, fit.survival_sd)
-    elif run.bootstrap and run.bootstrap.gives_intervals:
-        draws = SurvivorDraws(run.bootstrap.survivors)
-    return advice_for(assessed_stock_of(run), options, draws)
+    return advice_for(assessed_stock_of(run), options, survivor_draws(run))
 
 
 def with_advice(run: Assessment) -> Assessment:
@@ -223,6 +268,10 @@ def _without(settings: Settings, analyses: list[str]) -> Settings:
     for name in analyses:
         if name == "simulation":
             settings = settings.updated({"advice.simulation": None})
+        elif name == CLOSED_LOOP:
+            asked = not_none(not_none(settings.advice).outlook)
+            short_cut = replace(asked, assessment="error", blocks_known=True)
+            settings = settings.updated({"advice.outlook": short_cut})
         elif name in WITHOUT_LATER_PARTS:
             settings = settings.updated({name: None})
         else:

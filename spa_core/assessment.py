@@ -9,6 +9,8 @@ import numpy as np
 
 from spa_core.advice.long_term.simulation import LongTerm
 from spa_core.advice.options import Advice, leading_catch
+from spa_core.advice.outlook.outcome import LoopPaths, Outlook
+from spa_core.advice.risk import SurvivorDraws
 from spa_core.data.index import in_use
 from spa_core.data.stock import Stock
 from spa_core.errors import InputError
@@ -38,6 +40,7 @@ OPTIONAL_PARTS = (
     "remedies",
     "advice",
     "simulation",
+    "outlook",
 )
 
 
@@ -88,8 +91,10 @@ class Assessment:
         What the automatic methods changed.
     fit
         The fit's status, estimates and residuals. None for a run by hand.
-    second_area, retrospective, bootstrap, leave_one_out, m_profile, remedies, advice, simulation
+    second_area, retrospective, bootstrap, leave_one_out, m_profile, remedies
         Each is None unless the settings ask for it.
+    advice, simulation, outlook
+        So are these.
     peels
         The retrospective of the checks: the one that was asked for, or else one of five years. A
         run by hand has that of another method. None if there can be none.
@@ -99,6 +104,8 @@ class Assessment:
         The few refits from which the checks judge precision, if the fit has no covariance.
     checks
         The reasons to trust the run, or to doubt it. See also `doubtful`.
+    closed_loop
+        Internal: the runs behind the outlook's rule, if that is assessed each year.
     refit, follow
         Internal: they repeat the fit for a bootstrap, and along a slider.
 
@@ -134,6 +141,8 @@ class Assessment:
     remedies: Remedies | None = None
     advice: Advice | None = None
     simulation: LongTerm | None = None
+    outlook: Outlook | None = None
+    closed_loop: ClosedLoop | None = None
     peels: Retrospective | None = None
     answers: Answers | None = None
     quick_bootstrap: Bootstrap | None = None
@@ -242,6 +251,15 @@ def assessed_stock_of(run: Assessment) -> AssessedStock:
         catch_scale=run.fit.catch_scale if run.fit else 1.0,
         rho=rho_of(run),
     )
+
+
+def survivor_draws(run: Assessment) -> SurvivorDraws | None:
+    """Replicates of the survivors: from the fit's covariance, or else from a bootstrap."""
+    if run.fit and run.fit.survivors is not None:
+        return SurvivorDraws(run.fit.survivors, run.fit.survival_sd)
+    if run.bootstrap and run.bootstrap.gives_intervals:
+        return SurvivorDraws(run.bootstrap.survivors)
+    return None
 
 
 def rho_of(run: Assessment) -> float | None:
@@ -392,3 +410,14 @@ class Remedies:
 
     def notes(self, title: str) -> list[str]:
         return [f"{title}: {why}" for why in self.failures.values()]
+
+
+@dataclass(frozen=True)
+class ClosedLoop:
+    """Its runs, and what must be said of how they were assessed."""
+
+    paths: LoopPaths
+    remarks: tuple[str, ...]
+
+    def notes(self, title: str) -> list[str]:
+        return [f"{title}: {remark}" for remark in self.remarks]

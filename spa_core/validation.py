@@ -18,6 +18,7 @@ MAX_MEMORY, BASE_MEMORY = 2e9, 2e8  # bytes: the limit, and what the program tak
 MAX_F = 10.0
 MAX_M = 5.0
 MAX_RATIO = 10.0
+MAX_SEED = 2**63
 MAX_VALUE = 1e30  # keeps sums of squares far from overflow
 
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from spa_core.advice.basis import ForecastBasis
 from spa_core.errors import InputError
-from spa_core.numerics.arrays import Array, Mask, divide
-from spa_core.numerics.roots import bisect
+from spa_core.numerics.arrays import Array, divide
+from spa_core.numerics.roots import falling_root
 from spa_core.validation import MAX_F, not_none
 from spa_core.wording import Phrase, rounded
 
-HALVINGS = 44  # of 0 to MAX_F, which leaves F within 1e-12
+EXACTLY = 1e-13  # the share of a catch within which its F is found
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,14 +82,17 @@ class ProjectedYear:
     def f_for_mean(self, mean_f: Array | float) -> Array:
         return divide(mean_f, self.mean_share)
 
-    def f_where(self, too_low: Callable[[Array], Mask], halvings: int = HALVINGS) -> Array:
-        """The F at which `too_low` turns false, by bisection between 0 and MAX_F."""
-        at_zero = too_low(np.zeros(self.older.shape[:-1]))
-        f = bisect(too_low, np.zeros(at_zero.shape), np.full(at_zero.shape, MAX_F), halvings)
-        return np.where(at_zero, f, 0.0)
+    def f_where(self, gap: Callable[[Array], Array], tolerance: float = EXACTLY) -> Array:
+        """The F from 0 to MAX_F at which a `gap` falls to 0.
 
-    def f_for_catch(self, catch: Array | float, halvings: int = HALVINGS) -> Array:
-        return self.f_where(lambda f: self.catch(f) < catch, halvings)
+        The search is on 1 − e^−F, in which a catch and its survivors are nearly straight.
+        """
+        none, most = np.zeros(self.older.shape[:-1]), -np.expm1(-MAX_F)
+        share = falling_root(lambda share: gap(-np.log1p(-share)), none, none + most, tolerance)
+        return np.minimum(-np.log1p(-share), MAX_F)
+
+    def f_for_catch(self, catch: Array | float, tolerance: float = EXACTLY) -> Array:
+        return self.f_where(lambda f: catch - self.catch(f), tolerance)
 
     def after(self, f: Array) -> "ProjectedYear":
         """The next year, once this one has been fished at `f`."""
@@ -138,8 +141,8 @@ def first_year(basis: ForecastBasis) -> ProjectedYear:
 def a_year_later(n: Array, z: Array, recruits: Array, plus_group: bool) -> Array:
     """N as (..., age) after a year of total mortality `z`, with these recruits."""
     alive = n * np.exp(-z)
-    later = np.roll(alive, 1, axis=-1)
-    later[..., 0] = recruits
+    later = np.empty_like(alive)
+    later[..., 0], later[..., 1:] = recruits, alive[..., :-1]
     if plus_group:
         later[..., -1] += alive[..., -1]
     return later

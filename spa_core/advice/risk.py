@@ -10,7 +10,7 @@ from spa_core.advice.projection import ProjectedYear, first_year
 from spa_core.numerics.arrays import Array, divide, known_median
 
 DRAWS, YEARS, STEPS = 1000, 3, 41
-HALVINGS = 18  # F to 4e-5, which is far finer than a chance from so many draws
+TOLERANCE = 1e-6  # of a catch, which is far finer than a chance from so many draws
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,24 +35,33 @@ class SurvivorDraws:
     survival_sd: Array | None = None
 
 
-def uncertain_year(basis: ForecastBasis, draws: SurvivorDraws) -> ProjectedYear:
-    """The first year, with a row for each draw. Selection and biology stay the run's.
+def uncertain_year(
+    basis: ForecastBasis, draws: SurvivorDraws, count: int = DRAWS, seed: int = 1
+) -> ProjectedYear:
+    """The first year, with a row for each draw, and at least `count`.
 
-    The draws are centred on the run at each age. Fish that no replicate estimates vary as
+    Selection and biology stay the run's. The
+    draws are centred on the run at each age. Fish that no replicate estimates vary as
     recruitment does, or as the survey that counted them.
     """
-    ages, rng = len(basis.m), np.random.default_rng(1)
+    ages, rng = len(basis.m), np.random.default_rng(seed)
     drawn = draws.survivors[:, :ages]
     factors = divide(drawn, known_median(drawn, axis=0))
-    factors = np.resize(factors, (max(DRAWS, len(factors)), ages))
+    factors = np.resize(factors, (max(DRAWS, count, len(factors)), ages))
     first_sd = np.where(np.isnan(basis.survivors), basis.recruitment_sd, 0.0)
     first_sd[0] = basis.counted_sd
     guessed = np.exp(first_sd * rng.standard_normal(factors.shape))
-    sd = np.zeros(ages) if draws.survival_sd is None else draws.survival_sd.copy()
-    sd[0] = basis.recruitment_sd
+    sd = log_sd_by_age(basis, draws)
     process_errors = np.exp(sd * rng.standard_normal((len(factors), YEARS, ages)))
     older = first_year(basis).older * np.where(np.isnan(factors), guessed, factors)
     return ProjectedYear(basis, older, process_errors)
+
+
+def log_sd_by_age(basis: ForecastBasis, draws: SurvivorDraws) -> Array:
+    """The SD of the logs of recruitment, and of survival to each older age."""
+    sd = np.zeros(len(basis.m)) if draws.survival_sd is None else draws.survival_sd.copy()
+    sd[0] = basis.recruitment_sd
+    return sd
 
 
 def risk_of(
@@ -66,7 +75,7 @@ def risk_of(
 
     The stock is taken a year on, and compared with this year's, both at status-quo F.
     """
-    after = year.after(year.f_for_catch(catches[:, None], HALVINGS))
+    after = year.after(year.f_for_catch(catches[:, None], TOLERANCE))
     size = after.size(status_quo(after))
     return Risk(
         catch=catches,

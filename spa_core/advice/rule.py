@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from spa_core.advice.projection import ProjectedYear
+from spa_core.advice.projection import EXACTLY, ProjectedYear
 from spa_core.numerics.arrays import Array
 from spa_core.settings.analyses import SheetSettings
 from spa_core.validation import MAX_F, not_none
@@ -40,31 +40,49 @@ def size_left(options: SheetSettings, year: ProjectedYear, f: Array) -> Array:
     return after.size(status_quo(options, after))
 
 
-def on_the_ramp(options: SheetSettings, year: ProjectedYear) -> Array:
-    """The F that the ramp gives, at the most selected age.
+def on_the_ramp(
+    options: SheetSettings,
+    year: ProjectedYear,
+    scale: Array | float = 1.0,
+    tolerance: float = EXACTLY,
+) -> Array:
+    """The F that the ramp gives, at the most selected age. `scale` multiplies its target.
 
     The ramp reads SSB at spawning. With fishing before spawning, that depends on the F itself,
     which must then be searched for.
     """
     if options.b_trigger is None or not year.biology.prop_f.any():
-        return year.f_for_mean(rule_f(options, year.size(np.zeros(()))))
-    return year.f_where(lambda f: f * year.mean_share < rule_f(options, year.size(f)))
+        return year.f_for_mean(scale * rule_f(options, year.size(np.zeros(()))))
+    return year.f_where(
+        lambda f: scale * rule_f(options, year.size(f)) - f * year.mean_share, tolerance
+    )
 
 
-def advised_f(options: SheetSettings, year: ProjectedYear) -> tuple[Array, Array]:
+def advised_f(
+    options: SheetSettings,
+    year: ProjectedYear,
+    tac: Array | None = None,
+    scale: Array | float = 1.0,
+    error: Array | float = 1.0,
+    tolerance: float = EXACTLY,
+) -> tuple[Array, Array]:
     """The advised F at the most selected age, and the SetBy of the rule that set it.
 
-    Both are for any batch. Rebuilding outranks a limit on the change of TAC.
+    Both are for any batch. Rebuilding outranks a limit on the change of TAC. A simulation gives
+    each run's last `tac` in place of the sheet's, a `scale` on the target, and the `error` of an
+    assessment, which multiplies any F that is worked out from the size of the stock.
     """
-    f = ramp = on_the_ramp(options, year)
+    ramp = on_the_ramp(options, year, scale, tolerance)
+    f, tac = ramp * error, np.array(options.tac or 0.0) if tac is None else tac
     set_by = np.full(np.shape(f), SetBy.RAMP)
-    if options.tac and options.limits_tac:
+    if options.limits_tac and tac.any():
         up, down = options.tac_limit_up, options.tac_limit_down
-        lowest = 0 if down is None else options.tac * (1 - down)
-        catch = year.catch(ramp)
-        limited = np.clip(catch, lowest, None if up is None else options.tac * (1 + up))
-        needed = year.f_for_catch(limited)
-        applies = (limited != catch) & (needed < NEARLY_ALL)
+        catch = year.catch(f)
+        limited = np.clip(
+            catch, 0 if down is None else tac * (1 - down), None if up is None else tac * (1 + up)
+        )
+        needed = year.f_for_catch(limited, tolerance)
+        applies = (tac > 0) & (limited != catch) & (needed < NEARLY_ALL)
         if options.tac_limit_lapses and options.b_trigger:
             applies &= year.size(ramp) >= options.b_trigger
         f = np.where(applies, needed, f)
@@ -74,7 +92,9 @@ def advised_f(options: SheetSettings, year: ProjectedYear) -> tuple[Array, Array
         and (limit := options.b_limit)
         and (below_limit := year.size(ramp) < limit).any()
     ):
-        rebuilding_f = year.f_where(lambda f: size_left(options, year, f) > limit)
+        rebuilding_f = error * year.f_where(
+            lambda f: size_left(options, year, f) - limit, tolerance
+        )
         applies = below_limit & (rebuilding_f < f)
         f, set_by = np.where(applies, rebuilding_f, f), np.where(applies, SetBy.REBUILDING, set_by)
     return f, set_by

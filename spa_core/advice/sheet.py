@@ -149,10 +149,7 @@ def sheet_for(
 ) -> Sheet:
     """The sheet for one run. `references` are further Fs to show, at the most selected age."""
     first = first_year(basis)
-    if reason := out_of_reach(first, options.intermediate_catch or 0, last_year + 1):
-        raise InputError(
-            Phrase("The intermediate year cannot be as assumed. {reason}", reason=reason)
-        )
+    require_intermediate_year(first, options, last_year + 1)
     f = intermediate_f(options, first)
     rows = _Rows(options, first.after(f), last_year + 2)
     year, usual = rows.year, status_quo(options, rows.year)
@@ -175,6 +172,13 @@ def sheet_for(
         scenarios=(*by_rule, *_scenarios(rows, references)),
     )
     return sheet if draws is None else _with_risk(sheet, uncertain_year(basis, draws))
+
+
+def require_intermediate_year(year: ProjectedYear, options: SheetSettings, label: int) -> None:
+    if reason := out_of_reach(year, options.intermediate_catch or 0, label):
+        raise InputError(
+            Phrase("The intermediate year cannot be as assumed. {reason}", reason=reason)
+        )
 
 
 def _recruits(options: SheetSettings, year: ProjectedYear) -> float:
@@ -231,7 +235,7 @@ class _Rows:
         """The scenario that leaves a stock of this size a year on."""
         most, fewest = (float(self.left(np.array(f))) for f in (0.0, MAX_F))
         if fewest <= size <= most:
-            return self.at(name, self.year.f_where(lambda f: self.left(f) > size))
+            return self.at(name, self.year.f_where(lambda f: self.left(f) - size))
         title, next_year = self.size_title, self.label + 1
         if size > most:
             problem = (

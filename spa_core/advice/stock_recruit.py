@@ -9,9 +9,10 @@ from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, Mask, known_mean, positive
 from spa_core.numerics.roots import least
+from spa_core.results.assessed import AssessedStock
 from spa_core.results.recruitment_curve import Curve, curve_shape
 from spa_core.results.summary import Summary
-from spa_core.settings.analyses import CurveName
+from spa_core.settings.analyses import AdviceSettings, CurveName
 from spa_core.wording import Phrase
 
 CURVE_TITLES: dict[CurveName, str] = {
@@ -142,3 +143,16 @@ def _doubt(name: CurveName, straight: bool, flat: bool) -> str:
         name=CURVE_TITLES[name],
         what=what,
     )
+
+
+def enough_pairs(assessed: AssessedStock, options: AdviceSettings) -> Pairs:
+    """The run's pairs, for a simulation that draws its curves from them."""
+    if assessed.stock.maturity is None or assessed.stock.weight_at_spawning is None:
+        raise InputError("It needs SSB. Add maturity and weights at age on the Data screen.")
+    pairs = stock_and_recruits(assessed.stock, assessed.summary, options.year_classes_left_out)
+    if pairs is None or pairs.used.sum() < FEWEST_PAIRS:
+        raise InputError(
+            f"It needs {FEWEST_PAIRS} year classes with both SSB and recruits, and the run has "
+            f"{0 if pairs is None else pairs.used.sum()}. Add earlier years, or leave fewer out."
+        )
+    return pairs

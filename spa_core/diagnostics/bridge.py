@@ -92,9 +92,10 @@ def comparable_catch(run: Assessment, other: Assessment) -> float:
 
 
 def same_advice(first: Settings, second: Settings) -> bool:
-    """Whether their sheets and assumptions are the same. A simulation changes no catch."""
+    """Whether their sheets and assumptions are the same. Simulations change no catch."""
     one, other = (
-        flat_settings(replace(advice_settings(each), simulation=None)) for each in (first, second)
+        flat_settings(replace(advice_settings(each), simulation=None, outlook=None))
+        for each in (first, second)
     )
     return one == other
 

@@ -85,6 +85,15 @@ def _trends(years: np.ndarray, means: Mapping[str, Array]) -> Iterator[Check]:
         )
 
 
+def correlation_within_years(residuals: Array) -> tuple[float, int]:
+    """The mean correlation between the ages of (year, age), and the number of pairs behind it."""
+    counts = np.isfinite(residuals).sum(-1)
+    scaled = divide(residuals, np.sqrt(known_mean(residuals**2, axis=0)))
+    products = np.nansum(scaled, -1) ** 2 - np.nansum(scaled**2, -1)
+    pairs = int((counts * (counts - 1)).sum()) // 2
+    return float(products.sum() / max(2 * pairs, 1)), pairs
+
+
 def _year_effects(years: np.ndarray, tables: Mapping[str, Array]) -> Iterator[Check]:
     """The check on a recent year in which all ages of an index are high, or all low."""
     effects = []
@@ -92,9 +101,7 @@ def _year_effects(years: np.ndarray, tables: Mapping[str, Array]) -> Iterator[Ch
         counts = np.isfinite(table).sum(-1)
         if not (counts[-RECENT_YEARS:] > 2).any() or np.nanmax(np.abs(table)) < 1e-3:
             continue
-        scaled = divide(table, np.sqrt(known_mean(table**2, axis=0)))
-        pairs = np.nansum(scaled, -1) ** 2 - np.nansum(scaled**2, -1)
-        correlation = float(pairs.sum() / (counts * (counts - 1)).sum())
+        correlation, _ = correlation_within_years(table)
         recent = np.where(counts > 2, known_mean(table), 0)[-RECENT_YEARS:]
         row = int(np.abs(recent).argmax())
         size = float(np.abs(recent[row]))

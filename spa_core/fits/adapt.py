@@ -9,6 +9,7 @@ import numpy as np
 from spa_core.data.stock import Stock
 from spa_core.declaration import setting
 from spa_core.errors import InputError, SettingError
+from spa_core.fits.batch import Batch, Refitted, refit_by_least_squares
 from spa_core.fits.estimated_blocks import EstimatedBlocks
 from spa_core.fits.index_fit import F_BOUNDS, STARTS, IndexFit
 from spa_core.fits.method import IndexMethod
@@ -72,6 +73,8 @@ class AdaptFit(IndexMethod):
     in_a_sentence = Phrase("a sequential population analysis, fitted by ADAPT")
     is_peer = True
     estimates_blocks = True
+    needs_last_catch = True
+    most_in_a_loop = 125
 
     @classmethod
     def suitability(cls, stock: Stock) -> int:
@@ -98,6 +101,24 @@ class AdaptFit(IndexMethod):
 
     def solve(self, model: Model, progress: Progress) -> Fitted:
         return _fit(model, self, progress)
+
+    @property
+    def q_splits(self) -> tuple[IndexSplit, ...]:
+        return self.splits
+
+    def refit_all(self, batch: Batch) -> Refitted:
+        problem = AdaptProblem(batch.model, self)
+        columns, caught = problem.last_year.columns, problem.last_year.caught
+        survivors = batch.expected_n[:, -1] * np.exp(-batch.model.m()[-1])
+        first = np.where(caught, batch.expected_f[:, columns], survivors[:, columns])
+        theta, values, converged = refit_by_least_squares(problem.fit, batch, first)
+        return Refitted(
+            model=problem.model,
+            cohorts=problem.run(values, {"catch": batch.catch}),
+            converged=converged,
+            state=theta,
+            trials=problem.blocks.factors(values),
+        )
 
     def describe(self, model: Model, result: FitResult) -> str:
         penalty = f" and a ridge penalty of {self.ridge:g}" if self.ridge else ""

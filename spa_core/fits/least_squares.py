@@ -11,6 +11,7 @@ from spa_core.data.stock import Stock
 from spa_core.data.year_classes import along_cohorts, year_classes
 from spa_core.declaration import setting
 from spa_core.errors import InputError, SettingError
+from spa_core.fits.batch import Batch, Refitted, refit_by_least_squares
 from spa_core.fits.estimated_blocks import EstimatedBlocks
 from spa_core.fits.index_fit import F_BOUNDS, STARTS, Errors, IndexFit
 from spa_core.fits.method import IndexMethod, still_there
@@ -80,6 +81,8 @@ class LeastSquaresFit(IndexMethod):
     in_a_sentence = Phrase("a sequential population analysis, fitted by least squares")
     holds_pr = True
     estimates_blocks = True
+    needs_last_catch = True
+    most_in_a_loop = 125
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -124,6 +127,27 @@ class LeastSquaresFit(IndexMethod):
 
     def solve(self, model: Model, progress: Progress) -> Fitted:
         return fit_least_squares(model, self, progress)
+
+    @property
+    def q_splits(self) -> tuple[IndexSplit, ...]:
+        return self.splits
+
+    def refit_all(self, batch: Batch) -> Refitted:
+        """F_E is estimated even if the run holds it, since it cannot hold for the years to come."""
+        options = replace(self, estimate=("f", "m") if self.estimates_m else ("f",))
+        calibration, model = Calibration(batch.model, options), batch.model
+        full = model.mean_over(model.fully_recruited, "none").columns
+        first = batch.expected_f[:, full].sum(-1) / model.partial_recruitment[full].sum()
+        theta, values, converged = refit_by_least_squares(
+            calibration.problem, batch, first[:, None]
+        )
+        return Refitted(
+            model=calibration.model,
+            cohorts=calibration.run(values, {"catch": batch.catch}),
+            converged=converged,
+            state=theta,
+            trials=calibration.blocks.factors(values),
+        )
 
     def describe(self, model: Model, result: FitResult) -> str:
         errors = "additive" if self.errors == "normal" else "log"

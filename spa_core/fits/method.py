@@ -5,13 +5,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
+import numpy as np
+
 from spa_core.data.index import Index
 from spa_core.data.stock import Stock
 from spa_core.declaration import setting
 from spa_core.errors import InputError
-from spa_core.fits.observations import chosen_indices
+from spa_core.fits.batch import Batch, Refitted
+from spa_core.fits.observations import IndexSplit, chosen_indices
 from spa_core.fits.result import FitResult, Fitted
-from spa_core.numerics.progress import Progress
+from spa_core.numerics.progress import Progress, no_progress
 from spa_core.population_model import Model
 from spa_core.results.by_hand import with_higher_f_b
 from spa_core.settings.fit import FitOptions
@@ -120,6 +123,23 @@ class IndexMethod(Method):
     indices: tuple[str, ...] | None = setting("The indices that are fitted", None, names_index=True)
 
     needs_ages: ClassVar[bool] = False  # it can use only numbers at age
+    needs_last_catch: ClassVar[bool] = False  # in a batch, it starts each cohort from its catch
+    most_in_a_loop: ClassVar[int] = 1  # sets of data that `refit_all` takes at once
+
+    @property
+    def q_splits(self) -> tuple[IndexSplit, ...]:
+        return ()
+
+    def refit_all(self, batch: Batch) -> Refitted:
+        """Fit each set of a batch. Unless a method knows better, that is one set, in full."""
+        fitted = self.solve(replace(batch.model, warm_start=batch.state), no_progress)
+        return Refitted(
+            model=fitted.by_hand,
+            cohorts=fitted.cohorts,
+            converged=np.array([fitted.result.converged]),
+            state=fitted.result.state,
+            result=fitted.result,
+        )
 
     @property
     def index_names(self) -> tuple[str, ...] | None:

@@ -7,11 +7,13 @@ from typing import Literal, Self, TypeAlias
 from spa_core.declaration import check_declared, keys_by, setting
 from spa_core.errors import SettingError
 from spa_core.numerics.arrays import Span
+from spa_core.settings.outlook import FEWEST_RUNS, MOST_RUNS, OutlookSettings
 from spa_core.settings.point_sources import Framework as Framework
 from spa_core.settings.point_sources import SimulatedPoint
 from spa_core.validation import (
     MAX_F,
     MAX_RATIO,
+    MAX_SEED,
     MAX_VALUE,
     assign,
 )
@@ -26,8 +28,6 @@ MOST_ADDED_ROWS = 20
 MOST_TAC_RISE = 2  # so that 20, meant as per cent, is refused
 MAX_REPLICATES = 5000
 MAX_HORIZON = 5
-FEWEST_RUNS, MOST_RUNS = 20, 10_000
-MAX_SEED = 2**63
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -315,6 +315,8 @@ class LongTermSettings:
         A limit biomass to try in place of the sheet's.
     b_trigger
         A trigger biomass to try in place of the sheet's.
+    whole_rule
+        Whether Fp.05 is found under the sheet's limits on the TAC and its rebuilding too.
 
     Examples
     --------
@@ -337,6 +339,7 @@ class LongTermSettings:
     seed: int = setting("The seed of the simulation", 1, low=0, high=MAX_SEED)
     b_limit: float | None = setting("The simulation's limit biomass", None, high=MAX_VALUE)
     b_trigger: float | None = setting("The simulation's trigger biomass", None, high=MAX_VALUE)
+    whole_rule: bool | None = setting("The simulation of the whole rule", None)
 
     def __post_init__(self) -> None:
         check_declared(self, "advice.simulation.")
@@ -403,6 +406,8 @@ class AdviceSettings:
         Asks for reference points by simulation.
     rho_adjusted
         Whether the survivors that start the forecast are divided by 1 + Mohn's rho.
+    outlook
+        Asks for catch plans over many years.
 
     Examples
     --------
@@ -444,6 +449,7 @@ class AdviceSettings:
     breakpoint: float | None = setting("The break of the segmented curve", None, high=MAX_VALUE)
     simulation: LongTermSettings | None = setting("The long-term simulation", None)
     rho_adjusted: bool | None = setting("The adjustment for Mohn's rho", None)
+    outlook: OutlookSettings | None = setting("The outlook", None)
 
     def __post_init__(self) -> None:
         check_declared(self, "advice.")

@@ -102,6 +102,8 @@ def _analyses(settings: Settings, old: Stock, new: Stock, oldest: int) -> dict[s
             changes["advice.simulation"] = simulation.with_spans(
                 lambda span: within(span, new.years)
             )
+        if outlook := advice.outlook:
+            changes["advice.outlook"] = replace(outlook, m_years=within(outlook.m_years, new.years))
         for key in ADVICE_BY_AGE:
             if (values := getattr(advice, key)) and old.ages != new.ages:
                 changes[f"advice.{key}"] = by_label(values, old.ages, new.ages)

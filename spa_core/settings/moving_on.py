@@ -68,6 +68,7 @@ def moved_on(settings: Settings, before: Stock, after: Stock) -> Settings:
         ] or None
         changes["advice.catch"] = None
         changes["advice.simulation"] = advice.simulation and advice.simulation.with_spans(moved)
+        changes["advice.outlook"] = advice.outlook and advice.outlook.moved_on(added_years)
         changes["advice.sheet"] = advice.sheet and replace(
             advice.sheet, tac=None, intermediate_catch=None
         )

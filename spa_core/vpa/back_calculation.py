@@ -64,12 +64,15 @@ def close_fishery(catch: Array, cohorts: Cohorts, treatment: Treatment) -> None:
     if catch.all():
         return
     n, f, m = cohorts.n, cohorts.f, cohorts.m
-    fished = (catch > 0).any(-1).reshape(-1, catch.shape[-2]).any(0)
-    for year in np.flatnonzero(~fished):
+    is_closed = np.asarray(~(catch > 0).any(-1))
+    for year in np.flatnonzero(is_closed.reshape(-1, catch.shape[-2]).any(0)):
+        runs = is_closed[..., year]  # of a batch, those that are closed then
         if year and treatment in ("plus_group", "linked_plus_group"):
             before = np.s_[..., year - 1, -2:]
-            n[..., year, -1] = known_sum(n[before] * np.exp(-f[before] - m[before]))
-        f[..., year, :] = np.where(np.isnan(n[..., year, :]), np.nan, 0.0)
+            kept = known_sum(n[before] * np.exp(-f[before] - m[before]))
+            n[..., year, -1] = np.where(runs, kept, n[..., year, -1])
+        unfished = np.where(np.isnan(n[..., year, :]), np.nan, 0.0)
+        f[..., year, :] = np.where(runs[..., None], unfished, f[..., year, :])
 
 
 class _BackwardPass:

@@ -11,6 +11,7 @@ import numpy as np
 from spa_core import Assessment, Stock, __version__
 from spa_core.advice.long_term.simulation import POINT_TITLES, LongTerm
 from spa_core.advice.options import Advice
+from spa_core.advice.outlook.outcome import Outcome, Outlook
 from spa_core.assessment import Remedies, kind_of, rho_of
 from spa_core.data.checks import data_warnings
 from spa_core.diagnostics.remedies import KINDS
@@ -185,6 +186,8 @@ def _results(run: Assessment) -> dict[str, Any]:
         results |= _advice(run.advice)
     if run.settings.advice and run.settings.advice.simulation:
         results["simulation"] = _simulation(run.simulation)
+    if run.settings.advice and run.settings.advice.outlook:
+        results["outlook"] = run.outlook and _outlook(run.outlook)
     results["regressions"] = {
         relation: {
             "series": points.series,
@@ -210,6 +213,39 @@ def _remedies(remedies: Remedies) -> dict[str, Any]:
         size = {} if found.factor is None else {"factor": found.factor}
         results[kind] = {"year": found.year, **size, **figures(found.run, found.aic)}
     return results | {"unchanged": figures(remedies.unchanged, remedies.aic), "best": remedies.best}
+
+
+def _outlook(outlook: Outlook) -> dict[str, Any]:
+    def figures(plan: Outcome) -> dict[str, Any]:
+        found = {
+            "name": plan.title,
+            "ssb": plan.last_size,
+            "below_limit": dict(
+                zip(map(str, outlook.years), plan.below_limit.tolist(), strict=True)
+            ),
+            "risk": plan.risk,
+            "rebuilt_year": plan.rebuilt_year,
+            "mean_catch": plan.mean_catch,
+            "catch_variation": plan.catch_variation,
+            "fell_short": plan.fell_short,
+        }
+        if refits := plan.refitting:
+            found |= {
+                "assessment_bias": refits.bias,
+                "assessment_sd": refits.sd,
+                "refits": refits.count,
+                "failed_refits": refits.failed,
+                "closed": refits.closed,
+            }
+        return found
+
+    return {
+        "generation_time": outlook.generation_time,
+        "years_to_rebuild": outlook.years_to_rebuild,
+        "largest_catch": outlook.largest_catch,
+        "largest_f": outlook.largest_f,
+        "plans": {key: figures(plan) for key, plan in outlook.plans.items()},
+    }
 
 
 def _simulation(simulation: LongTerm | None) -> dict[str, Any]:

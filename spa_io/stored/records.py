@@ -124,6 +124,8 @@ def _describe(kind: Any) -> str:
     if origin is Literal:
         return f"one of {choices_text(arguments)}"
     if origin is tuple:
+        if get_origin(arguments[0]) in (Union, types.UnionType):
+            return "a list of numbers, or of lists of numbers"
         items = {int: "whole numbers", float: "numbers"}.get(arguments[0], "texts")
         return f"a list of {items}" if arguments[-1] is ... else f"a list of two {items}"
     names = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}

@@ -8,6 +8,7 @@ import numpy as np
 from spa_core.advice.long_term.draws import Draws
 from spa_core.advice.long_term.forward import POOLED, Fishery, Pooled
 from spa_core.numerics.arrays import Array
+from spa_core.numerics.chunks import chunks_of
 
 BATCH = 500
 MOST_KEPT = 50_000  # values at each F; with more runs, each gives fewer of its years
@@ -39,10 +40,6 @@ class Outcome:
         return self.below.mean(-1)
 
 
-def batches(runs: int) -> list[slice]:
-    return [slice(first, min(first + BATCH, runs)) for first in range(0, runs, BATCH)]
-
-
 def run_pass(
     fishery: Fishery,
     grid: Array,
@@ -56,7 +53,7 @@ def run_pass(
     shape = len(grid), runs, len(range(0, POOLED, every))
     kept = Pooled(*np.empty((3, *shape), np.float32)) if keep else None
     below = np.full(shape[:2], np.nan)
-    for batch in batches(runs):
+    for batch in chunks_of(runs, BATCH):
         pooled = fishery.fished(grid, draws_of(batch), keep)
         if limit:
             below[:, batch] = (pooled.ssb < limit).mean(0)

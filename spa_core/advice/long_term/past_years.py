@@ -29,6 +29,7 @@ class PastYears:
     left_out: tuple[int, ...]  # years in which no fish is mature
     m: Array
     spawning: Array
+    catch_weight: Array
     landed_weight: Array
     selection: Array
     landed: Array
@@ -77,6 +78,7 @@ def past_years(assessed: AssessedStock, basis: ForecastBasis, options: AdviceSet
         left_out=tuple(np.compress(~spawns, labels_of(spans["biology_years"])).tolist()),
         m=m[spawns].T,
         spawning=spawning[spawns].T,
+        catch_weight=np.array([year["catch_weight"] for year in usual])[spawns].T,
         landed_weight=np.array(list(map(_landed_weight, of_biology)))[spawns].T,
         selection=(f[fished] / mean_f[fished, None]).T,
         landed=landed[fished].T,

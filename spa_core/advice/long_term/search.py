@@ -47,7 +47,9 @@ class Search:
             self.done += (batch.stop - batch.start) * len(grid)
             draws = self.draws(batch)
             if runs == self.options.runs:
-                self.wins[batch.start] = np.array([np.count_nonzero(c.a) for c in draws.curves])
+                self.wins[batch.start] = np.array(
+                    [np.count_nonzero(c.a) for c in draws.curves.parts]
+                )
             return draws
 
         return run_pass(fishery, grid, runs, next_draws, self.options.b_limit, keep)

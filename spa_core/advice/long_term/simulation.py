@@ -8,13 +8,13 @@ import numpy as np
 
 from spa_core.advice.assumptions import advice_basis, with_agreed_mean_f
 from spa_core.advice.long_term.forward import Fishery
-from spa_core.advice.long_term.passes import batches
+from spa_core.advice.long_term.passes import BATCH
 from spa_core.advice.long_term.past_years import PastYears, past_years
 from spa_core.advice.long_term.points import Point, of_the_peak
 from spa_core.advice.long_term.search import Search
-from spa_core.advice.stock_recruit import FEWEST_PAIRS, Pairs, stock_and_recruits
-from spa_core.errors import InputError
+from spa_core.advice.stock_recruit import Pairs, enough_pairs
 from spa_core.numerics.arrays import Array, Span
+from spa_core.numerics.chunks import chunks_of
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.assessed import AssessedStock
 from spa_core.settings.analyses import AdviceSettings, CurveName, LongTermSettings, SheetSettings
@@ -74,6 +74,21 @@ def what_it_reads(options: AdviceSettings, f_ages: Span | None) -> AdviceSetting
     simulation = not_none(options.simulation)
     sheet = options.sheet_as_tried(simulation)
     limit, trigger = sheet.b_limit, sheet.b_trigger
+    rule = SheetSettings(
+        f_target=1.0,
+        b_trigger=trigger,
+        b_zero=sheet.ramp_foot if trigger else None,
+        f_ages=sheet.f_ages or f_ages,
+    )
+    if simulation.whole_rule:
+        rule = replace(
+            rule,
+            b_limit=limit,
+            rebuild=sheet.rebuilds,
+            tac_limit_up=sheet.tac_limit_up,
+            tac_limit_down=sheet.tac_limit_down,
+            tac_limit_lapses=sheet.tac_limit_lapses,
+        )
     return AdviceSettings(
         selectivity=options.selectivity,
         catch_weight=options.catch_weight,
@@ -81,19 +96,14 @@ def what_it_reads(options: AdviceSettings, f_ages: Span | None) -> AdviceSetting
         year_classes_left_out=options.year_classes_left_out,
         breakpoint=options.breakpoint,
         simulation=replace(simulation, b_limit=limit, b_trigger=trigger),
-        sheet=SheetSettings(
-            f_target=1.0,
-            b_trigger=trigger,
-            b_zero=sheet.ramp_foot if trigger else None,
-            f_ages=sheet.f_ages or f_ages,
-        ),
+        sheet=rule,
     )
 
 
 def long_term(assessed: AssessedStock, asked: AdviceSettings, progress: Progress) -> LongTerm:
     """Simulate one run's stock far ahead at many Fs, and read the reference points from that."""
     options = what_it_reads(asked, assessed.mean_f.ages)
-    pairs = _pairs(assessed, options)
+    pairs = enough_pairs(assessed, options)
     basis = advice_basis(assessed, options)
     simulation = not_none(options.simulation)
     past = past_years(assessed, basis, options)
@@ -101,12 +111,14 @@ def long_term(assessed: AssessedStock, asked: AdviceSettings, progress: Progress
     with np.errstate(under="ignore"):
         search = Search(fishery, pairs, options, progress)
         main = search.of_yield()
-        ruled = replace(fishery, rule=options.sheet if simulation.b_trigger else None)
+        ruled = replace(
+            fishery, rule=options.sheet if simulation.b_trigger or simulation.whole_rule else None
+        )
         f_p05, rule_risk = search.of_risk(ruled, 0.05)
         f_lim, _ = search.of_risk(replace(fishery, has_error=False), 0.5)
     points = of_the_peak(main, pairs) | {"f_p05": f_p05, "f_lim": f_lim}
     ssb = np.linspace(0, 1.1 * pairs.ssb[pairs.used].max(), 60)
-    first = search.draws(batches(simulation.runs)[0])
+    first = search.draws(chunks_of(simulation.runs, BATCH)[0]).curves
     wins = np.sum([*search.wins.values()], 0)
     return LongTerm(
         ramp_foot=not_none(options.sheet).ramp_foot,
@@ -126,7 +138,7 @@ def long_term(assessed: AssessedStock, asked: AdviceSettings, progress: Progress
         curves=np.quantile(first.recruits(ssb[:, None]), SHARES, axis=-1),
         curve_weights={
             curve.name: float(n / simulation.runs)
-            for curve, n in zip(first.curves, wins, strict=True)
+            for curve, n in zip(first.parts, wins, strict=True)
         },
         cautions=(
             *_unlike_the_advice(assessed, asked, simulation),
@@ -147,18 +159,6 @@ def _flim_by_ices(fishery: Fishery, pairs: Pairs, options: AdviceSettings) -> Po
     return search.of_risk(replace(fishery, has_error=False), 0.5)[0]
 
 
-def _pairs(assessed: AssessedStock, options: AdviceSettings) -> Pairs:
-    if assessed.stock.maturity is None or assessed.stock.weight_at_spawning is None:
-        raise InputError("It needs SSB. Add maturity and weights at age on the Data screen.")
-    pairs = stock_and_recruits(assessed.stock, assessed.summary, options.year_classes_left_out)
-    if pairs is None or pairs.used.sum() < FEWEST_PAIRS:
-        raise InputError(
-            f"It needs {FEWEST_PAIRS} year classes with both SSB and recruits, and the run has "
-            f"{0 if pairs is None else pairs.used.sum()}. Add earlier years, or leave fewer out."
-        )
-    return pairs
-
-
 def _unlike_the_advice(
     assessed: AssessedStock, asked: AdviceSettings, simulation: LongTermSettings
 ) -> Iterator[str]:
@@ -167,6 +167,12 @@ def _unlike_the_advice(
     ages = agreed.ages
     if agreed.weighting != "none" and ages[0] < ages[1]:
         yield f"Its F is the plain mean of ages {span_text(ages)}. The advice's is weighted."
+    has_more = asked.sheet and (asked.sheet.limits_tac or asked.sheet.rebuilds)
+    if simulation.whole_rule and has_more:
+        yield "Fp.05 is under the whole rule. The other points are for a constant F."
+        return
+    if simulation.whole_rule:
+        yield "The whole rule is not used: the sheet has no limit on the TAC, and no rebuilding."
     if simulation.b_limit and not simulation.b_trigger:
         yield "There is no trigger, so Fp.05 is for a constant F."
     if asked.sheet and asked.sheet.limits_tac:

@@ -12,7 +12,7 @@ from spa_core.errors import InputError
 from spa_core.fits.observations import FEWEST, Observations, Series
 from spa_core.fits.xsa.options import XsaOptions
 from spa_core.numerics.arrays import Array
-from spa_core.population_model import Model, Trials
+from spa_core.population_model import Model, Trials, some_of
 from spa_core.validation import not_none
 from spa_core.vpa.catch_equation import share_alive, share_caught
 from spa_core.vpa.cohorts import Cohorts, Start, used_once
@@ -94,6 +94,7 @@ class Xsa:
         self, model: Model, options: XsaOptions, obs: Observations, donors: list[int], data: Trials
     ) -> None:
         self.model, self.options, self.obs, self.data = model, options, obs, data
+        self.donors = donors
         self.years, self.ages = years, ages = len(model.stock.years), model.oldest + 1
         self.cohort = (np.arange(years)[:, None] - np.arange(ages) + ages - 1).ravel()
         grid = np.arange(years * ages).reshape(years, ages)
@@ -127,6 +128,12 @@ class Xsa:
         self.linear = (
             self._linear_form() if model.settings.equation in ("pope", "seasonal") else None
         )
+
+    def of_some(self, rows: np.ndarray) -> "Xsa":
+        """For those rows of its batch of data."""
+        some = Xsa(self.model, self.options, self.obs, self.donors, some_of(self.data, rows))
+        some.known = self.known
+        return some
 
     def start(self, log_survivors: Array, all_known: bool = False) -> Start:
         """The back-calculation's start. A cohort with no estimate is left to the usual rules."""
@@ -211,7 +218,7 @@ class Xsa:
         pools += [
             grid[:-1, age][-options.f_shrinkage_years :] for age in reversed(range(self.ages - 1))
         ]
-        caught = self.catch[0, self.last_cell] > 0
+        caught = self.catch[:, self.last_cell].max(0) > 0
         pooled = np.flatnonzero(
             [len(pool) > 0 and has_catch for pool, has_catch in zip(pools, caught, strict=True)]
         )
@@ -306,8 +313,11 @@ class Xsa:
         m = self.m[:, cells]
         caught = share_caught(mean, m, None if self.timing is None else self.timing[:, cells])
         estimate, weight = np.zeros((2, len(f), len(self.last_cell)))
-        estimate[:, self.pooled] = np.log(self.catch[:, cells] / caught) - mean - m
-        weight[:, self.pooled] = (count > 0) / not_none(self.options.f_shrinkage_se) ** 2
+        catch = self.catch[:, cells]  # in a batch, only some sets may have none
+        estimate[:, self.pooled] = np.log(np.where(catch > 0, catch, 1) / caught) - mean - m
+        weight[:, self.pooled] = ((count > 0) & (catch > 0)) / not_none(
+            self.options.f_shrinkage_se
+        ) ** 2
         return estimate, weight
 
     def _shrink_to_mean_n(self, log_n: Array) -> tuple[Array, Array]:

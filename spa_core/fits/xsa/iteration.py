@@ -29,6 +29,14 @@ def first_survivors(xsa: Xsa) -> Array:
     return np.log(starts)
 
 
+def expected_survivors(xsa: Xsa, n: Array) -> Array:
+    """Log survivors to start a batch from, given each set's N as (run, year, age)."""
+    catch, m = xsa.catch[:, xsa.last_cell], xsa.m[:, xsa.last_cell]
+    in_last_cell = n[..., : xsa.ages].reshape(len(n), -1)[:, xsa.last_cell]
+    survivors = np.fmax(in_last_cell * np.exp(-m) - catch * np.exp(-m / 2), 0.05 * in_last_cell)
+    return np.log(np.where(survivors > 0, survivors, np.maximum(catch, 1)))
+
+
 def iterate(
     xsa: Xsa,
     survivors: Array,

@@ -7,17 +7,23 @@ from typing import ClassVar, Self
 import numpy as np
 
 from spa_core.errors import InputError
+from spa_core.fits.batch import Batch, Refitted
 from spa_core.fits.index_fit import F_BOUNDS
 from spa_core.fits.observations import Observations, find_series
 from spa_core.fits.result import Estimate, FitResult, Fitted, Followed, Refits, Status, trouble_of
 from spa_core.fits.verdict import POOR_CV, is_mostly_weak
 from spa_core.fits.xsa.cycle import FEWEST_FOR_POWER, Cycle, Xsa, with_donors
-from spa_core.fits.xsa.iteration import PROPORTIONAL_CYCLES, first_survivors, iterate
+from spa_core.fits.xsa.iteration import (
+    PROPORTIONAL_CYCLES,
+    expected_survivors,
+    first_survivors,
+    iterate,
+)
 from spa_core.fits.xsa.options import XsaOptions
 from spa_core.fits.xsa.survivors import survivor_tables
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.numerics.progress import Progress
-from spa_core.population_model import Model, Trials, batch_size, some_of
+from spa_core.population_model import Model, Trials, batch_size
 from spa_core.results.abundance import estimated_cells, has_younger_plus_group
 from spa_core.results.by_hand import as_f_e_and_pr, from_survivors, starting_f
 from spa_core.validation import not_none
@@ -26,6 +32,7 @@ from spa_core.wording import Phrase, ages_text, choices_text
 TOLERANCE, REFIT_TOLERANCE = 1e-10, 1e-5  # in log survivors, from one cycle to the next
 SCATTERS, SHRINKAGE_SES = (0.15, 0.35), (1.5, 0.7)  # noisy indices cannot hold the oldest ages
 FRAME_CYCLES = (16, 31, 76)  # those that settle leave the batch after each; the rest are given up
+LOOP_CYCLES, LOOP_TOLERANCE = (10, 13, 31, 200), 1e-4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +82,7 @@ class XsaFit(XsaOptions):
     holds_f_b = False
     reads_pr = False
     needs_ages = True
+    most_in_a_loop = 125
     reasons: ClassVar = {
         "qage": "the age below the oldest",
         "f_shrinkage_se": "the firmer, the noisier the indices and the lighter the fishing",
@@ -105,6 +113,19 @@ class XsaFit(XsaOptions):
 
     def solve(self, model: Model, progress: Progress) -> Fitted:
         return _fit(model, self, progress)
+
+    def refit_all(self, batch: Batch) -> Refitted:
+        """Each set runs to convergence, from the survivors that its last fit led one to expect."""
+        model, options = batch.model, replace(self, iterations=None)
+        obs, donors, _ = _observed(model, options)
+        data, log_index = {"catch": batch.catch}, np.log(batch.observed(obs))
+        xsa = Xsa(model, options, obs, donors, data)
+        found, converged = _settled(
+            xsa, expected_survivors(xsa, batch.expected_n), log_index, LOOP_CYCLES, LOOP_TOLERANCE
+        )
+        return Refitted(
+            model=model, cohorts=model.run_from(xsa.start(found), data), converged=converged
+        )
 
     def describe(self, model: Model, result: FitResult) -> str:
         parts = [
@@ -147,7 +168,8 @@ def index_scatter(model: Model, options: XsaFit) -> float:
     return float(np.sqrt((steps**2).mean() / 2))
 
 
-def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
+def _observed(model: Model, options: XsaFit) -> tuple[Observations, list[int], list[str]]:
+    """The values that XSA can use, the series that lends each its q, and notes on the rest."""
     if model.oldest < 1:
         raise InputError("XSA needs at least two true ages.")
     indices, notes = options.chosen(model)
@@ -161,7 +183,30 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
     series, donors, orphans = with_donors(
         model, options, [each for each in series if each.is_one_age]
     )
-    obs = Observations(model, series)
+    return Observations(model, series), donors, [*notes, *idle, *orphans]
+
+
+def _settled(
+    xsa: Xsa, starts: Array, log_index: Array, cycles: tuple[int, ...], tolerance: float
+) -> tuple[Array, Mask]:
+    """A batch's log survivors, and which settled. Those leave it after each of `cycles`."""
+    found, converged = starts.copy(), np.zeros(len(starts), bool)
+    log_index = np.broadcast_to(log_index, (len(starts), log_index.shape[-1]))
+    for most in cycles:
+        if (rest := np.flatnonzero(~converged)).size:
+            found[rest], converged[rest], _ = iterate(
+                xsa if len(rest) == len(found) else xsa.of_some(rest),
+                found[rest],
+                log_index[rest],
+                tolerance,
+                warm=True,
+                most=most,
+            )
+    return found, converged
+
+
+def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
+    obs, donors, notes = _observed(model, options)
     obs.check_memory(600)
     xsa = Xsa(model, options, obs, donors, {})
     log_index = np.log(obs.values)[None]
@@ -194,20 +239,9 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
         )
 
     def follow(trials: Trials, starts: Array | None) -> Followed:
-        found = survivors.repeat(batch_size(trials), 0) if starts is None else starts.copy()
-        converged = np.zeros(len(found), bool)
-        for most in FRAME_CYCLES:
-            if (rest := np.flatnonzero(~converged)).size:
-                unsettled_trials = some_of(trials, rest)
-                found[rest], converged[rest], _ = iterate(
-                    Xsa(model, options, obs, donors, unsettled_trials),
-                    found[rest],
-                    log_index,
-                    REFIT_TOLERANCE,
-                    warm=True,
-                    most=most,
-                )
+        starts = survivors.repeat(batch_size(trials), 0) if starts is None else starts
         again = Xsa(model, options, obs, donors, trials)
+        found, converged = _settled(again, starts, log_index, FRAME_CYCLES, REFIT_TOLERANCE)
         runs = model.run_from(again.start(found), trials)
         return Followed(
             state=found,
@@ -235,7 +269,7 @@ def _fit(model: Model, options: XsaFit, progress: Progress) -> Fitted:
         ),
         refit=refit,
         follow=None if options.iterations else follow,  # a count of cycles needs the old start
-        notes=(*weak, *notes, *idle, *orphans, *_notes(xsa, [index.name for index in indices])),
+        notes=(*weak, *notes, *_notes(xsa, options.chosen_names(model))),
     )
 
 

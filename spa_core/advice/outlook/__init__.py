@@ -1,0 +1,1 @@
+"""Catch plans over many years: their runs, and what those say of risk and rebuilding."""
