@@ -15,7 +15,7 @@ with st.container():
     else:
         blocked.blanks_caution(space)
         blocked.offer_all_the_data(space)
-    units.ask_for_units(space, on_data=True)
+    units.ask_for_units(space)
 
 left, right = st.columns([1, 2], gap="medium")
 with left:

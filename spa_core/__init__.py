@@ -17,6 +17,7 @@ from spa_core.fits.xsa.method import XsaFit
 from spa_core.lab.simulation import Simulation, simulate
 from spa_core.settings.analyses import (
     AdviceSettings,
+    AdviceYear,
     BootstrapSettings,
     DiagnosticSettings,
     LongTermSettings,
@@ -45,6 +46,7 @@ from spa_core.version import __version__
 __all__ = [
     "AdaptFit",
     "AdviceSettings",
+    "AdviceYear",
     "Assessment",
     "Block",
     "BootstrapSettings",

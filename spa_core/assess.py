@@ -56,7 +56,9 @@ PART_TITLES = {
     "outlook": "Outlook",
 }
 # The changes that take out of the settings all that follows the run, and leave the run the same.
-WITHOUT_LATER_PARTS = dict.fromkeys(("retrospective", "bootstrap", "diagnostics", "advice"))
+WITHOUT_LATER_PARTS = dict.fromkeys(
+    ("retrospective", "bootstrap", "diagnostics", "advice", "interval")
+)
 
 
 class NotYetRun(Exception):

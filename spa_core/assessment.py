@@ -25,12 +25,12 @@ from spa_core.results.summary import Summary, headline_series, stock_size_key
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.decisions import Decision
 from spa_core.settings.origin import source_of_f
-from spa_core.settings.sections import Settings, advice_settings
+from spa_core.settings.sections import Settings, advice_settings, interval_level
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import Regression
 from spa_core.tuning.sweep import Sweep
 from spa_core.vpa.cohorts import Cohorts
-from spa_core.wording import Note
+from spa_core.wording import Note, Phrase
 
 OPTIONAL_PARTS = (
     "retrospective",
@@ -295,13 +295,22 @@ def leading_catches(
         return None
 
 
-def interval_of(run: Assessment, key: str) -> Array | None:
-    """The 90% interval of a series of the summary, as (2, year): the fit's, or a bootstrap's."""
+def interval_of(run: Assessment, key: str, level: int | None = None) -> Array | None:
+    """The interval of a series of the summary, as (2, year): the fit's, or a bootstrap's.
+
+    Its `level` is that of the settings, unless one is given.
+    """
+    level = level or interval_level(run.settings)
     if run.fit and key in run.fit.log_se:
-        return lognormal_interval(getattr(run.summary, key), run.fit.log_se[key])
-    if run.bootstrap and run.bootstrap.gives_intervals and key in run.bootstrap.series:
-        return run.bootstrap.interval(key)
+        return lognormal_interval(getattr(run.summary, key), run.fit.log_se[key], level)
+    if run.bootstrap and run.bootstrap.reaches(level) and key in run.bootstrap.series:
+        return run.bootstrap.interval(key, level)
     return None
+
+
+def interval_text(run: Assessment) -> str:
+    """Such as '90% interval'."""
+    return Phrase("{level}% interval", level=interval_level(run.settings))
 
 
 def gap_by_hand(run: Assessment) -> float:

@@ -19,11 +19,11 @@ from spa_core.data.stock import Stock
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide, known_mean
 from spa_core.results.assessed import AssessedStock
-from spa_core.results.intervals import Z_90, lognormal_interval
+from spa_core.results.intervals import lognormal_interval, z_of
 from spa_core.results.summary import headline_series, stock_size_key
-from spa_core.settings.analyses import SheetSettings
+from spa_core.settings.analyses import AdviceYear, SheetSettings
 from spa_core.settings.mean_f import MeanF
-from spa_core.settings.sections import advice_settings
+from spa_core.settings.sections import advice_settings, interval_level
 
 Zone: TypeAlias = Literal["critical", "cautious", "healthy"]
 F_POINTS, BIOMASS_POINTS = ("f_target", "f_limit"), ("b_limit", "b_trigger")
@@ -39,10 +39,11 @@ def series_unit(stock: Stock, key: str) -> str:
 
 @dataclass(frozen=True)
 class Series:
-    """One value for each year of the run, and any 90% `interval` as (2, year)."""
+    """One value for each year of the run, and any `interval` as (2, year), at that `level`."""
 
     values: Array
     interval: Array | None = None
+    level: int = 90
 
     @property
     def last_interval(self) -> tuple[float, float] | None:
@@ -55,7 +56,7 @@ class Series:
     def last_log_sd(self) -> float | None:
         """The SD of the log of the last value, with its interval taken as lognormal."""
         low, high = self.last_interval or (0.0, 0.0)
-        return math.log(high / low) / (2 * Z_90) if 0 < low < high else None
+        return math.log(high / low) / (2 * z_of(self.level)) if 0 < low < high else None
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,11 @@ class RunFacts:
         return self.run.stock.years[-1]
 
     @property
+    def level(self) -> int:
+        """That of the intervals, in per cent."""
+        return interval_level(self.run.settings)
+
+    @property
     def size_key(self) -> str:
         return stock_size_key(self.run.summary)
 
@@ -99,6 +105,41 @@ class RunFacts:
     def advised(self) -> Scenario | None:
         """The row that is advised, whichever rule set it."""
         return self.sheet.advised if self.sheet else None
+
+    @property
+    def current_year(self) -> Scenario | None:
+        """The year after the data, as the forecast assumes it. With no sheet, at current F."""
+        return self.run.advice.current_year if self.run.advice else None
+
+    @property
+    def current_standings(self) -> list[Standing]:
+        """That year's stock against each biomass that is agreed."""
+        if (now := self.current_year) is None:
+            return []
+        levels = ((point, getattr(self.points, point)) for point in BIOMASS_POINTS)
+        return [Standing(point, level, now.ssb < level, None) for point, level in levels if level]
+
+    @property
+    def is_below_limit(self) -> bool:
+        """Whether the stock is so in the last year, the current one, or that of the advice."""
+        standings = (*self.standings(self.size_key, self.is_rho_adjusted), *self.current_standings)
+        if any(each.point == "b_limit" and each.is_below for each in standings):
+            return True
+        return bool(self.sheet and self.sheet.baseline < (self.points.b_limit or 0))
+
+    @property
+    def history(self) -> list[tuple[AdviceYear, float]]:
+        """Each year's advice and TAC, this run's too, with its catch. Empty if none is recorded."""
+        sheet, years = self.points, self.run.stock.years
+        if not sheet.history:
+            return []
+        if sheet.tac is not None:
+            sheet = sheet.recording(self.year + 1, tac=sheet.tac)
+        if self.advised:
+            sheet = sheet.recording(self.year + 2, advice=self.advised.catch)
+        catches = self.series["catch"].values.tolist() if "catch" in self.series else []
+        caught = dict(zip(years, catches, strict=False))
+        return [(each, caught.get(each.year, math.nan)) for each in sheet.history]
 
     @property
     def advice_failure(self) -> InputError | None:
@@ -131,12 +172,12 @@ class RunFacts:
         """The run's totals, and its catch in weight."""
         run, stock = self.run, self.run.stock
         found = {
-            key: Series(values, interval_of(run, key))
+            key: Series(values, interval_of(run, key), self.level)
             for key, values in headline_series(run.summary).items()
         }
         if self.has_other_mean_f:
             f = self.mean_f.of(cohorts_of(run))
-            found["mean_f"] = Series(f, self._interval_of_agreed_f(f))
+            found["mean_f"] = Series(f, self._interval_of_agreed_f(f), self.level)
         if (catch := catch_in_weight(stock)) is None:
             return found
         weights = {"catch": catch}
@@ -159,7 +200,7 @@ class RunFacts:
 
     @cached_property
     def outside_interval(self) -> list[str]:
-        """Of the stock's size and mean F, those that rho would move out of their 90% interval.
+        """Of the stock's size and mean F, those that rho would move out of their interval.
 
         A run with no bootstrap or covariance is judged by the few refits of its checks.
         """
@@ -171,7 +212,7 @@ class RunFacts:
         return outside
 
     def last_interval(self, key: str) -> tuple[float, float] | None:
-        """The last year's 90% interval: the run's, or else the rough one of its checks."""
+        """The last year's interval: the run's, or else the rough one of its checks."""
         if ends := self.series[key].last_interval:
             return ends
         if self.run.quick_bootstrap is None:
@@ -240,7 +281,7 @@ class RunFacts:
         """From the errors of N and F at the agreed ages: the fit's own, or else a bootstrap's."""
         fit, bootstrap = self.run.fit, self.run.bootstrap
         if fit and (errors := fit.state_errors):
-            return lognormal_interval(f, errors.log_se(self.mean_f.of(errors.nudged)))
-        if bootstrap and bootstrap.gives_intervals:
-            return bootstrap.interval_about(f, self.mean_f.of(bootstrap.cohorts))
+            return lognormal_interval(f, errors.log_se(self.mean_f.of(errors.nudged)), self.level)
+        if bootstrap and bootstrap.reaches(self.level):
+            return bootstrap.interval_about(f, self.mean_f.of(bootstrap.cohorts), self.level)
         return None

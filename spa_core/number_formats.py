@@ -135,3 +135,9 @@ def r_squared_text(value: float) -> str:
 def rho_text(rho: float | None) -> str:
     """Mohn's rho, with its sign."""
     return "none" if rho is None else f"{round(rho, 2) + 0.0:+.2f}"
+
+
+def down_to_three_figures(value: float) -> float:
+    """For a largest catch or F, which must not be rounded up."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 2) if value > 0 else 1.0
+    return math.floor(value / step) * step

@@ -12,6 +12,7 @@ from spa_core.number_formats import rounded as rounded
 from spa_core.numerics.arrays import Mask, Span
 
 MOST_NAMED = 5  # groups of cells in one message
+ON_CELLS = "on_cells"  # the code of a note that lists cells
 
 
 class Note(str):

@@ -5,6 +5,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from spa_app.command.cluster import cluster_at
 from spa_app.command.flags import PATH_HELP, add_reading_flags, read_options
 from spa_app.command.overwriting import left_over, spare_users_files
 from spa_app.command.terminal import ticking
@@ -47,6 +48,11 @@ def run_command(words: list[str]) -> int:
         "--word", action="store_true", help="add advice.docx, report.docx, and figures as PNG"
     )
     parser.add_argument("--language", choices=LANGUAGES, help="of advice.docx. Default: en")
+    parser.add_argument(
+        "--cluster",
+        metavar="ADDRESS",
+        help="a Dask scheduler, for a closed loop. Default: this computer's cores",
+    )
     add_reading_flags(parser)
     arguments = parser.parse_args(words)
     options = read_options(arguments)
@@ -64,8 +70,8 @@ def run_command(words: list[str]) -> int:
     # Imported late, so that `spa inspect` does not wait for the report's libraries.
     from spa_app.reports.outputs import Outputs, runs_kept
 
-    with ticking() as ticker:
-        run = assess_in_parts(project.stock, project.settings, NoCache(ticker.start))
+    with cluster_at(arguments.cluster) as executor, ticking() as ticker:
+        run = assess_in_parts(project.stock, project.settings, NoCache(ticker.start), executor)
         require_advice(run)
         of_kept = NoCache(lambda _: ticker.start("A kept run"))
         kept, notes = runs_kept(
@@ -85,6 +91,8 @@ def run_command(words: list[str]) -> int:
         notes.append(mixed)
     if arguments.word and outputs.pictures.problem:
         notes.append(outputs.pictures.problem)
+    if arguments.cluster and not run.closed_loop:
+        notes.append("--cluster is not used: only a closed loop is shared among its workers.")
     if arguments.language and not arguments.word:
         notes.append("--language is not used: it applies only to advice.docx. Add --word.")
     read = [*paths_at(arguments.path), *([arguments.settings] if arguments.settings else [])]

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TextIO, cast
 
 from spa_core.number_formats import share_text
-from spa_core.numerics.progress import Progress
+from spa_core.numerics.progress import Progress, time_left
 
 PLAINER = {"→": "->", "−": "-", "–": "-", "×": "x", "²": "2", "≥": ">=", "≤": "<=", "…": "..."}
 QUIET = 2.0  # seconds before progress is first shown on a terminal
@@ -85,10 +85,10 @@ class Ticker:
     """The task in hand and its progress. A thread shows them, as some tasks seldom report."""
 
     def __init__(self) -> None:
-        self.title, self.done = "Reading", 0.0
+        self.start("Reading")
 
     def start(self, title: str) -> Progress:
-        self.title, self.done = title, 0.0
+        self.title, self.done, self.since = title, 0.0, time.monotonic()
         return lambda done: setattr(self, "done", done)
 
     def show_until(self, finished: threading.Event, stream: TextIO) -> None:
@@ -96,6 +96,8 @@ class Ticker:
         pause = QUIET if live else IN_A_LOG
         while not finished.wait(pause):
             share = f", {share_text(self.done)}" if self.done > 0 else ""
+            if left := time_left(self.done, time.monotonic() - self.since):
+                share += f", {left}"
             line = f"{self.title}{share} ({time.monotonic() - begun:.0f} s; Ctrl+C stops it)"
             width, pause = max(width, len(line)), ON_A_TERMINAL if live else IN_A_LOG
             print(f"\r{line:{width}}" if live else f"{line}\n", end="", file=stream, flush=True)

@@ -19,11 +19,13 @@ from spa_app.views.tables.cells import for_programs
 from spa_app.views.tables.comparison import differing_data, differing_settings, last_year_values
 from spa_app.views.tables.fit import fit_tables, interval_table, mohn_table, replicate_table
 from spa_app.views.tables.long_term import long_term_tables
+from spa_app.views.tables.outlook import outlook_tables
 from spa_app.views.tables.run import workbook_sheets
 from spa_app.views.words import guess_warning
-from spa_core import AdviceSettings, Assessment, Decision, InputError, Stock
-from spa_core.assess import with_advice
+from spa_core import AdviceSettings, Assessment, Decision, InputError, OutlookSettings, Stock
+from spa_core.assess import outlook_of, with_advice
 from spa_core.diagnostics.bridge import Bridge, bridge, same_advice
+from spa_core.facts import RunFacts
 from spa_core.number_formats import number_text
 from spa_core.results.summary import headline_series
 from spa_core.validation import not_none
@@ -91,10 +93,14 @@ class Outputs:
 
     @cached_property
     def advice_description(self) -> Report:
-        """The advice report's content. If no advice was asked for, it has the usual options."""
+        """The advice report's content. What it needs and was not asked for has usual options."""
         run = self.run
         if run.settings.advice is None:
             run = with_advice(replace(run, settings=replace(run.settings, advice=AdviceSettings())))
+        if run.advice and run.outlook is None and RunFacts(run).is_below_limit:
+            asked = run.settings.updated({"advice.outlook": OutlookSettings()})
+            with suppress(InputError):  # the report then does without its section on rebuilding
+                run = replace(run, outlook=outlook_of(replace(run, settings=asked)))
         revision = (
             (self.revision[0], self.kept[not_none(self.base)].stock.years[-1])
             if self.revision
@@ -148,7 +154,7 @@ class Outputs:
     def _analyses(self) -> dict[str, Rows]:
         """The tables of the fit, the diagnostics, the simulation and the comparison."""
         run, compared = self.run, self.compared
-        found = fit_tables(run) | long_term_tables(run)
+        found = fit_tables(run) | long_term_tables(run) | outlook_tables(run)
         if run.retrospective:
             found["Retrospective"] = mohn_table(run, run.retrospective)
         if run.remedies:

@@ -18,12 +18,25 @@ def pieces(rows: Rows) -> Iterator[Rows]:
     rows = [["Year" if rows[0][0] == "year" else rows[0][0], *rows[0][1:]], *rows[1:]]
     labels = 1 + sum(isinstance(heading, RowLabel) for heading in rows[0])
     widths = list(map(column_width, zip(*rows, strict=True)))
-    room, first = PAGE_WIDTH - sum(widths[:labels]), labels
-    for end in range(labels + 1, max(len(widths), labels + 1) + 1):
+    room = PAGE_WIDTH - sum(widths[:labels])
+    count = len(_cuts(widths, labels, room))
+    # The least room that needs no more pieces shares the columns evenly, and strands none.
+    even = next(
+        (less for less in range(1, room) if len(_cuts(widths, labels, less)) <= count), room
+    )
+    for first, end in _cuts(widths, labels, even):
+        filled = (row for row in rows if row is rows[0] or any(map(cell_text, row[first:end])))
+        yield [[*row[:labels], *row[first:end]] for row in filled]
+
+
+def _cuts(widths: Sequence[int], first: int, room: int) -> list[tuple[int, int]]:
+    """The first column of each piece, and the one after its last."""
+    cuts = []
+    for end in range(first + 1, max(len(widths), first + 1) + 1):
         if end >= len(widths) or sum(widths[first : end + 1]) > room:
-            filled = (row for row in rows if row is rows[0] or any(map(cell_text, row[first:end])))
-            yield [[*row[:labels], *row[first:end]] for row in filled]
+            cuts.append((first, end))
             first = end
+    return cuts
 
 
 def column_width(column: Sequence[object], most: int = WRAPS_AT) -> int:

@@ -7,25 +7,30 @@ from itertools import groupby
 from spa_app.reports.advice import tables as short_tables
 from spa_app.reports.advice.facts import Facts
 from spa_app.reports.advice.opening import opening
-from spa_app.reports.advice.report import stock_over_time
+from spa_app.reports.advice.report import history, stock_over_time
 from spa_app.reports.document import Report, Section
 from spa_app.reports.methods import methods
 from spa_app.views.charts import advice as advice_charts
 from spa_app.views.charts import diagnostics, fits, remedies, runs
+from spa_app.views.charts import outlook as outlook_charts
 from spa_app.views.charts.base import year_axis
 from spa_app.views.charts.bridge import waterfalls
 from spa_app.views.charts.data import catch_bubbles, index_trend
 from spa_app.views.charts.long_term import long_term_charts
 from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.status import status_charts
-from spa_app.views.tables import long_term, models
+from spa_app.views.tables import long_term, models, outlook
 from spa_app.views.tables.advice import (
     ADVICE_SHEET,
     CATCH_OPTIONS,
+    PROJECTION,
     REFERENCE_POINTS,
     RISK,
     SHEET_ASSUMPTIONS,
     advice_tables,
+    limit_footnote,
+    options_on_show,
+    scenarios_on_show,
 )
 from spa_app.views.tables.bridge import BRIDGE_WORDS, bridge_in_words
 from spa_app.views.tables.comparison import differing_data, last_year_values, settings_in_words
@@ -58,7 +63,7 @@ from spa_core.diagnostics.bridge import Bridge
 from spa_core.fits.method import Method
 from spa_core.number_formats import number_text
 from spa_core.numerics.arrays import Array, span_of
-from spa_core.wording import choices_text, span_text
+from spa_core.wording import ON_CELLS, Note, choices_text, has_code, span_text
 from spa_io.exports.result_tables import (
     checks_table,
     matrix_table,
@@ -82,11 +87,12 @@ def report_of(facts: Facts, data: Stock, comparison: Sequence[Section]) -> Repor
         paragraphs=[*opening(facts), *([stored.sentence] if stored else [])],
         tables={"The last five years": short_tables.last_years(facts)},
     )
+    general = [note for note in _notes(run) if not has_code(note, ON_CELLS)]
     sections = [
         summary,
         _data(run, data),
         Section("Methods", methods(run)),
-        Section("Notes", () if run.notes else ["There are none."], run.notes, level=2),
+        Section("Notes", () if general else ["There are none."], general, level=2),
         _results(facts),
         Section(
             "Diagnostics",
@@ -95,12 +101,26 @@ def report_of(facts: Facts, data: Stock, comparison: Sequence[Section]) -> Repor
         ),
         *(replace(section, level=2) for section in (*_fit(run), *_diagnostics(run))),
         *_advice(facts),
+        *history(facts),
         *_long_term(run),
+        *_outlook(run),
         *comparison,
         *(replace(section, is_annex=True) for section in _annexes(facts, data)),
     ]
     byline = f"{kind_of(run)}. Technical report, by SPA Workbench {__version__}."
     return Report(run.stock.name, byline, sections, has_contents=True)
+
+
+def _notes(run: Assessment) -> list[str]:
+    """Without those on indices that are not in use, which the table of indices marks so."""
+    in_use = {*names_in_use(run.stock, run.settings), *(r.series for r in run.regressions.values())}
+    unused = {index.name for index in run.stock.indices} - in_use
+
+    def is_only_on_those(note: str) -> bool:
+        named = note.values.get("indices", ()) if isinstance(note, Note) else ()
+        return bool(named) and set(named) <= unused
+
+    return [note for note in run.notes if not is_only_on_those(note)]
 
 
 def _data(run: Assessment, data: Stock) -> Section:
@@ -153,6 +173,8 @@ def _annexes(facts: Facts, data: Stock) -> Iterator[Section]:
         inputs[f"Index: {index.name}"] = column_rows("Year", index.years, columns)
     about = f"Checksum of the data (SHA-256; spa inspect prints it too): {checksum(data)}"
     yield Section("The data", [about], tables=inputs)
+    if on_cells := [note for note in _notes(run) if has_code(note, ON_CELLS)]:
+        yield Section("Notes on single cells", bullets=on_cells)
     found = {
         "Every total": summary_table(run),
         with_unit("N on 1 January", units.catch): matrix_table(run, run.n)
@@ -302,7 +324,7 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
         yield Section(
             "Retrospective",
             figures=diagnostics.retrospective_charts(peels.stand_in or run, peels),
-            tables={"": mohn_table(peels.stand_in or run, peels)},
+            tables={"": _differences(mohn_table(peels.stand_in or run, peels))},
         )
     if (found := run.remedies) and found.candidates:
         yield Section(
@@ -329,6 +351,36 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
         yield Section("Profile over M", figures=diagnostics.m_profile_charts(run, run.m_profile))
 
 
+def _differences(rows: Rows) -> Rows:
+    """Of the retrospective's table, the years and every third column. The workbook has the rest."""
+    return [row[::3] for row in rows]
+
+
+def _outlook(run: Assessment) -> Iterator[Section]:
+    if (found := run.outlook) is None:
+        return
+    plan = list(found.plans.values())[-1]
+    figures = [
+        outlook_charts.risk_by_year(run, found),
+        outlook_charts.fan_of(run, found, plan, "size"),
+        outlook_charts.fan_of(run, found, plan, "catch"),
+        *(outlook_charts.assessment_charts(run, found, plan.refitting) if plan.refitting else ()),
+    ]
+    paragraphs = [
+        " ".join(outlook.findings(run, found)),
+        f"Each plan was run {found.options.runs:,} times. {' '.join(found.held_fixed)}",
+        outlook.refitting_text(found),
+    ]
+    yield Section(
+        "Outlook",
+        list(filter(None, paragraphs)),
+        found.cautions,
+        figures,
+        first_tables={f"Plans for {span_text(span_of(found.years))}": outlook.plans(run, found)},
+        caption="The risk of each plan, and the course of one",
+    )
+
+
 def _long_term(run: Assessment) -> Iterator[Section]:
     if found := run.simulation:
         yield Section(
@@ -347,16 +399,25 @@ def _advice(facts: Facts) -> Iterator[Section]:
         *status_charts(run, advice)[-1:],
         *advice_charts.per_recruit_charts(run, advice),
         advice_charts.stock_recruit(run, advice),
-        *advice_charts.projection_charts(run, advice),
+        *(() if run.outlook else advice_charts.projection_charts(run, advice)),
         advice_charts.risk_chart(run, advice),
     ]
-    found = advice_tables(run, advice) | {REFERENCE_POINTS: short_tables.reference_points(facts)}
-    leading = (ADVICE_SHEET, SHEET_ASSUMPTIONS, RISK) if advice.sheet else (CATCH_OPTIONS,)
+    found = advice_tables(run, advice)
+    found[REFERENCE_POINTS] = short_tables.reference_points(facts, with_calculated=True)
+    found[CATCH_OPTIONS], footnote = options_on_show(run, advice), None
+    if sheet := advice.sheet:
+        found[ADVICE_SHEET], footnote = scenarios_on_show(run, advice, sheet), limit_footnote(sheet)
+    replaced = [RISK, *([CATCH_OPTIONS] if sheet else ()), *([PROJECTION] if run.outlook else ())]
+    found = {title: rows for title, rows in found.items() if title not in replaced}
+    leading = (ADVICE_SHEET, SHEET_ASSUMPTIONS, CATCH_OPTIONS)
+    problems = [
+        f"{row.name}. {row.problem}" for row in (sheet.scenarios if sheet else ()) if row.problem
+    ]
     yield Section(
         "Advice",
-        [*filter(None, [guess_warning(run)]), *advice.warnings],
+        [*filter(None, [guess_warning(run), *advice.warnings, *problems, footnote])],
         figures=figures,
-        caption="Reference points, the projection and its risk",
+        caption="Status, reference points and risk",
         first_tables={title: rows for title, rows in found.items() if title in leading},
         tables={title: rows for title, rows in found.items() if title not in leading},
     )

@@ -1,6 +1,6 @@
 """Results: the downloads, the tables and the log."""
 
-from contextlib import suppress
+from collections.abc import Collection
 from functools import partial
 
 import streamlit as st
@@ -8,7 +8,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 from spa_app.reports.outputs import Outputs
 from spa_app.reports.pictures import NO_BROWSER, find_browser
-from spa_app.screens.data.units import ask_for_units
 from spa_app.screens.tune.options import truth_switch
 from spa_app.ui import controls, show
 from spa_app.ui.blocked import blanks_caution
@@ -17,9 +16,9 @@ from spa_app.views.charts import runs as run_charts
 from spa_app.views.symbols import spelled_out
 from spa_app.views.tables.run import heading, log_table, main_summary
 from spa_app.views.words import download_stem, last_year_text, range_text, with_unit
-from spa_app.work.analyses import analyses_waiting, run_analysis
+from spa_app.work.analyses import analyses_waiting, run_waiting
 from spa_app.work.workspace import Workspace
-from spa_core import Assessment, InputError
+from spa_core import Assessment
 from spa_core.assess import ANALYSIS_TITLES
 from spa_core.assessment import f_ages_text
 from spa_core.data.checks import catch_in_weight
@@ -144,23 +143,17 @@ def decision_log(space: Workspace) -> None:
     show.table([header, *rows[::-1][:MOST_SHOWN]])
 
 
-def status(space: Workspace, run: Assessment) -> None:
-    """What a reader of these results must know first."""
-    ask_for_units(space)
+def status(space: Workspace, run: Assessment, offered_below: Collection[str] = ()) -> None:
+    """What a reader of these results must know first, and any analyses that wait."""
     show.checks(run)
     blanks_caution(space)
-    if waiting := analyses_waiting(space):
+    if waiting := [name for name in analyses_waiting(space) if name not in offered_below]:
         names = ", ".join(ANALYSIS_TITLES[name] for name in waiting)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(
                 f"Not yet worked out for this run, so not in the report: {names}.", width="stretch"
             )
             go = st.button("Run them now", type="primary")
-        for name in waiting if go else []:
-            with (
-                show.progress(ANALYSIS_TITLES[name]) as progress,
-                suppress(InputError),
-            ):
-                run_analysis(space, name, progress)  # Diagnostics says why one cannot be done
         if go:
+            run_waiting(space, lambda name: show.progress(ANALYSIS_TITLES[name]))
             st.rerun()

@@ -281,26 +281,6 @@ def tabs(key: str, titles: Sequence[str], folded: bool = False) -> str:
     return chosen
 
 
-def grouped_tabs(key: str, groups: Mapping[str, Mapping[str, str]], first: str) -> str:
-    """`tabs` under the questions that they answer. A group maps its sections to their titles."""
-    choices = workspace().screen.choices
-    known = any(choices.get(key) in titles for titles in groups.values())
-    chosen: str = choices[key] if known else first
-    with st.container(horizontal=True, gap="medium", key="grouped-tabs"):
-        for question, titles in groups.items():
-            _bound(
-                st.segmented_control,
-                question,
-                chosen if chosen in titles else None,
-                lambda section: choices.update({key: section or chosen}),
-                f"{key} {question}",
-                options=list(titles),
-                required=chosen in titles,
-                format_func=titles.get,
-            )
-    return chosen
-
-
 def picked(
     label: str, options: Mapping[str, str] | Sequence[str], key: str, first: str = "", **more: Any
 ) -> str:

@@ -16,7 +16,7 @@ from spa_app.views.words import doubt_text, untested_text
 from spa_app.work.messages import Level
 from spa_core import Assessment
 from spa_core.assessment import Check, stored_of
-from spa_core.numerics.progress import Progress
+from spa_core.numerics.progress import Progress, time_left
 from spa_core.wording import count_text
 from spa_io.tables.writing import Rows
 
@@ -153,7 +153,7 @@ def progress_bar(
     """It appears after a moment, and only then is its `place` made."""
     slot: Any = None
     bar: Any = None
-    shown = time.monotonic()
+    shown = begun = time.monotonic()
 
     def report(done: float) -> None:
         nonlocal slot, bar, shown
@@ -164,7 +164,8 @@ def progress_bar(
                 with slot.container(horizontal=True, vertical_alignment="bottom"):
                     bar = st.progress(0.0, text)
                     beside()
-            bar.progress(min(max(done, 0.0), 1.0), text)
+            left = time_left(done, time.monotonic() - begun)
+            bar.progress(min(max(done, 0.0), 1.0), f"{text}: {left}" if left else text)
             shown = time.monotonic()
 
     try:

@@ -16,6 +16,7 @@ from spa_core.number_formats import estimate_text, f_text
 from spa_core.numerics.arrays import span_of
 from spa_core.results.summary import size_name
 from spa_core.settings.origin import source_of_f
+from spa_core.settings.sections import interval_level
 from spa_core.tuning.relations import Regression
 from spa_core.validation import not_none
 from spa_core.wording import Note, Phrase, span_text
@@ -127,7 +128,10 @@ def last_year_text(run: Assessment, key: str) -> tuple[str, str]:
     """The figure, and its interval if it has one."""
     ends = interval_of(run, key)
     known = ends is not None and all(map(math.isfinite, ends[:, -1]))
-    interval = "90%: {} to {}".format(*map(estimate_text, not_none(ends)[:, -1])) if known else ""
+    interval = ""
+    if known:
+        low, high = map(estimate_text, not_none(ends)[:, -1])
+        interval = f"{interval_level(run.settings)}%: {low} to {high}"
     return estimate_text(getattr(run.summary, key)[-1]), interval
 
 

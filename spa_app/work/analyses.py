@@ -1,6 +1,7 @@
 """A workspace's whole assessment. Its long analyses run when the user asks, and are then kept."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -9,6 +10,7 @@ from spa_app.work.workspace import Workspace
 from spa_core import Assessment, InputError, Settings, Stock
 from spa_core.assess import (
     ANALYSIS_TITLES,
+    CLOSED_LOOP,
     WITHOUT_LATER_PARTS,
     NotYetRun,
     assess_in_parts,
@@ -23,7 +25,7 @@ from spa_io import KeptRun
 T = TypeVar("T")
 
 SIMULATION = "simulation"
-NEED_NO_FIT = (SIMULATION, "remedies")
+NEED_NO_FIT = (SIMULATION, "remedies", CLOSED_LOOP)
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,15 @@ def analyses_waiting(space: Workspace) -> list[str]:
 def run_analysis(space: Workspace, name: str, progress: Progress) -> Any:
     """Work out an analysis that the settings ask for."""
     analysis = dict(requested_analyses(space.settings))[name]
-    return space.cache.remember(name, _inputs(space, name), partial(analysis, space.run, progress))
+    run = full_run(space) if name == CLOSED_LOOP else space.run  # it needs the draws, and rho
+    return space.cache.remember(name, _inputs(space, name), partial(analysis, run, progress))
+
+
+def run_waiting(space: Workspace, watch: Callable[[str], AbstractContextManager[Progress]]) -> None:
+    """Work out all that wait, in their order. The run has a note on any that fails."""
+    for name in analyses_waiting(space):
+        with watch(name) as progress, suppress(InputError):
+            run_analysis(space, name, progress)
 
 
 def _inputs(space: Workspace, name: str) -> tuple[object, ...]:

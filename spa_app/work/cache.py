@@ -93,7 +93,7 @@ class Cache:
                 self._slots[slot] = self._slots[TRIAL]
         run = self.remember_long(slot, key, lambda progress: assess_alone(*key, progress))
         requests = {name: settings.get(name) for name in WITHOUT_LATER_PARTS}
-        manual = replace(run.manual_settings, advice=settings.advice)
+        manual = replace(run.manual_settings, advice=settings.advice, interval=settings.interval)
         return replace(run, settings=run.settings.updated(requests), manual_settings=manual)
 
     def kept_run(self, kept: KeptRun) -> Assessment:

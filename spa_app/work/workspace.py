@@ -21,6 +21,7 @@ from spa_app.work.switches import switch_changes, with_named_indices_as_switches
 from spa_core import Assessment, Change, Decision, InputError, Settings, Stock, Subset
 from spa_core.assessment import manual_model_of, refits
 from spa_core.fits.method import method_of
+from spa_core.history import with_advice_recorded
 from spa_core.population_model import Model
 from spa_core.settings.decisions import changed_settings
 from spa_core.settings.moving_on import for_the_new_year
@@ -156,7 +157,8 @@ class Workspace:
     def reset(self) -> None:
         """The advice stays as it is: agreed reference points are no part of the tuning."""
         opened = self.as_opened
-        settings = replace(opened.settings, advice=self.settings.advice or opened.settings.advice)
+        advice = self.settings.advice or opened.settings.advice
+        settings = replace(opened.settings, advice=advice, interval=self.settings.interval)
         action = "Reset to the settings that the stock was opened with"
         self.change(action, settings, stock=opened.stock)
 
@@ -182,6 +184,8 @@ class Workspace:
                 break
         if problem and must_run:
             raise problem
+        if stock.years[-1] > old.years[-1] and not self.run_problem:
+            settings = with_advice_recorded(settings, self.run)
         self._commit(action, replace(with_stock(self.project, stock), settings=settings), [])
         self._settle()
         adapted = changed_settings(before, self.settings)

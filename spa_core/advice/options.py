@@ -11,13 +11,20 @@ from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.per_recruit import Msy, f01, f_at_spawners, f_spr, fmax, msy
 from spa_core.advice.projection import ProjectedYear, Projection, first_year, project
 from spa_core.advice.risk import STEPS, Risk, SurvivorDraws, risk_of, uncertain_year
-from spa_core.advice.sheet import NO_FISHING, Scenario, Sheet, advised_catch, sheet_for
+from spa_core.advice.sheet import (
+    NO_FISHING,
+    Scenario,
+    Sheet,
+    advised_catch,
+    current_year,
+    sheet_for,
+)
 from spa_core.advice.stock_recruit import Pairs, fit_curve, stock_and_recruits
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.results.assessed import AssessedStock
 from spa_core.results.recruitment_curve import Curve
-from spa_core.settings.analyses import AdviceSettings
+from spa_core.settings.analyses import AdviceSettings, SheetSettings
 from spa_core.validation import not_none
 from spa_core.wording import Phrase, choices_text
 
@@ -46,7 +53,8 @@ class Advice:
     """`reference_points` are F at the most selected age, and NaN where there is none.
 
     `mean_share` turns such an F into mean F. `baseline` is next year's stock at current F.
-    `cautions` are those of the `warnings` that go wherever the advised catch does.
+    `cautions` are those of the `warnings` that go wherever the advised catch does. `risk` is
+    for a range of catches, and `option_risk` for those of the `options`.
     `unadjusted` is the advised row without the adjustment for Mohn's rho, if one was made.
     """
 
@@ -57,11 +65,13 @@ class Advice:
     projection: Projection
     options: tuple[CatchOption, ...]
     risk: Risk | None
+    option_risk: Risk | None
     pairs: Pairs | None
     breakpoint: float | None
     curve: Curve | None
     msy: Msy | None
     sheet: Sheet | None
+    current_year: Scenario
     unadjusted: Scenario | None
     cautions: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -128,6 +138,7 @@ def advice_for(
     if is_stated or options.f_multiplier not in (None, *MULTIPLES):
         rates[Phrase("The projection")] = float(projection.f[0])
     sheet = sheet_for(basis, options.sheet, first - 1, named, draws) if options.sheet else None
+    rows = sorted((_option(year, name, f) for name, f in rates.items()), key=lambda row: row.f)
     cautions = tuple(doubts.cautions(assessed, basis.mean_f, options))
     warnings = (
         *cautions,
@@ -141,15 +152,19 @@ def advice_for(
         mean_share=share,
         baseline=float(year.size(basis.current_f)),
         projection=projection,
-        options=tuple(
-            sorted((_option(year, name, f) for name, f in rates.items()), key=lambda row: row.f)
-        ),
-        risk=None if draws is None else _risk(basis, draws, points),
+        options=tuple(rows),
+        risk=None
+        if draws is None
+        else _risk(basis, draws, points, _range_of_catches(basis, points)),
+        option_risk=None
+        if draws is None
+        else _risk(basis, draws, {}, np.array([row.catch for row in rows])),
         pairs=pairs,
         breakpoint=options.breakpoint,
         curve=curve,
         msy=at_msy,
         sheet=sheet,
+        current_year=current_year(basis, options.sheet or SheetSettings(), first),
         unadjusted=_unadjusted(assessed, options),
         cautions=cautions,
         warnings=warnings,
@@ -211,9 +226,14 @@ def _option(year: ProjectedYear, name: str, f: float) -> CatchOption:
     )
 
 
-def _risk(basis: ForecastBasis, draws: SurvivorDraws, points: dict[str, float]) -> Risk:
-    """The risks of catches from 0 up to that at twice the larger of current F and F0.1."""
+def _range_of_catches(basis: ForecastBasis, points: dict[str, float]) -> Array:
+    """From 0 up to that at twice the larger of current F and F0.1."""
     highest = 2 * max(float(basis.current_f), float(np.nan_to_num(points["f01"])))
-    catches = np.linspace(0, first_year(basis).catch(np.array(highest)), STEPS)
+    return np.linspace(0, first_year(basis).catch(np.array(highest)), STEPS)
+
+
+def _risk(
+    basis: ForecastBasis, draws: SurvivorDraws, points: dict[str, float], catches: Array
+) -> Risk:
     known = {key: np.array(f) for key, f in points.items() if f > 0}
     return risk_of(uncertain_year(basis, draws), catches, known, {}, lambda _: basis.current_f)

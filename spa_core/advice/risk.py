@@ -36,18 +36,17 @@ class SurvivorDraws:
 
 
 def uncertain_year(
-    basis: ForecastBasis, draws: SurvivorDraws, count: int = DRAWS, seed: int = 1
+    basis: ForecastBasis, draws: SurvivorDraws, seed: int | list[int] = 1
 ) -> ProjectedYear:
-    """The first year, with a row for each draw, and at least `count`.
+    """The first year, with a row for each draw. Selection and biology stay the run's.
 
-    Selection and biology stay the run's. The
-    draws are centred on the run at each age. Fish that no replicate estimates vary as
+    The draws are centred on the run at each age. Fish that no replicate estimates vary as
     recruitment does, or as the survey that counted them.
     """
     ages, rng = len(basis.m), np.random.default_rng(seed)
     drawn = draws.survivors[:, :ages]
     factors = divide(drawn, known_median(drawn, axis=0))
-    factors = np.resize(factors, (max(DRAWS, count, len(factors)), ages))
+    factors = np.resize(factors, (max(DRAWS, len(factors)), ages))
     first_sd = np.where(np.isnan(basis.survivors), basis.recruitment_sd, 0.0)
     first_sd[0] = basis.counted_sd
     guessed = np.exp(first_sd * rng.standard_normal(factors.shape))

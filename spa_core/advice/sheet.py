@@ -32,6 +32,7 @@ RULE_TITLES: dict[Framework | None, str] = {
     "ices": Phrase("MSY approach"),
     "dfo": Phrase("Precautionary approach"),
 }
+PRECAUTIONARY = {"f_pa": Phrase("Fpa"), "b_pa": Phrase("Bpa")}
 STATUS_QUO, NO_FISHING = Phrase("Status quo"), Phrase("No fishing")
 TAC_ROWS = {Phrase("TAC −15%"): 0.85, Phrase("TAC unchanged"): 1.0, Phrase("TAC +15%"): 1.15}
 
@@ -53,6 +54,7 @@ class Scenario:
     ssb_next: float = np.nan
     ssb_change: float = np.nan
     tac_change: float = np.nan
+    advice_change: float = np.nan
     problem: str = ""
 
 
@@ -61,7 +63,8 @@ class Sheet:
     """`year` is the advice year. `baseline` is its SSB at status-quo F, the base of changes.
 
     `recruits` start in the intermediate year. `most_catch` is all that any F could take.
-    `risk` has a catch for each scenario, and `risk_curve` a range of them.
+    `risk` has a catch for each scenario, and `risk_curve` a range of them. `references` are the
+    positions of the scenarios at F0.1 and its kin.
     """
 
     options: SheetSettings
@@ -73,9 +76,20 @@ class Sheet:
     intermediate: Scenario
     advised: Scenario | None
     scenarios: tuple[Scenario, ...]
+    references: tuple[int, ...]
     set_by: SetBy = SetBy.RAMP
     risk: Risk | None = None
     risk_curve: Risk | None = None
+
+    @property
+    def on_show(self) -> list[int]:
+        """The positions of the scenarios for screens and reports. Files have them all."""
+        hidden = () if self.options.shows_reference_rows else self.references
+        return [position for position in range(len(self.scenarios)) if position not in hidden]
+
+    @property
+    def last_advice(self) -> float | None:
+        return self.options.advice_for(self.year - 1)
 
     @property
     def overruled(self) -> Scenario | None:
@@ -102,14 +116,18 @@ def agreed(options: SheetSettings, kind: str) -> dict[str, float]:
 
 
 def all_point_titles(options: SheetSettings) -> dict[str, str]:
-    """With the ends of the range of F, which follow the target."""
+    """With the ends of the range of F, which follow the target, and the precautionary points."""
     titles = point_titles(options)
     target = titles["f_target"]
-    return {
-        "f_target": target,
-        "f_lower": Phrase("{point}, lower end", point=target),
-        "f_upper": Phrase("{point}, upper end", point=target),
-    } | titles
+    return (
+        {
+            "f_target": target,
+            "f_lower": Phrase("{point}, lower end", point=target),
+            "f_upper": Phrase("{point}, upper end", point=target),
+        }
+        | titles
+        | PRECAUTIONARY
+    )
 
 
 def range_ends(options: SheetSettings) -> dict[str, float]:
@@ -159,6 +177,7 @@ def sheet_for(
         set_by = SetBy(int(code))
         by_rule = _rule_rows(rows, leading_f, set_by)
     after = year.after(leading_f)
+    agreed_rows, reference_rows = [*by_rule, *_at_agreed_f(rows)], list(_at(rows, references))
     sheet = Sheet(
         options=options,
         year=last_year + 2,
@@ -166,10 +185,11 @@ def sheet_for(
         recruits=tuple(_recruits(options, projected) for projected in (first, year, after)),
         baseline=rows.baseline,
         most_catch=float(year.catch(np.array(NEARLY_ALL))),
-        intermediate=_Rows(options, first, last_year + 1).at("Intermediate year", f),
+        intermediate=current_year(basis, options, last_year + 1),
         advised=by_rule[0] if by_rule else None,
         set_by=set_by,
-        scenarios=(*by_rule, *_scenarios(rows, references)),
+        scenarios=(*agreed_rows, *reference_rows, *_other_scenarios(rows)),
+        references=tuple(range(len(agreed_rows), len(agreed_rows) + len(reference_rows))),
     )
     return sheet if draws is None else _with_risk(sheet, uncertain_year(basis, draws))
 
@@ -179,6 +199,12 @@ def require_intermediate_year(year: ProjectedYear, options: SheetSettings, label
         raise InputError(
             Phrase("The intermediate year cannot be as assumed. {reason}", reason=reason)
         )
+
+
+def current_year(basis: ForecastBasis, options: SheetSettings, label: int) -> Scenario:
+    """The year after the data, fished as the sheet assumes."""
+    first = first_year(basis)
+    return _Rows(options, first, label).at("Intermediate year", intermediate_f(options, first))
 
 
 def _recruits(options: SheetSettings, year: ProjectedYear) -> float:
@@ -219,6 +245,9 @@ class _Rows:
             ssb=float(year.size(f)),
             ssb_next=left,
             ssb_change=float(divide(left, self.baseline)) - 1,
+            advice_change=catch / last - 1
+            if (last := self.options.advice_for(self.label - 1))
+            else np.nan,
             tac_change=catch / self.options.tac - 1 if self.options.tac else np.nan,
         )
 
@@ -274,23 +303,33 @@ def _reason(options: SheetSettings, set_by: SetBy, has_catch: bool) -> Phrase | 
     return Phrase("no catch, as {point} is out of reach", point=limit)
 
 
-def _scenarios(rows: _Rows, references: Mapping[str, float]) -> Iterator[Scenario]:
-    options, has_ssb = rows.options, rows.year.basis.maturity is not None
-    size = Phrase("SSB") if has_ssb else Phrase("Biomass")
+def _at_agreed_f(rows: _Rows) -> Iterator[Scenario]:
+    options = rows.options
     yield rows.at(NO_FISHING, np.zeros(()))
     yield rows.at(STATUS_QUO, status_quo(options, rows.year))
-    agreed_f = agreed(options, "f")
-    for title, f in (agreed_f | range_ends(options)).items():
+    precautionary = {PRECAUTIONARY["f_pa"]: options.f_pa} if options.f_pa else {}
+    for title, f in (agreed(options, "f") | range_ends(options) | precautionary).items():
         yield rows.at_mean(title, f)
+
+
+def _at(rows: _Rows, references: Mapping[str, float]) -> Iterator[Scenario]:
     for title, f in references.items():
-        name = Phrase("{point} of this run", point=title) if title in agreed_f else title
-        yield rows.at(name, np.array(f))
+        is_taken = title in agreed(rows.options, "f")
+        yield rows.at(
+            Phrase("{point} of this run", point=title) if is_taken else title, np.array(f)
+        )
+
+
+def _other_scenarios(rows: _Rows) -> Iterator[Scenario]:
+    options, has_ssb = rows.options, rows.year.basis.maturity is not None
+    size = Phrase("SSB") if has_ssb else Phrase("Biomass")
+    precautionary = {PRECAUTIONARY["b_pa"]: options.b_pa} if options.b_pa else {}
     if options.tac:
         for title, factor in TAC_ROWS.items():
             yield rows.taking(title, options.tac * factor)
     yield rows.leaving(Phrase("Stable SSB") if has_ssb else Phrase("Stable biomass"), rows.baseline)
-    for title, biomass in agreed(options, "b").items():
-        yield rows.leaving(Phrase("{size} = {point}", size=size, point=title), biomass)
+    for point, biomass in (agreed(options, "b") | precautionary).items():
+        yield rows.leaving(Phrase("{size} = {point}", size=size, point=point), biomass)
     for f in options.own_f:
         yield rows.at_mean(Phrase("F = {f:g}", f=f), f)
     for catch in options.own_catch:

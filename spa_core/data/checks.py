@@ -17,7 +17,7 @@ from spa_core.numerics.arrays import (
     positive,
     span_of,
 )
-from spa_core.wording import cells_text, count_text, ranges_text, rounded, span_text
+from spa_core.wording import ON_CELLS, Note, cells_text, count_text, ranges_text, rounded, span_text
 
 FAR_FROM_LANDINGS = 1.25
 NUMBERS_JUMP = 200.0  # from one year to the next; a change of unit is 1,000
@@ -65,11 +65,11 @@ def complete_years(stock: Stock) -> Span | None:
 
 def data_warnings(stock: Stock) -> list[str]:
     """Everything about the data that a reader of the results should know."""
-    notes = []
+    notes = list[str]()
 
     def name_cells(text: str, cells: np.ndarray) -> None:
         if cells.any():
-            notes.append(text.format(cells_text(cells, stock.years, stock.ages)))
+            notes.append(Note(text.format(cells_text(cells, stock.years, stock.ages)), ON_CELLS))
 
     name_cells("The catch is missing for {}.", np.isnan(stock.catch))
     for key in ("catch_weight", "stock_weight", "spawning_weight"):
@@ -98,7 +98,8 @@ def _index_warning(stock: Stock, index: Index) -> str | None:
     years = overlap(span_of(index.years), (stock.years[0], stock.years[-1] + 1))
     ages = overlap(span_of(index.ages), span_of(stock.ages))
     if years is None or ages is None:
-        return f"Index '{index.name}' shares no {'year' if ages else 'age'} with the catch."
+        text = f"Index '{index.name}' shares no {'year' if ages else 'age'} with the catch."
+        return Note(text, indices=(index.name,))
     parts = []
     if (years, ages) != (span_of(index.years), span_of(index.ages)):
         parts.append(
@@ -114,7 +115,9 @@ def _index_warning(stock: Stock, index: Index) -> str | None:
             f"{count_text(int(unusable.sum()), 'value')} left out as zero, negative or "
             f"missing ({where})"
         )
-    return f"Index '{index.name}': {'; '.join(parts)}." if parts else None
+    if not parts:
+        return None
+    return Note(f"Index '{index.name}': {'; '.join(parts)}.", ON_CELLS, indices=(index.name,))
 
 
 def _landings_warnings(stock: Stock) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from spa_core.data.stock import AGE_TABLES, BIOLOGY, Stock
 from spa_core.numerics.arrays import Array, positive
-from spa_core.wording import cells_text
+from spa_core.wording import ON_CELLS, Note, cells_text
 
 
 def with_gaps_filled(stock: Stock) -> Stock:
@@ -28,10 +28,11 @@ def with_gaps_filled(stock: Stock) -> Stock:
             changes[key] = filled
         if (cells := ~known & known.any(axis=0) & known.any(axis=1)[:, None]).any():
             fault = "missing or 0" if key.endswith("_weight") else "missing"
-            notes.append(
-                f"{AGE_TABLES[key][0]} is {fault} for "
-                f"{cells_text(cells, stock.years, stock.ages)}, and is taken from the years around."
+            where = cells_text(cells, stock.years, stock.ages)
+            text = (
+                f"{AGE_TABLES[key][0]} is {fault} for {where}, and is taken from the years around."
             )
+            notes.append(Note(text, ON_CELLS))
     later = {key: _zero_weights_blanked(key, rows) for key, rows in stock.later_years.items()}
     later_unchanged = all(
         np.array_equal(later[key], rows, equal_nan=True) for key, rows in stock.later_years.items()

@@ -25,8 +25,17 @@ from spa_core.settings.sections import Settings, advice_settings
 from spa_core.wording import Phrase, ranges_text
 
 MOST_INDICES = 12  # more are one step
-NO_EFFECT = ("subset", "retrospective", "bootstrap", "diagnostics", "second_area", "defaults")
+NO_EFFECT = (
+    "subset",
+    "retrospective",
+    "bootstrap",
+    "diagnostics",
+    "second_area",
+    "defaults",
+    "interval",
+)
 
+BESIDE_THE_CATCH = ("simulation.", "outlook.", "sheet.history", "sheet.reference_rows")
 REVISED, OTHER_DATA = Phrase("Revised data"), Phrase("Other data")
 NEW_CATCH, INDICES = Phrase("The new catch"), Phrase("The indices")
 SETTINGS = Phrase("The method and its settings")
@@ -92,10 +101,10 @@ def comparable_catch(run: Assessment, other: Assessment) -> float:
 
 
 def same_advice(first: Settings, second: Settings) -> bool:
-    """Whether their sheets and assumptions are the same. Simulations change no catch."""
+    """Whether their sheets and assumptions are the same. What changes no catch does not count."""
     one, other = (
-        flat_settings(replace(advice_settings(each), simulation=None, outlook=None))
-        for each in (first, second)
+        {key: value for key, value in flat.items() if not key.startswith(BESIDE_THE_CATCH)}
+        for flat in (flat_settings(advice_settings(each)) for each in (first, second))
     )
     return one == other
 

@@ -77,7 +77,7 @@ def untested(run: Assessment) -> list[str]:
         lacking.append(Phrase("a retrospective pattern"))
     if not (run.answers and run.answers.by_method):
         lacking.append(Phrase("other methods"))
-    if not (run.quick_bootstrap or interval_of(run, "mean_f") is not None):
+    if not (run.quick_bootstrap or interval_of(run, "mean_f", level=90) is not None):
         lacking.append(Phrase("precision"))
     return [*lacking, *NEVER_TESTED]
 
@@ -195,7 +195,7 @@ def _precision(run: Assessment) -> Iterator[Check]:
 def _interval(run: Assessment, replicates: Bootstrap | None) -> Check:
     """The check on the width of the last year's intervals: the fit's, or the replicates'."""
     size, f = (
-        not_none(interval_of(replace(run, bootstrap=replicates), key))[:, -1]
+        not_none(interval_of(replace(run, bootstrap=replicates), key, level=90))[:, -1]
         for key in (stock_size_key(run.summary), "mean_f")
     )
     factors = np.nan_to_num(np.sqrt(divide([size[1], f[1]], [size[0], f[0]])), nan=1.0)

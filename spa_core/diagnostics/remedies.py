@@ -74,7 +74,7 @@ def find_the_change(run: Assessment, progress: Progress = no_progress) -> Remedi
 
 def _alone(run: Assessment) -> Assessment:
     """Without its analyses and its advice, which the search does not depend on."""
-    requests = dict.fromkeys(("retrospective", "bootstrap", "diagnostics", "advice"))
+    requests = dict.fromkeys(("retrospective", "bootstrap", "diagnostics", "advice", "interval"))
     return replace(run, settings=run.settings.updated(requests), peels=None)
 
 

@@ -2,21 +2,30 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
 from spa_core.numerics.arrays import Array, divide, positive
 from spa_core.vpa.cohorts import Cohorts
 
-PERCENTILES = (5, 50, 95)
-Z_90 = 1.6448536269514722
 # A new draw lies within the furthest of n replicates with a chance of n / (n + 1).
-FEWEST_REPLICATES = 9
+FEWEST_REPLICATES = {90: 9, 95: 19}  # by the level of an interval, in per cent
 
 
-def lognormal_interval(estimate: Array, log_se: Array) -> Array:
-    """The 90% interval of a yearly series, as (2, year), from the standard errors of its logs."""
-    return estimate * np.exp(np.outer([-Z_90, Z_90], log_se))
+def percentiles_of(level: int) -> tuple[float, float, float]:
+    """The ends of a central interval, and the median between them."""
+    return (100 - level) / 2, 50, (100 + level) / 2
+
+
+def z_of(level: int) -> float:
+    """The half-width of such an interval, in standard deviations."""
+    return NormalDist().inv_cdf(0.5 + level / 200)
+
+
+def lognormal_interval(estimate: Array, log_se: Array, level: int) -> Array:
+    """The interval of a yearly series, as (2, year), from the standard errors of its logs."""
+    return estimate * np.exp(np.outer([-z_of(level), z_of(level)], log_se))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,28 +46,32 @@ class Bootstrap:
     @property
     def gives_intervals(self) -> bool:
         """Whether there are enough replicates for an interval of 90%, and for chances."""
-        return len(self.last_year_f) >= FEWEST_REPLICATES
+        return self.reaches(90)
 
-    def percentiles(self, key: str) -> Array:
-        """The 5th, 50th and 95th percentiles of a yearly series."""
-        return np.percentile(self.series[key], PERCENTILES, axis=0)
+    def reaches(self, level: int) -> bool:
+        return len(self.last_year_f) >= FEWEST_REPLICATES[level]
 
-    def interval(self, key: str) -> Array:
-        """The 90% interval of a yearly series, as (2, year). NaN if replicates are too few."""
-        return self.interval_about(self.estimate[key], self.series[key])
+    def percentiles(self, key: str, level: int = 90) -> Array:
+        """The 5th, 50th and 95th percentiles of a yearly series, or those of another `level`."""
+        return np.percentile(self.series[key], percentiles_of(level), axis=0)
 
-    def interval_about(self, estimate: Array, replicates: Array) -> Array:
+    def interval(self, key: str, level: int = 90) -> Array:
+        """The interval of a yearly series, as (2, year). NaN if replicates are too few."""
+        return self.interval_about(self.estimate[key], self.series[key], level)
+
+    def interval_about(self, estimate: Array, replicates: Array, level: int) -> Array:
         """The same for any yearly series, given its `replicates` as (replicate, year).
 
-        It is the estimate times and over the factor within which 90% of the replicates lie. The
-        plain percentiles repeat a fit's bias, and hold the truth less often (docs/performance.md).
+        It is the estimate times and over the factor within which that share of the replicates
+        lie. The plain percentiles repeat a fit's bias, and hold the truth less often
+        (docs/performance.md).
         """
-        if not self.gives_intervals:
+        if not self.reaches(level):
             return np.full((2, len(estimate)), np.nan)
         distance = np.abs(np.log(positive(divide(replicates, estimate))))
-        factor = np.exp(np.percentile(distance, 90, axis=0, method="weibull"))
+        factor = np.exp(np.percentile(distance, level, axis=0, method="weibull"))
         ends = np.array([estimate / factor, estimate * factor])
-        plain = np.percentile(replicates, PERCENTILES[::2], axis=0)
+        plain = np.percentile(replicates, percentiles_of(level)[::2], axis=0)
         return np.where(np.isnan(ends), plain, ends)  # zeros have no log
 
     def bias(self, key: str) -> Array:
@@ -74,7 +87,7 @@ class Bootstrap:
             )
         if not self.gives_intervals:
             notes.append(
-                f"{title}: it gives no interval and no risk, as those need {FEWEST_REPLICATES} "
+                f"{title}: it gives no interval and no risk, as those need {FEWEST_REPLICATES[90]} "
                 f"replicates and it has {kept}. Ask for a few hundred."
             )
         return notes

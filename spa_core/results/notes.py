@@ -6,7 +6,7 @@ from spa_core.numerics.arrays import Mask, divide
 from spa_core.population_model import Model
 from spa_core.vpa.back_calculation import after_last_catch, last_catch_cells
 from spa_core.vpa.cohorts import Cohorts, Start
-from spa_core.wording import cells_text, ranges_text
+from spa_core.wording import ON_CELLS, Note, cells_text, ranges_text
 
 # Pope's approximation holds below these (O'Boyle 1981, section 2).
 POPE_M, POPE_F = 0.3, 1.2
@@ -84,21 +84,27 @@ def _no_fishing_notes(model: Model, start: Start | None) -> list[str]:
 
 
 def _zero_catch_notes(model: Model, cohorts: Cohorts, start: Start | None) -> list[str]:
-    catch, notes = model.stock.catch, []
+    catch, notes = model.stock.catch, list[str]()
     spent = after_last_catch(catch, start) if start else np.zeros(catch.shape, bool)
     unknown = np.isnan(cohorts.n)
     unknown[:, len(model.ages_used) :] = False
     restarted = last_catch_cells(catch, spent) & ~unknown
     if restarted.any():
         notes.append(
-            f"Cohorts end with no catch in {_cells(model, spent & ~unknown)}. Each starts from its "
-            f"last catch ({_cells(model, restarted)}), at that year's fully recruited F × PR, and "
-            "is carried forward."
+            Note(
+                f"Cohorts end with no catch in {_cells(model, spent & ~unknown)}. Each starts "
+                f"from its last catch ({_cells(model, restarted)}), at that year's fully recruited "
+                "F × PR, and is carried forward.",
+                ON_CELLS,
+            )
         )
     if unknown.any():
         notes.append(
-            "Not estimated, because the cohort has no catch or starts where F is 0: "
-            f"{_cells(model, unknown)}. The totals and means of those years lack these cells."
+            Note(
+                "Not estimated, because the cohort has no catch or starts where F is 0: "
+                f"{_cells(model, unknown)}. The totals and means of those years lack these cells.",
+                ON_CELLS,
+            )
         )
     return notes
 
@@ -115,8 +121,11 @@ def _mortality_notes(model: Model, cohorts: Cohorts, start: Start | None) -> lis
         )
     if (cohorts.f > IMPLAUSIBLE_F).any():
         notes.append(
-            f"F is above {IMPLAUSIBLE_F:g} in {_cells(model, cohorts.f > IMPLAUSIBLE_F)}. Check "
-            "the catch there, and the F that starts those cohorts."
+            Note(
+                f"F is above {IMPLAUSIBLE_F:g} in {_cells(model, cohorts.f > IMPLAUSIBLE_F)}. "
+                "Check the catch there, and the F that starts those cohorts.",
+                ON_CELLS,
+            )
         )
     idle = (model.mean_f(cohorts) < IMPLAUSIBLY_LOW_F) & (model.stock.catch > 0).any(-1)
     if idle.any():

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from spa_core.population_model import Model
 from spa_core.settings.origin import source_of_f
-from spa_core.wording import choices_text
+from spa_core.wording import Note, choices_text
 
 
 def unused_data(model: Model) -> Iterator[str]:
@@ -42,7 +42,7 @@ def unused_indices(model: Model, fits_indices: bool, drawn: Collection[str]) -> 
     if model.settings.fit:
         named.update(model.settings.fit.index_names or ())
     if off := [i.name for i in model.stock.indices if not i.used and i.name not in named]:
-        yield f"Not used, as switched off: {choices_text(off)}."
+        yield Note(f"Not used, as switched off: {choices_text(off)}.", indices=tuple(off))
     for name in (i.name for i in model.stock.indices if not i.used and i.name in named):
         yield (
             f"The switch of index '{name}' is off, but the index is used all the same. A switch "

@@ -109,6 +109,34 @@ class DiagnosticSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class AdviceYear:
+    """One year of the advice sheet's history. Its catch is that of the data.
+
+    Parameters
+    ----------
+    year
+        The year that they were for.
+    advice
+        The catch that was advised.
+    tac
+        The TAC that was set.
+
+    Examples
+    --------
+    >>> from spa_core import AdviceYear, SheetSettings
+    >>> SheetSettings(history=[AdviceYear(year=2025, advice=8200, tac=9000)]).advice_for(2025)
+    8200
+    """
+
+    year: int = setting("The year of past advice")
+    advice: float | None = setting("The catch that was advised", None, low=0, high=MAX_VALUE)
+    tac: float | None = setting("The TAC that was set", None, low=0, high=MAX_VALUE)
+
+    def __post_init__(self) -> None:
+        check_declared(self, "advice.sheet.history.")
+
+
+@dataclass(frozen=True, kw_only=True)
 class SheetSettings:
     """The intermediate year, the agreed reference points and the rule. Every F is mean F.
 
@@ -162,6 +190,13 @@ class SheetSettings:
     simulated
         The program's record of the points that came from its long-term simulation. That of a
         point which has since been given another value is dropped.
+    b_pa, f_pa
+        The precautionary biomass and F. Each adds a row.
+    history
+        Past years' advice and TACs. An update adds to it.
+    reference_rows
+        Whether screens and reports show the rows of F0.1 and its kin. None is only while there is
+        no target.
 
     Examples
     --------
@@ -200,6 +235,10 @@ class SheetSettings:
     f_lower: float | None = setting("The lower end of the range of F", None, high=MAX_F)
     f_upper: float | None = setting("The upper end of the range of F", None, high=MAX_F)
     simulated: tuple[SimulatedPoint, ...] = setting("The points from a simulation", ())
+    b_pa: float | None = setting("The precautionary biomass", None, high=MAX_VALUE)
+    f_pa: float | None = setting("The precautionary F", None, high=MAX_F)
+    history: tuple[AdviceYear, ...] = setting("The history of advice and TAC", ())
+    reference_rows: bool | None = setting("The rows of F0.1 and its kin", None)
 
     def __post_init__(self) -> None:
         check_declared(self, "advice.sheet.")
@@ -213,6 +252,23 @@ class SheetSettings:
             )
         self._refuse_contradictions()
 
+    def advice_for(self, year: int) -> float | None:
+        """The catch that the history has as advised for that year."""
+        return next((each.advice for each in self.history if each.year == year), None)
+
+    def recording(self, year: int, **values: float | None) -> Self:
+        """With that year's `advice` or `tac` in the history. A year with neither is left out."""
+        years = {each.year: each for each in self.history}
+        years[year] = replace(years.get(year, AdviceYear(year=year)), **values)  # type: ignore[arg-type]
+        kept = (
+            each for _, each in sorted(years.items()) if (each.advice, each.tac) != (None, None)
+        )
+        return replace(self, history=tuple(kept))
+
+    @property
+    def shows_reference_rows(self) -> bool:
+        return not self.f_target if self.reference_rows is None else self.reference_rows
+
     @property
     def rebuilds(self) -> bool:
         """Whether a stock below its limit gets no more catch than brings it back."""
@@ -225,7 +281,10 @@ class SheetSettings:
     @property
     def lacks_f_ages(self) -> bool:
         """Whether an F is agreed, but not the ages that it is a mean of."""
-        return any((self.f_target, self.f_limit, self.f_lower, self.f_upper)) and not self.f_ages
+        return (
+            any((self.f_target, self.f_limit, self.f_lower, self.f_upper, self.f_pa))
+            and not self.f_ages
+        )
 
     @property
     def ends_of_another_target(self) -> set[str]:
@@ -268,6 +327,12 @@ class SheetSettings:
                 limit=amount_text(self.b_limit),
                 trigger=amount_text(self.b_trigger),
             )
+        if self.b_limit and self.b_pa and self.b_limit > self.b_pa:
+            raise SettingError("{0} is above {1}.", "advice.sheet.b_limit", "advice.sheet.b_pa")
+        if self.f_pa and self.f_limit and self.f_pa > self.f_limit:
+            raise SettingError("{0} is above {1}.", "advice.sheet.f_pa", "advice.sheet.f_limit")
+        if len({each.year for each in self.history}) < len(self.history):
+            raise SettingError("{0} has a year twice.", "advice.sheet.history")
         if self.b_zero and not self.b_trigger:
             raise SettingError(
                 "{0} is the foot of a ramp, which needs b_trigger too.",

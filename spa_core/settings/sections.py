@@ -289,6 +289,8 @@ class Settings:
         Asks for other refits.
     advice
         Asks for reference points, a projection and catch options.
+    interval
+        90 or 95: the level of every interval that is shown or written, in per cent. None is 90.
     defaults
         1 or 2, to fill the gaps as that earlier release did.
     origin
@@ -331,6 +333,7 @@ class Settings:
     bootstrap: BootstrapSettings | None = setting("The bootstrap", None)
     diagnostics: DiagnosticSettings | None = setting("The diagnostics", None)
     advice: AdviceSettings | None = setting("The advice", None)
+    interval: Literal[90, 95] | None = setting("The level of the intervals", None)
     defaults: Literal[1, 2] | None = setting("The release of the defaults", None)
     origin: Origin | None = None
 
@@ -398,6 +401,11 @@ def _lists_by(axis: Axis) -> tuple[str, ...]:
 
 # The settings of the back-calculation that may be lists with one value an age, or one a year.
 BY_AGE, BY_YEAR = _lists_by("age"), _lists_by("year")
+
+
+def interval_level(settings: Settings) -> int:
+    """In per cent."""
+    return settings.interval or 90
 
 
 def advice_settings(settings: Settings) -> AdviceSettings:

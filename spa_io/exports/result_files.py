@@ -17,7 +17,8 @@ from spa_core.data.checks import data_warnings
 from spa_core.diagnostics.remedies import KINDS
 from spa_core.facts import RunFacts
 from spa_core.numerics.arrays import span_of
-from spa_core.results.intervals import PERCENTILES
+from spa_core.results.intervals import percentiles_of
+from spa_core.settings.sections import interval_level
 from spa_core.validation import not_none
 from spa_io.exports.result_tables import result_tables, tidy_table
 from spa_io.exports.sag import SAG_FILE, sag_file
@@ -176,11 +177,12 @@ def _results(run: Assessment) -> dict[str, Any]:
     if run.settings.diagnostics and run.settings.diagnostics.remedies:
         results["remedies"] = run.remedies and _remedies(run.remedies)
     if bootstrap := run.bootstrap:
+        level = interval_level(run.settings)
         results["bootstrap"] = {
             "replicates": len(bootstrap.last_year_f),
             "failures": dict(bootstrap.failures),
-            "last_year_f": np.percentile(bootstrap.last_year_f, PERCENTILES).tolist(),
-            **{key: bootstrap.percentiles(key)[:, -1].tolist() for key in bootstrap.series},
+            "last_year_f": np.percentile(bootstrap.last_year_f, percentiles_of(level)).tolist(),
+            **{key: bootstrap.percentiles(key, level)[:, -1].tolist() for key in bootstrap.series},
         }
     if run.advice:
         results |= _advice(run.advice)

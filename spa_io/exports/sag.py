@@ -26,7 +26,13 @@ SERIES = {
     "discards": "Discards",
     "mean_f": "FishingPressure",
 }
-POINTS = {"FMSY": "f_target", "MSYBtrigger": "b_trigger", "Blim": "b_limit"}
+POINTS = {
+    "FMSY": "f_target",
+    "MSYBtrigger": "b_trigger",
+    "Blim": "b_limit",
+    "Bpa": "b_pa",
+    "Fpa": "f_pa",
+}
 NUMBERS = {"fish": "N", "thousands": "NE3", "millions": "NE6"}
 
 
@@ -67,7 +73,7 @@ def _fields(facts: RunFacts, texts: Mapping[str, str], tonnes: float) -> dict[st
     Reference points are given only if the advice follows ICES's framework.
     """
     stock, method, mean_f = facts.run.stock, method_of(facts.run.settings), facts.mean_f
-    points = dict.fromkeys([*POINTS, "Bpa", "Fpa"])
+    points = dict.fromkeys(POINTS)
     for name, key in POINTS.items() if facts.points.framework == "ices" else ():
         if value := getattr(facts.points, key):
             points[name] = value * (tonnes if key.startswith("b_") else 1)
@@ -91,7 +97,7 @@ def _fields(facts: RunFacts, texts: Mapping[str, str], tonnes: float) -> dict[st
         "StockSizeUnits": weight,
         "FishingPressureDescription": "F" if mean_f.is_plain else "F, weighted",
         "FishingPressureUnits": "Year-1",
-        "ConfidenceIntervalDefinition": "90%" if has_interval else None,
+        "ConfidenceIntervalDefinition": f"{facts.level}%" if has_interval else None,
         "NameSystemProducedFile": f"SPA Workbench {__version__}",
     }
 

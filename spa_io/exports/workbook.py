@@ -84,4 +84,5 @@ def _fill(cell: Any, value: object) -> None:
             cell.data_type = "s"  # openpyxl takes a leading = for a formula
             cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
     elif not isinstance(value, float) or math.isfinite(value):
-        cell.value = value
+        cell.value = float(value) if isinstance(value, float) else value
+        cell.number_format = getattr(value, "number_format", cell.number_format)

@@ -14,6 +14,7 @@ from spa_core.data.merging.same_indices import Matches
 from spa_core.data.merging.stocks import merged
 from spa_core.data.stock import AGE_TABLES, N_OF_F
 from spa_core.fits.method import is_replaced
+from spa_core.history import with_advice_recorded
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
 from spa_core.settings.decisions import changed_settings
@@ -54,7 +55,10 @@ def updated(
     before, settings = project.settings, moved_on(project.settings, old, stock)
     runs, to_do = project.runs, []
     with suppress(InputError):  # data that could not be run leave no run to keep
-        before = assess_alone(old, before, progress).settings
+        run = assess_alone(old, before, progress)
+        before = run.settings
+        if stock.years[-1] > old.years[-1]:
+            settings = with_advice_recorded(settings, run)
         # More data for the same year leave last year's run as the base.
         earlier = base_run(project)
         if stock.years != old.years or not earlier or earlier.stock.years[-1] >= old.years[-1]:

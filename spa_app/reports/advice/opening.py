@@ -6,6 +6,7 @@ from spa_app.reports.advice.facts import SIZES, Facts
 from spa_app.views.setting_words import without_keys
 from spa_app.views.words import guess_warning
 from spa_core.advice.sheet import POINTS, point_titles
+from spa_core.assessment import interval_text
 from spa_core.facts import BIOMASS_POINTS, Standing
 from spa_core.numerics.arrays import divide
 from spa_core.results.summary import size_name
@@ -42,6 +43,7 @@ def opening(facts: Facts) -> list[str]:
             *_adjusted(facts, facts.size_key),
             *([ZONES[facts.zone]] if facts.zone else []),
             *_trend(facts),
+            *_now(facts),
             *_ahead(facts),
         ],
         [_fishing(facts), *_against(facts, "mean_f"), *_adjusted(facts, "mean_f")],
@@ -101,6 +103,13 @@ def _advised(facts: Facts) -> Iterator[str]:
             tac=facts.amount(facts.points.tac, "catch", as_entered=True),
             change=facts.change(row.tac_change),
         )
+    if sheet.last_advice:
+        yield Phrase(
+            "The change from the advice for {year}, {advice}, is {change}.",
+            year=sheet.year - 1,
+            advice=facts.amount(sheet.last_advice, "catch", as_entered=True),
+            change=facts.change(row.advice_change),
+        )
     size = facts.amount(row.ssb_next, facts.size_key)
     yield Phrase(
         "{size} would then be {value} in {year}.",
@@ -138,7 +147,8 @@ def _unadjusted_pattern(facts: Facts) -> Iterator[str]:
     key = facts.outside_interval[0]
     yield Phrase(
         "The run keeps revising itself: adjusted for Mohn's rho of {rho:+.2f}, {quantity} in "
-        "{year} would be {value}, which is outside its 90% interval.",
+        "{year} would be {value}, which is outside its {interval}.",
+        interval=interval_text(facts.run),
         rho=facts.mohn_rho[key],
         quantity=Phrase("mean F") if key == "mean_f" else size_name(facts.run.summary),
         year=facts.year,
@@ -167,7 +177,13 @@ def _estimate(facts: Facts, key: str) -> str:
     if (ends := facts.series[key].last_interval) is None:
         return value
     low, high = map(facts.figure, ends)
-    return Phrase("{value} (90% interval: {low} to {high})", value=value, low=low, high=high)
+    return Phrase(
+        "{value} ({interval}: {low} to {high})",
+        interval=interval_text(facts.run),
+        value=value,
+        low=low,
+        high=high,
+    )
 
 
 def _size(facts: Facts) -> Iterator[str]:
@@ -241,6 +257,20 @@ def _trend(facts: Facts) -> Iterator[str]:
     elif change < 0:
         yield Phrase(
             "The stock has fallen by {change:.0%} since {year}.", change=-change, year=since
+        )
+
+
+def _now(facts: Facts) -> Iterator[str]:
+    """The stock in the year after the data, which is the year in which the advice is written."""
+    if (now := facts.current_year) is None or not facts.current_standings:
+        return
+    value = facts.amount(now.ssb, facts.size_key)
+    yield Phrase(
+        "In the current year, {year}, it is put at {value}.", year=facts.year + 1, value=value
+    )
+    for position, standing in enumerate(facts.current_standings):
+        yield _side(
+            position == 0, standing.is_below, _point_and_level(facts, facts.size_key, standing)
         )
 
 

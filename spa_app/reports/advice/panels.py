@@ -22,6 +22,7 @@ from spa_app.views.charts.base import (
     year_axis,
 )
 from spa_core.advice.sheet import point_titles
+from spa_core.assessment import interval_text
 from spa_core.numerics.arrays import positions
 from spa_core.wording import Phrase
 
@@ -114,7 +115,7 @@ def _catch(facts: Facts) -> Figure:
 def _trend(facts: Facts, key: str, title: str, label: str, more: list[Trace]) -> Figure:
     say, years = facts.language, facts.run.stock.years
     estimates, ends = facts.series[key].values, facts.series[key].interval
-    traces = [] if ends is None else band(say(Phrase("90% interval")), years, ends[0], ends[1])
+    traces = [] if ends is None else band(say(interval_text(facts.run)), years, ends[0], ends[1])
     traces.append(line(say(label), years, estimates, showlegend=False))
     return _chart(facts, title, traces + more, facts.titled(label, key), facts.year)
 

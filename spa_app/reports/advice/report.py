@@ -8,9 +8,11 @@ from spa_app.reports.advice import tables
 from spa_app.reports.advice.facts import SIZES, Facts
 from spa_app.reports.advice.opening import opening
 from spa_app.reports.advice.panels import four_panels
+from spa_app.reports.advice.rebuilding import rebuilding
 from spa_app.reports.advice.uncertainty import sources_of_uncertainty
 from spa_app.reports.document import Marked, Report, Section
 from spa_app.reports.language import LANGUAGES
+from spa_app.views.tables.advice import limit_footnote
 from spa_app.views.words import short_name
 from spa_core import __version__
 from spa_core.advice.sheet import agreed, point_titles
@@ -35,8 +37,10 @@ def advice_report(facts: Facts) -> Report:
         Section(say(Phrase("Science advice") if is_dfo else Phrase("Advice")), opening(facts)),
         stock_over_time(facts),
         *_catches(facts),
+        *rebuilding(facts),
         *_reference_points(facts),
         Section(say(Phrase("The last five years")), tables={"": tables.last_years(facts)}),
+        *history(facts),
         _changes(facts),
         Section(say(Phrase("Basis for the assessment")), [" ".join(map(say, _basis(facts)))]),
         Section(say(Phrase("Stock structure")), _users_text(facts, "stock_structure"), level=2),
@@ -69,6 +73,12 @@ def stock_over_time(facts: Facts) -> Section:
     return Section(
         say(Phrase("The stock over time")), figures=four_panels(facts), caption=say(caption)
     )
+
+
+def history(facts: Facts) -> Iterator[Section]:
+    if facts.history:
+        title = facts.language(Phrase("Advice, TAC and catch"))
+        yield Section(title, tables={"": tables.history(facts)})
 
 
 def _users_text(facts: Facts, place: str) -> list[str]:
@@ -107,6 +117,8 @@ def _catches(facts: Facts) -> Iterator[Section]:
     remarks = []
     if unreached:
         remarks.append(say(Phrase("No catch can achieve these: {scenarios}.", scenarios=unreached)))
+    if footnote := sheet and limit_footnote(sheet):
+        remarks.append(say(footnote))
     yield Section(
         say(Phrase("Catch scenarios")),
         remarks,

@@ -8,6 +8,7 @@ from spa_app.reports.advice.facts import SIZES, Facts
 from spa_app.views.tables.cells import Figures
 from spa_core.advice.options import Advice, reference_title
 from spa_core.advice.sheet import STATUS_QUO, Sheet, all_point_titles, source_of_point
+from spa_core.assessment import interval_text
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.numerics.arrays import divide
 from spa_core.wording import Phrase, span_text
@@ -18,7 +19,7 @@ def _rows(facts: Facts, rows: Iterable[Sequence[str]]) -> Rows:
     return [[facts.language(cell) for cell in row] for row in rows]
 
 
-def _columns(facts: Facts, columns: dict[str, Sequence[str]]) -> Rows:
+def translated_columns(facts: Facts, columns: dict[str, Sequence[str]]) -> Rows:
     return _rows(facts, [list(columns), *zip(*columns.values(), strict=True)])
 
 
@@ -71,7 +72,7 @@ def _source_of_recruits(advice: Advice, step: int) -> str:
 
 def scenarios(facts: Facts, advice: Advice, sheet: Sheet) -> Rows:
     """The scenarios of the advice sheet, without those that no F can reach."""
-    reached = [i for i, row in enumerate(sheet.scenarios) if not row.problem]
+    reached = [i for i in sheet.on_show if not sheet.scenarios[i].problem]
     rows, year, key = [sheet.scenarios[i] for i in reached], sheet.year, facts.size_key
     columns: dict[str, Sequence[str]] = {
         Phrase("Basis"): [row.name for row in rows],
@@ -98,16 +99,18 @@ def scenarios(facts: Facts, advice: Advice, sheet: Sheet) -> Rows:
     }
     if facts.points.tac:
         columns[Phrase("Change in TAC")] = [facts.change(row.tac_change) for row in rows]
+    if sheet.last_advice:
+        columns[Phrase("Change in advice")] = [facts.change(row.advice_change) for row in rows]
     for title, chances in list(sheet.risk.stock_below.items())[:1] if sheet.risk else ():
         columns[Phrase("Chance below {point}", point=title)] = list(
             map(facts.chance, chances[reached])
         )
-    return _columns(facts, columns)
+    return translated_columns(facts, columns)
 
 
 def catch_options(facts: Facts, advice: Advice) -> Rows:
     rows, year = advice.options, facts.year + 1
-    return _columns(
+    return translated_columns(
         facts,
         {
             Phrase("Basis"): [row.name for row in rows],
@@ -125,8 +128,8 @@ def catch_options(facts: Facts, advice: Advice) -> Rows:
     )
 
 
-def reference_points(facts: Facts) -> Rows:
-    """Those that were agreed, and then any that the forecast works out."""
+def reference_points(facts: Facts, with_calculated: bool = False) -> Rows:
+    """Those that were agreed; and then those that the forecast works out, if they are wanted."""
     options, advice = facts.points, facts.run.advice
     rows: list[Sequence[str]] = [(Phrase("Point"), Phrase("Value"), Phrase("Source"))]
     for key, title in all_point_titles(options).items():
@@ -136,9 +139,25 @@ def reference_points(facts: Facts) -> Rows:
     rows += (
         (reference_title(key), facts.figure(f), Phrase("Calculated from this run; not agreed"))
         for key, f in (advice.mean_f_points if advice else {}).items()
-        if f > 0
+        if f > 0 and (with_calculated or options.shows_reference_rows)
     )
     return _rows(facts, rows)
+
+
+def history(facts: Facts) -> Rows:
+    def given(value: float | None) -> Figures:
+        return Figures() if value is None or np.isnan(value) else facts.figure(value, "catch")
+
+    years = facts.history
+    return translated_columns(
+        facts,
+        {
+            Phrase("Year"): [str(each.year) for each, _ in years],
+            facts.titled(Phrase("Advised catch"), "catch"): [given(e.advice) for e, _ in years],
+            facts.titled(Phrase("TAC"), "catch"): [given(each.tac) for each, _ in years],
+            facts.titled(Phrase("Catch"), "catch"): [given(catch) for _, catch in years],
+        },
+    )
 
 
 def last_years(facts: Facts, count: int = 5) -> Rows:
@@ -157,10 +176,10 @@ def last_years(facts: Facts, count: int = 5) -> Rows:
         columns[facts.titled(headed, key)] = [facts.figure(value, key) for value in values[-count:]]
         if ends is not None:
             pairs = ends[:, -count:].T
-            columns[Phrase("{quantity}, 90% interval", quantity=title)] = [
-                Figures("–".join(map(facts.figure, pair))) for pair in pairs
-            ]
-    return _columns(facts, columns)
+            columns[
+                Phrase("{quantity}, {interval}", quantity=title, interval=interval_text(facts.run))
+            ] = [Figures("–".join(map(facts.figure, pair))) for pair in pairs]
+    return translated_columns(facts, columns)
 
 
 def revision(facts: Facts, found: Bridge) -> Rows:

@@ -198,6 +198,11 @@ def _assumptions(space: Workspace, run: Assessment) -> None:
     controls.switch(
         "Recruitment is autocorrelated", options.autocorrelated, setter("autocorrelated")
     )
+    controls.switch(
+        "Fp.05 under the limits on the TAC, and rebuilding",
+        bool(options.whole_rule),
+        lambda on: _change(space, whole_rule=on or None),
+    )
     for key, label in (("biology_years", "Biology of"), ("selection_years", "Selection of")):
         controls.span(
             label, years, getattr(options, key) or span_of(years[-USUAL_YEARS:]), setter(key)

@@ -5,24 +5,30 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from spa_app.reports.methods import headline
+from spa_app.screens.advice.assumptions import assumptions
 from spa_app.screens.advice.sections import assume
-from spa_app.ui import controls, show
+from spa_app.ui import controls, editors, show
+from spa_app.ui.intervals import interval_choice
 from spa_app.views.charts.advice import risk_chart
 from spa_app.views.tables import advice as advice_tables
-from spa_app.views.tables.cells import Chance
 from spa_app.views.words import WEIGHTINGS, with_unit
+from spa_app.work.grids import Cells, Grid
 from spa_app.work.workspace import Workspace
-from spa_core import Assessment, SheetSettings
+from spa_core import AdviceYear, Assessment, SheetSettings
 from spa_core.advice.options import Advice
 from spa_core.advice.sheet import Sheet, point_titles
 from spa_core.assessment import manual_model_of
+from spa_core.settings.sections import advice_settings
 from spa_core.validation import not_none
+from spa_core.wording import span_text
 
 FRAMEWORKS = {"": "Plain names", "ices": "ICES", "dfo": "DFO's three zones"}
 STATUS_QUO = {"mean": "The recent mean", "last_year": "The last year's"}
+HISTORY_YEARS = 9
 EXTRA_ROWS = {"own_f": "F", "own_catch": "catch", "own_ssb": "SSB"}
 TAC_LIMITS = {
     "tac_limit_up": "Largest rise of the TAC (%)",
@@ -31,37 +37,62 @@ TAC_LIMITS = {
 
 
 def advice_sheet(space: Workspace, run: Assessment, advice: Advice) -> None:
-    if st.session_state.get("projector") and advice.sheet:
-        _results(run, advice, advice.sheet)
-        _inputs(space, run)
-        return
-    inputs, results = st.columns([1, 3], gap="medium")
+    if st.session_state.get("projector"):
+        results, inputs = st.container(), st.container()
+    else:
+        inputs, results = st.columns([1, 3], gap="medium")
     with inputs:
         _inputs(space, run)
     with results:
-        if advice.sheet:
-            _results(run, advice, advice.sheet)
-        elif run.advice:  # otherwise a message above says why there is no sheet
-            year = run.stock.years[-1]
-            st.info(
-                "Enter a target F, or any other figure, for an advice sheet. It fishes "
-                f"{year + 1} as you assume, gives catches for {year + 2}, and shows the stock "
-                f"in {year + 3}."
-            )
+        _results(run, advice)
+    with st.expander("History of advice and TAC"):
+        _history(space, run)
+    with st.expander("Assumptions of the forecast"):
+        assumptions(space, run, advice)
+
+
+def _sheet_of(space: Workspace) -> SheetSettings:
+    return advice_settings(space.settings).sheet or SheetSettings()
+
+
+def _put(space: Workspace, run: Assessment, sheet: SheetSettings) -> None:
+    assume(space, run, sheet=None if sheet == SheetSettings() else sheet)
+
+
+def _history(space: Workspace, run: Assessment) -> None:
+    """The current year's TAC is the sheet's, whether it is typed here or in its box."""
+    sheet, now = _sheet_of(space), run.stock.years[-1] + 1
+    known = {each.year: each for each in sheet.history}
+    years = range(min([now - HISTORY_YEARS, *known]), max([now, *known]) + 1)
+    fields = {"Advised catch": "advice", "TAC": "tac"}
+    known[now] = replace(known.get(now, AdviceYear(year=now)), tac=sheet.tac)
+
+    def store(cells: Cells) -> None:
+        changed = _sheet_of(space)
+        for (row, year), value in cells.items():
+            if (fields[row], int(year)) == ("tac", now):
+                changed = replace(changed, tac=value)
+            else:
+                changed = changed.recording(int(year), **{fields[row]: value})
+        _put(space, run, changed)
+
+    values = [[getattr(known.get(year), key, None) for year in years] for key in fields.values()]
+    grid = Grid("The history", list(fields), list(map(str, years)), store)
+    editors.editor("history", grid, np.array(values, dtype=float))
+    st.caption("Each update adds a year. The reports show these beside the catch of the data.")
 
 
 def _inputs(space: Workspace, run: Assessment) -> None:
-    options = (space.settings.advice and space.settings.advice.sheet) or SheetSettings()
+    options = _sheet_of(space)
     year, unit, titles = run.stock.years[-1] + 1, run.stock.units.biomass, point_titles(options)
 
     def change(**changes: Any) -> None:
-        now = (space.settings.advice and space.settings.advice.sheet) or SheetSettings()
-        sheet = replace(now, **changes)
+        sheet = replace(_sheet_of(space), **changes)
         outdated = sheet.ends_of_another_target if "f_target" in changes else set()
         if outdated:
             cleared: dict[str, Any] = dict.fromkeys(outdated)
             sheet = replace(sheet, **cleared)
-        assume(space, run, sheet=None if sheet == SheetSettings() else sheet)
+        _put(space, run, sheet)
         if outdated:
             space.messages.tell("info", "The range of F is cleared: it was the simulated target's.")
 
@@ -87,7 +118,19 @@ def _inputs(space: Workspace, run: Assessment) -> None:
     amounts({key: titles[key] for key in ("f_target", "f_limit")})
     _agreed_ages(run, options, change)
     amounts({key: with_unit(titles[key], unit) for key in ("b_limit", "b_trigger")})
-    amounts({"tac": with_unit(f"TAC for {year}", unit), "b_zero": with_unit("SSB for F = 0", unit)})
+    left, right = st.columns(2, gap="small")
+    with left:
+        label = with_unit(f"TAC for {year}", unit)
+        controls.amount(
+            label, options.tac, lambda tac: change(tac=tac), "sheet tac", placeholder="Not set"
+        )
+    with right:
+        controls.amount(
+            f"Advice for {year}",
+            options.advice_for(year),
+            lambda catch: _put(space, run, _sheet_of(space).recording(year, advice=catch)),
+            placeholder="Not set",
+        )
     amounts(
         {
             "intermediate_catch": with_unit(f"Catch in {year}", unit),
@@ -97,8 +140,24 @@ def _inputs(space: Workspace, run: Assessment) -> None:
         replaces=True,
     )
     with st.expander("Further rules and rows"):
+        amounts({"f_pa": "Fpa", "b_pa": with_unit("Bpa", unit)})
         amounts({"f_lower": "Range of F, from", "f_upper": "To"})
+        label = with_unit("SSB for F = 0", unit)
+        controls.amount(
+            label,
+            options.b_zero,
+            lambda ssb: change(b_zero=ssb),
+            "sheet b_zero",
+            placeholder="Not set",
+        )
         _further_rules(options, change)
+        if options.f_target:
+            controls.switch(
+                "Rows for F0.1, Fmax, F40% and Fmed",
+                options.shows_reference_rows,
+                lambda on: change(reference_rows=on or None),
+            )
+        interval_choice(space)
         for key, title in EXTRA_ROWS.items():
             controls.numbers(
                 f"Rows of your own: {title}",
@@ -163,31 +222,48 @@ def _further_rules(options: SheetSettings, change: Callable[..., None]) -> None:
     )
 
 
-def _results(run: Assessment, advice: Advice, sheet: Sheet) -> None:
-    if text := headline(run, advice):
-        st.html(f'<p class="spa-headline">{html.escape(text)}</p>')
-    rows = advice_tables.scenarios(run, advice, sheet)
-    if sheet.risk:  # only the gravest risk gets a column; the others have a table below
-        title, chances = next(
-            iter(advice_tables.risk_series(advice, sheet.risk, sheet.year).items())
-        )
-        pairs = zip(chances, sheet.scenarios, strict=True)
-        column = [f"Chance: {title}", *(None if row.problem else Chance(c) for c, row in pairs)]
-        rows = [[*row, cell] for row, cell in zip(rows, column, strict=True)]
-    with st.container(key="scenarios"):
-        show.table(rows)
-    for row in (row for row in sheet.scenarios if row.problem):
-        st.caption(show.plain(f"{row.name}. {row.problem}"))
-    show.table(advice_tables.sheet_assumptions(run, advice, sheet))
-    if sheet.risk:
-        show.table(
-            advice_tables.risks(run, advice, sheet, sheet.risk), "The chance of each outcome"
-        )
-        show.charts("sheet-risk", [risk_chart(run, advice)])
-    elif run.fit:
-        show.aside("Run a bootstrap on Diagnostics to see the risk of each catch here.", "risk")
+def _results(run: Assessment, advice: Advice) -> None:
+    """With no sheet there is no intermediate year: the catches are for the year after the data."""
+    sheet, year = advice.sheet, run.stock.years[-1] + 1
+    if sheet:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            text = headline(run, advice) or f"Catch scenarios for {year + 1}"
+            st.html(f'<p class="spa-headline">{html.escape(text)}</p>')
+            years = {"sheet": f"For {year + 1}", "options": f"For {year}, at once"}
+            chosen = controls.picked(
+                "Year", years, "advice year", width=190, label_visibility="collapsed"
+            )
+    if sheet and chosen == "sheet":
+        _scenarios(run, advice, sheet)
     else:
+        _options(run, advice)
+        advice = replace(advice, sheet=None)
+    if figure := risk_chart(run, advice):
+        show.charts("sheet-risk", [figure])
+    else:
+        start = "Run" if run.fit else "Use a fit, and run"
         show.aside(
-            "Use a fit, and run a bootstrap on Diagnostics to see the risk of each catch here.",
-            "risk",
+            f"{start} a bootstrap on Diagnostics to see the risk of each catch here.", "risk"
         )
+
+
+def _scenarios(run: Assessment, advice: Advice, sheet: Sheet) -> None:
+    with st.container(key="scenarios"):
+        show.table(advice_tables.scenarios_on_show(run, advice, sheet))
+    problems = (f"{row.name}. {row.problem}" for row in sheet.scenarios if row.problem)
+    for remark in filter(None, [*problems, advice_tables.limit_footnote(sheet)]):
+        st.caption(show.plain(remark))
+    show.table(advice_tables.sheet_assumptions(run, advice, sheet))
+
+
+def _options(run: Assessment, advice: Advice) -> None:
+    year = advice.projection.years[0]
+    with st.container(key="scenarios"):
+        show.table(advice_tables.options_on_show(run, advice))
+    text = (
+        f"These catches are for {year}, with no intermediate year. Current F is the mean of "
+        f"{span_text(advice.basis.years)}."
+    )
+    if advice.sheet is None and run.advice:
+        text += f" Enter a target F or any other figure, and the sheet advises for {year + 1}."
+    st.caption(text)

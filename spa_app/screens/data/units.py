@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from spa_app.ui import controls, show
+from spa_app.ui import controls
 from spa_app.work.workspace import Workspace
 from spa_core import Change, Stock, Units
 from spa_core.data.checks import landings_ratio
@@ -27,7 +27,7 @@ def likely_units(stock: Stock) -> Units | None:
     return replace(units, catch=units.catch or next(fitting, "thousands"), weight=weight)
 
 
-def ask_for_units(space: Workspace, on_data: bool = False) -> None:
+def ask_for_units(space: Workspace) -> None:
     if space.work.units_left_unstated or (likely := likely_units(space.stock)) is None:
         return
 
@@ -49,7 +49,4 @@ def ask_for_units(space: Workspace, on_data: bool = False) -> None:
         )
         controls.button("Yes, those units", agree, type="primary")
         controls.button("Leave them unstated", put_aside)
-        if on_data:
-            st.caption("Or set others below.", width="content")
-        else:
-            show.link("data", "Set others on Data")
+        st.caption("Or set others below.", width="content")

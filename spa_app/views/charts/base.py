@@ -111,6 +111,15 @@ def band(
     ]
 
 
+def fan(x: ArrayLike, quantiles: np.ndarray, colour: str = BLUE) -> list[Trace]:
+    """The median with its 50% and 90% bands. `quantiles` has the shape (5, len(x))."""
+    return [
+        *band("90%", x, quantiles[0], quantiles[-1], colour),
+        *band("50%", x, quantiles[1], quantiles[-2], colour),
+        line("Median", x, quantiles[2], colour),
+    ]
+
+
 def bubbles(
     name: str,
     x: ArrayLike,

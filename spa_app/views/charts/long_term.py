@@ -6,7 +6,6 @@ import numpy as np
 
 from spa_app.views.charts.advice import F_AXIS
 from spa_app.views.charts.base import (
-    BLUE,
     GREEN,
     GREY,
     INK,
@@ -15,7 +14,7 @@ from spa_app.views.charts.base import (
     Figure,
     Trace,
     axis,
-    band,
+    fan,
     figure,
     from_zero,
     line,
@@ -26,7 +25,6 @@ from spa_app.views.words import series_axis, with_unit
 from spa_core import Assessment
 from spa_core.advice.long_term.simulation import POINT_TITLES, LongTerm
 from spa_core.advice.stock_recruit import Pairs
-from spa_core.numerics.arrays import Array
 
 MARK_LABELS = POINT_TITLES | {"fmsy_lower": "lower end", "fmsy_upper": "upper end"}
 
@@ -53,7 +51,7 @@ def long_term_charts(run: Assessment, found: LongTerm) -> list[Figure]:
         recruitment(run, found.pairs, limit, trigger, found),
         against_f(
             "Landings in the long term",
-            _fan(grid, landings),
+            fan(grid, landings),
             axis(with_unit("Landings", run.stock.units.biomass), range=[0, most]),
             "fmsy",
             "fmsy_lower",
@@ -61,7 +59,7 @@ def long_term_charts(run: Assessment, found: LongTerm) -> list[Figure]:
         ),
         against_f(
             "SSB in the long term",
-            [*_fan(grid, ssb), *level],
+            [*fan(grid, ssb), *level],
             axis(series_axis(run.stock, "ssb"), range=[0, top]),
             "fmsy",
         ),
@@ -93,7 +91,7 @@ def recruitment(
         "size": 6,
         "symbol": np.where(pairs.used, "circle", "circle-open").tolist(),
     }
-    traces = _fan(found.ssb, found.curves, ORANGE) if found else []
+    traces = fan(found.ssb, found.curves, ORANGE) if found else []
     traces.append(
         year_points(
             "Year classes", pairs.ssb, pairs.recruits, pairs.born, marker=marker, showlegend=False
@@ -118,12 +116,3 @@ def _mark(x: float, name: str, colour: str, height: float) -> dict[str, Any]:
     shape = vertical(x, name, colour, height)
     shape["label"] |= {"textposition": "end", "yanchor": "top"}
     return shape
-
-
-def _fan(x: Array, quantiles: Array, colour: str = BLUE) -> list[Trace]:
-    """The median with its 50% and 90% bands. `quantiles` has the shape (5, len(x))."""
-    return [
-        *band("90%", x, quantiles[0], quantiles[-1], colour),
-        *band("50%", x, quantiles[1], quantiles[-2], colour),
-        line("Median", x, quantiles[2], colour),
-    ]

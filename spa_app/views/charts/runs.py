@@ -23,10 +23,11 @@ from spa_app.views.charts.base import (
 )
 from spa_app.views.words import SERIES, series_axis, series_title, with_unit
 from spa_core import Assessment
-from spa_core.assessment import interval_of, manual_model_of, stored_of
+from spa_core.assessment import interval_of, interval_text, manual_model_of, stored_of
 from spa_core.data.checks import catch_in_weight
 from spa_core.numerics.arrays import Array, positive, scaled_to_one
 from spa_core.results.summary import headline_series, stock_size_key, true_summary
+from spa_core.settings.sections import interval_level
 
 MOST_BANDS = 3  # more runs than these would be lost in them
 
@@ -39,10 +40,10 @@ def trend_keys(run: Assessment) -> list[str]:
 def trend(
     run: Assessment, key: str, truth: bool = False, base: tuple[str, Assessment] | None = None
 ) -> Figure:
-    """With the 90% band if the run has one. The run's own line is the last trace."""
+    """With the band of its interval, if the run has one. The run's own line is the last trace."""
     years, traces = run.stock.years, list[Trace]()
     if (ends := interval_of(run, key)) is not None:
-        traces += band("90% interval", years, *ends)
+        traces += band(interval_text(run), years, *ends)
     if base and (earlier := getattr(base[1].summary, key)) is not None:
         traces.append(
             line(f"Base: {base[0]}", base[1].stock.years, earlier, GREY, width=2, opacity=0.7)
@@ -85,7 +86,13 @@ def overlay(
     for name, run in having.items() if len(having) <= MOST_BANDS else ():
         if (ends := interval_of(run, key)) is not None:
             colour = GREY if name == bold else CYCLE[others.index(name) % len(CYCLE)]
-            traces += band(f"{name}, 90%", run.stock.years, ends[0], ends[1], colour)
+            traces += band(
+                f"{name}, {interval_level(run.settings)}%",
+                run.stock.years,
+                ends[0],
+                ends[1],
+                colour,
+            )
     for i, (name, run) in enumerate((name, run) for name, run in runs.items() if name != bold):
         if name in having:
             years = run.stock.years

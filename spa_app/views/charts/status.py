@@ -29,6 +29,7 @@ from spa_core import Assessment, SheetSettings
 from spa_core.advice.options import Advice
 from spa_core.advice.rule import rule_f
 from spa_core.advice.sheet import agreed, point_titles
+from spa_core.assessment import interval_text
 from spa_core.facts import RunFacts
 
 YELLOW = "#F0E442"
@@ -61,11 +62,17 @@ def _trend(
     facts: RunFacts, key: str, title: str, levels: dict[str, float], colours: tuple[str, ...]
 ) -> Figure:
     run, years, series = facts.run, facts.run.stock.years, facts.series[key]
-    traces = [] if series.interval is None else band("90% interval", years, *series.interval)
+    traces = [] if series.interval is None else band(interval_text(run), years, *series.interval)
     traces.append(line(SERIES[key], years, series.values, BLUE, width=3, showlegend=False))
+    if now := facts.current_year:
+        marker = {"color": BLUE, "size": 10, "symbol": "circle-open", "line": {"width": 2}}
+        value = now.f if key == "mean_f" else now.ssb
+        traces.append(
+            points(f"{facts.year + 1}, forecast", [facts.year + 1], [value], marker=marker)
+        )
     if (adjusted := facts.rho_adjusted(key)) is not None:
         if series.interval is None and (ends := facts.last_interval(key)):
-            traces.append(line("90% interval", [years[-1]] * 2, ends, BLUE, width=2))
+            traces.append(line(interval_text(run), [years[-1]] * 2, ends, BLUE, width=2))
         traces.append(_adjusted_point([years[-1]], [adjusted]))
     traces += [
         line(name, [years[0], years[-1]], [level] * 2, colour, "dash", 2)
@@ -108,7 +115,7 @@ def _path(facts: RunFacts, f_title: str, options: SheetSettings, is_agreed: bool
     if size_ends and f_ends:
         traces.append(
             line(
-                "90% interval",
+                interval_text(run),
                 [*size_ends, np.nan, size[-1], size[-1]],
                 [f[-1], f[-1], np.nan, *f_ends],
                 BLUE,

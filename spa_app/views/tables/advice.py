@@ -24,12 +24,21 @@ from spa_core.advice.doubts import f_ages_unstated
 from spa_core.advice.options import Advice, CatchOption, reference_title
 from spa_core.advice.per_recruit import msy
 from spa_core.advice.risk import Risk
-from spa_core.advice.sheet import POINTS, Scenario, Sheet, agreed, all_point_titles, source_of_point
+from spa_core.advice.sheet import (
+    POINTS,
+    PRECAUTIONARY,
+    Scenario,
+    Sheet,
+    agreed,
+    all_point_titles,
+    point_titles,
+    source_of_point,
+)
 from spa_core.advice.stock_recruit import CURVE_TITLES, fit_curve
 from spa_core.number_formats import estimate_text, number_text
 from spa_core.numerics.arrays import Array, divide, labels_of
 from spa_core.results.recruitment_curve import Curve
-from spa_core.wording import ages_text, choices_text, has_code, span_text
+from spa_core.wording import Phrase, ages_text, choices_text, has_code, span_text
 from spa_io.tables.writing import Rows, column_rows
 
 Writer = Callable[[float], str]
@@ -236,7 +245,48 @@ def scenarios(run: Assessment, advice: Advice, sheet: Sheet, write: Writer = est
         columns[f"TAC change from {number_text(sheet.options.tac)} in {year - 1}"] = [
             Share(row.tac_change) for row in rows
         ]
+    if sheet.last_advice:
+        columns[f"Advice change from {number_text(sheet.last_advice)} for {year - 1}"] = [
+            Share(row.advice_change) for row in rows
+        ]
     return from_columns(columns)
+
+
+def scenarios_on_show(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
+    """For people: one row for each scenario that is wanted, with its risks."""
+    header, *rows = scenarios(run, advice, sheet)
+    for title, chances in risk_series(advice, sheet.risk).items() if sheet.risk else ():
+        header.append(f"Chance: {title}")
+        for row, chance, scenario in zip(rows, chances, sheet.scenarios, strict=True):
+            row.append(None if scenario.problem else Chance(chance))
+    return [header, *(rows[position] for position in sheet.on_show)]
+
+
+def options_on_show(run: Assessment, advice: Advice) -> Rows:
+    """The catch options in the same way."""
+    header, *rows = catch_options(run, advice)
+    if risk := advice.option_risk:
+        header.append(f"Chance: {size_name(advice)} falls")
+        rows = [[*row, Chance(chance)] for row, chance in zip(rows, risk.stock_falls, strict=True)]
+    hidden = set(map(reference_title, advice.reference_points))
+    if advice.sheet is None or advice.sheet.options.shows_reference_rows:
+        hidden = set()
+    return [header, *(row for row in rows if row[0] not in hidden)]
+
+
+def limit_footnote(sheet: Sheet) -> str | None:
+    """Why the scenario that leaves the stock at its limit has no even chance of doing so."""
+    limit = sheet.options.b_limit
+    if not (
+        sheet.risk and limit and any(np.isclose(row.ssb_next, limit) for row in sheet.scenarios)
+    ):
+        return None
+    return Phrase(
+        "A row that aims at {point} does so with the best estimate of each year class. Its chance "
+        "is not 50%, as the errors of the year classes are skewed, and those of the strong ones "
+        "count for more.",
+        point=point_titles(sheet.options)["b_limit"],
+    )
 
 
 def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
@@ -286,7 +336,7 @@ def sheet_assumptions(run: Assessment, advice: Advice, sheet: Sheet) -> Rows:
     )
     rows += (
         [titles[key], float(value), _source(options, key)]
-        for key in (*POINTS, "f_lower", "f_upper")
+        for key in (*POINTS, "f_lower", "f_upper", *PRECAUTIONARY)
         if (value := getattr(options, key))
     )
     if agreed(options, "f"):
@@ -342,14 +392,12 @@ def risks(run: Assessment, advice: Advice, sheet: Sheet, risk: Risk) -> Rows:
     return from_columns(columns)
 
 
-def risk_series(advice: Advice, risk: Risk, year: int) -> dict[str, Array]:
+def risk_series(advice: Advice, risk: Risk, year: int | None = None) -> dict[str, Array]:
     """The chance of each outcome at each catch, by its title. The gravest comes first."""
     size = size_name(advice)
+    left = size if year is None else f"{size} in {year + 1}"
     return {
-        **{
-            f"{size} in {year + 1} below {title}": chance
-            for title, chance in risk.stock_below.items()
-        },
+        **{f"{left} below {title}": chance for title, chance in risk.stock_below.items()},
         f"{size} falls": risk.stock_falls,
         **{
             f"F above {reference_title(key) if key in advice.reference_points else key}": chance

@@ -27,9 +27,13 @@ class Heading(str):
 class Share(float):
     """A fraction that is read as a signed percentage."""
 
+    number_format = "+0.0%;-0.0%;0.0%"  # in a workbook
+
 
 class Chance(float):
     """A fraction that is read as a whole percentage."""
+
+    number_format = "0%"
 
 
 class Figures(str):
@@ -53,7 +57,7 @@ def cell_text(value: object) -> str:
         return f"{value:.1f}"
     if isinstance(value, Rough) and not np.isnan(value):
         return estimate_text(value)
-    if isinstance(value, Chance):
+    if isinstance(value, Chance) and not np.isnan(value):
         return chance_text(value)
     if isinstance(value, Share):
         return percent_text(round(value, 9) + 0.0)

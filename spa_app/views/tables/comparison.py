@@ -21,7 +21,15 @@ from spa_core.settings.decisions import flat_settings, value_text
 from spa_io.tables.writing import Rows
 
 SET_BY_THE_FIT = "set by the fit"
-ANALYSES = ("retrospective", "bootstrap", "diagnostics", "advice.simulation", "advice.outlook")
+ANALYSES = (
+    "retrospective",
+    "bootstrap",
+    "diagnostics",
+    "advice.simulation",
+    "advice.outlook",
+    "advice.sheet.history",
+    "interval",
+)
 
 
 def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:

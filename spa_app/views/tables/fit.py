@@ -10,11 +10,12 @@ from spa_app.views.words import (
     SERIES,
 )
 from spa_core import Assessment
-from spa_core.assessment import Retrospective
+from spa_core.assessment import Retrospective, interval_text
 from spa_core.fits.method import method_of
 from spa_core.fits.result import SeriesFit
 from spa_core.numerics.arrays import Array, divide
 from spa_core.results.intervals import Bootstrap
+from spa_core.settings.sections import interval_level
 from spa_io.tables.writing import Rows
 
 ESTIMATES, ONE_STEP_RESIDUALS, CORRELATIONS = "Estimates", "One-step residuals", "Correlations"
@@ -116,7 +117,7 @@ def interval_table(run: Assessment, bootstrap: Bootstrap) -> Rows:
         [
             f"In {run.stock.years[-1]}",
             "Estimate",
-            "90% interval from",
+            f"{interval_text(run)} from",
             "to",
             "Median of replicates",
             "Bias",
@@ -125,7 +126,7 @@ def interval_table(run: Assessment, bootstrap: Bootstrap) -> Rows:
             [
                 heading(run, key),
                 float(estimates[-1]),
-                *bootstrap.interval(key)[:, -1].tolist(),
+                *bootstrap.interval(key, interval_level(run.settings))[:, -1].tolist(),
                 float(bootstrap.percentiles(key)[1, -1]),
                 Share(bootstrap.bias(key)[-1]),
             ]

@@ -9,12 +9,13 @@ from spa_app.views.setting_words import setting_text, setting_title
 from spa_app.views.tables.cells import Figures, from_columns, with_ages
 from spa_app.views.words import SERIES, regression_title, series_title, with_unit
 from spa_core import Assessment, Change, Decision, Settings
-from spa_core.assessment import f_ages_text, interval_of
+from spa_core.assessment import f_ages_text, interval_of, interval_text
 from spa_core.data.checks import catch_in_weight
 from spa_core.facts import RunFacts, series_unit
 from spa_core.number_formats import estimate_text
 from spa_core.numerics.arrays import Array, labels_of
 from spa_core.results.summary import stock_size_key
+from spa_core.settings.sections import interval_level
 from spa_core.settings.steps import Relation
 from spa_core.tuning.relations import RELATION_TITLES
 from spa_core.validation import not_none
@@ -47,7 +48,9 @@ def summary_table(run: Assessment) -> Rows:
         agreed, title = facts.series["mean_f"], agreed_f_title(facts)
         columns[title] = agreed.values
         if agreed.interval is not None:
-            columns[f"{title}: 90% interval from"], columns[f"{title}: to"] = agreed.interval
+            columns[f"{title}: {interval_text(run)} from"], columns[f"{title}: to"] = (
+                agreed.interval
+            )
     return column_rows("Year", run.stock.years, columns)
 
 
@@ -62,7 +65,7 @@ def main_summary(run: Assessment) -> Rows:
         columns[with_unit(title, series_unit(run.stock, key))] = _texts(getattr(run.summary, key))
         if (ends := interval_of(run, key)) is not None:
             pairs = zip(*map(_texts, ends), strict=True)
-            columns[f"{SERIES[key]}, 90%"] = [
+            columns[f"{SERIES[key]}, {interval_level(run.settings)}%"] = [
                 Figures(low and f"{low} to {high}") for low, high in pairs
             ]
     if size == "ssb":
@@ -86,7 +89,7 @@ def workbook_sheets(run: Assessment) -> dict[str, Rows]:
         "s": with_unit("N", unit),
         "C": with_unit("catch", unit),
     }
-    sheets = {"Summary": summary_table(run)}
+    sheets = {"Summary": summary_table(run), "Year by year": _with_intervals(RunFacts(run))}
     for name, (header, *rows) in (found | {"Catch": matrix_table(run, run.stock.catch)}).items():
         if name == "regressions":
             words = [
@@ -116,6 +119,21 @@ def workbook_sheets(run: Assessment) -> dict[str, Rows]:
                 *rows,
             ]
     return sheets
+
+
+def _with_intervals(facts: RunFacts) -> Rows:
+    """The catch in weight and the main series, each with any interval. F is the agreed mean F."""
+    run, columns = facts.run, {}
+    for key in ("catch", "landings", "discards", facts.size_key, "mean_f", "recruitment"):
+        if (series := facts.series.get(key)) is None:
+            continue
+        name = (
+            f"Mean F, {facts.mean_f.ages_text}" if key == "mean_f" else SERIES.get(key, key.title())
+        )
+        columns[with_unit(name, facts.unit(key))] = series.values
+        if series.interval is not None:
+            columns[f"{name}: {interval_text(run)} from"], columns[f"{name}: to"] = series.interval
+    return column_rows("Year", run.stock.years, columns)
 
 
 def regression_table(run: Assessment) -> Rows:

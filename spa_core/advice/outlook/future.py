@@ -10,7 +10,7 @@ from spa_core.advice.assumptions import advice_basis
 from spa_core.advice.basis import ForecastBasis
 from spa_core.advice.long_term.draws import ar1, drawn_curves, f_factors, lag_one_correlation
 from spa_core.advice.projection import ProjectedYear
-from spa_core.advice.risk import YEARS, SurvivorDraws, log_sd_by_age, uncertain_year
+from spa_core.advice.risk import DRAWS, YEARS, SurvivorDraws, log_sd_by_age, uncertain_year
 from spa_core.advice.stock_recruit import Pairs, enough_pairs, stock_and_recruits
 from spa_core.errors import InputError
 from spa_core.numerics.arrays import Array, divide, known_mean, positions, positive
@@ -33,13 +33,15 @@ class Drawn(NamedTuple):
 
 @dataclass(frozen=True)
 class Future:
-    """All that the runs are drawn from. `start` has the first years of every run.
+    """All that the runs are drawn from.
 
     `process_sd` is the SD of the logs of recruitment, and of survival to each older age.
-    `m_change` is future M over the advice sheet's.
+    `todays` is the sheet's basis, and `basis` that with future M, which is `m_change` times it.
     """
 
-    start: ProjectedYear
+    todays: ForecastBasis
+    basis: ForecastBasis
+    draws: SurvivorDraws
     options: OutlookSettings
     sheet: SheetSettings
     simulation: LongTermSettings
@@ -51,10 +53,6 @@ class Future:
     m_change: Array
 
     @property
-    def basis(self) -> ForecastBasis:
-        return self.start.basis
-
-    @property
     def years(self) -> tuple[int, ...]:
         """Those of the plans."""
         return tuple(range(self.first_year, self.first_year + self.options.years))
@@ -62,16 +60,30 @@ class Future:
     def drawn(self, runs: slice) -> Drawn:
         """The first years are those of the sheet's risks, and the later ones go on alike."""
         basis, steps = self.basis, max(self.options.years + 2, YEARS)
-        first_errors = np.log(not_none(self.start.process_errors)[runs])
+        older, first_errors = self._first_years(runs)
         later = self._normal(runs, 0, (steps - YEARS, len(self.process_sd)))
-        logs = np.concatenate([first_errors, self.process_sd * later], axis=1)
+        logs = np.concatenate([np.log(first_errors), self.process_sd * later], axis=1)
         if self.options.recruitment == "curves":
             basis, logs[..., 0] = self._on_curves(runs, steps)
         else:
             logs[..., 0] = ar1(logs[..., 0].T.copy(), np.array(self.autocorrelation)).T
         noise = self._normal(runs, 1, (self.options.years,)).T.copy()
-        first = ProjectedYear(basis, self.start.older[runs], np.exp(logs))
+        first = ProjectedYear(basis, older, np.exp(logs, out=logs))
         return Drawn(first, f_factors(noise, self.simulation))
+
+    def _first_years(self, runs: slice) -> tuple[Array, Array]:
+        """N and the process errors. Each thousand runs are drawn as the sheet's thousand are."""
+        older, errors = [], []
+        for thousand in range(runs.start // DRAWS, (runs.stop - 1) // DRAWS + 1):
+            survivors = np.roll(self.draws.survivors, -thousand * DRAWS, axis=0)
+            seed = [self.options.seed, 5, thousand] if thousand else self.options.seed
+            year = uncertain_year(self.todays, replace(self.draws, survivors=survivors), seed)
+            rows = slice(
+                max(runs.start - thousand * DRAWS, 0), min(runs.stop - thousand * DRAWS, DRAWS)
+            )
+            older.append(year.older[rows])
+            errors.append(not_none(year.process_errors)[rows])
+        return np.concatenate(older), np.concatenate(errors)
 
     def _on_curves(self, runs: slice, steps: int) -> tuple[ForecastBasis, Array]:
         """The basis with a curve for each run, and its recruits' log errors as (run, year)."""
@@ -109,10 +121,10 @@ def future_of(
     if outlook.recruitment == "curves":
         enough_pairs(assessed, options)
     m_change = _m_change(assessed, basis, outlook)
-    start = uncertain_year(basis, draws, outlook.runs, outlook.seed)
-    errors = not_none(start.process_errors)[: outlook.runs]
     return Future(
-        start=ProjectedYear(_with_future_m(basis, m_change), start.older[: outlook.runs], errors),
+        todays=basis,
+        basis=_with_future_m(basis, m_change),
+        draws=draws,
         options=outlook,
         sheet=options.sheet or SheetSettings(),
         simulation=options.simulation or LongTermSettings(),

@@ -34,19 +34,19 @@ def outlook(
     """Every plan on the same draws. `loop` has the runs of a closed loop, if one was made."""
     future = future_of(assessed, options, draws)
     asked, sheet, years = future.options, future.sheet, future.years
-    require_intermediate_year(first_year(future.basis), sheet, years[0] - 1)
+    require_intermediate_year(first_year(future.todays), sheet, years[0] - 1)
     limit, target = sheet.b_limit, asked.target or sheet.b_limit
     plans, chunks = plans_of(future), chunks_of(asked.runs, CHUNK)
     outcomes = {}
     for done, (key, plan) in enumerate(plans.items()):
         progress(done / (len(plans) + 1))
-        parts = [
-            fished(plan_year(future, drawn), plan.fishing(drawn), len(years))
-            for drawn in map(future.drawn, chunks)
-        ]
-        outcomes[key] = outcome_of(
-            plan.title, Paths.joined(parts), years, limit, target, asked.chance
+        paths = Paths.joined(
+            [
+                fished(plan_year(future, drawn), plan.fishing(drawn), len(years))
+                for drawn in map(future.drawn, chunks)
+            ]
         )
+        outcomes[key] = outcome_of(plan.title, paths, years, limit, target, asked.chance)
     if loop is not None:
         title = Phrase("{rule}, assessed each year", rule=RULE_TITLES[sheet.framework])
         outcomes["rule"] = outcome_of(title, loop, years, limit, target, asked.chance)
