@@ -13,7 +13,7 @@ from spa_core.assess import CLOSED_LOOP
 
 space = shell.open_screen()
 
-with st.container():
+with st.container(key="cautions"):
     run, found = sections.advised_run(space)
     sections.cautions(space, run, found)
     results.status(

@@ -33,9 +33,11 @@ from spa_core.validation import not_none
 from spa_core.wording import Phrase, capitalised
 
 LOSSES = (*M_KEYS, "blocks", "emigration")
-# A run agrees with the others if the nearest method is within the first factor of it, and the
-# whole range within the second. An answer beyond the third, from their median, has run away.
-NEAREST_WITHIN, WIDEST_RANGE, RUN_AWAY = 1.25, 1.8, 20.0
+# A run agrees with the others if the nearest method is within the first factor of it, and all the
+# methods within the second. The range with another F_B may be wider, up to the third: in a lightly
+# fished stock that change compounds along each cohort, and halves even a run that is right.
+NEAREST_WITHIN, METHODS_WITHIN, WIDEST_RANGE = 1.25, 1.8, 3.0
+RUN_AWAY = 20.0  # the factor, from the median answer, beyond which a method is left out
 MOST_VALUES, FEWEST_YEARS = 1300, 20  # a large stock is fitted over its latest years, to be quick
 MOST_SERIES = 300  # ages of the catch and the indices; more would keep the user waiting
 
@@ -133,7 +135,12 @@ def agreement_of_methods(run: Assessment) -> Iterator[Check]:
         return
     stock, (lowest, highest) = run.stock, answers.ends
     apart = np.exp(np.abs(np.log(np.array([*answers.by_method.values()]) / answers.own)))
-    agree = bool(apart.min() <= NEAREST_WITHIN and highest / lowest <= WIDEST_RANGE)
+    by_methods = [answers.own, *answers.by_method.values()]
+    agree = bool(
+        apart.min() <= NEAREST_WITHIN
+        and max(by_methods) / min(by_methods) <= METHODS_WITHIN
+        and highest / lowest <= WIDEST_RANGE
+    )
     # Two VPAs may share one fault, but they hardly meet a model of another kind by chance.
     method = method_of(run.settings)
     outvoted = bool(method and method.model_name and (apart <= NEAREST_WITHIN).sum() > 1)

@@ -182,8 +182,8 @@ def _with_ticks(axis_layout: dict[str, Any], traces: Sequence[Trace], name: str)
     is_log = axis_layout.get("type") == "log"
     if (min(sizes) if is_log else max(sizes)) < 1e-3:
         axis_layout = axis_layout | {"exponentformat": "power"}
-    if not is_log:
-        return axis_layout
+    if not is_log:  # Plotly would write 5000 beside 10,000
+        return ({"separatethousands": True} if name == "y" else {}) | axis_layout
     decades = np.log10(max(sizes) / min(sizes))
     is_short = decades < (2 if name == "x" else 3)
     return axis_layout | {"dtick": "D2" if is_short else 1 + int(decades / 8)}
