@@ -39,11 +39,10 @@ def series_unit(stock: Stock, key: str) -> str:
 
 @dataclass(frozen=True)
 class Series:
-    """One value for each year of the run, and any `interval` as (2, year), at that `level`."""
+    """One value for each year of the run, and any `interval` as (2, year)."""
 
     values: Array
     interval: Array | None = None
-    level: int = 90
 
     @property
     def last_interval(self) -> tuple[float, float] | None:
@@ -51,12 +50,6 @@ class Series:
             return None
         low, high = self.interval[:, -1].tolist()
         return low, high
-
-    @property
-    def last_log_sd(self) -> float | None:
-        """The SD of the log of the last value, with its interval taken as lognormal."""
-        low, high = self.last_interval or (0.0, 0.0)
-        return math.log(high / low) / (2 * z_of(self.level)) if 0 < low < high else None
 
 
 @dataclass(frozen=True)
@@ -172,12 +165,12 @@ class RunFacts:
         """The run's totals, and its catch in weight."""
         run, stock = self.run, self.run.stock
         found = {
-            key: Series(values, interval_of(run, key), self.level)
+            key: Series(values, interval_of(run, key))
             for key, values in headline_series(run.summary).items()
         }
         if self.has_other_mean_f:
             f = self.mean_f.of(cohorts_of(run))
-            found["mean_f"] = Series(f, self._interval_of_agreed_f(f), self.level)
+            found["mean_f"] = Series(f, self._interval_of_agreed_f(f))
         if (catch := catch_in_weight(stock)) is None:
             return found
         weights = {"catch": catch}
@@ -220,12 +213,23 @@ class RunFacts:
         rough = RunFacts(replace(self.run, bootstrap=self.run.quick_bootstrap))
         return rough.series[key].last_interval
 
+    def last_log_sd(self, key: str) -> float | None:
+        """The SD of the log of the last value, with its usual interval taken as lognormal.
+
+        So no chance depends on which interval the user chooses to see.
+        """
+        if self.run.settings.interval:
+            usual = replace(self.run.settings, interval=None)
+            return RunFacts(replace(self.run, settings=usual)).last_log_sd(key)
+        low, high = self.series[key].last_interval or (0.0, 0.0)
+        return math.log(high / low) / (2 * z_of(self.level)) if 0 < low < high else None
+
     def standings(self, key: str, adjusted: bool = False) -> list[Standing]:
         """The last year's mean F, or stock size, against each point that is agreed for it.
 
         With `adjusted`, the value is first adjusted for Mohn's rho.
         """
-        value, sd = float(self.series[key].values[-1]), self.series[key].last_log_sd
+        value, sd = float(self.series[key].values[-1]), self.last_log_sd(key)
         if adjusted:
             value = self.rho_adjusted(key) or math.nan
         if not math.isfinite(value) or (key == "mean_f" and self._agreed_mean_f is None):

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import groupby
 from typing import Any, Self, TypeGuard
 
@@ -100,6 +101,11 @@ def count_text(count: int, noun: str) -> str:
 def capitalised(text: str) -> str:
     """Unlike str.capitalize, it leaves 'SSB' as it is."""
     return text[:1].upper() + text[1:]
+
+
+def listed(items: Iterable[str]) -> str:
+    """With semicolons between them, so that each can still be translated."""
+    return reduce(lambda a, b: Phrase("{a}; {b}", a=a, b=b), items)
 
 
 def choices_text(names: Iterable[str]) -> str:

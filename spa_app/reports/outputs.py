@@ -165,7 +165,7 @@ class Outputs:
             base = self.base or next(iter(compared))
             found["Comparison"] = last_year_values(compared, base)
             found["Fits of the runs"] = models.model_choice(compared, run)
-            if (rows := models.consequence_rows(compared, run))[1:]:
+            if (rows := models.consequence_rows(compared, run))[2:]:
                 found["Consequences"] = rows
             found["Settings that differ"] = differing_settings(compared)
             found["Data that differ"] = differing_data(compared, base)

@@ -4,7 +4,6 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
-from functools import reduce
 
 from spa_core import Assessment, Stock
 from spa_core.advice.options import Advice, has_rule
@@ -19,7 +18,7 @@ from spa_core.settings.origin import source_of_f
 from spa_core.settings.sections import interval_level
 from spa_core.tuning.relations import Regression
 from spa_core.validation import not_none
-from spa_core.wording import Note, Phrase, span_text
+from spa_core.wording import Note, Phrase, listed, span_text
 
 SERIES = {
     "mean_f": "Mean F",
@@ -200,8 +199,7 @@ def range_text(run: Assessment, write: Callable[[float], str] = estimate_text) -
 
 def untested_text(run: Assessment) -> str:
     """What the verdict says nothing of."""
-    listed = reduce(lambda a, b: Phrase("{a}; {b}", a=a, b=b), untested(run))
-    return Phrase("The checks do not test: {things}.", things=listed)
+    return Phrase("The checks do not test: {things}.", things=listed(untested(run)))
 
 
 def regression_title(points: Regression) -> str:

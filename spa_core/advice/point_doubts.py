@@ -1,12 +1,11 @@
 """Whether the agreed points of F still belong with each other, and with the ages of mean F."""
 
 from collections.abc import Iterator
-from functools import reduce
 
 from spa_core.advice.sheet import all_point_titles
 from spa_core.settings.analyses import SheetSettings
 from spa_core.settings.mean_f import MeanF
-from spa_core.wording import Phrase, span_text
+from spa_core.wording import Phrase, listed, span_text
 
 
 def simulated_for_other_ages(options: SheetSettings, mean_f: MeanF) -> Iterator[Phrase]:
@@ -24,7 +23,7 @@ def simulated_for_other_ages(options: SheetSettings, mean_f: MeanF) -> Iterator[
             "applies them to {now}, so its catches are wrong. Simulate again, or go back to those "
             "ages.",
             ages=span_text(ages),
-            points=reduce(lambda a, b: Phrase("{a}; {b}", a=a, b=b), names),
+            points=listed(names),
             now=mean_f.ages_text,
         ).with_code("simulated_for_other_ages")
 

@@ -121,7 +121,7 @@ def _simulate(space: Workspace, anew: bool) -> None:
 
 def _biomass_points(space: Workspace, run: Assessment, pairs: Pairs) -> None:
     tried, unit = _tried(space), run.stock.units.biomass
-    sd = RunFacts(run).series["ssb"].last_log_sd
+    sd = RunFacts(run).last_log_sd("ssb")
     held = bool(tried.b_limit) and _options(space).breakpoint == tried.b_limit
     offered = {
         "The break": rounded(fit_curve("segmented", pairs).b, 3),

@@ -13,7 +13,7 @@ from spa_core.advice.rule import NEARLY_ALL, advised_f, status_quo
 from spa_core.advice.sheet import NO_FISHING, RULE_TITLES, intermediate_f
 from spa_core.numerics.arrays import Array, Mask
 from spa_core.settings.outlook import HIGHEST_F
-from spa_core.wording import Phrase
+from spa_core.wording import Phrase, listed
 
 ROUGHLY = 1e-6  # the share of a catch within which its F is found
 MOST_NAMED = 4  # catches in the name of a plan
@@ -73,12 +73,10 @@ def _ignoring_runs(fishing: Fishing, _: Drawn) -> Fishing:
 
 
 def _title(catches: tuple[float, ...]) -> str:
-    listed: str = Phrase("{catch:,.10g}", catch=catches[0])
-    for catch in catches[1:MOST_NAMED]:
-        listed = Phrase("{a}; {b}", a=listed, b=Phrase("{catch:,.10g}", catch=catch))
-    if len(catches) > MOST_NAMED:
-        listed = Phrase("{a}; {b}", a=listed, b="…")
-    return Phrase("Catch = {catches}", catches=listed)
+    named = [Phrase("{catch:,.10g}", catch=catch) for catch in catches[:MOST_NAMED]]
+    return Phrase(
+        "Catch = {catches}", catches=listed(named if len(catches) <= MOST_NAMED else [*named, "…"])
+    )
 
 
 def at_mean_f(mean_f: Array | float) -> Fishing:

@@ -17,7 +17,7 @@ from spa_core.numerics.progress import Progress, no_progress
 from spa_core.results.assessed import AssessedStock
 from spa_core.settings.analyses import AdviceSettings
 from spa_core.settings.outlook import HIGHEST_F, OutlookSettings
-from spa_core.wording import Phrase, span_text
+from spa_core.wording import Phrase, listed, span_text
 
 CHUNK = 1000  # runs at a time, so that memory hardly grows with their number
 WELL_BELOW = 0.7  # of the least SSB that gave the recent recruits
@@ -109,14 +109,19 @@ def _held_fixed(future: Future, draws: SurvivorDraws | None) -> Iterator[str]:
 def _doubts(
     assessed: AssessedStock, future: Future, outcomes: Mapping[str, Outcome]
 ) -> Iterator[str]:
-    least = _least_parents(assessed, future)
+    least = WELL_BELOW * _least_parents(assessed, future)
+    if outcomes["no_fishing"].size[MEDIAN, 0] < least:
+        yield Phrase(
+            "The stock starts well below those that gave the assumed recruitment, so it may "
+            "rebuild more slowly than this."
+        )
+    if low := [outcome.title for outcome in outcomes.values() if outcome.last_size < least]:
+        yield Phrase(
+            "The stock ends well below those that gave the assumed recruitment under: {plans}. "
+            "That recruitment goes on all the same, so no collapse can show.",
+            plans=listed(low),
+        )
     for outcome in outcomes.values():
-        if outcome.size[MEDIAN].min() < WELL_BELOW * least:
-            yield Phrase(
-                "Under '{plan}' the stock falls well below those that gave the assumed "
-                "recruitment. That recruitment goes on all the same, so no collapse can show.",
-                plan=outcome.title,
-            )
         if outcome.fell_short >= OFTEN:
             yield Phrase(
                 "Under '{plan}' the catch cannot be taken in {share:.0%} of the years, even at a "

@@ -8,7 +8,8 @@ from docx import Document
 from docx.oxml.ns import qn
 
 from spa_core import __version__
-from tests.app.read_back.forecast import monte_carlo_error
+from tests.app.read_back.forecast import Forecast, monte_carlo_error
+from tests.app.read_back.outlook import YEARS, rebuilding_table, rebuilding_texts
 from tests.app.read_back.reading import (
     OVER,
     UNDER,
@@ -30,6 +31,7 @@ from tests.app.read_back.words import (
     ROWS,
     ages_of_f,
     count,
+    interval,
     mass,
     named,
     overruling,
@@ -87,6 +89,14 @@ def expected_report(truth, base):
         Text("Reference points", "Points de référence"),
         Text("The last five years", "Les cinq dernières années"),
     ]
+    if truth.is_below_limit:
+        first = truth.stock.years[-1] + 2
+        texts += rebuilding_texts(truth)
+        tables.insert(2, rebuilding_table(truth))
+        captions.insert(2, Text("Plans for ", "Plans pour ") + span([first, first + YEARS - 1]))
+    if truth.sheet.history:
+        tables.append(history(truth))
+        captions.append(Text("Advice, TAC and catch", "Avis, TAC et prises"))
     if base:
         found = revision(truth, base)
         texts += changes(truth, base, *found)
@@ -118,6 +128,8 @@ def advice(truth):
     if unreached:
         start = Text("No catch can achieve these: ", "ne permet ces scénarios : ") + unreached[0]
         yield sum((Text(", ") + name for name in unreached[1:]), start) + "."
+    if truth.risks and truth.scenarios["b_limit"]:
+        yield Text("Its chance is not 50%", "Sa probabilité n’est pas de 50 %")
     if row is None:
         yield Text("advises no level of catch", "ne recommande pas de niveau de prises")
         return
@@ -128,6 +140,18 @@ def advice(truth):
         yield start + Text("is ", "sont de ") + amount(truth, whole(row.catch)) + why + f
     else:
         yield start + Text("is zero", "sont nulles") + why
+    if truth.misreporting != 1:
+        start = Text("the true removals would be ", "les prélèvements réels seraient de ")
+        yield start + amount(truth, whole(row.catch * truth.misreporting))
+    if truth.rho_adjusted:
+        start = Text("without which it would be ", "sans cette correction, il serait de ")
+        yield start + amount(truth, whole(Forecast(truth.run, sheet).decision[1].catch))
+    if before := truth.last_advice:
+        yield (
+            Text("from the advice for #, ", "par rapport à l’avis pour #, ", last + 1)
+            + amount(truth, before)
+            + Text(", is #", ", est de #", percent(row.catch / before - 1))
+        )
     yield (
         Text("The change from the # TAC of ", "au TAC de #, soit ", last + 1)
         + amount(truth, sheet.tac)
@@ -166,16 +190,24 @@ def status(truth):
         text = Text("In #, ", "En #, ", years[-1]) + starts[key] + figure(estimate(value)) + ending
         if truth.intervals:
             ends = (estimate(end[-1]) for end in truth.intervals[key])
-            text += Text(" (90% interval: # to #)", " (intervalle à 90 % : de # à #)", *ends)
-        # The sides follow on, so that "that" and "it" can only mean this figure.
-        for point in its_points:
-            if level := getattr(sheet, point):
-                text += Text(". … ~ ", None, Side(value < level)) + named(sheet, point)
-                text += Text(" of #", ", soit #", level) + ending
-                if truth.intervals:
-                    chance = percent(truth.chance_of_its_side(key, level))
-                    text += Text(", with a probability of #", ", avec une probabilité de #", chance)
+            text += Text(" (") + interval(truth) + Text(": # to #)", " : de # à #)", *ends)
+        text += sides(truth, key, value, its_points, ending, bool(truth.intervals))
+        if truth.rho_adjusted:
+            adjusted = value / (1 + truth.rho(key))
+            text += Text(
+                ". Adjusted for Mohn's rho of #, it is #",
+                ". … de #, … est de #",
+                Figure(truth.rho(key), 0.01),
+                estimate(adjusted),
+            )
+            text += Text(ending) + sides(truth, key, adjusted, its_points, ending, True)
         yield text
+    now = truth.intermediate.ssb
+    yield (
+        Text("In the current year, #, it is put at ", "en cours, #, … est de ", years[-1] + 1)
+        + amount(truth, estimate(now))
+        + sides(truth, "ssb", now, POINTS[2:], unit, False)
+    )
     if sheet.framework == "dfo":
         yield ZONES[truth.zone]
     change, since = truth.series["ssb"][-1] / truth.series["ssb"][-6] - 1, years[-6]
@@ -187,10 +219,23 @@ def status(truth):
         yield Text("has fallen by # since #", "a diminué de # depuis #", percent(-change), since)
 
 
+def sides(truth, key, value, its_points, ending, with_chances):
+    """They follow on from the figure, so that "that" and "it" can only mean that one."""
+    text = Text("")
+    for point in its_points:
+        if level := getattr(truth.sheet, point):
+            text += Text(". … ~ ", None, Side(value < level)) + named(truth.sheet, point)
+            text += Text(" of #", ", soit #", level) + ending
+            if with_chances:
+                chance = percent(truth.chance_of_its_side(key, level, value))
+                text += Text(", with a probability of #", ", avec une probabilité de #", chance)
+    return text
+
+
 def cautions(truth):
     run, sheet, years = truth.run, truth.sheet, truth.stock.years
     decides, row = truth.decision
-    if run.doubtful and run.fit:
+    if run.doubtful and not truth.closed:
         yield Text("the stock in # may well be out", "la taille du stock en # pourrait", years[-1])
     if truth.closed:
         yield (
@@ -227,22 +272,56 @@ def cautions(truth):
             + title(sheet, "b_trigger")
             + Text(" in #. … lapse ~ it", ") en #. … ~ ce seuil", years[-1] + 2, UNDER)
         )
-    if run.retrospective:
+    if truth.rho_adjusted:
+        rho = truth.rho("ssb")
+        yield Text(
+            "adjusted for Mohn's rho of #: … divided by #",
+            "corrigée du rho de Mohn de # : … divisés par #",
+            Figure(rho, 0.01),
+            Figure(1 + rho, 0.01),
+        )
+    if run.peels:
         rho = Figure(truth.rho("ssb"), 0.01)
         yield Text("Mohn's rho for the size of the stock is #", "Mohn pour … est de #", rho)
     if any(check.name == "Dependence on F_B" and not check.passed for check in run.checks):
         yield dependence_on_the_oldest(truth)
+    if run.answers:
+        yield from range_of_answers(truth)
+
+
+def range_of_answers(truth):
+    """The other runs' figures are taken as given. The test of the remedies makes them again."""
+    own, others = truth.series["ssb"][-1], truth.run.answers.others
+    low, high = (amount(truth, estimate(end(own, *others.values()))) for end in (min, max))
+    yield (
+        Text("Other reasonable choices give SSB of ", "D’autres choix raisonnables donnent de ")
+        + low
+        + Text(" to ", " à ")
+        + high
+        + Text(" in #, beside this run's ", " en # (BSR), contre ", truth.stock.years[-1])
+        + amount(truth, estimate(own))
+    )
+    if (
+        max(others, key=lambda name: abs(np.log(others[name] / own)))
+        not in truth.run.answers.by_method
+    ):
+        yield Text("It moves most with ", "le plus grand avec … ") + other_oldest_age(truth)[0]
+
+
+def other_oldest_age(truth):
+    """Another assumption about the oldest fish: in words, and as changes to the settings."""
+    settings = truth.run.settings
+    if settings.fit and settings.fit.method == "xsa":
+        age = settings.fit.qage - 1
+        words = Text("q constant from age #", "constante à partir de l’âge #", age)
+        return words, {"fit.qage": age}
+    words = Text("F at the oldest age 30% higher", "F à l’âge le plus élevé supérieur de 30 %")
+    key = "plus_ratio" if settings.oldest_age.ratio is None else "ratio"
+    return words, {f"oldest_age.{key}": 1.3 * getattr(settings.oldest_age, key)}
 
 
 def dependence_on_the_oldest(truth):
-    settings = truth.run.settings
-    if settings.fit.method == "xsa":
-        age = settings.fit.qage - 1
-        other = Text("q constant from age #", "constante à partir de l’âge #", age)
-        changes = {"fit.qage": age}
-    else:
-        other = Text("F at the oldest age 20% lower", "un F inférieur de 20 % au dernier âge")
-        changes = {"oldest_age.ratio": 0.8 * settings.oldest_age.ratio}
+    other, changes = other_oldest_age(truth)
     year, change = truth.stock.years[-1], percent(change_in_ssb(truth, changes))
     return other + Text(", SSB in # changes by #", ", …(BSR) en # varie de #", year, change)
 
@@ -281,6 +360,10 @@ def basis(truth):
     yield Text("(M) in # is ", "(M) en # est de ", years[-1]) + figure(
         estimate(m.min()), estimate(m.max())
     )
+    for block in truth.run.settings.blocks:
+        yield Text("It assumes: … × # in ", "Elle suppose : … × # en ", block.factor) + span(
+            block.years
+        )
     yield Text(f"SPA Workbench {__version__}.")
     yield Text("template.#", "révisée.#", 1)  # the page number, until Word counts the pages
 
@@ -364,7 +447,8 @@ def assumptions(truth):
 
 def scenarios(truth):
     sheet, year, unit = truth.sheet, truth.stock.years[-1] + 2, f" ({mass(truth.stock)})"
-    rows = {key: row for key, row in truth.scenarios.items() if row}
+    hidden = () if truth.shows_points else truth.points
+    rows = {key: row for key, row in truth.scenarios.items() if row and key not in hidden}
 
     def column(heading, value):
         return heading, [figure(value(row)) for row in rows.values()]
@@ -373,6 +457,9 @@ def scenarios(truth):
         (None, [scenario_name(truth, key) for key in rows]),
         column(Text("Catch in #", "Prises en #", year) + unit, lambda row: whole(row.catch)),
     ]
+    if truth.misreporting != 1:
+        heading = Text("True removals", "Prélèvements réels") + unit
+        columns.append(column(heading, lambda row: whole(row.catch * truth.misreporting)))
     if "discards" in truth.series:
         heading = Text("Landings", "Débarquements") + unit
         columns.append(column(heading, lambda row: whole(row.landings)))
@@ -387,6 +474,9 @@ def scenarios(truth):
     if sheet.tac:
         heading = Text("Change in TAC", "Variation du TAC")
         columns.append(column(heading, lambda row: percent(row.catch / sheet.tac - 1)))
+    if before := truth.last_advice:
+        heading = Text("Change in advice", "Variation de l’avis")
+        columns.append(column(heading, lambda row: percent(row.catch / before - 1)))
     if truth.risks:
         heading = Text("Chance ~ ", "Probabilité d’être ~ le seuil (", UNDER)
         heading += title(sheet, "b_limit") + Text("", ")")
@@ -400,9 +490,26 @@ def points(truth):
         if value := getattr(sheet, key):
             unit = f" ({mass(truth.stock)})" if key in POINTS[2:] else ""
             rows.append([title(sheet, key) + unit, figure(value), None])
-    for name, top in truth.points.items():
+    if sheet.b_pa:
+        rows.append(["Fpa", figure(sheet.f_pa), None])
+        rows.append([f"Bpa ({mass(truth.stock)})", figure(sheet.b_pa), None])
+    for name, top in truth.points.items() if truth.shows_points else ():
         rows.append([ROWS[name], figure(estimate(truth.mean_f(truth.first, top))), None])
     return rows
+
+
+def history(truth):
+    (last, now), unit = truth.sheet.history, f" ({mass(truth.stock)})"
+    names = Text("Advised catch", "Prises recommandées"), Text("TAC"), Text("Catch", "Prises")
+    rows = [
+        [last.year, last.advice, last.tac, truth.series["catch"][-1]],
+        [now.year, now.advice, truth.sheet.tac, None],
+        [now.year + 1, truth.decision[1].catch, None, None],
+    ]
+    return [
+        [None, *(name + unit for name in names)],
+        *([None if cell is None else figure(whole(cell)) for cell in row] for row in rows),
+    ]
 
 
 def last_years(truth):
@@ -419,6 +526,6 @@ def last_years(truth):
         columns.append((name + ending, map(figure, map(estimate, truth.series[key][-5:]))))
         if truth.intervals:
             ends = np.transpose(truth.intervals[key])[-5:]
-            heading = name + Text(", 90% interval", ", intervalle à 90 %")
+            heading = name + ", " + interval(truth)
             columns.append((heading, [figure(*map(estimate, pair)) for pair in ends]))
     return from_columns(*columns)

@@ -7,10 +7,13 @@ import numpy as np
 
 from spa_core import (
     AdviceSettings,
+    AdviceYear,
+    Block,
     BootstrapSettings,
     Index,
     LastYear,
     OldestAge,
+    OutlookSettings,
     RetrospectiveSettings,
     Settings,
     SheetSettings,
@@ -18,7 +21,7 @@ from spa_core import (
     Units,
     assess,
 )
-from spa_core.assess import with_advice
+from spa_core.assess import outlook_of, with_advice
 from spa_core.fits.registry import METHODS
 from tests.helpers import ending_in, fish_forward
 
@@ -53,6 +56,9 @@ LEVELS = {
     "state": {"healthy", "collapsed", "closed"},
 }
 BOOT, RETRO, BASE = "bootstrap", "retrospective", "base"
+# FULL has every optional figure of the sheet, 95% intervals and an outlook.
+FULL, RHO, BLOCK = "full sheet", "rho adjustment", "block of catch"
+MISREPORTING = 1.37
 CASES = (
     Case(1, None, "ices", "ramp", "later", True, "other", "healthy", (BASE,)),
     Case(2, None, "dfo", "rebuild", "january", False, "weighted", "collapsed"),
@@ -61,11 +67,15 @@ CASES = (
     Case(5, None, "dfo", "tac_down", "later", True, "weighted", "healthy", (BASE,)),
     Case(6, "regression", None, "no_target", "later", False, "run", "healthy"),
     Case(7, "least_squares", "dfo", "ramp", "later", False, "other", "collapsed", (BOOT,)),
-    Case(8, "adapt", "ices", "tac_up", "january", True, "weighted", "healthy", (BOOT, RETRO)),
-    Case(9, "xsa", "ices", "rebuild", "later", True, "other", "collapsed", (BOOT, RETRO, BASE)),
+    Case(8, "adapt", "ices", "tac_up", "january", True, "weighted", "healthy", (BOOT, RETRO, FULL)),
+    Case(
+        9, "xsa", "ices", "rebuild", "later", True, "other", "collapsed", (BOOT, RETRO, BASE, FULL)
+    ),
     Case(10, "separable", None, "tac_down", "january", False, "run", "collapsed"),
     Case(11, "state_space", "ices", "ramp", "later", True, "other", "healthy"),
     Case(12, None, "ices", "rebuild", "later", False, "run", "closed"),
+    Case(13, "adapt", "ices", "ramp", "later", False, "other", "healthy", (BOOT, RHO)),
+    Case(14, None, None, "ramp", "later", False, "run", "healthy", (BLOCK,)),
 )
 
 
@@ -124,6 +134,11 @@ def stock_for(case):
 
 def settings_for(case, stock):
     settings = Settings(equation="exact", fully_recruited=RUN_AGES, mean_f_weighting="none")
+    if FULL in case.extras:
+        settings = replace(settings, interval=95)
+    if BLOCK in case.extras:
+        block = Block(of="catch", years=(1999, YEARS[-1]), factor=MISREPORTING)
+        settings = replace(settings, blocks=(block,))
     if case.method:
         changes = {"fit": FITS[case.method]()}
         if BOOT in case.extras:
@@ -177,13 +192,24 @@ def sheet_for(case, run):
         agreed["intermediate_catch"] = awkward(0.81 * catch)
     elif case.state != "closed" and case.seed % 3 == 2:
         agreed["intermediate_f"] = 0.3175
+    if FULL in case.extras:
+        history = [
+            AdviceYear(year=YEARS[-1], advice=awkward(0.77 * catch), tac=awkward(1.09 * catch)),
+            AdviceYear(year=YEARS[-1] + 1, advice=awkward(0.68 * catch)),
+        ]
+        agreed |= {"b_pa": awkward(1.39 * limit * ssb), "f_pa": 0.4415, "history": history}
+        agreed["reference_rows"] = True
     return SheetSettings(**agreed)
 
 
-def advised(run, sheet):
-    return with_advice(
-        replace(run, settings=replace(run.settings, advice=AdviceSettings(sheet=sheet)))
+def advised(run, sheet, extras=()):
+    advice = AdviceSettings(
+        sheet=sheet,
+        rho_adjusted=RHO in extras or None,
+        outlook=OutlookSettings() if FULL in extras else None,
     )
+    run = with_advice(replace(run, settings=replace(run.settings, advice=advice)))
+    return replace(run, outlook=outlook_of(run)) if advice.outlook else run
 
 
 @cache
@@ -193,7 +219,7 @@ def runs_of(case):
     run = assess(stock, settings_for(case, stock))
     sheet = sheet_for(case, run)
     if BASE not in case.extras:
-        return advised(run, sheet), None
+        return advised(run, sheet, case.extras), None
     earlier = ending_in(stock, YEARS[-2])
     base = assess(earlier, settings_for(replace(case, extras=()), earlier))
-    return advised(run, sheet), advised(base, replace(sheet, f_target=0.3125))
+    return advised(run, sheet, case.extras), advised(base, replace(sheet, f_target=0.3125))

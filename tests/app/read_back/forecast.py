@@ -41,8 +41,9 @@ class Row:
 
 
 class Forecast(Past):
-    def __init__(self, run, sheet):
+    def __init__(self, run, sheet, rho_adjusted=False):
         super().__init__(run, sheet)
+        self.rho_adjusted = rho_adjusted
         stock = run.stock
         self.fished = fished = np.flatnonzero(stock.catch.sum(1) > 0)[-3:]
         self.closed = not stock.catch[-3:].any()
@@ -58,9 +59,15 @@ class Forecast(Past):
             kept = (stock.catch_weight - share * stock.discard_weight) / (1 - share)
             self.landed = (1 - share[fished].mean(0)) * kept[-3:].mean(0)
             self.discarded = share[fished].mean(0) * stock.discard_weight[-3:].mean(0)
+        self.misreporting = np.prod([block.factor for block in run.settings.blocks])
+        self.landed = self.landed / self.misreporting  # the case with a block has no discards
         logs = np.log(run.n[-12:-2, 0])
-        self.recruits, self.recruits_sd = np.exp(logs.mean()), logs.std(ddof=1)
-        self.first = a_year_older((run.n * np.exp(-run.f - run.m))[-1], self.recruits)
+        self.recruits, self.recruits_sd = np.exp(logs.mean()), logs.std()
+        alive = (run.n * np.exp(-run.f - run.m))[-1]
+        self.survivors = a_year_older(alive, self.recruits)
+        self.first = a_year_older(
+            alive / (1 + self.rho("ssb") if rho_adjusted else 1), self.recruits
+        )
         self.intermediate = self.row(self.first, self.intermediate_top(self.first))
         self.second = self.next_year(self.first, self.intermediate.top, self.recruits)
         self.baseline = self.ssb(self.second, self.status_quo)
@@ -203,30 +210,54 @@ class Forecast(Past):
         if advised and rule != "ramp":
             rows["ramp"] = self.ramp
         rows |= {"none": self.at(0.0), "status_quo": self.at(self.status_quo)}
-        rows |= {k: self.at_f(f) for k in ("f_target", "f_limit") if (f := getattr(sheet, k))}
+        rows |= {
+            k: self.at_f(f) for k in ("f_target", "f_limit", "f_pa") if (f := getattr(sheet, k))
+        }
         rows |= {name: self.at(top) for name, top in self.points.items()}
         if sheet.tac:
             shares = {"tac_less": 0.85, "tac_same": 1, "tac_more": 1.15}
             rows |= {key: self.at_catch(share * sheet.tac) for key, share in shares.items()}
         rows["stable"] = self.at_ssb(self.baseline)
-        return rows | {key: self.at_ssb(getattr(sheet, key)) for key in ("b_limit", "b_trigger")}
+        levels = {key: getattr(sheet, key) for key in ("b_limit", "b_trigger", "b_pa")}
+        return rows | {key: self.at_ssb(level) for key, level in levels.items() if level}
+
+    @property
+    def shows_points(self):
+        """Whether a report has the rows for F0.1 and its kin."""
+        return self.sheet.reference_rows or not self.sheet.f_target
+
+    @property
+    def last_advice(self):
+        year = self.stock.years[-1] + 1
+        return next((each.advice for each in self.sheet.history if each.year == year), None)
+
+    @property
+    def is_below_limit(self):
+        sizes = self.series["ssb"][-1], self.intermediate.ssb, self.baseline
+        return min(sizes) < self.sheet.b_limit
+
+    def drawn_survivors(self, count):
+        """N in the year after the data, with any error that the run gives it."""
+        run, survivors = self.run, self.first[None]
+        if self.log_se:
+            survivors = run.fit.survivors
+        elif self.replicates:
+            cohorts = run.bootstrap.cohorts
+            survivors = a_year_older((cohorts.n * np.exp(-cohorts.f - run.m))[:, -1], 1)
+        return np.resize(survivors * self.first / np.median(survivors, 0), (count, len(self.m)))
 
     @cached_property
     def risks(self):
         """The chances at the catch of each scenario. Empty if the survivors have no error."""
         run, sheet, rng = self.run, self.sheet, np.random.default_rng(0)
-        if self.log_se:
-            survivors, sd = run.fit.survivors, run.fit.survival_sd
-        elif self.replicates:
-            cohorts = run.bootstrap.cohorts
-            survivors, sd = a_year_older((cohorts.n * np.exp(-cohorts.f - run.m))[:, -1], 1), 0
-        else:
+        if not self.intervals:
             return {}
+        sd = run.fit.survival_sd if self.log_se else 0
 
         def recruits():
             return self.recruits * rng.lognormal(0, self.recruits_sd, DRAWS)
 
-        first = np.resize(survivors * self.first / np.median(survivors, 0), (DRAWS, len(self.m)))
+        first = self.drawn_survivors(DRAWS)
         first[:, 0] = recruits()
         errors = np.exp(sd * rng.normal(size=(2, *first.shape)))
         errors[..., 0] = 1  # recruits have their own

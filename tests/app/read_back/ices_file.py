@@ -22,6 +22,7 @@ def expected_elements(truth):
     if sheet.framework == "ices":
         fields["FMSY"] = sheet.f_target
         fields |= {"MSYBtrigger": tonnes * sheet.b_trigger, "Blim": tonnes * sheet.b_limit}
+        fields |= {"Bpa": sheet.b_pa and tonnes * sheet.b_pa, "Fpa": sheet.f_pa}
     fields |= {
         "Fage": "{}-{}".format(*sheet.f_ages),
         "RecruitmentAge": stock.ages[0],
@@ -32,7 +33,7 @@ def expected_elements(truth):
         "StockSizeUnits": "t",
         "FishingPressureDescription": "F, weighted" if truth.weighted else "F",
         "FishingPressureUnits": "Year-1",
-        "ConfidenceIntervalDefinition": "90%" if truth.intervals else None,
+        "ConfidenceIntervalDefinition": f"{truth.level}%" if truth.intervals else None,
         "NameSystemProducedFile": f"SPA Workbench {__version__}",
     }
     elements = [(tag, value) for tag, value in fields.items() if value is not None]
@@ -52,10 +53,10 @@ def expected_elements(truth):
             parts = {f"Low_{tag}": low, tag: truth.series.get(key), f"High_{tag}": high}
             of_the_year += ((k, scale * v[row]) for k, v in parts.items() if v is not None)
         elements.append(("Fish_Data", of_the_year))
-    if run.retrospective:
+    if run.peels and not run.peels.stand_in:
         bias = {
             "TerminalYear": stock.years[-1],
-            "RetroAssessment": run.settings.retrospective.peels,
+            "RetroAssessment": len(run.peels.runs),
             "Fbarrho": truth.rho("f"),
             "SSBrhoYear": "N",
             "SSBrho": truth.rho("ssb"),

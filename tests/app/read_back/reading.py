@@ -80,6 +80,8 @@ class Text:
     claim nothing.
     """
 
+    is_needed = True  # unless the draws are too few to tell
+
     def __init__(self, en, fr=None, *claims):
         self.words = {"en": en, "fr": en if fr is None else fr}
         self.claims = [c if isinstance(c, Figure | Side) else exact(c) for c in claims]
@@ -118,7 +120,7 @@ def prose_faults(prose, texts, language):
         if match := re.search(text.pattern(language), prose):
             yield from text.faults(match, language)
             prose = f"{prose[: match.start()]}¤{prose[match.end() :]}"
-        else:
+        elif text.is_needed:
             yield f"Missing: {text.words[language]!r}"
     for sentence in re.split(r"\n|(?<=\.) ", prose):
         if re.search(CLAIM, sentence):

@@ -8,7 +8,7 @@ import pytest
 from spa_app.reports.outputs import Outputs
 from spa_io.exports.sag import sag_file
 from tests.app.read_back.advice_report import expected_report, read_word, report_faults
-from tests.app.read_back.cases import BASE, BOOT, CASES, FITS, LEVELS, RETRO, runs_of
+from tests.app.read_back.cases import BASE, BOOT, CASES, FITS, LEVELS, RETRO, RHO, runs_of
 from tests.app.read_back.forecast import Forecast
 from tests.app.read_back.ices_file import ices_faults
 from tests.app.read_back.workbook import read_workbook, workbook_faults
@@ -19,7 +19,10 @@ each_case = pytest.mark.parametrize("case", CASES, ids=str)
 @cache
 def truths(case):
     """Of the run, and of any base."""
-    return [run and Forecast(run, run.settings.advice.sheet) for run in runs_of(case)]
+    return [
+        run and Forecast(run, run.settings.advice.sheet, RHO in case.extras)
+        for run in runs_of(case)
+    ]
 
 
 def outputs(case, language="en"):
@@ -125,5 +128,5 @@ def test_a_planted_cell_column_sheet_or_element_is_found():
         assert set(workbook_faults(sheets | planted, *truths(case))) > before
 
     xml = sag_file(runs_of(case)[0], {}).xml
-    for planted in (b"<Bpa>7</Bpa><Blim>", b"<Blim>1"):
+    for planted in (b"<Fpa>7</Fpa><Blim>", b"<Blim>1"):
         assert list(ices_faults(xml.replace(b"<Blim>", planted), truths(case)[0]))

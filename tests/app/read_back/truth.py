@@ -3,8 +3,6 @@
 import numpy as np
 from scipy.stats import norm
 
-Z_90 = norm.ppf(0.95)
-
 
 def mean_over(stock, ages, weighted, n, f):
     chosen = [ages[0] <= age <= ages[1] for age in stock.ages]
@@ -25,26 +23,29 @@ class Past:
     def __init__(self, run, sheet):
         self.run, self.stock, self.sheet = run, run.stock, sheet
         self.weighted = sheet.f_weighting == "numbers"
+        self.level = run.settings.interval or 90
+        self.z = norm.ppf(0.5 + self.level / 200)
         self.series = self.totals(run.n, run.f)
         stock = run.stock
         self.series["catch"] = (stock.catch * stock.catch_weight).sum(1)
         if stock.discard_share is not None:
             discards = (stock.catch * stock.discard_share * stock.discard_weight).sum(1)
             self.series |= {"discards": discards, "landings": self.series["catch"] - discards}
-        self.replicates, self.log_se, self.intervals = None, {}, {}
+        self.replicates, self.log_se, self.log_sd, self.intervals = None, {}, {}, {}
         if run.fit and (errors := run.fit.state_errors):
             for key, values in self.totals(errors.nudged.n, errors.nudged.f).items():
                 slopes = (np.log(values[1:]) - np.log(values[0])).T / errors.step
                 pairs = zip(slopes, errors.covariance, strict=True)
                 self.log_se[key] = np.sqrt([slope @ matrix @ slope for slope, matrix in pairs])
-            factors = {key: np.exp(Z_90 * se) for key, se in self.log_se.items()}
+            factors = {key: np.exp(self.z * se) for key, se in self.log_se.items()}
         elif run.bootstrap:
             cohorts = run.bootstrap.cohorts
             self.replicates = self.totals(cohorts.n.astype(float), cohorts.f.astype(float))
             factors = {}
             for key, values in self.replicates.items():
                 distance = np.abs(np.log(values / self.series[key]))
-                factors[key] = np.exp(np.quantile(distance, 0.9, axis=0, method="weibull"))
+                spread = np.quantile(distance, [self.level / 100, 0.9], axis=0, method="weibull")
+                factors[key], self.log_sd[key] = np.exp(spread[0]), spread[1] / norm.ppf(0.95)
         else:
             factors = {}
         for key, factor in factors.items():
@@ -68,11 +69,9 @@ class Past:
             "ssb": (spawners * stock.stock_weight).sum(-1),
         }
 
-    def chance_of_its_side(self, key, level):
+    def chance_of_its_side(self, key, level, estimate):
         """That the last year is on the side of `level` where its estimate is."""
-        estimate = self.series[key][-1]
-        sd = np.log(self.intervals[key][1][-1] / estimate) / Z_90
-        return norm.cdf(abs(np.log(estimate / level)) / sd)
+        return norm.cdf(abs(np.log(estimate / level)) / (self.log_se or self.log_sd)[key][-1])
 
     @property
     def zone(self):
@@ -83,9 +82,10 @@ class Past:
 
     def peels(self, key):
         """For each peel, its last year, its figure then, and the full run's."""
-        for peel in self.run.retrospective.runs.values():
+        whole = Past(self.run.peels.stand_in, self.sheet) if self.run.peels.stand_in else self
+        for peel in self.run.peels.runs.values():
             values = Past(peel, self.sheet).series[key]
-            yield peel.stock.years[-1], values[-1], self.series[key][len(values) - 1]
+            yield peel.stock.years[-1], values[-1], whole.series[key][len(values) - 1]
 
     def rho(self, key):
         return np.mean([peel / full - 1 for _, peel, full in self.peels(key)])

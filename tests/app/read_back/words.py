@@ -48,6 +48,8 @@ ROWS = {
     "tac_less": Text("TAC −15%", "TAC −15 %"),
     "tac_same": Text("TAC unchanged", "TAC inchangé"),
     "tac_more": Text("TAC +15%", "TAC +15 %"),
+    "f_pa": Text("Fpa"),
+    "b_pa": Text("SSB = Bpa", "BSR = Bpa"),
     "stable": Text("Stable SSB", "BSR stable"),
 }
 
@@ -67,6 +69,10 @@ def span(values):
 def ages_of_f(truth):
     ages = Text("ages ", "âges ") + span(truth.sheet.f_ages)
     return ages + Text(", weighted", ", avec pondération") if truth.weighted else ages
+
+
+def interval(truth):
+    return Text(f"{truth.level}% interval", f"intervalle à {truth.level} %")
 
 
 def mass(stock):

@@ -6,6 +6,7 @@ import numpy as np
 from openpyxl import load_workbook
 
 from tests.app.read_back.forecast import monte_carlo_error
+from tests.app.read_back.outlook import plans_sheet
 from tests.app.read_back.reading import (
     OVER,
     UNDER,
@@ -33,7 +34,12 @@ NOT_READ = {
         "Profile over last-year F",
         "Residuals of the log catch rati",  # Excel allows a name 31 letters
     },
-    "diagnostics of the run, which are no result or advice": {"Regressions", "Checks"},
+    "diagnostics of the run, which are no result or advice": {
+        "Regressions",
+        "Checks",
+        "Fits of the runs",
+    },
+    "the figures behind the sheet Outlook, which is read": {"Outlook by year"},
     "inputs and remarks": {"Settings", "Settings that differ", "Data that differ", "Notes"},
 }
 GUESS = "This advice rests on an untuned guess: F_E = # …. The catches below …. …."
@@ -58,10 +64,22 @@ def workbook_faults(sheets, truth, base):
             guess = Text(GUESS, None, truth.run.settings.last_year.f)
             warning, *rows = rows
             yield from table_faults([warning], [[guess, *[None] * (len(warning) - 1)]])
+        if name in ("Advice sheet", "Catch options") and (caution := caution_of(truth)):
+            warning, *rows = rows
+            yield from table_faults([warning[:1]], [[caution]])
         if name == "Bridge":
             yield from bridge_faults(rows)
             rows = [*rows[:2], rows[-1]]
         yield from (f"{name}: {fault}" for fault in table_faults(rows, wanted))
+
+
+def caution_of(truth):
+    """What heads a sheet of catches."""
+    if truth.rho_adjusted:
+        rho = truth.rho("ssb")
+        words = "… Mohn's rho of #: … divided by #."
+        return Text(words, None, Figure(rho, 0.01), Figure(1 + rho, 0.01))
+    return Text("A block … misreported…. …. ….") if truth.misreporting != 1 else None
 
 
 def bridge_faults(rows):
@@ -87,8 +105,9 @@ def expected_sheets(truth, base):
         "N": matrix(f"N ({unit})", stock.years, run.n),
         "F": matrix("F (per year)", stock.years, run.f),
         "Catch": matrix(f"catch ({unit})", stock.years, stock.catch),
-        "Survivors": matrix(f"N ({unit})", [stock.years[-1] + 1], [[None, *truth.first[1:]]]),
+        "Survivors": matrix(f"N ({unit})", [stock.years[-1] + 1], [[None, *truth.survivors[1:]]]),
         "Summary": summary(truth),
+        "Year by year": year_by_year(truth),
         "Advice sheet": advice_sheet(truth),
         "Sheet assumptions": sheet_assumptions(truth),
         "Reference points": reference_points(truth),
@@ -104,6 +123,8 @@ def expected_sheets(truth, base):
         sheets["Intervals"] = intervals(truth)
     if run.retrospective:
         sheets["Retrospective"] = retrospective(truth)
+    if run.outlook:
+        sheets["Outlook"] = plans_sheet(truth)
     if base:
         sheets |= {"Comparison": comparison(truth, base), "Bridge": bridge_ends(truth, base)}
     return sheets
@@ -135,8 +156,24 @@ def summary(truth):
         columns.append((agreed, truth.series["f"]))
         if truth.intervals:
             low, high = truth.intervals["f"]
-            columns += [(agreed + ": 90% interval from", low), (agreed + ": to", high)]
+            columns += [(agreed + f": {truth.level}% interval from", low), (agreed + ": to", high)]
     return from_columns(("Year", truth.stock.years), *columns)
+
+
+def year_by_year(truth):
+    stock, unit = truth.stock, f" ({mass(truth.stock)})"
+    parts = [key for key in ("catch", "landings", "discards") if key in truth.series]
+    columns = [(key.title() + unit, truth.series[key]) for key in parts]
+    for key, name, ending in (
+        ("ssb", Text("Spawning biomass"), unit),
+        ("f", Text("Mean F, ") + ages_of_f(truth), ""),
+        ("recruits", Text("Recruitment"), f" ({stock.units.catch})"),
+    ):
+        columns.append((name + ending, truth.series[key]))
+        if truth.intervals:
+            low, high = truth.intervals[key]
+            columns += [(name + f": {truth.level}% interval from", low), (name + ": to", high)]
+    return from_columns(("Year", stock.years), *columns)
 
 
 def column(heading, rows, value):
@@ -150,11 +187,18 @@ def split(truth, rows):
     return [column(f"{part.title()} ({mass(truth.stock)})", rows, part) for part in parts]
 
 
+def removals(truth, rows):
+    heading = f"True removals ({mass(truth.stock)})"
+    if truth.misreporting != 1:
+        yield column(heading, rows, lambda row: row.catch * truth.misreporting)
+
+
 def advice_sheet(truth):
     rows, year, unit = truth.scenarios.values(), truth.stock.years[-1] + 2, mass(truth.stock)
     columns = [
         ("Basis", [scenario_name(truth, key) for key in truth.scenarios]),
         column(f"Catch in {year} ({unit})", rows, "catch"),
+        *removals(truth, rows),
         *split(truth, rows),
         column(Text(f"Mean F in {year}, ") + ages_of_f(truth), rows, "f"),
     ]
@@ -168,6 +212,9 @@ def advice_sheet(truth):
     if tac := truth.sheet.tac:
         change = Text(f"TAC change from # in {year - 1}", None, tac)
         columns.append(column(change, rows, lambda row: row.catch / tac - 1))
+    if advice := truth.last_advice:
+        change = Text(f"Advice change from # for {year - 1}", None, advice)
+        columns.append(column(change, rows, lambda row: row.catch / advice - 1))
     if not all(rows):
         most = estimate(truth.at(0.0).ssb_next, figures=5)
         why = Text(f"Cannot be reached: … no fishing, SSB in {year + 1} is only #.", None, most)
@@ -195,6 +242,7 @@ def sheet_assumptions(truth):
             for step in range(3)
         ),
         *([title(sheet, key), value, None] for key in POINTS if (value := getattr(sheet, key))),
+        *([["Fpa", sheet.f_pa, None], ["Bpa", sheet.b_pa, None]] if sheet.b_pa else []),
         [
             Text("F is over ")
             + ages
@@ -254,6 +302,7 @@ def catch_options(truth):
         column(f"Catch in {year} ({unit})", rows, "catch"),
         column(f"SSB in {year + 1} ({unit})", rows, "ssb_next"),
         column(change, rows, lambda row: row.ssb_next / baseline - 1),
+        *removals(truth, rows),
         *split(truth, rows),
     )
 
@@ -278,7 +327,7 @@ def projection_assumptions(truth):
     columns = [
         ("Age", [*stock.ages[:-1], f"{stock.ages[-1]}+"]),
         ("Selectivity", truth.selection),
-        ("Catch weight", weight),
+        ("Catch weight", weight * truth.misreporting),
         ("Stock weight", truth.weight),
         ("M", truth.m),
         ("Maturity", truth.maturity),
@@ -291,7 +340,8 @@ def projection_assumptions(truth):
 
 def bootstrap(truth):
     year = truth.stock.years[-1]
-    rows = [[f"In {year}", "Estimate", "90% interval from", "to", "Median of replicates", "Bias"]]
+    ends = f"{truth.level}% interval from", "to"
+    rows = [[f"In {year}", "Estimate", *ends, "Median of replicates", "Bias"]]
     for key in ("own_f", "recruits", "numbers", "biomass", "ssb"):
         value, replicates = truth.series[key][-1], truth.replicates[key][:, -1]
         low, high = (end[-1] for end in truth.intervals[key])
