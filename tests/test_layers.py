@@ -107,7 +107,13 @@ def test_only_a_method_and_its_controls_know_which_one_it_is():
 
 
 def test_the_core_touches_no_file():
-    assert not imports("spa_core") & {"pathlib", "os", "io", "csv", "json", "tomllib"}
+    assert not imports("spa_core") & {"pathlib", "io", "csv", "json", "tomllib"}
+    with_os = [name for name in SOURCE if name.startswith("spa_core") and "os" in imports(name)]
+    assert set(with_os) <= {
+        "spa_core",
+        "spa_core.numerics",
+        "spa_core.numerics.chunks",
+    }  # for cores
 
 
 def test_spa_run_never_imports_streamlit(tmp_path):

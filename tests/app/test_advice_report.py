@@ -109,8 +109,11 @@ def test_the_figures_are_those_of_the_run(tmp_path):
     first = next(p.text for p in document.paragraphs if p.text.startswith("The advised catch"))
     assert value(re.search(r"is ([\d,]+)\xa0t", first)[1]) == round(sheet["advised"]["catch"])
     rows = table_of(document, "Basis")
-    assert list(rows) == [own["name"] for own in sheet["scenarios"] if not own["problem"]]
-    for own in (own for own in sheet["scenarios"] if not own["problem"]):
+    optional = {"F0.1", "Fmax", "F40%SPR", "Fmed"}  # which the files keep, once a target is agreed
+    assert optional <= {own["name"] for own in sheet["scenarios"]}
+    shown = [own for own in sheet["scenarios"] if not (own["problem"] or own["name"] in optional)]
+    assert list(rows) == [own["name"] for own in shown]
+    for own in shown:
         row = rows[own["name"]]
         assert value(row[f"Catch in {year + 2} (t)"]) == round(own["catch"])
         assert value(row[f"F in {year + 2}"]) == float(f"{own['f']:.3g}")
@@ -206,11 +209,11 @@ def test_it_says_first_what_must_not_be_missed():
 def test_it_gives_the_forecasts_warnings_and_the_size_of_a_doubt():
     settings = Settings(fit=AdaptFit(), advice=AdviceSettings(sheet=replace(SHEET, tac=None)))
     run = assess(STOCK, settings.updated({"oldest_age.ratio": 0.4}))
-    lower = assess(STOCK, run.settings.updated({"oldest_age.ratio": 0.32}))
-    change = round(100 * (lower.summary.ssb[-1] / run.summary.ssb[-1] - 1))
+    higher = assess(STOCK, run.settings.updated({"oldest_age.ratio": 0.52}))
+    fall = round(100 * (1 - higher.summary.ssb[-1] / run.summary.ssb[-1]))
     for code, warning, sign in (("en", "has no TAC", "%"), ("fr", "faute d’un TAC", "\xa0%")):
         words = words_of(Document(io.BytesIO(Outputs(run, STOCK, language=code).advice_word())))
-        assert warning in words and f"+{change}{sign}." in words
+        assert warning in words and f"−{fall}{sign}." in words
 
 
 def first_arguments(name):
@@ -282,7 +285,7 @@ def test_no_text_gets_past_the_catalogue(monkeypatch):
             text += " ".join(
                 trace["name"] for trace in chart["data"] if trace.get("showlegend", True)
             )
-        for own in (run.stock.name, *(index.name for index in run.stock.indices)):
+        for own in ("XSA", "ADAPT", run.stock.name, *(index.name for index in run.stock.indices)):
             text = text.replace(own, "")
         assert (
             re.findall(r"[A-Za-z]+|\d\.\d", text.replace("ж0.1", "").replace(__version__, "")) == []

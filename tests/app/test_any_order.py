@@ -11,7 +11,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from spa_app.work import blocks, kept_runs
+from spa_app.work import blocks, kept_runs, plans
 from spa_app.work.file_settings import take_settings
 from spa_app.work.state import SettingsOffer
 from spa_core import AdaptFit, Block, InputError, LeastSquaresFit, Settings, XsaFit, assess
@@ -280,6 +280,12 @@ class AnyOrder(RuleBasedStateMachine):
     def agree_a_target(self):
         self.attempt(lambda: self.desk.agree_target(TARGETS[self.record.stock]))
         self.record.target = TARGETS[self.record.stock]
+
+    @precondition(lambda self: self.record.target)
+    @rule(catch=st.sampled_from([1_234.5, 7_700.0]))
+    def plan_a_catch(self, catch):
+        self.attempt(lambda: plans.change(self.space, catch=(catch,), runs=20, years=3))
+        assert plans.asked(self.space).catch == (catch,)
 
     @precondition(lambda self: self.earlier)
     @rule()

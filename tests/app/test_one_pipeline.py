@@ -89,4 +89,4 @@ def test_an_analysis_that_waits_is_left_out_of_the_settings_that_repeat_the_run(
     assert (run.settings.retrospective, run.settings.bootstrap, run.settings.diagnostics) == (
         (None,) * 3
     )
-    assert run.advice and run.checks[-1].name == "Retrospective not run"
+    assert run.advice and run.checks[-1].name == "Retrospective bias"  # by the usual peels

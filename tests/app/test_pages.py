@@ -76,16 +76,14 @@ def open_section(app, title, place=0):
     assert not app.exception and app.button_group[place].value == title
 
 
-def sections(app):
-    """Open each section of the screen in turn. Advice has them in three groups."""
+def sections(app, place=0):
+    """Open each section of the screen in turn, and each view of Advice's reference points."""
     assert not app.exception
     yield
-    on_advice = any(group.key.startswith("control-advice") for group in app.button_group)
-    for place, group in enumerate(app.button_group[: 3 if on_advice else 1]):
-        for label in group.options[group.value is not None :]:
-            title = re.sub(r":small\[(.)\]", r"_\1", label).replace("\\", "")
-            open_section(app, re.sub(r" for \d+$", "", title), place)
-            yield
+    for label in app.button_group[place].options[1:] if len(app.button_group) > place else ():
+        title = re.sub(r":small\[(.)\]", r"_\1", label).replace("\\", "")
+        open_section(app, title, place)
+        yield from sections(app, 1) if title == "Reference points" else [None]
 
 
 @pytest.mark.parametrize("screen", SCREENS)
@@ -112,13 +110,14 @@ def test_each_fit_can_be_used_diagnosed_and_tuned_on_from(method):
     )
     space_of(app).screen.choices["diagnostics"] = "Retrospective"
     app.switch_page("pages/diagnostics.py").run()
-    press(app, "Run")
+    if method == "Separable":  # it holds last-year F, so it is peeled only on request
+        press(app, "Run")
     assert len(figures(app)) == 3
     space_of(app).adjust("Moved M", {"m_multiplier": 1.1})
     assert space_of(app).settings.fit == fitted.settings.fit
     space_of(app).adjust("Moved F_E", {"last_year.f": 0.37})
     assert space_of(app).run.fit is None and not app.run().exception
-    assert "no rule to repeat" in app.info[0].value
+    assert len(figures(app)) == 3 and full_run(space_of(app)).peels.stand_in
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -164,11 +163,9 @@ def test_a_gap_loads_is_got_round_and_is_refused_by_name_in_years_that_were_aske
 
 def test_a_catch_that_cannot_be_taken_is_refused_and_nothing_changes():
     app = opened()
-    space_of(app).screen.choices["advice"] = "Projection"
     app.switch_page("pages/advice.py").run()
-    choose(app, "Fish at", "catch")
     before = space_of(app).settings
-    control(app.text_input, "target catch").set_value("1e9").run()
+    control(app.text_input, "sheet intermediate_catch").set_value("1e9").run()
     assert "cannot be taken in 1989" in app.error[0].value and space_of(app).settings == before
 
 
@@ -275,9 +272,7 @@ def test_a_blank_catch_is_offered_the_state_space_model_on_every_screen():
     for screen in SCREENS:
         app.switch_page(f"pages/{screen}.py").run()
         needs_vpa = any("needs a VPA" in warning.value for warning in app.warning)
-        assert not app.exception and needs_vpa == (
-            screen in ("starting_values", "tune", "diagnostics")
-        )
+        assert not app.exception and needs_vpa == (screen in ("starting_values", "tune"))
         if screen in ("results", "compare"):
             assert "90%" in figures(app)[1]["data"][1]["name"]
     assert space.run.fit is first

@@ -171,17 +171,13 @@ def test_the_last_index_of_a_fit_stays_ticked():
     assert space.project is before
 
 
-def test_no_verdict_is_given_while_the_retrospective_waits():
-    def said(app):
-        run = full_run(space_of(app))
-        first = Outputs(run, STOCK).advice_description.sections[0].paragraphs[0]
-        screen = " ".join(own.proto.body for own in app.run().get("html"))
-        return "not complete" in first, "No verdict" in screen
-
-    app = opened(project(AdaptFit(), retrospective=RetrospectiveSettings(peels=2)), "results")
-    assert said(app) == (True, True)
-    run_analysis(space_of(app), "retrospective", no_progress)
-    assert said(app) == (False, False)
+def test_the_verdict_has_the_usual_peels_until_those_that_were_asked_for_are_run():
+    space = Workspace(project(AdaptFit(), retrospective=RetrospectiveSettings(peels=2)))
+    assert len(full_run(space).peels.runs) == RetrospectiveSettings().peels
+    run_analysis(space, "retrospective", no_progress)
+    run = full_run(space)
+    assert len(run.peels.runs) == 2
+    assert f"{run.retrospective.mohn_rho['ssb']:+.2f}" in run.checks[-1].figure
 
 
 def test_the_retrospective_draws_the_mean_f_that_it_measures():

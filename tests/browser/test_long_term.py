@@ -9,6 +9,7 @@ def test_from_the_plot_to_agreed_points_that_a_drag_does_not_move(visit, tmp_pat
     page = visitor.page
     visitor.choose("Or open a sample", "Simulated")
     visitor.go("Advice")
+    visitor.section("Reference points")
     visitor.section("Long term")
     visitor.choose("Take Blim at", "The lowest SSB")
     visitor.press("Simulate")

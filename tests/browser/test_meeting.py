@@ -81,7 +81,8 @@ def test_a_meeting(visit, tmp_path):
     user.go("Diagnostics")
     for section, row in (("Retrospective", "Mohn's rho"), ("Bootstrap", "Spawning biomass")):
         user.section(section)
-        user.press("Run")
+        if section == "Bootstrap":  # the usual peels are there unasked
+            user.press("Run")
         expect(user.page.get_by_role("cell", name=row).first).to_be_visible()
     assert user.download("Replicates as CSV", tmp_path).read_text().count("\n") == 1 + 200 * 25
     user.go("Compare")
@@ -159,7 +160,7 @@ def test_every_screen_is_free_of_errors_and_reads_well_on_a_projector(visit, sch
         user.go(screen)
         titles = user.page.get_by_test_id("stButtonGroup").locator("button").all_inner_texts()
         for title in [None, *titles[screen != "Tune" :]] if scheme == "light" else [None]:
-            user.section(title) if title else user.page.wait_for_selector(".spa-plot .main-svg")
+            user.section(title) if title else user.page.wait_for_selector(".main-svg, .spa-table")
             user.page.wait_for_timeout(400)
             faults += [f"{screen}, {title}: {fault}" for fault in user.page.evaluate(BADLY_SET)]
     assert faults == []

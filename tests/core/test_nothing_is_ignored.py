@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from spa_core import AdviceSettings, Index, Settings, SheetSettings, Stock, Units
+from spa_core import AdviceSettings, AdviceYear, Index, Settings, SheetSettings, Stock, Units
 from spa_core.assess import advise
 from spa_core.data.index import INDEX_TABLES
 from spa_core.data.stock import MAY_RUN_ON
@@ -31,6 +31,9 @@ NO_NUMBER = {
     "Index.short_name": "a label",
     "AdviceSettings.simulation": "test_long_term.py tries each of its fields",
     "SheetSettings.simulated": "a record of the points' source, which test_true_sentences tries",
+    "AdviceSettings.outlook": "test_outlook.py and test_closed_loop.py try its fields",
+    "AdviceSettings.rho_adjusted": "it needs peels, and test_remedies.py tries it",
+    "SheetSettings.reference_rows": "it chooses the rows on show, which the read-back test reads",
     "AdviceSettings.sheet": "each field of SheetSettings is tried",
 }
 BASE = awkward_stock(years=14, ages=6, cv=0.1)
@@ -125,6 +128,9 @@ CHANGES = {
     "AdviceSettings.year_classes_left_out": (1990,),
     "AdviceSettings.recruits_from_curve": True,
     "AdviceSettings.breakpoint": 123_456,
+    "SheetSettings.b_pa": 234_567,
+    "SheetSettings.f_pa": 0.52,
+    "SheetSettings.history": (AdviceYear(year=BASE.years[-1] + 1, advice=45_678),),
     "SheetSettings.f_lower": 0.21,
     "SheetSettings.f_upper": 0.44,
     "SheetSettings.framework": "dfo",

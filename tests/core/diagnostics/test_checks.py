@@ -58,7 +58,7 @@ def test_no_natural_mortality():
 def test_light_fishing_leaves_the_stock_to_f_b():
     stock = exact_stock(years=20, f=0.04, survey_cv=0.1)
     found = doubts(stock, oldest_age=OldestAge(f=0.04))
-    assert "20% lower, SSB in 2010 changes by +2" in found["Dependence on F_B"]
+    assert "30% higher, SSB in 2010 changes by -2" in found["Dependence on F_B"]
 
 
 def test_an_absurd_last_year():

@@ -21,6 +21,8 @@ from spa_core.settings.sections import BY_AGE, BY_YEAR
 
 REQUIRED = {
     SimulatedPoint: {"point": "f_target", "value": 0.3, "f_ages": (3, 5), "framework": "dfo"},
+    spa.Block: {"of": "m", "estimate": True},
+    spa.AdviceYear: {"year": 2001},
     spa.SecondArea: {"f": 0.3},
     spa.IndexSplit: {"index": "survey"},
     spa.SurveyOptions: {"index": "survey"},

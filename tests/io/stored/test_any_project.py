@@ -10,6 +10,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from spa_core import (
+    AdviceYear,
+    Block,
     CatchScale,
     Change,
     Decision,
@@ -163,6 +165,8 @@ PLAIN = {
 REQUIRED = {
     SimulatedPoint: {"point": "f_target", "value": 0.3, "f_ages": (3, 5), "framework": "dfo"},
     Origin: {"year": 2001},
+    Block: {"of": "m", "factor": 1.7},
+    AdviceYear: {"year": 2001},
     SecondArea: {"f": 0.3},
     IndexSplit: {"index": "a"},
     SurveyOptions: {"index": "a"},
