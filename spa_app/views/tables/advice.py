@@ -282,9 +282,8 @@ def limit_footnote(sheet: Sheet) -> str | None:
     ):
         return None
     return Phrase(
-        "A row that aims at {point} does so with the best estimate of each year class. Its chance "
-        "is not 50%, as the errors of the year classes are skewed, and those of the strong ones "
-        "count for more.",
+        "A row that aims at {point} takes each year class at its median. Its chance is not 50%, "
+        "as a sum of uncertain year classes is usually larger than the sum of their medians.",
         point=point_titles(sheet.options)["b_limit"],
     )
 
