@@ -19,7 +19,7 @@ from tests.helpers import DATA, SAMPLES
 
 RELEASES = {
     commit: tomllib.loads((DATA / f"release-{commit}.toml").read_text("utf-8"))
-    for commit in ("2b05376", "f343658")
+    for commit in ("2b05376", "f343658", "1f02b29")
 }
 
 
