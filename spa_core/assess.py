@@ -25,7 +25,7 @@ from spa_core.errors import InputError
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
 from spa_core.settings.analyses import AdviceSettings, DiagnosticSettings
-from spa_core.settings.sections import Settings
+from spa_core.settings.sections import WITHOUT_LATER_PARTS, Settings
 from spa_core.validation import not_none
 from spa_core.wording import Note, has_code
 
@@ -55,10 +55,6 @@ PART_TITLES = {
     "advice": "Advice",
     "outlook": "Outlook",
 }
-# The changes that take out of the settings all that follows the run, and leave the run the same.
-WITHOUT_LATER_PARTS = dict.fromkeys(
-    ("retrospective", "bootstrap", "diagnostics", "advice", "interval")
-)
 
 
 class NotYetRun(Exception):

@@ -9,7 +9,7 @@ from spa_core.settings.sections import interval_level
 
 def interval_choice(space: Workspace) -> None:
     controls.choice(
-        "Intervals, on all screens and in all files",
+        "Intervals of the estimates, everywhere",
         {90: "90%", 95: "95%"},
         interval_level(space.settings),
         lambda level: space.change(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -11,15 +11,15 @@ from spa_core import Assessment, InputError, Settings, Stock
 from spa_core.assess import (
     ANALYSIS_TITLES,
     CLOSED_LOOP,
-    WITHOUT_LATER_PARTS,
     NotYetRun,
     assess_in_parts,
     checked,
     inputs_of,
     requested_analyses,
 )
+from spa_core.diagnostics.refits import with_peels
 from spa_core.numerics.progress import Progress
-from spa_core.settings.sections import advice_settings
+from spa_core.settings.sections import WITHOUT_LATER_PARTS, advice_settings
 from spa_io import KeptRun
 
 T = TypeVar("T")
@@ -59,7 +59,12 @@ def checked_trial(space: Workspace, settings: Settings, slot: str) -> Assessment
 
 def checked_kept_run(space: Workspace, kept: KeptRun) -> Assessment:
     parts = _WorkspaceParts(space, f"kept {kept.name}")
-    return checked(space.cache.kept_run(kept), kept.stock, parts)
+    run = space.cache.kept_run(kept)
+    if run.settings.retrospective:  # its rho is by its own number of peels
+        inputs = inputs_of("retrospective", kept.stock, run.settings)
+        with suppress(InputError):
+            run = parts.part("own peels", inputs, partial(with_peels, run))
+    return checked(run, kept.stock, parts)
 
 
 def kept_run(space: Workspace, kept: KeptRun) -> Assessment:
@@ -98,7 +103,9 @@ def analyses_waiting(space: Workspace) -> list[str]:
 def run_analysis(space: Workspace, name: str, progress: Progress) -> Any:
     """Work out an analysis that the settings ask for."""
     analysis = dict(requested_analyses(space.settings))[name]
-    run = full_run(space) if name == CLOSED_LOOP else space.run  # it needs the draws, and rho
+    run = space.run
+    if name == CLOSED_LOOP:  # it needs the whole run's draws and rho, and its own request
+        run = replace(full_run(space), settings=run.settings)
     return space.cache.remember(name, _inputs(space, name), partial(analysis, run, progress))
 
 

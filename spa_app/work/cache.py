@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
 from spa_core import Assessment, InputError, Settings, Stock
-from spa_core.assess import WITHOUT_LATER_PARTS
 from spa_core.numerics.progress import Progress, no_progress
 from spa_core.run import assess_alone
+from spa_core.settings.sections import WITHOUT_LATER_PARTS
 from spa_io import KeptRun
 
 K = TypeVar("K")

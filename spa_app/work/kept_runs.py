@@ -6,10 +6,10 @@ from itertools import chain, count
 from spa_app.work.cache import TRIAL
 from spa_app.work.workspace import Workspace
 from spa_core import InputError, Settings, Stock
-from spa_core.assess import WITHOUT_LATER_PARTS
 from spa_core.data.identity import likeness
 from spa_core.diagnostics.bridge import same_advice
 from spa_core.numerics.arrays import span_of
+from spa_core.settings.sections import WITHOUT_LATER_PARTS
 from spa_io import KeptRun, Project
 from spa_io.stored.one_stock import is_of_stock, runs_of_the_stock
 

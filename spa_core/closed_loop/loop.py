@@ -26,6 +26,7 @@ from spa_core.closed_loop.surveys import Survey, noise_needed, surveyed, surveys
 from spa_core.data.stock import Stock
 from spa_core.data.subset import Subset
 from spa_core.defaults.complete import with_method_completed
+from spa_core.diagnostics.refits import with_peels
 from spa_core.errors import InputError
 from spa_core.fits.adapt import AdaptFit
 from spa_core.fits.method import IndexMethod
@@ -118,14 +119,14 @@ def closed_loop(
     run: Assessment, progress: Progress = no_progress, executor: Executor | None = None
 ) -> ClosedLoop:
     """The results do not depend on the `executor`, or on how many workers it has."""
-    loop, method = loop_of(run), _method_of(run)
+    loop, method = loop_of(run, progress), _method_of(run)
     cells = (len(run.stock.years) + len(loop.future.years)) * len(run.stock.ages)
     size = int(np.clip(BATCH_CELLS // cells, 1, method.most_in_a_loop))
     parts = in_chunks(loop, chunks_of(loop.future.options.runs, size), progress, executor)
     return ClosedLoop(LoopPaths.joined(parts), tuple(_remarks(run, method)))
 
 
-def loop_of(run: Assessment) -> Loop:
+def loop_of(run: Assessment, progress: Progress = no_progress) -> Loop:
     options = not_none(run.settings.advice)
     asked, sheet = not_none(options.outlook), not_none(options.sheet)
     if len(run.stock.years) + asked.years > MAX_YEARS:
@@ -141,11 +142,14 @@ def loop_of(run: Assessment) -> Loop:
     if not todays.converged:
         raise InputError(f"The assessor's fit of today's data is {not_none(todays.fit).status}.")
     # Only this year's advice can be adjusted for rho, as no later refit has a retrospective.
-    basis = advice_basis(replace(assessed_stock_of(todays), rho=rho_of(run)), options)
+    is_blind_to_rho = options.rho_adjusted and not asked.blocks_known
+    rho = rho_of(with_peels(todays, progress) if is_blind_to_rho else run)
+    basis = advice_basis(replace(assessed_stock_of(todays), rho=rho), options)
     require_intermediate_year(first_year(basis), sheet, run.stock.years[-1] + 1)
     surveys = surveys_going_on(run, _method_of(run))
+    table = _model_of_the_table(run)
     usual_m = known_mean(
-        not_none(model.stock.natural_mortality)[positions(run.stock.years, basis.years)], axis=0
+        table.m_going_on(table.m())[positions(run.stock.years, basis.years)], axis=0
     )
     m_change = manual_model_of(run).by_age(future.m_change) if asked.blocks_known else 1.0
     usual = Cohorts(
@@ -185,10 +189,22 @@ def _method_of(run: Assessment) -> IndexMethod:
     return run.settings.fit if isinstance(run.settings.fit, IndexMethod) else AdaptFit()
 
 
+def _model_of_the_table(run: Assessment) -> Model:
+    """The run as far as its M is in the assessor's data, and not in the assessor's settings.
+
+    A block that gives M a value is there if M is to change, as it would overwrite that change.
+    """
+    asked, blocks = not_none(not_none(run.settings.advice).outlook), run.settings.blocks
+    if not (asked.blocks_known and asked.changes_m):
+        blocks = ()
+    with_values = tuple(block for block in blocks if block.value is not None)
+    return manual_model_of(run).updated({"blocks": with_values, "emigration": None})
+
+
 def _assessors_model(run: Assessment) -> Model:
-    """The run's settings, all held, on data whose table of M is the run's before any blocks."""
-    asked = not_none(not_none(run.settings.advice).outlook)
-    plain_m = manual_model_of(run).updated({"blocks": (), "emigration": None}).m()
+    """The run's settings, all held, on the assessor's data."""
+    asked, table = not_none(not_none(run.settings.advice).outlook), _model_of_the_table(run)
+    blocks = tuple(block for block in run.settings.blocks if block not in table.settings.blocks)
     settings = replace(
         run.settings,
         fit=_method_of(run),
@@ -196,14 +212,14 @@ def _assessors_model(run: Assessment) -> Model:
         m_multiplier=1.0,
         m_age_factors=None,
         m_year_factors=None,
-        blocks=run.settings.blocks if asked.blocks_known else (),
+        blocks=blocks if asked.blocks_known else (),
         equation="exact" if run.settings.equation == "by_season" else run.settings.equation,
         subset=Subset(),
         regression=RegressionSettings(),
         second_area=None,
         origin=None,
     )
-    return with_method_completed(Model(assessors_stock(run.stock, plain_m), settings))
+    return with_method_completed(Model(assessors_stock(run.stock, table.m()), settings))
 
 
 def _remarks(run: Assessment, method: IndexMethod) -> Iterator[str]:
@@ -213,6 +229,5 @@ def _remarks(run: Assessment, method: IndexMethod) -> Iterator[str]:
         yield Phrase("This run is not fitted to the indices, so each year is refitted by ADAPT.")
     if options.rho_adjusted:
         yield Phrase("The true stock and the first TAC are adjusted for rho. Later refits are not.")
-    has_secret = run.settings.blocks or asked.m_years or asked.m_multiplier != 1
-    if not asked.blocks_known and not has_secret:
+    if not (asked.blocks_known or run.settings.blocks or asked.changes_m):
         yield Phrase("There is no block, and no other future M, for the assessor not to know of.")

@@ -99,6 +99,11 @@ def _needs_refits(run: Assessment) -> bool:
     return REPLICATES * (run.stock.catch.size + fit.observations) * len(fit.estimates) <= MOST_WORK
 
 
+def is_severe(rho: float) -> bool:
+    """Whether a Mohn's rho is enough, alone, to make a run doubtful."""
+    return not SEVERE_RHO[0] <= rho <= SEVERE_RHO[1]
+
+
 def _retrospective(run: Assessment) -> Iterator[Check]:
     if (rho := rho_of(run)) is None:
         return
@@ -111,7 +116,7 @@ def _retrospective(run: Assessment) -> Iterator[Check]:
         figure,
         f"Recent runs came out too {'high' if rho > 0 else 'low'}, and this one may too. "
         "Look for a change in q, M or the reporting of catch, on Diagnostics",
-        serious=not SEVERE_RHO[0] <= rho <= SEVERE_RHO[1],
+        serious=is_severe(rho),
     )
 
 

@@ -27,7 +27,7 @@ class Consequences:
 def consequences(run: Assessment, catches: Array, options: AdviceSettings) -> Consequences:
     """The `catches` are taken from the run's stock, in the year of its leading catch.
 
-    They are as reported, so a run with a block of catch loses more than that.
+    They are as reported, so a run with a block of catch, or a catch scale, loses more than that.
     """
     basis = advice_basis(assessed_stock_of(run), options)
     year, sheet, is_possible = first_year(basis), SheetSettings(), np.isfinite(catches)
@@ -35,7 +35,7 @@ def consequences(run: Assessment, catches: Array, options: AdviceSettings) -> Co
         sheet = not_none(options.sheet)
         f = intermediate_f(sheet, year)
         year, is_possible = year.after(f), is_possible & (f < NEARLY_ALL)
-    f = year.f_for_catch(np.nan_to_num(catches))
+    f = year.f_for_catch(np.nan_to_num(catches) * assessed_stock_of(run).catch_scale)
     is_possible &= f < NEARLY_ALL
     return Consequences(
         np.where(is_possible, f * year.mean_share, np.nan),

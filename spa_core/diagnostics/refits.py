@@ -96,8 +96,12 @@ def usual_retrospective(run: Assessment, progress: Progress = no_progress) -> Re
 
 
 def with_peels(run: Assessment, progress: Progress = no_progress) -> Assessment:
-    """The run with the retrospective of its checks."""
-    return run if run.peels else replace(run, peels=usual_retrospective(run, progress))
+    """The run with the retrospective that gives its rho: its settings', or else the usual one."""
+    if run.peels:
+        return run
+    if (asked := run.settings.retrospective) and method_of(run.settings):
+        return replace(run, peels=retrospective(run, asked.peels, progress))
+    return replace(run, peels=usual_retrospective(run, progress))
 
 
 def refitted_by(method: Method, run: Assessment, progress: Progress = no_progress) -> Assessment:

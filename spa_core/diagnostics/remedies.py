@@ -31,6 +31,7 @@ from spa_core.numerics.progress import Progress, no_progress, part_of
 from spa_core.population_model import Model
 from spa_core.run import run_model
 from spa_core.settings.blocks import Block, BlockOf
+from spa_core.settings.sections import WITHOUT_LATER_PARTS
 from spa_core.validation import not_none
 
 KINDS = {"m": "M", "catch": "the catch", "q": "q"}
@@ -74,8 +75,7 @@ def find_the_change(run: Assessment, progress: Progress = no_progress) -> Remedi
 
 def _alone(run: Assessment) -> Assessment:
     """Without its analyses and its advice, which the search does not depend on."""
-    requests = dict.fromkeys(("retrospective", "bootstrap", "diagnostics", "advice", "interval"))
-    return replace(run, settings=run.settings.updated(requests), peels=None)
+    return replace(run, settings=run.settings.updated(WITHOUT_LATER_PARTS), peels=None)
 
 
 def _aic(run: Assessment) -> float:

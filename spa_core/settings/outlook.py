@@ -87,6 +87,10 @@ class OutlookSettings:
             pattern = "{0} can have at most {most} plans of your own."
             raise SettingError(pattern, "advice.outlook", most=MOST_PLANS)
 
+    @property
+    def changes_m(self) -> bool:
+        return self.m_years is not None or self.m_multiplier != 1
+
     def moved_on(self, years: int) -> Self:
         """So many years later: each list of catches loses the years that have passed."""
         catch = (

@@ -399,6 +399,10 @@ def _lists_by(axis: Axis) -> tuple[str, ...]:
     )
 
 
+# The changes that take out of the settings all that follows the run, and leave the run the same.
+WITHOUT_LATER_PARTS = dict.fromkeys(
+    ("retrospective", "bootstrap", "diagnostics", "advice", "interval")
+)
 # The settings of the back-calculation that may be lists with one value an age, or one a year.
 BY_AGE, BY_YEAR = _lists_by("age"), _lists_by("year")
 

@@ -3,6 +3,7 @@
 import multiprocessing
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import fields, replace
 from functools import cache
 
@@ -11,6 +12,8 @@ import pytest
 
 from spa_app.command.cluster import cluster_at
 from spa_app.command.main import main
+from spa_app.work.analyses import full_run, run_waiting
+from spa_app.work.workspace import Workspace
 from spa_core import (
     AdaptFit,
     AdviceSettings,
@@ -30,6 +33,7 @@ from spa_core.closed_loop import loop as loops
 from spa_core.closed_loop.assessor import Assessor
 from spa_core.closed_loop.loop import closed_loop, loop_of
 from spa_core.numerics import chunks
+from spa_core.numerics.progress import no_progress
 from spa_core.run import assess_alone
 from spa_core.settings.moving_on import moved_on
 from spa_io import Project, write_project
@@ -173,6 +177,24 @@ def test_a_run_by_hand_is_refitted_by_adapt_and_says_so():
     run = assess(STOCK, asking(fitted(None)).settings)
     assert said(run, "refitted by ADAPT")
     assert {"rule", "rule_exact"} <= run.outlook.plans.keys()
+
+
+def test_a_known_future_m_is_not_lost_under_a_block_that_gives_m_a_value():
+    by_factor, by_value = (
+        loop_of(asking(fitted(blocks=(block,)), years=7, m_multiplier=2.0))(FEW)
+        for block in (
+            Block(of="m", years=(2001, 2008), factor=1.5),
+            Block(of="m", years=(2001, 2008), value=0.3),
+        )
+    )
+    assert by_value.catch == pytest.approx(by_factor.catch, rel=1e-3)
+
+
+def test_the_dashboard_runs_the_loop_that_was_asked_for():
+    settings = asking(fitted(), m_multiplier=2.5, blocks_known=False).settings
+    space = Workspace(Project(stock=STOCK, settings=settings))
+    run_waiting(space, lambda name: nullcontext(no_progress))
+    assert_same_paths(full_run(space).closed_loop.paths, assess(STOCK, settings).closed_loop.paths)
 
 
 def in_small_chunks(monkeypatch):

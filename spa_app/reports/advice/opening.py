@@ -7,6 +7,7 @@ from spa_app.views.setting_words import without_keys
 from spa_app.views.words import guess_warning
 from spa_core.advice.sheet import POINTS, point_titles
 from spa_core.assessment import interval_text
+from spa_core.diagnostics.checks import is_severe
 from spa_core.facts import BIOMASS_POINTS, Standing
 from spa_core.numerics.arrays import divide
 from spa_core.results.summary import size_name
@@ -142,18 +143,30 @@ def _doubts(facts: Facts) -> Iterator[str]:
 
 def _unadjusted_pattern(facts: Facts) -> Iterator[str]:
     """Sentences on a retrospective pattern that outweighs the run's precision, and is let stand."""
-    if facts.is_rho_adjusted or not facts.outside_interval:
+    key = next(iter(facts.outside_interval), facts.size_key)
+    if facts.is_rho_adjusted or (adjusted := facts.rho_adjusted(key)) is None:
         return
-    key = facts.outside_interval[0]
-    yield Phrase(
-        "The run keeps revising itself: adjusted for Mohn's rho of {rho:+.2f}, {quantity} in "
-        "{year} would be {value}, which is outside its {interval}.",
-        interval=interval_text(facts.run),
-        rho=facts.mohn_rho[key],
-        quantity=Phrase("mean F") if key == "mean_f" else size_name(facts.run.summary),
-        year=facts.year,
-        value=facts.amount(not_none(facts.rho_adjusted(key)), key),
-    )
+    values = {
+        "rho": facts.mohn_rho[key],
+        "quantity": Phrase("mean F") if key == "mean_f" else size_name(facts.run.summary),
+        "year": facts.year,
+        "value": facts.amount(adjusted, key),
+    }
+    if facts.outside_interval:
+        yield Phrase(
+            "The run keeps revising itself: adjusted for Mohn's rho of {rho:+.2f}, {quantity} in "
+            "{year} would be {value}, which is outside its {interval}.",
+            interval=interval_text(facts.run),
+            **values,
+        )
+    elif facts.last_interval(key) is None and is_severe(facts.mohn_rho[key]):
+        yield Phrase(
+            "The run keeps revising itself: adjusted for Mohn's rho of {rho:+.2f}, {quantity} in "
+            "{year} would be {value}.",
+            **values,
+        )
+    else:
+        return
     pairs = zip(facts.standings(key), facts.standings(key, adjusted=True), strict=True)
     for standing in (after for before, after in pairs if before.is_below != after.is_below):
         yield _side(True, standing.is_below, _point_and_level(facts, key, standing))

@@ -17,6 +17,11 @@ from spa_core.numerics.arrays import known_mean, span_of
 
 SIZES = {"factor": "A factor", "value": "One value of M", "estimate": "An estimated factor"}
 
+AS_BLOCKS = (
+    "A forecast averages such a list over its years, but takes the last year's blocks in full. So "
+    "making them blocks keeps N and F, and may change the advice."
+)
+
 
 def block_options(space: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -33,7 +38,7 @@ def block_options(space: Workspace) -> None:
     if listed := listed_as_blocks(model.settings, model.stock):
         with st.container(horizontal=True, vertical_alignment="center"):
             words = "; ".join(block.words for block in listed)
-            st.caption(show.plain(f"From lists of factors: {words}."), width="stretch")
+            st.caption(show.plain(f"From lists of factors: {words}. {AS_BLOCKS}"), width="stretch")
             controls.button("Make them blocks", blocks.take_listed, space, listed)
             controls.button("Remove them", blocks.take_listed, space, ())
     if figures := survey_z_charts(space.run):

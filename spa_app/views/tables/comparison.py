@@ -7,7 +7,7 @@ import numpy as np
 from spa_app.views.charts.runs import trend_keys
 from spa_app.views.setting_words import setting_text, setting_title
 from spa_app.views.tables.cells import Share, with_ages
-from spa_app.views.tables.models import leading_catches
+from spa_app.views.tables.models import catches_by_present_advice
 from spa_app.views.tables.run import heading
 from spa_app.views.words import catch_title, method_title, with_unit
 from spa_core import Assessment
@@ -85,7 +85,7 @@ def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment)
     starts = [3 + 2 * series.index(key) for key in trend_keys(runs[base])]
     columns = [0, 1, 2, *(column for start in starts for column in (start, start + 1))]
     table = [[row[column] for column in columns] for row in table]
-    catches = leading_catches(runs, current)
+    catches = catches_by_present_advice(runs, current)
     if np.isnan(list(catches.values())).all():
         return table
     unit, title = current.stock.units.biomass, catch_title(current)

@@ -11,7 +11,7 @@ from spa_app.views.tables.run import heading
 from spa_app.views.words import catch_title, method_title, with_unit
 from spa_core import Assessment, InputError
 from spa_core.advice.options import has_rule
-from spa_core.assessment import Candidate, Remedies, leading_catch_of, rho_of
+from spa_core.assessment import Candidate, Remedies, assessed_stock_of, leading_catch_of, rho_of
 from spa_core.diagnostics.consequences import Consequences, consequences
 from spa_core.fits.method import method_of
 from spa_core.number_formats import estimate_text, number_text, rho_text
@@ -43,7 +43,9 @@ def runs_of(found: Remedies) -> dict[str, Assessment]:
     return {NO_CHANGE: found.unchanged, **changed}
 
 
-def leading_catches(runs: Mapping[str, Assessment], current: Assessment) -> dict[str, float]:
+def catches_by_present_advice(
+    runs: Mapping[str, Assessment], current: Assessment
+) -> dict[str, float]:
     """Each run's catch by the present advice. NaN for one whose data end in another year."""
     return {
         name: leading_catch_of(run, advice_settings(current.settings))
@@ -57,7 +59,7 @@ def candidates(found: Remedies, current: Assessment) -> Rows:
     runs, key = runs_of(found), stock_size_key(current.summary)
     aics = [found.aic, *(each.aic for each in found.candidates.values())]
     sizes = [None, *(each.size for each in found.candidates.values())]
-    catches = leading_catches(runs, current).values()
+    catches = catches_by_present_advice(runs, current).values()
     return [
         [
             "Candidate",
@@ -102,7 +104,7 @@ def model_choice(runs: Mapping[str, Assessment], current: Assessment) -> Rows:
         ]
     ]
     for (name, run), catch in zip(
-        runs.items(), leading_catches(runs, current).values(), strict=True
+        runs.items(), catches_by_present_advice(runs, current).values(), strict=True
     ):
         method, criterion = method_of(run.settings), criteria[name]
         rho = rho_text(rho_of(run)) if run.checks or run.peels else "not run"
@@ -194,7 +196,11 @@ def _consequences(
     runs: Mapping[str, Assessment], current: Assessment
 ) -> tuple[dict[str, float], dict[str, Consequences]]:
     """The catch of each run that has one, and what those do to each run's stock."""
-    catches = {name: c for name, c in leading_catches(runs, current).items() if np.isfinite(c)}
+    catches = {  # as reported, though a fit that scales the catch advises true removals
+        name: catch / assessed_stock_of(runs[name]).catch_scale
+        for name, catch in catches_by_present_advice(runs, current).items()
+        if np.isfinite(catch)
+    }
     outcomes, options = {}, advice_settings(current.settings)
     for name, run in runs.items():
         if catches and run.stock.years[-1] == current.stock.years[-1]:

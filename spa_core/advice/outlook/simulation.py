@@ -87,6 +87,9 @@ def _held_fixed(future: Future, draws: SurvivorDraws | None) -> Iterator[str]:
         "as planned.",
         years=span_text(basis.years),
     )
+    yield Phrase("Crowding slows no growth, so sizes far beyond the past's are too large.")
+    if basis.catch_factor is not None:
+        yield Phrase("Catches are as they would be reported, and the misreporting goes on.")
     m: str = Phrase("that of the forecast")
     if asked.m_years:
         m = Phrase("the mean of {years}", years=span_text(asked.m_years))
