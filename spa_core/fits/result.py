@@ -47,7 +47,8 @@ class SeriesFit:
 
     `source` is the index before any split. `abundance` is the SPA's side. `residuals` are in
     logs, unless the errors are additive.
-    `one_step` are one-step-ahead residuals, in standard deviations.
+    `one_step` are one-step-ahead residuals, in standard deviations. `sd` is that of the log of each
+    observation, if the method estimates it.
     """
 
     index: str
@@ -61,6 +62,7 @@ class SeriesFit:
     q: float
     power: float = 1.0
     one_step: Array | None = None
+    sd: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ class FitResult:
     `tables` hold the method's working, each as columns under their headings. A method with a
     covariance matrix gives its `state_errors`; `log_se`, the standard error of the log of each
     yearly total; and draws of the `survivors` as (draw, age). One with process error gives
-    `survival_sd` by age.
+    `survival_sd` by age, and its `process_residuals` in standard deviations.
     `catch_scale` is the true over the reported catch in the last year. `recruitment` is any model
     of it that the forecast can use. A similar fit may start its search from `state`.
     """
@@ -126,6 +128,7 @@ class FitResult:
     curves: tuple[Curve, ...] = ()
     last_f_held: bool = False  # it was taken as given, not estimated
     cell_residuals: CellResiduals | None = None
+    process_residuals: tuple[CellResiduals, ...] = ()
     catch_series: tuple[SeriesFit, ...] = ()
     log_se: dict[str, Array] = field(default_factory=dict)
     state_errors: StateErrors | None = None

@@ -17,7 +17,7 @@ from spa_core.fits.result import (
     Status,
     fingerprint,
 )
-from spa_core.fits.state_space import results, structure, words
+from spa_core.fits.state_space import residuals, results, structure, words
 from spa_core.fits.state_space.density import Problem
 from spa_core.fits.state_space.layout import Layout
 from spa_core.fits.state_space.options import StateSpaceOptions
@@ -247,7 +247,7 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
     by_hand = with_oldest_f(with_last_year_f(exact, f[-1]), f[:, model.oldest])
     state_errors = results.state_errors(solution)
     log_se = results.log_standard_errors(state_errors, by_hand)
-    one_step = results.one_step_residuals(solution.mode)
+    one_step = residuals.one_step_residuals(solution.mode)
     catch, *surveys = (
         tuple(results.series_of(solution.mode, fleet, one_step)) for fleet in layout.fleets
     )
@@ -279,6 +279,7 @@ def _fit(model: Model, options: StateSpaceFit, progress: Progress) -> Fitted:
             correlation=correlation(solution.covariance),
             series=tuple(series for survey in surveys for series in survey),
             catch_series=catch,
+            process_residuals=residuals.process_residuals(solution.mode, np.random.default_rng(1)),
             log_se=log_se,
             state_errors=state_errors,
             survivors=results.drawn_survivors(solution, by_hand),

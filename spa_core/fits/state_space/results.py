@@ -24,7 +24,6 @@ CURVE_NAMES: dict[str, CurveName] = {
 }
 NUDGE, DRAWS = 1e-6, 1000
 WILD = 150.0  # a log state that only a draw from a failed fit reaches; its square must not overflow
-WIDE_PRIOR = 100.0  # the variance of the first year's states, for one-step residuals
 
 
 def cohorts_from(problem: Problem, u: Array, first: int = 0) -> Cohorts:
@@ -146,50 +145,13 @@ def estimates(solution: Solution) -> tuple[Estimate, ...]:
     return tuple(map(Estimate, parameters.names, natural(theta).tolist(), errors.tolist()))
 
 
-def one_step_residuals(mode: Mode) -> Array:
-    """Each observation less its prediction from all before it, in standard deviations.
-
-    They come from a Kalman filter on the model made linear at û. The first year has none. A curve
-    of recruitment is read at the SSB of û.
-    """
-    point = mode.point
-    problem, covariance = point.problem, point.errors.covariance
-    states, seen = problem.states, problem.layout.seen & problem.layout.is_data
-    slopes, misfits = point.terms.slope @ point.slope, point.r.copy()
-    misfits[:, 0] = sum(
-        np.roll(point.r[:, row], lead - 1) for row, lead in problem.layout.recruit_rows
-    )
-    # The filter follows the departure of the states from û.
-    state_mean, state_variance = np.zeros(states), WIDE_PRIOR * np.eye(states)
-    residuals = np.full(seen.shape, np.nan)
-    for year, (slope, r) in enumerate(zip(slopes, misfits, strict=True)):
-        if (rows := np.flatnonzero(seen[year])).size:
-            # Update (Durbin and Koopman 2012, section 4.3). Shape: (observation, state).
-            cross_covariance, scale = slope[rows] @ state_variance, problem.scale[year, rows]
-            observation_covariance = covariance[np.ix_(rows, rows)] * np.outer(scale, scale)
-            root = np.linalg.cholesky(cross_covariance @ slope[rows].T + observation_covariance)
-            prediction_errors = r[rows] - slope[rows] @ state_mean
-            # Dividing by the Cholesky root makes the innovations independent, with an SD of 1.
-            solved = np.linalg.solve(root, np.column_stack([prediction_errors, cross_covariance]))
-            innovations, gain = solved[:, 0], solved[:, 1:]
-            residuals[year, rows] = innovations if year else np.nan
-            state_mean, state_variance = (
-                state_mean + innovations @ gain,
-                state_variance - gain.T @ gain,
-            )
-        # Predict the next year's states. The first rows are the equations of the process.
-        state_mean = slope[:states] @ state_mean - r[:states]
-        state_variance = (
-            slope[:states] @ state_variance @ slope[:states].T + covariance[:states, :states]
-        )
-    return residuals
-
-
 def series_of(mode: Mode, fleet: Fleet, one_step: Array) -> Iterator[SeriesFit]:
     """The observed and fitted values of each age of a fleet that has any data."""
     point = mode.point
     layout = point.problem.layout
     powers = np.exp(padded(mode.theta)[list(fleet.powers)]).tolist()
+    # By (year, row): the estimated SD, times what a weight and any term make of it.
+    sds = np.sqrt(np.diag(point.errors.covariance)) * point.problem.scale * np.exp(point.terms.c)
     for row, (age, power) in enumerate(zip(fleet.ages, powers, strict=True), fleet.rows.start):
         if (seen := layout.seen[:, row]).any():
             observed, residuals = np.exp(layout.observed[seen, row]), point.log_residuals[seen, row]
@@ -206,4 +168,5 @@ def series_of(mode: Mode, fleet: Fleet, one_step: Array) -> Iterator[SeriesFit]:
                 q=float(q[-1]),
                 power=power,
                 one_step=one_step[seen, row],
+                sd=sds[seen, row],
             )

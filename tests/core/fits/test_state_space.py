@@ -27,7 +27,8 @@ from spa_core.fits.state_space import search
 from spa_core.fits.state_space.density import Errors, Problem
 from spa_core.fits.state_space.laplace import find_mode
 from spa_core.fits.state_space.layout import Layout
-from spa_core.fits.state_space.results import estimates, one_step_residuals, series_of
+from spa_core.fits.state_space.residuals import one_step_residuals
+from spa_core.fits.state_space.results import estimates, series_of
 from spa_core.fits.state_space.search import Solution
 from spa_core.fits.state_space.starts import rough_states
 from spa_core.model import prepare
