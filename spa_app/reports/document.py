@@ -1,15 +1,17 @@
 """What a report is made of, whether it becomes HTML or Word."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from string import ascii_uppercase
 
 from spa_app.reports.language import ENGLISH, Language
-from spa_app.views.charts.base import Figure
+from spa_app.views.charts.base import Figure, own_height
 from spa_io.tables.writing import Rows
 
 MOST_IN_A_PANEL = 6
+MOST_DRAWN = 12  # no more indices than this get charts
 
 
 class Marked(str):
@@ -55,18 +57,23 @@ class Section:
 
     @property
     def panels(self) -> list[Panel]:
-        """The figures, shared evenly among as few panels as will hold them."""
         charts = list(filter(None, self.figures))
         if not charts:
             return []
-        panel_count = math.ceil(len(charts) / MOST_IN_A_PANEL)
-        size = math.ceil(len(charts) / panel_count)
-        size += size % 2  # in whole rows of two
-        first, *rest = (charts[start : start + size] for start in range(0, len(charts), size))
+        first, *rest = _groups(charts)
         caption = self.caption or (
             charts[0]["layout"]["meta"]["title"] if len(charts) == 1 else self.title
         )
         return [Panel(caption, first), *(Panel(f"{caption}, continued", group) for group in rest)]
+
+
+def _groups(charts: Sequence[Figure]) -> Iterator[Sequence[Figure]]:
+    """Charts shared evenly among as few panels as will hold them. Page-wide ones go in pairs."""
+    for is_wide, alike in groupby(charts, lambda chart: own_height(chart) is not None):
+        run = list(alike)
+        size = 2 if is_wide else math.ceil(len(run) / math.ceil(len(run) / MOST_IN_A_PANEL))
+        size += size % 2  # in whole rows of two
+        yield from (run[start : start + size] for start in range(0, len(run), size))
 
 
 @dataclass(frozen=True)

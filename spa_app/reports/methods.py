@@ -1,5 +1,6 @@
 """The methods section, in plain sentences written from the settings."""
 
+from spa_app.reports.fit import shows_regressions
 from spa_app.views.tables.advice import recruit_source
 from spa_app.views.words import (
     SURVEY_TIMINGS,
@@ -144,7 +145,7 @@ def _fit(run: Assessment) -> list[str]:
 
 
 def _regressions(run: Assessment) -> list[str]:
-    if not run.regressions:
+    if not shows_regressions(run):
         return []
     choice, year = run.settings.regression, run.stock.years[-1]
     names = "; ".join(f"{regression_title(r)} ('{r.series}')" for r in run.regressions.values())

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from spa_app.paths import STATIC, plotly_folder
 from spa_app.reports.document import Panel
+from spa_app.views.charts.base import own_height
 from spa_core.wording import Phrase
 
 WIDTH, HEIGHT, ROW = 840, 340, 290  # of a figure; its height with one chart, and of a row of two
@@ -110,15 +111,19 @@ def _drawn_by(browser: str, panels: Sequence[Panel]) -> list[bytes | None]:
 
 
 def _laid_out(panel: Panel) -> dict[str, object]:
-    """Two charts a row, each under its title. A last one by itself takes the whole row."""
-    count, charts = len(panel.charts), []
-    # A chart by itself needs no title, since it has the figure's caption.
-    height, title_height = (ROW, TITLE_HEIGHT) if count > 1 else (HEIGHT, 0)
+    """Two charts a row, each under its title. A page-wide one, or a last odd one, has a row."""
+    count, charts, x, y = len(panel.charts), [], 0, 0
     for i, (chart, title) in enumerate(zip(panel.charts, panel.titles, strict=True)):
-        width = WIDTH if i == count - 1 and not i % 2 else WIDTH // 2
-        layout = chart["layout"] | {"width": width, "height": height - title_height}
+        # A chart by itself needs no title, since it has the figure's caption.
+        has_title = count > 1 or (own_height(chart) and title != panel.caption)
+        title_height = TITLE_HEIGHT if has_title else 0
+        height = own_height(chart) or (ROW - TITLE_HEIGHT if count > 1 else HEIGHT)
+        width = WIDTH if own_height(chart) or (i == count - 1 and not x) else WIDTH // 2
+        layout = chart["layout"] | {"width": width, "height": height}
         layout["font"] = layout["font"] | {"size": 12}
-        words = " ".join(title.split()) if count > 1 else ""
-        place = {"x": i % 2 * WIDTH // 2, "y": i // 2 * height + title_height}
+        words = " ".join(title.split()) if has_title else ""
+        place = {"x": x, "y": y + title_height}
         charts.append({"data": chart["data"], "layout": layout, "title": words, **place})
-    return {"charts": charts, "width": WIDTH, "height": height * ((count + 1) // 2)}
+        x = (x + width) % WIDTH
+        y += 0 if x else title_height + height
+    return {"charts": charts, "width": WIDTH, "height": y}

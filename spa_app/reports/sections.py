@@ -8,16 +8,16 @@ from spa_app.reports.advice import tables as short_tables
 from spa_app.reports.advice.facts import Facts
 from spa_app.reports.advice.opening import opening
 from spa_app.reports.advice.report import history, stock_over_time
-from spa_app.reports.document import Report, Section
+from spa_app.reports.document import MOST_DRAWN, Report, Section
+from spa_app.reports.fit import fit_sections, shows_regressions
 from spa_app.reports.methods import methods
 from spa_app.views.charts import advice as advice_charts
-from spa_app.views.charts import diagnostics, fits, remedies, runs
+from spa_app.views.charts import diagnostics, remedies, runs
 from spa_app.views.charts import outlook as outlook_charts
 from spa_app.views.charts.base import year_axis
 from spa_app.views.charts.bridge import waterfalls
 from spa_app.views.charts.data import catch_bubbles, index_trend
 from spa_app.views.charts.long_term import long_term_charts
-from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.status import status_charts
 from spa_app.views.tables import long_term, models, outlook
 from spa_app.views.tables.advice import (
@@ -44,14 +44,12 @@ from spa_app.views.tables.fit import (
 )
 from spa_app.views.tables.run import (
     log_table,
-    regression_table,
     residual_table,
     summary_table,
 )
 from spa_app.views.words import (
     INDEX_UNITS,
     guess_warning,
-    method_title,
     range_text,
     untested_text,
     with_unit,
@@ -61,7 +59,6 @@ from spa_core.assessment import kind_of, manual_model_of, names_in_use, stored_o
 from spa_core.data.stock import AGE_TABLES, NAMED_SERIES
 from spa_core.diagnostics.bridge import Bridge
 from spa_core.fits.method import Method
-from spa_core.number_formats import number_text
 from spa_core.numerics.arrays import Array, span_of
 from spa_core.wording import ON_CELLS, Note, choices_text, has_code, span_text
 from spa_io.exports.result_tables import (
@@ -74,7 +71,6 @@ from spa_io.stored.settings_file import settings_text
 from spa_io.stored.stock_folder import checksum
 from spa_io.tables.writing import Rows, column_rows
 
-MOST_DRAWN = 12  # no more indices than this get charts
 NOT_IN_THE_ANNEX = (ESTIMATES, Method.residual_title, ONE_STEP_RESIDUALS, CORRELATIONS)
 
 
@@ -99,7 +95,7 @@ def report_of(facts: Facts, data: Stock, comparison: Sequence[Section]) -> Repor
             [*filter(None, [range_text(run)]), untested_text(run)],
             tables={"The checks": checks_table(run)},
         ),
-        *(replace(section, level=2) for section in (*_fit(run), *_diagnostics(run))),
+        *(replace(section, level=2) for section in (*fit_sections(run), *_diagnostics(run))),
         *_advice(facts),
         *history(facts),
         *_long_term(run),
@@ -186,7 +182,7 @@ def _annexes(facts: Facts, data: Stock) -> Iterator[Section]:
     working = {
         title: rows for title, rows in fit_tables(run).items() if title not in NOT_IN_THE_ANNEX
     }
-    if run.regressions:
+    if shows_regressions(run):
         working["Residuals of the regressions"] = residual_table(run)
     if working:
         yield Section(
@@ -275,36 +271,6 @@ def bridge_section(run: Assessment, found: Bridge, names: tuple[str, str]) -> Se
         first_tables=steps,
         caption="What each step changes",
     )
-
-
-def _fit(run: Assessment) -> Iterator[Section]:
-    if run.regressions:
-        figures = [regression_chart(run.stock, fit) for fit in run.regressions.values()]
-        key = f"The diamond is {run.stock.years[-1]}. Hollow points do not help to fit the line."
-        yield Section(
-            "Regressions",
-            [key],
-            figures=figures,
-            tables={"The lines": regression_table(run)},
-        )
-    if fit := run.fit:
-        groups = list(fits.by_index(fit).values())[:MOST_DRAWN]
-        figures = []
-        for group in groups:  # with the residuals by age, where it has ages
-            charts = fits.index_charts(group)
-            figures += [charts[0], charts[1 if group[0].age is None else -1]]
-        status = (
-            f"Status: {fit.status}. Objective {number_text(fit.objective, 5)}, "
-            f"from {fit.observations} observations."
-        )
-        yield Section(
-            f"Fit: {method_title(run)}",
-            [status],
-            fit.warnings,
-            [*figures, *fits.method_charts(fit)],
-            {ESTIMATES: fit_tables(run)[ESTIMATES]} if fit.estimates else {},
-            caption="How the fit follows its data",
-        )
 
 
 def _inputs(stock: Stock) -> Iterator[str]:

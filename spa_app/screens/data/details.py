@@ -216,7 +216,5 @@ def checks(space: Workspace) -> None:
     index = stock.index(
         controls.picked("Index", [index.name for index in stock.indices], "index", width=400)
     )
-    figures = [data_charts.index_trend(index)]
-    if index.by_age and len(index.ages) > 1 and len(index.years) > 1:
-        figures += [data_charts.index_pairs(index), data_charts.index_tracking(index)]
+    figures = [data_charts.index_trend(index), *data_charts.consistency_charts(stock, index.name)]
     show.charts("index", figures)

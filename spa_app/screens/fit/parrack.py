@@ -37,15 +37,11 @@ def appraisal(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: Asses
     found = space.cache.remember_long("appraisal", key, partial(appraise, model, options, name))
     m_name = "M" if model.m_key == "m" else "Multiplier on M"
     series = list(found.fit.series)
-    last = (
-        fit_charts.index_on_stock(series)
-        if len(series) == 1
-        else fit_charts.observed_and_fitted(series)
-    )
-    show.charts(
-        "appraisal",
-        [fit_charts.surface(found, m_name), fit_charts.residuals_over_time(series), last],
-    )
+    values, residuals = fit_charts.index_charts(run.stock, series)
+    figures = [fit_charts.surface(found, m_name), residuals]
+    if len(series) == 1:
+        figures.append(fit_charts.index_on_stock(series[0]))
+    show.charts("appraisal", figures)
     show.table(
         [
             [
@@ -71,6 +67,8 @@ def appraisal(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: Asses
         ]
     )
     show.message("info", " ".join([found.reading, *found.fit.warnings]))
+    if len(series) > 1:
+        show.charts("appraised ages", [values], height=show.TALL)
 
 
 def trials_of_pr(space: Workspace, fit: controls.Draft[LeastSquaresFit], run: Assessment) -> None:

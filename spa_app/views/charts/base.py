@@ -128,10 +128,11 @@ def bubbles(
     share: ArrayLike,
     colour: str,
     grid: tuple[int, ...],
+    room: tuple[int, int] = (500, 220),
 ) -> Trace:
     """Circles whose area is `share` of the largest, which fills a years × ages `grid` cell."""
-    # The largest diameter in pixels, for a chart of usual size. A screen scales it to fit.
-    largest = float(np.clip(min(500 / grid[0], 220 / grid[1]), 4, 30))
+    # The largest diameter in pixels, for the `room` in a report. A screen scales it to fit.
+    largest = float(np.clip(min(room[0] / grid[0], room[1] / grid[1]), 4, 30))
     sizes = np.round(np.maximum(largest * np.sqrt(np.asarray(share, dtype=float)), 1.5), 1)
     marker = {
         "color": faint(colour, 0.55),
@@ -238,6 +239,17 @@ def figure(
         }
         | layout,
     }
+
+
+def page_wide(chart: Figure, height: int) -> Figure:
+    """A chart that needs the whole width of a report's page, and this `height` in pixels there."""
+    layout = chart["layout"]
+    return chart | {"layout": layout | {"meta": layout["meta"] | {"height": height}}}
+
+
+def own_height(chart: Figure) -> int | None:
+    """The height of a chart that is `page_wide`. None for any other."""
+    return chart["layout"]["meta"].get("height")
 
 
 def vertical(x: float, label: str, colour: str = GREY, height: float = 1.0) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from spa_app.views.charts.base import (
     values,
     year_axis,
 )
-from spa_app.views.words import with_unit
+from spa_app.views.words import short_name, with_unit
 from spa_core import Index, Stock, Subset
 from spa_core.data.checks import catch_in_weight, landings_ratio
 from spa_core.data.year_classes import along_cohorts, cohort_tracking, year_classes
@@ -122,7 +122,15 @@ def cohort_curves(stock: Stock) -> Figure:
     )
 
 
-def index_tracking(index: Index) -> Figure:
+def consistency_charts(stock: Stock, name: str) -> list[Figure]:
+    """How well a survey follows its cohorts. There are none without two ages and two years."""
+    index, label = stock.index(name), short_name(stock, name)
+    if index.by_age and len(index.ages) > 1 and len(index.years) > 1:
+        return [_index_pairs(index, label), _index_tracking(index, label)]
+    return []
+
+
+def _index_tracking(index: Index, name: str) -> Figure:
     _, _, fits = cohort_tracking(index)
     pairs = [f"{age}→{age + 1}" for age in index.ages[:-1]]
     bars = {
@@ -132,13 +140,13 @@ def index_tracking(index: Index) -> Figure:
         "y": values(np.sign(fits.slope) * np.sqrt(fits.r_squared)),
         "marker": {"color": BLUE},
     }
-    title = f"{index.name}: how well one age predicts the next, in the same cohort"
+    title = f"{name}: how well one age predicts the next"
     return figure(
         title, [bars], axis("Ages", type="category"), axis("Correlation of logs", range=[-1, 1])
     )
 
 
-def index_pairs(index: Index) -> Figure:
+def _index_pairs(index: Index, name: str) -> Figure:
     now, later, _ = cohort_tracking(index)
     traces = [
         points(
@@ -152,7 +160,7 @@ def index_pairs(index: Index) -> Figure:
         for i, age in enumerate(index.ages[:-1][: len(CYCLE)])
     ]
     return figure(
-        f"{index.name}: each cohort, a year apart",
+        f"{name}: each cohort, a year apart",
         traces,
         log_axis("Index at one age"),
         log_axis("A year later"),

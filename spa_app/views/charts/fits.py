@@ -1,60 +1,71 @@
 """How well a fit follows its data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from spa_app.views.charts.base import (
-    BLUE,
-    CYCLE,
     HEAT,
+    INK,
     ORANGE,
     RED,
     Figure,
-    age_axis,
+    Trace,
     axis,
-    bubbles,
     figure,
     from_zero,
     line,
     log_axis,
-    nth_line,
     points,
     values,
     vertical,
     year_axis,
 )
+from spa_app.views.charts.panels import yearly_panels
+from spa_app.views.charts.residuals import residual_bubbles, sides
+from spa_app.views.words import short_name
+from spa_core import Assessment, Index, Stock
 from spa_core.fits.appraisal import Appraisal
-from spa_core.fits.result import FitResult, SeriesFit
+from spa_core.fits.result import CellResiduals, FitResult, SeriesFit
 from spa_core.number_formats import f_text
-from spa_core.numerics.arrays import Array
+from spa_core.numerics.arrays import Array, relabel
+from spa_core.validation import not_none
+
+CATCH = "The catch"
 
 
-def by_index(fit: FitResult) -> dict[str, list[SeriesFit]]:
-    """The fitted series, grouped by their index. Any of the catch come first."""
-    groups: dict[str, list[SeriesFit]] = {}
+def by_index(run: Assessment) -> dict[str, list[SeriesFit]]:
+    """The fitted series under the short name of their index. Any of the catch come first."""
+    fit, names = not_none(run.fit), {}
+    for series in fit.series:  # the name of a part of a split index begins with that of its source
+        short = short_name(run.stock, series.source)
+        names[series.index] = series.index.replace(series.source, short, 1)
+    if len({CATCH, *names.values()}) <= len(names):  # the user gave two of them one short name
+        names = {name: name for name in names}
+    groups = {CATCH: list(fit.catch_series)} if fit.catch_series else {}
     for series in fit.series:
-        groups.setdefault(series.index, []).append(series)
-    return ({"The catch": list(fit.catch_series)} if fit.catch_series else {}) | groups
+        name = names[series.index]
+        groups.setdefault(name, []).append(replace(series, index=name))
+    return groups
 
 
-def index_charts(group: Sequence[SeriesFit]) -> list[Figure]:
-    charts = [observed_and_fitted(group), residuals_over_time(group)]
-    if group[0].age is None:
-        return [*charts, index_on_stock(group)]
-    cells = [
-        (year, series.age, residual)
-        for series in group
-        for year, residual in zip(series.years, _residuals(series), strict=True)
-        if not np.isnan(residual)
-    ]
-    if not cells:
-        return charts
-    years, ages, residuals = np.array(cells).T
-    return [
-        *charts,
-        residual_bubbles(f"{group[0].index}: residuals by age", years, ages, residuals),
-    ]
+def index_charts(stock: Stock, group: Sequence[SeriesFit]) -> list[Figure]:
+    """The observed and fitted values of an index or of the catch, and then their residuals."""
+    if len(group) == 1:
+        return [observed_and_fitted(group[0]), residuals_over_time(group[0])]
+    index = index_of(stock, group)
+    labels, y_title = age_names(index or stock), "Index" if index else "Catch"
+    return [panels_by_age(group, labels, y_title), residuals_by_age(group, labels)]
+
+
+def index_of(stock: Stock, group: Sequence[SeriesFit]) -> Index | None:
+    """The index that these series are of. None for the catch."""
+    return next((index for index in stock.indices if index.name == group[0].source), None)
+
+
+def age_names(data: Stock | Index) -> dict[int, str]:
+    return dict(zip(data.ages, data.age_labels, strict=True))
 
 
 def _residuals(series: SeriesFit) -> Array:
@@ -66,59 +77,73 @@ def _residuals(series: SeriesFit) -> Array:
     return series.residuals if series.one_step is None else series.one_step
 
 
-def observed_and_fitted(group: Sequence[SeriesFit]) -> Figure:
-    traces = []
-    for i, series in enumerate(group):
-        name = "Fitted" if series.age is None else f"Age {series.age}"
-        seen = "Observed" if series.age is None else f"{name}, observed"
-        traces.append(nth_line(i, name, series.years, series.fitted, width=2, legendgroup=str(i)))
-        traces.append(
-            points(
-                seen,
-                series.years,
-                series.observed,
-                CYCLE[i % len(CYCLE)],
-                6,
-                legendgroup=str(i),
-                showlegend=series.age is None,
-            )
-        )
-    y = log_axis("Value") if len(group) > 1 else from_zero("Value")
-    return figure(
-        f"{group[0].index}: observed (points) and fitted",
-        traces,
-        year_axis(_years(group), most=5),
-        y,
-        legend=len(group) < 13,
-    )
+def _residual_name(series: SeriesFit) -> str:
+    return "observed − fitted" if series.one_step is None else "one step ahead, in SDs"
 
 
-def residuals_over_time(group: Sequence[SeriesFit]) -> Figure:
-    traces = [
-        points(
-            "Residual" if series.age is None else f"Age {series.age}",
-            series.years,
-            _residuals(series),
-            CYCLE[i % len(CYCLE)],
-            7,
-        )
-        for i, series in enumerate(group)
+def _observed_and_fitted(series: SeriesFit, prefix: str = "") -> list[Trace]:
+    return [
+        points(f"{prefix}Observed", series.years, series.observed, INK, 4.5),
+        line(f"{prefix}Fitted", series.years, series.fitted, width=2),
     ]
+
+
+def observed_and_fitted(series: SeriesFit) -> Figure:
     return figure(
-        f"{group[0].index}: residuals",
-        traces,
-        year_axis(_years(group), most=5),
-        axis("Observed − fitted" if group[0].one_step is None else "One step ahead, in SDs"),
+        f"{series.index}: observed (points) and fitted",
+        _observed_and_fitted(series),
+        year_axis(series.years, most=5),
+        from_zero("Index"),
         legend=False,
     )
 
 
-def index_on_stock(group: Sequence[SeriesFit]) -> Figure:
-    series = group[0]
+def panels_by_age(group: Sequence[SeriesFit], labels: Mapping[int, str], y_title: str) -> Figure:
+    names = [f"Age {labels.get(not_none(series.age), series.age)}" for series in group]
+    return yearly_panels(
+        f"{group[0].index}: observed (points) and fitted, on log scales",
+        {
+            name: _observed_and_fitted(series, f"{name}: ")
+            for name, series in zip(names, group, strict=True)
+        },
+        y_title,
+    )
+
+
+def residuals_over_time(series: SeriesFit) -> Figure:
+    years, residuals, name = np.array(series.years), _residuals(series), _residual_name(series)
+    traces = [
+        points(sign, years[side], residuals[side], colour, 7)
+        for sign, side, colour in sides(residuals)
+    ]
+    return figure(
+        f"{series.index}: residuals",
+        traces,
+        year_axis(series.years, most=5),
+        axis(name[0].upper() + name[1:], rangemode="tozero"),
+        legend=False,
+    )
+
+
+def residuals_by_age(group: Sequence[SeriesFit], labels: Mapping[int, str]) -> Figure:
+    first = group[0]
+    years = tuple(sorted({year for series in group for year in series.years}))
+    cells = CellResiduals(
+        f"{first.index}: residuals by age ({_residual_name(first)})",
+        years,
+        tuple(not_none(series.age) for series in group),
+        np.column_stack([relabel(_residuals(series), series.years, years) for series in group]),
+    )
+    return residual_bubbles(cells, labels)
+
+
+def index_on_stock(series: SeriesFit) -> Figure:
     order = np.argsort(series.abundance)
     traces = [
         line("Fitted", series.abundance[order], series.fitted[order]),
-        points("Observed", series.abundance, series.observed, text=list(map(str, series.years))),
+        points(
+            "Observed", series.abundance, series.observed, INK, 6, text=list(map(str, series.years))
+        ),
     ]
     return figure(
         f"{series.index}: index on stock size",
@@ -129,39 +154,10 @@ def index_on_stock(group: Sequence[SeriesFit]) -> Figure:
     )
 
 
-def residual_bubbles(title: str, years: Array, ages: Array, residuals: Array) -> Figure:
-    largest = float(np.abs(residuals).max()) or 1.0
-    size = int(np.ptp(years)) + 1, int(np.ptp(ages)) + 1
-    traces = [
-        bubbles(
-            name,
-            years[side],
-            ages[side],
-            residuals[side],
-            np.abs(residuals[side]) / largest,
-            colour,
-            size,
-        )
-        for name, side, colour in (
-            ("Above the fit", residuals >= 0, BLUE),
-            ("Below", residuals < 0, ORANGE),
-        )
-    ]
-    x, y = (
-        year_axis(years.astype(int).tolist(), most=5),
-        age_axis(sorted(ages.astype(int).tolist())),
-    )
-    return figure(f"{title} (largest {largest:.2g})", traces, x, y)
-
-
 def method_charts(fit: FitResult) -> list[Figure]:
     """The charts that a method asks for, beyond those of its indices."""
     figures = [curve(each.title, fit.tables[each.table], each.chosen) for each in fit.curves]
-    if cells := fit.cell_residuals:
-        columns, rows = np.nonzero(np.isfinite(cells.values.T))
-        years, ages = np.array(cells.years, float)[rows], np.array(cells.ages, float)[columns]
-        return [residual_bubbles(cells.title, years, ages, cells.values[rows, columns]), *figures]
-    return figures
+    return [residual_bubbles(fit.cell_residuals, {}), *figures] if fit.cell_residuals else figures
 
 
 def curve(title: str, table: dict[str, list[object]], chosen: float | None) -> Figure:
@@ -205,7 +201,3 @@ def surface(appraisal: Appraisal, m_name: str) -> Figure:
         axis(f"F_E in {appraisal.last_year}"),
         legend=False,
     )
-
-
-def _years(group: Sequence[SeriesFit]) -> list[int]:
-    return [year for series in group for year in series.years]

@@ -165,7 +165,9 @@ function themed(figure, look) {
   /** @type {Figure} */
   const copy = JSON.parse(JSON.stringify(figure).replace(COLOUR, (colour) => recoloured(colour, look.ink)));
   copy.layout.font = { color: look.ink, family: look.family, size: look.size };
-  for (const axis of [copy.layout.xaxis, copy.layout.yaxis]) axis.title.font = { size: look.size };
+  for (const [key, axis] of Object.entries(copy.layout)) {
+    if (/^[xy]axis/.test(key)) axis.title.font = { size: look.size };
+  }
   const grow = Math.sqrt(look.weight);
   for (const trace of copy.data) {
     if (trace.line?.width) trace.line.width *= look.weight;
