@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from spa_app.screens.tune.corrections import corrections
 from spa_app.screens.tune.indices import VIEW, VIEWS, usual_view
 from spa_app.screens.tune.marks import RULES, answers, apply_rule, tuned_relation
 from spa_app.ui import controls, editors, show
@@ -56,7 +57,7 @@ def model_options(space: Workspace) -> None:
     settings, stock = model.settings, model.stock
     equations, means, oldest = st.columns(3, gap="large")
     with equations:
-        equation_choice(space)
+        _equation_choice(space)
         if stock.natural_mortality is not None:
             level = round(float(known_mean(stock.natural_mortality.ravel())), 2) or 0.2
             sources = {True: "The stock's table, times a multiplier", False: "One value"}
@@ -124,9 +125,10 @@ def model_options(space: Workspace) -> None:
                 "Removed the factors on the plus group's F",
                 {"oldest_age.plus_factors": None},
             )
+    corrections(space)
 
 
-def equation_choice(space: Workspace) -> None:
+def _equation_choice(space: Workspace) -> None:
     """A fit is kept, and repeated with the other equation."""
     settings = space.run.settings
     titles = {
