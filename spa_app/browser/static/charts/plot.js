@@ -48,8 +48,9 @@ export class ChartFrame {
       tool("CSV", "Save the chart's data as CSV", () => this.figure && save(`${fileName(this.figure)}.csv`, new Blob([csvOf(this.figure)], { type: "text/csv" }))),
       tool("⤢", "Fill the screen, or go back", () => (document.fullscreenElement ? document.exitFullscreen() : this.root.requestFullscreen())),
     );
+    this.head = element("div", { className: "spa-chart-head" }, this.title, this.legend, tools);
     /** @type {HTMLElement} */
-    this.root = element("figure", { className: "spa-chart" }, this.title, this.legend, tools, element("div", { className: "spa-room" }, this.plot));
+    this.root = element("figure", { className: "spa-chart" }, this.head, element("div", { className: "spa-room" }, this.plot));
     this.watcher = new ResizeObserver(() => this.figure && this.look !== this.currentLook().key && this.redraw());
     this.watcher.observe(this.plot);
   }

@@ -23,7 +23,7 @@ export class LiveChart extends ChartFrame {
     super(Plotly);
     this.lines = [0, 1, 2].map(() => element("span"));
     this.stats = element("div", { className: "spa-stats" }, ...this.lines);
-    this.title.after(this.stats);
+    this.head.after(this.stats);
     /** @type {{ x?: number, y?: number }} */
     this.top = {};
     // Plotly covers the page once a button is down, so the click itself never arrives.
