@@ -137,8 +137,8 @@ interface PanelData {
   ticks: TickSpec[];
   advice: { label: string; value: string } | null;
   hint: string;
-  /** It only says how the panel works, so a projector leaves it out. */
-  hint_is_routine: boolean;
+  /** They only say how the panel works, so a projector leaves them out. */
+  instructions: string;
   back: string | null;
   read_only: boolean;
   /** Names the work and the data on show. Each action carries it back. */
@@ -151,6 +151,7 @@ interface SliderSpec {
   symbol: string;
   words: string;
   role: string;
+  set_by_fit: boolean;
   evidence: string;
   value: number;
   low: number;
@@ -171,6 +172,7 @@ interface PatternSpec {
   ages: string[];
   values: number[];
   role: string;
+  set_by_fit: boolean;
 }
 
 /** `residuals` are base64, one byte each. */

@@ -6,7 +6,7 @@ import numpy as np
 
 from spa_app.screens.tune.frames import catch_texts, relations_on_show
 from spa_app.screens.tune.indices import cards
-from spa_app.screens.tune.sliders import role_of
+from spa_app.screens.tune.sliders import is_set_by_fit, role_of
 from spa_app.views.charts.base import values
 from spa_app.views.charts.regressions import regression_chart, statistics
 from spa_app.views.charts.runs import trend
@@ -59,6 +59,7 @@ def at_rest(
             "ages": stock.age_labels[: len(pr)],
             "values": values(pr),
             "role": role_of(run, "last_year.partial_recruitment"),
+            "set_by_fit": is_set_by_fit(run, "last_year.partial_recruitment"),
         },
         "charts": [*regressions, *trends],
         "indices": evidence and cards(run, evidence),

@@ -9,7 +9,7 @@ from spa_app.screens.tune import indices
 from spa_app.screens.tune.at_rest import at_rest
 from spa_app.screens.tune.frames import fitted_frames, frames_by_hand, model_on_show
 from spa_app.screens.tune.marks import RULES, answers, tuned_relation
-from spa_app.screens.tune.sliders import Slider, follows, role_of, sliders
+from spa_app.screens.tune.sliders import Slider, follows, is_set_by_fit, role_of, sliders
 from spa_app.ui.assets import mount
 from spa_app.ui.session import send_last
 from spa_app.views.words import method_title
@@ -21,7 +21,6 @@ from spa_core.defaults.dome import evidence_on_f_b
 from spa_core.fits.method import method_of
 from spa_core.number_formats import f_text, share_text
 from spa_core.validation import not_none
-from spa_core.wording import Note, has_code
 
 NO_REGRESSION = (
     "There is no regression to tune on: add effort, CPUE or a survey on the Data screen."
@@ -42,12 +41,11 @@ def live_panel(space: Workspace, truth: bool, read_only: bool = False) -> None:
     shown = sliders(space.manual_model, blocks.in_hand(space))
     controls = [_slider(space, run, slider, read_only) for slider in shown]
     left = None if read_only else space.history.last_fit(space.project)
-    hint = "" if read_only else _hint(space)
     state = {
         "sliders": controls,
         "ticks": indices.ticks(space, evidence),
-        "hint": str(hint),
-        "hint_is_routine": has_code(hint, "routine"),
+        "hint": "" if read_only else _hint(space),
+        "instructions": "" if read_only else _instructions(space),
         "back": left and f"Back to the fit: {not_none(method_of(left)).title}",
         "read_only": read_only,
         "data": space.data_id,
@@ -79,6 +77,7 @@ def _slider(space: Workspace, run: Assessment, slider: Slider, read_only: bool) 
         "step": round(steps[1] - steps[0], 6),
         "count": len(steps),
         "role": "" if read_only else role_of(run, slider.key),
+        "set_by_fit": is_set_by_fit(run, slider.key),
         "evidence": _evidence(space) if slider.key == space.manual_model.f_b_key else "",
         "frames": None if read_only else _frames_id(space, run, slider),
         "refused": space.screen.refused,
@@ -162,37 +161,45 @@ def _tells_last_year(space: Workspace) -> bool:
 
 
 def _hint(space: Workspace) -> str:
-    """The line of help under the panel. One that warns of nothing has the code 'routine'."""
-    run, relation = space.run, tuned_relation(space)
+    """What everyone who looks at the panel should know about the run."""
+    run = space.run
     sentences = []
     if run.fit:
-        gap = space.cache.remember("gap", (space.stock, run.settings), lambda: gap_by_hand(run))
-        differs = f" N then differs by up to {share_text(gap)}." if gap >= 0.01 else ""
-        controls = sliders(space.manual_model)
-        kept = [slider.symbol for slider in controls if refits(run, slider.key)]
-        others = [*(slider.symbol for slider in controls if slider.symbol not in kept), "PR"]
         sentences.append(f"{method_title(run)} is in use ({run.fit.status}).")
-        if kept:
-            sentences.append(f"Moving {' or '.join(kept)} refits it.")
-        sentences.append(f"Moving {' or '.join(others)} goes on by hand.{differs}")
     elif model_of(run).starts_from_survivors or run.settings.oldest_age.survivors:
         sentences.append(
             "The run starts from assumed survivors. "
             "Moving a slider goes on from the F that they imply."
         )
     if indices.evidence_on_show(space):
-        return " ".join(sentences) or Note(ON_THE_CARDS, "routine")
-    if relation is None:
-        lack = "No index is ticked, so nothing tells F_E." if space.stock.indices else NO_REGRESSION
-        return " ".join([*sentences, lack])
-    if not _tells_last_year(space):
-        return " ".join([*sentences, TOO_OLD])
-    if any(fit.derived for fit in run.regressions.values()):
-        sentences.append("A derived series shares the catch with the SPA, which flatters R².")
-    if run.fit:
         return " ".join(sentences)
-    how = (
+    if tuned_relation(space) is None:
+        lack = "No index is ticked, so nothing tells F_E." if space.stock.indices else NO_REGRESSION
+        sentences.append(lack)
+    elif not _tells_last_year(space):
+        sentences.append(TOO_OLD)
+    elif any(fit.derived for fit in run.regressions.values()):
+        sentences.append("A derived series shares the catch with the SPA, which flatters R².")
+    return " ".join(sentences)
+
+
+def _instructions(space: Workspace) -> str:
+    """How to work the panel. They are for whoever has the mouse, so a projector leaves them out."""
+    run = space.run
+    if run.fit:
+        gap = space.cache.remember("gap", (space.stock, run.settings), lambda: gap_by_hand(run))
+        differs = f" N then differs by up to {share_text(gap)}." if gap >= 0.01 else ""
+        controls = sliders(space.manual_model)
+        kept = [slider.symbol for slider in controls if refits(run, slider.key)]
+        others = [*(slider.symbol for slider in controls if slider.symbol not in kept), "PR"]
+        refitted = f"Moving {' or '.join(kept)} refits it. " if kept else ""
+        return f"{refitted}Moving {' or '.join(others)} goes on by hand.{differs}"
+    if indices.evidence_on_show(space):
+        return ON_THE_CARDS
+    relation = tuned_relation(space)
+    if relation is None or not _tells_last_year(space):
+        return ""
+    return (
         "Click a point to leave its year out. The marks under F_E rest on "
         f"'{run.regressions[relation].series}' alone. More options are below."
     )
-    return " ".join([*sentences, how]) if sentences else Note(how, "routine")

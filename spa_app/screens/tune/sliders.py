@@ -37,14 +37,22 @@ def follows(run: Assessment, key: str) -> bool:
 
 def role_of(run: Assessment, key: str) -> str:
     """What the fit in use makes of a slider, in a word or two."""
-    if (method := method_of(run.settings)) is None:
+    if method_of(run.settings) is None:
         return ""
     if (position := position_of(key)) is not None and run.settings.blocks[position].estimate:
         return "estimated, until you move it"
     if refits(run, key):
         return "refits" if follows(run, key) else "refits on release"
+    return "set by the fit" if is_set_by_fit(run, key) else "held in the fit"
+
+
+def is_set_by_fit(run: Assessment, key: str) -> bool:
+    """Whether the setting is a result of the fit in use, and no input to it."""
+    method = method_of(run.settings)
+    if method is None or refits(run, key):
+        return False
     held = {"last_year.f": method.holds_last_f, "last_year.partial_recruitment": method.holds_pr}
-    return "held in the fit" if held.get(key) else "set by the fit"
+    return not held.get(key)
 
 
 def sliders(model: Model, block: int | None = None) -> list[Slider]:

@@ -7,13 +7,14 @@ import { bytesOf } from "./live_chart.js";
 const [PER_UNIT, NO_VALUE] = [40, -128]; // as in screens/tune/indices.py
 const STRONGEST = 1.1; // the residual with the full colour: a factor of 3
 const [ABOVE, BELOW] = [[213, 94, 0], [0, 114, 178]];
+const YEAR_WIDTH = 2.6; // of a year's label and the gap after it, in ems
 const KEY = "Dots: the index. Line: the run. Below them, each age where the index is";
 
 // The tick of one index. Its `defaultChecked` is what the server last said.
 /** @param {TickSpec} spec @param {boolean} disabled @param {(name: string, used: boolean) => void} onSwitch */
 export function tick({ name, title, used, remark }, disabled, onSwitch) {
   const box = element("input", { type: "checkbox", name, defaultChecked: used, disabled, onchange: () => onSwitch(name, box.checked) });
-  return element("label", { title: name, className: "spa-index-tick" }, box, element("span", {}, title + remark));
+  return element("label", { title: name, className: used ? "spa-index-tick" : "spa-index-tick spa-foldable" }, box, element("span", {}, title + remark));
 }
 
 export class IndexCards {
@@ -89,8 +90,7 @@ class Card {
     this.context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.image = new ImageData(seen.length, ages.length);
     const scale = [0.3, -0.3].map((share) => `×${Number(Math.exp(this.middle + share * this.span).toPrecision(2))}`);
-    const years = seen.map((_, i) => String(first_year + i));
-    const parts = [element("div", { className: "spa-card-scale" }, ...scale.map((text) => element("span", {}, text))), element("div", {}, plot), labels("top", ages, Math.ceil(ages.length / 12)), element("div", {}, canvas), labels("left", years, 5)];
+    const parts = [element("div", { className: "spa-card-scale" }, ...scale.map((text) => element("span", {}, text))), element("div", {}, plot), ageAxis(ages), element("div", {}, canvas), yearAxis(first_year, seen.length)];
     const ariaLabel = `Enlarge ${spec.title}: the index over its mean, in logs, and its residuals by year and age`;
     this.picture = element("button", { type: "button", ariaLabel, ariaPressed: "false", onclick: () => onClick(this) }, ...parts);
     this.picture.style.gridTemplateRows = `minmax(0, 3fr) minmax(0, ${Math.min(0.7 * ages.length, 3)}fr) auto`;
@@ -131,16 +131,39 @@ class Card {
   }
 }
 
-// The two ends of an axis, and its multiples of `every`, which show only on a large card.
-/** @param {"top" | "left"} side @param {string[]} texts @param {number} every */
-function labels(side, texts, every) {
-  const [last, margin] = [texts.length - 1, every > 1 ? 2 : 0];
-  const spans = texts.flatMap((text, i) => {
+// The first and last ages, and between them round ones, which show only on a large card.
+/** @param {string[]} ages */
+function ageAxis(ages) {
+  const [last, every] = [ages.length - 1, Math.ceil(ages.length / 12)];
+  const margin = every > 1 ? 2 : 0;
+  const spans = ages.flatMap((age, i) => {
     const isEnd = i === 0 || i === last;
-    if (!isEnd && (Number(text) % every || i < margin || i > last - margin)) return [];
-    const span = element("span", { className: isEnd ? "" : "spa-round" }, text);
-    if (!isEnd || side === "top") span.style[side] = `${(100 * (i + 0.5)) / texts.length}%`;
+    if (!isEnd && (Number(age) % every || i < margin || i > last - margin)) return [];
+    const span = element("span", { className: isEnd ? "" : "spa-round" }, age);
+    span.style.top = `${(100 * (i + 0.5)) / ages.length}%`;
     return [span];
   });
-  return element("div", { className: side === "top" ? "spa-card-ages" : "spa-card-years" }, ...spans);
+  return element("div", { className: "spa-card-ages" }, ...spans);
+}
+
+// The first and last years, and as many round years as there is room for, each with a tick at its column.
+/** @param {number} first @param {number} count */
+function yearAxis(first, count) {
+  const axis = element("div", { className: "spa-card-years" });
+  new ResizeObserver(() => {
+    if (!axis.clientWidth) return;
+    const columnsPerLabel = (count * YEAR_WIDTH * parseFloat(getComputedStyle(axis).fontSize)) / axis.clientWidth;
+    const every = [1, 2, 5, 10].find((step) => step >= columnsPerLabel) ?? 20;
+    const overhang = Math.max(0, 0.4 * columnsPerLabel - 0.5); // an end's label is moved inwards by this, to stay on the card
+    const spans = [...Array(count).keys()].flatMap((i) => {
+      const fromEnd = Math.min(i, count - 1 - i);
+      if (fromEnd && ((first + i) % every || fromEnd < columnsPerLabel + overhang)) return [];
+      const span = element("span", {}, String(first + i));
+      span.style.left = `${(100 * (i + 0.5)) / count}%`;
+      if (!fromEnd) span.style.setProperty("--spa-inwards", `${((i ? -overhang : overhang) * axis.clientWidth) / count}px`);
+      return [span];
+    });
+    axis.replaceChildren(...spans);
+  }).observe(axis);
+  return axis;
 }

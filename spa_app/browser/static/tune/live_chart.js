@@ -8,7 +8,7 @@ import { ChartFrame } from "../charts/plot.js";
 const INTERVALS = 4;
 const HEADROOM = 1.08;
 const CROWD = 30; // more plain points than this move as one path, and get their years back on release
-const STEPS = [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
+const STEPS = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
 /** @type {[number, string][]} */
 const PREFIXES = [[1e12, "T"], [1e9, "G"], [1e6, "M"], [1e3, "k"]];
 

@@ -3,6 +3,7 @@
 
 import { button, element, withSymbols } from "../dom.js";
 import { link } from "../link/link.js";
+import { Fold } from "./fold.js";
 import { IndexCards, tick } from "./index_cards.js";
 import { later } from "./later.js";
 import { LiveChart } from "./live_chart.js";
@@ -12,6 +13,7 @@ import { PatternEditor, Slider } from "./sliders.js";
 export default async function render({ data, parentElement, plotly }) {
   const panel = (parentElement.spaPanel ??= new Panel());
   if (!panel.root.isConnected) parentElement.append(panel.root);
+  panel.watchMessages();
   panel.latest = data;
   panel.loadControls(data);
   panel.Plotly = await plotly;
@@ -22,6 +24,7 @@ export class Panel {
   /** @type {PanelData} */ data;
   /** @type {PanelData} */ latest;
   /** @type {PlotlyLibrary} */ Plotly;
+  /** @type {Element | null} */ messages = null;
 
   constructor() {
     /** @type {import("./sliders.js").SliderEvents} */
@@ -48,10 +51,24 @@ export class Panel {
     this.onSwitch = (name, used) => this.send({ kind: "index", name, used });
     this.indices = new IndexCards(this.onSwitch);
     this.ticks = element("div", { className: "spa-other-indices" });
-    const controls = element("div", { className: "spa-controls" }, m, block, fB, fE, this.pattern.root, this.advice);
+    this.root = element("div", { className: "spa-panel" });
+    this.fold = new Fold(this.root);
+    const controls = element("div", { className: "spa-controls" }, m, block, fB, fE, this.pattern.root, this.fold.button, this.advice);
     const foot = element("div", { className: "spa-foot" }, this.back, this.hint);
     const board = element("div", { className: "spa-board" }, this.rows[0], this.ticks, this.rows[1], foot, this.banner);
-    this.root = element("div", { className: "spa-panel" }, controls, board);
+    this.root.append(controls, board);
+    this.messagesWatcher = new ResizeObserver(([{ contentRect }]) => {
+      this.root.style.setProperty("--spa-messages", contentRect.height ? `${contentRect.height}px + 0.6rem` : "0px");
+    });
+  }
+
+  // The panel gives up the height that the messages above it take, so that its foot stays on the screen.
+  watchMessages() {
+    const messages = document.querySelector(".st-key-messages");
+    if (messages === this.messages) return;
+    this.messages = messages;
+    this.messagesWatcher.disconnect();
+    if (messages) this.messagesWatcher.observe(messages);
   }
 
   /** @param {TuneAction} action */
@@ -74,8 +91,8 @@ export class Panel {
     data.sliders.forEach((spec, i) => this.sliders[i].load(spec, waiting, data.read_only));
     if (!data.read_only) this.sliders[2].showMarks(later.marks);
     this.pattern.load(data.pattern, waiting, data.read_only);
-    this.hint.replaceChildren(...withSymbols(data.hint));
-    this.hint.classList.toggle("spa-routine", data.hint_is_routine);
+    this.fold.load(data);
+    this.hint.replaceChildren(...withSymbols(data.hint), " ", element("span", { className: "spa-instructions" }, ...withSymbols(data.instructions)));
     if (!data.back && document.activeElement === this.back) this.sliders[0].range.focus();
     Object.assign(this.back, { hidden: !data.back, textContent: data.back ?? "" });
     this.advice.hidden = !data.advice;

@@ -62,11 +62,12 @@ export class Slider {
     this.cursor = svg("line", { y1: 0, y2: 100, class: "spa-cursor" });
     this.ticks = svg("g");
     this.scale = element("small");
-    this.spark = element("div", { className: "spa-spark" }, this.curves, element("div", {}, this.scale, this.role));
+    this.spark = element("div", { className: "spa-spark" }, this.curves);
+    const caption = element("div", { className: "spa-caption" }, this.scale, this.role);
     this.marks = element("div", { className: "spa-marks" });
     this.evidence = element("small", { className: "spa-evidence" });
     const label = element("label", { htmlFor: this.range.id }, this.symbol, this.words);
-    this.root = element("div", { className: "spa-slider" }, label, this.box, this.range, this.spark, this.evidence, this.marks);
+    this.root = element("div", { className: "spa-slider" }, label, this.box, this.range, this.spark, caption, this.evidence, this.marks);
     this.root.dataset.slider = name;
     const nudge = whenSettled(this.range, this, () => onCommit(this.spec.key, Number(this.range.value)));
     this.range.addEventListener("input", () => {
@@ -116,6 +117,8 @@ export class Slider {
     this.spec = spec;
     this.symbol.replaceChildren(...withSymbols(spec.symbol));
     this.role.textContent = spec.role;
+    this.root.classList.toggle("spa-foldable", spec.set_by_fit);
+    this.spark.hidden = spec.frames === null;
     this.evidence.textContent = spec.evidence;
     this.words.textContent = `, ${spec.words}`;
     this.box.ariaLabel = `${spec.symbol}, exact value`;
@@ -204,9 +207,10 @@ export class PatternEditor {
   }
 
   /** @param {PatternSpec} spec @param {boolean} waiting @param {boolean} readOnly */
-  load({ ages, values, role }, waiting, readOnly) {
+  load({ ages, values, role, set_by_fit }, waiting, readOnly) {
     if (ages.join() !== this.labels) this.build(ages);
     this.role.textContent = role;
+    this.root.classList.toggle("spa-foldable", set_by_fit);
     if (this.moving || waiting) return;
     this.inputs.forEach((input, i) => Object.assign(input, { disabled: readOnly, title: `Age ${ages[i]}: ${shortly(values[i])}` }));
     this.reading.textContent = "";
