@@ -147,6 +147,18 @@ def test_each_treatment_can_be_chosen_and_survives_a_change_of_page(treatment):
     assert control(app.selectbox, "treatment").value == treatment
 
 
+def test_a_seasonal_fishery_is_set_on_tune_and_shown_beside_the_uncorrected_run():
+    app = opened(PROJECTS["simulated"], "tune")
+    open_section(app, "Model")
+
+    def names():
+        return {trace["name"] for figure in figures(app) for trace in figure["data"]}
+
+    assert "Uncorrected" not in names()
+    choose(app, "Catch equation", "seasonal")
+    assert "Uncorrected" in names()
+
+
 def test_a_gap_loads_is_got_round_and_is_refused_by_name_in_years_that_were_asked_for():
     app = opened()
     text = (ROOT / "sample_data/opeongo-trout/catch.csv").read_text().replace("1940,82", "1940,")

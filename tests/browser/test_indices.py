@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
-from spa_core import Settings, assess
+from spa_core import AdaptFit, Settings, assess
 from spa_io import Project
 from spa_io.stored.project import project_bytes
 from tests.browser.driver import ROOT
@@ -101,6 +101,27 @@ def test_an_index_is_enlarged_switched_off_and_named(visit, tmp_path):
     user.choose("Tune on", "The regressions alone")
     expect(page.locator("[data-chart=survey_numbers]")).to_be_visible()
     expect(page.locator(".spa-card")).to_have_count(0)
+
+
+def test_a_projector_folds_away_what_the_fit_sets_and_keeps_the_catch_in_sight(visit):
+    user, stock = visit(), four_surveys()
+    stock = replace(stock, indices=(*stock.indices[:3], replace(stock.indices[3], used=False)))
+    settings = Settings(fit=AdaptFit())
+    user.upload({"stock.spa.zip": project_bytes(Project(stock=stock, settings=settings))})
+    user.go("Tune")
+    page = user.page
+    folded = [user.box("f_e"), page.locator(".spa-pr"), page.get_by_label("Deep")]
+    assert all(part.is_visible() for part in folded)
+    page.get_by_text("Projector").click()
+    for part in folded:
+        expect(part).to_be_hidden()
+    assert page.locator("[data-index=Coast] .spa-card-years span").count() > 2
+    user.press("Show")
+    assert all(part.is_visible() for part in folded)
+    user.type("f_e", "none")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("not a number")
+    for part in (".spa-readout", "[data-chart=ssb]"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
 
 
 def test_the_main_job_by_keyboard_alone(visit, tmp_path):

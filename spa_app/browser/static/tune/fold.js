@@ -1,5 +1,5 @@
-// On a projector the panel hides what the fit sets, and the indices that are switched off. Those
-// have the class spa-foldable, and this is the button that brings them back.
+// On a projector the panel hides what the fit sets, the indices that are switched off and its small
+// print. Those have the class spa-foldable, and this is the button that brings them back.
 
 import { button, withSymbols } from "../dom.js";
 
@@ -25,6 +25,7 @@ export class Fold {
     if (unused) names.push(`${unused} unused ${unused === 1 ? "index" : "indices"}`);
     this.contents = LIST.format(names);
     this.button.hidden = !names.length;
+    if (!names.length) this.panel.classList.remove("spa-unfolded");
     this.label();
   }
 

@@ -27,7 +27,8 @@ export class IndexCards {
     this.onSwitch = onSwitch;
     this.grid = element("div", { className: "spa-cards" });
     const [above, below] = ["above", "below"].map((word) => element("b", { className: `spa-${word}` }, word));
-    const key = element("div", { className: "spa-cards-key" }, `${KEY} `, above, " or ", below, " the run, fully so at a factor of 3. Grey: no value.");
+    const detail = element("span", { className: "spa-foldable" }, ", fully so at a factor of 3. Grey: no value");
+    const key = element("div", { className: "spa-cards-key" }, `${KEY} `, above, " or ", below, " the run", detail, ".");
     this.root = element("div", { className: "spa-indices" }, this.grid, key);
     this.root.addEventListener("keydown", ({ key }) => key === "Escape" && this.enlarge(null));
     new ResizeObserver(() => this.arrange()).observe(this.grid);

@@ -92,7 +92,7 @@ export class Panel {
     if (!data.read_only) this.sliders[2].showMarks(later.marks);
     this.pattern.load(data.pattern, waiting, data.read_only);
     this.fold.load(data);
-    this.hint.replaceChildren(...withSymbols(data.hint), " ", element("span", { className: "spa-instructions" }, ...withSymbols(data.instructions)));
+    this.hint.replaceChildren(...withSymbols(data.hint), " ", element("span", { className: "spa-foldable" }, ...withSymbols(data.instructions)));
     if (!data.back && document.activeElement === this.back) this.sliders[0].range.focus();
     Object.assign(this.back, { hidden: !data.back, textContent: data.back ?? "" });
     this.advice.hidden = !data.advice;

@@ -118,7 +118,6 @@ export class Slider {
     this.symbol.replaceChildren(...withSymbols(spec.symbol));
     this.role.textContent = spec.role;
     this.root.classList.toggle("spa-foldable", spec.set_by_fit);
-    this.spark.hidden = spec.frames === null;
     this.evidence.textContent = spec.evidence;
     this.words.textContent = `, ${spec.words}`;
     this.box.ariaLabel = `${spec.symbol}, exact value`;
@@ -136,15 +135,14 @@ export class Slider {
 
   // The old ones stay until the new frames come.
   drawCurves() {
-    const drawn = this.spec.frames ?? this.spec.role;
+    const drawn = this.spec.frames ?? "none";
     if (this.awaitsFrames || drawn === this.curvesShown) return;
     this.curvesShown = drawn;
     const { curves = [], measure, least_span = 0, unscaled } = this.frames ?? {};
     const all = curves.flatMap((curve) => curve.values).filter((value) => value !== null);
     const [least, most] = [Math.min(...all), Math.max(...all)];
     const [middle, span] = [(least + most) / 2, Math.max(most - least, least_span)];
-    this.spark.hidden = !all.length && !this.spec.role;
-    this.scale.hidden = !all.length;
+    this.spark.hidden = this.scale.hidden = !all.length;
     this.spark.title = all.length ? `${measure}, at each value of this slider.${curves.length > 1 ? " Each curve has the colour of its regression." : ""}` : "";
     this.scale.textContent = unscaled ? `${measure}` : `${measure} ${[least, most].map((end) => (most < 2 ? end.toFixed(2) : shortly(end, 3))).join("–")}`;
     const paths = curves.map(({ values, colour }) => {
