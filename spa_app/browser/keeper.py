@@ -51,6 +51,7 @@ def keep_in_browser(space: Workspace | None) -> None:
             "name": space.stock.name,
             "listed": space.is_own_work,
             "file": download_stem(space.stock.name),
+            "example_step": space.screen.example_step,
             **pending_facts(space),
             **{name: state.get(name, False) for name in VIEW_SWITCHES},
         }
@@ -138,3 +139,5 @@ def _restore(copy: dict[str, Any]) -> None:
     except Exception as error:  # whatever is wrong with the copy, it must not lock the tab
         state["failure"] = str(error)[:300]
     state.update({name: bool(copy.get(name)) for name in VIEW_SWITCHES})
+    if isinstance(step := copy.get("example_step"), int):
+        workspace().screen.example_step = step

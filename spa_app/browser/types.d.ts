@@ -70,6 +70,7 @@ interface CopyFacts {
   file?: string;
   projector: boolean;
   truth: boolean;
+  example_step?: number;
 }
 
 interface CopyEntry extends CopyFacts {

@@ -11,11 +11,20 @@ from spa_app.ui import controls, show
 from spa_app.ui.session import workspace
 from spa_app.views.charts import starting as working
 from spa_app.views.charts.base import Figure
+from spa_app.views.charts.cohort import convergence_charts
 from spa_app.views.charts.data import catch_bubbles
 from spa_app.views.charts.regressions import regression_chart
 from spa_app.views.charts.runs import trend
-from spa_core.lab.worked_example import Trial, WorkedExample, trial, work_example
-from spa_core.number_formats import line_text
+from spa_app.views.tables.cohort import cohort_table, starting_equation
+from spa_core.lab.worked_example import (
+    Cohort,
+    Trial,
+    WorkedExample,
+    follow_cohort,
+    trial,
+    work_example,
+)
+from spa_core.number_formats import line_text, relative_change_text
 from spa_core.numerics.arrays import Array
 from spa_core.run import run_model
 from spa_core.validation import not_none
@@ -31,6 +40,7 @@ PAPER_F_B = (
 PAPER_LINES = {0.4: ("0.172 + 0.00178 E", "0.71"), 0.3: ("0.107 + 0.0019 E", "0.739")}
 PAPER_FINAL_LINE = ("0.107 + 0.0019 E", "0.744")
 PAPER_N_1988 = (103962, 171008, 44017, 25366, 8787, 3815, 4001, 2137, 142, 67, 166, 87)
+STARTING_FS = (0.1, 0.15, 0.3, 1.0)  # drawn behind the user's own; the slider has these ends
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,46 @@ def _charts(figures: list[Figure], height: str = show.TALL) -> None:
 def _beside(heading: str, labels: Sequence[int], paper: tuple[float, ...], ours: Array) -> None:
     """A table of the paper's figures above ours."""
     show.table([[heading, *labels], ["Paper", *paper], ["Ours", *ours.tolist()]])
+
+
+def _users_cohort(done: WorkedExample) -> Cohort:
+    """A slider for the starting F, and the cohort that follows from it."""
+    stock, dials = done.first_pr.model.stock, workspace().screen.dials
+    starting_f = dials.get("example starting F", 0.5)
+    controls.scale(
+        f"Starting F: your guess for this cohort in {stock.years[-1]}",
+        STARTING_FS[0],
+        STARTING_FS[-1],
+        0.05,
+        starting_f,
+        lambda value: dials.update({"example starting F": round(value, 2)}),
+    )
+    return follow_cohort(stock, starting_f)
+
+
+def _back_calculation(done: WorkedExample) -> None:
+    cohort = _users_cohort(done)
+    st.html(cohort_table(done.first_pr.model.stock, cohort))
+    st.html(
+        f"<b>In {cohort.years[-1]}:</b> {starting_equation(cohort)}.<br>"
+        "<b>Before it:</b> N is as in the table, and F = ln(N ÷ next year’s N) − M.<br>"
+        "C: catch. N: fish on 1 January, rounded. F: fishing mortality. "
+        f"M: natural mortality, {cohort.m:g}. Z = F + M."
+    )
+
+
+def _convergence(done: WorkedExample) -> None:
+    cohort = _users_cohort(done)
+    others = [follow_cohort(done.first_pr.model.stock, f) for f in STARTING_FS]
+    _charts(convergence_charts(cohort, others), "max(44vh, 15rem)")
+    show.table(
+        [
+            ["Age", *cohort.ages],
+            ["N", *cohort.n.round().astype(int).tolist()],
+            ["True N", *cohort.true_n.astype(int).tolist()],
+            ["Error", *map(relative_change_text, cohort.error)],
+        ]
+    )
 
 
 def _data(done: WorkedExample) -> None:
@@ -157,6 +207,22 @@ def _truth(done: WorkedExample) -> None:
 
 
 STAGES = (
+    Stage(
+        "Follow one cohort",
+        "The marked catches are one cohort: fish born in the same year. Guess its F in 1988, "
+        "which turns that catch into N. Then go up the table, a year at a time.",
+        "The fish alive in one year were caught, died of other causes, or lived to the next. "
+        "So adding back the deaths gives the year before. An SPA does this for every cohort.",
+        _back_calculation,
+    ),
+    Stage(
+        "The error dies away",
+        "Move the starting F, and watch the young ages. This stock is simulated, so we can look "
+        "at the truth for this one cohort.",
+        "Each step back adds a known catch, so the guess counts for less and less. "
+        "The past is well known. The last years rest on the guess, and need tuning.",
+        _convergence,
+    ),
     Stage(
         "Look at the catch",
         "Find the age from which the catch only falls. "

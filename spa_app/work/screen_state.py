@@ -36,6 +36,7 @@ class ScreenState:
     dials: dict[str, float] = field(default_factory=dict)  # of the lessons and the experiments
     drafts: dict[str, DraftValue] = field(default_factory=dict)
     widgets: dict[str, WidgetValue] = field(default_factory=dict)
+    example_step: int = 0  # of the worked example; the browser keeps it through a reload
     analysis_to_start: str | None = None
     uploads: int = 0  # each one, and each paste, gets a new and empty box
     pastes: int = 0

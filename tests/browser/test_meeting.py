@@ -1,3 +1,4 @@
+import re
 from urllib.parse import urlsplit
 
 import pytest
@@ -58,7 +59,7 @@ def test_the_worked_example_and_the_report(visit, tmp_path):
     user = visit("/tune")
     user.type("m", 0.31)
     user.go("Worked example")
-    for _ in range(5):
+    for _ in range(7):
         user.press("Next")
     expect(user.page.get_by_role("row", name="Ours F =")).to_contain_text("0.744")
     user.press("Reveal the truth")
@@ -66,6 +67,22 @@ def test_the_worked_example_and_the_report(visit, tmp_path):
     report = opened_report(user, tmp_path)
     expect(report.get_by_text("Natural mortality was 0.31 a year.")).to_be_visible()
     expect(report.get_by_role("cell", name="Moved M")).to_be_visible()
+
+
+def test_the_worked_example_begins_with_a_cohort_and_a_reload_keeps_the_step(visit):
+    user = visit("/worked_example")
+    page = user.page
+    # 28 fish caught at F = 0.5 and M = 0.2 were 77.9 on 1 January, and 154.8 a year before.
+    expect(page.get_by_role("row", name="1987")).to_contain_text("78 × 1.2214 + 54 × 1.1052 =155")
+    user.press("Next")
+    errors = page.get_by_role("row", name="Error").get_by_role("cell")
+    expect(errors.last).to_have_text(re.compile("[-−]54%"))  # the true N is 171
+    page.get_by_role("slider").press("Home")
+    expect(errors.last).to_have_text("+90%")  # at F = 0.1, N is 324.1
+    user.settle()
+    user.reload()
+    expect(page.get_by_text("Step 2 of 9")).to_be_visible()
+    expect(page.get_by_role("heading", name="The error dies away")).to_be_visible()
 
 
 def test_a_meeting(visit, tmp_path):

@@ -1,11 +1,13 @@
 """The tables and figures of O'Boyle (1981)."""
 
+import math
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from spa_core import Cafsac, LastYear, OldestAge, RegressionFit, assess
-from spa_core.lab.worked_example import work_example
+from spa_core.lab.worked_example import follow_cohort, work_example
 from spa_core.run import run_model
 from tests.helpers import DATA, matrix
 
@@ -90,3 +92,25 @@ def test_the_five_steps_come_near_his_truth_and_list_what_they_did(haddock):
     assert run.last_year_f == pytest.approx(0.30, abs=0.02)
     assert [d.action[:6] for d in run.decisions] == [f"Step {i}" for i in (1, 1, 2, 2, 3, 4, 5, 5)]
     assert_allclose(assess(haddock.stock, run.settings).n, run.n, rtol=0)
+
+
+@pytest.mark.parametrize("starting_f", [0.1, 0.35, 1.0])
+def test_one_cohort_agrees_with_a_calculation_by_hand(haddock, starting_f):
+    catches = [97, 2800, 7374, 6052, 2731, 1077, 406, 142, 54, 28]  # age 2 in 1979 to 11 in 1988
+    z = starting_f + 0.2
+    n, f = [catches[-1] * z / (starting_f * (1 - math.exp(-z)))], [starting_f]
+    for catch in reversed(catches[:-1]):
+        n.insert(0, n[0] * math.exp(0.2) + catch * math.exp(0.1))
+        f.insert(0, math.log(n[0] / n[1]) - 0.2)
+    cohort = follow_cohort(haddock.stock, starting_f)
+    assert cohort.ages == tuple(range(2, 12)) and cohort.catch.tolist() == catches
+    assert_allclose(cohort.n, n, rtol=1e-12)
+    assert_allclose(cohort.f, f, rtol=1e-10)
+    assert_allclose(cohort.error[[0, -1]], [n[0] / 41214 - 1, n[-1] / 171 - 1], rtol=1e-9)
+
+
+def test_a_wrong_starting_f_is_forgotten_at_the_young_ages(haddock):
+    low, high = (follow_cohort(haddock.stock, f) for f in (0.1, 1.0))
+    assert low.error[-1] > 0.85 and high.error[-1] < -0.7
+    assert (np.diff(low.error - high.error) > 0).all()
+    assert abs(low.error[0]) < 0.035 and abs(high.error[0]) < 0.035
