@@ -118,7 +118,7 @@ def test_a_projector_folds_away_what_the_fit_sets_and_keeps_the_catch_in_sight(v
     assert page.locator("[data-index=Coast] .spa-card-years span").count() > 2
     user.press("Show")
     assert all(part.is_visible() for part in folded)
-    user.type("f_e", "none")
+    user.type("f_e", "abc")
     expect(page.get_by_test_id("stAlert")).to_contain_text("not a number")
     for part in (".spa-readout", "[data-chart=ssb]"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)

@@ -35,7 +35,7 @@ export class Panel {
     };
     this.allSliders = ["m", "f_b", "f_e", "block"].map((name) => new Slider(name, events));
     this.sliders = this.allSliders.slice(0, 3); // those in use: a block's comes and goes
-    const [m, fB, fE, block] = this.allSliders.map((slider) => slider.root);
+    const [m, fB, fE] = this.sliders.map((slider) => slider.root);
     this.pattern = new PatternEditor((column, value) => this.send({ kind: "pr", column, value }));
     later.onChange = () => this.data?.read_only === false && this.loadLater();
     this.readout = element("b");
@@ -53,7 +53,7 @@ export class Panel {
     this.ticks = element("div", { className: "spa-other-indices" });
     this.root = element("div", { className: "spa-panel" });
     this.fold = new Fold(this.root);
-    const controls = element("div", { className: "spa-controls" }, m, block, fB, fE, this.pattern.root, this.fold.button, this.advice);
+    const controls = element("div", { className: "spa-controls" }, m, fB, fE, this.pattern.root, this.fold.button, this.advice);
     const foot = element("div", { className: "spa-foot" }, this.back, this.hint);
     const board = element("div", { className: "spa-board" }, this.rows[0], this.ticks, this.rows[1], foot, this.banner);
     this.root.append(controls, board);
@@ -86,8 +86,10 @@ export class Panel {
     link.confirm(data.confirmed);
     const waiting = link.outbox.length > 0;
     this.sliders = this.allSliders.slice(0, data.sliders.length);
-    for (const slider of this.allSliders) slider.root.hidden = !this.sliders.includes(slider);
-    this.root.classList.toggle("spa-with-block", this.sliders.length > 3);
+    const [m, , , block] = this.allSliders.map((slider) => slider.root);
+    const withBlock = this.root.classList.toggle("spa-with-block", this.sliders.length > 3);
+    if (!withBlock) block.remove();
+    else if (!block.parentNode) m.after(block);
     data.sliders.forEach((spec, i) => this.sliders[i].load(spec, waiting, data.read_only));
     if (!data.read_only) this.sliders[2].showMarks(later.marks);
     this.pattern.load(data.pattern, waiting, data.read_only);
