@@ -40,6 +40,6 @@ def cohort_table(stock: Stock, cohort: Cohort) -> str:
             f"<td class=spa-marked>{cohort.n[row]:.0f}</td><td>{cohort.f[row]:.3f}</td>"
         )
     return (
-        "<div class=spa-scroll tabindex=0><table class='spa-cut spa-cohort'>"
+        "<div class=spa-scroll tabindex=0><table class='spa-table spa-cohort'>"
         f"<tr>{'</tr><tr>'.join(rows)}</tr></table></div>"
     )
