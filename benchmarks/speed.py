@@ -191,10 +191,11 @@ def outlook(stock: Stock, plain: Callable[[], object]) -> None:
         f"Closed loop: ADAPT {by_adapt / baseline:.0f} baselines and {memory / 1e6:.0f} MB; "
         f"XSA {by_xsa / baseline:.0f} baselines"
     )
-    many = partial(looped, "ADAPT", 10_000)
+    few, many = (partial(looped, "ADAPT", count) for count in (300, 3000))
+    short, long = seconds(few, many, rounds=1)
     print(
-        f"Closed loop at ten times the runs: {timeit(many, number=1) / by_adapt:.1f}x the time and "
-        f"{peak_bytes(many) / memory:.1f}x the memory"
+        f"Closed loop at ten times 300 runs: {long / short:.1f}x the time and "
+        f"{peak_bytes(many) / peak_bytes(few):.1f}x the memory"
     )
 
 
