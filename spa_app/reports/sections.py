@@ -40,7 +40,7 @@ from spa_app.views.tables.fit import (
     ONE_STEP_RESIDUALS,
     fit_tables,
     interval_table,
-    mohn_table,
+    mohn_differences,
 )
 from spa_app.views.tables.run import (
     log_table,
@@ -290,7 +290,7 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
         yield Section(
             "Retrospective",
             figures=diagnostics.retrospective_charts(peels.stand_in or run, peels),
-            tables={"": _differences(mohn_table(peels.stand_in or run, peels))},
+            tables={"": mohn_differences(peels.stand_in or run, peels)},
         )
     if (found := run.remedies) and found.candidates:
         yield Section(
@@ -315,11 +315,6 @@ def _diagnostics(run: Assessment) -> Iterator[Section]:
         )
     if run.m_profile:
         yield Section("Profile over M", figures=diagnostics.m_profile_charts(run, run.m_profile))
-
-
-def _differences(rows: Rows) -> Rows:
-    """Of the retrospective's table, the years and every third column. The workbook has the rest."""
-    return [row[::3] for row in rows]
 
 
 def _outlook(run: Assessment) -> Iterator[Section]:

@@ -9,6 +9,7 @@ from spa_core import Assessment, Stock
 from spa_core.advice.options import Advice, has_rule
 from spa_core.assessment import f_ages_text, interval_of, is_untuned, kind_of
 from spa_core.diagnostics.checks import untested
+from spa_core.diagnostics.peers import is_accepted
 from spa_core.facts import RunFacts, series_unit
 from spa_core.fits.method import method_of
 from spa_core.number_formats import estimate_text, f_text
@@ -181,8 +182,11 @@ def catch_title(run: Assessment) -> str:
 
 
 def range_text(run: Assessment, write: Callable[[float], str] = estimate_text) -> str | None:
-    """How far other choices move the last year's stock. `write` gives a size with any unit."""
-    if (answers := run.answers) is None:
+    """How far other choices move the last year's stock. `write` gives a size with any unit.
+
+    None for a run that repeats an accepted one, as other methods' defaults are no rivals to that.
+    """
+    if (answers := run.answers) is None or is_accepted(run):
         return None
     lowest, highest = map(write, answers.ends)
     return Phrase(

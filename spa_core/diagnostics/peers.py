@@ -130,6 +130,11 @@ def answers_of(run: Assessment, progress: Progress) -> Answers | None:
     return Answers(own, by_method, by_oldest_age, run_away) if by_method or by_oldest_age else None
 
 
+def is_accepted(run: Assessment) -> bool:
+    """Whether it repeats the result that is stored with its data."""
+    return bool((stored := stored_of(run)) and stored.is_repeated)
+
+
 def agreement_of_methods(run: Assessment) -> Iterator[Check]:
     if (answers := run.answers) is None or not answers.by_method:
         return
@@ -156,12 +161,12 @@ def agreement_of_methods(run: Assessment) -> Iterator[Check]:
         figure += f" (a fit may be to the last {years} years)"
     if answers.run_away:
         figure += f". Left out, as it has run away: {', '.join(answers.run_away)}"
-    if is_accepted := bool((stored := stored_of(run)) and stored.is_repeated):
+    if accepted := is_accepted(run):
         figure += ". This run repeats a stored result, so other methods' defaults cast no doubt"
     yield Check(
         "Agreement of methods",
-        agree or is_accepted,
+        agree or accepted,
         figure,
         "The answer depends on the method. See them side by side on Fit, and report the range",
-        serious=not (agree or outvoted or is_accepted),
+        serious=not (agree or outvoted or accepted),
     )

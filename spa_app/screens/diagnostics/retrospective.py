@@ -10,7 +10,7 @@ from spa_app.ui import controls, show
 from spa_app.views.charts import remedies as charts
 from spa_app.views.charts.diagnostics import retrospective_charts
 from spa_app.views.tables import models
-from spa_app.views.tables.fit import mohn_table
+from spa_app.views.tables.fit import mohn_differences
 from spa_app.views.words import method_title
 from spa_app.work import kept_runs
 from spa_app.work.analyses import analysis_done, full_run
@@ -24,17 +24,17 @@ def retrospective(space: Workspace) -> None:
     run = full_run(space)
     draft = controls.Draft("peels", space.settings.retrospective or RetrospectiveSettings())
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if run.stock.indices:
+        found = analysis_done(space, "remedies")
+        if run.stock.indices and not found:
             diagnostic_button(space, "remedies", "Find the change", "Searched")
         if run.fit:
             controls.amount(
-                "Years to peel off", draft.value.peels, draft.setter("peels"), whole=True, width=160
+                "Years to peel off", draft.value.peels, draft.setter("peels"), whole=True, width=220
             )
             is_shown = bool(run.peels and not run.retrospective) and (
                 draft.value == RetrospectiveSettings()
             )
             run_button(space, "retrospective", {"retrospective": draft.value}, is_shown)
-        found = analysis_done(space, "remedies")
         truth = bool(found) and truth_switch(space)
     started(space, "retrospective", "remedies")
     if error := failure_of(run, "remedies"):
@@ -61,7 +61,7 @@ def _peels(run: Assessment) -> None:
         show.message("warning", note)
     peeled = peels.stand_in or run
     show.charts("retrospective", retrospective_charts(peeled, peels), height=HEIGHT)
-    show.table(mohn_table(peeled, peels))
+    show.table(mohn_differences(peeled, peels))
 
 
 def _candidates(space: Workspace, run: Assessment, found: Remedies, truth: bool) -> None:

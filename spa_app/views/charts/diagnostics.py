@@ -20,7 +20,7 @@ from spa_core.assessment import Alternatives, Retrospective
 from spa_core.diagnostics.refits import on_the_ages_of
 from spa_core.diagnostics.sensitivity import CHANGE, dependence_on_start, ranked_effects
 from spa_core.fits.method import method_of
-from spa_core.number_formats import share_text
+from spa_core.number_formats import rho_text, share_text
 from spa_core.results.summary import stock_size_key
 from spa_core.validation import not_none
 
@@ -37,7 +37,7 @@ def retrospective_charts(
     for key in keys or trend_keys(run):
         chart = overlay({last: run, **alike}, key, bold=last, end_points=True)
         chart["layout"]["meta"]["title"] += (
-            f": Mohn's rho {peels.mohn_rho[key]:+.2f}" if peels.runs else ""
+            f": Mohn's rho {rho_text(peels.mohn_rho[key])}" if peels.runs else ""
         )
         if len(years := run.stock.years) > RECENT + 5:  # the peels differ only in the last years
             chart["layout"]["xaxis"] |= {"range": [years[-RECENT], years[-1] + 0.7], "dtick": 5}

@@ -77,6 +77,11 @@ def _by_year(residuals: Sequence[tuple[SeriesFit, Array]]) -> Rows:
     return rows
 
 
+def mohn_differences(run: Assessment, peels: Retrospective) -> Rows:
+    """The years and the differences of the whole table."""
+    return [row[::3] for row in mohn_table(run, peels)]
+
+
 def mohn_table(run: Assessment, peels: Retrospective) -> Rows:
     keys = ["mean_f", "recruitment", list(peels.full)[-1]]
     header: list[object] = [

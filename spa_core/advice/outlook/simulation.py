@@ -6,7 +6,7 @@ import numpy as np
 
 from spa_core.advice.outlook.future import Future, future_of
 from spa_core.advice.outlook.outcome import MEDIAN, LoopPaths, Outcome, Outlook, outcome_of
-from spa_core.advice.outlook.plans import Paths, fished, plan_year, plans_of
+from spa_core.advice.outlook.plans import Paths, Plan, fished, plan_year, plans_of
 from spa_core.advice.outlook.rebuilding import generation_time, most_that_rebuilds, with_chance
 from spa_core.advice.projection import first_year
 from spa_core.advice.risk import SurvivorDraws
@@ -36,17 +36,12 @@ def outlook(
     asked, sheet, years = future.options, future.sheet, future.years
     require_intermediate_year(first_year(future.todays), sheet, years[0] - 1)
     limit, target = sheet.b_limit, asked.target or sheet.b_limit
-    plans, chunks = plans_of(future), chunks_of(asked.runs, CHUNK)
-    outcomes = {}
+    plans, outcomes = plans_of(future), {}
     for done, (key, plan) in enumerate(plans.items()):
         progress(done / (len(plans) + 1))
-        paths = Paths.joined(
-            [
-                fished(plan_year(future, drawn), plan.fishing(drawn), len(years))
-                for drawn in map(future.drawn, chunks)
-            ]
+        outcomes[key] = outcome_of(
+            plan.title, _paths(future, plan), years, limit, target, asked.chance
         )
-        outcomes[key] = outcome_of(plan.title, paths, years, limit, target, asked.chance)
     if loop is not None:
         title = Phrase("{rule}, assessed each year", rule=RULE_TITLES[sheet.framework])
         outcomes["rule"] = outcome_of(title, loop, years, limit, target, asked.chance)
@@ -62,6 +57,14 @@ def outlook(
         largest_f=largest and largest[1],
         held_fixed=tuple(_held_fixed(future, draws)),
         cautions=(*_doubts(assessed, future, outcomes), *_unused(future, target, loop)),
+    )
+
+
+def _paths(future: Future, plan: Plan) -> Paths:
+    chunks = map(future.drawn, chunks_of(future.options.runs, CHUNK))
+    years = len(future.years)
+    return Paths.joined(
+        [fished(plan_year(future, drawn), plan.fishing(drawn), years) for drawn in chunks]
     )
 
 

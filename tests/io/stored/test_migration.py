@@ -99,6 +99,24 @@ def test_a_project_of_format_3_opens_with_its_rules_and_what_was_made():
     )
 
 
+def test_a_project_of_version_0_4_opens_with_its_blocks_history_and_outlook():
+    project = read_project(DATA / "project-0.4.0.spa.zip")
+    stock, settings, (kept,) = project.stock, project.settings, project.runs
+    np.testing.assert_allclose(assess_alone(stock, settings).n, stock.true_n, rtol=1e-4)
+    assert [block.words for block in (*settings.blocks, *kept.settings.blocks)] == [
+        "M = 0.2 in 1999–2004, at ages 3–6",
+        "Catch × 1.6 in 2001–2008",
+        "M × an estimate in 2001–2008",
+    ]
+    advice, sheet, outlook = settings.advice, settings.advice.sheet, settings.advice.outlook
+    assert settings.interval == 95 and settings.diagnostics.remedies and advice.rho_adjusted
+    assert (sheet.b_pa, sheet.f_pa, sheet.reference_rows) == (27_500, 0.43, True)
+    assert [(each.year, each.advice, each.tac) for each in sheet.history] == [(2008, 7310, 8650)]
+    assert sheet.simulated[0].point == "f_target" and advice.simulation.whole_rule
+    assert (outlook.catch, outlook.m_years) == ((4500, (1200, 3400)), (1992, 1997))
+    assert (outlook.assessment, outlook.blocks_known, outlook.chance) == ("refit", False, 0.75)
+
+
 def test_a_project_of_version_0_3_opens_with_its_texts_simulation_and_further_options():
     project = read_project(DATA / "project-0.3.0.spa.zip")
     stock, (kept,) = project.stock, project.runs
