@@ -6,18 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spa_core.data.index import Index
-from spa_core.data.stock import Stock
+from spa_core.data.stock import BIOLOGY, Stock
 from spa_core.numerics.arrays import Array, labels_of, latest_mean, positive, relabel
-
-BIOLOGY = (
-    "natural_mortality",
-    "catch_weight",
-    "stock_weight",
-    "spawning_weight",
-    "maturity",
-    "prop_f",
-    "prop_m",
-)
 
 
 @dataclass(frozen=True)
