@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from spa_app.views.tables.cells import RowLabel, cell_text
+from spa_app.views.tables.cells import OfTheLast, RowLabel, cell_text
 from spa_io.tables.writing import Rows
 
 PAGE_WIDTH = 104  # in characters; a wider table continues below, so that it prints
@@ -18,6 +18,9 @@ def pieces(rows: Rows) -> Iterator[Rows]:
     rows = [["Year" if rows[0][0] == "year" else rows[0][0], *rows[0][1:]], *rows[1:]]
     labels = 1 + sum(isinstance(heading, RowLabel) for heading in rows[0])
     widths = list(map(column_width, zip(*rows, strict=True)))
+    for place, heading in enumerate(rows[0]):
+        if isinstance(heading, OfTheLast):  # with no width of its own, it never begins a piece
+            widths[place - 1 : place + 1] = widths[place - 1] + widths[place], 0
     room = PAGE_WIDTH - sum(widths[:labels])
     count = len(_cuts(widths, labels, room))
     # The least room that needs no more pieces shares the columns evenly, and strands none.
@@ -33,7 +36,7 @@ def _cuts(widths: Sequence[int], first: int, room: int) -> list[tuple[int, int]]
     """The first column of each piece, and the one after its last."""
     cuts = []
     for end in range(first + 1, max(len(widths), first + 1) + 1):
-        if end >= len(widths) or sum(widths[first : end + 1]) > room:
+        if end >= len(widths) or (widths[end] and sum(widths[first : end + 1]) > room):
             cuts.append((first, end))
             first = end
     return cuts

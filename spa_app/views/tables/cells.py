@@ -9,6 +9,10 @@ from spa_core.number_formats import chance_text, estimate_text, number_text, per
 from spa_io.tables.writing import Rows
 
 
+class OfTheLast(str):
+    """The heading of a column that makes sense only beside the one before it."""
+
+
 class RowLabel(str):
     """The heading of a further column that names the rows, as the first column does."""
 

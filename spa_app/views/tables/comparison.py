@@ -6,7 +6,7 @@ import numpy as np
 
 from spa_app.views.charts.runs import trend_keys
 from spa_app.views.setting_words import setting_text, setting_title
-from spa_app.views.tables.cells import Share, with_ages
+from spa_app.views.tables.cells import OfTheLast, Share, with_ages
 from spa_app.views.tables.models import catches_by_present_advice
 from spa_app.views.tables.run import heading
 from spa_app.views.words import catch_title, method_title, with_unit
@@ -21,6 +21,7 @@ from spa_core.settings.decisions import flat_settings, value_text
 from spa_io.tables.writing import Rows
 
 SET_BY_THE_FIT = "set by the fit"
+CHANGE = OfTheLast("Change")
 ANALYSES = (
     "retrospective",
     "bootstrap",
@@ -43,9 +44,7 @@ def last_year_values(runs: Mapping[str, Assessment], base: str) -> Rows:
 
     keys = _compared_series(first)
     titles = {key: heading(first, key) for key in keys} | {"mean_f": mean_f_heading(runs)}
-    rows: Rows = [
-        ["Run", "Method", "Year", *(text for k in keys for text in (titles[k], "Change"))]
-    ]
+    rows: Rows = [["Run", "Method", "Year", *(text for k in keys for text in (titles[k], CHANGE))]]
     for name, run in runs.items():
         row: list[object] = [f"{name} (base)" if name == base else name, method_title(run), year]
         other_ages = f_ages_text(run) != f_ages_text(first)
@@ -95,7 +94,7 @@ def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment)
     )
     table[0].append(with_unit(f"{title}, by the present advice" if any_differs else title, unit))
     if catches[base] > 0:
-        table[0].append("Change")
+        table[0].append(CHANGE)
     for row, (name, catch) in zip(table[1:], catches.items(), strict=True):
         row.append(catch)
         if catches[base] > 0:
