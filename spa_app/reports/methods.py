@@ -225,7 +225,7 @@ def headline(run: Assessment, advice: Advice) -> str | None:
     reason = f", {advice.sheet.overruling_reason}" if advice.sheet.overruled else ""
     f = f"a mean F of {number_text(row.f)} ({advice.basis.mean_f.ages_text})"
     text = f"Advised catch in {advice.sheet.year}: {catch}, at {f}{reason}."
-    if advice.basis.catch_factor is not None:
+    if advice.basis.catch_factor is not None and row.catch > 0:
         text += f" That is as reported: the true removals are {amount(row.removals)}."
     if advice.unadjusted:
         text += f" Without the rho adjustment: {amount(advice.unadjusted.catch)}."

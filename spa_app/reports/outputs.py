@@ -102,7 +102,7 @@ class Outputs:
             with suppress(InputError):  # the report then does without its section on rebuilding
                 run = replace(run, outlook=outlook_of(replace(run, settings=asked)))
         revision = (
-            (self.revision[0], self.kept[not_none(self.base)].stock.years[-1])
+            (self.revision[0], self.kept[not_none(self.base)].stock.years[-1], not_none(self.base))
             if self.revision
             else None
         )

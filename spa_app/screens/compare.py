@@ -72,7 +72,7 @@ def choice_of_model(space: Workspace, outputs: Outputs) -> None:
                 if kept.name in runs:
                     checked_kept_run(space, kept)
             st.rerun()
-        show.aside(models.ON_AIC, "aic")
+        show.aside(f"{models.ON_AIC} A year that was searched for would add 2.", "aic")
     if found := models.consequence_table(runs, outputs.run):
         show.table(found[1], found[0])
         show.aside(

@@ -271,6 +271,8 @@ class _Rows:
                 f"Cannot be reached: even with no fishing, {title} in {next_year} is only "
                 f"{amount_text(most, 5)}."
             )
+            if self.year.basis.prop_f.any():
+                problem += " That has status-quo F in its own year, up to spawning."
         else:
             problem = (
                 f"Cannot be reached: even at F = {MAX_F:g}, {title} in {next_year} is still "

@@ -99,6 +99,11 @@ def _needs_refits(run: Assessment) -> bool:
     return REPLICATES * (run.stock.catch.size + fit.observations) * len(fit.estimates) <= MOST_WORK
 
 
+def is_slight(rho: float) -> bool:
+    """Whether a Mohn's rho is within ICES's limits."""
+    return RHO_RANGE[0] <= rho <= RHO_RANGE[1]
+
+
 def is_severe(rho: float) -> bool:
     """Whether a Mohn's rho is enough, alone, to make a run doubtful."""
     return not SEVERE_RHO[0] <= rho <= SEVERE_RHO[1]
@@ -108,11 +113,13 @@ def _retrospective(run: Assessment) -> Iterator[Check]:
     if (rho := rho_of(run)) is None:
         return
     figure = f"Mohn's rho for {size_name(run.summary)} is {rho:+.2f}"
+    if not is_slight(of_f := not_none(run.peels).mohn_rho["mean_f"]) and np.isfinite(of_f):
+        figure += f", and for mean F {of_f:+.2f}"
     if stand_in := not_none(run.peels).stand_in:
         figure += f", by {not_none(method_of(stand_in.settings)).title}, as a run by hand has none"
     yield Check(
         "Retrospective bias",
-        RHO_RANGE[0] <= rho <= RHO_RANGE[1],
+        is_slight(rho),
         figure,
         f"Recent runs came out too {'high' if rho > 0 else 'low'}, and this one may too. "
         "Look for a change in q, M or the reporting of catch, on Diagnostics",

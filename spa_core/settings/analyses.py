@@ -132,6 +132,13 @@ class AdviceYear:
     advice: float | None = setting("The catch that was advised", None, low=0, high=MAX_VALUE)
     tac: float | None = setting("The TAC that was set", None, low=0, high=MAX_VALUE)
 
+    @property
+    def words(self) -> str:
+        """Such as 'advice 8200 and TAC 9000 for 2025'."""
+        known = {"advice": self.advice, "TAC": self.tac}
+        parts = [f"{name} {value:.10g}" for name, value in known.items() if value is not None]
+        return f"{' and '.join(parts) or 'nothing'} for {self.year}"
+
     def __post_init__(self) -> None:
         check_declared(self, "advice.sheet.history.")
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
+from spa_core.settings.analyses import AdviceYear
 from spa_core.settings.blocks import Block
 from spa_core.settings.point_sources import SimulatedPoint
 from spa_core.settings.sections import Origin, Settings
@@ -97,8 +98,8 @@ def changed_settings(before: Settings, after: Settings) -> tuple[Change, ...]:
 
 def value_text(value: object) -> str:
     """A setting's value as the log shows it."""
-    if isinstance(value, tuple) and value and isinstance(value[0], Block):
-        return "; ".join(block.words for block in value)
+    if isinstance(value, tuple) and value and isinstance(value[0], Block | AdviceYear):
+        return "; ".join(each.words for each in value)
     if isinstance(value, Block):
         return str(value.words)
     if isinstance(value, tuple):

@@ -285,7 +285,13 @@ def test_no_text_gets_past_the_catalogue(monkeypatch):
             text += " ".join(
                 trace["name"] for trace in chart["data"] if trace.get("showlegend", True)
             )
-        for own in ("XSA", "ADAPT", run.stock.name, *(index.name for index in run.stock.indices)):
+        for own in (
+            "XSA",
+            "ADAPT",
+            *kept,
+            run.stock.name,
+            *(index.name for index in run.stock.indices),
+        ):
             text = text.replace(own, "")
         assert (
             re.findall(r"[A-Za-z]+|\d\.\d", text.replace("ж0.1", "").replace(__version__, "")) == []

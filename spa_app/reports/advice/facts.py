@@ -39,13 +39,13 @@ SIZES = {  # within a sentence, and as a heading
 class Facts(RunFacts):
     """A run's facts, with the language, log and user's texts for its report.
 
-    `revision` is the bridge to this run from an earlier one, and that one's last year.
+    `revision` is the bridge to this run from an earlier one, with that one's last year and name.
     """
 
     language: Language = ENGLISH
     log: Sequence[Decision] = ()
     texts: Mapping[str, str] = field(default_factory=dict)
-    revision: tuple[Bridge, int] | None = None
+    revision: tuple[Bridge, int, str] | None = None
 
     @property
     def size(self) -> str:

@@ -7,7 +7,7 @@ from spa_app.views.setting_words import without_keys
 from spa_app.views.words import guess_warning
 from spa_core.advice.sheet import POINTS, point_titles
 from spa_core.assessment import interval_text
-from spa_core.diagnostics.checks import is_severe
+from spa_core.diagnostics.checks import is_severe, is_slight
 from spa_core.facts import BIOMASS_POINTS, Standing
 from spa_core.numerics.arrays import divide
 from spa_core.results.summary import size_name
@@ -152,7 +152,9 @@ def _unadjusted_pattern(facts: Facts) -> Iterator[str]:
         "year": facts.year,
         "value": facts.amount(adjusted, key),
     }
-    if facts.outside_interval:
+    # The rough interval of the checks is printed nowhere, so it is not set against a slight rho.
+    is_firm = facts.series[key].last_interval or not is_slight(facts.mohn_rho[key])
+    if facts.outside_interval and is_firm:
         yield Phrase(
             "The run keeps revising itself: adjusted for Mohn's rho of {rho:+.2f}, {quantity} in "
             "{year} would be {value}, which is outside its {interval}.",

@@ -189,9 +189,10 @@ def _changes(facts: Facts) -> Section:
         return Section(
             title, [say(Phrase("The project keeps no earlier run that differs from this one."))]
         )
-    found, last = facts.revision
+    found, last, name = facts.revision
     (before, _, catch_before), (after, _, catch_after) = found.values[[0, -1]]
     sentences = [
+        Phrase("The earlier run is the one kept as “{name}”.", name=name),
         Phrase(
             "Against the earlier run, on the data up to {last}, the estimate of {size} in {year} "
             "goes from {before} to {after} ({change}).",

@@ -70,9 +70,8 @@ def cautions(space: Workspace, run: Assessment, advice: Advice) -> None:
             show.message("warning", without_keys(note))
             if has_code(note, "agreed_ages_unstated"):
                 ages = advice.basis.f_ages
-                controls.button(
-                    f"It is the plain mean of {span_text(ages)}", _state_ages, space, run, ages
-                )
+                what = "F at age" if ages[0] == ages[1] else "the plain mean of"
+                controls.button(f"It is {what} {span_text(ages)}", _state_ages, space, run, ages)
 
 
 def _state_ages(space: Workspace, run: Assessment, ages: Span) -> None:

@@ -29,6 +29,7 @@ from spa_core.wording import span_text
 FRAMEWORKS = {"": "Plain names", "ices": "ICES", "dfo": "DFO's three zones"}
 STATUS_QUO = {"mean": "The recent mean", "last_year": "The last year's"}
 HISTORY_YEARS = 9
+FAR_FROM_TAC = 0.2
 EXTRA_ROWS = {"own_f": "F", "own_catch": "catch", "own_ssb": "SSB"}
 TAC_LIMITS = {
     "tac_limit_up": "Largest rise of the TAC (%)",
@@ -251,9 +252,23 @@ def _scenarios(run: Assessment, advice: Advice, sheet: Sheet) -> None:
     with st.container(key="scenarios"):
         show.table(advice_tables.scenarios_on_show(run, advice, sheet))
     problems = (f"{row.name}. {row.problem}" for row in sheet.scenarios if row.problem)
-    for remark in filter(None, [*problems, advice_tables.limit_footnote(sheet)]):
+    for remark in filter(
+        None, [_beside_the_tac(sheet), *problems, advice_tables.limit_footnote(sheet)]
+    ):
         st.caption(show.plain(remark))
     show.table(advice_tables.sheet_assumptions(run, advice, sheet))
+
+
+def _beside_the_tac(sheet: Sheet) -> str | None:
+    """A remark if this year is fished at status quo, and that is far from its TAC."""
+    options, catch = sheet.options, sheet.intermediate.catch
+    is_assumed = options.intermediate_catch is None and options.intermediate_f is None
+    if not (is_assumed and options.tac and abs(catch / options.tac - 1) > FAR_FROM_TAC):
+        return None
+    return (
+        f"Status-quo F takes {catch / options.tac:.0%} of the TAC in {sheet.year - 1}. If the TAC "
+        "will be taken, enter it as that year's catch."
+    )
 
 
 def _options(run: Assessment, advice: Advice) -> None:

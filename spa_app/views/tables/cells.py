@@ -62,7 +62,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, Rough) and not np.isnan(value):
         return estimate_text(value)
     if isinstance(value, Chance) and not np.isnan(value):
-        return chance_text(value)
+        return chance_text(value) if value <= 1 else f"{value:.0%}"
     if isinstance(value, Share):
         return percent_text(round(value, 9) + 0.0)
     if isinstance(value, float):

@@ -11,6 +11,7 @@ from spa_app.views.tables.models import catches_by_present_advice
 from spa_app.views.tables.run import heading
 from spa_app.views.words import catch_title, method_title, with_unit
 from spa_core import Assessment
+from spa_core.advice.options import has_rule
 from spa_core.assessment import f_ages_text
 from spa_core.data.differences import differences
 from spa_core.diagnostics.bridge import comparable_catch
@@ -89,8 +90,13 @@ def side_by_side(runs: Mapping[str, Assessment], base: str, current: Assessment)
         return table
     unit, title = current.stock.units.biomass, catch_title(current)
     own = {name: comparable_catch(run, current) for name, run in runs.items()}
+    for name, run in runs.items():
+        if has_rule(current.settings.advice) and not has_rule(run.settings.advice):
+            own[name] = np.nan  # it advised nothing, and the bridge lends it the present rule
     any_differs = any(
-        not np.isclose(own[name], catch) for name, catch in catches.items() if not np.isnan(catch)
+        not np.isclose(own[name], catch)
+        for name, catch in catches.items()
+        if not np.isnan(catch + own[name])
     )
     table[0].append(with_unit(f"{title}, by the present advice" if any_differs else title, unit))
     if catches[base] > 0:

@@ -65,7 +65,7 @@ def candidates(found: Remedies, current: Assessment) -> Rows:
             "Candidate",
             "Size",
             "Fall in AIC",
-            "Mohn's rho",
+            _rho_heading(current),
             f"{heading(current, key)} in {current.stock.years[-1]}",
             _catch_heading(current),
         ],
@@ -74,7 +74,7 @@ def candidates(found: Remedies, current: Assessment) -> Rows:
                 name,
                 size and Figures(f"× {size:.2f}"),
                 Tenths(found.aic - aic),
-                Figures(rho_text(rho_of(run))),
+                Figures(_rhos(run)),
                 Rough(last_size(run.summary)),
                 catch,
             ]
@@ -99,7 +99,8 @@ def model_choice(runs: Mapping[str, Assessment], current: Assessment) -> Rows:
     basis = shared[0][0] if shared and shared[0][1] > 1 else None
     rows: Rows = [
         [
-            *("Run", "Method", "Criterion", "Value", "Parameters", "AIC", "Mohn's rho", "Verdict"),
+            *("Run", "Method", "Criterion", "Value", "Parameters", "AIC"),
+            *(_rho_heading(current), "Verdict"),
             _catch_heading(current),
         ]
     ]
@@ -107,7 +108,7 @@ def model_choice(runs: Mapping[str, Assessment], current: Assessment) -> Rows:
         runs.items(), catches_by_present_advice(runs, current).values(), strict=True
     ):
         method, criterion = method_of(run.settings), criteria[name]
-        rho = rho_text(rho_of(run)) if run.checks or run.peels else "not run"
+        rho = _rhos(run) if run.checks or run.peels else "not run"
         if run.peels and run.peels.stand_in:
             rho += f" ({method_title(run.peels.stand_in)})"
         rows.append(
@@ -124,6 +125,17 @@ def model_choice(runs: Mapping[str, Assessment], current: Assessment) -> Rows:
             ]
         )
     return rows
+
+
+def _rho_heading(current: Assessment) -> str:
+    return f"Mohn's rho: {size_name(current.summary)}; F"
+
+
+def _rhos(run: Assessment) -> str:
+    """A remedy may take the pattern out of the stock's size, and leave one in F."""
+    if (rho := rho_of(run)) is None or run.peels is None:
+        return rho_text(None)
+    return f"{rho_text(rho)}; {rho_text(run.peels.mohn_rho['mean_f'])}"
 
 
 def _verdict(run: Assessment) -> str:

@@ -108,6 +108,19 @@ def _held_fixed(future: Future, draws: SurvivorDraws | None) -> Iterator[str]:
         )
     else:
         yield Phrase("Recruitment varies about the assumed level, whatever the size of the stock.")
+    if basis.prop_f.any():
+        yield Phrase(
+            "A plan also sets the fishing before each spawning. The catch scenarios have "
+            "status-quo F there in their last year, so their stock differs."
+        )
+    if future.sheet.f_target and asked.assessment == "error":
+        yield Phrase("The rule's F has an error, which stands for that of the yearly assessment.")
+    if asked.runs < OutlookSettings().runs:
+        yield Phrase(
+            "There are only {runs} runs, so a chance may be out by {error:.0f} percentage points.",
+            runs=asked.runs,
+            error=100 / np.sqrt(asked.runs),  # two standard errors, at an even chance
+        )
     if draws is None:
         yield Phrase("Today's stock is taken as known, so the first years' risks are too sharp.")
 

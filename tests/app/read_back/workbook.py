@@ -218,6 +218,7 @@ def advice_sheet(truth):
     if not all(rows):
         most = estimate(truth.at(0.0).ssb_next, figures=5)
         why = Text(f"Cannot be reached: … no fishing, SSB in {year + 1} is only #.", None, most)
+        why += " … status-quo F …." if before_spawning(truth.stock)[0] else ""
         columns.append(("Note", [None if row else why for row in rows]))
     return from_columns(*columns)
 

@@ -201,7 +201,8 @@ def test_every_option_changes_a_point():
         "b_limit": 0.4 * size,
         "b_trigger": 1.5 * size,
     }
-    assert set(changes) == {field.name for field in fields(LongTermSettings)}
+    tried = {*changes, "whole_rule"}  # that needs a sheet, and test_outlook.py tries it
+    assert tried == {field.name for field in fields(LongTermSettings)}
     by_age = tuple(np.linspace(0.3, 2, len(run.stock.ages)))
     of_advice = {
         "breakpoint": 0.7 * size,

@@ -271,8 +271,10 @@ def test_what_held_for_one_year_is_cleared_or_pointed_out():
     advice = AdviceSettings(catch=4700, catch_weight=LANDED[-2], sheet=sheet)
     project = Project(stock=OLD, settings=Settings(fit=AdaptFit(), advice=advice))
     update = updated(project, NewData(WHOLE, 2003), "files")
+    history = update.project.settings.advice.sheet.history
+    assert history[0].tac == 5200
     assert update.project.settings.advice == replace(
-        advice, catch=None, sheet=SheetSettings(f_target=0.31)
+        advice, catch=None, sheet=SheetSettings(f_target=0.31, history=history)
     )
     cleared, kept = update.account["To do"][-2:]
     assert "Cleared" in cleared and "TAC" in cleared and "catch weights" in kept

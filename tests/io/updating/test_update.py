@@ -111,8 +111,11 @@ def test_a_bare_row_and_settings_that_mean_the_last_years():
     settings = result.project.settings
     assert (result.project.stock.catch == WHOLE.catch).all()
     assert settings.subset.years == (1989, 2003)
+    history = settings.advice.sheet.history
+    assert [(each.year, each.tac) for each in history] == [(2003, 500), (2004, None)]
+    sheet = replace(sheet, tac=None, history=history)
     assert settings.advice == replace(
-        advice, years=(2001, 2003), recruitment_by_year=(8,), sheet=replace(sheet, tac=None)
+        advice, years=(2001, 2003), recruitment_by_year=(8,), sheet=sheet
     )
     assert any("TAC" in line for line in result.account["To do"])
     with pytest.raises(InputError, match="cannot be merged"):
