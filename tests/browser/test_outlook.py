@@ -26,6 +26,7 @@ def test_a_plan_and_a_closed_loop_outlast_a_reload_and_reach_the_project(visit, 
     expect(page.get_by_text("refitted by ADAPT")).to_be_visible()
 
     user.reload()
+    user.section("Outlook")
     expect(page.get_by_role("row", name="Catch = 9,000")).to_be_visible()
     asked = user.saved(tmp_path).settings.advice.outlook
     assert (asked.catch, asked.rebuild_by, asked.assessment) == ((4500, 9000), 2030, "refit")
