@@ -57,7 +57,10 @@ def test_the_lowest_tac_is_set_against_all_that_the_stock_can_give():
 def test_a_row_out_of_reach_names_the_year_and_the_nearest_that_can_be_had():
     high, low = run_with(sheet=sheet_with(own_ssb=[1e7, 1])).advice.sheet.scenarios[-2:]
     most = f"{round(left(0), -1):,.0f}"
-    assert high.problem == f"Cannot be reached: even with no fishing, SSB in 2006 is only {most}."
+    assert high.problem == (
+        f"Cannot be reached: even with no fishing, SSB in 2006 is only {most}. "
+        "That has status-quo F in its own year, up to spawning."
+    )
     assert "even at F = 10, SSB in 2006 is still" in low.problem
 
 
